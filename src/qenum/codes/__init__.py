@@ -1,0 +1,1 @@
+"""Paulis, symplectic linear algebra and `Code`."""

@@ -1,0 +1,242 @@
+"""`Code`: a validated stabilizer or subsystem code."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from qenum.codes import export, linalg, pauli
+from qenum.codes.errors import CodeError
+from qenum.codes.field import Field
+from qenum.codes.group import Group
+from qenum.codes.pauli import Signed
+
+MAX_QUBITS = 50_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Code:
+    """A stabilizer code, as `as_code`, `css` and `load` return it.
+
+    Two codes are equal when they have the same signed stabilizer group and gauge group.
+
+    Attributes:
+        n: The number of physical qudits.
+        k: The number of logical qudits.
+        q: The dimension of a qudit.
+        is_css: Whether X-type and Z-type operators generate the group.
+        qubits: For a code found in a circuit, the circuit's number for each of the n qubits.
+        coordinates: The circuit's coordinates for those numbers.
+        notes: Remarks on how the source was read, which a report repeats.
+    """
+
+    stabilizer: Group
+    phases: tuple[int, ...]
+    given_rows: tuple[int, ...]
+    gauge: Group | None = None
+    given_logicals: tuple[tuple[Signed, Signed], ...] | None = None
+    circuit_qubits: tuple[int, ...] | None = None
+    coordinates: Mapping[int, tuple[float, ...]] = field(default_factory=dict)
+    order_hint: tuple[int, ...] | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def n(self) -> int:
+        return self.stabilizer.n
+
+    @property
+    def q(self) -> int:
+        return self.stabilizer.q
+
+    @property
+    def gauge_qubits(self) -> int:
+        """The number of gauge qudits, which is 0 unless this is a subsystem code."""
+        return (len(self.trivial.rows) - len(self.stabilizer.rows)) // 2
+
+    @property
+    def k(self) -> int:
+        return self.n - len(self.stabilizer.rows) - self.gauge_qubits
+
+    @property
+    def qubits(self) -> tuple[int, ...]:
+        return self.circuit_qubits or tuple(range(self.n))
+
+    @property
+    def trivial(self) -> Group:
+        """The operators that leave the logical qudits alone."""
+        return self.stabilizer if self.gauge is None else self.gauge
+
+    @property
+    def generators(self) -> list[Signed]:
+        return list(zip(self.stabilizer.rows, self.phases))
+
+    @cached_property
+    def is_css(self) -> bool:
+        return self.trivial.splits()
+
+    @cached_property
+    def logical_pairs(self) -> tuple[tuple[Signed, Signed], ...]:
+        """The (X, Z) pair of each logical qudit. For a subsystem code they are bare."""
+        if self.given_logicals is not None:
+            return self.given_logicals
+        group = self.stabilizer
+        rows = self.trivial.commutant(modulo=group.rows).rows
+        return tuple(
+            (pauli.plain(group.field, x), pauli.plain(group.field, z))
+            for x, z in _conjugate_pairs(group, rows)
+        )
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A SHA-256 digest of the signed group, whatever generators gave it.
+
+        A circuit's measurements leave the signs to chance, so there the qubits count instead.
+        """
+        signs = pauli.SignedEchelon(self.stabilizer.field, self.generators)
+        words = [f"{self.q},{self.n},{list(self.circuit_qubits or ())}"]
+        for row in self.stabilizer.canonical().rows:
+            words.append(f"{row:x},{0 if self.circuit_qubits else signs.element(row)[1]}")
+        if self.gauge is not None:
+            words += [f"{row:x}" for row in self.gauge.canonical().rows]
+        return hashlib.sha256(";".join(words).encode()).hexdigest()
+
+    def to_stim(self) -> list[Any]:
+        """Independent signed generators, as `stim.PauliString`s."""
+        return export.stim_strings(self.stabilizer, self.generators)
+
+    def to_qiskit(self) -> Any:
+        """Independent signed generators, as a Qiskit `PauliList`."""
+        return export.qiskit_paulis(self.stabilizer, self.generators)
+
+    def to_numpy(self) -> np.ndarray:
+        """Independent generators as rows [X|Z], without signs."""
+        return export.xz_matrix(self.stabilizer)
+
+    def logical_operators(self) -> list[tuple[Any, Any]]:
+        """The (X, Z) pair of each logical qubit, as `stim.PauliString`s.
+
+        For qudits each operator is a row [X|Z].
+        """
+        group = self.stabilizer
+        if self.q > 2:
+            rows = (group.spanned_by((x[0], z[0])) for x, z in self.logical_pairs)
+            return [tuple(export.xz_matrix(pair)) for pair in rows]
+        return [tuple(export.stim_strings(group, pair)) for pair in self.logical_pairs]
+
+    def to_stim_encoder(self) -> Any:
+        """A `stim.Circuit` that encodes its last k inputs, the others starting in |0>."""
+        if self.gauge is not None:
+            raise CodeError("A subsystem code has no single encoder: fix its gauge first.")
+        return export.stim_encoder(self.stabilizer, self.generators, self.logical_pairs)
+
+    def to_qiskit_encoder(self) -> Any:
+        """The circuit of `to_stim_encoder`, as a `QuantumCircuit`."""
+        return export.qiskit_circuit(self.to_stim_encoder(), self.n)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Code) and self.fingerprint == other.fingerprint
+
+    def __hash__(self) -> int:
+        return hash(self.fingerprint)
+
+    def __repr__(self) -> str:
+        qudits = f", q={self.q}" if self.q > 2 else ""
+        gauge = f", {self.gauge_qubits} gauge" if self.gauge_qubits else ""
+        return f"<qenum.Code [[{self.n},{self.k}]]{qudits}{gauge}>"
+
+
+def check_size(n: int) -> None:
+    if n < 1:
+        raise CodeError("The code has no qubits. Give n=, the number of qubits, or a generator.")
+    if n > MAX_QUBITS:
+        raise CodeError(f"The code has {n:,} qubits, over the limit of {MAX_QUBITS:,}.")
+
+
+def code_from_rows(
+    field: Field,
+    n: int,
+    rows: Sequence[int],
+    signs: Sequence[int] | None = None,
+    *,
+    gauge: bool = False,
+) -> Code:
+    """Validate generators. Without `signs`, the first independent rows get a plus sign."""
+    check_size(n)
+    given = Group(field, n, tuple(rows))
+    for index, sign in enumerate(signs or ()):
+        if sign % 2:
+            raise CodeError(
+                f"Generator {index} ({pauli.describe(given, rows[index])}) has a phase of ±i, so "
+                "it is not Hermitian. Give it the sign + or -."
+            )
+    clashes = given.pairings(given.rows)
+    if any(clashes):
+        if gauge:
+            return _subsystem_code(given, signs)
+        first = next(index for index, row in enumerate(clashes) if row)
+        second = field.low(clashes[first])
+        raise CodeError(
+            f"Generators {first} ({pauli.describe(given, rows[first])}) and {second} "
+            f"({pauli.describe(given, rows[second])}) "
+            f"{'anticommute' if field.q == 2 else 'do not commute'}. Stabilizers must commute; "
+            "for the gauge generators of a subsystem code pass gauge=True."
+        )
+    kept = linalg.independent(field, rows)
+    if signs is None:
+        generators = [pauli.plain(field, row) for row in kept]
+    else:
+        generators = [pauli.signed(field, row, sign) for row, sign in zip(rows, signs)]
+        if len(kept) < len(rows):
+            generators = _without_redundant(given, generators)
+    phases = tuple(phase for _, phase in generators)
+    return Code(given.spanned_by(kept), phases, tuple(filter(None, rows)))
+
+
+def _without_redundant(given: Group, generators: list[Signed]) -> list[Signed]:
+    basis = pauli.SignedEchelon(given.field)
+    kept = []
+    for index, generator in enumerate(generators):
+        row, phase = basis.insert(generator)
+        if row:
+            kept.append(generator)
+        elif phase:
+            raise CodeError(
+                f"The group contains -I, so it stabilizes no state: generator {index} "
+                f"({pauli.describe(given, generator[0])}) is minus a product of those before it. "
+                "Flip its sign or leave it out."
+            )
+    return kept
+
+
+def _subsystem_code(given: Group, signs: Sequence[int] | None) -> Code:
+    """A gauge group holds -I, so only the central generators that were given keep a sign."""
+    field, gauge = given.field, given.basis()
+    central = [i for i, clash in enumerate(given.pairings(gauge.rows)) if not clash]
+    sign_by_row = {given.rows[i]: signs[i] if signs else 0 for i in reversed(central)}
+    candidates = [*(given.rows[i] for i in central), *gauge.centralizer_in(gauge.rows).rows]
+    rows = linalg.independent(field, candidates)
+    phases = tuple(pauli.signed(field, row, sign_by_row.get(row, 0))[1] for row in rows)
+    return Code(given.spanned_by(rows), phases, tuple(rows), gauge)
+
+
+def _conjugate_pairs(group: Group, rows: Sequence[int]) -> list[tuple[int, int]]:
+    """Symplectic Gram-Schmidt. X-type rows go first, so a CSS code keeps its types."""
+    field = group.field
+    rest = sorted(rows, key=lambda row: group.support(row) != row, reverse=True)
+    pairs = []
+    while rest:
+        x = rest.pop()
+        twisted_x = group.twist(x)
+        partner = next(i for i in reversed(range(len(rest))) if field.dot(twisted_x, rest[i]))
+        z = rest.pop(partner)
+        z = field.add(0, z, pow(group.pairing(z, x), -1, field.q))
+        twisted_z = group.twist(z)
+        rest = [
+            field.add(field.add(row, x, -field.dot(twisted_z, row)), z, field.dot(twisted_x, row))
+            for row in rest
+        ]
+        pairs.append((x, z))
+    return pairs

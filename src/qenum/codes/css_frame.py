@@ -1,0 +1,74 @@
+"""Recognise a CSS group that one-qubit Cliffords have hidden.
+
+The group is CSS in some frame exactly when a site-wise projector of rank one maps it into itself.
+Mapping the group into itself and having trace one are linear conditions on the 2-by-2 matrices.
+The determinant of a solution is constant on each connected part, and it is zero for a projector.
+"""
+
+import numpy as np
+
+from qenum.codes import linalg
+from qenum.codes.field import field_of
+from qenum.codes.group import Group
+
+_MAX_SITES = 2500
+_TRIES = 40
+
+
+def find_css_frame(group: Group, stop: np.ndarray) -> np.ndarray | None:
+    """For each site, the digits of the letters that act as X and as Z, or None if none do."""
+    if group.q != 2 or group.n > _MAX_SITES:
+        return None
+    random = np.random.default_rng(0)
+    solutions = _trace_one_maps(group, random, stop)
+    if solutions is None:
+        return None
+    particular, directions = solutions
+    projectors = np.zeros((group.n, 2, 2), np.int64)
+    pending = group.components()
+    for _ in range(_TRIES):
+        choice = random.integers(0, 2, len(directions))
+        maps = ((particular + choice @ directions) % 2).reshape(group.n, 2, 2)
+        singular = maps[:, 0, 0] * maps[:, 1, 1] == maps[:, 0, 1] * maps[:, 1, 0]
+        for sites in pending:
+            projectors[sites] = maps[sites]
+        pending = [sites for sites in pending if not singular[sites].all()]
+        if not pending:
+            frame = np.stack([_image(projectors), _image(projectors ^ np.eye(2, dtype=int))], 1)
+            return frame if into_frame(group, frame).splits() else None
+    return None
+
+
+def _image(projectors: np.ndarray) -> np.ndarray:
+    return projectors[:, :, 0] | projectors[:, :, 1]
+
+
+def _trace_one_maps(
+    group: Group, random: np.random.Generator, stop: np.ndarray
+) -> tuple[np.ndarray, np.ndarray] | None:
+    """Solve <M s, t> = 0 for random s in the group and t in its commutant, until none is new."""
+    n, field = group.n, field_of(2)
+    sides = [g.digits().reshape(-1, 2 * n).astype(np.float32) for g in (group, group.commutant())]
+    # Column 0 is the constant term, and column 1 + 4 i + 2 a + b is entry (a, b) at site i.
+    equations = linalg.Echelon(field, (0b1001 << 1 + 4 * site | 1 for site in range(n)))
+    grew = True
+    while grew and 0 not in equations.pivots and not stop[0]:
+        s, t = (
+            (random.integers(0, 2, (128, len(side))).astype(np.float32) @ side).astype(int) % 2
+            for side in sides
+        )
+        terms = t.reshape(-1, n, 2, 1)[:, :, ::-1] * s.reshape(-1, n, 1, 2)
+        grew = sum(equations.insert(row << 1) for row in field.pack(terms.reshape(128, -1))) > 0
+    if grew:
+        return None
+    basis = linalg.kernel(field, list(equations.pivots.values()), 4 * n + 1)
+    vectors = field.unpack(basis, 4 * n + 1).astype(np.int64)
+    return vectors[vectors[:, 0] == 1][0, 1:], vectors[vectors[:, 0] == 0][:, 1:]
+
+
+def into_frame(group: Group, frame: np.ndarray) -> Group:
+    """Rewrite the rows so that the frame's two letters become X and Z."""
+    digits = group.digits()
+    x, z, frame = digits[..., 0], digits[..., 1], frame.astype(np.uint8)
+    along = [x & frame[:, other, 1] ^ z & frame[:, other, 0] for other in (1, 0)]
+    return group.with_digits(np.stack(along, 2))

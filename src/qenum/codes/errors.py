@@ -1,0 +1,52 @@
+"""The errors that qenum raises, and the argument checks that every layer shares."""
+
+import operator
+from typing import Any
+
+
+class CodeError(ValueError):
+    """The input is not what it has to be. The message names the cause and the mend."""
+
+    __module__ = "qenum"
+
+
+class TooCostlyError(RuntimeError):
+    """The job is over its limits, and was refused before the work started.
+
+    Attributes:
+        seconds: The estimated run time, where one was made.
+        memory: The estimated bytes, where an estimate was made.
+    """
+
+    __module__ = "qenum"
+
+    def __init__(self, message: str, seconds: float | None = None, memory: int | None = None):
+        super().__init__(message)
+        self.seconds = seconds
+        self.memory = memory
+
+
+def whole_number(value: Any, name: str, minimum: int = 0) -> int:
+    """Return `value` as an int, or say which argument is wrong."""
+    try:
+        number = operator.index(value)
+    except TypeError:
+        number = None
+    if number is None or isinstance(value, bool) or number < minimum:
+        raise CodeError(f"{name} must be a whole number of at least {minimum}, not {value!r}.")
+    return number
+
+
+def distinct_indices(values: Any, size: int, name: str) -> tuple[int, ...]:
+    """Return `values` as distinct indices below `size`."""
+    if isinstance(values, str) or not hasattr(values, "__iter__"):
+        raise CodeError(f"{name} must be a list of numbers, such as [0], not {values!r}.")
+    indices = tuple(whole_number(value, f"Each entry of {name}") for value in values)
+    seen = set()
+    for index in indices:
+        if index >= size:
+            raise CodeError(f"{name} has {index}, which does not exist: use 0 to {size - 1}.")
+        if index in seen:
+            raise CodeError(f"{name} has {index} repeated: give it once.")
+        seen.add(index)
+    return indices

@@ -1,0 +1,79 @@
+"""Hand signed Paulis and encoders over to stim and Qiskit."""
+
+import importlib
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from qenum.codes import pauli
+from qenum.codes.errors import CodeError
+from qenum.codes.group import Group
+from qenum.codes.pauli import Signed
+
+
+def import_qiskit(module: str = "qiskit") -> Any:
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise ImportError(
+            "This needs Qiskit, which is not installed. Install qenum with its qiskit extra, "
+            'qenum[qiskit]: run pip install ".[qiskit]" in the clone.'
+        ) from error
+
+
+def xz_matrix(group: Group) -> np.ndarray:
+    digits = group.digits()
+    return np.hstack([digits[..., 0], digits[..., 1]]).astype(np.int64)
+
+
+def _bits_and_signs(group: Group, paulis: Sequence[Signed]) -> tuple[np.ndarray, list[int]]:
+    if group.q != 2:
+        raise CodeError(f"stim and Qiskit hold qubits only, but q = {group.q}. Use to_numpy().")
+    bits = group.spanned_by(row for row, _ in paulis).digits().astype(bool)
+    return bits, [pauli.sign_of(group.field, each) for each in paulis]
+
+
+def stim_strings(group: Group, paulis: Sequence[Signed]) -> list[Any]:
+    import stim
+
+    return [
+        stim.PauliString.from_numpy(xs=row[:, 0].copy(), zs=row[:, 1].copy(), sign=1 - sign)
+        for row, sign in zip(*_bits_and_signs(group, paulis))
+    ]
+
+
+def qiskit_paulis(group: Group, paulis: Sequence[Signed]) -> Any:
+    bits, signs = _bits_and_signs(group, paulis)
+    pauli_list = import_qiskit("qiskit.quantum_info").PauliList
+    return pauli_list.from_symplectic(bits[..., 1], bits[..., 0], np.array(signs, np.int64))
+
+
+def stim_encoder(
+    group: Group, stabilizers: Sequence[Signed], logicals: Sequence[tuple[Signed, Signed]]
+) -> Any:
+    import stim
+
+    zs = stim_strings(group, [*stabilizers, *(z for _, z in logicals)])
+    logical_xs = stim_strings(group, [x for x, _ in logicals])
+    draft = stim.Tableau.from_stabilizers(zs)
+    xs = []
+    for index in range(len(stabilizers)):
+        destabilizer = draft.x_output(index)
+        for logical_x, logical_z in zip(logical_xs, zs[len(stabilizers) :]):
+            if not destabilizer.commutes(logical_x):
+                destabilizer *= logical_z
+        xs.append(destabilizer)
+    circuit = stim.Circuit()
+    circuit.append("I", range(group.n))
+    return circuit + stim.Tableau.from_conjugated_generators(xs=xs + logical_xs, zs=zs).to_circuit()
+
+
+def qiskit_circuit(circuit: Any, n: int) -> Any:
+    """Translate the H, S and CX gates that stim's elimination writes."""
+    result = import_qiskit().QuantumCircuit(n)
+    for instruction in circuit:
+        if instruction.name != "I":
+            for targets in instruction.target_groups():
+                getattr(result, instruction.name.lower())(*(target.value for target in targets))
+    return result

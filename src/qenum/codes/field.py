@@ -1,0 +1,149 @@
+"""Vectors over a prime field, each packed into one Python integer.
+
+Digit j of a row sits at bit `j * bits`. Over GF(2) a row operation is then a single XOR, and
+small codes need no compiled code at all.
+"""
+
+import functools
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from qenum.codes.errors import CodeError, whole_number
+
+MAX_PRIME = 1021
+
+
+class Field:
+    """Arithmetic on packed rows over GF(q)."""
+
+    def __init__(self, q: int):
+        self.q = q
+        self.bits = 1 if q == 2 else 16
+        self.mask = (1 << self.bits) - 1
+
+    def __reduce__(self) -> tuple:
+        return field_of, (self.q,)
+
+    def add(self, row: int, other: int, factor: int = 1) -> int:
+        """row + factor * other."""
+        if self.q == 2:
+            return row ^ other if factor & 1 else row
+        left, right = self.unpack([row, other], self.top(row | other) + 1).astype(np.int64)
+        return int.from_bytes(((left + factor * right) % self.q).astype("<u2").tobytes(), "little")
+
+    def dot(self, row: int, other: int) -> int:
+        if self.q == 2:
+            return (row & other).bit_count() & 1
+        left, right = self.unpack([row, other], self.top(row | other) + 1).astype(np.int64)
+        return int(left @ right) % self.q
+
+    def cancelling(self, row: int, pivot_row: int, column: int) -> int:
+        """The multiple of `pivot_row` that clears `column` when added to `row`."""
+        return -self.digit(row, column) * pow(self.digit(pivot_row, column), -1, self.q) % self.q
+
+    def clear(self, row: int, pivot_row: int, column: int) -> int:
+        """Cancel the non-zero digit of `row` at `column`."""
+        if self.q == 2:
+            return row ^ pivot_row
+        return self.add(row, pivot_row, self.cancelling(row, pivot_row, column))
+
+    def digit(self, row: int, column: int) -> int:
+        return (row >> column * self.bits) & self.mask
+
+    def top(self, row: int) -> int:
+        """The last non-zero column, or -1."""
+        return (row.bit_length() - 1) // self.bits
+
+    def low(self, row: int) -> int:
+        """The first non-zero column, or -1."""
+        return ((row & -row).bit_length() - 1) // self.bits
+
+    def columns_mask(self, columns: Iterable[int]) -> int:
+        columns = list(columns)
+        chosen = np.zeros((1, max(columns, default=0) + 1), np.uint16)
+        chosen[0, columns] = self.mask
+        return self.pack(chosen)[0]
+
+    def entries(self, row: int) -> list[tuple[int, int]]:
+        """The (column, digit) pairs of the non-zero digits, last first."""
+        found = []
+        bits = self.bits
+        while row:
+            # Peel a window off the top, so that a long sparse row is copied once per cluster.
+            base = max((row.bit_length() - 1) // bits - 255, 0)
+            window = row >> base * bits
+            row ^= window << base * bits
+            while window:
+                column = (window.bit_length() - 1) // bits
+                digit = window >> column * bits
+                window ^= digit << column * bits
+                found.append((base + column, digit))
+        return found
+
+    def from_entries(self, entries: Iterable[tuple[int, int]]) -> int:
+        row = 0
+        for column, digit in entries:
+            row |= (digit % self.q) << column * self.bits
+        return row
+
+    def pack(self, matrix: np.ndarray) -> list[int]:
+        if self.q == 2:
+            data = np.packbits(matrix.astype(np.uint8, copy=False), axis=1, bitorder="little")
+        else:
+            data = matrix.astype("<u2")
+        return [int.from_bytes(row.tobytes(), "little") for row in data]
+
+    def unpack(self, rows: Sequence[int], columns: int) -> np.ndarray:
+        size = (columns * self.bits + 7) // 8
+        data = b"".join(row.to_bytes(size, "little") for row in rows)
+        if self.q > 2:
+            return np.frombuffer(data, "<u2").reshape(len(rows), columns)
+        packed = np.frombuffer(data, np.uint8).reshape(len(rows), size)
+        return np.unpackbits(packed, axis=1, count=columns, bitorder="little")
+
+    def transpose(self, rows: Sequence[int], columns: int) -> list[int]:
+        if not is_sparse(rows, columns):
+            return self.pack(self.unpack(rows, columns).T)
+        transposed = [0] * columns
+        for index, row in enumerate(rows):
+            for column, digit in self.entries(row):
+                transposed[column] |= digit << index * self.bits
+        return transposed
+
+
+def is_sparse(rows: Sequence[int], columns: int) -> bool:
+    """Whether visiting the non-zero digits beats unpacking the whole matrix."""
+    return columns > 600 and 150 * sum(map(int.bit_count, rows[::16])) < len(rows[::16]) * columns
+
+
+@functools.cache
+def field_of(q: int) -> Field:
+    return Field(q)
+
+
+def prime_field(q: int) -> Field:
+    """The field of a stabilizer code on qudits of dimension `q`."""
+    q = whole_number(q, "q", 2)
+    if q > MAX_PRIME:
+        raise CodeError(f"q = {q} is over the limit of {MAX_PRIME} for stabilizer codes.")
+    if any(q % factor == 0 for factor in range(2, math.isqrt(q) + 1)):
+        raise CodeError(
+            f"q = {q} is composite, and stabilizer codes need a prime q. Pass the code's dense "
+            f"projector or its codewords to qenum.operator_enumerators(..., q={q}) instead."
+        )
+    return field_of(q)
+
+
+def pack_words(bits: np.ndarray) -> np.ndarray:
+    """Pack the last axis of a 0/1 array into int64 words, for the compiled kernels."""
+    packed = np.packbits(bits.astype(np.uint8, copy=False), axis=-1, bitorder="little")
+    words = np.zeros((*bits.shape[:-1], -(-packed.shape[-1] // 8) * 8), np.uint8)
+    words[..., : packed.shape[-1]] = packed
+    return words.view(np.int64)
+
+
+def unpack_words(words: np.ndarray, count: int) -> np.ndarray:
+    data = np.ascontiguousarray(words).view(np.uint8)
+    return np.unpackbits(data, axis=-1, count=count, bitorder="little")

@@ -1,0 +1,218 @@
+"""Unsigned groups of Paulis, and their classical halves, as subspaces over sites."""
+
+import functools
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from qenum.codes import linalg
+from qenum.codes.field import Field, is_sparse
+
+
+@functools.lru_cache(maxsize=64)
+def x_mask(field: Field, n: int) -> int:
+    """The X digits of a Pauli row on `n` sites."""
+    return field.mask * (((1 << 2 * n * field.bits) - 1) // ((1 << 2 * field.bits) - 1))
+
+
+@dataclass(frozen=True)
+class Group:
+    """The span of `rows` on `n` sites.
+
+    A Pauli site (`arity` 2) holds the digits x, z, and its letter is x + q z: for qubits
+    I, X, Z, Y = 0, 1, 2, 3. A classical site (`arity` 1) holds one digit.
+    """
+
+    field: Field
+    n: int
+    rows: tuple[int, ...]
+    arity: int = 2
+
+    @property
+    def q(self) -> int:
+        return self.field.q
+
+    @property
+    def columns(self) -> int:
+        return self.n * self.arity
+
+    @property
+    def alphabet(self) -> int:
+        return self.q**self.arity
+
+    def spanned_by(self, rows: Iterable[int]) -> "Group":
+        return Group(self.field, self.n, tuple(rows), self.arity)
+
+    def basis(self) -> "Group":
+        return self.spanned_by(linalg.independent(self.field, self.rows))
+
+    def canonical(self) -> "Group":
+        return self.spanned_by(linalg.Echelon(self.field, self.rows).canonical())
+
+    def support(self, row: int) -> int:
+        """A mask with the first digit of each non-identity site non-zero."""
+        if self.arity == 1:
+            return row
+        return (row | row >> self.field.bits) & x_mask(self.field, self.n)
+
+    def weight(self, row: int) -> int:
+        support = self.support(row)
+        return support.bit_count() if self.q == 2 else len(self.field.entries(support))
+
+    def letters_of(self, row: int) -> dict[int, int]:
+        """The non-identity letters of a row, by site."""
+        if self.arity == 1:
+            return dict(self.field.entries(row))
+        letters: dict[int, int] = {}
+        q = self.q
+        for column, digit in self.field.entries(row):
+            site = column >> 1
+            letters[site] = letters.get(site, 0) + (digit * q if column & 1 else digit)
+        return letters
+
+    def row_of(self, letters: Iterable[tuple[int, int]]) -> int:
+        """The row with these (site, letter) pairs."""
+        bits, q = self.field.bits, self.q
+        row = 0
+        for site, letter in letters:
+            row |= (letter % q | letter // q << bits) << site * self.arity * bits
+        return row
+
+    def digits(self) -> np.ndarray:
+        """The rows as an array indexed by row, site and digit."""
+        matrix = self.field.unpack(self.rows, self.columns)
+        return matrix.reshape(len(self.rows), self.n, self.arity)
+
+    def letters(self) -> np.ndarray:
+        """The rows as an array of letters."""
+        digits = self.digits().astype(np.int64)
+        return digits[..., 0] + self.q * digits[..., 1] if self.arity == 2 else digits[..., 0]
+
+    def elements(self) -> np.ndarray:
+        """The letters of all q^rows elements. Those of the first j rows' span come first."""
+        table = np.zeros((1, self.n), np.uint8 if self.alphabet <= 128 else np.int32)
+        for row in self.letters().astype(table.dtype):
+            blocks = [table]
+            for _ in range(self.q - 1):
+                blocks.append(add_letters(self.q, blocks[-1], row))
+            table = np.concatenate(blocks)
+        return table
+
+    def with_digits(self, digits: np.ndarray) -> "Group":
+        count, n, arity = digits.shape
+        return Group(self.field, n, tuple(self.field.pack(digits.reshape(count, n * arity))), arity)
+
+    def on_sites(self, sites: Sequence[int]) -> "Group":
+        """The rows restricted to `sites`, in that order."""
+        if len(sites) == self.n and list(sites) == list(range(self.n)):
+            return self
+        if not is_sparse(self.rows, self.columns):
+            return self.with_digits(self.digits()[:, np.asarray(sites, np.int64)])
+        place = {site: index for index, site in enumerate(sites)}
+        rows = (
+            self.row_of((place[s], a) for s, a in self.letters_of(row).items() if s in place)
+            for row in self.rows
+        )
+        return Group(self.field, len(sites), tuple(rows), self.arity)
+
+    def within(self, sites: Sequence[int]) -> "Group":
+        """The subgroup that acts on `sites` alone, restricted to them."""
+        chosen = set(sites)
+        moved = self.on_sites([*sites, *(s for s in range(self.n) if s not in chosen)])
+        pivots = linalg.Echelon(self.field, moved.rows).pivots
+        rows = tuple(row for last, row in pivots.items() if last < len(sites) * self.arity)
+        return Group(self.field, len(sites), rows, self.arity)
+
+    def half(self, axis: int) -> "Group":
+        """The non-zero X digits (axis 0) or Z digits (axis 1) of the rows, as a classical code."""
+        if is_sparse(self.rows, self.columns):
+            entries, build = self.field.entries, self.field.from_entries
+            rows: Sequence[int] = [
+                build((c >> 1, digit) for c, digit in entries(row) if c & 1 == axis)
+                for row in self.rows
+            ]
+        else:
+            rows = self.with_digits(self.digits()[:, :, axis : axis + 1]).rows
+        return Group(self.field, self.n, tuple(filter(None, rows)), 1)
+
+    def splits(self) -> bool:
+        """Whether X-type and Z-type operators generate the group."""
+        mask = x_mask(self.field, self.n)
+        mixed = [row for row in self.rows if 0 != row & mask != row]
+        if not mixed:
+            return True
+        basis = linalg.Echelon(self.field, self.rows)
+        return all(row & mask in basis for row in mixed)
+
+    def twist(self, row: int) -> int:
+        """The row whose dot product with b is the exponent of ζ in `row b = ζ^e b row`."""
+        if self.arity == 1:
+            return row
+        bits, mask = self.field.bits, x_mask(self.field, self.n)
+        return self.field.add(row >> bits & mask, (row & mask) << bits, -1)
+
+    def pairing(self, row: int, other: int) -> int:
+        return self.field.dot(self.twist(row), other)
+
+    def commutant(self, modulo: Iterable[int] = ()) -> "Group":
+        """What commutes with every row, modulo a subgroup of it."""
+        twisted = [self.twist(row) for row in self.rows]
+        return self.spanned_by(linalg.kernel(self.field, twisted, self.columns, modulo))
+
+    def pairings(self, others: Sequence[int]) -> list[int]:
+        """For each row, its pairings with `others`, as a packed row."""
+        field = self.field
+        twisted = [self.twist(row) for row in self.rows]
+        if self.q == 2 and len(twisted) * len(others) < 400:
+            return [
+                sum(((row & other).bit_count() & 1) << i for i, other in enumerate(others))
+                for row in twisted
+            ]
+        if is_sparse(twisted, self.columns):
+            by_column = field.transpose(others, self.columns)
+            return [linalg.combine(field, by_column, row) for row in twisted]
+        exact = np.float32 if self.q == 2 else np.float64
+        left = field.unpack(twisted, self.columns).astype(exact)
+        right = field.unpack(others, self.columns).astype(exact)
+        return field.pack((left @ right.T).astype(np.int64) % self.q)
+
+    def centralizer_in(self, others: Sequence[int]) -> "Group":
+        """The elements of this group that commute with all of `others`."""
+        combinations = linalg.relations(self.field, self.pairings(others))
+        return self.spanned_by(linalg.combine(self.field, self.rows, c) for c in combinations)
+
+    def components(self) -> list[list[int]]:
+        """The finest split of the sites over which the group is a direct product."""
+        field, step = self.field, self.arity * self.field.bits
+        leader = list(range(self.n))
+        covered: dict[int, int] = {}
+
+        def find(site: int) -> int:
+            while leader[site] != site:
+                leader[site] = leader[leader[site]]
+                site = leader[site]
+            return site
+
+        for row in self.canonical().rows:
+            rest = self.support(row)
+            root, merged = find((rest.bit_length() - 1) // step), 0
+            while rest:
+                site = (rest.bit_length() - 1) // step
+                other = find(site)
+                merged |= covered.pop(other, 0) or field.mask << site * step
+                leader[other] = root
+                rest ^= rest & merged
+            covered[root] = merged
+        parts: dict[int, list[int]] = {}
+        for site in range(self.n):
+            parts.setdefault(find(site), []).append(site)
+        return list(parts.values())
+
+
+def add_letters(q: int, first: Any, second: Any) -> Any:
+    """The letter of a product of Paulis, for numbers or arrays."""
+    if q == 2:
+        return first ^ second
+    return (first + second) % q + (first // q + second // q) % q * q

@@ -1,0 +1,116 @@
+"""Gaussian elimination on packed rows. Sparse rows cost in proportion to their fill-in."""
+
+from collections.abc import Iterable, Sequence
+
+from qenum.codes.field import Field
+
+
+class Echelon:
+    """A growing basis in which no two rows share their last non-zero column."""
+
+    def __init__(self, field: Field, rows: Iterable[int] = ()):
+        self.field = field
+        self.pivots: dict[int, int] = {}
+        for row in rows:
+            self.insert(row)
+
+    def __len__(self) -> int:
+        return len(self.pivots)
+
+    def __contains__(self, row: int) -> bool:
+        return not self.reduce(row)
+
+    def reduce(self, row: int) -> int:
+        field, find = self.field, self.pivots.get
+        if field.q == 2:
+            while pivot := find(row.bit_length() - 1):
+                row ^= pivot
+        else:
+            while pivot := find(column := field.top(row)):
+                row = field.clear(row, pivot, column)
+        return row
+
+    def insert(self, row: int) -> bool:
+        """Add a row, and say whether it was independent of the others."""
+        row = self.reduce(row)
+        if row:
+            self.pivots[self.field.top(row)] = row
+        return bool(row)
+
+    def canonical(self) -> list[int]:
+        """The reduced row echelon form, which depends on the span alone."""
+        field = self.field
+        done: dict[int, int] = {}
+        earlier = 0
+        for column in sorted(self.pivots):
+            row = self.pivots[column]
+            for other, _ in field.entries(row & earlier):
+                row = field.clear(row, done[other], other)
+            if field.q > 2:
+                row = field.add(0, row, pow(field.digit(row, column), -1, field.q))
+            done[column] = row
+            earlier |= field.mask << column * field.bits
+        return list(done.values())
+
+
+def independent(field: Field, rows: Iterable[int], modulo: Iterable[int] = ()) -> list[int]:
+    """The rows, unchanged, that are independent of `modulo` and of those before them."""
+    basis = Echelon(field, modulo)
+    return [row for row in rows if basis.insert(row)]
+
+
+def kernel(
+    field: Field, rows: Sequence[int], columns: int, modulo: Iterable[int] = ()
+) -> list[int]:
+    """A basis of the vectors orthogonal to `rows`, modulo a subspace of them."""
+    fixed = Echelon(field, modulo).pivots
+    keep = ((1 << columns * field.bits) - 1) ^ field.columns_mask(fixed)
+    basis = Echelon(field, (row & keep for row in rows))
+    free = [c for c in range(columns) if c not in basis.pivots and c not in fixed]
+    pivots = sorted(basis.pivots)
+    if len(free) > 8:
+        by_column = field.transpose(_at_pivots(basis.canonical(), pivots, columns), columns)
+        return [field.add(1 << c * field.bits, by_column[c], -1) for c in free]
+    vectors = []
+    for column in free:
+        vector = 1 << column * field.bits
+        for pivot in pivots:
+            row = basis.pivots[pivot]
+            if overlap := field.dot(row, vector):
+                digit = -overlap * pow(field.digit(row, pivot), -1, field.q) % field.q
+                vector |= digit << pivot * field.bits
+        vectors.append(vector)
+    return vectors
+
+
+def _at_pivots(rows: list[int], pivots: list[int], columns: int) -> list[int]:
+    square = [0] * columns
+    for pivot, row in zip(pivots, rows):
+        square[pivot] = row
+    return square
+
+
+def relations(field: Field, rows: Sequence[int]) -> list[int]:
+    """A basis of the coefficient vectors that combine `rows` to zero."""
+    shift = len(rows) * field.bits
+    basis = Echelon(field, (row << shift | 1 << i * field.bits for i, row in enumerate(rows)))
+    return [row for column, row in basis.pivots.items() if column < len(rows)]
+
+
+def combine(field: Field, rows: Sequence[int], coefficients: int) -> int:
+    total = 0
+    for index, factor in field.entries(coefficients):
+        total = field.add(total, rows[index], factor)
+    return total
+
+
+def minimal_span(field: Field, rows: Iterable[int]) -> list[tuple[int, int, int]]:
+    """A basis with distinct first and distinct last columns, as (first, last, row)."""
+    by_first: dict[int, tuple[int, int, int]] = {}
+    ends = Echelon(field, rows).pivots
+    for last in sorted(ends):
+        row = ends[last]
+        while (first := field.low(row)) in by_first:
+            row = field.clear(row, by_first[first][2], first)
+        by_first[first] = (first, last, row)
+    return sorted(by_first.values())

@@ -1,0 +1,97 @@
+"""Signed Paulis.
+
+A signed Pauli is a pair (row, phase) that stands for exp(iπ phase / q) X^x Z^z, with the phase
+modulo 2q. For qubits Y = iXZ has phase 1.
+"""
+
+from collections.abc import Iterable
+
+from qenum.codes.field import Field
+from qenum.codes.group import Group, x_mask
+
+Signed = tuple[int, int]
+QUBIT_LETTERS = "IXZY"
+
+
+def _z_dot_x(field: Field, left: int, right: int) -> int:
+    sites = 1 << (left.bit_length() // (2 * field.bits)).bit_length()
+    return field.dot(left >> field.bits & x_mask(field, sites), right)
+
+
+def power(field: Field, pauli: Signed, exponent: int) -> Signed:
+    row, phase = pauli
+    reordering = exponent * (exponent - 1) * _z_dot_x(field, row, row)
+    return field.add(0, row, exponent), (exponent * phase + reordering) % (2 * field.q)
+
+
+def multiply(field: Field, left: Signed, right: Signed) -> Signed:
+    phase = left[1] + right[1] + 2 * _z_dot_x(field, left[0], right[0])
+    return field.add(left[0], right[0]), phase % (2 * field.q)
+
+
+def inverse(field: Field, pauli: Signed) -> Signed:
+    return power(field, pauli, 2 * field.q - 1)
+
+
+def plain(field: Field, row: int) -> Signed:
+    """The row with a plus sign: the Hermitian Pauli for qubits, X^x Z^z for odd q."""
+    if field.q > 2:
+        return row, 0
+    sites = 1 << (row.bit_length() // 2).bit_length()
+    return row, (row & row >> 1 & x_mask(field, sites)).bit_count() % 4
+
+
+def signed(field: Field, row: int, sign: int) -> Signed:
+    """exp(iπ sign / q) times the plain Pauli."""
+    return row, (plain(field, row)[1] + sign) % (2 * field.q)
+
+
+def sign_of(field: Field, pauli: Signed) -> int:
+    return (pauli[1] - plain(field, pauli[0])[1]) % (2 * field.q)
+
+
+class SignedEchelon:
+    """A growing basis of commuting signed Paulis."""
+
+    def __init__(self, field: Field, paulis: Iterable[Signed] = ()):
+        self.field = field
+        self.pivots: dict[int, Signed] = {}
+        for pauli in paulis:
+            self.insert(pauli)
+
+    def reduce(self, pauli: Signed) -> Signed:
+        """Multiply by group elements until the last non-zero column is no pivot."""
+        field = self.field
+        while pivot := self.pivots.get(column := field.top(pauli[0])):
+            if field.q > 2:
+                pivot = power(field, pivot, field.cancelling(pauli[0], pivot[0], column))
+            pauli = multiply(field, pauli, pivot)
+        return pauli
+
+    def insert(self, pauli: Signed) -> Signed:
+        """Add a Pauli and return its remainder, which is a bare phase if it was dependent."""
+        pauli = self.reduce(pauli)
+        if pauli[0]:
+            self.pivots[self.field.top(pauli[0])] = pauli
+        return pauli
+
+    def element(self, row: int) -> Signed:
+        """The group's element with this row."""
+        return row, -self.reduce((row, 0))[1] % (2 * self.field.q)
+
+
+def letter_name(q: int, letter: int) -> str:
+    """I, X, Y or Z for qubits; X^a Z^b as in `X2Z1` for qudits."""
+    if q == 2:
+        return QUBIT_LETTERS[letter]
+    return "".join(f"{name}{e}" for name, e in zip("XZ", (letter % q, letter // q)) if e) or "I"
+
+
+def describe(group: Group, row: int) -> str:
+    """A short text for a row in a message."""
+    letters = sorted(group.letters_of(row).items())
+    if group.q == 2 and group.n <= 24:
+        return "".join(QUBIT_LETTERS[dict(letters).get(site, 0)] for site in range(group.n))
+    joint = "" if group.q == 2 else "@"
+    words = [f"{letter_name(group.q, letter)}{joint}{site}" for site, letter in letters[:12]]
+    return "*".join(words) + ("*..." if len(letters) > 12 else "") or "I"

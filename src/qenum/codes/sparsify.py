@@ -1,0 +1,86 @@
+"""Find light generators for a group that arrives with dense ones."""
+
+import random
+
+import numpy as np
+
+from qenum.codes import linalg
+from qenum.codes.field import pack_words, unpack_words
+from qenum.codes.group import Group
+
+_INTERPRETED_SITES = 20
+_MAX_SITES = 6000
+
+
+def to_planes(group: Group) -> np.ndarray:
+    """The rows of a binary group as words, all X digits before all Z digits."""
+    planes = pack_words(group.digits().transpose(0, 2, 1))
+    return planes.reshape(len(group.rows), group.arity * planes.shape[2])
+
+
+def from_planes(group: Group, planes: np.ndarray) -> list[int]:
+    words = -(-group.n // 64)
+    split = planes[:, : group.arity * words].reshape(len(planes), group.arity, words)
+    return list(group.with_digits(unpack_words(split, group.n).transpose(0, 2, 1)).rows)
+
+
+def random_echelon(group: Group, generator: random.Random) -> list[int]:
+    """The reduced echelon form in a random order of the sites."""
+    order = generator.sample(range(group.n), group.n)
+    return list(group.on_sites(order).canonical().on_sites(np.argsort(order).tolist()).rows)
+
+
+def sparsify(group: Group, stop: np.ndarray | None = None, patience: int = 2) -> Group:
+    """A basis of low total weight, the same on every run. The rows must be independent."""
+    rows = sorted(group.rows, key=group.weight)
+    if not rows or group.weight(rows[-1]) <= 4 or group.n > _MAX_SITES:
+        return group
+    stop = np.zeros(1, np.int64) if stop is None else stop
+    compiled = group.q == 2 and group.n > _INTERPRETED_SITES
+    total, idle, batch = sum(map(group.weight, rows)), 0, 0
+    while idle < patience and batch < 200 and not stop[0]:
+        batch += 1
+        current = group.spanned_by(rows)
+        if compiled:
+            pool = _compiled_pool(current, batch, stop)
+        else:
+            pool = random_echelon(current, random.Random(batch))
+        ranked = sorted(dict.fromkeys([*rows, *pool]), key=group.weight)
+        rows = linalg.independent(group.field, ranked)
+        if group.q == 2 and group.n <= 1000:
+            rows = _reduce_pairs(group, rows)
+        before, total = total, sum(map(group.weight, rows))
+        idle = idle + 1 if total > before * 0.999 else 0
+    return group.spanned_by(rows)
+
+
+def _compiled_pool(group: Group, batch: int, stop: np.ndarray) -> list[int]:
+    from qenum.codes.information_kernel import light_words
+
+    planes, rounds = to_planes(group), 12
+    found = np.empty((2 * rounds * len(planes), planes.shape[1]), np.int64)
+    weights = np.empty(len(found), np.int64)
+    limit = group.weight(group.rows[-1]) - 1
+    count = light_words(
+        planes, group.n, group.arity, rounds, 1, batch << 32, limit, found, weights, stop
+    )
+    lightest = np.argsort(weights[:count], kind="stable")[: 8 * len(planes)]
+    return from_planes(group, found[lightest])
+
+
+def _reduce_pairs(group: Group, rows: list[int]) -> list[int]:
+    """Multiply each row by the lighter ones wherever that makes it lighter still."""
+    supports = [group.support(row) for row in rows]
+    typical = supports[len(rows) // 2].bit_count()
+    for index, row in enumerate(rows):
+        support = supports[index]
+        weight = support.bit_count()
+        if weight <= typical and len(rows) > _INTERPRETED_SITES:
+            continue
+        for other in reversed(range(index)):
+            if 2 * (support & supports[other]).bit_count() > supports[other].bit_count():
+                trial = group.support(row ^ rows[other])
+                if trial.bit_count() < weight:
+                    row, support, weight = row ^ rows[other], trial, trial.bit_count()
+        rows[index], supports[index] = row, support
+    return sorted(rows, key=group.weight)
