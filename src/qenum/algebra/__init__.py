@@ -1,0 +1,1 @@
+"""Weight functions, enumerator types, MacWilliams transforms and dense operators."""

@@ -1,0 +1,57 @@
+"""Checks on a pair of enumerators that a wrong coefficient makes fail."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from qenum.algebra import polynomials, rains
+from qenum.algebra.enumerator import Enumerator
+from qenum.algebra.polynomials import Terms
+
+
+@dataclass(frozen=True)
+class Check:
+    """One check that was run. It is true if it passed."""
+
+    passed: bool
+    detail: str
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+
+Checks = dict[str, Check]
+
+
+def merge_checks(results: Iterable[Checks]) -> Checks:
+    """For each name, a failure if there is one."""
+    merged: Checks = {}
+    for checks in results:
+        for name, check in checks.items():
+            if name not in merged or not check:
+                merged[name] = check
+    return merged
+
+
+def check_integers(counts: Iterable[Terms]) -> Check:
+    passed = all(
+        polynomials.all_integers(terms.values()) and min(terms.values(), default=0) >= 0
+        for terms in counts
+    )
+    return Check(passed, "A and B are non-negative integers")
+
+
+def check_sums(a: Iterable[Terms], b: Iterable[Terms], sizes: tuple[int, int]) -> Check:
+    sums = tuple(sum(sum(terms.values()) for terms in side) for side in (a, b))
+    return Check(sums == sizes, "A and B sum to the sizes of the stabilizer and the normalizer")
+
+
+def check_dominance(pairs: Iterable[tuple[Terms, Terms]], tolerance: float = 0) -> Check:
+    passed = all(
+        b.get(exponents, 0) + tolerance >= value for a, b in pairs for exponents, value in a.items()
+    )
+    return Check(passed, "B is at least A at every weight")
+
+
+def check_shadow(a: Enumerator, tolerance: float = 0) -> Check:
+    passed = min(rains.shadow(a).terms.values(), default=0) >= -tolerance
+    return Check(passed, "Rains' shadow is non-negative")

@@ -1,0 +1,178 @@
+"""The MacWilliams transform of the paper's main theorem, for any weight function.
+
+The letter D on a leg maps to f_D = (1/q) Σ_E ω(D, E) u^wt(E). Each class of legs gets a
+homogenising variable, so the map Φ exists exactly when the f_D satisfy every multiplicative
+relation that the monomials satisfy. A term of A then maps to the product of the f_D of any word
+that has its exponents.
+"""
+
+import functools
+import math
+import operator
+from fractions import Fraction
+from typing import Any
+
+from qenum.algebra import polynomials
+from qenum.algebra.polynomials import Exponents, Terms
+from qenum.algebra.scalars import is_float, root_of_unity
+from qenum.algebra.weights import Weighting
+from qenum.codes.errors import CodeError
+
+
+def hamming_transform(terms: Terms, axis: int, n: int, alphabet: int) -> Terms:
+    """Put (w + (alphabet - 1) z, w - z) for (w, z) in one variable, without the factor 1/q."""
+    return polynomials.substitute_axis(terms, axis, n, (1, alphabet - 1), (1, -1))
+
+
+def transform(terms: Terms, weighting: Weighting) -> Terms:
+    """A(Φ(u))."""
+    n, q = weighting.n, weighting.basis.q
+    if weighting.kind == "scalar":
+        image = hamming_transform(terms, 0, n, q * q)
+    elif weighting.kind == "double":
+        image = {(z, x): value for (x, z), value in terms.items()}
+        image = hamming_transform(hamming_transform(image, 0, n, q), 1, n, q)
+    else:
+        image = _require_map(weighting).apply(terms) if n else terms
+    return polynomials.cleaned(image, Fraction(1, q**n))
+
+
+def symbolic_map(weighting: Weighting) -> tuple[Any, dict[Any, Any]] | None:
+    """(h, Φ) with B(u) = h A(Φ(u)) for plain enumerators, or None if there is no such map."""
+    letters = _letter_map(weighting)
+    return None if letters.obstacle else letters.symbolic()
+
+
+def _require_map(weighting: Weighting) -> "_LetterMap":
+    letters = _letter_map(weighting)
+    if letters.obstacle:
+        raise CodeError(
+            f"This weight function has no MacWilliams map: {letters.obstacle}. So A does not "
+            "determine B; use the B that was computed directly."
+        )
+    return letters
+
+
+@functools.lru_cache(maxsize=16)
+def _letter_map(weighting: Weighting) -> "_LetterMap":
+    return _LetterMap(weighting)
+
+
+class _LetterMap:
+    """The images q f_D of the distinct monomials, as polynomials over Z[ζ]."""
+
+    def __init__(self, weighting: Weighting):
+        import flint
+
+        self.weighting = weighting
+        self.q, self.count = weighting.basis.q, len(weighting.variables)
+        self.ring = flint.fmpz_mpoly_ctx.get(("t", self.count + 1), "lex")
+        cyclotomic = flint.fmpz_poly.cyclotomic(self.q).coeffs()
+        self.cyclotomic = self.ring.from_dict(
+            {(power, *[0] * self.count): value for power, value in enumerate(cyclotomic)}
+        )
+        self.obstacle = ""
+        self.images: dict[Exponents, Any] = {}
+        self.class_rows: list[list[int]] = []
+        for index, table in enumerate(weighting.classes):
+            marker = tuple(int(index == other) for other in range(len(weighting.classes)))
+            first = len(self.images)
+            for letter, phases in enumerate(weighting.basis.omega.tolist()):
+                image = sum(self.ring.from_dict({(e, *row): 1}) for e, row in zip(phases, table))
+                image %= self.cyclotomic
+                if self.images.setdefault(table[letter] + marker, image) != image:
+                    names = [weighting.basis.name(a) for a in (table.index(table[letter]), letter)]
+                    self.obstacle = "{} and {} weigh the same but transform differently".format(
+                        *names
+                    )
+            self.class_rows.append(list(range(first, len(self.images))))
+        self.relations = self._relations()
+        if not self.obstacle and not all(map(self._respects, self.relations)):
+            self.obstacle = "two words of equal weight transform differently"
+
+    def _relations(self) -> list[list[int]]:
+        """A basis of the whole lattice of integer relations between the monomials."""
+        import flint
+
+        size, width = len(self.images), len(next(iter(self.images)))
+        rows = [[*key, *(int(i == j) for j in range(size))] for i, key in enumerate(self.images)]
+        reduced = flint.fmpz_mat(rows).hnf().tolist()
+        return [[int(v) for v in row[width:]] for row in reduced if not any(row[:width])]
+
+    def _respects(self, relation: list[int]) -> bool:
+        left, right = (self._product([max(s * c, 0) for c in relation]) for s in (1, -1))
+        return bool(left == right and left != 0)
+
+    def _product(self, counts: Any) -> Any:
+        product = self.ring.constant(1)
+        for image, count in zip(self.images.values(), counts):
+            if count:
+                product = product * image**count % self.cyclotomic
+        return product
+
+    @functools.cached_property
+    def _words(self) -> dict[Exponents, Exponents]:
+        """For each exponent tuple, how often one word that has it uses each monomial."""
+        words = {(0,) * self.count: (0,) * len(self.images)}
+        keys = [key[: self.count] for key in self.images]
+        for rows, legs in zip(self.class_rows, self.weighting.classes.values()):
+            for _ in range(legs):
+                longer = {}
+                for exponents, counts in words.items():
+                    for row in rows:
+                        key = tuple(map(operator.add, exponents, keys[row]))
+                        if key not in longer:
+                            longer[key] = (*counts[:row], counts[row] + 1, *counts[row + 1 :])
+                words = longer
+        return words
+
+    def _counts(self, exponents: Exponents) -> Exponents:
+        if self.weighting.kind != "complete":
+            return self._words[exponents]
+        rest = self.weighting.n - sum(exponents)
+        return tuple(
+            exponents[key.index(1)] if any(key[: self.count]) else rest for key in self.images
+        )
+
+    def apply(self, terms: Terms) -> Terms:
+        import flint
+
+        exact = not any(map(is_float, terms.values()))
+        result: Terms = {}
+        if all(isinstance(value, int | Fraction) for value in terms.values()):
+            scale = math.lcm(*(value.denominator for value in terms.values()))
+            words = flint.fmpz_mpoly_ctx.get(("m", len(self.images)), "lex")
+            lifted = words.from_dict({self._counts(e): int(v * scale) for e, v in terms.items()})
+            image = lifted.compose(*self.images.values(), ctx=self.ring) % self.cyclotomic
+            self._add_image(result, image, Fraction(1, scale), exact)
+        else:
+            for exponents, value in terms.items():
+                self._add_image(result, self._product(self._counts(exponents)), value, exact)
+        return result
+
+    def _add_image(self, total: Terms, image: Any, factor: Any, exact: bool) -> None:
+        for monomial, value in image.terms():
+            power, *exponents = map(int, monomial)
+            term = {tuple(exponents): int(value) * root_of_unity(power, self.q, exact)}
+            polynomials.add_into(total, term, factor)
+
+    def symbolic(self) -> tuple[Any, dict[Any, Any]]:
+        import sympy
+
+        symbols = [sympy.Symbol(name) for name in self.weighting.variables]
+        images = []
+        for image in self.images.values():
+            terms: Terms = {}
+            self._add_image(terms, image, Fraction(1, self.q), True)
+            monomials = (v * sympy.prod(map(pow, symbols, e)) for e, v in terms.items())
+            images.append(sympy.factor(sum(monomials)))
+        # Solve for the logarithms of Φ and of the homogenisers. Free variables map to 1.
+        matrix = sympy.Matrix(list(self.images))
+        rows = matrix.T.rref()[1]
+        columns = matrix.rref()[1]
+        powers = matrix.extract(list(rows), list(columns)).inv()
+        solved = [sympy.Integer(1)] * matrix.cols
+        for index, column in enumerate(columns):
+            solved[column] = sympy.prod(images[r] ** e for r, e in zip(rows, powers.row(index)))
+        factor = sympy.prod(map(pow, solved[self.count :], self.weighting.classes.values()))
+        return factor, dict(zip(symbols, solved))

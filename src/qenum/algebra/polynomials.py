@@ -1,0 +1,130 @@
+"""Sparse polynomials as dictionaries from exponent tuples to coefficients."""
+
+import functools
+import math
+import operator
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from qenum.algebra.scalars import Scalar, tidy
+
+Exponents = tuple[int, ...]
+Terms = dict[Exponents, Scalar]
+Line = tuple[int, int]
+
+
+def add_into(total: Terms, terms: Terms, factor: Scalar = 1) -> None:
+    for exponents, value in terms.items():
+        total[exponents] = total.get(exponents, 0) + factor * value
+
+
+def cleaned(terms: Terms, factor: Scalar = 1) -> Terms:
+    """The terms times `factor`, tidied and without zeros."""
+    tidied = ((exponents, tidy(value * factor)) for exponents, value in terms.items())
+    return {exponents: value for exponents, value in tidied if value != 0}
+
+
+def truncated(terms: Terms, max_degree: int | None) -> Terms:
+    if max_degree is None:
+        return terms
+    return {exponents: value for exponents, value in terms.items() if sum(exponents) <= max_degree}
+
+
+def all_integers(values: Iterable[Scalar]) -> bool:
+    return set(map(type, values)) <= {int}
+
+
+def multiply(left: Terms, right: Terms) -> Terms:
+    if len(left) * len(right) > 200 and all_integers([*left.values(), *right.values()]):
+        keys = [np.array(list(terms), np.int64) for terms in (left, right)]
+        tops = [key.max(axis=0) for key in keys]
+        if not (tops[0] * tops[1]).any():
+            sums = (keys[0][:, None] + keys[1][None]).reshape(-1, keys[0].shape[1])
+            values = [a * b for a in left.values() for b in right.values()]
+            return dict(zip(zip(*sums.T.tolist()), values))
+        box = tuple((tops[0] + tops[1] + 1).tolist())
+        if math.prod(box) < 20 * len(left) * len(right):
+            return _dense_product(keys, [left, right], box)
+    product: Terms = {}
+    for first, a in left.items():
+        for second, b in right.items():
+            exponents = tuple(map(operator.add, first, second))
+            product[exponents] = product.get(exponents, 0) + a * b
+    return product
+
+
+def _dense_product(keys: list[np.ndarray], factors: list[Terms], box: Exponents) -> Terms:
+    """Kronecker substitution into one variable, where flint multiplies fast."""
+    import flint
+
+    product = flint.fmpz_poly([1])
+    for key, terms in zip(keys, factors):
+        places = np.ravel_multi_index(tuple(key.T), box)
+        dense = np.zeros(places.max() + 1, object)
+        dense[places] = list(terms.values())
+        product *= flint.fmpz_poly(dense.tolist())
+    found = {place: int(value) for place, value in enumerate(product.coeffs()) if value}
+    exponents = np.unravel_index(list(found), box)
+    return dict(zip(zip(*(axis.tolist() for axis in exponents)), found.values()))
+
+
+def substitute(coefficients: Sequence[Scalar], w: Line, z: Line) -> list[Scalar]:
+    """Σ c_i (w0 + w1 t)^(n-i) (z0 + z1 t)^i, as its n + 1 coefficients."""
+    n = len(coefficients) - 1
+    if n <= 12 or not all_integers(coefficients):
+        return [sum(map(operator.mul, row, coefficients)) for row in _substitution(n, w, z)]
+    import flint
+
+    @functools.cache
+    def power(line: Line, exponent: int) -> Any:
+        return flint.fmpz_poly(list(line)) ** exponent
+
+    def part(low: int, high: int) -> Any:
+        if high - low == 1:
+            return coefficients[low]
+        middle = (low + high) // 2
+        left, right = part(low, middle), part(middle, high)
+        return power(w, high - middle) * left + power(z, middle - low) * right
+
+    result = [int(value) for value in part(0, n + 1).coeffs()]
+    return result + [0] * (n + 1 - len(result))
+
+
+@functools.lru_cache(maxsize=128)
+def _substitution(n: int, w: Line, z: Line) -> list[list[int]]:
+    def power(line: Line, e: int) -> np.ndarray:
+        terms = [math.comb(e, j) * line[0] ** (e - j) * line[1] ** j for j in range(e + 1)]
+        return np.array(terms, object)
+
+    return np.array([np.convolve(power(w, n - i), power(z, i)) for i in range(n + 1)]).T.tolist()
+
+
+def substitute_axis(terms: Terms, axis: int, n: int, w: Line, z: Line) -> Terms:
+    """`substitute` in one variable, homogenised to degree n."""
+    fibres: dict[Exponents, list[Scalar]] = {}
+    for exponents, value in terms.items():
+        others = exponents[:axis] + exponents[axis + 1 :]
+        if others not in fibres:
+            fibres[others] = [0] * (n + 1)
+        fibres[others][exponents[axis]] = value
+    return {
+        (*others[:axis], degree, *others[axis:]): value
+        for others, fibre in fibres.items()
+        for degree, value in enumerate(substitute(fibre, w, z))
+        if value != 0
+    }
+
+
+def evaluate_mod(terms: Terms, point: Sequence[int], modulus: int) -> int:
+    """The value of an integer polynomial modulo a number below 2^31."""
+    if not terms:
+        return 0
+    values = np.array([value % modulus for value in terms.values()], np.int64)
+    for base, column in zip(point, np.array(list(terms), np.int64).reshape(len(terms), -1).T):
+        powers = [1]
+        for _ in range(column.max()):
+            powers.append(powers[-1] * base % modulus)
+        values = values * np.array(powers)[column] % modulus
+    return int(values.sum()) % modulus

@@ -1,0 +1,76 @@
+"""What follows from a scalar enumerator: shadow, unitary enumerator and invariant rings."""
+
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from qenum.algebra import polynomials
+from qenum.algebra.enumerator import Enumerator
+from qenum.algebra.polynomials import Line, Terms
+from qenum.algebra.scalars import Scalar, is_float, tidy
+from qenum.codes.errors import CodeError
+
+
+def require_scalar(enumerator: Any, wanted: str) -> Enumerator:
+    whole = isinstance(enumerator, Enumerator) and not enumerator.truncated
+    if not whole or enumerator.kind != "scalar" or enumerator.dual_scale is None:
+        raise CodeError(
+            f"{wanted} needs the whole scalar enumerator: leave out kind, open_legs, max_weight "
+            "and coset."
+        )
+    return enumerator
+
+
+def _substituted(enumerator: Enumerator, w: Line, z: Line, scale: Scalar) -> Enumerator:
+    terms = polynomials.substitute_axis(enumerator.terms, 0, enumerator.n, w, z)
+    factor = scale * Fraction(1, enumerator.q**enumerator.n)
+    return replace(enumerator, terms=polynomials.cleaned(terms, factor), dual_scale=None)
+
+
+def shadow(a: Enumerator) -> Enumerator:
+    """A(((q-1) w + (q+1) z) / q, (z - w) / q), in the normalisation of B."""
+    require_scalar(a, "The shadow")
+    return _substituted(a, (a.q - 1, a.q + 1), (-1, 1), a.dual_scale)
+
+
+def unitary(enumerator: Enumerator) -> Enumerator:
+    """A(w + z/q, z/q)."""
+    require_scalar(enumerator, "The unitary enumerator")
+    return _substituted(enumerator, (enumerator.q, 1), (0, 1), 1)
+
+
+def invariant_generators(q: int, even: bool) -> tuple[list[int], list[int]]:
+    """The paper's two generators, each as its coefficients of z^0, z^1, ..."""
+    if not even:
+        return [1, q - 1], [1, q - 2, q * q - q + 1]
+    if q != 2:
+        raise CodeError("The even invariant ring is for qubits: pass even=False.")
+    return [1, 0, 3], [1, 0, 15, 0, 15, 0, 33]
+
+
+def invariant_coefficients(a: Enumerator, even: bool) -> Terms:
+    """c with A = Σ c[i, j] f^i g^j, for the two generators f and g."""
+    import flint
+
+    require_scalar(a, "The invariant form")
+    f, g = (flint.fmpq_poly(each) for each in invariant_generators(a.q, even))
+    ratio = g.degree() // f.degree()
+    if a.n % f.degree():
+        raise CodeError("An even state has an even number of qubits: pass even=False.")
+    # g - f^ratio has no constant term, so the powers of it make the system triangular.
+    step = g - f**ratio
+    order = next(power for power, value in enumerate(step.coeffs()) if value)
+    powers = a.n // f.degree()
+    rest, found = list(a), []
+    for j in range(powers // ratio + 1):
+        element = [int(value.p) for value in (f ** (powers - ratio * j) * step**j).coeffs()]
+        found.append(rest[order * j] * Fraction(1, element[order * j]))
+        rest = [value - found[-1] * e for value, e in zip(rest, element + [0] * a.n)]
+    tolerance = 1e-8 * max(map(abs, a)) if any(map(is_float, a)) else 0
+    if any(abs(value) > tolerance for value in map(tidy, rest)):
+        raise CodeError(
+            f"This is not the enumerator of {'an even' if even else 'a'} pure state, so it lies "
+            "outside the invariant ring. For a code, use its encoding tensor: qenum.as_lego."
+        )
+    expanded = polynomials.substitute(found, (1, 0), (-1, 1))
+    return polynomials.cleaned({(powers - ratio * j, j): c for j, c in enumerate(expanded)})

@@ -1,0 +1,104 @@
+"""Coefficients: int and Fraction where they are rational, else sympy numbers or floats."""
+
+import cmath
+import functools
+import math
+from fractions import Fraction
+from typing import Any
+
+Scalar = Any
+
+
+def is_float(value: Scalar) -> bool:
+    return isinstance(value, float | complex)
+
+
+def tidy(value: Scalar) -> Scalar:
+    """The simplest type that holds the value."""
+    if type(value) is int:
+        return value
+    if isinstance(value, Fraction):
+        return value.numerator if value.denominator == 1 else value
+    if isinstance(value, complex):
+        return float(value.real) if abs(value.imag) <= 1e-13 * abs(value.real) else complex(value)
+    if isinstance(value, float):
+        return float(value)
+    return _tidy_symbolic(value)
+
+
+@functools.lru_cache(maxsize=4096)
+def _tidy_symbolic(value: Any) -> Scalar:
+    import sympy
+
+    value = sympy.expand(value)
+    if value.is_number and value.has(sympy.Float):
+        return tidy(complex(value))
+    if value.is_number and value.is_Add and value.has(sympy.exp):
+        value = _rational_if_it_is(value)
+    return tidy(Fraction(int(value.p), int(value.q))) if value.is_Rational else value
+
+
+def _rational_if_it_is(value: Any) -> Any:
+    """Sums of roots of unity do not cancel by themselves in sympy."""
+    import sympy
+
+    roots = {root: root.exp / (2 * sympy.pi * sympy.I) for root in value.atoms(sympy.exp)}
+    if not all(turn.is_Rational for turn in roots.values()):
+        return value
+    order = math.lcm(4, *(turn.q for turn in roots.values()))
+    zeta = sympy.Dummy()
+    powers = {root: zeta ** (turn * order % order) for root, turn in roots.items()}
+    lifted = value.xreplace({**powers, sympy.I: zeta ** (order // 4)})
+    reduced = sympy.rem(sympy.expand(lifted), sympy.cyclotomic_poly(order, zeta), zeta)
+    return value if reduced.has(zeta) else reduced
+
+
+def divide(value: Scalar, divisor: Scalar) -> Scalar:
+    if type(value) is int and type(divisor) is int:
+        quotient, rest = divmod(value, divisor)
+        return Fraction(value, divisor) if rest else quotient
+    return tidy(value / divisor)
+
+
+@functools.cache
+def root_of_unity(power: int, order: int, exact: bool = True) -> Scalar:
+    turn = Fraction(power % order, order)
+    if turn.denominator <= 2:
+        return 1 if turn == 0 else -1
+    if not exact:
+        return cmath.exp(2j * cmath.pi * turn)
+    import sympy
+
+    root = sympy.exp(2 * sympy.pi * sympy.I * sympy.Rational(turn.numerator, turn.denominator))
+    return sympy.expand_complex(root) if 24 % turn.denominator == 0 else root
+
+
+def exact_phase(value: complex, order: int) -> Scalar | None:
+    """The value as 0 or an exact root of unity of this order, or None if it is neither."""
+    if abs(value) < 1e-12:
+        return 0
+    power = round(cmath.phase(value) / (2 * cmath.pi) * order)
+    close = abs(value - root_of_unity(power, order, False)) < 1e-12
+    return root_of_unity(power, order) if close else None
+
+
+def decimal_text(value: int) -> str:
+    """All the digits. Python's own conversion refuses more than 4,300."""
+    if value.bit_length() < 2000:
+        return str(value)
+    import flint
+
+    return str(flint.fmpz(value))
+
+
+def short_text(value: Scalar, digits: int = 15) -> str:
+    """A value for display. A rounded integer is marked with `~`."""
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    if type(value) is not int:
+        text = f"{value:.10g}" if isinstance(value, complex) else str(value)
+        return text if text.startswith("(") else f"({text})"
+    text = decimal_text(abs(value))
+    if len(text) > digits:
+        text = f"~{text[0]}.{text[1:5]}e{len(text) - 1}"
+    return "-" + text if value < 0 else text

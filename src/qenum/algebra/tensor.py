@@ -1,0 +1,295 @@
+"""`TensorEnumerator`: enumerators with open legs, and the paper's operations on them."""
+
+import functools
+import itertools
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from qenum.algebra import polynomials
+from qenum.algebra.basis import ErrorBasis
+from qenum.algebra.enumerator import Enumerator
+from qenum.algebra.polynomials import Terms
+from qenum.algebra.scalars import Scalar, divide, exact_phase, is_float, tidy
+from qenum.algebra.weights import Weighting
+from qenum.codes.errors import CodeError
+
+Word = tuple[int, ...]
+Entries = dict[tuple[Word, Word], Terms]
+LegMap = Callable[[Word, Word], Iterable[tuple[Word, Word, Scalar]]]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class TensorEnumerator:
+    """A matrix of enumerators, indexed by two operators on the open legs and stored sparsely.
+
+    `A["XZ", "IY"]` is an entry and `A["XZ"]` a diagonal one, each an `Enumerator` of the other
+    legs. A qudit's operator is written `"X1Z2"` or `(1, 2)`, and a word as `"X1Z2 I"` or a list.
+
+    Attributes:
+        open_legs: The legs that the letters of an index refer to, in order.
+    """
+
+    entries: Entries
+    open_legs: tuple[int, ...]
+    weighting: Weighting
+    dual_scale: Scalar | None = 1
+    max_weight: int | None = None
+
+    @property
+    def n(self) -> int:
+        """The number of legs, open ones included."""
+        return self.weighting.n
+
+    @property
+    def q(self) -> int:
+        return self.weighting.basis.q
+
+    @property
+    def truncated(self) -> bool:
+        return self.max_weight is not None
+
+    @functools.cached_property
+    def _closed(self) -> Weighting:
+        return self.weighting.without(self.open_legs)
+
+    def _entry(self, terms: Terms, dual_scale: Scalar | None = None) -> Enumerator:
+        return Enumerator(terms, self._closed, dual_scale, self.max_weight)
+
+    def __getitem__(self, index: Any) -> Enumerator:
+        pair = isinstance(index, tuple) and len(index) == 2
+        pair = pair and all(isinstance(side, str | list | tuple) for side in index)
+        sides = index if pair else (index, index)
+        left, right = (self.weighting.basis.word(side, len(self.open_legs)) for side in sides)
+        return self._entry(self.entries.get((left, right), {}))
+
+    def items(self) -> list[tuple[tuple[Any, Any], Enumerator]]:
+        """The non-zero entries, each with its pair of indices."""
+        label = self.weighting.basis.label
+        return [
+            ((label(left), label(right)), self._entry(terms))
+            for (left, right), terms in sorted(self.entries.items())
+        ]
+
+    def __len__(self) -> int:
+        return len(self.entries)
+
+    def __iter__(self) -> Any:
+        return (index for index, _ in self.items())
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, TensorEnumerator):
+            return NotImplemented
+        same_legs = self.open_legs == other.open_legs and self._entry({}) == other._entry({})
+        return same_legs and self.entries == other.entries
+
+    def __repr__(self) -> str:
+        lines = [f"TensorEnumerator on open legs {self.open_legs}, {len(self):,} non-zero entries"]
+        lines += [f"  [{a}, {b}]  {entry.text(6)}" for (a, b), entry in self.items()[:16]]
+        return "\n".join(lines + ["  ..."] * (len(self) > 16))
+
+    @property
+    def is_diagonal(self) -> bool:
+        return all(left == right for left, right in self.entries)
+
+    def reduced(self) -> "TensorEnumerator":
+        """The diagonal."""
+        return replace(
+            self, entries={key: t for key, t in self.entries.items() if key[0] == key[1]}
+        )
+
+    def weighted_trace(self, legs: Sequence[int] | None = None) -> Any:
+        """Close `legs`, all by default, with their weights. With none left it is an `Enumerator`."""
+        closing = self._places(self.open_legs if legs is None else legs)
+        kept = [place for place in range(len(self.open_legs)) if place not in closing]
+        entries: Entries = {}
+        for (left, right), terms in self.entries.items():
+            if _pick(left, closing) == _pick(right, closing):
+                for place in closing:
+                    monomial = self.weighting.legs[self.open_legs[place]][left[place]]
+                    terms = polynomials.multiply(terms, {monomial: 1})
+                total = entries.setdefault((_pick(left, kept), _pick(right, kept)), {})
+                polynomials.add_into(total, polynomials.truncated(terms, self.max_weight))
+        legs_left = _pick(self.open_legs, kept)
+        return replace(self, entries=_cleaned(entries), open_legs=legs_left).collapsed()
+
+    def collapsed(self) -> Any:
+        """This tensor, or its one entry if no leg is open."""
+        return (
+            self if self.open_legs else self._entry(self.entries.get(((), ()), {}), self.dual_scale)
+        )
+
+    def __mul__(self, other: Any) -> "TensorEnumerator":
+        """The tensor product, whose second factor's legs are numbered from `n`; or a multiple."""
+        if isinstance(other, Enumerator):
+            other = _as_tensor(other)
+        if not isinstance(other, TensorEnumerator):
+            return replace(self, entries=_cleaned(self.entries, other))
+        shape = self._entry({}, self.dual_scale) * other._entry({}, other.dual_scale)
+        entries = {
+            (a + c, b + d): polynomials.truncated(polynomials.multiply(s, t), shape.max_weight)
+            for (a, b), s in self.entries.items()
+            for (c, d), t in other.entries.items()
+        }
+        legs = self.open_legs + tuple(self.n + leg for leg in other.open_legs)
+        weighting = self.weighting.joined(other.weighting)
+        return TensorEnumerator(
+            _cleaned(entries), legs, weighting, shape.dual_scale, shape.max_weight
+        )
+
+    def __rmul__(self, other: Any) -> "TensorEnumerator":
+        return _as_tensor(other) * self if isinstance(other, Enumerator) else self * other
+
+    def trace(self, first: int, second: int) -> Any:
+        """The paper's trace of two open legs, which pairs E with its complex conjugate.
+
+        The result is q⁴ times the enumerator of the operators with those legs projected on the
+        normalised Bell state. The remaining legs are renumbered from 0, in order.
+        """
+        places = self._places([first, second])
+        basis = self.weighting.basis
+        pairing = _structure(conjugation_matrix(basis), self.q, self._exact)
+
+        def join(left: Word, right: Word) -> Iterable[tuple[Word, Word, Scalar]]:
+            yield (), (), tidy(pairing[left].conjugate() * pairing[right])
+
+        kept = [place for place in range(len(self.open_legs)) if place not in places]
+        entries = self._mapped(places, join, kept)
+        legs = tuple(leg - (leg > first) - (leg > second) for leg in _pick(self.open_legs, kept))
+        weighting = self.weighting.without([first, second])
+        return replace(self, entries=entries, open_legs=legs, weighting=weighting).collapsed()
+
+    def psi(self) -> "TensorEnumerator":
+        """The paper's generalised Wigner transform Ψ, on every open leg."""
+        matrices, q, exact = self.weighting.basis.matrices(), self.q, self._exact
+
+        @functools.cache
+        def wigner(left: Word, right: Word) -> list[tuple[Word, Word, Scalar]]:
+            moved = matrices[left] @ matrices @ matrices[right].conj().T
+            traces = _structure(np.einsum("fij,gij->fg", matrices.conj(), moved) / q, q, exact)
+            return [
+                ((int(f),), (int(g),), tidy(traces[f, g] * Fraction(1, q)))
+                for f, g in zip(*np.nonzero(traces))
+            ]
+
+        result = self
+        for place in range(len(self.open_legs)):
+            result = replace(result, entries=result._mapped([place], wigner))
+        return result
+
+    def conjugated(self, unitary: Any, legs: Sequence[int] | None = None) -> "TensorEnumerator":
+        """The paper's Λ(U): the enumerator, A or B, of the operators U M U†.
+
+        Args:
+            unitary: A numpy or sympy matrix on `legs`, the first leg its leftmost factor. The
+                result stays exact for a sympy matrix and for a Clifford.
+            legs: Open legs; all by default.
+        """
+        places = self._places(self.open_legs if legs is None else legs)
+        words = list(itertools.product(range(self.q**2), repeat=len(places)))
+        adjoint = _adjoint_action(unitary, self.weighting.basis, words, self._exact)
+        rows = {
+            word: [(other, value) for other, value in zip(words, row) if value != 0]
+            for word, row in zip(words, adjoint)
+        }
+
+        def act(left: Word, right: Word) -> Iterable[tuple[Word, Word, Scalar]]:
+            for (g, a), (h, b) in itertools.product(rows[left], rows[right]):
+                yield g, h, tidy(a.conjugate() * b)
+
+        return replace(self, entries=self._mapped(places, act))
+
+    def macwilliams(self) -> "TensorEnumerator":
+        """B from A, or A from B: Ψ on the open legs and Φ on the others."""
+        self._entry({}, self.dual_scale).macwilliams()
+        entries = {
+            key: self._entry(terms, self.dual_scale).macwilliams().terms
+            for key, terms in self.entries.items()
+        }
+        return replace(self, entries=entries, dual_scale=divide(1, self.dual_scale)).psi()
+
+    def to_sympy(self, homogeneous: bool = False) -> Any:
+        """The sum of the entries, each times a symbol such as `e_XZ,IY`."""
+        import sympy
+
+        return sympy.Add(
+            *(
+                entry.to_sympy(homogeneous) * sympy.Symbol(f"e_{left},{right}")
+                for (left, right), entry in self.items()
+            )
+        )
+
+    @property
+    def _exact(self) -> bool:
+        return not any(is_float(v) for terms in self.entries.values() for v in terms.values())
+
+    def _places(self, legs: Sequence[int]) -> list[int]:
+        if len(set(legs)) < len(legs) or not set(legs) <= set(self.open_legs):
+            raise CodeError(f"{list(legs)} must be distinct open legs, from {self.open_legs}.")
+        return [self.open_legs.index(leg) for leg in legs]
+
+    def _mapped(self, places: list[int], action: LegMap, kept: list[int] | None = None) -> Entries:
+        """Apply a linear map to the letters at `places`, then keep the letters at `kept`."""
+
+        def put(word: Word, letters: Word) -> Word:
+            new = dict(zip(places, letters))
+            return tuple(new.get(p, word[p]) for p in (range(len(word)) if kept is None else kept))
+
+        entries: Entries = {}
+        for (left, right), terms in self.entries.items():
+            for new_left, new_right, factor in action(_pick(left, places), _pick(right, places)):
+                if factor != 0:
+                    total = entries.setdefault((put(left, new_left), put(right, new_right)), {})
+                    polynomials.add_into(total, terms, factor)
+        return _cleaned(entries)
+
+
+def conjugation_matrix(basis: ErrorBasis) -> np.ndarray:
+    """c with E* = Σ_G c[E, G] G."""
+    conjugates = basis.matrices().conj()
+    return np.einsum("eij,gij->eg", conjugates, conjugates) / basis.q
+
+
+def _as_tensor(plain: Enumerator) -> TensorEnumerator:
+    entries: Entries = {((), ()): plain.terms}
+    return TensorEnumerator(entries, (), plain.weighting, plain.dual_scale, plain.max_weight)
+
+
+def _pick(word: Word, places: Sequence[int]) -> Word:
+    return tuple(word[place] for place in places)
+
+
+def _cleaned(entries: Entries, factor: Scalar = 1) -> Entries:
+    tidied = ((key, polynomials.cleaned(terms, factor)) for key, terms in entries.items())
+    return {key: terms for key, terms in tidied if terms}
+
+
+def _structure(values: np.ndarray, q: int, exact: bool) -> np.ndarray:
+    """Structure constants: exact if they are all zero or roots of unity, else floats."""
+    flat = values.ravel().tolist()
+    snapped = [exact_phase(value, 8 * q) for value in flat] if exact else [None]
+    if None in snapped:
+        snapped = [tidy(value) if abs(value) > 1e-14 else 0 for value in flat]
+    return np.array(snapped, object).reshape(values.shape)
+
+
+def _adjoint_action(unitary: Any, basis: ErrorBasis, words: list[Word], exact: bool) -> np.ndarray:
+    """c[G, E] = Tr(G† U† E U) / dimension."""
+    symbolic = exact and hasattr(unitary, "free_symbols")
+    matrix = np.array(unitary.tolist() if symbolic else unitary, object if symbolic else complex)
+    size = basis.q ** len(words[0])
+    if matrix.shape != (size, size):
+        raise CodeError(f"The unitary has shape {matrix.shape}, but its legs need {(size, size)}.")
+    defect = (matrix.conj().T @ matrix - np.eye(size, dtype=int)).ravel().tolist()
+    if not all(d.simplify() == 0 if symbolic else abs(d) < 1e-9 for d in defect):
+        raise CodeError("The matrix is not unitary.")
+    letters = basis.matrices(symbolic)
+    operators = np.array([functools.reduce(np.kron, letters[list(word)]) for word in words])
+    moved = (matrix.conj().T @ operators @ matrix).reshape(len(words), -1)
+    traces = operators.conj().reshape(len(words), -1) @ moved.T
+    if symbolic:
+        return np.frompyfunc(lambda value: divide(value, size), 1, 1)(traces)
+    return _structure(traces / size, basis.q, exact)

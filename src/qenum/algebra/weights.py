@@ -1,0 +1,166 @@
+"""Weight functions: the monomial that each letter contributes on each leg."""
+
+import functools
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from qenum.algebra.basis import ErrorBasis
+from qenum.algebra.polynomials import Exponents
+from qenum.codes.errors import CodeError, TooCostlyError, whole_number
+
+Table = tuple[Exponents, ...]
+KINDS = ("scalar", "double", "refined", "complete")
+_MAX_TABLE_ENTRIES = 5_000_000
+
+
+@dataclass(frozen=True)
+class WeightFunction:
+    """A user's weight function on one leg.
+
+    Args:
+        weights: For each operator of the error basis, its exponent or tuple of exponents. Give a
+            dictionary, or a function of the operator's name. The identity may be left out.
+        variables: The names of the variables. The default is z, or u0, u1, ... for several.
+
+    Example:
+        >>> import qenum
+        >>> symplectic = qenum.WeightFunction({"X": 1, "Y": 2, "Z": 1})
+        >>> list(qenum.enumerators(["XX", "ZZ"], kind=symplectic).A)
+        [1, 0, 2, 0, 1]
+    """
+
+    weights: Mapping[Any, Any] | Callable[[Any], Any]
+    variables: Sequence[str] | None = None
+
+    def table(self, basis: ErrorBasis) -> Table:
+        if isinstance(self.weights, Mapping):
+            given = {basis.letter(label): value for label, value in self.weights.items()}
+        else:
+            given = {letter: self.weights(basis.name(letter)) for letter in range(basis.size)}
+        missing = [basis.name(letter) for letter in range(1, basis.size) if letter not in given]
+        if missing:
+            raise CodeError(f"The weight function gives no weight for {missing[0]!r}: add one.")
+        rows = {
+            letter: tuple(
+                whole_number(exponent, f"The weight of {basis.name(letter)!r}")
+                for exponent in (value if hasattr(value, "__iter__") else [value])
+            )
+            for letter, value in given.items()
+        }
+        lengths = {len(row) for row in rows.values()}
+        if self.variables is not None:
+            lengths.add(len(set(self.variables)))
+        if len(lengths) > 1 or 0 in lengths:
+            raise CodeError("Every weight needs one exponent for each of the distinct variables.")
+        rows.setdefault(0, (0,) * len(rows[1]))
+        return tuple(rows[letter] for letter in range(basis.size))
+
+
+@dataclass(frozen=True)
+class Weighting:
+    """A weight function on every leg, with the variables that the legs share."""
+
+    kind: str
+    basis: ErrorBasis
+    variables: tuple[str, ...]
+    legs: tuple[Table, ...]
+
+    @property
+    def n(self) -> int:
+        return len(self.legs)
+
+    @functools.cached_property
+    def classes(self) -> dict[Table, int]:
+        """The distinct tables, each with its number of legs."""
+        return table_counts(self.legs)
+
+    @property
+    def degree(self) -> int:
+        """The largest total degree of a term."""
+        return sum(count * max(map(sum, table)) for table, count in self.classes.items())
+
+    def on_legs(self, legs: Sequence[int]) -> "Weighting":
+        return replace(self, legs=tuple(self.legs[leg] for leg in legs))
+
+    def without(self, legs: Sequence[int]) -> "Weighting":
+        return self.on_legs([leg for leg in range(self.n) if leg not in legs]) if legs else self
+
+    def joined(self, other: "Weighting") -> "Weighting":
+        if self.variables != other.variables or not self.basis.same_as(other.basis):
+            raise CodeError("Both enumerators must have the same variables and error basis.")
+        kind = self.kind if self.kind == other.kind else "custom"
+        return replace(self, kind=kind, legs=self.legs + other.legs)
+
+
+def table_counts(legs: Sequence[Table]) -> dict[Table, int]:
+    """Count by identity first: the tables of large qudits are slow to hash."""
+    by_identity = {id(table): table for table in legs}
+    counts: Counter[Table] = Counter()
+    for identity, count in Counter(map(id, legs)).items():
+        counts[by_identity[identity]] += count
+    return dict(counts)
+
+
+def weighting_of(kind: Any, basis: ErrorBasis, n: int) -> Weighting:
+    """Read the `kind` argument: a name, a weight function, or one weight function for each leg."""
+    if isinstance(kind, str):
+        variables, table = _built_in(kind, basis)
+        return Weighting(kind, basis, variables, (table,) * n)
+    if not isinstance(kind, list | tuple):
+        variables, table = _one_leg(kind, basis)
+        return Weighting("custom", basis, variables, (table,) * n)
+    if len(kind) != n:
+        raise CodeError(f"kind lists {len(kind)} weight functions for {n} legs: give one a leg.")
+    distinct = {id(each): _one_leg(each, basis) for each in {id(k): k for k in kind}.values()}
+    variables = tuple(dict.fromkeys(name for names, _ in distinct.values() for name in names))
+    tables = {
+        key: tuple(tuple(dict(zip(names, row)).get(v, 0) for v in variables) for row in table)
+        for key, (names, table) in distinct.items()
+    }
+    return Weighting("custom", basis, variables, tuple(tables[id(each)] for each in kind))
+
+
+def _one_leg(kind: Any, basis: ErrorBasis) -> tuple[tuple[str, ...], Table]:
+    if isinstance(kind, str):
+        return _built_in(kind, basis)
+    if isinstance(kind, Mapping) or callable(kind):
+        kind = WeightFunction(kind)
+    if not isinstance(kind, WeightFunction):
+        raise TypeError(
+            f"kind must be one of {KINDS}, a WeightFunction, a dictionary of weights, or a list "
+            f"of them with one for each leg, not {type(kind).__name__}."
+        )
+    table = kind.table(basis)
+    count = len(table[0])
+    default = ("z",) if count == 1 else tuple(f"u{index}" for index in range(count))
+    return tuple(map(str, kind.variables or default)), table
+
+
+@functools.lru_cache(maxsize=32)
+def _built_in(kind: str, basis: ErrorBasis) -> tuple[tuple[str, ...], Table]:
+    q, letters = basis.q, range(basis.size)
+    if kind not in KINDS:
+        raise CodeError(f"kind={kind!r} is unknown: use one of {KINDS} or a WeightFunction.")
+    if kind == "scalar":
+        return ("z",), ((0,), *[(1,)] * (basis.size - 1))
+    if kind != "complete" and not basis.is_pauli:
+        raise CodeError(f"kind={kind!r} needs the Pauli basis: use 'scalar' or 'complete'.")
+    if kind == "double":
+        return ("x", "z"), tuple((int(a % q > 0), int(a // q > 0)) for a in letters)
+    if basis.size * (basis.size if kind == "complete" else 2 * q) > _MAX_TABLE_ENTRIES:
+        raise TooCostlyError(f"kind={kind!r} has too many variables for q = {q}: try 'double'.")
+    if kind == "refined":
+        names = tuple(f"{axis}{power}" for axis in "xz" for power in range(1, q))
+        return names, tuple(
+            tuple(int(digit == power) for digit in (a % q, a // q) for power in range(1, q))
+            for a in letters
+        )
+    listed = list(letters[1:])
+    if basis.is_pauli:
+        listed = [1, 3, 2] if q == 2 else sorted(listed, key=lambda a: (a % q, a // q))
+    names = tuple(f"u_{basis.name(a)}" for a in listed)
+    if basis.is_pauli and q == 2:
+        names = ("x", "y", "z")
+    return names, tuple(tuple(int(a == b) for b in listed) for a in letters)
