@@ -1,0 +1,1 @@
+"""Plan a contraction, run it, and rebuild exact integers."""

@@ -1,0 +1,47 @@
+"""Scale a plan's time estimate to this machine, by timing a small sample of its own work."""
+
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from qenum.engine.contraction import Contraction
+from qenum.engine.job import Route
+from qenum.engine.lanes import LaneSums, Sweep
+from qenum.engine.listing import Listing
+from qenum.engine.plan import Plan
+from qenum.engine.tasks import Task
+
+_WORTH_SECONDS = 0.3
+_SAMPLE_WIDTH = 15
+
+
+def _sample(route: Route) -> Task | None:
+    if isinstance(route, Listing) and route.compiled:
+        group = route.job.group
+        return Listing(replace(route.job, group=group.spanned_by(group.rows[:26]))).tasks()[0]
+    if isinstance(route, Contraction):
+        chain = route.chain.narrowed(int(_SAMPLE_WIDTH / np.log2(route.job.group.q)))
+        if chain:
+            chain = replace(chain, sliced=())
+            sweep = Sweep.of(chain, 0, np.zeros(chain.closed, np.int64))
+            weights = np.full((8, 1, chain.group.alphabet), 100)
+            moduli = np.full(8, min(int(route.points.limit), 2**50))
+            return LaneSums(chain, sweep, weights, moduli, route.job.is_hamming).tasks[0]
+    return None
+
+
+def calibrated(plan: Plan) -> Plan:
+    task = (
+        _sample(max(plan.routes, key=lambda route: route.seconds))
+        if plan.seconds > _WORTH_SECONDS
+        else None
+    )
+    if task is None:
+        return plan
+    times = []
+    for _ in range(4):
+        start = time.perf_counter()
+        task.function(task.shared, *task.arguments, plan.resources.stop)
+        times.append(time.perf_counter() - start)
+    return replace(plan, speed=task.seconds / min(times))

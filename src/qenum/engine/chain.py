@@ -1,0 +1,107 @@
+"""A group as a chain of one lego per site: the minimal trellis of a site order."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from qenum.codes import linalg
+from qenum.codes.group import Group
+
+Span = tuple[int, int, int]
+
+
+@dataclass(frozen=True)
+class Chain:
+    """Generators in minimal-span form, each as (first site, last site, row).
+
+    Attributes:
+        group: The group, with its sites in chain order.
+        order: The original number of each site.
+        closed: How many sites are summed over. Those after them are open legs.
+        sliced: Generators taken out of the bond. Each of their combinations is a separate task.
+    """
+
+    group: Group
+    order: tuple[int, ...]
+    closed: int
+    spans: tuple[Span, ...]
+    sliced: tuple[int, ...] = ()
+
+    @classmethod
+    def of(cls, group: Group, order: Sequence[int], open_count: int = 0) -> "Chain":
+        return cls.in_order(group.on_sites(order), order, open_count)
+
+    @classmethod
+    def in_order(cls, moved: Group, order: Sequence[int], open_count: int = 0) -> "Chain":
+        """The chain of a group whose sites have already been put in `order`."""
+        spans = tuple(
+            (first // moved.arity, last // moved.arity, row)
+            for first, last, row in linalg.minimal_span(moved.field, moved.rows)
+        )
+        spanned = moved.spanned_by(row for _, _, row in spans)
+        return cls(spanned, tuple(order), moved.n - open_count, spans)
+
+    @cached_property
+    def _ends(self) -> np.ndarray:
+        return np.array([span[:2] for span in self.spans], np.int64).reshape(-1, 2)
+
+    @cached_property
+    def widths(self) -> np.ndarray:
+        """The number of generators across each cut, from before site 0 to the open legs."""
+        size = self.group.n + 1
+        starts, ends = (np.bincount(side + 1, minlength=size) for side in self._ends.T)
+        return np.cumsum(starts - ends)[: self.closed + 1]
+
+    @property
+    def width(self) -> int:
+        return int(self.widths.max())
+
+    @cached_property
+    def _site_cells(self) -> np.ndarray:
+        exponents = np.maximum(self.widths[:-1], self.widths[1:]) * np.log2(self.group.q)
+        return np.exp2(np.minimum(exponents, 500))
+
+    @property
+    def slices(self) -> int:
+        return self.group.q ** len(self.sliced)
+
+    @property
+    def cells(self) -> float:
+        """The bond states that one slice visits."""
+        return float(self._site_cells.sum())
+
+    @cached_property
+    def fans(self) -> np.ndarray:
+        """For each closed site, the number of branches into a state."""
+        ends = np.bincount(self._ends[:, 1], minlength=self.closed)[: self.closed]
+        return float(self.group.q) ** ends
+
+    @property
+    def work(self) -> float:
+        """The cost of all slices, in units of a two-branch update of one state."""
+        per_cell = np.maximum(self.fans / 2, 1) * (1 if self.group.q == 2 else 3)
+        overhead = 40 * self.closed
+        return (float(self._site_cells @ per_cell) + overhead) * float(min(self.slices, 2**500))
+
+    def narrowed(self, width: int) -> "Chain | None":
+        """Slice generators until the bond has at most `width`, or None if the open legs need more."""
+        chain = self
+        while chain.width > width:
+            first, last = chain._ends.T
+            excess = np.where(chain.widths > width, np.exp2(chain.widths - chain.width), 0)
+            relief = np.concatenate([[0], np.cumsum(excess)])
+            saving = np.concatenate([[0], np.cumsum(chain._site_cells / chain.cells)])
+            inside = np.minimum(first, self.closed), np.minimum(last, self.closed)
+            useful = (last < self.closed) & (relief[inside[1] + 1] > relief[inside[0] + 1])
+            if not useful.any():
+                return None
+            best = int(np.argmax(useful * (1 + saving[inside[1]] - saving[inside[0]])))
+            spans = chain.spans[:best] + chain.spans[best + 1 :]
+            chain = replace(chain, spans=spans, sliced=(*chain.sliced, chain.spans[best][2]))
+        return chain
+
+    def moved(self, row: int) -> int:
+        """A row on the original sites, in chain order."""
+        return row and self.group.spanned_by([row]).on_sites(self.order).rows[0]

@@ -1,0 +1,98 @@
+"""An append-only file of finished tasks. docs/formats.md describes the format."""
+
+import base64
+import dataclasses
+import hashlib
+import json
+import os
+import threading
+import warnings
+import zlib
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from qenum.codes.errors import CodeError
+
+FORMAT, VERSION = "qenum-checkpoint", 1
+
+
+def digest(value: Any) -> str:
+    """A hash of arrays, numbers and texts, nested in tuples and dataclasses."""
+    if isinstance(value, np.ndarray):
+        data = f"{value.dtype.str}{value.shape}".encode() + value.tobytes()
+    elif isinstance(value, tuple | list):
+        data = ",".join(map(digest, value)).encode()
+    elif dataclasses.is_dataclass(value):
+        return digest([getattr(value, field.name) for field in dataclasses.fields(value)])
+    else:
+        data = (hex(value) if isinstance(value, int) else f"'{value}").encode()
+    return hashlib.sha256(data).hexdigest()[:32]
+
+
+def _line(record: dict[str, Any]) -> bytes:
+    text = json.dumps(record)
+    return f"{digest(text)} {text}\n".encode()
+
+
+def _record(line: bytes) -> dict[str, Any] | None:
+    checksum, _, text = line.decode(errors="replace").rstrip("\r").partition(" ")
+    return json.loads(text) if checksum == digest(text) else None
+
+
+class Checkpoint:
+    """Results by key. A key hashes all the inputs of its task, so no other task can match it."""
+
+    def __init__(self, path: str | os.PathLike[str], job: str):
+        self.path = Path(path)
+        self._lock = threading.Lock()
+        self._records: dict[str, dict[str, Any]] = {}
+        header = _line({"format": FORMAT, "version": VERSION, "job": job})
+        try:
+            data = self.path.read_bytes() if self.path.exists() else b""
+            if header.startswith(data):
+                self._append(header[len(data) :])
+            else:
+                self._read(data, job)
+        except OSError as error:
+            raise CodeError(f"The checkpoint {self.path} cannot be used: {error}.") from error
+
+    def _read(self, data: bytes, job: str) -> None:
+        first, *lines = data.split(b"\n")
+        header = _record(first)
+        problem = ""
+        if header is None or header.get("format") != FORMAT:
+            problem = "is damaged in its first line, or is no qenum checkpoint"
+        elif header["version"] > VERSION:
+            problem = f"has format version {header['version']}, which needs a newer qenum"
+        elif header["job"] != job:
+            problem = "belongs to another job"
+        if problem:
+            raise CodeError(f"{self.path} {problem}. It was left as it is; give another path.")
+        records = [_record(line) for line in lines if line]
+        self._records = {record["key"]: record for record in records if record}
+        if damaged := records.count(None):
+            warnings.warn(
+                f"{self.path} has {damaged} damaged or unfinished record(s), which are ignored.",
+                stacklevel=2,
+            )
+        if not data.endswith(b"\n"):
+            self._append(b"\n")
+
+    def _append(self, data: bytes) -> None:
+        with self._lock, self.path.open("ab") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+
+    def get(self, key: str) -> np.ndarray | None:
+        record = self._records.get(key)
+        if record is None:
+            return None
+        data = zlib.decompress(base64.b64decode(record["data"]))
+        return np.frombuffer(data, "<i8").reshape(record["shape"]).astype(np.int64)
+
+    def put(self, key: str, result: np.ndarray) -> None:
+        data = base64.b64encode(zlib.compress(result.astype("<i8").tobytes(), 1)).decode()
+        self._append(_line({"key": key, "shape": result.shape, "data": data}))

@@ -1,0 +1,192 @@
+"""Checks as the cluster search reads them, and counting light words of a wide code with it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from qenum.codes.field import pack_words
+from qenum.codes.group import Group
+from qenum.engine.job import Job, Route, Tally
+from qenum.engine.tasks import Resources, Task, run_tasks, task_count
+
+SECONDS_PER_NODE = 1.5e-8
+MAX_GRAPH_BITS = 2**33
+
+
+def packing_of(q: int) -> tuple[int, int, int, int]:
+    """(q, bits per digit, the lowest bit of each digit, the top bit of each)."""
+    if q == 2:
+        return 2, 1, -1, -1
+    bits = q.bit_length() + 1
+    ones = sum(1 << shift for shift in range(0, 63 // bits * bits, bits))
+    return q, bits, ones, ones << bits - 1
+
+
+def pack_digits(digits: np.ndarray, q: int) -> np.ndarray:
+    """Pack the last axis into words that `add_words` can add."""
+    if q == 2:
+        return pack_words(digits)
+    bits = packing_of(q)[1]
+    per_word = 63 // bits
+    words = -(-digits.shape[-1] // per_word)
+    padded = np.zeros((*digits.shape[:-1], words * per_word), np.int64)
+    padded[..., : digits.shape[-1]] = digits
+    return padded.reshape(*digits.shape[:-1], words, per_word) @ (1 << bits * np.arange(per_word))
+
+
+def letter_pairings(group: Group) -> np.ndarray:
+    """The pairing of each row with each non-identity letter, indexed by site, letter and row."""
+    q, digits = group.q, group.digits().transpose(1, 2, 0)
+    if q == 2:
+        x, z = digits[:, 0], digits[:, -1]
+        return np.stack([z, x, x ^ z], axis=1) if group.arity == 2 else digits
+    high, low = np.divmod(np.arange(1, group.alphabet), q)
+    letters = np.stack([-high, low], axis=1) if group.arity == 2 else low[:, None]
+    return letters @ digits.astype(np.int64) % q
+
+
+@dataclass(frozen=True)
+class CheckGraph:
+    """Each non-identity letter at each site is a column, with its syndrome and then its tag."""
+
+    arrays: tuple
+    q: int
+
+    @classmethod
+    def of(cls, checks: Group, tags: Group, keys: np.ndarray | None = None) -> "CheckGraph":
+        """Without `keys` only tagged columns are roots, since a tagged word holds one."""
+        q, letters = checks.q, checks.alphabet - 1
+        count = checks.n * letters
+        syndromes, tagged = (letter_pairings(g).reshape(count, len(g.rows)) for g in (checks, tags))
+        columns = np.hstack([pack_digits(syndromes, q), pack_digits(tagged, q)])
+        _, bits, _, tops = packing_of(q)
+        per_word = 64 if q == 2 else 63 // bits
+        words = -(-len(checks.rows) // per_word)
+        rows, members = np.nonzero(syndromes.T)
+        places = rows // per_word * 64 + rows % per_word * bits + bits - 1
+        touched = columns[:, :words] if q == 2 else pack_digits(syndromes > 0, q) << bits - 1 & tops
+        neighbours = np.zeros((64 * words, words), np.int64)
+        np.bitwise_or.at(neighbours, places, touched[members])
+        roots = np.flatnonzero(tagged.any(axis=1)) if keys is None else np.arange(count)
+        starts = np.append(
+            np.searchsorted(places, np.arange(64 * words + 1)), len(rows) + len(roots)
+        )
+        max_flips = int(np.bincount(members, minlength=1).max())
+        keys = np.zeros(count, np.int64) if keys is None else keys.reshape(-1)
+        return cls(
+            (columns, starts, np.append(members, roots), neighbours, keys, letters, max_flips), q
+        )
+
+    def shard_tasks(self, limit: int, seconds: float, *options: int) -> list[Task]:
+        count = task_count(seconds, 1024)
+        shards = [(limit, index, count, *options) for index in range(count)]
+        return [Task(_search_shard, self, shard, seconds / count) for shard in shards]
+
+
+def _search_shard(
+    graph: CheckGraph,
+    limit: int,
+    shard: int,
+    shards: int,
+    enough: int,
+    least_weight: int,
+    key_count: int,
+    room: int,
+    stop: np.ndarray,
+) -> np.ndarray:
+    """The kernel's outcome, followed by the histogram or by the words found."""
+    from qenum.engine.cluster_kernel import FOUND, LIGHTEST, search_clusters
+
+    count, size = graph.arrays[0].shape
+    work = (
+        np.zeros((limit + 2, size), np.int64),
+        np.zeros((limit + 2, 5), np.int64),
+        np.zeros(count, np.int32),
+        np.zeros(size, np.int64),
+        np.zeros(count, np.int64),
+    )
+    histogram = np.zeros((2, key_count), np.int64)
+    found = np.empty((room, limit), np.int64)
+    outcome = np.array([0, 0, limit + 1, 0])
+    options = limit, shard, shards, enough, least_weight
+    search_clusters(
+        graph.arrays, packing_of(graph.q), options, work, histogram, found, outcome, stop
+    )
+    words = found[: outcome[FOUND], : outcome[LIGHTEST]]
+    return np.concatenate([outcome, histogram.reshape(-1), words.reshape(-1)])
+
+
+def tree_seconds(nodes: dict[int, int], limit: int) -> float:
+    """Extrapolate from the sizes of the search trees at lower limits."""
+    last = max(nodes, default=0)
+    earlier = max((each for each in nodes if 0 < each <= last - 2), default=0)
+    growth = (nodes[last] / max(nodes[earlier], 1)) ** (1 / (last - earlier)) if earlier else 8
+    doublings = min(math.log2(max(growth, 1.5)) * (limit - last), 900)
+    return SECONDS_PER_NODE * nodes.get(last, 100) * 2**doublings
+
+
+class LightWords(Route):
+    """Count the words of low degree that commute with `checks`, one by one.
+
+    The words that also commute with `tags` form the job's group. Both tallies come out.
+    """
+
+    method = "cluster search"
+
+    def __init__(self, job: Job, checks: Group, tags: Group, rival: float, resources: Resources):
+        self.limit = min(job.max_degree or 0, checks.n)
+        self.degree = job.max_degree or 0
+        tops = np.max([np.max(table, axis=0) for table in job.classes], axis=0)
+        self.radices = tuple((tops * self.limit + 1).tolist())
+        self.key_count = math.prod(self.radices)
+        keys = np.array([table[1:] for table in job.tables]) @ np.cumprod([1, *self.radices[:-1]])
+        self.graph = CheckGraph.of(checks, tags, keys)
+        self.task_memory = 32 * self.key_count
+        self.least_weight = 1
+        self.histogram = np.zeros((2, self.key_count), np.int64)
+        self.seconds = self._probe(rival, resources.quiet())
+
+    @staticmethod
+    def applies(job: Job) -> bool:
+        group = job.group
+        if job.max_degree is None or job.open_sites or job.offset:
+            return False
+        positive = all(not any(t[0]) and min(map(sum, t[1:])) > 0 for t in job.classes)
+        top = max(max(map(max, table)) for table in job.classes)
+        small = (top * job.max_degree + 1) ** job.variables < 2**20
+        return (
+            positive and small and group.n**2 * group.alphabet * group.field.bits < MAX_GRAPH_BITS
+        )
+
+    def _probe(self, rival: float, resources: Resources) -> float:
+        """Search to lower limits, while that is cheap, to see how fast the tree grows."""
+        nodes: dict[int, int] = {}
+        for limit in range(1, self.limit):
+            seconds = tree_seconds(nodes, limit)
+            if seconds > min(rival / 8, 0.7):
+                break
+            results = [result for _, result in run_tasks(self._tasks(limit, seconds), resources)]
+            nodes[limit] = sum(int(result[0]) for result in results)
+            if not any(result[4:].any() for result in results):
+                self.least_weight = limit + 1
+        return tree_seconds(nodes, self.limit) + 1e-3
+
+    def _tasks(self, limit: int, seconds: float) -> list[Task]:
+        return self.graph.shard_tasks(limit, seconds, 0, self.least_weight, self.key_count, 0)
+
+    def tasks(self) -> list[Task]:
+        return self._tasks(self.limit, self.seconds)
+
+    def absorb(self, index: int, result: np.ndarray) -> None:
+        self.histogram += result[4:].reshape(2, -1)
+
+    def finish(self, resources: Resources) -> tuple[Tally, Tally]:
+        self.histogram[0, 0] += 1
+        tallies: list[Tally] = []
+        for counts in (self.histogram[0], self.histogram.sum(axis=0)):
+            keys = np.flatnonzero(counts)
+            exponents = zip(*(axis.tolist() for axis in np.unravel_index(keys, self.radices, "F")))
+            terms = zip(exponents, counts[keys].tolist())
+            tallies.append({(): {e: count for e, count in terms if sum(e) <= self.degree}})
+        return tallies[0], tallies[1]

@@ -1,0 +1,140 @@
+"""The one sum that the engine computes, and the shape of a way to compute it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from qenum.algebra.polynomials import Terms
+from qenum.algebra.weights import Table, table_counts
+from qenum.codes.group import Group
+from qenum.engine.tasks import Resources, Task, run_tasks
+
+Pattern = tuple[int, ...]
+Tally = dict[Pattern, Terms]
+BYTES_PER_TERM = 250
+
+
+@dataclass(frozen=True)
+class Job:
+    """Count the coset `offset + group` by its letters on the open sites and weight on the others.
+
+    Attributes:
+        tables: The weight function of each site.
+        max_degree: Drop the terms of higher total degree.
+        commuting: The rows are known to commute, so weight parity is linear on the group.
+    """
+
+    group: Group
+    tables: tuple[Table, ...]
+    open_sites: tuple[int, ...] = ()
+    offset: int = 0
+    max_degree: int | None = None
+    commuting: bool = False
+
+    @property
+    def variables(self) -> int:
+        return len(self.tables[0][0])
+
+    @property
+    def size(self) -> int:
+        return self.group.q ** len(self.group.rows)
+
+    @cached_property
+    def classes(self) -> dict[Table, int]:
+        """The distinct tables of the closed sites, each with its number of sites."""
+        return table_counts([t for s, t in enumerate(self.tables) if s not in self.open_sites])
+
+    def class_indices(self, sites: Sequence[int]) -> np.ndarray:
+        tables = {id(self.tables[site]): self.tables[site] for site in sites}
+        index = {key: list(self.classes).index(table) for key, table in tables.items()}
+        return np.array([index[id(self.tables[site])] for site in sites], np.int64)
+
+    @cached_property
+    def degrees(self) -> list[int]:
+        """The largest exponent of each variable."""
+        tops = [0] * self.variables
+        for table, count in self.classes.items():
+            tops = [top + count * max(column) for top, column in zip(tops, zip(*table))]
+        return tops
+
+    @cached_property
+    def total_degree(self) -> int:
+        return sum(count * max(map(sum, table)) for table, count in self.classes.items())
+
+    @cached_property
+    def is_hamming(self) -> bool:
+        """Whether the one variable counts the closed sites that are not the identity."""
+        return self.variables == 1 and all(is_hamming_table(table) for table in self.classes)
+
+    @cached_property
+    def pattern_rank(self) -> int:
+        return len(self.group.on_sites(self.open_sites).basis().rows) if self.open_sites else 0
+
+
+def is_hamming_table(table: Table) -> bool:
+    return table[0] == (0,) and set(table[1:]) == {(1,)}
+
+
+def count_exponents(degrees: Sequence[int], total: int) -> float:
+    """How many exponent tuples stay within `degrees` and within the `total` degree."""
+    if total > 10**6:
+        return float(total) * len(degrees)
+    ways = np.zeros(total + 1)
+    ways[0] = 1
+    for degree in degrees:
+        running = np.minimum(np.cumsum(ways), 1e200)
+        ways = running - np.concatenate([np.zeros(degree + 1), running])[: total + 1]
+        if running[-1] >= 1e15:
+            return 1e15
+    return float(ways.sum())
+
+
+def list_exponents(degrees: Sequence[int], total: int) -> np.ndarray:
+    """Those tuples, one a row, the zero tuple first."""
+    rows = np.zeros((1, 0), np.int64)
+    for degree in degrees:
+        counts = np.minimum(degree, total - rows.sum(axis=1)) + 1
+        within = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
+        rows = np.column_stack([np.repeat(rows, counts, axis=0), within])
+    return rows
+
+
+def as_float(number: int) -> float:
+    return float(min(number, 2**900))
+
+
+class Route(ABC):
+    """A costed way to a result. Nothing runs until its tasks do.
+
+    Attributes:
+        seconds: The estimated time on one core.
+        task_memory: The bytes that one running task needs.
+        result_memory: The bytes that the results need.
+    """
+
+    method: str
+    seconds: float
+    task_memory: int = 0
+    result_memory: int = 0
+
+    @abstractmethod
+    def tasks(self) -> list[Task]: ...
+
+    @abstractmethod
+    def absorb(self, index: int, result: Any) -> None: ...
+
+    @abstractmethod
+    def finish(self, resources: Resources) -> Any: ...
+
+
+def run_routes(routes: Sequence[Route], resources: Resources, label: str) -> list[Any]:
+    """Run the tasks of all routes as one batch, and return each route's result."""
+    listed = [(route, i, task) for route in routes for i, task in enumerate(route.tasks())]
+    for index, result in run_tasks([task for _, _, task in listed], resources, label):
+        route, own_index, _ = listed[index]
+        route.absorb(own_index, result)
+    return [route.finish(resources) for route in routes]

@@ -1,0 +1,180 @@
+"""Sum over a chain in many lanes, each with its own modulus and local weights."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from qenum.codes.group import add_letters
+from qenum.engine.chain import Chain
+from qenum.engine.job import Pattern, as_float
+from qenum.engine.layout import CELL_BYTES, LANES
+from qenum.engine.schedule import Schedule, schedule_of
+from qenum.engine.tasks import Resources, Task, ranges, task_count
+
+# One two-branch update of eight lanes, on the machine of docs/performance.md.
+SECONDS_PER_CELL = 0.9e-9
+_PADDING = 1.35
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """What each task of one contraction shares."""
+
+    schedule: Schedule
+    offset: np.ndarray
+    sliced: np.ndarray
+    site_class: np.ndarray
+
+    @classmethod
+    def of(cls, chain: Chain, offset: int, site_class: np.ndarray) -> "Sweep":
+        letters = chain.group.spanned_by([chain.moved(offset), *chain.sliced]).letters()
+        return cls(schedule_of(chain), letters[0], letters[1:], site_class)
+
+    def offset_of(self, index: int) -> np.ndarray:
+        """The coset that slice number `index` sums over."""
+        offset, q = self.offset, self.schedule.q
+        for row in self.sliced:
+            index, digit = divmod(index, q)
+            for _ in range(digit):
+                offset = add_letters(q, offset, row)
+        return offset
+
+    def buffers(self, vectors_per_cell: int) -> tuple:
+        schedule = self.schedule
+        steps, fan = len(schedule.steps), schedule.q**2
+        return (
+            _aligned(schedule.state_cells * vectors_per_cell),
+            _aligned(schedule.block_cells * vectors_per_cell),
+            _aligned(fan * (vectors_per_cell + 1)),
+            np.zeros(steps + len(schedule.strides), np.int64),
+            np.zeros(steps, np.int64),
+            np.zeros(max(fan, min(fan * fan, 4096)), np.int64),
+        )
+
+    def patterns(self, chain: Chain) -> list[list[Pattern]]:
+        """For each final state, the letters on the open legs that it stands for."""
+        closed, group = chain.closed, chain.group
+        if closed == group.n:
+            return [[()]]
+        legs = range(closed, group.n)
+        reaching = group.spanned_by(row for _, row in self.schedule.final_rows)
+        inside = group.spanned_by(row for first, _, row in chain.spans if first >= closed)
+        ends = add_letters(group.q, reaching.on_sites(legs).elements(), self.offset[closed:])
+        letters = add_letters(group.q, ends[:, None], inside.on_sites(legs).elements())
+        return [list(map(tuple, block)) for block in letters.tolist()]
+
+
+def _aligned(vectors: int) -> np.ndarray:
+    raw = np.empty((vectors + 1) * LANES)
+    start = -raw.ctypes.data % CELL_BYTES // 8
+    return raw[start : start + vectors * LANES]
+
+
+def state_bytes(chain: Chain, vectors_per_cell: int = 1) -> int:
+    """What a task allocates: the padded states, the block and the index tables."""
+    q, states = chain.group.q, chain.group.q**chain.width
+    padded = states if states <= 64 else states * 112 // 100
+    block = min(states, max(256, q * q))
+    return (padded + block) * CELL_BYTES * vectors_per_cell + chain.closed * (
+        4 * block + 56 * q * q
+    )
+
+
+def fit_memory(
+    chain: Chain, resources: Resources, reserved: int, vectors_per_cell: int = 1
+) -> Chain:
+    """Slice the chain until every thread has room, as far as slicing can."""
+    room = (resources.memory - reserved) / resources.threads
+    if state_bytes(chain, vectors_per_cell) <= room:
+        return chain
+    cells = max(room / (_PADDING * CELL_BYTES * vectors_per_cell), 1)
+    narrowed = chain.narrowed(int(math.log(cells, chain.group.q)))
+    while narrowed and narrowed.width and state_bytes(narrowed, vectors_per_cell) > room:
+        narrowed = narrowed.narrowed(narrowed.width - 1)
+    return narrowed or chain
+
+
+def moduli_table(moduli: np.ndarray) -> np.ndarray:
+    values = moduli.astype(float)
+    return np.ascontiguousarray(np.stack([values, -values, 1 / values], axis=-2))
+
+
+def _sum_points(
+    shared: tuple[Sweep, bool],
+    weights: np.ndarray,
+    moduli: np.ndarray,
+    begin: int,
+    end: int,
+    stop: np.ndarray,
+) -> np.ndarray:
+    from qenum.engine.point_kernel import contract_points
+
+    sweep, hamming = shared
+    schedule, buffers = sweep.schedule, sweep.buffers(1)
+    outputs, table = schedule.outputs, moduli_table(moduli)
+    results = np.empty((len(weights), len(outputs), LANES))
+    total = np.zeros(results.shape, np.int64)
+    for index in range(begin, end):
+        offset = sweep.offset_of(index)
+        arguments = offset, sweep.site_class, weights, table, hamming, outputs, results
+        contract_points(schedule.tables, *arguments, buffers, stop)
+        if stop[0]:
+            break
+        total = (total + results.astype(np.int64)) % moduli[:, None]
+    return total
+
+
+def sweep_seconds(chain: Chain, vectors: float, hamming: bool = False) -> float:
+    per_cell = SECONDS_PER_CELL * (1 if hamming else 1.5) * (1 if chain.width < 18 else 1.2)
+    return chain.work * vectors * per_cell + 2e-5 * as_float(chain.slices) + 8e-6 * chain.closed
+
+
+class LaneSums:
+    """Tasks for `weights[lane, class, letter]`, and their results as `totals()[output, lane]`."""
+
+    def __init__(
+        self,
+        chain: Chain,
+        sweep: Sweep,
+        weights: np.ndarray,
+        moduli: np.ndarray,
+        hamming: bool = False,
+    ):
+        self.lanes = len(moduli)
+        filled = np.minimum(np.arange(-(-self.lanes // LANES) * LANES), self.lanes - 1)
+        self.moduli = moduli[filled].reshape(-1, LANES)
+        vectors = len(self.moduli)
+        by_vector = weights[filled].reshape(vectors, LANES, *weights.shape[1:])
+        by_vector = np.ascontiguousarray(by_vector.transpose(0, 2, 3, 1), float)
+        seconds = sweep_seconds(chain, vectors, hamming)
+        count = task_count(seconds, vectors * chain.slices)
+        self.blocks = [
+            (slice(*lanes), slices)
+            for lanes in ranges(vectors, min(count, vectors))
+            for slices in ranges(chain.slices, max(count // vectors, 1))
+        ]
+        shared = sweep, hamming
+        self.tasks = [
+            Task(
+                _sum_points,
+                shared,
+                (by_vector[at], self.moduli[at], *slices),
+                seconds / len(self.blocks),
+            )
+            for at, slices in self.blocks
+        ]
+        self._totals = np.zeros((vectors, len(sweep.schedule.outputs), LANES), np.int64)
+
+    def absorb(self, index: int, result: np.ndarray) -> None:
+        at = self.blocks[index][0]
+        self._totals[at] = (self._totals[at] + result) % self.moduli[at, None]
+
+    def totals(self) -> np.ndarray:
+        return self._totals.transpose(1, 0, 2).reshape(self._totals.shape[1], -1)[:, : self.lanes]
+
+
+def balanced(residues: np.ndarray, moduli: np.ndarray) -> np.ndarray:
+    """Residues between -modulus/2 and modulus/2, for `residues[lane, ...]`."""
+    moduli = moduli.reshape(-1, *[1] * (residues.ndim - 1))
+    return (residues + moduli // 2) % moduli - moduli // 2

@@ -1,0 +1,134 @@
+"""Count a group element by element. Exponents and open letters add up as one integer key."""
+
+import math
+from collections import Counter
+
+import numpy as np
+
+from qenum.codes.field import pack_words
+from qenum.codes.group import Group, add_letters
+from qenum.engine.job import BYTES_PER_TERM, Job, Route, Tally, as_float, count_exponents
+from qenum.engine.tasks import Resources, Task, ranges, task_count
+
+TINY_LETTERS = 2**20
+_TABLE_ROWS = 11
+_MAX_HISTOGRAM = 2**22
+
+
+def _list_compiled(shared: tuple, begin: int, end: int, stop: np.ndarray) -> np.ndarray:
+    from qenum.engine.listing_kernel import list_keys
+
+    table, rows, terms, base, size = shared
+    histogram = list_keys(table, rows, terms, base, begin, end, size, stop)
+    keys = np.flatnonzero(histogram)
+    return np.array([keys, histogram[keys]])
+
+
+def _list_arrays(shared: tuple, begin: int, end: int, stop: np.ndarray) -> np.ndarray:
+    inner, outer, offset, keys = shared
+    table, rows, q = inner.elements().T.copy(), outer.letters(), inner.q
+    counts: Counter[int] = Counter()
+    for index in range(begin, end):
+        if stop[0]:
+            break
+        shift = offset
+        for row in rows:
+            index, digit = divmod(index, q)
+            shift = (shift + digit * row) % q + (shift // q + digit * (row // q)) % q * q
+        shifted = np.take_along_axis(
+            keys, add_letters(q, np.arange(keys.shape[1]), shift[:, None]), 1
+        )
+        total = sum(site_keys[letters] for site_keys, letters in zip(shifted, table))
+        found, numbers = np.unique(total, return_counts=True)
+        counts.update(dict(zip(found.tolist(), numbers.tolist())))
+    return np.array([list(counts), list(counts.values())], keys.dtype)
+
+
+class Listing(Route):
+    method = "listing"
+
+    def __init__(self, job: Job):
+        self.job, group = job, job.group
+        self.radices = [d + 1 for d in job.degrees] + [group.alphabet] * len(job.open_sites)
+        self.key_count = math.prod(self.radices)
+        self.tiny = job.size * group.n <= TINY_LETTERS
+        self.compiled = group.q == 2 and not self.tiny and self.key_count <= _MAX_HISTOGRAM
+        self.compiled &= len(group.rows) <= 62
+        words = -(-group.n // 64) * (len(job.classes) + len(job.open_sites))
+        if self.compiled:
+            simple = job.is_hamming and self.key_count <= 129
+            each = (0.15e-9 + 0.15e-9 * words) if simple else (0.6e-9 + 0.3e-9 * words)
+        else:
+            each = (2e-8 + 3e-9 * group.n) * (1 if self.key_count < 2**62 else 20)
+        self.seconds = as_float(job.size) * each
+        self.task_memory = 8 * self.key_count + 2**15 * words if self.compiled else 2**16
+        terms = min(job.size, self.key_count)
+        if terms > 10**4:
+            patterns = as_float(group.q**job.pattern_rank)
+            terms = min(terms, int(count_exponents(job.degrees, job.total_degree) * patterns))
+        self.result_memory = terms * (BYTES_PER_TERM + 8 * len(self.radices))
+        self.counts: Counter[int] = Counter()
+
+    def _keys(self) -> np.ndarray:
+        """What each letter at each site adds to the key."""
+        job = self.job
+        places = [math.prod(self.radices[:index]) for index in range(len(self.radices))]
+        by_table = {
+            id(table): [sum(e * place for e, place in zip(row, places)) for row in table]
+            for table in {id(table): table for table in job.tables}.values()
+        }
+        keys = [by_table[id(table)] for table in job.tables]
+        for site, place in zip(job.open_sites, places[job.variables :]):
+            keys[site] = [letter * place for letter in range(job.group.alphabet)]
+        return np.array(keys, np.int64 if self.key_count < 2**62 else object)
+
+    def tasks(self) -> list[Task]:
+        group, keys = self.job.group, self._keys()
+        depth = _TABLE_ROWS if self.compiled else max(int(16 / math.log2(group.q)), 1)
+        inner, outer = group.spanned_by(group.rows[:depth]), group.spanned_by(group.rows[depth:])
+        offset = group.spanned_by([self.job.offset]).letters()[0]
+        shared: tuple = inner, outer, offset, keys
+        if self.compiled:
+            table = _planes(group, inner.elements() ^ offset).T.copy()
+            rows = _planes(group, outer.letters())
+            shared = table, rows, _key_terms(group, keys), int(keys[:, 0].sum()), self.key_count
+        steps = group.q ** len(outer.rows)
+        count = task_count(self.seconds, steps)
+        function = _list_compiled if self.compiled else _list_arrays
+        light = self.tiny or keys.dtype == object
+        return [
+            Task(function, shared, at, self.seconds / count, light) for at in ranges(steps, count)
+        ]
+
+    def absorb(self, index: int, result: np.ndarray) -> None:
+        self.counts.update(dict(zip(*result.tolist())))
+
+    def finish(self, resources: Resources) -> Tally:
+        tally: Tally = {}
+        variables, limit = self.job.variables, self.job.max_degree
+        for key, count in sorted(self.counts.items()):
+            digits = []
+            for radix in self.radices:
+                key, digit = divmod(key, radix)
+                digits.append(digit)
+            if limit is None or sum(digits[:variables]) <= limit:
+                tally.setdefault(tuple(digits[variables:]), {})[tuple(digits[:variables])] = count
+        return tally
+
+
+def _planes(group: Group, letters: np.ndarray) -> np.ndarray:
+    return np.hstack([pack_words(letters & 1), pack_words(letters >> 1)])
+
+
+def _key_terms(group: Group, keys: np.ndarray) -> np.ndarray:
+    steps = keys[:, 1:] - keys[:, :1]
+    distinct, kind = np.unique(
+        np.repeat(steps, 3 // steps.shape[1], 1), axis=0, return_inverse=True
+    )
+    terms = [
+        [word, mask, *step]
+        for index, step in enumerate(distinct.tolist())
+        for word, mask in enumerate(pack_words(kind.reshape(-1) == index).tolist())
+        if mask
+    ]
+    return np.array(terms, np.int64)

@@ -1,0 +1,73 @@
+"""List a qubit group: a Gray code over its last generators, against a table of the first."""
+
+import numpy as np
+
+from qenum.codes.jit import helper, kernel, lowest_bit, popcount, stopped
+
+_PAIRED_KEYS = 129
+
+
+@helper
+def _add_keys(
+    keys: np.ndarray, xs: np.ndarray, zs: np.ndarray, x: int, z: int, term: np.ndarray
+) -> None:
+    mask, key_x, key_z, key_y = term[1], term[2], term[3], term[4]
+    if key_x == key_z == key_y:
+        for i in range(len(keys)):
+            keys[i] += np.int32(key_x) * np.int32(popcount(((xs[i] ^ x) | (zs[i] ^ z)) & mask))
+        return
+    for i in range(len(keys)):
+        a, b = (xs[i] ^ x) & mask, (zs[i] ^ z) & mask
+        both = (key_y - key_x - key_z) * popcount(a & b)
+        keys[i] += key_x * popcount(a) + key_z * popcount(b) + both
+
+
+@kernel
+def list_keys(
+    table: np.ndarray,
+    rows: np.ndarray,
+    terms: np.ndarray,
+    base: int,
+    begin: int,
+    end: int,
+    size: int,
+    stop: np.ndarray,
+) -> np.ndarray:
+    """The histogram of keys over Gray steps `begin` to `end`.
+
+    `table[word]` holds the X words and then the Z words of an even number of elements. Each of
+    `terms` is a word's index, a mask of its sites, and what an X, a Z and a Y there add to `base`.
+    """
+    words, count = len(table) // 2, table.shape[1]
+    # Counting two keys as one halves the increments, which are the bottleneck.
+    paired = size <= _PAIRED_KEYS
+    histogram = np.zeros(size * size if paired else size, np.int64)
+    keys = np.zeros(count, np.int32)
+    current = np.zeros(2 * words, np.int64)
+    half = count // 2
+    for index in range(begin, end):
+        if stopped(stop):
+            break
+        flips = index ^ index >> 1 if index == begin else index & -index
+        while flips:
+            for word in range(2 * words):
+                current[word] ^= rows[lowest_bit(flips), word]
+            flips &= flips - 1
+        for i in range(count):
+            keys[i] = base
+        for term in terms:
+            x, z = term[0], words + term[0]
+            _add_keys(keys, table[x], table[z], current[x], current[z], term)
+        low, high = keys[:half], keys[half:]
+        if paired:
+            for i in range(half):
+                low[i] = low[i] * size + high[i]
+        for key in low if paired else keys[:]:
+            histogram[np.uint32(key)] += 1
+    if not paired:
+        return histogram
+    totals = np.zeros(size, np.int64)
+    for key in range(size * size):
+        totals[key // size] += histogram[key]
+        totals[key % size] += histogram[key]
+    return totals

@@ -1,0 +1,78 @@
+"""Primes, the Chinese remainder theorem, and interpolation."""
+
+import functools
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from qenum.engine.layout import EXACT_LIMIT
+
+LARGEST_PRIME = 2**50
+
+
+def primes_below(limit: int, step: int = 2) -> Iterator[int]:
+    """The primes that are 1 modulo `step`, downwards."""
+    import flint
+
+    for candidate in range((limit - 2) // step * step + 1, 2, -step):
+        if flint.fmpz(candidate).is_prime():
+            yield candidate
+
+
+def prime_count(bits: float, limit: float) -> int:
+    return max(math.ceil((bits + 1) / math.log2(min(limit, LARGEST_PRIME) * 0.9)), 1)
+
+
+@functools.lru_cache(maxsize=256)
+def choose_primes(bits: float, limit: float) -> tuple[int, ...]:
+    """The fewest primes below `limit` whose product is over 2^bits, and no larger than they must be."""
+    count = prime_count(bits, limit)
+    start = min(limit, LARGEST_PRIME, max(2 ** ((bits + 1) / count) / 0.9, 2**24))
+    primes: list[int] = []
+    for prime in primes_below(int(start)):
+        primes.append(prime)
+        if len(primes) >= count and math.log2(math.prod(primes)) > bits + 0.5:
+            break
+    return tuple(primes)
+
+
+def full_width_limit(fan: float) -> float:
+    """The largest modulus at which `fan` products of two residues still sum exactly."""
+    return 2 * math.sqrt(EXACT_LIMIT / fan) - 8
+
+
+def reconstruct(residues: np.ndarray, primes: Sequence[int]) -> list[int]:
+    """The non-negative integer for each row of residues."""
+    if len(primes) == 1:
+        return residues[:, 0].tolist()
+    modulus = math.prod(primes)
+    basis = [modulus // p * pow(modulus // p, -1, p) for p in primes]
+    return (residues.astype(object) @ np.array(basis, object) % modulus).tolist()
+
+
+def nodes_for(count: int, squared: bool) -> np.ndarray:
+    """The smallest integers that are distinct, or that have distinct squares."""
+    steps = np.arange(count)
+    return steps if squared else (steps + 1) // 2 * (1 - 2 * (steps % 2 == 0))
+
+
+def fibres_of(points: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
+    """For each axis, the points sorted into lines along it, and where each line starts."""
+    fibres = []
+    for axis in range(points.shape[1]):
+        order = np.lexsort([points[:, axis], *np.delete(points, axis, axis=1).T])
+        fibres.append((order, np.append(np.flatnonzero(points[order, axis] == 0), len(order))))
+    return fibres
+
+
+def interpolate(shared: tuple, values: np.ndarray, prime: int, _: np.ndarray) -> np.ndarray:
+    """Coefficients from values, on a set of exponents that is closed downwards."""
+    from qenum.engine.interpolation_kernel import transform_axis
+
+    fibres, nodes, squared = shared
+    values = np.array(values, np.int64, order="C")
+    for to_monomials, (order, starts) in itertools.product((False, True), fibres):
+        transform_axis(values, order, starts, nodes, squared, to_monomials, prime)
+    return values

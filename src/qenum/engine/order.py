@@ -1,0 +1,232 @@
+"""Find a site order with narrow cuts, spending in proportion to what it would save."""
+
+import math
+import random
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from qenum.codes.field import is_sparse, pack_words
+from qenum.codes.group import Group
+from qenum.codes.sparsify import sparsify
+from qenum.engine.chain import Chain
+from qenum.engine.tasks import Resources, Task, run_tasks
+
+_MAX_BEAM_SITES = 2500
+_MAX_SEARCH_SECONDS = 60
+_HOPELESS_SEARCH_SECONDS = 2.0
+_LEAST_SEARCH_SECONDS = 0.006
+_ROUNDS_AT_ONCE = 4
+
+
+@dataclass(frozen=True)
+class Stakes:
+    """What a better order is worth, in seconds on one core.
+
+    Attributes:
+        per_cell: The contraction's time for each bond state.
+        otherwise: The time of the best route that needs no order.
+        limit: The time beyond which the job is refused anyway.
+    """
+
+    per_cell: float
+    otherwise: float = math.inf
+    limit: float = math.inf
+
+    def budget(self, cells: float) -> float:
+        seconds = min(cells * self.per_cell, self.otherwise)
+        fair = min(0.3 * seconds, 0.4 * math.sqrt(seconds), _MAX_SEARCH_SECONDS)
+        if seconds > self.limit:
+            return min(fair, 0.1 * self.limit, _HOPELESS_SEARCH_SECONDS)
+        return fair
+
+
+def find_chain(
+    group: Group, stakes: Stakes, resources: Resources, hint: Sequence[int] | None = None
+) -> Chain:
+    """The same input gives the same search: its effort is counted, never timed."""
+    best = _best_plain_chain(group, hint)
+    round_seconds = _round_seconds(group, 4) if group.q == 2 else 1e-6 * group.n**2
+    floor = _LEAST_SEARCH_SECONDS if group.n > 12 and best.width > 3 else 0
+    if max(stakes.budget(best.cells), floor) < 4 * round_seconds and best.width < 24:
+        return best
+    sparse = sparsify(group, resources.stop)
+    resources.check_time()
+    best = min(best, _best_plain_chain(sparse, hint), key=_chain_score)
+    if group.n > _MAX_BEAM_SITES:
+        return best
+    affinity = _affinity(sparse)
+    if group.q > 2:
+        orders = [np.argsort(guide).tolist() for guide in _spectral_guides(affinity, 12)]
+        return min([best, *(Chain.of(sparse, o) for o in orders)], key=_chain_score)
+    return Chain.of(sparse, _beam_search(sparse, affinity, best, stakes, floor, resources))
+
+
+def _score(cells: float, width: int) -> float:
+    """A wider bond costs memory and cache misses beyond its extra states."""
+    return math.log2(cells) + 0.4 * width
+
+
+def _chain_score(chain: Chain) -> float:
+    return _score(chain.cells, chain.width)
+
+
+def _best_plain_chain(group: Group, hint: Sequence[int] | None) -> Chain:
+    """The best of the given order, the hint and a breadth-first order."""
+    orders = [list(range(group.n)), *([list(hint)] if hint else [])]
+    if sum(map(int.bit_count, group.rows)) > 24 * group.n:
+        return min((Chain.of(group, order) for order in orders), key=_chain_score)
+    supports = [list(group.letters_of(row)) for row in group.rows]
+    orders.append(_breadth_first(supports, group.n))
+    if is_sparse(group.rows, group.columns):
+        orders = [min(orders, key=lambda order: _straddling_cost(supports, order))]
+    return min((Chain.of(group, order) for order in orders), key=_chain_score)
+
+
+def _straddling_cost(supports: list[list[int]], order: list[int]) -> float:
+    """An upper bound on the cost that needs no elimination."""
+    place = np.argsort(order).tolist()
+    change = np.zeros(len(order) + 1)
+    for support in supports:
+        places = [place[site] for site in support]
+        change[min(places)] += 1
+        change[max(places)] -= 1
+    return float(np.logaddexp2.reduce(np.cumsum(change)))
+
+
+def _breadth_first(supports: list[list[int]], n: int) -> list[int]:
+    """From the far end of a first sweep, as in Cuthill and McKee's ordering."""
+    touching: list[list[int]] = [[] for _ in range(n)]
+    for index, support in enumerate(supports):
+        for site in support:
+            touching[site].append(index)
+    order = [0]
+    for _ in range(2):
+        seen, used, start, order = [False] * n, set(), order[-1], []
+        for root in (start, *range(n)):
+            if seen[root]:
+                continue
+            seen[root], reached = True, [root]
+            for site in reached:
+                for index in touching[site]:
+                    if index not in used:
+                        used.add(index)
+                        for other in supports[index]:
+                            if not seen[other]:
+                                seen[other] = True
+                                reached.append(other)
+            order += reached
+    return order
+
+
+def _affinity(group: Group) -> np.ndarray:
+    """A graph on the sites in which a generator's cut edges weigh about one in all."""
+    affinity = np.zeros((group.n, group.n), np.float32)
+    for row in group.digits().any(axis=2):
+        sites = np.flatnonzero(row)
+        affinity[sites[:, None], sites] += 4 / max(len(sites), 1) ** 2
+    np.fill_diagonal(affinity, 0)
+    return affinity
+
+
+def _spectral_guides(affinity: np.ndarray, count: int) -> list[np.ndarray]:
+    """Directions in the plane of the two slowest modes, which a square lattice leaves tied."""
+    modes = np.linalg.eigh(np.diag(affinity.sum(axis=1)) - affinity)[1]
+    first, second = modes[:, min(1, len(modes) - 1)], modes[:, min(2, len(modes) - 1)]
+    angles = np.pi * np.arange(count) / count
+    return [np.cos(angle) * first + np.sin(angle) * second for angle in angles]
+
+
+def _round_seconds(group: Group, beam: int) -> float:
+    words = -(-max(len(group.rows), group.columns - len(group.rows)) // 64)
+    return 5e-5 + beam * group.n * (4e-7 + 1.2e-9 * group.columns * (words + 1) + 8e-9 * beam)
+
+
+def _grow(
+    shared: tuple,
+    prefix: np.ndarray,
+    guide: np.ndarray,
+    beam: int,
+    taste: np.ndarray,
+    seed: int,
+    _: object,
+) -> np.ndarray:
+    """Grow an order, then regrow each of its sides from a narrow cut. Returns all three."""
+    from qenum.engine.beam_kernel import grow_order
+
+    found = [grow_order(*shared, prefix, guide, beam, taste, seed)]
+    margin = len(guide) * (25 + (seed >> 20) % 4 * 5) // 100
+    for turn in (1, 2):
+        order, widths = found[-1]
+        middle = widths[margin : len(order) - margin]
+        cut = margin + len(middle) - int(np.argmin(middle[::-1]))
+        # The pull towards the guide's direction keeps a front from tilting into a dead end.
+        pull = abs(taste[3]) * np.sign(guide[order[:cut]].mean() - guide.mean())
+        taste = np.array([*taste[:3], pull, min(taste[4], widths[cut - 1] + 1 + seed // 2**22 % 2)])
+        found.append(grow_order(*shared, order[cut:][::-1].copy(), guide, beam, taste, seed + turn))
+    return np.array(found)
+
+
+def _column_words(group: Group) -> np.ndarray:
+    sides = [pack_words(g.digits().transpose(2, 1, 0)) for g in (group, group.commutant())]
+    columns = np.zeros((2, max(side.shape[2] for side in sides), group.columns), np.int64)
+    for target, side in zip(columns, sides):
+        target[: side.shape[2]] = side.reshape(group.columns, side.shape[2]).T
+    return columns
+
+
+def _beam_search(
+    group: Group,
+    affinity: np.ndarray,
+    start: Chain,
+    stakes: Stakes,
+    floor: float,
+    resources: Resources,
+) -> list[int]:
+    """Keep one end of a good order, or nothing, and grow the rest again, round after round."""
+    n, shared = group.n, (_column_words(group), affinity)
+    guides = [np.argsort(np.argsort(g)) / n for g in _spectral_guides(affinity, 8)]
+    generator = random.Random(0)
+    pool = [(_chain_score(start), start.cells, start.width, list(start.order))]
+    spent = improved_at = 0.0
+    rounds = 0
+    while spent < (budget := max(stakes.budget(pool[0][1]), floor)):
+        if rounds >= 16 and spent > 2.5 * improved_at + budget / 5:
+            break
+        tasks = []
+        for _ in range(_ROUNDS_AT_ONCE):
+            beam = 4
+            while beam < 256 and _round_seconds(group, 2 * beam) < min(budget / 150, 0.15):
+                beam *= 2
+            taste = [generator.choice([0.1, 0.6, 3]), generator.choice([0.1, 1, 3]), 0.02, 0]
+            taste.append(pool[0][2] - generator.choice([0, 1]))
+            kept = pool[min(generator.randrange(len(pool)), generator.randrange(len(pool)))][3]
+            prefix = kept[:: generator.choice([1, -1])][: generator.randrange(1, n * 3 // 4 + 2)]
+            guide = guides[rounds * 3 % len(guides)]
+            if rounds < len(guides) or generator.random() < 0.2:
+                prefix, taste[3] = [], generator.choice([1, -1]) * math.sqrt(n) * generator.random()
+                if rounds >= len(guides) and generator.random() < 0.5:
+                    prefix, taste[3] = [generator.randrange(n)], 0
+            rounds += 1
+            arguments = (
+                np.array(prefix, np.int64),
+                guide,
+                beam,
+                np.array(taste, float),
+                rounds << 20,
+            )
+            tasks.append(
+                Task(_grow, shared, arguments, 2 * _round_seconds(group, beam), light=True)
+            )
+        before = pool[0][0]
+        results = dict(run_tasks(tasks, resources.quiet()))
+        for order, widths in np.concatenate([results[index] for index in range(len(tasks))]):
+            peaks = np.minimum(np.maximum(widths, np.append(0, widths[:-1])), 500)
+            cells = float(np.exp2(peaks).sum())
+            if all(cells != other[1] for other in pool):
+                width = int(widths.max())
+                pool = sorted([*pool, (_score(cells, width), cells, width, order.tolist())])[:6]
+        spent += sum(task.seconds for task in tasks)
+        improved_at = spent if pool[0][0] < before - 0.07 else improved_at
+    return pool[0][3]

@@ -1,0 +1,152 @@
+"""`Plan`: what a job will cost, before it runs."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from qenum.codes.code import Code
+from qenum.codes.errors import TooCostlyError
+from qenum.engine import machine
+from qenum.engine.chain import Chain
+from qenum.engine.job import BYTES_PER_TERM, Route, as_float, count_exponents
+from qenum.engine.order import Stakes, find_chain
+from qenum.engine.pieces import Piece, PlacedPiece, Query, split
+from qenum.engine.routes import PiecePlan, plan_piece
+from qenum.engine.tasks import Resources
+
+
+@dataclass(frozen=True, repr=False)
+class Plan:
+    """How a code's enumerators would be computed.
+
+    Attributes:
+        width: The largest number of generators across a cut. The bond has q^width states.
+        seconds: The estimated run time on the given threads, without planning.
+        memory: The estimated peak bytes, beyond the interpreter's own.
+        method: "contraction", "listing" or another route, or several joined by "+".
+        order: The qubits in contraction order, piece after piece.
+        parts: The number of pieces whose enumerators multiply.
+        slices: The largest number of slices that a bond is cut into to fit the memory.
+    """
+
+    code: Code
+    query: Query
+    placed: list[PlacedPiece]
+    plans: dict[Piece, PiecePlan]
+    resources: Resources
+    speed: float = field(default=1.0)
+
+    @property
+    def routes(self) -> list[Route]:
+        return [route for plan in self.plans.values() for route in plan.routes]
+
+    @cached_property
+    def _chains(self) -> dict[Piece, Chain]:
+        return {
+            piece: plan.chain or find_chain(piece.job.group, Stakes(0), self.resources)
+            for piece, plan in self.plans.items()
+        }
+
+    @property
+    def width(self) -> int:
+        return max(chain.width for chain in self._chains.values())
+
+    @property
+    def order(self) -> list[int]:
+        sites = (p.sites[site] for p in self.placed for site in self._chains[p.piece].order)
+        return list(dict.fromkeys(sites))
+
+    @property
+    def parts(self) -> int:
+        return len(self.placed)
+
+    @property
+    def slices(self) -> int:
+        return max(route.chain.slices if hasattr(route, "chain") else 1 for route in self.routes)
+
+    @property
+    def method(self) -> str:
+        return "+".join(sorted({plan.a.method for plan in self.plans.values()}))
+
+    @property
+    def seconds(self) -> float:
+        work = sum(route.seconds for route in self.routes) / self.speed
+        return work / self.resources.workers + 1.5e-6 * self._result_terms
+
+    @property
+    def memory(self) -> int:
+        running = self.resources.threads * max(route.task_memory for route in self.routes)
+        product = self._result_terms * (BYTES_PER_TERM + self.code.n / 4) * (self.parts > 1)
+        entries = self._entries * (BYTES_PER_TERM + self._result_terms / self._patterns * 100)
+        return int(running + sum(route.result_memory for route in self.routes) + product + entries)
+
+    @cached_property
+    def _local_size(self) -> float:
+        """The number of stabilizers that act on the open legs alone."""
+        legs = self.query.open_legs
+        return as_float(self.code.q ** len(self.code.stabilizer.within(legs).rows)) if legs else 1
+
+    @property
+    def _patterns(self) -> float:
+        return as_float(self.code.q ** (2 * len(self.query.open_legs))) / self._local_size
+
+    @property
+    def _entries(self) -> float:
+        """The entries off the diagonal, which are copies of diagonal ones up to a sign."""
+        return self._patterns * (self._local_size - 1)
+
+    @cached_property
+    def _result_terms(self) -> float:
+        weighting = self.query.weighting.without(self.query.open_legs)
+        tops = sum(count * np.max(table, axis=0) for table, count in weighting.classes.items())
+        total = min(weighting.degree, self.query.max_weight or weighting.degree)
+        terms = count_exponents(np.atleast_1d(tops).tolist(), total) * self._patterns
+        return 2 * min(terms, as_float(math.prod(p.piece.dual_size for p in self.placed)))
+
+    def require_affordable(self, time_limit: float) -> None:
+        memory_limit = self.resources.memory
+        if self.seconds <= time_limit and self.memory <= memory_limit:
+            return
+        if self.seconds > time_limit:
+            cause = f"would take about {machine.seconds_text(self.seconds)}, over the limit of "
+            cause += machine.seconds_text(time_limit)
+            mend = "raise time_limit, or use a cluster with executor="
+        else:
+            cause = f"would need about {machine.bytes_text(self.memory)}, over the limit of "
+            cause += machine.bytes_text(memory_limit)
+            mend = "raise memory_limit"
+        smaller = "qenum.enumerators(..., max_weight=w) for the low weights only"
+        if self.query.max_weight is not None:
+            smaller = "a lower max_weight"
+        if self.query.open_legs or len(self.query.weighting.variables) > 1:
+            smaller = "fewer open legs or variables"
+        raise TooCostlyError(
+            f"The enumerators of this [[{self.code.n},{self.code.k}]] code {cause} (the best "
+            f"contraction found has width {self.width}). Try {smaller}, or qenum.distance for the "
+            f"distance alone; or {mend}.",
+            self.seconds,
+            self.memory,
+        )
+
+    def __repr__(self) -> str:
+        sliced = f", {self.slices:,} slices" if self.slices > 1 else ""
+        return (
+            f"Plan({self.method}, width {self.width}, {self.parts} part(s){sliced}, about "
+            f"{machine.seconds_text(self.seconds)} on {self.resources.workers} thread(s), "
+            f"{machine.bytes_text(self.memory)})"
+        )
+
+
+def make_plan(code: Code, query: Query, resources: Resources, time_limit: float) -> Plan:
+    placed = split(code, query)
+    plans: dict[Piece, PiecePlan] = {}
+    for each in placed:
+        if each.piece not in plans:
+            place = {site: index for index, site in enumerate(each.sites)}
+            hint = [place[site] for site in code.order_hint or () if site in place]
+            plans[each.piece] = plan_piece(
+                each.piece, resources, time_limit * resources.workers, hint
+            )
+    return Plan(code, query, placed, plans, resources)

@@ -1,0 +1,207 @@
+"""Contract a chain at eight (point, prime) pairs at once."""
+
+from typing import Any
+
+import numpy as np
+
+from qenum.codes.jit import add_letters, helper, hot_kernel
+from qenum.engine.layout import (
+    CELL_BYTES,
+    EXACT_LIMIT,
+    INPUT_COUNT,
+    INPUTS,
+    LANES,
+    LOOPS,
+    OUTPUT_COUNT,
+    OUTPUTS,
+    SITE,
+)
+from qenum.engine.sweep import sweep
+from qenum.engine.vector import add, address_of, load, multiply, multiply_add, reduce, splat, store
+
+
+@helper
+def _finish(value: Any, modulus: tuple, reducing: bool) -> Any:
+    return reduce(value, modulus[0], modulus[1]) if reducing else value
+
+
+@helper
+def _hamming_pair(
+    cells: np.ndarray, block: int, gap: int, z: Any, case: int, modulus: tuple, reducing: bool
+) -> None:
+    """Two states with weights 1 and z: straight (case 0), crossed (1), or z on both (2)."""
+    for cell in cells:
+        at = block + np.int64(cell) * CELL_BYTES
+        a, b = load(at), load(at + gap)
+        if case == 2:
+            first = second = _finish(multiply(add(a, b), z), modulus, reducing)
+        else:
+            first = _finish(multiply_add(b, z, a), modulus, reducing)
+            second = _finish(multiply_add(a, z, b), modulus, reducing)
+        store(at, second if case == 1 else first)
+        store(at + gap, first if case == 1 else second)
+
+
+@helper
+def _four_weights(table: int, letter: int, first: int, second: int) -> tuple:
+    return (
+        load(table + letter * CELL_BYTES),
+        load(table + (letter ^ first) * CELL_BYTES),
+        load(table + (letter ^ second) * CELL_BYTES),
+        load(table + (letter ^ first ^ second) * CELL_BYTES),
+    )
+
+
+@helper
+def _dot(weights: tuple, values: tuple, count: int) -> Any:
+    total = multiply(weights[0], values[0])
+    if count > 1:
+        total = multiply_add(weights[1], values[1], total)
+    if count > 2:
+        total = multiply_add(weights[3], values[3], multiply_add(weights[2], values[2], total))
+    return total
+
+
+@helper
+def _qubit_step(cells: np.ndarray, block: int, shape: tuple, inputs: int, outputs: int) -> None:
+    """Any weights, with `inputs` and `outputs` constant so that all of them stay in registers."""
+    table, letter, ends, starts, gaps, modulus, reducing = shape
+    w0 = _four_weights(table, letter, ends[0], ends[1])
+    w1 = _four_weights(table, letter ^ starts[0], ends[0], ends[1])
+    w2 = _four_weights(table, letter ^ starts[1], ends[0], ends[1])
+    w3 = _four_weights(table, letter ^ starts[0] ^ starts[1], ends[0], ends[1])
+    for cell in cells:
+        at = block + np.int64(cell) * CELL_BYTES
+        values = load(at), load(at + gaps[0]), load(at + gaps[1]), load(at + gaps[0] + gaps[1])
+        store(at, _finish(_dot(w0, values, inputs), modulus, reducing))
+        if outputs > 1:
+            store(at + gaps[0], _finish(_dot(w1, values, inputs), modulus, reducing))
+        if outputs > 2:
+            store(at + gaps[1], _finish(_dot(w2, values, inputs), modulus, reducing))
+            store(at + gaps[0] + gaps[1], _finish(_dot(w3, values, inputs), modulus, reducing))
+
+
+@helper
+def _by_outputs(cells: np.ndarray, block: int, shape: tuple, inputs: int, outputs: int) -> None:
+    if outputs == 1:
+        _qubit_step(cells, block, shape, inputs, np.int64(1))
+    elif outputs == 2:
+        _qubit_step(cells, block, shape, inputs, np.int64(2))
+    else:
+        _qubit_step(cells, block, shape, inputs, np.int64(4))
+
+
+@helper
+def _update(
+    context: tuple, tables: tuple, step: int, letter: int, first: int, last: int, block: int
+) -> None:
+    weights, table_bytes, site_class, hamming, reduce_after, modulus, spare, links = context
+    q, steps, actions, branches = tables[0], tables[1], tables[7], tables[8]
+    cells = tables[10][first:last]
+    table = weights + site_class[steps[step, SITE]] * table_bytes
+    ins, inputs = actions[step, INPUTS], actions[step, INPUT_COUNT]
+    outs, outputs = actions[step, OUTPUTS], actions[step, OUTPUT_COUNT]
+    reducing = reduce_after[step] != 0
+    if q == 2 and steps[step, LOOPS] == 0:
+        # Entries 1 and 2 of a list of branches are its two generators; a shorter list gives 0.
+        ends = branches[ins + (inputs > 1), 1], branches[ins + 2 * (inputs > 2), 1]
+        starts = branches[outs + (outputs > 1), 1], branches[outs + 2 * (outputs > 2), 1]
+        wide, count = (ins, inputs) if inputs > outputs else (outs, outputs)
+        gap = branches[wide + (count > 1), 0] * CELL_BYTES
+        if hamming and inputs == 2 and outputs == 2 and ends[0] == starts[0]:
+            z = load(table + CELL_BYTES)
+            if letter == 0:
+                _hamming_pair(cells, block, gap, z, np.int64(0), modulus, reducing)
+            elif letter == ends[0]:
+                _hamming_pair(cells, block, gap, z, np.int64(1), modulus, reducing)
+            else:
+                _hamming_pair(cells, block, gap, z, np.int64(2), modulus, reducing)
+            return
+        gaps = gap, branches[wide + 2 * (count > 2), 0] * CELL_BYTES
+        shape = table, letter, ends, starts, gaps, modulus, reducing
+        if inputs == 1:
+            _by_outputs(cells, block, shape, np.int64(1), outputs)
+        elif inputs == 2:
+            _by_outputs(cells, block, shape, np.int64(2), outputs)
+        else:
+            _by_outputs(cells, block, shape, np.int64(4), outputs)
+        return
+    linked = inputs * outputs <= len(links)
+    for j in range(outputs if linked else 0):
+        shifted = add_letters(q, letter, branches[outs + j, 1])
+        for i in range(inputs):
+            links[j * inputs + i] = add_letters(q, shifted, branches[ins + i, 1])
+    for cell in cells:
+        at = block + np.int64(cell) * CELL_BYTES
+        for i in range(inputs):
+            store(spare + i * CELL_BYTES, load(at + branches[ins + i, 0] * CELL_BYTES))
+        for j in range(outputs):
+            total = splat(0.0)
+            for i in range(inputs):
+                if linked:
+                    own = links[j * inputs + i]
+                else:
+                    own = add_letters(q, branches[outs + j, 1], branches[ins + i, 1])
+                    own = add_letters(q, own, letter)
+                weight = load(table + own * CELL_BYTES)
+                total = multiply_add(weight, load(spare + i * CELL_BYTES), total)
+            store(at + branches[outs + j, 0] * CELL_BYTES, _finish(total, modulus, reducing))
+
+
+@helper
+def _plan_reductions(
+    actions: np.ndarray, weights: np.ndarray, moduli: np.ndarray, reduce_after: np.ndarray
+) -> None:
+    """Reduce only after a step whose successor could leave the exact range."""
+    largest, reduced = 1.0, 0.0
+    for weight in weights.flat:
+        largest = max(largest, abs(weight))
+    for modulus in moduli:
+        reduced = max(reduced, modulus / 2 + 2)
+    bound = 1.0
+    for step in range(len(actions)):
+        bound *= actions[step, INPUT_COUNT] * largest
+        last = step + 1 == len(actions)
+        reduce_after[step] = last or bound * actions[step + 1, INPUT_COUNT] * largest > EXACT_LIMIT
+        if reduce_after[step]:
+            bound = reduced
+
+
+@hot_kernel
+def contract_points(
+    tables: tuple,
+    offset: np.ndarray,
+    site_class: np.ndarray,
+    weights: np.ndarray,
+    moduli: np.ndarray,
+    hamming: bool,
+    outputs: np.ndarray,
+    results: np.ndarray,
+    buffers: tuple,
+    stop: np.ndarray,
+) -> None:
+    """Fill `results[vector, output, lane]`.
+
+    `weights` is indexed by vector, class, letter and lane, and `moduli` by vector, then the
+    modulus, its negative and its reciprocal, then lane.
+    """
+    state, block, spare, scratch, reduce_after, links = buffers
+    for vector in range(len(weights)):
+        _plan_reductions(tables[7], weights[vector], moduli[vector, 0], reduce_after)
+        modulus = load(address_of(moduli[vector, 1])), load(address_of(moduli[vector, 2]))
+        context = (
+            address_of(weights[vector]),
+            weights.shape[2] * CELL_BYTES,
+            site_class,
+            hamming,
+            reduce_after,
+            modulus,
+            address_of(spare),
+            links,
+        )
+        store(address_of(state), splat(1.0))
+        origin, near = address_of(state), address_of(block)
+        sweep(_update, context, tables, offset, origin, near, CELL_BYTES, scratch, stop)
+        for index in range(len(outputs)):
+            for lane in range(LANES):
+                results[vector, index, lane] = state[outputs[index] * LANES + lane]

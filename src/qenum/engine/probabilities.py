@@ -1,0 +1,116 @@
+"""Exact probabilities of cosets under independent Pauli noise."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from qenum.codes.errors import TooCostlyError
+from qenum.codes.group import Group
+from qenum.engine import machine, modular
+from qenum.engine.chain import Chain
+from qenum.engine.contraction import Points
+from qenum.engine.job import Job, Route, run_routes
+from qenum.engine.lanes import (
+    SECONDS_PER_CELL,
+    LaneSums,
+    Sweep,
+    balanced,
+    fit_memory,
+    sweep_seconds,
+)
+from qenum.engine.layout import LANES
+from qenum.engine.order import Stakes, find_chain
+from qenum.engine.routes import cheapest_route
+from qenum.engine.tasks import Resources, Task
+
+
+class _CosetSum(Route):
+    method = "contraction"
+
+    def __init__(self, chain: Chain, offset: int, weights: Sequence[int], primes: Sequence[int]):
+        self.primes, moduli = primes, np.array(primes)
+        residues = balanced(np.array([[[w % p for w in weights]] for p in primes]), moduli)
+        sweep = Sweep.of(chain, offset, np.zeros(chain.closed, np.int64))
+        self.sums = LaneSums(chain, sweep, residues, moduli)
+
+    def tasks(self) -> list[Task]:
+        return self.sums.tasks
+
+    def absorb(self, index: int, result: np.ndarray) -> None:
+        self.sums.absorb(index, result)
+
+    def finish(self, resources: Resources) -> int:
+        return modular.reconstruct(self.sums.totals(), self.primes)[0]
+
+
+def coset_probabilities(
+    group: Group,
+    offsets: Sequence[int],
+    rates: Sequence[Any],
+    resources: Resources,
+    time_limit: float,
+) -> list[Any]:
+    """The probability of each coset, when every site has letter a with probability `rates[a]`."""
+    symbolic = not all(isinstance(rate, Fraction) for rate in rates)
+    return (_polynomials if symbolic else _fractions)(group, offsets, rates, resources, time_limit)
+
+
+def _require_time(seconds: float, time_limit: float) -> None:
+    if seconds > time_limit:
+        raise TooCostlyError(
+            f"These probabilities would take about {machine.seconds_text(seconds)}. Truncated "
+            "enumerators (max_weight=) give the leading orders; or raise time_limit.",
+            seconds,
+        )
+
+
+def _fractions(
+    group: Group,
+    offsets: Sequence[int],
+    rates: Sequence[Any],
+    resources: Resources,
+    time_limit: float,
+) -> list[Any]:
+    denominator = math.lcm(*(rate.denominator for rate in rates))
+    bits = group.n * math.log2(denominator)
+    vectors = len(offsets) * math.ceil((bits + 1) / 24 / LANES)
+    stakes = Stakes(vectors * SECONDS_PER_CELL, limit=time_limit * resources.workers)
+    chain = fit_memory(find_chain(group, stakes, resources), resources, 0)
+    _require_time(sweep_seconds(chain, vectors) / resources.workers, time_limit)
+    primes = modular.choose_primes(bits, modular.full_width_limit(max(chain.fans)))
+    weights = [int(rate * denominator) for rate in rates]
+    routes = [_CosetSum(chain, offset, weights, primes) for offset in offsets]
+    totals = run_routes(routes, resources, "probabilities")
+    return [Fraction(total, denominator**group.n) for total in totals]
+
+
+def _polynomials(
+    group: Group,
+    offsets: Sequence[int],
+    rates: Sequence[Any],
+    resources: Resources,
+    time_limit: float,
+) -> list[Any]:
+    """Count with one variable for each distinct rate."""
+    import sympy
+
+    distinct = list(dict.fromkeys(rates[1:]))
+    table = tuple(tuple(int(a > 0 and rate == d) for d in distinct) for a, rate in enumerate(rates))
+    jobs = [Job(group, (table,) * group.n, offset=offset) for offset in offsets]
+    vectors = len(jobs) * Points(jobs[0]).vectors
+    stakes = Stakes(vectors * SECONDS_PER_CELL, limit=time_limit * resources.workers)
+    chain = find_chain(group, stakes, resources)
+    routes = [cheapest_route(job, chain, resources) for job in jobs]
+    _require_time(sum(route.seconds for route in routes) / resources.workers, time_limit)
+    return [
+        sympy.Add(
+            *(
+                count * rates[0] ** (group.n - sum(powers)) * sympy.prod(map(pow, distinct, powers))
+                for powers, count in tally[()].items()
+            )
+        )
+        for tally in run_routes(routes, resources, "probabilities")
+    ]

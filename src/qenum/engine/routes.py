@@ -1,0 +1,178 @@
+"""Choose, by estimated cost, how a piece's A, its B and its check are computed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from qenum.algebra import macwilliams
+from qenum.algebra.checks import Check, Checks
+from qenum.algebra.scalars import divide
+from qenum.algebra.weights import table_counts
+from qenum.codes.sparsify import sparsify
+from qenum.engine.chain import Chain
+from qenum.engine.clusters import LightWords
+from qenum.engine.contraction import Contraction, Points
+from qenum.engine.job import Job, Route, Tally, count_exponents, is_hamming_table
+from qenum.engine.lanes import SECONDS_PER_CELL
+from qenum.engine.listing import Listing
+from qenum.engine.order import Stakes, find_chain
+from qenum.engine.pieces import Piece, dual_of
+from qenum.engine.series import Series
+from qenum.engine.tasks import Resources
+from qenum.engine.verify import DualAtRandomPoints, check_low_weights
+
+_FREE_CHECK_SECONDS = 1.0
+_OVER_MEMORY_PENALTY = 1e12
+
+
+@dataclass
+class PiecePlan:
+    """The routes of one piece.
+
+    Attributes:
+        b: None if B comes from A by the MacWilliams transform, or out of A's own route.
+        check: A listing of the dual, its contraction at random points, or None if both are dear.
+    """
+
+    piece: Piece
+    a: Route
+    b: Route | None = None
+    check: Route | None = None
+    chain: Chain | None = field(default=None, repr=False)
+
+    @property
+    def routes(self) -> list[Route]:
+        return [route for route in (self.a, self.b, self.check) if route]
+
+    def conclude(self, results: Sequence) -> tuple[Tally, Tally, Checks]:
+        """A, B and the checks, from the results of `routes`."""
+        piece, job = self.piece, self.piece.job
+        if isinstance(self.a, LightWords):
+            a, b = results[0][0], results[-1][1]
+        else:
+            a, b = results[0], results[1] if self.b else _transform(results[0], piece)
+        checks: Checks = {}
+        if isinstance(self.check, Listing):
+            checks["macwilliams"] = Check(
+                results[-1] == b, "the normalizer, listed separately, agrees"
+            )
+        elif self.check:
+            checks["macwilliams"] = results[-1].compare(a, b)
+        elif (
+            piece.dual_size == job.size and job.commuting and not self.b and job.max_degree is None
+        ):
+            checks["macwilliams"] = Check(a == b, "the state's A is its own MacWilliams transform")
+        plain = not (job.open_sites or piece.dual_offset) and job.group.q < 20
+        if plain and _dual_is_hamming(piece) and (job.max_degree is None or job.max_degree > 1):
+            checks["low weights"] = check_low_weights(job.group, b[()])
+        return a, b, checks
+
+
+def _dual_is_hamming(piece: Piece) -> bool:
+    return all(map(is_hamming_table, table_counts(piece.dual_tables)))
+
+
+def _transforms(piece: Piece) -> bool:
+    """Whether B follows from A cheaply. Otherwise the dual is counted in its own right."""
+    job = piece.job
+    few_legs = not job.open_sites or (job.group.q == 2 and len(job.open_sites) <= 8)
+    plain = job.max_degree is None and not job.offset and not piece.dual_offset
+    return plain and few_legs and job.is_hamming and _dual_is_hamming(piece)
+
+
+def _transform(a: Tally, piece: Piece) -> Tally:
+    job, group = piece.job, piece.job.group
+    legs, closed = len(job.open_sites), group.n - len(job.open_sites)
+    values = np.zeros((group.alphabet,) * legs + (closed + 1,), object)
+    for pattern, terms in a.items():
+        for (weight,), value in macwilliams.hamming_transform(
+            terms, 0, closed, group.alphabet
+        ).items():
+            values[(*pattern, weight)] = value
+    for axis in range(legs):
+        letters = [group.row_of([(0, letter)]) for letter in range(group.alphabet)]
+        signs = np.array([[1 - 2 * group.pairing(p, r) for p in letters] for r in letters], object)
+        values = np.moveaxis(np.tensordot(signs, values, (1, axis)), 0, axis)
+    b: Tally = {}
+    for index in zip(*(axis.tolist() for axis in np.nonzero(values))):
+        b.setdefault(index[:-1], {})[index[-1:]] = divide(values[index], job.size)
+    return b
+
+
+def plan_piece(
+    piece: Piece, resources: Resources, limit: float, hint: Sequence[int] | None = None
+) -> PiecePlan:
+    """`limit` is the time on one core beyond which the job would be refused."""
+    job, listing = piece.job, Listing(piece.job)
+    transforms = _transforms(piece)
+    if listing.tiny and (dual := Listing(piece.dual_job(piece.dual_group))).tiny and transforms:
+        return PiecePlan(piece, listing, None, dual)
+    stakes = Stakes(_vectors(job) * SECONDS_PER_CELL, listing.seconds, limit)
+    chain = find_chain(job.group, stakes, resources, hint)
+    resources.check_time()
+    dual_chain = Chain.in_order(dual_of(chain.group, job.commuting), chain.order)
+    plan = PiecePlan(piece, cheapest_route(job, chain, resources), chain=chain)
+    dual_job = piece.dual_job(dual_chain.group.on_sites(np.argsort(chain.order).tolist()))
+    if not transforms:
+        plan.b = cheapest_route(dual_job, dual_chain, resources)
+    seconds = sum(_price(route, resources) for route in plan.routes)
+    if job.max_degree is not None:
+        slow = seconds > 0.05 + 1e-4 * job.group.n
+        if slow and (searches := _searches(piece, dual_job, seconds, resources)):
+            plan.a, plan.b = searches[0], searches[1] if searches[1:] else None
+        return plan
+    options: list[Route] = [DualAtRandomPoints(piece, dual_chain, resources)]
+    if transforms:
+        options.append(Listing(dual_job))
+    check = min(options, key=lambda route: _price(route, resources))
+    self_dual = transforms and job.commuting and piece.dual_size == job.size
+    if _price(check, resources) <= (0.25 if self_dual else 1) * max(seconds, _FREE_CHECK_SECONDS):
+        plan.check = check
+    return plan
+
+
+def _vectors(job: Job) -> float:
+    """Roughly how many sweeps of eight lanes the job takes."""
+    vectors = Points(job).vectors
+    if job.max_degree is None:
+        return vectors
+    return min(3 * vectors, 6 * count_exponents(job.degrees, job.max_degree))
+
+
+def _price(route: Route, resources: Resources) -> float:
+    fits = route.task_memory * resources.threads + route.result_memory <= resources.memory
+    return route.seconds * (1 if fits else _OVER_MEMORY_PENALTY)
+
+
+def cheapest_route(job: Job, chain: Chain, resources: Resources) -> Route:
+    options: list[Route] = [Listing(job)]
+    if job.classes and not (options[0].seconds < 1e-3 and _price(options[0], resources) < 1):
+        if job.open_sites:
+            closed = [site for site in chain.order if site not in job.open_sites]
+            source = chain.group.on_sites(np.argsort(chain.order).tolist())
+            chains = (
+                Chain.of(source, [*sites, *job.open_sites], len(job.open_sites))
+                for sites in (closed, closed[::-1])
+            )
+            chain = min(chains, key=lambda each: each.work)
+        options.append(Contraction(job, chain, resources))
+        if job.max_degree is not None:
+            options.append(Series(job, chain, resources))
+    return min(options, key=lambda route: _price(route, resources))
+
+
+def _searches(piece: Piece, dual_job: Job, rival: float, resources: Resources) -> list[Route]:
+    """Routes that meet the light words one by one, if that beats `rival` seconds."""
+    job, group = piece.job, piece.job.group
+    if not (LightWords.applies(job) and LightWords.applies(dual_job)):
+        return []
+    checks, nothing = sparsify(group, resources.stop), group.spanned_by([])
+    if job.commuting:
+        # One search of the normalizer counts both sides, which the logicals tell apart.
+        logicals = group.commutant(modulo=group.rows)
+        routes: list[Route] = [LightWords(job, checks, logicals, rival, resources)]
+    else:
+        sides = (job, sparsify(dual_job.group, resources.stop)), (dual_job, checks)
+        routes = [LightWords(own, rows, nothing, rival, resources) for own, rows in sides]
+    return routes if sum(route.seconds for route in routes) < rival else []

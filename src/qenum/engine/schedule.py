@@ -1,0 +1,175 @@
+"""Turn a chain into steps on a state array, fused into passes that stay in cache.
+
+Each generator across the cut owns one digit, a slot, of the state's index. A step changes only
+the slots of the generators that start or end at its site, in place. The other slots just choose
+its letter, so many steps can run on one small block of states before the next block is loaded.
+"""
+
+import heapq
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from qenum.engine import layout
+from qenum.engine.chain import Chain
+
+_BLOCK_CELLS = 256
+_LOOKAHEAD = 400
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Everything that a kernel needs to know of a chain.
+
+    Attributes:
+        controls: For each step and slot, the letter that the slot's generator has at the site.
+        strides: The distance between states that differ by one in a slot.
+        final_rows: The generators that reach the open legs, each with its slot.
+    """
+
+    q: int
+    steps: np.ndarray
+    controls: np.ndarray
+    passes: np.ndarray
+    strides: np.ndarray
+    final_rows: tuple[tuple[int, int], ...]
+
+    @property
+    def state_cells(self) -> int:
+        return 1 + (self.q - 1) * int(self.strides.sum())
+
+    @property
+    def block_cells(self) -> int:
+        return self.q ** min(block_slots(self.q), len(self.strides))
+
+    @property
+    def outputs(self) -> np.ndarray:
+        """The final states, with the first of `final_rows` as the lowest digit."""
+        places = np.zeros(1, np.int64)
+        for slot, _ in self.final_rows:
+            places = (np.arange(self.q)[:, None] * self.strides[slot] + places).reshape(-1)
+        return places
+
+    @cached_property
+    def tables(self) -> tuple:
+        from qenum.engine.table_kernel import build_tables
+
+        given = (self.q, self.steps, self.controls, self.passes, self.strides)
+        return given + build_tables(*given, self.block_cells)
+
+    def __getstate__(self) -> dict:
+        return {name: value for name, value in vars(self).items() if name != "tables"}
+
+
+def block_slots(q: int) -> int:
+    return max(slots for slots in range(2, 9) if slots == 2 or q**slots <= _BLOCK_CELLS)
+
+
+def schedule_of(chain: Chain) -> Schedule:
+    steps, controls, final_rows = _assign_slots(chain)
+    order, passes = _fuse(steps, controls, block_slots(chain.group.q), chain.width)
+    return Schedule(
+        chain.group.q,
+        np.array([steps[index] for index in order], np.int64).reshape(-1, layout.STEP_COLUMNS),
+        np.ascontiguousarray(controls[order]),
+        np.array(passes, np.int64).reshape(-1, 5),
+        _strides(chain.group.q, chain.width),
+        final_rows,
+    )
+
+
+def _assign_slots(chain: Chain) -> tuple[list[list[int]], np.ndarray, tuple[tuple[int, int], ...]]:
+    group, closed = chain.group, chain.closed
+    starting: list[list[tuple[int, int]]] = [[] for _ in range(closed)]
+    for first, last, row in chain.spans:
+        if first < closed:
+            starting[first].append((last, row))
+    ending: list[list[tuple[int, int]]] = [[] for _ in range(closed)]
+    controls = np.zeros((closed, chain.width), np.int64)
+    free, steps, final_rows = list(range(chain.width)), [], []
+    places: list[tuple[int, int, int]] = []
+    for site in range(closed):
+        step = [0] * layout.STEP_COLUMNS
+        targets = [slot for slot, _ in ending[site]]
+        for index, (_, letter) in enumerate(ending[site]):
+            step[layout.END_LETTER + index] = letter
+        starts = loops = 0
+        for last, row in starting[site]:
+            letters = group.letters_of(row)
+            if last == site:
+                step[layout.LOOP_LETTER + loops] = letters[site]
+                loops += 1
+                continue
+            if starts == len(targets):
+                targets.append(heapq.heappop(free))
+            slot = targets[starts]
+            step[layout.START_LETTER + starts] = letters.pop(site)
+            starts += 1
+            if last < closed:
+                ending[last].append((slot, letters.pop(last)))
+            else:
+                final_rows.append((slot, row))
+            places += [(at, slot, letter) for at, letter in letters.items() if at < closed]
+        for slot in targets[starts:]:
+            heapq.heappush(free, slot)
+        step[: layout.LIVE] = site, len(ending[site]), starts, loops
+        step[layout.TARGET : layout.TARGET + len(targets)] = targets
+        steps.append(step)
+    if places:
+        sites, slots, values = zip(*places)
+        controls[sites, slots] = values
+    return steps, controls, tuple(final_rows)
+
+
+def _fuse(
+    steps: list[list[int]], controls: np.ndarray, capacity: int, width: int
+) -> tuple[list[int], list[list[int]]]:
+    """Fill each pass greedily, pulling later steps forward past those they commute with."""
+    reads = ((controls != 0) @ (1 << np.arange(width, dtype=np.int64))).tolist()
+    ended, started = (
+        [sum(1 << step[layout.TARGET + i] for i in range(step[count])) for step in steps]
+        for count in (layout.ENDS, layout.STARTS)
+    )
+    order: list[int] = []
+    passes, live = [], 0
+    waiting: list[int] = []
+    unseen = iter(range(len(steps)))
+    while len(order) < len(steps):
+        begin, live_before, block = len(order), live, 0
+        skipped: list[int] = []
+        written = read = 0
+        queue = iter(waiting)
+        while len(skipped) < _LOOKAHEAD and not (block and block & ~(written | read) == 0):
+            index = next(queue, None)
+            if index is None and (index := next(unseen, None)) is None:
+                break
+            writes = ended[index] | started[index]
+            # A step that widens the bond would make every step that it passes dearer.
+            widens = started[index] & ~ended[index]
+            blocked = writes & (written | read) or reads[index] & written or (skipped and widens)
+            if blocked or (block | writes).bit_count() > capacity:
+                skipped.append(index)
+                written |= writes
+                read |= reads[index]
+                continue
+            block |= writes
+            steps[index][layout.LIVE] = live & ~writes
+            live = live & ~writes | started[index]
+            order.append(index)
+        waiting = skipped + list(queue)
+        for slot in range(width):
+            if block.bit_count() < capacity and live_before >> slot & 1:
+                block |= 1 << slot
+        passes.append([begin, len(order), block, live_before, live])
+    return order, passes
+
+
+def _strides(q: int, width: int) -> np.ndarray:
+    """Powers of q, padded so that the states of a block fall in different cache sets."""
+    strides, extent = [], 1
+    for slot in range(width):
+        padding = (slot * slot * 2654435761 >> 7) % min(extent // 32, 2048) if extent >= 64 else 0
+        strides.append(extent + padding)
+        extent += (q - 1) * strides[-1]
+    return np.array(strides, np.int64)

@@ -1,0 +1,102 @@
+"""Truncated polynomials from a chain, by shifting and adding coefficient vectors."""
+
+import math
+
+import numpy as np
+
+from qenum.engine import modular
+from qenum.engine.chain import Chain
+from qenum.engine.job import (
+    BYTES_PER_TERM,
+    Job,
+    Route,
+    Tally,
+    as_float,
+    count_exponents,
+    list_exponents,
+)
+from qenum.engine.lanes import Sweep, fit_memory, moduli_table, state_bytes, sweep_seconds
+from qenum.engine.layout import EXACT_LIMIT, LANES
+from qenum.engine.tasks import Resources, Task, ranges, task_count
+
+
+def _sum_series(
+    shared: tuple, moduli: np.ndarray, begin: int, end: int, stop: np.ndarray
+) -> np.ndarray:
+    from qenum.engine.series_kernel import contract_series
+
+    sweep, monomial_of, sources = shared
+    schedule, buffers = sweep.schedule, sweep.buffers(sources.shape[1])
+    state = buffers[0].reshape(-1, sources.shape[1], LANES)
+    total = np.zeros((len(schedule.outputs), *state.shape[1:]), np.int64)
+    for index in range(begin, end):
+        state[0], state[0, 0] = 0, 1
+        arguments = sweep.site_class, monomial_of, sources, moduli_table(moduli), buffers
+        contract_series(schedule.tables, sweep.offset_of(index), *arguments, stop)
+        if stop[0]:
+            break
+        total = (total + state[schedule.outputs].astype(np.int64)) % moduli
+    return total
+
+
+def coefficient_bits(job: Job) -> float:
+    """A bound on the kept coefficients: the group's size, or the number of light words."""
+    group = job.group
+    bits = len(group.rows) * math.log2(group.q)
+    if job.max_degree is not None and all(min(map(sum, t[1:])) > 0 for t in job.classes):
+        weights = range(min(job.max_degree, group.n) + 1)
+        words = sum(math.comb(group.n, w) * (group.alphabet - 1) ** w for w in weights)
+        bits = min(bits, words.bit_length())
+    return bits
+
+
+class Series(Route):
+    method = "truncated contraction"
+
+    def __init__(self, job: Job, chain: Chain, resources: Resources):
+        self.job, self.degree = job, job.max_degree or 0
+        terms = int(count_exponents(job.degrees, self.degree))
+        self.limit = 1.99 * EXACT_LIMIT / max(chain.fans, default=1)
+        vectors = math.ceil(modular.prime_count(coefficient_bits(job), self.limit) / LANES)
+        patterns = as_float(job.group.q**job.pattern_rank)
+        self.result_memory = int(terms * patterns * (BYTES_PER_TERM + 128 * vectors))
+        self.chain = fit_memory(chain, resources, self.result_memory, terms)
+        self.task_memory = state_bytes(self.chain, terms)
+        self.seconds = sweep_seconds(self.chain, 2 * terms * vectors) + 3e-6 * terms * patterns
+
+    def tasks(self) -> list[Task]:
+        job, chain = self.job, self.chain
+        self.primes = modular.choose_primes(coefficient_bits(job), self.limit)
+        self.moduli = np.resize(self.primes, (-(-len(self.primes) // LANES), LANES))
+        exponents = list_exponents(job.degrees, self.degree)
+        self.exponents = list(map(tuple, exponents.tolist()))
+        place = {term: index for index, term in enumerate(self.exponents)}
+        monomials = {m: i for i, m in enumerate(dict.fromkeys(m for t in job.classes for m in t))}
+        sources = [
+            [place.get(tuple(term), len(place)) for term in (exponents - monomial).tolist()]
+            for monomial in monomials
+        ]
+        self.sweep = Sweep.of(chain, job.offset, job.class_indices(chain.order[: chain.closed]))
+        monomial_of = np.array([[monomials[m] for m in table] for table in job.classes])
+        shared = self.sweep, monomial_of, np.array(sources)
+        self.count = task_count(self.seconds / len(self.moduli), chain.slices)
+        self.totals: list = [0] * len(self.moduli)
+        return [
+            Task(
+                _sum_series, shared, (moduli, *slices), self.seconds / len(self.moduli) / self.count
+            )
+            for moduli in self.moduli
+            for slices in ranges(chain.slices, self.count)
+        ]
+
+    def absorb(self, index: int, result: np.ndarray) -> None:
+        vector = index // self.count
+        self.totals[vector] = (self.totals[vector] + result) % self.moduli[vector]
+
+    def finish(self, resources: Resources) -> Tally:
+        tally: Tally = {}
+        by_output = np.concatenate(self.totals, axis=2)[..., : len(self.primes)]
+        for residues, words in zip(by_output, self.sweep.patterns(self.chain)):
+            counts = modular.reconstruct(residues, self.primes)
+            tally.update(dict.fromkeys(words, {e: c for e, c in zip(self.exponents, counts) if c}))
+        return tally

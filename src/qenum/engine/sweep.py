@@ -1,0 +1,105 @@
+"""The walk over passes, blocks and steps that every kind of state shares."""
+
+from typing import Any
+
+import numpy as np
+
+from qenum.codes.jit import add_letters, helper, stopped, template
+from qenum.engine.layout import (
+    BLOCK,
+    CELL_BYTES,
+    FIRST_RUN,
+    FIRST_STEP,
+    GATHER,
+    LAST_RUN,
+    LAST_STEP,
+    LIVE_BEFORE,
+    MOVES_END,
+    SCATTER,
+    SITE,
+)
+from qenum.engine.vector import load, prefetch, store
+
+_PREFETCH_FROM_CELLS = 1 << 13
+
+
+@helper
+def _copy(
+    moves: np.ndarray, begin: int, end: int, block: int, state: int, size: int, out: bool
+) -> None:
+    for index in range(begin, end):
+        near = block + moves[np.uint64(index), 0] * size
+        far = state + moves[np.uint64(index), 1] * size
+        for offset in range(0, size, CELL_BYTES):
+            if out:
+                store(far + offset, load(near + offset))
+            else:
+                store(near + offset, load(far + offset))
+
+
+@helper
+def _advance(q: int, outer: int, strides: np.ndarray, digits: np.ndarray, base: int) -> tuple:
+    """Count up in the slots outside the block. Returns the new base, or -1, and what moved."""
+    changed = 0
+    for slot in range(len(strides)):
+        if outer >> slot & 1:
+            changed |= 1 << slot
+            digits[slot] += 1
+            if digits[slot] < q:
+                return base + strides[slot], changed
+            digits[slot] = 0
+            base -= (q - 1) * strides[slot]
+    return -1, changed
+
+
+@template
+def sweep(
+    update: Any,
+    context: Any,
+    tables: tuple,
+    offset: np.ndarray,
+    state: int,
+    block: int,
+    size: int,
+    scratch: np.ndarray,
+    stop: np.ndarray,
+) -> None:
+    """Run the schedule on the cells of `size` bytes at address `state`.
+
+    `update(context, tables, step, letter, first, last, block)` does one step on one run of cells.
+    `offset` is the coset's letter at each site, and `scratch` has room for each step and slot.
+    """
+    q, steps, controls, passes, strides, transfers, moves, actions, _, runs, _ = tables
+    letters, digits = scratch[: len(steps)], scratch[len(steps) :]
+    large = len(strides) > 0 and strides[-1] >= _PREFETCH_FROM_CELLS
+    for index in range(len(passes)):
+        first, last = passes[index, FIRST_STEP], passes[index, LAST_STEP]
+        outer = passes[index, LIVE_BEFORE] & ~passes[index, BLOCK]
+        gather, scatter = transfers[index, GATHER], transfers[index, SCATTER]
+        share = (scatter - gather + last - first - 1) // (last - first)
+        for step in range(first, last):
+            letters[step] = offset[steps[step, SITE]]
+        for slot in range(len(strides)):
+            digits[slot] = 0
+        base = np.int64(0)
+        while base >= 0 and not stopped(stop):
+            _copy(moves, gather, scatter, block, state + base * size, size, False)
+            following, changed = _advance(q, outer, strides, digits, base)
+            for step in range(first, last):
+                if large and following >= 0:
+                    begin = gather + (step - first) * share
+                    for move in range(begin, min(begin + share, scatter)):
+                        prefetch(state + (following + moves[np.uint64(move), 1]) * size)
+                for run in range(actions[step, FIRST_RUN], actions[step, LAST_RUN]):
+                    letter = add_letters(q, letters[step], runs[run, 0])
+                    update(context, tables, step, letter, runs[run, 1], runs[run, 2], block)
+            _copy(
+                moves, scatter, transfers[index, MOVES_END], block, state + base * size, size, True
+            )
+            slot = np.int64(0)
+            while changed >> slot:
+                if changed >> slot & 1:
+                    for step in range(first, last):
+                        letters[step] = add_letters(q, letters[step], controls[step, slot])
+                slot += 1
+            base = following

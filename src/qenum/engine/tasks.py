@@ -1,0 +1,229 @@
+"""Independent tasks: the one unit of work for threads, clusters and checkpoints."""
+
+import contextlib
+import math
+import numbers
+import queue
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from qenum.codes.errors import CodeError, whole_number
+from qenum.engine import machine
+from qenum.engine.checkpoint import Checkpoint, digest
+
+_INLINE_SECONDS = 0.0015
+_REMOTE_WINDOW = 4096
+
+
+class OutOfTime(Exception):
+    """The deadline passed, or the work was called off."""
+
+
+@dataclass(frozen=True)
+class Task:
+    """`function(shared, *arguments, stop)`, which returns an int64 array.
+
+    Attributes:
+        seconds: The estimated time on one core.
+        light: Never worth sending to a cluster or saving.
+    """
+
+    function: Callable[..., Any]
+    shared: Any
+    arguments: tuple
+    seconds: float
+    light: bool = False
+
+
+@dataclass(frozen=True)
+class Resources:
+    """Where and for how long the tasks of one call may run."""
+
+    threads: int
+    memory: int
+    progress: bool | None = False
+    executor: Any = None
+    checkpoint: Checkpoint | None = None
+    deadline: float = math.inf
+    stop: np.ndarray = field(default_factory=lambda: np.zeros(1, np.int64))
+
+    @classmethod
+    def of(
+        cls,
+        threads: int | None = None,
+        memory_limit: float | str | None = None,
+        progress: bool | None = None,
+        executor: Any = None,
+    ) -> "Resources":
+        if executor is not None and not hasattr(executor, "submit"):
+            raise TypeError(
+                "executor must be a concurrent.futures executor or a Dask client, not "
+                f"{type(executor).__name__}."
+            )
+        count = machine.core_count() if threads is None else whole_number(threads, "threads", 1)
+        return cls(count, machine.parse_memory(memory_limit), progress, executor)
+
+    @property
+    def workers(self) -> int:
+        if hasattr(self.executor, "nthreads"):
+            return max(sum(self.executor.nthreads().values()), 1)
+        return getattr(self.executor, "_max_workers", self.threads)
+
+    @property
+    def seconds_left(self) -> float:
+        return self.deadline - time.monotonic()
+
+    def until(self, deadline: float) -> "Resources":
+        return replace(self, deadline=min(deadline, self.deadline), stop=np.zeros(1, np.int64))
+
+    def quiet(self) -> "Resources":
+        return replace(self, progress=False, executor=None, checkpoint=None)
+
+    def check_time(self) -> None:
+        if self.stop[0] or self.seconds_left <= 0:
+            raise OutOfTime
+
+
+def time_allowed(time_limit: Any) -> float:
+    if time_limit is None:
+        return math.inf
+    if not isinstance(time_limit, numbers.Real) or not float(time_limit) >= 0:
+        raise CodeError(f"time_limit must be a number of seconds or None, not {time_limit!r}.")
+    return float(time_limit)
+
+
+def task_count(seconds: float, units: int) -> int:
+    """How many tasks to cut a job into. It ignores the threads, so checkpoints carry over."""
+    return int(min(units, max(1, min(seconds / 0.001, 32), min(seconds, 2**17))))
+
+
+def ranges(units: int, count: int) -> list[tuple[int, int]]:
+    return [(units * index // count, units * (index + 1) // count) for index in range(count)]
+
+
+def in_background(work: Callable[[], Any], resources: Resources) -> Any:
+    """Run `work` on a thread, so that even a first compilation cannot hold up the deadline."""
+    pool = ThreadPoolExecutor(1, "qenum")
+    future = pool.submit(work)
+    pool.shutdown(wait=False)
+    try:
+        while True:
+            with contextlib.suppress(TimeoutError):
+                return future.result(max(min(resources.seconds_left, 0.1), 0))
+            if future.done():
+                return future.result()
+            resources.check_time()
+    except BaseException:
+        resources.stop[0] = 1
+        raise
+
+
+def run_tasks(
+    tasks: Sequence[Task], resources: Resources, label: str = ""
+) -> Iterator[tuple[int, Any]]:
+    """Yield each task's index and result as it finishes. Leaving the loop stops the rest."""
+    saved, keys, waiting = resources.checkpoint, {}, []
+    shared_digests: dict[int, str] = {}
+    for index, task in enumerate(tasks):
+        if saved and not task.light:
+            if id(task.shared) not in shared_digests:
+                shared_digests[id(task.shared)] = digest(task.shared)
+            keys[index] = digest(
+                (task.function.__name__, shared_digests[id(task.shared)], task.arguments)
+            )
+            if (result := saved.get(keys[index])) is not None:
+                yield index, result
+                continue
+        waiting.append(index)
+    total = sum(tasks[index].seconds for index in waiting)
+    local = resources.executor is None or all(tasks[index].light for index in waiting)
+    run = _run_inline if local and total < _INLINE_SECONDS else _run_pooled
+    with (
+        _progress_bar(total, resources.progress, label) as advance,
+        contextlib.closing(run(tasks, waiting, resources)) as results,
+    ):
+        for index, result in results:
+            if saved and index in keys:
+                saved.put(keys[index], result)
+            advance(tasks[index].seconds)
+            yield index, result
+
+
+def _run_inline(tasks: Sequence[Task], waiting: list[int], resources: Resources) -> Any:
+    for index in waiting:
+        task = tasks[index]
+        result = task.function(task.shared, *task.arguments, resources.stop)
+        if resources.stop[0]:
+            raise OutOfTime
+        yield index, result
+
+
+def _run_until(task: Task, end: float) -> Any:
+    """Run on a worker, which cannot see the caller's flag. None stands for a task cut short."""
+    stop = np.zeros(1, np.int64)
+    timer = threading.Timer(min(end - time.time(), 1e7), stop.fill, [1])
+    timer.start()
+    try:
+        result = task.function(task.shared, *task.arguments, stop)
+    finally:
+        timer.cancel()
+    return None if stop[0] else result
+
+
+def _run_pooled(tasks: Sequence[Task], waiting: list[int], resources: Resources) -> Any:
+    stop = np.zeros(1, np.int64)
+    pool, remote = ThreadPoolExecutor(resources.threads, "qenum"), resources.executor
+    if hasattr(remote, "get_executor"):
+        remote = remote.get_executor(pure=False)
+    end = time.time() + resources.seconds_left
+    finished: queue.SimpleQueue[Future] = queue.SimpleQueue()
+    running: dict[Future, int] = {}
+    window = _REMOTE_WINDOW if remote else 4 * resources.threads
+    unsent = list(reversed(waiting))
+    try:
+        while unsent or running:
+            resources.check_time()
+            while unsent and len(running) < window and finished.empty():
+                task = tasks[unsent[-1]]
+                if remote and not task.light:
+                    future = remote.submit(_run_until, task, end)
+                else:
+                    future = pool.submit(task.function, task.shared, *task.arguments, stop)
+                running[future] = unsent.pop()
+                future.add_done_callback(finished.put)
+            try:
+                future = finished.get(timeout=0.05)
+            except queue.Empty:
+                continue
+            if (result := future.result()) is None:
+                raise OutOfTime
+            yield running.pop(future), result
+    finally:
+        stop[0] = 1
+        for future in running:
+            future.cancel()
+        pool.shutdown(wait=False)
+
+
+@contextlib.contextmanager
+def _progress_bar(
+    total: float, wanted: bool | None, label: str
+) -> Iterator[Callable[[float], Any]]:
+    on_terminal = bool(sys.stderr and sys.stderr.isatty())
+    if not (wanted or (wanted is None and total > 1 and on_terminal)) or total == 0:
+        yield lambda _: None
+        return
+    from tqdm import tqdm
+
+    shape = "{desc} {percentage:3.0f}%|{bar}| {elapsed} elapsed, {remaining} left"
+    with tqdm(
+        total=total * (1 + 1e-9), desc=label, bar_format=shape, leave=False, smoothing=0.05
+    ) as bar:
+        yield bar.update

@@ -1,0 +1,139 @@
+"""Checks of a piece that share nothing with the way its numbers were found."""
+
+import functools
+import itertools
+import math
+import random
+from collections import Counter
+
+import numpy as np
+
+from qenum.algebra import polynomials
+from qenum.algebra.checks import Check
+from qenum.codes.group import Group, add_letters
+from qenum.engine import modular
+from qenum.engine.chain import Chain
+from qenum.engine.job import Route, Tally
+from qenum.engine.lanes import LaneSums, Sweep, balanced, fit_memory, state_bytes, sweep_seconds
+from qenum.engine.layout import LANES
+from qenum.engine.pieces import Piece
+from qenum.engine.tasks import Resources, Task
+
+_A_LANES = LANES // 2
+
+
+class DualAtRandomPoints(Route):
+    """Contract the dual group, at eight random points modulo eight fresh primes.
+
+    Four lanes use the dual's own weights and must equal B. Four use the Fourier transform of A's
+    weights and must equal A, by the MacWilliams identity. Open legs get random weights.
+    """
+
+    method = "check"
+
+    def __init__(self, piece: Piece, chain: Chain, resources: Resources):
+        self.piece, self.chain = piece, fit_memory(chain, resources, resources.memory // 4)
+        self.seconds = sweep_seconds(self.chain, 1) + 1e-3
+        self.task_memory = state_bytes(self.chain)
+
+    def tasks(self) -> list[Task]:
+        piece, job, group = self.piece, self.piece.job, self.piece.job.group
+        self.primes = _fresh_primes(group.q, max(self.chain.fans))
+        generator = random.Random(len(group.rows))
+        variables = max(job.variables, len(piece.dual_tables[0][0]))
+        self.points = [[generator.randrange(2, p) for _ in range(variables)] for p in self.primes]
+        self.open_weights = [
+            [[generator.randrange(1, p) for _ in range(group.alphabet)] for _ in job.open_sites]
+            for p in self.primes
+        ]
+        shifts = group.spanned_by([job.offset, piece.dual_offset]).letters().T.tolist()
+        kinds: dict[tuple, int] = {}
+        site_class, representatives = [], []
+        for site in self.chain.order:
+            leg = site if site in job.open_sites else None
+            key = id(job.tables[site]), id(piece.dual_tables[site]), *shifts[site], leg
+            if key not in kinds:
+                kinds[key] = len(kinds)
+                representatives.append(site)
+            site_class.append(kinds[key])
+        weights = [
+            [self._local_weights(lane, site, shifts[site]) for site in representatives]
+            for lane in range(LANES)
+        ]
+        moduli = np.array(self.primes)
+        sweep = Sweep.of(self.chain, 0, np.array(site_class))
+        self.sums = LaneSums(self.chain, sweep, balanced(np.array(weights), moduli), moduli)
+        return self.sums.tasks
+
+    def _local_weights(self, lane: int, site: int, shifts: list[int]) -> np.ndarray:
+        job, prime, for_a = self.piece.job, self.primes[lane], lane < _A_LANES
+        if site in job.open_sites:
+            weights = self.open_weights[lane][job.open_sites.index(site)]
+        else:
+            table = (job.tables if for_a else self.piece.dual_tables)[site]
+            point = self.points[lane]
+            weights = [
+                math.prod(pow(u, e, prime) for u, e in zip(point, row)) % prime for row in table
+            ]
+        letters = add_letters(job.group.q, np.arange(len(weights)), shifts[not for_a])
+        shifted = np.array(weights)[letters]
+        return _fourier(shifted, job.group, prime) if for_a else shifted
+
+    def absorb(self, index: int, result: np.ndarray) -> None:
+        self.sums.absorb(index, result)
+
+    def finish(self, resources: Resources) -> "DualAtRandomPoints":
+        return self
+
+    def compare(self, a: Tally, b: Tally) -> Check:
+        passed = True
+        for lane, (prime, contracted) in enumerate(
+            zip(self.primes, self.sums.totals()[0].tolist())
+        ):
+            value = sum(
+                polynomials.evaluate_mod(terms, self.points[lane], prime)
+                * math.prod(
+                    weights[letter] for weights, letter in zip(self.open_weights[lane], pattern)
+                )
+                for pattern, terms in (a if lane < _A_LANES else b).items()
+            )
+            passed &= value * (self.piece.dual_size if lane < _A_LANES else 1) % prime == contracted
+        return Check(passed, "the normalizer, contracted separately at random points, agrees")
+
+
+@functools.cache
+def _fresh_primes(q: int, fan: float) -> list[int]:
+    """They have q-th roots of unity, and lie below the primes that any contraction uses."""
+    limit = min(modular.full_width_limit(fan), 2**24) * 0.7
+    return list(itertools.islice(modular.primes_below(int(limit), 2 * q), LANES))
+
+
+def _fourier(weights: np.ndarray, group: Group, prime: int) -> np.ndarray:
+    """Σ_a weights[a] ζ^pairing(a, b), for each letter b."""
+    q = group.q
+    root = next(r for g in range(2, prime) if (r := pow(g, (prime - 1) // q, prime)) != 1)
+    steps = np.arange(q)
+    phases = np.array([pow(root, e, prime) for e in range(q)])[np.outer(steps, steps) % q]
+    if group.arity == 1:
+        return phases @ weights % prime
+    return (phases[-steps] @ weights.reshape(q, q).T % prime @ phases % prime).reshape(-1)
+
+
+def check_low_weights(group: Group, dual_counts: dict) -> Check:
+    """Count the dual's words of weight 1 and 2 from the syndromes of single letters."""
+    field = group.field
+    columns = field.transpose(group.rows, group.columns)
+    weight_one = same_site = 0
+    seen: Counter[int] = Counter()
+    for site in range(group.n):
+        syndromes = [0]
+        for column in columns[site * group.arity : (site + 1) * group.arity]:
+            syndromes = [field.add(s, column, c) for c in range(field.q) for s in syndromes]
+        own = Counter(syndromes[1:])
+        weight_one += own[0]
+        same_site += sum(count * count for count in own.values())
+        seen.update(own)
+    # The syndromes of a site are closed under negation, so equal pairs count cancelling pairs.
+    silent_pairs = (sum(count * count for count in seen.values()) - same_site) // 2
+    passed = [dual_counts.get((w,), 0) for w in range(3)] == [1, weight_one, silent_pairs]
+    return Check(passed, "B_1 and B_2 equal direct counts from the syndromes")
