@@ -1,0 +1,1 @@
+"""Lower bounds, upper bounds, and the choice between them."""

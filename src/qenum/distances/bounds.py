@@ -1,0 +1,112 @@
+"""The one problem that every method solves, and what is known about it so far."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+from qenum.codes import linalg
+from qenum.codes.group import Group
+from qenum.engine.tasks import Resources
+
+
+class Contradiction(RuntimeError):
+    """Two proofs disagree, or a witness is not one. Either is a fault in qenum."""
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Find the lightest word that pairs to zero with every check, and not with every tag."""
+
+    checks: Group
+    tags: Group
+
+    def solved_by(self, row: int) -> bool:
+        twisted, dot = self.checks.twist(row), self.checks.field.dot
+        silent = not any(dot(twisted, check) for check in self.checks.rows)
+        return silent and any(dot(twisted, tag) for tag in self.tags.rows)
+
+    @cached_property
+    def basis(self) -> Group:
+        return self.checks.basis()
+
+    @property
+    def dimension(self) -> int:
+        return self.checks.columns - len(self.basis.rows)
+
+    @cached_property
+    def words(self) -> Group:
+        """All the words with zero syndrome."""
+        return self.basis.commutant()
+
+    @cached_property
+    def only_even(self) -> bool:
+        checks = self.checks
+        binary = checks.q == 2 and checks.arity == 1
+        return binary and (1 << checks.n) - 1 in linalg.Echelon(checks.field, checks.rows)
+
+
+class Bounds:
+    """Proven bounds. They are valid at every moment, so another thread may read them.
+
+    Attributes:
+        best: The lightest solution's weight, the solution, and the method that found it.
+        proof: The lower bound and its method.
+        lightest: Every solution of minimum weight, if they were all listed.
+    """
+
+    def __init__(self, problem: Problem, candidates: Iterable[int]):
+        self.problem = problem
+        row = next(r for r in sorted(candidates, key=problem.checks.weight) if problem.solved_by(r))
+        self.best = problem.checks.weight(row), row, "the given operators"
+        self.proof = 1, "a logical of weight 1"
+        self.count: int | None = None
+        self.lightest: list[int] | None = None
+
+    @property
+    def lower(self) -> int:
+        return self.proof[0]
+
+    @property
+    def upper(self) -> int:
+        return self.best[0]
+
+    @property
+    def exact(self) -> bool:
+        return self.lower == self.upper
+
+    def offer(self, row: int, method: str) -> None:
+        weight = self.problem.checks.weight(row)
+        if weight < self.upper:
+            if weight < self.lower or not self.problem.solved_by(row):
+                raise Contradiction(f"The word from {method} contradicts what was proved.")
+            self.best = weight, row, method
+
+    def prove(self, lower: int, method: str) -> None:
+        if lower > self.upper:
+            raise Contradiction(f"The bound from {method} exceeds the weight of a witness.")
+        if lower > self.lower:
+            self.proof = lower, method
+
+
+class Method(ABC):
+    """A way to raise the lower bound, in steps that can be costed."""
+
+    name: str
+
+    def __init__(self, bounds: Bounds):
+        self.bounds, self.problem = bounds, bounds.problem
+
+    @abstractmethod
+    def seconds_to(self, lower: int) -> float:
+        """The estimated time, on one core, to prove this lower bound."""
+
+    @abstractmethod
+    def step(self, resources: Resources) -> None: ...
+
+    def next_seconds(self) -> float:
+        return self.seconds_to(self.bounds.lower + 1)
+
+
+NEVER = math.inf

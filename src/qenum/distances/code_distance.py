@@ -1,0 +1,175 @@
+"""The distance of a code: its problems, one or two, and their bounds as one `Distance`."""
+
+import contextlib
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from qenum.codes import linalg
+from qenum.codes.code import Code
+from qenum.codes.css_frame import find_css_frame, into_frame
+from qenum.codes.errors import CodeError
+from qenum.codes.group import Group
+from qenum.distances import listing
+from qenum.distances.bounds import Bounds, Contradiction, Problem
+from qenum.distances.result import Distance
+from qenum.distances.strategy import solve, with_light_checks
+from qenum.engine.tasks import OutOfTime, Resources, in_background
+
+Halves = tuple[Bounds | None, Bounds | None]
+
+
+def _complement(group: Group) -> Group:
+    """Tags under which every non-identity word counts, as it does when k = 0."""
+    pivots = linalg.Echelon(group.field, group.rows).pivots
+    bits = group.field.bits
+    return group.spanned_by(1 << c * bits for c in range(group.columns) if c not in pivots)
+
+
+def _whole(code: Code) -> Bounds:
+    if code.k == 0:
+        return Bounds(Problem(code.trivial, _complement(code.trivial)), code.stabilizer.rows)
+    logicals = code.trivial.commutant(modulo=code.stabilizer.rows)
+    return Bounds(Problem(code.stabilizer.spanned_by(code.given_rows), logicals), logicals.rows)
+
+
+def _halves(checks: Group, trivial: Group, k: int) -> Halves:
+    """The X-type and the Z-type problem, as classical codes."""
+    own, harmless = ([group.half(axis) for axis in (0, 1)] for group in (checks, trivial))
+    if k == 0:
+        found = [
+            Bounds(Problem(harmless[1 - a], _complement(harmless[1 - a])), own[a].rows)
+            if own[a].rows
+            else None
+            for a in (0, 1)
+        ]
+        return found[0], found[1]
+    logicals = [harmless[1 - axis].commutant(modulo=own[axis].rows) for axis in (0, 1)]
+    x, z = (Bounds(Problem(own[1 - a], logicals[1 - a]), logicals[a].rows) for a in (0, 1))
+    same = set(own[0].rows) == set(own[1].rows) and set(harmless[0].rows) == set(harmless[1].rows)
+    return x, x if same else z
+
+
+class CodeSearch:
+    """One search for a code's distance. `result` is valid at any moment."""
+
+    def __init__(self, code: Code):
+        if code.k == 0 and not code.stabilizer.rows:
+            raise CodeError(
+                "This gauge group leaves no logical qubit and no stabilizer: no distance."
+            )
+        self.code = code
+        self.whole: Bounds | None = None
+        self.halves: Halves = None, None
+        self.frame = np.broadcast_to(np.eye(2, dtype=int), (code.n, 2, 2))
+        if code.is_css:
+            self.halves = _halves(self._given, code.trivial, code.k)
+        else:
+            self.whole = _whole(code)
+
+    @property
+    def _given(self) -> Group:
+        return self.code.stabilizer.spanned_by(self.code.given_rows)
+
+    @property
+    def problems(self) -> list[Bounds]:
+        halves = list(dict.fromkeys(half for half in self.halves if half))
+        return halves or ([self.whole] if self.whole else [])
+
+    def run(self, seed: int, resources: Resources, **options: Any) -> Distance:
+        banned: Collection[str] = options.get("banned", ())
+        if not banned and all(listing.is_tiny(bounds.problem) for bounds in self.problems):
+            solve(self.problems, seed, replace(resources, deadline=np.inf), **options)
+        else:
+            with contextlib.suppress(OutOfTime):
+                in_background(lambda: self._work(seed, resources, options), resources)
+        return self.result()
+
+    def _work(self, seed: int, resources: Resources, options: dict[str, Any]) -> None:
+        code = self.code
+        if self.whole and (frame := find_css_frame(code.trivial, resources.stop)) is not None:
+            self.frame = frame
+            self.halves = _halves(
+                into_frame(self._given, frame), into_frame(code.trivial, frame), code.k
+            )
+        for bounds in self.problems:
+            bounds.problem = with_light_checks(bounds.problem, resources)
+        solve(self.problems, seed, resources, **options)
+
+    def _side(self, bounds: Bounds, axis: int | None) -> Distance:
+        # The lower bound is read first: it can only have risen by the time the witness is read.
+        lower, proved_by = bounds.proof
+        upper, row, found_by = bounds.best
+        code, letters = self.code, bounds.problem.checks.letters_of(row)
+        if axis is not None:
+            units = (self.frame[:, axis] @ [1, code.q]).tolist()
+            letters = {site: digit * units[site] for site, digit in letters.items()}
+        method = (
+            proved_by
+            if lower == upper
+            else f"{proved_by if lower > 1 else 'nothing'} (lower), {found_by} (upper)"
+        )
+        return Distance(
+            lower,
+            upper,
+            method,
+            bounds.count if lower == upper else None,
+            n=code.n,
+            q=code.q,
+            letters=tuple(sorted(letters.items())),
+            qubits=code.circuit_qubits,
+            coordinates={
+                q: code.coordinates[q] for s in letters if (q := code.qubits[s]) in code.coordinates
+            },
+        )
+
+    def result(self) -> Distance:
+        halves = self.halves
+        x, z = (half and self._side(half, axis) for axis, half in enumerate(halves))
+        sides = [side for side in (x, z) if side]
+        if not sides and self.whole:
+            return verified(self._side(self.whole, None), self.code)
+        for side in sides:
+            verified(side, self.code)
+        lightest = min(sides, key=lambda side: (side.upper, side.lower))
+        weakest = min(sides, key=lambda side: (side.lower, side.upper))
+        result = replace(lightest, lower=weakest.lower, method=weakest.method, count=None)
+        if result.exact:
+            result = replace(result, count=_count_both(halves, result.upper))
+        return replace(result, x=x, z=z) if self.code.is_css else result
+
+
+def _count_both(halves: Halves, distance: int) -> int | None:
+    """A lightest logical is a lightest one of one type, times any silent word on its support."""
+    total, supports = 0, []
+    for half, other in (halves, halves[::-1]):
+        if half is None or half.lower > distance:
+            continue
+        if half.lightest is None or half.count is None:
+            return None
+        if other is None:
+            return half.count
+        checks = other.problem.checks
+        columns = checks.field.transpose(checks.rows, checks.n)
+        supports.append(Counter(tuple(checks.letters_of(row)) for row in half.lightest))
+        for sites, count in supports[-1].items():
+            rank = len(linalg.Echelon(checks.field, [columns[site] for site in sites]))
+            total += count * checks.q ** (distance - rank)
+    if len(supports) == 2:
+        total -= sum(count * supports[1][sites] for sites, count in supports[0].items())
+    return total
+
+
+def verified(distance: Distance, code: Code) -> Distance:
+    """Check the witness against the code itself, apart from the problem that it solved."""
+    group = code.stabilizer
+    row = group.row_of(distance.letters)
+    twisted = group.twist(row)
+    commutes = not any(group.field.dot(twisted, generator) for generator in group.rows)
+    inside = row in linalg.Echelon(group.field, (code.trivial if code.k else group).rows)
+    if not commutes or inside == (code.k > 0) or group.weight(row) != distance.upper:
+        raise Contradiction(f"The witness from {distance.method} is not a logical operator.")
+    return distance

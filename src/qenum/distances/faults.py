@@ -1,0 +1,205 @@
+"""The fewest faults that flip an observable and no detector.
+
+Ignoring some detectors can only lower that number. So the detectors are split into classes that
+the simplest faults do not connect, such as the X-type and the Z-type ones, and each class alone
+gives a much smaller problem and a lower bound. Its witness usually holds for all the detectors.
+"""
+
+import contextlib
+import itertools
+from collections.abc import Sequence
+from dataclasses import replace
+
+from qenum.codes.errors import CodeError
+from qenum.codes.field import field_of
+from qenum.codes.group import Group
+from qenum.distances.bounds import Bounds, Contradiction, Problem
+from qenum.distances.graph import GraphSearch, shortest_cycle
+from qenum.distances.strategy import solve
+from qenum.engine.tasks import OutOfTime, Resources, in_background
+
+# The detectors that a fault flips, in rising order, and a mask of the observables.
+Fault = tuple[tuple[int, ...], int]
+_MAX_ENTRIES = 2**31
+_MAX_SPLIT = 10
+
+
+class FaultSearch:
+    """After `run`, `proof` is the lower bound with its method, and `witness` the faults."""
+
+    def __init__(self, faults: Sequence[Fault]):
+        self.faults = list(dict.fromkeys(faults))
+        self._known = set(self.faults)
+        self.witness = _any_logical(self.faults)
+        self.proof = 1, "a single fault"
+        self.count: int | None = None
+        self._running: list[tuple[Bounds, list[Fault], bool]] = []
+        self._relaxed: list[int | Bounds] = []
+
+    def run(self, seed: int, resources: Resources) -> None:
+        with contextlib.suppress(OutOfTime):
+            in_background(lambda: self._work(seed, resources), resources)
+        self._collect()
+
+    def _offer(self, witness: list[Fault]) -> None:
+        if (
+            len(witness) < len(self.witness)
+            and self._known.issuperset(witness)
+            and _is_logical(witness)
+        ):
+            self.witness = witness
+
+    def _work(self, seed: int, resources: Resources) -> None:
+        edges = [fault for fault in self.faults if len(fault[0]) <= 2]
+        self._offer(_graph_witness(edges, resources) or self.witness)
+        if len(edges) == len(self.faults):
+            self.proof = len(self.witness), GraphSearch.name
+            return
+        self._solve_relaxations(seed, resources)
+        self._collect()
+        if self.proof[0] < len(self.witness) and (bounds := _bounds(self.faults, self.witness)):
+            bounds.proof = self.proof
+            self._running.append((bounds, self.faults, True))
+            solve([bounds], seed, resources)
+
+    def _solve_relaxations(self, seed: int, resources: Resources) -> None:
+        relaxed: list[int | Bounds] = []
+        for faults in _relaxations(self.faults, resources):
+            if max(len(detectors) for detectors, _ in faults) <= 2:
+                if witness := _graph_witness(faults, resources):
+                    self._offer(witness)
+                    relaxed.append(len(witness))
+                continue
+            try:
+                bounds = _bounds(faults, _any_logical(faults))
+            except CodeError:
+                continue
+            relaxed.append(bounds or 1)
+            self._running += [(bounds, faults, False)] if bounds else []
+        self._relaxed = relaxed
+        problems = [each for each in relaxed if isinstance(each, Bounds)]
+        # Part of the time is kept for the whole problem, which alone can find other witnesses.
+        early = replace(
+            resources, deadline=resources.deadline - min(resources.seconds_left, 1e9) / 5
+        )
+        with contextlib.suppress(OutOfTime):
+            solve(problems, seed, early, counting=False)
+
+    def _collect(self) -> None:
+        proofs = [(r, GraphSearch.name) if isinstance(r, int) else r.proof for r in self._relaxed]
+        self.proof = max(self.proof, min(proofs, default=self.proof), key=lambda proof: proof[0])
+        for bounds, faults, whole in list(self._running):
+            if whole:
+                self.proof, self.count = bounds.proof, bounds.count
+            self._offer([faults[site] for site in bounds.problem.checks.letters_of(bounds.best[1])])
+        if not _is_logical(self.witness) or self.proof[0] > len(self.witness):
+            raise Contradiction("The faults found contradict what was proved.")
+
+
+def _is_logical(witness: Sequence[Fault]) -> bool:
+    flipped: set[int] = set()
+    observables = 0
+    for detectors, mask in witness:
+        flipped ^= set(detectors)
+        observables ^= mask
+    return observables != 0 and not flipped
+
+
+def _any_logical(faults: Sequence[Fault]) -> list[Fault]:
+    """Sparse elimination, in order of time, until an observable is left over."""
+    pivots: dict[int, tuple[frozenset[int], int, frozenset[int]]] = {}
+    for index in sorted(range(len(faults)), key=lambda i: (faults[i][0][-1:], len(faults[i][0]))):
+        detectors, mask, used = frozenset(faults[index][0]), faults[index][1], frozenset([index])
+        while detectors and (pivot := pivots.get(max(detectors))):
+            detectors, mask, used = detectors ^ pivot[0], mask ^ pivot[1], used ^ pivot[2]
+        if detectors:
+            pivots[max(detectors)] = detectors, mask, used
+        elif mask:
+            return [faults[i] for i in sorted(used)]
+    raise CodeError(
+        "No set of these faults flips an observable without tripping a detector, so the fault "
+        "distance is infinite. Add noise that can reach the observables."
+    )
+
+
+def _graph_witness(edges: Sequence[Fault], resources: Resources) -> list[Fault] | None:
+    cycle = shortest_cycle([e[0] for e in edges], [e[1] for e in edges], resources)
+    return None if cycle is None else [edges[index] for index in cycle]
+
+
+def _bounds(faults: Sequence[Fault], witness: list[Fault]) -> Bounds | None:
+    checks: dict[int, list[int]] = {}
+    tags: dict[int, list[int]] = {}
+    field = field_of(2)
+    for index, (detectors, mask) in enumerate(faults):
+        for detector in detectors:
+            checks.setdefault(detector, []).append(index)
+        for observable, _ in field.entries(mask):
+            tags.setdefault(observable, []).append(index)
+    if len(checks) * len(faults) > _MAX_ENTRIES:
+        return None
+    groups = (
+        Group(field, len(faults), tuple(field.columns_mask(rows[key]) for key in sorted(rows)), 1)
+        for rows in (checks, tags)
+    )
+    chosen = set(witness)
+    return Bounds(
+        Problem(*groups), [field.columns_mask(i for i, f in enumerate(faults) if f in chosen)]
+    )
+
+
+def _detector_classes(faults: Sequence[Fault], resources: Resources) -> dict[int, int]:
+    """Join the detectors of each fault that is not the union of two smaller ones."""
+    symptoms = {detectors for detectors, _ in faults}
+    leader = {detector: detector for detectors in symptoms for detector in detectors}
+
+    def find(detector: int) -> int:
+        while leader[detector] != detector:
+            leader[detector] = leader[leader[detector]]
+            detector = leader[detector]
+        return detector
+
+    for detectors in sorted(symptoms, key=len):
+        resources.check_time()
+        classes: dict[int, list[int]] = {}
+        for detector in detectors:
+            classes.setdefault(find(detector), []).append(detector)
+        parts = list(classes.values())
+        subsets = (
+            set().union(*chosen)
+            for size in range(1, len(parts) // 2 + 1 if len(parts) <= _MAX_SPLIT else 0)
+            for chosen in itertools.combinations(parts, size)
+        )
+        if not any(
+            tuple(sorted(part)) in symptoms
+            and tuple(d for d in detectors if d not in part) in symptoms
+            for part in subsets
+        ):
+            leader.update(dict.fromkeys(classes, next(iter(classes), 0)))
+    return {detector: find(detector) for detector in leader}
+
+
+def _relaxations(faults: Sequence[Fault], resources: Resources) -> list[list[Fault]]:
+    """Problems that between them cover every observable, or none if the split gives no such cover."""
+    class_of = _detector_classes(faults, resources)
+    sizes: dict[int, int] = {}
+    for leader in class_of.values():
+        sizes[leader] = sizes.get(leader, 0) + 1
+    waiting, problems = 0, []
+    for _, mask in faults:
+        waiting |= mask
+    for leader in sorted(sizes, key=sizes.__getitem__, reverse=True)[: 16 * (len(sizes) > 1)]:
+        resources.check_time()
+        seen = [
+            (tuple(d for d in detectors if class_of[d] == leader), mask)
+            for detectors, mask in faults
+        ]
+        protected = waiting
+        for detectors, mask in seen:
+            protected &= ~mask if not detectors else -1
+        if protected:
+            problems.append(list({(d, mask & protected): None for d, mask in seen if d}))
+            waiting &= ~protected
+        if not waiting:
+            return problems
+    return []

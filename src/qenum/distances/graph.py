@@ -1,0 +1,79 @@
+"""The exact distance where each column meets at most two checks, so the checks form a graph."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from qenum.codes.field import field_of, pack_words
+from qenum.codes.group import Group
+from qenum.distances.bounds import NEVER, Bounds, Method
+from qenum.engine.tasks import Resources, Task, ranges, run_tasks, task_count
+
+
+def _search(shared: tuple, roots: np.ndarray, stop: np.ndarray) -> np.ndarray:
+    from qenum.distances.graph_kernel import shortest_tagged_cycle
+
+    return shortest_tagged_cycle(*shared, roots, stop)
+
+
+def shortest_cycle(
+    columns: Sequence[Sequence[int]], tags: Sequence[int], resources: Resources
+) -> list[int] | None:
+    """The fewest columns whose checks cancel and whose tags do not. Node 0 is the boundary."""
+    if not any(tags):
+        return None
+    ends = np.array([(*checks, -1, -1)[:2] for checks in columns], np.int64) + 1
+    tag_words = pack_words(field_of(2).unpack(tags, max(tags).bit_length()))
+    by_node = np.argsort(ends.reshape(-1), kind="stable")
+    starts = np.searchsorted(ends.reshape(-1)[by_node], np.arange(ends.max() + 2))
+    roots = np.unique(ends[tag_words.any(axis=1)].min(axis=1))
+    shared, seconds = (starts, by_node // 2, ends, tag_words), 5e-9 * len(roots) * len(ends)
+    count = task_count(seconds, len(roots))
+    tasks = [
+        Task(_search, shared, (roots[a:b],), seconds / count, True)
+        for a, b in ranges(len(roots), count)
+    ]
+    walks = [
+        (len(walk), index, walk) for index, walk in run_tasks(tasks, resources.quiet()) if len(walk)
+    ]
+    return min(walks)[2].tolist() if walks else None
+
+
+def _as_graph(checks: Group) -> list[list[int]] | None:
+    """Each column's checks, after swapping rows for equally light ones that share columns less."""
+    rows = list(checks.rows)
+    if sum(map(int.bit_count, rows)) > 2 * checks.n:
+        return None
+    columns: list[set[int]] = [set() for _ in range(checks.n)]
+    for index, row in enumerate(rows):
+        for site in checks.letters_of(row):
+            columns[site].add(index)
+    for crowded in (column for column in columns if len(column) > 2):
+        for index, other in [(a, b) for a in crowded for b in crowded if a != b]:
+            sites = checks.letters_of(rows[other])
+            room = all(index in columns[site] or len(columns[site]) < 2 for site in sites)
+            if len(crowded) > 2 and {index, other} <= crowded and room:
+                rows[index] ^= rows[other]
+                for site in sites:
+                    columns[site] ^= {index}
+    return [list(column) for column in columns] if max(map(len, columns)) <= 2 else None
+
+
+class GraphSearch(Method):
+    name = "graph search"
+
+    def __init__(self, bounds: Bounds):
+        super().__init__(bounds)
+        checks = self.problem.checks
+        self.columns = _as_graph(checks) if checks.q == 2 and checks.arity == 1 else None
+
+    def seconds_to(self, lower: int) -> float:
+        return NEVER if self.columns is None else 0.0
+
+    def step(self, resources: Resources) -> None:
+        tags = self.problem.tags
+        cycle = shortest_cycle(
+            self.columns or [], tags.field.transpose(tags.rows, tags.n), resources
+        )
+        self.bounds.offer(sum(1 << site for site in cycle or []), self.name)
+        self.bounds.prove(len(cycle or []), self.name)

@@ -1,0 +1,60 @@
+"""The shortest cycle whose edges' tags do not cancel, by breadth-first search from each root."""
+
+import numpy as np
+
+from qenum.codes.jit import kernel, stopped
+
+
+@kernel
+def shortest_tagged_cycle(
+    starts: np.ndarray,
+    edges: np.ndarray,
+    ends: np.ndarray,
+    tags: np.ndarray,
+    roots: np.ndarray,
+    stop: np.ndarray,
+) -> np.ndarray:
+    """The edges of a closed walk, or none. A node's edges are `edges[starts[node]:...]`.
+
+    A tagged cycle through the root holds an edge that closes a tagged walk of tree paths, no
+    longer than the cycle. A root that has been searched is left out of later searches.
+    """
+    nodes, words = len(starts) - 1, tags.shape[1]
+    depth = np.zeros(nodes, np.int64)
+    visited_from = np.full(nodes, -1, np.int64)
+    parent, queue = np.zeros(nodes, np.int64), np.zeros(nodes, np.int64)
+    path_tag = np.zeros((nodes, words), np.int64)
+    done = np.zeros(nodes, np.bool_)
+    walk, best = np.zeros(2 * nodes + 2, np.int64), 2 * nodes + 2
+    for root in roots:
+        if stopped(stop):
+            break
+        queue[0], visited_from[root], depth[root], head, tail = root, root, 0, 0, 1
+        for w in range(words):
+            path_tag[root, w] = 0
+        while head < tail and 2 * depth[queue[head]] + 1 < best:
+            node = queue[head]
+            head += 1
+            for edge in edges[starts[node] : starts[node + 1]]:
+                other = ends[edge, 0] + ends[edge, 1] - node
+                if done[other]:
+                    continue
+                if visited_from[other] != root:
+                    visited_from[other], depth[other], parent[other] = root, depth[node] + 1, edge
+                    for w in range(words):
+                        path_tag[other, w] = path_tag[node, w] ^ tags[edge, w]
+                    queue[tail] = other
+                    tail += 1
+                elif depth[node] + depth[other] + 1 < best:
+                    mismatch = 0
+                    for w in range(words):
+                        mismatch |= path_tag[node, w] ^ path_tag[other, w] ^ tags[edge, w]
+                    if mismatch:
+                        walk[0], best = edge, 1
+                        for at in (node, other):
+                            while at != root:
+                                walk[best] = parent[at]
+                                best += 1
+                                at = ends[parent[at], 0] + ends[parent[at], 1] - at
+        done[root] = True
+    return walk[: best if best < len(walk) else 0]

@@ -1,0 +1,28 @@
+"""The distance of a tiny code, from all its words. It needs no compiled code."""
+
+import numpy as np
+
+from qenum.codes import linalg
+from qenum.distances.bounds import Bounds, Problem
+from qenum.engine.listing import TINY_LETTERS
+
+NAME = "listing"
+
+
+def is_tiny(problem: Problem) -> bool:
+    checks = problem.checks
+    return checks.n <= 64 and checks.q**problem.dimension * checks.n <= TINY_LETTERS
+
+
+def solve_by_listing(bounds: Bounds) -> None:
+    words = bounds.problem.words
+    untagged = words.centralizer_in(bounds.problem.tags.rows).rows
+    tagged = linalg.independent(words.field, words.rows, modulo=untagged)
+    solutions = words.spanned_by([*untagged, *tagged]).elements()[words.q ** len(untagged) :]
+    weights = np.count_nonzero(solutions, axis=1)
+    lightest = solutions[weights == weights.min()]
+    bounds.offer(words.row_of(enumerate(lightest[0].tolist())), NAME)
+    bounds.proof = int(weights.min()), NAME
+    bounds.count = len(lightest)
+    if words.arity == 1:
+        bounds.lightest = words.field.pack(lightest)

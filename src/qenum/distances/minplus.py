@@ -1,0 +1,75 @@
+"""The exact distance of a narrow code, with a witness, in one pass over its chain."""
+
+import numpy as np
+
+from qenum.distances.bounds import NEVER, Bounds, Method
+from qenum.engine.chain import Chain
+from qenum.engine.clusters import letter_pairings, pack_digits, packing_of
+from qenum.engine.lanes import Sweep, state_bytes
+from qenum.engine.order import Stakes, find_chain
+from qenum.engine.tasks import Resources, Task, run_tasks
+
+_PLANNING_SECONDS = 0.05
+
+
+def _run(shared: tuple, stop: np.ndarray) -> np.ndarray:
+    from qenum.distances.minplus_kernel import UNREACHED, lightest_paths
+
+    sweep, tags, path, letter_bits = shared
+    buffers = sweep.buffers(path // 4)
+    state, block, spare = (buffer.view(np.int64) for buffer in buffers[:3])
+    state[: 2 * path], state[path] = 0, UNREACHED
+    context = block, spare, buffers[5], tags, packing_of(sweep.schedule.q), path, letter_bits
+    lightest_paths(sweep.schedule.tables, sweep.offset, context, state, buffers[3], stop)
+    return state[path : 2 * path].copy()
+
+
+class MinPlus(Method):
+    name = "min-plus pass"
+
+    def __init__(self, bounds: Bounds, memory: int):
+        super().__init__(bounds)
+        self.memory = memory
+        self.chain: Chain | None = None
+        self.rival_seconds = NEVER
+        checks = self.problem.checks
+        self.letter_bits = (checks.alphabet - 1).bit_length()
+        self.tag_words = pack_digits(np.zeros(len(self.problem.tags.rows), int), checks.q).size
+        words = 1 + self.tag_words + -(-checks.n // (63 // self.letter_bits))
+        self.path = -(-words // 4) * 4
+        self.per_cell = 2e-8 + 2e-9 * self.path
+
+    def seconds_to(self, lower: int) -> float:
+        if self.chain is None:
+            # Until it is planned, only the cost of planning is known.
+            return _PLANNING_SECONDS * (1 + (self.problem.checks.n / 400) ** 2)
+        fits = state_bytes(self.chain, self.path // 4) <= self.memory
+        return 2 * self.chain.work * self.per_cell if fits else NEVER
+
+    def step(self, resources: Resources) -> None:
+        if self.chain is None:
+            stakes = Stakes(self.per_cell, self.rival_seconds / 8, resources.seconds_left)
+            narrow = find_chain(self.problem.basis, stakes, resources)
+            self.chain = Chain.in_order(narrow.group.commutant(), narrow.order)
+            return
+        chain, tags = self.chain, self.problem.tags
+        pairings = np.insert(letter_pairings(tags.on_sites(chain.order)), 0, 0, axis=1)
+        shared = (
+            Sweep.of(chain, 0, np.zeros(0)),
+            pack_digits(pairings, tags.q),
+            self.path,
+            self.letter_bits,
+        )
+        task = Task(_run, shared, (), self.seconds_to(0))
+        ((_, path),) = run_tasks([task], resources, "distance")
+        per_word, words = 63 // self.letter_bits, path[1 + self.tag_words :].tolist()
+        letters = (
+            (
+                site,
+                words[i // per_word] >> i % per_word * self.letter_bits
+                & (1 << self.letter_bits) - 1,
+            )
+            for i, site in enumerate(chain.order)
+        )
+        self.bounds.offer(tags.row_of(letters), self.name)
+        self.bounds.prove(int(path[0]), self.name)

@@ -1,0 +1,82 @@
+"""A min-plus pass over a chain.
+
+Each state keeps two paths: its lightest, and its lightest with another tag. Whatever follows, one
+of the two ends with a non-zero tag. A path is its weight, its tag and its letters.
+"""
+
+import numpy as np
+
+from qenum.codes.jit import add_letters, helper, hot_kernel
+from qenum.engine.cluster_kernel import add_words
+from qenum.engine.layout import INPUT_COUNT, INPUTS, OUTPUT_COUNT, OUTPUTS, SITE
+from qenum.engine.sweep import sweep
+from qenum.engine.vector import address_of
+
+UNREACHED = 1 << 40
+
+
+@helper
+def _update(
+    context: tuple, tables: tuple, step: int, letter: int, first: int, last: int, _: int
+) -> None:
+    block, spare, links, tags, packing, path, letter_bits = context
+    q, actions, branches = tables[0], tables[7], tables[8]
+    site = tables[1][step, SITE]
+    tag_words, per_word = tags.shape[2], 63 // letter_bits
+    letter_word, letter_shift = 1 + tag_words + site // per_word, site % per_word * letter_bits
+    ins, inputs = actions[step, INPUTS], actions[step, INPUT_COUNT]
+    outs, outputs = actions[step, OUTPUTS], actions[step, OUTPUT_COUNT]
+    for cell in tables[10][first:last]:
+        for i in range(inputs):
+            source = block[(cell + branches[ins + i, 0]) * 2 * path :]
+            copy = spare[i * 2 * path :]
+            for w in range(2 * path):
+                copy[w] = source[w]
+        for j in range(outputs):
+            shifted = add_letters(q, letter, branches[outs + j, 1])
+            for i in range(inputs):
+                links[i] = add_letters(q, shifted, branches[ins + i, 1])
+            lightest = block[(cell + branches[outs + j, 0]) * 2 * path :]
+            for rank in range(2):
+                best, weight = -1, UNREACHED
+                for candidate in range(0, 2 * inputs, 2 - rank):
+                    own, at = links[candidate >> 1], candidate * path
+                    if spare[at] + (own != 0) < weight:
+                        differs = rank == 0
+                        for w in range(rank * tag_words):
+                            tag = add_words(spare[at + 1 + w], tags[site, own, w], packing)
+                            differs |= tag != lightest[1 + w]
+                        if differs:
+                            best, weight = candidate, spare[at] + (own != 0)
+                target = lightest[rank * path :]
+                if best >= 0:
+                    own, source = links[best >> 1], spare[best * path :]
+                    for w in range(path):
+                        target[w] = source[w]
+                    for w in range(tag_words):
+                        target[1 + w] = add_words(source[1 + w], tags[site, own, w], packing)
+                    target[letter_word] |= own << letter_shift
+                target[0] = weight
+
+
+@hot_kernel
+def lightest_paths(
+    tables: tuple,
+    offset: np.ndarray,
+    context: tuple,
+    state: np.ndarray,
+    scratch: np.ndarray,
+    stop: np.ndarray,
+) -> None:
+    size = 16 * context[5]
+    sweep(
+        _update,
+        context,
+        tables,
+        offset,
+        address_of(state),
+        address_of(context[0]),
+        size,
+        scratch,
+        stop,
+    )

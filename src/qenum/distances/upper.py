@@ -1,0 +1,123 @@
+"""Upper bounds with witnesses: random information sets, and BP-OSD."""
+
+import random
+import time
+from functools import cached_property
+
+import numpy as np
+
+from qenum.codes import linalg
+from qenum.codes.field import pack_words
+from qenum.codes.sparsify import from_planes, random_echelon, to_planes
+from qenum.distances.bounds import Bounds
+from qenum.engine.tasks import Resources, Task, run_tasks
+
+_REACH = 64
+
+
+def _random_sets(shared: tuple, rounds: int, seed: int, limit: int, stop: np.ndarray) -> np.ndarray:
+    from qenum.codes.information_kernel import light_words
+
+    rows, n, arity = shared
+    found, weights = np.zeros((1, rows.shape[1]), np.int64), np.zeros(1, np.int64)
+    count = light_words(rows.copy(), n, arity, rounds, _REACH, seed, limit, found, weights, stop)
+    return found[:count]
+
+
+class InformationSets:
+    """The rows of an echelon form in a random order are light words, now and then the lightest."""
+
+    name = "random information sets"
+
+    def __init__(self, bounds: Bounds, seed: int):
+        self.bounds, self.problem = bounds, bounds.problem
+        self.random = random.Random(seed)
+        self.spent = 0.0
+        checks, dimension = self.problem.checks, self.problem.dimension
+        words = checks.columns / 64 + 2
+        self.round_seconds = dimension * (
+            dimension * (1e-9 + 1e-10 * words) + _REACH * 1e-9 * words
+        )
+        if checks.q > 2:
+            self.round_seconds = 5e-6 * dimension**2 + 1e-4
+
+    @cached_property
+    def _rows(self) -> np.ndarray:
+        words, tags = self.problem.words, self.problem.tags.rows
+        tagged = pack_words(words.field.unpack(words.pairings(tags), len(tags)))
+        return np.hstack([to_planes(words), tagged])
+
+    def improve(self, seconds: float, resources: Resources) -> None:
+        words, bounds = self.problem.words, self.bounds
+        rounds = max(int(min(seconds / self.round_seconds, 1e5)), 1)
+        self.spent += max(seconds, self.round_seconds)
+        if words.q > 2:
+            for _ in range(rounds):
+                resources.check_time()
+                for row in random_echelon(words, self.random):
+                    if words.weight(row) < bounds.upper and self.problem.solved_by(row):
+                        bounds.offer(row, self.name)
+            return
+        count, shared = (
+            min(rounds, 1 + int(seconds / 0.002), 16),
+            (self._rows, words.n, words.arity),
+        )
+        tasks = [
+            Task(
+                _random_sets,
+                shared,
+                (rounds // count, self.random.getrandbits(60), bounds.upper - 1),
+                seconds / count,
+                True,
+            )
+            for _ in range(count)
+        ]
+        for _, found in sorted(run_tasks(tasks, resources.quiet()), key=lambda pair: pair[0]):
+            for row in from_planes(words, found):
+                bounds.offer(row, self.name)
+
+
+class Decoder:
+    """Ask BP-OSD for an error that trips no check and one random combination of the tags."""
+
+    name = "BP-OSD"
+
+    def __init__(self, bounds: Bounds, seed: int):
+        self.bounds, self.problem = bounds, bounds.problem
+        self.random = random.Random(seed)
+        self.spent = 0.0
+
+    def improve(self, seconds: float, resources: Resources) -> None:
+        import scipy.sparse
+        from ldpc import BpOsdDecoder
+
+        checks, tags = self.problem.checks, self.problem.tags
+        field, columns = checks.field, checks.columns
+        supports = [[column for column, _ in field.entries(checks.twist(r))] for r in checks.rows]
+        end = time.monotonic() + seconds
+        self.spent += seconds
+        while True:
+            resources.check_time()
+            tag = linalg.combine(field, tags.rows, self.random.randrange(1, 2 ** len(tags.rows)))
+            for row in self.random.sample(checks.rows, min(len(checks.rows), 4)):
+                tag ^= row
+            rows = [*supports, [column for column, _ in field.entries(checks.twist(tag))]]
+            indices, starts = np.concatenate(rows), np.cumsum([0, *map(len, rows)])
+            matrix = scipy.sparse.csr_matrix(
+                (np.ones(len(indices), np.uint8), indices, starts), (len(rows), columns)
+            )
+            priors = [self.random.uniform(0.005, 0.05) for _ in range(columns)]
+            decoder = BpOsdDecoder(
+                matrix,
+                error_channel=priors,
+                max_iter=20,
+                bp_method="minimum_sum",
+                osd_method="osd_0",
+            )
+            syndrome = np.zeros(len(rows), np.uint8)
+            syndrome[-1] = 1
+            row = field.pack(decoder.decode(syndrome)[None])[0]
+            if self.problem.solved_by(row):
+                self.bounds.offer(row, self.name)
+            if time.monotonic() > end or self.bounds.exact:
+                return
