@@ -1,0 +1,1 @@
+"""Legos, networks, the standard legos and network families."""

@@ -1,0 +1,240 @@
+"""Contract a network's full tensor enumerators, by the paper's trace theorem."""
+
+import math
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from qenum.algebra import dense
+from qenum.algebra.checks import Check, Checks
+from qenum.algebra.pair import Enumerators
+from qenum.algebra.polynomials import Exponents
+from qenum.algebra.scalars import divide, exact_phase, tidy
+from qenum.algebra.tensor import TensorEnumerator, conjugation_matrix
+from qenum.algebra.weights import Weighting
+from qenum.codes.errors import CodeError, TooCostlyError
+from qenum.engine import machine
+from qenum.engine.job import count_exponents
+from qenum.lego.network import Leg, Network, zero_state_error
+
+_ZERO = 1e-13
+_MAX_GRAM = 2**12
+
+
+@dataclass
+class _Block:
+    """A and B of part of the network, indexed by side, then by bond or open leg, then by monomial."""
+
+    array: np.ndarray
+    indices: list[Hashable]
+    monomials: list[Exponents]
+
+    @property
+    def size(self) -> Any:
+        """A positive number unless the part is the zero state."""
+        return tidy(self.array[(0,) * (self.array.ndim - 1)].sum())
+
+
+@dataclass
+class _State:
+    """A lego with its own bonds traced. Each axis is a bond's number or a dangling leg."""
+
+    tensor: np.ndarray
+    indices: list[Hashable]
+
+
+def _states(network: Network) -> list[_State]:
+    exact = [lego.exact_amplitudes() for lego in network.legos.values()]
+    bond_of = {leg: index for index, bond in enumerate(network.bonds) for leg in bond}
+    states = []
+    for (name, lego), tensor in zip(network.legos.items(), exact):
+        if any(each is None for each in exact) or tensor is None:
+            tensor = lego.to_numpy()
+            tensor = tensor / np.linalg.norm(tensor)
+        indices: list[Any] = [bond_of.get((name, leg), (name, leg)) for leg in range(lego.legs)]
+        for bond in dict.fromkeys(index for index in indices if indices.count(index) == 2):
+            axes = [axis for axis, index in enumerate(indices) if index == bond]
+            tensor = np.asarray(np.trace(tensor, axis1=axes[0], axis2=axes[1]), tensor.dtype)
+            indices = [index for index in indices if index != bond]
+            if not any(
+                tidy(v) != 0 if tensor.dtype == object else abs(v) > _ZERO for v in tensor.flat
+            ):
+                raise zero_state_error(network.bonds[bond])
+        states.append(_State(tensor, indices))
+    return states
+
+
+def _path(
+    inputs: list[list[Hashable]], output: Sequence[Hashable], size: int
+) -> list[tuple[int, ...]]:
+    import cotengra
+
+    if len(inputs) < 3:
+        return [(0, 1)] * (len(inputs) - 1)
+    sizes = {index: size for indices in inputs for index in indices}
+    optimizer = cotengra.RandomGreedyOptimizer(max_repeats=64, seed=0, parallel=False)
+    return list(cotengra.array_contract_path(inputs, tuple(output), sizes, optimize=optimizer))
+
+
+def _require_room(
+    inputs: list[list[Hashable]], path: list, legs: list[int], weighting: Weighting, memory: int
+) -> None:
+    size = weighting.basis.size
+    needed = max(80 * size ** (len(indices) + count) for indices, count in zip(inputs, legs))
+    parts = [(set(indices), count) for indices, count in zip(inputs, legs)]
+    top = max((max(map(sum, table)) for table in weighting.classes), default=0)
+    for step in path:
+        indices: set[Hashable] = set()
+        count = 0
+        for own, own_count in (parts.pop(place) for place in sorted(step, reverse=True)):
+            indices, count = indices ^ own, count + own_count
+        parts.append((indices, count))
+        degree = top * min(count, weighting.n)
+        terms = count_exponents([degree] * len(weighting.variables), degree)
+        needed = max(needed, int(80 * terms) * size ** (2 * len(indices)))
+    if needed > memory:
+        raise TooCostlyError(
+            f"The tensor enumerators of this dense network would need about {machine.bytes_text(needed)}, "
+            f"over the limit of {machine.bytes_text(memory)}. Use fewer bonds across each cut, fewer "
+            "open legs, or stabilizer legos; or raise memory_limit.",
+            memory=needed,
+        )
+
+
+def _block(
+    state: _State, kept: list[Hashable], qubit_of: dict[Any, int], weighting: Weighting
+) -> _Block:
+    """The enumerators of the lego with its logical legs traced out."""
+    closed = [index for index in state.indices if index in qubit_of and index not in kept]
+    order = kept + closed
+    order += [index for index in state.indices if index not in order]
+    q, exact = weighting.basis.q, state.tensor.dtype == object
+    matrix = state.tensor.transpose([state.indices.index(i) for i in order]).reshape(
+        q ** len(kept + closed), -1
+    )
+    operator = matrix @ matrix.conj().T
+    operator = dense.tidy_array(operator) if exact else operator
+    own = weighting.on_legs([qubit_of.get(index, 0) for index in kept + closed])
+    a, b, monomials = dense.raw_tensors(operator, operator, own, range(len(kept)))
+    return _Block(np.stack([a, b]).reshape(2, *[q**4] * len(kept), -1), kept, monomials)
+
+
+def _joined(
+    left: _Block, right: _Block, pairing: np.ndarray, bonds: list[tuple[Leg, Leg]]
+) -> _Block:
+    if len(left.monomials) < len(right.monomials):
+        left, right = right, left
+    shared: list[Any] = [index for index in left.indices if index in right.indices]
+    partner = right.array
+    for index in shared:
+        axis = 1 + right.indices.index(index)
+        partner = np.moveaxis(np.tensordot(pairing, partner, (1, axis)), 0, axis)
+    axes = [[block.indices.index(index) for index in shared] for block in (left, right)]
+    indices = [index for index in left.indices + right.indices if index not in shared]
+    sums = np.array(left.monomials)[None] + np.array(right.monomials)[:, None]
+    monomials, places = np.unique(sums.reshape(-1, sums.shape[2]), axis=0, return_inverse=True)
+    array = np.zeros(
+        (2, *[len(pairing)] * len(indices), len(monomials)), np.result_type(left.array, partner)
+    )
+    for side in range(2):
+        for term, targets in enumerate(places.reshape(len(right.monomials), -1)):
+            product = np.tensordot(left.array[side], partner[side][..., term], axes)
+            array[side][..., targets] += np.moveaxis(product, len(left.indices) - len(shared), -1)
+    exact = array.dtype == object
+    block = _Block(
+        dense.tidy_array(array) if exact else array, indices, list(map(tuple, monomials.tolist()))
+    )
+    if block.size == 0 or (not exact and abs(block.size) < _ZERO * abs(left.size * right.size)):
+        raise zero_state_error(*(bonds[index] for index in shared))
+    block.array = block.array if exact else block.array / abs(block.size)
+    return block
+
+
+def network_enumerators(
+    network: Network,
+    weighting: Weighting,
+    open_legs: tuple[int, ...],
+    normalization: str,
+    memory: int,
+) -> Enumerators:
+    """The enumerators of V V†, for the encoding map V, scaled as a projector would be."""
+    physical, basis = network.physical_legs, weighting.basis
+    qubit_of = {leg: qubit for qubit, leg in enumerate(physical)}
+    output: list[Hashable] = [physical[qubit] for qubit in open_legs]
+    states = _states(network)
+    inputs = [[i for i in state.indices if isinstance(i, int) or i in output] for state in states]
+    path = _path(inputs, output, basis.size**2)
+    legs = [sum(isinstance(i, int) or i in qubit_of for i in state.indices) for state in states]
+    _require_room(inputs, path, legs, weighting, memory)
+    blocks = [_block(state, kept, qubit_of, weighting) for state, kept in zip(states, inputs)]
+    conjugates = np.frompyfunc(exact_phase, 2, 1)(conjugation_matrix(basis), 2)
+    pairing = np.kron(conjugates, conjugates).astype(
+        object if states[0].tensor.dtype == object else float
+    )
+    for step in path:
+        block, *others = (blocks.pop(place) for place in sorted(step, reverse=True))
+        for other in others:
+            block = _joined(block, other, pairing, network.bonds)
+        blocks.append(block)
+    (block,) = blocks
+    arrays = block.array.transpose(0, *(1 + block.indices.index(leg) for leg in output), -1)
+    raw = []
+    for array in arrays.reshape(2, -1, len(block.monomials)):
+        noise = (
+            0 if array.dtype == object else 1e-14 * np.maximum.accumulate(abs(array).max(axis=0))
+        )
+        entries = dense.to_entries(array, block.monomials, basis.size, len(output), noise)
+        raw.append(TensorEnumerator(entries, open_legs, weighting))
+    return _normalised(raw, normalization)
+
+
+def _normalised(raw: list[TensorEnumerator], normalization: str) -> Enumerators:
+    a, b = (tensor.weighted_trace() for tensor in raw)
+    space = a.q**a.n
+    overlap, traces = (divide(tidy(sum(side.terms.values())), space) for side in (a, b))
+    checks: Checks = {}
+    if a.kind != "custom":
+        zero = (0,) * len(a.variables)
+        pairs = [(a[zero], traces), (b[zero], overlap)]
+        checks["sums"] = Check(
+            all(_close(*pair) for pair in pairs), "A_0 and B_0 match the sums of B and A"
+        )
+    if a.kind == "scalar":
+        z = divide(1, 2 * a.q)
+        w = 1 + (a.q**2 - 1) * z
+        agree = _close(b(z), a((1 - z) / w) * (w / a.q) ** a.n)
+        checks["macwilliams"] = Check(
+            agree, "B, contracted separately, agrees with A's transform at a point"
+        )
+    dimension = divide(traces, overlap)
+    if normalization == "trace":
+        traces = overlap = divide(overlap, dimension)
+    return dense.normalised(raw, (traces, overlap), checks)
+
+
+def _close(left: Any, right: Any) -> bool:
+    return left == right or math.isclose(abs(complex(left)), abs(complex(right)), rel_tol=1e-8)
+
+
+def gram_matrix(network: Network) -> np.ndarray:
+    """V† V, which has the same non-zero spectrum as V V†."""
+    import cotengra
+
+    logical, q = network.logical_legs, network.q
+    if q ** len(logical) > _MAX_GRAM:
+        raise CodeError(
+            f"With {len(logical)} logical legs, a dense network is too large to prove an isometry."
+        )
+    physical, arrays, inputs = set(network.physical_legs), [], []
+    for state in _states(network):
+        tensor = state.tensor.astype(complex)
+        arrays += [tensor, tensor.conj()]
+        inputs += [
+            [(index, 0 if index in physical else side) for index in state.indices]
+            for side in (0, 1)
+        ]
+    output = [(leg, side) for side in (1, 0) for leg in logical]
+    gram = cotengra.array_contract(arrays, inputs, output, optimize="greedy")
+    return np.reshape(gram, (q ** len(logical),) * 2)

@@ -1,0 +1,126 @@
+"""`Lego`: the encoding tensor of a code, as a stabilizer state or as a dense array."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from qenum.algebra.scalars import exact_phase
+from qenum.codes import pauli
+from qenum.codes.code import Code
+from qenum.codes.errors import CodeError, TooCostlyError
+from qenum.codes.field import field_of
+from qenum.codes.group import Group
+from qenum.codes.pauli import Signed
+
+_MAX_AMPLITUDES = 2**24
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Lego:
+    """A tensor with physical legs 0 to n - 1, and then k logical legs.
+
+    Attributes:
+        name: What `Network.draw` and messages call it.
+    """
+
+    n: int
+    k: int
+    q: int
+    stabilizers: tuple[Signed, ...] | None = None
+    amplitudes: np.ndarray | None = None
+    name: str = "lego"
+
+    @property
+    def legs(self) -> int:
+        return self.n + self.k
+
+    @property
+    def is_stabilizer(self) -> bool:
+        return self.stabilizers is not None
+
+    @property
+    def group(self) -> Group:
+        return Group(field_of(self.q), self.legs, tuple(row for row, _ in self.stabilizers or ()))
+
+    def as_state(self) -> "Lego":
+        """The same tensor with every leg physical."""
+        return replace(self, n=self.legs, k=0)
+
+    def to_numpy(self) -> np.ndarray:
+        """The amplitudes, with one axis for each leg. A stabilizer state comes normalised."""
+        if self.amplitudes is not None:
+            return self.amplitudes.astype(complex)
+        if self.q**self.legs > _MAX_AMPLITUDES:
+            raise TooCostlyError(
+                f"A lego of {self.legs} legs is too large to hold as a dense array."
+            )
+        state = np.random.default_rng(0).normal(size=(self.q,) * self.legs).astype(complex)
+        for row, phase in self.stabilizers or ():
+            term, letters = state, self.group.letters_of(row)
+            for _ in range(self.q - 1):
+                term = self._applied(term, letters) * np.exp(1j * np.pi * phase / self.q)
+                state = state + term
+            state /= np.linalg.norm(state)
+        first = state.flat[np.argmax(abs(state) > abs(state).max() / 2)]
+        return np.where(abs(state) > abs(first) / 2, state * abs(first) / first, 0)
+
+    def _applied(self, state: np.ndarray, letters: dict[int, int]) -> np.ndarray:
+        for leg, letter in letters.items():
+            z, x = divmod(letter, self.q)
+            phases = np.exp(2j * np.pi * z * np.arange(self.q) / self.q)
+            state = np.roll(state * phases.reshape(-1, *[1] * (self.legs - leg - 1)), x, leg)
+        return state
+
+    def exact_amplitudes(self) -> np.ndarray | None:
+        """Unnormalised amplitudes as exact numbers, or None for a lego given in floats."""
+        if self.amplitudes is not None:
+            return self.amplitudes if self.amplitudes.dtype == object else None
+        state = self.to_numpy()
+        return np.frompyfunc(exact_phase, 2, 1)(state / abs(state).max(), 2 * self.q)
+
+    def __repr__(self) -> str:
+        kind = "stabilizer" if self.is_stabilizer else "dense"
+        return f"<qenum.Lego {self.name}: {kind}, {self.n} physical and {self.k} logical legs>"
+
+
+def encoding_tensor(code: Code, name: str = "lego") -> Lego:
+    """Σ |x_L>|x>, which X_L ⊗ X and Z_L ⊗ Z† stabilize."""
+    if code.gauge is not None:
+        raise CodeError("A subsystem code has no single encoding tensor: fix its gauge first.")
+    group, stabilizers = code.stabilizer, code.generators
+    for leg, pair in enumerate(code.logical_pairs, code.n):
+        for (row, phase), letter in zip(pair, (1, (code.q - 1) * code.q)):
+            stabilizers.append((row | group.row_of([(leg, letter)]), phase))
+    return Lego(code.n, code.k, code.q, tuple(stabilizers), name=name)
+
+
+def with_logicals(code: Code, pairs: Sequence[tuple[Signed, Signed]]) -> Code:
+    """The code with these (X, Z) pairs, which are validated."""
+    group = code.stabilizer
+    if len(pairs) != code.k:
+        raise CodeError(f"logicals has {len(pairs)} (X, Z) pairs, but the code has k = {code.k}.")
+    flat = [operator for pair in pairs for operator in pair]
+    rows = [row for row, _ in flat]
+    for index, operator in enumerate(flat):
+        name = f"Logical {'XZ'[index % 2]} of pair {index // 2}"
+        if operator[0].bit_length() > group.columns * group.field.bits:
+            raise CodeError(f"{name} acts on more than the code's {code.n} qubits.")
+        if pauli.sign_of(group.field, operator) % 2:
+            raise CodeError(f"{name} has a phase of ±i. Give it the sign + or -.")
+        if any(group.pairing(operator[0], row) for row in group.rows):
+            raise CodeError(f"{name} does not commute with the stabilizers.")
+        wanted = [
+            (1 if index % 2 else code.q - 1) * (other == index ^ 1) for other in range(len(flat))
+        ]
+        if [group.pairing(operator[0], row) for row in rows] != wanted:
+            raise CodeError(
+                f"{name} must pair with its partner as X does with Z, and commute with the rest."
+            )
+    return replace(code, given_logicals=tuple(pairs))
+
+
+def dense_lego(amplitudes: np.ndarray, n: int, k: int, q: int) -> Lego:
+    if not any(amplitudes.flat):
+        raise CodeError("The tensor is zero, so it is no state.")
+    return Lego(n, k, q, amplitudes=amplitudes.reshape((q,) * (n + k)).copy(), name="dense")
