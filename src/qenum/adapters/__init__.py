@@ -1,0 +1,1 @@
+"""stim, Qiskit, matrices and files, in and out."""

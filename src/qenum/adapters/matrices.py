@@ -1,0 +1,123 @@
+"""Check matrices: numpy, scipy sparse, galois, nested lists, and qLDPC's code objects."""
+
+from typing import Any
+
+import numpy as np
+
+from qenum.codes.code import Code, check_size, code_from_rows
+from qenum.codes.errors import CodeError
+from qenum.codes.field import Field, prime_field
+from qenum.codes.group import Group
+
+
+def is_matrix(source: Any) -> bool:
+    if isinstance(source, np.ndarray):
+        return source.dtype.kind not in "US" and not any(
+            isinstance(v, str) for v in source.flat[:1]
+        )
+    if isinstance(source, list | tuple):
+        return bool(source) and all(isinstance(row, list | tuple | np.ndarray) for row in source)
+    return hasattr(source, "tocsr")
+
+
+def field_for(q: int, *matrices: Any) -> Field:
+    """A galois array carries its own field, which wins over the default q = 2."""
+    orders = {type(m).order for m in matrices if hasattr(type(m), "irreducible_poly")}
+    if len(orders | {q} - {2}) > 1:
+        raise CodeError(f"q={q} does not match the matrices' fields, of order {sorted(orders)}.")
+    return prime_field(orders.pop() if orders else q)
+
+
+def _checked(values: np.ndarray, q: int, name: str) -> np.ndarray:
+    if values.dtype.kind not in "biufO":
+        raise CodeError(f"{name} holds {values.dtype} values, but it must hold whole numbers.")
+    with np.errstate(invalid="ignore"):
+        wrong = ~((values >= 0) & (values < q) & (values % 1 == 0))
+    if wrong.any():
+        raise CodeError(
+            f"{name} has the entry {values[wrong][0]}, out of range: entries are whole numbers "
+            f"from 0 to {q - 1}. Reduce it modulo {q}, or pass the right q=."
+        )
+    return values.astype(np.uint16)
+
+
+def _read(matrix: Any, q: int, name: str) -> Any:
+    """A validated array, or a sparse matrix in CSR form."""
+    if hasattr(matrix, "tocsr") and matrix.ndim == 2:
+        check_size(max(matrix.shape[1] // 2, 1))
+        matrix = matrix.tocsr(copy=True)
+        matrix.sum_duplicates()
+        matrix.data = _checked(matrix.data, q, name)
+        return matrix
+    try:
+        array = np.asarray(matrix)
+    except ValueError:
+        raise CodeError(f"The rows of {name} differ in length.") from None
+    if array.ndim != 2:
+        raise CodeError(
+            f"{name} must have two dimensions, a row for each generator, not {array.shape}."
+        )
+    return _checked(array, q, name)
+
+
+def _rows(matrix: Any, field: Field, columns: np.ndarray, n: int) -> list[int]:
+    """Packed rows, with the matrix's columns moved to `columns`."""
+    if isinstance(matrix, np.ndarray):
+        spread = np.zeros((len(matrix), 2 * n), np.uint8 if field.q == 2 else np.uint16)
+        spread[:, columns] = matrix
+        return field.pack(spread)
+    places, values, starts = columns[matrix.indices].tolist(), matrix.data.tolist(), matrix.indptr
+    return [field.from_entries(zip(places[a:b], values[a:b])) for a, b in zip(starts, starts[1:])]
+
+
+def code_from_matrix(source: Any, q: int, gauge: bool) -> Code:
+    field = field_for(q, source)
+    matrix = _read(source, field.q, "The matrix")
+    n, odd = divmod(matrix.shape[1], 2)
+    if odd:
+        raise CodeError(
+            f"The matrix has an odd number of columns ({matrix.shape[1]}), so its rows are not "
+            "[X|Z]. For the two check matrices of a CSS code use qenum.css(hx, hz)."
+        )
+    check_size(n)
+    columns = np.arange(2 * n).reshape(n, 2).T.reshape(-1)
+    return code_from_rows(field, n, _rows(matrix, field, columns, n), gauge=gauge)
+
+
+def code_from_css(hx: Any, hz: Any, q: int, gauge: bool) -> Code:
+    field = field_for(q, hx, hz)
+    matrices = {
+        axis: _read(matrix, field.q, name)
+        for axis, (name, matrix) in enumerate([("hx", hx), ("hz", hz)])
+        if matrix is not None and not (isinstance(matrix, list | tuple) and not matrix)
+    }
+    widths = [matrix.shape[1] for matrix in matrices.values()]
+    if len(set(widths)) != 1:
+        raise CodeError(
+            f"hx and hz need the same number of columns, one for each qubit, not {widths}."
+        )
+    n = widths[0]
+    check_size(n)
+    x, z = (
+        _rows(matrices[axis], field, 2 * np.arange(n) + axis, n) if axis in matrices else []
+        for axis in (0, 1)
+    )
+    try:
+        return code_from_rows(field, n, x + z, gauge=gauge)
+    except CodeError as error:
+        clashes = Group(field, n, tuple(x)).pairings(z)
+        row = next(index for index, clash in enumerate(clashes) if clash)
+        raise CodeError(
+            f"Row {row} of hx and row {field.low(clashes[row])} of hz "
+            f"{'anticommute' if field.q == 2 else 'do not commute'}: hx @ hz.T must be 0 modulo "
+            f"{field.q}. For the gauge generators of a subsystem code pass gauge=True."
+        ) from error
+
+
+def is_qldpc_code(source: Any) -> bool:
+    return hasattr(source, "matrix") and hasattr(source, "num_qudits")
+
+
+def code_from_qldpc(source: Any, q: int, gauge: bool) -> Code:
+    gauge = gauge or bool(getattr(source, "is_subsystem_code", False))
+    return code_from_matrix(source.matrix, q, gauge)

@@ -1,0 +1,145 @@
+"""Dense operators and states, from numpy, sympy or Qiskit."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from qenum.adapters.paulis import is_from
+from qenum.algebra.dense import tidy_array
+from qenum.algebra.scalars import divide, is_float, tidy
+from qenum.codes.errors import CodeError
+
+_QISKIT_TYPES = "Statevector", "DensityMatrix", "Operator", "SparsePauliOp"
+_TOLERANCE = 1e-10
+
+
+def is_dense_type(source: Any) -> bool:
+    """Whether the type can only be a dense state or operator, never a check matrix."""
+    return is_from(source, "qiskit", *_QISKIT_TYPES[:3]) or is_from(source, "sympy", "MatrixBase")
+
+
+def leg_count(dimension: int, q: int) -> int:
+    n = round(math.log(max(dimension, 1), q))
+    if n < 1 or q**n != dimension:
+        raise CodeError(f"The dimension {dimension} is not a power of q = {q}. Pass the right q=.")
+    return n
+
+
+def as_array(source: Any, q: int, check_legs: Callable[[int], None]) -> np.ndarray:
+    """Complex numbers, or exact ones for sympy input, with leg 0 as the leftmost factor."""
+    if is_from(source, "qiskit", *_QISKIT_TYPES):
+        dimensions = source.dims() if hasattr(source, "dims") else source.output_dims()
+        if set(dimensions) != {q}:
+            raise CodeError(
+                f"The Qiskit object has subsystems of dimensions {dimensions}, but q={q}."
+            )
+        check_legs(len(dimensions))
+        if is_from(source, "qiskit", "SparsePauliOp"):
+            source = type(source)(source.paulis[:, ::-1], source.coeffs).to_matrix()
+        else:
+            source = source.reverse_qargs().data
+    elif hasattr(source, "toarray"):
+        check_legs(leg_count(source.shape[0], q))
+        source = source.toarray()
+    elif (
+        isinstance(source, list | tuple)
+        and source
+        and all(hasattr(v, "shape") or is_dense_type(v) for v in source)
+    ):
+        source = [as_array(v, q, check_legs).reshape(-1) if np.ndim(v) else v for v in source]
+    elif is_from(source, "sympy", "MatrixBase"):
+        source = np.array(source.tolist(), object)
+    try:
+        array = np.asarray(source)
+        if array.dtype == object and all(
+            isinstance(v, int | Fraction) or hasattr(v, "is_number") for v in array.flat
+        ):
+            if any(
+                getattr(v, "is_finite", True) is False or v != v or str(v) == "nan"
+                for v in array.flat
+            ):
+                raise CodeError("The operator holds NaN or an infinity.")
+            array = tidy_array(array)
+            if not any(map(is_float, array.flat)):
+                return array
+        array = array.astype(complex, copy=False)
+    except CodeError:
+        raise
+    except (TypeError, ValueError) as error:
+        raise TypeError(
+            "An operator must be a numpy or sympy matrix, a state vector, a list of codewords, or "
+            f"one of Qiskit's {', '.join(_QISKIT_TYPES)}; not this {type(source).__name__}."
+        ) from error
+    if not np.isfinite(array).all():
+        raise CodeError("The operator holds NaN or an infinity.")
+    return array
+
+
+def as_operator(
+    source: Any, q: int, check_legs: Callable[[int], None], name: str = "m1"
+) -> np.ndarray:
+    """A Hermitian matrix. A vector gives |ψ><ψ|, and several the projector on their span."""
+    array = as_array(source, q, check_legs)
+    if array.ndim == 0 or array.ndim > 2 or array.size == 0:
+        raise CodeError(f"{name} has shape {array.shape}, but it must be a matrix or a vector.")
+    listed = isinstance(source, list | tuple)
+    if (
+        array.ndim == 2
+        and 1 not in array.shape
+        and array.shape[0] != array.shape[1]
+        and not (listed and len(array) < array.shape[1])
+    ):
+        raise CodeError(
+            f"{name} has shape {array.shape}, but an operator is square. For a code, pass a list of its codewords."
+        )
+    check_legs(leg_count(max(array.shape), q))
+    if array.ndim == 1 or (1 in array.shape and not listed):
+        return _outer(array.reshape(-1))
+    if array.shape[0] != array.shape[1]:
+        return _projector(array)
+    if not _equal(array, array.conj().T):
+        raise CodeError(
+            f"{name} is not Hermitian. The enumerators are defined for Hermitian operators."
+        )
+    return array
+
+
+def _tidied(array: np.ndarray) -> np.ndarray:
+    return tidy_array(array) if array.dtype == object else array
+
+
+def _outer(vector: np.ndarray) -> np.ndarray:
+    return _tidied(np.outer(vector, vector.conj()))
+
+
+def _projector(codewords: np.ndarray) -> np.ndarray:
+    """Gram-Schmidt without square roots, which keeps exact input exact."""
+    projector = np.zeros((codewords.shape[1],) * 2, codewords.dtype)
+    for index, word in enumerate(codewords):
+        rest = _tidied(word - projector @ word)
+        norm = tidy(rest.conj() @ rest if rest.dtype == object else float(np.vdot(rest, rest).real))
+        if norm == 0 or (is_float(norm) and norm < _TOLERANCE * np.vdot(word, word).real):
+            raise CodeError(
+                f"Codeword {index} is zero or a combination of those before it. Leave it out."
+            )
+        projector = _tidied(projector + _outer(rest) * divide(1, norm))
+    return projector
+
+
+def _equal(left: np.ndarray, right: np.ndarray) -> bool:
+    if left.dtype == object:
+        return not any(tidy_array(left - right).flat)
+    scale = max(np.abs(block).max() for block in np.array_split(left, min(len(left), 64)))
+    blocks = zip(*(np.array_split(side, min(len(left), 64)) for side in (left, right)))
+    return all(np.abs(a - b).max() <= _TOLERANCE * scale for a, b in blocks)
+
+
+def require_projector(matrix: np.ndarray, cause: str) -> None:
+    """Any positive multiple of a projector will do."""
+    square = _tidied(matrix @ matrix)
+    trace = tidy(np.trace(matrix) if matrix.dtype == object else float(np.trace(matrix).real))
+    if trace == 0 or not _equal(_tidied(square * trace), _tidied(matrix * np.trace(square))):
+        raise CodeError(f"{cause}, so it is no code and has no distance.")

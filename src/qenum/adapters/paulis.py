@@ -1,0 +1,116 @@
+"""Lists of Pauli strings: text, stim's and Qiskit's."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from qenum.codes.code import Code, check_size, code_from_rows
+from qenum.codes.errors import CodeError
+from qenum.codes.field import prime_field
+
+# The row, the sign as a power of i, and the number of qubits.
+Parsed = tuple[int, int, int]
+
+MINUS_SIGNS = str.maketrans(dict.fromkeys("−–—‐‑", "-"))
+_BASE_FOUR = str.maketrans("I_.XZY", "000123")
+_SPREAD = np.array([int(f"{byte:b}", 4) for byte in range(256)], "<u2")
+_DENSE = re.compile(r"[IXYZ_.]+")
+_SPARSE = re.compile(r"(?:[IXYZ]_?\d+[* ]*)+")
+_TERM = re.compile(r"([IXYZ])_?(\d+)")
+
+
+def is_from(value: Any, package: str, *names: str) -> bool:
+    """Whether the value is one of a package's types, without importing the package."""
+    return any(
+        base.__module__.split(".")[0] == package and base.__name__ in names
+        for base in type(value).__mro__
+    )
+
+
+def parse_pauli(text: str) -> Parsed:
+    """Read `-XZ_Y`, left to right, or `X0*Z2`. As in stim, `i` before capitals is a phase."""
+    body = text.translate(MINUS_SIGNS).strip()
+    sign = 2 * body.startswith("-")
+    body = body[1:].lstrip() if body[:1] in "+-" else body
+    if re.match(r"[ij][* ]*[IXYZ_]|j", body) and not re.search("[xyz]", body):
+        sign, body = sign + 1, body[1:].lstrip("* ")
+    body = body.upper().replace("⊗", " ")
+    if _SPARSE.fullmatch(body):
+        terms = [(int(qubit), "IXZY".index(letter)) for letter, qubit in _TERM.findall(body)]
+        if len({qubit for qubit, _ in terms}) < len(terms):
+            raise CodeError(f"{text[:60]!r} names a qubit twice: give each one letter.")
+        check_size(max(terms)[0] + 1)
+        return sum(letter << 2 * qubit for qubit, letter in terms), sign, max(terms)[0] + 1
+    body = "".join(body.split())
+    if not _DENSE.fullmatch(body):
+        raise CodeError(
+            f"{text[:60]!r} is not a Pauli string. Write it like 'XZZXI', '-X_Z' or 'X0*Z2'."
+        )
+    return int(body.translate(_BASE_FOUR)[::-1], 4), sign, len(body)
+
+
+def interleave(xs: np.ndarray, zs: np.ndarray) -> int:
+    """The row for X and Z bits that are packed eight to a byte."""
+    return int.from_bytes((_SPREAD[xs] | _SPREAD[zs] << 1).tobytes(), "little")
+
+
+def from_stim(string: Any) -> Parsed:
+    sign = [1, 1j, -1, -1j].index(string.sign)
+    if len(string) > 1000 and string.weight < 20:
+        row = sum((0, 1, 3, 2)[string[qubit]] << 2 * qubit for qubit in string.pauli_indices())
+    else:
+        row = interleave(*string.to_numpy(bit_packed=True))
+    return row, sign, len(string)
+
+
+def from_qiskit(pauli: Any) -> Parsed:
+    xs, zs = (np.packbits(bits, bitorder="little") for bits in (pauli.x, pauli.z))
+    return interleave(xs, zs), -int(pauli.phase) % 4, len(pauli.x)
+
+
+def from_sparse_pauli_op(operator: Any) -> list[Parsed]:
+    parsed = []
+    for index, (pauli, coefficient) in enumerate(zip(operator.paulis, operator.coeffs)):
+        number = isinstance(coefficient, complex)
+        powers = [p for p in range(4) if number and abs(coefficient - 1j**p) < 1e-12]
+        if not powers:
+            raise CodeError(
+                f"Term {index} has the coefficient {coefficient}, but a generator needs 1 or -1. "
+                "For a general operator use qenum.operator_enumerators."
+            )
+        row, sign, length = from_qiskit(pauli)
+        parsed.append((row, (sign + powers[0]) % 4, length))
+    return parsed
+
+
+def parse_all(items: Iterable[Any]) -> list[Parsed]:
+    parsed = []
+    for index, item in enumerate(items):
+        if isinstance(item, str):
+            parsed.append(parse_pauli(item))
+        elif is_from(item, "stim", "PauliString"):
+            parsed.append(from_stim(item))
+        elif is_from(item, "qiskit", "Pauli"):
+            parsed.append(from_qiskit(item))
+        elif is_from(item, "qiskit", "SparsePauliOp") and len(item) == 1:
+            parsed += from_sparse_pauli_op(item)
+        else:
+            raise TypeError(
+                f"Generator {index} is a {type(item).__name__}. Give each as a stim.PauliString, "
+                "a Qiskit Pauli or a str."
+            )
+    return parsed
+
+
+def code_from_paulis(parsed: list[Parsed], n: int | None, gauge: bool, q: int) -> Code:
+    if parsed and q != 2:
+        raise CodeError(f"Pauli strings describe qubits. For q={q}, give a matrix [X|Z].")
+    if not parsed and n is None:
+        raise CodeError("The list of generators is empty. Give n=, the number of qubits.")
+    longest = max((length for _, _, length in parsed), default=0)
+    if n is not None and n < longest:
+        raise CodeError(f"n={n} is too small: the generators are on {longest} qubits.")
+    rows, signs = [row for row, _, _ in parsed], [sign for _, sign, _ in parsed]
+    return code_from_rows(prime_field(q), longest if n is None else n, rows, signs, gauge=gauge)

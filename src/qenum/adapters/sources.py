@@ -1,0 +1,170 @@
+"""Turn any source into a `Code`."""
+
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from qenum.adapters import circuits, encoders, matrices, paulis
+from qenum.adapters.files import CssFile, PauliFile
+from qenum.adapters.paulis import is_from
+from qenum.adapters.qiskit_circuits import to_stim_circuit
+from qenum.adapters.sparse_files import SparseFile
+from qenum.codes.code import Code
+from qenum.codes.errors import CodeError, whole_number
+from qenum.lego.lego import Lego
+from qenum.lego.network import Network, code_of, network_of
+
+_ACCEPTED = (
+    "a list of stim.PauliString, Qiskit Pauli or str; a PauliList or SparsePauliOp; a stim.Tableau, "
+    "stim.TableauSimulator, Clifford or StabilizerState; a stim.Circuit or QuantumCircuit; a matrix "
+    "[X|Z]; a Lego or Network; or a qLDPC code"
+)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The options of `as_code`."""
+
+    n: int | None = None
+    k: int | None = None
+    logical_qubits: Any = None
+    tick: int | None = None
+    gauge: bool = False
+    q: int = 2
+    data_qubits: Any = None
+
+    def given(self) -> dict[str, Any]:
+        """The options that differ from their defaults, as JSON values."""
+        defaults = asdict(Reading())
+        plain = {
+            name: [int(v) for v in value]
+            if isinstance(value, Iterable)
+            else np.asarray(value).item()
+            for name, value in vars(self).items()
+        }
+        return {name: value for name, value in plain.items() if value != defaults[name]}
+
+    def refuse(self, source: str, *names: str) -> None:
+        for name in names:
+            if getattr(self, name) is not None:
+                raise CodeError(f"{name}= does not apply to {source}. Leave it out.")
+
+
+def read_code(source: Any, reading: Reading) -> Code:
+    n = None if reading.n is None else whole_number(reading.n, "n")
+    code = _dispatch(source, replace(reading, n=n))
+    wanted = {"n": n, "k": reading.k, "q": None if reading.q == 2 else reading.q}
+    for name, value in wanted.items():
+        if value is not None and value != getattr(code, name):
+            raise CodeError(
+                f"{name}={value!r} was given, but the source has {name} = {getattr(code, name)}."
+            )
+    return code
+
+
+def _dispatch(source: Any, reading: Reading) -> Code:
+    if is_from(source, "qiskit", "QuantumCircuit"):
+        source = to_stim_circuit(source)
+    if is_from(source, "stim", "Circuit"):
+        if circuits.measures(source):
+            reading.refuse("a circuit with measurements", "logical_qubits")
+            return circuits.code_from_rounds(
+                source, reading.tick, reading.data_qubits, reading.gauge
+            )
+        source = encoders.circuit_tableau(source, reading.tick)
+        reading = replace(reading, tick=None)
+    reading.refuse("a source without measurements", "tick", "data_qubits")
+    if (tableau := encoders.as_tableau(source)) is not None:
+        return encoders.code_from_tableau(tableau, reading.n, reading.k, reading.logical_qubits)
+    reading.refuse("a source that is no encoder", "logical_qubits")
+    if isinstance(source, Code):
+        return source
+    if isinstance(source, Lego | Network):
+        return code_of(network_of(source) if isinstance(source, Lego) else source)
+    if isinstance(source, CssFile):
+        return matrices.code_from_css(source.hx, source.hz, reading.q, reading.gauge)
+    if matrices.is_qldpc_code(source):
+        return matrices.code_from_qldpc(source, reading.q, reading.gauge)
+    if matrices.is_matrix(source):
+        return matrices.code_from_matrix(source, reading.q, reading.gauge)
+    return paulis.code_from_paulis(_generators(source), reading.n, reading.gauge, reading.q)
+
+
+def _generators(source: Any) -> list[paulis.Parsed]:
+    if isinstance(source, PauliFile):
+        return source.generators
+    if is_from(source, "qiskit", "SparsePauliOp"):
+        return paulis.from_sparse_pauli_op(source)
+    if is_from(source, "qiskit", "PauliList"):
+        return [paulis.from_qiskit(source[index]) for index in range(len(source))]
+    if (
+        isinstance(source, str)
+        or is_from(source, "stim", "PauliString")
+        or is_from(source, "qiskit", "Pauli")
+    ):
+        raise TypeError(
+            "Put the generators in a list, such as ['XX', 'ZZ']. For a file use qenum.load(path)."
+        )
+    if not isinstance(source, Iterable) or isinstance(source, bytes | dict):
+        raise TypeError(f"A {type(source).__name__} is not a code. Give {_ACCEPTED}.")
+    return paulis.parse_all(source)
+
+
+def read_pair(x: Any, z: Any, reading: Reading) -> Code:
+    """The CSS code of two files."""
+    files = [each if isinstance(each, SparseFile) else SparseFile(each) for each in (x, z)]
+    if not all(matrices.is_matrix(file.matrix) for file in files):
+        raise CodeError("With a Z file, both files must hold check matrices.")
+    reading = _in_field(files, reading)
+    source = CssFile(*(_reduced(file, reading.q) for file in files))
+    return _with_notes(read_code(source, reading), files)
+
+
+def read_single(content: Any, reading: Reading, layout: str | None) -> Code:
+    """The code of one file. Where the column layout is open, the rows must commute in just one."""
+    if layout not in (None, "xz", "interleaved"):
+        raise CodeError(f"layout={layout!r} is unknown: use 'xz' or 'interleaved'.")
+    if not isinstance(content, SparseFile):
+        if layout is None or not matrices.is_matrix(content):
+            return read_code(content, reading)
+        content = SparseFile(content)
+    reading = _in_field([content], reading)
+    matrix, codes, errors = _reduced(content, reading.q), [], []
+    columns = np.arange(matrix.shape[1])
+    for each in [layout or content.layout] if layout or content.layout else ["xz", "interleaved"]:
+        try:
+            order = columns if each == "xz" else np.argsort(columns % 2, kind="stable")
+            codes.append(read_code(matrix[:, order], reading))
+        except CodeError as error:
+            errors.append(error)
+    if not codes:
+        raise CodeError(f"{errors[0]} If this is the X half of a CSS code, give the Z file too.")
+    if codes[0] != codes[-1]:
+        raise CodeError(
+            "The matrix is one code with columns [X|Z] and another with columns x0 z0 x1 z1, and "
+            "the file does not say which. Pass layout='xz' or layout='interleaved'; or, if it is "
+            "the X half of a CSS code, give the Z file too."
+        )
+    return _with_notes(codes[0], [content])
+
+
+def _in_field(files: list[SparseFile], reading: Reading) -> Reading:
+    fields = {file.q for file in files if file.q} | {reading.q} - {2}
+    if len(fields) > 1:
+        raise CodeError(f"The files and q= name different fields, of orders {sorted(fields)}.")
+    return replace(reading, q=fields.pop()) if fields else reading
+
+
+def _reduced(file: SparseFile, q: int) -> Any:
+    """Sparse files write q - 1 as -1."""
+    if not hasattr(file.matrix, "tocsr"):
+        return file.matrix
+    matrix = file.matrix.tocsr().astype(float)
+    matrix.data += q * ((matrix.data < 0) & (matrix.data > -q))
+    return matrix
+
+
+def _with_notes(code: Code, files: list[SparseFile]) -> Code:
+    return replace(code, notes=tuple(dict.fromkeys(file.note for file in files if file.note)))
