@@ -1,0 +1,70 @@
+"""Exact quantum weight enumerators and proven code distances for stim and Qiskit."""
+
+from typing import Any
+
+from qenum import legos, networks
+from qenum._version import __version__
+from qenum.algebra.checks import Check
+from qenum.algebra.enumerator import Enumerator
+from qenum.algebra.pair import Enumerators
+from qenum.algebra.tensor import TensorEnumerator
+from qenum.algebra.weights import WeightFunction
+from qenum.api.analysis import analyze
+from qenum.api.attaching import attach, attached
+from qenum.api.enumerating import enumerators, operator_enumerators, plan
+from qenum.api.noise import logical_class_probabilities, undetected_error_probability
+from qenum.api.plugins import annotate_task, assert_distance
+from qenum.api.proving import distance, fault_distance, operator_distance
+from qenum.api.reading import as_code, as_lego, css, load
+from qenum.codes.code import Code
+from qenum.codes.errors import CodeError, TooCostlyError
+from qenum.distances.result import Distance
+from qenum.engine.plan import Plan
+from qenum.lego.lego import Lego
+from qenum.lego.network import Network
+from qenum.report.report import Report
+
+# CodeAnalysis is left out, so that `from qenum import *` works without Qiskit.
+__all__ = [
+    "Check",
+    "Code",
+    "CodeError",
+    "Distance",
+    "Enumerator",
+    "Enumerators",
+    "Lego",
+    "Network",
+    "Plan",
+    "Report",
+    "TensorEnumerator",
+    "TooCostlyError",
+    "WeightFunction",
+    "__version__",
+    "analyze",
+    "annotate_task",
+    "as_code",
+    "as_lego",
+    "assert_distance",
+    "attach",
+    "attached",
+    "css",
+    "distance",
+    "enumerators",
+    "fault_distance",
+    "legos",
+    "load",
+    "logical_class_probabilities",
+    "networks",
+    "operator_distance",
+    "operator_enumerators",
+    "plan",
+    "undetected_error_probability",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name != "CodeAnalysis":
+        raise AttributeError(f"module 'qenum' has no attribute {name!r}")
+    from qenum.api.qiskit_pass import CodeAnalysis
+
+    return CodeAnalysis

@@ -1,0 +1,1 @@
+"""The top-level functions: take a source, call what lies below, return a result."""

@@ -1,0 +1,175 @@
+"""`analyze`: the enumerators and the distance, each a check on the other."""
+
+import math
+import time
+from dataclasses import replace
+from typing import Any
+
+from qenum.adapters.sources import Reading, read_code
+from qenum.algebra.checks import Check, Checks
+from qenum.algebra.pair import FLOAT_TOLERANCE, Enumerators, first_gap
+from qenum.api.enumerating import query_of
+from qenum.api.options import with_checkpoint
+from qenum.api.proving import dense_code_enumerators
+from qenum.codes.code import Code
+from qenum.codes.errors import TooCostlyError, whole_number
+from qenum.distances.bounds import Contradiction
+from qenum.distances.code_distance import CodeSearch
+from qenum.distances.dense_distance import code_dimension, distance_from
+from qenum.distances.result import Distance
+from qenum.engine.pieces import is_tiny
+from qenum.engine.plan import make_plan
+from qenum.engine.run import run_plan
+from qenum.engine.tasks import OutOfTime, Resources, in_background, time_allowed
+from qenum.report.report import Report
+
+# The enumerators are started if their estimate fits the first share, and stopped at the second.
+_PLANNED_SHARE, _ENUMERATOR_SHARE = 0.5, 0.8
+_SECOND_METHOD_SECONDS = 2.0
+_SUBSYSTEM_NOTE = (
+    "A counts the stabilizer, the centre of the gauge group, and B all that commutes with it."
+)
+
+
+def analyze(
+    source: Any,
+    *,
+    claimed_distance: int | None = None,
+    time_limit: float | None = 60,
+    title: str | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    memory_limit: float | str | None = None,
+    progress: bool | None = None,
+    executor: Any = None,
+    checkpoint: Any = None,
+    **reading: Any,
+) -> Report:
+    """A code's enumerators and proven distance, checked against each other.
+
+    If the enumerators are out of reach, the report says why and still has the distance.
+
+    Args:
+        source: Any source of `as_code`, a network with dense legos, or a dense code.
+        claimed_distance: A distance to confirm or refute.
+        time_limit: Seconds for the whole call; None for no limit.
+        title: A name for the code, which the report shows.
+        seed: As in `distance`.
+        threads: As in `enumerators`, like `memory_limit`, `progress`, `executor` and `checkpoint`.
+        **reading: The options of `as_code`.
+
+    Example:
+        >>> report = analyze(["XXXX", "ZZZZ"], claimed_distance=2)
+        >>> report.k, report.distance.value, report.claim, list(report.A)
+        (2, 2, 'confirmed', [1, 0, 0, 0, 3])
+    """
+    start, limit = time.monotonic(), time_allowed(time_limit)
+    resources = Resources.of(threads, memory_limit, progress, executor)
+    claim = (
+        None if claimed_distance is None else whole_number(claimed_distance, "claimed_distance", 1)
+    )
+    if (dense := dense_code_enumerators(source, memory_limit, reading)) is not None:
+        report = _dense_report(dense)
+    else:
+        options = Reading(**reading)
+        code = read_code(source, options)
+        resources = with_checkpoint(resources, checkpoint, code)
+        report = replace(
+            _code_report(code, whole_number(seed, "seed"), resources, start, limit),
+            reading=options.given(),
+        )
+    return replace(report, claimed_distance=claim, title=None if title is None else str(title))
+
+
+def _dense_report(result: Enumerators) -> Report:
+    q, dimension = result.A.q, code_dimension(result)
+    k = math.log(dimension, q)
+    k = round(k) if q ** round(k) == dimension else k
+    return Report(
+        result.A.n, k, q, result.A, result.B, distance_from(result, FLOAT_TOLERANCE), result.checks
+    )
+
+
+def _try_enumerators(code: Code, resources: Resources, limit: float) -> Enumerators | str:
+    """The enumerators, or the reason why not."""
+
+    def work() -> Enumerators:
+        planned = make_plan(code, query_of(code), resources, limit * _PLANNED_SHARE)
+        planned.require_affordable(limit * _PLANNED_SHARE)
+        return run_plan(planned)
+
+    try:
+        if is_tiny(code):
+            return run_plan(
+                make_plan(code, query_of(code), replace(resources, deadline=math.inf), limit)
+            )
+        return in_background(work, resources)
+    except TooCostlyError as error:
+        return str(error)
+    except OutOfTime:
+        return "They did not finish within their share of the time limit. Raise time_limit."
+
+
+def _code_report(code: Code, seed: int, resources: Resources, start: float, limit: float) -> Report:
+    search = CodeSearch(code)
+    found = _try_enumerators(code, resources.until(start + limit * _ENUMERATOR_SHARE), limit)
+    result, reason = (None, found) if isinstance(found, str) else (found, None)
+    checks: Checks = dict(result.checks) if result else {}
+    readable = result is not None and result.ok and (code.gauge is None or code.k == 0)
+    gap = first_gap(result.A, result.B, code.k == 0) if result and readable else None
+    options = (
+        {"known": gap[0], "patience": _SECOND_METHOD_SECONDS, "counting": False} if gap else {}
+    )
+    distance = search.run(seed, resources.until(start + limit), **options)
+    if gap:
+        distance = _with_enumerators(distance, *gap, checks)
+    elif distance.exact and distance.upper > 1:
+        deadline = min(start + limit, time.monotonic() + _SECOND_METHOD_SECONDS)
+        checks |= _second_method(search, distance, seed, resources.quiet().until(deadline))
+    return Report(
+        code.n,
+        code.k,
+        code.q,
+        result and result.A,
+        result and result.B,
+        distance,
+        checks,
+        reason,
+        notes=code.notes + (_SUBSYSTEM_NOTE,) * (code.gauge is not None),
+        is_css=code.is_css,
+        gauge_qubits=code.gauge_qubits,
+        fingerprint=code.fingerprint,
+    )
+
+
+def _with_enumerators(distance: Distance, value: int, count: int, checks: Checks) -> Distance:
+    """Compare the search with the distance and the count that A and B give, then merge them."""
+    agrees = distance.lower <= value <= distance.upper and distance.count in (None, count)
+    if distance.exact or not agrees:
+        detail = f"the enumerators (d = {value}, count {count}) agree with {distance.method} ({distance.bounds_text()})"
+        checks["second method"] = Check(agrees, detail)
+    if not agrees:
+        return distance
+    method = f"enumerators and {distance.method}" if distance.exact else "enumerators"
+    return replace(
+        distance, lower=value, method=method, count=count if value == distance.upper else None
+    )
+
+
+def _second_method(search: CodeSearch, first: Distance, seed: int, resources: Resources) -> Checks:
+    """Prove the distance again without the methods that did it, if that is cheap."""
+    banned = {bounds.proof[1] for bounds in search.problems}
+    try:
+        second = CodeSearch(search.code).run(
+            seed + 1,
+            resources,
+            banned=banned,
+            patience=_SECOND_METHOD_SECONDS / 2,
+            known=first.n,
+            counting=False,
+        )
+    except Contradiction as error:
+        return {"second method": Check(False, f"a second search is consistent: {error}")}
+    agrees = second.lower <= first.upper <= second.upper
+    detail = f"{second.method} ({second.bounds_text()}) agrees with {first.method} ({first.bounds_text()})"
+    return {"second method": Check(agrees, detail)} if second.exact or not agrees else {}

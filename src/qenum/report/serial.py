@@ -1,0 +1,134 @@
+"""A report as JSON. docs/formats.md describes the format."""
+
+import json
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from qenum.algebra.basis import pauli_basis
+from qenum.algebra.checks import Check
+from qenum.algebra.enumerator import Enumerator
+from qenum.algebra.scalars import Scalar, decimal_text, divide, tidy
+from qenum.algebra.weights import weighting_of
+from qenum.codes.errors import CodeError
+from qenum.codes.field import MAX_PRIME
+from qenum.codes.pauli import letter_name
+from qenum.distances.result import Distance
+
+if TYPE_CHECKING:
+    from qenum.report.report import Report
+
+FORMAT, VERSION = "qenum-report", 1
+_PLAIN = [
+    "n",
+    "k",
+    "q",
+    "reason",
+    "claimed_distance",
+    "title",
+    "is_css",
+    "gauge_qubits",
+    "fingerprint",
+    "reading",
+]
+
+
+def _number_out(value: Scalar) -> str | float:
+    """Integers are strings, because most JSON readers round large numbers."""
+    if isinstance(value, int):
+        return decimal_text(value)
+    return str(value) if isinstance(value, Fraction) else complex(value).real
+
+
+def _number_in(value: str | float) -> Scalar:
+    if not isinstance(value, str):
+        return float(value)
+    if len(value) < 600:
+        return tidy(Fraction(*map(int, value.split("/"))))
+    import flint
+
+    return tidy(Fraction(*(int(flint.fmpz(part)) for part in value.split("/"))))
+
+
+def _distance_out(distance: Distance | None) -> dict[str, Any] | None:
+    return distance and {
+        "lower": distance.lower,
+        "upper": distance.upper,
+        "method": distance.method,
+        "count": None if distance.count is None else _number_out(distance.count),
+        "witness": [[site, letter_name(distance.q, letter)] for site, letter in distance.letters],
+        "coordinates": {str(qubit): place for qubit, place in distance.coordinates.items()},
+        "x": _distance_out(distance.x),
+        "z": _distance_out(distance.z),
+    }
+
+
+def _distance_in(data: dict[str, Any], whole: dict[str, Any]) -> Distance:
+    basis = pauli_basis(whole["q"])
+    return Distance(
+        int(data["lower"]),
+        int(data["upper"]),
+        str(data["method"]),
+        data["count"] and _number_in(data["count"]),
+        data["x"] and _distance_in(data["x"], whole),
+        data["z"] and _distance_in(data["z"], whole),
+        whole["n"],
+        whole["q"],
+        tuple((int(site), basis.letter(name)) for site, name in data["witness"]),
+        whole["qubits"] and tuple(whole["qubits"]),
+        {int(qubit): tuple(place) for qubit, place in data["coordinates"].items()},
+    )
+
+
+def dumps(report: "Report") -> str:
+    data = {"format": FORMAT, "version": VERSION, "qenum": report.version}
+    data |= {name: getattr(report, name) for name in _PLAIN}
+    for name, enumerator in (("A", report.A), ("B", report.B)):
+        data[name] = None if enumerator is None else list(map(_number_out, enumerator))
+    data |= {
+        "distance": _distance_out(report.distance),
+        "qubits": report.distance.qubits,
+        "checks": {name: vars(check) for name, check in report.checks.items()},
+        "notes": report.notes,
+        "claim": report.claim,
+        "ok": report.ok,
+    }
+    # Escaped, so that the text is safe inside an HTML script element too.
+    return json.dumps(data).replace("<", "\\u003c")
+
+
+def loads(text: str | bytes) -> dict[str, Any]:
+    """The arguments of `Report`."""
+    try:
+        data = json.loads(text.removeprefix("\ufeff") if isinstance(text, str) else text)
+        if data["format"] != FORMAT:
+            raise KeyError("format")
+        if data["version"] > VERSION:
+            raise CodeError(
+                f"The report has format version {data['version']}: upgrade qenum to read it."
+            )
+        if not 2 <= data["q"] <= MAX_PRIME:
+            raise ValueError("q is out of range")
+        return {name: data[name] for name in _PLAIN} | {
+            **_enumerators_in(data),
+            "distance": _distance_in(data["distance"], data),
+            "checks": {name: Check(c["passed"], c["detail"]) for name, c in data["checks"].items()},
+            "notes": tuple(data["notes"]),
+            "version": data["qenum"],
+        }
+    except CodeError:
+        raise
+    except (ValueError, KeyError, TypeError, AttributeError, ZeroDivisionError) as error:
+        raise CodeError(
+            f"This is not a whole qenum report ({type(error).__name__}: {error})."
+        ) from error
+
+
+def _enumerators_in(data: dict[str, Any]) -> dict[str, Enumerator | None]:
+    if data["A"] is None:
+        return {"A": None, "B": None}
+    if not len(data["A"]) == len(data["B"]) == data["n"] + 1:
+        raise ValueError("A and B need n + 1 coefficients")
+    weighting = weighting_of("scalar", pauli_basis(data["q"]), data["n"])
+    a, b = ({(w,): v for w, v in enumerate(map(_number_in, data[side])) if v} for side in "AB")
+    scale = divide(sum(b.values()), data["q"] ** data["n"])
+    return {"A": Enumerator(a, weighting, scale), "B": Enumerator(b, weighting, divide(1, scale))}

@@ -1,0 +1,114 @@
+"""A report as text and as HTML."""
+
+import textwrap
+from html import escape
+from typing import TYPE_CHECKING
+
+from qenum.algebra.scalars import decimal_text, short_text
+
+if TYPE_CHECKING:
+    from qenum.report.report import Report
+
+_TABLE_ROWS = 200
+
+
+def heading(report: "Report") -> str:
+    distance = report.distance
+    trusted = distance.exact and all(report.checks.values())
+    tail = f",{distance.value}" if trusted else ""
+    if isinstance(report.k, int):
+        name = f"[[{report.n},{report.k}{tail}]]"
+    else:
+        name = f"(({report.n},{round(report.q**report.k)}{tail}))"
+    words = [name + (f"_{report.q}" if report.q > 2 else "")]
+    words += ["CSS"] * report.is_css + ["subsystem"] * bool(report.gauge_qubits)
+    words.append("code" if report.k else "state")
+    return (f"{report.title}: " if report.title else "") + " ".join(words)
+
+
+def claim_text(report: "Report") -> str:
+    distance, claimed = report.distance, report.claimed_distance or 0
+    if report.claim == "confirmed":
+        return f"d = {claimed} is confirmed"
+    if report.claim == "undecided":
+        mend = "raise time_limit" if all(report.checks.values()) else "a check failed"
+        return f"d = {claimed} is undecided: {mend}"
+    if claimed < distance.lower:
+        return f"d = {claimed} is REFUTED: it is proved that no logical is lighter than {distance.lower}"
+    witness = distance.witness_text() or "an undetected error"
+    return f"d = {claimed} is REFUTED: {witness} is a logical of weight {distance.upper}"
+
+
+def _rows(report: "Report") -> list[tuple[str, str]]:
+    distance = report.distance
+    rows = [
+        (f"FAILED {name}", f"NOT TRUE: {check.detail}")
+        for name, check in report.checks.items()
+        if not check
+    ]
+    proved = f"{distance.bounds_text()}, {'by' if distance.exact else 'bounds only, by'} {distance.method}"
+    rows.append(("dressed distance" if report.gauge_qubits and report.k else "distance", proved))
+    sides = [
+        side.bounds_text(name) for name, side in (("d_X", distance.x), ("d_Z", distance.z)) if side
+    ]
+    if sides:
+        rows.append(("by type", ", ".join(sides)))
+    if distance.letters:
+        rows.append(("witness", distance.witness_text()))
+    if distance.count is not None:
+        kind = "logicals" if report.k else "stabilizers"
+        rows.append(
+            ("count", f"{short_text(distance.count, 40)} {kind} of weight {distance.upper}")
+        )
+    if report.claim:
+        rows.append(("claim", claim_text(report)))
+    if report.A is None or report.B is None:
+        rows.append(("A, B", f"not computed. {report.reason}"))
+    else:
+        rows += [("A(z)", report.A.text(8)), ("B(z)", report.B.text(8))]
+    if passed := [name for name, check in report.checks.items() if check]:
+        rows.append(("checks passed", ", ".join(passed)))
+    return rows + [("note", note) for note in report.notes]
+
+
+def text(report: "Report") -> str:
+    rows = _rows(report)
+    width = max(len(label) for label, _ in rows) + 4
+    lines = [
+        textwrap.fill(
+            value,
+            100,
+            initial_indent=f"  {label}".ljust(width),
+            subsequent_indent=" " * width,
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+        for label, value in rows
+    ]
+    title = "".join(c if c.isprintable() else repr(c)[1:-1] for c in heading(report))
+    return "\n".join([title, *lines])
+
+
+def html(report: "Report") -> str:
+    left = 'style="text-align:left"'
+    alarm = ' style="color:#fff;background:#b00020"'
+    rows = [
+        f"<tr{alarm if 'FAILED' in label or (label == 'claim' and report.claim == 'refuted') else ''}>"
+        f"<th {left}>{escape(label)}</th><td {left}>{escape(value)}</td></tr>"
+        for label, value in _rows(report)
+    ]
+    page = f"<div><strong>{escape(heading(report))}</strong><table>{''.join(rows)}</table>"
+    if report.A is not None and report.B is not None:
+        cells = [
+            "".join(
+                f"<td>{escape(decimal_text(v) if type(v) is int else short_text(v))}</td>"
+                for v in (w, a, b)
+            )
+            for w, a, b in zip(range(_TABLE_ROWS), report.A, report.B)
+        ]
+        shown = (
+            "Coefficients" if report.n < _TABLE_ROWS else f"The first {_TABLE_ROWS} coefficients"
+        )
+        page += f"<details><summary>{shown}</summary><table><tr><th>weight</th><th>A</th><th>B</th></tr>"
+        page += "".join(f"<tr>{row}</tr>" for row in cells) + "</table></details>"
+    return page + "</div>"
