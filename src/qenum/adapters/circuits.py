@@ -11,7 +11,7 @@ from typing import Any
 
 from qenum.adapters import program as programs
 from qenum.adapters.paulis import from_stim
-from qenum.adapters.program import LOCAL, MEASURE, MEASURE_JOINT, Program
+from qenum.adapters.program import LOCAL, MEASURE, MEASURE_JOINT, RESET, Operation, Program
 from qenum.adapters.roles import Timeline, find_data_qubits, without_data_collapse
 from qenum.adapters.tracking import Segment, Tracker
 from qenum.codes import export, pauli
@@ -40,7 +40,9 @@ def code_from_rounds(circuit: Any, tick: int | None, data_qubits: Any, gauge: bo
     else:
         data = find_data_qubits(line)
     qubits = sorted(active)
-    program = without_data_collapse(program, set(data), active)
+    ancillas = tuple((qubit,) for qubit in sorted(active.difference(data)))
+    start = (Operation(RESET, "R", ancillas),) * bool(ancillas)
+    program = start + without_data_collapse(program, set(data), active)
     if tick is None:
         group, kept = _between_rounds(program, qubits, data, gauge), data
     else:
@@ -74,7 +76,8 @@ def _joined(past: Group, future: Group) -> Group:
 
 
 def _between_rounds(program: Program, qubits: list[int], data: list[int], gauge: bool) -> Group:
-    forward, backward = Tracker(qubits, data), Tracker(qubits, qubits, backwards=True)
+    forward = Tracker(qubits, data, every_layer=gauge)
+    backward = Tracker(qubits, qubits, backwards=True)
     forward.run(program)
     for segment in reversed(forward.segments):
         backward.advance(segment)

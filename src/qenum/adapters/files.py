@@ -94,13 +94,9 @@ def _read_stim(text: str) -> Any:
         if faulty is None:
             raise CodeError(f"The stim circuit is malformed: {error}") from error
         word, *rest = re.split(r"[\s(\[]+", faulty[1])
-        prose = any(re.search("[A-Za-z]{2}", each) for each in rest) or not rest and len(word) > 12
-        if (
-            faulty is content[0]
-            and len(content) > 1
-            and prose
-            and word.upper() not in stim.gate_data()
-        ):
+        mistyped = word.upper() in stim.gate_data() and re.search(r"\d", faulty[1])
+        prose = any(re.fullmatch("[A-Za-z]{2,}[.,:]?", each) for each in rest) and not mistyped
+        if faulty is content[0] and len(content) > 1 and prose:
             return _read_stim("\n" * faulty[0] + "\n".join(text.split("\n")[faulty[0] :]))
         raise line_error(
             faulty, f"is not a stim instruction: {str(error).splitlines()[0]}"

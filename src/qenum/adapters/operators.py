@@ -38,7 +38,7 @@ def as_array(source: Any, q: int, check_legs: Callable[[int], None]) -> np.ndarr
             )
         check_legs(len(dimensions))
         if is_from(source, "qiskit", "SparsePauliOp"):
-            source = type(source)(source.paulis[:, ::-1], source.coeffs).to_matrix()
+            source = source.apply_layout(list(range(len(dimensions)))[::-1]).to_matrix()
         else:
             source = source.reverse_qargs().data
     elif hasattr(source, "toarray"):

@@ -73,12 +73,11 @@ def read_program(circuit: Any, skipped: frozenset[int] = frozenset()) -> Program
         elif _acts(instruction.name):
             if (text := str(instruction)) not in known:
                 known[text] = _operations(instruction)
-            for operation in known[text]:
-                if skipped and operation.kind == MEASURE_JOINT:
-                    operation = operation.only(
-                        [measured + i not in skipped for i in range(len(operation.groups))]
-                    )
-                program += [operation] * bool(operation.groups)
+            program += [
+                operation
+                for index, operation in enumerate(known[text], measured)
+                if operation.groups and not (operation.kind == MEASURE_JOINT and index in skipped)
+            ]
         measured += instruction.num_measurements
     if _unrolled_size(tuple(program)) > MAX_INSTRUCTIONS:
         raise CodeError(
@@ -124,13 +123,11 @@ def _operations(instruction: Any) -> list[Operation]:
     # A gate controlled by a measurement or a sweep bit is a Pauli, which only changes signs.
     targets = [g for g in instruction.target_groups() if all(t.qubit_value is not None for t in g)]
     groups = tuple(tuple(target.value for target in group) for group in targets)
-    if name in _PAIR_MEASUREMENTS:
-        return [
-            Operation(MEASURE_JOINT, "MPP", groups, (_PAIR_MEASUREMENTS[name] * 2,) * len(groups))
-        ]
-    if gate.takes_pauli_targets:
-        words = tuple("".join(target.pauli_type for target in group) for group in targets)
-        return [Operation(MEASURE_JOINT if name == "MPP" else JOINT, name, groups, words)]
+    if gate.takes_pauli_targets or name in _PAIR_MEASUREMENTS:
+        pair = _PAIR_MEASUREMENTS.get(name, "") * 2
+        words = [pair or "".join(target.pauli_type for target in group) for group in targets]
+        kind, name = (JOINT, name) if gate.is_unitary else (MEASURE_JOINT, "MPP")
+        return [Operation(kind, name, (group,), (word,)) for group, word in zip(groups, words)]
     if gate.is_unitary:
         return [Operation(JOINT if gate.is_two_qubit_gate else LOCAL, name, groups)]
     basis = name[-1] if name[-1] in "XY" else ""

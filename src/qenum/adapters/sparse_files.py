@@ -1,13 +1,14 @@
 """Sparse matrix files: Matrix Market, with QDistRnd's conventions, and alist."""
 
 import io
+import itertools
 import re
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from qenum.adapters.text import content_lines, line_error
+from qenum.adapters.text import Line, content_lines, line_error
 from qenum.codes.code import MAX_QUBITS
 from qenum.codes.errors import CodeError
 
@@ -88,13 +89,16 @@ def read_matrix_market(text: str) -> SparseFile:
     return SparseFile(matrix, q, "interleaved" if declared else None)
 
 
+def _untitled(text: str) -> list[Line]:
+    lines = content_lines(text)
+    return list(itertools.dropwhile(lambda line: re.search("[A-Za-z]", line[1]), lines))
+
+
 def read_alist(text: str) -> SparseFile:
     """MacKay's format. It lists the matrix twice, by columns and by rows, and the two must agree."""
     import scipy.sparse
 
-    lines = content_lines(text)
-    while lines and re.search("[A-Za-z]", lines[0][1]):
-        lines.pop(0)
+    lines = _untitled(text)
     for line in lines:
         if not re.fullmatch(r"[\d\s,;]+", line[1]):
             raise line_error(line, "must hold whole numbers only.")
@@ -125,7 +129,7 @@ def read_alist(text: str) -> SparseFile:
 
 def looks_like_alist(text: str) -> bool:
     """Two numbers, two numbers, and then as many as the very first."""
-    heads = [re.findall(r"[^\s,;]+", line) for _, line in content_lines(text[:400_000])[:3]]
+    heads = [re.findall(r"[^\s,;]+", line) for _, line in _untitled(text[:400_000])[:3]]
     counts = [len(head) for head in heads]
     return (
         counts[:2] == [2, 2]

@@ -32,12 +32,13 @@ class Tracker:
         groups: The unsigned stabilizer group before the first segment and after each.
     """
 
-    def __init__(self, qubits: Sequence[int], unknown: Collection[int], backwards: bool = False):
+    def __init__(self, qubits: Sequence[int], unknown: Collection[int], backwards: bool = False, every_layer: bool = False):
         import stim
 
         check_qubit_count(len(qubits))
         self.number = {qubit: index for index, qubit in enumerate(qubits)}
         self.backwards = backwards
+        self.least_layer = 0 if every_layer else len(qubits) / 16
         self.simulator = stim.TableauSimulator(seed=0)
         self.simulator.set_num_qubits(len(qubits) + len(unknown))
         for partner, qubit in enumerate(unknown, len(qubits)):
@@ -87,12 +88,12 @@ class Tracker:
         return self.groups[-1]
 
     def _layers(self, operations: list[Operation]) -> Iterable[Segment]:
-        """Cut after each run of measurements, once enough of them make reading the group worthwhile."""
+        """Cut after each run of measurements, if enough of them make it worth reading the group."""
         begin = collapsed = 0
         for index, operation in enumerate(operations, 1):
             collapsed += len(operation.groups) * (operation.kind in _COLLAPSES)
             run_ends = index == len(operations) or operations[index].kind not in (MEASURE, RESET)
-            enough = operation.kind in _COLLAPSES and 16 * collapsed >= len(self.number)
+            enough = operation.kind in _COLLAPSES and collapsed >= self.least_layer
             if index == len(operations) or (run_ends and enough):
                 yield tuple(operations[begin:index])
                 begin, collapsed = index, 0

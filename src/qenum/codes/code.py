@@ -166,13 +166,14 @@ def code_from_rows(
     """Validate generators. Without `signs`, the first independent rows get a plus sign."""
     check_size(n)
     given = Group(field, n, tuple(rows))
+    clashes = given.pairings(given.rows)
     for index, sign in enumerate(signs or ()):
-        if sign % 2:
+        # A product of gauge generators that anticommute has such a phase, and it means nothing.
+        if sign % 2 and not (gauge and clashes[index]):
             raise CodeError(
                 f"Generator {index} ({pauli.describe(given, rows[index])}) has a phase of ±i, so "
                 "it is not Hermitian. Give it the sign + or -."
             )
-    clashes = given.pairings(given.rows)
     if any(clashes):
         if gauge:
             return _subsystem_code(given, signs)

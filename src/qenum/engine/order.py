@@ -48,7 +48,7 @@ def find_chain(
     """The same input gives the same search: its effort is counted, never timed."""
     best = _best_plain_chain(group, hint)
     round_seconds = _round_seconds(group, 4) if group.q == 2 else 1e-6 * group.n**2
-    floor = _LEAST_SEARCH_SECONDS if group.n > 12 and best.width > 3 else 0
+    floor = _LEAST_SEARCH_SECONDS if group.n > 4 and best.width > 3 else 0
     if max(stakes.budget(best.cells), floor) < 4 * round_seconds and best.width < 24:
         return best
     sparse = sparsify(group, resources.stop)

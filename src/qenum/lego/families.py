@@ -62,24 +62,24 @@ def _even_squares(rows: int, columns: int) -> dict[Square, int]:
     """Along the longer side, so that the qubit order is already a narrow one."""
     squares = [s for s in itertools.product(range(rows), range(columns)) if sum(s) % 2 == 0]
     squares.sort(key=lambda square: square[:: 1 if rows >= columns else -1])
-    return {square: 1 - square[0] % 2 for square in squares}
+    return {square: square[0] % 2 for square in squares}
 
 
 def rotated_surface(rows: int, columns: int | None = None) -> Network:
     """The rotated surface code on rows × columns qubits, numbered row by row."""
     rows, columns = _rectangle(rows, columns)
-    turns = {square: sum(square) % 2 for square in itertools.product(range(rows), range(columns))}
-    return _lattice(turns, _STRAIGHT, lambda row, _: "Z" if 0 <= row < rows else "X")
+    turns = {square: 1 - sum(square) % 2 for square in itertools.product(range(rows), range(columns))}
+    return _lattice(turns, _STRAIGHT, lambda row, _: "X" if 0 <= row < rows else "Z")
 
 
 def planar_surface(rows: int, columns: int | None = None) -> Network:
-    """The unrotated surface code, with X distance `rows` and Z distance `columns`.
+    """The unrotated surface code, with Z distance `rows` and X distance `columns`.
 
     `planar_surface(4)` is the paper's [[25,1,4]] code and `planar_surface(3, 150)` its strip.
     """
     rows, columns = (2 * side - 1 for side in _rectangle(rows, columns))
     return _lattice(
-        _even_squares(rows, columns), _DIAGONAL, lambda row, _: "Z" if 0 <= row < rows else "X"
+        _even_squares(rows, columns), _DIAGONAL, lambda row, _: "X" if 0 <= row < rows else "Z"
     )
 
 
@@ -92,8 +92,8 @@ def toric(rows: int, columns: int | None = None) -> Network:
 def compass(colouring: Sequence[Sequence[str]]) -> Network:
     """The compass code of a grid of cells, on the qubits at their corners.
 
-    The X gauge operators join horizontal neighbours. A cell "X" cuts the X stabilizer of its
-    column in two, and a cell "Z" cuts the Z stabilizer of its row. A chequerboard gives the rotated
+    The X gauge operators join vertical neighbours. A cell "X" cuts the X stabilizer of its row in
+    two, and a cell "Z" cuts the Z stabilizer of its column. A chequerboard gives the rotated
     surface code. The network is a planar surface code whose cell qubits end in stoppers.
     """
     cells = [[str(cell).upper() for cell in row] for row in colouring]

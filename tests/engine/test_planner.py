@@ -1,0 +1,83 @@
+import numpy as np
+import pytest
+from codes_for_tests import FIVE, bicycle, disguise, planar_surface, random_code, rotated_surface
+from oracles import rank, xz_rows
+
+import qenum
+from qenum.engine import machine
+
+
+@pytest.mark.parametrize("d", [3, 5, 7, 9, 11, 13])
+def test_a_disguised_surface_code_gets_a_narrow_order(d):
+    assert qenum.plan(disguise(rotated_surface(d), np.random.default_rng(d))).width <= d + 1
+
+
+def test_the_width_is_that_of_the_order():
+    generators = disguise(rotated_surface(5), np.random.default_rng(0))
+    plan, rows = qenum.plan(generators), xz_rows(generators)
+
+    def column_rank(qubits):
+        return rank(rows[:, [*qubits, *(25 + qubit for qubit in qubits)]])
+
+    cuts = [column_rank(plan.order[:i]) + column_rank(plan.order[i:]) - 24 for i in range(1, 25)]
+    assert sorted(plan.order) == list(range(25)) and plan.width == max(cuts)
+
+
+def test_disconnected_parts_multiply():
+    generators = [g + "I" * 5 * (7 - i) for i in range(8) for g in ("I" * 5 * i + h for h in FIVE)]
+    hidden = disguise(generators, np.random.default_rng(0))
+    assert qenum.plan(hidden).parts == 8
+    a = qenum.enumerators(FIVE).A
+    assert list(qenum.enumerators(hidden).A) == list(a * a * a * a * a * a * a * a)
+
+
+def test_the_route_follows_the_cost():
+    assert qenum.plan(random_code(60, 40, np.random.default_rng(0))).method == "listing"
+    assert qenum.plan(planar_surface(3, 30)).method == "contraction"
+    assert qenum.plan(planar_surface(3, 300), max_weight=6).method == "truncated contraction"
+    assert qenum.plan(bicycle(144), max_weight=6).method == "cluster search"
+
+
+def test_a_hopeless_job_is_refused_and_analyze_says_why():
+    with pytest.raises(qenum.TooCostlyError, match="years.*max_weight.*qenum.distance") as caught:
+        qenum.enumerators(bicycle(144))
+    assert caught.value.seconds > 1e7
+    report = qenum.analyze(bicycle(144))
+    assert report.A is None and "over the limit" in report.reason and report.distance.value == 12
+    assert "not computed" in str(report)
+
+
+def test_a_result_too_large_to_hold_is_refused():
+    with pytest.raises(qenum.TooCostlyError, match="fewer open legs"):
+        qenum.enumerators(rotated_surface(7), open_legs=range(0, 48, 2))
+
+
+def test_slicing_keeps_the_memory_limit():
+    import tracemalloc
+
+    code = qenum.as_code(rotated_surface(13))
+    whole = qenum.enumerators(code)
+    plan = qenum.plan(code, memory_limit="1.5 MB")
+    assert plan.slices > 1 and plan.memory <= 1.5e6 < qenum.plan(code).memory
+    sliced = qenum.enumerators(code, memory_limit="1.5 MB")
+    assert sliced.ok and sliced.A == whole.A
+    assert sliced.B[13] - sliced.A[13] == 106_496
+    tracemalloc.start()
+    qenum.enumerators(rotated_surface(15), memory_limit="6 MB")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 6e6
+
+
+@pytest.mark.parametrize(
+    ("membership", "file"),
+    [("0::/job/step", "job/memory.max"), ("4:memory:/", "memory/memory.limit_in_bytes")],
+)
+def test_the_default_memory_respects_a_container(tmp_path, monkeypatch, membership, file):
+    (tmp_path / file).parent.mkdir()
+    (tmp_path / file).write_text("1000000\n")
+    (tmp_path / "cgroup").write_text(membership + "\n")
+    monkeypatch.setattr(machine, "_CGROUPS", tmp_path)
+    monkeypatch.setattr(machine, "_MEMBERSHIP", tmp_path / "cgroup")
+    monkeypatch.setattr(machine, "total_memory", machine.total_memory.__wrapped__)
+    assert machine.parse_memory(None) == 500_000

@@ -1,0 +1,121 @@
+"""Each route on its own against a plain listing, whatever the planner would choose."""
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from codes_for_tests import random_code, random_qudit_code, rotated_surface
+from oracles import MONOMIALS, span
+
+import qenum
+from qenum.algebra.basis import pauli_basis
+from qenum.algebra.weights import weighting_of
+from qenum.engine.chain import Chain
+from qenum.engine.clusters import LightWords
+from qenum.engine.contraction import Contraction
+from qenum.engine.job import Job, run_routes
+from qenum.engine.listing import Listing
+from qenum.engine.pieces import dual_of
+from qenum.engine.series import Series
+from qenum.engine.tasks import Resources
+
+RESOURCES = Resources.of()
+
+
+def run(route):
+    return {p: terms for p, terms in run_routes([route], RESOURCES, "")[0].items() if terms}
+
+
+def listed(job, kind):
+    group = job.group
+    q, n = group.q, group.n
+    rows = group.spanned_by([job.offset, *group.rows]).digits().transpose(0, 2, 1).reshape(-1, 2 * n)
+    tally = {}
+    for element in ((span(rows[1:].astype(int), q) + rows[0]) % q).tolist():
+        pairs = list(zip(element[:n], element[n:]))
+        closed = [MONOMIALS[kind](*pairs[i], q) for i in range(n) if i not in job.open_sites]
+        exponents = tuple(map(sum, zip(*closed)))
+        pattern = tuple(pairs[i][0] + q * pairs[i][1] for i in job.open_sites)
+        if job.max_degree is None or sum(exponents) <= job.max_degree:
+            tally.setdefault(pattern, Counter())[exponents] += 1
+    return tally
+
+
+def random_job(seed):
+    rng = np.random.default_rng(seed)
+    q = [2, 2, 2, 3, 5][seed % 5]
+    n = int(rng.integers(3, {2: 9, 3: 6, 5: 4}[q]))
+    k = int(rng.integers(0, 3))
+    if q == 2:
+        code = qenum.as_code(random_code(n, k, rng, gates=int(rng.integers(2, 4 * n))))
+    else:
+        code = qenum.as_code(random_qudit_code(n, k, q, rng), q=q)
+    group = dual_of(code.stabilizer, True) if seed % 3 == 0 else code.stabilizer
+    kind = str(rng.choice(["scalar", "double", "complete" if q == 2 else "scalar"]))
+    offset = group.row_of(enumerate(rng.integers(0, q * q, n).tolist())) * (seed % 2)
+    legs = tuple(rng.permutation(n)[: rng.integers(0, 3)].tolist())
+    job = Job(group, weighting_of(kind, pauli_basis(q), n).legs, legs, offset)
+    order = [site for site in rng.permutation(n).tolist() if site not in legs] + list(legs)
+    return job, Chain.of(group, order, len(legs)), kind
+
+
+@pytest.mark.parametrize("seed", range(90))
+def test_every_route_equals_the_listing(seed):
+    job, chain, kind = random_job(seed)
+    expected = listed(job, kind)
+    assert run(Listing(job)) == expected
+    assert run(Contraction(job, chain, RESOURCES)) == expected
+    sliced = chain.narrowed(max(chain.width - 2, 0)) or chain
+    assert run(Contraction(job, sliced, RESOURCES)) == expected
+    cut = replace(job, max_degree=2)
+    assert run(Series(cut, sliced, RESOURCES)) == listed(cut, kind)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_cluster_search_counts_the_light_words(seed):
+    job, _, kind = random_job(seed)
+    job = replace(job, open_sites=(), offset=0, max_degree=2 + seed % 4)
+    route = LightWords(job, job.group.commutant(), job.group.spanned_by([]), 1e9, RESOURCES)
+    assert run_routes([route], RESOURCES, "")[0][0] == listed(job, kind)
+
+
+@pytest.mark.parametrize("kind", ["scalar", "double", "complete"])
+@pytest.mark.parametrize("legs", [(), (3, 1)])
+def test_blocked_passes_equal_the_compiled_listing(kind, legs):
+    """A random order makes the bond much wider than one block."""
+    rng = np.random.default_rng(5)
+    group = qenum.as_code(random_code(19, 1, rng)).stabilizer
+    job = Job(group, weighting_of(kind, pauli_basis(2), 19).legs, legs, group.row_of([(4, 3)]))
+    chain = Chain.of(group, [s for s in range(19) if s not in legs] + list(legs), len(legs))
+    assert chain.width > 11 and Listing(job).compiled
+    assert run(Contraction(job, chain, RESOURCES)) == run(Listing(job))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_half_the_points_suffice_for_the_cosets_of_an_even_group(seed):
+    rng = np.random.default_rng(seed)
+    code = qenum.as_code(rotated_surface(3))
+    offset = [0, code.logical_pairs[0][0][0], 1][seed % 3]
+    legs = (int(rng.integers(9)),) * (seed % 2)
+    job = Job(code.stabilizer, weighting_of("scalar", pauli_basis(2), 9).legs, legs, offset, None, True)
+    chain = Chain.of(code.stabilizer, [s for s in range(9) if s not in legs] + list(legs), len(legs))
+    route = Contraction(job, chain, RESOURCES)
+    assert route.points.squared == (seed % 3 != 2)
+    assert run(route) == listed(job, "scalar")
+
+
+def test_large_exponents_fall_back_to_full_modular_weights():
+    group = qenum.as_code(random_code(6, 1, np.random.default_rng(0))).stabilizer
+    job = Job(group, weighting_of({"X": 9, "Y": 1, "Z": 4}, pauli_basis(2), 6).legs)
+    route = Contraction(job, Chain.of(group, range(6)), RESOURCES)
+    assert not route.points.small
+    assert run(route) == run(Listing(job))
+
+
+def test_a_long_group_is_listed_across_several_words():
+    rng = np.random.default_rng(1)
+    group = qenum.css(rng.integers(0, 2, (15, 150)), None).stabilizer
+    job = Job(group, weighting_of("scalar", pauli_basis(2), 150).legs)
+    assert Listing(job).compiled
+    assert run(Listing(job)) == run(Contraction(job, Chain.of(group, range(150)), RESOURCES))

@@ -1,0 +1,93 @@
+"""Outside codes with known answers, from the folder that QENUM_CORPUS names."""
+
+import re
+
+import numpy as np
+import pytest
+import stim
+from codes_for_tests import disguise, from_supports
+from oracles import check_witness, corpus, corpus_path
+
+import qenum
+from qenum import networks
+
+
+def test_small_codes():
+    for record in corpus("small_codes.jsonl"):
+        report = qenum.analyze(record["generators"], n=record["n"])
+        assert (report.k, report.distance.value, list(report.A)) == (record["k"], record["d"], record["A"])
+        assert report.ok and report.checks["second method"]
+
+
+def test_best_known_codes():
+    for record in corpus("best_known_codes.jsonl"):
+        result = qenum.distance(record["generators"])
+        assert result.value == record["d"]
+        check_witness(record["generators"], result)
+
+
+def test_certified_ldpc_codes():
+    rng = np.random.default_rng(0)
+    for record in corpus("certified_ldpc_codes.jsonl"):
+        generators = from_supports(record["n"], record["x_checks"], record["z_checks"])
+        for source in [generators, disguise(generators, rng)][: 1 + (record["n"] < 130)]:
+            result = qenum.distance(source)
+            assert result.value == record["d"]
+            check_witness(source, result)
+
+
+def test_enumerators_from_generators_and_from_networks():
+    builders = {"rotated_surface": networks.rotated_surface, "planar_surface": networks.planar_surface}
+    builders |= {"toric": networks.toric, "pentagon": networks.pentagon}
+    for record in corpus("enumerators.jsonl"):
+        family, size = record["name"].rsplit("_", 1)
+        sources = [qenum.as_code(record["generators"], n=record["n"])]
+        if family in builders:
+            sources.append(builders[family](*map(int, re.findall(r"\d+", size))))
+        for source in sources:
+            report = qenum.analyze(source)
+            assert [list(map(str, side)) for side in (report.A, report.B)] == [record["A"], record["B"]]
+            assert report.ok and (report.k, report.distance.value) == (record["k"], record["d"])
+            if "A_x" in record:
+                a = qenum.enumerators(source, kind="double").A
+                assert [str(a[w, 0]) for w in range(record["n"] + 1)] == record["A_x"]
+                assert [str(a[0, w]) for w in range(record["n"] + 1)] == record["A_z"]
+
+
+@pytest.mark.parametrize(
+    ("name", "parameters", "faults"),
+    [
+        ("surface_d3", (9, 1, 3), 3),
+        ("surface_d5", (25, 1, 5), 5),
+        ("superdense_colour_d3", (7, 1, 3), 3),
+        ("superdense_colour_d5", (19, 1, 5), 5),
+        ("midout_colour_d5", (12, 1, 3), 3),
+        ("bivariate_bicycle_72", (72, 12, 6), None),
+    ],
+)
+def test_circuits(name, parameters, faults):
+    path = corpus_path(f"circuits/{name}.stim")
+    code = qenum.load(path)
+    assert (code.n, code.k, qenum.distance(code).value) == parameters
+    result = qenum.fault_distance(stim.Circuit.from_file(path))
+    assert result.exact and (result.value == faults if faults else result.value <= parameters[2])
+
+
+def test_the_mid_cycle_code():
+    codes = [qenum.load(corpus_path("circuits/midout_colour_d5.stim"), tick=t) for t in range(8, 16)]
+    assert max(code.n for code in codes) == 23 and {code.k for code in codes} == {1}
+
+
+@pytest.mark.parametrize(
+    ("names", "parameters"),
+    [
+        (["HX_36_8_4", "HZ_36_8_4"], (36, 8, 4, 2)),
+        (["HX_72_8_8", "HZ_72_8_8"], (72, 8, 8, 2)),
+        (["QX80", "QZ80"], (80, 18, 5, 2)),
+        (["n5k1"], (5, 1, 3, 2)),
+        (["n5k1A"], (5, 1, 3, 7)),
+    ],
+)
+def test_matrices(names, parameters):
+    code = qenum.load(*(corpus_path(f"matrices/{name}.mtx") for name in names))
+    assert (code.n, code.k, qenum.distance(code).value, code.q) == parameters
