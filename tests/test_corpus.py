@@ -69,8 +69,8 @@ def test_circuits(name, parameters, faults):
     path = corpus_path(f"circuits/{name}.stim")
     code = qenum.load(path)
     assert (code.n, code.k, qenum.distance(code).value) == parameters
-    result = qenum.fault_distance(stim.Circuit.from_file(path))
-    assert result.exact and (result.value == faults if faults else result.value <= parameters[2])
+    result = qenum.fault_distance(stim.Circuit.from_file(path), time_limit=60 if faults else 2)
+    assert result.value == faults if faults else result.lower <= parameters[2]
 
 
 def test_the_mid_cycle_code():

@@ -7,7 +7,7 @@ import scipy.sparse
 import stim
 from codes_for_tests import FIVE, STEANE, disguise, five_qudit, random_tableau
 from oracles import projector, xz_rows
-from qiskit import QuantumCircuit
+from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import Parameter
 from qiskit.quantum_info import Clifford, Pauli, PauliList, SparsePauliOp, StabilizerState, Statevector
 
@@ -83,6 +83,29 @@ def test_clifford_rotations_and_composite_gates():
     circuit.rz(np.pi / 2, 2)
     state = Statevector(circuit).reverse_qargs().data
     assert np.allclose(projector(qenum.as_code(circuit).to_stim(), 3), np.outer(state, state.conj()))
+
+
+@pytest.mark.parametrize("basis", [["rz", "sx", "x", "cx"], ["rz", "sx", "cz"], ["u", "ecr"]])
+@pytest.mark.parametrize("seed", range(8))
+def test_rotations_that_a_transpiler_leaves_cancel(basis, seed):
+    circuit = to_qiskit_circuit(random_tableau(6, np.random.default_rng(seed)))
+    optimised = transpile(circuit, basis_gates=basis, optimization_level=2 + seed % 2, seed_transpiler=0)
+    assert qenum.attached(transpile(qenum.attach(circuit, k=2), basis_gates=basis)).k == 2
+    state = Statevector(optimised).reverse_qargs().data
+    assert np.allclose(projector(qenum.as_code(optimised).to_stim(), 6), np.outer(state, state.conj()))
+
+
+def test_rotations_that_do_not_cancel_are_refused():
+    circuit = QuantumCircuit(2)
+    circuit.t(0)
+    circuit.cx(0, 1)
+    circuit.t(0)
+    assert qenum.as_code(circuit, logical_qubits=[0]).logical_operators()[0][0] == stim.PauliString("YX")
+    circuit.t(1)
+    circuit.cx(0, 1)
+    circuit.tdg(1)
+    with pytest.raises(qenum.CodeError, match="'t' on qubits"):
+        qenum.as_code(circuit)
 
 
 def test_ordinary_input():

@@ -1,6 +1,8 @@
+import tracemalloc
+
 import numpy as np
 import pytest
-from codes_for_tests import FIVE, bicycle, disguise, planar_surface, random_code, rotated_surface
+from codes_for_tests import FIVE, bicycle, disguise, planar_surface, random_code, rotated_surface, toric
 from oracles import rank, xz_rows
 
 import qenum
@@ -53,20 +55,24 @@ def test_a_result_too_large_to_hold_is_refused():
 
 
 def test_slicing_keeps_the_memory_limit():
-    import tracemalloc
-
-    code = qenum.as_code(rotated_surface(13))
-    whole = qenum.enumerators(code)
-    plan = qenum.plan(code, memory_limit="1.5 MB")
-    assert plan.slices > 1 and plan.memory <= 1.5e6 < qenum.plan(code).memory
-    sliced = qenum.enumerators(code, memory_limit="1.5 MB")
-    assert sliced.ok and sliced.A == whole.A
-    assert sliced.B[13] - sliced.A[13] == 106_496
+    code = qenum.as_code(toric(6))
+    whole, plan = qenum.enumerators(code), qenum.plan(code, memory_limit="20 MB")
+    assert plan.slices > 1 and plan.memory <= 20e6 < qenum.plan(code).memory / 4
     tracemalloc.start()
-    qenum.enumerators(rotated_surface(15), memory_limit="6 MB")
+    sliced = qenum.enumerators(code, memory_limit="20 MB")
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < 6e6
+    assert sliced.ok and sliced.A == whole.A and peak < 20e6
+
+
+def test_threads_are_given_up_before_a_long_lattice_is_sliced():
+    wide = qenum.plan(rotated_surface(17), threads=8)
+    tight = qenum.plan(rotated_surface(17), threads=8, memory_limit=wide.memory / 3)
+    assert (wide.threads, tight.threads, tight.slices) == (8, 2, 1)
+
+
+def test_the_lightest_logicals_of_a_large_surface_code():
+    assert qenum.analyze(rotated_surface(13)).distance.count == 106_496
 
 
 @pytest.mark.parametrize(

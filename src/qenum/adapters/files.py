@@ -63,6 +63,8 @@ def read_file(data: bytes, name: str) -> Any:
             "QPY", lambda: _only(import_qiskit("qiskit.qpy").load(io.BytesIO(data)))
         )
     text = decode(data)
+    if not text.strip():
+        raise CodeError("The file is empty.")
     if sparse_files.is_matrix_market(text) or suffix in (".mtx", ".mtxe"):
         return sparse_files.read_matrix_market(text)
     if suffix in (".qasm", ".qasm3") or re.search(r"^\s*OPENQASM\s+\d", text, re.M):

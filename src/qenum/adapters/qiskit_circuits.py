@@ -1,9 +1,11 @@
 """Translate a Clifford `QuantumCircuit`, measurements included, into a stim circuit."""
 
+import functools
 from collections.abc import Sequence
 from typing import Any
 
 from qenum.adapters.encoders import as_tableau
+from qenum.adapters.rotations import CliffordWriter, not_clifford
 from qenum.codes.errors import CodeError
 from qenum.codes.export import import_qiskit
 
@@ -19,33 +21,57 @@ _IGNORED = {"delay", "global_phase", "quantum_channel", "kraus"}
 
 def to_stim_circuit(circuit: Any) -> Any:
     """Barriers become TICKs. Paulis under a classical condition are corrections, and dropped."""
+    try:
+        return _written(circuit)
+    except CodeError as error:
+        try:
+            return _written(_resynthesised(circuit))
+        except (CodeError, import_qiskit().exceptions.QiskitError):
+            raise error from None
+
+
+def _resynthesised(circuit: Any) -> Any:
+    """The same unitary, with each two-qubit block in the form whose rotations are easy to follow."""
+    passes = import_qiskit("qiskit.transpiler.passes")
+    steps = [
+        passes.ConsolidateBlocks(force_consolidate=True),
+        passes.UnitarySynthesis(["rz", "sx", "x", "cz"]),
+    ]
+    return import_qiskit("qiskit.transpiler").PassManager(steps).run(circuit)
+
+
+def _written(circuit: Any) -> Any:
     import stim
 
-    lines = [f"I {circuit.num_qubits - 1}"] if circuit.num_qubits else []
-    _translate(circuit, range(circuit.num_qubits), lines)
-    return stim.Circuit("\n".join(lines))
+    writer = CliffordWriter(circuit.num_qubits)
+    _translate(circuit, range(circuit.num_qubits), writer)
+    writer.settle()
+    return stim.Circuit("\n".join(writer.lines))
 
 
-def _translate(circuit: Any, qubits: Sequence[int], lines: list[str]) -> None:
+@functools.cache
+def _standard_gates() -> dict[str, Any]:
+    return import_qiskit("qiskit.circuit.library").get_standard_gate_name_mapping()
+
+
+def _translate(circuit: Any, qubits: Sequence[int], writer: CliffordWriter) -> None:
     number = dict(zip(circuit.qubits, qubits))
-    standard = import_qiskit("qiskit.circuit.library").get_standard_gate_name_mapping()
     for instruction in circuit.data:
         operation, name = instruction.operation, instruction.operation.name
         targets = [number[qubit] for qubit in instruction.qubits]
-        words = " ".join(map(str, targets))
-        if name in _GATES and isinstance(operation, standard[name].base_class):
-            lines.append(f"{_GATES[name]} {words}")
+        if name in _GATES and isinstance(operation, _standard_gates()[name].base_class):
+            writer.clifford(_GATES[name], targets)
         elif name in ("measure", "reset"):
-            lines.append(f"{name[0].upper()} {words}")
+            writer.collapse(name[0].upper(), targets[0])
         elif name == "barrier":
-            lines.append("TICK")
+            writer.settle("TICK", whole=False)
         elif name == "for_loop" and operation.params[1] not in operation.blocks[0].parameters:
             if rounds := len(operation.params[0]):
-                lines.append(f"REPEAT {rounds} {{")
-                _translate(operation.blocks[0], targets, lines)
-                lines.append("}")
+                writer.settle(f"REPEAT {rounds} {{")
+                _translate(operation.blocks[0], targets, writer)
+                writer.settle("}")
         elif name == "box":
-            _translate(operation.blocks[0], targets, lines)
+            _translate(operation.blocks[0], targets, writer)
         elif hasattr(operation, "blocks"):
             inside = {each.operation.name for block in operation.blocks for each in block.data}
             if not inside <= {"x", "y", "z", "id", "barrier"}:
@@ -53,32 +79,27 @@ def _translate(circuit: Any, qubits: Sequence[int], lines: list[str]) -> None:
                     f"The circuit's '{name}' block holds more than Pauli corrections, so its code "
                     "depends on the outcomes. Remove the block, or pass the stabilizers."
                 )
-            lines.append(f"CX sweep[0] {targets[0]}")
+            writer.settle(f"CX sweep[0] {targets[0]}")
         elif name not in _IGNORED:
-            _translate_other(operation, targets, lines)
+            _translate_other(operation, targets, writer)
 
 
-def _translate_other(operation: Any, targets: list[int], lines: list[str]) -> None:
-    qiskit = import_qiskit()
+def _translate_other(operation: Any, targets: list[int], writer: CliffordWriter) -> None:
+    info = import_qiskit("qiskit.quantum_info")
+    failures = import_qiskit().exceptions.QiskitError, TypeError
+    angles = ", ".join(str(value) for value in operation.params if not getattr(value, "shape", ()))
+    origin = f"'{operation.name}{f'({angles})' if angles else ''}' on qubits {targets}"
     try:
-        clifford = import_qiskit("qiskit.quantum_info").Clifford(operation)
-    except (qiskit.exceptions.QiskitError, TypeError):
-        standard = import_qiskit("qiskit.circuit.library").get_standard_gate_name_mapping()
-        composite = (
-            type(operation).__name__ in ("Instruction", "Gate") and operation.name not in standard
-        )
-        if composite and operation.definition is not None:
-            _translate(operation.definition, targets, lines)
+        gates = as_tableau(info.Clifford(operation)).to_circuit()
+    except failures:
+        composite = operation.name not in _standard_gates() and operation.name != "unitary"
+        if composite and getattr(operation, "definition", None) is not None:
+            _translate(operation.definition, targets, writer)
             return
-        shown = [
-            str(value)
-            for value in operation.params
-            if not hasattr(value, "shape") or not value.shape
-        ]
-        raise CodeError(
-            f"The gate '{operation.name}{'(' + ', '.join(shown) + ')' if shown else ''}' on qubits "
-            f"{targets} is not a Clifford gate, so the circuit defines no stabilizer code. For a "
-            "general state pass its Statevector to qenum.operator_enumerators."
-        ) from None
-    for gate in as_tableau(clifford).to_circuit():
-        lines.append(" ".join([gate.name, *(str(targets[t.value]) for t in gate.targets_copy())]))
+        if len(targets) > 1 or not hasattr(operation, "to_matrix") or operation.is_parameterized():
+            raise not_clifford(origin) from None
+        writer.rotate(info.Operator(operation).data, targets[0], origin)
+        return
+    for gate in gates:
+        for group in gate.target_groups():
+            writer.clifford(gate.name, [targets[target.value] for target in group])

@@ -14,17 +14,17 @@ _SEPARATORS = re.compile(r"[,;\s]+")
 _NUMBER = r"[+-]?\d+(?:\.\d*)?(?:[eE][+-]?\d+)?"
 _NUMERIC_LINE = re.compile(r"[\d\s,;|.+\-eE]*\d[\d\s,;|.+\-eE]*")
 _LABEL = re.compile(r"^\w+\s*[:=]\s*")
-_RULE = re.compile(r"[-=+|\s]{3,}")
+_RULE = re.compile(r"[-=+|,;:\s]*|```\w*")
 
 
 def read_table(text: str) -> np.ndarray | list[Parsed]:
     """A matrix or a list of Paulis, whichever the last line is."""
     lines = [(number, _DECORATION.sub(" ", line).strip()) for number, line in content_lines(text)]
-    lines = [line for line in lines if line[1].strip(",; \t") and not _RULE.fullmatch(line[1])]
+    lines = [line for line in lines if not _RULE.fullmatch(line[1])]
     if not lines:
         raise CodeError("The file holds no generators.")
     numeric = sum(bool(_NUMERIC_LINE.fullmatch(line)) for _, line in lines)
-    if numeric and (_NUMERIC_LINE.fullmatch(lines[-1][1]) or 2 * numeric > len(lines)):
+    if 2 * numeric > len(lines) or _digits_in_numbers(lines[-1][1]) > 1:
         return _read_numbers(lines)
     return _read_paulis(lines)
 
@@ -35,15 +35,20 @@ def _without_title(lines: list[Line], is_title: list[bool]) -> list[Line]:
     return lines[count:] if count <= _MAX_TITLE_LINES else lines
 
 
-def _read_numbers(lines: list[Line]) -> np.ndarray:
-    def is_title(line: str) -> bool:
-        cells = [cell for cell in _SEPARATORS.split(line.replace("|", " ")) if cell]
-        mostly_digits = sum(sum(map(str.isdigit, cell)) > 0.75 * len(cell) for cell in cells)
-        return not _NUMERIC_LINE.fullmatch(line) and (
-            bool(re.search("[A-Za-z]{3}", line)) or 2 * mostly_digits < len(cells)
-        )
+def _digits_in_numbers(line: str) -> int:
+    cells = re.split(r"[,;\s|]+", re.sub(r"[.,]0+([eE][+-]?0+)?(?=[\s;])|\.\d*([eE][+-]?\d+)?", "", line))
+    digits = (sum(map(str.isdigit, cell)) for cell in cells)
+    return sum(count for count, cell in zip(digits, cells) if count > 0.6 * len(cell))
 
-    lines = _without_title(lines, [is_title(line) for _, line in lines[: _MAX_TITLE_LINES + 1]])
+
+def _read_numbers(lines: list[Line]) -> np.ndarray:
+    full_row = _digits_in_numbers(lines[-1][1])
+    titles = [
+        not _NUMERIC_LINE.fullmatch(line) and _digits_in_numbers(line) < 0.7 * full_row
+        for _, line in lines[: _MAX_TITLE_LINES + 1]
+    ]
+    body = _without_title(lines, titles)
+    header, lines = " ".join(line for _, line in lines[: len(lines) - len(body)][-1:]), body
     packed = all(
         re.fullmatch(r"[01]{2,}(\s*[|\s]\s*[01]{2,})?", line.strip(",; \t")) for _, line in lines
     )
@@ -59,7 +64,13 @@ def _read_numbers(lines: list[Line]) -> np.ndarray:
             raise line_error(
                 line, f"has {len(row)} entries, but line {lines[0][0]} has {len(rows[0])}."
             )
-    return np.array(rows)
+    return np.array(rows)[:, _column_order(header, len(rows[0]))]
+
+
+def _column_order(header: str, count: int) -> list[int]:
+    """A header such as x0,z0,x1,z1 says where each column of [X|Z] is."""
+    names = [(axis, int(qubit)) for axis, qubit in re.findall(r"\b([XZ])_?(\d+)\b", header.upper())]
+    return sorted(range(count), key=names.__getitem__ if len(set(names)) == count else None)
 
 
 def _numbers(line: Line, packed: bool) -> list[float]:

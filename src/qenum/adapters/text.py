@@ -15,7 +15,8 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
 _INVISIBLE = str.maketrans(dict.fromkeys("\ufeff\u200b\u200e\u200f\x1a"))
-_COMMENT = re.compile(r"(#|//|%).*")
+# A spreadsheet's error value, such as #N/A, is a damaged cell and no comment.
+_COMMENT = re.compile(r"(#(?!N/A|[A-Z/0]+[!?])|//|%).*")
 
 
 def decode(data: bytes) -> str:

@@ -36,6 +36,7 @@ class Solver:
         self.cluster, self.minplus = ClusterSearch(bounds), MinPlus(bounds, resources.memory)
         methods = GraphSearch(bounds), self.cluster, BrouwerZimmermann(bounds), self.minplus
         self.methods: list[Method] = [method for method in methods if method.name not in banned]
+        self.spent = 0.0
         self.sets, self.decoder = InformationSets(bounds, seed), Decoder(bounds, seed)
 
     def seconds_to(self, lower: int) -> float:
@@ -61,6 +62,7 @@ class Solver:
                 min(_UPPER_SHARE * coming, 1.5 * self._upper_spent + 2e-4, 1), coming
             )
         else:
+            self.spent += coming
             method.step(self.resources)
 
     @property
@@ -84,8 +86,8 @@ class Solver:
         """Count the lightest solutions of a closed problem, if the cluster search can do so cheaply."""
         bounds, cluster = self.bounds, self.cluster
         while bounds.count is None and cluster in self.methods:
-            probing = cluster.next_seconds() < 0.002
-            allowed = min(COUNTING_SECONDS, self.resources.seconds_left / 2)
+            probing = cluster.next_seconds() < 0.001
+            allowed = min(COUNTING_SECONDS, self.resources.seconds_left / 2, 0.01 + 20 * self.spent)
             if not probing and cluster.seconds_to(bounds.upper + 1) > allowed:
                 return
             cluster.step(self.resources)

@@ -7,13 +7,13 @@ import numpy as np
 
 from qenum.engine.contraction import Contraction
 from qenum.engine.job import Route
-from qenum.engine.lanes import LaneSums, Sweep
+from qenum.engine.lanes import LaneSums, Sweep, kernel_seconds
 from qenum.engine.listing import Listing
 from qenum.engine.plan import Plan
 from qenum.engine.tasks import Task
 
 _WORTH_SECONDS = 0.3
-_SAMPLE_WIDTH = 15
+_SAMPLE_WIDTH = 16
 
 
 def _sample(route: Route) -> Task | None:
@@ -27,7 +27,8 @@ def _sample(route: Route) -> Task | None:
             sweep = Sweep.of(chain, 0, np.zeros(chain.closed, np.int64))
             weights = np.full((8, 1, chain.group.alphabet), 100)
             moduli = np.full(8, min(int(route.points.limit), 2**50))
-            return LaneSums(chain, sweep, weights, moduli, route.job.is_hamming).tasks[0]
+            task = LaneSums(chain, sweep, weights, moduli, route.job.is_hamming).tasks[0]
+            return replace(task, seconds=kernel_seconds(chain, 1, route.job.is_hamming))
     return None
 
 

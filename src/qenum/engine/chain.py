@@ -81,7 +81,9 @@ class Chain:
     @property
     def work(self) -> float:
         """The cost of all slices, in units of a two-branch update of one state."""
-        per_cell = np.maximum(self.fans / 2, 1) * (1 if self.group.q == 2 else 3)
+        # A step that changes the width ends a pass sooner, and so brings more memory traffic.
+        per_cell = np.maximum(self.fans / 2, 1 + 0.8 * (np.diff(self.widths) != 0))
+        per_cell *= 1 if self.group.q == 2 else 3
         overhead = 40 * self.closed
         return (float(self._site_cells @ per_cell) + overhead) * float(min(self.slices, 2**500))
 

@@ -170,7 +170,8 @@ class LightWords(Route):
             nodes[limit] = sum(int(result[0]) for result in results)
             if not any(result[4:].any() for result in results):
                 self.least_weight = limit + 1
-        return tree_seconds(nodes, self.limit) + 1e-3
+        # Unlike the tree of a distance search, this one grows faster as products of words come in.
+        return 4 * tree_seconds(nodes, self.limit) + 1e-3
 
     def _tasks(self, limit: int, seconds: float) -> list[Task]:
         return self.graph.shard_tasks(limit, seconds, 0, self.least_weight, self.key_count, 0)

@@ -13,8 +13,9 @@ from qenum.engine.schedule import Schedule, schedule_of
 from qenum.engine.tasks import Resources, Task, ranges, task_count
 
 # One two-branch update of eight lanes, on the machine of docs/performance.md.
-SECONDS_PER_CELL = 0.9e-9
-_PADDING = 1.35
+SECONDS_PER_CELL = 1.3e-9
+_SECONDS_PER_FRESH_BYTE = 2e-10
+_SLICE_FREELY_FROM_BYTES = 2**27
 
 
 @dataclass(frozen=True)
@@ -81,17 +82,30 @@ def state_bytes(chain: Chain, vectors_per_cell: int = 1) -> int:
     )
 
 
-def fit_memory(
-    chain: Chain, resources: Resources, reserved: int, vectors_per_cell: int = 1
-) -> Chain:
-    """Slice the chain until every thread has room, as far as slicing can."""
-    room = (resources.memory - reserved) / resources.threads
-    if state_bytes(chain, vectors_per_cell) <= room:
+def fit_memory(chain: Chain, resources: Resources, reserved: int, vectors_per_cell: int = 1) -> Chain:
+    """Slice the chain to fit, for the number of threads at once that would finish soonest."""
+    while state_bytes(chain, vectors_per_cell) > _SLICE_FREELY_FROM_BYTES and chain.width < 40:
+        narrowed = chain.narrowed(chain.width - 1)
+        if narrowed is None or narrowed.work > 1.04 * chain.work:
+            break
+        chain = narrowed
+    room, threads = resources.memory - reserved, resources.threads
+    if state_bytes(chain, vectors_per_cell) * threads <= room:
         return chain
-    cells = max(room / (_PADDING * CELL_BYTES * vectors_per_cell), 1)
+    counts = [threads >> shift for shift in range(threads.bit_length())]
+    options = [(_sliced_to(chain, room / count, vectors_per_cell), count) for count in counts]
+    return min(
+        options,
+        key=lambda option: (state_bytes(option[0], vectors_per_cell) * option[1] > room, option[0].work / option[1]),
+    )[0]
+
+
+def _sliced_to(chain: Chain, room: float, vectors_per_cell: int) -> Chain:
+    """The chain unchanged if no slicing makes it fit."""
+    cells = max(room / (CELL_BYTES * vectors_per_cell), 1)
     narrowed = chain.narrowed(int(math.log(cells, chain.group.q)))
-    while narrowed and narrowed.width and state_bytes(narrowed, vectors_per_cell) > room:
-        narrowed = narrowed.narrowed(narrowed.width - 1)
+    while narrowed and state_bytes(narrowed, vectors_per_cell) > room:
+        narrowed = narrowed.narrowed(narrowed.width - 1) if narrowed.width else None
     return narrowed or chain
 
 
@@ -125,9 +139,15 @@ def _sum_points(
     return total
 
 
+def kernel_seconds(chain: Chain, vectors: float, hamming: bool) -> float:
+    per_cell = SECONDS_PER_CELL * (1 if hamming else 1.3) * (1 if chain.width < 18 else 1.15)
+    return chain.work * vectors * per_cell
+
+
 def sweep_seconds(chain: Chain, vectors: float, hamming: bool = False) -> float:
-    per_cell = SECONDS_PER_CELL * (1 if hamming else 1.5) * (1 if chain.width < 18 else 1.2)
-    return chain.work * vectors * per_cell + 2e-5 * as_float(chain.slices) + 8e-6 * chain.closed
+    slices = as_float(chain.slices)
+    allocation = as_float(state_bytes(chain)) * min(vectors * slices, 32) * _SECONDS_PER_FRESH_BYTE
+    return kernel_seconds(chain, vectors, hamming) + allocation + 2e-5 * slices + 8e-6 * chain.closed
 
 
 class LaneSums:

@@ -192,12 +192,12 @@ def _beam_search(
     spent = improved_at = 0.0
     rounds = 0
     while spent < (budget := max(stakes.budget(pool[0][1]), floor)):
-        if rounds >= 16 and spent > 2.5 * improved_at + budget / 5:
+        if rounds >= 16 and spent > 2.5 * improved_at + budget / 3:
             break
         tasks = []
         for _ in range(_ROUNDS_AT_ONCE):
             beam = 4
-            while beam < 256 and _round_seconds(group, 2 * beam) < min(budget / 150, 0.15):
+            while beam < 256 and _round_seconds(group, 2 * beam) < min(budget / 400, 0.15):
                 beam *= 2
             taste = [generator.choice([0.1, 0.6, 3]), generator.choice([0.1, 1, 3]), 0.02, 0]
             taste.append(pool[0][2] - generator.choice([0, 1]))

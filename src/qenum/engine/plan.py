@@ -10,7 +10,7 @@ from qenum.codes.code import Code
 from qenum.codes.errors import TooCostlyError
 from qenum.engine import machine
 from qenum.engine.chain import Chain
-from qenum.engine.job import BYTES_PER_TERM, Route, as_float, count_exponents
+from qenum.engine.job import BYTES_PER_TERM, Route, as_float, count_exponents, threads_that_fit
 from qenum.engine.order import Stakes, find_chain
 from qenum.engine.pieces import Piece, PlacedPiece, Query, split
 from qenum.engine.routes import PiecePlan, plan_piece
@@ -28,6 +28,7 @@ class Plan:
         method: "contraction", "listing" or another route, or several joined by "+".
         order: The qubits in contraction order, piece after piece.
         parts: The number of pieces whose enumerators multiply.
+        threads: How many tasks run at once, which the memory may hold below the number of cores.
         slices: The largest number of slices that a bond is cut into to fit the memory.
     """
 
@@ -67,17 +68,22 @@ class Plan:
         return max(route.chain.slices if hasattr(route, "chain") else 1 for route in self.routes)
 
     @property
+    def threads(self) -> int:
+        return threads_that_fit(self.routes, self.resources)
+
+    @property
     def method(self) -> str:
         return "+".join(sorted({plan.a.method for plan in self.plans.values()}))
 
     @property
     def seconds(self) -> float:
         work = sum(route.seconds for route in self.routes) / self.speed
-        return work / self.resources.workers + 1.5e-6 * self._result_terms
+        workers = self.resources.workers if self.resources.executor else self.threads
+        return work / workers + 1.5e-6 * self._result_terms
 
     @property
     def memory(self) -> int:
-        running = self.resources.threads * max(route.task_memory for route in self.routes)
+        running = self.threads * max(route.task_memory for route in self.routes)
         product = self._result_terms * (BYTES_PER_TERM + self.code.n / 4) * (self.parts > 1)
         entries = self._entries * (BYTES_PER_TERM + self._result_terms / self._patterns * 100)
         return int(running + sum(route.result_memory for route in self.routes) + product + entries)
@@ -134,7 +140,7 @@ class Plan:
         sliced = f", {self.slices:,} slices" if self.slices > 1 else ""
         return (
             f"Plan({self.method}, width {self.width}, {self.parts} part(s){sliced}, about "
-            f"{machine.seconds_text(self.seconds)} on {self.resources.workers} thread(s), "
+            f"{machine.seconds_text(self.seconds)} on {self.threads} thread(s), "
             f"{machine.bytes_text(self.memory)})"
         )
 

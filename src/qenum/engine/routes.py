@@ -1,7 +1,7 @@
 """Choose, by estimated cost, how a piece's A, its B and its check are computed."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -109,19 +109,11 @@ def plan_piece(
     if listing.tiny and (dual := Listing(piece.dual_job(piece.dual_group))).tiny and transforms:
         return PiecePlan(piece, listing, None, dual)
     stakes = Stakes(_vectors(job) * SECONDS_PER_CELL, listing.seconds, limit)
-    chain = find_chain(job.group, stakes, resources, hint)
-    resources.check_time()
-    dual_chain = Chain.in_order(dual_of(chain.group, job.commuting), chain.order)
-    plan = PiecePlan(piece, cheapest_route(job, chain, resources), chain=chain)
-    dual_job = piece.dual_job(dual_chain.group.on_sites(np.argsort(chain.order).tolist()))
-    if not transforms:
-        plan.b = cheapest_route(dual_job, dual_chain, resources)
-    seconds = sum(_price(route, resources) for route in plan.routes)
     if job.max_degree is not None:
-        slow = seconds > 0.05 + 1e-4 * job.group.n
-        if slow and (searches := _searches(piece, dual_job, seconds, resources)):
-            plan.a, plan.b = searches[0], searches[1] if searches[1:] else None
-        return plan
+        return _plan_truncated(piece, stakes, resources, hint)
+    chain = find_chain(job.group, stakes, resources, hint)
+    plan, dual_job, dual_chain = _on_chain(piece, chain, resources)
+    seconds = sum(_price(route, resources) for route in plan.routes)
     options: list[Route] = [DualAtRandomPoints(piece, dual_chain, resources)]
     if transforms:
         options.append(Listing(dual_job))
@@ -130,6 +122,33 @@ def plan_piece(
     if _price(check, resources) <= (0.25 if self_dual else 1) * max(seconds, _FREE_CHECK_SECONDS):
         plan.check = check
     return plan
+
+
+def _on_chain(piece: Piece, chain: Chain, resources: Resources) -> tuple[PiecePlan, Job, Chain]:
+    """The routes of A and B, with the dual's job and its chain, which has the same widths."""
+    resources.check_time()
+    dual_chain = Chain.in_order(dual_of(chain.group, piece.job.commuting), chain.order)
+    dual_job = piece.dual_job(dual_chain.group.on_sites(np.argsort(chain.order).tolist()))
+    b = None if _transforms(piece) else cheapest_route(dual_job, dual_chain, resources)
+    a = cheapest_route(piece.job, chain, resources)
+    return PiecePlan(piece, a, b, chain=chain), dual_job, dual_chain
+
+
+def _plan_truncated(
+    piece: Piece, stakes: Stakes, resources: Resources, hint: Sequence[int] | None
+) -> PiecePlan:
+    """A search for the light words is costed first, since it may leave little for an order to win."""
+    group = piece.job.group
+    plan, dual_job, _ = _on_chain(piece, find_chain(group, Stakes(0), resources, hint), resources)
+    seconds = sum(_price(route, resources) for route in plan.routes)
+    if seconds < 0.05 + 2e-4 * group.n:
+        return plan
+    options = [plan]
+    if searches := _searches(piece, dual_job, seconds, resources):
+        options.append(PiecePlan(piece, *searches, chain=plan.chain))
+        stakes = replace(stakes, otherwise=sum(route.seconds for route in searches))
+    options.append(_on_chain(piece, find_chain(group, stakes, resources, hint), resources)[0])
+    return min(options, key=lambda each: sum(_price(route, resources) for route in each.routes))
 
 
 def _vectors(job: Job) -> float:
@@ -141,7 +160,7 @@ def _vectors(job: Job) -> float:
 
 
 def _price(route: Route, resources: Resources) -> float:
-    fits = route.task_memory * resources.threads + route.result_memory <= resources.memory
+    fits = route.task_memory + route.result_memory <= resources.memory
     return route.seconds * (1 if fits else _OVER_MEMORY_PENALTY)
 
 

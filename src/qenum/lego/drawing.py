@@ -22,7 +22,7 @@ def _layout(names: list[Hashable], edges: np.ndarray) -> np.ndarray:
 
     count = len(names)
     graph = coo_array((np.ones(len(edges)), tuple(edges.T)), (count, count))
-    distances = csgraph.shortest_path(graph, directed=False, unweighted=True)
+    distances = csgraph.shortest_path(graph.tocsr(), directed=False, unweighted=True)
     distances[np.isinf(distances)] = distances[np.isfinite(distances)].max() + 1
     centring = np.eye(count) - 1 / count
     values, vectors = np.linalg.eigh(-centring @ distances**2 @ centring / 2)
@@ -98,7 +98,9 @@ def draw(network: "Network", positions: Mapping[Hashable, tuple[float, float]], 
     ax.set_aspect("equal")
     ax.margins(0.06)
     ax.axis("off")
-    ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4, frameon=False, fontsize="small")
+    ax.legend(
+        markerscale=min(1, extent / 11),
+loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4, frameon=False, fontsize="small")
     return ax
 
 

@@ -1,5 +1,6 @@
 """A report as text and as HTML."""
 
+import re
 import textwrap
 from html import escape
 from typing import TYPE_CHECKING
@@ -65,7 +66,7 @@ def _rows(report: "Report") -> list[tuple[str, str]]:
     if report.A is None or report.B is None:
         rows.append(("A, B", f"not computed. {report.reason}"))
     else:
-        rows += [("A(z)", report.A.text(8)), ("B(z)", report.B.text(8))]
+        rows += [("A(z)", report.A.text(6)), ("B(z)", report.B.text(6))]
     if passed := [name for name, check in report.checks.items() if check]:
         rows.append(("checks passed", ", ".join(passed)))
     return rows + [("note", note) for note in report.notes]
@@ -76,7 +77,7 @@ def text(report: "Report") -> str:
     width = max(len(label) for label, _ in rows) + 4
     lines = [
         textwrap.fill(
-            value,
+            re.sub(r" (?=z\b|more|terms)", "\N{NO-BREAK SPACE}", value),
             100,
             initial_indent=f"  {label}".ljust(width),
             subsequent_indent=" " * width,
@@ -86,7 +87,7 @@ def text(report: "Report") -> str:
         for label, value in rows
     ]
     title = "".join(c if c.isprintable() else repr(c)[1:-1] for c in heading(report))
-    return "\n".join([title, *lines])
+    return "\n".join([title, *lines]).replace("\N{NO-BREAK SPACE}", " ")
 
 
 def html(report: "Report") -> str:

@@ -1,0 +1,65 @@
+"""This machine's limits for the kernel's arithmetic and traffic, and the share that it reaches."""
+
+import re
+import time
+
+import numba
+import numpy as np
+
+from qenum.engine.vector import add, address_of, load, multiply, multiply_add, reduce, splat, store
+
+
+@numba.njit(nogil=True)
+def _bare_steps(cells, rounds):
+    """The four cases of a surface-code step on 16 kB, reducing every other time, with no tables."""
+    z, minus, reciprocal = splat(101.0), splat(-(2.0**36 - 5)), splat(1 / (2.0**36 - 5))
+    start = address_of(cells) + -address_of(cells) % 64
+    for turn in range(rounds):
+        for at in range(start, start + 16384, 256):
+            a, b, c, d = load(at), load(at + 64), load(at + 128), load(at + 192)
+            a, b, c = multiply_add(b, z, a), multiply_add(a, z, b), multiply(add(c, d), z)
+            if turn & 1:
+                a, b = reduce(a, minus, reciprocal), reduce(b, minus, reciprocal)
+                c = reduce(c, minus, reciprocal)
+            store(at, a)
+            store(at + 64, b)
+            store(at + 128, c)
+            store(at + 192, c)
+
+
+@numba.njit(nogil=True)
+def _stream(cells):
+    for at in range(address_of(cells), address_of(cells) + cells.nbytes, 64):
+        store(at, add(load(at), splat(1.0)))
+
+
+def _best(work):
+    times = []
+    for _ in range(4):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def arithmetic_limit():
+    """Nanoseconds for one step of one state's eight lanes, inside the first-level cache."""
+    cells = np.ones(4096)
+    return _best(lambda: _bare_steps(cells, 200_000)) / 200_000 / 256 * 1e9
+
+
+def traffic_limit(size):
+    """Nanoseconds to read and write back one state, streaming through `size` bytes."""
+    cells = np.ones(size // 64 * 8)
+    return _best(lambda: _stream(cells)) / (size // 64) * 1e9
+
+
+def vector_instructions():
+    """The count of fused multiply-adds in the kernel, by register width."""
+    from qenum.engine.point_kernel import contract_points
+
+    fresh = numba.njit(nogil=True, error_model="numpy", _nrt=False)(contract_points.py_func)
+    fresh.compile(contract_points.signatures[0])
+    found = re.findall(r"vfmadd\d+pd\s[^\n]*%([xyz]mm)|(fmla)", fresh.inspect_asm(fresh.signatures[0]))
+    names = ["".join(groups) for groups in found]
+    return {name: names.count(name) for name in sorted(set(names))}
