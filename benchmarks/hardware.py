@@ -60,6 +60,8 @@ def vector_instructions():
 
     fresh = numba.njit(nogil=True, error_model="numpy", _nrt=False)(contract_points.py_func)
     fresh.compile(contract_points.signatures[0])
-    found = re.findall(r"vfmadd\d+pd\s[^\n]*%([xyz]mm)|(fmla)", fresh.inspect_asm(fresh.signatures[0]))
+    found = re.findall(
+        r"vfmadd\d+pd\s[^\n]*%([xyz]mm)|(fmla)", fresh.inspect_asm(fresh.signatures[0])
+    )
     names = ["".join(groups) for groups in found]
     return {name: names.count(name) for name in sorted(set(names))}

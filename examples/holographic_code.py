@@ -25,7 +25,9 @@ bonded = {leg for bond in network.bonds for leg in bond}
 tensor, legs = None, []
 for name in ["P0", "B0", "P1", "centre", "B1", "P2", "B2", "P3", "B3"]:
     own = [(name, leg) for leg in range(network.legos[name].n)]
-    factor = qenum.enumerators(network.legos[name], open_legs=[leg[1] for leg in own if leg in bonded]).A
+    factor = qenum.enumerators(
+        network.legos[name], open_legs=[leg[1] for leg in own if leg in bonded]
+    ).A
     tensor, legs = factor if tensor is None else tensor * factor, legs + own
     for first, second in network.bonds:
         if first in legs and second in legs:

@@ -100,8 +100,7 @@ MONOMIALS = {
     "double": lambda a, b, q: [a > 0, b > 0],
     "refined": lambda a, b, q: [digit == e for digit in (a, b) for e in range(1, q)],
     "complete": lambda a, b, q: [
-        (a, b) == other
-        for other in ([(1, 0), (1, 1), (0, 1)] if q == 2 else list(letters(q))[1:])
+        (a, b) == other for other in ([(1, 0), (1, 1), (0, 1)] if q == 2 else list(letters(q))[1:])
     ],
 }
 

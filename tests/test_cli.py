@@ -11,7 +11,12 @@ from qenum.cli import main
 @pytest.fixture(autouse=True)
 def files(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for name, generators in [("five", FIVE), ("steane", STEANE), ("wide", bicycle(288)), ("bad", "XZ")]:
+    for name, generators in [
+        ("five", FIVE),
+        ("steane", STEANE),
+        ("wide", bicycle(288)),
+        ("bad", "XZ"),
+    ]:
         (tmp_path / name).write_text("\n".join(map(str, generators)))
 
 
@@ -41,5 +46,7 @@ def test_json_and_plots_for_several_files(capsys, tmp_path):
 
 
 def test_standard_input():
-    done = subprocess.run([sys.executable, "-m", "qenum"], input="XXXX\nZZZZ", capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-m", "qenum"], input="XXXX\nZZZZ", capture_output=True, text=True
+    )
     assert done.returncode == 0 and done.stdout.startswith("[[4,2,2]]")

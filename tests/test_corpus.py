@@ -15,7 +15,11 @@ from qenum import networks
 def test_small_codes():
     for record in corpus("small_codes.jsonl"):
         report = qenum.analyze(record["generators"], n=record["n"])
-        assert (report.k, report.distance.value, list(report.A)) == (record["k"], record["d"], record["A"])
+        assert (report.k, report.distance.value, list(report.A)) == (
+            record["k"],
+            record["d"],
+            record["A"],
+        )
         assert report.ok and report.checks["second method"]
 
 
@@ -37,7 +41,10 @@ def test_certified_ldpc_codes():
 
 
 def test_enumerators_from_generators_and_from_networks():
-    builders = {"rotated_surface": networks.rotated_surface, "planar_surface": networks.planar_surface}
+    builders = {
+        "rotated_surface": networks.rotated_surface,
+        "planar_surface": networks.planar_surface,
+    }
     builders |= {"toric": networks.toric, "pentagon": networks.pentagon}
     for record in corpus("enumerators.jsonl"):
         family, size = record["name"].rsplit("_", 1)
@@ -46,7 +53,10 @@ def test_enumerators_from_generators_and_from_networks():
             sources.append(builders[family](*map(int, re.findall(r"\d+", size))))
         for source in sources:
             report = qenum.analyze(source)
-            assert [list(map(str, side)) for side in (report.A, report.B)] == [record["A"], record["B"]]
+            assert [list(map(str, side)) for side in (report.A, report.B)] == [
+                record["A"],
+                record["B"],
+            ]
             assert report.ok and (report.k, report.distance.value) == (record["k"], record["d"])
             if "A_x" in record:
                 a = qenum.enumerators(source, kind="double").A
@@ -74,7 +84,9 @@ def test_circuits(name, parameters, faults):
 
 
 def test_the_mid_cycle_code():
-    codes = [qenum.load(corpus_path("circuits/midout_colour_d5.stim"), tick=t) for t in range(8, 16)]
+    codes = [
+        qenum.load(corpus_path("circuits/midout_colour_d5.stim"), tick=t) for t in range(8, 16)
+    ]
     assert max(code.n for code in codes) == 23 and {code.k for code in codes} == {1}
 
 

@@ -38,7 +38,9 @@ def test_stims_generated_circuits(task, d):
 
 
 def test_a_repetition_codes_report_explains_its_distance():
-    report = str(qenum.analyze(stim.Circuit.generated("repetition_code:memory", distance=5, rounds=3)))
+    report = str(
+        qenum.analyze(stim.Circuit.generated("repetition_code:memory", distance=5, rounds=3))
+    )
     assert report.startswith("[[5,1,1]]") and "d_X = 5, d_Z = 1" in report
 
 
@@ -54,7 +56,11 @@ def test_the_witness_is_shown_on_the_circuits_qubits():
 @pytest.mark.parametrize("rounds", [1, 2, 4])
 @pytest.mark.parametrize("reset", [True, False])
 def test_without_ticks_or_detectors(rounds, reset):
-    kept = [i for i in surface(rounds).flattened() if i.name not in ("TICK", "DETECTOR", "OBSERVABLE_INCLUDE")]
+    kept = [
+        i
+        for i in surface(rounds).flattened()
+        if i.name not in ("TICK", "DETECTOR", "OBSERVABLE_INCLUDE")
+    ]
     circuit = stim.Circuit("\n".join(map(str, kept)).replace("MR", "MR" if reset else "M"))
     if rounds == 1 and not reset:
         with pytest.raises(qenum.CodeError, match="data_qubits"):
@@ -65,7 +71,9 @@ def test_without_ticks_or_detectors(rounds, reset):
 
 def mpp(generators, spacing=1):
     strings = (stim.PauliString(g) for g in generators)
-    products = ("*".join(f"{'_XYZ'[s[i]]}{spacing * i}" for i in s.pauli_indices()) for s in strings)
+    products = (
+        "*".join(f"{'_XYZ'[s[i]]}{spacing * i}" for i in s.pauli_indices()) for s in strings
+    )
     return "MPP " + " ".join(products) + "\n"
 
 
@@ -86,7 +94,10 @@ def test_a_subsystem_code_is_never_read_as_one_of_its_gauges(rounds):
 
 
 def test_a_circuit_that_switches_codes_is_refused():
-    circuit = stim.Circuit(mpp(FIVE)) * 5 + stim.Circuit("TICK\n" + mpp(["ZZIII", "IZZII", "IIZZI", "IIIZZ"])) * 5
+    circuit = (
+        stim.Circuit(mpp(FIVE)) * 5
+        + stim.Circuit("TICK\n" + mpp(["ZZIII", "IZZII", "IIZZI", "IIIZZ"])) * 5
+    )
     with pytest.raises(qenum.CodeError, match="anticommute"):
         qenum.as_code(circuit)
     assert same_group(qenum.as_code(circuit, tick=0), FIVE)
@@ -125,7 +136,9 @@ def extraction(generators, rounds, fresh, readout):
     return circuit
 
 
-@pytest.mark.parametrize(("rounds", "fresh", "readout"), list(itertools.product([1, 2], [0, 1], [0, 1])))
+@pytest.mark.parametrize(
+    ("rounds", "fresh", "readout"), list(itertools.product([1, 2], [0, 1], [0, 1]))
+)
 @pytest.mark.parametrize("generators", [FIVE, STEANE, ["XYZI", "ZZIX"]])
 def test_qiskit_circuits_that_measure_through_ancillas(generators, rounds, fresh, readout):
     assert same_group(qenum.as_code(extraction(generators, rounds, fresh, readout)), generators)

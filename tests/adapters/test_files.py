@@ -36,7 +36,9 @@ def alist(matrix):
 
 
 def load(content, **options):
-    return qenum.load(io.BytesIO(content.encode() if isinstance(content, str) else content), **options)
+    return qenum.load(
+        io.BytesIO(content.encode() if isinstance(content, str) else content), **options
+    )
 
 
 TEXTS = {
@@ -51,8 +53,10 @@ TEXTS = {
     "semicolons": table(";"),
     "tabs": table("\t"),
     "header": "X0,X1,X2,X3,X4,Z0,Z1,Z2,Z3,Z4\n" + table(","),
-    "pandas": ",0,1,2,3,4,5,6,7,8,9\n" + "".join(f"{i},{r}\n" for i, r in enumerate(table(",").split())),
-    "named columns": "z4,z3,z2,z1,z0,x4,x3,x2,x1,x0\n" + "\n".join(r[::-1] for r in table(",").split()),
+    "pandas": ",0,1,2,3,4,5,6,7,8,9\n"
+    + "".join(f"{i},{r}\n" for i, r in enumerate(table(",").split())),
+    "named columns": "z4,z3,z2,z1,z0,x4,x3,x2,x1,x0\n"
+    + "\n".join(r[::-1] for r in table(",").split()),
     "fenced": f"```text\n{table(' ')}```",
     "floats": table(" ").replace("1", "1.0e+00"),
     "alist": alist(ROWS),
@@ -99,7 +103,11 @@ def test_numpy_files_and_pairs(tmp_path):
     np.save(tmp_path / "a.npy", ROWS)
     np.savez(tmp_path / "b.npz", H_X=HAMMING, H_Z=HAMMING)
     scipy.sparse.save_npz(tmp_path / "c.npz", scipy.sparse.csr_array(ROWS))
-    assert [qenum.load(tmp_path / name) for name in ("a.npy", "b.npz", "c.npz")] == [CODE, steane, CODE]
+    assert [qenum.load(tmp_path / name) for name in ("a.npy", "b.npz", "c.npz")] == [
+        CODE,
+        steane,
+        CODE,
+    ]
     np.savetxt(tmp_path / "z.csv", HAMMING, delimiter=",")
     for text in (market(HAMMING), alist(HAMMING), alist(HAMMING.T)):
         (tmp_path / "x").write_text(text)

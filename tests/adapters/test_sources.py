@@ -9,7 +9,14 @@ from codes_for_tests import FIVE, STEANE, disguise, five_qudit, random_tableau
 from oracles import projector, xz_rows
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import Parameter
-from qiskit.quantum_info import Clifford, Pauli, PauliList, SparsePauliOp, StabilizerState, Statevector
+from qiskit.quantum_info import (
+    Clifford,
+    Pauli,
+    PauliList,
+    SparsePauliOp,
+    StabilizerState,
+    Statevector,
+)
 
 import qenum
 
@@ -31,18 +38,42 @@ def test_every_adapter_gives_the_same_signed_code(seed):
     n, k = 6, seed % 3
     tableau = random_tableau(n, np.random.default_rng(seed))
     strings = [tableau.z_output(i) for i in range(n - k)]
-    code, labels, circuit = qenum.as_code(strings), list(map(qiskit_label, strings)), to_qiskit_circuit(tableau)
+    code, labels, circuit = (
+        qenum.as_code(strings),
+        list(map(qiskit_label, strings)),
+        to_qiskit_circuit(tableau),
+    )
     assert code.to_stim() == strings and code.to_qiskit() == PauliList(labels)
-    lists = [map(str, strings), map(Pauli, labels), PauliList(labels), SparsePauliOp(labels), np.array(list(map(str, strings)))]
+    lists = [
+        map(str, strings),
+        map(Pauli, labels),
+        PauliList(labels),
+        SparsePauliOp(labels),
+        np.array(list(map(str, strings))),
+    ]
     assert all(qenum.as_code(source) == code for source in lists)
     simulator = stim.TableauSimulator()
     simulator.do_tableau(tableau, range(n))
-    encoders = [tableau, tableau.to_circuit(), simulator, circuit, Clifford(circuit), StabilizerState(circuit)]
+    encoders = [
+        tableau,
+        tableau.to_circuit(),
+        simulator,
+        circuit,
+        Clifford(circuit),
+        StabilizerState(circuit),
+    ]
     encoders += [code.to_stim_encoder(), code.to_qiskit_encoder()]
     assert all(qenum.as_code(source, n=n, k=k) == code for source in encoders)
     rows = xz_rows(strings)
     duck = SimpleNamespace(matrix=galois.GF2(rows), num_qudits=n)
-    for matrix in (rows, rows.astype(bool), rows.astype(float), rows.tolist(), scipy.sparse.csr_array(rows), duck):
+    for matrix in (
+        rows,
+        rows.astype(bool),
+        rows.astype(float),
+        rows.tolist(),
+        scipy.sparse.csr_array(rows),
+        duck,
+    ):
         assert qenum.as_code(matrix).to_numpy().tolist() == rows.tolist()
     assert qenum.as_code(disguise(strings, np.random.default_rng(0))) != code
 
@@ -63,7 +94,9 @@ def test_an_encoder_keeps_its_logical_operators():
 
 
 def test_an_underconstrained_tableau_is_a_state_until_k_is_given():
-    tableau = stim.Tableau.from_stabilizers(map(stim.PauliString, STEANE), allow_underconstrained=True)
+    tableau = stim.Tableau.from_stabilizers(
+        map(stim.PauliString, STEANE), allow_underconstrained=True
+    )
     assert "k=" in str(qenum.analyze(tableau)) and qenum.as_code(tableau).k == 0
     assert qenum.as_code(tableau, k=1) == qenum.as_code(STEANE)
 
@@ -82,17 +115,23 @@ def test_clifford_rotations_and_composite_gates():
     circuit.append(inner.to_gate(), [2, 0])
     circuit.rz(np.pi / 2, 2)
     state = Statevector(circuit).reverse_qargs().data
-    assert np.allclose(projector(qenum.as_code(circuit).to_stim(), 3), np.outer(state, state.conj()))
+    assert np.allclose(
+        projector(qenum.as_code(circuit).to_stim(), 3), np.outer(state, state.conj())
+    )
 
 
 @pytest.mark.parametrize("basis", [["rz", "sx", "x", "cx"], ["rz", "sx", "cz"], ["u", "ecr"]])
 @pytest.mark.parametrize("seed", range(8))
 def test_rotations_that_a_transpiler_leaves_cancel(basis, seed):
     circuit = to_qiskit_circuit(random_tableau(6, np.random.default_rng(seed)))
-    optimised = transpile(circuit, basis_gates=basis, optimization_level=2 + seed % 2, seed_transpiler=0)
+    optimised = transpile(
+        circuit, basis_gates=basis, optimization_level=2 + seed % 2, seed_transpiler=0
+    )
     assert qenum.attached(transpile(qenum.attach(circuit, k=2), basis_gates=basis)).k == 2
     state = Statevector(optimised).reverse_qargs().data
-    assert np.allclose(projector(qenum.as_code(optimised).to_stim(), 6), np.outer(state, state.conj()))
+    assert np.allclose(
+        projector(qenum.as_code(optimised).to_stim(), 6), np.outer(state, state.conj())
+    )
 
 
 def test_rotations_that_do_not_cancel_are_refused():
@@ -100,7 +139,9 @@ def test_rotations_that_do_not_cancel_are_refused():
     circuit.t(0)
     circuit.cx(0, 1)
     circuit.t(0)
-    assert qenum.as_code(circuit, logical_qubits=[0]).logical_operators()[0][0] == stim.PauliString("YX")
+    assert qenum.as_code(circuit, logical_qubits=[0]).logical_operators()[0][0] == stim.PauliString(
+        "YX"
+    )
     circuit.t(1)
     circuit.cx(0, 1)
     circuit.tdg(1)

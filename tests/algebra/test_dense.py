@@ -78,7 +78,9 @@ def test_qiskit_objects_keep_their_qubit_numbers():
 def test_a_users_error_basis():
     rng = np.random.default_rng(0)
     u = unitary(4, rng)
-    basis = [u @ np.kron(a, b) @ u.conj().T for a in letters(2).values() for b in letters(2).values()]
+    basis = [
+        u @ np.kron(a, b) @ u.conj().T for a in letters(2).values() for b in letters(2).values()
+    ]
     m1, m2 = hermitian(16, rng), hermitian(16, rng)
     result = operator_enumerators(m1, m2, q=4, basis=basis, open_legs=[1])
     e, f = (np.kron(np.eye(4), basis[index]) for index in (3, 7))

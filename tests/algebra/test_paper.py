@@ -63,13 +63,18 @@ def test_lambda_of_an_entangling_unitary():
     m1, m2 = operators(2, 3)
     u = unitary(4, np.random.default_rng(0))
     whole = np.kron(u, np.eye(2))
-    moved = by_definition(whole @ m1 @ whole.conj().T, whole @ m2 @ whole.conj().T, 2, "scalar", [0, 1])
+    moved = by_definition(
+        whole @ m1 @ whole.conj().T, whole @ m2 @ whole.conj().T, 2, "scalar", [0, 1]
+    )
     assert_close(operator_enumerators(m1, m2, open_legs=[0, 1]).B.conjugated(u), moved[1])
 
 
 @both_dimensions
 def test_psi_commutes_with_lambda(q):
-    a, u = operator_enumerators(*operators(q, 2), q=q, open_legs=[0]).A, unitary(q, np.random.default_rng(2))
+    a, u = (
+        operator_enumerators(*operators(q, 2), q=q, open_legs=[0]).A,
+        unitary(q, np.random.default_rng(2)),
+    )
     assert_close(a.conjugated(u).psi(), a.psi().conjugated(u))
 
 
@@ -168,7 +173,9 @@ def test_a_users_weight_function_with_a_map():
     assert_close(result.A.macwilliams(), b)
 
 
-@pytest.mark.parametrize("kind", [*KINDS, {"X": 1, "Y": 2, "Z": 1}, {"X": (1, 0), "Y": (0, 1), "Z": (1, 0)}])
+@pytest.mark.parametrize(
+    "kind", [*KINDS, {"X": 1, "Y": 2, "Z": 1}, {"X": (1, 0), "Y": (0, 1), "Z": (1, 0)}]
+)
 def test_the_symbolic_map(kind):
     result = qenum.enumerators(["XYZ", "ZZI"], kind=kind, normalization="trace")
     factor, phi = result.A.macwilliams_map()
@@ -176,7 +183,9 @@ def test_the_symbolic_map(kind):
     assert sympy.cancel(image - result.B.to_sympy()) == 0
 
 
-@pytest.mark.parametrize("weights", [{"X": 1, "Y": 1, "Z": 0}, {"X": 1, "Y": 3, "Z": 2}, {"X": 1, "Y": 2, "Z": 5}])
+@pytest.mark.parametrize(
+    "weights", [{"X": 1, "Y": 1, "Z": 0}, {"X": 1, "Y": 3, "Z": 2}, {"X": 1, "Y": 2, "Z": 5}]
+)
 def test_a_users_weight_function_without_a_map(weights):
     generators = random_code(3, 1, np.random.default_rng(0))
     result = qenum.enumerators(generators, kind=weights, normalization="trace")
@@ -193,7 +202,11 @@ def test_unitary_and_shadow_enumerators(q):
     m1, m2 = operators(q, 2)
     result = operator_enumerators(m1, m2, q=q)
     kept = [[np.einsum(s, m.reshape((q,) * 4)) for m in (m1, m2)] for s in ("aibi->ab", "iaib->ab")]
-    partial = [np.trace(m1) * np.trace(m2), sum(np.trace(a @ b) for a, b in kept), np.trace(m1 @ m2)]
+    partial = [
+        np.trace(m1) * np.trace(m2),
+        sum(np.trace(a @ b) for a, b in kept),
+        np.trace(m1 @ m2),
+    ]
     a, b = result.unitary()
     assert np.allclose(list(a), partial) and np.allclose(list(b), partial[::-1])
     signed = [sum(partial), 2 * (partial[0] - partial[2]), partial[0] - partial[1] + partial[2]]

@@ -55,7 +55,9 @@ def test_random_codes_equal_a_listing_under_any_disguise(seed):
     for source in (generators, disguise(generators, rng)):
         result = qenum.enumerators(source)
         assert [list(result.A), list(result.B)] == listed_enumerators(xz_rows(generators))
-        assert result.ok and result.A.macwilliams() == result.B and result.B.macwilliams() == result.A
+        assert (
+            result.ok and result.A.macwilliams() == result.B and result.B.macwilliams() == result.A
+        )
 
 
 @pytest.mark.parametrize("generators", [rotated_surface(9), colour(9), planar_surface(3, 12)])
@@ -69,7 +71,10 @@ def test_signed_codes_equal_the_definition_entry_by_entry(seed):
     """Few gates leave stabilizers of weight 1 and 2 on the open legs."""
     rng = np.random.default_rng(seed)
     generators = random_code(4, seed % 3, rng, seed % 5)
-    kind, legs = ["scalar", "double", "complete", "refined"][seed % 4], rng.permutation(4)[: 1 + seed % 2]
+    kind, legs = (
+        ["scalar", "double", "complete", "refined"][seed % 4],
+        rng.permutation(4)[: 1 + seed % 2],
+    )
     result = qenum.enumerators(generators, kind=kind, open_legs=legs, normalization="trace")
     matrix = projector(generators, 4)
     dense = qenum.operator_enumerators(matrix, kind=kind, open_legs=legs)
@@ -120,7 +125,11 @@ def test_a_css_codes_double_enumerator_factors_rightly(options):
     double = qenum.enumerators(code, kind="double", **options)
     complete = qenum.enumerators(code, kind="complete", **options)
     for found, finer in [(double.A, complete.A), (double.B, complete.B)]:
-        pairs = [(found[i], entry) for i, entry in finer.items()] if "open_legs" in options else [(found, finer)]
+        pairs = (
+            [(found[i], entry) for i, entry in finer.items()]
+            if "open_legs" in options
+            else [(found, finer)]
+        )
         for entry, counts in pairs:
             expected = Counter()
             for (nx, ny, nz), count in counts.items():
@@ -184,7 +193,9 @@ def test_a_wide_ldpc_code_truncated():
 
 def test_a_subsystem_code_counts_its_centre_and_what_commutes_with_it():
     result = qenum.enumerators(bacon_shor(2, 3), gauge=True)
-    assert [list(result.A), list(result.B)] == listed_enumerators(xz_rows(["XXXXXX", "ZZIZZI", "IZZIZZ"]))
+    assert [list(result.A), list(result.B)] == listed_enumerators(
+        xz_rows(["XXXXXX", "ZZIZZI", "IZZIZZ"])
+    )
 
 
 def chance(elements, rates):

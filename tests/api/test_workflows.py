@@ -28,9 +28,14 @@ def test_a_stim_circuit_carries_its_report_and_behaves_as_before(tmp_path):
     assert qenum.attach(circuit, title=TITLE) is circuit and len(circuit) == len(plain) + 1
     circuit.to_file(tmp_path / "saved.stim")
     loaded = stim.Circuit.from_file(tmp_path / "saved.stim")
-    assert qenum.attached(loaded) == qenum.analyze(plain, title=TITLE) and qenum.attached(plain) is None
+    assert (
+        qenum.attached(loaded) == qenum.analyze(plain, title=TITLE)
+        and qenum.attached(plain) is None
+    )
     assert loaded.detector_error_model() == plain.detector_error_model()
-    assert (loaded.compile_sampler(seed=1).sample(50) == plain.compile_sampler(seed=1).sample(50)).all()
+    assert (
+        loaded.compile_sampler(seed=1).sample(50) == plain.compile_sampler(seed=1).sample(50)
+    ).all()
 
 
 def test_a_quantum_circuit_carries_its_report():
@@ -41,8 +46,15 @@ def test_a_quantum_circuit_carries_its_report():
     qpy.dump(circuit, packed)
     copies = [circuit.copy(), qpy.load(io.BytesIO(packed.getvalue()))[0]]
     for level in range(3):
-        options = {"basis_gates": ["rz", "sx", "x", "cx"], "optimization_level": level, "seed_transpiler": 1}
-        copies += [transpile(circuit, **options), transpile(circuit, coupling_map=CouplingMap.from_line(8), **options)]
+        options = {
+            "basis_gates": ["rz", "sx", "x", "cx"],
+            "optimization_level": level,
+            "seed_transpiler": 1,
+        }
+        copies += [
+            transpile(circuit, **options),
+            transpile(circuit, coupling_map=CouplingMap.from_line(8), **options),
+        ]
     assert [qenum.attached(copy) == report for copy in copies] == [True] * 8
     assert report.distance.value == 3 and circuit.metadata["mine"] == 1
 
@@ -52,7 +64,9 @@ def test_a_measured_circuit_survives_a_layout():
     for data, ancilla in [(0, 3), (1, 3), (1, 4), (2, 4)]:
         circuit.cx(data, ancilla)
     circuit.measure([3, 4], [0, 1])
-    moved = transpile(qenum.attach(circuit), coupling_map=CouplingMap.from_line(7), initial_layout=[5, 3, 1, 4, 2])
+    moved = transpile(
+        qenum.attach(circuit), coupling_map=CouplingMap.from_line(7), initial_layout=[5, 3, 1, 4, 2]
+    )
     assert qenum.attached(moved).distance.x.value == 3
 
 
@@ -69,7 +83,12 @@ def test_a_changed_object_has_no_report(change):
 def test_other_objects_keep_their_report_in_this_process():
     gc.collect()
     before, encoder = len(storage._beside), qenum.as_code(FIVE).to_qiskit_encoder()
-    for make in (lambda: stim.Tableau(5), lambda: Clifford(encoder), lambda: StabilizerState(encoder), qenum.as_code(FIVE).to_qiskit):
+    for make in (
+        lambda: stim.Tableau(5),
+        lambda: Clifford(encoder),
+        lambda: StabilizerState(encoder),
+        qenum.as_code(FIVE).to_qiskit,
+    ):
         target = qenum.attach(make())
         assert qenum.attached(target).n == 5 and qenum.attached(make()) is None
     del target
@@ -97,12 +116,18 @@ def test_the_qiskit_pass():
 
 def test_sinter_collects_the_proven_parameters():
     task = sinter.Task(circuit=memory(), json_metadata={"p": 0.01})
-    (stats,) = sinter.collect(num_workers=1, tasks=[qenum.annotate_task(task)], decoders=["pymatching"], max_shots=100)
-    assert stats.json_metadata == {"p": 0.01, "n": 9, "k": 1, "d": 3} and task.json_metadata == {"p": 0.01}
+    (stats,) = sinter.collect(
+        num_workers=1, tasks=[qenum.annotate_task(task)], decoders=["pymatching"], max_shots=100
+    )
+    assert stats.json_metadata == {"p": 0.01, "n": 9, "k": 1, "d": 3} and task.json_metadata == {
+        "p": 0.01
+    }
     with pytest.raises(qenum.CodeError, match="d = 5"):
         qenum.annotate_task(sinter.Task(circuit=memory(), json_metadata={"d": 5}))
 
 
 def test_the_assertion_shows_the_offending_logical():
-    with pytest.raises(AssertionError, match=qenum.distance(FIVE).witness_text().replace("*", r"\*")):
+    with pytest.raises(
+        AssertionError, match=qenum.distance(FIVE).witness_text().replace("*", r"\*")
+    ):
         qenum.assert_distance(FIVE, 5)

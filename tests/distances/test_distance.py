@@ -23,7 +23,13 @@ from qenum.distances.code_distance import CodeSearch
 
 @pytest.mark.parametrize(
     ("generators", "d"),
-    [(rotated_surface(15), 15), (toric(8), 8), (colour(13), 13), (bicycle(72), 6), (bicycle(144), 12)],
+    [
+        (rotated_surface(15), 15),
+        (toric(8), 8),
+        (colour(13), 13),
+        (bicycle(72), 6),
+        (bicycle(144), 12),
+    ],
 )
 def test_known_distances_plain_and_disguised(generators, d):
     hidden = disguise(generators, np.random.default_rng(d))
@@ -52,7 +58,9 @@ def test_bacon_shor_codes_have_their_dressed_distance(shape):
     report = qenum.analyze(code)
     assert (code.k, code.gauge_qubits) == (1, (shape[0] - 1) * (shape[1] - 1))
     assert (report.distance.z.value, report.distance.x.value) == shape and report.ok
-    assert qenum.distance(disguise(bacon_shor(*shape), np.random.default_rng(0)), gauge=True).value == min(shape)
+    assert qenum.distance(
+        disguise(bacon_shor(*shape), np.random.default_rng(0)), gauge=True
+    ).value == min(shape)
 
 
 @pytest.mark.parametrize("time_limit", [0, 1e-3, 0.02, 0.3])
@@ -64,7 +72,9 @@ def test_the_bounds_hold_at_any_time_limit(time_limit):
 
 
 def test_a_code_out_of_reach_gives_bounds_and_never_a_distance():
-    report = qenum.analyze(random_code(200, 2, np.random.default_rng(0), 3000), time_limit=2, claimed_distance=30)
+    report = qenum.analyze(
+        random_code(200, 2, np.random.default_rng(0), 3000), time_limit=2, claimed_distance=30
+    )
     assert not report.distance.exact and report.claim == "undecided" and report.ok
     assert str(report).startswith("[[200,2]] code") and "bounds only" in str(report)
 
@@ -90,7 +100,11 @@ def test_a_disagreement_is_shown_first(monkeypatch, source):
 
     def overclaiming(self, seed, resources, **options):
         result = run(self, seed, resources, **options)
-        return result if "banned" in options else replace(result, lower=result.lower + 1, upper=result.upper + 1)
+        return (
+            result
+            if "banned" in options
+            else replace(result, lower=result.lower + 1, upper=result.upper + 1)
+        )
 
     monkeypatch.setattr(CodeSearch, "run", overclaiming)
     report = qenum.analyze(source)

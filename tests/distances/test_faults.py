@@ -32,11 +32,16 @@ def test_random_models_against_brute_force(seed):
 
     def part(first):
         detectors = first + rng.choice(4, rng.integers(1, 3 + seed % 2), replace=False)
-        observables = [f"L{i}" for i in range(2) if rng.random() < 0.3 and (seed % 3 or i == first // 4)]
+        observables = [
+            f"L{i}" for i in range(2) if rng.random() < 0.3 and (seed % 3 or i == first // 4)
+        ]
         return " ".join([*(f"D{d}" for d in detectors), *observables])
 
     halves = [[part(first) for _ in range(5)] for first in (0, 4)]
-    unions = [f"{rng.choice(halves[0])} ^ {rng.choice(halves[1]) if seed % 5 else part(4)}" for _ in range(3)]
+    unions = [
+        f"{rng.choice(halves[0])} ^ {rng.choice(halves[1]) if seed % 5 else part(4)}"
+        for _ in range(3)
+    ]
     model = stim.DetectorErrorModel("\n".join(f"error(0.1) {t}" for t in sum(halves, unions)))
     sets = (chosen for size in range(1, 11) for chosen in itertools.combinations(model, size))
     lightest = next(filter(is_logical, sets), None)
@@ -50,7 +55,11 @@ def test_random_models_against_brute_force(seed):
 
 @pytest.mark.parametrize(
     ("task", "d"),
-    [("repetition_code:memory", 7), ("surface_code:rotated_memory_x", 7), ("surface_code:unrotated_memory_z", 5)],
+    [
+        ("repetition_code:memory", 7),
+        ("surface_code:rotated_memory_x", 7),
+        ("surface_code:unrotated_memory_z", 5),
+    ],
 )
 def test_graphlike_circuits_agree_with_stim(task, d):
     circuit = noisy(task, d, 6)
@@ -73,7 +82,9 @@ def test_the_faults_are_located_in_the_circuit(d):
 
 
 def test_a_separator_does_not_split_a_fault():
-    model = stim.DetectorErrorModel("error(0.1) D0 L0 ^ D1\nerror(0.1) D0\nerror(0.1) D1\nerror(0) L0")
+    model = stim.DetectorErrorModel(
+        "error(0.1) D0 L0 ^ D1\nerror(0.1) D0\nerror(0.1) D1\nerror(0) L0"
+    )
     assert qenum.fault_distance(model).value == 3
 
 

@@ -48,7 +48,9 @@ def run_counting(path, d=15):
 def test_a_killed_run_resumes(tmp_path):
     path = tmp_path / "run"
     expected, all_tasks = run_counting(None)
-    with python(f"qenum.enumerators(rotated_surface(15), checkpoint={str(path)!r}, threads=1)") as process:
+    with python(
+        f"qenum.enumerators(rotated_surface(15), checkpoint={str(path)!r}, threads=1)"
+    ) as process:
         wait_for_records(path, process, 6)
         process.kill()
     resumed, remaining = run_counting(path)
@@ -71,7 +73,10 @@ def test_damaged_records_are_computed_again(tmp_path):
 def test_a_foreign_file_is_refused_and_left_alone(tmp_path):
     path = tmp_path / "run"
     qenum.enumerators(rotated_surface(7), checkpoint=path)
-    for content, cause in [(path.read_bytes(), "another job"), (b"my notes", "no qenum checkpoint")]:
+    for content, cause in [
+        (path.read_bytes(), "another job"),
+        (b"my notes", "no qenum checkpoint"),
+    ]:
         path.write_bytes(content)
         with pytest.raises(qenum.CodeError, match=cause):
             qenum.enumerators(colour(7), checkpoint=path)
@@ -95,7 +100,10 @@ def test_a_distance_search_resumes(tmp_path):
     counts = []
     for _ in range(2):
         with Counting(2) as executor:
-            assert qenum.distance(bicycle(90), checkpoint=tmp_path / "run", executor=executor).value == 10
+            assert (
+                qenum.distance(bicycle(90), checkpoint=tmp_path / "run", executor=executor).value
+                == 10
+            )
         counts.append(executor.submitted)
     assert counts[0] > counts[1] == 0
 
@@ -133,7 +141,11 @@ def test_a_dask_cluster_that_loses_a_worker():
 
 
 @pytest.mark.parametrize(
-    "call", ["enumerators(rotated_surface(23), memory_limit='1GB'", "distance(bicycle(288), time_limit=None"]
+    "call",
+    [
+        "enumerators(rotated_surface(23), memory_limit='1GB'",
+        "distance(bicycle(288), time_limit=None",
+    ],
 )
 def test_ctrl_c_stops_the_work(tmp_path, call):
     path = tmp_path / "run"

@@ -2,7 +2,15 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from codes_for_tests import FIVE, bicycle, disguise, planar_surface, random_code, rotated_surface, toric
+from codes_for_tests import (
+    FIVE,
+    bicycle,
+    disguise,
+    planar_surface,
+    random_code,
+    rotated_surface,
+    toric,
+)
 from oracles import rank, xz_rows
 
 import qenum

@@ -30,7 +30,9 @@ def run(route):
 def listed(job, kind):
     group = job.group
     q, n = group.q, group.n
-    rows = group.spanned_by([job.offset, *group.rows]).digits().transpose(0, 2, 1).reshape(-1, 2 * n)
+    rows = (
+        group.spanned_by([job.offset, *group.rows]).digits().transpose(0, 2, 1).reshape(-1, 2 * n)
+    )
     tally = {}
     for element in ((span(rows[1:].astype(int), q) + rows[0]) % q).tolist():
         pairs = list(zip(element[:n], element[n:]))
@@ -98,8 +100,12 @@ def test_half_the_points_suffice_for_the_cosets_of_an_even_group(seed):
     code = qenum.as_code(rotated_surface(3))
     offset = [0, code.logical_pairs[0][0][0], 1][seed % 3]
     legs = (int(rng.integers(9)),) * (seed % 2)
-    job = Job(code.stabilizer, weighting_of("scalar", pauli_basis(2), 9).legs, legs, offset, None, True)
-    chain = Chain.of(code.stabilizer, [s for s in range(9) if s not in legs] + list(legs), len(legs))
+    job = Job(
+        code.stabilizer, weighting_of("scalar", pauli_basis(2), 9).legs, legs, offset, None, True
+    )
+    chain = Chain.of(
+        code.stabilizer, [s for s in range(9) if s not in legs] + list(legs), len(legs)
+    )
     route = Contraction(job, chain, RESOURCES)
     assert route.points.squared == (seed % 3 != 2)
     assert run(route) == listed(job, "scalar")

@@ -1,11 +1,9 @@
-import itertools
-
 import numpy as np
 import pytest
 import stim
 import sympy
-from codes_for_tests import FIVE, bacon_shor, five_qudit, random_qudit_code, random_tableau, rotated_surface, toric
-from oracles import assert_close, projector, qudit_projector, unitary, xz_rows
+from codes_for_tests import FIVE, random_qudit_code, random_tableau, rotated_surface, toric
+from oracles import assert_close, projector, qudit_projector, unitary
 
 import qenum
 from qenum import legos, networks
@@ -27,7 +25,10 @@ def random_network(seed, dense):
             state = np.linalg.eigh(projector(tableau.to_stabilizers(), size))[1][:, -1]
         else:
             rows = random_qudit_code(size, 0, q, rng)
-            lego, state = qenum.as_lego(rows, q=q), np.linalg.eigh(qudit_projector(rows, q))[1][:, -1]
+            lego, state = (
+                qenum.as_lego(rows, q=q),
+                np.linalg.eigh(qudit_projector(rows, q))[1][:, -1],
+            )
         network.add(name, lego)
         operands.append(state.reshape((q,) * size))
         index |= {(name, leg): len(index) + leg for leg in range(size)}
@@ -37,9 +38,14 @@ def random_network(seed, dense):
         network.connect(first, second)
         index[second] = index[first]
     network.mark_logical(*legs[1 : 1 + seed % 3])
-    labelled = [[tensor, [index[name, leg] for leg in range(tensor.ndim)]] for name, tensor in enumerate(operands)]
+    labelled = [
+        [tensor, [index[name, leg] for leg in range(tensor.ndim)]]
+        for name, tensor in enumerate(operands)
+    ]
     output = [index[leg] for leg in network.physical_legs + network.logical_legs]
-    return network, np.einsum(*sum(labelled, []), output).reshape(q ** len(network.physical_legs), -1)
+    return network, np.einsum(*sum(labelled, []), output).reshape(
+        q ** len(network.physical_legs), -1
+    )
 
 
 @pytest.mark.parametrize("dense", [False, True])
@@ -85,10 +91,17 @@ def densified(network, convert):
 
 def test_both_contractions_agree():
     network = networks.rotated_surface(2, 3)
-    exact, dense = qenum.analyze(network), qenum.analyze(densified(network, lambda a: a.reshape(-1)))
+    exact, dense = (
+        qenum.analyze(network),
+        qenum.analyze(densified(network, lambda a: a.reshape(-1))),
+    )
     assert_close(dense.A, exact.A)
     assert_close(dense.B, exact.B)
-    assert (dense.k, dense.distance.value) == (1, 2) and dense.ok and "tolerance" in dense.distance.method
+    assert (
+        (dense.k, dense.distance.value) == (1, 2)
+        and dense.ok
+        and "tolerance" in dense.distance.method
+    )
 
 
 def test_exact_dense_legos_give_exact_enumerators():
@@ -110,7 +123,9 @@ def test_the_zero_state_names_its_bond(dense):
     network = qenum.Network()
     network.add("ghz", legos.z_spider(4))
     for leg, sign in enumerate(["Z", "-Z", "X"]):
-        network.add(sign, qenum.as_lego(legos.stopper(sign).to_numpy()) if dense else legos.stopper(sign))
+        network.add(
+            sign, qenum.as_lego(legos.stopper(sign).to_numpy()) if dense else legos.stopper(sign)
+        )
         network.connect(("ghz", leg), (sign, 0))
     with pytest.raises(qenum.CodeError, match=r"\('ghz', [01]\)-\('-?Z', 0\) gives the zero state"):
         qenum.analyze(network)
@@ -120,7 +135,11 @@ def test_the_zero_state_names_its_bond(dense):
 def test_gates_on_a_leg(name):
     tableau = stim.Tableau.from_named_gate(name)
     expected = qenum.as_code([stim.PauliString(g).after(tableau, [1]) for g in FIVE])
-    for gate in (name, qenum.as_lego(tableau, choi=True), tableau.to_unitary_matrix(endian="big").round(0) if name in "XYZS" else name):
+    for gate in (
+        name,
+        qenum.as_lego(tableau, choi=True),
+        tableau.to_unitary_matrix(endian="big").round(0) if name in "XYZS" else name,
+    ):
         network = qenum.Network()
         network.add("a", legos.perfect())
         network.apply(gate, ("a", 1))
@@ -130,11 +149,18 @@ def test_gates_on_a_leg(name):
 def test_as_lego_keeps_signs_and_given_logicals():
     lego = qenum.as_lego(["-ZZ"], logicals=[("-YY", "ZI")])
     assert qenum.as_code(lego.as_state()) == qenum.as_code(["-ZZI", "-YYX", "ZIZ"])
-    for logicals, cause in [([("XI", "ZI")], "commute"), ([("ZI", "IZ")], "partner"), ([], "k = 1")]:
+    for logicals, cause in [
+        ([("XI", "ZI")], "commute"),
+        ([("ZI", "IZ")], "partner"),
+        ([], "k = 1"),
+    ]:
         with pytest.raises(qenum.CodeError, match=cause):
             qenum.as_lego(["ZZ"], logicals=logicals)
     cnot = stim.Tableau.from_named_gate("CX")
-    assert np.allclose(2 * qenum.as_lego(cnot, choi=True).to_numpy().reshape(4, 4), cnot.to_unitary_matrix(endian="big"))
+    assert np.allclose(
+        2 * qenum.as_lego(cnot, choi=True).to_numpy().reshape(4, 4),
+        cnot.to_unitary_matrix(endian="big"),
+    )
 
 
 @pytest.mark.parametrize(
@@ -166,7 +192,12 @@ def test_parameters(source, parameters):
 def test_the_families_are_the_textbook_codes():
     assert qenum.as_code(networks.rotated_surface(5)) == qenum.as_code(rotated_surface(5))
     assert qenum.enumerators(networks.toric(4)).A == qenum.enumerators(toric(4)).A
-    assert [len(networks.pentagon(layers).physical_legs) for layers in (1, 2, 3, 4)] == [5, 25, 95, 355]
+    assert [len(networks.pentagon(layers).physical_legs) for layers in (1, 2, 3, 4)] == [
+        5,
+        25,
+        95,
+        355,
+    ]
     strip = qenum.distance(networks.planar_surface(3, 8))
     assert (strip.z.value, strip.x.value) == (3, 8)
     chequered = networks.compass(["XZXZ", "ZXZX"] * 2)

@@ -66,7 +66,8 @@ def code_from_rounds(circuit: Any, tick: int | None, data_qubits: Any, gauge: bo
         circuit_qubits=tuple(kept),
         coordinates={q: tuple(coordinates[q]) for q in kept if q in coordinates},
         notes=(
-            f"The code that the circuit measures, {where}, on {len(kept)} of its {len(qubits)} qubits.",
+            f"The code that the circuit measures, {where}, on {len(kept)} of its {len(qubits)} "
+            "qubits.",
         ),
     )
 

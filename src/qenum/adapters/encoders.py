@@ -78,8 +78,8 @@ def _block_tableau(block: Any, n: int, tick: int | None, touched: set[int] | Non
                 gate.is_reset and (touched is None or touched.intersection(qubits))
             ):
                 raise CodeError(
-                    f"'{str(item)[:40]}' is a reset or a classically controlled gate in mid-circuit, "
-                    "so this is no encoder; nor does it measure anything. Remove it."
+                    f"'{str(item)[:40]}' is a reset or a classically controlled gate in "
+                    "mid-circuit, so this is no encoder; nor does it measure anything. Remove it."
                 )
             if touched is not None:
                 touched.update(qubits)

@@ -17,7 +17,8 @@ def error_model_of(source: Any) -> Any:
     is_circuit = is_from(source, "stim", "Circuit")
     if not is_circuit and not is_from(source, "stim", "DetectorErrorModel"):
         raise TypeError(
-            f"fault_distance takes a stim.Circuit or stim.DetectorErrorModel, not {type(source).__name__}."
+            "fault_distance takes a stim.Circuit or stim.DetectorErrorModel, not "
+            f"{type(source).__name__}."
         )
     if not source.num_observables:
         raise CodeError(

@@ -93,7 +93,8 @@ def as_operator(
         and not (listed and len(array) < array.shape[1])
     ):
         raise CodeError(
-            f"{name} has shape {array.shape}, but an operator is square. For a code, pass a list of its codewords."
+            f"{name} has shape {array.shape}, but an operator is square. For a code, pass a list "
+            "of its codewords."
         )
     check_legs(leg_count(max(array.shape), q))
     if array.ndim == 1 or (1 in array.shape and not listed):

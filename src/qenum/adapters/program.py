@@ -28,7 +28,7 @@ class Operation:
         )
 
     def text(self, number: dict[int, int], backwards: bool) -> str:
-        """Signs do not matter here, and backwards in time a reset shows what a measurement would."""
+        """Signs do not matter here, and backwards in time a reset acts as a measurement."""
         import stim
 
         name, groups = self.name, list(zip(self.groups, self.words or [""] * len(self.groups)))
@@ -96,8 +96,8 @@ def _unrolled_size(program: Program) -> int:
 def check_qubit_count(count: int) -> None:
     if count > MAX_CIRCUIT_QUBITS:
         raise CodeError(
-            f"The circuit uses {count:,} qubits, over the limit of {MAX_CIRCUIT_QUBITS:,}. Pass its "
-            "stabilizers instead."
+            f"The circuit uses {count:,} qubits, over the limit of {MAX_CIRCUIT_QUBITS:,}. Pass "
+            "its stabilizers instead."
         )
 
 

@@ -31,7 +31,7 @@ def to_stim_circuit(circuit: Any) -> Any:
 
 
 def _resynthesised(circuit: Any) -> Any:
-    """The same unitary, with each two-qubit block in the form whose rotations are easy to follow."""
+    """The same unitary, with each two-qubit block in a form that is easy to follow."""
     passes = import_qiskit("qiskit.transpiler.passes")
     steps = [
         passes.ConsolidateBlocks(force_consolidate=True),

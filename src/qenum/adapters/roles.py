@@ -19,7 +19,7 @@ from qenum.codes.errors import CodeError
 
 @dataclass
 class Timeline:
-    """When each qubit interacts with others and when it is measured or reset, over two turns a loop."""
+    """When each qubit interacts, and when it is measured or reset, over two turns of each loop."""
 
     last_interaction: dict[int, int] = field(default_factory=dict)
     first_collapse: dict[int, int] = field(default_factory=dict)
@@ -71,7 +71,8 @@ def find_data_qubits(line: Timeline) -> list[int]:
         if not ancillas:
             raise CodeError(
                 "The circuit measures all its qubits at the end and none before, so nothing tells "
-                "data from ancillas. Pass data_qubits=; or, if it is an encoder, remove the measurements."
+                "data from ancillas. Pass data_qubits=; or, if it is an encoder, remove the "
+                "measurements."
             )
     data = active - _with_their_side(ancillas, line.neighbours)
     if not data:

@@ -96,7 +96,10 @@ class CliffordWriter:
             axis, later = self._pending[index].axis, self._pending[index + 1 :]
             if axis.pauli_indices() == [qubit] and all(axis.commutes(r.axis) for r in later):
                 rotation = self._pending.pop(index)
-                return rotation.cos * np.eye(2) + 1j * rotation.sin * axis.sign * _PAULIS[axis[qubit] - 1]
+                return (
+                    rotation.cos * np.eye(2)
+                    + 1j * rotation.sin * axis.sign * _PAULIS[axis[qubit] - 1]
+                )
         return np.eye(2)
 
     def _close_run(self, qubit: int) -> None:
@@ -117,4 +120,6 @@ class CliffordWriter:
         for letter in np.flatnonzero(axes[best]):
             axis = stim.PauliString(self.n)
             axis[qubit] = int(letter) + 1
-            self._pending.append(_Rotation(axis, np.trace(rests[best]).real / 2, sines[best, letter], origin))
+            self._pending.append(
+                _Rotation(axis, np.trace(rests[best]).real / 2, sines[best, letter], origin)
+            )

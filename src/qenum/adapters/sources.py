@@ -17,9 +17,9 @@ from qenum.lego.lego import Lego
 from qenum.lego.network import Network, code_of, network_of
 
 _ACCEPTED = (
-    "a list of stim.PauliString, Qiskit Pauli or str; a PauliList or SparsePauliOp; a stim.Tableau, "
-    "stim.TableauSimulator, Clifford or StabilizerState; a stim.Circuit or QuantumCircuit; a matrix "
-    "[X|Z]; a Lego or Network; or a qLDPC code"
+    "a list of stim.PauliString, Qiskit Pauli or str; a PauliList or SparsePauliOp; a "
+    "stim.Tableau, stim.TableauSimulator, Clifford or StabilizerState; a stim.Circuit or "
+    "QuantumCircuit; a matrix [X|Z]; a Lego or Network; or a qLDPC code"
 )
 
 

@@ -95,7 +95,7 @@ def _untitled(text: str) -> list[Line]:
 
 
 def read_alist(text: str) -> SparseFile:
-    """MacKay's format. It lists the matrix twice, by columns and by rows, and the two must agree."""
+    """MacKay's format. It lists the matrix by columns and by rows, and the two must agree."""
     import scipy.sparse
 
     lines = _untitled(text)

@@ -36,7 +36,9 @@ def _without_title(lines: list[Line], is_title: list[bool]) -> list[Line]:
 
 
 def _digits_in_numbers(line: str) -> int:
-    cells = re.split(r"[,;\s|]+", re.sub(r"[.,]0+([eE][+-]?0+)?(?=[\s;])|\.\d*([eE][+-]?\d+)?", "", line))
+    cells = re.split(
+        r"[,;\s|]+", re.sub(r"[.,]0+([eE][+-]?0+)?(?=[\s;])|\.\d*([eE][+-]?\d+)?", "", line)
+    )
     digits = (sum(map(str.isdigit, cell)) for cell in cells)
     return sum(count for count, cell in zip(digits, cells) if count > 0.6 * len(cell))
 

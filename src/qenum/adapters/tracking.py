@@ -32,7 +32,13 @@ class Tracker:
         groups: The unsigned stabilizer group before the first segment and after each.
     """
 
-    def __init__(self, qubits: Sequence[int], unknown: Collection[int], backwards: bool = False, every_layer: bool = False):
+    def __init__(
+        self,
+        qubits: Sequence[int],
+        unknown: Collection[int],
+        backwards: bool = False,
+        every_layer: bool = False,
+    ):
         import stim
 
         check_qubit_count(len(qubits))

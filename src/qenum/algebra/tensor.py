@@ -102,7 +102,7 @@ class TensorEnumerator:
         )
 
     def weighted_trace(self, legs: Sequence[int] | None = None) -> Any:
-        """Close `legs`, all by default, with their weights. With none left it is an `Enumerator`."""
+        """Close `legs` with their weights. Closing all, the default, gives an `Enumerator`."""
         closing = self._places(self.open_legs if legs is None else legs)
         kept = [place for place in range(len(self.open_legs)) if place not in closing]
         entries: Entries = {}

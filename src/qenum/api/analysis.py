@@ -130,8 +130,8 @@ def _code_report(code: Code, seed: int, resources: Resources, start: float, limi
         code.n,
         code.k,
         code.q,
-        result and result.A,
-        result and result.B,
+        result.A if result else None,
+        result.B if result else None,
         distance,
         checks,
         reason,
@@ -146,7 +146,10 @@ def _with_enumerators(distance: Distance, value: int, count: int, checks: Checks
     """Compare the search with the distance and the count that A and B give, then merge them."""
     agrees = distance.lower <= value <= distance.upper and distance.count in (None, count)
     if distance.exact or not agrees:
-        detail = f"the enumerators (d = {value}, count {count}) agree with {distance.method} ({distance.bounds_text()})"
+        detail = (
+            f"the enumerators (d = {value}, count {count}) agree with {distance.method} "
+            f"({distance.bounds_text()})"
+        )
         checks["second method"] = Check(agrees, detail)
     if not agrees:
         return distance
@@ -171,5 +174,8 @@ def _second_method(search: CodeSearch, first: Distance, seed: int, resources: Re
     except Contradiction as error:
         return {"second method": Check(False, f"a second search is consistent: {error}")}
     agrees = second.lower <= first.upper <= second.upper
-    detail = f"{second.method} ({second.bounds_text()}) agrees with {first.method} ({first.bounds_text()})"
+    detail = (
+        f"{second.method} ({second.bounds_text()}) agrees with {first.method} "
+        f"({first.bounds_text()})"
+    )
     return {"second method": Check(agrees, detail)} if second.exact or not agrees else {}

@@ -12,7 +12,7 @@ from qenum.report.report import Report
 
 
 def attach(sdk_object: Any, report: Report | None = None, **reading: Any) -> Any:
-    """Store a report on a stim or Qiskit object, in place of any earlier one, and return the object.
+    """Store a report on a stim or Qiskit object, in place of any earlier one. Returns the object.
 
     A `QuantumCircuit` keeps it in its metadata and a `stim.Circuit` in a tag, so it is saved with
     them. For other objects it is kept in this process only, for as long as the object lives.

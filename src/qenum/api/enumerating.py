@@ -141,9 +141,9 @@ def operator_enumerators(
     """The enumerators of two Hermitian operators, by the paper's definitions.
 
     Args:
-        m1: A numpy or sympy matrix, whose leftmost Kronecker factor is leg 0; a state vector; a list
-            of codewords; or a Qiskit `Statevector`, `DensityMatrix`, `Operator` or `SparsePauliOp`.
-            sympy input gives exact output.
+        m1: A numpy or sympy matrix, whose leftmost Kronecker factor is leg 0; a state vector; a
+            list of codewords; or a Qiskit `Statevector`, `DensityMatrix`, `Operator` or
+            `SparsePauliOp`. sympy input gives exact output.
         m2: The second operator; `m1` by default.
         kind: As in `enumerators`.
         open_legs: As in `enumerators`.

@@ -13,7 +13,7 @@ from qenum.report.views import claim_text
 
 
 def annotate_task(task: Any, *, time_limit: float | None = 60, **reading: Any) -> Any:
-    """A copy of a `sinter.Task` with n, k and the proven d of its circuit's code in `json_metadata`.
+    """A copy of a `sinter.Task` with its code's n, k and proven d in `json_metadata`.
 
     If the distance is not proved in time, `d_lower` and `d_upper` are added and `d` is not.
 

@@ -173,7 +173,7 @@ class Group:
         if is_sparse(twisted, self.columns):
             by_column = field.transpose(others, self.columns)
             return [linalg.combine(field, by_column, row) for row in twisted]
-        exact = np.float32 if self.q == 2 else np.float64
+        exact: Any = np.float32 if self.q == 2 else np.float64
         left = field.unpack(twisted, self.columns).astype(exact)
         right = field.unpack(others, self.columns).astype(exact)
         return field.pack((left @ right.T).astype(np.int64) % self.q)

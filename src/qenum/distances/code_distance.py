@@ -128,7 +128,7 @@ class CodeSearch:
 
     def result(self) -> Distance:
         halves = self.halves
-        x, z = (half and self._side(half, axis) for axis, half in enumerate(halves))
+        x, z = (self._side(half, axis) if half else None for axis, half in enumerate(halves))
         sides = [side for side in (x, z) if side]
         if not sides and self.whole:
             return verified(self._side(self.whole, None), self.code)

@@ -180,7 +180,7 @@ def _detector_classes(faults: Sequence[Fault], resources: Resources) -> dict[int
 
 
 def _relaxations(faults: Sequence[Fault], resources: Resources) -> list[list[Fault]]:
-    """Problems that between them cover every observable, or none if the split gives no such cover."""
+    """Problems that between them cover every observable, or none if there is no such cover."""
     class_of = _detector_classes(faults, resources)
     sizes: dict[int, int] = {}
     for leader in class_of.values():

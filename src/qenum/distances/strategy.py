@@ -83,7 +83,7 @@ class Solver:
             self.resources.check_time()
 
     def count(self) -> None:
-        """Count the lightest solutions of a closed problem, if the cluster search can do so cheaply."""
+        """Count the lightest solutions of a closed problem, if that is cheap."""
         bounds, cluster = self.bounds, self.cluster
         while bounds.count is None and cluster in self.methods:
             probing = cluster.next_seconds() < 0.001

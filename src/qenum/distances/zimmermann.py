@@ -52,7 +52,8 @@ class BrouwerZimmermann(Method):
 
     def _build_sets(self) -> None:
         words = self.problem.words
-        unused, used = list(range(words.n)), []
+        unused = list(range(words.n))
+        used: list[int] = []
         while unused and len(self.sets) < 64:
             order = used + unused
             echelon = words.on_sites(order).canonical()

@@ -73,7 +73,8 @@ def grow_order(
     """Complete `prefix` to an order. Returns it with the width after each site.
 
     `taste` weighs, beside the width: the cut of the `affinity` graph, the logarithm of the cost so
-    far, noise, and the sum of `guide` over the sites taken. Its last entry is the width to stay within.
+    far, noise, and the sum of `guide` over the sites taken.
+    Its last entry is the width to stay within.
     """
     n = len(affinity)
     arity = columns.shape[2] // n

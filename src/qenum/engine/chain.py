@@ -88,7 +88,7 @@ class Chain:
         return (float(self._site_cells @ per_cell) + overhead) * float(min(self.slices, 2**500))
 
     def narrowed(self, width: int) -> "Chain | None":
-        """Slice generators until the bond has at most `width`, or None if the open legs need more."""
+        """Slice generators until the bond has at most `width`, or None if open legs need more."""
         chain = self
         while chain.width > width:
             first, last = chain._ends.T

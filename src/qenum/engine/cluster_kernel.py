@@ -43,14 +43,14 @@ def _pick_check(
     first, needed = -1, 0
     for w in range(words):
         while rest[w]:
-            check = np.uint64(64 * w + lowest_bit(rest[w]))
+            check = 64 * w + lowest_bit(rest[w])
             needed += 1
             if needed > left:
                 return -1
             if first < 0:
-                first = np.int64(check)
+                first = check
             for v in range(w, words):
-                rest[v] &= ~neighbours[check, v]
+                rest[v] &= ~neighbours[np.uint64(check), v]
     if left < 3:
         return first
     fewest = 1 << 60

@@ -113,8 +113,8 @@ class Contraction(Route):
         patterns = self.sweep.patterns(self.chain)
         values = self.sums.totals().reshape(len(patterns), -1, len(primes))
         offset_weight = job.group.weight(job.offset)
-        odd = [squared and (offset_weight + np.count_nonzero(each[0])) % 2 for each in patterns]
-        for index in np.flatnonzero(odd):
+        odd = [squared * (offset_weight + sum(map(bool, each[0]))) % 2 for each in patterns]
+        for index in np.flatnonzero(odd).tolist():
             # z times an odd polynomial is even.
             values[index] = values[index].astype(object) * self.nodes[:, None] % np.array(primes)
         shared = modular.fibres_of(self.exponents), self.nodes, squared

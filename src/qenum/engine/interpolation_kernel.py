@@ -8,7 +8,7 @@ from qenum.codes.jit import helper, kernel
 @helper
 def _times(a: int, b: int, p: int, reciprocal: float) -> int:
     """The float quotient is off by at most one, and the wrapped products cancel exactly."""
-    rest = a * b - np.int64(np.float64(a) * np.float64(b) * reciprocal) * p
+    rest = a * b - int(float(a) * float(b) * reciprocal) * p
     rest += p if rest < 0 else 0
     return rest - (p if rest >= p else 0)
 

@@ -82,7 +82,9 @@ def state_bytes(chain: Chain, vectors_per_cell: int = 1) -> int:
     )
 
 
-def fit_memory(chain: Chain, resources: Resources, reserved: int, vectors_per_cell: int = 1) -> Chain:
+def fit_memory(
+    chain: Chain, resources: Resources, reserved: int, vectors_per_cell: int = 1
+) -> Chain:
     """Slice the chain to fit, for the number of threads at once that would finish soonest."""
     while state_bytes(chain, vectors_per_cell) > _SLICE_FREELY_FROM_BYTES and chain.width < 40:
         narrowed = chain.narrowed(chain.width - 1)
@@ -96,7 +98,10 @@ def fit_memory(chain: Chain, resources: Resources, reserved: int, vectors_per_ce
     options = [(_sliced_to(chain, room / count, vectors_per_cell), count) for count in counts]
     return min(
         options,
-        key=lambda option: (state_bytes(option[0], vectors_per_cell) * option[1] > room, option[0].work / option[1]),
+        key=lambda option: (
+            state_bytes(option[0], vectors_per_cell) * option[1] > room,
+            option[0].work / option[1],
+        ),
     )[0]
 
 
@@ -147,7 +152,9 @@ def kernel_seconds(chain: Chain, vectors: float, hamming: bool) -> float:
 def sweep_seconds(chain: Chain, vectors: float, hamming: bool = False) -> float:
     slices = as_float(chain.slices)
     allocation = as_float(state_bytes(chain)) * min(vectors * slices, 32) * _SECONDS_PER_FRESH_BYTE
-    return kernel_seconds(chain, vectors, hamming) + allocation + 2e-5 * slices + 8e-6 * chain.closed
+    return (
+        kernel_seconds(chain, vectors, hamming) + allocation + 2e-5 * slices + 8e-6 * chain.closed
+    )
 
 
 class LaneSums:

@@ -21,7 +21,7 @@ def _cgroup_values(controller: str, name: str) -> list[list[str]]:
         entries = []
     paths = [Path(path) for _, names, path in entries if controller in names.split(",")]
     found = []
-    for path in {Path("/"), *paths, *(parent for path in paths for parent in path.parents)}:
+    for path in {Path("/"), *paths, *(parent for own in paths for parent in own.parents)}:
         try:
             found.append((_CGROUPS / controller / str(path).lstrip("/") / name).read_text().split())
         except OSError:

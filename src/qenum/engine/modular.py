@@ -27,7 +27,7 @@ def prime_count(bits: float, limit: float) -> int:
 
 @functools.lru_cache(maxsize=256)
 def choose_primes(bits: float, limit: float) -> tuple[int, ...]:
-    """The fewest primes below `limit` whose product is over 2^bits, and no larger than they must be."""
+    """The fewest primes below `limit` whose product is over 2^bits, as small as they can be."""
     count = prime_count(bits, limit)
     start = min(limit, LARGEST_PRIME, max(2 ** ((bits + 1) / count) / 0.9, 2**24))
     primes: list[int] = []

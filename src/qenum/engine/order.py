@@ -123,7 +123,7 @@ def _breadth_first(supports: list[list[int]], n: int) -> list[int]:
 def _affinity(group: Group) -> np.ndarray:
     """A graph on the sites in which a generator's cut edges weigh about one in all."""
     affinity = np.zeros((group.n, group.n), np.float32)
-    for row in group.digits().any(axis=2):
+    for row in group.letters():
         sites = np.flatnonzero(row)
         affinity[sites[:, None], sites] += 4 / max(len(sites), 1) ** 2
     np.fill_diagonal(affinity, 0)

@@ -172,7 +172,7 @@ def _place(
 def _fewest_variables(
     tables: tuple[Table, ...], open_sites: tuple[int, ...], free: bool
 ) -> tuple[tuple[Table, ...], np.ndarray, int]:
-    """Drop unused variables and, if `free` of a limit on the degree, those that others determine."""
+    """Drop unused variables and, if `free` of a degree limit, those that others determine."""
     classes = table_counts([t for site, t in enumerate(tables) if site not in open_sites])
     count = len(tables[0][0])
     kept, matrix, denominator = [0], np.eye(2, 1, dtype=int), 1
@@ -213,7 +213,7 @@ def _independent_columns(steps: np.ndarray) -> tuple[list[int], np.ndarray]:
 
 
 def multiply_tallies(tallies: list[Tally], max_degree: int | None) -> Tally:
-    """The product, as a balanced tree. Pieces that share an open leg hold different digits of it."""
+    """The product, as a balanced tree. Pieces that share an open leg differ in its digits."""
     if len(tallies) == 1:
         return tallies[0]
     half = len(tallies) // 2

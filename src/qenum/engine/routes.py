@@ -137,7 +137,7 @@ def _on_chain(piece: Piece, chain: Chain, resources: Resources) -> tuple[PiecePl
 def _plan_truncated(
     piece: Piece, stakes: Stakes, resources: Resources, hint: Sequence[int] | None
 ) -> PiecePlan:
-    """A search for the light words is costed first, since it may leave little for an order to win."""
+    """The search for light words is costed first: it may leave little for an order to win."""
     group = piece.job.group
     plan, dual_job, _ = _on_chain(piece, find_chain(group, Stakes(0), resources, hint), resources)
     seconds = sum(_price(route, resources) for route in plan.routes)
@@ -145,7 +145,7 @@ def _plan_truncated(
         return plan
     options = [plan]
     if searches := _searches(piece, dual_job, seconds, resources):
-        options.append(PiecePlan(piece, *searches, chain=plan.chain))
+        options.append(replace(plan, a=searches[0], b=searches[1] if searches[1:] else None))
         stakes = replace(stakes, otherwise=sum(route.seconds for route in searches))
     options.append(_on_chain(piece, find_chain(group, stakes, resources, hint), resources)[0])
     return min(options, key=lambda each: sum(_price(route, resources) for route in each.routes))

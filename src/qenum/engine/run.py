@@ -78,7 +78,7 @@ def assemble(
 
 
 def _entries(code: Code, query: Query, diagonal: Tally) -> Entries:
-    """Add the entries (P, P') for which P' P† is a stabilizer: the diagonal times its eigenvalue."""
+    """Add the entries (P, P') where P' P† is a stabilizer: the diagonal times its eigenvalue."""
     entries: Entries = {(pattern, pattern): terms for pattern, terms in diagonal.items()}
     group, legs = code.stabilizer, query.open_legs
     if not legs or not (local := group.within(legs)).rows:

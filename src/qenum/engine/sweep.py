@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from qenum.codes.jit import add_letters, helper, stopped, template
+from qenum.codes.jit import add_letters, helper, lowest_bit, stopped, template
 from qenum.engine.layout import (
     BLOCK,
     CELL_BYTES,
@@ -96,10 +96,9 @@ def sweep(
             _copy(
                 moves, scatter, transfers[index, MOVES_END], block, state + base * size, size, True
             )
-            slot = np.int64(0)
-            while changed >> slot:
-                if changed >> slot & 1:
-                    for step in range(first, last):
-                        letters[step] = add_letters(q, letters[step], controls[step, slot])
-                slot += 1
+            while changed:
+                slot = lowest_bit(changed)
+                changed &= changed - 1
+                for step in range(first, last):
+                    letters[step] = add_letters(q, letters[step], controls[step, slot])
             base = following

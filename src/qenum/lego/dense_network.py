@@ -25,7 +25,7 @@ _MAX_GRAM = 2**12
 
 @dataclass
 class _Block:
-    """A and B of part of the network, indexed by side, then by bond or open leg, then by monomial."""
+    """A and B of part of the network, indexed by side, bonds and open legs, and monomial."""
 
     array: np.ndarray
     indices: list[Hashable]
@@ -96,9 +96,10 @@ def _require_room(
         needed = max(needed, int(80 * terms) * size ** (2 * len(indices)))
     if needed > memory:
         raise TooCostlyError(
-            f"The tensor enumerators of this dense network would need about {machine.bytes_text(needed)}, "
-            f"over the limit of {machine.bytes_text(memory)}. Use fewer bonds across each cut, fewer "
-            "open legs, or stabilizer legos; or raise memory_limit.",
+            "The tensor enumerators of this dense network would need about "
+            f"{machine.bytes_text(needed)}, over the limit of {machine.bytes_text(memory)}. Use "
+            "fewer bonds across each cut, fewer open legs, or stabilizer legos; or raise "
+            "memory_limit.",
             memory=needed,
         )
 
@@ -140,7 +141,7 @@ def _joined(
     )
     for side in range(2):
         for term, targets in enumerate(places.reshape(len(right.monomials), -1)):
-            product = np.tensordot(left.array[side], partner[side][..., term], axes)
+            product = np.tensordot(left.array[side], partner[side][..., term], (axes[0], axes[1]))
             array[side][..., targets] += np.moveaxis(product, len(left.indices) - len(shared), -1)
     exact = array.dtype == object
     block = _Block(

@@ -100,7 +100,12 @@ def draw(network: "Network", positions: Mapping[Hashable, tuple[float, float]], 
     ax.axis("off")
     ax.legend(
         markerscale=min(1, extent / 11),
-loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4, frameon=False, fontsize="small")
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        ncols=4,
+        frameon=False,
+        fontsize="small",
+    )
     return ax
 
 

@@ -68,7 +68,9 @@ def _even_squares(rows: int, columns: int) -> dict[Square, int]:
 def rotated_surface(rows: int, columns: int | None = None) -> Network:
     """The rotated surface code on rows × columns qubits, numbered row by row."""
     rows, columns = _rectangle(rows, columns)
-    turns = {square: 1 - sum(square) % 2 for square in itertools.product(range(rows), range(columns))}
+    turns = {
+        square: 1 - sum(square) % 2 for square in itertools.product(range(rows), range(columns))
+    }
     return _lattice(turns, _STRAIGHT, lambda row, _: "X" if 0 <= row < rows else "Z")
 
 
@@ -120,7 +122,8 @@ def concatenate(legos: Sequence[Lego]) -> Network:
     for level, lego in enumerate(legos[1:], 1):
         if lego.k == 0 or len(outputs) % lego.k:
             raise CodeError(
-                f"Code {level} has k = {lego.k}, which must divide the {len(outputs)} qubits before it."
+                f"Code {level} has k = {lego.k}, which must divide the {len(outputs)} qubits "
+                "before it."
             )
         blocks = len(outputs) // lego.k
         check_size(blocks * lego.n)

@@ -48,7 +48,7 @@ class _Fusion:
             self._trace(a, b)
 
     def _trace(self, a: int, b: int) -> None:
-        """Keep what acts as E ⊗ E* on the two legs, which the Bell state absorbs without a phase."""
+        """Keep what acts as E ⊗ E* on the two legs, which the Bell state absorbs with no phase."""
         q = self.q
         self.require_zero((a, b), lambda row: (row.get(a, 0) - row.get(b, 0)) % q)
         self.require_zero((a, b), lambda row: (row.get(a, 0) // q + row.get(b, 0) // q) % q)

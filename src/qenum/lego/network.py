@@ -114,7 +114,7 @@ class Network:
         self._code = None
 
     def apply(self, gate: Any, leg: Leg) -> None:
-        """Apply a gate to a leg: a name such as "H", a matrix, or a lego with legs output, input."""
+        """Apply a gate to a leg: a name such as "H", a matrix, or a lego (output, input)."""
         name, number = self._existing(leg)
         lego = self._legos[name]
         if isinstance(gate, str):

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from qenum.algebra.basis import pauli_basis
 from qenum.algebra.checks import Check
 from qenum.algebra.enumerator import Enumerator
+from qenum.algebra.polynomials import cleaned
 from qenum.algebra.scalars import Scalar, decimal_text, divide, tidy
 from qenum.algebra.weights import weighting_of
 from qenum.codes.errors import CodeError
@@ -50,7 +51,9 @@ def _number_in(value: str | float) -> Scalar:
 
 
 def _distance_out(distance: Distance | None) -> dict[str, Any] | None:
-    return distance and {
+    if distance is None:
+        return None
+    return {
         "lower": distance.lower,
         "upper": distance.upper,
         "method": distance.method,
@@ -129,6 +132,6 @@ def _enumerators_in(data: dict[str, Any]) -> dict[str, Enumerator | None]:
     if not len(data["A"]) == len(data["B"]) == data["n"] + 1:
         raise ValueError("A and B need n + 1 coefficients")
     weighting = weighting_of("scalar", pauli_basis(data["q"]), data["n"])
-    a, b = ({(w,): v for w, v in enumerate(map(_number_in, data[side])) if v} for side in "AB")
+    a, b = (cleaned({(w,): _number_in(v) for w, v in enumerate(data[side])}) for side in "AB")
     scale = divide(sum(b.values()), data["q"] ** data["n"])
     return {"A": Enumerator(a, weighting, scale), "B": Enumerator(b, weighting, divide(1, scale))}

@@ -35,7 +35,10 @@ def claim_text(report: "Report") -> str:
         mend = "raise time_limit" if all(report.checks.values()) else "a check failed"
         return f"d = {claimed} is undecided: {mend}"
     if claimed < distance.lower:
-        return f"d = {claimed} is REFUTED: it is proved that no logical is lighter than {distance.lower}"
+        return (
+            f"d = {claimed} is REFUTED: it is proved that no logical is lighter than "
+            f"{distance.lower}"
+        )
     witness = distance.witness_text() or "an undetected error"
     return f"d = {claimed} is REFUTED: {witness} is a logical of weight {distance.upper}"
 
@@ -47,7 +50,8 @@ def _rows(report: "Report") -> list[tuple[str, str]]:
         for name, check in report.checks.items()
         if not check
     ]
-    proved = f"{distance.bounds_text()}, {'by' if distance.exact else 'bounds only, by'} {distance.method}"
+    caveat = "" if distance.exact else "bounds only, "
+    proved = f"{distance.bounds_text()}, {caveat}by {distance.method}"
     rows.append(("dressed distance" if report.gauge_qubits and report.k else "distance", proved))
     sides = [
         side.bounds_text(name) for name, side in (("d_X", distance.x), ("d_Z", distance.z)) if side
@@ -94,7 +98,7 @@ def html(report: "Report") -> str:
     left = 'style="text-align:left"'
     alarm = ' style="color:#fff;background:#b00020"'
     rows = [
-        f"<tr{alarm if 'FAILED' in label or (label == 'claim' and report.claim == 'refuted') else ''}>"
+        f"<tr{alarm * (label.startswith('FAILED') or 'REFUTED' in value)}>"
         f"<th {left}>{escape(label)}</th><td {left}>{escape(value)}</td></tr>"
         for label, value in _rows(report)
     ]
@@ -110,6 +114,7 @@ def html(report: "Report") -> str:
         shown = (
             "Coefficients" if report.n < _TABLE_ROWS else f"The first {_TABLE_ROWS} coefficients"
         )
-        page += f"<details><summary>{shown}</summary><table><tr><th>weight</th><th>A</th><th>B</th></tr>"
+        page += f"<details><summary>{shown}</summary>"
+        page += "<table><tr><th>weight</th><th>A</th><th>B</th></tr>"
         page += "".join(f"<tr>{row}</tr>" for row in cells) + "</table></details>"
     return page + "</div>"

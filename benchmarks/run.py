@@ -1,0 +1,236 @@
+"""Run the benchmark and its peers, and print the tables of docs/performance.md.
+
+python benchmarks/run.py --install-peers .peers    # once
+python benchmarks/run.py --peers .peers [--long] [--write] [--only WORD]
+"""
+
+import argparse
+import json
+import multiprocessing
+import resource
+import subprocess
+import sys
+import venv
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import planner
+from jobs import CORPUS, SUITES, codes
+
+import qenum
+
+HERE = Path(__file__).parent
+DOCS = HERE.parent / "docs"
+PEER_PACKAGES = {
+    "planqtn": ["planqtn==0.2.0", "cotengra==0.7.5"],
+    "distance": ["qldpc==0.4.1", "codedistance==0.0.8"],
+}
+CODEDISTANCE_METHODS = ["connectedClusterMW", "BZDistMW"]
+PEER_LIMIT, PLANQTN_LIMIT = 60, 100
+
+
+def matrices(source):
+    rows = qenum.as_code(source).to_numpy()
+    x, z = np.hsplit(rows, 2)
+    if (x.any(axis=1) & z.any(axis=1)).any() or not (x.any() and z.any()):
+        return [rows.tolist()]
+    return [x[x.any(axis=1)].tolist(), z[z.any(axis=1)].tolist()]
+
+
+def measure(suite, index):
+    """In a process of its own, so that the peak memory is this job's."""
+    job = SUITES[suite][index]
+    for warm_up in (codes.disguise(codes.colour(7), np.random.default_rng(0)), codes.bicycle(72)):
+        qenum.distance(warm_up)
+    qenum.enumerators(codes.colour(7))
+    source = job.build()
+    seconds, result = planner.timed(lambda: job.run(source), job.repeats + (job.repeats > 1))
+    row = {"seconds": seconds, "memory": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024}
+    if job.planqtn:
+        row["answer"] = [[weight, count] for (weight,), count in result.A.items()]
+    if job.distance_peers:
+        row |= {"answer": [each.value for each in result], "codes": list(map(matrices, source))}
+    if job.long and isinstance(result, qenum.Enumerators):
+        pure = ((sum(e), b - result.A[e]) for e, b in result.B.items() if not any(e[1:]))
+        weight, count = next(pair for pair in pure if pair[1])
+        row["remark"] = f"{count:,} {'X ' * (result.A.kind == 'double')}logicals of weight {weight}"
+    return row
+
+
+def in_new_process(function, *arguments):
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
+
+
+def ask_peer(python, name, warm_ups, jobs):
+    command = [str(python), str(HERE / "peers.py"), name]
+    done = subprocess.run(
+        command, input=json.dumps([warm_ups, jobs]), capture_output=True, text=True, check=True
+    )
+    return [json.loads(line[7:]) for line in done.stdout.splitlines() if line.startswith("RESULT ")]
+
+
+def run_peers(folder, jobs, rows):
+    """Each peer's (seconds, answer) for each job. A peer uses one core, so two run side by side."""
+    python = {name: folder / name / "bin" / "python" for name in PEER_PACKAGES}
+    asks = []
+    if wanted := [i for i, job in enumerate(jobs) if job.planqtn]:
+        for share in (wanted[::2], wanted[1::2]):
+            tasks = [jobs[i].planqtn | {"limit": PLANQTN_LIMIT} for i in share]
+            asks.append(
+                (
+                    "PlanqTN",
+                    share,
+                    python["planqtn"],
+                    "planqtn",
+                    [{"family": "rotated", "size": 3}],
+                    tasks,
+                )
+            )
+    if wanted := [i for i, job in enumerate(jobs) if job.distance_peers]:
+        small = {"codes": [matrices(codes.STEANE), matrices(codes.FIVE)]}
+        tasks = [{"codes": rows[i]["codes"], "limit": PEER_LIMIT} for i in wanted]
+        asks.append(("qLDPC", wanted, python["distance"], "qldpc", [small], tasks))
+        for method in CODEDISTANCE_METHODS:
+            warm_up, *own = (task | {"method": method} for task in [small, *tasks])
+            asks.append(
+                (
+                    f"codedistance, {method}",
+                    wanted,
+                    python["distance"],
+                    "codedistance",
+                    [warm_up],
+                    own,
+                )
+            )
+    with ThreadPoolExecutor(2) as pool:
+        answers = list(pool.map(lambda ask: ask_peer(*ask[2:]), asks))
+    peers = {}
+    for (label, indices, *_), results in zip(asks, answers):
+        peers.setdefault(label, {}).update(zip(indices, results))
+    return peers
+
+
+def duration(seconds):
+    if seconds is None:
+        return "not run"
+    if seconds < 1:
+        return f"{seconds * 1000:.3g} ms"
+    return f"{seconds:.3g} s" if seconds < 180 else f"{seconds / 60:.3g} min"
+
+
+def peer_cell(result, row):
+    if result is None:
+        return ""
+    seconds, answer = result
+    if seconds is None:
+        return "failed"
+    ratio = f"{seconds / row['seconds']:,.0f}×"
+    if answer is None:
+        return f"over {duration(seconds)} (over {ratio})"
+    return f"{duration(seconds)} ({ratio})" + (
+        "" if answer == row["answer"] else ", another answer"
+    )
+
+
+def table(header, rows):
+    return [
+        "| " + " | ".join(map(str, row)) + " |" for row in [header, ["---"] * len(header), *rows]
+    ]
+
+
+def plot(jobs, rows, peers):
+    from matplotlib.figure import Figure
+
+    sizes = {
+        i: int(job.name.split()[-1]) ** 2
+        for i, job in enumerate(jobs)
+        if job.name.startswith("rotated")
+    }
+    axes = Figure(figsize=(6.4, 4), layout="constrained").subplots()
+    axes.semilogy(sizes.values(), [rows[i]["seconds"] for i in sizes], "o-", label="qenum")
+    for label, results in peers.items():
+        done = sorted(i for i in results if results[i][1])
+        axes.semilogy([sizes[i] for i in done], [results[i][0] for i in done], "s-", label=label)
+    axes.set(xlabel="qubits", ylabel="seconds", title="Exact A and B of the rotated surface code")
+    axes.set_xticks(list(sizes.values()))
+    axes.grid(alpha=0.25)
+    axes.legend()
+    axes.figure.savefig(DOCS / "images" / "scaling.png", dpi=110)
+
+
+def run_suite(suite, options):
+    chosen = [
+        (index, job)
+        for index, job in enumerate(SUITES[suite])
+        if (options.long or not job.long) and (CORPUS.exists() or not job.needs_corpus)
+    ]
+    jobs, rows = [job for _, job in chosen], []
+    for index, job in chosen:
+        rows.append(in_new_process(measure, suite, index))
+        print(f"{job.name}: {duration(rows[-1]['seconds'])}", file=sys.stderr)
+    peers = run_peers(options.peers, jobs, rows) if options.peers else {}
+    if options.write and suite == next(iter(SUITES)):
+        plot(jobs, rows, peers)
+    cells = [
+        [
+            job.name + (f": {row['remark']}" if "remark" in row else ""),
+            duration(row["seconds"]),
+            "" if "new process" in job.name else f"{row['memory'] / 1e9:.2f} GB",
+            *(peer_cell(results.get(i), row) for results in peers.values()),
+        ]
+        for i, (job, row) in enumerate(zip(jobs, rows))
+    ]
+    return table(["job", "qenum", "peak memory", *peers], cells)
+
+
+def plan_table(*_):
+    rows = [
+        (name, width, *map(duration, times))
+        for name, width, *times in in_new_process(planner.plans)
+    ]
+    return table(["code", "width", "planning", "estimate", "run"], rows)
+
+
+def hardware_list(*_):
+    return [f"- {line}" for line in in_new_process(planner.facts)]
+
+
+def write_section(title, lines):
+    """Replace what stands under this heading, up to the next blank line after it."""
+    page = DOCS / "performance.md"
+    before, heading, after = page.read_text().partition(f"### {title}\n\n")
+    page.write_text(before + heading + "\n".join(lines) + "\n\n" + after.partition("\n\n")[2])
+
+
+def main():
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("--install-peers", type=Path, metavar="FOLDER")
+    parser.add_argument("--peers", type=Path, metavar="FOLDER")
+    parser.add_argument("--long", action="store_true", help="also the jobs that take minutes")
+    parser.add_argument("--write", action="store_true", help="update docs/performance.md")
+    parser.add_argument(
+        "--only", nargs="*", default=[""], help="the tables whose titles hold a word"
+    )
+    options = parser.parse_args()
+    if options.install_peers:
+        for name, packages in PEER_PACKAGES.items():
+            venv.create(options.install_peers / name, with_pip=True)
+            subprocess.run(
+                [options.install_peers / name / "bin" / "pip", "install", *packages], check=True
+            )
+        return
+    sections = dict.fromkeys(SUITES, run_suite) | {"Plans": plan_table, "Hardware": hardware_list}
+    for title, section in sections.items():
+        if any(word in title for word in options.only):
+            lines = section(title, options)
+            print(f"### {title}\n", *lines, "", sep="\n", flush=True)
+            if options.write:
+                write_section(title, lines)
+
+
+if __name__ == "__main__":
+    main()
