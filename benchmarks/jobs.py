@@ -33,7 +33,7 @@ class Job:
     long: bool = False
     needs_corpus: bool = False
     planqtn: dict = field(default_factory=dict)
-    distance_peers: bool = False
+    distance_method: str = ""
 
 
 def records(name):
@@ -120,8 +120,9 @@ def network_job(name, make, family, size):
     return Job(name, lambda: make, enumerate_with(), planqtn={"family": family, "size": size})
 
 
-def distance_job(name, build, **options):
-    return Job(name, build, distances, distance_peers=True, **options)
+def distance_job(name, build, method="connectedClusterMW", **options):
+    """`method` is codedistance's fastest exact one for this kind of code."""
+    return Job(name, build, distances, distance_method=method, **options)
 
 
 CELLS = np.random.default_rng(0).integers(1, 3, (6, 6))
@@ -141,10 +142,15 @@ SUITES = {
         Job("d = 17, disguised", lambda: disguised(codes.rotated_surface(17)), enumerate_with(), 1),
         Job("the 748-qubit strip", lambda: codes.planar_surface(3, 150), enumerate_with()),
         Job(
-            "the best known [[32,0]] code",
-            lambda: best_known(lambda *nk: nk == (32, 0))[0],
+            "the best known [[30,0,12]] code",
+            lambda: best_known(lambda *nk: nk == (30, 0))[0],
             enumerate_with(),
             needs_corpus=True,
+        ),
+        Job(
+            "a random dense [[32,0]] code",
+            lambda: codes.random_code(32, 0, np.random.default_rng(0), 2000),
+            enumerate_with(),
         ),
         Job("`analyze`, Steane code", lambda: codes.STEANE, qenum.analyze, 50),
         Job("the same in a new process, with no cache", lambda: None, first_process),
@@ -233,6 +239,7 @@ SUITES = {
         distance_job(
             "best known codes with k > 0, in all",
             lambda: best_known(lambda n, k: k),
+            "BZDistMW",
             repeats=1,
             needs_corpus=True,
         ),

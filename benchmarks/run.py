@@ -26,8 +26,7 @@ PEER_PACKAGES = {
     "planqtn": ["planqtn==0.2.0", "cotengra==0.7.5"],
     "distance": ["qldpc==0.4.1", "codedistance==0.0.8"],
 }
-CODEDISTANCE_METHODS = ["connectedClusterMW", "BZDistMW"]
-PEER_LIMIT, PLANQTN_LIMIT = 60, 100
+PEER_LIMIT, PLANQTN_LIMIT = 60, 90
 
 
 def matrices(source):
@@ -49,7 +48,7 @@ def measure(suite, index):
     row = {"seconds": seconds, "memory": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024}
     if job.planqtn:
         row["answer"] = [[weight, count] for (weight,), count in result.A.items()]
-    if job.distance_peers:
+    if job.distance_method:
         row |= {"answer": [each.value for each in result], "codes": list(map(matrices, source))}
     if job.long and isinstance(result, qenum.Enumerators):
         pure = ((sum(e), b - result.A[e]) for e, b in result.B.items() if not any(e[1:]))
@@ -88,22 +87,21 @@ def run_peers(folder, jobs, rows):
                     tasks,
                 )
             )
-    if wanted := [i for i, job in enumerate(jobs) if job.distance_peers]:
-        small = {"codes": [matrices(codes.STEANE), matrices(codes.FIVE)]}
-        tasks = [{"codes": rows[i]["codes"], "limit": PEER_LIMIT} for i in wanted]
-        asks.append(("qLDPC", wanted, python["distance"], "qldpc", [small], tasks))
-        for method in CODEDISTANCE_METHODS:
-            warm_up, *own = (task | {"method": method} for task in [small, *tasks])
-            asks.append(
-                (
-                    f"codedistance, {method}",
-                    wanted,
-                    python["distance"],
-                    "codedistance",
-                    [warm_up],
-                    own,
-                )
-            )
+    if wanted := [i for i, job in enumerate(jobs) if job.distance_method]:
+        small = [matrices(codes.STEANE), matrices(codes.FIVE)]
+        warm_ups = [
+            {"codes": small, "method": m} for m in {jobs[i].distance_method for i in wanted}
+        ]
+        tasks = [
+            {
+                "codes": rows[i]["codes"],
+                "method": jobs[i].distance_method,
+                "limit": min(max(200 * rows[i]["seconds"], 10), PEER_LIMIT),
+            }
+            for i in wanted
+        ]
+        for name in ("qLDPC", "codedistance"):
+            asks.append((name, wanted, python["distance"], name.lower(), warm_ups, tasks))
     with ThreadPoolExecutor(2) as pool:
         answers = list(pool.map(lambda ask: ask_peer(*ask[2:]), asks))
     peers = {}

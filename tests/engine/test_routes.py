@@ -111,6 +111,16 @@ def test_half_the_points_suffice_for_the_cosets_of_an_even_group(seed):
     assert run(route) == listed(job, "scalar")
 
 
+@pytest.mark.parametrize("n", [2, 12, 14, 70])
+def test_a_quarter_of_the_points_suffice_for_a_self_complementary_code(n):
+    rows = np.random.default_rng(n).integers(0, 2, (8, n))
+    rows[:, 0] ^= rows.sum(axis=1) % 2
+    group = qenum.css(np.vstack([rows, np.ones(n, int)]), None).stabilizer.half(0)
+    job = Job(group, (((0,), (1,)),) * n)
+    route = Contraction(job, Chain.of(group, range(n)), RESOURCES)
+    assert route.points.mirrored and run(route) == run(Listing(job))
+
+
 def test_large_exponents_fall_back_to_full_modular_weights():
     group = qenum.as_code(random_code(6, 1, np.random.default_rng(0))).stabilizer
     job = Job(group, weighting_of({"X": 9, "Y": 1, "Z": 4}, pauli_basis(2), 6).legs)

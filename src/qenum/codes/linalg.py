@@ -11,8 +11,17 @@ class Echelon:
     def __init__(self, field: Field, rows: Iterable[int] = ()):
         self.field = field
         self.pivots: dict[int, int] = {}
+        if field.q > 2:
+            for row in rows:
+                self.insert(row)
+            return
+        # The same as `insert`, without a call for each row: small eliminations run by the thousand.
+        pivots = self.pivots
         for row in rows:
-            self.insert(row)
+            while row and (top := row.bit_length() - 1) in pivots:
+                row ^= pivots[top]
+            if row:
+                pivots[top] = row
 
     def __len__(self) -> int:
         return len(self.pivots)

@@ -9,6 +9,7 @@ from qenum.codes.field import pack_words, unpack_words
 from qenum.codes.group import Group
 
 _INTERPRETED_SITES = 20
+_LIGHT = 40
 _MAX_SITES = 6000
 
 
@@ -50,7 +51,9 @@ def sparsify(group: Group, stop: np.ndarray | None = None, patience: int = 2) ->
         if group.q == 2 and group.n <= 1000:
             rows = _reduce_pairs(group, rows)
         before, total = total, sum(map(group.weight, rows))
-        idle = idle + 1 if total > before * 0.999 else 0
+        # A random group has no light words, and only creeps.
+        progress = 0.999 if group.weight(rows[len(rows) // 4]) <= _LIGHT else 0.9
+        idle = idle + 1 if total > before * progress else 0
     return group.spanned_by(rows)
 
 

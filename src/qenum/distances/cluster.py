@@ -4,7 +4,7 @@ from functools import cached_property
 
 from qenum.distances.bounds import NEVER, Bounds, Method
 from qenum.engine.clusters import MAX_GRAPH_BITS, CheckGraph, tree_seconds
-from qenum.engine.tasks import Resources, run_tasks
+from qenum.engine.tasks import OutOfTime, Resources, run_tasks
 
 COUNTING_SECONDS = 1.0
 _KEPT_WORDS = 20_000
@@ -49,6 +49,8 @@ class ClusterSearch(Method):
         tasks = self.graph.shard_tasks(limit, seconds, enough, 1, 0, _KEPT_WORDS)
         nodes, count, words = 0, 0, []
         for _, result in run_tasks(tasks, resources, f"distance: weight {limit}"):
+            if not result[1] and not result[3]:
+                raise OutOfTime
             nodes, count = nodes + int(result[0]), count + int(result[1])
             if result[1]:
                 found = result[4:].reshape(-1, result[2]).tolist()

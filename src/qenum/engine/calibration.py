@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from qenum.engine.chain import Chain
 from qenum.engine.contraction import Contraction
 from qenum.engine.job import Route
 from qenum.engine.lanes import LaneSums, Sweep, kernel_seconds
@@ -13,7 +14,17 @@ from qenum.engine.plan import Plan
 from qenum.engine.tasks import Task
 
 _WORTH_SECONDS = 0.3
-_SAMPLE_WIDTH = 16
+_SAMPLE_STATES = 2**16
+
+
+def _narrow_sample(chain: Chain) -> Chain | None:
+    """The chain without the generators that would take its bond past the sample's width."""
+    widths, kept = np.zeros(chain.group.n, int), []
+    for span in chain.spans:
+        if chain.group.q ** (widths[span[0]].item() + 1) <= _SAMPLE_STATES:
+            widths[span[0] : span[1]] += 1
+            kept.append(span)
+    return replace(chain, spans=tuple(kept), sliced=()) if kept else None
 
 
 def _sample(route: Route) -> Task | None:
@@ -21,9 +32,8 @@ def _sample(route: Route) -> Task | None:
         group = route.job.group
         return Listing(replace(route.job, group=group.spanned_by(group.rows[:26]))).tasks()[0]
     if isinstance(route, Contraction):
-        chain = route.chain.narrowed(int(_SAMPLE_WIDTH / np.log2(route.job.group.q)))
+        chain = _narrow_sample(route.chain)
         if chain:
-            chain = replace(chain, sliced=())
             sweep = Sweep.of(chain, 0, np.zeros(chain.closed, np.int64))
             weights = np.full((8, 1, chain.group.alphabet), 100)
             moduli = np.full(8, min(int(route.points.limit), 2**50))

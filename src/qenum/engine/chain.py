@@ -10,6 +10,7 @@ from qenum.codes import linalg
 from qenum.codes.group import Group
 
 Span = tuple[int, int, int]
+_MAX_SLICES = 2**40
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,7 @@ class Chain:
         return (float(self._site_cells @ per_cell) + overhead) * float(min(self.slices, 2**500))
 
     def narrowed(self, width: int) -> "Chain | None":
-        """Slice generators until the bond has at most `width`, or None if open legs need more."""
+        """Slice generators until the bond has at most `width`, or None if that is hopeless."""
         chain = self
         while chain.width > width:
             first, last = chain._ends.T
@@ -97,7 +98,7 @@ class Chain:
             saving = np.concatenate([[0], np.cumsum(chain._site_cells / chain.cells)])
             inside = np.minimum(first, self.closed), np.minimum(last, self.closed)
             useful = (last < self.closed) & (relief[inside[1] + 1] > relief[inside[0] + 1])
-            if not useful.any():
+            if not useful.any() or chain.slices > _MAX_SLICES:
                 return None
             best = int(np.argmax(useful * (1 + saving[inside[1]] - saving[inside[0]])))
             spans = chain.spans[:best] + chain.spans[best + 1 :]

@@ -32,38 +32,25 @@ def non_zero(word: int, packing: tuple) -> int:
 
 @helper
 def _pick_check(
-    sums: np.ndarray, row: int, left: int, graph: tuple, packing: tuple, work: tuple
+    syndrome: np.ndarray, left: int, neighbours: np.ndarray, rest: np.ndarray, shape: tuple
 ) -> int:
-    """The unsatisfied check to branch on, or -1 if more than `left` of them share no column."""
-    starts, members, neighbours = graph[1], graph[2], graph[3]
-    banned, rest = work[2], work[3]
-    words = neighbours.shape[1]
+    """The first unsatisfied check, or -1 if more than `left` of them share no column."""
+    words, packing = shape
     for w in range(words):
-        rest[w] = non_zero(sums[row, w], packing)
-    first, needed = -1, 0
+        rest[w] = non_zero(syndrome[w], packing)
+    first = -1
     for w in range(words):
-        while rest[w]:
-            check = 64 * w + lowest_bit(rest[w])
-            needed += 1
-            if needed > left:
-                return -1
-            if first < 0:
-                first = check
-            for v in range(w, words):
-                rest[v] &= ~neighbours[np.uint64(check), v]
-    if left < 3:
-        return first
-    fewest = 1 << 60
-    for w in range(words):
-        bits = non_zero(sums[row, w], packing)
+        bits = rest[w]
         while bits:
-            other = 64 * w + lowest_bit(bits)
-            bits &= bits - 1
-            choices = 0
-            for at in range(starts[other], starts[other + 1]):
-                choices += banned[np.uint64(members[np.uint64(at)])] == 0
-            if choices < fewest:
-                first, fewest = other, choices
+            left -= 1
+            if left < 0:
+                return -1
+            check = 64 * w + lowest_bit(bits)
+            first = check if first < 0 else first
+            near = neighbours[np.uint64(check)]
+            bits &= ~near[w]
+            for v in range(w + 1, words):
+                rest[v] &= ~near[v]
     return first
 
 
@@ -74,52 +61,34 @@ def _block_site(banned: np.ndarray, column: int, letters: int, change: int) -> N
         banned[np.uint64(other)] += change
 
 
-@hot_kernel
-def search_clusters(
-    graph: tuple,
-    packing: tuple,
-    options: tuple,
-    work: tuple,
-    histogram: np.ndarray,
-    found: np.ndarray,
-    outcome: np.ndarray,
-    stop: np.ndarray,
-) -> None:
-    """Search one shard up to weight `limit`.
-
-    With a `histogram`, every word is counted under its key, in row 1 if its tag is not zero.
-    Without, a cluster ends at its first zero syndrome, and the lightest tagged words are found.
-    """
+@helper
+def _search(graph: tuple, options: tuple, work: tuple, results: tuple, shape: tuple) -> None:
     columns, starts, members, neighbours, keys, letters, max_flips = graph
     limit, shard, shards, enough, least_weight = options
-    sums, levels, banned, _, tried = work
-    words, size = neighbours.shape[1], columns.shape[1]
-    roots = len(starts) - 2
-    counting = histogram.shape[1] > 0
+    sums, levels, banned, rest, tried = work
+    histogram, found, outcome, stop = results
+    words, packing = shape
+    roots, counting = len(starts) - 2, histogram.shape[1] > 0
     depth = nodes = turn = top = 0
-    levels[0, _PLACE], levels[0, _END], levels[0, _BEGIN] = starts[roots], starts[roots + 1], 0
+    place, end = starts[roots], starts[roots + 1] if limit else starts[roots]
     while True:
-        place = levels[depth, _PLACE]
-        if place == levels[depth, _END]:
-            while top > levels[depth, _BEGIN]:
+        if place == end:
+            while top > levels[np.uint64(depth), _BEGIN]:
                 top -= 1
                 banned[np.uint64(tried[np.uint64(top)])] -= 1
             if depth == 0:
                 break
             depth -= 1
-            _block_site(banned, levels[depth, _COLUMN], letters, -1)
+            level = levels[np.uint64(depth)]
+            place, end = level[_PLACE], level[_END]
+            _block_site(banned, level[_COLUMN], letters, -1)
             continue
-        left = limit - depth - 1
-        if left < 0:
-            levels[depth, _PLACE] = levels[depth, _END]
-            continue
-        levels[depth, _PLACE] = place + 1
         column = np.uint64(members[np.uint64(place)])
+        place += 1
         if banned[column]:
             continue
         nodes += 1
-        if nodes & 0xFFF == 0 and stopped(stop):
-            return
+        left = limit - depth - 1
         if left:
             banned[column] = 1
             tried[np.uint64(top)] = column
@@ -128,41 +97,67 @@ def search_clusters(
             turn = turn + 1 if turn + 1 < shards else 0
             if turn != shard:
                 continue
+        before, after, added = sums[np.uint64(depth)], sums[np.uint64(depth + 1)], columns[column]
         flips = 0
         for w in range(words):
-            word = add_words(sums[depth, w], columns[column, w], packing)
-            sums[depth + 1, w] = word
+            word = add_words(before[w], added[w], packing)
+            after[w] = word
             flips += popcount(non_zero(word, packing))
         if flips > left * max_flips:
             continue
-        tag = 0
-        for w in range(words, size):
-            sums[depth + 1, w] = add_words(sums[depth, w], columns[column, w], packing)
-            tag |= sums[depth + 1, w]
-        levels[depth, _COLUMN] = column
-        levels[depth + 1, _KEY] = levels[depth, _KEY] + keys[column]
-        mine = depth >= SHARD_DEPTH - 1 or shard == 0
-        if flips == 0 and counting:
-            histogram[np.int64(tag != 0), levels[depth + 1, _KEY]] += mine
-            if left < least_weight:
-                continue
-        elif flips == 0:
-            if tag != 0 and mine:
-                if depth + 1 < outcome[LIGHTEST]:
-                    outcome[LIGHTEST], outcome[FOUND] = depth + 1, 0
-                if depth + 1 == outcome[LIGHTEST]:
-                    for i in range(depth + 1 if outcome[FOUND] < len(found) else 0):
-                        found[outcome[FOUND], i] = levels[i, _COLUMN]
-                    outcome[FOUND] += 1
-                if depth + 1 <= enough:
-                    return
-            continue
-        _block_site(banned, np.int64(column), letters, 1)
-        check = roots if flips == 0 else _pick_check(sums, depth + 1, left, graph, packing, work)
+        check = _pick_check(after, left, neighbours, rest, shape) if flips else roots
         if check < 0:
-            _block_site(banned, np.int64(column), letters, -1)
             continue
+        if stopped(stop):
+            return
+        tag = 0
+        for w in range(words, len(added)):
+            after[w] = add_words(before[w], added[w], packing)
+            tag |= after[w]
+        level, below = levels[np.uint64(depth)], levels[np.uint64(depth + 1)]
+        level[_PLACE], level[_END], level[_COLUMN] = place, end, column
+        below[_KEY], below[_BEGIN] = level[_KEY] + keys[column], top
+        if flips == 0:
+            mine = depth >= SHARD_DEPTH - 1 or shard == 0
+            if counting:
+                histogram[np.int64(tag != 0), below[_KEY]] += mine
+            elif tag != 0 and mine:
+                _record(levels, depth + 1, found, outcome)
+                if depth < enough:
+                    return
+            if not counting or left < least_weight:
+                continue
+        _block_site(banned, np.int64(column), letters, 1)
         depth += 1
-        levels[depth, _PLACE], levels[depth, _END] = starts[check], starts[check + 1]
-        levels[depth, _BEGIN] = top
+        place, end = starts[np.uint64(check)], starts[np.uint64(check + 1)]
     outcome[NODES], outcome[FINISHED] = nodes, 1
+
+
+@helper
+def _record(levels: np.ndarray, weight: int, found: np.ndarray, outcome: np.ndarray) -> None:
+    if weight < outcome[LIGHTEST]:
+        outcome[LIGHTEST], outcome[FOUND] = weight, 0
+    if weight == outcome[LIGHTEST]:
+        for i in range(weight if outcome[FOUND] < len(found) else 0):
+            found[outcome[FOUND], i] = levels[i, _COLUMN]
+        outcome[FOUND] += 1
+
+
+@hot_kernel
+def search_clusters(
+    graph: tuple, packing: tuple, options: tuple, work: tuple, results: tuple
+) -> None:
+    """Search one shard up to a weight limit.
+
+    With a histogram, every word is counted under its key, in row 1 if its tag is not zero.
+    Without, a cluster ends at its first zero syndrome, and the lightest tagged words are found.
+    """
+    words = graph[3].shape[1]
+    binary = np.int64(2), np.int64(1), np.int64(-1), np.int64(-1)
+    # With a constant length, the loops over a syndrome's words unroll.
+    if packing[0] == 2 and words == 2:
+        _search(graph, options, work, results, (np.int64(2), binary))
+    elif packing[0] == 2 and words == 3:
+        _search(graph, options, work, results, (np.int64(3), binary))
+    else:
+        _search(graph, options, work, results, (words, packing))

@@ -10,7 +10,7 @@ from qenum.codes.group import Group
 from qenum.engine.job import Job, Route, Tally
 from qenum.engine.tasks import Resources, Task, run_tasks, task_count
 
-SECONDS_PER_NODE = 1.5e-8
+SECONDS_PER_NODE = 3e-8
 MAX_GRAPH_BITS = 2**33
 
 
@@ -59,13 +59,16 @@ class CheckGraph:
         q, letters = checks.q, checks.alphabet - 1
         count = checks.n * letters
         syndromes, tagged = (letter_pairings(g).reshape(count, len(g.rows)) for g in (checks, tags))
-        columns = np.hstack([pack_digits(syndromes, q), pack_digits(tagged, q)])
-        _, bits, _, tops = packing_of(q)
+        _, bits, ones, tops = packing_of(q)
         per_word = 64 if q == 2 else 63 // bits
-        words = -(-len(checks.rows) // per_word)
+        words = max(-(-len(checks.rows) // per_word), 2)
+        packed = pack_digits(
+            np.pad(syndromes, ((0, 0), (0, words * per_word - len(checks.rows)))), q
+        )
+        columns = np.hstack([packed, pack_digits(tagged, q)])
         rows, members = np.nonzero(syndromes.T)
         places = rows // per_word * 64 + rows % per_word * bits + bits - 1
-        touched = columns[:, :words] if q == 2 else pack_digits(syndromes > 0, q) << bits - 1 & tops
+        touched = packed if q == 2 else packed + (tops - ones) & tops
         neighbours = np.zeros((64 * words, words), np.int64)
         np.bitwise_or.at(neighbours, places, touched[members])
         roots = np.flatnonzero(tagged.any(axis=1)) if keys is None else np.arange(count)
@@ -111,7 +114,7 @@ def _search_shard(
     outcome = np.array([0, 0, limit + 1, 0])
     options = limit, shard, shards, enough, least_weight
     search_clusters(
-        graph.arrays, packing_of(graph.q), options, work, histogram, found, outcome, stop
+        graph.arrays, packing_of(graph.q), options, work, (histogram, found, outcome, stop)
     )
     words = found[: outcome[FOUND], : outcome[LIGHTEST]]
     return np.concatenate([outcome, histogram.reshape(-1), words.reshape(-1)])
@@ -171,7 +174,7 @@ class LightWords(Route):
             if not any(result[4:].any() for result in results):
                 self.least_weight = limit + 1
         # Unlike the tree of a distance search, this one grows faster as products of words come in.
-        return 4 * tree_seconds(nodes, self.limit) + 1e-3
+        return 2 * tree_seconds(nodes, self.limit) + 1e-3
 
     def _tasks(self, limit: int, seconds: float) -> list[Task]:
         return self.graph.shard_tasks(limit, seconds, 0, self.least_weight, self.key_count, 0)

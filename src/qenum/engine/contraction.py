@@ -5,6 +5,8 @@ import math
 import numpy as np
 
 from qenum.algebra import polynomials
+from qenum.algebra.polynomials import Terms
+from qenum.codes import linalg
 from qenum.engine import modular
 from qenum.engine.chain import Chain
 from qenum.engine.job import (
@@ -26,6 +28,7 @@ class Points:
 
     Attributes:
         squared: Each polynomial is even or odd, so half the points suffice.
+        mirrored: It also reads the same backwards, as the group holds the word of all ones.
     """
 
     def __init__(self, job: Job, fan: float = 4):
@@ -38,6 +41,14 @@ class Points:
             and not (group.arity == 2 and job.offset and any(group.pairings([job.offset])))
         )
         self.degrees = [(job.total_degree + 1) // 2] if self.squared else job.degrees
+        self.mirrored = (
+            self.squared
+            and group.arity == 1
+            and group.n <= modular.MAX_MIRRORED_SITES
+            and not (job.offset or job.open_sites)
+            and (1 << group.n) - 1 in linalg.Echelon(group.field, group.rows)
+        )
+        self.degrees = [group.n // 4] if self.mirrored else self.degrees
         self.total = self.degrees[0] if self.squared else job.total_degree
         self.count = count_exponents(self.degrees, self.total)
         self.bits = len(group.rows) * math.log2(group.q)
@@ -112,6 +123,10 @@ class Contraction(Route):
         job, squared, primes = self.job, self.points.squared, self.primes
         patterns = self.sweep.patterns(self.chain)
         values = self.sums.totals().reshape(len(patterns), -1, len(primes))
+        if self.points.mirrored:
+            counts = modular.palindrome(values[0], job.group.n // 2, primes)
+            terms: Terms = {(2 * power,): count for power, count in enumerate(counts) if count}
+            return {(): polynomials.truncated(terms, job.max_degree)}
         offset_weight = job.group.weight(job.offset)
         odd = [squared * (offset_weight + sum(map(bool, each[0]))) % 2 for each in patterns]
         for index in np.flatnonzero(odd).tolist():

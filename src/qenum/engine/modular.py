@@ -10,6 +10,8 @@ import numpy as np
 from qenum.engine.layout import EXACT_LIMIT
 
 LARGEST_PRIME = 2**50
+# Up to here no product of two squared nodes reaches a prime, so no two nodes are reciprocals.
+MAX_MIRRORED_SITES = 240
 
 
 def primes_below(limit: int, step: int = 2) -> Iterator[int]:
@@ -56,6 +58,20 @@ def nodes_for(count: int, squared: bool) -> np.ndarray:
     """The smallest integers that are distinct, or that have distinct squares."""
     steps = np.arange(count)
     return steps if squared else (steps + 1) // 2 * (1 - 2 * (steps % 2 == 0))
+
+
+def palindrome(values: np.ndarray, degree: int, primes: Sequence[int]) -> list[int]:
+    """The coefficients of a palindromic polynomial, from its values at 0, 1, 4, 9, ..."""
+    import flint
+
+    half = range(degree // 2 + 1)
+    rows = [[sum(z ** (2 * power) for power in {j, degree - j}) for j in half] for z in half]
+    solved = [
+        flint.nmod_mat(rows, p).solve(flint.nmod_mat(len(half), 1, column, p)).entries()
+        for p, column in zip(primes, values.T.tolist())
+    ]
+    counts = reconstruct(np.array([list(map(int, each)) for each in solved]).T, primes)
+    return [counts[min(power, degree - power)] for power in range(degree + 1)]
 
 
 def fibres_of(points: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:

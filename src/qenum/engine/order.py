@@ -47,14 +47,14 @@ def find_chain(
 ) -> Chain:
     """The same input gives the same search: its effort is counted, never timed."""
     best = _best_plain_chain(group, hint)
-    round_seconds = _round_seconds(group, 4) if group.q == 2 else 1e-6 * group.n**2
+    round_seconds = _round_seconds(group, 4) if group.q == 2 else 1e-7 * group.n**2
     floor = _LEAST_SEARCH_SECONDS if group.n > 4 and best.width > 3 else 0
     if max(stakes.budget(best.cells), floor) < 4 * round_seconds and best.width < 24:
         return best
     sparse = sparsify(group, resources.stop)
     resources.check_time()
     best = min(best, _best_plain_chain(sparse, hint), key=_chain_score)
-    if group.n > _MAX_BEAM_SITES:
+    if group.n > _MAX_BEAM_SITES or 4 * round_seconds > max(stakes.budget(best.cells), floor):
         return best
     affinity = _affinity(sparse)
     if group.q > 2:

@@ -12,7 +12,7 @@ from qenum.engine import machine
 from qenum.engine.chain import Chain
 from qenum.engine.job import BYTES_PER_TERM, Route, as_float, count_exponents, threads_that_fit
 from qenum.engine.order import Stakes, find_chain
-from qenum.engine.pieces import Piece, PlacedPiece, Query, split
+from qenum.engine.pieces import Piece, PlacedPiece, Query, is_tiny, split
 from qenum.engine.routes import PiecePlan, plan_piece
 from qenum.engine.tasks import Resources
 
@@ -115,14 +115,21 @@ class Plan:
         memory_limit = self.resources.memory
         if self.seconds <= time_limit and self.memory <= memory_limit:
             return
-        if self.seconds > time_limit:
-            cause = f"would take about {machine.seconds_text(self.seconds)}, over the limit of "
-            cause += machine.seconds_text(time_limit)
-            mend = "raise time_limit, or use a cluster with executor="
-        else:
-            cause = f"would need about {machine.bytes_text(self.memory)}, over the limit of "
-            cause += machine.bytes_text(memory_limit)
-            mend = "raise memory_limit"
+        seconds, memory = machine.seconds_text, machine.bytes_text
+        estimate = f"about {seconds(self.seconds)}" if self.seconds < 3e16 else "billions of years"
+        over = [
+            (
+                self.seconds > time_limit,
+                f"take {estimate}",
+                seconds(time_limit),
+            ),
+            (self.memory > memory_limit, f"need about {memory(self.memory)}", memory(memory_limit)),
+        ]
+        causes = (f"{cost}, over the limit of {limit}" for is_over, cost, limit in over if is_over)
+        cause = "would " + ", and ".join(causes)
+        mend = "raise time_limit, or use a cluster with executor="
+        if self.memory > memory_limit or self.slices > 1000:
+            mend = "raise memory_limit" + " and time_limit" * (self.seconds > time_limit)
         smaller = "qenum.enumerators(..., max_weight=w) for the low weights only"
         if self.query.max_weight is not None:
             smaller = "a lower max_weight"
@@ -148,6 +155,9 @@ class Plan:
 def make_plan(code: Code, query: Query, resources: Resources, time_limit: float) -> Plan:
     placed = split(code, query)
     plans: dict[Piece, PiecePlan] = {}
+    plan = Plan(code, query, placed, plans, resources)
+    if not is_tiny(code) and plan._result_terms * BYTES_PER_TERM > resources.memory:
+        time_limit = 0
     for each in placed:
         if each.piece not in plans:
             place = {site: index for index, site in enumerate(each.sites)}
@@ -155,4 +165,4 @@ def make_plan(code: Code, query: Query, resources: Resources, time_limit: float)
             plans[each.piece] = plan_piece(
                 each.piece, resources, time_limit * resources.workers, hint
             )
-    return Plan(code, query, placed, plans, resources)
+    return plan
