@@ -144,6 +144,14 @@ def test_qiskit_circuits_that_measure_through_ancillas(generators, rounds, fresh
     assert same_group(qenum.as_code(extraction(generators, rounds, fresh, readout)), generators)
 
 
+@pytest.mark.parametrize("rounds", [1, 2])
+def test_rounds_between_an_encoder_and_a_decoder(rounds):
+    encoder = qenum.as_code(FIVE).to_qiskit_encoder()
+    circuit = extraction(FIVE, rounds, True, False).compose(encoder, range(5), front=True)
+    assert same_group(qenum.as_code(circuit), FIVE)
+    assert same_group(qenum.as_code(circuit.compose(encoder.inverse(), range(5))), FIVE)
+
+
 def test_an_encoder_that_is_measured_is_refused():
     circuit = qenum.as_code(STEANE).to_qiskit_encoder()
     circuit.measure_all()

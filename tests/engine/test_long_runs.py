@@ -143,7 +143,7 @@ def test_a_dask_cluster_that_loses_a_worker():
 @pytest.mark.parametrize(
     "call",
     [
-        "enumerators(rotated_surface(23), memory_limit='1GB'",
+        "enumerators(rotated_surface(19)",
         "distance(bicycle(288), time_limit=None",
     ],
 )

@@ -129,9 +129,9 @@ def test_large_exponents_fall_back_to_full_modular_weights():
     assert run(route) == run(Listing(job))
 
 
-def test_a_long_group_is_listed_across_several_words():
-    rng = np.random.default_rng(1)
-    group = qenum.css(rng.integers(0, 2, (15, 150)), None).stabilizer
-    job = Job(group, weighting_of("scalar", pauli_basis(2), 150).legs)
+@pytest.mark.parametrize(("rows", "n"), [(15, 150), (11, 600)])
+def test_a_long_group_is_listed_across_several_words(rows, n):
+    group = qenum.css(np.random.default_rng(1).integers(0, 2, (rows, n)), None).stabilizer
+    job = Job(group, weighting_of("scalar", pauli_basis(2), n).legs)
     assert Listing(job).compiled
-    assert run(Listing(job)) == run(Contraction(job, Chain.of(group, range(150)), RESOURCES))
+    assert run(Listing(job)) == run(Contraction(job, Chain.of(group, range(n)), RESOURCES))

@@ -11,7 +11,16 @@ from typing import Any
 
 from qenum.adapters import program as programs
 from qenum.adapters.paulis import from_stim
-from qenum.adapters.program import LOCAL, MEASURE, MEASURE_JOINT, RESET, Operation, Program
+from qenum.adapters.program import (
+    JOINT,
+    LOCAL,
+    MEASURE,
+    MEASURE_JOINT,
+    RESET,
+    TICK,
+    Operation,
+    Program,
+)
 from qenum.adapters.roles import Timeline, find_data_qubits, without_data_collapse
 from qenum.adapters.tracking import Segment, Tracker
 from qenum.codes import export, pauli
@@ -77,6 +86,11 @@ def _joined(past: Group, future: Group) -> Group:
 
 
 def _between_rounds(program: Program, qubits: list[int], data: list[int], gauge: bool) -> Group:
+    # What follows the last measurement is a decoder or a change of basis for the readout.
+    while (
+        program and isinstance(program[-1], Operation) and program[-1].kind in (LOCAL, JOINT, TICK)
+    ):
+        program = program[:-1]
     forward = Tracker(qubits, data, every_layer=gauge)
     backward = Tracker(qubits, qubits, backwards=True)
     forward.run(program)
@@ -117,14 +131,17 @@ def _between_rounds(program: Program, qubits: list[int], data: list[int], gauge:
 
 
 def _returns(first: Group, last: Group, segments: Sequence[Segment], data: list[int]) -> bool:
-    """Whether the round's one-qubit gates alone carry what it measures to what it leaves."""
+    """Whether the gates on the data alone carry what the round measures to what it leaves."""
     import stim
 
     place = {qubit: index for index, qubit in enumerate(data)}
-    local = stim.Circuit()
-    for operation in (operation for segment in segments for operation in segment):
-        if operation.kind == LOCAL:
-            local.append(operation.name, [place[q] for (q,) in operation.groups if q in place])
+    gates = (
+        operation.only([place.keys() >= set(group) for group in operation.groups])
+        for segment in segments
+        for operation in segment
+        if operation.kind in (LOCAL, JOINT)
+    )
+    local = stim.Circuit("\n".join(gate.text(place, False) for gate in gates))
     strings = export.stim_strings(first, [pauli.plain(first.field, row) for row in first.rows])
     moved = first.spanned_by(from_stim(string.after(local))[0] for string in strings)
     return moved.canonical() == last.canonical()

@@ -10,6 +10,7 @@ from qenum.codes.errors import CodeError
 
 _MAX_TITLE_LINES = 12
 _DECORATION = re.compile(r"[\[\]\"'“”‘’{}()<>⟨⟩]")
+_PARAMETERS = re.compile(r"\[\[ *\d+ *, *\d+ *(, *\d+ *)?\]\]")
 _SEPARATORS = re.compile(r"[,;\s]+")
 _NUMBER = r"[+-]?\d+(?:\.\d*)?(?:[eE][+-]?\d+)?"
 _NUMERIC_LINE = re.compile(r"[\d\s,;|.+\-eE]*\d[\d\s,;|.+\-eE]*")
@@ -19,7 +20,9 @@ _RULE = re.compile(r"[-=+|,;:\s]*|```\w*")
 
 def read_table(text: str) -> np.ndarray | list[Parsed]:
     """A matrix or a list of Paulis, whichever the last line is."""
-    lines = [(number, _DECORATION.sub(" ", line).strip()) for number, line in content_lines(text)]
+    lines = content_lines(text)
+    lines[:-1] = [(number, _PARAMETERS.sub("parameters", line)) for number, line in lines[:-1]]
+    lines = [(number, _DECORATION.sub(" ", line).strip()) for number, line in lines]
     lines = [line for line in lines if not _RULE.fullmatch(line[1])]
     if not lines:
         raise CodeError("The file holds no generators.")

@@ -2,6 +2,7 @@
 
 import numbers
 import operator
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -213,9 +214,8 @@ class Enumerator:
         words = []
         for exponents, value in self.items()[:max_terms]:
             powers = [v if e == 1 else f"{v}^{e}" for v, e in zip(self.variables, exponents) if e]
-            words.append(
-                " ".join(powers if value == 1 and powers else [short_text(value), *powers])
-            )
+            word = " ".join([short_text(value), *powers])
+            words.append(re.sub(r"^(-?)1 ", r"\1", word))
         text = " + ".join(words).replace("+ -", "- ") or "0"
         if len(self.terms) > max_terms:
             text += f" + ... ({len(self.terms) - max_terms:,} more terms)"

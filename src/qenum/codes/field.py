@@ -23,6 +23,9 @@ class Field:
         self.bits = 1 if q == 2 else 16
         self.mask = (1 << self.bits) - 1
 
+    def __repr__(self) -> str:
+        return f"Field({self.q})"
+
     def __reduce__(self) -> tuple:
         return field_of, (self.q,)
 

@@ -183,12 +183,17 @@ def network_enumerators(
     arrays = block.array.transpose(0, *(1 + block.indices.index(leg) for leg in output), -1)
     raw = []
     for array in arrays.reshape(2, -1, len(block.monomials)):
-        noise = (
-            0 if array.dtype == object else 1e-14 * np.maximum.accumulate(abs(array).max(axis=0))
-        )
+        noise = 0 if array.dtype == object else _rounding_level(abs(array).max(axis=0))
         entries = dense.to_entries(array, block.monomials, basis.size, len(output), noise)
         raw.append(TensorEnumerator(entries, open_legs, weighting))
     return _normalised(raw, normalization)
+
+
+def _rounding_level(sizes: np.ndarray) -> np.ndarray:
+    """Coefficients span many orders, so one counts as zero only between two far larger ones."""
+    return 1e-14 * np.minimum(
+        np.maximum.accumulate(sizes), np.maximum.accumulate(sizes[::-1])[::-1]
+    )
 
 
 def _normalised(raw: list[TensorEnumerator], normalization: str) -> Enumerators:
