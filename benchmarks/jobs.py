@@ -195,7 +195,7 @@ SUITES = {
         network_job("`planar_surface(6)`", lambda: networks.planar_surface(6), "planar", 6),
         network_job(
             "`compass`, 7 by 7",
-            lambda: networks.compass(np.array(["", "X", "Z"])[CELLS]),
+            lambda: networks.compass(np.array(["", "Z", "X"])[CELLS]),
             "compass",
             CELLS.tolist(),
         ),

@@ -2,7 +2,14 @@ import numpy as np
 import pytest
 import stim
 import sympy
-from codes_for_tests import FIVE, random_qudit_code, random_tableau, rotated_surface, toric
+from codes_for_tests import (
+    FIVE,
+    from_supports,
+    random_qudit_code,
+    random_tableau,
+    rotated_surface,
+    toric,
+)
 from oracles import assert_close, projector, qudit_projector, unitary
 
 import qenum
@@ -204,6 +211,20 @@ def test_the_families_are_the_textbook_codes():
     assert qenum.enumerators(chequered).A == qenum.enumerators(rotated_surface(5)).A
     shor = qenum.enumerators(networks.compass(["XX", "XX"]), kind="double").A
     assert (shor[2, 0], shor[0, 6]) == (9, 3)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_compass_code_cuts_the_bacon_shor_stabilizers(seed):
+    cells = np.random.default_rng(seed).choice(["X", "Z"], (3, 4))
+    qubits = np.arange(20).reshape(5, 4).T
+
+    def pieces(grid, cuts):
+        for line, row in enumerate(cuts):
+            for columns in np.split(np.arange(grid.shape[1]), np.flatnonzero(row) + 1):
+                yield grid[line : line + 2, columns].ravel()
+
+    expected = from_supports(20, pieces(qubits, cells == "X"), pieces(qubits.T, cells.T == "Z"))
+    assert qenum.as_code(networks.compass(cells)) == qenum.as_code(expected)
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -78,6 +78,7 @@ def planar_surface(rows: int, columns: int | None = None) -> Network:
     """The unrotated surface code, with Z distance `rows` and X distance `columns`.
 
     `planar_surface(4)` is the paper's [[25,1,4]] code and `planar_surface(3, 150)` its strip.
+    The qubits are numbered across the shorter side first.
     """
     rows, columns = (2 * side - 1 for side in _rectangle(rows, columns))
     return _lattice(
@@ -97,6 +98,7 @@ def compass(colouring: Sequence[Sequence[str]]) -> Network:
     The X gauge operators join vertical neighbours. A cell "X" cuts the X stabilizer of its row in
     two, and a cell "Z" cuts the Z stabilizer of its column. A chequerboard gives the rotated
     surface code. The network is a planar surface code whose cell qubits end in stoppers.
+    Qubits are numbered row by row, or column by column if there are more columns than rows.
     """
     cells = [[str(cell).upper() for cell in row] for row in colouring]
     if (
