@@ -236,6 +236,14 @@ def test_the_tanner_network_of_any_checks(seed):
     assert qenum.as_code(networks.tanner(qutrits)) == qutrits
 
 
+def test_a_logical_leg_can_be_left_open():
+    network = qenum.Network()
+    network.add("a", legos.perfect())
+    assert qenum.as_code(network).k == 1
+    network.mark_physical(("a", 5))
+    assert list(qenum.enumerators(network).A) == [1, 0, 0, 0, 45, 0, 18]
+
+
 def test_a_bad_call_leaves_the_network_as_it_was():
     network = qenum.Network()
     network.add("a", legos.perfect())
