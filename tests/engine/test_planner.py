@@ -79,6 +79,12 @@ def test_threads_are_given_up_before_a_long_lattice_is_sliced():
     assert (wide.threads, tight.threads, tight.slices) == (8, 2, 1)
 
 
+def test_the_check_runs_when_one_bond_just_fits():
+    code = qenum.as_code(rotated_surface(13))
+    limit = qenum.plan(code, threads=1).memory * 1.1
+    assert qenum.enumerators(code, threads=1, memory_limit=limit).checks["macwilliams"]
+
+
 def test_the_lightest_logicals_of_a_large_surface_code():
     assert qenum.analyze(rotated_surface(13)).distance.count == 106_496
 

@@ -114,7 +114,8 @@ def plan_piece(
     chain = find_chain(job.group, stakes, resources, hint)
     plan, dual_job, dual_chain = _on_chain(piece, chain, resources)
     seconds = sum(_price(route, resources) for route in plan.routes)
-    options: list[Route] = [DualAtRandomPoints(piece, dual_chain, resources)]
+    reserved = sum(route.result_memory for route in plan.routes)
+    options: list[Route] = [DualAtRandomPoints(piece, dual_chain, resources, reserved)]
     if transforms:
         options.append(Listing(dual_job))
     check = min(options, key=lambda route: _price(route, resources))

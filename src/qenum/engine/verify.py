@@ -31,8 +31,8 @@ class DualAtRandomPoints(Route):
 
     method = "check"
 
-    def __init__(self, piece: Piece, chain: Chain, resources: Resources):
-        self.piece, self.chain = piece, fit_memory(chain, resources, resources.memory // 4)
+    def __init__(self, piece: Piece, chain: Chain, resources: Resources, reserved: int):
+        self.piece, self.chain = piece, fit_memory(chain, resources, reserved)
         self.seconds = sweep_seconds(self.chain, 1) + 1e-3
         self.task_memory = state_bytes(self.chain)
 
