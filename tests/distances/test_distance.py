@@ -1,3 +1,4 @@
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -19,6 +20,7 @@ from oracles import check_witness
 
 import qenum
 from qenum.distances.code_distance import CodeSearch
+from qenum.distances.strategy import Solver
 
 
 @pytest.mark.parametrize(
@@ -86,6 +88,19 @@ def test_claims():
     assert high.claim == low.claim == "refuted" and not high.ok
     assert f"{high.distance.witness_text()} is a logical of weight 3" in " ".join(str(high).split())
     assert "no logical is lighter than 3" in str(low)
+
+
+def test_a_slow_machine_runs_the_same_checks(monkeypatch):
+    advance, now, delay = Solver.advance, time.monotonic, [0]
+
+    def slow_step(self, goal):
+        delay[0] += 3
+        advance(self, goal)
+
+    monkeypatch.setattr(Solver, "advance", slow_step)
+    monkeypatch.setattr(time, "monotonic", lambda: now() + delay[0])
+    report = qenum.analyze(rotated_surface(25), time_limit=3000, memory_limit="200MB")
+    assert delay[0] and report.A is None and report.checks["second method"]
 
 
 def test_a_second_method_confirms_a_wide_code():

@@ -25,6 +25,7 @@ from qenum.report.report import Report
 
 # The enumerators are started if their estimate fits the first share, and stopped at the second.
 _PLANNED_SHARE, _ENUMERATOR_SHARE = 0.5, 0.8
+# Estimated seconds, never the clock's: a slow machine or a first compilation drops no check.
 _SECOND_METHOD_SECONDS = 2.0
 _SUBSYSTEM_NOTE = (
     "A counts the stabilizer, the centre of the gauge group, and B all that commutes with it."
@@ -124,8 +125,7 @@ def _code_report(code: Code, seed: int, resources: Resources, start: float, limi
     if gap:
         distance = _with_enumerators(distance, *gap, checks)
     elif distance.exact and distance.upper > 1:
-        deadline = min(start + limit, time.monotonic() + _SECOND_METHOD_SECONDS)
-        checks |= _second_method(search, distance, seed, resources.quiet().until(deadline))
+        checks |= _second_method(search, distance, seed, resources.quiet().until(start + limit))
     return Report(
         code.n,
         code.k,
@@ -168,6 +168,7 @@ def _second_method(search: CodeSearch, first: Distance, seed: int, resources: Re
             resources,
             banned=banned,
             patience=_SECOND_METHOD_SECONDS / 2,
+            effort=_SECOND_METHOD_SECONDS / len(search.problems),
             known=first.n,
             counting=False,
         )

@@ -66,6 +66,11 @@ class Solver:
             method.step(self.resources)
 
     @property
+    def effort(self) -> float:
+        """The estimated seconds of all the steps so far."""
+        return self.spent + self._upper_spent
+
+    @property
     def _upper_spent(self) -> float:
         return self.sets.spent + self.decoder.spent
 
@@ -102,6 +107,7 @@ def solve(
     patience: float = NEVER,
     known: int = 0,
     counting: bool = True,
+    effort: float = NEVER,
 ) -> None:
     """Close the least distance of the problems first, and then each of the others.
 
@@ -109,6 +115,8 @@ def solve(
         patience: Give up on a step estimated to take longer than this, once a witness of weight
             `known` or less is in hand.
         known: A lower bound that the caller has from elsewhere.
+        effort: Give up a problem once its steps add up to this many estimated seconds. Unlike a
+            deadline, this ends at the same step on every machine.
     """
     solvers = []
     for bounds in problems:
@@ -126,7 +134,8 @@ def solve(
         if settled:
             allowed = min(allowed, resources.seconds_left * resources.workers)
         coming = solver.seconds_to(solver.bounds.lower + 1)
-        if coming > allowed or (coming == NEVER and solver.sets.round_seconds > 4):
+        hopeless = coming == NEVER and solver.sets.round_seconds > 4
+        if coming > allowed or hopeless or solver.effort > effort:
             solvers.remove(solver)
         else:
             solver.advance(goal)
