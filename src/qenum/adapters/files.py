@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from qenum.adapters import sparse_files
+from qenum.adapters import qasm_gates, sparse_files
 from qenum.adapters.paulis import Parsed
 from qenum.adapters.program import MAX_CIRCUIT_QUBITS
 from qenum.adapters.sparse_files import SparseFile
@@ -138,9 +138,9 @@ def _read_qasm(text: str) -> Any:
         )
     if header and header[1] == "2":
         qasm2 = import_qiskit("qiskit.qasm2")
-        legacy = qasm2.LEGACY_CUSTOM_INSTRUCTIONS
+        known = qasm_gates.custom_instructions(text)
         return _read_qiskit(
-            "OpenQASM 2", lambda: qasm2.loads(text, include_path=(), custom_instructions=legacy)
+            "OpenQASM 2", lambda: qasm2.loads(text, include_path=(), custom_instructions=known)
         )
     import_qiskit("qiskit_qasm3_import")
     return _read_qiskit("OpenQASM 3", lambda: import_qiskit("qiskit.qasm3").loads(text))
