@@ -1,10 +1,11 @@
 """Translate a Clifford `QuantumCircuit`, measurements included, into a stim circuit."""
 
-import functools
-from collections.abc import Sequence
+from collections.abc import Iterable, Sized
+from numbers import Real
 from typing import Any
 
-from qenum.adapters.encoders import as_tableau
+from qenum.adapters import qiskit_gates
+from qenum.adapters.qiskit_gates import Step, Tableaux, classes, is_standard, steps_of
 from qenum.adapters.rotations import CliffordWriter, not_clifford
 from qenum.codes.errors import CodeError
 from qenum.codes.export import import_qiskit
@@ -16,90 +17,146 @@ _GATES = {name: name.upper() for name in _SAME_NAME} | {
     "sx": "SQRT_X",
     "sxdg": "SQRT_X_DAG",
 }
-_IGNORED = {"delay", "global_phase", "quantum_channel", "kraus"}
 
 
 def to_stim_circuit(circuit: Any) -> Any:
     """Barriers become TICKs. Paulis under a classical condition are corrections, and dropped."""
+    tableaux = Tableaux()
     try:
-        return _written(circuit)
+        return _Translator(circuit.num_qubits, tableaux, merge=False).translate(circuit)
     except CodeError as error:
+        # Gates on a pair of qubits can make a Clifford though no two of their rotations cancel.
         try:
-            return _written(_resynthesised(circuit))
+            return _Translator(circuit.num_qubits, tableaux, merge=True).translate(circuit)
         except (CodeError, import_qiskit().exceptions.QiskitError):
             raise error from None
 
 
-def _resynthesised(circuit: Any) -> Any:
-    """The same unitary, with each two-qubit block in a form that is easy to follow."""
-    passes = import_qiskit("qiskit.transpiler.passes")
-    steps = [
-        passes.ConsolidateBlocks(force_consolidate=True),
-        passes.UnitarySynthesis(["rz", "sx", "x", "cz"]),
-    ]
-    return import_qiskit("qiskit.transpiler").PassManager(steps).run(circuit)
+def _depends_on_outcomes(operation: Any) -> CodeError:
+    return CodeError(
+        f"The circuit's '{operation.name}' block holds more than Pauli corrections, so its code "
+        "depends on the outcomes. Remove the block, or pass the stabilizers."
+    )
 
 
-def _written(circuit: Any) -> Any:
-    import stim
-
-    writer = CliffordWriter(circuit.num_qubits)
-    _translate(circuit, range(circuit.num_qubits), writer)
-    writer.settle()
-    return stim.Circuit("\n".join(writer.lines))
-
-
-@functools.cache
-def _standard_gates() -> dict[str, Any]:
-    return import_qiskit("qiskit.circuit.library").get_standard_gate_name_mapping()
+def _described(operation: Any, qubits: list[int]) -> str:
+    kinds, shown = classes(), getattr(operation, "base_op", operation)
+    values = getattr(shown, "params", ())
+    angles = ", ".join(str(v) for v in values if isinstance(v, Real | kinds.ParameterExpression))
+    modifiers = "" if shown is operation else f" with {operation.modifiers}"
+    return f"'{shown.name}{f'({angles})' if angles else ''}'{modifiers} on qubits {qubits}"
 
 
-def _translate(circuit: Any, qubits: Sequence[int], writer: CliffordWriter) -> None:
-    number = dict(zip(circuit.qubits, qubits))
-    for instruction in circuit.data:
-        operation, name = instruction.operation, instruction.operation.name
-        targets = [number[qubit] for qubit in instruction.qubits]
-        if name in _GATES and isinstance(operation, _standard_gates()[name].base_class):
-            writer.clifford(_GATES[name], targets)
-        elif name in ("measure", "reset"):
-            writer.collapse(name[0].upper(), targets[0])
-        elif name == "barrier":
-            writer.settle("TICK", whole=False)
-        elif name == "for_loop" and operation.params[1] not in operation.blocks[0].parameters:
-            if rounds := len(operation.params[0]):
-                writer.settle(f"REPEAT {rounds} {{")
-                _translate(operation.blocks[0], targets, writer)
-                writer.settle("}")
-        elif name == "box":
-            _translate(operation.blocks[0], targets, writer)
-        elif hasattr(operation, "blocks"):
-            inside = {each.operation.name for block in operation.blocks for each in block.data}
-            if not inside <= {"x", "y", "z", "id", "barrier"}:
-                raise CodeError(
-                    f"The circuit's '{name}' block holds more than Pauli corrections, so its code "
-                    "depends on the outcomes. Remove the block, or pass the stabilizers."
-                )
-            writer.settle(f"CX sweep[0] {targets[0]}")
-        elif name not in _IGNORED:
-            _translate_other(operation, targets, writer)
+class _Translator:
+    def __init__(self, n: int, tableaux: Tableaux, merge: bool):
+        self._writer, self._tableaux, self._merge = CliffordWriter(n), tableaux, merge
+        self._collapses = self._corrects = False
 
+    def translate(self, circuit: Any) -> Any:
+        self._steps(steps_of(circuit, range(circuit.num_qubits)))
+        return self._writer.finish()
 
-def _translate_other(operation: Any, targets: list[int], writer: CliffordWriter) -> None:
-    info = import_qiskit("qiskit.quantum_info")
-    failures = import_qiskit().exceptions.QiskitError, TypeError
-    angles = ", ".join(str(value) for value in operation.params if not getattr(value, "shape", ()))
-    origin = f"'{operation.name}{f'({angles})' if angles else ''}' on qubits {targets}"
-    try:
-        gates = as_tableau(info.Clifford(operation)).to_circuit()
-    except failures:
-        composite = operation.name not in _standard_gates() and operation.name != "unitary"
-        if composite and getattr(operation, "definition", None) is not None:
-            _translate(operation.definition, targets, writer)
+    def _steps(self, steps: Iterable[Step], origin: str = "", merge: bool = True) -> None:
+        """`origin` is the gate that an error blames, if the steps are Qiskit's parts of it."""
+        kinds, writer = classes(), self._writer
+        # Qiskit 2.0 has no such class, and nothing is an instance of an empty tuple.
+        product_measurement = getattr(kinds.library, "PauliProductMeasurement", ())
+        merged = qiskit_gates.merged_pairs(steps) if self._merge and merge else steps
+        for operation, qubits in merged:
+            if (name := _GATES.get(operation.name)) and is_standard(operation):
+                writer.clifford(name, qubits)
+            elif isinstance(operation, kinds.Measure):
+                self._collapses = True
+                writer.measure({qubits[0]: "Z"})
+            elif isinstance(operation, kinds.Reset):
+                self._collapses = True
+                writer.reset(qubits[0])
+            elif isinstance(operation, kinds.Barrier):
+                writer.tick()
+            elif isinstance(operation, product_measurement):
+                self._measure_product(operation, qubits)
+            elif isinstance(operation, kinds.ControlFlowOp):
+                self._control_flow(operation, qubits)
+            elif not qiskit_gates.is_idle(operation):
+                self._gate(operation, qubits, origin)
+
+    def _measure_product(self, operation: Any, qubits: list[int]) -> None:
+        # The public `pauli` method is younger than the class.
+        z, x, phase = operation._to_pauli_data()
+        letters = {q: "IXZY"[int(a) + 2 * int(b)] for q, a, b in zip(qubits, x, z) if a or b}
+        self._collapses = True
+        self._writer.measure(letters, negated=bool(phase), joint=True)
+
+    def _gate(self, operation: Any, qubits: list[int], origin: str) -> None:
+        if (gates := self._tableaux.gates(operation)) is not None:
+            for name, places in gates:
+                self._writer.clifford(name, [qubits[place] for place in places])
             return
-        if len(targets) > 1 or not hasattr(operation, "to_matrix") or operation.is_parameterized():
-            raise not_clifford(origin) from None
-        writer.rotate(info.Operator(operation).data, targets[0], origin)
-        return
-    for gate in gates:
-        for group in gate.target_groups():
-            writer.clifford(gate.name, [targets[target.value] for target in group])
+        matrix = qiskit_gates.matrix_of(operation)
+        blamed = origin or _described(operation, qubits)
+        if matrix is not None and len(qubits) == 1:
+            self._writer.rotate(matrix, qubits[0], blamed)
+            return
+        parts = None
+        if matrix is not None or not is_standard(operation):
+            parts = qiskit_gates.parts_of(operation, matrix)
+        if parts is None:
+            raise self._unreadable(operation, matrix, blamed)
+        if qiskit_gates.is_built_in(operation):
+            origin = blamed
+        placed = ((part, [qubits[place] for place in places]) for part, places in parts)
+        self._steps(placed, origin, merge=len(qubits) > 2 or matrix is None)
+
+    def _unreadable(self, operation: Any, matrix: Any, blamed: str) -> CodeError:
+        kinds, base = classes(), getattr(operation, "base_op", operation)
+        if isinstance(base, kinds.BreakLoopOp | kinds.ContinueLoopOp):
+            return CodeError(
+                f"The circuit's loop holds a '{base.name}', so its rounds are not all alike. "
+                "Write the rounds out, or pass the stabilizers."
+            )
+        if matrix is None and isinstance(base, kinds.Instruction) and base.is_parameterized():
+            return CodeError(
+                f"The gate {blamed} is not a Clifford gate while it has unbound parameters. Give "
+                "them values with assign_parameters."
+            )
+        if matrix is None and base is not operation:
+            return CodeError(
+                f"The gate {blamed} has no matrix of a workable size and cannot be taken apart. "
+                "Write it out in Clifford gates."
+            )
+        if matrix is None and not is_standard(operation):
+            return CodeError(
+                f"The operation {blamed} has neither a definition nor a matrix, so what it does "
+                "is unknown. Define it, or remove it."
+            )
+        return not_clifford(blamed)
+
+    def _control_flow(self, operation: Any, qubits: list[int]) -> None:
+        kinds = classes()
+        if isinstance(operation, kinds.BoxOp):
+            self._steps(steps_of(operation.blocks[0], qubits))
+        elif isinstance(operation, kinds.ForLoopOp) and isinstance(operation.params[0], Sized):
+            values, counter, body = operation.params
+            if isinstance(counter, kinds.Parameter) and counter in body.parameters:
+                for value in values:
+                    self._steps(steps_of(body.assign_parameters({counter: value}), qubits))
+            elif len(values):
+                with self._writer.repeat(len(values), qubits):
+                    self._steps(steps_of(body, qubits))
+        elif paulis := [p for body in operation.blocks for p in self._paulis(operation, body)]:
+            self._corrects = True
+            self._writer.correct([{qubits[q]: p for q, p in each.items()} for each in paulis])
+
+    def _paulis(self, operation: Any, body: Any) -> list[dict[int, str]]:
+        """Paulis that generate all that a conditional block can do. Raises if there is more."""
+        inner = _Translator(body.num_qubits, self._tableaux, self._merge)
+        try:
+            inner.translate(body)
+            if inner._collapses:
+                raise _depends_on_outcomes(operation)
+            pauli = inner._writer.unconditional().to_tableau().to_pauli_string()
+        except ValueError as error:
+            raise _depends_on_outcomes(operation) from error
+        if inner._corrects:
+            return [{qubit: letter} for qubit in range(body.num_qubits) for letter in "XZ"]
+        return [{q: "IXYZ"[pauli[q]] for q in pauli.pauli_indices()}] if pauli.weight else []

@@ -1,125 +1,209 @@
 """Write a Clifford circuit whose single gates need not be Cliffords.
 
 A transpiler leaves rotations by arbitrary angles that cancel a few gates later. So the circuit so
-far is held as a Clifford followed by pending Pauli rotations, and none may be left at the end.
+far is held as a Clifford circuit followed by pending Pauli rotations, and none may be left at the
+end. A rotation waits through any measurement or correction that it commutes with. It is dropped
+only where it cannot be seen: about a Pauli that is being measured or already has a value it is a
+phase, and on a qubit that is being reset it is erased.
 """
 
-import functools
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from qenum.adapters import unitaries
 from qenum.codes.errors import CodeError
 
-_TOLERANCE = 1e-7
-_PAULIS = np.array([[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])
+# Every gate visits every pending rotation, so a circuit far from a Clifford must fail early.
+_ROTATIONS_A_QUBIT, _SPARE_ROTATIONS = 6, 100
 
 
 def not_clifford(gate: str) -> CodeError:
     return CodeError(
-        f"The gate {gate} is not a Clifford gate, so the circuit defines no stabilizer code. For a "
-        "general state pass its Statevector to qenum.operator_enumerators."
+        f"The gate {gate} is not a Clifford gate, so the circuit defines no stabilizer code. If an "
+        "angle is meant to be a multiple of pi/2, give it in full. For a general state pass its "
+        "Statevector to qenum.operator_enumerators."
     )
 
 
-@functools.cache
-def _cliffords() -> dict[str, np.ndarray]:
-    """The 24 one-qubit gates, with stim's single-precision matrices rounded to the exact ones."""
+def _without_markers(lines: list[str]) -> Any:
     import stim
 
-    matrices = {}
-    for name, gate in stim.gate_data().items():
-        if gate.is_unitary and gate.is_single_qubit_gate:
-            rough = gate.tableau.to_unitary_matrix(endian="big").astype(complex)
-            exact = np.round(rough / rough.flat[np.argmax(abs(rough))])
-            matrices[name] = exact / np.sqrt(np.linalg.det(exact))
-    return matrices
+    return stim.Circuit("\n".join(line for line in lines if "sweep" not in line))
 
 
-@dataclass
+@dataclass(eq=False)
 class _Rotation:
-    """cos + i sin times the axis, a signed `stim.PauliString`."""
+    """exp(i angle axis / 2), where the axis is a signed `stim.PauliString`."""
 
     axis: Any
-    cos: float
-    sin: float
+    angle: float
     origin: str
 
 
 class CliffordWriter:
+    """Collects the lines of a stim circuit on n qubits. `finish` returns the circuit."""
+
     def __init__(self, n: int):
         self.n = n
-        self.lines: list[str] = [f"I {n - 1}"] if n else []
+        self._lines: list[str] = [f"I {n - 1}"] if n else []
         self._runs: dict[int, tuple[np.ndarray, str]] = {}
         self._pending: list[_Rotation] = []
+        self._simulator: Any = None
+        self._simulated = 0
 
     def clifford(self, name: str, qubits: list[int]) -> None:
         if len(qubits) == 1 and qubits[0] in self._runs:
-            self.rotate(_cliffords()[name], qubits[0], "")
+            before, origin = self._runs[qubits[0]]
+            self._runs[qubits[0]] = unitaries.cliffords()[name] @ before, origin
             return
         for qubit in qubits:
             self._close_run(qubit)
-        self.lines.append(" ".join([name, *map(str, qubits)]))
+        self._lines.append(" ".join([name, *map(str, qubits)]))
         if self._pending:
             import stim
 
-            gate = stim.Circuit(self.lines[-1])
+            gate = stim.Circuit(self._lines[-1])
             for rotation in self._pending:
-                rotation.axis = rotation.axis.after(gate)
+                if rotation.axis[qubits[0]] or rotation.axis[qubits[-1]]:
+                    rotation.axis = rotation.axis.after(gate)
 
     def rotate(self, matrix: np.ndarray, qubit: int, origin: str) -> None:
         """Any one-qubit gate. It joins the qubit's run of them."""
-        before, origin = self._runs.get(qubit) or (self._take_pending(qubit), origin)
+        before, origin = self._runs.get(qubit) or self._take_pending(qubit, origin)
         self._runs[qubit] = matrix @ before, origin
 
-    def collapse(self, name: str, qubit: int) -> None:
-        """A measurement or a reset, which a rotation about Z on its qubit cannot affect."""
-        self._close_run(qubit)
-        for rotation in list(self._pending):
-            if rotation.axis[qubit] == 3 and rotation.axis.weight == 1:
-                self._pending.remove(rotation)
-            elif rotation.axis[qubit]:
-                raise not_clifford(rotation.origin)
-        self.lines.append(f"{name} {qubit}")
-
-    def settle(self, line: str = "", whole: bool = True) -> None:
-        """Write a line that is no gate. With `whole`, all before it must be a Clifford."""
-        for qubit in list(self._runs):
+    def measure(self, letters: dict[int, str], negated: bool = False, joint: bool = False) -> None:
+        """Measure Z on one qubit or, with `joint`, any product of Paulis."""
+        for qubit in letters:
             self._close_run(qubit)
-        if whole and self._pending:
-            raise not_clifford(self._pending[0].origin)
-        self.lines.append(line)
+        if self._pending:
+            pauli = self._string(letters)
+            self._clear(lambda axis: not axis.commutes(pauli))
+            self._pending = [r for r in self._pending if (r.axis * pauli).weight]
+        product = "*".join(f"{letter * joint}{qubit}" for qubit, letter in letters.items())
+        self._lines.append(f"{'MPP' if joint else 'M'} {'!' * negated}{product}")
 
-    def _take_pending(self, qubit: int) -> np.ndarray:
-        for index in reversed(range(len(self._pending))):
-            axis, later = self._pending[index].axis, self._pending[index + 1 :]
-            if axis.pauli_indices() == [qubit] and all(axis.commutes(r.axis) for r in later):
-                rotation = self._pending.pop(index)
-                return (
-                    rotation.cos * np.eye(2)
-                    + 1j * rotation.sin * axis.sign * _PAULIS[axis[qubit] - 1]
-                )
-        return np.eye(2)
+    def reset(self, qubit: int) -> None:
+        self._close_run(qubit)
+        self._take_pending(qubit, "")
+        self._clear(lambda axis: axis[qubit])
+        self._lines.append(f"R {qubit}")
 
-    def _close_run(self, qubit: int) -> None:
-        """Split the run into a Clifford and at most one rotation about a Pauli axis."""
+    def correct(self, paulis: Sequence[dict[int, str]]) -> None:
+        """Paulis that may or may not be applied. One marker, which no code depends on, is left."""
+        self._close_runs()
+        strings = [self._string(letters) for letters in paulis] if self._pending else []
+        self._clear(lambda axis: not all(map(axis.commutes, strings)))
+        self._lines.append(f"CX sweep[0] {min(paulis[0])}")
+
+    def tick(self) -> None:
+        self._close_runs()
+        self._lines.append("TICK")
+
+    @contextmanager
+    def repeat(self, turns: int, qubits: Sequence[int]) -> Iterator[None]:
+        """A loop on these qubits. Rotations on the others wait until it is over."""
+        self._settle(qubits)
+        self._lines.append(f"REPEAT {turns} {{")
+        # What holds before the first turn need not hold before the second.
+        self._simulator, self._simulated = None, len(self._lines)
+        waiting, self._pending = self._pending, []
+        yield
+        self._settle(qubits)
+        self._pending = waiting
+        self._lines.append("}")
+
+    def finish(self) -> Any:
         import stim
 
+        self._close_runs()
+        self._clear(lambda axis: True)
+        return stim.Circuit("\n".join(self._lines))
+
+    def unconditional(self) -> Any:
+        """The finished circuit without the markers of corrections."""
+        return _without_markers(self._lines)
+
+    def _string(self, letters: dict[int, Any]) -> Any:
+        import stim
+
+        string = stim.PauliString(self.n)
+        for qubit, letter in letters.items():
+            string[qubit] = letter
+        return string
+
+    def _settle(self, qubits: Sequence[int]) -> None:
+        self._close_runs()
+        self._clear(lambda axis: any(axis[qubit] for qubit in qubits))
+
+    def _clear(self, obstructs: Callable[[Any], Any]) -> None:
+        """Get rid of the pending rotations whose axes are in the way, or raise."""
+        while blocking := [r for r in self._pending if obstructs(r.axis)]:
+            count = len(self._pending)
+            for qubit in sorted({q for r in blocking for q in r.axis.pauli_indices()}):
+                if qubit not in self._runs:
+                    self._merge_pending(qubit)
+            if len(self._pending) >= count and not self._drop_phase():
+                raise not_clifford(blocking[0].origin)
+
+    def _merge_pending(self, qubit: int) -> None:
+        count = len(self._pending)
+        run = self._take_pending(qubit, "")
+        if len(self._pending) < count:
+            self._runs[qubit] = run
+            self._close_run(qubit)
+
+    def _drop_phase(self) -> bool:
+        """Drop a rotation about a Pauli that the measurements and resets so far have fixed."""
+        import stim
+
+        lines = [line for line in self._lines[self._simulated :] if line != "}"]
+        if self._simulator is None:
+            if not any(line.startswith(("M", "R ")) for line in lines):
+                return False
+            # Each qubit starts as half of a Bell pair, so nothing is assumed about the input.
+            self._simulator = stim.TableauSimulator(seed=0)
+            self._simulator.h(*range(self.n))
+            self._simulator.cx(*(q + self.n * half for q in range(self.n) for half in (0, 1)))
+        self._simulator.do(_without_markers(lines))
+        self._simulated = len(self._lines)
+        for index, rotation in enumerate(self._pending):
+            if self._simulator.peek_observable_expectation(rotation.axis) and all(
+                rotation.axis.commutes(earlier.axis) for earlier in self._pending[:index]
+            ):
+                del self._pending[index]
+                return True
+        return False
+
+    def _take_pending(self, qubit: int, origin: str) -> tuple[np.ndarray, str]:
+        """Remove the rotations on this qubit alone that can be done last, and multiply them."""
+        matrix = np.eye(2)
+        later: set[int] = set()
+        for rotation in self._pending[::-1]:
+            if not (letter := rotation.axis[qubit]):
+                continue
+            if rotation.axis.weight == 1 and later <= {letter}:
+                self._pending.remove(rotation)
+                angle, origin = rotation.angle * rotation.axis.sign.real, rotation.origin
+                matrix = matrix @ unitaries.rotation_matrix(letter, angle)
+            else:
+                later.add(letter)
+        return matrix, origin
+
+    def _close_runs(self) -> None:
+        for qubit in list(self._runs):
+            self._close_run(qubit)
+
+    def _close_run(self, qubit: int) -> None:
         if qubit not in self._runs:
             return
         matrix, origin = self._runs.pop(qubit)
-        names, cliffords = zip(*_cliffords().items())
-        rests = matrix / np.sqrt(np.linalg.det(matrix) + 0j) @ np.conj(cliffords).transpose(0, 2, 1)
-        sines = np.einsum("cij,pji->cp", rests, _PAULIS).imag / 2
-        axes = abs(sines) > _TOLERANCE
-        best = int(np.argmin(axes.sum(axis=1)))
-        if axes[best].sum() > 1:
-            raise not_clifford(origin)
-        self.clifford(names[best], [qubit])
-        for letter in np.flatnonzero(axes[best]):
-            axis = stim.PauliString(self.n)
-            axis[qubit] = int(letter) + 1
-            self._pending.append(
-                _Rotation(axis, np.trace(rests[best]).real / 2, sines[best, letter], origin)
-            )
+        name, turns = unitaries.split(matrix)
+        self.clifford(name, [qubit])
+        self._pending += [_Rotation(self._string({qubit: p}), angle, origin) for p, angle in turns]
+        if len(self._pending) > _ROTATIONS_A_QUBIT * self.n + _SPARE_ROTATIONS:
+            raise not_clifford(self._pending[0].origin)
