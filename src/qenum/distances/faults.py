@@ -30,7 +30,7 @@ class FaultSearch:
     def __init__(self, faults: Sequence[Fault]):
         self.faults = list(dict.fromkeys(faults))
         self._known = set(self.faults)
-        self.witness = _any_logical(self.faults)
+        self.witness = any_logical(self.faults)
         self.proof = 1, "a single fault"
         self.count: int | None = None
         self._running: list[tuple[Bounds, list[Fault], bool]] = []
@@ -41,11 +41,21 @@ class FaultSearch:
             in_background(lambda: self._work(seed, resources), resources)
         self._collect()
 
+    @property
+    def lightest(self) -> list[list[Fault]]:
+        """Every witness of the least weight if they were all listed, or else none."""
+        return [
+            [faults[site] for site in bounds.problem.checks.letters_of(row)]
+            for bounds, faults, whole in list(self._running)
+            if whole
+            for row in bounds.lightest or ()
+        ]
+
     def _offer(self, witness: list[Fault]) -> None:
         if (
             len(witness) < len(self.witness)
             and self._known.issuperset(witness)
-            and _is_logical(witness)
+            and is_logical(witness)
         ):
             self.witness = witness
 
@@ -71,7 +81,7 @@ class FaultSearch:
                     relaxed.append(len(witness))
                 continue
             try:
-                bounds = _bounds(faults, _any_logical(faults))
+                bounds = _bounds(faults, any_logical(faults))
             except CodeError:
                 continue
             relaxed.append(bounds or 1)
@@ -92,11 +102,11 @@ class FaultSearch:
             if whole:
                 self.proof, self.count = bounds.proof, bounds.count
             self._offer([faults[site] for site in bounds.problem.checks.letters_of(bounds.best[1])])
-        if not _is_logical(self.witness) or self.proof[0] > len(self.witness):
+        if not is_logical(self.witness) or self.proof[0] > len(self.witness):
             raise Contradiction("The faults found contradict what was proved.")
 
 
-def _is_logical(witness: Sequence[Fault]) -> bool:
+def is_logical(witness: Sequence[Fault]) -> bool:
     flipped: set[int] = set()
     observables = 0
     for detectors, mask in witness:
@@ -105,7 +115,7 @@ def _is_logical(witness: Sequence[Fault]) -> bool:
     return observables != 0 and not flipped
 
 
-def _any_logical(faults: Sequence[Fault]) -> list[Fault]:
+def any_logical(faults: Sequence[Fault]) -> list[Fault]:
     """Sparse elimination, in order of time, until an observable is left over."""
     pivots: dict[int, tuple[frozenset[int], int, frozenset[int]]] = {}
     for index in sorted(range(len(faults)), key=lambda i: (faults[i][0][-1:], len(faults[i][0]))):
@@ -127,7 +137,8 @@ def _graph_witness(edges: Sequence[Fault], resources: Resources) -> list[Fault] 
     return None if cycle is None else [edges[index] for index in cycle]
 
 
-def _bounds(faults: Sequence[Fault], witness: list[Fault]) -> Bounds | None:
+def problem_of(faults: Sequence[Fault]) -> Problem:
+    """A column for each fault, a check for each detector and a tag for each observable."""
     checks: dict[int, list[int]] = {}
     tags: dict[int, list[int]] = {}
     field = field_of(2)
@@ -136,16 +147,19 @@ def _bounds(faults: Sequence[Fault], witness: list[Fault]) -> Bounds | None:
             checks.setdefault(detector, []).append(index)
         for observable, _ in field.entries(mask):
             tags.setdefault(observable, []).append(index)
-    if len(checks) * len(faults) > _MAX_ENTRIES:
-        return None
     groups = (
         Group(field, len(faults), tuple(field.columns_mask(rows[key]) for key in sorted(rows)), 1)
         for rows in (checks, tags)
     )
+    return Problem(*groups)
+
+
+def _bounds(faults: Sequence[Fault], witness: list[Fault]) -> Bounds | None:
+    if len({d for detectors, _ in faults for d in detectors}) * len(faults) > _MAX_ENTRIES:
+        return None
     chosen = set(witness)
-    return Bounds(
-        Problem(*groups), [field.columns_mask(i for i, f in enumerate(faults) if f in chosen)]
-    )
+    row = field_of(2).columns_mask(i for i, fault in enumerate(faults) if fault in chosen)
+    return Bounds(problem_of(faults), [row])
 
 
 def _detector_classes(faults: Sequence[Fault], resources: Resources) -> dict[int, int]:

@@ -1,0 +1,86 @@
+"""The cluster search over faults that can happen together.
+
+The search takes at most one letter from each site of a code. Here a site is a channel and its
+letters are its outcomes; an independent fault has a site to itself. Any part of a set that can
+happen can happen too, so a lightest witness still has no part that trips nothing, and is still one
+connected cluster.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from qenum.distances.cluster import COUNTING_SECONDS
+from qenum.distances.faults import Fault, problem_of
+from qenum.distances.matching import Homes
+from qenum.engine.clusters import MAX_GRAPH_BITS, CheckGraph, tree_seconds
+from qenum.engine.tasks import OutOfTime, Resources, run_tasks
+
+_KEPT_WORDS = 20_000
+
+
+class ChannelClusters:
+    """Call `search` with the weights 1, 2, ... until it finds a witness.
+
+    Attributes:
+        heaviest: If there is a witness at all, there is one of at most this weight.
+        fits: Whether the search's tables are small enough to be built.
+    """
+
+    name = "cluster search over channels"
+
+    def __init__(self, faults: Sequence[Fault], homes: Homes, memory: int):
+        self.faults = faults
+        channels: dict[int, list[int]] = {}
+        for index, fault in enumerate(faults):
+            for channel in homes.get(fault, [~index]):
+                channels.setdefault(channel, []).append(index)
+        self.sites = list(channels.values())
+        self.letters = max(map(len, self.sites))
+        self.checks = len({detector for detectors, _ in faults for detector in detectors})
+        self.heaviest = min(len(self.sites), self.checks + 1)
+        bits = max(8 * len(faults), len(self.sites) * self.letters) * (self.checks + 256)
+        self.fits = bits <= min(MAX_GRAPH_BITS, 8 * memory)
+        self.nodes: dict[int, int] = {}
+        self._graph: CheckGraph | None = None
+
+    def search(self, weight: int, resources: Resources) -> tuple[list[Fault], int | None]:
+        """A witness of this weight, or no faults; and how many there are, if all were listed."""
+        graph = self._graph = self._graph or self._build()
+        seconds = tree_seconds(self.nodes, weight) * (1 + self.checks / 400)
+        enough = weight if seconds > 4 * COUNTING_SECONDS else 0
+        tasks = graph.shard_tasks(weight, seconds, enough, 1, 0, _KEPT_WORDS)
+        nodes, count = 0, 0
+        words: set[tuple[int, ...]] = set()
+        for _, result in run_tasks(tasks, resources, f"distance: weight {weight}"):
+            if not result[1] and not result[3]:
+                raise OutOfTime
+            nodes, count = nodes + int(result[0]), count + int(result[1])
+            found = result[4:].reshape(-1, weight)[: None if count <= _KEPT_WORDS else 1].tolist()
+            # One set of effects is met once for each way to give its faults homes.
+            words.update(tuple(sorted(map(self._fault_at, word))) for word in found)
+            if words and enough:
+                break
+        self.nodes[weight] = nodes
+        listed = not enough and count <= _KEPT_WORDS
+        return [self.faults[i] for i in min(words, default=())], len(words) if listed else None
+
+    def _fault_at(self, column: int) -> int:
+        return self.sites[column // self.letters][column % self.letters]
+
+    def _build(self) -> CheckGraph:
+        """Copy each fault's column to its homes. Unused letters are in no check, and never met."""
+        problem = problem_of(self.faults)
+        graph = CheckGraph.of(problem.checks, problem.tags)
+        columns, starts, members, neighbours, keys, _, max_flips = graph.arrays
+        origin = np.zeros(len(self.sites) * self.letters, np.int64)
+        copies: list[list[int]] = [[] for _ in self.faults]
+        for site, indices in enumerate(self.sites):
+            for column, index in enumerate(indices, site * self.letters):
+                origin[column] = index
+                copies[index].append(column)
+        groups = [copies[index] for index in members.tolist()]
+        starts = np.cumsum([0, *map(len, groups)])[starts]
+        members = np.array([column for group in groups for column in group], np.int64)
+        arrays = columns[origin], starts, members, neighbours, keys[origin], self.letters, max_flips
+        return CheckGraph(arrays, graph.q)

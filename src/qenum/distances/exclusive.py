@@ -1,0 +1,122 @@
+"""The fault distance when the outcomes of a channel exclude each other.
+
+Letting all faults happen independently can only lower the distance, so that problem is solved
+first, for a lower bound. Its witness settles the matter if its faults can be given different
+channels, as they nearly always can. If not, the faults that clash are left out and the rest is
+solved again. That proves nothing, but it finds light witnesses. Any gap that remains is closed by a
+search that never takes two outcomes of one channel.
+"""
+
+import contextlib
+import random
+from collections.abc import Sequence
+
+from qenum.codes.errors import CodeError, TooCostlyError
+from qenum.distances.bounds import Contradiction
+from qenum.distances.channel_clusters import ChannelClusters
+from qenum.distances.faults import Fault, FaultSearch, any_logical, is_logical
+from qenum.distances.matching import Homes, compatible, contested, match, without_exposed
+from qenum.engine.tasks import OutOfTime, Resources, in_background
+
+_RETRIES = 8
+
+
+class ExclusiveSearch:
+    """After `run`, `proof` is the lower bound with its method, and `witness` the faults."""
+
+    def __init__(self, faults: Sequence[Fault], homes: Homes):
+        self.faults = without_exposed(faults, homes) if homes else list(faults)
+        self.homes = contested(self.faults, homes)
+        self.witness: list[Fault] = []
+        self.proof = 1, "a single fault"
+        self.count: int | None = None
+
+    def run(self, seed: int, resources: Resources) -> None:
+        relaxed = FaultSearch(self.faults)
+        relaxed.run(seed, _share(resources, 0.9) if self.homes else resources)
+        self.proof = relaxed.proof
+        if not self.homes:
+            self.witness, self.count = relaxed.witness, relaxed.count
+            return
+        self._offer(relaxed.witness)
+        if possible := [each for each in relaxed.lightest if self._can_happen(each)]:
+            self._offer(possible[0])
+            self.count = len(possible)
+        if not self.witness:
+            self._find_any(seed)
+        if not self._exact:
+            self._avoid_clashes(relaxed.witness, seed, _share(resources, 0.5))
+        if not self._exact:
+            with contextlib.suppress(OutOfTime):
+                resources.check_time()
+                in_background(lambda: self._close_gap(resources), resources)
+        if not self.witness:
+            raise TooCostlyError(
+                f"The fault distance is at least {self.proof[0]}, and may be infinite: every "
+                "witness found within the limits takes two outcomes of one channel. Raise "
+                "time_limit, or use fewer rounds."
+            )
+        if not is_logical(self.witness) or self.proof[0] > len(self.witness):
+            raise Contradiction("The faults found contradict what was proved.")
+
+    @property
+    def _exact(self) -> bool:
+        return self.proof[0] == len(self.witness)
+
+    def _can_happen(self, faults: Sequence[Fault]) -> bool:
+        return not match(faults, self.homes)[1]
+
+    def _offer(self, witness: list[Fault]) -> None:
+        if (not self.witness or len(witness) < len(self.witness)) and self._can_happen(witness):
+            self.witness = witness
+
+    def _find_any(self, seed: int) -> None:
+        """A first witness, however short the time, from one outcome of each channel."""
+        faults, generator = list(self.faults), random.Random(seed)
+        for _ in range(_RETRIES):
+            with contextlib.suppress(CodeError):
+                self._offer(any_logical(compatible(faults, self.homes)))
+                return
+            generator.shuffle(faults)
+
+    def _avoid_clashes(self, witness: list[Fault], seed: int, resources: Resources) -> None:
+        faults = self.faults
+        with contextlib.suppress(CodeError, OutOfTime):
+            for tries_left in reversed(range(_RETRIES)):
+                resources.check_time()
+                clashing = set(match(witness, self.homes)[1])
+                if not clashing or 0 < len(self.witness) <= len(witness):
+                    return
+                faults = [fault for fault in faults if fault not in clashing]
+                search = FaultSearch(faults if tries_left else compatible(faults, self.homes))
+                search.run(seed, resources)
+                self._offer(witness := search.witness)
+
+    def _close_gap(self, resources: Resources) -> None:
+        clusters = ChannelClusters(self.faults, self.homes, resources.memory)
+        if not clusters.fits:
+            return
+        # The weights below the lower bound are cheap, and show how fast the tree grows.
+        for weight in range(1, clusters.heaviest + 1):
+            resources.check_time()
+            witness, count = clusters.search(weight, resources)
+            if witness:
+                self._offer(witness)
+                self.count = count
+                return
+            if weight >= self.proof[0]:
+                self.proof = weight + 1, clusters.name
+            if self._exact:
+                return
+        if not self.witness:
+            raise CodeError(
+                "No faults that can happen together flip an observable without tripping a "
+                "detector, so the fault distance is infinite: a channel takes one outcome at a "
+                "time. Add noise that can reach the observables."
+            )
+
+
+def _share(resources: Resources, part: float) -> Resources:
+    """The first part of the time left. Running out of it does not stop the later work."""
+    spare = (1 - part) * min(max(resources.seconds_left, 0), 1e9)
+    return resources.until(resources.deadline - spare)
