@@ -13,7 +13,7 @@ from qenum.api.reading import as_code
 from qenum.codes.errors import whole_number
 from qenum.distances.code_distance import CodeSearch
 from qenum.distances.dense_distance import distance_from
-from qenum.distances.faults import FaultSearch
+from qenum.distances.exclusive import ExclusiveSearch
 from qenum.distances.result import Distance
 from qenum.engine import machine
 from qenum.engine.checkpoint import Checkpoint, digest
@@ -118,11 +118,15 @@ def fault_distance(
 ) -> Distance:
     """The fewest faults that flip an observable of a noisy stim circuit and trip no detector.
 
-    A fault is one error of the detector error model, whole: `^` separators do not split it. The
+    In a circuit, a fault is an outcome of non-zero probability of one noise channel, and a witness
+    takes at most one from each channel or chain of correlated errors. The randomness of a gauge
+    detector is free. In an error model, a fault is one error, whole: `^` does not split it. The
     result's `faults` locate the witness in the circuit. The options are those of `distance`.
 
     Raises:
         CodeError: There is no noise or no observable, or no faults can flip one unseen.
+        TooCostlyError: There are too many faults, or the limits were reached before any witness
+            was found whose faults can happen together.
 
     Example:
         >>> import stim
@@ -134,12 +138,11 @@ def fault_distance(
     """
     deadline = time.monotonic() + time_allowed(time_limit)
     resources = Resources.of(threads, memory_limit, progress, executor).until(deadline)
-    faults = error_models.read_faults(error_models.error_model_of(circuit_or_dem))
+    faults = error_models.read_faults(circuit_or_dem)
     if checkpoint is not None:
         resources = replace(
-            resources, checkpoint=Checkpoint(checkpoint, digest(str(sorted(faults))))
+            resources, checkpoint=Checkpoint(checkpoint, digest(str(sorted(faults.distinct))))
         )
-    search = FaultSearch(list(faults))
+    search = ExclusiveSearch(faults.distinct, faults.homes)
     search.run(whole_number(seed, "seed"), resources)
-    witness = [(fault, faults[fault]) for fault in search.witness]
-    return error_models.fault_result(circuit_or_dem, witness, search.proof, search.count)
+    return faults.result(search.witness, search.proof, search.count)

@@ -1,0 +1,122 @@
+"""What each of stim's noisy instructions can do: its channels, and their outcomes.
+
+A channel is one target, pair or product of one instruction. An outcome is a mask of the flips that
+it makes: `RECORD` for the channel's measurement result or herald, then an X bit and a Z bit for
+each of its qubits. For a correlated error, `PRODUCT` stands for all its Paulis together.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+RECORD = PRODUCT = 1
+CORRELATED = "E", "ELSE_CORRELATED_ERROR"
+_X, _Y, _Z = 0b010, 0b110, 0b100
+_PAIRS = [first | second << 2 for first in (0, _X, _Y, _Z) for second in (0, _X, _Y, _Z)][1:]
+_HERALDED = [RECORD | pauli for pauli in (0, _X, _Y, _Z)]
+# In the order of the instruction's arguments. A single argument is shared out among them.
+_OUTCOMES = {
+    "X_ERROR": [_X],
+    "Y_ERROR": [_Y],
+    "Z_ERROR": [_Z],
+    "DEPOLARIZE1": [_X, _Y, _Z],
+    "DEPOLARIZE2": _PAIRS,
+    "PAULI_CHANNEL_1": [_X, _Y, _Z],
+    "PAULI_CHANNEL_2": _PAIRS,
+    "HERALDED_ERASE": _HERALDED,
+    "HERALDED_PAULI_CHANNEL_1": _HERALDED,
+    "I_ERROR": [],
+    "II_ERROR": [],
+    **{name: [PRODUCT] for name in CORRELATED},
+    **{
+        name: [RECORD]
+        for name in ("M", "MX", "MY", "MR", "MRX", "MRY", "MXX", "MYY", "MZZ", "MPP", "MPAD")
+    },
+}
+# stim lets the outcomes of these happen together or converts them inexactly; MPAD it cannot locate.
+_NEVER_PLAIN = "PAULI_CHANNEL", "HERALDED", "ELSE_CORRELATED_ERROR", "MPAD"
+# Within this range no probability rounds to zero in stim's model, and no two cancel.
+_PLAIN_RANGE = 1e-12, 0.5
+
+
+@dataclass(frozen=True)
+class Noise:
+    """One instruction that can be noisy.
+
+    Attributes:
+        outcomes: The probability of each outcome that can happen.
+        targets: As stim lists them, with the `*` of a product.
+        spans: Where each channel starts and ends among the targets.
+    """
+
+    instruction: Any
+    name: str
+    outcomes: dict[int, float]
+    targets: list[Any]
+    spans: list[tuple[int, int]]
+
+    @classmethod
+    def of(cls, instruction: Any) -> "Noise":
+        name, arguments = instruction.name, instruction.gate_args_copy()
+        masks, targets = _OUTCOMES[name], instruction.targets_copy()
+        if len(arguments) == 1:
+            arguments = [arguments[0] / len(masks) or arguments[0] for _ in masks]
+        outcomes = {mask: p for mask, p in zip(masks, arguments) if p > 0}
+        if name in CORRELATED:
+            return cls(instruction, name, outcomes, targets, [(0, len(targets))])
+        spans, start = [], 0
+        for group in instruction.target_groups():
+            end = start + (2 * len(group) - 1 if name == "MPP" else len(group))
+            spans.append((start, end))
+            start = end
+        return cls(instruction, name, outcomes, targets, spans)
+
+    @property
+    def is_measurement(self) -> bool:
+        return self.name.startswith("M")
+
+    @property
+    def is_heralded(self) -> bool:
+        return self.name.startswith("HERALDED")
+
+
+def can_be_noisy(name: str) -> bool:
+    return name in _OUTCOMES
+
+
+def _instructions(circuit: Any) -> Iterator[Any]:
+    """Each instruction once, however often it is repeated."""
+    for instruction in circuit:
+        if instruction.name == "REPEAT":
+            yield from _instructions(instruction.body_copy())
+        else:
+            yield instruction
+
+
+def has_noise(circuit: Any) -> bool:
+    """An `I_ERROR` needs no argument: it stands for noise that stim does not simulate."""
+    return any(
+        can_be_noisy(each.name) and any(each.gate_args_copy() or [not _OUTCOMES[each.name]])
+        for each in _instructions(circuit)
+    )
+
+
+def is_plain(circuit: Any) -> bool:
+    """Whether stim's error model holds just the faults that can happen, and none excludes another.
+
+    Two outcomes of a depolarising channel make a third, so no lightest witness takes both.
+    """
+    low, high = _PLAIN_RANGE
+    for instruction in _instructions(circuit):
+        if can_be_noisy(name := instruction.name):
+            given = [p for p in instruction.gate_args_copy() if p]
+            if given and (name.startswith(_NEVER_PLAIN) or not low <= given[0] <= high):
+                return False
+    return True
+
+
+@cache
+def is_closed(outcomes: tuple[int, ...]) -> bool:
+    """Whether any two of these outcomes together make a third."""
+    return all(a == b or a ^ b in outcomes for a in outcomes for b in outcomes)
