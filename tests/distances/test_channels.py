@@ -7,6 +7,8 @@ import pytest
 import stim
 
 import qenum
+from qenum.adapters.channels import can_be_noisy
+from qenum.adapters.error_models import read_faults
 
 SHARED = {
     "DEPOLARIZE1": ("PAULI_CHANNEL_1", 3),
@@ -287,11 +289,44 @@ def test_detected_erasures_alone_flip_nothing_unseen():
         qenum.fault_distance(repetition(erasures, 40), time_limit=0)
 
 
-def test_two_faults_of_a_depolarising_channel_become_one():
-    circuit = repetition("DEPOLARIZE2(0.1) 0 1 2 3")
-    result = qenum.fault_distance(circuit, time_limit=0)
-    assert result.upper == 2
+@pytest.mark.parametrize("p", [0.1, 1])
+def test_two_faults_of_a_depolarising_channel_become_one(p):
+    """A search that is cut short may offer one flip of each qubit."""
+    circuit = repetition(f"DEPOLARIZE2({p}) 0 1 2 3")
+    flips = [((2,), 1), ((1, 2), 0), ((0, 1), 0), ((0,), 0)]
+    result = read_faults(circuit).result(flips, (1, "a single fault"), None)
+    assert (result.lower, result.upper) == (1, 2)
     check_witness(circuit, result)
+
+
+def test_every_noisy_gate_of_stim_is_known():
+    gates = stim.gate_data().values()
+    assert all(can_be_noisy(g.name) for g in gates if g.is_noisy_gate or g.produces_measurements)
+
+
+@pytest.mark.parametrize("d", [3, 5])
+def test_gauge_detectors_count_only_through_their_products(d):
+    """A Bacon-Shor memory with a detector on each random ZZ result, not on each stabilizer."""
+    qubits = " ".join(map(str, range(d * d)))
+    xx = " ".join(f"{q} {q + 1}" for q in range(d * d) if q % d < d - 1)
+    zz = " ".join(f"{q} {q + d}" for q in range(d * d - d))
+    m = d * d - d
+    again = "\n".join(f"DETECTOR rec[-{i}] rec[-{i + 2 * m}]" for i in range(1, m + 1))
+    last = "\n".join(f"DETECTOR rec[-{i}] rec[-{i + d}] rec[-{i + d * d}]" for i in range(1, m + 1))
+    circuit = stim.Circuit(f"""
+        MXX {xx}
+        MZZ {zz}
+        REPEAT {d} {{
+            DEPOLARIZE1(0.01) {qubits}
+            MXX(0.01) {xx}
+            MZZ(0.01) {zz}
+            {again}
+        }}
+        M(0.01) {qubits}
+        {last}
+        OBSERVABLE_INCLUDE(0) {" ".join(f"rec[-{i}]" for i in range(1, d + 1))}
+    """)
+    assert qenum.fault_distance(circuit).value == d
 
 
 @pytest.mark.parametrize(

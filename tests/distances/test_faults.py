@@ -102,3 +102,10 @@ def test_circuits_without_a_fault_distance():
         qenum.fault_distance(noisy("repetition_code:memory", 3, 10**9))
     with pytest.raises(TypeError):
         qenum.fault_distance(["XX"])
+
+
+@pytest.mark.parametrize("noise", ["DEPOLARIZE1(0.001)", "PAULI_CHANNEL_1(0.1, 0.2, 0.3)"])
+def test_released_checkpoints_name_the_same_job(noise, tmp_path):
+    text = str(noisy("color_code:memory_xyz", 3)).replace("DEPOLARIZE1(0.001)", noise)
+    qenum.fault_distance(stim.Circuit(text), checkpoint=tmp_path / "saved")
+    assert '"job": "fabca7f737758f19facfb7995fea8e4f"' in (tmp_path / "saved").read_text()
