@@ -364,9 +364,9 @@ def test_locations_are_spelled_as_stim_spells_them():
     noise = {"after_clifford_depolarization": 0.625, "before_measure_flip_probability": 0.625}
     circuit = stim.Circuit.generated("surface_code:rotated_memory_x", distance=3, rounds=4, **noise)
     loop = "REPEAT 2 {\nTICK\nREPEAT 3 {\nTICK\n}\n}\n"
-    heralded = "HERALDED_PAULI_CHANNEL_1[lost](0, 0, 0.25, 0) 1 0\nMY[read](0.25) 4 5\n"
+    tagged = "HERALDED_ERASE(0) 2\nPAULI_CHANNEL_1[idle](0, 0.25, 0) 1 0\nMY[read](0.25) 4 5\n"
     ends = "PAULI_CHANNEL_1(0.5, 0, 0) 2 3\nMPP(0.25) Z1*Z2 Z0*Z1*Z2\nDETECTOR(1, 2) rec[-1]"
-    for source in circuit, repetition(loop + heralded + ends):
+    for source in circuit, repetition(loop + tagged + ends):
         result = qenum.fault_distance(source)
         known = source.explain_detector_error_model_errors(dem_filter=result.witness)
         places = {str(e.dem_error_terms): list(map(str, e.circuit_error_locations)) for e in known}
