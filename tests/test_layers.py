@@ -8,7 +8,7 @@ LAYERS = ["codes", "algebra", "engine", "lego", "distances", "adapters", "report
 
 def test_imports_point_only_downwards():
     for height, layer in enumerate(LAYERS):
-        for path in (Path(qenum.__file__).parent / layer).glob("*.py"):
+        for path in (Path(qenum.__file__).parent / layer).rglob("*.py"):
             imports = [
                 n for n in ast.walk(ast.parse(path.read_text())) if isinstance(n, ast.ImportFrom)
             ]

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
+from qenum.adapters.circuits.program import check_qubit_count, check_tick
 from qenum.adapters.paulis import from_stim, is_from
-from qenum.adapters.program import check_qubit_count, check_tick
 from qenum.codes import pauli
 from qenum.codes.code import Code, check_size
 from qenum.codes.errors import CodeError, distinct_indices, whole_number

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from qenum.adapters import qasm_gates, sparse_files
+from qenum.adapters.circuits.program import MAX_CIRCUIT_QUBITS
 from qenum.adapters.paulis import Parsed
-from qenum.adapters.program import MAX_CIRCUIT_QUBITS
 from qenum.adapters.sparse_files import SparseFile
 from qenum.adapters.tables import read_table
 from qenum.adapters.text import content_lines, decode, line_error

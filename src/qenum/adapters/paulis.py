@@ -24,7 +24,7 @@ _TERM = re.compile(r"([IXYZ])_?(\d+)")
 def is_from(value: Any, package: str, *names: str) -> bool:
     """Whether the value is one of a package's types, without importing the package."""
     return any(
-        base.__module__.split(".")[0] == package and base.__name__ in names
+        (base.__module__ or "").split(".")[0] == package and base.__name__ in names
         for base in type(value).__mro__
     )
 

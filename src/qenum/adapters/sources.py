@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from qenum.adapters import circuits, encoders, matrices, paulis
+from qenum.adapters import encoders, matrices, paulis
+from qenum.adapters.circuits.program import measures
+from qenum.adapters.circuits.reading import MeasuredCircuit, Options
 from qenum.adapters.files import CssFile, PauliFile
 from qenum.adapters.paulis import is_from
 from qenum.adapters.qiskit_circuits import to_stim_circuit
@@ -68,11 +70,12 @@ def _dispatch(source: Any, reading: Reading) -> Code:
     if is_from(source, "qiskit", "QuantumCircuit"):
         source = to_stim_circuit(source)
     if is_from(source, "stim", "Circuit"):
-        if circuits.measures(source):
+        if measures(source):
             reading.refuse("a circuit with measurements", "logical_qubits")
-            return circuits.code_from_rounds(
-                source, reading.tick, reading.data_qubits, reading.gauge
+            circuit = MeasuredCircuit(
+                source, Options(reading.data_qubits, reading.gauge, reading.k == 0)
             )
+            return circuit.code() if reading.tick is None else circuit.code_at(reading.tick)
         source = encoders.circuit_tableau(source, reading.tick)
         reading = replace(reading, tick=None)
     reading.refuse("a source without measurements", "tick", "data_qubits")

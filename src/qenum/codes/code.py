@@ -12,6 +12,7 @@ from qenum.codes import export, linalg, pauli
 from qenum.codes.errors import CodeError
 from qenum.codes.field import Field
 from qenum.codes.group import Group
+from qenum.codes.origin import Origin
 from qenum.codes.pauli import Signed
 
 MAX_QUBITS = 50_000
@@ -42,6 +43,7 @@ class Code:
     coordinates: Mapping[int, tuple[float, ...]] = field(default_factory=dict)
     order_hint: tuple[int, ...] | None = None
     notes: tuple[str, ...] = ()
+    origin: Origin | None = None
 
     @property
     def n(self) -> int:

@@ -62,11 +62,8 @@ def test_without_ticks_or_detectors(rounds, reset):
         if i.name not in ("TICK", "DETECTOR", "OBSERVABLE_INCLUDE")
     ]
     circuit = stim.Circuit("\n".join(map(str, kept)).replace("MR", "MR" if reset else "M"))
-    if rounds == 1 and not reset:
-        with pytest.raises(qenum.CodeError, match="data_qubits"):
-            qenum.as_code(circuit)
-    options = {"data_qubits": qenum.as_code(surface(3)).qubits} if rounds == 1 and not reset else {}
-    assert qenum.as_code(circuit, **options) == qenum.as_code(surface(3))
+    code = qenum.as_code(surface(3))
+    assert qenum.as_code(circuit) == qenum.as_code(circuit, data_qubits=code.qubits) == code
 
 
 def mpp(generators, spacing=1):
@@ -87,19 +84,18 @@ def test_pauli_product_measurements_with_gaps_and_a_logical_readout():
 @pytest.mark.parametrize("rounds", [1, 3])
 def test_a_subsystem_code_is_never_read_as_one_of_its_gauges(rounds):
     circuit = stim.Circuit(mpp(bacon_shor(3, 3))) * rounds
-    with pytest.raises(qenum.CodeError, match="gauge=True"):
-        qenum.as_code(circuit)
-    code = qenum.as_code(circuit, gauge=True)
+    code = qenum.as_code(circuit)
+    assert code == qenum.as_code(circuit, gauge=True)
     assert (code.k, code.gauge_qubits, qenum.distance(code).value) == (1, 4, 3)
 
 
-def test_a_circuit_that_switches_codes_is_refused():
+def test_a_circuit_that_switches_codes_says_so():
     circuit = (
         stim.Circuit(mpp(FIVE)) * 5
         + stim.Circuit("TICK\n" + mpp(["ZZIII", "IZZII", "IIZZI", "IIIZZ"])) * 5
     )
-    with pytest.raises(qenum.CodeError, match="anticommute"):
-        qenum.as_code(circuit)
+    code = qenum.as_code(circuit)
+    assert same_group(code, FIVE) and "The code changes" in code.notes[1]
     assert same_group(qenum.as_code(circuit, tick=0), FIVE)
 
 

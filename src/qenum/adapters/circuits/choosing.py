@@ -1,0 +1,167 @@
+"""Try the guesses at a circuit's data, and keep the reading that explains it."""
+
+import functools
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+
+from qenum.adapters.circuits.cuts import detects_single_errors, has_one_type
+from qenum.adapters.circuits.guesses import Guess, last_collapses, role_guesses
+from qenum.adapters.circuits.history import History
+from qenum.adapters.circuits.rounds import Fault, Rounds, Style
+from qenum.adapters.circuits.unrolling import Run
+from qenum.adapters.circuits.wires import Wires, drawings
+from qenum.codes.errors import CodeError
+
+
+def choose(run: Run, gauge: bool, data: Collection[int] | None) -> tuple["Chooser", Rounds]:
+    """The best reading over all drawings of the wires. `data` holds the sites given by name."""
+    readings = []
+    for wires in drawings(run):
+        if wires.active:
+            chooser = Chooser(run, wires, gauge)
+            rounds = chooser.best() if data is None else chooser.with_data(data)
+            readings.append((chooser, rounds))
+            if all(_merits(rounds)[:-1]) and not rounds.history.clashes:
+                break
+    if not readings:
+        raise CodeError(
+            "No qubits of this circuit interact, so it measures no code. Pass the circuit of the "
+            "syndrome measurements, or the stabilizers."
+        )
+    chooser, best = max(reversed(readings), key=lambda reading: _merits(reading[1]))
+    if len(readings) > 1 and not (best.fault or best.period or best.has_stages):
+        # One round shows nothing twice, so only a reading without a rival can stand.
+        is_state = best.style is Style.STATE
+        rivals = (each for _, each in readings if is_state or _merits(each) == _merits(best))
+        if any(each.fault or each.found != best.found for each in rivals):
+            best.fault = Fault.PREPARATION if is_state else Fault.UNEXPLAINED
+    doubtful = not best.fault and best.history.clashes and (best.has_stages or not best.period)
+    if doubtful and not best.observed and readings[-1][1].fault:
+        # Data that moves, and is not followed, would give just such clashes.
+        best.fault = Fault.UNEXPLAINED
+    return chooser, best
+
+
+def _merits(rounds: Rounds) -> tuple[int, ...]:
+    if rounds.fault or rounds.frame is None:
+        return False, rounds.history.guess.marked
+    history, steady = rounds.history, rounds.period is not None
+    return (
+        True,
+        not rounds.frame.disagreement,
+        rounds.style is not Style.STATE and not history.guess.from_detectors,
+        len(rounds.idle) <= rounds.found.k,
+        history.guess.marked and rounds.is_clean(rounds.frame) and (steady or not history.clashes),
+        steady,
+        not rounds.has_stages,
+        any(frame.cut.balanced for frame in rounds.returns),
+        rounds.style is not Style.FLOQUET,
+        not rounds.idle,
+        -len(history.clashes),
+    )
+
+
+class Chooser:
+    """The readings for one drawing of the wires. One returned with a `fault` is the least bad."""
+
+    def __init__(self, run: Run, wires: Wires, gauge: bool):
+        self.run, self.wires, self._gauge = run, wires, gauge
+        self._tried: dict[Guess, Rounds] = {}
+
+    def _read(self, guess: Guess) -> Rounds:
+        if guess not in self._tried:
+            self._tried[guess] = Rounds(History(self.run, self.wires, guess), self._gauge, False)
+        return self._tried[guess]
+
+    def with_data(self, sites: Collection[int]) -> Rounds:
+        """The reading in which the data starts on these sites, or else ends on them."""
+        at_end = self.wires.at(len(self.run.operations))
+        guesses = [Guess(frozenset(sites)), Guess(frozenset(at_end[site] for site in sites))]
+        readings = []
+        for guess in dict.fromkeys([*guesses, replace(guesses[0], everywhere=True)]):
+            readings.append(Rounds(History(self.run, self.wires, guess), self._gauge, True))
+            if not readings[-1].fault:
+                return readings[-1]
+        return self._despite_annotations(readings[0]) or readings[0]
+
+    def state(self, data: Collection[int]) -> Rounds:
+        """The state in which the circuit leaves these wires, before any readout."""
+        return self._read(Guess(frozenset(data), prepared=True))
+
+    def best(self) -> Rounds:
+        for guess in role_guesses(self.run, self.wires):
+            rounds = self._read(guess)
+            if rounds.frame is None:
+                continue
+            if not rounds.is_clean(rounds.frame):
+                # The data moves in a way that wires do not follow. With enough rounds, the code
+                # shows without any first reset or last measurement.
+                if rounds.period and self._without_roles.period and not self._without_roles.fault:
+                    return self._without_roles
+            elif guess.marked and self._is_preparation(rounds):
+                if state := self._as_preparation(rounds):
+                    return state
+            elif not (rounds.fault or rounds.reads_idle_wires) and (
+                rounds.period or (guess.marked and not rounds.has_stages)
+            ):
+                return rounds
+        return self._among_the_rest(self._without_roles.history.guess)
+
+    @functools.cached_property
+    def _without_roles(self) -> Rounds:
+        guess = Guess(self.wires.active, marked=False, without_roles=True)
+        return self._read(History(self.run, self.wires, guess).with_foreseen_ends())
+
+    def _among_the_rest(self, no_roles: Guess) -> Rounds:
+        tried = [rounds for guess, rounds in self._tried.items() if not guess.prepared]
+        sound = [rounds for rounds in tried if not rounds.fault]
+        marked = [rounds for rounds in tried if rounds.history.guess.marked]
+        if steady := [rounds for rounds in reversed(sound) if rounds.period]:
+            return min(steady, key=lambda rounds: len(rounds.idle))
+        if observed := [rounds for rounds in sound if rounds.observed]:
+            return min(observed, key=lambda r: (not r.history.guess.marked, len(r.found.sites)))
+        if len(sound) == 1 and not self._is_preparation(sound[0]):
+            return sound[0]
+        if tried[0].history.has_observables:
+            completed = self._read(replace(no_roles, from_detectors=True))
+            if not completed.fault:
+                return completed
+        for rounds in sound:
+            rounds.fault = Fault.UNEXPLAINED
+        doubtful = filter(None, map(self._despite_annotations, marked))
+        return next(doubtful, None) or max(marked or tried, key=lambda rounds: rounds.fault or 0)
+
+    def _despite_annotations(self, rounds: Rounds) -> Rounds | None:
+        """The reading by gates alone, where only the detectors speak against it."""
+        if rounds.fault is not Fault.DISAGREES:
+            return None
+        other = Rounds(rounds.history, self._gauge, rounds.given, heed_annotations=False)
+        if other.fault or other.frame is None or not other.is_clean(other.frame):
+            return None
+        if other.idle or (not rounds.given and self._is_preparation(other)):
+            return None
+        return other
+
+    def _is_preparation(self, rounds: Rounds) -> bool:
+        """Whether gates within the data prepare a state, of which the checks verify only a part."""
+        data, found, idle = rounds.history.guess.data, rounds.found, len(rounds.idle)
+        if rounds.observed or all(self.wires.neighbours[wire].isdisjoint(data) for wire in data):
+            return False
+        if rounds.period:
+            return idle > found.k and not any(self._interactions(rounds.idle, *rounds.period))
+        if idle:
+            return idle != found.k or not detects_single_errors(found.centre)
+        return found.k > 1 and has_one_type(found.group)
+
+    def _interactions(self, wires: Collection[int], start: int, stop: int) -> Iterator[bool]:
+        return (self.wires.interacts(wire, start, stop) for wire in wires)
+
+    def _as_preparation(self, rounds: Rounds) -> Rounds | None:
+        data, history = rounds.history.guess.data, rounds.history
+        read_out = history.has_observables or not data.isdisjoint(last_collapses(self.wires))
+        # Untouched qubits that match the logical ones in number could be their references.
+        referenced = len(rounds.idle) == rounds.found.k
+        if not (read_out or referenced or (state := self.state(data)).fault):
+            return state
+        rounds.fault = Fault.PREPARATION
+        return None

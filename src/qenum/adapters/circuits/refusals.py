@@ -1,0 +1,90 @@
+"""Say why a circuit has no reading. An option is advised only after it has been tried."""
+
+from collections.abc import Iterator, Sequence
+
+from qenum.adapters.circuits.choosing import Chooser
+from qenum.adapters.circuits.rounds import Fault, Rounds
+from qenum.codes.errors import CodeError
+
+_LISTED = 40
+
+
+def listed(qubits: Sequence[int]) -> str:
+    more = f", and {len(qubits) - _LISTED} more" * (len(qubits) > _LISTED)
+    return ", ".join(map(str, qubits[:_LISTED])) + more
+
+
+def refusal(chooser: Chooser, rounds: Rounds, qubits: Sequence[int]) -> CodeError:
+    mends = [*_mends(chooser, rounds, qubits)]
+    last = "Otherwise pass" if mends else "Pass"
+    return CodeError(" ".join([cause(rounds, qubits), *mends, f"{last} the stabilizers instead."]))
+
+
+def cause(rounds: Rounds, qubits: Sequence[int]) -> str:
+    history, fault = rounds.history, rounds.fault
+    if fault is Fault.TWO_GAUGES:
+        return (
+            "The circuit measures operators that anticommute, and the group of them all has fewer "
+            "logical qubits than its rounds keep, so it can be read in two ways."
+        )
+    if fault is Fault.RARE_CHECKS:
+        return (
+            "A few operators are measured only at the circuit's ends, and nothing says whether "
+            "they are stabilizers or logical operators. Mark them with DETECTOR or "
+            "OBSERVABLE_INCLUDE, or remove those measurements."
+        )
+    if fault is Fault.PREPARATION:
+        return (
+            "The circuit prepares its data with gates and then measures too few checks to show a "
+            "code."
+        )
+    if fault is Fault.FIXES_OBSERVABLES:
+        return (
+            "The circuit's measurements fix its observables too, so they do not show where the "
+            "stabilizer ends."
+        )
+    if fault is Fault.DISAGREES:
+        reasons = (cut.frame().disagreement for cut in history.cuts)
+        return f"What the circuit measures is not the code of its annotations: {_first(reasons)}."
+    if rounds.given:
+        return (
+            "The circuit's measurements leave no code on data_qubits= alone. Name the qubits on "
+            "which the data starts, or leave the option out."
+        )
+    if fault is Fault.IDLE_DATA and history.guess.marked:
+        idle = [qubits[wire] for wire in sorted(rounds.idle)]
+        return (
+            f"No measured stabilizer acts on qubit{'s' * (len(idle) > 1)} {listed(idle)}, though "
+            "it looks like data, so the code is not determined."
+        ).replace("it looks", "they look" if len(idle) > 1 else "it looks")
+    if not history.guess.marked:
+        return (
+            "The circuit measures all its qubits at the end, and no one split into data and "
+            "ancillas makes it a round of checks. Name the data with data_qubits=; or, if it is an "
+            "encoder, remove the measurements."
+        )
+    if fault is Fault.NO_CODE:
+        return (
+            "The circuit's measurements fix no stabilizer of its data, or do not repeat one code."
+        )
+    return "No code explains all of the circuit's measurements."
+
+
+def _first(reasons: Iterator[str | None]) -> str:
+    return next(filter(None, reasons), "they disagree")
+
+
+def _mends(chooser: Chooser, rounds: Rounds, qubits: Sequence[int]) -> Iterator[str]:
+    fault, data = rounds.fault, sorted(rounds.history.guess.data)
+    if fault is Fault.TWO_GAUGES:
+        if not Rounds(rounds.history, True, rounds.given).fault:
+            yield "Pass gauge=True for the subsystem code."
+        if chooser.run.ticks:
+            yield "Pass tick= for the stabilizer at one moment."
+    if rounds.given or not rounds.history.guess.marked:
+        return
+    if fault is Fault.PREPARATION and not chooser.state(data).fault:
+        yield "Pass k=0 for the state that it prepares."
+    if fault in (Fault.PREPARATION, Fault.IDLE_DATA) and not chooser.with_data(data).fault:
+        names = listed([qubits[wire] for wire in data])
+        yield f"If its checks are all that the code has, pass data_qubits=[{names}]."

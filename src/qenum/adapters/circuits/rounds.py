@@ -1,0 +1,358 @@
+"""Read a history as rounds of one code, and judge how well that explains the circuit.
+
+A frame is *steady* if its stabilizer is measured both before and after it, and a full round leads
+from it to a frame of the same size. The code is the
+steady frame on the fewest qubits. A circuit without one has a single round, or it is a sequence of
+stages, and its code is the last one before the readout. A frame is *clean* if only the guessed data
+holds it, so that no ancilla is halfway through its gates.
+"""
+
+import enum
+import functools
+from collections import defaultdict
+from dataclasses import dataclass
+
+from qenum.adapters.circuits.cuts import WHOLE, Frame, detects_single_errors, mask_of, touched_sites
+from qenum.adapters.circuits.guesses import last_collapses, measured_wires
+from qenum.adapters.circuits.history import History
+from qenum.adapters.circuits.sweep import Dated
+from qenum.adapters.circuits.windows import Windows
+from qenum.codes import linalg
+from qenum.codes.group import Group
+
+
+class Fault(enum.IntEnum):
+    """Why a reading is refused. A later fault comes from a reading that got further."""
+
+    NO_CODE = enum.auto()
+    UNEXPLAINED = enum.auto()
+    IDLE_DATA = enum.auto()
+    FIXES_OBSERVABLES = enum.auto()
+    DISAGREES = enum.auto()
+    PREPARATION = enum.auto()
+    RARE_CHECKS = enum.auto()
+    TWO_GAUGES = enum.auto()
+
+
+class Style(enum.Enum):
+    STABILIZER = enum.auto()
+    SUBSYSTEM = enum.auto()
+    FLOQUET = enum.auto()
+    STATE = enum.auto()
+
+
+@dataclass(frozen=True)
+class Found:
+    """Generators on all sites, and the sites that make up the code."""
+
+    group: Group
+    sites: list[int]
+
+    @functools.cached_property
+    def centre(self) -> Group:
+        return self.group.centralizer_in(self.group.rows)
+
+    @property
+    def k(self) -> int:
+        return len(self.sites) - (len(self.group.rows) + len(self.centre.rows)) // 2
+
+
+class Rounds:
+    """One reading of a circuit.
+
+    Attributes:
+        frame: The frame of the code, or None if there is none.
+        period: The positions of a steady frame and of its return, or None without a steady state.
+        idle: The data wires that no code of the circuit touches.
+        fault: Why the reading cannot stand, or None.
+    """
+
+    def __init__(self, history: History, gauge: bool, given: bool, heed_annotations: bool = True):
+        """`gauge` asks for the gauge group, and `given` says that the user named the data."""
+        self.history, self.given = history, given
+        self.windows = Windows(history, heed_annotations)
+        codes = [] if history.guess.prepared else self.windows.frames
+        self.frames = codes or self._state_frames(gauge)
+        self.style = Style.STATE if history.guess.prepared else Style.STABILIZER
+        self.period: tuple[int, int] | None = None
+        self.idle: set[int] = set()
+        self.fault: Fault | None = None
+        self.frame = self._choose() if self.frames else None
+        if self.frame is None:
+            self.fault = self._why_none()
+            return
+        self.found = self._with_data(self.frame, self.frame.stabilizer)
+        if gauge or history.clashes_between(*(self.period or (0, len(history.run.operations)))):
+            self._look_for_gauge(self.frame, gauge)
+        self.fault = self.fault or self._judge(self.frame)
+        plain = self.style is Style.STABILIZER and history.guess.marked and not history.wires.swaps
+        if plain and not (self.fault or self.has_stages) and self.frame.window == WHOLE:
+            self.found = self._first_sighting(self.frame)
+
+    def _state_frames(self, gauge: bool) -> list[Frame]:
+        """A code without logical qubits counts only if every round measures all of it."""
+        history = self.history
+        frames = [cut.frame() for cut in history.cuts if cut.frame().n and not cut.frame().k]
+        if history.has_observables and not history.guess.prepared:
+            return []
+        if gauge or history.guess.prepared or any(frame.cut.balanced for frame in frames):
+            nested = any(len(frame.cut.levels) > 1 for frame in frames) or history.clashes
+            return [] if nested and not (gauge or history.guess.prepared) else frames
+        measured_once = len(history.measurements) == max(
+            (len(frame.stabilizer.rows) + len(self._fixed_data(frame)) for frame in frames),
+            default=0,
+        )
+        return frames if measured_once and history.guess.marked else []
+
+    def _why_none(self) -> Fault:
+        frames = [cut.frame() for cut in self.history.cuts]
+        if any(frame.fixed_observables for frame in frames) and self.history.guess.marked:
+            return Fault.FIXES_OBSERVABLES
+        return Fault.DISAGREES if any(f.k and f.disagreement for f in frames) else Fault.NO_CODE
+
+    def wires_of(self, frame: Frame, sites: list[int] | None = None) -> set[int]:
+        wires = self.history.wires.at(frame.position)
+        return {wires[site] for site in (frame.sites if sites is None else sites)}
+
+    def is_clean(self, frame: Frame) -> bool:
+        return self.wires_of(frame) <= self.history.guess.data
+
+    def _fixed_data(self, frame: Frame) -> list[int]:
+        """The sites of data that a check on one qubit fixes. They stay in the code."""
+        if not self.history.guess.marked or not self.is_clean(frame):
+            return []
+        wires = self.history.wires.at(frame.position)
+        return [site for site in frame.fixed if wires[site] in self.history.guess.data]
+
+    def _with_data(self, frame: Frame, group: Group) -> Found:
+        rows = [*group.rows, *(frame.fixed[site] for site in self._fixed_data(frame))]
+        group = group.spanned_by(rows).canonical()
+        sites = set(touched_sites(group))
+        if self.given:
+            wires = self.history.wires.at(frame.position)
+            sites.update(site for site, wire in enumerate(wires) if wire in self.history.guess.data)
+        return Found(group, sorted(sites))
+
+    @functools.cached_property
+    def returns(self) -> dict[Frame, int]:
+        """For each steady frame, the position at which a full round has led back to its size."""
+        returns, history = {}, self.history
+        for index, frame in enumerate(self.frames):
+            later = (
+                other
+                for other in self.frames[index + 1 :]
+                if (other.n, other.k) == (frame.n, frame.k) and other.renewed_since(frame.position)
+            )
+            if frame.level and (other := next(later, None)):
+                returns[frame] = other.position
+        if not (returns or history.annotated or self.windows.switches):
+            # Logical measurements can hide the end of the last round. A level has one on each side.
+            for frame in self.frames:
+                if (
+                    frame.window != WHOLE
+                    and frame.level
+                    and self.windows.is_major(frame.cut, frame.level)
+                ):
+                    returns[frame] = -int(frame.level.tight[1])
+        return {
+            frame: stop
+            for frame, stop in returns.items()
+            if frame.level
+            and history.ended_between(frame.position - 1, stop + 1) >= frame.level.rank
+        }
+
+    @functools.cached_property
+    def has_stages(self) -> bool:
+        """Whether the circuit goes from one code to another, rather than round one cycle."""
+        frames, history = self.frames, self.history
+        if self.returns:
+            frames = list(self.returns)
+            start, stop = frames[0].position, self.returns[frames[0]]
+            if self.windows.switches and not history.clashes_between(start, stop):
+                return True
+            sizes = {(f.n, f.k) for f in frames if history.guess.marked and self.is_clean(f)}
+            return not self.windows.switches and max(len(sizes), len({f.k for f in frames})) > 1
+        guarded = [cut for cut in history.cuts if cut.position <= frames[-1].position]
+        return len(frames) < len(guarded) or len({frame.window == WHOLE for frame in frames}) > 1
+
+    def _choose(self) -> Frame:
+        pool = list(self.returns) or self.frames
+        if not self.returns and self.has_stages:
+            return self.frames[-1]
+        best = min(pool, key=lambda frame: (not self.is_clean(frame), frame.n, frame.k))
+        if self.returns:
+            self.period = best.position, self.returns[best]
+        if self.has_stages:
+            return best
+        clean = [frame for frame in self.frames if frame.k == best.k and self.is_clean(frame)]
+        if self.history.guess.without_roles and self.period:
+            return min([best, self.frames[-1]], key=lambda frame: (frame.k != best.k, frame.n))
+        if self.is_clean(best):
+            return next(frame for frame in clean if frame.n == best.n)
+        # Where the ancillas overlap in time, only the end of the last round is clean. A clash that
+        # no steady round has would show that some of the data was read out there.
+        data, history = self.wires_of(best) & self.history.guess.data, self.history
+        if history.clashes and not (self.period and history.clashes_between(*self.period)):
+            return best
+        return next((frame for frame in clean if self.wires_of(frame) >= data), best)
+
+    def _first_sighting(self, frame: Frame) -> Found:
+        """The code as it stands at the first cut that shows all of it on the data.
+
+        Gates on single qubits can turn the code from cut to cut. The choice of cut is part of the
+        code's fingerprint, so it must stay as it is.
+        """
+        sites, group = self.found.sites, self.found.group
+        outside = ~mask_of(sites)
+        for cut in self.history.cuts:
+            past, future = (_within(group, dated, outside) for dated in (cut.past, cut.future))
+            joined = group.spanned_by(past + future).canonical()
+            if past and future and len(joined.rows) == len(group.rows):
+                return self.found if any(joined.pairings(joined.rows)) else Found(joined, sites)
+            if cut is frame.cut:
+                break
+        return self.found
+
+    def gauge_group(self, frame: Frame, rows: list[int], keep_data: bool = True) -> Found:
+        kept = self._fixed_data(frame) if keep_data else []
+        mask = mask_of(frame.fixed.keys() - kept)
+        group = frame.stabilizer.spanned_by(
+            [*frame.stabilizer.rows, *(row & ~mask for row in rows)]
+        )
+        if keep_data:
+            return self._with_data(frame, group)
+        return Found(group.basis(), touched_sites(group))
+
+    def _look_for_gauge(self, frame: Frame, wanted: bool) -> None:
+        """Measurements that undo others belong to a subsystem code, a Floquet code or cat states.
+
+        The code is a subsystem code if the group of all that is measured leaves as many logical
+        qubits as the stabilizer of the moment does.
+        """
+        history = self.history
+        rows = history.gauge_rows([frame.position], frame.window)[frame.position]
+        found = self.gauge_group(frame, rows)
+        abelian = len(found.centre.rows) == len(found.group.rows)
+        same = found.k == len(found.sites) - len(self.found.group.rows)
+        observables = list(frame.cut.slices.observables.values())
+        span = linalg.Echelon(found.group.field, found.group.rows)
+        inside = any(row & ~mask_of(frame.fixed) in span for row in observables)
+        bare = bool(observables) and not inside and not any(found.group.pairings(observables))
+        if wanted and (inside or (history.has_observables and not found.k)):
+            self.fault = Fault.FIXES_OBSERVABLES
+        elif wanted or (same and found.k and not inside) or (bare and not abelian):
+            self.found = found
+            self.style = self.style if abelian else Style.SUBSYSTEM
+        elif not (observables or (self.period and not found.k)):
+            self.fault = Fault.UNEXPLAINED if abelian or not found.k else Fault.TWO_GAUGES
+        elif self.period and self.windows.switches:
+            self.found, self.style = Found(frame.stabilizer, frame.sites), Style.FLOQUET
+
+    @property
+    def observed(self) -> bool:
+        """Whether the circuit has an observable for each logical qubit."""
+        assert self.frame is not None
+        cuts = filter(None, [self.frame.cut, self.history.readout])
+        return 0 < self.found.k <= max(len(cut.slices.observables) for cut in cuts)
+
+    @property
+    def reads_idle_wires(self) -> bool:
+        return not self.idle.isdisjoint(last_collapses(self.history.wires))
+
+    def _judge(self, frame: Frame) -> Fault | None:
+        history, clean = self.history, self.is_clean(frame)
+        guess, used = history.guess, self.wires_of(frame, self.found.sites)
+        for other in self.frames if self.has_stages or not clean or not guess.marked else ():
+            used |= self.wires_of(other, [*other.sites, *other.fixed])
+        self.idle = set(guess.data - used)
+        if not self.found.centre.rows:
+            return Fault.NO_CODE
+        if self.given and not clean:
+            return Fault.UNEXPLAINED
+        if self.windows.ambiguous:
+            return Fault.RARE_CHECKS
+        spare = history.wires.active - guess.data - measured_wires(history.wires)
+        if not (self.given or spare <= self.wires_of(frame, list(frame.fixed))):
+            return Fault.UNEXPLAINED
+        if guess.from_detectors:
+            detectors = [row & ~mask_of(frame.fixed) for row in frame.cut.slices.detectors]
+            complete = not linalg.independent(
+                frame.stabilizer.field, frame.stabilizer.rows, detectors
+            )
+            return None if complete and self.observed else Fault.UNEXPLAINED
+        if self.period:
+            return self._judge_steady(frame, *self.period)
+        if self.observed and self.has_stages and guess.marked:
+            return None
+        return self._judge_one_round(frame)
+
+    def _judge_steady(self, frame: Frame, start: int, stop: int) -> Fault | None:
+        history, wires = self.history, self.history.wires
+        # A wire that has gates with the data and is measured within the round is an ancilla.
+        early = {wire for wire, each in last_collapses(wires).items() if each.position < stop}
+        if early & self.wires_of(frame) & self._entangled_data() and not self.has_stages:
+            return Fault.UNEXPLAINED
+        if not self.is_clean(frame) and not (history.guess.marked and frame.window == WHOLE):
+            return Fault.UNEXPLAINED
+        if self.idle and not (history.guess.marked or history.guess.without_roles):
+            return Fault.IDLE_DATA
+        if self.observed:
+            return None
+        busy = any(wires.interacts(wire, start, stop) for wire in self.idle)
+        return Fault.IDLE_DATA if busy or len(self.idle) > self.found.k else None
+
+    def _judge_one_round(self, frame: Frame) -> Fault | None:
+        """Nothing is measured twice, so the circuit must have the plain form of a round."""
+        history, guess, wires = self.history, self.history.guess, self.history.wires
+        if self.observed and guess.marked and not self.idle:
+            return None
+        if self.has_stages or not self.is_clean(frame) or guess.without_roles:
+            return Fault.UNEXPLAINED
+        if self._entangled_data() and not (self.given or guess.prepared):
+            return Fault.UNEXPLAINED
+        if history.clashes and not self.given:
+            # What is measured twice, while the rest is measured once, may be a logical operator.
+            if self.style is Style.SUBSYSTEM and any(cut.levels for cut in history.cuts):
+                return Fault.RARE_CHECKS
+            # Nothing else would tell a qubit of a cat state from data that is read out early.
+            last, end = last_collapses(wires), max((each[0] for each in wires.gates), default=0)
+            if any(last[wire].position < end for wire in guess.data & last.keys()):
+                return Fault.UNEXPLAINED
+        if not guess.marked:
+            fixes_data = not guess.data.isdisjoint(self.wires_of(frame, list(frame.fixed)))
+            sides = {(a in guess.data) + (b in guess.data) for _, a, b in wires.gates}
+            telling = detects_single_errors(self.found.group) or (
+                self.found.k == 1 and 0 not in sides
+            )
+            if history.clashes or fixes_data or not (sides == {1} or telling):
+                return Fault.UNEXPLAINED
+        busy = self.reads_idle_wires or any(wires.neighbours[w] - guess.data for w in self.idle)
+        if self.observed and guess.marked:
+            busy = False
+        return Fault.IDLE_DATA if busy or len(self.idle) > self.found.k else None
+
+    def _entangled_data(self) -> set[int]:
+        """The data wires that share a gate between two checks, where no encoder would."""
+        wires, data = self.history.wires, self.history.guess.data
+        among: dict[int, set[int]] = defaultdict(set)
+        for position, first, second in wires.gates:
+            if first in data and second in data:
+                among[first].add(position)
+                among[second].add(position)
+        spans = {}
+        for wire, positions in among.items():
+            checks = [each for each in wires.interactions[wire] if each not in positions]
+            spans[wire] = range(checks[0], checks[-1]) if checks else range(0)
+        return {
+            wire
+            for position, *pair in wires.gates
+            if data >= {*pair} and any(position in spans[each] for each in pair)
+            for wire in pair
+        }
+
+
+def _within(group: Group, dated: Dated, outside: int) -> list[int]:
+    """Generators of the subgroup that has no part in the mask `outside`."""
+    rows = [row for row, _ in dated]
+    factors = linalg.relations(group.field, [row & outside for row in rows])
+    return [linalg.combine(group.field, rows, each) for each in factors]

@@ -1,0 +1,39 @@
+"""How a code was read from its source. A report repeats this."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from qenum.codes.code import Code
+
+
+@dataclass(frozen=True)
+class Moments:
+    """A circuit's code at each tick.
+
+    Attributes:
+        codes: Each tick that is no mere repeat, with its code or None.
+        repeats: Triples (start, stop, period): the ticks from start up to stop repeat the `period`
+            ticks before them.
+    """
+
+    codes: tuple[tuple[int, "Code | None"], ...]
+    repeats: tuple[tuple[int, int, int], ...] = ()
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The reading of a source.
+
+    Attributes:
+        sentence: How it was read.
+        check: Whether the source bears the reading out, and in what way; None if it cannot.
+        when: The moment of a circuit at which the code stands, such as "between rounds".
+        moments: Gives that circuit's code at each tick.
+    """
+
+    sentence: str
+    check: tuple[bool, str] | None = None
+    when: str | None = None
+    moments: Callable[[], Moments] | None = None
