@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from qenum.adapters import encoders, matrices, paulis
+from qenum.adapters import matrices, paulis
+from qenum.adapters.circuits import encoders
 from qenum.adapters.circuits.program import measures
+from qenum.adapters.circuits.qiskit_circuits import to_stim_circuit
 from qenum.adapters.circuits.reading import MeasuredCircuit, Options
 from qenum.adapters.files import CssFile, PauliFile
 from qenum.adapters.paulis import is_from
-from qenum.adapters.qiskit_circuits import to_stim_circuit
 from qenum.adapters.sparse_files import SparseFile
 from qenum.codes.code import Code
 from qenum.codes.errors import CodeError, whole_number

@@ -3,7 +3,7 @@
 import copy
 from typing import Any
 
-from qenum.adapters.observables import observable_models
+from qenum.adapters.circuits.observables import observable_models
 from qenum.api.analysis import analyze
 from qenum.api.attaching import attached
 from qenum.api.proving import distance, fault_distance

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from qenum.adapters import encoders, files, operators, paulis, sources
+from qenum.adapters import files, operators, paulis, sources
+from qenum.adapters.circuits import encoders
 from qenum.adapters.files import CssFile
 from qenum.adapters.sources import Reading
 from qenum.codes import pauli

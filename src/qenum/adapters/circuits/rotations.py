@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from qenum.adapters import unitaries
+from qenum.adapters.circuits import unitaries
 from qenum.codes.errors import CodeError
 
 # Every gate visits every pending rotation, so a circuit far from a Clifford must fail early.

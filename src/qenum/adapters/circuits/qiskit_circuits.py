@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sized
 from numbers import Real
 from typing import Any
 
-from qenum.adapters import qiskit_gates
-from qenum.adapters.qiskit_gates import Step, Tableaux, classes, is_standard, steps_of
-from qenum.adapters.rotations import CliffordWriter, not_clifford
+from qenum.adapters.circuits import qiskit_gates
+from qenum.adapters.circuits.qiskit_gates import Step, Tableaux, classes, is_standard, steps_of
+from qenum.adapters.circuits.rotations import CliffordWriter, not_clifford
 from qenum.codes.errors import CodeError
 from qenum.codes.export import import_qiskit
 

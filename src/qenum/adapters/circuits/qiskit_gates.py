@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from qenum.adapters import unitaries
-from qenum.adapters.encoders import as_tableau
+from qenum.adapters.circuits import unitaries
+from qenum.adapters.circuits.encoders import as_tableau
 from qenum.codes.export import import_qiskit
 
 Step = tuple[Any, list[int]]

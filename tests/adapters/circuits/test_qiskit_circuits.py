@@ -28,8 +28,8 @@ from qiskit.quantum_info import (
 from qiskit.transpiler import CouplingMap
 
 import qenum
-from qenum.adapters import unitaries
-from qenum.adapters.qiskit_circuits import to_stim_circuit
+from qenum.adapters.circuits import unitaries
+from qenum.adapters.circuits.qiskit_circuits import to_stim_circuit
 
 BASES = [
     ["rz", "sx", "x", "cz"],
