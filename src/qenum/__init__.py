@@ -16,6 +16,7 @@ from qenum.api.noise import logical_class_probabilities, undetected_error_probab
 from qenum.api.plugins import annotate_task, assert_distance
 from qenum.api.proving import distance, fault_distance, operator_distance
 from qenum.api.reading import as_code, as_lego, css, load
+from qenum.api.timelines import timeline
 from qenum.codes.code import Code
 from qenum.codes.errors import CodeError, TooCostlyError
 from qenum.distances.result import Distance
@@ -23,6 +24,7 @@ from qenum.engine.plan import Plan
 from qenum.lego.lego import Lego
 from qenum.lego.network import Network
 from qenum.report.report import Report
+from qenum.report.timeline import Timeline
 
 # CodeAnalysis is left out, so that `from qenum import *` works without Qiskit.
 __all__ = [
@@ -37,6 +39,7 @@ __all__ = [
     "Plan",
     "Report",
     "TensorEnumerator",
+    "Timeline",
     "TooCostlyError",
     "WeightFunction",
     "__version__",
@@ -58,6 +61,7 @@ __all__ = [
     "operator_distance",
     "operator_enumerators",
     "plan",
+    "timeline",
     "undetected_error_probability",
 ]
 

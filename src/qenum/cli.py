@@ -3,10 +3,11 @@
 import argparse
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-from qenum import CodeError, Report, TooCostlyError, __version__, analyze, load
+from qenum import CodeError, Report, Timeline, TooCostlyError, __version__, analyze, load, timeline
 
 OK, REFUTED, BAD_INPUT, UNDECIDED, CHECK_FAILED, INTERRUPTED = 0, 1, 2, 3, 4, 130
 _BY_SEVERITY = [OK, UNDECIDED, REFUTED, BAD_INPUT, CHECK_FAILED]
@@ -15,7 +16,7 @@ _EXIT_CODES = """exit codes (for several files, the gravest):
   1  the claim is refuted
   2  bad input
   3  the claim is undecided within the time limit
-  4  one of qenum's own checks failed"""
+  4  one of qenum's own checks failed, or the reading is in doubt"""
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -42,6 +43,7 @@ def _parser() -> argparse.ArgumentParser:
         metavar="SECONDS",
         help="for each file (default 60)",
     )
+    add("--timeline", action="store_true", help="for a circuit, also print n, k and d at each tick")
     add("--json", action="store_true", help="print each report as one line of JSON")
     add(
         "--plot", type=Path, metavar="IMAGE", help="save a plot; for several files, numbered from 1"
@@ -84,28 +86,44 @@ def _exit_code(report: Report) -> int:
 def _report_on(name: str, plot: Path | None, options: argparse.Namespace) -> int:
     names = "n", "k", "q", "logical_qubits", "data_qubits", "tick", "gauge", "layout"
     source = sys.stdin.buffer if name == "-" else name
-    code = load(source, options.z_file, **{each: getattr(options, each) for each in names})
-    report = analyze(
-        code,
-        claimed_distance=options.claimed_distance,
-        time_limit=options.time_limit,
-        title=None if name == "-" else name,
-        threads=options.threads,
-        memory_limit=options.memory_limit,
+    with warnings.catch_warnings():
+        # The report gives a doubt in full.
+        warnings.filterwarnings("ignore", "The reading is in doubt")
+        code = load(source, options.z_file, **{each: getattr(options, each) for each in names})
+    limits = {each: getattr(options, each) for each in ("time_limit", "threads", "memory_limit")}
+    try:
+        ticks = timeline(code, **limits) if options.timeline else None
+    except CodeError as error:
+        raise CodeError(f"{name}: {error}") from error
+    title = None if name == "-" else name
+    report = analyze(code, claimed_distance=options.claimed_distance, title=title, **limits)
+    text = (
+        _json(report, ticks)
+        if options.json
+        else "\n\n".join(map(str, filter(None, [report, ticks])))
     )
-    text = report.to_json() if options.json else str(report)
     encoding = sys.stdout.encoding or "utf-8"
     print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
-    if plot and report.A is None:
+    if plot and not ticks and report.A is None:
         print(f"qenum: {name}: no plot, because A and B were not computed.", file=sys.stderr)
     elif plot:
-        from matplotlib.figure import Figure
-
-        try:
-            report.plot(Figure(layout="constrained").subplots()).figure.savefig(plot, dpi=150)
-        except (OSError, ValueError) as error:
-            raise CodeError(f"The plot cannot be saved as {plot}: {error}") from error
+        _save_plot(ticks or report, plot)
     return _exit_code(report)
+
+
+def _json(report: Report, ticks: Timeline | None) -> str:
+    if ticks is None:
+        return report.to_json()
+    return f'{report.to_json().removesuffix("}")}, "timeline": {ticks.to_json()}}}'
+
+
+def _save_plot(result: Report | Timeline, path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    try:
+        result.plot(Figure(layout="constrained").subplots()).figure.savefig(path, dpi=150)
+    except (OSError, ValueError) as error:
+        raise CodeError(f"The plot cannot be saved as {path}: {error}") from error
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

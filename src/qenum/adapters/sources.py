@@ -1,6 +1,7 @@
 """Turn any source into a `Code`."""
 
-from collections.abc import Iterable
+import functools
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -16,9 +17,11 @@ from qenum.adapters.paulis import is_from
 from qenum.adapters.sparse_files import SparseFile
 from qenum.codes.code import Code
 from qenum.codes.errors import CodeError, whole_number
+from qenum.codes.origin import Moments, Origin, counted, qudits
 from qenum.lego.lego import Lego
 from qenum.lego.network import Network, code_of, network_of
 
+_MAX_ENCODER_TICKS = 2000
 _ACCEPTED = (
     "a list of stim.PauliString, Qiskit Pauli or str; a PauliList or SparsePauliOp; a "
     "stim.Tableau, stim.TableauSimulator, Clifford or StabilizerState; a stim.Circuit or "
@@ -67,18 +70,58 @@ def read_code(source: Any, reading: Reading) -> Code:
     return code
 
 
+def read_moments(source: Any, reading: Reading) -> Moments:
+    """The code of a circuit at each tick."""
+    reading.refuse("a timeline, which has every tick", "tick")
+    if isinstance(source, Code) and source.origin and source.origin.moments:
+        if given := reading.given():
+            raise CodeError(f"The code is already read: give {min(given)}= when you read it.")
+        return source.origin.moments()
+    if is_from(source, "qiskit", "QuantumCircuit"):
+        source = to_stim_circuit(source)
+    if not is_from(source, "stim", "Circuit") or not source.num_ticks:
+        raise CodeError(
+            "A timeline needs a stim circuit with TICKs, or a Qiskit circuit with barriers."
+        )
+    if measures(source):
+        return _measured(source, reading).moments()
+    if source.num_ticks > _MAX_ENCODER_TICKS:
+        raise CodeError(
+            f"The encoder has {source.num_ticks:,} ticks, over a timeline's limit of "
+            f"{_MAX_ENCODER_TICKS:,}. Read single ticks with tick=."
+        )
+    ticks = range(source.num_ticks)
+    return Moments(tuple((tick, read_code(source, replace(reading, tick=tick))) for tick in ticks))
+
+
+def read_gauge_fixed(source: Any, reading: Reading) -> Code | None:
+    """The stabilizer of the moment, which release 0.1 gave for a subsystem code at a tick."""
+    if is_from(source, "qiskit", "QuantumCircuit"):
+        source = to_stim_circuit(source)
+    if reading.tick is None or not is_from(source, "stim", "Circuit") or not measures(source):
+        return None
+    return _measured(source, reading).code_at(reading.tick, fix_gauge=True)
+
+
+def _measured(circuit: Any, reading: Reading) -> MeasuredCircuit:
+    reading.refuse("a circuit with measurements", "logical_qubits")
+    return MeasuredCircuit(circuit, Options(reading.data_qubits, reading.gauge, reading.k == 0))
+
+
 def _dispatch(source: Any, reading: Reading) -> Code:
     if is_from(source, "qiskit", "QuantumCircuit"):
         source = to_stim_circuit(source)
     if is_from(source, "stim", "Circuit"):
         if measures(source):
-            reading.refuse("a circuit with measurements", "logical_qubits")
-            circuit = MeasuredCircuit(
-                source, Options(reading.data_qubits, reading.gauge, reading.k == 0)
-            )
+            circuit = _measured(source, reading)
             return circuit.code() if reading.tick is None else circuit.code_at(reading.tick)
-        source = encoders.circuit_tableau(source, reading.tick)
-        reading = replace(reading, tick=None)
+        reading.refuse("a source without measurements", "data_qubits")
+        inputs = reading.n, reading.k, reading.logical_qubits
+        code = encoders.code_from_circuit(source, reading.tick, *inputs)
+        if code.origin and source.num_ticks:
+            moments = functools.partial(read_moments, source.copy(), replace(reading, tick=None))
+            return replace(code, origin=replace(code.origin, moments=moments))
+        return code
     reading.refuse("a source without measurements", "tick", "data_qubits")
     if (tableau := encoders.as_tableau(source)) is not None:
         return encoders.code_from_tableau(tableau, reading.n, reading.k, reading.logical_qubits)
@@ -86,14 +129,30 @@ def _dispatch(source: Any, reading: Reading) -> Code:
     if isinstance(source, Code):
         return source
     if isinstance(source, Lego | Network):
-        return code_of(network_of(source) if isinstance(source, Lego) else source)
+        code = code_of(network_of(source) if isinstance(source, Lego) else source)
+        return _read_as(code, "The physical legs of a network of legos, as a code on {}.")
     if isinstance(source, CssFile):
-        return matrices.code_from_css(source.hx, source.hz, reading.q, reading.gauge)
+        code = matrices.code_from_css(source.hx, source.hz, reading.q, reading.gauge)
+        return _read_as(code, "Two matrices, the X checks and then the Z checks, on {}.")
     if matrices.is_qldpc_code(source):
-        return matrices.code_from_qldpc(source, reading.q, reading.gauge)
+        code = matrices.code_from_qldpc(source, reading.q, reading.gauge)
+        return _read_as(code, "The checks of a qLDPC code on {}.")
     if matrices.is_matrix(source):
-        return matrices.code_from_matrix(source, reading.q, reading.gauge)
-    return paulis.code_from_paulis(_generators(source), reading.n, reading.gauge, reading.q)
+        code = matrices.code_from_matrix(source, reading.q, reading.gauge)
+        return _read_as(code, "A matrix whose rows are generators [X|Z] on {}.")
+    from_qiskit = is_from(source, "qiskit", "PauliList", "SparsePauliOp") or (
+        isinstance(source, Sequence) and any(is_from(each, "qiskit", "Pauli") for each in source)
+    )
+    generators = _generators(source)
+    code = paulis.code_from_paulis(generators, reading.n, reading.gauge, reading.q)
+    kind = counted(len(generators), f"{'gauge' if code.gauge else 'stabilizer'} generator")
+    order = "last in a label of Qiskit's" if from_qiskit else "first in a string"
+    return _read_as(code, f"A list of {kind} on {{}}, with qubit 0 {order}.")
+
+
+def _read_as(code: Code, sentence: str) -> Code:
+    """The sentence has a place for the number of qudits."""
+    return replace(code, origin=Origin(sentence.format(qudits(code.n, code.q))))
 
 
 def _generators(source: Any) -> list[paulis.Parsed]:
@@ -140,7 +199,9 @@ def read_single(content: Any, reading: Reading, layout: str | None) -> Code:
     for each in [layout or content.layout] if layout or content.layout else ["xz", "interleaved"]:
         try:
             order = columns if each == "xz" else np.argsort(columns % 2, kind="stable")
-            codes.append(read_code(matrix[:, order], reading))
+            code = read_code(matrix[:, order], reading)
+            interleaved = "A matrix whose rows are generators x0 z0 x1 z1 ... on {}."
+            codes.append(code if each == "xz" else _read_as(code, interleaved))
         except CodeError as error:
             errors.append(error)
     if not codes:

@@ -9,10 +9,12 @@ from qenum.adapters.sources import Reading, read_code
 from qenum.algebra.checks import Check, Checks
 from qenum.algebra.pair import FLOAT_TOLERANCE, Enumerators, first_gap
 from qenum.api.enumerating import query_of
-from qenum.api.options import with_checkpoint
+from qenum.api.options import dense_network, with_checkpoint
 from qenum.api.proving import dense_code_enumerators
+from qenum.api.timelines import claim_at_other_ticks
 from qenum.codes.code import Code
 from qenum.codes.errors import TooCostlyError, whole_number
+from qenum.codes.origin import Origin, qudits
 from qenum.distances.bounds import Contradiction
 from qenum.distances.code_distance import CodeSearch
 from qenum.distances.dense_distance import code_dimension, distance_from
@@ -70,25 +72,27 @@ def analyze(
         None if claimed_distance is None else whole_number(claimed_distance, "claimed_distance", 1)
     )
     if (dense := dense_code_enumerators(source, memory_limit, reading)) is not None:
-        report = _dense_report(dense)
+        kind = "network with dense legos" if dense_network(source) else "projector or its codewords"
+        report = _dense_report(dense, kind)
     else:
         options = Reading(**reading)
         code = read_code(source, options)
-        resources = with_checkpoint(resources, checkpoint, code)
-        report = replace(
-            _code_report(code, whole_number(seed, "seed"), resources, start, limit),
-            reading=options.given(),
-        )
+        seed, saving = whole_number(seed, "seed"), with_checkpoint(resources, checkpoint, code)
+        report = replace(_code_report(code, seed, saving, start, limit), reading=options.given())
+        if claim is not None and replace(report, claimed_distance=claim).claim == "refuted":
+            rest = resources.quiet().until(start + limit)
+            others = claim_at_other_ticks(code, report.distance, claim, seed, rest)
+            report = replace(report, notes=others + report.notes)
     return replace(report, claimed_distance=claim, title=None if title is None else str(title))
 
 
-def _dense_report(result: Enumerators) -> Report:
+def _dense_report(result: Enumerators, kind: str) -> Report:
     q, dimension = result.A.q, code_dimension(result)
     k = math.log(dimension, q)
     k = round(k) if q ** round(k) == dimension else k
-    return Report(
-        result.A.n, k, q, result.A, result.B, distance_from(result, FLOAT_TOLERANCE), result.checks
-    )
+    distance = distance_from(result, FLOAT_TOLERANCE)
+    sentence = f"A {kind} on {qudits(result.A.n, q)}."
+    return Report(result.A.n, k, q, result.A, result.B, distance, result.checks, read_as=sentence)
 
 
 def _try_enumerators(code: Code, resources: Resources, limit: float) -> Enumerators | str:
@@ -126,6 +130,9 @@ def _code_report(code: Code, seed: int, resources: Resources, start: float, limi
         distance = _with_enumerators(distance, *gap, checks)
     elif distance.exact and distance.upper > 1:
         checks |= _second_method(search, distance, seed, resources.quiet().until(start + limit))
+    origin = code.origin or Origin(f"A stabilizer code on {qudits(code.n, code.q)}.")
+    if origin.check is not None:
+        checks["reading"] = Check(*origin.check)
     return Report(
         code.n,
         code.k,
@@ -139,6 +146,7 @@ def _code_report(code: Code, seed: int, resources: Resources, start: float, limi
         is_css=code.is_css,
         gauge_qubits=code.gauge_qubits,
         fingerprint=code.fingerprint,
+        read_as=origin.sentence,
     )
 
 

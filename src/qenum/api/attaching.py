@@ -5,7 +5,7 @@ from dataclasses import fields, replace
 from typing import Any
 
 from qenum.adapters import storage
-from qenum.adapters.sources import Reading, read_code
+from qenum.adapters.sources import Reading, read_code, read_gauge_fixed
 from qenum.api.analysis import analyze
 from qenum.codes.errors import CodeError
 from qenum.report.report import Report
@@ -57,7 +57,7 @@ def attached(sdk_object: Any) -> Report | None:
 def _describes(report: Report, sdk_object: Any) -> bool:
     names = {field.name for field in fields(Reading)}
     reading = Reading(**{name: value for name, value in report.reading.items() if name in names})
-    for read in (read_code, storage.code_before_layout):
+    for read in (read_code, storage.code_before_layout, read_gauge_fixed):
         with contextlib.suppress(CodeError):
             code = read(sdk_object, reading)
             if code and code.fingerprint == report.fingerprint:

@@ -23,7 +23,8 @@ def annotate_task(task: Any, *, time_limit: float | None = 60, **reading: Any) -
     for a repetition code. It is then kept, and `d_observable` and `d_code` are added.
 
     Raises:
-        CodeError: The metadata is no dictionary, or it holds an n, k or d that is wrong.
+        CodeError: The metadata is no dictionary, or it holds an n, k or d that is wrong, or the
+            reading of the circuit is in doubt.
     """
     import stim
 
@@ -39,6 +40,11 @@ def annotate_task(task: Any, *, time_limit: float | None = 60, **reading: Any) -
         n, k, found = report.n, report.k, report.distance
     else:
         code = as_code(circuit, **reading)
+        if code.origin and code.origin.doubtful:
+            raise CodeError(
+                "The reading of the task's circuit is in doubt, so no numbers are added. "
+                "qenum.analyze(task.circuit) says why."
+            )
         n, k, found = code.n, code.k, distance(code, time_limit=time_limit)
     bounds = {"d": found.value} if found.exact else {"d_lower": found.lower, "d_upper": found.upper}
     proved = {"n": n, "k": k, **bounds}

@@ -29,7 +29,7 @@ class Origin:
     Attributes:
         sentence: How it was read.
         check: Whether the source bears the reading out, and in what way; None if it cannot.
-        when: The moment of a circuit at which the code stands, such as "between rounds".
+        when: The moment of a measured circuit at which the code stands, such as "between rounds".
         moments: Gives that circuit's code at each tick.
     """
 
@@ -37,3 +37,15 @@ class Origin:
     check: tuple[bool, str] | None = None
     when: str | None = None
     moments: Callable[[], Moments] | None = None
+
+    @property
+    def doubtful(self) -> bool:
+        return self.check is not None and not self.check[0]
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def qudits(n: int, q: int) -> str:
+    return counted(n, "qubit") if q == 2 else f"{counted(n, 'qudit')} of dimension {q}"

@@ -1,5 +1,6 @@
 """`Report`: everything that `analyze` found out about a code."""
 
+import textwrap
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -24,6 +25,7 @@ class Report:
         fingerprint: That of the code, by which `attached` tells a current report from an old one.
         reading: The options with which the source was read.
         version: The release of qenum that made the report.
+        read_as: One sentence on how the source was read. Reports from release 0.1 have none.
     """
 
     n: int
@@ -42,6 +44,7 @@ class Report:
     fingerprint: str | None = None
     reading: dict[str, Any] = field(default_factory=dict)
     version: str = __version__
+    read_as: str = ""
 
     @property
     def claim(self) -> str | None:
@@ -76,6 +79,17 @@ class Report:
             raise CodeError(f"There are no enumerators to plot. {self.reason}")
         ax = plot_enumerators({"A": self.A, "B": self.B}, self.distance.value, ax)
         ax.set_title(views.heading(self), parse_math=False)
+        ax.annotate(
+            textwrap.fill(self.read_as, 90),
+            (0.5, 0),
+            (0, -4),
+            xycoords=ax.xaxis.label,
+            textcoords="offset points",
+            ha="center",
+            va="top",
+            fontsize="small",
+            parse_math=False,
+        )
         return ax
 
     def __str__(self) -> str:

@@ -92,6 +92,7 @@ def dumps(report: "Report") -> str:
         "qubits": report.distance.qubits,
         "checks": {name: vars(check) for name, check in report.checks.items()},
         "notes": report.notes,
+        "read_as": report.read_as,
         "claim": report.claim,
         "ok": report.ok,
     }
@@ -116,6 +117,7 @@ def loads(text: str | bytes) -> dict[str, Any]:
             "distance": _distance_in(data["distance"], data),
             "checks": {name: Check(c["passed"], c["detail"]) for name, c in data["checks"].items()},
             "notes": tuple(data["notes"]),
+            "read_as": str(data.get("read_as", "")),
             "version": data["qenum"],
         }
     except CodeError:

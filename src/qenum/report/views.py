@@ -32,7 +32,9 @@ def claim_text(report: "Report") -> str:
     if report.claim == "confirmed":
         return f"d = {claimed} is confirmed"
     if report.claim == "undecided":
-        mend = "raise time_limit" if all(report.checks.values()) else "a check failed"
+        failed = [name for name, check in report.checks.items() if not check]
+        mend = "the reading is in doubt" if failed == ["reading"] else "a check failed"
+        mend = mend if failed else "raise time_limit"
         return f"d = {claimed} is undecided: {mend}"
     if claimed < distance.lower:
         return (
@@ -73,7 +75,8 @@ def _rows(report: "Report") -> list[tuple[str, str]]:
         rows += [("A(z)", report.A.text(6)), ("B(z)", report.B.text(6))]
     if passed := [name for name, check in report.checks.items() if check]:
         rows.append(("checks passed", ", ".join(passed)))
-    return rows + [("note", note) for note in report.notes]
+    rows += [("read as", report.read_as)] * bool(report.read_as)
+    return rows + [("note", note) for note in report.notes if note != report.read_as]
 
 
 def text(report: "Report") -> str:

@@ -11,7 +11,7 @@ the code of a window agrees with the circuit's detectors and observables.
 import functools
 import math
 from collections.abc import Iterable, Iterator, Sequence, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from qenum.adapters.circuits.annotations import Slices
 from qenum.adapters.circuits.sweep import Dated
@@ -157,7 +157,8 @@ class Frame:
         if self.fixed_observables:
             return f"observable {self.fixed_observables[0]} is a product of the measured checks"
         for number, row in slices.observables.items():
-            if any(self.stabilizer.pairing(row, other) for other in self.stabilizer.rows):
+            twisted = self.stabilizer.twist(row)
+            if any((twisted & other).bit_count() & 1 for other in self.stabilizer.rows):
                 return f"observable {number} anticommutes with a stabilizer"
         if outside := sum(row not in self._span for row in slices.detectors):
             return f"{outside} of {len(slices.detectors)} detectors are no product of its checks"
@@ -178,16 +179,26 @@ class Level:
     tight: Window
 
 
+@dataclass(frozen=True, eq=False)
 class Cut:
-    """A moment of the circuit, with what its past fixes and what its future measures."""
+    """A moment of the circuit, with what its past fixes and what its future measures.
 
-    def __init__(
-        self, n: int, position: int, past: Dated, future: Dated, slices: Slices, data: Set[int]
-    ):
-        """`data` holds sites that are known to be no ancillas, even if they are fixed."""
-        self.n, self.position, self.slices = n, position, slices
-        self.past, self.future, self._data = past, future, data
-        self._frames: dict[Window, Frame] = {}
+    Attributes:
+        data: Sites that are known to be no ancillas, even if they are fixed.
+        commute: Past and future are known to commute, which saves testing it.
+    """
+
+    n: int
+    position: int
+    past: Dated
+    future: Dated
+    slices: Slices
+    data: Set[int]
+    commute: bool
+    _frames: dict[Window, Frame] = field(default_factory=dict)
+
+    def _central(self, dated: Dated, others: Dated) -> Dated:
+        return dated if self.commute else _central(self.n, dated, others)
 
     def frame(self, window: Window = WHOLE) -> Frame:
         if window not in self._frames:
@@ -195,7 +206,7 @@ class Cut:
                 [(row, birth) for row, birth in dated if birth > limit]
                 for dated, limit in zip((self.past, self.future), window)
             )
-            rows = (row for row, _ in (*past, *_central(self.n, future, past)))
+            rows = (row for row, _ in (*past, *self._central(future, past)))
             group = Group(_BITS, self.n, tuple(rows)).canonical()
             fixed = singly_fixed(group)
             rest = group.spanned_by(row for row in group.rows if group.weight(row) > 1)
@@ -207,9 +218,9 @@ class Cut:
     @functools.cached_property
     def levels(self) -> list[Level]:
         """The levels, largest first."""
-        mask = mask_of(self.frame().fixed.keys() - self._data)
-        past = _without(_central(self.n, self.past, self.future), mask)
-        future = _without(_central(self.n, self.future, self.past), mask)
+        mask = mask_of(self.frame().fixed.keys() - self.data)
+        past = _without(self._central(self.past, self.future), mask)
+        future = _without(self._central(self.future, self.past), mask)
         prefixes, needed, levels = _Prefixes([row for row, _ in past]), 0.0, []
         births = [[birth for _, birth in side] + [-math.inf] for side in (past, future)]
         for rank, (row, _) in enumerate(future[: len(past)], 1):

@@ -1,5 +1,6 @@
 """A Clifford unitary as an encoder: its data inputs, and the others starting in |0>."""
 
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,8 +11,11 @@ from qenum.codes.code import Code, check_size
 from qenum.codes.errors import CodeError, distinct_indices, whole_number
 from qenum.codes.field import field_of
 from qenum.codes.group import Group
+from qenum.codes.origin import Origin, counted
 from qenum.codes.pauli import Signed
 
+_FROM_ZERO = {"R": "I", "RX": "H", "RY": "H_YZ"}
+_LISTED = 12
 STATE_NOTE = (
     "Read as a stabilizer state, so k = 0. If it encodes data, pass k= (the last k inputs) or "
     "logical_qubits=."
@@ -40,16 +44,30 @@ def as_tableau(source: Any) -> Any:
     )
 
 
-def circuit_tableau(circuit: Any, tick: int | None) -> Any:
-    """The tableau of a circuit without measurements. Noise and leading resets are passed over."""
+def code_from_circuit(
+    circuit: Any, tick: int | None, n: int | None, k: int | None, logical_qubits: Any
+) -> Code:
+    """The code of a circuit without measurements. Noise is passed over."""
+    import stim
+
     check_qubit_count(circuit.num_qubits)
     if tick is not None:
         check_tick(tick, circuit.num_ticks)
-    return _block_tableau(circuit, circuit.num_qubits, tick, set())
+    resets: dict[int, str] = {}
+    gates = _block_tableau(circuit, circuit.num_qubits, tick, resets, set())
+    start = stim.Tableau(circuit.num_qubits)
+    for qubit, name in resets.items():
+        start.append(stim.Tableau.from_named_gate(_FROM_ZERO[name]), [qubit])
+    return code_from_tableau(start.then(gates), n, k, logical_qubits, resets, tick)
 
 
-def _block_tableau(block: Any, n: int, tick: int | None, touched: set[int] | None) -> Any:
-    """`touched` is the qubits used so far, or None inside a loop."""
+def _block_tableau(
+    block: Any, n: int, tick: int | None, resets: dict[int, str], touched: set[int] | None
+) -> Any:
+    """The tableau of the gates. `resets` receives each qubit's last reset before its first gate.
+
+    `touched` is the qubits that gates have acted on so far, or None from the first loop on.
+    """
     import stim
 
     total, gates = stim.Tableau(n), stim.Circuit()
@@ -64,10 +82,10 @@ def _block_tableau(block: Any, n: int, tick: int | None, touched: set[int] | Non
             body, turns = item.body_copy(), item.repeat_count
             ends_inside = tick is not None and tick < turns * body.num_ticks
             turns = tick // body.num_ticks if tick is not None and ends_inside else turns
-            total = so_far().then(_block_tableau(body, n, None, None) ** turns)
+            total = so_far().then(_block_tableau(body, n, None, resets, None) ** turns)
             tick, touched = tick and tick - turns * body.num_ticks, None
             if ends_inside:
-                return total.then(_block_tableau(body, n, tick, None))
+                return total.then(_block_tableau(body, n, tick, resets, None))
         elif item.name == "TICK" and tick is not None:
             if tick == 0:
                 break
@@ -81,12 +99,12 @@ def _block_tableau(block: Any, n: int, tick: int | None, touched: set[int] | Non
                     f"'{str(item)[:40]}' is a reset or a classically controlled gate in "
                     "mid-circuit, so this is no encoder; nor does it measure anything. Remove it."
                 )
+            if gate.is_reset:
+                resets.update(dict.fromkeys(qubits, item.name))
+                continue
             if touched is not None:
                 touched.update(qubits)
-            if gate.is_reset:
-                gates.append({"R": "I", "RX": "H", "RY": "H_YZ"}[item.name], qubits)
-            else:
-                gates.append(item)
+            gates.append(item)
     return so_far()
 
 
@@ -95,7 +113,15 @@ def _signed(string: Any) -> Signed:
     return pauli.signed(field_of(2), row, sign)
 
 
-def code_from_tableau(tableau: Any, n: int | None, k: int | None, logical_qubits: Any) -> Code:
+def code_from_tableau(
+    tableau: Any,
+    n: int | None,
+    k: int | None,
+    logical_qubits: Any,
+    resets: Collection[int] = (),
+    tick: int | None = None,
+) -> Code:
+    """`resets` holds the inputs that the encoder resets, and `tick` is where it was cut short."""
     import stim
 
     if n is not None and n < len(tableau):
@@ -113,8 +139,27 @@ def code_from_tableau(tableau: Any, n: int | None, k: int | None, logical_qubits
             raise CodeError(
                 f"k={k} does not match the {len(data)} logical_qubits: give one of them."
             )
+    if erased := [qubit for qubit in data if qubit in resets]:
+        free = [qubit for qubit in range(n) if qubit not in resets]
+        mend = f"name other inputs with logical_qubits=, such as {free[-len(data) :]}"
+        mend = mend if len(free) >= len(data) else "read the circuit as a state with k=0"
+        raise CodeError(
+            f"Input {erased[0]} cannot carry data, because the circuit resets it. Remove that "
+            f"reset, or {mend}."
+        )
     generators = [_signed(tableau.z_output(qubit)) for qubit in sorted(set(range(n)) - set(data))]
     rows = tuple(row for row, _ in generators)
     logicals = tuple((_signed(tableau.x_output(i)), _signed(tableau.z_output(i))) for i in data)
     code = Code(Group(field_of(2), n, rows), tuple(p for _, p in generators), rows, None, logicals)
-    return replace(code, notes=(STATE_NOTE,)) if k is None and logical_qubits is None else code
+    notes = (STATE_NOTE,) * (k is None and logical_qubits is None and len(resets) < n)
+    return replace(code, notes=notes, origin=Origin(_sentence(n, data, bool(resets), tick)))
+
+
+def _sentence(n: int, data: Sequence[int], resets: bool, tick: int | None) -> str:
+    start = "|0>" + " or as they are reset" * resets
+    size = counted(n, "qubit") + (f", up to tick {tick}," if tick is not None else "")
+    if not data:
+        return f"The state that a Clifford operation on {size} makes when all start in {start}."
+    inputs = ", ".join(map(str, data)) if len(data) <= _LISTED else f"{data[0]}, ..., {data[-1]}"
+    named = f"input{'s' * (len(data) > 1)} {inputs}"
+    return f"An encoder on {size} with data on {named}, whose other inputs start in {start}."

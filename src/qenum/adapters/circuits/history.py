@@ -10,7 +10,7 @@ from qenum.adapters.circuits.annotations import Slices
 from qenum.adapters.circuits.cuts import Cut, Window
 from qenum.adapters.circuits.gates import Kind, Z
 from qenum.adapters.circuits.guesses import Guess
-from qenum.adapters.circuits.program import Pauli
+from qenum.adapters.circuits.program import COLLAPSES, Pauli
 from qenum.adapters.circuits.sweep import Event, sweep
 from qenum.adapters.circuits.unrolling import Run
 from qenum.adapters.circuits.wires import Wires
@@ -90,19 +90,33 @@ class History:
         operations, last = self.run.operations, max(self._forward)
         acting = [
             position
-            for position in range(self.measurements[0], last + 1)
+            for position in range(self.measurements[0], len(operations))
             if position in self._forward or operations[position].kind in (Kind.GATE, Kind.ROTATION)
         ]
         positions = {turn for turn in self.run.turns if self.measurements[0] < turn <= last}
         waiting = 0
         for position, following in zip(acting, acting[1:]):
+            if position >= last:
+                break
             waiting += len(self._forward.get(position, ()))
             goes_on = following in self._forward and operations[following].kind is not Kind.PRODUCT
             enough = waiting * _BATCHES >= len(self.wires.active)
-            if position in self._forward and enough and not goes_on:
+            ends_layer = operations[position].kind is Kind.PRODUCT and self.ends_layer(position + 1)
+            if position in self._forward and (enough or ends_layer) and not goes_on:
                 positions.add(position + 1)
                 waiting = 0
-        return sorted(self._outside_pair_runs({*positions, last + 1}))
+        # Positions with nothing that acts between them are one moment.
+        moments = sorted(self._outside_pair_runs({*positions, last + 1}), reverse=True)
+        return sorted({bisect.bisect_left(acting, each): each for each in moments}.values())
+
+    def ends_layer(self, position: int) -> bool:
+        """Whether a tick, or the end, comes before anything else acts."""
+        for index in range(position, len(self.run.operations)):
+            if (kind := self.run.operations[index].kind) is Kind.TICK:
+                break
+            if kind in (Kind.GATE, Kind.ROTATION, *COLLAPSES):
+                return False
+        return True
 
     def _end_of_preparation(self) -> list[int]:
         """Gates between the last interaction and a readout only choose the readout's basis."""
@@ -139,7 +153,8 @@ class History:
             fixed = [(row, position) for row in given] + list(past.groups[position])
             wires = enumerate(self.wires.at(position))
             data = {site for site, wire in wires if self.guess.marked and wire in self.guess.data}
-            cuts.append(Cut(run.n, position, fixed, future.groups[position], here, data))
+            commute = not (past.destroys or given)
+            cuts.append(Cut(run.n, position, fixed, future.groups[position], here, data, commute))
         return cuts
 
     def with_foreseen_ends(self) -> Guess:

@@ -2,6 +2,7 @@
 
 import bisect
 import functools
+import math
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -66,8 +67,9 @@ class MeasuredCircuit:
         when = "at its end" if rounds.style is Style.STATE else when
         code = self._code(rounds.found, rounds.frame, when, remarks.changes(rounds))
         assert code.origin is not None
-        if code.origin.check and not code.origin.check[0]:
-            warnings.warn(f"The reading is in doubt: {code.origin.check[1]}.", stacklevel=5)
+        if code.origin.check and code.origin.doubtful:
+            message = f"The reading is in doubt. It is not true that {code.origin.check[1]}."
+            warnings.warn(message, stacklevel=5)
         return code
 
     def code_at(self, tick: int, fix_gauge: bool = False) -> Code:
@@ -112,15 +114,18 @@ class MeasuredCircuit:
         """A tick looks back as far as the frame before it, and ahead as far as the next."""
         rounds = self._rounds
         frames = list(rounds.returns) or rounds.frames
-        window = WHOLE
+        windows = [WHOLE]
         if frames:
             index = bisect.bisect(frames, cut.position, key=lambda frame: frame.position)
             before, after = frames[max(index - 1, 0)], frames[min(index, len(frames) - 1)]
-            window = before.window[0], after.window[1]
-        frame = cut.frame(window)
-        if rounds.style is Style.STATE or (frame.k and not frame.disagreement):
-            return frame
-        return rounds.windows.best(cut) or frame
+            # Between two stages the next one may not fit yet, and the past alone is the code.
+            windows = [(before.window[0], limit) for limit in (after.window[1], math.inf)]
+        first = cut.frame(windows[0])
+        if rounds.style is Style.STATE or (first.k and not first.disagreement):
+            return first
+        past = cut.frame(windows[-1])
+        fits = past.k == first.k and not past.disagreement
+        return rounds.windows.best(cut) or (past if fits else first)
 
     def _code(self, found: Found, frame: Frame, when: str, notes: tuple[str, ...] = ()) -> Code:
         rounds, program = self._rounds, self._program

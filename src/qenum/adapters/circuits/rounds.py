@@ -179,6 +179,9 @@ class Rounds:
         pool = list(self.returns) or self.frames
         if not self.returns and self.has_stages:
             return self.frames[-1]
+        if self.returns and self.windows.switches:
+            # Halfway through a layer of products, a Floquet code is one that no tick shows.
+            pool = [frame for frame in pool if self.history.ends_layer(frame.position)] or pool
         best = min(pool, key=lambda frame: (not self.is_clean(frame), frame.n, frame.k))
         if self.returns:
             self.period = best.position, self.returns[best]
@@ -188,7 +191,8 @@ class Rounds:
         if self.history.guess.without_roles and self.period:
             return min([best, self.frames[-1]], key=lambda frame: (frame.k != best.k, frame.n))
         if self.is_clean(best):
-            return next(frame for frame in clean if frame.n == best.n)
+            same = (frame for frame in clean if frame.n == best.n)
+            return best if self.windows.switches and self.returns else next(same)
         # Where the ancillas overlap in time, only the end of the last round is clean. A clash that
         # no steady round has would show that some of the data was read out there.
         data, history = self.wires_of(best) & self.history.guess.data, self.history

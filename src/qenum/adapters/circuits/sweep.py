@@ -28,19 +28,21 @@ Event = tuple[Pauli, int, bool]
 Dated = Sequence[tuple[int, int]]
 
 
-@dataclass(frozen=True)
+@dataclass
 class Swept:
     """The outcome of a sweep.
 
     Attributes:
         groups: The group at each position asked for.
         clashes: The positions of the measurements that destroyed a generator.
+        destroys: Whether any measurement or reset did.
         foreseen: The labels of the probes that lay in the group.
     """
 
     groups: dict[int, Dated]
     clashes: list[int]
     foreseen: set[int]
+    destroys: bool = False
 
 
 def sweep(
@@ -64,8 +66,9 @@ def sweep(
         if index >= 0:
             tables.apply(basis.table, run.operations[index], backwards)
         for pauli, birth, recorded in events.get(index, ())[:: -1 if backwards else 1]:
-            if basis.measure(pauli, birth) and recorded:
-                swept.clashes.append(index)
+            if basis.measure(pauli, birth):
+                swept.destroys = True
+                swept.clashes += [index] * recorded
         if probes:
             swept.foreseen.update(label for p, label in probes.get(index, ()) if basis.holds(p))
     if count in wanted and not backwards:

@@ -14,7 +14,8 @@ from qenum.adapters.circuits.gates import Kind
 from qenum.adapters.circuits.program import MAX_INSTRUCTIONS, Block, Loop, Operation, Program
 from qenum.codes.errors import CodeError
 
-# The turns kept at each end of a loop, and the period.
+# The turns kept at a loop's start, and the period. Its end keeps one turn more, since the future
+# shows an ancilla's reset only from the round before.
 _PACES = [(1, 1), (2, 2), (3, 6), (12, 12), (60, 60), (80, 840)]
 _LEAST_REPEATS, _PERIODS_TRIED = 12, 64
 
@@ -81,7 +82,7 @@ def runs(program: Program) -> Iterator[Run]:
 
 
 def _kept_turns(count: int, ends: int, period: int) -> int:
-    kept = 2 * ends + period + (count - 2 * ends) % period
+    kept = 2 * ends + 1 + period + (count - 2 * ends - 1) % period
     return kept if count >= 2 * kept else count
 
 

@@ -1,0 +1,89 @@
+"""`timeline`, and what a circuit's other ticks say about a claim."""
+
+import time
+from collections.abc import Iterator
+from typing import Any
+
+from qenum.adapters.sources import Reading, read_moments
+from qenum.codes.code import Code
+from qenum.codes.errors import CodeError, whole_number
+from qenum.codes.origin import Moments
+from qenum.distances.code_distance import CodeSearch
+from qenum.distances.result import Distance
+from qenum.engine.tasks import Resources, time_allowed
+from qenum.report.timeline import Timeline, TimelineRow
+
+
+def timeline(
+    circuit: Any,
+    *,
+    time_limit: float | None = 60,
+    seed: int = 0,
+    threads: int | None = None,
+    memory_limit: float | str | None = None,
+    **reading: Any,
+) -> Timeline:
+    """A circuit's code and its distance at every tick, with the repeats of long loops folded.
+
+    Args:
+        circuit: A stim or Qiskit circuit with TICKs or barriers, or a code that was read from one.
+        time_limit: Seconds for all the distances together. Those not proved by then are bounds.
+        seed: As in `distance`, like `threads` and `memory_limit`.
+        **reading: The options of `as_code`, except `tick`.
+
+    Raises:
+        CodeError: The circuit has no ticks, or no code can be read from it.
+
+    Example:
+        >>> import stim
+        >>> circuit = stim.Circuit.generated("surface_code:rotated_memory_z", distance=3, rounds=3)
+        >>> row = timeline(circuit)[10]
+        >>> row.tick, row.code, row.distance.value
+        (10, <qenum.Code [[13,1]]>, 3)
+    """
+    deadline = time.monotonic() + time_allowed(time_limit)
+    resources = Resources.of(threads, memory_limit, False, None).until(deadline)
+    moments = read_moments(circuit, Reading(**reading))
+    if not (rows := tuple(_rows(moments, whole_number(seed, "seed"), resources))):
+        raise CodeError(
+            "At no tick does the circuit hold a code. Put a TICK, or a barrier, between its rounds."
+        )
+    return Timeline(rows, moments.repeats)
+
+
+def _rows(moments: Moments, seed: int, resources: Resources) -> Iterator[TimelineRow]:
+    """Each distinct code gets an equal share of the time that is left."""
+    codes = [(tick, code) for tick, code in moments.codes if code is not None]
+    waiting = len({code for _, code in codes})
+    known: dict[Code, Distance] = {}
+    for tick, code in codes:
+        if code not in known:
+            now = time.monotonic()
+            share = (resources.deadline - now) / (waiting - len(known))
+            known[code] = CodeSearch(code).run(seed, resources.until(now + share), counting=False)
+        yield TimelineRow(tick, code, known[code])
+
+
+def claim_at_other_ticks(
+    code: Code, distance: Distance, claimed: int, seed: int, resources: Resources
+) -> tuple[str, ...]:
+    """A note, if the claim that this code refutes is true of its circuit at some tick."""
+    origin = code.origin
+    if origin is None or origin.moments is None or origin.when is None:
+        return ()
+    try:
+        moments = origin.moments()
+    except CodeError:
+        return ()
+    # A state's distance measures something else, as does that of a code with other logical qubits.
+    alike = tuple((t, other) for t, other in moments.codes if other and other.k == code.k)
+    for row in _rows(Moments(alike), seed, resources):
+        if row.distance.value == claimed and not row.doubtful:
+            here = distance.value if distance.exact else f"{distance.lower} to {distance.upper}"
+            return (
+                f"The claim holds at another moment: d is {here} {origin.when} and {claimed} at "
+                f"tick {row.tick}, where the code is [[{row.code.n},{row.code.k},{claimed}]].",
+            )
+        if time.monotonic() > resources.deadline:
+            break
+    return ()

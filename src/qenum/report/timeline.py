@@ -1,0 +1,168 @@
+"""`Timeline`: a circuit's code and its distance at each tick."""
+
+import itertools
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from html import escape
+from typing import Any, overload
+
+from qenum.codes.code import Code
+from qenum.codes.errors import CodeError, whole_number
+from qenum.distances.result import Distance
+
+FORMAT, VERSION = "qenum-timeline", 1
+_DOUBT = "A row marked ? is in doubt: analyze the circuit with that tick= to see why."
+
+
+@dataclass(frozen=True)
+class TimelineRow:
+    """The code at one tick, as `as_code(circuit, tick=tick)` gives it, and its distance."""
+
+    tick: int
+    code: Code
+    distance: Distance
+
+    @property
+    def doubtful(self) -> bool:
+        """Whether the circuit's annotations or noise speak against this reading."""
+        return self.code.origin is not None and self.code.origin.doubtful
+
+
+@dataclass(frozen=True, repr=False)
+class Timeline(Sequence[TimelineRow]):
+    """A sequence of rows, one for each tick at which the circuit holds a code.
+
+    The ticks of a long loop that only repeat earlier ones have no rows of their own. `at` gives
+    the row of any tick.
+
+    Attributes:
+        repeats: Triples (start, stop, period): the ticks from start up to stop repeat the `period`
+            ticks before them.
+    """
+
+    rows: tuple[TimelineRow, ...]
+    repeats: tuple[tuple[int, int, int], ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @overload
+    def __getitem__(self, index: int) -> TimelineRow: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[TimelineRow]: ...
+
+    def __getitem__(self, index: int | slice) -> TimelineRow | Sequence[TimelineRow]:
+        return self.rows[index]
+
+    def at(self, tick: int) -> TimelineRow:
+        """The row of this tick, whether or not it is a repeat."""
+        kept = whole_number(tick, "tick")
+        for start, stop, period in reversed(self.repeats):
+            if start <= kept < stop:
+                kept = start - period + (kept - start) % period
+        for row in self.rows:
+            if row.tick == kept:
+                return TimelineRow(tick, row.code, row.distance)
+        raise CodeError(
+            f"The circuit has no code at tick {tick}. Print the timeline for its ticks."
+        )
+
+    def to_json(self) -> str:
+        """One line of versioned JSON with the numbers of each row."""
+        rows = [
+            {
+                "tick": row.tick,
+                "n": row.code.n,
+                "k": row.code.k,
+                "gauge_qubits": row.code.gauge_qubits,
+                "lower": row.distance.lower,
+                "upper": row.distance.upper,
+                "doubtful": row.doubtful,
+            }
+            for row in self.rows
+        ]
+        return json.dumps(
+            {"format": FORMAT, "version": VERSION, "rows": rows, "repeats": self.repeats}
+        )
+
+    def _table(self) -> list[tuple[str, ...]]:
+        """A line for each stretch of ticks with the same numbers, and one for each repeat."""
+        gauge = any(row.code.gauge_qubits for row in self.rows)
+        lines: list[tuple[int, tuple[str, ...]]] = [
+            (start, (_span(start, stop - 1), f"as {_span(start - period, start - 1)}, repeated"))
+            for start, stop, period in self.repeats
+        ]
+        for (_, *cells), group in itertools.groupby(
+            enumerate(self.rows), lambda pair: (pair[1].tick - pair[0], *_cells(pair[1], gauge))
+        ):
+            ticks = [row.tick for _, row in group]
+            lines.append((ticks[0], (_span(ticks[0], ticks[-1]), *cells)))
+        heading = ("tick", "n", "k", *["gauge"] * gauge, "d")
+        return [heading, *(cells for _, cells in sorted(lines))]
+
+    def __str__(self) -> str:
+        table = self._table()
+        full = [line for line in table if len(line) == len(table[0])]
+        widths = [max(map(len, column)) for column in zip(*full)]
+        widths[0] = max(len(line[0]) for line in table)
+        lines = ["  ".join(map(str.rjust, line, widths)) for line in table]
+        return "\n".join(lines + [_DOUBT] * any(row.doubtful for row in self.rows))
+
+    __repr__ = __str__
+
+    def _repr_html_(self) -> str:
+        heading, *lines = self._table()
+        rows = ["".join(f"<th>{cell}</th>" for cell in heading)]
+        for *cells, last in lines:
+            row = "".join(f"<td>{escape(cell)}</td>" for cell in cells)
+            rows.append(f'{row}<td colspan="{len(heading) - len(cells)}">{escape(last)}</td>')
+        caption = f"<caption>{_DOUBT}</caption>" * any(row.doubtful for row in self.rows)
+        return f"<table>{caption}{''.join(f'<tr>{row}</tr>' for row in rows)}</table>"
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw n, k and d against the tick, with repeats left out. Returns the matplotlib axes."""
+        from matplotlib.ticker import FuncFormatter, MaxNLocator, ScalarFormatter
+
+        from qenum.algebra.plot import new_axes
+
+        ax = ax or new_axes((6.4, 4.4))
+        places, ticks = range(len(self.rows)), [row.tick for row in self.rows]
+        for label, values in self._curves():
+            ax.plot(places, values, ".-", drawstyle="steps-mid", label=label)
+        if not all(row.distance.exact for row in self.rows):
+            bounds = zip(*((row.distance.lower, row.distance.upper) for row in self.rows))
+            ax.fill_between(
+                places, *bounds, step="mid", alpha=0.25, color="C2", label="bounds on d"
+            )
+        for index, (start, _, _) in enumerate(self.repeats):
+            place, label = sum(tick < start for tick in ticks) - 0.5, "repeats left out"
+            ax.axvline(place, color="0.35", linestyle=":", label=None if index else label)
+        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+        ax.xaxis.set_major_formatter(
+            FuncFormatter(lambda place, _: str(ticks[int(place)]) if place in places else "")
+        )
+        ax.set_yscale("symlog", base=2, linthresh=2)
+        ax.yaxis.set_major_formatter(ScalarFormatter())
+        if len(marks := {v for _, values in self._curves() for v in values if v >= 0}) <= 12:
+            ax.set_yticks(sorted(marks))
+        ax.set(xlabel="tick", ylim=(0, 2 * max(row.code.n for row in self.rows)))
+        ax.grid(alpha=0.25)
+        ax.legend(loc="lower center", ncols=5)
+        return ax
+
+    def _curves(self) -> Iterator[tuple[str, list[float]]]:
+        yield "n", [row.code.n for row in self.rows]
+        yield "k", [row.code.k for row in self.rows]
+        yield "d", [row.distance.value or float("nan") for row in self.rows]
+
+
+def _span(first: int, last: int) -> str:
+    return str(first) if first == last else f"{first}-{last}"
+
+
+def _cells(row: TimelineRow, gauge: bool) -> tuple[str, ...]:
+    code, distance = row.code, row.distance
+    value = str(distance.value) if distance.exact else f"{distance.lower} to {distance.upper}"
+    return str(code.n), str(code.k), *[str(code.gauge_qubits)] * gauge, value + "?" * row.doubtful
