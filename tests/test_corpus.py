@@ -64,30 +64,32 @@ def test_enumerators_from_generators_and_from_networks():
                 assert [str(a[0, w]) for w in range(record["n"] + 1)] == record["A_z"]
 
 
-@pytest.mark.parametrize(
-    ("name", "parameters", "faults"),
-    [
-        ("surface_d3", (9, 1, 3), 3),
-        ("surface_d5", (25, 1, 5), 5),
-        ("superdense_colour_d3", (7, 1, 3), 3),
-        ("superdense_colour_d5", (19, 1, 5), 5),
-        ("midout_colour_d5", (12, 1, 3), 3),
-        ("bivariate_bicycle_72", (72, 12, 6), None),
-    ],
-)
-def test_circuits(name, parameters, faults):
-    path = corpus_path(f"circuits/{name}.stim")
-    code = qenum.load(path)
-    assert (code.n, code.k, qenum.distance(code).value) == parameters
-    result = qenum.fault_distance(stim.Circuit.from_file(path), time_limit=60 if faults else 2)
-    assert result.value == faults if faults else result.lower <= parameters[2]
+def test_circuits():
+    for record in corpus("circuits.jsonl"):
+        code = qenum.load(corpus_path(f"circuits/{record['file']}"))
+        n, k, d = record["code"]
+        found = qenum.distance(code, time_limit=None if code.n < 200 else 1)
+        assert (code.n, code.k) == (n or code.n, k), record["file"]
+        assert code.gauge_qubits == record.get("gauge_qubits", 0), record["file"]
+        assert d is None or found.lower <= d <= found.upper, record["file"]
+        assert not code.origin.doubtful, record["file"]
 
 
-def test_the_mid_cycle_code():
-    codes = [
-        qenum.load(corpus_path("circuits/midout_colour_d5.stim"), tick=t) for t in range(8, 16)
-    ]
-    assert max(code.n for code in codes) == 23 and {code.k for code in codes} == {1}
+def test_fault_distances():
+    for record in corpus("circuits.jsonl"):
+        if 0 < (record["fault_distance"] or 0) < 6:
+            circuit = stim.Circuit.from_file(corpus_path(f"circuits/{record['file']}"))
+            assert qenum.fault_distance(circuit).value == record["fault_distance"], record["file"]
+
+
+def test_a_claim_that_holds_in_mid_cycle():
+    code = qenum.load(corpus_path("circuits/midout_colour_d5.stim"))
+    assert "d is 3 between rounds and 5 at tick 3" in qenum.analyze(code, claimed_distance=5).notes[0]
+
+
+def test_lattice_surgery_keeps_two_logical_qubits_throughout():
+    rows = qenum.timeline(qenum.load(corpus_path("circuits/lattice_surgery_cnot.stim")))
+    assert {(row.code.k, row.distance.value) for row in rows} == {(2, 3)}
 
 
 @pytest.mark.parametrize(
