@@ -259,3 +259,13 @@ def random_case(rng, route=False):
     circuit = with_swaps(circuit, rng) if choices["swaps"] else circuit
     circuit = stripped(circuit) if choices["stripped"] else circuit
     return sample, routed(circuit, rng) if route else circuit, choices
+
+
+def folded_surface(d, rounds=4):
+    """A circuit without ancillas that folds one check of a surface code onto a qubit, and back."""
+    checks = [stim.PauliString(each) for each in rotated_surface(d)]
+    folded = max(checks, key=lambda check: (check.weight, len(check.pauli_indices("Z"))))
+    *others, last = folded.pauli_indices()
+    fold = "CX " + " ".join(f"{qubit} {last}" for qubit in others)
+    rest = " ".join(_product(check) for check in checks if check is not folded)
+    return stim.Circuit(f"{fold}\nMR {last}\nTICK\n{fold}\nTICK\nMPP {rest}\nTICK\n" * rounds)

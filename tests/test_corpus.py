@@ -84,7 +84,9 @@ def test_fault_distances():
 
 def test_a_claim_that_holds_in_mid_cycle():
     code = qenum.load(corpus_path("circuits/midout_colour_d5.stim"))
-    assert "d is 3 between rounds and 5 at tick 3" in qenum.analyze(code, claimed_distance=5).notes[0]
+    assert (
+        "d is 3 between rounds and 5 at tick 3" in qenum.analyze(code, claimed_distance=5).notes[0]
+    )
 
 
 def test_lattice_surgery_keeps_two_logical_qubits_throughout():

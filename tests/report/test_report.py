@@ -1,10 +1,13 @@
 import json
+from html import escape
 from pathlib import Path
 
+import numpy as np
 import pytest
 import stim
 from codes_for_tests import FIVE, STEANE, bacon_shor, bicycle, five_qudit, planar_surface
 from matplotlib.figure import Figure
+from qiskit.quantum_info import PauliList
 
 import qenum
 from qenum.algebra.scalars import decimal_text
@@ -42,6 +45,36 @@ def test_version_1_reports_open():
     assert list(report.B) == [1, 0, 0, 21, 21, 126, 42, 45] and report.claim == "confirmed"
     assert report.distance.witness.weight == 3 and report.distance.x.count == 7
     assert qenum.attached(stim.Circuit.from_file(STORED / "attached_v1.stim")).distance.value == 3
+
+
+def test_reports_that_version_1_attached_to_measured_circuits_open():
+    texts = json.loads((STORED / "measured_circuits_v1.json").read_text())
+    reports = [qenum.attached(stim.Circuit(text)) for text in texts]
+    assert [report.n for report in reports] == [7, 9, 5, 5, 4, 4]
+    assert not any(report.read_as or "read as" in str(report) for report in reports)
+
+
+@pytest.mark.parametrize(
+    ("source", "options", "words"),
+    [
+        (FIVE, {}, "4 stabilizer generators on 5 qubits, with qubit 0 first"),
+        (PauliList(FIVE), {}, "qubit 0 last"),
+        (bacon_shor(2, 2), {"gauge": True}, "4 gauge generators"),
+        (five_qudit(3), {"q": 3}, "[X|Z] on 5 qudits of dimension 3"),
+        (qenum.css([[1, 1, 1, 1]], [[1, 1, 1, 1]]), {}, "the X checks and then the Z checks"),
+        (stim.Tableau(3), {"k": 2}, "data on inputs 1, 2"),
+        (stim.Circuit("RX 0\nCX 0 1"), {}, "as they are reset"),
+        (qenum.as_lego(FIVE), {}, "network of legos"),
+        (np.diag([1, 0, 0, 1 + 0j]), {}, "projector"),
+    ],
+)
+def test_every_view_says_how_the_source_was_read(source, options, words):
+    report = qenum.analyze(source, **options)
+    assert words in report.read_as and report.read_as in " ".join(str(report).split())
+    assert escape(report.read_as) in report._repr_html_()
+    assert json.loads(report.to_json())["read_as"] == report.read_as
+    (caption,) = report.plot(Figure().subplots()).texts
+    assert caption.get_text().split() == report.read_as.split()
 
 
 def test_other_json_is_refused():

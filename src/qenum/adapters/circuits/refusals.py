@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from qenum.adapters.circuits.choosing import Chooser
+from qenum.adapters.circuits.guesses import reused_wires
 from qenum.adapters.circuits.rounds import Fault, Rounds
 from qenum.codes.errors import CodeError
 
@@ -57,7 +58,7 @@ def cause(rounds: Rounds, qubits: Sequence[int]) -> str:
             f"No measured stabilizer acts on qubit{'s' * (len(idle) > 1)} {listed(idle)}, though "
             "it looks like data, so the code is not determined."
         ).replace("it looks", "they look" if len(idle) > 1 else "it looks")
-    if not history.guess.marked:
+    if not (history.guess.marked or reused_wires(history.wires)):
         return (
             "The circuit measures all its qubits at the end, and no one split into data and "
             "ancillas makes it a round of checks. Name the data with data_qubits=; or, if it is an "

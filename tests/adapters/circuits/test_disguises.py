@@ -1,0 +1,23 @@
+"""Whatever is done to the rounds of a code, the result is that code or an error."""
+
+import numpy as np
+import pytest
+from circuits_for_tests import random_case, shape, shape_of_code
+
+import qenum
+
+
+@pytest.mark.parametrize(("route", "count"), [(False, 150), (True, 15)])
+def test_a_disguised_code_is_read_or_refused(route, count):
+    read = 0
+    for seed in range(count):
+        sample, circuit, choices = random_case(np.random.default_rng(seed), route)
+        try:
+            code = qenum.as_code(circuit)
+        except qenum.CodeError:
+            # Two annotated rounds leave nothing to guess.
+            assert choices["stripped"] or choices["rounds"] == 1 or choices["style"] == "fresh"
+            continue
+        assert shape_of_code(code) == shape(sample.checks), (seed, choices)
+        read += 1
+    assert read >= 0.8 * count

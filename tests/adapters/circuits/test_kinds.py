@@ -1,0 +1,185 @@
+"""Circuits of each kind, the doubts that a reading can raise, and the advice of each error."""
+
+import ast
+import re
+
+import pytest
+import sinter
+import stim
+from circuits_for_tests import Sample, rounds_of, shape, shape_of_code, stripped
+from codes_for_tests import FIVE, STEANE, bacon_shor, rotated_surface
+
+import qenum
+
+
+def products(strings, shift=0):
+    words = (
+        "*".join(f"{'_XYZ'[string[q]]}{q + shift}" for q in string.pauli_indices())
+        for string in map(stim.PauliString, strings)
+    )
+    return "MPP " + " ".join(words) + "\n"
+
+
+def parameters(source, **reading):
+    code = qenum.as_code(source, **reading)
+    return code.n, code.k, qenum.distance(code).value
+
+
+def surface(rounds=3, **noise):
+    return stim.Circuit.generated(
+        "surface_code:rotated_memory_z", distance=3, rounds=rounds, **noise
+    )
+
+
+def walking_repetition(d, rounds):
+    """Each round the data steps one place along a line, and then back."""
+    circuit = stim.Circuit(f"R {' '.join(map(str, range(2 * d)))}")
+    for turn in range(rounds):
+        data, free = (range(start % 2, 2 * d, 2) for start in (turn, turn + 1))
+        circuit.append("CX", [q for pair in zip(data, free) for q in pair])
+        circuit.append("CX", [q for pair in zip([*free[1:], free[-1]], data) for q in pair])
+        circuit.append("MR", data)
+        circuit.append("TICK")
+    circuit.append("M", free)
+    return circuit
+
+
+@pytest.mark.parametrize("rounds", [3, 4, 7])
+def test_data_that_walks(rounds):
+    code = qenum.as_code(walking_repetition(4, rounds))
+    assert shape_of_code(code) == shape([stim.PauliString(s) for s in ("ZZ__", "_ZZ_", "__ZZ")])
+
+
+def honeycomb(size, periods):
+    """The honeycomb code on a torus: the edges of each colour in turn, as XX, YY and ZZ."""
+    edges = {0: [], 1: [], 2: []}
+    for i in range(size):
+        for j in range(size):
+            for step, (di, dj) in enumerate([(0, 0), (1, 0), (0, 1)]):
+                other = 2 * ((i + di) % size * size + (j + dj) % size) + 1
+                edges[(i - j - step) % 3] += [2 * (i * size + j), other]
+    circuit = stim.Circuit()
+    for colour, name in enumerate(["MXX", "MYY", "MZZ"]):
+        circuit.append(name, edges[colour])
+        circuit.append("TICK")
+    return circuit * periods
+
+
+def test_a_floquet_code_keeps_the_logical_qubits_that_its_gauge_group_lacks():
+    circuit = honeycomb(3, 20)
+    assert parameters(circuit)[:2] == (18, 2) and "Floquet" in qenum.analyze(circuit).read_as
+    assert {row.code.k for row in qenum.timeline(circuit)[4:]} == {2}
+    assert qenum.as_code(circuit, gauge=True).k == 0
+
+
+def test_a_joint_measurement_of_two_patches_is_no_stabilizer():
+    checks = rotated_surface(3)
+    x = str(qenum.as_code(checks).logical_operators()[0][0])[1:]
+    both = f"REPEAT 3 {{\n{products(checks)}{products(checks, 9)}TICK\n}}\n"
+    joint = products([x + x])
+    circuit = (
+        f"RX {' '.join(map(str, range(18)))}\n{both}{joint}OBSERVABLE_INCLUDE(0) rec[-1]\n{both}"
+    )
+    assert parameters(stim.Circuit(circuit)) == (18, 2, 3)
+    with pytest.raises(qenum.CodeError, match="OBSERVABLE_INCLUDE"):
+        qenum.as_code(stripped(stim.Circuit(circuit)))
+
+
+def test_checks_that_are_measured_at_different_rates_all_count():
+    x_checks, z_checks = products(STEANE[:3]), products(STEANE[3:])
+    for schedule in ("ZZX", "ZZZXZZZX", "XZZX"):
+        circuit = stim.Circuit("".join({"X": x_checks, "Z": z_checks}[each] for each in schedule))
+        assert parameters(circuit) == (7, 1, 3)
+
+
+def test_a_loop_with_a_long_period_is_counted_out():
+    def code(turns):
+        cycle = "SWAP 0 1 1 2 2 3 3 4"
+        return qenum.as_code(
+            stim.Circuit(f"MPP X0*X1\nREPEAT {turns} {{\n{cycle}\n}}\nTICK"), tick=0
+        )
+
+    assert code(1003).qubits == code(3).qubits != code(4).qubits
+
+
+VERIFIED = "H 0 1 3\nCX 0 2 0 4 0 6 1 2 1 5 1 6 3 4 3 5 3 6\nCX 0 7 1 7 2 7\nM 7\n"
+
+
+def test_a_verified_preparation_is_a_state():
+    assert parameters(stim.Circuit(VERIFIED)) == (7, 0, 3)
+    assert qenum.analyze(stim.Circuit(VERIFIED)).read_as.startswith("The state")
+
+
+def test_the_advice_to_read_a_state_works():
+    circuit = stim.Circuit(f"{VERIFIED}TICK\nM 0 1 2 3 4 5 6")
+    with pytest.raises(qenum.CodeError, match="Pass k=0"):
+        qenum.as_code(circuit)
+    assert parameters(circuit, k=0) == (7, 0, 3)
+
+
+def test_the_advice_to_name_the_data_works():
+    circuit = stim.Circuit("CX 4 3 0 3 1 3 2 3 4 3\nH 5\nCX 5 0 5 1\nH 5\nMR 3 5") * 3
+    with pytest.raises(qenum.CodeError, match="No measured stabilizer acts on qubit 4") as error:
+        qenum.as_code(circuit)
+    data = ast.literal_eval(re.search(r"data_qubits=(\[.*\])", str(error.value))[1])
+    assert parameters(circuit, data_qubits=data) == (4, 2, 1)
+
+
+def test_the_advice_for_two_gauge_groups_works():
+    # The stabilizer Z1*Z2 is a product of gauge operators that are never known together.
+    circuit = stim.Circuit("MPP X0*X3 Z0*Z4 X0*X3*Z1*Z2 Z0*Z4 X3*X5*X0 Z0*Z4\nTICK") * 5
+    with pytest.raises(qenum.CodeError, match=r"gauge=True.*tick="):
+        qenum.as_code(circuit)
+    assert qenum.as_code(circuit, gauge=True).gauge_qubits == 1
+    assert qenum.as_code(circuit, tick=2).to_stim() == [stim.PauliString("ZZ")]
+
+
+def doubt(circuit):
+    with pytest.warns(UserWarning, match="in doubt"):
+        reports = [qenum.analyze(circuit, claimed_distance=d) for d in (1, 2, 3)]
+    assert {report.claim for report in reports} == {"undecided"} and not reports[0].ok
+    assert qenum.Report.from_json(reports[0].to_json()).claim == "undecided"
+    return reports[0].checks["reading"].detail
+
+
+def test_a_detector_that_is_no_check_puts_the_reading_in_doubt():
+    circuit = stim.Circuit(str(surface()).replace("OBSERVABLE_INCLUDE(0)", "DETECTOR"))
+    assert "1 of 17 detectors" in doubt(circuit)
+    with pytest.warns(UserWarning, match="in doubt"), pytest.raises(qenum.CodeError, match="doubt"):
+        qenum.annotate_task(sinter.Task(circuit=circuit, json_metadata={}))
+
+
+def test_a_noiseless_qubit_inside_the_checks_puts_the_reading_in_doubt():
+    circuit = stim.Circuit("DEPOLARIZE1(0.01) 0 1 2 3\n" + products(FIVE)) * 3
+    assert "no noise acts on 4" in doubt(circuit)
+    assert qenum.analyze(circuit, claimed_distance=3, data_qubits=range(5)).claim == "confirmed"
+
+
+def test_a_noisy_qubit_outside_the_checks_puts_the_reading_in_doubt():
+    ends = "MPP Z0*Z1*Z2*Z3*Z4*Z5\nOBSERVABLE_INCLUDE(0) rec[-1]\n"
+    rounds = f"REPEAT 3 {{\nDEPOLARIZE1(0.01) 0 1 2 3 4 5\n{products(FIVE)}}}\n"
+    assert "noise acts on 5" in doubt(stim.Circuit(ends + rounds + ends))
+
+
+def test_checks_of_one_type_put_the_reading_in_doubt():
+    end = "M 0 1 2 3 4 5 6\nOBSERVABLE_INCLUDE(0) rec[-7] rec[-6] rec[-5]"
+    assert "one type" in doubt(stim.Circuit(products(STEANE[3:]) * 3 + end))
+
+
+def test_a_random_detector_is_no_objection():
+    circuit = stim.Circuit((products(bacon_shor(3, 3)) + "DETECTOR rec[-1]\n") * 3)
+    assert qenum.analyze(circuit, claimed_distance=3).claim == "confirmed"
+
+
+def test_a_schedule_that_entangles_its_ancillas_is_refused():
+    gates = "RX 4\nR 5\nCX 4 0 0 5 1 5 4 1 4 2 4 3 2 5 3 5\nMX 4\nM 5\nMPP Z0*Z1*Z6 X6*X0*X2"
+    with pytest.raises(qenum.CodeError):
+        qenum.as_code(stim.Circuit(gates) * 4)
+
+
+@pytest.mark.parametrize("style", ["reset", "cat", "turned data"])
+def test_data_qubits_names_where_moving_data_starts(style):
+    sample = Sample([stim.PauliString(each) for each in FIVE], [])
+    still = rounds_of(sample, style, "product", 2, True)
+    moved = stim.Circuit("SWAP 0 20\nSWAP 0 20\nSWAP 21 22") + still + stim.Circuit("SWAP 0 5")
+    assert shape_of_code(qenum.as_code(moved, data_qubits=range(5))) == shape(sample.checks)
