@@ -105,6 +105,10 @@ def _measurement(check, style, ancilla):
     if style == "turned data":
         turns = [f"{_TO_Z[letter]} {q}" for q, letter in letters]
         return [*turns, *(f"CX {q} {ancilla}" for q, _ in letters), *turns, f"MR {ancilla}"], 1
+    if style == "ladder":
+        turns = [f"{_TO_Z[letter]} {q}" for q, letter in letters]
+        ladder = [f"CX {a} {b}" for (a, _), (b, _) in itertools.pairwise(letters)]
+        return [*turns, *ladder, f"M {letters[-1][0]}", *ladder[::-1], *turns], 1
     if style == "cat":
         cat = range(ancilla, ancilla + len(letters))
         lines = [f"R {q}" for q in cat] + [f"H {ancilla}"] + [f"CX {q - 1} {q}" for q in cat[1:]]

@@ -22,6 +22,10 @@ from qenum.lego.lego import Lego
 from qenum.lego.network import Network, code_of, network_of
 
 _MAX_ENCODER_TICKS = 2000
+_LAYOUT_NOTE = (
+    "The circuit has a layout, which is not undone: the numbers of qubits, in the options too, are "
+    "those of the device."
+)
 _ACCEPTED = (
     "a list of stim.PauliString, Qiskit Pauli or str; a PauliList or SparsePauliOp; a "
     "stim.Tableau, stim.TableauSimulator, Clifford or StabilizerState; a stim.Circuit or "
@@ -110,7 +114,8 @@ def _measured(circuit: Any, reading: Reading) -> MeasuredCircuit:
 
 def _dispatch(source: Any, reading: Reading) -> Code:
     if is_from(source, "qiskit", "QuantumCircuit"):
-        source = to_stim_circuit(source)
+        code = _dispatch(to_stim_circuit(source), reading)
+        return code if source.layout is None else replace(code, notes=(*code.notes, _LAYOUT_NOTE))
     if is_from(source, "stim", "Circuit"):
         if measures(source):
             circuit = _measured(source, reading)

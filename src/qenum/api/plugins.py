@@ -43,7 +43,8 @@ def annotate_task(task: Any, *, time_limit: float | None = 60, **reading: Any) -
         if code.origin and code.origin.doubtful:
             raise CodeError(
                 "The reading of the task's circuit is in doubt, so no numbers are added. "
-                "qenum.analyze(task.circuit) says why."
+                "qenum.analyze(task.circuit) says why. If you mean the qubits that it finds, "
+                "name them with data_qubits=."
             )
         n, k, found = code.n, code.k, distance(code, time_limit=time_limit)
     bounds = {"d": found.value} if found.exact else {"d_lower": found.lower, "d_upper": found.upper}

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from circuits_for_tests import random_case, shape, shape_of_code
+from circuits_for_tests import random_case, random_sample, rounds_of, shape, shape_of_code
 
 import qenum
 
@@ -21,3 +21,16 @@ def test_a_disguised_code_is_read_or_refused(route, count):
         assert shape_of_code(code) == shape(sample.checks), (seed, choices)
         read += 1
     assert read >= 0.8 * count
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_checks_that_are_folded_one_at_a_time_give_the_unfolded_code(seed):
+    rng = np.random.default_rng(seed)
+    sample, rounds = random_sample(rng), int(rng.integers(1, 5))
+    for ticks in (True, False):
+        try:
+            code = qenum.as_code(rounds_of(sample, "ladder", "none", rounds, seed % 2, ticks))
+        except qenum.CodeError:
+            assert not ticks or rounds < 3 or sample.is_subsystem
+        else:
+            assert shape_of_code(code) == shape(sample.checks)

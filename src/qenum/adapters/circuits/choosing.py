@@ -5,7 +5,8 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from qenum.adapters.circuits.cuts import detects_single_errors, has_one_type
-from qenum.adapters.circuits.guesses import Guess, last_collapses, role_guesses
+from qenum.adapters.circuits.folding import unfold
+from qenum.adapters.circuits.guesses import Guess, last_collapses, reused_wires, role_guesses
 from qenum.adapters.circuits.history import History
 from qenum.adapters.circuits.rounds import Fault, Rounds, Style
 from qenum.adapters.circuits.unrolling import Run
@@ -35,11 +36,37 @@ def choose(run: Run, gauge: bool, data: Collection[int] | None) -> tuple["Choose
         rivals = (each for _, each in readings if is_state or _merits(each) == _merits(best))
         if any(each.fault or each.found != best.found for each in rivals):
             best.fault = Fault.PREPARATION if is_state else Fault.UNEXPLAINED
-    doubtful = not best.fault and best.history.clashes and (best.has_stages or not best.period)
-    if doubtful and not best.observed and readings[-1][1].fault:
-        # Data that moves, and is not followed, would give just such clashes.
-        best.fault = Fault.UNEXPLAINED
+    if not (best.fault or _stands_alone(best)):
+        # Data that moves in another way than the wires say would give just such a reading.
+        last = readings[-1][1]
+        if last.fault or any(_differ(best, each) for _, each in readings if not each.fault):
+            best.fault = Fault.UNEXPLAINED
+    if data is None and not best.fault:
+        unfold(best)
     return chooser, best
+
+
+def _stands_alone(rounds: Rounds) -> bool:
+    """Whether the reading is beyond doubt, whatever the other drawings give."""
+    history = rounds.history
+    assert rounds.frame is not None
+    if rounds.observed and rounds.detected:
+        return True
+    plain = history.guess.marked and rounds.is_clean(rounds.frame) and not rounds.has_stages
+    if rounds.period:
+        return plain and rounds.style is not Style.FLOQUET
+    return plain and not history.clashes
+
+
+def _differ(one: Rounds, other: Rounds) -> bool:
+    """A second reading with more clashes has kept some of the data's preparation or readout."""
+    sizes = [
+        (len(each.found.sites), len(each.found.group.rows), each.found.k) for each in (one, other)
+    ]
+    blemished = not other.period and len(other.history.clashes) > max(len(one.history.clashes), 1)
+    return (
+        sizes[0] != sizes[1] and not blemished and not (other.period and sizes[0][2] == sizes[1][2])
+    )
 
 
 def _merits(rounds: Rounds) -> tuple[int, ...]:
@@ -114,6 +141,9 @@ class Chooser:
 
     def _among_the_rest(self, no_roles: Guess) -> Rounds:
         tried = [rounds for guess, rounds in self._tried.items() if not guess.prepared]
+        if not (self.wires.gates or reused_wires(self.wires)):
+            # With products alone there are no ancillas, and so no roles to do without.
+            tried = [rounds for rounds in tried if not rounds.history.guess.without_roles] or tried
         sound = [rounds for rounds in tried if not rounds.fault]
         marked = [rounds for rounds in tried if rounds.history.guess.marked]
         if steady := [rounds for rounds in reversed(sound) if rounds.period]:

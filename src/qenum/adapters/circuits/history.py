@@ -28,6 +28,7 @@ class History:
         readout: The moment just before the readout starts, if the circuit has annotations.
         measurements: The positions of the measurements that count.
         clashes: Those of the measurements that undo an earlier one, or a reset.
+        last_news: That of the last measurement whose result was not fixed already.
     """
 
     def __init__(self, run: Run, wires: Wires, guess: Guess):
@@ -39,6 +40,7 @@ class History:
         self._backward: dict[int, list[Event]] = defaultdict(list)
         self.measurements: list[int] = []
         self.clashes: list[int] = []
+        self.last_news = -1
         # Where the gates of each measurement start and end.
         self._starts: list[int] = []
         self._ends: list[int] = []
@@ -145,7 +147,7 @@ class History:
         past = sweep(run, self._forward, wanted, backwards=False)
         future = sweep(run, self._backward, wanted, backwards=True)
         slices = annotations.slices_at(run, wanted) if self.annotated else {}
-        self.clashes = past.clashes
+        self.clashes, self.last_news = past.clashes, past.last_news
         cuts = []
         for position in positions:
             here = slices.get(position, _NO_SLICES)

@@ -93,7 +93,7 @@ class MeasuredCircuit:
     ) -> Iterator[tuple[int, Code | None]]:
         rounds, run = self._rounds, self._chooser.run
         history = rounds.history
-        if rounds.fault and not (history.guess.marked and history.cuts):
+        if rounds.fault not in (None, Fault.FOLDED) and not (history.guess.marked and history.cuts):
             raise self._refusal()
         cuts = history.cuts_at([run.ticks[run.kept_tick(tick)] for tick in ticks])
         frames = list(map(self._frame_at, cuts))
@@ -136,7 +136,7 @@ class MeasuredCircuit:
         code, qubits = self._codes[group], tuple(program.qubits[site] for site in found.sites)
         sentence = remarks.sentence(rounds, code, when)
         check = remarks.check(rounds, found, frame, program)
-        if rounds.fault not in (None, Fault.TWO_GAUGES):
+        if rounds.fault not in (None, Fault.TWO_GAUGES, Fault.FOLDED):
             check = (
                 False,
                 f"the reading explains the circuit. {refusals.cause(rounds, program.qubits)[:-1]}",

@@ -28,6 +28,12 @@ def cause(rounds: Rounds, qubits: Sequence[int]) -> str:
             "The circuit measures operators that anticommute, and the group of them all has fewer "
             "logical qubits than its rounds keep, so it can be read in two ways."
         )
+    if fault is Fault.FOLDED:
+        return (
+            "The circuit folds its checks onto the code's own qubits one at a time, so every "
+            "measurement leaves another code, and nothing marks the moment between rounds. Put a "
+            "TICK or barrier there, and nowhere else."
+        )
     if fault is Fault.RARE_CHECKS:
         return (
             "A few operators are measured only at the circuit's ends, and nothing says whether "
@@ -80,8 +86,8 @@ def _mends(chooser: Chooser, rounds: Rounds, qubits: Sequence[int]) -> Iterator[
     if fault is Fault.TWO_GAUGES:
         if not Rounds(rounds.history, True, rounds.given).fault:
             yield "Pass gauge=True for the subsystem code."
-        if chooser.run.ticks:
-            yield "Pass tick= for the stabilizer at one moment."
+    if fault in (Fault.TWO_GAUGES, Fault.FOLDED) and chooser.run.ticks:
+        yield "Pass tick= for the stabilizer at one moment."
     if rounds.given or not rounds.history.guess.marked:
         return
     if fault is Fault.PREPARATION and not chooser.state(data).fault:

@@ -32,6 +32,7 @@ class Fault(enum.IntEnum):
     PREPARATION = enum.auto()
     RARE_CHECKS = enum.auto()
     TWO_GAUGES = enum.auto()
+    FOLDED = enum.auto()
 
 
 class Style(enum.Enum):
@@ -193,10 +194,14 @@ class Rounds:
         if self.is_clean(best):
             same = (frame for frame in clean if frame.n == best.n)
             return best if self.windows.switches and self.returns else next(same)
-        # Where the ancillas overlap in time, only the end of the last round is clean. A clash that
-        # no steady round has would show that some of the data was read out there.
+        # Where the ancillas overlap in time, only the end of the last round is clean. A result
+        # that tells something new there would show that some of the data was read out.
         data, history = self.wires_of(best) & self.history.guess.data, self.history
-        if history.clashes and not (self.period and history.clashes_between(*self.period)):
+        if (
+            self.period
+            and history.last_news >= best.position
+            and not history.clashes_between(*self.period)
+        ):
             return best
         return next((frame for frame in clean if self.wires_of(frame) >= data), best)
 
@@ -260,6 +265,16 @@ class Rounds:
         return 0 < self.found.k <= max(len(cut.slices.observables) for cut in cuts)
 
     @property
+    def detected(self) -> bool:
+        """Whether the detectors generate all that is measured again and again."""
+        assert self.frame is not None
+        frame, mask = self.frame, ~mask_of(self.frame.fixed)
+        detectors = linalg.Echelon(
+            frame.stabilizer.field, (r & mask for r in frame.cut.slices.detectors)
+        )
+        return len(detectors) >= (frame.level.rank if frame.level else len(frame.stabilizer.rows))
+
+    @property
     def reads_idle_wires(self) -> bool:
         return not self.idle.isdisjoint(last_collapses(self.history.wires))
 
@@ -279,14 +294,10 @@ class Rounds:
         if not (self.given or spare <= self.wires_of(frame, list(frame.fixed))):
             return Fault.UNEXPLAINED
         if guess.from_detectors:
-            detectors = [row & ~mask_of(frame.fixed) for row in frame.cut.slices.detectors]
-            complete = not linalg.independent(
-                frame.stabilizer.field, frame.stabilizer.rows, detectors
-            )
-            return None if complete and self.observed else Fault.UNEXPLAINED
+            return None if self.detected and self.observed else Fault.UNEXPLAINED
         if self.period:
             return self._judge_steady(frame, *self.period)
-        if self.observed and self.has_stages and guess.marked:
+        if self.observed and self.has_stages and guess.marked and self.detected:
             return None
         return self._judge_one_round(frame)
 
@@ -308,7 +319,11 @@ class Rounds:
     def _judge_one_round(self, frame: Frame) -> Fault | None:
         """Nothing is measured twice, so the circuit must have the plain form of a round."""
         history, guess, wires = self.history, self.history.guess, self.history.wires
-        if self.observed and guess.marked and not self.idle:
+        read = (guess.data - self.idle) & last_collapses(wires).keys()
+        if read and read != guess.data - self.idle and history.clashes and not self.given:
+            return Fault.UNEXPLAINED
+        plain = self.is_clean(frame) and not history.clashes
+        if self.observed and guess.marked and not self.idle and (plain or self.detected):
             return None
         if self.has_stages or not self.is_clean(frame) or guess.without_roles:
             return Fault.UNEXPLAINED
@@ -319,7 +334,10 @@ class Rounds:
             if self.style is Style.SUBSYSTEM and any(cut.levels for cut in history.cuts):
                 return Fault.RARE_CHECKS
             # Nothing else would tell a qubit of a cat state from data that is read out early.
-            last, end = last_collapses(wires), max((each[0] for each in wires.gates), default=0)
+            last, end = (
+                last_collapses(wires),
+                max(wires.interactions[wire][-1] for wire in wires.active),
+            )
             if any(last[wire].position < end for wire in guess.data & last.keys()):
                 return Fault.UNEXPLAINED
         if not guess.marked:

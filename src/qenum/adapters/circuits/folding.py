@@ -1,0 +1,47 @@
+"""Rounds that fold one check at a time onto a qubit of the code, measure it, and unfold it.
+
+This is how a compiler measures a product of Paulis without an ancilla. Just after each measurement
+the circuit holds a smaller code, but nobody means that one. The code is the unfolded one, which
+only a tick between the rounds can point to. A circuit that folds half of its checks at once is
+different: it does rest in the folded code.
+"""
+
+from qenum.adapters.circuits.cuts import Frame
+from qenum.adapters.circuits.rounds import Fault, Found, Rounds
+
+
+def unfold(rounds: Rounds) -> None:
+    """Move the reading to the unfolded code if the rounds are of this kind, or else refuse it."""
+    frame, history = rounds.frame, rounds.history
+    if frame is None or not frame.fixed or not _folds(rounds, frame):
+        return
+    first, last = history.cuts[0].position, history.cuts[-1].position
+    ticks = [position for position in history.run.ticks.values() if first <= position < last]
+    at_ticks = [cut.frame(frame.window) for cut in history.cuts_at(ticks)] if ticks else []
+    agree = len({(each.n, each.k) for each in at_ticks}) == 1 and at_ticks[0].k == frame.k
+    # Gauge operators cannot be carried past a folded qubit, which is no ancilla.
+    plain = rounds.period is not None and not history.clashes_between(*rounds.period)
+    if plain and agree and at_ticks[0].n > frame.n:
+        rounds.frame = frame = at_ticks[len(at_ticks) // 2]
+        rounds.found = Found(frame.stabilizer, frame.sites)
+    elif not _is_broad(rounds, frame):
+        rounds.fault = Fault.FOLDED if plain else Fault.UNEXPLAINED
+
+
+def _is_broad(rounds: Rounds, frame: Frame) -> bool:
+    """Whether the layer before the frame measures enough checks for the circuit to rest there."""
+    history = rounds.history
+    start = max((cut.position for cut in history.cuts if cut.position < frame.position), default=0)
+    folded = sum(start <= position < frame.position for position in history.measurements)
+    return folded > 1 and 2 * folded >= len(frame.stabilizer.rows)
+
+
+def _folds(rounds: Rounds, frame: Frame) -> bool:
+    """A folded qubit is not reset. Gates join the code's qubits, or the folded one varies."""
+    wires = rounds.history.wires
+    if any(not each.measures and each.since is not None for each in wires.collapses):
+        return False
+    own = rounds.wires_of(frame)
+    if rounds.period and wires.joins(own, *rounds.period):
+        return True
+    return any(other.n == frame.n and rounds.wires_of(other) != own for other in rounds.frames)
