@@ -36,13 +36,14 @@ def claim_text(report: "Report") -> str:
         mend = "the reading is in doubt" if failed == ["reading"] else "a check failed"
         mend = mend if failed else "raise time_limit"
         return f"d = {claimed} is undecided: {mend}"
+    kind = "logical" if report.k else "stabilizer"
     if claimed < distance.lower:
         return (
-            f"d = {claimed} is REFUTED: it is proved that no logical is lighter than "
+            f"d = {claimed} is REFUTED: it is proved that no {kind} is lighter than "
             f"{distance.lower}"
         )
     witness = distance.witness_text() or "an undetected error"
-    return f"d = {claimed} is REFUTED: {witness} is a logical of weight {distance.upper}"
+    return f"d = {claimed} is REFUTED: {witness} is a {kind} of weight {distance.upper}"
 
 
 def _rows(report: "Report") -> list[tuple[str, str]]:
@@ -63,7 +64,7 @@ def _rows(report: "Report") -> list[tuple[str, str]]:
     if distance.letters:
         rows.append(("witness", distance.witness_text()))
     if distance.count is not None:
-        kind = "logicals" if report.k else "stabilizers"
+        kind = ("logical" if report.k else "stabilizer") + "s" * (distance.count != 1)
         rows.append(
             ("count", f"{short_text(distance.count, 40)} {kind} of weight {distance.upper}")
         )

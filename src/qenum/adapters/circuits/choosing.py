@@ -10,6 +10,7 @@ from qenum.adapters.circuits.guesses import Guess, last_collapses, reused_wires,
 from qenum.adapters.circuits.history import History
 from qenum.adapters.circuits.rounds import Fault, Rounds, Style
 from qenum.adapters.circuits.unrolling import Run
+from qenum.adapters.circuits.verdicts import judged
 from qenum.adapters.circuits.wires import Wires, drawings
 from qenum.codes.errors import CodeError
 
@@ -97,7 +98,7 @@ class Chooser:
 
     def _read(self, guess: Guess) -> Rounds:
         if guess not in self._tried:
-            self._tried[guess] = Rounds(History(self.run, self.wires, guess), self._gauge, False)
+            self._tried[guess] = judged(History(self.run, self.wires, guess), self._gauge, False)
         return self._tried[guess]
 
     def with_data(self, sites: Collection[int]) -> Rounds:
@@ -106,7 +107,7 @@ class Chooser:
         guesses = [Guess(frozenset(sites)), Guess(frozenset(at_end[site] for site in sites))]
         readings = []
         for guess in dict.fromkeys([*guesses, replace(guesses[0], everywhere=True)]):
-            readings.append(Rounds(History(self.run, self.wires, guess), self._gauge, True))
+            readings.append(judged(History(self.run, self.wires, guess), self._gauge, True))
             if not readings[-1].fault:
                 return readings[-1]
         return self._despite_annotations(readings[0]) or readings[0]
@@ -165,7 +166,7 @@ class Chooser:
         """The reading by gates alone, where only the detectors speak against it."""
         if rounds.fault is not Fault.DISAGREES:
             return None
-        other = Rounds(rounds.history, self._gauge, rounds.given, heed_annotations=False)
+        other = judged(rounds.history, self._gauge, rounds.given, heed_annotations=False)
         if other.fault or other.frame is None or not other.is_clean(other.frame):
             return None
         if other.idle or (not rounds.given and self._is_preparation(other)):

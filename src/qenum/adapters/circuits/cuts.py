@@ -133,7 +133,7 @@ class Frame:
 
     def renewed_since(self, position: int) -> bool:
         """Whether the circuit since that position has measured the whole stabilizer."""
-        return len(self.known) == len(self.stabilizer.rows) and self.known[-1][1] >= position
+        return 0 < len(self.known) == len(self.stabilizer.rows) and self.known[-1][1] >= position
 
     @functools.cached_property
     def level(self) -> "Level | None":
@@ -229,6 +229,14 @@ class Cut:
                 tight = births[0][rank - 1] - 1, births[1][rank - 1] - 1
                 levels.append(Level(rank, (births[0][rank], births[1][rank]), tight))
         return levels[::-1]
+
+    @property
+    def repeats(self) -> bool:
+        """Whether the future measures again anything that the past has measured."""
+        mask = mask_of(self.frame().fixed.keys() - self.data)
+        past = [row for row, _ in _without(self.past, mask)]
+        future = [row for row, _ in _without(self.future, mask)]
+        return len(linalg.independent(_BITS, future, past)) < len(future)
 
     @property
     def balanced(self) -> bool:

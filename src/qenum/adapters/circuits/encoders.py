@@ -97,8 +97,8 @@ def _block_tableau(
             ):
                 raise CodeError(
                     f"'{str(item)[:40]}' is a reset or a classically controlled gate in "
-                    "mid-circuit, so this is no encoder; nor does it measure anything. Pass only the "
-                    "gates that encode, with any resets before them and outside loops."
+                    "mid-circuit, so this is no encoder; nor does it measure anything. Pass only "
+                    "the gates that encode, with any resets before them and outside loops."
                 )
             if gate.is_reset:
                 resets.update(dict.fromkeys(qubits, item.name))

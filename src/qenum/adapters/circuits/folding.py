@@ -39,7 +39,8 @@ def _is_broad(rounds: Rounds, frame: Frame) -> bool:
 def _folds(rounds: Rounds, frame: Frame) -> bool:
     """A folded qubit is not reset. Gates join the code's qubits, or the folded one varies."""
     wires = rounds.history.wires
-    if any(not each.measures and each.since is not None for each in wires.collapses):
+    resets = (each for each in wires.collapses if not each.measures and each.since is not None)
+    if not wires.gates or any(resets):
         return False
     own = rounds.wires_of(frame)
     if rounds.period and wires.joins(own, *rounds.period):

@@ -152,7 +152,7 @@ class History:
         for position in positions:
             here = slices.get(position, _NO_SLICES)
             given = here.detectors * self.guess.from_detectors
-            fixed = [(row, position) for row in given] + list(past.groups[position])
+            fixed = [(row, len(run.operations)) for row in given] + list(past.groups[position])
             wires = enumerate(self.wires.at(position))
             data = {site for site, wire in wires if self.guess.marked and wire in self.guess.data}
             commute = not (past.destroys or given)

@@ -68,8 +68,8 @@ class MeasuredCircuit:
         code = self._code(rounds.found, rounds.frame, when, remarks.changes(rounds))
         assert code.origin is not None
         if code.origin.check and code.origin.doubtful:
-            message = f"The reading is in doubt. It is not true that {code.origin.check[1]}."
-            warnings.warn(message, stacklevel=5)
+            reason = code.origin.check[1].removeprefix(remarks.SOUND)
+            warnings.warn(f"The reading is in doubt: {reason}.", stacklevel=5)
         return code
 
     def code_at(self, tick: int, fix_gauge: bool = False) -> Code:
@@ -136,11 +136,6 @@ class MeasuredCircuit:
         code, qubits = self._codes[group], tuple(program.qubits[site] for site in found.sites)
         sentence = remarks.sentence(rounds, code, when)
         check = remarks.check(rounds, found, frame, program)
-        if rounds.fault not in (None, Fault.TWO_GAUGES, Fault.FOLDED):
-            check = (
-                False,
-                f"the reading explains the circuit. {refusals.cause(rounds, program.qubits)[:-1]}",
-            )
         moments = functools.partial(_moments, self._circuit, self._options)
         return replace(
             code,

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from qenum.adapters.circuits.choosing import Chooser
 from qenum.adapters.circuits.guesses import reused_wires
 from qenum.adapters.circuits.rounds import Fault, Rounds
+from qenum.adapters.circuits.verdicts import judged
 from qenum.codes.errors import CodeError
 
 _LISTED = 40
@@ -16,17 +17,18 @@ def listed(qubits: Sequence[int]) -> str:
 
 
 def refusal(chooser: Chooser, rounds: Rounds, qubits: Sequence[int]) -> CodeError:
-    mends = [*_mends(chooser, rounds, qubits)]
-    last = "Otherwise pass" if mends else "Pass"
-    return CodeError(" ".join([cause(rounds, qubits), *mends, f"{last} the stabilizers instead."]))
+    text = " ".join([cause(rounds, qubits), *_mends(chooser, rounds)])
+    # Any sentence after the first is advice.
+    last = "Otherwise pass" if ". " in text else "Pass"
+    return CodeError(f"{text} {last} the stabilizers instead.")
 
 
 def cause(rounds: Rounds, qubits: Sequence[int]) -> str:
     history, fault = rounds.history, rounds.fault
     if fault is Fault.TWO_GAUGES:
         return (
-            "The circuit measures operators that anticommute, and the group of them all has fewer "
-            "logical qubits than its rounds keep, so it can be read in two ways."
+            "The circuit measures operators that anticommute, and it could be a subsystem code as "
+            "well as a stabilizer code that changes."
         )
     if fault is Fault.FOLDED:
         return (
@@ -42,8 +44,8 @@ def cause(rounds: Rounds, qubits: Sequence[int]) -> str:
         )
     if fault is Fault.PREPARATION:
         return (
-            "The circuit prepares its data with gates and then measures too few checks to show a "
-            "code."
+            "Gates join the qubits that look like the data, and the circuit measures too few "
+            "checks on them to show a code."
         )
     if fault is Fault.FIXES_OBSERVABLES:
         return (
@@ -81,11 +83,10 @@ def _first(reasons: Iterator[str | None]) -> str:
     return next(filter(None, reasons), "they disagree")
 
 
-def _mends(chooser: Chooser, rounds: Rounds, qubits: Sequence[int]) -> Iterator[str]:
+def _mends(chooser: Chooser, rounds: Rounds) -> Iterator[str]:
     fault, data = rounds.fault, sorted(rounds.history.guess.data)
-    if fault is Fault.TWO_GAUGES:
-        if not Rounds(rounds.history, True, rounds.given).fault:
-            yield "Pass gauge=True for the subsystem code."
+    if fault is Fault.TWO_GAUGES and not judged(rounds.history, True, rounds.given).fault:
+        yield "Pass gauge=True for the subsystem code."
     if fault in (Fault.TWO_GAUGES, Fault.FOLDED) and chooser.run.ticks:
         yield "Pass tick= for the stabilizer at one moment."
     if rounds.given or not rounds.history.guess.marked:
@@ -93,5 +94,4 @@ def _mends(chooser: Chooser, rounds: Rounds, qubits: Sequence[int]) -> Iterator[
     if fault is Fault.PREPARATION and not chooser.state(data).fault:
         yield "Pass k=0 for the state that it prepares."
     if fault in (Fault.PREPARATION, Fault.IDLE_DATA) and not chooser.with_data(data).fault:
-        names = listed([qubits[wire] for wire in data])
-        yield f"If its checks are all that the code has, pass data_qubits=[{names}]."
+        yield "If it is rounds of checks, name the data, and no other qubit, with data_qubits=."

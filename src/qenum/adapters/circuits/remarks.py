@@ -2,10 +2,13 @@
 
 from qenum.adapters.circuits.cuts import Frame, has_one_type, mask_of
 from qenum.adapters.circuits.program import Program
-from qenum.adapters.circuits.refusals import listed
-from qenum.adapters.circuits.rounds import Found, Rounds, Style
+from qenum.adapters.circuits.refusals import cause, listed
+from qenum.adapters.circuits.rounds import Fault, Found, Rounds, Style
 from qenum.codes.code import Code
+from qenum.codes.origin import counted
 
+# A failed check states what is not true, and then why.
+SOUND = "the reading is beyond doubt: "
 _SEE_TIMELINE = "qenum.timeline, or --timeline, gives the code at each tick."
 
 
@@ -52,49 +55,56 @@ def check(rounds: Rounds, found: Found, frame: Frame, program: Program) -> tuple
     """The reading against the circuit's annotations and noise, or None if it has none to offer."""
     if rounds.style is Style.STATE:
         return None
-    history, slices = rounds.history, frame.cut.slices
-    if not (slices.detectors or slices.observables) and history.readout:
-        # The annotations are over by then, so they are compared where the readout starts.
-        witness = history.readout.frame(frame.window)
-    else:
-        witness = frame
-    if witness.disagreement:
-        return False, f"the code is that of the circuit's annotations: {witness.disagreement}"
-    if doubt := _doubt(rounds, found, frame, program):
-        return False, doubt
-    detectors, observables = len(witness.cut.slices.detectors), len(witness.cut.slices.observables)
-    facts = []
-    if detectors and not history.guess.from_detectors:
-        facts.append(f"each of {detectors} detectors is a product of the code's checks")
-    if observables:
-        facts.append(
-            f"each of {observables} observables commutes with its stabilizer and is no check"
-        )
+    witness = rounds.witness if frame is rounds.frame else frame
+    doubt = frame.disagreement or witness.disagreement
+    if rounds.fault not in (None, Fault.TWO_GAUGES, Fault.FOLDED):
+        doubt = cause(rounds, program.qubits).removesuffix(".")
+    elif not rounds.given:
+        doubt = doubt or _bare_qubits(rounds, found, frame, program)
+        if frame is rounds.frame:
+            doubt = doubt or _quiet_qubits(found, program) or _missing_checks(rounds, frame)
+    if doubt:
+        return False, f"{SOUND}{doubt[0].lower()}{doubt[1:]}"
+    slices, facts = witness.cut.slices, []
+    if slices.detectors and not rounds.history.guess.from_detectors:
+        facts.append(f"the checks generate {counted(len(slices.detectors), 'detector')}")
+    if slices.observables:
+        number = counted(len(slices.observables), "observable")
+        facts.append(f"the stabilizer commutes with {number} and holds none")
     return (True, ", and ".join(facts)) if facts else None
 
 
-def _doubt(rounds: Rounds, found: Found, frame: Frame, program: Program) -> str | None:
-    """What would have to hold for the code to be the one that the experiment protects."""
-    if rounds.given:
-        return None
-    qubits, observables = program.qubits, frame.cut.slices.observables.values()
-    quiet = [qubits[site] for site in found.sites if qubits[site] not in program.noisy]
-    if 0 < 4 * len(quiet) <= len(found.sites) and frame is rounds.frame:
-        return (
-            f"all the code's qubits are physical ones: no noise acts on {listed(quiet)}, as on a "
-            "reference qubit, yet the checks include it"
-        )
+def _quiet_qubits(found: Found, program: Program) -> str | None:
+    """A reference qubit can make up half of a state, but only a small part of a code."""
+    qubits = [program.qubits[site] for site in found.sites]
+    quiet = [qubit for qubit in qubits if qubit not in program.noisy]
+    if 0 < len(quiet) * (4 if found.k else 2) <= len(qubits):
+        return f"the checks include {listed(quiet)}, where no noise acts, as on a reference qubit"
+    return None
+
+
+def _bare_qubits(rounds: Rounds, found: Found, frame: Frame, program: Program) -> str | None:
     outside, used = ~mask_of([*found.sites, *frame.fixed]), set[int]()
-    for row in observables:
-        used.update(qubits[site] for site in found.group.letters_of(row & outside))
+    for row in frame.cut.slices.observables.values():
+        used.update(program.qubits[site] for site in found.group.letters_of(row & outside))
     if (bare := sorted(used & program.noisy)) and not rounds.has_stages:
+        return f"noise acts on {listed(bare)}, which an observable reads and no check touches"
+    return None
+
+
+def _missing_checks(rounds: Rounds, frame: Frame) -> str | None:
+    k, observables = rounds.found.k, len(rounds.witness.cut.slices.observables)
+    if has_one_type(rounds.found.group) and 0 < observables < k:
         return (
-            f"the checks protect all that the observables read: noise acts on {listed(bare)}, "
-            "which no check touches and the code leaves out"
+            f"the checks are all of one type, and leave {k} logical qubits where the circuit "
+            f"observes {observables}"
         )
-    if frame is rounds.frame and has_one_type(found.group) and 0 < len(observables) < found.k:
+    whole = frame.cut.frame()
+    left_out = len(whole.stabilizer.rows) - len(frame.stabilizer.rows)
+    logical = max(observables, 2 * len(rounds.idle) or k)
+    if left_out > logical and not (rounds.has_stages or rounds.windows.switches):
         return (
-            f"the circuit measures the whole code: its checks are all of one type, and leave "
-            f"{found.k} logical qubits where it observes {len(observables)}"
+            f"{left_out} operators are measured only at the circuit's ends and are left out, which "
+            "is more than its logical operators account for"
         )
     return None

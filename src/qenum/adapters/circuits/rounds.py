@@ -1,4 +1,4 @@
-"""Read a history as rounds of one code, and judge how well that explains the circuit.
+"""Read a history as rounds of one code.
 
 A frame is *steady* if its stabilizer is measured both before and after it, and a full round leads
 from it to a frame of the same size. The code is the
@@ -9,11 +9,10 @@ holds it, so that no ancilla is halfway through its gates.
 
 import enum
 import functools
-from collections import defaultdict
 from dataclasses import dataclass
 
-from qenum.adapters.circuits.cuts import WHOLE, Frame, detects_single_errors, mask_of, touched_sites
-from qenum.adapters.circuits.guesses import last_collapses, measured_wires
+from qenum.adapters.circuits.cuts import WHOLE, Frame, mask_of, touched_sites
+from qenum.adapters.circuits.guesses import last_collapses
 from qenum.adapters.circuits.history import History
 from qenum.adapters.circuits.sweep import Dated
 from qenum.adapters.circuits.windows import Windows
@@ -65,6 +64,7 @@ class Rounds:
         frame: The frame of the code, or None if there is none.
         period: The positions of a steady frame and of its return, or None without a steady state.
         idle: The data wires that no code of the circuit touches.
+        settled: Whether the last round of a circuit with stages measures one whole code.
         fault: Why the reading cannot stand, or None.
     """
 
@@ -77,6 +77,7 @@ class Rounds:
         self.style = Style.STATE if history.guess.prepared else Style.STABILIZER
         self.period: tuple[int, int] | None = None
         self.idle: set[int] = set()
+        self.settled = False
         self.fault: Fault | None = None
         self.frame = self._choose() if self.frames else None
         if self.frame is None:
@@ -85,10 +86,7 @@ class Rounds:
         self.found = self._with_data(self.frame, self.frame.stabilizer)
         if gauge or history.clashes_between(*(self.period or (0, len(history.run.operations)))):
             self._look_for_gauge(self.frame, gauge)
-        self.fault = self.fault or self._judge(self.frame)
-        plain = self.style is Style.STABILIZER and history.guess.marked and not history.wires.swaps
-        if plain and not (self.fault or self.has_stages) and self.frame.window == WHOLE:
-            self.found = self._first_sighting(self.frame)
+        self.idle = self._idle_wires(self.frame)
 
     def _state_frames(self, gauge: bool) -> list[Frame]:
         """A code without logical qubits counts only if every round measures all of it."""
@@ -97,7 +95,8 @@ class Rounds:
         if history.has_observables and not history.guess.prepared:
             return []
         if gauge or history.guess.prepared or any(frame.cut.balanced for frame in frames):
-            nested = any(len(frame.cut.levels) > 1 for frame in frames) or history.clashes
+            nested = any(len(frame.cut.levels) > 1 for frame in frames) and not self.windows.recurs
+            nested = nested or bool(history.clashes)
             return [] if nested and not (gauge or history.guess.prepared) else frames
         measured_once = len(history.measurements) == max(
             (len(frame.stabilizer.rows) + len(self._fixed_data(frame)) for frame in frames),
@@ -137,24 +136,23 @@ class Rounds:
     @functools.cached_property
     def returns(self) -> dict[Frame, int]:
         """For each steady frame, the position at which a full round has led back to its size."""
-        returns, history = {}, self.history
+        returns, history, windows = {}, self.history, self.windows
         for index, frame in enumerate(self.frames):
-            later = (
-                other
-                for other in self.frames[index + 1 :]
-                if (other.n, other.k) == (frame.n, frame.k) and other.renewed_since(frame.position)
-            )
-            if frame.level and (other := next(later, None)):
-                returns[frame] = other.position
-        if not (returns or history.annotated or self.windows.switches):
-            # Logical measurements can hide the end of the last round. A level has one on each side.
-            for frame in self.frames:
-                if (
-                    frame.window != WHOLE
-                    and frame.level
-                    and self.windows.is_major(frame.cut, frame.level)
-                ):
-                    returns[frame] = -int(frame.level.tight[1])
+            for other in self.frames[index + 1 :] if frame.level else ():
+                if (other.n, other.k) == (frame.n, frame.k) and other.renewed_since(frame.position):
+                    returns[frame] = other.position
+                if frame in returns or (other.level and other.k != frame.k):
+                    break
+        # Other measurements can hide the end of a round. A level has a round on each side, and one
+        # that stands apart from them has a third.
+        only_levels = not (returns or history.annotated or windows.switches)
+        for frame in self.frames:
+            if frame not in returns and frame.window != WHOLE and (level := frame.level):
+                staged = windows.switches and history.guess.marked and level.rank > 1
+                apart = staged and windows.stands_apart(frame.cut, level)
+                if apart or (only_levels and windows.is_major(frame.cut, level)):
+                    returns[frame] = -int(level.tight[1])
+        returns = dict(sorted(returns.items(), key=lambda pair: pair[0].position))
         return {
             frame: stop
             for frame, stop in returns.items()
@@ -176,9 +174,14 @@ class Rounds:
         guarded = [cut for cut in history.cuts if cut.position <= frames[-1].position]
         return len(frames) < len(guarded) or len({frame.window == WHOLE for frame in frames}) > 1
 
+    @property
+    def _grows(self) -> bool:
+        """Whether checks that have been repeated give way to others."""
+        return self.windows.switches and any(cut.levels for cut in self.history.cuts)
+
     def _choose(self) -> Frame:
         pool = list(self.returns) or self.frames
-        if not self.returns and self.has_stages:
+        if not self.returns and (self.has_stages or self._grows):
             return self.frames[-1]
         if self.returns and self.windows.switches:
             # Halfway through a layer of products, a Floquet code is one that no tick shows.
@@ -190,7 +193,10 @@ class Rounds:
             return best
         clean = [frame for frame in self.frames if frame.k == best.k and self.is_clean(frame)]
         if self.history.guess.without_roles and self.period:
-            return min([best, self.frames[-1]], key=lambda frame: (frame.k != best.k, frame.n))
+            # A decoder would leave qubits fixed there that the last round does not measure.
+            end, guess = self.frames[-1], self.history.guess
+            rests = self.wires_of(end, list(end.fixed)) <= guess.ends and not self.windows.switches
+            return end if rests and end.k == best.k and end.n < best.n else best
         if self.is_clean(best):
             same = (frame for frame in clean if frame.n == best.n)
             return best if self.windows.switches and self.returns else next(same)
@@ -205,22 +211,27 @@ class Rounds:
             return best
         return next((frame for frame in clean if self.wires_of(frame) >= data), best)
 
-    def _first_sighting(self, frame: Frame) -> Found:
-        """The code as it stands at the first cut that shows all of it on the data.
+    def take_first_sighting(self) -> None:
+        """Take the code as it stands at the first cut that shows all of it on the data.
 
         Gates on single qubits can turn the code from cut to cut. The choice of cut is part of the
         code's fingerprint, so it must stay as it is.
         """
+        frame, history = self.frame, self.history
+        plain = self.style is Style.STABILIZER and history.guess.marked and not history.wires.swaps
+        if not (plain and frame and frame.window == WHOLE) or self.has_stages:
+            return
         sites, group = self.found.sites, self.found.group
         outside = ~mask_of(sites)
-        for cut in self.history.cuts:
+        for cut in history.cuts:
+            if history.wires.joins(set(sites), frame.position, cut.position):
+                return
             past, future = (_within(group, dated, outside) for dated in (cut.past, cut.future))
             joined = group.spanned_by(past + future).canonical()
-            if past and future and len(joined.rows) == len(group.rows):
-                return self.found if any(joined.pairings(joined.rows)) else Found(joined, sites)
-            if cut is frame.cut:
-                break
-        return self.found
+            if past and (future or cut is history.cuts[-1]) and len(joined.rows) == len(group.rows):
+                if joined.rows != group.rows and not any(joined.pairings(joined.rows)):
+                    self.found = Found(joined, sites)
+                return
 
     def gauge_group(self, frame: Frame, rows: list[int], keep_data: bool = True) -> Found:
         kept = self._fixed_data(frame) if keep_data else []
@@ -239,6 +250,10 @@ class Rounds:
         qubits as the stabilizer of the moment does.
         """
         history = self.history
+        staged = not (wanted or self.period) and any(cut.repeats for cut in history.cuts)
+        self.settled = staged and self._last_round_commutes(frame)
+        if self.settled:
+            return
         rows = history.gauge_rows([frame.position], frame.window)[frame.position]
         found = self.gauge_group(frame, rows)
         abelian = len(found.centre.rows) == len(found.group.rows)
@@ -249,6 +264,9 @@ class Rounds:
         bare = bool(observables) and not inside and not any(found.group.pairings(observables))
         if wanted and (inside or (history.has_observables and not found.k)):
             self.fault = Fault.FIXES_OBSERVABLES
+        elif staged and not abelian and not (observables and len(self.frames) == len(history.cuts)):
+            # Two stages of a stabilizer code would look just the same.
+            self.fault = None if observables else Fault.TWO_GAUGES
         elif wanted or (same and found.k and not inside) or (bare and not abelian):
             self.found = found
             self.style = self.style if abelian else Style.SUBSYSTEM
@@ -257,18 +275,35 @@ class Rounds:
         elif self.period and self.windows.switches:
             self.found, self.style = Found(frame.stabilizer, frame.sites), Style.FLOQUET
 
+    def _last_round_commutes(self, frame: Frame) -> bool:
+        """Whether only the last round undoes anything, and nothing of its own."""
+        if not frame.renewed_since(0) or self.history.clashes[0] < frame.known[-1][1]:
+            return False
+        window = frame.known[-1][1] - 1, -frame.position
+        rows = self.history.gauge_rows([frame.position], window)[frame.position]
+        return self.gauge_group(frame, rows) == self.found
+
     @property
     def observed(self) -> bool:
         """Whether the circuit has an observable for each logical qubit."""
+        return 0 < self.found.k <= len(self.witness.cut.slices.observables)
+
+    @property
+    def witness(self) -> Frame:
+        """The frame, or the same code at a cut where more annotations are there to check it."""
         assert self.frame is not None
-        cuts = filter(None, [self.frame.cut, self.history.readout])
-        return 0 < self.found.k <= max(len(cut.slices.observables) for cut in cuts)
+        frames = [self.frame]
+        if not self.has_stages:
+            frames += [frame for frame in self.frames if frame.k == self.frame.k]
+        if self.history.readout and not self.frame.cut.slices.observables:
+            frames.append(self.history.readout.frame(self.frame.window))
+        return max(frames, key=lambda frame: frame.cut.slices.reach)
 
     @property
     def detected(self) -> bool:
         """Whether the detectors generate all that is measured again and again."""
-        assert self.frame is not None
-        frame, mask = self.frame, ~mask_of(self.frame.fixed)
+        frame = self.witness
+        mask = ~mask_of(frame.fixed)
         detectors = linalg.Echelon(
             frame.stabilizer.field, (r & mask for r in frame.cut.slices.detectors)
         )
@@ -278,99 +313,13 @@ class Rounds:
     def reads_idle_wires(self) -> bool:
         return not self.idle.isdisjoint(last_collapses(self.history.wires))
 
-    def _judge(self, frame: Frame) -> Fault | None:
-        history, clean = self.history, self.is_clean(frame)
-        guess, used = history.guess, self.wires_of(frame, self.found.sites)
-        for other in self.frames if self.has_stages or not clean or not guess.marked else ():
-            used |= self.wires_of(other, [*other.sites, *other.fixed])
-        self.idle = set(guess.data - used)
-        if not self.found.centre.rows:
-            return Fault.NO_CODE
-        if self.given and not clean:
-            return Fault.UNEXPLAINED
-        if self.windows.ambiguous:
-            return Fault.RARE_CHECKS
-        spare = history.wires.active - guess.data - measured_wires(history.wires)
-        if not (self.given or spare <= self.wires_of(frame, list(frame.fixed))):
-            return Fault.UNEXPLAINED
-        if guess.from_detectors:
-            return None if self.detected and self.observed else Fault.UNEXPLAINED
-        if self.period:
-            return self._judge_steady(frame, *self.period)
-        if self.observed and self.has_stages and guess.marked and self.detected:
-            return None
-        return self._judge_one_round(frame)
-
-    def _judge_steady(self, frame: Frame, start: int, stop: int) -> Fault | None:
-        history, wires = self.history, self.history.wires
-        # A wire that has gates with the data and is measured within the round is an ancilla.
-        early = {wire for wire, each in last_collapses(wires).items() if each.position < stop}
-        if early & self.wires_of(frame) & self._entangled_data() and not self.has_stages:
-            return Fault.UNEXPLAINED
-        if not self.is_clean(frame) and not (history.guess.marked and frame.window == WHOLE):
-            return Fault.UNEXPLAINED
-        if self.idle and not (history.guess.marked or history.guess.without_roles):
-            return Fault.IDLE_DATA
-        if self.observed:
-            return None
-        busy = any(wires.interacts(wire, start, stop) for wire in self.idle)
-        return Fault.IDLE_DATA if busy or len(self.idle) > self.found.k else None
-
-    def _judge_one_round(self, frame: Frame) -> Fault | None:
-        """Nothing is measured twice, so the circuit must have the plain form of a round."""
-        history, guess, wires = self.history, self.history.guess, self.history.wires
-        read = (guess.data - self.idle) & last_collapses(wires).keys()
-        if read and read != guess.data - self.idle and history.clashes and not self.given:
-            return Fault.UNEXPLAINED
-        plain = self.is_clean(frame) and not history.clashes
-        if self.observed and guess.marked and not self.idle and (plain or self.detected):
-            return None
-        if self.has_stages or not self.is_clean(frame) or guess.without_roles:
-            return Fault.UNEXPLAINED
-        if self._entangled_data() and not (self.given or guess.prepared):
-            return Fault.UNEXPLAINED
-        if history.clashes and not self.given:
-            # What is measured twice, while the rest is measured once, may be a logical operator.
-            if self.style is Style.SUBSYSTEM and any(cut.levels for cut in history.cuts):
-                return Fault.RARE_CHECKS
-            # Nothing else would tell a qubit of a cat state from data that is read out early.
-            last, end = (
-                last_collapses(wires),
-                max(wires.interactions[wire][-1] for wire in wires.active),
-            )
-            if any(last[wire].position < end for wire in guess.data & last.keys()):
-                return Fault.UNEXPLAINED
-        if not guess.marked:
-            fixes_data = not guess.data.isdisjoint(self.wires_of(frame, list(frame.fixed)))
-            sides = {(a in guess.data) + (b in guess.data) for _, a, b in wires.gates}
-            telling = detects_single_errors(self.found.group) or (
-                self.found.k == 1 and 0 not in sides
-            )
-            if history.clashes or fixes_data or not (sides == {1} or telling):
-                return Fault.UNEXPLAINED
-        busy = self.reads_idle_wires or any(wires.neighbours[w] - guess.data for w in self.idle)
-        if self.observed and guess.marked:
-            busy = False
-        return Fault.IDLE_DATA if busy or len(self.idle) > self.found.k else None
-
-    def _entangled_data(self) -> set[int]:
-        """The data wires that share a gate between two checks, where no encoder would."""
-        wires, data = self.history.wires, self.history.guess.data
-        among: dict[int, set[int]] = defaultdict(set)
-        for position, first, second in wires.gates:
-            if first in data and second in data:
-                among[first].add(position)
-                among[second].add(position)
-        spans = {}
-        for wire, positions in among.items():
-            checks = [each for each in wires.interactions[wire] if each not in positions]
-            spans[wire] = range(checks[0], checks[-1]) if checks else range(0)
-        return {
-            wire
-            for position, *pair in wires.gates
-            if data >= {*pair} and any(position in spans[each] for each in pair)
-            for wire in pair
-        }
+    def _idle_wires(self, frame: Frame) -> set[int]:
+        guess, used = self.history.guess, self.wires_of(frame, self.found.sites)
+        changes = self.has_stages or self.style is Style.FLOQUET
+        if changes or not (guess.marked and self.is_clean(frame)):
+            for other in self.frames:
+                used |= self.wires_of(other, [*other.sites, *other.fixed])
+        return set(guess.data - used)
 
 
 def _within(group: Group, dated: Dated, outside: int) -> list[int]:

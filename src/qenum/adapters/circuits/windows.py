@@ -21,6 +21,7 @@ class Windows:
     Attributes:
         frames: The code at each cut that has one.
         switches: Whether the circuit measures operators on its data that anticommute.
+        recurs: Whether all that it measures is measured three times or more.
         ambiguous: Whether a few operators could be stabilizers as well as logical ones.
     """
 
@@ -30,6 +31,9 @@ class Windows:
         self.switches = bool(history.clashes) and any(
             cut.frame().anticommutes for cut in history.cuts
         )
+        balanced = [cut for cut in history.cuts if cut.balanced]
+        # What is measured a third time, between the first and the last, is no logical operator.
+        self.recurs = bool(balanced) and balanced[-1].levels[0].tight[0] + 1 >= balanced[0].position
         checked = [*history.cuts, *filter(None, [history.readout])]
         observed = [cut for cut in checked if cut.slices.observables]
         cuts = history.cuts
@@ -45,8 +49,12 @@ class Windows:
         whole = cut.frame()
         if self._holds(whole):
             return self._rival(cut) or whole
+        if self.recurs and not (whole.disagreement or self.switches):
+            return None
         levels = [
-            each for each in cut.levels if self.is_major(cut, each) or self._stands_apart(cut, each)
+            each
+            for each in cut.levels
+            if self.stands_apart(cut, each) or (self.is_major(cut, each) and self._follows(each))
         ]
         if frame := next(filter(self._holds, cut.level_frames(levels)), None):
             return frame
@@ -59,12 +67,10 @@ class Windows:
 
     def _rival(self, cut: Cut) -> Frame | None:
         whole = cut.frame()
-        if cut.balanced and len(cut.levels) == 1:
+        if (cut.balanced and len(cut.levels) == 1) or (self.recurs and not self.switches):
             return None
         for level in reversed(cut.levels):
-            if not self._stands_apart(cut, level) or not self._holds(
-                frame := cut.frame(level.wide)
-            ):
+            if not self.stands_apart(cut, level) or not self._holds(frame := cut.frame(level.wide)):
                 continue
             if self.switches and not cut.balanced:
                 return frame
@@ -83,7 +89,12 @@ class Windows:
             whole.stabilizer.rows
         )
 
-    def _stands_apart(self, cut: Cut, level: Level) -> bool:
+    def _follows(self, level: Level) -> bool:
+        """Whether the older generators are measured before the level's round starts, not in it."""
+        older, born = level.wide[0], level.tight[0] + 1
+        return older == -math.inf or any(older <= at < born for at in self._history.measurements)
+
+    def stands_apart(self, cut: Cut, level: Level) -> bool:
         """Whether a round's worth of measurements parts the level from the other generators."""
         if level.wide == WHOLE:
             return False

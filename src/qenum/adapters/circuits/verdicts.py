@@ -1,0 +1,132 @@
+"""Judge whether a reading explains its circuit.
+
+A wrong guess at the data still gives some group, so a reading needs evidence. Repetition is the
+best: a steady code is measured twice alike. Annotations are next. A single round without them shows
+nothing twice, so it must have the plain form of a round, with every qubit accounted for.
+"""
+
+from collections import defaultdict
+
+from qenum.adapters.circuits.cuts import WHOLE, Frame, detects_single_errors
+from qenum.adapters.circuits.guesses import last_collapses, measured_wires
+from qenum.adapters.circuits.history import History
+from qenum.adapters.circuits.rounds import Fault, Rounds, Style
+
+
+def judged(history: History, gauge: bool, given: bool, heed_annotations: bool = True) -> Rounds:
+    """The reading of a history, with its `fault` if it has one. The options are `Rounds`'s."""
+    rounds = Rounds(history, gauge, given, heed_annotations)
+    if rounds.frame is not None and not rounds.fault:
+        rounds.fault = _fault(rounds, rounds.frame)
+    if not rounds.fault:
+        rounds.take_first_sighting()
+    return rounds
+
+
+def _fault(rounds: Rounds, frame: Frame) -> Fault | None:
+    history, guess = rounds.history, rounds.history.guess
+    if not rounds.found.centre.rows:
+        return Fault.NO_CODE
+    if rounds.given and not rounds.is_clean(frame):
+        return Fault.UNEXPLAINED
+    if rounds.windows.ambiguous:
+        return Fault.RARE_CHECKS
+    spare = history.wires.active - guess.data - measured_wires(history.wires)
+    if not (rounds.given or spare <= rounds.wires_of(frame, list(frame.fixed))):
+        return Fault.UNEXPLAINED
+    if guess.from_detectors:
+        return None if rounds.detected and rounds.observed else Fault.UNEXPLAINED
+    if rounds.period:
+        return _steady_fault(rounds, frame, *rounds.period)
+    complete = rounds.detected or (rounds.settled and rounds.is_clean(frame) and not rounds.idle)
+    if rounds.observed and rounds.has_stages and guess.marked and complete:
+        return None
+    return _one_round_fault(rounds, frame)
+
+
+def _steady_fault(rounds: Rounds, frame: Frame, start: int, stop: int) -> Fault | None:
+    history, guess, wires = rounds.history, rounds.history.guess, rounds.history.wires
+    # A wire that has gates with the data and is measured within the round is an ancilla.
+    end = max(position for position in history.measurements if position <= stop)
+    early = {wire for wire, each in last_collapses(wires).items() if each.position < end}
+    if early & rounds.wires_of(frame) & _entangled_data(history) and not rounds.has_stages:
+        return Fault.UNEXPLAINED
+    if not rounds.is_clean(frame):
+        # With ancillas halfway through their gates, only a tick makes this a moment of note.
+        of_note = history.annotated or history.ends_layer(frame.position)
+        if not (guess.marked and frame.window == WHOLE and of_note):
+            return Fault.UNEXPLAINED
+    elif frame.position >= stop and _entangled_data(history, frame.position):
+        return Fault.UNEXPLAINED
+    if rounds.idle and not (guess.marked or guess.without_roles):
+        return Fault.IDLE_DATA
+    if rounds.observed:
+        return None
+    busy = any(wires.interacts(wire, start, stop) for wire in rounds.idle)
+    return Fault.IDLE_DATA if busy or len(rounds.idle) > rounds.found.k else None
+
+
+def _one_round_fault(rounds: Rounds, frame: Frame) -> Fault | None:
+    history, guess, wires = rounds.history, rounds.history.guess, rounds.history.wires
+    clean, vouched = rounds.is_clean(frame), rounds.observed and guess.marked
+    if history.clashes and not (rounds.given or guess.prepared) and _could_hold_cat_qubits(rounds):
+        return Fault.UNEXPLAINED
+    if vouched and not rounds.idle and ((clean and not history.clashes) or rounds.detected):
+        return None
+    if rounds.has_stages or not clean or guess.without_roles:
+        return Fault.UNEXPLAINED
+    if not (rounds.given or guess.prepared):
+        if _entangled_data(history, frame.position):
+            return Fault.UNEXPLAINED
+        # A product beside rounds of gates, which leaves no logical qubit, has read that qubit.
+        products = any(each.wire is None for each in wires.collapses)
+        if not rounds.found.k and products and measured_wires(wires) - guess.data:
+            return Fault.RARE_CHECKS
+    if not guess.marked and not _shows_its_roles(rounds, frame):
+        return Fault.UNEXPLAINED
+    busy = rounds.reads_idle_wires or any(wires.neighbours[w] - guess.data for w in rounds.idle)
+    return Fault.IDLE_DATA if (busy and not vouched) or len(rounds.idle) > rounds.found.k else None
+
+
+def _could_hold_cat_qubits(rounds: Rounds) -> bool:
+    """A qubit of a cat state that is used once looks like data that is read out early, or alone."""
+    wires, data = rounds.history.wires, rounds.history.guess.data - rounds.idle
+    reads = [each.position for wire, each in last_collapses(wires).items() if wire in data]
+    if rounds.observed and rounds.detected:
+        return False
+    end = max(wires.interactions[wire][-1] for wire in wires.active)
+    return bool(reads) and (len(reads) < len(data) or min(reads) < end)
+
+
+def _shows_its_roles(rounds: Rounds, frame: Frame) -> bool:
+    """Whether the gates bear out a split into data and ancillas that nothing else marks."""
+    history, data = rounds.history, rounds.history.guess.data
+    if history.clashes or not data.isdisjoint(rounds.wires_of(frame, list(frame.fixed))):
+        return False
+    data_in_gates = {(first in data) + (second in data) for _, first, second in history.wires.gates}
+    if data_in_gates == {1} or detects_single_errors(rounds.found.group):
+        return True
+    return rounds.found.k == 1 and 0 not in data_in_gates and rounds.style is Style.STABILIZER
+
+
+def _entangled_data(history: History, until: int = 0) -> set[int]:
+    """The data wires that share a gate after a check, and before another or before `until`.
+
+    An encoder's gates come before all checks, and a decoder's after them.
+    """
+    wires, data = history.wires, history.guess.data
+    among: dict[int, set[int]] = defaultdict(set)
+    for position, first, second in wires.gates:
+        if first in data and second in data:
+            among[first].add(position)
+            among[second].add(position)
+    spans = {}
+    for wire, positions in among.items():
+        checks = [each for each in wires.interactions[wire] if each not in positions]
+        spans[wire] = range(checks[0], max(checks[-1], until)) if checks else range(0)
+    return {
+        wire
+        for position, *pair in wires.gates
+        if data >= {*pair} and any(position in spans[each] for each in pair)
+        for wire in pair
+    }
