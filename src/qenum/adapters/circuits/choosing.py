@@ -23,7 +23,7 @@ def choose(run: Run, gauge: bool, data: Collection[int] | None) -> tuple["Choose
             chooser = Chooser(run, wires, gauge)
             rounds = chooser.best() if data is None else chooser.with_data(data)
             readings.append((chooser, rounds))
-            if all(_merits(rounds)[:-1]) and not rounds.history.clashes:
+            if not (wires.swaps or rounds.history.clashes) and all(_merits(rounds)[:-1]):
                 break
     if not readings:
         raise CodeError(

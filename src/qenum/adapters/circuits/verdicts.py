@@ -38,7 +38,8 @@ def _fault(rounds: Rounds, frame: Frame) -> Fault | None:
         return None if rounds.detected and rounds.observed else Fault.UNEXPLAINED
     if rounds.period:
         return _steady_fault(rounds, frame, *rounds.period)
-    complete = rounds.detected or (rounds.settled and rounds.is_clean(frame) and not rounds.idle)
+    calm = (rounds.settled or not history.clashes) and len(rounds.idle) <= rounds.found.k
+    complete = rounds.detected or (calm and rounds.is_clean(frame))
     if rounds.observed and rounds.has_stages and guess.marked and complete:
         return None
     return _one_round_fault(rounds, frame)
