@@ -27,6 +27,9 @@ def test_a_disguised_code_is_read_or_refused(route, count):
 def test_checks_that_are_folded_one_at_a_time_give_the_unfolded_code(seed):
     rng = np.random.default_rng(seed)
     sample, rounds = random_sample(rng), int(rng.integers(1, 5))
+    # A qubit with one letter in all its checks, at a ladder's end, cannot be told from an ancilla.
+    while any(len({check[q] for check in sample.checks} - {0}) < 2 for q in range(sample.n)):
+        sample = random_sample(rng)
     for ticks in (True, False):
         try:
             code = qenum.as_code(rounds_of(sample, "ladder", "none", rounds, seed % 2, ticks))

@@ -1,10 +1,12 @@
 """Circuits of each kind, the doubts that a reading can raise, and the advice of each error."""
 
+import itertools
+
 import pytest
 import sinter
 import stim
 from circuits_for_tests import Sample, rounds_of, shape, shape_of_code, stripped
-from codes_for_tests import FIVE, STEANE, bacon_shor, rotated_surface
+from codes_for_tests import FIVE, SHOR, STEANE, bacon_shor, rotated_surface
 
 import qenum
 
@@ -179,3 +181,65 @@ def test_data_qubits_names_where_moving_data_starts(style):
     still = rounds_of(sample, style, "product", 2, True)
     moved = stim.Circuit("SWAP 0 20\nSWAP 0 20\nSWAP 21 22") + still + stim.Circuit("SWAP 0 5")
     assert shape_of_code(qenum.as_code(moved, data_qubits=range(5))) == shape(sample.checks)
+
+
+def patch(rows, columns, start=0):
+    """The checks of a rotated surface code on some columns of a grid that is 10 qubits wide."""
+    checks = []
+    for i, j in itertools.product(range(-1, rows), range(start - 1, start + columns)):
+        letter = "XZ"[(i + j) % 2]
+        cells = itertools.product((i, i + 1), (j, j + 1))
+        qubits = [10 * r + c for r, c in cells if 0 <= r < rows and 0 <= c - start < columns]
+        if len(qubits) == 4 or (len(qubits) == 2 and (letter == "X") == (i in (-1, rows - 1))):
+            checks.append("*".join(f"{letter}{qubit}" for qubit in qubits))
+    return f"MPP {' '.join(checks)}\nTICK\n"
+
+
+@pytest.mark.parametrize("rounds", [3, 4])
+def test_lattice_surgery_is_no_subsystem_code(rounds):
+    apart = (patch(3, 3) + patch(3, 3, 4)) * rounds
+    circuit = stim.Circuit(f"{apart}RX 3 13 23\n{patch(3, 7) * rounds}MX 3 13 23\n{apart}")
+    code = qenum.as_code(circuit)
+    assert parameters(code) == (18, 2, 3) and code.gauge is None and "[[21,1]]" in code.notes[1]
+
+
+def test_a_code_that_grows_in_its_last_round_is_no_subsystem_code():
+    code = qenum.as_code(stim.Circuit(patch(3, 3) * 2 + patch(5, 5)))
+    assert code.gauge is None and parameters(code) in [(9, 1, 3), (25, 1, 5)]
+
+
+def test_checks_that_are_measured_every_third_round_count():
+    rounds = (products(SHOR[:7]) * 3 + products(SHOR[7:])) * 3
+    assert parameters(stim.Circuit(rounds)) == (9, 1, 3)
+
+
+def test_two_layers_of_products_with_a_reference_qubit():
+    ends = products([*FIVE, "XXXXXX", "ZZZZZZ"])
+    marks = "OBSERVABLE_INCLUDE(0) rec[-1] rec[-7]\nOBSERVABLE_INCLUDE(1) rec[-2] rec[-8]"
+    circuit = stim.Circuit(f"{ends}DEPOLARIZE1(0.01) 0 1 2 3 4\n{ends}{marks}")
+    assert qenum.analyze(circuit, claimed_distance=3).claim == "confirmed"
+    assert "the checks include 5," in doubt(stripped(circuit))
+
+
+def test_checks_that_only_the_ends_measure_put_the_reading_in_doubt():
+    ends = products([SHOR[7] + "I", "ZZZZZZZZZX", "XXXXXXXXXZ"])
+    assert "only at the circuit's ends" in doubt(stim.Circuit(ends + products(SHOR[:7]) * 4 + ends))
+
+
+def test_checks_whose_gates_start_early_are_no_logical_operators():
+    gates = "RX 4\nCX 4 0 4 1 4 2\nTICK\nCX 0 5 1 5 1 6 2 6\nTICK\nCX 4 3 2 7 3 7\nH 4\nMR 4 5 6 7"
+    circuit = stim.Circuit(gates) * 3
+    assert parameters(circuit) == (4, 0, 2)
+
+
+def test_a_decoder_that_has_begun_is_not_the_code():
+    circuit = stim.Circuit("CX 0 1 0 2 0 3 1 3 1 4 2 4 0 2\nM 3 4\nCX 0 1")
+    with pytest.raises(qenum.CodeError):
+        qenum.as_code(circuit)
+
+
+def test_two_rounds_keep_the_frame_of_their_end():
+    """Stored reports hold the fingerprint of this frame."""
+    checks = "CX 0 3 1 3 1 4 2 4\n"
+    code = qenum.as_code(stim.Circuit(f"{checks}MR 3 4\n{checks}H 1\nM 3 4 0 1 2"))
+    assert {str(each) for each in code.to_stim()} <= {"+ZX_", "+_XZ", "+Z_Z"}

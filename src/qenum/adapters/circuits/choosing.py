@@ -124,8 +124,9 @@ class Chooser:
             if not rounds.is_clean(rounds.frame):
                 # The data moves in a way that wires do not follow. With enough rounds, the code
                 # shows without any first reset or last measurement.
-                if rounds.period and self._without_roles.period and not self._without_roles.fault:
-                    return self._without_roles
+                other = self._without_roles if rounds.period and not rounds.fault else None
+                if other and other.period and not other.fault:
+                    return other
             elif guess.marked and self._is_preparation(rounds):
                 if state := self._as_preparation(rounds):
                     return state

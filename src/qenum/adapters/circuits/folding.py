@@ -18,7 +18,7 @@ def unfold(rounds: Rounds) -> None:
     first, last = history.cuts[0].position, history.cuts[-1].position
     ticks = [position for position in history.run.ticks.values() if first <= position < last]
     at_ticks = [cut.frame(frame.window) for cut in history.cuts_at(ticks)] if ticks else []
-    agree = len({(each.n, each.k) for each in at_ticks}) == 1 and at_ticks[0].k == frame.k
+    agree = len({(each.n, each.k) for each in at_ticks}) == 1 and at_ticks[0].k >= frame.k
     # Gauge operators cannot be carried past a folded qubit, which is no ancilla.
     plain = rounds.period is not None and not history.clashes_between(*rounds.period)
     if plain and agree and at_ticks[0].n > frame.n:

@@ -183,7 +183,7 @@ class Rounds:
         pool = list(self.returns) or self.frames
         if not self.returns and (self.has_stages or self._grows):
             return self.frames[-1]
-        if self.returns and self.windows.switches:
+        if self.returns and self.windows.switches and not self.has_stages:
             # Halfway through a layer of products, a Floquet code is one that no tick shows.
             pool = [frame for frame in pool if self.history.ends_layer(frame.position)] or pool
         best = min(pool, key=lambda frame: (not self.is_clean(frame), frame.n, frame.k))
