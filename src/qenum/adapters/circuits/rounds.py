@@ -276,8 +276,12 @@ class Rounds:
             self.found, self.style = Found(frame.stabilizer, frame.sites), Style.FLOQUET
 
     def _last_round_commutes(self, frame: Frame) -> bool:
-        """Whether only the last round undoes anything, and nothing of its own."""
-        if not frame.renewed_since(0) or self.history.clashes[0] < frame.known[-1][1]:
+        """Whether a repeated code gives way to a last round that undoes nothing of its own."""
+        first = self.history.clashes[0]
+        if not frame.renewed_since(0) or first < frame.known[-1][1]:
+            return False
+        levels = (level for cut in self.history.cuts for level in cut.levels)
+        if not any(-level.tight[1] <= frame.known[-1][1] + 1 for level in levels):
             return False
         window = frame.known[-1][1] - 1, -frame.position
         rows = self.history.gauge_rows([frame.position], window)[frame.position]
