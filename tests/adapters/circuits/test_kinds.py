@@ -243,3 +243,28 @@ def test_two_rounds_keep_the_frame_of_their_end():
     checks = "CX 0 3 1 3 1 4 2 4\n"
     code = qenum.as_code(stim.Circuit(f"{checks}MR 3 4\n{checks}H 1\nM 3 4 0 1 2"))
     assert {str(each) for each in code.to_stim()} <= {"+ZX_", "+_XZ", "+Z_Z"}
+
+
+@pytest.mark.parametrize("rounds", [4, 9])
+def test_a_code_that_travels_over_fresh_qubits(rounds):
+    """Each round the repetition code steps one place to the right, and leaves a qubit behind."""
+    circuit = stim.Circuit()
+    for turn in range(rounds):
+        data = range(turn, turn + 8, 2)
+        circuit.append("CX", [q for each in data for q in (each, each + 1)])
+        circuit.append("CX", [q for each in data for q in (min(each + 3, data[-1] + 1), each)])
+        circuit.append("MR", data)
+    circuit.append("M", range(rounds, rounds + 8, 2))
+    chain = [stim.PauliString(each) for each in ("ZZ__", "_ZZ_", "__ZZ")]
+    assert shape_of_code(qenum.as_code(circuit)) == shape(chain)
+
+
+@pytest.mark.parametrize("rounds", [4, 30])
+def test_a_gauge_operator_that_is_folded_onto_the_code(rounds):
+    """One XX of a Bacon-Shor code is folded onto a qubit, and the others are measured directly."""
+    checks = [stim.PauliString(each) for each in bacon_shor(3, 3)]
+    folded = next(check for check in checks if check.pauli_indices("X"))
+    a, b = folded.pauli_indices()
+    others = products([check for check in checks if check is not folded])
+    circuit = stim.Circuit(f"CX {a} {b}\nMRX {a}\nTICK\nCX {a} {b}\nTICK\n{others}TICK") * rounds
+    assert shape_of_code(qenum.as_code(circuit, tick=5)) == shape(checks)

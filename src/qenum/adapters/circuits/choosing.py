@@ -6,7 +6,13 @@ from dataclasses import replace
 
 from qenum.adapters.circuits.cuts import detects_single_errors, has_one_type
 from qenum.adapters.circuits.folding import unfold
-from qenum.adapters.circuits.guesses import Guess, last_collapses, reused_wires, role_guesses
+from qenum.adapters.circuits.guesses import (
+    Guess,
+    last_collapses,
+    reused_wires,
+    role_guesses,
+    roleless_guesses,
+)
 from qenum.adapters.circuits.history import History
 from qenum.adapters.circuits.rounds import Fault, Rounds, Style
 from qenum.adapters.circuits.unrolling import Run
@@ -98,8 +104,19 @@ class Chooser:
 
     def _read(self, guess: Guess) -> Rounds:
         if guess not in self._tried:
-            self._tried[guess] = judged(History(self.run, self.wires, guess), self._gauge, False)
+            rounds = judged(History(self.run, self.wires, guess), self._gauge, False)
+            if not (rounds.fault or self._gauge) and self._clashes_only_at_ends(rounds):
+                rounds.fault = Fault.UNEXPLAINED
+            self._tried[guess] = rounds
         return self._tried[guess]
+
+    def _clashes_only_at_ends(self, rounds: Rounds) -> bool:
+        """Where gates join the code's qubits, a wrong guess can feign gauge measurements."""
+        if rounds.frame is None or rounds.period is None or rounds.style is Style.STABILIZER:
+            return False
+        if not self.wires.joins(rounds.wires_of(rounds.frame), *rounds.period):
+            return False
+        return not History(self.run, self.wires, next(roleless_guesses(self.wires))).clashes
 
     def with_data(self, sites: Collection[int]) -> Rounds:
         """The reading in which the data starts on these sites, or else ends on them."""
@@ -134,14 +151,20 @@ class Chooser:
                 rounds.period or (guess.marked and not rounds.has_stages)
             ):
                 return rounds
-        return self._among_the_rest(self._without_roles.history.guess)
+        return self._among_the_rest()
 
     @functools.cached_property
     def _without_roles(self) -> Rounds:
-        guess = Guess(self.wires.active, marked=False, without_roles=True)
-        return self._read(History(self.run, self.wires, guess).with_foreseen_ends())
+        readings = []
+        for guess in roleless_guesses(self.wires):
+            readings.append(self._read(History(self.run, self.wires, guess).with_foreseen_ends()))
+            if readings[-1].period and not readings[-1].fault:
+                break
+        return readings[-1]
 
-    def _among_the_rest(self, no_roles: Guess) -> Rounds:
+    def _among_the_rest(self) -> Rounds:
+        if (roleless := self._without_roles).period and not roleless.fault and self.wires.gates:
+            return roleless
         tried = [rounds for guess, rounds in self._tried.items() if not guess.prepared]
         if not (self.wires.gates or reused_wires(self.wires)):
             # With products alone there are no ancillas, and so no roles to do without.
@@ -154,14 +177,15 @@ class Chooser:
             return min(observed, key=lambda r: (not r.history.guess.marked, len(r.found.sites)))
         if len(sound) == 1 and not self._is_preparation(sound[0]):
             return sound[0]
-        if tried[0].history.has_observables:
-            completed = self._read(replace(no_roles, from_detectors=True))
-            if not completed.fault:
-                return completed
+        doubtful = next(filter(None, map(self._despite_annotations, marked)), None)
+        # Detectors may fill in for rounds that are too few, but not for checks that rounds omit.
+        if roleless.history.has_observables and not (doubtful and doubtful.period):
+            for guess in [guess for guess in self._tried if guess.without_roles]:
+                if not (completed := self._read(replace(guess, from_detectors=True))).fault:
+                    return completed
         for rounds in sound:
             rounds.fault = Fault.UNEXPLAINED
-        doubtful = filter(None, map(self._despite_annotations, marked))
-        return next(doubtful, None) or max(marked or tried, key=lambda rounds: rounds.fault or 0)
+        return doubtful or max(marked or tried, key=lambda rounds: rounds.fault or 0)
 
     def _despite_annotations(self, rounds: Rounds) -> Rounds | None:
         """The reading by gates alone, where only the detectors speak against it."""

@@ -5,6 +5,11 @@ or reset on the way, the part on that qubit is cut off: it has been read or thro
 remains is the action on the data. The group that arrives at the end is then moved back in the same
 way to the moment that is wanted. In a subsystem code this is the gauge group. In a Floquet code it
 takes in the logical operators too, which is how the reader tells the two apart.
+
+A circuit can also *fold* a gauge operator onto a qubit of the code and measure it there. That qubit
+is no ancilla, and nothing may be cut off. Cutting there would split operators in two, and not cutting
+an ancilla would make it a gauge qubit. So the reader works out both groups, and takes the uncut one
+if it has more stabilizers and no more gauge qubits.
 """
 
 from collections.abc import Collection, Mapping, Sequence
@@ -27,6 +32,7 @@ def carried(
     events: Mapping[int, Sequence[Event]],
     counted: range,
     positions: Collection[int],
+    folded: bool,
 ) -> dict[int, list[int]]:
     """Generators at each position, from the events whose births lie in the range `counted`."""
     table, count = np.zeros(2 * run.n, object), 0
@@ -35,7 +41,8 @@ def carried(
         if index >= 0:
             tables.apply(table, run.operations[index], backwards=False)
         for event in events.get(index, ()):
-            _cut_off(table, run, index, event)
+            if not folded:
+                _cut_off(table, run, index, event)
             if event[1] in counted:
                 for row in tables.own_rows(event[0]):
                     table[row] ^= 1 << count
@@ -46,7 +53,7 @@ def carried(
             table[:], count = _BITS.transpose(basis, 2 * run.n), len(basis)
     found = {end: _generators(table, count)}
     for index in reversed(range(min(positions), end)):
-        for event in events.get(index, ()):
+        for event in () if folded else events.get(index, ()):
             _cut_off(table, run, index, event)
         tables.apply(table, run.operations[index], backwards=True)
         if index in positions:

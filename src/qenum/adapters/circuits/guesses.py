@@ -8,7 +8,7 @@ works out what the circuit measures under it, and rejects it unless that explain
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from qenum.adapters.circuits.unrolling import Run
 from qenum.adapters.circuits.wires import Collapse, Wires
@@ -81,6 +81,23 @@ def role_guesses(run: Run, wires: Wires) -> Iterator[Guess]:
         if (data := wires.active - ancillas) not in seen:
             seen.add(data)
             yield Guess(data, marked)
+
+
+def roleless_guesses(wires: Wires) -> Iterator[Guess]:
+    """Leave out every wire's ends; or else only those at the two ends of the circuit.
+
+    The second is for a code that travels, and so keeps taking on fresh qubits and leaving others.
+    """
+    guess = Guess(wires.active, marked=False, without_roles=True)
+    yield guess
+    measured = [
+        each.position for each in wires.collapses if each.measures and each.since is not None
+    ]
+    first, last = min(measured, default=0), max(wires.interactions[w][-1] for w in wires.active)
+    starts = frozenset(wire for wire in wires.active if wires.interactions[wire][0] > first)
+    ends = frozenset(wire for wire, each in last_collapses(wires).items() if each.position < last)
+    if reused_wires(wires) and (starts or ends):
+        yield replace(guess, starts=starts, ends=ends)
 
 
 def _ancilla_sets(run: Run, wires: Wires) -> Iterator[tuple[Set[int], bool]]:

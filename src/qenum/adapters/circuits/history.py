@@ -180,12 +180,16 @@ class History:
             for wire, (position, pauli) in places.items():
                 probes[position].append((pauli, wire))
             found.append(frozenset(sweep(self.run, events, (), places is first, probes).foreseen))
-        return replace(self.guess, starts=found[0], ends=found[1])
+        return replace(
+            self.guess, starts=self.guess.starts | found[0], ends=self.guess.ends | found[1]
+        )
 
-    def gauge_rows(self, positions: Collection[int], window: Window) -> dict[int, list[int]]:
+    def gauge_rows(
+        self, positions: Collection[int], window: Window, folded: bool
+    ) -> dict[int, list[int]]:
         """Generators of all that is measured within the window, carried to each position."""
         counted = range(int(max(window[0] + 1, 0)), int(min(-window[1], len(self.run.operations))))
-        return gauge.carried(self.run, self._forward, counted, positions)
+        return gauge.carried(self.run, self._forward, counted, positions, folded)
 
     def started_between(self, start: float, stop: float) -> int:
         """How many measurements have their first gate strictly between these positions."""

@@ -93,17 +93,16 @@ class MeasuredCircuit:
     ) -> Iterator[tuple[int, Code | None]]:
         rounds, run = self._rounds, self._chooser.run
         history = rounds.history
+        if rounds.fault is Fault.TWO_GAUGES and not rounds.is_plain:
+            raise self._refusal()
         if rounds.fault not in (None, Fault.FOLDED) and not (history.guess.marked and history.cuts):
             raise self._refusal()
         cuts = history.cuts_at([run.ticks[run.kept_tick(tick)] for tick in ticks])
         frames = list(map(self._frame_at, cuts))
-        gauge = {}
+        groups = [Found(frame.stabilizer, frame.sites) for frame in frames]
         if rounds.style is Style.SUBSYSTEM and rounds.frame and not fix_gauge:
-            gauge = history.gauge_rows({cut.position for cut in cuts}, rounds.frame.window)
-        for tick, frame in zip(ticks, frames):
-            found = Found(frame.stabilizer, frame.sites)
-            if gauge:
-                found = rounds.gauge_group(frame, gauge[frame.position], keep_data=False)
+            groups = rounds.gauge_groups(frames, rounds.frame.window, rounds.folded)
+        for tick, frame, found in zip(ticks, frames, groups):
             if rounds.given:
                 wires = enumerate(history.wires.at(frame.position))
                 data = {site for site, wire in wires if wire in history.guess.data}

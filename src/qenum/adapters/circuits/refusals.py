@@ -85,6 +85,9 @@ def _first(reasons: Iterator[str | None]) -> str:
 
 def _mends(chooser: Chooser, rounds: Rounds) -> Iterator[str]:
     fault, data = rounds.fault, sorted(rounds.history.guess.data)
+    # Where the data is not found on wires of its own, the guess itself may be the trouble.
+    if fault is Fault.TWO_GAUGES and not rounds.is_plain:
+        return
     if fault is Fault.TWO_GAUGES and not judged(rounds.history, True, rounds.given).fault:
         yield "Pass gauge=True for the subsystem code."
     if fault in (Fault.TWO_GAUGES, Fault.FOLDED) and chooser.run.ticks:

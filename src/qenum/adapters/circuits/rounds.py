@@ -9,9 +9,10 @@ holds it, so that no ancilla is halfway through its gates.
 
 import enum
 import functools
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from qenum.adapters.circuits.cuts import WHOLE, Frame, mask_of, touched_sites
+from qenum.adapters.circuits.cuts import WHOLE, Frame, Window, mask_of, singly_fixed, touched_sites
 from qenum.adapters.circuits.guesses import last_collapses
 from qenum.adapters.circuits.history import History
 from qenum.adapters.circuits.sweep import Dated
@@ -53,8 +54,12 @@ class Found:
         return self.group.centralizer_in(self.group.rows)
 
     @property
+    def gauge_qubits(self) -> int:
+        return (len(self.group.rows) - len(self.centre.rows)) // 2
+
+    @property
     def k(self) -> int:
-        return len(self.sites) - (len(self.group.rows) + len(self.centre.rows)) // 2
+        return len(self.sites) - len(self.centre.rows) - self.gauge_qubits
 
 
 class Rounds:
@@ -65,6 +70,7 @@ class Rounds:
         period: The positions of a steady frame and of its return, or None without a steady state.
         idle: The data wires that no code of the circuit touches.
         settled: Whether the last round of a circuit with stages measures one whole code.
+        folded: Whether gauge operators are measured on the code's own qubits.
         fault: Why the reading cannot stand, or None.
     """
 
@@ -77,14 +83,15 @@ class Rounds:
         self.style = Style.STATE if history.guess.prepared else Style.STABILIZER
         self.period: tuple[int, int] | None = None
         self.idle: set[int] = set()
-        self.settled = False
+        self.settled = self.folded = False
         self.fault: Fault | None = None
         self.frame = self._choose() if self.frames else None
         if self.frame is None:
             self.fault = self._why_none()
             return
         self.found = self._with_data(self.frame, self.frame.stabilizer)
-        if gauge or history.clashes_between(*(self.period or (0, len(history.run.operations)))):
+        clashes = history.clashes_between(*(self.period or (0, len(history.run.operations))))
+        if gauge or (clashes and not history.guess.from_detectors):
             self._look_for_gauge(self.frame, gauge)
         self.idle = self._idle_wires(self.frame)
 
@@ -116,6 +123,15 @@ class Rounds:
 
     def is_clean(self, frame: Frame) -> bool:
         return self.wires_of(frame) <= self.history.guess.data
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the circuit marks its data, which holds the code and most of every frame."""
+        if self.frame is None or not self.history.guess.marked:
+            return False
+        return self.is_clean(self.frame) and len(self.history.guess.data) * 2 >= max(
+            frame.n for frame in self.frames
+        )
 
     def _fixed_data(self, frame: Frame) -> list[int]:
         """The sites of data that a check on one qubit fixes. They stay in the code."""
@@ -229,19 +245,35 @@ class Rounds:
             past, future = (_within(group, dated, outside) for dated in (cut.past, cut.future))
             joined = group.spanned_by(past + future).canonical()
             if past and (future or cut is history.cuts[-1]) and len(joined.rows) == len(group.rows):
-                if joined.rows != group.rows and not any(joined.pairings(joined.rows)):
+                # Data that is passing through an ancilla's site leaves a site fixed in its place.
+                alike = singly_fixed(joined).keys() == singly_fixed(group).keys()
+                if alike and joined.rows != group.rows and not any(joined.pairings(joined.rows)):
                     self.found = Found(joined, sites)
                 return
 
-    def gauge_group(self, frame: Frame, rows: list[int], keep_data: bool = True) -> Found:
-        kept = self._fixed_data(frame) if keep_data else []
-        mask = mask_of(frame.fixed.keys() - kept)
-        group = frame.stabilizer.spanned_by(
-            [*frame.stabilizer.rows, *(row & ~mask for row in rows)]
-        )
-        if keep_data:
-            return self._with_data(frame, group)
-        return Found(group.basis(), touched_sites(group))
+    def gauge_groups(self, frames: Sequence[Frame], window: Window, folded: bool) -> list[Found]:
+        """All that the window measures, as it stands at each frame."""
+        carried = self.history.gauge_rows({frame.position for frame in frames}, window, folded)
+        groups = []
+        for frame in frames:
+            rows, stabilizer = carried[frame.position], frame.stabilizer
+            clashes = stabilizer.spanned_by(frame.fixed.values()).pairings(rows) if folded else []
+            gauge = [site for site, clash in zip(frame.fixed, clashes) if clash]
+            mask = mask_of(frame.fixed.keys() - gauge)
+            rows = [*(row & ~mask for row in rows), *(frame.fixed[site] for site in gauge)]
+            group = stabilizer.spanned_by([*stabilizer.rows, *rows]).canonical()
+            groups.append(Found(group, touched_sites(group)))
+        return groups
+
+    def _smallest_gauge_group(self, frame: Frame) -> Found:
+        (found,) = self.gauge_groups([frame], frame.window, folded=False)
+        if self.period and found.gauge_qubits:
+            (other,) = self.gauge_groups([frame], frame.window, folded=True)
+            tighter = len(other.centre.rows) > len(found.centre.rows)
+            if _keeps_k(other, frame) and tighter and other.gauge_qubits <= found.gauge_qubits:
+                self.folded = True
+                return other
+        return self._with_data(frame, found.group)
 
     def _look_for_gauge(self, frame: Frame, wanted: bool) -> None:
         """Measurements that undo others belong to a subsystem code, a Floquet code or cat states.
@@ -254,10 +286,8 @@ class Rounds:
         self.settled = staged and self._last_round_commutes(frame)
         if self.settled:
             return
-        rows = history.gauge_rows([frame.position], frame.window)[frame.position]
-        found = self.gauge_group(frame, rows)
-        abelian = len(found.centre.rows) == len(found.group.rows)
-        same = found.k == len(found.sites) - len(self.found.group.rows)
+        found = self._smallest_gauge_group(frame)
+        abelian, same = not found.gauge_qubits, _keeps_k(found, frame)
         observables = list(frame.cut.slices.observables.values())
         span = linalg.Echelon(found.group.field, found.group.rows)
         inside = any(row & ~mask_of(frame.fixed) in span for row in observables)
@@ -284,8 +314,8 @@ class Rounds:
         if not any(-level.tight[1] <= frame.known[-1][1] + 1 for level in levels):
             return False
         window = frame.known[-1][1] - 1, -frame.position
-        rows = self.history.gauge_rows([frame.position], window)[frame.position]
-        return self.gauge_group(frame, rows) == self.found
+        (found,) = self.gauge_groups([frame], window, folded=False)
+        return found.group == frame.stabilizer
 
     @property
     def observed(self) -> bool:
@@ -311,7 +341,8 @@ class Rounds:
         detectors = linalg.Echelon(
             frame.stabilizer.field, (r & mask for r in frame.cut.slices.detectors)
         )
-        return len(detectors) >= (frame.level.rank if frame.level else len(frame.stabilizer.rows))
+        level = None if self.history.guess.from_detectors else frame.level
+        return len(detectors) >= (level.rank if level else len(frame.stabilizer.rows))
 
     @property
     def reads_idle_wires(self) -> bool:
@@ -331,3 +362,8 @@ def _within(group: Group, dated: Dated, outside: int) -> list[int]:
     rows = [row for row, _ in dated]
     factors = linalg.relations(group.field, [row & outside for row in rows])
     return [linalg.combine(group.field, rows, each) for each in factors]
+
+
+def _keeps_k(gauge: Found, frame: Frame) -> bool:
+    """Whether the gauge group leaves the logical qubits that the frame has on the same sites."""
+    return gauge.k == frame.k + len(set(gauge.sites).difference(frame.sites, frame.fixed))

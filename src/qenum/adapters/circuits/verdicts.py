@@ -34,6 +34,11 @@ def _fault(rounds: Rounds, frame: Frame) -> Fault | None:
     spare = history.wires.active - guess.data - measured_wires(history.wires)
     if not (rounds.given or spare <= rounds.wires_of(frame, list(frame.fixed))):
         return Fault.UNEXPLAINED
+    if rounds.style is Style.SUBSYSTEM and not rounds.given:
+        # A first reset or a last measurement that is wrongly kept clashes as a gauge operator does.
+        plain = guess.marked and rounds.is_clean(frame) and not _entangled_data(history)
+        if not (plain or (rounds.period and (guess.without_roles or rounds.is_clean(frame)))):
+            return Fault.UNEXPLAINED
     if guess.from_detectors:
         return None if rounds.detected and rounds.observed else Fault.UNEXPLAINED
     if rounds.period:
@@ -51,6 +56,10 @@ def _steady_fault(rounds: Rounds, frame: Frame, start: int, stop: int) -> Fault 
     end = max(position for position in history.measurements if position <= stop)
     early = {wire for wire, each in last_collapses(wires).items() if each.position < end}
     if early & rounds.wires_of(frame) & _entangled_data(history) and not rounds.has_stages:
+        return Fault.UNEXPLAINED
+    # Gauge measurements clash in every round, and not only in the first layer and the last.
+    inside = history.cuts[0].position, history.cuts[-2:][0].position
+    if rounds.style is not Style.STABILIZER and not history.clashes_between(*inside):
         return Fault.UNEXPLAINED
     if not rounds.is_clean(frame):
         # With ancillas halfway through their gates, only a tick makes this a moment of note.
@@ -72,6 +81,9 @@ def _one_round_fault(rounds: Rounds, frame: Frame) -> Fault | None:
     clean, vouched = rounds.is_clean(frame), rounds.observed and guess.marked
     if history.clashes and not (rounds.given or guess.prepared) and _could_hold_cat_qubits(rounds):
         return Fault.UNEXPLAINED
+    fixes_data = not guess.data.isdisjoint(rounds.wires_of(frame, list(frame.fixed)))
+    if fixes_data and (history.clashes or not guess.marked) and not guess.prepared:
+        return Fault.UNEXPLAINED
     if vouched and not rounds.idle and ((clean and not history.clashes) or rounds.detected):
         return None
     if rounds.has_stages or not clean or guess.without_roles:
@@ -83,7 +95,7 @@ def _one_round_fault(rounds: Rounds, frame: Frame) -> Fault | None:
         products = any(each.wire is None for each in wires.collapses)
         if not rounds.found.k and products and measured_wires(wires) - guess.data:
             return Fault.RARE_CHECKS
-    if not guess.marked and not _shows_its_roles(rounds, frame):
+    if not guess.marked and not _shows_its_roles(rounds):
         return Fault.UNEXPLAINED
     busy = rounds.reads_idle_wires or any(wires.neighbours[w] - guess.data for w in rounds.idle)
     return Fault.IDLE_DATA if (busy and not vouched) or len(rounds.idle) > rounds.found.k else None
@@ -99,10 +111,10 @@ def _could_hold_cat_qubits(rounds: Rounds) -> bool:
     return bool(reads) and (len(reads) < len(data) or min(reads) < end)
 
 
-def _shows_its_roles(rounds: Rounds, frame: Frame) -> bool:
+def _shows_its_roles(rounds: Rounds) -> bool:
     """Whether the gates bear out a split into data and ancillas that nothing else marks."""
     history, data = rounds.history, rounds.history.guess.data
-    if history.clashes or not data.isdisjoint(rounds.wires_of(frame, list(frame.fixed))):
+    if history.clashes:
         return False
     data_in_gates = {(first in data) + (second in data) for _, first, second in history.wires.gates}
     if data_in_gates == {1} or detects_single_errors(rounds.found.group):
