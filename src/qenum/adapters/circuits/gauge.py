@@ -6,10 +6,10 @@ remains is the action on the data. The group that arrives at the end is then mov
 way to the moment that is wanted. In a subsystem code this is the gauge group. In a Floquet code it
 takes in the logical operators too, which is how the reader tells the two apart.
 
-A circuit can also *fold* a gauge operator onto a qubit of the code and measure it there. That qubit
-is no ancilla, and nothing may be cut off. Cutting there would split operators in two, and not cutting
-an ancilla would make it a gauge qubit. So the reader works out both groups, and takes the uncut one
-if it has more stabilizers and no more gauge qubits.
+A circuit can also *fold* a gauge operator onto a qubit of the code and measure it there. Cutting
+that qubit off would split operators in two, while not cutting an ancilla would make it a gauge
+qubit. So where a fold is possible the reader works out both groups, and takes the uncut one unless
+it has more gauge qubits.
 """
 
 from collections.abc import Collection, Mapping, Sequence

@@ -13,6 +13,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from qenum.adapters.circuits.cuts import WHOLE, Frame, Window, mask_of, singly_fixed, touched_sites
+from qenum.adapters.circuits.gates import Kind
 from qenum.adapters.circuits.guesses import last_collapses
 from qenum.adapters.circuits.history import History
 from qenum.adapters.circuits.sweep import Dated
@@ -253,6 +254,10 @@ class Rounds:
 
     def gauge_groups(self, frames: Sequence[Frame], window: Window, folded: bool) -> list[Found]:
         """All that the window measures, as it stands at each frame."""
+        if folded and not self.history.guess.without_roles:
+            # A folded qubit's first reset and last measurement are the data's, so only the steady
+            # rounds count.
+            window = min(each.position for each in self.returns) - 1, -max(self.returns.values())
         carried = self.history.gauge_rows({frame.position for frame in frames}, window, folded)
         groups = []
         for frame in frames:
@@ -267,13 +272,20 @@ class Rounds:
 
     def _smallest_gauge_group(self, frame: Frame) -> Found:
         (found,) = self.gauge_groups([frame], frame.window, folded=False)
-        if self.period and found.gauge_qubits:
+        if self.period and found.gauge_qubits and self._may_fold(frame, *self.period):
             (other,) = self.gauge_groups([frame], frame.window, folded=True)
-            tighter = len(other.centre.rows) > len(found.centre.rows)
-            if _keeps_k(other, frame) and tighter and other.gauge_qubits <= found.gauge_qubits:
+            if _keeps_k(other, frame) and 0 < other.gauge_qubits <= found.gauge_qubits:
                 self.folded = True
                 return other
         return self._with_data(frame, found.group)
+
+    def _may_fold(self, frame: Frame, start: int, stop: int) -> bool:
+        """Whether gates join the code's qubits, or a product acts on a qubit that is fixed here."""
+        operations = self.history.run.operations[start:stop]
+        products = (each.paulis[0] for each in operations if each.kind is Kind.PRODUCT)
+        if any(site in frame.fixed for pauli in products for site, _ in pauli):
+            return True
+        return self.history.wires.joins(self.wires_of(frame), start, stop)
 
     def _look_for_gauge(self, frame: Frame, wanted: bool) -> None:
         """Measurements that undo others belong to a subsystem code, a Floquet code or cat states.
