@@ -4,7 +4,7 @@ import functools
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 
-from qenum.adapters.circuits.cuts import detects_single_errors, has_one_type
+from qenum.adapters.circuits.cuts import Frame, detects_single_errors, has_one_type
 from qenum.adapters.circuits.folding import unfold
 from qenum.adapters.circuits.guesses import (
     Guess,
@@ -85,6 +85,7 @@ def _merits(rounds: Rounds) -> tuple[int, ...]:
         not rounds.frame.disagreement,
         rounds.style is not Style.STATE and not history.guess.from_detectors,
         len(rounds.idle) <= rounds.found.k,
+        rounds.has_stages or not _shrinks(rounds, rounds.frame),
         history.guess.marked and rounds.is_clean(rounds.frame) and (steady or not history.clashes),
         steady,
         not rounds.has_stages,
@@ -93,6 +94,12 @@ def _merits(rounds: Rounds) -> tuple[int, ...]:
         not rounds.idle,
         -len(history.clashes),
     )
+
+
+def _shrinks(rounds: Rounds, frame: Frame) -> bool:
+    """Whether the data later holds the code on fewer qubits, as after an ancilla has left."""
+    history, end = rounds.history, rounds.frames[-1]
+    return history.guess.marked and not history.clashes and end.k == frame.k and end.n < frame.n
 
 
 class Chooser:

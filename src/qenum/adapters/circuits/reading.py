@@ -13,6 +13,7 @@ from qenum.adapters.circuits import refusals, remarks, unrolling
 from qenum.adapters.circuits.choosing import choose
 from qenum.adapters.circuits.cuts import WHOLE, Cut, Frame
 from qenum.adapters.circuits.rounds import Fault, Found, Style
+from qenum.adapters.circuits.subsystems import gauge_groups
 from qenum.codes.code import Code, code_from_rows
 from qenum.codes.errors import CodeError, distinct_indices
 from qenum.codes.group import Group
@@ -101,7 +102,7 @@ class MeasuredCircuit:
         frames = list(map(self._frame_at, cuts))
         groups = [Found(frame.stabilizer, frame.sites) for frame in frames]
         if rounds.style is Style.SUBSYSTEM and rounds.frame and not fix_gauge:
-            groups = rounds.gauge_groups(frames, rounds.frame.window, rounds.folded)
+            groups = gauge_groups(rounds, frames, rounds.frame.window, rounds.folded)
         for tick, frame, found in zip(ticks, frames, groups):
             if rounds.given:
                 wires = enumerate(history.wires.at(frame.position))

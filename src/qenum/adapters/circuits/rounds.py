@@ -1,19 +1,17 @@
 """Read a history as rounds of one code.
 
 A frame is *steady* if its stabilizer is measured both before and after it, and a full round leads
-from it to a frame of the same size. The code is the
-steady frame on the fewest qubits. A circuit without one has a single round, or it is a sequence of
-stages, and its code is the last one before the readout. A frame is *clean* if only the guessed data
-holds it, so that no ancilla is halfway through its gates.
+from it to a frame of the same size. The code is the steady frame on the fewest qubits. A circuit
+without one has a single round, or it is a sequence of stages, and its code is the last one before
+the readout. A frame is *clean* if only the guessed data holds it, so that no ancilla is halfway
+through its gates.
 """
 
 import enum
 import functools
-from collections.abc import Sequence
 from dataclasses import dataclass
 
-from qenum.adapters.circuits.cuts import WHOLE, Frame, Window, mask_of, singly_fixed, touched_sites
-from qenum.adapters.circuits.gates import Kind
+from qenum.adapters.circuits.cuts import WHOLE, Frame, mask_of, singly_fixed, touched_sites
 from qenum.adapters.circuits.guesses import last_collapses
 from qenum.adapters.circuits.history import History
 from qenum.adapters.circuits.sweep import Dated
@@ -64,7 +62,7 @@ class Found:
 
 
 class Rounds:
-    """One reading of a circuit.
+    """One reading of a circuit. `verdicts.judged` makes and completes it.
 
     Attributes:
         frame: The frame of the code, or None if there is none.
@@ -90,11 +88,7 @@ class Rounds:
         if self.frame is None:
             self.fault = self._why_none()
             return
-        self.found = self._with_data(self.frame, self.frame.stabilizer)
-        clashes = history.clashes_between(*(self.period or (0, len(history.run.operations))))
-        if gauge or (clashes and not history.guess.from_detectors):
-            self._look_for_gauge(self.frame, gauge)
-        self.idle = self._idle_wires(self.frame)
+        self.found = self.with_data(self.frame, self.frame.stabilizer)
 
     def _state_frames(self, gauge: bool) -> list[Frame]:
         """A code without logical qubits counts only if every round measures all of it."""
@@ -141,7 +135,7 @@ class Rounds:
         wires = self.history.wires.at(frame.position)
         return [site for site in frame.fixed if wires[site] in self.history.guess.data]
 
-    def _with_data(self, frame: Frame, group: Group) -> Found:
+    def with_data(self, frame: Frame, group: Group) -> Found:
         rows = [*group.rows, *(frame.fixed[site] for site in self._fixed_data(frame))]
         group = group.spanned_by(rows).canonical()
         sites = set(touched_sites(group))
@@ -252,83 +246,6 @@ class Rounds:
                     self.found = Found(joined, sites)
                 return
 
-    def gauge_groups(self, frames: Sequence[Frame], window: Window, folded: bool) -> list[Found]:
-        """All that the window measures, as it stands at each frame."""
-        if folded and not self.history.guess.without_roles:
-            # A folded qubit's first reset and last measurement are the data's, so only the steady
-            # rounds count.
-            window = min(each.position for each in self.returns) - 1, -max(self.returns.values())
-        carried = self.history.gauge_rows({frame.position for frame in frames}, window, folded)
-        groups = []
-        for frame in frames:
-            rows, stabilizer = carried[frame.position], frame.stabilizer
-            clashes = stabilizer.spanned_by(frame.fixed.values()).pairings(rows) if folded else []
-            gauge = [site for site, clash in zip(frame.fixed, clashes) if clash]
-            mask = mask_of(frame.fixed.keys() - gauge)
-            rows = [*(row & ~mask for row in rows), *(frame.fixed[site] for site in gauge)]
-            group = stabilizer.spanned_by([*stabilizer.rows, *rows]).canonical()
-            groups.append(Found(group, touched_sites(group)))
-        return groups
-
-    def _smallest_gauge_group(self, frame: Frame) -> Found:
-        (found,) = self.gauge_groups([frame], frame.window, folded=False)
-        if self.period and found.gauge_qubits and self._may_fold(frame, *self.period):
-            (other,) = self.gauge_groups([frame], frame.window, folded=True)
-            if _keeps_k(other, frame) and 0 < other.gauge_qubits <= found.gauge_qubits:
-                self.folded = True
-                return other
-        return self._with_data(frame, found.group)
-
-    def _may_fold(self, frame: Frame, start: int, stop: int) -> bool:
-        """Whether gates join the code's qubits, or a product acts on a qubit that is fixed here."""
-        operations = self.history.run.operations[start:stop]
-        products = (each.paulis[0] for each in operations if each.kind is Kind.PRODUCT)
-        if any(site in frame.fixed for pauli in products for site, _ in pauli):
-            return True
-        return self.history.wires.joins(self.wires_of(frame), start, stop)
-
-    def _look_for_gauge(self, frame: Frame, wanted: bool) -> None:
-        """Measurements that undo others belong to a subsystem code, a Floquet code or cat states.
-
-        The code is a subsystem code if the group of all that is measured leaves as many logical
-        qubits as the stabilizer of the moment does.
-        """
-        history = self.history
-        staged = not (wanted or self.period) and any(cut.repeats for cut in history.cuts)
-        self.settled = staged and self._last_round_commutes(frame)
-        if self.settled:
-            return
-        found = self._smallest_gauge_group(frame)
-        abelian, same = not found.gauge_qubits, _keeps_k(found, frame)
-        observables = list(frame.cut.slices.observables.values())
-        span = linalg.Echelon(found.group.field, found.group.rows)
-        inside = any(row & ~mask_of(frame.fixed) in span for row in observables)
-        bare = bool(observables) and not inside and not any(found.group.pairings(observables))
-        if wanted and (inside or (history.has_observables and not found.k)):
-            self.fault = Fault.FIXES_OBSERVABLES
-        elif staged and not abelian and not (observables and len(self.frames) == len(history.cuts)):
-            # Two stages of a stabilizer code would look just the same.
-            self.fault = None if observables else Fault.TWO_GAUGES
-        elif wanted or (same and found.k and not inside) or (bare and not abelian):
-            self.found = found
-            self.style = self.style if abelian else Style.SUBSYSTEM
-        elif not (observables or (self.period and not found.k)):
-            self.fault = Fault.UNEXPLAINED if abelian or not found.k else Fault.TWO_GAUGES
-        elif self.period and self.windows.switches:
-            self.found, self.style = Found(frame.stabilizer, frame.sites), Style.FLOQUET
-
-    def _last_round_commutes(self, frame: Frame) -> bool:
-        """Whether a repeated code gives way to a last round that undoes nothing of its own."""
-        first = self.history.clashes[0]
-        if not frame.renewed_since(0) or first < frame.known[-1][1]:
-            return False
-        levels = (level for cut in self.history.cuts for level in cut.levels)
-        if not any(-level.tight[1] <= frame.known[-1][1] + 1 for level in levels):
-            return False
-        window = frame.known[-1][1] - 1, -frame.position
-        (found,) = self.gauge_groups([frame], window, folded=False)
-        return found.group == frame.stabilizer
-
     @property
     def observed(self) -> bool:
         """Whether the circuit has an observable for each logical qubit."""
@@ -360,7 +277,7 @@ class Rounds:
     def reads_idle_wires(self) -> bool:
         return not self.idle.isdisjoint(last_collapses(self.history.wires))
 
-    def _idle_wires(self, frame: Frame) -> set[int]:
+    def idle_wires(self, frame: Frame) -> set[int]:
         guess, used = self.history.guess, self.wires_of(frame, self.found.sites)
         changes = self.has_stages or self.style is Style.FLOQUET
         if changes or not (guess.marked and self.is_clean(frame)):
@@ -374,8 +291,3 @@ def _within(group: Group, dated: Dated, outside: int) -> list[int]:
     rows = [row for row, _ in dated]
     factors = linalg.relations(group.field, [row & outside for row in rows])
     return [linalg.combine(group.field, rows, each) for each in factors]
-
-
-def _keeps_k(gauge: Found, frame: Frame) -> bool:
-    """Whether the gauge group leaves the logical qubits that the frame has on the same sites."""
-    return gauge.k == frame.k + len(set(gauge.sites).difference(frame.sites, frame.fixed))

@@ -11,13 +11,18 @@ from qenum.adapters.circuits.cuts import WHOLE, Frame, detects_single_errors
 from qenum.adapters.circuits.guesses import last_collapses, measured_wires
 from qenum.adapters.circuits.history import History
 from qenum.adapters.circuits.rounds import Fault, Rounds, Style
+from qenum.adapters.circuits.subsystems import look_for_gauge
 
 
 def judged(history: History, gauge: bool, given: bool, heed_annotations: bool = True) -> Rounds:
     """The reading of a history, with its `fault` if it has one. The options are `Rounds`'s."""
     rounds = Rounds(history, gauge, given, heed_annotations)
-    if rounds.frame is not None and not rounds.fault:
-        rounds.fault = _fault(rounds, rounds.frame)
+    if (frame := rounds.frame) is not None:
+        clashes = history.clashes_between(*(rounds.period or (0, len(history.run.operations))))
+        if gauge or (clashes and not history.guess.from_detectors):
+            look_for_gauge(rounds, frame, gauge)
+        rounds.idle = rounds.idle_wires(frame)
+        rounds.fault = rounds.fault or _fault(rounds, frame)
     if not rounds.fault:
         rounds.take_first_sighting()
     return rounds
@@ -68,7 +73,8 @@ def _steady_fault(rounds: Rounds, frame: Frame, start: int, stop: int) -> Fault 
             return Fault.UNEXPLAINED
     elif frame.position >= stop and _entangled_data(history, frame.position):
         return Fault.UNEXPLAINED
-    if rounds.idle and not (guess.marked or guess.without_roles):
+    unused = guess.data - rounds.wires_of(frame)
+    if unused and not (guess.marked or guess.without_roles):
         return Fault.IDLE_DATA
     if rounds.observed:
         return None
@@ -107,6 +113,8 @@ def _could_hold_cat_qubits(rounds: Rounds) -> bool:
     reads = [each.position for wire, each in last_collapses(wires).items() if wire in data]
     if rounds.observed and rounds.detected:
         return False
+    if reads and rounds.style is Style.SUBSYSTEM and wires.joins(data, 0, min(reads)):
+        return True
     end = max(wires.interactions[wire][-1] for wire in wires.active)
     return bool(reads) and (len(reads) < len(data) or min(reads) < end)
 
@@ -117,8 +125,11 @@ def _shows_its_roles(rounds: Rounds) -> bool:
     if history.clashes:
         return False
     data_in_gates = {(first in data) + (second in data) for _, first, second in history.wires.gates}
-    if data_in_gates == {1} or detects_single_errors(rounds.found.group):
+    if detects_single_errors(rounds.found.group):
         return True
+    if data_in_gates == {1}:
+        # With the roles the wrong way round, a few checks would act on very many qubits.
+        return 3 * rounds.found.k <= 2 * len(rounds.found.sites)
     return rounds.found.k == 1 and 0 not in data_in_gates and rounds.style is Style.STABILIZER
 
 
