@@ -70,6 +70,12 @@ def best_known(keep):
     return [r["generators"] for r in records("best_known_codes") if keep(r["n"], r["k"])]
 
 
+SMALL_CIRCUITS = [
+    *(f"{family}_d{d}" for family in ("surface", "superdense_colour") for d in (3, 5)),
+    "midout_colour_d5",
+]
+
+
 def fault_distances(circuits):
     found = [qenum.fault_distance(circuit) for circuit in circuits]
     assert all(each.exact for each in found)
@@ -253,7 +259,9 @@ SUITES = {
     "Circuits": [
         Job(
             "`fault_distance`, five surface and colour circuits, in all",
-            lambda: [stim.Circuit.from_file(p) for p in sorted(CORPUS.glob("circuits/*_d?.stim"))],
+            lambda: [
+                stim.Circuit.from_file(CORPUS / f"circuits/{name}.stim") for name in SMALL_CIRCUITS
+            ],
             fault_distances,
             needs_corpus=True,
         ),
