@@ -102,6 +102,15 @@ def _shrinks(rounds: Rounds, frame: Frame) -> bool:
     return history.guess.marked and not history.clashes and end.k == frame.k and end.n < frame.n
 
 
+def _has_mirror(rounds: Rounds, others: Collection[Rounds]) -> bool:
+    """With the roles exchanged, a round of gauge measurements looks like a round of checks."""
+    guess = rounds.history.guess
+    return not guess.marked and any(
+        other.style is Style.SUBSYSTEM and other.history.guess.data.isdisjoint(guess.data)
+        for other in others
+    )
+
+
 class Chooser:
     """The readings for one drawing of the wires. One returned with a `fault` is the least bad."""
 
@@ -182,7 +191,7 @@ class Chooser:
             return min(steady, key=lambda rounds: len(rounds.idle))
         if observed := [rounds for rounds in sound if rounds.observed]:
             return min(observed, key=lambda r: (not r.history.guess.marked, len(r.found.sites)))
-        if len(sound) == 1 and not self._is_preparation(sound[0]):
+        if len(sound) == 1 and not (self._is_preparation(sound[0]) or _has_mirror(sound[0], tried)):
             return sound[0]
         doubtful = next(filter(None, map(self._despite_annotations, marked)), None)
         # Detectors may fill in for rounds that are too few, but not for checks that rounds omit.

@@ -125,7 +125,7 @@ def _could_hold_cat_qubits(rounds: Rounds) -> bool:
 def _shows_its_roles(rounds: Rounds) -> bool:
     """Whether the gates bear out a split into data and ancillas that nothing else marks."""
     history, data = rounds.history, rounds.history.guess.data
-    if history.clashes:
+    if history.clashes or rounds.idle:
         return False
     data_in_gates = {(first in data) + (second in data) for _, first, second in history.wires.gates}
     if detects_single_errors(rounds.found.group):
