@@ -1,6 +1,6 @@
 """How a code was read from its source. A report repeats this."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -41,6 +41,14 @@ class Origin:
     @property
     def doubtful(self) -> bool:
         return self.check is not None and not self.check[0]
+
+
+def kept_tick(tick: int, repeats: Sequence[tuple[int, int, int]]) -> int:
+    """The tick that stands for this one. `repeats` is as in `Moments`, with inner loops first."""
+    for start, stop, period in reversed(repeats):
+        if start <= tick < stop:
+            tick = start - period + (tick - start) % period
+    return tick
 
 
 def counted(count: int, noun: str) -> str:

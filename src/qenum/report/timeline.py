@@ -9,6 +9,7 @@ from typing import Any, overload
 
 from qenum.codes.code import Code
 from qenum.codes.errors import CodeError, whole_number
+from qenum.codes.origin import kept_tick
 from qenum.distances.result import Distance
 
 FORMAT, VERSION = "qenum-timeline", 1
@@ -58,10 +59,7 @@ class Timeline(Sequence[TimelineRow]):
 
     def at(self, tick: int) -> TimelineRow:
         """The row of this tick, whether or not it is a repeat."""
-        kept = whole_number(tick, "tick")
-        for start, stop, period in reversed(self.repeats):
-            if start <= kept < stop:
-                kept = start - period + (kept - start) % period
+        kept = kept_tick(whole_number(tick, "tick"), self.repeats)
         for row in self.rows:
             if row.tick == kept:
                 return TimelineRow(tick, row.code, row.distance)

@@ -1,7 +1,7 @@
 """Try the guesses at a circuit's data, and keep the reading that explains it."""
 
 import functools
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import replace
 
 from qenum.adapters.circuits.cuts import Frame, detects_single_errors, has_one_type
@@ -220,13 +220,10 @@ class Chooser:
         if rounds.observed or all(self.wires.neighbours[wire].isdisjoint(data) for wire in data):
             return False
         if rounds.period:
-            return idle > found.k and not any(self._interactions(rounds.idle, *rounds.period))
+            return idle > found.k and not self.wires.interact(rounds.idle, *rounds.period)
         if idle:
             return idle != found.k or not detects_single_errors(found.centre)
         return found.k > 1 and has_one_type(found.group)
-
-    def _interactions(self, wires: Collection[int], start: int, stop: int) -> Iterator[bool]:
-        return (self.wires.interacts(wire, start, stop) for wire in wires)
 
     def _as_preparation(self, rounds: Rounds) -> Rounds | None:
         data, history = rounds.history.guess.data, rounds.history

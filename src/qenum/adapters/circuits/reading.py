@@ -17,7 +17,7 @@ from qenum.adapters.circuits.subsystems import gauge_groups
 from qenum.codes.code import Code, code_from_rows
 from qenum.codes.errors import CodeError, distinct_indices
 from qenum.codes.group import Group
-from qenum.codes.origin import Moments, Origin
+from qenum.codes.origin import Moments, Origin, kept_tick
 from qenum.codes.sparsify import sparsify
 
 
@@ -86,8 +86,7 @@ class MeasuredCircuit:
 
     def moments(self) -> Moments:
         run = self._chooser.run
-        repeats = tuple((gap.start, gap.stop, gap.period) for gap in run.tick_gaps)
-        return Moments(tuple(self._at_ticks(list(run.ticks))), repeats)
+        return Moments(tuple(self._at_ticks(list(run.ticks))), tuple(run.repeats))
 
     def _at_ticks(
         self, ticks: Sequence[int], fix_gauge: bool = False
@@ -98,7 +97,7 @@ class MeasuredCircuit:
             raise self._refusal()
         if rounds.fault not in (None, Fault.FOLDED) and not (history.guess.marked and history.cuts):
             raise self._refusal()
-        cuts = history.cuts_at([run.ticks[run.kept_tick(tick)] for tick in ticks])
+        cuts = history.cuts_at([run.ticks[kept_tick(tick, run.repeats)] for tick in ticks])
         frames = list(map(self._frame_at, cuts))
         groups = [Found(frame.stabilizer, frame.sites) for frame in frames]
         if rounds.style is Style.SUBSYSTEM and rounds.frame and not fix_gauge:

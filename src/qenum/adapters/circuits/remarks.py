@@ -45,7 +45,7 @@ def changes(rounds: Rounds) -> tuple[str, ...]:
     if rounds.idle:
         count = len(rounds.idle)
         notes.append(
-            f"No check acts on {count} qubit{'s' * (count > 1)} beside the code, such as a "
+            f"No check acts on {counted(count, 'qubit')} beside the code, such as a "
             f"reference qubit. {'They are' if count > 1 else 'It is'} left out."
         )
     return tuple(notes)

@@ -26,11 +26,10 @@ class Unsettled(Exception):
 
 @dataclass(frozen=True)
 class Gap:
-    """Ticks or results, from `start` up to `stop`, that are left out as repeats."""
+    """Results, from `start` up to `stop`, that are left out as repeats."""
 
     start: int
     stop: int
-    period: int
     loop_start: int
 
 
@@ -40,6 +39,7 @@ class Run:
 
     Attributes:
         ticks: The position of each tick that is kept, by the circuit's own number for it.
+        repeats: The ticks that are left out, as in `Moments`.
         seams: Pairs of positions, one period apart, between which turns are left out.
         turns: The positions at which a loop of the circuit, or a turn of one, starts or ends.
         results: For each position, how many kept results precede it.
@@ -49,18 +49,11 @@ class Run:
     n: int
     operations: list[Operation] = field(default_factory=list)
     ticks: dict[int, int] = field(default_factory=dict)
-    tick_gaps: list[Gap] = field(default_factory=list)
+    repeats: list[tuple[int, int, int]] = field(default_factory=list)
     seams: list[tuple[int, int]] = field(default_factory=list)
     turns: set[int] = field(default_factory=set)
     results: list[int] = field(default_factory=lambda: [0])
     lookups: dict[int, list[int]] = field(default_factory=dict)
-
-    def kept_tick(self, tick: int) -> int:
-        """The kept tick that stands for this one."""
-        for gap in reversed(self.tick_gaps):
-            if gap.start <= tick < gap.stop:
-                tick = gap.start - gap.period + (tick - gap.start) % gap.period
-        return tick
 
 
 def runs(program: Program) -> Iterator[Run]:
@@ -167,11 +160,11 @@ class _Writer:
         ticks, results = self._ticks - before[1], self._results - before[2]
         if ticks:
             stop = self._ticks + periods * ticks
-            self.run.tick_gaps.append(Gap(self._ticks, stop, ticks, first[1]))
+            self.run.repeats.append((self._ticks, stop, ticks))
             self._ticks = stop
         if results:
             stop = self._results + periods * results
-            self._result_gaps.append(Gap(self._results, stop, results, first[2]))
+            self._result_gaps.append(Gap(self._results, stop, first[2]))
             self._results = stop
             self._shift_starts.append(stop)
             self._shifts.append(stop - self.run.results[-1])

@@ -81,7 +81,7 @@ def _steady_fault(rounds: Rounds, frame: Frame, start: int, stop: int) -> Fault 
     # Without roles, qubits that are left over may be data whose checks were left out.
     if guess.without_roles and rounds.idle:
         return Fault.UNEXPLAINED
-    busy = any(wires.interacts(wire, start, stop) for wire in rounds.idle)
+    busy = wires.interact(rounds.idle, start, stop)
     return Fault.IDLE_DATA if busy or len(rounds.idle) > rounds.found.k else None
 
 

@@ -75,9 +75,12 @@ class Wires:
         gates = self.gates[bisect.bisect(self.gates, (start,)) : bisect.bisect(self.gates, (stop,))]
         return any(first in wires and second in wires for _, first, second in gates)
 
-    def interacts(self, wire: int, start: int, stop: int) -> bool:
-        positions = self.interactions[wire]
-        return bisect.bisect_left(positions, start) < bisect.bisect_left(positions, stop)
+    def interact(self, wires: Set[int], start: int, stop: int) -> bool:
+        """Whether any of these wires interacts within this time."""
+        return any(
+            bisect.bisect_left(positions, start) < bisect.bisect_left(positions, stop)
+            for positions in (self.interactions[wire] for wire in wires)
+        )
 
 
 @dataclass(slots=True, eq=False)
