@@ -12,10 +12,11 @@ from qenum.algebra.weights import WeightFunction
 from qenum.api.analysis import analyze
 from qenum.api.attaching import attach, attached
 from qenum.api.enumerating import enumerators, operator_enumerators, plan
+from qenum.api.loading import load
 from qenum.api.noise import logical_class_probabilities, undetected_error_probability
 from qenum.api.plugins import annotate_task, assert_distance
 from qenum.api.proving import distance, fault_distance, operator_distance
-from qenum.api.reading import as_code, as_lego, css, load
+from qenum.api.reading import as_code, as_lego, css
 from qenum.api.timelines import timeline
 from qenum.codes.code import Code
 from qenum.codes.errors import CodeError, TooCostlyError

@@ -11,7 +11,7 @@ from oracles import xz_rows
 from qiskit import qasm2, qasm3, qpy
 
 import qenum
-from qenum.adapters import files
+from qenum.adapters.files import recognise
 
 CODE, ROWS = qenum.as_code(FIVE), xz_rows(FIVE)
 HAMMING = xz_rows(STEANE)[:3, :7]
@@ -161,7 +161,7 @@ def test_bad_files_name_the_cause(content, cause):
 def test_missing_and_oversized_files(tmp_path, monkeypatch):
     with pytest.raises(qenum.CodeError, match="absent.*cannot be read"):
         qenum.load(tmp_path / "absent")
-    monkeypatch.setattr(files, "MAX_FILE_BYTES", 10)
+    monkeypatch.setattr(recognise, "MAX_FILE_BYTES", 10)
     with pytest.raises(qenum.CodeError, match="limit"):
         load(TEXTS["dense"])
 

@@ -1,5 +1,6 @@
 """Check matrices: numpy, scipy sparse, galois, nested lists, and qLDPC's code objects."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,12 @@ from qenum.codes.code import Code, check_size, code_from_rows
 from qenum.codes.errors import CodeError
 from qenum.codes.field import Field, prime_field
 from qenum.codes.group import Group
+
+
+@dataclass(frozen=True)
+class CssPair:
+    hx: Any
+    hz: Any
 
 
 def is_matrix(source: Any) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,13 @@ _SPREAD = np.array([int(f"{byte:b}", 4) for byte in range(256)], "<u2")
 _DENSE = re.compile(r"[IXYZ_.]+")
 _SPARSE = re.compile(r"(?:[IXYZ]_?\d+[* ]*)+")
 _TERM = re.compile(r"([IXYZ])_?(\d+)")
+
+
+@dataclass(frozen=True)
+class ParsedList:
+    """Generators that a file reader has parsed already."""
+
+    paulis: list[Parsed]
 
 
 def is_from(value: Any, package: str, *names: str) -> bool:

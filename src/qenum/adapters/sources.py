@@ -12,9 +12,8 @@ from qenum.adapters.circuits import encoders
 from qenum.adapters.circuits.program import measures
 from qenum.adapters.circuits.qiskit_circuits import to_stim_circuit
 from qenum.adapters.circuits.reading import MeasuredCircuit, Options
-from qenum.adapters.files import CssFile, PauliFile
+from qenum.adapters.matrices import CssPair
 from qenum.adapters.paulis import is_from
-from qenum.adapters.sparse_files import SparseFile
 from qenum.codes.code import Code
 from qenum.codes.errors import CodeError, whole_number
 from qenum.codes.origin import Moments, Origin, counted, qudits
@@ -44,6 +43,7 @@ class Reading:
     gauge: bool = False
     q: int = 2
     data_qubits: Any = None
+    classical: bool = False
 
     def given(self) -> dict[str, Any]:
         """The options that differ from their defaults, as JSON values."""
@@ -136,7 +136,7 @@ def _dispatch(source: Any, reading: Reading) -> Code:
     if isinstance(source, Lego | Network):
         code = code_of(network_of(source) if isinstance(source, Lego) else source)
         return _read_as(code, "The physical legs of a network of legos, as a code on {}.")
-    if isinstance(source, CssFile):
+    if isinstance(source, CssPair):
         code = matrices.code_from_css(source.hx, source.hz, reading.q, reading.gauge)
         return _read_as(code, "Two matrices, the X checks and then the Z checks, on {}.")
     if matrices.is_qldpc_code(source):
@@ -161,8 +161,8 @@ def _read_as(code: Code, sentence: str) -> Code:
 
 
 def _generators(source: Any) -> list[paulis.Parsed]:
-    if isinstance(source, PauliFile):
-        return source.generators
+    if isinstance(source, paulis.ParsedList):
+        return source.paulis
     if is_from(source, "qiskit", "SparsePauliOp"):
         return paulis.from_sparse_pauli_op(source)
     if is_from(source, "qiskit", "PauliList"):
@@ -178,63 +178,3 @@ def _generators(source: Any) -> list[paulis.Parsed]:
     if not isinstance(source, Iterable) or isinstance(source, bytes | dict):
         raise TypeError(f"A {type(source).__name__} is not a code. Give {_ACCEPTED}.")
     return paulis.parse_all(source)
-
-
-def read_pair(x: Any, z: Any, reading: Reading) -> Code:
-    """The CSS code of two files."""
-    files = [each if isinstance(each, SparseFile) else SparseFile(each) for each in (x, z)]
-    if not all(matrices.is_matrix(file.matrix) for file in files):
-        raise CodeError("With a Z file, both files must hold check matrices.")
-    reading = _in_field(files, reading)
-    source = CssFile(*(_reduced(file, reading.q) for file in files))
-    return _with_notes(read_code(source, reading), files)
-
-
-def read_single(content: Any, reading: Reading, layout: str | None) -> Code:
-    """The code of one file. Where the column layout is open, the rows must commute in just one."""
-    if layout not in (None, "xz", "interleaved"):
-        raise CodeError(f"layout={layout!r} is unknown: use 'xz' or 'interleaved'.")
-    if not isinstance(content, SparseFile):
-        if layout is None or not matrices.is_matrix(content):
-            return read_code(content, reading)
-        content = SparseFile(content)
-    reading = _in_field([content], reading)
-    matrix, codes, errors = _reduced(content, reading.q), [], []
-    columns = np.arange(matrix.shape[1])
-    for each in [layout or content.layout] if layout or content.layout else ["xz", "interleaved"]:
-        try:
-            order = columns if each == "xz" else np.argsort(columns % 2, kind="stable")
-            code = read_code(matrix[:, order], reading)
-            interleaved = "A matrix whose rows are generators x0 z0 x1 z1 ... on {}."
-            codes.append(code if each == "xz" else _read_as(code, interleaved))
-        except CodeError as error:
-            errors.append(error)
-    if not codes:
-        raise CodeError(f"{errors[0]} If this is the X half of a CSS code, give the Z file too.")
-    if codes[0] != codes[-1]:
-        raise CodeError(
-            "The matrix is one code with columns [X|Z] and another with columns x0 z0 x1 z1, and "
-            "the file does not say which. Pass layout='xz' or layout='interleaved'; or, if it is "
-            "the X half of a CSS code, give the Z file too."
-        )
-    return _with_notes(codes[0], [content])
-
-
-def _in_field(files: list[SparseFile], reading: Reading) -> Reading:
-    fields = {file.q for file in files if file.q} | {reading.q} - {2}
-    if len(fields) > 1:
-        raise CodeError(f"The files and q= name different fields, of orders {sorted(fields)}.")
-    return replace(reading, q=fields.pop()) if fields else reading
-
-
-def _reduced(file: SparseFile, q: int) -> Any:
-    """Sparse files write q - 1 as -1."""
-    if not hasattr(file.matrix, "tocsr"):
-        return file.matrix
-    matrix = file.matrix.tocsr().astype(float)
-    matrix.data += q * ((matrix.data < 0) & (matrix.data > -q))
-    return matrix
-
-
-def _with_notes(code: Code, files: list[SparseFile]) -> Code:
-    return replace(code, notes=tuple(dict.fromkeys(file.note for file in files if file.note)))

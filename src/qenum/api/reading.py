@@ -1,14 +1,13 @@
-"""`as_code`, `css`, `load` and `as_lego`."""
+"""`as_code`, `css` and `as_lego`."""
 
-import os
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from qenum.adapters import files, operators, paulis, sources
+from qenum.adapters import operators, paulis, sources
 from qenum.adapters.circuits import encoders
-from qenum.adapters.files import CssFile
+from qenum.adapters.matrices import CssPair
 from qenum.adapters.sources import Reading
 from qenum.codes import pauli
 from qenum.codes.code import Code
@@ -59,36 +58,7 @@ def css(hx: Any, hz: Any, *, gauge: bool = False, q: int = 2) -> Code:
         >>> css([[1, 1, 1, 1]], [[1, 1, 1, 1]])
         <qenum.Code [[4,2]]>
     """
-    return sources.read_code(CssFile(hx, hz), Reading(gauge=gauge, q=q))
-
-
-def load(path: Any, z_path: Any = None, *, layout: str | None = None, **reading: Any) -> Code:
-    """Read a code from a file, whose format is recognised by its content.
-
-    Args:
-        path: A path or an open file: stim, OpenQASM, QPY, Pauli strings, a table or CSV, .npy,
-            .npz, alist or Matrix Market.
-        z_path: For a CSS code in two files, the Z checks. `path` then holds the X checks.
-        layout: The columns of a single matrix: "xz" for [X|Z], or "interleaved" for x0 z0 x1 z1.
-        **reading: The options of `as_code`.
-
-    Raises:
-        CodeError: The file is unreadable, ambiguous or no valid code.
-        ImportError: It is a Qiskit file, and Qiskit is not installed.
-    """
-    options, contents, names = Reading(**reading), [], []
-    try:
-        for each in (path,) if z_path is None else (path, z_path):
-            names.append(
-                str(getattr(each, "name", "<file>") if hasattr(each, "read") else os.fspath(each))
-            )
-            contents.append(files.read_file(files.read_bytes(each), names[-1]))
-        if z_path is None:
-            return sources.read_single(contents[0], options, layout)
-        return sources.read_pair(contents[0], contents[1], options)
-    except CodeError as error:
-        where = names[-1] if len(contents) < len(names) else " and ".join(names)
-        raise CodeError(f"{where}: {error}") from error.__cause__
+    return sources.read_code(CssPair(hx, hz), Reading(gauge=gauge, q=q))
 
 
 def read_operator(code: Code, operator: Any, name: str) -> Signed:

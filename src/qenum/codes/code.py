@@ -16,6 +16,9 @@ from qenum.codes.origin import Origin
 from qenum.codes.pauli import Signed
 
 MAX_QUBITS = 50_000
+MAX_ROWS = 10 * MAX_QUBITS
+# A row is held packed, at two bits a qubit, however sparse it is: this is about 1 GiB.
+MAX_ROWS_TIMES_QUBITS = 2 * MAX_QUBITS**2
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,6 +47,7 @@ class Code:
     order_hint: tuple[int, ...] | None = None
     notes: tuple[str, ...] = ()
     origin: Origin | None = None
+    classical: bool = False
 
     @property
     def n(self) -> int:
@@ -155,6 +159,16 @@ def check_size(n: int) -> None:
         raise CodeError("The code has no qubits. Give n=, the number of qubits, or a generator.")
     if n > MAX_QUBITS:
         raise CodeError(f"The code has {n:,} qubits, over the limit of {MAX_QUBITS:,}.")
+
+
+def check_shape(rows: int, n: int) -> None:
+    """Refuse too many generators or qubits, before any room is made for them."""
+    check_size(max(n, 1))
+    if rows > (most := min(MAX_ROWS, MAX_ROWS_TIMES_QUBITS // max(n, 1))):
+        raise CodeError(
+            f"There are {rows:,} rows, over the limit of {most:,} for {n:,} qubits. Leave out the "
+            "redundant ones."
+        )
 
 
 def code_from_rows(

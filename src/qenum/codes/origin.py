@@ -7,6 +7,9 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from qenum.codes.code import Code
 
+# A note that starts with this is shown first, because the code may not be the one that was meant.
+WARNING = "WARNING: "
+
 
 @dataclass(frozen=True)
 class Moments:

@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from dataclasses import dataclass
 
 from qenum.adapters.paulis import MINUS_SIGNS
 from qenum.codes.errors import CodeError
@@ -17,13 +18,41 @@ _MARKS = [
 _INVISIBLE = str.maketrans(dict.fromkeys("\ufeff\u200b\u200e\u200f\x1a"))
 # A spreadsheet's error value, such as #N/A, is a damaged cell and no comment.
 _COMMENT = re.compile(r"(#(?!N/A|[A-Z/0]+[!?])|//|%).*")
+_SUPERSCRIPTS = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_QUOTED_LENGTH = 70
 
 
-def decode(data: bytes) -> str:
-    """Text with plain newlines, spaces and minus signs.
+@dataclass(frozen=True)
+class Text:
+    """A file's text, twice, with the same lines.
 
-    A legacy code page is read as Latin-1: only ASCII carries data, so no guess can change a code.
+    Attributes:
+        original: As it stands in the file, for errors to quote.
+        plain: With plain spaces, digits and minus signs, for readers to parse.
     """
+
+    original: str
+    plain: str
+
+    def error(self, number: int, cause: str) -> CodeError:
+        """An error about the line with this number, counted from 1."""
+        line = self.original.split("\n", number)[number - 1].strip(" ")
+        shown = line if len(line) <= _QUOTED_LENGTH else line[:_QUOTED_LENGTH] + "…"
+        shown = "".join(c if c.isprintable() or c == "\t" else repr(c)[1:-1] for c in shown)
+        return CodeError(f"Line {number} (“{shown}”) {cause}")
+
+
+def text_of(original: str) -> Text:
+    original = "\n".join(original.translate(_INVISIBLE).splitlines())
+    if original.isascii():
+        return Text(original, original)
+    # Normalising alone would turn a power into a subscript.
+    plain = _SUPERSCRIPTS.sub(r"^\g<0>", original)
+    return Text(original, unicodedata.normalize("NFKC", plain).translate(MINUS_SIGNS))
+
+
+def decode(data: bytes) -> Text:
+    """Text that is no Unicode is read in the Windows code page, which extends Latin-1."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and data[:200].count(0) > len(data[:200]) / 4:
         encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
@@ -34,13 +63,12 @@ def decode(data: bytes) -> str:
             raise CodeError(
                 f"The file is damaged {encoding} text. Save it again as UTF-8."
             ) from error
-        text = data.decode("latin-1")
+        text = data.decode("cp1252", "replace")
     if "\0" in text.rstrip("\0"):
-        raise CodeError("The file is not text, nor .npy, .npz or QPY. Export it in one of those.")
-    text = text.rstrip("\0").translate(_INVISIBLE)
-    if not text.isascii():
-        text = unicodedata.normalize("NFKC", text).translate(MINUS_SIGNS)
-    return "\n".join(text.splitlines())
+        raise CodeError(
+            "The file is not text, nor a binary format that qenum reads. Export it as text or .npy."
+        )
+    return text_of(text.rstrip("\0"))
 
 
 def content_lines(text: str) -> list[Line]:

@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
+from qenum.adapters.files.text import Line, content_lines, line_error
 from qenum.adapters.paulis import Parsed, parse_pauli
-from qenum.adapters.text import Line, content_lines, line_error
 from qenum.codes.errors import CodeError
 
 _MAX_TITLE_LINES = 12

@@ -1,0 +1,57 @@
+"""What a name, a row's label or a heading says about the rows that go with it."""
+
+import functools
+import re
+from enum import Enum
+
+
+class Role(Enum):
+    X = "X checks"
+    Z = "Z checks"
+    CHECKS = "stabilizers"
+    GAUGE = "gauge generators"
+    OTHER = "logical operators or destabilizers"
+
+
+_CHECKS = re.compile(
+    r"stab(ili[sz]er)?s?|gen(erator)?s?|checks?|parity|pcm|paulis?|pauli_?strings?|[hsgm]"
+    r"|plaquettes?|stars?|vert(ex|ices)|faces?"
+)
+_OTHER = re.compile(r"l|log(ical)?s?|destab(ili[sz]er)?s?|normali[sz]ers?|observables?|bar")
+_FILLER = re.compile(
+    r"the|of|a|and|for|are|type|basis|matrix|mat|list|group|set|rows?|op(erator)?s?|supports?"
+    r"|parts?|half|bits|block|code|self|binary|\d+"
+)
+# Letters that are run together, as in hx, Lz, SX1 or xs.
+_JOINED = re.compile(r"([hsgmlp]|stab|checks?|pcm|log|logical)?([xz])(s|l|bar|stabs?|checks?)?")
+
+
+def _words(name: str) -> list[str]:
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name.replace("\N{COMBINING MACRON}", " bar "))
+    words = []
+    for word in re.findall(r"[^\W\d_]+|\d+", spaced.lower()):
+        joined = _JOINED.fullmatch(word)
+        words += [part for part in joined.groups() if part and part != "p"] if joined else [word]
+    return words
+
+
+@functools.lru_cache(maxsize=1024)
+def role_of(name: str) -> Role | None:
+    """The role, if every word of the name is a known one. A sentence about rows gives none."""
+    words = [word for word in _words(name) if not _FILLER.fullmatch(word)]
+    axes = {word for word in words if word in ("x", "y", "z")}
+    rest = [word for word in words if word not in axes]
+    if not words or not all(
+        _CHECKS.fullmatch(word) or _OTHER.fullmatch(word) or word == "gauge" for word in rest
+    ):
+        return None
+    if any(_OTHER.fullmatch(word) for word in rest):
+        return Role.OTHER
+    if "gauge" in rest:
+        return Role.GAUGE
+    return Role.X if axes == {"x"} else Role.Z if axes == {"z"} else Role.CHECKS
+
+
+def may_name_a_half(name: str) -> bool:
+    """Whether an X or Z block may hold one half of every generator, as "X part" may."""
+    return any(word in ("part", "half", "bits") for word in _words(name))
