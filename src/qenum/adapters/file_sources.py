@@ -24,7 +24,7 @@ from qenum.codes.code import Code
 from qenum.codes.errors import CodeError, whole_number
 from qenum.codes.origin import WARNING, Origin, counted, qudits
 
-LAYOUTS = "xz", "interleaved", "css", "halves", "gf4", "dense", "sparse"
+LAYOUTS = "xz", "interleaved", "css", "halves", "gf4", "gf4_linear", "dense", "words", "sparse"
 _COLUMNS = {"xz": "[X|Z]", "interleaved": "x0 z0 x1 z1 ..."}
 _OTHER_MATRICES = "for a CSS half give the Z checks too (z_path=), and for a classical code pass "
 _OTHER_MATRICES += "classical=True"
@@ -54,7 +54,7 @@ def read_files(path: Any, z_path: Any, reading: Reading, layout: str | None) -> 
         raise CodeError(f"layout={layout!r} is unknown: use one of {', '.join(LAYOUTS)}.")
     n = None if reading.n is None else whole_number(reading.n, "n")
     checks_only = z_path is not None or reading.classical
-    hints = Hints(n, whole_number(reading.q, "q", 2), layout, checks_only)
+    hints = Hints(n, whole_number(reading.q, "q", 2), layout, checks_only, reading.classical)
     contents = contents_of(path, hints)
     if z_path is None:
         with naming(path):
@@ -230,6 +230,6 @@ def _disagreement(code: Code, content: Content) -> list[str]:
     theirs = " and ".join(f"{name} = {getattr(stated, name)}" for name in names)
     ours = " and ".join(f"{name} = {found[name]}" for name in names)
     return [
-        f"{WARNING}The file states {stated.words}, which has {theirs}, but its rows give {ours}. "
+        f"{WARNING}The file states “{stated.words}”, which has {theirs}, but its rows give {ours}. "
         "All numbers here are those of the rows: look for a row that is missing or mistyped."
     ]

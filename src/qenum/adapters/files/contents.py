@@ -78,6 +78,7 @@ class Hints:
     q: int = 2
     layout: str | None = None
     checks_only: bool = False
+    classical: bool = False
 
 
 def from_named_matrices(matrices: Mapping[str, Any], form: str) -> Content:

@@ -13,9 +13,10 @@ class Role(Enum):
     OTHER = "logical operators or destabilizers"
 
 
+_PLACES = r"plaquettes?|stars?|vert(ex|ices)|faces?|boundary|bulk"
 _CHECKS = re.compile(
     r"stab(ili[sz]er)?s?|gen(erator)?s?|checks?|parity|pcm|paulis?|pauli_?strings?|[hsgm]"
-    r"|plaquettes?|stars?|vert(ex|ices)|faces?"
+    rf"|strings?|symplectic|{_PLACES}"
 )
 _OTHER = re.compile(r"l|log(ical)?s?|destab(ili[sz]er)?s?|normali[sz]ers?|observables?|bar")
 _FILLER = re.compile(
@@ -50,6 +51,23 @@ def role_of(name: str) -> Role | None:
     if "gauge" in rest:
         return Role.GAUGE
     return Role.X if axes == {"x"} else Role.Z if axes == {"z"} else Role.CHECKS
+
+
+@functools.lru_cache(maxsize=1024)
+def stem_of(name: str) -> str:
+    """The name without its numbers, which g1 and g2 share."""
+    return " ".join(word for word in _words(name) if not word.isdigit())
+
+
+def mentions_checks(name: str) -> bool:
+    """Whether a free label, such as "first generator", is one for checks and nothing else."""
+    words = _words(name)
+    return any(map(_CHECKS.fullmatch, words)) and not any(map(_OTHER.fullmatch, words))
+
+
+def names_a_place(name: str) -> bool:
+    """Whether the name is for the checks at one kind of place, as "plaquettes" is."""
+    return any(map(re.compile(_PLACES).fullmatch, _words(name)))
 
 
 def may_name_a_half(name: str) -> bool:

@@ -5,7 +5,7 @@ from typing import Any
 
 from qenum.adapters.files import alist, archives, matrix_market, qiskit_files, stim_text
 from qenum.adapters.files.contents import Content, Hints
-from qenum.adapters.files.printed import read_printed
+from qenum.adapters.files.printed.reading import read_printed
 from qenum.adapters.files.text import Text, decode
 from qenum.codes.errors import CodeError
 

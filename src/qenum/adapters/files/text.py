@@ -17,7 +17,7 @@ _MARKS = [
 ]
 _INVISIBLE = str.maketrans(dict.fromkeys("\ufeff\u200b\u200e\u200f\x1a"))
 # A spreadsheet's error value, such as #N/A, is a damaged cell and no comment.
-_COMMENT = re.compile(r"(#(?!N/A|[A-Z/0]+[!?])|//|%).*")
+COMMENT = re.compile(r"(#(?!N/A|[A-Z/0]+[!?])|//|%).*")
 _SUPERSCRIPTS = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _QUOTED_LENGTH = 70
 
@@ -46,8 +46,8 @@ def text_of(original: str) -> Text:
     original = "\n".join(original.translate(_INVISIBLE).splitlines())
     if original.isascii():
         return Text(original, original)
-    # Normalising alone would turn a power into a subscript.
-    plain = _SUPERSCRIPTS.sub(r"^\g<0>", original)
+    # Normalising alone would turn a power into a subscript, and an ellipsis into three identities.
+    plain = _SUPERSCRIPTS.sub(r"^\g<0>", original).replace("…", "⋯").replace("𝟙", "I")
     return Text(original, unicodedata.normalize("NFKC", plain).translate(MINUS_SIGNS))
 
 
@@ -73,10 +73,5 @@ def decode(data: bytes) -> Text:
 
 def content_lines(text: str) -> list[Line]:
     """The lines that hold more than comments and separators, with their numbers."""
-    lines = (_COMMENT.sub("", line).strip() for line in text.split("\n"))
+    lines = (COMMENT.sub("", line).strip() for line in text.split("\n"))
     return [(number, line) for number, line in enumerate(lines, 1) if line.strip(",;\t \"'[]")]
-
-
-def line_error(line: Line, cause: str) -> CodeError:
-    shown = line[1] if len(line[1]) <= 50 else line[1][:47] + "..."
-    return CodeError(f"Line {line[0]} ({shown!r}) {cause}")
