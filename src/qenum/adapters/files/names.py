@@ -39,8 +39,18 @@ def _words(name: str) -> list[str]:
 @functools.lru_cache(maxsize=1024)
 def role_of(name: str) -> Role | None:
     """The role, if every word of the name is a known one. A sentence about rows gives none."""
-    words = [word for word in _words(name) if not _FILLER.fullmatch(word)]
+    every = _words(name)
+    words = [word for word in every if not _FILLER.fullmatch(word)]
     axes = {word for word in words if word in ("x", "y", "z")}
+    # A row with a label or a slip, such as "M1 X Z Z X" or "10x01", is no name.
+    numbers = list(filter(str.isdigit, every))
+    if sum(map(axes.__contains__, words)) > 2 or len(numbers) > 2 or len("".join(numbers)) > 4:
+        return None
+    if every and every[0] in numbers or "y" in axes and len(axes) == len(words) > 1:
+        return None
+    # Rows are dropped for this one letter, so it must stand as in "Lx", "Z_L" or "L1".
+    if "l" in words and not (len(words) == 2 and len(axes) == 1 or re.fullmatch(r"L\d*", name)):
+        return None
     rest = [word for word in words if word not in axes]
     if not words or not all(
         _CHECKS.fullmatch(word) or _OTHER.fullmatch(word) or word == "gauge" for word in rest

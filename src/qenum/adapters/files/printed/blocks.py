@@ -284,7 +284,7 @@ def _refuse_strange_labels(block: Block, sheet: Sheet) -> None:
     """Among rows g1, g2 and so on, a row E or Syndrome is something else."""
     labels = {row.label for row in block.rows}
     strange = {label for label in labels if label and not role_of(label)}
-    strange = {label for label in strange if not mentions_checks(label) and not label.isdigit()}
+    strange = {label for label in strange if not mentions_checks(label)}
     only_first = labels == {block.rows[0].label, ""} and not any(r.label for r in block.rows[1:])
     beside_named = len(sheet.blocks) > 1 and not block.role
     if strange and (strange != labels and not only_first or beside_named):

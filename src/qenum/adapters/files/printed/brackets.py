@@ -112,4 +112,6 @@ def _nest(closed: _Open) -> Nest:
             if piece.strip():
                 nest.items.append((key, Atom(number, piece.strip())))
                 key = None
+    if key is not None:
+        nest.items.append((key, Atom(closed.line, "")))
     return nest

@@ -11,12 +11,13 @@ from qenum.adapters.files.printed.brackets import Atom, Nest
 from qenum.adapters.files.printed.sheet import Row, Sheet
 
 _QISKIT = re.compile(
-    r"(Pauli|PauliList|SparsePauliOp(\.from_list)?|StabilizerState(\.from_stabilizer_list)?)$"
+    r"(Pauli|PauliList|SparsePauliOp(\.from_list)?|StabilizerState(\.from_stabilizer_list)?)$",
+    re.I,
 )
 _STIM = re.compile(r"(?<!Dense)PauliString$")
 _HARMLESS = re.compile(
     r"(as)?array|(immutable|mutable)?(dense|sparse)?_?matrix|bitmatrix|mat|matrixform|tensor"
-    r"|(csr|csc|coo|lil)_(matrix|array)|sparse|gf\d*|list|tuple|set|c|rbind|dataframe|logical"
+    r"|(csr|csc|coo|lil)_(matrix|array)|sparse|gf\d*|tuple|set|c|rbind|dataframe|logical"
     r"|bool|u?int\d*|float\d*|double|string|any|(dense)?paulistring|qubitoperator|stabilizercode"
     r"|from_stabilizers|as_code|analyze|pauli|paulilist|sparsepauliop|from_list|stabilizerstate"
     r"|from_stabilizer_list|css_?code|css"

@@ -77,7 +77,8 @@ def _with_blank_cells_filled(rows: list[Row], sheet: Sheet) -> list[Row]:
     table = [[cell.strip() for cell in _DELIMITER.split(row.text)] for row in rows]
     width = max(map(len, table))
     # An editor that trims the ends of lines takes the last tabs with it.
-    if any("\t" in row.text for row in rows) and all(cells[-1] for cells in table):
+    is_trimmed = any("\t" in row.text for row in rows) and all(cells[-1] for cells in table)
+    if is_trimmed and sum(len(cells) == width for cells in table) > 1:
         table = [cells + [""] * (width - len(cells)) for cells in table]
     inner_blanks = any("" in "\t".join(cells).strip().split("\t") for cells in table)
     margins = {(cells[0] == "", len(cells) - cells.count("")) for cells in table}

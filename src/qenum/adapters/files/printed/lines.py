@@ -11,8 +11,10 @@ from qenum.adapters.files.printed.sheet import SHORTENED, Block, Kind, Row, Shee
 from qenum.adapters.files.text import Line
 from qenum.codes.errors import CodeError
 
-_RULE = re.compile(r"[-=+|,;:~*\s\"'\[\]]*+[.]?")
-_NUMBERING = re.compile(r" *+(?:\((\d{1,6})\)|(\d{1,6})\)|(\d{1,6})\.(?= ++(?!\d++\.|\.)))[ \t]*+")
+_RULE = re.compile(r"[-=+|,;:~*\s\"'\[\]]*+\.? *+")
+_NUMBERING = re.compile(
+    r" *+(?:\(\d{1,6}\)(?![\d(])|\d{1,6}\)(?!\d)|\d{1,6}\.(?= ++(?!\d++\.|\.)))[ \t]*+"
+)
 _NEXT_LABEL = re.compile(r"(?<=[,;\s])(?=[^\W\d][\w^\u0304]{0,20}+ *+[:=])")
 _BARE_LABELS = [
     re.compile(r"\s*+([^\W\d][\w^\u0304]{0,40}+)(?: *+[\t,;|]| )"),
@@ -120,8 +122,9 @@ def _list_at(
     assert ending
     if ending.end() == len(tail):
         after = last + 1, 0
-    elif remarks.LABEL.match(tail, ending.end()) or (
-        nest.callee and tail.startswith(nest.callee, ending.end())
+    elif re.search("[,;]", ending[0]) and (
+        remarks.LABEL.match(tail, ending.end())
+        or (nest.callee and tail.startswith(nest.callee, ending.end()))
     ):
         after = last, ending.end()
     elif is_flat_line:
@@ -247,11 +250,13 @@ def _entries_of_part(number: int, text: str) -> list[Entry]:
         if name and not re.fullmatch(r"[A-Za-z]_?\d*+", name):
             checks.append(Row(number, name, "label"))
         return [*checks, Candidate(Row(number, body, name), kind)]
+    bare = None if label else _bare_label(body)
     whole = text.strip(" \t,;:=")
     is_name = len(whole) < 100 and (role_of(whole) or names_both_halves(whole))
-    if is_name and (not label or not body.strip(",;\t") or role_of(body)):
+    has_entries = len(bare[1].strip(" \t,;")) > 1 if bare else label and body.strip(",;\t")
+    if is_name and (not has_entries or (label and not kind and role_of(body) and "=" in label[0])):
         return [Heading(number, whole)]
-    if not label and (bare := _bare_label(body)):
+    if bare:
         return [*checks, Candidate(Row(number, bare[1], bare[0]), kind_of(bare[1]), text)]
     return [Row(number, text)]
 

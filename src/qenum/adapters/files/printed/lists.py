@@ -95,7 +95,7 @@ def _tuple(nest: Nest, sheet: Sheet) -> Row:
         if isinstance(rest[0], Nest) and rest[0].flat is not None and len(bare) == len(rest) - 1:
             qubits = entries(rest[0])
             letters = first.text * (len(qubits) if len(first.text) == 1 else 1)
-            if len(letters) == len(qubits):
+            if len(letters) == len(qubits) and all(map(str.isdigit, qubits)):
                 terms = " ".join(f"{letter}_{qubit}" for letter, qubit in zip(letters, qubits))
                 row = Row(nest.line, terms, library="Qiskit" if bare else None)
                 return _signed([row], bare or None, sheet)[0]
@@ -182,6 +182,8 @@ def _blocks_by_key(nest: Nest, name: str, sheet: Sheet) -> list[Block]:
             f"The keys {keys} do not say where the generators are. Name them 'stabilizers', or "
             "'hx' and 'hz'."
         )
+    if role_of(name) and named and (lists := [k for k, each in others if isinstance(each, Nest)]):
+        raise CodeError(f"The key “{lists[0][:40]}” under “{name}” is none of 'X', 'Z' and 'S'.")
     taken = {key for key, _ in used}
     sheet.passed_over += [f"the key “{key[:40]}”" for key, _ in others if key not in taken]
     blocks = []

@@ -32,7 +32,7 @@ _PAULI = r"(?=[ (\['\"]*+[IXYZ_])"
 # Each rule has a piece of text without which it cannot match, so that most cost nothing.
 _SPELLINGS = [
     ("`", r"^ *+```\w*+|`", ""),
-    ("**", r"\*\*", ""),
+    ("**", r"\*\*([^*\n]++)\*\*", r"\1"),
     ("•", r"^ *+•", " "),
     ("* ", r"^ *+\* ", "  "),
     ("- ", r"^ *+- (?=[\[\"'])", "  "),

@@ -54,6 +54,8 @@ def table_of(block: Block, sheet: Sheet, q: int, bar_is_central: bool) -> Table:
     reader = _RowReader(sheet, is_packed, bar_is_central)
     values = [reader.read(rows[0])]
     width = len(values[0])
+    if not width:
+        raise sheet.error(rows[0], "has a row without entries.")
     check_shape(len(rows), max(width // 2, 1))
     for row in rows[1:]:
         values.append(reader.read(row))
@@ -103,12 +105,16 @@ def _take_size_line(block: Block) -> Row | None:
     """A first line such as `4 10` or `5,1,3`, which is shorter than a row and is not all bits."""
     first, *rest = block.rows[:2]
     cells = cells_of(first.text[:100])
-    if not rest or first.label or len(cells) > 3 or not all(map(str.isdigit, cells)):
+    if not rest or first.label or not 0 < len(cells) < 4 or not all(map(str.isdigit, cells)):
         return None
     if first.line == rest[0].line or any(len(cell) > 6 or cell[0] == "0" != cell for cell in cells):
         return None
     below = cells_of(rest[0].text)
-    if max(map(int, cells)) < 2 or (len(below) == len(cells) and len(below[0]) <= len(cells[0])):
+    if (
+        max(map(int, cells)) < 2
+        or not below
+        or (len(below) == len(cells) and len(below[0]) <= len(cells[0]))
+    ):
         return None
     block.gaps = [gap - 1 for gap in block.gaps if gap > 1]
     return block.rows.pop(0)

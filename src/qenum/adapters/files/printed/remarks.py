@@ -24,6 +24,7 @@ _DATE = re.compile(r"\b\d{4}[-/.]\d\d?[-/.]\d\d?\b|\b\d\d?[-/.]\d\d?[-/.]\d{4}\b
 LABEL = re.compile(r"\s*+([^:=]{1,100}?)\s*+(?::=|=|:|<-)")
 _WORD = re.compile(r"[^\W\d_]++")
 _TOKEN = re.compile(r"[\w.·]++")
+_ENTRY = re.compile(r"[01](?:\.0*(?:e)?)?|w++|[.·]")
 _TERM = re.compile(r"(?<![A-Za-z])[XYZxyz]_?\d")
 _NAMED_CODE = re.compile(r"\b[IXYZ]++(?=[ -](?:\w++ )?(?:code|model|type|check|stabili))", re.I)
 _CAPTION = re.compile(
@@ -74,20 +75,21 @@ def resembles_row(text: str, kind: Kind | None, width: int) -> bool:
     terms = len(_TERM.findall(text))
     if terms > 1 or (terms and kind is Kind.PAULIS and not width):
         return True
-    run = 0
+    if kind is not Kind.NUMBERS and re.search(rf"[IXYZ_]{{{max(4, width - 1)}}}", text):
+        return True
+    entries = run = 0
     enough = min(width, max(3, width // 2)) if width > 1 else 3
     for token in _TOKEN.findall(text):
-        if token != "." * len(token):
-            token = token.rstrip(".")
+        token = token.rstrip(".") or token
         size, letters = len(token), _pauli_letters(token)
-        is_bit = kind is not Kind.PAULIS and bool(re.fullmatch(r"[01](\.0*(e00)?)?|e?00", token))
-        is_index = kind is Kind.NUMBERS and not width and token.isdigit()
-        run = run + 1 if is_bit or is_index or size == letters == 1 else 0
+        run = run + 1 if size == letters == 1 else 0
+        if kind is not Kind.PAULIS:
+            entries += bool(_ENTRY.fullmatch(token) or (not width and kind and token.isdigit()))
+            bits = token.count("0") + token.count("1")
+            entries += bits if size > 1 and bits >= size - 1 and (bits > 4 or size >= width) else 0
         is_word = token[1:].islower() and letters < size
         if (
-            run >= enough
-            or (kind is Kind.NUMBERS and token.count("0") + token.count("1") >= max(enough, 5))
-            or (kind is Kind.NUMBERS and size == width and not token.strip("01"))
+            max(run, entries) >= enough
             or (size >= 4 and 4 * letters >= 3 * size and not is_word)
             or (kind is Kind.PAULIS and size == letters == width > 1)
             or (kind is Kind.PAULIS and token.isupper() and 1 < width - 1 <= letters >= size - 1)
@@ -143,17 +145,20 @@ def _names_in(sheet: Sheet) -> tuple[set[str], set[str]]:
 def _is_prose(text: str, stems: set[str], names: set[str]) -> bool:
     if (target := re.match(r"\s*+(\w++) ?(?:[.\[(]|[-+*^|:]?=)", text)) and target[1] in names:
         return False
+    unlisted = re.sub(r"^\s*+\w\)", "", text)
+    if sum(map(unlisted.count, "])")) > sum(map(unlisted.count, "[(")):
+        return False
     if label := LABEL.match(text):
         value = text[label.end() :].strip(" ;\t")
         if not value:
-            return stem_of(label[1]) not in stems
+            return stem_of(label[1]) not in stems and bool(_WORD.search(label[1]))
         if stem_of(label[1]) in stems or role_of(label[1]):
             if value.isdigit():
                 return stem_of(label[1]) not in stems
             is_sentence = "=" not in label[0] and not re.search(r"\w[(\[]|\w\.\w", value)
             return is_sentence and has_word(_without_statements(value))
         if re.fullmatch(r"[\d.e-]{1,10}", value):
-            return True
+            return label[1][0].isalpha()
     return has_word(_without_statements(text))
 
 
@@ -204,4 +209,4 @@ def statements(sheet: Sheet, classical: bool) -> list[Stated]:
 
 def prose(sheet: Sheet) -> list[str]:
     rows = sorted(sheet.asides + sheet.comments, key=lambda row: row.line)
-    return [row.text[:_LONG_LINE] for row in rows]
+    return [row.text[:_LONG_LINE] for row in rows] + [block.name for block in sheet.blocks]

@@ -1,12 +1,13 @@
 """Generators that number their qubits: `X1 Z2`, or a list of numbers under an X or a Z."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
 from qenum.adapters.files.contents import Content, Generators, Hints, Matrix
-from qenum.adapters.files.names import Role
+from qenum.adapters.files.names import Role, stem_of
 from qenum.adapters.files.printed import remarks
 from qenum.adapters.files.printed.numbers import cells_of
 from qenum.adapters.files.printed.sheet import Row, Sheet
@@ -30,6 +31,7 @@ def pieces_of(row: Row) -> list[str]:
 
 
 def read_sparse(sheet: Sheet, rows: list[Row], hints: Hints) -> Content:
+    _refuse_wrapped_rows(sheet)
     generators: list[_Terms] = []
     dense: list[tuple[int, Row, Parsed]] = []
     for row in rows:
@@ -50,6 +52,19 @@ def read_sparse(sheet: Sheet, rows: list[Row], hints: Hints) -> Content:
     for place, _, parsed in dense:
         paulis.insert(place, parsed)
     return Content(Generators(paulis, n), "a list of Paulis")
+
+
+def _refuse_wrapped_rows(sheet: Sheet) -> None:
+    """No length shows where such a row ends, so a line without a label may continue the last."""
+    rows = sheet.rows
+    stems = Counter(stem_of(row.label) for row in rows if row.label)
+    bare = next((row for row in rows if not row.label), None)
+    if bare and max(stems.values(), default=0) > 1:
+        raise sheet.error(
+            bare,
+            "has no label, unlike other rows, and may continue the one above. Join the two lines, "
+            "or give it a label.",
+        )
 
 
 def _generators_on(row: Row, is_alone: bool, sheet: Sheet) -> list[str]:
@@ -140,6 +155,7 @@ def lists_qubits(sheet: Sheet, hints: Hints) -> bool:
 
 
 def read_supports(sheet: Sheet, hints: Hints) -> Content:
+    _refuse_wrapped_rows(sheet)
     generators: list[_Terms] = []
     for block in sheet.blocks:
         if block.role not in (Role.X, Role.Z) and not hints.checks_only:
