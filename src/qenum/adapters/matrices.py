@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from qenum.codes.code import Code, check_size, code_from_rows
+from qenum.codes.code import Code, check_shape, check_size, code_from_rows
 from qenum.codes.errors import CodeError
 from qenum.codes.field import Field, prime_field
 from qenum.codes.group import Group
@@ -27,12 +27,13 @@ def is_matrix(source: Any) -> bool:
     return hasattr(source, "tocsr")
 
 
-def field_for(q: int, *matrices: Any) -> Field:
+def field_for(q: int, *matrices: Any, classical: bool = False) -> Field:
     """A galois array carries its own field, which wins over the default q = 2."""
-    orders = {type(m).order for m in matrices if hasattr(type(m), "irreducible_poly")}
+    rows = [row for m in matrices if isinstance(m, list | tuple) for row in m[:1]]
+    orders = {type(m).order for m in (*matrices, *rows) if hasattr(type(m), "irreducible_poly")}
     if len(orders | {q} - {2}) > 1:
         raise CodeError(f"q={q} does not match the matrices' fields, of order {sorted(orders)}.")
-    return prime_field(orders.pop() if orders else q)
+    return prime_field(orders.pop() if orders else q, classical)
 
 
 def _checked(values: np.ndarray, q: int, name: str) -> np.ndarray:
@@ -48,10 +49,10 @@ def _checked(values: np.ndarray, q: int, name: str) -> np.ndarray:
     return values.astype(np.uint16)
 
 
-def _read(matrix: Any, q: int, name: str) -> Any:
-    """A validated array, or a sparse matrix in CSR form."""
+def read_matrix(matrix: Any, q: int, name: str, arity: int = 1, classical: bool = False) -> Any:
+    """A validated array, or a sparse matrix in CSR form. Each site has `arity` columns."""
     if hasattr(matrix, "tocsr") and matrix.ndim == 2:
-        check_size(max(matrix.shape[1] // 2, 1))
+        check_shape(matrix.shape[0], matrix.shape[1] // arity, classical)
         matrix = matrix.tocsr(copy=True)
         matrix.sum_duplicates()
         matrix.data = _checked(matrix.data, q, name)
@@ -61,16 +62,19 @@ def _read(matrix: Any, q: int, name: str) -> Any:
     except ValueError:
         raise CodeError(f"The rows of {name} differ in length.") from None
     if array.ndim != 2:
+        each = "check" if classical else "generator"
         raise CodeError(
-            f"{name} must have two dimensions, a row for each generator, not {array.shape}."
+            f"{name} must have two dimensions, a row for each {each}, not {array.shape}."
         )
+    check_shape(array.shape[0], array.shape[1] // arity, classical)
     return _checked(array, q, name)
 
 
-def _rows(matrix: Any, field: Field, columns: np.ndarray, n: int) -> list[int]:
+def packed_rows(matrix: Any, field: Field, columns: np.ndarray) -> list[int]:
     """Packed rows, with the matrix's columns moved to `columns`."""
     if isinstance(matrix, np.ndarray):
-        spread = np.zeros((len(matrix), 2 * n), np.uint8 if field.q == 2 else np.uint16)
+        width = int(columns.max(initial=0)) + 1
+        spread = np.zeros((len(matrix), width), np.uint8 if field.q == 2 else np.uint16)
         spread[:, columns] = matrix
         return field.pack(spread)
     places, values, starts = columns[matrix.indices].tolist(), matrix.data.tolist(), matrix.indptr
@@ -79,7 +83,7 @@ def _rows(matrix: Any, field: Field, columns: np.ndarray, n: int) -> list[int]:
 
 def code_from_matrix(source: Any, q: int, gauge: bool) -> Code:
     field = field_for(q, source)
-    matrix = _read(source, field.q, "The matrix")
+    matrix = read_matrix(source, field.q, "The matrix", 2)
     n, odd = divmod(matrix.shape[1], 2)
     if odd:
         raise CodeError(
@@ -88,13 +92,13 @@ def code_from_matrix(source: Any, q: int, gauge: bool) -> Code:
         )
     check_size(n)
     columns = np.arange(2 * n).reshape(n, 2).T.reshape(-1)
-    return code_from_rows(field, n, _rows(matrix, field, columns, n), gauge=gauge)
+    return code_from_rows(field, n, packed_rows(matrix, field, columns), gauge=gauge)
 
 
 def code_from_css(hx: Any, hz: Any, q: int, gauge: bool) -> Code:
     field = field_for(q, hx, hz)
     matrices = {
-        axis: _read(matrix, field.q, name)
+        axis: read_matrix(matrix, field.q, name)
         for axis, (name, matrix) in enumerate([("hx", hx), ("hz", hz)])
         if matrix is not None and not (isinstance(matrix, list | tuple) and not matrix)
     }
@@ -106,7 +110,7 @@ def code_from_css(hx: Any, hz: Any, q: int, gauge: bool) -> Code:
     n = widths[0]
     check_size(n)
     x, z = (
-        _rows(matrices[axis], field, 2 * np.arange(n) + axis, n) if axis in matrices else []
+        packed_rows(matrices[axis], field, 2 * np.arange(n) + axis) if axis in matrices else []
         for axis in (0, 1)
     )
     try:

@@ -30,9 +30,9 @@ class ParsedList:
 
 
 def is_from(value: Any, package: str, *names: str) -> bool:
-    """Whether the value is one of a package's types, without importing the package."""
+    """Whether the value is one of a package's types, or any without `names`. Imports nothing."""
     return any(
-        (base.__module__ or "").split(".")[0] == package and base.__name__ in names
+        (base.__module__ or "").split(".")[0] == package and (base.__name__ in names or not names)
         for base in type(value).__mro__
     )
 

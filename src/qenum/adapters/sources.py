@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from qenum.adapters import matrices, paulis
+from qenum.adapters import matrices, parity_checks, paulis
 from qenum.adapters.circuits import encoders
 from qenum.adapters.circuits.program import measures
 from qenum.adapters.circuits.qiskit_circuits import to_stim_circuit
@@ -77,6 +77,8 @@ def read_code(source: Any, reading: Reading) -> Code:
 def read_moments(source: Any, reading: Reading) -> Moments:
     """The code of a circuit at each tick."""
     reading.refuse("a timeline, which has every tick", "tick")
+    if reading.classical or (isinstance(source, Code) and source.classical):
+        raise CodeError("A classical code has no timeline, which needs a circuit with TICKs.")
     if isinstance(source, Code) and source.origin and source.origin.moments:
         if given := reading.given():
             raise CodeError(f"The code is already read: give {min(given)}= when you read it.")
@@ -112,7 +114,23 @@ def _measured(circuit: Any, reading: Reading) -> MeasuredCircuit:
     return MeasuredCircuit(circuit, Options(reading.data_qubits, reading.gauge, reading.k == 0))
 
 
+def _classical(source: Any, reading: Reading) -> Code:
+    reading.refuse("a classical code", "logical_qubits", "tick", "data_qubits")
+    if reading.gauge:
+        raise CodeError("gauge=True does not apply to a classical code. Leave it out.")
+    if not isinstance(source, Code):
+        return parity_checks.code_from_checks(source, reading.n, reading.q)
+    if not source.classical:
+        raise CodeError(
+            f"This is the quantum code [[{source.n},{source.k}]], which is already read: give "
+            "classical=True when you read the matrix."
+        )
+    return source
+
+
 def _dispatch(source: Any, reading: Reading) -> Code:
+    if reading.classical or (isinstance(source, Code) and source.classical):
+        return _classical(source, reading)
     if is_from(source, "qiskit", "QuantumCircuit"):
         code = _dispatch(to_stim_circuit(source), reading)
         return code if source.layout is None else replace(code, notes=(*code.notes, _LAYOUT_NOTE))

@@ -7,8 +7,9 @@ from typing import Any
 
 from qenum.adapters.sources import Reading, read_code
 from qenum.algebra.checks import Check, Checks
+from qenum.algebra.classical import ClassicalEnumerators
 from qenum.algebra.pair import FLOAT_TOLERANCE, Enumerators, first_gap
-from qenum.api.enumerating import query_of
+from qenum.api.enumerating import carry_out, plan_for, query_of
 from qenum.api.options import dense_network, with_checkpoint
 from qenum.api.proving import dense_code_enumerators
 from qenum.api.timelines import claim_at_other_ticks
@@ -16,12 +17,11 @@ from qenum.codes.code import Code
 from qenum.codes.errors import TooCostlyError, whole_number
 from qenum.codes.origin import Origin, qudits
 from qenum.distances.bounds import Contradiction
+from qenum.distances.classical_distance import search_for
 from qenum.distances.code_distance import CodeSearch
 from qenum.distances.dense_distance import code_dimension, distance_from
 from qenum.distances.result import Distance
 from qenum.engine.pieces import is_tiny
-from qenum.engine.plan import make_plan
-from qenum.engine.run import run_plan
 from qenum.engine.tasks import OutOfTime, Resources, in_background, time_allowed
 from qenum.report.report import Report
 
@@ -99,14 +99,14 @@ def _try_enumerators(code: Code, resources: Resources, limit: float) -> Enumerat
     """The enumerators, or the reason why not."""
 
     def work() -> Enumerators:
-        planned = make_plan(code, query_of(code), resources, limit * _PLANNED_SHARE)
+        planned = plan_for(code, query_of(code), resources, limit * _PLANNED_SHARE)
         planned.require_affordable(limit * _PLANNED_SHARE)
-        return run_plan(planned)
+        return carry_out(planned)
 
     try:
         if is_tiny(code):
-            return run_plan(
-                make_plan(code, query_of(code), replace(resources, deadline=math.inf), limit)
+            return carry_out(
+                plan_for(code, query_of(code), replace(resources, deadline=math.inf), limit)
             )
         return in_background(work, resources)
     except TooCostlyError as error:
@@ -116,12 +116,11 @@ def _try_enumerators(code: Code, resources: Resources, limit: float) -> Enumerat
 
 
 def _code_report(code: Code, seed: int, resources: Resources, start: float, limit: float) -> Report:
-    search = CodeSearch(code)
+    search = search_for(code)
     found = _try_enumerators(code, resources.until(start + limit * _ENUMERATOR_SHARE), limit)
     result, reason = (None, found) if isinstance(found, str) else (found, None)
     checks: Checks = dict(result.checks) if result else {}
-    readable = result is not None and result.ok and (code.gauge is None or code.k == 0)
-    gap = first_gap(result.A, result.B, code.k == 0) if result and readable else None
+    gap = _lightest(result, code) if result and result.ok else None
     options = (
         {"known": gap[0], "patience": _SECOND_METHOD_SECONDS, "counting": False} if gap else {}
     )
@@ -147,7 +146,15 @@ def _code_report(code: Code, seed: int, resources: Resources, start: float, limi
         gauge_qubits=code.gauge_qubits,
         fingerprint=code.fingerprint,
         read_as=origin.sentence,
+        classical=code.classical,
     )
+
+
+def _lightest(result: Enumerators, code: Code) -> tuple[int, int] | None:
+    """The distance and the count that A and B give, which for a subsystem code they do not."""
+    if isinstance(result, ClassicalEnumerators):
+        return result.lightest()
+    return first_gap(result.A, result.B, code.k == 0) if code.gauge is None or not code.k else None
 
 
 def _with_enumerators(distance: Distance, value: int, count: int, checks: Checks) -> Distance:
@@ -171,7 +178,7 @@ def _second_method(search: CodeSearch, first: Distance, seed: int, resources: Re
     """Prove the distance again without the methods that did it, if that is cheap."""
     banned = {bounds.proof[1] for bounds in search.problems}
     try:
-        second = CodeSearch(search.code).run(
+        second = search_for(search.code).run(
             seed + 1,
             resources,
             banned=banned,

@@ -6,14 +6,16 @@ from typing import Any
 from qenum.adapters import operators
 from qenum.algebra import dense
 from qenum.algebra.basis import error_basis, pauli_basis
+from qenum.algebra.classical import hamming_weighting
 from qenum.algebra.pair import Enumerators, check_normalization
 from qenum.algebra.weights import weighting_of
 from qenum.api.options import DAY, dense_network, is_dense_operator, with_checkpoint
 from qenum.api.reading import as_code, read_operator
-from qenum.codes.code import Code, check_size
+from qenum.codes.code import Code, check_size, require_quantum
 from qenum.codes.errors import CodeError, distinct_indices, whole_number
 from qenum.engine import machine
 from qenum.engine.calibration import calibrated
+from qenum.engine.classical import ClassicalPlan, make_classical_plan, run_classical_plan
 from qenum.engine.pieces import Query
 from qenum.engine.plan import Plan, make_plan
 from qenum.engine.run import run_plan
@@ -25,13 +27,30 @@ def query_of(
     code: Code, kind: Any = "scalar", open_legs: Any = (), max_weight: Any = None, coset: Any = None
 ) -> Query:
     legs = distinct_indices(open_legs, code.n, "open_legs")
-    weighting = weighting_of(kind, pauli_basis(code.q), code.n)
+    if not code.classical:
+        weighting = weighting_of(kind, pauli_basis(code.q), code.n)
+    elif legs or coset is not None or not (isinstance(kind, str) and kind == "scalar"):
+        raise CodeError(
+            "A classical code has its plain weight distribution only: leave out kind=, open_legs= "
+            "and coset=."
+        )
+    else:
+        weighting = hamming_weighting(code.q, code.n)
     if max_weight is not None:
         max_weight = whole_number(max_weight, "max_weight")
         max_weight = None if max_weight >= weighting.without(legs).degree else max_weight
     return Query(
         weighting, legs, max_weight, 0 if coset is None else read_operator(code, coset, "coset")[0]
     )
+
+
+def plan_for(code: Code, query: Query, resources: Resources, time_limit: float) -> Plan:
+    make = make_classical_plan if code.classical else make_plan
+    return make(code, query, resources, time_limit)
+
+
+def carry_out(planned: Plan) -> Enumerators:
+    return run_classical_plan(planned) if isinstance(planned, ClassicalPlan) else run_plan(planned)
 
 
 def enumerators(
@@ -51,6 +70,8 @@ def enumerators(
     **reading: Any,
 ) -> Enumerators:
     """The exact weight enumerators A and B of a code.
+
+    For a classical code, B counts the codewords and A the dual code.
 
     Args:
         source: Any source of `as_code`, or a network with dense legos.
@@ -81,8 +102,8 @@ def enumerators(
         Resources.of(threads, memory_limit, progress, executor),
         time_allowed(time_limit),
     )
-    network = dense_network(source)
-    if network or is_dense_operator(source):
+    network, classical = dense_network(source), reading.pop("classical", False)
+    if not classical and (network or is_dense_operator(source)):
         if max_weight is not None or coset is not None:
             raise CodeError(
                 "max_weight= and coset= need a stabilizer code, but this source is dense."
@@ -95,10 +116,14 @@ def enumerators(
         weighting = weighting_of(kind, pauli_basis(network.q), n)
         legs = distinct_indices(open_legs, n, "open_legs")
         return network_enumerators(network, weighting, legs, normalization, resources.memory)
-    code = as_code(source, **reading)
+    code = as_code(source, classical=classical, **reading)
+    if normalization != "counts":
+        require_quantum(code, f"normalization={normalization!r}")
     query = query_of(code, kind, open_legs, max_weight, coset)
-    planned = make_plan(code, query, with_checkpoint(resources, checkpoint, code), limit)
+    planned = plan_for(code, query, with_checkpoint(resources, checkpoint, code), limit)
     planned.require_affordable(limit)
+    if isinstance(planned, ClassicalPlan):
+        return run_classical_plan(planned)
     return run_plan(planned, normalization)
 
 
@@ -123,7 +148,7 @@ def plan(
     code = as_code(source, **reading)
     query = query_of(code, kind, open_legs, max_weight, coset)
     return calibrated(
-        make_plan(code, query, Resources.of(threads, memory_limit, False, executor), DAY)
+        plan_for(code, query, Resources.of(threads, memory_limit, False, executor), DAY)
     )
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from qenum.algebra.basis import pauli_basis
 from qenum.api.options import DAY
 from qenum.api.reading import as_code, read_operator
-from qenum.codes.code import Code
+from qenum.codes.code import Code, require_quantum
 from qenum.codes.errors import CodeError, TooCostlyError
 from qenum.engine.pieces import dual_of
 from qenum.engine.probabilities import coset_probabilities
@@ -64,7 +64,7 @@ def undetected_error_probability(
         >>> undetected_error_probability(["ZZ"], (Fraction(1, 10), 0, 0))
         Fraction(1, 100)
     """
-    code = as_code(source, **reading)
+    code = require_quantum(as_code(source, **reading), "Pauli noise")
     rates, rounded = _rates(noise, code.q)
     resources, limit = (
         Resources.of(threads, memory_limit, progress, executor),
@@ -102,7 +102,7 @@ def logical_class_probabilities(
         >>> classes["I"], classes["X"]
         (0.9, 0.1)
     """
-    code = as_code(source, **reading)
+    code = require_quantum(as_code(source, **reading), "Pauli noise")
     rates, rounded = _rates(noise, code.q)
     if code.q ** (2 * code.k) > _MAX_CLASSES:
         raise TooCostlyError(

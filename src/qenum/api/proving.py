@@ -11,7 +11,7 @@ from qenum.api.enumerating import enumerators, operator_enumerators
 from qenum.api.options import dense_network, is_dense_operator, with_checkpoint
 from qenum.api.reading import as_code
 from qenum.codes.errors import whole_number
-from qenum.distances.code_distance import CodeSearch
+from qenum.distances.classical_distance import search_for
 from qenum.distances.dense_distance import distance_from
 from qenum.distances.exclusive import ExclusiveSearch
 from qenum.distances.result import Distance
@@ -54,7 +54,7 @@ def distance(
     if (dense := dense_code_enumerators(source, memory_limit, reading)) is not None:
         return distance_from(dense, FLOAT_TOLERANCE)
     code = as_code(source, **reading)
-    return CodeSearch(code).run(
+    return search_for(code).run(
         whole_number(seed, "seed"), with_checkpoint(resources, checkpoint, code)
     )
 
@@ -63,6 +63,9 @@ def dense_code_enumerators(
     source: Any, memory_limit: Any, reading: dict[str, Any]
 ) -> Enumerators | None:
     """A and B of a dense source, once it is known to be a code. None for any other source."""
+    reading = dict(reading)
+    if reading.pop("classical", False):
+        return None
     if network := dense_network(source):
         result = enumerators(network, memory_limit=memory_limit)
         if network.logical_legs:

@@ -10,7 +10,7 @@ from qenum.adapters.circuits import encoders
 from qenum.adapters.matrices import CssPair
 from qenum.adapters.sources import Reading
 from qenum.codes import pauli
-from qenum.codes.code import Code
+from qenum.codes.code import Code, require_quantum
 from qenum.codes.errors import CodeError, whole_number
 from qenum.codes.pauli import Signed
 from qenum.lego.lego import Lego, dense_lego, encoding_tensor, with_logicals
@@ -26,6 +26,7 @@ def as_code(
     gauge: bool = False,
     q: int = 2,
     data_qubits: Sequence[int] | None = None,
+    classical: bool = False,
 ) -> Code:
     """Read a code from a stim or Qiskit object, a list of Paulis, a matrix or a network.
 
@@ -39,6 +40,8 @@ def as_code(
         gauge: The generators are those of a subsystem code's gauge group.
         q: The prime dimension of the qudits of a matrix.
         data_qubits: For a circuit with measurements, the qubits that hold the code.
+        classical: The rows of the matrix, or strings such as "1101", are the parity checks of a
+            classical code.
 
     Raises:
         CodeError: The source is no valid code.
@@ -47,8 +50,11 @@ def as_code(
     Example:
         >>> as_code(["XZZXI", "IXZZX", "XIXZZ", "ZXIXZ"])
         <qenum.Code [[5,1]]>
+        >>> as_code([[1, 1, 0], [0, 1, 1]], classical=True)
+        <qenum.Code [3,1], classical>
     """
-    return sources.read_code(source, Reading(n, k, logical_qubits, tick, gauge, q, data_qubits))
+    reading = Reading(n, k, logical_qubits, tick, gauge, q, data_qubits, classical)
+    return sources.read_code(source, reading)
 
 
 def css(hx: Any, hz: Any, *, gauge: bool = False, q: int = 2) -> Code:
@@ -94,6 +100,8 @@ def as_lego(source: Any, *, logicals: Any = None, choi: bool = False, **reading:
         >>> as_lego(["XXXX", "ZZZZ"])
         <qenum.Lego [[4,2]]: stabilizer, 4 physical and 2 logical legs>
     """
+    if reading.get("classical") or (isinstance(source, Code) and source.classical):
+        require_quantum(as_code(source, **reading), "A lego")
     if isinstance(source, Lego) and not (reading or logicals):
         return source
     array = isinstance(source, np.ndarray) and source.dtype.kind in "biufc"

@@ -1,6 +1,7 @@
-"""`Code`: a validated stabilizer or subsystem code."""
+"""`Code`: a validated stabilizer, subsystem or classical code."""
 
 import hashlib
+import heapq
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -19,13 +20,15 @@ MAX_QUBITS = 50_000
 MAX_ROWS = 10 * MAX_QUBITS
 # A row is held packed, at two bits a qubit, however sparse it is: this is about 1 GiB.
 MAX_ROWS_TIMES_QUBITS = 2 * MAX_QUBITS**2
+_GIVEN_ROWS_PER_SITE = 8
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Code:
-    """A stabilizer code, as `as_code`, `css` and `load` return it.
+    """A stabilizer code or a classical one, as `as_code`, `css` and `load` return it.
 
-    Two codes are equal when they have the same signed stabilizer group and gauge group.
+    Two codes are equal when they have the same signed stabilizer group and gauge group, or are
+    classical and have the same codewords.
 
     Attributes:
         n: The number of physical qudits.
@@ -35,6 +38,8 @@ class Code:
         qubits: For a code found in a circuit, the circuit's number for each of the n qubits.
         coordinates: The circuit's coordinates for those numbers.
         notes: Remarks on how the source was read, which a report repeats.
+        classical: Whether this is a classical [n,k] code. `stabilizer` then holds its parity
+            checks, at one digit a site, and what needs Paulis is refused.
     """
 
     stabilizer: Group
@@ -77,15 +82,17 @@ class Code:
 
     @property
     def generators(self) -> list[Signed]:
+        require_quantum(self, "A list of Pauli generators")
         return list(zip(self.stabilizer.rows, self.phases))
 
     @cached_property
     def is_css(self) -> bool:
-        return self.trivial.splits()
+        return not self.classical and self.trivial.splits()
 
     @cached_property
     def logical_pairs(self) -> tuple[tuple[Signed, Signed], ...]:
         """The (X, Z) pair of each logical qudit. For a subsystem code they are bare."""
+        require_quantum(self, "A list of logical operators")
         if self.given_logicals is not None:
             return self.given_logicals
         group = self.stabilizer
@@ -101,6 +108,9 @@ class Code:
 
         A circuit's measurements leave the signs to chance, so there the qubits count instead.
         """
+        if self.classical:
+            rows = ";".join(f"{row:x}" for row in self.stabilizer.canonical().rows)
+            return hashlib.sha256(f"classical,{self.q},{self.n};{rows}".encode()).hexdigest()
         signs = pauli.SignedEchelon(self.stabilizer.field, self.generators)
         words = [f"{self.q},{self.n},{list(self.circuit_qubits or ())}"]
         for row in self.stabilizer.canonical().rows:
@@ -118,7 +128,7 @@ class Code:
         return export.qiskit_paulis(self.stabilizer, self.generators)
 
     def to_numpy(self) -> np.ndarray:
-        """Independent generators as rows [X|Z], without signs."""
+        """Independent generators as rows [X|Z], without signs; or independent parity checks."""
         return export.xz_matrix(self.stabilizer)
 
     def logical_operators(self) -> list[tuple[Any, Any]]:
@@ -134,6 +144,7 @@ class Code:
 
     def to_stim_encoder(self) -> Any:
         """A `stim.Circuit` that encodes its last k inputs, the others starting in |0>."""
+        require_quantum(self, "An encoding circuit")
         if self.gauge is not None:
             raise CodeError("A subsystem code has no single encoder: fix its gauge first.")
         return export.stim_encoder(self.stabilizer, self.generators, self.logical_pairs)
@@ -150,25 +161,54 @@ class Code:
 
     def __repr__(self) -> str:
         qudits = f", q={self.q}" if self.q > 2 else ""
+        if self.classical:
+            return f"<qenum.Code [{self.n},{self.k}]{qudits}, classical>"
         gauge = f", {self.gauge_qubits} gauge" if self.gauge_qubits else ""
         return f"<qenum.Code [[{self.n},{self.k}]]{qudits}{gauge}>"
 
 
-def check_size(n: int) -> None:
+def require_quantum(code: Code, wanted: str) -> Code:
+    if code.classical:
+        raise CodeError(
+            f"{wanted} needs a quantum code, but this [{code.n},{code.k}] code is classical. For "
+            "its checks as Z stabilizers use qenum.css(None, code.to_numpy(), q=code.q)."
+        )
+    return code
+
+
+def check_size(n: int, classical: bool = False) -> None:
+    unit = "positions" if classical else "qubits"
     if n < 1:
-        raise CodeError("The code has no qubits. Give n=, the number of qubits, or a generator.")
+        raise CodeError(f"The code has no {unit}. Give n=, the number of {unit}, or a generator.")
     if n > MAX_QUBITS:
-        raise CodeError(f"The code has {n:,} qubits, over the limit of {MAX_QUBITS:,}.")
+        raise CodeError(f"The code has {n:,} {unit}, over the limit of {MAX_QUBITS:,}.")
 
 
-def check_shape(rows: int, n: int) -> None:
+def check_shape(rows: int, n: int, classical: bool = False) -> None:
     """Refuse too many generators or qubits, before any room is made for them."""
-    check_size(max(n, 1))
+    check_size(max(n, 1), classical)
     if rows > (most := min(MAX_ROWS, MAX_ROWS_TIMES_QUBITS // max(n, 1))):
         raise CodeError(
-            f"There are {rows:,} rows, over the limit of {most:,} for {n:,} qubits. Leave out the "
-            "redundant ones."
+            f"There are {rows:,} rows, over the limit of {most:,}"
+            + f" for {n:,} {'positions' if classical else 'qubits'}" * (most < MAX_ROWS)
+            + ". Leave out the redundant ones."
         )
+
+
+def classical_code(field: Field, n: int, rows: Sequence[int]) -> Code:
+    """The code with these parity checks, which may be redundant."""
+    check_size(n, classical=True)
+    checks = Group(field, n, tuple(rows), 1).basis()
+    return Code(checks, (0,) * len(checks.rows), _worth_keeping(checks, rows), classical=True)
+
+
+def _worth_keeping(basis: Group, rows: Sequence[int]) -> tuple[int, ...]:
+    """Light redundant checks speed up a search for the distance, but a flood of them slows it."""
+    most = _GIVEN_ROWS_PER_SITE * basis.n
+    if len(rows) <= most:
+        return tuple(filter(None, rows))
+    lightest = heapq.nsmallest(most, dict.fromkeys(filter(None, rows)), key=int.bit_count)
+    return tuple(dict.fromkeys([*basis.rows, *lightest]))
 
 
 def code_from_rows(

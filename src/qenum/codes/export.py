@@ -23,8 +23,8 @@ def import_qiskit(module: str = "qiskit") -> Any:
 
 
 def xz_matrix(group: Group) -> np.ndarray:
-    digits = group.digits()
-    return np.hstack([digits[..., 0], digits[..., 1]]).astype(np.int64)
+    """Rows [X|Z], or the plain rows of a classical code."""
+    return np.hstack(list(group.digits().transpose(2, 0, 1))).astype(np.int64)
 
 
 def _bits_and_signs(group: Group, paulis: Sequence[Signed]) -> tuple[np.ndarray, list[int]]:

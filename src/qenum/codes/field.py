@@ -126,12 +126,15 @@ def field_of(q: int) -> Field:
     return Field(q)
 
 
-def prime_field(q: int) -> Field:
-    """The field of a stabilizer code on qudits of dimension `q`."""
+def prime_field(q: int, classical: bool = False) -> Field:
+    """The field of a stabilizer code on qudits of dimension `q`, or of a classical code."""
     q = whole_number(q, "q", 2)
     if q > MAX_PRIME:
-        raise CodeError(f"q = {q} is over the limit of {MAX_PRIME} for stabilizer codes.")
+        kind = "classical" if classical else "stabilizer"
+        raise CodeError(f"q = {q} is over the limit of {MAX_PRIME} for {kind} codes.")
     if any(q % factor == 0 for factor in range(2, math.isqrt(q) + 1)):
+        if classical:
+            raise CodeError(f"q = {q} is composite, and qenum's classical codes need a prime q.")
         raise CodeError(
             f"q = {q} is composite, and stabilizer codes need a prime q. Pass the code's dense "
             f"projector or its codewords to qenum.operator_enumerators(..., q={q}) instead."

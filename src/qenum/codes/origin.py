@@ -58,5 +58,9 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'s' * (count != 1)}"
 
 
+def symbols(n: int, q: int) -> str:
+    return counted(n, "bit") if q == 2 else f"{counted(n, 'symbol')} of GF({q})"
+
+
 def qudits(n: int, q: int) -> str:
     return counted(n, "qubit") if q == 2 else f"{counted(n, 'qudit')} of dimension {q}"

@@ -6,6 +6,7 @@ from typing import Any
 
 from qenum._version import __version__
 from qenum.algebra.checks import Checks
+from qenum.algebra.classical import named
 from qenum.algebra.enumerator import Enumerator
 from qenum.codes.errors import CodeError
 from qenum.distances.result import Distance
@@ -26,6 +27,7 @@ class Report:
         reading: The options with which the source was read.
         version: The release of qenum that made the report.
         read_as: One sentence on how the source was read. Reports from release 0.1 have none.
+        classical: Whether the code is classical. B then counts its codewords, and A its dual.
     """
 
     n: int
@@ -45,6 +47,7 @@ class Report:
     reading: dict[str, Any] = field(default_factory=dict)
     version: str = __version__
     read_as: str = ""
+    classical: bool = False
 
     @property
     def claim(self) -> str | None:
@@ -77,7 +80,8 @@ class Report:
 
         if self.A is None:
             raise CodeError(f"There are no enumerators to plot. {self.reason}")
-        ax = plot_enumerators({"A": self.A, "B": self.B}, self.distance.value, ax)
+        curves = named(self.A, self.B) if self.classical else {"A": self.A, "B": self.B}
+        ax = plot_enumerators(curves, self.distance.value, ax)
         ax.set_title(views.heading(self), parse_math=False)
         ax.annotate(
             textwrap.fill(self.read_as, 90),

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from qenum.algebra.basis import pauli_basis
 from qenum.algebra.checks import Check
+from qenum.algebra.classical import WeightDistribution, hamming_weighting
 from qenum.algebra.enumerator import Enumerator
 from qenum.algebra.polynomials import cleaned
 from qenum.algebra.scalars import Scalar, decimal_text, divide, tidy
@@ -13,12 +14,16 @@ from qenum.algebra.weights import weighting_of
 from qenum.codes.errors import CodeError
 from qenum.codes.field import MAX_PRIME
 from qenum.codes.pauli import letter_name
+from qenum.distances.classical_distance import ClassicalDistance
 from qenum.distances.result import Distance
 
 if TYPE_CHECKING:
     from qenum.report.report import Report
 
 FORMAT, VERSION = "qenum-report", 1
+# A name of its own, so that no reader of quantum reports takes [n,k,d] for [[n,k,d]].
+CLASSICAL_FORMAT = "qenum-classical-report"
+_QUANTUM_ONLY = "is_css", "gauge_qubits", "qubits"
 _PLAIN = [
     "n",
     "k",
@@ -53,11 +58,15 @@ def _number_in(value: str | float) -> Scalar:
 def _distance_out(distance: Distance | None) -> dict[str, Any] | None:
     if distance is None:
         return None
-    return {
+    proved = {
         "lower": distance.lower,
         "upper": distance.upper,
         "method": distance.method,
         "count": None if distance.count is None else _number_out(distance.count),
+    }
+    if isinstance(distance, ClassicalDistance):
+        return proved | {"witness": distance.letters}
+    return proved | {
         "witness": [[site, letter_name(distance.q, letter)] for site, letter in distance.letters],
         "coordinates": {str(qubit): place for qubit, place in distance.coordinates.items()},
         "x": _distance_out(distance.x),
@@ -66,12 +75,17 @@ def _distance_out(distance: Distance | None) -> dict[str, Any] | None:
 
 
 def _distance_in(data: dict[str, Any], whole: dict[str, Any]) -> Distance:
+    count = data["count"] and _number_in(data["count"])
+    proved = int(data["lower"]), int(data["upper"]), str(data["method"]), count
+    if whole["format"] == CLASSICAL_FORMAT:
+        letters = tuple((int(site), int(digit)) for site, digit in data["witness"])
+        n, q = whole["n"], whole["q"]
+        if not letters or not all(0 <= site < n and 0 < digit < q for site, digit in letters):
+            raise ValueError("the witness is no word of this code's length and field")
+        return ClassicalDistance(*proved, n=n, q=q, letters=letters)
     basis = pauli_basis(whole["q"])
     return Distance(
-        int(data["lower"]),
-        int(data["upper"]),
-        str(data["method"]),
-        data["count"] and _number_in(data["count"]),
+        *proved,
         data["x"] and _distance_in(data["x"], whole),
         data["z"] and _distance_in(data["z"], whole),
         whole["n"],
@@ -96,6 +110,9 @@ def dumps(report: "Report") -> str:
         "claim": report.claim,
         "ok": report.ok,
     }
+    if report.classical:
+        data = {key: value for key, value in data.items() if key not in _QUANTUM_ONLY}
+        data["format"] = CLASSICAL_FORMAT
     # Escaped, so that the text is safe inside an HTML script element too.
     return json.dumps(data).replace("<", "\\u003c")
 
@@ -104,7 +121,7 @@ def loads(text: str | bytes) -> dict[str, Any]:
     """The arguments of `Report`."""
     try:
         data = json.loads(text.removeprefix("\ufeff") if isinstance(text, str) else text)
-        if data["format"] != FORMAT:
+        if data["format"] not in (FORMAT, CLASSICAL_FORMAT):
             raise KeyError("format")
         if data["version"] > VERSION:
             raise CodeError(
@@ -112,7 +129,10 @@ def loads(text: str | bytes) -> dict[str, Any]:
             )
         if not 2 <= data["q"] <= MAX_PRIME:
             raise ValueError("q is out of range")
-        return {name: data[name] for name in _PLAIN} | {
+        classical = data["format"] == CLASSICAL_FORMAT
+        names = [name for name in _PLAIN if not (classical and name in _QUANTUM_ONLY)]
+        return {name: data[name] for name in names} | {
+            "classical": classical,
             **_enumerators_in(data),
             "distance": _distance_in(data["distance"], data),
             "checks": {name: Check(c["passed"], c["detail"]) for name, c in data["checks"].items()},
@@ -133,7 +153,10 @@ def _enumerators_in(data: dict[str, Any]) -> dict[str, Enumerator | None]:
         return {"A": None, "B": None}
     if not len(data["A"]) == len(data["B"]) == data["n"] + 1:
         raise ValueError("A and B need n + 1 coefficients")
-    weighting = weighting_of("scalar", pauli_basis(data["q"]), data["n"])
     a, b = (cleaned({(w,): _number_in(v) for w, v in enumerate(data[side])}) for side in "AB")
+    if data["format"] == CLASSICAL_FORMAT:
+        weighting = hamming_weighting(data["q"], data["n"])
+        return {"A": WeightDistribution(a, weighting), "B": WeightDistribution(b, weighting)}
+    weighting = weighting_of("scalar", pauli_basis(data["q"]), data["n"])
     scale = divide(sum(b.values()), data["q"] ** data["n"])
     return {"A": Enumerator(a, weighting, scale), "B": Enumerator(b, weighting, divide(1, scale))}

@@ -5,6 +5,7 @@ import textwrap
 from html import escape
 from typing import TYPE_CHECKING
 
+from qenum.algebra.classical import named
 from qenum.algebra.scalars import decimal_text, short_text
 
 if TYPE_CHECKING:
@@ -17,14 +18,21 @@ def heading(report: "Report") -> str:
     distance = report.distance
     trusted = distance.exact and all(report.checks.values())
     tail = f",{distance.value}" if trusted else ""
-    if isinstance(report.k, int):
+    if report.classical:
+        name = f"[{report.n},{report.k}{tail}]"
+    elif isinstance(report.k, int):
         name = f"[[{report.n},{report.k}{tail}]]"
     else:
         name = f"(({report.n},{round(report.q**report.k)}{tail}))"
     words = [name + (f"_{report.q}" if report.q > 2 else "")]
     words += ["CSS"] * report.is_css + ["subsystem"] * bool(report.gauge_qubits)
-    words.append("code" if report.k else "state")
+    words.append("classical code" if report.classical else "code" if report.k else "state")
     return (f"{report.title}: " if report.title else "") + " ".join(words)
+
+
+def _counted_kind(report: "Report") -> str:
+    """What the distance is the least weight of."""
+    return "codeword" if report.classical else "logical" if report.k else "stabilizer"
 
 
 def claim_text(report: "Report") -> str:
@@ -36,8 +44,9 @@ def claim_text(report: "Report") -> str:
         mend = "the reading is in doubt" if failed == ["reading"] else "a check failed"
         mend = mend if failed else "raise time_limit"
         return f"d = {claimed} is undecided: {mend}"
-    kind = "logical" if report.k else "stabilizer"
+    kind = _counted_kind(report)
     if claimed < distance.lower:
+        kind = "non-zero " * report.classical + kind
         return (
             f"d = {claimed} is REFUTED: it is proved that no {kind} is lighter than "
             f"{distance.lower}"
@@ -64,7 +73,7 @@ def _rows(report: "Report") -> list[tuple[str, str]]:
     if distance.letters:
         rows.append(("witness", distance.witness_text()))
     if distance.count is not None:
-        kind = ("logical" if report.k else "stabilizer") + "s" * (distance.count != 1)
+        kind = _counted_kind(report) + "s" * (distance.count != 1)
         rows.append(
             ("count", f"{short_text(distance.count, 40)} {kind} of weight {distance.upper}")
         )
@@ -72,6 +81,8 @@ def _rows(report: "Report") -> list[tuple[str, str]]:
         rows.append(("claim", claim_text(report)))
     if report.A is None or report.B is None:
         rows.append(("A, B", f"not computed. {report.reason}"))
+    elif report.classical:
+        rows += [("codewords B(z)", report.B.text(6)), ("dual code A(z)", report.A.text(6))]
     else:
         rows += [("A(z)", report.A.text(6)), ("B(z)", report.B.text(6))]
     if passed := [name for name, check in report.checks.items() if check]:
@@ -119,6 +130,7 @@ def html(report: "Report") -> str:
             "Coefficients" if report.n < _TABLE_ROWS else f"The first {_TABLE_ROWS} coefficients"
         )
         page += f"<details><summary>{shown}</summary>"
-        page += "<table><tr><th>weight</th><th>A</th><th>B</th></tr>"
+        a, b = named(report.A, report.B) if report.classical else ("A", "B")
+        page += f"<table><tr><th>weight</th><th>{a}</th><th>{b}</th></tr>"
         page += "".join(f"<tr>{row}</tr>" for row in cells) + "</table></details>"
     return page + "</div>"

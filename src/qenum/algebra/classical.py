@@ -1,0 +1,101 @@
+"""The weight distributions of a classical code and its dual.
+
+They are enumerators over q digits in place of q² Paulis. So the MacWilliams transform is the
+classical one, and what Rains derives from quantum enumerators does not exist.
+"""
+
+import functools
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, NoReturn
+
+from qenum.algebra import macwilliams, polynomials
+from qenum.algebra.basis import ErrorBasis
+from qenum.algebra.enumerator import Enumerator
+from qenum.algebra.pair import Enumerators
+from qenum.algebra.polynomials import Terms
+from qenum.algebra.scalars import Scalar
+from qenum.algebra.weights import Weighting, weighting_of
+from qenum.codes.errors import CodeError
+
+
+class _Digits(ErrorBasis):
+    """The letters of a classical code. No Pauli basis equals it, so the two kinds never mix."""
+
+    @property
+    def size(self) -> int:
+        return self.q
+
+    def __reduce__(self) -> tuple:
+        return _digits, (self.q,)
+
+
+@functools.cache
+def _digits(q: int) -> _Digits:
+    return _Digits(q)
+
+
+def hamming_weighting(q: int, n: int) -> Weighting:
+    return weighting_of("scalar", _digits(q), n)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class WeightDistribution(Enumerator):
+    """The words of a classical linear code, counted by Hamming weight."""
+
+    dual_scale: Scalar | None = None
+
+    def macwilliams(self) -> "WeightDistribution":
+        """The distribution of the dual code."""
+        self._require_whole("its MacWilliams transform")
+        if self.terms.get((0,)) != 1:
+            raise CodeError("This is no code's weight distribution: its constant term is not 1.")
+        image = macwilliams.hamming_transform(self.terms, 0, self.n, self.q)
+        terms = polynomials.cleaned(image, Fraction(1) / sum(self.terms.values()))
+        return WeightDistribution(terms, self.weighting)
+
+    def macwilliams_map(self) -> tuple[Any, dict[Any, Any]]:
+        """A sympy factor h and a substitution Φ with B(z) = h A(Φ(z)) / A(1)."""
+        import sympy
+
+        z = sympy.Symbol("z")
+        return (1 + (self.q - 1) * z) ** self.n, {z: (1 - z) / (1 + (self.q - 1) * z)}
+
+    def _combined(
+        self, other: Enumerator, terms: Terms, weighting: Weighting, scale: Scalar | None
+    ) -> "WeightDistribution":
+        whole = super()._combined(other, terms, weighting, scale)
+        return WeightDistribution(whole.terms, weighting, None, whole.max_weight)
+
+
+@dataclass(frozen=True, repr=False)
+class ClassicalEnumerators(Enumerators):
+    """B counts the codewords, and A the dual code, which the parity checks span."""
+
+    def lightest(self) -> tuple[int, Scalar] | None:
+        """The least weight of a non-zero codeword and their number, if B has any."""
+        return next(((weight, count) for (weight,), count in self.B.items() if weight), None)
+
+    def shadow(self) -> NoReturn:
+        raise _quantum_only("Rains' shadow")
+
+    def unitary(self) -> NoReturn:
+        raise _quantum_only("The unitary enumerator")
+
+    def invariant_form(self, even: bool = False) -> NoReturn:
+        raise _quantum_only("The invariant form")
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw A and B on a log scale, with the distance marked. Returns the axes."""
+        from qenum.algebra.plot import plot_enumerators
+
+        lightest = self.lightest() if self.ok else None
+        return plot_enumerators(named(self.A, self.B), lightest and lightest[0], ax)
+
+
+def named(a: Any, b: Any) -> dict[str, Any]:
+    return {"A, the dual code": a, "B, the codewords": b}
+
+
+def _quantum_only(name: str) -> CodeError:
+    return CodeError(f"{name} is defined for quantum codes, but this code is classical.")

@@ -1,0 +1,65 @@
+"""The distance of a classical code: one problem, in which every non-zero codeword counts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qenum.codes import linalg
+from qenum.codes.code import Code
+from qenum.codes.errors import CodeError
+from qenum.distances.bounds import Bounds, Contradiction, Problem
+from qenum.distances.code_distance import CodeSearch
+from qenum.distances.result import Distance
+
+
+@dataclass(frozen=True, repr=False)
+class ClassicalDistance(Distance):
+    """What was proved about the least weight of a non-zero codeword."""
+
+    @property
+    def witness(self) -> np.ndarray:
+        """A codeword of weight `upper`, as a vector of n integers."""
+        word = np.zeros(self.n, np.int64)
+        for site, digit in self.letters:
+            word[site] = digit
+        return word
+
+    def witness_text(self) -> str:
+        """The non-zero positions of the witness, with their digits if q > 2."""
+        sites, digits = (", ".join(map(str, column)) for column in zip(*self.letters))
+        places = f"position{'s' * (len(self.letters) > 1)} {sites}"
+        return f"the word with {'1' if self.q == 2 else digits} at {places}"
+
+
+class ClassicalSearch(CodeSearch):
+    """The search of a CSS half with no stabilizers of its own type."""
+
+    def __init__(self, code: Code):
+        if code.k == 0:
+            raise CodeError(
+                f"These checks have rank {code.n}, so the [{code.n},0] code holds only the zero "
+                "word and has no distance. Each row must be one check and each column one "
+                "position: is the matrix transposed?"
+            )
+        checks = code.stabilizer
+        # A codeword is zero exactly if it is zero on the columns that hold no pivot.
+        pivots = linalg.Echelon(checks.field, checks.rows).pivots
+        tags = checks.spanned_by(checks.row_of([(c, 1)]) for c in range(code.n) if c not in pivots)
+        self.bounds = Bounds(
+            Problem(checks.spanned_by(code.given_rows), tags), checks.commutant().rows
+        )
+        self.bounds.proof = 1, "a codeword of weight 1"
+        self.code, self.whole, self.halves = code, None, (self.bounds, None)
+
+    def result(self) -> ClassicalDistance:
+        side, checks = self._side(self.bounds, None), self.code.stabilizer
+        row = checks.row_of(side.letters)
+        silent = not any(checks.field.dot(row, check) for check in checks.rows)
+        if not row or not silent or checks.weight(row) != side.upper:
+            raise Contradiction(f"The witness from {side.method} is not a codeword.")
+        method = side.method.replace("the given operators", "a basis of the code")
+        return ClassicalDistance(**{**vars(side), "method": method})
+
+
+def search_for(code: Code) -> CodeSearch:
+    return ClassicalSearch(code) if code.classical else CodeSearch(code)

@@ -1,0 +1,126 @@
+"""Plan and assemble a classical code's weight distribution.
+
+The engine counts a group and gets its dual by the MacWilliams transform. Either the checks or the
+codewords may be that group, so each part of the code takes the side that is cheaper to count.
+"""
+
+import warnings
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from qenum.algebra import checks as checking
+from qenum.algebra import polynomials
+from qenum.algebra.checks import Check, Checks
+from qenum.algebra.classical import ClassicalEnumerators, WeightDistribution
+from qenum.codes.code import Code
+from qenum.codes.errors import TooCostlyError
+from qenum.codes.group import Group
+from qenum.engine.job import Job, run_routes
+from qenum.engine.listing import Listing
+from qenum.engine.pieces import Embedding, Piece, PlacedPiece, Query, _parts, multiply_tallies
+from qenum.engine.plan import Plan
+from qenum.engine.routes import PiecePlan, plan_piece
+from qenum.engine.tasks import Resources
+
+_AS_IT_IS = Embedding(np.eye(2, 1, dtype=int), 1, (), 1)
+# A listing this quick is taken without a look at the other routes.
+_QUICK_SECONDS = 0.2
+# Past this length the transform to all n + 1 coefficients costs more than a few low weights.
+_MAX_WHOLE_SITES = 2000
+_DETAILS = {
+    "macwilliams": "the code and its dual, counted separately, obey the MacWilliams identity",
+    "low weights": "the words of weight 1 and 2 equal direct counts from the columns",
+}
+
+
+@dataclass(frozen=True, repr=False)
+class ClassicalPlan(Plan):
+    """`exchanged` says of each placed piece whether its group is the codewords, not the checks."""
+
+    exchanged: tuple[bool, ...] = ()
+
+    def require_affordable(self, time_limit: float) -> None:
+        try:
+            super().require_affordable(time_limit)
+        except TooCostlyError as error:
+            name = f"[{self.code.n},{self.code.k}]"
+            message = str(error).replace(f"[{name}]", name)
+            raise TooCostlyError(message, error.seconds, error.memory) from None
+
+
+def make_classical_plan(
+    code: Code, query: Query, resources: Resources, time_limit: float
+) -> ClassicalPlan:
+    chosen: dict[Group, tuple[PiecePlan, bool]] = {}
+    placed, exchanged = [], []
+    for sites, checks in _parts(code.stabilizer):
+        if checks not in chosen:
+            chosen[checks] = _plan_part(checks, query, resources, time_limit * resources.workers)
+        plan, is_exchanged = chosen[checks]
+        placed.append(PlacedPiece(plan.piece, tuple(sites), _AS_IT_IS, _AS_IT_IS))
+        exchanged.append(is_exchanged)
+    plans = {plan.piece: plan for plan, _ in chosen.values()}
+    return ClassicalPlan(code, query, placed, plans, resources, exchanged=tuple(exchanged))
+
+
+def _plan_part(
+    checks: Group, query: Query, resources: Resources, limit: float
+) -> tuple[PiecePlan, bool]:
+    """A trellis is as wide for either side, and best found from the checks, which may be sparse."""
+    tables = query.weighting.legs[: checks.n]
+
+    def piece(group: Group, max_weight: int | None) -> Piece:
+        return Piece(Job(group, tables, max_degree=max_weight), tables, 0)
+
+    exchanged = 2 * len(checks.rows) > checks.n
+    given = piece(checks, query.max_weight)
+    if query.max_weight is not None and checks.n > _MAX_WHOLE_SITES:
+        return plan_piece(given, resources, limit), False
+    smaller = piece(given.dual_group if exchanged else checks, None)
+    listing = Listing(smaller.job).seconds
+    if listing > _QUICK_SECONDS and smaller != given:
+        plan = plan_piece(given, resources, min(limit, listing))
+        if listing > limit or sum(route.seconds for route in (plan.a, plan.b) if route) < listing:
+            return plan, False
+    return plan_piece(smaller, resources, limit), exchanged
+
+
+def run_classical_plan(plan: ClassicalPlan) -> ClassicalEnumerators:
+    code, limit = plan.code, plan.query.max_weight
+    results = iter(run_routes(plan.routes, plan.resources, "enumerators"))
+    found = {
+        piece: each.conclude([next(results) for _ in each.routes])
+        for piece, each in plan.plans.items()
+    }
+    sides = {piece: (own[()], dual[()]) for piece, (own, dual, _) in found.items()}
+    a, b = (
+        multiply_tallies(
+            [
+                {(): polynomials.truncated(sides[placed.piece][side ^ exchanged], limit)}
+                for placed, exchanged in zip(plan.placed, plan.exchanged)
+            ],
+            limit,
+        )[()]
+        for side in (0, 1)
+    )
+    checks = _shared_checks([own for _, _, own in found.values()])
+    checks["integers"] = checking.check_integers([a, b])
+    if limit is None:
+        sizes = code.q ** (code.n - code.k), code.q**code.k
+        passed = checking.check_sums([a], [b], sizes).passed
+        checks["sums"] = Check(passed, "A and B sum to the sizes of the dual code and the code")
+    if failed := ", ".join(name for name, check in checks.items() if not check):
+        warnings.warn(f"qenum's checks FAILED ({failed}). Do not use these numbers.", stacklevel=3)
+    weighting = plan.query.weighting
+    dual, own = (WeightDistribution(terms, weighting, max_weight=limit) for terms in (a, b))
+    return ClassicalEnumerators(dual, own, checks)
+
+
+def _shared_checks(of_parts: list[Checks]) -> Checks:
+    """A check has passed only if every part had it."""
+    return {
+        name: replace(check, detail=_DETAILS.get(name, check.detail))
+        for name, check in checking.merge_checks(of_parts).items()
+        if not check or all(name in own for own in of_parts)
+    }
