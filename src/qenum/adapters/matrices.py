@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from qenum.codes import linalg
 from qenum.codes.code import Code, check_shape, check_size, code_from_rows
 from qenum.codes.errors import CodeError
 from qenum.codes.field import Field, prime_field
@@ -88,7 +89,8 @@ def code_from_matrix(source: Any, q: int, gauge: bool) -> Code:
     if odd:
         raise CodeError(
             f"The matrix has an odd number of columns ({matrix.shape[1]}), so its rows are not "
-            "[X|Z]. For the two check matrices of a CSS code use qenum.css(hx, hz)."
+            "[X|Z]. For the two check matrices of a CSS code use qenum.css(hx, hz), and for a "
+            "classical code pass classical=True."
         )
     check_size(n)
     columns = np.arange(2 * n).reshape(n, 2).T.reshape(-1)
@@ -116,10 +118,10 @@ def code_from_css(hx: Any, hz: Any, q: int, gauge: bool) -> Code:
     try:
         return code_from_rows(field, n, x + z, gauge=gauge)
     except CodeError as error:
-        clashes = Group(field, n, tuple(x)).pairings(z)
-        row = next(index for index, clash in enumerate(clashes) if clash)
+        group = Group(field, n, tuple(x)).basis()
+        first, second = group.first_clash(linalg.independent(field, z)) or (0, 0)
         raise CodeError(
-            f"Row {row} of hx and row {field.low(clashes[row])} of hz "
+            f"Row {x.index(first)} of hx and row {z.index(second)} of hz "
             f"{'anticommute' if field.q == 2 else 'do not commute'}: hx @ hz.T must be 0 modulo "
             f"{field.q}. For the gauge generators of a subsystem code pass gauge=True."
         ) from error

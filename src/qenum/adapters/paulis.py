@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from qenum.codes.code import Code, check_size, code_from_rows
+from qenum.codes.code import Code, check_shape, check_size, code_from_rows
 from qenum.codes.errors import CodeError
 from qenum.codes.field import prime_field
 
@@ -55,6 +55,7 @@ def parse_pauli(text: str) -> Parsed:
     if not _DENSE.fullmatch(body):
         raise CodeError(
             f"{text[:60]!r} is not a Pauli string. Write it like 'XZZXI', '-X_Z' or 'X0*Z2'."
+            + " For the checks of a classical code pass classical=True." * body.isdigit()
         )
     return int(body.translate(_BASE_FOUR)[::-1], 4), sign, len(body)
 
@@ -94,7 +95,8 @@ def from_sparse_pauli_op(operator: Any) -> list[Parsed]:
 
 
 def parse_all(items: Iterable[Any]) -> list[Parsed]:
-    parsed = []
+    parsed: list[Parsed] = []
+    longest = 1
     for index, item in enumerate(items):
         if isinstance(item, str):
             parsed.append(parse_pauli(item))
@@ -109,6 +111,8 @@ def parse_all(items: Iterable[Any]) -> list[Parsed]:
                 f"Generator {index} is a {type(item).__name__}. Give each as a stim.PauliString, "
                 "a Qiskit Pauli or a str."
             )
+        longest = max(longest, parsed[-1][2])
+        check_shape(len(parsed), longest)
     return parsed
 
 

@@ -222,40 +222,44 @@ def code_from_rows(
     """Validate generators. Without `signs`, the first independent rows get a plus sign."""
     check_size(n)
     given = Group(field, n, tuple(rows))
-    clashes = given.pairings(given.rows)
-    for index, sign in enumerate(signs or ()):
+    # The first rows that clash are independent of those before them, so a basis shows the pair.
+    basis = given.basis()
+    imaginary = [index for index, sign in enumerate(signs or ()) if sign % 2]
+    clashes = given.spanned_by(rows[i] for i in imaginary).pairings(basis.rows) if imaginary else []
+    for index, clash in zip(imaginary, clashes):
         # A product of gauge generators that anticommute has such a phase, and it means nothing.
-        if sign % 2 and not (gauge and clashes[index]):
+        if not (gauge and clash):
             raise CodeError(
                 f"Generator {index} ({pauli.describe(given, rows[index])}) has a phase of ±i, so "
                 "it is not Hermitian. Give it the sign + or -."
             )
-    if any(clashes):
+    if pair := basis.first_clash(basis.rows):
         if gauge:
-            return _subsystem_code(given, signs)
-        first = next(index for index, row in enumerate(clashes) if row)
-        second = field.low(clashes[first])
+            return _subsystem_code(given, basis, signs)
+        first, second = map(rows.index, pair)
         raise CodeError(
             f"Generators {first} ({pauli.describe(given, rows[first])}) and {second} "
             f"({pauli.describe(given, rows[second])}) "
             f"{'anticommute' if field.q == 2 else 'do not commute'}. Stabilizers must commute; "
             "for the gauge generators of a subsystem code pass gauge=True."
         )
-    kept = linalg.independent(field, rows)
     if signs is None:
-        generators = [pauli.plain(field, row) for row in kept]
+        generators = [pauli.plain(field, row) for row in basis.rows]
     else:
         generators = [pauli.signed(field, row, sign) for row, sign in zip(rows, signs)]
-        if len(kept) < len(rows):
+        if len(basis.rows) < len(rows):
             generators = _without_redundant(given, generators)
     phases = tuple(phase for _, phase in generators)
-    return Code(given.spanned_by(kept), phases, tuple(filter(None, rows)))
+    return Code(basis, phases, _worth_keeping(basis, rows))
 
 
 def _without_redundant(given: Group, generators: list[Signed]) -> list[Signed]:
     basis = pauli.SignedEchelon(given.field)
-    kept = []
+    kept, seen = [], set()
     for index, generator in enumerate(generators):
+        if generator in seen:
+            continue
+        seen.add(generator)
         row, phase = basis.insert(generator)
         if row:
             kept.append(generator)
@@ -268,9 +272,9 @@ def _without_redundant(given: Group, generators: list[Signed]) -> list[Signed]:
     return kept
 
 
-def _subsystem_code(given: Group, signs: Sequence[int] | None) -> Code:
+def _subsystem_code(given: Group, gauge: Group, signs: Sequence[int] | None) -> Code:
     """A gauge group holds -I, so only the central generators that were given keep a sign."""
-    field, gauge = given.field, given.basis()
+    field = given.field
     central = [i for i, clash in enumerate(given.pairings(gauge.rows)) if not clash]
     sign_by_row = {given.rows[i]: signs[i] if signs else 0 for i in reversed(central)}
     candidates = [*(given.rows[i] for i in central), *gauge.centralizer_in(gauge.rows).rows]

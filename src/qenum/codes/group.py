@@ -1,6 +1,7 @@
 """Unsigned groups of Paulis, and their classical halves, as subspaces over sites."""
 
 import functools
+import operator
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,6 +10,9 @@ import numpy as np
 
 from qenum.codes import linalg
 from qenum.codes.field import Field, is_sparse
+
+# Dense products are made in blocks of about this many entries.
+_BLOCK_ENTRIES = 2**22
 
 
 @functools.lru_cache(maxsize=64)
@@ -60,6 +64,11 @@ class Group:
     def weight(self, row: int) -> int:
         support = self.support(row)
         return support.bit_count() if self.q == 2 else len(self.field.entries(support))
+
+    def idle_sites(self) -> list[int]:
+        """The sites that no row touches."""
+        touched = self.letters_of(functools.reduce(operator.or_, self.rows, 0))
+        return [site for site in range(self.n) if site not in touched]
 
     def letters_of(self, row: int) -> dict[int, int]:
         """The non-identity letters of a row, by site."""
@@ -164,19 +173,33 @@ class Group:
     def pairings(self, others: Sequence[int]) -> list[int]:
         """For each row, its pairings with `others`, as a packed row."""
         field = self.field
-        twisted = [self.twist(row) for row in self.rows]
-        if self.q == 2 and len(twisted) * len(others) < 400:
+        if self.q == 2 and len(self.rows) * len(others) < 400:
             return [
                 sum(((row & other).bit_count() & 1) << i for i, other in enumerate(others))
-                for row in twisted
+                for row in map(self.twist, self.rows)
             ]
-        if is_sparse(twisted, self.columns):
+        if is_sparse(self.rows, self.columns):
             by_column = field.transpose(others, self.columns)
-            return [linalg.combine(field, by_column, row) for row in twisted]
+            return [linalg.combine(field, by_column, self.twist(row)) for row in self.rows]
         exact: Any = np.float32 if self.q == 2 else np.float64
-        left = field.unpack(twisted, self.columns).astype(exact)
-        right = field.unpack(others, self.columns).astype(exact)
-        return field.pack((left @ right.T).astype(np.int64) % self.q)
+        right = self.spanned_by(others).digits().astype(exact)
+        if self.arity == 2:
+            # The twist is antisymmetric, so it moves to the other side with a sign.
+            right = right[..., ::-1] * np.array([-1, 1], exact)
+        right = right.reshape(len(others), self.columns).T
+        step = max(_BLOCK_ENTRIES // max(*right.shape, 1), 256)
+        found = []
+        for start in range(0, len(self.rows), step):
+            left = field.unpack(self.rows[start : start + step], self.columns).astype(exact)
+            found += field.pack((left @ right).astype(np.int64) % self.q)
+        return found
+
+    def first_clash(self, others: Sequence[int]) -> tuple[int, int] | None:
+        """The first row that does not commute with all of `others`, and the first such other."""
+        for row, clashes in zip(self.rows, self.pairings(others)):
+            if clashes:
+                return row, others[self.field.low(clashes)]
+        return None
 
     def centralizer_in(self, others: Sequence[int]) -> "Group":
         """The elements of this group that commute with all of `others`."""

@@ -2,7 +2,11 @@
 
 from collections.abc import Iterable, Sequence
 
+import numpy as np
+
 from qenum.codes.field import Field
+
+_MISSES = 64
 
 
 class Echelon:
@@ -65,7 +69,32 @@ class Echelon:
 def independent(field: Field, rows: Iterable[int], modulo: Iterable[int] = ()) -> list[int]:
     """The rows, unchanged, that are independent of `modulo` and of those before them."""
     basis = Echelon(field, modulo)
-    return [row for row in rows if basis.insert(row)]
+    if field.q == 2:
+        return [row for row in rows if basis.insert(row)]
+    waiting, kept, misses = list(rows)[::-1], [], 0
+    while waiting:
+        if basis.insert(row := waiting.pop()):
+            kept.append(row)
+        elif (misses := misses + 1) > _MISSES + len(basis) and len(waiting) > misses:
+            waiting, misses = _outside(basis, waiting), 0
+    return kept
+
+
+def _outside(basis: Echelon, rows: list[int]) -> list[int]:
+    """The distinct rows outside the span, each at its last place.
+
+    Over an odd field a row operation is slow, so a long run of redundant rows is tested in bulk: a
+    row is in the span exactly if its digits at the pivots combine the reduced basis into it.
+    """
+    field, rows = basis.field, list(dict.fromkeys(rows[::-1]))[::-1]
+    columns = field.top(max([*rows, *basis.pivots.values(), 1])) + 1
+    reduced = field.unpack(basis.canonical(), columns).astype(float)
+    pivots, step, outside = sorted(basis.pivots), max(2**20 // columns, 1), []
+    for start in range(0, len(rows), step):
+        block = field.unpack(rows[start : start + step], columns)
+        differs = ((block[:, pivots] @ reduced).astype(np.int64) % field.q != block).any(axis=1)
+        outside += [rows[start + index] for index in np.flatnonzero(differs)]
+    return outside
 
 
 def kernel(
