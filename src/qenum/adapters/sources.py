@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from qenum.adapters import matrices, parity_checks, paulis
+from qenum.adapters import matrices, parity_checks, paulis, vectors
 from qenum.adapters.circuits import encoders
 from qenum.adapters.circuits.program import measures
 from qenum.adapters.circuits.qiskit_circuits import to_stim_circuit
@@ -161,8 +161,7 @@ def _dispatch(source: Any, reading: Reading) -> Code:
         code = matrices.code_from_qldpc(source, reading.q, reading.gauge)
         return _read_as(code, "The checks of a qLDPC code on {}.")
     if matrices.is_matrix(source):
-        code = matrices.code_from_matrix(source, reading.q, reading.gauge)
-        return _read_as(code, "A matrix whose rows are generators [X|Z] on {}.")
+        return vectors.code_from_lone_matrix(source, reading.q, reading.gauge)
     from_qiskit = is_from(source, "qiskit", "PauliList", "SparsePauliOp") or (
         isinstance(source, Sequence) and any(is_from(each, "qiskit", "Pauli") for each in source)
     )

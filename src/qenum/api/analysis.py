@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from qenum.adapters.sources import Reading, read_code
+from qenum.adapters.vectors import dense_sentence
 from qenum.algebra.checks import Check, Checks
 from qenum.algebra.classical import ClassicalEnumerators
 from qenum.algebra.pair import FLOAT_TOLERANCE, Enumerators, first_gap
@@ -23,15 +24,13 @@ from qenum.distances.dense_distance import code_dimension, distance_from
 from qenum.distances.result import Distance
 from qenum.engine.pieces import is_tiny
 from qenum.engine.tasks import OutOfTime, Resources, in_background, time_allowed
+from qenum.report.remarks import notes_on, warnings_first
 from qenum.report.report import Report
 
 # The enumerators are started if their estimate fits the first share, and stopped at the second.
 _PLANNED_SHARE, _ENUMERATOR_SHARE = 0.5, 0.8
 # Estimated seconds, never the clock's: a slow machine or a first compilation drops no check.
 _SECOND_METHOD_SECONDS = 2.0
-_SUBSYSTEM_NOTE = (
-    "A counts the stabilizer, the centre of the gauge group, and B all that commutes with it."
-)
 
 
 def analyze(
@@ -72,8 +71,7 @@ def analyze(
         None if claimed_distance is None else whole_number(claimed_distance, "claimed_distance", 1)
     )
     if (dense := dense_code_enumerators(source, memory_limit, reading)) is not None:
-        kind = "network with dense legos" if dense_network(source) else "projector or its codewords"
-        report = _dense_report(dense, kind)
+        report = _dense_report(dense, source)
     else:
         options = Reading(**reading)
         code = read_code(source, options)
@@ -82,16 +80,19 @@ def analyze(
         if claim is not None and replace(report, claimed_distance=claim).claim == "refuted":
             rest = resources.quiet().until(start + limit)
             others = claim_at_other_ticks(code, report.distance, claim, seed, rest)
-            report = replace(report, notes=others + report.notes)
+            report = replace(report, notes=warnings_first(others + report.notes))
     return replace(report, claimed_distance=claim, title=None if title is None else str(title))
 
 
-def _dense_report(result: Enumerators, kind: str) -> Report:
+def _dense_report(result: Enumerators, source: Any) -> Report:
     q, dimension = result.A.q, code_dimension(result)
     k = math.log(dimension, q)
     k = round(k) if q ** round(k) == dimension else k
     distance = distance_from(result, FLOAT_TOLERANCE)
-    sentence = f"A {kind} on {qudits(result.A.n, q)}."
+    if dense_network(source):
+        sentence = f"A network with dense legos on {qudits(result.A.n, q)}."
+    else:
+        sentence = dense_sentence(source, result.A.n, q)
     return Report(result.A.n, k, q, result.A, result.B, distance, result.checks, read_as=sentence)
 
 
@@ -141,7 +142,7 @@ def _code_report(code: Code, seed: int, resources: Resources, start: float, limi
         distance,
         checks,
         reason,
-        notes=code.notes + (_SUBSYSTEM_NOTE,) * (code.gauge is not None),
+        notes=notes_on(code),
         is_css=code.is_css,
         gauge_qubits=code.gauge_qubits,
         fingerprint=code.fingerprint,

@@ -9,8 +9,10 @@ from qenum.algebra.checks import Checks
 from qenum.algebra.classical import named
 from qenum.algebra.enumerator import Enumerator
 from qenum.codes.errors import CodeError
+from qenum.codes.origin import WARNING
 from qenum.distances.result import Distance
 from qenum.report import serial, views
+from qenum.report.remarks import warnings_in
 
 
 @dataclass(frozen=True, repr=False)
@@ -23,6 +25,7 @@ class Report:
         B: The normalizer by weight, or None.
         reason: Why A and B are missing.
         checks: The checks that were run, by name.
+        notes: Remarks. Those that start with "WARNING: " come first, and head every view.
         fingerprint: That of the code, by which `attached` tells a current report from an old one.
         reading: The options with which the source was read.
         version: The release of qenum that made the report.
@@ -83,6 +86,20 @@ class Report:
         curves = named(self.A, self.B) if self.classical else {"A": self.A, "B": self.B}
         ax = plot_enumerators(curves, self.distance.value, ax)
         ax.set_title(views.heading(self), parse_math=False)
+        if alarms := [textwrap.fill(WARNING + each, 80) for each in warnings_in(self.notes)]:
+            ax.annotate(
+                "\n".join(alarms),
+                (0.5, 1),
+                (0, 8),
+                xycoords=ax.title,
+                textcoords="offset points",
+                ha="center",
+                va="bottom",
+                fontsize="small",
+                color="white",
+                backgroundcolor="#b00020",
+                parse_math=False,
+            )
         ax.annotate(
             textwrap.fill(self.read_as, 90),
             (0.5, 0),

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 
 from qenum.algebra.classical import named
 from qenum.algebra.scalars import decimal_text, short_text
+from qenum.codes.origin import WARNING
+from qenum.report.remarks import warnings_in
 
 if TYPE_CHECKING:
     from qenum.report.report import Report
@@ -57,7 +59,8 @@ def claim_text(report: "Report") -> str:
 
 def _rows(report: "Report") -> list[tuple[str, str]]:
     distance = report.distance
-    rows = [
+    rows = [("WARNING", warning) for warning in warnings_in(report.notes)]
+    rows += [
         (f"FAILED {name}", f"NOT TRUE: {check.detail}")
         for name, check in report.checks.items()
         if not check
@@ -88,7 +91,13 @@ def _rows(report: "Report") -> list[tuple[str, str]]:
     if passed := [name for name, check in report.checks.items() if check]:
         rows.append(("checks passed", ", ".join(passed)))
     rows += [("read as", report.read_as)] * bool(report.read_as)
-    return rows + [("note", note) for note in report.notes if note != report.read_as]
+    notes = (note for note in report.notes if not note.startswith(WARNING))
+    return rows + [("note", note) for note in notes if note != report.read_as]
+
+
+def printable(words: str) -> str:
+    """Titles and notes quote users' text, which must not steer a terminal."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in words)
 
 
 def text(report: "Report") -> str:
@@ -96,7 +105,7 @@ def text(report: "Report") -> str:
     width = max(len(label) for label, _ in rows) + 4
     lines = [
         textwrap.fill(
-            re.sub(r" (?=z\b|more|terms)", "\N{NO-BREAK SPACE}", value),
+            re.sub(r" (?=z\b|more|terms)", "\N{NO-BREAK SPACE}", printable(value)),
             100,
             initial_indent=f"  {label}".ljust(width),
             subsequent_indent=" " * width,
@@ -105,15 +114,14 @@ def text(report: "Report") -> str:
         )
         for label, value in rows
     ]
-    title = "".join(c if c.isprintable() else repr(c)[1:-1] for c in heading(report))
-    return "\n".join([title, *lines]).replace("\N{NO-BREAK SPACE}", " ")
+    return "\n".join([printable(heading(report)), *lines]).replace("\N{NO-BREAK SPACE}", " ")
 
 
 def html(report: "Report") -> str:
     left = 'style="text-align:left"'
     alarm = ' style="color:#fff;background:#b00020"'
     rows = [
-        f"<tr{alarm * (label.startswith('FAILED') or 'REFUTED' in value)}>"
+        f"<tr{alarm * (label.startswith(('FAILED', 'WARNING')) or 'REFUTED' in value)}>"
         f"<th {left}>{escape(label)}</th><td {left}>{escape(value)}</td></tr>"
         for label, value in _rows(report)
     ]

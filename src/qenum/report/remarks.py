@@ -1,0 +1,43 @@
+"""The notes of a report: the reader's own, and those that follow from the code."""
+
+from collections.abc import Iterable
+
+from qenum.codes.code import Code
+from qenum.codes.origin import WARNING
+
+_MAX_LISTED = 8
+_SUBSYSTEM_NOTE = (
+    "A counts the stabilizer, the centre of the gauge group, and B all that commutes with it."
+)
+
+
+def notes_on(code: Code) -> tuple[str, ...]:
+    subsystem = [_SUBSYSTEM_NOTE] * (code.gauge is not None)
+    return warnings_first([*code.notes, *_idle_note(code), *subsystem])
+
+
+def warnings_first(notes: Iterable[str]) -> tuple[str, ...]:
+    return tuple(sorted(notes, key=lambda note: not note.startswith(WARNING)))
+
+
+def warnings_in(notes: Iterable[str]) -> list[str]:
+    """The warnings among the notes, without their prefix."""
+    return [note.removeprefix(WARNING) for note in notes if note.startswith(WARNING)]
+
+
+def _idle_note(code: Code) -> list[str]:
+    """An untouched qubit makes d = 1, and is most often a slip in the numbering or a lost row."""
+    qubits = code.qubits
+    idle = [qubits[site] for site in code.trivial.idle_sites()]
+    if not idle:
+        return []
+    unit = "position" if code.classical else "qubit" if code.q == 2 else "qudit"
+    more = len(idle) - _MAX_LISTED
+    listed = ", ".join(map(str, idle[:_MAX_LISTED])) + f" and {more:,} more" * (more > 0)
+    note = (
+        f"No {'check' if code.classical else 'generator'} touches {unit}{'s' * (len(idle) > 1)} "
+        f"{listed} (counted from 0), so an error there goes unseen and d = 1."
+    )
+    if idle == [0] and not code.classical and not code.circuit_qubits:
+        note += f" If your {unit}s are numbered from 1, lower each number by one."
+    return [note]
