@@ -1,15 +1,25 @@
 """The distance of a classical code: one problem, in which every non-zero codeword counts."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from qenum.algebra.checks import check_integers
+from qenum.algebra.classical import WeightDistribution, hamming_weighting
 from qenum.codes import linalg
 from qenum.codes.code import Code
 from qenum.codes.errors import CodeError
 from qenum.distances.bounds import Bounds, Contradiction, Problem
 from qenum.distances.code_distance import CodeSearch
 from qenum.distances.result import Distance
+from qenum.engine.classical import MAX_WHOLE_SITES
+from qenum.engine.job import Job, run_routes
+from qenum.engine.listing import Listing
+from qenum.engine.tasks import Resources
+from qenum.engine.verify import check_low_weights
+
+_DUAL_SECONDS = 2.0
 
 
 @dataclass(frozen=True, repr=False)
@@ -50,6 +60,30 @@ class ClassicalSearch(CodeSearch):
         )
         self.bounds.proof = 1, "a codeword of weight 1"
         self.code, self.whole, self.halves = code, None, (self.bounds, None)
+
+    def _work(self, seed: int, resources: Resources, options: dict[str, Any]) -> None:
+        # With options, the search is a check on the enumerators, and must not lean on them.
+        if not options:
+            self._bound_from_dual(resources)
+        super()._work(seed, resources, options)
+
+    def _bound_from_dual(self, resources: Resources) -> None:
+        """A code of high rate has a small dual, whose weights give d and leave only the witness."""
+        code = self.code
+        if 2 * code.k <= code.n or code.n > MAX_WHOLE_SITES or code.q >= 20:
+            return
+        weighting = hamming_weighting(code.q, code.n)
+        listing = Listing(Job(code.stabilizer, weighting.legs))
+        if listing.seconds > min(_DUAL_SECONDS, resources.seconds_left / 2):
+            return
+        dual = run_routes([listing], resources, "distance: the dual code")[0][()]
+        resources.check_time()
+        words = WeightDistribution(dual, weighting).macwilliams()
+        if not check_integers([words.terms]) or not check_low_weights(code.stabilizer, words.terms):
+            raise Contradiction("The weights of the dual code are those of no code.")
+        (weight,), count = words.items()[1]
+        self.bounds.prove(weight, "the MacWilliams transform of the dual code")
+        self.bounds.count = count
 
     def result(self) -> ClassicalDistance:
         side, checks = self._side(self.bounds, None), self.code.stabilizer

@@ -27,7 +27,7 @@ _AS_IT_IS = Embedding(np.eye(2, 1, dtype=int), 1, (), 1)
 # A listing this quick is taken without a look at the other routes.
 _QUICK_SECONDS = 0.2
 # Past this length the transform to all n + 1 coefficients costs more than a few low weights.
-_MAX_WHOLE_SITES = 2000
+MAX_WHOLE_SITES = 2000
 _DETAILS = {
     "macwilliams": "the code and its dual, counted separately, obey the MacWilliams identity",
     "low weights": "the words of weight 1 and 2 equal direct counts from the columns",
@@ -75,7 +75,7 @@ def _plan_part(
 
     exchanged = 2 * len(checks.rows) > checks.n
     given = piece(checks, query.max_weight)
-    if query.max_weight is not None and checks.n > _MAX_WHOLE_SITES:
+    if query.max_weight is not None and checks.n > MAX_WHOLE_SITES:
         return plan_piece(given, resources, limit), False
     smaller = piece(given.dual_group if exchanged else checks, None)
     listing = Listing(smaller.job).seconds
