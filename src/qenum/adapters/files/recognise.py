@@ -46,6 +46,8 @@ def _read_text(text: Text, suffix: str, hints: Hints) -> list[Content]:
         return [matrix_market.read_matrix_market(text)]
     if qiskit_files.looks_like_qasm(text, suffix):
         return [qiskit_files.read_qasm(text)]
+    if stim_text.looks_like_model(text, suffix):
+        return [stim_text.read_model(text)]
     if stim_text.looks_like_stim(text, suffix):
         return [stim_text.read_stim(text)]
     if alist.looks_like_alist(text, suffix):
