@@ -1,16 +1,21 @@
 """`distance`, `operator_distance` and `fault_distance`."""
 
 import time
+import warnings
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
-from qenum.adapters import error_models, operators
+from qenum.adapters import error_models, fault_files, operators
+from qenum.adapters.file_sources import naming
+from qenum.adapters.paulis import is_from
 from qenum.algebra.dense import check_dense_cost
 from qenum.algebra.pair import FLOAT_TOLERANCE, Enumerators
 from qenum.api.enumerating import enumerators, operator_enumerators
 from qenum.api.options import dense_network, is_dense_operator, with_checkpoint
 from qenum.api.reading import as_code
-from qenum.codes.errors import whole_number
+from qenum.codes.errors import CodeError, whole_number
+from qenum.codes.origin import WARNING
 from qenum.distances.classical_distance import search_for
 from qenum.distances.dense_distance import distance_from
 from qenum.distances.exclusive import ExclusiveSearch
@@ -126,8 +131,13 @@ def fault_distance(
     detector is free. In an error model, a fault is one error, whole: `^` does not split it. The
     result's `faults` locate the witness in the circuit. The options are those of `distance`.
 
+    Args:
+        circuit_or_dem: A `stim.Circuit`, a `stim.DetectorErrorModel`, or a path or open file that
+            holds either.
+
     Raises:
-        CodeError: There is no noise or no observable, or no faults can flip one unseen.
+        CodeError: There is no noise or no observable, or no faults can flip one unseen; or the
+            file holds neither a circuit nor an error model.
         TooCostlyError: There are too many faults, or the limits were reached before any witness
             was found whose faults can happen together.
 
@@ -141,11 +151,35 @@ def fault_distance(
     """
     deadline = time.monotonic() + time_allowed(time_limit)
     resources = Resources.of(threads, memory_limit, progress, executor).until(deadline)
-    faults = error_models.read_faults(circuit_or_dem)
+    faults = _faults_of(circuit_or_dem)
     if checkpoint is not None:
         resources = replace(
             resources, checkpoint=Checkpoint(checkpoint, digest(str(sorted(faults.distinct))))
         )
     search = ExclusiveSearch(faults.distinct, faults.homes)
-    search.run(whole_number(seed, "seed"), resources)
+    seed = whole_number(seed, "seed")
+    with naming(circuit_or_dem) if fault_files.is_file(circuit_or_dem) else nullcontext():
+        search.run(seed, resources)
     return faults.result(search.witness, search.proof, search.count)
+
+
+def _faults_of(source: Any) -> error_models.Faults:
+    if fault_files.is_file(source):
+        file = fault_files.read_fault_file(source)
+        for note in file.notes:
+            if note.startswith(WARNING):
+                warnings.warn(note, stacklevel=3)
+        with naming(source):
+            file.require_within_limits()
+            return _faults_of(file.source)
+    if not is_from(source, "stim", "Circuit", "DetectorErrorModel"):
+        raise TypeError(
+            "fault_distance takes a stim.Circuit, a stim.DetectorErrorModel, or a path or open "
+            f"file that holds one, not {type(source).__name__}."
+        )
+    if is_from(source, "stim", "DetectorErrorModel") and not source.num_observables:
+        raise CodeError(
+            "The error model has no observable, such as L0, so no fault can be a logical one. "
+            "Make it from a circuit with OBSERVABLE_INCLUDE."
+        )
+    return error_models.read_faults(source)
