@@ -1,0 +1,28 @@
+"""The report on a file's faults, which the command prints."""
+
+from typing import Any
+
+from qenum.adapters.fault_files import FaultFile
+from qenum.adapters.fault_witness import check_witness, witness_faults
+from qenum.api.proving import fault_distance
+from qenum.report.faults import FaultReport
+
+
+def analyze_faults(
+    file: FaultFile, claimed_distance: int | None, title: str | None, **limits: Any
+) -> FaultReport:
+    file.require_within_limits()
+    distance = fault_distance(file.source, **limits)
+    witness = witness_faults(distance)
+    return FaultReport(
+        "error model" if file.is_model else "circuit",
+        file.source.num_detectors,
+        file.source.num_observables,
+        distance,
+        witness,
+        {"witness": check_witness(witness, distance.upper)},
+        file.read_as,
+        file.notes,
+        claimed_distance,
+        title,
+    )
