@@ -1,0 +1,104 @@
+"""The command's flags, and which of them go together."""
+
+import argparse
+from typing import Any
+
+from qenum import __version__
+from qenum.adapters.file_sources import LAYOUTS
+from qenum.cli import exits
+from qenum.codes.errors import whole_number
+from qenum.engine.machine import parse_memory
+from qenum.engine.tasks import time_allowed
+
+# A flag's destination is the keyword that it has in Python. `advice` relies on this.
+READING = "n", "k", "q", "logical_qubits", "data_qubits", "tick", "gauge", "layout", "classical"
+LIMITS = "time_limit", "threads", "memory_limit"
+_FOR_CODES = *READING, "z_path", "timeline", "plot", "max_weight"
+
+
+def make_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="qenum",
+        description="Print the exact weight enumerators and the proven distance of quantum codes,\n"
+        "or the fault distance of noisy circuits and detector error models.",
+        epilog=exits.HELP,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    switch: dict[str, Any] = {"action": "store_true", "default": None}
+    add = parser.add_argument
+    add(
+        "files",
+        nargs="*",
+        metavar="FILE",
+        help="a circuit, list of Paulis, matrix or error model; - is standard input",
+    )
+    add("-d", "--claimed-distance", type=int, metavar="D", help="a distance to confirm or refute")
+    add(
+        "-t",
+        "--time-limit",
+        type=float,
+        default=60,
+        metavar="SECONDS",
+        help="for each file (default 60)",
+    )
+    add("--faults", **switch, help="give a noisy circuit's fault distance, not its code")
+    add("--timeline", **switch, help="for a circuit, also print n, k and d at each tick")
+    add("--max-weight", type=int, metavar="W", help="also print A and B up to this weight")
+    add("--json", **switch, help="print each report as one line of JSON")
+    add("--plot", metavar="IMAGE", help="save a plot; for several files, numbered from 1")
+    add("--threads", type=int, help="default: all cores")
+    add("--memory-limit", metavar="SIZE", help="such as 2GB; default: half the memory")
+    add("--version", action="version", version=f"qenum {__version__}")
+    add = parser.add_argument_group("reading a code").add_argument
+    add(
+        "-z",
+        "--z-file",
+        dest="z_path",
+        metavar="FILE",
+        help="the Z checks of a CSS code whose X checks are in FILE",
+    )
+    add("-n", type=int, help="the number of qubits")
+    add("-k", type=int, help="how many of an encoder's last inputs carry data")
+    add("-q", type=int, help="the prime dimension of the qudits (default 2)")
+    add("--logical-qubits", type=_numbers, metavar="I,J,...", help="an encoder's data inputs")
+    add("--data-qubits", type=_numbers, metavar="I,J,...", help="a measured circuit's data qubits")
+    add("--tick", type=int, help="read a circuit's code at the TICK with this index")
+    add("--gauge", **switch, help="the generators are a subsystem code's gauge generators")
+    add("--classical", **switch, help="the rows are the parity checks of a classical code")
+    add(
+        "--layout", choices=LAYOUTS, help="how the rows hold generators, if the file leaves it open"
+    )
+    return parser
+
+
+def _numbers(text: str) -> list[int]:
+    try:
+        return [int(word) for word in text.strip("[] ").split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is no list of numbers, such as 0,1,4") from None
+
+
+FLAGS = {a.dest: a.option_strings[-1] for a in make_parser()._actions if a.option_strings}
+
+
+def given(options: argparse.Namespace, names: tuple[str, ...]) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(options, name)) is not None}
+
+
+def misfit_for_faults(options: argparse.Namespace) -> str | None:
+    """Why these flags cannot go with a fault distance, or None if they can."""
+    flags = [FLAGS[name] for name in given(options, _FOR_CODES)]
+    if not flags:
+        return None
+    verb, pronoun = ("apply", "them") if len(flags) > 1 else ("applies", "it")
+    return f"{' and '.join(flags)} {verb} to codes, not to a fault distance. Leave {pronoun} out."
+
+
+def check_values(options: argparse.Namespace) -> None:
+    """Refuse a wrong value once, before any file is read."""
+    time_allowed(options.time_limit)
+    parse_memory(options.memory_limit)
+    for name, least in (("claimed_distance", 1), ("threads", 1), ("max_weight", 0)):
+        if (value := getattr(options, name)) is not None:
+            whole_number(value, name, least)

@@ -1,0 +1,84 @@
+import json
+import subprocess
+import sys
+from dataclasses import replace
+
+import pytest
+from codes_for_tests import FIVE, STEANE, bicycle
+
+import qenum
+from qenum.adapters.file_sources import LAYOUTS
+from qenum.cli import main, reports
+
+
+@pytest.fixture(autouse=True)
+def files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, generators in [
+        ("five", FIVE),
+        ("steane", STEANE),
+        ("wide", bicycle(288)),
+        ("bad", "XZ"),
+    ]:
+        (tmp_path / name).write_text("\n".join(map(str, generators)))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "code"),
+    [
+        ("five", 0),
+        ("five steane -d 3", 0),
+        ("five -d 4", 1),
+        ("bad", 2),
+        ("absent five", 2),
+        ("five steane -t -1", 2),
+        ("five --plot no/such/folder.png", 2),
+        ("wide -d 18 -t 0.3", 3),
+    ],
+)
+def test_exit_codes(capsys, arguments, code):
+    assert main(arguments.split()) == code
+    assert capsys.readouterr().err.count("\n") == (code == 2)
+
+
+def test_json_and_plots_for_several_files(capsys, tmp_path):
+    assert main(["five", "--json", "steane", "--plot", "a.png"]) == 0
+    reports = [qenum.Report.from_json(line) for line in capsys.readouterr().out.splitlines()]
+    assert [(report.title, report.n) for report in reports] == [("five", 5), ("steane", 7)]
+    assert (tmp_path / "a-2.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_standard_input():
+    done = subprocess.run(
+        [sys.executable, "-m", "qenum"], input="XXXX\nZZZZ", capture_output=True, text=True
+    )
+    assert done.returncode == 0 and done.stdout.startswith("[[4,2,2]]")
+
+
+@pytest.mark.parametrize("whole", [True, False])
+def test_low_weights(capsys, monkeypatch, whole):
+    if not whole:
+        monkeypatch.setattr(
+            reports, "analyze", lambda *a, **k: replace(qenum.analyze(*a, **k), A=None, B=None)
+        )
+    assert main(["five", "--max-weight", "4", "--json"]) == 0
+    low = json.loads(capsys.readouterr().out)["low_weights"]
+    assert low == {"A": ["1", "0", "0", "0", "15"], "B": ["1", "0", "0", "30", "15"]}
+    assert main(["five", "--max-weight", "9"]) == 0
+    assert capsys.readouterr().out.split()[-6:] == ["4", "15", "15", "5", "0", "18"]
+
+
+@pytest.mark.parametrize(("claim", "code"), [("4", 0), ("2", 1)])
+def test_the_extended_hamming_code(capsys, tmp_path, claim, code):
+    (tmp_path / "hamming").write_text("11111111\n00001111\n00110011\n01010101\n")
+    assert main(["hamming", "--classical", "-d", claim, "--max-weight", "4", "--json"]) == code
+    report = json.loads(capsys.readouterr().out)
+    assert (report["n"], report["k"], report["distance"]["lower"]) == (8, 4, 4)
+    assert report["low_weights"]["B"] == ["1", "0", "0", "0", "14"]
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_every_layout_reaches_the_reader(monkeypatch, layout):
+    seen = []
+    monkeypatch.setattr(reports, "load", lambda *_, **k: seen.append(k) or qenum.as_code(FIVE))
+    assert main(["five", "--layout", layout]) == 0 and seen == [{"layout": layout}]
