@@ -16,13 +16,13 @@ SOURCE = Path(qenum.__file__).parent
 ONLY_PYTHON = re.compile(
     r"lego/|algebra/(dense|enumerator|pair|rains|tensor|weights)|engine/probabilities"
     r"|api/(attaching|enumerating|noise|plugins|reading)|distances/dense_distance"
-    r"|adapters/(operators|storage)|cli/(advice|arguments)"
+    r"|adapters/(operators|storage|vectors)|cli/(advice|arguments)"
 )
 # Words that look like Python's, and are not advice, or are given only for objects in Python.
 NO_ADVICE = re.compile(
     r"<qenum\.|style=|colspan=|to_numpy|qenum\.load\(path\)|^fault_distance takes"
 )
-PYTHON = re.compile(r"\b[a-z_]+=(?!=)|\b[a-z]{2,}(_[a-z]{2,})+\b|\bqenum\.\w+")
+PYTHON = re.compile(r"\b[a-z_]+=(?!=)|\b[a-z]{2,}(_[a-z]{2,})+\b(?!\(\))|\bqenum\.\w+")
 
 
 def messages():

@@ -9,6 +9,9 @@ import shlex
 
 from qenum.cli.arguments import FLAGS
 
+_ONLY_IN_PYTHON = (
+    r"assign_parameters|qenum\.Report\.from_json|qenum\.operator_enumerators(?:\([^)]*\))?"
+)
 # Calls, and advice for which the command has other words. These are replaced first.
 _PHRASES = {
     r"qenum\.css\(hx, hz\)": "--z-file",
@@ -20,15 +23,13 @@ _PHRASES = {
     r", or qenum\.distance for the distance alone": "",
     r", or use a cluster with executor=": "",
     r"(?<=seconds or )None": "inf",
-    r"(?P<call>assign_parameters|qenum\.operator_enumerators(?:\([^)]*\))?)(?: in Python)?": (
-        r"\g<call> in Python"
-    ),
+    rf"(?P<call>{_ONLY_IN_PYTHON})(?:\s+in\s+Python)?": r"\g<call> in Python",
 }
 _KEYWORD = "|".join(FLAGS)
 _NOT_A_WORD = "|".join(name for name in FLAGS if "_" in name)
 # A quoted line may hold quotation marks of its own, so it ends at the last one that can close it.
 _QUOTED = r"""\(“.*?”\)(?![^“]*”)|“.*?”(?![^“]*”)|(?<!\w)(?:'[^']*'|"[^"]*")(?!\w)"""
-_VALUE = r"""-?\d+(?:\.\d+)?|True|'[^']*'|"[^"]*"|\[\d[\d, ]*\]"""
+_VALUE = r"""-?\d+(?:\.\d+)?|[A-Za-z]\w*|'[^']*'|"[^"]*"|\[\d[\d, ]*\]"""
 _TOKEN = re.compile(
     "|".join(
         [
