@@ -2,17 +2,15 @@ import errno
 import io
 import json
 import os
+import re
 import subprocess
 import sys
 import warnings
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import qenum
-from qenum.adapters import file_sources
-from qenum.adapters.files.contents import Stated
 from qenum.cli import main, reports
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full and names of bytes")
@@ -132,26 +130,9 @@ def test_another_warning_is_one_line(run, monkeypatch):
     assert run("five")[::2] == (0, "qenum: warning: Pass -n 5.\n")
 
 
-@pytest.mark.parametrize(
-    ("arguments", "code", "claim"),
-    [
-        ("", 0, None),
-        ("-d 3", 4, "undecided"),
-        ("-d 1", 4, "undecided"),
-        ("-d 3 -n 5", 4, "undecided"),
-        ("-d 3 -n 5 -k 2", 1, "refuted"),
-    ],
-)
-def test_rows_that_are_not_the_stated_code_decide_no_claim(
-    run, monkeypatch, arguments, code, claim
-):
-    read, stated = file_sources.read_file, (Stated(5, 1, "[[5,1,3]]"),)
-    monkeypatch.setattr(
-        file_sources, "read_file", lambda *given: [replace(read(*given)[0], stated=stated)]
-    )
-    Path("short").write_text("XZZXI\nIXZZX\nXIXZZ\n")
-    found, out, err = run("short", *arguments.split())
-    assert (found, err) == (code, "") and out.count("The file states") == 1
-    assert ("-n 5 and -k 2" in " ".join(out.split())) == (code == 4)
-    text = run("short", "--json", *arguments.split())[1]
-    assert json.loads(text)["claim"] == qenum.Report.from_json(text).claim == claim
+def test_rows_that_are_not_the_stated_code_are_remarked_on_once_and_first(run):
+    Path("short").write_text("The code with n=5, k=1\nXZZXI\nIXZZX\nXIXZZ\n")
+    found, out, err = run("short", "-d", "3")
+    assert (found, err) == (1, "") and out.count("The file states") == 1
+    assert re.match(" *WARNING +The file states “n = 5, k = 1”", out.splitlines()[1])
+    assert "WARNING" in json.loads(run("short", "--json")[1])["notes"][0]

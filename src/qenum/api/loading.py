@@ -15,10 +15,11 @@ def load(path: Any, z_path: Any = None, *, layout: str | None = None, **reading:
     Args:
         path: A path or an open file: a circuit, Pauli strings, a matrix, or a printed object.
         z_path: For a CSS code in two files, the Z checks. `path` then holds the X checks.
-        layout: How the rows hold generators, for a file that does not show it: "xz" for [X|Z],
-            "interleaved" for x0 z0 x1 z1, "css" for a block of X checks and one of Z checks,
-            "halves" for a block X and a block Z that make [X|Z], "gf4" for entries of GF(4),
-            "dense" for an entry on every qubit, or "sparse" for numbered qubits.
+        layout: How the rows hold generators, for a file that does not show it. Numbers may be "xz"
+            for [X|Z], "interleaved" for x0 z0 x1 z1, "css" for a block of X checks and one of Z
+            checks, "halves" for a block X and a block Z that make [X|Z], "gf4" for generators over
+            GF(4), "gf4_linear" for the rows of a linear code over GF(4), or "sparse" for lists of
+            qubits. Letters may be "dense" for one generator a line, or "words" for one a word.
         **reading: The options of `as_code`.
 
     Raises:

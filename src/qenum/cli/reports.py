@@ -8,7 +8,7 @@ from argparse import Namespace
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
-from qenum import Check, Code, CodeError, Report, Timeline, analyze, enumerators, load, timeline
+from qenum import Code, CodeError, Report, Timeline, analyze, enumerators, load, timeline
 from qenum.adapters.fault_files import FaultFile, read_fault_file
 from qenum.adapters.files.recognise import read_bytes
 from qenum.algebra.checks import merge_checks
@@ -20,12 +20,9 @@ from qenum.cli.arguments import LIMITS, READING, given, misfit_for_faults
 from qenum.cli.exits import CommandError
 from qenum.cli.plots import PlotFile
 from qenum.cli.terminal import Output, complain, decoded, printable
-from qenum.codes.origin import WARNING
 from qenum.report.faults import FaultReport
 
 _AnyReport = TypeVar("_AnyReport", Report, FaultReport)
-_DOUBT = "the file holds the code that the claim is about: see the warning. Mend the file, or pass "
-_DOUBT += "n={n} and k={k} to judge the claim on its rows as they are"
 
 
 def shown_name(name: str) -> str:
@@ -77,7 +74,7 @@ class Job:
             return
         ticks = timeline(source, **limits) if options.timeline else None
         report = analyze(source, claimed_distance=options.claimed_distance, title=title, **limits)
-        report, low = self._with_doubt(report), None
+        low = None
         try:
             if options.max_weight is not None:
                 report, low = _low_weights(source, report, options.max_weight, limits)
@@ -105,18 +102,6 @@ class Job:
                         raise CommandError(cause) from None
                     return faults
             raise
-
-    def _with_doubt(self, report: Report) -> Report:
-        """A claim is about the code that the file was meant to hold.
-
-        After a warning that the rows may be another code, they can neither confirm nor refute it.
-        """
-        warned = any(note.startswith(WARNING) for note in report.notes)
-        vouched = self.options.n is not None and self.options.k is not None
-        if report.claimed_distance is None or not warned or vouched:
-            return report
-        doubt = {"reading": Check(False, _DOUBT.format(n=report.n, k=report.k))}
-        return replace(report, checks=merge_checks([doubt, report.checks]))
 
     def _print(
         self,

@@ -176,6 +176,10 @@ def require_quantum(code: Code, wanted: str) -> Code:
     return code
 
 
+def sizes_text(code: Code) -> str:
+    return f"[{code.n},{code.k}]" if code.classical else f"[[{code.n},{code.k}]]"
+
+
 def check_size(n: int, classical: bool = False) -> None:
     unit = "positions" if classical else "qubits"
     if n < 1:

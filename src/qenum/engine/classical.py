@@ -14,11 +14,17 @@ from qenum.algebra import polynomials
 from qenum.algebra.checks import Check, Checks
 from qenum.algebra.classical import ClassicalEnumerators, WeightDistribution
 from qenum.codes.code import Code
-from qenum.codes.errors import TooCostlyError
 from qenum.codes.group import Group
 from qenum.engine.job import Job, run_routes
 from qenum.engine.listing import Listing
-from qenum.engine.pieces import Embedding, Piece, PlacedPiece, Query, _parts, multiply_tallies
+from qenum.engine.pieces import (
+    Embedding,
+    Piece,
+    PlacedPiece,
+    Query,
+    connected_parts,
+    multiply_tallies,
+)
 from qenum.engine.plan import Plan
 from qenum.engine.routes import PiecePlan, plan_piece
 from qenum.engine.tasks import Resources
@@ -40,21 +46,13 @@ class ClassicalPlan(Plan):
 
     exchanged: tuple[bool, ...] = ()
 
-    def require_affordable(self, time_limit: float) -> None:
-        try:
-            super().require_affordable(time_limit)
-        except TooCostlyError as error:
-            name = f"[{self.code.n},{self.code.k}]"
-            message = str(error).replace(f"[{name}]", name)
-            raise TooCostlyError(message, error.seconds, error.memory) from None
-
 
 def make_classical_plan(
     code: Code, query: Query, resources: Resources, time_limit: float
 ) -> ClassicalPlan:
     chosen: dict[Group, tuple[PiecePlan, bool]] = {}
     placed, exchanged = [], []
-    for sites, checks in _parts(code.stabilizer):
+    for sites, checks in connected_parts(code.stabilizer):
         if checks not in chosen:
             chosen[checks] = _plan_part(checks, query, resources, time_limit * resources.workers)
         plan, is_exchanged = chosen[checks]

@@ -118,14 +118,14 @@ def split(code: Code, query: Query) -> list[PlacedPiece]:
         ]
     placed = []
     for side, tables, offsets, scales in sides:
-        for sites, part in _parts(side):
+        for sites, part in connected_parts(side):
             own = tuple(tuple(each[site] for site in sites) for each in tables)
             rows = tuple(sum(offset.on_sites(sites).rows) for offset in offsets)
             placed.append(_place(part, sites, own, rows, scales, query))
     return placed
 
 
-def _parts(group: Group) -> list[tuple[list[int], Group]]:
+def connected_parts(group: Group) -> list[tuple[list[int], Group]]:
     components = group.components()
     if len(components) == 1:
         return [(components[0], group)]

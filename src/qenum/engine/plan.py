@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from qenum.codes.code import Code
+from qenum.codes.code import Code, sizes_text
 from qenum.codes.errors import TooCostlyError
 from qenum.engine import machine
 from qenum.engine.chain import Chain
@@ -136,7 +136,7 @@ class Plan:
         if self.query.open_legs or len(self.query.weighting.variables) > 1:
             smaller = "fewer open legs or variables"
         raise TooCostlyError(
-            f"The enumerators of this [[{self.code.n},{self.code.k}]] code {cause} (the best "
+            f"The enumerators of this {sizes_text(self.code)} code {cause} (the best "
             f"contraction found has width {self.width}). Try {smaller}, or qenum.distance for the "
             f"distance alone; or {mend}.",
             self.seconds,

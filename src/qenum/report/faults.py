@@ -10,6 +10,7 @@ from qenum.algebra.checks import Checks
 from qenum.algebra.scalars import decimal_text, short_text
 from qenum.codes.origin import WARNING, counted
 from qenum.distances.result import Distance
+from qenum.report.views import printable
 
 FORMAT, VERSION = "qenum-fault-report", 1
 
@@ -81,7 +82,7 @@ class FaultReport:
         width = max(len(label) for label, _ in rows) + 4
         lines = [
             textwrap.fill(
-                _printable(value),
+                printable(value),
                 100,
                 initial_indent=f"  {label}".ljust(width),
                 subsequent_indent=" " * width,
@@ -90,11 +91,7 @@ class FaultReport:
             )
             for label, value in rows
         ]
-        return "\n".join([_printable(_heading(self)), *lines])
-
-
-def _printable(words: str) -> str:
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in words)
+        return "\n".join([printable(_heading(self)), *lines])
 
 
 def _heading(report: FaultReport) -> str:

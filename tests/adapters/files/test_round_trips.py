@@ -6,7 +6,6 @@ import re
 
 import numpy as np
 import pytest
-import stim
 from codes_for_tests import random_qudit_code, random_tableau
 from oracles import xz_rows
 from printed_forms import MATRICES, PAIRS, PAULIS, random_css, random_words

@@ -16,7 +16,8 @@ from qenum.codes.errors import CodeError
 _FORM = "a table"
 _AXES = Role.X, Role.Z
 _Z_FIRST = re.compile(
-    r"(?<![a-z])(?:h_?)?z(?: part)? ?\| ?(?:h_?)?x(?![a-z])|^\W*+z(?: part)?[\W_]++x(?: part)?\W*+$",
+    r"(?<![a-z])(?:h_?)?z(?: part)? ?\| ?(?:h_?)?x(?![a-z])"
+    r"|^\W*+z(?: part)?[\W_]++x(?: part)?\W*+$",
     re.I,
 )
 # Multiplying by w takes 1 to w, w to w^2 and w^2 to 1.

@@ -187,7 +187,7 @@ def is_header_of_names(row: Row, width: int) -> bool:
         width > 2
         and len(set(cells)) == len(cells) in (width, width + 1)
         and (
-            all(cell[0].isalpha() for cell in cells)
+            all(cell.isidentifier() for cell in cells)
             and 2 * sum(bool(kind_of(cell)) for cell in cells) < len(cells)
         )
     )

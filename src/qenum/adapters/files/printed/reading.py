@@ -37,7 +37,9 @@ def read_printed(text: Text, hints: Hints) -> list[Content]:
     headers = [
         aside
         for aside in sheet.asides
-        if aside.line < sheet.blocks[0].rows[0].line and columns.is_header_of_names(aside, width)
+        if aside.line < sheet.blocks[0].rows[0].line
+        and not remarks.has_word(aside.text)
+        and columns.is_header_of_names(aside, width)
     ]
     if headers:
         sheet.asides.remove(headers[-1])

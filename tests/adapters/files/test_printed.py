@@ -1,0 +1,194 @@
+"""Pasted and printed codes whose reading needs a decision, and those that must be refused."""
+
+import io
+import json
+
+import numpy as np
+import pytest
+from codes_for_tests import FIVE, SHOR, STEANE
+from oracles import corpus, corpus_path, xz_rows
+from printed_forms import lines
+from qiskit.quantum_info import PauliList
+
+import qenum
+
+HAMMING = xz_rows(STEANE)[:3, :7]
+H = lines(HAMMING)
+FOUR = ["XXXX", "ZZZZ"]
+LIST = "\n".join(FIVE) + "\n"
+
+
+def load(text, **options):
+    return qenum.load(io.StringIO(text), **options)
+
+
+@pytest.mark.parametrize(
+    ("text", "generators", "says"),
+    [
+        ("Z9 Z10\nZ10 Z11\nZ0 Z1", ["Z9*Z10", "Z10*Z11", "Z0*Z1"], "counted from 0"),
+        ("Z_1 Z_2\nZ_2 Z_3", ["ZZI", "IZZ"], "counted from 1"),
+        ("I0 Z1 Z2", ["IZZ"], "counted from 0"),
+        ('stim.PauliString("Z1*Z2")', ["IZZ"], "counted from 0"),
+        ('{"n": 3, "checks": {"X": [], "Z": [[1, 2]]}}', ["IZZ"], "counted from 0"),
+        ('{"n": 2, "checks": {"X": [[0, 1]], "Z": [[0, 1]]}}', ["XX", "ZZ"], "lists the qubits"),
+        ("PauliList(['XZI', '-IIZ'])", ["IZX", "-ZII"], "last in a label"),
+        ("X^{⊗4}\nZ⊗⁴", FOUR, "2 generators"),
+        ("X^{⊗2} ⊗ I^{⊗2}\nZ^{⊗4}", ["XXII", "ZZZZ"], "2 generators"),
+        ("X_{1,2,3,4}\nZ_{1,2,3,4}", FOUR, "counted from 1"),
+        ("\n".join(f"{w[:3]} {w[3:6]} {w[6:]}" for w in SHOR), SHOR, "8 generators"),
+        ("XXXX ZZZZ", FOUR, "each word"),
+        ("S = <XXXX, ZZZZ>.", FOUR, "2 generators"),
+        ("g1 = XXXX, g2 = ZZZZ.", FOUR, "2 generators"),
+        ("X·Z·Z·X·I\nI·X·Z·Z·X", FIVE[:2], "on 5 qubits"),
+        ("X...X\nZ...Z\n.ZZZ.", ["XIIIX", "ZIIIZ", "IZZZI"], "3 generators"),
+        ("- XX\n- ZZ", ["XX", "ZZ"], "bullet"),
+        ("+ XX\n- ZZ", ["XX", "-ZZ"], "2 generators"),
+        ("operator,sign\nXX,-1\nZZ,+1", ["-XX", "ZZ"], "columns “sign”"),
+        ("q2,q1,q0\nX,Z,I\nI,I,Z", ["IZX", "ZII"], "orders the columns"),
+        ("1 1 0 0 | 0 0 0 0 | 1\n0 0 0 0 | 1 1 1 1 | 0", ["-XXII", "ZZZZ"], "1 for a minus"),
+        ("type,qubits\nX,0 1 2 3\nZ,0 1 2 3", FOUR, "lists the qubits"),
+        (LIST + "X_L = XXXXX\nZ̄ = ZZZZZ", FIVE, "logical operators or destabilizers on lines 5"),
+        (LIST + "ZZZZZ  # logical Z", FIVE, "logical operators or destabilizers on line 5"),
+        (f"# logicals\n# XXXXX\n{LIST}", FIVE, "the comment on line 2"),
+        (f"s = {FIVE[:2]}\nlogical_z = ['ZZZZZ']", FIVE[:2], "logical operators"),
+        (f"XZZX code\nTable II\n{LIST}From a survey, 2024-05-01", FIVE, "lines 1 to 2, line 7"),
+        ("Plaquettes:\nZZZZ\nZZII\nStars:\nXXXX\nXXII", ["ZZZZ", "ZZII", "XXXX", "XXII"], "4 gen"),
+        (f"Hx = Hz =\n{H}", STEANE, "3 rows of X checks and 3 rows of Z checks"),
+        (f"Hx = Hz = {HAMMING.tolist()}", STEANE, "3 rows of X checks and 3 rows of Z checks"),
+        ("# X checks\n1 1 1 1 0 0 0 0\n# Z checks\n0 0 0 0 1 1 1 1", FOUR, "2 rows [X|Z]"),
+        ("1 1 1 1 0 0 0 0\n\n0 0 0 0 1 1 1 1", FOUR, "2 rows [X|Z]"),
+        ("1 1 1 1 0 0 0 0; 0 0 0 0 1 1 1 1", FOUR, "2 rows [X|Z]"),
+        ("[5, 2, 4] Linear Code over GF(2^2)\n[1 0 1 w w]\n[0 1 w w 1]", None, "is linear"),
+    ],
+)
+def test_a_decision_is_taken_and_told(text, generators, says):
+    code = load(text)
+    report = qenum.analyze(code)
+    assert says in report.read_as
+    if generators:
+        assert code == qenum.as_code(generators)
+    else:
+        assert (code.n, code.k, report.distance.value) == (5, 1, 3)
+
+
+def test_n_decides_where_counting_starts():
+    assert load("Z1 Z2", n=2) == qenum.as_code(["ZZ"])
+    assert load("Z1 Z2", n=3) == qenum.as_code(["Z1*Z2"]) == qenum.as_code(["IZZ"])
+    with pytest.raises(qenum.CodeError, match="Line 1.*too small"):
+        load("Z0 Z2", n=2)
+
+
+@pytest.mark.parametrize(
+    ("text", "readings"),
+    [
+        (f"{H}\n{H}", {"css": STEANE, "halves": [w.replace("X", "Y") for w in STEANE[:3]]}),
+        (
+            "XXXX  ZZZZ\nXXII  ZZII",
+            {"dense": ["XXXXZZZZ", "XXIIZZII"], "words": [*FOUR, "XXII", "ZZII"]},
+        ),
+        ("X part\n1 1\n0 0\nZ part\n0 0\n1 1", {}),
+        ("1 1 1 1\n2 2 2 2", {"gf4": FOUR}),
+        ("X1X1\nZ1Z1", {"dense": ["XIXI", "ZIZI"]}),
+        ("Hx\n1 1 0 0", {"xz": ["XX"]}),
+    ],
+)
+def test_a_layout_decides_between_readings(text, readings):
+    if not readings:
+        assert load(text) == qenum.as_code(["XX", "ZZ"])
+    for layout, generators in readings.items():
+        with pytest.raises(qenum.CodeError, match=f"layout='{layout}'"):
+            load(text)
+        assert load(text, layout=layout) == qenum.as_code(generators)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (str(np.eye(40, dtype=int)), "Line 1.*np.savetxt"),
+        (str(np.ones((600, 2), int)), "np.savetxt"),
+        (repr(PauliList(["X" * 60, "Z" * 60])), "left out"),
+        (str(PauliList(["X" * 60, "Z" * 60])), "left out"),
+        ("XX…X\nZZ…Z", "left out"),
+        ("$X_1 X_2 \\cdots X_6$", "left out"),
+        ("XZZXI\nand its cyclic shifts", "Line 2.*Write each"),
+        (f"{LIST}Z = ZZZZZ", "Line 5.*logical"),
+        ("g1 = XXXX\ng2 = ZZZZ\nE = XXII", "Line 3.*label unlike"),
+        ("XXXX\nZZZZ\nThe logical operators are these\nXXII", "Line 3.*between rows"),
+        ("Z_L = ZZII\nXXXX", "Line 2.*follows a logical"),
+        ("g1 = X1 X2\n X3 X4\ng2 = Z1 Z2 Z3 Z4", "Line 2.*continue"),
+        ("five = ['XZZXI', 'IXZZX']\nother = ['XIXZZ', 'ZXIXZ']", "line 2.*one code a file"),
+        (f"H1 =\n{H}H2 =\n{H}", "one code a file"),
+        (f"H = np.array({HAMMING.tolist()}).T", "never evaluates"),
+        (f"H = np.kron({HAMMING.tolist()}, [[1, 1]])", "never evaluates"),
+        ("H = [[1, 1, 0, 0]]\nH[0][1] = 0", "Line 2"),
+        ("s = ['XXXX', 'XXII']\ns.append(z)", "Line 2.*never evaluates"),
+        ("__import__('os').remove(['XX', 'ZZ'])", "Line 1"),
+        ("[[1, 1, 0, 0],\n [0, 0, 1, 1],\n", "Line 1.*never closed"),
+        ("3×4 Matrix{Int64}:\n 1 1 0 0\n 0 0 1 1", "Line 1.*another shape"),
+        ("3 4\n1 1 0 0\n0 0 1 1", "Line 1.*shape"),
+        ("SparsePauliOp(['XX', 'ZZ'], coeffs=[0.5+0.j, 1.+0.j])", "coefficient 0.5"),
+        ("X(q(0, 0))*X(q(0, 1))", "Line 1"),
+        ("X·X·X·X\nZ·Z·Z·Z", "products or identities"),
+        ("XX\n XX", "spaces that may stand"),
+        ("X,I,,X\nZ,I,I,Z", "Line 1.*empty cell"),
+        ("1 w 0 0\n0 0 1 1", "Line 1.*'w'"),
+        ("[1 w|0 w]\n[w 1|w 0]", "prime field"),
+        ("X1 X2 X999999", "limit"),
+        ("X^{⊗999999999}", "limit"),
+        ("[" * 5000 + "1" + "]" * 5000, "too deeply"),
+        ('{"hx": [[1, 1]], "hx": [[0, 0]]}', "same key twice"),
+        ('{"hx": [[1, 1]], "hz": [[1, 1]]}\n{"hx": [[0, 1]]}', "Line 2.*second JSON"),
+        ('{"a": [[1, 1]], "b": [[1, 1]]}', "do not say where"),
+        (qenum.analyze(FOUR).to_json(), "qenum report"),
+    ],
+    ids=lambda value: value[:30],
+)
+def test_what_could_be_another_code_is_refused(text, cause):
+    with pytest.raises(qenum.CodeError, match=cause):
+        load(text)
+
+
+def test_an_error_quotes_the_line_as_it_stands():
+    with pytest.raises(qenum.CodeError) as error:
+        load("$X₁ Z₂$\n  g_{2} &= (X₂ Q₃),  % a slip\n")
+    assert "Line 2 (“g_{2} &= (X₂ Q₃),  % a slip”)" in str(error.value)
+
+
+@pytest.mark.parametrize(
+    "title",
+    ["[[5,2,3]]", "# a [[6, 1]] code", "n = 5, k = 2", "$\\llbracket 5,2,3\\rrbracket$", "5,2,3"],
+)
+def test_stated_parameters_that_differ_are_remarked_on(title):
+    with pytest.warns(UserWarning, match="The file states"):
+        code = load(f"{title}\n{LIST}")
+    assert code == qenum.as_code(FIVE)
+    assert "WARNING" in "".join(str(qenum.analyze(code)).splitlines()[:2])
+
+
+def test_a_classical_file_holds_parity_checks():
+    code = load(f"The [7,4,3] code\nH =\n{H}", classical=True)
+    assert (code.n, code.k, qenum.distance(code).value) == (7, 4, 3)
+    assert load("0 1 2\n2 3", classical=True, layout="sparse").k == 2
+    with pytest.raises(qenum.CodeError, match="generator matrix"):
+        load(f"G =\n{H}", classical=True)
+
+
+@pytest.mark.filterwarnings("ignore:WARNING")
+def test_the_corpus_of_files():
+    for row in corpus("files.jsonl"):
+        path, options = corpus_path(f"files/{row['file']}"), dict(row.get("options", {}))
+        if "z_path" in options:
+            options["z_path"] = path.with_name(options["z_path"])
+        if "fault_distance" in row:
+            assert qenum.fault_distance(path).value == row["fault_distance"]
+            continue
+        try:
+            report = qenum.analyze(qenum.load(path, **options))
+        except qenum.CodeError:
+            assert "error" in row or row.get("or_error"), row
+            continue
+        assert "error" not in row
+        assert [report.n, report.k, report.distance.value] == row.get("code") or "code" not in row
+        if "says" in row:
+            due = "k = 4" if "code" in row else "classical=True"
+            assert due in json.dumps([report.read_as, report.notes])
