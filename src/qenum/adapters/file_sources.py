@@ -61,7 +61,7 @@ def read_files(path: Any, z_path: Any, reading: Reading, layout: str | None) -> 
             return code_of_contents(contents, reading, layout)
     z_contents = contents_of(z_path, hints)
     with naming(path, z_path):
-        return code_of_contents([_pair(contents, z_contents)], reading, layout)
+        return code_of_contents(_pair(contents, z_contents), reading, layout)
 
 
 def code_of_contents(contents: list[Content], reading: Reading, layout: str | None) -> Code:
@@ -90,11 +90,19 @@ def _rival_text(code: Code, content: Content) -> str:
     return f"a [[{code.n},{code.k}]] code, from {_shape_text(content, code)}"
 
 
-def _pair(*files: list[Content]) -> Content:
-    """The CSS code of two files."""
-    if not all(len(each) == 1 and isinstance(each[0].source, Matrix) for each in files):
+def _pair(*files: list[Content]) -> list[Content]:
+    """Each CSS code that two files can be."""
+    xs, zs = ([one for one in each if isinstance(one.source, Matrix)] for each in files)
+    if not xs or not zs:
         raise CodeError("With a Z file, each of the two files must hold one check matrix.")
-    (x,), (z,) = files
+    pairs = [(x, z) for x in xs for z in zs]
+    fitting = [
+        (x, z) for x, z in pairs if np.shape(x.source.entries)[1:] == np.shape(z.source.entries)[1:]
+    ]
+    return [_css(x, z) for x, z in fitting or pairs[:1]]
+
+
+def _css(x: Content, z: Content) -> Content:
     if (x.source.role, z.source.role) == (Role.Z, Role.X):
         raise CodeError("The first file names Z checks and the second X checks. Exchange them.")
     if x.q and z.q and x.q != z.q:
@@ -103,6 +111,7 @@ def _pair(*files: list[Content]) -> Content:
         CssPair(x.source.entries, z.source.entries),
         f"two files, each {x.form}" if x.form == z.form else f"{x.form} and {z.form}",
         tuple(dict.fromkeys(x.choices + z.choices)),
+        option=x.option or z.option,
         q=x.q or z.q,
         passed_over=tuple(
             f"{part} of the {axis} file" for axis, c in zip("XZ", (x, z)) for part in c.passed_over

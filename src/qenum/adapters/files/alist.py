@@ -1,59 +1,117 @@
-"""MacKay's alist format for sparse binary matrices."""
+"""MacKay's alist format for sparse binary matrices.
+
+The format gives the columns first, but some programs write the rows first, and nothing in a file
+shows which. A file that starts with its longer side is taken at its word. Any other may hold more
+checks than qubits or may be transposed, so both readings are returned.
+"""
 
 import itertools
 import re
+from collections.abc import Iterable, Iterator
+from typing import Any
 
 import numpy as np
 
 from qenum.adapters.files.contents import Content, Hints, Matrix
+from qenum.adapters.files.preamble import first_lines, passed_over, stated_in
 from qenum.adapters.files.text import Line, Text, content_lines
+from qenum.codes import linalg
 from qenum.codes.code import check_shape
 from qenum.codes.errors import CodeError
+from qenum.codes.field import prime_field
+
+_NOT_NUMBERS = re.compile(r"[^0-9\s,;]|[0-9]{10}")
+_WORD = re.compile(r"[^\s,;]+")
 
 
-def _untitled(text: str) -> list[Line]:
-    lines = content_lines(text)
-    return list(itertools.dropwhile(lambda line: re.search("[A-Za-z]", line[1]), lines))
-
-
-def read_alist(text: Text, hints: Hints) -> Content:
-    """MacKay's format. It lists the matrix by columns and by rows, and the two must agree."""
-    import scipy.sparse
-
-    lines = _untitled(text.plain)
-    for line in lines:
-        if not re.fullmatch(r"[\d\s,;]+", line[1]):
-            raise text.error(line[0], "must hold whole numbers only.")
-    numbers = [int(word) for _, line in lines for word in re.findall(r"\d+", line)]
-    first, second = (*numbers, 0, 0)[:2]
-    check_shape(min(first, second), max(first, second) // 2)
-    degrees = numbers[4 : 4 + first], numbers[4 + first : 4 + first + second]
-    indices = np.array([index - 1 for index in numbers[4 + first + second :] if index], np.int64)
-    total = sum(degrees[0])
-    if (
-        not first
-        or len(degrees[1]) != second
-        or not 2 * total == 2 * sum(degrees[1]) == len(indices)
-    ):
-        raise CodeError(
-            "The alist file is incomplete: its weights do not match its lists of indices."
-        )
-    owners = [np.repeat(np.arange(len(side)), side) for side in degrees]
-    if sorted(zip(owners[0], indices[:total])) != sorted(zip(indices[total:], owners[1])):
-        raise CodeError("The alist file's list by columns and its list by rows disagree.")
-    matrix = scipy.sparse.coo_array((np.ones(total), (indices[:total], owners[0])), (second, first))
-    if first >= second:
-        return Content(Matrix(matrix), "an alist file")
-    return Content(Matrix(matrix.T), "an alist file", ("its longer side is the columns",))
+def _untitled(lines: Iterable[Line]) -> Iterator[Line]:
+    return itertools.dropwhile(lambda line: re.search(r"[^\W\d]", line[1]), lines)
 
 
 def looks_like_alist(text: Text, suffix: str) -> bool:
-    """Two numbers, two numbers, and then as many as the very first."""
-    heads = [re.findall(r"[^\s,;]+", line) for _, line in _untitled(text.plain[:400_000])[:3]]
-    counts = [len(head) for head in heads]
-    return suffix == ".alist" or (
-        counts[:2] == [2, 2]
-        and len(counts) == 3
-        and counts[2] > 2
-        and heads[0][0] == str(counts[2])
-    )
+    """Two sizes, the two largest weights, and then lines of weights that fit them."""
+    if suffix == ".alist":
+        return True
+    heads = []
+    for _, line in itertools.islice(_untitled(first_lines(text.plain)), 4):
+        if _NOT_NUMBERS.search(line):
+            return False
+        heads.append([int(word) for word in _WORD.findall(line)])
+    if len(heads) < 4 or [len(head) for head in heads[:3]] != [2, 2, heads[0][0]]:
+        return False
+    (first, second), largest, columns, rows = heads
+    signs = [len(rows) == second, [max(columns)] == largest[:1], sum(columns) == sum(rows)]
+    return any(signs) if first > 2 else all(signs) and max(first, second) > 2
+
+
+def read_alist(text: Text, hints: Hints) -> list[Content]:
+    lines = content_lines(text.plain)
+    body = list(_untitled(lines))
+    matrix = _matrix(text, body)
+    checks, columns = matrix.shape
+    per_qubit = 1 if hints.checks_only else 2
+    readings: list[tuple[Any, tuple[str, ...]]] = [(matrix, ())]
+    if columns < checks:
+        readings = [(matrix, ("the columns come first, as the format has it",))]
+    turned = matrix.T, ("the file is transposed, with its rows first",)
+    if hints.n is not None and columns != checks == per_qubit * hints.n:
+        readings = [turned]
+    elif hints.n is None and columns < checks:
+        # Checks that leave no codeword were not meant, so this is how ldpc saves a code.
+        pointless = hints.checks_only and hints.q == 2 and _has_full_rank(matrix.T.tocsr())
+        readings = [turned] if pointless else [*readings, turned]
+    head = "\n".join(text.plain.split("\n", body[0][0])[: body[0][0] - 1])
+    return [
+        Content(
+            Matrix(entries),
+            "an alist file",
+            choices,
+            option=f"n={entries.shape[1] // per_qubit}" if len(readings) > 1 else None,
+            passed_over=passed_over(lines[: len(lines) - len(body)]),
+            stated=stated_in(head),
+        )
+        for entries, choices in readings
+    ]
+
+
+def _has_full_rank(matrix: Any) -> bool:
+    """Whether the rows of a CSR matrix are independent over GF(2)."""
+    rows = [
+        sum(1 << column for column in matrix.indices[start:end].tolist())
+        for start, end in itertools.pairwise(matrix.indptr)
+    ]
+    return len(linalg.independent(prime_field(2), rows)) == len(rows)
+
+
+def _matrix(text: Text, lines: list[Line]) -> Any:
+    """The file lists the matrix by columns and by rows, and the two must agree."""
+    import scipy.sparse
+
+    for number, line in lines:
+        if _NOT_NUMBERS.search(line):
+            raise text.error(number, "must hold whole numbers only, of at most 9 digits.")
+    if lines and len(_WORD.findall(lines[0][1])) == 3:
+        raise text.error(
+            lines[0][0],
+            "has a third number, as an alist over GF(q) does. Only binary ones are read: save "
+            "the matrix as Matrix Market.",
+        )
+    words = (word for _, line in lines for word in _WORD.findall(line))
+    numbers = np.fromiter(map(int, words), np.int64)
+    first, second = (*numbers[:2].tolist(), 0, 0)[:2]
+    check_shape(second, first // 2)
+    _, by_column, by_row, padded = np.split(numbers, np.cumsum([4, first, second]))
+    indices, total = padded[padded > 0] - 1, by_column.sum()
+    if not first or len(by_row) != second or not 2 * total == 2 * by_row.sum() == len(indices):
+        raise CodeError(
+            "The alist file is incomplete: its weights do not match its lists of indices."
+        )
+    rows, columns = indices[:total], np.repeat(np.arange(first), by_column)
+    listed = np.sort(rows * first + columns)
+    again = np.sort(np.repeat(np.arange(second), by_row) * first + indices[total:])
+    if (indices[total:] >= first).any() or (listed != again).any():
+        raise CodeError("The alist file's list by columns and its list by rows disagree.")
+    if len(twice := listed[1:][np.diff(listed) == 0]):
+        row, column = divmod(int(twice[0]), first)
+        raise CodeError(f"The alist file lists row {row + 1} twice in column {column + 1}.")
+    return scipy.sparse.coo_array((np.ones(total, np.uint8), (rows, columns)), (second, first))

@@ -1,78 +1,44 @@
-"""OpenQASM and QPY, through Qiskit's parsers."""
+"""QPY, through Qiskit's reader."""
 
 import io
-import re
-from typing import Any
+import struct
+import warnings
 
-from qenum.adapters.circuits.program import MAX_CIRCUIT_QUBITS
+from qenum.adapters.files.compression import reading
 from qenum.adapters.files.contents import Content
-from qenum.adapters.files.text import Text, content_lines
+from qenum.adapters.files.qasm import check_bits
 from qenum.codes.errors import CodeError
 from qenum.codes.export import import_qiskit
 
 
 def is_qpy(data: bytes) -> bool:
+    # The next byte is the version, and those from 9 to 13 look like white space.
     return data.startswith(b"QISKIT") and b"\0" in data[:64]
 
 
 def read_qpy(data: bytes) -> Content:
-    circuit = _read_qiskit("QPY", lambda: _only(import_qiskit("qiskit.qpy").load(io.BytesIO(data))))
+    qpy = import_qiskit("qiskit.qpy")
+    if data[6] > qpy.QPY_VERSION:
+        raise CodeError(
+            f"The file is QPY version {data[6]}, and the installed Qiskit reads up to version "
+            f"{qpy.QPY_VERSION}. Upgrade Qiskit, or save it with version={qpy.QPY_VERSION}."
+        )
+    with reading("QPY file"), warnings.catch_warnings(action="ignore"):
+        _check_header(data)
+        (circuit,) = qpy.load(io.BytesIO(data))
     return Content(circuit, "a QPY file")
 
 
-def looks_like_qasm(text: Text, suffix: str) -> bool:
-    return suffix in (".qasm", ".qasm3") or bool(
-        re.search(r"^[ \t]*OPENQASM\s+\d", text.plain, re.M)
-    )
-
-
-def read_qasm(text: Text) -> Content:
-    return Content(_read_qasm(text.plain), "an OpenQASM file")
-
-
-def custom_instructions(text: str) -> list[Any]:
-    """Qiskit's legacy instructions, less those that would replace a gate that the text defines."""
-    defined = set(re.findall(r"\bgate\s+(\w+)", re.sub(r"//.*", "", text)))
-    legacy = import_qiskit("qiskit.qasm2").LEGACY_CUSTOM_INSTRUCTIONS
-    return [instruction for instruction in legacy if instruction.name not in defined]
-
-
-def _only(circuits: list[Any]) -> Any:
-    if len(circuits) != 1:
+def _check_header(data: bytes) -> None:
+    """Qiskit would make an object for every bit that a header announces, be it billions."""
+    version, (count,) = data[6], struct.unpack_from("!Q", data, 10)
+    if count != 1:
         raise CodeError(
-            f"The QPY file holds {len(circuits)} circuits: save the one you mean alone."
+            f"The QPY file holds {count:,} circuits. Save the one you mean alone, or pick it in "
+            "Python from qiskit.qpy.load."
         )
-    return circuits[0]
-
-
-def _read_qiskit(form: str, read: Any) -> Any:
-    try:
-        return read()
-    except (ImportError, CodeError):
-        raise
-    except Exception as error:  # Qiskit's parsers raise many types, some from other packages.
-        raise CodeError(f"The {form} file is malformed: {error or type(error).__name__}") from error
-
-
-def _read_qasm(text: str) -> Any:
-    sizes = re.findall(r"\b(?:[qc]reg\s+\w+|qubit|bit)\s*\[\s*(\d+)", text)
-    if sum(map(int, sizes)) > 100 * MAX_CIRCUIT_QUBITS:
-        raise CodeError(
-            f"The registers are over the limit of {100 * MAX_CIRCUIT_QUBITS:,} bits in all."
-        )
-    header = re.search(r"^\s*OPENQASM\s+(\d)", text, re.M)
-    if header:
-        title = content_lines(text[: header.start()])
-        text = (
-            text
-            if any(";" in line for _, line in title)
-            else "\n" * text.count("\n", 0, header.start()) + text[header.start() :]
-        )
-    if header and header[1] == "2":
-        qasm2 = import_qiskit("qiskit.qasm2")
-        known = custom_instructions(text)
-        return _read_qiskit(
-            "OpenQASM 2", lambda: qasm2.loads(text, include_path=(), custom_instructions=known)
-        )
-    import_qiskit("qiskit_qasm3_import")
-    return _read_qiskit("OpenQASM 3", lambda: import_qiskit("qiskit.qasm3").loads(text))
+    # Version 5 added the kind of program, 10 the encoding of symbols, and 16 a table of offsets.
+    start = 18 + (version >= 5) + (version >= 10)
+    if version >= 16:
+        (start,) = struct.unpack_from("!Q", data, start)
+    check_bits(sum(struct.unpack_from("!II", data, start + (5 if version > 1 else 10))))

@@ -1,15 +1,40 @@
 """Recognise a file's format, and hand it to its reader."""
 
 import os
+import re
+import zipfile
 from typing import Any
 
-from qenum.adapters.files import alist, archives, matrix_market, qiskit_files, stim_text
+from qenum.adapters.files import (
+    alist,
+    archives,
+    compression,
+    matlab,
+    matrix_market,
+    octave,
+    qasm,
+    qiskit_files,
+    spreadsheets,
+    stim_text,
+)
 from qenum.adapters.files.contents import Content, Hints
 from qenum.adapters.files.printed.reading import read_printed
 from qenum.adapters.files.text import Text, decode
 from qenum.codes.errors import CodeError
 
 MAX_FILE_BYTES = 256 * 2**20
+_PACKED_SUFFIXES = ".gz", ".gzip", ".bz2", ".xz"
+# Formats that are known but not read, by how they start.
+_REFUSED = {
+    rb"\x89HDF\r\n": "an HDF5 file. Save the matrices with numpy.savez, or as .mat with '-v7'",
+    rb"Octave-1-[LB]": "Octave's binary format. Save it with 'save -v7' or 'save -text'",
+    rb"\xd0\xcf\x11\xe0": "an .xls or an encrypted Office file. Save it as .xlsx or CSV",
+    rb"PK\x03\x04.{26}mimetype": "an OpenDocument file. Save it as .xlsx or CSV",
+    rb"\x80[\x02-\x05]": "a pickle, which is never loaded. Save the matrices with numpy.savez",
+    rb"\x28\xb5\x2f\xfd": "packed with Zstandard. Unpack it first",
+    rb".{257}ustar(\x0000|  \0)": "a tar archive. Unpack it, and give the file with the code",
+    rb"%PDF-\d": "a PDF. Copy the generators into a text file",
+}
 
 
 def read_bytes(path: Any) -> bytes:
@@ -31,25 +56,61 @@ def read_bytes(path: Any) -> bytes:
 
 def read_file(data: bytes, name: str, hints: Hints) -> list[Content]:
     """Each way in which the file can be read."""
-    suffix = os.path.splitext(name)[1].lower()
-    if archives.is_numpy(data):
-        return [archives.read_numpy(data)]
+    stem, suffix = os.path.splitext(name.lower())
+    if suffix in _PACKED_SUFFIXES:
+        suffix = os.path.splitext(stem)[1]
+    if packer := compression.packer_of(data):
+        data = compression.unpack(data, packer, MAX_FILE_BYTES)
+    return _read_binary(data, suffix, hints, may_unzip=not packer)
+
+
+def _read_binary(data: bytes, suffix: str, hints: Hints, may_unzip: bool) -> list[Content]:
+    for start, what in _REFUSED.items():
+        if re.match(start, data, re.S):
+            raise CodeError(f"This is {what}.")
+    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        archive = compression.open_zip(data)
+        if archives.is_npz(archive):
+            return archives.read_npz(archive, data, hints)
+        if spreadsheets.is_xlsx(archive):
+            return spreadsheets.read_xlsx(archive, hints, MAX_FILE_BYTES)
+        if may_unzip:
+            return _read_only_member(archive, hints)
+    if data.startswith(b"PK\x03\x04") or compression.packer_of(data):
+        raise CodeError("The file is packed twice over. Unpack it first.")
+    if archives.is_npy(data):
+        return archives.read_npy(data, hints)
     if qiskit_files.is_qpy(data):
         return [qiskit_files.read_qpy(data)]
+    if matlab.is_mat(data, suffix):
+        return matlab.read_mat(data, hints, MAX_FILE_BYTES)
     return _read_text(decode(data), suffix, hints)
+
+
+def _read_only_member(archive: zipfile.ZipFile, hints: Hints) -> list[Content]:
+    names = [name for name in archive.namelist() if not re.search("^__MACOSX/|/$", name)]
+    if len(names) != 1:
+        raise CodeError(
+            f"This zip archive holds {len(names)} files, and is neither .npz nor .xlsx. Unpack it, "
+            "and give the file with the code."
+        )
+    data = compression.member_of(archive, names[0], MAX_FILE_BYTES)
+    return _read_binary(data, os.path.splitext(names[0].lower())[1], hints, may_unzip=False)
 
 
 def _read_text(text: Text, suffix: str, hints: Hints) -> list[Content]:
     if not text.plain.strip():
         raise CodeError("The file is empty.")
     if matrix_market.looks_like_matrix_market(text, suffix):
-        return [matrix_market.read_matrix_market(text)]
-    if qiskit_files.looks_like_qasm(text, suffix):
-        return [qiskit_files.read_qasm(text)]
+        return [matrix_market.read_matrix_market(text, hints)]
+    if octave.looks_like_octave(text):
+        return octave.read_octave(text, hints)
+    if qasm.looks_like_qasm(text, suffix):
+        return [qasm.read_qasm(text, suffix)]
     if stim_text.looks_like_model(text, suffix):
         return [stim_text.read_model(text)]
     if stim_text.looks_like_stim(text, suffix):
         return [stim_text.read_stim(text)]
     if alist.looks_like_alist(text, suffix):
-        return [alist.read_alist(text, hints)]
+        return alist.read_alist(text, hints)
     return read_printed(text, hints)

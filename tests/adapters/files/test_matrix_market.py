@@ -1,0 +1,81 @@
+import numpy as np
+import pytest
+from codes_for_tests import FIVE, five_qudit
+from files_for_tests import load, market, said
+from oracles import xz_rows
+
+import qenum
+
+ROWS = xz_rows(FIVE)
+BANNER = "%%MatrixMarket matrix coordinate integer general\n"
+SQUARE = np.array([[1, 1, 0, 0], [1, 1, 1, 1], [0, 1, 1, 0], [0, 1, 0, 1]])
+SKEW = np.triu(SQUARE, 1) - np.triu(SQUARE, 1).T
+
+
+def test_unsigned_integers():
+    text = market(ROWS.astype(np.uint64))
+    assert "unsigned-integer" in text
+    assert load(text) == qenum.as_code(FIVE)
+
+
+@pytest.mark.parametrize("dense", [False, True])
+@pytest.mark.parametrize(
+    ("symmetry", "matrix"),
+    [("symmetric", SQUARE), ("skew-symmetric", SKEW), ("hermitian", SQUARE + 1j * SKEW)],
+)
+def test_the_missing_half_is_mirrored(symmetry, matrix, dense):
+    whole = np.hstack([matrix.real, matrix.imag]) if symmetry == "hermitian" else matrix
+    text = market(matrix, dense, symmetry=symmetry)
+    found = load(text, q=3, layout="xz", gauge=True)
+    assert found == qenum.as_code(whole.astype(int) % 3, q=3, gauge=True)
+
+
+@pytest.mark.parametrize("q", [2, 3, 7])
+def test_entries_are_reduced_in_a_named_field(q):
+    rows = five_qudit(q) + q * np.random.default_rng(q).integers(-3, 4, (4, 10))
+    for matrix in (rows, rows[:, :5] + 1j * rows[:, 5:]):
+        code = load(market(matrix, comment=f" Field: GF({q}) Format: AdditiveInt"))
+        assert code == qenum.as_code(five_qudit(q), q=q)
+        assert f"modulo {q}" in said(code)
+
+
+def test_titles_and_stated_parameters_are_reported():
+    assert "passed over: line 1" in said(load("My code\n" + market(ROWS)))
+    with pytest.warns(UserWarning, match=r"states \[\[5,2,3\]\]"):
+        load(market(ROWS, comment="[[5,2,3]]"))
+
+
+def test_a_comment_that_denies_interleaving_does_not_declare_it():
+    row = np.array([[1, 1, 0, 0]])
+    assert load(market(row, comment="intercalated columns")) == qenum.as_code(["YI"])
+    with pytest.raises(qenum.CodeError, match="two ways"):
+        load(market(row, comment="not interleaved"))
+
+
+def test_a_complex_matrix_is_no_css_half():
+    text = market(ROWS[:, :5] + 1j * ROWS[:, 5:])
+    with pytest.raises(qenum.CodeError, match="whole code"):
+        load(text, text)
+
+
+@pytest.mark.parametrize(
+    ("rest", "cause"),
+    [
+        ("% Field: GF(4)\n1 2 1\n1 1 0", "Line 2.*primitive element"),
+        ("% Field: GF(2^3) PrimitiveP(x): x^3+x+1\n1 2 1\n1 1 1", "primitive element"),
+        ("% Field: GF(7) Format: PowerInt\n1 2 1\n1 1 1", "Line 2.*format"),
+        ("% Field: F_4\n1 2 1\n1 1 1", "Line 2.*name the field"),
+        ("% Field: GF(3)\n% Field: GF(5)\n1 2 0", "Line 3.*second field"),
+        ("% Field: GF(999999999^99)\n1 2 0", "limit"),
+        ("1 2 1\n1 1 2", "Line 3.*Field: GF"),
+        ("1 2 1\n1 1 0.5", "Line 3.*whole"),
+        ("1 2 1\n1 1 nan", "Line 3.*whole"),
+        ("1 2 1\n0 1 1", "Line 3.*outside"),
+        ("1 2 2\n1 1 1\n1 1 1", "Line 4.*repeats"),
+        ("1 2 2\n1 1 1\n1\t2", "Line 4 .“1\t2”. must hold 3"),
+        ("500001 2 0", "limit"),
+    ],
+)
+def test_faults_are_named(rest, cause):
+    with pytest.raises(qenum.CodeError, match=cause):
+        load(BANNER + rest)
