@@ -42,13 +42,17 @@ def _market(rows):
     return file.getvalue().decode()
 
 
+def _load_table(text):
+    return np.loadtxt(io.StringIO(text))
+
+
 def _stim_lines(text):
     return [stim.PauliString(line) for line in text.split()]
 
 
 # A printer of rows [X|Z], and a peer that only parses the text, with its name.
 FORMS = {
-    "table": (lambda h: _lines(h.tolist(), " "), "np.loadtxt", lambda t: np.loadtxt(io.StringIO(t))),
+    "table": (lambda h: _lines(h.tolist(), " "), "np.loadtxt", _load_table),
     "Python list": (lambda h: str(h.tolist()), "ast.literal_eval", ast.literal_eval),
     "JSON": (lambda h: json.dumps({"H": h.tolist()}), "json.loads", json.loads),
     "numpy's print": (_numpy_print, None, None),

@@ -16,6 +16,7 @@ from pathlib import Path
 
 import numpy as np
 import planner
+import reading
 from jobs import CORPUS, SUITES, codes
 
 import qenum
@@ -191,6 +192,20 @@ def plan_table(*_):
     return table(["code", "width", "planning", "estimate", "run"], rows)
 
 
+def reading_table(*_):
+    rows = [
+        (
+            name,
+            *map(duration, seconds),
+            *(f"{peak / 1e6:.0f} MB" for peak in peaks),
+            f"{peer}: {duration(peer_seconds)}" if peer else "",
+        )
+        for name, seconds, peaks, peer, peer_seconds in in_new_process(reading.measure)
+    ]
+    header = ["form", "1 MB", "10 MB", "memory, 1 MB", "memory, 10 MB", "parsing alone, 10 MB"]
+    return table(header, rows)
+
+
 def hardware_list(*_):
     return [f"- {line}" for line in in_new_process(planner.facts)]
 
@@ -221,7 +236,8 @@ def main():
                 [options.install_peers / name / "bin" / "pip", "install", *packages], check=True
             )
         return
-    sections = dict.fromkeys(SUITES, run_suite) | {"Plans": plan_table, "Hardware": hardware_list}
+    sections = dict.fromkeys(SUITES, run_suite) | {"Reading files": reading_table}
+    sections |= {"Plans": plan_table, "Hardware": hardware_list}
     for title, section in sections.items():
         if any(word in title for word in options.only):
             lines = section(title, options)

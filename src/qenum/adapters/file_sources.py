@@ -20,7 +20,7 @@ from qenum.adapters.files.recognise import read_bytes, read_file
 from qenum.adapters.matrices import CssPair
 from qenum.adapters.paulis import is_from
 from qenum.adapters.sources import Reading, read_code
-from qenum.codes.code import Code
+from qenum.codes.code import Code, check_shape, sizes_text
 from qenum.codes.errors import CodeError, whole_number
 from qenum.codes.origin import WARNING, Origin, counted, qudits
 
@@ -52,6 +52,8 @@ def contents_of(path: Any, hints: Hints) -> list[Content]:
 def read_files(path: Any, z_path: Any, reading: Reading, layout: str | None) -> Code:
     if layout is not None and layout not in LAYOUTS:
         raise CodeError(f"layout={layout!r} is unknown: use one of {', '.join(LAYOUTS)}.")
+    if reading.classical and layout not in (None, "sparse"):
+        raise CodeError(f"layout={layout!r} is for quantum codes. Leave it out.")
     n = None if reading.n is None else whole_number(reading.n, "n")
     checks_only = z_path is not None or reading.classical
     hints = Hints(n, whole_number(reading.q, "q", 2), layout, checks_only, reading.classical)
@@ -87,7 +89,7 @@ def code_of_contents(contents: list[Content], reading: Reading, layout: str | No
 
 
 def _rival_text(code: Code, content: Content) -> str:
-    return f"a [[{code.n},{code.k}]] code, from {_shape_text(content, code)}"
+    return f"a {sizes_text(code)} code, from {_shape_text(content, code)}"
 
 
 def _pair(*files: list[Content]) -> list[Content]:
@@ -184,6 +186,7 @@ def _is_assumed(content: Content) -> bool:
 def _reduced(matrix: Any, q: int) -> Any:
     """Files write q - 1 as -1."""
     if hasattr(matrix, "tocsr"):
+        check_shape(matrix.shape[0], matrix.shape[-1] // 2)
         matrix = matrix.tocsr().astype(float)
         matrix.data += q * ((matrix.data < 0) & (matrix.data > -q))
     elif isinstance(matrix, np.ndarray) and matrix.dtype.kind in "if" and q > 2:

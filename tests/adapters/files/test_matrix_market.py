@@ -41,7 +41,7 @@ def test_entries_are_reduced_in_a_named_field(q):
 
 def test_titles_and_stated_parameters_are_reported():
     assert "passed over: line 1" in said(load("My code\n" + market(ROWS)))
-    with pytest.warns(UserWarning, match=r"states \[\[5,2,3\]\]"):
+    with pytest.warns(UserWarning, match=r"states “\[\[5,2,3\]\]"):
         load(market(ROWS, comment="[[5,2,3]]"))
 
 

@@ -22,10 +22,14 @@ from qenum.codes.field import prime_field
 
 _NOT_NUMBERS = re.compile(r"[^0-9\s,;]|[0-9]{10}")
 _WORD = re.compile(r"[^\s,;]+")
+_MAX_TITLE_LINES = 40
 
 
 def _untitled(lines: Iterable[Line]) -> Iterator[Line]:
-    return itertools.dropwhile(lambda line: re.search(r"[^\W\d]", line[1]), lines)
+    lines = iter(lines)
+    top = itertools.islice(lines, _MAX_TITLE_LINES)
+    below = itertools.dropwhile(lambda line: re.search(r"[^\W\d]", line[1]), top)
+    return itertools.chain(below, lines)
 
 
 def looks_like_alist(text: Text, suffix: str) -> bool:

@@ -1,13 +1,10 @@
 """What a reader finds in a file, before it is checked to be a code."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from qenum.adapters.files.names import Role, role_of
-from qenum.adapters.matrices import CssPair
+from qenum.adapters.files.names import Role
 from qenum.adapters.paulis import Parsed
-from qenum.codes.errors import CodeError
 
 
 @dataclass(frozen=True)
@@ -79,22 +76,3 @@ class Hints:
     layout: str | None = None
     checks_only: bool = False
     classical: bool = False
-
-
-def from_named_matrices(matrices: Mapping[str, Any], form: str) -> Content:
-    """The code in an archive of matrices, of which the names say which is which."""
-    by_role: dict[Role | None, list[str]] = {}
-    for name in matrices:
-        by_role.setdefault(role_of(name), []).append(name)
-    x, z = by_role.get(Role.X, []), by_role.get(Role.Z, [])
-    whole = by_role.get(Role.CHECKS) or by_role.get(None, [])
-    used = x + z or whole
-    rest = tuple(f"the array {name!r}" for name in matrices if name not in used)
-    if len(x) == len(z) == 1:
-        return Content(CssPair(matrices[x[0]], matrices[z[0]]), form, passed_over=rest)
-    if len(used) != 1:
-        raise CodeError(
-            f"The archive holds {list(matrices)}. It needs one array [X|Z], or hx and hz."
-        )
-    role = Role.X if x else Role.Z if z else None
-    return Content(Matrix(matrices[used[0]], role=role), form, passed_over=rest)

@@ -6,7 +6,11 @@ from collections.abc import Iterable, Iterator
 from qenum.adapters.files.contents import Stated
 from qenum.adapters.files.text import Line, content_lines
 
-_PARAMETERS = re.compile(r"\[\[ ?([0-9]{1,9}) ?, ?([0-9]{1,9})(?: ?,[ 0-9]{1,10})?\]\]")
+# The groups are n, k and the dimension of the qudits.
+PARAMETERS = re.compile(
+    r"\[\[ ?(?:n ?= ?)?(\d{1,9}) ?, ?(?:k ?= ?)?(\d{1,9})(?: ?, ?[\w≤≥<>=?. -]{1,12}){0,2} ?\]\]"
+    r"(?:_?\{?(\d{1,5})\}?)?"
+)
 
 
 def first_lines(text: str) -> Iterator[Line]:
@@ -24,5 +28,6 @@ def passed_over(lines: Iterable[Line]) -> tuple[str, ...]:
     return tuple(f"line {number}" for number, _ in lines)
 
 
-def stated_in(text: str) -> tuple[Stated, ...]:
-    return tuple(Stated(int(m[1]), int(m[2]), m[0]) for m in _PARAMETERS.finditer(text))
+def stated_in(text: str, pattern: re.Pattern[str] = PARAMETERS) -> tuple[Stated, ...]:
+    found = (Stated(int(match[1]), int(match[2]), match[0]) for match in pattern.finditer(text))
+    return tuple(each for each in found if 1 < (each.n or 0) >= (each.k or 0))

@@ -9,6 +9,7 @@ from qenum.adapters.files import (
     alist,
     archives,
     compression,
+    coordinates,
     matlab,
     matrix_market,
     octave,
@@ -113,4 +114,4 @@ def _read_text(text: Text, suffix: str, hints: Hints) -> list[Content]:
         return [stim_text.read_stim(text)]
     if alist.looks_like_alist(text, suffix):
         return alist.read_alist(text, hints)
-    return read_printed(text, hints)
+    return coordinates.read_coordinates(text, hints) or read_printed(text, hints)

@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 from qenum.adapters.files.compression import member_of, over_limit, reading
 from qenum.adapters.files.contents import Content, Hints, Matrix
 from qenum.adapters.files.names import Role
-from qenum.adapters.files.printed import read_printed
+from qenum.adapters.files.printed.reading import read_printed
 from qenum.adapters.files.text import text_of
 from qenum.adapters.files.variables import chosen, role_in
 from qenum.adapters.matrices import CssPair

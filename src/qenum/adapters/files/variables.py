@@ -9,7 +9,7 @@ import numpy as np
 
 from qenum.adapters.files.contents import Content, Hints, Matrix, Stated
 from qenum.adapters.files.names import Role, may_name_a_half, role_of
-from qenum.adapters.files.printed import read_printed
+from qenum.adapters.files.printed.reading import read_printed
 from qenum.adapters.files.text import text_of
 from qenum.adapters.matrices import CssPair
 from qenum.adapters.paulis import parse_pauli

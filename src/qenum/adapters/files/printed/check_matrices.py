@@ -28,9 +28,10 @@ def read_matrices(sheet: Sheet, hints: Hints) -> tuple[list[Content], int]:
     """Each reading of the sheet's rows, and the number of entries in a row."""
     named_q = sheet.q or _field_in_prose(sheet)
     q = hints.q if hints.q != 2 else named_q or 2
+    ends = [0, *(block.rows[-1].line for block in sheet.blocks)]
     tables = [
-        table_of(block, sheet, q, not hints.checks_only and block.role not in _AXES)
-        for block in sheet.blocks
+        table_of(block, end, sheet, q, not hints.checks_only and block.role not in _AXES)
+        for block, end in zip(sheet.blocks, ends)
     ]
     width = tables[0].entries.shape[1]
     for table in tables[1:]:
@@ -73,7 +74,7 @@ def _is_qudit_title(sheet: Sheet) -> bool:
 
 def _refuse_large_entries(tables: list[Table], sheet: Sheet, q: int) -> None:
     for table in tables:
-        wrong = (table.entries >= q) | (table.entries < (0 if q == 2 else 1 - q))
+        wrong = (table.entries >= q) | (table.entries < (0 if q in (2, 4) else 1 - q))
         if wrong.any():
             at = int(wrong.any(axis=1).argmax())
             raise sheet.error(

@@ -1,7 +1,9 @@
 """Tables with a header: which columns hold the generators, and in what order."""
 
+import bisect
 import csv
 import re
+from operator import attrgetter
 
 from qenum.adapters.files.names import Role, role_of
 from qenum.adapters.files.printed.sheet import Kind, Row, Sheet, kind_of
@@ -15,6 +17,7 @@ _SIDE = re.compile(
 _SIGN = re.compile(r"sign|coeff?s?|coefficient|eigenvalue")
 _HEADER_CELL = re.compile(r"([^\W\d]*+)[ _.]?\[?(\d{1,9})\]?(?:_?([xzXZ]))?")
 _MAX_TITLE_LINES = 40
+_line = attrgetter("line")
 _COLUMN_GROUP = re.compile(r"\s*+Columns? (\d{1,9})(?: (?:through|and|to) (\d{1,9}))?:?\s*+", re.I)
 
 
@@ -167,11 +170,12 @@ def column_order(header: str, width: int) -> list[int] | None:
 def take_header(sheet: Sheet, before: int, after: int, width: int) -> list[int] | None:
     """The order of the columns, from a header between two lines. It is then no aside."""
     for beside in (sheet.asides, sheet.comments):
-        for row in reversed(beside):
-            if after < row.line < before and (order := column_order(row.text, width)):
+        first, last = (bisect.bisect_left(beside, at, key=_line) for at in (after + 1, before))
+        for place in reversed(range(first, last)):
+            if order := column_order((row := beside[place]).text, width):
                 if sheet.kind is Kind.PAULIS and kind_of(row.text) is Kind.PAULIS:
                     continue
-                beside.remove(row)
+                del beside[place]
                 if order != sorted(order):
                     sheet.choose(f"the header on line {row.line} orders the columns")
                 else:

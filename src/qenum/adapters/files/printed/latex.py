@@ -63,7 +63,12 @@ _HTML = [
 
 
 def is_latex(text: str) -> bool:
-    return "$" in text or bool(re.search(r"\\(?:[a-zA-Z]{2}|\\)| & ", text))
+    return (
+        "$" in text
+        or " & " in text
+        or "\\" in text
+        and bool(re.search(r"\\(?:[a-zA-Z]{2}|\\)", text))
+    )
 
 
 def is_html(text: str) -> bool:

@@ -9,6 +9,7 @@ from qenum.adapters.files.printed.calls import NEVER_EVALUATED, unwrap
 from qenum.adapters.files.printed.lists import blocks_in
 from qenum.adapters.files.printed.sheet import SHORTENED, Block, Kind, Row, Sheet, kind_of
 from qenum.adapters.files.text import Line
+from qenum.codes.code import MAX_ROWS
 from qenum.codes.errors import CodeError
 
 _RULE = re.compile(r"[-=+|,;:~*\s\"'\[\]]*+\.? *+")
@@ -61,16 +62,18 @@ Entry = Candidate | Heading | Row | Block | None
 def entries_in(lines: list[Line], sheet: Sheet) -> list[Entry]:
     entries: list[Entry] = []
     wrapped: list[tuple[int, Block]] = []
-    index = start = 0
+    index = start = rows = 0
     while index < len(lines):
-        number, text = lines[index][0], lines[index][1][start:]
         if listed := _list_at(lines, index, start, sheet):
             found, index, start, maybe_one_row = listed
             if maybe_one_row and isinstance(found[0], Block):
                 wrapped.append((len(entries), found[0]))
             entries += found
         else:
-            entries += _entries_of_line(number, text, sheet)
+            entries += _entries_of_line(lines[index][0], lines[index][1][start:], sheet)
+            rows += isinstance(entries[-1], Candidate)
+            if rows > MAX_ROWS + 1:
+                raise CodeError(f"The file has more rows than the limit of {MAX_ROWS:,}.")
             index, start = index + 1, 0
     _join_wrapped_rows(entries, wrapped, sheet)
     return entries
@@ -95,8 +98,10 @@ def _list_at(
 ) -> tuple[list[Entry], int, int, bool] | None:
     """The list that starts here, where the text goes on, and whether it may be one wrapped row."""
     number, text = lines[index]
+    if "[" not in text and "(" not in text and "{" not in text:
+        return None
     name, opening = "", _OPENING.match(text, start)
-    while not opening and (label := remarks.LABEL.match(text, start)):
+    while not opening and name.count("=") < 2 and (label := remarks.LABEL.match(text, start)):
         name, start = f"{name} = {label[1]}" if name else label[1], label.end()
         opening = _OPENING.match(text, start)
     if not opening or _FLAT.fullmatch(text, start) and not opening[1]:
@@ -253,6 +258,8 @@ def _entries_of_part(number: int, text: str) -> list[Entry]:
     bare = None if label else _bare_label(body)
     whole = text.strip(" \t,;:=")
     is_name = len(whole) < 100 and (role_of(whole) or names_both_halves(whole))
+    # Axes with numbers, such as X(1, are a generator with a slip.
+    is_name = is_name and not re.fullmatch(r"(?i)[\W_xyz]*+\d[\W\d_xyz]*+", whole)
     has_entries = len(bare[1].strip(" \t,;")) > 1 if bare else label and body.strip(",;\t")
     if is_name and (not has_entries or (label and not kind and role_of(body) and "=" in label[0])):
         return [Heading(number, whole)]

@@ -73,7 +73,7 @@ _SPELLINGS = [
     ("1", rf"^ *+(?:([+-]){_ONE}|1\.0++)[ ,\t]++(?=[IXYZ_])", r"\1"),
     (
         ",",
-        r"(?<![\w*@)}] )(?<![\w*@)}])([XYZ])_?[({\[](\d++(?:, ?\d++)++)[)}\]](?=[,;.]? *+$)",
+        r"([XYZ])(?<![\w*@)}] .)(?<![\w*@)}].)_?[({\[](\d++(?:, ?\d++)++)[)}\]](?=[,;.]? *+$)",
         lambda m: " ".join(f"{m[1]}_{qubit.strip()}" for qubit in m[2].split(",")),
     ),
 ]
@@ -90,7 +90,7 @@ def plain_lines(sheet: Sheet) -> list[Line]:
     lines = _without_comments(lines, sheet)
     lines = _joined(lines)
     lines = _rewritten(lines, lambda text: _without_field_elements(text, sheet))
-    if latex.is_latex("\n".join(line for _, line in lines)):
+    if any(latex.is_latex(line) for _, line in lines):
         sheet.form, lines = sheet.form or "LaTeX", latex.without_latex(lines)
     return _rewritten(lines, _respelt)
 
@@ -108,21 +108,26 @@ def _without_prompts(text: str) -> str:
         text = _BLOCK_COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), text)
     if ">>> " in text:
         text = re.sub(r"^\.\.\. ", "    ", text, flags=re.M)
-    return re.sub(_PROMPT, "", text, flags=re.M)
+    has_prompt = any(mark in text for mark in (">", "sage:", "In[", "In [", "Out["))
+    return re.sub(_PROMPT, "", text, flags=re.M) if has_prompt else text
 
 
 def _without_comments(lines: list[Line], sheet: Sheet) -> list[Line]:
-    kept = []
+    """Of several blank lines in a row, one is kept."""
+    kept: list[Line] = []
     for number, line in lines:
         if ("#" in line or "%" in line or "//" in line) and (comment := COMMENT.search(line)):
             sheet.comments.append(Row(number, comment[0].lstrip("#%/ ").rstrip()))
             line = line[: comment.start()].rstrip(" ")
-        kept.append((number, line))
+        if line or (kept and kept[-1][1]):
+            kept.append((number, line))
     return kept
 
 
 def _joined(lines: list[Line]) -> list[Line]:
     """GAP and Python continue a line after a backslash, and MATLAB after three dots."""
+    if not any(line.rstrip().endswith(("\\", "...")) for _, line in lines):
+        return lines
     may_be_matlab = any(";" in line and "..." in line or "];" in line for _, line in lines)
     joined: list[tuple[int, list[str]]] = []
     continues = False

@@ -42,11 +42,11 @@ def cells_of(text: str) -> list[str]:
     return text.replace(",", " ").replace(";", " ").replace("|", " ").split()
 
 
-def table_of(block: Block, sheet: Sheet, q: int, bar_is_central: bool) -> Table:
-    """Read a block. Its headers and its column of row numbers are taken out of it."""
+def table_of(block: Block, after: int, sheet: Sheet, q: int, bar_is_central: bool) -> Table:
+    """Read a block that starts after a given line, and take its headers and row numbers out."""
     _split_rows_on_one_line(block)
     size_line = _take_size_line(block)
-    order, has_header = _take_headers(block, sheet, q)
+    order, has_header = _take_headers(block, after, sheet, q)
     rows = block.rows
     is_packed = all(_PACKED.fullmatch(row.text) for row in rows) and (
         q <= 10 and (q == 2 or all(row.text.count(",") + row.text.count(" ") < 2 for row in rows))
@@ -70,7 +70,7 @@ def table_of(block: Block, sheet: Sheet, q: int, bar_is_central: bool) -> Table:
     else:
         entries = np.array([_as_array(row) for row in values], np.int32)
     if not has_header:
-        order = columns.take_header(sheet, rows[0].line, _end_before(block, sheet), width)
+        order = columns.take_header(sheet, rows[0].line, after, width)
     if order and len(order) != width:
         raise sheet.error(rows[0], f"has {width} entries, but its header names {len(order)}.")
     _check_sizes(block, size_line, width, sheet)
@@ -80,11 +80,6 @@ def table_of(block: Block, sheet: Sheet, q: int, bar_is_central: bool) -> Table:
 
 def _as_array(row: bytes | np.ndarray) -> np.ndarray:
     return np.frombuffer(row, np.uint8) if isinstance(row, bytes) else row
-
-
-def _end_before(block: Block, sheet: Sheet) -> int:
-    ends = (each.rows[-1].line for each in sheet.blocks)
-    return max((end for end in ends if end < block.rows[0].line), default=0)
 
 
 def _split_rows_on_one_line(block: Block) -> None:
@@ -149,7 +144,7 @@ def take_sizes(line: Row, height: int, widths: set[int], sheet: Sheet) -> None:
     sheet.passed_over.append(f"the sizes on line {line.line}")
 
 
-def _take_headers(block: Block, sheet: Sheet, q: int) -> tuple[list[int] | None, bool]:
+def _take_headers(block: Block, after: int, sheet: Sheet, q: int) -> tuple[list[int] | None, bool]:
     """Take out a first row that numbers the columns, and a first column that numbers the rows."""
     first = block.rows[0]
     head = cells_of(first.text)
@@ -166,7 +161,7 @@ def _take_headers(block: Block, sheet: Sheet, q: int) -> tuple[list[int] | None,
     if firsts not in (_counting(0, len(rows)), _counting(1, len(rows))):
         return order, order is not None
     width = len(cells_of(rows[0].text)) - 1
-    order = order or columns.take_header(sheet, rows[0].line, _end_before(block, sheet), width)
+    order = order or columns.take_header(sheet, rows[0].line, after, width)
     if len(order) == width if order else len(rows) >= max(_ROWS_THAT_SHOW_AN_INDEX, q + 1):
         sheet.choose("the first column numbers the rows")
         for row in rows:
@@ -176,6 +171,18 @@ def _take_headers(block: Block, sheet: Sheet, q: int) -> tuple[list[int] | None,
 
 def _counting(start: int, count: int) -> list[str]:
     return [str(number) for number in range(start, start + count)]
+
+
+def _evenly_spaced(text: str) -> str | None:
+    """The digits of a row such as "1, 0, 1". Slices find them much faster than a pattern does."""
+    between = ", " if text.startswith(", ", 1) else text[1:2]
+    if between not in (", ", " ", ",", "\t", ";"):
+        return None
+    digits = text[:: len(between) + 1]
+    is_even = len(text) == len(digits) + text.count(between) * len(between)
+    return (
+        digits if is_even and digits.isascii() and digits.isdigit() and text[-1].isdigit() else None
+    )
 
 
 class _RowReader:
@@ -189,6 +196,9 @@ class _RowReader:
         self.values: dict[str, int] = {".": 0, "·": 0}
 
     def read(self, row: Row) -> bytes | np.ndarray:
+        if not self.margin and (digits := _evenly_spaced(row.text.strip(" "))):
+            self.margin = 0
+            return digits.encode().translate(_DIGITS)
         self._refuse_empty_cells(row)
         text = row.text.strip(" \t,;|")
         if ",0" in text and (";" in text or "\t" in text) and _DECIMAL_COMMAS.fullmatch(text):

@@ -11,7 +11,6 @@ from qenum.adapters.files.contents import Content, Hints
 from qenum.adapters.files.printed import blocks, columns, remarks
 from qenum.adapters.files.printed.check_matrices import read_matrices
 from qenum.adapters.files.printed.code_tables import without_construction
-from qenum.adapters.files.printed.coordinates import read_coordinates
 from qenum.adapters.files.printed.json_text import blocks_in_json
 from qenum.adapters.files.printed.lines import Entry, entries_in
 from qenum.adapters.files.printed.notation import plain_lines
@@ -29,8 +28,8 @@ _LAYOUTS = {
 
 
 def read_printed(text: Text, hints: Hints) -> list[Content]:
-    if whole := read_tableau(text) or read_coordinates(text):
-        return [whole]
+    if tableau := read_tableau(text):
+        return [tableau]
     sheet = Sheet(text)
     blocks.group(_entries(sheet), sheet)
     readings, width = _readings(sheet, hints)

@@ -9,14 +9,11 @@ import re
 
 from qenum.adapters.files.contents import Stated
 from qenum.adapters.files.names import role_of, stem_of
+from qenum.adapters.files.preamble import PARAMETERS, stated_in
 from qenum.adapters.files.printed.calls import NEVER_EVALUATED
 from qenum.adapters.files.printed.sheet import COMMENT_ADVICE, SHORTENED, Kind, Row, Sheet
 from qenum.codes.errors import CodeError
 
-PARAMETERS = re.compile(
-    r"\[\[ ?(?:n ?= ?)?(\d{1,9}) ?, ?(?:k ?= ?)?(\d{1,9})(?: ?, ?[\w≤≥<>=?. -]{1,12}){0,2} ?\]\]"
-    r"(?:_?\{?(\d{1,5})\}?)?"
-)
 _CLASSICAL = re.compile(r"(?<!\[)\[ ?(\d{1,9}) ?, ?(\d{1,9})(?: ?, ?\d{1,9})? ?\]")
 _SETTING = re.compile(r"(?<![\w.])([nkdq]) ?[=:] ?(\d{1,9})\b", re.I)
 FIELD = re.compile(r"GF ?\( ?(\d{1,6})(?:\^(\d))? ?\)")
@@ -193,12 +190,7 @@ def statements(sheet: Sheet, classical: bool) -> list[Stated]:
     found: list[Stated] = []
     settings: dict[str, int] = {}
     for text in prose(sheet):
-        pattern = _CLASSICAL if classical else PARAMETERS
-        found += [
-            Stated(int(match[1]), int(match[2]), match[0])
-            for match in pattern.finditer(text)
-            if 1 < int(match[1]) >= int(match[2])
-        ]
+        found += stated_in(text, _CLASSICAL if classical else PARAMETERS)
         settings |= {name.lower(): int(value) for name, value in _SETTING.findall(text)}
     claimed = {name: settings[name] for name in "nk" if name in settings}
     if claimed and not found:

@@ -27,7 +27,8 @@ _Terms = tuple[Row, int, dict[int, int]]
 
 
 def pieces_of(row: Row) -> list[str]:
-    return [piece for piece in re.split(r"[,;\t]", row.text) if piece.strip(" .")]
+    pieces = row.text.replace(";", ",").replace("\t", ",").split(",")
+    return [piece for piece in pieces if piece.strip(" .")]
 
 
 def read_sparse(sheet: Sheet, rows: list[Row], hints: Hints) -> Content:
@@ -75,7 +76,12 @@ def _generators_on(row: Row, is_alone: bool, sheet: Sheet) -> list[str]:
                 row, "could be one generator or several. Join terms with *, or give one a line."
             )
         return [" ".join(pieces)]
-    if len(pieces) == 1 and "*" in row.text and re.search(r"\d ++[+-]?[XYZ]", row.text):
+    if (
+        len(pieces) == 1
+        and "*" in row.text
+        and " " in row.text
+        and re.search(r"\d ++[+-]?[XYZ]", row.text)
+    ):
         raise sheet.error(
             row, "joins some terms with * and some with spaces. Put commas between generators."
         )
@@ -83,9 +89,9 @@ def _generators_on(row: Row, is_alone: bool, sheet: Sheet) -> list[str]:
 
 
 def _terms(row: Row, letters: Sequence[str], qubits: Sequence[str], sheet: Sheet) -> dict[int, int]:
-    if any(len(qubit) > 9 or int(qubit) > MAX_QUBITS for qubit in qubits):
+    if max(map(len, qubits), default=0) > 9 or max(map(int, qubits), default=0) > MAX_QUBITS:
         raise sheet.error(row, f"names a qubit past the limit of {MAX_QUBITS:,} qubits.")
-    terms = {int(qubit): _LETTERS[letter] for letter, qubit in zip(letters, qubits)}
+    terms = dict(zip(map(int, qubits), map(_LETTERS.__getitem__, letters)))
     if len(terms) < len(qubits):
         raise sheet.error(
             row,

@@ -4,9 +4,10 @@ import re
 
 import numpy as np
 
-from qenum.adapters.files.contents import Content, Matrix, from_named_matrices
+from qenum.adapters.files.contents import Content, Hints
 from qenum.adapters.files.printed.sheet import SHORTENED
 from qenum.adapters.files.text import Text, content_lines
+from qenum.adapters.files.variables import read_variables
 from qenum.codes.code import check_shape
 from qenum.codes.errors import CodeError
 
@@ -21,12 +22,12 @@ _NAME = re.compile(r"(\w++) ?[=:]?")
 _FORM = "a printed sparse matrix"
 
 
-def read_coordinates(text: Text) -> Content | None:
+def read_coordinates(text: Text, hints: Hints) -> list[Content] | None:
     """None unless the file announces such a matrix."""
     if "stored elements" not in text.plain and "Compressed Column Sparse (" not in text.plain:
         return None
     matrices: dict[str, object] = {}
-    name = "matrix"
+    name = "H"
     lines = iter(content_lines(text.original.replace("%", "")))
     for number, line in lines:
         scipy, octave = _SCIPY.fullmatch(line), _OCTAVE.fullmatch(line)
@@ -48,10 +49,7 @@ def read_coordinates(text: Text) -> Content | None:
             raise text.error(number, "is no part of a printed sparse matrix. Start it with #.")
     if not matrices:
         raise CodeError("The file describes a sparse matrix but lists none of its entries.")
-    content = from_named_matrices(matrices, _FORM)
-    if isinstance(content.source, Matrix) and len(matrices) > 1 and not content.source.role:
-        raise CodeError(f"The file holds the matrices {list(matrices)}. Name them hx and hz.")
-    return content
+    return read_variables(matrices, _FORM, "matrix", hints)
 
 
 def _matrix(lines: list[tuple[int, str]], shape: tuple[int, int], first: int, text: Text) -> object:
