@@ -2,7 +2,9 @@
 
 import numpy as np
 import pytest
+import stim
 from circuits_for_tests import random_case, random_sample, rounds_of, shape, shape_of_code
+from codes_for_tests import FIVE, STEANE
 
 import qenum
 
@@ -21,6 +23,17 @@ def test_a_disguised_code_is_read_or_refused(route, count):
         assert shape_of_code(code) == shape(sample.checks), (seed, choices)
         read += 1
     assert read >= 0.8 * count
+
+
+@pytest.mark.parametrize("checks", [FIVE, ["XXXX", "ZZZZ"], STEANE])
+@pytest.mark.parametrize("ending", ["", "M 0 1 2 3"])
+@pytest.mark.parametrize("rounds", [1, 2, 3])
+def test_a_qubit_that_takes_every_decomposed_product_is_no_ancilla(checks, ending, rounds):
+    products = stim.Circuit()
+    for check in checks * rounds:
+        products.append("MPP", [stim.PauliString(check)])
+    with pytest.raises(qenum.CodeError, match="the stabilizers instead"):
+        qenum.as_code(products.decomposed() + stim.Circuit(ending))
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -6,14 +6,23 @@ only a tick between the rounds can point to. A circuit that folds half of its ch
 different: it does rest in the folded code.
 """
 
+from collections.abc import Sequence
+
 from qenum.adapters.circuits.cuts import Frame
+from qenum.adapters.circuits.gates import Kind
 from qenum.adapters.circuits.rounds import Fault, Found, Rounds
+from qenum.adapters.circuits.unrolling import Run
 
 
 def unfold(rounds: Rounds) -> None:
     """Move the reading to the unfolded code if the rounds are of this kind, or else refuse it."""
     frame, history = rounds.frame, rounds.history
-    if frame is None or not frame.fixed or not _folds(rounds, frame):
+    if frame is None:
+        return
+    if not (frame.fixed and _folds(rounds, frame)):
+        if _undoes_each_check(history.run):
+            # The qubit that takes every check has passed for an ancilla that is never reset.
+            rounds.fault = Fault.NO_ANCILLA
         return
     first, last = history.cuts[0].position, history.cuts[-1].position
     ticks = [position for position in history.run.ticks.values() if first <= position < last]
@@ -46,3 +55,40 @@ def _folds(rounds: Rounds, frame: Frame) -> bool:
     if rounds.period and wires.joins(own, *rounds.period):
         return True
     return any(other.n == frame.n and rounds.wires_of(other) != own for other in rounds.frames)
+
+
+def _undoes_each_check(run: Run) -> bool:
+    """Whether qubits are measured one at a time, and the gates before each are repeated after it.
+
+    An ancilla's gates are not undone: what follows its measurement belongs to the next check alone.
+    """
+    stretches: list[list[frozenset[int]]] = [[]]
+    collapses: list[bool] = []
+    for operation in run.operations:
+        stretches[-1] += [frozenset(group) for group in operation.groups if len(group) == 2]
+        if operation.kind in (Kind.MEASURE, Kind.RESET) and any(stretches[:2]):
+            sites = [site for pauli in operation.paulis for site, _ in pauli]
+            is_single = operation.kind is Kind.MEASURE and len(sites) == 1
+            # A check on one qubit needs no gates.
+            if stretches[-1] and not (is_single and stretches[-1][-1].isdisjoint(sites)):
+                stretches.append([])
+                collapses.append(is_single)
+            elif operation.kind is Kind.RESET:
+                collapses[-1] = False
+    if not stretches[-1]:
+        # The readout.
+        stretches, collapses = stretches[:-1], collapses[:-1]
+    if len(collapses) < 2 or not all(collapses):
+        return False
+    # An encoder may come before the first check, or a decoder after the last.
+    return _mirrors(stretches) or _mirrors([gates[::-1] for gates in reversed(stretches)])
+
+
+def _mirrors(stretches: Sequence[Sequence[frozenset[int]]]) -> bool:
+    """Whether each stretch starts on the pairs that the one before has left to undo."""
+    left = stretches[0]
+    for gates in stretches[1:]:
+        if not left or set(gates[: len(left)]) != set(left) or len(gates) < len(left):
+            return False
+        left = gates[len(left) :]
+    return True

@@ -36,6 +36,12 @@ def cause(rounds: Rounds, qubits: Sequence[int]) -> str:
             "measurement leaves another code, and nothing marks the moment between rounds. Put a "
             "TICK or barrier there, and nowhere else."
         )
+    if fault is Fault.NO_ANCILLA:
+        return (
+            "The circuit folds its checks onto a qubit of the code and unfolds them again, as a "
+            "decomposed MPP does, so that qubit cannot be told from an ancilla. Write each check "
+            "as one MPP."
+        )
     if fault is Fault.RARE_CHECKS:
         return (
             "A few operators are measured only at the circuit's ends, and nothing says whether "

@@ -32,6 +32,7 @@ class Fault(enum.IntEnum):
     RARE_CHECKS = enum.auto()
     TWO_GAUGES = enum.auto()
     FOLDED = enum.auto()
+    NO_ANCILLA = enum.auto()
 
 
 class Style(enum.Enum):
