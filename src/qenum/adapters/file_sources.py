@@ -6,6 +6,7 @@ two different codes remain, the file is refused with the options that choose bet
 
 import contextlib
 import os
+import re
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -14,7 +15,8 @@ from typing import Any
 import numpy as np
 
 from qenum.adapters import paulis
-from qenum.adapters.files.contents import Content, Generators, Hints, Matrix
+from qenum.adapters.files.bit_rows import GF4_LAYOUTS, from_gf4
+from qenum.adapters.files.contents import QUBIT_LISTS, Content, Generators, Hints, Matrix
 from qenum.adapters.files.names import Role
 from qenum.adapters.files.recognise import read_bytes, read_file
 from qenum.adapters.matrices import CssPair
@@ -77,14 +79,19 @@ def code_of_contents(contents: list[Content], reading: Reading, layout: str | No
     if not codes:
         raise errors[0]
     code, content = codes[0]
-    for rival, other in codes[1:]:
-        if rival != code:
-            half = isinstance(content.source, Matrix) and isinstance(other.source, Matrix)
-            raise CodeError(
-                f"The file can be read in two ways: as {_rival_text(code, content)}, or as "
-                f"{_rival_text(rival, other)}. Pass {content.option} for the first or "
-                f"{other.option} for the second{f'; {_OTHER_MATRICES}' * half}."
-            )
+    rivals: dict[Code, Content] = {}
+    for rival, other in codes:
+        rivals.setdefault(rival, other)
+    if len(rivals) > 1:
+        ways = ", or as ".join(_rival_text(*each) for each in rivals.items())
+        places = zip(rivals.values(), ("first", "second", "third", "fourth"))
+        options = " or ".join(f"{other.option} for the {place}" for other, place in places)
+        half = all(isinstance(other.source, Matrix) for other in rivals.values())
+        half = half and not reading.classical
+        raise CodeError(
+            f"The file can be read in {'two' if len(rivals) == 2 else 'several'} ways: as {ways}. "
+            f"Pass {options}{f'; {_OTHER_MATRICES}' * half}."
+        )
     return _described(code, content)
 
 
@@ -123,8 +130,30 @@ def _css(x: Content, z: Content) -> Content:
     )
 
 
+def _in_layout(content: Content, layout: str | None) -> Content:
+    """Text has its layout by now. An array takes one of GF(4), and must not ignore another."""
+    source = content.source
+    if layout in GF4_LAYOUTS and isinstance(source, Matrix):
+        shape = np.shape(source.entries) or (0,)
+        check_shape(shape[0], shape[-1])
+        entries = source.entries.toarray() if hasattr(source.entries, "tocsr") else source.entries
+        if entries.ndim != 2 or not np.isin(entries, range(4)).all():
+            raise CodeError(f"layout={layout!r} needs a matrix with entries from 0 to 3.")
+        generators, choices = from_gf4(entries.astype(np.uint8), layout == "gf4_linear")
+        return replace(content, source=generators, choices=(*content.choices, *choices))
+    fits = {
+        "css": isinstance(source, CssPair),
+        "halves": isinstance(source, Matrix) and source.columns == "xz",
+        "sparse": isinstance(source, Generators) or QUBIT_LISTS in content.choices,
+    }.get(layout or "", layout in (None, *_COLUMNS) or isinstance(source, Generators))
+    if not fits:
+        raise CodeError(f"layout={layout!r} does not apply to {content.form}. Leave it out.")
+    return content
+
+
 def _column_orders(content: Content, reading: Reading, layout: str | None) -> list[Content]:
     """The content once for each order of a matrix's columns that is still open."""
+    content = _in_layout(content, layout)
     matrix = content.source
     if not isinstance(matrix, Matrix) or reading.classical:
         return [content]
@@ -171,7 +200,7 @@ def _code(content: Content, reading: Reading) -> Code:
     try:
         return read_code(entries, reading)
     except CodeError as error:
-        if not _is_assumed(content) or "limit" in str(error):
+        if not _is_assumed(content) or re.search(r"limit|does not apply", str(error)):
             raise
         cause = str(error).split(" For the two check matrices")[0]
         raise CodeError(f"{cause} The rows were taken as [X|Z]; {_OTHER_MATRICES}.") from error
@@ -232,6 +261,13 @@ def _described(code: Code, content: Content) -> Code:
 def _disagreement(code: Code, content: Content) -> list[str]:
     """A page may name several codes, such as those of a construction, so one match is enough."""
     found = {"n": code.n, "k": code.k}
+    alike = {each.k: each.words for each in content.stated if each.n == code.n and each.k}
+    if len(alike) > 1 and code.k in alike:
+        first, second, *_ = alike.values()
+        return [
+            f"{WARNING}The file names several codes, “{first}” and “{second}”, and all its rows "
+            "were read as one. Give one code a file."
+        ]
     differences = [
         [name for name in found if getattr(stated, name) not in (None, found[name])]
         for stated in content.stated

@@ -25,19 +25,25 @@ def gravest(codes: Iterable[int]) -> int:
     return max(codes, key=_BY_SEVERITY.index)
 
 
+def _is_out_of_memory(error: BaseException) -> bool:
+    """Without memory, threads do not start and compiled libraries do not load."""
+    signs = "can't start new thread", "failed to map segment", "annot allocate memory"
+    return isinstance(error, MemoryError) or any(sign in str(error) for sign in signs)
+
+
 def explain(error: BaseException) -> tuple[int, str]:
     """The exit code and the message. No failure gives 1, which would say "refuted"."""
     if isinstance(error, CommandError | CodeError | TooCostlyError):
         return BAD_INPUT, str(error)
+    if _is_out_of_memory(error):
+        return BAD_INPUT, (
+            "The memory ran out. Lower --memory-limit or --threads, or use a machine with more."
+        )
     if isinstance(error, ImportError):
         if error.name is None:
             return BAD_INPUT, str(error)
         package = error.name.partition(".")[0]
         return BAD_INPUT, f"This needs the package {package}, which is missing: “{error}”."
-    if isinstance(error, MemoryError):
-        return BAD_INPUT, (
-            "The memory ran out. Lower --memory-limit or --threads, or use a machine with more."
-        )
     if isinstance(error, RecursionError):
         return BAD_INPUT, "The input is nested too deeply. Use fewer levels of blocks or brackets."
     cause = " ".join("".join(traceback.format_exception_only(error)).split())

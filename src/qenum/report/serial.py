@@ -122,7 +122,9 @@ def loads(text: str | bytes) -> dict[str, Any]:
     try:
         data = json.loads(text.removeprefix("\ufeff") if isinstance(text, str) else text)
         if data["format"] not in (FORMAT, CLASSICAL_FORMAT):
-            raise KeyError("format")
+            raise CodeError(
+                f"This is not a whole qenum report on a code: its format is “{data['format']}”."
+            )
         if data["version"] > VERSION:
             raise CodeError(
                 f"The report has format version {data['version']}: upgrade qenum to read it."

@@ -4,11 +4,12 @@ import io
 import json
 
 import numpy as np
+import pandas
 import pytest
 from codes_for_tests import FIVE, SHOR, STEANE
 from oracles import corpus, corpus_path, xz_rows
 from printed_forms import lines
-from qiskit.quantum_info import PauliList
+from qiskit.quantum_info import PauliList, SparseObservable
 
 import qenum
 
@@ -53,6 +54,31 @@ def load(text, **options):
         (f"s = {FIVE[:2]}\nlogical_z = ['ZZZZZ']", FIVE[:2], "logical operators"),
         (f"XZZX code\nTable II\n{LIST}From a survey, 2024-05-01", FIVE, "lines 1 to 2, line 7"),
         ("Plaquettes:\nZZZZ\nZZII\nStars:\nXXXX\nXXII", ["ZZZZ", "ZZII", "XXXX", "XXII"], "4 gen"),
+        ("stabilizers:\n- XXXX\n- ZZZZ\nlogicals:\n  z:\n  - ZZII\n  - ZIZI", FOUR, "lines 6 to 7"),
+        ("XXXX\nZZZZ\n## Logical operators\n### Z-type\nZZII", FOUR, "on line 5"),
+        ('stabilizers = ["XXXX", "ZZZZ"]\n[logicals]\nz = ["ZZII", "ZIZI"]', FOUR, "on line 3"),
+        ("Type,Operator\nStabilizers,XXXX\n,ZZZZ\nLogicals,ZZII\n,ZIZI", FOUR, "lines 4 to 5"),
+        ("XXXX\nZZZZ\n## Encoded Z operators\nZZII", FOUR, "on line 4"),
+        (
+            "$M_1$&X&X\\\\\n$M_2$&Z&Z\\\\\n$\\bar X$&X&I\\\\\n$\\bar Z$&Z&I",
+            ["XX", "ZZ"],
+            "lines 3 to 4",
+        ),
+        ("Stabilizers and logical operators\nXXXX\nZZZZ", FOUR, "passed over: line 1"),
+        ("\\( g_1 = XXXX \\)\n\\( g_2 = ZZZZ \\)", FOUR, "LaTeX"),
+        ("The code is stabilized by $XXXX$ and $ZZZZ$.", FOUR, "2 generators"),
+        ("Z checks (detect X errors):\nZZZZ\nX checks (detect Z errors):\nXXXX", FOUR, "2 gen"),
+        ("name  operator  weight\ng1    XXXX      4\ng2    ZZZZ      4", FOUR, "“weight”"),
+        ("S 1 = X 1 X 2 X 3 X 4\nS 2 = Z 1 Z 2 Z 3 Z 4", FOUR, "counted from 1"),
+        ('{"g1": "XXXX", "g2": "ZZZZ"}', FOUR, "JSON"),
+        ('{"pauli": "XXXX"}\n{"pauli": "ZZZZ"}', FOUR, "JSON Lines"),
+        (
+            '[{"type": "X", "qubits": [0, 1, 2, 3]}, {"type": "Z", "qubits": [0, 1, 2, 3]}]',
+            FOUR,
+            "0",
+        ),
+        ("code = css_code(hx=[[1, 1, 1, 1]], hz=[[1, 1, 1, 1]])", FOUR, "1 row of X checks"),
+        (repr(SparseObservable.from_list([("IXX", 1), ("IZZ", -1)])), ["XXI", "-ZZI"], "from 0"),
         (f"Hx = Hz =\n{H}", STEANE, "3 rows of X checks and 3 rows of Z checks"),
         (f"Hx = Hz = {HAMMING.tolist()}", STEANE, "3 rows of X checks and 3 rows of Z checks"),
         ("# X checks\n1 1 1 1 0 0 0 0\n# Z checks\n0 0 0 0 1 1 1 1", FOUR, "2 rows [X|Z]"),
@@ -139,6 +165,18 @@ def test_a_layout_decides_between_readings(text, readings):
         ('{"hx": [[1, 1]], "hx": [[0, 0]]}', "same key twice"),
         ('{"hx": [[1, 1]], "hz": [[1, 1]]}\n{"hx": [[0, 1]]}', "Line 2.*second JSON"),
         ('{"a": [[1, 1]], "b": [[1, 1]]}', "do not say where"),
+        ('{"stabilizers": ["XXXX", "ZZZZ"], "Z": ["ZZII", "ZIZI"]}', "may not belong"),
+        ("## [[4,2,2]] code\nXXXX\nZZZZ\n## [[4,1,2]] code\nZZII", "Line 4.*between rows"),
+        ("XXXX\nZZZZ\n## Examples\nZZII", "Line 3.*between rows"),
+        ("code,stabilizer\nA,XXXX\nA,ZZZZ\nB,XXXX\nB,ZZII", "second code"),
+        ("XXXX\nZZZZ\nZZII\nThe last row gives the logical Z.", "Line 4.*no row is marked"),
+        ("XXXX\nThe Z stabilizers have the same supports.", "more generators"),
+        ("XZZXI  # and cyclic shifts", "more generators"),
+        ('s = [\n"ZZIII",\n"IZZII",\n# ...\n]', "Line 4.*more generators"),
+        ("X1 X2\nX3 X4,\nZ1 Z2\nZ3 Z4", "Line 1.*break off"),
+        ("| qubit | g1 | g2 |\n|---|---|---|\n| 1 | X | Z |\n| 2 | X | Z |", "column for each"),
+        ("H = [[1, 1, 1, 1]]\nHx = H\nHz = H", "Line 2"),
+        ("[[4,2,2]]_3\nXXXX\nZZZZ", "describe qubits"),
         (qenum.analyze(FOUR).to_json(), "qenum report"),
     ],
     ids=lambda value: value[:30],
@@ -163,6 +201,34 @@ def test_stated_parameters_that_differ_are_remarked_on(title):
         code = load(f"{title}\n{LIST}")
     assert code == qenum.as_code(FIVE)
     assert "WARNING" in "".join(str(qenum.analyze(code)).splitlines()[:2])
+
+
+def test_a_field_that_is_named_beside_bits():
+    rows = "1 1 1 1 1 1|0 0 0 0 0 0\n0 0 0 0 0 0|1 1 1 1 1 1"
+    assert load(f"Stabilizer matrix over GF(3):\n{rows}").q == 3
+    with pytest.warns(UserWarning, match="dimension of 3"):
+        assert load(f"# from the plane of order q = 3\n{rows}").q == 2
+
+
+@pytest.mark.parametrize("q", [2, 7])
+def test_headers_and_row_numbers_beside_entries_that_could_be_either(q):
+    checks = np.array([[1, 1, 0], [0, 1, 1]] if q == 2 else [[1, 1, 1, 1, 1], [1, 2, 4, 1, 2]])
+    frame, code = pandas.DataFrame(checks), qenum.as_code(checks, q=q, classical=True)
+    for text in (frame.to_csv(), frame.to_string()):
+        assert load(text, q=q, classical=True) == code
+    if q > 2:
+        with pytest.warns(UserWarning, match="Line 1 counts upwards"):
+            load(frame.to_csv(index=False), q=q, classical=True)
+    assert load("3 1 10\n10 1 1", q=13, classical=True).k == 1
+    assert load("q0,q1,q2\nX,X,\nZ,Z,") == qenum.as_code(["XXI", "ZZI"])
+
+
+def test_an_array_takes_a_layout_or_refuses_it(tmp_path):
+    np.savez(path := tmp_path / "a.npz", x=[["IXZY".index(p) for p in word] for word in FIVE])
+    assert qenum.load(path, layout="gf4") == qenum.as_code(FIVE)
+    for layout in ("css", "halves", "sparse", "words"):
+        with pytest.raises(qenum.CodeError, match="does not apply"):
+            qenum.load(path, layout=layout)
 
 
 def test_a_classical_file_holds_parity_checks():

@@ -22,6 +22,7 @@ from qenum.codes.field import prime_field
 
 _NOT_NUMBERS = re.compile(r"[^0-9\s,;]|[0-9]{10}")
 _WORD = re.compile(r"[^\s,;]+")
+_COLUMNS_FIRST = "the columns come first, as the format has it, although ldpc writes the rows first"
 _MAX_TITLE_LINES = 40
 
 
@@ -54,9 +55,7 @@ def read_alist(text: Text, hints: Hints) -> list[Content]:
     matrix = _matrix(text, body)
     checks, columns = matrix.shape
     per_qubit = 1 if hints.checks_only else 2
-    readings: list[tuple[Any, tuple[str, ...]]] = [(matrix, ())]
-    if columns < checks:
-        readings = [(matrix, ("the columns come first, as the format has it",))]
+    readings: list[tuple[Any, tuple[str, ...]]] = [(matrix, (_COLUMNS_FIRST,))]
     turned = matrix.T, ("the file is transposed, with its rows first",)
     if hints.n is not None and columns != checks == per_qubit * hints.n:
         readings = [turned]

@@ -6,6 +6,12 @@ from typing import Any
 from qenum.adapters.files.names import Role
 from qenum.adapters.paulis import Parsed
 
+GENERATOR_MATRIX = (
+    "names a generator matrix, but a classical code is read from its parity checks. Give those, "
+    "under the name H."
+)
+QUBIT_LISTS = "each row lists the qubits of a check"
+
 
 @dataclass(frozen=True)
 class Generators:

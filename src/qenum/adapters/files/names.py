@@ -18,10 +18,13 @@ _CHECKS = re.compile(
     r"stab(ili[sz]er)?s?|gen(erator)?s?|checks?|parity|pcm|paulis?|pauli_?strings?|[hsgm]"
     rf"|strings?|symplectic|{_PLACES}"
 )
-_OTHER = re.compile(r"l|log(ical)?s?|destab(ili[sz]er)?s?|normali[sz]ers?|observables?|bar")
+_OTHER = re.compile(r"l|log(ical)?s?|destab(ili[sz]er)?s?|normali[sz]ers?|observables?|bar|encoded")
 _FILLER = re.compile(
     r"the|of|a|and|for|are|type|basis|matrix|mat|list|group|set|rows?|op(erator)?s?|supports?"
     r"|parts?|half|bits|block|code|self|binary|\d+"
+)
+_OTHERS_IN_PROSE = re.compile(
+    r"\b(?:logicals|destabili[sz]ers?|(?:logical|encoded)\W+(?:op|[XZ]\b|Pauli|obs))", re.I
 )
 # Letters that are run together, as in hx, Lz, SX1 or xs.
 _JOINED = re.compile(r"([hsgmlp]|stab|checks?|pcm|log|logical)?([xz])(s|l|bar|stabs?|checks?)?")
@@ -57,7 +60,8 @@ def role_of(name: str) -> Role | None:
     ):
         return None
     if any(_OTHER.fullmatch(word) for word in rest):
-        return Role.OTHER
+        # "Stabilizers and logical operators" heads both.
+        return None if "and" in every and any(map(_CHECKS.fullmatch, rest)) else Role.OTHER
     if "gauge" in rest:
         return Role.GAUGE
     return Role.X if axes == {"x"} else Role.Z if axes == {"z"} else Role.CHECKS
@@ -73,6 +77,17 @@ def mentions_checks(name: str) -> bool:
     """Whether a free label, such as "first generator", is one for checks and nothing else."""
     words = _words(name)
     return any(map(_CHECKS.fullmatch, words)) and not any(map(_OTHER.fullmatch, words))
+
+
+def mentions_others(name: str) -> bool:
+    """Whether prose speaks of operators that are no checks. "One logical qubit" does not."""
+    return bool(_OTHERS_IN_PROSE.search(name))
+
+
+def is_bare_axis(name: str) -> bool:
+    """Whether a name such as "Z-type" or "zs" leaves open what its rows are."""
+    words = [word for word in _words(name) if not _FILLER.fullmatch(word)]
+    return words[:1] in (["x"], ["z"]) and words[1:] in ([], ["s"])
 
 
 def names_a_place(name: str) -> bool:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from qenum.adapters.files.contents import Content, Hints, Matrix, Stated
+from qenum.adapters.files.contents import GENERATOR_MATRIX, Content, Hints, Matrix, Stated
 from qenum.adapters.files.names import Role, may_name_a_half, role_of
 from qenum.adapters.files.printed.reading import read_printed
 from qenum.adapters.files.text import text_of
@@ -51,6 +51,7 @@ def chosen(names: Collection[str], noun: str) -> list[str]:
     )
     x = [name for name in x if _letters(name) == "hx"] or x
     z = [name for name in z if _letters(name) == "hz"] or z
+    checks = [name for name in checks if _letters(name) == "h"] or checks
     if len(x) == len(z) == 1:
         return x + z
     if len(used := x + z or checks or gauge or unknown) != 1:
@@ -69,7 +70,11 @@ def read_variables(
     used = chosen([name for name in values if _may_hold_rows(values[name])] or values, noun)
     parts = [_usable(values[name], f"The {noun} {name[:40]!r}") for name in used]
     if len(parts) == 1:
-        contents = read_array(parts[0], form, hints, role_in(used[0]), stack_axis)
+        if hints.classical and _letters(used[0]) in ("g", "generator", "generatormatrix"):
+            raise CodeError(f"The {noun} {used[0][:40]!r} {GENERATOR_MATRIX}")
+        # Any array may be called x.
+        role = None if _letters(used[0]) in ("x", "z") else role_in(used[0])
+        contents = read_array(parts[0], form, hints, role, stack_axis)
     elif all(map(_is_text, parts)):
         contents = _read_strings([word for part in parts for word in _strings(part)], form, hints)
     elif hints.layout == "halves" or all(map(may_name_a_half, used)):

@@ -5,12 +5,26 @@ import re
 from collections import Counter
 from dataclasses import replace
 
-from qenum.adapters.files.names import Role, mentions_checks, names_a_place, role_of, stem_of
+from qenum.adapters.files.names import (
+    Role,
+    is_bare_axis,
+    mentions_checks,
+    mentions_others,
+    names_a_place,
+    role_of,
+    stem_of,
+)
 from qenum.adapters.files.printed import remarks
 from qenum.adapters.files.printed.lines import Candidate, Entry, Heading, names_both_halves
 from qenum.adapters.files.printed.sheet import Block, Kind, Row, Sheet, kind_of
 
+_TWO_WORDS = re.compile(r"[IXYZ_]{4}[ ,;\t]++[+-]?[IXYZ_]{4}")
 _AXES = Role.X, Role.Z
+_BETWEEN_ROWS = (
+    "stands between rows, and may say that those below it are something else. Write 'Stabilizers:' "
+    "in its place if they are generators of the same code, or 'Logicals:' to leave them out."
+)
+_OTHER_SECTION = re.compile(r"\[\[|(?<!detect )(?<!detects )\berrors?\b|\bcode\b", re.I)
 _NAMING_ADVICE = "Name them 'stabilizers', 'hx' or 'hz', or 'logicals' to leave them out."
 
 
@@ -30,6 +44,8 @@ def group(entries: list[Entry], sheet: Sheet) -> None:
         while comment and comment.line <= end:
             comment = next(comments, None)
     _drop_logicals(sheet)
+    if sheet.blocks:
+        _refuse_hidden_headings(sheet)
     _refuse_several_codes(sheet, grouping.lists)
     for block in list(sheet.blocks):
         _refuse_strange_labels(block, sheet)
@@ -118,12 +134,14 @@ class _Grouping:
         self.heading: Block | None = None
         self.block: Block | None = None
         self.role_from_label = False
-        self.role_from_comment = False
+        self.section: Block | None = None
         self.aside: Row | None = None
         self.gap = False
 
     def add_comment(self, comment: Row) -> None:
         if role := _comment_role(comment):
+            if self._is_under_logicals(comment.text):
+                return
             if not (self.heading and self.heading.name):
                 self.heading = Block(comment.line, role=role, remark=comment.text)
         elif self.heading and not self.heading.name and self.heading.role is Role.OTHER:
@@ -136,7 +154,9 @@ class _Grouping:
         elif isinstance(entry, Row):
             self._add_aside(entry)
         elif isinstance(entry, Heading):
-            if entry.name or not self.heading:
+            if self._is_under_logicals(entry.name):
+                self.heading = Block(entry.line, role=Role.OTHER)
+            elif entry.name or not self.heading:
                 self.heading = Block(entry.line, entry.name, role_of(entry.name))
             self.heading.shape = entry.shape
         elif isinstance(entry, Block):
@@ -144,17 +164,25 @@ class _Grouping:
         else:
             self._add_row(entry.row)
 
+    def _is_under_logicals(self, name: str) -> bool:
+        """A bare "Z-type" below "Logical operators" is a part of that section."""
+        section = self.heading or self.section
+        return section is not None and section.role is Role.OTHER and is_bare_axis(name)
+
     def _add_aside(self, aside: Row) -> None:
         self.sheet.asides.append(aside)
         if not aside.label and self.sheet.blocks:
             self.aside = self.aside or aside
 
     def _add_list(self, block: Block) -> None:
+        if self._is_under_logicals(block.name):
+            block.role = Role.OTHER
+        self.section = self.heading or self.section
         if self.heading and (not block.name or self.heading.role is Role.OTHER and not block.role):
             block.name, block.role = self.heading.name, self.heading.role
             block.shape, block.remark = self.heading.shape, self.heading.remark
         self._refuse_aside_before(block.role)
-        self.sheet.blocks.append(block)
+        self.sheet.blocks += _split_by_labels(block)
         self.lists.add(id(block))
         self.heading = self.block = None
 
@@ -162,7 +190,8 @@ class _Grouping:
         role = role_of(row.label) if row.label else None
         if self.heading:
             self.aside = None if self.heading.role or self.heading.shape else self.aside
-            self.block, self.heading, self.role_from_label = self.heading, None, False
+            self.block = self.section = self.heading
+            self.heading, self.role_from_label = None, False
             self.sheet.blocks.append(self.block)
         self._refuse_aside_before(role)
         block = self.block
@@ -199,11 +228,7 @@ class _Grouping:
         if aside and role is None:
             if not remarks.is_prose(aside.text, self.sheet):
                 raise remarks.refusal(aside, self.sheet)
-            raise self.sheet.error(
-                aside,
-                "stands between rows, and may say that those below it are something else. If they "
-                "are generators too, start it with #.",
-            )
+            raise self.sheet.error(aside, _BETWEEN_ROWS)
 
     def _refuse_bare_logical(self, row: Row, role: Role | None) -> None:
         """The bar over a logical X or Z is lost when a page is copied."""
@@ -214,6 +239,29 @@ class _Grouping:
                 f"may be a logical operator. Label it {row.label[0]}_L to leave it out, or label "
                 "it like the other generators.",
             )
+
+
+def _split_by_labels(block: Block) -> list[Block]:
+    """Records such as {"type": "X", "qubits": [0, 1]} carry their roles one by one."""
+    roles = [role_of(row.label) for row in block.rows]
+    if block.role is Role.OTHER or not roles or not set(roles) <= set(_AXES):
+        return [block]
+    return [
+        Block(block.line, role=axis, rows=[r for r, own in zip(block.rows, roles) if own is axis])
+        for axis in _AXES
+    ]
+
+
+def _refuse_hidden_headings(sheet: Sheet) -> None:
+    """A Markdown heading is a comment too, and either may start another code, or logicals."""
+    lines = [row.line for row in sheet.rows]
+    first, last, taken = min(lines), max(lines), set(lines)
+    for comment in sheet.comments:
+        if not first < comment.line < last or comment.line in taken or _comment_role(comment):
+            continue
+        is_heading = comment.label == "heading" and not mentions_checks(comment.text)
+        if is_heading or _OTHER_SECTION.search(comment.text) or mentions_others(comment.text):
+            raise sheet.error(comment, _BETWEEN_ROWS)
 
 
 def _drop_logicals(sheet: Sheet) -> None:
@@ -249,7 +297,7 @@ def _refuse_several_codes(sheet: Sheet, lists: set[int]) -> None:
         block for block in sheet.blocks if id(block) in lists or block.name and len(block.rows) > 1
     ]
     seen: dict[Role | None, Block] = {}
-    for block in whole:
+    for block in sorted(whole, key=lambda block: block.role in _AXES):
         role = block.role or Role.CHECKS
         is_unknown = bool(block.name) and not block.role and not mentions_checks(block.name)
         first = seen.setdefault(role, block)
@@ -257,6 +305,10 @@ def _refuse_several_codes(sheet: Sheet, lists: set[int]) -> None:
         if first is block:
             clash = others and is_unknown
             clash = clash or (block.role is Role.CHECKS and others and _is_nameless(others[0]))
+            # A list named stabilizers is whole, so one named z is something else.
+            total = seen.get(Role.CHECKS, block)
+            if total is not block and total.name and role in _AXES:
+                clash, others = sheet.kind is Kind.PAULIS, [total]
         elif not first.name and not block.name:
             clash = False
         else:
@@ -286,6 +338,13 @@ def _refuse_strange_labels(block: Block, sheet: Sheet) -> None:
     strange = {label for label in labels if label and not role_of(label)}
     strange = {label for label in strange if not mentions_checks(label)}
     only_first = labels == {block.rows[0].label, ""} and not any(r.label for r in block.rows[1:])
+    counts = Counter(row.label for row in block.rows if row.label in strange)
+    is_list = sum(bool(_TWO_WORDS.search(row.text)) for row in block.rows if row.label in strange)
+    if len(strange) > 1 and (max(counts.values()) > 1 or is_list > 1):
+        row = next(row for row in block.rows if row.label in strange - {block.rows[0].label})
+        raise sheet.error(
+            row, "has a label that may be the name of a second code. Give one code a file."
+        )
     beside_named = len(sheet.blocks) > 1 and not block.role
     if strange and (strange != labels and not only_first or beside_named):
         row = next(row for row in block.rows if row.label in strange)

@@ -7,6 +7,7 @@ something, so it is refused.
 import re
 from dataclasses import dataclass
 
+from qenum.adapters.files.names import Role, role_of
 from qenum.adapters.files.printed.brackets import Atom, Nest
 from qenum.adapters.files.printed.sheet import Row, Sheet
 
@@ -20,7 +21,7 @@ _HARMLESS = re.compile(
     r"|(csr|csc|coo|lil)_(matrix|array)|sparse|gf\d*|tuple|set|c|rbind|dataframe|logical"
     r"|bool|u?int\d*|float\d*|double|string|any|(dense)?paulistring|qubitoperator|stabilizercode"
     r"|from_stabilizers|as_code|analyze|pauli|paulilist|sparsepauliop|from_list|stabilizerstate"
-    r"|from_stabilizer_list|css_?code|css"
+    r"|from_stabilizer_list|css_?code|css|dict|rec"
 )
 _IDLE_KEYWORDS = "dtype", "copy", "ndmin", "sparse", "allow_redundant", "allow_underconstrained"
 _TYPE = re.compile(r"((np|numpy|torch)\.)?(u?int|float|bool_?|object|str)\d*|[FK]|ZZ|GF2")
@@ -53,6 +54,10 @@ def unwrap(node: Atom | Nest, sheet: Sheet, library: str | None = None) -> Unwra
         if node.flat is not None:
             return Unwrapped(Nest(node.line, flat=node.flat), library, signs)
         data, numbers, options = _arguments(node, sheet)
+        options = {key: item for key, item in options.items() if role_of(key) is not Role.OTHER}
+        if not data and options:
+            # As in dict(hx=..., hz=...).
+            return Unwrapped(Nest(node.line, items=list(node.items)), library, signs)
         if coefficients := options.pop("coeffs", None) or options.pop("coefficient", None):
             signs = entries(unwrap(coefficients, sheet).data)
         if len(data) == 1 and (numbers or options.keys() & {"nrow", "ncol"}):

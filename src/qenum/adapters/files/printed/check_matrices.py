@@ -4,13 +4,13 @@ import re
 
 import numpy as np
 
-from qenum.adapters.files.contents import Content, Generators, Hints, Matrix
+from qenum.adapters.files.bit_rows import GF4_LAYOUTS, from_bits, from_gf4
+from qenum.adapters.files.contents import GENERATOR_MATRIX, Content, Hints, Matrix
 from qenum.adapters.files.names import Role, may_name_a_half, stem_of
-from qenum.adapters.files.printed import remarks
+from qenum.adapters.files.printed import fields, remarks
 from qenum.adapters.files.printed.numbers import Table, table_of
 from qenum.adapters.files.printed.sheet import Row, Sheet
 from qenum.adapters.matrices import CssPair
-from qenum.adapters.paulis import Parsed, interleave
 from qenum.codes.errors import CodeError
 
 _FORM = "a table"
@@ -20,13 +20,11 @@ _Z_FIRST = re.compile(
     r"|^\W*+z(?: part)?[\W_]++x(?: part)?\W*+$",
     re.I,
 )
-# Multiplying by w takes 1 to w, w to w^2 and w^2 to 1.
-_TIMES_W = np.array([0, 2, 3, 1], np.uint8)
 
 
 def read_matrices(sheet: Sheet, hints: Hints) -> tuple[list[Content], int]:
     """Each reading of the sheet's rows, and the number of entries in a row."""
-    named_q = sheet.q or _field_in_prose(sheet)
+    named_q = sheet.q or fields.in_prose(sheet)
     q = hints.q if hints.q != 2 else named_q or 2
     ends = [0, *(block.rows[-1].line for block in sheet.blocks)]
     tables = [
@@ -40,36 +38,15 @@ def read_matrices(sheet: Sheet, hints: Hints) -> tuple[list[Content], int]:
                 table.block.rows[0],
                 f"has {table.entries.shape[1]} entries, but the rows before it have {width}.",
             )
-    if hints.layout in ("gf4", "gf4_linear") or sheet.q == 4 or any(t.symbols for t in tables):
+    if hints.layout in GF4_LAYOUTS or sheet.q == 4 or any(t.symbols for t in tables):
         return [_over_gf4(tables, sheet, hints)], width
     is_binary = all(table.entries.min() >= 0 and table.entries.max() < 2 for table in tables)
     if is_binary and named_q == 4 and not any(table.has_bar for table in tables):
         sheet.choose("GF(4) is named but all entries are 0 or 1: pass layout='gf4' for that field")
-    if not sheet.q and named_q != 4 and (not is_binary or _is_qudit_title(sheet)):
+    if not sheet.q and named_q != 4 and (not is_binary or fields.qudits_named(sheet)):
         sheet.q = named_q
     _refuse_large_entries(tables, sheet, hints.q if hints.q != 2 else sheet.q or 2)
     return _readings(tables, sheet, hints), width
-
-
-def _field_in_prose(sheet: Sheet) -> int | None:
-    """A quantum code "over GF(p^2)" is one on qudits of dimension p."""
-    orders = set()
-    for text in remarks.prose(sheet):
-        for match in remarks.FIELD.finditer(text):
-            p, power = int(match[1]), int(match[2] or 1)
-            orders.add(p if p > 2 and power == 2 and "quantum" in text.lower() else p**power)
-        orders |= {int(q) for q in re.findall(r"(?<![\w.])q ?[=:] ?(\d{1,5})\b", text)}
-        orders |= {int(m[3]) for m in remarks.PARAMETERS.finditer(text) if m[3]}
-    orders.discard(2)
-    return orders.pop() if len(orders) == 1 else None
-
-
-def _is_qudit_title(sheet: Sheet) -> bool:
-    """Bits may come from a construction over any field, unless the code itself is said to."""
-    return any(
-        re.search(r"(?i)code over GF", text) or any(m[3] for m in remarks.PARAMETERS.finditer(text))
-        for text in remarks.prose(sheet)
-    )
 
 
 def _refuse_large_entries(tables: list[Table], sheet: Sheet, q: int) -> None:
@@ -90,16 +67,16 @@ def _over_gf4(tables: list[Table], sheet: Sheet, hints: Hints) -> Content:
     entries = np.vstack([table.entries for table in tables])
     first = next((t for t in tables if t.symbols), tables[0]).block.rows
     symbolic = next((row for row in first if "w" in row.text or "a" in row.text), first[0])
-    is_told = hints.layout in ("gf4", "gf4_linear")
+    is_told = hints.layout in GF4_LAYOUTS
     symbols = sum(table.symbols for table in tables)
-    if not is_told and symbols < 2 and sheet.q != 4 and _field_in_prose(sheet) != 4:
+    if not is_told and symbols < 2 and sheet.q != 4 and fields.in_prose(sheet) != 4:
         raise sheet.error(symbolic, remarks.misplaced("w" if "w" in symbolic.text else "a"))
     if hints.checks_only or hints.q != 2 or any(t.has_bar or t.block.role in _AXES for t in tables):
         raise CodeError(
             "The entries are in GF(4). qenum reads those only as Paulis on qubits, with an entry "
             "for each qubit. Checks of qudits or of classical codes need a prime field."
         )
-    if not is_told and (sheet.q or _field_in_prose(sheet) or 4) != 4:
+    if not is_told and (sheet.q or fields.in_prose(sheet) or 4) != 4:
         raise sheet.error(symbolic, "has entries of a field that is neither prime nor GF(4).")
     if not is_told and np.count_nonzero(entries > 1) > symbols:
         if symbols:
@@ -110,14 +87,10 @@ def _over_gf4(tables: list[Table], sheet: Sheet, hints: Hints) -> Content:
         )
     _refuse_large_entries(tables, sheet, 4)
     sheet.q = None
-    sheet.choose("the entries 1, w and w^2 of GF(4), or 1, 2 and 3, are X, Z and Y")
-    is_linear = re.search(r"(?i)(?<!non)(?<!non-)linear", text) and "stabilised by" not in text
-    if hints.layout == "gf4_linear" or (not is_told and is_linear):
-        sheet.choose("the code is linear, so each row and w times it are generators")
-        entries = np.vstack([entries, _TIMES_W[entries]])
-    else:
-        sheet.choose("each row is one generator: for a linear code pass layout='gf4_linear'")
-    return Content(Generators(_paulis(entries & 1, entries >> 1, None)), _FORM)
+    says_linear = re.search(r"(?i)(?<!non)(?<!non-)linear", text) and "stabilised by" not in text
+    is_linear = hints.layout == "gf4_linear" or (not is_told and bool(says_linear))
+    generators, choices = from_gf4(entries, is_linear)
+    return Content(generators, _FORM, choices)
 
 
 def _without_symbols(table: Table) -> Table:
@@ -126,14 +99,6 @@ def _without_symbols(table: Table) -> Table:
         for row in table.block.rows
     ]
     return Table(table.block, np.array(digits)[:, None], False, None, 0)
-
-
-def _paulis(xs: np.ndarray, zs: np.ndarray, signs: list[int] | None) -> list[Parsed]:
-    packed = (np.packbits(bits.astype(bool), axis=1, bitorder="little") for bits in (xs, zs))
-    return [
-        (interleave(x, z), 2 * sign, xs.shape[1])
-        for x, z, sign in zip(*packed, signs or [0] * len(xs))
-    ]
 
 
 def _readings(tables: list[Table], sheet: Sheet, hints: Hints) -> list[Content]:
@@ -165,11 +130,7 @@ def _refuse_generator_matrix(sheet: Sheet) -> None:
     for block in sheet.blocks:
         name = block.name or block.remark
         if re.fullmatch(r"g|gen(erator)?( matrix)?( g)?", stem_of(name)) and not name[-1].isdigit():
-            raise sheet.error(
-                Row(block.line, name),
-                "names a generator matrix, but a classical code is read from its parity checks. "
-                "Give those, under the name H.",
-            )
+            raise sheet.error(Row(block.line, name), GENERATOR_MATRIX)
 
 
 def _stacked(tables: list[Table], sheet: Sheet) -> Content:
@@ -184,7 +145,7 @@ def _stacked(tables: list[Table], sheet: Sheet) -> Content:
         signs = [sign for table in tables for sign in table.signs or [0] * len(table.entries)]
         x, z = np.hsplit(entries, 2)
         choices += ("the rows are [X|Z|sign], with 1 for a minus",)
-        return Content(Generators(_paulis(x, z, signs)), _FORM, choices, "layout='xz'")
+        return Content(from_bits(x, z, signs), _FORM, choices, "layout='xz'")
     matrix = Matrix(entries, "xz" if has_bar else None)
     return Content(matrix, _FORM, choices, "layout='xz'")
 

@@ -12,10 +12,11 @@ from qenum.adapters.files.text import Line
 _MARKDOWN_RULE = re.compile(r"[ :+=-]*+\|[ :|+=-]*+")
 _SIDE = re.compile(
     r"|names?|labels?|id|index|idx|no|nr|number|row|unnamed.*|weights?|wt|type|kind|basis|notes?"
-    r"|comments?|description|remarks?"
+    r"|comments?|description|remarks?|syndrome|code"
 )
 _SIGN = re.compile(r"sign|coeff?s?|coefficient|eigenvalue")
 _HEADER_CELL = re.compile(r"([^\W\d]*+)[ _.]?\[?(\d{1,9})\]?(?:_?([xzXZ]))?")
+_CODE_NAMES = "name", "code"
 _MAX_TITLE_LINES = 40
 _line = attrgetter("line")
 _COLUMN_GROUP = re.compile(r"\s*+Columns? (\d{1,9})(?: (?:through|and|to) (\d{1,9}))?:?\s*+", re.I)
@@ -78,12 +79,15 @@ def without_side_columns(lines: list[Line], sheet: Sheet) -> list[Line]:
     content = [at for at, (_, text) in enumerate(lines) if re.search(r"\w", text)]
     for place, at in enumerate(content[:_MAX_TITLE_LINES]):
         text = lines[at][1]
-        delimiter = next((each for each in "\t;," if each in text), None)
+        delimiter = next((each for each in ("\t", ";", ",", "  ") if each in text.strip(" ")), None)
         if kind_of(text):
             break
         if not delimiter or re.search(r"[\[({=]", text):
             continue
         header = [cell.lower().rstrip(".") for cell in _cells(text, delimiter)]
+        if role_of(header[0]) and len(header) > 1 and kind_of(text.split(delimiter, 1)[1]):
+            # This is a row with its label.
+            break
         if not any(_is_side(cell) and cell for cell in header):
             continue
         table = {}
@@ -106,6 +110,8 @@ def without_side_columns(lines: list[Line], sheet: Sheet) -> list[Line]:
 
 
 def _cells(text: str, delimiter: str) -> list[str]:
+    if delimiter == "  ":
+        return re.split(r" {2,}", text.strip())
     if '"' not in text or len(text) > csv.field_size_limit():
         return [cell.strip() for cell in text.split(delimiter)]
     return [cell.strip() for cell in next(csv.reader([text], delimiter=delimiter))]
@@ -132,10 +138,16 @@ def _rewritten(header: list[str], table: list[list[str]]) -> tuple[list[str], li
     ):
         return None
     texts = []
-    for row in table:
+    for above, row in zip([table[0], *table], table):
+        for i in naming:
+            # A merged cell holds its text in its first row only.
+            row[i] = row[i] or above[i] * bool(role_of(above[i]) or header[i] in _CODE_NAMES)
         roles = {role_of(cell) for i, cell in enumerate(row) if i not in kept}
         axis = [row[i] for i in naming if role_of(row[i]) in (Role.X, Role.Z)]
         label = "logical" if Role.OTHER in roles else axis[0] if axis else "g"
+        names = [row[i] for i in naming if header[i] in _CODE_NAMES and row[i]]
+        if label == "g" and names and not any(map(role_of, names)):
+            label = re.sub(r"[^\w ]+", " ", f"of {names[0]}")[:60]
         minus = "-" * (sum(row[i].startswith("-") for i in signs) % 2)
         texts.append(f"{label}: {minus}" + "\t".join(row[i] for i in kept))
     return texts, kept
@@ -175,6 +187,10 @@ def take_header(sheet: Sheet, before: int, after: int, width: int) -> list[int] 
             if order := column_order((row := beside[place]).text, width):
                 if sheet.kind is Kind.PAULIS and kind_of(row.text) is Kind.PAULIS:
                     continue
+                if re.search(r"(?i)\b(?:[gs]|gen|stab\w*|check)[_ ]?\d++\W*+$", row.text):
+                    raise sheet.error(
+                        row, "heads a column for each generator. Give a row for each instead."
+                    )
                 del beside[place]
                 if order != sorted(order):
                     sheet.choose(f"the header on line {row.line} orders the columns")

@@ -93,6 +93,9 @@ def _with_blank_cells_filled(rows: list[Row], sheet: Sheet) -> list[Row]:
     used = [i for i, column in enumerate(zip(*table)) if any(column)]
     if not used:
         return rows
+    if any(len(columns.column_order(aside.text, width) or ()) == width for aside in sheet.asides):
+        # The header names every column, blank ones too.
+        used = [0, width - 1]
     table = [cells[used[0] : used[-1] + 1] for cells in table]
     has_signs = all(cells[0] in ("", "+", "-") for cells in table)
     if not any("" in cells[has_signs:] for cells in table):

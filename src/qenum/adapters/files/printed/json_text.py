@@ -20,14 +20,27 @@ def blocks_in_json(sheet: Sheet) -> list[Block] | None:
         raise
     except json.JSONDecodeError as error:
         if error.msg == "Extra data" and text[error.pos] == "{":
-            raise sheet.text.error(
-                error.lineno, "starts a second JSON object. Give one code a file."
-            ) from error
+            return _blocks_in_lines(text, error.lineno, sheet)
         return None
     except (RecursionError, ValueError):
         return None
     sheet.form = "JSON"
     return blocks_in(tree, "", sheet)
+
+
+def _blocks_in_lines(text: str, second: int, sheet: Sheet) -> list[Block]:
+    """JSON Lines with a generator a line. Lines that are whole codes are refused."""
+    try:
+        lines = filter(str.strip, text.split("\n"))
+        records = [json.loads(line, object_pairs_hook=_object) for line in lines]
+        if any(isinstance(value, Nest) for each in records for _, value in each.items):
+            raise ValueError("A line holds a list.")
+        sheet.form = "JSON Lines"
+        return blocks_in(_tree(records), "", sheet)
+    except (AttributeError, RecursionError, ValueError) as error:
+        raise sheet.text.error(
+            second, "starts a second JSON object. Give one code a file."
+        ) from error
 
 
 def _object(pairs: list[tuple[str, Any]]) -> Nest:

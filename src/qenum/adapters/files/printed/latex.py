@@ -28,7 +28,7 @@ _LATEX = [
     (rf"\\end(?:{_COLUMNS}|{_ROWS})", _END),
     (rf"\\(?:begin|end)\{{\w+\*?\}}(?:\[[!htbpH]+\])?|\\(?:label|tag|[hv]?phantom){_GROUP}", ""),
     (rf"\\(?:cline|cmidrule(?:\(\w+\))?|[hv]space\*?|(?:text|cell|row)?color){_GROUP}", ""),
-    (rf"\\multicolumn{_GROUP}{_GROUP}", ""),
+    (rf"\\multi(?:column|row){_GROUP}{_GROUP}", ""),
     (r"\\(?:middle|[bB]igg?)?(?:\||vert\b|mid\b|vrule\b)|\\(?:left|right)\|", "|"),
     (r"\\(?:left|right|[bB]igg?[lr]?)\s?(?:[.()\[\]]|\\[{}]|\\[lr]angle)", " "),
     (r"\\(?:mathbb|mathds|mathbbm)\s?\{?[1I]\}?|\\(?:openone|id|Id|identity)(?![a-zA-Z])", "I"),
@@ -44,12 +44,18 @@ _LATEX = [
     (r"\\llbracket ?|\[ \[", "[["),
     (r" ?\\rrbracket|\] \]", "]]"),
     (r"\\(?:bar|overline) ?[{ ]*+(\w)", rf"\1{_MACRON}"),
+    (r"\\([XZ])(?:bar|L|log)(?![a-zA-Z])", rf"\1{_MACRON}"),
+    (r"\\([IXYZ])(?![a-zA-Z])", r"\1"),
     (r"\\_", "_"),
     # Braces keep X_{1,2} apart from X_1, 2.
     (r"_\{(\d+(?:, ?\d+)++)\}", r"(\1)"),
     (r"[{}$]", ""),
     (r"& *+(:?=)(?: *+&)?|(:?=) *+&", r"\1\2"),
 ]
+_SWITCHED_OFF = re.compile(
+    r"\\begin\{comment\}(?:[^\\]++|\\(?!end\{comment\}))*+(?:\\end\{comment\})?"
+    r"|\\iffalse(?:[^\\]++|\\(?!fi\b))*+(?:\\fi)?"
+)
 _HTML = [
     (r"<(script|style|head)\b[^<]*+(?:<(?!/?\1)[^<]*+)*+</\1>", lambda m: "\n" * m[0].count("\n")),
     (r"<table\b[^<>]*+>", _BEGIN),
@@ -67,7 +73,7 @@ def is_latex(text: str) -> bool:
         "$" in text
         or " & " in text
         or "\\" in text
-        and bool(re.search(r"\\(?:[a-zA-Z]{2}|\\)", text))
+        and bool(re.search(r"\\(?:[a-zA-Z]{2}|[\\(\[IXYZ])", text))
     )
 
 
@@ -84,6 +90,7 @@ def without_html(text: str) -> list[Line]:
 
 def without_latex(lines: list[Line]) -> list[Line]:
     text = "\n".join(line for _, line in lines)
+    text = _SWITCHED_OFF.sub(lambda part: "\n" * part[0].count("\n"), text)
     for pattern, plain in _LATEX:
         text = re.sub(pattern, plain, text)
     return _by_rows([(old[0], line) for old, line in zip(lines, text.split("\n"))], "&")

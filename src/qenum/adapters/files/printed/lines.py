@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from qenum.adapters.files.names import Role, role_of
+from qenum.adapters.files.names import Role, mentions_checks, mentions_others, role_of
 from qenum.adapters.files.printed import brackets, remarks
 from qenum.adapters.files.printed.calls import NEVER_EVALUATED, unwrap
 from qenum.adapters.files.printed.lists import blocks_in
@@ -29,9 +29,11 @@ _TWO_HALVES = re.compile(r"\s*+[\[(]([^\[\]()]++)[\])] *+\|? *+[\[(]([^\[\]()]++
 _IDLE_ENDING = re.compile(
     r"(?:\.astype\([\w.'\"]*+\)|\.to(?:list|array|dense|csr)\(\))*+[,;. \t]*+"
 )
+_DESCRIPTIONS = "name", "title", "family", "basis"
 _SHAPE = re.compile(
     r"\s*+(\d{1,9})(?: ?[×x] ?(\d{1,9})|-element) ++(?=.*(?:[Mm]atrix|[Aa]rray|Vector)).*"
 )
+_AXES = Role.X, Role.Z
 _WRAPPED_LINE = 60
 
 
@@ -107,14 +109,15 @@ def _list_at(
     if not opening or _FLAT.fullmatch(text, start) and not opening[1]:
         return None
     rest = text[opening.start(2) :]
-    if remarks.is_parameters(rest) and role_of(name) not in (Role.X, Role.Z):
+    if remarks.is_parameters(rest) and len(lines) > 1 and role_of(name) not in (Role.X, Role.Z):
         return None
     try:
         nest, last, end = brackets.parse(lines, index, start, sheet)
     except brackets.Unclosed:
         return _unclosed(lines, index, opening.start(2), name, sheet)
     except CodeError:
-        if remarks.has_word(rest) and not opening[1] and not re.search("[\"']", rest[:3]):
+        is_prose = remarks.has_word(rest) and not opening[1] and not re.search("[\"']", rest[:3])
+        if is_prose or (opening[1] and not re.search(r"[\[{]", rest)):
             return None
         raise
     is_flat_line = last == index and nest.flat is not None
@@ -251,17 +254,24 @@ def _entries_of_part(number: int, text: str) -> list[Entry]:
         body = f"{halves[1]}|{halves[2]}"
     body = body.strip(" ")
     kind = kind_of(body)
+    if name.lower() in _DESCRIPTIONS and len(body) < 6:
+        return [Row(number, name)]
     if kind and not _is_setting(name, body) and not _is_classical_title(text, flat):
         if name and not re.fullmatch(r"[A-Za-z]_?\d*+", name):
             checks.append(Row(number, name, "label"))
         return [*checks, Candidate(Row(number, body, name), kind)]
     bare = None if label else _bare_label(body)
     whole = text.strip(" \t,;:=")
+    if (aside := _REMARK.search(whole)) and role_of(whole[: aside.start()]) in _AXES:
+        # As in "Z checks (detect X errors)".
+        short = whole[: aside.start()]
+        is_plain = mentions_checks(short) and not remarks.resembles_row(aside[1], None, 0)
+        whole = short if is_plain and not mentions_others(aside[1]) else whole
     is_name = len(whole) < 100 and (role_of(whole) or names_both_halves(whole))
     # Axes with numbers, such as X(1, are a generator with a slip.
     is_name = is_name and not re.fullmatch(r"(?i)[\W_xyz]*+\d[\W\d_xyz]*+", whole)
     has_entries = len(bare[1].strip(" \t,;")) > 1 if bare else label and body.strip(",;\t")
-    if is_name and (not has_entries or (label and not kind and role_of(body) and "=" in label[0])):
+    if is_name and (not has_entries or names_both_halves(whole) or "|" in body and not bare):
         return [Heading(number, whole)]
     if bare:
         return [*checks, Candidate(Row(number, bare[1], bare[0]), kind_of(bare[1]), text)]

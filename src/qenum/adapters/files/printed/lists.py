@@ -4,13 +4,14 @@ import re
 from dataclasses import replace
 
 from qenum.adapters.files.contents import Stated
-from qenum.adapters.files.names import Role, role_of
+from qenum.adapters.files.names import Role, mentions_checks, role_of
 from qenum.adapters.files.printed.brackets import Atom, Nest
 from qenum.adapters.files.printed.calls import NEVER_EVALUATED, entries, unwrap
-from qenum.adapters.files.printed.sheet import SHORTENED, Block, Row, Sheet, kind_of
+from qenum.adapters.files.printed.sheet import BROKEN_OFF, SHORTENED, Block, Row, Sheet, kind_of
 from qenum.codes.errors import CodeError
 
 _SIZES = {"n": "n", "num_qubits": "n", "n_qubits": "n", "k": "k", "q": "q"}
+_CONVENTIONS = "field", "format", "layout", "convention", "dimension", "p"
 _ONE = re.compile(r"([+-]?)1(?:\.0*)?")
 _RECORD_LABELS = "type", "basis", "kind", "name", "label", "id"
 
@@ -63,10 +64,7 @@ def _flat_rows(nest: Nest, sheet: Sheet) -> list[Row]:
         return [Row(*lines[0])]
     ends = [text.rstrip().endswith((",", ";")) for _, text in lines[:-1]]
     if not all(ends) and any(re.search(r"[XYZ]_?\d++ *+,", text) for _, text in lines):
-        raise sheet.error(
-            Row(*lines[ends.index(False)]),
-            "may break off inside a generator. End it with a comma, or join it to the next line.",
-        )
+        raise sheet.error(Row(*lines[ends.index(False)]), BROKEN_OFF)
     return rows
 
 
@@ -163,7 +161,11 @@ def _blocks_by_key(nest: Nest, name: str, sheet: Sheet) -> list[Block]:
         if isinstance(item, Atom) and not item.quoted and len(item.text) < 10:
             if key.lower() in _SIZES and item.text.isdigit():
                 sizes[_SIZES[key.lower()]] = int(item.text)
-        elif role_of(key):
+            elif key.lower() in _CONVENTIONS:
+                sheet.comments.append(Row(item.line, f"{key}: {item.text}"))
+        elif key.lower() in _CONVENTIONS and isinstance(item, Atom):
+            sheet.comments.append(Row(item.line, f"{key}: {item.text}"))
+        elif role_of(key) or (isinstance(item, Nest) and item.items and mentions_checks(key)):
             named.append((key, item))
         elif (
             isinstance(item, Nest)
@@ -172,8 +174,10 @@ def _blocks_by_key(nest: Nest, name: str, sheet: Sheet) -> list[Block]:
         ):
             others.append((key, item))
     _state(sizes, sheet)
-    if not named and others and all(isinstance(item, Atom) for _, item in others):
-        rows = [replace(_row(item, None, sheet), label=key) for key, item in others]
+    singles = named or others
+    if singles and all(isinstance(item, Atom) for _, item in singles):
+        sheet.passed_over += [f"the key “{key[:40]}”" for key, _ in others if named]
+        rows = [replace(_row(item, None, sheet), label=key) for key, item in singles]
         return [Block(nest.line, name, role_of(name), rows)]
     used = named or [(key, item) for key, item in others if isinstance(item, Nest) and item.items]
     if not named and len(used) != 1:

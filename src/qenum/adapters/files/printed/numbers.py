@@ -9,6 +9,7 @@ from qenum.adapters.files.contents import Stated
 from qenum.adapters.files.printed import columns, remarks
 from qenum.adapters.files.printed.sheet import SHORTENED, Block, Row, Sheet, beside
 from qenum.codes.code import check_shape
+from qenum.codes.origin import WARNING
 
 _DIGITS = bytes.maketrans(b"0123456789", bytes(range(10)))
 _NOT_SINGLE_DIGITS = re.compile(r"[^0-9 \t,;]|\d\d")
@@ -17,6 +18,9 @@ _EMPTY_CELL = re.compile(r"[\d.] *+(?:, *+,|; *+;|\t *+\t)[\s,;]*+[-\d]")
 _DECIMAL_COMMAS = re.compile(r"(?:-?\d++,0++(?:[eE][+-]?0++)?(?:[;\t ]++|$))++")
 _NUMBER = re.compile(r"[+-]?\d++(?:\.\d*+)?(?:[eE][+-]?\d++)?")
 _GF4 = {"w": 2, "a": 2, "w^1": 2, "a^1": 2, "w^2": 3, "a^2": 3, "w+1": 3, "a+1": 3, "1+w": 3}
+_COUNTING = (
+    WARNING + "{} counts upwards, as a {} does, and was read as {}. If it is one, remove it."
+)
 _LARGEST = 2**30
 _ROWS_THAT_SHOW_AN_INDEX = 4
 
@@ -105,11 +109,8 @@ def _take_size_line(block: Block) -> Row | None:
     if first.line == rest[0].line or any(len(cell) > 6 or cell[0] == "0" != cell for cell in cells):
         return None
     below = cells_of(rest[0].text)
-    if (
-        max(map(int, cells)) < 2
-        or not below
-        or (len(below) == len(cells) and len(below[0]) <= len(cells[0]))
-    ):
+    is_as_long = len(below) == len(cells) and len(below[0]) <= max(len(cells[0]), 3)
+    if max(map(int, cells)) < 2 or not below or is_as_long or _counts_columns(cells):
         return None
     block.gaps = [gap - 1 for gap in block.gaps if gap > 1]
     return block.rows.pop(0)
@@ -148,8 +149,12 @@ def _take_headers(block: Block, after: int, sheet: Sheet, q: int) -> tuple[list[
     """Take out a first row that numbers the columns, and a first column that numbers the rows."""
     first = block.rows[0]
     head = cells_of(first.text)
-    counts = len(head) > max(q, 2) and head in (_counting(0, len(head)), _counting(1, len(head)))
-    counts |= head == ["0", "1"] and first.text.startswith(",")
+    below = cells_of(block.rows[1].text) if block.rows[1:] else []
+    is_over_index = len(below) == len(head) + 1 and below[0] in ("0", "1")
+    counts = _counts_columns(head) and (len(head) > q or is_over_index)
+    counts |= head == ["0", "1"] and is_over_index and first.text.startswith(",")
+    if _counts_columns(head) and not counts and below and not sheet.form:
+        sheet.notes.append(_COUNTING.format(f"Line {first.line}", "header", "a row"))
     order = None
     if counts and len(block.rows) > 1:
         block.rows.pop(0)
@@ -166,7 +171,13 @@ def _take_headers(block: Block, after: int, sheet: Sheet, q: int) -> tuple[list[
         sheet.choose("the first column numbers the rows")
         for row in rows:
             row.text = re.sub(r"^[\s,;|]*+\d++ *+[,;|\t]?", "", row.text)
+    elif len(rows) > 2 and not sheet.form:
+        sheet.notes.append(_COUNTING.format("The first column", "column of row numbers", "entries"))
     return order, order is not None
+
+
+def _counts_columns(cells: list[str]) -> bool:
+    return len(cells) > 2 and cells in (_counting(0, len(cells)), _counting(1, len(cells)))
 
 
 def _counting(start: int, count: int) -> list[str]:

@@ -17,6 +17,8 @@ def read_paulis(sheet: Sheet, hints: Hints) -> tuple[list[Content], int]:
     rows = sheet.rows
     for block in sheet.blocks:
         _take_row_numbers(block.rows, sheet)
+    if len(sheet.blocks) == 1 and len(sheet.blocks[0].gaps) == 1 and len(rows) > 2:
+        sheet.choose("the rows on both sides of the gap or rule are generators")
     if _has_bullets(rows):
         sheet.choose("the dash before each row is a bullet and no sign")
         for row in rows:

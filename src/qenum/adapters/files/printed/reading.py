@@ -8,7 +8,7 @@ to hold no generator. Where the rows allow several readings, all are returned.
 from dataclasses import replace
 
 from qenum.adapters.files.contents import Content, Hints
-from qenum.adapters.files.printed import blocks, columns, remarks
+from qenum.adapters.files.printed import blocks, columns, fields, remarks
 from qenum.adapters.files.printed.check_matrices import read_matrices
 from qenum.adapters.files.printed.code_tables import without_construction
 from qenum.adapters.files.printed.json_text import blocks_in_json
@@ -44,6 +44,7 @@ def read_printed(text: Text, hints: Hints) -> list[Content]:
         sheet.asides.remove(headers[-1])
         sheet.passed_over.append(f"the header on line {headers[-1].line}")
     remarks.account_for(sheet, width)
+    fields.doubt_qubits(sheet, hints.q)
     stated = (*sheet.stated, *remarks.statements(sheet, hints.classical))
     return [
         replace(
@@ -54,6 +55,7 @@ def read_printed(text: Text, hints: Hints) -> list[Content]:
             q=sheet.q,
             passed_over=tuple(sheet.passed_over),
             stated=stated,
+            notes=tuple(sheet.notes),
         )
         for content in readings
     ]
@@ -85,6 +87,7 @@ def _readings(sheet: Sheet, hints: Hints) -> tuple[list[Content], int]:
     if hints.layout not in (None, *_LAYOUTS[sheet.kind]):
         raise CodeError(f"layout={hints.layout!r} is not for rows of {sheet.kind.value}.")
     if sheet.kind is Kind.PAULIS:
+        sheet.q = sheet.q or fields.qudits_named(sheet)
         return read_paulis(sheet, hints)
     if lists_qubits(sheet, hints):
         return [read_supports(sheet, hints)], 0

@@ -8,7 +8,7 @@ ever refuse a file. None of them decides what a row means.
 import re
 
 from qenum.adapters.files.contents import Stated
-from qenum.adapters.files.names import role_of, stem_of
+from qenum.adapters.files.names import mentions_others, role_of, stem_of
 from qenum.adapters.files.preamble import PARAMETERS, stated_in
 from qenum.adapters.files.printed.calls import NEVER_EVALUATED
 from qenum.adapters.files.printed.sheet import COMMENT_ADVICE, SHORTENED, Kind, Row, Sheet
@@ -25,11 +25,14 @@ _ENTRY = re.compile(r"[01](?:\.0*(?:e)?)?|w++|[.·]")
 _TERM = re.compile(r"(?<![A-Za-z])[XYZxyz]_?\d")
 _NAMED_CODE = re.compile(r"\b[IXYZ]++(?=[ -](?:\w++ )?(?:code|model|type|check|stabili))", re.I)
 _CAPTION = re.compile(
-    r"\b(?:table|fig(?:ure)?|section|appendix|chapter|part|type)\W++[IVX]++", re.I
+    r"\b(?:table|fig(?:ure)?|section|appendix|chapter|part|type)\W++[IVX]++"
+    r"|^ *+[IVX]++\. (?=\w{4})",
+    re.I,
 )
 _AND_SO_ON = re.compile(
     r"\b(?:cyclic(?:ally)? (?:shift|perm|rot)|(?:its|their|all) (?:shift|translat|perm|rot)"
-    r"|etc\b|and so on|\+ cyclic|and cyclic|same (?:for|with)|likewise|similarly)",
+    r"|etc\b|and so on|\+ cyclic|and cyclic|same (?:for|with|as|supp|matri)|likewise"
+    r"|similarly|together with|more (?:rows|gen|stab))|^ *+(?:\.\.\.|⋯) *+$",
     re.I,
 )
 _ELISION = re.compile(r"\.\.\.|⋯")
@@ -70,7 +73,7 @@ def resembles_row(text: str, kind: Kind | None, width: int) -> bool:
     """
     text = _without_statements(text)
     terms = len(_TERM.findall(text))
-    if terms > 1 or (terms and kind is Kind.PAULIS and not width):
+    if "⊗" in text or terms > 1 or (terms and kind is Kind.PAULIS and not width):
         return True
     if kind is not Kind.NUMBERS and re.search(rf"[IXYZ_]{{{max(4, width - 1)}}}", text):
         return True
@@ -110,6 +113,11 @@ def account_for(sheet: Sheet, width: int) -> None:
             aside.text, sheet.kind, width
         ):
             raise refusal(aside, sheet)
+    for comment in sheet.comments:
+        is_late = len(rows) < 3 or "..." in comment.text
+        if is_late and comment.line >= rows[0].line and _AND_SO_ON.search(comment.text):
+            raise sheet.error(comment, "stands for more generators. Write each of them out.")
+    _doubt_unmarked_logicals(sheet)
     whole = sorted({aside.line for aside in sheet.asides if not aside.label})
     sheet.passed_over[:0] = line_ranges(whole)
     sheet.passed_over += [
@@ -117,6 +125,23 @@ def account_for(sheet: Sheet, width: int) -> None:
         for comment in sheet.comments
         if resembles_row(comment.text, sheet.kind, width) or _AND_SO_ON.search(comment.text)
     ]
+
+
+def _doubt_unmarked_logicals(sheet: Sheet) -> None:
+    """A caption may say that some rows are logical operators, and no label says which."""
+    mention = next((aside for aside in sheet.asides if mentions_others(aside.text)), None)
+    if mention is None or any("logical" in part for part in sheet.passed_over):
+        return
+    is_divided = any(0 < len(block.gaps) < 3 and len(block.rows) > 2 for block in sheet.blocks)
+    if is_divided or re.search(r"(?i)\b(rows?|last|bottom|below the|lower)\b", mention.text):
+        raise sheet.error(
+            mention,
+            "speaks of logical operators, but no row is marked as one. Put 'Logicals:' above them, "
+            "or start this line with # if all rows are stabilizers.",
+        )
+    sheet.notes.append(
+        f"Line {mention.line} speaks of logical operators, but all rows were read as stabilizers."
+    )
 
 
 def line_ranges(numbers: list[int]) -> list[str]:
@@ -140,7 +165,10 @@ def _names_in(sheet: Sheet) -> tuple[set[str], set[str]]:
 
 
 def _is_prose(text: str, stems: set[str], names: set[str]) -> bool:
-    if (target := re.match(r"\s*+(\w++) ?(?:[.\[(]|[-+*^|:]?=)", text)) and target[1] in names:
+    target = re.match(
+        r"\s*+(?:del )?(\w++) ?(?:\.(?!rank|shape|n(?:rows|cols))|[\[(]|[-+*^|:]?=)", text
+    )
+    if (target and target[1] in names) or re.search(r"(?i)css_?(?:code)?\((\w++), ?\1\)", text):
         return False
     unlisted = re.sub(r"^\s*+\w\)", "", text)
     if sum(map(unlisted.count, "])")) > sum(map(unlisted.count, "[(")):

@@ -12,7 +12,8 @@ from qenum.adapters.files.names import Role
 from qenum.adapters.files.text import Text
 from qenum.codes.errors import CodeError
 
-COMMENT_ADVICE = "Start a comment with #."
+COMMENT_ADVICE = "If the line is no generator, start it with #."
+BROKEN_OFF = "may break off inside a generator. End it with a comma, or join it to the next line."
 SHORTENED = (
     "stands for entries that were left out: numpy and other printers shorten a large array with "
     "'...'. Save it whole, for example with np.savetxt, or with to_labels() for Qiskit's Paulis."
@@ -46,7 +47,7 @@ class Row:
     """A piece of the file, with the number of its line. Parsed JSON has none, and gives 0.
 
     Attributes:
-        label: The name before it, such as g1.
+        label: The name before it, such as g1. For an aside or a comment, what kind it is.
         library: "Qiskit" or "stim" where that library's own numbering of qubits applies.
     """
 
@@ -97,6 +98,7 @@ class Sheet:
     choices: list[str] = field(default_factory=list)
     passed_over: list[str] = field(default_factory=list)
     stated: list[Stated] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
     n: int | None = None
     q: int | None = None
 

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qenum.adapters.files.contents import Content, Generators, Hints, Matrix
+from qenum.adapters.files.contents import QUBIT_LISTS, Content, Generators, Hints, Matrix
 from qenum.adapters.files.names import Role, stem_of
 from qenum.adapters.files.printed import remarks
 from qenum.adapters.files.printed.numbers import cells_of
-from qenum.adapters.files.printed.sheet import Row, Sheet
+from qenum.adapters.files.printed.sheet import BROKEN_OFF, Row, Sheet
 from qenum.adapters.paulis import Parsed, parse_pauli
 from qenum.codes.code import MAX_QUBITS, check_shape
 from qenum.codes.errors import CodeError
@@ -20,6 +20,7 @@ SPARSE = re.compile(
 )
 _TERM = re.compile(r"([IXYZ])_?(\d+)")
 _DENSE = re.compile(r" *+[+-]?[IXYZixyz_. ]++")
+_TWO_COLUMNS = re.compile(r" *+(?:X_?\d++){2,}+ ++(?:Z_?\d++){2,}+ *+")
 _LETTERS = {"I": 0, "X": 1, "Z": 2, "Y": 3}
 
 # A generator's row in the file, its sign as a power of i, and a letter for each qubit number.
@@ -33,6 +34,7 @@ def pieces_of(row: Row) -> list[str]:
 
 def read_sparse(sheet: Sheet, rows: list[Row], hints: Hints) -> Content:
     _refuse_wrapped_rows(sheet)
+    _refuse_unclear_ends(rows, sheet)
     generators: list[_Terms] = []
     dense: list[tuple[int, Row, Parsed]] = []
     for row in rows:
@@ -65,6 +67,22 @@ def _refuse_wrapped_rows(sheet: Sheet) -> None:
             bare,
             "has no label, unlike other rows, and may continue the one above. Join the two lines, "
             "or give it a label.",
+        )
+
+
+def _refuse_unclear_ends(rows: list[Row], sheet: Sheet) -> None:
+    """Where commas end generators a line's end need not, and a space may stand between two."""
+    bare = [row for row in rows if not row.label or row is rows[0]]
+    counts = [
+        len(re.findall(r"\d[^,]*+, *+[+-]?[XYZ]_?\d++ *+[*@]? *+[XYZ]", row.text)) for row in bare
+    ]
+    ends = [row.text.rstrip().endswith(",") for row in rows[:-1]]
+    is_sentence = len(set(counts)) > 1 or any(ends)
+    if is_sentence and len(bare) == len(rows) and not all(ends):
+        raise sheet.error(rows[ends.index(False)], BROKEN_OFF)
+    if len(rows) > 1 and all(_TWO_COLUMNS.fullmatch(row.text) for row in rows):
+        raise sheet.error(
+            rows[0], "could be one generator or two. Put a comma between two, or close the gap."
         )
 
 
@@ -174,7 +192,7 @@ def read_supports(sheet: Sheet, hints: Hints) -> Content:
             generators.append((row, 0, _terms(row, letters, cells, sheet)))
     if not any(terms for _, _, terms in generators):
         raise CodeError("The file holds no generators.")
-    sheet.choose("each row lists the qubits of a check")
+    sheet.choose(QUBIT_LISTS)
     roles = {block.role for block in sheet.blocks}
     if not hints.checks_only:
         return Content(Generators(*_numbered(generators, sheet, hints)), "lists of qubits")
