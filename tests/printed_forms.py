@@ -174,7 +174,9 @@ PAULIS = {
     "list by lines": lambda w: (
         "stabilizers = [\n" + lines([[repr(x)] for x in w], "", "    ", ",") + "]"
     ),
-    "json": lambda w: json.dumps({"name": "a code", "stabilizers": w, "logical_z": [w[0]]}),
+    "json": lambda w: json.dumps(
+        {"name": "a code", "stabilizers": w, "logical_z": ["Z" * len(w[0])]}
+    ),
     "numpy": lambda w: repr(np.array(w)),
     "numpy cells": lambda w: (
         str(np.array([list(word) for word in w])) if len(w[0]) < 30 else str(w)

@@ -20,7 +20,7 @@ FORMS = [
 ]
 # What a slip may put in place of a character. A comment sign would make the text state less.
 SLIPS = "01279XYZIxOlw-_.,; \n[](){}'\"&|*\\="
-SYNONYMS = {"x": "X", "_": "I", "I": "_", ".": "0I_", "0": ".", " ": [""]}
+SYNONYMS = {"x": "X", "_": "I𝟙", "I": "_𝟙", ".": "0I_𝟙", "0": ".", " ": [""]}
 
 
 def load(text, **options):

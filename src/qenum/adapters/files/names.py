@@ -47,7 +47,11 @@ def role_of(name: str) -> Role | None:
     axes = {word for word in words if word in ("x", "y", "z")}
     # A row with a label or a slip, such as "M1 X Z Z X" or "10x01", is no name.
     numbers = list(filter(str.isdigit, every))
-    if sum(map(axes.__contains__, words)) > 2 or len(numbers) > 2 or len("".join(numbers)) > 4:
+    if (
+        sum(map(axes.__contains__, words)) > min(len(axes), 2)
+        or len(numbers) > 2
+        or len("".join(numbers)) > 4
+    ):
         return None
     if every and every[0] in numbers or "y" in axes and len(axes) == len(words) > 1:
         return None

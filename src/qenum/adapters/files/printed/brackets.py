@@ -69,6 +69,8 @@ def parse(lines: list[Line], index: int, start: int, sheet: Sheet) -> tuple[Nest
                         f"has {token!r} where the bracket of line {closed.line} needs "
                         f"{closed.closer!r}. Mend the brackets.",
                     )
+                if _has_empty_item(closed):
+                    raise sheet.error(Row(number, ""), "has an empty cell. Fill it, or remove it.")
                 if len(stack) == 1:
                     return _nest(closed), at, match.end()
                 stack[-1].parts.append(_nest(closed))
@@ -79,6 +81,13 @@ def parse(lines: list[Line], index: int, start: int, sheet: Sheet) -> tuple[Nest
             else:
                 parts.append((number, token))
     raise Unclosed
+
+
+def _has_empty_item(closed: _Open) -> bool:
+    if not all(isinstance(part, tuple) for part in closed.parts):
+        return False
+    text = "".join(part[1] for part in closed.parts if isinstance(part, tuple)).replace(" ", "")
+    return text.startswith(",") or ",," in text
 
 
 def _take_callee(parts: list[Line | Atom | Nest], number: int) -> str:

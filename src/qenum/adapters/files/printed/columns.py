@@ -85,8 +85,9 @@ def without_side_columns(lines: list[Line], sheet: Sheet) -> list[Line]:
         if not delimiter or re.search(r"[\[({=]", text):
             continue
         header = [cell.lower().rstrip(".") for cell in _cells(text, delimiter)]
-        if role_of(header[0]) and len(header) > 1 and kind_of(text.split(delimiter, 1)[1]):
-            # This is a row with its label.
+        is_labelled = role_of(header[0]) and kind_of(text.split(delimiter, 1)[1])
+        if is_labelled or 2 * sum(cell in tuple("ixyz01") for cell in header) > len(header):
+            # This is a row, and no header.
             break
         if not any(_is_side(cell) and cell for cell in header):
             continue

@@ -31,6 +31,8 @@ def read_dense(sheet: Sheet, rows: list[Row], hints: Hints) -> tuple[list[Conten
     """Each reading of the rows, and the number of letters in a generator."""
     rows = [replace(row, text=_spelt_out(row, len(rows))) for row in rows]
     rows = _with_blank_cells_filled(rows, sheet)
+    for row in rows:
+        row.text = row.text.replace("|", " ")
     pieces = [replace(row, text=piece) for row in rows for piece in _pieces(row, rows, sheet)]
     pieces = _with_plain_identities(pieces, sheet, hints)
     _refuse_elision(pieces, sheet)
@@ -65,7 +67,7 @@ def _spelt_out(row: Row, count: int) -> str:
         text = _POWER.sub(lambda m: m[1] * int(m[2] or m[3] or m[4]), text)
     if "⊗" in text or "*" in text or "@" in text:
         text = _PRODUCT.sub("", text)
-    return text.replace("|", " ")
+    return text
 
 
 def _with_blank_cells_filled(rows: list[Row], sheet: Sheet) -> list[Row]:

@@ -30,6 +30,7 @@ _IDLE_ENDING = re.compile(
     r"(?:\.astype\([\w.'\"]*+\)|\.to(?:list|array|dense|csr)\(\))*+[,;. \t]*+"
 )
 _DESCRIPTIONS = "name", "title", "family", "basis"
+_QUOTED = re.compile(r'"([^"]*+)"|' r"(?<!\w)'([^']*+)'")
 _SHAPE = re.compile(
     r"\s*+(\d{1,9})(?: ?[×x] ?(\d{1,9})|-element) ++(?=.*(?:[Mm]atrix|[Aa]rray|Vector)).*"
 )
@@ -204,7 +205,7 @@ def _entries_of_line(number: int, text: str, sheet: Sheet) -> list[Entry]:
     if _RULE.fullmatch(text):
         return [None]
     if '"' in text or "'" in text:
-        text = re.sub(r"""(?<!\w)["']|["'](?!\w)""", "", text)
+        text = re.sub(_QUOTED, r"\1\2", text)
     numbering = _NUMBERING.match(text)
     if not numbering and (kind := kind_of(text)):
         return [Candidate(Row(number, text), kind)]
@@ -268,7 +269,8 @@ def _entries_of_part(number: int, text: str) -> list[Entry]:
         is_plain = mentions_checks(short) and not remarks.resembles_row(aside[1], None, 0)
         whole = short if is_plain and not mentions_others(aside[1]) else whole
     is_name = len(whole) < 100 and (role_of(whole) or names_both_halves(whole))
-    # Axes with numbers, such as X(1, are a generator with a slip.
+    # Axes with numbers or stray marks, such as X(1, are a generator with a slip.
+    is_name = is_name and not re.fullmatch(r"(?i)[\W_xyz]*[(){}\\][\W_xyz]*+", whole)
     is_name = is_name and not re.fullmatch(r"(?i)[\W_xyz]*+\d[\W\d_xyz]*+", whole)
     has_entries = len(bare[1].strip(" \t,;")) > 1 if bare else label and body.strip(",;\t")
     if is_name and (not has_entries or names_both_halves(whole) or "|" in body and not bare):

@@ -90,14 +90,14 @@ _SPELLINGS = [
     (" by ", rf"\b(?:stabili[sz]ed|generated) by{_SENTENCE}", _as_label),
     (" are ", rf"\b(?:stabili[sz]ers|generators) are{_SENTENCE}", _as_label),
     ("w\u0304", "w\u0304", "w^2"),
-    ("{", r"(?<=[\w\u0304])([_^])\{([⊗ ]*+\w++)\}", r"\1\2"),
+    ("{", r"(?<=[\w\u0304])([_^])\{([⊗ ]*+\w++)\}(?!\d)", r"\1\2"),
     ("^(", r"(?<=[IXYZ])\^\((\d++)\)", r"_\1"),
     # A PDF sets subscripts apart.
     (" 2", r"(?:\b[SMg] \d++ ?= ?|^ *+)(?:[XYZ] \d++ ?){2,}+[,.]?$", _with_subscripts_joined),
     # A Pauli on one qubit, as cirq, PennyLane and others print it.
     ("(", r"\b(?:cirq|qml|qp)\.(?=(?:Pauli)?[IXYZ]\(|LineQubit|q\()", ""),
     ("(", r"\b(?:q|LineQubit)\((\d++)\)", r"\1"),
-    ("(", r"(?<![A-Za-z])(?:Pauli)?([IXYZ])\((?:wires=)?\[?(\d++)\]?\)", r"\1_\2"),
+    ("(", r"(?<![A-Za-z])(?:Pauli)?([IXYZ])\((?:wires=)?\[?(\d++)\]?\)(?!\d)", r"\1_\2"),
     ("[", r"(?<![A-Za-z])([IXYZ])\[(\d++)\](?! *+=)", r"\1_\2"),
     # A coefficient of 1 or -1, and the brackets that come with it.
     (" [", rf"(?<![\w.])(-?){_ONE} \[([IXYZ\d ]*+)\](?: \+$)?", r"\1\2"),

@@ -246,6 +246,8 @@ class _RowReader:
         cells = cells_of(text)
         for cell in set(cells) - self.values.keys():
             self.values[cell] = self._value(cell, row)
+        if "." in cells and re.search(r"\d\.", text):
+            raise self.sheet.error(row, remarks.misplaced("."))
         if "w" in text or "a" in text:
             self.symbols += sum(cell in _GF4 for cell in cells)
         return np.fromiter(map(self.values.__getitem__, cells), np.int32, len(cells))

@@ -5,6 +5,7 @@ import re
 from qenum.adapters.files.contents import Content, Hints
 from qenum.adapters.files.printed.dense_rows import has_powers, read_dense
 from qenum.adapters.files.printed.numbers import cells_of, take_sizes
+from qenum.adapters.files.printed.remarks import refusal
 from qenum.adapters.files.printed.sheet import Row, Sheet
 from qenum.adapters.files.printed.sparse_rows import SPARSE, pieces_of, read_sparse
 
@@ -45,6 +46,10 @@ def _take_row_numbers(rows: list[Row], sheet: Sheet) -> None:
     matches = [match for row in rows if (match := _INDEX.match(row.text))]
     numbers = [int(match[1]) for match in matches]
     if numbers == list(range(numbers[0], numbers[0] + len(rows))) and numbers != [1]:
+        for aside in sheet.asides:
+            index = _INDEX.match(aside.text)
+            if index and int(index[1]) in (numbers[0] - 1, numbers[-1] + 1) and not aside.label:
+                raise refusal(aside, sheet)
         sheet.choose("the first column numbers the rows")
         for row, match in zip(rows, matches):
             row.text = row.text[match.end() :]

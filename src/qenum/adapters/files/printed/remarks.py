@@ -170,6 +170,8 @@ def _is_prose(text: str, stems: set[str], names: set[str]) -> bool:
     )
     if (target and target[1] in names) or re.search(r"(?i)css_?(?:code)?\((\w++), ?\1\)", text):
         return False
+    if re.search(r"""Pauli\w*+\(\W?["']""", text):
+        return False
     unlisted = re.sub(r"^\s*+\w\)", "", text)
     if sum(map(unlisted.count, "])")) > sum(map(unlisted.count, "[(")):
         return False
