@@ -1,0 +1,24 @@
+"""Calls that together run every kind of task that a checkpoint saves."""
+
+import numpy as np
+from codes_for_tests import bicycle, colour, random_code, random_qudit_code, rotated_surface
+
+import qenum
+
+
+def _dense(n, k):
+    return random_code(n, k, np.random.default_rng(0))
+
+
+JOBS = {
+    "contraction": lambda **run: qenum.enumerators(rotated_surface(7), **run).B,
+    "series": lambda **run: qenum.enumerators(rotated_surface(9), max_weight=4, **run).B,
+    "listing": lambda **run: qenum.enumerators(_dense(20, 1), **run).B,
+    "qudits": lambda **run: (
+        qenum.enumerators(random_qudit_code(20, 9, 3, np.random.default_rng(0)), q=3, **run).B
+    ),
+    "light words": lambda **run: qenum.enumerators(bicycle(144), max_weight=4, **run).B,
+    "clusters": lambda **run: qenum.distance(bicycle(72), **run).value,
+    "dense distance": lambda **run: qenum.distance(_dense(40, 2), **run).value,
+    "lattice distance": lambda **run: qenum.distance(colour(9), **run).value,
+}
