@@ -19,13 +19,13 @@ from qenum.api.proving import distance, fault_distance, operator_distance
 from qenum.api.reading import as_code, as_lego, css
 from qenum.api.timelines import timeline
 from qenum.codes.code import Code
-from qenum.codes.errors import CodeError, TooCostlyError
 from qenum.distances.result import Distance
 from qenum.engine.plan import Plan
 from qenum.lego.lego import Lego
 from qenum.lego.network import Network
 from qenum.report.report import Report
 from qenum.report.timeline import Timeline
+from qenum.runtime.errors import CodeError, TooCostlyError
 
 # CodeAnalysis is left out, so that `from qenum import *` works without Qiskit.
 __all__ = [

@@ -14,7 +14,7 @@ from qenum.distances.listing import solve_by_listing
 from qenum.distances.minplus import MinPlus
 from qenum.distances.upper import Decoder, InformationSets
 from qenum.distances.zimmermann import BrouwerZimmermann
-from qenum.engine.tasks import Resources
+from qenum.runtime.tasks import Resources
 
 RESOURCES = Resources.of()
 METHODS = [ClusterSearch, BrouwerZimmermann, lambda bounds: MinPlus(bounds, 2**30)]

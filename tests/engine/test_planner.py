@@ -14,7 +14,7 @@ from codes_for_tests import (
 from oracles import rank, xz_rows
 
 import qenum
-from qenum.engine import machine
+from qenum.runtime import machine
 
 
 @pytest.mark.parametrize("d", [3, 5, 7, 9, 11, 13])

@@ -18,7 +18,7 @@ from qenum.engine.job import Job, run_routes
 from qenum.engine.listing import Listing
 from qenum.engine.pieces import dual_of
 from qenum.engine.series import Series
-from qenum.engine.tasks import Resources
+from qenum.runtime.tasks import Resources
 
 RESOURCES = Resources.of()
 

@@ -13,10 +13,10 @@ from qenum.adapters import channels, locations
 from qenum.adapters.model_text import Effect, errors_of, fault_of, stim_targets
 from qenum.adapters.paulis import is_from
 from qenum.adapters.probes import ProbedCircuit
-from qenum.codes.errors import CodeError
 from qenum.distances.faults import Fault
 from qenum.distances.matching import Homes, match
 from qenum.distances.result import Distance
+from qenum.runtime.errors import CodeError
 
 # The errors of a witness as an error model, and each of them as the user is shown it.
 _Described = tuple[Any, list[Any]]

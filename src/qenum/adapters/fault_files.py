@@ -7,8 +7,8 @@ from typing import Any
 from qenum.adapters.file_sources import contents_of, naming
 from qenum.adapters.files.contents import Content, Hints
 from qenum.adapters.paulis import is_from
-from qenum.codes.errors import CodeError, TooCostlyError
 from qenum.codes.origin import counted
+from qenum.runtime.errors import CodeError, TooCostlyError
 
 # A few bytes can name any index or number of turns, and the search allocates by them.
 _MAX_UNROLLED, _MAX_OBSERVABLES = 20_000_000, 100_000

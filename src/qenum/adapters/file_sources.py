@@ -23,8 +23,8 @@ from qenum.adapters.matrices import CssPair
 from qenum.adapters.paulis import is_from
 from qenum.adapters.sources import Reading, read_code
 from qenum.codes.code import Code, check_shape, sizes_text
-from qenum.codes.errors import CodeError, whole_number
 from qenum.codes.origin import WARNING, Origin, counted, qudits
+from qenum.runtime.errors import CodeError, whole_number
 
 LAYOUTS = "xz", "interleaved", "css", "halves", "gf4", "gf4_linear", "dense", "words", "sparse"
 _COLUMNS = {"xz": "[X|Z]", "interleaved": "x0 z0 x1 z1 ..."}

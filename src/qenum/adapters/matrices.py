@@ -7,9 +7,9 @@ import numpy as np
 
 from qenum.codes import linalg
 from qenum.codes.code import Code, check_shape, check_size, code_from_rows
-from qenum.codes.errors import CodeError
 from qenum.codes.field import Field, prime_field
 from qenum.codes.group import Group
+from qenum.runtime.errors import CodeError
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from qenum.codes.errors import TooCostlyError
 from qenum.distances.faults import Fault
+from qenum.runtime.errors import TooCostlyError
 
 # The detectors that are flipped, and `_OBSERVABLES + i` for observable i. Effects add by `^`.
 Effect = frozenset[int]

@@ -10,7 +10,7 @@ import numpy as np
 from qenum.adapters.paulis import is_from
 from qenum.algebra.dense import tidy_array
 from qenum.algebra.scalars import divide, is_float, tidy
-from qenum.codes.errors import CodeError
+from qenum.runtime.errors import CodeError
 
 _QISKIT_TYPES = "Statevector", "DensityMatrix", "Operator", "SparsePauliOp"
 _TOLERANCE = 1e-10

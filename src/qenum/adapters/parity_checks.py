@@ -10,8 +10,8 @@ import numpy as np
 from qenum.adapters import matrices
 from qenum.adapters.paulis import ParsedList, is_from
 from qenum.codes.code import Code, check_shape, classical_code
-from qenum.codes.errors import CodeError
 from qenum.codes.origin import Origin, counted, symbols
+from qenum.runtime.errors import CodeError
 
 _ACCEPTED = "a numpy, scipy or galois matrix, nested lists, or a list of strings such as '1101'"
 _PARTED = re.compile(r"[0-9]{1,4}(?:(?:\s*,\s*|\s+)[0-9]{1,4})+|[0-9]")

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from qenum.codes.code import Code, check_shape, check_size, code_from_rows
-from qenum.codes.errors import CodeError
 from qenum.codes.field import prime_field
+from qenum.runtime.errors import CodeError
 
 # The row, the sign as a power of i, and the number of qubits.
 Parsed = tuple[int, int, int]

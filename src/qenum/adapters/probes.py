@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 from qenum.adapters.channels import CORRELATED, Noise, can_be_noisy
 from qenum.adapters.model_text import Effect, errors_of, require_few
-from qenum.codes.errors import CodeError
+from qenum.runtime.errors import CodeError
 
 _PROBE, _GAUGE = 0.125, 0.5
 _NOTHING: Effect = frozenset()

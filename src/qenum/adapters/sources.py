@@ -15,10 +15,10 @@ from qenum.adapters.circuits.reading import MeasuredCircuit, Options
 from qenum.adapters.matrices import CssPair
 from qenum.adapters.paulis import is_from
 from qenum.codes.code import Code
-from qenum.codes.errors import CodeError, whole_number
 from qenum.codes.origin import Moments, Origin, counted, qudits
 from qenum.lego.lego import Lego
 from qenum.lego.network import Network, code_of, network_of
+from qenum.runtime.errors import CodeError, whole_number
 
 _MAX_ENCODER_TICKS = 2000
 _LAYOUT_NOTE = (

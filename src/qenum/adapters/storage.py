@@ -11,7 +11,7 @@ from qenum.adapters.paulis import is_from
 from qenum.adapters.sources import Reading, read_code
 from qenum.codes import pauli
 from qenum.codes.code import Code
-from qenum.codes.errors import CodeError
+from qenum.runtime.errors import CodeError
 
 METADATA_KEY = "qenum"
 TAG_PREFIX = "qenum-report:"

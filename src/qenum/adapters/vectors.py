@@ -13,8 +13,8 @@ import numpy as np
 
 from qenum.adapters import matrices
 from qenum.codes.code import Code
-from qenum.codes.errors import CodeError
 from qenum.codes.origin import WARNING, Origin, counted, qudits
+from qenum.runtime.errors import CodeError
 
 _FOR_AMPLITUDES = (
     "pass [np.array(v, complex) for v in vectors] to qenum.analyze or qenum.operator_distance"

@@ -10,7 +10,7 @@ import numpy as np
 
 from qenum.algebra.scalars import root_of_unity
 from qenum.codes import pauli
-from qenum.codes.errors import CodeError
+from qenum.runtime.errors import CodeError
 
 _TOLERANCE = 1e-9
 

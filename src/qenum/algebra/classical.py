@@ -16,7 +16,7 @@ from qenum.algebra.pair import Enumerators
 from qenum.algebra.polynomials import Terms
 from qenum.algebra.scalars import Scalar
 from qenum.algebra.weights import Weighting, weighting_of
-from qenum.codes.errors import CodeError
+from qenum.runtime.errors import CodeError
 
 
 class _Digits(ErrorBasis):

@@ -16,7 +16,7 @@ from qenum.algebra.polynomials import Exponents
 from qenum.algebra.scalars import Scalar, divide, root_of_unity, tidy
 from qenum.algebra.tensor import Entries, TensorEnumerator
 from qenum.algebra.weights import Table, Weighting
-from qenum.codes.errors import CodeError, TooCostlyError
+from qenum.runtime.errors import CodeError, TooCostlyError
 
 _MAX_ENTRIES = 2**20
 _MAX_EXACT_SIZE = 2**18

@@ -12,7 +12,7 @@ from qenum.algebra import macwilliams, polynomials
 from qenum.algebra.polynomials import Exponents, Terms
 from qenum.algebra.scalars import Scalar, divide, short_text, tidy
 from qenum.algebra.weights import Weighting
-from qenum.codes.errors import CodeError
+from qenum.runtime.errors import CodeError
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -16,7 +16,7 @@ from qenum.algebra import polynomials
 from qenum.algebra.polynomials import Exponents, Terms
 from qenum.algebra.scalars import is_float, root_of_unity
 from qenum.algebra.weights import Weighting
-from qenum.codes.errors import CodeError
+from qenum.runtime.errors import CodeError
 
 
 def hamming_transform(terms: Terms, axis: int, n: int, alphabet: int) -> Terms:

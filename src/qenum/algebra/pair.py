@@ -7,7 +7,7 @@ from qenum.algebra import rains
 from qenum.algebra.checks import Checks
 from qenum.algebra.enumerator import Enumerator
 from qenum.algebra.scalars import Scalar, is_float, tidy
-from qenum.codes.errors import CodeError
+from qenum.runtime.errors import CodeError
 
 FLOAT_TOLERANCE = 1e-9
 NORMALIZATIONS = ("counts", "trace")

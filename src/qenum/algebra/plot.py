@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from qenum.algebra.scalars import Scalar
-from qenum.codes.errors import CodeError
+from qenum.runtime.errors import CodeError
 
 
 def new_axes(size: tuple[float, float]) -> Any:

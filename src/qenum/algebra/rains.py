@@ -8,7 +8,7 @@ from qenum.algebra import polynomials
 from qenum.algebra.enumerator import Enumerator
 from qenum.algebra.polynomials import Line, Terms
 from qenum.algebra.scalars import Scalar, is_float, tidy
-from qenum.codes.errors import CodeError
+from qenum.runtime.errors import CodeError
 
 
 def require_scalar(enumerator: Any, wanted: str) -> Enumerator:

@@ -15,7 +15,7 @@ from qenum.algebra.enumerator import Enumerator
 from qenum.algebra.polynomials import Terms
 from qenum.algebra.scalars import Scalar, divide, exact_phase, is_float, tidy
 from qenum.algebra.weights import Weighting
-from qenum.codes.errors import CodeError
+from qenum.runtime.errors import CodeError
 
 Word = tuple[int, ...]
 Entries = dict[tuple[Word, Word], Terms]

@@ -8,7 +8,7 @@ from typing import Any
 
 from qenum.algebra.basis import ErrorBasis
 from qenum.algebra.polynomials import Exponents
-from qenum.codes.errors import CodeError, TooCostlyError, whole_number
+from qenum.runtime.errors import CodeError, TooCostlyError, whole_number
 
 Table = tuple[Exponents, ...]
 KINDS = ("scalar", "double", "refined", "complete")

@@ -15,7 +15,6 @@ from qenum.api.options import dense_network, with_checkpoint
 from qenum.api.proving import dense_code_enumerators
 from qenum.api.timelines import claim_at_other_ticks
 from qenum.codes.code import Code
-from qenum.codes.errors import TooCostlyError, whole_number
 from qenum.codes.origin import Origin, qudits
 from qenum.distances.bounds import Contradiction
 from qenum.distances.classical_distance import search_for
@@ -23,9 +22,10 @@ from qenum.distances.code_distance import CodeSearch
 from qenum.distances.dense_distance import code_dimension, distance_from
 from qenum.distances.result import Distance
 from qenum.engine.pieces import is_tiny
-from qenum.engine.tasks import OutOfTime, Resources, in_background, time_allowed
 from qenum.report.remarks import notes_on, warnings_first
 from qenum.report.report import Report
+from qenum.runtime.errors import TooCostlyError, whole_number
+from qenum.runtime.tasks import OutOfTime, Resources, in_background, time_allowed
 
 # The enumerators are started if their estimate fits the first share, and stopped at the second.
 _PLANNED_SHARE, _ENUMERATOR_SHARE = 0.5, 0.8

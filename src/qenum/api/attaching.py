@@ -7,8 +7,8 @@ from typing import Any
 from qenum.adapters import storage
 from qenum.adapters.sources import Reading, read_code, read_gauge_fixed
 from qenum.api.analysis import analyze
-from qenum.codes.errors import CodeError
 from qenum.report.report import Report
+from qenum.runtime.errors import CodeError
 
 
 def attach(sdk_object: Any, report: Report | None = None, **reading: Any) -> Any:

@@ -12,15 +12,15 @@ from qenum.algebra.weights import weighting_of
 from qenum.api.options import DAY, dense_network, is_dense_operator, with_checkpoint
 from qenum.api.reading import as_code, read_operator
 from qenum.codes.code import Code, check_size, require_quantum
-from qenum.codes.errors import CodeError, distinct_indices, whole_number
-from qenum.engine import machine
 from qenum.engine.calibration import calibrated
 from qenum.engine.classical import ClassicalPlan, make_classical_plan, run_classical_plan
 from qenum.engine.pieces import Query
 from qenum.engine.plan import Plan, make_plan
 from qenum.engine.run import run_plan
-from qenum.engine.tasks import Resources, time_allowed
 from qenum.lego.dense_network import network_enumerators
+from qenum.runtime import machine
+from qenum.runtime.errors import CodeError, distinct_indices, whole_number
+from qenum.runtime.tasks import Resources, time_allowed
 
 
 def query_of(

@@ -9,10 +9,10 @@ from qenum.algebra.basis import pauli_basis
 from qenum.api.options import DAY
 from qenum.api.reading import as_code, read_operator
 from qenum.codes.code import Code, require_quantum
-from qenum.codes.errors import CodeError, TooCostlyError
 from qenum.engine.pieces import dual_of
 from qenum.engine.probabilities import coset_probabilities
-from qenum.engine.tasks import Resources, time_allowed
+from qenum.runtime.errors import CodeError, TooCostlyError
+from qenum.runtime.tasks import Resources, time_allowed
 
 _MAX_CLASSES = 4096
 

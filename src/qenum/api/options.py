@@ -7,10 +7,10 @@ import numpy as np
 
 from qenum.adapters.operators import is_dense_type
 from qenum.codes.code import Code
-from qenum.engine.checkpoint import Checkpoint
-from qenum.engine.tasks import Resources
 from qenum.lego.lego import Lego
 from qenum.lego.network import Network, network_of
+from qenum.runtime.checkpoint import Checkpoint
+from qenum.runtime.tasks import Resources
 
 DAY = 86_400.0
 

@@ -8,10 +8,10 @@ from qenum.api.analysis import analyze
 from qenum.api.attaching import attached
 from qenum.api.proving import distance, fault_distance
 from qenum.api.reading import as_code
-from qenum.codes.errors import CodeError
 from qenum.distances.result import Distance
 from qenum.report.report import Report
 from qenum.report.views import claim_text
+from qenum.runtime.errors import CodeError
 
 
 def annotate_task(task: Any, *, time_limit: float | None = 60, **reading: Any) -> Any:

@@ -14,16 +14,16 @@ from qenum.algebra.pair import FLOAT_TOLERANCE, Enumerators
 from qenum.api.enumerating import enumerators, operator_enumerators
 from qenum.api.options import dense_network, is_dense_operator, with_checkpoint
 from qenum.api.reading import as_code
-from qenum.codes.errors import CodeError, whole_number
 from qenum.codes.origin import WARNING
 from qenum.distances.classical_distance import search_for
 from qenum.distances.dense_distance import distance_from
 from qenum.distances.exclusive import ExclusiveSearch
 from qenum.distances.result import Distance
-from qenum.engine import machine
-from qenum.engine.checkpoint import Checkpoint, digest
-from qenum.engine.tasks import Resources, time_allowed
 from qenum.lego.dense_network import gram_matrix
+from qenum.runtime import machine
+from qenum.runtime.checkpoint import Checkpoint, digest
+from qenum.runtime.errors import CodeError, whole_number
+from qenum.runtime.tasks import Resources, time_allowed
 
 
 def distance(

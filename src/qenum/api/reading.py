@@ -11,9 +11,9 @@ from qenum.adapters.matrices import CssPair
 from qenum.adapters.sources import Reading
 from qenum.codes import pauli
 from qenum.codes.code import Code, require_quantum
-from qenum.codes.errors import CodeError, whole_number
 from qenum.codes.pauli import Signed
 from qenum.lego.lego import Lego, dense_lego, encoding_tensor, with_logicals
+from qenum.runtime.errors import CodeError, whole_number
 
 
 def as_code(

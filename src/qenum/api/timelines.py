@@ -6,12 +6,12 @@ from typing import Any
 
 from qenum.adapters.sources import Reading, read_moments
 from qenum.codes.code import Code
-from qenum.codes.errors import CodeError, whole_number
 from qenum.codes.origin import Moments
 from qenum.distances.code_distance import CodeSearch
 from qenum.distances.result import Distance
-from qenum.engine.tasks import Resources, time_allowed
 from qenum.report.timeline import Timeline, TimelineRow
+from qenum.runtime.errors import CodeError, whole_number
+from qenum.runtime.tasks import Resources, time_allowed
 
 
 def timeline(

@@ -6,9 +6,9 @@ from typing import Any
 from qenum import __version__
 from qenum.adapters.file_sources import LAYOUTS
 from qenum.cli import exits
-from qenum.codes.errors import whole_number
-from qenum.engine.machine import parse_memory
-from qenum.engine.tasks import time_allowed
+from qenum.runtime.errors import whole_number
+from qenum.runtime.machine import parse_memory
+from qenum.runtime.tasks import time_allowed
 
 # A flag's destination is the keyword that it has in Python. `advice` relies on this.
 READING = "n", "k", "q", "logical_qubits", "data_qubits", "tick", "gauge", "layout", "classical"

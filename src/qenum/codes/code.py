@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from qenum.codes import export, linalg, pauli
-from qenum.codes.errors import CodeError
 from qenum.codes.field import Field
 from qenum.codes.group import Group
 from qenum.codes.origin import Origin
 from qenum.codes.pauli import Signed
+from qenum.runtime.errors import CodeError
 
 MAX_QUBITS = 50_000
 MAX_ROWS = 10 * MAX_QUBITS

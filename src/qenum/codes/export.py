@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from qenum.codes import pauli
-from qenum.codes.errors import CodeError
 from qenum.codes.group import Group
 from qenum.codes.pauli import Signed
+from qenum.runtime.errors import CodeError
 
 
 def import_qiskit(module: str = "qiskit") -> Any:

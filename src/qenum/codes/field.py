@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from qenum.codes.errors import CodeError, whole_number
+from qenum.runtime.errors import CodeError, whole_number
 
 MAX_PRIME = 1021
 

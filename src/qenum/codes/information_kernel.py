@@ -5,7 +5,7 @@ A row is `arity` planes of `words` words, and then any number of tag words that 
 
 import numpy as np
 
-from qenum.codes.jit import helper, kernel, popcount, scramble, stopped
+from qenum.runtime.jit import helper, kernel, popcount, scramble, stopped
 
 
 @helper

@@ -8,7 +8,7 @@ from functools import cached_property
 
 from qenum.codes import linalg
 from qenum.codes.group import Group
-from qenum.engine.tasks import Resources
+from qenum.runtime.tasks import Resources
 
 
 class Contradiction(RuntimeError):

@@ -9,15 +9,15 @@ from qenum.algebra.checks import check_integers
 from qenum.algebra.classical import WeightDistribution, hamming_weighting
 from qenum.codes import linalg
 from qenum.codes.code import Code
-from qenum.codes.errors import CodeError
 from qenum.distances.bounds import Bounds, Contradiction, Problem
 from qenum.distances.code_distance import CodeSearch
 from qenum.distances.result import Distance
 from qenum.engine.classical import MAX_WHOLE_SITES
 from qenum.engine.job import Job, run_routes
 from qenum.engine.listing import Listing
-from qenum.engine.tasks import Resources
 from qenum.engine.verify import check_low_weights
+from qenum.runtime.errors import CodeError
+from qenum.runtime.tasks import Resources
 
 _DUAL_SECONDS = 2.0
 

@@ -4,7 +4,7 @@ from functools import cached_property
 
 from qenum.distances.bounds import NEVER, Bounds, Method
 from qenum.engine.clusters import MAX_GRAPH_BITS, CheckGraph, tree_seconds
-from qenum.engine.tasks import OutOfTime, Resources, run_tasks
+from qenum.runtime.tasks import OutOfTime, Resources, run_tasks
 
 COUNTING_SECONDS = 1.0
 _KEPT_WORDS = 20_000

@@ -11,13 +11,13 @@ import numpy as np
 from qenum.codes import linalg
 from qenum.codes.code import Code
 from qenum.codes.css_frame import find_css_frame, into_frame
-from qenum.codes.errors import CodeError
 from qenum.codes.group import Group
 from qenum.distances import listing
 from qenum.distances.bounds import Bounds, Contradiction, Problem
 from qenum.distances.result import Distance
 from qenum.distances.strategy import solve, with_light_checks
-from qenum.engine.tasks import OutOfTime, Resources, in_background
+from qenum.runtime.errors import CodeError
+from qenum.runtime.tasks import OutOfTime, Resources, in_background
 
 Halves = tuple[Bounds | None, Bounds | None]
 

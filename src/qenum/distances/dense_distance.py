@@ -2,8 +2,8 @@
 
 from qenum.algebra.pair import Enumerators, first_gap
 from qenum.algebra.scalars import divide, is_float
-from qenum.codes.errors import CodeError
 from qenum.distances.result import Distance
+from qenum.runtime.errors import CodeError
 
 
 def code_dimension(enumerators: Enumerators) -> int:

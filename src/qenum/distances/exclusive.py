@@ -11,12 +11,12 @@ import contextlib
 import random
 from collections.abc import Sequence
 
-from qenum.codes.errors import CodeError, TooCostlyError
 from qenum.distances.bounds import Contradiction
 from qenum.distances.channel_clusters import ChannelClusters
 from qenum.distances.faults import Fault, FaultSearch, any_logical, is_logical
 from qenum.distances.matching import Homes, compatible, contested, match, without_exposed
-from qenum.engine.tasks import OutOfTime, Resources, in_background
+from qenum.runtime.errors import CodeError, TooCostlyError
+from qenum.runtime.tasks import OutOfTime, Resources, in_background
 
 _RETRIES = 8
 

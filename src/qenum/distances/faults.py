@@ -10,13 +10,13 @@ import itertools
 from collections.abc import Sequence
 from dataclasses import replace
 
-from qenum.codes.errors import CodeError
 from qenum.codes.field import field_of
 from qenum.codes.group import Group
 from qenum.distances.bounds import Bounds, Contradiction, Problem
 from qenum.distances.graph import GraphSearch, shortest_cycle
 from qenum.distances.strategy import solve
-from qenum.engine.tasks import OutOfTime, Resources, in_background
+from qenum.runtime.errors import CodeError
+from qenum.runtime.tasks import OutOfTime, Resources, in_background
 
 # The detectors that a fault flips, in rising order, and a mask of the observables.
 Fault = tuple[tuple[int, ...], int]

@@ -7,7 +7,7 @@ import numpy as np
 from qenum.codes.field import field_of, pack_words
 from qenum.codes.group import Group
 from qenum.distances.bounds import NEVER, Bounds, Method
-from qenum.engine.tasks import Resources, Task, ranges, run_tasks, task_count
+from qenum.runtime.tasks import Resources, Task, ranges, run_tasks, task_count
 
 
 def _search(shared: tuple, roots: np.ndarray, stop: np.ndarray) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qenum.codes.jit import kernel, stopped
+from qenum.runtime.jit import kernel, stopped
 
 
 @kernel

@@ -7,7 +7,7 @@ from qenum.engine.chain import Chain
 from qenum.engine.clusters import letter_pairings, pack_digits, packing_of
 from qenum.engine.lanes import Sweep, state_bytes
 from qenum.engine.order import Stakes, find_chain
-from qenum.engine.tasks import Resources, Task, run_tasks
+from qenum.runtime.tasks import Resources, Task, run_tasks
 
 _PLANNING_SECONDS = 0.05
 

@@ -6,11 +6,11 @@ of the two ends with a non-zero tag. A path is its weight, its tag and its lette
 
 import numpy as np
 
-from qenum.codes.jit import add_letters, helper, hot_kernel
 from qenum.engine.cluster_kernel import add_words
 from qenum.engine.layout import INPUT_COUNT, INPUTS, OUTPUT_COUNT, OUTPUTS, SITE
 from qenum.engine.sweep import sweep
 from qenum.engine.vector import address_of
+from qenum.runtime.jit import add_letters, helper, hot_kernel
 
 UNREACHED = 1 << 40
 

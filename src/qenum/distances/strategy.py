@@ -10,7 +10,7 @@ from qenum.distances.graph import GraphSearch
 from qenum.distances.minplus import MinPlus
 from qenum.distances.upper import Decoder, InformationSets
 from qenum.distances.zimmermann import BrouwerZimmermann
-from qenum.engine.tasks import Resources
+from qenum.runtime.tasks import Resources
 
 _UPPER_SHARE = 0.1
 _DECODER_FROM_SECONDS = 20

@@ -10,7 +10,7 @@ from qenum.codes import linalg
 from qenum.codes.field import pack_words
 from qenum.codes.sparsify import from_planes, random_echelon, to_planes
 from qenum.distances.bounds import Bounds
-from qenum.engine.tasks import Resources, Task, run_tasks
+from qenum.runtime.tasks import Resources, Task, run_tasks
 
 _REACH = 64
 

@@ -7,7 +7,7 @@ has taken, so that the effect of taking any one site more can be read off.
 
 import numpy as np
 
-from qenum.codes.jit import helper, kernel, scramble
+from qenum.runtime.jit import helper, kernel, scramble
 
 
 @helper

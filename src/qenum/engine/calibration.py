@@ -11,7 +11,7 @@ from qenum.engine.job import Route
 from qenum.engine.lanes import LaneSums, Sweep, kernel_seconds
 from qenum.engine.listing import Listing
 from qenum.engine.plan import Plan
-from qenum.engine.tasks import Task
+from qenum.runtime.tasks import Task
 
 _WORTH_SECONDS = 0.3
 _SAMPLE_STATES = 2**16

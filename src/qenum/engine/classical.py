@@ -27,7 +27,7 @@ from qenum.engine.pieces import (
 )
 from qenum.engine.plan import Plan
 from qenum.engine.routes import PiecePlan, plan_piece
-from qenum.engine.tasks import Resources
+from qenum.runtime.tasks import Resources
 
 _AS_IT_IS = Embedding(np.eye(2, 1, dtype=int), 1, (), 1)
 # A listing this quick is taken without a look at the other routes.

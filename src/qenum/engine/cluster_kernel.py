@@ -6,7 +6,7 @@ so each word is met exactly once.
 
 import numpy as np
 
-from qenum.codes.jit import helper, hot_kernel, lowest_bit, popcount, stopped
+from qenum.runtime.jit import helper, hot_kernel, lowest_bit, popcount, stopped
 
 SHARD_DEPTH = 3
 NODES, FOUND, LIGHTEST, FINISHED = range(4)

@@ -8,7 +8,7 @@ import numpy as np
 from qenum.codes.field import pack_words
 from qenum.codes.group import Group
 from qenum.engine.job import Job, Route, Tally
-from qenum.engine.tasks import Resources, Task, run_tasks, task_count
+from qenum.runtime.tasks import Resources, Task, run_tasks, task_count
 
 SECONDS_PER_NODE = 3e-8
 MAX_GRAPH_BITS = 2**33

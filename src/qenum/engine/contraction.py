@@ -20,7 +20,7 @@ from qenum.engine.job import (
 )
 from qenum.engine.lanes import LaneSums, Sweep, balanced, fit_memory, state_bytes, sweep_seconds
 from qenum.engine.layout import EXACT_LIMIT, LANES
-from qenum.engine.tasks import Resources, Task, run_tasks
+from qenum.runtime.tasks import Resources, Task, run_tasks
 
 
 class Points:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qenum.codes.jit import helper, kernel
+from qenum.runtime.jit import helper, kernel
 
 
 @helper

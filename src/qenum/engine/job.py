@@ -11,7 +11,7 @@ import numpy as np
 from qenum.algebra.polynomials import Terms
 from qenum.algebra.weights import Table, table_counts
 from qenum.codes.group import Group
-from qenum.engine.tasks import Resources, Task, run_tasks
+from qenum.runtime.tasks import Resources, Task, run_tasks
 
 Pattern = tuple[int, ...]
 Tally = dict[Pattern, Terms]

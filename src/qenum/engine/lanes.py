@@ -10,7 +10,7 @@ from qenum.engine.chain import Chain
 from qenum.engine.job import Pattern, as_float
 from qenum.engine.layout import CELL_BYTES, LANES
 from qenum.engine.schedule import Schedule, schedule_of
-from qenum.engine.tasks import Resources, Task, ranges, task_count
+from qenum.runtime.tasks import Resources, Task, ranges, task_count
 
 # One two-branch update of eight lanes, on the machine of docs/performance.md.
 SECONDS_PER_CELL = 1.3e-9

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qenum.codes.jit import helper, kernel, lowest_bit, popcount, stopped
+from qenum.runtime.jit import helper, kernel, lowest_bit, popcount, stopped
 
 _PAIRED_KEYS = 129
 

@@ -11,7 +11,7 @@ from qenum.codes.field import is_sparse, pack_words
 from qenum.codes.group import Group
 from qenum.codes.sparsify import sparsify
 from qenum.engine.chain import Chain
-from qenum.engine.tasks import Resources, Task, run_tasks
+from qenum.runtime.tasks import Resources, Task, run_tasks
 
 _MAX_BEAM_SITES = 2500
 _MAX_SEARCH_SECONDS = 60

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from qenum.codes.jit import add_letters, helper, hot_kernel
 from qenum.engine.layout import (
     CELL_BYTES,
     EXACT_LIMIT,
@@ -18,6 +17,7 @@ from qenum.engine.layout import (
 )
 from qenum.engine.sweep import sweep
 from qenum.engine.vector import add, address_of, load, multiply, multiply_add, reduce, splat, store
+from qenum.runtime.jit import add_letters, helper, hot_kernel
 
 
 @helper

@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from qenum.codes.errors import TooCostlyError
 from qenum.codes.group import Group
-from qenum.engine import machine, modular
+from qenum.engine import modular
 from qenum.engine.chain import Chain
 from qenum.engine.contraction import Points
 from qenum.engine.job import Job, Route, run_routes
@@ -24,7 +23,9 @@ from qenum.engine.lanes import (
 from qenum.engine.layout import LANES
 from qenum.engine.order import Stakes, find_chain
 from qenum.engine.routes import cheapest_route
-from qenum.engine.tasks import Resources, Task
+from qenum.runtime import machine
+from qenum.runtime.errors import TooCostlyError
+from qenum.runtime.tasks import Resources, Task
 
 
 class _CosetSum(Route):

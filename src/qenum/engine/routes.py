@@ -19,8 +19,8 @@ from qenum.engine.listing import Listing
 from qenum.engine.order import Stakes, find_chain
 from qenum.engine.pieces import Piece, dual_of
 from qenum.engine.series import Series
-from qenum.engine.tasks import Resources
 from qenum.engine.verify import DualAtRandomPoints, check_low_weights
+from qenum.runtime.tasks import Resources
 
 _FREE_CHECK_SECONDS = 1.0
 _OVER_MEMORY_PENALTY = 1e12

@@ -17,7 +17,7 @@ from qenum.engine.job import (
 )
 from qenum.engine.lanes import Sweep, fit_memory, moduli_table, state_bytes, sweep_seconds
 from qenum.engine.layout import EXACT_LIMIT, LANES
-from qenum.engine.tasks import Resources, Task, ranges, task_count
+from qenum.runtime.tasks import Resources, Task, ranges, task_count
 
 
 def _sum_series(

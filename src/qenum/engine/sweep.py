@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from qenum.codes.jit import add_letters, helper, lowest_bit, stopped, template
 from qenum.engine.layout import (
     BLOCK,
     CELL_BYTES,
@@ -19,6 +18,7 @@ from qenum.engine.layout import (
     SITE,
 )
 from qenum.engine.vector import load, prefetch, store
+from qenum.runtime.jit import add_letters, helper, lowest_bit, stopped, template
 
 _PREFETCH_FROM_CELLS = 1 << 13
 

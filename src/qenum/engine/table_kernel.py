@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from qenum.codes.jit import add_letters, helper, kernel, popcount
 from qenum.engine.layout import (
     BLOCK,
     END_LETTER,
@@ -26,6 +25,7 @@ from qenum.engine.layout import (
     STARTS,
     TARGET,
 )
+from qenum.runtime.jit import add_letters, helper, kernel, popcount
 
 
 @helper

@@ -12,7 +12,7 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic, models, register_model
 
-from qenum.codes.jit import helper
+from qenum.runtime.jit import helper
 
 _VECTOR = ir.VectorType(ir.DoubleType(), 8)
 _ROUNDER = 1.5 * 2.0**52

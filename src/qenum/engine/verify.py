@@ -17,7 +17,7 @@ from qenum.engine.job import Route, Tally
 from qenum.engine.lanes import LaneSums, Sweep, balanced, fit_memory, state_bytes, sweep_seconds
 from qenum.engine.layout import LANES
 from qenum.engine.pieces import Piece
-from qenum.engine.tasks import Resources, Task
+from qenum.runtime.tasks import Resources, Task
 
 _A_LANES = LANES // 2
 

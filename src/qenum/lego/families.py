@@ -8,10 +8,10 @@ from typing import Any
 
 from qenum.codes import pauli
 from qenum.codes.code import Code, check_size
-from qenum.codes.errors import CodeError, whole_number
 from qenum.lego import standard
 from qenum.lego.lego import Lego
 from qenum.lego.network import Leg, Network
+from qenum.runtime.errors import CodeError, whole_number
 
 Square = tuple[int, int]
 _STRAIGHT = (-1, 0), (0, 1), (1, 0), (0, -1)

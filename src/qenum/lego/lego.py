@@ -8,10 +8,10 @@ import numpy as np
 from qenum.algebra.scalars import exact_phase
 from qenum.codes import pauli
 from qenum.codes.code import Code
-from qenum.codes.errors import CodeError, TooCostlyError
 from qenum.codes.field import field_of
 from qenum.codes.group import Group
 from qenum.codes.pauli import Signed
+from qenum.runtime.errors import CodeError, TooCostlyError
 
 _MAX_AMPLITUDES = 2**24
 

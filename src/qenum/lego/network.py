@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from qenum.codes.code import Code
-from qenum.codes.errors import CodeError
 from qenum.lego import standard
 from qenum.lego.fusion import ZeroState, fuse
 from qenum.lego.lego import Lego, dense_lego, encoding_tensor
+from qenum.runtime.errors import CodeError
 
 Leg = tuple[Hashable, int]
 

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 from qenum.codes import pauli
 from qenum.codes.code import code_from_rows
-from qenum.codes.errors import CodeError, whole_number
 from qenum.codes.field import prime_field
 from qenum.codes.group import Group
 from qenum.lego.lego import Lego, encoding_tensor
+from qenum.runtime.errors import CodeError, whole_number
 
 _FOUR_TWO_TWO = ["XXXXII", "ZZZZII", "XXIIXI", "IZZIZI", "IXXIIX", "ZZIIIZ"]
 _GATES = {

@@ -8,11 +8,11 @@ from qenum._version import __version__
 from qenum.algebra.checks import Checks
 from qenum.algebra.classical import named
 from qenum.algebra.enumerator import Enumerator
-from qenum.codes.errors import CodeError
 from qenum.codes.origin import WARNING
 from qenum.distances.result import Distance
 from qenum.report import serial, views
 from qenum.report.remarks import warnings_in
+from qenum.runtime.errors import CodeError
 
 
 @dataclass(frozen=True, repr=False)

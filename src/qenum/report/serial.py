@@ -11,11 +11,11 @@ from qenum.algebra.enumerator import Enumerator
 from qenum.algebra.polynomials import cleaned
 from qenum.algebra.scalars import Scalar, decimal_text, divide, tidy
 from qenum.algebra.weights import weighting_of
-from qenum.codes.errors import CodeError
 from qenum.codes.field import MAX_PRIME
 from qenum.codes.pauli import letter_name
 from qenum.distances.classical_distance import ClassicalDistance
 from qenum.distances.result import Distance
+from qenum.runtime.errors import CodeError
 
 if TYPE_CHECKING:
     from qenum.report.report import Report

@@ -8,9 +8,9 @@ from html import escape
 from typing import Any, overload
 
 from qenum.codes.code import Code
-from qenum.codes.errors import CodeError, whole_number
 from qenum.codes.origin import kept_tick
 from qenum.distances.result import Distance
+from qenum.runtime.errors import CodeError, whole_number
 
 FORMAT, VERSION = "qenum-timeline", 1
 _DOUBT = "A row marked ? is in doubt: analyze the circuit with that tick= to see why."

@@ -18,7 +18,7 @@ from qenum.adapters.circuits.rounds import Fault, Rounds, Style
 from qenum.adapters.circuits.unrolling import Run
 from qenum.adapters.circuits.verdicts import judged
 from qenum.adapters.circuits.wires import Wires, drawings
-from qenum.codes.errors import CodeError
+from qenum.runtime.errors import CodeError
 
 
 def choose(run: Run, gauge: bool, data: Collection[int] | None) -> tuple["Chooser", Rounds]:

@@ -8,11 +8,11 @@ from qenum.adapters.circuits.program import check_qubit_count, check_tick
 from qenum.adapters.paulis import from_stim, is_from
 from qenum.codes import pauli
 from qenum.codes.code import Code, check_size
-from qenum.codes.errors import CodeError, distinct_indices, whole_number
 from qenum.codes.field import field_of
 from qenum.codes.group import Group
 from qenum.codes.origin import Origin, counted
 from qenum.codes.pauli import Signed
+from qenum.runtime.errors import CodeError, distinct_indices, whole_number
 
 _FROM_ZERO = {"R": "I", "RX": "H", "RY": "H_YZ"}
 _LISTED = 12

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from qenum.adapters.circuits.gates import LETTERS, Gate, Kind, controlled_letter, gate
-from qenum.codes.errors import CodeError, whole_number
+from qenum.runtime.errors import CodeError, whole_number
 
 MAX_INSTRUCTIONS = 2_000_000
 MAX_CIRCUIT_QUBITS = 12_000

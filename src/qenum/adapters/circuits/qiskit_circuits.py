@@ -7,8 +7,8 @@ from typing import Any
 from qenum.adapters.circuits import qiskit_gates
 from qenum.adapters.circuits.qiskit_gates import Step, Tableaux, classes, is_standard, steps_of
 from qenum.adapters.circuits.rotations import CliffordWriter, not_clifford
-from qenum.codes.errors import CodeError
 from qenum.codes.export import import_qiskit
+from qenum.runtime.errors import CodeError
 
 _SAME_NAME = ["x", "y", "z", "h", "s", "cx", "cy", "cz", "swap", "iswap"]
 _GATES = {name: name.upper() for name in _SAME_NAME} | {

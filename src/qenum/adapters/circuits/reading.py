@@ -15,10 +15,10 @@ from qenum.adapters.circuits.cuts import WHOLE, Cut, Frame
 from qenum.adapters.circuits.rounds import Fault, Found, Style
 from qenum.adapters.circuits.subsystems import gauge_groups
 from qenum.codes.code import Code, code_from_rows
-from qenum.codes.errors import CodeError, distinct_indices
 from qenum.codes.group import Group
 from qenum.codes.origin import Moments, Origin, kept_tick
 from qenum.codes.sparsify import sparsify
+from qenum.runtime.errors import CodeError, distinct_indices
 
 
 @dataclass(frozen=True)

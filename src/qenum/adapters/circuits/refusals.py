@@ -6,7 +6,7 @@ from qenum.adapters.circuits.choosing import Chooser
 from qenum.adapters.circuits.guesses import reused_wires
 from qenum.adapters.circuits.rounds import Fault, Rounds
 from qenum.adapters.circuits.verdicts import judged
-from qenum.codes.errors import CodeError
+from qenum.runtime.errors import CodeError
 
 _LISTED = 40
 

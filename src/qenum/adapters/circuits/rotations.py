@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from qenum.adapters.circuits import unitaries
-from qenum.codes.errors import CodeError
+from qenum.runtime.errors import CodeError
 
 # Every gate visits every pending rotation, so a circuit far from a Clifford must fail early.
 _ROTATIONS_A_QUBIT, _SPARE_ROTATIONS = 6, 100

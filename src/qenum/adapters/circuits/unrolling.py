@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 
 from qenum.adapters.circuits.gates import Kind
 from qenum.adapters.circuits.program import MAX_INSTRUCTIONS, Block, Loop, Operation, Program
-from qenum.codes.errors import CodeError
+from qenum.runtime.errors import CodeError
 
 # The turns kept at a loop's start, and the period. Its end keeps one turn more, since the future
 # shows an ancilla's reset only from the round before.

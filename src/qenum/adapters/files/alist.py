@@ -17,8 +17,8 @@ from qenum.adapters.files.preamble import first_lines, passed_over, stated_in
 from qenum.adapters.files.text import Line, Text, content_lines
 from qenum.codes import linalg
 from qenum.codes.code import check_shape
-from qenum.codes.errors import CodeError
 from qenum.codes.field import prime_field
+from qenum.runtime.errors import CodeError
 
 _NOT_NUMBERS = re.compile(r"[^0-9\s,;]|[0-9]{10}")
 _WORD = re.compile(r"[^\s,;]+")

@@ -11,7 +11,7 @@ import numpy as np
 from qenum.adapters.files.compression import member_of, reading
 from qenum.adapters.files.contents import Content, Hints
 from qenum.adapters.files.variables import Unread, check_matrix, read_array, read_variables
-from qenum.codes.errors import CodeError
+from qenum.runtime.errors import CodeError
 
 _PICKLED = (
     "It holds pickled objects, which are never loaded. Save plain arrays of integers or strings, "

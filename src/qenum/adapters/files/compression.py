@@ -8,7 +8,7 @@ import zlib
 from collections.abc import Iterator
 from typing import Any
 
-from qenum.codes.errors import CodeError
+from qenum.runtime.errors import CodeError
 
 MAX_UNPACKED_BYTES = 2 * 2**30
 _MARKS = {"gzip": rb"\x1f\x8b", "bzip2": rb"BZh[1-9](1AY&SY|\x17rE8P)", "xz": rb"\xfd7zXZ\0"}

@@ -9,7 +9,7 @@ from qenum.adapters.files.printed.sheet import SHORTENED
 from qenum.adapters.files.text import Text, content_lines
 from qenum.adapters.files.variables import read_variables
 from qenum.codes.code import check_shape
-from qenum.codes.errors import CodeError
+from qenum.runtime.errors import CodeError
 
 _SIZE = r"(\d{1,9})"
 _SCIPY = re.compile(rf"with {_SIZE} stored elements (?:\(.*\) )?and shape \({_SIZE}, {_SIZE}\)>")

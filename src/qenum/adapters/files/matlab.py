@@ -13,7 +13,7 @@ import numpy as np
 from qenum.adapters.files.compression import over_limit, reading
 from qenum.adapters.files.contents import Content, Hints
 from qenum.adapters.files.variables import Unread, read_variables
-from qenum.codes.errors import CodeError
+from qenum.runtime.errors import CodeError
 
 _HEADER_BYTES = 128
 # Types of data elements, and classes of arrays, as the MAT-file format numbers them.

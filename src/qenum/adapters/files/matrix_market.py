@@ -14,8 +14,8 @@ from qenum.adapters.files.contents import Content, Hints, Matrix
 from qenum.adapters.files.preamble import line_at, passed_over, stated_in
 from qenum.adapters.files.text import Line, Text, content_lines
 from qenum.codes.code import check_shape
-from qenum.codes.errors import CodeError
 from qenum.codes.field import prime_field
+from qenum.runtime.errors import CodeError
 
 _BANNER = re.compile(r"^[ \t\"]*%%?MatrixMarket\b(.*)", re.I | re.M)
 _VALUES = {"pattern": 0, "integer": 1, "unsigned-integer": 1, "real": 1, "double": 1, "complex": 2}

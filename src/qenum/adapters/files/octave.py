@@ -12,7 +12,7 @@ from qenum.adapters.files.matlab import OTHER_CLASS, cell_of
 from qenum.adapters.files.preamble import first_lines, line_at, passed_over
 from qenum.adapters.files.text import Text
 from qenum.adapters.files.variables import check_matrix, read_variables
-from qenum.codes.errors import CodeError
+from qenum.runtime.errors import CodeError
 
 _START = re.compile(r"^[#%] name: .*\n+[#%] type: ", re.M)
 _STRAY = re.compile(r"^(. (name|type|rows|columns|ndims|length|elements):|[ \t]*[-\d])", re.M)

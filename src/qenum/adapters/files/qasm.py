@@ -12,8 +12,8 @@ from qenum.adapters.files.compression import reading
 from qenum.adapters.files.contents import Content
 from qenum.adapters.files.preamble import first_lines, line_at, passed_over
 from qenum.adapters.files.text import Line, Text
-from qenum.codes.errors import CodeError
 from qenum.codes.export import import_qiskit
+from qenum.runtime.errors import CodeError
 
 _HEADER = re.compile(r"^[ \t]*OPENQASM\s+(\d)[\d.]*\s*;?", re.M)
 _DECLARATION = re.compile(

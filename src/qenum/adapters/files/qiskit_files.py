@@ -7,8 +7,8 @@ import warnings
 from qenum.adapters.files.compression import reading
 from qenum.adapters.files.contents import Content
 from qenum.adapters.files.qasm import check_bits
-from qenum.codes.errors import CodeError
 from qenum.codes.export import import_qiskit
+from qenum.runtime.errors import CodeError
 
 
 def is_qpy(data: bytes) -> bool:

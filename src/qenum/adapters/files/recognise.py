@@ -21,7 +21,7 @@ from qenum.adapters.files import (
 from qenum.adapters.files.contents import Content, Hints
 from qenum.adapters.files.printed.reading import read_printed
 from qenum.adapters.files.text import Text, decode
-from qenum.codes.errors import CodeError
+from qenum.runtime.errors import CodeError
 
 MAX_FILE_BYTES = 256 * 2**20
 _PACKED_SUFFIXES = ".gz", ".gzip", ".bz2", ".xz"

@@ -14,7 +14,7 @@ from qenum.adapters.files.printed.reading import read_printed
 from qenum.adapters.files.text import text_of
 from qenum.adapters.files.variables import chosen, role_in
 from qenum.adapters.matrices import CssPair
-from qenum.codes.errors import CodeError
+from qenum.runtime.errors import CodeError
 
 _FORM = "an .xlsx file"
 _WORKBOOK = "xl/workbook.xml"

@@ -9,7 +9,7 @@ from typing import Any
 from qenum.adapters.files.contents import Content
 from qenum.adapters.files.preamble import first_lines, passed_over
 from qenum.adapters.files.text import Line, Text
-from qenum.codes.errors import CodeError
+from qenum.runtime.errors import CodeError
 
 _MODEL_LINE = re.compile(
     r"^[ \t]*(error(\[[^]\n]*\])?\([\d.][^)\n]*\)|(detector|logical_observable)\b[^#\n]*)"

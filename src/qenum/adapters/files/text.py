@@ -6,7 +6,7 @@ import unicodedata
 from dataclasses import dataclass
 
 from qenum.adapters.paulis import MINUS_SIGNS
-from qenum.codes.errors import CodeError
+from qenum.runtime.errors import CodeError
 
 Line = tuple[int, str]
 _MARKS = [

@@ -14,8 +14,8 @@ from qenum.adapters.files.text import text_of
 from qenum.adapters.matrices import CssPair
 from qenum.adapters.paulis import parse_pauli
 from qenum.codes.code import check_shape
-from qenum.codes.errors import CodeError
 from qenum.codes.origin import WARNING
+from qenum.runtime.errors import CodeError
 
 _MAX_LISTED = 12
 

@@ -11,7 +11,7 @@ from qenum.adapters.files.printed import fields, remarks
 from qenum.adapters.files.printed.numbers import Table, table_of
 from qenum.adapters.files.printed.sheet import Row, Sheet
 from qenum.adapters.matrices import CssPair
-from qenum.codes.errors import CodeError
+from qenum.runtime.errors import CodeError
 
 _FORM = "a table"
 _AXES = Role.X, Role.Z

@@ -8,7 +8,7 @@ from qenum.adapters.files.printed import columns, remarks
 from qenum.adapters.files.printed.sheet import SHORTENED, Row, Sheet, beside
 from qenum.adapters.paulis import Parsed, parse_pauli
 from qenum.codes.code import check_shape, check_size
-from qenum.codes.errors import CodeError
+from qenum.runtime.errors import CodeError
 
 _DELIMITER = re.compile(r"[,;\t]")
 _POWER = re.compile(

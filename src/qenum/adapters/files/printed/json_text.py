@@ -6,7 +6,7 @@ from typing import Any
 from qenum.adapters.files.printed.brackets import Atom, Nest
 from qenum.adapters.files.printed.lists import blocks_in
 from qenum.adapters.files.printed.sheet import Block, Sheet
-from qenum.codes.errors import CodeError
+from qenum.runtime.errors import CodeError
 
 
 def blocks_in_json(sheet: Sheet) -> list[Block] | None:

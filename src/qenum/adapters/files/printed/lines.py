@@ -10,7 +10,7 @@ from qenum.adapters.files.printed.lists import blocks_in
 from qenum.adapters.files.printed.sheet import SHORTENED, Block, Kind, Row, Sheet, kind_of
 from qenum.adapters.files.text import Line
 from qenum.codes.code import MAX_ROWS
-from qenum.codes.errors import CodeError
+from qenum.runtime.errors import CodeError
 
 _RULE = re.compile(r"[-=+|,;:~*\s\"'\[\]]*+\.? *+")
 _NUMBERING = re.compile(

@@ -8,7 +8,7 @@ from qenum.adapters.files.names import Role, mentions_checks, role_of
 from qenum.adapters.files.printed.brackets import Atom, Nest
 from qenum.adapters.files.printed.calls import NEVER_EVALUATED, entries, unwrap
 from qenum.adapters.files.printed.sheet import BROKEN_OFF, SHORTENED, Block, Row, Sheet, kind_of
-from qenum.codes.errors import CodeError
+from qenum.runtime.errors import CodeError
 
 _SIZES = {"n": "n", "num_qubits": "n", "n_qubits": "n", "k": "k", "q": "q"}
 _CONVENTIONS = "field", "format", "layout", "convention", "dimension", "p"

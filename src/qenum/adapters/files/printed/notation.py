@@ -10,8 +10,8 @@ from collections.abc import Callable
 from qenum.adapters.files.printed import latex
 from qenum.adapters.files.printed.sheet import Row, Sheet
 from qenum.adapters.files.text import COMMENT, Line
-from qenum.codes.errors import CodeError
 from qenum.codes.field import prime_field
+from qenum.runtime.errors import CodeError
 
 _SYMBOLS = str.maketrans(
     dict.fromkeys("⎡⎢⎣⎤⎥⎦⎛⎜⎝⎞⎟⎠⟨⟩〈〉", " ")

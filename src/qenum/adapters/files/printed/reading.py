@@ -19,7 +19,7 @@ from qenum.adapters.files.printed.sheet import Kind, Sheet
 from qenum.adapters.files.printed.sparse_rows import lists_qubits, read_supports
 from qenum.adapters.files.printed.tableaux import read_tableau
 from qenum.adapters.files.text import Text
-from qenum.codes.errors import CodeError
+from qenum.runtime.errors import CodeError
 
 _LAYOUTS = {
     Kind.NUMBERS: ("xz", "interleaved", "css", "halves", "gf4", "gf4_linear", "sparse"),

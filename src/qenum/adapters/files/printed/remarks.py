@@ -12,7 +12,7 @@ from qenum.adapters.files.names import mentions_others, role_of, stem_of
 from qenum.adapters.files.preamble import PARAMETERS, stated_in
 from qenum.adapters.files.printed.calls import NEVER_EVALUATED
 from qenum.adapters.files.printed.sheet import COMMENT_ADVICE, SHORTENED, Kind, Row, Sheet
-from qenum.codes.errors import CodeError
+from qenum.runtime.errors import CodeError
 
 _CLASSICAL = re.compile(r"(?<!\[)\[ ?(\d{1,9}) ?, ?(\d{1,9})(?: ?, ?\d{1,9})? ?\]")
 _SETTING = re.compile(r"(?<![\w.])([nkdq]) ?[=:] ?(\d{1,9})\b", re.I)

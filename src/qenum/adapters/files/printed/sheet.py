@@ -10,7 +10,7 @@ from enum import Enum
 from qenum.adapters.files.contents import Stated
 from qenum.adapters.files.names import Role
 from qenum.adapters.files.text import Text
-from qenum.codes.errors import CodeError
+from qenum.runtime.errors import CodeError
 
 COMMENT_ADVICE = "If the line is no generator, start it with #."
 BROKEN_OFF = "may break off inside a generator. End it with a comma, or join it to the next line."

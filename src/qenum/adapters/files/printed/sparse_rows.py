@@ -13,7 +13,7 @@ from qenum.adapters.files.printed.numbers import cells_of
 from qenum.adapters.files.printed.sheet import BROKEN_OFF, Row, Sheet
 from qenum.adapters.paulis import Parsed, parse_pauli
 from qenum.codes.code import MAX_QUBITS, check_shape
-from qenum.codes.errors import CodeError
+from qenum.runtime.errors import CodeError
 
 SPARSE = re.compile(
     r" *+([+-]?) *+(?:([ij])[* ]*+(?=[XYZ]))?((?:[IXYZixyz]_?\d++ *+(?:[*@⊗·] *+(?=\w))?)++)\.? *+"

@@ -9,7 +9,7 @@ from typing import Any
 from qenum.adapters.files.contents import Content
 from qenum.adapters.files.printed.sheet import SHORTENED
 from qenum.adapters.files.text import COMMENT, Text
-from qenum.codes.errors import CodeError
+from qenum.runtime.errors import CodeError
 
 _LIST = r"\[([^\[\]]*+)\]"
 _NAME = r"(?:\w++ ?= ?)?"

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from qenum.codes.errors import CodeError
+from qenum.runtime.errors import CodeError
 
 FORMAT, VERSION = "qenum-checkpoint", 1
 

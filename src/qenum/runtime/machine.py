@@ -6,7 +6,7 @@ import os
 import re
 from pathlib import Path
 
-from qenum.codes.errors import CodeError
+from qenum.runtime.errors import CodeError
 
 _CGROUPS = Path("/sys/fs/cgroup")
 _MEMBERSHIP = Path("/proc/self/cgroup")

@@ -14,9 +14,9 @@ from typing import Any
 
 import numpy as np
 
-from qenum.codes.errors import CodeError, whole_number
-from qenum.engine import machine
-from qenum.engine.checkpoint import Checkpoint, digest
+from qenum.runtime import machine
+from qenum.runtime.checkpoint import Checkpoint, digest
+from qenum.runtime.errors import CodeError, whole_number
 
 _INLINE_SECONDS = 0.0015
 _REMOTE_WINDOW = 4096

@@ -1,0 +1,1 @@
+"""Tasks, deadlines, checkpoints, the machine and compilation. Nothing here knows a code."""
