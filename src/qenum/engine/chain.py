@@ -10,6 +10,8 @@ from qenum.codes import linalg
 from qenum.codes.group import Group
 
 Span = tuple[int, int, int]
+# The letters on the open legs.
+Pattern = tuple[int, ...]
 _MAX_SLICES = 2**40
 
 

@@ -11,9 +11,9 @@ import numpy as np
 from qenum.algebra.polynomials import Terms
 from qenum.algebra.weights import Table, table_counts
 from qenum.codes.group import Group
+from qenum.engine.chain import Pattern
 from qenum.runtime.tasks import Resources, Task, run_tasks
 
-Pattern = tuple[int, ...]
 Tally = dict[Pattern, Terms]
 BYTES_PER_TERM = 250
 
@@ -101,10 +101,6 @@ def list_exponents(degrees: Sequence[int], total: int) -> np.ndarray:
         within = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
         rows = np.column_stack([np.repeat(rows, counts, axis=0), within])
     return rows
-
-
-def as_float(number: int) -> float:
-    return float(min(number, 2**900))
 
 
 class Route(ABC):

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from qenum.codes.group import add_letters
-from qenum.engine.chain import Chain
-from qenum.engine.job import Pattern, as_float
+from qenum.engine.chain import Chain, Pattern
 from qenum.engine.layout import CELL_BYTES, LANES
 from qenum.engine.schedule import Schedule, schedule_of
+from qenum.runtime.machine import as_float
 from qenum.runtime.tasks import Resources, Task, ranges, task_count
 
 # One two-branch update of eight lanes, on the machine of docs/performance.md.

@@ -7,7 +7,8 @@ import numpy as np
 
 from qenum.codes.field import pack_words
 from qenum.codes.group import Group, add_letters
-from qenum.engine.job import BYTES_PER_TERM, Job, Route, Tally, as_float, count_exponents
+from qenum.engine.job import BYTES_PER_TERM, Job, Route, Tally, count_exponents
+from qenum.runtime.machine import as_float
 from qenum.runtime.tasks import Resources, Task, ranges, task_count
 
 TINY_LETTERS = 2**20

@@ -11,7 +11,8 @@ from qenum.algebra.scalars import Scalar, divide, root_of_unity
 from qenum.algebra.tensor import Entries, TensorEnumerator
 from qenum.codes import pauli
 from qenum.codes.code import Code
-from qenum.engine.job import Pattern, Tally, run_routes
+from qenum.engine.chain import Pattern
+from qenum.engine.job import Tally, run_routes
 from qenum.engine.pieces import Query, multiply_tallies
 from qenum.engine.plan import Plan
 

@@ -73,3 +73,8 @@ def seconds_text(seconds: float) -> str:
     units = [("years", 31_557_600), ("days", 86_400), ("hours", 3600), ("min", 60), ("s", 1)]
     name, size = next(((name, size) for name, size in units if seconds >= 2 * size), ("s", 1))
     return f"{seconds / size:.3g} {name}" if seconds >= 0.1 else f"{seconds * 1000:.2g} ms"
+
+
+def as_float(number: int) -> float:
+    """A count for an estimate, capped so that products of a few stay finite."""
+    return float(min(number, 2**900))
