@@ -6,7 +6,7 @@ import time
 import numba
 import numpy as np
 
-from qenum.engine.vector import add, address_of, load, multiply, multiply_add, reduce, splat, store
+from qenum.trellis.vector import add, address_of, load, multiply, multiply_add, reduce, splat, store
 
 
 @numba.njit(nogil=True)
@@ -56,7 +56,7 @@ def traffic_limit(size):
 
 def vector_instructions():
     """The count of fused multiply-adds in the kernel, by register width."""
-    from qenum.engine.point_kernel import contract_points
+    from qenum.trellis.point_kernel import contract_points
 
     fresh = numba.njit(nogil=True, error_model="numpy", _nrt=False)(contract_points.py_func)
     fresh.compile(contract_points.signatures[0])

@@ -11,7 +11,6 @@ from oracles import MONOMIALS, span
 import qenum
 from qenum.algebra.basis import pauli_basis
 from qenum.algebra.weights import weighting_of
-from qenum.engine.chain import Chain
 from qenum.engine.clusters import LightWords
 from qenum.engine.contraction import Contraction
 from qenum.engine.job import Job, run_routes
@@ -19,6 +18,7 @@ from qenum.engine.listing import Listing
 from qenum.engine.pieces import dual_of
 from qenum.engine.series import Series
 from qenum.runtime.tasks import Resources
+from qenum.trellis.chain import Chain
 
 RESOURCES = Resources.of()
 

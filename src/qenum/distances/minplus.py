@@ -3,11 +3,11 @@
 import numpy as np
 
 from qenum.distances.bounds import NEVER, Bounds, Method
-from qenum.engine.chain import Chain
 from qenum.engine.clusters import letter_pairings, pack_digits, packing_of
-from qenum.engine.lanes import Sweep, state_bytes
-from qenum.engine.order import Stakes, find_chain
 from qenum.runtime.tasks import Resources, Task, run_tasks
+from qenum.trellis.chain import Chain
+from qenum.trellis.order import Stakes, find_chain
+from qenum.trellis.sweep import Sweep, state_bytes
 
 _PLANNING_SECONDS = 0.05
 

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from qenum.engine.chain import Chain
 from qenum.engine.contraction import Contraction
 from qenum.engine.job import Route
-from qenum.engine.lanes import LaneSums, Sweep, kernel_seconds
 from qenum.engine.listing import Listing
 from qenum.engine.plan import Plan
 from qenum.runtime.tasks import Task
+from qenum.trellis.chain import Chain
+from qenum.trellis.sweep import LaneSums, Sweep, kernel_seconds
 
 _WORTH_SECONDS = 0.3
 _SAMPLE_STATES = 2**16

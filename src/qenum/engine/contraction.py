@@ -8,12 +8,12 @@ from qenum.algebra import polynomials
 from qenum.algebra.polynomials import Terms
 from qenum.codes import linalg
 from qenum.engine import modular
-from qenum.engine.chain import Chain
 from qenum.engine.job import BYTES_PER_TERM, Job, Route, Tally, count_exponents, list_exponents
-from qenum.engine.lanes import LaneSums, Sweep, balanced, fit_memory, state_bytes, sweep_seconds
-from qenum.engine.layout import EXACT_LIMIT, LANES
 from qenum.runtime.machine import as_float
 from qenum.runtime.tasks import Resources, Task, run_tasks
+from qenum.trellis.chain import Chain
+from qenum.trellis.sweep import LaneSums, Sweep, balanced, fit_memory, state_bytes, sweep_seconds
+from qenum.trellis.tables import EXACT_LIMIT, LANES
 
 
 class Points:

@@ -11,8 +11,8 @@ import numpy as np
 from qenum.algebra.polynomials import Terms
 from qenum.algebra.weights import Table, table_counts
 from qenum.codes.group import Group
-from qenum.engine.chain import Pattern
 from qenum.runtime.tasks import Resources, Task, run_tasks
+from qenum.trellis.chain import Pattern
 
 Tally = dict[Pattern, Terms]
 BYTES_PER_TERM = 250

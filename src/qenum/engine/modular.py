@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from qenum.engine.layout import EXACT_LIMIT
+from qenum.trellis.tables import EXACT_LIMIT
 
 LARGEST_PRIME = 2**50
 # Up to here no product of two squared nodes reaches a prime, so no two nodes are reciprocals.

@@ -7,15 +7,15 @@ from functools import cached_property
 import numpy as np
 
 from qenum.codes.code import Code, sizes_text
-from qenum.engine.chain import Chain
 from qenum.engine.job import BYTES_PER_TERM, Route, count_exponents, threads_that_fit
-from qenum.engine.order import Stakes, find_chain
 from qenum.engine.pieces import Piece, PlacedPiece, Query, is_tiny, split
 from qenum.engine.routes import PiecePlan, plan_piece
 from qenum.runtime import machine
 from qenum.runtime.errors import TooCostlyError
 from qenum.runtime.machine import as_float
 from qenum.runtime.tasks import Resources
+from qenum.trellis.chain import Chain
+from qenum.trellis.order import Stakes, find_chain
 
 
 @dataclass(frozen=True, repr=False)

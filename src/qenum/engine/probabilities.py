@@ -9,10 +9,15 @@ import numpy as np
 
 from qenum.codes.group import Group
 from qenum.engine import modular
-from qenum.engine.chain import Chain
 from qenum.engine.contraction import Points
 from qenum.engine.job import Job, Route, run_routes
-from qenum.engine.lanes import (
+from qenum.engine.routes import cheapest_route
+from qenum.runtime import machine
+from qenum.runtime.errors import TooCostlyError
+from qenum.runtime.tasks import Resources, Task
+from qenum.trellis.chain import Chain
+from qenum.trellis.order import Stakes, find_chain
+from qenum.trellis.sweep import (
     SECONDS_PER_CELL,
     LaneSums,
     Sweep,
@@ -20,12 +25,7 @@ from qenum.engine.lanes import (
     fit_memory,
     sweep_seconds,
 )
-from qenum.engine.layout import LANES
-from qenum.engine.order import Stakes, find_chain
-from qenum.engine.routes import cheapest_route
-from qenum.runtime import machine
-from qenum.runtime.errors import TooCostlyError
-from qenum.runtime.tasks import Resources, Task
+from qenum.trellis.tables import LANES
 
 
 class _CosetSum(Route):

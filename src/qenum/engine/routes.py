@@ -10,17 +10,17 @@ from qenum.algebra.checks import Check, Checks
 from qenum.algebra.scalars import divide
 from qenum.algebra.weights import table_counts
 from qenum.codes.sparsify import sparsify
-from qenum.engine.chain import Chain
 from qenum.engine.clusters import LightWords
 from qenum.engine.contraction import Contraction, Points
 from qenum.engine.job import Job, Route, Tally, count_exponents, is_hamming_table
-from qenum.engine.lanes import SECONDS_PER_CELL
 from qenum.engine.listing import Listing
-from qenum.engine.order import Stakes, find_chain
 from qenum.engine.pieces import Piece, dual_of
 from qenum.engine.series import Series
 from qenum.engine.verify import DualAtRandomPoints, check_low_weights
 from qenum.runtime.tasks import Resources
+from qenum.trellis.chain import Chain
+from qenum.trellis.order import Stakes, find_chain
+from qenum.trellis.sweep import SECONDS_PER_CELL
 
 _FREE_CHECK_SECONDS = 1.0
 _OVER_MEMORY_PENALTY = 1e12

@@ -11,10 +11,10 @@ from qenum.algebra.scalars import Scalar, divide, root_of_unity
 from qenum.algebra.tensor import Entries, TensorEnumerator
 from qenum.codes import pauli
 from qenum.codes.code import Code
-from qenum.engine.chain import Pattern
 from qenum.engine.job import Tally, run_routes
 from qenum.engine.pieces import Query, multiply_tallies
 from qenum.engine.plan import Plan
+from qenum.trellis.chain import Pattern
 
 
 def run_plan(plan: Plan, normalization: str = "counts") -> Enumerators:

@@ -5,18 +5,18 @@ import math
 import numpy as np
 
 from qenum.engine import modular
-from qenum.engine.chain import Chain
 from qenum.engine.job import BYTES_PER_TERM, Job, Route, Tally, count_exponents, list_exponents
-from qenum.engine.lanes import Sweep, fit_memory, moduli_table, state_bytes, sweep_seconds
-from qenum.engine.layout import EXACT_LIMIT, LANES
 from qenum.runtime.machine import as_float
 from qenum.runtime.tasks import Resources, Task, ranges, task_count
+from qenum.trellis.chain import Chain
+from qenum.trellis.sweep import Sweep, fit_memory, moduli_table, state_bytes, sweep_seconds
+from qenum.trellis.tables import EXACT_LIMIT, LANES
 
 
 def _sum_series(
     shared: tuple, moduli: np.ndarray, begin: int, end: int, stop: np.ndarray
 ) -> np.ndarray:
-    from qenum.engine.series_kernel import contract_series
+    from qenum.trellis.series_kernel import contract_series
 
     sweep, monomial_of, sources = shared
     schedule, buffers = sweep.schedule, sweep.buffers(sources.shape[1])

@@ -12,12 +12,12 @@ from qenum.algebra import polynomials
 from qenum.algebra.checks import Check
 from qenum.codes.group import Group, add_letters
 from qenum.engine import modular
-from qenum.engine.chain import Chain
 from qenum.engine.job import Route, Tally
-from qenum.engine.lanes import LaneSums, Sweep, balanced, fit_memory, state_bytes, sweep_seconds
-from qenum.engine.layout import LANES
 from qenum.engine.pieces import Piece
 from qenum.runtime.tasks import Resources, Task
+from qenum.trellis.chain import Chain
+from qenum.trellis.sweep import LaneSums, Sweep, balanced, fit_memory, state_bytes, sweep_seconds
+from qenum.trellis.tables import LANES
 
 _A_LANES = LANES // 2
 

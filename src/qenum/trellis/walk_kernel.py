@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from qenum.engine.layout import (
+from qenum.runtime.jit import add_letters, helper, lowest_bit, stopped, template
+from qenum.trellis.tables import (
     BLOCK,
     CELL_BYTES,
     FIRST_RUN,
@@ -17,8 +18,7 @@ from qenum.engine.layout import (
     SCATTER,
     SITE,
 )
-from qenum.engine.vector import load, prefetch, store
-from qenum.runtime.jit import add_letters, helper, lowest_bit, stopped, template
+from qenum.trellis.vector import load, prefetch, store
 
 _PREFETCH_FROM_CELLS = 1 << 13
 

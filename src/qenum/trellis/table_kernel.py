@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from qenum.engine.layout import (
+from qenum.runtime.jit import add_letters, helper, kernel, popcount
+from qenum.trellis.tables import (
     BLOCK,
     END_LETTER,
     ENDS,
@@ -25,7 +26,6 @@ from qenum.engine.layout import (
     STARTS,
     TARGET,
 )
-from qenum.runtime.jit import add_letters, helper, kernel, popcount
 
 
 @helper

@@ -10,8 +10,8 @@ import numpy as np
 from qenum.codes.field import is_sparse, pack_words
 from qenum.codes.group import Group
 from qenum.codes.sparsify import sparsify
-from qenum.engine.chain import Chain
 from qenum.runtime.tasks import Resources, Task, run_tasks
+from qenum.trellis.chain import Chain
 
 _MAX_BEAM_SITES = 2500
 _MAX_SEARCH_SECONDS = 60
@@ -153,7 +153,7 @@ def _grow(
     _: object,
 ) -> np.ndarray:
     """Grow an order, then regrow each of its sides from a narrow cut. Returns all three."""
-    from qenum.engine.beam_kernel import grow_order
+    from qenum.trellis.beam_kernel import grow_order
 
     found = [grow_order(*shared, prefix, guide, beam, taste, seed)]
     margin = len(guide) * (25 + (seed >> 20) % 4 * 5) // 100

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from qenum.engine.layout import CELL_BYTES, INPUT_COUNT, INPUTS, OUTPUT_COUNT, OUTPUTS, SITE
-from qenum.engine.sweep import sweep
-from qenum.engine.vector import add, address_of, load, reduce, splat, store
 from qenum.runtime.jit import add_letters, helper, hot_kernel
+from qenum.trellis.tables import CELL_BYTES, INPUT_COUNT, INPUTS, OUTPUT_COUNT, OUTPUTS, SITE
+from qenum.trellis.vector import add, address_of, load, reduce, splat, store
+from qenum.trellis.walk_kernel import sweep
 
 
 @helper

@@ -11,8 +11,8 @@ from functools import cached_property
 
 import numpy as np
 
-from qenum.engine import layout
-from qenum.engine.chain import Chain
+from qenum.trellis import tables as layout
+from qenum.trellis.chain import Chain
 
 _BLOCK_CELLS = 256
 _LOOKAHEAD = 400
@@ -53,7 +53,7 @@ class Schedule:
 
     @cached_property
     def tables(self) -> tuple:
-        from qenum.engine.table_kernel import build_tables
+        from qenum.trellis.table_kernel import build_tables
 
         given = (self.q, self.steps, self.controls, self.passes, self.strides)
         return given + build_tables(*given, self.block_cells)

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from qenum.engine.layout import (
+from qenum.runtime.jit import add_letters, helper, hot_kernel
+from qenum.trellis.tables import (
     CELL_BYTES,
     EXACT_LIMIT,
     INPUT_COUNT,
@@ -15,9 +16,8 @@ from qenum.engine.layout import (
     OUTPUTS,
     SITE,
 )
-from qenum.engine.sweep import sweep
-from qenum.engine.vector import add, address_of, load, multiply, multiply_add, reduce, splat, store
-from qenum.runtime.jit import add_letters, helper, hot_kernel
+from qenum.trellis.vector import add, address_of, load, multiply, multiply_add, reduce, splat, store
+from qenum.trellis.walk_kernel import sweep
 
 
 @helper

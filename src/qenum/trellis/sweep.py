@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from qenum.codes.group import add_letters
-from qenum.engine.chain import Chain, Pattern
-from qenum.engine.layout import CELL_BYTES, LANES
-from qenum.engine.schedule import Schedule, schedule_of
 from qenum.runtime.machine import as_float
 from qenum.runtime.tasks import Resources, Task, ranges, task_count
+from qenum.trellis.chain import Chain, Pattern
+from qenum.trellis.schedule import Schedule, schedule_of
+from qenum.trellis.tables import CELL_BYTES, LANES
 
 # One two-branch update of eight lanes, on the machine of docs/performance.md.
 SECONDS_PER_CELL = 1.3e-9
@@ -127,7 +127,7 @@ def _sum_points(
     end: int,
     stop: np.ndarray,
 ) -> np.ndarray:
-    from qenum.engine.point_kernel import contract_points
+    from qenum.trellis.point_kernel import contract_points
 
     sweep, hamming = shared
     schedule, buffers = sweep.schedule, sweep.buffers(1)

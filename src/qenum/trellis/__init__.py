@@ -1,0 +1,1 @@
+"""Order a group's sites into a chain, and sum over it."""
