@@ -11,9 +11,9 @@ from oracles import MONOMIALS, span
 import qenum
 from qenum.algebra.basis import pauli_basis
 from qenum.algebra.weights import weighting_of
-from qenum.engine.clusters import LightWords
 from qenum.engine.contraction import Contraction
 from qenum.engine.job import Job, run_routes
+from qenum.engine.light_words import LightWords
 from qenum.engine.listing import Listing
 from qenum.engine.pieces import dual_of
 from qenum.engine.series import Series

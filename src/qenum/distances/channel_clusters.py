@@ -13,8 +13,8 @@ import numpy as np
 from qenum.distances.cluster import COUNTING_SECONDS
 from qenum.distances.faults import Fault, problem_of
 from qenum.distances.matching import Homes
-from qenum.engine.clusters import MAX_GRAPH_BITS, CheckGraph, tree_seconds
 from qenum.runtime.tasks import OutOfTime, Resources, run_tasks
+from qenum.search.clusters import MAX_GRAPH_BITS, CheckGraph, tree_seconds
 
 _KEPT_WORDS = 20_000
 

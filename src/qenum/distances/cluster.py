@@ -3,8 +3,8 @@
 from functools import cached_property
 
 from qenum.distances.bounds import NEVER, Bounds, Method
-from qenum.engine.clusters import MAX_GRAPH_BITS, CheckGraph, tree_seconds
 from qenum.runtime.tasks import OutOfTime, Resources, run_tasks
+from qenum.search.clusters import MAX_GRAPH_BITS, CheckGraph, tree_seconds
 
 COUNTING_SECONDS = 1.0
 _KEPT_WORDS = 20_000

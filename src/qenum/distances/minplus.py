@@ -3,8 +3,8 @@
 import numpy as np
 
 from qenum.distances.bounds import NEVER, Bounds, Method
-from qenum.engine.clusters import letter_pairings, pack_digits, packing_of
 from qenum.runtime.tasks import Resources, Task, run_tasks
+from qenum.search.clusters import letter_pairings, pack_digits, packing_of
 from qenum.trellis.chain import Chain
 from qenum.trellis.order import Stakes, find_chain
 from qenum.trellis.sweep import Sweep, state_bytes

@@ -6,8 +6,8 @@ of the two ends with a non-zero tag. A path is its weight, its tag and its lette
 
 import numpy as np
 
-from qenum.engine.cluster_kernel import add_words
 from qenum.runtime.jit import add_letters, helper, hot_kernel
+from qenum.search.cluster_kernel import add_words
 from qenum.trellis.tables import INPUT_COUNT, INPUTS, OUTPUT_COUNT, OUTPUTS, SITE
 from qenum.trellis.vector import address_of
 from qenum.trellis.walk_kernel import sweep

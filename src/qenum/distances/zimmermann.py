@@ -8,8 +8,8 @@ import numpy as np
 
 from qenum.codes.group import Group
 from qenum.distances.bounds import NEVER, Bounds, Method
-from qenum.engine.clusters import pack_digits, packing_of
 from qenum.runtime.tasks import Resources, Task, run_tasks, task_count
+from qenum.search.clusters import pack_digits, packing_of
 
 _SECONDS_PER_SUM = 2.5e-9
 _MAX_DIMENSION = 1500

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from qenum.engine.cluster_kernel import add_words, non_zero
 from qenum.runtime.jit import helper, kernel, popcount, stopped
+from qenum.search.cluster_kernel import add_words, non_zero
 
 
 @helper

@@ -10,9 +10,9 @@ from qenum.algebra.checks import Check, Checks
 from qenum.algebra.scalars import divide
 from qenum.algebra.weights import table_counts
 from qenum.codes.sparsify import sparsify
-from qenum.engine.clusters import LightWords
 from qenum.engine.contraction import Contraction, Points
 from qenum.engine.job import Job, Route, Tally, count_exponents, is_hamming_table
+from qenum.engine.light_words import LightWords
 from qenum.engine.listing import Listing
 from qenum.engine.pieces import Piece, dual_of
 from qenum.engine.series import Series

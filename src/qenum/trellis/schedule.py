@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from qenum.trellis import tables as layout
+from qenum.trellis import tables
 from qenum.trellis.chain import Chain
 
 _BLOCK_CELLS = 256
@@ -71,7 +71,7 @@ def schedule_of(chain: Chain) -> Schedule:
     order, passes = _fuse(steps, controls, block_slots(chain.group.q), chain.width)
     return Schedule(
         chain.group.q,
-        np.array([steps[index] for index in order], np.int64).reshape(-1, layout.STEP_COLUMNS),
+        np.array([steps[index] for index in order], np.int64).reshape(-1, tables.STEP_COLUMNS),
         np.ascontiguousarray(controls[order]),
         np.array(passes, np.int64).reshape(-1, 5),
         _strides(chain.group.q, chain.width),
@@ -90,21 +90,21 @@ def _assign_slots(chain: Chain) -> tuple[list[list[int]], np.ndarray, tuple[tupl
     free, steps, final_rows = list(range(chain.width)), [], []
     places: list[tuple[int, int, int]] = []
     for site in range(closed):
-        step = [0] * layout.STEP_COLUMNS
+        step = [0] * tables.STEP_COLUMNS
         targets = [slot for slot, _ in ending[site]]
         for index, (_, letter) in enumerate(ending[site]):
-            step[layout.END_LETTER + index] = letter
+            step[tables.END_LETTER + index] = letter
         starts = loops = 0
         for last, row in starting[site]:
             letters = group.letters_of(row)
             if last == site:
-                step[layout.LOOP_LETTER + loops] = letters[site]
+                step[tables.LOOP_LETTER + loops] = letters[site]
                 loops += 1
                 continue
             if starts == len(targets):
                 targets.append(heapq.heappop(free))
             slot = targets[starts]
-            step[layout.START_LETTER + starts] = letters.pop(site)
+            step[tables.START_LETTER + starts] = letters.pop(site)
             starts += 1
             if last < closed:
                 ending[last].append((slot, letters.pop(last)))
@@ -113,8 +113,8 @@ def _assign_slots(chain: Chain) -> tuple[list[list[int]], np.ndarray, tuple[tupl
             places += [(at, slot, letter) for at, letter in letters.items() if at < closed]
         for slot in targets[starts:]:
             heapq.heappush(free, slot)
-        step[: layout.LIVE] = site, len(ending[site]), starts, loops
-        step[layout.TARGET : layout.TARGET + len(targets)] = targets
+        step[: tables.LIVE] = site, len(ending[site]), starts, loops
+        step[tables.TARGET : tables.TARGET + len(targets)] = targets
         steps.append(step)
     if places:
         sites, slots, values = zip(*places)
@@ -128,8 +128,8 @@ def _fuse(
     """Fill each pass greedily, pulling later steps forward past those they commute with."""
     reads = ((controls != 0) @ (1 << np.arange(width, dtype=np.int64))).tolist()
     ended, started = (
-        [sum(1 << step[layout.TARGET + i] for i in range(step[count])) for step in steps]
-        for count in (layout.ENDS, layout.STARTS)
+        [sum(1 << step[tables.TARGET + i] for i in range(step[count])) for step in steps]
+        for count in (tables.ENDS, tables.STARTS)
     )
     order: list[int] = []
     passes, live = [], 0
@@ -154,7 +154,7 @@ def _fuse(
                 read |= reads[index]
                 continue
             block |= writes
-            steps[index][layout.LIVE] = live & ~writes
+            steps[index][tables.LIVE] = live & ~writes
             live = live & ~writes | started[index]
             order.append(index)
         waiting = skipped + list(queue)

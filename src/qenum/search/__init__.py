@@ -1,0 +1,1 @@
+"""Find the light words that satisfy sparse checks."""
