@@ -25,7 +25,7 @@ def x_checks(n):
 
 def plans():
     """Rows of: code, width, planning time, estimated time, and the time of the run itself."""
-    from qenum.engine.run import run_plan
+    from qenum.enumeration.run import run_plan
 
     qenum.enumerators(disguised(codes.rotated_surface(7)))
     sources = {

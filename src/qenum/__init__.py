@@ -20,7 +20,7 @@ from qenum.api.reading import as_code, as_lego, css
 from qenum.api.timelines import timeline
 from qenum.codes.code import Code
 from qenum.distances.result import Distance
-from qenum.engine.plan import Plan
+from qenum.enumeration.plan import Plan
 from qenum.lego.lego import Lego
 from qenum.lego.network import Network
 from qenum.report.report import Report

@@ -21,7 +21,7 @@ from qenum.distances.classical_distance import search_for
 from qenum.distances.code_distance import CodeSearch
 from qenum.distances.dense_distance import code_dimension, distance_from
 from qenum.distances.result import Distance
-from qenum.engine.pieces import is_tiny
+from qenum.enumeration.pieces import is_tiny
 from qenum.report.remarks import notes_on, warnings_first
 from qenum.report.report import Report
 from qenum.runtime.errors import TooCostlyError, whole_number

@@ -12,11 +12,11 @@ from qenum.algebra.weights import weighting_of
 from qenum.api.options import DAY, dense_network, is_dense_operator, with_checkpoint
 from qenum.api.reading import as_code, read_operator
 from qenum.codes.code import Code, check_size, require_quantum
-from qenum.engine.calibration import calibrated
-from qenum.engine.classical import ClassicalPlan, make_classical_plan, run_classical_plan
-from qenum.engine.pieces import Query
-from qenum.engine.plan import Plan, make_plan
-from qenum.engine.run import run_plan
+from qenum.enumeration.calibration import calibrated
+from qenum.enumeration.classical import ClassicalPlan, make_classical_plan, run_classical_plan
+from qenum.enumeration.pieces import Query
+from qenum.enumeration.plan import Plan, make_plan
+from qenum.enumeration.run import run_plan
 from qenum.lego.dense_network import network_enumerators
 from qenum.runtime import machine
 from qenum.runtime.errors import CodeError, distinct_indices, whole_number

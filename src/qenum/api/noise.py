@@ -9,8 +9,8 @@ from qenum.algebra.basis import pauli_basis
 from qenum.api.options import DAY
 from qenum.api.reading import as_code, read_operator
 from qenum.codes.code import Code, require_quantum
-from qenum.engine.pieces import dual_of
-from qenum.engine.probabilities import coset_probabilities
+from qenum.enumeration.pieces import dual_of
+from qenum.enumeration.probabilities import coset_probabilities
 from qenum.runtime.errors import CodeError, TooCostlyError
 from qenum.runtime.tasks import Resources, time_allowed
 

@@ -12,10 +12,10 @@ from qenum.codes.code import Code
 from qenum.distances.bounds import Bounds, Contradiction, Problem
 from qenum.distances.code_distance import CodeSearch
 from qenum.distances.result import Distance
-from qenum.engine.classical import MAX_WHOLE_SITES
-from qenum.engine.job import Job, run_routes
-from qenum.engine.listing import Listing
-from qenum.engine.verify import check_low_weights
+from qenum.enumeration.classical import MAX_WHOLE_SITES
+from qenum.enumeration.job import Job, run_routes
+from qenum.enumeration.listing import Listing
+from qenum.enumeration.verify import check_low_weights
 from qenum.runtime.errors import CodeError
 from qenum.runtime.tasks import Resources
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from qenum.codes import linalg
 from qenum.distances.bounds import Bounds, Problem
-from qenum.engine.listing import TINY_LETTERS
+from qenum.enumeration.listing import TINY_LETTERS
 
 NAME = "listing"
 

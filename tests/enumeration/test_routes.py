@@ -11,12 +11,12 @@ from oracles import MONOMIALS, span
 import qenum
 from qenum.algebra.basis import pauli_basis
 from qenum.algebra.weights import weighting_of
-from qenum.engine.contraction import Contraction
-from qenum.engine.job import Job, run_routes
-from qenum.engine.light_words import LightWords
-from qenum.engine.listing import Listing
-from qenum.engine.pieces import dual_of
-from qenum.engine.series import Series
+from qenum.enumeration.contraction import Contraction
+from qenum.enumeration.job import Job, run_routes
+from qenum.enumeration.light_words import LightWords
+from qenum.enumeration.listing import Listing
+from qenum.enumeration.pieces import dual_of
+from qenum.enumeration.series import Series
 from qenum.runtime.tasks import Resources
 from qenum.trellis.chain import Chain
 

@@ -7,8 +7,8 @@ import numpy as np
 from qenum.algebra import polynomials
 from qenum.algebra.polynomials import Terms
 from qenum.codes import linalg
-from qenum.engine import modular
-from qenum.engine.job import BYTES_PER_TERM, Job, Route, Tally, count_exponents, list_exponents
+from qenum.enumeration import modular
+from qenum.enumeration.job import BYTES_PER_TERM, Job, Route, Tally, count_exponents, list_exponents
 from qenum.runtime.machine import as_float
 from qenum.runtime.tasks import Resources, Task, run_tasks
 from qenum.trellis.chain import Chain

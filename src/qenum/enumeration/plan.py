@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from qenum.codes.code import Code, sizes_text
-from qenum.engine.job import BYTES_PER_TERM, Route, count_exponents, threads_that_fit
-from qenum.engine.pieces import Piece, PlacedPiece, Query, is_tiny, split
-from qenum.engine.routes import PiecePlan, plan_piece
+from qenum.enumeration.job import BYTES_PER_TERM, Route, count_exponents, threads_that_fit
+from qenum.enumeration.pieces import Piece, PlacedPiece, Query, is_tiny, split
+from qenum.enumeration.routes import PiecePlan, plan_piece
 from qenum.runtime import machine
 from qenum.runtime.errors import TooCostlyError
 from qenum.runtime.machine import as_float

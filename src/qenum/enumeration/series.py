@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from qenum.engine import modular
-from qenum.engine.job import BYTES_PER_TERM, Job, Route, Tally, count_exponents, list_exponents
+from qenum.enumeration import modular
+from qenum.enumeration.job import BYTES_PER_TERM, Job, Route, Tally, count_exponents, list_exponents
 from qenum.runtime.machine import as_float
 from qenum.runtime.tasks import Resources, Task, ranges, task_count
 from qenum.trellis.chain import Chain

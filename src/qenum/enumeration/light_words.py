@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from qenum.codes.group import Group
-from qenum.engine.job import Job, Route, Tally
+from qenum.enumeration.job import Job, Route, Tally
 from qenum.runtime.tasks import Resources, Task, run_tasks
 from qenum.search.clusters import MAX_GRAPH_BITS, CheckGraph, tree_seconds
 

@@ -11,9 +11,9 @@ import numpy as np
 from qenum.algebra import polynomials
 from qenum.algebra.checks import Check
 from qenum.codes.group import Group, add_letters
-from qenum.engine import modular
-from qenum.engine.job import Route, Tally
-from qenum.engine.pieces import Piece
+from qenum.enumeration import modular
+from qenum.enumeration.job import Route, Tally
+from qenum.enumeration.pieces import Piece
 from qenum.runtime.tasks import Resources, Task
 from qenum.trellis.chain import Chain
 from qenum.trellis.sweep import LaneSums, Sweep, balanced, fit_memory, state_bytes, sweep_seconds

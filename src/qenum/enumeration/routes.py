@@ -10,13 +10,13 @@ from qenum.algebra.checks import Check, Checks
 from qenum.algebra.scalars import divide
 from qenum.algebra.weights import table_counts
 from qenum.codes.sparsify import sparsify
-from qenum.engine.contraction import Contraction, Points
-from qenum.engine.job import Job, Route, Tally, count_exponents, is_hamming_table
-from qenum.engine.light_words import LightWords
-from qenum.engine.listing import Listing
-from qenum.engine.pieces import Piece, dual_of
-from qenum.engine.series import Series
-from qenum.engine.verify import DualAtRandomPoints, check_low_weights
+from qenum.enumeration.contraction import Contraction, Points
+from qenum.enumeration.job import Job, Route, Tally, count_exponents, is_hamming_table
+from qenum.enumeration.light_words import LightWords
+from qenum.enumeration.listing import Listing
+from qenum.enumeration.pieces import Piece, dual_of
+from qenum.enumeration.series import Series
+from qenum.enumeration.verify import DualAtRandomPoints, check_low_weights
 from qenum.runtime.tasks import Resources
 from qenum.trellis.chain import Chain
 from qenum.trellis.order import Stakes, find_chain

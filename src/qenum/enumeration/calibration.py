@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from qenum.engine.contraction import Contraction
-from qenum.engine.job import Route
-from qenum.engine.listing import Listing
-from qenum.engine.plan import Plan
+from qenum.enumeration.contraction import Contraction
+from qenum.enumeration.job import Route
+from qenum.enumeration.listing import Listing
+from qenum.enumeration.plan import Plan
 from qenum.runtime.tasks import Task
 from qenum.trellis.chain import Chain
 from qenum.trellis.sweep import LaneSums, Sweep, kernel_seconds

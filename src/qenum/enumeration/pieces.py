@@ -12,8 +12,8 @@ from qenum.algebra.polynomials import Terms
 from qenum.algebra.weights import Table, Weighting, table_counts
 from qenum.codes.code import Code
 from qenum.codes.group import Group
-from qenum.engine.job import Job, Tally
-from qenum.engine.listing import TINY_LETTERS
+from qenum.enumeration.job import Job, Tally
+from qenum.enumeration.listing import TINY_LETTERS
 from qenum.trellis.chain import Pattern
 
 

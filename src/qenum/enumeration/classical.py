@@ -15,9 +15,9 @@ from qenum.algebra.checks import Check, Checks
 from qenum.algebra.classical import ClassicalEnumerators, WeightDistribution
 from qenum.codes.code import Code
 from qenum.codes.group import Group
-from qenum.engine.job import Job, run_routes
-from qenum.engine.listing import Listing
-from qenum.engine.pieces import (
+from qenum.enumeration.job import Job, run_routes
+from qenum.enumeration.listing import Listing
+from qenum.enumeration.pieces import (
     Embedding,
     Piece,
     PlacedPiece,
@@ -25,8 +25,8 @@ from qenum.engine.pieces import (
     connected_parts,
     multiply_tallies,
 )
-from qenum.engine.plan import Plan
-from qenum.engine.routes import PiecePlan, plan_piece
+from qenum.enumeration.plan import Plan
+from qenum.enumeration.routes import PiecePlan, plan_piece
 from qenum.runtime.tasks import Resources
 
 _AS_IT_IS = Embedding(np.eye(2, 1, dtype=int), 1, (), 1)

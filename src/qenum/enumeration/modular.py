@@ -85,7 +85,7 @@ def fibres_of(points: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
 
 def interpolate(shared: tuple, values: np.ndarray, prime: int, _: np.ndarray) -> np.ndarray:
     """Coefficients from values, on a set of exponents that is closed downwards."""
-    from qenum.engine.interpolation_kernel import transform_axis
+    from qenum.enumeration.interpolation_kernel import transform_axis
 
     fibres, nodes, squared = shared
     values = np.array(values, np.int64, order="C")

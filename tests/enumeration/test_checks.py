@@ -6,9 +6,9 @@ from numpy.random import default_rng
 
 import qenum
 from qenum.api.enumerating import query_of
-from qenum.engine import routes, run
-from qenum.engine.contraction import Contraction
-from qenum.engine.listing import Listing
+from qenum.enumeration import routes, run
+from qenum.enumeration.contraction import Contraction
+from qenum.enumeration.listing import Listing
 
 A, B = [1, 0, 0, 0, 15, 0], [1, 0, 0, 30, 15, 18]
 

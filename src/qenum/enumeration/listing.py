@@ -7,7 +7,7 @@ import numpy as np
 
 from qenum.codes.field import pack_words
 from qenum.codes.group import Group, add_letters
-from qenum.engine.job import BYTES_PER_TERM, Job, Route, Tally, count_exponents
+from qenum.enumeration.job import BYTES_PER_TERM, Job, Route, Tally, count_exponents
 from qenum.runtime.machine import as_float
 from qenum.runtime.tasks import Resources, Task, ranges, task_count
 
@@ -17,7 +17,7 @@ _MAX_HISTOGRAM = 2**22
 
 
 def _list_compiled(shared: tuple, begin: int, end: int, stop: np.ndarray) -> np.ndarray:
-    from qenum.engine.listing_kernel import list_keys
+    from qenum.enumeration.listing_kernel import list_keys
 
     table, rows, terms, base, size = shared
     histogram = list_keys(table, rows, terms, base, begin, end, size, stop)

@@ -11,9 +11,9 @@ from qenum.algebra.scalars import Scalar, divide, root_of_unity
 from qenum.algebra.tensor import Entries, TensorEnumerator
 from qenum.codes import pauli
 from qenum.codes.code import Code
-from qenum.engine.job import Tally, run_routes
-from qenum.engine.pieces import Query, multiply_tallies
-from qenum.engine.plan import Plan
+from qenum.enumeration.job import Tally, run_routes
+from qenum.enumeration.pieces import Query, multiply_tallies
+from qenum.enumeration.plan import Plan
 from qenum.trellis.chain import Pattern
 
 

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from qenum.codes.group import Group
-from qenum.engine import modular
-from qenum.engine.contraction import Points
-from qenum.engine.job import Job, Route, run_routes
-from qenum.engine.routes import cheapest_route
+from qenum.enumeration import modular
+from qenum.enumeration.contraction import Points
+from qenum.enumeration.job import Job, Route, run_routes
+from qenum.enumeration.routes import cheapest_route
 from qenum.runtime import machine
 from qenum.runtime.errors import TooCostlyError
 from qenum.runtime.tasks import Resources, Task

@@ -1,1 +1,0 @@
-"""Plan a contraction, run it, and rebuild exact integers."""
