@@ -3,7 +3,19 @@ from pathlib import Path
 
 import qenum
 
-LAYERS = ['runtime', 'codes', 'algebra', 'search', 'trellis', 'enumeration', 'lego', 'distances', 'adapters', 'report', 'api']
+LAYERS = [
+    "runtime",
+    "codes",
+    "algebra",
+    "search",
+    "trellis",
+    "enumeration",
+    "lego",
+    "distances",
+    "adapters",
+    "report",
+    "api",
+]
 
 
 def test_imports_point_only_downwards():

@@ -11,6 +11,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
+from checkpointed_jobs import JOBS
 from codes_for_tests import bicycle, colour, rotated_surface
 
 import qenum
@@ -94,6 +95,16 @@ def test_a_version_1_checkpoint_opens(tmp_path):
     path.write_bytes((TESTS / "stored" / "checkpoint_v1.txt").read_bytes())
     result = qenum.enumerators(rotated_surface(5), checkpoint=path)
     assert result.ok and result.B[5] == 160
+
+
+@pytest.mark.parametrize("name", JOBS)
+def test_a_checkpoint_of_the_first_release_is_reused_whole(name, tmp_path):
+    stored = (TESTS / "stored" / "checkpoints_v1" / f"{name.replace(' ', '_')}.txt").read_bytes()
+    (path := tmp_path / "run").write_bytes(stored)
+    with Counting(2) as resumed, Counting(2) as fresh:
+        assert JOBS[name](checkpoint=path, executor=resumed) == JOBS[name](executor=fresh)
+    assert resumed.submitted == 0 < fresh.submitted
+    assert path.read_bytes() == stored
 
 
 def test_a_distance_search_resumes(tmp_path):
