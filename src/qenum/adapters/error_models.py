@@ -11,8 +11,8 @@ from typing import Any
 
 from qenum.adapters import channels, locations
 from qenum.adapters.model_text import Effect, errors_of, fault_of, stim_targets
-from qenum.adapters.paulis import is_from
 from qenum.adapters.probes import ProbedCircuit
+from qenum.adapters.sdk_types import is_from
 from qenum.distances.faults import Fault
 from qenum.distances.matching import Homes, match
 from qenum.distances.result import Distance

@@ -6,7 +6,7 @@ from typing import Any
 
 from qenum.adapters.file_sources import contents_of, naming
 from qenum.adapters.files.contents import Content, Hints
-from qenum.adapters.paulis import is_from
+from qenum.adapters.sdk_types import is_from
 from qenum.codes.origin import counted
 from qenum.runtime.errors import CodeError, TooCostlyError
 

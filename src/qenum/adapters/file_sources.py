@@ -20,7 +20,7 @@ from qenum.adapters.files.contents import QUBIT_LISTS, Content, Generators, Hint
 from qenum.adapters.files.names import Role
 from qenum.adapters.files.recognise import read_bytes, read_file
 from qenum.adapters.matrices import CssPair
-from qenum.adapters.paulis import is_from
+from qenum.adapters.sdk_types import is_from
 from qenum.adapters.sources import Reading, read_code
 from qenum.codes.code import Code, check_shape, sizes_text
 from qenum.codes.origin import WARNING, Origin, counted, qudits

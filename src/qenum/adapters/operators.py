@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from qenum.adapters.paulis import is_from
+from qenum.adapters.sdk_types import is_from
 from qenum.algebra.dense import tidy_array
 from qenum.algebra.scalars import divide, is_float, tidy
 from qenum.runtime.errors import CodeError

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from qenum.adapters import matrices
-from qenum.adapters.paulis import ParsedList, is_from
+from qenum.adapters.paulis import ParsedList
+from qenum.adapters.sdk_types import is_from
 from qenum.codes.code import Code, check_shape, classical_code
 from qenum.codes.origin import Origin, counted, symbols
 from qenum.runtime.errors import CodeError

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from qenum.adapters.sdk_types import is_from
 from qenum.codes.code import Code, check_shape, check_size, code_from_rows
 from qenum.codes.field import prime_field
 from qenum.runtime.errors import CodeError
@@ -27,14 +28,6 @@ class ParsedList:
     """Generators that a file reader has parsed already."""
 
     paulis: list[Parsed]
-
-
-def is_from(value: Any, package: str, *names: str) -> bool:
-    """Whether the value is one of a package's types, or any without `names`. Imports nothing."""
-    return any(
-        (base.__module__ or "").split(".")[0] == package and (base.__name__ in names or not names)
-        for base in type(value).__mro__
-    )
 
 
 def parse_pauli(text: str) -> Parsed:

@@ -13,7 +13,7 @@ from qenum.adapters.circuits.program import measures
 from qenum.adapters.circuits.qiskit_circuits import to_stim_circuit
 from qenum.adapters.circuits.reading import MeasuredCircuit, Options
 from qenum.adapters.matrices import CssPair
-from qenum.adapters.paulis import is_from
+from qenum.adapters.sdk_types import is_from
 from qenum.codes.code import Code
 from qenum.codes.origin import Moments, Origin, counted, qudits
 from qenum.lego.lego import Lego

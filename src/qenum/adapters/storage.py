@@ -7,7 +7,7 @@ import zlib
 from dataclasses import replace
 from typing import Any
 
-from qenum.adapters.paulis import is_from
+from qenum.adapters.sdk_types import is_from
 from qenum.adapters.sources import Reading, read_code
 from qenum.codes import pauli
 from qenum.codes.code import Code

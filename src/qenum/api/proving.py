@@ -8,7 +8,7 @@ from typing import Any
 
 from qenum.adapters import error_models, fault_files, operators
 from qenum.adapters.file_sources import naming
-from qenum.adapters.paulis import is_from
+from qenum.adapters.sdk_types import is_from
 from qenum.algebra.dense import check_dense_cost
 from qenum.algebra.pair import FLOAT_TOLERANCE, Enumerators
 from qenum.api.enumerating import enumerators, operator_enumerators

@@ -8,6 +8,7 @@ import numpy as np
 from qenum.adapters import operators, paulis, sources
 from qenum.adapters.circuits import encoders
 from qenum.adapters.matrices import CssPair
+from qenum.adapters.sdk_types import is_from
 from qenum.adapters.sources import Reading
 from qenum.codes import pauli
 from qenum.codes.code import Code, require_quantum
@@ -124,7 +125,7 @@ def as_lego(source: Any, *, logicals: Any = None, choi: bool = False, **reading:
 
 def _dense_lego(source: Any, reading: Reading) -> Lego:
     q = whole_number(reading.q, "q", 2)
-    if paulis.is_from(source, "qiskit", "DensityMatrix"):
+    if is_from(source, "qiskit", "DensityMatrix"):
         raise CodeError("A lego is a pure state or an isometry: use to_statevector().")
     array = operators.as_array(source, q, lambda _: None)
     legs = operators.leg_count(array.size, q)

@@ -5,7 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from qenum.adapters.circuits.program import check_qubit_count, check_tick
-from qenum.adapters.paulis import from_stim, is_from
+from qenum.adapters.paulis import from_stim
+from qenum.adapters.sdk_types import is_from
 from qenum.codes import pauli
 from qenum.codes.code import Code, check_size
 from qenum.codes.field import field_of
