@@ -6,7 +6,7 @@ from numpy.random import default_rng
 
 import qenum
 from qenum.api.enumerating import query_of
-from qenum.enumeration import routes, run
+from qenum.enumeration import choice, run
 from qenum.enumeration.contraction import Contraction
 from qenum.enumeration.listing import Listing
 
@@ -34,7 +34,7 @@ def corrupt(monkeypatch, route):
 
     def wrong(self, resources):
         tally = finish(self, resources)
-        if self.job.commuting:
+        if self.coset.commuting:
             terms = tally[max(tally)]
             ordered = sorted(terms)
             terms[ordered[-1]] -= 1
@@ -54,7 +54,7 @@ def test_the_separate_contraction_catches_a_wrong_a(monkeypatch, options):
 
 
 def test_the_separate_contraction_catches_a_wrong_transform(monkeypatch):
-    transform = routes._transform
+    transform = choice._transform
 
     def wrong(a, piece):
         b = transform(a, piece)
@@ -62,7 +62,7 @@ def test_the_separate_contraction_catches_a_wrong_transform(monkeypatch):
         b[()][(21,)] -= 1
         return b
 
-    monkeypatch.setattr(routes, "_transform", wrong)
+    monkeypatch.setattr(choice, "_transform", wrong)
     with pytest.warns(UserWarning):
         checks = qenum.enumerators(rotated_surface(5)).checks
     assert [name for name, check in checks.items() if not check] == ["macwilliams"]

@@ -13,8 +13,9 @@ from qenum.distances.bounds import Bounds, Contradiction, Problem
 from qenum.distances.code_distance import CodeSearch
 from qenum.distances.result import Distance
 from qenum.enumeration.classical import MAX_WHOLE_SITES
-from qenum.enumeration.job import Job, run_routes
 from qenum.enumeration.listing import Listing
+from qenum.enumeration.route import run_routes
+from qenum.enumeration.sums import CosetSum
 from qenum.enumeration.verify import check_low_weights
 from qenum.runtime.errors import CodeError
 from qenum.runtime.tasks import Resources
@@ -73,7 +74,7 @@ class ClassicalSearch(CodeSearch):
         if 2 * code.k <= code.n or code.n > MAX_WHOLE_SITES or code.q >= 20:
             return
         weighting = hamming_weighting(code.q, code.n)
-        listing = Listing(Job(code.stabilizer, weighting.legs))
+        listing = Listing(CosetSum(code.stabilizer, weighting.legs))
         if listing.seconds > min(_DUAL_SECONDS, resources.seconds_left / 2):
             return
         dual = run_routes([listing], resources, "distance: the dual code")[0][()]

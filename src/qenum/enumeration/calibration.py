@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from qenum.enumeration.contraction import Contraction
-from qenum.enumeration.job import Route
 from qenum.enumeration.listing import Listing
 from qenum.enumeration.plan import Plan
+from qenum.enumeration.route import Route
 from qenum.runtime.tasks import Task
 from qenum.trellis.chain import Chain
 from qenum.trellis.sweep import LaneSums, Sweep, kernel_seconds
@@ -29,16 +29,16 @@ def _narrow_sample(chain: Chain) -> Chain | None:
 
 def _sample(route: Route) -> Task | None:
     if isinstance(route, Listing) and route.compiled:
-        group = route.job.group
-        return Listing(replace(route.job, group=group.spanned_by(group.rows[:26]))).tasks()[0]
+        group = route.coset.group
+        return Listing(replace(route.coset, group=group.spanned_by(group.rows[:26]))).tasks()[0]
     if isinstance(route, Contraction):
         chain = _narrow_sample(route.chain)
         if chain:
             sweep = Sweep.of(chain, 0, np.zeros(chain.closed, np.int64))
             weights = np.full((8, 1, chain.group.alphabet), 100)
             moduli = np.full(8, min(int(route.points.limit), 2**50))
-            task = LaneSums(chain, sweep, weights, moduli, route.job.is_hamming).tasks[0]
-            return replace(task, seconds=kernel_seconds(chain, 1, route.job.is_hamming))
+            task = LaneSums(chain, sweep, weights, moduli, route.coset.is_hamming).tasks[0]
+            return replace(task, seconds=kernel_seconds(chain, 1, route.coset.is_hamming))
     return None
 
 

@@ -4,10 +4,7 @@ The engine counts a group and gets its dual by the MacWilliams transform. Either
 codewords may be that group, so each part of the code takes the side that is cheaper to count.
 """
 
-import warnings
 from dataclasses import dataclass, replace
-
-import numpy as np
 
 from qenum.algebra import checks as checking
 from qenum.algebra import polynomials
@@ -15,21 +12,19 @@ from qenum.algebra.checks import Check, Checks
 from qenum.algebra.classical import ClassicalEnumerators, WeightDistribution
 from qenum.codes.code import Code
 from qenum.codes.group import Group
-from qenum.enumeration.job import Job, run_routes
+from qenum.enumeration.choice import Routes, plan_piece
 from qenum.enumeration.listing import Listing
 from qenum.enumeration.pieces import (
-    Embedding,
     Piece,
-    PlacedPiece,
     Query,
     connected_parts,
     multiply_tallies,
 )
 from qenum.enumeration.plan import Plan
-from qenum.enumeration.routes import PiecePlan, plan_piece
+from qenum.enumeration.run import count_pieces, warn_of_failures
+from qenum.enumeration.sums import CosetSum
 from qenum.runtime.tasks import Resources
 
-_AS_IT_IS = Embedding(np.eye(2, 1, dtype=int), 1, (), 1)
 # A listing this quick is taken without a look at the other routes.
 _QUICK_SECONDS = 0.2
 # Past this length the transform to all n + 1 coefficients costs more than a few low weights.
@@ -50,13 +45,13 @@ class ClassicalPlan(Plan):
 def make_classical_plan(
     code: Code, query: Query, resources: Resources, time_limit: float
 ) -> ClassicalPlan:
-    chosen: dict[Group, tuple[PiecePlan, bool]] = {}
+    chosen: dict[Group, tuple[Routes, bool]] = {}
     placed, exchanged = [], []
     for sites, checks in connected_parts(code.stabilizer):
         if checks not in chosen:
             chosen[checks] = _plan_part(checks, query, resources, time_limit * resources.workers)
         plan, is_exchanged = chosen[checks]
-        placed.append(PlacedPiece(plan.piece, tuple(sites), _AS_IT_IS, _AS_IT_IS))
+        placed.append(replace(plan.piece, sites=tuple(sites)))
         exchanged.append(is_exchanged)
     plans = {plan.piece: plan for plan, _ in chosen.values()}
     return ClassicalPlan(code, query, placed, plans, resources, exchanged=tuple(exchanged))
@@ -64,19 +59,19 @@ def make_classical_plan(
 
 def _plan_part(
     checks: Group, query: Query, resources: Resources, limit: float
-) -> tuple[PiecePlan, bool]:
+) -> tuple[Routes, bool]:
     """A trellis is as wide for either side, and best found from the checks, which may be sparse."""
     tables = query.weighting.legs[: checks.n]
 
     def piece(group: Group, max_weight: int | None) -> Piece:
-        return Piece(Job(group, tables, max_degree=max_weight), tables, 0)
+        return Piece(CosetSum(group, tables, max_degree=max_weight), tables, 0, ())
 
     exchanged = 2 * len(checks.rows) > checks.n
     given = piece(checks, query.max_weight)
     if query.max_weight is not None and checks.n > MAX_WHOLE_SITES:
         return plan_piece(given, resources, limit), False
     smaller = piece(given.dual_group if exchanged else checks, None)
-    listing = Listing(smaller.job).seconds
+    listing = Listing(smaller.coset).seconds
     if listing > _QUICK_SECONDS and smaller != given:
         plan = plan_piece(given, resources, min(limit, listing))
         if listing > limit or sum(route.seconds for route in (plan.a, plan.b) if route) < listing:
@@ -86,16 +81,12 @@ def _plan_part(
 
 def run_classical_plan(plan: ClassicalPlan) -> ClassicalEnumerators:
     code, limit = plan.code, plan.query.max_weight
-    results = iter(run_routes(plan.routes, plan.resources, "enumerators"))
-    found = {
-        piece: each.conclude([next(results) for _ in each.routes])
-        for piece, each in plan.plans.items()
-    }
+    found = count_pieces(plan)
     sides = {piece: (own[()], dual[()]) for piece, (own, dual, _) in found.items()}
     a, b = (
         multiply_tallies(
             [
-                {(): polynomials.truncated(sides[placed.piece][side ^ exchanged], limit)}
+                {(): polynomials.truncated(sides[placed][side ^ exchanged], limit)}
                 for placed, exchanged in zip(plan.placed, plan.exchanged)
             ],
             limit,
@@ -108,8 +99,7 @@ def run_classical_plan(plan: ClassicalPlan) -> ClassicalEnumerators:
         sizes = code.q ** (code.n - code.k), code.q**code.k
         passed = checking.check_sums([a], [b], sizes).passed
         checks["sums"] = Check(passed, "A and B sum to the sizes of the dual code and the code")
-    if failed := ", ".join(name for name, check in checks.items() if not check):
-        warnings.warn(f"qenum's checks FAILED ({failed}). Do not use these numbers.", stacklevel=3)
+    warn_of_failures(checks)
     weighting = plan.query.weighting
     dual, own = (WeightDistribution(terms, weighting, max_weight=limit) for terms in (a, b))
     return ClassicalEnumerators(dual, own, checks)

@@ -8,7 +8,8 @@ from qenum.algebra import polynomials
 from qenum.algebra.polynomials import Terms
 from qenum.codes import linalg
 from qenum.enumeration import modular
-from qenum.enumeration.job import BYTES_PER_TERM, Job, Route, Tally, count_exponents, list_exponents
+from qenum.enumeration.route import Route
+from qenum.enumeration.sums import BYTES_PER_TERM, CosetSum, Tally, count_exponents, list_exponents
 from qenum.runtime.machine import as_float
 from qenum.runtime.tasks import Resources, Task, run_tasks
 from qenum.trellis.chain import Chain
@@ -17,37 +18,37 @@ from qenum.trellis.tables import EXACT_LIMIT, LANES
 
 
 class Points:
-    """The points and primes that determine a job's polynomials.
+    """The points and primes that determine a sum's polynomials.
 
     Attributes:
         squared: Each polynomial is even or odd, so half the points suffice.
         mirrored: It also reads the same backwards, as the group holds the word of all ones.
     """
 
-    def __init__(self, job: Job, fan: float = 4):
-        group = job.group
+    def __init__(self, coset: CosetSum, fan: float = 4):
+        group = coset.group
         self.squared = (
-            job.is_hamming
+            coset.is_hamming
             and group.q == 2
-            and (group.arity == 1 or job.commuting)
+            and (group.arity == 1 or coset.commuting)
             and not any(group.weight(row) & 1 for row in group.rows)
-            and not (group.arity == 2 and job.offset and any(group.pairings([job.offset])))
+            and not (group.arity == 2 and coset.offset and any(group.pairings([coset.offset])))
         )
-        self.degrees = [(job.total_degree + 1) // 2] if self.squared else job.degrees
+        self.degrees = [(coset.total_degree + 1) // 2] if self.squared else coset.degrees
         self.mirrored = (
             self.squared
             and group.arity == 1
             and group.n <= modular.MAX_MIRRORED_SITES
-            and not (job.offset or job.open_sites)
+            and not (coset.offset or coset.open_sites)
             and (1 << group.n) - 1 in linalg.Echelon(group.field, group.rows)
         )
         self.degrees = [group.n // 4] if self.mirrored else self.degrees
-        self.total = self.degrees[0] if self.squared else job.total_degree
+        self.total = self.degrees[0] if self.squared else coset.total_degree
         self.count = count_exponents(self.degrees, self.total)
         self.bits = len(group.rows) * math.log2(group.q)
         reach = [math.log2(max(d if self.squared else (d + 1) // 2, 1)) for d in self.degrees]
         weight_bits = max(
-            (sum(e * r for e, r in zip(row, reach)) for t in job.classes for row in set(t)),
+            (sum(e * r for e, r in zip(row, reach)) for t in coset.classes for row in set(t)),
             default=0,
         )
         # Small points let a step, or two, pass between reductions with much larger primes.
@@ -73,33 +74,37 @@ _LAZY_COST = 0.8
 class Contraction(Route):
     method = "contraction"
 
-    def __init__(self, job: Job, chain: Chain, resources: Resources):
-        self.job = job
-        self.points = points = Points(job, max(chain.fans, default=1))
-        outputs = as_float(job.group.q ** int(chain.widths[-1]))
+    def __init__(self, coset: CosetSum, chain: Chain, resources: Resources):
+        self.coset = coset
+        self.points = points = Points(coset, max(chain.fans, default=1))
+        outputs = as_float(coset.group.q ** int(chain.widths[-1]))
         lanes = points.count * points.primes
-        per_lane = 24 * len(job.classes) * job.group.alphabet + 8 * job.variables + 32 * outputs
-        terms = points.count * as_float(job.group.q**job.pattern_rank)
+        per_lane = (
+            24 * len(coset.classes) * coset.group.alphabet + 8 * coset.variables + 32 * outputs
+        )
+        terms = points.count * as_float(coset.group.q**coset.pattern_rank)
         self.result_memory = int(lanes * per_lane + terms * (BYTES_PER_TERM + points.bits / 8))
         self.chain = fit_memory(chain, resources, self.result_memory)
         self.task_memory = state_bytes(self.chain)
         self._interpolation = outputs * points.count * (sum(points.degrees) * 4e-9 + 2e-8)
         rebuilding = self._interpolation * points.primes + terms * (1e-6 + points.primes * 1e-7)
-        self.seconds = sweep_seconds(self.chain, points.vectors, job.is_hamming) + rebuilding + 5e-4
+        self.seconds = (
+            sweep_seconds(self.chain, points.vectors, coset.is_hamming) + rebuilding + 5e-4
+        )
 
     def tasks(self) -> list[Task]:
-        job, chain, points = self.job, self.chain, self.points
+        coset, chain, points = self.coset, self.chain, self.points
         self.exponents = list_exponents(points.degrees, points.total)
         self.nodes = modular.nodes_for(max(points.degrees) + 1, points.squared)
         self.primes = modular.choose_primes(points.bits, points.limit)
         moduli = np.tile(self.primes, len(self.exponents))
-        self.sweep = Sweep.of(chain, job.offset, job.class_indices(chain.order[: chain.closed]))
-        self.sums = LaneSums(chain, self.sweep, self._weights(moduli), moduli, job.is_hamming)
+        self.sweep = Sweep.of(chain, coset.offset, coset.class_indices(chain.order[: chain.closed]))
+        self.sums = LaneSums(chain, self.sweep, self._weights(moduli), moduli, coset.is_hamming)
         return self.sums.tasks
 
     def _weights(self, moduli: np.ndarray) -> np.ndarray:
         coordinates = np.repeat(self.nodes[self.exponents], len(self.primes), axis=0)
-        monomials = np.array(list(self.job.classes))
+        monomials = np.array(list(self.coset.classes))
         weights = np.ones((len(moduli), *monomials.shape[:2]), np.int64)
         for base, exponents in zip(coordinates.T, monomials.transpose(2, 0, 1)):
             power = np.ones(len(moduli), np.int64)
@@ -113,14 +118,14 @@ class Contraction(Route):
         self.sums.absorb(index, result)
 
     def finish(self, resources: Resources) -> Tally:
-        job, squared, primes = self.job, self.points.squared, self.primes
+        coset, squared, primes = self.coset, self.points.squared, self.primes
         patterns = self.sweep.patterns(self.chain)
         values = self.sums.totals().reshape(len(patterns), -1, len(primes))
         if self.points.mirrored:
-            counts = modular.palindrome(values[0], job.group.n // 2, primes)
+            counts = modular.palindrome(values[0], coset.group.n // 2, primes)
             terms: Terms = {(2 * power,): count for power, count in enumerate(counts) if count}
-            return {(): polynomials.truncated(terms, job.max_degree)}
-        offset_weight = job.group.weight(job.offset)
+            return {(): polynomials.truncated(terms, coset.max_degree)}
+        offset_weight = coset.group.weight(coset.offset)
         odd = [squared * (offset_weight + sum(map(bool, each[0]))) % 2 for each in patterns]
         for index in np.flatnonzero(odd).tolist():
             # z times an odd polynomial is even.
@@ -138,5 +143,5 @@ class Contraction(Route):
             exponents = 2 * self.exponents[present] - shift if squared else self.exponents[present]
             counts = modular.reconstruct(residues[present], primes)
             terms = dict(zip(zip(*exponents.T.tolist()), counts))
-            tally.update(dict.fromkeys(words, polynomials.truncated(terms, job.max_degree)))
+            tally.update(dict.fromkeys(words, polynomials.truncated(terms, coset.max_degree)))
         return tally

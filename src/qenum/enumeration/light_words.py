@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from qenum.codes.group import Group
-from qenum.enumeration.job import Job, Route, Tally
+from qenum.enumeration.route import Route
+from qenum.enumeration.sums import CosetSum, Tally
 from qenum.runtime.tasks import Resources, Task, run_tasks
 from qenum.search.clusters import MAX_GRAPH_BITS, CheckGraph, tree_seconds
 
@@ -13,18 +14,20 @@ from qenum.search.clusters import MAX_GRAPH_BITS, CheckGraph, tree_seconds
 class LightWords(Route):
     """Count the words of low degree that commute with `checks`, one by one.
 
-    The words that also commute with `tags` form the job's group. Both tallies come out.
+    The words that also commute with `tags` form the sum's group. Both tallies come out.
     """
 
     method = "cluster search"
 
-    def __init__(self, job: Job, checks: Group, tags: Group, rival: float, resources: Resources):
-        self.limit = min(job.max_degree or 0, checks.n)
-        self.degree = job.max_degree or 0
-        tops = np.max([np.max(table, axis=0) for table in job.classes], axis=0)
+    def __init__(
+        self, coset: CosetSum, checks: Group, tags: Group, rival: float, resources: Resources
+    ):
+        self.limit = min(coset.max_degree or 0, checks.n)
+        self.degree = coset.max_degree or 0
+        tops = np.max([np.max(table, axis=0) for table in coset.classes], axis=0)
         self.radices = tuple((tops * self.limit + 1).tolist())
         self.key_count = math.prod(self.radices)
-        keys = np.array([table[1:] for table in job.tables]) @ np.cumprod([1, *self.radices[:-1]])
+        keys = np.array([table[1:] for table in coset.tables]) @ np.cumprod([1, *self.radices[:-1]])
         self.graph = CheckGraph.of(checks, tags, keys)
         self.task_memory = 32 * self.key_count
         self.least_weight = 1
@@ -32,13 +35,13 @@ class LightWords(Route):
         self.seconds = self._probe(rival, resources.quiet())
 
     @staticmethod
-    def applies(job: Job) -> bool:
-        group = job.group
-        if job.max_degree is None or job.open_sites or job.offset:
+    def applies(coset: CosetSum) -> bool:
+        group = coset.group
+        if coset.max_degree is None or coset.open_sites or coset.offset:
             return False
-        positive = all(not any(t[0]) and min(map(sum, t[1:])) > 0 for t in job.classes)
-        top = max(max(map(max, table)) for table in job.classes)
-        small = (top * job.max_degree + 1) ** job.variables < 2**20
+        positive = all(not any(t[0]) and min(map(sum, t[1:])) > 0 for t in coset.classes)
+        top = max(max(map(max, table)) for table in coset.classes)
+        small = (top * coset.max_degree + 1) ** coset.variables < 2**20
         return (
             positive and small and group.n**2 * group.alphabet * group.field.bits < MAX_GRAPH_BITS
         )

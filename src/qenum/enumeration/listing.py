@@ -7,7 +7,8 @@ import numpy as np
 
 from qenum.codes.field import pack_words
 from qenum.codes.group import Group, add_letters
-from qenum.enumeration.job import BYTES_PER_TERM, Job, Route, Tally, count_exponents
+from qenum.enumeration.route import Route
+from qenum.enumeration.sums import BYTES_PER_TERM, CosetSum, Tally, count_exponents
 from qenum.runtime.machine import as_float
 from qenum.runtime.tasks import Resources, Task, ranges, task_count
 
@@ -48,46 +49,46 @@ def _list_arrays(shared: tuple, begin: int, end: int, stop: np.ndarray) -> np.nd
 class Listing(Route):
     method = "listing"
 
-    def __init__(self, job: Job):
-        self.job, group = job, job.group
-        self.radices = [d + 1 for d in job.degrees] + [group.alphabet] * len(job.open_sites)
+    def __init__(self, coset: CosetSum):
+        self.coset, group = coset, coset.group
+        self.radices = [d + 1 for d in coset.degrees] + [group.alphabet] * len(coset.open_sites)
         self.key_count = math.prod(self.radices)
-        self.tiny = job.size * group.n <= TINY_LETTERS
+        self.tiny = coset.size * group.n <= TINY_LETTERS
         self.compiled = group.q == 2 and not self.tiny and self.key_count <= _MAX_HISTOGRAM
         self.compiled &= len(group.rows) <= 62
-        words = -(-group.n // 64) * (len(job.classes) + len(job.open_sites))
+        words = -(-group.n // 64) * (len(coset.classes) + len(coset.open_sites))
         if self.compiled:
-            simple = job.is_hamming and self.key_count <= 129
+            simple = coset.is_hamming and self.key_count <= 129
             each = (0.15e-9 + 0.15e-9 * words) if simple else (0.6e-9 + 0.3e-9 * words)
         else:
             each = (2e-8 + 3e-9 * group.n) * (1 if self.key_count < 2**62 else 20)
-        self.seconds = as_float(job.size) * each
+        self.seconds = as_float(coset.size) * each
         self.task_memory = 8 * self.key_count + 2**15 * words if self.compiled else 2**16
-        terms = min(job.size, self.key_count)
+        terms = min(coset.size, self.key_count)
         if terms > 10**4:
-            patterns = as_float(group.q**job.pattern_rank)
-            terms = min(terms, int(count_exponents(job.degrees, job.total_degree) * patterns))
+            patterns = as_float(group.q**coset.pattern_rank)
+            terms = min(terms, int(count_exponents(coset.degrees, coset.total_degree) * patterns))
         self.result_memory = terms * (BYTES_PER_TERM + 8 * len(self.radices))
         self.counts: Counter[int] = Counter()
 
     def _keys(self) -> np.ndarray:
         """What each letter at each site adds to the key."""
-        job = self.job
+        coset = self.coset
         places = [math.prod(self.radices[:index]) for index in range(len(self.radices))]
         by_table = {
             id(table): [sum(e * place for e, place in zip(row, places)) for row in table]
-            for table in {id(table): table for table in job.tables}.values()
+            for table in {id(table): table for table in coset.tables}.values()
         }
-        keys = [by_table[id(table)] for table in job.tables]
-        for site, place in zip(job.open_sites, places[job.variables :]):
-            keys[site] = [letter * place for letter in range(job.group.alphabet)]
+        keys = [by_table[id(table)] for table in coset.tables]
+        for site, place in zip(coset.open_sites, places[coset.variables :]):
+            keys[site] = [letter * place for letter in range(coset.group.alphabet)]
         return np.array(keys, np.int64 if self.key_count < 2**62 else object)
 
     def tasks(self) -> list[Task]:
-        group, keys = self.job.group, self._keys()
+        group, keys = self.coset.group, self._keys()
         depth = _TABLE_ROWS if self.compiled else max(int(16 / math.log2(group.q)), 1)
         inner, outer = group.spanned_by(group.rows[:depth]), group.spanned_by(group.rows[depth:])
-        offset = group.spanned_by([self.job.offset]).letters()[0]
+        offset = group.spanned_by([self.coset.offset]).letters()[0]
         shared: tuple = inner, outer, offset, keys
         if self.compiled:
             table = _planes(group, inner.elements() ^ offset).T.copy()
@@ -106,7 +107,7 @@ class Listing(Route):
 
     def finish(self, resources: Resources) -> Tally:
         tally: Tally = {}
-        variables, limit = self.job.variables, self.job.max_degree
+        variables, limit = self.coset.variables, self.coset.max_degree
         for key, count in sorted(self.counts.items()):
             digits = []
             for radix in self.radices:

@@ -1,25 +1,29 @@
-"""Split a code into pieces whose enumerators multiply."""
+"""Split a code into pieces whose enumerators multiply.
+
+If a group is a direct product and a word's weight is the sum of its factors' weights, then the
+enumerator is the product of the factors' enumerators. The dual splits in the same way. This holds
+for sets of sites that no generator joins. It also holds for the X and the Z half of a CSS code, but
+only if the weight of Y is that of X plus that of Z, as in the double enumerator.
+"""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from fractions import Fraction
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from qenum.algebra import polynomials
-from qenum.algebra.polynomials import Terms
-from qenum.algebra.weights import Table, Weighting, table_counts
+from qenum.algebra.weights import Table, Weighting
 from qenum.codes.code import Code
 from qenum.codes.group import Group
-from qenum.enumeration.job import Job, Tally
 from qenum.enumeration.listing import TINY_LETTERS
-from qenum.trellis.chain import Pattern
+from qenum.enumeration.sums import CosetSum, Tally
+from qenum.enumeration.variables import Embedding, fewest_variables
 
 
 @dataclass(frozen=True)
 class Query:
-    """What is asked of a code."""
+    """What is asked of a code: the options of `enumerators`, checked."""
 
     weighting: Weighting
     open_legs: tuple[int, ...] = ()
@@ -31,69 +35,38 @@ class Query:
 class Piece:
     """A factor of A, and the factor of B that counts its dual.
 
+    Two pieces are equal if they have the same sums, wherever they lie, and are then counted once.
+
     Attributes:
         dual_tables: The weights of the dual. The dual of a CSS code's X half is of Z type.
+        sites: The code's number for each of its sites.
+        embeddings: How its A and its B read in the variables of the whole code.
     """
 
-    job: Job
+    coset: CosetSum
     dual_tables: tuple[Table, ...]
     dual_offset: int
+    sites: tuple[int, ...] = field(compare=False)
+    embeddings: tuple[Embedding, ...] = field(compare=False, default=())
 
     @cached_property
     def dual_group(self) -> Group:
-        return dual_of(self.job.group, self.job.commuting)
+        return dual_of(self.coset.group, self.coset.commuting)
 
-    def dual_job(self, group: Group) -> Job:
-        return Job(
-            group, self.dual_tables, self.job.open_sites, self.dual_offset, self.job.max_degree
+    def dual_sum(self, group: Group) -> CosetSum:
+        return CosetSum(
+            group, self.dual_tables, self.coset.open_sites, self.dual_offset, self.coset.max_degree
         )
 
     @property
     def dual_size(self) -> int:
-        return self.job.group.q**self.job.group.columns // self.job.size
+        return self.coset.group.q**self.coset.group.columns // self.coset.size
 
 
 def dual_of(group: Group, commuting: bool) -> Group:
     """A stabilizer group's dual is itself and its logicals, which keeps the generators sparse."""
     own = group.rows if commuting else ()
     return group.spanned_by(own + group.commutant(modulo=own).rows)
-
-
-@dataclass(frozen=True)
-class Embedding:
-    """How a piece's results read in the variables and the open legs of the whole code.
-
-    Attributes:
-        matrix: The exponents are ((own exponents, 1) @ matrix) / denominator.
-        legs: For each open site, its place among the code's open legs.
-        letter_scale: q for a Z half, whose letters are the Z digits.
-    """
-
-    matrix: np.ndarray
-    denominator: int
-    legs: tuple[int, ...]
-    letter_scale: int
-
-    def apply(self, tally: Tally, leg_count: int) -> Tally:
-        return {
-            self._pattern(p, leg_count): self._terms(terms) for p, terms in tally.items() if terms
-        }
-
-    def _pattern(self, pattern: Pattern, leg_count: int) -> Pattern:
-        letters = dict(zip(self.legs, pattern))
-        return tuple(self.letter_scale * letters.get(leg, 0) for leg in range(leg_count))
-
-    def _terms(self, terms: Terms) -> Terms:
-        exponents = (np.array(list(terms)) @ self.matrix[:-1] + self.matrix[-1]) // self.denominator
-        return dict(zip(zip(*exponents.T.tolist()), terms.values()))
-
-
-@dataclass(frozen=True)
-class PlacedPiece:
-    piece: Piece
-    sites: tuple[int, ...]
-    a: Embedding
-    b: Embedding
 
 
 def is_tiny(code: Code) -> bool:
@@ -103,7 +76,7 @@ def is_tiny(code: Code) -> bool:
     )
 
 
-def split(code: Code, query: Query) -> list[PlacedPiece]:
+def split(code: Code, query: Query) -> list[Piece]:
     group, legs, q = code.stabilizer, query.weighting.legs, code.q
     coset = group.spanned_by([query.coset])
     everything = list(range(code.n))
@@ -158,59 +131,16 @@ def _half_tables(legs: Sequence[Table], q: int, axis: int) -> tuple[Table, ...]:
 
 def _place(
     group: Group, sites: list[int], tables: tuple, offsets: tuple, scales: tuple, query: Query
-) -> PlacedPiece:
+) -> Piece:
     places = tuple(place for place, leg in enumerate(query.open_legs) if leg in sites)
     open_sites = tuple(sites.index(query.open_legs[place]) for place in places)
     reduced, embeddings = [], []
     for own, scale in zip(tables, scales):
-        smaller, matrix, denominator = _fewest_variables(own, open_sites, query.max_weight is None)
+        smaller, matrix, denominator = fewest_variables(own, open_sites, query.max_weight is None)
         reduced.append(smaller)
         embeddings.append(Embedding(matrix, denominator, places, scale))
-    job = Job(group, reduced[0], open_sites, offsets[0], query.max_weight, group.arity == 2)
-    return PlacedPiece(Piece(job, reduced[1], offsets[1]), tuple(sites), *embeddings)
-
-
-def _fewest_variables(
-    tables: tuple[Table, ...], open_sites: tuple[int, ...], free: bool
-) -> tuple[tuple[Table, ...], np.ndarray, int]:
-    """Drop unused variables and, if `free` of a degree limit, those that others determine."""
-    classes = table_counts([t for site, t in enumerate(tables) if site not in open_sites])
-    count = len(tables[0][0])
-    kept, matrix, denominator = [0], np.eye(2, 1, dtype=int), 1
-    lowest = dict.fromkeys(classes, (0,) * count)
-    if count > 1 and classes:
-        lowest = {table: tuple(np.min(table, axis=0).tolist()) for table in classes}
-        steps = np.unique(np.vstack([np.array(table) - table[0] for table in classes]), axis=0)
-        if free and steps.any():
-            kept, rows = _independent_columns(steps)
-        else:
-            kept = [v for v in range(count) if any(np.array(t)[:, v].any() for t in classes)] or [0]
-            rows = np.eye(count, dtype=int)[kept].astype(object)
-            lowest = dict.fromkeys(classes, (0,) * count)
-        constant = sum(
-            legs * (np.array(table[0]) - (np.array(table[0]) - lowest[table])[kept] @ rows)
-            for table, legs in classes.items()
-        )
-        denominator = int(np.lcm.reduce([Fraction(value).denominator for value in rows.flat]))
-        matrix = (np.vstack([rows, constant]) * denominator).astype(np.int64)
-    elif count > 1:
-        matrix = np.zeros((2, count), np.int64)
-    else:
-        return tables, matrix, 1
-    smaller = {
-        id(table): tuple(tuple(row[v] - lowest.get(table, row)[v] for v in kept) for row in table)
-        for table in {id(table): table for table in tables}.values()
-    }
-    return tuple(smaller[id(table)] for table in tables), matrix, denominator
-
-
-def _independent_columns(steps: np.ndarray) -> tuple[list[int], np.ndarray]:
-    """Columns that span the rest, and the rational matrix with steps = steps[:, columns] @ it."""
-    import flint
-
-    reduced, rank = flint.fmpq_mat(steps.tolist()).rref()
-    rows = [[Fraction(int(v.p), int(v.q)) for v in row] for row in reduced.tolist()[:rank]]
-    return [next(i for i, value in enumerate(row) if value) for row in rows], np.array(rows, object)
+    coset = CosetSum(group, reduced[0], open_sites, offsets[0], query.max_weight, group.arity == 2)
+    return Piece(coset, reduced[1], offsets[1], tuple(sites), tuple(embeddings))
 
 
 def multiply_tallies(tallies: list[Tally], max_degree: int | None) -> Tally:

@@ -1,4 +1,4 @@
-"""`Plan`: what a job will cost, before it runs."""
+"""`Plan`: what a call will cost, before it runs."""
 
 import math
 from dataclasses import dataclass, field
@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from qenum.codes.code import Code, sizes_text
-from qenum.enumeration.job import BYTES_PER_TERM, Route, count_exponents, threads_that_fit
-from qenum.enumeration.pieces import Piece, PlacedPiece, Query, is_tiny, split
-from qenum.enumeration.routes import PiecePlan, plan_piece
+from qenum.enumeration.choice import Routes, plan_piece
+from qenum.enumeration.pieces import Piece, Query, is_tiny, split
+from qenum.enumeration.route import Route, threads_that_fit
+from qenum.enumeration.sums import BYTES_PER_TERM, count_exponents
 from qenum.runtime import machine
 from qenum.runtime.errors import TooCostlyError
 from qenum.runtime.machine import as_float
@@ -35,8 +36,8 @@ class Plan:
 
     code: Code
     query: Query
-    placed: list[PlacedPiece]
-    plans: dict[Piece, PiecePlan]
+    placed: list[Piece]
+    plans: dict[Piece, Routes]
     resources: Resources
     speed: float = field(default=1.0)
 
@@ -47,7 +48,7 @@ class Plan:
     @cached_property
     def _chains(self) -> dict[Piece, Chain]:
         return {
-            piece: plan.chain or find_chain(piece.job.group, Stakes(0), self.resources)
+            piece: plan.chain or find_chain(piece.coset.group, Stakes(0), self.resources)
             for piece, plan in self.plans.items()
         }
 
@@ -57,7 +58,7 @@ class Plan:
 
     @property
     def order(self) -> list[int]:
-        sites = (p.sites[site] for p in self.placed for site in self._chains[p.piece].order)
+        sites = (p.sites[site] for p in self.placed for site in self._chains[p].order)
         return list(dict.fromkeys(sites))
 
     @property
@@ -110,7 +111,7 @@ class Plan:
         tops = sum(count * np.max(table, axis=0) for table, count in weighting.classes.items())
         total = min(weighting.degree, self.query.max_weight or weighting.degree)
         terms = count_exponents(np.atleast_1d(tops).tolist(), total) * self._patterns
-        return 2 * min(terms, as_float(math.prod(p.piece.dual_size for p in self.placed)))
+        return 2 * min(terms, as_float(math.prod(p.dual_size for p in self.placed)))
 
     def require_affordable(self, time_limit: float) -> None:
         memory_limit = self.resources.memory
@@ -155,15 +156,13 @@ class Plan:
 
 def make_plan(code: Code, query: Query, resources: Resources, time_limit: float) -> Plan:
     placed = split(code, query)
-    plans: dict[Piece, PiecePlan] = {}
+    plans: dict[Piece, Routes] = {}
     plan = Plan(code, query, placed, plans, resources)
     if not is_tiny(code) and plan._result_terms * BYTES_PER_TERM > resources.memory:
         time_limit = 0
     for each in placed:
-        if each.piece not in plans:
+        if each not in plans:
             place = {site: index for index, site in enumerate(each.sites)}
             hint = [place[site] for site in code.order_hint or () if site in place]
-            plans[each.piece] = plan_piece(
-                each.piece, resources, time_limit * resources.workers, hint
-            )
+            plans[each] = plan_piece(each, resources, time_limit * resources.workers, hint)
     return plan

@@ -9,9 +9,10 @@ import numpy as np
 
 from qenum.codes.group import Group
 from qenum.enumeration import modular
+from qenum.enumeration.choice import cheapest_route
 from qenum.enumeration.contraction import Points
-from qenum.enumeration.job import Job, Route, run_routes
-from qenum.enumeration.routes import cheapest_route
+from qenum.enumeration.route import Route, run_routes
+from qenum.enumeration.sums import CosetSum
 from qenum.runtime import machine
 from qenum.runtime.errors import TooCostlyError
 from qenum.runtime.tasks import Resources, Task
@@ -28,7 +29,7 @@ from qenum.trellis.sweep import (
 from qenum.trellis.tables import LANES
 
 
-class _CosetSum(Route):
+class _CosetProbability(Route):
     method = "contraction"
 
     def __init__(self, chain: Chain, offset: int, weights: Sequence[int], primes: Sequence[int]):
@@ -83,7 +84,7 @@ def _fractions(
     _require_time(sweep_seconds(chain, vectors) / resources.workers, time_limit)
     primes = modular.choose_primes(bits, modular.full_width_limit(max(chain.fans)))
     weights = [int(rate * denominator) for rate in rates]
-    routes = [_CosetSum(chain, offset, weights, primes) for offset in offsets]
+    routes = [_CosetProbability(chain, offset, weights, primes) for offset in offsets]
     totals = run_routes(routes, resources, "probabilities")
     return [Fraction(total, denominator**group.n) for total in totals]
 
@@ -100,11 +101,11 @@ def _polynomials(
 
     distinct = list(dict.fromkeys(rates[1:]))
     table = tuple(tuple(int(a > 0 and rate == d) for d in distinct) for a, rate in enumerate(rates))
-    jobs = [Job(group, (table,) * group.n, offset=offset) for offset in offsets]
-    vectors = len(jobs) * Points(jobs[0]).vectors
+    cosets = [CosetSum(group, (table,) * group.n, offset=offset) for offset in offsets]
+    vectors = len(cosets) * Points(cosets[0]).vectors
     stakes = Stakes(vectors * SECONDS_PER_CELL, limit=time_limit * resources.workers)
     chain = find_chain(group, stakes, resources)
-    routes = [cheapest_route(job, chain, resources) for job in jobs]
+    routes = [cheapest_route(coset, chain, resources) for coset in cosets]
     _require_time(sum(route.seconds for route in routes) / resources.workers, time_limit)
     return [
         sympy.Add(

@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import replace
+from typing import Literal
 
 from qenum.algebra import checks as checking
 from qenum.algebra import polynomials
@@ -11,29 +12,41 @@ from qenum.algebra.scalars import Scalar, divide, root_of_unity
 from qenum.algebra.tensor import Entries, TensorEnumerator
 from qenum.codes import pauli
 from qenum.codes.code import Code
-from qenum.enumeration.job import Tally, run_routes
-from qenum.enumeration.pieces import Query, multiply_tallies
+from qenum.enumeration.pieces import Piece, Query, multiply_tallies
 from qenum.enumeration.plan import Plan
+from qenum.enumeration.route import run_routes
+from qenum.enumeration.sums import Tally
 from qenum.trellis.chain import Pattern
 
+_SIDES: tuple[Literal[0], Literal[1]] = 0, 1
 
-def run_plan(plan: Plan, normalization: str = "counts") -> Enumerators:
-    code, query = plan.code, plan.query
+
+def count_pieces(plan: Plan) -> dict[Piece, tuple[Tally, Tally, Checks]]:
+    """Run all routes, and give each distinct piece's A, B and checks."""
     results = iter(run_routes(plan.routes, plan.resources, "enumerators"))
-    found = {
+    return {
         piece: each.conclude([next(results) for _ in each.routes])
         for piece, each in plan.plans.items()
     }
+
+
+def warn_of_failures(checks: Checks) -> None:
+    if failed := ", ".join(name for name, check in checks.items() if not check):
+        warnings.warn(f"qenum's checks FAILED ({failed}). Do not use these numbers.", stacklevel=4)
+
+
+def run_plan(plan: Plan, normalization: str = "counts") -> Enumerators:
+    code, query, found = plan.code, plan.query, count_pieces(plan)
     legs = len(query.open_legs)
-    a = _product([p.a.apply(found[p.piece][0], legs) for p in plan.placed], query)
-    b = _product([p.b.apply(found[p.piece][1], legs) for p in plan.placed], query)
+    a, b = (
+        _product([p.embeddings[side].apply(found[p][side], legs) for p in plan.placed], query)
+        for side in _SIDES
+    )
     checks = checking.merge_checks(checks for _, _, checks in found.values())
     if any("macwilliams" not in checks for _, _, checks in found.values()) and all(checks.values()):
         checks.pop("macwilliams", None)
     result = assemble(code, query, a, b, checks, normalization)
-    if not result.ok:
-        failed = ", ".join(name for name, check in result.checks.items() if not check)
-        warnings.warn(f"qenum's checks FAILED ({failed}). Do not use these numbers.", stacklevel=3)
+    warn_of_failures(result.checks)
     return result
 
 

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from qenum.enumeration import modular
-from qenum.enumeration.job import BYTES_PER_TERM, Job, Route, Tally, count_exponents, list_exponents
+from qenum.enumeration.route import Route
+from qenum.enumeration.sums import BYTES_PER_TERM, CosetSum, Tally, count_exponents, list_exponents
 from qenum.runtime.machine import as_float
 from qenum.runtime.tasks import Resources, Task, ranges, task_count
 from qenum.trellis.chain import Chain
@@ -32,12 +33,12 @@ def _sum_series(
     return total
 
 
-def coefficient_bits(job: Job) -> float:
+def coefficient_bits(coset: CosetSum) -> float:
     """A bound on the kept coefficients: the group's size, or the number of light words."""
-    group = job.group
+    group = coset.group
     bits = len(group.rows) * math.log2(group.q)
-    if job.max_degree is not None and all(min(map(sum, t[1:])) > 0 for t in job.classes):
-        weights = range(min(job.max_degree, group.n) + 1)
+    if coset.max_degree is not None and all(min(map(sum, t[1:])) > 0 for t in coset.classes):
+        weights = range(min(coset.max_degree, group.n) + 1)
         words = sum(math.comb(group.n, w) * (group.alphabet - 1) ** w for w in weights)
         bits = min(bits, words.bit_length())
     return bits
@@ -46,31 +47,31 @@ def coefficient_bits(job: Job) -> float:
 class Series(Route):
     method = "truncated contraction"
 
-    def __init__(self, job: Job, chain: Chain, resources: Resources):
-        self.job, self.degree = job, job.max_degree or 0
-        terms = int(count_exponents(job.degrees, self.degree))
+    def __init__(self, coset: CosetSum, chain: Chain, resources: Resources):
+        self.coset, self.degree = coset, coset.max_degree or 0
+        terms = int(count_exponents(coset.degrees, self.degree))
         self.limit = 1.99 * EXACT_LIMIT / max(chain.fans, default=1)
-        vectors = math.ceil(modular.prime_count(coefficient_bits(job), self.limit) / LANES)
-        patterns = as_float(job.group.q**job.pattern_rank)
+        vectors = math.ceil(modular.prime_count(coefficient_bits(coset), self.limit) / LANES)
+        patterns = as_float(coset.group.q**coset.pattern_rank)
         self.result_memory = int(terms * patterns * (BYTES_PER_TERM + 128 * vectors))
         self.chain = fit_memory(chain, resources, self.result_memory, terms)
         self.task_memory = state_bytes(self.chain, terms)
         self.seconds = sweep_seconds(self.chain, 2 * terms * vectors) + 3e-6 * terms * patterns
 
     def tasks(self) -> list[Task]:
-        job, chain = self.job, self.chain
-        self.primes = modular.choose_primes(coefficient_bits(job), self.limit)
+        coset, chain = self.coset, self.chain
+        self.primes = modular.choose_primes(coefficient_bits(coset), self.limit)
         self.moduli = np.resize(self.primes, (-(-len(self.primes) // LANES), LANES))
-        exponents = list_exponents(job.degrees, self.degree)
+        exponents = list_exponents(coset.degrees, self.degree)
         self.exponents = list(map(tuple, exponents.tolist()))
         place = {term: index for index, term in enumerate(self.exponents)}
-        monomials = {m: i for i, m in enumerate(dict.fromkeys(m for t in job.classes for m in t))}
+        monomials = {m: i for i, m in enumerate(dict.fromkeys(m for t in coset.classes for m in t))}
         sources = [
             [place.get(tuple(term), len(place)) for term in (exponents - monomial).tolist()]
             for monomial in monomials
         ]
-        self.sweep = Sweep.of(chain, job.offset, job.class_indices(chain.order[: chain.closed]))
-        monomial_of = np.array([[monomials[m] for m in table] for table in job.classes])
+        self.sweep = Sweep.of(chain, coset.offset, coset.class_indices(chain.order[: chain.closed]))
+        monomial_of = np.array([[monomials[m] for m in table] for table in coset.classes])
         shared = self.sweep, monomial_of, np.array(sources)
         self.count = task_count(self.seconds / len(self.moduli), chain.slices)
         self.totals: list = [0] * len(self.moduli)

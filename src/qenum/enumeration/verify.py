@@ -12,8 +12,9 @@ from qenum.algebra import polynomials
 from qenum.algebra.checks import Check
 from qenum.codes.group import Group, add_letters
 from qenum.enumeration import modular
-from qenum.enumeration.job import Route, Tally
 from qenum.enumeration.pieces import Piece
+from qenum.enumeration.route import Route
+from qenum.enumeration.sums import Tally
 from qenum.runtime.tasks import Resources, Task
 from qenum.trellis.chain import Chain
 from qenum.trellis.sweep import LaneSums, Sweep, balanced, fit_memory, state_bytes, sweep_seconds
@@ -37,21 +38,21 @@ class DualAtRandomPoints(Route):
         self.task_memory = state_bytes(self.chain)
 
     def tasks(self) -> list[Task]:
-        piece, job, group = self.piece, self.piece.job, self.piece.job.group
+        piece, coset, group = self.piece, self.piece.coset, self.piece.coset.group
         self.primes = _fresh_primes(group.q, max(self.chain.fans))
         generator = random.Random(len(group.rows))
-        variables = max(job.variables, len(piece.dual_tables[0][0]))
+        variables = max(coset.variables, len(piece.dual_tables[0][0]))
         self.points = [[generator.randrange(2, p) for _ in range(variables)] for p in self.primes]
         self.open_weights = [
-            [[generator.randrange(1, p) for _ in range(group.alphabet)] for _ in job.open_sites]
+            [[generator.randrange(1, p) for _ in range(group.alphabet)] for _ in coset.open_sites]
             for p in self.primes
         ]
-        shifts = group.spanned_by([job.offset, piece.dual_offset]).letters().T.tolist()
+        shifts = group.spanned_by([coset.offset, piece.dual_offset]).letters().T.tolist()
         kinds: dict[tuple, int] = {}
         site_class, representatives = [], []
         for site in self.chain.order:
-            leg = site if site in job.open_sites else None
-            key = id(job.tables[site]), id(piece.dual_tables[site]), *shifts[site], leg
+            leg = site if site in coset.open_sites else None
+            key = id(coset.tables[site]), id(piece.dual_tables[site]), *shifts[site], leg
             if key not in kinds:
                 kinds[key] = len(kinds)
                 representatives.append(site)
@@ -66,18 +67,18 @@ class DualAtRandomPoints(Route):
         return self.sums.tasks
 
     def _local_weights(self, lane: int, site: int, shifts: list[int]) -> np.ndarray:
-        job, prime, for_a = self.piece.job, self.primes[lane], lane < _A_LANES
-        if site in job.open_sites:
-            weights = self.open_weights[lane][job.open_sites.index(site)]
+        coset, prime, for_a = self.piece.coset, self.primes[lane], lane < _A_LANES
+        if site in coset.open_sites:
+            weights = self.open_weights[lane][coset.open_sites.index(site)]
         else:
-            table = (job.tables if for_a else self.piece.dual_tables)[site]
+            table = (coset.tables if for_a else self.piece.dual_tables)[site]
             point = self.points[lane]
             weights = [
                 math.prod(pow(u, e, prime) for u, e in zip(point, row)) % prime for row in table
             ]
-        letters = add_letters(job.group.q, np.arange(len(weights)), shifts[not for_a])
+        letters = add_letters(coset.group.q, np.arange(len(weights)), shifts[not for_a])
         shifted = np.array(weights)[letters]
-        return _fourier(shifted, job.group, prime) if for_a else shifted
+        return _fourier(shifted, coset.group, prime) if for_a else shifted
 
     def absorb(self, index: int, result: np.ndarray) -> None:
         self.sums.absorb(index, result)

@@ -14,7 +14,7 @@ from qenum.algebra.polynomials import Exponents
 from qenum.algebra.scalars import divide, exact_phase, tidy
 from qenum.algebra.tensor import TensorEnumerator, conjugation_matrix
 from qenum.algebra.weights import Weighting
-from qenum.enumeration.job import count_exponents
+from qenum.enumeration.sums import count_exponents
 from qenum.lego.network import Leg, Network, zero_state_error
 from qenum.runtime import machine
 from qenum.runtime.errors import CodeError, TooCostlyError

@@ -11,11 +11,12 @@ from qenum.algebra.scalars import divide
 from qenum.algebra.weights import table_counts
 from qenum.codes.sparsify import sparsify
 from qenum.enumeration.contraction import Contraction, Points
-from qenum.enumeration.job import Job, Route, Tally, count_exponents, is_hamming_table
 from qenum.enumeration.light_words import LightWords
 from qenum.enumeration.listing import Listing
 from qenum.enumeration.pieces import Piece, dual_of
+from qenum.enumeration.route import Route
 from qenum.enumeration.series import Series
+from qenum.enumeration.sums import CosetSum, Tally, count_exponents, is_hamming_table
 from qenum.enumeration.verify import DualAtRandomPoints, check_low_weights
 from qenum.runtime.tasks import Resources
 from qenum.trellis.chain import Chain
@@ -27,7 +28,7 @@ _OVER_MEMORY_PENALTY = 1e12
 
 
 @dataclass
-class PiecePlan:
+class Routes:
     """The routes of one piece.
 
     Attributes:
@@ -47,7 +48,7 @@ class PiecePlan:
 
     def conclude(self, results: Sequence) -> tuple[Tally, Tally, Checks]:
         """A, B and the checks, from the results of `routes`."""
-        piece, job = self.piece, self.piece.job
+        piece, coset = self.piece, self.piece.coset
         if isinstance(self.a, LightWords):
             a, b = results[0][0], results[-1][1]
         else:
@@ -60,12 +61,15 @@ class PiecePlan:
         elif self.check:
             checks["macwilliams"] = results[-1].compare(a, b)
         elif (
-            piece.dual_size == job.size and job.commuting and not self.b and job.max_degree is None
+            piece.dual_size == coset.size
+            and coset.commuting
+            and not self.b
+            and coset.max_degree is None
         ):
             checks["macwilliams"] = Check(a == b, "the state's A is its own MacWilliams transform")
-        plain = not (job.open_sites or piece.dual_offset) and job.group.q < 20
-        if plain and _dual_is_hamming(piece) and (job.max_degree is None or job.max_degree > 1):
-            checks["low weights"] = check_low_weights(job.group, b[()])
+        plain = not (coset.open_sites or piece.dual_offset) and coset.group.q < 20
+        if plain and _dual_is_hamming(piece) and (coset.max_degree is None or coset.max_degree > 1):
+            checks["low weights"] = check_low_weights(coset.group, b[()])
         return a, b, checks
 
 
@@ -75,15 +79,15 @@ def _dual_is_hamming(piece: Piece) -> bool:
 
 def _transforms(piece: Piece) -> bool:
     """Whether B follows from A cheaply. Otherwise the dual is counted in its own right."""
-    job = piece.job
-    few_legs = not job.open_sites or (job.group.q == 2 and len(job.open_sites) <= 8)
-    plain = job.max_degree is None and not job.offset and not piece.dual_offset
-    return plain and few_legs and job.is_hamming and _dual_is_hamming(piece)
+    coset = piece.coset
+    few_legs = not coset.open_sites or (coset.group.q == 2 and len(coset.open_sites) <= 8)
+    plain = coset.max_degree is None and not coset.offset and not piece.dual_offset
+    return plain and few_legs and coset.is_hamming and _dual_is_hamming(piece)
 
 
 def _transform(a: Tally, piece: Piece) -> Tally:
-    job, group = piece.job, piece.job.group
-    legs, closed = len(job.open_sites), group.n - len(job.open_sites)
+    coset, group = piece.coset, piece.coset.group
+    legs, closed = len(coset.open_sites), group.n - len(coset.open_sites)
     values = np.zeros((group.alphabet,) * legs + (closed + 1,), object)
     for pattern, terms in a.items():
         for (weight,), value in macwilliams.hamming_transform(
@@ -96,68 +100,68 @@ def _transform(a: Tally, piece: Piece) -> Tally:
         values = np.moveaxis(np.tensordot(signs, values, (1, axis)), 0, axis)
     b: Tally = {}
     for index in zip(*(axis.tolist() for axis in np.nonzero(values))):
-        b.setdefault(index[:-1], {})[index[-1:]] = divide(values[index], job.size)
+        b.setdefault(index[:-1], {})[index[-1:]] = divide(values[index], coset.size)
     return b
 
 
 def plan_piece(
     piece: Piece, resources: Resources, limit: float, hint: Sequence[int] | None = None
-) -> PiecePlan:
-    """`limit` is the time on one core beyond which the job would be refused."""
-    job, listing = piece.job, Listing(piece.job)
+) -> Routes:
+    """`limit` is the time on one core beyond which the call would be refused."""
+    coset, listing = piece.coset, Listing(piece.coset)
     transforms = _transforms(piece)
-    if listing.tiny and (dual := Listing(piece.dual_job(piece.dual_group))).tiny and transforms:
-        return PiecePlan(piece, listing, None, dual)
-    stakes = Stakes(_vectors(job) * SECONDS_PER_CELL, listing.seconds, limit)
-    if job.max_degree is not None:
+    if listing.tiny and (dual := Listing(piece.dual_sum(piece.dual_group))).tiny and transforms:
+        return Routes(piece, listing, None, dual)
+    stakes = Stakes(_vectors(coset) * SECONDS_PER_CELL, listing.seconds, limit)
+    if coset.max_degree is not None:
         return _plan_truncated(piece, stakes, resources, hint)
-    chain = find_chain(job.group, stakes, resources, hint)
-    plan, dual_job, dual_chain = _on_chain(piece, chain, resources)
+    chain = find_chain(coset.group, stakes, resources, hint)
+    plan, dual_sum, dual_chain = _on_chain(piece, chain, resources)
     seconds = sum(_price(route, resources) for route in plan.routes)
     reserved = sum(route.result_memory for route in plan.routes)
     options: list[Route] = [DualAtRandomPoints(piece, dual_chain, resources, reserved)]
     if transforms:
-        options.append(Listing(dual_job))
+        options.append(Listing(dual_sum))
     check = min(options, key=lambda route: _price(route, resources))
-    self_dual = transforms and job.commuting and piece.dual_size == job.size
+    self_dual = transforms and coset.commuting and piece.dual_size == coset.size
     if _price(check, resources) <= (0.25 if self_dual else 1) * max(seconds, _FREE_CHECK_SECONDS):
         plan.check = check
     return plan
 
 
-def _on_chain(piece: Piece, chain: Chain, resources: Resources) -> tuple[PiecePlan, Job, Chain]:
-    """The routes of A and B, with the dual's job and its chain, which has the same widths."""
+def _on_chain(piece: Piece, chain: Chain, resources: Resources) -> tuple[Routes, CosetSum, Chain]:
+    """The routes of A and B, with the dual's sum and its chain, which has the same widths."""
     resources.check_time()
-    dual_chain = Chain.in_order(dual_of(chain.group, piece.job.commuting), chain.order)
-    dual_job = piece.dual_job(dual_chain.group.on_sites(np.argsort(chain.order).tolist()))
-    b = None if _transforms(piece) else cheapest_route(dual_job, dual_chain, resources)
-    a = cheapest_route(piece.job, chain, resources)
-    return PiecePlan(piece, a, b, chain=chain), dual_job, dual_chain
+    dual_chain = Chain.in_order(dual_of(chain.group, piece.coset.commuting), chain.order)
+    dual_sum = piece.dual_sum(dual_chain.group.on_sites(np.argsort(chain.order).tolist()))
+    b = None if _transforms(piece) else cheapest_route(dual_sum, dual_chain, resources)
+    a = cheapest_route(piece.coset, chain, resources)
+    return Routes(piece, a, b, chain=chain), dual_sum, dual_chain
 
 
 def _plan_truncated(
     piece: Piece, stakes: Stakes, resources: Resources, hint: Sequence[int] | None
-) -> PiecePlan:
+) -> Routes:
     """The search for light words is costed first: it may leave little for an order to win."""
-    group = piece.job.group
-    plan, dual_job, _ = _on_chain(piece, find_chain(group, Stakes(0), resources, hint), resources)
+    group = piece.coset.group
+    plan, dual_sum, _ = _on_chain(piece, find_chain(group, Stakes(0), resources, hint), resources)
     seconds = sum(_price(route, resources) for route in plan.routes)
     if seconds < 0.05 + 2e-4 * group.n:
         return plan
     options = [plan]
-    if searches := _searches(piece, dual_job, seconds, resources):
+    if searches := _searches(piece, dual_sum, seconds, resources):
         options.append(replace(plan, a=searches[0], b=searches[1] if searches[1:] else None))
         stakes = replace(stakes, otherwise=sum(route.seconds for route in searches))
     options.append(_on_chain(piece, find_chain(group, stakes, resources, hint), resources)[0])
     return min(options, key=lambda each: sum(_price(route, resources) for route in each.routes))
 
 
-def _vectors(job: Job) -> float:
-    """Roughly how many sweeps of eight lanes the job takes."""
-    vectors = Points(job).vectors
-    if job.max_degree is None:
+def _vectors(coset: CosetSum) -> float:
+    """Roughly how many sweeps of eight lanes the sum takes."""
+    vectors = Points(coset).vectors
+    if coset.max_degree is None:
         return vectors
-    return min(3 * vectors, 6 * count_exponents(job.degrees, job.max_degree))
+    return min(3 * vectors, 6 * count_exponents(coset.degrees, coset.max_degree))
 
 
 def _price(route: Route, resources: Resources) -> float:
@@ -165,34 +169,34 @@ def _price(route: Route, resources: Resources) -> float:
     return route.seconds * (1 if fits else _OVER_MEMORY_PENALTY)
 
 
-def cheapest_route(job: Job, chain: Chain, resources: Resources) -> Route:
-    options: list[Route] = [Listing(job)]
-    if job.classes and not (options[0].seconds < 1e-3 and _price(options[0], resources) < 1):
-        if job.open_sites:
-            closed = [site for site in chain.order if site not in job.open_sites]
+def cheapest_route(coset: CosetSum, chain: Chain, resources: Resources) -> Route:
+    options: list[Route] = [Listing(coset)]
+    if coset.classes and not (options[0].seconds < 1e-3 and _price(options[0], resources) < 1):
+        if coset.open_sites:
+            closed = [site for site in chain.order if site not in coset.open_sites]
             source = chain.group.on_sites(np.argsort(chain.order).tolist())
             chains = (
-                Chain.of(source, [*sites, *job.open_sites], len(job.open_sites))
+                Chain.of(source, [*sites, *coset.open_sites], len(coset.open_sites))
                 for sites in (closed, closed[::-1])
             )
             chain = min(chains, key=lambda each: each.work)
-        options.append(Contraction(job, chain, resources))
-        if job.max_degree is not None:
-            options.append(Series(job, chain, resources))
+        options.append(Contraction(coset, chain, resources))
+        if coset.max_degree is not None:
+            options.append(Series(coset, chain, resources))
     return min(options, key=lambda route: _price(route, resources))
 
 
-def _searches(piece: Piece, dual_job: Job, rival: float, resources: Resources) -> list[Route]:
+def _searches(piece: Piece, dual_sum: CosetSum, rival: float, resources: Resources) -> list[Route]:
     """Routes that meet the light words one by one, if that beats `rival` seconds."""
-    job, group = piece.job, piece.job.group
-    if not (LightWords.applies(job) and LightWords.applies(dual_job)):
+    coset, group = piece.coset, piece.coset.group
+    if not (LightWords.applies(coset) and LightWords.applies(dual_sum)):
         return []
     checks, nothing = sparsify(group, resources.stop), group.spanned_by([])
-    if job.commuting:
+    if coset.commuting:
         # One search of the normalizer counts both sides, which the logicals tell apart.
         logicals = group.commutant(modulo=group.rows)
-        routes: list[Route] = [LightWords(job, checks, logicals, rival, resources)]
+        routes: list[Route] = [LightWords(coset, checks, logicals, rival, resources)]
     else:
-        sides = (job, sparsify(dual_job.group, resources.stop)), (dual_job, checks)
+        sides = (coset, sparsify(dual_sum.group, resources.stop)), (dual_sum, checks)
         routes = [LightWords(own, rows, nothing, rival, resources) for own, rows in sides]
     return routes if sum(route.seconds for route in routes) < rival else []

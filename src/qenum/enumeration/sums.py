@@ -1,17 +1,14 @@
 """The one sum that the engine computes, and the shape of a way to compute it."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from qenum.algebra.polynomials import Terms
 from qenum.algebra.weights import Table, table_counts
 from qenum.codes.group import Group
-from qenum.runtime.tasks import Resources, Task, run_tasks
 from qenum.trellis.chain import Pattern
 
 Tally = dict[Pattern, Terms]
@@ -19,7 +16,7 @@ BYTES_PER_TERM = 250
 
 
 @dataclass(frozen=True)
-class Job:
+class CosetSum:
     """Count the coset `offset + group` by its letters on the open sites and weight on the others.
 
     Attributes:
@@ -101,43 +98,3 @@ def list_exponents(degrees: Sequence[int], total: int) -> np.ndarray:
         within = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
         rows = np.column_stack([np.repeat(rows, counts, axis=0), within])
     return rows
-
-
-class Route(ABC):
-    """A costed way to a result. Nothing runs until its tasks do.
-
-    Attributes:
-        seconds: The estimated time on one core.
-        task_memory: The bytes that one running task needs.
-        result_memory: The bytes that the results need.
-    """
-
-    method: str
-    seconds: float
-    task_memory: int = 0
-    result_memory: int = 0
-
-    @abstractmethod
-    def tasks(self) -> list[Task]: ...
-
-    @abstractmethod
-    def absorb(self, index: int, result: Any) -> None: ...
-
-    @abstractmethod
-    def finish(self, resources: Resources) -> Any: ...
-
-
-def threads_that_fit(routes: Sequence[Route], resources: Resources) -> int:
-    """How many tasks the memory lets run at once; at least one."""
-    room = resources.memory - sum(route.result_memory for route in routes)
-    return min(max(room // max(1, *(route.task_memory for route in routes)), 1), resources.threads)
-
-
-def run_routes(routes: Sequence[Route], resources: Resources, label: str) -> list[Any]:
-    """Run the tasks of all routes as one batch, and return each route's result."""
-    resources = replace(resources, threads=threads_that_fit(routes, resources))
-    listed = [(route, i, task) for route in routes for i, task in enumerate(route.tasks())]
-    for index, result in run_tasks([task for _, _, task in listed], resources, label):
-        route, own_index, _ = listed[index]
-        route.absorb(own_index, result)
-    return [route.finish(resources) for route in routes]

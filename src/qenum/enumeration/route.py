@@ -1,0 +1,48 @@
+"""`Route`: one way to compute a sum, with its cost, and the running of several at once."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from qenum.runtime.tasks import Resources, Task, run_tasks
+
+
+class Route(ABC):
+    """A costed way to a result. Nothing runs until its tasks do.
+
+    Attributes:
+        seconds: The estimated time on one core.
+        task_memory: The bytes that one running task needs.
+        result_memory: The bytes that the results need.
+    """
+
+    method: str
+    seconds: float
+    task_memory: int = 0
+    result_memory: int = 0
+
+    @abstractmethod
+    def tasks(self) -> list[Task]: ...
+
+    @abstractmethod
+    def absorb(self, index: int, result: Any) -> None: ...
+
+    @abstractmethod
+    def finish(self, resources: Resources) -> Any: ...
+
+
+def threads_that_fit(routes: Sequence[Route], resources: Resources) -> int:
+    """How many tasks the memory lets run at once; at least one."""
+    room = resources.memory - sum(route.result_memory for route in routes)
+    return min(max(room // max(1, *(route.task_memory for route in routes)), 1), resources.threads)
+
+
+def run_routes(routes: Sequence[Route], resources: Resources, label: str) -> list[Any]:
+    """Run the tasks of all routes as one batch, and return each route's result."""
+    resources = replace(resources, threads=threads_that_fit(routes, resources))
+    listed = [(route, i, task) for route in routes for i, task in enumerate(route.tasks())]
+    for index, result in run_tasks([task for _, _, task in listed], resources, label):
+        route, own_index, _ = listed[index]
+        route.absorb(own_index, result)
+    return [route.finish(resources) for route in routes]
