@@ -23,8 +23,15 @@ from qenum.trellis.chain import Chain
 from qenum.trellis.order import Stakes, find_chain
 from qenum.trellis.sweep import SECONDS_PER_CELL
 
-_FREE_CHECK_SECONDS = 1.0
+# The separate check may double the time, and may always take a second. A state has a cheap check of
+# its own, so for one it gets a quarter of that.
+_FREE_CHECK_SECONDS, _STATE_CHECK_SHARE = 1.0, 0.25
+# A route that does not fit is chosen only if none does, so that the refusal can describe it.
 _OVER_MEMORY_PENALTY = 1e12
+# The transform of a tensor holds 4^legs polynomials at once.
+_MOST_TRANSFORMED_LEGS = 8
+# The check of low weights lists q² syndromes for each site.
+_LOW_WEIGHTS_BELOW_Q = 20
 
 
 @dataclass
@@ -67,7 +74,7 @@ class Routes:
             and coset.max_degree is None
         ):
             checks["macwilliams"] = Check(a == b, "the state's A is its own MacWilliams transform")
-        plain = not (coset.open_sites or piece.dual_offset) and coset.group.q < 20
+        plain = not (coset.open_sites or piece.dual_offset) and coset.group.q < _LOW_WEIGHTS_BELOW_Q
         if plain and _dual_is_hamming(piece) and (coset.max_degree is None or coset.max_degree > 1):
             checks["low weights"] = check_low_weights(coset.group, b[()])
         return a, b, checks
@@ -80,7 +87,9 @@ def _dual_is_hamming(piece: Piece) -> bool:
 def _transforms(piece: Piece) -> bool:
     """Whether B follows from A cheaply. Otherwise the dual is counted in its own right."""
     coset = piece.coset
-    few_legs = not coset.open_sites or (coset.group.q == 2 and len(coset.open_sites) <= 8)
+    few_legs = not coset.open_sites or (
+        coset.group.q == 2 and len(coset.open_sites) <= _MOST_TRANSFORMED_LEGS
+    )
     plain = coset.max_degree is None and not coset.offset and not piece.dual_offset
     return plain and few_legs and coset.is_hamming and _dual_is_hamming(piece)
 
@@ -124,7 +133,9 @@ def plan_piece(
         options.append(Listing(dual_sum))
     check = min(options, key=lambda route: _price(route, resources))
     self_dual = transforms and coset.commuting and piece.dual_size == coset.size
-    if _price(check, resources) <= (0.25 if self_dual else 1) * max(seconds, _FREE_CHECK_SECONDS):
+    if _price(check, resources) <= (_STATE_CHECK_SHARE if self_dual else 1) * max(
+        seconds, _FREE_CHECK_SECONDS
+    ):
         plan.check = check
     return plan
 

@@ -1,4 +1,25 @@
-"""Whole polynomials from a chain: evaluate at small points modulo primes, and interpolate."""
+"""Whole polynomials from a chain: evaluate at small points modulo primes, and interpolate.
+
+The enumerator has huge coefficients, and polynomials in the bond's cells would be slow. So the
+chain is swept with numbers for the variables, modulo a prime, and the polynomial is rebuilt
+afterwards.
+
+*Enough points.* A polynomial is determined by its values at as many points as it can have terms, if
+the points are laid out like the exponents. Two symmetries save points. If all generators have even
+weight, and they are binary words or commuting Paulis, then every word has even weight, because the
+weights of a product and its factors differ by an even number. The polynomial is then one in z²,
+which halves the points. If the group also holds the word of all ones, adding it turns weight w into
+n - w, so the coefficients read the same backwards, which halves them again.
+
+*Enough primes.* A coefficient counts words, so it lies between 0 and the size of the group. Primes
+whose product exceeds that size determine it, by the Chinese remainder theorem.
+
+*Small enough primes.* The kernel computes in doubles, and every value must stay below EXACT_LIMIT.
+After a reduction a value is about half the prime p at most. The next step adds up `fan` such
+values, each times a weight of size at most w, so p may be just under 2·EXACT_LIMIT / (fan·w). With
+small points such as 0, 1, -1 and 2 the weights are small, and the primes can have up to 50 bits.
+Otherwise the weights are reduced modulo p as well, and p can have only about 26.
+"""
 
 import math
 
@@ -14,7 +35,15 @@ from qenum.runtime.machine import as_float
 from qenum.runtime.tasks import Resources, Task, run_tasks
 from qenum.trellis.chain import Chain
 from qenum.trellis.sweep import LaneSums, Sweep, balanced, fit_memory, state_bytes, sweep_seconds
-from qenum.trellis.tables import EXACT_LIMIT, LANES
+from qenum.trellis.tables import LANES
+
+_DOUBLE_BITS = 53
+# A sweep with half the reductions takes this share of the time, as measured. Smaller primes than
+# the least here would need too many more sweeps.
+_LAZY_COST, _LEAST_LAZY_PRIME = 0.8, 2**30
+# Measured times. Like those of the sweep, they are part of how checkpointed tasks are cut.
+_SECONDS_PER_DIFFERENCE, _SECONDS_PER_POINT = 4e-9, 2e-8
+_SECONDS_PER_TERM, _SECONDS_PER_RESIDUE, _SECONDS_TO_START = 1e-6, 1e-7, 5e-4
 
 
 class Points:
@@ -23,6 +52,9 @@ class Points:
     Attributes:
         squared: Each polynomial is even or odd, so half the points suffice.
         mirrored: It also reads the same backwards, as the group holds the word of all ones.
+        bits: The logarithm of the bound on a coefficient.
+        limit: The bound on the primes.
+        small: The weights are used as they are, and not reduced modulo the primes.
     """
 
     def __init__(self, coset: CosetSum, fan: float = 4):
@@ -51,12 +83,15 @@ class Points:
             (sum(e * r for e, r in zip(row, reach)) for t in coset.classes for row in set(t)),
             default=0,
         )
-        # Small points let a step, or two, pass between reductions with much larger primes.
-        largest = 2 ** min(weight_bits, 53)
-        self.limit = max(1.99 * EXACT_LIMIT / (fan * largest), modular.full_width_limit(fan))
+        largest = 2 ** min(weight_bits, _DOUBLE_BITS)
+        self.limit = max(modular.limit_for(fan * largest), modular.full_width_limit(fan))
         self.small = self.limit > modular.full_width_limit(fan)
-        lazy = min(self.limit, 1.99 * EXACT_LIMIT / (group.q * largest) ** 2)
-        if lazy > 2**30 and _LAZY_COST * modular.prime_count(self.bits, lazy) <= self.primes:
+        # With primes that leave room for two steps, the kernel skips every other reduction.
+        lazy = min(self.limit, modular.limit_for((group.q * largest) ** 2))
+        if (
+            lazy > _LEAST_LAZY_PRIME
+            and _LAZY_COST * modular.prime_count(self.bits, lazy) <= self.primes
+        ):
             self.limit = lazy
 
     @property
@@ -66,9 +101,6 @@ class Points:
     @property
     def vectors(self) -> float:
         return math.ceil(self.count * self.primes / LANES)
-
-
-_LAZY_COST = 0.8
 
 
 class Contraction(Route):
@@ -86,10 +118,14 @@ class Contraction(Route):
         self.result_memory = int(lanes * per_lane + terms * (BYTES_PER_TERM + points.bits / 8))
         self.chain = fit_memory(chain, resources, self.result_memory)
         self.task_memory = state_bytes(self.chain)
-        self._interpolation = outputs * points.count * (sum(points.degrees) * 4e-9 + 2e-8)
-        rebuilding = self._interpolation * points.primes + terms * (1e-6 + points.primes * 1e-7)
+        per_point = sum(points.degrees) * _SECONDS_PER_DIFFERENCE + _SECONDS_PER_POINT
+        self._interpolation = outputs * points.count * per_point
+        per_term = _SECONDS_PER_TERM + points.primes * _SECONDS_PER_RESIDUE
+        rebuilding = self._interpolation * points.primes + terms * per_term
         self.seconds = (
-            sweep_seconds(self.chain, points.vectors, coset.is_hamming) + rebuilding + 5e-4
+            sweep_seconds(self.chain, points.vectors, coset.is_hamming)
+            + rebuilding
+            + _SECONDS_TO_START
         )
 
     def tasks(self) -> list[Task]:

@@ -1,4 +1,8 @@
-"""Count the light words of a wide code one by one, with the cluster search."""
+"""Count the light words of a wide code one by one, with the cluster search.
+
+If every letter but the identity adds at least 1 to the degree, a term of degree w or less comes
+from a word on w sites or fewer. Listing all those words gives the truncated enumerator exactly.
+"""
 
 import math
 

@@ -1,4 +1,9 @@
-"""Count a group element by element. Exponents and open letters add up as one integer key."""
+"""Count a group element by element.
+
+A word's exponents and its letters on the open legs are the digits of one integer, its *key*. Each
+digit's base exceeds the largest value that it can reach, so no carry occurs, and the key of a word
+is the sum of what each of its letters adds. The counts of the keys are the enumerator.
+"""
 
 import math
 from collections import Counter
@@ -10,13 +15,27 @@ from qenum.codes.group import Group, add_letters
 from qenum.enumeration.route import Route
 from qenum.enumeration.sums import BYTES_PER_TERM, CosetSum, Tally, count_exponents
 from qenum.runtime.machine import as_float
-from qenum.runtime.tasks import Resources, Task, ranges, task_count
+from qenum.runtime.tasks import Resources, Task, ranges, saved_as, task_count
 
+# numpy lists this many letters in about a millisecond, so nothing needs to be compiled.
 TINY_LETTERS = 2**20
+# The table of the first generators' 2^11 words stays in the first-level cache.
 _TABLE_ROWS = 11
 _MAX_HISTOGRAM = 2**22
+# Keys, and the number of words, must fit a signed 64-bit integer with room to add.
+_KEY_BITS = 62
+# The kernel counts two words at once up to this many keys, which is enough for 128 qubits.
+_PAIRED_KEYS = 129
+# Measured seconds for a word: a fixed part, and a part for each machine word or site.
+_PAIRED_SECONDS, _COMPILED_SECONDS, _NUMPY_SECONDS = (
+    (0.15e-9, 0.15e-9),
+    (0.6e-9, 0.3e-9),
+    (2e-8, 3e-9),
+)
+_LONG_KEY_COST = 20
 
 
+@saved_as("_list_compiled")
 def _list_compiled(shared: tuple, begin: int, end: int, stop: np.ndarray) -> np.ndarray:
     from qenum.enumeration.listing_kernel import list_keys
 
@@ -26,6 +45,7 @@ def _list_compiled(shared: tuple, begin: int, end: int, stop: np.ndarray) -> np.
     return np.array([keys, histogram[keys]])
 
 
+@saved_as("_list_arrays")
 def _list_arrays(shared: tuple, begin: int, end: int, stop: np.ndarray) -> np.ndarray:
     inner, outer, offset, keys = shared
     table, rows, q = inner.elements().T.copy(), outer.letters(), inner.q
@@ -55,13 +75,16 @@ class Listing(Route):
         self.key_count = math.prod(self.radices)
         self.tiny = coset.size * group.n <= TINY_LETTERS
         self.compiled = group.q == 2 and not self.tiny and self.key_count <= _MAX_HISTOGRAM
-        self.compiled &= len(group.rows) <= 62
+        self.compiled &= len(group.rows) <= _KEY_BITS
         words = -(-group.n // 64) * (len(coset.classes) + len(coset.open_sites))
         if self.compiled:
-            simple = coset.is_hamming and self.key_count <= 129
-            each = (0.15e-9 + 0.15e-9 * words) if simple else (0.6e-9 + 0.3e-9 * words)
+            simple = coset.is_hamming and self.key_count <= _PAIRED_KEYS
+            fixed, per_word = _PAIRED_SECONDS if simple else _COMPILED_SECONDS
+            each = fixed + per_word * words
         else:
-            each = (2e-8 + 3e-9 * group.n) * (1 if self.key_count < 2**62 else 20)
+            fixed, per_site = _NUMPY_SECONDS
+            each = fixed + per_site * group.n
+            each *= 1 if self.key_count < 2**_KEY_BITS else _LONG_KEY_COST
         self.seconds = as_float(coset.size) * each
         self.task_memory = 8 * self.key_count + 2**15 * words if self.compiled else 2**16
         terms = min(coset.size, self.key_count)
@@ -82,7 +105,7 @@ class Listing(Route):
         keys = [by_table[id(table)] for table in coset.tables]
         for site, place in zip(coset.open_sites, places[coset.variables :]):
             keys[site] = [letter * place for letter in range(coset.group.alphabet)]
-        return np.array(keys, np.int64 if self.key_count < 2**62 else object)
+        return np.array(keys, np.int64 if self.key_count < 2**_KEY_BITS else object)
 
     def tasks(self) -> list[Task]:
         group, keys = self.coset.group, self._keys()

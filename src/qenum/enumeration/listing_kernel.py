@@ -4,6 +4,7 @@ import numpy as np
 
 from qenum.runtime.jit import helper, kernel, lowest_bit, popcount, stopped
 
+# As in listing.py, which estimates the time.
 _PAIRED_KEYS = 129
 
 

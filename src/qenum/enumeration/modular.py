@@ -1,4 +1,8 @@
-"""Primes, the Chinese remainder theorem, and interpolation."""
+"""Primes, the Chinese remainder theorem, and interpolation.
+
+contraction.py says why its primes are many enough and small enough. They are also large enough for
+interpolation, which divides by differences of nodes: those are far below the least prime here.
+"""
 
 import functools
 import itertools
@@ -7,9 +11,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from qenum.trellis.tables import EXACT_LIMIT
+from qenum.trellis.tables import EXACT_LIMIT, MODULUS_PER_BOUND
 
+# Reductions and the interpolation kernel find quotients in doubles, which allows no larger prime.
 LARGEST_PRIME = 2**50
+# Where few bits are needed, the search for primes still starts here.
+USUAL_LEAST_PRIME = 2**24
+# Primes are taken downwards from a limit. The estimate of their number counts each as 90% of it.
+_PRIME_SHARE = 0.9
 # Up to here no product of two squared nodes reaches a prime, so no two nodes are reciprocals.
 MAX_MIRRORED_SITES = 240
 
@@ -24,24 +33,35 @@ def primes_below(limit: int, step: int = 2) -> Iterator[int]:
 
 
 def prime_count(bits: float, limit: float) -> int:
-    return max(math.ceil((bits + 1) / math.log2(min(limit, LARGEST_PRIME) * 0.9)), 1)
+    return max(math.ceil((bits + 1) / math.log2(min(limit, LARGEST_PRIME) * _PRIME_SHARE)), 1)
 
 
 @functools.lru_cache(maxsize=256)
 def choose_primes(bits: float, limit: float) -> tuple[int, ...]:
     """The fewest primes below `limit` whose product is over 2^bits, as small as they can be."""
     count = prime_count(bits, limit)
-    start = min(limit, LARGEST_PRIME, max(2 ** ((bits + 1) / count) / 0.9, 2**24))
+    start = min(
+        limit, LARGEST_PRIME, max(2 ** ((bits + 1) / count) / _PRIME_SHARE, USUAL_LEAST_PRIME)
+    )
     primes: list[int] = []
     for prime in primes_below(int(start)):
         primes.append(prime)
+        # The half bit covers the rounding of both logarithms.
         if len(primes) >= count and math.log2(math.prod(primes)) > bits + 0.5:
             break
     return tuple(primes)
 
 
+def limit_for(growth: float) -> float:
+    """The largest modulus at which a reduced value may grow by this factor and stay exact."""
+    return MODULUS_PER_BOUND * EXACT_LIMIT / growth
+
+
 def full_width_limit(fan: float) -> float:
-    """The largest modulus at which `fan` products of two residues still sum exactly."""
+    """The largest modulus at which `fan` products of two residues still sum exactly.
+
+    A residue is at most half the modulus plus 2, and the 8 taken off here covers that twice over.
+    """
     return 2 * math.sqrt(EXACT_LIMIT / fan) - 8
 
 

@@ -1,4 +1,10 @@
-"""Exact probabilities of cosets under independent Pauli noise."""
+"""Exact probabilities of cosets under independent Pauli noise.
+
+The probability of a coset is the sum over its words of the product of their letters' rates. With
+rates over a common denominator D, the sum times D^n is a whole number of at most D^n, which a sweep
+gives modulo enough primes. Symbolic rates are counted with one variable each, and put in
+afterwards.
+"""
 
 import math
 from collections.abc import Sequence
@@ -60,8 +66,13 @@ def coset_probabilities(
     return (_polynomials if symbolic else _fractions)(group, offsets, rates, resources, time_limit)
 
 
-def _require_time(seconds: float, time_limit: float) -> None:
-    if seconds > time_limit:
+def _chain_for(group: Group, vectors: float, resources: Resources, time_limit: float) -> Chain:
+    stakes = Stakes(vectors * SECONDS_PER_CELL, limit=time_limit * resources.workers)
+    return find_chain(group, stakes, resources)
+
+
+def _require_time(core_seconds: float, resources: Resources, time_limit: float) -> None:
+    if (seconds := core_seconds / resources.workers) > time_limit:
         raise TooCostlyError(
             f"These probabilities would take about {machine.seconds_text(seconds)}. Truncated "
             "enumerators (max_weight=) give the leading orders; or raise time_limit.",
@@ -78,10 +89,9 @@ def _fractions(
 ) -> list[Any]:
     denominator = math.lcm(*(rate.denominator for rate in rates))
     bits = group.n * math.log2(denominator)
-    vectors = len(offsets) * math.ceil((bits + 1) / 24 / LANES)
-    stakes = Stakes(vectors * SECONDS_PER_CELL, limit=time_limit * resources.workers)
-    chain = fit_memory(find_chain(group, stakes, resources), resources, 0)
-    _require_time(sweep_seconds(chain, vectors) / resources.workers, time_limit)
+    vectors = len(offsets) * math.ceil((bits + 1) / math.log2(modular.USUAL_LEAST_PRIME) / LANES)
+    chain = fit_memory(_chain_for(group, vectors, resources, time_limit), resources, 0)
+    _require_time(sweep_seconds(chain, vectors), resources, time_limit)
     primes = modular.choose_primes(bits, modular.full_width_limit(max(chain.fans)))
     weights = [int(rate * denominator) for rate in rates]
     routes = [_CosetProbability(chain, offset, weights, primes) for offset in offsets]
@@ -103,10 +113,9 @@ def _polynomials(
     table = tuple(tuple(int(a > 0 and rate == d) for d in distinct) for a, rate in enumerate(rates))
     cosets = [CosetSum(group, (table,) * group.n, offset=offset) for offset in offsets]
     vectors = len(cosets) * Points(cosets[0]).vectors
-    stakes = Stakes(vectors * SECONDS_PER_CELL, limit=time_limit * resources.workers)
-    chain = find_chain(group, stakes, resources)
+    chain = _chain_for(group, vectors, resources, time_limit)
     routes = [cheapest_route(coset, chain, resources) for coset in cosets]
-    _require_time(sum(route.seconds for route in routes) / resources.workers, time_limit)
+    _require_time(sum(route.seconds for route in routes), resources, time_limit)
     return [
         sympy.Add(
             *(

@@ -1,4 +1,10 @@
-"""Truncated polynomials from a chain, by shifting and adding coefficient vectors."""
+"""Truncated polynomials from a chain, by shifting and adding coefficient vectors.
+
+A term's degree only grows along the chain, so a term over the limit can be dropped at once without
+changing a lower one. Each cell holds the kept coefficients modulo eight primes. A step only adds up
+to `fan` of them, so the primes may be large. Their product exceeds every kept coefficient, which is
+at most the size of the group, and at most the number of all words that are light enough.
+"""
 
 import math
 
@@ -8,12 +14,13 @@ from qenum.enumeration import modular
 from qenum.enumeration.route import Route
 from qenum.enumeration.sums import BYTES_PER_TERM, CosetSum, Tally, count_exponents, list_exponents
 from qenum.runtime.machine import as_float
-from qenum.runtime.tasks import Resources, Task, ranges, task_count
+from qenum.runtime.tasks import Resources, Task, ranges, saved_as, task_count
 from qenum.trellis.chain import Chain
 from qenum.trellis.sweep import Sweep, fit_memory, moduli_table, state_bytes, sweep_seconds
-from qenum.trellis.tables import EXACT_LIMIT, LANES
+from qenum.trellis.tables import LANES
 
 
+@saved_as("_sum_series")
 def _sum_series(
     shared: tuple, moduli: np.ndarray, begin: int, end: int, stop: np.ndarray
 ) -> np.ndarray:
@@ -21,7 +28,7 @@ def _sum_series(
 
     sweep, monomial_of, sources = shared
     schedule, buffers = sweep.schedule, sweep.buffers(sources.shape[1])
-    state = buffers[0].reshape(-1, sources.shape[1], LANES)
+    state = buffers.state.reshape(-1, sources.shape[1], LANES)
     total = np.zeros((len(schedule.outputs), *state.shape[1:]), np.int64)
     for index in range(begin, end):
         state[0], state[0, 0] = 0, 1
@@ -50,7 +57,7 @@ class Series(Route):
     def __init__(self, coset: CosetSum, chain: Chain, resources: Resources):
         self.coset, self.degree = coset, coset.max_degree or 0
         terms = int(count_exponents(coset.degrees, self.degree))
-        self.limit = 1.99 * EXACT_LIMIT / max(chain.fans, default=1)
+        self.limit = modular.limit_for(max(chain.fans, default=1))
         vectors = math.ceil(modular.prime_count(coefficient_bits(coset), self.limit) / LANES)
         patterns = as_float(coset.group.q**coset.pattern_rank)
         self.result_memory = int(terms * patterns * (BYTES_PER_TERM + 128 * vectors))

@@ -1,4 +1,10 @@
-"""The one sum that the engine computes, and the shape of a way to compute it."""
+"""The one sum that the engine computes.
+
+Every kind of enumerator is a sum, over the words of a coset, of a product with one monomial for
+each site. The kinds differ only in the table that gives a site's monomial for each letter. A site
+that is left open gives no monomial, and its letter says which entry of a tensor the word belongs
+to.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,7 +17,9 @@ from qenum.algebra.weights import Table, table_counts
 from qenum.codes.group import Group
 from qenum.trellis.chain import Pattern
 
+# The terms of a sum, for each choice of letters on the open sites.
 Tally = dict[Pattern, Terms]
+# A term in a Python dictionary, with its tuple of exponents.
 BYTES_PER_TERM = 250
 
 

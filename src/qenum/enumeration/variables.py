@@ -4,11 +4,11 @@ Each variable multiplies the number of points at which a sum is evaluated, and s
 the complete enumerator, for one, the four exponents always add up to n.
 
 A word's exponents are those of the identity word, plus one *step* for each closed site: the row of
-its letter in the site's table, less the row of the identity. Write all possible steps as the rows of
-a matrix, and keep only columns that span the others. Every dropped column is then a fixed rational
-combination of the kept ones, in each step and so in any sum of steps. The kept exponents thus
-determine all exponents by an affine map, and no two terms can merge. Each table is also lowered
-until its least exponent is 0, which only moves the map's constant.
+its letter in the site's table, less the row of the identity. Write all possible steps as the rows
+of a matrix, and keep only columns that span the others. Every dropped column is then a fixed
+rational combination of the kept ones, in each step and so in any sum of steps. The kept exponents
+thus determine all exponents by an affine map, and no two terms can merge. Each table is also
+lowered until its least exponent is 0, which only moves the map's constant.
 
 A limit on the total degree needs every variable that occurs, so there only unused ones are dropped.
 """

@@ -1,4 +1,20 @@
-"""Checks of a piece that share nothing with the way its numbers were found."""
+"""Checks of a piece's A and B, by other means than those that found them.
+
+*At random points.* The MacWilliams identity says that a sum over a group equals the sum over its
+dual with every site's weights Fourier transformed, divided by the size of the dual. So one sweep of
+the dual gives A at one point, and another gives B. Two different polynomials of degree D agree at a
+random point modulo p with probability at most D / p. Here p is about ten million for qubits, and A
+and B each get four points with different primes. The points come from a fixed seed.
+
+This check shares the order of the sites, the scheduler and the point kernel with a contraction. It
+does not share the primes, the points, the symmetries, the interpolation or the Chinese remainder
+theorem, and it sweeps another group with other weights. A fault in the shared code is therefore
+missed only if it respects the identity. The check starts from the piece, so it says nothing on how
+the code was read, split or multiplied together again.
+
+*At low weights.* B_1 and B_2 are counted from the syndromes of single letters. That shares only the
+arithmetic of rows with any route.
+"""
 
 import functools
 import itertools
@@ -21,6 +37,7 @@ from qenum.trellis.sweep import LaneSums, Sweep, balanced, fit_memory, state_byt
 from qenum.trellis.tables import LANES
 
 _A_LANES = LANES // 2
+_BELOW_THE_OTHERS = 0.7
 
 
 class DualAtRandomPoints(Route):
@@ -105,7 +122,7 @@ class DualAtRandomPoints(Route):
 @functools.cache
 def _fresh_primes(q: int, fan: float) -> list[int]:
     """They have q-th roots of unity, and lie below the primes that any contraction uses."""
-    limit = min(modular.full_width_limit(fan), 2**24) * 0.7
+    limit = min(modular.full_width_limit(fan), modular.USUAL_LEAST_PRIME) * _BELOW_THE_OTHERS
     return list(itertools.islice(modular.primes_below(int(limit), 2 * q), LANES))
 
 

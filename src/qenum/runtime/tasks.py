@@ -10,7 +10,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -18,8 +18,15 @@ from qenum.runtime import machine
 from qenum.runtime.checkpoint import Checkpoint, digest
 from qenum.runtime.errors import CodeError, whole_number
 
+# Less work than this is not worth starting a thread.
 _INLINE_SECONDS = 0.0015
+# How many tasks are sent to a cluster ahead of their results.
 _REMOTE_WINDOW = 4096
+# Short work is cut into up to 32 tasks of a millisecond or more, to share it among threads. Long
+# work is cut into tasks of a second, so that little is lost when it is killed.
+_SHORTEST_TASK_SECONDS, _SHORT_TASKS, _MOST_TASKS = 0.001, 32, 2**17
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 class OutOfTime(Exception):
@@ -40,6 +47,24 @@ class Task:
     arguments: tuple
     seconds: float
     light: bool = False
+
+
+def saved_as(name: str) -> Callable[[_Function], _Function]:
+    """Fix the name under which checkpoints know a task's function, so that it can be renamed.
+
+    A key also hashes the task's inputs, by their order and not by their names. To keep stored
+    checkpoints in use, keep that order, and the estimates that cut work into tasks.
+    """
+
+    def named(function: _Function) -> _Function:
+        vars(function)["saved_as"] = name
+        return function
+
+    return named
+
+
+def _saved_name(function: Callable[..., Any]) -> str:
+    return getattr(function, "saved_as", function.__name__)
 
 
 @dataclass(frozen=True)
@@ -101,7 +126,8 @@ def time_allowed(time_limit: Any) -> float:
 
 def task_count(seconds: float, units: int) -> int:
     """How many tasks to cut a job into. It ignores the threads, so checkpoints carry over."""
-    return int(min(units, max(1, min(seconds / 0.001, 32), min(seconds, 2**17))))
+    short = min(seconds / _SHORTEST_TASK_SECONDS, _SHORT_TASKS)
+    return int(min(units, max(1, short, min(seconds, _MOST_TASKS))))
 
 
 def ranges(units: int, count: int) -> list[tuple[int, int]]:
@@ -136,7 +162,7 @@ def run_tasks(
             if id(task.shared) not in shared_digests:
                 shared_digests[id(task.shared)] = digest(task.shared)
             keys[index] = digest(
-                (task.function.__name__, shared_digests[id(task.shared)], task.arguments)
+                (_saved_name(task.function), shared_digests[id(task.shared)], task.arguments)
             )
             if (result := saved.get(keys[index])) is not None:
                 yield index, result

@@ -7,7 +7,7 @@ import numpy as np
 
 from qenum.codes.field import pack_words
 from qenum.codes.group import Group
-from qenum.runtime.tasks import Task, task_count
+from qenum.runtime.tasks import Task, saved_as, task_count
 
 SECONDS_PER_NODE = 3e-8
 MAX_GRAPH_BITS = 2**33
@@ -86,6 +86,7 @@ class CheckGraph:
         return [Task(_search_shard, self, shard, seconds / count) for shard in shards]
 
 
+@saved_as("_search_shard")
 def _search_shard(
     graph: CheckGraph,
     limit: int,

@@ -8,6 +8,12 @@ has taken, so that the effect of taking any one site more can be read off.
 import numpy as np
 
 from qenum.runtime.jit import helper, kernel, scramble
+from qenum.trellis.tables import COST, CUT, GUIDE, NOISE, WANTED
+
+# The columns of an entry of the beam, of a candidate for the next beam, and of the way back.
+_WIDTH, _CELLS, _BIAS = range(3)
+_KEY, _PARENT, _SITE, _GAIN = range(4)
+_FROM, _TAKEN, _AFTER = range(3)
 
 
 @helper
@@ -94,18 +100,24 @@ def grow_order(
         degree = 0.0
         for value in affinity[site]:
             degree += value
-        noise[site] = taste[2] * (scramble(seed + site) % 4096) / 4096 + taste[3] * guide[site]
-        pull[0, site] = taste[0] * degree + noise[site]
+        noise[site] = (
+            taste[NOISE] * (scramble(seed + site) % 4096) / 4096 + taste[GUIDE] * guide[site]
+        )
+        pull[0, site] = taste[CUT] * degree + noise[site]
     size, old, new = 1, 0, beam
     for depth in range(n):
         count = 0
         for entry in range(old, old + size):
-            width, cost, bias = figures[entry, 0], figures[entry, 1], figures[entry, 2]
+            width, cost, bias = (
+                figures[entry, _WIDTH],
+                figures[entry, _CELLS],
+                figures[entry, _BIAS],
+            )
             _gains(states[entry], n, arity, seen, gains)
             for gain in range(-2, 3):
                 spent = cost + 2.0 ** min(width + max(gain, 0), 900)
-                history[gain + 2] = width + gain + taste[1] * np.log2(spent) + bias
-                history[gain + 2] += _excess(width + gain, taste[4])
+                history[gain + 2] = width + gain + taste[COST] * np.log2(spent) + bias
+                history[gain + 2] += _excess(width + gain, taste[WANTED])
             forced = depth < len(prefix)
             for site in range(prefix[depth] if forced else 0, prefix[depth] + 1 if forced else n):
                 score = history[gains[site] + 2] + pull[entry, site]
@@ -113,7 +125,7 @@ def grow_order(
                     continue
                 key = keys[entry] ^ scramble(site + 1)
                 at = 0
-                while at < count and chosen[at, 0] != key:
+                while at < count and chosen[at, _KEY] != key:
                     at += 1
                 if at < count and scores[at] <= score:
                     continue
@@ -125,32 +137,32 @@ def grow_order(
                     _copy(chosen[at], chosen[at - 1])
                     at -= 1
                 scores[at] = score
-                chosen[at, 0], chosen[at, 1] = key, entry
-                chosen[at, 2], chosen[at, 3] = site, gains[site]
+                chosen[at, _KEY], chosen[at, _PARENT] = key, entry
+                chosen[at, _SITE], chosen[at, _GAIN] = site, gains[site]
         for index in range(count):
-            entry, site, gain = chosen[index, 1], chosen[index, 2], chosen[index, 3]
+            entry, site, gain = chosen[index, _PARENT], chosen[index, _SITE], chosen[index, _GAIN]
             child = new + index
             _copy(flat[child], flat[entry])
             for side in range(2):
                 for plane in range(arity):
                     _take_column(states[child, side], plane * n + site, seen)
-            width = figures[entry, 0]
-            figures[child, 0] = width + gain
-            figures[child, 1] = figures[entry, 1] + 2.0 ** min(width + max(gain, 0), 900)
-            figures[child, 2] = figures[entry, 2] + pull[entry, site]
-            figures[child, 2] += _excess(width + gain, taste[4])
+            width = figures[entry, _WIDTH]
+            figures[child, _WIDTH] = width + gain
+            figures[child, _CELLS] = figures[entry, _CELLS] + 2.0 ** min(width + max(gain, 0), 900)
+            figures[child, _BIAS] = figures[entry, _BIAS] + pull[entry, site]
+            figures[child, _BIAS] += _excess(width + gain, taste[WANTED])
             target, source, near = pull[child], pull[entry], affinity[site]
-            twice = np.float32(2 * taste[0])
+            twice = np.float32(2 * taste[CUT])
             for other in range(n):
                 target[other] = source[other] - twice * near[other]
             target[site] = np.inf
-            keys[child] = chosen[index, 0]
-            trail[depth, index, 0], trail[depth, index, 1] = entry - old, site
-            trail[depth, index, 2] = width + gain
+            keys[child] = chosen[index, _KEY]
+            trail[depth, index, _FROM], trail[depth, index, _TAKEN] = entry - old, site
+            trail[depth, index, _AFTER] = width + gain
         size, old, new = count, new, old
     order, widths = np.zeros(n, np.int64), np.zeros(n, np.int64)
     index = 0
     for depth in range(n - 1, -1, -1):
-        order[depth], widths[depth] = trail[depth, index, 1], trail[depth, index, 2]
-        index = trail[depth, index, 0]
+        order[depth], widths[depth] = trail[depth, index, _TAKEN], trail[depth, index, _AFTER]
+        index = trail[depth, index, _FROM]
     return order, widths

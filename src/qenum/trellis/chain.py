@@ -1,4 +1,17 @@
-"""A group as a chain of one lego per site: the minimal trellis of a site order."""
+"""A group as a chain of one lego per site: the minimal trellis of a site order.
+
+A word of the group is a combination of independent generators, each with a coefficient. A generator
+*spans* the sites from its first letter to its last, and the letter of a word at a site depends only
+on the coefficients of the generators that span it. So a sum over all words can go site by site, and
+need only remember the coefficients of the generators that cross the current cut. These are the
+*bond*, their number is the *width*, and the bond has q^width states. In minimal-span form no two
+generators start in the same column and no two end in one, and then no other choice of generators
+has a smaller width at any cut.
+
+If the bond does not fit in memory, some generators are *sliced*: their coefficients are fixed in
+turn, and each choice is summed on its own. Fixing them adds one fixed word to all the others, so a
+slice is a sum over a coset of the remaining generators, and the slices add up to the whole.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -13,6 +26,11 @@ Span = tuple[int, int, int]
 # The letters on the open legs.
 Pattern = tuple[int, ...]
 _MAX_SLICES = 2**40
+# Estimates stop growing at 2^500, so that they stay finite floats.
+_LARGEST_EXPONENT = 500
+# Measured costs, in two-branch updates: the extra for a step that changes the width, the factor for
+# the general kernel of qudits, and the start of a step.
+_RESIZE_COST, _QUDIT_COST, _STEP_COST = 0.8, 3, 40
 
 
 @dataclass(frozen=True)
@@ -64,7 +82,7 @@ class Chain:
     @cached_property
     def _site_cells(self) -> np.ndarray:
         exponents = np.maximum(self.widths[:-1], self.widths[1:]) * np.log2(self.group.q)
-        return np.exp2(np.minimum(exponents, 500))
+        return np.exp2(np.minimum(exponents, _LARGEST_EXPONENT))
 
     @property
     def slices(self) -> int:
@@ -85,10 +103,10 @@ class Chain:
     def work(self) -> float:
         """The cost of all slices, in units of a two-branch update of one state."""
         # A step that changes the width ends a pass sooner, and so brings more memory traffic.
-        per_cell = np.maximum(self.fans / 2, 1 + 0.8 * (np.diff(self.widths) != 0))
-        per_cell *= 1 if self.group.q == 2 else 3
-        overhead = 40 * self.closed
-        return (float(self._site_cells @ per_cell) + overhead) * float(min(self.slices, 2**500))
+        per_cell = np.maximum(self.fans / 2, 1 + _RESIZE_COST * (np.diff(self.widths) != 0))
+        per_cell *= 1 if self.group.q == 2 else _QUDIT_COST
+        one_slice = float(self._site_cells @ per_cell) + _STEP_COST * self.closed
+        return one_slice * float(min(self.slices, 2**_LARGEST_EXPONENT))
 
     def narrowed(self, width: int) -> "Chain | None":
         """Slice generators until the bond has at most `width`, or None if that is hopeless."""

@@ -1,9 +1,14 @@
-"""Find a site order with narrow cuts, spending in proportion to what it would save."""
+"""Find a site order with narrow cuts, spending in proportion to what it would save.
+
+Every order gives the same sums, so nothing here can make a result wrong. The numbers in this module
+and in its kernel are tuned on the benchmark's codes, and decide only how good an order is found.
+"""
 
 import math
 import random
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,12 +17,20 @@ from qenum.codes.group import Group
 from qenum.codes.sparsify import sparsify
 from qenum.runtime.tasks import Resources, Task, run_tasks
 from qenum.trellis.chain import Chain
+from qenum.trellis.tables import GUIDE, WANTED
 
 _MAX_BEAM_SITES = 2500
 _MAX_SEARCH_SECONDS = 60
 _HOPELESS_SEARCH_SECONDS = 2.0
 _LEAST_SEARCH_SECONDS = 0.006
 _ROUNDS_AT_ONCE = 4
+# The search gets this share of the time at stake, and for long runs this factor of its square root.
+_SHARE, _ROOT_FACTOR = 0.3, 0.4
+# One more generator in the widest cut counts as 2^0.4 times the states.
+_WIDTH_PENALTY = 0.4
+_POOL_SIZE, _NARROWEST_BEAM, _WIDEST_BEAM = 6, 4, 256
+# A gain in the score, which is a logarithm to base 2, that counts as progress: 5%.
+_PROGRESS = 0.07
 
 
 @dataclass(frozen=True)
@@ -36,7 +49,7 @@ class Stakes:
 
     def budget(self, cells: float) -> float:
         seconds = min(cells * self.per_cell, self.otherwise)
-        fair = min(0.3 * seconds, 0.4 * math.sqrt(seconds), _MAX_SEARCH_SECONDS)
+        fair = min(_SHARE * seconds, _ROOT_FACTOR * math.sqrt(seconds), _MAX_SEARCH_SECONDS)
         if seconds > self.limit:
             return min(fair, 0.1 * self.limit, _HOPELESS_SEARCH_SECONDS)
         return fair
@@ -47,7 +60,7 @@ def find_chain(
 ) -> Chain:
     """The same input gives the same search: its effort is counted, never timed."""
     best = _best_plain_chain(group, hint)
-    round_seconds = _round_seconds(group, 4) if group.q == 2 else 1e-7 * group.n**2
+    round_seconds = _round_seconds(group, _NARROWEST_BEAM) if group.q == 2 else 1e-7 * group.n**2
     floor = _LEAST_SEARCH_SECONDS if group.n > 4 and best.width > 3 else 0
     if max(stakes.budget(best.cells), floor) < 4 * round_seconds and best.width < 24:
         return best
@@ -65,7 +78,7 @@ def find_chain(
 
 def _score(cells: float, width: int) -> float:
     """A wider bond costs memory and cache misses beyond its extra states."""
-    return math.log2(cells) + 0.4 * width
+    return math.log2(cells) + _WIDTH_PENALTY * width
 
 
 def _chain_score(chain: Chain) -> float:
@@ -162,8 +175,9 @@ def _grow(
         middle = widths[margin : len(order) - margin]
         cut = margin + len(middle) - int(np.argmin(middle[::-1]))
         # The pull towards the guide's direction keeps a front from tilting into a dead end.
-        pull = abs(taste[3]) * np.sign(guide[order[:cut]].mean() - guide.mean())
-        taste = np.array([*taste[:3], pull, min(taste[4], widths[cut - 1] + 1 + seed // 2**22 % 2)])
+        taste = taste.copy()
+        taste[GUIDE] = abs(taste[GUIDE]) * np.sign(guide[order[:cut]].mean() - guide.mean())
+        taste[WANTED] = min(taste[WANTED], widths[cut - 1] + 1 + seed // 2**22 % 2)
         found.append(grow_order(*shared, order[cut:][::-1].copy(), guide, beam, taste, seed + turn))
     return np.array(found)
 
@@ -174,6 +188,13 @@ def _column_words(group: Group) -> np.ndarray:
     for target, side in zip(columns, sides):
         target[: side.shape[2]] = side.reshape(group.columns, side.shape[2]).T
     return columns
+
+
+class _Found(NamedTuple):
+    score: float
+    cells: float
+    width: int
+    order: list[int]
 
 
 def _beam_search(
@@ -188,26 +209,29 @@ def _beam_search(
     n, shared = group.n, (_column_words(group), affinity)
     guides = [np.argsort(np.argsort(g)) / n for g in _spectral_guides(affinity, 8)]
     generator = random.Random(0)
-    pool = [(_chain_score(start), start.cells, start.width, list(start.order))]
+    pool = [_Found(_chain_score(start), start.cells, start.width, list(start.order))]
     spent = improved_at = 0.0
     rounds = 0
-    while spent < (budget := max(stakes.budget(pool[0][1]), floor)):
+    while spent < (budget := max(stakes.budget(pool[0].cells), floor)):
         if rounds >= 16 and spent > 2.5 * improved_at + budget / 3:
             break
         tasks = []
         for _ in range(_ROUNDS_AT_ONCE):
-            beam = 4
-            while beam < 256 and _round_seconds(group, 2 * beam) < min(budget / 400, 0.15):
+            beam = _NARROWEST_BEAM
+            while beam < _WIDEST_BEAM and _round_seconds(group, 2 * beam) < min(budget / 400, 0.15):
                 beam *= 2
             taste = [generator.choice([0.1, 0.6, 3]), generator.choice([0.1, 1, 3]), 0.02, 0]
-            taste.append(pool[0][2] - generator.choice([0, 1]))
-            kept = pool[min(generator.randrange(len(pool)), generator.randrange(len(pool)))][3]
+            taste.append(pool[0].width - generator.choice([0, 1]))
+            kept = pool[min(generator.randrange(len(pool)), generator.randrange(len(pool)))].order
             prefix = kept[:: generator.choice([1, -1])][: generator.randrange(1, n * 3 // 4 + 2)]
             guide = guides[rounds * 3 % len(guides)]
             if rounds < len(guides) or generator.random() < 0.2:
-                prefix, taste[3] = [], generator.choice([1, -1]) * math.sqrt(n) * generator.random()
+                prefix, taste[GUIDE] = (
+                    [],
+                    generator.choice([1, -1]) * math.sqrt(n) * generator.random(),
+                )
                 if rounds >= len(guides) and generator.random() < 0.5:
-                    prefix, taste[3] = [generator.randrange(n)], 0
+                    prefix, taste[GUIDE] = [generator.randrange(n)], 0
             rounds += 1
             arguments = (
                 np.array(prefix, np.int64),
@@ -219,14 +243,16 @@ def _beam_search(
             tasks.append(
                 Task(_grow, shared, arguments, 2 * _round_seconds(group, beam), light=True)
             )
-        before = pool[0][0]
+        before = pool[0].score
         results = dict(run_tasks(tasks, resources.quiet()))
         for order, widths in np.concatenate([results[index] for index in range(len(tasks))]):
             peaks = np.minimum(np.maximum(widths, np.append(0, widths[:-1])), 500)
             cells = float(np.exp2(peaks).sum())
-            if all(cells != other[1] for other in pool):
+            if all(cells != other.cells for other in pool):
                 width = int(widths.max())
-                pool = sorted([*pool, (_score(cells, width), cells, width, order.tolist())])[:6]
+                pool = sorted([*pool, _Found(_score(cells, width), cells, width, order.tolist())])[
+                    :_POOL_SIZE
+                ]
         spent += sum(task.seconds for task in tasks)
-        improved_at = spent if pool[0][0] < before - 0.07 else improved_at
-    return pool[0][3]
+        improved_at = spent if pool[0].score < before - _PROGRESS else improved_at
+    return pool[0].order

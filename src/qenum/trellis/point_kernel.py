@@ -1,4 +1,11 @@
-"""Contract a chain at eight (point, prime) pairs at once."""
+"""Contract a chain at eight (point, prime) pairs at once.
+
+The arithmetic is in doubles, and is exact because no integer in it passes EXACT_LIMIT. A step with
+m inputs and weights of size at most w multiplies the largest value by at most m·w. So a bound on
+all values can be followed from step to step without looking at them, and results are reduced modulo
+the prime just before that bound would pass the limit. The caller picks primes small enough for one
+step to fit after a reduction.
+"""
 
 from typing import Any
 
@@ -11,35 +18,45 @@ from qenum.trellis.tables import (
     INPUT_COUNT,
     INPUTS,
     LANES,
+    LETTER,
     LOOPS,
+    MINUS_MODULUS,
+    MODULUS,
+    OFFSET,
     OUTPUT_COUNT,
     OUTPUTS,
+    RECIPROCAL,
     SITE,
+    Buffers,
+    Tables,
 )
 from qenum.trellis.vector import add, address_of, load, multiply, multiply_add, reduce, splat, store
 from qenum.trellis.walk_kernel import sweep
 
+_STRAIGHT, _CROSSED, _BOTH = range(3)
+
 
 @helper
 def _finish(value: Any, modulus: tuple, reducing: bool) -> Any:
-    return reduce(value, modulus[0], modulus[1]) if reducing else value
+    minus_modulus, reciprocal = modulus
+    return reduce(value, minus_modulus, reciprocal) if reducing else value
 
 
 @helper
 def _hamming_pair(
     cells: np.ndarray, block: int, gap: int, z: Any, case: int, modulus: tuple, reducing: bool
 ) -> None:
-    """Two states with weights 1 and z: straight (case 0), crossed (1), or z on both (2)."""
+    """Two states with weights 1 and z: straight, crossed, or z on both."""
     for cell in cells:
         at = block + np.int64(cell) * CELL_BYTES
         a, b = load(at), load(at + gap)
-        if case == 2:
+        if case == _BOTH:
             first = second = _finish(multiply(add(a, b), z), modulus, reducing)
         else:
             first = _finish(multiply_add(b, z, a), modulus, reducing)
             second = _finish(multiply_add(a, z, b), modulus, reducing)
-        store(at, second if case == 1 else first)
-        store(at + gap, first if case == 1 else second)
+        store(at, second if case == _CROSSED else first)
+        store(at + gap, first if case == _CROSSED else second)
 
 
 @helper
@@ -93,31 +110,31 @@ def _by_outputs(cells: np.ndarray, block: int, shape: tuple, inputs: int, output
 
 @helper
 def _update(
-    context: tuple, tables: tuple, step: int, letter: int, first: int, last: int, block: int
+    context: tuple, tables: Tables, step: int, letter: int, first: int, last: int, block: int
 ) -> None:
     weights, table_bytes, site_class, hamming, reduce_after, modulus, spare, links = context
-    q, steps, actions, branches = tables[0], tables[1], tables[7], tables[8]
-    cells = tables[10][first:last]
+    q, steps, actions, branches = tables.q, tables.steps, tables.actions, tables.branches
+    cells = tables.cells[first:last]
     table = weights + site_class[steps[step, SITE]] * table_bytes
     ins, inputs = actions[step, INPUTS], actions[step, INPUT_COUNT]
     outs, outputs = actions[step, OUTPUTS], actions[step, OUTPUT_COUNT]
     reducing = reduce_after[step] != 0
     if q == 2 and steps[step, LOOPS] == 0:
         # Entries 1 and 2 of a list of branches are its two generators; a shorter list gives 0.
-        ends = branches[ins + (inputs > 1), 1], branches[ins + 2 * (inputs > 2), 1]
-        starts = branches[outs + (outputs > 1), 1], branches[outs + 2 * (outputs > 2), 1]
+        ends = branches[ins + (inputs > 1), LETTER], branches[ins + 2 * (inputs > 2), LETTER]
+        starts = branches[outs + (outputs > 1), LETTER], branches[outs + 2 * (outputs > 2), LETTER]
         wide, count = (ins, inputs) if inputs > outputs else (outs, outputs)
-        gap = branches[wide + (count > 1), 0] * CELL_BYTES
+        gap = branches[wide + (count > 1), OFFSET] * CELL_BYTES
         if hamming and inputs == 2 and outputs == 2 and ends[0] == starts[0]:
             z = load(table + CELL_BYTES)
             if letter == 0:
-                _hamming_pair(cells, block, gap, z, np.int64(0), modulus, reducing)
+                _hamming_pair(cells, block, gap, z, np.int64(_STRAIGHT), modulus, reducing)
             elif letter == ends[0]:
-                _hamming_pair(cells, block, gap, z, np.int64(1), modulus, reducing)
+                _hamming_pair(cells, block, gap, z, np.int64(_CROSSED), modulus, reducing)
             else:
-                _hamming_pair(cells, block, gap, z, np.int64(2), modulus, reducing)
+                _hamming_pair(cells, block, gap, z, np.int64(_BOTH), modulus, reducing)
             return
-        gaps = gap, branches[wide + 2 * (count > 2), 0] * CELL_BYTES
+        gaps = gap, branches[wide + 2 * (count > 2), OFFSET] * CELL_BYTES
         shape = table, letter, ends, starts, gaps, modulus, reducing
         if inputs == 1:
             _by_outputs(cells, block, shape, np.int64(1), outputs)
@@ -128,24 +145,24 @@ def _update(
         return
     linked = inputs * outputs <= len(links)
     for j in range(outputs if linked else 0):
-        shifted = add_letters(q, letter, branches[outs + j, 1])
+        shifted = add_letters(q, letter, branches[outs + j, LETTER])
         for i in range(inputs):
-            links[j * inputs + i] = add_letters(q, shifted, branches[ins + i, 1])
+            links[j * inputs + i] = add_letters(q, shifted, branches[ins + i, LETTER])
     for cell in cells:
         at = block + np.int64(cell) * CELL_BYTES
         for i in range(inputs):
-            store(spare + i * CELL_BYTES, load(at + branches[ins + i, 0] * CELL_BYTES))
+            store(spare + i * CELL_BYTES, load(at + branches[ins + i, OFFSET] * CELL_BYTES))
         for j in range(outputs):
             total = splat(0.0)
             for i in range(inputs):
                 if linked:
                     own = links[j * inputs + i]
                 else:
-                    own = add_letters(q, branches[outs + j, 1], branches[ins + i, 1])
+                    own = add_letters(q, branches[outs + j, LETTER], branches[ins + i, LETTER])
                     own = add_letters(q, own, letter)
                 weight = load(table + own * CELL_BYTES)
                 total = multiply_add(weight, load(spare + i * CELL_BYTES), total)
-            store(at + branches[outs + j, 0] * CELL_BYTES, _finish(total, modulus, reducing))
+            store(at + branches[outs + j, OFFSET] * CELL_BYTES, _finish(total, modulus, reducing))
 
 
 @helper
@@ -169,7 +186,7 @@ def _plan_reductions(
 
 @hot_kernel
 def contract_points(
-    tables: tuple,
+    tables: Tables,
     offset: np.ndarray,
     site_class: np.ndarray,
     weights: np.ndarray,
@@ -177,7 +194,7 @@ def contract_points(
     hamming: bool,
     outputs: np.ndarray,
     results: np.ndarray,
-    buffers: tuple,
+    buffers: Buffers,
     stop: np.ndarray,
 ) -> None:
     """Fill `results[vector, output, lane]`.
@@ -187,8 +204,9 @@ def contract_points(
     """
     state, block, spare, scratch, reduce_after, links = buffers
     for vector in range(len(weights)):
-        _plan_reductions(tables[7], weights[vector], moduli[vector, 0], reduce_after)
-        modulus = load(address_of(moduli[vector, 1])), load(address_of(moduli[vector, 2]))
+        own = moduli[vector]
+        _plan_reductions(tables.actions, weights[vector], own[MODULUS], reduce_after)
+        modulus = load(address_of(own[MINUS_MODULUS])), load(address_of(own[RECIPROCAL]))
         context = (
             address_of(weights[vector]),
             weights.shape[2] * CELL_BYTES,

@@ -11,11 +11,27 @@ from functools import cached_property
 
 import numpy as np
 
-from qenum.trellis import tables
 from qenum.trellis.chain import Chain
+from qenum.trellis.tables import (
+    END_LETTER,
+    ENDS,
+    LIVE,
+    LOOP_LETTER,
+    PASS_COLUMNS,
+    START_LETTER,
+    STARTS,
+    STEP_COLUMNS,
+    TARGET,
+    Tables,
+)
 
-_BLOCK_CELLS = 256
+# 256 cells are 16 KiB, which leaves room in a first-level cache for the block that comes next.
+BLOCK_CELLS = 256
+# How many steps a pass may skip in its search for more, which keeps scheduling linear.
 _LOOKAHEAD = 400
+# Padding starts at this many states, adds at most a 32nd to a stride, and is scattered by Knuth's
+# multiplicative hash.
+PADDED_FROM_CELLS, _PADDING_SHARE, _MOST_PADDING, _HASH = 64, 32, 2048, 2654435761
 
 
 @dataclass(frozen=True)
@@ -52,18 +68,18 @@ class Schedule:
         return places
 
     @cached_property
-    def tables(self) -> tuple:
+    def tables(self) -> Tables:
         from qenum.trellis.table_kernel import build_tables
 
         given = (self.q, self.steps, self.controls, self.passes, self.strides)
-        return given + build_tables(*given, self.block_cells)
+        return Tables(*given, *build_tables(*given, self.block_cells))
 
     def __getstate__(self) -> dict:
         return {name: value for name, value in vars(self).items() if name != "tables"}
 
 
 def block_slots(q: int) -> int:
-    return max(slots for slots in range(2, 9) if slots == 2 or q**slots <= _BLOCK_CELLS)
+    return max(slots for slots in range(2, 9) if slots == 2 or q**slots <= BLOCK_CELLS)
 
 
 def schedule_of(chain: Chain) -> Schedule:
@@ -71,9 +87,9 @@ def schedule_of(chain: Chain) -> Schedule:
     order, passes = _fuse(steps, controls, block_slots(chain.group.q), chain.width)
     return Schedule(
         chain.group.q,
-        np.array([steps[index] for index in order], np.int64).reshape(-1, tables.STEP_COLUMNS),
+        np.array([steps[index] for index in order], np.int64).reshape(-1, STEP_COLUMNS),
         np.ascontiguousarray(controls[order]),
-        np.array(passes, np.int64).reshape(-1, 5),
+        np.array(passes, np.int64).reshape(-1, PASS_COLUMNS),
         _strides(chain.group.q, chain.width),
         final_rows,
     )
@@ -90,21 +106,21 @@ def _assign_slots(chain: Chain) -> tuple[list[list[int]], np.ndarray, tuple[tupl
     free, steps, final_rows = list(range(chain.width)), [], []
     places: list[tuple[int, int, int]] = []
     for site in range(closed):
-        step = [0] * tables.STEP_COLUMNS
+        step = [0] * STEP_COLUMNS
         targets = [slot for slot, _ in ending[site]]
         for index, (_, letter) in enumerate(ending[site]):
-            step[tables.END_LETTER + index] = letter
+            step[END_LETTER + index] = letter
         starts = loops = 0
         for last, row in starting[site]:
             letters = group.letters_of(row)
             if last == site:
-                step[tables.LOOP_LETTER + loops] = letters[site]
+                step[LOOP_LETTER + loops] = letters[site]
                 loops += 1
                 continue
             if starts == len(targets):
                 targets.append(heapq.heappop(free))
             slot = targets[starts]
-            step[tables.START_LETTER + starts] = letters.pop(site)
+            step[START_LETTER + starts] = letters.pop(site)
             starts += 1
             if last < closed:
                 ending[last].append((slot, letters.pop(last)))
@@ -113,8 +129,8 @@ def _assign_slots(chain: Chain) -> tuple[list[list[int]], np.ndarray, tuple[tupl
             places += [(at, slot, letter) for at, letter in letters.items() if at < closed]
         for slot in targets[starts:]:
             heapq.heappush(free, slot)
-        step[: tables.LIVE] = site, len(ending[site]), starts, loops
-        step[tables.TARGET : tables.TARGET + len(targets)] = targets
+        step[:LIVE] = site, len(ending[site]), starts, loops
+        step[TARGET : TARGET + len(targets)] = targets
         steps.append(step)
     if places:
         sites, slots, values = zip(*places)
@@ -128,8 +144,8 @@ def _fuse(
     """Fill each pass greedily, pulling later steps forward past those they commute with."""
     reads = ((controls != 0) @ (1 << np.arange(width, dtype=np.int64))).tolist()
     ended, started = (
-        [sum(1 << step[tables.TARGET + i] for i in range(step[count])) for step in steps]
-        for count in (tables.ENDS, tables.STARTS)
+        [sum(1 << step[TARGET + i] for i in range(step[count])) for step in steps]
+        for count in (ENDS, STARTS)
     )
     order: list[int] = []
     passes, live = [], 0
@@ -154,7 +170,7 @@ def _fuse(
                 read |= reads[index]
                 continue
             block |= writes
-            steps[index][tables.LIVE] = live & ~writes
+            steps[index][LIVE] = live & ~writes
             live = live & ~writes | started[index]
             order.append(index)
         waiting = skipped + list(queue)
@@ -169,7 +185,8 @@ def _strides(q: int, width: int) -> np.ndarray:
     """Powers of q, padded so that the states of a block fall in different cache sets."""
     strides, extent = [], 1
     for slot in range(width):
-        padding = (slot * slot * 2654435761 >> 7) % min(extent // 32, 2048) if extent >= 64 else 0
+        room = min(extent // _PADDING_SHARE, _MOST_PADDING) if extent >= PADDED_FROM_CELLS else 1
+        padding = (slot * slot * _HASH >> 7) % room
         strides.append(extent + padding)
         extent += (q - 1) * strides[-1]
     return np.array(strides, np.int64)

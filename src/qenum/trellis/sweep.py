@@ -1,4 +1,10 @@
-"""Sum over a chain in many lanes, each with its own modulus and local weights."""
+"""Sum over a chain in many lanes, each with its own modulus and local weights.
+
+A *sweep* runs along the chain once. After each site, the cell of a state holds the sum, over all
+partial words that lead to that state, of the product of their letters' weights. After the last site
+one cell is left, and it holds the sum over the whole coset. A *lane* is one choice of weights and
+of a modulus, and eight lanes share a sweep.
+"""
 
 import math
 from dataclasses import dataclass
@@ -7,15 +13,24 @@ import numpy as np
 
 from qenum.codes.group import add_letters
 from qenum.runtime.machine import as_float
-from qenum.runtime.tasks import Resources, Task, ranges, task_count
+from qenum.runtime.tasks import Resources, Task, ranges, saved_as, task_count
 from qenum.trellis.chain import Chain, Pattern
-from qenum.trellis.schedule import Schedule, schedule_of
-from qenum.trellis.tables import CELL_BYTES, LANES
+from qenum.trellis.schedule import BLOCK_CELLS, PADDED_FROM_CELLS, Schedule, schedule_of
+from qenum.trellis.tables import CELL_BYTES, LANES, Buffers
 
-# One two-branch update of eight lanes, on the machine of docs/performance.md.
+# Times measured on the machine of docs/performance.md. They decide how work is cut into tasks, so a
+# change here makes stored checkpoints useless. A cell is one two-branch update of eight lanes.
 SECONDS_PER_CELL = 1.3e-9
-_SECONDS_PER_FRESH_BYTE = 2e-10
-_SLICE_FREELY_FROM_BYTES = 2**27
+_GENERAL_WEIGHTS_COST = 1.3
+_OUT_OF_CACHE_WIDTH, _OUT_OF_CACHE_COST = 18, 1.15
+_SECONDS_PER_FRESH_BYTE, _SECONDS_PER_SLICE, _SECONDS_PER_SITE = 2e-10, 2e-5, 8e-6
+# A state of over 128 MiB is sliced even if it fits, as long as that adds under 4% to the work.
+_SLICE_FREELY_FROM_BYTES, _FREE_SLICE = 2**27, 1.04
+_HOPELESS_WIDTH = 40
+# What the padding of the strides adds to a state, for estimates of memory.
+_PADDED_PERCENT = 112
+# A step with more branches than this works out their letters as it goes.
+_MOST_LINKS = 4096
 
 
 @dataclass(frozen=True)
@@ -41,16 +56,16 @@ class Sweep:
                 offset = add_letters(q, offset, row)
         return offset
 
-    def buffers(self, vectors_per_cell: int) -> tuple:
+    def buffers(self, vectors_per_cell: int) -> Buffers:
         schedule = self.schedule
         steps, fan = len(schedule.steps), schedule.q**2
-        return (
+        return Buffers(
             _aligned(schedule.state_cells * vectors_per_cell),
             _aligned(schedule.block_cells * vectors_per_cell),
             _aligned(fan * (vectors_per_cell + 1)),
             np.zeros(steps + len(schedule.strides), np.int64),
             np.zeros(steps, np.int64),
-            np.zeros(max(fan, min(fan * fan, 4096)), np.int64),
+            np.zeros(max(fan, min(fan * fan, _MOST_LINKS)), np.int64),
         )
 
     def patterns(self, chain: Chain) -> list[list[Pattern]]:
@@ -75,8 +90,8 @@ def _aligned(vectors: int) -> np.ndarray:
 def state_bytes(chain: Chain, vectors_per_cell: int = 1) -> int:
     """What a task allocates: the padded states, the block and the index tables."""
     q, states = chain.group.q, chain.group.q**chain.width
-    padded = states if states <= 64 else states * 112 // 100
-    block = min(states, max(256, q * q))
+    padded = states if states <= PADDED_FROM_CELLS else states * _PADDED_PERCENT // 100
+    block = min(states, max(BLOCK_CELLS, q * q))
     return (padded + block) * CELL_BYTES * vectors_per_cell + chain.closed * (
         4 * block + 56 * q * q
     )
@@ -86,9 +101,12 @@ def fit_memory(
     chain: Chain, resources: Resources, reserved: int, vectors_per_cell: int = 1
 ) -> Chain:
     """Slice the chain to fit, for the number of threads at once that would finish soonest."""
-    while state_bytes(chain, vectors_per_cell) > _SLICE_FREELY_FROM_BYTES and chain.width < 40:
+    while (
+        state_bytes(chain, vectors_per_cell) > _SLICE_FREELY_FROM_BYTES
+        and chain.width < _HOPELESS_WIDTH
+    ):
         narrowed = chain.narrowed(chain.width - 1)
-        if narrowed is None or narrowed.work > 1.04 * chain.work:
+        if narrowed is None or narrowed.work > _FREE_SLICE * chain.work:
             break
         chain = narrowed
     room, threads = resources.memory - reserved, resources.threads
@@ -119,6 +137,7 @@ def moduli_table(moduli: np.ndarray) -> np.ndarray:
     return np.ascontiguousarray(np.stack([values, -values, 1 / values], axis=-2))
 
 
+@saved_as("_sum_points")
 def _sum_points(
     shared: tuple[Sweep, bool],
     weights: np.ndarray,
@@ -145,7 +164,8 @@ def _sum_points(
 
 
 def kernel_seconds(chain: Chain, vectors: float, hamming: bool) -> float:
-    per_cell = SECONDS_PER_CELL * (1 if hamming else 1.3) * (1 if chain.width < 18 else 1.15)
+    per_cell = SECONDS_PER_CELL * (1 if hamming else _GENERAL_WEIGHTS_COST)
+    per_cell *= 1 if chain.width < _OUT_OF_CACHE_WIDTH else _OUT_OF_CACHE_COST
     return chain.work * vectors * per_cell
 
 
@@ -153,7 +173,10 @@ def sweep_seconds(chain: Chain, vectors: float, hamming: bool = False) -> float:
     slices = as_float(chain.slices)
     allocation = as_float(state_bytes(chain)) * min(vectors * slices, 32) * _SECONDS_PER_FRESH_BYTE
     return (
-        kernel_seconds(chain, vectors, hamming) + allocation + 2e-5 * slices + 8e-6 * chain.closed
+        kernel_seconds(chain, vectors, hamming)
+        + allocation
+        + _SECONDS_PER_SLICE * slices
+        + _SECONDS_PER_SITE * chain.closed
     )
 
 

@@ -7,11 +7,13 @@ from qenum.trellis.tables import (
     BLOCK,
     END_LETTER,
     ENDS,
+    FIRST_CELL,
     FIRST_RUN,
     FIRST_STEP,
     GATHER,
     INPUT_COUNT,
     INPUTS,
+    LAST_CELL,
     LAST_RUN,
     LAST_STEP,
     LIVE,
@@ -22,6 +24,7 @@ from qenum.trellis.tables import (
     MOVES_END,
     OUTPUT_COUNT,
     OUTPUTS,
+    RUN_LETTER,
     START_LETTER,
     STARTS,
     TARGET,
@@ -59,7 +62,7 @@ def build_tables(
     strides: np.ndarray,
     block_cells: int,
 ) -> tuple:
-    """Returns (transfers, moves, actions, branches, runs, cells); see `layout`."""
+    """The last six fields of `Tables`."""
     count, width = controls.shape
     transfers = np.zeros((len(passes), 3), np.int64)
     moves = np.zeros((2 * len(passes) * block_cells, 2), np.int64)
@@ -107,9 +110,12 @@ def build_tables(
             actions[at, FIRST_RUN] = run_count
             for letter in range(q * q):
                 if cursor[letter]:
-                    runs[run_count, 0], runs[run_count, 1] = letter, cell_count
+                    runs[run_count, RUN_LETTER], runs[run_count, FIRST_CELL] = letter, cell_count
                     cell_count += cursor[letter]
-                    cursor[letter], runs[run_count, 2] = runs[run_count, 1], cell_count
+                    cursor[letter], runs[run_count, LAST_CELL] = (
+                        runs[run_count, FIRST_CELL],
+                        cell_count,
+                    )
                     run_count += 1
             actions[at, LAST_RUN] = run_count
             for i in range(size):

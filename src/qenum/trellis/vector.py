@@ -2,6 +2,10 @@
 
 The lanes hold integers below 2^53, so every sum and product is exact, with or without fused
 multiply-add, and every machine gets the same numbers.
+
+Only the quotient of a reduction is inexact, and it need not be exact: subtracting any whole
+multiple of the modulus keeps the residue. Two roundings move the quotient of a value below 2^53 by
+less than 2 / modulus, so the result is within half the modulus, plus 2, of zero.
 """
 
 from collections.abc import Callable
@@ -15,6 +19,8 @@ from numba.extending import intrinsic, models, register_model
 from qenum.runtime.jit import helper
 
 _VECTOR = ir.VectorType(ir.DoubleType(), 8)
+# Doubles of this size have no fractional bits, so adding it and taking it away rounds to an
+# integer.
 _ROUNDER = 1.5 * 2.0**52
 
 

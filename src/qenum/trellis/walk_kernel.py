@@ -8,18 +8,25 @@ from qenum.runtime.jit import add_letters, helper, lowest_bit, stopped, template
 from qenum.trellis.tables import (
     BLOCK,
     CELL_BYTES,
+    FIRST_CELL,
     FIRST_RUN,
     FIRST_STEP,
     GATHER,
+    IN_BLOCK,
+    IN_STATE,
+    LAST_CELL,
     LAST_RUN,
     LAST_STEP,
     LIVE_BEFORE,
     MOVES_END,
+    RUN_LETTER,
     SCATTER,
     SITE,
+    Tables,
 )
 from qenum.trellis.vector import load, prefetch, store
 
+# A state of under 512 KiB stays in the second-level cache without help.
 _PREFETCH_FROM_CELLS = 1 << 13
 
 
@@ -28,8 +35,8 @@ def _copy(
     moves: np.ndarray, begin: int, end: int, block: int, state: int, size: int, out: bool
 ) -> None:
     for index in range(begin, end):
-        near = block + moves[np.uint64(index), 0] * size
-        far = state + moves[np.uint64(index), 1] * size
+        near = block + moves[np.uint64(index), IN_BLOCK] * size
+        far = state + moves[np.uint64(index), IN_STATE] * size
         for offset in range(0, size, CELL_BYTES):
             if out:
                 store(far + offset, load(near + offset))
@@ -56,7 +63,7 @@ def _advance(q: int, outer: int, strides: np.ndarray, digits: np.ndarray, base: 
 def sweep(
     update: Any,
     context: Any,
-    tables: tuple,
+    tables: Tables,
     offset: np.ndarray,
     state: int,
     block: int,
@@ -69,7 +76,9 @@ def sweep(
     `update(context, tables, step, letter, first, last, block)` does one step on one run of cells.
     `offset` is the coset's letter at each site, and `scratch` has room for each step and slot.
     """
-    q, steps, controls, passes, strides, transfers, moves, actions, _, runs, _ = tables
+    q, steps, controls, passes = tables.q, tables.steps, tables.controls, tables.passes
+    strides, transfers, moves = tables.strides, tables.transfers, tables.moves
+    actions, runs = tables.actions, tables.runs
     letters, digits = scratch[: len(steps)], scratch[len(steps) :]
     large = len(strides) > 0 and strides[-1] >= _PREFETCH_FROM_CELLS
     for index in range(len(passes)):
@@ -89,10 +98,18 @@ def sweep(
                 if large and following >= 0:
                     begin = gather + (step - first) * share
                     for move in range(begin, min(begin + share, scatter)):
-                        prefetch(state + (following + moves[np.uint64(move), 1]) * size)
+                        prefetch(state + (following + moves[np.uint64(move), IN_STATE]) * size)
                 for run in range(actions[step, FIRST_RUN], actions[step, LAST_RUN]):
-                    letter = add_letters(q, letters[step], runs[run, 0])
-                    update(context, tables, step, letter, runs[run, 1], runs[run, 2], block)
+                    letter = add_letters(q, letters[step], runs[run, RUN_LETTER])
+                    update(
+                        context,
+                        tables,
+                        step,
+                        letter,
+                        runs[run, FIRST_CELL],
+                        runs[run, LAST_CELL],
+                        block,
+                    )
             _copy(
                 moves, scatter, transfers[index, MOVES_END], block, state + base * size, size, True
             )
