@@ -1,9 +1,17 @@
 """The compiler settings and bit instructions that all kernels share.
 
 Importing this module imports numba, so only kernel modules do, and only when first needed.
+
+numba compiles a cached kernel again only if the kernel's own file has changed, although the helpers
+and constants that it imports are compiled into it too. So the name under which a kernel is cached
+holds a hash of all the package's files that its module imports, directly or not.
 """
 
+import functools
+import hashlib
+import re
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -13,10 +21,37 @@ from numba.extending import intrinsic
 _OPTIONS = {"nogil": True, "error_model": "numpy"}
 
 
+@functools.cache
+def _imports_of(path: Path, package: Path) -> tuple[bytes, list[Path]]:
+    """A module's source, and the files of the package that it imports at its top level."""
+    source = path.read_bytes()
+    pattern = rf"^from {package.name}\.([\w.]+) import (?:\(([^)]*)\)|(.*))"
+    found = []
+    for module, listed, plain in re.findall(pattern, source.decode(), re.MULTILINE):
+        base = package.joinpath(*module.split("."))
+        names = re.findall(r"\w+", listed + plain)
+        found += [base.with_suffix(".py"), *(base / f"{name}.py" for name in names)]
+    return source, [each for each in found if each.is_file()]
+
+
+@functools.cache
+def _hash_with_imports(path: Path, package: Path) -> str:
+    files, digest = [path], hashlib.sha256()
+    for file in files:
+        source, imported = _imports_of(file, package)
+        digest.update(source)
+        files += [each for each in dict.fromkeys(imported) if each not in files]
+    return digest.hexdigest()[:12]
+
+
 def _cached(function: Callable[..., Any], **options: Any) -> Any:
+    path = Path(function.__code__.co_filename)
     try:
+        package = path.parents[function.__module__.count(".") - 1]
+        function.__qualname__ += "_" + _hash_with_imports(path, package)
         return numba.njit(cache=True, **_OPTIONS, **options)(function)
-    except RuntimeError:  # No folder is writable, so each process compiles for itself.
+    except (OSError, RuntimeError):
+        # There is no source, or no folder is writable, so each process compiles for itself.
         return numba.njit(**_OPTIONS, **options)(function)
 
 
