@@ -1,9 +1,14 @@
 """The faults of a stim circuit or error model, and the faults of a witness back in stim's terms.
 
-A channel takes one outcome at a time. That only matters if it is open: if two of its effects add up
-to one that it lacks. In a closed channel, such as a depolarising one, two faults can be replaced by
-their sum, which gives a lighter witness. So a fault that some closed channel can cause is treated
-as independent, and only the others are tied to their channels.
+The effect of a fault is the set of detectors and observables that it flips. A channel takes one
+outcome at a time. It is closed if any two of its effects add up to a third, as in a depolarising
+channel, and open otherwise.
+
+A fault that some closed channel can cause is treated as independent of all others, and only the
+rest are tied to their channels. This allows more sets of faults, so it cannot raise the distance.
+Nor can it lower it. If a witness needs one closed channel twice, the two faults can be replaced by
+their sum, which that channel can also cause. Repeating this gives a lighter witness that can really
+happen.
 """
 
 from collections.abc import Sequence

@@ -33,6 +33,7 @@ def merge_checks(results: Iterable[Checks]) -> Checks:
 
 
 def check_integers(counts: Iterable[Terms]) -> Check:
+    """Each coefficient counts words. A wrong one tends to leave fractions after a transform."""
     passed = all(
         polynomials.all_integers(terms.values()) and min(terms.values(), default=0) >= 0
         for terms in counts
@@ -41,11 +42,13 @@ def check_integers(counts: Iterable[Terms]) -> Check:
 
 
 def check_sums(a: Iterable[Terms], b: Iterable[Terms], sizes: tuple[int, int]) -> Check:
+    """Each element of a group is counted once, so any single wrong coefficient spoils a sum."""
     sums = tuple(sum(sum(terms.values()) for terms in side) for side in (a, b))
     return Check(sums == sizes, "A and B sum to the sizes of the stabilizer and the normalizer")
 
 
 def check_dominance(pairs: Iterable[tuple[Terms, Terms]], tolerance: float = 0) -> Check:
+    """The stabilizer lies in the normalizer, so B counts every word that A counts."""
     passed = all(
         b.get(exponents, 0) + tolerance >= value for a, b in pairs for exponents, value in a.items()
     )
@@ -53,5 +56,6 @@ def check_dominance(pairs: Iterable[tuple[Terms, Terms]], tolerance: float = 0) 
 
 
 def check_shadow(a: Enumerator, tolerance: float = 0) -> Check:
+    """The shadow of any code is non-negative; `rains.py` says why."""
     passed = min(rains.shadow(a).terms.values(), default=0) >= -tolerance
     return Check(passed, "Rains' shadow is non-negative")

@@ -1,4 +1,17 @@
-"""Enumerators of general operators, by a fast transform on one leg at a time."""
+"""Enumerators of general operators, by a fast transform on one leg at a time.
+
+A needs the trace Tr(E† M) for each of the q^2n errors E. An error is a tensor product, so the map
+from the entries of M to these traces is a tensor product too, of one q²-by-q² matrix for each leg.
+Applying it leg by leg gives all the traces in n passes. A is then the products of the traces of the
+two operators, summed by the monomial of their error.
+
+The term of B for an error E is q^-n times the sum of the same products, each with the phase that
+its error picks up on passing E. The phases multiply over the legs, so this is a second transform of
+the same kind. It is done before errors are merged by monomial, so it works for every weight
+function, even one with no MacWilliams map.
+
+With sympy entries all of this is exact. With floats, values as small as the rounding are dropped.
+"""
 
 import itertools
 from collections.abc import Sequence

@@ -1,9 +1,20 @@
-"""The MacWilliams transform of the paper's main theorem, for any weight function.
+"""The MacWilliams transform, which gives B from A, for any weight function that allows it.
 
-The letter D on a leg maps to f_D = (1/q) Σ_E ω(D, E) u^wt(E). Each class of legs gets a
-homogenising variable, so the map Φ exists exactly when the f_D satisfy every multiplicative
-relation that the monomials satisfy. A term of A then maps to the product of the f_D of any word
-that has its exponents.
+Expand the operators M1 and M2 in the error basis. A word D adds Tr(D† M1) Tr(D M2) times its own
+monomial to A. Conjugating D by an error E only multiplies it by a phase ω(D, E), so D adds to B the
+same number times q^-n Σ_E ω(D, E) u^wt(E). Phases and monomials both multiply over the legs. That
+factor is therefore the product, over the letters of D, of f_D = (1/q) Σ_E ω(D, E) u^wt(E), where D
+and E are now single letters.
+
+A records only the monomial of each word. So it determines B if all words with one monomial have the
+same product of f_D, and a term of A can then be mapped through any one such word. For the scalar
+and double enumerators this is a substitution of linear forms for the variables.
+
+For other weight functions the condition is tested. Two words with one monomial differ by an integer
+relation between the letters' monomials, in which each class of legs keeps its number of letters.
+These relations form a lattice. If non-zero f_D satisfy a basis of it, they satisfy all of it, since
+a non-zero polynomial can be cancelled. If they do not, the transform is refused. The test is exact,
+because the root of unity ζ is kept as a variable modulo its cyclotomic polynomial.
 """
 
 import functools

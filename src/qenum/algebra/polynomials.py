@@ -1,4 +1,10 @@
-"""Sparse polynomials as dictionaries from exponent tuples to coefficients."""
+"""Sparse polynomials as dictionaries from exponent tuples to coefficients.
+
+The fast paths are taken only for integers, and use flint's integers of any size, so they are exact.
+A product in several variables is made in one, by reading each exponent tuple as the digits of a
+number. Each digit has room for the sum of the factors' highest exponents, so no digit carries into
+the next, and the tuples can be read back.
+"""
 
 import functools
 import math
@@ -118,7 +124,7 @@ def substitute_axis(terms: Terms, axis: int, n: int, w: Line, z: Line) -> Terms:
 
 
 def evaluate_mod(terms: Terms, point: Sequence[int], modulus: int) -> int:
-    """The value of an integer polynomial modulo a number below 2^31."""
+    """The value of an integer polynomial modulo a number below 2^31, so products fit int64."""
     if not terms:
         return 0
     values = np.array([value % modulus for value in terms.values()], np.int64)

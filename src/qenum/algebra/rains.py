@@ -1,4 +1,19 @@
-"""What follows from a scalar enumerator: shadow, unitary enumerator and invariant rings."""
+"""What follows from a scalar enumerator: shadow, unitary enumerator and invariant rings.
+
+Write A(w, z) = Σ A_j w^(n-j) z^j for an operator M. The unitary enumerator sums Tr(M_S²) over the
+sets S of j qudits, where M_S is M with the other qudits traced out. That trace is q^-j times the
+terms of A from the errors within S. An error's own sites must lie in S, and each other site may or
+may not, so the sum is A(w + z/q, z/q).
+
+Tr(M_S²) is also the trace of two copies of M with the qudits of S swapped between them. The shadow
+puts 1 + SWAP on j qudits and 1 - SWAP on the others, and sums over the choices. That amounts to
+putting (w + z, z - w) for (w, z) in the unitary enumerator. The factors are commuting positive
+operators, so the shadow of a positive M has no negative coefficient.
+
+A pure state has A = B, so the MacWilliams transform leaves its A unchanged. Such an A is a
+polynomial in two fixed generators. The coefficients are found one at a time from the lowest power
+of z, and are returned only if nothing of A is left over.
+"""
 
 from dataclasses import replace
 from fractions import Fraction

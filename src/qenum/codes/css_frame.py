@@ -1,8 +1,17 @@
 """Recognise a CSS group that one-qubit Cliffords have hidden.
 
-The group is CSS in some frame exactly when a site-wise projector of rank one maps it into itself.
-Mapping the group into itself and having trace one are linear conditions on the 2-by-2 matrices.
-The determinant of a solution is constant on each connected part, and it is zero for a projector.
+A group is CSS when taking the X part of each element maps the group into itself. In another frame,
+"the X part" is a 2-by-2 projector of rank one on each site's digits, whose image acts as X and
+whose kernel acts as Z. So we look for such projectors M that map the group into itself.
+
+Over GF(2), a projector of rank one is a matrix of trace one and determinant zero. Mapping the group
+into itself and having trace one are linear conditions, which are solved first. A solution obeys M²
++ M = det(M) I on each site, so erasing the sites of determinant zero also maps the group into
+itself. The group is then a direct product over the two kinds of site. The determinant is therefore
+constant on each of the group's components, and each component can draw solutions until it is zero.
+
+The equations and the solutions are drawn at random, so a frame can be missed, which only costs
+time. A frame that is returned is certain, because the group is tested to split in it.
 """
 
 import numpy as np

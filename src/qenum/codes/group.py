@@ -181,6 +181,7 @@ class Group:
         if is_sparse(self.rows, self.columns):
             by_column = field.transpose(others, self.columns)
             return [linalg.combine(field, by_column, self.twist(row)) for row in self.rows]
+        # The sums are exact: at most `columns` < 2^24 for bits, and `columns` q² < 2^53 otherwise.
         exact: Any = np.float32 if self.q == 2 else np.float64
         right = self.spanned_by(others).digits().astype(exact)
         if self.arity == 2:
@@ -207,7 +208,11 @@ class Group:
         return self.spanned_by(linalg.combine(self.field, self.rows, c) for c in combinations)
 
     def components(self) -> list[list[int]]:
-        """The finest split of the sites over which the group is a direct product."""
+        """The finest split of the sites over which the group is a direct product.
+
+        The reduced echelon form is unique, so that of a product is made of those of its factors.
+        No row of it straddles two factors, and it is enough to join the sites of each row.
+        """
         field, step = self.field, self.arity * self.field.bits
         leader = list(range(self.n))
         covered: dict[int, int] = {}

@@ -1,4 +1,15 @@
-"""Gaussian elimination on packed rows. Sparse rows cost in proportion to their fill-in."""
+"""Gaussian elimination on packed rows. Sparse rows cost in proportion to their fill-in.
+
+All of it rests on one fact. If no two rows share their last non-zero column, a combination of them
+ends where the latest of its rows ends, since nothing can cancel that digit. So the rows are
+independent, and a vector is in their span exactly if clearing its last digit again and again leaves
+zero.
+
+In minimal-span form the same is true of the first columns too. A combination then lies on one side
+of a cut only if all its rows do. So the rows on each side span all that the space has on that side,
+and no basis can have fewer rows across the cut. This holds at every cut at once, which is why the
+form gives the narrowest trellis for a given order of the columns.
+"""
 
 from collections.abc import Iterable, Sequence
 
@@ -100,7 +111,11 @@ def _outside(basis: Echelon, rows: list[int]) -> list[int]:
 def kernel(
     field: Field, rows: Sequence[int], columns: int, modulo: Iterable[int] = ()
 ) -> list[int]:
-    """A basis of the vectors orthogonal to `rows`, modulo a subspace of them."""
+    """A basis of the vectors orthogonal to `rows`, modulo a subspace of them.
+
+    Each coset of the subspace has just one vector that is zero at the subspace's pivots, so those
+    columns are held at zero.
+    """
     fixed = Echelon(field, modulo).pivots
     keep = ((1 << columns * field.bits) - 1) ^ field.columns_mask(fixed)
     basis = Echelon(field, (row & keep for row in rows))
@@ -143,7 +158,11 @@ def combine(field: Field, rows: Sequence[int], coefficients: int) -> int:
 
 
 def minimal_span(field: Field, rows: Iterable[int]) -> list[tuple[int, int, int]]:
-    """A basis with distinct first and distinct last columns, as (first, last, row)."""
+    """A basis with distinct first and distinct last columns, as (first, last, row).
+
+    The rows are taken in the order of their last columns. A first digit is thus only ever cleared
+    with a row that ends earlier, which leaves the last column where it was.
+    """
     by_first: dict[int, tuple[int, int, int]] = {}
     ends = Echelon(field, rows).pivots
     for last in sorted(ends):

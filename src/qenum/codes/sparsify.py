@@ -1,4 +1,9 @@
-"""Find light generators for a group that arrives with dense ones."""
+"""Find light generators for a group that arrives with dense ones.
+
+Each batch adds light elements of the group to the current basis, and keeps the lightest of them
+that are independent. The old basis is among the candidates, so the span never changes. The result
+need not be the lightest basis, which affects only the speed of what follows.
+"""
 
 import random
 

@@ -1,4 +1,16 @@
-"""The one problem that every method solves, and what is known about it so far."""
+"""The one problem that every method solves, and what is known about it so far.
+
+A word puts a letter on each site, and its weight is the number of letters that are not the
+identity. Its pairings with the checks are its syndrome, and its pairings with the tags are its tag.
+Both are linear in the word. A solution is a word with zero syndrome and a non-zero tag. For a code,
+the checks are stabilizers and the tags are logical operators, so a solution is a logical operator.
+For a circuit, the sites are faults, the checks are detectors and the tags are observables.
+
+`Bounds` holds an interval around the least weight of a solution, which can only shrink. The two
+ends are trusted in different ways. The upper end is the weight of a witness, which `offer` tests
+against the problem, so any heuristic may supply one. The lower end cannot be tested like that. It
+rests on the argument at the head of the module of the `Method` that called `prove`.
+"""
 
 import math
 from abc import ABC, abstractmethod
@@ -42,6 +54,7 @@ class Problem:
 
     @cached_property
     def only_even(self) -> bool:
+        """Whether the checks of a binary code imply the parity of all bits, so no word is odd."""
         checks = self.checks
         binary = checks.q == 2 and checks.arity == 1
         return binary and (1 << checks.n) - 1 in linalg.Echelon(checks.field, checks.rows)
@@ -77,6 +90,7 @@ class Bounds:
         return self.lower == self.upper
 
     def offer(self, row: int, method: str) -> None:
+        """Keep a solution if it is the lightest so far."""
         weight = self.problem.checks.weight(row)
         if weight < self.upper:
             if weight < self.lower or not self.problem.solved_by(row):
@@ -84,6 +98,7 @@ class Bounds:
             self.best = weight, row, method
 
     def prove(self, lower: int, method: str) -> None:
+        """Record that no solution is lighter than `lower`, which the caller has shown."""
         if lower > self.upper:
             raise Contradiction(f"The bound from {method} exceeds the weight of a witness.")
         if lower > self.lower:
@@ -103,9 +118,15 @@ class Method(ABC):
         """The estimated time, on one core, to prove this lower bound."""
 
     @abstractmethod
-    def step(self, resources: Resources) -> None: ...
+    def step(self, resources: Resources) -> None:
+        """Do the next piece of work, and prove a bound only once all that it rests on is done.
+
+        A step may only prepare later ones. If it is cut short, it raises `OutOfTime` and leaves the
+        lower bound as it was.
+        """
 
     def next_seconds(self) -> float:
+        """The estimated time to raise the lower bound at all."""
         return self.seconds_to(self.bounds.lower + 1)
 
 

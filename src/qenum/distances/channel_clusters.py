@@ -1,9 +1,14 @@
 """The cluster search over faults that can happen together.
 
 The search takes at most one letter from each site of a code. Here a site is a channel and its
-letters are its outcomes; an independent fault has a site to itself. Any part of a set that can
-happen can happen too, so a lightest witness still has no part that trips nothing, and is still one
-connected cluster.
+letters are its outcomes; an independent fault has a site to itself. The words are then exactly the
+ways in which faults can happen together.
+
+Any part of a set that can happen can happen too. So a lightest witness still has no proper part
+that trips nothing, which is all that the argument in `search/cluster_kernel.py` needs. In
+particular it does not take one effect from two channels. Without any one of its faults, the others
+trip linearly independent sets of detectors, so it has at most one more fault than there are
+detectors. A search that finds nothing up to that weight shows that there is no witness at all.
 """
 
 from collections.abc import Sequence

@@ -1,4 +1,10 @@
-"""The distance of a classical code: one problem, in which every non-zero codeword counts."""
+"""The distance of a classical code: one problem, in which every non-zero codeword counts.
+
+The parity checks fix a codeword's digits at their pivots from its other digits. So a codeword is
+zero exactly if those other digits are, and they serve as the tags. Where the dual code is small
+enough to list, the MacWilliams transform of its weights gives all the weights of the code exactly.
+That proves the distance and the count, and leaves only a witness to be found.
+"""
 
 from dataclasses import dataclass
 from typing import Any
@@ -53,7 +59,6 @@ class ClassicalSearch(CodeSearch):
                 "position: is the matrix transposed?"
             )
         checks = code.stabilizer
-        # A codeword is zero exactly if it is zero on the columns that hold no pivot.
         pivots = linalg.Echelon(checks.field, checks.rows).pivots
         tags = checks.spanned_by(checks.row_of([(c, 1)]) for c in range(code.n) if c not in pivots)
         self.bounds = Bounds(

@@ -1,4 +1,15 @@
-"""A rising lower bound from connected-cluster search, which then finds and counts the lightest."""
+"""A rising lower bound from the cluster search, which then finds and counts the lightest solutions.
+
+A search with the limit w meets every lightest solution exactly once, provided that their weight is
+at most w; `search/cluster_kernel.py` says why. So if all its shards finish and find nothing, no
+solution has weight w or less, and w + 1 is a lower bound. Where all words have even weight, the odd
+limits are skipped and the bound is w + 2.
+
+The limits are tried in rising order from the smallest, even if another method has proved more. The
+first limit that finds anything is therefore the distance, and the number found is the number of
+lightest solutions. A search that is expected to be long stops at its first solution, which still
+proves the distance but gives no count.
+"""
 
 from functools import cached_property
 

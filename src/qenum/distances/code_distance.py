@@ -1,4 +1,19 @@
-"""The distance of a code: its problems, one or two, and their bounds as one `Distance`."""
+"""The distance of a code: its problems, one or two, and their bounds as one `Distance`.
+
+A Pauli that commutes with the stabilizers is harmless exactly if it also commutes with all the
+logical operators, the bare ones in a subsystem code. So those are the tags. For k = 0 the distance
+is the least weight of a stabilizer, and the tags are chosen so that only the identity is untagged.
+
+In a CSS code, a Pauli commutes with the stabilizers exactly if its X part and its Z part both do,
+and it is harmless exactly if both are. So one part of any logical operator is itself logical, and
+is no heavier. The distance is thus the smaller of the distances of two classical problems, the
+halves. Its lower bound is the smaller of their lower bounds, and its witness the lighter of their
+witnesses. One-qubit Cliffords change no weight, so the same holds for a code that is CSS in another
+frame.
+
+The counts of the halves do not simply add, since a lightest logical may mix X and Z; see
+`_count_both`. Every witness is checked once more against the code itself before it is returned.
+"""
 
 import contextlib
 from collections import Counter
@@ -23,7 +38,10 @@ Halves = tuple[Bounds | None, Bounds | None]
 
 
 def _complement(group: Group) -> Group:
-    """Tags under which every non-identity word counts, as it does when k = 0."""
+    """Tags under which every non-identity word counts, as it does when k = 0.
+
+    With the group they span everything, and only the identity pairs to zero with everything.
+    """
     pivots = linalg.Echelon(group.field, group.rows).pivots
     bits = group.field.bits
     return group.spanned_by(1 << c * bits for c in range(group.columns) if c not in pivots)
@@ -143,7 +161,13 @@ class CodeSearch:
 
 
 def _count_both(halves: Halves, distance: int) -> int | None:
-    """A lightest logical is a lightest one of one type, times any silent word on its support."""
+    """The number of logicals of weight `distance`, if the halves have listed theirs.
+
+    One part of such a logical is logical, and so already fills its whole support. The other part is
+    any word of the other type that has zero syndrome and lies within that support. There are
+    q^(distance - rank) of those, where the rank is that of the checks on these sites. A logical
+    whose parts are both logical, on one support, is met from both halves and is taken off once.
+    """
     total, supports = 0, []
     for half, other in (halves, halves[::-1]):
         if half is None or half.lower > distance:

@@ -1,4 +1,13 @@
-"""The distance of a code given by its projector, read from A and B."""
+"""The distance of a code given by its projector, read from A and B.
+
+Let P be the projector and K its rank. An error E adds Tr(E P E† P) / K to B_w / B_0, and |Tr(E P)|²
+/ K² to A_w / A_0. By the Cauchy-Schwarz inequality the first is at least the second, with equality
+exactly if P E P is a multiple of P, which is what it means to detect E. No error can make up for
+another, so the distance is the first weight at which the two ratios differ. For K = 1 they never
+do, and the distance is the first positive weight at which A is not zero.
+
+Floats are compared to a tolerance, so that result is no proof, and its `method` says so.
+"""
 
 from qenum.algebra.pair import Enumerators, first_gap
 from qenum.algebra.scalars import divide, is_float

@@ -1,10 +1,15 @@
 """The fault distance when the outcomes of a channel exclude each other.
 
-Letting all faults happen independently can only lower the distance, so that problem is solved
-first, for a lower bound. Its witness settles the matter if its faults can be given different
-channels, as they nearly always can. If not, the faults that clash are left out and the rest is
-solved again. That proves nothing, but it finds light witnesses. Any gap that remains is closed by a
-search that never takes two outcomes of one channel.
+A set of faults that can happen together is also allowed when all faults are independent. So the
+independent problem is solved first, and its lower bound holds here too. If the faults of its
+witness can be given different channels, the upper bound carries over as well. If all its lightest
+witnesses were listed and some can happen, those are exactly the lightest witnesses here, which
+gives the count.
+
+Otherwise the faults that clash are left out and the rest is solved again. Leaving faults out can
+raise the distance, so the lower bounds of those runs are ignored, and only their witnesses are
+used. Every witness is tested by `match` before it is kept. Any gap that remains is closed by
+`ChannelClusters`, an exhaustive search that never takes two outcomes of one channel.
 """
 
 import contextlib

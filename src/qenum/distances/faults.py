@@ -1,8 +1,18 @@
 """The fewest faults that flip an observable and no detector.
 
-Ignoring some detectors can only lower that number. So the detectors are split into classes that
-the simplest faults do not connect, such as the X-type and the Z-type ones, and each class alone
-gives a much smaller problem and a lower bound. Its witness usually holds for all the detectors.
+A set of faults that trips no detector trips none of any chosen class of detectors. So ignoring the
+other detectors gives a relaxation: a smaller problem, whose distance is no greater. Faults that
+then look alike are merged, which is safe because two of them would cancel.
+
+Each observable is given to one relaxation, in which no single fault flips it unseen. A true witness
+flips some observable, so it yields a solution of that observable's relaxation with no more faults.
+The least of the relaxations' lower bounds is therefore a lower bound for the whole problem. If some
+observable is left without a relaxation, none of them is used.
+
+This holds for any classes. They are chosen so that the simplest faults do not connect them, as with
+the X-type and the Z-type detectors of a CSS code, because the bound is then often tight. A witness
+from a relaxation counts only if it is made of real faults and passes all the detectors. If a gap
+remains, the whole problem is solved, starting from these bounds.
 """
 
 import contextlib

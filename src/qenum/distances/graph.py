@@ -1,4 +1,16 @@
-"""The exact distance where each column meets at most two checks, so the checks form a graph."""
+"""The exact distance where each column meets at most two checks, so the checks form a graph.
+
+Make each check a node, and each column an edge between its two checks. One more node, the boundary,
+stands in for the ends that a column lacks. A set of columns has zero syndrome when it meets every
+check an even number of times. It then meets the boundary an even number of times too, since each
+edge has two ends, and so it falls apart into cycles. If its tag is not zero, neither is that of one
+of the cycles. A lightest solution is thus a shortest cycle with a non-zero tag.
+
+Such a cycle holds a tagged edge, so it is enough to search from one end of each tagged edge. The
+shortest closed walk that `graph_kernel.py` finds from these roots has a non-zero tag and is no
+longer than that cycle. It cannot use an edge twice, since cancelling the pair would leave a still
+lighter solution. So its edges are a witness, and their number is the distance.
+"""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,14 @@
-"""The shortest cycle whose edges' tags do not cancel, by breadth-first search from each root."""
+"""The shortest cycle whose edges' tags do not cancel, by breadth-first search from each root.
+
+The search builds a tree of shortest paths from the root. Each edge closes a walk: from the root to
+one end along the tree, across the edge, and back along the tree. Take a tagged cycle through the
+root, and add up the walks of its edges. Every tree path is used twice and cancels, so the tags of
+the walks sum to the cycle's tag, and one of them is not zero. That walk is no longer than the
+cycle, because the tree paths are no longer than the two ways round the cycle.
+
+After a root has been searched, no cycle through it can beat the best walk, so later searches leave
+that node out.
+"""
 
 import numpy as np
 
@@ -14,11 +24,7 @@ def shortest_tagged_cycle(
     roots: np.ndarray,
     stop: np.ndarray,
 ) -> np.ndarray:
-    """The edges of a closed walk, or none. A node's edges are `edges[starts[node]:...]`.
-
-    A tagged cycle through the root holds an edge that closes a tagged walk of tree paths, no
-    longer than the cycle. A root that has been searched is left out of later searches.
-    """
+    """The edges of a closed walk, or none. A node's edges are `edges[starts[node]:...]`."""
     nodes, words = len(starts) - 1, tags.shape[1]
     depth = np.zeros(nodes, np.int64)
     visited_from = np.full(nodes, -1, np.int64)

@@ -1,4 +1,9 @@
-"""The distance of a tiny code, from all its words. It needs no compiled code."""
+"""The distance of a tiny code, from all its words. It needs no compiled code.
+
+The words with zero syndrome get a basis that starts with a basis of those whose tag is zero too.
+`Group.elements` lists the span of the first rows first, so all that follows is the solutions, once
+each.
+"""
 
 import numpy as np
 

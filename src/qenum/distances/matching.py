@@ -1,7 +1,13 @@
 """Which faults can happen together, when each channel takes one outcome at a time.
 
 One effect may have several channels that can cause it, which are its homes. A set of faults can
-happen just if each can be given a home of its own, which is a bipartite matching.
+happen just if each can be given a home of its own, which is a matching in a bipartite graph.
+
+`match` places the faults one by one. If all the homes of a fault are taken, it looks for a chain of
+moves, each of a fault to another of its homes, that ends at an empty one. If there is none, all the
+homes that the search reached are full, and their holders and the new fault have no others. Those
+faults outnumber their homes, so no arrangement can place them all. `compatible` is quicker and
+moves nothing: what it keeps can happen together, but it may drop more than it must.
 """
 
 from collections import Counter
@@ -69,7 +75,11 @@ def without_exposed(faults: Sequence[Fault], homes: Homes) -> list[Fault]:
 
 
 def contested(faults: Sequence[Fault], homes: Homes) -> Homes:
-    """The homes of these faults, less the faults that can always have a channel to themselves."""
+    """The homes of these faults, less the faults that can always have a channel to themselves.
+
+    A fault with a home that no other claims is never in the way, so it counts as independent. Its
+    claims on its other homes then lapse, which may free more faults.
+    """
     left = {fault: homes[fault] for fault in faults if fault in homes}
     while True:
         claims = Counter(channel for channels in left.values() for channel in channels)

@@ -1,4 +1,18 @@
-"""The exact distance of a narrow code, with a witness, in one pass over its chain."""
+"""The exact distance of a narrow code, with a witness, in one pass over its chain.
+
+The words with zero syndrome are the paths through a trellis, which reads one site at each step. A
+state holds the coefficients of the generators that reach across the cut. Paths that meet in a state
+have the same continuations, so only the best of them need be kept, as in Viterbi's algorithm.
+
+The lightest path alone would not do, since its tag may end as zero. So each state keeps two: its
+lightest path, and its lightest with a different tag. A continuation cancels just one value of the
+tag, and for any one value the lightest path that avoids it is one of these two. For the same
+reason, the two paths of a state can always be found among the kept paths of the states that lead to
+it.
+
+After the last site there is one state. Its lightest path is the identity, whose tag is zero, so its
+other path is a lightest solution. The order of the sites changes only the number of states.
+"""
 
 import numpy as np
 

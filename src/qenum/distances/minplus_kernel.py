@@ -1,7 +1,7 @@
-"""A min-plus pass over a chain.
+"""A min-plus pass over a chain. `minplus.py` says why two paths for each state are enough.
 
-Each state keeps two paths: its lightest, and its lightest with another tag. Whatever follows, one
-of the two ends with a non-zero tag. A path is its weight, its tag and its letters.
+A path is `path` words: its weight, then its tag, then its letters. A state is its lightest path,
+followed by its lightest with another tag.
 """
 
 import numpy as np

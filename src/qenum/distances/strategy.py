@@ -1,4 +1,14 @@
-"""Choose, step by step, the method that is expected to close a problem soonest."""
+"""Choose, step by step, the method that is expected to close a problem soonest.
+
+Nothing in this module proves anything. `Solver.advance` only decides what runs next: one step of an
+exact method, or a spell of random search for a lighter witness. Each exact method proves its bounds
+from its own work, whatever the others have done, and `Bounds` keeps the best of them. The methods
+can therefore be mixed in any order and stopped at any time. A poor estimate of a cost wastes time,
+or leaves a wider interval, but cannot make a bound false.
+
+Given several problems, such as the X and Z halves of a code, `solve` always works on the one with
+the smallest lower bound. That one holds back the bound on the least of their distances.
+"""
 
 from collections.abc import Collection, Sequence
 

@@ -1,4 +1,8 @@
-"""Upper bounds with witnesses: random information sets, and BP-OSD."""
+"""Upper bounds with witnesses: random information sets, and BP-OSD.
+
+These searches are heuristics and need no proof. `Bounds.offer` tests a word before it keeps it, and
+a search that finds nothing changes no bound.
+"""
 
 import random
 import time

@@ -1,4 +1,19 @@
-"""Brouwer-Zimmermann: enumerate light messages over disjoint information sets of sites."""
+"""Brouwer-Zimmermann: enumerate light messages over disjoint information sets of sites.
+
+Put a basis of the words with zero syndrome in reduced echelon form, and group its rows by the site
+of their pivot. The coefficient of a row in a word, part of the word's message, is just the word's
+digit at that pivot. So a word that uses g groups is non-zero on g pivot sites. Once all the words
+that use at most `done` groups have been tried, any other is non-zero on at least done + 1 of them.
+
+The same is done for several echelon forms, each of which prefers sites that held no pivot before.
+If a form has to share some pivot sites with earlier ones, an untried word is still non-zero on at
+least done + 1 - shared of the sites that are new in it. No site is new twice, so these numbers add
+up to a lower bound on the weight of every word that no form has tried.
+
+No solution that was tried is lighter than the best witness, or it would have replaced it. The
+smaller of that sum and the witness's weight is therefore a lower bound on the distance. It is
+rounded up to an even number where all words have even weight.
+"""
 
 import math
 from dataclasses import dataclass

@@ -1,7 +1,25 @@
 """Connected-cluster search for light words with zero syndrome.
 
-A cluster grows by a column of one of its unsatisfied checks. Siblings already tried are banned,
-so each word is met exactly once.
+A column is one letter at one site, and a cluster is a set of columns on different sites. The search
+starts from each root column in turn. While the cluster leaves some check unsatisfied, it picks one
+such check and tries each column that touches it. A column that has been tried is banned from the
+branches of its later siblings.
+
+Take a word W with zero syndrome, and a cluster that is part of W. If the cluster leaves a check
+unsatisfied, the rest of W must touch that check, so some branch adds a column of W. The first such
+branch has banned no column of W, and every later one has banned that column. So exactly one path
+leads towards W, and no word is counted twice.
+
+To find a distance, the roots are the columns with a non-zero tag, since a tagged word holds one,
+and a path ends at its first zero syndrome. That loses no lightest tagged word. If a proper part of
+it had zero syndrome, so would the rest, and one of the two would be a lighter tagged word. To count
+all words, every column is a root, and a path that reaches zero syndrome goes on from the roots
+again, unless the room left is below `least_weight`, the least weight that any word can have.
+
+A branch is dropped only if the columns left within the limit cannot satisfy its checks. That is so
+if there are more unsatisfied checks than those columns can touch, or if more unsatisfied checks
+than columns have no column in common, pair by pair. All shards walk the same top of the tree, and
+take turns at the clusters of `SHARD_DEPTH` columns. Smaller words are counted by shard 0 alone.
 """
 
 import numpy as np
