@@ -17,6 +17,7 @@ from qenum.adapters.channels import CORRELATED, Noise, can_be_noisy
 from qenum.adapters.model_text import Effect, errors_of, require_few
 from qenum.runtime.errors import CodeError
 
+# A probe's probability means nothing, but must differ from the 1/2 by which a gauge is known.
 _PROBE, _GAUGE = 0.125, 0.5
 _NOTHING: Effect = frozenset()
 # For each level of nesting: the instruction's offset, the pass, and its repeats if it is a loop.

@@ -31,16 +31,21 @@ from qenum.algebra.tensor import Entries, TensorEnumerator
 from qenum.algebra.weights import Table, Weighting
 from qenum.runtime.errors import CodeError, TooCostlyError
 
-_MAX_ENTRIES = 2**20
-_MAX_EXACT_SIZE = 2**18
+# The entries of a tensor enumerator, and exact numbers, are Python objects, so both are limited.
+_MAX_ENTRIES, _MAX_EXACT_SIZE = 2**20, 2**18
+# Room for five arrays of complex numbers at once.
+_BYTES_PER_VALUE = 80
+# The rounding allowed for each leg, about nine machine epsilons, relative to the operators' norms.
 _ROUNDING = 2e-15
+# The check of the sums allows this relative error.
+_SUM_TOLERANCE = 1e-9
 
 tidy_array = np.frompyfunc(tidy, 1, 1)
 
 
 def check_dense_cost(n: int, q: int, open_count: int, exact: bool, memory: int) -> None:
     size = q ** (2 * (n + open_count))
-    needed = 80 * size
+    needed = _BYTES_PER_VALUE * size
     if exact and size > _MAX_EXACT_SIZE:
         cause = "too large for exact sympy arithmetic. Pass a numpy array"
     elif needed > memory:
@@ -171,7 +176,7 @@ def dense_enumerators(
         )
         for t in (a, b)
     ]
-    checks = _dense_checks(raw, traces, overlap, len(first), 1e-9 * norms * len(first))
+    checks = _dense_checks(raw, traces, overlap, len(first), _SUM_TOLERANCE * norms * len(first))
     if normalization == "counts" and (traces == 0 or overlap == 0 or _tiny(traces, overlap, noise)):
         raise CodeError(
             "normalization='counts' divides by Tr M1 Tr M2 and Tr M1 M2, and one of them is "

@@ -19,6 +19,10 @@ from qenum.algebra.scalars import Scalar, tidy
 Exponents = tuple[int, ...]
 Terms = dict[Exponents, Scalar]
 Line = tuple[int, int]
+# Up to this many pairs of terms, and up to this degree, plain Python is used.
+_FEW_PAIRS, _SMALL_DEGREE = 200, 12
+# A product is made densely only if it has fewer places than this for each pair of terms.
+_PLACES_PER_PAIR = 20
 
 
 def add_into(total: Terms, terms: Terms, factor: Scalar = 1) -> None:
@@ -43,15 +47,16 @@ def all_integers(values: Iterable[Scalar]) -> bool:
 
 
 def multiply(left: Terms, right: Terms) -> Terms:
-    if len(left) * len(right) > 200 and all_integers([*left.values(), *right.values()]):
+    if len(left) * len(right) > _FEW_PAIRS and all_integers([*left.values(), *right.values()]):
         keys = [np.array(list(terms), np.int64) for terms in (left, right)]
         tops = [key.max(axis=0) for key in keys]
         if not (tops[0] * tops[1]).any():
+            # The factors share no variable, so no two products have the same exponents.
             sums = (keys[0][:, None] + keys[1][None]).reshape(-1, keys[0].shape[1])
             values = [a * b for a in left.values() for b in right.values()]
             return dict(zip(zip(*sums.T.tolist()), values))
         box = tuple((tops[0] + tops[1] + 1).tolist())
-        if math.prod(box) < 20 * len(left) * len(right):
+        if math.prod(box) < _PLACES_PER_PAIR * len(left) * len(right):
             return _dense_product(keys, [left, right], box)
     product: Terms = {}
     for first, a in left.items():
@@ -79,7 +84,7 @@ def _dense_product(keys: list[np.ndarray], factors: list[Terms], box: Exponents)
 def substitute(coefficients: Sequence[Scalar], w: Line, z: Line) -> list[Scalar]:
     """Σ c_i (w0 + w1 t)^(n-i) (z0 + z1 t)^i, as its n + 1 coefficients."""
     n = len(coefficients) - 1
-    if n <= 12 or not all_integers(coefficients):
+    if n <= _SMALL_DEGREE or not all_integers(coefficients):
         return [sum(map(operator.mul, row, coefficients)) for row in _substitution(n, w, z)]
     import flint
 

@@ -25,6 +25,9 @@ from qenum.algebra.polynomials import Line, Terms
 from qenum.algebra.scalars import Scalar, is_float, tidy
 from qenum.runtime.errors import CodeError
 
+# With floats, a remainder below this share of the largest coefficient is taken for rounding.
+_TOLERANCE = 1e-8
+
 
 def require_scalar(enumerator: Any, wanted: str) -> Enumerator:
     whole = isinstance(enumerator, Enumerator) and not enumerator.truncated
@@ -81,7 +84,7 @@ def invariant_coefficients(a: Enumerator, even: bool) -> Terms:
         element = [int(value.p) for value in (f ** (powers - ratio * j) * step**j).coeffs()]
         found.append(rest[order * j] * Fraction(1, element[order * j]))
         rest = [value - found[-1] * e for value, e in zip(rest, element + [0] * a.n)]
-    tolerance = 1e-8 * max(map(abs, a)) if any(map(is_float, a)) else 0
+    tolerance = _TOLERANCE * max(map(abs, a)) if any(map(is_float, a)) else 0
     if any(abs(value) > tolerance for value in map(tidy, rest)):
         raise CodeError(
             f"This is not the enumerator of {'an even' if even else 'a'} pure state, so it lies "

@@ -20,8 +20,14 @@ from qenum.codes import linalg
 from qenum.codes.field import field_of
 from qenum.codes.group import Group
 
+# The equations are dense, with four unknowns to a site, so their cost grows as n³.
 _MAX_SITES = 2500
+# The determinant is quadratic in the solution. Over GF(2), a quadratic that is zero somewhere is
+# zero on at least a quarter of all points, so a component fails all tries with a chance of at most
+# 0.75^40, about 1e-5.
 _TRIES = 40
+# Likewise a false solution fails at least a quarter of the equations, so it hardly survives a batch.
+_BATCH = 128
 
 
 def find_css_frame(group: Group, stop: np.ndarray) -> np.ndarray | None:
@@ -63,11 +69,11 @@ def _trace_one_maps(
     grew = True
     while grew and 0 not in equations.pivots and not stop[0]:
         s, t = (
-            (random.integers(0, 2, (128, len(side))).astype(np.float32) @ side).astype(int) % 2
+            (random.integers(0, 2, (_BATCH, len(side))).astype(np.float32) @ side).astype(int) % 2
             for side in sides
         )
         terms = t.reshape(-1, n, 2, 1)[:, :, ::-1] * s.reshape(-1, n, 1, 2)
-        grew = sum(equations.insert(row << 1) for row in field.pack(terms.reshape(128, -1))) > 0
+        grew = sum(equations.insert(row << 1) for row in field.pack(terms.reshape(_BATCH, -1))) > 0
     if grew:
         return None
     basis = linalg.kernel(field, list(equations.pivots.values()), 4 * n + 1)

@@ -13,6 +13,11 @@ import numpy as np
 from qenum.runtime.errors import CodeError, whole_number
 
 MAX_PRIME = 1021
+# `entries` reads a long row in windows of this many digits.
+_WINDOW = 256
+# Rows count as sparse if they are longer than this, and under one bit in so many columns is set.
+# One row in `_SAMPLE` is looked at.
+_SPARSE_FROM_COLUMNS, _COLUMNS_PER_BIT, _SAMPLE = 600, 150, 16
 
 
 class Field:
@@ -75,7 +80,7 @@ class Field:
         bits = self.bits
         while row:
             # Peel a window off the top, so that a long sparse row is copied once per cluster.
-            base = max((row.bit_length() - 1) // bits - 255, 0)
+            base = max((row.bit_length() - 1) // bits + 1 - _WINDOW, 0)
             window = row >> base * bits
             row ^= window << base * bits
             while window:
@@ -118,7 +123,10 @@ class Field:
 
 def is_sparse(rows: Sequence[int], columns: int) -> bool:
     """Whether visiting the non-zero digits beats unpacking the whole matrix."""
-    return columns > 600 and 150 * sum(map(int.bit_count, rows[::16])) < len(rows[::16]) * columns
+    if columns <= _SPARSE_FROM_COLUMNS:
+        return False
+    sample = rows[::_SAMPLE]
+    return _COLUMNS_PER_BIT * sum(map(int.bit_count, sample)) < len(sample) * columns
 
 
 @functools.cache

@@ -11,8 +11,10 @@ import numpy as np
 from qenum.codes import linalg
 from qenum.codes.field import Field, is_sparse
 
-# Dense products are made in blocks of about this many entries.
-_BLOCK_ENTRIES = 2**22
+# Dense products are made in blocks of about this many entries, but of no fewer rows than this.
+_BLOCK_ENTRIES, _LEAST_BLOCK_ROWS = 2**22, 256
+# Fewer pairings than this are made one by one, which saves unpacking the rows.
+_FEW_PAIRINGS = 400
 
 
 @functools.lru_cache(maxsize=64)
@@ -101,6 +103,7 @@ class Group:
 
     def elements(self) -> np.ndarray:
         """The letters of all q^rows elements. Those of the first j rows' span come first."""
+        # A byte must hold the sum of two letters.
         table = np.zeros((1, self.n), np.uint8 if self.alphabet <= 128 else np.int32)
         for row in self.letters().astype(table.dtype):
             blocks = [table]
@@ -173,7 +176,7 @@ class Group:
     def pairings(self, others: Sequence[int]) -> list[int]:
         """For each row, its pairings with `others`, as a packed row."""
         field = self.field
-        if self.q == 2 and len(self.rows) * len(others) < 400:
+        if self.q == 2 and len(self.rows) * len(others) < _FEW_PAIRINGS:
             return [
                 sum(((row & other).bit_count() & 1) << i for i, other in enumerate(others))
                 for row in map(self.twist, self.rows)
@@ -181,14 +184,14 @@ class Group:
         if is_sparse(self.rows, self.columns):
             by_column = field.transpose(others, self.columns)
             return [linalg.combine(field, by_column, self.twist(row)) for row in self.rows]
-        # The sums are exact: at most `columns` < 2^24 for bits, and `columns` q² < 2^53 otherwise.
+        # Floats add integers exactly below 2^24 and 2^53, and a sum is at most columns (q - 1)².
         exact: Any = np.float32 if self.q == 2 else np.float64
         right = self.spanned_by(others).digits().astype(exact)
         if self.arity == 2:
             # The twist is antisymmetric, so it moves to the other side with a sign.
             right = right[..., ::-1] * np.array([-1, 1], exact)
         right = right.reshape(len(others), self.columns).T
-        step = max(_BLOCK_ENTRIES // max(*right.shape, 1), 256)
+        step = max(_BLOCK_ENTRIES // max(*right.shape, 1), _LEAST_BLOCK_ROWS)
         found = []
         for start in range(0, len(self.rows), step):
             left = field.unpack(self.rows[start : start + step], self.columns).astype(exact)

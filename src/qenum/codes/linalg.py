@@ -17,7 +17,10 @@ import numpy as np
 
 from qenum.codes.field import Field
 
-_MISSES = 64
+# Redundant rows are tested in bulk after this many more than the basis has, in blocks of this size.
+_MISSES, _BLOCK_ENTRIES = 64, 2**20
+# Up to this many vectors of a kernel are found one by one, which saves reducing the whole basis.
+_FEW_VECTORS = 8
 
 
 class Echelon:
@@ -100,7 +103,7 @@ def _outside(basis: Echelon, rows: list[int]) -> list[int]:
     field, rows = basis.field, list(dict.fromkeys(rows[::-1]))[::-1]
     columns = field.top(max([*rows, *basis.pivots.values(), 1])) + 1
     reduced = field.unpack(basis.canonical(), columns).astype(float)
-    pivots, step, outside = sorted(basis.pivots), max(2**20 // columns, 1), []
+    pivots, step, outside = sorted(basis.pivots), max(_BLOCK_ENTRIES // columns, 1), []
     for start in range(0, len(rows), step):
         block = field.unpack(rows[start : start + step], columns)
         differs = ((block[:, pivots] @ reduced).astype(np.int64) % field.q != block).any(axis=1)
@@ -121,7 +124,7 @@ def kernel(
     basis = Echelon(field, (row & keep for row in rows))
     free = [c for c in range(columns) if c not in basis.pivots and c not in fixed]
     pivots = sorted(basis.pivots)
-    if len(free) > 8:
+    if len(free) > _FEW_VECTORS:
         by_column = field.transpose(_at_pivots(basis.canonical(), pivots, columns), columns)
         return [field.add(1 << c * field.bits, by_column[c], -1) for c in free]
     vectors = []

@@ -11,6 +11,8 @@ from qenum.codes.group import Group, x_mask
 
 Signed = tuple[int, int]
 QUBIT_LETTERS = "IXZY"
+# A message spells out a Pauli on up to this many qubits, and else lists this many of its letters.
+_SPELT_SITES, _LISTED_LETTERS = 24, 12
 
 
 def _z_dot_x(field: Field, left: int, right: int) -> int:
@@ -90,8 +92,9 @@ def letter_name(q: int, letter: int) -> str:
 def describe(group: Group, row: int) -> str:
     """A short text for a row in a message."""
     letters = sorted(group.letters_of(row).items())
-    if group.q == 2 and group.n <= 24:
+    if group.q == 2 and group.n <= _SPELT_SITES:
         return "".join(QUBIT_LETTERS[dict(letters).get(site, 0)] for site in range(group.n))
     joint = "" if group.q == 2 else "@"
-    words = [f"{letter_name(group.q, letter)}{joint}{site}" for site, letter in letters[:12]]
-    return "*".join(words) + ("*..." if len(letters) > 12 else "") or "I"
+    listed = letters[:_LISTED_LETTERS]
+    words = [f"{letter_name(group.q, letter)}{joint}{site}" for site, letter in listed]
+    return "*".join(words) + ("*..." if len(letters) > len(listed) else "") or "I"

@@ -13,9 +13,17 @@ from qenum.codes import linalg
 from qenum.codes.field import pack_words, unpack_words
 from qenum.codes.group import Group
 
+# Up to this size Python does the work, so that small codes need no compiled code.
 _INTERPRETED_SITES = 20
-_LIGHT = 40
-_MAX_SITES = 6000
+# Generators of this weight are left as they are.
+_LIGHT_ENOUGH = 4
+# The cost of an echelon form grows as n³, and that of trying all pairs of rows as n².
+_MAX_SITES, _MAX_PAIRING_SITES = 6000, 1000
+# A batch is this many echelon forms, of whose words the lightest are kept, so many for each row.
+_MAX_BATCHES, _ROUNDS, _POOL_PER_ROW = 200, 12, 8
+# A batch makes progress if it shrinks the total weight by the first factor. A random group has no
+# light words and only creeps, so unless a quarter of the rows are `_LIGHT` it needs the second.
+_LIGHT, _PROGRESS, _DENSE_PROGRESS = 40, 0.999, 0.9
 
 
 def to_planes(group: Group) -> np.ndarray:
@@ -39,12 +47,12 @@ def random_echelon(group: Group, generator: random.Random) -> list[int]:
 def sparsify(group: Group, stop: np.ndarray | None = None, patience: int = 2) -> Group:
     """A basis of low total weight, the same on every run. The rows must be independent."""
     rows = sorted(group.rows, key=group.weight)
-    if not rows or group.weight(rows[-1]) <= 4 or group.n > _MAX_SITES:
+    if not rows or group.weight(rows[-1]) <= _LIGHT_ENOUGH or group.n > _MAX_SITES:
         return group
     stop = np.zeros(1, np.int64) if stop is None else stop
     compiled = group.q == 2 and group.n > _INTERPRETED_SITES
     total, idle, batch = sum(map(group.weight, rows)), 0, 0
-    while idle < patience and batch < 200 and not stop[0]:
+    while idle < patience and batch < _MAX_BATCHES and not stop[0]:
         batch += 1
         current = group.spanned_by(rows)
         if compiled:
@@ -53,11 +61,10 @@ def sparsify(group: Group, stop: np.ndarray | None = None, patience: int = 2) ->
             pool = random_echelon(current, random.Random(batch))
         ranked = sorted(dict.fromkeys([*rows, *pool]), key=group.weight)
         rows = linalg.independent(group.field, ranked)
-        if group.q == 2 and group.n <= 1000:
+        if group.q == 2 and group.n <= _MAX_PAIRING_SITES:
             rows = _reduce_pairs(group, rows)
         before, total = total, sum(map(group.weight, rows))
-        # A random group has no light words, and only creeps.
-        progress = 0.999 if group.weight(rows[len(rows) // 4]) <= _LIGHT else 0.9
+        progress = _PROGRESS if group.weight(rows[len(rows) // 4]) <= _LIGHT else _DENSE_PROGRESS
         idle = idle + 1 if total > before * progress else 0
     return group.spanned_by(rows)
 
@@ -65,14 +72,14 @@ def sparsify(group: Group, stop: np.ndarray | None = None, patience: int = 2) ->
 def _compiled_pool(group: Group, batch: int, stop: np.ndarray) -> list[int]:
     from qenum.codes.information_kernel import light_words
 
-    planes, rounds = to_planes(group), 12
-    found = np.empty((2 * rounds * len(planes), planes.shape[1]), np.int64)
+    planes = to_planes(group)
+    found = np.empty((2 * _ROUNDS * len(planes), planes.shape[1]), np.int64)
     weights = np.empty(len(found), np.int64)
     limit = group.weight(group.rows[-1]) - 1
     count = light_words(
-        planes, group.n, group.arity, rounds, 1, batch << 32, limit, found, weights, stop
+        planes, group.n, group.arity, _ROUNDS, 1, batch << 32, limit, found, weights, stop
     )
-    lightest = np.argsort(weights[:count], kind="stable")[: 8 * len(planes)]
+    lightest = np.argsort(weights[:count], kind="stable")[: _POOL_PER_ROW * len(planes)]
     return from_planes(group, found[lightest])
 
 

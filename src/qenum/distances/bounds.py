@@ -22,6 +22,11 @@ from qenum.codes import linalg
 from qenum.codes.group import Group
 from qenum.runtime.tasks import Resources
 
+# The estimated time of a method that does not apply.
+NEVER = math.inf
+# Stands in for unlimited time where a share is taken off a deadline, since inf - inf is no number.
+LONGEST_SECONDS = 1e9
+
 
 class Contradiction(RuntimeError):
     """Two proofs disagree, or a witness is not one. Either is a fault in qenum."""
@@ -128,6 +133,3 @@ class Method(ABC):
     def next_seconds(self) -> float:
         """The estimated time to raise the lower bound at all."""
         return self.seconds_to(self.bounds.lower + 1)
-
-
-NEVER = math.inf

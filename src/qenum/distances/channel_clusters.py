@@ -15,13 +15,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qenum.distances.cluster import COUNTING_SECONDS
+from qenum.distances.cluster import (
+    CHECKS_PER_NODE_COST,
+    KEPT_WORDS,
+    WHOLE_SEARCH_SECONDS,
+    search_shards,
+)
 from qenum.distances.faults import Fault, problem_of
 from qenum.distances.matching import Homes
-from qenum.runtime.tasks import OutOfTime, Resources, run_tasks
+from qenum.runtime.tasks import Resources
 from qenum.search.clusters import MAX_GRAPH_BITS, CheckGraph, tree_seconds
 
-_KEPT_WORDS = 20_000
+# An allowance for what a column holds beside its syndrome: its tag, its key and padding.
+_SPARE_BITS = 256
 
 
 class ChannelClusters:
@@ -44,7 +50,7 @@ class ChannelClusters:
         self.letters = max(map(len, self.sites))
         self.checks = len({detector for detectors, _ in faults for detector in detectors})
         self.heaviest = min(len(self.sites), self.checks + 1)
-        bits = max(8 * len(faults), len(self.sites) * self.letters) * (self.checks + 256)
+        bits = max(8 * len(faults), len(self.sites) * self.letters) * (self.checks + _SPARE_BITS)
         self.fits = bits <= min(MAX_GRAPH_BITS, 8 * memory)
         self.nodes: dict[int, int] = {}
         self._graph: CheckGraph | None = None
@@ -52,22 +58,19 @@ class ChannelClusters:
     def search(self, weight: int, resources: Resources) -> tuple[list[Fault], int | None]:
         """A witness of this weight, or no faults; and how many there are, if all were listed."""
         graph = self._graph = self._graph or self._build()
-        seconds = tree_seconds(self.nodes, weight) * (1 + self.checks / 400)
-        enough = weight if seconds > 4 * COUNTING_SECONDS else 0
-        tasks = graph.shard_tasks(weight, seconds, enough, 1, 0, _KEPT_WORDS)
+        seconds = tree_seconds(self.nodes, weight) * (1 + self.checks / CHECKS_PER_NODE_COST)
+        stops_early = seconds > WHOLE_SEARCH_SECONDS
         nodes, count = 0, 0
         words: set[tuple[int, ...]] = set()
-        for _, result in run_tasks(tasks, resources, f"distance: weight {weight}"):
-            if not result[1] and not result[3]:
-                raise OutOfTime
-            nodes, count = nodes + int(result[0]), count + int(result[1])
-            found = result[4:].reshape(-1, weight)[: None if count <= _KEPT_WORDS else 1].tolist()
+        for shard in search_shards(graph, weight, seconds, resources):
+            nodes, count = nodes + shard.nodes, count + shard.found
+            found = shard.words[: None if count <= KEPT_WORDS else 1].tolist()
             # One set of effects is met once for each way to give its faults homes.
             words.update(tuple(sorted(map(self._fault_at, word))) for word in found)
-            if words and enough:
+            if words and stops_early:
                 break
         self.nodes[weight] = nodes
-        listed = not enough and count <= _KEPT_WORDS
+        listed = not stops_early and count <= KEPT_WORDS
         return [self.faults[i] for i in min(words, default=())], len(words) if listed else None
 
     def _fault_at(self, column: int) -> int:

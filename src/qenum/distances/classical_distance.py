@@ -26,7 +26,8 @@ from qenum.enumeration.verify import check_low_weights
 from qenum.runtime.errors import CodeError
 from qenum.runtime.tasks import Resources
 
-_DUAL_SECONDS = 2.0
+# The dual is listed only if that takes at most this long, and only over fields up to this size.
+_DUAL_SECONDS, _MAX_DUAL_Q = 2.0, 19
 
 
 @dataclass(frozen=True, repr=False)
@@ -76,7 +77,7 @@ class ClassicalSearch(CodeSearch):
     def _bound_from_dual(self, resources: Resources) -> None:
         """A code of high rate has a small dual, whose weights give d and leave only the witness."""
         code = self.code
-        if 2 * code.k <= code.n or code.n > MAX_WHOLE_SITES or code.q >= 20:
+        if 2 * code.k <= code.n or code.n > MAX_WHOLE_SITES or code.q > _MAX_DUAL_Q:
             return
         weighting = hamming_weighting(code.q, code.n)
         listing = Listing(CosetSum(code.stabilizer, weighting.legs))

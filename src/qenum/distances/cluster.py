@@ -11,14 +11,54 @@ lightest solutions. A search that is expected to be long stops at its first solu
 proves the distance but gives no count.
 """
 
+from collections.abc import Iterator
 from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
 
 from qenum.distances.bounds import NEVER, Bounds, Method
 from qenum.runtime.tasks import OutOfTime, Resources, run_tasks
 from qenum.search.clusters import MAX_GRAPH_BITS, CheckGraph, tree_seconds
 
+# The most time that is spent on a count once the distance is known.
 COUNTING_SECONDS = 1.0
-_KEPT_WORDS = 20_000
+# A search that is estimated to take longer than this stops at its first solution.
+WHOLE_SEARCH_SECONDS = 4 * COUNTING_SECONDS
+# Beyond this many, solutions are counted but not listed, which bounds the size of a task's result.
+KEPT_WORDS = 20_000
+# Measured: each this many checks add the base cost of a node again, and the cost of the tables.
+CHECKS_PER_NODE_COST = 400
+_SECONDS_PER_ENTRY = 2e-9
+
+
+class Shard(NamedTuple):
+    """What one task of a search met.
+
+    Attributes:
+        nodes: The size of its part of the tree.
+        found: How many lightest solutions it met.
+        words: The columns of the first `KEPT_WORDS` of them, one solution to a row.
+    """
+
+    nodes: int
+    found: int
+    words: np.ndarray
+
+
+def search_shards(
+    graph: CheckGraph, limit: int, seconds: float, resources: Resources
+) -> Iterator[Shard]:
+    """Search up to a weight limit. Over `WHOLE_SEARCH_SECONDS`, a shard ends at its first find."""
+    enough = limit if seconds > WHOLE_SEARCH_SECONDS else 0
+    least_weight, key_count = 1, 0
+    tasks = graph.shard_tasks(limit, seconds, enough, least_weight, key_count, KEPT_WORDS)
+    for _, result in run_tasks(tasks, resources, f"distance: weight {limit}"):
+        (nodes, found, weight, finished), words = result[:4].tolist(), result[4:]
+        # A shard that was cut short must not pass for one that found nothing.
+        if not found and not finished:
+            raise OutOfTime
+        yield Shard(nodes, found, words.reshape(-1, weight))
 
 
 class ClusterSearch(Method):
@@ -44,8 +84,9 @@ class ClusterSearch(Method):
     def _seconds_at(self, limit: int) -> float:
         if self.entries * self.problem.checks.field.bits * 8 > MAX_GRAPH_BITS:
             return NEVER
-        words = 1 + len(self.problem.checks.rows) / 400
-        return tree_seconds(self.nodes, limit) * words + (0 if self.nodes else 2e-9 * self.entries)
+        words = 1 + len(self.problem.checks.rows) / CHECKS_PER_NODE_COST
+        building = 0 if self.nodes else _SECONDS_PER_ENTRY * self.entries
+        return tree_seconds(self.nodes, limit) * words + building
 
     def seconds_to(self, lower: int) -> float:
         return self._seconds_at(max((lower - 1) // self.stride * self.stride, self.next_limit))
@@ -56,21 +97,17 @@ class ClusterSearch(Method):
     def step(self, resources: Resources) -> None:
         bounds, limit, seconds = self.bounds, self.next_limit, self.next_seconds()
         checks, letters = self.problem.checks, self.problem.checks.alphabet - 1
-        enough = limit if seconds > 4 * COUNTING_SECONDS else 0
-        tasks = self.graph.shard_tasks(limit, seconds, enough, 1, 0, _KEPT_WORDS)
         nodes, count, words = 0, 0, []
-        for _, result in run_tasks(tasks, resources, f"distance: weight {limit}"):
-            if not result[1] and not result[3]:
-                raise OutOfTime
-            nodes, count = nodes + int(result[0]), count + int(result[1])
-            if result[1]:
-                found = result[4:].reshape(-1, result[2]).tolist()
-                found = found if checks.arity == 1 and count <= _KEPT_WORDS else found[:1]
+        for shard in search_shards(self.graph, limit, seconds, resources):
+            nodes, count = nodes + shard.nodes, count + shard.found
+            if shard.found:
+                listing = checks.arity == 1 and count <= KEPT_WORDS
+                found = shard.words[: None if listing else 1].tolist()
                 rows = [
                     checks.row_of((c // letters, c % letters + 1) for c in word) for word in found
                 ]
                 bounds.offer(rows[0], self.name)
-                if enough:
+                if seconds > WHOLE_SEARCH_SECONDS:
                     bounds.prove(limit, self.name)
                     return
                 words += rows

@@ -16,14 +16,17 @@ import contextlib
 import random
 from collections.abc import Sequence
 
-from qenum.distances.bounds import Contradiction
+from qenum.distances.bounds import LONGEST_SECONDS, Contradiction
 from qenum.distances.channel_clusters import ChannelClusters
 from qenum.distances.faults import Fault, FaultSearch, any_logical, is_logical
 from qenum.distances.matching import Homes, compatible, contested, match, without_exposed
 from qenum.runtime.errors import CodeError, TooCostlyError
 from qenum.runtime.tasks import OutOfTime, Resources, in_background
 
+# How often each heuristic tries for a witness that can happen, before the exhaustive search.
 _RETRIES = 8
+# The shares of the time left for the independent problem, and then for avoiding clashes.
+_RELAXED_SHARE, _AVOIDING_SHARE = 0.9, 0.5
 
 
 class ExclusiveSearch:
@@ -38,7 +41,7 @@ class ExclusiveSearch:
 
     def run(self, seed: int, resources: Resources) -> None:
         relaxed = FaultSearch(self.faults)
-        relaxed.run(seed, _share(resources, 0.9) if self.homes else resources)
+        relaxed.run(seed, _share(resources, _RELAXED_SHARE) if self.homes else resources)
         self.proof = relaxed.proof
         if not self.homes:
             self.witness, self.count = relaxed.witness, relaxed.count
@@ -50,7 +53,7 @@ class ExclusiveSearch:
         if not self.witness:
             self._find_any(seed)
         if not self._exact:
-            self._avoid_clashes(relaxed.witness, seed, _share(resources, 0.5))
+            self._avoid_clashes(relaxed.witness, seed, _share(resources, _AVOIDING_SHARE))
         if not self._exact:
             with contextlib.suppress(OutOfTime):
                 resources.check_time()
@@ -123,5 +126,5 @@ class ExclusiveSearch:
 
 def _share(resources: Resources, part: float) -> Resources:
     """The first part of the time left. Running out of it does not stop the later work."""
-    spare = (1 - part) * min(max(resources.seconds_left, 0), 1e9)
+    spare = (1 - part) * min(max(resources.seconds_left, 0), LONGEST_SECONDS)
     return resources.until(resources.deadline - spare)

@@ -22,7 +22,7 @@ from dataclasses import replace
 
 from qenum.codes.field import field_of
 from qenum.codes.group import Group
-from qenum.distances.bounds import Bounds, Contradiction, Problem
+from qenum.distances.bounds import LONGEST_SECONDS, Bounds, Contradiction, Problem
 from qenum.distances.graph import GraphSearch, shortest_cycle
 from qenum.distances.strategy import solve
 from qenum.runtime.errors import CodeError
@@ -30,8 +30,14 @@ from qenum.runtime.tasks import OutOfTime, Resources, in_background
 
 # The detectors that a fault flips, in rising order, and a mask of the observables.
 Fault = tuple[tuple[int, ...], int]
+# A problem holds a bit for each detector and fault, so this many take 256 MiB.
 _MAX_ENTRIES = 2**31
+# The ways to split a fault double with each class that it touches, so beyond this none is tried.
 _MAX_SPLIT = 10
+# Each class costs a pass over the faults, so only this many of the largest are tried.
+_MAX_CLASSES = 16
+# This share of the time is kept for the whole problem, which alone can find other witnesses.
+_WHOLE_SHARE = 1 / 5
 
 
 class FaultSearch:
@@ -98,10 +104,8 @@ class FaultSearch:
             self._running += [(bounds, faults, False)] if bounds else []
         self._relaxed = relaxed
         problems = [each for each in relaxed if isinstance(each, Bounds)]
-        # Part of the time is kept for the whole problem, which alone can find other witnesses.
-        early = replace(
-            resources, deadline=resources.deadline - min(resources.seconds_left, 1e9) / 5
-        )
+        kept = _WHOLE_SHARE * min(resources.seconds_left, LONGEST_SECONDS)
+        early = replace(resources, deadline=resources.deadline - kept)
         with contextlib.suppress(OutOfTime):
             solve(problems, seed, early, counting=False)
 
@@ -212,7 +216,8 @@ def _relaxations(faults: Sequence[Fault], resources: Resources) -> list[list[Fau
     waiting, problems = 0, []
     for _, mask in faults:
         waiting |= mask
-    for leader in sorted(sizes, key=sizes.__getitem__, reverse=True)[: 16 * (len(sizes) > 1)]:
+    largest = sorted(sizes, key=sizes.__getitem__, reverse=True)[:_MAX_CLASSES]
+    for leader in largest if len(sizes) > 1 else ():
         resources.check_time()
         seen = [
             (tuple(d for d in detectors if class_of[d] == leader), mask)

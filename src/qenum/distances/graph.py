@@ -21,6 +21,9 @@ from qenum.codes.group import Group
 from qenum.distances.bounds import NEVER, Bounds, Method
 from qenum.runtime.tasks import Resources, Task, ranges, run_tasks, task_count
 
+# Measured, for each edge in the search from one root.
+_SECONDS_PER_EDGE = 5e-9
+
 
 def _search(shared: tuple, roots: np.ndarray, stop: np.ndarray) -> np.ndarray:
     from qenum.distances.graph_kernel import shortest_tagged_cycle
@@ -39,7 +42,8 @@ def shortest_cycle(
     by_node = np.argsort(ends.reshape(-1), kind="stable")
     starts = np.searchsorted(ends.reshape(-1)[by_node], np.arange(ends.max() + 2))
     roots = np.unique(ends[tag_words.any(axis=1)].min(axis=1))
-    shared, seconds = (starts, by_node // 2, ends, tag_words), 5e-9 * len(roots) * len(ends)
+    shared = starts, by_node // 2, ends, tag_words
+    seconds = _SECONDS_PER_EDGE * len(roots) * len(ends)
     count = task_count(seconds, len(roots))
     tasks = [
         Task(_search, shared, (roots[a:b],), seconds / count, True)

@@ -12,11 +12,13 @@ from qenum.distances.bounds import Bounds, Problem
 from qenum.enumeration.listing import TINY_LETTERS
 
 NAME = "listing"
+# Listing ignores the deadline, so the elimination that comes before it must be short too.
+_MAX_SITES = 64
 
 
 def is_tiny(problem: Problem) -> bool:
     checks = problem.checks
-    return checks.n <= 64 and checks.q**problem.dimension * checks.n <= TINY_LETTERS
+    return checks.n <= _MAX_SITES and checks.q**problem.dimension * checks.n <= TINY_LETTERS
 
 
 def solve_by_listing(bounds: Bounds) -> None:

@@ -17,6 +17,8 @@ from qenum.distances.faults import Fault
 
 # A fault that is not listed is independent of all others.
 Homes = Mapping[Fault, Sequence[int]]
+# A fault that stays contested costs only time, so a round that leaves this share is the last.
+_TRICKLE = 0.99
 
 
 def match(faults: Iterable[Fault], homes: Homes) -> tuple[dict[int, Fault], list[Fault]]:
@@ -86,7 +88,6 @@ def contested(faults: Sequence[Fault], homes: Homes) -> Homes:
         still = {
             f: channels for f, channels in left.items() if all(claims[c] > 1 for c in channels)
         }
-        # A fault that stays listed costs only time, so a slow trickle is not followed to its end.
-        if len(still) >= 0.99 * len(left):
+        if len(still) >= _TRICKLE * len(left):
             return still
         left = still

@@ -22,19 +22,27 @@ from qenum.search.clusters import letter_pairings, pack_digits, packing_of
 from qenum.trellis.chain import Chain
 from qenum.trellis.order import Stakes, find_chain
 from qenum.trellis.sweep import Sweep, state_bytes
+from qenum.trellis.tables import LANES
 
-_PLANNING_SECONDS = 0.05
+# Measured: planning a short chain. The cost grows with n², and has doubled at this many sites.
+_PLANNING_SECONDS, _PLANNING_SITES = 0.05, 400
+# Measured: the update of one state, and what each word of a path adds to it.
+_SECONDS_PER_CELL, _SECONDS_PER_WORD = 2e-8, 2e-9
+# The planner weighs its effort against this share of the best other method's time.
+_RIVAL_SHARE = 1 / 8
+# A state's two paths fill whole vectors of the sweep, so a path is a multiple of this many words.
+_PATH_UNIT = LANES // 2
 
 
 def _run(shared: tuple, stop: np.ndarray) -> np.ndarray:
     from qenum.distances.minplus_kernel import UNREACHED, lightest_paths
 
     sweep, tags, path, letter_bits = shared
-    buffers = sweep.buffers(path // 4)
-    state, block, spare = (buffer.view(np.int64) for buffer in buffers[:3])
+    state, block, spare, scratch, _, links = sweep.buffers(path // _PATH_UNIT)
+    state, block, spare = (buffer.view(np.int64) for buffer in (state, block, spare))
     state[: 2 * path], state[path] = 0, UNREACHED
-    context = block, spare, buffers[5], tags, packing_of(sweep.schedule.q), path, letter_bits
-    lightest_paths(sweep.schedule.tables, sweep.offset, context, state, buffers[3], stop)
+    context = block, spare, links, tags, packing_of(sweep.schedule.q), path, letter_bits
+    lightest_paths(sweep.schedule.tables, sweep.offset, context, state, scratch, stop)
     return state[path : 2 * path].copy()
 
 
@@ -50,19 +58,21 @@ class MinPlus(Method):
         self.letter_bits = (checks.alphabet - 1).bit_length()
         self.tag_words = pack_digits(np.zeros(len(self.problem.tags.rows), int), checks.q).size
         words = 1 + self.tag_words + -(-checks.n // (63 // self.letter_bits))
-        self.path = -(-words // 4) * 4
-        self.per_cell = 2e-8 + 2e-9 * self.path
+        self.path = -(-words // _PATH_UNIT) * _PATH_UNIT
+        self.per_cell = _SECONDS_PER_CELL + _SECONDS_PER_WORD * self.path
 
     def seconds_to(self, lower: int) -> float:
         if self.chain is None:
             # Until it is planned, only the cost of planning is known.
-            return _PLANNING_SECONDS * (1 + (self.problem.checks.n / 400) ** 2)
-        fits = state_bytes(self.chain, self.path // 4) <= self.memory
+            return _PLANNING_SECONDS * (1 + (self.problem.checks.n / _PLANNING_SITES) ** 2)
+        fits = state_bytes(self.chain, self.path // _PATH_UNIT) <= self.memory
         return 2 * self.chain.work * self.per_cell if fits else NEVER
 
     def step(self, resources: Resources) -> None:
         if self.chain is None:
-            stakes = Stakes(self.per_cell, self.rival_seconds / 8, resources.seconds_left)
+            stakes = Stakes(
+                self.per_cell, _RIVAL_SHARE * self.rival_seconds, resources.seconds_left
+            )
             narrow = find_chain(self.problem.basis, stakes, resources)
             self.chain = Chain.in_order(narrow.group.commutant(), narrow.order)
             return

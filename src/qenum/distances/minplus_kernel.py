@@ -12,7 +12,11 @@ from qenum.trellis.tables import INPUT_COUNT, INPUTS, OUTPUT_COUNT, OUTPUTS, SIT
 from qenum.trellis.vector import address_of
 from qenum.trellis.walk_kernel import sweep
 
+# The weight of a path that does not exist: above any real one, and far from overflow.
 UNREACHED = 1 << 40
+# The columns of `branches`.
+_OFFSET, _LETTER = range(2)
+_BYTES_PER_WORD = 8
 
 
 @helper
@@ -20,23 +24,25 @@ def _update(
     context: tuple, tables: tuple, step: int, letter: int, first: int, last: int, _: int
 ) -> None:
     block, spare, links, tags, packing, path, letter_bits = context
-    q, actions, branches = tables[0], tables[7], tables[8]
-    site = tables[1][step, SITE]
+    q, steps, _controls, _passes, _strides, _transfers, _moves, actions, branches, _runs, cells = (
+        tables
+    )
+    site = steps[step, SITE]
     tag_words, per_word = tags.shape[2], 63 // letter_bits
     letter_word, letter_shift = 1 + tag_words + site // per_word, site % per_word * letter_bits
     ins, inputs = actions[step, INPUTS], actions[step, INPUT_COUNT]
     outs, outputs = actions[step, OUTPUTS], actions[step, OUTPUT_COUNT]
-    for cell in tables[10][first:last]:
+    for cell in cells[first:last]:
         for i in range(inputs):
-            source = block[(cell + branches[ins + i, 0]) * 2 * path :]
+            source = block[(cell + branches[ins + i, _OFFSET]) * 2 * path :]
             copy = spare[i * 2 * path :]
             for w in range(2 * path):
                 copy[w] = source[w]
         for j in range(outputs):
-            shifted = add_letters(q, letter, branches[outs + j, 1])
+            shifted = add_letters(q, letter, branches[outs + j, _LETTER])
             for i in range(inputs):
-                links[i] = add_letters(q, shifted, branches[ins + i, 1])
-            lightest = block[(cell + branches[outs + j, 0]) * 2 * path :]
+                links[i] = add_letters(q, shifted, branches[ins + i, _LETTER])
+            lightest = block[(cell + branches[outs + j, _OFFSET]) * 2 * path :]
             for rank in range(2):
                 best, weight = -1, UNREACHED
                 for candidate in range(0, 2 * inputs, 2 - rank):
@@ -68,14 +74,15 @@ def lightest_paths(
     scratch: np.ndarray,
     stop: np.ndarray,
 ) -> None:
-    size = 16 * context[5]
+    block, _spare, _links, _tags, _packing, path, _letter_bits = context
+    size = 2 * path * _BYTES_PER_WORD
     sweep(
         _update,
         context,
         tables,
         offset,
         address_of(state),
-        address_of(context[0]),
+        address_of(block),
         size,
         scratch,
         stop,

@@ -22,9 +22,36 @@ from qenum.distances.upper import Decoder, InformationSets
 from qenum.distances.zimmermann import BrouwerZimmermann
 from qenum.runtime.tasks import Resources
 
+# All of these are tuning: they decide what runs when, and never what is true.
+# The given checks are kept at up to this many times the total weight of a sparse basis.
+_REDUNDANCY = 2
+
+# A level of the cluster search is run just to learn its cost if it takes under this part of the
+# best method's time, this part of the time available, and this many seconds.
+_PROBE_OF_BEST, _PROBE_OF_AVAILABLE, _PROBE_SECONDS = 1 / 10, 1 / 50, 1
+# Estimates are rough, so a goal, or a single step, is given up only at these multiples of the time.
+_GOAL_OUT_OF_REACH, _STEP_OUT_OF_REACH = 2, 4
+
+# A lighter witness lowers the goal, so this share of a step's time first goes to seeking one.
 _UPPER_SHARE = 0.1
-_DECODER_FROM_SECONDS = 20
+# The spells of seeking start short and grow with the time spent, so an early find wastes little.
+_FIRST_SPELL_SECONDS, _SPELL_GROWTH, _LONGEST_SPELL_SECONDS = 2e-4, 1.5, 1
+# The length of a spell when no step is within reach.
+_IDLE_SPELL_SECONDS = 0.5
+
+# BP-OSD joins before a step this long, at a share of the information sets' time, if the matrix of
+# the checks is not too large.
+_DECODER_FROM_SECONDS, _DECODER_SHARE = 20, 1 / 8
 _DECODER_MAX_ENTRIES = 3e7
+# If both a round of information sets and the coming step take longer than this, BP-OSD takes over.
+_SLOW_ROUND_SECONDS = 1
+# A round may overrun its spell by this factor, or take this share of the coming step, up to the
+# longest round that is ever worth starting.
+_ROUND_OVERRUN, _ROUND_SHARE, _LONGEST_ROUND_SECONDS = 20, 1 / 5, 4
+
+# Counting is a bonus. It gets a few moments, plus a multiple of what the proof took, and levels
+# that are almost free are run to improve its estimate.
+_LEAST_COUNTING_SECONDS, _COUNTING_FACTOR, _FREE_SECONDS = 0.01, 20, 0.001
 
 
 def with_light_checks(problem: Problem, resources: Resources) -> Problem:
@@ -32,7 +59,7 @@ def with_light_checks(problem: Problem, resources: Resources) -> Problem:
     given, sparse = problem.checks, sparsify(problem.basis, resources.stop)
     heaviest = [max(map(given.weight, group.rows), default=0) for group in (given, sparse)]
     totals = [sum(map(given.weight, group.rows)) for group in (given, sparse)]
-    keep = heaviest[0] <= heaviest[1] and totals[0] <= 2 * totals[1]
+    keep = heaviest[0] <= heaviest[1] and totals[0] <= _REDUNDANCY * totals[1]
     return problem if keep else Problem(sparse, problem.tags)
 
 
@@ -53,27 +80,38 @@ class Solver:
         return min(method.seconds_to(lower) for method in self.methods)
 
     def advance(self, goal: int) -> None:
-        """Take one step towards the lower bound `goal`."""
-        costs = {method: method.seconds_to(goal) for method in self.methods}
-        method = min(costs, key=costs.__getitem__)
+        """Do one piece of work towards the lower bound `goal`.
+
+        Afterwards the bounds are still proven, and no wider than before. That is all it promises:
+        a step may only prepare a method, or seek a witness in vain, so the caller must loop. The
+        lower bound rises only in `Method.step`, after the whole search behind it has finished, and
+        `goal` plays no part in that search. If time runs out, `OutOfTime` leaves the bounds valid.
+        """
         available = self.resources.seconds_left * self.resources.workers
-        self.minplus.rival_seconds = min(c for m, c in costs.items() if m is not self.minplus)
-        # The cluster search's estimates are guesses until it has run a few cheap levels.
-        probe = self.cluster in costs and self.cluster.next_limit < goal
-        if probe and self.cluster.next_seconds() < min(costs[method] / 10, available / 50, 1):
-            method = self.cluster
-        elif costs[method] > 2 * available:
-            method = min(self.methods, key=lambda each: each.seconds_to(self.bounds.lower + 1))
+        method = self._next_method(goal, available)
         coming = method.next_seconds()
-        if coming > 4 * available or coming == NEVER:
-            self._seek_witness(0.5, coming)
+        if coming > _STEP_OUT_OF_REACH * available or coming == NEVER:
+            self._seek_witness(_IDLE_SPELL_SECONDS, coming)
         elif coming > 0 and self._upper_spent < _UPPER_SHARE * min(coming, available):
-            self._seek_witness(
-                min(_UPPER_SHARE * coming, 1.5 * self._upper_spent + 2e-4, 1), coming
-            )
+            spell = _SPELL_GROWTH * self._upper_spent + _FIRST_SPELL_SECONDS
+            self._seek_witness(min(_UPPER_SHARE * coming, spell, _LONGEST_SPELL_SECONDS), coming)
         else:
             self.spent += coming
             method.step(self.resources)
+
+    def _next_method(self, goal: int, available: float) -> Method:
+        """The quickest to the goal or, if that is out of reach, to any better bound."""
+        costs = {method: method.seconds_to(goal) for method in self.methods}
+        method = min(costs, key=costs.__getitem__)
+        self.minplus.rival_seconds = min(c for m, c in costs.items() if m is not self.minplus)
+        # The cluster search's estimates are guesses until it has run a few cheap levels.
+        probe = self.cluster in costs and self.cluster.next_limit < goal
+        cheap = min(_PROBE_OF_BEST * costs[method], _PROBE_OF_AVAILABLE * available, _PROBE_SECONDS)
+        if probe and self.cluster.next_seconds() < cheap:
+            return self.cluster
+        if costs[method] > _GOAL_OUT_OF_REACH * available:
+            return min(self.methods, key=lambda each: each.seconds_to(self.bounds.lower + 1))
+        return method
 
     @property
     def effort(self) -> float:
@@ -87,11 +125,12 @@ class Solver:
     def _seek_witness(self, seconds: float, at_stake: float) -> None:
         checks, sets = self.bounds.problem.checks, self.sets
         decodable = checks.q == 2 and checks.columns * len(checks.rows) < _DECODER_MAX_ENTRIES
-        sets_are_slow = sets.round_seconds > 1
-        wanted = at_stake > _DECODER_FROM_SECONDS and self.decoder.spent < sets.spent / 8
-        if decodable and (wanted or (sets_are_slow and at_stake > 1)):
+        sets_are_slow = min(sets.round_seconds, at_stake) > _SLOW_ROUND_SECONDS
+        is_due = self.decoder.spent < _DECODER_SHARE * sets.spent
+        worth = min(_ROUND_SHARE * at_stake, _LONGEST_ROUND_SECONDS)
+        if decodable and (sets_are_slow or (is_due and at_stake > _DECODER_FROM_SECONDS)):
             self.decoder.improve(seconds / 2, self.resources)
-        elif sets.round_seconds < max(20 * seconds, min(at_stake, 20) / 5):
+        elif sets.round_seconds < max(_ROUND_OVERRUN * seconds, worth):
             sets.improve(seconds, self.resources)
         else:
             sets.spent += seconds
@@ -101,8 +140,9 @@ class Solver:
         """Count the lightest solutions of a closed problem, if that is cheap."""
         bounds, cluster = self.bounds, self.cluster
         while bounds.count is None and cluster in self.methods:
-            probing = cluster.next_seconds() < 0.001
-            allowed = min(COUNTING_SECONDS, self.resources.seconds_left / 2, 0.01 + 20 * self.spent)
+            probing = cluster.next_seconds() < _FREE_SECONDS
+            earned = _LEAST_COUNTING_SECONDS + _COUNTING_FACTOR * self.spent
+            allowed = min(COUNTING_SECONDS, self.resources.seconds_left / 2, earned)
             if not probing and cluster.seconds_to(bounds.upper + 1) > allowed:
                 return
             cluster.step(self.resources)
@@ -144,7 +184,7 @@ def solve(
         if settled:
             allowed = min(allowed, resources.seconds_left * resources.workers)
         coming = solver.seconds_to(solver.bounds.lower + 1)
-        hopeless = coming == NEVER and solver.sets.round_seconds > 4
+        hopeless = coming == NEVER and solver.sets.round_seconds > _LONGEST_ROUND_SECONDS
         if coming > allowed or hopeless or solver.effort > effort:
             solvers.remove(solver)
         else:

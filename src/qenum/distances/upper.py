@@ -16,7 +16,18 @@ from qenum.codes.sparsify import from_planes, random_echelon, to_planes
 from qenum.distances.bounds import Bounds
 from qenum.runtime.tasks import Resources, Task, run_tasks
 
+# Each row of an echelon form is also added to this many rows before it.
 _REACH = 64
+# Measured, for qubits: a pair of rows in an elimination, each word of that pair, and each word of a
+# sum that is weighed.
+_PAIR_SECONDS, _PAIR_WORD_SECONDS, _SUM_WORD_SECONDS = 1e-9, 1e-10, 1e-9
+# Measured, for qudits, whose rounds run in Python: a pair of rows, and the fixed cost of a round.
+_QUDIT_PAIR_SECONDS, _QUDIT_ROUND_SECONDS = 5e-6, 1e-4
+# A spell is cut into tasks by its length and not by the threads, so a seed gives one result.
+_MAX_ROUNDS, _MAX_TASKS, _TASK_SECONDS = 1e5, 16, 0.002
+# BP-OSD is deterministic, so each try gets its own priors, and some checks added to its tag.
+_PRIOR_RANGE, _ADDED_CHECKS = (0.005, 0.05), 4
+_BP_ITERATIONS = 20
 
 
 def _random_sets(shared: tuple, rounds: int, seed: int, limit: int, stop: np.ndarray) -> np.ndarray:
@@ -40,10 +51,11 @@ class InformationSets:
         checks, dimension = self.problem.checks, self.problem.dimension
         words = checks.columns / 64 + 2
         self.round_seconds = dimension * (
-            dimension * (1e-9 + 1e-10 * words) + _REACH * 1e-9 * words
+            dimension * (_PAIR_SECONDS + _PAIR_WORD_SECONDS * words)
+            + _REACH * _SUM_WORD_SECONDS * words
         )
         if checks.q > 2:
-            self.round_seconds = 5e-6 * dimension**2 + 1e-4
+            self.round_seconds = _QUDIT_PAIR_SECONDS * dimension**2 + _QUDIT_ROUND_SECONDS
 
     @cached_property
     def _rows(self) -> np.ndarray:
@@ -53,7 +65,7 @@ class InformationSets:
 
     def improve(self, seconds: float, resources: Resources) -> None:
         words, bounds = self.problem.words, self.bounds
-        rounds = max(int(min(seconds / self.round_seconds, 1e5)), 1)
+        rounds = max(int(min(seconds / self.round_seconds, _MAX_ROUNDS)), 1)
         self.spent += max(seconds, self.round_seconds)
         if words.q > 2:
             for _ in range(rounds):
@@ -62,10 +74,8 @@ class InformationSets:
                     if words.weight(row) < bounds.upper and self.problem.solved_by(row):
                         bounds.offer(row, self.name)
             return
-        count, shared = (
-            min(rounds, 1 + int(seconds / 0.002), 16),
-            (self._rows, words.n, words.arity),
-        )
+        count = min(rounds, 1 + int(seconds / _TASK_SECONDS), _MAX_TASKS)
+        shared = self._rows, words.n, words.arity
         tasks = [
             Task(
                 _random_sets,
@@ -103,18 +113,18 @@ class Decoder:
         while True:
             resources.check_time()
             tag = linalg.combine(field, tags.rows, self.random.randrange(1, 2 ** len(tags.rows)))
-            for row in self.random.sample(checks.rows, min(len(checks.rows), 4)):
+            for row in self.random.sample(checks.rows, min(len(checks.rows), _ADDED_CHECKS)):
                 tag ^= row
             rows = [*supports, [column for column, _ in field.entries(checks.twist(tag))]]
             indices, starts = np.concatenate(rows), np.cumsum([0, *map(len, rows)])
             matrix = scipy.sparse.csr_matrix(
                 (np.ones(len(indices), np.uint8), indices, starts), (len(rows), columns)
             )
-            priors = [self.random.uniform(0.005, 0.05) for _ in range(columns)]
+            priors = [self.random.uniform(*_PRIOR_RANGE) for _ in range(columns)]
             decoder = BpOsdDecoder(
                 matrix,
                 error_channel=priors,
-                max_iter=20,
+                max_iter=_BP_ITERATIONS,
                 bp_method="minimum_sum",
                 osd_method="osd_0",
             )

@@ -26,8 +26,16 @@ from qenum.distances.bounds import NEVER, Bounds, Method
 from qenum.runtime.tasks import Resources, Task, run_tasks, task_count
 from qenum.search.clusters import pack_digits, packing_of
 
-_SECONDS_PER_SUM = 2.5e-9
-_MAX_DIMENSION = 1500
+# Measured: one sum, to which each `_SITES_PER_SUM_COST` binary sites add as much again.
+_SECONDS_PER_SUM, _SITES_PER_SUM_COST = 2.5e-9, 128
+# Measured: a fixed cost of starting, and an echelon form for each square of its dimension.
+_START_SECONDS, _ECHELON_SECONDS = 1e-3, 2e-7
+# The method is not offered beyond these: the echelon forms and the tables of each group's words
+# are built in Python.
+_MAX_DIMENSION, _MAX_TABLE_WORDS = 1500, 10**5
+_MAX_SETS, _MAX_TASKS = 64, 4096
+# Counts of messages are capped, so that the estimates stay within the range of a float.
+_MAX_MESSAGES, _MAX_GUESSED_MESSAGES = 1e250, 10**200
 
 
 @dataclass
@@ -44,9 +52,11 @@ class _InformationSet:
 
     @cached_property
     def messages(self) -> list[float]:
+        """For each g, the number of words that use exactly g groups."""
         counts = np.ones(1)
         for group in self.groups:
-            counts = np.minimum(np.convolve(counts, [1, group.q ** len(group.rows) - 1]), 1e250)
+            choices = [1, group.q ** len(group.rows) - 1]
+            counts = np.minimum(np.convolve(counts, choices), _MAX_MESSAGES)
         return counts.tolist()
 
 
@@ -69,7 +79,7 @@ class BrouwerZimmermann(Method):
         words = self.problem.words
         unused = list(range(words.n))
         used: list[int] = []
-        while unused and len(self.sets) < 64:
+        while unused and len(self.sets) < _MAX_SETS:
             order = used + unused
             echelon = words.on_sites(order).canonical()
             rows = echelon.on_sites(np.argsort(order).tolist()).rows
@@ -84,6 +94,7 @@ class BrouwerZimmermann(Method):
             unused, used = [site for site in unused if site not in by_site], used + fresh
 
     def _bound(self, done: list[int]) -> float:
+        """The least weight of an untried word, which is infinite once a set has tried them all."""
         if any(level >= len(each.groups) for each, level in zip(self.sets, done)):
             return math.inf
         return sum(max(level + 1 - each.shared, 0) for each, level in zip(self.sets, done))
@@ -98,14 +109,15 @@ class BrouwerZimmermann(Method):
 
     def seconds_to(self, lower: int) -> float:
         checks, dimension = self.problem.checks, self.problem.dimension
-        if dimension > _MAX_DIMENSION or checks.alphabet * dimension > 10**5:
+        if dimension > _MAX_DIMENSION or checks.alphabet * dimension > _MAX_TABLE_WORDS:
             return NEVER
-        each = _SECONDS_PER_SUM * (1 + checks.n * checks.field.bits**0.5 / 128)
+        each = _SECONDS_PER_SUM * (1 + checks.n * checks.field.bits**0.5 / _SITES_PER_SUM_COST)
         if not self.sets:
             groups = -(-dimension // checks.arity)
             level = min(max(math.ceil(lower * groups / checks.n) - 1, 1), groups)
-            messages = min(math.comb(groups, level) * (checks.alphabet - 1) ** level, 10**200)
-            return 1e-3 + (messages * each + 2e-7 * dimension**2) * checks.n / groups
+            messages = math.comb(groups, level) * (checks.alphabet - 1) ** level
+            per_set = min(messages, _MAX_GUESSED_MESSAGES) * each + _ECHELON_SECONDS * dimension**2
+            return _START_SECONDS + per_set * checks.n / groups
         done, total = [each.done for each in self.sets], 0.0
         while self._bound(done) < lower:
             index = self._cheapest_set(done)
@@ -139,7 +151,7 @@ class BrouwerZimmermann(Method):
         vectors = np.hstack([planes.reshape(len(rows), -1), tagged]).T.copy()
         shared = vectors, np.array(next_group), planes.shape[2], words.arity, packing_of(q)
         seconds = chosen.messages[level] * _SECONDS_PER_SUM * planes.shape[2]
-        count = task_count(seconds, 4096 if level > 1 else 1)
+        count = task_count(seconds, _MAX_TASKS if level > 1 else 1)
         limit = self.bounds.upper
         tasks = [
             Task(_search, shared, (level, i, count, limit), seconds / count) for i in range(count)

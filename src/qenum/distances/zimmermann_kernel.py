@@ -3,14 +3,17 @@
 import numpy as np
 
 from qenum.runtime.jit import helper, kernel, popcount, stopped
-from qenum.search.cluster_kernel import add_words, non_zero
+from qenum.search.cluster_kernel import PACKING_Q, add_words, non_zero
+
+# The shards take turns at the choices of this many first vectors, or of all but the last.
+_SHARD_VECTORS = 3
 
 
 @helper
 def _add_weights(
     weights: np.ndarray, xs: np.ndarray, zs: np.ndarray, x: int, z: int, packing: tuple
 ) -> None:
-    if packing[0] == 2:
+    if packing[PACKING_Q] == 2:
         for i in range(len(weights)):
             weights[i] += popcount((xs[i] ^ x) | (zs[i] ^ z))
         return
@@ -40,7 +43,7 @@ def lightest_sum(
     sums = np.zeros((level, size), np.int64)
     chosen, best = np.zeros(level, np.int64), np.zeros(level, np.int64)
     all_weights = np.zeros(count, np.int64)
-    shard_depth = min(level - 1, 3) - 1
+    shard_depth = min(level - 1, _SHARD_VECTORS) - 1
     depth = turn = found = 0
     while depth >= 0 and not stopped(stop):
         begin = chosen[depth]

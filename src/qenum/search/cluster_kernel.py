@@ -26,9 +26,16 @@ import numpy as np
 
 from qenum.runtime.jit import helper, hot_kernel, lowest_bit, popcount, stopped
 
+# Every shard walks the tree down to here: deeper gives more even shares, and more repeated work.
 SHARD_DEPTH = 3
+# The fields of `outcome`: the size of the tree, the number and the weight of the lightest tagged
+# words, and whether the search ran to its end.
 NODES, FOUND, LIGHTEST, FINISHED = range(4)
+# The fields of a level: its next and its end place in `members`, where its bans begin in `tried`,
+# the column that it added, and the sum of the keys of the columns above it.
 _PLACE, _BEGIN, _END, _COLUMN, _KEY = range(5)
+# The places of `neighbours` in a graph, and of q in a packing.
+_NEIGHBOURS, PACKING_Q = 3, 0
 
 
 @helper
@@ -170,12 +177,12 @@ def search_clusters(
     With a histogram, every word is counted under its key, in row 1 if its tag is not zero.
     Without, a cluster ends at its first zero syndrome, and the lightest tagged words are found.
     """
-    words = graph[3].shape[1]
+    words = graph[_NEIGHBOURS].shape[1]
     binary = np.int64(2), np.int64(1), np.int64(-1), np.int64(-1)
     # With a constant length, the loops over a syndrome's words unroll.
-    if packing[0] == 2 and words == 2:
+    if packing[PACKING_Q] == 2 and words == 2:
         _search(graph, options, work, results, (np.int64(2), binary))
-    elif packing[0] == 2 and words == 3:
+    elif packing[PACKING_Q] == 2 and words == 3:
         _search(graph, options, work, results, (np.int64(3), binary))
     else:
         _search(graph, options, work, results, (words, packing))

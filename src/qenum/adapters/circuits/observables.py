@@ -13,6 +13,8 @@ from qenum.codes.group import Group
 
 # Loops are cut short by a multiple of this, which keeps the usual periods of a schedule.
 _PERIOD = 12
+# stim numbers the Paulis I, X, Y, Z, and a `Group` I, X, Z, Y.
+_LETTER_OF_STIM = 0, 1, 3, 2
 
 
 def observable_models(circuit: Any, code: Code) -> list[Any]:
@@ -29,7 +31,7 @@ def observable_models(circuit: Any, code: Code) -> list[Any]:
     observables: dict[int, list[int]] = defaultdict(list)
     for target, region in regions.items():
         for tick, cut in region.items():
-            letters = ((site[q], (0, 1, 3, 2)[cut[q]]) for q in cut.pauli_indices() if q in site)
+            letters = ((site[q], _LETTER_OF_STIM[cut[q]]) for q in cut.pauli_indices() if q in site)
             if target.is_logical_observable_id():
                 observables[tick].append(stabilizer.row_of(letters))
             else:
