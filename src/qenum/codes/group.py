@@ -10,6 +10,7 @@ import numpy as np
 
 from qenum.codes import linalg
 from qenum.codes.field import Field, is_sparse
+from qenum.codes.union_find import leader_of
 
 # Dense products are made in blocks of about this many entries, but of no fewer rows than this.
 _BLOCK_ENTRIES, _LEAST_BLOCK_ROWS = 2**22, 256
@@ -217,28 +218,21 @@ class Group:
         No row of it straddles two factors, and it is enough to join the sites of each row.
         """
         field, step = self.field, self.arity * self.field.bits
-        leader = list(range(self.n))
+        leaders = list(range(self.n))
         covered: dict[int, int] = {}
-
-        def find(site: int) -> int:
-            while leader[site] != site:
-                leader[site] = leader[leader[site]]
-                site = leader[site]
-            return site
-
         for row in self.canonical().rows:
             rest = self.support(row)
-            root, merged = find((rest.bit_length() - 1) // step), 0
+            root, merged = leader_of(leaders, (rest.bit_length() - 1) // step), 0
             while rest:
                 site = (rest.bit_length() - 1) // step
-                other = find(site)
+                other = leader_of(leaders, site)
                 merged |= covered.pop(other, 0) or field.mask << site * step
-                leader[other] = root
+                leaders[other] = root
                 rest ^= rest & merged
             covered[root] = merged
         parts: dict[int, list[int]] = {}
         for site in range(self.n):
-            parts.setdefault(find(site), []).append(site)
+            parts.setdefault(leader_of(leaders, site), []).append(site)
         return list(parts.values())
 
 

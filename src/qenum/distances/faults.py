@@ -22,6 +22,7 @@ from dataclasses import replace
 
 from qenum.codes.field import field_of
 from qenum.codes.group import Group
+from qenum.codes.union_find import leader_of
 from qenum.distances.bounds import LONGEST_SECONDS, Bounds, Contradiction, Problem
 from qenum.distances.graph import GraphSearch, shortest_cycle
 from qenum.distances.strategy import solve
@@ -179,19 +180,12 @@ def _bounds(faults: Sequence[Fault], witness: list[Fault]) -> Bounds | None:
 def _detector_classes(faults: Sequence[Fault], resources: Resources) -> dict[int, int]:
     """Join the detectors of each fault that is not the union of two smaller ones."""
     symptoms = {detectors for detectors, _ in faults}
-    leader = {detector: detector for detectors in symptoms for detector in detectors}
-
-    def find(detector: int) -> int:
-        while leader[detector] != detector:
-            leader[detector] = leader[leader[detector]]
-            detector = leader[detector]
-        return detector
-
+    leaders = {detector: detector for detectors in symptoms for detector in detectors}
     for detectors in sorted(symptoms, key=len):
         resources.check_time()
         classes: dict[int, list[int]] = {}
         for detector in detectors:
-            classes.setdefault(find(detector), []).append(detector)
+            classes.setdefault(leader_of(leaders, detector), []).append(detector)
         parts = list(classes.values())
         subsets = (
             set().union(*chosen)
@@ -203,8 +197,8 @@ def _detector_classes(faults: Sequence[Fault], resources: Resources) -> dict[int
             and tuple(d for d in detectors if d not in part) in symptoms
             for part in subsets
         ):
-            leader.update(dict.fromkeys(classes, next(iter(classes), 0)))
-    return {detector: find(detector) for detector in leader}
+            leaders.update(dict.fromkeys(classes, next(iter(classes), 0)))
+    return {detector: leader_of(leaders, detector) for detector in leaders}
 
 
 def _relaxations(faults: Sequence[Fault], resources: Resources) -> list[list[Fault]]:
