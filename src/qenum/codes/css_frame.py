@@ -26,7 +26,7 @@ _MAX_SITES = 2500
 # zero on at least a quarter of all points, so a component fails all tries with a chance of at most
 # 0.75^40, about 1e-5.
 _TRIES = 40
-# Likewise a false solution fails at least a quarter of the equations, so it hardly survives a batch.
+# Likewise, a false map fails at least a quarter of the equations, so it rarely survives a batch.
 _BATCH = 128
 
 
