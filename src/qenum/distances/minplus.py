@@ -17,7 +17,7 @@ other path is a lightest solution. The order of the sites changes only the numbe
 import numpy as np
 
 from qenum.distances.bounds import NEVER, Bounds, Method
-from qenum.runtime.tasks import Resources, Task, run_tasks
+from qenum.runtime.tasks import Resources, Task, run_tasks, saved_as
 from qenum.search.clusters import letter_pairings, pack_digits, packing_of
 from qenum.trellis.chain import Chain
 from qenum.trellis.order import Stakes, find_chain
@@ -34,15 +34,16 @@ _RIVAL_SHARE = 1 / 8
 _PATH_UNIT = LANES // 2
 
 
+@saved_as("_run")
 def _run(shared: tuple, stop: np.ndarray) -> np.ndarray:
     from qenum.distances.minplus_kernel import UNREACHED, lightest_paths
 
     sweep, tags, path, letter_bits = shared
-    state, block, spare, scratch, _, links = sweep.buffers(path // _PATH_UNIT)
-    state, block, spare = (buffer.view(np.int64) for buffer in (state, block, spare))
+    buffers = sweep.buffers(path // _PATH_UNIT)
+    state, block, spare = (b.view(np.int64) for b in (buffers.state, buffers.block, buffers.spare))
     state[: 2 * path], state[path] = 0, UNREACHED
-    context = block, spare, links, tags, packing_of(sweep.schedule.q), path, letter_bits
-    lightest_paths(sweep.schedule.tables, sweep.offset, context, state, scratch, stop)
+    context = block, spare, buffers.links, tags, packing_of(sweep.schedule.q), path, letter_bits
+    lightest_paths(sweep.schedule.tables, sweep.offset, context, state, buffers.scratch, stop)
     return state[path : 2 * path].copy()
 
 

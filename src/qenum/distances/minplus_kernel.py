@@ -8,41 +8,46 @@ import numpy as np
 
 from qenum.runtime.jit import add_letters, helper, hot_kernel
 from qenum.search.cluster_kernel import add_words
-from qenum.trellis.tables import INPUT_COUNT, INPUTS, OUTPUT_COUNT, OUTPUTS, SITE
+from qenum.trellis.tables import (
+    INPUT_COUNT,
+    INPUTS,
+    LETTER,
+    OFFSET,
+    OUTPUT_COUNT,
+    OUTPUTS,
+    SITE,
+    Tables,
+)
 from qenum.trellis.vector import address_of
 from qenum.trellis.walk_kernel import sweep
 
 # The weight of a path that does not exist: above any real one, and far from overflow.
 UNREACHED = 1 << 40
-# The columns of `branches`.
-_OFFSET, _LETTER = range(2)
 _BYTES_PER_WORD = 8
 
 
 @helper
 def _update(
-    context: tuple, tables: tuple, step: int, letter: int, first: int, last: int, _: int
+    context: tuple, tables: Tables, step: int, letter: int, first: int, last: int, _: int
 ) -> None:
     block, spare, links, tags, packing, path, letter_bits = context
-    q, steps, _controls, _passes, _strides, _transfers, _moves, actions, branches, _runs, cells = (
-        tables
-    )
-    site = steps[step, SITE]
+    q, actions, branches = tables.q, tables.actions, tables.branches
+    site = tables.steps[step, SITE]
     tag_words, per_word = tags.shape[2], 63 // letter_bits
     letter_word, letter_shift = 1 + tag_words + site // per_word, site % per_word * letter_bits
     ins, inputs = actions[step, INPUTS], actions[step, INPUT_COUNT]
     outs, outputs = actions[step, OUTPUTS], actions[step, OUTPUT_COUNT]
-    for cell in cells[first:last]:
+    for cell in tables.cells[first:last]:
         for i in range(inputs):
-            source = block[(cell + branches[ins + i, _OFFSET]) * 2 * path :]
+            source = block[(cell + branches[ins + i, OFFSET]) * 2 * path :]
             copy = spare[i * 2 * path :]
             for w in range(2 * path):
                 copy[w] = source[w]
         for j in range(outputs):
-            shifted = add_letters(q, letter, branches[outs + j, _LETTER])
+            shifted = add_letters(q, letter, branches[outs + j, LETTER])
             for i in range(inputs):
-                links[i] = add_letters(q, shifted, branches[ins + i, _LETTER])
-            lightest = block[(cell + branches[outs + j, _OFFSET]) * 2 * path :]
+                links[i] = add_letters(q, shifted, branches[ins + i, LETTER])
+            lightest = block[(cell + branches[outs + j, OFFSET]) * 2 * path :]
             for rank in range(2):
                 best, weight = -1, UNREACHED
                 for candidate in range(0, 2 * inputs, 2 - rank):
@@ -67,7 +72,7 @@ def _update(
 
 @hot_kernel
 def lightest_paths(
-    tables: tuple,
+    tables: Tables,
     offset: np.ndarray,
     context: tuple,
     state: np.ndarray,

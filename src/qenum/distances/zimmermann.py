@@ -23,7 +23,7 @@ import numpy as np
 
 from qenum.codes.group import Group
 from qenum.distances.bounds import NEVER, Bounds, Method
-from qenum.runtime.tasks import Resources, Task, run_tasks, task_count
+from qenum.runtime.tasks import Resources, Task, run_tasks, saved_as, task_count
 from qenum.search.clusters import pack_digits, packing_of
 
 # Measured: one sum, to which each `_SITES_PER_SUM_COST` binary sites add as much again.
@@ -60,6 +60,7 @@ class _InformationSet:
         return counts.tolist()
 
 
+@saved_as("_search")
 def _search(
     shared: tuple, level: int, shard: int, shards: int, limit: int, stop: np.ndarray
 ) -> np.ndarray:
