@@ -2,17 +2,17 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Any, Generic, TypeVar
 
-if TYPE_CHECKING:
-    from qenum.codes.code import Code
+# Always `Code`, which holds an origin and so cannot be imported here.
+_Code = TypeVar("_Code")
 
 # A note that starts with this is shown first, because the code may not be the one that was meant.
 WARNING = "WARNING: "
 
 
 @dataclass(frozen=True)
-class Moments:
+class Moments(Generic[_Code]):
     """A circuit's code at each tick.
 
     Attributes:
@@ -21,7 +21,7 @@ class Moments:
             ticks before them.
     """
 
-    codes: tuple[tuple[int, "Code | None"], ...]
+    codes: tuple[tuple[int, _Code | None], ...]
     repeats: tuple[tuple[int, int, int], ...] = ()
 
 
@@ -39,7 +39,7 @@ class Origin:
     sentence: str
     check: tuple[bool, str] | None = None
     when: str | None = None
-    moments: Callable[[], Moments] | None = None
+    moments: Callable[[], Moments[Any]] | None = None
 
     @property
     def doubtful(self) -> bool:
