@@ -1,0 +1,6 @@
+"""The words that options accept, as types, so that a type checker catches a misspelt one."""
+
+from typing import Literal
+
+Kind = Literal["scalar", "double", "refined", "complete"]
+Normalization = Literal["counts", "trace"]
