@@ -1,6 +1,7 @@
 """Pictures of enumerators. They plot logarithms, so no coefficient is too large."""
 
 import math
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
@@ -9,8 +10,17 @@ import numpy as np
 from qenum.algebra.scalars import Scalar
 from qenum.runtime.errors import CodeError
 
+CHART_INCHES = 6.4, 4.4
+# Counts are written beside their points, or in their cells, while they fit: in about this many
+# characters across the chart.
+_CHARACTERS_ACROSS = 72
+# With more points than this, full-sized markers would merge into a band.
+_MAX_LARGE_MARKERS = 50
+# The least height of a chart in decades, so that equal counts still get an axis with ticks.
+_MIN_DECADES = 0.5
 
-def new_axes(size: tuple[float, float]) -> Any:
+
+def new_axes(size: tuple[float, float] = CHART_INCHES) -> Any:
     import matplotlib.pyplot as plt
 
     return plt.subplots(figsize=size, layout="constrained")[1]
@@ -26,12 +36,12 @@ def plot_enumerators(
     named: dict[str, Any], marked: int | None = None, ax: Any = None, label: str = "d = {}"
 ) -> Any:
     """Curves for enumerators in one variable, or the first one's heat map for two."""
-    first = next(iter(named.values()))
-    if len(getattr(first, "variables", ())) not in (1, 2):
+    name, first = next(iter(named.items()))
+    if hasattr(first, "open_legs") or len(first.variables) not in (1, 2):
         raise CodeError("Only an enumerator in one or two variables, with no open leg, plots.")
-    ax = ax or new_axes((6.4, 4.4))
+    ax = ax or new_axes()
     if len(first.variables) == 2:
-        _heat_map(first, ax)
+        _heat_map(first, f" of {name}" * (len(named) > 1), ax)
     else:
         _curves(named, marked, label, ax)
     if first.truncated:
@@ -39,34 +49,121 @@ def plot_enumerators(
     return ax
 
 
+def _quantity(values: Iterable[Scalar]) -> str:
+    """A log scale has no signs, so its label must say when it drops one."""
+    signed = any(
+        value < 0 if isinstance(value, int | Fraction) else complex(value) != abs(complex(value))
+        for value in values
+    )
+    return "|coefficient|" if signed else "coefficient"
+
+
+def _fit_in_full(values: list[Scalar], columns: int) -> bool:
+    """Whether these are integers that can be written out in this many columns side by side."""
+    digits = _CHARACTERS_ACROSS // columns - 1
+    return all(type(value) is int and abs(value) < 10**digits for value in values)
+
+
 def _curves(named: dict[str, Any], marked: int | None, label: str, ax: Any) -> None:
-    from matplotlib.ticker import FuncFormatter, MaxNLocator
+    from matplotlib.ticker import MaxNLocator
 
-    for (name, enumerator), marker, layer in zip(named.items(), "os", (3, 2)):
-        points = [(weight, _log10(value)) for (weight,), value in enumerator.items()]
-        size = (3.5 if marker == "o" else 5.5) * (1 if len(points) < 100 else 0.45)
-        ax.plot(*zip(*points), marker, markersize=size, label=name, zorder=layer)
+    from qenum.algebra.count_axis import label_with_counts
+
+    curves = [{weight: value for (weight,), value in each.items()} for each in named.values()]
+    colours: list[str] = []
+    points: list[tuple[int, float]] = []
+    shrink = np.clip(_MAX_LARGE_MARKERS / max(1, *map(len, curves)), 0.4, 1)
+    for name, curve, marker, layer in zip(named, curves, "os", (3, 2)):
+        size = (3.5 if marker == "o" else 6.5) * shrink
+        powers = list(map(_log10, curve.values()))
+        (line,) = ax.plot(list(curve), powers, marker, markersize=size, label=name, zorder=layer)
+        points += zip(curve, powers)
+        colours.append(line.get_color())
     if marked is not None:
-        ax.axvline(marked, color="0.35", linestyle="--", linewidth=1, label=label.format(marked))
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-    ax.yaxis.set_major_locator(MaxNLocator(integer=True))
-    ax.yaxis.set_major_formatter(FuncFormatter(lambda power, _: f"$10^{{{power:g}}}$"))
-    ax.set(xlabel="weight", ylabel="coefficient")
+        style = {"color": "0.35", "linestyle": "--", "linewidth": 1, "zorder": 1}
+        ax.axvline(marked, label=label.format(marked), **style)
+    values = [value for curve in curves for value in curve.values()]
+    if _fit_in_full(values, 1 + max(max(curve, default=0) for curve in curves)):
+        _write_counts(curves, colours, ax)
+        ax.margins(0.07, 0.12)
+    low, high = ax.get_ylim()
+    if (missing := _MIN_DECADES - (high - low)) > 0:
+        ax.set_ylim(low, high + missing)
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    label_with_counts(ax.yaxis)
+    ax.set(xlabel="weight", ylabel=_quantity(values))
     ax.grid(alpha=0.25)
-    ax.legend(loc="lower right")
+    ax.legend(loc=_free_corner(points, ax))
 
 
-def _heat_map(enumerator: Any, ax: Any) -> None:
+def _free_corner(points: list[tuple[int, float]], ax: Any) -> str:
+    """Where the legend covers no point. matplotlib's own choice would cover a point's count."""
+    x, y = (
+        (p - low) / (high - low)
+        for p, (low, high) in zip(np.reshape(points, (-1, 2)).T, (ax.get_xlim(), ax.get_ylim()))
+    )
+    # The legend takes up to about a third of the chart each way.
+    left, right, lower, upper = x < 0.36, x > 0.64, y < 0.3, y > 0.7
+    covered = {
+        "lower right": lower & right,
+        "upper left": upper & left,
+        "upper right": upper & right,
+    }
+    return min(covered, key=lambda corner: covered[corner].sum())
+
+
+def _write_counts(curves: list[dict[int, int]], colours: list[str], ax: Any) -> None:
+    """At each weight the larger count goes above its point, and a smaller one below."""
+    from matplotlib.offsetbox import AnnotationBbox, TextArea
+
+    for weight in sorted(set().union(*curves)):
+        counts = {curve[weight]: c for curve, c in zip(curves, colours) if weight in curve}
+        shared = len(counts) < sum(weight in curve for curve in curves)
+        for count, side in zip(sorted(counts, key=abs, reverse=True), (1, -1)):
+            text = TextArea(
+                str(count), textprops={"size": 8, "c": "k" if shared else counts[count]}
+            )
+            ax.add_artist(
+                AnnotationBbox(
+                    text,
+                    (weight, _log10(count)),
+                    (0, 10 * side),
+                    boxcoords="offset points",
+                    pad=0.05,
+                    bboxprops={"facecolor": "white", "edgecolor": "none"},
+                )
+            )
+
+
+def _heat_map(enumerator: Any, whose: str, ax: Any) -> None:
+    from matplotlib.ticker import MaxNLocator, MultipleLocator
+
+    from qenum.algebra.count_axis import label_with_counts
+
     exponents = np.array(list(enumerator.terms) or [(0, 0)])
+    values = list(enumerator.terms.values())
+    powers = list(map(_log10, values))
     # Weights that only take even values would otherwise draw as stripes.
     steps = np.maximum(np.gcd.reduce(exponents, axis=0), 1)
     cells = exponents // steps
     image = np.full(cells.max(axis=0) + 1, np.nan)
-    image[tuple(cells.T)] = [_log10(value) for value in enumerator.terms.values()] or np.nan
+    image[tuple(cells.T)] = powers or np.nan
     extent = [edge * step for size, step in zip(image.shape, steps) for edge in (-0.5, size - 0.5)]
+    low = min(powers, default=0)
+    high = max([*powers, low + _MIN_DECADES])
     drawn = ax.imshow(
         image.T, origin="lower", extent=extent, aspect="auto", interpolation="nearest"
     )
-    ax.figure.colorbar(drawn, ax=ax, label=r"$\log_{10}$ coefficient")
+    drawn.set_clim(low, high)
+    label_with_counts(ax.figure.colorbar(drawn, ax=ax, label=_quantity(values) + whose).ax.yaxis)
+    if _fit_in_full(values, max(image.shape) + 2):  # The colour bar takes about two columns.
+        for place, value, power in zip(exponents, values, powers):
+            colour = "white" if power < (low + high) / 2 else "black"
+            ax.text(*place, str(value), ha="center", va="center", size=8, color=colour)
+    for axis, size, step in zip((ax.xaxis, ax.yaxis), image.shape, steps):
+        # A tick under the middle of a cell, so that none names a weight that does not occur.
+        marks = MaxNLocator(integer=True, steps=[1, 2, 5, 10]).tick_values(0, max(size - 1, 1))
+        axis.set_major_locator(MultipleLocator(step * (marks[1] - marks[0])))
     names = [name.upper() if enumerator.kind == "double" else name for name in enumerator.variables]
-    ax.set(xlabel=f"{names[0]} weight", ylabel=f"{names[1]} weight")
+    ax.set_xlabel(f"{names[0]} weight", parse_math=False)
+    ax.set_ylabel(f"{names[1]} weight", parse_math=False)
