@@ -15,7 +15,8 @@ from qenum.algebra.scalars import divide, exact_phase, tidy
 from qenum.algebra.tensor import TensorEnumerator, conjugation_matrix
 from qenum.algebra.weights import Weighting
 from qenum.enumeration.sums import count_exponents
-from qenum.lego.network import Leg, Network, zero_state_error
+from qenum.lego.lego import Leg
+from qenum.lego.network import Network, zero_state_error
 from qenum.runtime import machine
 from qenum.runtime.errors import CodeError, TooCostlyError
 

@@ -9,8 +9,8 @@ from typing import Any
 from qenum.codes import pauli
 from qenum.codes.code import Code, check_size
 from qenum.lego import standard
-from qenum.lego.lego import Lego
-from qenum.lego.network import Leg, Network
+from qenum.lego.lego import Leg, Lego
+from qenum.lego.network import Network
 from qenum.runtime.errors import CodeError, whole_number
 
 Square = tuple[int, int]
@@ -109,7 +109,7 @@ def compass(colouring: Sequence[Sequence[str]]) -> Network:
         raise CodeError("A colouring is a rectangle of the letters X and Z, such as ['XZ', 'ZX'].")
     network = planar_surface(len(cells) + 1, len(cells[0]) + 1)
     for row, column in itertools.product(range(len(cells)), range(len(cells[0]))):
-        name, position = ("cell", row, column), (2 * column + 1.45, -2 * row - 1)
+        name, position = ("cell", row, column), (2 * column + 1.7, -2 * row - 1)
         network.add(name, standard.stopper(cells[row][column]), position=position)
         network.connect(((2 * row + 1, 2 * column + 1), 4), (name, 0))
     return network

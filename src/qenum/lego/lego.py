@@ -1,6 +1,6 @@
 """`Lego`: the encoding tensor of a code, as a stabilizer state or as a dense array."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,6 +12,9 @@ from qenum.codes.field import field_of
 from qenum.codes.group import Group
 from qenum.codes.pauli import Signed
 from qenum.runtime.errors import CodeError, TooCostlyError
+
+# The name of a lego in a network, and the number of one of its legs.
+Leg = tuple[Hashable, int]
 
 _MAX_AMPLITUDES = 2**24
 

@@ -9,12 +9,10 @@ from typing import Any
 import numpy as np
 
 from qenum.codes.code import Code
-from qenum.lego import standard
+from qenum.lego import drawing, standard
 from qenum.lego.fusion import ZeroState, fuse
-from qenum.lego.lego import Lego, dense_lego, encoding_tensor
+from qenum.lego.lego import Leg, Lego, dense_lego, encoding_tensor
 from qenum.runtime.errors import CodeError
-
-Leg = tuple[Hashable, int]
 
 
 class Network:
@@ -40,6 +38,8 @@ class Network:
         self._bound: set[Leg] = set()
         self._marks: dict[Leg, bool] = {}
         self._positions: dict[Hashable, tuple[float, float]] = {}
+        # Only for `draw`: a gate is absorbed into its lego when it is applied.
+        self._gates: dict[Leg, tuple[str, ...]] = {}
         self._code: Code | None = None
 
     @property
@@ -123,16 +123,24 @@ class Network:
             matrix = np.asarray(gate, complex)
             if matrix.shape != (lego.q, lego.q) or not np.isfinite(matrix).all():
                 raise CodeError(f"A gate on leg {leg!r} is a finite {lego.q}-by-{lego.q} matrix.")
-            gate = dense_lego(matrix, 1, 1, lego.q)
+            gate = replace(dense_lego(matrix, 1, 1, lego.q), name="U")
         if gate.legs != 2 or gate.q != lego.q:
             raise CodeError(f"A gate on leg {leg!r} needs two legs of dimension {lego.q}.")
         self._legos[name], self._code = _with_gate(lego, number, gate), None
+        self._gates[name, number] = (*self._gates.get((name, number), ()), gate.name)
 
     def draw(self, ax: Any = None) -> Any:
         """Draw the legos, bonds and legs with matplotlib. Returns the axes."""
-        from qenum.lego.drawing import draw
-
-        return draw(self, self._positions, ax)
+        _ = self.q  # Refuses an empty network.
+        diagram = drawing.Diagram(
+            self._legos,
+            self._bonds,
+            self.physical_legs,
+            self.logical_legs,
+            self._gates,
+            self._positions,
+        )
+        return drawing.draw(diagram, ax)
 
     def __repr__(self) -> str:
         return (
