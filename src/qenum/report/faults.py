@@ -10,6 +10,7 @@ from qenum.algebra.checks import Checks
 from qenum.algebra.scalars import decimal_text, short_text
 from qenum.codes.origin import WARNING, counted
 from qenum.distances.result import Distance
+from qenum.report.findings import Verdict, verdict_on
 from qenum.report.views import printable
 
 FORMAT, VERSION = "qenum-fault-report", 1
@@ -36,21 +37,17 @@ class FaultReport:
     title: str | None = None
 
     @property
-    def claim(self) -> str | None:
-        """As in `Report`."""
-        if self.claimed_distance is None:
-            return None
-        if not all(self.checks.values()):
-            return "undecided"
-        if not self.distance.lower <= self.claimed_distance <= self.distance.upper:
-            return "refuted"
-        return "confirmed" if self.distance.exact else "undecided"
+    def claim(self) -> Verdict | None:
+        """The verdict on `claimed_distance`, as in `Report`."""
+        return verdict_on(self.claimed_distance, self.distance, self.checks)
 
     @property
     def ok(self) -> bool:
+        """Whether every check passed and no claim was refuted."""
         return all(self.checks.values()) and self.claim != "refuted"
 
     def to_json(self) -> str:
+        """One line of versioned JSON."""
         distance = self.distance
         data = {
             "format": FORMAT,

@@ -2,7 +2,7 @@
 
 import json
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from qenum.algebra.basis import pauli_basis
 from qenum.algebra.checks import Check
@@ -15,10 +15,8 @@ from qenum.codes.field import MAX_PRIME
 from qenum.codes.pauli import letter_name
 from qenum.distances.classical_distance import ClassicalDistance
 from qenum.distances.result import Distance
+from qenum.report.findings import Findings
 from qenum.runtime.errors import CodeError
-
-if TYPE_CHECKING:
-    from qenum.report.report import Report
 
 FORMAT, VERSION = "qenum-report", 1
 # A name of its own, so that no reader of quantum reports takes [n,k,d] for [[n,k,d]].
@@ -96,7 +94,7 @@ def _distance_in(data: dict[str, Any], whole: dict[str, Any]) -> Distance:
     )
 
 
-def dumps(report: "Report") -> str:
+def dumps(report: Findings) -> str:
     data = {"format": FORMAT, "version": VERSION, "qenum": report.version}
     data |= {name: getattr(report, name) for name in _PLAIN}
     for name, enumerator in (("A", report.A), ("B", report.B)):

@@ -2,14 +2,16 @@
 
 import itertools
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
-from typing import Any, overload
+from typing import overload
 
+from qenum.algebra.deferred import matplotlib
 from qenum.codes.code import Code
 from qenum.codes.origin import kept_tick
 from qenum.distances.result import Distance
+from qenum.report import plots
 from qenum.runtime.errors import CodeError, whole_number
 
 FORMAT, VERSION = "qenum-timeline", 1
@@ -119,41 +121,10 @@ class Timeline(Sequence[TimelineRow]):
         caption = f"<caption>{_DOUBT}</caption>" * any(row.doubtful for row in self.rows)
         return f"<table>{caption}{''.join(f'<tr>{row}</tr>' for row in rows)}</table>"
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, ax: "matplotlib.axes.Axes | None" = None) -> "matplotlib.axes.Axes":
         """Draw n, k and d against the tick, with repeats left out. Returns the matplotlib axes."""
-        from matplotlib.ticker import FuncFormatter, MaxNLocator, ScalarFormatter
-
-        from qenum.algebra.plot import new_axes
-
-        ax = ax or new_axes((6.4, 4.4))
-        places, ticks = range(len(self.rows)), [row.tick for row in self.rows]
-        for label, values in self._curves():
-            ax.plot(places, values, ".-", drawstyle="steps-mid", label=label)
-        if not all(row.distance.exact for row in self.rows):
-            bounds = zip(*((row.distance.lower, row.distance.upper) for row in self.rows))
-            ax.fill_between(
-                places, *bounds, step="mid", alpha=0.25, color="C2", label="bounds on d"
-            )
-        for index, (start, _, _) in enumerate(self.repeats):
-            place, label = sum(tick < start for tick in ticks) - 0.5, "repeats left out"
-            ax.axvline(place, color="0.35", linestyle=":", label=None if index else label)
-        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-        ax.xaxis.set_major_formatter(
-            FuncFormatter(lambda place, _: str(ticks[int(place)]) if place in places else "")
-        )
-        ax.set_yscale("symlog", base=2, linthresh=2)
-        ax.yaxis.set_major_formatter(ScalarFormatter())
-        if len(marks := {v for _, values in self._curves() for v in values if v >= 0}) <= 12:
-            ax.set_yticks(sorted(marks))
-        ax.set(xlabel="tick", ylim=(0, 2 * max(row.code.n for row in self.rows)))
-        ax.grid(alpha=0.25)
-        ax.legend(loc="lower center", ncols=5)
-        return ax
-
-    def _curves(self) -> Iterator[tuple[str, list[float]]]:
-        yield "n", [row.code.n for row in self.rows]
-        yield "k", [row.code.k for row in self.rows]
-        yield "d", [row.distance.value or float("nan") for row in self.rows]
+        rows = [(row.tick, row.code.n, row.code.k, row.distance) for row in self.rows]
+        return plots.plot_timeline(rows, [start for start, _, _ in self.repeats], ax)
 
 
 def _span(first: int, last: int) -> str:

@@ -3,20 +3,19 @@
 import re
 import textwrap
 from html import escape
-from typing import TYPE_CHECKING
 
 from qenum.algebra.classical import named
 from qenum.algebra.scalars import decimal_text, short_text
 from qenum.codes.origin import WARNING
+from qenum.report.findings import Findings
 from qenum.report.remarks import warnings_in
 
-if TYPE_CHECKING:
-    from qenum.report.report import Report
-
+ALARM_COLOUR = "#b00020"
+# A longer table of exact coefficients would add megabytes to a notebook.
 _TABLE_ROWS = 200
 
 
-def heading(report: "Report") -> str:
+def heading(report: Findings) -> str:
     distance = report.distance
     trusted = distance.exact and all(report.checks.values())
     tail = f",{distance.value}" if trusted else ""
@@ -32,12 +31,12 @@ def heading(report: "Report") -> str:
     return (f"{report.title}: " if report.title else "") + " ".join(words)
 
 
-def _counted_kind(report: "Report") -> str:
+def _counted_kind(report: Findings) -> str:
     """What the distance is the least weight of."""
     return "codeword" if report.classical else "logical" if report.k else "stabilizer"
 
 
-def claim_text(report: "Report") -> str:
+def claim_text(report: Findings) -> str:
     distance, claimed = report.distance, report.claimed_distance or 0
     if report.claim == "confirmed":
         return f"d = {claimed} is confirmed"
@@ -57,7 +56,7 @@ def claim_text(report: "Report") -> str:
     return f"d = {claimed} is REFUTED: {witness} is a {kind} of weight {distance.upper}"
 
 
-def _rows(report: "Report") -> list[tuple[str, str]]:
+def _rows(report: Findings) -> list[tuple[str, str]]:
     distance = report.distance
     rows = [("WARNING", warning) for warning in warnings_in(report.notes)]
     rows += [
@@ -100,7 +99,7 @@ def printable(words: str) -> str:
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in words)
 
 
-def text(report: "Report") -> str:
+def text(report: Findings) -> str:
     rows = _rows(report)
     width = max(len(label) for label, _ in rows) + 4
     lines = [
@@ -117,9 +116,9 @@ def text(report: "Report") -> str:
     return "\n".join([printable(heading(report)), *lines]).replace("\N{NO-BREAK SPACE}", " ")
 
 
-def html(report: "Report") -> str:
+def html(report: Findings) -> str:
     left = 'style="text-align:left"'
-    alarm = ' style="color:#fff;background:#b00020"'
+    alarm = f' style="color:#fff;background:{ALARM_COLOUR}"'
     rows = [
         f"<tr{alarm * (label.startswith(('FAILED', 'WARNING')) or 'REFUTED' in value)}>"
         f"<th {left}>{escape(label)}</th><td {left}>{escape(value)}</td></tr>"
