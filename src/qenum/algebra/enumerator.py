@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from qenum.algebra import macwilliams, polynomials
+from qenum.algebra.on_legs import OnLegs
 from qenum.algebra.polynomials import Exponents, Terms
 from qenum.algebra.scalars import Scalar, divide, short_text, tidy
 from qenum.algebra.weights import Weighting
@@ -16,7 +17,7 @@ from qenum.runtime.errors import CodeError
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Enumerator:
+class Enumerator(OnLegs):
     """A polynomial whose coefficients are indexed by weight.
 
     `A[w]`, `A[wx, wz]` or `A[nx, ny, nz]` is a coefficient. With one variable, `list(A)` gives
@@ -33,24 +34,12 @@ class Enumerator:
     max_weight: int | None = None
 
     @property
-    def n(self) -> int:
-        return self.weighting.n
-
-    @property
-    def q(self) -> int:
-        return self.weighting.basis.q
-
-    @property
     def kind(self) -> str:
         return self.weighting.kind
 
     @property
     def variables(self) -> tuple[str, ...]:
         return self.weighting.variables
-
-    @property
-    def truncated(self) -> bool:
-        return self.max_weight is not None
 
     def __getitem__(self, weight: Any) -> Any:
         if isinstance(weight, slice):

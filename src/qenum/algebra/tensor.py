@@ -12,6 +12,7 @@ import numpy as np
 from qenum.algebra import polynomials
 from qenum.algebra.basis import ErrorBasis
 from qenum.algebra.enumerator import Enumerator
+from qenum.algebra.on_legs import OnLegs
 from qenum.algebra.polynomials import Terms
 from qenum.algebra.scalars import Scalar, divide, exact_phase, is_float, tidy
 from qenum.algebra.weights import Weighting
@@ -23,7 +24,7 @@ LegMap = Callable[[Word, Word], Iterable[tuple[Word, Word, Scalar]]]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class TensorEnumerator:
+class TensorEnumerator(OnLegs):
     """A matrix of enumerators, indexed by two operators on the open legs and stored sparsely.
 
     `A["XZ", "IY"]` is an entry and `A["XZ"]` a diagonal one, each an `Enumerator` of the other
@@ -38,19 +39,6 @@ class TensorEnumerator:
     weighting: Weighting
     dual_scale: Scalar | None = 1
     max_weight: int | None = None
-
-    @property
-    def n(self) -> int:
-        """The number of legs, open ones included."""
-        return self.weighting.n
-
-    @property
-    def q(self) -> int:
-        return self.weighting.basis.q
-
-    @property
-    def truncated(self) -> bool:
-        return self.max_weight is not None
 
     @functools.cached_property
     def _closed(self) -> Weighting:
