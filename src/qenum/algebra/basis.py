@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,7 +12,14 @@ from qenum.algebra.scalars import root_of_unity
 from qenum.codes import pauli
 from qenum.runtime.errors import CodeError
 
+# An operator on one leg: a name such as "X" or "X1Z2", a pair (a, b) for X^a Z^b, or its key or
+# place in a user's own basis.
+Letter = Hashable | list[int]
+
+# How far a user's matrix may be from unitary: far above rounding, and far below any real mistake.
 _TOLERANCE = 1e-9
+# A test that multiplies several of the matrices gathers their errors.
+_PRODUCT_TOLERANCE = 100 * _TOLERANCE
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,7 +151,7 @@ def error_basis(operators: Any, q: int) -> ErrorBasis:
         (abs(overlaps), "are not orthogonal under the trace"),
         (abs(basis._phases() ** q - 1), "do not commute up to a root of unity"),
     ]:
-        if faulty.max() > 100 * _TOLERANCE:
+        if faulty.max() > _PRODUCT_TOLERANCE:
             first, second = np.unravel_index(faulty.argmax(), faulty.shape)
             raise CodeError(f"Error basis elements {names[first]!r} and {names[second]!r} {cause}.")
     return basis

@@ -10,7 +10,12 @@ from qenum.algebra.polynomials import Terms
 
 @dataclass(frozen=True)
 class Check:
-    """One check that was run. It is true if it passed."""
+    """One test that was run on a result. It is true if it passed, so `if check:` works.
+
+    Attributes:
+        passed: Whether the test passed. If not, do not trust the result.
+        detail: The statement that was tested, as a sentence.
+    """
 
     passed: bool
     detail: str

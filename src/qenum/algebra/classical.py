@@ -7,14 +7,16 @@ classical one, and what Rains derives from quantum enumerators does not exist.
 import functools
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from qenum.algebra import macwilliams, polynomials
 from qenum.algebra.basis import ErrorBasis
+from qenum.algebra.deferred import matplotlib, sympy
 from qenum.algebra.enumerator import Enumerator
 from qenum.algebra.pair import Enumerators
+from qenum.algebra.plot import plot_enumerators
 from qenum.algebra.polynomials import Terms
-from qenum.algebra.scalars import Scalar
+from qenum.algebra.scalars import Coefficient, Scalar
 from qenum.algebra.weights import Weighting, weighting_of
 from qenum.runtime.errors import CodeError
 
@@ -43,7 +45,7 @@ def hamming_weighting(q: int, n: int) -> Weighting:
 class WeightDistribution(Enumerator):
     """The words of a classical linear code, counted by Hamming weight."""
 
-    dual_scale: Scalar | None = None
+    dual_scale: Coefficient | None = None
 
     def macwilliams(self) -> "WeightDistribution":
         """The distribution of the dual code."""
@@ -54,10 +56,8 @@ class WeightDistribution(Enumerator):
         terms = polynomials.cleaned(image, Fraction(1) / sum(self.terms.values()))
         return WeightDistribution(terms, self.weighting)
 
-    def macwilliams_map(self) -> tuple[Any, dict[Any, Any]]:
+    def macwilliams_map(self) -> "tuple[sympy.Expr, dict[sympy.Symbol, sympy.Expr]]":
         """A sympy factor h and a substitution Φ with B(z) = h A(Φ(z)) / A(1)."""
-        import sympy
-
         z = sympy.Symbol("z")
         return (1 + (self.q - 1) * z) ** self.n, {z: (1 - z) / (1 + (self.q - 1) * z)}
 
@@ -72,28 +72,29 @@ class WeightDistribution(Enumerator):
 class ClassicalEnumerators(Enumerators):
     """B counts the codewords, and A the dual code, which the parity checks span."""
 
-    def lightest(self) -> tuple[int, Scalar] | None:
+    def lightest(self) -> tuple[int, int] | None:
         """The least weight of a non-zero codeword and their number, if B has any."""
         return next(((weight, count) for (weight,), count in self.B.items() if weight), None)
 
     def shadow(self) -> NoReturn:
+        """Raises `CodeError`: only quantum codes have this."""
         raise _quantum_only("Rains' shadow")
 
     def unitary(self) -> NoReturn:
+        """Raises `CodeError`: only quantum codes have this."""
         raise _quantum_only("The unitary enumerator")
 
     def invariant_form(self, even: bool = False) -> NoReturn:
+        """Raises `CodeError`: only quantum codes have this."""
         raise _quantum_only("The invariant form")
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, ax: "matplotlib.axes.Axes | None" = None) -> "matplotlib.axes.Axes":
         """Draw A and B on a log scale, with the distance marked. Returns the axes."""
-        from qenum.algebra.plot import plot_enumerators
-
         lightest = self.lightest() if self.ok else None
         return plot_enumerators(named(self.A, self.B), lightest and lightest[0], ax)
 
 
-def named(a: Any, b: Any) -> dict[str, Any]:
+def named(a: Enumerator, b: Enumerator) -> dict[str, Enumerator]:
     return {"A, the dual code": a, "B, the codewords": b}
 
 

@@ -6,42 +6,73 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, Literal, SupportsIndex, overload
 
 from qenum.algebra import macwilliams, polynomials
+from qenum.algebra.deferred import matplotlib, sympy
+from qenum.algebra.literals import Kind
 from qenum.algebra.on_legs import OnLegs
+from qenum.algebra.plot import plot_enumerators
 from qenum.algebra.polynomials import Exponents, Terms
-from qenum.algebra.scalars import Scalar, divide, short_text, tidy
+from qenum.algebra.scalars import Coefficient, Scalar, divide, short_text, tidy
 from qenum.algebra.weights import Weighting
 from qenum.runtime.errors import CodeError
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Enumerator(OnLegs):
-    """A polynomial whose coefficients are indexed by weight.
+    """A weight enumerator: a polynomial whose coefficient of z^w counts the operators of weight w.
 
-    `A[w]`, `A[wx, wz]` or `A[nx, ny, nz]` is a coefficient. With one variable, `list(A)` gives
-    them all. Calling it evaluates it. `A * A2` is the enumerator of the tensor product.
+    `A[w]` is a coefficient, and so is `A[wx, wz]` or `A[nx, ny, nz]` with several variables. With
+    one variable, `list(A)` gives them all. `A(0.1)` is the polynomial's value, and `A * A2` the
+    enumerator of two codes side by side. Get one from `qenum.enumerators`.
+
+    Coefficients of stabilizer codes are exact Python integers. Those of dense operators may be
+    fractions, floats or sympy numbers.
 
     Attributes:
+        terms: The non-zero coefficients, by their tuples of exponents.
+        weighting: The weight function on each leg.
+        dual_scale: The factor that keeps `macwilliams()` in this normalisation, or None if this
+            enumerator has no partner.
         max_weight: For a truncated enumerator, the largest total degree that is known.
+
+    Example:
+        >>> import qenum
+        >>> A = qenum.enumerators(["XXXX", "ZZZZ"]).A
+        >>> A, A[4], list(A), A(1)
+        (1 + 3 z^4, 3, [1, 0, 0, 0, 3], 4)
     """
 
-    terms: Terms
+    terms: dict[Exponents, Coefficient]
     weighting: Weighting
-    # What the paper's transform is multiplied by to keep this normalisation; None if it has none.
-    dual_scale: Scalar | None = 1
+    dual_scale: Coefficient | None = 1
     max_weight: int | None = None
 
     @property
-    def kind(self) -> str:
+    def kind(self) -> Kind | Literal["custom"]:
+        """The `kind` that was asked for, or "custom" for a weight function of your own."""
         return self.weighting.kind
 
     @property
     def variables(self) -> tuple[str, ...]:
+        """The names of the variables, in the order of the indices of `A[...]`."""
         return self.weighting.variables
 
-    def __getitem__(self, weight: Any) -> Any:
+    @overload
+    def __getitem__(self, weight: SupportsIndex | tuple[SupportsIndex, ...]) -> Coefficient: ...
+
+    @overload
+    def __getitem__(self, weight: slice) -> list[Coefficient]: ...
+
+    def __getitem__(
+        self, weight: SupportsIndex | tuple[SupportsIndex, ...] | slice
+    ) -> Coefficient | list[Coefficient]:
+        """The coefficient of this weight, which is 0 if no operator has it. A slice gives a list.
+
+        Raises:
+            CodeError: The enumerator is truncated below this weight.
+        """
         if isinstance(weight, slice):
             stop = len(self) if weight.stop is None else weight.stop
             size = min(max(stop, len(self)), self.weighting.degree + 1)
@@ -65,17 +96,18 @@ class Enumerator(OnLegs):
             raise TypeError("An enumerator in several variables is not a list: use .items().")
         return 1 + (self.weighting.degree if self.max_weight is None else self.max_weight)
 
-    def __iter__(self) -> Iterator[Scalar]:
+    def __iter__(self) -> Iterator[Coefficient]:
         return iter([self.terms.get((weight,), 0) for weight in range(len(self))])
 
     def __bool__(self) -> bool:
         return bool(self.terms)
 
-    def items(self) -> list[tuple[Exponents, Scalar]]:
+    def items(self) -> list[tuple[Exponents, Coefficient]]:
         """The non-zero coefficients with their exponents, by rising total degree."""
         return sorted(self.terms.items(), key=lambda term: (sum(term[0]), term[0]))
 
-    def __call__(self, *point: Any) -> Any:
+    def __call__(self, *point: "complex | Fraction | sympy.Expr") -> Coefficient:
+        """The value at a point, given as one number or sympy expression for each variable."""
         self._require_whole("a value")
         if len(point) != len(self.variables):
             raise CodeError(f"Give one value for each of {self.variables}.")
@@ -102,7 +134,8 @@ class Enumerator(OnLegs):
     def __sub__(self, other: "Enumerator") -> "Enumerator":
         return self + other * -1
 
-    def __mul__(self, other: Any) -> "Enumerator":
+    def __mul__(self, other: "Enumerator | complex | Fraction | sympy.Expr") -> "Enumerator":
+        """A multiple, or the enumerator of the tensor product."""
         if isinstance(other, numbers.Number) or hasattr(other, "is_number"):
             factor = other.item() if hasattr(other, "item") else other
             return replace(self, terms=polynomials.cleaned(self.terms, factor))
@@ -131,10 +164,11 @@ class Enumerator(OnLegs):
             )
 
     def macwilliams(self) -> "Enumerator":
-        """B from A, or A from B, in this enumerator's normalisation.
+        """B from A, or A from B, by the MacWilliams identity, in the same normalisation.
 
         Raises:
-            CodeError: It is truncated or counts a coset, or its weight function has no map Φ.
+            CodeError: It is truncated or counts a coset, or its weight function has no such
+                identity; see `macwilliams_map`.
         """
         self._require_whole("its MacWilliams transform")
         if self.dual_scale is None:
@@ -146,24 +180,23 @@ class Enumerator(OnLegs):
         terms = polynomials.cleaned(terms, self.dual_scale)
         return Enumerator(terms, self.weighting, divide(1, self.dual_scale))
 
-    def macwilliams_map(self) -> tuple[Any, dict[Any, Any]] | None:
-        """The weight function's map Φ, or None if it has none.
+    def macwilliams_map(self) -> "tuple[sympy.Expr, dict[sympy.Symbol, sympy.Expr]] | None":
+        """The MacWilliams identity of this weight function, or None if it has none.
 
         Returns:
-            A sympy factor h and a substitution Φ with B(u) = h A(Φ(u)), for the plain forms in
-            the trace normalisation.
+            A sympy factor h and a substitution Φ with B(u) = h A(Φ(u)). It holds for `to_sympy()`
+            of enumerators computed with normalization="trace".
         """
         return macwilliams.symbolic_map(self.weighting)
 
-    def to_sympy(self, homogeneous: bool = False) -> Any:
-        """The polynomial in sympy symbols named `variables`.
+    def to_sympy(self, homogeneous: bool = False) -> "sympy.Expr":
+        """The polynomial in sympy symbols named `variables`. A truncated one ends in O(...).
 
         Args:
-            homogeneous: Add the paper's homogenising variables: w; for the double enumerator y
-                for x and w for z; for the refined one x0 and z0.
+            homogeneous: Give all terms one degree with a further variable, w, which counts the
+                identities. The double enumerator gets y for x and w for z, and the refined one x0
+                and z0.
         """
-        import sympy
-
         if homogeneous:
             self._require_whole("its homogeneous form")
         symbols = [sympy.Symbol(name) for name in self.variables]
@@ -192,14 +225,22 @@ class Enumerator(OnLegs):
             name += "0"
         return [(name, slice(None), self.weighting.degree)]
 
-    def plot(self, ax: Any = None) -> Any:
-        """Draw the coefficients on a log scale, two variables as a heat map. Returns the axes."""
-        from qenum.algebra.plot import plot_enumerators
+    def plot(self, ax: "matplotlib.axes.Axes | None" = None) -> "matplotlib.axes.Axes":
+        """Draw the coefficients on a log scale, or for two variables as a heat map.
 
+        Args:
+            ax: The matplotlib axes to draw on. By default a new figure is made.
+
+        Returns:
+            The axes. Save them with `.figure.savefig(path)`.
+
+        Raises:
+            CodeError: There are more than two variables.
+        """
         return plot_enumerators({"coefficient": self}, ax=ax)
 
     def text(self, max_terms: int = 12) -> str:
-        """The lightest terms, and how many are left out."""
+        """The `max_terms` lightest terms, and how many are left out. `~` marks a rounded number."""
         words = []
         for exponents, value in self.items()[:max_terms]:
             powers = [v if e == 1 else f"{v}^{e}" for v, e in zip(self.variables, exponents) if e]

@@ -1,16 +1,32 @@
 """`Enumerators`: A and B with the checks that were run on them."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Generic, TypeVar, get_args
 
 from qenum.algebra import rains
 from qenum.algebra.checks import Checks
+from qenum.algebra.deferred import matplotlib, sympy
 from qenum.algebra.enumerator import Enumerator
+from qenum.algebra.literals import Normalization
+from qenum.algebra.plot import plot_enumerators
 from qenum.algebra.scalars import Scalar, is_float, tidy
+from qenum.algebra.tensor import TensorEnumerator
 from qenum.runtime.errors import CodeError
 
+# In floats, B and A count as equal within this share of their size. Rounding stays far below it.
 FLOAT_TOLERANCE = 1e-9
-NORMALIZATIONS = ("counts", "trace")
+NORMALIZATIONS = get_args(Normalization)
+
+# A plain `Enumerators` holds two `Enumerator`s. Only type checkers need that default, which
+# `typing.TypeVar` accepts from Python 3.13, and they all ship with typing_extensions.
+if TYPE_CHECKING:
+    import typing_extensions
+
+    Side = typing_extensions.TypeVar(
+        "Side", bound=Enumerator | TensorEnumerator, covariant=True, default=Enumerator
+    )
+else:
+    Side = TypeVar("Side", bound=Enumerator | TensorEnumerator, covariant=True)
 
 
 def check_normalization(normalization: str) -> None:
@@ -19,17 +35,29 @@ def check_normalization(normalization: str) -> None:
 
 
 @dataclass(frozen=True, repr=False)
-class Enumerators:
-    """The two enumerators of a code or of a pair of operators.
+class Enumerators(Generic[Side]):
+    """The two weight enumerators of a code, or of a pair of operators.
+
+    For a stabilizer code, A counts the stabilizers by weight, and B all the Paulis that commute
+    with them. So B - A counts the logical operators, and its lowest weight is the distance.
+
+    With `open_legs`, A and B are `TensorEnumerator`s. To a type checker that result is an
+    `Enumerators[TensorEnumerator]`.
 
     Attributes:
-        A: An `Enumerator`, or a `TensorEnumerator` if legs are open.
-        B: The same for B.
-        checks: The checks that were run, by name.
+        A: The enumerator of the stabilizer.
+        B: The enumerator of the normalizer.
+        checks: The checks that were run on them, by name.
+
+    Example:
+        >>> import qenum
+        >>> result = qenum.enumerators(["XXXX", "ZZZZ"])
+        >>> result.B - result.A, result.ok
+        (18 z^2 + 24 z^3 + 18 z^4, True)
     """
 
-    A: Any
-    B: Any
+    A: Side
+    B: Side
     checks: Checks
 
     @property
@@ -39,32 +67,48 @@ class Enumerators:
 
     @property
     def truncated(self) -> bool:
+        """Whether only the terms up to `max_weight` are known."""
         return bool(self.A.truncated)
 
     @property
     def max_weight(self) -> int | None:
+        """The largest weight that was computed, or None if all were."""
         return self.A.max_weight
 
-    def shadow(self) -> Enumerator:
-        """Rains' shadow enumerator, in the normalisation of B."""
+    def shadow(self: "Enumerators[Enumerator]") -> Enumerator:
+        """Rains' shadow enumerator, in the normalisation of B.
+
+        No code has a negative coefficient in its shadow. For a qubit stabilizer code it counts the
+        Paulis that commute with the stabilizers of even weight and with none of odd weight.
+
+        Raises:
+            CodeError: The enumerators are not scalar, or are truncated or count a coset.
+        """
         return rains.shadow(self.A)
 
-    def unitary(self) -> tuple[Enumerator, Enumerator]:
-        """Rains' unitary enumerators A' and B'.
+    def unitary(self: "Enumerators[Enumerator]") -> tuple[Enumerator, Enumerator]:
+        """Rains' unitary enumerators A' and B', which sum over sets of legs in place of Paulis.
 
         In the trace normalisation A'_j sums Tr(M1_S M2_S) over the sets S of j legs, where M_S is
-        the partial trace that keeps S, and B'_j = A'_(n-j).
+        the partial trace that keeps S, and B'_j = A'_(n-j). For a state these are purities.
+
+        Raises:
+            CodeError: The enumerators are not scalar, or are truncated or count a coset.
         """
         return rains.unitary(self.A), rains.unitary(self.B)
 
-    def invariant_form(self, even: bool = False) -> Any:
-        """A state's homogeneous A, as a sympy polynomial in the paper's two invariants.
+    def invariant_form(self: "Enumerators[Enumerator]", even: bool = False) -> "sympy.Expr":
+        """A state's homogeneous A, as a sympy polynomial in two invariant polynomials.
+
+        A pure state has A = B, so the MacWilliams transform leaves its A unchanged. All such
+        polynomials are built from two, and this is how. `.doit().expand()` gives A back.
 
         Args:
-            even: Use the ring of qubit states whose weights are all even.
-        """
-        import sympy
+            even: Use the two invariants of qubit states whose weights are all even.
 
+        Raises:
+            CodeError: A is not the whole scalar enumerator of such a state.
+        """
         w, z = sympy.symbols("w z")
         f, g = (
             sum(c * w ** (len(row) - 1 - i) * z**i for i, c in enumerate(row))
@@ -76,10 +120,20 @@ class Enumerators:
             evaluate=False,
         )
 
-    def plot(self, ax: Any = None) -> Any:
-        """Draw A and B on a log scale, or a double A as a heat map. Returns the axes."""
-        from qenum.algebra.plot import plot_enumerators
+    def plot(
+        self: "Enumerators[Enumerator]", ax: "matplotlib.axes.Axes | None" = None
+    ) -> "matplotlib.axes.Axes":
+        """Draw A and B on a log scale, or for two variables A as a heat map.
 
+        Args:
+            ax: The matplotlib axes to draw on. By default a new figure is made.
+
+        Returns:
+            The axes. Save them with `.figure.savefig(path)`.
+
+        Raises:
+            CodeError: There are open legs, or more than two variables.
+        """
         scalar = isinstance(self.A, Enumerator) and self.A.kind == "scalar"
         gap = first_gap(self.A, self.B) if scalar and self.A.dual_scale is not None else None
         return plot_enumerators({"A": self.A, "B": self.B}, gap and gap[0], ax, "B > A from {}")

@@ -7,6 +7,19 @@ from fractions import Fraction
 from typing import Any
 
 Scalar = Any
+# A coefficient as users get it. It is an int for every stabilizer code, but a dense operator can
+# give a Fraction, a float, a complex or a sympy number. Spelling out that union would make
+# `A[3] > 0` a type error; this form checks such code against int and still admits the others.
+Coefficient = int | Any
+
+# An imaginary part this much smaller than the real one is the rounding of a few hundred operations.
+_IMAGINARY_NOISE = 1e-13
+# A product of a few unitaries lies this close to its exact entries, and distinct roots do not.
+_PHASE_TOLERANCE = 1e-12
+# A root of unity whose order divides this has short square roots as its real and imaginary parts.
+_RADICAL_ORDER = 24
+# Python's limit on the digits of an integer's text can be set no lower than 640, about 2,100 bits.
+_ALWAYS_PRINTABLE_BITS = 2000
 
 
 def is_float(value: Scalar) -> bool:
@@ -20,7 +33,11 @@ def tidy(value: Scalar) -> Scalar:
     if isinstance(value, Fraction):
         return value.numerator if value.denominator == 1 else value
     if isinstance(value, complex):
-        return float(value.real) if abs(value.imag) <= 1e-13 * abs(value.real) else complex(value)
+        return (
+            float(value.real)
+            if abs(value.imag) <= _IMAGINARY_NOISE * abs(value.real)
+            else complex(value)
+        )
     if isinstance(value, float):
         return float(value)
     return _tidy_symbolic(value)
@@ -70,21 +87,21 @@ def root_of_unity(power: int, order: int, exact: bool = True) -> Scalar:
     import sympy
 
     root = sympy.exp(2 * sympy.pi * sympy.I * sympy.Rational(turn.numerator, turn.denominator))
-    return sympy.expand_complex(root) if 24 % turn.denominator == 0 else root
+    return sympy.expand_complex(root) if _RADICAL_ORDER % turn.denominator == 0 else root
 
 
 def exact_phase(value: complex, order: int) -> Scalar | None:
     """The value as 0 or an exact root of unity of this order, or None if it is neither."""
-    if abs(value) < 1e-12:
+    if abs(value) < _PHASE_TOLERANCE:
         return 0
     power = round(cmath.phase(value) / (2 * cmath.pi) * order)
-    close = abs(value - root_of_unity(power, order, False)) < 1e-12
+    close = abs(value - root_of_unity(power, order, False)) < _PHASE_TOLERANCE
     return root_of_unity(power, order) if close else None
 
 
 def decimal_text(value: int) -> str:
     """All the digits. Python's own conversion refuses more than 4,300."""
-    if value.bit_length() < 2000:
+    if value.bit_length() < _ALWAYS_PRINTABLE_BITS:
         return str(value)
     import flint
 

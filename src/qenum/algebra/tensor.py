@@ -2,42 +2,68 @@
 
 import functools
 import itertools
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from qenum.algebra import polynomials
-from qenum.algebra.basis import ErrorBasis
+from qenum.algebra.basis import ErrorBasis, Letter
+from qenum.algebra.deferred import sympy
 from qenum.algebra.enumerator import Enumerator
 from qenum.algebra.on_legs import OnLegs
-from qenum.algebra.polynomials import Terms
-from qenum.algebra.scalars import Scalar, divide, exact_phase, is_float, tidy
+from qenum.algebra.polynomials import Exponents, Terms
+from qenum.algebra.scalars import Coefficient, Scalar, divide, exact_phase, is_float, tidy
 from qenum.algebra.weights import Weighting
 from qenum.runtime.errors import CodeError
 
 Word = tuple[int, ...]
-Entries = dict[tuple[Word, Word], Terms]
+# An operator on the open legs, as users write it and as they get it back.
+Index = str | Sequence[Letter]
+Label = str | tuple[Hashable, ...]
+Entries = dict[tuple[Word, Word], dict[Exponents, Coefficient]]
 LegMap = Callable[[Word, Word], Iterable[tuple[Word, Word, Scalar]]]
+
+# The entries of Clifford gates and of Pauli products are roots of unity whose order divides 8q.
+_PHASES_PER_DIGIT = 8
+# A structure constant is of size 1, so one this small is the rounding of a zero.
+_ROUNDING = 1e-14
+# How far a matrix of floats may be from unitary: far above rounding, and far below a mistake.
+_UNITARY_TOLERANCE = 1e-9
+# The printed form is a glance at the tensor. `items()` has the whole.
+_SHOWN_ENTRIES, _SHOWN_TERMS = 16, 6
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TensorEnumerator(OnLegs):
-    """A matrix of enumerators, indexed by two operators on the open legs and stored sparsely.
+    """The enumerator of a code with some legs left open, so that it can be joined to others.
 
-    `A["XZ", "IY"]` is an entry and `A["XZ"]` a diagonal one, each an `Enumerator` of the other
-    legs. A qudit's operator is written `"X1Z2"` or `(1, 2)`, and a word as `"X1Z2 I"` or a list.
+    It is a sparse matrix whose rows and columns are the operators on the open legs. Each entry is
+    an `Enumerator` of the other legs. For a stabilizer code, the diagonal entry `A["XZ"]` counts
+    the stabilizers that act as XZ on the open legs, and `A["XZ", "IY"]` is any entry. A qudit's
+    operator is written `"X1Z2"` or `(1, 2)`, and several as `"X1Z2 I"` or as a list.
 
     Attributes:
+        entries: The non-zero entries as plain data. `items()` gives them with readable indices.
         open_legs: The legs that the letters of an index refer to, in order.
+        weighting: The weight function on each leg.
+        dual_scale: As in `Enumerator`.
+        max_weight: For a truncated tensor, the largest total degree that is known.
+
+    Example:
+        >>> import qenum
+        >>> A = qenum.enumerators(["XXXX", "ZZZZ"], open_legs=[0]).A
+        >>> A["I"], A["X"], A.weighted_trace()
+        (1, z^3, 1 + 3 z^4)
     """
 
     entries: Entries
     open_legs: tuple[int, ...]
     weighting: Weighting
-    dual_scale: Scalar | None = 1
+    dual_scale: Coefficient | None = 1
     max_weight: int | None = None
 
     @functools.cached_property
@@ -47,14 +73,15 @@ class TensorEnumerator(OnLegs):
     def _entry(self, terms: Terms, dual_scale: Scalar | None = None) -> Enumerator:
         return Enumerator(terms, self._closed, dual_scale, self.max_weight)
 
-    def __getitem__(self, index: Any) -> Enumerator:
+    def __getitem__(self, index: Index | tuple[Index, Index]) -> Enumerator:
+        """The entry of two operators on the open legs, or the diagonal entry of one."""
         pair = isinstance(index, tuple) and len(index) == 2
         pair = pair and all(isinstance(side, str | list | tuple) for side in index)
         sides = index if pair else (index, index)
         left, right = (self.weighting.basis.word(side, len(self.open_legs)) for side in sides)
         return self._entry(self.entries.get((left, right), {}))
 
-    def items(self) -> list[tuple[tuple[Any, Any], Enumerator]]:
+    def items(self) -> list[tuple[tuple[Label, Label], Enumerator]]:
         """The non-zero entries, each with its pair of indices."""
         label = self.weighting.basis.label
         return [
@@ -65,7 +92,7 @@ class TensorEnumerator(OnLegs):
     def __len__(self) -> int:
         return len(self.entries)
 
-    def __iter__(self) -> Any:
+    def __iter__(self) -> Iterator[tuple[Label, Label]]:
         return (index for index, _ in self.items())
 
     def __eq__(self, other: object) -> bool:
@@ -76,21 +103,36 @@ class TensorEnumerator(OnLegs):
 
     def __repr__(self) -> str:
         lines = [f"TensorEnumerator on open legs {self.open_legs}, {len(self):,} non-zero entries"]
-        lines += [f"  [{a}, {b}]  {entry.text(6)}" for (a, b), entry in self.items()[:16]]
-        return "\n".join(lines + ["  ..."] * (len(self) > 16))
+        shown = self.items()[:_SHOWN_ENTRIES]
+        lines += [f"  [{a}, {b}]  {entry.text(_SHOWN_TERMS)}" for (a, b), entry in shown]
+        return "\n".join(lines + ["  ..."] * (len(self) > _SHOWN_ENTRIES))
 
     @property
     def is_diagonal(self) -> bool:
+        """Whether every entry off the diagonal is zero, so that `reduced()` loses nothing."""
         return all(left == right for left, right in self.entries)
 
     def reduced(self) -> "TensorEnumerator":
-        """The diagonal."""
+        """The reduced tensor enumerator: this one with only its diagonal entries."""
         return replace(
             self, entries={key: t for key, t in self.entries.items() if key[0] == key[1]}
         )
 
-    def weighted_trace(self, legs: Sequence[int] | None = None) -> Any:
-        """Close `legs` with their weights. Closing all, the default, gives an `Enumerator`."""
+    @overload
+    def weighted_trace(self, legs: None = None) -> Enumerator: ...
+
+    @overload
+    def weighted_trace(self, legs: Sequence[int]) -> "TensorEnumerator | Enumerator": ...
+
+    def weighted_trace(self, legs: Sequence[int] | None = None) -> "TensorEnumerator | Enumerator":
+        """Close open legs, so that the operators on them count towards the weight again.
+
+        Args:
+            legs: The open legs to close; all by default.
+
+        Returns:
+            The tensor on the legs that stay open, or an `Enumerator` if none does.
+        """
         closing = self._places(self.open_legs if legs is None else legs)
         kept = [place for place in range(len(self.open_legs)) if place not in closing]
         entries: Entries = {}
@@ -105,12 +147,14 @@ class TensorEnumerator(OnLegs):
         return replace(self, entries=_cleaned(entries), open_legs=legs_left).collapsed()
 
     def collapsed(self) -> Any:
-        """This tensor, or its one entry if no leg is open."""
+        """This tensor, or its one entry, an `Enumerator`, if no leg is open."""
         return (
             self if self.open_legs else self._entry(self.entries.get(((), ()), {}), self.dual_scale)
         )
 
-    def __mul__(self, other: Any) -> "TensorEnumerator":
+    def __mul__(
+        self, other: "TensorEnumerator | Enumerator | complex | Fraction | sympy.Expr"
+    ) -> "TensorEnumerator":
         """The tensor product, whose second factor's legs are numbered from `n`; or a multiple."""
         if isinstance(other, Enumerator):
             other = _as_tensor(other)
@@ -128,14 +172,17 @@ class TensorEnumerator(OnLegs):
             _cleaned(entries), legs, weighting, shape.dual_scale, shape.max_weight
         )
 
-    def __rmul__(self, other: Any) -> "TensorEnumerator":
+    def __rmul__(self, other: "Enumerator | complex | Fraction | sympy.Expr") -> "TensorEnumerator":
         return _as_tensor(other) * self if isinstance(other, Enumerator) else self * other
 
-    def trace(self, first: int, second: int) -> Any:
-        """The paper's trace of two open legs, which pairs E with its complex conjugate.
+    def trace(self, first: int, second: int) -> "TensorEnumerator | Enumerator":
+        """Join two open legs by a bond, as `Network.connect` does. It pairs E with its conjugate.
 
         The result is q⁴ times the enumerator of the operators with those legs projected on the
         normalised Bell state. The remaining legs are renumbered from 0, in order.
+
+        Returns:
+            The tensor on the legs that stay open, or an `Enumerator` if none does.
         """
         places = self._places([first, second])
         basis = self.weighting.basis
@@ -151,7 +198,10 @@ class TensorEnumerator(OnLegs):
         return replace(self, entries=entries, open_legs=legs, weighting=weighting).collapsed()
 
     def psi(self) -> "TensorEnumerator":
-        """The paper's generalised Wigner transform Ψ, on every open leg."""
+        """The generalised Wigner transform Ψ: the open legs' part of the MacWilliams identity.
+
+        The entries' polynomials are left as they are. `macwilliams()` transforms both.
+        """
         matrices, q, exact = self.weighting.basis.matrices(), self.q, self._exact
 
         @functools.cache
@@ -168,13 +218,18 @@ class TensorEnumerator(OnLegs):
             result = replace(result, entries=result._mapped([place], wigner))
         return result
 
-    def conjugated(self, unitary: Any, legs: Sequence[int] | None = None) -> "TensorEnumerator":
-        """The paper's Λ(U): the enumerator, A or B, of the operators U M U†.
+    def conjugated(
+        self, unitary: "ArrayLike | sympy.MatrixBase", legs: Sequence[int] | None = None
+    ) -> "TensorEnumerator":
+        """The enumerator, A or B, after a unitary acts on open legs: Λ(U), that of U M U†.
 
         Args:
             unitary: A numpy or sympy matrix on `legs`, the first leg its leftmost factor. The
                 result stays exact for a sympy matrix and for a Clifford.
             legs: Open legs; all by default.
+
+        Raises:
+            CodeError: The matrix is not unitary, or does not fit the legs.
         """
         places = self._places(self.open_legs if legs is None else legs)
         words = list(itertools.product(range(self.q**2), repeat=len(places)))
@@ -191,7 +246,7 @@ class TensorEnumerator(OnLegs):
         return replace(self, entries=self._mapped(places, act))
 
     def macwilliams(self) -> "TensorEnumerator":
-        """B from A, or A from B: Ψ on the open legs and Φ on the others."""
+        """B from A, or A from B: `psi` on the open legs, and the usual transform of each entry."""
         self._entry({}, self.dual_scale).macwilliams()
         entries = {
             key: self._entry(terms, self.dual_scale).macwilliams().terms
@@ -199,10 +254,12 @@ class TensorEnumerator(OnLegs):
         }
         return replace(self, entries=entries, dual_scale=divide(1, self.dual_scale)).psi()
 
-    def to_sympy(self, homogeneous: bool = False) -> Any:
-        """The sum of the entries, each times a symbol such as `e_XZ,IY`."""
-        import sympy
+    def to_sympy(self, homogeneous: bool = False) -> "sympy.Expr":
+        """The sum of the entries, each times a sympy symbol such as `e_XZ,IY`.
 
+        Args:
+            homogeneous: As in `Enumerator.to_sympy`.
+        """
         return sympy.Add(
             *(
                 entry.to_sympy(homogeneous) * sympy.Symbol(f"e_{left},{right}")
@@ -258,9 +315,9 @@ def _cleaned(entries: Entries, factor: Scalar = 1) -> Entries:
 def _structure(values: np.ndarray, q: int, exact: bool) -> np.ndarray:
     """Structure constants: exact if they are all zero or roots of unity, else floats."""
     flat = values.ravel().tolist()
-    snapped = [exact_phase(value, 8 * q) for value in flat] if exact else [None]
+    snapped = [exact_phase(value, _PHASES_PER_DIGIT * q) for value in flat] if exact else [None]
     if None in snapped:
-        snapped = [tidy(value) if abs(value) > 1e-14 else 0 for value in flat]
+        snapped = [tidy(value) if abs(value) > _ROUNDING else 0 for value in flat]
     return np.array(snapped, object).reshape(values.shape)
 
 
@@ -272,7 +329,7 @@ def _adjoint_action(unitary: Any, basis: ErrorBasis, words: list[Word], exact: b
     if matrix.shape != (size, size):
         raise CodeError(f"The unitary has shape {matrix.shape}, but its legs need {(size, size)}.")
     defect = (matrix.conj().T @ matrix - np.eye(size, dtype=int)).ravel().tolist()
-    if not all(d.simplify() == 0 if symbolic else abs(d) < 1e-9 for d in defect):
+    if not all(d.simplify() == 0 if symbolic else abs(d) < _UNITARY_TOLERANCE for d in defect):
         raise CodeError("The matrix is not unitary.")
     letters = basis.matrices(symbolic)
     operators = np.array([functools.reduce(np.kron, letters[list(word)]) for word in words])

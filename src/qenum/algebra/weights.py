@@ -2,26 +2,34 @@
 
 import functools
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Literal, cast, get_args
 
 from qenum.algebra.basis import ErrorBasis
+from qenum.algebra.literals import Kind
 from qenum.algebra.polynomials import Exponents
 from qenum.runtime.errors import CodeError, TooCostlyError, whole_number
 
 Table = tuple[Exponents, ...]
-KINDS = ("scalar", "double", "refined", "complete")
+# The weight of one operator: an exponent, or one for each variable.
+Weight = int | Iterable[int]
+KINDS = get_args(Kind)
+# A table has a row for each of q² letters and a column for each variable. This many take 40 MB.
 _MAX_TABLE_ENTRIES = 5_000_000
 
 
 @dataclass(frozen=True)
 class WeightFunction:
-    """A user's weight function on one leg.
+    """Your own way to weigh an operator, to pass as `kind`.
 
-    Args:
-        weights: For each operator of the error basis, its exponent or tuple of exponents. Give a
-            dictionary, or a function of the operator's name. The identity may be left out.
+    An operator on n legs contributes the product of its legs' monomials. With the weights X: 1,
+    Y: 2 and Z: 1, for example, XYI counts as z^3.
+
+    Attributes:
+        weights: For each operator on one leg, its exponent, or a tuple with one exponent for each
+            variable. Give a dictionary, or a function of the operator's name. The identity may be
+            left out, and then weighs nothing.
         variables: The names of the variables. The default is z, or u0, u1, ... for several.
 
     Example:
@@ -31,10 +39,20 @@ class WeightFunction:
         [1, 0, 2, 0, 1]
     """
 
-    weights: Mapping[Any, Any] | Callable[[Any], Any]
+    weights: (
+        Mapping[str, Weight]
+        | Mapping[int, Weight]
+        | Mapping[tuple[int, int], Weight]
+        | Callable[[str], Weight]
+    )
     variables: Sequence[str] | None = None
 
     def table(self, basis: ErrorBasis) -> Table:
+        """The exponents of each operator of `basis`, in its order, with the identity first.
+
+        Raises:
+            CodeError: An operator has no weight, or the weights have different lengths.
+        """
         if isinstance(self.weights, Mapping):
             given = {basis.letter(label): value for label, value in self.weights.items()}
         else:
@@ -62,7 +80,7 @@ class WeightFunction:
 class Weighting:
     """A weight function on every leg, with the variables that the legs share."""
 
-    kind: str
+    kind: Kind | Literal["custom"]
     basis: ErrorBasis
     variables: tuple[str, ...]
     legs: tuple[Table, ...]
@@ -90,8 +108,11 @@ class Weighting:
     def joined(self, other: "Weighting") -> "Weighting":
         if self.variables != other.variables or not self.basis.same_as(other.basis):
             raise CodeError("Both enumerators must have the same variables and error basis.")
-        kind = self.kind if self.kind == other.kind else "custom"
-        return replace(self, kind=kind, legs=self.legs + other.legs)
+        return replace(
+            self,
+            kind=self.kind if self.kind == other.kind else "custom",
+            legs=self.legs + other.legs,
+        )
 
 
 def table_counts(legs: Sequence[Table]) -> dict[Table, int]:
@@ -107,7 +128,7 @@ def weighting_of(kind: Any, basis: ErrorBasis, n: int) -> Weighting:
     """Read the `kind` argument: a name, a weight function, or one weight function for each leg."""
     if isinstance(kind, str):
         variables, table = _built_in(kind, basis)
-        return Weighting(kind, basis, variables, (table,) * n)
+        return Weighting(cast(Kind, kind), basis, variables, (table,) * n)
     if not isinstance(kind, list | tuple):
         variables, table = _one_leg(kind, basis)
         return Weighting("custom", basis, variables, (table,) * n)

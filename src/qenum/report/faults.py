@@ -3,6 +3,7 @@
 import json
 import textwrap
 from dataclasses import asdict, dataclass
+from typing import Literal
 
 from qenum._version import __version__
 from qenum.adapters.fault_witness import WitnessFault
@@ -25,7 +26,7 @@ class FaultReport:
         detectors: The number of detectors, as `observables` is that of the observables.
     """
 
-    source: str
+    source: Literal["circuit", "error model"]
     detectors: int
     observables: int
     distance: Distance

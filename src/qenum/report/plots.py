@@ -20,7 +20,7 @@ _LABELS_HIGH = 28
 
 
 def plot_report(report: Findings, ax: Any) -> Any:
-    if report.A is None:
+    if report.A is None or report.B is None:
         raise CodeError(f"There are no enumerators to plot. {report.reason}")
     curves = named(report.A, report.B) if report.classical else {"A": report.A, "B": report.B}
     ax = plot_enumerators(curves, report.distance.value, ax)

@@ -21,6 +21,8 @@ from qenum.runtime.errors import CodeError
 FORMAT, VERSION = "qenum-report", 1
 # A name of its own, so that no reader of quantum reports takes [n,k,d] for [[n,k,d]].
 CLASSICAL_FORMAT = "qenum-classical-report"
+# Python's limit on the digits that `int` reads can be set no lower than 640. flint has none.
+_ALWAYS_READABLE_DIGITS = 600
 _QUANTUM_ONLY = "is_css", "gauge_qubits", "qubits"
 _PLAIN = [
     "n",
@@ -46,7 +48,7 @@ def _number_out(value: Scalar) -> str | float:
 def _number_in(value: str | float) -> Scalar:
     if not isinstance(value, str):
         return float(value)
-    if len(value) < 600:
+    if len(value) < _ALWAYS_READABLE_DIGITS:
         return tidy(Fraction(*map(int, value.split("/"))))
     import flint
 

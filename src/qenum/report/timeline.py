@@ -20,7 +20,13 @@ _DOUBT = "A row marked ? is in doubt: analyze the circuit with that tick= to see
 
 @dataclass(frozen=True)
 class TimelineRow:
-    """The code at one tick, as `as_code(circuit, tick=tick)` gives it, and its distance."""
+    """The code that a circuit holds at one tick, and its distance.
+
+    Attributes:
+        tick: The index of the TICK, counted from 0.
+        code: The code, as `as_code(circuit, tick=tick)` gives it.
+        distance: The proven bounds on its distance.
+    """
 
     tick: int
     code: Code
@@ -34,12 +40,13 @@ class TimelineRow:
 
 @dataclass(frozen=True, repr=False)
 class Timeline(Sequence[TimelineRow]):
-    """A sequence of rows, one for each tick at which the circuit holds a code.
+    """What `qenum.timeline` found: a row for each tick at which the circuit holds a code.
 
-    The ticks of a long loop that only repeat earlier ones have no rows of their own. `at` gives
-    the row of any tick.
+    It is a sequence of rows, and prints as a table. The ticks of a long loop that only repeat
+    earlier ones have no rows of their own, so use `at`, not an index, to look up a tick.
 
     Attributes:
+        rows: The rows by rising tick, each with `.tick`, `.code` and `.distance`.
         repeats: Triples (start, stop, period): the ticks from start up to stop repeat the `period`
             ticks before them.
     """
@@ -60,7 +67,11 @@ class Timeline(Sequence[TimelineRow]):
         return self.rows[index]
 
     def at(self, tick: int) -> TimelineRow:
-        """The row of this tick, whether or not it is a repeat."""
+        """The row of this tick, whether or not it is a repeat.
+
+        Raises:
+            CodeError: The circuit holds no code at this tick.
+        """
         kept = kept_tick(whole_number(tick, "tick"), self.repeats)
         for row in self.rows:
             if row.tick == kept:
@@ -122,7 +133,14 @@ class Timeline(Sequence[TimelineRow]):
         return f"<table>{caption}{''.join(f'<tr>{row}</tr>' for row in rows)}</table>"
 
     def plot(self, ax: "matplotlib.axes.Axes | None" = None) -> "matplotlib.axes.Axes":
-        """Draw n, k and d against the tick, with repeats left out. Returns the matplotlib axes."""
+        """Draw n, k and d against the tick, with repeats left out.
+
+        Args:
+            ax: The matplotlib axes to draw on. By default a new figure is made.
+
+        Returns:
+            The axes. Save them with `.figure.savefig(path)`.
+        """
         rows = [(row.tick, row.code.n, row.code.k, row.distance) for row in self.rows]
         return plots.plot_timeline(rows, [start for start, _, _ in self.repeats], ax)
 
