@@ -1,5 +1,6 @@
 """Families of codes as networks of legos."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from qenum.api.reading import as_code, as_lego, css
@@ -19,7 +20,13 @@ __all__ = [
 
 
 def concatenate(*codes: Any) -> Network:
-    """Encode the qubits of each code, a lego or any source, in the next. The outermost is first.
+    """The concatenated code: the qubits of each code are encoded in copies of the next.
+
+    Args:
+        *codes: Legos, or any sources of `as_lego`. The outermost is first.
+
+    Raises:
+        CodeError: A code's k does not divide the number of qubits before it.
 
     Example:
         >>> import qenum
@@ -29,10 +36,40 @@ def concatenate(*codes: Any) -> Network:
     return families.concatenate([as_lego(code) for code in codes])
 
 
-def tanner(source: Any, hz: Any = None, **reading: Any) -> Network:
+def tanner(
+    source: Any,
+    hz: Any = None,
+    *,
+    n: int | None = None,
+    k: int | None = None,
+    logical_qubits: Sequence[int] | None = None,
+    tick: int | None = None,
+    gauge: bool = False,
+    q: int = 2,
+    data_qubits: Sequence[int] | None = None,
+    classical: bool = False,
+) -> Network:
     """The Tanner network of a check matrix, of `hx` and `hz`, or of any other source.
 
     Each generator is a spider that controls its Paulis on the qubits' wires. The network is the
     code's projector, so its n logical legs encode only k qubits.
+
+    Args:
+        source: Any source of `as_code`, or the X checks if `hz` is given.
+        hz: The Z checks of a CSS code. Only `gauge` and `q` go with it.
+        n: As in `as_code`, like the options after it.
     """
-    return families.tanner(as_code(source, **reading) if hz is None else css(source, hz, **reading))
+    options: dict[str, Any] = {
+        "n": n,
+        "k": k,
+        "logical_qubits": logical_qubits,
+        "tick": tick,
+        "data_qubits": data_qubits,
+    }
+    if hz is None:
+        return families.tanner(as_code(source, gauge=gauge, q=q, classical=classical, **options))
+    if given := [name for name, value in options.items() if value is not None] + [
+        "classical"
+    ] * bool(classical):
+        raise TypeError(f"tanner(hx, hz) takes only gauge= and q=: leave out {given[0]}=.")
+    return families.tanner(css(source, hz, gauge=gauge, q=q))

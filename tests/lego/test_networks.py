@@ -274,3 +274,11 @@ def test_draw_shows_each_lego_bond_and_leg():
         assert len(drawn.pop("physical leg").get_segments()) == len(network.physical_legs)
         assert len(drawn.pop("logical leg").get_segments()) == len(network.logical_legs)
         assert sum(len(points.get_offsets()) for points in drawn.values()) == len(network.legos)
+
+
+def test_tanner_names_itself_when_an_option_is_wrong():
+    with pytest.raises(TypeError, match=r"tanner\(\) got an unexpected keyword argument 'gage'"):
+        networks.tanner(["XX", "ZZ"], gage=True)
+    with pytest.raises(TypeError, match="leave out tick="):
+        networks.tanner([[1, 1]], [[1, 1]], tick=0)
+    assert qenum.as_code(networks.tanner(["ZZ"], n=3)).n == 3

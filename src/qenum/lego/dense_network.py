@@ -1,4 +1,15 @@
-"""Contract a network's full tensor enumerators, by the paper's trace theorem."""
+"""Contract a network's full tensor enumerators, by the paper's trace theorem.
+
+A dense lego has no group to fuse, and the state of the whole network is too large to hold. But the
+tensor enumerator of two operators side by side is the product of theirs, and a bond acts on that
+product as a linear map, which pairs each operator E on one leg with E* on the other. So each lego's
+A and B are computed with its bonds open and its logical legs traced out, and are then contracted
+like any tensors, with polynomials as entries. A bond has q⁴ values, a pair of operators.
+
+Each bond also brings a constant factor, and floats are rescaled on the way to stay in range. A and
+B always get the same factor, so it cancels when they are normalised at the end. B is contracted
+apart from A, which makes their MacWilliams identity a real check.
+"""
 
 import math
 from collections.abc import Hashable, Sequence
@@ -20,8 +31,18 @@ from qenum.lego.network import Network, zero_state_error
 from qenum.runtime import machine
 from qenum.runtime.errors import CodeError, TooCostlyError
 
+# A trace this much smaller than the normalised tensors that it came from is a rounded zero.
 _ZERO = 1e-13
+# The same for a coefficient against its neighbours: about fifty times a float's precision.
+_ROUNDING = 1e-14
+# The checks allow for the rounding of a whole contraction, which is far larger.
+_CHECK_TOLERANCE = 1e-8
+# An estimate for each entry: A and B as complex numbers of 16 bytes, and their working copies.
+_BYTES_PER_ENTRY = 80
+# A Gram matrix with this many rows takes 256 MB.
 _MAX_GRAM = 2**12
+# Random greedy orders to try. The networks that fit in memory are small, so a few suffice.
+_ORDER_TRIALS = 64
 
 
 @dataclass
@@ -75,7 +96,7 @@ def _path(
     if len(inputs) < 3:
         return [(0, 1)] * (len(inputs) - 1)
     sizes = {index: size for indices in inputs for index in indices}
-    optimizer = cotengra.RandomGreedyOptimizer(max_repeats=64, seed=0, parallel=False)
+    optimizer = cotengra.RandomGreedyOptimizer(max_repeats=_ORDER_TRIALS, seed=0, parallel=False)
     return list(cotengra.array_contract_path(inputs, tuple(output), sizes, optimize=optimizer))
 
 
@@ -83,7 +104,9 @@ def _require_room(
     inputs: list[list[Hashable]], path: list, legs: list[int], weighting: Weighting, memory: int
 ) -> None:
     size = weighting.basis.size
-    needed = max(80 * size ** (len(indices) + count) for indices, count in zip(inputs, legs))
+    needed = max(
+        _BYTES_PER_ENTRY * size ** (len(indices) + count) for indices, count in zip(inputs, legs)
+    )
     parts = [(set(indices), count) for indices, count in zip(inputs, legs)]
     top = max((max(map(sum, table)) for table in weighting.classes), default=0)
     for step in path:
@@ -94,7 +117,7 @@ def _require_room(
         parts.append((indices, count))
         degree = top * min(count, weighting.n)
         terms = count_exponents([degree] * len(weighting.variables), degree)
-        needed = max(needed, int(80 * terms) * size ** (2 * len(indices)))
+        needed = max(needed, int(_BYTES_PER_ENTRY * terms) * size ** (2 * len(indices)))
     if needed > memory:
         raise TooCostlyError(
             "The tensor enumerators of this dense network would need about "
@@ -192,7 +215,7 @@ def network_enumerators(
 
 def _rounding_level(sizes: np.ndarray) -> np.ndarray:
     """Coefficients span many orders, so one counts as zero only between two far larger ones."""
-    return 1e-14 * np.minimum(
+    return _ROUNDING * np.minimum(
         np.maximum.accumulate(sizes), np.maximum.accumulate(sizes[::-1])[::-1]
     )
 
@@ -222,7 +245,9 @@ def _normalised(raw: list[TensorEnumerator], normalization: str) -> Enumerators:
 
 
 def _close(left: Any, right: Any) -> bool:
-    return left == right or math.isclose(abs(complex(left)), abs(complex(right)), rel_tol=1e-8)
+    return left == right or math.isclose(
+        abs(complex(left)), abs(complex(right)), rel_tol=_CHECK_TOLERANCE
+    )
 
 
 def gram_matrix(network: Network) -> np.ndarray:

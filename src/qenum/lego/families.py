@@ -66,7 +66,11 @@ def _even_squares(rows: int, columns: int) -> dict[Square, int]:
 
 
 def rotated_surface(rows: int, columns: int | None = None) -> Network:
-    """The rotated surface code on rows × columns qubits, numbered row by row."""
+    """The rotated surface code on rows × columns qubits, numbered row by row.
+
+    Without `columns` it is square, and `rotated_surface(d)` is the [[d²,1,d]] code. Each qubit is
+    leg 4 of a [[5,1,2]] lego named (row, column).
+    """
     rows, columns = _rectangle(rows, columns)
     turns = {
         square: 1 - sum(square) % 2 for square in itertools.product(range(rows), range(columns))
@@ -77,8 +81,8 @@ def rotated_surface(rows: int, columns: int | None = None) -> Network:
 def planar_surface(rows: int, columns: int | None = None) -> Network:
     """The unrotated surface code, with Z distance `rows` and X distance `columns`.
 
-    `planar_surface(4)` is the paper's [[25,1,4]] code and `planar_surface(3, 150)` its strip.
-    The qubits are numbered across the shorter side first.
+    Without `columns` it is square: `planar_surface(4)` is the [[25,1,4]] code. Each qubit is leg 4
+    of a [[5,1,2]] lego, and they are numbered across the shorter side first.
     """
     rows, columns = (2 * side - 1 for side in _rectangle(rows, columns))
     return _lattice(
@@ -87,7 +91,11 @@ def planar_surface(rows: int, columns: int | None = None) -> Network:
 
 
 def toric(rows: int, columns: int | None = None) -> Network:
-    """The toric code on 2 × rows × columns qubits."""
+    """The toric code on 2 × rows × columns qubits, with k = 2.
+
+    Without `columns` it is square, and `toric(d)` is the [[2d²,2,d]] code. Each qubit is leg 4 of a
+    [[5,1,2]] lego.
+    """
     rows, columns = (2 * side for side in _rectangle(rows, columns, 2))
     return _lattice(_even_squares(rows, columns), _DIAGONAL, lambda *_: "X", (rows, columns))
 
@@ -130,6 +138,7 @@ def concatenate(legos: Sequence[Lego]) -> Network:
         blocks = len(outputs) // lego.k
         check_size(blocks * lego.n)
         for block in range(blocks):
+            # Outer rings hold more legos, so they are drawn further apart.
             place = cmath.rect(level**1.3, 2 * cmath.pi * (block + 0.5) / blocks)
             network.add((level, block), lego, position=(place.real, place.imag))
             for index in range(lego.k):
@@ -139,7 +148,14 @@ def concatenate(legos: Sequence[Lego]) -> Network:
 
 
 def pentagon(layers: int) -> Network:
-    """The holographic pentagon code, grown by whole vertex layers: n = 5, 25, 95, 355, ..."""
+    """The holographic pentagon code: perfect tensors on a tiling of the hyperbolic plane.
+
+    Each lego, named (layer, index), has one logical leg, and the physical legs lie on the boundary.
+
+    Args:
+        layers: 1 is a single lego. Each further layer adds every pentagon that touches the last,
+            even at a vertex, so n = 5, 25, 95, 355, ...
+    """
     layers = whole_number(layers, "layers", 1)
     network, lego = Network(), standard.perfect()
     network.add((0, 0), lego, position=(0, 0))

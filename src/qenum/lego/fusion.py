@@ -1,4 +1,24 @@
-"""Trace stabilizer legos into one signed group, on sparse rows."""
+"""Trace stabilizer legos into one signed group, on sparse rows.
+
+Side by side, the legos are one stabilizer state, whose generators are theirs. A bond projects two
+legs on the Bell state Σ|jj>, which the operators E ⊗ E* stabilize. That is a measurement of X ⊗ X
+and Z ⊗ Z† with a forced outcome, so the stabilizers that survive are those that commute with both.
+They act as some E ⊗ E* on the two legs. The Bell state absorbs that factor with no phase, so
+deleting the two legs from them leaves the whole group of the traced state.
+
+Commuting is a linear condition on a row, and imposing one is a step of Gaussian elimination: one
+offending row is multiplied into the other offenders until they obey, and is then dropped. Only the
+rows that touch the bond take part, so the work stays local.
+
+If the forced outcome is impossible, the surviving rows generate a multiple of the identity other
+than 1, and the state is zero. A zero state stays zero under further bonds, so bisection finds the
+first bond at fault.
+
+The code is the image of the encoding map. Its stabilizers are those of the state that act as the
+identity on the logical legs, which is two more linear conditions a leg. If each of these
+drops a row, the dropped rows reach every Pauli on the logical legs, and their physical parts are
+the logical operators. If one drops none, the map has a kernel and k is smaller.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence

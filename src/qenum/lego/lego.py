@@ -16,15 +16,25 @@ from qenum.runtime.errors import CodeError, TooCostlyError
 # The name of a lego in a network, and the number of one of its legs.
 Leg = tuple[Hashable, int]
 
+# 256 MB of complex numbers, of which building the state holds a few copies.
 _MAX_AMPLITUDES = 2**24
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Lego:
-    """A tensor with physical legs 0 to n - 1, and then k logical legs.
+    """A building block of a `Network`: the encoding map of a code, seen as a tensor.
+
+    It has a leg for each qubit: the physical legs 0 to n - 1, and then k logical legs. Get one from
+    `qenum.legos` or `qenum.as_lego`.
 
     Attributes:
-        name: What `Network.draw` and messages call it.
+        n: The number of physical legs.
+        k: The number of logical legs.
+        q: The dimension of each leg: 2 for qubits.
+        stabilizers: The tensor's stabilizers on all its legs, each packed as (row, phase), or None
+            for a dense lego. `qenum.as_code(lego.as_state())` gives them in readable form.
+        amplitudes: A dense lego's array, with one axis for each leg, or None.
+        name: What `Network.draw` and messages call this kind of lego.
     """
 
     n: int
@@ -36,14 +46,17 @@ class Lego:
 
     @property
     def legs(self) -> int:
+        """The number of all legs, n + k."""
         return self.n + self.k
 
     @property
     def is_stabilizer(self) -> bool:
+        """Whether the tensor is held as stabilizers, which is exact and scales, or as an array."""
         return self.stabilizers is not None
 
     @property
     def group(self) -> Group:
+        """The group of `stabilizers` without its signs. A dense lego's is empty."""
         return Group(field_of(self.q), self.legs, tuple(row for row, _ in self.stabilizers or ()))
 
     def as_state(self) -> "Lego":
@@ -51,13 +64,19 @@ class Lego:
         return replace(self, n=self.legs, k=0)
 
     def to_numpy(self) -> np.ndarray:
-        """The amplitudes, with one axis for each leg. A stabilizer state comes normalised."""
+        """The amplitudes, with one axis for each leg. A stabilizer state comes normalised.
+
+        Raises:
+            TooCostlyError: A stabilizer lego has more than 2^24 amplitudes.
+        """
         if self.amplitudes is not None:
             return self.amplitudes.astype(complex)
         if self.q**self.legs > _MAX_AMPLITUDES:
             raise TooCostlyError(
                 f"A lego of {self.legs} legs is too large to hold as a dense array."
             )
+        # Summing a stabilizer's powers projects on its fixed space. All the projections together
+        # leave a multiple of the state, and a random start is not orthogonal to it.
         state = np.random.default_rng(0).normal(size=(self.q,) * self.legs).astype(complex)
         for row, phase in self.stabilizers or ():
             term, letters = state, self.group.letters_of(row)
@@ -65,6 +84,7 @@ class Lego:
                 term = self._applied(term, letters) * np.exp(1j * np.pi * phase / self.q)
                 state = state + term
             state /= np.linalg.norm(state)
+        # A stabilizer state's non-zero amplitudes have one size, so the smaller ones are rounding.
         first = state.flat[np.argmax(abs(state) > abs(state).max() / 2)]
         return np.where(abs(state) > abs(first) / 2, state * abs(first) / first, 0)
 

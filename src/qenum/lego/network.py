@@ -7,7 +7,9 @@ from types import MappingProxyType
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from qenum.algebra.deferred import matplotlib
 from qenum.codes.code import Code
 from qenum.lego import drawing, standard
 from qenum.lego.fusion import ZeroState, fuse
@@ -44,26 +46,36 @@ class Network:
 
     @property
     def legos(self) -> Mapping[Hashable, Lego]:
+        """The legos by name, in the order of `add`, with their gates absorbed. It is read-only."""
         return MappingProxyType(self._legos)
 
     @property
     def bonds(self) -> list[tuple[Leg, Leg]]:
+        """The pairs of legs that were joined, in the order of `connect`."""
         return list(self._bonds)
 
     @property
     def physical_legs(self) -> list[Leg]:
+        """The legs that are the code's qubits: qubit i is `physical_legs[i]`."""
         return self._dangling(False)
 
     @property
     def logical_legs(self) -> list[Leg]:
+        """The inputs of the encoding map, by lego and then by number."""
         return self._dangling(True)
 
     @property
     def is_stabilizer(self) -> bool:
+        """Whether no lego is dense, so that `qenum.as_code` can read the network."""
         return all(lego.is_stabilizer for lego in self._legos.values())
 
     @property
     def q(self) -> int:
+        """The dimension of every leg: 2 for qubits.
+
+        Raises:
+            CodeError: The network is empty, or mixes dimensions.
+        """
         dimensions = {lego.q for lego in self._legos.values()}
         if len(dimensions) != 1:
             raise CodeError(
@@ -76,7 +88,14 @@ class Network:
     def add(
         self, name: Hashable, lego: Lego, *, position: tuple[float, float] | None = None
     ) -> None:
-        """Add a lego under a new name. `position` is where `draw` puts it."""
+        """Add a lego. One lego may be added many times, under different names.
+
+        Args:
+            name: A new name, such as a string or a tuple. The lego's legs are (name, 0), (name, 1)
+                and so on.
+            lego: From `qenum.legos` or `qenum.as_lego`.
+            position: The (x, y) where `draw` puts it. Positions are used if every lego has one.
+        """
         if not isinstance(lego, Lego):
             raise TypeError(
                 f"Expected a Lego, not {type(lego).__name__}: use qenum.as_lego(source)."
@@ -88,7 +107,11 @@ class Network:
         self._legos[name], self._code = lego, None
 
     def connect(self, first: Leg, second: Leg) -> None:
-        """Trace two legs, of one lego or of two."""
+        """Join two legs, of one lego or of two, by a bond: their common index is summed over.
+
+        Raises:
+            CodeError: A leg does not exist or has a bond already, or their dimensions differ.
+        """
         first, second = self._free(first), self._free(second)
         if first == second:
             raise CodeError(f"Leg {first!r} is used twice: a bond needs two legs.")
@@ -102,19 +125,25 @@ class Network:
         self._code = None
 
     def mark_logical(self, *legs: Leg) -> None:
-        """Make legs inputs of the encoding map."""
+        """Make these legs, which have no bond, inputs of the encoding map."""
         self._mark(legs, True)
 
     def mark_physical(self, *legs: Leg) -> None:
-        """Leave legs open, as qubits of the code."""
+        """Make these legs, which have no bond, qubits of the code."""
         self._mark(legs, False)
 
     def _mark(self, legs: tuple[Leg, ...], logical: bool) -> None:
         self._marks.update(dict.fromkeys([self._free(leg) for leg in legs], logical))
         self._code = None
 
-    def apply(self, gate: Any, leg: Leg) -> None:
-        """Apply a gate to a leg: a name such as "H", a matrix, or a lego (output, input)."""
+    def apply(self, gate: str | Lego | ArrayLike, leg: Leg) -> None:
+        """Apply a gate to a leg, with or without a bond. The leg keeps its number.
+
+        Args:
+            gate: A name that `qenum.legos.gate` knows, such as "H"; a lego with the legs (output,
+                input); or a q-by-q matrix, which makes the lego dense.
+            leg: The pair (name, number).
+        """
         name, number = self._existing(leg)
         lego = self._legos[name]
         if isinstance(gate, str):
@@ -129,8 +158,17 @@ class Network:
         self._legos[name], self._code = _with_gate(lego, number, gate), None
         self._gates[name, number] = (*self._gates.get((name, number), ()), gate.name)
 
-    def draw(self, ax: Any = None) -> Any:
-        """Draw the legos, bonds and legs with matplotlib. Returns the axes."""
+    def draw(self, ax: "matplotlib.axes.Axes | None" = None) -> "matplotlib.axes.Axes":
+        """Draw the legos, bonds, stoppers and gates, with names and leg numbers where they fit.
+
+        A bond that wraps around a lattice is drawn as two dashed halves with the same letter.
+
+        Args:
+            ax: The matplotlib axes to draw on. By default a new figure is made.
+
+        Returns:
+            The axes. Save them with `.figure.savefig(path)`.
+        """
         _ = self.q  # Refuses an empty network.
         diagram = drawing.Diagram(
             self._legos,

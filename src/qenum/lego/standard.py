@@ -40,7 +40,13 @@ def _from_words(name: str, k: int, words: Sequence[str], q: int = 2) -> Lego:
 
 
 def perfect(q: int = 2) -> Lego:
-    """The perfect [[6,0,4]] tensor, which encodes the [[5,1,3]] code. Leg 5 is logical."""
+    """The perfect [[6,0,4]] tensor, which encodes the [[5,1,3]] code. Leg 5 is logical.
+
+    It is called perfect because any three of its legs map unitarily to the other three.
+
+    Args:
+        q: The prime dimension of each leg.
+    """
     checks = ["XZzxII", "IXZzxI", "xIXZzI", "zxIXZI"]
     if q == 2:
         return _from_words("perfect", 1, [*checks, "XXXXXX", "ZZZZZZ"])
@@ -76,17 +82,20 @@ def _spider(name: str, legs: int, q: int, everywhere: str, pair: str) -> Lego:
 
 
 def z_spider(legs: int, q: int = 2) -> Lego:
-    """Σ |j...j>, the tensor of the bit-flip repetition code. No leg is marked logical."""
+    """Σ |j...j> on this many legs of dimension q: the bit-flip repetition code's tensor.
+
+    No leg is logical until `Network.mark_logical` makes it so.
+    """
     return _spider("Z spider", legs, q, "X", "Zz")
 
 
 def x_spider(legs: int, q: int = 2) -> Lego:
-    """The Z spider in the X basis, the tensor of the phase-flip repetition code."""
+    """The Z spider in the X basis: the phase-flip repetition code's tensor. No leg is logical."""
     return _spider("X spider", legs, q, "Z", "Xx")
 
 
 def bell(q: int = 2) -> Lego:
-    """Σ |jj>, which is a plain wire."""
+    """Σ |jj> on two legs of dimension q. In a network it is a plain wire."""
     return _spider("Bell", 2, q, "X", "Zz")
 
 
@@ -96,7 +105,13 @@ def hadamard(q: int = 2) -> Lego:
 
 
 def stopper(stabilizer: str, q: int = 2) -> Lego:
-    """The one-leg state stabilized by "X", "Y" or "Z", or for qubits by "-X", "-Y" or "-Z"."""
+    """A state of one leg, which closes the leg that it is connected to.
+
+    Args:
+        stabilizer: The Pauli that fixes it: "X" for |+>, "Z" for |0>, or "Y". For qubits also
+            "-X", "-Y" or "-Z".
+        q: The dimension of the leg.
+    """
     word = stabilizer.upper().removeprefix("+")
     if word not in ("X", "Y", "Z") + (("-X", "-Y", "-Z") if q == 2 else ()):
         raise CodeError(
@@ -106,7 +121,11 @@ def stopper(stabilizer: str, q: int = 2) -> Lego:
 
 
 def gate(name: str) -> Lego:
-    """A one-qubit Clifford by its stim name, with output leg 0 and input leg 1."""
+    """A one-qubit Clifford gate, with output leg 0 and input leg 1.
+
+    Args:
+        name: As in stim: I, X, Y, Z, H, S, S_DAG, SQRT_X or SQRT_X_DAG.
+    """
     if name.upper() not in _GATES:
         raise CodeError(f"There is no gate {name!r}: use one of {list(_GATES)}, or a matrix.")
     x, z = _GATES[name.upper()]
