@@ -1,6 +1,6 @@
 """A holographic code of perfect and Bacon-Shor tensors, traced step by step.
 
-The figure of the paper's code is missing from its source, so this layout is ours. As in the
+The figure of the paper's code is missing from its source, so this arrangement is ours. As in the
 paper it has 20 physical and 5 logical qubits, and no tensor on the way has more than four legs.
 A [[4,1,2]] Bacon-Shor code sits in the centre, with a perfect tensor on each of its legs. The four
 perfect tensors form a ring through four more Bacon-Shor codes, which have two legs each on the
