@@ -24,7 +24,7 @@ from qenum.distances.cluster import (
 from qenum.distances.faults import Fault, problem_of
 from qenum.distances.matching import Homes
 from qenum.runtime.tasks import Resources
-from qenum.search.clusters import MAX_GRAPH_BITS, CheckGraph, tree_seconds
+from qenum.search.clusters import MAX_GRAPH_BITS, CheckGraph, GraphArrays, tree_seconds
 
 # An allowance for what a column holds beside its syndrome: its tag, its key and padding.
 _SPARE_BITS = 256
@@ -91,4 +91,4 @@ class ChannelClusters:
         starts = np.cumsum([0, *map(len, groups)])[starts]
         members = np.array([column for group in groups for column in group], np.int64)
         arrays = columns[origin], starts, members, neighbours, keys[origin], self.letters, max_flips
-        return CheckGraph(arrays, graph.q)
+        return CheckGraph(GraphArrays(*arrays), graph.q)

@@ -19,7 +19,7 @@ import numpy as np
 
 from qenum.distances.bounds import NEVER, Bounds, Method
 from qenum.runtime.tasks import OutOfTime, Resources, run_tasks
-from qenum.search.clusters import MAX_GRAPH_BITS, CheckGraph, tree_seconds
+from qenum.search.clusters import MAX_GRAPH_BITS, OUTCOME_FIELDS, CheckGraph, tree_seconds
 
 # The most time that is spent on a count once the distance is known.
 COUNTING_SECONDS = 1.0
@@ -54,7 +54,10 @@ def search_shards(
     least_weight, key_count = 1, 0
     tasks = graph.shard_tasks(limit, seconds, enough, least_weight, key_count, KEPT_WORDS)
     for _, result in run_tasks(tasks, resources, f"distance: weight {limit}"):
-        (nodes, found, weight, finished), words = result[:4].tolist(), result[4:]
+        (nodes, found, weight, finished), words = (
+            result[:OUTCOME_FIELDS].tolist(),
+            result[OUTCOME_FIELDS:],
+        )
         # A shard that was cut short must not pass for one that found nothing.
         if not found and not finished:
             raise OutOfTime

@@ -12,7 +12,7 @@ from qenum.codes.group import Group
 from qenum.enumeration.route import Route
 from qenum.enumeration.sums import CosetSum, Tally
 from qenum.runtime.tasks import Resources, Task, run_tasks
-from qenum.search.clusters import MAX_GRAPH_BITS, CheckGraph, tree_seconds
+from qenum.search.clusters import MAX_GRAPH_BITS, OUTCOME_FIELDS, CheckGraph, tree_seconds
 
 
 class LightWords(Route):
@@ -59,7 +59,7 @@ class LightWords(Route):
                 break
             results = [result for _, result in run_tasks(self._tasks(limit, seconds), resources)]
             nodes[limit] = sum(int(result[0]) for result in results)
-            if not any(result[4:].any() for result in results):
+            if not any(result[OUTCOME_FIELDS:].any() for result in results):
                 self.least_weight = limit + 1
         # Unlike the tree of a distance search, this one grows faster as products of words come in.
         return 2 * tree_seconds(nodes, self.limit) + 1e-3
@@ -71,7 +71,7 @@ class LightWords(Route):
         return self._tasks(self.limit, self.seconds)
 
     def absorb(self, index: int, result: np.ndarray) -> None:
-        self.histogram += result[4:].reshape(2, -1)
+        self.histogram += result[OUTCOME_FIELDS:].reshape(2, -1)
 
     def finish(self, resources: Resources) -> tuple[Tally, Tally]:
         self.histogram[0, 0] += 1

@@ -1,7 +1,6 @@
 """`FaultReport`: a fault distance as text and as JSON. docs/formats.md describes the JSON."""
 
 import json
-import textwrap
 from dataclasses import asdict, dataclass
 from typing import Literal
 
@@ -12,7 +11,7 @@ from qenum.algebra.scalars import decimal_text, short_text
 from qenum.codes.origin import WARNING, counted
 from qenum.distances.result import Distance
 from qenum.report.findings import Verdict, verdict_on
-from qenum.report.views import printable
+from qenum.report.views import labelled_text
 
 FORMAT, VERSION = "qenum-fault-report", 1
 
@@ -76,20 +75,7 @@ class FaultReport:
         return json.dumps(data).replace("<", "\\u003c")
 
     def __str__(self) -> str:
-        rows = _rows(self)
-        width = max(len(label) for label, _ in rows) + 4
-        lines = [
-            textwrap.fill(
-                printable(value),
-                100,
-                initial_indent=f"  {label}".ljust(width),
-                subsequent_indent=" " * width,
-                break_long_words=False,
-                break_on_hyphens=False,
-            )
-            for label, value in rows
-        ]
-        return "\n".join([printable(_heading(self)), *lines])
+        return labelled_text(_heading(self), _rows(self))
 
 
 def _heading(report: FaultReport) -> str:

@@ -100,7 +100,11 @@ def printable(words: str) -> str:
 
 
 def text(report: Findings) -> str:
-    rows = _rows(report)
+    return labelled_text(heading(report), _rows(report))
+
+
+def labelled_text(title: str, rows: list[tuple[str, str]]) -> str:
+    """A title over labelled rows, wrapped to 100 columns but never inside a term."""
     width = max(len(label) for label, _ in rows) + 4
     lines = [
         textwrap.fill(
@@ -113,7 +117,7 @@ def text(report: Findings) -> str:
         )
         for label, value in rows
     ]
-    return "\n".join([printable(heading(report)), *lines]).replace("\N{NO-BREAK SPACE}", " ")
+    return "\n".join([printable(title), *lines]).replace("\N{NO-BREAK SPACE}", " ")
 
 
 def html(report: Findings) -> str:

@@ -22,6 +22,8 @@ than columns have no column in common, pair by pair. All shards walk the same to
 take turns at the clusters of `SHARD_DEPTH` columns. Smaller words are counted by shard 0 alone.
 """
 
+from typing import Any
+
 import numpy as np
 
 from qenum.runtime.jit import helper, hot_kernel, lowest_bit, popcount, stopped
@@ -34,8 +36,8 @@ NODES, FOUND, LIGHTEST, FINISHED = range(4)
 # The fields of a level: its next and its end place in `members`, where its bans begin in `tried`,
 # the column that it added, and the sum of the keys of the columns above it.
 _PLACE, _BEGIN, _END, _COLUMN, _KEY = range(5)
-# The places of `neighbours` in a graph, and of q in a packing.
-_NEIGHBOURS, PACKING_Q = 3, 0
+# The place of q in a packing.
+PACKING_Q = 0
 
 
 @helper
@@ -87,7 +89,7 @@ def _block_site(banned: np.ndarray, column: int, letters: int, change: int) -> N
 
 
 @helper
-def _search(graph: tuple, options: tuple, work: tuple, results: tuple, shape: tuple) -> None:
+def _search(graph: Any, options: tuple, work: tuple, results: tuple, shape: tuple) -> None:
     columns, starts, members, neighbours, keys, letters, max_flips = graph
     limit, shard, shards, enough, least_weight = options
     sums, levels, banned, rest, tried = work
@@ -170,14 +172,14 @@ def _record(levels: np.ndarray, weight: int, found: np.ndarray, outcome: np.ndar
 
 @hot_kernel
 def search_clusters(
-    graph: tuple, packing: tuple, options: tuple, work: tuple, results: tuple
+    graph: Any, packing: tuple, options: tuple, work: tuple, results: tuple
 ) -> None:
     """Search one shard up to a weight limit.
 
     With a histogram, every word is counted under its key, in row 1 if its tag is not zero.
     Without, a cluster ends at its first zero syndrome, and the lightest tagged words are found.
     """
-    words = graph[_NEIGHBOURS].shape[1]
+    words = graph.neighbours.shape[1]
     binary = np.int64(2), np.int64(1), np.int64(-1), np.int64(-1)
     # With a constant length, the loops over a syndrome's words unroll.
     if packing[PACKING_Q] == 2 and words == 2:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from qenum.runtime.tasks import Task, saved_as, task_count
 
 SECONDS_PER_NODE = 3e-8
 MAX_GRAPH_BITS = 2**33
+# A shard's result starts with the fields of the kernel's outcome, the first being the tree's size.
+OUTCOME_FIELDS = 4
 
 
 def packing_of(q: int) -> tuple[int, int, int, int]:
@@ -45,11 +48,32 @@ def letter_pairings(group: Group) -> np.ndarray:
     return letters @ digits.astype(np.int64) % q
 
 
+class GraphArrays(NamedTuple):
+    """A check graph as the kernel reads it.
+
+    Attributes:
+        columns: The packed syndrome and tag of each column.
+        starts: Where each check's columns begin in `members`. The roots come last.
+        neighbours: For each check, the checks with which it shares a column.
+        keys: What each column adds to the key of a word.
+        letters: The number of columns at each site.
+        max_flips: The most checks that one column touches.
+    """
+
+    columns: np.ndarray
+    starts: np.ndarray
+    members: np.ndarray
+    neighbours: np.ndarray
+    keys: np.ndarray
+    letters: int
+    max_flips: int
+
+
 @dataclass(frozen=True)
 class CheckGraph:
     """Each non-identity letter at each site is a column, with its syndrome and then its tag."""
 
-    arrays: tuple
+    arrays: GraphArrays
     q: int
 
     @classmethod
@@ -76,9 +100,8 @@ class CheckGraph:
         )
         max_flips = int(np.bincount(members, minlength=1).max())
         keys = np.zeros(count, np.int64) if keys is None else keys.reshape(-1)
-        return cls(
-            (columns, starts, np.append(members, roots), neighbours, keys, letters, max_flips), q
-        )
+        members = np.append(members, roots)
+        return cls(GraphArrays(columns, starts, members, neighbours, keys, letters, max_flips), q)
 
     def shard_tasks(self, limit: int, seconds: float, *options: int) -> list[Task]:
         count = task_count(seconds, 1024)
@@ -101,7 +124,7 @@ def _search_shard(
     """The kernel's outcome, followed by the histogram or by the words found."""
     from qenum.search.cluster_kernel import FOUND, LIGHTEST, search_clusters
 
-    count, size = graph.arrays[0].shape
+    count, size = graph.arrays.columns.shape
     work = (
         np.zeros((limit + 2, size), np.int64),
         np.zeros((limit + 2, 5), np.int64),
