@@ -5,7 +5,6 @@ import heapq
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from qenum.codes.field import Field
 from qenum.codes.group import Group
 from qenum.codes.origin import Origin
 from qenum.codes.pauli import Signed
+from qenum.codes.sdk_names import Circuit, PauliList, PauliOperator, PauliString, QuantumCircuit
 from qenum.runtime.errors import CodeError
 
 MAX_QUBITS = 50_000
@@ -31,15 +31,24 @@ class Code:
     classical and have the same codewords.
 
     Attributes:
-        n: The number of physical qudits.
-        k: The number of logical qudits.
-        q: The dimension of a qudit.
-        is_css: Whether X-type and Z-type operators generate the group.
-        qubits: For a code found in a circuit, the circuit's number for each of the n qubits.
-        coordinates: The circuit's coordinates for those numbers.
+        coordinates: For a code found in a circuit, the circuit's coordinates for its `qubits`.
         notes: Remarks on how the source was read, which a report repeats.
         classical: Whether this is a classical [n,k] code. `stabilizer` then holds its parity
             checks, at one digit a site, and what needs Paulis is refused.
+        stabilizer: Independent generators in qenum's packed form. `to_numpy` unpacks them.
+        phases: The phase of each of those generators.
+        given_rows: The packed generators as they were given, which are often lighter.
+        gauge: For a subsystem code, the packed gauge group.
+        given_logicals: The packed logical pairs, if the source fixed them.
+        circuit_qubits: The same as `qubits` for a code found in a circuit, and else None.
+        order_hint: An order of the qudits that the source suggests to the planner.
+        origin: How the source was read.
+
+    Example:
+        >>> import qenum
+        >>> code = qenum.as_code(["XXXX", "ZZZZ"])
+        >>> code.n, code.k, code.to_stim()
+        (4, 2, [stim.PauliString("+XXXX"), stim.PauliString("+ZZZZ")])
     """
 
     stabilizer: Group
@@ -56,10 +65,12 @@ class Code:
 
     @property
     def n(self) -> int:
+        """The number of physical qudits."""
         return self.stabilizer.n
 
     @property
     def q(self) -> int:
+        """The dimension of a qudit."""
         return self.stabilizer.q
 
     @property
@@ -69,10 +80,12 @@ class Code:
 
     @property
     def k(self) -> int:
+        """The number of logical qudits."""
         return self.n - len(self.stabilizer.rows) - self.gauge_qubits
 
     @property
     def qubits(self) -> tuple[int, ...]:
+        """The circuit's number for each qubit of a code found in one, and else 0 to n - 1."""
         return self.circuit_qubits or tuple(range(self.n))
 
     @property
@@ -82,16 +95,18 @@ class Code:
 
     @property
     def generators(self) -> list[Signed]:
+        """Independent signed generators in qenum's packed form. `to_stim` unpacks them."""
         require_quantum(self, "A list of Pauli generators")
         return list(zip(self.stabilizer.rows, self.phases))
 
     @cached_property
     def is_css(self) -> bool:
+        """Whether X-type and Z-type operators generate the group."""
         return not self.classical and self.trivial.splits()
 
     @cached_property
     def logical_pairs(self) -> tuple[tuple[Signed, Signed], ...]:
-        """The (X, Z) pair of each logical qudit. For a subsystem code they are bare."""
+        """The pairs of `logical_operators` in qenum's packed form."""
         require_quantum(self, "A list of logical operators")
         if self.given_logicals is not None:
             return self.given_logicals
@@ -119,37 +134,51 @@ class Code:
             words += [f"{row:x}" for row in self.gauge.canonical().rows]
         return hashlib.sha256(";".join(words).encode()).hexdigest()
 
-    def to_stim(self) -> list[Any]:
-        """Independent signed generators, as `stim.PauliString`s."""
+    def to_stim(self) -> list[PauliString]:
+        """Independent signed generators, as `stim.PauliString`s.
+
+        Raises:
+            CodeError: The code is classical, or not on qubits.
+        """
         return export.stim_strings(self.stabilizer, self.generators)
 
-    def to_qiskit(self) -> Any:
-        """Independent signed generators, as a Qiskit `PauliList`."""
+    def to_qiskit(self) -> PauliList:
+        """Independent signed generators, as a Qiskit `PauliList`.
+
+        Raises:
+            CodeError: The code is classical, or not on qubits.
+            ImportError: Qiskit is not installed.
+        """
         return export.qiskit_paulis(self.stabilizer, self.generators)
 
     def to_numpy(self) -> np.ndarray:
         """Independent generators as rows [X|Z], without signs; or independent parity checks."""
         return export.xz_matrix(self.stabilizer)
 
-    def logical_operators(self) -> list[tuple[Any, Any]]:
+    def logical_operators(self) -> list[tuple[PauliOperator, PauliOperator]]:
         """The (X, Z) pair of each logical qubit, as `stim.PauliString`s.
 
-        For qudits each operator is a row [X|Z].
+        For qudits each operator is a row [X|Z]. For a subsystem code they are bare.
         """
         group = self.stabilizer
         if self.q > 2:
             rows = (group.spanned_by((x[0], z[0])) for x, z in self.logical_pairs)
-            return [tuple(export.xz_matrix(pair)) for pair in rows]
-        return [tuple(export.stim_strings(group, pair)) for pair in self.logical_pairs]
+            return [(x, z) for x, z in map(export.xz_matrix, rows)]
+        strings = (export.stim_strings(group, pair) for pair in self.logical_pairs)
+        return [(x, z) for x, z in strings]
 
-    def to_stim_encoder(self) -> Any:
-        """A `stim.Circuit` that encodes its last k inputs, the others starting in |0>."""
+    def to_stim_encoder(self) -> Circuit:
+        """A `stim.Circuit` that encodes its last k inputs, the others starting in |0>.
+
+        Raises:
+            CodeError: The code is classical, a subsystem code, or not on qubits.
+        """
         require_quantum(self, "An encoding circuit")
         if self.gauge is not None:
             raise CodeError("A subsystem code has no single encoder: fix its gauge first.")
         return export.stim_encoder(self.stabilizer, self.generators, self.logical_pairs)
 
-    def to_qiskit_encoder(self) -> Any:
+    def to_qiskit_encoder(self) -> QuantumCircuit:
         """The circuit of `to_stim_encoder`, as a `QuantumCircuit`."""
         return export.qiskit_circuit(self.to_stim_encoder(), self.n)
 
@@ -168,6 +197,7 @@ class Code:
 
 
 def require_quantum(code: Code, wanted: str) -> Code:
+    """The code, unless it is classical. `wanted` is the words for what needs Paulis."""
     if code.classical:
         raise CodeError(
             f"{wanted} needs a quantum code, but this [{code.n},{code.k}] code is classical. For "
@@ -177,10 +207,12 @@ def require_quantum(code: Code, wanted: str) -> Code:
 
 
 def sizes_text(code: Code) -> str:
+    """[[n,k]], or [n,k] for a classical code."""
     return f"[{code.n},{code.k}]" if code.classical else f"[[{code.n},{code.k}]]"
 
 
 def check_size(n: int, classical: bool = False) -> None:
+    """Refuse a code with no qubits, or too many."""
     unit = "positions" if classical else "qubits"
     if n < 1:
         raise CodeError(f"The code has no {unit}. Give n=, the number of {unit}, or a generator.")

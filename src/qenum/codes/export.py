@@ -2,17 +2,19 @@
 
 import importlib
 from collections.abc import Sequence
-from typing import Any
+from types import ModuleType
 
 import numpy as np
 
 from qenum.codes import pauli
 from qenum.codes.group import Group
 from qenum.codes.pauli import Signed
+from qenum.codes.sdk_names import Circuit, PauliList, PauliString, QuantumCircuit
 from qenum.runtime.errors import CodeError
 
 
-def import_qiskit(module: str = "qiskit") -> Any:
+def import_qiskit(module: str = "qiskit") -> ModuleType:
+    """A module of Qiskit, or an error that says how to install it."""
     try:
         return importlib.import_module(module)
     except ImportError as error:
@@ -34,7 +36,8 @@ def _bits_and_signs(group: Group, paulis: Sequence[Signed]) -> tuple[np.ndarray,
     return bits, [pauli.sign_of(group.field, each) for each in paulis]
 
 
-def stim_strings(group: Group, paulis: Sequence[Signed]) -> list[Any]:
+def stim_strings(group: Group, paulis: Sequence[Signed]) -> list[PauliString]:
+    """Signed Paulis on the qubits of the group, for stim."""
     import stim
 
     return [
@@ -43,7 +46,8 @@ def stim_strings(group: Group, paulis: Sequence[Signed]) -> list[Any]:
     ]
 
 
-def qiskit_paulis(group: Group, paulis: Sequence[Signed]) -> Any:
+def qiskit_paulis(group: Group, paulis: Sequence[Signed]) -> PauliList:
+    """Signed Paulis on the qubits of the group, for Qiskit."""
     bits, signs = _bits_and_signs(group, paulis)
     pauli_list = import_qiskit("qiskit.quantum_info").PauliList
     return pauli_list.from_symplectic(bits[..., 1], bits[..., 0], np.array(signs, np.int64))
@@ -51,7 +55,8 @@ def qiskit_paulis(group: Group, paulis: Sequence[Signed]) -> Any:
 
 def stim_encoder(
     group: Group, stabilizers: Sequence[Signed], logicals: Sequence[tuple[Signed, Signed]]
-) -> Any:
+) -> Circuit:
+    """A Clifford that takes Z on its first inputs to the stabilizers, and the rest to logicals."""
     import stim
 
     zs = stim_strings(group, [*stabilizers, *(z for _, z in logicals)])
@@ -69,7 +74,7 @@ def stim_encoder(
     return circuit + stim.Tableau.from_conjugated_generators(xs=xs + logical_xs, zs=zs).to_circuit()
 
 
-def qiskit_circuit(circuit: Any, n: int) -> Any:
+def qiskit_circuit(circuit: Circuit, n: int) -> QuantumCircuit:
     """Translate the H, S and CX gates that stim's elimination writes."""
     result = import_qiskit().QuantumCircuit(n)
     for instruction in circuit:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from qenum.codes import pauli
+from qenum.codes.sdk_names import DetectorErrorModel, ExplainedError, PauliOperator, PauliString
 
 
 @dataclass(frozen=True, repr=False)
@@ -22,6 +23,18 @@ class Distance:
         z: The same for Z.
         faults: From `fault_distance`, the witness's faults: `stim.ExplainedError`s that locate
             them in a circuit, or the `stim.DemInstruction`s of an error model.
+        n: The number of the code's qudits.
+        q: Their dimension.
+        letters: The witness as pairs (site, x + q z), for X^x Z^z on that site.
+        qubits: For a code found in a circuit, the circuit's number for each site.
+        coordinates: The circuit's coordinates for those numbers.
+        error_model: From `fault_distance`, the witness.
+
+    Example:
+        >>> import qenum
+        >>> found = qenum.distance(["XXXX", "ZZZZ"])
+        >>> found.exact, found.value, found.witness.weight
+        (True, 2, 2)
     """
 
     lower: int
@@ -35,11 +48,12 @@ class Distance:
     letters: tuple[tuple[int, int], ...] = ()
     qubits: tuple[int, ...] | None = None
     coordinates: Mapping[int, tuple[float, ...]] = field(default_factory=dict, hash=False)
-    faults: tuple[Any, ...] = field(default=(), hash=False)
-    error_model: Any = field(default=None, hash=False)
+    faults: tuple[ExplainedError | Any, ...] = field(default=(), hash=False)
+    error_model: DetectorErrorModel | None = field(default=None, hash=False)
 
     @property
     def exact(self) -> bool:
+        """Whether the bounds meet, so that the distance is proved."""
         return self.lower == self.upper
 
     @property
@@ -48,7 +62,7 @@ class Distance:
         return self.lower if self.exact else None
 
     @property
-    def witness(self) -> Any:
+    def witness(self) -> PauliOperator:
         """A logical operator of weight `upper`, as a `stim.PauliString` on the code's n qubits.
 
         For qudits it is a row [X|Z], and for a fault distance a `stim.DetectorErrorModel` of
@@ -64,11 +78,11 @@ class Distance:
         return row.reshape(-1)
 
     @property
-    def circuit_witness(self) -> Any:
+    def circuit_witness(self) -> PauliOperator:
         """The witness on the qubit numbers of the circuit that the code was found in."""
         return self._pauli_string(self.qubits) if self.qubits and self.letters else self.witness
 
-    def _pauli_string(self, qubits: tuple[int, ...]) -> Any:
+    def _pauli_string(self, qubits: tuple[int, ...]) -> PauliString:
         import stim
 
         string = stim.PauliString(max(qubits) + 1)
@@ -89,6 +103,7 @@ class Distance:
         return "*".join(words)
 
     def bounds_text(self, name: str = "d") -> str:
+        """The bounds as "d = 3" or "3 <= d <= 5", with `name` in place of d."""
         return f"{name} = {self.lower}" if self.exact else f"{self.lower} <= {name} <= {self.upper}"
 
     def __repr__(self) -> str:
