@@ -1,6 +1,6 @@
 """Exact quantum weight enumerators and proven code distances for stim and Qiskit."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from qenum import legos, networks
 from qenum._version import __version__
@@ -11,11 +11,12 @@ from qenum.algebra.tensor import TensorEnumerator
 from qenum.algebra.weights import WeightFunction
 from qenum.api.analysis import analyze
 from qenum.api.attaching import attach, attached
-from qenum.api.enumerating import enumerators, operator_enumerators, plan
+from qenum.api.enumerating import enumerators, plan
 from qenum.api.loading import load
 from qenum.api.noise import logical_class_probabilities, undetected_error_probability
+from qenum.api.operators import operator_distance, operator_enumerators
 from qenum.api.plugins import annotate_task, assert_distance
-from qenum.api.proving import distance, fault_distance, operator_distance
+from qenum.api.proving import distance, fault_distance
 from qenum.api.reading import as_code, as_lego, css
 from qenum.api.timelines import timeline
 from qenum.codes.code import Code
@@ -67,9 +68,14 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> Any:
-    if name != "CodeAnalysis":
-        raise AttributeError(f"module 'qenum' has no attribute {name!r}")
-    from qenum.api.qiskit_pass import CodeAnalysis
+# A type checker that saw `__getattr__` would take any misspelt name for a member.
+if TYPE_CHECKING:
+    from qenum.api.qiskit_pass import CodeAnalysis as CodeAnalysis
+else:
 
-    return CodeAnalysis
+    def __getattr__(name: str) -> type:
+        if name != "CodeAnalysis":
+            raise AttributeError(f"module 'qenum' has no attribute {name!r}")
+        from qenum.api.qiskit_pass import CodeAnalysis
+
+        return CodeAnalysis

@@ -22,6 +22,7 @@ def is_dense_type(source: Any) -> bool:
 
 
 def leg_count(dimension: int, q: int) -> int:
+    """The n for which the dimension is q^n."""
     n = round(math.log(max(dimension, 1), q))
     if n < 1 or q**n != dimension:
         raise CodeError(f"The dimension {dimension} is not a power of q = {q}. Pass the right q=.")
@@ -138,9 +139,21 @@ def _equal(left: np.ndarray, right: np.ndarray) -> bool:
     return all(np.abs(a - b).max() <= _TOLERANCE * scale for a, b in blocks)
 
 
-def require_projector(matrix: np.ndarray, cause: str) -> None:
-    """Any positive multiple of a projector will do."""
+def _is_projector(matrix: np.ndarray) -> bool:
     square = _tidied(matrix @ matrix)
     trace = tidy(np.trace(matrix) if matrix.dtype == object else float(np.trace(matrix).real))
-    if trace == 0 or not _equal(_tidied(square * trace), _tidied(matrix * np.trace(square))):
+    return trace != 0 and _equal(_tidied(square * trace), _tidied(matrix * np.trace(square)))
+
+
+def projector_rank(matrix: np.ndarray) -> int | None:
+    """The rank of a multiple of a projector, which is Tr(M)² / Tr(M²). None for another matrix."""
+    if not _is_projector(matrix):
+        return None
+    ratio = np.trace(matrix) ** 2 / (matrix * matrix.T).sum()
+    return round(abs(complex(tidy(ratio) if matrix.dtype == object else ratio)))
+
+
+def require_projector(matrix: np.ndarray, cause: str) -> None:
+    """Any positive multiple of a projector will do."""
+    if not _is_projector(matrix):
         raise CodeError(f"{cause}, so it is no code and has no distance.")

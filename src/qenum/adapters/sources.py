@@ -47,30 +47,50 @@ class Reading:
 
     def given(self) -> dict[str, Any]:
         """The options that differ from their defaults, as JSON values."""
-        defaults = asdict(Reading())
         plain = {
             name: [int(v) for v in value]
             if isinstance(value, Iterable)
             else np.asarray(value).item()
             for name, value in vars(self).items()
         }
-        return {name: value for name, value in plain.items() if value != defaults[name]}
+        return {name: value for name, value in plain.items() if value != _DEFAULTS[name]}
+
+    def named(self) -> list[str]:
+        """The names of the options that differ from their defaults, whatever their values."""
+        return [
+            name
+            for name, value in vars(self).items()
+            if value is not None and (_DEFAULTS[name] is None or value != _DEFAULTS[name])
+        ]
+
+    def for_stabilizers(self) -> dict[str, Any]:
+        """The given options that only generators or a circuit have a use for."""
+        return {name: getattr(self, name) for name in self.named() if name not in ("n", "k", "q")}
 
     def refuse(self, source: str, *names: str) -> None:
+        """Raise if one of these options was given. `source` is the words for what was read."""
         for name in names:
             if getattr(self, name) is not None:
                 raise CodeError(f"{name}= does not apply to {source}. Leave it out.")
 
+    def require(self, **found: float) -> None:
+        """Raise if a given `n`, `k` or `q` is not the one found. The default q = 2 is no claim."""
+        for name in self.named():
+            if name in found and (value := getattr(self, name)) != found[name]:
+                raise CodeError(
+                    f"{name}={value!r} was given, but the source has {name} = {found[name]}."
+                )
+
+
+_DEFAULTS = asdict(Reading())
+
 
 def read_code(source: Any, reading: Reading) -> Code:
-    n = None if reading.n is None else whole_number(reading.n, "n")
-    code = _dispatch(source, replace(reading, n=n))
-    wanted = {"n": n, "k": reading.k, "q": None if reading.q == 2 else reading.q}
-    for name, value in wanted.items():
-        if value is not None and value != getattr(code, name):
-            raise CodeError(
-                f"{name}={value!r} was given, but the source has {name} = {getattr(code, name)}."
-            )
+    """The code that a source holds, checked against the `n`, `k` and `q` that were given."""
+    if reading.n is not None:
+        reading = replace(reading, n=whole_number(reading.n, "n"))
+    code = _dispatch(source, reading)
+    reading.require(n=code.n, k=code.k, q=code.q)
     return code
 
 
@@ -191,6 +211,11 @@ def _generators(source: Any) -> list[paulis.Parsed]:
     ):
         raise TypeError(
             "Put the generators in a list, such as ['XX', 'ZZ']. For a file use qenum.load(path)."
+        )
+    if is_from(source, "stim", "DetectorErrorModel"):
+        raise TypeError(
+            "An error model holds faults, and no code. Give it to qenum.fault_distance, or give "
+            "the circuit that it came from."
         )
     if not isinstance(source, Iterable) or isinstance(source, bytes | dict):
         raise TypeError(f"A {type(source).__name__} is not a code. Give {_ACCEPTED}.")

@@ -1,18 +1,23 @@
 """`analyze`: the enumerators and the distance, each a check on the other."""
 
 import math
-import time
 from dataclasses import replace
-from typing import Any
 
 from qenum.adapters.sources import Reading, read_code
-from qenum.adapters.vectors import dense_sentence
 from qenum.algebra.checks import Check, Checks
 from qenum.algebra.classical import ClassicalEnumerators
 from qenum.algebra.pair import FLOAT_TOLERANCE, Enumerators, first_gap
+from qenum.api.dense_sources import dense_code_enumerators, logical_qudits, read_as
 from qenum.api.enumerating import carry_out, plan_for, query_of
-from qenum.api.options import dense_network, with_checkpoint
-from qenum.api.proving import dense_code_enumerators
+from qenum.api.hints import (
+    Dense,
+    Executor,
+    Indices,
+    Path,
+    Source,
+)
+from qenum.api.options import Limits
+from qenum.api.source_kinds import SourceKind, kind_of
 from qenum.api.timelines import claim_at_other_ticks
 from qenum.codes.code import Code
 from qenum.codes.origin import Origin, qudits
@@ -25,7 +30,7 @@ from qenum.enumeration.pieces import is_tiny
 from qenum.report.remarks import notes_on, warnings_first
 from qenum.report.report import Report
 from qenum.runtime.errors import TooCostlyError, whole_number
-from qenum.runtime.tasks import OutOfTime, Resources, in_background, time_allowed
+from qenum.runtime.tasks import OutOfTime, Resources, in_background
 
 # The enumerators are started if their estimate fits the first share, and stopped at the second.
 _PLANNED_SHARE, _ENUMERATOR_SHARE = 0.5, 0.8
@@ -34,7 +39,7 @@ _SECOND_METHOD_SECONDS = 2.0
 
 
 def analyze(
-    source: Any,
+    source: "Source | Dense",
     *,
     claimed_distance: int | None = None,
     time_limit: float | None = 60,
@@ -43,57 +48,71 @@ def analyze(
     threads: int | None = None,
     memory_limit: float | str | None = None,
     progress: bool | None = None,
-    executor: Any = None,
-    checkpoint: Any = None,
-    **reading: Any,
+    executor: "Executor | None" = None,
+    checkpoint: "Path | None" = None,
+    n: int | None = None,
+    k: int | None = None,
+    logical_qubits: "Indices | None" = None,
+    tick: int | None = None,
+    gauge: bool = False,
+    q: int = 2,
+    data_qubits: "Indices | None" = None,
+    classical: bool = False,
 ) -> Report:
     """A code's enumerators and proven distance, checked against each other.
 
     If the enumerators are out of reach, the report says why and still has the distance.
 
     Args:
-        source: Any source of `as_code`, a network with dense legos, or a dense code.
+        source: Any source of `as_code`, a network with dense legos, or a dense code. Of the
+            limits, a dense source heeds only `memory_limit`.
         claimed_distance: A distance to confirm or refute.
         time_limit: Seconds for the whole call; None for no limit.
         title: A name for the code, which the report shows.
         seed: As in `distance`.
         threads: As in `enumerators`, like `memory_limit`, `progress`, `executor` and `checkpoint`.
-        **reading: The options of `as_code`.
+        n: As in `as_code`, like the options after it.
+
+    Returns:
+        A report, which prints as a summary. A refuted claim raises nothing: see its `claim`.
+
+    Raises:
+        CodeError: The source or an option is invalid.
+        TooCostlyError: A dense source is over the memory limit.
 
     Example:
         >>> report = analyze(["XXXX", "ZZZZ"], claimed_distance=2)
         >>> report.k, report.distance.value, report.claim, list(report.A)
         (2, 2, 'confirmed', [1, 0, 0, 0, 3])
     """
-    start, limit = time.monotonic(), time_allowed(time_limit)
-    resources = Resources.of(threads, memory_limit, progress, executor)
+    limits = Limits.of(time_limit, threads, memory_limit, progress, executor, checkpoint)
+    reading = Reading(n, k, logical_qubits, tick, gauge, q, data_qubits, classical)
     claim = (
         None if claimed_distance is None else whole_number(claimed_distance, "claimed_distance", 1)
     )
-    if (dense := dense_code_enumerators(source, memory_limit, reading)) is not None:
-        report = _dense_report(dense, source)
+    source_kind = kind_of(source, reading)
+    if source_kind.is_dense:
+        report = _dense_report(source, source_kind, reading, limits)
     else:
-        options = Reading(**reading)
-        code = read_code(source, options)
-        seed, saving = whole_number(seed, "seed"), with_checkpoint(resources, checkpoint, code)
-        report = replace(_code_report(code, seed, saving, start, limit), reading=options.given())
+        code = read_code(source, reading)
+        seed = whole_number(seed, "seed")
+        report = replace(_code_report(code, seed, limits), reading=reading.given())
         if claim is not None and replace(report, claimed_distance=claim).claim == "refuted":
-            rest = resources.quiet().until(start + limit)
+            rest = limits.resources.quiet().until(limits.deadline)
             others = claim_at_other_ticks(code, report.distance, claim, seed, rest)
             report = replace(report, notes=warnings_first(others + report.notes))
     return replace(report, claimed_distance=claim, title=None if title is None else str(title))
 
 
-def _dense_report(result: Enumerators, source: Any) -> Report:
-    q, dimension = result.A.q, code_dimension(result)
-    k = math.log(dimension, q)
-    k = round(k) if q ** round(k) == dimension else k
+def _dense_report(
+    source: object, source_kind: SourceKind, reading: Reading, limits: Limits
+) -> Report:
+    result = dense_code_enumerators(source, source_kind, reading, limits)
+    n, q = result.A.n, result.A.q
+    k = logical_qudits(code_dimension(result), q)
     distance = distance_from(result, FLOAT_TOLERANCE)
-    if dense_network(source):
-        sentence = f"A network with dense legos on {qudits(result.A.n, q)}."
-    else:
-        sentence = dense_sentence(source, result.A.n, q)
-    return Report(result.A.n, k, q, result.A, result.B, distance, result.checks, read_as=sentence)
+    sentence = read_as(source, source_kind, n, q)
+    return Report(n, k, q, result.A, result.B, distance, result.checks, read_as=sentence)
 
 
 def _try_enumerators(code: Code, resources: Resources, limit: float) -> Enumerators | str:
@@ -116,20 +135,22 @@ def _try_enumerators(code: Code, resources: Resources, limit: float) -> Enumerat
         return "They did not finish within their share of the time limit. Raise time_limit."
 
 
-def _code_report(code: Code, seed: int, resources: Resources, start: float, limit: float) -> Report:
+def _code_report(code: Code, seed: int, limits: Limits) -> Report:
+    resources = limits.saving(lambda: code.fingerprint)
     search = search_for(code)
-    found = _try_enumerators(code, resources.until(start + limit * _ENUMERATOR_SHARE), limit)
+    share = resources.until(limits.start + limits.seconds * _ENUMERATOR_SHARE)
+    found = _try_enumerators(code, share, limits.seconds)
     result, reason = (None, found) if isinstance(found, str) else (found, None)
     checks: Checks = dict(result.checks) if result else {}
     gap = _lightest(result, code) if result and result.ok else None
     options = (
         {"known": gap[0], "patience": _SECOND_METHOD_SECONDS, "counting": False} if gap else {}
     )
-    distance = search.run(seed, resources.until(start + limit), **options)
+    distance = search.run(seed, resources.until(limits.deadline), **options)
     if gap:
         distance = _with_enumerators(distance, *gap, checks)
     elif distance.exact and distance.upper > 1:
-        checks |= _second_method(search, distance, seed, resources.quiet().until(start + limit))
+        checks |= _second_method(search, distance, seed, resources.quiet().until(limits.deadline))
     origin = code.origin or Origin(f"A stabilizer code on {qudits(code.n, code.q)}.")
     if origin.check is not None:
         checks["reading"] = Check(*origin.check)

@@ -2,17 +2,48 @@
 
 import contextlib
 from dataclasses import fields, replace
-from typing import Any
+from typing import TypeVar
 
 from qenum.adapters import storage
 from qenum.adapters.sources import Reading, read_code, read_gauge_fixed
 from qenum.api.analysis import analyze
+from qenum.api.hints import (
+    Dense,
+    Executor,
+    Indices,
+    Path,
+    Source,
+)
+from qenum.api.options import options_for
 from qenum.report.report import Report
 from qenum.runtime.errors import CodeError
 
+Holder = TypeVar("Holder", bound=Source | Dense)
 
-def attach(sdk_object: Any, report: Report | None = None, **reading: Any) -> Any:
-    """Store a report on a stim or Qiskit object, in place of any earlier one. Returns the object.
+
+def attach(
+    sdk_object: "Holder",
+    report: Report | None = None,
+    *,
+    claimed_distance: int | None = None,
+    time_limit: float | None = 60,
+    title: str | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    memory_limit: float | str | None = None,
+    progress: bool | None = None,
+    executor: "Executor | None" = None,
+    checkpoint: "Path | None" = None,
+    n: int | None = None,
+    k: int | None = None,
+    logical_qubits: "Indices | None" = None,
+    tick: int | None = None,
+    gauge: bool = False,
+    q: int = 2,
+    data_qubits: "Indices | None" = None,
+    classical: bool = False,
+) -> "Holder":
+    """Store a report on a stim or Qiskit object, in place of any earlier one.
 
     A `QuantumCircuit` keeps it in its metadata and a `stim.Circuit` in a tag, so it is saved with
     them. For other objects it is kept in this process only, for as long as the object lives.
@@ -20,10 +51,16 @@ def attach(sdk_object: Any, report: Report | None = None, **reading: Any) -> Any
     Args:
         sdk_object: The object, which is changed in place.
         report: Its report. By default `analyze` makes one.
-        **reading: The options of `as_code` and, without a `report`, those of `analyze`.
+        claimed_distance: As in `analyze`, like the options up to `checkpoint`. They do not go with
+            a `report`.
+        n: As in `as_code`, like the options after it.
+
+    Returns:
+        The same object.
 
     Raises:
         CodeError: The report is that of another code.
+        TypeError: The object has nowhere to keep a report, as a list has not.
 
     Example:
         >>> import stim
@@ -31,30 +68,56 @@ def attach(sdk_object: Any, report: Report | None = None, **reading: Any) -> Any
         >>> list(attached(stim.Circuit(str(circuit))).A)
         [1, 0, 3]
     """
+    options = options_for(analyze, locals())
+    reading = Reading(n, k, logical_qubits, tick, gauge, q, data_qubits, classical)
     storage.require_storage(sdk_object)
     if report is None:
-        report = analyze(sdk_object, **reading)
+        report = analyze(sdk_object, **options)
     elif not isinstance(report, Report):
         raise TypeError(f"report must be a qenum.Report, not {type(report).__name__}.")
     else:
-        report = replace(report, reading=Reading(**reading).given()) if reading else report
-        if not _describes(report, sdk_object):
-            raise CodeError(
-                "The report is that of another code. Leave it out to analyze this object, or pass "
-                "the options, such as k=, with which to read it."
-            )
+        _refuse_analysis_options(options)
+        report = _fitted(report, sdk_object, reading)
     storage.store(sdk_object, report.to_json())
     return sdk_object
 
 
-def attached(sdk_object: Any) -> Report | None:
-    """The object's report, or None if it has none or its code has changed since."""
+def _refuse_analysis_options(options: dict[str, object]) -> None:
+    for name, default in (analyze.__kwdefaults__ or {}).items():
+        if not hasattr(Reading, name) and options[name] != default:
+            raise TypeError(
+                f"attach() takes {name}= only without a report. Give it to qenum.analyze, when "
+                "the report is made."
+            )
+
+
+def _fitted(report: Report, sdk_object: object, reading: Reading) -> Report:
+    """The report, with the options that read its code from this object."""
+    given = reading.given()
+    for options in [given] if given else [report.reading, given]:
+        if _describes(fitted := replace(report, reading=options), sdk_object):
+            return fitted
+    raise CodeError(
+        "The report is that of another code. Leave it out to analyze this object, or pass the "
+        "options, such as k=, with which to read it."
+    )
+
+
+def attached(sdk_object: "Source | Dense") -> Report | None:
+    """The report that `attach` stored on an object.
+
+    Returns:
+        The report, or None if the object has none or its code has changed since.
+
+    Raises:
+        CodeError: The stored report is damaged.
+    """
     text = storage.fetch(sdk_object)
     report = None if text is None else Report.from_json(text)
     return report if report and _describes(report, sdk_object) else None
 
 
-def _describes(report: Report, sdk_object: Any) -> bool:
+def _describes(report: Report, sdk_object: object) -> bool:
     names = {field.name for field in fields(Reading)}
     reading = Reading(**{name: value for name, value in report.reading.items() if name in names})
     for read in (read_code, storage.code_before_layout, read_gauge_fixed):

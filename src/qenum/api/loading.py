@@ -1,13 +1,29 @@
 """`load`."""
 
-from typing import Any
-
 from qenum.adapters import file_sources
 from qenum.adapters.sources import Reading
+from qenum.api.hints import (
+    File,
+    Indices,
+    Layout,
+)
 from qenum.codes.code import Code
 
 
-def load(path: Any, z_path: Any = None, *, layout: str | None = None, **reading: Any) -> Code:
+def load(
+    path: "File",
+    z_path: "File | None" = None,
+    *,
+    layout: "Layout | None" = None,
+    n: int | None = None,
+    k: int | None = None,
+    logical_qubits: "Indices | None" = None,
+    tick: int | None = None,
+    gauge: bool = False,
+    q: int = 2,
+    data_qubits: "Indices | None" = None,
+    classical: bool = False,
+) -> Code:
     """Read a code from a file, whose format is recognised by its content.
 
     The code's report says how the file was read. A file that can be read as two codes is refused.
@@ -20,7 +36,7 @@ def load(path: Any, z_path: Any = None, *, layout: str | None = None, **reading:
             checks, "halves" for a block X and a block Z that make [X|Z], "gf4" for generators over
             GF(4), "gf4_linear" for the rows of a linear code over GF(4), or "sparse" for lists of
             qubits. Letters may be "dense" for one generator a line, or "words" for one a word.
-        **reading: The options of `as_code`.
+        n: As in `as_code`, like the options after it.
 
     Raises:
         CodeError: The file is unreadable, ambiguous or no valid code.
@@ -31,4 +47,5 @@ def load(path: Any, z_path: Any = None, *, layout: str | None = None, **reading:
         >>> load(io.StringIO("XXXX, ZZZZ"))
         <qenum.Code [[4,2]]>
     """
-    return file_sources.read_files(path, z_path, Reading(**reading), layout)
+    reading = Reading(n, k, logical_qubits, tick, gauge, q, data_qubits, classical)
+    return file_sources.read_files(path, z_path, reading, layout)

@@ -2,17 +2,25 @@
 
 import itertools
 import numbers
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
+from qenum.adapters.sources import Reading, read_code
 from qenum.algebra.basis import pauli_basis
-from qenum.api.options import DAY
-from qenum.api.reading import as_code, read_operator
+from qenum.api.hints import (
+    Executor,
+    Indices,
+    PauliOrRow,
+    Rate,
+    Source,
+)
+from qenum.api.options import DAY, Limits
+from qenum.api.reading import read_operator
 from qenum.codes.code import Code, require_quantum
 from qenum.enumeration.pieces import dual_of
 from qenum.enumeration.probabilities import coset_probabilities
 from qenum.runtime.errors import CodeError, TooCostlyError
-from qenum.runtime.tasks import Resources, time_allowed
 
 _MAX_CLASSES = 4096
 
@@ -40,16 +48,23 @@ def _rates(noise: Any, q: int) -> tuple[list[Any], bool]:
 
 
 def undetected_error_probability(
-    source: Any,
-    noise: Any,
+    source: "Source",
+    noise: "Rate | Sequence[Rate | int]",
     *,
     time_limit: float | None = DAY,
     threads: int | None = None,
     memory_limit: float | str | None = None,
     progress: bool | None = None,
-    executor: Any = None,
-    **reading: Any,
-) -> Any:
+    executor: "Executor | None" = None,
+    n: int | None = None,
+    k: int | None = None,
+    logical_qubits: "Indices | None" = None,
+    tick: int | None = None,
+    gauge: bool = False,
+    q: int = 2,
+    data_qubits: "Indices | None" = None,
+    classical: bool = False,
+) -> "Rate":
     """The probability of an error that trips no check and changes the logical state.
 
     Args:
@@ -57,69 +72,90 @@ def undetected_error_probability(
         noise: The depolarising rate p, the chance of any error on a qudit; or (p_x, p_y, p_z).
             Fractions give a `Fraction`, and sympy symbols a polynomial. A float is read as its
             decimal digits, and only the final result is rounded.
-        time_limit: As in `enumerators`, like the other options.
+        time_limit: As in `enumerators`, like the options up to `executor`.
+        n: As in `as_code`, like the options after it.
+
+    Raises:
+        CodeError: The source is no quantum code, or the noise is no probability.
+        TooCostlyError: The job is over the time or memory limit.
 
     Example:
         >>> from fractions import Fraction
         >>> undetected_error_probability(["ZZ"], (Fraction(1, 10), 0, 0))
         Fraction(1, 100)
     """
-    code = require_quantum(as_code(source, **reading), "Pauli noise")
+    limits = Limits.of(time_limit, threads, memory_limit, progress, executor)
+    reading = Reading(n, k, logical_qubits, tick, gauge, q, data_qubits, classical)
+    code = require_quantum(read_code(source, reading), "Pauli noise")
     rates, rounded = _rates(noise, code.q)
-    resources, limit = (
-        Resources.of(threads, memory_limit, progress, executor),
-        time_allowed(time_limit),
-    )
     silent, harmless = (
-        coset_probabilities(group, [0], rates, resources, limit)[0]
+        coset_probabilities(group, [0], rates, limits.resources, limits.seconds)[0]
         for group in (dual_of(code.stabilizer, True), code.trivial)
     )
-    return (
-        float(silent - harmless) if rounded and isinstance(silent, Fraction) else silent - harmless
-    )
+    return _rounded(silent - harmless, rounded)
 
 
 def logical_class_probabilities(
-    source: Any,
-    error: Any,
-    noise: Any,
+    source: "Source",
+    error: "PauliOrRow",
+    noise: "Rate | Sequence[Rate | int]",
     *,
     time_limit: float | None = DAY,
     threads: int | None = None,
     memory_limit: float | str | None = None,
     progress: bool | None = None,
-    executor: Any = None,
-    **reading: Any,
-) -> dict[str, Any]:
+    executor: "Executor | None" = None,
+    n: int | None = None,
+    k: int | None = None,
+    logical_qubits: "Indices | None" = None,
+    tick: int | None = None,
+    gauge: bool = False,
+    q: int = 2,
+    data_qubits: "Indices | None" = None,
+    classical: bool = False,
+) -> "dict[str, Rate]":
     """The probability of each logical class, given that the syndrome is that of `error`.
 
     The class "I" is that of `error` itself. The class "XZ" is `error` times the X of logical qubit
-    0 and the Z of logical qubit 1, as `Code.logical_operators` gives them. The other arguments are
-    those of `undetected_error_probability`.
+    0 and the Z of logical qubit 1, as `Code.logical_operators` gives them.
+
+    Args:
+        source: Any source of `as_code`.
+        error: A Pauli with the syndrome, as a string, an SDK's Pauli or a row [X|Z].
+        noise: As in `undetected_error_probability`, like the options up to `executor`.
+        n: As in `as_code`, like the options after it.
+
+    Returns:
+        The probabilities by the names of the classes. They add up to 1.
+
+    Raises:
+        CodeError: An argument is invalid, or the syndrome never occurs under this noise.
+        TooCostlyError: There are over 4096 classes, or the job is over the time or memory limit.
 
     Example:
         >>> classes = logical_class_probabilities(["ZZI", "IZZ"], "XII", (0.1, 0, 0))
         >>> classes["I"], classes["X"]
         (0.9, 0.1)
     """
-    code = require_quantum(as_code(source, **reading), "Pauli noise")
+    limits = Limits.of(time_limit, threads, memory_limit, progress, executor)
+    reading = Reading(n, k, logical_qubits, tick, gauge, q, data_qubits, classical)
+    code = require_quantum(read_code(source, reading), "Pauli noise")
     rates, rounded = _rates(noise, code.q)
     if code.q ** (2 * code.k) > _MAX_CLASSES:
         raise TooCostlyError(
             f"With k = {code.k} there are over {_MAX_CLASSES} logical classes: use coset=."
         )
     classes = _classes(code, read_operator(code, error, "error")[0])
-    resources, limit = (
-        Resources.of(threads, memory_limit, progress, executor),
-        time_allowed(time_limit),
+    joint = coset_probabilities(
+        code.trivial, list(classes.values()), rates, limits.resources, limits.seconds
     )
-    joint = coset_probabilities(code.trivial, list(classes.values()), rates, resources, limit)
     if (total := sum(joint)) == 0:
         raise CodeError("Under this noise the syndrome of this error never occurs.")
-    shares = (each / total for each in joint)
-    return dict(
-        zip(classes, (float(s) if rounded and isinstance(s, Fraction) else s for s in shares))
-    )
+    return {name: _rounded(each / total, rounded) for name, each in zip(classes, joint)}
+
+
+def _rounded(probability: Any, floats_given: bool) -> Any:
+    return float(probability) if floats_given and isinstance(probability, Fraction) else probability
 
 
 def _classes(code: Code, error: int) -> dict[str, int]:

@@ -1,41 +1,59 @@
-"""What the long calls share: their resources, and the sources that are no stabilizer code."""
+"""The options that the long calls share: their time, their resources and their checkpoint."""
 
-from dataclasses import replace
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
-from qenum.adapters.operators import is_dense_type
-from qenum.codes.code import Code
-from qenum.lego.lego import Lego
-from qenum.lego.network import Network, network_of
+from qenum.api.hints import Executor, Path
 from qenum.runtime.checkpoint import Checkpoint
-from qenum.runtime.tasks import Resources
+from qenum.runtime.tasks import Resources, time_allowed
 
 DAY = 86_400.0
 
 
-def with_checkpoint(resources: Resources, path: Any, code: Code) -> Resources:
-    return (
-        resources
-        if path is None
-        else replace(resources, checkpoint=Checkpoint(path, code.fingerprint))
-    )
+@dataclass(frozen=True)
+class Limits:
+    """What one call may use.
+
+    Attributes:
+        start: When the call began, by `time.monotonic`.
+        seconds: Its time limit, which is infinite if there is none.
+        resources: Without a deadline, since some calls only compare the limit with an estimate.
+        checkpoint: The file, which is opened once the source is read and can be named in it.
+    """
+
+    start: float
+    seconds: float
+    resources: Resources
+    checkpoint: Path | None
+
+    @classmethod
+    def of(
+        cls,
+        time_limit: float | None,
+        threads: int | None,
+        memory_limit: float | str | None,
+        progress: bool | None = False,
+        executor: Executor | None = None,
+        checkpoint: Path | None = None,
+    ) -> "Limits":
+        """Check the options, and start the clock."""
+        start, seconds = time.monotonic(), time_allowed(time_limit)
+        resources = Resources.of(threads, memory_limit, progress, executor)
+        return cls(start, seconds, resources, checkpoint)
+
+    @property
+    def deadline(self) -> float:
+        return self.start + self.seconds
+
+    def saving(self, fingerprint: Callable[[], str]) -> Resources:
+        """The resources with the checkpoint. The fingerprint is slow, so only that asks for it."""
+        if self.checkpoint is None:
+            return self.resources
+        return replace(self.resources, checkpoint=Checkpoint(self.checkpoint, fingerprint()))
 
 
-def dense_network(source: Any) -> Network | None:
-    network = network_of(source) if isinstance(source, Lego) else source
-    return network if isinstance(network, Network) and not network.is_stabilizer else None
-
-
-def is_dense_operator(source: Any) -> bool:
-    """A projector, state or list of codewords that cannot be mistaken for a check matrix."""
-    if isinstance(source, list | tuple) and source:
-        return any(
-            is_dense_type(each) or (isinstance(each, np.ndarray) and is_dense_operator(each[None]))
-            for each in source
-        )
-    if isinstance(source, np.ndarray) and source.dtype.kind in "fc" and source.ndim in (1, 2):
-        fractional = source.dtype.kind == "c" or bool((np.nan_to_num(source) % 1).any())
-        return fractional or source.ndim == 1
-    return is_dense_type(source)
+def options_for(function: Callable[..., object], arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of a caller's `locals()` that are options of `function`, so that none is forgotten."""
+    return {name: arguments[name] for name in function.__kwdefaults__ or {} if name in arguments}

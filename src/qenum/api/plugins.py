@@ -4,23 +4,51 @@ import copy
 from typing import Any
 
 from qenum.adapters.circuits.observables import observable_models
+from qenum.adapters.sources import Reading, read_code
 from qenum.api.analysis import analyze
 from qenum.api.attaching import attached
+from qenum.api.hints import (
+    Dense,
+    Executor,
+    Indices,
+    Path,
+    Source,
+)
+from qenum.api.options import options_for
 from qenum.api.proving import distance, fault_distance
 from qenum.api.reading import as_code
+from qenum.codes.sdk_names import Task
 from qenum.distances.result import Distance
 from qenum.report.report import Report
 from qenum.report.views import claim_text
 from qenum.runtime.errors import CodeError
 
 
-def annotate_task(task: Any, *, time_limit: float | None = 60, **reading: Any) -> Any:
+def annotate_task(
+    task: Task,
+    *,
+    time_limit: float | None = 60,
+    n: int | None = None,
+    k: int | None = None,
+    logical_qubits: "Indices | None" = None,
+    tick: int | None = None,
+    gauge: bool | None = None,
+    q: int = 2,
+    data_qubits: "Indices | None" = None,
+    classical: bool = False,
+) -> Task:
     """A copy of a `sinter.Task` with its code's n, k and proven d in `json_metadata`.
 
     If the distance is not proved in time, `d_lower` and `d_upper` are added and `d` is not.
 
     A `d` of yours may also be the distance of the observables that the circuit measures, as it is
     for a repetition code. It is then kept, and `d_observable` and `d_code` are added.
+
+    Args:
+        task: The task, which is not changed.
+        time_limit: As in `distance`.
+        n: As in `as_code`, like the options after it. If none is given, a report that is attached
+            to the circuit is used, with the options that made it.
 
     Raises:
         CodeError: The metadata is no dictionary, or it holds an n, k or d that is wrong, or the
@@ -34,21 +62,23 @@ def annotate_task(task: Any, *, time_limit: float | None = 60, **reading: Any) -
             f"json_metadata must be a dictionary or None, not {type(metadata).__name__}."
         )
     circuit = stim.Circuit.from_file(task.circuit_path) if task.circuit is None else task.circuit
-    report = None if reading else attached(circuit)
+    reading = Reading(n, k, logical_qubits, tick, bool(gauge), q, data_qubits, classical)
+    # gauge=False is a choice too, which an attached report may not share.
+    report = None if reading.named() or gauge is not None else attached(circuit)
     code = None
     if report and report.ok and report.distance.exact:
-        n, k, found = report.n, report.k, report.distance
+        sizes, found = {"n": report.n, "k": report.k}, report.distance
     else:
-        code = as_code(circuit, **reading)
+        code = read_code(circuit, reading)
         if code.origin and code.origin.doubtful:
             raise CodeError(
                 "The reading of the task's circuit is in doubt, so no numbers are added. "
                 "qenum.analyze(task.circuit) says why. If you mean the qubits that it finds, "
                 "name them with data_qubits=."
             )
-        n, k, found = code.n, code.k, distance(code, time_limit=time_limit)
+        sizes, found = {"n": code.n, "k": code.k}, distance(code, time_limit=time_limit)
     bounds = {"d": found.value} if found.exact else {"d_lower": found.lower, "d_upper": found.upper}
-    proved = {"n": n, "k": k, **bounds}
+    proved = {**sizes, **bounds}
     if found.x and found.z and found.x.exact and found.z.exact and found.x.value != found.z.value:
         proved |= {"d_x": found.x.value, "d_z": found.z.value}
     if "d" in metadata and not _allows(found, metadata["d"]):
@@ -81,8 +111,37 @@ def _contradiction(key: str, metadata: dict[str, Any], proved: dict[str, Any]) -
     )
 
 
-def assert_distance(source: Any, expected: int, **options: Any) -> Report:
-    """Fail a test unless the distance is proved to be `expected`. The options are `analyze`'s.
+def assert_distance(
+    source: "Source | Dense",
+    expected: int,
+    *,
+    time_limit: float | None = 60,
+    title: str | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    memory_limit: float | str | None = None,
+    progress: bool | None = None,
+    executor: "Executor | None" = None,
+    checkpoint: "Path | None" = None,
+    n: int | None = None,
+    k: int | None = None,
+    logical_qubits: "Indices | None" = None,
+    tick: int | None = None,
+    gauge: bool = False,
+    q: int = 2,
+    data_qubits: "Indices | None" = None,
+    classical: bool = False,
+) -> Report:
+    """Fail a test unless the distance is proved to be `expected`.
+
+    Args:
+        source: Any source of `analyze`.
+        expected: The distance.
+        time_limit: As in `analyze`, like the options up to `checkpoint`.
+        n: As in `as_code`, like the options after it.
+
+    Returns:
+        The report that confirms it.
 
     Raises:
         AssertionError: With the report, which shows the lighter logical if there is one.
@@ -92,7 +151,7 @@ def assert_distance(source: Any, expected: int, **options: Any) -> Report:
         'confirmed'
     """
     __tracebackhide__ = True
-    report = analyze(source, claimed_distance=expected, **options)
+    report = analyze(source, claimed_distance=expected, **options_for(analyze, locals()))
     if report.claim != "confirmed":
         raise AssertionError(f"{claim_text(report)}\n{report}")
     return report

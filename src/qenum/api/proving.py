@@ -1,139 +1,115 @@
-"""`distance`, `operator_distance` and `fault_distance`."""
+"""`distance` and `fault_distance`."""
 
-import time
-import warnings
 from contextlib import nullcontext
-from dataclasses import replace
 from typing import Any
 
-from qenum.adapters import error_models, fault_files, operators
+from qenum.adapters import error_models, fault_files
 from qenum.adapters.file_sources import naming
 from qenum.adapters.sdk_types import is_from
-from qenum.algebra.dense import check_dense_cost
-from qenum.algebra.pair import FLOAT_TOLERANCE, Enumerators
-from qenum.api.enumerating import enumerators, operator_enumerators
-from qenum.api.options import dense_network, is_dense_operator, with_checkpoint
-from qenum.api.reading import as_code
+from qenum.adapters.sources import Reading, read_code
+from qenum.algebra.pair import FLOAT_TOLERANCE
+from qenum.api.dense_sources import dense_code_enumerators
+from qenum.api.hints import (
+    Dense,
+    Executor,
+    File,
+    Indices,
+    Path,
+    Source,
+    WithDetectors,
+)
+from qenum.api.options import Limits
+from qenum.api.source_kinds import SourceKind, kind_of
 from qenum.codes.origin import WARNING
 from qenum.distances.classical_distance import search_for
 from qenum.distances.dense_distance import distance_from
 from qenum.distances.exclusive import ExclusiveSearch
 from qenum.distances.result import Distance
-from qenum.lego.dense_network import gram_matrix
-from qenum.runtime import machine
-from qenum.runtime.checkpoint import Checkpoint, digest
+from qenum.runtime.checkpoint import digest
 from qenum.runtime.errors import CodeError, whole_number
-from qenum.runtime.tasks import Resources, time_allowed
+from qenum.runtime.warn import warn
 
 
 def distance(
-    source: Any,
+    source: "Source | Dense",
     *,
     time_limit: float | None = 60,
     seed: int = 0,
     threads: int | None = None,
     memory_limit: float | str | None = None,
     progress: bool | None = None,
-    executor: Any = None,
-    checkpoint: Any = None,
-    **reading: Any,
+    executor: "Executor | None" = None,
+    checkpoint: "Path | None" = None,
+    n: int | None = None,
+    k: int | None = None,
+    logical_qubits: "Indices | None" = None,
+    tick: int | None = None,
+    gauge: bool = False,
+    q: int = 2,
+    data_qubits: "Indices | None" = None,
+    classical: bool = False,
 ) -> Distance:
     """A code's distance, or the bounds that could be proved in the time, with a witness.
 
     For k = 0 it is the least weight of a stabilizer, and for a subsystem code the dressed distance.
 
     Args:
-        source: Any source of `as_code`, a network with dense legos, or a dense code.
+        source: Any source of `as_code`, a network with dense legos, or a dense code. Of the
+            limits, a dense source heeds only `memory_limit`.
         time_limit: Seconds, after which the bounds so far are returned; None for no limit.
         seed: For the random searches for a witness. It cannot change an exact result.
         threads: As in `enumerators`, like `memory_limit`, `progress`, `executor` and `checkpoint`.
-        **reading: The options of `as_code`.
+        n: As in `as_code`, like the options after it.
+
+    Returns:
+        The bounds. Its `value` is the distance if they meet, and else None.
+
+    Raises:
+        CodeError: The source or an option is invalid.
+        TooCostlyError: A dense source is over the memory limit.
 
     Example:
         >>> result = distance(["XZZXI", "IXZZX", "XIXZZ", "ZXIXZ"])
         >>> result.value, result.count, result.witness.weight
         (3, 30, 3)
     """
-    deadline = time.monotonic() + time_allowed(time_limit)
-    resources = Resources.of(threads, memory_limit, progress, executor).until(deadline)
-    if (dense := dense_code_enumerators(source, memory_limit, reading)) is not None:
+    limits = Limits.of(time_limit, threads, memory_limit, progress, executor, checkpoint)
+    reading = Reading(n, k, logical_qubits, tick, gauge, q, data_qubits, classical)
+    source_kind = kind_of(source, reading)
+    if source_kind.is_dense:
+        dense = dense_code_enumerators(source, source_kind, reading, limits)
         return distance_from(dense, FLOAT_TOLERANCE)
-    code = as_code(source, **reading)
-    return search_for(code).run(
-        whole_number(seed, "seed"), with_checkpoint(resources, checkpoint, code)
-    )
-
-
-def dense_code_enumerators(
-    source: Any, memory_limit: Any, reading: dict[str, Any]
-) -> Enumerators | None:
-    """A and B of a dense source, once it is known to be a code. None for any other source."""
-    reading = dict(reading)
-    if reading.pop("classical", False):
-        return None
-    if network := dense_network(source):
-        result = enumerators(network, memory_limit=memory_limit)
-        if network.logical_legs:
-            operators.require_projector(
-                gram_matrix(network), "The network's encoding map is no isometry"
-            )
-        return result
-    return (
-        _projector_enumerators(source, memory_limit, **reading)
-        if is_dense_operator(source)
-        else None
-    )
-
-
-def _projector_enumerators(code: Any, memory_limit: Any, q: int = 2) -> Enumerators:
-    q, memory = whole_number(q, "q", 2), machine.parse_memory(memory_limit)
-    matrix = operators.as_operator(
-        code, q, lambda n: check_dense_cost(n, q, 0, False, memory), "The code"
-    )
-    operators.require_projector(matrix, "The operator is not a projector")
-    return operator_enumerators(matrix, q=q, normalization="counts", memory_limit=memory)
-
-
-def operator_distance(
-    code: Any,
-    *,
-    q: int = 2,
-    tolerance: float = FLOAT_TOLERANCE,
-    memory_limit: float | str | None = None,
-) -> Distance:
-    """The distance of any code, additive or not, given as a projector or a list of codewords.
-
-    It is the first weight w at which B_w exceeds A_w, both normalised to A_0 = B_0 = 1. sympy input
-    is compared exactly, and floats differ when the gap is over `tolerance * max(1, A_w)`.
-
-    Example:
-        >>> operator_distance([[1, 0, 0, 0, 0, 0, 0, 0], [0, 0, 0, 0, 0, 0, 0, 1]]).value
-        1
-    """
-    return distance_from(_projector_enumerators(code, memory_limit, q), tolerance)
+    code = read_code(source, reading)
+    seed = whole_number(seed, "seed")
+    resources = limits.saving(lambda: code.fingerprint).until(limits.deadline)
+    return search_for(code).run(seed, resources)
 
 
 def fault_distance(
-    circuit_or_dem: Any,
+    circuit_or_dem: "WithDetectors | File",
     *,
     time_limit: float | None = 60,
     seed: int = 0,
     threads: int | None = None,
     memory_limit: float | str | None = None,
     progress: bool | None = None,
-    executor: Any = None,
-    checkpoint: Any = None,
+    executor: "Executor | None" = None,
+    checkpoint: "Path | None" = None,
 ) -> Distance:
     """The fewest faults that flip an observable of a noisy stim circuit and trip no detector.
 
     In a circuit, a fault is an outcome of non-zero probability of one noise channel, and a witness
     takes at most one from each channel or chain of correlated errors. The randomness of a gauge
     detector is free. In an error model, a fault is one error, whole: `^` does not split it. The
-    result's `faults` locate the witness in the circuit. The options are those of `distance`.
+    result's `faults` locate the witness in the circuit.
 
     Args:
         circuit_or_dem: A `stim.Circuit`, a `stim.DetectorErrorModel`, or a path or open file that
             holds either.
+        time_limit: As in `distance`, like the other options.
+
+    Returns:
+        The bounds, with an error model as the witness.
 
     Raises:
         CodeError: There is no noise or no observable, or no faults can flip one unseen; or the
@@ -149,13 +125,9 @@ def fault_distance(
         >>> fault_distance(circuit).value
         4
     """
-    deadline = time.monotonic() + time_allowed(time_limit)
-    resources = Resources.of(threads, memory_limit, progress, executor).until(deadline)
+    limits = Limits.of(time_limit, threads, memory_limit, progress, executor, checkpoint)
     faults = _faults_of(circuit_or_dem)
-    if checkpoint is not None:
-        resources = replace(
-            resources, checkpoint=Checkpoint(checkpoint, digest(str(sorted(faults.distinct))))
-        )
+    resources = limits.saving(lambda: digest(str(sorted(faults.distinct)))).until(limits.deadline)
     search = ExclusiveSearch(faults.distinct, faults.homes)
     seed = whole_number(seed, "seed")
     with naming(circuit_or_dem) if fault_files.is_file(circuit_or_dem) else nullcontext():
@@ -168,16 +140,17 @@ def _faults_of(source: Any) -> error_models.Faults:
         file = fault_files.read_fault_file(source)
         for note in file.notes:
             if note.startswith(WARNING):
-                warnings.warn(note, stacklevel=3)
+                warn(note)
         with naming(source):
             file.require_within_limits()
             return _faults_of(file.source)
-    if not is_from(source, "stim", "Circuit", "DetectorErrorModel"):
+    is_model = kind_of(source, Reading()) is SourceKind.ERROR_MODEL
+    if not is_model and not is_from(source, "stim", "Circuit"):
         raise TypeError(
             "fault_distance takes a stim.Circuit, a stim.DetectorErrorModel, or a path or open "
             f"file that holds one, not {type(source).__name__}."
         )
-    if is_from(source, "stim", "DetectorErrorModel") and not source.num_observables:
+    if is_model and not source.num_observables:
         raise CodeError(
             "The error model has no observable, such as L0, so no fault can be a logical one. "
             "Make it from a circuit with OBSERVABLE_INCLUDE."

@@ -1,15 +1,25 @@
 """`as_code`, `css` and `as_lego`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from qenum.adapters import operators, paulis, sources
+from qenum.adapters import operators, paulis
 from qenum.adapters.circuits import encoders
 from qenum.adapters.matrices import CssPair
 from qenum.adapters.sdk_types import is_from
-from qenum.adapters.sources import Reading
+from qenum.adapters.sources import Reading, read_code
+from qenum.api.dense_sources import warn_of_unused
+from qenum.api.hints import (
+    Dense,
+    Indices,
+    Matrix,
+    PauliOrRow,
+    Source,
+)
+from qenum.api.source_kinds import is_dense_tensor
 from qenum.codes import pauli
 from qenum.codes.code import Code, require_quantum
 from qenum.codes.pauli import Signed
@@ -18,15 +28,15 @@ from qenum.runtime.errors import CodeError, whole_number
 
 
 def as_code(
-    source: Any,
+    source: "Source",
     *,
     n: int | None = None,
     k: int | None = None,
-    logical_qubits: Sequence[int] | None = None,
+    logical_qubits: "Indices | None" = None,
     tick: int | None = None,
     gauge: bool = False,
     q: int = 2,
-    data_qubits: Sequence[int] | None = None,
+    data_qubits: "Indices | None" = None,
     classical: bool = False,
 ) -> Code:
     """Read a code from a stim or Qiskit object, a list of Paulis, a matrix or a network.
@@ -44,6 +54,9 @@ def as_code(
         classical: The rows of the matrix, or strings such as "1101", are the parity checks of a
             classical code.
 
+    Returns:
+        The validated code, which is itself a source.
+
     Raises:
         CodeError: The source is no valid code.
         TypeError: The source has an unknown type.
@@ -55,20 +68,28 @@ def as_code(
         <qenum.Code [3,1], classical>
     """
     reading = Reading(n, k, logical_qubits, tick, gauge, q, data_qubits, classical)
-    return sources.read_code(source, reading)
+    return read_code(source, reading)
 
 
-def css(hx: Any, hz: Any, *, gauge: bool = False, q: int = 2) -> Code:
+def css(hx: "Matrix | None", hz: "Matrix | None", *, gauge: bool = False, q: int = 2) -> Code:
     """The CSS code with X checks `hx` and Z checks `hz`, as dense or sparse matrices.
+
+    Args:
+        hx: One row for each X check, or None if there are none.
+        hz: The same for Z.
+        gauge: As in `as_code`, like `q`.
+
+    Raises:
+        CodeError: The matrices differ in width, or their checks do not commute.
 
     Example:
         >>> css([[1, 1, 1, 1]], [[1, 1, 1, 1]])
         <qenum.Code [[4,2]]>
     """
-    return sources.read_code(CssPair(hx, hz), Reading(gauge=gauge, q=q))
+    return read_code(CssPair(hx, hz), Reading(gauge=gauge, q=q))
 
 
-def read_operator(code: Code, operator: Any, name: str) -> Signed:
+def read_operator(code: Code, operator: PauliOrRow, name: str) -> Signed:
     """One Pauli on the code's qudits: a string, an SDK's Pauli, or a row [X|Z]."""
     group = code.stabilizer
     if isinstance(operator, np.ndarray | list | tuple):
@@ -87,7 +108,20 @@ def read_operator(code: Code, operator: Any, name: str) -> Signed:
     return pauli.signed(group.field, row, sign)
 
 
-def as_lego(source: Any, *, logicals: Any = None, choi: bool = False, **reading: Any) -> Lego:
+def as_lego(
+    source: "Source | Dense",
+    *,
+    logicals: "Iterable[Sequence[PauliOrRow]] | None" = None,
+    choi: bool = False,
+    n: int | None = None,
+    k: int | None = None,
+    logical_qubits: "Indices | None" = None,
+    tick: int | None = None,
+    gauge: bool = False,
+    q: int = 2,
+    data_qubits: "Indices | None" = None,
+    classical: bool = False,
+) -> Lego:
     """The encoding tensor of a source: physical legs 0 to n - 1, and then k logical legs.
 
     Args:
@@ -95,25 +129,26 @@ def as_lego(source: Any, *, logicals: Any = None, choi: bool = False, **reading:
             columns. An integer matrix is read as [X|Z], and a float or complex one as dense.
         logicals: The (X, Z) pair of each logical qubit. By default they are found.
         choi: Read a tableau or Clifford as the Choi state of its unitary: outputs, then inputs.
-        **reading: The options of `as_code`. For a dense state, `k` makes its last legs logical.
+        n: As in `as_code`, like the options after it.
+        k: For a dense state, how many of its last legs are logical.
+
+    Raises:
+        CodeError: The source is no valid quantum code or tensor, or the logicals are not its own.
 
     Example:
         >>> as_lego(["XXXX", "ZZZZ"])
         <qenum.Lego [[4,2]]: stabilizer, 4 physical and 2 logical legs>
     """
-    if reading.get("classical") or (isinstance(source, Code) and source.classical):
-        require_quantum(as_code(source, **reading), "A lego")
-    if isinstance(source, Lego) and not (reading or logicals):
+    reading = Reading(n, k, logical_qubits, tick, gauge, q, data_qubits, classical)
+    if classical or (isinstance(source, Code) and source.classical):
+        require_quantum(read_code(source, reading), "A lego")
+    if isinstance(source, Lego) and not (reading.named() or logicals):
+        warn_of_unused("a lego", choi=choi)
         return source
-    array = isinstance(source, np.ndarray) and source.dtype.kind in "biufc"
-    if operators.is_dense_type(source) or (
-        array and (source.ndim != 2 or source.dtype.kind in "fc")
-    ):
-        return _dense_lego(source, Reading(**reading))
-    if choi:
-        tableau = encoders.as_tableau(source)
-        reading["k"] = source.num_qubits if tableau is None else len(tableau)
-    code = as_code(source, **reading)
+    if is_dense_tensor(source):
+        warn_of_unused("a dense tensor", logicals=logicals, choi=choi, **reading.for_stabilizers())
+        return _dense_lego(source, reading)
+    code = read_code(source, replace(reading, k=_width(source)) if choi else reading)
     if logicals is not None:
         pairs = [
             (read_operator(code, x, "A logical"), read_operator(code, z, "A logical"))
@@ -121,6 +156,11 @@ def as_lego(source: Any, *, logicals: Any = None, choi: bool = False, **reading:
         ]
         code = with_logicals(code, pairs)
     return encoding_tensor(code, f"[[{code.n},{code.k}]]")
+
+
+def _width(unitary: Any) -> int:
+    tableau = encoders.as_tableau(unitary)
+    return unitary.num_qubits if tableau is None else len(tableau)
 
 
 def _dense_lego(source: Any, reading: Reading) -> Lego:
@@ -134,4 +174,5 @@ def _dense_lego(source: Any, reading: Reading) -> Lego:
         k = operators.leg_count(array.shape[1], q)
     if k >= legs or reading.k not in (None, k):
         raise CodeError(f"k={reading.k} does not fit a tensor of shape {array.shape}.")
+    reading.require(n=legs - k)
     return dense_lego(array, legs - k, k, q)

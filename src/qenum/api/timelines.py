@@ -2,26 +2,37 @@
 
 import time
 from collections.abc import Iterator
-from typing import Any
 
 from qenum.adapters.sources import Reading, read_moments
+from qenum.api.hints import (
+    Indices,
+    OnQubits,
+)
+from qenum.api.options import Limits
 from qenum.codes.code import Code
 from qenum.codes.origin import Moments
 from qenum.distances.code_distance import CodeSearch
 from qenum.distances.result import Distance
 from qenum.report.timeline import Timeline, TimelineRow
 from qenum.runtime.errors import CodeError, whole_number
-from qenum.runtime.tasks import Resources, time_allowed
+from qenum.runtime.tasks import Resources
 
 
 def timeline(
-    circuit: Any,
+    circuit: "OnQubits | Code",
     *,
     time_limit: float | None = 60,
     seed: int = 0,
     threads: int | None = None,
     memory_limit: float | str | None = None,
-    **reading: Any,
+    n: int | None = None,
+    k: int | None = None,
+    logical_qubits: "Indices | None" = None,
+    tick: int | None = None,
+    gauge: bool = False,
+    q: int = 2,
+    data_qubits: "Indices | None" = None,
+    classical: bool = False,
 ) -> Timeline:
     """A circuit's code and its distance at every tick, with the repeats of long loops folded.
 
@@ -29,7 +40,10 @@ def timeline(
         circuit: A stim or Qiskit circuit with TICKs or barriers, or a code that was read from one.
         time_limit: Seconds for all the distances together. Those not proved by then are bounds.
         seed: As in `distance`, like `threads` and `memory_limit`.
-        **reading: The options of `as_code`, except `tick`.
+        n: As in `as_code`, like the options after it. `tick` and `classical` are refused.
+
+    Returns:
+        A row for each tick at which the circuit holds a code.
 
     Raises:
         CodeError: The circuit has no ticks, or no code can be read from it.
@@ -41,9 +55,10 @@ def timeline(
         >>> row.tick, row.code, row.distance.value
         (10, <qenum.Code [[13,1]]>, 3)
     """
-    deadline = time.monotonic() + time_allowed(time_limit)
-    resources = Resources.of(threads, memory_limit, False, None).until(deadline)
-    moments = read_moments(circuit, Reading(**reading))
+    limits = Limits.of(time_limit, threads, memory_limit)
+    reading = Reading(n, k, logical_qubits, tick, gauge, q, data_qubits, classical)
+    moments = read_moments(circuit, reading)
+    resources = limits.resources.until(limits.deadline)
     if not (rows := tuple(_rows(moments, whole_number(seed, "seed"), resources))):
         raise CodeError(
             "At no tick does the circuit hold a code. Put a TICK, or a barrier, between its rounds."
