@@ -1,8 +1,8 @@
 """Families of codes as networks of legos."""
 
-from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
+from qenum.api.hints import Dense, Indices, Matrix, Source
 from qenum.api.reading import as_code, as_lego, css
 from qenum.lego import families
 from qenum.lego.families import compass, pentagon, planar_surface, rotated_surface, toric
@@ -19,7 +19,7 @@ __all__ = [
 ]
 
 
-def concatenate(*codes: Any) -> Network:
+def concatenate(*codes: "Source | Dense") -> Network:
     """The concatenated code: the qubits of each code are encoded in copies of the next.
 
     Args:
@@ -37,16 +37,16 @@ def concatenate(*codes: Any) -> Network:
 
 
 def tanner(
-    source: Any,
-    hz: Any = None,
+    source: "Source",
+    hz: "Matrix | None" = None,
     *,
     n: int | None = None,
     k: int | None = None,
-    logical_qubits: Sequence[int] | None = None,
+    logical_qubits: "Indices | None" = None,
     tick: int | None = None,
     gauge: bool = False,
     q: int = 2,
-    data_qubits: Sequence[int] | None = None,
+    data_qubits: "Indices | None" = None,
     classical: bool = False,
 ) -> Network:
     """The Tanner network of a check matrix, of `hx` and `hz`, or of any other source.
@@ -55,7 +55,7 @@ def tanner(
     code's projector, so its n logical legs encode only k qubits.
 
     Args:
-        source: Any source of `as_code`, or the X checks if `hz` is given.
+        source: "Source" source of `as_code`, or the X checks if `hz` is given.
         hz: The Z checks of a CSS code. Only `gauge` and `q` go with it.
         n: As in `as_code`, like the options after it.
     """
@@ -72,4 +72,4 @@ def tanner(
         "classical"
     ] * bool(classical):
         raise TypeError(f"tanner(hx, hz) takes only gauge= and q=: leave out {given[0]}=.")
-    return families.tanner(css(source, hz, gauge=gauge, q=q))
+    return families.tanner(css(cast(Matrix, source), hz, gauge=gauge, q=q))

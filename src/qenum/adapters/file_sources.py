@@ -7,7 +7,6 @@ two different codes remain, the file is refused with the options that choose bet
 import contextlib
 import os
 import re
-import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -25,6 +24,7 @@ from qenum.adapters.sources import Reading, read_code
 from qenum.codes.code import Code, check_shape, sizes_text
 from qenum.codes.origin import WARNING, Origin, counted, qudits
 from qenum.runtime.errors import CodeError, whole_number
+from qenum.runtime.warn import warn
 
 LAYOUTS = "xz", "interleaved", "css", "halves", "gf4", "gf4_linear", "dense", "words", "sparse"
 _COLUMNS = {"xz": "[X|Z]", "interleaved": "x0 z0 x1 z1 ..."}
@@ -254,7 +254,7 @@ def _described(code: Code, content: Content) -> Code:
     notes = (*_disagreement(code, content), *content.notes, *code.notes)
     for note in notes[: len(notes) - len(code.notes)]:
         if note.startswith(WARNING):
-            warnings.warn(note, stacklevel=5)
+            warn(note)
     return replace(code, origin=origin, notes=notes)
 
 

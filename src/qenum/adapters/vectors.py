@@ -5,7 +5,6 @@ array of whole floats is read as checks, and one of complex type as amplitudes.
 """
 
 import math
-import warnings
 from dataclasses import replace
 from typing import Any
 
@@ -15,6 +14,7 @@ from qenum.adapters import matrices
 from qenum.codes.code import Code
 from qenum.codes.origin import WARNING, Origin, counted, qudits
 from qenum.runtime.errors import CodeError
+from qenum.runtime.warn import warn
 
 _FOR_AMPLITUDES = (
     "pass [np.array(v, complex) for v in vectors] to qenum.analyze or qenum.operator_distance"
@@ -46,7 +46,7 @@ def code_from_lone_matrix(source: Any, q: int, gauge: bool) -> Code:
                 f"{rival[0]}. For that reading, {rival[1]}. If they are checks, give them as "
                 "integers.",
             )
-            warnings.warn(notes[-1], stacklevel=5)
+            warn(notes[-1])
     return replace(code, origin=Origin("; ".join(clauses) + "."), notes=notes)
 
 

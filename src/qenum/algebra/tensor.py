@@ -146,7 +146,7 @@ class TensorEnumerator(OnLegs):
         legs_left = _pick(self.open_legs, kept)
         return replace(self, entries=_cleaned(entries), open_legs=legs_left).collapsed()
 
-    def collapsed(self) -> Any:
+    def collapsed(self) -> "Enumerator | Any":
         """This tensor, or its one entry, an `Enumerator`, if no leg is open."""
         return (
             self if self.open_legs else self._entry(self.entries.get(((), ()), {}), self.dual_scale)

@@ -1,6 +1,5 @@
 """Run a plan, and assemble the checked enumerators of its code."""
 
-import warnings
 from dataclasses import replace
 from typing import Literal
 
@@ -16,6 +15,7 @@ from qenum.enumeration.pieces import Piece, Query, multiply_tallies
 from qenum.enumeration.plan import Plan
 from qenum.enumeration.route import run_routes
 from qenum.enumeration.sums import Tally
+from qenum.runtime.warn import warn
 from qenum.trellis.chain import Pattern
 
 _SIDES: tuple[Literal[0], Literal[1]] = 0, 1
@@ -32,7 +32,7 @@ def count_pieces(plan: Plan) -> dict[Piece, tuple[Tally, Tally, Checks]]:
 
 def warn_of_failures(checks: Checks) -> None:
     if failed := ", ".join(name for name, check in checks.items() if not check):
-        warnings.warn(f"qenum's checks FAILED ({failed}). Do not use these numbers.", stacklevel=4)
+        warn(f"qenum's checks FAILED ({failed}). Do not use these numbers.")
 
 
 def run_plan(plan: Plan, normalization: str = "counts") -> Enumerators:

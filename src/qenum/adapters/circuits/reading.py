@@ -3,7 +3,6 @@
 import bisect
 import functools
 import math
-import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -19,6 +18,7 @@ from qenum.codes.group import Group
 from qenum.codes.origin import Moments, Origin, kept_tick
 from qenum.codes.sparsify import sparsify
 from qenum.runtime.errors import CodeError, distinct_indices
+from qenum.runtime.warn import warn
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ class MeasuredCircuit:
         assert code.origin is not None
         if code.origin.check and code.origin.doubtful:
             reason = code.origin.check[1].removeprefix(remarks.SOUND)
-            warnings.warn(f"The reading is in doubt: {reason}.", stacklevel=5)
+            warn(f"The reading is in doubt: {reason}.")
         return code
 
     def code_at(self, tick: int, fix_gauge: bool = False) -> Code:

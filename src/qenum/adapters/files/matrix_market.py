@@ -95,7 +95,7 @@ def _header(text: Text) -> tuple[int, str, str, str]:
         raise CodeError(f"The header must read like {example}.")
     number = line_at(text.plain, banner.start())
     words = [*re.findall(r"[\w-]+", banner[1].lower()), "", "", "", ""]
-    for word, known in zip(words, (["matrix"], ["coordinate", "array"], _VALUES, _MIRRORS)):
+    for word, known in zip(words, (["matrix"], ["coordinate", "array"], [*_VALUES], [*_MIRRORS])):
         if word not in known:
             raise text.error(
                 number, f"must read like {example}, with {' or '.join(known)} for {word[:20]!r}."

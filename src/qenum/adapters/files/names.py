@@ -13,6 +13,8 @@ class Role(Enum):
     OTHER = "logical operators or destabilizers"
 
 
+AXES = Role.X, Role.Z
+
 _PLACES = r"plaquettes?|stars?|vert(ex|ices)|faces?|boundary|bulk"
 _CHECKS = re.compile(
     r"stab(ili[sz]er)?s?|gen(erator)?s?|checks?|parity|pcm|paulis?|pauli_?strings?|[hsgm]"

@@ -6,26 +6,22 @@ from collections import Counter
 from dataclasses import replace
 
 from qenum.adapters.files.names import (
+    AXES,
     Role,
     is_bare_axis,
-    mentions_checks,
-    mentions_others,
-    names_a_place,
     role_of,
     stem_of,
 )
 from qenum.adapters.files.printed import remarks
 from qenum.adapters.files.printed.lines import Candidate, Entry, Heading, names_both_halves
-from qenum.adapters.files.printed.sheet import Block, Kind, Row, Sheet, kind_of
-
-_TWO_WORDS = re.compile(r"[IXYZ_]{4}[ ,;\t]++[+-]?[IXYZ_]{4}")
-_AXES = Role.X, Role.Z
-_BETWEEN_ROWS = (
-    "stands between rows, and may say that those below it are something else. Write 'Stabilizers:' "
-    "in its place if they are generators of the same code, or 'Logicals:' to leave them out."
+from qenum.adapters.files.printed.mixtures import (
+    BETWEEN_ROWS,
+    comment_role,
+    refuse_hidden_headings,
+    refuse_several_codes,
+    refuse_strange_labels,
 )
-_OTHER_SECTION = re.compile(r"\[\[|(?<!detect )(?<!detects )\berrors?\b|\bcode\b", re.I)
-_NAMING_ADVICE = "Name them 'stabilizers', 'hx' or 'hz', or 'logicals' to leave them out."
+from qenum.adapters.files.printed.sheet import Block, Kind, Row, Sheet, kind_of
 
 
 def group(entries: list[Entry], sheet: Sheet) -> None:
@@ -45,10 +41,10 @@ def group(entries: list[Entry], sheet: Sheet) -> None:
             comment = next(comments, None)
     _drop_logicals(sheet)
     if sheet.blocks:
-        _refuse_hidden_headings(sheet)
-    _refuse_several_codes(sheet, grouping.lists)
+        refuse_hidden_headings(sheet)
+    refuse_several_codes(sheet, grouping.lists)
     for block in list(sheet.blocks):
-        _refuse_strange_labels(block, sheet)
+        refuse_strange_labels(block, sheet)
         if names_both_halves(block.name or block.rows[0].label):
             block.role = Role.X
             rows = [replace(row) for row in block.rows]
@@ -64,13 +60,9 @@ def _kind(entries: list[Entry]) -> Kind | None:
         elif isinstance(entry, Block) and entry.role is not Role.OTHER:
             kinds += [kind_of(row.text) for row in entry.rows]
     counts = Counter(kind for kind in reversed(kinds) if kind in (Kind.NUMBERS, Kind.PAULIS))
-    return (
-        max(counts, key=counts.__getitem__)
-        if counts
-        else Kind.PAULIS
-        if Kind.DOTS in kinds
-        else None
-    )
+    if not counts:
+        return Kind.PAULIS if Kind.DOTS in kinds else None
+    return max(counts, key=counts.__getitem__)
 
 
 def _may_be_heading(entry: Candidate) -> bool:
@@ -81,14 +73,12 @@ def _with_strays_set_aside(entries: list[Entry], kind: Kind | None) -> list[Entr
     """A line of the other kind is no row, nor is one whose label may be a mistyped entry."""
 
     def fits(entry: Candidate) -> bool:
-        return entry.kind in (kind, Kind.DOTS) or (
-            # Only a list gives a row of no kind, and its reader has the best error for it.
-            entry.kind is None
-        )
+        # Only a list gives a row of no kind, and its reader has the best error for it.
+        return entry.kind in (kind, Kind.DOTS, None)
 
     rows = [entry for entry in entries if isinstance(entry, Candidate) and fits(entry)]
+    # The first may be a header.
     all_labelled = len(rows) > 1 and all(entry.row.label for entry in rows[1:])
-    # With labels on all other rows, a first line without one is the header.
     kept: list[Entry] = []
     for entry in entries:
         if isinstance(entry, Candidate):
@@ -117,12 +107,8 @@ def _comment_headings(sheet: Sheet, entries: list[Entry]) -> list[Row]:
     return [
         comment
         for comment in sheet.comments
-        if comment.line not in taken and (_comment_role(comment) or kind_of(comment.text))
+        if comment.line not in taken and (comment_role(comment) or kind_of(comment.text))
     ]
-
-
-def _comment_role(comment: Row) -> Role | None:
-    return role_of(comment.text) if len(comment.text) < 100 else None
 
 
 class _Grouping:
@@ -139,7 +125,7 @@ class _Grouping:
         self.gap = False
 
     def add_comment(self, comment: Row) -> None:
-        if role := _comment_role(comment):
+        if role := comment_role(comment):
             if self._is_under_logicals(comment.text):
                 return
             if not (self.heading and self.heading.name):
@@ -228,12 +214,12 @@ class _Grouping:
         if aside and role is None:
             if not remarks.is_prose(aside.text, self.sheet):
                 raise remarks.refusal(aside, self.sheet)
-            raise self.sheet.error(aside, _BETWEEN_ROWS)
+            raise self.sheet.error(aside, BETWEEN_ROWS)
 
     def _refuse_bare_logical(self, row: Row, role: Role | None) -> None:
         """The bar over a logical X or Z is lost when a page is copied."""
         before = self.block.role if self.block and self.block.rows else Role.OTHER
-        if stem_of(row.label) in ("x", "z") and before not in (*_AXES, Role.OTHER):
+        if stem_of(row.label) in ("x", "z") and before not in (*AXES, Role.OTHER):
             raise self.sheet.error(
                 row,
                 f"may be a logical operator. Label it {row.label[0]}_L to leave it out, or label "
@@ -244,29 +230,17 @@ class _Grouping:
 def _split_by_labels(block: Block) -> list[Block]:
     """Records such as {"type": "X", "qubits": [0, 1]} carry their roles one by one."""
     roles = [role_of(row.label) for row in block.rows]
-    if block.role is Role.OTHER or not roles or not set(roles) <= set(_AXES):
+    if block.role is Role.OTHER or not roles or not set(roles) <= set(AXES):
         return [block]
     return [
         Block(block.line, role=axis, rows=[r for r, own in zip(block.rows, roles) if own is axis])
-        for axis in _AXES
+        for axis in AXES
     ]
-
-
-def _refuse_hidden_headings(sheet: Sheet) -> None:
-    """A Markdown heading is a comment too, and either may start another code, or logicals."""
-    lines = [row.line for row in sheet.rows]
-    first, last, taken = min(lines), max(lines), set(lines)
-    for comment in sheet.comments:
-        if not first < comment.line < last or comment.line in taken or _comment_role(comment):
-            continue
-        is_heading = comment.label == "heading" and not mentions_checks(comment.text)
-        if is_heading or _OTHER_SECTION.search(comment.text) or mentions_others(comment.text):
-            raise sheet.error(comment, _BETWEEN_ROWS)
 
 
 def _drop_logicals(sheet: Sheet) -> None:
     """Rows that a name, a label or a comment calls logical operators are no generators."""
-    named = [comment for comment in sheet.comments if _comment_role(comment)]
+    named = [comment for comment in sheet.comments if comment_role(comment)]
     places = [comment.line for comment in named]
     row_lines = {row.line for row in sheet.rows} if named else set()
     dropped: list[Row] = []
@@ -280,7 +254,7 @@ def _drop_logicals(sheet: Sheet) -> None:
                 comment = named[at - 1]
                 heads_it = block.line < comment.line and comment.line not in row_lines
                 if comment.line == row.line or heads_it:
-                    is_logical |= _comment_role(comment) is Role.OTHER
+                    is_logical |= comment_role(comment) is Role.OTHER
             (dropped if is_logical else kept).append(row)
         block.rows = kept
     lines = remarks.line_ranges(sorted({row.line for row in dropped if row.line}))
@@ -289,67 +263,3 @@ def _drop_logicals(sheet: Sheet) -> None:
         sheet.passed_over.append(f"the logical operators or destabilizers{where}")
     sheet.empty_roles = {block.role for block in sheet.blocks if not block.rows}
     sheet.blocks = [block for block in sheet.blocks if block.rows]
-
-
-def _refuse_several_codes(sheet: Sheet, lists: set[int]) -> None:
-    """Two sets of rows make one code only if their names tell how."""
-    whole = [
-        block for block in sheet.blocks if id(block) in lists or block.name and len(block.rows) > 1
-    ]
-    seen: dict[Role | None, Block] = {}
-    for block in sorted(whole, key=lambda block: block.role in _AXES):
-        role = block.role or Role.CHECKS
-        is_unknown = bool(block.name) and not block.role and not mentions_checks(block.name)
-        first = seen.setdefault(role, block)
-        others = [each for each in sheet.blocks[:2] if each is not block]
-        if first is block:
-            clash = others and is_unknown
-            clash = clash or (block.role is Role.CHECKS and others and _is_nameless(others[0]))
-            # A list named stabilizers is whole, so one named z is something else.
-            total = seen.get(Role.CHECKS, block)
-            if total is not block and total.name and role in _AXES:
-                clash, others = sheet.kind is Kind.PAULIS, [total]
-        elif not first.name and not block.name:
-            clash = False
-        else:
-            stems_differ = stem_of(first.name) != stem_of(block.name)
-            by_place = names_a_place(first.name) and names_a_place(block.name)
-            clash = not (sheet.kind is Kind.PAULIS and stems_differ and (by_place or role in _AXES))
-        if clash:
-            other = others[0] if first is block else first
-            raise sheet.error(
-                Row(block.line, block.name),
-                f"starts rows that may not belong with those of {_title(other)}. Give one code a "
-                f"file. {_NAMING_ADVICE}",
-            )
-
-
-def _is_nameless(block: Block) -> bool:
-    return not block.name and not block.role
-
-
-def _title(block: Block) -> str:
-    return f"line {block.line}" if block.line else f"“{block.name}”"
-
-
-def _refuse_strange_labels(block: Block, sheet: Sheet) -> None:
-    """Among rows g1, g2 and so on, a row E or Syndrome is something else."""
-    labels = {row.label for row in block.rows}
-    strange = {label for label in labels if label and not role_of(label)}
-    strange = {label for label in strange if not mentions_checks(label)}
-    only_first = labels == {block.rows[0].label, ""} and not any(r.label for r in block.rows[1:])
-    counts = Counter(row.label for row in block.rows if row.label in strange)
-    is_list = sum(bool(_TWO_WORDS.search(row.text)) for row in block.rows if row.label in strange)
-    if len(strange) > 1 and (max(counts.values()) > 1 or is_list > 1):
-        row = next(row for row in block.rows if row.label in strange - {block.rows[0].label})
-        raise sheet.error(
-            row, "has a label that may be the name of a second code. Give one code a file."
-        )
-    beside_named = len(sheet.blocks) > 1 and not block.role
-    if strange and (strange != labels and not only_first or beside_named):
-        row = next(row for row in block.rows if row.label in strange)
-        raise sheet.error(
-            row,
-            "has a label unlike those of the other rows, and may be no generator. Label it like "
-            "them, or start it with #.",
-        )

@@ -6,7 +6,7 @@ import numpy as np
 
 from qenum.adapters.files.bit_rows import GF4_LAYOUTS, from_bits, from_gf4
 from qenum.adapters.files.contents import GENERATOR_MATRIX, Content, Hints, Matrix
-from qenum.adapters.files.names import Role, may_name_a_half, stem_of
+from qenum.adapters.files.names import AXES, Role, may_name_a_half, stem_of
 from qenum.adapters.files.printed import fields, remarks
 from qenum.adapters.files.printed.numbers import Table, table_of
 from qenum.adapters.files.printed.sheet import Row, Sheet
@@ -14,7 +14,6 @@ from qenum.adapters.matrices import CssPair
 from qenum.runtime.errors import CodeError
 
 _FORM = "a table"
-_AXES = Role.X, Role.Z
 _Z_FIRST = re.compile(
     r"(?<![a-z])(?:h_?)?z(?: part)? ?\| ?(?:h_?)?x(?![a-z])"
     r"|^\W*+z(?: part)?[\W_]++x(?: part)?\W*+$",
@@ -28,7 +27,7 @@ def read_matrices(sheet: Sheet, hints: Hints) -> tuple[list[Content], int]:
     q = hints.q if hints.q != 2 else named_q or 2
     ends = [0, *(block.rows[-1].line for block in sheet.blocks)]
     tables = [
-        table_of(block, end, sheet, q, not hints.checks_only and block.role not in _AXES)
+        table_of(block, end, sheet, q, not hints.checks_only and block.role not in AXES)
         for block, end in zip(sheet.blocks, ends)
     ]
     width = tables[0].entries.shape[1]
@@ -71,7 +70,7 @@ def _over_gf4(tables: list[Table], sheet: Sheet, hints: Hints) -> Content:
     symbols = sum(table.symbols for table in tables)
     if not is_told and symbols < 2 and sheet.q != 4 and fields.in_prose(sheet) != 4:
         raise sheet.error(symbolic, remarks.misplaced("w" if "w" in symbolic.text else "a"))
-    if hints.checks_only or hints.q != 2 or any(t.has_bar or t.block.role in _AXES for t in tables):
+    if hints.checks_only or hints.q != 2 or any(t.has_bar or t.block.role in AXES for t in tables):
         raise CodeError(
             "The entries are in GF(4). qenum reads those only as Paulis on qubits, with an entry "
             "for each qubit. Checks of qudits or of classical codes need a prime field."
@@ -107,7 +106,7 @@ def _readings(tables: list[Table], sheet: Sheet, hints: Hints) -> list[Content]:
         _refuse_generator_matrix(sheet)
     if hints.layout in ("xz", "interleaved"):
         return [_stacked(tables, sheet)]
-    if roles & set(_AXES):
+    if roles & set(AXES):
         return _by_role(tables, sheet, hints)
     blocks = [part for table in tables for part in np.split(table.entries, table.block.gaps)]
     stacked = _stacked(tables, sheet)
@@ -153,13 +152,13 @@ def _stacked(tables: list[Table], sheet: Sheet) -> Content:
 def _by_role(tables: list[Table], sheet: Sheet, hints: Hints) -> list[Content]:
     x, z = (
         np.vstack(parts) if parts else None
-        for parts in ([t.entries for t in tables if t.block.role is role] for role in _AXES)
+        for parts in ([t.entries for t in tables if t.block.role is role] for role in AXES)
     )
     width = tables[0].entries.shape[1]
     is_xz = width % 2 == 0 and not hints.checks_only and hints.layout is None
     is_xz = is_xz and (x is None or not x[:, width // 2 :].any())
     is_xz = is_xz and (z is None or not z[:, : width // 2].any())
-    stray = next((table.block for table in tables if table.block.role not in _AXES), None)
+    stray = next((table.block for table in tables if table.block.role not in AXES), None)
     if is_xz and (stray or x is not None and z is not None or tables[0].has_bar):
         return [_stacked(tables, sheet)]
     if stray:
@@ -170,7 +169,7 @@ def _by_role(tables: list[Table], sheet: Sheet, hints: Hints) -> list[Content]:
         )
     if x is None or z is None:
         lone, role = (z, Role.Z) if x is None else (x, Role.X)
-        if sheet.empty_roles & set(_AXES) - {role} and not hints.checks_only:
+        if sheet.empty_roles & set(AXES) - {role} and not hints.checks_only:
             return [Content(CssPair(x, z), _FORM)]
         return [Content(Matrix(lone, role=role), _FORM)]
     if hints.checks_only:

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from qenum.adapters.files.names import Role, mentions_checks, mentions_others, role_of
+from qenum.adapters.files.names import AXES, Role, mentions_checks, mentions_others, role_of
 from qenum.adapters.files.printed import brackets, remarks
 from qenum.adapters.files.printed.calls import NEVER_EVALUATED, unwrap
 from qenum.adapters.files.printed.lists import blocks_in
@@ -34,7 +34,6 @@ _QUOTED = re.compile(r'"([^"]*+)"|' r"(?<!\w)'([^']*+)'")
 _SHAPE = re.compile(
     r"\s*+(\d{1,9})(?: ?[×x] ?(\d{1,9})|-element) ++(?=.*(?:[Mm]atrix|[Aa]rray|Vector)).*"
 )
-_AXES = Role.X, Role.Z
 _WRAPPED_LINE = 60
 
 
@@ -263,7 +262,7 @@ def _entries_of_part(number: int, text: str) -> list[Entry]:
         return [*checks, Candidate(Row(number, body, name), kind)]
     bare = None if label else _bare_label(body)
     whole = text.strip(" \t,;:=")
-    if (aside := _REMARK.search(whole)) and role_of(whole[: aside.start()]) in _AXES:
+    if (aside := _REMARK.search(whole)) and role_of(whole[: aside.start()]) in AXES:
         # As in "Z checks (detect X errors)".
         short = whole[: aside.start()]
         is_plain = mentions_checks(short) and not remarks.resembles_row(aside[1], None, 0)
