@@ -75,6 +75,16 @@ def test_a_misspelt_option_names_the_function(name):
             public(name)(*[source] * READERS[name], claimed_distnce=3)
 
 
+@pytest.mark.parametrize("function", [qenum.enumerators, qenum.operator_enumerators])
+def test_overloads_have_all_the_options(function):
+    plain, tensor = (
+        {name: each.annotation for name, each in inspect.signature(overload).parameters.items()}
+        for overload in typing.get_overloads(function)
+    )
+    assert tensor.items() < function.__annotations__.items()
+    assert {*plain, "open_legs", "return"} == {*tensor, "return"} == function.__annotations__.keys()
+
+
 def test_the_type_of_a_layout_lists_the_layouts():
     assert typing.get_args(Layout) == LAYOUTS
 

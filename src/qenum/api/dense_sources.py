@@ -41,7 +41,7 @@ def dense_enumerators(
     normalization: Normalization,
     m2: Dense | None,
     basis: Basis | None,
-) -> Enumerators:
+) -> Enumerators[Any]:
     """A and B of a dense source, which need not be a code."""
     memory = limits.resources.memory
     if source_kind is SourceKind.DENSE_NETWORK:

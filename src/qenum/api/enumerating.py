@@ -1,10 +1,14 @@
 """`enumerators` and `plan`."""
 
+from typing import overload
+
 from qenum.adapters.sources import Reading, read_code
 from qenum.algebra.basis import pauli_basis
 from qenum.algebra.classical import hamming_weighting
+from qenum.algebra.enumerator import Enumerator
 from qenum.algebra.literals import Normalization
 from qenum.algebra.pair import Enumerators, check_normalization
+from qenum.algebra.tensor import TensorEnumerator
 from qenum.algebra.weights import weighting_of
 from qenum.api.dense_sources import dense_enumerators
 from qenum.api.hints import (
@@ -65,6 +69,62 @@ def carry_out(planned: Plan) -> Enumerators:
     return run_classical_plan(planned) if isinstance(planned, ClassicalPlan) else run_plan(planned)
 
 
+@overload
+def enumerators(
+    source: "Source | Dense",
+    *,
+    kind: "Kinds" = ...,
+    max_weight: int | None = ...,
+    coset: "PauliOrRow | None" = ...,
+    normalization: Normalization = ...,
+    time_limit: float | None = ...,
+    threads: int | None = ...,
+    memory_limit: float | str | None = ...,
+    progress: bool | None = ...,
+    executor: "Executor | None" = ...,
+    checkpoint: "Path | None" = ...,
+    m2: "Dense | None" = ...,
+    basis: "Basis | None" = ...,
+    n: int | None = ...,
+    k: int | None = ...,
+    logical_qubits: "Indices | None" = ...,
+    tick: int | None = ...,
+    gauge: bool = ...,
+    q: int = ...,
+    data_qubits: "Indices | None" = ...,
+    classical: bool = ...,
+) -> Enumerators: ...
+
+
+# With open legs, A and B are tensors.
+@overload
+def enumerators(
+    source: "Source | Dense",
+    *,
+    kind: "Kinds" = ...,
+    open_legs: "Indices",
+    max_weight: int | None = ...,
+    coset: "PauliOrRow | None" = ...,
+    normalization: Normalization = ...,
+    time_limit: float | None = ...,
+    threads: int | None = ...,
+    memory_limit: float | str | None = ...,
+    progress: bool | None = ...,
+    executor: "Executor | None" = ...,
+    checkpoint: "Path | None" = ...,
+    m2: "Dense | None" = ...,
+    basis: "Basis | None" = ...,
+    n: int | None = ...,
+    k: int | None = ...,
+    logical_qubits: "Indices | None" = ...,
+    tick: int | None = ...,
+    gauge: bool = ...,
+    q: int = ...,
+    data_qubits: "Indices | None" = ...,
+    classical: bool = ...,
+) -> "Enumerators[TensorEnumerator]": ...
+
+
 def enumerators(
     source: "Source | Dense",
     *,
@@ -89,7 +149,7 @@ def enumerators(
     q: int = 2,
     data_qubits: "Indices | None" = None,
     classical: bool = False,
-) -> Enumerators:
+) -> "Enumerators[Enumerator] | Enumerators[TensorEnumerator]":
     """The exact weight enumerators A and B of a code.
 
     For a classical code, B counts the codewords and A the dual code.

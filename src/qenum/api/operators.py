@@ -1,18 +1,50 @@
 """`operator_enumerators` and `operator_distance`."""
 
+from typing import overload
+
 import numpy as np
 
 from qenum.adapters import operators
 from qenum.algebra import dense
 from qenum.algebra.basis import error_basis
+from qenum.algebra.enumerator import Enumerator
 from qenum.algebra.literals import Normalization
 from qenum.algebra.pair import FLOAT_TOLERANCE, Enumerators, check_normalization
+from qenum.algebra.tensor import TensorEnumerator
 from qenum.algebra.weights import weighting_of
 from qenum.api.hints import Basis, Dense, Indices, Kinds
 from qenum.distances.dense_distance import distance_from
 from qenum.distances.result import Distance
 from qenum.runtime import machine
 from qenum.runtime.errors import CodeError, distinct_indices, whole_number
+
+
+@overload
+def operator_enumerators(
+    m1: "Dense",
+    m2: "Dense | None" = ...,
+    *,
+    kind: "Kinds" = ...,
+    q: int = ...,
+    basis: "Basis | None" = ...,
+    normalization: Normalization = ...,
+    memory_limit: float | str | None = ...,
+) -> Enumerators: ...
+
+
+# With open legs, A and B are tensors.
+@overload
+def operator_enumerators(
+    m1: "Dense",
+    m2: "Dense | None" = ...,
+    *,
+    kind: "Kinds" = ...,
+    open_legs: "Indices",
+    q: int = ...,
+    basis: "Basis | None" = ...,
+    normalization: Normalization = ...,
+    memory_limit: float | str | None = ...,
+) -> "Enumerators[TensorEnumerator]": ...
 
 
 def operator_enumerators(
@@ -25,7 +57,7 @@ def operator_enumerators(
     basis: "Basis | None" = None,
     normalization: Normalization = "trace",
     memory_limit: float | str | None = None,
-) -> Enumerators:
+) -> "Enumerators[Enumerator] | Enumerators[TensorEnumerator]":
     """The enumerators of two Hermitian operators, by the paper's definitions.
 
     Args:

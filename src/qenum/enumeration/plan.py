@@ -21,17 +21,15 @@ from qenum.trellis.order import Stakes, find_chain
 
 @dataclass(frozen=True, repr=False)
 class Plan:
-    """How a code's enumerators would be computed.
+    """How a code's enumerators would be computed, and what that would cost. `qenum.plan` makes one.
 
     Attributes:
-        width: The largest number of generators across a cut. The bond has q^width states.
-        seconds: The estimated run time on the given threads, without planning.
-        memory: The estimated peak bytes, beyond the interpreter's own.
-        method: "contraction", "listing" or another route, or several joined by "+".
-        order: The qubits in contraction order, piece after piece.
-        parts: The number of pieces whose enumerators multiply.
-        threads: How many tasks run at once, which the memory may hold below the number of cores.
-        slices: The largest number of slices that a bond is cut into to fit the memory.
+        code: The code that was read.
+        query: What is to be counted.
+        placed: The pieces of the code, whose enumerators multiply.
+        plans: The routes of each distinct piece.
+        resources: The threads, memory and executor that the plan is for.
+        speed: How much faster this machine ran a sample of the work than the estimates assume.
     """
 
     code: Code
@@ -43,6 +41,7 @@ class Plan:
 
     @property
     def routes(self) -> list[Route]:
+        """The ways in which A, B and their checks would be computed, for all pieces."""
         return [route for plan in self.plans.values() for route in plan.routes]
 
     @cached_property
@@ -54,37 +53,45 @@ class Plan:
 
     @property
     def width(self) -> int:
+        """The largest number of generators across a cut. The bond has q^width states."""
         return max(chain.width for chain in self._chains.values())
 
     @property
     def order(self) -> list[int]:
+        """The qubits in the order of the contraction, piece after piece."""
         sites = (p.sites[site] for p in self.placed for site in self._chains[p].order)
         return list(dict.fromkeys(sites))
 
     @property
     def parts(self) -> int:
+        """The number of pieces whose enumerators multiply."""
         return len(self.placed)
 
     @property
     def slices(self) -> int:
+        """The largest number of slices that a bond is cut into to fit the memory."""
         return max(route.chain.slices if hasattr(route, "chain") else 1 for route in self.routes)
 
     @property
     def threads(self) -> int:
+        """How many tasks run at once, which the memory may hold below the number of cores."""
         return threads_that_fit(self.routes, self.resources)
 
     @property
     def method(self) -> str:
+        """The route, such as "contraction" or "listing", or several joined by "+"."""
         return "+".join(sorted({plan.a.method for plan in self.plans.values()}))
 
     @property
     def seconds(self) -> float:
+        """The estimated run time on the given threads, without planning."""
         work = sum(route.seconds for route in self.routes) / self.speed
         workers = self.resources.workers if self.resources.executor else self.threads
         return work / workers + 1.5e-6 * self._result_terms
 
     @property
     def memory(self) -> int:
+        """The estimated peak bytes, beyond the interpreter's own."""
         running = self.threads * max(route.task_memory for route in self.routes)
         product = self._result_terms * (BYTES_PER_TERM + self.code.n / 4) * (self.parts > 1)
         entries = self._entries * (BYTES_PER_TERM + self._result_terms / self._patterns * 100)
@@ -114,6 +121,7 @@ class Plan:
         return 2 * min(terms, as_float(math.prod(p.dual_size for p in self.placed)))
 
     def require_affordable(self, time_limit: float) -> None:
+        """Raise a `TooCostlyError` if the estimates pass this time or the plan's memory."""
         memory_limit = self.resources.memory
         if self.seconds <= time_limit and self.memory <= memory_limit:
             return

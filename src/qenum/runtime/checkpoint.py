@@ -6,7 +6,6 @@ import hashlib
 import json
 import os
 import threading
-import warnings
 import zlib
 from pathlib import Path
 from typing import Any
@@ -14,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from qenum.runtime.errors import CodeError
+from qenum.runtime.warn import warn
 
 FORMAT, VERSION = "qenum-checkpoint", 1
 
@@ -73,9 +73,8 @@ class Checkpoint:
         records = [_record(line) for line in lines if line]
         self._records = {record["key"]: record for record in records if record}
         if damaged := records.count(None):
-            warnings.warn(
+            warn(
                 f"{self.path} has {damaged} damaged or unfinished record(s), which are ignored.",
-                stacklevel=2,
             )
         if not data.endswith(b"\n"):
             self._append(b"\n")
