@@ -72,6 +72,7 @@ def test_circuits():
         assert (code.n, code.k) == (n or code.n, k), record["file"]
         assert code.gauge_qubits == record.get("gauge_qubits", 0), record["file"]
         assert d is None or found.lower <= d <= found.upper, record["file"]
+        assert code.n >= 200 or found.exact, record["file"]
         assert not code.origin.doubtful, record["file"]
 
 

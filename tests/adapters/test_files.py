@@ -121,8 +121,8 @@ def test_pickles_are_never_loaded(tmp_path):
 
     np.save(tmp_path / "a.npy", np.array([Payload()]))
     (tmp_path / "b.npy").write_bytes(pickle.dumps(Payload()))
-    for name in ("a.npy", "b.npy"):
-        with pytest.raises(qenum.CodeError):
+    for name, cause in [("a.npy", "holds pickled objects"), ("b.npy", "This is a pickle")]:
+        with pytest.raises(qenum.CodeError, match=cause):
             qenum.load(tmp_path / name)
     assert not (tmp_path / "ran").exists()
 
@@ -134,21 +134,24 @@ def test_pickles_are_never_loaded(tmp_path):
         ("XZZXI\n\nIXZZ\n", "Line 3.*4 letters"),
         ("X0,X1", "one generator or several"),
         ("1 0 0 1\n1 0 1\n", "Line 2.*3 entries"),
-        ("1 O 0 1\n1 0 0 1\n", "Line 1.*'O'"),
+        ("1 O 0 1\n1 0 0 1\n", "Line 1.*has 'O' where"),
         ("1,0,,1,1\n", "empty cell"),
         ("NaN" + table(",")[1:], "Line 1.*'NaN'"),
         ("#N/A" + table(",")[1:], "Line 1.*'#N/A'"),
         ("about " + table(";"), "Line 1.*'about'"),
         ("1 0 0|1\n", "before the bar"),
         ("# nothing\n", "no generators"),
-        ("H 0\nCXX 0 1\n", "Line 2.*stim"),
-        ("CXX 0 1\nH 0\n", "Line 1.*stim"),
-        ("OPENQASM 2.0;\nqreg q[2];\nfoo q[0];", "OpenQASM 2"),
-        ("OPENQASM 2.0;\nqreg q[999999999];", "limit"),
-        (b"QISKIT\x0d\x00\x01", "QPY"),
+        ("H 0\nCXX 0 1\n", "Line 2.*not a stim instruction"),
+        ("CXX 0 1\nH 0\n", "Line 1.*not a stim instruction"),
+        ("OPENQASM 2.0;\nqreg q[2];\nfoo q[0];", "Line 3.*as OpenQASM 2: 'foo' is not defined"),
+        ("OPENQASM 2.0;\nqreg q[999999999];", "registers are over the limit"),
+        (b"QISKIT\x0d\x00\x01", "The QPY file cannot be read"),
         (market(ROWS).rsplit("\n", 2)[0], "announces 16"),
-        (market(np.array([[1, 1, 0, 0]])), "layout="),
-        ("%%MatrixMarket matrix coordinate integer general\n9999999999 4 0\n", "limit"),
+        (market(np.array([[1, 1, 0, 0]])), "two ways.*layout='xz'.*layout='interleaved'"),
+        (
+            "%%MatrixMarket matrix coordinate integer general\n9999999999 4 0\n",
+            "9,999,999,999 rows, over the limit of 500,000",
+        ),
         (alist(ROWS)[:-4], "incomplete"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR" + bytes(range(1, 99)), "not text"),
     ],
@@ -162,7 +165,7 @@ def test_missing_and_oversized_files(tmp_path, monkeypatch):
     with pytest.raises(qenum.CodeError, match="absent.*cannot be read"):
         qenum.load(tmp_path / "absent")
     monkeypatch.setattr(recognise, "MAX_FILE_BYTES", 10)
-    with pytest.raises(qenum.CodeError, match="limit"):
+    with pytest.raises(qenum.CodeError, match="The file is over the limit"):
         load(TEXTS["dense"])
 
 

@@ -28,7 +28,7 @@ def test_floats_that_could_be_codewords_warn_and_the_advice_works(vectors):
         report = qenum.analyze(vectors)
     assert (report.n, report.k) == (8, 6) and "WARNING" in str(report).splitlines()[1]
     assert "[np.array(v, complex) for v in vectors]" in report.notes[0]
-    with pytest.warns(UserWarning, match="codewords"):
+    with pytest.warns(UserWarning, match="read as a check matrix.*could be .* codewords? on"):
         qenum.distance(vectors)
     other = qenum.analyze([np.array(v, complex) for v in vectors])
     assert (other.n, other.k, other.distance.value) == (4, 1, 2) and "[X|Z]" in other.read_as

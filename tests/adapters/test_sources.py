@@ -173,24 +173,24 @@ def gate_circuit(name, *angle):
         (["iXX"], {}, "±i"),
         ([1j * stim.PauliString("X")], {}, "±i"),
         (PauliList(["-iXX"]), {}, "±i"),
-        (SparsePauliOp("XX", 0.5), {}, "coefficient"),
+        (SparsePauliOp("XX", 0.5), {}, r"coefficient \(0.5\+0j\), but"),
         (gate_circuit("t"), {}, "'t' on qubits"),
-        (gate_circuit("rz", 0.3), {}, r"rz\(0.3\)"),
-        (gate_circuit("rz", Parameter("a")), {}, r"rz\(a\)"),
+        (gate_circuit("rz", 0.3), {}, r"rz\(0.3\).*defines no stabilizer code"),
+        (gate_circuit("rz", Parameter("a")), {}, r"rz\(a\).*unbound parameters"),
         (np.array([[0, 2]]), {}, "out of range"),
         (np.array([[0, np.nan]]), {}, "out of range"),
         (np.array([[0, 1, 1]]), {}, "odd number of columns"),
         ([[0, 1], [1]], {}, "differ in length"),
-        ([], {}, "n="),
+        ([], {}, "is empty. Give n="),
         (["XQ"], {}, "not a Pauli"),
-        (["X0*Z0"], {}, "twice"),
-        (["X99999999999"], {}, "over the limit"),
+        (["X0*Z0"], {}, "names a qubit twice"),
+        (["X99999999999"], {}, "100,000,000,000 qubits, over the limit"),
         (FIVE, {"k": 2}, "has k = 1"),
         (FIVE, {"n": 4}, "too small"),
         (FIVE, {"tick": 0}, "does not apply"),
-        (FIVE, {"q": 3}, "qubits"),
-        (stim.Tableau(2), {"k": 3}, "more than"),
-        (stim.Circuit("H 0\nR 0"), {}, "reset"),
+        (FIVE, {"q": 3}, "Pauli strings describe qubits"),
+        (stim.Tableau(2), {"k": 3}, "k=3 is more than the encoder's 2 qubits"),
+        (stim.Circuit("H 0\nR 0"), {}, "'R 0' is a reset"),
     ],
 )
 def test_bad_input(source, options, cause):
@@ -205,7 +205,17 @@ def test_css_matrices_that_clash():
         qenum.css([[1, 1]], [[1, 1, 0]])
 
 
-@pytest.mark.parametrize("source", [3, None, "XX", [1.5], {"X": 1}, stim.PauliString("XX")])
-def test_unknown_types(source):
-    with pytest.raises(TypeError):
+@pytest.mark.parametrize(
+    ("source", "cause"),
+    [
+        (3, "int is not a code"),
+        (None, "NoneType is not a code"),
+        ("XX", "Put the generators in a list"),
+        ([1.5], "Generator 0 is a float"),
+        ({"X": 1}, "dict is not a code"),
+        (stim.PauliString("XX"), "Put the generators in a list"),
+    ],
+)
+def test_unknown_types(source, cause):
+    with pytest.raises(TypeError, match=cause):
         qenum.as_code(source)

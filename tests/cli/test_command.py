@@ -24,21 +24,22 @@ def files(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("arguments", "code"),
+    ("arguments", "code", "words"),
     [
-        ("five", 0),
-        ("five steane -d 3", 0),
-        ("five -d 4", 1),
-        ("bad", 2),
-        ("absent five", 2),
-        ("five steane -t -1", 2),
-        ("five --plot no/such/folder.png", 2),
-        ("wide -d 18 -t 0.3", 3),
+        ("five", 0, "[[5,1,3]]"),
+        ("five steane -d 3", 0, "d = 3 is confirmed"),
+        ("five -d 4", 1, "d = 4 is REFUTED"),
+        ("bad", 2, "anticommute"),
+        ("absent five", 2, "absent: The file cannot be read"),
+        ("five steane -t -1", 2, "--time-limit must be"),
+        ("five --plot no/such/folder.png", 2, "The plot cannot be saved"),
+        ("wide -d 18 -t 0.3", 3, "d = 18 is undecided"),
     ],
 )
-def test_exit_codes(capsys, arguments, code):
+def test_exit_codes(capsys, arguments, code, words):
     assert main(arguments.split()) == code
-    assert capsys.readouterr().err.count("\n") == (code == 2)
+    out, err = capsys.readouterr()
+    assert err.count("\n") == (code == 2) and words in (err if code == 2 else out)
 
 
 def test_json_and_plots_for_several_files(capsys, tmp_path):

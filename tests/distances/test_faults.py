@@ -46,7 +46,9 @@ def test_random_models_against_brute_force(seed):
     sets = (chosen for size in range(1, 11) for chosen in itertools.combinations(model, size))
     lightest = next(filter(is_logical, sets), None)
     if lightest is None:
-        with pytest.raises(qenum.CodeError, match="infinite|no observable"):
+        with pytest.raises(
+            qenum.CodeError, match="infinite" if model.num_observables else "no observable"
+        ):
             qenum.fault_distance(model)
         return
     result = qenum.fault_distance(model)
@@ -100,7 +102,7 @@ def test_circuits_without_a_fault_distance():
         qenum.fault_distance(stim.Circuit("X_ERROR(0.1) 0\nM 0\nDETECTOR rec[-1]"))
     with pytest.raises(qenum.TooCostlyError, match="fewer rounds"):
         qenum.fault_distance(noisy("repetition_code:memory", 3, 10**9))
-    with pytest.raises(TypeError):
+    with pytest.raises(TypeError, match="fault_distance takes a stim.Circuit.*not list"):
         qenum.fault_distance(["XX"])
 
 

@@ -63,14 +63,14 @@ def test_the_separate_contraction_catches_a_wrong_transform(monkeypatch):
         return b
 
     monkeypatch.setattr(choice, "_transform", wrong)
-    with pytest.warns(UserWarning):
+    with pytest.warns(UserWarning, match=r"FAILED \(macwilliams\)"):
         checks = qenum.enumerators(rotated_surface(5)).checks
     assert [name for name, check in checks.items() if not check] == ["macwilliams"]
 
 
 def test_a_failed_check_spoils_the_report(monkeypatch):
     corrupt(monkeypatch, Listing)
-    with pytest.warns(UserWarning):
+    with pytest.warns(UserWarning, match=r"FAILED \(macwilliams, low weights"):
         report = qenum.analyze(random_code(7, 1, default_rng(0)), claimed_distance=2)
     assert not report.checks["macwilliams"] and not report.checks["low weights"]
     assert not report.ok and report.claim == "undecided"

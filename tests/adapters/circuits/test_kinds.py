@@ -143,7 +143,10 @@ def doubt(circuit):
 def test_a_detector_that_is_no_check_puts_the_reading_in_doubt():
     circuit = stim.Circuit(str(surface()).replace("OBSERVABLE_INCLUDE(0)", "DETECTOR"))
     assert "1 of 17 detectors" in doubt(circuit)
-    with pytest.warns(UserWarning, match="in doubt"), pytest.raises(qenum.CodeError, match="doubt"):
+    with (
+        pytest.warns(UserWarning, match="in doubt"),
+        pytest.raises(qenum.CodeError, match="no numbers are added"),
+    ):
         qenum.annotate_task(sinter.Task(circuit=circuit, json_metadata={}))
 
 
@@ -171,7 +174,7 @@ def test_a_random_detector_is_no_objection():
 
 def test_a_schedule_that_entangles_its_ancillas_is_refused():
     gates = "RX 4\nR 5\nCX 4 0 0 5 1 5 4 1 4 2 4 3 2 5 3 5\nMX 4\nM 5\nMPP Z0*Z1*Z6 X6*X0*X2"
-    with pytest.raises(qenum.CodeError):
+    with pytest.raises(qenum.CodeError, match="No code explains all"):
         qenum.as_code(stim.Circuit(gates) * 4)
 
 
@@ -234,7 +237,7 @@ def test_checks_whose_gates_start_early_are_no_logical_operators():
 
 def test_a_decoder_that_has_begun_is_not_the_code():
     circuit = stim.Circuit("CX 0 1 0 2 0 3 1 3 1 4 2 4 0 2\nM 3 4\nCX 0 1")
-    with pytest.raises(qenum.CodeError):
+    with pytest.raises(qenum.CodeError, match="No code explains all"):
         qenum.as_code(circuit)
 
 

@@ -156,5 +156,5 @@ def test_an_encoder_that_is_measured_is_refused():
 
 
 def test_deeply_nested_loops_are_refused():
-    with pytest.raises(qenum.CodeError, match="limit"):
+    with pytest.raises(qenum.CodeError, match="over the limit of 2,000,000 instructions"):
         qenum.as_code(stim.Circuit("REPEAT 2 {\n" * 40 + "MPP X0*X1\n" + "}\n" * 40))

@@ -54,10 +54,10 @@ def test_padding_and_a_title():
     ("text", "cause"),
     [
         ("2 1\n1 1\n1 0\n1\n1\n2\n", "disagree"),
-        ("2 1\n2 2\n2 0\n2\n1 1\n1 1\n", "twice"),
+        ("2 1\n2 2\n2 0\n2\n1 1\n1 1\n", "row 1 twice in column 1"),
         ("2 1 4\n1 1\n", "Line 1.*GF"),
         ("2 1\n1 -1\n", "Line 2.*whole"),
-        ("4 999999999\n1 1\n", "limit"),
+        ("4 999999999\n1 1\n", "999,999,999 rows, over the limit of 500,000"),
         ("words alone", "incomplete"),
     ],
 )

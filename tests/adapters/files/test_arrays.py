@@ -31,7 +31,7 @@ def test_other_arrays_are_passed_over_and_named(save):
     assert code == qenum.as_code(STEANE)
     assert "'lx'" in said(code).split("passed over")[1]
     assert load(save({"mine": ROWS, "n": 5, "name": "five"})) == qenum.as_code(FIVE)
-    with pytest.warns(UserWarning, match="k = 2"):
+    with pytest.warns(UserWarning, match="has k = 2, but its rows give k = 1"):
         load(save({"h": ROWS, "k": 2}))
 
 
@@ -43,9 +43,9 @@ def test_other_arrays_are_passed_over_and_named(save):
         ({"Hz": HZ, "lx": HZ}, "hz but no hx"),
         ({"lx": HZ}, "holds 'lx'"),
         ({"a": HZ, "b": HZ}, "holds 'a', 'b'"),
-        ({"h": HZ * 1j}, "complex"),
+        ({"h": HZ * 1j}, "holds complex128 values"),
         ({"h": np.array(["XXXX", "ZZOZ"])}, "not a Pauli string"),
-        ({"hx": np.array([HX, None], object)[:1], "hz": HZ}, "cannot be used"),
+        ({"hx": np.array([HX, None], object)[:1], "hz": HZ}, "'hx' cannot be used"),
     ],
 )
 def test_faults_are_named(save, arrays, cause):
@@ -78,9 +78,9 @@ def test_shapes_past_a_limit_are_refused_before_any_room_is_made():
     np.lib.format.write_array_header_1_0(header, shape)
     tall = scipy.sparse.coo_array(([1], ([0], [0])), (10**9, 4))
     files = [
-        (written(scipy.sparse.save_npz, tall), "limit"),
-        (mat({"H": tall.tocsc()}), "limit"),
-        (written(np.save, np.zeros((10**12, 0))), "limit"),
+        (written(scipy.sparse.save_npz, tall), "000 rows, over the limit of 500,000"),
+        (mat({"H": tall.tocsc()}), "000 rows, over the limit of 500,000"),
+        (written(np.save, np.zeros((10**12, 0))), "000 rows, over the limit of 500,000"),
         (header.getvalue(), "announces"),
     ]
     tracemalloc.start()

@@ -66,14 +66,14 @@ def test_a_complex_matrix_is_no_css_half():
         ("% Field: GF(7) Format: PowerInt\n1 2 1\n1 1 1", "Line 2.*format"),
         ("% Field: F_4\n1 2 1\n1 1 1", "Line 2.*name the field"),
         ("% Field: GF(3)\n% Field: GF(5)\n1 2 0", "Line 3.*second field"),
-        ("% Field: GF(999999999^99)\n1 2 0", "limit"),
+        ("% Field: GF(999999999^99)\n1 2 0", "Line 2.*field that cannot be used.*limit"),
         ("1 2 1\n1 1 2", "Line 3.*Field: GF"),
         ("1 2 1\n1 1 0.5", "Line 3.*whole"),
         ("1 2 1\n1 1 nan", "Line 3.*whole"),
         ("1 2 1\n0 1 1", "Line 3.*outside"),
         ("1 2 2\n1 1 1\n1 1 1", "Line 4.*repeats"),
         ("1 2 2\n1 1 1\n1\t2", "Line 4 .“1\t2”. must hold 3"),
-        ("500001 2 0", "limit"),
+        ("500001 2 0", "500,001 rows, over the limit of 500,000"),
     ],
 )
 def test_faults_are_named(rest, cause):

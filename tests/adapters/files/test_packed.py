@@ -30,8 +30,12 @@ def zipped(members):
 def test_every_stream_counts(pack, monkeypatch):
     first, second = pack(TEXT[:12]), pack(TEXT[12:])
     assert load(first + second) == qenum.as_code(FIVE)
-    for damaged in (first + second[:-3], first + b"?" + second[1:], pack(first)):
-        with pytest.raises(qenum.CodeError):
+    for damaged, cause in [
+        (first + second[:-3], "is cut short"),
+        (first + b"?" + second[1:], "(gzip|bzip2|xz) file cannot be read"),
+        (pack(first), "packed twice over"),
+    ]:
+        with pytest.raises(qenum.CodeError, match=cause):
             load(damaged)
     monkeypatch.setattr(recognise, "MAX_FILE_BYTES", 1000)
     with pytest.raises(qenum.CodeError, match="unpacks to over the limit"):
@@ -89,7 +93,7 @@ def test_sheets_are_chosen_by_name():
         ({"One": HAMMING, "Two": HAMMING}, "holds 'One', 'Two'"),
         ({"Mine": [[1, "=1-1"]]}, "B1.*formula"),
         ({"Mine": [[1, 0], [1, "#N/A"]]}, "B2.*#N/A"),
-        ({"Mine": [[1, 0, 0, 1], [1, "O", 0, 1]]}, "sheet 'Mine'.*ine 2"),
+        ({"Mine": [[1, 0, 0, 1], [1, "O", 0, 1]]}, "sheet 'Mine'.*Line 2.*has 'O' where"),
     ],
 )
 def test_faults_in_a_workbook_are_named(sheets, cause):

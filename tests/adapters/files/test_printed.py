@@ -137,7 +137,7 @@ def test_a_layout_decides_between_readings(text, readings):
         ("XX…X\nZZ…Z", "left out"),
         ("$X_1 X_2 \\cdots X_6$", "left out"),
         ("XZZXI\nand its cyclic shifts", "Line 2.*Write each"),
-        (f"{LIST}Z = ZZZZZ", "Line 5.*logical"),
+        (f"{LIST}Z = ZZZZZ", "Line 5.*may be a logical operator"),
         ("g1 = XXXX\ng2 = ZZZZ\nE = XXII", "Line 3.*label unlike"),
         ("XXXX\nZZZZ\nThe logical operators are these\nXXII", "Line 3.*between rows"),
         ("Z_L = ZZII\nXXXX", "Line 2.*follows a logical"),
@@ -146,21 +146,21 @@ def test_a_layout_decides_between_readings(text, readings):
         (f"H1 =\n{H}H2 =\n{H}", "one code a file"),
         (f"H = np.array({HAMMING.tolist()}).T", "never evaluates"),
         (f"H = np.kron({HAMMING.tolist()}, [[1, 1]])", "never evaluates"),
-        ("H = [[1, 1, 0, 0]]\nH[0][1] = 0", "Line 2"),
+        ("H = [[1, 1, 0, 0]]\nH[0][1] = 0", "Line 2.*computes something"),
         ("s = ['XXXX', 'XXII']\ns.append(z)", "Line 2.*never evaluates"),
-        ("__import__('os').remove(['XX', 'ZZ'])", "Line 1"),
+        ("__import__('os').remove(['XX', 'ZZ'])", "Line 1.*never evaluates"),
         ("[[1, 1, 0, 0],\n [0, 0, 1, 1],\n", "Line 1.*never closed"),
         ("3×4 Matrix{Int64}:\n 1 1 0 0\n 0 0 1 1", "Line 1.*another shape"),
         ("3 4\n1 1 0 0\n0 0 1 1", "Line 1.*shape"),
         ("SparsePauliOp(['XX', 'ZZ'], coeffs=[0.5+0.j, 1.+0.j])", "coefficient 0.5"),
-        ("X(q(0, 0))*X(q(0, 1))", "Line 1"),
+        ("X(q(0, 0))*X(q(0, 1))", "Line 1.*goes on after its list"),
         ("X·X·X·X\nZ·Z·Z·Z", "products or identities"),
         ("XX\n XX", "spaces that may stand"),
         ("X,I,,X\nZ,I,I,Z", "Line 1.*empty cell"),
         ("1 w 0 0\n0 0 1 1", "Line 1.*'w'"),
         ("[1 w|0 w]\n[w 1|w 0]", "prime field"),
-        ("X1 X2 X999999", "limit"),
-        ("X^{⊗999999999}", "limit"),
+        ("X1 X2 X999999", "Line 1.*past the limit of 50,000 qubits"),
+        ("X^{⊗999999999}", "999,999,999 qubits, over the limit"),
         ("[" * 5000 + "1" + "]" * 5000, "too deeply"),
         ('{"hx": [[1, 1]], "hx": [[0, 0]]}', "same key twice"),
         ('{"hx": [[1, 1]], "hz": [[1, 1]]}\n{"hx": [[0, 1]]}', "Line 2.*second JSON"),
@@ -175,11 +175,11 @@ def test_a_layout_decides_between_readings(text, readings):
         ('s = [\n"ZZIII",\n"IZZII",\n# ...\n]', "Line 4.*more generators"),
         ("X1 X2\nX3 X4,\nZ1 Z2\nZ3 Z4", "Line 1.*break off"),
         ("| qubit | g1 | g2 |\n|---|---|---|\n| 1 | X | Z |\n| 2 | X | Z |", "column for each"),
-        ("H = [[1, 1, 1, 1]]\nHx = H\nHz = H", "Line 2"),
+        ("H = [[1, 1, 1, 1]]\nHx = H\nHz = H", "Line 2.*has 'H' where"),
         ("[[4,2,2]]_3\nXXXX\nZZZZ", "describe qubits"),
-        (",stabilizer\n0,none yet\n1,XXXX\n2,ZZZZ", "Line 2"),
-        ("X,X,,\n,(,Z,Z", "Line 2"),
-        ('stim.PauliString("X"X")\nstim.PauliString("ZZ")', "Line 1"),
+        (",stabilizer\n0,none yet\n1,XXXX\n2,ZZZZ", "Line 2.*is not a generator"),
+        ("X,X,,\n,(,Z,Z", "Line 2.*brackets fit no list"),
+        ('stim.PauliString("X"X")\nstim.PauliString("ZZ")', "Line 1.*computes something"),
         (qenum.analyze(FOUR).to_json(), "qenum report"),
     ],
     ids=lambda value: value[:30],
@@ -257,7 +257,8 @@ def test_the_corpus_of_files():
             assert "error" in row or row.get("or_error"), row
             continue
         assert "error" not in row
-        assert [report.n, report.k, report.distance.value] == row.get("code") or "code" not in row
+        if "code" in row:
+            assert [report.n, report.k, report.distance.value] == row["code"], row
         if "says" in row:
-            due = "k = 4" if "code" in row else "classical=True"
+            due = "k = 4, but its rows give k = 3" if "code" in row else "classical=True"
             assert due in json.dumps([report.read_as, report.notes])

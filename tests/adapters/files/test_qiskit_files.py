@@ -42,7 +42,10 @@ def test_faults_are_named(version):
         (dumped([circuit, circuit], version=version), "holds 2 circuits"),
         (data[:6] + b"\xff" + data[7:], "Upgrade Qiskit"),
         (data[:60], "QPY file cannot be read"),
-        (data.replace(b"\0\0\0\3\0\0\0\1", b"\x7f\0\0\3\0\0\0\1", 1), "limit"),
+        (
+            data.replace(b"\0\0\0\3\0\0\0\1", b"\x7f\0\0\3\0\0\0\1", 1),
+            "registers are over the limit",
+        ),
     ]:
         with pytest.raises(qenum.CodeError, match=cause):
             load(damaged)

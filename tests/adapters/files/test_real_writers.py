@@ -163,8 +163,10 @@ def test_a_damaged_matrix(form):
     # The other formats have a checksum, or list every entry twice.
     states = {"market": market_states, "npy": lambda data: np.load(io.BytesIO(data))}
     state = {**states, "mat": mat_states}.get(form.split()[0], lambda data: rows)
-    for data in damaged(MATRICES[form](rows), 80):
-        if code := outcome(data, name=name_for(form), layout="xz", gauge=True):
+    whole, options = MATRICES[form](rows), {"name": name_for(form), "layout": "xz", "gauge": True}
+    assert outcome(whole, **options) == qenum.as_code(rows, gauge=True)
+    for data in damaged(whole, 80):
+        if code := outcome(data, **options):
             assert code == qenum.as_code(state(data), gauge=True), data
 
 
@@ -184,6 +186,7 @@ def test_a_damaged_circuit(form):
         "stim": lambda data: stim.Circuit(data.decode()),
     }.get(form, lambda data: qpy.load(io.BytesIO(data))[0])
     content = "H 0\nCX 0 1\nS_DAG 1\nCZ 1 2\n" if form == "stim" else CIRCUITS[form](circuit)
+    assert outcome(content) == qenum.as_code(circuit)
     for data in damaged(content, 50):
         if code := outcome(data):
             # Damage can turn the header into a title, which leaves the circuit as it was.

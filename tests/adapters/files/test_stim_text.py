@@ -68,11 +68,11 @@ def test_what_surrounds_a_circuit_is_listed(text, lines):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("CXX 0 1 entangles them\nCX 0 1", "Line 1"),
+        ("CXX 0 1 entangles them\nCX 0 1", "Line 1.*not a stim instruction.*'CXX'"),
         ("CX 0 1\nH\t0 x  # why", "Line 2 .“H\t0 x  # why”"),
-        ("CX 0 1\nH[tag", "Line 2"),
-        ("eror(0.1) DO\nerror(0.1) D0 L0", "Line 1"),
-        ("REPEAT 2 {\n" * 5000, "limit"),
+        ("CX 0 1\nH[tag", "Line 2.*not a stim instruction"),
+        ("eror(0.1) DO\nerror(0.1) D0 L0", "Line 1.*not a stim instruction.*eror"),
+        ("REPEAT 2 {\n" * 5000, "Line 101.*nests blocks over the limit"),
     ],
 )
 def test_faults_are_named(text, cause):
