@@ -79,6 +79,19 @@ def load(text, **options):
         ),
         ("code = css_code(hx=[[1, 1, 1, 1]], hz=[[1, 1, 1, 1]])", FOUR, "1 row of X checks"),
         (repr(SparseObservable.from_list([("IXX", 1), ("IZZ", -1)])), ["XXI", "-ZZI"], "from 0"),
+        ("g1 = ZZI\ng2 = IZZ\nZ_L = ZZZ", ["ZZI", "IZZ"], "on line 3"),
+        (
+            "ZZII\n# logical block 2\nIIZZ\n# phase-flip code\nXXXX",
+            ["ZZII", "IIZZ", "XXXX"],
+            "3 gen",
+        ),
+        ("X: 0 1\nZ: 0 1", ["XX", "ZZ"], "lists the qubits"),
+        ("[[4, 2]] Quantum code over GF(2^2)\n[1 1 0 0]\n[0 0 1 1]", ["XXII", "IIXX"], "GF(4)"),
+        ("hx = []\nhz = [[1, 1, 0], [0, 1, 1]]", ["ZZI", "IZZ"], "0 rows of X checks"),
+        ("1 1 1 1 0 0 0 0\n# plaquettes\n0 0 0 0 1 1 1 1", FOUR, "2 rows [X|Z]"),
+        ("# Z checks\n0 0 0 1 1 0\n0 0 0 0 1 1", ["ZZI", "IZZ"], "2 rows [X|Z]"),
+        ("X,X,\nZ,Z,", ["XX", "ZZ"], "blank columns at the edges"),
+        ("M1 X X X X", ["XXXX"], "1 generator"),
         (f"Hx = Hz =\n{H}", STEANE, "3 rows of X checks and 3 rows of Z checks"),
         (f"Hx = Hz = {HAMMING.tolist()}", STEANE, "3 rows of X checks and 3 rows of Z checks"),
         ("# X checks\n1 1 1 1 0 0 0 0\n# Z checks\n0 0 0 0 1 1 1 1", FOUR, "2 rows [X|Z]"),
@@ -171,8 +184,6 @@ def test_a_layout_decides_between_readings(text, readings):
         ("code,stabilizer\nA,XXXX\nA,ZZZZ\nB,XXXX\nB,ZZII", "second code"),
         ("XXXX\nZZZZ\nZZII\nThe last row gives the logical Z.", "Line 4.*no row is marked"),
         ("XXXX\nThe Z stabilizers have the same supports.", "more generators"),
-        ("XZZXI  # and cyclic shifts", "more generators"),
-        ('s = [\n"ZZIII",\n"IZZII",\n# ...\n]', "Line 4.*more generators"),
         ("X1 X2\nX3 X4,\nZ1 Z2\nZ3 Z4", "Line 1.*break off"),
         ("| qubit | g1 | g2 |\n|---|---|---|\n| 1 | X | Z |\n| 2 | X | Z |", "column for each"),
         ("H = [[1, 1, 1, 1]]\nHx = H\nHz = H", "Line 2.*has 'H' where"),
@@ -204,6 +215,12 @@ def test_stated_parameters_that_differ_are_remarked_on(title):
         code = load(f"{title}\n{LIST}")
     assert code == qenum.as_code(FIVE)
     assert "WARNING" in "".join(str(qenum.analyze(code)).splitlines()[:2])
+
+
+@pytest.mark.parametrize("text", ["XZZXI  # and cyclic shifts", 's = [\n"ZZI",\n"IZZ",\n# ...\n]'])
+def test_a_comment_that_may_stand_for_more_rows_gets_a_warning(text):
+    with pytest.warns(UserWarning, match="may stand for more generators"):
+        load(text)
 
 
 def test_a_field_that_is_named_beside_bits():

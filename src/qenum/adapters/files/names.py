@@ -15,7 +15,7 @@ class Role(Enum):
 
 AXES = Role.X, Role.Z
 
-_PLACES = r"plaquettes?|stars?|vert(ex|ices)|faces?|boundary|bulk"
+_PLACES = r"plaq(uette)?s?|stars?|vert(ex|ices)?|faces?|boundary|bulk"
 _CHECKS = re.compile(
     r"stab(ili[sz]er)?s?|gen(erator)?s?|checks?|parity|pcm|paulis?|pauli_?strings?|[hsgm]"
     rf"|strings?|symplectic|{_PLACES}"
@@ -66,8 +66,10 @@ def role_of(name: str) -> Role | None:
     ):
         return None
     if any(_OTHER.fullmatch(word) for word in rest):
-        # "Stabilizers and logical operators" heads both.
-        return None if "and" in every and any(map(_CHECKS.fullmatch, rest)) else Role.OTHER
+        # "Stabilizers and logical operators" heads both, and a "logical block" has checks.
+        is_mixed = "and" in every and any(map(_CHECKS.fullmatch, rest))
+        is_mixed |= not {"block", "code", "check", "checks", "parity"}.isdisjoint(every)
+        return None if is_mixed else Role.OTHER
     if "gauge" in rest:
         return Role.GAUGE
     return Role.X if axes == {"x"} else Role.Z if axes == {"z"} else Role.CHECKS

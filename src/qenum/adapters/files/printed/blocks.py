@@ -79,6 +79,8 @@ def _with_strays_set_aside(entries: list[Entry], kind: Kind | None) -> list[Entr
     rows = [entry for entry in entries if isinstance(entry, Candidate) and fits(entry)]
     # The first may be a header.
     all_labelled = len(rows) > 1 and all(entry.row.label for entry in rows[1:])
+    if len(rows) == 1 and re.fullmatch(r"[gsSM]_?\d", rows[0].row.label):
+        all_labelled = True
     kept: list[Entry] = []
     for entry in entries:
         if isinstance(entry, Candidate):

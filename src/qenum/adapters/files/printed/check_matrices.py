@@ -9,7 +9,7 @@ from qenum.adapters.files.contents import GENERATOR_MATRIX, Content, Hints, Matr
 from qenum.adapters.files.names import AXES, Role, may_name_a_half, stem_of
 from qenum.adapters.files.printed import fields, remarks
 from qenum.adapters.files.printed.numbers import Table, table_of
-from qenum.adapters.files.printed.sheet import Row, Sheet
+from qenum.adapters.files.printed.sheet import LISTS, Row, Sheet
 from qenum.adapters.matrices import CssPair
 from qenum.runtime.errors import CodeError
 
@@ -37,7 +37,10 @@ def read_matrices(sheet: Sheet, hints: Hints) -> tuple[list[Content], int]:
                 table.block.rows[0],
                 f"has {table.entries.shape[1]} entries, but the rows before it have {width}.",
             )
-    if hints.layout in GF4_LAYOUTS or sheet.q == 4 or any(t.symbols for t in tables):
+    # Magma's title tells the field and n even if no entry is w.
+    sizes = {each.n for each in remarks.statements(sheet, False)}
+    is_gf4 = sheet.q == 4 or (named_q == 4 and sizes == {width} and not hints.checks_only)
+    if hints.layout in GF4_LAYOUTS or is_gf4 or any(t.symbols for t in tables):
         return [_over_gf4(tables, sheet, hints)], width
     is_binary = all(table.entries.min() >= 0 and table.entries.max() < 2 for table in tables)
     if is_binary and named_q == 4 and not any(table.has_bar for table in tables):
@@ -120,7 +123,7 @@ def _readings(tables: list[Table], sheet: Sheet, hints: Hints) -> list[Content]:
     if len(blocks) != 2 or hints.checks_only or any(table.has_bar for table in tables):
         return [stacked]
     # A blank line inside [X|Z] means nothing, but both matrices of a code touch every qubit.
-    if len(tables) == 1 and not all(block.any(axis=0).all() for block in blocks):
+    if sheet.form != LISTS and not all(block.any(axis=0).all() for block in blocks):
         return [stacked]
     return [stacked, *_of_two_blocks(blocks[0], blocks[1], None, named=False)]
 
@@ -159,7 +162,9 @@ def _by_role(tables: list[Table], sheet: Sheet, hints: Hints) -> list[Content]:
     is_xz = is_xz and (x is None or not x[:, width // 2 :].any())
     is_xz = is_xz and (z is None or not z[:, : width // 2].any())
     stray = next((table.block for table in tables if table.block.role not in AXES), None)
-    if is_xz and (stray or x is not None and z is not None or tables[0].has_bar):
+    if is_xz and x is not None and z is not None and all(map(_is_named_h, tables)):
+        return [*_of_two_blocks(x, z, "css", named=True), _stacked(tables, sheet)]
+    if is_xz and (stray or tables[0].has_bar or not all(map(_is_named_h, tables))):
         return [_stacked(tables, sheet)]
     if stray:
         raise sheet.error(
@@ -179,6 +184,10 @@ def _by_role(tables: list[Table], sheet: Sheet, hints: Hints) -> list[Content]:
     may_be_halves &= len(tables) == 2 and not any(row.label for row in tables[0].block.rows[1:])
     layout = hints.layout if hints.layout == "halves" or may_be_halves else "css"
     return _of_two_blocks(x, z, layout, named=True)
+
+
+def _is_named_h(table: Table) -> bool:
+    return stem_of(table.block.name or table.block.remark) in ("h x", "h z")
 
 
 def _of_two_blocks(x: np.ndarray, z: np.ndarray, layout: str | None, named: bool) -> list[Content]:

@@ -204,6 +204,9 @@ def take_header(sheet: Sheet, before: int, after: int, width: int) -> list[int] 
 def is_header_of_names(row: Row, width: int) -> bool:
     """Whether a line has a different name for each column, as in a,b,c,d."""
     cells = re.findall(r"[^\s,;|\"]++", row.text)
+    if len(cells) > 1 and all(re.fullmatch(r"[qQ]_?\d++", cell) for cell in cells):
+        numbers = [int(cell.lstrip("qQ_")[:9]) for cell in cells]
+        return numbers == sorted(numbers)
     return (
         width > 2
         and len(set(cells)) == len(cells) in (width, width + 1)

@@ -100,11 +100,11 @@ def _with_blank_cells_filled(rows: list[Row], sheet: Sheet) -> list[Row]:
         used = [0, width - 1]
     table = [cells[used[0] : used[-1] + 1] for cells in table]
     has_signs = all(cells[0] in ("", "+", "-") for cells in table)
+    if used[-1] - used[0] + 1 < width:
+        sheet.choose("blank columns at the edges are no qubits")
     if not any("" in cells[has_signs:] for cells in table):
         return rows
     sheet.choose("a blank cell is the identity")
-    if used[-1] - used[0] + 1 < width:
-        sheet.choose("blank columns at the edges are no qubits")
     filled = (
         cells[0] * has_signs + "".join(cell or "I" for cell in cells[has_signs:]) for cells in table
     )

@@ -7,7 +7,7 @@ from qenum.adapters.files.names import AXES, Role, mentions_checks, mentions_oth
 from qenum.adapters.files.printed import brackets, remarks
 from qenum.adapters.files.printed.calls import NEVER_EVALUATED, unwrap
 from qenum.adapters.files.printed.lists import blocks_in
-from qenum.adapters.files.printed.sheet import SHORTENED, Block, Kind, Row, Sheet, kind_of
+from qenum.adapters.files.printed.sheet import LISTS, SHORTENED, Block, Kind, Row, Sheet, kind_of
 from qenum.adapters.files.text import Line
 from qenum.codes.code import MAX_ROWS
 from qenum.runtime.errors import CodeError
@@ -142,7 +142,7 @@ def _list_at(
             Row(lines[last][0], ""),
             f"goes on after its list, with “{tail[end:].strip()[:20]}”. {NEVER_EVALUATED}",
         )
-    sheet.form = sheet.form or "a printed list"
+    sheet.form = sheet.form or LISTS
     found: list[Entry] = [Row(number, name, "label")] if name else []
     blocks = blocks_in(nest, name, sheet)
     data = unwrap(nest, sheet).data
@@ -260,6 +260,8 @@ def _entries_of_part(number: int, text: str) -> list[Entry]:
         if name and not re.fullmatch(r"[A-Za-z]_?\d*+", name):
             checks.append(Row(number, name, "label"))
         return [*checks, Candidate(Row(number, body, name), kind)]
+    if flat and not body and role_of(name):
+        return [Block(number, name, role_of(name))]
     bare = None if label else _bare_label(body)
     whole = text.strip(" \t,;:=")
     if (aside := _REMARK.search(whole)) and role_of(whole[: aside.start()]) in AXES:

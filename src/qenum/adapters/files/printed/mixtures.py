@@ -19,7 +19,7 @@ BETWEEN_ROWS = (
     "stands between rows, and may say that those below it are something else. Write 'Stabilizers:' "
     "in its place if they are generators of the same code, or 'Logicals:' to leave them out."
 )
-_OTHER_SECTION = re.compile(r"\[\[|(?<!detect )(?<!detects )\berrors?\b|\bcode\b", re.I)
+_OTHER_SECTION = re.compile(r"\[\[|(?<!detect )(?<!detects )\berrors?\b|\bcode\b|example", re.I)
 _NAMING_ADVICE = "Name them 'stabilizers', 'hx' or 'hz', or 'logicals' to leave them out."
 
 
@@ -28,15 +28,23 @@ def comment_role(comment: Row) -> Role | None:
 
 
 def refuse_hidden_headings(sheet: Sheet) -> None:
-    """A Markdown heading is a comment too, and either may start another code, or logicals."""
+    """A Markdown heading may start another code, or logicals. A plain comment only gets a note."""
     lines = [row.line for row in sheet.rows]
     first, last, taken = min(lines), max(lines), set(lines)
+    doubtful = []
     for comment in sheet.comments:
         if not first < comment.line < last or comment.line in taken or comment_role(comment):
             continue
-        is_heading = comment.label == "heading" and not mentions_checks(comment.text)
-        if is_heading or _OTHER_SECTION.search(comment.text) or mentions_others(comment.text):
+        is_doubtful = _OTHER_SECTION.search(comment.text) or mentions_others(comment.text)
+        if is_doubtful and comment.label == "heading":
             raise sheet.error(comment, BETWEEN_ROWS)
+        if is_doubtful or comment.label == "heading":
+            doubtful.append(comment.line)
+    if doubtful:
+        sheet.notes.append(
+            f"The rows below the comment on line {doubtful[0]} were read as more generators of the "
+            "same code."
+        )
 
 
 def refuse_several_codes(sheet: Sheet, lists: set[int]) -> None:

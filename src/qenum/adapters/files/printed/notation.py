@@ -97,7 +97,7 @@ _SPELLINGS = [
     # A Pauli on one qubit, as cirq, PennyLane and others print it.
     ("(", r"\b(?:cirq|qml|qp)\.(?=(?:Pauli)?[IXYZ]\(|LineQubit|q\()", ""),
     ("(", r"\b(?:q|LineQubit)\((\d++)\)", r"\1"),
-    ("(", r"(?<![A-Za-z])(?:Pauli)?([IXYZ])\((?:wires=)?\[?(\d++)\]?\)(?!\d)", r"\1_\2"),
+    ("(", r"(?<![A-Za-z])(?:Pauli)?([IXYZixyz])\((?:wires=)?\[?(\d++)\]?\)(?!\d)", r"\1_\2"),
     ("[", r"(?<![A-Za-z])([IXYZ])\[(\d++)\](?! *+=)", r"\1_\2"),
     # A coefficient of 1 or -1, and the brackets that come with it.
     (" [", rf"(?<![\w.])(-?){_ONE} \[([IXYZ\d ]*+)\](?: \+$)?", r"\1\2"),
@@ -149,7 +149,7 @@ def _without_comments(lines: list[Line], sheet: Sheet) -> list[Line]:
     kept: list[Line] = []
     for number, line in lines:
         if ("#" in line or "%" in line or "//" in line) and (comment := COMMENT.search(line)):
-            kind = "heading" if re.match(r"#{2,6} \w", line) else ""
+            kind = "heading" if re.match(r"#{2,6} \S", line) else ""
             sheet.comments.append(Row(number, comment[0].lstrip("#%/ ").rstrip(), kind))
             line = line[: comment.start()].rstrip(" ")
         if line or (kept and kept[-1][1]):

@@ -12,11 +12,12 @@ from qenum.adapters.files.names import mentions_others, role_of, stem_of
 from qenum.adapters.files.preamble import PARAMETERS, stated_in
 from qenum.adapters.files.printed.calls import NEVER_EVALUATED
 from qenum.adapters.files.printed.sheet import COMMENT_ADVICE, SHORTENED, Kind, Row, Sheet
+from qenum.codes.origin import WARNING
 from qenum.runtime.errors import CodeError
 
 _CLASSICAL = re.compile(r"(?<!\[)\[ ?(\d{1,9}) ?, ?(\d{1,9})(?: ?, ?\d{1,9})? ?\]")
 _SETTING = re.compile(r"(?<![\w.])([nkdq]) ?[=:] ?(\d{1,9})\b", re.I)
-FIELD = re.compile(r"GF ?\( ?(\d{1,6})(?:\^(\d))? ?\)")
+FIELD = re.compile(r"GF ?\( ?(\d{1,6})(?:\^(\d))? ?\)", re.I)
 _DATE = re.compile(r"\b\d{4}[-/.]\d\d?[-/.]\d\d?\b|\b\d\d?[-/.]\d\d?[-/.]\d{4}\b|\b\d\d?:\d\d\b")
 LABEL = re.compile(r"\s*+([^:=]{1,100}?)\s*+(?::=|=|:|<-)")
 _WORD = re.compile(r"[^\W\d_]++")
@@ -107,7 +108,7 @@ def account_for(sheet: Sheet, width: int) -> None:
             raise sheet.error(aside, "stands for more generators. Write each of them out.")
         if aside.label:
             # A label or a remark on a line that has a row.
-            if resembles_row(aside.text, sheet.kind, width):
+            if not role_of(aside.text) and resembles_row(aside.text, sheet.kind, width):
                 raise refusal(aside, sheet)
         elif not _is_prose(aside.text, stems, names) or resembles_row(
             aside.text, sheet.kind, width
@@ -116,7 +117,11 @@ def account_for(sheet: Sheet, width: int) -> None:
     for comment in sheet.comments:
         is_late = len(rows) < 3 or "..." in comment.text
         if is_late and comment.line >= rows[0].line and _AND_SO_ON.search(comment.text):
-            raise sheet.error(comment, "stands for more generators. Write each of them out.")
+            sheet.notes.append(
+                f"{WARNING}The comment on line {comment.line} may stand for more generators. Only "
+                "those that are written out were read."
+            )
+            break
     _doubt_unmarked_logicals(sheet)
     whole = sorted({aside.line for aside in sheet.asides if not aside.label})
     sheet.passed_over[:0] = line_ranges(whole)

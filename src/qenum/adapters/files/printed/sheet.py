@@ -12,6 +12,7 @@ from qenum.adapters.files.names import Role
 from qenum.adapters.files.text import Text
 from qenum.runtime.errors import CodeError
 
+LISTS = "a printed list"
 COMMENT_ADVICE = "If the line is no generator, start it with #."
 BROKEN_OFF = "may break off inside a generator. End it with a comma, or join it to the next line."
 SHORTENED = (

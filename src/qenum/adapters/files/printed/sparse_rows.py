@@ -174,6 +174,7 @@ def lists_qubits(sheet: Sheet, hints: Hints) -> bool:
     if all(re.fullmatch(r"[01]{2,}", row.text.strip()) for row in sheet.rows):
         return False
     is_board = all(block.name.startswith("checks ") for block in sheet.blocks)
+    is_board |= all(stem_of(row.label) in ("x", "z") for row in sheet.rows)
     has_other_width = sheet.n is not None and widths != {sheet.n}
     return is_board or has_other_width or largest >= max(hints.q, sheet.q or 2)
 
