@@ -61,7 +61,9 @@ def _signature(name: str, function: object, is_property: bool = False) -> str:
     result = node.returns and ast.unparse(node.returns)
     if is_property:
         return f"{name}: {result}"
-    arguments = re.sub(r"^(self|cls)\b(, )?", "", ast.unparse(node.args)).replace("=", " = ")
+    arguments = re.sub(
+        r"^(self|cls)\b(: \w+(\[[^]]*\])?)?(, )?", "", ast.unparse(node.args)
+    ).replace("=", " = ")
     if name != "as_code" and [a.arg for a in node.args.kwonlyargs][-len(READING) :] == READING:
         arguments = re.sub(rf"\b{READING[0]}: .*", "<reading>", arguments)
     return f"{name}({arguments})" + f" -> {result}" * (node.name != "__init__")
@@ -77,7 +79,8 @@ def _blocks(value: object) -> Iterator[str]:
             pairs = (" ".join(entry.split()).partition(": ") for entry in entries)
             lead = "Raises " * (title == "Raises")
             shared = "As in `as_code`, like the options after it."
-            rows = [f"- {lead}`{name}`: {said}" for name, _, said in pairs if said != shared]
+            named = ((name.replace("\\", ""), said) for name, _, said in pairs if said != shared)
+            rows = [f"- {lead}`{name}`: {said}" for name, said in named]
             yield "\n".join(rows)
         elif title == "Returns":
             yield f"- Returns: {' '.join(body.split())}"

@@ -39,6 +39,8 @@ def imports_of(path):
         for alias in node.names if isinstance(node, ast.Import | ast.ImportFrom) else ():
             name = f"{module}.{alias.name}" if module else alias.name
             if name.split(".")[0] == "qenum":
+                # The cache of compiled kernels follows only this form.
+                assert module, f"{path} must write: from qenum... import"
                 yield file_of(name) or file_of(module)
 
 

@@ -55,7 +55,7 @@ def tanner(
     code's projector, so its n logical legs encode only k qubits.
 
     Args:
-        source: "Source" source of `as_code`, or the X checks if `hz` is given.
+        source: Any source of `as_code`, or the X checks if `hz` is given.
         hz: The Z checks of a CSS code. Only `gauge` and `q` go with it.
         n: As in `as_code`, like the options after it.
     """

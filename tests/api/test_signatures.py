@@ -82,7 +82,7 @@ def test_overloads_have_all_the_options(function):
         for overload in typing.get_overloads(function)
     )
     assert tensor.items() < function.__annotations__.items()
-    assert {*plain, "open_legs", "return"} == {*tensor, "return"} == function.__annotations__.keys()
+    assert {*plain, "return"} == {*tensor, "return"} == function.__annotations__.keys()
 
 
 def test_the_type_of_a_layout_lists_the_layouts():

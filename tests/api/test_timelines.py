@@ -1,5 +1,6 @@
 import json
 import pickle
+from pathlib import Path
 
 import pytest
 import stim
@@ -97,3 +98,9 @@ def test_the_command(tmp_path, capsys):
 def test_a_source_without_ticks_is_refused(source):
     with pytest.raises(qenum.CodeError, match="TICKs"):
         qenum.timeline(source)
+
+
+def test_the_stored_format_is_still_written():
+    stored = Path(__file__).parents[1] / "stored" / "timeline_v1.json"
+    circuit = stim.Circuit.generated("repetition_code:memory", distance=3, rounds=6)
+    assert json.loads(qenum.timeline(circuit).to_json()) == json.loads(stored.read_text())

@@ -112,3 +112,10 @@ def test_names_stay_text_and_one_lego_draws():
     network = qenum.Network()
     network.add(0, legos.stopper("Y"))
     assert len(drawn(network)[1]["Y stopper"].get_offsets()) == 1
+
+
+@pytest.mark.parametrize("size", [2, 3, 4])
+def test_the_legend_is_inside_the_figure(size):
+    ax = qenum.networks.toric(size).draw()
+    ax.figure.draw_without_rendering()
+    assert ax.get_legend().get_window_extent().y0 >= 0

@@ -70,10 +70,11 @@ def carry_out(planned: Plan) -> Enumerators:
 
 
 @overload
-def enumerators(
+def enumerators(  # type: ignore[overload-overlap]
     source: "Source | Dense",
     *,
     kind: "Kinds" = ...,
+    open_legs: tuple[()] = ...,
     max_weight: int | None = ...,
     coset: "PauliOrRow | None" = ...,
     normalization: Normalization = ...,

@@ -27,7 +27,7 @@ _MAX_CLASSES = 4096
 
 def _rates(noise: Any, q: int) -> tuple[list[Any], bool]:
     """The probability of each letter, and whether floats were given."""
-    biased = isinstance(noise, tuple | list)
+    biased = isinstance(noise, tuple | list) or getattr(noise, "ndim", 0) == 1
     given = list(noise) if biased else [noise]
     if biased and (q != 2 or len(given) != 3):
         raise CodeError("Biased noise is (p_x, p_y, p_z), for qubits. Otherwise give one rate p.")

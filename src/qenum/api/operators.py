@@ -20,11 +20,12 @@ from qenum.runtime.errors import CodeError, distinct_indices, whole_number
 
 
 @overload
-def operator_enumerators(
+def operator_enumerators(  # type: ignore[overload-overlap]
     m1: "Dense",
     m2: "Dense | None" = ...,
     *,
     kind: "Kinds" = ...,
+    open_legs: tuple[()] = ...,
     q: int = ...,
     basis: "Basis | None" = ...,
     normalization: Normalization = ...,

@@ -4,21 +4,25 @@ The enumerator has huge coefficients, and polynomials in the bond's cells would 
 chain is swept with numbers for the variables, modulo a prime, and the polynomial is rebuilt
 afterwards.
 
-*Enough points.* A polynomial is determined by its values at as many points as it can have terms, if
-the points are laid out like the exponents. Two symmetries save points. If all generators have even
-weight, and they are binary words or commuting Paulis, then every word has even weight, because the
-weights of a product and its factors differ by an even number. The polynomial is then one in z²,
-which halves the points. If the group also holds the word of all ones, adding it turns weight w into
-n - w, so the coefficients read the same backwards, which halves them again.
+*Enough points.* A polynomial of degree D in one variable is determined by its values at D + 1
+points. With several variables there is one point for each term that can occur: the term x^i y^j
+gives the point whose coordinates are the i-th and the j-th of a fixed list of numbers.
+
+Two symmetries of qubit codes save points. For binary words, and for Paulis that commute, the weight
+of a product has the parity of the sum of its factors' weights. So if all generators have even
+weight, every word has, and the polynomial is one in z². That halves the points. If a group of
+binary words also holds the word of all ones, adding it turns weight w into n - w. The coefficients
+then read the same backwards, which halves the points again.
 
 *Enough primes.* A coefficient counts words, so it lies between 0 and the size of the group. Primes
 whose product exceeds that size determine it, by the Chinese remainder theorem.
 
-*Small enough primes.* The kernel computes in doubles, and every value must stay below EXACT_LIMIT.
-After a reduction a value is about half the prime p at most. The next step adds up `fan` such
-values, each times a weight of size at most w, so p may be just under 2·EXACT_LIMIT / (fan·w). With
-small points such as 0, 1, -1 and 2 the weights are small, and the primes can have up to 50 bits.
-Otherwise the weights are reduced modulo p as well, and p can have only about 26.
+*Small enough primes.* The kernel computes in doubles, and every value must stay below EXACT_LIMIT,
+which is a little under 2^53. After a reduction a value is about half the prime p at most. The next
+step adds up the values of all states that lead to one state. Call their largest number the *fan*,
+and let each be multiplied by a weight of size at most w. Then p may be just under 2·EXACT_LIMIT /
+(fan·w). With small points such as 0, 1, -1 and 2 the weights are small, and the primes can have up
+to 50 bits. Otherwise the weights are reduced modulo p as well, and p can have only about 26.
 """
 
 import math

@@ -1,11 +1,13 @@
 """Count in as few variables as possible, and translate the result back.
 
 Each variable multiplies the number of points at which a sum is evaluated, and some are not free. In
-the complete enumerator, for one, the four exponents always add up to n.
+the complete enumerator, for one, the exponents count the letters I, X, Y and Z. They add up to n,
+so three of them determine the fourth.
 
-A word's exponents are those of the identity word, plus one *step* for each closed site: the row of
-its letter in the site's table, less the row of the identity. Write all possible steps as the rows
-of a matrix, and keep only columns that span the others. Every dropped column is then a fixed
+A site's *table* has a row of exponents for each letter, and a site is *closed* unless it is an open
+leg. A word's exponents are those of the identity word, plus one *step* for each closed site: the
+row of its letter in the site's table, less the row of the identity. Write all possible steps as the
+rows of a matrix, and keep only columns that span the others. Every dropped column is then a fixed
 rational combination of the kept ones, in each step and so in any sum of steps. The kept exponents
 thus determine all exponents by an affine map, and no two terms can merge. Each table is also
 lowered until its least exponent is 0, which only moves the map's constant.

@@ -123,6 +123,8 @@ def _framed(ax: Any, drawn: np.ndarray, room: float, wanted: float) -> tuple[Any
         inches = spans / spans.max() * np.clip(spans.max() / room * wanted / 72, *_FIGURE_INCHES)
         # The legend needs a strip below, and some width.
         ax = new_axes((max(inches[0] + 0.1, 5.5), inches[1] + 0.7))
+        # The default layout does not allow for the fixed aspect, and can cut the legend off.
+        ax.figure.set_layout_engine("compressed")
     else:
         inches = ax.bbox.size / ax.figure.dpi
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
