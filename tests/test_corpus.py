@@ -7,6 +7,7 @@ import pytest
 import stim
 from codes_for_tests import disguise, from_supports
 from oracles import check_witness, corpus, corpus_path
+from qiskit.qpy import QPY_VERSION
 
 import qenum
 from qenum import networks
@@ -66,7 +67,10 @@ def test_enumerators_from_generators_and_from_networks():
 
 def test_circuits():
     for record in corpus("circuits.jsonl"):
-        code = qenum.load(corpus_path(f"circuits/{record['file']}"))
+        path = corpus_path(f"circuits/{record['file']}")
+        if path.suffix == ".qpy" and path.read_bytes()[6] > QPY_VERSION:
+            continue  # Saved by a newer Qiskit than the one installed.
+        code = qenum.load(path)
         n, k, d = record["code"]
         found = qenum.distance(code, time_limit=None if code.n < 200 else 1)
         assert (code.n, code.k) == (n or code.n, k), record["file"]
