@@ -118,7 +118,7 @@ def test_bad_operators(arguments, options, cause):
 
 
 def test_an_operator_too_large_is_refused_before_it_is_built():
-    with pytest.raises(qenum.TooCostlyError):
+    with pytest.raises(qenum.TooCostlyError, match="30 legs with 0 open is too large"):
         operator_enumerators(SparsePauliOp("Z" * 30))
     with pytest.raises(qenum.TooCostlyError, match="fewer legs"):
         operator_enumerators(np.eye(2**7), open_legs=range(7))

@@ -182,7 +182,7 @@ def test_what_is_no_matrix_of_checks_is_refused(source, options, words):
     ],
 )
 def test_no_verb_gives_a_quantum_number(verb):
-    with pytest.raises(qenum.CodeError, match="classical"):
+    with pytest.raises(qenum.CodeError, match="is classical|A classical code has"):
         verb(qenum.as_code(EXTENDED_HAMMING, classical=True))
 
 

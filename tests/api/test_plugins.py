@@ -47,7 +47,7 @@ def test_annotating_twice_or_with_an_attached_report_changes_nothing():
 def test_the_distance_of_the_basis_that_is_not_measured_is_a_contradiction():
     assert [len(shor(basis).shortest_graphlike_error()) for basis in "XZ"] == [2, 3]
     assert annotated(shor("Z"), 3)["d_observable"] == 3
-    with pytest.raises(qenum.CodeError, match="d = 3"):
+    with pytest.raises(qenum.CodeError, match="json_metadata has d = 3, but"):
         annotated(shor("X"), 3)
 
 
@@ -55,5 +55,5 @@ def test_without_detectors_either_basis_is_allowed():
     lines = [line for line in str(repetition(3)).split("\n") if "DETECTOR" not in line]
     circuit = stim.Circuit("\n".join(lines))
     assert annotated(circuit, 5) == {"d": 5, "n": 5, "k": 1, "d_code": 1, "d_x": 5, "d_z": 1}
-    with pytest.raises(qenum.CodeError, match="d = 3"):
+    with pytest.raises(qenum.CodeError, match="json_metadata has d = 3, but"):
         annotated(circuit, 3)

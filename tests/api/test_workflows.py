@@ -122,7 +122,7 @@ def test_sinter_collects_the_proven_parameters():
     assert stats.json_metadata == {"p": 0.01, "n": 9, "k": 1, "d": 3} and task.json_metadata == {
         "p": 0.01
     }
-    with pytest.raises(qenum.CodeError, match="d = 5"):
+    with pytest.raises(qenum.CodeError, match="json_metadata has d = 5, but"):
         qenum.annotate_task(sinter.Task(circuit=memory(), json_metadata={"d": 5}))
 
 

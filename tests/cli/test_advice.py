@@ -57,7 +57,7 @@ def test_no_message_names_python_and_every_flag_that_one_names_exists():
 
 def test_every_option_for_reading_has_a_flag():
     assert set(READING) == {*vars(Reading()), "layout"}
-    assert inspect.signature(qenum.load).parameters.keys() - FLAGS.keys() == {"path", "reading"}
+    assert inspect.signature(qenum.load).parameters.keys() - FLAGS.keys() == {"path"}
 
 
 @pytest.mark.parametrize(

@@ -105,7 +105,7 @@ def test_the_methods_agree_where_brute_force_cannot_go(seed):
 
 def test_a_false_witness_or_bound_is_never_accepted():
     bounds = CodeSearch(qenum.as_code(SHOR)).problems[0]
-    with pytest.raises(Contradiction):
+    with pytest.raises(Contradiction, match="word from a broken search contradicts"):
         bounds.offer(1, "a broken search")
-    with pytest.raises(Contradiction):
+    with pytest.raises(Contradiction, match="exceeds the weight of a witness"):
         bounds.prove(99, "a broken search")

@@ -61,7 +61,7 @@ def read_matrix(matrix: Any, q: int, name: str, arity: int = 1, classical: bool 
     try:
         array = np.asarray(matrix)
     except ValueError:
-        raise CodeError(f"The rows of {name} differ in length.") from None
+        raise CodeError(f"{name} has rows that differ in length.") from None
     if array.ndim != 2:
         each = "check" if classical else "generator"
         raise CodeError(

@@ -218,5 +218,7 @@ def _generators(source: Any) -> list[paulis.Parsed]:
             "the circuit that it came from."
         )
     if not isinstance(source, Iterable) or isinstance(source, bytes | dict):
-        raise TypeError(f"A {type(source).__name__} is not a code. Give {_ACCEPTED}.")
+        raise TypeError(
+            f"An object of type {type(source).__name__} is not a code. Give {_ACCEPTED}."
+        )
     return paulis.parse_all(source)
