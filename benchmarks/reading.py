@@ -71,12 +71,9 @@ def _text(printer, size):
 
 
 def _seconds(read, text):
-    times = []
-    while len(times) < 3 and sum(times) < 3:
-        start = time.perf_counter()
-        read(text)
-        times.append(time.perf_counter() - start)
-    return min(times)
+    start = time.perf_counter()
+    read(text)
+    return time.perf_counter() - start
 
 
 def _load(text):
@@ -84,17 +81,26 @@ def _load(text):
     assert (code.n, code.k) == (144, 12)
 
 
+def _peak_bytes(text):
+    tracemalloc.start()
+    _load(text)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
 def measure():
     """For each form, the seconds and peak bytes at each size, and its peer's time at the last."""
     rows = []
     for name, (printer, peer_name, peer) in FORMS.items():
-        seconds, peaks = [], []
-        for size in SIZES:
-            text = _text(printer, size)
-            seconds.append(_seconds(_load, text))
-            tracemalloc.start()
-            _load(text)
-            peaks.append(tracemalloc.get_traced_memory()[1])
-            tracemalloc.stop()
-        rows.append((name, seconds, peaks, peer_name, peer and _seconds(peer, text)))
+        texts = [_text(printer, size) for size in SIZES]
+        _load(texts[0])
+        # The sizes take turns and get equal time, so that a slow spell of the machine hits both.
+        ratio = SIZES[1] // SIZES[0]
+        small = sum(_seconds(_load, texts[0]) for _ in range(ratio // 2))
+        large = _seconds(_load, texts[1])
+        small += sum(_seconds(_load, texts[0]) for _ in range(ratio // 2))
+        peaks = list(map(_peak_bytes, texts))
+        peer_seconds = peer and _seconds(peer, texts[1])
+        rows.append((name, [small / ratio, large], peaks, peer_name, peer_seconds))
     return rows
