@@ -1,7 +1,7 @@
 """Calls that together run every kind of task that a checkpoint saves."""
 
 import numpy as np
-from codes_for_tests import bicycle, colour, random_code, random_qudit_code, rotated_surface
+from codes_for_tests import bicycle, colour, planar_surface, random_code, random_qudit_code
 
 import qenum
 
@@ -10,9 +10,11 @@ def _dense(n, k):
     return random_code(n, k, np.random.default_rng(0))
 
 
+# The strips are narrow enough to keep their order. A search for one follows eigenvectors, which
+# differ between processors, and another order makes other tasks.
 JOBS = {
-    "contraction": lambda **run: qenum.enumerators(rotated_surface(7), **run).B,
-    "series": lambda **run: qenum.enumerators(rotated_surface(9), max_weight=4, **run).B,
+    "contraction": lambda **run: qenum.enumerators(planar_surface(2, 60), **run).B,
+    "series": lambda **run: qenum.enumerators(planar_surface(3, 60), max_weight=12, **run).B,
     "listing": lambda **run: qenum.enumerators(_dense(20, 1), **run).B,
     "qudits": lambda **run: (
         qenum.enumerators(random_qudit_code(20, 9, 3, np.random.default_rng(0)), q=3, **run).B
