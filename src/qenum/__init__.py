@@ -1,32 +1,9 @@
 """Exact quantum weight enumerators and proven code distances for stim and Qiskit."""
 
+import importlib
 from typing import TYPE_CHECKING
 
-from qenum import legos, networks
 from qenum._version import __version__
-from qenum.algebra.checks import Check
-from qenum.algebra.enumerator import Enumerator
-from qenum.algebra.pair import Enumerators
-from qenum.algebra.tensor import TensorEnumerator
-from qenum.algebra.weights import WeightFunction
-from qenum.api.analysis import analyze
-from qenum.api.attaching import attach, attached
-from qenum.api.enumerating import enumerators, plan
-from qenum.api.loading import load
-from qenum.api.noise import logical_class_probabilities, undetected_error_probability
-from qenum.api.operators import operator_distance, operator_enumerators
-from qenum.api.plugins import annotate_task, assert_distance
-from qenum.api.proving import distance, fault_distance
-from qenum.api.reading import as_code, as_lego, css
-from qenum.api.timelines import timeline
-from qenum.codes.code import Code
-from qenum.distances.result import Distance
-from qenum.enumeration.plan import Plan
-from qenum.lego.lego import Lego
-from qenum.lego.network import Network
-from qenum.report.report import Report
-from qenum.report.timeline import Timeline
-from qenum.runtime.errors import CodeError, TooCostlyError
 
 # CodeAnalysis is left out, so that `from qenum import *` works without Qiskit.
 __all__ = [
@@ -67,15 +44,79 @@ __all__ = [
     "undetected_error_probability",
 ]
 
+# Each name is imported when it is first used, so that a script pays only for what it calls.
+_HOMES = {
+    "Check": "qenum.algebra.checks",
+    "Code": "qenum.codes.code",
+    "CodeAnalysis": "qenum.api.qiskit_pass",
+    "CodeError": "qenum.runtime.errors",
+    "Distance": "qenum.distances.result",
+    "Enumerator": "qenum.algebra.enumerator",
+    "Enumerators": "qenum.algebra.pair",
+    "Lego": "qenum.lego.lego",
+    "Network": "qenum.lego.network",
+    "Plan": "qenum.enumeration.plan",
+    "Report": "qenum.report.report",
+    "TensorEnumerator": "qenum.algebra.tensor",
+    "Timeline": "qenum.report.timeline",
+    "TooCostlyError": "qenum.runtime.errors",
+    "WeightFunction": "qenum.algebra.weights",
+    "analyze": "qenum.api.analysis",
+    "annotate_task": "qenum.api.plugins",
+    "as_code": "qenum.api.reading",
+    "as_lego": "qenum.api.reading",
+    "assert_distance": "qenum.api.plugins",
+    "attach": "qenum.api.attaching",
+    "attached": "qenum.api.attaching",
+    "css": "qenum.api.reading",
+    "distance": "qenum.api.proving",
+    "enumerators": "qenum.api.enumerating",
+    "fault_distance": "qenum.api.proving",
+    "load": "qenum.api.loading",
+    "logical_class_probabilities": "qenum.api.noise",
+    "operator_distance": "qenum.api.operators",
+    "operator_enumerators": "qenum.api.operators",
+    "plan": "qenum.api.enumerating",
+    "timeline": "qenum.api.timelines",
+    "undetected_error_probability": "qenum.api.noise",
+}
 
 # A type checker that saw `__getattr__` would take any misspelt name for a member.
 if TYPE_CHECKING:
+    from qenum import legos, networks
+    from qenum.algebra.checks import Check
+    from qenum.algebra.enumerator import Enumerator
+    from qenum.algebra.pair import Enumerators
+    from qenum.algebra.tensor import TensorEnumerator
+    from qenum.algebra.weights import WeightFunction
+    from qenum.api.analysis import analyze
+    from qenum.api.attaching import attach, attached
+    from qenum.api.enumerating import enumerators, plan
+    from qenum.api.loading import load
+    from qenum.api.noise import logical_class_probabilities, undetected_error_probability
+    from qenum.api.operators import operator_distance, operator_enumerators
+    from qenum.api.plugins import annotate_task, assert_distance
+    from qenum.api.proving import distance, fault_distance
     from qenum.api.qiskit_pass import CodeAnalysis as CodeAnalysis
+    from qenum.api.reading import as_code, as_lego, css
+    from qenum.api.timelines import timeline
+    from qenum.codes.code import Code
+    from qenum.distances.result import Distance
+    from qenum.enumeration.plan import Plan
+    from qenum.lego.lego import Lego
+    from qenum.lego.network import Network
+    from qenum.report.report import Report
+    from qenum.report.timeline import Timeline
+    from qenum.runtime.errors import CodeError, TooCostlyError
 else:
 
-    def __getattr__(name: str) -> type:
-        if name != "CodeAnalysis":
+    def __getattr__(name: str) -> object:
+        if name in ("legos", "networks"):
+            return importlib.import_module(f"qenum.{name}")
+        if name not in _HOMES:
             raise AttributeError(f"module 'qenum' has no attribute {name!r}")
-        from qenum.api.qiskit_pass import CodeAnalysis
+        globals()[name] = getattr(importlib.import_module(_HOMES[name]), name)
+        return globals()[name]
 
-        return CodeAnalysis
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})
