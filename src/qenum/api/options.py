@@ -1,15 +1,22 @@
 """The options that the long calls share: their time, their resources and their checkpoint."""
 
-import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeVar
 
 from qenum.api.hints import Executor, Path
+from qenum.runtime import clock
 from qenum.runtime.checkpoint import Checkpoint
+from qenum.runtime.errors import TooCostlyError
+from qenum.runtime.machine import seconds_text
 from qenum.runtime.tasks import Resources, time_allowed
+from qenum.runtime.watchdog import OutOfTime, watched
 
 DAY = 86_400.0
+# Work that has no result yet may overrun the limit by this much.
+_GRACE_SECONDS, _GRACE_SHARE = 0.6, 0.05
+
+_Result = TypeVar("_Result")
 
 
 @dataclass(frozen=True)
@@ -17,7 +24,7 @@ class Limits:
     """What one call may use.
 
     Attributes:
-        start: When the call began, by `time.monotonic`.
+        start: When the call began, by `clock.now`.
         seconds: Its time limit, which is infinite if there is none.
         resources: Without a deadline, since some calls only compare the limit with an estimate.
         checkpoint: The file, which is opened once the source is read and can be named in it.
@@ -39,13 +46,34 @@ class Limits:
         checkpoint: Path | None = None,
     ) -> "Limits":
         """Check the options, and start the clock."""
-        start, seconds = time.monotonic(), time_allowed(time_limit)
+        start, seconds = clock.now(), time_allowed(time_limit)
         resources = Resources.of(threads, memory_limit, progress, executor)
         return cls(start, seconds, resources, checkpoint)
 
     @property
     def deadline(self) -> float:
         return self.start + self.seconds
+
+    def within(self, work: Callable[[], _Result], stage: str = "Reading the source") -> _Result:
+        """Run work without which there is nothing to return, and give up soon after the deadline.
+
+        Raises:
+            TooCostlyError: The work, which `stage` names, took too long.
+        """
+        try:
+            return watched(work, self.deadline + max(_GRACE_SECONDS, _GRACE_SHARE * self.seconds))
+        except OutOfTime:
+            raise TooCostlyError(
+                f"{stage} did not finish within the time limit of {seconds_text(self.seconds)}. "
+                "Raise time_limit."
+            ) from None
+
+    def stopping(self, work: Callable[[], _Result]) -> _Result:
+        """Run a job whose estimate was within the limit, and stop it if the estimate was wrong.
+
+        A limit of a day or more only refuses, since so long a run is too dear to lose.
+        """
+        return work() if self.seconds >= DAY else self.within(work, "The job")
 
     def saving(self, fingerprint: Callable[[], str]) -> Resources:
         """The resources with the checkpoint. The fingerprint is slow, so only that asks for it."""

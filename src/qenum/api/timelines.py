@@ -1,6 +1,5 @@
 """`timeline`, and what a circuit's other ticks say about a claim."""
 
-import time
 from collections.abc import Iterator
 
 from qenum.adapters.sources import Reading, read_moments
@@ -14,6 +13,7 @@ from qenum.codes.origin import Moments
 from qenum.distances.code_distance import CodeSearch
 from qenum.distances.result import Distance
 from qenum.report.timeline import Timeline, TimelineRow
+from qenum.runtime import clock
 from qenum.runtime.errors import CodeError, whole_number
 from qenum.runtime.tasks import Resources
 
@@ -73,7 +73,7 @@ def _rows(moments: Moments, seed: int, resources: Resources) -> Iterator[Timelin
     known: dict[Code, Distance] = {}
     for tick, code in codes:
         if code not in known:
-            now = time.monotonic()
+            now = clock.now()
             share = (resources.deadline - now) / (waiting - len(known))
             known[code] = CodeSearch(code).run(seed, resources.until(now + share), counting=False)
         yield TimelineRow(tick, code, known[code])
@@ -99,6 +99,6 @@ def claim_at_other_ticks(
                 f"The claim holds at another moment: d is {here} {origin.when} and {claimed} at "
                 f"tick {row.tick}, where the code is [[{row.code.n},{row.code.k},{claimed}]].",
             )
-        if time.monotonic() > resources.deadline:
+        if clock.now() > resources.deadline:
             break
     return ()

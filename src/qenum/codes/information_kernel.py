@@ -3,14 +3,34 @@
 A row is `arity` planes of `words` words, and then any number of tag words that follow along.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from qenum.runtime.jit import helper, kernel, popcount, scramble, stopped
+from qenum.runtime.jit import helper, helper_with, kernel, popcount, scramble, stopped
 
 
-@helper
+def _eliminate_integers(
+    rows: np.ndarray, order: np.ndarray, words: int, arity: int, stop: np.ndarray
+) -> None:
+    packed, rank = [int.from_bytes(row.tobytes(), "little") for row in rows], 0
+    for bit in (1 << 64 * words * p + site for site in order.tolist() for p in range(arity)):
+        for found in range(rank, len(packed)):
+            if (pivot := packed[found]) & bit:
+                packed[found] = packed[rank]
+                packed = [row ^ pivot if row & bit else row for row in packed]
+                packed[rank], rank = pivot, rank + 1
+                break
+        if rank == len(packed) or stop[0]:
+            break
+    data = b"".join(row.to_bytes(8 * rows.shape[1], "little") for row in packed)
+    rows[:] = np.frombuffer(data, np.int64).reshape(rows.shape)
+
+
+@helper_with(_eliminate_integers)
 def _eliminate(
-    rows: np.ndarray, order: np.ndarray, words: int, arity: int, pivot_site: np.ndarray
+    rows: np.ndarray, order: np.ndarray, words: int, arity: int, stop: np.ndarray
 ) -> None:
     count, size = rows.shape
     rank = 0
@@ -30,10 +50,26 @@ def _eliminate(
                     target = rows[other]
                     for w in range(size):
                         target[w] ^= pivot[w]
-            pivot_site[rank] = site
             rank += 1
-        if rank == count:
+        if rank == count or stopped(stop):
             return
+
+
+def _light_rows(rows: np.ndarray, reach: int, words: int, arity: int, limit: int) -> list[int]:
+    planes = np.pad(rows.T, ((0, 0), (reach, 0)))
+    sums = sliding_window_view(planes, reach + 1, axis=1) ^ rows.T[..., None]
+    sums[..., -1] = rows.T
+    support = sums[:words] | sums[(arity - 1) * words : arity * words]
+    light = np.bitwise_count(support.view(np.uint64)).sum(axis=0, dtype=np.int32) <= limit
+    if len(sums) > arity * words:
+        light &= sums[arity * words :].any(axis=0)
+    return np.flatnonzero(light.any(axis=1)).tolist()
+
+
+@helper_with(_light_rows)
+def _rows_to_try(rows: np.ndarray, reach: int, words: int, arity: int, limit: int) -> Iterable[int]:
+    """At least the rows that give a word worth storing. Only Python gains by picking them out."""
+    return range(len(rows))
 
 
 @helper
@@ -47,7 +83,7 @@ def _weight_of_sum(rows: np.ndarray, a: int, b: int, use_b: int, words: int, ari
     return weight
 
 
-@kernel
+@kernel(slowdown=35, compile_seconds=1.5)
 def light_words(
     rows: np.ndarray,
     n: int,
@@ -65,11 +101,12 @@ def light_words(
     The candidates are the rows of each echelon form and their sums with the `reach` rows before.
     With tags, only a word with a non-zero tag counts, and only the lightest is kept.
     """
-    count, size = rows.shape
+    size = rows.shape[1]
     words = (n + 63) >> 6
     tagged = size > arity * words
-    order = np.arange(n)
-    pivot_site = np.zeros(count, np.int64)
+    order = np.zeros(n, np.int64)
+    for i in range(n):
+        order[i] = i
     stored = 0
     for _ in range(rounds):
         if stopped(stop):
@@ -78,8 +115,8 @@ def light_words(
             seed += 1
             j = scramble(seed) % (i + 1)
             order[i], order[j] = order[j], order[i]
-        _eliminate(rows, order, words, arity, pivot_site)
-        for a in range(count):
+        _eliminate(rows, order, words, arity, stop)
+        for a in _rows_to_try(rows, reach, words, arity, limit):
             for b in range(max(a - reach, 0), a + 1):
                 use_b = -1 if b < a else 0
                 weight = _weight_of_sum(rows, a, b, use_b, words, arity)

@@ -12,8 +12,10 @@ import numpy as np
 from qenum.codes import linalg
 from qenum.codes.field import pack_words, unpack_words
 from qenum.codes.group import Group
+from qenum.codes.information_kernel import light_words
+from qenum.runtime.tasks import run_task
 
-# Up to this size Python does the work, so that small codes need no compiled code.
+# Up to this size a single echelon form makes a batch.
 _INTERPRETED_SITES = 20
 # Generators of this weight are left as they are.
 _LIGHT_ENOUGH = 4
@@ -24,6 +26,13 @@ _MAX_BATCHES, _ROUNDS, _POOL_PER_ROW = 200, 12, 8
 # A batch makes progress if it shrinks the total weight by the first factor. A random group has no
 # light words and only creeps, so unless a quarter of the rows are `_LIGHT` it needs the second.
 _LIGHT, _PROGRESS, _DENSE_PROGRESS = 40, 0.999, 0.9
+# Measured: a pair of rows in an elimination, and each word of that pair.
+_PAIR_SECONDS, _PAIR_WORD_SECONDS = 1e-9, 1e-10
+
+
+def elimination_seconds(rows: int, columns: int) -> float:
+    """The estimated time of one random echelon form of a binary group."""
+    return rows * rows * (_PAIR_SECONDS + _PAIR_WORD_SECONDS * (columns / 64 + 2))
 
 
 def to_planes(group: Group) -> np.ndarray:
@@ -50,13 +59,13 @@ def sparsify(group: Group, stop: np.ndarray | None = None, patience: int = 2) ->
     if not rows or group.weight(rows[-1]) <= _LIGHT_ENOUGH or group.n > _MAX_SITES:
         return group
     stop = np.zeros(1, np.int64) if stop is None else stop
-    compiled = group.q == 2 and group.n > _INTERPRETED_SITES
+    in_words = group.q == 2 and group.n > _INTERPRETED_SITES
     total, idle, batch = sum(map(group.weight, rows)), 0, 0
     while idle < patience and batch < _MAX_BATCHES and not stop[0]:
         batch += 1
         current = group.spanned_by(rows)
-        if compiled:
-            pool = _compiled_pool(current, batch, stop)
+        if in_words:
+            pool = _pool(current, batch, stop)
         else:
             pool = random_echelon(current, random.Random(batch))
         ranked = sorted(dict.fromkeys([*rows, *pool]), key=group.weight)
@@ -69,16 +78,14 @@ def sparsify(group: Group, stop: np.ndarray | None = None, patience: int = 2) ->
     return group.spanned_by(rows)
 
 
-def _compiled_pool(group: Group, batch: int, stop: np.ndarray) -> list[int]:
-    from qenum.codes.information_kernel import light_words
-
+def _pool(group: Group, batch: int, stop: np.ndarray) -> list[int]:
     planes = to_planes(group)
     found = np.empty((2 * _ROUNDS * len(planes), planes.shape[1]), np.int64)
     weights = np.empty(len(found), np.int64)
     limit = group.weight(group.rows[-1]) - 1
-    count = light_words(
-        planes, group.n, group.arity, _ROUNDS, 1, batch << 32, limit, found, weights, stop
-    )
+    arguments = planes, group.n, group.arity, _ROUNDS, 1, batch << 32, limit, found, weights
+    seconds = _ROUNDS * elimination_seconds(len(planes), group.columns)
+    count = run_task(lambda flag: light_words(*arguments, flag), seconds, stop)
     lightest = np.argsort(weights[:count], kind="stable")[: _POOL_PER_ROW * len(planes)]
     return from_planes(group, found[lightest])
 

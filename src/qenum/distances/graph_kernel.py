@@ -15,7 +15,7 @@ import numpy as np
 from qenum.runtime.jit import kernel, stopped
 
 
-@kernel
+@kernel(slowdown=150, compile_seconds=1.5)
 def shortest_tagged_cycle(
     starts: np.ndarray,
     edges: np.ndarray,

@@ -17,12 +17,15 @@ other path is a lightest solution. The order of the sites changes only the numbe
 import numpy as np
 
 from qenum.distances.bounds import NEVER, Bounds, Method
+from qenum.runtime.compile_choice import CompileChoice
 from qenum.runtime.tasks import Resources, Task, run_tasks, saved_as
+from qenum.search.cluster_kernel import add_words
 from qenum.search.clusters import letter_pairings, pack_digits, packing_of
+from qenum.trellis.array_sweep import steps_of
 from qenum.trellis.chain import Chain
 from qenum.trellis.order import Stakes, find_chain
 from qenum.trellis.sweep import Sweep, state_bytes
-from qenum.trellis.tables import LANES
+from qenum.trellis.tables import LANES, UNREACHED
 
 # Measured: planning a short chain. The cost grows with n², and has doubled at this many sites.
 _PLANNING_SECONDS, _PLANNING_SITES = 0.05, 400
@@ -32,19 +35,48 @@ _SECONDS_PER_CELL, _SECONDS_PER_WORD = 2e-8, 2e-9
 _RIVAL_SHARE = 1 / 8
 # A state's two paths fill whole vectors of the sweep, so a path is a multiple of this many words.
 _PATH_UNIT = LANES // 2
+_KERNEL = CompileChoice("qenum.distances.minplus_kernel", "lightest_paths", 12, 2.5)
 
 
 @saved_as("_run")
 def _run(shared: tuple, stop: np.ndarray) -> np.ndarray:
-    from qenum.distances.minplus_kernel import UNREACHED, lightest_paths
-
     sweep, tags, path, letter_bits = shared
+    if not _KERNEL.compiles():
+        with _KERNEL.uncompiled():
+            return _run_uncompiled(sweep, tags, path, letter_bits, stop)
+    from qenum.distances.minplus_kernel import lightest_paths
+
     buffers = sweep.buffers(path // _PATH_UNIT)
     state, block, spare = (b.view(np.int64) for b in (buffers.state, buffers.block, buffers.spare))
     state[: 2 * path], state[path] = 0, UNREACHED
     context = block, spare, buffers.links, tags, packing_of(sweep.schedule.q), path, letter_bits
     lightest_paths(sweep.schedule.tables, sweep.offset, context, state, buffers.scratch, stop)
     return state[path : 2 * path].copy()
+
+
+def _run_uncompiled(
+    sweep: Sweep, tags: np.ndarray, path: int, letter_bits: int, stop: np.ndarray
+) -> np.ndarray:
+    """The kernel's paths in numpy, with the same choice between equally light ones."""
+    schedule, tag = sweep.schedule, slice(1, 1 + tags.shape[2])
+    packing, per_word = packing_of(schedule.q), 63 // letter_bits
+    state = np.zeros((schedule.state_cells, 2, path), np.int64)
+    state[0, 1, 0] = UNREACHED
+    for site, sources, outputs in steps_of(schedule, sweep.offset, stop):
+        cells = np.arange(sources.shape[1])
+        arriving = state[sources.T].reshape(len(cells), -1, path)
+        for targets, letters in outputs:
+            own = np.repeat(letters.T, 2, axis=1)
+            weights = arriving[..., 0] + (own != 0)
+            sums = add_words(arriving[..., tag], tags[site, own], packing)
+            for rank in range(2):
+                best = cells, weights.argmin(axis=1)
+                kept = arriving[best]
+                kept[:, 0], kept[:, tag] = np.minimum(weights[best], UNREACHED), sums[best]
+                kept[:, tag.stop + site // per_word] |= own[best] << site % per_word * letter_bits
+                state[targets, rank] = kept
+                weights[(sums == kept[:, None, tag]).all(axis=2)] = UNREACHED
+    return state[0, 1]
 
 
 class MinPlus(Method):

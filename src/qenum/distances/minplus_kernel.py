@@ -6,7 +6,7 @@ followed by its lightest with another tag.
 
 import numpy as np
 
-from qenum.runtime.jit import add_letters, helper, hot_kernel
+from qenum.runtime.jit import add_letters, hot_kernel, template
 from qenum.search.cluster_kernel import add_words
 from qenum.trellis.tables import (
     INPUT_COUNT,
@@ -16,17 +16,16 @@ from qenum.trellis.tables import (
     OUTPUT_COUNT,
     OUTPUTS,
     SITE,
+    UNREACHED,
     Tables,
 )
 from qenum.trellis.vector import address_of
 from qenum.trellis.walk_kernel import sweep
 
-# The weight of a path that does not exist: above any real one, and far from overflow.
-UNREACHED = 1 << 40
 _BYTES_PER_WORD = 8
 
 
-@helper
+@template
 def _update(
     context: tuple, tables: Tables, step: int, letter: int, first: int, last: int, _: int
 ) -> None:

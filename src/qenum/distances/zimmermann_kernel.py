@@ -2,11 +2,49 @@
 
 import numpy as np
 
-from qenum.runtime.jit import helper, kernel, popcount, stopped
+from qenum.runtime.jit import helper, helper_with, kernel, popcount, stopped
 from qenum.search.cluster_kernel import PACKING_Q, add_words, non_zero
 
 # The shards take turns at the choices of this many first vectors, or of all but the last.
 _SHARD_VECTORS = 3
+_HEAVY = 1 << 40
+
+
+def _weigh_in_numpy(
+    weights: np.ndarray,
+    vectors: np.ndarray,
+    begin: int,
+    total: np.ndarray,
+    shape: tuple,
+    packing: tuple,
+) -> int:
+    words, arity = shape
+    sums = add_words(vectors[: arity * words, begin:], total[: arity * words, None], packing)
+    support = non_zero(sums[:words] | sums[-words:], packing)
+    weights[:] = np.bitwise_count(support.view(np.uint64)).sum(axis=0)
+    return weights.min(initial=_HEAVY)
+
+
+@helper_with(_weigh_in_numpy)
+def _weigh(
+    weights: np.ndarray,
+    vectors: np.ndarray,
+    begin: int,
+    total: np.ndarray,
+    shape: tuple,
+    packing: tuple,
+) -> int:
+    """Weigh `total` plus each vector from `begin` on, and return the least weight."""
+    words, arity = shape
+    for i in range(len(weights)):
+        weights[i] = 0
+    for x in range(words):
+        z = x + (arity - 1) * words
+        _add_weights(weights, vectors[x][begin:], vectors[z][begin:], total[x], total[z], packing)
+    least = _HEAVY
+    for i in range(len(weights)):
+        least = min(least, weights[i])
+    return least
 
 
 @helper
@@ -22,7 +60,7 @@ def _add_weights(
         weights[i] += popcount(non_zero(either, packing))
 
 
-@kernel
+@kernel(slowdown=400, compile_seconds=1.5)
 def lightest_sum(
     vectors: np.ndarray,
     next_group: np.ndarray,
@@ -58,15 +96,7 @@ def lightest_sum(
             chosen[depth] = next_group[begin]
             continue
         weights = all_weights[begin:]
-        for i in range(len(weights)):
-            weights[i] = 0
-        for x in range(words):
-            z = x + (arity - 1) * words
-            xs, zs = vectors[x][begin:], vectors[z][begin:]
-            _add_weights(weights, xs, zs, sums[depth, x], sums[depth, z], packing)
-        least = limit
-        for i in range(len(weights)):
-            least = min(least, weights[i])
+        least = _weigh(weights, vectors, begin, sums[depth], (words, arity), packing)
         for i in range(len(weights) if least < limit else 0):
             tag = 0
             for w in range(arity * words, size):

@@ -2,10 +2,14 @@
 
 import numpy as np
 
-from qenum.runtime.jit import helper, kernel
+from qenum.runtime.jit import helper_with, kernel
 
 
-@helper
+def _times_unbounded(a: int, b: int, p: int, _: float) -> int:
+    return int(a) * int(b) % p
+
+
+@helper_with(_times_unbounded)
 def _times(a: int, b: int, p: int, reciprocal: float) -> int:
     """The float quotient is off by at most one, and the wrapped products cancel exactly."""
     rest = a * b - int(float(a) * float(b) * reciprocal) * p
@@ -13,7 +17,7 @@ def _times(a: int, b: int, p: int, reciprocal: float) -> int:
     return rest - (p if rest >= p else 0)
 
 
-@kernel
+@kernel(slowdown=200, compile_seconds=1)
 def transform_axis(
     values: np.ndarray,
     order: np.ndarray,

@@ -2,13 +2,21 @@
 
 import numpy as np
 
-from qenum.runtime.jit import helper, kernel, lowest_bit, popcount, stopped
+from qenum.runtime.jit import helper_with, kernel, lowest_bit, popcount, stopped
 
 # As in listing.py, which estimates the time.
 _PAIRED_KEYS = 129
 
 
-@helper
+def _add_keys_in_numpy(
+    keys: np.ndarray, xs: np.ndarray, zs: np.ndarray, x: int, z: int, term: np.ndarray
+) -> None:
+    a, b = (xs ^ x) & term[1], (zs ^ z) & term[1]
+    for key, bits in zip(term[2:], (a & ~b, b & ~a, a & b)):
+        keys += key * np.bitwise_count(bits.view(np.uint64))
+
+
+@helper_with(_add_keys_in_numpy)
 def _add_keys(
     keys: np.ndarray, xs: np.ndarray, zs: np.ndarray, x: int, z: int, term: np.ndarray
 ) -> None:
@@ -23,7 +31,26 @@ def _add_keys(
         keys[i] += key_x * popcount(a) + key_z * popcount(b) + both
 
 
-@kernel
+def _count_in_numpy(histogram: np.ndarray, keys: np.ndarray, base: int, paired_size: int) -> None:
+    np.add.at(histogram, keys[::2] * paired_size + keys[1::2] if paired_size else keys, 1)
+    keys[:] = base
+
+
+@helper_with(_count_in_numpy)
+def _count(histogram: np.ndarray, keys: np.ndarray, base: int, paired_size: int) -> None:
+    """Count the keys, two as one if `paired_size` is not zero, and set them back to `base`."""
+    half = len(keys) // 2
+    low, high = keys[:half], keys[half:]
+    if paired_size:
+        for i in range(half):
+            low[i] = low[i] * paired_size + high[i]
+    for key in low if paired_size else keys[:]:
+        histogram[np.uint32(key)] += 1
+    for i in range(len(keys)):
+        keys[i] = base
+
+
+@kernel(slowdown=80, compile_seconds=1.5)
 def list_keys(
     table: np.ndarray,
     rows: np.ndarray,
@@ -43,9 +70,8 @@ def list_keys(
     # Counting two keys as one halves the increments, which are the bottleneck.
     paired = size <= _PAIRED_KEYS
     histogram = np.zeros(size * size if paired else size, np.int64)
-    keys = np.zeros(count, np.int32)
+    keys = np.full(count, base, np.int32)
     current = np.zeros(2 * words, np.int64)
-    half = count // 2
     for index in range(begin, end):
         if stopped(stop):
             break
@@ -54,17 +80,10 @@ def list_keys(
             for word in range(2 * words):
                 current[word] ^= rows[lowest_bit(flips), word]
             flips &= flips - 1
-        for i in range(count):
-            keys[i] = base
         for term in terms:
             x, z = term[0], words + term[0]
             _add_keys(keys, table[x], table[z], current[x], current[z], term)
-        low, high = keys[:half], keys[half:]
-        if paired:
-            for i in range(half):
-                low[i] = low[i] * size + high[i]
-        for key in low if paired else keys[:]:
-            histogram[np.uint32(key)] += 1
+        _count(histogram, keys, base, size if paired else 0)
     if not paired:
         return histogram
     totals = np.zeros(size, np.int64)

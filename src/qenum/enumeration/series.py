@@ -7,37 +7,72 @@ at most the size of the group, and at most the number of all words that are ligh
 """
 
 import math
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from qenum.enumeration import modular
 from qenum.enumeration.route import Route
 from qenum.enumeration.sums import BYTES_PER_TERM, CosetSum, Tally, count_exponents, list_exponents
+from qenum.runtime.compile_choice import CompileChoice
 from qenum.runtime.machine import as_float
 from qenum.runtime.tasks import Resources, Task, ranges, saved_as, task_count
+from qenum.trellis.array_sweep import sum_series
 from qenum.trellis.chain import Chain
 from qenum.trellis.sweep import Sweep, fit_memory, moduli_table, state_bytes, sweep_seconds
 from qenum.trellis.tables import LANES
+
+_KERNEL = CompileChoice("qenum.trellis.series_kernel", "contract_series", 20, 2.5)
 
 
 @saved_as("_sum_series")
 def _sum_series(
     shared: tuple, moduli: np.ndarray, begin: int, end: int, stop: np.ndarray
 ) -> np.ndarray:
-    from qenum.trellis.series_kernel import contract_series
-
     sweep, monomial_of, sources = shared
-    schedule, buffers = sweep.schedule, sweep.buffers(sources.shape[1])
-    state = buffers.state.reshape(-1, sources.shape[1], LANES)
-    total = np.zeros((len(schedule.outputs), *state.shape[1:]), np.int64)
-    for index in range(begin, end):
-        state[0], state[0, 0] = 0, 1
-        arguments = sweep.site_class, monomial_of, sources, moduli_table(moduli), buffers
-        contract_series(schedule.tables, sweep.offset_of(index), *arguments, stop)
+    sum_slice = _compiled if _KERNEL.compiles() else _uncompiled
+    total = np.zeros((len(sweep.schedule.outputs), sources.shape[1], LANES), np.int64)
+    offsets = map(sweep.offset_of, range(begin, end))
+    for sums in sum_slice(sweep, monomial_of, sources, moduli, offsets, stop):
         if stop[0]:
             break
-        total = (total + state[schedule.outputs].astype(np.int64)) % moduli
+        total = (total + sums.astype(np.int64)) % moduli
     return total
+
+
+def _compiled(
+    sweep: Sweep,
+    monomial_of: np.ndarray,
+    sources: np.ndarray,
+    moduli: np.ndarray,
+    offsets: Iterable[np.ndarray],
+    stop: np.ndarray,
+) -> Iterator[np.ndarray]:
+    from qenum.trellis.series_kernel import contract_series
+
+    schedule, buffers = sweep.schedule, sweep.buffers(sources.shape[1])
+    state = buffers.state.reshape(-1, sources.shape[1], LANES)
+    arguments = sweep.site_class, monomial_of, sources, moduli_table(moduli), buffers
+    for offset in offsets:
+        state[0], state[0, 0] = 0, 1
+        contract_series(schedule.tables, offset, *arguments, stop)
+        yield state[schedule.outputs]
+
+
+def _uncompiled(
+    sweep: Sweep,
+    monomial_of: np.ndarray,
+    sources: np.ndarray,
+    moduli: np.ndarray,
+    offsets: Iterable[np.ndarray],
+    stop: np.ndarray,
+) -> Iterator[np.ndarray]:
+    for offset in offsets:
+        with _KERNEL.uncompiled():
+            sums = sum_series(
+                sweep.schedule, offset, sweep.site_class, sources[monomial_of], moduli, stop
+            )
+        yield sums
 
 
 def coefficient_bits(coset: CosetSum) -> float:

@@ -1,116 +1,187 @@
-"""The compiler settings and bit instructions that all kernels share.
+"""Kernels: inner loops that run as plain Python, or compiled by numba where that pays.
 
-Importing this module imports numba, so only kernel modules do, and only when first needed.
-
-numba compiles a cached kernel again only if the kernel's own file has changed, although the helpers
-and constants that it imports are compiled into it too. So the name under which a kernel is cached
-holds a hash of all the package's files that its module imports, directly or not.
+A kernel and its helpers are ordinary functions, and importing them does not import numba. A helper
+that is one loop over an array may have a second body in numpy, which the uncompiled kernel uses.
+The two forms give the same results.
 """
 
+import contextlib
 import functools
-import hashlib
-import re
+import sys
+import threading
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
-import numba
-from llvmlite import ir
-from numba.extending import intrinsic
+from qenum.runtime import clock
+from qenum.runtime.compile_choice import CompileChoice, current_batch
+from qenum.runtime.kernel_cache import seems_cached
+from qenum.runtime.watchdog import OutOfTime
 
-_OPTIONS = {"nogil": True, "error_model": "numpy"}
+_Function = Callable[..., Any]
+_POLL_SECONDS = 0.05
+_NOTICE = "qenum: compiling kernels for this machine, which takes some seconds. They are cached.\n"
+_compiling = threading.Lock()
+
+
+class Kernel:
+    """An entry point. Compiled, it is cached on disk and runs without the interpreter lock."""
+
+    def __init__(self, function: _Function, choice: CompileChoice | None):
+        self.function, self.choice = function, choice
+        # One for each combination of argument types. None of them can start the compiler.
+        self.loaded: list[Any] = []
+
+    def __call__(self, *arguments: Any) -> Any:
+        if self.choice and not self.choice.compiles():
+            with self.choice.uncompiled():
+                return self.function(*arguments)
+        for compiled in self.loaded:
+            try:
+                return compiled(*arguments)
+            except TypeError:
+                continue
+        return self._load(arguments)(*arguments)
+
+    def _load(self, arguments: tuple) -> Any:
+        """Compile on a thread of its own, since numba can lose a Ctrl-C, or be broken by one."""
+        stop, outcome, cancelled = current_batch().stop, [], threading.Event()
+        finished = threading.Event()
+
+        def work() -> None:
+            try:
+                outcome.append(self._compile(arguments, cancelled))
+            except BaseException as error:
+                outcome.append(error)
+            finally:
+                finished.set()
+
+        with _compiling:
+            if stop is not None and stop[0]:
+                raise OutOfTime
+            thread = threading.Thread(target=work, name="qenum-compiler")
+            thread.start()
+            try:
+                while not finished.wait(_POLL_SECONDS):
+                    if stop is not None and stop[0]:
+                        raise OutOfTime
+            finally:
+                cancelled.set()
+                thread.join()
+        if isinstance(outcome[0], BaseException):
+            raise outcome[0]
+        return outcome[0]
+
+    def _compile(self, arguments: tuple, cancelled: threading.Event) -> Any:
+        with contextlib.ExitStack() as pause:
+
+            @functools.cache
+            def begin() -> None:
+                pause.enter_context(clock.paused())
+                _announce()
+
+            if not seems_cached(self.function.__module__, self.function.__name__):
+                begin()
+            from qenum.runtime import compiler
+
+            types = compiler.types_of(arguments)
+            compiled = next((each for each in self.loaded if types in each.signatures), None)
+            if compiled is None:
+                allocates = self.choice is not None
+                compiled = compiler.build(self.function, allocates, types, begin, cancelled)
+                self.loaded.append(compiled)
+            return compiled
 
 
 @functools.cache
-def _imports_of(path: Path, package: Path) -> tuple[bytes, list[Path]]:
-    """A module's source, and the files of the package that it imports at its top level."""
-    source = path.read_bytes()
-    pattern = rf"^from {package.name}\.([\w.]+) import (?:\(([^)]*)\)|(.*))"
-    found = []
-    for module, listed, plain in re.findall(pattern, source.decode(), re.MULTILINE):
-        base = package.joinpath(*module.split("."))
-        names = re.findall(r"\w+", listed + plain)
-        found += [base.with_suffix(".py"), *(base / f"{name}.py" for name in names)]
-    return source, [each for each in found if each.is_file()]
+def _announce() -> None:
+    with contextlib.suppress(AttributeError, OSError, ValueError):
+        if sys.stderr.isatty() or "ipykernel" in sys.modules:
+            sys.stderr.write(_NOTICE)
+            sys.stderr.flush()
 
 
-@functools.cache
-def _hash_with_imports(path: Path, package: Path) -> str:
-    files, digest = [path], hashlib.sha256()
-    for file in files:
-        source, imported = _imports_of(file, package)
-        digest.update(source)
-        files += [each for each in dict.fromkeys(imported) if each not in files]
-    return digest.hexdigest()[:12]
+def is_compiling() -> bool:
+    return _compiling.locked()
 
 
-def _cached(function: Callable[..., Any], **options: Any) -> Any:
-    path = Path(function.__code__.co_filename)
-    try:
-        package = path.parents[function.__module__.count(".") - 1]
-        function.__qualname__ += "_" + _hash_with_imports(path, package)
-        return numba.njit(cache=True, **_OPTIONS, **options)(function)
-    except (OSError, RuntimeError):
-        # There is no source, or no folder is writable, so each process compiles for itself.
-        return numba.njit(**_OPTIONS, **options)(function)
+def wait_for_compiler() -> None:
+    """A thread that is left compiling holds numba's lock, on which a forked child would hang."""
+    with _compiling:
+        pass
 
 
-def kernel(function: Callable[..., Any]) -> Any:
-    """Compile an entry point, cached on disk, that runs without the interpreter lock."""
-    return _cached(function)
+def kernel(slowdown: float, compile_seconds: float) -> Callable[[_Function], Kernel]:
+    """A kernel that also runs uncompiled. The arguments are those of `CompileChoice`."""
+
+    def decorate(function: _Function) -> Kernel:
+        choice = CompileChoice(function.__module__, function.__name__, slowdown, compile_seconds)
+        return Kernel(function, choice)
+
+    return decorate
 
 
-def hot_kernel(function: Callable[..., Any]) -> Any:
-    """A kernel that allocates nothing, and so needs no reference counting in its loops."""
-    return _cached(function, _nrt=False)
+def hot_kernel(function: _Function) -> Kernel:
+    """A kernel that only runs compiled. It allocates nothing, so it counts no references."""
+    return Kernel(function, None)
 
 
-def helper(function: Callable[..., Any]) -> Any:
+def helper(function: _Function) -> Any:
     """A function that LLVM inlines, so that constant arguments specialise it."""
-    return numba.njit(
-        forceinline=True, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS
-    )(function)
+    vars(function)["compiled_as"] = "helper", function
+    return function
 
 
-def template(function: Callable[..., Any]) -> Any:
+def template(function: _Function) -> Any:
     """A function pasted into its caller before typing, so it can take a helper as an argument."""
-    return numba.njit(inline="always")(function)
+    vars(function)["compiled_as"] = "template", function
+    return function
 
 
-@intrinsic
-def popcount(_: Any, word: Any) -> Any:
-    return numba.int64(numba.int64), lambda _c, builder, _s, args: builder.ctpop(args[0])
+def helper_with(uncompiled: _Function) -> Callable[[_Function], Any]:
+    """A helper in whose place an uncompiled kernel calls `uncompiled`, a body in numpy."""
+
+    def decorate(function: _Function) -> _Function:
+        vars(uncompiled)["compiled_as"] = "helper", function
+        return uncompiled
+
+    return decorate
 
 
-@intrinsic
-def lowest_bit(_: Any, word: Any) -> Any:
-    def emit(_c: Any, builder: Any, _s: Any, args: Any) -> Any:
-        return builder.cttz(args[0], ir.Constant(ir.IntType(1), 0))
-
-    return numba.int64(numba.int64), emit
+def _instruction(function: _Function) -> Any:
+    """A function that compiles to the instruction of the same name in `compiler.py`."""
+    vars(function)["compiled_as"] = "instruction", function
+    return function
 
 
-@intrinsic
-def _read_volatile(_: Any, address: Any) -> Any:
-    def emit(_c: Any, builder: Any, _s: Any, args: Any) -> Any:
-        pointer = builder.inttoptr(args[0], ir.IntType(64).as_pointer())
-        return builder.load_atomic(pointer, "monotonic", 8)
-
-    return numba.int64(numba.uint64), emit
+@_instruction
+def popcount(word: int) -> int:
+    return (int(word) % 2**64).bit_count()
 
 
-@helper
+@_instruction
+def lowest_bit(word: int) -> int:
+    return (int(word) & -int(word)).bit_length() - 1
+
+
+@_instruction
 def stopped(flag: Any) -> bool:
-    """Read a flag that another thread sets. A plain load would be hoisted out of the loop."""
-    return _read_volatile(flag.ctypes.data) != 0
+    """Read a flag that another thread sets."""
+    return bool(flag[0])
 
 
-@helper
-def scramble(seed: int) -> int:
-    """A non-negative hash, which also serves as a random number from a counter."""
+def _scramble_unbounded(seed: int) -> int:
+    """Python's integers do not wrap round, but no bit above the 64th reaches the result."""
+    return _scramble(int(seed))
+
+
+def _scramble(seed: int) -> int:
     seed = (seed ^ (seed >> 30 & 0x3FFFFFFFF)) * 0x3F58476D1CE4E5B9 + 0x1E3779B97F4A7C15
     seed = (seed ^ (seed >> 27 & 0x1FFFFFFFFF)) * 0x14D049BB133111EB
     return (seed ^ (seed >> 31 & 0x1FFFFFFFF)) & 0x7FFFFFFFFFFFFFFF
+
+
+# A non-negative hash, which also serves as a random number from a counter.
+scramble = helper_with(_scramble_unbounded)(_scramble)
 
 
 @helper

@@ -5,7 +5,6 @@ import math
 import numbers
 import queue
 import sys
-import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -14,9 +13,11 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from qenum.runtime import machine
+from qenum.runtime import clock, jit, machine
 from qenum.runtime.checkpoint import Checkpoint, digest
+from qenum.runtime.compile_choice import Batch, in_batch
 from qenum.runtime.errors import CodeError, whole_number
+from qenum.runtime.watchdog import OutOfTime, watched
 
 # Less work than this is not worth starting a thread.
 _INLINE_SECONDS = 0.0015
@@ -27,10 +28,6 @@ _REMOTE_WINDOW = 4096
 _SHORTEST_TASK_SECONDS, _SHORT_TASKS, _MOST_TASKS = 0.001, 32, 2**17
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-
-
-class OutOfTime(Exception):
-    """The deadline passed, or the work was called off."""
 
 
 @dataclass(frozen=True)
@@ -103,7 +100,7 @@ class Resources:
 
     @property
     def seconds_left(self) -> float:
-        return self.deadline - time.monotonic()
+        return self.deadline - clock.now()
 
     def until(self, deadline: float) -> "Resources":
         return replace(self, deadline=min(deadline, self.deadline), stop=np.zeros(1, np.int64))
@@ -135,20 +132,16 @@ def ranges(units: int, count: int) -> list[tuple[int, int]]:
 
 
 def in_background(work: Callable[[], Any], resources: Resources) -> Any:
-    """Run `work` on a thread, so that even a first compilation cannot hold up the deadline."""
-    pool = ThreadPoolExecutor(1, "qenum")
-    future = pool.submit(work)
-    pool.shutdown(wait=False)
-    try:
-        while True:
-            with contextlib.suppress(TimeoutError):
-                return future.result(max(min(resources.seconds_left, 0.1), 0))
-            if future.done():
-                return future.result()
-            resources.check_time()
-    except BaseException:
-        resources.stop[0] = 1
-        raise
+    """Return `work()`, or raise `OutOfTime` at the deadline, whatever the work is doing then."""
+    resources.check_time()
+    return watched(work, resources.deadline, resources.stop)
+
+
+def run_task(work: Callable[[np.ndarray], Any], seconds: float, stop: np.ndarray) -> Any:
+    """Run `work(stop)` as one local task, so that Ctrl-C reaches a kernel in it."""
+    task = Task(lambda _, flag: work(flag), None, (), seconds, light=True)
+    ((_, result),) = run_tasks([task], Resources(1, 0, stop=stop))
+    return result
 
 
 def run_tasks(
@@ -182,24 +175,37 @@ def run_tasks(
             yield index, result
 
 
+def _seconds_by_function(tasks: Sequence[Task], waiting: list[int]) -> dict[Any, float]:
+    """Tasks with one function share a kernel, whose compilation they would pay for together."""
+    seconds: dict[Any, float] = {}
+    for task in (tasks[index] for index in waiting):
+        seconds[task.function] = seconds.get(task.function, 0) + task.seconds
+    return seconds
+
+
+def _run_one(task: Task, batch: Batch) -> Any:
+    with in_batch(batch):
+        return task.function(task.shared, *task.arguments, batch.stop)
+
+
 def _run_inline(tasks: Sequence[Task], waiting: list[int], resources: Resources) -> Any:
+    seconds = _seconds_by_function(tasks, waiting)
     for index in waiting:
         task = tasks[index]
-        result = task.function(task.shared, *task.arguments, resources.stop)
+        result = _run_one(task, Batch(seconds[task.function], resources.deadline, resources.stop))
         if resources.stop[0]:
             raise OutOfTime
         yield index, result
 
 
-def _run_until(task: Task, end: float) -> Any:
+def _run_until(task: Task, batch_seconds: float, end: float) -> Any:
     """Run on a worker, which cannot see the caller's flag. None stands for a task cut short."""
     stop = np.zeros(1, np.int64)
-    timer = threading.Timer(min(end - time.time(), 1e7), stop.fill, [1])
-    timer.start()
+    batch = Batch(batch_seconds, clock.now() + end - time.time(), stop)
     try:
-        result = task.function(task.shared, *task.arguments, stop)
-    finally:
-        timer.cancel()
+        result = watched(lambda: _run_one(task, batch), batch.deadline, stop)
+    except OutOfTime:
+        return None
     return None if stop[0] else result
 
 
@@ -208,7 +214,7 @@ def _run_pooled(tasks: Sequence[Task], waiting: list[int], resources: Resources)
     pool, remote = ThreadPoolExecutor(resources.threads, "qenum"), resources.executor
     if hasattr(remote, "get_executor"):
         remote = remote.get_executor(pure=False)
-    end = time.time() + resources.seconds_left
+    seconds = _seconds_by_function(tasks, waiting)
     finished: queue.SimpleQueue[Future] = queue.SimpleQueue()
     running: dict[Future, int] = {}
     window = _REMOTE_WINDOW if remote else 4 * resources.threads
@@ -219,9 +225,11 @@ def _run_pooled(tasks: Sequence[Task], waiting: list[int], resources: Resources)
             while unsent and len(running) < window and finished.empty():
                 task = tasks[unsent[-1]]
                 if remote and not task.light:
-                    future = remote.submit(_run_until, task, end)
+                    end = time.time() + resources.seconds_left
+                    future = remote.submit(_run_until, task, seconds[task.function], end)
                 else:
-                    future = pool.submit(task.function, task.shared, *task.arguments, stop)
+                    batch = Batch(seconds[task.function], resources.deadline, stop)
+                    future = pool.submit(_run_one, task, batch)
                 running[future] = unsent.pop()
                 future.add_done_callback(finished.put)
             try:
@@ -236,6 +244,8 @@ def _run_pooled(tasks: Sequence[Task], waiting: list[int], resources: Resources)
         for future in running:
             future.cancel()
         pool.shutdown(wait=False)
+        if running:
+            jit.wait_for_compiler()
 
 
 @contextlib.contextmanager

@@ -89,12 +89,35 @@ def _block_site(banned: np.ndarray, column: int, letters: int, change: int) -> N
 
 
 @helper
-def _search(graph: Any, options: tuple, work: tuple, results: tuple, shape: tuple) -> None:
+def _record(levels: np.ndarray, weight: int, found: np.ndarray, outcome: np.ndarray) -> None:
+    if weight < outcome[LIGHTEST]:
+        outcome[LIGHTEST], outcome[FOUND] = weight, 0
+    if weight == outcome[LIGHTEST]:
+        for i in range(weight if outcome[FOUND] < len(found) else 0):
+            found[outcome[FOUND], i] = levels[i, _COLUMN]
+        outcome[FOUND] += 1
+
+
+@hot_kernel
+def search_clusters(
+    graph: Any, digits: tuple, lengths: tuple, options: tuple, work: tuple, results: tuple
+) -> None:
+    """Search one shard up to a weight limit.
+
+    With a histogram, every word is counted under its key, in row 1 if its tag is not zero.
+    Without, a cluster ends at its first zero syndrome, and the lightest tagged words are found.
+
+    `digits` is the packing. `lengths` is empty, or for qubits has an entry for each word of a
+    syndrome. Its size is part of its type, so each size is compiled only if it is needed, with the
+    loops over words unrolled.
+    """
     columns, starts, members, neighbours, keys, letters, max_flips = graph
     limit, shard, shards, enough, least_weight = options
     sums, levels, banned, rest, tried = work
     histogram, found, outcome, stop = results
-    words, packing = shape
+    words = len(lengths) if len(lengths) else neighbours.shape[1]
+    packing = (np.int64(2), np.int64(1), np.int64(-1), np.int64(-1)) if len(lengths) else digits
+    shape = words, packing
     roots, counting = len(starts) - 2, histogram.shape[1] > 0
     depth = nodes = turn = top = 0
     place, end = starts[roots], starts[roots + 1] if limit else starts[roots]
@@ -158,33 +181,3 @@ def _search(graph: Any, options: tuple, work: tuple, results: tuple, shape: tupl
         depth += 1
         place, end = starts[np.uint64(check)], starts[np.uint64(check + 1)]
     outcome[NODES], outcome[FINISHED] = nodes, 1
-
-
-@helper
-def _record(levels: np.ndarray, weight: int, found: np.ndarray, outcome: np.ndarray) -> None:
-    if weight < outcome[LIGHTEST]:
-        outcome[LIGHTEST], outcome[FOUND] = weight, 0
-    if weight == outcome[LIGHTEST]:
-        for i in range(weight if outcome[FOUND] < len(found) else 0):
-            found[outcome[FOUND], i] = levels[i, _COLUMN]
-        outcome[FOUND] += 1
-
-
-@hot_kernel
-def search_clusters(
-    graph: Any, packing: tuple, options: tuple, work: tuple, results: tuple
-) -> None:
-    """Search one shard up to a weight limit.
-
-    With a histogram, every word is counted under its key, in row 1 if its tag is not zero.
-    Without, a cluster ends at its first zero syndrome, and the lightest tagged words are found.
-    """
-    words = graph.neighbours.shape[1]
-    binary = np.int64(2), np.int64(1), np.int64(-1), np.int64(-1)
-    # With a constant length, the loops over a syndrome's words unroll.
-    if packing[PACKING_Q] == 2 and words == 2:
-        _search(graph, options, work, results, (np.int64(2), binary))
-    elif packing[PACKING_Q] == 2 and words == 3:
-        _search(graph, options, work, results, (np.int64(3), binary))
-    else:
-        _search(graph, options, work, results, (words, packing))

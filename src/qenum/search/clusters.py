@@ -2,18 +2,27 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from qenum.codes.field import pack_words
 from qenum.codes.group import Group
+from qenum.runtime.compile_choice import CompileChoice
 from qenum.runtime.tasks import Task, saved_as, task_count
+from qenum.search.array_search import ArraySearch
+from qenum.search.cluster_kernel import FOUND, LIGHTEST, search_clusters
 
 SECONDS_PER_NODE = 3e-8
 MAX_GRAPH_BITS = 2**33
 # A shard's result starts with the fields of the kernel's outcome, the first being the tree's size.
 OUTCOME_FIELDS = 4
+# Binary syndromes of up to this many words have a kernel of their own.
+_UNROLLED_WORDS = 3
+# The search in numpy holds two bits for each pair of columns.
+_MOST_UNCOMPILED_COLUMNS = 10_000
+_KERNEL = CompileChoice(search_clusters.function.__module__, "search_clusters", 4, 1.5)
 
 
 def packing_of(q: int) -> tuple[int, int, int, int]:
@@ -103,6 +112,13 @@ class CheckGraph:
         members = np.append(members, roots)
         return cls(GraphArrays(columns, starts, members, neighbours, keys, letters, max_flips), q)
 
+    @cached_property
+    def uncompiled(self) -> ArraySearch:
+        return ArraySearch(self.arrays, packing_of(self.q))
+
+    def __getstate__(self) -> dict:
+        return {"arrays": self.arrays, "q": self.q}
+
     def shard_tasks(self, limit: int, seconds: float, *options: int) -> list[Task]:
         count = task_count(seconds, 1024)
         shards = [(limit, index, count, *options) for index in range(count)]
@@ -122,23 +138,26 @@ def _search_shard(
     stop: np.ndarray,
 ) -> np.ndarray:
     """The kernel's outcome, followed by the histogram or by the words found."""
-    from qenum.search.cluster_kernel import FOUND, LIGHTEST, search_clusters
-
-    count, size = graph.arrays.columns.shape
-    work = (
-        np.zeros((limit + 2, size), np.int64),
-        np.zeros((limit + 2, 5), np.int64),
-        np.zeros(count, np.int32),
-        np.zeros(size, np.int64),
-        np.zeros(count, np.int64),
-    )
     histogram = np.zeros((2, key_count), np.int64)
     found = np.empty((room, limit), np.int64)
     outcome = np.array([0, 0, limit + 1, 0])
     options = limit, shard, shards, enough, least_weight
-    search_clusters(
-        graph.arrays, packing_of(graph.q), options, work, (histogram, found, outcome, stop)
-    )
+    results = histogram, found, outcome, stop
+    count, size = graph.arrays.columns.shape
+    if count > _MOST_UNCOMPILED_COLUMNS or _KERNEL.compiles():
+        work = (
+            np.zeros((limit + 2, size), np.int64),
+            np.zeros((limit + 2, 5), np.int64),
+            np.zeros(count, np.int32),
+            np.zeros(size, np.int64),
+            np.zeros(count, np.int64),
+        )
+        length = graph.arrays.neighbours.shape[1]
+        lengths = (0,) * length if graph.q == 2 and length <= _UNROLLED_WORDS else ()
+        search_clusters(graph.arrays, packing_of(graph.q), lengths, options, work, results)
+    else:
+        with _KERNEL.uncompiled():
+            graph.uncompiled.run(options, results)
     words = found[: outcome[FOUND], : outcome[LIGHTEST]]
     return np.concatenate([outcome, histogram.reshape(-1), words.reshape(-1)])
 

@@ -5,9 +5,11 @@ r + r* - (number of columns). Each beam entry keeps all columns of both, reduced
 has taken, so that the effect of taking any one site more can be read off.
 """
 
+from typing import Any
+
 import numpy as np
 
-from qenum.runtime.jit import helper, kernel, scramble
+from qenum.runtime.jit import helper, helper_with, kernel, lowest_bit, scramble, stopped
 from qenum.trellis.tables import COST, CUT, GUIDE, NOISE, WANTED
 
 # The columns of an entry of the beam, of a candidate for the next beam, and of the way back.
@@ -16,7 +18,15 @@ _KEY, _PARENT, _SITE, _GAIN = range(4)
 _FROM, _TAKEN, _AFTER = range(3)
 
 
-@helper
+def _take_column_in_numpy(columns: np.ndarray, column: int, _: np.ndarray) -> None:
+    for word, value in enumerate(columns[:, column].tolist()):
+        if value:
+            holders = columns[word] >> lowest_bit(value) & 1
+            columns ^= columns[:, column, None] * holders
+            return
+
+
+@helper_with(_take_column_in_numpy)
 def _take_column(columns: np.ndarray, column: int, mask: np.ndarray) -> None:
     words, count = columns.shape
     word = 0
@@ -35,7 +45,16 @@ def _take_column(columns: np.ndarray, column: int, mask: np.ndarray) -> None:
                 row[other] ^= value & mask[other]
 
 
-@helper
+def _gains_in_numpy(
+    state: np.ndarray, n: int, arity: int, _: np.ndarray, gains: np.ndarray
+) -> None:
+    xs, zs = state[..., :n], state[..., (arity - 1) * n :]
+    # None of x, z and x + z is non-zero at rank 0, two are at rank 1, and all three at rank 2.
+    non_zero = np.array([xs, zs, xs ^ zs]).any(axis=2).sum(axis=0)
+    gains[:] = np.maximum(non_zero - 1, 0).sum(axis=0) - arity
+
+
+@helper_with(_gains_in_numpy)
 def _gains(state: np.ndarray, n: int, arity: int, seen: np.ndarray, gains: np.ndarray) -> None:
     """How much the width changes if each site is taken next."""
     for site in range(n):
@@ -60,13 +79,34 @@ def _excess(width: float, wanted: float) -> float:
     return 2 * max(width - wanted, 0)
 
 
-@helper
+def _best_sites(history: np.ndarray, gains: np.ndarray, pull: np.ndarray, beam: int) -> list[int]:
+    return sorted((history[gains + 2] + pull).argsort(kind="stable")[:beam].tolist())
+
+
+@helper_with(_best_sites)
+def _sites_to_try(history: np.ndarray, gains: np.ndarray, pull: np.ndarray, beam: int) -> Any:
+    """At least the sites that can enter the beam. Only Python gains by picking them out."""
+    return range(len(gains))
+
+
+def _subtract_in_numpy(
+    target: np.ndarray, source: np.ndarray, factor: Any, row: np.ndarray
+) -> None:
+    target[:] = source - factor * row
+
+
+@helper_with(_subtract_in_numpy)
+def _subtract(target: np.ndarray, source: np.ndarray, factor: Any, row: np.ndarray) -> None:
+    for i in range(len(target)):
+        target[i] = source[i] - factor * row[i]
+
+
+@helper_with(lambda target, source: np.copyto(target, source))
 def _copy(target: np.ndarray, source: np.ndarray) -> None:
     for i in range(len(source)):
         target[i] = source[i]
 
 
-@kernel
 def grow_order(
     columns: np.ndarray,
     affinity: np.ndarray,
@@ -75,6 +115,7 @@ def grow_order(
     beam: int,
     taste: np.ndarray,
     seed: int,
+    stop: np.ndarray,
 ) -> tuple:
     """Complete `prefix` to an order. Returns it with the width after each site.
 
@@ -83,29 +124,49 @@ def grow_order(
     Its last entry is the width to stay within.
     """
     n = len(affinity)
-    arity = columns.shape[2] // n
     states = np.zeros((2 * beam, *columns.shape), np.int64)
-    flat = states.reshape(2 * beam, -1)
-    # What taking each site would add to the graph's cut; infinite once it is taken.
+    states[0] = columns
+    # `pull` is what taking each site would add to the graph's cut; infinite once it is taken.
     pull = np.zeros((2 * beam, n), np.float32)
-    figures = np.zeros((2 * beam, 3))
-    keys = np.zeros(2 * beam, np.int64)
+    figures, keys = np.zeros((2 * beam, 3)), np.zeros(2 * beam, np.int64)
+    entries = states, states.reshape(2 * beam, -1), pull, figures, keys
+    seen, gains, history = np.zeros(3 * n, np.int64), np.zeros(n, np.int64), np.zeros(5)
+    scratch = seen, gains, history, np.zeros(beam), np.zeros((beam, 4), np.int64)
     trail = np.zeros((n, beam, 3), np.int32)
-    noise = np.zeros(n, np.float32)
-    seen, gains = np.zeros(3 * n, np.int64), np.zeros(n, np.int64)
-    scores, chosen = np.zeros(beam), np.zeros((beam, 4), np.int64)
-    history = np.zeros(5)
-    _copy(flat[0], columns.reshape(-1))
+    order, widths = np.zeros(n, np.int64), np.zeros(n, np.int64)
+    search_beam(affinity, prefix, guide, taste, seed, entries, scratch, trail, order, widths, stop)
+    return order, widths
+
+
+@kernel(slowdown=100, compile_seconds=3)
+def search_beam(
+    affinity: np.ndarray,
+    prefix: np.ndarray,
+    guide: np.ndarray,
+    taste: np.ndarray,
+    seed: int,
+    entries: tuple,
+    scratch: tuple,
+    trail: np.ndarray,
+    order: np.ndarray,
+    widths: np.ndarray,
+    stop: np.ndarray,
+) -> None:
+    """Its arrays are made outside, since numba takes long to compile each kind of allocation."""
+    states, flat, pull, figures, keys = entries
+    seen, gains, history, scores, chosen = scratch
+    n, beam = len(affinity), len(scores)
+    arity = states.shape[3] // n
     for site in range(n):
         degree = 0.0
         for value in affinity[site]:
             degree += value
-        noise[site] = (
-            taste[NOISE] * (scramble(seed + site) % 4096) / 4096 + taste[GUIDE] * guide[site]
-        )
-        pull[0, site] = taste[CUT] * degree + noise[site]
+        noise = taste[NOISE] * (scramble(seed + site) % 4096) / 4096 + taste[GUIDE] * guide[site]
+        pull[0, site] = taste[CUT] * degree + np.float32(noise)
     size, old, new = 1, 0, beam
     for depth in range(n):
+        if stopped(stop):
+            break
         count = 0
         for entry in range(old, old + size):
             width, cost, bias = (
@@ -118,8 +179,10 @@ def grow_order(
                 spent = cost + 2.0 ** min(width + max(gain, 0), 900)
                 history[gain + 2] = width + gain + taste[COST] * np.log2(spent) + bias
                 history[gain + 2] += _excess(width + gain, taste[WANTED])
-            forced = depth < len(prefix)
-            for site in range(prefix[depth] if forced else 0, prefix[depth] + 1 if forced else n):
+            sites = _sites_to_try(history, gains, pull[entry], beam)
+            if depth < len(prefix):
+                sites = range(prefix[depth], prefix[depth] + 1)
+            for site in sites:
                 score = history[gains[site] + 2] + pull[entry, site]
                 if score > 1e30 or (count == beam and score >= scores[count - 1]):
                     continue
@@ -151,18 +214,13 @@ def grow_order(
             figures[child, _CELLS] = figures[entry, _CELLS] + 2.0 ** min(width + max(gain, 0), 900)
             figures[child, _BIAS] = figures[entry, _BIAS] + pull[entry, site]
             figures[child, _BIAS] += _excess(width + gain, taste[WANTED])
-            target, source, near = pull[child], pull[entry], affinity[site]
-            twice = np.float32(2 * taste[CUT])
-            for other in range(n):
-                target[other] = source[other] - twice * near[other]
-            target[site] = np.inf
+            _subtract(pull[child], pull[entry], np.float32(2 * taste[CUT]), affinity[site])
+            pull[child, site] = np.inf
             keys[child] = chosen[index, _KEY]
             trail[depth, index, _FROM], trail[depth, index, _TAKEN] = entry - old, site
             trail[depth, index, _AFTER] = width + gain
         size, old, new = count, new, old
-    order, widths = np.zeros(n, np.int64), np.zeros(n, np.int64)
     index = 0
     for depth in range(n - 1, -1, -1):
         order[depth], widths[depth] = trail[depth, index, _TAKEN], trail[depth, index, _AFTER]
         index = trail[depth, index, _FROM]
-    return order, widths

@@ -15,7 +15,9 @@ import numpy as np
 from qenum.codes.field import is_sparse, pack_words
 from qenum.codes.group import Group
 from qenum.codes.sparsify import sparsify
+from qenum.runtime.compile_choice import Batch
 from qenum.runtime.tasks import Resources, Task, run_tasks
+from qenum.trellis.beam_kernel import grow_order, search_beam
 from qenum.trellis.chain import Chain
 from qenum.trellis.tables import GUIDE, WANTED
 
@@ -31,6 +33,13 @@ _WIDTH_PENALTY = 0.4
 _POOL_SIZE, _NARROWEST_BEAM, _WIDEST_BEAM = 6, 4, 256
 # A gain in the score, which is a logarithm to base 2, that counts as progress: 5%.
 _PROGRESS = 0.07
+# A search takes the number of states to a power below one. These are the least powers to expect,
+# from the best spectral order and from the order that a scout has found.
+_SPECTRAL_EXPONENT, _SCOUTED_EXPONENT = 0.45, 0.8
+# With a limit as long as this, even a hopeless job is planned, so that its refusal is accurate.
+_PATIENT_SECONDS = 3600
+# A shorter job would gain less than even the shortest search takes uncompiled.
+_WORTH_UNCOMPILED_SECONDS = 0.06
 
 
 @dataclass(frozen=True)
@@ -54,11 +63,18 @@ class Stakes:
             return min(fair, 0.1 * self.limit, _HOPELESS_SEARCH_SECONDS)
         return fair
 
+    def is_hopeless(self, cells: float, exponent: float) -> bool:
+        """Whether the job would be refused even if a search cut its states to this power."""
+        return self.limit < min(cells**exponent * self.per_cell, _PATIENT_SECONDS)
+
 
 def find_chain(
     group: Group, stakes: Stakes, resources: Resources, hint: Sequence[int] | None = None
 ) -> Chain:
-    """The same input gives the same search: its effort is counted, never timed."""
+    """The effort of the search is counted, never timed, so the same input gives the same order.
+
+    Only a small job does without the beam search as long as that is not compiled.
+    """
     best = _best_plain_chain(group, hint)
     round_seconds = _round_seconds(group, _NARROWEST_BEAM) if group.q == 2 else 1e-7 * group.n**2
     floor = _LEAST_SEARCH_SECONDS if group.n > 4 and best.width > 3 else 0
@@ -71,9 +87,47 @@ def find_chain(
         return best
     affinity = _affinity(sparse)
     if group.q > 2:
-        orders = [np.argsort(guide).tolist() for guide in _spectral_guides(affinity, 12)]
-        return min([best, *(Chain.of(sparse, o) for o in orders)], key=_chain_score)
+        return _best_spectral_chain(sparse, affinity, best)
+    if rough := _instead_of_search(sparse, affinity, best, stakes, resources):
+        return rough
     return Chain.of(sparse, _beam_search(sparse, affinity, best, stakes, floor, resources))
+
+
+def _instead_of_search(
+    group: Group, affinity: np.ndarray, start: Chain, stakes: Stakes, resources: Resources
+) -> Chain | None:
+    """A rough order, if the job is hopeless, or would be done before an uncompiled search is."""
+    # A checkpoint's tasks must come out the same in every process.
+    choice = search_beam.choice
+    uncompiled = choice and resources.checkpoint is None and not choice.compiles(Batch())
+    if not uncompiled and not stakes.is_hopeless(start.cells, _SCOUTED_EXPONENT):
+        return None
+    rough = _best_spectral_chain(group, affinity, start)
+    seconds = min(rough.cells * stakes.per_cell, stakes.otherwise)
+    if choice and uncompiled and seconds < min(_WORTH_UNCOMPILED_SECONDS, stakes.limit):
+        choice.charge(seconds)
+        return rough
+    if stakes.is_hopeless(rough.cells, _SPECTRAL_EXPONENT):
+        return rough
+    if stakes.is_hopeless(rough.cells, _SCOUTED_EXPONENT):
+        rough = _scout(group, affinity, rough, resources)
+    return rough if stakes.is_hopeless(rough.cells, _SCOUTED_EXPONENT) else None
+
+
+def _best_spectral_chain(group: Group, affinity: np.ndarray, start: Chain) -> Chain:
+    orders = [np.argsort(guide).tolist() for guide in _spectral_guides(affinity, 12)]
+    return min([start, *(Chain.of(group, order) for order in orders)], key=_chain_score)
+
+
+def _scout(group: Group, affinity: np.ndarray, start: Chain, resources: Resources) -> Chain:
+    """The best order after one round of the narrowest beam."""
+    guide = np.argsort(start.order) / group.n
+    taste = np.array([0.6, 1, 0.02, 0, start.width])
+    arguments = np.zeros(0, np.int64), guide, _NARROWEST_BEAM, taste, 0
+    seconds = 2 * _round_seconds(group, _NARROWEST_BEAM)
+    task = Task(_grow, (_column_words(group), affinity), arguments, seconds, light=True)
+    ((_, found),) = run_tasks([task], resources.quiet())
+    return min([start, *(Chain.of(group, o.tolist()) for o, _ in found)], key=_chain_score)
 
 
 def _score(cells: float, width: int) -> float:
@@ -163,12 +217,11 @@ def _grow(
     beam: int,
     taste: np.ndarray,
     seed: int,
-    _: object,
+    stop: np.ndarray,
 ) -> np.ndarray:
     """Grow an order, then regrow each of its sides from a narrow cut. Returns all three."""
-    from qenum.trellis.beam_kernel import grow_order
-
-    found = [grow_order(*shared, prefix, guide, beam, taste, seed)]
+    columns, affinity = shared
+    found = [grow_order(columns, affinity, prefix, guide, beam, taste, seed, stop)]
     margin = len(guide) * (25 + (seed >> 20) % 4 * 5) // 100
     for turn in (1, 2):
         order, widths = found[-1]
@@ -178,7 +231,8 @@ def _grow(
         taste = taste.copy()
         taste[GUIDE] = abs(taste[GUIDE]) * np.sign(guide[order[:cut]].mean() - guide.mean())
         taste[WANTED] = min(taste[WANTED], widths[cut - 1] + 1 + seed // 2**22 % 2)
-        found.append(grow_order(*shared, order[cut:][::-1].copy(), guide, beam, taste, seed + turn))
+        kept = order[cut:][::-1].copy()
+        found.append(grow_order(columns, affinity, kept, guide, beam, taste, seed + turn, stop))
     return np.array(found)
 
 

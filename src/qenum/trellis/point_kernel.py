@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from qenum.runtime.jit import add_letters, helper, hot_kernel
+from qenum.runtime.jit import add_letters, helper, hot_kernel, template
 from qenum.trellis.tables import (
     CELL_BYTES,
     EXACT_LIMIT,
@@ -108,7 +108,7 @@ def _by_outputs(cells: np.ndarray, block: int, shape: tuple, inputs: int, output
         _qubit_step(cells, block, shape, inputs, np.int64(4))
 
 
-@helper
+@template
 def _update(
     context: tuple, tables: Tables, step: int, letter: int, first: int, last: int, block: int
 ) -> None:

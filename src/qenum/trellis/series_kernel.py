@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qenum.runtime.jit import add_letters, helper, hot_kernel
+from qenum.runtime.jit import add_letters, hot_kernel, template
 from qenum.trellis.tables import (
     CELL_BYTES,
     INPUT_COUNT,
@@ -21,7 +21,7 @@ from qenum.trellis.vector import add, address_of, load, reduce, splat, store
 from qenum.trellis.walk_kernel import sweep
 
 
-@helper
+@template
 def _update(
     context: tuple, tables: Tables, step: int, letter: int, first: int, last: int, block: int
 ) -> None:

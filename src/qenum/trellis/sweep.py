@@ -7,13 +7,16 @@ of a modulus, and eight lanes share a sweep.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from qenum.codes.group import add_letters
+from qenum.runtime.compile_choice import CompileChoice
 from qenum.runtime.machine import as_float
 from qenum.runtime.tasks import Resources, Task, ranges, saved_as, task_count
+from qenum.trellis.array_sweep import sum_points
 from qenum.trellis.chain import Chain, Pattern
 from qenum.trellis.schedule import BLOCK_CELLS, PADDED_FROM_CELLS, Schedule, schedule_of
 from qenum.trellis.tables import CELL_BYTES, LANES, Buffers
@@ -31,6 +34,10 @@ _HOPELESS_WIDTH = 40
 _PADDED_PERCENT = 112
 # A step with more branches than this works out their letters as it goes.
 _MOST_LINKS = 4096
+_KERNEL = CompileChoice("qenum.trellis.point_kernel", "contract_points", 35, 4)
+
+# From the letters of a slice's coset and the stop flag to the sums, by vector, output and lane.
+_SumSlice = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -146,21 +153,44 @@ def _sum_points(
     end: int,
     stop: np.ndarray,
 ) -> np.ndarray:
-    from qenum.trellis.point_kernel import contract_points
-
     sweep, hamming = shared
-    schedule, buffers = sweep.schedule, sweep.buffers(1)
-    outputs, table = schedule.outputs, moduli_table(moduli)
-    results = np.empty((len(weights), len(outputs), LANES))
-    total = np.zeros(results.shape, np.int64)
+    sum_slice = (_compiled if _KERNEL.compiles() else _uncompiled)(sweep, weights, moduli, hamming)
+    total = np.zeros((len(weights), len(sweep.schedule.outputs), LANES), np.int64)
     for index in range(begin, end):
-        offset = sweep.offset_of(index)
-        arguments = offset, sweep.site_class, weights, table, hamming, outputs, results
-        contract_points(schedule.tables, *arguments, buffers, stop)
+        results = sum_slice(sweep.offset_of(index), stop)
         if stop[0]:
             break
         total = (total + results.astype(np.int64)) % moduli[:, None]
     return total
+
+
+def _compiled(sweep: Sweep, weights: np.ndarray, moduli: np.ndarray, hamming: bool) -> _SumSlice:
+    from qenum.trellis.point_kernel import contract_points
+
+    schedule, buffers = sweep.schedule, sweep.buffers(1)
+    outputs, table = schedule.outputs, moduli_table(moduli)
+    results = np.empty((len(weights), len(outputs), LANES))
+
+    def sum_slice(offset: np.ndarray, stop: np.ndarray) -> np.ndarray:
+        arguments = offset, sweep.site_class, weights, table, hamming, outputs, results
+        contract_points(schedule.tables, *arguments, buffers, stop)
+        return results
+
+    return sum_slice
+
+
+def _uncompiled(sweep: Sweep, weights: np.ndarray, moduli: np.ndarray, _: bool) -> _SumSlice:
+    """All vectors go through one sweep, side by side."""
+    lanes = weights.transpose(1, 2, 0, 3).reshape(*weights.shape[1:3], -1)
+
+    def sum_slice(offset: np.ndarray, stop: np.ndarray) -> np.ndarray:
+        with _KERNEL.uncompiled():
+            sums = sum_points(
+                sweep.schedule, offset, sweep.site_class, lanes, moduli.ravel().astype(float), stop
+            )
+        return sums.reshape(len(sums), -1, LANES).transpose(1, 0, 2)
+
+    return sum_slice
 
 
 def kernel_seconds(chain: Chain, vectors: float, hamming: bool) -> float:

@@ -53,7 +53,6 @@ def _place(q: int, block: int, slot: int) -> int:
     return place
 
 
-@kernel
 def build_tables(
     q: int,
     steps: np.ndarray,
@@ -63,7 +62,7 @@ def build_tables(
     block_cells: int,
 ) -> tuple:
     """The last six fields of `Tables`."""
-    count, width = controls.shape
+    count = len(controls)
     transfers = np.zeros((len(passes), 3), np.int64)
     moves = np.zeros((2 * len(passes) * block_cells, 2), np.int64)
     actions = np.zeros((count, 6), np.int64)
@@ -72,6 +71,24 @@ def build_tables(
     cells = np.zeros(count * block_cells, np.uint32)
     listed = np.zeros((block_cells, 2), np.int64)
     cursor = np.zeros(q * q, np.int64)
+    tables = transfers, moves, actions, branches, runs, cells
+    _fill_tables(q, steps, controls, passes, strides, tables, listed, cursor)
+    return tables
+
+
+@kernel(slowdown=200, compile_seconds=1.5)
+def _fill_tables(
+    q: int,
+    steps: np.ndarray,
+    controls: np.ndarray,
+    passes: np.ndarray,
+    strides: np.ndarray,
+    tables: tuple,
+    listed: np.ndarray,
+    cursor: np.ndarray,
+) -> None:
+    transfers, moves, actions, branches, runs, cells = tables
+    width = controls.shape[1]
     moved = branched = run_count = cell_count = 0
     for index in range(len(passes)):
         block = passes[index, BLOCK]
@@ -121,4 +138,3 @@ def build_tables(
             for i in range(size):
                 cells[cursor[listed[i, 1]]] = listed[i, 0]
                 cursor[listed[i, 1]] += 1
-    return transfers, moves, actions, branches, runs, cells
