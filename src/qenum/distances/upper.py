@@ -5,34 +5,32 @@ a search that finds nothing changes no bound.
 """
 
 import random
-import time
 from functools import cached_property
 
 import numpy as np
 
 from qenum.codes import linalg
 from qenum.codes.field import pack_words
-from qenum.codes.sparsify import from_planes, random_echelon, to_planes
+from qenum.codes.information_kernel import light_words
+from qenum.codes.sparsify import elimination_seconds, from_planes, random_echelon, to_planes
 from qenum.distances.bounds import Bounds
+from qenum.distances.decoding import decode
+from qenum.runtime import clock
 from qenum.runtime.tasks import Resources, Task, run_tasks
 
 # Each row of an echelon form is also added to this many rows before it.
 _REACH = 64
-# Measured, for qubits: a pair of rows in an elimination, each word of that pair, and each word of a
-# sum that is weighed.
-_PAIR_SECONDS, _PAIR_WORD_SECONDS, _SUM_WORD_SECONDS = 1e-9, 1e-10, 1e-9
+# Measured, for qubits: each word of a sum that is weighed.
+_SUM_WORD_SECONDS = 1e-9
 # Measured, for qudits, whose rounds run in Python: a pair of rows, and the fixed cost of a round.
 _QUDIT_PAIR_SECONDS, _QUDIT_ROUND_SECONDS = 5e-6, 1e-4
 # A spell is cut into tasks by its length and not by the threads, so a seed gives one result.
 _MAX_ROUNDS, _MAX_TASKS, _TASK_SECONDS = 1e5, 16, 0.002
 # BP-OSD is deterministic, so each try gets its own priors, and some checks added to its tag.
 _PRIOR_RANGE, _ADDED_CHECKS = (0.005, 0.05), 4
-_BP_ITERATIONS = 20
 
 
 def _random_sets(shared: tuple, rounds: int, seed: int, limit: int, stop: np.ndarray) -> np.ndarray:
-    from qenum.codes.information_kernel import light_words
-
     rows, n, arity = shared
     found, weights = np.zeros((1, rows.shape[1]), np.int64), np.zeros(1, np.int64)
     count = light_words(rows.copy(), n, arity, rounds, _REACH, seed, limit, found, weights, stop)
@@ -50,10 +48,8 @@ class InformationSets:
         self.spent = 0.0
         checks, dimension = self.problem.checks, self.problem.dimension
         words = checks.columns / 64 + 2
-        self.round_seconds = dimension * (
-            dimension * (_PAIR_SECONDS + _PAIR_WORD_SECONDS * words)
-            + _REACH * _SUM_WORD_SECONDS * words
-        )
+        weighing = dimension * _REACH * _SUM_WORD_SECONDS * words
+        self.round_seconds = elimination_seconds(dimension, checks.columns) + weighing
         if checks.q > 2:
             self.round_seconds = _QUDIT_PAIR_SECONDS * dimension**2 + _QUDIT_ROUND_SECONDS
 
@@ -101,37 +97,37 @@ class Decoder:
         self.random = random.Random(seed)
         self.spent = 0.0
 
-    def improve(self, seconds: float, resources: Resources) -> None:
-        import scipy.sparse
-        from ldpc import BpOsdDecoder
+    def _support(self, row: int) -> np.ndarray:
+        checks = self.problem.checks
+        return np.flatnonzero(checks.field.unpack([checks.twist(row)], checks.columns))
 
+    @cached_property
+    def _graph(self) -> tuple[list[np.ndarray], list[int]]:
+        """The columns of each check, and the checks of each column with bit 0 left for the tag."""
+        checks = self.problem.checks
+        rows = [row for row in checks.rows if row]
+        columns = checks.field.transpose([0, *map(checks.twist, rows)], checks.columns)
+        return list(map(self._support, rows)), columns
+
+    def improve(self, seconds: float, resources: Resources) -> None:
         checks, tags = self.problem.checks, self.problem.tags
-        field, columns = checks.field, checks.columns
-        supports = [[column for column, _ in field.entries(checks.twist(r))] for r in checks.rows]
-        end = time.monotonic() + seconds
+        end = clock.now() + seconds
         self.spent += seconds
         while True:
             resources.check_time()
-            tag = linalg.combine(field, tags.rows, self.random.randrange(1, 2 ** len(tags.rows)))
+            choice = self.random.randrange(1, 2 ** len(tags.rows))
+            tag = linalg.combine(checks.field, tags.rows, choice)
             for row in self.random.sample(checks.rows, min(len(checks.rows), _ADDED_CHECKS)):
                 tag ^= row
-            rows = [*supports, [column for column, _ in field.entries(checks.twist(tag))]]
-            indices, starts = np.concatenate(rows), np.cumsum([0, *map(len, rows)])
-            matrix = scipy.sparse.csr_matrix(
-                (np.ones(len(indices), np.uint8), indices, starts), (len(rows), columns)
-            )
-            priors = [self.random.uniform(*_PRIOR_RANGE) for _ in range(columns)]
-            decoder = BpOsdDecoder(
-                matrix,
-                error_channel=priors,
-                max_iter=_BP_ITERATIONS,
-                bp_method="minimum_sum",
-                osd_method="osd_0",
-            )
-            syndrome = np.zeros(len(rows), np.uint8)
-            syndrome[-1] = 1
-            row = field.pack(decoder.decode(syndrome)[None])[0]
-            if self.problem.solved_by(row):
+            if tag and self.problem.solved_by(row := self._decoded(self._support(tag))):
                 self.bounds.offer(row, self.name)
-            if time.monotonic() > end or self.bounds.exact:
+            if clock.now() > end or self.bounds.exact:
                 return
+
+    def _decoded(self, tagged: np.ndarray) -> int:
+        supports, columns = self._graph[0], list(self._graph[1])
+        for column in tagged.tolist():
+            columns[column] |= 1
+        generator = np.random.default_rng(self.random.getrandbits(60))
+        rates = generator.uniform(*_PRIOR_RANGE, len(columns))
+        return decode([*supports, tagged], columns, np.log((1 - rates) / rates))
