@@ -1,16 +1,7 @@
 """The `qenum` command."""
 
-import contextlib
-import io
-import signal
-import sys
-import warnings
-from argparse import Namespace
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Sequence
 
-from qenum.cli.advice import with_flags
-from qenum.cli.arguments import check_values, make_parser, misfit_for_faults
 from qenum.cli.exits import (
     BAD_INPUT,
     CHECK_FAILED,
@@ -18,99 +9,23 @@ from qenum.cli.exits import (
     OK,
     REFUTED,
     UNDECIDED,
-    CommandError,
     explain,
-    gravest,
 )
-from qenum.cli.plots import PlotFile
-from qenum.cli.reports import Job, shown_name
-from qenum.cli.terminal import Output, complain, to_stderr
-from qenum.codes.origin import WARNING
+from qenum.cli.terminal import complain
 
 __all__ = ["BAD_INPUT", "CHECK_FAILED", "INTERRUPTED", "OK", "REFUTED", "UNDECIDED", "main"]
-_IN_THE_REPORT = WARNING, "The reading is in doubt", "qenum's checks FAILED"
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit code. Only argparse's `SystemExit` leaves it."""
     try:
-        output = Output()
-        options = _parse(arguments, output)
-        check_values(options)
-        numbers = range(1, len(options.files) + 1) if len(options.files) > 1 else [None]
-        plots = [
-            None if options.plot is None else PlotFile.checked(options.plot, n) for n in numbers
-        ]
-        with _plain_warnings():
-            codes = [_run(Job(*each, options, output)) for each in zip(options.files, plots)]
-        return gravest(codes + [BAD_INPUT] * output.failed)
+        # The imports are inside, so that Ctrl-C or a broken installation has its exit code too.
+        from qenum.cli.command import run_command
+
+        return run_command(arguments)
     except (KeyboardInterrupt, BrokenPipeError):
         return INTERRUPTED
     except Exception as error:
         code, message = explain(error)
-        complain(message if isinstance(error, CommandError) else with_flags(message))
+        complain(message)
         return code
-    finally:
-        if arguments is None:
-            # Python now waits for any thread that is compiling, where Ctrl-C prints a traceback.
-            with contextlib.suppress(ValueError):
-                signal.signal(signal.SIGINT, signal.SIG_DFL)
-
-
-def _parse(arguments: Sequence[str] | None, output: Output) -> Namespace:
-    parser, out, err = make_parser(), io.StringIO(), io.StringIO()
-    try:
-        # argparse would hide a failure to write its help.
-        with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
-            options = parser.parse_intermixed_args(arguments)
-            if not options.files and (sys.stdin is None or sys.stdin.isatty()):
-                parser.error("give a file, or pipe one in")
-            options.files = options.files or ["-"]
-            if options.faults and (misfit := misfit_for_faults(options)):
-                parser.error(misfit)
-            if options.z_path is not None and len(options.files) > 1:
-                parser.error("--z-file goes with a single FILE")
-            if [*options.files, options.z_path].count("-") > 1:
-                parser.error("standard input can be read only once")
-    except SystemExit:
-        to_stderr(err.getvalue())
-        if out.getvalue():
-            output.print(out.getvalue().removesuffix("\n"))
-        if output.failed:
-            raise SystemExit(BAD_INPUT) from None
-        raise
-    return options
-
-
-def _run(job: Job) -> int:
-    try:
-        job.run()
-    except (KeyboardInterrupt, BrokenPipeError):
-        raise
-    except BaseException as error:  # A panic in Qiskit's Rust code is no Exception.
-        code, message = explain(error)
-        complain(message if isinstance(error, CommandError) else _about(job, message))
-        return gravest([code, job.verdict])
-    return job.verdict
-
-
-def _about(job: Job, message: str) -> str:
-    """The library's message, with flags in its advice and the files' names untouched before it."""
-    names = [shown_name(name) for name in (job.name, job.options.z_path) if name is not None]
-    starts = [f"{each}: " for each in (" and ".join(names), *names)]
-    start = next(filter(message.startswith, starts), starts[0])
-    return start + with_flags(message.removeprefix(start))
-
-
-@contextlib.contextmanager
-def _plain_warnings() -> Iterator[None]:
-    """Each warning is a line without source code, and those in the report are not repeated."""
-
-    def show(message: Any, *_: Any, **__: Any) -> None:
-        complain(f"warning: {with_flags(str(message))}")
-
-    with warnings.catch_warnings():
-        for start in _IN_THE_REPORT:
-            warnings.filterwarnings("ignore", start)
-        warnings.showwarning = show
-        yield

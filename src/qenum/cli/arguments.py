@@ -49,6 +49,7 @@ def make_parser() -> argparse.ArgumentParser:
     add("--plot", metavar="IMAGE", help="save a plot; for several files, numbered from 1")
     add("--threads", type=int, help="default: all cores")
     add("--memory-limit", metavar="SIZE", help="such as 2GB; default: half the memory")
+    add("--compile", **switch, help="compile and cache all kernels now, as for a container image")
     add("--version", action="version", version=f"qenum {__version__}")
     add = parser.add_argument_group("reading a code").add_argument
     add(

@@ -1,0 +1,56 @@
+"""Fill the cache of compiled kernels, by running each on a small sample."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+
+from qenum.api.enumerating import query_of
+from qenum.codes.code import Code, code_from_rows
+from qenum.codes.field import field_of
+from qenum.distances.bounds import Method
+from qenum.distances.cluster import ClusterSearch
+from qenum.distances.code_distance import CodeSearch
+from qenum.distances.graph import GraphSearch
+from qenum.distances.minplus import MinPlus
+from qenum.distances.upper import InformationSets
+from qenum.distances.zimmermann import BrouwerZimmermann
+from qenum.enumeration.contraction import Contraction
+from qenum.enumeration.listing import Listing
+from qenum.enumeration.route import run_routes
+from qenum.enumeration.series import Series
+from qenum.enumeration.sums import CosetSum
+from qenum.runtime.compile_choice import compiling_all
+from qenum.runtime.tasks import Resources
+from qenum.trellis.order import Stakes, find_chain
+
+# The cluster search has a kernel for up to 128 checks, one for up to 192, and one for more.
+_SIZES = 20, 150, 250
+
+
+def _repetition_code(n: int) -> Code:
+    return code_from_rows(field_of(2), n, [0b1010 << 2 * site for site in range(n - 1)])
+
+
+def _samples(resources: Resources) -> Iterator[Callable[[], object]]:
+    code = _repetition_code(_SIZES[0])
+    group = code.stabilizer
+    # With enough at stake, even this order is searched for.
+    chain = find_chain(group, Stakes(1e-3), resources)
+    coset = CosetSum(group, query_of(code).weighting.legs)
+    short = replace(coset, max_degree=2)
+    routes = Listing(coset), Contraction(coset, chain, resources), Series(short, chain, resources)
+    for route in routes:
+        yield partial(run_routes, [route], resources, "")
+    flips = [CodeSearch(_repetition_code(n)).problems[0] for n in _SIZES]
+    yield partial(InformationSets(flips[0], 0).improve, 1e-4, resources)
+    methods: list[Method] = [*map(ClusterSearch, flips), GraphSearch(flips[0])]
+    # The first step of these two only prepares the second.
+    methods += [BrouwerZimmermann(flips[0]), MinPlus(flips[0], resources.memory)] * 2
+    for method in methods:
+        yield partial(method.step, resources)
+
+
+def compile_kernels() -> None:
+    with compiling_all():
+        for sample in _samples(Resources.of(1, progress=False)):
+            sample()

@@ -1,0 +1,136 @@
+"""Parse the flags, and run the job of each file."""
+
+import contextlib
+import io
+import os
+import signal
+import sys
+import warnings
+from argparse import Namespace
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from qenum.cli.advice import with_flags
+from qenum.cli.arguments import check_values, make_parser, misfit_for_faults
+from qenum.cli.exits import (
+    BAD_INPUT,
+    INTERRUPTED,
+    OK,
+    CommandError,
+    explain,
+    gravest,
+)
+from qenum.cli.plots import PlotFile
+from qenum.cli.reports import Job, shown_name
+from qenum.cli.terminal import Output, complain, to_stderr
+from qenum.codes.origin import WARNING
+from qenum.runtime import jit
+from qenum.runtime.errors import CodeError, TooCostlyError
+
+_IN_THE_REPORT = WARNING, "The reading is in doubt", "qenum's checks FAILED"
+
+
+def run_command(arguments: Sequence[str] | None) -> int:
+    try:
+        output = Output()
+        options = _parse(arguments, output)
+        check_values(options)
+        numbers = range(1, len(options.files) + 1) if len(options.files) > 1 else [None]
+        plots = [
+            None if options.plot is None else PlotFile.checked(options.plot, n) for n in numbers
+        ]
+        if arguments is None:
+            _leave_at_once_if_compiling()
+        with _plain_warnings():
+            if options.compile:
+                _compile()
+            codes = [_run(Job(*each, options, output)) for each in zip(options.files, plots)]
+        return gravest([OK, *codes] + [BAD_INPUT] * output.failed)
+    except (CodeError, TooCostlyError) as error:
+        raise CommandError(with_flags(str(error))) from error
+
+
+def _compile() -> None:
+    from qenum.api.compiling import compile_kernels
+    from qenum.runtime.compiler import cache_folder
+
+    compile_kernels()
+    if (folder := cache_folder()) is None:
+        raise CommandError(
+            "The kernels were compiled, but no folder could be written to keep them. Set "
+            "NUMBA_CACHE_DIR to one that can."
+        )
+    complain(f"All kernels are compiled, and cached under {folder}")
+
+
+def _leave_at_once_if_compiling() -> None:
+    """After Ctrl-C a library call waits for the compiler to end its pass. The command need not."""
+
+    def interrupt(*_: Any) -> None:
+        if jit.is_compiling():
+            os._exit(INTERRUPTED)
+        raise KeyboardInterrupt
+
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        with contextlib.suppress(ValueError):
+            signal.signal(signal.SIGINT, interrupt)
+
+
+def _parse(arguments: Sequence[str] | None, output: Output) -> Namespace:
+    parser, out, err = make_parser(), io.StringIO(), io.StringIO()
+    try:
+        # argparse would hide a failure to write its help.
+        with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
+            options = parser.parse_intermixed_args(arguments)
+            if not options.files and not options.compile:
+                if sys.stdin is None or sys.stdin.isatty():
+                    parser.error("give a file, or pipe one in")
+                options.files = ["-"]
+            if options.faults and (misfit := misfit_for_faults(options)):
+                parser.error(misfit)
+            if options.z_path is not None and len(options.files) > 1:
+                parser.error("--z-file goes with a single FILE")
+            if [*options.files, options.z_path].count("-") > 1:
+                parser.error("standard input can be read only once")
+    except SystemExit:
+        to_stderr(err.getvalue())
+        if out.getvalue():
+            output.print(out.getvalue().removesuffix("\n"))
+        if output.failed:
+            raise SystemExit(BAD_INPUT) from None
+        raise
+    return options
+
+
+def _run(job: Job) -> int:
+    try:
+        job.run()
+    except (KeyboardInterrupt, BrokenPipeError):
+        raise
+    except BaseException as error:  # A panic in Qiskit's Rust code is no Exception.
+        code, message = explain(error)
+        complain(message if isinstance(error, CommandError) else _about(job, message))
+        return gravest([code, job.verdict])
+    return job.verdict
+
+
+def _about(job: Job, message: str) -> str:
+    """The library's message, with flags in its advice and the files' names untouched before it."""
+    names = [shown_name(name) for name in (job.name, job.options.z_path) if name is not None]
+    starts = [f"{each}: " for each in (" and ".join(names), *names)]
+    start = next(filter(message.startswith, starts), starts[0])
+    return start + with_flags(message.removeprefix(start))
+
+
+@contextlib.contextmanager
+def _plain_warnings() -> Iterator[None]:
+    """Each warning is a line without source code, and those in the report are not repeated."""
+
+    def show(message: Any, *_: Any, **__: Any) -> None:
+        complain(f"warning: {with_flags(str(message))}")
+
+    with warnings.catch_warnings():
+        for start in _IN_THE_REPORT:
+            warnings.filterwarnings("ignore", start)
+        warnings.showwarning = show
+        yield
