@@ -9,7 +9,7 @@ import numpy as np
 
 from qenum.adapters import matrices, parity_checks, paulis, vectors
 from qenum.adapters.circuits import encoders
-from qenum.adapters.circuits.program import measures
+from qenum.adapters.circuits.program import check_length, measures
 from qenum.adapters.circuits.qiskit_circuits import to_stim_circuit
 from qenum.adapters.circuits.reading import MeasuredCircuit, Options
 from qenum.adapters.matrices import CssPair
@@ -109,6 +109,7 @@ def read_moments(source: Any, reading: Reading) -> Moments:
         raise CodeError(
             "A timeline needs a stim circuit with TICKs, or a Qiskit circuit with barriers."
         )
+    check_length(source)
     if measures(source):
         return _measured(source, reading).moments()
     if source.num_ticks > _MAX_ENCODER_TICKS:
@@ -155,6 +156,7 @@ def _dispatch(source: Any, reading: Reading) -> Code:
         code = _dispatch(to_stim_circuit(source), reading)
         return code if source.layout is None else replace(code, notes=(*code.notes, _LAYOUT_NOTE))
     if is_from(source, "stim", "Circuit"):
+        check_length(source)
         if measures(source):
             circuit = _measured(source, reading)
             return circuit.code() if reading.tick is None else circuit.code_at(reading.tick)

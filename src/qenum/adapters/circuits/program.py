@@ -83,6 +83,25 @@ def check_qubit_count(count: int) -> None:
         )
 
 
+def check_instruction_count(count: int) -> None:
+    if count > MAX_INSTRUCTIONS:
+        raise CodeError(
+            f"The circuit has over {MAX_INSTRUCTIONS:,} instructions, which is the limit. Write "
+            "what repeats as a loop, such as a REPEAT block, or pass the stabilizers instead."
+        )
+
+
+def check_length(circuit: Any) -> None:
+    """Refuse a stim circuit of too many instructions. The body of a loop counts once."""
+    import stim
+
+    count, blocks = 0, [circuit]
+    while blocks:
+        block = blocks.pop()
+        check_instruction_count(count := count + len(block))
+        blocks += [i.body_copy() for i in block if isinstance(i, stim.CircuitRepeatBlock)]
+
+
 def check_tick(tick: int, ticks: int) -> None:
     if whole_number(tick, "tick") >= ticks:
         mend = "numbered from 0" if ticks else "so leave tick= out"
@@ -99,10 +118,7 @@ def measures(circuit: Any) -> bool:
 def read_program(circuit: Any, also: Collection[int] = ()) -> Program:
     """Parse a circuit. Qubits that never interact are left out, except those in `also`."""
     lines = str(circuit).split("\n")
-    if len(lines) > MAX_INSTRUCTIONS:
-        raise CodeError(
-            f"The circuit has over {MAX_INSTRUCTIONS:,} instructions: use REPEAT blocks."
-        )
+    check_instruction_count(len(lines))
     parser = _Parser()
     body = parser.block(iter(lines))
     qubits = sorted(parser.interacting.union(also))

@@ -5,6 +5,7 @@ from numbers import Real
 from typing import Any
 
 from qenum.adapters.circuits import qiskit_gates
+from qenum.adapters.circuits.program import check_instruction_count
 from qenum.adapters.circuits.qiskit_gates import Step, Tableaux, classes, is_standard, steps_of
 from qenum.adapters.circuits.rotations import CliffordWriter, not_clifford
 from qenum.codes.export import import_qiskit
@@ -21,6 +22,7 @@ _GATES = {name: name.upper() for name in _SAME_NAME} | {
 
 def to_stim_circuit(circuit: Any) -> Any:
     """Barriers become TICKs. Paulis under a classical condition are corrections, and dropped."""
+    _length(circuit, {})
     tableaux = Tableaux()
     try:
         return _Translator(circuit.num_qubits, tableaux, merge=False).translate(circuit)
@@ -30,6 +32,36 @@ def to_stim_circuit(circuit: Any) -> Any:
             return _Translator(circuit.num_qubits, tableaux, merge=True).translate(circuit)
         except (CodeError, import_qiskit().exceptions.QiskitError):
             raise error from None
+
+
+def _length(circuit: Any, known: dict[int, Any]) -> int:
+    """The instructions that must be read, within blocks and definitions too. Raises if too many.
+
+    `known` holds each gate that was met, so that no other object can take its id.
+    """
+    kinds = classes()
+    check_instruction_count(count := len(circuit.data))
+    for instruction in circuit.data:
+        if instruction.is_standard_gate():
+            continue
+        operation = instruction.operation
+        if isinstance(operation, kinds.ControlFlowOp):
+            turns = len(operation.params[0]) if _is_unrolled(operation) else 1
+            count += turns * sum(_length(block, known) for block in operation.blocks)
+        elif type(operation) in (kinds.Gate, kinds.Instruction) and id(operation) not in known:
+            # A gate's tableau is worked out once, however often the gate is used.
+            known[id(operation)] = operation
+            count += _length(operation.definition, known) if operation.definition else 0
+        check_instruction_count(count)
+    return count
+
+
+def _is_unrolled(operation: Any) -> bool:
+    """Whether it is a loop whose body uses the counter, so that each turn is read by itself."""
+    if not isinstance(operation, classes().ForLoopOp) or not isinstance(operation.params[0], Sized):
+        return False
+    _, counter, body = operation.params
+    return isinstance(counter, classes().Parameter) and counter in body.parameters
 
 
 def _depends_on_outcomes(operation: Any) -> CodeError:
@@ -137,7 +169,7 @@ class _Translator:
             self._steps(steps_of(operation.blocks[0], qubits))
         elif isinstance(operation, kinds.ForLoopOp) and isinstance(operation.params[0], Sized):
             values, counter, body = operation.params
-            if isinstance(counter, kinds.Parameter) and counter in body.parameters:
+            if _is_unrolled(operation):
                 for value in values:
                     self._steps(steps_of(body.assign_parameters({counter: value}), qubits))
             elif len(values):
