@@ -79,14 +79,17 @@ def code_of_contents(contents: list[Content], reading: Reading, layout: str | No
     if not codes:
         raise errors[0]
     code, content = codes[0]
-    rivals: dict[Code, Content] = {}
+    # A list, since hashing a code takes its fingerprint.
+    rivals: list[tuple[Code, Content]] = []
     for rival, other in codes:
-        rivals.setdefault(rival, other)
+        if all(rival != known for known, _ in rivals):
+            rivals.append((rival, other))
     if len(rivals) > 1:
-        ways = ", or as ".join(_rival_text(*each) for each in rivals.items())
-        places = zip(rivals.values(), ("first", "second", "third", "fourth"))
+        ways = ", or as ".join(_rival_text(*each) for each in rivals)
+        ways_read = [other for _, other in rivals]
+        places = zip(ways_read, ("first", "second", "third", "fourth"))
         options = " or ".join(f"{other.option} for the {place}" for other, place in places)
-        half = all(isinstance(other.source, Matrix) for other in rivals.values())
+        half = all(isinstance(other.source, Matrix) for other in ways_read)
         half = half and not reading.classical
         raise CodeError(
             f"The file can be read in {'two' if len(rivals) == 2 else 'several'} ways: as {ways}. "

@@ -1,15 +1,20 @@
 """Check matrices: numpy, scipy sparse, galois, nested lists, and qLDPC's code objects."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from qenum.codes import linalg
 from qenum.codes.code import Code, check_shape, check_size, code_from_rows
 from qenum.codes.field import Field, prime_field
 from qenum.codes.group import Group
+from qenum.codes.sparse import held
+from qenum.codes.triangular import Support
 from qenum.runtime.errors import CodeError
+
+# An array is read in blocks of rows with about this many entries, so that no one step is long.
+_BLOCK_ENTRIES = 2**20
 
 
 @dataclass(frozen=True)
@@ -37,17 +42,28 @@ def field_for(q: int, *matrices: Any, classical: bool = False) -> Field:
     return prime_field(orders.pop() if orders else q, classical)
 
 
+def _blocks(array: np.ndarray) -> Iterator[slice]:
+    step = max(_BLOCK_ENTRIES * len(array) // max(array.size, 1), 1)
+    return (slice(start, start + step) for start in range(0, len(array), step))
+
+
 def _checked(values: np.ndarray, q: int, name: str) -> np.ndarray:
     if values.dtype.kind not in "biufO":
         raise CodeError(f"{name} holds {values.dtype} values, but it must hold whole numbers.")
-    with np.errstate(invalid="ignore"):
-        wrong = ~((values >= 0) & (values < q) & (values % 1 == 0))
-    if wrong.any():
-        raise CodeError(
-            f"{name} has the entry {values[wrong][0]}, out of range: entries are whole numbers "
-            f"from 0 to {q - 1}. Reduce it modulo {q}, or pass the right q=."
-        )
-    return values.astype(np.uint16)
+    digits = np.empty(values.shape, np.uint8 if q == 2 else np.uint16)
+    for rows in _blocks(values):
+        block = values[rows]
+        with np.errstate(invalid="ignore"):
+            wrong = ~((block >= 0) & (block < q))
+            if block.dtype.kind in "fO":
+                wrong |= ~(block % 1 == 0)
+        if wrong.any():
+            raise CodeError(
+                f"{name} has the entry {block[wrong][0]}, out of range: entries are whole numbers "
+                f"from 0 to {q - 1}. Reduce it modulo {q}, or pass the right q=."
+            )
+        digits[rows] = block
+    return digits
 
 
 def read_matrix(matrix: Any, q: int, name: str, arity: int = 1, classical: bool = False) -> Any:
@@ -71,14 +87,20 @@ def read_matrix(matrix: Any, q: int, name: str, arity: int = 1, classical: bool 
     return _checked(array, q, name)
 
 
-def packed_rows(matrix: Any, field: Field, columns: np.ndarray) -> list[int]:
-    """Packed rows, with the matrix's columns moved to `columns`."""
+def rows_of(matrix: Any, field: Field, columns: np.ndarray) -> Sequence[int | Support]:
+    """Packed rows, or the supports of sparse binary ones, with the columns moved to `columns`."""
     if isinstance(matrix, np.ndarray):
-        width = int(columns.max(initial=0)) + 1
-        spread = np.zeros((len(matrix), width), np.uint8 if field.q == 2 else np.uint16)
-        spread[:, columns] = matrix
-        return field.pack(spread)
-    places, values, starts = columns[matrix.indices].tolist(), matrix.data.tolist(), matrix.indptr
+        width, packed = int(columns.max(initial=0)) + 1, []
+        for rows in _blocks(matrix):
+            spread = np.zeros((len(matrix[rows]), width), matrix.dtype)
+            spread[:, columns] = matrix[rows]
+            packed += field.pack(spread)
+        return packed
+    matrix.eliminate_zeros()
+    places, starts = columns[matrix.indices].tolist(), matrix.indptr.tolist()
+    if field.q == 2:
+        return [tuple(sorted(places[a:b])) for a, b in zip(starts, starts[1:])]
+    values = matrix.data.tolist()
     return [field.from_entries(zip(places[a:b], values[a:b])) for a, b in zip(starts, starts[1:])]
 
 
@@ -94,7 +116,7 @@ def code_from_matrix(source: Any, q: int, gauge: bool) -> Code:
         )
     check_size(n)
     columns = np.arange(2 * n).reshape(n, 2).T.reshape(-1)
-    return code_from_rows(field, n, packed_rows(matrix, field, columns), gauge=gauge)
+    return code_from_rows(field, n, rows_of(matrix, field, columns), gauge=gauge)
 
 
 def code_from_css(hx: Any, hz: Any, q: int, gauge: bool) -> Code:
@@ -112,16 +134,16 @@ def code_from_css(hx: Any, hz: Any, q: int, gauge: bool) -> Code:
     n = widths[0]
     check_size(n)
     x, z = (
-        packed_rows(matrices[axis], field, 2 * np.arange(n) + axis) if axis in matrices else []
+        rows_of(matrices[axis], field, 2 * np.arange(n) + axis) if axis in matrices else []
         for axis in (0, 1)
     )
     try:
-        return code_from_rows(field, n, x + z, gauge=gauge)
+        return code_from_rows(field, n, [*x, *z], gauge=gauge)
     except CodeError as error:
-        group = Group(field, n, tuple(x)).basis()
-        first, second = group.first_clash(linalg.independent(field, z)) or (0, 0)
+        xs, zs = (Group(field, n, held(field, n, 2, rows)) for rows in (x, z))
+        first, second = xs.basis().first_clash(zs.basis().rows) or (0, 0)
         raise CodeError(
-            f"Row {x.index(first)} of hx and row {z.index(second)} of hz "
+            f"Row {xs.rows.index(first)} of hx and row {zs.rows.index(second)} of hz "
             f"{'anticommute' if field.q == 2 else 'do not commute'}: hx @ hz.T must be 0 modulo "
             f"{field.q}. For the gauge generators of a subsystem code pass gauge=True."
         ) from error

@@ -27,7 +27,7 @@ def code_from_checks(source: Any, n: int | None, q: int) -> Code:
         source = _listed_rows(source, n, field.q)
     matrix = matrices.read_matrix(source, field.q, "The matrix", classical=True)
     count, length = matrix.shape
-    code = classical_code(field, length, matrices.packed_rows(matrix, field, np.arange(length)))
+    code = classical_code(field, length, matrices.rows_of(matrix, field, np.arange(length)))
     rank = f", of rank {length - code.k}," * (length - code.k < count)
     sentence = f"{counted(count, 'row')} of parity checks{rank} on {symbols(length, field.q)}"
     return replace(code, origin=Origin(f"A classical code with {sentence}."))

@@ -10,10 +10,12 @@ import numpy as np
 from qenum.adapters.sdk_types import is_from
 from qenum.codes.code import Code, check_shape, check_size, code_from_rows
 from qenum.codes.field import prime_field
+from qenum.codes.sparse import SPARSE_FROM_SITES, is_light, ones_in, packed
+from qenum.codes.triangular import Support
 from qenum.runtime.errors import CodeError
 
-# The row, the sign as a power of i, and the number of qubits.
-Parsed = tuple[int, int, int]
+# The row, packed or as its support, the sign as a power of i, and the number of qubits.
+Parsed = tuple[int | Support, int, int]
 
 MINUS_SIGNS = str.maketrans(dict.fromkeys("−–—‐‑", "-"))
 _BASE_FOUR = str.maketrans("I_.XZY", "000123")
@@ -43,14 +45,26 @@ def parse_pauli(text: str) -> Parsed:
         if len({qubit for qubit, _ in terms}) < len(terms):
             raise CodeError(f"{text[:60]!r} names a qubit twice: give each one letter.")
         check_size(max(terms)[0] + 1)
-        return sum(letter << 2 * qubit for qubit, letter in terms), sign, max(terms)[0] + 1
+        return from_terms(terms), sign, max(terms)[0] + 1
     body = "".join(body.split())
     if not _DENSE.fullmatch(body):
         raise CodeError(
             f"{text[:60]!r} is not a Pauli string. Write it like 'XZZXI', '-X_Z' or 'X0*Z2'."
             + " For the checks of a classical code pass classical=True." * body.isdigit()
         )
-    return int(body.translate(_BASE_FOUR)[::-1], 4), sign, len(body)
+    digits = body.translate(_BASE_FOUR)
+    if len(body) > SPARSE_FROM_SITES:
+        letters = np.frombuffer(digits.encode(), np.uint8) - ord("0")
+        qubits = letters.astype(bool).nonzero()[0]
+        if is_light(len(qubits), len(body)):
+            return from_terms(zip(qubits.tolist(), letters[qubits].tolist())), sign, len(body)
+    return int(digits[::-1], 4), sign, len(body)
+
+
+def from_terms(terms: Iterable[tuple[int, int]]) -> int | Support:
+    """The row with these (qubit, letter) pairs, in the form that takes less room."""
+    ones = sorted([2 * qubit + z for qubit, letter in terms for z in (0, 1) if letter >> z & 1])
+    return tuple(ones) if not ones or is_light(len(ones), ones[-1]) else packed(tuple(ones))
 
 
 def interleave(xs: np.ndarray, zs: np.ndarray) -> int:
@@ -58,18 +72,21 @@ def interleave(xs: np.ndarray, zs: np.ndarray) -> int:
     return int.from_bytes((_SPREAD[xs] | _SPREAD[zs] << 1).tobytes(), "little")
 
 
+def _from_bits(xs: np.ndarray, zs: np.ndarray) -> int | Support:
+    n = 8 * len(xs)
+    if n > SPARSE_FROM_SITES and is_light(int(np.count_nonzero(xs | zs)), n):
+        return tuple(sorted([2 * q + z for z, bits in enumerate((xs, zs)) for q in ones_in(bits)]))
+    return interleave(xs, zs)
+
+
 def from_stim(string: Any) -> Parsed:
     sign = [1, 1j, -1, -1j].index(string.sign)
-    if len(string) > 1000 and string.weight < 20:
-        row = sum((0, 1, 3, 2)[string[qubit]] << 2 * qubit for qubit in string.pauli_indices())
-    else:
-        row = interleave(*string.to_numpy(bit_packed=True))
-    return row, sign, len(string)
+    return _from_bits(*string.to_numpy(bit_packed=True)), sign, len(string)
 
 
 def from_qiskit(pauli: Any) -> Parsed:
     xs, zs = (np.packbits(bits, bitorder="little") for bits in (pauli.x, pauli.z))
-    return interleave(xs, zs), -int(pauli.phase) % 4, len(pauli.x)
+    return _from_bits(xs, zs), -int(pauli.phase) % 4, len(pauli.x)
 
 
 def from_sparse_pauli_op(operator: Any) -> list[Parsed]:
@@ -87,7 +104,12 @@ def from_sparse_pauli_op(operator: Any) -> list[Parsed]:
     return parsed
 
 
-def parse_all(items: Iterable[Any]) -> list[Parsed]:
+def parse_all(items: Iterable[Any]) -> list[tuple[int, int, int]]:
+    """As `parse_generators`, with every row packed."""
+    return [(packed(row), sign, length) for row, sign, length in parse_generators(items)]
+
+
+def parse_generators(items: Iterable[Any]) -> list[Parsed]:
     parsed: list[Parsed] = []
     longest = 1
     for index, item in enumerate(items):

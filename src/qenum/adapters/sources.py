@@ -223,4 +223,4 @@ def _generators(source: Any) -> list[paulis.Parsed]:
         raise TypeError(
             f"An object of type {type(source).__name__} is not a code. Give {_ACCEPTED}."
         )
-    return paulis.parse_all(source)
+    return paulis.parse_generators(source)

@@ -1,6 +1,5 @@
 """`Code`: a validated stabilizer, subsystem or classical code."""
 
-import hashlib
 import heapq
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,15 +9,18 @@ import numpy as np
 
 from qenum.codes import export, linalg, pauli
 from qenum.codes.field import Field
+from qenum.codes.fingerprint import classical_digest, signed_digest
 from qenum.codes.group import Group
 from qenum.codes.origin import Origin
 from qenum.codes.pauli import Signed
 from qenum.codes.sdk_names import Circuit, PauliList, PauliOperator, PauliString, QuantumCircuit
+from qenum.codes.sparse import Rows, SparseRows, held
+from qenum.codes.triangular import Support, first_independent
 from qenum.runtime.errors import CodeError
 
 MAX_QUBITS = 50_000
 MAX_ROWS = 10 * MAX_QUBITS
-# A row is held packed, at two bits a qubit, however sparse it is: this is about 1 GiB.
+# A dense row is held packed, at two bits a qubit: this is about 1 GiB.
 MAX_ROWS_TIMES_QUBITS = 2 * MAX_QUBITS**2
 _GIVEN_ROWS_PER_SITE = 8
 
@@ -53,7 +55,7 @@ class Code:
 
     stabilizer: Group
     phases: tuple[int, ...]
-    given_rows: tuple[int, ...]
+    given_rows: Rows
     gauge: Group | None = None
     given_logicals: tuple[tuple[Signed, Signed], ...] | None = None
     circuit_qubits: tuple[int, ...] | None = None
@@ -111,7 +113,8 @@ class Code:
         if self.given_logicals is not None:
             return self.given_logicals
         group = self.stabilizer
-        rows = self.trivial.commutant(modulo=group.rows).rows
+        # Packed elimination gives the same operators whatever generators the group came with.
+        rows = group.spanned_by(tuple(self.trivial.rows)).commutant(modulo=group.rows).rows
         return tuple(
             (pauli.plain(group.field, x), pauli.plain(group.field, z))
             for x, z in _conjugate_pairs(group, rows)
@@ -124,15 +127,8 @@ class Code:
         A circuit's measurements leave the signs to chance, so there the qubits count instead.
         """
         if self.classical:
-            rows = ";".join(f"{row:x}" for row in self.stabilizer.canonical().rows)
-            return hashlib.sha256(f"classical,{self.q},{self.n};{rows}".encode()).hexdigest()
-        signs = pauli.SignedEchelon(self.stabilizer.field, self.generators)
-        words = [f"{self.q},{self.n},{list(self.circuit_qubits or ())}"]
-        for row in self.stabilizer.canonical().rows:
-            words.append(f"{row:x},{0 if self.circuit_qubits else signs.element(row)[1]}")
-        if self.gauge is not None:
-            words += [f"{row:x}" for row in self.gauge.canonical().rows]
-        return hashlib.sha256(";".join(words).encode()).hexdigest()
+            return classical_digest(self.stabilizer)
+        return signed_digest(self.stabilizer, self.phases, self.gauge, self.circuit_qubits or ())
 
     def to_stim(self) -> list[PauliString]:
         """Independent signed generators, as `stim.PauliString`s.
@@ -183,7 +179,12 @@ class Code:
         return export.qiskit_circuit(self.to_stim_encoder(), self.n)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Code) and self.fingerprint == other.fingerprint
+        if not isinstance(other, Code) or (self.n, self.k) != (other.n, other.k):
+            return False
+        # The fingerprint of a large code is slow, and the same generators need none.
+        parts = "stabilizer", "phases", "gauge", "circuit_qubits", "classical"
+        same = all(getattr(self, part) == getattr(other, part) for part in parts)
+        return same or self.fingerprint == other.fingerprint
 
     def __hash__(self) -> int:
         return hash(self.fingerprint)
@@ -231,16 +232,23 @@ def check_shape(rows: int, n: int, classical: bool = False) -> None:
         )
 
 
-def classical_code(field: Field, n: int, rows: Sequence[int]) -> Code:
+def classical_code(field: Field, n: int, rows: Sequence[int | Support]) -> Code:
     """The code with these parity checks, which may be redundant."""
     check_size(n, classical=True)
-    checks = Group(field, n, tuple(rows), 1).basis()
-    return Code(checks, (0,) * len(checks.rows), _worth_keeping(checks, rows), classical=True)
+    given = Group(field, n, held(field, n, 1, rows), 1)
+    checks = given.basis()
+    return Code(checks, (0,) * len(checks.rows), _worth_keeping(checks, given.rows), classical=True)
 
 
-def _worth_keeping(basis: Group, rows: Sequence[int]) -> tuple[int, ...]:
+def _worth_keeping(basis: Group, rows: Rows) -> Rows:
     """Light redundant checks speed up a search for the distance, but a flood of them slows it."""
     most = _GIVEN_ROWS_PER_SITE * basis.n
+    if isinstance(rows, SparseRows) and isinstance(basis.rows, SparseRows):
+        supports = tuple(filter(None, rows.supports))
+        if len(rows) > most:
+            light = heapq.nsmallest(most, dict.fromkeys(supports), key=len)
+            supports = tuple(dict.fromkeys([*basis.rows.supports, *light]))
+        return SparseRows(supports)
     if len(rows) <= most:
         return tuple(filter(None, rows))
     lightest = heapq.nsmallest(most, dict.fromkeys(filter(None, rows)), key=int.bit_count)
@@ -250,16 +258,22 @@ def _worth_keeping(basis: Group, rows: Sequence[int]) -> tuple[int, ...]:
 def code_from_rows(
     field: Field,
     n: int,
-    rows: Sequence[int],
+    generators: Sequence[int | Support],
     signs: Sequence[int] | None = None,
     *,
     gauge: bool = False,
 ) -> Code:
     """Validate generators. Without `signs`, the first independent rows get a plus sign."""
     check_size(n)
-    given = Group(field, n, tuple(rows))
+    rows = held(field, n, 2, generators)
+    given = Group(field, n, rows)
     # The first rows that clash are independent of those before them, so a basis shows the pair.
-    basis = given.basis()
+    if isinstance(rows, SparseRows):
+        phases = [_ys(row) + sign & 3 for row, sign in zip(rows.supports, signs or [0] * len(rows))]
+        kept, negated = first_independent(rows.supports, phases if signs else None)
+        basis = given.spanned_by(rows.chosen(kept))
+    else:
+        basis = given.basis()
     imaginary = [index for index, sign in enumerate(signs or ()) if sign % 2]
     clashes = given.spanned_by(rows[i] for i in imaginary).pairings(basis.rows) if imaginary else []
     for index, clash in zip(imaginary, clashes):
@@ -279,14 +293,29 @@ def code_from_rows(
             f"{'anticommute' if field.q == 2 else 'do not commute'}. Stabilizers must commute; "
             "for the gauge generators of a subsystem code pass gauge=True."
         )
+    if isinstance(rows, SparseRows):
+        if negated is not None:
+            raise _holds_minus_one(given, negated)
+        return Code(basis, tuple(phases[index] for index in kept), _worth_keeping(basis, rows))
     if signs is None:
-        generators = [pauli.plain(field, row) for row in basis.rows]
+        signed = [pauli.plain(field, row) for row in basis.rows]
     else:
-        generators = [pauli.signed(field, row, sign) for row, sign in zip(rows, signs)]
+        signed = [pauli.signed(field, row, sign) for row, sign in zip(rows, signs)]
         if len(basis.rows) < len(rows):
-            generators = _without_redundant(given, generators)
-    phases = tuple(phase for _, phase in generators)
-    return Code(basis, phases, _worth_keeping(basis, rows))
+            signed = _without_redundant(given, signed)
+    return Code(basis, tuple(phase for _, phase in signed), _worth_keeping(basis, rows))
+
+
+def _ys(support: Support) -> int:
+    return len(support) - len({column >> 1 for column in support})
+
+
+def _holds_minus_one(given: Group, index: int) -> CodeError:
+    return CodeError(
+        f"The group contains -I, so it stabilizes no state: generator {index} "
+        f"({pauli.describe(given, given.rows[index])}) is minus a product of those before it. "
+        "Flip its sign or leave it out."
+    )
 
 
 def _without_redundant(given: Group, generators: list[Signed]) -> list[Signed]:
@@ -300,11 +329,7 @@ def _without_redundant(given: Group, generators: list[Signed]) -> list[Signed]:
         if row:
             kept.append(generator)
         elif phase:
-            raise CodeError(
-                f"The group contains -I, so it stabilizes no state: generator {index} "
-                f"({pauli.describe(given, generator[0])}) is minus a product of those before it. "
-                "Flip its sign or leave it out."
-            )
+            raise _holds_minus_one(given, index)
     return kept
 
 
@@ -316,7 +341,8 @@ def _subsystem_code(given: Group, gauge: Group, signs: Sequence[int] | None) -> 
     candidates = [*(given.rows[i] for i in central), *gauge.centralizer_in(gauge.rows).rows]
     rows = linalg.independent(field, candidates)
     phases = tuple(pauli.signed(field, row, sign_by_row.get(row, 0))[1] for row in rows)
-    return Code(given.spanned_by(rows), phases, tuple(rows), gauge)
+    centre = given.spanned_by(held(field, given.n, 2, rows))
+    return Code(centre, phases, centre.rows, gauge)
 
 
 def _conjugate_pairs(group: Group, rows: Sequence[int]) -> list[tuple[int, int]]:

@@ -12,6 +12,10 @@ constant on each of the group's components, and each component can draw solution
 
 The equations and the solutions are drawn at random, so a frame can be missed, which only costs
 time. A frame that is returned is certain, because the group is tested to split in it.
+
+A long sparse code is first tried in a simpler way, which needs each of its rows to be of one type
+in the frame. Two rows that meet at a site then have the same type exactly if they have the same
+letter there, so the type of one row settles those of all the rows that are joined to it.
 """
 
 import numpy as np
@@ -19,6 +23,8 @@ import numpy as np
 from qenum.codes import linalg
 from qenum.codes.field import field_of
 from qenum.codes.group import Group
+from qenum.codes.sparse import SparseRows
+from qenum.codes.triangular import Support
 
 # The equations are dense, with four unknowns to a site, so their cost grows as n³.
 _MAX_SITES = 2500
@@ -32,6 +38,10 @@ _BATCH = 128
 
 def find_css_frame(group: Group, stop: np.ndarray) -> np.ndarray | None:
     """For each site, the digits of the letters that act as X and as Z, or None if none do."""
+    if isinstance(group.rows, SparseRows):
+        frame = _frame_of_rows(group.rows, group.n)
+        if into_frame(group, frame).splits():
+            return frame
     if group.q != 2 or group.n > _MAX_SITES:
         return None
     random = np.random.default_rng(0)
@@ -52,6 +62,40 @@ def find_css_frame(group: Group, stop: np.ndarray) -> np.ndarray | None:
             frame = np.stack([_image(projectors), _image(projectors ^ np.eye(2, dtype=int))], 1)
             return frame if into_frame(group, frame).splits() else None
     return None
+
+
+def _letters(support: Support) -> dict[int, int]:
+    letters: dict[int, int] = {}
+    for column in support:
+        letters[column >> 1] = letters.get(column >> 1, 0) | 1 << (column & 1)
+    return letters
+
+
+def _frame_of_rows(rows: SparseRows, n: int) -> np.ndarray:
+    """A frame in which each row is of one type if there is one, and else some other frame."""
+    letters = list(map(_letters, rows.supports))
+    touching: list[list[int]] = [[] for _ in range(n)]
+    for index, row in enumerate(letters):
+        for site in row:
+            touching[site].append(index)
+    acting = [[1, 2] for _ in range(n)]
+    types: dict[int, int] = {}
+    for first in range(len(letters)):
+        met = [] if first in types else [first]
+        types.setdefault(first, 0)
+        for index in met:
+            for site, letter in letters[index].items():
+                if not touching[site]:
+                    continue
+                own, second = types[index], letter % 3 + 1
+                for other in touching[site]:
+                    differs = letters[other][site] != letter
+                    second = letters[other][site] if differs else second
+                    if other not in types:
+                        types[other] = own ^ differs
+                        met.append(other)
+                acting[site], touching[site] = [second, letter] if own else [letter, second], []
+    return np.array(acting)[..., None] >> np.arange(2) & 1
 
 
 def _image(projectors: np.ndarray) -> np.ndarray:
@@ -83,6 +127,16 @@ def _trace_one_maps(
 
 def into_frame(group: Group, frame: np.ndarray) -> Group:
     """Rewrite the rows so that the frame's two letters become X and Z."""
+    if isinstance(group.rows, SparseRows):
+        # For each column, the new columns that it feeds: the same products as below.
+        feeds = frame[:, ::-1, ::-1].transpose(0, 2, 1).reshape(-1, 2).tolist()
+        supports = []
+        for support in group.rows.supports:
+            ones: set[int] = set()
+            for column in support:
+                ones ^= {column & ~1 | axis for axis in (0, 1) if feeds[column][axis]}
+            supports.append(tuple(sorted(ones)))
+        return group.spanned_by(SparseRows(tuple(supports)))
     digits = group.digits()
     x, z, frame = digits[..., 0], digits[..., 1], frame.astype(np.uint8)
     along = [x & frame[:, other, 1] ^ z & frame[:, other, 0] for other in (1, 0)]

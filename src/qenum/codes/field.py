@@ -18,6 +18,8 @@ _WINDOW = 256
 # Rows count as sparse if they are longer than this, and under one bit in so many columns is set.
 # One row in `_SAMPLE` is looked at.
 _SPARSE_FROM_COLUMNS, _COLUMNS_PER_BIT, _SAMPLE = 600, 150, 16
+# A large matrix of bits is transposed in blocks of about this many bytes.
+_BLOCK_BYTES = 2**20
 
 
 class Field:
@@ -113,12 +115,29 @@ class Field:
 
     def transpose(self, rows: Sequence[int], columns: int) -> list[int]:
         if not is_sparse(rows, columns):
+            if self.q == 2 and len(rows) * columns > _BLOCK_BYTES:
+                return transposed_bits(rows, columns)
             return self.pack(self.unpack(rows, columns).T)
         transposed = [0] * columns
         for index, row in enumerate(rows):
             for column, digit in self.entries(row):
                 transposed[column] |= digit << index * self.bits
         return transposed
+
+
+def transposed_bits(rows: Sequence[int], columns: int) -> list[int]:
+    """The transpose of binary rows, which are never unpacked to a byte for each bit."""
+    size = -(-columns // 8)
+    data = np.empty((len(rows), size), np.uint8)
+    flat = data.reshape(-1).data
+    for index, row in enumerate(rows):
+        flat[index * size : (index + 1) * size] = row.to_bytes(size, "little")
+    found, step = [], max(_BLOCK_BYTES // max(len(rows), 1), 1)
+    for start in range(0, size, step):
+        block = np.ascontiguousarray(data[:, start : start + step].copy().T)
+        planes = [np.packbits(block & 1 << bit, axis=1, bitorder="little") for bit in range(8)]
+        found += [int.from_bytes(row.tobytes(), "little") for byte in zip(*planes) for row in byte]
+    return found[:columns]
 
 
 def is_sparse(rows: Sequence[int], columns: int) -> bool:

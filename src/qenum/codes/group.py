@@ -2,7 +2,7 @@
 
 import functools
 import operator
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +10,8 @@ import numpy as np
 
 from qenum.codes import linalg
 from qenum.codes.field import Field, is_sparse
+from qenum.codes.sparse import SPARSE_FROM_SITES, Rows, SparseRows, held, packed, support_of
+from qenum.codes.triangular import Triangular
 from qenum.codes.union_find import leader_of
 
 # Dense products are made in blocks of about this many entries, but of no fewer rows than this.
@@ -34,7 +36,7 @@ class Group:
 
     field: Field
     n: int
-    rows: tuple[int, ...]
+    rows: Rows
     arity: int = 2
 
     @property
@@ -50,13 +52,44 @@ class Group:
         return self.q**self.arity
 
     def spanned_by(self, rows: Iterable[int]) -> "Group":
-        return Group(self.field, self.n, tuple(rows), self.arity)
+        kept = rows if isinstance(rows, SparseRows) else tuple(rows)
+        return Group(self.field, self.n, kept, self.arity)
 
     def basis(self) -> "Group":
+        """The rows that are independent of those before them."""
+        if isinstance(self.rows, SparseRows):
+            return self.spanned_by(self.rows.basis)
         return self.spanned_by(linalg.independent(self.field, self.rows))
 
     def canonical(self) -> "Group":
         return self.spanned_by(linalg.Echelon(self.field, self.rows).canonical())
+
+    def holds(self, row: int) -> bool:
+        """Whether the row is in the span."""
+        if isinstance(self.rows, SparseRows):
+            return self.rows.triangular.holds(support_of(row))
+        return row in self._echelon
+
+    @functools.cached_property
+    def _echelon(self) -> linalg.Echelon:
+        return linalg.Echelon(self.field, self.rows)
+
+    def rank(self) -> int:
+        return len(self.rows.triangular if isinstance(self.rows, SparseRows) else self._echelon)
+
+    def free_columns(self) -> list[int]:
+        """The columns whose unit vectors complete the rows to a basis of everything."""
+        rows = self.rows
+        pivots: Collection[int] = (
+            rows.triangular.pivots if isinstance(rows, SparseRows) else self._echelon.pivots
+        )
+        return [column for column in range(self.columns) if column not in pivots]
+
+    def units(self, columns: Iterable[int]) -> "Group":
+        """The unit vectors at these columns."""
+        if self.q > 2:
+            return self.spanned_by(1 << column * self.field.bits for column in columns)
+        return self.spanned_by(held(self.field, self.n, self.arity, [(c,) for c in columns]))
 
     def support(self, row: int) -> int:
         """A mask with the first digit of each non-identity site non-zero."""
@@ -68,8 +101,18 @@ class Group:
         support = self.support(row)
         return support.bit_count() if self.q == 2 else len(self.field.entries(support))
 
+    def weights(self) -> list[int]:
+        """The weight of each row."""
+        if isinstance(self.rows, SparseRows):
+            shift = self.arity - 1
+            return [len({column >> shift for column in row}) for row in self.rows.supports]
+        return list(map(self.weight, self.rows))
+
     def idle_sites(self) -> list[int]:
         """The sites that no row touches."""
+        if isinstance(self.rows, SparseRows):
+            uses = np.bincount(self.rows.entries[1] // self.arity, minlength=self.n)
+            return np.flatnonzero(uses == 0).tolist()
         touched = self.letters_of(functools.reduce(operator.or_, self.rows, 0))
         return [site for site in range(self.n) if site not in touched]
 
@@ -87,6 +130,9 @@ class Group:
     def row_of(self, letters: Iterable[tuple[int, int]]) -> int:
         """The row with these (site, letter) pairs."""
         bits, q = self.field.bits, self.q
+        if q == 2 and self.n > SPARSE_FROM_SITES:
+            ones = (self.arity * s + d for s, a in letters for d in (0, 1) if a >> d & 1)
+            return packed(tuple(sorted(ones)))
         row = 0
         for site, letter in letters:
             row |= (letter % q | letter // q << bits) << site * self.arity * bits
@@ -96,6 +142,12 @@ class Group:
         """The rows as an array indexed by row, site and digit."""
         matrix = self.field.unpack(self.rows, self.columns)
         return matrix.reshape(len(self.rows), self.n, self.arity)
+
+    def transposed(self) -> Sequence[int]:
+        """Each column, as a packed row."""
+        if isinstance(self.rows, SparseRows):
+            return self.rows.transposed(self.columns)
+        return self.field.transpose(self.rows, self.columns)
 
     def letters(self) -> np.ndarray:
         """The rows as an array of letters."""
@@ -140,6 +192,9 @@ class Group:
 
     def half(self, axis: int) -> "Group":
         """The non-zero X digits (axis 0) or Z digits (axis 1) of the rows, as a classical code."""
+        if isinstance(self.rows, SparseRows):
+            parts = (tuple([c >> 1 for c in row if c & 1 == axis]) for row in self.rows.supports)
+            return Group(self.field, self.n, SparseRows(tuple(filter(None, parts))), 1)
         if is_sparse(self.rows, self.columns):
             entries, build = self.field.entries, self.field.from_entries
             rows: Sequence[int] = [
@@ -152,6 +207,11 @@ class Group:
 
     def splits(self) -> bool:
         """Whether X-type and Z-type operators generate the group."""
+        if isinstance(self.rows, SparseRows):
+            if all(len({column & 1 for column in row}) < 2 for row in self.rows.supports):
+                return True
+            # The group lies within the product of its halves, so they are equal if their ranks are.
+            return self.rank() == self.half(0).rank() + self.half(1).rank()
         mask = x_mask(self.field, self.n)
         mixed = [row for row in self.rows if 0 != row & mask != row]
         if not mixed:
@@ -169,8 +229,25 @@ class Group:
     def pairing(self, row: int, other: int) -> int:
         return self.field.dot(self.twist(row), other)
 
+    def commutes_with(self, row: int) -> bool:
+        """Whether it pairs to zero with every row."""
+        twisted, dot = self.twist(row), self.field.dot
+        if isinstance(self.rows, SparseRows):
+            return not self.rows.dots(twisted, self.columns).any()
+        return not any(dot(twisted, other) for other in self.rows)
+
     def commutant(self, modulo: Iterable[int] = ()) -> "Group":
         """What commutes with every row, modulo a subgroup of it."""
+        if isinstance(self.rows, SparseRows):
+            # Each coset has just one vector that is zero at the subgroup's pivots.
+            if not isinstance(modulo, SparseRows):
+                modulo = SparseRows(tuple(map(support_of, modulo)))
+            fixed, swap = modulo.triangular.pivots, self.arity - 1
+            form = Triangular(
+                [tuple([c ^ swap for c in r if c ^ swap not in fixed]) for r in self.rows.supports]
+            )
+            free = [c for c in range(self.columns) if c not in fixed and c not in form.pivots]
+            return self.spanned_by(form.kernel(free, self.columns))
         twisted = [self.twist(row) for row in self.rows]
         return self.spanned_by(linalg.kernel(self.field, twisted, self.columns, modulo))
 
@@ -201,6 +278,15 @@ class Group:
 
     def first_clash(self, others: Sequence[int]) -> tuple[int, int] | None:
         """The first row that does not commute with all of `others`, and the first such other."""
+        if isinstance(self.rows, SparseRows) and isinstance(others, SparseRows):
+            by_column, swap = others.transposed(self.columns).supports, self.arity - 1
+            for support in self.rows.supports:
+                odd: set[int] = set()
+                for column in support:
+                    odd.symmetric_difference_update(by_column[column ^ swap])
+                if odd:
+                    return packed(support), others[min(odd)]
+            return None
         for row, clashes in zip(self.rows, self.pairings(others)):
             if clashes:
                 return row, others[self.field.low(clashes)]

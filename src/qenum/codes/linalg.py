@@ -139,6 +139,19 @@ def kernel(
     return vectors
 
 
+def lightest_in_kernel(field: Field, rows: Sequence[int], columns: int) -> int:
+    """The first lightest vector of the basis that `kernel` gives, without building the others."""
+    reduced = Echelon(field, rows).canonical()
+    weights, step = np.zeros(columns, np.int64), max(_BLOCK_ENTRIES // columns, 1)
+    for start in range(0, len(reduced), step):
+        weights += np.count_nonzero(field.unpack(reduced[start : start + step], columns), axis=0)
+    weights[list(map(field.top, reduced))] = columns
+    free = int(weights.argmin())
+    return field.from_entries(
+        [(free, 1), *((field.top(r), -field.digit(r, free)) for r in reduced)]
+    )
+
+
 def _at_pivots(rows: list[int], pivots: list[int], columns: int) -> list[int]:
     square = [0] * columns
     for pivot, row in zip(pivots, rows):

@@ -18,7 +18,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
-from qenum.codes import linalg
 from qenum.codes.group import Group
 from qenum.runtime.tasks import Resources
 
@@ -40,9 +39,7 @@ class Problem:
     tags: Group
 
     def solved_by(self, row: int) -> bool:
-        twisted, dot = self.checks.twist(row), self.checks.field.dot
-        silent = not any(dot(twisted, check) for check in self.checks.rows)
-        return silent and any(dot(twisted, tag) for tag in self.tags.rows)
+        return self.checks.commutes_with(row) and not self.tags.commutes_with(row)
 
     @cached_property
     def basis(self) -> Group:
@@ -50,7 +47,7 @@ class Problem:
 
     @property
     def dimension(self) -> int:
-        return self.checks.columns - len(self.basis.rows)
+        return self.checks.columns - self.checks.rank()
 
     @cached_property
     def words(self) -> Group:
@@ -62,7 +59,7 @@ class Problem:
         """Whether the checks of a binary code imply the parity of all bits, so no word is odd."""
         checks = self.checks
         binary = checks.q == 2 and checks.arity == 1
-        return binary and (1 << checks.n) - 1 in linalg.Echelon(checks.field, checks.rows)
+        return binary and checks.holds((1 << checks.n) - 1)
 
 
 class Bounds:
@@ -76,7 +73,10 @@ class Bounds:
 
     def __init__(self, problem: Problem, candidates: Iterable[int]):
         self.problem = problem
-        row = next(r for r in sorted(candidates, key=problem.checks.weight) if problem.solved_by(r))
+        given = problem.checks.spanned_by(candidates)
+        weights = given.weights()
+        rows = (given.rows[i] for i in sorted(range(len(weights)), key=weights.__getitem__))
+        row = next(filter(problem.solved_by, rows))
         self.best = problem.checks.weight(row), row, "the given operators"
         self.proof = 1, "a logical of weight 1"
         self.count: int | None = None

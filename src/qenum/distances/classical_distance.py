@@ -6,6 +6,7 @@ enough to list, the MacWilliams transform of its weights gives all the weights o
 That proves the distance and the count, and leaves only a witness to be found.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,6 +16,8 @@ from qenum.algebra.checks import check_integers
 from qenum.algebra.classical import WeightDistribution, hamming_weighting
 from qenum.codes import linalg
 from qenum.codes.code import Code
+from qenum.codes.group import Group
+from qenum.codes.sparse import SparseRows
 from qenum.distances.bounds import Bounds, Contradiction, Problem
 from qenum.distances.code_distance import CodeSearch
 from qenum.distances.result import Distance
@@ -28,6 +31,8 @@ from qenum.runtime.tasks import Resources
 
 # The dual is listed only if that takes at most this long, and only over fields up to this size.
 _DUAL_SECONDS, _MAX_DUAL_Q = 2.0, 19
+# A long sparse code's first witness is the lightest of this many words of a basis.
+_FIRST_WORDS = 2000
 
 
 @dataclass(frozen=True, repr=False)
@@ -49,6 +54,14 @@ class ClassicalDistance(Distance):
         return f"the word with {'1' if self.q == 2 else digits} at {places}"
 
 
+def _first_words(checks: Group, free: list[int]) -> Sequence[int]:
+    """Light words of a basis of the code, all of which would take room in proportion to n²."""
+    if not isinstance(checks.rows, SparseRows):
+        return [linalg.lightest_in_kernel(checks.field, checks.rows, checks.n)]
+    spread = free[:: -(-len(free) // _FIRST_WORDS)]
+    return checks.rows.triangular.kernel(checks.idle_sites()[:1] or spread, checks.n)
+
+
 class ClassicalSearch(CodeSearch):
     """The search of a CSS half with no stabilizers of its own type."""
 
@@ -60,10 +73,10 @@ class ClassicalSearch(CodeSearch):
                 "position: is the matrix transposed?"
             )
         checks = code.stabilizer
-        pivots = linalg.Echelon(checks.field, checks.rows).pivots
-        tags = checks.spanned_by(checks.row_of([(c, 1)]) for c in range(code.n) if c not in pivots)
+        free = checks.free_columns()
         self.bounds = Bounds(
-            Problem(checks.spanned_by(code.given_rows), tags), checks.commutant().rows
+            Problem(checks.spanned_by(code.given_rows), checks.units(free)),
+            _first_words(checks, free),
         )
         self.bounds.proof = 1, "a codeword of weight 1"
         self.code, self.whole, self.halves = code, None, (self.bounds, None)
@@ -95,8 +108,7 @@ class ClassicalSearch(CodeSearch):
     def result(self) -> ClassicalDistance:
         side, checks = self._side(self.bounds, None), self.code.stabilizer
         row = checks.row_of(side.letters)
-        silent = not any(checks.field.dot(row, check) for check in checks.rows)
-        if not row or not silent or checks.weight(row) != side.upper:
+        if not row or not checks.commutes_with(row) or checks.weight(row) != side.upper:
             raise Contradiction(f"The witness from {side.method} is not a codeword.")
         method = side.method.replace("the given operators", "a basis of the code")
         return ClassicalDistance(**{**vars(side), "method": method})

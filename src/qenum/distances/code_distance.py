@@ -27,6 +27,7 @@ from qenum.codes import linalg
 from qenum.codes.code import Code
 from qenum.codes.css_frame import find_css_frame, into_frame
 from qenum.codes.group import Group
+from qenum.codes.sparse import SparseRows
 from qenum.distances import listing
 from qenum.distances.bounds import Bounds, Contradiction, Problem
 from qenum.distances.result import Distance
@@ -42,9 +43,7 @@ def _complement(group: Group) -> Group:
 
     With the group they span everything, and only the identity pairs to zero with everything.
     """
-    pivots = linalg.Echelon(group.field, group.rows).pivots
-    bits = group.field.bits
-    return group.spanned_by(1 << c * bits for c in range(group.columns) if c not in pivots)
+    return group.units(group.free_columns())
 
 
 def _whole(code: Code) -> Bounds:
@@ -67,8 +66,12 @@ def _halves(checks: Group, trivial: Group, k: int) -> Halves:
         return found[0], found[1]
     logicals = [harmless[1 - axis].commutant(modulo=own[axis].rows) for axis in (0, 1)]
     x, z = (Bounds(Problem(own[1 - a], logicals[1 - a]), logicals[a].rows) for a in (0, 1))
-    same = set(own[0].rows) == set(own[1].rows) and set(harmless[0].rows) == set(harmless[1].rows)
+    same = all(_row_set(first) == _row_set(second) for first, second in (own, harmless))
     return x, x if same else z
+
+
+def _row_set(group: Group) -> set:
+    return set(group.rows.supports if isinstance(group.rows, SparseRows) else group.rows)
 
 
 class CodeSearch:
@@ -87,6 +90,8 @@ class CodeSearch:
             self.halves = _halves(self._given, code.trivial, code.k)
         else:
             self.whole = _whole(code)
+        # `verified` needs this elimination, and runs when the time is up.
+        _harmless(code).rank()
 
     @property
     def _given(self) -> Group:
@@ -122,6 +127,7 @@ class CodeSearch:
         lower, proved_by = bounds.proof
         upper, row, found_by = bounds.best
         code, letters = self.code, bounds.problem.checks.letters_of(row)
+        qubits = code.qubits
         if axis is not None:
             units = (self.frame[:, axis] @ [1, code.q]).tolist()
             letters = {site: digit * units[site] for site, digit in letters.items()}
@@ -140,7 +146,7 @@ class CodeSearch:
             letters=tuple(sorted(letters.items())),
             qubits=code.circuit_qubits,
             coordinates={
-                q: code.coordinates[q] for s in letters if (q := code.qubits[s]) in code.coordinates
+                q: code.coordinates[q] for s in letters if (q := qubits[s]) in code.coordinates
             },
         )
 
@@ -177,7 +183,7 @@ def _count_both(halves: Halves, distance: int) -> int | None:
         if other is None:
             return half.count
         checks = other.problem.checks
-        columns = checks.field.transpose(checks.rows, checks.n)
+        columns = checks.transposed()
         supports.append(Counter(tuple(checks.letters_of(row)) for row in half.lightest))
         for sites, count in supports[-1].items():
             rank = len(linalg.Echelon(checks.field, [columns[site] for site in sites]))
@@ -187,13 +193,16 @@ def _count_both(halves: Halves, distance: int) -> int | None:
     return total
 
 
+def _harmless(code: Code) -> Group:
+    """The group that a witness must lie outside, or for k = 0 inside."""
+    return code.trivial if code.k else code.stabilizer
+
+
 def verified(distance: Distance, code: Code) -> Distance:
     """Check the witness against the code itself, apart from the problem that it solved."""
     group = code.stabilizer
     row = group.row_of(distance.letters)
-    twisted = group.twist(row)
-    commutes = not any(group.field.dot(twisted, generator) for generator in group.rows)
-    inside = row in linalg.Echelon(group.field, (code.trivial if code.k else group).rows)
+    commutes, inside = group.commutes_with(row), _harmless(code).holds(row)
     if not commutes or inside == (code.k > 0) or group.weight(row) != distance.upper:
         raise Contradiction(f"The witness from {distance.method} is not a logical operator.")
     return distance

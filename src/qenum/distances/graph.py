@@ -16,8 +16,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qenum.codes.field import field_of, pack_words
 from qenum.codes.group import Group
+from qenum.codes.sparse import SparseRows
 from qenum.distances.bounds import NEVER, Bounds, Method
 from qenum.runtime.tasks import Resources, Task, ranges, run_tasks, task_count
 
@@ -38,7 +38,9 @@ def shortest_cycle(
     if not any(tags):
         return None
     ends = np.array([(*checks, -1, -1)[:2] for checks in columns], np.int64) + 1
-    tag_words = pack_words(field_of(2).unpack(tags, max(tags).bit_length()))
+    size = -(-max(tags).bit_length() // 64) * 8
+    data = bytearray().join(tag.to_bytes(size, "little") for tag in tags)
+    tag_words = np.frombuffer(data, np.int64).reshape(len(tags), -1)
     by_node = np.argsort(ends.reshape(-1), kind="stable")
     starts = np.searchsorted(ends.reshape(-1)[by_node], np.arange(ends.max() + 2))
     roots = np.unique(ends[tag_words.any(axis=1)].min(axis=1))
@@ -57,16 +59,19 @@ def shortest_cycle(
 
 def _as_graph(checks: Group) -> list[list[int]] | None:
     """Each column's checks, after swapping rows for equally light ones that share columns less."""
-    rows = list(checks.rows)
-    if sum(map(int.bit_count, rows)) > 2 * checks.n:
+    if sum(checks.weights()) > 2 * checks.n:
         return None
+    given = checks.rows
+    rows = list(
+        map(set, given.supports if isinstance(given, SparseRows) else map(checks.letters_of, given))
+    )
     columns: list[set[int]] = [set() for _ in range(checks.n)]
     for index, row in enumerate(rows):
-        for site in checks.letters_of(row):
+        for site in row:
             columns[site].add(index)
     for crowded in (column for column in columns if len(column) > 2):
         for index, other in [(a, b) for a in crowded for b in crowded if a != b]:
-            sites = checks.letters_of(rows[other])
+            sites = rows[other]
             room = all(index in columns[site] or len(columns[site]) < 2 for site in sites)
             if len(crowded) > 2 and {index, other} <= crowded and room:
                 rows[index] ^= rows[other]
@@ -87,9 +92,6 @@ class GraphSearch(Method):
         return NEVER if self.columns is None else 0.0
 
     def step(self, resources: Resources) -> None:
-        tags = self.problem.tags
-        cycle = shortest_cycle(
-            self.columns or [], tags.field.transpose(tags.rows, tags.n), resources
-        )
+        cycle = shortest_cycle(self.columns or [], list(self.problem.tags.transposed()), resources)
         self.bounds.offer(sum(1 << site for site in cycle or []), self.name)
         self.bounds.prove(len(cycle or []), self.name)

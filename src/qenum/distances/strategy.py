@@ -11,7 +11,10 @@ the smallest lower bound. That one holds back the bound on the least of their di
 """
 
 from collections.abc import Collection, Sequence
+from functools import cached_property
 
+from qenum.codes.group import Group
+from qenum.codes.sparse import SparseRows
 from qenum.codes.sparsify import sparsify
 from qenum.distances import listing
 from qenum.distances.bounds import NEVER, Bounds, Method, Problem
@@ -25,6 +28,8 @@ from qenum.runtime.tasks import Resources
 # All of these are tuning: they decide what runs when, and never what is true.
 # The given checks are kept at up to this many times the total weight of a sparse basis.
 _REDUNDANCY = 2
+# Beyond this many sites `sparsify` would only pack the rows, and leave them as they are.
+_SPARSIFIED_SITES = 6000
 
 # A level of the cluster search is run just to learn its cost if it takes under this part of the
 # best method's time, this part of the time available, and this many seconds.
@@ -43,6 +48,8 @@ _IDLE_SPELL_SECONDS = 0.5
 # the checks is not too large.
 _DECODER_FROM_SECONDS, _DECODER_SHARE = 20, 1 / 8
 _DECODER_MAX_ENTRIES = 3e7
+# ldpc builds each row in a time that grows as the square of its weight, and cannot be interrupted.
+_DECODER_MAX_SQUARES = 3e8
 # If both a round of information sets and the coming step take longer than this, BP-OSD takes over.
 _SLOW_ROUND_SECONDS = 1
 # A round may overrun its spell by this factor, or take this share of the coming step, up to the
@@ -56,11 +63,27 @@ _LEAST_COUNTING_SECONDS, _COUNTING_FACTOR, _FREE_SECONDS = 0.01, 20, 0.001
 
 def with_light_checks(problem: Problem, resources: Resources) -> Problem:
     """Keep the given checks, whose redundancy helps, unless lighter ones exist."""
-    given, sparse = problem.checks, sparsify(problem.basis, resources.stop)
-    heaviest = [max(map(given.weight, group.rows), default=0) for group in (given, sparse)]
-    totals = [sum(map(given.weight, group.rows)) for group in (given, sparse)]
+    given = problem.checks
+    if isinstance(given.rows, SparseRows):
+        sparse = _lightest_basis(given, given.rows)
+        if given.n <= _SPARSIFIED_SITES:
+            sparse = sparsify(sparse, resources.stop)
+    else:
+        sparse = sparsify(problem.basis, resources.stop)
+    weights = given.weights(), sparse.weights()
+    heaviest, totals = [max(each, default=0) for each in weights], list(map(sum, weights))
     keep = heaviest[0] <= heaviest[1] and totals[0] <= _REDUNDANCY * totals[1]
+    # Redundant checks can hide a graph, which no other method could make up for on a long code.
+    if isinstance(given.rows, SparseRows) and totals[1] <= 2 * given.n < totals[0]:
+        keep = False
     return problem if keep else Problem(sparse, problem.tags)
+
+
+def _lightest_basis(checks: Group, rows: SparseRows) -> Group:
+    if checks.rank() == len(rows):
+        return checks
+    order = sorted(range(len(rows)), key=checks.weights().__getitem__)
+    return checks.spanned_by(rows.chosen(order)).basis()
 
 
 class Solver:
@@ -122,13 +145,19 @@ class Solver:
     def _upper_spent(self) -> float:
         return self.sets.spent + self.decoder.spent
 
+    @cached_property
+    def _decodable(self) -> bool:
+        checks = self.bounds.problem.checks
+        if checks.q > 2 or checks.columns * len(checks.rows) >= _DECODER_MAX_ENTRIES:
+            return False
+        return sum(weight**2 for weight in checks.weights()) < _DECODER_MAX_SQUARES
+
     def _seek_witness(self, seconds: float, at_stake: float) -> None:
-        checks, sets = self.bounds.problem.checks, self.sets
-        decodable = checks.q == 2 and checks.columns * len(checks.rows) < _DECODER_MAX_ENTRIES
+        sets = self.sets
         sets_are_slow = min(sets.round_seconds, at_stake) > _SLOW_ROUND_SECONDS
         is_due = self.decoder.spent < _DECODER_SHARE * sets.spent
         worth = min(_ROUND_SHARE * at_stake, _LONGEST_ROUND_SECONDS)
-        if decodable and (sets_are_slow or (is_due and at_stake > _DECODER_FROM_SECONDS)):
+        if (sets_are_slow or (is_due and at_stake > _DECODER_FROM_SECONDS)) and self._decodable:
             self.decoder.improve(seconds / 2, self.resources)
         elif sets.round_seconds < max(_ROUND_OVERRUN * seconds, worth):
             sets.improve(seconds, self.resources)

@@ -13,6 +13,7 @@ from qenum.codes.field import field_of
 from qenum.codes.group import Group
 from qenum.codes.origin import Origin, counted
 from qenum.codes.pauli import Signed
+from qenum.codes.sparse import packed
 from qenum.runtime.errors import CodeError, distinct_indices, whole_number
 
 _FROM_ZERO = {"R": "I", "RX": "H", "RY": "H_YZ"}
@@ -112,7 +113,7 @@ def _block_tableau(
 
 def _signed(string: Any) -> Signed:
     row, sign, _ = from_stim(string)
-    return pauli.signed(field_of(2), row, sign)
+    return pauli.signed(field_of(2), packed(row), sign)
 
 
 def code_from_tableau(

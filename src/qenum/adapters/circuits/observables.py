@@ -48,7 +48,7 @@ def observable_models(circuit: Any, code: Code) -> list[Any]:
             and not any(code.trivial.pairings(rows))
             and rank(*stabilizer.rows, *cuts) == len(stabilizer.rows)
         ):
-            forms[rank(*cuts)][form.rows] = rows
+            forms[rank(*cuts)][tuple(form.rows)] = rows
     # The moments with the most stabilizers to show are the ones to trust.
     most = max(forms, default=0)
     return [_model(code.stabilizer, rows) for rows in forms[most].values()] if most else []

@@ -11,7 +11,7 @@ from qenum.adapters.files.names import Role, stem_of
 from qenum.adapters.files.printed import remarks
 from qenum.adapters.files.printed.numbers import cells_of
 from qenum.adapters.files.printed.sheet import BROKEN_OFF, Row, Sheet
-from qenum.adapters.paulis import Parsed, parse_pauli
+from qenum.adapters.paulis import Parsed, from_terms, parse_pauli
 from qenum.codes.code import MAX_QUBITS, check_shape
 from qenum.runtime.errors import CodeError
 
@@ -150,7 +150,7 @@ def _numbered(
         raise sheet.error(row, f"names qubit {max(terms)}, but n={n} is too small for that.")
     check_shape(len(generators), size)
     paulis = [
-        (sum(letter << 2 * (qubit - first) for qubit, letter in terms.items()), sign, size)
+        (from_terms((qubit - first, letter) for qubit, letter in terms.items()), sign, size)
         for _, sign, terms in generators
     ]
     return paulis, sheet.n
