@@ -8,7 +8,7 @@ import stim
 
 import qenum
 from qenum.adapters.channels import can_be_noisy
-from qenum.adapters.error_models import read_faults
+from qenum.adapters.fault_sources import read_faults
 
 SHARED = {
     "DEPOLARIZE1": ("PAULI_CHANNEL_1", 3),
@@ -352,12 +352,12 @@ def test_randomness_is_not_noise():
         qenum.fault_distance(repetition(FLIPS + "H 0"))
 
 
-def test_long_loops_are_unrolled_only_if_they_are_noisy():
+def test_long_loops_that_add_no_effect_are_not_unrolled():
     loop = "REPEAT 1000000000 {{\n{}\nTICK\n}}\n"
     result = qenum.fault_distance(repetition(loop.format("Z 0") + FLIPS + CHAIN))
     assert result.value == 3 and result.faults[0].circuit_error_locations[0].tick_offset == 10**9
-    with pytest.raises(qenum.TooCostlyError, match="fewer rounds"):
-        qenum.fault_distance(repetition(loop.format(CHAIN)))
+    assert qenum.fault_distance(repetition(loop.format("Z 0") + FLIPS)).value == 4
+    assert qenum.fault_distance(repetition(loop.format(CHAIN))).value == 2
 
 
 def test_locations_are_spelled_as_stim_spells_them():

@@ -100,8 +100,6 @@ def test_circuits_without_a_fault_distance():
         qenum.fault_distance(stim.Circuit.generated("repetition_code:memory", distance=3, rounds=2))
     with pytest.raises(qenum.CodeError, match="no observable"):
         qenum.fault_distance(stim.Circuit("X_ERROR(0.1) 0\nM 0\nDETECTOR rec[-1]"))
-    with pytest.raises(qenum.TooCostlyError, match="fewer rounds"):
-        qenum.fault_distance(noisy("repetition_code:memory", 3, 10**9))
     with pytest.raises(TypeError, match="fault_distance takes a stim.Circuit.*not list"):
         qenum.fault_distance(["XX"])
 

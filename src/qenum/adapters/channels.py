@@ -38,6 +38,8 @@ _OUTCOMES = {
 _NEVER_PLAIN = "PAULI_CHANNEL", "HERALDED", "ELSE_CORRELATED_ERROR", "MPAD"
 # Within this range no probability rounds to zero in stim's model, and no two cancel.
 _PLAIN_RANGE = 1e-12, 0.5
+# Folding a loop of fewer passes saves too little.
+_LONG_LOOP = 12
 
 
 @dataclass(frozen=True)
@@ -80,6 +82,20 @@ class Noise:
     def is_heralded(self) -> bool:
         return self.name.startswith("HERALDED")
 
+    @property
+    def silent_text(self) -> str:
+        """The instruction without its noise, which still gives its results."""
+        if self.is_measurement:
+            return f"{self.name} {targets_text(self.targets)}"
+        return "MPAD" + " 0" * len(self.spans) if self.is_heralded else ""
+
+
+def targets_text(targets: list[Any]) -> str:
+    """Signs are left out, since they change no effect."""
+    return " ".join(
+        "*" if t.is_combiner else f"{t.pauli_type.strip('I')}{t.value}" for t in targets
+    )
+
 
 def can_be_noisy(name: str) -> bool:
     return name in _OUTCOMES
@@ -100,6 +116,14 @@ def has_noise(circuit: Any) -> bool:
         can_be_noisy(each.name) and any(each.gate_args_copy() or [not _OUTCOMES[each.name]])
         for each in _instructions(circuit)
     )
+
+
+def has_long_noisy_loop(circuit: Any, outer: int = 1) -> bool:
+    for loop in (each for each in circuit if each.name == "REPEAT"):
+        body, passes = loop.body_copy(), outer * loop.repeat_count
+        if has_noise(body) if passes >= _LONG_LOOP else has_long_noisy_loop(body, passes):
+            return True
+    return False
 
 
 def is_plain(circuit: Any) -> bool:

@@ -11,17 +11,19 @@ their sum, which that channel can also cause. Repeating this gives a lighter wit
 happen.
 """
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-from qenum.adapters import channels, locations
-from qenum.adapters.model_text import Effect, errors_of, fault_of, stim_targets
+from qenum.adapters import channels, locations, stim_costs
+from qenum.adapters.model_text import Effect, all_errors, fault_of, stim_targets
 from qenum.adapters.probes import ProbedCircuit
-from qenum.adapters.sdk_types import is_from
+from qenum.distances.bounds import Contradiction
 from qenum.distances.faults import Fault
+from qenum.distances.loops import Block, Error
 from qenum.distances.matching import Homes, match
+from qenum.distances.pieces import sorted_in_pieces
 from qenum.distances.result import Distance
-from qenum.runtime.errors import CodeError
 
 # The errors of a witness as an error model, and each of them as the user is shown it.
 _Described = tuple[Any, list[Any]]
@@ -33,10 +35,12 @@ class Faults:
     Attributes:
         distinct: Each effect that a fault can have, once.
         homes: The channels of the faults that only open channels cause.
+        describing_seconds: The estimated time of `result`, which runs after the search's deadline.
     """
 
     distinct: list[Fault]
     homes: Homes
+    describing_seconds = 0.0
 
     def describe(self, witness: Sequence[Fault]) -> _Described:
         """The witness in stim's terms. It shrinks if two of its faults share a closed channel."""
@@ -51,17 +55,14 @@ class Faults:
         return Distance(lower, len(model), method, count, faults=tuple(faults), error_model=model)
 
 
-class _ModelFaults(Faults):
+class ModelFaults(Faults):
     """The errors of an error model, which are independent by definition."""
 
-    def __init__(self, model: Any):
+    def __init__(self, errors: Iterable[Error]):
         self.probabilities: dict[Fault, float] = {}
-        self.has_noise = False
-        for _, probability, effect in errors_of(model):
-            if probability > 0:
-                self.has_noise = True
-                if effect:
-                    self.probabilities.setdefault(fault_of(effect), probability)
+        for detectors, mask, probability, _ in errors:
+            if detectors or mask:
+                self.probabilities.setdefault((detectors, mask), probability)
         self.distinct, self.homes = list(self.probabilities), {}
 
     def describe(self, witness: Sequence[Fault]) -> _Described:
@@ -69,12 +70,14 @@ class _ModelFaults(Faults):
         return model, list(model)
 
 
-class _PlainFaults(_ModelFaults):
+class PlainFaults(ModelFaults):
     """A circuit for which stim's own error model is right. Loops in it are analysed only once."""
 
-    def __init__(self, circuit: Any, model: Any):
-        super().__init__(model)
-        self.circuit = circuit
+    def __init__(self, circuit: Any, model: Block, size: int, deadline: float):
+        errors = all_errors(model)
+        self.circuit, self.describing_seconds = circuit, stim_costs.EXPLAINING_SECONDS * size
+        stim_costs.require_time(self.describing_seconds, deadline, "locate a witness's faults")
+        super().__init__(errors)
 
     def describe(self, witness: Sequence[Fault]) -> _Described:
         model, _ = super().describe(witness)
@@ -89,15 +92,26 @@ class _PlainFaults(_ModelFaults):
         }
         # stim may name one channel twice, or a channel of probability zero.
         if len(places) < len(witness):
-            return _ChannelFaults(self.circuit).describe(witness)
+            return ChannelFaults(self.circuit).describe(witness)
         return model, explained
 
 
-class _ChannelFaults(Faults):
-    """Any circuit, read outcome by outcome."""
+class ChannelFaults(Faults):
+    """Any circuit, read outcome by outcome.
 
-    def __init__(self, circuit: Any):
-        self.circuit, self.probed = circuit, ProbedCircuit(circuit)
+    With `kept`, it is a window of that many passes at each end of every loop. `plain` is stim's
+    model of a circuit for which that is right, and then gives the probabilities.
+    """
+
+    def __init__(
+        self,
+        circuit: Any,
+        deadline: float = math.inf,
+        kept: int | None = None,
+        plain: Block | None = None,
+    ):
+        self.circuit, self.plain = circuit, plain
+        self.probed = ProbedCircuit(circuit, deadline, kept)
         closed_home: dict[Effect, int] = {}
         open_homes: dict[Effect, list[int]] = {}
         for channel, slots in enumerate(self.probed.channels):
@@ -112,15 +126,21 @@ class _ChannelFaults(Faults):
                     open_homes.setdefault(effect, []).append(channel)
         self.closed_home = {fault_of(effect): channel for effect, channel in closed_home.items()}
         self.homes = {fault_of(e): homes for e, homes in open_homes.items() if e not in closed_home}
-        self.distinct = sorted([*self.closed_home, *self.homes])
+        self.distinct = sorted_in_pieces([*self.closed_home, *self.homes])
 
     def describe(self, witness: Sequence[Fault]) -> _Described:
         chosen = [
             next((fault, s, mask) for e, s, mask in self.probed.outcomes(c) if fault_of(e) == fault)
             for c, fault in sorted(self._one_to_a_channel(witness).items())
         ]
-        model = _error_model([(fault, slot.noise.outcomes[mask]) for fault, slot, mask in chosen])
-        return model, locations.explain(self.circuit, chosen)
+        errors = [(f, self._probability(f, slot.noise.outcomes[mask])) for f, slot, mask in chosen]
+        return _error_model(errors), locations.explain(self.circuit, chosen)
+
+    def _probability(self, fault: Fault, of_outcome: float) -> float:
+        probability = of_outcome if self.plain is None else self.plain.probability_of(fault)
+        if probability is None:
+            raise Contradiction("A fault of the witness is not in the circuit's error model.")
+        return probability
 
     def _one_to_a_channel(self, witness: Sequence[Fault]) -> dict[int, Fault]:
         waiting = [fault for fault in witness if fault in self.closed_home]
@@ -133,46 +153,6 @@ class _ChannelFaults(Faults):
             elif other != fault:
                 waiting.append((tuple(sorted({*fault[0]} ^ {*other[0]})), fault[1] ^ other[1]))
         return taken | match(witness, self.homes)[0]
-
-
-def read_faults(source: Any) -> Faults:
-    is_circuit = is_from(source, "stim", "Circuit")
-    if not is_circuit and not is_from(source, "stim", "DetectorErrorModel"):
-        raise TypeError(
-            "fault_distance takes a stim.Circuit or stim.DetectorErrorModel, not "
-            f"{type(source).__name__}."
-        )
-    if not source.num_observables:
-        raise CodeError(
-            "There is no observable, so no fault can be a logical one. Add OBSERVABLE_INCLUDE."
-        )
-    faults: Faults | None
-    if is_circuit:
-        faults = _circuit_faults(source) if channels.has_noise(source) else None
-    else:
-        faults = model if (model := _ModelFaults(source)).has_noise else None
-    if faults is None:
-        raise CodeError(
-            "There is no noise, so there are no faults. Add noise channels of non-zero "
-            "probability to the circuit."
-        )
-    if not faults.distinct:
-        raise CodeError(
-            "The noise has no effect on any observable or deterministic detector, so the fault "
-            "distance is infinite. Add noise that can reach the observables."
-        )
-    return faults
-
-
-def _circuit_faults(circuit: Any) -> Faults:
-    if not channels.is_plain(circuit):
-        return _ChannelFaults(circuit)
-    try:
-        model = circuit.detector_error_model(approximate_disjoint_errors=True)
-    except ValueError:
-        # Gauge detectors end up here. Any other cause is met again there, and reported.
-        return _ChannelFaults(circuit)
-    return _PlainFaults(circuit, model)
 
 
 def _error_model(errors: Sequence[tuple[Fault, float]]) -> Any:

@@ -4,9 +4,12 @@ import os
 from dataclasses import dataclass
 from typing import Any
 
+from qenum.adapters.channels import has_long_noisy_loop
 from qenum.adapters.file_sources import contents_of, naming
 from qenum.adapters.files.contents import Content, Hints
+from qenum.adapters.model_text import read_model
 from qenum.adapters.sdk_types import is_from
+from qenum.adapters.stim_costs import unrolled_size
 from qenum.codes.origin import counted
 from qenum.runtime.errors import CodeError, TooCostlyError
 
@@ -38,26 +41,18 @@ class FaultFile:
                 f"The file numbers {source.num_observables:,} observables, over the limit of "
                 f"{_MAX_OBSERVABLES:,}. Number them from 0 without gaps."
             )
-        lines = _unrolled_lines(source) if self.is_model else 0
+        lines = unrolled_size(source, lines=True) if self.is_model else 0
         for size, noun in ((source.num_detectors, "detectors"), (lines, "instructions")):
-            if size > _MAX_UNROLLED:
+            if size > _MAX_UNROLLED and not self._may_fold():
                 raise TooCostlyError(
                     f"The file unrolls to more {noun} than the limit of {_MAX_UNROLLED:,}. "
                     "Use fewer rounds."
                 )
 
-
-def _unrolled_lines(model: Any) -> int:
-    """Counted on stim's own text, in which a loop opens and closes on lines of its own."""
-    turns, total = [1], 0
-    for line in map(str.lstrip, str(model).split("\n")):
-        if line.startswith("repeat"):
-            turns.append(min(turns[-1] * int(line.split()[-2]), _MAX_UNROLLED + 1))
-        elif line == "}":
-            total += turns.pop()
-        else:
-            total += turns[-1]
-    return total
+    def _may_fold(self) -> bool:
+        """If it then cannot be folded, the limit on faults refuses it."""
+        source = self.source
+        return bool(read_model(source).loops) if self.is_model else has_long_noisy_loop(source)
 
 
 def is_file(source: Any) -> bool:

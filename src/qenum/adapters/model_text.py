@@ -4,14 +4,23 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from qenum.distances.faults import Fault
+from qenum.distances.faults import MAX_FAULTS, Fault
+from qenum.distances.loops import Block, Error, Loop, shifted
 from qenum.runtime.errors import TooCostlyError
 
 # The detectors that are flipped, and `_OBSERVABLES + i` for observable i. Effects add by `^`.
 Effect = frozenset[int]
-MAX_FAULTS = 5_000_000
 _OBSERVABLES = 2**62
-_ERROR_LINE = re.compile(r"^error(?:\[([^\]]*)\])?\(([^)]*)\)(.*)$", re.MULTILINE)
+# stim cannot name a detector beyond this.
+MAX_INDEX = 2**60
+# stim holds the interpreter lock while it prints, so it is given this many instructions at a time.
+_PIECE = 20_000
+_TAG = r"(?:\[[^\]]*\])?"
+_LINE = re.compile(
+    r"^ *(?:error(?:\[([^\]]*)\])?\(([^)]*)\)(.*)"
+    rf"|(shift_detectors|repeat){_TAG}(?:\([^)]*\))? (\d+)|\}})",
+    re.MULTILINE,
+)
 
 
 def require_few(faults: int) -> None:
@@ -22,17 +31,80 @@ def require_few(faults: int) -> None:
         )
 
 
-def errors_of(model: Any) -> Iterator[tuple[str, float, Effect]]:
-    """The tag, the probability and the effect of each error, with loops unrolled."""
-    require_few(model.num_errors)
-    for tag, probability, targets in _ERROR_LINE.findall(str(model.flattened())):
-        flipped: set[int] = set()
-        for target in targets.split():
-            if target[0] == "D":
-                flipped ^= {int(target[1:])}
-            elif target[0] == "L":
-                flipped ^= {_OBSERVABLES + int(target[1:])}
-        yield tag, float(probability), frozenset(flipped)
+def require_indexable(size: int, noun: str) -> None:
+    if size >= MAX_INDEX:
+        raise TooCostlyError(
+            f"The loops unroll to more {noun} than the limit of {MAX_INDEX:,}. Use fewer rounds."
+        )
+
+
+def texts_of(source: Any) -> Iterator[str]:
+    """The text of a circuit or an error model, in pieces of whole instructions."""
+    if len(source) <= _PIECE:
+        return iter([str(source)])
+    return (str(source[at : at + _PIECE]) for at in range(0, len(source), _PIECE))
+
+
+def read_model(model: Any) -> Block:
+    """The errors of non-zero probability. Each loop is read once."""
+    block, shift = Block([[]], []), 0
+    around: list[tuple[Block, int, int]] = []
+    for text in texts_of(model):
+        for tag, probability, targets, name, number in _LINE.findall(text):
+            if probability:
+                if (value := float(probability)) > 0:
+                    detectors, mask = _fault_in(targets)
+                    if shift:
+                        detectors = tuple(map(shift.__add__, detectors))
+                    block.runs[-1].append((detectors, mask, value, tag))
+            elif name == "repeat":
+                around.append((block, shift, int(number)))
+                block, shift = Block([[]], []), 0
+            elif name:
+                shift += int(number)
+            else:
+                outer, start, passes = around.pop()
+                _add_loop(outer, Loop(start, passes, shift, block))
+                block, shift = outer, start + passes * shift
+    if block.loops or shift:
+        require_indexable(block.extent[1], "detectors")
+    return block
+
+
+def _add_loop(block: Block, loop: Loop) -> None:
+    if not loop.passes or not loop.body.size:
+        return
+    if loop.shift:
+        block.loops.append(loop)
+        block.runs.append([])
+    else:
+        # Every pass has the same errors, and no loop within shifts anything either.
+        block.runs[-1].extend(shifted(loop.body.runs[0], loop.start))
+
+
+def _fault_in(targets: str) -> Fault:
+    if "L" not in targets and "^" not in targets:
+        listed = targets.split(" D")[1:]
+        if len(flipped := set(map(int, listed))) == len(listed):
+            return tuple(sorted(flipped)), 0
+    flipped, mask = set(), 0
+    for target in targets.split():
+        if target[0] == "D":
+            flipped ^= {int(target[1:])}
+        elif target[0] == "L":
+            mask ^= 1 << int(target[1:])
+    return tuple(sorted(flipped)), mask
+
+
+def all_errors(model: Block) -> Iterator[Error]:
+    require_few(model.size)
+    return model.unrolled()
+
+
+def effect_of(detectors: tuple[int, ...], mask: int) -> Effect:
+    if not mask:
+        return frozenset(detectors)
+    return frozenset([*detectors, *(_OBSERVABLES + i for i in _observables(mask))])
 
 
 def fault_of(effect: Effect) -> Fault:
@@ -45,9 +117,13 @@ def fault_of(effect: Effect) -> Fault:
 def stim_targets(fault: Fault) -> list[Any]:
     import stim
 
-    detectors, mask = fault
-    observables = [i for i in range(mask.bit_length()) if mask >> i & 1]
     return [
-        *map(stim.target_relative_detector_id, detectors),
-        *map(stim.target_logical_observable_id, observables),
+        *map(stim.target_relative_detector_id, fault[0]),
+        *map(stim.target_logical_observable_id, _observables(fault[1])),
     ]
+
+
+def _observables(mask: int) -> Iterator[int]:
+    while mask:
+        yield (mask & -mask).bit_length() - 1
+        mask &= mask - 1

@@ -7,18 +7,29 @@ probability. stim keeps errors with different tags apart, so its model lists eac
 A gauge detector is random without any noise. stim lists each source of that randomness as an error
 of probability 1/2. Those cost nothing, so two effects that differ by them are the same, and each
 effect is reduced to one standard form. That form is empty just if chance can hide the effect.
+
+A window has probes in only the first and last passes of each loop. The passes between them still
+run, as a loop without noise, so every effect, tick and record is that of the whole circuit. It
+knows only some sources of randomness, which can hide a witness but cannot make a false one.
 """
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from qenum.adapters.channels import CORRELATED, Noise, can_be_noisy
-from qenum.adapters.model_text import Effect, errors_of, require_few
+from qenum.adapters.channels import CORRELATED, Noise, can_be_noisy, targets_text
+from qenum.adapters.model_text import Effect, all_errors, effect_of, read_model, require_few
+from qenum.adapters.stim_costs import require_time
+from qenum.distances.folding import Folding
+from qenum.distances.gauges import Gauges
+from qenum.distances.loops import Error
 from qenum.runtime.errors import CodeError
 
 # A probe's probability means nothing, but must differ from the 1/2 by which a gauge is known.
-_PROBE, _GAUGE = 0.125, 0.5
+_PROBE, GAUGE = 0.125, 0.5
+# Measured: stim's time to parse and analyse one probe.
+_PROBE_SECONDS = 2e-6
 _NOTHING: Effect = frozenset()
 # For each level of nesting: the instruction's offset, the pass, and its repeats if it is a loop.
 Frames = tuple[tuple[int, int, int], ...]
@@ -45,7 +56,8 @@ class _Step:
     """One instruction of a block, ready to be written out many times.
 
     Attributes:
-        text: What is written once, whatever the noise.
+        text: The instruction without its noise, which is written wherever it has no probes.
+        ticks: Those of the whole instruction, as are `records`.
         probes: For each channel, the lines of its probes with `{0}`, `{1}`, ... for their tags.
         width: How many numbers each channel's probes take.
         body: For a loop with noise in it, its steps, which run `repeats` times.
@@ -64,26 +76,23 @@ class _Step:
 class ProbedCircuit:
     """A circuit's channels. A chain of correlated errors has a slot for each branch, others one."""
 
-    def __init__(self, circuit: Any):
+    def __init__(self, circuit: Any, deadline: float = math.inf, kept: int | None = None):
+        """With `kept`, only that many passes at each end of a loop have channels."""
         import stim
 
-        steps = _steps(circuit)
-        require_few(_flip_count(steps))
+        steps, self._kept = _steps(circuit), kept
+        require_few(flips := self._flip_count(steps))
+        require_time(_PROBE_SECONDS * flips, deadline, "trace every outcome of this circuit")
         self.channels: list[list[Slot]] = []
         self._lines: list[str] = []
         self._tick = self._record = self._probe = 0
-        self._chain: list[Slot] = []
+        self._chain: list[Slot] | None = []
         self._unroll(steps, (), 0)
-        try:
-            model = stim.Circuit("\n".join(self._lines)).detector_error_model(
-                allow_gauge_detectors=True
-            )
-        except ValueError as error:
-            raise CodeError(
-                f"stim cannot build this circuit's error model: {str(error).splitlines()[0]}"
-            ) from error
+        require_time(_PROBE_SECONDS * flips, deadline, "trace every outcome of this circuit")
+        model = read_model(model_with_gauges(stim.Circuit("\n".join(self._lines))))
         self._lines.clear()
-        self._effects = _probe_effects(model)
+        errors = all_errors(model) if kept is None else Folding(model, 2 * kept).listed()
+        self._effects = _probe_effects(errors)
 
     def outcomes(self, channel: int) -> Iterator[tuple[Effect, Slot, int]]:
         """Each outcome that can happen, as its effect, its slot and its mask."""
@@ -95,29 +104,55 @@ class ProbedCircuit:
             for mask in slot.noise.outcomes:
                 yield sums[mask], slot, mask
 
+    def _skipped(self, step: _Step) -> int:
+        return 0 if self._kept is None else max(step.repeats - 2 * self._kept, 0)
+
+    def _flip_count(self, steps: tuple[_Step, ...]) -> int:
+        return sum(
+            (step.repeats - self._skipped(step)) * self._flip_count(step.body)
+            + sum(lines.count("[") for lines in step.probes)
+            for step in steps
+        )
+
     def _unroll(self, steps: tuple[_Step, ...], outer: Frames, iteration: int) -> None:
         for offset, step in enumerate(steps):
             frames = *outer, (offset, iteration, step.repeats)
-            for each in range(step.repeats):
-                self._unroll(step.body, frames, each)
-            self._lines.append(step.text)
+            if step.body:
+                self._unroll_loop(step, frames)
+                continue
+            if not step.probes:
+                self._lines.append(step.text)
             if step.noise:
                 self._add_channels(step, step.noise, frames)
             self._tick += step.ticks
             self._record += step.records
 
+    def _unroll_loop(self, step: _Step, frames: Frames) -> None:
+        skipped = self._skipped(step)
+        early = (step.repeats - skipped) // 2
+        for index in range(early):
+            self._unroll(step.body, frames, index)
+        if skipped:
+            self._lines.append(_loop_text(skipped, step.body))
+            self._tick += step.ticks // step.repeats * skipped
+            self._record += step.records // step.repeats * skipped
+            # A skipped pass may hold a certain branch, so no later one is known to be possible.
+            self._chain = None
+        for index in range(early + skipped, step.repeats):
+            self._unroll(step.body, frames, index)
+
     def _add_channels(self, step: _Step, noise: Noise, frames: Frames) -> None:
         # As in stim's sampler, a chain lasts until the next E, whatever comes in between.
         if noise.name == "E":
             self._chain = []
-        chained = noise.name in CORRELATED
-        if chained and self._chain and 1 in self._chain[-1].noise.outcomes.values():
+        chain = self._chain if noise.name in CORRELATED else []
+        if chain is None or (chain and 1 in chain[-1].noise.outcomes.values()):
             return
         for span, lines in enumerate(step.probes):
             slot = Slot(noise, span, frames, self._tick, self._record + span, self._probe)
             self._lines.append(lines.format(*range(self._probe, self._probe + step.width)))
             self._probe += step.width
-            channel = self._chain if chained else []
+            channel = chain if noise.name in CORRELATED else []
             if not channel:
                 self.channels.append(channel)
             channel.append(slot)
@@ -131,10 +166,10 @@ def _step(instruction: Any) -> _Step:
     if instruction.name == "REPEAT":
         block, repeats = instruction.body_copy(), instruction.repeat_count
         body = _steps(block)
+        ticks, records = repeats * block.num_ticks, repeats * block.num_measurements
         if any(step.noise or step.body for step in body):
-            return _Step("", body=body, repeats=repeats)
-        text = "\n".join([f"REPEAT {repeats} {{", *(step.text for step in body), "}"])
-        return _Step(text, repeats * block.num_ticks, repeats * block.num_measurements)
+            return _Step(_loop_text(repeats, body), ticks, records, body=body, repeats=repeats)
+        return _Step(_loop_text(repeats, body), ticks, records)
     records = instruction.num_measurements
     if not can_be_noisy(instruction.name):
         return _Step(str(instruction), int(instruction.name == "TICK"))
@@ -142,17 +177,19 @@ def _step(instruction: Any) -> _Step:
     if noise.outcomes:
         width = max(noise.outcomes).bit_length()
         probes = tuple(_probes(noise, noise.targets[a:b], width) for a, b in noise.spans)
-        return _Step("", 0, records, noise, probes, width)
-    if noise.is_measurement:
-        return _Step(str(instruction), 0, records)
+        return _Step(noise.silent_text, 0, records, noise, probes, width)
     # An E that cannot happen still ends the chain before it.
-    return _Step("MPAD" + " 0" * records, 0, records, noise if noise.name == "E" else None)
+    return _Step(noise.silent_text, 0, records, noise if noise.name == "E" else None)
+
+
+def _loop_text(repeats: int, body: tuple[_Step, ...]) -> str:
+    return "\n".join([f"REPEAT {repeats} {{", *(step.text for step in body), "}"])
 
 
 def _probes(noise: Noise, targets: list[Any], width: int) -> str:
     if noise.is_measurement or noise.name in CORRELATED:
         gate = noise.name if noise.is_measurement else "E"
-        return f"{gate}[{{0}}]({_PROBE}) {' '.join(map(_target_text, targets))}"
+        return f"{gate}[{{0}}]({_PROBE}) {targets_text(targets)}"
     lines = [f"MPAD[{{0}}]({_PROBE}) 0"] * noise.is_heralded
     for bit in range(1, width):
         index, letter = divmod(bit - 1, 2)
@@ -160,31 +197,20 @@ def _probes(noise: Noise, targets: list[Any], width: int) -> str:
     return "\n".join(lines)
 
 
-def _target_text(target: Any) -> str:
-    """Signs are left out, since they change no effect."""
-    return "*" if target.is_combiner else f"{target.pauli_type.strip('I')}{target.value}"
+def model_with_gauges(circuit: Any) -> Any:
+    try:
+        return circuit.detector_error_model(allow_gauge_detectors=True)
+    except ValueError as error:
+        raise CodeError(
+            f"stim cannot build this circuit's error model: {str(error).splitlines()[0]}"
+        ) from error
 
 
-def _flip_count(steps: tuple[_Step, ...]) -> int:
-    return sum(
-        step.repeats * _flip_count(step.body) + sum(lines.count("[") for lines in step.probes)
-        for step in steps
-    )
-
-
-def _probe_effects(model: Any) -> dict[int, Effect]:
-    effects: dict[int, Effect] = {}
-    gauges: dict[int, Effect] = {}
-    for tag, probability, effect in errors_of(model):
-        if probability != _GAUGE:
-            effects[int(tag)] = effect
-        elif gauge := _reduced(effect, gauges):
-            gauges[max(gauge)] = gauge
-    return {probe: _reduced(effect, gauges) for probe, effect in effects.items()}
-
-
-def _reduced(effect: Effect, gauges: dict[int, Effect]) -> Effect:
-    """Add gauge flips, each listed under its last detector, until none of those is left."""
-    while gauges and (leading := [detector for detector in effect if detector in gauges]):
-        effect ^= gauges[max(leading)]
-    return effect
+def _probe_effects(errors: Iterable[Error]) -> dict[int, Effect]:
+    effects, gauges = {}, Gauges()
+    for detectors, mask, probability, tag in errors:
+        if probability == GAUGE:
+            gauges.add(effect_of(detectors, mask))
+        else:
+            effects[int(tag)] = effect_of(detectors, mask)
+    return {probe: gauges.reduced(effect) for probe, effect in effects.items()}

@@ -1,9 +1,9 @@
 """`distance` and `fault_distance`."""
 
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
-from qenum.adapters import error_models, fault_files
+from qenum.adapters import fault_files, fault_sources
 from qenum.adapters.file_sources import naming
 from qenum.adapters.sdk_types import is_from
 from qenum.adapters.sources import Reading, read_code
@@ -23,10 +23,10 @@ from qenum.api.source_kinds import SourceKind, kind_of
 from qenum.codes.origin import WARNING
 from qenum.distances.classical_distance import search_for
 from qenum.distances.dense_distance import distance_from
-from qenum.distances.exclusive import ExclusiveSearch
 from qenum.distances.result import Distance
-from qenum.runtime.checkpoint import digest
-from qenum.runtime.errors import CodeError, whole_number
+from qenum.distances.widening import FaultSet, LongFaults, WholeSearch, WideningSearch
+from qenum.runtime.errors import CodeError, TooCostlyError, whole_number
+from qenum.runtime.tasks import Resources
 from qenum.runtime.warn import warn
 
 
@@ -101,7 +101,8 @@ def fault_distance(
     In a circuit, a fault is an outcome of non-zero probability of one noise channel, and a witness
     takes at most one from each channel or chain of correlated errors. The randomness of a gauge
     detector is free. In an error model, a fault is one error, whole: `^` does not split it. The
-    result's `faults` locate the witness in the circuit.
+    result's `faults` locate the witness in the circuit. Long loops are not unrolled where the
+    distance can be proved without that.
 
     Args:
         circuit_or_dem: A `stim.Circuit`, a `stim.DetectorErrorModel`, or a path or open file that
@@ -126,16 +127,40 @@ def fault_distance(
         4
     """
     limits = Limits.of(time_limit, threads, memory_limit, progress, executor, checkpoint)
-    faults = _faults_of(circuit_or_dem)
-    resources = limits.saving(lambda: digest(str(sorted(faults.distinct)))).until(limits.deadline)
-    search = ExclusiveSearch(faults.distinct, faults.homes)
     seed = whole_number(seed, "seed")
-    with naming(circuit_or_dem) if fault_files.is_file(circuit_or_dem) else nullcontext():
-        search.run(seed, resources)
-    return faults.result(search.witness, search.proof, search.count)
+    search, resources = _fault_search(circuit_or_dem, limits)
+    with _naming_file(circuit_or_dem):
+        return search.run(seed, resources.until(limits.deadline))
 
 
-def _faults_of(source: Any) -> error_models.Faults:
+def _naming_file(source: Any) -> AbstractContextManager[Any]:
+    return naming(source) if fault_files.is_file(source) else nullcontext()
+
+
+def _fault_search(source: Any, limits: Limits) -> tuple[WholeSearch | WideningSearch, Resources]:
+    """All that comes before there are any bounds to return."""
+    faults, resources = _with_checkpoint(_faults_of(source, limits.deadline), limits)
+    with _naming_file(source):
+        search = WideningSearch(faults) if isinstance(faults, LongFaults) else WholeSearch(faults)
+    return search, resources
+
+
+def _with_checkpoint(
+    faults: FaultSet | LongFaults, limits: Limits
+) -> tuple[FaultSet | LongFaults, Resources]:
+    try:
+        return faults, limits.saving(lambda: fault_sources.fingerprint(faults))
+    except CodeError as refusal:
+        if not isinstance(faults, LongFaults):
+            raise
+        # A release that never folded named the job by its unrolled faults, and saved work on those.
+        try:
+            return _with_checkpoint(faults.unrolled(), limits)
+        except TooCostlyError:
+            raise refusal from None
+
+
+def _faults_of(source: Any, deadline: float) -> FaultSet | LongFaults:
     if fault_files.is_file(source):
         file = fault_files.read_fault_file(source)
         for note in file.notes:
@@ -143,7 +168,7 @@ def _faults_of(source: Any) -> error_models.Faults:
                 warn(note)
         with naming(source):
             file.require_within_limits()
-            return _faults_of(file.source)
+            return _faults_of(file.source, deadline)
     is_model = kind_of(source, Reading()) is SourceKind.ERROR_MODEL
     if not is_model and not is_from(source, "stim", "Circuit"):
         raise TypeError(
@@ -155,4 +180,4 @@ def _faults_of(source: Any) -> error_models.Faults:
             "The error model has no observable, such as L0, so no fault can be a logical one. "
             "Make it from a circuit with OBSERVABLE_INCLUDE."
         )
-    return error_models.read_faults(source)
+    return fault_sources.read_faults(source, deadline)

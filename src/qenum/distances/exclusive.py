@@ -18,7 +18,7 @@ from collections.abc import Sequence
 
 from qenum.distances.bounds import LONGEST_SECONDS, Contradiction
 from qenum.distances.channel_clusters import ChannelClusters
-from qenum.distances.faults import Fault, FaultSearch, any_logical, is_logical
+from qenum.distances.faults import NO_PROOF, Fault, FaultSearch, any_logical, is_logical
 from qenum.distances.matching import Homes, compatible, contested, match, without_exposed
 from qenum.runtime.errors import CodeError, TooCostlyError
 from qenum.runtime.tasks import OutOfTime, Resources, in_background
@@ -36,12 +36,21 @@ class ExclusiveSearch:
         self.faults = without_exposed(faults, homes) if homes else list(faults)
         self.homes = contested(self.faults, homes)
         self.witness: list[Fault] = []
-        self.proof = 1, "a single fault"
+        self.proof = NO_PROOF
         self.count: int | None = None
+        self._relaxed = FaultSearch(self.faults)
 
-    def run(self, seed: int, resources: Resources) -> None:
-        relaxed = FaultSearch(self.faults)
-        relaxed.run(seed, _share(resources, _RELAXED_SHARE) if self.homes else resources)
+    def run(
+        self,
+        seed: int,
+        resources: Resources,
+        known: tuple[int, str] = NO_PROOF,
+        counting: bool = True,
+    ) -> None:
+        """`known` is a lower bound that holds even if all these faults are independent."""
+        relaxed = self._relaxed
+        early = share(resources, _RELAXED_SHARE) if self.homes else resources
+        relaxed.run(seed, early, known, counting)
         self.proof = relaxed.proof
         if not self.homes:
             self.witness, self.count = relaxed.witness, relaxed.count
@@ -53,7 +62,7 @@ class ExclusiveSearch:
         if not self.witness:
             self._find_any(seed)
         if not self._exact:
-            self._avoid_clashes(relaxed.witness, seed, _share(resources, _AVOIDING_SHARE))
+            self._avoid_clashes(relaxed.witness, seed, share(resources, _AVOIDING_SHARE))
         if not self._exact:
             with contextlib.suppress(OutOfTime):
                 resources.check_time()
@@ -124,7 +133,7 @@ class ExclusiveSearch:
             )
 
 
-def _share(resources: Resources, part: float) -> Resources:
+def share(resources: Resources, part: float) -> Resources:
     """The first part of the time left. Running out of it does not stop the later work."""
     spare = (1 - part) * min(max(resources.seconds_left, 0), LONGEST_SECONDS)
     return resources.until(resources.deadline - spare)

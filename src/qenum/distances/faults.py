@@ -25,12 +25,15 @@ from qenum.codes.group import Group
 from qenum.codes.union_find import leader_of
 from qenum.distances.bounds import LONGEST_SECONDS, Bounds, Contradiction, Problem
 from qenum.distances.graph import GraphSearch, shortest_cycle
+from qenum.distances.pieces import sorted_in_pieces
 from qenum.distances.strategy import solve
 from qenum.runtime.errors import CodeError
 from qenum.runtime.tasks import OutOfTime, Resources, in_background
 
 # The detectors that a fault flips, in rising order, and a mask of the observables.
 Fault = tuple[tuple[int, ...], int]
+MAX_FAULTS = 5_000_000
+NO_PROOF = 1, "a single fault"
 # A problem holds a bit for each detector and fault, so this many take 256 MiB.
 _MAX_ENTRIES = 2**31
 # The ways to split a fault double with each class that it touches, so beyond this none is tried.
@@ -45,17 +48,25 @@ class FaultSearch:
     """After `run`, `proof` is the lower bound with its method, and `witness` the faults."""
 
     def __init__(self, faults: Sequence[Fault]):
-        self.faults = list(dict.fromkeys(faults))
-        self._known = set(self.faults)
+        self._known = {fault: None for fault in faults}  # noqa: C420, a loop can be interrupted
+        self.faults = list(self._known)
         self.witness = any_logical(self.faults)
-        self.proof = 1, "a single fault"
+        self.proof = NO_PROOF
         self.count: int | None = None
         self._running: list[tuple[Bounds, list[Fault], bool]] = []
         self._relaxed: list[int | Bounds] = []
 
-    def run(self, seed: int, resources: Resources) -> None:
+    def run(
+        self,
+        seed: int,
+        resources: Resources,
+        known: tuple[int, str] = NO_PROOF,
+        counting: bool = True,
+    ) -> None:
+        """`known` is a lower bound for these faults that the caller has proved."""
+        self.proof = known
         with contextlib.suppress(OutOfTime):
-            in_background(lambda: self._work(seed, resources), resources)
+            in_background(lambda: self._work(seed, resources, counting), resources)
         self._collect()
 
     @property
@@ -71,23 +82,24 @@ class FaultSearch:
     def _offer(self, witness: list[Fault]) -> None:
         if (
             len(witness) < len(self.witness)
-            and self._known.issuperset(witness)
+            and all(fault in self._known for fault in witness)
             and is_logical(witness)
         ):
             self.witness = witness
 
-    def _work(self, seed: int, resources: Resources) -> None:
+    def _work(self, seed: int, resources: Resources, counting: bool) -> None:
         edges = [fault for fault in self.faults if len(fault[0]) <= 2]
         self._offer(_graph_witness(edges, resources) or self.witness)
         if len(edges) == len(self.faults):
             self.proof = len(self.witness), GraphSearch.name
             return
-        self._solve_relaxations(seed, resources)
+        if self.proof[0] < len(self.witness):
+            self._solve_relaxations(seed, resources)
         self._collect()
         if self.proof[0] < len(self.witness) and (bounds := _bounds(self.faults, self.witness)):
             bounds.proof = self.proof
             self._running.append((bounds, self.faults, True))
-            solve([bounds], seed, resources)
+            solve([bounds], seed, resources, counting=counting)
 
     def _solve_relaxations(self, seed: int, resources: Resources) -> None:
         relaxed: list[int | Bounds] = []
@@ -133,7 +145,8 @@ def is_logical(witness: Sequence[Fault]) -> bool:
 def any_logical(faults: Sequence[Fault]) -> list[Fault]:
     """Sparse elimination, in order of time, until an observable is left over."""
     pivots: dict[int, tuple[frozenset[int], int, frozenset[int]]] = {}
-    for index in sorted(range(len(faults)), key=lambda i: (faults[i][0][-1:], len(faults[i][0]))):
+    order = sorted_in_pieces(range(len(faults)), lambda i: (faults[i][0][-1:], len(faults[i][0])))
+    for index in order:
         detectors, mask, used = frozenset(faults[index][0]), faults[index][1], frozenset([index])
         while detectors and (pivot := pivots.get(max(detectors))):
             detectors, mask, used = detectors ^ pivot[0], mask ^ pivot[1], used ^ pivot[2]
@@ -148,7 +161,13 @@ def any_logical(faults: Sequence[Fault]) -> list[Fault]:
 
 
 def _graph_witness(edges: Sequence[Fault], resources: Resources) -> list[Fault] | None:
-    cycle = shortest_cycle([e[0] for e in edges], [e[1] for e in edges], resources)
+    ends = [edge[0] for edge in edges]
+    # The search allocates by the highest detector, and a window's lie far apart.
+    if max((pair[-1] for pair in ends if pair), default=0) > 2 * len(ends):
+        used = sorted({detector for pair in ends for detector in pair})
+        number = {detector: index for index, detector in enumerate(used)}
+        ends = [tuple(map(number.__getitem__, pair)) for pair in ends]
+    cycle = shortest_cycle(ends, [edge[1] for edge in edges], resources)
     return None if cycle is None else [edges[index] for index in cycle]
 
 
@@ -181,7 +200,7 @@ def _detector_classes(faults: Sequence[Fault], resources: Resources) -> dict[int
     """Join the detectors of each fault that is not the union of two smaller ones."""
     symptoms = {detectors for detectors, _ in faults}
     leaders = {detector: detector for detectors in symptoms for detector in detectors}
-    for detectors in sorted(symptoms, key=len):
+    for detectors in sorted_in_pieces(list(symptoms), len):
         resources.check_time()
         classes: dict[int, list[int]] = {}
         for detector in detectors:

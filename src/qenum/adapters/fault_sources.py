@@ -1,0 +1,128 @@
+"""How a circuit or an error model is read: whole, or with its long loops kept for folding."""
+
+import hashlib
+import math
+from typing import Any
+
+from qenum.adapters import channels, stim_costs
+from qenum.adapters.error_models import ChannelFaults, Faults, ModelFaults, PlainFaults
+from qenum.adapters.independent_noise import with_independent_noise
+from qenum.adapters.model_text import all_errors, read_model, require_indexable
+from qenum.adapters.probes import GAUGE, model_with_gauges
+from qenum.adapters.sdk_types import is_from
+from qenum.distances import widening
+from qenum.distances.faults import MAX_FAULTS
+from qenum.distances.folding import Folding
+from qenum.distances.loops import Block
+from qenum.distances.pieces import sorted_in_pieces
+from qenum.distances.widening import FaultSet, LongFaults, worth_folding
+from qenum.runtime.checkpoint import digest
+from qenum.runtime.errors import CodeError
+
+# A window keeps this many passes at each end of a loop, for each unit of the fold's width.
+_WINDOW_PASSES = 2
+_DIGEST_PIECE = 50_000
+# A circuit that unrolls to this many characters, and to this many for each error of its model, is
+# mostly loops that add no new effect. A window then locates a witness without running through them.
+_LONG_TEXT, _TEXT_PER_ERROR = 1_000_000, 100
+
+
+def read_faults(source: Any, deadline: float = math.inf) -> Faults | LongFaults:
+    """The deadline serves only to refuse a call to stim that would run far past it."""
+    is_circuit = is_from(source, "stim", "Circuit")
+    if not is_circuit and not is_from(source, "stim", "DetectorErrorModel"):
+        raise TypeError(
+            "fault_distance takes a stim.Circuit or stim.DetectorErrorModel, not "
+            f"{type(source).__name__}."
+        )
+    if not source.num_observables:
+        raise CodeError(
+            "There is no observable, so no fault can be a logical one. Add OBSERVABLE_INCLUDE."
+        )
+    faults = _circuit_faults(source, deadline) if is_circuit else _model_faults(read_model(source))
+    if faults is None:
+        raise CodeError(
+            "There is no noise, so there are no faults. Add noise channels of non-zero "
+            "probability to the circuit."
+        )
+    if isinstance(faults, Faults) and not faults.distinct:
+        raise CodeError(
+            "The noise has no effect on any observable or deterministic detector, so the fault "
+            "distance is infinite. Add noise that can reach the observables."
+        )
+    return faults
+
+
+def _model_faults(model: Block) -> Faults | LongFaults | None:
+    def window(width: int) -> Faults:
+        return ModelFaults(Folding(model, _WINDOW_PASSES * width).listed())
+
+    def unrolled() -> Faults:
+        return ModelFaults(all_errors(model))
+
+    if not model.size:
+        return None
+    return LongFaults(model, None, window, unrolled) if worth_folding(model) else unrolled()
+
+
+def _circuit_faults(circuit: Any, deadline: float) -> Faults | LongFaults | None:
+    if not channels.has_noise(circuit):
+        return None
+    size = stim_costs.unrolled_size(circuit)
+    require_indexable(size, "characters")
+    plain = _plain_model(circuit, size, deadline)
+
+    def window(width: int) -> Faults:
+        return ChannelFaults(circuit, deadline, _WINDOW_PASSES * width, plain)
+
+    def unrolled() -> Faults:
+        if plain is None:
+            return ChannelFaults(circuit, deadline)
+        return PlainFaults(circuit, plain, size, deadline)
+
+    def is_long(model: Block) -> bool:
+        idle = size > max(_LONG_TEXT, _TEXT_PER_ERROR * model.size)
+        return worth_folding(model) or (idle and 0 < model.size <= MAX_FAULTS)
+
+    if plain is not None:
+        return LongFaults(plain, None, window, unrolled) if is_long(plain) else unrolled()
+    if size > widening.FEW_FAULTS and channels.has_long_noisy_loop(circuit):
+        independent = with_independent_noise(circuit)
+        stim_costs.require_time_for_model(independent, size, deadline)
+        if is_long(model := read_model(model_with_gauges(independent))):
+            return LongFaults(model, GAUGE, window, unrolled)
+    return unrolled()
+
+
+def _plain_model(circuit: Any, size: int, deadline: float) -> Block | None:
+    """stim's own model, if it holds just the faults that can happen."""
+    if not channels.is_plain(circuit):
+        return None
+    stim_costs.require_time_for_model(circuit, size, deadline)
+    try:
+        model = circuit.detector_error_model(approximate_disjoint_errors=True)
+    except ValueError:
+        # Gauge detectors end up here. Any other cause is met again later, and reported.
+        return None
+    return read_model(model)
+
+
+def fingerprint(faults: FaultSet | LongFaults) -> str:
+    """The name of the job in a checkpoint. Stored files hold it, so it must never change."""
+    if isinstance(faults, LongFaults):
+        return _block_digest(faults.model)
+    return _faults_digest(faults.distinct)
+
+
+def _block_digest(block: Block) -> str:
+    runs = [_faults_digest([error[:2] for error in run]) for run in block.runs]
+    return digest([runs, [(*loop[:3], _block_digest(loop.body)) for loop in block.loops]])
+
+
+def _faults_digest(faults: list[Any]) -> str:
+    """`digest(str(sorted(faults)))`, in steps that can be interrupted."""
+    faults, state = sorted_in_pieces(faults), hashlib.sha256(b"'[")
+    for at in range(0, len(faults), _DIGEST_PIECE):
+        state.update((", " * bool(at) + str(faults[at : at + _DIGEST_PIECE])[1:-1]).encode())
+    state.update(b"]")
+    return state.hexdigest()[:32]

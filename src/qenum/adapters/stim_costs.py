@@ -1,0 +1,87 @@
+"""Refusing work in stim that would outlast the deadline, since no call to stim can be stopped."""
+
+import time
+from typing import Any
+
+from qenum.adapters.model_text import require_few, texts_of
+from qenum.runtime.errors import TooCostlyError
+
+# Measured for each character of a circuit's unrolled text, on circuits of stabilizer codes.
+MODEL_SECONDS, EXPLAINING_SECONDS = 5e-7, 5e-7
+# A call this short is never refused, and never worth a trial.
+_SHORT_SECONDS = 0.5
+# Estimates are rough, so work is refused only at this multiple of the time left.
+_CLEARLY = 1.5
+# A trial keeps each loop's passes modulo this, so that the usual periods end in the same phase.
+_PERIODS = 12
+# After a trial as long as this, no further one is made.
+_TRIAL_SECONDS = 0.2
+
+
+def unrolled_size(source: Any, *, lines: bool = False) -> int:
+    """The characters or the lines of stim's text, in which a loop opens and closes on its own."""
+    turns, total = [1], 0
+    for text in texts_of(source):
+        for line in map(str.lstrip, text.split("\n")):
+            if line.startswith(("repeat", "REPEAT")):
+                turns.append(turns[-1] * int(line.split()[-2]))
+            elif line == "}":
+                total += turns.pop()
+            else:
+                total += turns[-1] * (1 if lines else len(line))
+    return total
+
+
+def require_time(seconds: float, deadline: float, work: str) -> None:
+    if seconds > _SHORT_SECONDS + _CLEARLY * max(deadline - time.monotonic(), 0):
+        raise TooCostlyError(
+            f"stim would take about {seconds:,.1f} s to {work}, which is more than the time left. "
+            "Raise time_limit, or use fewer rounds.",
+            seconds,
+        )
+
+
+def require_time_for_model(circuit: Any, size: int, deadline: float) -> None:
+    """stim analyses a loop once if it finds a period, and else pass by pass.
+
+    Trials with ever more passes tell which: with a period, the model's text stops growing.
+    """
+    if MODEL_SECONDS * size <= _SHORT_SECONDS:
+        return
+    passes, seconds, estimate, lines, before = _PERIODS, 0.0, 0.0, 0, 0
+    while seconds < _TRIAL_SECONDS or not before:
+        trial = _shortened(circuit, passes)
+        trial_size = unrolled_size(trial)
+        if 2 * trial_size > size:
+            estimate, lines = estimate or MODEL_SECONDS * size, 0
+            break
+        start = time.thread_time()
+        try:
+            model = trial.detector_error_model(
+                allow_gauge_detectors=True, approximate_disjoint_errors=True
+            )
+        except ValueError:
+            # The circuit may be valid only at its own length, so nothing is known.
+            return
+        seconds = time.thread_time() - start
+        before, lines = lines, sum(text.count("\n") + 1 for text in texts_of(model))
+        if lines <= before:
+            return
+        estimate, passes = seconds * size / trial_size, 2 * passes
+    if lines:
+        require_few(model.num_errors * size // trial_size)
+    require_time(estimate, deadline, "build this circuit's error model")
+
+
+def _shortened(circuit: Any, passes: int) -> Any:
+    import stim
+
+    short, start = stim.Circuit(), 0
+    for index, each in enumerate(circuit):
+        if each.name == "REPEAT":
+            count = min(each.repeat_count, passes + each.repeat_count % _PERIODS)
+            short += circuit[start:index]
+            short.append(stim.CircuitRepeatBlock(count, _shortened(each.body_copy(), passes)))
+            start = index + 1
+    short += circuit[start:]
+    return short

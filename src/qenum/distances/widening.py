@@ -1,0 +1,189 @@
+"""The fault distance of a source with long loops, between a fold and a window.
+
+The lower bound is the distance of a fold, which `folding.py` proves to be no greater than the
+source's. A fold treats all outcomes as independent, which can only lower it further.
+
+The upper bound is a witness in a window: the source itself, with faults in only some passes of each
+loop. Each fault of a window is one of the source, with the same effect, channel and place, so
+nothing has to be carried over from a shorter experiment. A window's own lower bound and its count
+say nothing about the source, and are dropped.
+
+While the bounds differ, both are made twice as wide. Once that saves little or is unlikely to help,
+the source is unrolled, if it can be. These choices affect only how close the bounds come.
+"""
+
+import contextlib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from qenum.distances.bounds import Contradiction
+from qenum.distances.exclusive import ExclusiveSearch, share
+from qenum.distances.faults import MAX_FAULTS, NO_PROOF, Fault, FaultSearch
+from qenum.distances.folding import Fold, Folding
+from qenum.distances.loops import Block
+from qenum.distances.matching import Homes
+from qenum.distances.result import Distance
+from qenum.runtime.errors import CodeError, TooCostlyError
+from qenum.runtime.tasks import OutOfTime, Resources, in_background
+
+# Unrolling this many faults is quick, and only then can the lightest witnesses be counted.
+FEW_FAULTS = 20_000
+# A fold is tried only if it lists at most this part of the faults.
+_LARGEST_PART = 1 / 4
+# The shares of the time left for a fold, and then for a window if a wider fold may follow.
+_FOLD_SHARE, _WINDOW_SHARE = 0.8, 0.5
+# How many times the layers that a witness can cover a ring may have.
+_RING_PER_WITNESS = 2
+# Folds up to this size are tried while no witness is known.
+_CHEAP_FAULTS = 50_000
+
+
+class FaultSet(Protocol):
+    distinct: list[Fault]
+    homes: Homes
+    describing_seconds: float
+
+    def result(
+        self, witness: Sequence[Fault], proof: tuple[int, str], count: int | None
+    ) -> Distance: ...
+
+
+@dataclass(frozen=True)
+class LongFaults:
+    """A source that is worth folding.
+
+    Attributes:
+        model: It has an error with the effect of each fault of the source.
+        free: The probability that marks a free flip in the model, if it can have any.
+        window: The source's faults in some passes, which are more for a greater width.
+        unrolled: All of the source's faults.
+    """
+
+    model: Block
+    free: float | None
+    window: Callable[[int], FaultSet]
+    unrolled: Callable[[], FaultSet]
+
+
+def worth_folding(model: Block, width: int = 1) -> bool:
+    if not model.loops or model.size <= FEW_FAULTS:
+        return False
+    return Folding(model, width).size <= min(_LARGEST_PART * model.size, MAX_FAULTS)
+
+
+class WholeSearch:
+    """A search of all the faults given. Making it finds a first witness, and takes no deadline."""
+
+    def __init__(self, faults: FaultSet):
+        self.faults, self.search = faults, ExclusiveSearch(faults.distinct, faults.homes)
+
+    def run(self, seed: int, resources: Resources) -> Distance:
+        search = self.search
+        search.run(seed, resources.until(resources.deadline - self.faults.describing_seconds))
+        return self.faults.result(search.witness, search.proof, search.count)
+
+
+class _Stage:
+    """A fold and a window of one width."""
+
+    def __init__(self, source: LongFaults, width: int):
+        fold = Fold(Folding(source.model, width), source.free)
+        self.width, self.folded = width, FaultSearch(fold.faults)
+        self.window = source.window(width)
+        self.above: dict[Fault, list[Fault]] = {}
+        for fault in self.window.distinct:
+            self.above.setdefault(fold.image(fault), []).append(fault)
+        self.search: ExclusiveSearch | None = None
+        with contextlib.suppress(CodeError):
+            self.search = ExclusiveSearch(self.window.distinct, self.window.homes)
+
+
+class WideningSearch:
+    """As `WholeSearch`, for a source with long loops."""
+
+    def __init__(self, source: LongFaults):
+        self.source, self._stage = source, _Stage(source, 1)
+        self._proof = NO_PROOF
+        self._witness: list[Fault] = []
+        self._found_in = self._stage.window
+
+    def run(self, seed: int, resources: Resources) -> Distance:
+        obstacle = "The time ran out first. Raise time_limit, or use fewer rounds."
+        try:
+            self._solve_stage(seed, resources)
+            while not self._exact and self._worth_widening:
+                resources.check_time()
+                self._stage = in_background(self._wider_stage, resources)
+                self._solve_stage(seed, resources)
+            if not self._exact:
+                resources.check_time()
+                whole = in_background(lambda: WholeSearch(self.source.unrolled()), resources)
+                return self._solve_whole(whole, seed, resources)
+        except OutOfTime:
+            pass
+        except TooCostlyError as error:
+            obstacle = str(error)
+        if not self._witness:
+            raise TooCostlyError(
+                f"The fault distance is at least {self._proof[0]}, but no witness was found in the "
+                f"first and last passes of the loops, so all of them are needed. {obstacle}"
+            )
+        return self._result()
+
+    @property
+    def _exact(self) -> bool:
+        return self._proof[0] == len(self._witness)
+
+    @property
+    def _worth_widening(self) -> bool:
+        """A lightest witness is connected, so a ring much longer than one gains nothing."""
+        model, width = self.source.model, 2 * self._stage.width
+        if self._witness:
+            promising = width <= _RING_PER_WITNESS * len(self._witness) * model.span
+        else:
+            promising = Folding(model, width).size <= _CHEAP_FAULTS
+        return promising and worth_folding(model, width)
+
+    def _wider_stage(self) -> _Stage:
+        return _Stage(self.source, 2 * self._stage.width)
+
+    def _solve_stage(self, seed: int, resources: Resources) -> None:
+        stage, folded = self._stage, self._stage.folded
+        folded.run(seed, share(resources, _FOLD_SHARE), counting=False)
+        if (lower := folded.proof[0]) > self._proof[0]:
+            self._proof = lower, f"{folded.proof[1]}, with the loops folded"
+        # The faults above the fold's witness are few, and often hold one that is as light.
+        above = [fault for image in folded.witness for fault in stage.above.get(image, ())]
+        with contextlib.suppress(CodeError):
+            self._seek(ExclusiveSearch(above, stage.window.homes), seed, resources.quiet())
+        if stage.search:
+            closed = lower == len(folded.witness)
+            self._seek(stage.search, seed, share(resources, _WINDOW_SHARE if closed else 1))
+
+    def _seek(self, search: ExclusiveSearch, seed: int, resources: Resources) -> None:
+        if self._exact:
+            return
+        # That a part of the faults has no witness says nothing about the rest.
+        with contextlib.suppress(CodeError, TooCostlyError):
+            search.run(seed, resources.until(resources.deadline), self._proof, counting=False)
+            self._offer(search.witness, self._stage.window)
+
+    def _solve_whole(self, whole: WholeSearch, seed: int, resources: Resources) -> Distance:
+        search, early = whole.search, resources.deadline - whole.faults.describing_seconds
+        try:
+            search.run(seed, resources.until(early), self._proof)
+        finally:
+            self._proof = search.proof
+        self._offer(search.witness, whole.faults)
+        return self._result(search.count)
+
+    def _offer(self, witness: list[Fault], found_in: FaultSet) -> None:
+        if not self._witness or len(witness) < len(self._witness):
+            self._witness, self._found_in = witness, found_in
+
+    def _result(self, count: int | None = None) -> Distance:
+        result = self._found_in.result(self._witness, self._proof, count)
+        if result.lower > result.upper:
+            raise Contradiction("The faults found contradict what was proved.")
+        return result
