@@ -7,11 +7,9 @@ from qenum.adapters.model_text import require_few, texts_of
 from qenum.runtime.errors import TooCostlyError
 
 # Measured for each character of a circuit's unrolled text, on circuits of stabilizer codes.
-MODEL_SECONDS, EXPLAINING_SECONDS = 5e-7, 5e-7
+MODEL_SECONDS, EXPLAINING_SECONDS = 5e-7, 1.5e-7
 # A call this short is never refused, and never worth a trial.
 _SHORT_SECONDS = 0.5
-# Estimates are rough, so work is refused only at this multiple of the time left.
-_CLEARLY = 1.5
 # A trial keeps each loop's passes modulo this, so that the usual periods end in the same phase.
 _PERIODS = 12
 # After a trial as long as this, no further one is made.
@@ -33,7 +31,8 @@ def unrolled_size(source: Any, *, lines: bool = False) -> int:
 
 
 def require_time(seconds: float, deadline: float, work: str) -> None:
-    if seconds > _SHORT_SECONDS + _CLEARLY * max(deadline - time.monotonic(), 0):
+    """Reading what stim gives takes longer still, so a rough estimate is enough to refuse."""
+    if seconds > _SHORT_SECONDS + max(deadline - time.monotonic(), 0):
         raise TooCostlyError(
             f"stim would take about {seconds:,.1f} s to {work}, which is more than the time left. "
             "Raise time_limit, or use fewer rounds.",

@@ -13,6 +13,7 @@ the source is unrolled, if it can be. These choices affect only how close the bo
 """
 
 import contextlib
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
@@ -31,8 +32,11 @@ from qenum.runtime.tasks import OutOfTime, Resources, in_background
 FEW_FAULTS = 20_000
 # A fold is tried only if it lists at most this part of the faults.
 _LARGEST_PART = 1 / 4
-# The shares of the time left for a fold, and then for a window if a wider fold may follow.
+# The shares of the time left for a fold, and then for a window if more work may follow.
 _FOLD_SHARE, _WINDOW_SHARE = 0.8, 0.5
+# A window's search would go on to prove a bound of no use. So if a wider fold is to follow, it gets
+# only a few moments, plus a multiple of what the fold took.
+_LEAST_WINDOW_SECONDS, _WINDOW_FACTOR = 0.1, 2
 # How many times the layers that a witness can cover a ring may have.
 _RING_PER_WITNESS = 2
 # Folds up to this size are tried while no witness is known.
@@ -149,7 +153,7 @@ class WideningSearch:
         return _Stage(self.source, 2 * self._stage.width)
 
     def _solve_stage(self, seed: int, resources: Resources) -> None:
-        stage, folded = self._stage, self._stage.folded
+        stage, folded, start = self._stage, self._stage.folded, time.monotonic()
         folded.run(seed, share(resources, _FOLD_SHARE), counting=False)
         if (lower := folded.proof[0]) > self._proof[0]:
             self._proof = lower, f"{folded.proof[1]}, with the loops folded"
@@ -157,9 +161,13 @@ class WideningSearch:
         above = [fault for image in folded.witness for fault in stage.above.get(image, ())]
         with contextlib.suppress(CodeError):
             self._seek(ExclusiveSearch(above, stage.window.homes), seed, resources.quiet())
+        if lower == len(folded.witness):
+            resources, now = share(resources, _WINDOW_SHARE), time.monotonic()
+            if self._worth_widening:
+                allowed = _LEAST_WINDOW_SECONDS + _WINDOW_FACTOR * (now - start)
+                resources = resources.until(now + allowed)
         if stage.search:
-            closed = lower == len(folded.witness)
-            self._seek(stage.search, seed, share(resources, _WINDOW_SHARE if closed else 1))
+            self._seek(stage.search, seed, resources)
 
     def _seek(self, search: ExclusiveSearch, seed: int, resources: Resources) -> None:
         if self._exact:
