@@ -333,4 +333,6 @@ def test_work_in_pieces_gives_what_one_call_does(monkeypatch):
     faults = fault_sources.read_faults(model)
     assert faults.distinct == whole == list(dict.fromkeys(effects(model)))
     assert fault_sources.fingerprint(faults) == digest(str(sorted(whole)))
-    assert pieces.sorted_in_pieces(whole, lambda f: f[1]) == sorted(whole, key=lambda f: f[1])
+    monkeypatch.setattr(stim_costs, "_PIECE", 7)
+    circuit = stim.Circuit(str(memory("color_code:memory_xyz", 3, 12)).replace("0.001", "0.6"))
+    assert fault_sources.read_faults(circuit).distinct == sorted(whole)

@@ -115,7 +115,7 @@ class ChannelFaults(Faults):
         closed_home: dict[Effect, int] = {}
         open_homes: dict[Effect, list[int]] = {}
         for channel, slots in enumerate(self.probed.channels):
-            effects = {effect for effect, _, _ in self.probed.outcomes(channel) if effect}
+            effects = self.probed.effects(channel)
             if (len(slots) == 1 and channels.is_closed(tuple(slots[0].noise.outcomes))) or all(
                 a is b or a ^ b in effects for a in effects for b in effects
             ):

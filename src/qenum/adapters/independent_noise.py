@@ -8,23 +8,21 @@ from collections.abc import Iterator
 from typing import Any
 
 from qenum.adapters.channels import CORRELATED, RECORD, Noise, can_be_noisy, targets_text
+from qenum.adapters.stim_costs import parsed
 
 # So small that no sum of errors comes near the 1/2 by which a free flip is known.
 _RARE = 1e-9
 
 
 def with_independent_noise(circuit: Any) -> Any:
-    import stim
-
-    return stim.Circuit("\n".join(_lines(circuit, circuit.num_qubits)))
+    return parsed(_lines(circuit, circuit.num_qubits))
 
 
 def _lines(circuit: Any, spare: int) -> Iterator[str]:
     for instruction in circuit:
         if instruction.name == "REPEAT":
-            yield f"REPEAT {instruction.repeat_count} {{"
-            yield from _lines(instruction.body_copy(), spare)
-            yield "}"
+            body = "\n".join(_lines(instruction.body_copy(), spare))
+            yield f"REPEAT {instruction.repeat_count} {{\n{body}\n}}"
         elif can_be_noisy(instruction.name):
             yield from _errors(Noise.of(instruction), spare)
         else:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import cache
 from typing import Any
 
 from qenum.distances.faults import MAX_FAULTS, Fault
@@ -49,11 +50,13 @@ def read_model(model: Any) -> Block:
     """The errors of non-zero probability. Each loop is read once."""
     block, shift = Block([[]], []), 0
     around: list[tuple[Block, int, int]] = []
+    # Few spellings occur, and a look-up is quicker than a conversion.
+    number_of, value_of = cache(_target_number), cache(float)
     for text in texts_of(model):
         for tag, probability, targets, name, number in _LINE.findall(text):
             if probability:
-                if (value := float(probability)) > 0:
-                    detectors, mask = _fault_in(targets)
+                if (value := value_of(probability)) > 0:
+                    detectors, mask = _fault_in(sorted(map(number_of, targets.split())))
                     if shift:
                         detectors = tuple(map(shift.__add__, detectors))
                     block.runs[-1].append((detectors, mask, value, tag))
@@ -82,18 +85,20 @@ def _add_loop(block: Block, loop: Loop) -> None:
         block.runs[-1].extend(shifted(loop.body.runs[0], loop.start))
 
 
-def _fault_in(targets: str) -> Fault:
-    if "L" not in targets and "^" not in targets:
-        listed = targets.split(" D")[1:]
-        if len(flipped := set(map(int, listed))) == len(listed):
-            return tuple(sorted(flipped)), 0
-    flipped, mask = set(), 0
-    for target in targets.split():
-        if target[0] == "D":
-            flipped ^= {int(target[1:])}
-        elif target[0] == "L":
-            mask ^= 1 << int(target[1:])
-    return tuple(sorted(flipped)), mask
+def _target_number(target: str) -> int:
+    return -1 if target == "^" else int(target[1:]) + _OBSERVABLES * (target[0] == "L")
+
+
+def _fault_in(numbers: list[int]) -> Fault:
+    """The fault of an error, from the numbers of its targets in rising order."""
+    if not numbers or (
+        numbers[0] >= 0 and numbers[-1] < _OBSERVABLES and len(set(numbers)) == len(numbers)
+    ):
+        return tuple(numbers), 0
+    flipped: set[int] = set()
+    for number in numbers:
+        flipped ^= {number}
+    return fault_of(frozenset(flipped - {-1}))
 
 
 def all_errors(model: Block) -> Iterator[Error]:

@@ -20,7 +20,7 @@ from typing import Any, NamedTuple
 
 from qenum.adapters.channels import CORRELATED, Noise, can_be_noisy, targets_text
 from qenum.adapters.model_text import Effect, all_errors, effect_of, read_model, require_few
-from qenum.adapters.stim_costs import require_time
+from qenum.adapters.stim_costs import parsed, require_time
 from qenum.distances.folding import Folding
 from qenum.distances.gauges import Gauges
 from qenum.distances.loops import Error
@@ -28,7 +28,7 @@ from qenum.runtime.errors import CodeError
 
 # A probe's probability means nothing, but must differ from the 1/2 by which a gauge is known.
 _PROBE, GAUGE = 0.125, 0.5
-# Measured: stim's time to parse and analyse one probe.
+# Measured: stim's time to analyse one probe.
 _PROBE_SECONDS = 2e-6
 _NOTHING: Effect = frozenset()
 # For each level of nesting: the instruction's offset, the pass, and its repeats if it is a loop.
@@ -78,18 +78,16 @@ class ProbedCircuit:
 
     def __init__(self, circuit: Any, deadline: float = math.inf, kept: int | None = None):
         """With `kept`, only that many passes at each end of a loop have channels."""
-        import stim
-
         steps, self._kept = _steps(circuit), kept
         require_few(flips := self._flip_count(steps))
-        require_time(_PROBE_SECONDS * flips, deadline, "trace every outcome of this circuit")
         self.channels: list[list[Slot]] = []
         self._lines: list[str] = []
         self._tick = self._record = self._probe = 0
         self._chain: list[Slot] | None = []
         self._unroll(steps, (), 0)
+        probed = parsed(self._lines)
         require_time(_PROBE_SECONDS * flips, deadline, "trace every outcome of this circuit")
-        model = read_model(model_with_gauges(stim.Circuit("\n".join(self._lines))))
+        model = read_model(model_with_gauges(probed))
         self._lines.clear()
         errors = all_errors(model) if kept is None else Folding(model, 2 * kept).listed()
         self._effects = _probe_effects(errors)
@@ -97,12 +95,25 @@ class ProbedCircuit:
     def outcomes(self, channel: int) -> Iterator[tuple[Effect, Slot, int]]:
         """Each outcome that can happen, as its effect, its slot and its mask."""
         for slot in self.channels[channel]:
-            sums = [_NOTHING]
-            for bit in range(max(slot.noise.outcomes).bit_length()):
-                flip = self._effects.get(slot.probe + bit)
-                sums += [effect ^ flip for effect in sums] if flip else sums
+            sums = self._sums(slot)
             for mask in slot.noise.outcomes:
                 yield sums[mask], slot, mask
+
+    def effects(self, channel: int) -> set[Effect]:
+        """Those of the outcomes that have one."""
+        effects: set[Effect] = set()
+        for slot in self.channels[channel]:
+            effects.update(map(self._sums(slot).__getitem__, slot.noise.outcomes))
+        effects.discard(_NOTHING)
+        return effects
+
+    def _sums(self, slot: Slot) -> list[Effect]:
+        """The effect of each mask."""
+        sums = [_NOTHING]
+        for bit in range(max(slot.noise.outcomes).bit_length()):
+            flip = self._effects.get(slot.probe + bit)
+            sums += [effect ^ flip for effect in sums] if flip else sums
+        return sums
 
     def _skipped(self, step: _Step) -> int:
         return 0 if self._kept is None else max(step.repeats - 2 * self._kept, 0)
@@ -159,7 +170,18 @@ class ProbedCircuit:
 
 
 def _steps(circuit: Any) -> tuple[_Step, ...]:
-    return tuple(map(_step, circuit))
+    """A circuit without loops has the same instructions in every round, so each is read once."""
+    known: dict[tuple[str, tuple[float, ...]], _Step] = {}
+
+    def step_of(instruction: Any) -> _Step:
+        if not can_be_noisy(instruction.name):
+            return _step(instruction)
+        # The text rounds the probabilities.
+        if (key := (str(instruction), tuple(instruction.gate_args_copy()))) not in known:
+            known[key] = _step(instruction)
+        return known[key]
+
+    return tuple(map(step_of, circuit))
 
 
 def _step(instruction: Any) -> _Step:

@@ -1,6 +1,8 @@
 """Refusing work in stim that would outlast the deadline, since no call to stim can be stopped."""
 
 import time
+from collections.abc import Iterable
+from itertools import islice
 from typing import Any
 
 from qenum.adapters.model_text import require_few, texts_of
@@ -14,6 +16,7 @@ _SHORT_SECONDS = 0.5
 _PERIODS = 12
 # After a trial as long as this, no further one is made.
 _TRIAL_SECONDS = 0.2
+_PIECE = 10_000
 
 
 def unrolled_size(source: Any, *, lines: bool = False) -> int:
@@ -28,6 +31,16 @@ def unrolled_size(source: Any, *, lines: bool = False) -> int:
             else:
                 total += turns[-1] * (1 if lines else len(line))
     return total
+
+
+def parsed(lines: Iterable[str]) -> Any:
+    """A circuit from texts that each hold whole loops, given to stim a few at a time."""
+    import stim
+
+    circuit, waiting = stim.Circuit(), iter(lines)
+    while piece := list(islice(waiting, _PIECE)):
+        circuit.append_from_stim_program_text("\n".join(piece))
+    return circuit
 
 
 def require_time(seconds: float, deadline: float, work: str) -> None:

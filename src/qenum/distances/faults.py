@@ -25,7 +25,7 @@ from qenum.codes.group import Group
 from qenum.codes.union_find import leader_of
 from qenum.distances.bounds import LONGEST_SECONDS, Bounds, Contradiction, Problem
 from qenum.distances.graph import GraphSearch, shortest_cycle
-from qenum.distances.pieces import sorted_in_pieces
+from qenum.distances.pieces import groups_by
 from qenum.distances.strategy import solve
 from qenum.runtime.errors import CodeError
 from qenum.runtime.tasks import OutOfTime, Resources, in_background
@@ -145,8 +145,8 @@ def is_logical(witness: Sequence[Fault]) -> bool:
 def any_logical(faults: Sequence[Fault]) -> list[Fault]:
     """Sparse elimination, in order of time, until an observable is left over."""
     pivots: dict[int, tuple[frozenset[int], int, frozenset[int]]] = {}
-    order = sorted_in_pieces(range(len(faults)), lambda i: (faults[i][0][-1:], len(faults[i][0])))
-    for index in order:
+    moments = groups_by(range(len(faults)), lambda i: faults[i][0][-1] if faults[i][0] else -1)
+    for index in (i for each in moments for i in sorted(each, key=lambda i: len(faults[i][0]))):
         detectors, mask, used = frozenset(faults[index][0]), faults[index][1], frozenset([index])
         while detectors and (pivot := pivots.get(max(detectors))):
             detectors, mask, used = detectors ^ pivot[0], mask ^ pivot[1], used ^ pivot[2]
@@ -200,24 +200,34 @@ def _detector_classes(faults: Sequence[Fault], resources: Resources) -> dict[int
     """Join the detectors of each fault that is not the union of two smaller ones."""
     symptoms = {detectors for detectors, _ in faults}
     leaders = {detector: detector for detectors in symptoms for detector in detectors}
-    for detectors in sorted_in_pieces(list(symptoms), len):
+    for detectors in itertools.chain.from_iterable(groups_by(symptoms, len)):
         resources.check_time()
-        classes: dict[int, list[int]] = {}
+        classes: dict[int, tuple[int, ...]] = {}
         for detector in detectors:
-            classes.setdefault(leader_of(leaders, detector), []).append(detector)
-        parts = list(classes.values())
-        subsets = (
-            set().union(*chosen)
-            for size in range(1, len(parts) // 2 + 1 if len(parts) <= _MAX_SPLIT else 0)
-            for chosen in itertools.combinations(parts, size)
-        )
-        if not any(
-            tuple(sorted(part)) in symptoms
-            and tuple(d for d in detectors if d not in part) in symptoms
-            for part in subsets
-        ):
-            leaders.update(dict.fromkeys(classes, next(iter(classes), 0)))
+            # Most detectors point straight at their leader.
+            if leaders[leader := leaders[detector]] != leader:
+                leader = leader_of(leaders, detector)
+            classes[leader] = classes[leader] + (detector,) if leader in classes else (detector,)
+        if len(classes) > 1 and not _splits(detectors, list(classes.values()), symptoms):
+            leaders.update(dict.fromkeys(classes, next(iter(classes))))
     return {detector: leader_of(leaders, detector) for detector in leaders}
+
+
+def _splits(
+    detectors: tuple[int, ...], parts: list[tuple[int, ...]], symptoms: set[tuple[int, ...]]
+) -> bool:
+    """Whether some of the parts together are one fault's detectors, and the rest another's."""
+    if len(parts) == 2:
+        return parts[0] in symptoms and parts[1] in symptoms
+    subsets = (
+        set().union(*chosen)
+        for size in range(1, len(parts) // 2 + 1 if len(parts) <= _MAX_SPLIT else 0)
+        for chosen in itertools.combinations(parts, size)
+    )
+    return any(
+        tuple(sorted(part)) in symptoms and tuple(d for d in detectors if d not in part) in symptoms
+        for part in subsets
+    )
 
 
 def _relaxations(faults: Sequence[Fault], resources: Resources) -> list[list[Fault]]:
@@ -232,10 +242,8 @@ def _relaxations(faults: Sequence[Fault], resources: Resources) -> list[list[Fau
     largest = sorted(sizes, key=sizes.__getitem__, reverse=True)[:_MAX_CLASSES]
     for leader in largest if len(sizes) > 1 else ():
         resources.check_time()
-        seen = [
-            (tuple(d for d in detectors if class_of[d] == leader), mask)
-            for detectors, mask in faults
-        ]
+        is_member = {d for d, own in class_of.items() if own == leader}.__contains__
+        seen = {(tuple(filter(is_member, detectors)), mask): None for detectors, mask in faults}
         protected = waiting
         for detectors, mask in seen:
             protected &= ~mask if not detectors else -1
