@@ -299,6 +299,17 @@ def test_two_faults_of_a_depolarising_channel_become_one(p):
     check_witness(circuit, result)
 
 
+def test_a_plain_circuit_is_not_read_again_to_place_a_witness(monkeypatch):
+    """That would come after the deadline."""
+    circuit = repetition("X_ERROR(0) 0 1 2 3\nDEPOLARIZE2(0.1) 0 1 2 3")
+    faults = read_faults(circuit)
+    monkeypatch.delattr("qenum.adapters.error_models.ChannelFaults")
+    flips = [((2,), 1), ((1, 2), 0), ((0, 1), 0), ((0,), 0)]
+    result = faults.result(flips, (1, "a single fault"), None)
+    assert result.upper == 2
+    check_witness(circuit, result)
+
+
 def test_every_noisy_gate_of_stim_is_known():
     gates = stim.gate_data().values()
     assert all(can_be_noisy(g.name) for g in gates if g.is_noisy_gate or g.produces_measurements)

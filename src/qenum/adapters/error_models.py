@@ -12,11 +12,19 @@ happen.
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from qenum.adapters import channels, locations, stim_costs
-from qenum.adapters.model_text import Effect, all_errors, fault_of, stim_targets
+from qenum.adapters.model_text import (
+    Effect,
+    all_errors,
+    effect_of,
+    fault_from,
+    fault_of,
+    stim_targets,
+)
 from qenum.adapters.probes import ProbedCircuit
 from qenum.distances.bounds import Contradiction
 from qenum.distances.faults import Fault
@@ -75,25 +83,27 @@ class PlainFaults(ModelFaults):
 
     def __init__(self, circuit: Any, model: Block, size: int, deadline: float):
         errors = all_errors(model)
-        self.circuit, self.describing_seconds = circuit, stim_costs.EXPLAINING_SECONDS * size
+        # A witness that is not the lightest often needs a second pass.
+        self.circuit, self.describing_seconds = circuit, 2 * stim_costs.EXPLAINING_SECONDS * size
         stim_costs.require_time(self.describing_seconds, deadline, "locate a witness's faults")
         super().__init__(errors)
 
     def describe(self, witness: Sequence[Fault]) -> _Described:
         model, _ = super().describe(witness)
-        explained = self.circuit.explain_detector_error_model_errors(
-            dem_filter=model, reduce_to_one_representative_error=True
-        )
-        places = {
-            (str(place.stack_frames), place.instruction_targets.target_range_start)
-            for error in explained
-            for place in error.circuit_error_locations
-            if any(place.instruction_targets.args)
-        }
-        # stim may name one channel twice, or a channel of probability zero.
-        if len(places) < len(witness):
+        explained = locations.found_by_stim(self.circuit, model)
+        if len(explained) < len(witness):
             return ChannelFaults(self.circuit).describe(witness)
-        return model, explained
+        # stim may name one channel twice, which can then cause the sum of the two faults.
+        sums: dict[tuple[str, int], Effect] = {}
+        for error in explained:
+            (at,) = error.circuit_error_locations
+            channel = str(at.stack_frames), at.instruction_targets.target_range_start
+            effect = effect_of(*fault_from(term.dem_target for term in error.dem_error_terms))
+            sums[channel] = sums.get(channel, frozenset()) ^ effect
+        if len(sums) == len(witness):
+            return model, explained
+        times = Counter(sums.values())
+        return self.describe([fault_of(e) for e in times if e and times[e] % 2])
 
 
 class ChannelFaults(Faults):

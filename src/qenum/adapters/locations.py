@@ -32,6 +32,24 @@ def explain(circuit: Any, chosen: Sequence[tuple[Fault, Slot, int]]) -> list[Any
     ]
 
 
+def found_by_stim(circuit: Any, model: Any) -> list[Any]:
+    """Those errors of the model for which stim finds a channel of non-zero probability."""
+    import stim
+
+    def possible(error: Any) -> list[Any]:
+        return [at for at in error.circuit_error_locations if any(at.instruction_targets.args)]
+
+    find = circuit.explain_detector_error_model_errors
+    errors = find(dem_filter=model, reduce_to_one_representative_error=True)
+    if all(map(possible, errors)):
+        return errors
+    return [
+        stim.ExplainedError(dem_error_terms=error.dem_error_terms, circuit_error_locations=at[:1])
+        for error in find(dem_filter=model)
+        if (at := possible(error))
+    ]
+
+
 def _location(slot: Slot, mask: int, coordinates: dict[int, list[float]]) -> Any:
     import stim
 

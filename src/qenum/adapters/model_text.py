@@ -1,7 +1,7 @@
 """The errors of a stim error model, read from its text, which is faster than its objects."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import Any
 
@@ -117,6 +117,11 @@ def fault_of(effect: Effect) -> Fault:
     while detectors and detectors[-1] >= _OBSERVABLES:
         observables |= 1 << detectors.pop() - _OBSERVABLES
     return tuple(detectors), observables
+
+
+def fault_from(targets: Iterable[Any]) -> Fault:
+    """The fault with these of stim's targets."""
+    return _fault_in(sorted(_target_number(str(target)) for target in targets))
 
 
 def stim_targets(fault: Fault) -> list[Any]:

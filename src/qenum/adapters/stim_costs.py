@@ -60,6 +60,8 @@ def require_time_for_model(circuit: Any, size: int, deadline: float) -> None:
     """
     if MODEL_SECONDS * size <= _SHORT_SECONDS:
         return
+    work = "build this circuit's error model"
+    require_time(MODEL_SECONDS * sum(map(len, texts_of(circuit))), deadline, work)
     passes, seconds, estimate, lines, before = _PERIODS, 0.0, 0.0, 0, 0
     while seconds < _TRIAL_SECONDS or not before:
         trial = _shortened(circuit, passes)
@@ -82,7 +84,7 @@ def require_time_for_model(circuit: Any, size: int, deadline: float) -> None:
         estimate, passes = seconds * size / trial_size, 2 * passes
     if lines:
         require_few(model.num_errors * size // trial_size)
-    require_time(estimate, deadline, "build this circuit's error model")
+    require_time(estimate, deadline, work)
 
 
 def _shortened(circuit: Any, passes: int) -> Any:

@@ -101,8 +101,7 @@ def fault_distance(
     In a circuit, a fault is an outcome of non-zero probability of one noise channel, and a witness
     takes at most one from each channel or chain of correlated errors. The randomness of a gauge
     detector is free. In an error model, a fault is one error, whole: `^` does not split it. The
-    result's `faults` locate the witness in the circuit. Long loops are not unrolled where the
-    distance can be proved without that.
+    result's `faults` locate the witness in the circuit.
 
     Args:
         circuit_or_dem: A `stim.Circuit`, a `stim.DetectorErrorModel`, or a path or open file that

@@ -14,7 +14,10 @@ used. Every witness is tested by `match` before it is kept. Any gap that remains
 
 import contextlib
 import random
+import time
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 
 from qenum.distances.bounds import LONGEST_SECONDS, Contradiction
 from qenum.distances.channel_clusters import ChannelClusters
@@ -27,6 +30,8 @@ from qenum.runtime.tasks import OutOfTime, Resources, in_background
 _RETRIES = 8
 # The shares of the time left for the independent problem, and then for avoiding clashes.
 _RELAXED_SHARE, _AVOIDING_SHARE = 0.9, 0.5
+# Without a witness there is no result, so the search for one may pass the deadline by this much.
+_GRACE_SECONDS = 0.5
 
 
 class ExclusiveSearch:
@@ -39,6 +44,7 @@ class ExclusiveSearch:
         self.proof = NO_PROOF
         self.count: int | None = None
         self._relaxed = FaultSearch(self.faults)
+        self._spare = self._any_witness(self.faults) if self.homes else []
 
     def run(
         self,
@@ -59,8 +65,12 @@ class ExclusiveSearch:
         if possible := [each for each in relaxed.lightest if self._can_happen(each)]:
             self._offer(possible[0])
             self.count = len(possible)
+        self.witness = self.witness or self._spare
         if not self.witness:
-            self._find_any(seed)
+            end = max(resources.deadline, time.monotonic() + _GRACE_SECONDS)
+            late = replace(resources, deadline=end).until(end)
+            with contextlib.suppress(OutOfTime):
+                self.witness = in_background(lambda: self._find_any(seed), late)
         if not self._exact:
             self._avoid_clashes(relaxed.witness, seed, share(resources, _AVOIDING_SHARE))
         if not self._exact:
@@ -87,14 +97,19 @@ class ExclusiveSearch:
         if (not self.witness or len(witness) < len(self.witness)) and self._can_happen(witness):
             self.witness = witness
 
-    def _find_any(self, seed: int) -> None:
-        """A first witness, however short the time, from one outcome of each channel."""
+    def _any_witness(self, faults: Sequence[Fault]) -> list[Fault]:
+        """A witness from the first outcome of each channel, or no faults."""
+        with contextlib.suppress(CodeError):
+            return any_logical(compatible(faults, self.homes))
+        return []
+
+    def _find_any(self, seed: int) -> list[Fault]:
         faults, generator = list(self.faults), random.Random(seed)
-        for _ in range(_RETRIES):
-            with contextlib.suppress(CodeError):
-                self._offer(any_logical(compatible(faults, self.homes)))
-                return
+        for _ in range(_RETRIES - 1):
             generator.shuffle(faults)
+            if witness := self._any_witness(faults):
+                return witness
+        return []
 
     def _avoid_clashes(self, witness: list[Fault], seed: int, resources: Resources) -> None:
         faults = self.faults
@@ -105,7 +120,8 @@ class ExclusiveSearch:
                 if not clashing or 0 < len(self.witness) <= len(witness):
                     return
                 faults = [fault for fault in faults if fault not in clashing]
-                search = FaultSearch(faults if tries_left else compatible(faults, self.homes))
+                left = faults if tries_left else compatible(faults, self.homes)
+                search = in_background(partial(FaultSearch, left), resources)
                 search.run(seed, resources)
                 self._offer(witness := search.witness)
 

@@ -144,12 +144,13 @@ def is_logical(witness: Sequence[Fault]) -> bool:
 
 def any_logical(faults: Sequence[Fault]) -> list[Fault]:
     """Sparse elimination, in order of time, until an observable is left over."""
-    pivots: dict[int, tuple[frozenset[int], int, frozenset[int]]] = {}
+    pivots: dict[int, tuple[frozenset[int], int, set[int]]] = {}
     moments = groups_by(range(len(faults)), lambda i: faults[i][0][-1] if faults[i][0] else -1)
     for index in (i for each in moments for i in sorted(each, key=lambda i: len(faults[i][0]))):
-        detectors, mask, used = frozenset(faults[index][0]), faults[index][1], frozenset([index])
+        detectors, mask, used = frozenset(faults[index][0]), faults[index][1], {index}
         while detectors and (pivot := pivots.get(max(detectors))):
-            detectors, mask, used = detectors ^ pivot[0], mask ^ pivot[1], used ^ pivot[2]
+            detectors, mask = detectors ^ pivot[0], mask ^ pivot[1]
+            used ^= pivot[2]
         if detectors:
             pivots[max(detectors)] = detectors, mask, used
         elif mask:
