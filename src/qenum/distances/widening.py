@@ -113,6 +113,7 @@ class WideningSearch:
         self._found_in = self._stage.window
 
     def run(self, seed: int, resources: Resources) -> Distance:
+        whole: WholeSearch | None = None
         obstacle = "The time ran out first. Raise time_limit, or use fewer rounds."
         try:
             self._solve_stage(seed, resources)
@@ -123,11 +124,12 @@ class WideningSearch:
             if not self._exact:
                 resources.check_time()
                 whole = in_background(lambda: WholeSearch(self.source.unrolled()), resources)
-                return self._solve_whole(whole, seed, resources)
         except OutOfTime:
             pass
         except TooCostlyError as error:
             obstacle = str(error)
+        if whole:
+            return self._solve_whole(whole, seed, resources)
         if not self._witness:
             raise TooCostlyError(
                 f"The fault distance is at least {self._proof[0]}, but no witness was found in the "
@@ -181,9 +183,11 @@ class WideningSearch:
         search, early = whole.search, resources.deadline - whole.faults.describing_seconds
         try:
             search.run(seed, resources.until(early), self._proof)
-        finally:
-            self._proof = search.proof
-        self._offer(search.witness, whole.faults)
+            self._offer(search.witness, whole.faults)
+        except TooCostlyError:
+            if not self._witness:
+                raise
+        self._proof = search.proof
         return self._result(search.count)
 
     def _offer(self, witness: list[Fault], found_in: FaultSet) -> None:
