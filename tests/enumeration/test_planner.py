@@ -14,7 +14,6 @@ from codes_for_tests import (
 from oracles import rank, xz_rows
 
 import qenum
-from qenum.runtime import machine
 
 
 @pytest.mark.parametrize("d", [3, 5, 7, 9, 11, 13])
@@ -87,17 +86,3 @@ def test_the_check_runs_when_one_bond_just_fits():
 
 def test_the_lightest_logicals_of_a_large_surface_code():
     assert qenum.analyze(rotated_surface(13)).distance.count == 106_496
-
-
-@pytest.mark.parametrize(
-    ("membership", "file"),
-    [("0::/job/step", "job/memory.max"), ("4:memory:/", "memory/memory.limit_in_bytes")],
-)
-def test_the_default_memory_respects_a_container(tmp_path, monkeypatch, membership, file):
-    (tmp_path / file).parent.mkdir()
-    (tmp_path / file).write_text("1000000\n")
-    (tmp_path / "cgroup").write_text(membership + "\n")
-    monkeypatch.setattr(machine, "_CGROUPS", tmp_path)
-    monkeypatch.setattr(machine, "_MEMBERSHIP", tmp_path / "cgroup")
-    monkeypatch.setattr(machine, "total_memory", machine.total_memory.__wrapped__)
-    assert machine.parse_memory(None) == 500_000

@@ -2,63 +2,106 @@
 
 import functools
 import math
+import numbers
 import os
 import re
-from pathlib import Path
+from collections.abc import Iterator
+from pathlib import Path, PurePosixPath
+from typing import Any
 
 from qenum.runtime.errors import CodeError
 
+_PROCESS = Path("/proc/self")
+# Where the groups are if the list of mounts does not say.
 _CGROUPS = Path("/sys/fs/cgroup")
-_MEMBERSHIP = Path("/proc/self/cgroup")
 _ASSUMED_MEMORY = 8 << 30
 
 
-def _cgroup_values(controller: str, name: str) -> list[list[str]]:
-    """The words of a control file, for this process's control group and each one above it."""
+def _text(path: Path) -> str:
     try:
-        entries = [line.split(":", 2) for line in _MEMBERSHIP.read_text().splitlines()]
+        return os.fsdecode(path.read_bytes())
     except OSError:
-        entries = []
-    paths = [Path(path) for _, names, path in entries if controller in names.split(",")]
-    found = []
-    for path in {Path("/"), *paths, *(parent for own in paths for parent in own.parents)}:
-        try:
-            found.append((_CGROUPS / controller / str(path).lstrip("/") / name).read_text().split())
-        except OSError:
-            continue
-    return found
+        return ""
+
+
+def _mounts(controller: str) -> Iterator[tuple[str, Path]]:
+    """Each group that is mounted, and where. Version 2 has the controller ""."""
+    for line in _text(_PROCESS / "mountinfo").splitlines():
+        place, _, system = (part.split(" ") for part in line.partition(" - "))
+        of_version_1 = system[0] == "cgroup" and controller in system[-1].split(",")
+        if of_version_1 if controller else system[0] == "cgroup2":
+            group, folder = (
+                re.sub(r"\\([0-7]{3})", lambda code: chr(int(code[1], 8)), word)
+                for word in place[3:5]
+            )
+            yield group, Path(folder)
+
+
+def _cgroup_folders(controller: str) -> Iterator[Path]:
+    """The folders of this process's control group and of each visible one above it.
+
+    A container mounts only its own part of the tree, so the process's path is taken from the group
+    that is mounted. psutil reads no control groups, and loky only the top one's CPU quota.
+    """
+    entries = [line.split(":", 2) for line in _text(_PROCESS / "cgroup").splitlines()]
+    own = [PurePosixPath(e[2]) for e in entries if len(e) == 3 and controller in e[1].split(",")]
+    for group, folder in list(_mounts(controller)) or [("/", _CGROUPS / controller)]:
+        yield folder
+        for path in own:
+            parts = path.relative_to(group).parts if path.is_relative_to(group) else ()
+            if ".." not in parts:
+                yield from (folder.joinpath(*parts[: depth + 1]) for depth in range(len(parts)))
+
+
+def _physical_memory() -> int:
+    try:
+        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    except (AttributeError, ValueError, OSError):
+        pass
+    try:
+        # Only Windows needs it, and the import takes longer than a small job.
+        import psutil
+    except ImportError:
+        return _ASSUMED_MEMORY
+    return int(psutil.virtual_memory().total)
 
 
 @functools.cache
 def total_memory() -> int:
-    try:
-        physical = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    except (AttributeError, ValueError, OSError):
-        physical = _ASSUMED_MEMORY
-    limits = _cgroup_values("", "memory.max") + _cgroup_values("memory", "memory.limit_in_bytes")
-    return min([physical, *(int(words[0]) for words in limits if words and words[0].isdigit())])
+    limits = [_text(folder / "memory.max") for folder in _cgroup_folders("")]
+    for folder in _cgroup_folders("memory"):
+        limits.append(_text(folder / "memory.limit_in_bytes"))
+        # This one includes the groups above that a container cannot see.
+        limits += re.findall(r"hierarchical_memory_limit (\d+)", _text(folder / "memory.stat"))
+    return min([_physical_memory(), *(int(each) for each in limits if each.strip().isdigit())])
 
 
 @functools.cache
 def core_count() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    quotas = [words for words in _cgroup_values("", "cpu.max") if words and words[0].isdigit()]
-    return min([cores or 1, *(math.ceil(int(quota) / int(period)) for quota, period in quotas)])
+    quotas = [_text(folder / "cpu.max") for folder in _cgroup_folders("")]
+    quotas += [
+        f"{_text(folder / 'cpu.cfs_quota_us')} {_text(folder / 'cpu.cfs_period_us')}"
+        for folder in _cgroup_folders("cpu")
+    ]
+    # No quota is "max" or -1.
+    shares = (re.fullmatch(r"([1-9]\d*)\s+([1-9]\d*)\s*", quota) for quota in quotas)
+    return min([cores or 1, *(math.ceil(int(each[1]) / int(each[2])) for each in shares if each)])
 
 
 def parse_memory(limit: float | str | None) -> int:
     """Bytes from a number or a text such as "2 GB". The default is half of what there is."""
     if limit is None:
         return total_memory() // 2
-    size = limit
+    size: Any = limit
     if isinstance(limit, str):
         match = re.fullmatch(r"\s*(\d+\.?\d*)\s*([KMGT]?)(I?)B?\s*", limit.upper())
         size = 0
         if match:
             size = float(match[1]) * (1024 if match[3] else 1000) ** " KMGT".index(match[2] or " ")
-    if not isinstance(size, int | float) or not 0 < size < math.inf:
+    if not isinstance(size, numbers.Real) or not 0 < float(size) < math.inf:
         raise CodeError(f"memory_limit={limit!r} is no size: give bytes, or a text like '2 GB'.")
-    return int(size)
+    return int(float(size))
 
 
 def bytes_text(size: float) -> str:
