@@ -6,15 +6,18 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any, Literal, SupportsIndex, overload
+from typing import Literal, SupportsIndex, overload
+
+from numpy.typing import ArrayLike
 
 from qenum.algebra import macwilliams, polynomials
 from qenum.algebra.deferred import matplotlib, sympy
+from qenum.algebra.evaluation import evaluate
 from qenum.algebra.literals import Kind
 from qenum.algebra.on_legs import OnLegs
 from qenum.algebra.plot import plot_enumerators
 from qenum.algebra.polynomials import Exponents, Terms
-from qenum.algebra.scalars import Coefficient, Scalar, divide, short_text, tidy
+from qenum.algebra.scalars import Coefficient, Scalar, divide, short_text, tidy, without_numpy
 from qenum.algebra.weights import Weighting
 from qenum.runtime.errors import CodeError
 
@@ -97,7 +100,7 @@ class Enumerator(OnLegs):
         return 1 + (self.weighting.degree if self.max_weight is None else self.max_weight)
 
     def __iter__(self) -> Iterator[Coefficient]:
-        return iter([self.terms.get((weight,), 0) for weight in range(len(self))])
+        return (self.terms.get((weight,), 0) for weight in range(len(self)))
 
     def __bool__(self) -> bool:
         return bool(self.terms)
@@ -106,12 +109,16 @@ class Enumerator(OnLegs):
         """The non-zero coefficients with their exponents, by rising total degree."""
         return sorted(self.terms.items(), key=lambda term: (sum(term[0]), term[0]))
 
-    def __call__(self, *point: "complex | Fraction | sympy.Expr") -> Coefficient:
-        """The value at a point, given as one number or sympy expression for each variable."""
+    def __call__(self, *point: "ArrayLike | Fraction | sympy.Expr") -> Coefficient:
+        """The value at a point, given as one number, array or sympy expression for each variable.
+
+        Integers and fractions give exact values, in an array of objects if one was given. With
+        floats only the final value is rounded, and a warning says if no float can hold it.
+        """
         self._require_whole("a value")
         if len(point) != len(self.variables):
             raise CodeError(f"Give one value for each of {self.variables}.")
-        return _evaluate(self.terms, point)
+        return evaluate(self.terms, point)
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, list | tuple) and len(self.variables) == 1:
@@ -137,8 +144,7 @@ class Enumerator(OnLegs):
     def __mul__(self, other: "Enumerator | complex | Fraction | sympy.Expr") -> "Enumerator":
         """A multiple, or the enumerator of the tensor product."""
         if isinstance(other, numbers.Number) or hasattr(other, "is_number"):
-            factor = other.item() if hasattr(other, "item") else other
-            return replace(self, terms=polynomials.cleaned(self.terms, factor))
+            return replace(self, terms=polynomials.cleaned(self.terms, without_numpy(other)))
         if not isinstance(other, Enumerator):
             return NotImplemented
         weighting = self.weighting.joined(other.weighting)
@@ -253,16 +259,3 @@ class Enumerator(OnLegs):
 
     def __repr__(self) -> str:
         return self.text()
-
-
-def _evaluate(terms: Terms, point: tuple[Any, ...]) -> Any:
-    """Floats are evaluated as exact rationals, since coefficients can overflow a float."""
-
-    rounded = any(isinstance(value, float) for value in point)
-    exact = [Fraction(value) if isinstance(value, float) else value for value in point]
-    total: Any = 0
-    for exponents, value in terms.items():
-        for base, exponent in zip(exact, exponents):
-            value = value * base**exponent
-        total += value
-    return float(total) if rounded and isinstance(total, int | Fraction) else total

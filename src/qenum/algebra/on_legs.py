@@ -8,6 +8,8 @@ class OnLegs:
 
     weighting: Weighting
     max_weight: int | None
+    # Above numpy's scalars, which would multiply the coefficients in 64 bits, and below its arrays.
+    __array_priority__ = -1.0
 
     @property
     def n(self) -> int:

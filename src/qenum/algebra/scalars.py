@@ -3,8 +3,14 @@
 import cmath
 import functools
 import math
+import sys
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
+
+import numpy as np
+
+from qenum.runtime.warn import warn
 
 Scalar = Any
 # A coefficient as users get it. It is an int for every stabilizer code, but a dense operator can
@@ -26,11 +32,42 @@ def is_float(value: Scalar) -> bool:
     return isinstance(value, float | complex)
 
 
+def without_numpy(value: Any) -> Scalar:
+    """A user's number in Python's own types, since numpy's wrap round or overflow in silence."""
+    if isinstance(value, np.generic | np.ndarray) and value.size == 1:
+        value = value.item()
+    if isinstance(value, np.inexact):
+        # `item` keeps the long types.
+        return float(value) if isinstance(value, np.floating) else complex(value)
+    if isinstance(value, Fraction):
+        # A Fraction keeps the numpy integers that it was made from.
+        return Fraction(int(value.numerator), int(value.denominator))
+    return int(value) if isinstance(value, bool) else value
+
+
+def to_float(value: int | Fraction | Decimal, name: str, mend: str) -> float:
+    """The nearest float, with a warning if it cannot hold the value to full precision."""
+    try:
+        nearest = float(value)
+    except OverflowError:
+        nearest = math.inf if value > 0 else -math.inf
+    if value and not sys.float_info.min <= abs(nearest) < math.inf:
+        if isinstance(value, Decimal):
+            power = value.adjusted()
+        else:
+            power = round(math.log10(abs(value.numerator)) - math.log10(value.denominator))
+        size = "large" if power > 0 else "small"
+        warn(f"{name} is about 1e{power}, too {size} for a float, and became {nearest}. {mend}")
+    return nearest
+
+
 def tidy(value: Scalar) -> Scalar:
     """The simplest type that holds the value."""
     if type(value) is int:
         return value
     if isinstance(value, Fraction):
+        if type(value.numerator) is not int or type(value.denominator) is not int:
+            value = without_numpy(value)
         return value.numerator if value.denominator == 1 else value
     if isinstance(value, complex):
         return (
@@ -117,5 +154,7 @@ def short_text(value: Scalar, digits: int = 15) -> str:
         return text if text.startswith("(") else f"({text})"
     text = decimal_text(abs(value))
     if len(text) > digits:
-        text = f"~{text[0]}.{text[1:5]}e{len(text) - 1}"
+        # A carry, as from 9.99996, makes six digits and raises the exponent.
+        lead = str(int(text[:5]) + (text[5] >= "5"))
+        text = f"~{lead[0]}.{lead[1:5]}e{len(text) + len(lead) - 6}"
     return "-" + text if value < 0 else text

@@ -16,7 +16,15 @@ from qenum.algebra.deferred import sympy
 from qenum.algebra.enumerator import Enumerator
 from qenum.algebra.on_legs import OnLegs
 from qenum.algebra.polynomials import Exponents, Terms
-from qenum.algebra.scalars import Coefficient, Scalar, divide, exact_phase, is_float, tidy
+from qenum.algebra.scalars import (
+    Coefficient,
+    Scalar,
+    divide,
+    exact_phase,
+    is_float,
+    tidy,
+    without_numpy,
+)
 from qenum.algebra.weights import Weighting
 from qenum.runtime.errors import CodeError
 
@@ -159,7 +167,7 @@ class TensorEnumerator(OnLegs):
         if isinstance(other, Enumerator):
             other = _as_tensor(other)
         if not isinstance(other, TensorEnumerator):
-            return replace(self, entries=_cleaned(self.entries, other))
+            return replace(self, entries=_cleaned(self.entries, without_numpy(other)))
         shape = self._entry({}, self.dual_scale) * other._entry({}, other.dual_scale)
         entries = {
             (a + c, b + d): polynomials.truncated(polynomials.multiply(s, t), shape.max_weight)

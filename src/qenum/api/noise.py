@@ -6,8 +6,11 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from qenum.adapters.sources import Reading, read_code
 from qenum.algebra.basis import pauli_basis
+from qenum.algebra.scalars import to_float
 from qenum.api.hints import (
     Executor,
     Indices,
@@ -28,7 +31,7 @@ _MAX_CLASSES = 4096
 def _rates(noise: Any, q: int) -> tuple[list[Any], bool]:
     """The probability of each letter, and whether floats were given."""
     biased = isinstance(noise, tuple | list) or getattr(noise, "ndim", 0) == 1
-    given = list(noise) if biased else [noise]
+    given = [p[()] if isinstance(p, np.ndarray) else p for p in (noise if biased else [noise])]
     if biased and (q != 2 or len(given) != 3):
         raise CodeError("Biased noise is (p_x, p_y, p_z), for qubits. Otherwise give one rate p.")
     try:
@@ -36,8 +39,8 @@ def _rates(noise: Any, q: int) -> tuple[list[Any], bool]:
     except ValueError:
         raise CodeError(f"The noise must be numbers or sympy expressions, not {noise!r}.") from None
     errors = [exact[0], exact[2], exact[1]] if biased else [exact[0] / (q * q - 1)] * (q * q - 1)
-    rates = [1 - sum(errors), *errors]
-    if any(isinstance(rate, Fraction) and rate < 0 for rate in rates):
+    rates = [1 - sum(exact), *errors]
+    if any(isinstance(rate, Fraction) and rate < 0 for rate in (rates[0], *exact)):
         raise CodeError(
             f"The noise {noise!r} is no probability: rates are from 0 to 1, as is their sum."
         )
@@ -71,7 +74,7 @@ def undetected_error_probability(
         source: Any source of `as_code`.
         noise: The depolarising rate p, the chance of any error on a qudit; or (p_x, p_y, p_z).
             Fractions give a `Fraction`, and sympy symbols a polynomial. A float is read as its
-            decimal digits, and only the final result is rounded.
+            decimal digits, and only the final result is rounded, with a warning if it underflows.
         time_limit: As in `enumerators`, like the options up to `executor`.
         n: As in `as_code`, like the options after it.
 
@@ -155,7 +158,10 @@ def logical_class_probabilities(
 
 
 def _rounded(probability: Any, floats_given: bool) -> Any:
-    return float(probability) if floats_given and isinstance(probability, Fraction) else probability
+    if not (floats_given and isinstance(probability, Fraction)):
+        return probability
+    mend = "Give the noise as fractions.Fraction, such as Fraction('1e-9'), to get it exactly."
+    return to_float(probability, "A probability", mend)
 
 
 def _classes(code: Code, error: int) -> dict[str, int]:

@@ -1,0 +1,82 @@
+"""The value of a polynomial at a user's point, which may hold numpy numbers or arrays.
+
+Coefficients outgrow both 64-bit integers and floats. So real numbers of every type are read as
+exact rationals, and only the final value is rounded. An array is taken one element at a time.
+"""
+
+import decimal
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from qenum.algebra.polynomials import Terms
+from qenum.algebra.scalars import Scalar, to_float, without_numpy
+from qenum.runtime.errors import TooCostlyError
+
+# A custom weight can make a power of this many bits. One that is to be rounded is then taken to
+# many digits instead, and an exact one of over 30 MB is refused.
+_MOST_ROUNDED_BITS, _MOST_EXACT_BITS = 2**20, 2**28
+_MANY_DIGITS = decimal.Context(200, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)
+_MEND = "Pass a fractions.Fraction to get it exactly."
+
+
+def evaluate(terms: Terms, point: Sequence[Any]) -> Any:
+    if not any(getattr(each, "ndim", 0) for each in point):
+        return _at(terms, point)
+    arrays = np.broadcast_arrays(*(np.asarray(each) for each in point))
+    values = [_at(terms, each) for each in zip(*(array.flat for array in arrays))]
+    # Exact values stay Python's, however small, so that arithmetic on them cannot wrap either.
+    rounded = all(isinstance(value, float | complex) for value in values)
+    return np.array(values, None if rounded else object).reshape(arrays[0].shape)
+
+
+def _is_rounded(value: Any) -> bool:
+    return isinstance(value, float | np.floating) and bool(np.isfinite(value))
+
+
+def _exact(value: Any) -> Scalar:
+    return Fraction(*value.as_integer_ratio()) if _is_rounded(value) else without_numpy(value)
+
+
+def _at(terms: Terms, point: Sequence[Any]) -> Scalar:
+    point = [each[()] if isinstance(each, np.ndarray) else each for each in point]
+    bases = list(map(_exact, point))
+    values = [value if type(value) is int else _exact(value) for value in terms.values()]
+    if not all(isinstance(each, int | Fraction) for each in (*bases, *values)):
+        return sum(math.prod(map(pow, bases, e), start=value) for e, value in terms.items())
+    rounded = any(map(_is_rounded, (*point, *terms.values())))
+    tops = [max(column) for column in zip(*terms)]
+    bits = sum(top * math.log2(max(abs(b.numerator), b.denominator)) for b, top in zip(bases, tops))
+    if rounded and bits > _MOST_ROUNDED_BITS:
+        return to_float(_to_many_digits(terms, values, bases), "The value", _MEND)
+    if bits > _MOST_EXACT_BITS:
+        raise TooCostlyError(
+            f"The exact value would have about {bits * math.log10(2):.2g} digits. Pass a float."
+        )
+    # Over one denominator, since each sum of fractions would take a greatest common divisor.
+    powers = [
+        {e: base.numerator**e * base.denominator ** (top - e) for e in set(column)}
+        for base, top, column in zip(bases, tops, zip(*terms))
+    ]
+    total = sum(
+        math.prod((own[e] for own, e in zip(powers, exponents)), start=value)
+        for exponents, value in zip(terms, values)
+    )
+    if any(isinstance(base, Fraction) for base in bases):
+        total = Fraction(total, math.prod(b.denominator**top for b, top in zip(bases, tops)))
+    return to_float(total, "The value", _MEND) if rounded else total
+
+
+def _to_many_digits(terms: Terms, values: list[Scalar], bases: list[Scalar]) -> decimal.Decimal:
+    with decimal.localcontext(_MANY_DIGITS):
+        values, bases = (
+            [decimal.Decimal(each.numerator) / each.denominator for each in numbers]
+            for numbers in (values, bases)
+        )
+        return sum(
+            math.prod((base**e for base, e in zip(bases, exponents) if e), start=value)
+            for exponents, value in zip(terms, values)
+        )
