@@ -76,7 +76,8 @@ def _to_many_digits(terms: Terms, values: list[Scalar], bases: list[Scalar]) -> 
             [decimal.Decimal(each.numerator) / each.denominator for each in numbers]
             for numbers in (values, bases)
         )
-        return sum(
+        products = (
             math.prod((base**e for base, e in zip(bases, exponents) if e), start=value)
             for exponents, value in zip(terms, values)
         )
+        return sum(products, decimal.Decimal())

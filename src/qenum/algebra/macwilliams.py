@@ -27,7 +27,10 @@ from qenum.algebra import polynomials
 from qenum.algebra.polynomials import Exponents, Terms
 from qenum.algebra.scalars import is_float, root_of_unity
 from qenum.algebra.weights import Weighting
-from qenum.runtime.errors import CodeError
+from qenum.runtime.errors import CodeError, TooCostlyError
+
+# Each relation between weights is tested with powers as high as its coefficients.
+_MAX_RELATION = 10_000
 
 
 def hamming_transform(terms: Terms, axis: int, n: int, alphabet: int) -> Terms:
@@ -111,6 +114,11 @@ class _LetterMap:
         return [[int(v) for v in row[width:]] for row in reduced if not any(row[:width])]
 
     def _respects(self, relation: list[int]) -> bool:
+        if max(map(abs, relation)) > _MAX_RELATION:
+            raise TooCostlyError(
+                "These weights are too far apart to test for a MacWilliams map. Use the B that "
+                "was computed directly, or give the heavy letters a variable of their own."
+            )
         left, right = (self._product([max(s * c, 0) for c in relation]) for s in (1, -1))
         return bool(left == right and left != 0)
 

@@ -7,6 +7,7 @@ the next, and the tuples can be read back.
 """
 
 import functools
+import itertools
 import math
 import operator
 from collections.abc import Iterable, Sequence
@@ -23,6 +24,8 @@ Line = tuple[int, int]
 _FEW_PAIRS, _SMALL_DEGREE = 200, 12
 # A product is made densely only if it has fewer places than this for each pair of terms.
 _PLACES_PER_PAIR = 20
+# Up to this many terms are evaluated without numpy, and more in blocks of this many.
+_FEW_TERMS, _BLOCK_TERMS = 24, 2**17
 
 
 def add_into(total: Terms, terms: Terms, factor: Scalar = 1) -> None:
@@ -50,15 +53,28 @@ def multiply(left: Terms, right: Terms) -> Terms:
     if len(left) * len(right) > _FEW_PAIRS and all_integers([*left.values(), *right.values()]):
         keys = [np.array(list(terms), np.int64) for terms in (left, right)]
         tops = [key.max(axis=0) for key in keys]
-        if not (tops[0] * tops[1]).any():
+        if not np.minimum(*tops).any():
             # The factors share no variable, so no two products have the same exponents.
-            sums = (keys[0][:, None] + keys[1][None]).reshape(-1, keys[0].shape[1])
-            values = [a * b for a in left.values() for b in right.values()]
-            return dict(zip(zip(*sums.T.tolist()), values))
+            # The factors' own integers are reused, which saves making millions of them.
+            columns = [
+                itertools.chain.from_iterable(
+                    map(itertools.repeat, ours, itertools.repeat(len(right)))
+                    if top
+                    else itertools.repeat(theirs, len(left))
+                )
+                for ours, theirs, top in zip(zip(*left), zip(*right), tops[0])
+            ]
+            product: Terms = {}
+            rows = zip(*columns)
+            for a in left.values():
+                product.update(
+                    zip(itertools.islice(rows, len(right)), map(a.__mul__, right.values()))
+                )
+            return product
         box = tuple((tops[0] + tops[1] + 1).tolist())
         if math.prod(box) < _PLACES_PER_PAIR * len(left) * len(right):
             return _dense_product(keys, [left, right], box)
-    product: Terms = {}
+    product = {}
     for first, a in left.items():
         for second, b in right.items():
             exponents = tuple(map(operator.add, first, second))
@@ -130,12 +146,26 @@ def substitute_axis(terms: Terms, axis: int, n: int, w: Line, z: Line) -> Terms:
 
 def evaluate_mod(terms: Terms, point: Sequence[int], modulus: int) -> int:
     """The value of an integer polynomial modulo a number below 2^31, so products fit int64."""
-    if not terms:
-        return 0
-    values = np.array([value % modulus for value in terms.values()], np.int64)
-    for base, column in zip(point, np.array(list(terms), np.int64).reshape(len(terms), -1).T):
-        powers = [1]
-        for _ in range(column.max()):
-            powers.append(powers[-1] * base % modulus)
-        values = values * np.array(powers)[column] % modulus
-    return int(values.sum()) % modulus
+    if len(terms) <= _FEW_TERMS:
+        moduli = [modulus] * len(point)
+        return sum(v * math.prod(map(pow, point, e, moduli)) for e, v in terms.items()) % modulus
+    residues = map(operator.mod, terms.values(), itertools.repeat(modulus))
+    exponents, total = itertools.chain.from_iterable(terms), 0
+    for start in range(0, len(terms), _BLOCK_TERMS):
+        count = min(_BLOCK_TERMS, len(terms) - start)
+        values = np.fromiter(residues, np.int64, count)
+        columns = np.fromiter(exponents, np.int64, count * len(point)).reshape(count, -1).T
+        for base, column in zip(point, columns):
+            values = values * _powers_mod(base, column, modulus) % modulus
+        total += int(values.sum())
+    return total % modulus
+
+
+def _powers_mod(base: int, exponents: np.ndarray, modulus: int) -> np.ndarray:
+    if exponents.min() < 0 or (top := int(exponents.max())) > 8 * len(exponents):
+        distinct, places = np.unique(exponents, return_inverse=True)
+        return np.array([pow(base, e, modulus) for e in distinct.tolist()])[places]
+    powers = [1]
+    for _ in range(top):
+        powers.append(powers[-1] * base % modulus)
+    return np.array(powers)[exponents]

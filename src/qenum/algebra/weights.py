@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, cast, get_args
 
+import numpy as np
+
 from qenum.algebra.basis import ErrorBasis
 from qenum.algebra.literals import Kind
 from qenum.algebra.polynomials import Exponents
@@ -17,6 +19,46 @@ Weight = int | Iterable[int]
 KINDS = get_args(Kind)
 # A table has a row for each of q² letters and a column for each variable. This many take 40 MB.
 _MAX_TABLE_ENTRIES = 5_000_000
+# Exponents are added in signed 64-bit integers.
+_MAX_DEGREE = 2**62
+_LONG_FROM_ROWS = 256
+
+
+class _LongTable(tuple):
+    """A large qudit's table, of up to a million rows, which is hashed only once."""
+
+    @functools.cached_property
+    def _hash(self) -> int:
+        return super().__hash__()
+
+    def __hash__(self) -> int:
+        return self._hash
+
+
+def table_of(rows: Iterable[Exponents]) -> Table:
+    table = tuple(rows)
+    return table if len(table) < _LONG_FROM_ROWS else _LongTable(table)
+
+
+@functools.lru_cache(maxsize=8)
+def distinct_rows(table: Table) -> Table:
+    """They are in the order of their first letters, and are few even for a large qudit."""
+    return tuple(dict.fromkeys(table))
+
+
+@functools.lru_cache(maxsize=8)
+def row_indices(table: Table) -> np.ndarray:
+    """For each letter, its place in `distinct_rows`."""
+    place = {row: index for index, row in enumerate(distinct_rows(table))}
+    return np.fromiter(map(place.__getitem__, table), np.int32, len(table))
+
+
+def table_array(table: Table) -> np.ndarray:
+    return np.array(distinct_rows(table), np.int64)[row_indices(table)]
+
+
+def top_degree(table: Table) -> int:
+    return max(map(sum, distinct_rows(table)))
 
 
 @dataclass(frozen=True)
@@ -73,7 +115,7 @@ class WeightFunction:
         if len(lengths) > 1 or 0 in lengths:
             raise CodeError("Every weight needs one exponent for each of the distinct variables.")
         rows.setdefault(0, (0,) * len(rows[1]))
-        return tuple(rows[letter] for letter in range(basis.size))
+        return table_of(rows[letter] for letter in range(basis.size))
 
 
 @dataclass(frozen=True)
@@ -97,7 +139,7 @@ class Weighting:
     @property
     def degree(self) -> int:
         """The largest total degree of a term."""
-        return sum(count * max(map(sum, table)) for table, count in self.classes.items())
+        return sum(count * top_degree(table) for table, count in self.classes.items())
 
     def on_legs(self, legs: Sequence[int]) -> "Weighting":
         return replace(self, legs=tuple(self.legs[leg] for leg in legs))
@@ -129,6 +171,16 @@ def weighting_of(kind: Any, basis: ErrorBasis, n: int) -> Weighting:
     if isinstance(kind, str):
         variables, table = _built_in(kind, basis)
         return Weighting(cast(Kind, kind), basis, variables, (table,) * n)
+    weighting = _custom(kind, basis, n)
+    if weighting.degree >= _MAX_DEGREE:
+        raise CodeError(
+            "These weights can add up to 2^62 or more, which is too large. To keep two counts "
+            "apart, give each a variable of its own."
+        )
+    return weighting
+
+
+def _custom(kind: Any, basis: ErrorBasis, n: int) -> Weighting:
     if not isinstance(kind, list | tuple):
         variables, table = _one_leg(kind, basis)
         return Weighting("custom", basis, variables, (table,) * n)
@@ -137,7 +189,7 @@ def weighting_of(kind: Any, basis: ErrorBasis, n: int) -> Weighting:
     distinct = {id(each): _one_leg(each, basis) for each in {id(k): k for k in kind}.values()}
     variables = tuple(dict.fromkeys(name for names, _ in distinct.values() for name in names))
     tables = {
-        key: tuple(tuple(dict(zip(names, row)).get(v, 0) for v in variables) for row in table)
+        key: table_of(tuple(dict(zip(names, row)).get(v, 0) for v in variables) for row in table)
         for key, (names, table) in distinct.items()
     }
     return Weighting("custom", basis, variables, tuple(tables[id(each)] for each in kind))
@@ -165,16 +217,18 @@ def _built_in(kind: str, basis: ErrorBasis) -> tuple[tuple[str, ...], Table]:
     if kind not in KINDS:
         raise CodeError(f"kind={kind!r} is unknown: use one of {KINDS} or a WeightFunction.")
     if kind == "scalar":
-        return ("z",), ((0,), *[(1,)] * (basis.size - 1))
+        return ("z",), table_of([(0,)] + [(1,)] * (basis.size - 1))
     if kind != "complete" and not basis.is_pauli:
         raise CodeError(f"kind={kind!r} needs the Pauli basis: use 'scalar' or 'complete'.")
     if kind == "double":
-        return ("x", "z"), tuple((int(a % q > 0), int(a // q > 0)) for a in letters)
+        return ("x", "z"), table_of(
+            [(0, 0), *[(1, 0)] * (q - 1)] + [(0, 1), *[(1, 1)] * (q - 1)] * (q - 1)
+        )
     if basis.size * (basis.size if kind == "complete" else 2 * q) > _MAX_TABLE_ENTRIES:
         raise TooCostlyError(f"kind={kind!r} has too many variables for q = {q}: try 'double'.")
     if kind == "refined":
         names = tuple(f"{axis}{power}" for axis in "xz" for power in range(1, q))
-        return names, tuple(
+        return names, table_of(
             tuple(int(digit == power) for digit in (a % q, a // q) for power in range(1, q))
             for a in letters
         )
@@ -184,4 +238,4 @@ def _built_in(kind: str, basis: ErrorBasis) -> tuple[tuple[str, ...], Table]:
     names = tuple(f"u_{basis.name(a)}" for a in listed)
     if basis.is_pauli and q == 2:
         names = ("x", "y", "z")
-    return names, tuple(tuple(int(a == b) for b in listed) for a in letters)
+    return names, table_of(tuple(int(a == b) for b in listed) for a in letters)

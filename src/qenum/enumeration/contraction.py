@@ -31,23 +31,48 @@ import numpy as np
 
 from qenum.algebra import polynomials
 from qenum.algebra.polynomials import Terms
+from qenum.algebra.weights import distinct_rows, table_array
 from qenum.codes import linalg
 from qenum.enumeration import modular
-from qenum.enumeration.route import Route
+from qenum.enumeration.route import LARGE_Q, Route
 from qenum.enumeration.sums import BYTES_PER_TERM, CosetSum, Tally, count_exponents, list_exponents
 from qenum.runtime.machine import as_float
 from qenum.runtime.tasks import Resources, Task, run_tasks
 from qenum.trellis.chain import Chain
-from qenum.trellis.sweep import LaneSums, Sweep, balanced, fit_memory, state_bytes, sweep_seconds
+from qenum.trellis.sweep import (
+    LaneSums,
+    Sweep,
+    balanced,
+    fit_memory,
+    state_bytes,
+    sweep_seconds,
+)
 from qenum.trellis.tables import LANES
 
 _DOUBLE_BITS = 53
+# Estimates stop growing at this width, so that they stay finite.
+_HOPELESS_WIDTH = 40
 # A sweep with half the reductions takes this share of the time, as measured. Smaller primes than
 # the least here would need too many more sweeps.
 _LAZY_COST, _LEAST_LAZY_PRIME = 0.8, 2**30
 # Measured times. Like those of the sweep, they are part of how checkpointed tasks are cut.
 _SECONDS_PER_DIFFERENCE, _SECONDS_PER_POINT = 4e-9, 2e-8
 _SECONDS_PER_TERM, _SECONDS_PER_RESIDUE, _SECONDS_TO_START = 1e-6, 1e-7, 5e-4
+# For a letter of a large qudit: its weight in one lane, and its part in one site's schedule.
+_SECONDS_PER_WEIGHT, _SECONDS_PER_LETTER = 1.5e-8, 1e-7
+# A step with more branches than this works out their letters as it goes, in this time for each.
+_MANY_BRANCHES, _SECONDS_PER_BRANCH = 4096, 1e-8
+
+
+def letter_seconds(chain: Chain, tables: float, vectors: float) -> float:
+    """What a large qudit's letters add to a sweep, with this many tables of weights."""
+    if (q := chain.group.q) < LARGE_Q:
+        return 0
+    per_letter = tables * _SECONDS_PER_WEIGHT + chain.closed * _SECONDS_PER_LETTER
+    widths = np.minimum(chain.widths, _HOPELESS_WIDTH)
+    slow = chain.fans**2 * float(q) ** np.diff(chain.widths) > _MANY_BRANCHES
+    branches = float((chain.fans * float(q) ** widths[1:])[slow].sum()) * as_float(chain.slices)
+    return chain.group.alphabet * per_letter + branches * vectors * _SECONDS_PER_BRANCH
 
 
 class Points:
@@ -84,7 +109,11 @@ class Points:
         self.bits = len(group.rows) * math.log2(group.q)
         reach = [math.log2(max(d if self.squared else (d + 1) // 2, 1)) for d in self.degrees]
         weight_bits = max(
-            (sum(e * r for e, r in zip(row, reach)) for t in coset.classes for row in set(t)),
+            (
+                sum(e * r for e, r in zip(row, reach))
+                for t in coset.classes
+                for row in distinct_rows(t)
+            ),
             default=0,
         )
         largest = 2 ** min(weight_bits, _DOUBLE_BITS)
@@ -130,6 +159,7 @@ class Contraction(Route):
             sweep_seconds(self.chain, points.vectors, coset.is_hamming)
             + rebuilding
             + _SECONDS_TO_START
+            + letter_seconds(self.chain, lanes * len(coset.classes), points.vectors)
         )
 
     def tasks(self) -> list[Task]:
@@ -144,7 +174,7 @@ class Contraction(Route):
 
     def _weights(self, moduli: np.ndarray) -> np.ndarray:
         coordinates = np.repeat(self.nodes[self.exponents], len(self.primes), axis=0)
-        monomials = np.array(list(self.coset.classes))
+        monomials = np.array([table_array(table) for table in self.coset.classes])
         weights = np.ones((len(moduli), *monomials.shape[:2]), np.int64)
         for base, exponents in zip(coordinates.T, monomials.transpose(2, 0, 1)):
             power = np.ones(len(moduli), np.int64)

@@ -7,12 +7,15 @@ is the sum of what each of its letters adds. The counts of the keys are the enum
 
 import math
 from collections import Counter
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
+from qenum.algebra.weights import distinct_rows, row_indices
 from qenum.codes.field import pack_words
 from qenum.codes.group import Group, add_letters
-from qenum.enumeration.route import Route
+from qenum.enumeration.route import LARGE_Q, Route
 from qenum.enumeration.sums import BYTES_PER_TERM, CosetSum, Tally, count_exponents
 from qenum.runtime.machine import as_float
 from qenum.runtime.tasks import Resources, Task, ranges, saved_as, task_count
@@ -33,6 +36,10 @@ _PAIRED_SECONDS, _COMPILED_SECONDS, _NUMPY_SECONDS = (
     (2e-8, 3e-9),
 )
 _LONG_KEY_COST = 20
+# numpy takes up to this many words at once, with this many working arrays.
+_BLOCK_WORDS, _BLOCK_ARRAYS = 2**16, 8
+# For a large qudit: the seconds for each letter of a word, and for each entry of the table of keys.
+_SECONDS_PER_LETTER, _SECONDS_PER_KEY = 1.2e-8, 1e-8
 
 
 @saved_as("_list_compiled")
@@ -48,11 +55,22 @@ def _list_compiled(shared: tuple, begin: int, end: int, stop: np.ndarray) -> np.
 @saved_as("_list_arrays")
 def _list_arrays(shared: tuple, begin: int, end: int, stop: np.ndarray) -> np.ndarray:
     inner, outer, offset, keys = shared
-    table, rows, q = inner.elements().T.copy(), outer.letters(), inner.q
     counts: Counter[int] = Counter()
-    for index in range(begin, end):
+    totals = _by_shifting_words if inner.q >= LARGE_Q else _by_shifting_keys
+    for total in totals(inner, outer, offset, keys, range(begin, end)):
         if stop[0]:
             break
+        found, numbers = np.unique(total, return_counts=True)
+        counts.update(dict(zip(found.tolist(), numbers.tolist())))
+    return np.array([list(counts), list(counts.values())], keys.dtype)
+
+
+def _by_shifting_keys(
+    inner: Group, outer: Group, offset: np.ndarray, keys: np.ndarray, steps: range
+) -> Iterator[Any]:
+    """The keys of the inner group's words, shifted by each outer word in turn."""
+    table, rows, q = inner.elements().T.copy(), outer.letters(), inner.q
+    for index in steps:
         shift = offset
         for row in rows:
             index, digit = divmod(index, q)
@@ -60,10 +78,27 @@ def _list_arrays(shared: tuple, begin: int, end: int, stop: np.ndarray) -> np.nd
         shifted = np.take_along_axis(
             keys, add_letters(q, np.arange(keys.shape[1]), shift[:, None]), 1
         )
-        total = sum(site_keys[letters] for site_keys, letters in zip(shifted, table))
-        found, numbers = np.unique(total, return_counts=True)
-        counts.update(dict(zip(found.tolist(), numbers.tolist())))
-    return np.array([list(counts), list(counts.values())], keys.dtype)
+        yield sum(site_keys[letters] for site_keys, letters in zip(shifted, table))
+
+
+def _by_shifting_words(
+    inner: Group, outer: Group, offset: np.ndarray, keys: np.ndarray, steps: range
+) -> Iterator[Any]:
+    """The same for a large qudit, whose letters can outnumber the inner words by far."""
+    q, places = inner.q, inner.q ** np.arange(inner.arity)
+    table = (inner.elements().T[:, None] // places[:, None] % q).astype(np.int32)
+    rows, count = outer.digits().astype(np.int64), max(_BLOCK_WORDS // table.shape[2], 1)
+    # A sum of two digits is reduced by a look-up, which is quicker than a division.
+    reduced = np.arange(2 * q) % q * places[:, None]
+    for start in steps[::count]:
+        indices = np.arange(min(count, steps.stop - start)).astype(object) + start
+        shifts = np.tile(offset[:, None] // places % q, (len(indices), 1, 1))
+        for place, row in enumerate(rows):
+            shifts += (indices // q**place % q).astype(np.int64)[:, None, None] * row
+        yield sum(
+            site_keys[sum(r[s[:, None] + d] for r, s, d in zip(reduced, shift, digits))]
+            for site_keys, shift, digits in zip(keys, shifts.transpose(1, 2, 0) % q, table)
+        )
 
 
 class Listing(Route):
@@ -85,27 +120,39 @@ class Listing(Route):
             fixed, per_site = _NUMPY_SECONDS
             each = fixed + per_site * group.n
             each *= 1 if self.key_count < 2**_KEY_BITS else _LONG_KEY_COST
-        self.seconds = as_float(coset.size) * each
-        self.task_memory = 8 * self.key_count + 2**15 * words if self.compiled else 2**16
+        # This figure cuts the tasks, so stored checkpoints need it to stay as it is.
+        self.seconds = self._cut_by = as_float(coset.size) * each
+        block = min(coset.size, _BLOCK_WORDS) * (8 * _BLOCK_ARRAYS + 2 * group.n)
+        self.task_memory = 8 * self.key_count + 2**15 * words if self.compiled else 2**16 + block
         terms = min(coset.size, self.key_count)
         if terms > 10**4:
             patterns = as_float(group.q**coset.pattern_rank)
             terms = min(terms, int(count_exponents(coset.degrees, coset.total_degree) * patterns))
         self.result_memory = terms * (BYTES_PER_TERM + 8 * len(self.radices))
+        if group.q >= LARGE_Q:
+            self.seconds += as_float(coset.size) * group.n * _SECONDS_PER_LETTER
+            self.seconds += group.n * group.alphabet * _SECONDS_PER_KEY
+            self.task_memory += min(coset.size, _BLOCK_WORDS) * 24 * group.columns
+            self.result_memory += (8 * group.n + 32) * group.alphabet
         self.counts: Counter[int] = Counter()
 
     def _keys(self) -> np.ndarray:
         """What each letter at each site adds to the key."""
         coset = self.coset
         places = [math.prod(self.radices[:index]) for index in range(len(self.radices))]
-        by_table = {
-            id(table): [sum(e * place for e, place in zip(row, places)) for row in table]
-            for table in {id(table): table for table in coset.tables}.values()
-        }
-        keys = [by_table[id(table)] for table in coset.tables]
-        for site, place in zip(coset.open_sites, places[coset.variables :]):
-            keys[site] = [letter * place for letter in range(coset.group.alphabet)]
-        return np.array(keys, np.int64 if self.key_count < 2**_KEY_BITS else object)
+        exact = np.int64 if self.key_count < 2**_KEY_BITS else object
+        keys = np.empty((coset.group.n, coset.group.alphabet), exact)
+        by_table: dict[int, np.ndarray] = {}
+        for site, table in enumerate(coset.tables):
+            if site in coset.open_sites:
+                place = places[coset.variables + coset.open_sites.index(site)]
+                keys[site] = np.arange(len(table)).astype(exact) * place
+                continue
+            if id(table) not in by_table:
+                own = [sum(e * p for e, p in zip(row, places)) for row in distinct_rows(table)]
+                by_table[id(table)] = np.array(own, exact)[row_indices(table)]
+            keys[site] = by_table[id(table)]
+        return keys
 
     def tasks(self) -> list[Task]:
         group, keys = self.coset.group, self._keys()
@@ -118,7 +165,7 @@ class Listing(Route):
             rows = _planes(group, outer.letters())
             shared = table, rows, _key_terms(group, keys), int(keys[:, 0].sum()), self.key_count
         steps = group.q ** len(outer.rows)
-        count = task_count(self.seconds, steps)
+        count = task_count(self._cut_by, steps)
         function = _list_compiled if self.compiled else _list_arrays
         light = self.tiny or keys.dtype == object
         return [

@@ -10,10 +10,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-import numpy as np
-
 from qenum.algebra import polynomials
-from qenum.algebra.weights import Table, Weighting
+from qenum.algebra.weights import Table, Weighting, table_array
 from qenum.codes.code import Code
 from qenum.codes.group import Group
 from qenum.enumeration.listing import TINY_LETTERS
@@ -41,6 +39,7 @@ class Piece:
         dual_tables: The weights of the dual. The dual of a CSS code's X half is of Z type.
         sites: The code's number for each of its sites.
         embeddings: How its A and its B read in the variables of the whole code.
+        axis: For a half of a CSS code, 0 if its group is of X type and 1 if it is of Z type.
     """
 
     coset: CosetSum
@@ -48,6 +47,7 @@ class Piece:
     dual_offset: int
     sites: tuple[int, ...] = field(compare=False)
     embeddings: tuple[Embedding, ...] = field(compare=False, default=())
+    axis: int = field(compare=False, default=0)
 
     @cached_property
     def dual_group(self) -> Group:
@@ -120,7 +120,7 @@ def connected_parts(group: Group) -> list[tuple[list[int], Group]]:
 
 def _is_additive(table: Table, q: int) -> bool:
     """Whether the weight of X^a Z^b is that of X^a plus that of Z^b."""
-    grid = np.array(table).reshape(q, q, -1)
+    grid = table_array(table).reshape(q, q, -1)
     return bool((grid == grid[:1] + grid[:, :1]).all())
 
 
@@ -140,7 +140,7 @@ def _place(
         reduced.append(smaller)
         embeddings.append(Embedding(matrix, denominator, places, scale))
     coset = CosetSum(group, reduced[0], open_sites, offsets[0], query.max_weight, group.arity == 2)
-    return Piece(coset, reduced[1], offsets[1], tuple(sites), tuple(embeddings))
+    return Piece(coset, reduced[1], offsets[1], tuple(sites), tuple(embeddings), int(scales[0] > 1))
 
 
 def multiply_tallies(tallies: list[Tally], max_degree: int | None) -> Tally:

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from qenum.algebra.weights import distinct_rows
 from qenum.codes.code import Code, sizes_text
 from qenum.enumeration.choice import Routes, plan_piece
 from qenum.enumeration.pieces import Piece, Query, is_tiny, split
@@ -115,7 +116,10 @@ class Plan:
     @cached_property
     def _result_terms(self) -> float:
         weighting = self.query.weighting.without(self.query.open_legs)
-        tops = sum(count * np.max(table, axis=0) for table, count in weighting.classes.items())
+        tops = sum(
+            count * np.max(distinct_rows(table), axis=0)
+            for table, count in weighting.classes.items()
+        )
         total = min(weighting.degree, self.query.max_weight or weighting.degree)
         terms = count_exponents(np.atleast_1d(tops).tolist(), total) * self._patterns
         return 2 * min(terms, as_float(math.prod(p.dual_size for p in self.placed)))

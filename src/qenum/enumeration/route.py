@@ -7,6 +7,10 @@ from typing import Any
 
 from qenum.runtime.tasks import Resources, Task, run_tasks
 
+# From here on, the work for each letter matters in an estimate. Below, it is left out, because the
+# estimates choose the routes and so the tasks that checkpoints have stored.
+LARGE_Q = 11
+
 
 class Route(ABC):
     """A costed way to a result. Nothing runs until its tasks do.

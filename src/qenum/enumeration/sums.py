@@ -6,14 +6,15 @@ that is left open gives no monomial, and its letter says which entry of a tensor
 to.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from qenum.algebra.polynomials import Terms
-from qenum.algebra.weights import Table, table_counts
+from qenum.algebra.weights import Table, distinct_rows, table_counts, top_degree
 from qenum.codes.group import Group
 from qenum.trellis.chain import Pattern
 
@@ -63,12 +64,13 @@ class CosetSum:
         """The largest exponent of each variable."""
         tops = [0] * self.variables
         for table, count in self.classes.items():
-            tops = [top + count * max(column) for top, column in zip(tops, zip(*table))]
+            columns = zip(*distinct_rows(table))
+            tops = [top + count * max(column) for top, column in zip(tops, columns)]
         return tops
 
     @cached_property
     def total_degree(self) -> int:
-        return sum(count * max(map(sum, table)) for table, count in self.classes.items())
+        return sum(count * top_degree(table) for table, count in self.classes.items())
 
     @cached_property
     def is_hamming(self) -> bool:
@@ -80,19 +82,22 @@ class CosetSum:
         return len(self.group.on_sites(self.open_sites).basis().rows) if self.open_sites else 0
 
 
+@lru_cache(maxsize=8)
 def is_hamming_table(table: Table) -> bool:
-    return table[0] == (0,) and set(table[1:]) == {(1,)}
+    return table[0] == (0,) and table.count((1,)) == len(table) - 1
 
 
 def count_exponents(degrees: Sequence[int], total: int) -> float:
     """How many exponent tuples stay within `degrees` and within the `total` degree."""
     if total > 10**6:
-        return float(total) * len(degrees)
+        # At most the box, and at most the simplex.
+        box = math.prod(min(degree, total) + 1 for degree in degrees)
+        return float(min(box, math.comb(total + len(degrees), len(degrees)), 10**15))
     ways = np.zeros(total + 1)
     ways[0] = 1
     for degree in degrees:
         running = np.minimum(np.cumsum(ways), 1e200)
-        ways = running - np.concatenate([np.zeros(degree + 1), running])[: total + 1]
+        ways = running - np.concatenate([np.zeros(min(degree, total) + 1), running])[: total + 1]
         if running[-1] >= 1e15:
             return 1e15
     return float(ways.sum())

@@ -15,15 +15,19 @@ lowered until its least exponent is 0, which only moves the map's constant.
 A limit on the total degree needs every variable that occurs, so there only unused ones are dropped.
 """
 
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
 
 from qenum.algebra.polynomials import Terms
-from qenum.algebra.weights import Table, table_counts
+from qenum.algebra.weights import Table, distinct_rows, row_indices, table_counts, table_of
 from qenum.enumeration.sums import Tally
 from qenum.trellis.chain import Pattern
+
+# With a larger entry in the matrix, exponents are mapped in Python's integers, which cannot wrap.
+_SMALL_ENTRY = 2**15
 
 
 @dataclass(frozen=True)
@@ -51,7 +55,9 @@ class Embedding:
         return tuple(self.letter_scale * letters.get(leg, 0) for leg in range(leg_count))
 
     def _terms(self, terms: Terms) -> Terms:
-        exponents = (np.array(list(terms)) @ self.matrix[:-1] + self.matrix[-1]) // self.denominator
+        own = np.array(list(terms))
+        own = own if own.max() < _SMALL_ENTRY**2 else own.astype(object)
+        exponents = (own @ self.matrix[:-1] + self.matrix[-1]) // self.denominator
         return dict(zip(zip(*exponents.T.tolist()), terms.values()))
 
 
@@ -68,29 +74,40 @@ def fewest_variables(
     kept, matrix, denominator = [0], np.eye(2, 1, dtype=int), 1
     lowest = dict.fromkeys(classes, (0,) * count)
     if count > 1 and classes:
-        lowest = {table: tuple(np.min(table, axis=0).tolist()) for table in classes}
-        steps = np.unique(np.vstack([np.array(table) - table[0] for table in classes]), axis=0)
+        arrays = {table: np.array(distinct_rows(table)) for table in classes}
+        lowest = {table: tuple(array.min(axis=0).tolist()) for table, array in arrays.items()}
+        steps = np.unique(np.vstack([array - array[0] for array in arrays.values()]), axis=0)
         if free and steps.any():
             kept, rows = _independent_columns(steps)
         else:
-            kept = [v for v in range(count) if any(np.array(t)[:, v].any() for t in classes)] or [0]
+            kept = [v for v in range(count) if any(a[:, v].any() for a in arrays.values())] or [0]
             rows = np.eye(count, dtype=int)[kept].astype(object)
             lowest = dict.fromkeys(classes, (0,) * count)
         constant = sum(
             legs * (np.array(table[0]) - (np.array(table[0]) - lowest[table])[kept] @ rows)
             for table, legs in classes.items()
         )
-        denominator = int(np.lcm.reduce([Fraction(value).denominator for value in rows.flat]))
-        matrix = (np.vstack([rows, constant]) * denominator).astype(np.int64)
+        denominator = math.lcm(*(Fraction(value).denominator for value in rows.flat))
+        matrix = np.frompyfunc(int, 1, 1)(np.vstack([rows, constant]) * denominator)
+        if max(abs(matrix).max(), denominator) < _SMALL_ENTRY:
+            matrix = matrix.astype(np.int64)
     elif count > 1:
         matrix = np.zeros((2, count), np.int64)
     else:
         return tables, matrix, 1
     smaller = {
-        id(table): tuple(tuple(row[v] - lowest.get(table, row)[v] for v in kept) for row in table)
+        id(table): _lowered(table, kept, lowest.get(table))
         for table in {id(table): table for table in tables}.values()
     }
     return tuple(smaller[id(table)] for table in tables), matrix, denominator
+
+
+def _lowered(table: Table, kept: list[int], lowest: tuple[int, ...] | None) -> Table:
+    """A table that only open sites have has no `lowest`, and becomes zero."""
+    rows = tuple(tuple(row[v] - (lowest or row)[v] for v in kept) for row in distinct_rows(table))
+    if rows == distinct_rows(table):
+        return table
+    return table_of(map(rows.__getitem__, row_indices(table).tolist()))
 
 
 def _independent_columns(steps: np.ndarray) -> tuple[list[int], np.ndarray]:
