@@ -1,11 +1,14 @@
 """Checks on a pair of enumerators that a wrong coefficient makes fail."""
 
+import operator
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import repeat
 
 from qenum.algebra import polynomials, rains
 from qenum.algebra.enumerator import Enumerator
 from qenum.algebra.polynomials import Terms
+from qenum.runtime.warn import warn
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,8 @@ class Check:
 
 
 Checks = dict[str, Check]
+# For each check that was not run, the reason.
+Skipped = dict[str, str]
 
 
 def merge_checks(results: Iterable[Checks]) -> Checks:
@@ -35,6 +40,19 @@ def merge_checks(results: Iterable[Checks]) -> Checks:
             if name not in merged or not check:
                 merged[name] = check
     return merged
+
+
+def by_reason(skipped: Skipped) -> list[str]:
+    """A line for each reason, after the names of the checks that share it."""
+    names: dict[str, list[str]] = {}
+    for name, reason in skipped.items():
+        names.setdefault(reason, []).append(name)
+    return [f"{', '.join(each)}: {reason}" for reason, each in names.items()]
+
+
+def warn_of_failures(checks: Checks) -> None:
+    if failed := ", ".join(name for name, check in checks.items() if not check):
+        warn(f"qenum's checks FAILED ({failed}). Do not use these numbers.")
 
 
 def check_integers(counts: Iterable[Terms]) -> Check:
@@ -52,11 +70,9 @@ def check_sums(a: Iterable[Terms], b: Iterable[Terms], sizes: tuple[int, int]) -
     return Check(sums == sizes, "A and B sum to the sizes of the stabilizer and the normalizer")
 
 
-def check_dominance(pairs: Iterable[tuple[Terms, Terms]], tolerance: float = 0) -> Check:
+def check_dominance(pairs: Iterable[tuple[Terms, Terms]]) -> Check:
     """The stabilizer lies in the normalizer, so B counts every word that A counts."""
-    passed = all(
-        b.get(exponents, 0) + tolerance >= value for a, b in pairs for exponents, value in a.items()
-    )
+    passed = all(all(map(operator.ge, map(b.get, a, repeat(0)), a.values())) for a, b in pairs)
     return Check(passed, "B is at least A at every weight")
 
 

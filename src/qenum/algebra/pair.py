@@ -1,10 +1,10 @@
 """`Enumerators`: A and B with the checks that were run on them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Generic, TypeVar, get_args
 
 from qenum.algebra import rains
-from qenum.algebra.checks import Checks
+from qenum.algebra.checks import Checks, Skipped, by_reason
 from qenum.algebra.deferred import matplotlib, sympy
 from qenum.algebra.enumerator import Enumerator
 from qenum.algebra.literals import Normalization
@@ -48,6 +48,7 @@ class Enumerators(Generic[Side]):
         A: The enumerator of the stabilizer.
         B: The enumerator of the normalizer.
         checks: The checks that were run on them, by name.
+        skipped: The checks that were not run, by name, each with the reason.
 
     Example:
         >>> import qenum
@@ -59,10 +60,11 @@ class Enumerators(Generic[Side]):
     A: Side
     B: Side
     checks: Checks
+    skipped: Skipped = field(default_factory=dict)
 
     @property
     def ok(self) -> bool:
-        """Whether every check passed."""
+        """Whether every check that was run passed."""
         return all(self.checks.values())
 
     @property
@@ -141,7 +143,8 @@ class Enumerators(Generic[Side]):
     def __repr__(self) -> str:
         failed = [name for name, check in self.checks.items() if not check]
         verdict = f"FAILED: {', '.join(failed)}" if failed else f"{len(self.checks)} passed"
-        return f"A = {self.A!r}\nB = {self.B!r}\nchecks: {verdict}"
+        lines = [f"A = {self.A!r}", f"B = {self.B!r}", f"checks: {verdict}"]
+        return "\n".join(lines + [f"skipped {line}" for line in by_reason(self.skipped)])
 
 
 def first_gap(

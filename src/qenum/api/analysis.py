@@ -26,7 +26,9 @@ from qenum.distances.classical_distance import search_for
 from qenum.distances.code_distance import CodeSearch
 from qenum.distances.dense_distance import code_dimension, distance_from
 from qenum.distances.result import Distance
+from qenum.enumeration.classical import CLASSICAL_CHECKS
 from qenum.enumeration.pieces import is_tiny
+from qenum.enumeration.run import QUANTUM_CHECKS
 from qenum.report.remarks import notes_on, warnings_first
 from qenum.report.report import Report
 from qenum.runtime.errors import TooCostlyError, whole_number
@@ -112,7 +114,10 @@ def _dense_report(
     k = logical_qudits(code_dimension(result), q)
     distance = distance_from(result, FLOAT_TOLERANCE)
     sentence = read_as(source, source_kind, n, q)
-    return Report(n, k, q, result.A, result.B, distance, result.checks, read_as=sentence)
+    skipped = result.skipped | {"second method": "only A and B give a dense code's distance"}
+    return Report(
+        n, k, q, result.A, result.B, distance, result.checks, read_as=sentence, skipped=skipped
+    )
 
 
 def _try_enumerators(code: Code, resources: Resources, limit: float) -> Enumerators | str:
@@ -151,6 +156,10 @@ def _code_report(code: Code, seed: int, limits: Limits) -> Report:
         distance = _with_enumerators(distance, *gap, checks)
     elif distance.exact and distance.upper > 1:
         checks |= _second_method(search, distance, seed, resources.quiet().until(limits.deadline))
+    names = CLASSICAL_CHECKS if code.classical else QUANTUM_CHECKS
+    skipped = dict(result.skipped) if result else dict.fromkeys(names, "A and B were not computed")
+    if "second method" not in checks:
+        skipped["second method"] = _why_one_method(distance)
     origin = code.origin or Origin(f"A stabilizer code on {qudits(code.n, code.q)}.")
     if origin.check is not None:
         checks["reading"] = Check(*origin.check)
@@ -169,7 +178,16 @@ def _code_report(code: Code, seed: int, limits: Limits) -> Report:
         fingerprint=code.fingerprint,
         read_as=origin.sentence,
         classical=code.classical,
+        skipped=skipped,
     )
+
+
+def _why_one_method(distance: Distance) -> str:
+    if not distance.exact:
+        return "no method proved the distance"
+    if distance.upper == 1:
+        return "a witness of weight 1 is the whole proof"
+    return "no other method proves the distance in a few seconds, or in the time that was left"
 
 
 def _lightest(result: Enumerators, code: Code) -> tuple[int, int] | None:

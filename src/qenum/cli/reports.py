@@ -123,7 +123,9 @@ def _low_weights(
     found: Any = report
     if report.A is None:
         found = enumerators(code, max_weight=weight, **limits)
-        report = replace(report, checks=merge_checks([report.checks, found.checks]))
+        checks = merge_checks([report.checks, found.checks])
+        skipped = {n: why for n, why in (report.skipped | found.skipped).items() if n not in checks}
+        report = replace(report, checks=checks, skipped=skipped)
     sides = {"A": found.A, "B": found.B}
     return report, {
         name: [decimal_text(value) for value in list(side)[: weight + 1]]
@@ -138,8 +140,9 @@ def _advised(report: _AnyReport) -> _AnyReport:
         "notes": tuple(map(with_flags, report.notes)),
         "checks": {n: replace(c, detail=with_flags(c.detail)) for n, c in report.checks.items()},
     }
-    if isinstance(report, Report) and report.reason:
-        changes["reason"] = with_flags(report.reason)
+    if isinstance(report, Report):
+        changes["reason"] = report.reason and with_flags(report.reason)
+        changes["skipped"] = {name: with_flags(why) for name, why in report.skipped.items()}
     return replace(report, **changes)
 
 

@@ -2,22 +2,26 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from qenum.algebra import macwilliams
-from qenum.algebra.checks import Check, Checks
+from qenum.algebra.checks import Check, Checks, Skipped
+from qenum.algebra.polynomials import truncated
 from qenum.algebra.scalars import divide
 from qenum.algebra.weights import table_counts
 from qenum.codes.sparsify import sparsify
 from qenum.enumeration.contraction import Contraction, Points
+from qenum.enumeration.dual_counts import DualByCollisions, DualBySupports
 from qenum.enumeration.light_words import LightWords
 from qenum.enumeration.listing import Listing
 from qenum.enumeration.pieces import Piece, dual_of
-from qenum.enumeration.route import Route
+from qenum.enumeration.route import LARGE_Q, Route
 from qenum.enumeration.series import Series
 from qenum.enumeration.sums import CosetSum, Tally, count_exponents, is_hamming_table
 from qenum.enumeration.verify import DualAtRandomPoints, check_low_weights
+from qenum.runtime.machine import seconds_text
 from qenum.runtime.tasks import Resources
 from qenum.trellis.chain import Chain
 from qenum.trellis.order import Stakes, find_chain
@@ -26,12 +30,38 @@ from qenum.trellis.sweep import SECONDS_PER_CELL
 # The separate check may double the time, and may always take a second. A state has a cheap check of
 # its own, so for one it gets a quarter of that.
 _FREE_CHECK_SECONDS, _STATE_CHECK_SHARE = 1.0, 0.25
+# A dense group is listed far faster than its dual is swept. So its check may take this many times
+# the job's time, up to this many seconds.
+_DENSE_CHECK_FACTOR, _DENSE_CHECK_SECONDS = 12, 5.0
+# Up to here even all 2^n sets of sites are visited in moments.
+_FEW_SITES = 10
 # A route that does not fit is chosen only if none does, so that the refusal can describe it.
 _OVER_MEMORY_PENALTY = 1e12
 # The transform of a tensor holds 4^legs polynomials at once.
 _MOST_TRANSFORMED_LEGS = 8
-# The check of low weights lists q² syndromes for each site.
-_LOW_WEIGHTS_BELOW_Q = 20
+# Up to here a whole transform takes moments.
+_SHORT_TRANSFORM_SITES = 256
+# The search for light words tries each pair of letters on two sites in this time.
+_SECONDS_PER_PAIR = 2e-8
+PARTIAL = "partial macwilliams"
+TRUNCATED = "it needs every coefficient, and these are truncated"
+
+
+class Counted(NamedTuple):
+    """A piece's results."""
+
+    a: Tally
+    b: Tally
+    checks: Checks
+    skipped: Skipped
+
+    def up_to(self, degree: int | None) -> "Counted":
+        """A truncated piece may have been counted whole."""
+        a, b = (
+            {key: kept for key, terms in tally.items() if (kept := truncated(terms, degree))}
+            for tally in (self.a, self.b)
+        )
+        return self._replace(a=a, b=b)
 
 
 @dataclass
@@ -40,7 +70,8 @@ class Routes:
 
     Attributes:
         b: None if B comes from A by the MacWilliams transform, or out of A's own route.
-        check: A listing of the dual, its contraction at random points, or None if both are dear.
+        check: A separate count of the dual, or None if every way is dear.
+        unchecked: The reason to give if the whole MacWilliams identity is not checked.
     """
 
     piece: Piece
@@ -48,12 +79,13 @@ class Routes:
     b: Route | None = None
     check: Route | None = None
     chain: Chain | None = field(default=None, repr=False)
+    unchecked: str = TRUNCATED
 
     @property
     def routes(self) -> list[Route]:
         return [route for route in (self.a, self.b, self.check) if route]
 
-    def conclude(self, results: Sequence) -> tuple[Tally, Tally, Checks]:
+    def conclude(self, results: Sequence) -> Counted:
         """A, B and the checks, from the results of `routes`."""
         piece, coset = self.piece, self.piece.coset
         if isinstance(self.a, LightWords):
@@ -65,8 +97,8 @@ class Routes:
             checks["macwilliams"] = Check(
                 results[-1] == b, "the normalizer, listed separately, agrees"
             )
-        elif self.check:
-            checks["macwilliams"] = results[-1].compare(a, b)
+        elif self.check and (check := results[-1].compare(a, b)) is not None:
+            checks[PARTIAL if isinstance(self.check, DualByCollisions) else "macwilliams"] = check
         elif (
             piece.dual_size == coset.size
             and coset.commuting
@@ -74,10 +106,13 @@ class Routes:
             and coset.max_degree is None
         ):
             checks["macwilliams"] = Check(a == b, "the state's A is its own MacWilliams transform")
-        plain = not (coset.open_sites or piece.dual_offset) and coset.group.q < _LOW_WEIGHTS_BELOW_Q
-        if plain and _dual_is_hamming(piece) and (coset.max_degree is None or coset.max_degree > 1):
-            checks["low weights"] = check_low_weights(coset.group, b[()])
-        return a, b, checks
+        skipped = {} if "macwilliams" in checks else {"macwilliams": self.unchecked}
+        if coset.open_sites or piece.dual_offset or not _dual_is_hamming(piece):
+            skipped["low weights"] = "it needs Hamming weights, with no open leg and no coset"
+        else:
+            top = 2 if coset.max_degree is None else coset.max_degree
+            checks["low weights"] = check_low_weights(coset.group, b[()], top)
+        return Counted(a, b, checks, skipped)
 
 
 def _dual_is_hamming(piece: Piece) -> bool:
@@ -123,6 +158,11 @@ def plan_piece(
         return Routes(piece, listing, None, dual)
     stakes = Stakes(_vectors(coset) * SECONDS_PER_CELL, listing.seconds, limit)
     if coset.max_degree is not None:
+        if coset.group.q >= LARGE_Q and listing.seconds < _FREE_CHECK_SECONDS:
+            # The dual of a large qudit code is dear even at low weights, but its transform is not.
+            whole = replace(piece, coset=replace(coset, max_degree=None))
+            if _transforms(whole) and coset.group.n <= _SHORT_TRANSFORM_SITES:
+                return plan_piece(whole, resources, limit, hint)
         return _plan_truncated(piece, stakes, resources, hint)
     chain = find_chain(coset.group, stakes, resources, hint)
     plan, dual_sum, dual_chain = _on_chain(piece, chain, resources)
@@ -131,13 +171,36 @@ def plan_piece(
     options: list[Route] = [DualAtRandomPoints(piece, dual_chain, resources, reserved)]
     if transforms:
         options.append(Listing(dual_sum))
+    by_columns = transforms and not coset.open_sites
+    if by_columns and coset.group.q >= LARGE_Q and coset.group.n <= _FEW_SITES:
+        options.append(DualBySupports(coset.group))
     check = min(options, key=lambda route: _price(route, resources))
+    allowed = max(seconds, _FREE_CHECK_SECONDS)
     self_dual = transforms and coset.commuting and piece.dual_size == coset.size
-    if _price(check, resources) <= (_STATE_CHECK_SHARE if self_dual else 1) * max(
-        seconds, _FREE_CHECK_SECONDS
-    ):
+    if self_dual:
+        allowed *= _STATE_CHECK_SHARE
+    elif isinstance(plan.a, Listing):
+        # The longer check must not get a job refused that fits its limit.
+        longer = min(_DENSE_CHECK_FACTOR * seconds, _DENSE_CHECK_SECONDS, limit / 2 - seconds)
+        allowed = max(allowed, longer)
+    if _price(check, resources) <= allowed:
         plan.check = check
+        return plan
+    plan.unchecked = _why_dear(check, resources)
+    if by_columns and not self_dual:
+        if (supports := DualBySupports(coset.group)).seconds <= _FREE_CHECK_SECONDS:
+            plan.check = supports
+        elif (collisions := DualByCollisions(coset.group)).depth > 1:
+            fits = reserved + plan.a.task_memory + collisions.result_memory <= resources.memory / 2
+            plan.check = collisions if fits and seconds + collisions.seconds < limit else None
     return plan
+
+
+def _why_dear(check: Route, resources: Resources) -> str:
+    if _price(check, resources) > check.seconds:
+        return "a separate count of the dual does not fit the memory_limit"
+    cost = f"about {seconds_text(check.seconds)}" if check.seconds < 3e9 else "centuries"
+    return f"a separate count of the dual would take {cost} on one core"
 
 
 def _on_chain(piece: Piece, chain: Chain, resources: Resources) -> tuple[Routes, CosetSum, Chain]:
@@ -202,6 +265,10 @@ def _searches(piece: Piece, dual_sum: CosetSum, rival: float, resources: Resourc
     coset, group = piece.coset, piece.coset.group
     if not (LightWords.applies(coset) and LightWords.applies(dual_sum)):
         return []
+    # The search learns its cost from its lower levels, and the first says nothing of a large q.
+    pairs = group.n * group.alphabet**2 * (group.q >= LARGE_Q and coset.max_degree != 1)
+    if (least := pairs * _SECONDS_PER_PAIR) > rival:
+        return []
     checks, nothing = sparsify(group, resources.stop), group.spanned_by([])
     if coset.commuting:
         # One search of the normalizer counts both sides, which the logicals tell apart.
@@ -210,4 +277,6 @@ def _searches(piece: Piece, dual_sum: CosetSum, rival: float, resources: Resourc
     else:
         sides = (coset, sparsify(dual_sum.group, resources.stop)), (dual_sum, checks)
         routes = [LightWords(own, rows, nothing, rival, resources) for own, rows in sides]
+    for route in routes:
+        route.seconds = max(route.seconds, least)
     return routes if sum(route.seconds for route in routes) < rival else []

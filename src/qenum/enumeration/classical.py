@@ -8,11 +8,12 @@ from dataclasses import dataclass, replace
 
 from qenum.algebra import checks as checking
 from qenum.algebra import polynomials
-from qenum.algebra.checks import Check, Checks
+from qenum.algebra.checks import Check, warn_of_failures
 from qenum.algebra.classical import ClassicalEnumerators, WeightDistribution
 from qenum.codes.code import Code
 from qenum.codes.group import Group
-from qenum.enumeration.choice import Routes, plan_piece
+from qenum.enumeration.assembly_check import Factor, check_assembly
+from qenum.enumeration.choice import TRUNCATED, Routes, plan_piece
 from qenum.enumeration.listing import Listing
 from qenum.enumeration.pieces import (
     Piece,
@@ -21,7 +22,7 @@ from qenum.enumeration.pieces import (
     multiply_tallies,
 )
 from qenum.enumeration.plan import Plan
-from qenum.enumeration.run import count_pieces, warn_of_failures
+from qenum.enumeration.run import checks_of, count_pieces
 from qenum.enumeration.sums import CosetSum
 from qenum.runtime.tasks import Resources
 
@@ -29,6 +30,8 @@ from qenum.runtime.tasks import Resources
 _QUICK_SECONDS = 0.2
 # Past this length the transform to all n + 1 coefficients costs more than a few low weights.
 MAX_WHOLE_SITES = 2000
+# Each of these is either run or named as skipped.
+CLASSICAL_CHECKS = "macwilliams", "low weights", "integers", "sums", "assembly"
 _DETAILS = {
     "macwilliams": "the code and its dual, counted separately, obey the MacWilliams identity",
     "low weights": "the words of weight 1 and 2 equal direct counts from the columns",
@@ -82,33 +85,29 @@ def _plan_part(
 def run_classical_plan(plan: ClassicalPlan) -> ClassicalEnumerators:
     code, limit = plan.code, plan.query.max_weight
     found = count_pieces(plan)
-    sides = {piece: (own[()], dual[()]) for piece, (own, dual, _) in found.items()}
+    factors = [Factor(p, found[p][:2], flag) for p, flag in zip(plan.placed, plan.exchanged)]
     a, b = (
         multiply_tallies(
             [
-                {(): polynomials.truncated(sides[placed][side ^ exchanged], limit)}
-                for placed, exchanged in zip(plan.placed, plan.exchanged)
+                {(): polynomials.truncated(tallies[side ^ exchanged][()], limit)}
+                for _, tallies, exchanged in factors
             ],
             limit,
         )[()]
         for side in (0, 1)
     )
-    checks = _shared_checks([own for _, _, own in found.values()])
+    checks, skipped = checks_of(found.values())
+    checks = {name: replace(c, detail=_DETAILS.get(name, c.detail)) for name, c in checks.items()}
     checks["integers"] = checking.check_integers([a, b])
     if limit is None:
         sizes = code.q ** (code.n - code.k), code.q**code.k
         passed = checking.check_sums([a], [b], sizes).passed
         checks["sums"] = Check(passed, "A and B sum to the sizes of the dual code and the code")
-    warn_of_failures(checks)
+    else:
+        skipped["sums"] = TRUNCATED
     weighting = plan.query.weighting
     dual, own = (WeightDistribution(terms, weighting, max_weight=limit) for terms in (a, b))
-    return ClassicalEnumerators(dual, own, checks)
-
-
-def _shared_checks(of_parts: list[Checks]) -> Checks:
-    """A check has passed only if every part had it."""
-    return {
-        name: replace(check, detail=_DETAILS.get(name, check.detail))
-        for name, check in checking.merge_checks(of_parts).items()
-        if not check or all(name in own for own in of_parts)
-    }
+    result = ClassicalEnumerators(dual, own, checks, skipped)
+    checks = checks | {"assembly": check_assembly(code, plan.query, factors, result)}
+    warn_of_failures(checks)
+    return replace(result, checks=checks)

@@ -1,57 +1,70 @@
 """Run a plan, and assemble the checked enumerators of its code."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Literal
 
 from qenum.algebra import checks as checking
 from qenum.algebra import polynomials
-from qenum.algebra.checks import Checks
+from qenum.algebra.checks import Checks, Skipped, warn_of_failures
 from qenum.algebra.pair import Enumerators
 from qenum.algebra.scalars import Scalar, divide, root_of_unity
 from qenum.algebra.tensor import Entries, TensorEnumerator
 from qenum.codes import pauli
 from qenum.codes.code import Code
+from qenum.enumeration.assembly_check import Factor, check_assembly
+from qenum.enumeration.choice import PARTIAL, TRUNCATED, Counted
 from qenum.enumeration.pieces import Piece, Query, multiply_tallies
 from qenum.enumeration.plan import Plan
 from qenum.enumeration.route import run_routes
 from qenum.enumeration.sums import Tally
-from qenum.runtime.warn import warn
 from qenum.trellis.chain import Pattern
 
 _SIDES: tuple[Literal[0], Literal[1]] = 0, 1
+# Each of these is either run or named as skipped.
+QUANTUM_CHECKS = "macwilliams", "low weights", "integers", "sums", "B >= A", "shadow", "assembly"
 
 
-def count_pieces(plan: Plan) -> dict[Piece, tuple[Tally, Tally, Checks]]:
+def count_pieces(plan: Plan) -> dict[Piece, Counted]:
     """Run all routes, and give each distinct piece's A, B and checks."""
     results = iter(run_routes(plan.routes, plan.resources, "enumerators"))
     return {
-        piece: each.conclude([next(results) for _ in each.routes])
+        piece: each.conclude([next(results) for _ in each.routes]).up_to(piece.coset.max_degree)
         for piece, each in plan.plans.items()
     }
 
 
-def warn_of_failures(checks: Checks) -> None:
-    if failed := ", ".join(name for name, check in checks.items() if not check):
-        warn(f"qenum's checks FAILED ({failed}). Do not use these numbers.")
+def checks_of(pieces: Collection[Counted]) -> tuple[Checks, Skipped]:
+    """A check has failed if any piece failed it, and has passed only if it reached them all."""
+    checks = checking.merge_checks(each.checks for each in pieces)
+    skipped = {n: why for each in pieces for n, why in each.skipped.items() if checks.get(n, True)}
+    unreached = any("macwilliams" in own.skipped and PARTIAL not in own.checks for own in pieces)
+    if unreached and checks.get(PARTIAL):
+        skipped[PARTIAL] = "it is out of reach for one part of the code"
+    return {name: check for name, check in checks.items() if name not in skipped}, skipped
 
 
 def run_plan(plan: Plan, normalization: str = "counts") -> Enumerators:
     code, query, found = plan.code, plan.query, count_pieces(plan)
     legs = len(query.open_legs)
+    factors = [Factor(piece, found[piece][:2]) for piece in plan.placed]
     a, b = (
-        _product([p.embeddings[side].apply(found[p][side], legs) for p in plan.placed], query)
+        _product([p.embeddings[side].apply(own[side], legs) for p, own, _ in factors], query)
         for side in _SIDES
     )
-    checks = checking.merge_checks(checks for _, _, checks in found.values())
-    if any("macwilliams" not in checks for _, _, checks in found.values()) and all(checks.values()):
-        checks.pop("macwilliams", None)
+    checks, skipped = checks_of(found.values())
     result = assemble(code, query, a, b, checks, normalization)
-    warn_of_failures(result.checks)
-    return result
+    checks = result.checks | {
+        "assembly": check_assembly(code, query, factors, result, normalization)
+    }
+    warn_of_failures(checks)
+    return replace(result, checks=checks, skipped=skipped | result.skipped)
 
 
 def _product(tallies: list[Tally], query: Query) -> Tally:
     """Multiply factors in the same variables first, which keeps the products dense."""
+    if len(tallies) == 1:
+        return tallies[0]
     by_variables: dict[tuple[bool, ...], list[Tally]] = {}
     for tally in tallies:
         used = tuple(map(any, zip(*(exponents for terms in tally.values() for exponents in terms))))
@@ -66,9 +79,12 @@ def assemble(
     size = code.q ** len(code.stabilizer.rows)
     dimension = code.q**code.n // size
     checks = dict(checks)
+    skipped: Skipped = {}
     checks["integers"] = checking.check_integers([*a.values(), *b.values()])
     if query.max_weight is None:
         checks["sums"] = checking.check_sums(a.values(), b.values(), (size, size * dimension**2))
+    else:
+        skipped["sums"] = TRUNCATED
     checks["B >= A"] = checking.check_dominance((a[key], b.get(key, {})) for key in a)
     tensors = [
         TensorEnumerator(
@@ -83,12 +99,14 @@ def assemble(
     whole = not (query.open_legs or query.coset) and query.max_weight is None
     if whole and query.weighting.kind == "scalar":
         checks["shadow"] = checking.check_shadow(tensors[0].collapsed())
+    else:
+        skipped["shadow"] = "it needs the whole scalar enumerator, with no open leg and no coset"
     if normalization == "trace":
         tensors = [
             replace(tensor * factor, dual_scale=tensor.dual_scale and 1)
             for tensor, factor in zip(tensors, (dimension**2, dimension))
         ]
-    return Enumerators(tensors[0].collapsed(), tensors[1].collapsed(), checks)
+    return Enumerators(tensors[0].collapsed(), tensors[1].collapsed(), checks, skipped)
 
 
 def _entries(code: Code, query: Query, diagonal: Tally) -> Entries:

@@ -9,8 +9,8 @@ and B each get four points with different primes. The points come from a fixed s
 This check shares the order of the sites, the scheduler and the point kernel with a contraction. It
 does not share the primes, the points, the symmetries, the interpolation or the Chinese remainder
 theorem, and it sweeps another group with other weights. A fault in the shared code is therefore
-missed only if it respects the identity. The check starts from the piece, so it says nothing on how
-the code was read, split or multiplied together again.
+missed only if it respects the identity. The check starts from the piece. `assembly_check.py` ties
+the pieces to the code and to what is returned, and `dual_counts.py` replaces a dear sweep.
 
 *At low weights.* B_1 and B_2 are counted from the syndromes of single letters. That shares only the
 arithmetic of rows with any route.
@@ -26,10 +26,12 @@ import numpy as np
 
 from qenum.algebra import polynomials
 from qenum.algebra.checks import Check
+from qenum.algebra.weights import distinct_rows, row_indices
 from qenum.codes.group import Group, add_letters
 from qenum.enumeration import modular
+from qenum.enumeration.contraction import letter_seconds
 from qenum.enumeration.pieces import Piece
-from qenum.enumeration.route import Route
+from qenum.enumeration.route import LARGE_Q, Route
 from qenum.enumeration.sums import Tally
 from qenum.runtime.tasks import Resources, Task
 from qenum.trellis.chain import Chain
@@ -38,6 +40,9 @@ from qenum.trellis.tables import LANES
 
 _A_LANES = LANES // 2
 _BELOW_THE_OTHERS = 0.7
+_SECONDS_PER_PHASE = 4e-10
+# A residue has 24 bits and q 10, so sums of residues times halves of residues fit a double.
+_HALF_BITS = 12
 
 
 class DualAtRandomPoints(Route):
@@ -53,6 +58,15 @@ class DualAtRandomPoints(Route):
         self.piece, self.chain = piece, fit_memory(chain, resources, reserved)
         self.seconds = sweep_seconds(self.chain, 1) + 1e-3
         self.task_memory = state_bytes(self.chain)
+        group, tables = chain.group, len(piece.coset.classes) + len(piece.coset.open_sites)
+        if group.q >= LARGE_Q:
+            # A coset can give each site a table of its own.
+            tables = group.n if piece.coset.offset or piece.dual_offset else tables
+            self.seconds += letter_seconds(chain, 3 * LANES * tables, 1)
+            self.seconds += _A_LANES * tables * group.q * group.alphabet * _SECONDS_PER_PHASE
+            self.result_memory = 32 * LANES * tables * group.alphabet
+            if len(_fresh_primes(group.q, max(self.chain.fans))) < LANES:
+                self.seconds = math.inf
 
     def tasks(self) -> list[Task]:
         piece, coset, group = self.piece, self.piece.coset, self.piece.coset.group
@@ -86,15 +100,15 @@ class DualAtRandomPoints(Route):
     def _local_weights(self, lane: int, site: int, shifts: list[int]) -> np.ndarray:
         coset, prime, for_a = self.piece.coset, self.primes[lane], lane < _A_LANES
         if site in coset.open_sites:
-            weights = self.open_weights[lane][coset.open_sites.index(site)]
+            weights = np.array(self.open_weights[lane][coset.open_sites.index(site)])
         else:
             table = (coset.tables if for_a else self.piece.dual_tables)[site]
             point = self.points[lane]
-            weights = [
-                math.prod(pow(u, e, prime) for u, e in zip(point, row)) % prime for row in table
-            ]
+            rows = distinct_rows(table)
+            values = [math.prod(pow(u, e, prime) for u, e in zip(point, r)) % prime for r in rows]
+            weights = np.array(values)[row_indices(table)]
         letters = add_letters(coset.group.q, np.arange(len(weights)), shifts[not for_a])
-        shifted = np.array(weights)[letters]
+        shifted = weights[letters]
         return _fourier(shifted, coset.group, prime) if for_a else shifted
 
     def absorb(self, index: int, result: np.ndarray) -> None:
@@ -134,24 +148,39 @@ def _fourier(weights: np.ndarray, group: Group, prime: int) -> np.ndarray:
     phases = np.array([pow(root, e, prime) for e in range(q)])[np.outer(steps, steps) % q]
     if group.arity == 1:
         return phases @ weights % prime
-    return (phases[-steps] @ weights.reshape(q, q).T % prime @ phases % prime).reshape(-1)
+    half = _product_mod(phases[-steps], weights.reshape(q, q).T, prime)
+    return _product_mod(half, phases, prime).reshape(-1)
 
 
-def check_low_weights(group: Group, dual_counts: dict) -> Check:
-    """Count the dual's words of weight 1 and 2 from the syndromes of single letters."""
-    field = group.field
+def _product_mod(left: np.ndarray, right: np.ndarray, prime: int) -> np.ndarray:
+    """For a large q in doubles, since numpy takes seconds over large matrices of integers."""
+    if len(left) < LARGE_Q:
+        return left @ right % prime
+    high, low = (
+        (left.astype(float) @ part.astype(float)).astype(np.int64)
+        for part in np.divmod(right, 1 << _HALF_BITS)
+    )
+    return ((high << _HALF_BITS) + low) % prime
+
+
+def check_low_weights(group: Group, dual_counts: dict, top: int = 2) -> Check:
+    """Count the dual's words of weight up to `top`, 2 at most, from single letters' syndromes.
+
+    A letter stands for its q - 1 multiples, so its syndrome is scaled to end in the digit 1.
+    """
+    field, q = group.field, group.q
     columns = field.transpose(group.rows, group.columns)
-    weight_one = same_site = 0
+    # Pairs of letters on distinct sites: both silent, or with syndromes that some multiple cancels.
+    silent = cancelling = 0
     seen: Counter[int] = Counter()
     for site in range(group.n):
-        syndromes = [0]
-        for column in columns[site * group.arity : (site + 1) * group.arity]:
-            syndromes = [field.add(s, column, c) for c in range(field.q) for s in syndromes]
-        own = Counter(syndromes[1:])
-        weight_one += own[0]
-        same_site += sum(count * count for count in own.values())
-        seen.update(own)
-    # The syndromes of a site are closed under negation, so equal pairs count cancelling pairs.
-    silent_pairs = (sum(count * count for count in seen.values()) - same_site) // 2
-    passed = [dual_counts.get((w,), 0) for w in range(3)] == [1, weight_one, silent_pairs]
+        first, *others = columns[site * group.arity : (site + 1) * group.arity]
+        lines = [first, *(field.add(other, first, c) for other in others for c in range(q))]
+        if q > 2:
+            lines = [s and field.add(0, s, pow(field.digit(s, field.top(s)), -1, q)) for s in lines]
+        silent += lines.count(0) * seen[0]
+        cancelling += sum(seen[line] for line in lines if line)
+        seen.update(lines)
+    counts = [1, (q - 1) * seen[0], (q - 1) ** 2 * silent + (q - 1) * cancelling]
+    passed = all(dual_counts.get((w,), 0) == count for w, count in enumerate(counts[: top + 1]))
     return Check(passed, "B_1 and B_2 equal direct counts from the syndromes")

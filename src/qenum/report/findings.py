@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from qenum._version import __version__
-from qenum.algebra.checks import Checks
+from qenum.algebra.checks import Checks, Skipped
 from qenum.algebra.enumerator import Enumerator
 from qenum.distances.result import Distance
 
@@ -44,6 +44,7 @@ class Findings:
     version: str = __version__
     read_as: str = ""
     classical: bool = False
+    skipped: Skipped = field(default_factory=dict)
 
     @property
     def claim(self) -> Verdict | None:

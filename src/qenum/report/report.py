@@ -32,6 +32,7 @@ class Report(Findings):
         version: The release of qenum that made the report.
         read_as: One sentence on how the source was read. Reports from release 0.1 have none.
         classical: Whether the code is classical. B then counts its codewords, and A its dual.
+        skipped: The checks that were not run, by name, each with the reason.
     """
 
     def to_json(self) -> str:

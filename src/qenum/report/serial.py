@@ -110,6 +110,8 @@ def dumps(report: Findings) -> str:
         "claim": report.claim,
         "ok": report.ok,
     }
+    if report.skipped:
+        data["skipped"] = report.skipped
     if report.classical:
         data = {key: value for key, value in data.items() if key not in _QUANTUM_ONLY}
         data["format"] = CLASSICAL_FORMAT
@@ -138,6 +140,7 @@ def loads(text: str | bytes) -> dict[str, Any]:
             **_enumerators_in(data),
             "distance": _distance_in(data["distance"], data),
             "checks": {name: Check(c["passed"], c["detail"]) for name, c in data["checks"].items()},
+            "skipped": {name: str(why) for name, why in data.get("skipped", {}).items()},
             "notes": tuple(data["notes"]),
             "read_as": str(data.get("read_as", "")),
             "version": data["qenum"],

@@ -4,6 +4,7 @@ import re
 import textwrap
 from html import escape
 
+from qenum.algebra.checks import by_reason
 from qenum.algebra.classical import named
 from qenum.algebra.scalars import decimal_text, short_text
 from qenum.codes.origin import WARNING
@@ -89,6 +90,7 @@ def _rows(report: Findings) -> list[tuple[str, str]]:
         rows += [("A(z)", report.A.text(6)), ("B(z)", report.B.text(6))]
     if passed := [name for name, check in report.checks.items() if check]:
         rows.append(("checks passed", ", ".join(passed)))
+    rows += [("skipped", line) for line in by_reason(report.skipped)]
     rows += [("read as", report.read_as)] * bool(report.read_as)
     notes = (note for note in report.notes if not note.startswith(WARNING))
     return rows + [("note", note) for note in notes if note != report.read_as]
