@@ -15,7 +15,7 @@ With sympy entries all of this is exact. With floats, values as small as the rou
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -23,12 +23,13 @@ import numpy as np
 
 from qenum.algebra import polynomials
 from qenum.algebra.basis import ErrorBasis
-from qenum.algebra.checks import Check, Checks
+from qenum.algebra.checks import Check, Checks, warn_of_failures
+from qenum.algebra.dense_checks import check_by_definition
 from qenum.algebra.pair import Enumerators
 from qenum.algebra.polynomials import Exponents
 from qenum.algebra.scalars import Scalar, divide, root_of_unity, tidy
 from qenum.algebra.tensor import Entries, TensorEnumerator
-from qenum.algebra.weights import Table, Weighting
+from qenum.algebra.weights import Table, Weighting, table_array
 from qenum.runtime.errors import CodeError, TooCostlyError
 
 # The entries of a tensor enumerator, and exact numbers, are Python objects, so both are limited.
@@ -95,7 +96,7 @@ class Bins:
         index = np.zeros(1, np.int32)
         monomials = np.zeros((1, variables), np.int64)
         for table in legs:
-            sums = (monomials[:, None] + np.array(table)).reshape(-1, variables)
+            sums = (monomials[:, None] + table_array(table)).reshape(-1, variables)
             monomials, inverse = np.unique(sums, axis=0, return_inverse=True)
             index = inverse.astype(np.int32).reshape(-1, len(table))[index].reshape(-1)
         return cls(index, list(map(tuple, monomials.tolist())))
@@ -182,7 +183,17 @@ def dense_enumerators(
             "normalization='counts' divides by Tr M1 Tr M2 and Tr M1 M2, and one of them is "
             "zero. Use normalization='trace'."
         )
-    return normalised(raw, (traces, overlap) if normalization == "counts" else (1, 1), checks)
+    divisors = (traces, overlap) if normalization == "counts" else (1, 1)
+    result = normalised(raw, divisors, checks)
+    return concluded(result, {"macwilliams": check_by_definition(first, second, result, divisors)})
+
+
+def concluded(result: Enumerators, outcomes: dict[str, Check | str]) -> Enumerators:
+    """Add each check, or the reason why it was skipped, and warn of any failure."""
+    checks = {name: each for name, each in outcomes.items() if isinstance(each, Check)}
+    skipped = {name: each for name, each in outcomes.items() if isinstance(each, str)}
+    warn_of_failures(checks := checks | result.checks)
+    return replace(result, checks=checks, skipped=skipped)
 
 
 def _tiny(traces: Scalar, overlap: Scalar, noise: float) -> bool:

@@ -19,7 +19,9 @@ from typing import Any
 import numpy as np
 
 from qenum.algebra import dense
-from qenum.algebra.checks import Check, Checks
+from qenum.algebra.checks import Check
+from qenum.algebra.dense_checks import check_transform
+from qenum.algebra.enumerator import Enumerator
 from qenum.algebra.pair import Enumerators
 from qenum.algebra.polynomials import Exponents
 from qenum.algebra.scalars import divide, exact_phase, tidy
@@ -109,6 +111,7 @@ def _require_room(
     )
     parts = [(set(indices), count) for indices, count in zip(inputs, legs)]
     top = max((max(map(sum, table)) for table in weighting.classes), default=0)
+    rows = max(len({row for table in weighting.classes for row in table}), 1)
     for step in path:
         indices: set[Hashable] = set()
         count = 0
@@ -117,6 +120,8 @@ def _require_room(
         parts.append((indices, count))
         degree = top * min(count, weighting.n)
         terms = count_exponents([degree] * len(weighting.variables), degree)
+        # Large custom weights leave gaps: there is at most a term for each choice of letters.
+        terms = min(terms, math.comb(min(count, weighting.n) + rows - 1, rows - 1))
         needed = max(needed, int(_BYTES_PER_ENTRY * terms) * size ** (2 * len(indices)))
     if needed > memory:
         raise TooCostlyError(
@@ -224,24 +229,17 @@ def _normalised(raw: list[TensorEnumerator], normalization: str) -> Enumerators:
     a, b = (tensor.weighted_trace() for tensor in raw)
     space = a.q**a.n
     overlap, traces = (divide(tidy(sum(side.terms.values())), space) for side in (a, b))
-    checks: Checks = {}
+    sums: Check | str = "A_0 need not count the identity alone under a custom weight function"
     if a.kind != "custom":
         zero = (0,) * len(a.variables)
         pairs = [(a[zero], traces), (b[zero], overlap)]
-        checks["sums"] = Check(
-            all(_close(*pair) for pair in pairs), "A_0 and B_0 match the sums of B and A"
-        )
-    if a.kind == "scalar":
-        z = divide(1, 2 * a.q)
-        w = 1 + (a.q**2 - 1) * z
-        agree = _close(b(z), a((1 - z) / w) * (w / a.q) ** a.n)
-        checks["macwilliams"] = Check(
-            agree, "B, contracted separately, agrees with A's transform at a point"
-        )
+        sums = Check(all(_close(*pair) for pair in pairs), "A_0 and B_0 match the sums of B and A")
     dimension = divide(traces, overlap)
     if normalization == "trace":
         traces = overlap = divide(overlap, dimension)
-    return dense.normalised(raw, (traces, overlap), checks)
+    result = dense.normalised(raw, (traces, overlap), {})
+    closed = (s if isinstance(s, Enumerator) else s.weighted_trace() for s in (result.A, result.B))
+    return dense.concluded(result, {"sums": sums, "macwilliams": check_transform(*closed)})
 
 
 def _close(left: Any, right: Any) -> bool:

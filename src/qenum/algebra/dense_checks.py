@@ -1,0 +1,172 @@
+"""The MacWilliams check of dense enumerators, as they are returned, at a random point.
+
+*An operator.* Its B is made from the terms of its A, by the transform. But at one point each also
+follows from its definition, with no list of errors. Give each error E on a leg its weight c_E at
+that point. B is then Tr(M2 N(M1)), where N applies the map M → Σ c_E E† M E to every leg, and A is
+the same with the map M → Σ c_E Tr(E† M) E. An open leg has a random weight for each pair of errors,
+which reaches the entries off the diagonal. This shares only the error basis with the computation.
+The point lies on the unit circle, so that a fault in any one coefficient shows at its full size.
+
+*A network.* Its A and B are contracted apart. If the Fourier transform of each leg's weights at a
+point u is a multiple of its weights at another point v, then B(u) is A(v) times those multiples.
+The logarithms of v and of the multiples solve linear equations. If those have no solution, the
+weight function has no MacWilliams identity. Open legs are closed first.
+
+Both are done in floats, also for exact input, and so miss a fault as small as the rounding.
+"""
+
+import cmath
+import functools
+import math
+import random
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from qenum.algebra.checks import Check
+from qenum.algebra.enumerator import Enumerator
+from qenum.algebra.pair import Enumerators
+from qenum.algebra.scalars import Scalar
+from qenum.algebra.weights import Weighting, table_array
+
+# A point's coordinates are roots of unity of this prime order, so that high powers stay accurate.
+_TURN = 2**31 - 1
+# Rounding may take a share of the terms' sizes, and for each error and leg a share of the norms.
+_RELATIVE, _PER_ERROR = 1e-9, 1e-14
+# A user's own basis need be unitary only to about 1e-9.
+_PER_ERROR_OF_OWN_BASIS = 1e-7
+# The check of a network allows for the rounding of a whole contraction.
+_NETWORK_TOLERANCE, _FIT_TOLERANCE = 1e-8, 1e-11
+
+
+def check_by_definition(
+    first: np.ndarray, second: np.ndarray, result: Enumerators, divisors: tuple[Scalar, Scalar]
+) -> Check | str:
+    """The check, or the reason why not. `result` is the definition's sums over `divisors`."""
+    try:
+        left = first.astype(complex, copy=False)
+        right = left if second is first else second.astype(complex, copy=False)
+        with np.errstate(over="raise", invalid="raise"):
+            passed = _agrees(left, right, result, divisors)
+    except (OverflowError, FloatingPointError):
+        return "the operator's numbers are too large for the floats that it uses"
+    return Check(passed, "A and its transform B agree with their definitions at a random point")
+
+
+def _agrees(
+    first: np.ndarray, second: np.ndarray, result: Enumerators[Any], divisors: tuple
+) -> bool:
+    weighting, legs = result.A.weighting, getattr(result.A, "open_legs", ())
+    basis, generator = weighting.basis, random.Random(0)
+    q, letters = basis.q, basis.matrices().reshape(basis.size, -1)
+    turns = [generator.randrange(_TURN) for _ in weighting.variables]
+
+    def monomial(exponents: tuple[int, ...]) -> complex:
+        return cmath.exp(
+            2j * math.pi * (sum(e * t for e, t in zip(exponents, turns)) % _TURN) / _TURN
+        )
+
+    def random_weights() -> np.ndarray:
+        angles = [generator.random() for _ in range(basis.size**2)]
+        return np.exp(2j * np.pi * np.reshape(angles, (basis.size, -1)))
+
+    pair_weights = {leg: random_weights() for leg in legs}
+    by_table = {t: _gram(letters, np.array(list(map(monomial, t)))) for t in weighting.classes}
+    grams = [
+        letters.T @ pair_weights[leg].T @ letters.conj() if leg in legs else by_table[table]
+        for leg, table in enumerate(weighting.legs)
+    ]
+    per_error = _PER_ERROR if basis.is_pauli else _PER_ERROR_OF_OWN_BASIS
+    noise = per_error * weighting.n * np.linalg.norm(first) * np.linalg.norm(second)
+    passed = True
+    for side, (returned, divisor) in enumerate(zip((result.A, result.B), divisors)):
+        entries = returned.entries if legs else {((), ()): returned.terms}
+        values = [
+            complex(value * divisor) * monomial(exponents) * weight
+            for pair, terms in entries.items()
+            for weight in [math.prod(pair_weights[leg][e, f] for leg, e, f in zip(legs, *pair))]
+            for exponents, value in terms.items()
+        ]
+        # Both maps have the same entries, in another order.
+        maps = [g.reshape([q] * 4).transpose(3, 1, 2, 0) if side else g for g in grams]
+        gap = abs(sum(values) - _overlap(second, maps, first, q))
+        errors = basis.size ** (weighting.n + len(legs))
+        passed &= bool(gap <= _RELATIVE * sum(map(abs, values)) + noise * errors)
+    return passed
+
+
+def _gram(letters: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Σ c_E E ⊗ E*. Paulis are sparse, so those with the same non-zero places go together."""
+    alike: dict[bytes, list[int]] = {}
+    for index, letter in enumerate(letters):
+        alike.setdefault((letter != 0).tobytes(), []).append(index)
+    gram = np.zeros((len(letters),) * 2, complex)
+    for indices in alike.values():
+        places = np.flatnonzero(letters[indices[0]])
+        block = letters[np.array(indices)[:, None], places]
+        gram[np.ix_(places, places)] += block.T * weights[indices] @ block.conj()
+    return gram
+
+
+def _overlap(second: np.ndarray, maps: list[np.ndarray], first: np.ndarray, q: int) -> complex:
+    """Tr(M2 N(M1)), where N applies each map to the row and the column of its leg."""
+    # Two qubits at once halve the passes over the matrix.
+    step = 2 if q == 2 else 1
+    blocks = [
+        functools.reduce(_side_by_side, [m.reshape([q] * 4) for m in maps[leg : leg + step]])
+        for leg in range(0, len(maps), step)
+    ]
+    shape = [len(block) for block in blocks] * 2
+    paired = [axis for place in range(len(blocks)) for axis in (place, len(blocks) + place)]
+    values = first.reshape(shape).transpose(paired)
+    for block in blocks:
+        size = len(block) ** 2
+        values = values.reshape(size, -1).T @ block.reshape(size, size).T
+    return complex(np.vdot(second.reshape(shape).transpose(paired).reshape(-1), values.reshape(-1)))
+
+
+def _side_by_side(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    return np.einsum("abcd,efgh->aebfcgdh", left, right).reshape([len(left) * len(right)] * 4)
+
+
+def check_transform(a: Enumerator, b: Enumerator) -> Check | str:
+    """The check of A and B that were found apart, or the reason why not."""
+    generator, weighting = random.Random(0), a.weighting
+    # Small enough that no transformed weight comes near zero, where its logarithm would jump.
+    reach = 0.5 / (a.q if a.kind in ("scalar", "double") else weighting.basis.size)
+    logs = np.log([reach * generator.uniform(0.5, 1) for _ in a.variables])
+    if (image := _image(weighting, logs)) is None:
+        return "no MacWilliams identity was found for this weight function"
+    factor, other_logs = image
+    left = [_log(value) + np.dot(e, logs) for e, value in b.terms.items()]
+    factor += _log(a.dual_scale)
+    right = [_log(value) + np.dot(e, other_logs) + factor for e, value in a.terms.items()]
+    top = max(value.real for value in left + right)
+    ours, theirs = (np.exp(np.array(side) - top) for side in (left, right))
+    passed = abs(ours.sum() - theirs.sum()) <= _NETWORK_TOLERANCE * abs(theirs).sum()
+    return Check(bool(passed), "B, contracted separately, agrees with A's transform at a point")
+
+
+def _log(value: Scalar) -> complex:
+    """Exact coefficients may be too large for a float."""
+    if isinstance(value, int | Fraction):
+        size = math.log(abs(value.numerator)) - math.log(value.denominator)
+        return complex(size, math.pi * (value < 0))
+    return cmath.log(complex(value))
+
+
+def _image(weighting: Weighting, logs: np.ndarray) -> tuple[complex, np.ndarray] | None:
+    """The logarithms of h and of v with B(u) = h A(v), for those of u."""
+    q, classes = weighting.basis.q, weighting.classes
+    phases = np.exp(2j * np.pi * weighting.basis.omega / q)
+    tables = [table_array(table).astype(float) for table in classes]
+    images = np.concatenate([phases @ np.exp(table @ logs) / q for table in tables])
+    if abs(images).min() < _FIT_TOLERANCE:
+        return None
+    markers = np.repeat(np.eye(len(tables)), len(phases), axis=0)
+    matrix, wanted = np.hstack([markers, np.vstack(tables)]), np.log(images)
+    solved = np.linalg.lstsq(matrix, wanted)[0]
+    if abs(matrix @ solved - wanted).max() > _FIT_TOLERANCE:
+        return None
+    return complex(solved[: len(tables)] @ list(classes.values())), solved[len(tables) :]
