@@ -6,7 +6,11 @@ import time
 import numba
 import numpy as np
 
-from qenum.trellis.vector import add, address_of, load, multiply, multiply_add, reduce, splat, store
+from qenum.runtime.compiler import compiled_form
+from qenum.trellis import vector
+from qenum.trellis.vector import add, address_of, load, multiply, multiply_add, splat, store
+
+reduce = compiled_form("helper", vector.reduce)
 
 
 @numba.njit(nogil=True)
@@ -58,8 +62,9 @@ def vector_instructions():
     """The count of fused multiply-adds in the kernel, by register width."""
     from qenum.trellis.point_kernel import contract_points
 
-    fresh = numba.njit(nogil=True, error_model="numpy", _nrt=False)(contract_points.py_func)
-    fresh.compile(contract_points.signatures[0])
+    loaded = contract_points.loaded[0]
+    fresh = numba.njit(nogil=True, error_model="numpy", _nrt=False)(loaded.py_func)
+    fresh.compile(loaded.signatures[0])
     found = re.findall(
         r"vfmadd\d+pd\s[^\n]*%([xyz]mm)|(fmla)", fresh.inspect_asm(fresh.signatures[0])
     )

@@ -2,9 +2,7 @@
 
 import json
 import os
-import subprocess
 import sys
-import tempfile
 import timeit
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -89,14 +87,6 @@ def memory_circuit(d, rounds):
     )
 
 
-def first_process(_):
-    with tempfile.TemporaryDirectory() as empty:
-        script = f"import qenum; assert qenum.analyze({codes.STEANE}).ok"
-        subprocess.run(
-            [sys.executable, "-c", script], env={**os.environ, "NUMBA_CACHE_DIR": empty}, check=True
-        )
-
-
 def dense_operator():
     random = np.random.default_rng(0)
     matrix = random.normal(size=(4096, 8192)).view(complex)
@@ -159,7 +149,6 @@ SUITES = {
             enumerate_with(),
         ),
         Job("`analyze`, Steane code", lambda: codes.STEANE, qenum.analyze, 50),
-        Job("the same in a new process, with no cache", lambda: None, first_process),
     ],
     "Other enumerators": [
         Job(
@@ -270,6 +259,14 @@ SUITES = {
             lambda: [memory_circuit(15, 15)],
             fault_distances,
             1,
+        ),
+        *(
+            Job(
+                f"`fault_distance`, surface d = 11, {r:,} rounds",
+                lambda r=r: [memory_circuit(11, r)],
+                fault_distances,
+            )
+            for r in (1000, 1_000_000)
         ),
         *(
             Job(

@@ -7,6 +7,7 @@ python benchmarks/run.py --peers .peers [--long] [--write] [--only WORD]
 import argparse
 import json
 import multiprocessing
+import os
 import resource
 import subprocess
 import sys
@@ -14,9 +15,11 @@ import venv
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
+import first_minute
 import numpy as np
 import planner
 import reading
+import sparse
 from jobs import CORPUS, SUITES, codes
 
 import qenum
@@ -176,7 +179,7 @@ def run_suite(suite, options):
         [
             job.name + (f": {row['remark']}" if "remark" in row else ""),
             duration(row["seconds"]),
-            "" if "new process" in job.name else f"{row['memory'] / 1e9:.2f} GB",
+            f"{row['memory'] / 1e9:.2f} GB",
             *(peer_cell(results.get(i), row) for results in peers.values()),
         ]
         for i, (job, row) in enumerate(zip(jobs, rows))
@@ -206,6 +209,31 @@ def reading_table(*_):
     return table(header, rows)
 
 
+def first_minute_table(_, options):
+    rows = [
+        (name, *(duration(seconds) + ", undecided" * (not done) for seconds, done in results))
+        for name, results in first_minute.processes(options.release)
+    ]
+    return table(["job", "qenum", *(["release 0.1"] if options.release else [])], rows)
+
+
+def limits_table(*_):
+    rows = []
+    for name in first_minute.OVER_THE_LIMIT:
+        limit, seconds, outcome = in_new_process(first_minute.overrun, name)
+        past = duration(seconds - limit) if seconds > limit else "none"
+        rows.append((name, duration(limit), duration(seconds), past, outcome))
+    return table(["job", "limit", "took", "past the limit", "result"], rows)
+
+
+def sparse_table(*_):
+    rows = [
+        (f"{n:,}", order, *(f"{value:.3g}" for value in rest))
+        for n, order, *rest in sparse.measure()
+    ]
+    return table(sparse.HEADINGS, rows)
+
+
 def hardware_list(*_):
     return [f"- {line}" for line in in_new_process(planner.facts)]
 
@@ -223,6 +251,12 @@ def main():
     )
     parser.add_argument("--install-peers", type=Path, metavar="FOLDER")
     parser.add_argument("--peers", type=Path, metavar="FOLDER")
+    parser.add_argument(
+        "--release",
+        type=Path,
+        metavar="FOLDER",
+        help="the src folder of a release, to compare with",
+    )
     parser.add_argument("--long", action="store_true", help="also the jobs that take minutes")
     parser.add_argument("--write", action="store_true", help="update docs/performance.md")
     parser.add_argument(
@@ -237,6 +271,11 @@ def main():
             )
         return
     sections = dict.fromkeys(SUITES, run_suite) | {"Reading files": reading_table}
+    sections |= {"The first minute": first_minute_table, "Time limits": limits_table}
+    sections |= {"Large sparse codes": sparse_table}
+    # The other tables are of compiled kernels, from a full cache.
+    os.environ["QENUM_COMPILE"] = "always"
+    subprocess.run([sys.executable, "-m", "qenum", "--compile"], check=True)
     sections |= {"Plans": plan_table, "Hardware": hardware_list}
     for title, section in sections.items():
         if any(word in title for word in options.only):

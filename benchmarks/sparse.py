@@ -17,7 +17,7 @@ SIZES = 5_000, 50_000
 HEADINGS = "qubits", "order", "reading (s)", "first bounds (s)", "proof (s)", "peak memory (MB)"
 
 
-def _toric(side, shuffled):
+def toric_checks(side, shuffled):
     eye = scipy.sparse.csr_array(np.eye(side, dtype=int))
     ring = eye + eye[np.roll(np.arange(side), 1)]
     down, across = scipy.sparse.kron(ring, eye, "csr"), scipy.sparse.kron(eye, ring, "csr")
@@ -36,8 +36,8 @@ def _timed(function, *arguments):
 
 def _row(side, order):
     # A small code first, which loads the compiled search.
-    qenum.distance(qenum.css(*_toric(30, False)))
-    code, reading = _timed(qenum.css, *_toric(side, order == "shuffled"))
+    qenum.distance(qenum.css(*toric_checks(30, False)))
+    code, reading = _timed(qenum.css, *toric_checks(side, order == "shuffled"))
     _, first = _timed(lambda: search_for(code).result())
     found, proof = _timed(qenum.distance, code)
     assert found.value == side

@@ -28,7 +28,8 @@ def test_a_kernel_is_cached_until_something_that_it_imports_changes(tmp_path):
 
     def run(factor):
         (inner / "constants.py").write_text(f"FACTOR = {factor}")
-        script = "from sample.inner.kernels import run; print(run(1), len(run.loaded[0].stats.cache_hits))"
+        script = "from sample.inner.kernels import run; print(run(1))\n"
+        script += "print(len(run.loaded[0].stats.cache_hits))"
         command = [sys.executable, "-B", "-c", script]
         return subprocess.check_output(command, cwd=tmp_path, text=True).split()
 

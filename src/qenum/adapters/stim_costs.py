@@ -6,6 +6,7 @@ from itertools import islice
 from typing import Any
 
 from qenum.adapters.model_text import require_few, texts_of
+from qenum.runtime import clock
 from qenum.runtime.errors import TooCostlyError
 
 # Measured for each character of a circuit's unrolled text, on circuits of stabilizer codes.
@@ -45,7 +46,7 @@ def parsed(lines: Iterable[str]) -> Any:
 
 def require_time(seconds: float, deadline: float, work: str) -> None:
     """Reading what stim gives takes longer still, so a rough estimate is enough to refuse."""
-    if seconds > _SHORT_SECONDS + max(deadline - time.monotonic(), 0):
+    if seconds > _SHORT_SECONDS + max(deadline - clock.now(), 0):
         raise TooCostlyError(
             f"stim would take about {seconds:,.1f} s to {work}, which is more than the time left. "
             "Raise time_limit, or use fewer rounds.",

@@ -1,5 +1,6 @@
 """`analyze`: the enumerators and the distance, each a check on the other."""
 
+import contextlib
 import math
 from dataclasses import replace
 
@@ -17,6 +18,7 @@ from qenum.api.hints import (
     Source,
 )
 from qenum.api.options import Limits
+from qenum.api.proving import first_bounds
 from qenum.api.source_kinds import SourceKind, kind_of
 from qenum.api.timelines import claim_at_other_ticks
 from qenum.codes.code import Code
@@ -31,13 +33,16 @@ from qenum.enumeration.pieces import is_tiny
 from qenum.enumeration.run import QUANTUM_CHECKS
 from qenum.report.remarks import notes_on, warnings_first
 from qenum.report.report import Report
+from qenum.runtime import clock
 from qenum.runtime.errors import TooCostlyError, whole_number
-from qenum.runtime.tasks import OutOfTime, Resources, in_background
+from qenum.runtime.tasks import OutOfTime, Resources, until_deadline
+from qenum.runtime.watchdog import watched
 
 # The enumerators are started if their estimate fits the first share, and stopped at the second.
 _PLANNED_SHARE, _ENUMERATOR_SHARE = 0.5, 0.8
 # Estimated seconds, never the clock's: a slow machine or a first compilation drops no check.
 _SECOND_METHOD_SECONDS = 2.0
+_FINGERPRINT_SHARE, _LEAST_FINGERPRINT_SECONDS = 0.1, 0.3
 
 
 def analyze(
@@ -66,10 +71,9 @@ def analyze(
     If the enumerators are out of reach, the report says why and still has the distance.
 
     Args:
-        source: Any source of `as_code`, a network with dense legos, or a dense code. Of the
-            limits, a dense source heeds only `memory_limit`.
+        source: Any source of `as_code`, a network with dense legos, or a dense code.
         claimed_distance: A distance to confirm or refute.
-        time_limit: Seconds for the whole call; None for no limit.
+        time_limit: Seconds for the whole call, apart from compiling; None for no limit.
         title: A name for the code, which the report shows.
         seed: As in `distance`.
         threads: As in `enumerators`, like `memory_limit`, `progress`, `executor` and `checkpoint`.
@@ -80,7 +84,7 @@ def analyze(
 
     Raises:
         CodeError: The source or an option is invalid.
-        TooCostlyError: A dense source is over the memory limit.
+        TooCostlyError: The source could not be read in the time, or is dense and over the limits.
 
     Example:
         >>> report = analyze(["XXXX", "ZZZZ"], claimed_distance=2)
@@ -96,9 +100,9 @@ def analyze(
     if source_kind.is_dense:
         report = _dense_report(source, source_kind, reading, limits)
     else:
-        code = read_code(source, reading)
-        seed = whole_number(seed, "seed")
-        report = replace(_code_report(code, seed, limits), reading=reading.given())
+        search, resources = limits.within(lambda: first_bounds(read_code(source, reading), limits))
+        code, seed = search.code, whole_number(seed, "seed")
+        report = replace(_code_report(search, seed, resources, limits), reading=reading.given())
         if claim is not None and replace(report, claimed_distance=claim).claim == "refuted":
             rest = limits.resources.quiet().until(limits.deadline)
             others = claim_at_other_ticks(code, report.distance, claim, seed, rest)
@@ -133,16 +137,27 @@ def _try_enumerators(code: Code, resources: Resources, limit: float) -> Enumerat
             return carry_out(
                 plan_for(code, query_of(code), replace(resources, deadline=math.inf), limit)
             )
-        return in_background(work, resources)
+        return until_deadline(work, resources)
     except TooCostlyError as error:
         return str(error)
     except OutOfTime:
         return "They did not finish within their share of the time limit. Raise time_limit."
 
 
-def _code_report(code: Code, seed: int, limits: Limits) -> Report:
-    resources = limits.saving(lambda: code.fingerprint)
-    search = search_for(code)
+def _fingerprint(code: Code, limits: Limits) -> str | None:
+    """None if it takes too long, as it can on many thousands of qubits."""
+    allowed = max(_FINGERPRINT_SHARE * limits.seconds, _LEAST_FINGERPRINT_SECONDS)
+    if is_tiny(code):
+        return code.fingerprint
+    with contextlib.suppress(OutOfTime):
+        last = limits.deadline + _LEAST_FINGERPRINT_SECONDS
+        return watched(lambda: code.fingerprint, min(clock.now() + allowed, last))
+    return None
+
+
+def _code_report(search: CodeSearch, seed: int, resources: Resources, limits: Limits) -> Report:
+    code = search.code
+    fingerprint, notes = _fingerprint(code, limits), limits.within(lambda: notes_on(code))
     share = resources.until(limits.start + limits.seconds * _ENUMERATOR_SHARE)
     found = _try_enumerators(code, share, limits.seconds)
     result, reason = (None, found) if isinstance(found, str) else (found, None)
@@ -172,10 +187,11 @@ def _code_report(code: Code, seed: int, limits: Limits) -> Report:
         distance,
         checks,
         reason,
-        notes=notes_on(code),
+        notes=notes,
         is_css=code.is_css,
         gauge_qubits=code.gauge_qubits,
-        fingerprint=code.fingerprint,
+        fingerprint=fingerprint,
+        _unhashed=None if fingerprint else code,
         read_as=origin.sentence,
         classical=code.classical,
         skipped=skipped,
@@ -218,15 +234,18 @@ def _second_method(search: CodeSearch, first: Distance, seed: int, resources: Re
     """Prove the distance again without the methods that did it, if that is cheap."""
     banned = {bounds.proof[1] for bounds in search.problems}
     try:
-        second = search_for(search.code).run(
+        second = until_deadline(lambda: search_for(search.code), resources).run(
             seed + 1,
             resources,
             banned=banned,
             patience=_SECOND_METHOD_SECONDS / 2,
             effort=_SECOND_METHOD_SECONDS / len(search.problems),
             known=first.n,
+            confirming=first.upper,
             counting=False,
         )
+    except OutOfTime:
+        return {}
     except Contradiction as error:
         return {"second method": Check(False, f"a second search is consistent: {error}")}
     agrees = second.lower <= first.upper <= second.upper

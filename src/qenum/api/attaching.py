@@ -72,14 +72,20 @@ def attach(
     reading = Reading(n, k, logical_qubits, tick, gauge, q, data_qubits, classical)
     storage.require_storage(sdk_object)
     if report is None:
-        report = analyze(sdk_object, **options)
+        report = _fingerprinted(analyze(sdk_object, **options))
     elif not isinstance(report, Report):
         raise TypeError(f"report must be a qenum.Report, not {type(report).__name__}.")
     else:
         _refuse_analysis_options(options)
-        report = _fitted(report, sdk_object, reading)
+        report = _fitted(_fingerprinted(report), sdk_object, reading)
     storage.store(sdk_object, report.to_json())
     return sdk_object
+
+
+def _fingerprinted(report: Report) -> Report:
+    """`analyze` leaves out a fingerprint that it has no time for, but a stored report needs one."""
+    code = report._unhashed
+    return report if code is None else replace(report, fingerprint=code.fingerprint, _unhashed=None)
 
 
 def _refuse_analysis_options(options: dict[str, object]) -> None:

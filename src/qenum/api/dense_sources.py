@@ -71,6 +71,10 @@ def dense_code_enumerators(
     source: Any, source_kind: SourceKind, reading: Reading, limits: Limits
 ) -> Enumerators:
     """The scalar A and B of a dense source, which is refused unless it is a code."""
+    return limits.stopping(lambda: _of_code(source, source_kind, reading, limits))
+
+
+def _of_code(source: Any, source_kind: SourceKind, reading: Reading, limits: Limits) -> Enumerators:
     memory = limits.resources.memory
     if source_kind is SourceKind.DENSE_NETWORK:
         network = _checked_network(source, reading, limits)

@@ -65,8 +65,10 @@ def plan_for(code: Code, query: Query, resources: Resources, time_limit: float) 
     return make(code, query, resources, time_limit)
 
 
-def carry_out(planned: Plan) -> Enumerators:
-    return run_classical_plan(planned) if isinstance(planned, ClassicalPlan) else run_plan(planned)
+def carry_out(planned: Plan, normalization: Normalization = "counts") -> Enumerators:
+    if isinstance(planned, ClassicalPlan):
+        return run_classical_plan(planned)
+    return run_plan(planned, normalization)
 
 
 @overload
@@ -157,13 +159,13 @@ def enumerators(
 
     Args:
         source: Any source of `as_code`, a network with dense legos, or a dense operator.
-            Of the limits, a dense source heeds only `memory_limit`.
         kind: "scalar", "double", "refined", "complete", a `WeightFunction`, or one for each leg.
         open_legs: Qubits to leave open, which makes A and B tensor enumerators.
         max_weight: Compute only the terms up to this total degree.
         coset: A Pauli E. A then counts E times the stabilizer, and B E times the normalizer.
         normalization: "counts" for A_0 = B_0 = 1, or "trace" for the paper's definition.
-        time_limit: Refuse a job that is estimated to take more seconds than this.
+        time_limit: Refuse a job that is estimated to take more seconds than this. A limit of
+            under a day also stops one that runs over.
         threads: The number of threads; all cores by default.
         memory_limit: Bytes, or a text such as "2 GB"; half the memory by default.
         progress: Whether to show a progress bar; by default, for long work on a terminal.
@@ -193,23 +195,27 @@ def enumerators(
             raise CodeError(
                 "max_weight= and coset= need a stabilizer code, but this source is dense."
             )
-        return dense_enumerators(
-            source, source_kind, reading, limits, kind, open_legs, normalization, m2, basis
+        return limits.stopping(
+            lambda: dense_enumerators(
+                source, source_kind, reading, limits, kind, open_legs, normalization, m2, basis
+            )
         )
     if m2 is not None or basis is not None:
         raise TypeError(
             "enumerators() takes m2= and basis= only with a dense operator, but this source is "
             f"read as {source_kind.value}. For an operator use qenum.operator_enumerators."
         )
-    code = read_code(source, reading)
-    if normalization != "counts":
-        require_quantum(code, f"normalization={normalization!r}")
-    query = query_of(code, kind, open_legs, max_weight, coset)
-    planned = plan_for(code, query, limits.saving(lambda: code.fingerprint), limits.seconds)
-    planned.require_affordable(limits.seconds)
-    if isinstance(planned, ClassicalPlan):
-        return run_classical_plan(planned)
-    return run_plan(planned, normalization)
+
+    def work() -> Enumerators:
+        code = read_code(source, reading)
+        if normalization != "counts":
+            require_quantum(code, f"normalization={normalization!r}")
+        query = query_of(code, kind, open_legs, max_weight, coset)
+        planned = plan_for(code, query, limits.saving(lambda: code.fingerprint), limits.seconds)
+        planned.require_affordable(limits.seconds)
+        return carry_out(planned, normalization)
+
+    return limits.stopping(work)
 
 
 def plan(

@@ -89,11 +89,13 @@ def undetected_error_probability(
     """
     limits = Limits.of(time_limit, threads, memory_limit, progress, executor)
     reading = Reading(n, k, logical_qubits, tick, gauge, q, data_qubits, classical)
-    code = require_quantum(read_code(source, reading), "Pauli noise")
+    code = require_quantum(limits.stopping(lambda: read_code(source, reading)), "Pauli noise")
     rates, rounded = _rates(noise, code.q)
-    silent, harmless = (
-        coset_probabilities(group, [0], rates, limits.resources, limits.seconds)[0]
-        for group in (dual_of(code.stabilizer, True), code.trivial)
+    silent, harmless = limits.stopping(
+        lambda: [
+            coset_probabilities(group, [0], rates, limits.resources, limits.seconds)[0]
+            for group in (dual_of(code.stabilizer, True), code.trivial)
+        ]
     )
     return _rounded(silent - harmless, rounded)
 
@@ -142,15 +144,16 @@ def logical_class_probabilities(
     """
     limits = Limits.of(time_limit, threads, memory_limit, progress, executor)
     reading = Reading(n, k, logical_qubits, tick, gauge, q, data_qubits, classical)
-    code = require_quantum(read_code(source, reading), "Pauli noise")
+    code = require_quantum(limits.stopping(lambda: read_code(source, reading)), "Pauli noise")
     rates, rounded = _rates(noise, code.q)
     if code.q ** (2 * code.k) > _MAX_CLASSES:
         raise TooCostlyError(
             f"With k = {code.k} there are over {_MAX_CLASSES} logical classes: use coset=."
         )
-    classes = _classes(code, read_operator(code, error, "error")[0])
-    joint = coset_probabilities(
-        code.trivial, list(classes.values()), rates, limits.resources, limits.seconds
+    classes = limits.stopping(lambda: _classes(code, read_operator(code, error, "error")[0]))
+    offsets = list(classes.values())
+    joint = limits.stopping(
+        lambda: coset_probabilities(code.trivial, offsets, rates, limits.resources, limits.seconds)
     )
     if (total := sum(joint)) == 0:
         raise CodeError("Under this noise the syndrome of this error never occurs.")

@@ -48,6 +48,7 @@ class Limits:
         """Check the options, and start the clock."""
         start, seconds = clock.now(), time_allowed(time_limit)
         resources = Resources.of(threads, memory_limit, progress, executor)
+        resources = replace(resources, due=start + seconds)
         return cls(start, seconds, resources, checkpoint)
 
     @property

@@ -20,8 +20,10 @@ from qenum.api.hints import (
 )
 from qenum.api.options import Limits
 from qenum.api.source_kinds import SourceKind, kind_of
+from qenum.codes.code import Code
 from qenum.codes.origin import WARNING
 from qenum.distances.classical_distance import search_for
+from qenum.distances.code_distance import CodeSearch
 from qenum.distances.dense_distance import distance_from
 from qenum.distances.result import Distance
 from qenum.distances.widening import FaultSet, LongFaults, WholeSearch, WideningSearch
@@ -54,9 +56,9 @@ def distance(
     For k = 0 it is the least weight of a stabilizer, and for a subsystem code the dressed distance.
 
     Args:
-        source: Any source of `as_code`, a network with dense legos, or a dense code. Of the
-            limits, a dense source heeds only `memory_limit`.
+        source: Any source of `as_code`, a network with dense legos, or a dense code.
         time_limit: Seconds, after which the bounds so far are returned; None for no limit.
+            Reading the source counts, and compiling does not.
         seed: For the random searches for a witness. It cannot change an exact result.
         threads: As in `enumerators`, like `memory_limit`, `progress`, `executor` and `checkpoint`.
         n: As in `as_code`, like the options after it.
@@ -66,7 +68,7 @@ def distance(
 
     Raises:
         CodeError: The source or an option is invalid.
-        TooCostlyError: A dense source is over the memory limit.
+        TooCostlyError: The source could not be read in the time, or is dense and over the limits.
 
     Example:
         >>> result = distance(["XZZXI", "IXZZX", "XIXZZ", "ZXIXZ"])
@@ -79,10 +81,14 @@ def distance(
     if source_kind.is_dense:
         dense = dense_code_enumerators(source, source_kind, reading, limits)
         return distance_from(dense, FLOAT_TOLERANCE)
-    code = read_code(source, reading)
-    seed = whole_number(seed, "seed")
-    resources = limits.saving(lambda: code.fingerprint).until(limits.deadline)
-    return search_for(code).run(seed, resources)
+    search, resources = limits.within(lambda: first_bounds(read_code(source, reading), limits))
+    return search.run(whole_number(seed, "seed"), resources.until(limits.deadline))
+
+
+def first_bounds(code: Code, limits: Limits) -> tuple[CodeSearch, Resources]:
+    """A search that has a witness, and the resources with which to go on."""
+    resources = limits.saving(lambda: code.fingerprint)
+    return search_for(code), resources
 
 
 def fault_distance(
@@ -127,7 +133,7 @@ def fault_distance(
     """
     limits = Limits.of(time_limit, threads, memory_limit, progress, executor, checkpoint)
     seed = whole_number(seed, "seed")
-    search, resources = _fault_search(circuit_or_dem, limits)
+    search, resources = limits.within(lambda: _fault_search(circuit_or_dem, limits))
     with _naming_file(circuit_or_dem):
         return search.run(seed, resources.until(limits.deadline))
 

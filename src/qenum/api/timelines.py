@@ -16,6 +16,7 @@ from qenum.report.timeline import Timeline, TimelineRow
 from qenum.runtime import clock
 from qenum.runtime.errors import CodeError, whole_number
 from qenum.runtime.tasks import Resources
+from qenum.runtime.watchdog import OutOfTime, watched
 
 
 def timeline(
@@ -47,6 +48,7 @@ def timeline(
 
     Raises:
         CodeError: The circuit has no ticks, or no code can be read from it.
+        TooCostlyError: The circuit could not be read in the time.
 
     Example:
         >>> import stim
@@ -57,26 +59,34 @@ def timeline(
     """
     limits = Limits.of(time_limit, threads, memory_limit)
     reading = Reading(n, k, logical_qubits, tick, gauge, q, data_qubits, classical)
-    moments = read_moments(circuit, reading)
+    moments = limits.within(lambda: read_moments(circuit, reading))
+    searches = limits.within(lambda: _searches(moments))
     resources = limits.resources.until(limits.deadline)
-    if not (rows := tuple(_rows(moments, whole_number(seed, "seed"), resources))):
+    if not (rows := tuple(_rows(searches, whole_number(seed, "seed"), resources))):
         raise CodeError(
             "At no tick does the circuit hold a code. Put a TICK, or a barrier, between its rounds."
         )
     return Timeline(rows, moments.repeats)
 
 
-def _rows(moments: Moments, seed: int, resources: Resources) -> Iterator[TimelineRow]:
-    """Each distinct code gets an equal share of the time that is left."""
+def _searches(moments: Moments) -> list[tuple[int, Code, CodeSearch]]:
+    """Each tick that has a code, with a search that it shares with the ticks of equal codes."""
     codes = [(tick, code) for tick, code in moments.codes if code is not None]
-    waiting = len({code for _, code in codes})
-    known: dict[Code, Distance] = {}
-    for tick, code in codes:
-        if code not in known:
-            now = clock.now()
-            share = (resources.deadline - now) / (waiting - len(known))
-            known[code] = CodeSearch(code).run(seed, resources.until(now + share), counting=False)
-        yield TimelineRow(tick, code, known[code])
+    searches = {code: CodeSearch(code) for code in dict.fromkeys(code for _, code in codes)}
+    return [(tick, code, searches[code]) for tick, code in codes]
+
+
+def _rows(
+    searches: list[tuple[int, Code, CodeSearch]], seed: int, resources: Resources
+) -> Iterator[TimelineRow]:
+    """Each distinct code gets an equal share of the time that is left."""
+    waiting = len({search for _, _, search in searches})
+    known: dict[CodeSearch, Distance] = {}
+    for tick, code, search in searches:
+        if search not in known:
+            end = clock.now() + resources.seconds_left / (waiting - len(known))
+            known[search] = search.run(seed, resources.until(end), counting=False)
+        yield TimelineRow(tick, code, known[search])
 
 
 def claim_at_other_ticks(
@@ -87,12 +97,13 @@ def claim_at_other_ticks(
     if origin is None or origin.moments is None or origin.when is None:
         return ()
     try:
-        moments = origin.moments()
-    except CodeError:
+        moments = watched(origin.moments, resources.deadline)
+        # A state's distance measures something else, as does that of other logical qubits.
+        alike = tuple((t, other) for t, other in moments.codes if other and other.k == code.k)
+        searches = watched(lambda: _searches(Moments(alike)), resources.deadline)
+    except (CodeError, OutOfTime):
         return ()
-    # A state's distance measures something else, as does that of a code with other logical qubits.
-    alike = tuple((t, other) for t, other in moments.codes if other and other.k == code.k)
-    for row in _rows(Moments(alike), seed, resources):
+    for row in _rows(searches, seed, resources):
         if row.distance.value == claimed and not row.doubtful:
             here = distance.value if distance.exact else f"{distance.lower} to {distance.upper}"
             return (

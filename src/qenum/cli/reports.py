@@ -14,6 +14,7 @@ from qenum.adapters.files.recognise import read_bytes
 from qenum.algebra.checks import merge_checks
 from qenum.algebra.scalars import decimal_text
 from qenum.api.fault_analysis import analyze_faults
+from qenum.api.options import Limits
 from qenum.cli import exits
 from qenum.cli.advice import with_flags
 from qenum.cli.arguments import LIMITS, READING, given, misfit_for_faults
@@ -21,6 +22,7 @@ from qenum.cli.exits import CommandError
 from qenum.cli.plots import PlotFile
 from qenum.cli.terminal import Output, complain, decoded, printable
 from qenum.report.faults import FaultReport
+from qenum.runtime import clock
 
 _AnyReport = TypeVar("_AnyReport", Report, FaultReport)
 
@@ -66,18 +68,28 @@ class Job:
     verdict: int = exits.OK
 
     def run(self) -> None:
-        options, source = self.options, self._read()
+        options, file = self.options, _File.read(self.name)
+        budget = Limits.of(options.time_limit, None, None)
+        source = budget.within(lambda: self._read(file))
         title = None if self.name == "-" else decoded(self.name)
-        limits = given(options, LIMITS)
+
+        def limits(share: float = 1) -> dict[str, Any]:
+            """Reading the file and all the calls on it share one time limit."""
+            left = max(budget.deadline - clock.now(), 0)
+            return given(options, LIMITS) | {"time_limit": share * left}
+
         if isinstance(source, FaultFile):
-            self._print(analyze_faults(source, options.claimed_distance, title, **limits))
+            self._print(analyze_faults(source, options.claimed_distance, title, **limits()))
             return
-        ticks = timeline(source, **limits) if options.timeline else None
-        report = analyze(source, claimed_distance=options.claimed_distance, title=title, **limits)
+        ticks = timeline(source, **limits(1 / 2)) if options.timeline else None
+        share = 1 if options.max_weight is None else 1 / 2
+        report = analyze(
+            source, claimed_distance=options.claimed_distance, title=title, **limits(share)
+        )
         low = None
         try:
             if options.max_weight is not None:
-                report, low = _low_weights(source, report, options.max_weight, limits)
+                report, low = _low_weights(source, report, options.max_weight, limits())
         finally:
             self._print(report, ticks, low)
         if self.plot and not ticks and report.A is None:
@@ -86,8 +98,8 @@ class Job:
             titled = replace(_advised(report), title=title and shown_name(self.name))
             self.plot.save(ticks or titled)
 
-    def _read(self) -> Code | FaultFile:
-        options, file = self.options, _File.read(self.name)
+    def _read(self, file: _File) -> Code | FaultFile:
+        options = self.options
         if options.faults:
             return read_fault_file(file.open())
         z_file = None if options.z_path is None else _File.read(options.z_path).open()

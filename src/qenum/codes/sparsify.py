@@ -20,7 +20,7 @@ _INTERPRETED_SITES = 20
 # Generators of this weight are left as they are.
 _LIGHT_ENOUGH = 4
 # The cost of an echelon form grows as n³, and that of trying all pairs of rows as n².
-_MAX_SITES, _MAX_PAIRING_SITES = 6000, 1000
+MAX_SPARSIFIED_SITES, _MAX_PAIRING_SITES = 6000, 1000
 # A batch is this many echelon forms, of whose words the lightest are kept, so many for each row.
 _MAX_BATCHES, _ROUNDS, _POOL_PER_ROW = 200, 12, 8
 # A batch makes progress if it shrinks the total weight by the first factor. A random group has no
@@ -56,7 +56,7 @@ def random_echelon(group: Group, generator: random.Random) -> list[int]:
 def sparsify(group: Group, stop: np.ndarray | None = None, patience: int = 2) -> Group:
     """A basis of low total weight, the same on every run. The rows must be independent."""
     rows = sorted(group.rows, key=group.weight)
-    if not rows or group.weight(rows[-1]) <= _LIGHT_ENOUGH or group.n > _MAX_SITES:
+    if not rows or group.weight(rows[-1]) <= _LIGHT_ENOUGH or group.n > MAX_SPARSIFIED_SITES:
         return group
     stop = np.zeros(1, np.int64) if stop is None else stop
     in_words = group.q == 2 and group.n > _INTERPRETED_SITES

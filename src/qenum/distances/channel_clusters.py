@@ -90,5 +90,8 @@ class ChannelClusters:
         groups = [copies[index] for index in members.tolist()]
         starts = np.cumsum([0, *map(len, groups)])[starts]
         members = np.array([column for group in groups for column in group], np.int64)
+        members = members[
+            np.lexsort((members, np.repeat(np.arange(len(starts) - 1), np.diff(starts))))
+        ]
         arrays = columns[origin], starts, members, neighbours, keys[origin], self.letters, max_flips
         return CheckGraph(GraphArrays(*arrays), graph.q)

@@ -33,7 +33,7 @@ from qenum.distances.bounds import Bounds, Contradiction, Problem
 from qenum.distances.result import Distance
 from qenum.distances.strategy import solve, with_light_checks
 from qenum.runtime.errors import CodeError
-from qenum.runtime.tasks import OutOfTime, Resources, in_background
+from qenum.runtime.tasks import OutOfTime, Resources, until_deadline
 
 Halves = tuple[Bounds | None, Bounds | None]
 
@@ -108,7 +108,7 @@ class CodeSearch:
             solve(self.problems, seed, replace(resources, deadline=np.inf), **options)
         else:
             with contextlib.suppress(OutOfTime):
-                in_background(lambda: self._work(seed, resources, options), resources)
+                until_deadline(lambda: self._work(seed, resources, options), resources)
         return self.result()
 
     def _work(self, seed: int, resources: Resources, options: dict[str, Any]) -> None:

@@ -14,7 +14,6 @@ used. Every witness is tested by `match` before it is kept. Any gap that remains
 
 import contextlib
 import random
-import time
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -23,8 +22,9 @@ from qenum.distances.bounds import LONGEST_SECONDS, Contradiction
 from qenum.distances.channel_clusters import ChannelClusters
 from qenum.distances.faults import NO_PROOF, Fault, FaultSearch, any_logical, is_logical
 from qenum.distances.matching import Homes, compatible, contested, match, without_exposed
+from qenum.runtime import clock
 from qenum.runtime.errors import CodeError, TooCostlyError
-from qenum.runtime.tasks import OutOfTime, Resources, in_background
+from qenum.runtime.tasks import OutOfTime, Resources, until_deadline
 
 # How often each heuristic tries for a witness that can happen, before the exhaustive search.
 _RETRIES = 8
@@ -67,16 +67,16 @@ class ExclusiveSearch:
             self.count = len(possible)
         self.witness = self.witness or self._spare
         if not self.witness:
-            end = max(resources.deadline, time.monotonic() + _GRACE_SECONDS)
+            end = max(resources.deadline, clock.now() + _GRACE_SECONDS)
             late = replace(resources, deadline=end).until(end)
             with contextlib.suppress(OutOfTime):
-                self.witness = in_background(lambda: self._find_any(seed), late)
+                self.witness = until_deadline(lambda: self._find_any(seed), late)
         if not self._exact:
             self._avoid_clashes(relaxed.witness, seed, share(resources, _AVOIDING_SHARE))
         if not self._exact:
             with contextlib.suppress(OutOfTime):
                 resources.check_time()
-                in_background(lambda: self._close_gap(resources), resources)
+                until_deadline(lambda: self._close_gap(resources), resources)
         if not self.witness:
             raise TooCostlyError(
                 f"The fault distance is at least {self.proof[0]}, and may be infinite: every "
@@ -121,7 +121,7 @@ class ExclusiveSearch:
                     return
                 faults = [fault for fault in faults if fault not in clashing]
                 left = faults if tries_left else compatible(faults, self.homes)
-                search = in_background(partial(FaultSearch, left), resources)
+                search = until_deadline(partial(FaultSearch, left), resources)
                 search.run(seed, resources)
                 self._offer(witness := search.witness)
 

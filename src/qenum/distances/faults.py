@@ -28,7 +28,7 @@ from qenum.distances.graph import GraphSearch, shortest_cycle
 from qenum.distances.pieces import groups_by
 from qenum.distances.strategy import solve
 from qenum.runtime.errors import CodeError
-from qenum.runtime.tasks import OutOfTime, Resources, in_background
+from qenum.runtime.tasks import OutOfTime, Resources, until_deadline
 
 # The detectors that a fault flips, in rising order, and a mask of the observables.
 Fault = tuple[tuple[int, ...], int]
@@ -66,7 +66,7 @@ class FaultSearch:
         """`known` is a lower bound for these faults that the caller has proved."""
         self.proof = known
         with contextlib.suppress(OutOfTime):
-            in_background(lambda: self._work(seed, resources, counting), resources)
+            until_deadline(lambda: self._work(seed, resources, counting), resources)
         self._collect()
 
     @property

@@ -86,7 +86,7 @@ class MinPlus(Method):
         super().__init__(bounds)
         self.memory = memory
         self.chain: Chain | None = None
-        self.rival_seconds = NEVER
+        self.rival_seconds = self.patience = NEVER
         checks = self.problem.checks
         self.letter_bits = (checks.alphabet - 1).bit_length()
         self.tag_words = pack_digits(np.zeros(len(self.problem.tags.rows), int), checks.q).size
@@ -103,9 +103,8 @@ class MinPlus(Method):
 
     def step(self, resources: Resources) -> None:
         if self.chain is None:
-            stakes = Stakes(
-                self.per_cell, _RIVAL_SHARE * self.rival_seconds, resources.seconds_left
-            )
+            limit = min(resources.seconds_left, self.patience)
+            stakes = Stakes(self.per_cell, _RIVAL_SHARE * self.rival_seconds, limit)
             narrow = find_chain(self.problem.basis, stakes, resources)
             self.chain = Chain.in_order(narrow.group.commutant(), narrow.order)
             return

@@ -15,7 +15,7 @@ from functools import cached_property
 
 from qenum.codes.group import Group
 from qenum.codes.sparse import SparseRows
-from qenum.codes.sparsify import sparsify
+from qenum.codes.sparsify import MAX_SPARSIFIED_SITES, sparsify
 from qenum.distances import listing
 from qenum.distances.bounds import NEVER, Bounds, Method, Problem
 from qenum.distances.cluster import COUNTING_SECONDS, ClusterSearch
@@ -28,8 +28,6 @@ from qenum.runtime.tasks import Resources
 # All of these are tuning: they decide what runs when, and never what is true.
 # The given checks are kept at up to this many times the total weight of a sparse basis.
 _REDUNDANCY = 2
-# Beyond this many sites `sparsify` would only pack the rows, and leave them as they are.
-_SPARSIFIED_SITES = 6000
 
 # A level of the cluster search is run just to learn its cost if it takes under this part of the
 # best method's time, this part of the time available, and this many seconds.
@@ -48,8 +46,8 @@ _IDLE_SPELL_SECONDS = 0.5
 # the checks is not too large.
 _DECODER_FROM_SECONDS, _DECODER_SHARE = 20, 1 / 8
 _DECODER_MAX_ENTRIES = 3e7
-# ldpc builds each row in a time that grows as the square of its weight, and cannot be interrupted.
-_DECODER_MAX_SQUARES = 3e8
+# Its time goes with the ones in that matrix, and it does little for dense checks.
+_DECODER_MAX_ONES = 2e6
 # If both a round of information sets and the coming step take longer than this, BP-OSD takes over.
 _SLOW_ROUND_SECONDS = 1
 # A round may overrun its spell by this factor, or take this share of the coming step, up to the
@@ -66,7 +64,7 @@ def with_light_checks(problem: Problem, resources: Resources) -> Problem:
     given = problem.checks
     if isinstance(given.rows, SparseRows):
         sparse = _lightest_basis(given, given.rows)
-        if given.n <= _SPARSIFIED_SITES:
+        if given.n <= MAX_SPARSIFIED_SITES:
             sparse = sparsify(sparse, resources.stop)
     else:
         sparse = sparsify(problem.basis, resources.stop)
@@ -101,6 +99,11 @@ class Solver:
 
     def seconds_to(self, lower: int) -> float:
         return min(method.seconds_to(lower) for method in self.methods)
+
+    def is_out_of_reach(self, goal: int, effort: float) -> bool:
+        """The cluster search's estimates are guesses until it has run a few cheap levels."""
+        guessing = self.cluster in self.methods and self.cluster.next_seconds() < _FREE_SECONDS
+        return not guessing and self.seconds_to(goal) > _GOAL_OUT_OF_REACH * effort
 
     def advance(self, goal: int) -> None:
         """Do one piece of work towards the lower bound `goal`.
@@ -150,7 +153,7 @@ class Solver:
         checks = self.bounds.problem.checks
         if checks.q > 2 or checks.columns * len(checks.rows) >= _DECODER_MAX_ENTRIES:
             return False
-        return sum(weight**2 for weight in checks.weights()) < _DECODER_MAX_SQUARES
+        return sum(checks.weights()) < _DECODER_MAX_ONES
 
     def _seek_witness(self, seconds: float, at_stake: float) -> None:
         sets = self.sets
@@ -187,6 +190,7 @@ def solve(
     known: int = 0,
     counting: bool = True,
     effort: float = NEVER,
+    confirming: int = 0,
 ) -> None:
     """Close the least distance of the problems first, and then each of the others.
 
@@ -196,6 +200,8 @@ def solve(
         known: A lower bound that the caller has from elsewhere.
         effort: Give up a problem once its steps add up to this many estimated seconds. Unlike a
             deadline, this ends at the same step on every machine.
+        confirming: A distance that has been proved before. All is given up as soon as no
+            method is expected to reach it within the `effort`.
     """
     solvers = []
     for bounds in problems:
@@ -203,6 +209,7 @@ def solve(
             listing.solve_by_listing(bounds)
         else:
             solvers.append(Solver(bounds, seed, resources, banned))
+            solvers[-1].minplus.patience = effort
     while unfinished := [solver for solver in solvers if not solver.bounds.exact]:
         resources.check_time()
         least = min(bounds.upper for bounds in problems)
@@ -214,6 +221,8 @@ def solve(
             allowed = min(allowed, resources.seconds_left * resources.workers)
         coming = solver.seconds_to(solver.bounds.lower + 1)
         hopeless = coming == NEVER and solver.sets.round_seconds > _LONGEST_ROUND_SECONDS
+        if confirming and solver.is_out_of_reach(confirming, effort):
+            return
         if coming > allowed or hopeless or solver.effort > effort:
             solvers.remove(solver)
         else:

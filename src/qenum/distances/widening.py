@@ -13,7 +13,6 @@ the source is unrolled, if it can be. These choices affect only how close the bo
 """
 
 import contextlib
-import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
@@ -25,8 +24,9 @@ from qenum.distances.folding import Fold, Folding
 from qenum.distances.loops import Block
 from qenum.distances.matching import Homes
 from qenum.distances.result import Distance
+from qenum.runtime import clock
 from qenum.runtime.errors import CodeError, TooCostlyError
-from qenum.runtime.tasks import OutOfTime, Resources, in_background
+from qenum.runtime.tasks import OutOfTime, Resources, until_deadline
 
 # Unrolling this many faults is quick, and only then can the lightest witnesses be counted.
 FEW_FAULTS = 20_000
@@ -119,11 +119,11 @@ class WideningSearch:
             self._solve_stage(seed, resources)
             while not self._exact and self._worth_widening:
                 resources.check_time()
-                self._stage = in_background(self._wider_stage, resources)
+                self._stage = until_deadline(self._wider_stage, resources)
                 self._solve_stage(seed, resources)
             if not self._exact:
                 resources.check_time()
-                whole = in_background(lambda: WholeSearch(self.source.unrolled()), resources)
+                whole = until_deadline(lambda: WholeSearch(self.source.unrolled()), resources)
         except OutOfTime:
             pass
         except TooCostlyError as error:
@@ -155,7 +155,7 @@ class WideningSearch:
         return _Stage(self.source, 2 * self._stage.width)
 
     def _solve_stage(self, seed: int, resources: Resources) -> None:
-        stage, folded, start = self._stage, self._stage.folded, time.monotonic()
+        stage, folded, start = self._stage, self._stage.folded, clock.now()
         folded.run(seed, share(resources, _FOLD_SHARE), counting=False)
         if (lower := folded.proof[0]) > self._proof[0]:
             self._proof = lower, f"{folded.proof[1]}, with the loops folded"
@@ -164,7 +164,7 @@ class WideningSearch:
         with contextlib.suppress(CodeError):
             self._seek(ExclusiveSearch(above, stage.window.homes), seed, resources.quiet())
         if lower == len(folded.witness):
-            resources, now = share(resources, _WINDOW_SHARE), time.monotonic()
+            resources, now = share(resources, _WINDOW_SHARE), clock.now()
             if self._worth_widening:
                 allowed = _LEAST_WINDOW_SECONDS + _WINDOW_FACTOR * (now - start)
                 resources = resources.until(now + allowed)

@@ -1,6 +1,7 @@
 """`Plan`: what a call will cost, before it runs."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -8,7 +9,10 @@ import numpy as np
 
 from qenum.algebra.weights import distinct_rows
 from qenum.codes.code import Code, sizes_text
+from qenum.codes.sparse import SparseRows
+from qenum.codes.union_find import leader_of
 from qenum.enumeration.choice import Routes, plan_piece
+from qenum.enumeration.modular import LARGEST_PRIME
 from qenum.enumeration.pieces import Piece, Query, is_tiny, split
 from qenum.enumeration.route import Route, threads_that_fit
 from qenum.enumeration.sums import BYTES_PER_TERM, count_exponents
@@ -16,8 +20,10 @@ from qenum.runtime import machine
 from qenum.runtime.errors import TooCostlyError
 from qenum.runtime.machine import as_float
 from qenum.runtime.tasks import Resources
-from qenum.trellis.chain import Chain
+from qenum.trellis.chain import STEP_COST, Chain
 from qenum.trellis.order import Stakes, find_chain
+from qenum.trellis.sweep import SECONDS_PER_CELL
+from qenum.trellis.tables import LANES
 
 
 @dataclass(frozen=True, repr=False)
@@ -166,7 +172,34 @@ class Plan:
         )
 
 
+def _refuse_by_length(code: Code, query: Query, core_seconds: float) -> None:
+    """Refuse a long sparse code that no order would save, since planning it would take minutes."""
+    rows = code.stabilizer.rows
+    whole = query.max_weight is None and query.weighting.degree >= code.n
+    if not isinstance(rows, SparseRows) or not whole:
+        return
+    leaders = list(range(code.n))
+    for support in rows.supports:
+        for column in support:
+            leaders[leader_of(leaders, column // 2)] = leader_of(leaders, support[0] // 2)
+    part_of = [leader_of(leaders, site) for site in range(code.n)]
+    generators = Counter(part_of[support[0] // 2] for support in rows.supports)
+    part, count = generators.most_common(1)[0]
+    # A CSS half has about half the generators, at a quarter of a point for each site at best.
+    sites = part_of.count(part)
+    vectors = sites / 4 * count / 2 / math.log2(LARGEST_PRIME) / LANES
+    if (seconds := vectors * sites * STEP_COST * SECONDS_PER_CELL) > core_seconds:
+        raise TooCostlyError(
+            f"The enumerators of this {sizes_text(code)} code would take over "
+            f"{machine.seconds_text(seconds)} on one core, from its length alone. Try "
+            "qenum.enumerators(..., max_weight=w) for the low weights only, or qenum.distance for "
+            "the distance alone; or raise time_limit.",
+            seconds,
+        )
+
+
 def make_plan(code: Code, query: Query, resources: Resources, time_limit: float) -> Plan:
+    _refuse_by_length(code, query, time_limit * resources.workers)
     placed = split(code, query)
     plans: dict[Piece, Routes] = {}
     plan = Plan(code, query, placed, plans, resources)

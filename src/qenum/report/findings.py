@@ -6,6 +6,7 @@ from typing import Any, Literal
 from qenum._version import __version__
 from qenum.algebra.checks import Checks, Skipped
 from qenum.algebra.enumerator import Enumerator
+from qenum.codes.code import Code
 from qenum.distances.result import Distance
 
 Verdict = Literal["confirmed", "refuted", "undecided"]
@@ -45,6 +46,8 @@ class Findings:
     read_as: str = ""
     classical: bool = False
     skipped: Skipped = field(default_factory=dict)
+    # The code, if there was no time for its fingerprint. It is not stored.
+    _unhashed: Code | None = field(default=None, compare=False)
 
     @property
     def claim(self) -> Verdict | None:

@@ -28,6 +28,7 @@ class Report(Findings):
         is_css: Whether the code has generators that are each made of X alone or of Z alone.
         gauge_qubits: The number of gauge qubits of a subsystem code, and otherwise 0.
         fingerprint: That of the code, by which `attached` tells a current report from an old one.
+            None if it would take over a tenth of the time limit; `attach` then adds it.
         reading: The options of `as_code` with which the source was read.
         version: The release of qenum that made the report.
         read_as: One sentence on how the source was read. Reports from release 0.1 have none.

@@ -77,12 +77,13 @@ def _with_compiled_helpers(function: Any) -> Any:
         if isinstance(value := names.get(name), types.FunctionType) and "compiled_as" in vars(
             value
         ):
-            names[name] = _compiled_form(*vars(value)["compiled_as"])
+            names[name] = compiled_form(*vars(value)["compiled_as"])
     return types.FunctionType(function.__code__, names, function.__name__)
 
 
 @functools.cache
-def _compiled_form(kind: str, function: Any) -> Any:
+def compiled_form(kind: str, function: Any) -> Any:
+    """What numba is given for a helper, a template or an instruction of `jit.py`."""
     if kind == "instruction":
         return {"popcount": _popcount, "lowest_bit": _lowest_bit, "stopped": _stopped}[
             function.__name__

@@ -66,7 +66,12 @@ def _saved_name(function: Callable[..., Any]) -> str:
 
 @dataclass(frozen=True)
 class Resources:
-    """Where and for how long the tasks of one call may run."""
+    """Where and for how long the tasks of one call may run.
+
+    Attributes:
+        deadline: When tasks are cut short, by `clock.now`.
+        due: When the whole call should be over. It only decides whether to compile.
+    """
 
     threads: int
     memory: int
@@ -75,6 +80,7 @@ class Resources:
     checkpoint: Checkpoint | None = None
     deadline: float = math.inf
     stop: np.ndarray = field(default_factory=lambda: np.zeros(1, np.int64))
+    due: float = math.inf
 
     @classmethod
     def of(
@@ -105,6 +111,9 @@ class Resources:
     def until(self, deadline: float) -> "Resources":
         return replace(self, deadline=min(deadline, self.deadline), stop=np.zeros(1, np.int64))
 
+    def batch(self, seconds: float, stop: np.ndarray) -> Batch:
+        return Batch(seconds, min(self.deadline, self.due), stop)
+
     def quiet(self) -> "Resources":
         return replace(self, progress=False, executor=None, checkpoint=None)
 
@@ -131,7 +140,7 @@ def ranges(units: int, count: int) -> list[tuple[int, int]]:
     return [(units * index // count, units * (index + 1) // count) for index in range(count)]
 
 
-def in_background(work: Callable[[], Any], resources: Resources) -> Any:
+def until_deadline(work: Callable[[], Any], resources: Resources) -> Any:
     """Return `work()`, or raise `OutOfTime` at the deadline, whatever the work is doing then."""
     resources.check_time()
     return watched(work, resources.deadline, resources.stop)
@@ -192,7 +201,7 @@ def _run_inline(tasks: Sequence[Task], waiting: list[int], resources: Resources)
     seconds = _seconds_by_function(tasks, waiting)
     for index in waiting:
         task = tasks[index]
-        result = _run_one(task, Batch(seconds[task.function], resources.deadline, resources.stop))
+        result = _run_one(task, resources.batch(seconds[task.function], resources.stop))
         if resources.stop[0]:
             raise OutOfTime
         yield index, result
@@ -228,7 +237,7 @@ def _run_pooled(tasks: Sequence[Task], waiting: list[int], resources: Resources)
                     end = time.time() + resources.seconds_left
                     future = remote.submit(_run_until, task, seconds[task.function], end)
                 else:
-                    batch = Batch(seconds[task.function], resources.deadline, stop)
+                    batch = resources.batch(seconds[task.function], stop)
                     future = pool.submit(_run_one, task, batch)
                 running[future] = unsent.pop()
                 future.add_done_callback(finished.put)

@@ -62,7 +62,8 @@ class GraphArrays(NamedTuple):
 
     Attributes:
         columns: The packed syndrome and tag of each column.
-        starts: Where each check's columns begin in `members`. The roots come last.
+        starts: Where each check's columns begin in `members`, which has them in rising order.
+            The roots come last.
         neighbours: For each check, the checks with which it shares a column.
         keys: What each column adds to the key of a word.
         letters: The number of columns at each site.

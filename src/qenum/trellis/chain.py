@@ -30,7 +30,7 @@ _MAX_SLICES = 2**40
 _LARGEST_EXPONENT = 500
 # Measured costs, in two-branch updates: the extra for a step that changes the width, the factor for
 # the general kernel of qudits, and the start of a step.
-_RESIZE_COST, _QUDIT_COST, _STEP_COST = 0.8, 3, 40
+_RESIZE_COST, _QUDIT_COST, STEP_COST = 0.8, 3, 40
 
 
 @dataclass(frozen=True)
@@ -105,7 +105,7 @@ class Chain:
         # A step that changes the width ends a pass sooner, and so brings more memory traffic.
         per_cell = np.maximum(self.fans / 2, 1 + _RESIZE_COST * (np.diff(self.widths) != 0))
         per_cell *= 1 if self.group.q == 2 else _QUDIT_COST
-        one_slice = float(self._site_cells @ per_cell) + _STEP_COST * self.closed
+        one_slice = float(self._site_cells @ per_cell) + STEP_COST * self.closed
         return one_slice * float(min(self.slices, 2**_LARGEST_EXPONENT))
 
     def narrowed(self, width: int) -> "Chain | None":
