@@ -1,7 +1,7 @@
 """Run the benchmark and its peers, and print the tables of docs/performance.md.
 
 python benchmarks/run.py --install-peers .peers    # once
-python benchmarks/run.py --peers .peers [--long] [--write] [--only WORD]
+python benchmarks/run.py --peers .peers [--release FOLDER] [--long] [--write] [--only WORD]
 """
 
 import argparse

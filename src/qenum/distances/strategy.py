@@ -101,9 +101,14 @@ class Solver:
         return min(method.seconds_to(lower) for method in self.methods)
 
     def is_out_of_reach(self, goal: int, effort: float) -> bool:
-        """The cluster search's estimates are guesses until it has run a few cheap levels."""
-        guessing = self.cluster in self.methods and self.cluster.next_seconds() < _FREE_SECONDS
-        return not guessing and self.seconds_to(goal) > _GOAL_OUT_OF_REACH * effort
+        """Estimates are guesses until a few cheap levels have run, and the chain is planned."""
+        allowed = _GOAL_OUT_OF_REACH * effort
+        if self.cluster in self.methods and self.cluster.next_seconds() < _FREE_SECONDS:
+            return False
+        hopes = [method for method in self.methods if method.seconds_to(goal) <= allowed]
+        if hopes == [self.minplus] and self.minplus.chain is None:
+            self.minplus.step(self.resources)
+        return self.seconds_to(goal) > allowed
 
     def advance(self, goal: int) -> None:
         """Do one piece of work towards the lower bound `goal`.
