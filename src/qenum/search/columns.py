@@ -1,0 +1,78 @@
+"""A binary problem, column by column: the fewest columns whose checks cancel and whose tags do not.
+
+A set of columns whose checks cancel is *silent*. It is a *solution* if its tags do not cancel, and
+*harmless* if they do. A qubit of a code has a column for each of X, Z and Y. Any two of them add up
+to the third, so a lightest solution takes at most one, and its size is the weight of a Pauli.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+from qenum.codes.group import Group
+from qenum.codes.sparse import SparseRows, support_of
+
+# Indices in rising order.
+Indices = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Columns:
+    """`checks` has the columns in each check, and `tags` a mask of the tags of each column."""
+
+    checks: tuple[Indices, ...]
+    tags: tuple[int, ...]
+
+    @classmethod
+    def of(cls, checks: Group, tags: Group) -> "Columns":
+        """Letter a of site s is column s (alphabet - 1) + a - 1."""
+        masks = [0] * (checks.n * (checks.alphabet - 1))
+        for index, columns in enumerate(_clashing(tags)):
+            for column in columns:
+                masks[column] |= 1 << index
+        return cls(tuple(dict.fromkeys(filter(None, _clashing(checks)))), tuple(masks))
+
+    def __len__(self) -> int:
+        return len(self.tags)
+
+    @cached_property
+    def checks_of(self) -> list[list[int]]:
+        """The checks that each column is in."""
+        found: list[list[int]] = [[] for _ in self.tags]
+        for index, columns in enumerate(self.checks):
+            for column in columns:
+                found[column].append(index)
+        return found
+
+    def is_harmless(self, word: Iterable[int]) -> bool:
+        tripped: set[int] = set()
+        tag = 0
+        for column in word:
+            tripped.symmetric_difference_update(self.checks_of[column])
+            tag ^= self.tags[column]
+        return not tripped and not tag
+
+
+def _supports(group: Group) -> Iterable[Indices]:
+    rows = group.rows
+    return rows.supports if isinstance(rows, SparseRows) else map(support_of, rows)
+
+
+def _clashing(group: Group) -> Iterable[Indices]:
+    """For each row, the columns that pair to 1 with it."""
+    if group.arity == 1:
+        return _supports(group)
+    return (
+        tuple(c for own in word for c in range(own - own % 3, own - own % 3 + 3) if c != own)
+        for word in words_of(group)
+    )
+
+
+def words_of(group: Group) -> list[Indices]:
+    """Each row as a set of columns."""
+    if group.arity == 1:
+        return list(_supports(group))
+    return [
+        tuple(sorted(3 * site + letter - 1 for site, letter in group.letters_of(row).items()))
+        for row in group.rows
+    ]
