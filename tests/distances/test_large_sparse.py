@@ -50,7 +50,7 @@ def toric():
 
 @pytest.fixture
 def never_packed(monkeypatch):
-    monkeypatch.setattr(strategy, "_SPARSIFIED_SITES", 0)
+    monkeypatch.setattr(strategy, "MAX_SPARSIFIED_SITES", 0)
     monkeypatch.setattr(SparseRows, "__iter__", lambda rows: pytest.fail("all rows were packed"))
 
 
