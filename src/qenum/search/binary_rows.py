@@ -1,0 +1,78 @@
+"""Sparse binary rows as flat arrays and as integers, and the span of such integers."""
+
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+
+
+def entries(rows: Sequence[Sequence[int]]) -> tuple[np.ndarray, np.ndarray]:
+    """The row and the column of every entry, row by row."""
+    sizes = np.fromiter(map(len, rows), np.int64, len(rows))
+    columns = np.fromiter(itertools.chain.from_iterable(rows), np.int64)
+    return np.repeat(np.arange(len(rows)), sizes), columns
+
+
+def packed(rows: np.ndarray, columns: np.ndarray, count: int, n: int) -> list[int]:
+    """`count` rows of `n` bits with these entries."""
+    size = n // 8 + 1
+    data = np.zeros(count * size, np.uint8)
+    np.bitwise_or.at(data, rows * size + (columns >> 3), (1 << (columns & 7)).astype(np.uint8))
+    raw = data.tobytes()
+    return [int.from_bytes(raw[at : at + size], "little") for at in range(0, len(raw), size)]
+
+
+def bits_of(row: int) -> list[int]:
+    found = []
+    while row:
+        found.append(row.bit_length() - 1)
+        row ^= 1 << found[-1]
+    return found[::-1]
+
+
+def scrambled(values: np.ndarray) -> np.ndarray:
+    """A hash of each unsigned 64-bit value."""
+    values = (values + np.uint64(0x9E3779B97F4A7C15)) * np.uint64(0xBF58476D1CE4E5B9)
+    values ^= values >> np.uint64(29)
+    values *= np.uint64(0x94D049BB133111EB)
+    values ^= values >> np.uint64(32)
+    return values
+
+
+class Span:
+    """An echelon form whose pivots are highest bits. `steps` counts its additions of rows."""
+
+    def __init__(self) -> None:
+        self.pivots: dict[int, int] = {}
+        self.steps = 0
+
+    def remainder(self, row: int) -> int:
+        """Zero exactly if the row is in the span."""
+        pivot_at, steps = self.pivots.get, 1
+        while pivot := pivot_at(row.bit_length()):
+            row ^= pivot
+            steps += 1
+        self.steps += steps
+        return row
+
+    def add(self, row: int) -> None:
+        if row := self.remainder(row):
+            self.pivots[row.bit_length()] = row
+
+    def reduced(self) -> list[int]:
+        """A basis in which no row has the pivot of another."""
+        done: dict[int, int] = {}
+        mask = 0
+        for length in sorted(self.pivots):
+            row = self.pivots[length]
+            self.steps += (row & mask).bit_count()
+            while others := row & mask:
+                row ^= done[others.bit_length()]
+            done[length] = row
+            mask |= 1 << length - 1
+        return list(done.values())
+
+
+def step_seconds(n: int) -> float:
+    """Measured: one step of a `Span` on rows of `n` bits."""
+    return 1e-7 + 4e-11 * n
