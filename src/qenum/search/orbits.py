@@ -28,7 +28,8 @@ def images(sets: np.ndarray, generators: Sequence[np.ndarray], most: int) -> np.
     key = np.dtype((np.void, 4 * size))
 
     def keys_of(rows: np.ndarray) -> set[bytes]:
-        return set(np.sort(rows, axis=1).astype(">u4", order="C").view(key).ravel().tolist())
+        keys: np.ndarray = np.sort(rows, axis=1).astype(">u4", order="C").view(key)
+        return set(keys.ravel().tolist())
 
     def rows_of(keys: np.ndarray) -> np.ndarray:
         return keys.view(">u4").reshape(-1, size).astype(np.int64)
