@@ -26,8 +26,8 @@ _compiling = threading.Lock()
 class Kernel:
     """An entry point. Compiled, it is cached on disk and runs without the interpreter lock."""
 
-    def __init__(self, function: _Function, choice: CompileChoice | None):
-        self.function, self.choice = function, choice
+    def __init__(self, function: _Function, choice: CompileChoice | None, allocates: bool):
+        self.function, self.choice, self._allocates = function, choice, allocates
         # One for each combination of argument types. None of them can start the compiler.
         self.loaded: list[Any] = []
 
@@ -86,8 +86,7 @@ class Kernel:
             types = compiler.types_of(arguments)
             compiled = next((each for each in self.loaded if types in each.signatures), None)
             if compiled is None:
-                allocates = self.choice is not None
-                compiled = compiler.build(self.function, allocates, types, begin, cancelled)
+                compiled = compiler.build(self.function, self._allocates, types, begin, cancelled)
                 self.loaded.append(compiled)
             return compiled
 
@@ -110,19 +109,24 @@ def wait_for_compiler() -> None:
         pass
 
 
-def kernel(slowdown: float, compile_seconds: float) -> Callable[[_Function], Kernel]:
-    """A kernel that also runs uncompiled. The arguments are those of `CompileChoice`."""
+def kernel(
+    slowdown: float, compile_seconds: float, allocates: bool = True
+) -> Callable[[_Function], Kernel]:
+    """A kernel that also runs uncompiled. The figures are those of `CompileChoice`.
+
+    One that allocates nothing needs no reference counts in its loops.
+    """
 
     def decorate(function: _Function) -> Kernel:
         choice = CompileChoice(function.__module__, function.__name__, slowdown, compile_seconds)
-        return Kernel(function, choice)
+        return Kernel(function, choice, allocates)
 
     return decorate
 
 
 def hot_kernel(function: _Function) -> Kernel:
-    """A kernel that only runs compiled. It allocates nothing, so it counts no references."""
-    return Kernel(function, None)
+    """A kernel that only runs compiled, and allocates nothing."""
+    return Kernel(function, None, False)
 
 
 def helper(function: _Function) -> Any:

@@ -68,6 +68,11 @@ def _clashing(group: Group) -> Iterable[Indices]:
     )
 
 
+def word_of_check(check: Indices) -> Indices:
+    """The Pauli of a check: at each of its qubits, the one column that commutes with it."""
+    return tuple(3 * (a - a % 3) + 3 - a - b for a, b in zip(check[::2], check[1::2]))
+
+
 def words_of(group: Group) -> list[Indices]:
     """Each row as a set of columns."""
     if group.arity == 1:

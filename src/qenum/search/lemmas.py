@@ -1,0 +1,109 @@
+"""Split the proof that no solution is light into lemmas, so that symmetry can shorten it.
+
+Suppose that the lightest solutions are within the limit. A *lemma* takes a set of columns, its
+prefix, and searches for a lightest solution that contains it. If there is none, no lightest
+solution contains an image of the prefix under a symmetry either, since symmetries map lightest
+solutions to lightest solutions. So the later lemmas may forbid all those images. Every solution
+has a column with a tag, so the proof is complete once each such column is forbidden on its own.
+Before a single column is taken on, its pairs with the columns of one of its checks are, because a
+forbidden pair prunes every later tree at every depth.
+
+*The half rule.* Adding a harmless word to a solution gives a solution. So a lightest one holds at
+most half of any harmless word. If it holds exactly half, the sum is a lightest solution too, and
+only one of the two need be met. Put the prefix before the other columns, and among the
+lightest solutions that contain the prefix consider the one that comes first in that order. It
+cannot hold half of a harmless word and lack the word's first column, or the sum would come before
+it. With that column *spared*, it thus holds less than half of the word among the others.
+
+Both rules are *caps*: at most so many columns of a set. To list all lightest solutions, no column
+is spared. A lemma then shows that each one that contains its prefix is an image of one that has
+been listed, and that is all the later lemmas need.
+"""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from qenum.search.columns import Columns, Indices
+from qenum.search.symmetry import images
+
+# A prefix with more images than this for each column is not worth forbidding everywhere.
+_IMAGES_PER_COLUMN = 24
+# The first lemma has the largest tree, since nothing is forbidden yet. So it is split further, into
+# prefixes of up to this size. Longer ones gain no more.
+_LONGEST_PREFIX = 3
+
+
+class Lemma(NamedTuple):
+    """A prefix, with how many of the sets are in force and which columns are then forbidden."""
+
+    prefix: Indices
+    active: int
+    forbids: Indices
+
+
+@dataclass(frozen=True)
+class Lemmas:
+    """A proof's outline, which serves every limit.
+
+    Attributes:
+        sets: The harmless words, and then the images of each longer prefix in turn.
+        harmless: How many of the sets are harmless words.
+    """
+
+    lemmas: list[Lemma]
+    sets: list[Indices]
+    harmless: int
+
+
+class _Outliner:
+    def __init__(self, columns: Columns, symmetries: Sequence[np.ndarray], sets: list[Indices]):
+        self.columns, self.symmetries, self.sets = columns, symmetries, sets
+        self.lemmas: list[Lemma] = []
+        self.forbidden: set[Indices] = set()
+
+    def is_open(self, prefix: Indices) -> bool:
+        """Whether its last column completes no forbidden set."""
+        return not any(
+            tuple(sorted((*part, prefix[-1]))) in self.forbidden
+            for size in range(len(prefix))
+            for part in itertools.combinations(prefix[:-1], size)
+        )
+
+    def _branches(self, prefix: Indices) -> list[Indices]:
+        tripped: set[int] = set()
+        for column in prefix:
+            tripped.symmetric_difference_update(self.columns.checks_of[column])
+        options = (
+            [(*prefix, c) for c in self.columns.checks[check] if c not in prefix]
+            for check in sorted(tripped)
+        )
+        return min(([p for p in each if self.is_open(p)] for each in options), key=len, default=[])
+
+    def add(self, prefix: Indices, levels: int) -> None:
+        """Add the lemma of a prefix, after those of its extensions by up to `levels` columns."""
+        most = _IMAGES_PER_COLUMN * len(self.columns)
+        found = (
+            images(np.array([sorted(prefix)]), self.symmetries, most) if self.symmetries else None
+        )
+        orbit = [tuple(sorted(prefix))] if found is None else list(map(tuple, found.tolist()))
+        for index, longer in enumerate(self._branches(prefix) if levels and len(orbit) > 1 else ()):
+            if self.is_open(longer):
+                self.add(longer, levels - 1 if index == 0 else 0)
+        single = len(prefix) == 1
+        self.lemmas.append(Lemma(prefix, len(self.sets), sum(orbit, ()) if single else ()))
+        self.forbidden.update(orbit)
+        self.sets += [] if single else orbit
+
+
+def outline(
+    columns: Columns, symmetries: Sequence[np.ndarray], harmless: Sequence[Indices]
+) -> Lemmas:
+    outliner = _Outliner(columns, symmetries, list(harmless))
+    for column, tag in enumerate(columns.tags):
+        if tag and outliner.is_open((column,)):
+            outliner.add((column,), _LONGEST_PREFIX - 1)
+    return Lemmas(outliner.lemmas, outliner.sets, len(harmless))

@@ -1,0 +1,207 @@
+"""The tables that `pruned_kernel.py` reads, and the tasks that run a proof's lemmas."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from qenum.runtime.tasks import Task, saved_as, task_count
+from qenum.search.columns import Columns, Indices
+from qenum.search.lemmas import Lemmas
+from qenum.search.pruned_kernel import FOUND, UNIT, search_lemmas
+
+OUTCOME_FIELDS = 4
+_MOST_SHARDS = 4096
+# The shards take turns at about this many nodes each, which evens out their shares.
+_TURNS_PER_SHARD = 100
+# Measured: a node, and each score that it changes or reads.
+_NODE_SECONDS, _SCORE_SECONDS = 1e-7, 3e-9
+# With more sets than this to a column, a node is first tried without counting it in them.
+_FEW_SETS = 40
+
+
+class _Graph(NamedTuple):
+    """The columns of each check, the checks of each column, and the charge for each score."""
+
+    check_starts: Any
+    members: Any
+    column_starts: Any
+    checks: Any
+    charges: Any
+    tags: Any
+    tag_words: int
+
+
+class _Caps(NamedTuple):
+    """The columns of each set, and the sets of each column in rising order.
+
+    Attributes:
+        first: The column that a set spares outside a prefix, or the number of columns for none.
+        dear: Whether counting a column in its sets costs more than a bound.
+    """
+
+    set_starts: Any
+    members: Any
+    column_starts: Any
+    sets: Any
+    first: Any
+    dear: bool
+
+
+class _Outline(NamedTuple):
+    """The fields of each `Lemma`, end to end."""
+
+    prefix_starts: Any
+    prefixes: Any
+    active: Any
+    forbid_starts: Any
+    forbidden: Any
+
+
+class _State(NamedTuple):
+    """What changes during a search.
+
+    Attributes:
+        score: For each column, and for one more that stands for no column.
+        odd: Whether each check is unsatisfied.
+        room: How many more columns each set may give.
+        spared: The column of each set that does not count.
+        tripped: The unsatisfied checks of each level, end to end.
+        children: The columns that each level tries, end to end.
+    """
+
+    score: Any
+    odd: Any
+    room: Any
+    spared: Any
+    levels: Any
+    tripped: Any
+    children: Any
+    chosen: Any
+
+
+def _end_to_end(sets: Sequence[Indices]) -> tuple[np.ndarray, np.ndarray]:
+    """Where each set starts, and all their members."""
+    starts = np.cumsum([0, *map(len, sets)], dtype=np.uint32)
+    return starts, np.fromiter(itertools.chain.from_iterable(sets), np.uint32, starts[-1])
+
+
+def _by_column(
+    starts: np.ndarray, members: np.ndarray, count: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """The same for the sets that each of `count` columns is in."""
+    owners = np.repeat(np.arange(len(starts) - 1, dtype=np.uint32), np.diff(starts))
+    sizes = np.bincount(members + 1, minlength=count + 1)
+    return sizes.cumsum(dtype=np.uint32), owners[np.argsort(members, kind="stable")]
+
+
+def _as_lists(arrays: Any) -> Any:
+    return type(arrays)(*(a.tolist() if isinstance(a, np.ndarray) else a for a in arrays))
+
+
+@dataclass(frozen=True)
+class Proof:
+    """The lemmas of a problem, ready to be searched at any limit.
+
+    Attributes:
+        room: The cap of each set.
+        listing: Whether no column is spared, so that all lightest solutions are met or implied.
+    """
+
+    graph: _Graph
+    caps: _Caps
+    outline: _Outline
+    room: np.ndarray
+    listing: bool
+
+    @classmethod
+    def of(cls, columns: Columns, outline: Lemmas, listing: bool = False) -> "Proof":
+        """No column may be in `BAN` checks or more."""
+        count, checks = len(columns), _end_to_end(columns.checks)
+        by_column = _by_column(*checks, count)
+        charges = np.append(1 << 60, UNIT // np.arange(1, np.diff(by_column[0]).max() + 1))
+        words = max(-(-max(columns.tags).bit_length() // 64), 1)
+        tags = np.frombuffer(b"".join(t.to_bytes(8 * words, "little") for t in columns.tags), "<i8")
+        starts, members = _end_to_end(outline.sets)
+        sizes = np.diff(starts).astype(np.int32)
+        harmless = np.arange(len(sizes)) < outline.harmless
+        # A cap acts when a column fills it, so none may be 0, as that of a spared pair would be.
+        tied = harmless & (sizes % 2 == 0) & (sizes > 2) & (not listing)
+        room = np.maximum(np.where(harmless, sizes // 2 - tied, sizes - 1), 1)
+        first = np.where(tied, members[starts[:-1]], count).astype(np.uint32)
+        prefixes, active, forbids = zip(*outline.lemmas)
+        dear = len(members) > _FEW_SETS * count
+        return cls(
+            _Graph(*checks, *by_column, charges, tags.astype(np.int64), words),
+            _Caps(starts, members, *_by_column(starts, members, count), first, dear),
+            _Outline(*_end_to_end(prefixes), np.array(active), *_end_to_end(forbids)),
+            room,
+            listing,
+        )
+
+    @cached_property
+    def _lists(self) -> tuple:
+        return tuple(map(_as_lists, (self.graph, self.caps, self.outline)))
+
+    def __getstate__(self) -> dict:
+        return {name: value for name, value in vars(self).items() if name != "_lists"}
+
+    @cached_property
+    def _degrees(self) -> tuple[float, float]:
+        """The mean number of checks of a column, and of columns in a check that a node meets."""
+        sizes = np.diff(self.graph.check_starts).astype(float)
+        ones = max(sizes.sum(), 1)
+        return ones / (len(self.graph.column_starts) - 1), sizes @ sizes / ones
+
+    @property
+    def node_seconds(self) -> float:
+        """A node turns its checks on and off again, and its bound reads about as many."""
+        return _NODE_SECONDS + _SCORE_SECONDS * 2 * math.prod(self._degrees)
+
+    def _start(self, limit: int) -> _State:
+        graph = self.graph
+        widest = int(np.diff(graph.check_starts).max(initial=1))
+        per_level = min(limit * len(graph.charges), len(graph.check_starts))
+        return _State(
+            np.zeros(len(graph.column_starts), np.int32),
+            np.zeros(len(graph.check_starts), np.int8),
+            self.room.astype(np.int32),
+            self.caps.first.copy(),
+            np.zeros(4 * (limit + 1), np.int64),
+            np.zeros((limit + 1) * per_level, np.uint32),
+            np.zeros((limit + 2) * widest, np.uint32),
+            np.zeros(limit, np.uint32),
+        )
+
+    def search(self, limit: int, shard: int, shards: int, results: tuple, stop: np.ndarray) -> None:
+        """Fill the kernel's `results`. Unless `listing`, the search ends at the first solution."""
+        turns = _TURNS_PER_SHARD * shards / len(self.outline.active)
+        depth = max(math.ceil(math.log(turns, max(self._degrees[1] / 2, 2))), 0)
+        options = shard, shards, depth, 2**62 if self.listing else 1
+        state, choice = self._start(limit), search_lemmas.choice
+        if choice and not choice.compiles():
+            with choice.uncompiled():
+                search_lemmas.function(*self._lists, options, _as_lists(state), results, stop)
+        else:
+            search_lemmas(self.graph, self.caps, self.outline, options, state, results, stop)
+
+    def tasks(self, limit: int, seconds: float, room: int) -> list[Task]:
+        """Each gives the kernel's outcome, and then up to `room` solutions."""
+        count = task_count(seconds, _MOST_SHARDS)
+        return [
+            Task(_search_shard, self, (limit, room, index, count), seconds / count)
+            for index in range(count)
+        ]
+
+
+@saved_as("_search_lemmas")
+def _search_shard(
+    proof: Proof, limit: int, room: int, shard: int, shards: int, stop: np.ndarray
+) -> np.ndarray:
+    outcome, found = np.zeros(OUTCOME_FIELDS, np.int64), np.empty(room * limit, np.int64)
+    proof.search(limit, shard, shards, (found, np.zeros(0, np.int32), outcome), stop)
+    return np.append(outcome, found[: outcome[FOUND] * limit])

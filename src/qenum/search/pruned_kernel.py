@@ -1,0 +1,230 @@
+"""The search behind the lemmas of `lemmas.py`: grow a prefix towards a lightest solution.
+
+As in `cluster_kernel.py`, a node picks a check that its columns leave unsatisfied, and tries each
+allowed column of that check, banning it from the later branches. A column is also banned while it
+belongs to a set whose cap has been reached.
+
+A node is closed by the *covering bound*. Each unsatisfied check needs one of its allowed columns.
+Let u be the most unsatisfied checks that any of those is in, and charge the check 1/u. No allowed
+column is then charged more than 1 by all its checks together. So the sum of the charges is at most
+the number of columns that are still needed. Charges are rounded down to whole parts of `UNIT`.
+
+All arrays are flat, so the uncompiled kernel runs on lists. Indices are unsigned, which spares the
+compiled one its tests for negative ones.
+"""
+
+from typing import Any
+
+from qenum.runtime.jit import helper, kernel, stopped
+
+# Divisible by all numbers up to 16, so that the usual charges are exact.
+UNIT = 720_720
+# A column's score is the number of its unsatisfied checks, less this for each ban on it.
+BAN = 1 << 14
+# The fields of `outcome`: the size of the tree, the number of solutions met, the number of tokens
+# in the trace, and whether the search ran to its end.
+NODES, FOUND, TOKENS, FINISHED = range(4)
+# In a trace, a column opens a node, and these tokens close a node and end a lemma.
+CLOSE, END_OF_LEMMA = -1, -2
+_FIELDS = 4
+# The fields of a level: where its children begin in `children`, the next of them, their end, and
+# the end of its checks in `tripped`.
+_FIRST, _NEXT, _END, _TRIPPED = range(_FIELDS)
+
+
+@helper
+def _toggle(graph: Any, column: int, state: Any) -> None:
+    score, odd = state.score, state.odd
+    for at in range(graph.column_starts[column], graph.column_starts[column + 1]):
+        check = graph.checks[at]
+        change = 1 - 2 * odd[check]
+        odd[check] += change
+        for place in range(graph.check_starts[check], graph.check_starts[check + 1]):
+            score[graph.members[place]] += change
+
+
+@helper
+def _count_in_sets(caps: Any, active: int, column: int, change: int, state: Any) -> None:
+    """Count the column in its sets if `change` is 1, and out again if it is -1."""
+    score, room, spared = state.score, state.room, state.spared
+    for at in range(caps.column_starts[column], caps.column_starts[column + 1]):
+        which = caps.sets[at]
+        if which >= active:
+            break
+        if spared[which] != column:
+            before = room[which]
+            room[which] = before - change
+            if 2 * before == change + 1:
+                for place in range(caps.set_starts[which], caps.set_starts[which + 1]):
+                    score[caps.members[place]] -= change * BAN
+                score[spared[which]] += change * BAN
+
+
+@helper
+def _list_tripped(graph: Any, column: int, begin: int, end: int, state: Any) -> int:
+    """Append the checks that are unsatisfied now to those before the column. Returns the end."""
+    odd, tripped, top = state.odd, state.tripped, end
+    for at in range(begin, end):
+        tripped[top] = tripped[at]
+        top += odd[tripped[at]]
+    for at in range(graph.column_starts[column], graph.column_starts[column + 1]):
+        tripped[top] = graph.checks[at]
+        top += odd[graph.checks[at]]
+    return top
+
+
+@helper
+def _best_check(graph: Any, begin: int, end: int, left: int, state: Any) -> int:
+    """The check to branch on, or -1 if the covering bound exceeds the columns left."""
+    score, budget, best, least = state.score, left * UNIT, -1, 1 << 62
+    for at in range(begin, end):
+        check, most, allowed = state.tripped[at], 0, 0
+        for place in range(graph.check_starts[check], graph.check_starts[check + 1]):
+            value = score[graph.members[place]]
+            most, allowed = max(most, value), allowed + (value > 0)
+        budget -= graph.charges[most]
+        if budget < 0:
+            return -1
+        # Few branches matter most. Among equals, a column that satisfies several checks is best
+        # tried early, since banning it raises the bound for all its siblings.
+        cost = 4 * allowed - most
+        if cost < least:
+            best, least = check, cost
+    return best
+
+
+@helper
+def _list_children(graph: Any, check: int, top: int, state: Any) -> int:
+    for place in range(graph.check_starts[check], graph.check_starts[check + 1]):
+        state.children[top] = graph.members[place]
+        top += state.score[graph.members[place]] > 0
+    return top
+
+
+@helper
+def _record(graph: Any, size: int, state: Any, found: Any, outcome: Any) -> None:
+    """Keep the silent set of the first `size` chosen columns, if it has a tag."""
+    words, tagged = graph.tag_words, False
+    for word in range(words):
+        tag = 0
+        for depth in range(size):
+            tag ^= graph.tags[state.chosen[depth] * words + word]
+        tagged |= tag != 0
+    if tagged:
+        width = len(state.chosen)
+        if (outcome[FOUND] + 1) * width <= len(found):
+            for depth in range(width):
+                found[outcome[FOUND] * width + depth] = state.chosen[min(depth, size - 1)]
+        outcome[FOUND] += 1
+
+
+@helper
+def _note(token: int, trace: Any, outcome: Any) -> None:
+    if outcome[TOKENS] < len(trace):
+        trace[outcome[TOKENS]] = token
+    outcome[TOKENS] += 1
+
+
+@helper
+def _spare(caps: Any, column: int, in_prefix: bool, state: Any) -> None:
+    """Put the column first in the order, or back in its place."""
+    for at in range(caps.column_starts[column], caps.column_starts[column + 1]):
+        which = caps.sets[at]
+        if caps.first[which] != len(state.score) - 1:
+            state.spared[which] = column if in_prefix else caps.first[which]
+
+
+@helper
+def _search_lemma(
+    graph: Any, caps: Any, prefix: Any, options: tuple, state: Any, results: tuple, stop: Any
+) -> int:
+    """Leave `state` as it was and return the shards' turn, or return -1 if cut short."""
+    active, turn, shard, shards, shard_size, enough = options
+    found, trace, outcome = results
+    score, levels, children, chosen = state.score, state.levels, state.children, state.chosen
+    limit, fixed, tracing = len(chosen), len(prefix), len(trace) > 0
+    depth, nodes, level = 0, 0, 0
+    children[0] = prefix[0]
+    levels[_NEXT], levels[_END] = 0, 1 if score[prefix[0]] >= 0 else 0
+    while True:
+        if levels[level + _NEXT] == levels[level + _END]:
+            for at in range(levels[level + _FIRST], levels[level + _END]):
+                score[children[at]] += BAN
+            if tracing and depth >= fixed:
+                _note(CLOSE, trace, outcome)
+            if depth == 0:
+                break
+            depth, level = depth - 1, level - _FIELDS
+            _count_in_sets(caps, active, chosen[depth], -1, state)
+            _toggle(graph, chosen[depth], state)
+            continue
+        column = children[levels[level + _NEXT]]
+        levels[level + _NEXT] += 1
+        score[column] -= BAN
+        if depth + 1 == shard_size:
+            turn = turn + 1 if turn + 1 < shards else 0
+            if turn != shard:
+                continue
+        nodes += 1
+        chosen[depth] = column
+        if tracing and depth >= fixed:
+            _note(column, trace, outcome)
+        _toggle(graph, column, state)
+        begin = levels[level + _TRIPPED]
+        end = _list_tripped(graph, column, levels[level - 1] if depth else 0, begin, state)
+        first = levels[level + _END]
+        top = first
+        left, in_prefix = limit - depth - 1, depth + 1 < fixed
+        if begin == end and not in_prefix:
+            _record(graph, depth + 1, state, found, outcome)
+            if outcome[FOUND] >= enough:
+                return -1
+        elif in_prefix or not caps.dear or _best_check(graph, begin, end, left, state) >= 0:
+            _count_in_sets(caps, active, column, 1, state)
+            if in_prefix:
+                children[top] = prefix[depth + 1]
+                top += left > 0 and score[children[top]] >= 0
+            else:
+                check = _best_check(graph, begin, end, left, state)
+                top = _list_children(graph, check, top, state) if check >= 0 else top
+            if top > first:
+                if stopped(stop):
+                    return -1
+                depth, level = depth + 1, level + _FIELDS
+                levels[level + _FIRST] = levels[level + _NEXT] = first
+                levels[level + _END], levels[level + _TRIPPED] = top, end
+                continue
+            _count_in_sets(caps, active, column, -1, state)
+        if tracing and not in_prefix:
+            _note(CLOSE, trace, outcome)
+        _toggle(graph, column, state)
+    outcome[NODES] += nodes
+    return turn
+
+
+@kernel(slowdown=70, compile_seconds=2.5, allocates=False)
+def search_lemmas(
+    graph: Any, caps: Any, outline: Any, options: tuple, state: Any, results: tuple, stop: Any
+) -> None:
+    """Search one shard of every lemma, until `enough` solutions have been met.
+
+    All shards walk the top of each tree, and take turns at the nodes `shard_depth` below its
+    prefix. A row of `found` is as long as the limit, and a shorter word repeats its last column.
+    """
+    shard, shards, shard_depth, enough = options
+    _, trace, outcome = results
+    turn = 0
+    for lemma in range(len(outline.active)):
+        prefix = outline.prefixes[outline.prefix_starts[lemma] : outline.prefix_starts[lemma + 1]]
+        for place in range(len(prefix)):
+            _spare(caps, prefix[len(prefix) - 1 - place], True, state)
+        own = outline.active[lemma], turn, shard, shards, len(prefix) + shard_depth, enough
+        turn = _search_lemma(graph, caps, prefix, own, state, results, stop)
+        if turn < 0:
+            return
+        _note(END_OF_LEMMA, trace, outcome)
+        for column in prefix:
+            _spare(caps, column, False, state)
+        for at in range(outline.forbid_starts[lemma], outline.forbid_starts[lemma + 1]):
+            state.score[outline.forbidden[at]] -= BAN
+    outcome[FINISHED] = 1
