@@ -87,7 +87,7 @@ def test_a_false_witness_refutes_nothing(run, monkeypatch):
     assert code == 4 and "FAILED witness" in out and "not proved" in out and "REFUTED" not in out
 
 
-_FOR_FAULTS = "help version claimed_distance time_limit faults json threads memory_limit"
+_FOR_FAULTS = "help version claimed_distance time_limit faults json threads memory_limit compile"
 
 
 @pytest.mark.parametrize("name", sorted(FLAGS.keys() - _FOR_FAULTS.split()))

@@ -12,6 +12,7 @@ from qenum.distances.cluster import ClusterSearch
 from qenum.distances.code_distance import CodeSearch
 from qenum.distances.graph import GraphSearch
 from qenum.distances.minplus import MinPlus
+from qenum.distances.pruned import PrunedSearch
 from qenum.distances.upper import InformationSets
 from qenum.distances.zimmermann import BrouwerZimmermann
 from qenum.enumeration.contraction import Contraction
@@ -44,6 +45,7 @@ def _samples(resources: Resources) -> Iterator[Callable[[], object]]:
     flips = [CodeSearch(_repetition_code(n)).problems[0] for n in _SIZES]
     yield partial(InformationSets(flips[0], 0).improve, 1e-4, resources)
     methods: list[Method] = [*map(ClusterSearch, flips), GraphSearch(flips[0])]
+    methods.append(PrunedSearch(flips[0]))
     # The first step of these two only prepares the second.
     methods += [BrouwerZimmermann(flips[0]), MinPlus(flips[0], resources.memory)] * 2
     for method in methods:

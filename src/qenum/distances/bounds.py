@@ -14,12 +14,16 @@ rests on the argument at the head of the module of the `Method` that called `pro
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from qenum.codes.group import Group
 from qenum.runtime.tasks import Resources
+from qenum.search.columns import Columns
+from qenum.search.light_rows import completed
 
 # The estimated time of a method that does not apply.
 NEVER = math.inf
@@ -55,6 +59,12 @@ class Problem:
         return self.basis.commutant()
 
     @cached_property
+    def columns(self) -> Columns:
+        """For q = 2. Light checks that were left out as redundant are back, as symmetry needs."""
+        given = Columns.of(self.checks, self.tags)
+        return Columns(tuple(completed(given.checks, len(given))), given.tags)
+
+    @cached_property
     def only_even(self) -> bool:
         """Whether the checks of a binary code imply the parity of all bits, so no word is odd."""
         checks = self.checks
@@ -69,6 +79,8 @@ class Bounds:
         best: The lightest solution's weight, the solution, and the method that found it.
         proof: The lower bound and its method.
         lightest: Every solution of minimum weight, if they were all listed.
+        siblings: The other problems of the same code, whose checks may be harmless words here.
+        symmetries: Verified permutations of `problem.columns`, once they have been sought.
     """
 
     def __init__(self, problem: Problem, candidates: Iterable[int]):
@@ -81,6 +93,8 @@ class Bounds:
         self.proof = 1, "a logical of weight 1"
         self.count: int | None = None
         self.lightest: list[int] | None = None
+        self.siblings: Sequence[Bounds] = ()
+        self.symmetries: list[np.ndarray] = []
 
     @property
     def lower(self) -> int:

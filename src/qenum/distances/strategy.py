@@ -21,6 +21,8 @@ from qenum.distances.bounds import NEVER, Bounds, Method, Problem
 from qenum.distances.cluster import COUNTING_SECONDS, ClusterSearch
 from qenum.distances.graph import GraphSearch
 from qenum.distances.minplus import MinPlus
+from qenum.distances.pruned import PrunedSearch, preparing_seconds
+from qenum.distances.twins import Twin
 from qenum.distances.upper import Decoder, InformationSets
 from qenum.distances.zimmermann import BrouwerZimmermann
 from qenum.runtime.tasks import Resources
@@ -34,6 +36,9 @@ _REDUNDANCY = 2
 _PROBE_OF_BEST, _PROBE_OF_AVAILABLE, _PROBE_SECONDS = 1 / 10, 1 / 50, 1
 # Estimates are rough, so a goal, or a single step, is given up only at these multiples of the time.
 _GOAL_OUT_OF_REACH, _STEP_OUT_OF_REACH = 2, 4
+# The pruned search is prepared once the next plain level, and the whole way to the goal, would take
+# these multiples of the time to prepare it.
+_PRUNE_AT_STEP, _PRUNE_AT_GOAL = 1 / 4, 2
 
 # A lighter witness lowers the goal, so this share of a step's time first goes to seeking one.
 _UPPER_SHARE = 0.1
@@ -57,6 +62,7 @@ _ROUND_OVERRUN, _ROUND_SHARE, _LONGEST_ROUND_SECONDS = 20, 1 / 5, 4
 # Counting is a bonus. It gets a few moments, plus a multiple of what the proof took, and levels
 # that are almost free are run to improve its estimate.
 _LEAST_COUNTING_SECONDS, _COUNTING_FACTOR, _FREE_SECONDS = 0.01, 20, 0.001
+_PRUNED_COUNTING_SECONDS = 0.05
 
 
 def with_light_checks(problem: Problem, resources: Resources) -> Problem:
@@ -94,11 +100,39 @@ class Solver:
         self.cluster, self.minplus = ClusterSearch(bounds), MinPlus(bounds, resources.memory)
         methods = GraphSearch(bounds), self.cluster, BrouwerZimmermann(bounds), self.minplus
         self.methods: list[Method] = [method for method in methods if method.name not in banned]
+        self.pruned: PrunedSearch | None = None
+        self.may_prune = not {self.cluster.name, PrunedSearch.name} & set(banned)
+        self.twins: list[Twin] = []
         self.spent = 0.0
         self.sets, self.decoder = InformationSets(bounds, seed), Decoder(bounds, seed)
 
     def seconds_to(self, lower: int) -> float:
         return min(method.seconds_to(lower) for method in self.methods)
+
+    @cached_property
+    def _preparing_seconds(self) -> float:
+        return preparing_seconds(self.bounds) if self.may_prune else NEVER
+
+    def wants_pruning(self, goal: int) -> bool:
+        """Small and easy problems are done before their symmetry could be found."""
+        if self.pruned or self.cluster.next_seconds() < _FREE_SECONDS:
+            return False
+        costly = self.cluster.next_seconds() > _PRUNE_AT_STEP * self._preparing_seconds
+        methods = [self.cluster] if self.bounds.exact else self.methods
+        seconds = min(method.seconds_to(goal) for method in methods)
+        return costly and seconds > _PRUNE_AT_GOAL * self._preparing_seconds
+
+    def prune(self, others: Sequence["Solver"]) -> None:
+        """Add the pruned search, and take over those of the other problems that are the same."""
+        self.pruned = PrunedSearch(self.bounds)
+        self.methods.append(self.pruned)
+        self.spent += self._preparing_seconds
+        twins = (Twin.of(self.bounds, other.bounds) for other in others if not other.twins)
+        self.twins = [twin for twin in twins if twin]
+
+    def share(self) -> None:
+        for twin in self.twins:
+            twin.share()
 
     def is_out_of_reach(self, goal: int, effort: float) -> bool:
         """Estimates are guesses until a few cheap levels have run, and the chain is planned."""
@@ -136,10 +170,11 @@ class Solver:
         method = min(costs, key=costs.__getitem__)
         self.minplus.rival_seconds = min(c for m, c in costs.items() if m is not self.minplus)
         # The cluster search's estimates are guesses until it has run a few cheap levels.
-        probe = self.cluster in costs and self.cluster.next_limit < goal
+        cluster = self.pruned or self.cluster
+        probe = cluster in costs and cluster.next_limit < goal
         cheap = min(_PROBE_OF_BEST * costs[method], _PROBE_OF_AVAILABLE * available, _PROBE_SECONDS)
-        if probe and self.cluster.next_seconds() < cheap:
-            return self.cluster
+        if probe and cluster.next_seconds() < cheap:
+            return cluster
         if costs[method] > _GOAL_OUT_OF_REACH * available:
             return min(self.methods, key=lambda each: each.seconds_to(self.bounds.lower + 1))
         return method
@@ -173,16 +208,33 @@ class Solver:
             sets.spent += seconds
             self.resources.check_time()
 
-    def count(self) -> None:
+    def count(self, others: Sequence["Solver"]) -> None:
         """Count the lightest solutions of a closed problem, if that is cheap."""
         bounds, cluster = self.bounds, self.cluster
         while bounds.count is None and cluster in self.methods:
             probing = cluster.next_seconds() < _FREE_SECONDS
             earned = _LEAST_COUNTING_SECONDS + _COUNTING_FACTOR * self.spent
             allowed = min(COUNTING_SECONDS, self.resources.seconds_left / 2, earned)
-            if not probing and cluster.seconds_to(bounds.upper + 1) > allowed:
+            seconds = cluster.seconds_to(bounds.upper + 1)
+            if not probing and seconds <= allowed and self.wants_pruning(bounds.upper + 1):
+                self.prune(others)
+            # What the plain search would not have counted may take only as long as the proof.
+            bonus = min(allowed, max(self.spent, _PRUNED_COUNTING_SECONDS))
+            if self._count_pruned(seconds if seconds <= allowed else bonus):
+                return
+            if not probing and seconds > allowed:
                 return
             cluster.step(self.resources)
+
+    def _count_pruned(self, allowed: float) -> bool:
+        if not (pruned := self.pruned):
+            return False
+        while pruned.next_limit < self.bounds.upper and pruned.next_seconds() < _FREE_SECONDS:
+            pruned.step(self.resources)
+        if pruned.counting_seconds() > allowed:
+            return False
+        pruned.count(self.resources)
+        return self.bounds.count is not None
 
 
 def solve(
@@ -196,6 +248,7 @@ def solve(
     counting: bool = True,
     effort: float = NEVER,
     confirming: int = 0,
+    goal: float = NEVER,
 ) -> None:
     """Close the least distance of the problems first, and then each of the others.
 
@@ -207,30 +260,47 @@ def solve(
             deadline, this ends at the same step on every machine.
         confirming: A distance that has been proved before. All is given up as soon as no
             method is expected to reach it within the `effort`.
+        goal: A lower bound that is enough, even if it is below the distance.
     """
     solvers = []
     for bounds in problems:
+        bounds.siblings = [other for other in problems if other is not bounds]
         if listing.NAME not in banned and listing.is_tiny(bounds.problem):
             listing.solve_by_listing(bounds)
         else:
             solvers.append(Solver(bounds, seed, resources, banned))
             solvers[-1].minplus.patience = effort
-    while unfinished := [solver for solver in solvers if not solver.bounds.exact]:
+    while unfinished := [
+        s for s in _leaders(solvers) if s.bounds.lower < min(s.bounds.upper, goal)
+    ]:
         resources.check_time()
         least = min(bounds.upper for bounds in problems)
         solver = min(unfinished, key=lambda each: each.bounds.lower)
         settled = solver.bounds.lower >= least
-        goal = solver.bounds.upper if settled else least
+        target = int(min(solver.bounds.upper if settled else least, goal))
         allowed = patience if least <= known else NEVER
         if settled:
             allowed = min(allowed, resources.seconds_left * resources.workers)
         coming = solver.seconds_to(solver.bounds.lower + 1)
         hopeless = coming == NEVER and solver.sets.round_seconds > _LONGEST_ROUND_SECONDS
+        if solver.wants_pruning(target):
+            solver.prune([other for other in _leaders(solvers) if other is not solver])
+            solver.share()
+            continue
         if confirming and solver.is_out_of_reach(confirming, effort):
             return
         if coming > allowed or hopeless or solver.effort > effort:
-            solvers.remove(solver)
+            solvers = [s for s in _leaders(solvers) if s is not solver]
         else:
-            solver.advance(goal)
+            solver.advance(target)
+            solver.share()
     for solver in solvers if counting else ():
-        solver.count()
+        if solver.bounds.exact and solver in (leaders := _leaders(solvers)):
+            solver.count([other for other in leaders if other is not solver])
+            solver.share()
+
+
+def _leaders(solvers: Sequence[Solver]) -> list[Solver]:
+    """Those whose problem no other solver has taken over."""
+    taken = [twin.copy for solver in solvers for twin in solver.twins]
+    return [solver for solver in solvers if solver.bounds not in taken]

@@ -1,0 +1,202 @@
+"""A rising lower bound for qubits and faults, from a cluster search that symmetry and bounds prune.
+
+`search/lemmas.py` shows that a search with the limit w meets a lightest solution, provided that its
+weight is at most w. The limits rise from the smallest, as in `cluster.py`, so a search that finds
+nothing proves a lower bound, and the first that finds anything proves the distance.
+
+To count, the search is run again without breaking ties. Each lightest solution is then an image of
+one that it meets, so the images are listed until no new one appears.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from qenum.distances.bounds import Bounds, Contradiction, Method
+from qenum.distances.cluster import KEPT_WORDS
+from qenum.runtime.errors import TooCostlyError
+from qenum.runtime.tasks import OutOfTime, Resources, Task, run_tasks
+from qenum.search.clusters import SECONDS_PER_NODE, tree_seconds
+from qenum.search.columns import Columns, Indices, word_of_check
+from qenum.search.lemmas import Lemmas, outline
+from qenum.search.pruned import OUTCOME_FIELDS, Proof
+from qenum.search.pruned_kernel import (
+    BAN,
+    CLOSE,
+    END_OF_LEMMA,
+    FINISHED,
+    FOUND,
+    NODES,
+    TOKENS,
+)
+from qenum.search.short_harmless import short_harmless
+from qenum.search.symmetry import automorphisms, images
+
+NAME = "pruned cluster search"
+# Measured: finding the symmetries and harmless words, at the least and for each one in the checks.
+_PREPARING_SECONDS, _SECONDS_PER_ONE = 4e-3, 4e-6
+# Where more of the checks' entries are ones, the plain search is quicker and symmetry is hidden.
+_DENSEST = 1 / 4
+# Longer harmless words are seldom half filled, and more short ones slow each node.
+_LONGEST_HARMLESS, _SHORT_WORDS_PER_COLUMN = 16, 60
+# Without ties broken the tree is about this much larger. More solutions than this are not counted.
+_LISTING_COST, _MOST_COUNTED = 3, 500_000
+
+
+def preparing_seconds(bounds: Bounds) -> float:
+    """The estimated time before the first step, which is infinite if the search does not apply."""
+    checks = bounds.problem.checks
+    if checks.q != 2 or not len(checks.rows) > 0:
+        return math.inf
+    ones = sum(checks.weights())
+    if ones > _DENSEST * checks.n * len(checks.rows) or ones > BAN * checks.n / 4:
+        return math.inf
+    return _PREPARING_SECONDS + _SECONDS_PER_ONE * ones * checks.arity
+
+
+def _harmless_words(bounds: Bounds) -> list[Indices]:
+    """Stabilizers are checks of this problem or of a sibling. Short words are searched for."""
+    columns = bounds.problem.columns
+    if bounds.problem.checks.arity == 2:
+        known = list(map(word_of_check, columns.checks))
+    else:
+        problems = [each.problem for each in (bounds, *bounds.siblings)]
+        alike = [each.columns for each in problems if each.checks.n == len(columns)]
+        known = [check for each in alike for check in each.checks]
+    known = [word for word in known if len(word) <= _LONGEST_HARMLESS and columns.is_harmless(word)]
+    short = short_harmless(columns, _SHORT_WORDS_PER_COLUMN * len(columns))
+    return list(dict.fromkeys([*known, *short]))
+
+
+class PrunedSearch(Method):
+    """Making one finds the symmetries, and takes about `preparing_seconds`."""
+
+    name = NAME
+
+    def __init__(self, bounds: Bounds):
+        super().__init__(bounds)
+        self.columns, self.harmless = self.problem.columns, _harmless_words(bounds)
+        bounds.symmetries = automorphisms(self.columns)
+        self.outline: Lemmas = outline(self.columns, bounds.symmetries, self.harmless)
+        self.proof = Proof.of(self.columns, self.outline)
+        self.nodes: dict[int, int] = {}
+        self.stride = 2 if self.problem.only_even else 1
+
+    @property
+    def next_limit(self) -> int:
+        return max(self.nodes, default=0) + self.stride
+
+    def _nodes_at(self, limit: int) -> float:
+        return self.nodes.get(limit) or tree_seconds(self.nodes, limit) / SECONDS_PER_NODE
+
+    def _seconds_at(self, limit: int) -> float:
+        return self._nodes_at(limit) * self.proof.node_seconds
+
+    def seconds_to(self, lower: int) -> float:
+        return self._seconds_at(max((lower - 1) // self.stride * self.stride, self.next_limit))
+
+    def next_seconds(self) -> float:
+        return self._seconds_at(self.next_limit)
+
+    def step(self, resources: Resources) -> None:
+        limit, nodes = self.next_limit, 0
+        tasks = self.proof.tasks(limit, self.next_seconds(), 1)
+        # The shards run in any order, so the witness is the first that any of them meets.
+        for _, result in run_tasks(tasks, resources, f"distance: weight {limit}"):
+            if result[FOUND]:
+                self.bounds.offer(self._row(result[OUTCOME_FIELDS:].tolist()), self.name)
+                self.bounds.prove(limit, self.name)
+                return
+            nodes += _finished(result)
+        self.nodes[limit] = nodes
+        self.bounds.prove(limit + self.stride, self.name)
+
+    def _row(self, word: list[int]) -> int:
+        checks = self.problem.checks
+        letters = checks.alphabet - 1
+        return checks.row_of((c // letters, c % letters + 1) for c in set(word))
+
+    def counting_seconds(self) -> float:
+        return _LISTING_COST * self._seconds_at(self.bounds.upper)
+
+    def count(self, resources: Resources) -> None:
+        """Count the lightest solutions of a closed problem, unless there are too many."""
+        bounds, limit = self.bounds, self.bounds.upper
+        proof, met = Proof.of(self.columns, self.outline, listing=True), []
+        tasks = proof.tasks(limit, self.counting_seconds(), KEPT_WORDS)
+        for _, result in run_tasks(tasks, resources, "distance: counting"):
+            _finished(result)
+            if result[FOUND] > KEPT_WORDS:
+                return
+            met.append(result[OUTCOME_FIELDS:].reshape(-1, limit))
+        words = np.sort(np.concatenate(met))
+        if not len(words) or not np.diff(words).all():
+            raise Contradiction("The solutions that were counted contradict what was proved.")
+        if (every := images(np.unique(words, axis=0), bounds.symmetries, _MOST_COUNTED)) is None:
+            return
+        if self.problem.checks.arity == 1 and len(every) <= KEPT_WORDS:
+            bounds.lightest = sorted(sum(1 << c for c in word) for word in every.tolist())
+        bounds.count = len(every)
+
+
+def _finished(result: np.ndarray) -> int:
+    """The size of a shard's tree. One that was cut short must not pass for one that was empty."""
+    if not result[FINISHED]:
+        raise OutOfTime
+    return int(result[NODES])
+
+
+@dataclass(frozen=True)
+class TreeProof:
+    """A search that found nothing, written out. docs/certificates.md says how it is replayed."""
+
+    columns: Columns
+    symmetries: list[np.ndarray]
+    harmless: list[Indices]
+    order: np.ndarray
+    lemmas: list[tuple[Indices, np.ndarray]]
+
+
+def tree_proof(bounds: Bounds, limit: int, resources: Resources, most_tokens: int) -> TreeProof:
+    """The proof that no solution has weight `limit` or less.
+
+    Raises:
+        TooCostlyError: The tree is expected to have more than `most_tokens` tokens, or has.
+    """
+    search, resources = PrunedSearch(bounds), resources.quiet()
+    # Two tokens open and close each node. The lower limits show how fast the tree grows.
+    while search.next_limit < limit:
+        if search.next_seconds() > 0.01 and 2 * search._nodes_at(limit) > 4 * most_tokens:
+            break
+        below = search.next_limit
+        tasks = search.proof.tasks(below, search.next_seconds(), 1)
+        search.nodes[below] = sum(_finished(result) for _, result in run_tasks(tasks, resources))
+    tokens = 2 * search._nodes_at(limit)
+    if tokens <= 2 * most_tokens:
+        trace, outcome = np.empty(most_tokens, np.int32), np.zeros(OUTCOME_FIELDS, np.int64)
+        results = np.zeros(0, np.int64), trace, outcome
+
+        def write(proof: Proof, stop: np.ndarray) -> np.ndarray:
+            proof.search(limit, 0, 1, results, stop)
+            return outcome
+
+        list(run_tasks([Task(write, search.proof, (), search._seconds_at(limit), True)], resources))
+        if outcome[FOUND]:
+            raise Contradiction("A solution is lighter than the bound that was proved.")
+        _finished(outcome)
+        tokens = outcome[TOKENS]
+    if tokens > most_tokens:
+        raise TooCostlyError(
+            f"The search tree to weight {limit} has about {tokens / 2:.2g} nodes, over the limit "
+            f"of {most_tokens // 2:,} for a certificate."
+        )
+    trace = trace[: int(tokens)]
+    trees = np.split(trace, np.flatnonzero(trace == END_OF_LEMMA) + 1)
+    # A prefix that already breaks a cap, or is over the limit, leaves no token of its own.
+    lemmas = [
+        (lemma.prefix, tree[:-1].copy() if len(tree) > 1 else np.array([CLOSE]))
+        for lemma, tree in zip(search.outline.lemmas, trees)
+    ]
+    order = np.arange(len(search.columns))
+    return TreeProof(search.columns, bounds.symmetries, search.harmless, order, lemmas)

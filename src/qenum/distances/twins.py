@@ -1,0 +1,47 @@
+"""Two problems that are one up to a permutation of the columns, as a code's halves often are.
+
+A verified isomorphism maps the solutions of one problem onto those of the other, and keeps their
+weights. So the two have the same distance and the same count, and only one need be searched.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qenum.codes.sparse import support_of
+from qenum.distances.bounds import Bounds
+from qenum.search.symmetry import isomorphism
+
+
+@dataclass(frozen=True)
+class Twin:
+    """`copy` learns what is found for `source`, whose column c is its column `forth[c]`."""
+
+    source: Bounds
+    copy: Bounds
+    forth: np.ndarray
+
+    @classmethod
+    def of(cls, source: Bounds, copy: Bounds) -> "Twin | None":
+        first, second = source.problem, copy.problem
+        shapes = {(p.checks.q, p.checks.arity, p.checks.n, p.dimension) for p in (first, second)}
+        if len(shapes) > 1 or first.checks.arity > 1:
+            return None
+        forth = isomorphism(first.columns, second.columns)
+        return None if forth is None else cls(source, copy, forth)
+
+    def share(self) -> None:
+        source, copy = self.source, self.copy
+        for giver, taker in (copy, source), (source, copy):
+            if giver.upper < taker.upper:
+                columns = self.forth if giver is source else np.argsort(self.forth)
+                taker.offer(_moved(giver.best[1], columns.tolist()), giver.best[2])
+            taker.prove(*giver.proof)
+        if source.count is not None and copy.count is None:
+            forth = self.forth.tolist()
+            copy.lightest = source.lightest and sorted(_moved(r, forth) for r in source.lightest)
+            copy.count = source.count
+
+
+def _moved(row: int, columns: list[int]) -> int:
+    return sum(1 << columns[column] for column in support_of(row))

@@ -1,0 +1,125 @@
+"""Each rule of the pruned search, alone and with the others, against a listing of all words."""
+
+import itertools
+
+import numpy as np
+import pytest
+from codes_for_tests import bacon_shor, bicycle, colour, disguise, random_code, toric
+
+import qenum
+from qenum.distances import pruned, strategy
+from qenum.distances.code_distance import CodeSearch
+from qenum.distances.twins import Twin
+from qenum.runtime.tasks import Resources
+from qenum.search import pruned as tables
+from qenum.search.columns import Columns
+from qenum.search.lemmas import outline
+from qenum.search.pruned import OUTCOME_FIELDS, Proof
+from qenum.search.pruned_kernel import FINISHED, FOUND
+from qenum.search.symmetry import images
+
+RESOURCES = Resources.of(1)
+
+
+def cyclic_problem(seed):
+    """A problem made of circulants, the shift that keeps it, and all its silent words."""
+    rng = np.random.default_rng(seed)
+    length, blocks = [(1, 14), (3, 5), (4, 4), (5, 3), (7, 2), (8, 2), (2, 7)][seed % 7]
+    n = length * blocks
+    shift = np.roll(np.arange(n).reshape(blocks, length), 1, axis=1).ravel()
+
+    def with_shifts(rows):
+        shifted = [np.roll(rows.reshape(-1, blocks, length), i, axis=2) for i in range(length)]
+        return np.concatenate(shifted).reshape(-1, n)
+
+    every = (np.arange(2**n)[:, None] >> np.arange(n) & 1).astype(np.float32)
+    while True:
+        checks = with_shifts(rng.random((max(blocks // 2, 1), n)) < rng.uniform(0.25, 0.45))
+        tags = with_shifts(rng.random((1, n)) < 0.5)
+        # A tag that is the same all round leaves many harmless words.
+        tags = tags.sum(axis=0, keepdims=True) % 2 if seed % 3 else tags
+        silent = every[~(every @ checks.T.astype(np.float32) % 2).any(axis=1)].astype(int)
+        tagged = (silent @ tags.T % 2).any(axis=1)
+        if tagged.any() and silent[tagged].sum(axis=1).min() > 1 + seed % 2:
+            break
+    masks = tuple((tags.T @ 2 ** np.arange(len(tags))).tolist())
+    supports = [[tuple(np.flatnonzero(row).tolist()) for row in rows] for rows in (checks, silent)]
+    solutions, harmless = (list(itertools.compress(supports[1], t)) for t in (tagged, ~tagged))
+    return Columns(tuple(filter(None, supports[0])), masks), shift, solutions, harmless[1:]
+
+
+def search(proof, limit, shards):
+    tasks = proof.tasks(limit, shards * 1.001e-3, 5000)
+    results = [task.function(task.shared, *task.arguments, RESOURCES.stop) for task in tasks]
+    assert all(result[FINISHED] or result[FOUND] for result in results)
+    return np.sort(np.concatenate([r[OUTCOME_FIELDS:] for r in results]).reshape(-1, limit))
+
+
+@pytest.mark.parametrize("seed", range(70))
+def test_every_combination_of_rules(seed, monkeypatch):
+    columns, shift, solutions, harmless = cyclic_problem(seed)
+    distance = min(map(len, solutions))
+    lightest = {word for word in solutions if len(word) == distance}
+    monkeypatch.setenv("QENUM_COMPILE", "never" if seed % 5 == 0 else "always")
+    monkeypatch.setattr(tables, "_TURNS_PER_SHARD", seed % 4 * 3 + 0.1)
+    monkeypatch.setattr(tables, "_FEW_SETS", seed % 2 * 1000)
+    light = sorted(harmless, key=len)[:60]
+    for symmetries, words, shards in itertools.product(([], [shift]), ([], light), (1, 3)):
+        lemmas = outline(columns, symmetries, words)
+        proof = Proof.of(columns, lemmas)
+        assert not len(search(proof, distance - 1, shards))
+        found = set(map(tuple, search(proof, distance, shards).tolist()))
+        assert found and found <= lightest
+        listed = search(Proof.of(columns, lemmas, listing=True), distance, shards)
+        assert set(map(tuple, images(listed, symmetries, 10**5).tolist())) == lightest
+
+
+CODES = {
+    "toric": lambda: toric(5),
+    "colour": lambda: colour(7),
+    "bicycle": lambda: bicycle(72),
+    "subsystem": lambda: bacon_shor(4, 5),
+    "not CSS": lambda: random_code(24, 1, np.random.default_rng(5), 70),
+    "state": lambda: random_code(22, 0, np.random.default_rng(1), 150),
+}
+
+
+@pytest.mark.parametrize("name", CODES)
+def test_codes_get_the_distance_and_count_of_the_plain_search(name):
+    code = qenum.as_code(CODES[name](), gauge=True)
+    plain = qenum.distance(code)
+    search = CodeSearch(code)
+    for bounds in search.problems:
+        bounds.siblings = search.problems
+        method = pruned.PrunedSearch(bounds)
+        while not bounds.exact:
+            method.step(RESOURCES)
+        method.count(RESOURCES)
+    result = search.result()
+    assert plain.count and (result.value, result.count) == (plain.value, plain.count)
+
+
+def test_the_rules_shrink_the_tree_of_a_shuffled_code_without_its_redundant_checks():
+    shuffled = disguise(bicycle(144), np.random.default_rng(0), rotate=False)
+    found = qenum.distance(shuffled)
+    assert (found.value, found.count) == (12, 3780)
+    x, z = CodeSearch(qenum.as_code(qenum.as_code(bicycle(144)).to_stim())).problems
+    x.siblings = [z]
+    method = pruned.PrunedSearch(x)
+    while method.next_limit <= 10:
+        method.step(RESOURCES)
+    assert x.lower == 12 and method.nodes[10] < 3000
+    Twin.of(x, z).share()
+    assert z.lower == 12
+
+
+def test_halves_of_different_distance_are_no_twins():
+    assert Twin.of(*CodeSearch(qenum.as_code(bacon_shor(3, 4), gauge=True)).problems) is None
+
+
+def test_a_large_bicycle_code_and_a_goal_short_of_its_distance():
+    found = qenum.distance(bicycle(288))
+    assert (found.x.value, found.z.value, found.method) == (18, 18, pruned.NAME)
+    problems = CodeSearch(qenum.as_code(bicycle(288))).problems
+    strategy.solve(problems, 0, RESOURCES, goal=10)
+    assert [bounds.lower for bounds in problems] == [10, 10]
