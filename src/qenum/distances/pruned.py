@@ -8,7 +8,9 @@ To count, the search is run again without breaking ties. Each lightest solution 
 one that it meets, so the images are listed until no new one appears.
 """
 
+import itertools
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -65,8 +67,20 @@ def _harmless_words(bounds: Bounds) -> list[Indices]:
         alike = [each.columns for each in problems if each.checks.n == len(columns)]
         known = [check for each in alike for check in each.checks]
     known = [word for word in known if len(word) <= _LONGEST_HARMLESS and columns.is_harmless(word)]
-    short = short_harmless(columns, _SHORT_WORDS_PER_COLUMN * len(columns))
-    return list(dict.fromkeys([*known, *short]))
+    short = short_harmless(columns, most := _SHORT_WORDS_PER_COLUMN * len(columns))
+    sums = _sums_of_triples(short)
+    return list(dict.fromkeys([*known, *short, *itertools.islice(sums, most - len(short))]))
+
+
+def _sums_of_triples(words: list[Indices]) -> Iterator[Indices]:
+    """Two triples with a common column give a quadruple, whose ties the triples do not break."""
+    rests: dict[int, list[Indices]] = {}
+    for word in (word for word in words if len(word) == 3):
+        for place, column in enumerate(word):
+            rest = word[:place] + word[place + 1 :]
+            earlier = rests.setdefault(column, [])
+            yield from (tuple(sorted(rest + other)) for other in earlier)
+            earlier.append(rest)
 
 
 class PrunedSearch(Method):

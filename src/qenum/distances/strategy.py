@@ -129,6 +129,9 @@ class Solver:
         self.spent += self._preparing_seconds
         twins = (Twin.of(self.bounds, other.bounds) for other in others if not other.twins)
         self.twins = [twin for twin in twins if twin]
+        # The levels that the plain search has done are cheap, and show how fast the tree grows.
+        while self.pruned.next_limit < min(self.cluster.next_limit, self.bounds.upper):
+            self.pruned.step(self.resources)
 
     def share(self) -> None:
         for twin in self.twins:

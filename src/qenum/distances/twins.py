@@ -8,7 +8,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qenum.codes.sparse import support_of
 from qenum.distances.bounds import Bounds
 from qenum.search.symmetry import isomorphism
 
@@ -35,13 +34,12 @@ class Twin:
         for giver, taker in (copy, source), (source, copy):
             if giver.upper < taker.upper:
                 columns = self.forth if giver is source else np.argsort(self.forth)
-                taker.offer(_moved(giver.best[1], columns.tolist()), giver.best[2])
+                taker.offer(self._moved([giver.best[1]], columns)[0], giver.best[2])
             taker.prove(*giver.proof)
         if source.count is not None and copy.count is None:
-            forth = self.forth.tolist()
-            copy.lightest = source.lightest and sorted(_moved(r, forth) for r in source.lightest)
+            copy.lightest = source.lightest and sorted(self._moved(source.lightest, self.forth))
             copy.count = source.count
 
-
-def _moved(row: int, columns: list[int]) -> int:
-    return sum(1 << columns[column] for column in support_of(row))
+    def _moved(self, rows: list[int], columns: np.ndarray) -> list[int]:
+        field = self.source.problem.checks.field
+        return field.pack(field.unpack(rows, len(columns))[:, np.argsort(columns)])

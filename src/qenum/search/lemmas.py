@@ -35,6 +35,7 @@ _IMAGES_PER_COLUMN = 24
 # The first lemma has the largest tree, since nothing is forbidden yet. So it is split further, into
 # prefixes of up to this size. Longer ones gain no more.
 _LONGEST_PREFIX = 3
+_MOST_ELEMENTS, _MOST_ENTRIES = 2000, 2**23
 
 
 class Lemma(NamedTuple):
@@ -59,9 +60,24 @@ class Lemmas:
     harmless: int
 
 
+def _elements(generators: Sequence[np.ndarray], n: int) -> np.ndarray | None:
+    """The whole group, one permutation a row, if it is small. That gives each orbit at once."""
+    elements = [np.arange(n, dtype=np.int32)]
+    seen = {elements[0].tobytes()}
+    for element in elements:
+        if len(elements) > min(_MOST_ELEMENTS, _MOST_ENTRIES // n) and generators:
+            return None
+        for product in (element[generator] for generator in generators):
+            if (key := product.tobytes()) not in seen:
+                seen.add(key)
+                elements.append(product)
+    return np.array(elements)
+
+
 class _Outliner:
     def __init__(self, columns: Columns, symmetries: Sequence[np.ndarray], sets: list[Indices]):
         self.columns, self.symmetries, self.sets = columns, symmetries, sets
+        self.group = _elements(symmetries, len(columns))
         self.lemmas: list[Lemma] = []
         self.forbidden: set[Indices] = set()
 
@@ -83,13 +99,16 @@ class _Outliner:
         )
         return min(([p for p in each if self.is_open(p)] for each in options), key=len, default=[])
 
+    def _orbit(self, word: Indices) -> list[Indices]:
+        """The images of a set, or the set alone if they are too many."""
+        if self.group is not None:
+            return sorted(set(map(tuple, np.sort(self.group[:, word]).tolist())))
+        found = images(np.array([word]), self.symmetries, _IMAGES_PER_COLUMN * len(self.columns))
+        return [word] if found is None else list(map(tuple, found.tolist()))
+
     def add(self, prefix: Indices, levels: int) -> None:
         """Add the lemma of a prefix, after those of its extensions by up to `levels` columns."""
-        most = _IMAGES_PER_COLUMN * len(self.columns)
-        found = (
-            images(np.array([sorted(prefix)]), self.symmetries, most) if self.symmetries else None
-        )
-        orbit = [tuple(sorted(prefix))] if found is None else list(map(tuple, found.tolist()))
+        orbit = self._orbit(tuple(sorted(prefix)))
         for index, longer in enumerate(self._branches(prefix) if levels and len(orbit) > 1 else ()):
             if self.is_open(longer):
                 self.add(longer, levels - 1 if index == 0 else 0)

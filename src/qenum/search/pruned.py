@@ -18,8 +18,8 @@ OUTCOME_FIELDS = 4
 _MOST_SHARDS = 4096
 # The shards take turns at about this many nodes each, which evens out their shares.
 _TURNS_PER_SHARD = 100
-# Measured: a node, and each score that it changes or reads.
-_NODE_SECONDS, _SCORE_SECONDS = 1e-7, 3e-9
+# Measured: a node, and each column in the checks that it turns on or off.
+_NODE_SECONDS, _SCORE_SECONDS = 2e-7, 2e-9
 # With more sets than this to a column, a node is first tried without counting it in them.
 _FEW_SETS = 40
 
@@ -159,8 +159,7 @@ class Proof:
 
     @property
     def node_seconds(self) -> float:
-        """A node turns its checks on and off again, and its bound reads about as many."""
-        return _NODE_SECONDS + _SCORE_SECONDS * 2 * math.prod(self._degrees)
+        return _NODE_SECONDS + _SCORE_SECONDS * math.prod(self._degrees)
 
     def _start(self, limit: int) -> _State:
         graph = self.graph
