@@ -2,9 +2,15 @@
 
 If every letter but the identity adds at least 1 to the degree, a term of degree w or less comes
 from a word on w sites or fewer. Listing all those words gives the truncated enumerator exactly.
+
+Symmetries that keep each word's term shorten the list. Take the orbits of the columns in turn, and
+consider the words that have m columns in this orbit and none in an earlier one. Each column of the
+orbit lies in equally many of them. So only those through its first column are met, and their
+number is multiplied by the size of the orbit and divided by m.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +19,38 @@ from qenum.enumeration.route import Route
 from qenum.enumeration.sums import CosetSum, Tally
 from qenum.runtime.tasks import Resources, Task, run_tasks
 from qenum.search.clusters import MAX_GRAPH_BITS, OUTCOME_FIELDS, CheckGraph, tree_seconds
+from qenum.search.columns import Columns
+from qenum.search.light_rows import completed
+from qenum.search.symmetry import automorphisms, orbit_labels
+
+# Symmetry is sought for a longer search than this, and used if its orbits are this large and few.
+_SYMMETRY_FROM_SECONDS, _LEAST_MEAN_ORBIT, _MOST_ORBITS = 0.2, 8, 64
+_MOST_KEYS = 2**20
+
+
+class _Orbit(NamedTuple):
+    """An orbit's size, and a graph without the earlier ones whose keys also count its columns."""
+
+    size: int
+    graph: CheckGraph
+
+
+def _orbits(checks: Group, tags: Group, graph: CheckGraph, key_count: int) -> list[_Orbit]:
+    """The orbits of the columns, or none if they would save little."""
+    given, keys, letters = Columns.of(checks, tags), graph.arrays.keys, graph.arrays.letters
+    kept = [
+        each
+        for each in automorphisms(Columns(tuple(completed(given.checks, len(given))), given.tags))
+        if (keys[each] == keys).all() and not np.ptp(each.reshape(-1, letters) // letters, 1).any()
+    ]
+    labels = orbit_labels(kept, len(keys))
+    firsts, sizes = np.unique(labels, return_counts=True)
+    if len(firsts) > min(_MOST_ORBITS, len(keys) / _LEAST_MEAN_ORBIT):
+        return []
+    return [
+        _Orbit(size, graph.without(labels < first, keys + key_count * (labels == first)))
+        for first, size in zip(firsts.tolist(), sizes.tolist())
+    ]
 
 
 class LightWords(Route):
@@ -35,8 +73,13 @@ class LightWords(Route):
         self.graph = CheckGraph.of(checks, tags, keys)
         self.task_memory = 32 * self.key_count
         self.least_weight = 1
-        self.histogram = np.zeros((2, self.key_count), np.int64)
-        self.seconds = self._probe(rival, resources.quiet())
+        self.orbits: list[_Orbit] = []
+        self.seconds = self._probe(min(rival, _SYMMETRY_FROM_SECONDS), resources.quiet())
+        if self.seconds > _SYMMETRY_FROM_SECONDS and rival > _SYMMETRY_FROM_SECONDS:
+            if checks.q == 2 and self.key_count * self.limit < _MOST_KEYS:
+                self.orbits = _orbits(checks, tags, self.graph, self.key_count)
+                self.task_memory *= 1 + self.limit * bool(self.orbits)
+            self.seconds = self._probe(rival, resources.quiet())
 
     @staticmethod
     def applies(coset: CosetSum) -> bool:
@@ -45,7 +88,7 @@ class LightWords(Route):
             return False
         positive = all(not any(t[0]) and min(map(sum, t[1:])) > 0 for t in coset.classes)
         top = max(max(map(max, table)) for table in coset.classes)
-        small = (top * coset.max_degree + 1) ** coset.variables < 2**20
+        small = (top * coset.max_degree + 1) ** coset.variables < _MOST_KEYS
         return (
             positive and small and group.n**2 * group.alphabet * group.field.bits < MAX_GRAPH_BITS
         )
@@ -65,18 +108,45 @@ class LightWords(Route):
         return 2 * tree_seconds(nodes, self.limit) + 1e-3
 
     def _tasks(self, limit: int, seconds: float) -> list[Task]:
-        return self.graph.shard_tasks(limit, seconds, 0, self.least_weight, self.key_count, 0)
+        if not self.orbits:
+            return self.graph.shard_tasks(limit, seconds, 0, self.least_weight, self.key_count, 0)
+        options = 0, self.least_weight, self.key_count * (limit + 1), 0
+        # The later orbits have fewer columns left, and far smaller trees.
+        return [
+            task
+            for index, (_, graph) in enumerate(self.orbits, 1)
+            for task in graph.shard_tasks(limit, seconds / 2**index, *options, one_root=True)
+        ]
 
     def tasks(self) -> list[Task]:
-        return self._tasks(self.limit, self.seconds)
+        self._listed = self._tasks(self.limit, self.seconds)
+        self._met: dict[int, np.ndarray] = {}
+        return self._listed
 
     def absorb(self, index: int, result: np.ndarray) -> None:
-        self.histogram += result[OUTCOME_FIELDS:].reshape(2, -1)
+        graph = id(self._listed[index].shared)
+        self._met[graph] = self._met.get(graph, 0) + result[OUTCOME_FIELDS:]
+
+    def _histogram(self) -> np.ndarray:
+        """The words by key: in row 0 those with zero tag, and in row 1 the others."""
+        if not self.orbits:
+            return self._met[id(self.graph)].reshape(2, -1)
+        total = np.zeros((2, self.key_count), np.int64)
+        for size, graph in self.orbits:
+            met = self._met[id(graph)].reshape(2, -1, self.key_count)[:, 1:]
+            words, rest = np.divmod(size * met, np.arange(1, self.limit + 1)[:, None])
+            if rest.any():
+                raise RuntimeError(
+                    "An orbit's words do not divide evenly. This is a fault in qenum."
+                )
+            total += words.sum(axis=1)
+        return total
 
     def finish(self, resources: Resources) -> tuple[Tally, Tally]:
-        self.histogram[0, 0] += 1
+        histogram = self._histogram()
+        histogram[0, 0] += 1
         tallies: list[Tally] = []
-        for counts in (self.histogram[0], self.histogram.sum(axis=0)):
+        for counts in (histogram[0], histogram.sum(axis=0)):
             keys = np.flatnonzero(counts)
             exponents = zip(*(axis.tolist() for axis in np.unravel_index(keys, self.radices, "F")))
             terms = zip(exponents, counts[keys].tolist())

@@ -62,7 +62,7 @@ class ArraySearch:
 
     def run(self, options: tuple, results: tuple) -> None:
         """Takes and fills what `search_clusters` does."""
-        limit, shard, shards, enough, least_weight = options
+        limit, shard, shards, enough, least_weight, first_roots = options
         histogram, _, outcome, stop = results
         counting, nodes, turn = histogram.shape[1] > 0, 0, 1
         none, sums, banned = (
@@ -77,6 +77,8 @@ class ArraySearch:
             weight = len(parents.columns) + 1
             left = limit - weight
             parent, column = self._allowed_children(parents)
+            if weight == 1:
+                parent, column = parent[:first_roots], column[:first_roots]
             nodes += len(parent)
             if weight == SHARD_DEPTH:
                 mine, turn = slice((shard - turn) % shards, None, shards), turn + len(parent)

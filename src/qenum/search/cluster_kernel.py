@@ -106,13 +106,14 @@ def search_clusters(
 
     With a histogram, every word is counted under its key, in row 1 if its tag is not zero.
     Without, a cluster ends at its first zero syndrome, and the lightest tagged words are found.
+    A word must begin at one of the `first_roots`.
 
     `digits` is the packing. `lengths` is empty, or for qubits has an entry for each word of a
     syndrome. Its size is part of its type, so each size is compiled only if it is needed, with the
     loops over words unrolled.
     """
     columns, starts, members, neighbours, keys, letters, max_flips = graph
-    limit, shard, shards, enough, least_weight = options
+    limit, shard, shards, enough, least_weight, first_roots = options
     sums, levels, banned, rest, tried = work
     histogram, found, outcome, stop = results
     words = len(lengths) if len(lengths) else neighbours.shape[1]
@@ -120,7 +121,8 @@ def search_clusters(
     shape = words, packing
     roots, counting = len(starts) - 2, histogram.shape[1] > 0
     depth = nodes = turn = top = 0
-    place, end = starts[roots], starts[roots + 1] if limit else starts[roots]
+    place = starts[roots]
+    end = min(starts[roots + 1], place + first_roots) if limit else place
     while True:
         if place == end:
             while top > levels[np.uint64(depth), _BEGIN]:

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -120,15 +120,35 @@ class CheckGraph:
     def __getstate__(self) -> dict:
         return {"arrays": self.arrays, "q": self.q}
 
-    def shard_tasks(self, limit: int, seconds: float, *options: int) -> list[Task]:
+    def without(self, banned: np.ndarray, keys: np.ndarray) -> "CheckGraph":
+        """The same graph with other keys, in which no word has a `banned` column."""
+        kept = ~banned[self.arrays.members]
+        starts, members = np.append(0, kept.cumsum())[self.arrays.starts], self.arrays.members[kept]
+        return CheckGraph(self.arrays._replace(starts=starts, members=members, keys=keys), self.q)
+
+    def shard_tasks(
+        self, limit: int, seconds: float, *options: int, one_root: bool = False
+    ) -> list[Task]:
+        """With `one_root`, only the words that hold the first root are met."""
+        function = _search_from_first_root if one_root else _search_shard
         count = task_count(seconds, 1024)
         shards = [(limit, index, count, *options) for index in range(count)]
-        return [Task(_search_shard, self, shard, seconds / count) for shard in shards]
+        return [Task(function, self, shard, seconds / count) for shard in shards]
 
 
 @saved_as("_search_shard")
-def _search_shard(
+def _search_shard(graph: CheckGraph, *arguments: Any) -> np.ndarray:
+    return _search(graph, len(graph.arrays.columns), *arguments)
+
+
+@saved_as("_search_from_first_root")
+def _search_from_first_root(graph: CheckGraph, *arguments: Any) -> np.ndarray:
+    return _search(graph, 1, *arguments)
+
+
+def _search(
     graph: CheckGraph,
+    first_roots: int,
     limit: int,
     shard: int,
     shards: int,
@@ -142,7 +162,7 @@ def _search_shard(
     histogram = np.zeros((2, key_count), np.int64)
     found = np.empty((room, limit), np.int64)
     outcome = np.array([0, 0, limit + 1, 0])
-    options = limit, shard, shards, enough, least_weight
+    options = limit, shard, shards, enough, least_weight, first_roots
     results = histogram, found, outcome, stop
     count, size = graph.arrays.columns.shape
     if count > _MOST_UNCOMPILED_COLUMNS or _KERNEL.compiles():
