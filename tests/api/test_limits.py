@@ -14,6 +14,7 @@ from qenum.cli import main, reports
 from qenum.codes.code import Code
 from qenum.distances import code_distance
 from qenum.distances.decoding import decode
+from qenum.runtime.tasks import Task, run_tasks
 
 CIRCUIT = stim.Circuit.generated(
     "repetition_code:memory", distance=3, rounds=3, after_clifford_depolarization=0.01
@@ -43,8 +44,23 @@ def no_grace(monkeypatch):
 )
 def test_a_call_with_nothing_to_return_is_refused(call, place, name, monkeypatch, no_grace):
     monkeypatch.setattr(place, name, forever)
-    with pytest.raises(qenum.TooCostlyError, match="did not finish within the time limit of 50 ms"):
+    with pytest.raises(qenum.TooCostlyError, match="did not finish within the time limit"):
         call(CIRCUIT, time_limit=0.05)
+
+
+def test_tasks_that_outlast_their_estimate_are_stopped(monkeypatch, no_grace):
+    def until_stopped(_, stop):
+        while not stop[0]:
+            pass
+
+    def run_plan(plan, _):
+        return list(run_tasks([Task(until_stopped, None, (), seconds)], plan.resources))
+
+    monkeypatch.setattr(enumerating, "run_plan", run_plan)
+    # The first runs in the caller's thread, and the second in a pool.
+    for seconds in 0, 1:  # noqa: B007
+        with pytest.raises(qenum.TooCostlyError, match="The job did not finish"):
+            qenum.enumerators(["XXXX", "ZZZZ"], time_limit=0.05)
 
 
 def test_the_command_counts_the_reading_of_its_file(tmp_path, monkeypatch, capsys, no_grace):

@@ -24,9 +24,10 @@ _MEND = "Pass a fractions.Fraction to get it exactly."
 
 
 def evaluate(terms: Terms, point: Sequence[Any]) -> Any:
-    if not any(getattr(each, "ndim", 0) for each in point):
+    if not any(isinstance(each, list | tuple) or getattr(each, "ndim", 0) for each in point):
         return _at(terms, point)
-    arrays = np.broadcast_arrays(*(np.asarray(each) for each in point))
+    kinds = (object if isinstance(each, list | tuple) else None for each in point)
+    arrays = np.broadcast_arrays(*map(np.asarray, point, kinds))
     values = [_at(terms, each) for each in zip(*(array.flat for array in arrays))]
     # Exact values stay Python's, however small, so that arithmetic on them cannot wrap either.
     rounded = all(isinstance(value, float | complex) for value in values)

@@ -8,7 +8,6 @@ from qenum.api.hints import Executor, Path
 from qenum.runtime import clock
 from qenum.runtime.checkpoint import Checkpoint
 from qenum.runtime.errors import TooCostlyError
-from qenum.runtime.machine import seconds_text
 from qenum.runtime.tasks import Resources, time_allowed
 from qenum.runtime.watchdog import OutOfTime, watched
 
@@ -61,12 +60,12 @@ class Limits:
         Raises:
             TooCostlyError: The work, which `stage` names, took too long.
         """
+        last = self.deadline + max(_GRACE_SECONDS, _GRACE_SHARE * self.seconds)
         try:
-            return watched(work, self.deadline + max(_GRACE_SECONDS, _GRACE_SHARE * self.seconds))
+            return watched(work, last, self.resources.stop, last_resort=True)
         except OutOfTime:
             raise TooCostlyError(
-                f"{stage} did not finish within the time limit of {seconds_text(self.seconds)}. "
-                "Raise time_limit."
+                f"{stage} did not finish within the time limit. Raise time_limit."
             ) from None
 
     def stopping(self, work: Callable[[], _Result]) -> _Result:

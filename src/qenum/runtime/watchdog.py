@@ -42,17 +42,20 @@ class _Interruption(BaseException):
 
 
 def watched(
-    work: Callable[[], _Result], deadline: float, stop: np.ndarray | None = None
+    work: Callable[[], _Result],
+    deadline: float,
+    stop: np.ndarray | None = None,
+    last_resort: bool = False,
 ) -> _Result:
     """Return `work()`, or raise `OutOfTime` at the deadline.
 
     Args:
-        stop: A flag to set at the deadline. Without one, the deadline is a last resort, and is put
-            off for as long as the work is importing a module.
+        stop: A flag to set at the deadline. Tasks end only by this.
+        last_resort: Put the deadline off for as long as the work is importing a module.
     """
     if deadline == math.inf:
         return work()
-    watchdog = _Watchdog(deadline, stop)
+    watchdog = _Watchdog(deadline, stop, last_resort)
     try:
         try:
             result = work()
@@ -70,8 +73,8 @@ def watched(
 
 
 class _Watchdog:
-    def __init__(self, deadline: float, stop: np.ndarray | None):
-        self._deadline, self._stop = deadline, stop
+    def __init__(self, deadline: float, stop: np.ndarray | None, last_resort: bool):
+        self._deadline, self._stop, self._last_resort = deadline, stop, last_resort
         self._thread, self._base = _thread.get_ident(), sys._getframe(1)
         self._looking, self._sleep = _thread.allocate_lock(), _thread.allocate_lock()
         self._dismissed = self._interrupted = False
@@ -96,13 +99,15 @@ class _Watchdog:
                     self._interrupt(clock.now() - max(before, self._deadline))
 
     def _interrupt(self, waited: float) -> None:
-        if self._stop is not None:
-            self._stop[0] = 1
         top = sys._current_frames()[self._thread]
         modules = self._modules_from(top)
-        if any(name.startswith(("importlib", "_frozen_importlib")) for name in modules):
-            self._deadline += waited * (self._stop is None)
-        elif _is_safe(modules) and sys._current_frames()[self._thread] is top:
+        importing = any(name.startswith(("importlib", "_frozen_importlib")) for name in modules)
+        if importing and self._last_resort:
+            self._deadline += waited
+            return
+        if self._stop is not None:
+            self._stop[0] = 1
+        if not importing and _is_safe(modules) and sys._current_frames()[self._thread] is top:
             self._interrupted = True
             _raise_in_thread(self._thread, _Interruption)
 
