@@ -18,6 +18,7 @@ from pathlib import Path
 import first_minute
 import numpy as np
 import planner
+import proofs
 import reading
 import sparse
 from jobs import CORPUS, SUITES, codes
@@ -226,6 +227,20 @@ def limits_table(*_):
     return table(["job", "limit", "took", "past the limit", "result"], rows)
 
 
+def proofs_table(_, options):
+    sources = [HERE.parent / "src", *([options.release] if options.release else [])]
+    names = [name for name in proofs.JOBS if CORPUS.exists() or ".stim" not in name]
+    rows = []
+    for name in names + [proofs.OPEN_CODES] * (options.long and CORPUS.exists()):
+        results = [proofs.measure(name, source) for source in sources]
+        cells = [f"{result}, in {duration(seconds)}" for seconds, result, _ in results]
+        published = proofs.JOBS[name][1] if name in proofs.JOBS else ""
+        rows.append((name, cells[0], f"{results[0][2] / 1e9:.2f} GB", *cells[1:], published))
+        print(*rows[-1], sep=" | ", file=sys.stderr)
+    release = ["release 0.1"] if options.release else []
+    return table(["job", "qenum", "peak memory", *release, "published, on other machines"], rows)
+
+
 def sparse_table(*_):
     rows = [
         (f"{n:,}", order, *(f"{value:.3g}" for value in rest))
@@ -272,7 +287,7 @@ def main():
         return
     sections = dict.fromkeys(SUITES, run_suite) | {"Reading files": reading_table}
     sections |= {"The first minute": first_minute_table, "Time limits": limits_table}
-    sections |= {"Large sparse codes": sparse_table}
+    sections |= {"Hard distances": proofs_table, "Large sparse codes": sparse_table}
     # The other tables are of compiled kernels, from a full cache.
     os.environ["QENUM_COMPILE"] = "always"
     subprocess.run([sys.executable, "-m", "qenum", "--compile"], check=True)

@@ -1,0 +1,128 @@
+"""Hard distances, of shuffled codes and of circuits without coordinates.
+
+Each job runs this file in a process of its own, which may import a release in place of this source.
+"""
+
+import json
+import os
+import resource
+import subprocess
+import sys
+import time
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import stim
+from jobs import CORPUS, codes, records
+
+import qenum
+
+HERE = Path(__file__)
+_NOISE = (
+    "after_clifford_depolarization",
+    "after_reset_flip_probability",
+    "before_measure_flip_probability",
+    "before_round_data_depolarization",
+)
+
+
+def _shuffled_css(hx, hz):
+    random = np.random.default_rng(0)
+    qubits = random.permutation(hx.shape[1])
+    hx, hz = (random.permutation(checks)[:, qubits] for checks in (hx, hz))
+    return lambda **limit: qenum.distance(qenum.css(hx, hz), **limit)
+
+
+def _bicycle(size, a, b):
+    return _shuffled_css(*codes.bicycle_matrices(size, a, b))
+
+
+def _bare(circuit, names):
+    """The circuit on renamed qubits, without coordinates."""
+    bare = stim.Circuit()
+    for step in circuit:
+        if isinstance(step, stim.CircuitRepeatBlock):
+            bare += _bare(step.body_copy(), names) * step.repeat_count
+        elif step.name == "DETECTOR":
+            bare.append(step.name, step.targets_copy())
+        elif step.name not in ("QUBIT_COORDS", "SHIFT_COORDS"):
+            targets = [names[t.value] if t.is_qubit_target else t for t in step.targets_copy()]
+            bare.append(step.name, targets, step.gate_args_copy())
+    return bare
+
+
+def _faults(circuit):
+    names = np.random.default_rng(0).permutation(circuit.num_qubits).tolist()
+    return partial(qenum.fault_distance, _bare(circuit, names))
+
+
+def _corpus(name):
+    return _faults(stim.Circuit.from_file(CORPUS / "circuits" / f"{name}.stim"))
+
+
+def _colour(d):
+    noise = dict.fromkeys(_NOISE, 1e-3)
+    return _faults(stim.Circuit.generated("color_code:memory_xyz", distance=d, rounds=d, **noise))
+
+
+# Each job's input, and the published time of another program on another machine.
+JOBS = {
+    "[[288,12,18]]": (partial(_bicycle, *codes.BICYCLES[288]), "DistQLDPC: about 1 s"),
+    "[[360,12,24]]": (
+        partial(_bicycle, (30, 6), [(9, 0), (0, 1), (0, 2)], [(0, 3), (25, 0), (26, 0)]),
+        "DistQLDPC: 26 s",
+    ),
+    "`bivariate_bicycle_72.stim`": (partial(_corpus, "bivariate_bicycle_72"), "tropidist: 0.4 s"),
+    "`bivariate_bicycle_90.stim`": (partial(_corpus, "bivariate_bicycle_90"), "tropidist: 0.4 s"),
+    "`bivariate_bicycle_144.stim`": (partial(_corpus, "bivariate_bicycle_144"), "tropidist: 1.4 s"),
+    "`color_code:memory_xyz`, d = 9": (partial(_colour, 9), "tropidist: 33 s"),
+    "`color_code:memory_xyz`, d = 11": (partial(_colour, 11), "tropidist: 240 s"),
+    "`superdense_colour_d9.stim`": (partial(_corpus, "superdense_colour_d9"), ""),
+}
+OPEN_CODES, _OPEN_SECONDS, _LIMIT = "open LDPC codes, 5 s each", 5, 60
+
+
+def _warm_up():
+    for source in codes.disguise(codes.colour(9), np.random.default_rng(0)), codes.bicycle(144):
+        qenum.distance(source, time_limit=None)
+    _colour(5)(time_limit=None)
+
+
+def _one(name):
+    call, times = JOBS[name][0](), []
+    while len(times) < 5 and sum(times) < 2:
+        start = time.perf_counter()
+        found = call(time_limit=_LIMIT)
+        times.append(time.perf_counter() - start)
+    return min(times), f"{found.lower}" if found.exact else f"{found.lower} to {found.upper}"
+
+
+def _open_codes():
+    start, exact, above, below = time.perf_counter(), 0, 0, 0
+    for record in (listed := records("open_ldpc_codes")):
+        matrices = [
+            np.array([np.bincount(row, minlength=record["n"]) for row in record[key]])
+            for key in ("x_checks", "z_checks")
+        ]
+        found = _shuffled_css(*matrices)(time_limit=_OPEN_SECONDS)
+        print(record["name"], found.bounds_text(), file=sys.stderr)
+        exact += found.exact
+        above, below = (
+            above + (found.upper > record["upper"]),
+            below + (found.upper < record["upper"]),
+        )
+    summary = f"{exact} of {len(listed)} exact, {above} above the best known witness, {below} below"
+    return time.perf_counter() - start, summary
+
+
+def measure(name, source):
+    """The seconds, the result and the peak bytes, with qenum imported from the folder `source`."""
+    environment = {**os.environ, "PYTHONPATH": str(source)}
+    return json.loads(subprocess.check_output([sys.executable, HERE, name], env=environment))
+
+
+if __name__ == "__main__":
+    _warm_up()
+    row = _open_codes() if sys.argv[1] == OPEN_CODES else _one(sys.argv[1])
+    print(json.dumps([*row, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024]))
