@@ -22,6 +22,7 @@ from qenum.distances.bounds import LONGEST_SECONDS, Contradiction
 from qenum.distances.channel_clusters import ChannelClusters
 from qenum.distances.faults import NO_PROOF, Fault, FaultSearch, any_logical, is_logical
 from qenum.distances.matching import Homes, compatible, contested, match, without_exposed
+from qenum.distances.reduction import Reduction
 from qenum.runtime import clock
 from qenum.runtime.errors import CodeError, TooCostlyError
 from qenum.runtime.tasks import OutOfTime, Resources, until_deadline
@@ -35,7 +36,12 @@ _GRACE_SECONDS = 0.5
 
 
 class ExclusiveSearch:
-    """After `run`, `proof` is the lower bound with its method, and `witness` the faults."""
+    """After `run`, `proof` is the lower bound with its method, and `witness` the faults.
+
+    Attributes:
+        reductions: As for `FaultSearch`, of `faults` taken as independent. There are none if the
+            lower bound rests on the channels.
+    """
 
     def __init__(self, faults: Sequence[Fault], homes: Homes):
         self.faults = without_exposed(faults, homes) if homes else list(faults)
@@ -43,6 +49,7 @@ class ExclusiveSearch:
         self.witness: list[Fault] = []
         self.proof = NO_PROOF
         self.count: int | None = None
+        self.reductions: list[Reduction] = []
         self._relaxed = FaultSearch(self.faults)
         self._spare = self._any_witness(self.faults) if self.homes else []
 
@@ -57,7 +64,7 @@ class ExclusiveSearch:
         relaxed = self._relaxed
         early = share(resources, _RELAXED_SHARE) if self.homes else resources
         relaxed.run(seed, early, known, counting)
-        self.proof = relaxed.proof
+        self.proof, self.reductions = relaxed.proof, relaxed.reductions
         if not self.homes:
             self.witness, self.count = relaxed.witness, relaxed.count
             return
@@ -138,7 +145,7 @@ class ExclusiveSearch:
                 self.count = count
                 return
             if weight >= self.proof[0]:
-                self.proof = weight + 1, clusters.name
+                self.proof, self.reductions = (weight + 1, clusters.name), []
             if self._exact:
                 return
         if not self.witness:

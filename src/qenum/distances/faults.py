@@ -26,12 +26,12 @@ from qenum.codes.union_find import leader_of
 from qenum.distances.bounds import LONGEST_SECONDS, Bounds, Contradiction, Problem
 from qenum.distances.graph import GraphSearch, shortest_cycle
 from qenum.distances.pieces import groups_by
+from qenum.distances.reduction import Fault as Fault
+from qenum.distances.reduction import Reduction
 from qenum.distances.strategy import solve
 from qenum.runtime.errors import CodeError
 from qenum.runtime.tasks import OutOfTime, Resources, until_deadline
 
-# The detectors that a fault flips, in rising order, and a mask of the observables.
-Fault = tuple[tuple[int, ...], int]
 MAX_FAULTS = 5_000_000
 NO_PROOF = 1, "a single fault"
 # A problem holds a bit for each detector and fault, so this many take 256 MiB.
@@ -45,7 +45,12 @@ _WHOLE_SHARE = 1 / 5
 
 
 class FaultSearch:
-    """After `run`, `proof` is the lower bound with its method, and `witness` the faults."""
+    """After `run`, `proof` is the lower bound with its method, and `witness` the faults.
+
+    Attributes:
+        reductions: Between them they keep every observable, and the distance of each is at least
+            the lower bound. There are none if it was proved on the whole problem, or given.
+    """
 
     def __init__(self, faults: Sequence[Fault]):
         self._known = {fault: None for fault in faults}  # noqa: C420, a loop can be interrupted
@@ -53,6 +58,8 @@ class FaultSearch:
         self.witness = any_logical(self.faults)
         self.proof = NO_PROOF
         self.count: int | None = None
+        self.reductions: list[Reduction] = []
+        self._cover: list[Reduction] = []
         self._running: list[tuple[Bounds, list[Fault], bool]] = []
         self._relaxed: list[int | Bounds] = []
 
@@ -103,7 +110,8 @@ class FaultSearch:
 
     def _solve_relaxations(self, seed: int, resources: Resources) -> None:
         relaxed: list[int | Bounds] = []
-        for faults in _relaxations(self.faults, resources):
+        relaxations = _relaxations(self.faults, resources)
+        for _, faults in relaxations:
             if max(len(detectors) for detectors, _ in faults) <= 2:
                 if witness := _graph_witness(faults, resources):
                     self._offer(witness)
@@ -115,7 +123,7 @@ class FaultSearch:
                 continue
             relaxed.append(bounds or 1)
             self._running += [(bounds, faults, False)] if bounds else []
-        self._relaxed = relaxed
+        self._relaxed, self._cover = relaxed, [reduction for reduction, _ in relaxations]
         problems = [each for each in relaxed if isinstance(each, Bounds)]
         kept = _WHOLE_SHARE * min(resources.seconds_left, LONGEST_SECONDS)
         early = replace(resources, deadline=resources.deadline - kept)
@@ -124,9 +132,11 @@ class FaultSearch:
 
     def _collect(self) -> None:
         proofs = [(r, GraphSearch.name) if isinstance(r, int) else r.proof for r in self._relaxed]
-        self.proof = max(self.proof, min(proofs, default=self.proof), key=lambda proof: proof[0])
+        if proofs and min(proofs)[0] > self.proof[0]:
+            self.proof, self.reductions = min(proofs), self._cover
         for bounds, faults, whole in list(self._running):
             if whole:
+                self.reductions = self.reductions if bounds.lower == self.proof[0] else []
                 self.proof, self.count = bounds.proof, bounds.count
             self._offer([faults[site] for site in bounds.problem.checks.letters_of(bounds.best[1])])
         if not is_logical(self.witness) or self.proof[0] > len(self.witness):
@@ -231,7 +241,9 @@ def _splits(
     )
 
 
-def _relaxations(faults: Sequence[Fault], resources: Resources) -> list[list[Fault]]:
+def _relaxations(
+    faults: Sequence[Fault], resources: Resources
+) -> list[tuple[Reduction, list[Fault]]]:
     """Problems that between them cover every observable, or none if there is no such cover."""
     class_of = _detector_classes(faults, resources)
     sizes: dict[int, int] = {}
@@ -243,13 +255,15 @@ def _relaxations(faults: Sequence[Fault], resources: Resources) -> list[list[Fau
     largest = sorted(sizes, key=sizes.__getitem__, reverse=True)[:_MAX_CLASSES]
     for leader in largest if len(sizes) > 1 else ():
         resources.check_time()
-        is_member = {d for d, own in class_of.items() if own == leader}.__contains__
+        members = {d: d for d, own in class_of.items() if own == leader}
+        is_member = members.__contains__
         seen = {(tuple(filter(is_member, detectors)), mask): None for detectors, mask in faults}
         protected = waiting
         for detectors, mask in seen:
             protected &= ~mask if not detectors else -1
         if protected:
-            problems.append(list({(d, mask & protected): None for d, mask in seen if d}))
+            images = list({(d, mask & protected): None for d, mask in seen if d})
+            problems.append((Reduction(members, protected), images))
             waiting &= ~protected
         if not waiting:
             return problems

@@ -1,0 +1,42 @@
+"""A smaller problem whose distance is no greater, from merging and dropping detectors.
+
+The image of a fault flips a merged detector if the fault flips an odd number of the detectors that
+are sent there, and flips those of the fault's observables that are kept. The image of a sum is the
+sum of the images. So the images of a witness flip no detector, and if the witness flips a kept
+observable, they do too. Leaving out the empty images, and equal ones in pairs, gives a witness
+among the images that is no heavier.
+
+If several reductions between them keep every observable, each witness has such an image in one of
+them. The least of their distances is then a lower bound, whichever detectors were merged.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+# The detectors that a fault flips, in rising order, and a mask of the observables.
+Fault = tuple[tuple[int, ...], int]
+
+
+@dataclass(frozen=True)
+class Reduction:
+    """`merge` says where each detector goes, and drops the rest. `observables` is a mask."""
+
+    merge: Mapping[int, int]
+    observables: int
+
+    def image(self, fault: Fault) -> Fault:
+        merge = self.merge
+        flips = [merge[detector] for detector in fault[0] if detector in merge]
+        if len(set(flips)) < len(flips):
+            odd: set[int] = set()
+            for detector in flips:
+                odd ^= {detector}
+            flips = list(odd)
+        flips.sort()
+        return tuple(flips), fault[1] & self.observables
+
+    def images(self, faults: Iterable[Fault]) -> list[Fault]:
+        """The distinct images that flip anything, in the order in which they first occur."""
+        found = {self.image(fault): None for fault in faults}
+        found.pop(((), 0), None)
+        return list(found)
