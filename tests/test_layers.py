@@ -9,7 +9,7 @@ import qenum
 SOURCE = Path(qenum.__file__).parent
 # From the bottom up. The parts on one line do not import each other.
 LAYERS = [
-    ["_version", "runtime"],
+    ["_version", "runtime", "checker"],
     ["codes"],
     ["algebra"],
     ["trellis", "search"],

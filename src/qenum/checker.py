@@ -1,0 +1,540 @@
+"""Check a certificate of a distance: `python checker.py FILE`.
+
+This file needs only Python 3.11, and trusts nothing in the certificate. It prints what was proved
+about the code or the faults that the certificate lists, or exits with 1 and the reason why not.
+
+A *word* has a digit modulo a prime q in each place. A *site* is one place, or the X and the Z place
+of a qudit, and a word's weight is the number of its non-zero sites. *Checks* and *tags* are linear
+functions of a word. A word is *silent* if all its checks are zero. A silent word is a *solution* if
+some tag is not zero, and else *harmless*. The distance is the least weight of a solution.
+
+`Source` shows that the solutions are the logical operators, and the witness gives the upper bound.
+The lower bound is proved for each `Part` by one of the functions below it, whose docstrings hold
+the arguments. qenum's docs/certificates.md describes the format.
+"""
+
+import gzip
+import json
+import math
+import sys
+import zlib
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import cache, cached_property
+from typing import Any
+
+FORMAT, VERSION = "qenum-certificate", 1
+# A vector as its non-zero (place, digit) pairs. A *packed* vector is one integer; see `Field`.
+Sparse = tuple[tuple[int, int], ...]
+
+
+class Refused(ValueError):
+    """The certificate does not prove what it claims."""
+
+
+def need(condition: object, reason: str) -> None:
+    if not condition:
+        raise Refused(reason)
+
+
+def numbers(values: Any, below: int = 2**60, least: int = 0) -> list[int]:
+    fits = type(values) is list and all(type(v) is int and least <= v < below for v in values)
+    need(fits, f"a number is not a whole one from {least} to {below - 1}")
+    return values
+
+
+def mask_of(places: Iterable[int]) -> int:
+    return sum(1 << place for place in set(places))
+
+
+def places_of(mask: int) -> list[int]:
+    places = []
+    while mask:
+        places.append(mask.bit_length() - 1)
+        mask ^= 1 << places[-1]
+    return places
+
+
+@cache
+def ones(count: int, step: int) -> int:
+    """The number with `count` bits set, `step` apart."""
+    return ((1 << count * step) - 1) // ((1 << step) - 1)
+
+
+class Field:
+    """Vectors modulo q. In a packed one each digit takes `bits` bits, the first place lowest."""
+
+    def __init__(self, q: int):
+        need(all(q % factor for factor in range(2, q)), "q is not prime")
+        self.q, self.bits = q, 1 if q == 2 else 64
+
+    def read(self, entries: list[Any], size: int) -> Sparse:
+        """Each entry is [place, digit], or a place whose digit is 1."""
+        pairs = [entry if type(entry) is list else [entry, 1] for entry in entries]
+        places, digits = [place for place, _ in pairs], [digit for _, digit in pairs]
+        need(len(set(numbers(places, size))) == len(places), "a vector names a place twice")
+        return tuple(zip(places, numbers(digits, self.q, 1)))
+
+    def combine(self, factors: Iterable[tuple[int, int]], vectors: Any) -> Sparse:
+        """The sum of factor * vectors[index], over the pairs (index, factor)."""
+        sums: dict[int, int] = {}
+        for index, factor in factors:
+            for place, digit in vectors[index]:
+                sums[place] = (sums.get(place, 0) + factor * digit) % self.q
+        return tuple(sorted(pair for pair in sums.items() if pair[1]))
+
+    def pack(self, vector: Sparse) -> int:
+        return sum(digit << place * self.bits for place, digit in vector)
+
+    def add(self, vector: int, other: int, factor: int = 1) -> int:
+        """vector + factor * other, packed, for 0 < factor < q."""
+        if self.q == 2:
+            return vector ^ other
+        # All digits are reduced at once: x // q = x * ceil(2^32 / q) >> 32 if x < 2^22, q < 2^10.
+        total = vector + factor * other
+        low_halves = ones(total.bit_length() // 64 + 1, 64) * (2**32 - 1)
+        return total - self.q * (total * -(-(2**32) // self.q) >> 32 & low_halves)
+
+
+class Span:
+    """The span of packed vectors, as a basis in which each vector ends in 1 at its own place."""
+
+    def __init__(self, field: Field, vectors: Iterable[int] = ()):
+        self.field, self.basis = field, dict[int, int]()
+        for vector in vectors:
+            self.insert(vector)
+
+    def reduce(self, vector: int) -> int:
+        """The vector less some of the basis. That is zero just if it lies in the span."""
+        field = self.field
+        while (last := (vector.bit_length() - 1) // field.bits) in self.basis:
+            vector = field.add(vector, self.basis[last], field.q - (vector >> last * field.bits))
+        return vector
+
+    def insert(self, vector: int) -> None:
+        if vector := self.reduce(vector):
+            field, last = self.field, (vector.bit_length() - 1) // self.field.bits
+            self.basis[last] = field.add(0, vector, pow(vector >> last * field.bits, -1, field.q))
+
+    def holds(self, vectors: Iterable[int]) -> bool:
+        return not any(map(self.reduce, vectors))
+
+
+class Source:
+    """What is certified. `effects` has each place's checks, and its tag j under the key -1 - j."""
+
+    def __init__(self, data: Any):
+        self.kind = data["kind"]
+        need(self.kind in ("faults", "classical", "quantum"), "the kind of source is unknown")
+        self.field = Field(2 if self.kind == "faults" else numbers([data["q"]], 1024, 2)[0])
+        self.arity = 2 if self.kind == "quantum" else 1
+        self.effects: list[Sparse] = []
+        if self.kind == "faults":
+            for detectors, observables in data["faults"]:
+                keys = [*numbers(detectors), *(~j for j in numbers(observables, 2**20))]
+                need(len(set(keys)) == len(keys), "a fault names a detector or observable twice")
+                self.effects.append(tuple((key, 1) for key in keys))
+            self.name = f"the {len(self.effects)} faults listed"
+        else:
+            self._read_code(data, numbers([data["n"]], 2**20, 1)[0])
+
+    def _read_code(self, data: Any, n: int) -> None:
+        """Show that the solutions are just the logical operators of the generators' group G.
+
+        The checks must span the centre of G, which is the stabilizer group, and with the tags they
+        must span all that commutes with G. What commutes with both is then G itself. If k = 0, or
+        the code is classical, every non-zero word that commutes with G counts. Then the checks
+        must span G, and with the tags everything.
+        """
+        field, size = self.field, n * self.arity
+        given, checks, tags = (
+            [field.read(row, size) for row in data[key]] for key in ("generators", "checks", "tags")
+        )
+        group = Span(field, map(field.pack, given))
+        with_group, rank = self._pairings(enumerate(given), size), len(group.basis)
+        k, centre = n - rank, rank
+        if self.arity == 2:
+            clashing = [field.pack(field.combine(row, with_group)) for row in given]
+            gauge = len(Span(field, clashing).basis) // 2
+            k, centre = k + gauge, rank - 2 * gauge
+        span = Span(field, map(field.pack, checks))
+        need(group.holds(span.basis.values()), "a check is no product of the generators")
+        if logical := self.arity == 2 and k > 0:
+            clash = any(field.combine(row, with_group) for row in checks + tags)
+            need(not clash, "a check or a tag does not commute with the generators")
+        need(len(span.basis) == (centre if logical else rank), "a check is missing")
+        for row in tags:
+            span.insert(field.pack(row))
+        need(len(span.basis) == (size - rank if logical else size), "the tags miss a logical")
+        keyed = [*enumerate(checks), *((~j, row) for j, row in enumerate(tags))]
+        self.effects = self._pairings(keyed, size)
+        sizes = f"[[{n},{k}]]" if self.arity == 2 else f"[{n},{k}]"
+        self.name = f"the {sizes} code listed" + f", with q = {field.q}" * (field.q > 2)
+
+    def _pairings(self, rows: Iterable[tuple[int, Sparse]], size: int) -> list[Sparse]:
+        """Each place's product with each row. For qudits it is symplectic, with X before Z."""
+        found: list[list[tuple[int, int]]] = [[] for _ in range(size)]
+        for key, row in rows:
+            for place, digit in row:
+                signed = self.field.q - digit if place % self.arity else digit
+                found[place ^ (self.arity - 1)].append((key, signed))
+        return list(map(tuple, found))
+
+
+class Part:
+    """A problem whose checks are sums of the source's, and whose tags are some of the source's.
+
+    A solution of the source with one of those tags is a solution here. So if the parts share out
+    all tags, a bound on each of them is a bound on the source. This covers the halves of a CSS
+    code, and any merging or dropping of detectors.
+
+    `sites` has the effects of each site's places, in which the `tags` come first. If those of
+    every site are multiples of one effect, it stands for the site. Faults with equal effects
+    become one. Neither makes a solution heavier. The `columns` are the effects of weight 1.
+    """
+
+    def __init__(self, source: Source, checks: list[Any], tags: list[int]):
+        self.field = field = source.field
+        self.tags, self.checks = len(tags), len(checks)
+        feeds = defaultdict(list)
+        for index, keys in enumerate([*([~j] for j in numbers(tags)), *map(numbers, checks)]):
+            for key in keys:
+                feeds[key].append((index, 1))
+        effects = [field.combine(effect, feeds) for effect in source.effects]
+        self.sites = list(zip(*[iter(effects)] * source.arity))
+        pairs = (site for site in self.sites if len(set(site) - {()}) > 1)
+        if all(len(Span(field, map(field.pack, site)).basis) == 1 for site in pairs):
+            self.sites = [(max(site),) for site in self.sites]
+        if source.kind == "faults":
+            self.sites = [site for site in dict.fromkeys(self.sites) if site[0]]
+        self.arity = max(map(len, self.sites), default=1)
+
+    @cached_property
+    def columns(self) -> list[Sparse]:
+        q, places = self.field.q, range(self.arity)
+        letters = [[(p, letter // q**p % q) for p in places] for letter in range(1, q**self.arity)]
+        return [self.field.combine(letter, site) for site in self.sites for letter in letters]
+
+    @cached_property
+    def binary(self) -> "Binary":
+        need(self.field.q == 2, "this kind of proof needs q = 2")
+        rows = [0] * (self.tags + self.checks)
+        for index, column in enumerate(self.columns):
+            for row, _ in column:
+                rows[row] |= 1 << index
+        return Binary(len(self.columns), rows[self.tags :], rows[: self.tags])
+
+    @cached_property
+    def only_even(self) -> bool:
+        """If some checks add up to the parity of all columns, no solution has an odd weight."""
+        return self.field.q == 2 and self.binary.silent.holds([(1 << len(self.columns)) - 1])
+
+
+class Binary:
+    """A problem whose words are sets of columns. Words, checks and tags are masks of columns."""
+
+    def __init__(self, size: int, checks: list[int], tags: list[int]):
+        self.size, self.checks, self.tags = size, checks, tags
+        self.silent = Span(Field(2), checks)
+
+    def require_map(self, moves: Any, other: "Binary") -> None:
+        """Show that taking column c to moves[c] takes each solution to a solution of `other`.
+
+        It does if the other's checks, pulled back, follow from ours, and if our tags follow from
+        its checks and tags.
+        """
+        same = self.size == other.size and sorted(numbers(moves)) == list(range(self.size))
+        need(same, "a map is no permutation of the columns")
+        back = {image: column for column, image in enumerate(moves)}
+        rows = [mask_of(map(back.__getitem__, places_of(r))) for r in other.checks + other.tags]
+        need(self.silent.holds(rows[: len(other.checks)]), "a map does not keep the checks")
+        need(Span(Field(2), rows).holds(self.tags), "a map does not keep the harmless words")
+
+
+def check_graph(part: Part, limit: int) -> None:
+    """Each column is an edge between its checks, with one more node for the ends that it lacks.
+
+    A lightest solution is then a cycle, and holds a tagged edge. Search breadth first from one end
+    of that edge, and note the tag of the path to each node. Each edge of the cycle closes a walk
+    from the root that is no longer than the cycle. The tags of those walks add up to the cycle's,
+    so one of them is not zero. A root that has no such walk is on no such cycle, and is removed.
+    """
+    need(part.field.q == 2, "this kind of proof needs q = 2")
+    edges, roots = defaultdict(list), set()
+    for column in part.columns:
+        ends = [row for row, _ in column if row >= part.tags]
+        need(len(ends) <= 2, "a column is in more than two checks, so there is no graph")
+        (one, other), tag = [*ends, -1, -1][:2], mask_of(r for r, _ in column if r < part.tags)
+        edges[one].append((other, tag))
+        edges[other].append((one, tag))
+        roots |= {min(one, other)} if tag else set()
+    removed = set()
+    for root in sorted(roots):
+        reached, queue = {root: (0, 0)}, [root]
+        for node in queue:
+            depth, path = reached[node]
+            for other, tag in edges[node] if 2 * depth < limit else ():
+                if other in reached:
+                    far, known = reached[other]
+                    need(known == path ^ tag or depth + 1 + far > limit, "a light cycle exists")
+                elif other not in removed:
+                    reached[other] = depth + 1, path ^ tag
+                    queue.append(other)
+        removed.add(root)
+
+
+def check_table(part: Part, limit: int) -> None:
+    """A solution is the difference of two halves with equal checks and different tags.
+
+    So tabulate all sums of up to limit // 2 columns, and look up all sums of the other half's size.
+    """
+    field, shift = part.field, part.tags * part.field.bits
+    columns = list(map(field.pack, part.columns)) if limit else []
+    table, newest = {0: 0}, [0]
+    for size in range(1, (limit + 1) // 2 + 1):
+        sums, newest = (field.add(a, b) for a in newest for b in columns), []
+        for total in sums:
+            if (known := table.get(total >> shift)) is not None:
+                need(known == total, "two light words differ by a solution")
+            elif 2 * size <= limit:
+                table[total >> shift] = total
+                newest.append(total)
+
+
+def information_set(part: Part, sites: list[int]) -> dict[int, list[int]]:
+    """A basis of the silent words, each 1 at a place where all others are 0, by that place's site.
+
+    Those places lie in `sites` as far as they can. A word is packed with its tags above it.
+    """
+    field, width = part.field, len(part.sites) * part.arity * part.field.bits
+    span, groups = Span(field), defaultdict(list)
+    for site in [*sorted(set(range(len(part.sites))) - set(sites)), *sites]:
+        for place, effect in enumerate(part.sites[site], site * part.arity):
+            word = span.reduce(field.pack(effect) << width | 1 << place * field.bits)
+            if word >> width + part.tags * field.bits:
+                span.insert(word)
+            else:
+                groups[site].append(word)
+    return groups
+
+
+def check_sets(part: Part, limit: int, sets: list[Any]) -> None:
+    """Brouwer-Zimmermann: try every silent word that uses at most `level` groups of each basis.
+
+    Any other word is non-zero on more than `level` of the groups' sites, of which only a few lie
+    outside the set. The sets are disjoint, so what is left in each adds up to a bound on weight.
+    """
+    field, used = part.field, [s for each in sets for s in numbers(each["sites"], len(part.sites))]
+    need(len(set(used)) == len(used), "the information sets overlap")
+    width, step = len(part.sites) * part.arity * field.bits, (part.arity - 1) * field.bits
+    firsts = ones(len(part.sites), part.arity * field.bits)
+    # Adding 1023 to a site's digits, joined by OR, carries into bit 10 unless they are zero.
+    lift, marks = (0, firsts) if field.q == 2 else (1023 * firsts, firsts << 10)
+
+    def extend(word: int, choices: list[list[int]], level: int) -> None:
+        for index, group in enumerate(choices):
+            for other in group:
+                new = field.add(word, other)
+                if ((new | new >> step) + lift & marks).bit_count() <= limit:
+                    need(not new >> width, "a light solution exists")
+                if level > 1:
+                    extend(new, choices[index + 1 :], level - 1)
+
+    bound = 0.0
+    for each in sets:
+        level, groups = numbers([each["level"]])[0], information_set(part, each["sites"])
+        choices = []
+        for group in groups.values():
+            sums = [0]
+            for word in group:
+                sums += [field.add(s, word, factor) for factor in range(1, field.q) for s in sums]
+            choices.append(sums[1:])
+        extend(0, choices if level else [], level)
+        outside = len(groups.keys() - set(each["sites"]))
+        bound += math.inf if level >= len(groups) else max(level + 1 - outside, 0)
+    need(bound > limit, "the information sets do not reach the bound")
+
+
+class Tree:
+    """Suppose that the lightest solutions have at most `limit` columns, and refute it by lemmas.
+
+    A lemma shows that no lightest solution contains its prefix, so none contains an image of it
+    under the symmetries. Those images become *caps*: a set of s columns gives at most s - 1.
+
+    Adding a harmless word to a solution gives another, so a lightest one holds at most half of the
+    word. Among the lightest solutions that contain the prefix, consider the one that is greatest by
+    `order`. If the word misses the prefix, that one cannot hold half of it and lack its first
+    column, or the sum would be greater. So it holds less than half among the other columns.
+    """
+
+    def __init__(self, part: Part, limit: int, proof: Any):
+        size, self.limit = part.binary.size, limit
+        checks = [mask_of(numbers(row, size)) for row in proof["checks"]]
+        need(part.binary.silent.holds(checks), "a check of a tree does not follow from the part's")
+        # From here on the solutions are those of these checks, which include the part's own.
+        self.problem = problem = Binary(size, checks, part.binary.tags)
+        self.effects = [0] * size
+        for index, row in enumerate(problem.tags + checks):
+            for column in places_of(row):
+                self.effects[column] |= 1 << index
+        self.degree = max((e >> part.tags).bit_count() for e in [0, *self.effects])
+        self.unit = math.lcm(*range(1, self.degree + 1))
+        for moves in proof["symmetries"]:
+            problem.require_map(moves, problem)
+        need(sorted(numbers(proof["order"])) == list(range(size)), "the order is no permutation")
+        rank = {column: index for index, column in enumerate(proof["order"])}
+        # For each column: a set with its cap, and the two that hold if the set misses the prefix.
+        self.caps: list[list[tuple[int, int, int, int]]] = [[] for _ in range(size)]
+        self.closed: list[tuple[int, int]] = []
+        for word in proof["harmless"]:
+            columns, effect = set(numbers(word, size)), 0
+            for column in columns:
+                effect ^= self.effects[column]
+            need(columns and not effect, "a word that is called harmless is not")
+            rest = columns - {min(columns, key=rank.__getitem__)} if len(columns) % 2 == 0 else None
+            self._cap(columns, len(columns) // 2, rest or columns, (len(columns) - 1) // 2)
+        forbidden = 0
+        for lemma in proof["lemmas"]:
+            prefix = numbers(lemma["prefix"], size)
+            need(prefix, "a lemma has no prefix")
+            self._replay(prefix, numbers(lemma["tokens"], size, -1), forbidden)
+            for image in self._images(frozenset(prefix), proof["symmetries"]):
+                if len(image) == 1:
+                    forbidden |= mask_of(image)
+                else:
+                    self._cap(image, len(image) - 1, image, len(image) - 1)
+        left = Span(part.field, (row & ~forbidden for row in checks))
+        covered = left.holds(row & ~forbidden for row in problem.tags)
+        need(covered, "the columns that the lemmas leave still hold a solution")
+
+    def _cap(self, columns: Any, most: int, rest: Any, most_of_rest: int) -> None:
+        cap = mask_of(columns), most, mask_of(rest), most_of_rest
+        for column in columns:
+            self.caps[column].append(cap)
+        self.closed += [] if most_of_rest else [(cap[0], cap[2])]
+
+    def _images(self, prefix: frozenset[int], symmetries: list[Any]) -> list[frozenset[int]]:
+        """The orbit, or enough of a huge one. Leaving images out only weakens the caps."""
+        orbit, seen = [prefix], {prefix}
+        for columns in orbit:
+            for moves in symmetries if len(orbit) < 64 * self.problem.size else ():
+                if (image := frozenset(moves[column] for column in columns)) not in seen:
+                    seen.add(image)
+                    orbit.append(image)
+        return orbit
+
+    def _replay(self, prefix: list[int], tokens: list[int], banned: int) -> None:
+        """A node claims that the solution has all chosen columns and no other banned one.
+
+        A column splits the claim: the solution has it, which the next tokens refute, or it is
+        banned from here on. -1 refutes the node itself.
+        """
+        start = mask_of(prefix)
+        for whole, rest in self.closed:
+            banned |= 0 if whole & start else rest
+        chosen, effect, absurd = 0, 0, False
+        above: list[tuple[int, int, int, bool]] = []
+        for index, token in enumerate(prefix + tokens):
+            need(index <= len(prefix) or len(above) >= len(prefix), "a tree goes on after its end")
+            if token < 0:
+                need(absurd or self._is_hopeless(chosen, effect, banned), "a node is closed early")
+                chosen, effect, banned, absurd = above.pop()
+                continue
+            need(not chosen >> token & 1, "a column is chosen twice")
+            above.append((chosen, effect, banned | 1 << token, absurd))
+            absurd = absurd or bool(banned >> token & 1)
+            chosen, effect = chosen | 1 << token, effect ^ self.effects[token]
+            for whole, most, rest, most_of_rest in self.caps[token]:
+                columns, cap = (whole, most) if whole & start else (rest, most_of_rest)
+                if (columns & chosen).bit_count() >= cap:
+                    banned |= columns
+        need(len(above) < len(prefix), "a tree ends before its root is closed")
+
+    def _is_hopeless(self, chosen: int, effect: int, banned: int) -> bool:
+        """No lightest solution has a harmless part, and each odd check needs one more column.
+
+        Charge such a check 1/u, where u is the most odd checks that one of its allowed columns is
+        in. No column is charged more than 1 in all, so the sum is at most the columns needed.
+        """
+        left, allowed = self.limit - chosen.bit_count(), ~(chosen | banned)
+        odd = places_of(effect >> len(self.problem.tags))
+        rows = [self.problem.checks[check] & allowed for check in odd]
+        if not effect or not all(rows):
+            return True
+        # Layer u has the columns that are in more than u of the rows.
+        layers = [0] * min(self.degree, len(rows))
+        for carry in rows:
+            for u, layer in enumerate(layers):
+                layers[u], carry = layer | carry, layer & carry
+                if not carry:
+                    break
+        layers = list(filter(None, layers))
+        charges = (self.unit // sum(1 for layer in layers if layer & row) for row in rows)
+        return sum(charges) > left * self.unit
+
+
+def check_part(part: Part, limit: int, proof: Any, earlier: list[Part]) -> None:
+    """Show that no solution has a weight of `limit` or less, as is known of the earlier parts."""
+    method = proof["method"]
+    if method in ("table", "sets", "tree") and limit % 2 and part.only_even:
+        limit -= 1
+    if method == "graph":
+        check_graph(part, limit)
+    elif method == "table":
+        check_table(part, limit)
+    elif method == "sets":
+        check_sets(part, limit, proof["sets"])
+    elif method == "tree":
+        Tree(part, limit, proof)
+    else:
+        need(method == "map", "the method of a proof is unknown")
+        other = earlier[numbers([proof["part"]], len(earlier))[0]]
+        part.binary.require_map(proof["moves"], other.binary)
+
+
+def check(data: Any) -> str:
+    """Return what the certificate proves, or raise `Refused`."""
+    try:
+        need(type(data) is dict and data.get("format") == FORMAT, "it is no qenum certificate")
+        need(
+            data["version"] == VERSION, f"it is not of version {VERSION}, which this checker reads"
+        )
+        source, (lower, upper) = Source(data["source"]), numbers([data["lower"], data["upper"]])
+        witness = source.field.read(data["witness"], len(source.effects))
+        flipped = source.field.combine(witness, source.effects)
+        need(flipped and all(key < 0 for key, _ in flipped), "the witness is no solution")
+        weight = len({place // source.arity for place, _ in witness})
+        need(1 <= lower <= upper == weight, "the bounds do not fit the weight of the witness")
+        waiting = {~key for effect in source.effects for key, _ in effect if key < 0}
+        parts: list[Part] = []
+        for each in data["parts"]:
+            part = Part(source, each["checks"], each["tags"])
+            check_part(part, lower - 1, each["proof"], parts)
+            parts.append(part)
+            waiting -= set(each["tags"])
+        need(lower == 1 or not waiting, "some tag is in none of the parts")
+    except Refused:
+        raise
+    except (LookupError, TypeError, ValueError, RecursionError) as error:
+        raise Refused(f"it is malformed ({type(error).__name__}: {error})") from None
+    return (
+        f"d = {lower}" if lower == upper else f"{lower} <= d <= {upper}"
+    ) + f" for {source.name}"
+
+
+def parse(raw: bytes) -> Any:
+    """A certificate is JSON, which may be compressed with gzip."""
+    try:
+        return json.loads(gzip.decompress(raw) if raw[:2] == b"\x1f\x8b" else raw)
+    except (OSError, EOFError, ValueError, RecursionError, zlib.error):
+        raise Refused("it is no qenum certificate, or it is damaged or cut short") from None
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2:
+        sys.exit("usage: python checker.py FILE")
+    try:
+        with open(sys.argv[1], "rb") as file:
+            print(f"proved: {check(parse(file.read()))}")
+    except (OSError, Refused) as failure:
+        sys.exit(f"NOT PROVED: {failure}")
