@@ -1,16 +1,14 @@
 """Save a plot: find a bad path before the work, and never leave half a file."""
 
 import contextlib
-import errno
 import io
 import os
-import shutil
-import uuid
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from qenum.api.output_files import is_special, try_writing, write_whole
 from qenum.cli.exits import CommandError
 from qenum.cli.terminal import decoded
 
@@ -37,9 +35,9 @@ class PlotFile:
             form = path.suffix[1:].lower() or matplotlib.rcParams["savefig.format"]
             if form not in (known := FigureCanvasBase.get_supported_filetypes()):
                 raise ValueError(f"its name must end in one of .{', .'.join(sorted(known))}")
-            if not path.suffix and (path.is_dir() or not _is_special(path)):
+            if not path.suffix and (path.is_dir() or not is_special(path)):
                 path = path.with_name(f"{path.name.rstrip('.')}.{form}")
-            _try_writing(path)
+            try_writing(path)
         return cls(path, form)
 
     def save(self, result: Any) -> None:
@@ -49,7 +47,7 @@ class PlotFile:
             image, figure = io.BytesIO(), Figure(layout="constrained")
             result.plot(figure.subplots())
             figure.savefig(image, format=self.form, dpi=150)
-            _write(self.path, image.getvalue())
+            write_whole(self.path, image.getvalue())
 
 
 @contextlib.contextmanager
@@ -59,37 +57,3 @@ def _saving(name: str) -> Iterator[None]:
     except (OSError, ValueError, RuntimeError) as error:  # The last is for a missing LaTeX.
         cause = getattr(error, "strerror", None) or str(error).rstrip(".")
         raise CommandError(f"The plot cannot be saved as {decoded(name)}: {cause}.") from error
-
-
-def _is_special(path: Path) -> bool:
-    """A device or a pipe is written to, never replaced."""
-    return path.exists() and not path.is_file()
-
-
-def _try_writing(path: Path) -> None:
-    if path.is_dir():
-        raise OSError(errno.EISDIR, "It is a folder")
-    if not path.exists():
-        target = Path(os.path.realpath(path))
-        target.touch(exist_ok=False)
-        target.unlink()
-    elif not os.access(path, os.W_OK):
-        raise OSError(errno.EACCES, os.strerror(errno.EACCES))
-
-
-def _write(path: Path, data: bytes) -> None:
-    target = Path(os.path.realpath(path))
-    if _is_special(path) or not os.access(target.parent, os.W_OK):
-        path.write_bytes(data)
-        return
-    draft = target.with_name(f".qenum-{uuid.uuid4().hex}")
-    try:
-        with draft.open("xb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, draft)
-        draft.replace(target)
-    finally:
-        draft.unlink(missing_ok=True)
