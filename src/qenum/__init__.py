@@ -42,6 +42,7 @@ __all__ = [
     "plan",
     "timeline",
     "undetected_error_probability",
+    "verify",
 ]
 
 # Each name is imported when it is first used, so that a script pays only for what it calls.
@@ -79,6 +80,7 @@ _HOMES = {
     "plan": "qenum.api.enumerating",
     "timeline": "qenum.api.timelines",
     "undetected_error_probability": "qenum.api.noise",
+    "verify": "qenum.api.verifying",
 }
 
 # A type checker that saw `__getattr__` would take any misspelt name for a member.
@@ -100,6 +102,7 @@ if TYPE_CHECKING:
     from qenum.api.qiskit_pass import CodeAnalysis as CodeAnalysis
     from qenum.api.reading import as_code, as_lego, css
     from qenum.api.timelines import timeline
+    from qenum.api.verifying import verify
     from qenum.codes.code import Code
     from qenum.distances.result import Distance
     from qenum.enumeration.plan import Plan

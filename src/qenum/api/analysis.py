@@ -8,6 +8,7 @@ from qenum.adapters.sources import Reading, read_code
 from qenum.algebra.checks import Check, Checks
 from qenum.algebra.classical import ClassicalEnumerators
 from qenum.algebra.pair import FLOAT_TOLERANCE, Enumerators, first_gap
+from qenum.api.certifying import CertificateFile, refuse_for_dense
 from qenum.api.dense_sources import dense_code_enumerators, logical_qudits, read_as
 from qenum.api.enumerating import carry_out, plan_for, query_of
 from qenum.api.hints import (
@@ -15,6 +16,7 @@ from qenum.api.hints import (
     Executor,
     Indices,
     Path,
+    PauliOrRow,
     Source,
 )
 from qenum.api.options import Limits
@@ -57,6 +59,8 @@ def analyze(
     progress: bool | None = None,
     executor: "Executor | None" = None,
     checkpoint: "Path | None" = None,
+    certificate: "Path | None" = None,
+    hint: "PauliOrRow | None" = None,
     n: int | None = None,
     k: int | None = None,
     logical_qubits: "Indices | None" = None,
@@ -75,7 +79,7 @@ def analyze(
         claimed_distance: A distance to confirm or refute.
         time_limit: Seconds for the whole call, apart from compiling; None for no limit.
         title: A name for the code, which the report shows.
-        seed: As in `distance`.
+        seed: As in `distance`, like `certificate` and `hint`.
         threads: As in `enumerators`, like `memory_limit`, `progress`, `executor` and `checkpoint`.
         n: As in `as_code`, like the options after it.
 
@@ -97,12 +101,19 @@ def analyze(
         None if claimed_distance is None else whole_number(claimed_distance, "claimed_distance", 1)
     )
     source_kind = kind_of(source, reading)
+    file = CertificateFile.checked(certificate, limits, source)
     if source_kind.is_dense:
+        refuse_for_dense(certificate=certificate, hint=hint)
         report = _dense_report(source, source_kind, reading, limits)
     else:
-        search, resources = limits.within(lambda: first_bounds(read_code(source, reading), limits))
+        search, resources = limits.within(
+            lambda: first_bounds(read_code(source, reading), limits, hint)
+        )
         code, seed = search.code, whole_number(seed, "seed")
-        report = replace(_code_report(search, seed, resources, limits), reading=reading.given())
+        report = _code_report(search, seed, resources, file.searching if file else limits)
+        report = replace(report, reading=reading.given())
+        if file:
+            file.save_code(search, report.distance)
         if claim is not None and replace(report, claimed_distance=claim).claim == "refuted":
             rest = limits.resources.quiet().until(limits.deadline)
             others = claim_at_other_ticks(code, report.distance, claim, seed, rest)

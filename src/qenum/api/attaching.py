@@ -12,6 +12,7 @@ from qenum.api.hints import (
     Executor,
     Indices,
     Path,
+    PauliOrRow,
     Source,
 )
 from qenum.api.options import options_for
@@ -34,6 +35,8 @@ def attach(
     progress: bool | None = None,
     executor: "Executor | None" = None,
     checkpoint: "Path | None" = None,
+    certificate: "Path | None" = None,
+    hint: "PauliOrRow | None" = None,
     n: int | None = None,
     k: int | None = None,
     logical_qubits: "Indices | None" = None,
@@ -51,7 +54,7 @@ def attach(
     Args:
         sdk_object: The object, which is changed in place.
         report: Its report. By default `analyze` makes one.
-        claimed_distance: As in `analyze`, like the options up to `checkpoint`. They do not go with
+        claimed_distance: As in `analyze`, like the options up to `hint`. They do not go with
             a `report`.
         n: As in `as_code`, like the options after it.
 
@@ -90,7 +93,8 @@ def _fingerprinted(report: Report) -> Report:
 
 def _refuse_analysis_options(options: dict[str, object]) -> None:
     for name, default in (analyze.__kwdefaults__ or {}).items():
-        if not hasattr(Reading, name) and options[name] != default:
+        given = options[name] is not None if default is None else options[name] != default
+        if given and not hasattr(Reading, name):
             raise TypeError(
                 f"attach() takes {name}= only without a report. Give it to qenum.analyze, when "
                 "the report is made."

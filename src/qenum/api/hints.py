@@ -91,6 +91,7 @@ class Executor(Protocol):
 Indices: TypeAlias = Sequence[int] | np.ndarray
 Pauli: TypeAlias = str | StimPauli | OnQubits
 PauliOrRow: TypeAlias = Pauli | Sequence[int] | np.ndarray
+Errors: TypeAlias = WithDetectors | Iterable[object]
 Matrix: TypeAlias = np.ndarray | SparseMatrix | Sequence[Sequence[object] | np.ndarray]
 Source: TypeAlias = (
     Code | Iterable[Pauli] | OnQubits | StimTableau | Matrix | Lego | Network | QldpcCode

@@ -12,6 +12,7 @@ from qenum.api.hints import (
     Executor,
     Indices,
     Path,
+    PauliOrRow,
     Source,
 )
 from qenum.api.options import options_for
@@ -123,6 +124,8 @@ def assert_distance(
     progress: bool | None = None,
     executor: "Executor | None" = None,
     checkpoint: "Path | None" = None,
+    certificate: "Path | None" = None,
+    hint: "PauliOrRow | None" = None,
     n: int | None = None,
     k: int | None = None,
     logical_qubits: "Indices | None" = None,
@@ -137,7 +140,7 @@ def assert_distance(
     Args:
         source: Any source of `analyze`.
         expected: The distance.
-        time_limit: As in `analyze`, like the options up to `checkpoint`.
+        time_limit: As in `analyze`, like the options up to `hint`.
         n: As in `as_code`, like the options after it.
 
     Returns:

@@ -1,5 +1,6 @@
 """`distance` and `fault_distance`."""
 
+import math
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
@@ -8,13 +9,17 @@ from qenum.adapters.file_sources import naming
 from qenum.adapters.sdk_types import is_from
 from qenum.adapters.sources import Reading, read_code
 from qenum.algebra.pair import FLOAT_TOLERANCE
+from qenum.api.certifying import CertificateFile, refuse_for_dense
 from qenum.api.dense_sources import dense_code_enumerators
+from qenum.api.given_witnesses import FaultHint, search_from
 from qenum.api.hints import (
     Dense,
+    Errors,
     Executor,
     File,
     Indices,
     Path,
+    PauliOrRow,
     Source,
     WithDetectors,
 )
@@ -42,6 +47,8 @@ def distance(
     progress: bool | None = None,
     executor: "Executor | None" = None,
     checkpoint: "Path | None" = None,
+    certificate: "Path | None" = None,
+    hint: "PauliOrRow | None" = None,
     n: int | None = None,
     k: int | None = None,
     logical_qubits: "Indices | None" = None,
@@ -61,13 +68,19 @@ def distance(
             Reading the source counts, and compiling does not.
         seed: For the random searches for a witness. It cannot change an exact result.
         threads: As in `enumerators`, like `memory_limit`, `progress`, `executor` and `checkpoint`.
+        certificate: A file to write a proof of the bounds to, which `verify` replays. The search
+            then stops at half of the time limit. If the proof does not fit the rest, or is too
+            large, a warning says so and the file proves a smaller lower bound.
+        hint: A logical operator that you know, as a string, an SDK's Pauli or a row [X|Z]; or a
+            classical codeword. It is verified, and the upper bound is at most its weight.
         n: As in `as_code`, like the options after it.
 
     Returns:
         The bounds. Its `value` is the distance if they meet, and else None.
 
     Raises:
-        CodeError: The source or an option is invalid.
+        CodeError: The source or an option is invalid, the hint is no witness, or the certificate's
+            path cannot be written.
         TooCostlyError: The source could not be read in the time, or is dense and over the limits.
 
     Example:
@@ -78,17 +91,25 @@ def distance(
     limits = Limits.of(time_limit, threads, memory_limit, progress, executor, checkpoint)
     reading = Reading(n, k, logical_qubits, tick, gauge, q, data_qubits, classical)
     source_kind = kind_of(source, reading)
+    file = CertificateFile.checked(certificate, limits, source)
     if source_kind.is_dense:
+        refuse_for_dense(certificate=certificate, hint=hint)
         dense = dense_code_enumerators(source, source_kind, reading, limits)
         return distance_from(dense, FLOAT_TOLERANCE)
-    search, resources = limits.within(lambda: first_bounds(read_code(source, reading), limits))
-    return search.run(whole_number(seed, "seed"), resources.until(limits.deadline))
+    search, resources = limits.within(
+        lambda: first_bounds(read_code(source, reading), limits, hint)
+    )
+    deadline = (file.searching if file else limits).deadline
+    found = search.run(whole_number(seed, "seed"), resources.until(deadline))
+    if file:
+        file.save_code(search, found)
+    return found
 
 
-def first_bounds(code: Code, limits: Limits) -> tuple[CodeSearch, Resources]:
+def first_bounds(code: Code, limits: Limits, hint: Any = None) -> tuple[CodeSearch, Resources]:
     """A search that has a witness, and the resources with which to go on."""
     resources = limits.saving(lambda: code.fingerprint)
-    return search_for(code), resources
+    return search_for(code) if hint is None else search_from(code, hint), resources
 
 
 def fault_distance(
@@ -101,6 +122,8 @@ def fault_distance(
     progress: bool | None = None,
     executor: "Executor | None" = None,
     checkpoint: "Path | None" = None,
+    certificate: "Path | None" = None,
+    hint: "Errors | None" = None,
 ) -> Distance:
     """The fewest faults that flip an observable of a noisy stim circuit and trip no detector.
 
@@ -112,14 +135,16 @@ def fault_distance(
     Args:
         circuit_or_dem: A `stim.Circuit`, a `stim.DetectorErrorModel`, or a path or open file that
             holds either.
-        time_limit: As in `distance`, like the other options.
+        time_limit: As in `distance`, like the options up to `certificate`.
+        hint: A witness that you know: a `stim.DetectorErrorModel`, or a list of its errors or of
+            `stim.ExplainedError`, as stim's searches return them. It is verified.
 
     Returns:
         The bounds, with an error model as the witness.
 
     Raises:
         CodeError: There is no noise or no observable, or no faults can flip one unseen; or the
-            file holds neither a circuit nor an error model.
+            file holds neither a circuit nor an error model; or the hint is no witness.
         TooCostlyError: There are too many faults, or the limits were reached before any witness
             was found whose faults can happen together.
 
@@ -133,21 +158,41 @@ def fault_distance(
     """
     limits = Limits.of(time_limit, threads, memory_limit, progress, executor, checkpoint)
     seed = whole_number(seed, "seed")
-    search, resources = limits.within(lambda: _fault_search(circuit_or_dem, limits))
+    file = CertificateFile.checked(certificate, limits, circuit_or_dem)
+    faults, search, resources = limits.within(lambda: _fault_search(circuit_or_dem, limits))
     with _naming_file(circuit_or_dem):
-        return search.run(seed, resources.until(limits.deadline))
+        needed_by = "certificate" if file else None if hint is None else "hint"
+        every = limits.within(lambda: all_faults(faults, f"{needed_by}=")) if needed_by else None
+        given = FaultHint.checked(hint, every) if every and hint is not None else None
+        if given:
+            given.start(search)
+        found = search.run(seed, resources.until((file.searching if file else limits).deadline))
+    found = given.improved(found) if given else found
+    if file and every:
+        whole = search.search if isinstance(search, WholeSearch) else None
+        file.save_faults(every, whole, found, seed)
+    return found
+
+
+def all_faults(faults: FaultSet | LongFaults, needed_by: str = "A certificate") -> FaultSet:
+    try:
+        return faults.unrolled() if isinstance(faults, LongFaults) else faults
+    except TooCostlyError as error:
+        raise TooCostlyError(f"{needed_by} needs the loops unrolled. {error}") from error
 
 
 def _naming_file(source: Any) -> AbstractContextManager[Any]:
     return naming(source) if fault_files.is_file(source) else nullcontext()
 
 
-def _fault_search(source: Any, limits: Limits) -> tuple[WholeSearch | WideningSearch, Resources]:
+def _fault_search(
+    source: Any, limits: Limits
+) -> tuple[FaultSet | LongFaults, WholeSearch | WideningSearch, Resources]:
     """All that comes before there are any bounds to return."""
-    faults, resources = _with_checkpoint(_faults_of(source, limits.deadline), limits)
+    faults, resources = _with_checkpoint(faults_of(source, limits.deadline), limits)
     with _naming_file(source):
         search = WideningSearch(faults) if isinstance(faults, LongFaults) else WholeSearch(faults)
-    return search, resources
+    return faults, search, resources
 
 
 def _with_checkpoint(
@@ -165,7 +210,7 @@ def _with_checkpoint(
             raise refusal from None
 
 
-def _faults_of(source: Any, deadline: float) -> FaultSet | LongFaults:
+def faults_of(source: Any, deadline: float = math.inf) -> FaultSet | LongFaults:
     if fault_files.is_file(source):
         file = fault_files.read_fault_file(source)
         for note in file.notes:
@@ -173,7 +218,7 @@ def _faults_of(source: Any, deadline: float) -> FaultSet | LongFaults:
                 warn(note)
         with naming(source):
             file.require_within_limits()
-            return _faults_of(file.source, deadline)
+            return faults_of(file.source, deadline)
     is_model = kind_of(source, Reading()) is SourceKind.ERROR_MODEL
     if not is_model and not is_from(source, "stim", "Circuit"):
         raise TypeError(

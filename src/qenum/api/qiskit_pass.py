@@ -8,6 +8,7 @@ from qenum.api.hints import (
     Executor,
     Indices,
     Path,
+    PauliOrRow,
 )
 from qenum.api.options import options_for
 from qenum.codes.export import import_qiskit
@@ -26,7 +27,7 @@ class CodeAnalysis(AnalysisPass):
     Args:
         claimed_distance: A distance to confirm or refute.
         fail_on_refuted: Raise a `TranspilerError` if the claim is refuted.
-        time_limit: As in `analyze`, like the options up to `checkpoint`.
+        time_limit: As in `analyze`, like the options up to `hint`.
         n: As in `as_code`, like the options after it.
     """
 
@@ -43,6 +44,8 @@ class CodeAnalysis(AnalysisPass):
         progress: bool | None = None,
         executor: "Executor | None" = None,
         checkpoint: "Path | None" = None,
+        certificate: "Path | None" = None,
+        hint: "PauliOrRow | None" = None,
         n: int | None = None,
         k: int | None = None,
         logical_qubits: "Indices | None" = None,

@@ -47,6 +47,12 @@ def make_parser() -> argparse.ArgumentParser:
     add("--max-weight", type=int, metavar="W", help="also print A and B up to this weight")
     add("--json", **switch, help="print each report as one line of JSON")
     add("--plot", metavar="IMAGE", help="save a plot; for several files, numbered from 1")
+    add("--certificate", metavar="PROOF", help="write a proof of the distance to this file")
+    add(
+        "--verify",
+        metavar="PROOF",
+        help="replay a certificate; with a FILE, only if it is for that",
+    )
     add("--threads", type=int, help="default: all cores")
     add("--memory-limit", metavar="SIZE", help="such as 2GB; default: half the memory")
     add("--compile", **switch, help="compile and cache all kernels now, as for a container image")
@@ -94,6 +100,20 @@ def misfit_for_faults(options: argparse.Namespace) -> str | None:
         return None
     verb, pronoun = ("apply", "them") if len(flags) > 1 else ("applies", "it")
     return f"{' and '.join(flags)} {verb} to codes, not to a fault distance. Leave {pronoun} out."
+
+
+def misfit_for_proofs(options: argparse.Namespace) -> str | None:
+    """Why these flags cannot go with --certificate or --verify, or None if they can."""
+    flags = [FLAGS[name] for name in given(options, ("certificate", "verify"))]
+    if flags and len(options.files) > 1:
+        return f"{flags[0]} goes with a single FILE"
+    if options.verify is None:
+        return None
+    if others := given(options, ("certificate", "timeline", "plot", "max_weight")):
+        return f"--verify only replays a proof, so leave out {FLAGS[next(iter(others))]}"
+    if not options.files and (reading := given(options, (*READING, "z_path", "faults"))):
+        return f"{FLAGS[next(iter(reading))]} says how to read a FILE, and none is given"
+    return None
 
 
 def check_values(options: argparse.Namespace) -> None:

@@ -10,8 +10,10 @@ from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from qenum.api.certifying import CertificateFile
+from qenum.api.options import Limits
 from qenum.cli.advice import with_flags
-from qenum.cli.arguments import check_values, make_parser, misfit_for_faults
+from qenum.cli.arguments import check_values, make_parser, misfit_for_faults, misfit_for_proofs
 from qenum.cli.exits import (
     BAD_INPUT,
     INTERRUPTED,
@@ -21,6 +23,7 @@ from qenum.cli.exits import (
     gravest,
 )
 from qenum.cli.plots import PlotFile
+from qenum.cli.replays import Replay
 from qenum.cli.reports import Job, shown_name
 from qenum.cli.terminal import Output, complain, to_stderr
 from qenum.codes.origin import WARNING
@@ -35,6 +38,7 @@ def run_command(arguments: Sequence[str] | None) -> int:
         output = Output()
         options = _parse(arguments, output)
         check_values(options)
+        _check_certificate(options)
         numbers = range(1, len(options.files) + 1) if len(options.files) > 1 else [None]
         plots = [
             None if options.plot is None else PlotFile.checked(options.plot, n) for n in numbers
@@ -44,10 +48,19 @@ def run_command(arguments: Sequence[str] | None) -> int:
         with _plain_warnings():
             if options.compile:
                 _compile()
-            codes = [_run(Job(*each, options, output)) for each in zip(options.files, plots)]
+            jobs = [Job(*each, options, output) for each in zip(options.files, plots)]
+            if options.verify is not None:
+                jobs = [Replay(options.verify, None, options, output)]
+            codes = list(map(_run, jobs))
         return gravest([OK, *codes] + [BAD_INPUT] * output.failed)
     except (CodeError, TooCostlyError) as error:
         raise CommandError(with_flags(str(error))) from error
+
+
+def _check_certificate(options: Namespace) -> None:
+    """Refuse a bad path before a file is read, and one that would overwrite a file of the job."""
+    for name in (*options.files, options.z_path, options.plot):
+        CertificateFile.checked(options.certificate, Limits.of(None, 1, None), name)
 
 
 def _compile() -> None:
@@ -82,15 +95,17 @@ def _parse(arguments: Sequence[str] | None, output: Output) -> Namespace:
         # argparse would hide a failure to write its help.
         with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
             options = parser.parse_intermixed_args(arguments)
-            if not options.files and not options.compile:
+            if not options.files and not options.compile and options.verify is None:
                 if sys.stdin is None or sys.stdin.isatty():
                     parser.error("give a file, or pipe one in")
                 options.files = ["-"]
             if options.faults and (misfit := misfit_for_faults(options)):
                 parser.error(misfit)
+            if misfit := misfit_for_proofs(options):
+                parser.error(misfit)
             if options.z_path is not None and len(options.files) > 1:
                 parser.error("--z-file goes with a single FILE")
-            if [*options.files, options.z_path].count("-") > 1:
+            if [*options.files, options.z_path, options.verify].count("-") > 1:
                 parser.error("standard input can be read only once")
     except SystemExit:
         to_stderr(err.getvalue())

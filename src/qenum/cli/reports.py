@@ -32,14 +32,14 @@ def shown_name(name: str) -> str:
 
 
 @dataclass(frozen=True)
-class _File:
+class InputFile:
     """A file's bytes. They are kept because a pipe can be read only once."""
 
     name: str
     data: bytes
 
     @classmethod
-    def read(cls, name: str) -> "_File":
+    def read(cls, name: str) -> "InputFile":
         try:
             if name == "-" and sys.stdin is None:
                 raise CodeError("Standard input is closed.")
@@ -68,7 +68,7 @@ class Job:
     verdict: int = exits.OK
 
     def run(self) -> None:
-        options, file = self.options, _File.read(self.name)
+        options, file = self.options, InputFile.read(self.name)
         budget = Limits.of(options.time_limit, None, None)
         source = budget.within(lambda: self._read(file))
         title = None if self.name == "-" else decoded(self.name)
@@ -78,13 +78,15 @@ class Job:
             left = max(budget.deadline - clock.now(), 0)
             return given(options, LIMITS) | {"time_limit": share * left}
 
+        proof = given(options, ("certificate",))
         if isinstance(source, FaultFile):
-            self._print(analyze_faults(source, options.claimed_distance, title, **limits()))
+            claim = options.claimed_distance
+            self._print(analyze_faults(source, claim, title, **limits(), **proof))
             return
         ticks = timeline(source, **limits(1 / 2)) if options.timeline else None
         share = 1 if options.max_weight is None else 1 / 2
         report = analyze(
-            source, claimed_distance=options.claimed_distance, title=title, **limits(share)
+            source, claimed_distance=options.claimed_distance, title=title, **limits(share), **proof
         )
         low = None
         try:
@@ -98,11 +100,11 @@ class Job:
             titled = replace(_advised(report), title=title and shown_name(self.name))
             self.plot.save(ticks or titled)
 
-    def _read(self, file: _File) -> Code | FaultFile:
+    def _read(self, file: InputFile) -> Code | FaultFile:
         options = self.options
         if options.faults:
             return read_fault_file(file.open())
-        z_file = None if options.z_path is None else _File.read(options.z_path).open()
+        z_file = None if options.z_path is None else InputFile.read(options.z_path).open()
         try:
             return load(file.open(), z_file, **given(options, READING))
         except CodeError:

@@ -1,0 +1,126 @@
+"""`certificate=`: after the search, write the proof of the bounds that it reached."""
+
+import contextlib
+import gzip
+import json
+import os
+import pathlib
+from dataclasses import dataclass, replace
+
+from qenum.adapters.fault_witness import witness_faults
+from qenum.api.hints import Path
+from qenum.api.options import Limits
+from qenum.api.output_files import is_same, try_writing, write_whole
+from qenum.distances.certificates.claims import Claim, code_claim, fault_claim
+from qenum.distances.certificates.proofs import certify
+from qenum.distances.code_distance import CodeSearch
+from qenum.distances.exclusive import ExclusiveSearch, share
+from qenum.distances.faults import Fault, FaultSearch
+from qenum.distances.result import Distance
+from qenum.distances.widening import FaultSet
+from qenum.runtime.errors import CodeError
+from qenum.runtime.tasks import OutOfTime, Resources, until_deadline
+from qenum.runtime.warn import warn
+
+# The search may use this share of the time limit, and the proof gets all that it leaves.
+_SEARCH_SHARE = 1 / 2
+# Measured: listing one fault in the file, which has to be done however late it is.
+_FAULT_SECONDS = 5e-6
+_EXCLUSIVE = (
+    "A certificate takes all faults as independent, and the higher bound rests on the outcomes of "
+    "a channel excluding each other."
+)
+
+
+@dataclass(frozen=True)
+class CertificateFile:
+    """A path that could be written when the call began, and the limits of the whole call."""
+
+    path: pathlib.Path
+    limits: Limits
+
+    @classmethod
+    def checked(cls, name: Path | None, limits: Limits, source: object) -> "CertificateFile | None":
+        if name is None:
+            return None
+        if not isinstance(name, str | os.PathLike):
+            raise TypeError(f"certificate must be the path of a file, not {type(name).__name__}.")
+        file = cls(pathlib.Path(name), limits)
+        try:
+            if not file.path.name or os.fspath(name).endswith(("/", os.sep)):
+                raise ValueError("it names no file")
+            for used in (limits.checkpoint, source):
+                if isinstance(used, str | os.PathLike) and is_same(used, name):
+                    raise ValueError("the job also uses that file")
+            try_writing(file.path)
+        except (OSError, ValueError) as error:
+            raise CodeError(f"{_cannot_save(name, error)} Give another path.") from error
+        return file
+
+    @property
+    def searching(self) -> Limits:
+        return replace(self.limits, seconds=self.limits.seconds * _SEARCH_SHARE)
+
+    @property
+    def _resources(self) -> Resources:
+        return self.limits.resources.quiet().until(self.limits.deadline)
+
+    def save_code(self, search: CodeSearch, distance: Distance) -> None:
+        self._save(code_claim(search, distance), distance, self._resources)
+
+    def save_faults(
+        self, faults: FaultSet, search: ExclusiveSearch | None, distance: Distance, seed: int
+    ) -> None:
+        """`search` is the one that gave the distance, if it ran on just these faults."""
+        distinct, resources = faults.distinct, self._resources
+        resources = resources.until(resources.deadline - _FAULT_SECONDS * len(distinct))
+        reason = "The time ran out before the bound was proved again. Raise time_limit."
+        if search and not search.homes and len(search.faults) == len(distinct):
+            lower, reductions = distance.lower, search.reductions
+        else:
+            # The bound came from a fold or from the channels, and the checker knows neither.
+            lower, reductions, early = 1, [], share(resources, _SEARCH_SHARE)
+            with contextlib.suppress(OutOfTime):
+                again = until_deadline(lambda: FaultSearch(distinct), early)
+                again.run(seed, early, counting=False)
+                lower, reductions = min(again.proof[0], distance.lower), again.reductions
+                reason = _EXCLUSIVE if len(again.witness) < distance.lower else reason
+        claim = fault_claim(distinct, faults_of_witness(distance), lower, reductions)
+        self._save(claim, distance, resources, reason)
+
+    def _save(self, claim: Claim, found: Distance, resources: Resources, reason: str = "") -> None:
+        """Whatever fails here is a warning, since an error would lose the distance."""
+        certificate = certify(claim, resources)
+        data = json.dumps(certificate.data, separators=(",", ":")).encode() + b"\n"
+        try:
+            plain = self.path.suffix == ".json"
+            write_whole(self.path, data if plain else gzip.compress(data, 4, mtime=0))
+        except OSError as error:
+            warn(_cannot_save(self.path, error))
+            return
+        if (lower := certificate.data["lower"]) < found.lower:
+            warn(
+                f"The certificate proves only {replace(found, lower=lower).bounds_text()}, though "
+                f"the search proved {found.bounds_text()}. {certificate.shortfall or reason}"
+            )
+
+
+def _cannot_save(name: Path, error: Exception) -> str:
+    cause = getattr(error, "strerror", None) or str(error).rstrip(".")
+    return f"The certificate cannot be saved as “{os.fspath(name)}”: {cause}."
+
+
+def faults_of_witness(distance: Distance) -> list[Fault]:
+    return [
+        (tuple(sorted(fault.detectors)), sum(1 << index for index in fault.observables))
+        for fault in witness_faults(distance)
+    ]
+
+
+def refuse_for_dense(**options: object) -> None:
+    for name, value in options.items():
+        if value is not None:
+            raise CodeError(
+                f"{name}= does not apply to a code given by dense operators, whose distance comes "
+                "from its enumerators and has no witness. Give its stabilizers, or leave it out."
+            )

@@ -1,0 +1,181 @@
+"""`hint=`: a witness that the user has. It is verified, and then only lowers the upper bound."""
+
+import contextlib
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from qenum.adapters import paulis
+from qenum.adapters.model_text import all_errors, fault_from, read_model, stim_targets
+from qenum.adapters.sdk_types import is_from
+from qenum.api.reading import read_operator
+from qenum.codes import pauli
+from qenum.codes.code import Code
+from qenum.codes.css_frame import into_frame
+from qenum.distances.bounds import Bounds, Contradiction
+from qenum.distances.classical_distance import ClassicalSearch
+from qenum.distances.code_distance import CodeSearch
+from qenum.distances.faults import Fault
+from qenum.distances.matching import match
+from qenum.distances.result import Distance
+from qenum.distances.widening import FaultSet, WholeSearch, WideningSearch
+from qenum.runtime.errors import CodeError
+
+_NAME = "the hint"
+
+
+class _HintedSearch(CodeSearch):
+    """The problems are made anew if a CSS frame is found, so each is given the hint when read."""
+
+    def __init__(self, code: Code, hint: int):
+        super().__init__(code)
+        self._hint, self._told = code.stabilizer.spanned_by([hint]), set[Bounds]()
+
+    @property
+    def problems(self) -> list[Bounds]:
+        problems = super().problems
+        if not self._told.issuperset(problems):
+            self._tell()
+            self._told.update(problems)
+        return problems
+
+    def _tell(self) -> None:
+        if self.whole and not any(self.halves):
+            self.whole.offer(self._hint.rows[0], _NAME)
+        framed = into_frame(self._hint, self.frame) if self.whole else self._hint
+        for axis, half in enumerate(self.halves):
+            for row in framed.half(axis).rows if half else ():
+                if half and half.problem.solved_by(row):
+                    half.offer(row, _NAME)
+
+    def result(self) -> Distance:
+        _ = self.problems
+        return super().result()
+
+
+def search_from(code: Code, hint: Any) -> CodeSearch:
+    """A search that starts with the hint as its witness, unless it has a lighter one."""
+    if code.classical:
+        search = ClassicalSearch(code)
+        search.bounds.offer(_codeword(code, hint), _NAME)
+        return search
+    refusals = []
+    for row in _readings(code, hint):
+        if (refusal := _why_no_logical(code, row)) is None:
+            return _HintedSearch(code, row)
+        refusals.append(refusal)
+    raise CodeError(f"The hint is no logical operator: {refusals[0]}. Correct it, or leave it out.")
+
+
+def _readings(code: Code, hint: Any) -> list[int]:
+    """The qubits of a code from a circuit have two numberings. Either may give a witness."""
+    is_row = isinstance(hint, np.ndarray | list | tuple)
+    is_pauli = is_from(hint, "stim", "PauliString") or is_from(hint, "qiskit", "Pauli")
+    if not (is_row or is_pauli or isinstance(hint, str)):
+        raise TypeError(
+            "hint must be a logical operator, as a str, a stim.PauliString, a Qiskit Pauli or a "
+            f"row [X|Z], not {type(hint).__name__}."
+        )
+    group, rows = code.stabilizer, []
+    if code.circuit_qubits and not is_row:
+        ((row, _, length),) = paulis.parse_all([hint])
+        sites = {qubit: site for site, qubit in enumerate(code.qubits)}
+        letters = group.letters_of(row)
+        if not (others := letters.keys() - sites.keys()):
+            rows.append(group.row_of((sites[qubit], a) for qubit, a in letters.items()))
+        elif length > code.n:
+            raise CodeError(f"The hint acts on qubit {min(others)}, which is none of the code's.")
+        if length > code.n:
+            return rows
+    return [*rows, read_operator(code, hint, "hint")[0]]
+
+
+def _why_no_logical(code: Code, row: int) -> str | None:
+    group = code.stabilizer
+    if not row:
+        return "it is the identity"
+    if not group.commutes_with(row):
+        clash = next(other for other in group.rows if group.pairing(row, other))
+        where = ", on the code's own numbering of its qubits" * bool(code.circuit_qubits)
+        return f"it does not commute with the stabilizer {pauli.describe(group, clash)}{where}"
+    if not code.k:
+        return None if group.holds(row) else "with k = 0 a witness is a stabilizer, and it is none"
+    if code.trivial.holds(row):
+        return f"it is a product of {'gauge operators' if code.gauge else 'stabilizers'}"
+    return None
+
+
+def _codeword(code: Code, hint: Any) -> int:
+    digits, checks = None, code.stabilizer
+    with contextlib.suppress(ValueError):
+        digits = np.asarray(hint)
+    if digits is None or digits.shape != (code.n,) or digits.dtype.kind not in "biu":
+        raise CodeError(f"For a classical code, hint must be a codeword of {code.n} integers.")
+    row = checks.with_digits(digits.astype(np.int64).reshape(1, -1, 1) % code.q).rows[0]
+    if not row or not checks.commutes_with(row):
+        cause = "it fails a parity check" if row else "it is zero"
+        raise CodeError(f"The hint is no witness: {cause}. Correct it, or leave it out.")
+    return row
+
+
+@dataclass(frozen=True)
+class FaultHint:
+    """Faults that can happen together, flip an observable and trip no detector."""
+
+    faults: FaultSet
+    witness: list[Fault]
+
+    @classmethod
+    def checked(cls, hint: Any, faults: FaultSet) -> "FaultHint":
+        witness = [fault for fault, times in Counter(_faults_in(hint)).items() if times % 2]
+        if refusal := why_no_witness(witness, faults):
+            raise CodeError(f"The hint is no witness: {refusal}. Correct it, or leave it out.")
+        return cls(faults, witness)
+
+    def start(self, search: WholeSearch | WideningSearch) -> None:
+        if isinstance(search, WholeSearch):
+            search.search._relaxed._offer(self.witness)
+
+    def improved(self, found: Distance) -> Distance:
+        if found.upper <= len(self.witness):
+            return found
+        result = self.faults.result(self.witness, (found.lower, found.method), None)
+        if result.upper < result.lower:
+            raise Contradiction("The hint contradicts what was proved.")
+        return result
+
+
+def _faults_in(hint: Any) -> list[Fault]:
+    if is_from(hint, "stim", "DetectorErrorModel"):
+        return [error[:2] for error in all_errors(read_model(hint))]
+    faults = []
+    for each in hint if isinstance(hint, Iterable) and not isinstance(hint, str) else [hint]:
+        if is_from(each, "stim", "ExplainedError"):
+            faults.append(fault_from(term.dem_target for term in each.dem_error_terms))
+        elif is_from(each, "stim", "DemInstruction") and each.type == "error":
+            faults.append(fault_from(each.targets_copy()))
+        else:
+            raise TypeError(
+                "hint must be a stim.DetectorErrorModel, or a list of its errors or of "
+                f"stim.ExplainedError, not {type(each).__name__}."
+            )
+    return faults
+
+
+def why_no_witness(witness: list[Fault], faults: FaultSet) -> str | None:
+    known, tripped, observables = set(faults.distinct), set[int](), 0
+    for fault in witness:
+        if fault not in known:
+            effect = " ".join(map(str, stim_targets(fault))) or "nothing"
+            return f"no single fault of the source flips just {effect}"
+        tripped, observables = tripped ^ set(fault[0]), observables ^ fault[1]
+    if tripped:
+        return f"its faults together trip D{min(tripped)}"
+    if not observables:
+        return "its faults together flip no observable"
+    if match(witness, faults.homes)[1]:
+        return "it takes two outcomes of one channel, which cannot happen together"
+    return None

@@ -1,0 +1,165 @@
+"""`verify`."""
+
+import os
+from dataclasses import replace
+from typing import Any
+
+from qenum import checker
+from qenum.adapters import fault_files
+from qenum.adapters.error_models import ModelFaults
+from qenum.adapters.sdk_types import is_from
+from qenum.api.given_witnesses import why_no_witness
+from qenum.api.hints import File, Source, WithDetectors
+from qenum.api.loading import load
+from qenum.api.proving import all_faults, faults_of
+from qenum.api.reading import as_code
+from qenum.codes.code import Code, sizes_text
+from qenum.codes.field import field_of
+from qenum.codes.group import Group
+from qenum.codes.sparse import held
+from qenum.distances.classical_distance import ClassicalDistance
+from qenum.distances.faults import Fault
+from qenum.distances.result import Distance
+from qenum.runtime.errors import CodeError
+
+_METHOD = "a certificate"
+# A certificate holds no probabilities, and stim's errors need one.
+_UNKNOWN_PROBABILITY = 0.5
+
+
+def verify(path: "File", source: "Source | WithDetectors | File | None" = None) -> Distance:
+    """Replay a certificate, as `certificate=` writes it, and return the bounds that it proves.
+
+    The work is done by `checker.py`, which shares no code with the search.
+
+    Args:
+        path: The certificate, as a path or a file that is open for reading bytes.
+        source: What the proof must be about: a source of `as_code`, a circuit or an error model, or
+            a file that holds one. For reading options, give `as_code(source, ...)`. Without a
+            source the bounds are those of whatever code or faults the certificate lists.
+
+    Returns:
+        The bounds and the witness. Without a source, its faults all have the probability 0.5.
+
+    Raises:
+        CodeError: The file cannot be read, the proof does not hold, or it is about another source.
+
+    Example:
+        >>> import qenum, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     _ = qenum.distance(["XXXX", "ZZZZ"], certificate=f"{folder}/four.proof")
+        ...     verify(f"{folder}/four.proof", ["YYYY", "ZZZZ"])
+        Distance(d = 2, by a certificate)
+    """
+    return replayed(read_certificate(path), source)[0]
+
+
+def read_certificate(path: Any) -> Any:
+    if not isinstance(path, str | bytes | os.PathLike) and not hasattr(path, "read"):
+        raise TypeError(f"verify takes the path of a certificate, not {type(path).__name__}.")
+    try:
+        if hasattr(path, "read"):
+            raw = path.read()
+        else:
+            with open(path, "rb") as file:
+                raw = file.read()
+        return checker.parse(raw.encode() if isinstance(raw, str) else raw)
+    except checker.Refused as error:
+        raise _refusal(error) from None
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise CodeError(f"The certificate “{path}” cannot be read: {cause}.") from error
+
+
+def _refusal(error: checker.Refused) -> CodeError:
+    return CodeError(
+        f"The certificate is refused: {error}. It proves nothing; write it again with certificate=."
+    )
+
+
+def is_about_faults(data: Any) -> bool:
+    source = data.get("source") if isinstance(data, dict) else None
+    return isinstance(source, dict) and source.get("kind") == "faults"
+
+
+def replayed(data: Any, source: Any) -> tuple[Distance, str]:
+    """The bounds, and the checker's sentence on them."""
+    try:
+        sentence = checker.check(data)
+    except checker.Refused as error:
+        raise _refusal(error) from None
+    return (_of_faults if is_about_faults(data) else _of_code)(data, source), sentence
+
+
+def _other_source(cause: str) -> CodeError:
+    return CodeError(
+        f"The certificate holds, but not for this source: {cause}. Give the source that it was "
+        "written for, read with the same options."
+    )
+
+
+def _of_code(data: Any, source: Any) -> Distance:
+    listed = data["source"]
+    n, q, classical = listed["n"], listed["q"], listed["kind"] == "classical"
+    field, arity, read = field_of(q), 1 if classical else 2, checker.Field(q).read
+    rows = [field.from_entries(read(row, n * arity)) for row in listed["generators"]]
+    group = Group(field, n, held(field, n, arity, rows), arity)
+    letters = group.letters_of(field.from_entries(read(data["witness"], n * arity)))
+    result = (ClassicalDistance if classical else Distance)(
+        data["lower"], data["upper"], _METHOD, n=n, q=q, letters=tuple(sorted(letters.items()))
+    )
+    if source is None:
+        return result
+    code = _read_code(source, q, classical)
+    if (code.n, code.q, code.classical) != (n, q, classical):
+        kind = "classical code of length" if classical else "quantum code with n ="
+        raise _other_source(
+            f"it is about a {kind} {n} and q = {q}, and the source is {sizes_text(code)} with "
+            f"q = {code.q}"
+        )
+    if group.rank() != code.trivial.rank() or not all(map(code.trivial.holds, group.rows)):
+        raise _other_source("their generators span different groups")
+    used = (code.qubits[site] for site in letters)
+    coordinates = {qubit: code.coordinates[qubit] for qubit in used if qubit in code.coordinates}
+    return replace(result, qubits=code.circuit_qubits, coordinates=coordinates)
+
+
+def _read_code(source: Any, q: int, classical: bool) -> Code:
+    """The certificate must not choose how the source is read, so only the defaults are used."""
+    if isinstance(source, Code):
+        return source
+    if is_from(source, "stim", "DetectorErrorModel"):
+        raise _other_source("it is about a code, and the source is an error model")
+    try:
+        return load(source) if fault_files.is_file(source) else as_code(source)
+    except CodeError as error:
+        if q == 2 and not classical:
+            raise
+        options = ", ".join([f"q={q}"] * (q > 2) + ["classical=True"] * classical)
+        raise CodeError(
+            f"{error} The certificate's code has {options}: give as_code(source, {options})."
+        ) from error
+
+
+def _of_faults(data: Any, source: Any) -> Distance:
+    listed: list[Fault] = [
+        (tuple(sorted(detectors)), checker.mask_of(observables))
+        for detectors, observables in data["source"]["faults"]
+    ]
+    witness = [listed[i] for i, _ in checker.Field(2).read(data["witness"], len(listed))]
+    proof = data["lower"], _METHOD
+    if source is None:
+        errors = ((*fault, _UNKNOWN_PROBABILITY, "") for fault in witness)
+        return ModelFaults(errors).result([f for f in witness if any(f)], proof, None)
+    is_stim = is_from(source, "stim", "Circuit", "DetectorErrorModel")
+    if not is_stim and not fault_files.is_file(source):
+        raise _other_source("it is about faults, and the source is no stim circuit or error model")
+    faults = all_faults(faults_of(source))
+    if (own := set(faults.distinct)) != set(listed):
+        raise _other_source(
+            f"it lacks {len(own - set(listed)):,} of the source's {len(own):,} faults, and lists "
+            f"{len(set(listed) - own):,} that the source lacks"
+        )
+    if refusal := why_no_witness(witness, faults):
+        raise _other_source(f"its witness is none there, since {refusal}")
+    return faults.result(witness, proof, None)

@@ -1,0 +1,93 @@
+"""Proofs that cost nothing to write, because the checker does the search: what each would take."""
+
+import math
+import random
+from functools import cached_property
+from typing import NamedTuple
+
+from qenum.checker import Part, information_set
+from qenum.distances.certificates.claims import Json
+
+# Measured in the checker: one sum of words over GF(2), and how much longer it takes for other q.
+_TABLE_SECONDS, _SET_SECONDS, _QUDIT_FACTOR = 2e-7, 4e-7, 6
+# The checker's table holds at most this many sums, at about 150 bytes each.
+_MOST_ENTRIES = 10**7
+# The eliminations run in Python, so there are no information sets beyond this many places. Below
+# the second number several orders are tried, since the last set of one may be far from full.
+_MOST_PLACES, _FEW_PLACES, _ORDERS = 1200, 200, 6
+_MOST_SETS = 32
+# Counts are capped, so that the estimates stay within the range of a float.
+_HUGE = 1e200
+
+
+class Listing(NamedTuple):
+    seconds: float
+    proof: Json
+
+
+class _Set(NamedTuple):
+    """`words[g]` is the number of words that use exactly g groups of the basis."""
+
+    sites: list[int]
+    outside: int
+    words: list[float]
+
+
+class Listings:
+    def __init__(self, part: Part):
+        self.part, self.factor = part, 1 if part.field.q == 2 else _QUDIT_FACTOR
+
+    def table(self, limit: int) -> Listing:
+        part = self.part
+        letters, sites = part.field.q**part.arity - 1, len(part.sites)
+
+        def sums(weight: int) -> float:
+            return min(sum(math.comb(sites, w) * letters**w for w in range(weight + 1)), _HUGE)
+
+        steps = sums((limit - 1) // 2) * sites * letters
+        fits = max(sums(limit // 2), sites * letters * bool(limit)) <= _MOST_ENTRIES
+        seconds = steps * _TABLE_SECONDS * self.factor if fits else math.inf
+        return Listing(seconds, {"method": "table"})
+
+    def sets(self, limit: int) -> Listing:
+        found = (self._levels(sets, limit) for sets in self._families)
+        return min(found, key=lambda each: each.seconds, default=Listing(math.inf, {}))
+
+    @cached_property
+    def _families(self) -> list[list[_Set]]:
+        count, generator = len(self.part.sites), random.Random(0)
+        places = count * self.part.arity * self.factor
+        tries = _ORDERS if places <= _FEW_PLACES else int(places <= _MOST_PLACES)
+        return [self._family(generator.sample(range(count), count)) for _ in range(tries)]
+
+    def _family(self, unused: list[int]) -> list[_Set]:
+        sets: list[_Set] = []
+        while len(sets) < _MOST_SETS:
+            groups = information_set(self.part, unused)
+            if not (sites := [site for site in unused if site in groups]):
+                break
+            unused = [site for site in unused if site not in groups]
+            # The checker sees only these sites, and may pick other places outside them.
+            groups, words = information_set(self.part, sites), [1.0]
+            for group in groups.values():
+                ways = self.part.field.q ** len(group) - 1
+                words = [min(a + ways * b, _HUGE) for a, b in zip([*words, 0], [0, *words])]
+            sets.append(_Set(sites, len(groups.keys() - set(sites)), words))
+        return sets
+
+    def _levels(self, sets: list[_Set], limit: int) -> Listing:
+        """Raise the level of whichever set adds to the bound for the fewest words."""
+        levels, words = [0] * len(sets), 0.0
+        while sum(max(level + 1 - s.outside, 0) for s, level in zip(sets, levels)) <= limit:
+            if not sets:
+                return Listing(math.inf, {})
+            goals = [max(level + 1, s.outside) for s, level in zip(sets, levels)]
+            costs = [sum(s.words[a + 1 : b + 1]) for s, a, b in zip(sets, levels, goals)]
+            best = costs.index(min(costs))
+            levels[best], words = goals[best], words + costs[best]
+            if levels[best] >= len(sets[best].words) - 1:
+                break
+        used = [(s, level) for s, level in zip(sets, levels) if level >= s.outside]
+        words += sum(s.words[1] for s, _ in used)
+        proof = {"method": "sets", "sets": [{"sites": s.sites, "level": at} for s, at in used]}
+        return Listing(words * _SET_SECONDS * self.factor, proof)

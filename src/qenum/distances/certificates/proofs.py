@@ -1,0 +1,111 @@
+"""Choose a proof for each part of a claim, or a lower bound whose proofs fit."""
+
+import contextlib
+import math
+from dataclasses import dataclass
+
+from qenum import checker
+from qenum._version import __version__
+from qenum.distances.certificates.claims import Claim, Json
+from qenum.distances.certificates.listings import Listings
+from qenum.distances.certificates.trees import Trees
+from qenum.distances.exclusive import share
+from qenum.runtime.errors import TooCostlyError
+from qenum.runtime.machine import seconds_text
+from qenum.runtime.tasks import OutOfTime, Resources, until_deadline
+
+# The limits on one part: the tokens of its tree, and the checker's estimated time on a listing.
+MOST_TOKENS, MOST_SECONDS = 10_000_000, 900.0
+# A listing that takes no longer than this is not worth trying to beat.
+_QUICK_SECONDS = 0.2
+# Measured: the checker's time for a token, the time to write one out, and the bytes that takes.
+_REPLAY_SECONDS, _WRITING_SECONDS, _TOKEN_BYTES = 1e-5, 5e-7, 60
+# The claimed bound gets this share of the time. If it fails, lower bounds get the rest.
+_GOAL_SHARE = 2 / 3
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """`shortfall` says why `data` proves a lower bound below the claim's, if it does."""
+
+    data: Json
+    shortfall: str | None
+
+
+class _Prover:
+    def __init__(self, claim: Claim):
+        source = checker.Source(claim.source)
+        self.parts = [checker.Part(source, part["checks"], part["tags"]) for part in claim.parts]
+        self.listings, self.trees = list(map(Listings, self.parts)), list(map(Trees, self.parts))
+
+    def proofs(self, lower: int, resources: Resources) -> list[Json]:
+        found: list[Json] = []
+        for index in range(len(self.parts)):
+            found.append(self._proof(index, lower - 1, found, resources))
+        return found
+
+    def _proof(self, index: int, limit: int, earlier: list[Json], resources: Resources) -> Json:
+        part, listings, trees = self.parts[index], self.listings[index], self.trees[index]
+        if part.field.q == 2:
+            if all(sum(row >= part.tags for row, _ in column) <= 2 for column in part.columns):
+                return {"method": "graph"}
+            limit -= limit % 2 and part.only_even
+        best = listings.table(limit)
+        if best.seconds > _QUICK_SECONDS:
+            best = min(best, listings.sets(limit), key=lambda each: each.seconds)
+        if best.seconds <= _QUICK_SECONDS:
+            return best.proof
+        for other, proof in enumerate(earlier):
+            if proof["method"] != "map" and (moves := trees.map_onto(self.trees[other])):
+                return {"method": "map", "part": other, "moves": moves}
+        obstacle = "No method of the checker reaches it."
+        if best.seconds < math.inf:
+            obstacle = (
+                f"Listing its words would take the checker {seconds_text(best.seconds)}, over the "
+                f"limit of {seconds_text(MOST_SECONDS)}."
+            )
+        if trees.applies:
+            fitting = resources.seconds_left / _WRITING_SECONDS / 2, resources.memory / _TOKEN_BYTES
+            most = int(max(min(MOST_TOKENS, best.seconds / _REPLAY_SECONDS, *fitting), 1))
+            try:
+                return trees.proof(
+                    limit, [t for t in self.trees if t is not trees], resources, most
+                )
+            except TooCostlyError as error:
+                obstacle = str(error) + " Raise time_limit." * (most == int(fitting[0]))
+        if best.seconds > MOST_SECONDS:
+            raise TooCostlyError(obstacle)
+        return best.proof
+
+
+def certify(claim: Claim, resources: Resources) -> Certificate:
+    """The certificate of the claim, or else of the best lower bound that fits the limits."""
+    lower, proofs, prover = 1, list[Json](), None
+    shortfall = "The time ran out while the proof was being written. Raise time_limit."
+
+    def attempt(prover: _Prover, bound: int, allowed: Resources) -> tuple[int, list[Json]]:
+        return bound, until_deadline(lambda: prover.proofs(bound, allowed), allowed)
+
+    try:
+        if claim.lower > 1:
+            prover = until_deadline(lambda: _Prover(claim), resources)
+            lower, proofs = attempt(prover, claim.lower, share(resources, _GOAL_SHARE))
+    except TooCostlyError as error:
+        shortfall = str(error)
+    except OutOfTime:
+        pass
+    # Each bound costs several times the one before, so climbing wastes little.
+    with contextlib.suppress(TooCostlyError, OutOfTime):
+        while prover and lower + 1 < claim.lower:
+            lower, proofs = attempt(prover, lower + 1, share(resources, _GOAL_SHARE))
+    data = {
+        "format": checker.FORMAT,
+        "version": checker.VERSION,
+        "qenum": __version__,
+        "lower": lower,
+        "upper": claim.upper,
+        "witness": claim.witness,
+        "source": claim.source,
+        "parts": [part | {"proof": proof} for part, proof in zip(claim.parts, proofs)],
+    }
+    return Certificate(data, shortfall if lower < claim.lower else None)

@@ -1,0 +1,91 @@
+"""Proofs by the pruned search, on a part exactly as the checker derives it."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+from qenum.checker import Part, mask_of, places_of
+from qenum.codes.group import Group
+from qenum.distances.bounds import Bounds, Problem
+from qenum.distances.certificates.claims import Json
+from qenum.distances.faults import Fault, any_logical, problem_of
+from qenum.distances.pruned import preparing_seconds, tree_proof
+from qenum.runtime.errors import CodeError
+from qenum.runtime.tasks import Resources
+from qenum.search.symmetry import isomorphism
+
+# A problem holds a bit for each check and column, so this many take 256 MiB.
+_MOST_ENTRIES = 2**31
+
+
+class Trees:
+    """For a part over GF(2)."""
+
+    def __init__(self, part: Part):
+        self.part = part
+
+    def _places(self) -> list[Fault]:
+        """The Z place of a qubit comes first, since it pairs with the X digit of a row."""
+        part = self.part
+        vectors = [v for site in part.sites for v in site[::-1]]
+        return [
+            (
+                tuple(row for row, _ in vector if row >= part.tags),
+                mask_of(row for row, _ in vector if row < part.tags),
+            )
+            for vector in vectors
+        ]
+
+    @cached_property
+    def bounds(self) -> Bounds | None:
+        """None if the part has no solution."""
+        part, places = self.part, self._places()
+        try:
+            solution = any_logical(places)
+        except CodeError:
+            return None
+        number = {effect: place ^ (part.arity - 1) for place, effect in enumerate(places)}
+        flat = problem_of(places)
+        checks, tags = (
+            Group(group.field, len(part.sites), group.rows, part.arity)
+            for group in (flat.checks, flat.tags)
+        )
+        return Bounds(Problem(checks, tags), [mask_of(map(number.__getitem__, solution))])
+
+    @property
+    def applies(self) -> bool:
+        part = self.part
+        if part.field.q > 2 or part.checks * len(part.columns) > _MOST_ENTRIES:
+            return False
+        return self.bounds is None or preparing_seconds(self.bounds) < math.inf
+
+    def proof(
+        self, limit: int, others: Sequence["Trees"], resources: Resources, most_tokens: int
+    ) -> Json:
+        """The checks of the other parts may be harmless words of this one."""
+        if self.bounds is None:
+            # With no lemma at all, the checker finds that the tags follow from the checks.
+            checks = list(map(places_of, self.part.binary.checks))
+            order = list(range(len(self.part.columns)))
+            empty: Json = {"symmetries": [], "harmless": [], "order": order, "lemmas": []}
+            return {"method": "tree", "checks": checks, **empty}
+        self.bounds.siblings = [each.bounds for each in others if each.applies and each.bounds]
+        tree = tree_proof(self.bounds, limit, resources, most_tokens)
+        return {
+            "method": "tree",
+            "checks": [list(map(int, row)) for row in tree.columns.checks],
+            "symmetries": [moves.tolist() for moves in tree.symmetries],
+            "harmless": [list(map(int, word)) for word in tree.harmless],
+            "order": tree.order.tolist(),
+            "lemmas": [
+                {"prefix": list(map(int, prefix)), "tokens": tokens.tolist()}
+                for prefix, tokens in tree.lemmas
+            ],
+        }
+
+    def map_onto(self, other: "Trees") -> list[int] | None:
+        """A permutation of the columns that the checker accepts in place of a second proof."""
+        if not (self.applies and other.applies and self.bounds and other.bounds):
+            return None
+        moves = isomorphism(self.bounds.problem.columns, other.bounds.problem.columns)
+        return None if moves is None else moves.tolist()
