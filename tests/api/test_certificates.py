@@ -112,7 +112,8 @@ def test_kinds_of_codes(generators, options, distance, expected, path):
     assert methods(path) == expected and path.stat().st_size < 100_000
 
 
-def test_a_dense_code_is_proved_by_information_sets(path):
+def test_a_dense_code_is_proved_by_information_sets(path, monkeypatch):
+    monkeypatch.setattr(proofs, "_QUICK_SECONDS", 0.01)
     generators = random_code(30, 0, np.random.default_rng(5), 1500)
     found = qenum.distance(generators, certificate=path)
     assert qenum.verify(path, generators).value == found.value
