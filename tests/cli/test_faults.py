@@ -88,6 +88,7 @@ def test_a_false_witness_refutes_nothing(run, monkeypatch):
 
 
 _FOR_FAULTS = "help version claimed_distance time_limit faults json threads memory_limit compile"
+_FOR_FAULTS += " certificate verify"
 
 
 @pytest.mark.parametrize("name", sorted(FLAGS.keys() - _FOR_FAULTS.split()))

@@ -137,7 +137,7 @@ def _read_code(source: Any, q: int, classical: bool) -> Code:
             raise
         options = ", ".join([f"q={q}"] * (q > 2) + ["classical=True"] * classical)
         raise CodeError(
-            f"{error} The certificate's code has {options}: give as_code(source, {options})."
+            f"{error} The certificate's code has {options}, so first read the source with that."
         ) from error
 
 

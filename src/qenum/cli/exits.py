@@ -11,7 +11,7 @@ _BY_SEVERITY = [OK, UNDECIDED, REFUTED, BAD_INPUT, CHECK_FAILED]
 HELP = """exit codes (for several files, the gravest):
   0    the claim is confirmed, or there is none
   1    the claim is refuted
-  2    bad input, a job over the limits, or output that cannot be written
+  2    bad input or a refused proof, a job over the limits, or output that cannot be written
   3    the claim is undecided within the time limit
   4    one of qenum's own checks failed, the reading is in doubt, or qenum has a fault
   130  interrupted, or the output's reader has gone"""

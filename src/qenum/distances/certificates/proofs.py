@@ -19,7 +19,7 @@ MOST_TOKENS, MOST_SECONDS = 10_000_000, 900.0
 # A listing that takes no longer than this is not worth trying to beat.
 _QUICK_SECONDS = 0.2
 # Measured: the checker's time for a token, the time to write one out, and the bytes that takes.
-_REPLAY_SECONDS, _WRITING_SECONDS, _TOKEN_BYTES = 1e-5, 5e-7, 60
+_REPLAY_SECONDS, _WRITING_SECONDS, _TOKEN_BYTES = 1.5e-5, 5e-7, 60
 # The claimed bound gets this share of the time. If it fails, lower bounds get the rest.
 _GOAL_SHARE = 2 / 3
 
