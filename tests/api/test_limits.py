@@ -37,7 +37,7 @@ def no_grace(monkeypatch):
         (qenum.analyze, analysis, "read_code"),
         (qenum.analyze, proving, "search_for"),
         (qenum.distance, proving, "read_code"),
-        (qenum.fault_distance, proving, "_faults_of"),
+        (qenum.fault_distance, proving, "faults_of"),
         (qenum.enumerators, enumerating, "read_code"),
         (qenum.enumerators, enumerating, "run_plan"),
     ],
