@@ -181,7 +181,7 @@ def tree_proof(bounds: Bounds, limit: int, resources: Resources, most_tokens: in
     search, resources = PrunedSearch(bounds), resources.quiet()
     # Two tokens open and close each node. The lower limits show how fast the tree grows.
     while search.next_limit < limit:
-        if search.next_seconds() > 0.01 and 2 * search._nodes_at(limit) > 4 * most_tokens:
+        if 2 * search._nodes_at(search.next_limit) > most_tokens:
             break
         below = search.next_limit
         tasks = search.proof.tasks(below, search.next_seconds(), 1)
