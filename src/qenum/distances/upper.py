@@ -1,4 +1,4 @@
-"""Upper bounds with witnesses: random information sets, and BP-OSD.
+"""Upper bounds with witnesses: information sets, and BP-OSD.
 
 These searches are heuristics and need no proof. `Bounds.offer` tests a word before it keeps it, and
 a search that finds nothing changes no bound.
@@ -15,6 +15,7 @@ from qenum.codes.information_kernel import light_words
 from qenum.codes.sparsify import elimination_seconds, from_planes, random_echelon, to_planes
 from qenum.distances.bounds import Bounds
 from qenum.distances.decoding import decode
+from qenum.distances.walks import Walks, first_round_seconds
 from qenum.runtime import clock
 from qenum.runtime.tasks import Resources, Task, run_tasks
 
@@ -26,6 +27,10 @@ _SUM_WORD_SECONDS = 1e-9
 _QUDIT_PAIR_SECONDS, _QUDIT_ROUND_SECONDS = 5e-6, 1e-4
 # A spell is cut into tasks by its length and not by the threads, so a seed gives one result.
 _MAX_ROUNDS, _MAX_TASKS, _TASK_SECONDS = 1e5, 16, 0.002
+# The walks are far quicker, but need the compiler and a set-up, so they join after this long.
+_WALKS_FROM_SECONDS = 0.01
+# They list the checks column by column, which is too dear beyond this many letters.
+_WALKS_MAX_LETTERS = 2e6
 # BP-OSD is deterministic, so each try gets its own priors, and some checks added to its tag.
 _PRIOR_RANGE, _ADDED_CHECKS = (0.005, 0.05), 4
 
@@ -38,7 +43,10 @@ def _random_sets(shared: tuple, rounds: int, seed: int, limit: int, stop: np.nda
 
 
 class InformationSets:
-    """The rows of an echelon form in a random order are light words, now and then the lightest."""
+    """The rows of an echelon form in a random order are light words, now and then the lightest.
+
+    For qubits, a search that lasts is handed to `Walks`, which also uses `bounds.symmetries`.
+    """
 
     name = "random information sets"
 
@@ -49,9 +57,21 @@ class InformationSets:
         checks, dimension = self.problem.checks, self.problem.dimension
         words = checks.columns / 64 + 2
         weighing = dimension * _REACH * _SUM_WORD_SECONDS * words
-        self.round_seconds = elimination_seconds(dimension, checks.columns) + weighing
+        self._echelon_seconds = elimination_seconds(dimension, checks.columns) + weighing
         if checks.q > 2:
-            self.round_seconds = _QUDIT_PAIR_SECONDS * dimension**2 + _QUDIT_ROUND_SECONDS
+            self._echelon_seconds = _QUDIT_PAIR_SECONDS * dimension**2 + _QUDIT_ROUND_SECONDS
+        self.round_seconds = self._echelon_seconds
+        if self.round_seconds > _WALKS_FROM_SECONDS and self._can_walk:
+            self.round_seconds = min(self.round_seconds, first_round_seconds(self.problem))
+
+    @cached_property
+    def _can_walk(self) -> bool:
+        checks = self.problem.checks
+        return checks.q == 2 and 0 < sum(checks.weights()) < _WALKS_MAX_LETTERS
+
+    @cached_property
+    def _walks(self) -> Walks:
+        return Walks(self.problem, self.random)
 
     @cached_property
     def _rows(self) -> np.ndarray:
@@ -60,9 +80,24 @@ class InformationSets:
         return np.hstack([to_planes(words), tagged])
 
     def improve(self, seconds: float, resources: Resources) -> None:
+        seconds = max(seconds, self.round_seconds)
+        self.spent += seconds
+        if max(self.spent, self._echelon_seconds) > _WALKS_FROM_SECONDS and self._can_walk:
+            # A walk may count a Y twice, so dense checks that mix X and Z need echelon forms too.
+            if self.problem.checks.arity == 2 and seconds >= 2 * self._echelon_seconds:
+                seconds /= 2
+                self._try_echelon_forms(seconds, resources)
+            symmetries = getattr(self.bounds, "symmetries", [])
+            for row in self._walks.solutions(seconds, symmetries, resources):
+                self.bounds.offer(row, self.name)
+                if self.bounds.exact:
+                    return
+        else:
+            self._try_echelon_forms(seconds, resources)
+
+    def _try_echelon_forms(self, seconds: float, resources: Resources) -> None:
         words, bounds = self.problem.words, self.bounds
-        rounds = max(int(min(seconds / self.round_seconds, _MAX_ROUNDS)), 1)
-        self.spent += max(seconds, self.round_seconds)
+        rounds = max(int(min(seconds / self._echelon_seconds, _MAX_ROUNDS)), 1)
         if words.q > 2:
             for _ in range(rounds):
                 resources.check_time()
