@@ -43,7 +43,9 @@ def _samples(resources: Resources) -> Iterator[Callable[[], object]]:
     for route in routes:
         yield partial(run_routes, [route], resources, "")
     flips = [CodeSearch(_repetition_code(n)).problems[0] for n in _SIZES]
-    yield partial(InformationSets(flips[0], 0).improve, 1e-4, resources)
+    # A longer spell is handed to the walks.
+    for seconds in 1e-4, 0.02:
+        yield partial(InformationSets(flips[0], 0).improve, seconds, resources)
     methods: list[Method] = [*map(ClusterSearch, flips), GraphSearch(flips[0])]
     methods.append(PrunedSearch(flips[0]))
     # The first step of these two only prepares the second.

@@ -91,7 +91,7 @@ class PrunedSearch(Method):
     def __init__(self, bounds: Bounds):
         super().__init__(bounds)
         self.columns, self.harmless = self.problem.columns, _harmless_words(bounds)
-        bounds.symmetries = automorphisms(self.columns)
+        bounds.symmetries = automorphisms(self.columns, self.harmless)
         self.outline: Lemmas = outline(self.columns, bounds.symmetries, self.harmless)
         self.proof = Proof.of(self.columns, self.outline)
         self.nodes: dict[int, int] = {}

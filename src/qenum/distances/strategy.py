@@ -41,15 +41,14 @@ _GOAL_OUT_OF_REACH, _STEP_OUT_OF_REACH = 2, 4
 _PRUNE_AT_STEP, _PRUNE_AT_GOAL = 1 / 4, 2
 
 # A lighter witness lowers the goal, so this share of a step's time first goes to seeking one.
-_UPPER_SHARE = 0.1
+# The second share holds while the goal is out of reach, when a witness may be all there is to gain.
+_UPPER_SHARE, _FAR_UPPER_SHARE = 0.1, 0.3
 # The spells of seeking start short and grow with the time spent, so an early find wastes little.
 _FIRST_SPELL_SECONDS, _SPELL_GROWTH, _LONGEST_SPELL_SECONDS = 2e-4, 1.5, 1
 # The length of a spell when no step is within reach.
 _IDLE_SPELL_SECONDS = 0.5
 
-# BP-OSD joins before a step this long, at a share of the information sets' time, if the matrix of
-# the checks is not too large.
-_DECODER_FROM_SECONDS, _DECODER_SHARE = 20, 1 / 8
+# BP-OSD needs a matrix of the checks that is not too large.
 _DECODER_MAX_ENTRIES = 3e7
 # Its time goes with the ones in that matrix, and it does little for dense checks.
 _DECODER_MAX_ONES = 2e6
@@ -158,11 +157,13 @@ class Solver:
         available = self.resources.seconds_left * self.resources.workers
         method = self._next_method(goal, available)
         coming = method.next_seconds()
+        far = self.seconds_to(goal) > _GOAL_OUT_OF_REACH * available
+        share = _FAR_UPPER_SHARE if far else _UPPER_SHARE
         if coming > _STEP_OUT_OF_REACH * available or coming == NEVER:
             self._seek_witness(_IDLE_SPELL_SECONDS, coming)
-        elif coming > 0 and self._upper_spent < _UPPER_SHARE * min(coming, available):
+        elif coming > 0 and self._upper_spent < share * min(coming, available):
             spell = _SPELL_GROWTH * self._upper_spent + _FIRST_SPELL_SECONDS
-            self._seek_witness(min(_UPPER_SHARE * coming, spell, _LONGEST_SPELL_SECONDS), coming)
+            self._seek_witness(min(share * coming, spell, _LONGEST_SPELL_SECONDS), coming)
         else:
             self.spent += coming
             method.step(self.resources)
@@ -201,9 +202,8 @@ class Solver:
     def _seek_witness(self, seconds: float, at_stake: float) -> None:
         sets = self.sets
         sets_are_slow = min(sets.round_seconds, at_stake) > _SLOW_ROUND_SECONDS
-        is_due = self.decoder.spent < _DECODER_SHARE * sets.spent
         worth = min(_ROUND_SHARE * at_stake, _LONGEST_ROUND_SECONDS)
-        if (sets_are_slow or (is_due and at_stake > _DECODER_FROM_SECONDS)) and self._decodable:
+        if sets_are_slow and self._decodable:
             self.decoder.improve(seconds / 2, self.resources)
         elif sets.round_seconds < max(_ROUND_OVERRUN * seconds, worth):
             sets.improve(seconds, self.resources)

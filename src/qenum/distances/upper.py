@@ -17,6 +17,7 @@ from qenum.distances.bounds import Bounds
 from qenum.distances.decoding import decode
 from qenum.distances.walks import Walks, first_round_seconds
 from qenum.runtime import clock
+from qenum.runtime.compile_choice import setting
 from qenum.runtime.tasks import Resources, Task, run_tasks
 
 # Each row of an echelon form is also added to this many rows before it.
@@ -67,7 +68,8 @@ class InformationSets:
     @cached_property
     def _can_walk(self) -> bool:
         checks = self.problem.checks
-        return checks.q == 2 and 0 < sum(checks.weights()) < _WALKS_MAX_LETTERS
+        fits = checks.q == 2 and 0 < sum(checks.weights()) < _WALKS_MAX_LETTERS
+        return fits and setting() != "never"
 
     @cached_property
     def _walks(self) -> Walks:
@@ -87,8 +89,7 @@ class InformationSets:
             if self.problem.checks.arity == 2 and seconds >= 2 * self._echelon_seconds:
                 seconds /= 2
                 self._try_echelon_forms(seconds, resources)
-            symmetries = getattr(self.bounds, "symmetries", [])
-            for row in self._walks.solutions(seconds, symmetries, resources):
+            for row in self._walks.solutions(seconds, self.bounds.symmetries, resources):
                 self.bounds.offer(row, self.name)
                 if self.bounds.exact:
                     return
