@@ -37,7 +37,7 @@ from qenum.search.symmetry import automorphisms, images
 
 NAME = "pruned cluster search"
 # Measured: finding the symmetries and harmless words, at the least and for each one in the checks.
-_PREPARING_SECONDS, _SECONDS_PER_ONE = 4e-3, 4e-6
+_PREPARING_SECONDS, _SECONDS_PER_ONE = 0.02, 2e-5
 # Where more of the checks' entries are ones, the plain search is quicker and symmetry is hidden.
 _DENSEST = 1 / 4
 # Longer harmless words are seldom half filled, and more short ones slow each node.

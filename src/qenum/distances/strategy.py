@@ -38,7 +38,7 @@ _PROBE_OF_BEST, _PROBE_OF_AVAILABLE, _PROBE_SECONDS = 1 / 10, 1 / 50, 1
 _GOAL_OUT_OF_REACH, _STEP_OUT_OF_REACH = 2, 4
 # The pruned search is prepared once the next plain level, and the whole way to the goal, would take
 # these multiples of the time to prepare it.
-_PRUNE_AT_STEP, _PRUNE_AT_GOAL = 1 / 4, 2
+_PRUNE_AT_STEP, _PRUNE_AT_GOAL = 1 / 8, 2
 
 # A lighter witness lowers the goal, so this share of a step's time first goes to seeking one.
 # The second share holds while the goal is out of reach, when a witness may be all there is to gain.
@@ -61,7 +61,7 @@ _ROUND_OVERRUN, _ROUND_SHARE, _LONGEST_ROUND_SECONDS = 20, 1 / 5, 4
 # Counting is a bonus. It gets a few moments, plus a multiple of what the proof took, and levels
 # that are almost free are run to improve its estimate.
 _LEAST_COUNTING_SECONDS, _COUNTING_FACTOR, _FREE_SECONDS = 0.01, 20, 0.001
-_PRUNED_COUNTING_SECONDS = 0.05
+_PRUNED_COUNTING_SECONDS = 0.25
 
 
 def with_light_checks(problem: Problem, resources: Resources) -> Problem:
@@ -221,7 +221,7 @@ class Solver:
             seconds = cluster.seconds_to(bounds.upper + 1)
             if not probing and seconds <= allowed and self.wants_pruning(bounds.upper + 1):
                 self.prune(others)
-            # What the plain search would not have counted may take only as long as the proof.
+            # What the plain search would not have counted gets less, or as long as the proof took.
             bonus = min(allowed, max(self.spent, _PRUNED_COUNTING_SECONDS))
             if self._count_pruned(seconds if seconds <= allowed else bonus):
                 return

@@ -35,6 +35,8 @@ _IMAGES_PER_COLUMN = 24
 # The first lemma has the largest tree, since nothing is forbidden yet. So it is split further, into
 # prefixes of up to this size. Longer ones gain no more.
 _LONGEST_PREFIX = 3
+# A prefix with fewer images is not split, since its parts would forbid too little.
+_LEAST_ORBIT = 4
 _MOST_ELEMENTS, _MOST_ENTRIES = 2000, 2**23
 
 
@@ -109,7 +111,9 @@ class _Outliner:
     def add(self, prefix: Indices, levels: int) -> None:
         """Add the lemma of a prefix, after those of its extensions by up to `levels` columns."""
         orbit = self._orbit(tuple(sorted(prefix)))
-        for index, longer in enumerate(self._branches(prefix) if levels and len(orbit) > 1 else ()):
+        for index, longer in enumerate(
+            self._branches(prefix) if levels and len(orbit) >= _LEAST_ORBIT else ()
+        ):
             if self.is_open(longer):
                 self.add(longer, levels - 1 if index == 0 else 0)
         single = len(prefix) == 1
@@ -124,5 +128,5 @@ def outline(
     outliner = _Outliner(columns, symmetries, list(harmless))
     for column, tag in enumerate(columns.tags):
         if tag and outliner.is_open((column,)):
-            outliner.add((column,), _LONGEST_PREFIX - 1)
+            outliner.add((column,), _LONGEST_PREFIX - 1 - (outliner.group is None))
     return Lemmas(outliner.lemmas, outliner.sets, len(harmless))
