@@ -1,47 +1,46 @@
 """The fewest faults that flip an observable and no detector.
 
-A set of faults that trips no detector trips none of any chosen class of detectors. So ignoring the
-other detectors gives a relaxation: a smaller problem, whose distance is no greater. Faults that
-then look alike are merged, which is safe because two of them would cancel.
+`reduction.py` shows that dropping and merging detectors cannot raise the distance. The observables
+are shared out among *parts*, each with one class of the detectors, or else all go to one part. A
+true witness flips some observable, so it yields a solution of that observable's part with no more
+faults, and one of every further reduction of that part. So a part's bound is the greatest that any
+of its reductions has, and the least of the parts' bounds is a lower bound for the whole problem.
 
-Each observable is given to one relaxation, in which no single fault flips it unseen. A true witness
-flips some observable, so it yields a solution of that observable's relaxation with no more faults.
-The least of the relaxations' lower bounds is therefore a lower bound for the whole problem. If some
-observable is left without a relaxation, none of them is used.
-
-This holds for any classes. They are chosen so that the simplest faults do not connect them, as with
-the X-type and the Z-type detectors of a CSS code, because the bound is then often tight. A witness
-from a relaxation counts only if it is made of real faults and passes all the detectors. If a gap
-remains, the whole problem is solved, starting from these bounds.
+A witness from a reduction counts only if it is made of real faults and passes all the detectors. If
+a gap remains, the whole problem is solved, starting from these bounds. Only that is ever counted.
 """
 
 import contextlib
-import itertools
+import functools
+import operator
 from collections.abc import Sequence
 from dataclasses import replace
 
-from qenum.codes.field import field_of
-from qenum.codes.group import Group
-from qenum.codes.union_find import leader_of
-from qenum.distances.bounds import LONGEST_SECONDS, Bounds, Contradiction, Problem
-from qenum.distances.graph import GraphSearch, shortest_cycle
-from qenum.distances.pieces import groups_by
+from qenum.distances.bounds import LONGEST_SECONDS, Bounds, Contradiction
+from qenum.distances.detector_classes import relaxations
+from qenum.distances.fault_problem import any_logical as any_logical
+from qenum.distances.fault_problem import bounds_of, faults_in, graph_witness
+from qenum.distances.fault_problem import is_logical as is_logical
+from qenum.distances.fault_problem import problem_of as problem_of
+from qenum.distances.graph import GraphSearch
+from qenum.distances.parts import NO_PROOF as NO_PROOF
+from qenum.distances.parts import Part, is_graphlike
 from qenum.distances.reduction import Fault as Fault
 from qenum.distances.reduction import Reduction
-from qenum.distances.strategy import solve
-from qenum.runtime.errors import CodeError
+from qenum.distances.strategy import Solver, solve
 from qenum.runtime.tasks import OutOfTime, Resources, until_deadline
 
 MAX_FAULTS = 5_000_000
-NO_PROOF = 1, "a single fault"
-# A problem holds a bit for each detector and fault, so this many take 256 MiB.
-_MAX_ENTRIES = 2**31
-# The ways to split a fault double with each class that it touches, so beyond this none is tried.
-_MAX_SPLIT = 10
-# Each class costs a pass over the faults, so only this many of the largest are tried.
-_MAX_CLASSES = 16
-# This share of the time is kept for the whole problem, which alone can find other witnesses.
+# This share of the time is kept from the reductions, for finding other witnesses.
 _WHOLE_SHARE = 1 / 5
+# With a witness this light, or so few faults, the search is over before the rounds could be found.
+_LIGHT_WITNESS, _FEW_FAULTS = 4, 500
+# The time for seeking a witness grows with its weight, as that of the proof does, up to a limit and
+# a share of the time left.
+_SEEKING_SECONDS, _SEEKING_GROWTH, _LONGEST_SEEKING_SECONDS, _SEEKING_SHARE = 3e-4, 1.7, 30, 0.1
+_FIRST_SPELL_SECONDS, _LONGEST_SPELL_SECONDS = 0.002, 1
+# A count is allowed as long as if the whole problem had been searched for this long.
+_COUNTING_CREDIT_SECONDS = 0.05
 
 
 class FaultSearch:
@@ -59,9 +58,8 @@ class FaultSearch:
         self.proof = NO_PROOF
         self.count: int | None = None
         self.reductions: list[Reduction] = []
-        self._cover: list[Reduction] = []
-        self._running: list[tuple[Bounds, list[Fault], bool]] = []
-        self._relaxed: list[int | Bounds] = []
+        self._parts: list[Part] = []
+        self._whole: Bounds | None = None
 
     def run(
         self,
@@ -79,12 +77,13 @@ class FaultSearch:
     @property
     def lightest(self) -> list[list[Fault]]:
         """Every witness of the least weight if they were all listed, or else none."""
-        return [
-            [faults[site] for site in bounds.problem.checks.letters_of(row)]
-            for bounds, faults, whole in list(self._running)
-            if whole
-            for row in bounds.lightest or ()
-        ]
+        if not (whole := self._whole):
+            return []
+        return [faults_in(row, whole, self.faults) for row in whole.lightest or ()]
+
+    @property
+    def _exact(self) -> bool:
+        return self.proof[0] >= len(self.witness)
 
     def _offer(self, witness: list[Fault]) -> None:
         if (
@@ -96,175 +95,93 @@ class FaultSearch:
 
     def _work(self, seed: int, resources: Resources, counting: bool) -> None:
         edges = [fault for fault in self.faults if len(fault[0]) <= 2]
-        self._offer(_graph_witness(edges, resources) or self.witness)
+        self._offer(graph_witness(edges, resources) or self.witness)
         if len(edges) == len(self.faults):
             self.proof = len(self.witness), GraphSearch.name
             return
-        if self.proof[0] < len(self.witness):
-            self._solve_relaxations(seed, resources)
-        self._collect()
-        if self.proof[0] < len(self.witness) and (bounds := _bounds(self.faults, self.witness)):
-            bounds.proof = self.proof
-            self._running.append((bounds, self.faults, True))
-            solve([bounds], seed, resources, counting=counting)
+        if self._exact:
+            return
+        cover = relaxations(self.faults, resources)
+        self._parts = [Part(reduction, faults, seed) for reduction, faults in cover]
+        if not cover and self._is_hard(self.faults):
+            self._parts = [self._one_part(seed)]
+        self._solve_parts(seed, resources, unmerged=bool(cover))
+        if not self._exact and (whole := self._start_whole()):
+            solve([whole], seed, resources, counting=counting)
+        elif counting and not cover and self._exact and (whole := self._start_whole()):
+            solver = Solver(whole, seed, resources)
+            solver.spent = _COUNTING_CREDIT_SECONDS
+            solver.count([])
 
-    def _solve_relaxations(self, seed: int, resources: Resources) -> None:
-        relaxed: list[int | Bounds] = []
-        relaxations = _relaxations(self.faults, resources)
-        for _, faults in relaxations:
-            if max(len(detectors) for detectors, _ in faults) <= 2:
-                if witness := _graph_witness(faults, resources):
-                    self._offer(witness)
-                    relaxed.append(len(witness))
-                continue
-            try:
-                bounds = _bounds(faults, any_logical(faults))
-            except CodeError:
-                continue
-            relaxed.append(bounds or 1)
-            self._running += [(bounds, faults, False)] if bounds else []
-        self._relaxed, self._cover = relaxed, [reduction for reduction, _ in relaxations]
-        problems = [each for each in relaxed if isinstance(each, Bounds)]
+    def _is_hard(self, faults: Sequence[Fault]) -> bool:
+        return len(self.witness) > _LIGHT_WITNESS and len(faults) > _FEW_FAULTS
+
+    def _one_part(self, seed: int) -> Part:
+        kept = {detector: detector for detectors, _ in self.faults for detector in detectors}
+        observables = functools.reduce(operator.or_, (mask for _, mask in self.faults))
+        return Part(Reduction(kept, observables), self.faults, seed)
+
+    def _start_whole(self) -> Bounds | None:
+        if whole := bounds_of(self.faults, self.witness):
+            whole.proof = self.proof
+            self._whole = whole
+        return whole
+
+    def _solve_parts(self, seed: int, resources: Resources, unmerged: bool) -> None:
+        for part in self._parts:
+            if is_graphlike(part.faults):
+                self._offer(part.solve_graph(resources) or self.witness)
+        self._collect()
+        for part in self._open_parts():
+            if self._is_hard(part.faults):
+                part.find_rounds()
         kept = _WHOLE_SHARE * min(resources.seconds_left, LONGEST_SECONDS)
         early = replace(resources, deadline=resources.deadline - kept)
-        with contextlib.suppress(OutOfTime):
-            solve(problems, seed, early, counting=False)
+        try:
+            self._seek_witness(early, _SEEKING_SHARE * early.seconds_left)
+            while started := self._next_merged():
+                solve(started, seed, early, counting=False, goal=len(self.witness))
+                self._collect()
+                self._seek_witness(early, _SEEKING_SHARE * early.seconds_left)
+            if unmerged:
+                started = [b for part in self._open_parts() if (b := part.start_unmerged())]
+                solve(started, seed, early, counting=False, goal=len(self.witness))
+        except OutOfTime:
+            self._collect()
+            self._seek_witness(resources, kept / 2, least=kept / 2)
+        self._collect()
+
+    def _open_parts(self) -> list[Part]:
+        if self._exact:
+            return []
+        return [part for part in self._parts if part.is_open(len(self.witness))]
+
+    def _next_merged(self) -> list[Bounds]:
+        return [b for part in self._open_parts() if (b := part.start_merged(len(self.witness)))]
+
+    def _seek_witness(self, resources: Resources, most: float, least: float = 0) -> None:
+        """In spells that double, so that a light witness soon shortens the time allowed."""
+        spent, spell = 0.0, _FIRST_SPELL_SECONDS
+        while parts := [part for part in self._open_parts() if part.rounds]:
+            for part in parts:
+                for witness in part.seek_witnesses(spell / len(parts), resources):
+                    self._offer(witness)
+            spent, spell = spent + spell, min(2 * spell, _LONGEST_SPELL_SECONDS)
+            worth = _SEEKING_SECONDS * _SEEKING_GROWTH ** min(len(self.witness), 100)
+            if spent + spell > min(max(worth, least), most, _LONGEST_SEEKING_SECONDS):
+                return
 
     def _collect(self) -> None:
-        proofs = [(r, GraphSearch.name) if isinstance(r, int) else r.proof for r in self._relaxed]
-        if proofs and min(proofs)[0] > self.proof[0]:
-            self.proof, self.reductions = min(proofs), self._cover
-        for bounds, faults, whole in list(self._running):
-            if whole:
-                self.reductions = self.reductions if bounds.lower == self.proof[0] else []
-                self.proof, self.count = bounds.proof, bounds.count
-            self._offer([faults[site] for site in bounds.problem.checks.letters_of(bounds.best[1])])
+        proofs = [part.proof for part in self._parts]
+        least = min((proof for proof, _ in proofs if proof), default=self.proof)
+        if least[0] > self.proof[0]:
+            self.proof, self.reductions = least, [reduction for _, reduction in proofs]
+        for part in self._parts:
+            for witness in part.lightest_images():
+                self._offer(witness)
+        if whole := self._whole:
+            self.reductions = self.reductions if whole.lower == self.proof[0] else []
+            self.proof, self.count = whole.proof, whole.count
+            self._offer(faults_in(whole.best[1], whole, self.faults))
         if not is_logical(self.witness) or self.proof[0] > len(self.witness):
             raise Contradiction("The faults found contradict what was proved.")
-
-
-def is_logical(witness: Sequence[Fault]) -> bool:
-    flipped: set[int] = set()
-    observables = 0
-    for detectors, mask in witness:
-        flipped ^= set(detectors)
-        observables ^= mask
-    return observables != 0 and not flipped
-
-
-def any_logical(faults: Sequence[Fault]) -> list[Fault]:
-    """Sparse elimination, in order of time, until an observable is left over."""
-    pivots: dict[int, tuple[frozenset[int], int, set[int]]] = {}
-    moments = groups_by(range(len(faults)), lambda i: faults[i][0][-1] if faults[i][0] else -1)
-    for index in (i for each in moments for i in sorted(each, key=lambda i: len(faults[i][0]))):
-        detectors, mask, used = frozenset(faults[index][0]), faults[index][1], {index}
-        while detectors and (pivot := pivots.get(max(detectors))):
-            detectors, mask = detectors ^ pivot[0], mask ^ pivot[1]
-            used ^= pivot[2]
-        if detectors:
-            pivots[max(detectors)] = detectors, mask, used
-        elif mask:
-            return [faults[i] for i in sorted(used)]
-    raise CodeError(
-        "No set of these faults flips an observable without tripping a detector, so the fault "
-        "distance is infinite. Add noise that can reach the observables."
-    )
-
-
-def _graph_witness(edges: Sequence[Fault], resources: Resources) -> list[Fault] | None:
-    ends = [edge[0] for edge in edges]
-    # The search allocates by the highest detector, and a window's lie far apart.
-    if max((pair[-1] for pair in ends if pair), default=0) > 2 * len(ends):
-        used = sorted({detector for pair in ends for detector in pair})
-        number = {detector: index for index, detector in enumerate(used)}
-        ends = [tuple(map(number.__getitem__, pair)) for pair in ends]
-    cycle = shortest_cycle(ends, [edge[1] for edge in edges], resources)
-    return None if cycle is None else [edges[index] for index in cycle]
-
-
-def problem_of(faults: Sequence[Fault]) -> Problem:
-    """A column for each fault, a check for each detector and a tag for each observable."""
-    checks: dict[int, list[int]] = {}
-    tags: dict[int, list[int]] = {}
-    field = field_of(2)
-    for index, (detectors, mask) in enumerate(faults):
-        for detector in detectors:
-            checks.setdefault(detector, []).append(index)
-        for observable, _ in field.entries(mask):
-            tags.setdefault(observable, []).append(index)
-    groups = (
-        Group(field, len(faults), tuple(field.columns_mask(rows[key]) for key in sorted(rows)), 1)
-        for rows in (checks, tags)
-    )
-    return Problem(*groups)
-
-
-def _bounds(faults: Sequence[Fault], witness: list[Fault]) -> Bounds | None:
-    if len({d for detectors, _ in faults for d in detectors}) * len(faults) > _MAX_ENTRIES:
-        return None
-    chosen = set(witness)
-    row = field_of(2).columns_mask(i for i, fault in enumerate(faults) if fault in chosen)
-    return Bounds(problem_of(faults), [row])
-
-
-def _detector_classes(faults: Sequence[Fault], resources: Resources) -> dict[int, int]:
-    """Join the detectors of each fault that is not the union of two smaller ones."""
-    symptoms = {detectors for detectors, _ in faults}
-    leaders = {detector: detector for detectors in symptoms for detector in detectors}
-    for detectors in itertools.chain.from_iterable(groups_by(symptoms, len)):
-        resources.check_time()
-        classes: dict[int, tuple[int, ...]] = {}
-        for detector in detectors:
-            # Most detectors point straight at their leader.
-            if leaders[leader := leaders[detector]] != leader:
-                leader = leader_of(leaders, detector)
-            classes[leader] = classes[leader] + (detector,) if leader in classes else (detector,)
-        if len(classes) > 1 and not _splits(detectors, list(classes.values()), symptoms):
-            leaders.update(dict.fromkeys(classes, next(iter(classes))))
-    return {detector: leader_of(leaders, detector) for detector in leaders}
-
-
-def _splits(
-    detectors: tuple[int, ...], parts: list[tuple[int, ...]], symptoms: set[tuple[int, ...]]
-) -> bool:
-    """Whether some of the parts together are one fault's detectors, and the rest another's."""
-    if len(parts) == 2:
-        return parts[0] in symptoms and parts[1] in symptoms
-    subsets = (
-        set().union(*chosen)
-        for size in range(1, len(parts) // 2 + 1 if len(parts) <= _MAX_SPLIT else 0)
-        for chosen in itertools.combinations(parts, size)
-    )
-    return any(
-        tuple(sorted(part)) in symptoms and tuple(d for d in detectors if d not in part) in symptoms
-        for part in subsets
-    )
-
-
-def _relaxations(
-    faults: Sequence[Fault], resources: Resources
-) -> list[tuple[Reduction, list[Fault]]]:
-    """Problems that between them cover every observable, or none if there is no such cover."""
-    class_of = _detector_classes(faults, resources)
-    sizes: dict[int, int] = {}
-    for leader in class_of.values():
-        sizes[leader] = sizes.get(leader, 0) + 1
-    waiting, problems = 0, []
-    for _, mask in faults:
-        waiting |= mask
-    largest = sorted(sizes, key=sizes.__getitem__, reverse=True)[:_MAX_CLASSES]
-    for leader in largest if len(sizes) > 1 else ():
-        resources.check_time()
-        members = {d: d for d, own in class_of.items() if own == leader}
-        is_member = members.__contains__
-        seen = {(tuple(filter(is_member, detectors)), mask): None for detectors, mask in faults}
-        protected = waiting
-        for detectors, mask in seen:
-            protected &= ~mask if not detectors else -1
-        if protected:
-            images = list({(d, mask & protected): None for d, mask in seen if d})
-            problems.append((Reduction(members, protected), images))
-            waiting &= ~protected
-        if not waiting:
-            return problems
-    return []

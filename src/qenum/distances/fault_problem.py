@@ -1,0 +1,84 @@
+"""A list of faults as the problem that the searches solve."""
+
+from collections.abc import Sequence
+
+from qenum.codes.field import field_of
+from qenum.codes.group import Group
+from qenum.distances.bounds import Bounds, Problem
+from qenum.distances.graph import shortest_cycle
+from qenum.distances.pieces import groups_by
+from qenum.distances.reduction import Fault
+from qenum.runtime.errors import CodeError
+from qenum.runtime.tasks import Resources
+
+# A problem holds a bit for each detector and fault, so this many take 256 MiB.
+_MAX_ENTRIES = 2**31
+
+
+def is_logical(witness: Sequence[Fault]) -> bool:
+    flipped: set[int] = set()
+    observables = 0
+    for detectors, mask in witness:
+        flipped ^= set(detectors)
+        observables ^= mask
+    return observables != 0 and not flipped
+
+
+def any_logical(faults: Sequence[Fault]) -> list[Fault]:
+    """Sparse elimination, in order of time, until an observable is left over."""
+    pivots: dict[int, tuple[frozenset[int], int, set[int]]] = {}
+    moments = groups_by(range(len(faults)), lambda i: faults[i][0][-1] if faults[i][0] else -1)
+    for index in (i for each in moments for i in sorted(each, key=lambda i: len(faults[i][0]))):
+        detectors, mask, used = frozenset(faults[index][0]), faults[index][1], {index}
+        while detectors and (pivot := pivots.get(max(detectors))):
+            detectors, mask = detectors ^ pivot[0], mask ^ pivot[1]
+            used ^= pivot[2]
+        if detectors:
+            pivots[max(detectors)] = detectors, mask, used
+        elif mask:
+            return [faults[i] for i in sorted(used)]
+    raise CodeError(
+        "No set of these faults flips an observable without tripping a detector, so the fault "
+        "distance is infinite. Add noise that can reach the observables."
+    )
+
+
+def graph_witness(edges: Sequence[Fault], resources: Resources) -> list[Fault] | None:
+    ends = [edge[0] for edge in edges]
+    # The search allocates by the highest detector, and a window's lie far apart.
+    if max((pair[-1] for pair in ends if pair), default=0) > 2 * len(ends):
+        used = sorted({detector for pair in ends for detector in pair})
+        number = {detector: index for index, detector in enumerate(used)}
+        ends = [tuple(map(number.__getitem__, pair)) for pair in ends]
+    cycle = shortest_cycle(ends, [edge[1] for edge in edges], resources)
+    return None if cycle is None else [edges[index] for index in cycle]
+
+
+def problem_of(faults: Sequence[Fault]) -> Problem:
+    """A column for each fault, a check for each detector and a tag for each observable."""
+    checks: dict[int, list[int]] = {}
+    tags: dict[int, list[int]] = {}
+    field = field_of(2)
+    for index, (detectors, mask) in enumerate(faults):
+        for detector in detectors:
+            checks.setdefault(detector, []).append(index)
+        for observable, _ in field.entries(mask):
+            tags.setdefault(observable, []).append(index)
+    groups = (
+        Group(field, len(faults), tuple(field.columns_mask(rows[key]) for key in sorted(rows)), 1)
+        for rows in (checks, tags)
+    )
+    return Problem(*groups)
+
+
+def bounds_of(faults: Sequence[Fault], witness: list[Fault]) -> Bounds | None:
+    """None if the problem is too large to hold."""
+    if len({d for detectors, _ in faults for d in detectors}) * len(faults) > _MAX_ENTRIES:
+        return None
+    chosen = set(witness)
+    row = field_of(2).columns_mask(i for i, fault in enumerate(faults) if fault in chosen)
+    return Bounds(problem_of(faults), [row])
+
+
+def faults_in(row: int, bounds: Bounds, faults: Sequence[Fault]) -> list[Fault]:
+    return [faults[site] for site in bounds.problem.checks.letters_of(row)]

@@ -1,0 +1,148 @@
+"""One class of detectors with its observables, and the ever finer reductions that bound it.
+
+Each reduction is solved on its own and bounds the part by `reduction.py`, so the part keeps the
+greatest bound. The first merges all rounds of each check. Its lightest word may not be real,
+because a chain of faults that ends in another round than it began now closes. A ring of w rounds
+keeps only the chains that end a multiple of w rounds away, and still has the symmetry of time. The
+last reduction merges nothing. The order and the widths decide only how soon the bounds meet.
+"""
+
+import contextlib
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from qenum.distances.bounds import Bounds
+from qenum.distances.fault_problem import any_logical, bounds_of, faults_in, graph_witness
+from qenum.distances.graph import GraphSearch
+from qenum.distances.reduction import Fault, Reduction
+from qenum.distances.rounds import Rounds, find_rounds
+from qenum.distances.upper import InformationSets
+from qenum.runtime.errors import CodeError
+from qenum.runtime.tasks import Resources
+
+NO_PROOF = 1, "a single fault"
+# The widths of the windows, with their shares of the time for seeking a witness.
+_WINDOW_SHARES = {1: 1 / 2, 2: 1 / 8, 3: 1 / 8}
+_LIFTING_SHARE = 1 / 4
+# A wider window is not built for less time than this.
+_SHORTEST_SECONDS = 0.002
+
+
+def is_graphlike(faults: Sequence[Fault]) -> bool:
+    return all(len(detectors) <= 2 for detectors, _ in faults)
+
+
+class _Attempt(NamedTuple):
+    reduction: Reduction
+    faults: list[Fault]
+    bounds: Bounds
+
+    @property
+    def lightest(self) -> list[Fault]:
+        return faults_in(self.bounds.best[1], self.bounds, self.faults)
+
+
+class _Sample:
+    """A few of the faults, among which light witnesses are far easier to find."""
+
+    def __init__(self, faults: list[Fault], seed: int):
+        self._faults, self._sets, self._credit = faults, None, 0.0
+        with contextlib.suppress(CodeError):
+            if bounds := bounds_of(faults, any_logical(faults)):
+                self._sets = InformationSets(bounds, seed)
+
+    def seek(self, seconds: float, resources: Resources) -> Iterator[list[Fault]]:
+        if sets := self._sets:
+            self._credit += seconds
+            if self._credit >= sets.round_seconds:
+                sets.improve(self._credit, resources)
+                self._credit = 0.0
+            yield faults_in(sets.bounds.best[1], sets.bounds, self._faults)
+
+
+class Part:
+    """`faults` are the images under `reduction`, which merges nothing."""
+
+    def __init__(self, reduction: Reduction, faults: list[Fault], seed: int):
+        self.reduction, self.faults, self._seed = reduction, faults, seed
+        self.rounds: Rounds | None = None
+        # The proof is None if the part has no solution at all.
+        self._settled: tuple[int, str] | None = NO_PROOF
+        self._is_solved = False
+        self._attempts: list[_Attempt] = []
+        self._width = 0
+        self._windows: dict[int, _Sample] = {}
+        self._lifts: dict[tuple[Fault, ...], _Sample] = {}
+
+    @property
+    def proof(self) -> tuple[tuple[int, str] | None, Reduction]:
+        """The greatest lower bound, and the reduction that has it."""
+        proof, best = self._settled, self.reduction
+        for reduction, _, bounds in self._attempts:
+            lower, method = bounds.proof
+            if proof and lower > proof[0]:
+                note = "" if reduction is self.reduction else ", with rounds merged"
+                proof, best = (lower, method + note), reduction
+        return proof, best
+
+    def is_open(self, goal: int) -> bool:
+        proof = self.proof[0]
+        return not self._is_solved and proof is not None and proof[0] < goal
+
+    def lightest_images(self) -> list[list[Fault]]:
+        """The witnesses of the part itself, which may or may not be made of real faults."""
+        return [each.lightest for each in self._attempts if each.reduction is self.reduction]
+
+    def solve_graph(self, resources: Resources) -> list[Fault] | None:
+        witness = graph_witness(self.faults, resources)
+        self._settled = (len(witness), GraphSearch.name) if witness else None
+        self._is_solved = True
+        return witness
+
+    def find_rounds(self) -> None:
+        self.rounds = find_rounds(self.faults, self.reduction.observables)
+
+    def start_merged(self, goal: int) -> Bounds | None:
+        """The next problem with merged rounds, unless it would be nearly as large as the part."""
+        if not (rounds := self.rounds):
+            return None
+        if not self._width:
+            self._width = 1
+            return self._start(rounds.merged, rounds.merged_faults)
+        # A ring costs about the same at any width, so it starts out likely to be wide enough: a
+        # heavier word can span more rounds, and a wider gap shows that it does.
+        gap = goal - max((attempt.bounds.lower for attempt in self._attempts), default=1)
+        width = max(2 * self._width, goal // 2 - 1, 2 * gap)
+        self._width = width + -width % rounds.period
+        if 2 * self._width > rounds.length + 1:
+            return None
+        ring = rounds.ring(self._width)
+        return self._start(ring, ring.images(self.faults))
+
+    def start_unmerged(self) -> Bounds | None:
+        return self._start(self.reduction, self.faults)
+
+    def _start(self, reduction: Reduction, faults: list[Fault]) -> Bounds | None:
+        try:
+            bounds = bounds_of(faults, any_logical(faults))
+        except CodeError:
+            if reduction is self.reduction:
+                self._settled = None
+            return None
+        if bounds:
+            self._attempts.append(_Attempt(reduction, faults, bounds))
+        return bounds
+
+    def seek_witnesses(self, seconds: float, resources: Resources) -> Iterator[list[Fault]]:
+        """Solutions of the part, from short windows and from above the last reduction's word."""
+        if not (rounds := self.rounds):
+            return
+        for width, share in _WINDOW_SHARES.items():
+            if width not in self._windows and (width == 1 or seconds * share > _SHORTEST_SECONDS):
+                self._windows[width] = _Sample(rounds.window(width), self._seed)
+            if window := self._windows.get(width):
+                yield from window.seek(seconds * share, resources)
+        for attempt in self._attempts[-1:]:
+            if (word := tuple(attempt.lightest)) not in self._lifts:
+                self._lifts[word] = _Sample(rounds.above(attempt.reduction, word), self._seed)
+            yield from self._lifts[word].seek(seconds * _LIFTING_SHARE, resources)
