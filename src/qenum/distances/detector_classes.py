@@ -6,9 +6,8 @@ often tight. Each observable is given to one class, in which no single fault fli
 """
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
-from qenum.codes.union_find import leader_of
 from qenum.distances.pieces import groups_by
 from qenum.distances.reduction import Fault, Reduction
 from qenum.runtime.tasks import Resources
@@ -19,29 +18,39 @@ _MAX_SPLIT = 10
 _MAX_CLASSES = 16
 
 
-def _detector_classes(faults: Sequence[Fault], resources: Resources) -> dict[int, int]:
+def _detector_classes(faults: Sequence[Fault], resources: Resources) -> list[set[int]]:
     """Join the detectors of each fault that is not the union of two smaller ones."""
     symptoms = {detectors for detectors, _ in faults}
-    leaders = {detector: detector for detectors in symptoms for detector in detectors}
-    for detectors in itertools.chain.from_iterable(groups_by(symptoms, len)):
+    class_of = {detector: {detector} for detector in set(itertools.chain.from_iterable(symptoms))}
+    for group in groups_by(symptoms, len):
         resources.check_time()
-        classes: dict[int, tuple[int, ...]] = {}
-        for detector in detectors:
-            # Most detectors point straight at their leader.
-            if leaders[leader := leaders[detector]] != leader:
-                leader = leader_of(leaders, detector)
-            classes[leader] = classes[leader] + (detector,) if leader in classes else (detector,)
-        if len(classes) > 1 and not _splits(detectors, list(classes.values()), symptoms):
-            leaders.update(dict.fromkeys(classes, next(iter(classes))))
-    return {detector: leader_of(leaders, detector) for detector in leaders}
+        for detectors in filter(None, group):
+            own = class_of[detectors[0]]
+            if own.issuperset(detectors):
+                continue
+            # Most of the other faults are one of this class together with one of another.
+            if tuple(filter(own.__contains__, detectors)) in symptoms and (
+                tuple(itertools.filterfalse(own.__contains__, detectors)) in symptoms
+            ):
+                continue
+            classes = _distinct(class_of[detector] for detector in detectors)
+            parts = [tuple(filter(each.__contains__, detectors)) for each in classes]
+            if len(parts) == 2 or not _splits(detectors, parts, symptoms):
+                *smaller, largest = sorted(classes, key=len)
+                for each in smaller:
+                    largest |= each
+                    class_of.update(dict.fromkeys(each, largest))
+    return _distinct(class_of.values())
+
+
+def _distinct(classes: Iterable[set[int]]) -> list[set[int]]:
+    return list({id(each): each for each in classes}.values())
 
 
 def _splits(
     detectors: tuple[int, ...], parts: list[tuple[int, ...]], symptoms: set[tuple[int, ...]]
 ) -> bool:
     """Whether some of the parts together are one fault's detectors, and the rest another's."""
-    if len(parts) == 2:
-        return parts[0] in symptoms and parts[1] in symptoms
     subsets = (
         set().union(*chosen)
         for size in range(1, len(parts) // 2 + 1 if len(parts) <= _MAX_SPLIT else 0)
@@ -57,17 +66,13 @@ def relaxations(
     faults: Sequence[Fault], resources: Resources
 ) -> list[tuple[Reduction, list[Fault]]]:
     """Problems that between them cover every observable, or none if there is no such cover."""
-    class_of = _detector_classes(faults, resources)
-    sizes: dict[int, int] = {}
-    for leader in class_of.values():
-        sizes[leader] = sizes.get(leader, 0) + 1
+    classes = _detector_classes(faults, resources)
     waiting, problems = 0, []
     for _, mask in faults:
         waiting |= mask
-    largest = sorted(sizes, key=sizes.__getitem__, reverse=True)[:_MAX_CLASSES]
-    for leader in largest if len(sizes) > 1 else ():
+    largest = sorted(classes, key=len, reverse=True)[:_MAX_CLASSES]
+    for members in largest if len(classes) > 1 else ():
         resources.check_time()
-        members = {d: d for d, own in class_of.items() if own == leader}
         is_member = members.__contains__
         seen = {(tuple(filter(is_member, detectors)), mask): None for detectors, mask in faults}
         protected = waiting
@@ -75,7 +80,7 @@ def relaxations(
             protected &= ~mask if not detectors else -1
         if protected:
             images = list({(d, mask & protected): None for d, mask in seen if d})
-            problems.append((Reduction(members, protected), images))
+            problems.append((Reduction({d: d for d in members}, protected), images))
             waiting &= ~protected
         if not waiting:
             return problems

@@ -1,6 +1,7 @@
 """A list of faults as the problem that the searches solve."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 from qenum.codes.field import field_of
 from qenum.codes.group import Group
@@ -10,9 +11,18 @@ from qenum.distances.pieces import groups_by
 from qenum.distances.reduction import Fault
 from qenum.runtime.errors import CodeError
 from qenum.runtime.tasks import Resources
+from qenum.search.columns import Columns
 
 # A problem holds a bit for each detector and fault, so this many take 256 MiB.
 _MAX_ENTRIES = 2**31
+
+
+class _AsGiven(Problem):
+    """A problem whose checks are taken to be all the light ones, which saves a search for more."""
+
+    @cached_property
+    def columns(self) -> Columns:
+        return Columns.of(self.checks, self.tags)
 
 
 def is_logical(witness: Sequence[Fault]) -> bool:
@@ -71,13 +81,16 @@ def problem_of(faults: Sequence[Fault]) -> Problem:
     return Problem(*groups)
 
 
-def bounds_of(faults: Sequence[Fault], witness: list[Fault]) -> Bounds | None:
+def bounds_of(
+    faults: Sequence[Fault], witness: list[Fault], as_given: bool = False
+) -> Bounds | None:
     """None if the problem is too large to hold."""
     if len({d for detectors, _ in faults for d in detectors}) * len(faults) > _MAX_ENTRIES:
         return None
     chosen = set(witness)
     row = field_of(2).columns_mask(i for i, fault in enumerate(faults) if fault in chosen)
-    return Bounds(problem_of(faults), [row])
+    problem = problem_of(faults)
+    return Bounds(_AsGiven(problem.checks, problem.tags) if as_given else problem, [row])
 
 
 def faults_in(row: int, bounds: Bounds, faults: Sequence[Fault]) -> list[Fault]:

@@ -123,8 +123,10 @@ class Part:
         return self._start(self.reduction, self.faults)
 
     def _start(self, reduction: Reduction, faults: list[Fault]) -> Bounds | None:
+        # Where each check has a detector in several rounds, none was left out as redundant.
+        as_given = self.rounds is not None and reduction is not self.rounds.merged
         try:
-            bounds = bounds_of(faults, any_logical(faults))
+            bounds = bounds_of(faults, any_logical(faults), as_given)
         except CodeError:
             if reduction is self.reduction:
                 self._settled = None

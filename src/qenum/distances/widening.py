@@ -9,7 +9,9 @@ nothing has to be carried over from a shorter experiment. A window's own lower b
 say nothing about the source, and are dropped.
 
 While the bounds differ, both are made twice as wide. Once that saves little or is unlikely to help,
-the source is unrolled, if it can be. These choices affect only how close the bounds come.
+the source is unrolled, if it can be. A source whose fold would take longer to solve than it takes
+to unroll is unrolled at once, since `parts.py` then merges the first and last rounds too. These
+choices affect only how close the bounds come.
 """
 
 import contextlib
@@ -18,11 +20,13 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from qenum.distances.bounds import Contradiction
+from qenum.distances.detector_classes import relaxations
 from qenum.distances.exclusive import ExclusiveSearch, share
 from qenum.distances.faults import MAX_FAULTS, NO_PROOF, Fault, FaultSearch
 from qenum.distances.folding import Fold, Folding
 from qenum.distances.loops import Block
 from qenum.distances.matching import Homes
+from qenum.distances.parts import is_graphlike
 from qenum.distances.result import Distance
 from qenum.runtime import clock
 from qenum.runtime.errors import CodeError, TooCostlyError
@@ -41,6 +45,9 @@ _LEAST_WINDOW_SECONDS, _WINDOW_FACTOR = 0.1, 2
 _RING_PER_WITNESS = 2
 # Folds up to this size are tried while no witness is known.
 _CHEAP_FAULTS = 50_000
+# A fold that is no graph takes long from a witness of this weight on. Up to so many faults are then
+# unrolled, if there is this much time for each.
+_HEAVY_WITNESS, _UNROLLED_FAULTS, _SECONDS_PER_FAULT = 8, 1_000_000, 4e-5
 
 
 class FaultSet(Protocol):
@@ -116,8 +123,10 @@ class WideningSearch:
         whole: WholeSearch | None = None
         obstacle = "The time ran out first. Raise time_limit, or use fewer rounds."
         try:
-            self._solve_stage(seed, resources)
-            while not self._exact and self._worth_widening:
+            at_once = self._unrolls_at_once(seed, resources)
+            if not at_once:
+                self._solve_stage(seed, resources)
+            while not at_once and not self._exact and self._worth_widening:
                 resources.check_time()
                 self._stage = until_deadline(self._wider_stage, resources)
                 self._solve_stage(seed, resources)
@@ -150,6 +159,17 @@ class WideningSearch:
         else:
             promising = Folding(model, width).size <= _CHEAP_FAULTS
         return promising and worth_folding(model, width)
+
+    def _unrolls_at_once(self, seed: int, resources: Resources) -> bool:
+        folded, search, size = self._stage.folded, self._stage.search, self.source.model.size
+        if size > min(_UNROLLED_FAULTS, resources.seconds_left / _SECONDS_PER_FAULT):
+            return False
+        if not search or len(folded.witness) < _HEAVY_WITNESS or is_graphlike(folded.faults):
+            return False
+        # There must be a witness to return, whatever comes of the rest.
+        self._seek(search, seed, resources.until(clock.now()))
+        cover = until_deadline(lambda: relaxations(folded.faults, resources), resources)
+        return not cover or not all(is_graphlike(faults) for _, faults in cover)
 
     def _wider_stage(self) -> _Stage:
         return _Stage(self.source, 2 * self._stage.width)
