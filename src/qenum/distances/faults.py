@@ -33,14 +33,17 @@ from qenum.runtime.tasks import OutOfTime, Resources, until_deadline
 MAX_FAULTS = 5_000_000
 # This share of the time is kept from the reductions, for finding other witnesses.
 _WHOLE_SHARE = 1 / 5
-# With a witness this light, or so few faults, the search is over before the rounds could be found.
-_LIGHT_WITNESS, _FEW_FAULTS = 4, 500
+# With fewer faults than this for the weight of the witness, or with a lighter one, the search is
+# over before the rounds could be found.
+_HARD_FROM = {4: 5000, 5: 500}
 # The time for seeking a witness grows with its weight, as that of the proof does, up to a limit and
 # a share of the time left.
 _SEEKING_SECONDS, _SEEKING_GROWTH, _LONGEST_SEEKING_SECONDS, _SEEKING_SHARE = 3e-4, 1.7, 30, 0.1
 _FIRST_SPELL_SECONDS, _LONGEST_SPELL_SECONDS = 0.002, 1
 # A count is allowed as long as if the whole problem had been searched for this long.
 _COUNTING_CREDIT_SECONDS = 0.05
+# With more faults than the first, and more clusters than the second, a count is not even costed.
+_ALWAYS_COSTED, _MOST_CLUSTERS = 2000, 1e8
 
 
 class FaultSearch:
@@ -60,6 +63,7 @@ class FaultSearch:
         self.reductions: list[Reduction] = []
         self._parts: list[Part] = []
         self._whole: Bounds | None = None
+        self._sought = 0.0
 
     def run(
         self,
@@ -108,13 +112,21 @@ class FaultSearch:
         self._solve_parts(seed, resources, unmerged=bool(cover))
         if not self._exact and (whole := self._start_whole()):
             solve([whole], seed, resources, counting=counting)
-        elif counting and not cover and self._exact and (whole := self._start_whole()):
+        elif counting and not cover and self._exact:
+            self._count(seed, resources)
+
+    def _count(self, seed: int, resources: Resources) -> None:
+        detectors = [detector for each, _ in self.faults for detector in each]
+        depth = min(len(self.witness) - 2, 10)
+        clusters = len(self.faults) * (len(detectors) / len(set(detectors))) ** depth
+        is_hopeless = len(self.faults) > _ALWAYS_COSTED and clusters > _MOST_CLUSTERS
+        if not is_hopeless and (whole := self._start_whole()):
             solver = Solver(whole, seed, resources)
             solver.spent = _COUNTING_CREDIT_SECONDS
             solver.count([])
 
     def _is_hard(self, faults: Sequence[Fault]) -> bool:
-        return len(self.witness) > _LIGHT_WITNESS and len(faults) > _FEW_FAULTS
+        return any(len(self.witness) >= w and len(faults) >= n for w, n in _HARD_FROM.items())
 
     def _one_part(self, seed: int) -> Part:
         kept = {detector: detector for detectors, _ in self.faults for detector in detectors}
@@ -148,7 +160,8 @@ class FaultSearch:
                 solve(started, seed, early, counting=False, goal=len(self.witness))
         except OutOfTime:
             self._collect()
-            self._seek_witness(resources, kept / 2, least=kept / 2)
+            resources.check_time()
+            self._seek_witness(resources, min(kept / 2, _LONGEST_SEEKING_SECONDS), to_the_end=True)
         self._collect()
 
     def _open_parts(self) -> list[Part]:
@@ -159,16 +172,18 @@ class FaultSearch:
     def _next_merged(self) -> list[Bounds]:
         return [b for part in self._open_parts() if (b := part.start_merged(len(self.witness)))]
 
-    def _seek_witness(self, resources: Resources, most: float, least: float = 0) -> None:
+    def _seek_witness(self, resources: Resources, most: float, to_the_end: bool = False) -> None:
         """In spells that double, so that a light witness soon shortens the time allowed."""
         spent, spell = 0.0, _FIRST_SPELL_SECONDS
         while parts := [part for part in self._open_parts() if part.rounds]:
             for part in parts:
                 for witness in part.seek_witnesses(spell / len(parts), resources):
                     self._offer(witness)
+            self._sought += spell
             spent, spell = spent + spell, min(2 * spell, _LONGEST_SPELL_SECONDS)
             worth = _SEEKING_SECONDS * _SEEKING_GROWTH ** min(len(self.witness), 100)
-            if spent + spell > min(max(worth, least), most, _LONGEST_SEEKING_SECONDS):
+            worth = min(worth, _LONGEST_SEEKING_SECONDS) - self._sought
+            if spent + spell > most or (spell > worth and not to_the_end):
                 return
 
     def _collect(self) -> None:

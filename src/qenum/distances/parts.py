@@ -7,7 +7,6 @@ keeps only the chains that end a multiple of w rounds away, and still has the sy
 last reduction merges nothing. The order and the widths decide only how soon the bounds meet.
 """
 
-import contextlib
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -16,16 +15,16 @@ from qenum.distances.fault_problem import any_logical, bounds_of, faults_in, gra
 from qenum.distances.graph import GraphSearch
 from qenum.distances.reduction import Fault, Reduction
 from qenum.distances.rounds import Rounds, find_rounds
-from qenum.distances.upper import InformationSets
+from qenum.distances.samples import Sample
 from qenum.runtime.errors import CodeError
 from qenum.runtime.tasks import Resources
 
 NO_PROOF = 1, "a single fault"
 # The widths of the windows, with their shares of the time for seeking a witness.
-_WINDOW_SHARES = {1: 1 / 2, 2: 1 / 8, 3: 1 / 8}
+_WINDOW_SHARES = {1: 3 / 8, 2: 1 / 4, 3: 1 / 8}
 _LIFTING_SHARE = 1 / 4
-# A wider window is not built for less time than this.
-_SHORTEST_SECONDS = 0.002
+# A shorter spell goes only to the narrowest window and to lifting, which are quick to set up.
+_SHORT_SECONDS = 0.05
 
 
 def is_graphlike(faults: Sequence[Fault]) -> bool:
@@ -42,24 +41,6 @@ class _Attempt(NamedTuple):
         return faults_in(self.bounds.best[1], self.bounds, self.faults)
 
 
-class _Sample:
-    """A few of the faults, among which light witnesses are far easier to find."""
-
-    def __init__(self, faults: list[Fault], seed: int):
-        self._faults, self._sets, self._credit = faults, None, 0.0
-        with contextlib.suppress(CodeError):
-            if bounds := bounds_of(faults, any_logical(faults)):
-                self._sets = InformationSets(bounds, seed)
-
-    def seek(self, seconds: float, resources: Resources) -> Iterator[list[Fault]]:
-        if sets := self._sets:
-            self._credit += seconds
-            if self._credit >= sets.round_seconds:
-                sets.improve(self._credit, resources)
-                self._credit = 0.0
-            yield faults_in(sets.bounds.best[1], sets.bounds, self._faults)
-
-
 class Part:
     """`faults` are the images under `reduction`, which merges nothing."""
 
@@ -71,8 +52,8 @@ class Part:
         self._is_solved = False
         self._attempts: list[_Attempt] = []
         self._width = 0
-        self._windows: dict[int, _Sample] = {}
-        self._lifts: dict[tuple[Fault, ...], _Sample] = {}
+        self._windows: dict[int, Sample] = {}
+        self._lifts: dict[tuple[Fault, ...], Sample] = {}
 
     @property
     def proof(self) -> tuple[tuple[int, str] | None, Reduction]:
@@ -139,12 +120,12 @@ class Part:
         """Solutions of the part, from short windows and from above the last reduction's word."""
         if not (rounds := self.rounds):
             return
-        for width, share in _WINDOW_SHARES.items():
-            if width not in self._windows and (width == 1 or seconds * share > _SHORTEST_SECONDS):
-                self._windows[width] = _Sample(rounds.window(width), self._seed)
-            if window := self._windows.get(width):
-                yield from window.seek(seconds * share, resources)
+        is_short = seconds < _SHORT_SECONDS
+        for width, share in ({1: 1 - _LIFTING_SHARE} if is_short else _WINDOW_SHARES).items():
+            if width not in self._windows:
+                self._windows[width] = Sample(rounds.window(width), self._seed)
+            yield self._windows[width].seek(seconds * share, resources)
         for attempt in self._attempts[-1:]:
             if (word := tuple(attempt.lightest)) not in self._lifts:
-                self._lifts[word] = _Sample(rounds.above(attempt.reduction, word), self._seed)
-            yield from self._lifts[word].seek(seconds * _LIFTING_SHARE, resources)
+                self._lifts[word] = Sample(rounds.above(attempt.reduction, word), self._seed)
+            yield self._lifts[word].seek(seconds * _LIFTING_SHARE, resources)

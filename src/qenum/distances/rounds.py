@@ -220,12 +220,14 @@ def _strips(incidence: _Incidence) -> list[list[int]]:
 
     def grown(strip: list[int], least: int) -> list[int]:
         for _ in range(2):
+            behind = set(strip[:-_REACH])
             while options := [
                 (score, third)
                 for third, score in thirds[strip[-2], strip[-1]].items()
                 if score[0] >= least and third not in taken
-                if incidence.near[third].keys().isdisjoint(strip[:-_REACH])
+                if incidence.near[third].keys().isdisjoint(behind)
             ]:
+                behind.add(strip[-_REACH])
                 strip.append(max(options)[1])
             strip.reverse()
         return strip
