@@ -91,10 +91,8 @@ def _target_number(target: str) -> int:
 
 def _fault_in(numbers: list[int]) -> Fault:
     """The fault of an error, from the numbers of its targets in rising order."""
-    if not numbers or (
-        numbers[0] >= 0 and numbers[-1] < _OBSERVABLES and len(set(numbers)) == len(numbers)
-    ):
-        return tuple(numbers), 0
+    if not numbers or (numbers[0] >= 0 and len(set(numbers)) == len(numbers)):
+        return _split_off_observables(numbers)
     flipped: set[int] = set()
     for number in numbers:
         flipped ^= {number}
@@ -113,10 +111,14 @@ def effect_of(detectors: tuple[int, ...], mask: int) -> Effect:
 
 
 def fault_of(effect: Effect) -> Fault:
-    detectors, observables = sorted(effect), 0
-    while detectors and detectors[-1] >= _OBSERVABLES:
-        observables |= 1 << detectors.pop() - _OBSERVABLES
-    return tuple(detectors), observables
+    return _split_off_observables(sorted(effect))
+
+
+def _split_off_observables(numbers: list[int]) -> Fault:
+    observables = 0
+    while numbers and numbers[-1] >= _OBSERVABLES:
+        observables |= 1 << numbers.pop() - _OBSERVABLES
+    return tuple(numbers), observables
 
 
 def fault_from(targets: Iterable[Any]) -> Fault:
