@@ -22,6 +22,8 @@ _REACH = 2
 # With fewer detectors to a chain on average, merging saves too little.
 _FEWEST_ROUNDS = 3
 _KEY_BITS = 60
+# The work grows with the square of the faults on a detector, and of the detectors of a fault.
+_MOST_ON_DETECTOR, _MOST_IN_FAULT = 2000, 100
 
 
 class _Incidence:
@@ -188,6 +190,10 @@ def _two_in_three(chain: list[int]) -> list[set[int]]:
 def find_rounds(faults: Sequence[Fault], observables: int) -> Rounds | None:
     """None if no guess makes the faults of different rounds look alike."""
     incidence = _Incidence(faults)
+    if any(len(indices) > _MOST_ON_DETECTOR for indices in incidence.on.values()) or any(
+        len(detectors) > _MOST_IN_FAULT for detectors, _ in faults
+    ):
+        return None
     # Neighbouring checks share many faults, and the rounds of one check share few.
     scores = {
         (a, b): (incidence.splits(index, a), -incidence.near[a][b])
