@@ -31,8 +31,9 @@ from qenum.distances.strategy import Solver, solve
 from qenum.runtime.tasks import OutOfTime, Resources, until_deadline
 
 MAX_FAULTS = 5_000_000
-# This share of the time is kept from the reductions, for finding other witnesses.
-_WHOLE_SHARE = 1 / 5
+# This share of the time is kept from the reductions, for finding other witnesses. It is the second
+# where the rounds are known, since windows are then searched beforehand.
+_WHOLE_SHARE, _LAST_SHARE = 1 / 5, 1 / 20
 # With fewer faults than this for the weight of the witness, or with a lighter one, the search is
 # over before the rounds could be found.
 _HARD_FROM = {4: 5000, 5: 500}
@@ -147,7 +148,8 @@ class FaultSearch:
         for part in self._open_parts():
             if self._is_hard(part.faults):
                 part.find_rounds()
-        kept = _WHOLE_SHARE * min(resources.seconds_left, LONGEST_SECONDS)
+        share = _LAST_SHARE if all(part.rounds for part in self._open_parts()) else _WHOLE_SHARE
+        kept = share * min(resources.seconds_left, LONGEST_SECONDS)
         early = replace(resources, deadline=resources.deadline - kept)
         try:
             self._seek_witness(early, _SEEKING_SHARE * early.seconds_left)
