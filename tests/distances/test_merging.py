@@ -11,7 +11,8 @@ import qenum
 from qenum.adapters.fault_sources import read_faults
 from qenum.distances import faults as fault_search
 from qenum.distances import widening
-from qenum.distances.faults import FaultSearch, is_logical
+from qenum.distances.fault_problem import is_logical
+from qenum.distances.faults import FaultSearch
 from qenum.distances.reduction import Reduction
 from qenum.distances.rounds import find_rounds
 from qenum.runtime.tasks import Resources

@@ -27,10 +27,10 @@ from qenum.adapters.model_text import (
 )
 from qenum.adapters.probes import ProbedCircuit
 from qenum.distances.bounds import Contradiction
-from qenum.distances.faults import Fault
 from qenum.distances.loops import Block, Error
 from qenum.distances.matching import Homes, match
 from qenum.distances.pieces import sorted_in_pieces
+from qenum.distances.reduction import Fault
 from qenum.distances.result import Distance
 
 # The errors of a witness as an error model, and each of them as the user is shown it.

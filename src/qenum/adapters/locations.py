@@ -9,7 +9,7 @@ from typing import Any
 from qenum.adapters.channels import CORRELATED, RECORD
 from qenum.adapters.model_text import stim_targets
 from qenum.adapters.probes import Slot
-from qenum.distances.faults import Fault
+from qenum.distances.reduction import Fault
 
 
 def explain(circuit: Any, chosen: Sequence[tuple[Fault, Slot, int]]) -> list[Any]:

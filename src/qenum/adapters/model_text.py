@@ -5,8 +5,9 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import Any
 
-from qenum.distances.faults import MAX_FAULTS, Fault
+from qenum.distances.faults import MAX_FAULTS
 from qenum.distances.loops import Block, Error, Loop, shifted
+from qenum.distances.reduction import Fault
 from qenum.runtime.errors import TooCostlyError
 
 # The detectors that are flipped, and `_OBSERVABLES + i` for observable i. Effects add by `^`.

@@ -15,7 +15,8 @@ from qenum.distances.certificates.claims import Claim, code_claim, fault_claim
 from qenum.distances.certificates.proofs import certify
 from qenum.distances.code_distance import CodeSearch
 from qenum.distances.exclusive import ExclusiveSearch, share
-from qenum.distances.faults import Fault, FaultSearch
+from qenum.distances.faults import FaultSearch
+from qenum.distances.reduction import Fault
 from qenum.distances.result import Distance
 from qenum.distances.widening import FaultSet
 from qenum.runtime.errors import CodeError

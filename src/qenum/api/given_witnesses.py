@@ -18,8 +18,8 @@ from qenum.codes.css_frame import into_frame
 from qenum.distances.bounds import Bounds, Contradiction
 from qenum.distances.classical_distance import ClassicalSearch
 from qenum.distances.code_distance import CodeSearch
-from qenum.distances.faults import Fault
 from qenum.distances.matching import match
+from qenum.distances.reduction import Fault
 from qenum.distances.result import Distance
 from qenum.distances.widening import FaultSet, WholeSearch, WideningSearch
 from qenum.runtime.errors import CodeError
@@ -137,7 +137,7 @@ class FaultHint:
 
     def start(self, search: WholeSearch | WideningSearch) -> None:
         if isinstance(search, WholeSearch):
-            search.search._relaxed._offer(self.witness)
+            search.search.start_from(self.witness)
 
     def improved(self, found: Distance) -> Distance:
         if found.upper <= len(self.witness):

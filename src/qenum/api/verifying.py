@@ -18,7 +18,7 @@ from qenum.codes.field import field_of
 from qenum.codes.group import Group
 from qenum.codes.sparse import held
 from qenum.distances.classical_distance import ClassicalDistance
-from qenum.distances.faults import Fault
+from qenum.distances.reduction import Fault
 from qenum.distances.result import Distance
 from qenum.runtime.errors import CodeError
 

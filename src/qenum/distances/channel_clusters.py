@@ -21,8 +21,9 @@ from qenum.distances.cluster import (
     WHOLE_SEARCH_SECONDS,
     search_shards,
 )
-from qenum.distances.faults import Fault, problem_of
+from qenum.distances.fault_problem import problem_of
 from qenum.distances.matching import Homes
+from qenum.distances.reduction import Fault
 from qenum.runtime.tasks import Resources
 from qenum.search.clusters import MAX_GRAPH_BITS, CheckGraph, GraphArrays, tree_seconds
 

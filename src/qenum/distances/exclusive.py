@@ -20,9 +20,11 @@ from functools import partial
 
 from qenum.distances.bounds import LONGEST_SECONDS, Contradiction
 from qenum.distances.channel_clusters import ChannelClusters
-from qenum.distances.faults import NO_PROOF, Fault, FaultSearch, any_logical, is_logical
+from qenum.distances.fault_problem import any_logical, is_logical
+from qenum.distances.faults import FaultSearch
 from qenum.distances.matching import Homes, compatible, contested, match, without_exposed
-from qenum.distances.reduction import Reduction
+from qenum.distances.parts import NO_PROOF
+from qenum.distances.reduction import Fault, Reduction
 from qenum.runtime import clock
 from qenum.runtime.errors import CodeError, TooCostlyError
 from qenum.runtime.tasks import OutOfTime, Resources, until_deadline
@@ -52,6 +54,10 @@ class ExclusiveSearch:
         self.reductions: list[Reduction] = []
         self._relaxed = FaultSearch(self.faults)
         self._spare = self._any_witness(self.faults) if self.homes else []
+
+    def start_from(self, witness: list[Fault]) -> None:
+        """Offer a witness before the search, which then need only prove the bound below it."""
+        self._relaxed.offer(witness)
 
     def run(
         self,

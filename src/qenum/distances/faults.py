@@ -18,15 +18,16 @@ from dataclasses import replace
 
 from qenum.distances.bounds import LONGEST_SECONDS, Bounds, Contradiction
 from qenum.distances.detector_classes import relaxations
-from qenum.distances.fault_problem import any_logical as any_logical
-from qenum.distances.fault_problem import bounds_of, faults_in, graph_witness
-from qenum.distances.fault_problem import is_logical as is_logical
-from qenum.distances.fault_problem import problem_of as problem_of
+from qenum.distances.fault_problem import (
+    any_logical,
+    bounds_of,
+    faults_in,
+    graph_witness,
+    is_logical,
+)
 from qenum.distances.graph import GraphSearch
-from qenum.distances.parts import NO_PROOF as NO_PROOF
-from qenum.distances.parts import Part, is_graphlike
-from qenum.distances.reduction import Fault as Fault
-from qenum.distances.reduction import Reduction
+from qenum.distances.parts import NO_PROOF, Part, is_graphlike
+from qenum.distances.reduction import Fault, Reduction
 from qenum.distances.strategy import Solver, solve
 from qenum.runtime.tasks import OutOfTime, Resources, until_deadline
 
@@ -90,7 +91,8 @@ class FaultSearch:
     def _exact(self) -> bool:
         return self.proof[0] >= len(self.witness)
 
-    def _offer(self, witness: list[Fault]) -> None:
+    def offer(self, witness: list[Fault]) -> None:
+        """Keep these faults if they are real, and are the lightest witness so far."""
         if (
             len(witness) < len(self.witness)
             and all(fault in self._known for fault in witness)
@@ -100,7 +102,7 @@ class FaultSearch:
 
     def _work(self, seed: int, resources: Resources, counting: bool) -> None:
         edges = [fault for fault in self.faults if len(fault[0]) <= 2]
-        self._offer(graph_witness(edges, resources) or self.witness)
+        self.offer(graph_witness(edges, resources) or self.witness)
         if len(edges) == len(self.faults):
             self.proof = len(self.witness), GraphSearch.name
             return
@@ -143,7 +145,7 @@ class FaultSearch:
     def _solve_parts(self, seed: int, resources: Resources, unmerged: bool) -> None:
         for part in self._parts:
             if is_graphlike(part.faults):
-                self._offer(part.solve_graph(resources) or self.witness)
+                self.offer(part.solve_graph(resources) or self.witness)
         self._collect()
         for part in self._open_parts():
             if self._is_hard(part.faults):
@@ -180,7 +182,7 @@ class FaultSearch:
         while parts := [part for part in self._open_parts() if part.rounds]:
             for part in parts:
                 for witness in part.seek_witnesses(spell / len(parts), resources):
-                    self._offer(witness)
+                    self.offer(witness)
             self._sought += spell
             spent, spell = spent + spell, min(2 * spell, _LONGEST_SPELL_SECONDS)
             worth = _SEEKING_SECONDS * _SEEKING_GROWTH ** min(len(self.witness), 100)
@@ -195,10 +197,10 @@ class FaultSearch:
             self.proof, self.reductions = least, [reduction for _, reduction in proofs]
         for part in self._parts:
             for witness in part.lightest_images():
-                self._offer(witness)
+                self.offer(witness)
         if whole := self._whole:
             self.reductions = self.reductions if whole.lower == self.proof[0] else []
             self.proof, self.count = whole.proof, whole.count
-            self._offer(faults_in(whole.best[1], whole, self.faults))
+            self.offer(faults_in(whole.best[1], whole, self.faults))
         if not is_logical(self.witness) or self.proof[0] > len(self.witness):
             raise Contradiction("The faults found contradict what was proved.")

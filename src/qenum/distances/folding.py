@@ -35,9 +35,9 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import NamedTuple
 
-from qenum.distances.faults import Fault
 from qenum.distances.gauges import Gauges
 from qenum.distances.loops import Block, Error, Loop, shifted
+from qenum.distances.reduction import Fault
 
 
 class _Ring(NamedTuple):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from qenum.distances.faults import Fault
+from qenum.distances.reduction import Fault
 
 # The detectors in rising order, the mask of the observables, the probability and the tag.
 Error = tuple[tuple[int, ...], int, float, str]

@@ -43,6 +43,7 @@ _PRUNE_AT_STEP, _PRUNE_AT_GOAL = 1 / 8, 2
 # A lighter witness lowers the goal, so this share of a step's time first goes to seeking one.
 # The second share holds while the goal is out of reach, when a witness may be all there is to gain.
 _UPPER_SHARE, _FAR_UPPER_SHARE = 0.1, 0.3
+_WITH_GOAL_DIVISOR = 5
 # The spells of seeking start short and grow with the time spent, so an early find wastes little.
 _FIRST_SPELL_SECONDS, _SPELL_GROWTH, _LONGEST_SPELL_SECONDS = 2e-4, 1.5, 1
 # The length of a spell when no step is within reach.
@@ -102,7 +103,7 @@ class Solver:
         self.pruned: PrunedSearch | None = None
         self.may_prune = not {self.cluster.name, PrunedSearch.name} & set(banned)
         self.twins: list[Twin] = []
-        self.spent = 0.0
+        self.spent, self.upper_share = 0.0, _UPPER_SHARE
         self.sets, self.decoder = InformationSets(bounds, seed), Decoder(bounds, seed)
 
     def seconds_to(self, lower: int) -> float:
@@ -158,7 +159,7 @@ class Solver:
         method = self._next_method(goal, available)
         coming = method.next_seconds()
         far = self.seconds_to(goal) > _GOAL_OUT_OF_REACH * available
-        share = _FAR_UPPER_SHARE if far else _UPPER_SHARE
+        share = _FAR_UPPER_SHARE if far else self.upper_share
         if coming > _STEP_OUT_OF_REACH * available or coming == NEVER:
             self._seek_witness(_IDLE_SPELL_SECONDS, coming)
         elif coming > 0 and self._upper_spent < share * min(coming, available):
@@ -273,6 +274,8 @@ def solve(
         else:
             solvers.append(Solver(bounds, seed, resources, banned))
             solvers[-1].minplus.patience = effort
+            # A caller with a goal has a witness of its own, which one here will seldom beat.
+            solvers[-1].upper_share /= 1 if goal == NEVER else _WITH_GOAL_DIVISOR
     while unfinished := [
         s for s in _leaders(solvers) if s.bounds.lower < min(s.bounds.upper, goal)
     ]:

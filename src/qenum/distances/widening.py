@@ -22,11 +22,12 @@ from typing import Protocol
 from qenum.distances.bounds import Contradiction
 from qenum.distances.detector_classes import relaxations
 from qenum.distances.exclusive import ExclusiveSearch, share
-from qenum.distances.faults import MAX_FAULTS, NO_PROOF, Fault, FaultSearch
+from qenum.distances.faults import MAX_FAULTS, FaultSearch
 from qenum.distances.folding import Fold, Folding
 from qenum.distances.loops import Block
 from qenum.distances.matching import Homes
-from qenum.distances.parts import is_graphlike
+from qenum.distances.parts import NO_PROOF, is_graphlike
+from qenum.distances.reduction import Fault
 from qenum.distances.result import Distance
 from qenum.runtime import clock
 from qenum.runtime.errors import CodeError, TooCostlyError

@@ -13,9 +13,6 @@ import numpy as np
 from qenum.search.binary_rows import Span, bits_of, entries, packed, scrambled, step_seconds
 from qenum.search.columns import Indices
 from qenum.search.effort import Effort
-from qenum.search.short_harmless import short_harmless
-
-__all__ = ["completed", "short_harmless"]
 
 _EFFORT = 0.2
 # The search ends after this many echelon forms with nothing new. The second figure holds once all

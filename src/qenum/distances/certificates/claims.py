@@ -9,9 +9,8 @@ from qenum.codes.group import Group
 from qenum.codes.sparse import SparseRows
 from qenum.distances.bounds import Bounds
 from qenum.distances.code_distance import CodeSearch
-from qenum.distances.faults import Fault
 from qenum.distances.graph import GraphSearch
-from qenum.distances.reduction import Reduction
+from qenum.distances.reduction import Fault, Reduction
 from qenum.distances.result import Distance
 
 Json = dict[str, Any]

@@ -8,8 +8,9 @@ from qenum.checker import Part, mask_of, places_of
 from qenum.codes.group import Group
 from qenum.distances.bounds import Bounds, Problem
 from qenum.distances.certificates.claims import Json
-from qenum.distances.faults import Fault, any_logical, problem_of
+from qenum.distances.fault_problem import any_logical, problem_of
 from qenum.distances.pruned import preparing_seconds, tree_proof
+from qenum.distances.reduction import Fault
 from qenum.runtime.errors import CodeError
 from qenum.runtime.tasks import Resources
 from qenum.search.symmetry import isomorphism
