@@ -237,3 +237,14 @@ def test_what_is_no_certificate(path):
     for text in ("XXXX", "[]", qenum.analyze(FIVE).to_json()):
         with pytest.raises(qenum.CodeError, match="no qenum certificate"):
             qenum.verify(io.StringIO(text))
+
+
+def test_only_a_certificate_is_overwritten(tmp_path):
+    (path := tmp_path / "mine.txt").write_text("XXXX\nZZZZ")
+    with pytest.raises(qenum.CodeError, match="no certificate, which was left as it is"):
+        qenum.distance(["XX", "ZZ"], certificate=path)
+    assert path.read_text() == "XXXX\nZZZZ"
+    path.write_text("")
+    for generators in ["XX", "ZZ"], ["ZZ"]:
+        found = qenum.distance(generators, certificate=path)
+        assert qenum.verify(path, generators).value == found.value

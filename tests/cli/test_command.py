@@ -17,7 +17,7 @@ def files(tmp_path, monkeypatch):
     for name, generators in [
         ("five", FIVE),
         ("steane", STEANE),
-        ("wide", bicycle(288)),
+        ("wide", bicycle(756)),
         ("bad", "XZ"),
     ]:
         (tmp_path / name).write_text("\n".join(map(str, generators)))
@@ -33,7 +33,7 @@ def files(tmp_path, monkeypatch):
         ("absent five", 2, "absent: The file cannot be read"),
         ("five steane -t -1", 2, "--time-limit must be"),
         ("five --plot no/such/folder.png", 2, "The plot cannot be saved"),
-        ("wide -d 18 -t 0.3", 3, "d = 18 is undecided"),
+        ("wide -d 34 -t 0.3", 3, "d = 34 is undecided"),
     ],
 )
 def test_exit_codes(capsys, arguments, code, words):

@@ -22,7 +22,7 @@ def test_a_code_is_certified_and_verified(run):
     assert (code, out) == (BAD_INPUT, "") and "not for this source" in err
     assert "about a code" in run("--verify", "proof", "five", "--faults")[2]
     code, out, err = run("--verify", "five")
-    assert (code, out) == (BAD_INPUT, "") and "again with --certificate" in err
+    assert (code, out) == (BAD_INPUT, "") and "have it written again" in err
 
 
 def test_faults_are_certified_and_verified(run):

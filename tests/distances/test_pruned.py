@@ -113,6 +113,13 @@ def test_the_rules_shrink_the_tree_of_a_shuffled_code_without_its_redundant_chec
     assert z.lower == 12
 
 
+def test_a_count_that_ties_make_huge_is_given_up():
+    """The search for the 9⁹ lightest logicals of this code ends only by being given up."""
+    code = qenum.as_code(disguise(bacon_shor(9, 9), np.random.default_rng(0)), gauge=True)
+    found = qenum.distance(code, time_limit=None)
+    assert (found.value, found.count) == (9, None)
+
+
 def test_halves_of_different_distance_are_no_twins():
     assert Twin.of(*CodeSearch(qenum.as_code(bacon_shor(3, 4), gauge=True)).problems) is None
 

@@ -155,7 +155,7 @@ def test_a_dask_cluster_that_loses_a_worker():
     "call",
     [
         "enumerators(rotated_surface(19)",
-        "distance(bicycle(288), time_limit=None",
+        "distance(bicycle(756), time_limit=None",
     ],
 )
 def test_ctrl_c_stops_the_work(tmp_path, call):

@@ -5,12 +5,14 @@ import gzip
 import json
 import os
 import pathlib
+import zlib
 from dataclasses import dataclass, replace
 
 from qenum.adapters.fault_witness import witness_faults
 from qenum.api.hints import Path
 from qenum.api.options import Limits
 from qenum.api.output_files import is_same, try_writing, write_whole
+from qenum.checker import FORMAT
 from qenum.distances.certificates.claims import Claim, code_claim, fault_claim
 from qenum.distances.certificates.proofs import certify
 from qenum.distances.code_distance import CodeSearch
@@ -31,6 +33,8 @@ _EXCLUSIVE = (
     "A certificate takes all faults as independent, and the higher bound rests on the outcomes of "
     "a channel excluding each other."
 )
+# A certificate names its format within this many bytes.
+_START_BYTES = 4096
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,8 @@ class CertificateFile:
             for used in (limits.checkpoint, source):
                 if isinstance(used, str | os.PathLike) and is_same(used, name):
                     raise ValueError("the job also uses that file")
+            if _holds_something_else(file.path):
+                raise ValueError("it holds a file that is no certificate, which was left as it is")
             try_writing(file.path)
         except (OSError, ValueError) as error:
             raise CodeError(f"{_cannot_save(name, error)} Give another path.") from error
@@ -104,6 +110,16 @@ class CertificateFile:
                 f"The certificate proves only {replace(found, lower=lower).bounds_text()}, though "
                 f"the search proved {found.bounds_text()}. {certificate.shortfall or reason}"
             )
+
+
+def _holds_something_else(path: pathlib.Path) -> bool:
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        start = file.read(_START_BYTES)
+    with contextlib.suppress(zlib.error):
+        start = zlib.decompressobj(wbits=zlib.MAX_WBITS | 16).decompress(start, _START_BYTES)
+    return bool(start) and FORMAT.encode() not in start
 
 
 def _cannot_save(name: Path, error: Exception) -> str:

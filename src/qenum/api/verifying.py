@@ -72,9 +72,10 @@ def read_certificate(path: Any) -> Any:
 
 
 def _refusal(error: checker.Refused) -> CodeError:
-    return CodeError(
-        f"The certificate is refused: {error}. It proves nothing; write it again with certificate=."
-    )
+    mend = "Check that the certificate is the first argument, or have it written again"
+    if "version" in str(error):
+        mend = "A newer qenum may read it"
+    return CodeError(f"The certificate is refused: {error}. It proves nothing here. {mend}.")
 
 
 def is_about_faults(data: Any) -> bool:
@@ -133,11 +134,11 @@ def _read_code(source: Any, q: int, classical: bool) -> Code:
     try:
         return load(source) if fault_files.is_file(source) else as_code(source)
     except CodeError as error:
-        if q == 2 and not classical:
-            raise
         options = ", ".join([f"q={q}"] * (q > 2) + ["classical=True"] * classical)
+        known = f" The certificate's code has {options}." if options else ""
         raise CodeError(
-            f"{error} The certificate's code has {options}, so first read the source with that."
+            f"{error}{known} Options go to qenum.as_code in Python, and its result is then the "
+            "source to verify against."
         ) from error
 
 

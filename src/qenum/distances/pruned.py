@@ -42,8 +42,8 @@ _PREPARING_SECONDS, _SECONDS_PER_ONE = 0.02, 2e-5
 _DENSEST = 1 / 4
 # Longer harmless words are seldom half filled, and more short ones slow each node.
 _LONGEST_HARMLESS, _SHORT_WORDS_PER_COLUMN = 16, 60
-# Without ties broken the tree is about this much larger. More solutions than this are not counted.
-_LISTING_COST, _MOST_COUNTED = 3, 500_000
+# More solutions than this are not counted. A level this short is run just to learn its size.
+_MOST_COUNTED, _PROBING_SECONDS = 500_000, 0.004
 
 
 def preparing_seconds(bounds: Bounds) -> float:
@@ -131,19 +131,27 @@ class PrunedSearch(Method):
         letters = checks.alphabet - 1
         return checks.row_of((c // letters, c % letters + 1) for c in set(word))
 
-    def counting_seconds(self) -> float:
-        return _LISTING_COST * self._seconds_at(self.bounds.upper)
+    def count(self, resources: Resources, allowed: float = math.inf) -> None:
+        """Count the lightest solutions of a closed problem, unless they are too many or too dear.
 
-    def count(self, resources: Resources) -> None:
-        """Count the lightest solutions of a closed problem, unless there are too many."""
-        bounds, limit = self.bounds, self.bounds.upper
-        proof, met = Proof.of(self.columns, self.outline, listing=True), []
-        tasks = proof.tasks(limit, self.counting_seconds(), KEPT_WORDS)
-        for _, result in run_tasks(tasks, resources, "distance: counting"):
-            _finished(result)
-            if result[FOUND] > KEPT_WORDS:
+        Args:
+            allowed: Estimated seconds. Ties can make this tree far larger than that of the proof,
+                so its growth is learnt from its own lower levels.
+        """
+        bounds, proof = self.bounds, Proof.of(self.columns, self.outline, listing=True)
+        nodes: dict[int, int] = {}
+        per_node = proof.node_seconds / SECONDS_PER_NODE
+        for limit in range(self.stride, bounds.upper + 1, self.stride):
+            seconds, in_all = (per_node * tree_seconds(nodes, w) for w in (limit, bounds.upper))
+            if seconds > _PROBING_SECONDS and in_all > allowed:
                 return
-            met.append(result[OUTCOME_FIELDS:].reshape(-1, limit))
+            nodes[limit], met = 0, []
+            tasks = proof.tasks(limit, seconds, KEPT_WORDS)
+            for _, result in run_tasks(tasks, resources, "distance: counting"):
+                if result[FOUND] >= KEPT_WORDS:
+                    return
+                nodes[limit] += _finished(result)
+                met.append(result[OUTCOME_FIELDS:].reshape(-1, limit))
         words = np.sort(np.concatenate(met))
         if not len(words) or not np.diff(words).all():
             raise Contradiction("The solutions that were counted contradict what was proved.")

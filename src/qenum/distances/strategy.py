@@ -214,7 +214,7 @@ class Solver:
 
     def count(self, others: Sequence["Solver"]) -> None:
         """Count the lightest solutions of a closed problem, if that is cheap."""
-        bounds, cluster = self.bounds, self.cluster
+        bounds, cluster, tried = self.bounds, self.cluster, False
         while bounds.count is None and cluster in self.methods:
             probing = cluster.next_seconds() < _FREE_SECONDS
             earned = _LEAST_COUNTING_SECONDS + _COUNTING_FACTOR * self.spent
@@ -223,22 +223,16 @@ class Solver:
             if not probing and seconds <= allowed and self.wants_pruning(bounds.upper + 1):
                 self.prune(others)
             # What the plain search would not have counted gets less, or as long as the proof took.
-            bonus = min(allowed, max(self.spent, _PRUNED_COUNTING_SECONDS))
-            if self._count_pruned(seconds if seconds <= allowed else bonus):
-                return
+            bonus = min(max(self.spent, _PRUNED_COUNTING_SECONDS), COUNTING_SECONDS)
+            bonus = min(bonus, self.resources.seconds_left / 2)
+            if self.pruned and not tried:
+                tried = True
+                plain = seconds if seconds <= allowed else 0
+                self.pruned.count(self.resources, max(bonus, plain))
+                continue
             if not probing and seconds > allowed:
                 return
             cluster.step(self.resources)
-
-    def _count_pruned(self, allowed: float) -> bool:
-        if not (pruned := self.pruned):
-            return False
-        while pruned.next_limit < self.bounds.upper and pruned.next_seconds() < _FREE_SECONDS:
-            pruned.step(self.resources)
-        if pruned.counting_seconds() > allowed:
-            return False
-        pruned.count(self.resources)
-        return self.bounds.count is not None
 
 
 def solve(

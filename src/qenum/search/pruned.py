@@ -109,18 +109,20 @@ class Proof:
 
     Attributes:
         room: The cap of each set.
-        listing: Whether no column is spared, so that all lightest solutions are met or implied.
     """
 
     graph: _Graph
     caps: _Caps
     outline: _Outline
     room: np.ndarray
-    listing: bool
 
     @classmethod
     def of(cls, columns: Columns, outline: Lemmas, listing: bool = False) -> "Proof":
-        """No column may be in `BAN` checks or more."""
+        """No column may be in `BAN` checks or more.
+
+        Args:
+            listing: Spare no column, so that each lightest solution is an image of one that is met.
+        """
         count, checks = len(columns), _end_to_end(columns.checks)
         by_column = _by_column(*checks, count)
         charges = np.append(1 << 60, UNIT // np.arange(1, np.diff(by_column[0]).max() + 1))
@@ -140,7 +142,6 @@ class Proof:
             _Caps(starts, members, *_by_column(starts, members, count), first, dear),
             _Outline(*_end_to_end(prefixes), np.array(active), *_end_to_end(forbids)),
             room,
-            listing,
         )
 
     @cached_property
@@ -177,10 +178,10 @@ class Proof:
         )
 
     def search(self, limit: int, shard: int, shards: int, results: tuple, stop: np.ndarray) -> None:
-        """Fill the kernel's `results`. Unless `listing`, the search ends at the first solution."""
+        """Fill the kernel's `results`. The search ends when its room for solutions is full."""
         turns = _TURNS_PER_SHARD * shards / len(self.outline.active)
         depth = max(math.ceil(math.log(turns, max(self._degrees[1] / 2, 2))), 0)
-        options = shard, shards, depth, 2**62 if self.listing else 1
+        options = shard, shards, depth, max(len(results[0]) // limit, 1)
         state, choice = self._start(limit), search_lemmas.choice
         if choice and not choice.compiles():
             with choice.uncompiled():
