@@ -41,8 +41,7 @@ _GOAL_OUT_OF_REACH, _STEP_OUT_OF_REACH = 2, 4
 _PRUNE_AT_STEP, _PRUNE_AT_GOAL = 1 / 8, 2
 
 # A lighter witness lowers the goal, so this share of a step's time first goes to seeking one.
-# The second share holds while the goal is out of reach, when a witness may be all there is to gain.
-_UPPER_SHARE, _FAR_UPPER_SHARE = 0.1, 0.3
+_UPPER_SHARE = 0.1
 _WITH_GOAL_DIVISOR = 5
 # The spells of seeking start short and grow with the time spent, so an early find wastes little.
 _FIRST_SPELL_SECONDS, _SPELL_GROWTH, _LONGEST_SPELL_SECONDS = 2e-4, 1.5, 1
@@ -157,9 +156,7 @@ class Solver:
         """
         available = self.resources.seconds_left * self.resources.workers
         method = self._next_method(goal, available)
-        coming = method.next_seconds()
-        far = self.seconds_to(goal) > _GOAL_OUT_OF_REACH * available
-        share = _FAR_UPPER_SHARE if far else self.upper_share
+        coming, share = method.next_seconds(), self.upper_share
         if coming > _STEP_OUT_OF_REACH * available or coming == NEVER:
             self._seek_witness(_IDLE_SPELL_SECONDS, coming)
         elif coming > 0 and self._upper_spent < share * min(coming, available):
