@@ -225,7 +225,6 @@ SUITES = {
     "Distances": [
         distance_job("[[144,12,12]], with the count", lambda: [codes.bicycle(144)]),
         distance_job("[[144,12,12]], disguised", lambda: [disguised(codes.bicycle(144))]),
-        distance_job("[[288,12,18]]", lambda: [codes.bicycle(288)], repeats=1),
         distance_job("rotated surface code, d = 25", lambda: [codes.rotated_surface(25)]),
         distance_job("64 certified LDPC codes, in all", ldpc_codes, repeats=1, needs_corpus=True),
         distance_job(

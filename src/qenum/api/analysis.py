@@ -168,7 +168,8 @@ def _fingerprint(code: Code, limits: Limits) -> str | None:
 
 def _code_report(search: CodeSearch, seed: int, resources: Resources, limits: Limits) -> Report:
     code = search.code
-    fingerprint, notes = _fingerprint(code, limits), limits.within(lambda: notes_on(code))
+    fingerprint = _fingerprint(code, limits)
+    notes = notes_on(code) if is_tiny(code) else limits.within(lambda: notes_on(code))
     share = resources.until(limits.start + limits.seconds * _ENUMERATOR_SHARE)
     found = _try_enumerators(code, share, limits.seconds)
     result, reason = (None, found) if isinstance(found, str) else (found, None)
