@@ -23,7 +23,7 @@ import numpy as np
 from qenum.codes.group import Group
 from qenum.runtime.tasks import Resources
 from qenum.search.columns import Columns
-from qenum.search.light_rows import completed
+from qenum.search.light_rows import completed_columns
 
 # The estimated time of a method that does not apply.
 NEVER = math.inf
@@ -61,8 +61,7 @@ class Problem:
     @cached_property
     def columns(self) -> Columns:
         """For q = 2. Light checks that were left out as redundant are back, as symmetry needs."""
-        given = Columns.of(self.checks, self.tags)
-        return Columns(tuple(completed(given.checks, len(given))), given.tags)
+        return completed_columns(self.checks, self.tags)
 
     @cached_property
     def only_even(self) -> bool:

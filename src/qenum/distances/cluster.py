@@ -20,6 +20,7 @@ import numpy as np
 from qenum.distances.bounds import NEVER, Bounds, Method
 from qenum.runtime.tasks import OutOfTime, Resources, run_tasks
 from qenum.search.clusters import MAX_GRAPH_BITS, OUTCOME_FIELDS, CheckGraph, tree_seconds
+from qenum.search.columns import row_of_columns
 
 # The most time that is spent on a count once the distance is known.
 COUNTING_SECONDS = 1.0
@@ -99,16 +100,14 @@ class ClusterSearch(Method):
 
     def step(self, resources: Resources) -> None:
         bounds, limit, seconds = self.bounds, self.next_limit, self.next_seconds()
-        checks, letters = self.problem.checks, self.problem.checks.alphabet - 1
+        checks = self.problem.checks
         nodes, count, words = 0, 0, []
         for shard in search_shards(self.graph, limit, seconds, resources):
             nodes, count = nodes + shard.nodes, count + shard.found
             if shard.found:
                 listing = checks.arity == 1 and count <= KEPT_WORDS
                 found = shard.words[: None if listing else 1].tolist()
-                rows = [
-                    checks.row_of((c // letters, c % letters + 1) for c in word) for word in found
-                ]
+                rows = [row_of_columns(checks, word) for word in found]
                 bounds.offer(rows[0], self.name)
                 if seconds > WHOLE_SEARCH_SECONDS:
                     bounds.prove(limit, self.name)

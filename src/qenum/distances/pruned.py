@@ -20,7 +20,7 @@ from qenum.distances.cluster import KEPT_WORDS
 from qenum.runtime.errors import TooCostlyError
 from qenum.runtime.tasks import OutOfTime, Resources, Task, run_tasks
 from qenum.search.clusters import SECONDS_PER_NODE, tree_seconds
-from qenum.search.columns import Columns, Indices, word_of_check
+from qenum.search.columns import Columns, Indices, row_of_columns, word_of_check
 from qenum.search.lemmas import Lemmas, outline
 from qenum.search.pruned import OUTCOME_FIELDS, Proof
 from qenum.search.pruned_kernel import (
@@ -49,7 +49,7 @@ _MOST_COUNTED, _PROBING_SECONDS = 500_000, 0.004
 def preparing_seconds(bounds: Bounds) -> float:
     """The estimated time before the first step, which is infinite if the search does not apply."""
     checks = bounds.problem.checks
-    if checks.q != 2 or not len(checks.rows) > 0:
+    if checks.q != 2 or not checks.rows:
         return math.inf
     ones = sum(checks.weights())
     if ones > _DENSEST * checks.n * len(checks.rows) or ones > BAN * checks.n / 4:
@@ -119,17 +119,13 @@ class PrunedSearch(Method):
         # The shards run in any order, so the witness is the first that any of them meets.
         for _, result in run_tasks(tasks, resources, f"distance: weight {limit}"):
             if result[FOUND]:
-                self.bounds.offer(self._row(result[OUTCOME_FIELDS:].tolist()), self.name)
+                word = set(result[OUTCOME_FIELDS:].tolist())
+                self.bounds.offer(row_of_columns(self.problem.checks, word), self.name)
                 self.bounds.prove(limit, self.name)
                 return
             nodes += _finished(result)
         self.nodes[limit] = nodes
         self.bounds.prove(limit + self.stride, self.name)
-
-    def _row(self, word: list[int]) -> int:
-        checks = self.problem.checks
-        letters = checks.alphabet - 1
-        return checks.row_of((c // letters, c % letters + 1) for c in set(word))
 
     def count(self, resources: Resources, allowed: float = math.inf) -> None:
         """Count the lightest solutions of a closed problem, unless they are too many or too dear.

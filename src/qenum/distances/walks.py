@@ -15,7 +15,7 @@ from qenum.distances.subcodes import subcodes
 from qenum.distances.walk_form import Folder, Form, exchange_seconds, form_seconds, walked
 from qenum.distances.walk_kernel import CHECK_SCORE
 from qenum.runtime.tasks import Resources, Task, run_tasks
-from qenum.search.columns import Columns
+from qenum.search.columns import Columns, row_of_columns
 
 
 @dataclass(frozen=True)
@@ -122,7 +122,8 @@ class Walks:
             found = dict(run_tasks([task for _, task in batch], resources.quiet()))
             for index, (walker, _) in enumerate(batch):
                 if walker.accepts(found[index]):
-                    yield self._row_of(np.flatnonzero(np.isin(walker.form.labels, walker.word)))
+                    columns = np.flatnonzero(np.isin(walker.form.labels, walker.word))
+                    yield row_of_columns(self._checks, columns.tolist())
 
     def _batch(self, seconds: float, resources: Resources) -> Iterator[tuple[_Walker, Task]]:
         end, longest = self._spent + seconds, max(seconds / _BATCH_TASKS, _SHORTEST_TASK_SECONDS)
@@ -162,10 +163,3 @@ class Walks:
         if self._bytes > _MAX_BYTES:
             self._draws = None
         return cost + form_seconds(len(form.names), form.rank, folder.ones)
-
-    def _row_of(self, columns: np.ndarray) -> int:
-        letters: dict[int, int] = {}
-        for column in columns.tolist():
-            site, letter = divmod(column, self._checks.alphabet - 1)
-            letters[site] = letters.get(site, 0) ^ letter + 1
-        return self._checks.row_of(letters.items())

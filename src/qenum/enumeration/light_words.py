@@ -19,8 +19,7 @@ from qenum.enumeration.route import Route
 from qenum.enumeration.sums import CosetSum, Tally
 from qenum.runtime.tasks import Resources, Task, run_tasks
 from qenum.search.clusters import MAX_GRAPH_BITS, OUTCOME_FIELDS, CheckGraph, tree_seconds
-from qenum.search.columns import Columns
-from qenum.search.light_rows import completed
+from qenum.search.light_rows import completed_columns
 from qenum.search.symmetry import automorphisms, orbit_labels
 
 # Symmetry is sought for a longer search than this, and used if its orbits are this large and few.
@@ -37,10 +36,10 @@ class _Orbit(NamedTuple):
 
 def _orbits(checks: Group, tags: Group, graph: CheckGraph, key_count: int) -> list[_Orbit]:
     """The orbits of the columns, or none if they would save little."""
-    given, keys, letters = Columns.of(checks, tags), graph.arrays.keys, graph.arrays.letters
+    keys, letters = graph.arrays.keys, graph.arrays.letters
     kept = [
         each
-        for each in automorphisms(Columns(tuple(completed(given.checks, len(given))), given.tags))
+        for each in automorphisms(completed_columns(checks, tags))
         if (keys[each] == keys).all() and not np.ptp(each.reshape(-1, letters) // letters, 1).any()
     ]
     labels = orbit_labels(kept, len(keys))

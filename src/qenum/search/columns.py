@@ -68,6 +68,15 @@ def _clashing(group: Group) -> Iterable[Indices]:
     )
 
 
+def row_of_columns(group: Group, columns: Iterable[int]) -> int:
+    """The sum of these columns as a packed row. Only for q = 2 may two of them share a site."""
+    letters: dict[int, int] = {}
+    for column in columns:
+        site, letter = divmod(column, group.alphabet - 1)
+        letters[site] = letters.get(site, 0) ^ letter + 1
+    return group.row_of(letters.items())
+
+
 def word_of_check(check: Indices) -> Indices:
     """The Pauli of a check: at each of its qubits, the one column that commutes with it."""
     return tuple(3 * (a - a % 3) + 3 - a - b for a, b in zip(check[::2], check[1::2]))

@@ -10,8 +10,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from qenum.codes.group import Group
 from qenum.search.binary_rows import Span, bits_of, entries, packed, scrambled, step_seconds
-from qenum.search.columns import Indices
+from qenum.search.columns import Columns, Indices
 from qenum.search.effort import Effort
 
 _EFFORT = 0.2
@@ -42,6 +43,12 @@ def completed(rows: Sequence[Indices], n: int, effort: float = _EFFORT) -> list[
             break
         idle = 0 if words.grow(_order(degrees, turn)) else idle + 1
     return given + sorted(set(words.supports).difference(given))
+
+
+def completed_columns(checks: Group, tags: Group) -> Columns:
+    """The columns of a binary problem, with the light checks that were left out put back."""
+    given = Columns.of(checks, tags)
+    return Columns(tuple(completed(given.checks, len(given))), given.tags)
 
 
 def _order(degrees: np.ndarray, turn: int) -> np.ndarray:
