@@ -1,4 +1,5 @@
 import functools
+import itertools
 import math
 import operator
 import random
@@ -10,9 +11,10 @@ import stim
 import qenum
 from qenum.adapters.fault_sources import read_faults
 from qenum.distances import faults as fault_search
-from qenum.distances import widening
+from qenum.distances import listing, pruned, widening
 from qenum.distances.fault_problem import is_logical
 from qenum.distances.faults import FaultSearch
+from qenum.distances.lifting import Lifts
 from qenum.distances.reduction import Reduction
 from qenum.distances.rounds import find_rounds
 from qenum.runtime.tasks import Resources
@@ -83,6 +85,33 @@ def test_merged_bounds_against_brute_force(monkeypatch):
     monkeypatch.setattr(fault_search, "_HARD_FROM", {0: 0})
     searches = [check_against_brute_force(memory(seed), seed) for seed in range(60)]
     assert sum(len(search.reductions) > 0 for search in searches if search) >= 10
+
+
+def test_lifted_bounds_against_brute_force(monkeypatch):
+    monkeypatch.setattr(fault_search, "_HARD_FROM", {0: 0})
+    monkeypatch.setattr(listing, "is_tiny", lambda _: False)
+    monkeypatch.setattr(pruned, "_DENSEST", 1)
+    searches = [check_against_brute_force(memory(seed), seed) for seed in range(150)]
+    lifted = [search for search in searches if search and search.rests_on_lifts]
+    assert len(lifted) >= 3 and not any(search.reductions for search in lifted)
+
+
+def test_the_lifts_are_all_the_witnesses_as_light_as_the_reduction():
+    outcomes = set()
+    for seed in range(60):
+        faults, generator = memory(seed), random.Random(seed)
+        used = sorted({d for detectors, _ in faults for d in detectors})
+        reduction = Reduction({d: generator.randrange(12) for d in used[seed % 2 :]}, 7)
+        images = reduction.images(faults)
+        if (least := brute_force(images)[0]) > 3:
+            continue
+        words = itertools.combinations(range(len(images)), least)
+        words = [word for word in words if is_logical([images[i] for i in word])]
+        lifts = Lifts(reduction, faults, images)
+        expected = list(filter(is_logical, itertools.combinations(sorted(faults), least)))
+        assert sorted(tuple(lift) for word in words for lift in lifts.of(word)) == expected
+        outcomes.add((least, bool(expected)))
+    assert len(outcomes) >= 5
 
 
 def test_an_image_cancels_merged_detectors_and_drops_the_rest():

@@ -12,11 +12,11 @@ from qenum.distances.code_distance import CodeSearch
 from qenum.distances.twins import Twin
 from qenum.runtime.tasks import Resources
 from qenum.search import pruned as tables
+from qenum.search.closure import every_lightest
 from qenum.search.columns import Columns
 from qenum.search.lemmas import outline
 from qenum.search.pruned import OUTCOME_FIELDS, Proof
 from qenum.search.pruned_kernel import FINISHED, FOUND
-from qenum.search.symmetry import images
 
 RESOURCES = Resources.of(1)
 
@@ -64,14 +64,14 @@ def test_every_combination_of_rules(seed, monkeypatch):
     monkeypatch.setattr(tables, "_TURNS_PER_SHARD", seed % 4 * 3 + 0.1)
     monkeypatch.setattr(tables, "_FEW_SETS", seed % 2 * 1000)
     light = sorted(harmless, key=len)[:60]
-    for symmetries, words, shards in itertools.product(([], [shift]), ([], light), (1, 3)):
+    monkeypatch.setattr(tables, "_WIDE_CHECKS", 0)
+    rules = ([], [shift]), ([], light), (1, 3), (False, True)
+    for symmetries, words, shards, sifting in itertools.product(*rules):
         lemmas = outline(columns, symmetries, words)
-        proof = Proof.of(columns, lemmas)
+        proof = Proof.of(columns, lemmas, sifting)
         assert not len(search(proof, distance - 1, shards))
-        found = set(map(tuple, search(proof, distance, shards).tolist()))
-        assert found and found <= lightest
-        listed = search(Proof.of(columns, lemmas, listing=True), distance, shards)
-        assert set(map(tuple, images(listed, symmetries, 10**5).tolist())) == lightest
+        listed = every_lightest(search(proof, distance, shards), symmetries, words, 10**5, 10**5)
+        assert sorted(map(tuple, listed.tolist())) == sorted(lightest)
 
 
 CODES = {

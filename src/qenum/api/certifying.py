@@ -82,13 +82,14 @@ class CertificateFile:
         distinct, resources = faults.distinct, self._resources
         resources = resources.until(resources.deadline - _FAULT_SECONDS * len(distinct))
         reason = "The time ran out before the bound was proved again. Raise time_limit."
-        if search and not search.homes and len(search.faults) == len(distinct):
+        if search and _is_replayable(search, distinct):
             lower, reductions = distance.lower, search.reductions
         else:
-            # The bound came from a fold or from the channels, and the checker knows neither.
+            # The bound came from a fold, the channels or lifts, and the checker knows none.
             lower, reductions, early = 1, [], share(resources, _SEARCH_SHARE)
             with contextlib.suppress(OutOfTime):
-                again = until_deadline(lambda: FaultSearch(distinct), early)
+                again = until_deadline(lambda: FaultSearch(distinct, lifting=False), early)
+                again.offer(faults_of_witness(distance))
                 again.run(seed, early, counting=False)
                 lower, reductions = min(again.proof[0], distance.lower), again.reductions
                 reason = _EXCLUSIVE if len(again.witness) < distance.lower else reason
@@ -110,6 +111,10 @@ class CertificateFile:
                 f"The certificate proves only {replace(found, lower=lower).bounds_text()}, though "
                 f"the search proved {found.bounds_text()}. {certificate.shortfall or reason}"
             )
+
+
+def _is_replayable(search: ExclusiveSearch, faults: list[Fault]) -> bool:
+    return not search.homes and len(search.faults) == len(faults) and not search.rests_on_lifts
 
 
 def _holds_something_else(path: pathlib.Path) -> bool:

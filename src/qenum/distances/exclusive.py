@@ -55,6 +55,10 @@ class ExclusiveSearch:
         self._relaxed = FaultSearch(self.faults)
         self._spare = self._any_witness(self.faults) if self.homes else []
 
+    @property
+    def rests_on_lifts(self) -> bool:
+        return self._relaxed.rests_on_lifts
+
     def start_from(self, witness: list[Fault]) -> None:
         """Offer a witness before the search, which then need only prove the bound below it."""
         self._relaxed.offer(witness)

@@ -54,9 +54,11 @@ class FaultSearch:
     Attributes:
         reductions: Between them they keep every observable, and the distance of each is at least
             the lower bound. There are none if it was proved on the whole problem, or given.
+        rests_on_lifts: Whether the bound needs `lifting.py`, so that no reduction has it.
     """
 
-    def __init__(self, faults: Sequence[Fault]):
+    def __init__(self, faults: Sequence[Fault], lifting: bool = True):
+        self._lifting, self.rests_on_lifts = lifting, False
         self._known = {fault: None for fault in faults}  # noqa: C420, a loop can be interrupted
         self.faults = list(self._known)
         self.witness = any_logical(self.faults)
@@ -156,8 +158,9 @@ class FaultSearch:
         try:
             self._seek_witness(early, _SEEKING_SHARE * early.seconds_left)
             while started := self._next_merged():
-                solve(started, seed, early, counting=False, goal=len(self.witness))
+                solvers = solve(started, seed, early, counting=False, goal=len(self.witness))
                 self._collect()
+                self._lift(solvers, early)
                 self._seek_witness(early, _SEEKING_SHARE * early.seconds_left)
             if unmerged:
                 started = [b for part in self._open_parts() if (b := part.start_unmerged())]
@@ -167,6 +170,17 @@ class FaultSearch:
             resources.check_time()
             self._seek_witness(resources, min(kept / 2, _LONGEST_SEEKING_SECONDS), to_the_end=True)
         self._collect()
+
+    def _lift(self, solvers: list[Solver], resources: Resources) -> None:
+        for solver in solvers if self._lifting else ():
+            for part in self._open_parts():
+                is_due = part.was_last_given(solver.bounds) and solver.bounds.exact
+                if is_due and (search := solver.pruned_search()):
+                    for witness in part.lift(search, resources):
+                        self.offer(witness)
+                        if len(self.witness) <= len(witness):
+                            break
+                    self._collect()
 
     def _open_parts(self) -> list[Part]:
         if self._exact:
@@ -194,12 +208,14 @@ class FaultSearch:
         proofs = [part.proof for part in self._parts]
         least = min((proof for proof, _ in proofs if proof), default=self.proof)
         if least[0] > self.proof[0]:
-            self.proof, self.reductions = least, [reduction for _, reduction in proofs]
+            self.proof, self.rests_on_lifts = least, not all(each for _, each in proofs)
+            self.reductions = [each for _, each in proofs if each and not self.rests_on_lifts]
         for part in self._parts:
             for witness in part.lightest_images():
                 self.offer(witness)
         if whole := self._whole:
-            self.reductions = self.reductions if whole.lower == self.proof[0] else []
+            if whole.lower != self.proof[0]:
+                self.reductions, self.rests_on_lifts = [], False
             self.proof, self.count = whole.proof, whole.count
             self.offer(faults_in(whole.best[1], whole, self.faults))
         if not is_logical(self.witness) or self.proof[0] > len(self.witness):

@@ -5,6 +5,9 @@ greatest bound. The first merges all rounds of each check. Its lightest word may
 because a chain of faults that ends in another round than it began now closes. A ring of w rounds
 keeps only the chains that end a multiple of w rounds away, and still has the symmetry of time. The
 last reduction merges nothing. The order and the widths decide only how soon the bounds meet.
+
+Before the next reduction is started, the lightest words of the last are lifted. By `lifting.py`
+that raises its bound by one, or else solves the part.
 """
 
 from collections.abc import Iterator, Sequence
@@ -13,6 +16,8 @@ from typing import NamedTuple
 from qenum.distances.bounds import Bounds
 from qenum.distances.fault_problem import any_logical, bounds_of, faults_in, graph_witness
 from qenum.distances.graph import GraphSearch
+from qenum.distances.lifting import SECONDS_PER_WORD, Lifts
+from qenum.distances.pruned import PrunedSearch
 from qenum.distances.reduction import Fault, Reduction
 from qenum.distances.rounds import Rounds, find_rounds
 from qenum.distances.samples import Sample
@@ -25,6 +30,9 @@ _WINDOW_SHARES = {1: 3 / 8, 2: 1 / 4, 3: 1 / 8}
 _LIFTING_SHARE = 1 / 4
 # A shorter spell goes only to the narrowest window and to lifting, which are quick to set up.
 _SHORT_SECONDS = 0.05
+# Lifting may take this long, plus a multiple of the time to list the words, up to so many words.
+_LEAST_LIFTING_SECONDS, _LIFTING_FACTOR, _MOST_LIFTED = 0.1, 10, 2_000_000
+_LIFTED = "lifting the lightest words, with rounds merged"
 
 
 def is_graphlike(faults: Sequence[Fault]) -> bool:
@@ -50,21 +58,24 @@ class Part:
         # The proof is None if the part has no solution at all.
         self._settled: tuple[int, str] | None = NO_PROOF
         self._is_solved = False
+        self._lifted = 0
         self._attempts: list[_Attempt] = []
         self._width = 0
         self._windows: dict[int, Sample] = {}
         self._lifts: dict[tuple[Fault, ...], Sample] = {}
 
     @property
-    def proof(self) -> tuple[tuple[int, str] | None, Reduction]:
-        """The greatest lower bound, and the reduction that has it."""
+    def proof(self) -> tuple[tuple[int, str] | None, Reduction | None]:
+        """The greatest lower bound, and the reduction that has it, or None if lifts gave it."""
         proof, best = self._settled, self.reduction
         for reduction, _, bounds in self._attempts:
             lower, method = bounds.proof
             if proof and lower > proof[0]:
                 note = "" if reduction is self.reduction else ", with rounds merged"
                 proof, best = (lower, method + note), reduction
-        return proof, best
+        return (
+            ((self._lifted, _LIFTED), None) if proof and self._lifted > proof[0] else (proof, best)
+        )
 
     def is_open(self, goal: int) -> bool:
         proof = self.proof[0]
@@ -99,6 +110,25 @@ class Part:
             return None
         ring = rounds.ring(self._width)
         return self._start(ring, ring.images(self.faults))
+
+    def was_last_given(self, bounds: Bounds) -> bool:
+        return bool(self._attempts) and self._attempts[-1].bounds is bounds
+
+    def lift(self, search: PrunedSearch, resources: Resources) -> Iterator[list[Fault]]:
+        """The part's solutions above the last reduction's lightest words, which `search` lists."""
+        reduction, images, bounds = self._attempts[-1]
+        seconds = _LEAST_LIFTING_SECONDS + _LIFTING_FACTOR * search.listing_seconds
+        most = int(min(seconds / SECONDS_PER_WORD, _MOST_LIFTED))
+        if (words := search.lightest(resources, most, most)) is None:
+            return
+        lifts = Lifts(reduction, self.faults, images)
+        for word in words.tolist():
+            resources.check_time()
+            for witness in lifts.of(word):
+                self._is_solved = True
+                yield witness
+        if not self._is_solved:
+            self._lifted = max(self._lifted, bounds.lower + 1)
 
     def start_unmerged(self) -> Bounds | None:
         return self._start(self.reduction, self.faults)

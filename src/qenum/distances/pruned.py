@@ -4,21 +4,24 @@
 weight is at most w. The limits rise from the smallest, as in `cluster.py`, so a search that finds
 nothing proves a lower bound, and the first that finds anything proves the distance.
 
-To count, the search is run again without breaking ties. Each lightest solution is then an image of
-one that it meets, so the images are listed until no new one appears.
+To list the lightest solutions, the search at their weight is run to its end. `search/closure.py`
+recovers them all from those that it meets.
 """
 
 import itertools
 import math
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from qenum.codes.group import Group
 from qenum.distances.bounds import Bounds, Contradiction, Method
 from qenum.distances.cluster import KEPT_WORDS
 from qenum.runtime.errors import TooCostlyError
 from qenum.runtime.tasks import OutOfTime, Resources, Task, run_tasks
+from qenum.search.closure import every_lightest
 from qenum.search.clusters import SECONDS_PER_NODE, tree_seconds
 from qenum.search.columns import Columns, Indices, row_of_columns, word_of_check
 from qenum.search.lemmas import Lemmas, outline
@@ -33,17 +36,19 @@ from qenum.search.pruned_kernel import (
     TOKENS,
 )
 from qenum.search.short_harmless import short_harmless
-from qenum.search.symmetry import automorphisms, images
+from qenum.search.symmetry import automorphisms
 
 NAME = "pruned cluster search"
 # Measured: finding the symmetries and harmless words, at the least and for each one in the checks.
 _PREPARING_SECONDS, _SECONDS_PER_ONE = 0.02, 2e-5
 # Where more of the checks' entries are ones, the plain search is quicker and symmetry is hidden.
 _DENSEST = 1 / 4
+# The kernel needs each column in fewer than `BAN` checks, also once redundant ones are added.
+_MOST_CHECKS = BAN // 4
 # Longer harmless words are seldom half filled, and more short ones slow each node.
 _LONGEST_HARMLESS, _SHORT_WORDS_PER_COLUMN = 16, 60
-# More solutions than this are not counted. A level this short is run just to learn its size.
-_MOST_COUNTED, _PROBING_SECONDS = 500_000, 0.004
+# More solutions than this are not counted. Measured: the time to make all swaps of one.
+_MOST_COUNTED, _SWAPPING_SECONDS = 500_000, 2e-5
 
 
 def preparing_seconds(bounds: Bounds) -> float:
@@ -52,9 +57,15 @@ def preparing_seconds(bounds: Bounds) -> float:
     if checks.q != 2 or not checks.rows:
         return math.inf
     ones = sum(checks.weights())
-    if ones > _DENSEST * checks.n * len(checks.rows) or ones > BAN * checks.n / 4:
+    if ones > _DENSEST * checks.n * len(checks.rows):
+        return math.inf
+    if len(checks.rows) >= _MOST_CHECKS and _most_checks_at_a_site(checks) >= _MOST_CHECKS:
         return math.inf
     return _PREPARING_SECONDS + _SECONDS_PER_ONE * ones * checks.arity
+
+
+def _most_checks_at_a_site(checks: Group) -> int:
+    return max(Counter(site for row in checks.rows for site in checks.letters_of(row)).values())
 
 
 def _harmless_words(bounds: Bounds) -> list[Indices]:
@@ -88,12 +99,12 @@ class PrunedSearch(Method):
 
     name = NAME
 
-    def __init__(self, bounds: Bounds):
+    def __init__(self, bounds: Bounds, sifting: bool = True):
         super().__init__(bounds)
         self.columns, self.harmless = self.problem.columns, _harmless_words(bounds)
         bounds.symmetries = automorphisms(self.columns, self.harmless)
         self.outline: Lemmas = outline(self.columns, bounds.symmetries, self.harmless)
-        self.proof = Proof.of(self.columns, self.outline)
+        self.proof = Proof.of(self.columns, self.outline, sifting)
         self.nodes: dict[int, int] = {}
         self.stride = 2 if self.problem.only_even else 1
 
@@ -127,35 +138,34 @@ class PrunedSearch(Method):
         self.nodes[limit] = nodes
         self.bounds.prove(limit + self.stride, self.name)
 
-    def count(self, resources: Resources, allowed: float = math.inf) -> None:
-        """Count the lightest solutions of a closed problem, unless they are too many or too dear.
+    @property
+    def listing_seconds(self) -> float:
+        return self._seconds_at(self.bounds.upper)
 
-        Args:
-            allowed: Estimated seconds. Ties can make this tree far larger than that of the proof,
-                so its growth is learnt from its own lower levels.
-        """
-        bounds, proof = self.bounds, Proof.of(self.columns, self.outline, listing=True)
-        nodes: dict[int, int] = {}
-        per_node = proof.node_seconds / SECONDS_PER_NODE
-        for limit in range(self.stride, bounds.upper + 1, self.stride):
-            seconds, in_all = (per_node * tree_seconds(nodes, w) for w in (limit, bounds.upper))
-            if seconds > _PROBING_SECONDS and in_all > allowed:
-                return
-            nodes[limit], met = 0, []
-            tasks = proof.tasks(limit, seconds, KEPT_WORDS)
-            for _, result in run_tasks(tasks, resources, "distance: counting"):
-                if result[FOUND] >= KEPT_WORDS:
-                    return
-                nodes[limit] += _finished(result)
-                met.append(result[OUTCOME_FIELDS:].reshape(-1, limit))
+    def lightest(self, resources: Resources, most: int, most_swapped: int) -> np.ndarray | None:
+        """The lightest solutions of a closed problem, one to a row, unless they are too many."""
+        limit, met = self.bounds.upper, []
+        tasks = self.proof.tasks(limit, self.listing_seconds, KEPT_WORDS)
+        for _, result in run_tasks(tasks, resources, "distance: listing the lightest"):
+            if result[FOUND] >= KEPT_WORDS:
+                return None
+            _finished(result)
+            met.append(result[OUTCOME_FIELDS:].reshape(-1, limit))
         words = np.sort(np.concatenate(met))
         if not len(words) or not np.diff(words).all():
-            raise Contradiction("The solutions that were counted contradict what was proved.")
-        if (every := images(np.unique(words, axis=0), bounds.symmetries, _MOST_COUNTED)) is None:
+            raise Contradiction("The solutions that were listed contradict what was proved.")
+        return every_lightest(words, self.bounds.symmetries, self.harmless, most, most_swapped)
+
+    def count(self, resources: Resources, allowed: float = math.inf) -> None:
+        """Count the lightest solutions, unless that would take over `allowed` seconds."""
+        if self.listing_seconds > allowed:
+            return
+        swapped = int(min(allowed / _SWAPPING_SECONDS, _MOST_COUNTED))
+        if (every := self.lightest(resources, _MOST_COUNTED, swapped)) is None:
             return
         if self.problem.checks.arity == 1 and len(every) <= KEPT_WORDS:
-            bounds.lightest = sorted(sum(1 << c for c in word) for word in every.tolist())
-        bounds.count = len(every)
+            self.bounds.lightest = sorted(sum(1 << c for c in word) for word in every.tolist())
+        self.bounds.count = len(every)
 
 
 def _finished(result: np.ndarray) -> int:
@@ -182,7 +192,7 @@ def tree_proof(bounds: Bounds, limit: int, resources: Resources, most_tokens: in
     Raises:
         TooCostlyError: The tree is expected to have more than `most_tokens` tokens, or has.
     """
-    search, resources = PrunedSearch(bounds), resources.quiet()
+    search, resources = PrunedSearch(bounds, sifting=False), resources.quiet()
     # Two tokens open and close each node. The lower limits show how fast the tree grows.
     while search.next_limit < limit:
         if 2 * search._nodes_at(search.next_limit) > most_tokens:

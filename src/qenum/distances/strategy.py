@@ -132,6 +132,12 @@ class Solver:
         while self.pruned.next_limit < min(self.cluster.next_limit, self.bounds.upper):
             self.pruned.step(self.resources)
 
+    def pruned_search(self) -> PrunedSearch | None:
+        """The pruned search, prepared now if need be, unless it does not apply."""
+        if not self.pruned and self._preparing_seconds < NEVER:
+            self.prune([])
+        return self.pruned
+
     def share(self) -> None:
         for twin in self.twins:
             twin.share()
@@ -244,7 +250,7 @@ def solve(
     effort: float = NEVER,
     confirming: int = 0,
     goal: float = NEVER,
-) -> None:
+) -> list[Solver]:
     """Close the least distance of the problems first, and then each of the others.
 
     Args:
@@ -256,6 +262,9 @@ def solve(
         confirming: A distance that has been proved before. All is given up as soon as no
             method is expected to reach it within the `effort`.
         goal: A lower bound that is enough, even if it is below the distance.
+
+    Returns:
+        The solvers of the problems that were neither tiny nor given up.
     """
     solvers = []
     for bounds in problems:
@@ -285,7 +294,7 @@ def solve(
             solver.share()
             continue
         if confirming and solver.is_out_of_reach(confirming, effort):
-            return
+            return solvers
         if coming > allowed or hopeless or solver.effort > effort:
             solvers = [s for s in _leaders(solvers) if s is not solver]
         else:
@@ -295,6 +304,7 @@ def solve(
         if solver.bounds.exact and solver in (leaders := _leaders(solvers)):
             solver.count([other for other in leaders if other is not solver])
             solver.share()
+    return solvers
 
 
 def _leaders(solvers: Sequence[Solver]) -> list[Solver]:

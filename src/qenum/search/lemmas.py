@@ -15,9 +15,7 @@ lightest solutions that contain the prefix consider the one that comes first in 
 cannot hold half of a harmless word and lack the word's first column, or the sum would come before
 it. With that column *spared*, it thus holds less than half of the word among the others.
 
-Both rules are *caps*: at most so many columns of a set. To list all lightest solutions, no column
-is spared. A lemma then shows that each one that contains its prefix is an image of one that has
-been listed, and that is all the later lemmas need.
+Both rules are *caps*: at most so many columns of a set.
 """
 
 import itertools

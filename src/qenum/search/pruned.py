@@ -22,10 +22,16 @@ _TURNS_PER_SHARD = 100
 _NODE_SECONDS, _SCORE_SECONDS = 2e-7, 2e-9
 # With more sets than this to a column, a node is first tried without counting it in them.
 _FEW_SETS = 40
+# Sifting pays from this mean number of columns in a check.
+_WIDE_CHECKS = 7.5
 
 
 class _Graph(NamedTuple):
-    """The columns of each check, the checks of each column, and the charge for each score."""
+    """The columns of each check, the checks of each column, and the charge for each score.
+
+    Attributes:
+        sifted: Whether open nodes are sifted. The checker has no such rule.
+    """
 
     check_starts: Any
     members: Any
@@ -34,6 +40,7 @@ class _Graph(NamedTuple):
     charges: Any
     tags: Any
     tag_words: int
+    sifted: bool
 
 
 class _Caps(NamedTuple):
@@ -68,6 +75,8 @@ class _State(NamedTuple):
     Attributes:
         score: For each column, and for one more that stands for no column.
         odd: Whether each check is unsatisfied.
+        charged: The charge of each unsatisfied check, and last the slack that they leave.
+        load: For each column while a node is sifted, and otherwise zero.
         room: How many more columns each set may give.
         spared: The column of each set that does not count.
         tripped: The unsatisfied checks of each level, end to end.
@@ -76,6 +85,8 @@ class _State(NamedTuple):
 
     score: Any
     odd: Any
+    charged: Any
+    load: Any
     room: Any
     spared: Any
     levels: Any
@@ -117,11 +128,11 @@ class Proof:
     room: np.ndarray
 
     @classmethod
-    def of(cls, columns: Columns, outline: Lemmas, listing: bool = False) -> "Proof":
+    def of(cls, columns: Columns, outline: Lemmas, sifting: bool = True) -> "Proof":
         """No column may be in `BAN` checks or more.
 
         Args:
-            listing: Spare no column, so that each lightest solution is an image of one that is met.
+            sifting: False for a tree that the checker is to replay.
         """
         count, checks = len(columns), _end_to_end(columns.checks)
         by_column = _by_column(*checks, count)
@@ -132,13 +143,14 @@ class Proof:
         sizes = np.diff(starts).astype(np.int32)
         harmless = np.arange(len(sizes)) < outline.harmless
         # A cap acts when a column fills it, so none may be 0, as that of a spared pair would be.
-        tied = harmless & (sizes % 2 == 0) & (sizes > 2) & (not listing)
+        tied = harmless & (sizes % 2 == 0) & (sizes > 2)
         room = np.maximum(np.where(harmless, sizes // 2 - tied, sizes - 1), 1)
         first = np.where(tied, members[starts[:-1]], count).astype(np.uint32)
         prefixes, active, forbids = zip(*outline.lemmas)
         dear = len(members) > _FEW_SETS * count
+        sifted = sifting and len(checks[1]) >= _WIDE_CHECKS * len(columns.checks)
         return cls(
-            _Graph(*checks, *by_column, charges, tags.astype(np.int64), words),
+            _Graph(*checks, *by_column, charges, tags.astype(np.int64), words, sifted),
             _Caps(starts, members, *_by_column(starts, members, count), first, dear),
             _Outline(*_end_to_end(prefixes), np.array(active), *_end_to_end(forbids)),
             room,
@@ -169,6 +181,8 @@ class Proof:
         return _State(
             np.zeros(len(graph.column_starts), np.int32),
             np.zeros(len(graph.check_starts), np.int8),
+            np.zeros(len(graph.check_starts), np.int64),
+            np.zeros(len(graph.column_starts), np.int64),
             self.room.astype(np.int32),
             self.caps.first.copy(),
             np.zeros(4 * (limit + 1), np.int64),

@@ -9,6 +9,12 @@ Let u be the most unsatisfied checks that any of those is in, and charge the che
 column is then charged more than 1 by all its checks together. So the sum of the charges is at most
 the number of columns that are still needed. Charges are rounded down to whole parts of `UNIT`.
 
+Where checks are wide, a node that stays open is *sifted*. A column's *load* is what its checks are
+charged together. The argument needs only that no allowed column has a load over 1, so each charge
+in turn is raised until one of its columns reaches 1. The loads of the columns still needed add up
+to at least all the charges. If those leave a *slack* of s below the number of columns left, no
+needed column can therefore have a load under 1 - s, and such columns are not tried.
+
 All arrays are flat, so the uncompiled kernel runs on lists. Indices are unsigned, which spares the
 compiled one its tests for negative ones.
 """
@@ -83,6 +89,7 @@ def _best_check(graph: Any, begin: int, end: int, left: int, state: Any) -> int:
             value = score[graph.members[place]]
             most, allowed = max(most, value), allowed + (value > 0)
         budget -= graph.charges[most]
+        state.charged[check] = graph.charges[most]
         if budget < 0:
             return -1
         # Few branches matter most. Among equals, a column that satisfies several checks is best
@@ -90,7 +97,68 @@ def _best_check(graph: Any, begin: int, end: int, left: int, state: Any) -> int:
         cost = 4 * allowed - most
         if cost < least:
             best, least = check, cost
+    state.charged[-1] = budget
     return best
+
+
+@helper
+def _add_load(graph: Any, check: int, charge: int, state: Any) -> None:
+    for place in range(graph.check_starts[check], graph.check_starts[check + 1]):
+        state.load[graph.members[place]] += charge
+
+
+@helper
+def _raise_charges(graph: Any, begin: int, end: int, state: Any) -> int:
+    """Fill `load`, and charge each check all that its columns can bear. Returns the slack."""
+    score, load, slack = state.score, state.load, state.charged[-1]
+    for at in range(begin, end):
+        _add_load(graph, state.tripped[at], state.charged[state.tripped[at]], state)
+    for at in range(begin, end):
+        check, most = state.tripped[at], 0
+        for place in range(graph.check_starts[check], graph.check_starts[check + 1]):
+            column = graph.members[place]
+            most = max(most, load[column] * (score[column] > 0))
+        if most < UNIT:
+            slack -= UNIT - most
+            if slack < 0:
+                break
+            _add_load(graph, check, UNIT - most, state)
+    return slack
+
+
+@helper
+def _sift(graph: Any, begin: int, end: int, first: int, state: Any) -> tuple[int, int]:
+    """List the children of the check that has the fewest, after its columns that are sifted out.
+
+    Those are banned at once. Returns where the children begin and end.
+    """
+    score, load = state.score, state.load
+    slack = _raise_charges(graph, begin, end, state)
+    best, least, live, top = -1, 1 << 62, first, first
+    for at in range(begin, end if slack >= 0 else begin):
+        check, most, allowed = state.tripped[at], 0, 0
+        for place in range(graph.check_starts[check], graph.check_starts[check + 1]):
+            column = graph.members[place]
+            most = max(most, score[column])
+            allowed += (score[column] > 0) & (load[column] + slack >= UNIT)
+        if allowed == 0:
+            best = -1
+            break
+        if 4 * allowed - most < least:
+            best, least = check, 4 * allowed - most
+    if best >= 0:
+        for place in range(graph.check_starts[best], graph.check_starts[best + 1]):
+            column = graph.members[place]
+            if score[column] > 0 and load[column] + slack < UNIT:
+                state.children[live] = column
+                score[column] -= BAN
+                live += 1
+        top = _list_children(graph, best, live, state)
+    for at in range(begin, end):
+        check = state.tripped[at]
+        for place in range(graph.check_starts[check], graph.check_starts[check + 1]):
+            load[graph.members[place]] = 0
+    return live, top
 
 
 @helper
@@ -173,7 +241,7 @@ def _search_lemma(
         begin = levels[level + _TRIPPED]
         end = _list_tripped(graph, column, levels[level - 1] if depth else 0, begin, state)
         first = levels[level + _END]
-        top = first
+        live = top = first
         left, in_prefix = limit - depth - 1, depth + 1 < fixed
         if begin == end and not in_prefix:
             _record(graph, depth + 1, state, found, outcome)
@@ -186,12 +254,15 @@ def _search_lemma(
                 top += left > 0 and score[children[top]] >= 0
             else:
                 check = _best_check(graph, begin, end, left, state)
-                top = _list_children(graph, check, top, state) if check >= 0 else top
+                if check >= 0 and graph.sifted:
+                    live, top = _sift(graph, begin, end, first, state)
+                elif check >= 0:
+                    top = _list_children(graph, check, top, state)
             if top > first:
                 if stopped(stop):
                     return -1
                 depth, level = depth + 1, level + _FIELDS
-                levels[level + _FIRST] = levels[level + _NEXT] = first
+                levels[level + _FIRST], levels[level + _NEXT] = first, live
                 levels[level + _END], levels[level + _TRIPPED] = top, end
                 continue
             _count_in_sets(caps, active, column, -1, state)
