@@ -11,52 +11,56 @@ flipped by the fault above one of the remaining members, so trying those misses 
 detectors cannot cancel early, since no proper part of a lightest witness trips no detector.
 """
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 
 from qenum.distances.reduction import Fault, Reduction
 
 # Measured, for a word of ten faults with a dozen rounds merged.
-SECONDS_PER_WORD = 4e-4
+SECONDS_PER_WORD = 1e-3
+
+
+# For each detector, the faults that flip it: the bit of the member below each, and its detectors.
+_Flipping = dict[int, list[tuple[int, frozenset[int], Fault]]]
 
 
 class Lifts:
     def __init__(self, reduction: Reduction, faults: Sequence[Fault], images: Sequence[Fault]):
         """Words are given as indices of `images`."""
         number = {image: index for index, image in enumerate(images)}
-        self._above: list[list[Fault]] = [[] for _ in images]
-        self._flipping: list[dict[int, list[Fault]]] = [{} for _ in images]
+        self._above: list[list[tuple[frozenset[int], Fault]]] = [[] for _ in images]
         for fault in faults:
             if (index := number.get(reduction.image(fault))) is not None:
-                self._above[index].append(fault)
-                for detector in fault[0]:
-                    self._flipping[index].setdefault(detector, []).append(fault)
+                self._above[index].append((frozenset(fault[0]), fault))
 
     def of(self, word: Sequence[int]) -> list[list[Fault]]:
-        first = min(word, key=lambda index: len(self._above[index]))
-        rest = [self._flipping[index] for index in word if index != first]
+        first, *rest = sorted((self._above[index] for index in word), key=len)
+        flipping: _Flipping = defaultdict(list)
+        for place, above in enumerate(rest):
+            for detectors, fault in above:
+                for detector in detectors:
+                    flipping[detector].append((1 << place, detectors, fault))
         found = {
             tuple(sorted([fault, *others]))
-            for fault in self._above[first]
-            for others in _completions(frozenset(fault[0]), rest)
+            for detectors, fault in first
+            for others in _completions(detectors, (1 << len(rest)) - 1, flipping)
         }
         return list(map(list, sorted(found)))
 
 
-def _completions(
-    flipped: frozenset[int], members: list[dict[int, list[Fault]]]
-) -> Iterator[tuple[Fault, ...]]:
-    if not flipped or not members:
-        if not flipped and not members:
-            yield ()
-        return
-    fewest: list[tuple[int, Fault]] | None = None
+def _completions(flipped: frozenset[int], left: int, flipping: _Flipping) -> list[list[Fault]]:
+    """The ways to cancel these detectors with one fault above each member in the mask `left`."""
+    if not flipped or not left:
+        return [] if flipped or left else [[]]
+    fewest = None
     for detector in flipped:
-        options = [(i, fault) for i, each in enumerate(members) for fault in each.get(detector, ())]
+        options = [option for option in flipping[detector] if option[0] & left]
+        if not options:
+            return []
         if fewest is None or len(options) < len(fewest):
             fewest = options
-            if len(options) < 2:
-                break
-    for index, fault in fewest or ():
-        rest = members[:index] + members[index + 1 :]
-        for others in _completions(flipped.symmetric_difference(fault[0]), rest):
-            yield fault, *others
+    return [
+        [fault, *others]
+        for bit, detectors, fault in fewest or ()
+        for others in _completions(flipped ^ detectors, left ^ bit, flipping)
+    ]

@@ -31,7 +31,7 @@ _LIFTING_SHARE = 1 / 4
 # A shorter spell goes only to the narrowest window and to lifting, which are quick to set up.
 _SHORT_SECONDS = 0.05
 # Lifting may take this long, plus a multiple of the time to list the words, up to so many words.
-_LEAST_LIFTING_SECONDS, _LIFTING_FACTOR, _MOST_LIFTED = 0.1, 10, 2_000_000
+_LEAST_LIFTING_SECONDS, _LIFTING_FACTOR, _MOST_LIFTED = 0.3, 20, 2_000_000
 _LIFTED = "lifting the lightest words, with rounds merged"
 
 
