@@ -1,6 +1,7 @@
 """Each rule of the pruned search, alone and with the others, against a listing of all words."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -16,7 +17,7 @@ from qenum.search.closure import every_lightest
 from qenum.search.columns import Columns
 from qenum.search.lemmas import outline
 from qenum.search.pruned import OUTCOME_FIELDS, Proof
-from qenum.search.pruned_kernel import FINISHED, FOUND
+from qenum.search.pruned_kernel import FINISHED, FOUND, TOKENS
 
 RESOURCES = Resources.of(1)
 
@@ -65,13 +66,37 @@ def test_every_combination_of_rules(seed, monkeypatch):
     monkeypatch.setattr(tables, "_FEW_SETS", seed % 2 * 1000)
     light = sorted(harmless, key=len)[:60]
     monkeypatch.setattr(tables, "_WIDE_CHECKS", 0)
-    rules = ([], [shift]), ([], light), (1, 3), (False, True)
-    for symmetries, words, shards, sifting in itertools.product(*rules):
+    rules = ([], [shift]), ([], light), (1, 3), ("plain", "sifted", "masked")
+    for symmetries, words, shards, kernel in itertools.product(*rules):
+        monkeypatch.setattr(tables, "MOST_COLUMNS", 1024 * (kernel == "masked"))
         lemmas = outline(columns, symmetries, words)
-        proof = Proof.of(columns, lemmas, sifting)
+        proof = Proof.of(columns, lemmas, kernel == "sifted")
         assert not len(search(proof, distance - 1, shards))
         listed = every_lightest(search(proof, distance, shards), symmetries, words, 10**5, 10**5)
         assert sorted(map(tuple, listed.tolist())) == sorted(lightest)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_masks_walk_the_same_tree(seed):
+    """Up to four vectors, with columns in up to 15 checks that overlap much."""
+    rng = np.random.default_rng(seed)
+    n, degree = int(rng.integers(40, 1025)), [3, 6, 10, 15][seed % 4]
+    height = [n // 6, 30, 24, 22][seed % 4]
+    matrix = np.zeros((height, n), bool)
+    for column in range(n):
+        matrix[rng.choice(height, rng.integers(2, degree + 1), replace=False), column] = True
+    checks = tuple(tuple(np.flatnonzero(row).tolist()) for row in matrix if row.any())
+    columns = Columns(checks, tuple((rng.random(n) < 5 / n).astype(int).tolist())[1:] + (1,))
+    sizes = rng.integers(2, 7, n)
+    # Any sets serve as caps here, since only the two kernels are compared.
+    sets = [tuple(sorted(rng.choice(n, size, replace=False).tolist())) for size in sizes]
+    proof = Proof.of(columns, outline(columns, [], sets))
+    assert proof.masked
+    for task in proof.tasks(5 if degree == 3 else 3, 2.001e-3, 10**5):
+        forms = proof, replace(proof, masked=False)
+        masked, plain = (task.function(form, *task.arguments, RESOURCES.stop) for form in forms)
+        masked[TOKENS] = plain[TOKENS]
+        assert masked[FINISHED] and masked.tolist() == plain.tolist()
 
 
 CODES = {

@@ -47,7 +47,8 @@ def _samples(resources: Resources) -> Iterator[Callable[[], object]]:
     for seconds in 1e-4, 0.02:
         yield partial(InformationSets(flips[0], 0).improve, seconds, resources)
     methods: list[Method] = [*map(ClusterSearch, flips), GraphSearch(flips[0])]
-    methods.append(PrunedSearch(flips[0]))
+    methods += [PrunedSearch(flips[0]), unmasked := PrunedSearch(flips[0])]
+    unmasked.proof = replace(unmasked.proof, masked=False)
     # The first step of these two only prepares the second.
     methods += [BrouwerZimmermann(flips[0]), MinPlus(flips[0], resources.memory)] * 2
     for method in methods:

@@ -9,10 +9,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from qenum.runtime.compile_choice import CompileChoice
 from qenum.runtime.tasks import Task, saved_as, task_count
 from qenum.search.columns import Columns, Indices
 from qenum.search.lemmas import Lemmas
-from qenum.search.pruned_kernel import FOUND, UNIT, search_lemmas
+from qenum.search.masks import MOST_COLUMNS, MOST_DEGREE, MaskTables
+from qenum.search.pruned_kernel import FOUND, TOP_SCORE, UNIT, search_lemmas
 
 OUTCOME_FIELDS = 4
 _MOST_SHARDS = 4096
@@ -20,10 +22,13 @@ _MOST_SHARDS = 4096
 _TURNS_PER_SHARD = 100
 # Measured: a node, and each column in the checks that it turns on or off.
 _NODE_SECONDS, _SCORE_SECONDS = 2e-7, 2e-9
+# Measured: how many times faster a node is with masks.
+_MASK_GAIN = 1.8
 # With more sets than this to a column, a node is first tried without counting it in them.
 _FEW_SETS = 40
 # Sifting pays from this mean number of columns in a check.
 _WIDE_CHECKS = 7.5
+_MASK_KERNEL = CompileChoice("qenum.search.mask_kernel", "search_masks", 130, 5)
 
 
 class _Graph(NamedTuple):
@@ -120,12 +125,14 @@ class Proof:
 
     Attributes:
         room: The cap of each set.
+        masked: Whether `mask_kernel.py` can search it.
     """
 
     graph: _Graph
     caps: _Caps
     outline: _Outline
     room: np.ndarray
+    masked: bool
 
     @classmethod
     def of(cls, columns: Columns, outline: Lemmas, sifting: bool = True) -> "Proof":
@@ -136,7 +143,12 @@ class Proof:
         """
         count, checks = len(columns), _end_to_end(columns.checks)
         by_column = _by_column(*checks, count)
-        charges = np.append(1 << 60, UNIT // np.arange(1, np.diff(by_column[0]).max() + 1))
+        degree = int(np.diff(by_column[0]).max())
+        charges = np.append(1 << 60, UNIT // np.arange(1, max(degree, TOP_SCORE) + 1))
+        masked = count <= MOST_COLUMNS and degree <= MOST_DEGREE
+        if masked:
+            # Masks do not tell the high scores apart, so these get the least of their charges.
+            charges[TOP_SCORE:] = charges[-1]
         words = max(-(-max(columns.tags).bit_length() // 64), 1)
         tags = np.frombuffer(b"".join(t.to_bytes(8 * words, "little") for t in columns.tags), "<i8")
         starts, members = _end_to_end(outline.sets)
@@ -148,12 +160,13 @@ class Proof:
         first = np.where(tied, members[starts[:-1]], count).astype(np.uint32)
         prefixes, active, forbids = zip(*outline.lemmas)
         dear = len(members) > _FEW_SETS * count
-        sifted = sifting and len(checks[1]) >= _WIDE_CHECKS * len(columns.checks)
+        sifted = sifting and not masked and len(checks[1]) >= _WIDE_CHECKS * len(columns.checks)
         return cls(
             _Graph(*checks, *by_column, charges, tags.astype(np.int64), words, sifted),
             _Caps(starts, members, *_by_column(starts, members, count), first, dear),
             _Outline(*_end_to_end(prefixes), np.array(active), *_end_to_end(forbids)),
             room,
+            masked,
         )
 
     @cached_property
@@ -161,7 +174,7 @@ class Proof:
         return tuple(map(_as_lists, (self.graph, self.caps, self.outline)))
 
     def __getstate__(self) -> dict:
-        return {name: value for name, value in vars(self).items() if name != "_lists"}
+        return {name: value for name, value in vars(self).items() if name[0] != "_"}
 
     @cached_property
     def _degrees(self) -> tuple[float, float]:
@@ -172,7 +185,8 @@ class Proof:
 
     @property
     def node_seconds(self) -> float:
-        return _NODE_SECONDS + _SCORE_SECONDS * math.prod(self._degrees)
+        seconds = _NODE_SECONDS + _SCORE_SECONDS * math.prod(self._degrees)
+        return seconds / _MASK_GAIN if self.masked else seconds
 
     def _start(self, limit: int) -> _State:
         graph = self.graph
@@ -191,17 +205,27 @@ class Proof:
             np.zeros(limit, np.uint32),
         )
 
+    @cached_property
+    def _masks(self) -> MaskTables:
+        return MaskTables(self.graph, self.caps)
+
     def search(self, limit: int, shard: int, shards: int, results: tuple, stop: np.ndarray) -> None:
         """Fill the kernel's `results`. The search ends when its room for solutions is full."""
         turns = _TURNS_PER_SHARD * shards / len(self.outline.active)
         depth = max(math.ceil(math.log(turns, max(self._degrees[1] / 2, 2))), 0)
         options = shard, shards, depth, max(len(results[0]) // limit, 1)
-        state, choice = self._start(limit), search_lemmas.choice
+        tables, state = (self.graph, self.caps, self.outline, options), self._start(limit)
+        masked = self.masked and not len(results[1])
+        choice = _MASK_KERNEL if masked else search_lemmas.choice
         if choice and not choice.compiles():
             with choice.uncompiled():
                 search_lemmas.function(*self._lists, options, _as_lists(state), results, stop)
+        elif masked:
+            from qenum.search.mask_kernel import search_masks
+
+            search_masks(*tables, self._masks.start(limit), state, results, stop)
         else:
-            search_lemmas(self.graph, self.caps, self.outline, options, state, results, stop)
+            search_lemmas(*tables, state, results, stop)
 
     def tasks(self, limit: int, seconds: float, room: int) -> list[Task]:
         """Each gives the kernel's outcome, and then up to `room` solutions."""

@@ -27,6 +27,8 @@ from qenum.runtime.jit import helper, kernel, stopped
 UNIT = 720_720
 # A column's score is the number of its unsatisfied checks, less this for each ban on it.
 BAN = 1 << 14
+# Scores from this one up count alike, which `mask_kernel.py` needs.
+TOP_SCORE = 8
 # The fields of `outcome`: the size of the tree, the number of solutions met, the number of tokens
 # in the trace, and whether the search ran to its end.
 NODES, FOUND, TOKENS, FINISHED = range(4)
@@ -67,7 +69,7 @@ def _count_in_sets(caps: Any, active: int, column: int, change: int, state: Any)
 
 
 @helper
-def _list_tripped(graph: Any, column: int, begin: int, end: int, state: Any) -> int:
+def list_tripped(graph: Any, column: int, begin: int, end: int, state: Any) -> int:
     """Append the checks that are unsatisfied now to those before the column. Returns the end."""
     odd, tripped, top = state.odd, state.tripped, end
     for at in range(begin, end):
@@ -94,7 +96,7 @@ def _best_check(graph: Any, begin: int, end: int, left: int, state: Any) -> int:
             return -1
         # Few branches matter most. Among equals, a column that satisfies several checks is best
         # tried early, since banning it raises the bound for all its siblings.
-        cost = 4 * allowed - most
+        cost = 4 * allowed - min(most, TOP_SCORE) << 32 | check
         if cost < least:
             best, least = check, cost
     state.charged[-1] = budget
@@ -170,7 +172,7 @@ def _list_children(graph: Any, check: int, top: int, state: Any) -> int:
 
 
 @helper
-def _record(graph: Any, size: int, state: Any, found: Any, outcome: Any) -> None:
+def record(graph: Any, size: int, state: Any, found: Any, outcome: Any) -> None:
     """Keep the silent set of the first `size` chosen columns, if it has a tag."""
     words, tagged = graph.tag_words, False
     for word in range(words):
@@ -194,7 +196,7 @@ def _note(token: int, trace: Any, outcome: Any) -> None:
 
 
 @helper
-def _spare(caps: Any, column: int, in_prefix: bool, state: Any) -> None:
+def spare(caps: Any, column: int, in_prefix: bool, state: Any) -> None:
     """Put the column first in the order, or back in its place."""
     for at in range(caps.column_starts[column], caps.column_starts[column + 1]):
         which = caps.sets[at]
@@ -239,12 +241,12 @@ def _search_lemma(
             _note(column, trace, outcome)
         _toggle(graph, column, state)
         begin = levels[level + _TRIPPED]
-        end = _list_tripped(graph, column, levels[level - 1] if depth else 0, begin, state)
+        end = list_tripped(graph, column, levels[level - 1] if depth else 0, begin, state)
         first = levels[level + _END]
         live = top = first
         left, in_prefix = limit - depth - 1, depth + 1 < fixed
         if begin == end and not in_prefix:
-            _record(graph, depth + 1, state, found, outcome)
+            record(graph, depth + 1, state, found, outcome)
             if outcome[FOUND] >= enough:
                 return -1
         elif in_prefix or not caps.dear or _best_check(graph, begin, end, left, state) >= 0:
@@ -288,14 +290,14 @@ def search_lemmas(
     for lemma in range(len(outline.active)):
         prefix = outline.prefixes[outline.prefix_starts[lemma] : outline.prefix_starts[lemma + 1]]
         for place in range(len(prefix)):
-            _spare(caps, prefix[len(prefix) - 1 - place], True, state)
+            spare(caps, prefix[len(prefix) - 1 - place], True, state)
         own = outline.active[lemma], turn, shard, shards, len(prefix) + shard_depth, enough
         turn = _search_lemma(graph, caps, prefix, own, state, results, stop)
         if turn < 0:
             return
         _note(END_OF_LEMMA, trace, outcome)
         for column in prefix:
-            _spare(caps, column, False, state)
+            spare(caps, column, False, state)
         for at in range(outline.forbid_starts[lemma], outline.forbid_starts[lemma + 1]):
             state.score[outline.forbidden[at]] -= BAN
     outcome[FINISHED] = 1
