@@ -9,6 +9,10 @@ The limits are tried in rising order from the smallest, even if another method h
 first limit that finds anything is therefore the distance, and the number found is the number of
 lightest solutions. A search that is expected to be long stops at its first solution, which still
 proves the distance but gives no count.
+
+On qudits, once a level is costly, the search starts from one root in each orbit of the verified
+symmetries. It then still meets an image of every lightest solution; `search/rooted.py` says why,
+and how they are counted. Qubits have `pruned.py` for that.
 """
 
 from collections.abc import Iterator
@@ -17,10 +21,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qenum.distances.bounds import NEVER, Bounds, Method
+from qenum.distances.bounds import NEVER, Bounds, Contradiction, Method
 from qenum.runtime.tasks import OutOfTime, Resources, run_tasks
 from qenum.search.clusters import MAX_GRAPH_BITS, OUTCOME_FIELDS, CheckGraph, tree_seconds
 from qenum.search.columns import row_of_columns
+from qenum.search.local_maps import local_symmetries, seeking_seconds
+from qenum.search.orbits import images
+from qenum.search.rooted import RootedGraph
 
 # The most time that is spent on a count once the distance is known.
 COUNTING_SECONDS = 1.0
@@ -31,6 +38,9 @@ KEPT_WORDS = 20_000
 # Measured: each this many checks add the base cost of a node again, and the cost of the tables.
 CHECKS_PER_NODE_COST = 400
 _SECONDS_PER_ENTRY = 2e-9
+# Symmetry is sought once a level would take this share of the time to seek it and this long for
+# each site, which may need a task of its own.
+_SEEK_AT_STEP, _SECONDS_PER_ROOT = 1 / 2, 2e-4
 
 
 class Shard(NamedTuple):
@@ -48,7 +58,7 @@ class Shard(NamedTuple):
 
 
 def search_shards(
-    graph: CheckGraph, limit: int, seconds: float, resources: Resources
+    graph: CheckGraph | RootedGraph, limit: int, seconds: float, resources: Resources
 ) -> Iterator[Shard]:
     """Search up to a weight limit. Over `WHOLE_SEARCH_SECONDS`, a shard ends at its first find."""
     enough = limit if seconds > WHOLE_SEARCH_SECONDS else 0
@@ -76,6 +86,9 @@ class ClusterSearch(Method):
         checks = self.problem.checks
         self.entries = checks.n * checks.alphabet * (len(checks.rows) + len(self.problem.tags.rows))
         self.stride = 2 if self.problem.only_even else 1
+        self.symmetries: list[np.ndarray] = []
+        self.rooted: RootedGraph | None = None
+        self._plain_nodes: dict[int, int] = {}
 
     @cached_property
     def graph(self) -> CheckGraph:
@@ -98,23 +111,56 @@ class ClusterSearch(Method):
     def next_seconds(self) -> float:
         return self._seconds_at(self.next_limit)
 
+    def wants_symmetry(self) -> bool:
+        """Small and easy problems are done before their symmetry could be found."""
+        checks = self.problem.checks
+        if checks.q == 2 or self.symmetries or not self.nodes:
+            return False
+        worth = _SEEK_AT_STEP * seeking_seconds(checks) + _SECONDS_PER_ROOT * checks.n
+        return worth < self.next_seconds() < NEVER
+
+    def use_symmetry(self, resources: Resources) -> None:
+        """Find the symmetries, and repeat the last levels to learn how the smaller tree grows."""
+        symmetries = local_symmetries(self.problem.checks, self.problem.tags)
+        rooted, nodes = RootedGraph.of(self.graph, symmetries), {}
+        for limit in sorted(self.nodes)[-3:]:
+            shards = search_shards(rooted, limit, self._seconds_at(limit), resources.quiet())
+            nodes[limit] = sum(shard.nodes for shard in shards)
+        self.symmetries, self.rooted = symmetries, rooted
+        self._plain_nodes, self.nodes = self.nodes, nodes
+
     def step(self, resources: Resources) -> None:
+        if self.wants_symmetry():
+            self.use_symmetry(resources)
         bounds, limit, seconds = self.bounds, self.next_limit, self.next_seconds()
         checks = self.problem.checks
-        nodes, count, words = 0, 0, []
-        for shard in search_shards(self.graph, limit, seconds, resources):
+        nodes, count, met = 0, 0, []
+        for shard in search_shards(self.rooted or self.graph, limit, seconds, resources):
             nodes, count = nodes + shard.nodes, count + shard.found
             if shard.found:
-                listing = checks.arity == 1 and count <= KEPT_WORDS
-                found = shard.words[: None if listing else 1].tolist()
-                rows = [row_of_columns(checks, word) for word in found]
-                bounds.offer(rows[0], self.name)
+                bounds.offer(row_of_columns(checks, shard.words[0].tolist()), self.name)
                 if seconds > WHOLE_SEARCH_SECONDS:
                     bounds.prove(limit, self.name)
                     return
-                words += rows
+                met += [shard.words] if count <= KEPT_WORDS else []
         self.nodes[limit] = nodes
         bounds.prove(limit if count else limit + self.stride, self.name)
-        if count:
-            bounds.lightest = sorted(words) if len(words) == count else None
-            bounds.count = count
+        if self.rooted and count > KEPT_WORDS:
+            # Only the plain search can count what it does not list.
+            self.rooted, self.nodes = None, self._plain_nodes
+        elif count:
+            self._record(met, count)
+
+    def _record(self, met: list[np.ndarray], found: int) -> None:
+        """Count the lightest solutions, and list them if they are classical and few."""
+        checks, rows = self.problem.checks, None
+        count = self.rooted.count(np.concatenate(met)) if self.rooted else found
+        if checks.arity == 1 and count <= KEPT_WORDS:
+            words: np.ndarray | None = np.concatenate(met)
+            if self.rooted:
+                words = images(np.concatenate(met), self.symmetries, KEPT_WORDS)
+            if words is None or len(words) != count:
+                raise Contradiction("The solutions that were listed contradict their count.")
+            rows = sorted(row_of_columns(checks, word) for word in words.tolist())
+        self.bounds.lightest = rows
+        self.bounds.count = int(count)

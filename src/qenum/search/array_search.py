@@ -60,14 +60,16 @@ class ArraySearch:
         self.in_check, self.up_to, self.same_site = (pack_words(m).T.copy() for m in masks)
         self.columns, self.strangers = graph.columns.T.copy(), ~graph.neighbours.T.copy()
 
-    def run(self, options: tuple, results: tuple) -> None:
-        """Takes and fills what `search_clusters` does."""
+    def run(self, options: tuple, results: tuple, excluded: np.ndarray | None = None) -> None:
+        """Takes and fills what `search_clusters` does. `excluded` marks its first bans."""
         limit, shard, shards, enough, least_weight, first_roots = options
         histogram, _, outcome, stop = results
         counting, nodes, turn = histogram.shape[1] > 0, 0, 1
         none, sums, banned = (
             np.zeros((len(a), 1), np.int64) for a in ((), self.columns, self.up_to)
         )
+        if excluded is not None:
+            banned = pack_words(excluded)[:, None]
         start = _Clusters(none, sums, banned, np.array([self.roots]))
         waiting = [start] if limit else []
         while waiting:
@@ -78,7 +80,9 @@ class ArraySearch:
             left = limit - weight
             parent, column = self._allowed_children(parents)
             if weight == 1:
-                parent, column = parent[:first_roots], column[:first_roots]
+                first = self.graph.members[self.graph.starts[self.roots] :][:first_roots]
+                allowed = np.isin(column, first)
+                parent, column = parent[allowed], column[allowed]
             nodes += len(parent)
             if weight == SHARD_DEPTH:
                 mine, turn = slice((shard - turn) % shards, None, shards), turn + len(parent)

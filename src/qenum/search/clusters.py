@@ -113,6 +113,10 @@ class CheckGraph:
         members = np.append(members, roots)
         return cls(GraphArrays(columns, starts, members, neighbours, keys, letters, max_flips), q)
 
+    @property
+    def roots(self) -> np.ndarray:
+        return self.arrays.members[self.arrays.starts[-2] :]
+
     @cached_property
     def uncompiled(self) -> ArraySearch:
         return ArraySearch(self.arrays, packing_of(self.q))
@@ -138,17 +142,18 @@ class CheckGraph:
 
 @saved_as("_search_shard")
 def _search_shard(graph: CheckGraph, *arguments: Any) -> np.ndarray:
-    return _search(graph, len(graph.arrays.columns), *arguments)
+    return search_graph(graph, len(graph.arrays.columns), None, *arguments)
 
 
 @saved_as("_search_from_first_root")
 def _search_from_first_root(graph: CheckGraph, *arguments: Any) -> np.ndarray:
-    return _search(graph, 1, *arguments)
+    return search_graph(graph, 1, None, *arguments)
 
 
-def _search(
+def search_graph(
     graph: CheckGraph,
     first_roots: int,
+    banned: np.ndarray | None,
     limit: int,
     shard: int,
     shards: int,
@@ -158,7 +163,10 @@ def _search(
     room: int,
     stop: np.ndarray,
 ) -> np.ndarray:
-    """The kernel's outcome, followed by the histogram or by the words found."""
+    """The kernel's outcome, followed by the histogram or by the words found.
+
+    The words begin at one of the `first_roots`, and have no column that is marked in `banned`.
+    """
     histogram = np.zeros((2, key_count), np.int64)
     found = np.empty((room, limit), np.int64)
     outcome = np.array([0, 0, limit + 1, 0])
@@ -169,7 +177,7 @@ def _search(
         work = (
             np.zeros((limit + 2, size), np.int64),
             np.zeros((limit + 2, 5), np.int64),
-            np.zeros(count, np.int32),
+            np.zeros(count, np.int32) if banned is None else banned.astype(np.int32),
             np.zeros(size, np.int64),
             np.zeros(count, np.int64),
         )
@@ -178,7 +186,7 @@ def _search(
         search_clusters(graph.arrays, packing_of(graph.q), lengths, options, work, results)
     else:
         with _KERNEL.uncompiled():
-            graph.uncompiled.run(options, results)
+            graph.uncompiled.run(options, results, banned)
     words = found[: outcome[FOUND], : outcome[LIGHTEST]]
     return np.concatenate([outcome, histogram.reshape(-1), words.reshape(-1)])
 
