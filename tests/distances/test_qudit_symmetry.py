@@ -11,6 +11,7 @@ from qenum.codes.group import Group
 from qenum.distances import cluster
 from qenum.distances.classical_distance import search_for
 from qenum.distances.cluster import ClusterSearch
+from qenum.distances.twins import Twin
 from qenum.runtime.tasks import Resources
 from qenum.search import local_maps
 from qenum.search.clusters import CheckGraph
@@ -198,3 +199,18 @@ def test_both_forms_of_the_kernel_share_out_the_same_tree(monkeypatch):
 def test_easy_codes_are_not_searched_for_symmetry(monkeypatch):
     monkeypatch.delattr(cluster, "local_symmetries")
     assert qenum.distance(qenum.as_code(qudit_toric(3, 5), q=3)).value == 5
+
+
+@pytest.mark.parametrize("q", [3, 5])
+def test_one_half_of_a_qudit_code_stands_for_the_other(q):
+    rows = disguised(qudit_toric(q, 3), q, np.random.default_rng(q))
+    source, copy = search_for(qenum.as_code(rows, q=q)).problems
+    twin = Twin.of(source, copy)
+    searched(source)
+    twin.share()
+    assert copy.exact and copy.upper == 3
+    assert copy.lightest == sorted(field_of(q).pack(lightest_solutions(copy.problem)))
+
+
+def test_unlike_halves_of_a_qudit_code_are_no_twins():
+    assert Twin.of(*search_for(qenum.as_code(compass(3, 3, 3, gauge=False), q=3)).problems) is None

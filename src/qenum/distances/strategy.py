@@ -114,6 +114,8 @@ class Solver:
 
     def wants_pruning(self, goal: int) -> bool:
         """Small and easy problems are done before their symmetry could be found."""
+        if self.may_prune and self.cluster.wants_symmetry():
+            return self.bounds.exact or self.cluster.seconds_to(goal) <= self.seconds_to(goal)
         if self.pruned or self.cluster.next_seconds() < _FREE_SECONDS:
             return False
         costly = self.cluster.next_seconds() > _PRUNE_AT_STEP * self._preparing_seconds
@@ -122,12 +124,15 @@ class Solver:
         return costly and seconds > _PRUNE_AT_GOAL * self._preparing_seconds
 
     def prune(self, others: Sequence["Solver"]) -> None:
-        """Add the pruned search, and take over those of the other problems that are the same."""
+        """Bring in the symmetry, and take over those of the other problems that are the same."""
+        twins = (Twin.of(self.bounds, other.bounds) for other in others if not other.twins)
+        self.twins = [twin for twin in twins if twin]
+        if self.bounds.problem.checks.q > 2:
+            self.cluster.use_symmetry(self.resources)
+            return
         self.pruned = PrunedSearch(self.bounds)
         self.methods.append(self.pruned)
         self.spent += self._preparing_seconds
-        twins = (Twin.of(self.bounds, other.bounds) for other in others if not other.twins)
-        self.twins = [twin for twin in twins if twin]
         # The levels that the plain search has done are cheap, and show how fast the tree grows.
         while self.pruned.next_limit < min(self.cluster.next_limit, self.bounds.upper):
             self.pruned.step(self.resources)

@@ -9,6 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from qenum.distances.bounds import Bounds
+from qenum.search.columns import row_of_columns
+from qenum.search.local_maps import local_isomorphism
 from qenum.search.symmetry import isomorphism
 
 
@@ -26,7 +28,10 @@ class Twin:
         shapes = {(p.checks.q, p.checks.arity, p.checks.n, p.dimension) for p in (first, second)}
         if len(shapes) > 1 or first.checks.arity > 1:
             return None
-        forth = isomorphism(first.columns, second.columns)
+        if first.checks.q == 2:
+            forth = isomorphism(first.columns, second.columns)
+        else:
+            forth = local_isomorphism((first.checks, first.tags), (second.checks, second.tags))
         return None if forth is None else cls(source, copy, forth)
 
     def share(self) -> None:
@@ -41,5 +46,9 @@ class Twin:
             copy.count = source.count
 
     def _moved(self, rows: list[int], columns: np.ndarray) -> list[int]:
-        field = self.source.problem.checks.field
-        return field.pack(field.unpack(rows, len(columns))[:, np.argsort(columns)])
+        checks = self.source.problem.checks
+        field, letters = checks.field, checks.alphabet - 1
+        if checks.q == 2:
+            return field.pack(field.unpack(rows, len(columns))[:, np.argsort(columns)])
+        words = ([s * letters + a - 1 for s, a in checks.letters_of(row).items()] for row in rows)
+        return [row_of_columns(checks, columns[word].tolist()) for word in words]
