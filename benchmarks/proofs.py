@@ -87,6 +87,7 @@ def _warm_up():
     for source in codes.disguise(codes.colour(9), np.random.default_rng(0)), codes.bicycle(144):
         qenum.distance(source, time_limit=None)
     _colour(5)(time_limit=None)
+    qenum.distance(codes.bicycle(288), time_limit=1)
 
 
 def _one(name):
@@ -118,7 +119,7 @@ def _open_codes():
 
 def measure(name, source):
     """The seconds, the result and the peak bytes, with qenum imported from the folder `source`."""
-    environment = {**os.environ, "PYTHONPATH": str(source)}
+    environment = {**os.environ, "PYTHONPATH": str(source), "QENUM_COMPILE": "always"}
     return json.loads(subprocess.check_output([sys.executable, HERE, name], env=environment))
 
 
