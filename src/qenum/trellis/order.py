@@ -21,7 +21,7 @@ from qenum.trellis.beam_kernel import grow_order, search_beam
 from qenum.trellis.chain import Chain
 from qenum.trellis.tables import GUIDE, WANTED
 
-_MAX_BEAM_SITES = 2500
+MAX_BEAM_SITES = 2500
 _MAX_SEARCH_SECONDS = 60
 _HOPELESS_SEARCH_SECONDS = 2.0
 _LEAST_SEARCH_SECONDS = 0.006
@@ -75,15 +75,15 @@ def find_chain(
 
     Only a small job does without the beam search as long as that is not compiled.
     """
-    best = _best_plain_chain(group, hint)
+    best = best_plain_chain(group, hint)
     round_seconds = _round_seconds(group, _NARROWEST_BEAM) if group.q == 2 else 1e-7 * group.n**2
     floor = _LEAST_SEARCH_SECONDS if group.n > 4 and best.width > 3 else 0
     if max(stakes.budget(best.cells), floor) < 4 * round_seconds and best.width < 24:
         return best
     sparse = sparsify(group, resources.stop)
     resources.check_time()
-    best = min(best, _best_plain_chain(sparse, hint), key=_chain_score)
-    if group.n > _MAX_BEAM_SITES or 4 * round_seconds > max(stakes.budget(best.cells), floor):
+    best = min(best, best_plain_chain(sparse, hint), key=_chain_score)
+    if group.n > MAX_BEAM_SITES or 4 * round_seconds > max(stakes.budget(best.cells), floor):
         return best
     affinity = _affinity(sparse)
     if group.q > 2:
@@ -139,7 +139,7 @@ def _chain_score(chain: Chain) -> float:
     return _score(chain.cells, chain.width)
 
 
-def _best_plain_chain(group: Group, hint: Sequence[int] | None) -> Chain:
+def best_plain_chain(group: Group, hint: Sequence[int] | None) -> Chain:
     """The best of the given order, the hint and a breadth-first order."""
     orders = [list(range(group.n)), *([list(hint)] if hint else [])]
     if sum(map(int.bit_count, group.rows)) > 24 * group.n:

@@ -109,7 +109,7 @@ def _by_outputs(cells: np.ndarray, block: int, shape: tuple, inputs: int, output
 
 
 @template
-def _update(
+def update_points(
     context: tuple, tables: Tables, step: int, letter: int, first: int, last: int, block: int
 ) -> None:
     weights, table_bytes, site_class, hamming, reduce_after, modulus, spare, links = context
@@ -219,7 +219,7 @@ def contract_points(
         )
         store(address_of(state), splat(1.0))
         origin, near = address_of(state), address_of(block)
-        sweep(_update, context, tables, offset, origin, near, CELL_BYTES, scratch, stop)
+        sweep(update_points, context, tables, offset, origin, near, CELL_BYTES, scratch, stop)
         for index in range(len(outputs)):
             for lane in range(LANES):
                 results[vector, index, lane] = state[outputs[index] * LANES + lane]

@@ -6,6 +6,7 @@ its letter, so many steps can run on one small block of states before the next b
 """
 
 import heapq
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -87,20 +88,20 @@ def block_slots(q: int) -> int:
     return max(slots for slots in range(2, 9) if slots == 2 or q**slots <= BLOCK_CELLS)
 
 
-def schedule_of(chain: Chain) -> Schedule:
-    steps, controls, final_rows = _assign_slots(chain)
-    order, passes = _fuse(steps, controls, block_slots(chain.group.q), chain.width)
+def schedule_of(chain: Chain, longest_pass: float = math.inf) -> Schedule:
+    steps, controls, final_rows = assign_slots(chain)
+    order, passes = fuse(steps, controls, block_slots(chain.group.q), chain.width, longest_pass)
     return Schedule(
         chain.group.q,
         np.array([steps[index] for index in order], np.int64).reshape(-1, STEP_COLUMNS),
         np.ascontiguousarray(controls[order]),
         np.array(passes, np.int64).reshape(-1, PASS_COLUMNS),
-        _strides(chain.group.q, chain.width),
+        padded_strides(chain.group.q, chain.width),
         final_rows,
     )
 
 
-def _assign_slots(chain: Chain) -> tuple[list[list[int]], np.ndarray, tuple[tuple[int, int], ...]]:
+def assign_slots(chain: Chain) -> tuple[list[list[int]], np.ndarray, tuple[tuple[int, int], ...]]:
     group, closed = chain.group, chain.closed
     starting: list[list[tuple[int, int]]] = [[] for _ in range(closed)]
     for first, last, row in chain.spans:
@@ -143,10 +144,18 @@ def _assign_slots(chain: Chain) -> tuple[list[list[int]], np.ndarray, tuple[tupl
     return steps, controls, tuple(final_rows)
 
 
-def _fuse(
-    steps: list[list[int]], controls: np.ndarray, capacity: int, width: int
+def fuse(
+    steps: list[list[int]],
+    controls: np.ndarray,
+    capacity: int,
+    width: int,
+    longest: float,
+    pinned: int = 0,
 ) -> tuple[list[int], list[list[int]]]:
-    """Fill each pass greedily, pulling later steps forward past those they commute with."""
+    """Fill each pass greedily, pulling later steps forward past those they commute with.
+
+    A pass has at most `longest` steps, and every block holds the slots of the mask `pinned`.
+    """
     reads = ((controls != 0) @ (1 << np.arange(width, dtype=np.int64))).tolist()
     ended, started = (
         [sum(1 << step[TARGET + i] for i in range(step[count])) for step in steps]
@@ -157,11 +166,13 @@ def _fuse(
     waiting: list[int] = []
     unseen = iter(range(len(steps)))
     while len(order) < len(steps):
-        begin, live_before, block = len(order), live, 0
+        begin, live_before, block = len(order), live, pinned
         skipped: list[int] = []
         written = read = 0
         queue = iter(waiting)
         while len(skipped) < _LOOKAHEAD and not (block and block & ~(written | read) == 0):
+            if len(order) - begin >= longest:
+                break
             index = next(queue, None)
             if index is None and (index := next(unseen, None)) is None:
                 break
@@ -186,7 +197,7 @@ def _fuse(
     return order, passes
 
 
-def _strides(q: int, width: int) -> np.ndarray:
+def padded_strides(q: int, width: int) -> np.ndarray:
     """Powers of q, padded so that the states of a block fall in different cache sets."""
     strides, extent = [], 1
     for slot in range(width):

@@ -64,16 +64,7 @@ class Sweep:
         return offset
 
     def buffers(self, vectors_per_cell: int) -> Buffers:
-        schedule = self.schedule
-        steps, fan = len(schedule.steps), schedule.q**2
-        return Buffers(
-            _aligned(schedule.state_cells * vectors_per_cell),
-            _aligned(schedule.block_cells * vectors_per_cell),
-            _aligned(fan * (vectors_per_cell + 1)),
-            np.zeros(steps + len(schedule.strides), np.int64),
-            np.zeros(steps, np.int64),
-            np.zeros(max(fan, min(fan * fan, _MOST_LINKS)), np.int64),
-        )
+        return buffers_for(self.schedule, vectors_per_cell)
 
     def patterns(self, chain: Chain) -> list[list[Pattern]]:
         """For each final state, the letters on the open legs that it stands for."""
@@ -86,6 +77,20 @@ class Sweep:
         ends = add_letters(group.q, reaching.on_sites(legs).elements(), self.offset[closed:])
         letters = add_letters(group.q, ends[:, None], inside.on_sites(legs).elements())
         return [list(map(tuple, block)) for block in letters.tolist()]
+
+
+def buffers_for(
+    schedule: Schedule, vectors_per_cell: int, state_cells: int | None = None
+) -> Buffers:
+    steps, fan = len(schedule.steps), schedule.q**2
+    return Buffers(
+        _aligned((schedule.state_cells if state_cells is None else state_cells) * vectors_per_cell),
+        _aligned(schedule.block_cells * vectors_per_cell),
+        _aligned(fan * (vectors_per_cell + 1)),
+        np.zeros(steps + len(schedule.strides), np.int64),
+        np.zeros(steps, np.int64),
+        np.zeros(max(fan, min(fan * fan, _MOST_LINKS)), np.int64),
+    )
 
 
 def _aligned(vectors: int) -> np.ndarray:

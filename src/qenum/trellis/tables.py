@@ -11,6 +11,8 @@ CELL_BYTES = 8 * LANES
 EXACT_LIMIT = 0.87 * 2.0**53
 # A reduced value is at most half the modulus plus 2, so a modulus may be just under twice a bound.
 MODULUS_PER_BOUND = 1.99
+# Sums in floats keep their largest state near 2 to this power, and let it move by as many bits.
+PEAK_BITS = 400
 # The weight of a path that does not exist: above any real one, and far from overflow.
 UNREACHED = 1 << 40
 

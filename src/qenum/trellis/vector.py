@@ -99,6 +99,21 @@ def multiply_add(_: Any, left: Any, right: Any, addend: Any) -> Any:
 
 
 @intrinsic
+def exchanged(_: Any, value: Any, bit: Any) -> Any:
+    """Each lane from the one whose number differs in `bit`, which is 1, 2 or 4."""
+
+    def emit(b: Any, vector: Any, which: Any) -> Any:
+        result = vector
+        for each in 1, 2, 4:
+            lanes = ir.VectorType(ir.IntType(32), 8)([lane ^ each for lane in range(8)])
+            chosen = b.icmp_signed("==", which, which.type(each))
+            result = b.select(chosen, b.shuffle_vector(vector, vector, lanes), result)
+        return result
+
+    return _vector(_vector, numba.int64), _emits(emit)
+
+
+@intrinsic
 def address_of(_: Any, array: Any) -> Any:
     def emit(context: Any, b: Any, signature: Any, args: Any) -> Any:
         data = context.make_array(signature.args[0])(context, b, args[0]).data

@@ -45,7 +45,7 @@ def _copy(
 
 
 @helper
-def _advance(q: int, outer: int, strides: np.ndarray, digits: np.ndarray, base: int) -> tuple:
+def advance(q: int, outer: int, strides: np.ndarray, digits: np.ndarray, base: int) -> tuple:
     """Count up in the slots outside the block. Returns the new base, or -1, and what moved."""
     changed = 0
     for slot in range(len(strides)):
@@ -93,7 +93,7 @@ def sweep(
         base = np.int64(0)
         while base >= 0 and not stopped(stop):
             _copy(moves, gather, scatter, block, state + base * size, size, False)
-            following, changed = _advance(q, outer, strides, digits, base)
+            following, changed = advance(q, outer, strides, digits, base)
             for step in range(first, last):
                 if large and following >= 0:
                     begin = gather + (step - first) * share
