@@ -16,6 +16,7 @@ LAYERS = [
     ["enumeration"],
     ["lego"],
     ["distances"],
+    ["rates"],
     ["adapters"],
     ["report"],
     ["api"],

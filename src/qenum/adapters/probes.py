@@ -90,7 +90,7 @@ class ProbedCircuit:
         model = read_model(model_with_gauges(probed))
         self._lines.clear()
         errors = all_errors(model) if kept is None else Folding(model, 2 * kept).listed()
-        self._effects = _probe_effects(errors)
+        self._effects, self.has_gauges = _probe_effects(errors)
 
     def outcomes(self, channel: int) -> Iterator[tuple[Effect, Slot, int]]:
         """Each outcome that can happen, as its effect, its slot and its mask."""
@@ -228,11 +228,11 @@ def model_with_gauges(circuit: Any) -> Any:
         ) from error
 
 
-def _probe_effects(errors: Iterable[Error]) -> dict[int, Effect]:
+def _probe_effects(errors: Iterable[Error]) -> tuple[dict[int, Effect], bool]:
     effects, gauges = {}, Gauges()
     for detectors, mask, probability, tag in errors:
         if probability == GAUGE:
             gauges.add(effect_of(detectors, mask))
         else:
             effects[int(tag)] = effect_of(detectors, mask)
-    return {probe: gauges.reduced(effect) for probe, effect in effects.items()}
+    return {probe: gauges.reduced(effect) for probe, effect in effects.items()}, bool(gauges)

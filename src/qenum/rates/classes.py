@@ -1,0 +1,164 @@
+"""The trellis that sums the chance of each logical class of a syndrome.
+
+The errors with a given syndrome are one of them plus every *silent* word, which trips no detector.
+Give each silent word one more digit for each observable, which says whether the word flips it, and
+leave those digits open. One sweep along the chain of these longer words then ends with a sum for
+each class. Detectors can be left open in the same way, which gives many syndromes at once.
+
+A code and its dual have the same widths. So an order is costed on the detectors' rows, which are
+few, and the silent words are built only for the order that is used.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from qenum.codes import linalg
+from qenum.rates.sites import BITS, Sites
+from qenum.runtime.errors import TooCostlyError
+from qenum.runtime.tasks import Resources, run_task
+from qenum.trellis.chain import Chain
+from qenum.trellis.floats import SECONDS_PER_CELL, FloatSweep, Sums, coset_seconds, open_rows
+from qenum.trellis.order import MAX_BEAM_SITES, Stakes, best_plain_chain, find_chain
+from qenum.trellis.spread import SpreadSweep, spread_bytes
+from qenum.trellis.sweep import state_bytes
+from qenum.trellis.tables import LANES
+
+# The packed rows of a chain take memory in proportion to the square of this.
+MAX_SITES = 40_000
+# With fewer states than this in all, one lane is quick enough for a single sum.
+_SPREAD_FROM_CELLS, _SPREAD_FROM_WIDTH = 3e7, 4
+# No order is sought that would have to be this much narrower than the plain ones of a circuit.
+_HOPELESS_WIDTH = 44
+
+
+@dataclass(frozen=True, eq=False)
+class ClassTrellis:
+    """The words with zero on the rows `closed`, by their values on the rows `opened`.
+
+    Output 0 has zero on the opened rows too. The lowest digits of an output's number change only
+    the first opened rows, as far as that is possible.
+    """
+
+    sites: Sites
+    closed: Sequence[int]
+    opened: Sequence[int]
+
+    @classmethod
+    def of(cls, sites: Sites) -> "ClassTrellis":
+        return cls(sites, sites.checks, linalg.independent(BITS, sites.tags, sites.checks))
+
+    @property
+    def _legs(self) -> int:
+        return -(-len(self.opened) // self.sites.arity)
+
+    @cached_property
+    def _constraints(self) -> list[int]:
+        digits, room = self.sites.columns.size, self._legs * self.sites.arity
+        padded = [*self.opened, *[0] * (room - len(self.opened))]
+        return [*self.closed, *(row | 1 << digits + leg for leg, row in enumerate(padded))]
+
+    def _chain_of(self, rows: Sequence[int]) -> Chain:
+        group = self.sites.group(rows, self._legs)
+        return Chain.in_order(group, range(group.n), self._legs)
+
+    @cached_property
+    def _dual(self) -> Chain:
+        return self._chain_of(self._constraints)
+
+    @cached_property
+    def chain(self) -> Chain:
+        columns = (len(self.sites) + self._legs) * self.sites.arity
+        return self._chain_of(linalg.kernel(BITS, self._constraints, columns))
+
+    @property
+    def width(self) -> int:
+        return self._dual.width
+
+    @property
+    def cells(self) -> float:
+        return self._dual.cells
+
+    @property
+    def seconds(self) -> float:
+        """For one syndrome, on one core."""
+        return coset_seconds(self._dual)
+
+    @property
+    def bytes_per_thread(self) -> int:
+        return state_bytes(self._dual)
+
+    @property
+    def bytes_of_one_sum(self) -> int:
+        return spread_bytes(self._dual) if self._spreads else self.bytes_per_thread
+
+    @cached_property
+    def words(self) -> list[int]:
+        """A silent word for each digit of an output's number."""
+        return [row & (1 << self.sites.columns.size) - 1 for row in open_rows(self.chain)]
+
+    @cached_property
+    def sweep(self) -> FloatSweep:
+        return FloatSweep(self.chain, self.sites.weights)
+
+    def weighted(self, weights: np.ndarray) -> FloatSweep:
+        return replace(self.sweep, weights=weights)
+
+    @property
+    def _spreads(self) -> bool:
+        is_large = self.cells > _SPREAD_FROM_CELLS and self.width >= _SPREAD_FROM_WIDTH
+        return is_large and self.sites.arity == 1
+
+    def one_sum(self, weights: np.ndarray, offset: np.ndarray, resources: Resources) -> Sums:
+        if self._spreads:
+            return SpreadSweep(self.chain, weights, offset).sums(resources)
+        sweep, seconds = self.weighted(weights), LANES * self.seconds
+        return run_task(lambda stop: sweep.sums(offset[None], stop), seconds, resources.stop)
+
+
+def narrowest(sites: Sites, sweeps: float, limit: float, resources: Resources) -> ClassTrellis:
+    """The trellis of the best order that is worth finding for so many syndromes.
+
+    Args:
+        limit: The seconds on one core beyond which the job would be refused anyway.
+
+    Raises:
+        TooCostlyError: There are too many sites to look at their width.
+    """
+    if len(sites) > MAX_SITES:
+        raise TooCostlyError(
+            f"The model has {len(sites):,} noisy places, over the limit of {MAX_SITES:,} for a "
+            "trellis. Use fewer rounds, or a smaller code."
+        )
+
+    def best(orders: Iterator[Sequence[int]]) -> ClassTrellis:
+        both_ways = (order[::step] for order in orders for step in (1, -1))
+        options = (ClassTrellis.of(sites.in_order(order)) for order in both_ways)
+        return min(options, key=lambda trellis: math.log2(trellis.cells + 1) + trellis.width / 2)
+
+    plain = best(_orders_by_detectors(sites))
+    is_hopeless = plain.width > _HOPELESS_WIDTH and len(sites) > MAX_BEAM_SITES
+    if is_hopeless or plain.width < 4:
+        return plain
+    group = plain.sites.group([*plain.closed, *plain.opened])
+    if len(sites) > MAX_BEAM_SITES:
+        found = best_plain_chain(group, None)
+    else:
+        found = find_chain(group, Stakes(sweeps * SECONDS_PER_CELL / LANES, limit=limit), resources)
+    sites = plain.sites
+    return best(iter([range(len(sites)), found.order]))
+
+
+def _orders_by_detectors(sites: Sites) -> Iterator[Sequence[int]]:
+    """Detectors are usually numbered in the order of time."""
+    effects, arity = sites.effects, sites.arity
+    flipped = [
+        sorted(detector for detectors, _ in effects[at : at + arity] for detector in detectors)
+        for at in range(0, len(effects), arity)
+    ]
+    yield range(len(sites))
+    for step in 1, -1:
+        yield sorted(range(len(sites)), key=[each[::step] for each in flipped].__getitem__)

@@ -1,0 +1,85 @@
+"""Find the likeliest class of each syndrome: one error that has it, and then a sweep from there."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from qenum.codes import linalg
+from qenum.codes.sparse import packed, support_of
+from qenum.rates.classes import ClassTrellis
+from qenum.rates.sites import BITS
+from qenum.runtime.tasks import Resources, Task, ranges, run_tasks, task_count
+from qenum.trellis.tables import LANES
+
+# The most weights and sums that one task holds at a time.
+_MOST_ENTRIES = 2**20
+# Measured: laying out the weights of one site of one syndrome.
+_SECONDS_PER_SITE = 2e-8
+
+
+class Decoded(NamedTuple):
+    """By syndrome. An *answer* is a row of an error's digits, and then of the observables it flips.
+
+    Attributes:
+        answers: For some error with the syndrome.
+        chances: Of that error's class plus each output, given the syndrome. They are all zero if
+            the syndrome cannot occur.
+    """
+
+    answers: np.ndarray
+    chances: np.ndarray
+
+
+class ClassDecoder:
+    """`outputs` has the answer that each output of the trellis adds."""
+
+    def __init__(self, trellis: ClassTrellis):
+        self.trellis, sites = trellis, trellis.sites
+        self.digits = sites.columns.size
+        self._size = self.digits + sites.model.observables
+        basis, units = linalg.Echelon(BITS), []
+        for digit, (detectors, mask) in enumerate(sites.effects):
+            units.append(mask << self.digits | 1 << digit)
+            if (row := basis.reduce(packed(detectors) << self._size | units[-1])) >> self._size:
+                basis.insert(row)
+        # In the reduced form, a detector that leads a row is flipped by no other row.
+        self._causes = {row.bit_length() - 1 - self._size: row for row in basis.canonical()}
+        self.outputs = np.zeros((1, self._size), np.uint8)
+        for word in trellis.words:
+            step = self._unpacked([linalg.combine(BITS, units, word)])
+            self.outputs = np.concatenate([self.outputs, self.outputs ^ step])
+
+    def decode(self, syndromes: np.ndarray, resources: Resources) -> Decoded:
+        """Each row has the detectors as packed bits, from the lowest."""
+        rows, causes = [], self._causes
+        for syndrome in map(bytes, syndromes):
+            events = int.from_bytes(syndrome, "little")
+            row = events << self._size
+            for detector in support_of(events):
+                row ^= causes.get(detector, 0)
+            rows.append(row)
+        possible = np.array([not row >> self._size for row in rows], bool)
+        answers = self._unpacked([row & (1 << self._size) - 1 for row in rows])
+        offsets = self.trellis.sites.letters_of(answers[:, : self.digits])
+        values = self._sums(offsets, resources) * possible[:, None]
+        totals = values.sum(axis=1, keepdims=True)
+        return Decoded(answers, values / np.where(totals > 0, totals, 1))
+
+    def _unpacked(self, rows: list[int]) -> np.ndarray:
+        length = -(-self._size // 8)
+        data = np.frombuffer(b"".join(row.to_bytes(length, "little") for row in rows), np.uint8)
+        return np.unpackbits(data.reshape(len(rows), length), 1, self._size, "little")
+
+    def _sums(self, offsets: np.ndarray, resources: Resources) -> np.ndarray:
+        trellis, vectors = self.trellis, -(-len(offsets) // LANES)
+        values = np.ones((len(offsets), len(self.outputs)))
+        if not offsets.size:
+            return values
+        seconds = LANES * vectors * (trellis.seconds + len(trellis.sites) * _SECONDS_PER_SITE)
+        entries = len(offsets) * (trellis.sites.weights.size + len(self.outputs))
+        count = min(max(task_count(seconds / 4, vectors), entries // _MOST_ENTRIES), vectors)
+        shares = [slice(LANES * first, LANES * end) for first, end in ranges(vectors, count)]
+        tasks = [Task(trellis.sweep.sums, offsets[at], (), seconds / count, True) for at in shares]
+        for index, sums in run_tasks(tasks, resources, "decoding"):
+            values[shares[index]] = sums.values
+        return values
