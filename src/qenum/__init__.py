@@ -10,9 +10,11 @@ __all__ = [
     "Check",
     "Code",
     "CodeError",
+    "Decoder",
     "Distance",
     "Enumerator",
     "Enumerators",
+    "ErrorRate",
     "Lego",
     "Network",
     "Plan",
@@ -32,6 +34,7 @@ __all__ = [
     "css",
     "distance",
     "enumerators",
+    "error_rate",
     "fault_distance",
     "legos",
     "load",
@@ -40,6 +43,7 @@ __all__ = [
     "operator_distance",
     "operator_enumerators",
     "plan",
+    "sinter_decoders",
     "timeline",
     "undetected_error_probability",
     "verify",
@@ -51,9 +55,11 @@ _HOMES = {
     "Code": "qenum.codes.code",
     "CodeAnalysis": "qenum.api.qiskit_pass",
     "CodeError": "qenum.runtime.errors",
+    "Decoder": "qenum.api.decoders",
     "Distance": "qenum.distances.result",
     "Enumerator": "qenum.algebra.enumerator",
     "Enumerators": "qenum.algebra.pair",
+    "ErrorRate": "qenum.report.rates",
     "Lego": "qenum.lego.lego",
     "Network": "qenum.lego.network",
     "Plan": "qenum.enumeration.plan",
@@ -72,12 +78,14 @@ _HOMES = {
     "css": "qenum.api.reading",
     "distance": "qenum.api.proving",
     "enumerators": "qenum.api.enumerating",
+    "error_rate": "qenum.api.error_rates",
     "fault_distance": "qenum.api.proving",
     "load": "qenum.api.loading",
     "logical_class_probabilities": "qenum.api.noise",
     "operator_distance": "qenum.api.operators",
     "operator_enumerators": "qenum.api.operators",
     "plan": "qenum.api.enumerating",
+    "sinter_decoders": "qenum.api.plugins",
     "timeline": "qenum.api.timelines",
     "undetected_error_probability": "qenum.api.noise",
     "verify": "qenum.api.verifying",
@@ -93,11 +101,13 @@ if TYPE_CHECKING:
     from qenum.algebra.weights import WeightFunction
     from qenum.api.analysis import analyze
     from qenum.api.attaching import attach, attached
+    from qenum.api.decoders import Decoder
     from qenum.api.enumerating import enumerators, plan
+    from qenum.api.error_rates import error_rate
     from qenum.api.loading import load
     from qenum.api.noise import logical_class_probabilities, undetected_error_probability
     from qenum.api.operators import operator_distance, operator_enumerators
-    from qenum.api.plugins import annotate_task, assert_distance
+    from qenum.api.plugins import annotate_task, assert_distance, sinter_decoders
     from qenum.api.proving import distance, fault_distance
     from qenum.api.qiskit_pass import CodeAnalysis as CodeAnalysis
     from qenum.api.reading import as_code, as_lego, css
@@ -108,6 +118,7 @@ if TYPE_CHECKING:
     from qenum.enumeration.plan import Plan
     from qenum.lego.lego import Lego
     from qenum.lego.network import Network
+    from qenum.report.rates import ErrorRate
     from qenum.report.report import Report
     from qenum.report.timeline import Timeline
     from qenum.runtime.errors import CodeError, TooCostlyError

@@ -105,6 +105,7 @@ Layout: TypeAlias = Literal[
 ]
 Path: TypeAlias = str | os.PathLike[str]
 File: TypeAlias = Path | bytes | OpenFile
+Noise: TypeAlias = float | Fraction | Sequence[object] | np.ndarray
 
 # A probability is of the type in which the noise was given.
 Rate = TypeVar("Rate", bound=float | Fraction | SympyExpression)

@@ -25,6 +25,16 @@ from qenum.report.views import claim_text
 from qenum.runtime.errors import CodeError
 
 
+def sinter_decoders() -> dict[str, Any]:
+    """`Decoder` under the name "qenum", for the `custom_decoders` of `sinter.collect`.
+
+    On sinter's command line, pass `--custom_decoders_module_function qenum:sinter_decoders`.
+    """
+    from qenum.api.sinter_decoder import SinterDecoder
+
+    return {"qenum": SinterDecoder()}
+
+
 def annotate_task(
     task: Task,
     *,

@@ -1,0 +1,153 @@
+"""Read a source with its noise, for the error rates and the decoder."""
+
+import numbers
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from qenum.adapters import channels, fault_files, noisy_sources
+from qenum.adapters.file_sources import naming
+from qenum.adapters.noisy_sources import NoisySource
+from qenum.adapters.sdk_types import is_from
+from qenum.adapters.sources import Reading, read_code
+from qenum.api.source_kinds import kind_of
+from qenum.codes.code import Code, require_quantum, sizes_text
+from qenum.codes.origin import WARNING, counted
+from qenum.runtime.errors import CodeError
+from qenum.runtime.warn import warn
+
+_FORMS = "a depolarising rate, (p_x, p_y, p_z), or one such triple for each qubit"
+# Floats that stand for probabilities with the sum 1 may exceed it by this much.
+_ROUNDING = 1e-15
+
+
+@dataclass(frozen=True)
+class Noisy:
+    """`code` is None for a circuit or an error model."""
+
+    source: NoisySource
+    read_as: str
+    notes: tuple[str, ...] = ()
+    code: Code | None = None
+
+
+def read_noisy(source: Any, noise: Any, deadline: float) -> Noisy:
+    if fault_files.is_file(source):
+        if noise is not None:
+            raise CodeError(
+                "A file is taken to hold a noisy circuit or an error model, which has its own "
+                "noise. For a code under noise=, give qenum.load(path)."
+            )
+        file = fault_files.read_fault_file(source)
+        for note in file.notes:
+            if note.startswith(WARNING):
+                warn(note)
+        with naming(source):
+            return read_noisy_file(file, deadline)
+    if not is_from(source, "stim", "Circuit", "DetectorErrorModel"):
+        return _noisy_code(source, noise)
+    if noise is not None:
+        raise CodeError(
+            "A circuit or an error model has its own noise, so leave out noise=. For the code of a "
+            "circuit under that noise, give qenum.as_code(circuit)."
+        )
+    form = "a circuit" if is_from(source, "stim", "Circuit") else "an error model"
+    sizes = counted(source.num_detectors, "detector"), counted(source.num_observables, "observable")
+    return Noisy(_faults(source, deadline), f"From {form}: {' and '.join(sizes)}.")
+
+
+def read_noisy_file(file: fault_files.FaultFile, deadline: float) -> Noisy:
+    file.require_within_limits()
+    return Noisy(_faults(file.source, deadline), file.read_as, file.notes)
+
+
+def _faults(source: Any, deadline: float) -> NoisySource:
+    if not source.num_observables:
+        raise CodeError(
+            "There is no observable, so no fault can be a logical one. Add OBSERVABLE_INCLUDE."
+        )
+    if not is_from(source, "stim", "Circuit"):
+        return noisy_sources.of_error_model(source)
+    if not channels.has_noise(source):
+        raise CodeError(
+            "There is no noise, so there are no faults. Add noise channels of non-zero "
+            "probability to the circuit."
+        )
+    return noisy_sources.of_circuit(source, deadline)
+
+
+def _noisy_code(source: Any, noise: Any) -> Noisy:
+    if (kind := kind_of(source, Reading())).is_dense:
+        raise CodeError(f"Pauli noise needs a stabilizer or subsystem code, not {kind.value}.")
+    code = require_quantum(read_code(source, Reading()), "Pauli noise")
+    if noise is None:
+        raise CodeError(f"A code has no noise of its own. Give noise=, as {_FORMS}.")
+    if code.q != 2:
+        raise CodeError(
+            f"This is for qubits, but q = {code.q}. For qudits, use undetected_error_probability "
+            "and logical_class_probabilities."
+        )
+    if not code.k:
+        raise CodeError(
+            "With k = 0 there is no logical qubit, so no error can be a logical one. If the source "
+            "is an encoder, name its data inputs with k= in qenum.as_code."
+        )
+    chances = pauli_chances(noise, code.n)
+    if (chances != chances[0]).any():
+        text = "Pauli noise that is given for each qubit"
+    elif np.ndim(noise):
+        text = "(p_x, p_y, p_z) = ({:g}, {:g}, {:g}) on each qubit".format(*chances[0, [0, 2, 1]])
+    else:
+        text = f"a depolarising error with the chance {float(noise):g} on each qubit"
+    read_as = f"The {sizes_text(code)} code under {text}, with perfect measurements."
+    if code.origin:
+        read_as = f"{code.origin.sentence} {read_as}"
+    doubt = code.origin.check if code.origin and code.origin.doubtful else None
+    notes = (f"{WARNING}The reading is in doubt: {doubt[1]}",) if doubt else ()
+    return Noisy(noisy_sources.of_code(code, chances), read_as, notes, code)
+
+
+def noise_by_qubit(noise: Any, n: int) -> list[list[Any]] | None:
+    """The triple of each qubit, or None if the noise is one rate or one triple for all."""
+    if not _is_list(noise):
+        return None
+    if not any(map(_is_list, noise)):
+        if len(noise) != 3:
+            mend = " For a depolarising rate on each qubit, give [[p / 3] * 3 for p in rates]."
+            raise CodeError(
+                f"The noise has {counted(len(noise), 'number')}, but it must be {_FORMS}."
+                + mend * (len(noise) == n)
+            )
+        return None
+    if len(noise) != n:
+        raise CodeError(
+            f"The noise has {counted(len(noise), 'row')}, but the code has {counted(n, 'qubit')}. "
+            "Give one triple (p_x, p_y, p_z) for each."
+        )
+    for qubit, triple in enumerate(noise):
+        if not _is_list(triple) or len(triple) != 3:
+            raise CodeError(f"The noise of qubit {qubit} must be (p_x, p_y, p_z), not {triple!r}.")
+    return list(map(list, noise))
+
+
+def _is_list(value: Any) -> bool:
+    return isinstance(value, tuple | list) or (isinstance(value, np.ndarray) and value.ndim > 0)
+
+
+def pauli_chances(noise: Any, n: int) -> np.ndarray:
+    """The chances of X, Z and Y, which is the order of the letters, for each qubit."""
+    rows = noise_by_qubit(noise, n)
+    table = []
+    for qubit, row in enumerate(rows or [list(noise) if _is_list(noise) else [noise]]):
+        given = [p[()] if isinstance(p, np.ndarray) else p for p in row]
+        name = f"The noise {tuple(given)!r} of qubit {qubit}" if rows else f"The noise {noise!r}"
+        if not all(isinstance(p, numbers.Real) and not isinstance(p, bool) for p in given):
+            raise CodeError(f"{name} is not made of numbers. Give {_FORMS}.")
+        if not all(0 <= p <= 1 for p in given) or sum(given) > 1 + _ROUNDING:
+            raise CodeError(f"{name} is no probability: rates are from 0 to 1, as is their sum.")
+        # As elsewhere, a float is read as its decimal digits, which matters for float32.
+        exact = [Fraction(str(p)) for p in given]
+        table.append([exact[0] / 3] * 3 if len(exact) == 1 else exact)
+    return np.broadcast_to(np.array(table, float)[:, [0, 2, 1]], (n, 3))

@@ -1,0 +1,183 @@
+"""`ErrorRate`, as text, as JSON and as a plot. docs/formats.md describes the JSON."""
+
+import json
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+from qenum._version import __version__
+from qenum.algebra.plot import new_axes
+from qenum.codes.origin import WARNING
+from qenum.report.views import labelled_text
+from qenum.runtime import clock
+from qenum.runtime.errors import CodeError
+from qenum.runtime.tasks import time_allowed
+
+FORMAT, VERSION = "qenum-error-rate", 1
+_CHANNELS_SHOWN = 5
+_SCALES = 0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0
+
+
+@dataclass(frozen=True, repr=False)
+class ErrorRate:
+    """The chance of a logical error in one shot, and how well it is known.
+
+    Attributes:
+        value: The rate if `kind` is "exact", an unbiased estimate if it is "sampled", and the lower
+            bound if it is "bounded".
+        lower: With `upper`, the value itself, a 95% interval, or proven bounds.
+        postselect: Whether the rate is among the shots that trip no detector. If not, it is that of
+            the optimal decoder.
+        discard_rate: The share of the shots that post-selection drops, or 0 without it. If `kind`
+            is "bounded", this is the upper one of `discard_bounds`.
+        leading: A pair (m, c) such that with all noise scaled by t the rate is c t^m + O(t^(m+1)).
+            It is None if the rate is 0, or if a note says why it was not found.
+        budget: Each noise channel's share of that term, the largest first. They add up to 1.
+        samples: The number of syndromes behind an estimate.
+        approximated: The instructions whose channels are not sums of independent faults. The rate
+            is then that of an error model which agrees with them to the first order.
+        read_as: One sentence on how the source was read.
+    """
+
+    value: float
+    lower: float
+    upper: float
+    kind: Literal["exact", "bounded", "sampled"]
+    postselect: bool = False
+    discard_rate: float = 0.0
+    discard_bounds: tuple[float, float] = (0.0, 0.0)
+    leading: tuple[int, float] | None = None
+    budget: dict[str, float] = field(default_factory=dict)
+    samples: int = 0
+    approximated: tuple[str, ...] = ()
+    read_as: str = ""
+    notes: tuple[str, ...] = ()
+    title: str | None = None
+    # From a scale and a time limit to the rate, or None where a probability would pass 1.
+    _rescaled: Callable[[float, float], "ErrorRate | None"] | None = field(
+        default=None, compare=False
+    )
+
+    def __repr__(self) -> str:
+        caveat = ", for an approximate model" * bool(self.approximated)
+        return f"ErrorRate({_rate_text(self)}{caveat})"
+
+    def __str__(self) -> str:
+        return labelled_text(_heading(self), _rows(self))
+
+    def to_json(self) -> str:
+        """One line of versioned JSON."""
+        fields = {name: value for name, value in vars(self).items() if name != "_rescaled"}
+        data = {"format": FORMAT, "version": VERSION, "qenum": __version__, **fields}
+        # Escaped, so that the text is safe inside an HTML script element too.
+        return json.dumps(data).replace("<", "\\u003c")
+
+    def plot(
+        self,
+        ax: Any = None,
+        *,
+        scales: Sequence[float] | None = None,
+        label: str | None = None,
+        time_limit: float | None = 60,
+    ) -> Any:
+        """Draw the rate against a factor on all the noise, with the leading term as a dashed line.
+
+        The rate is computed again at each scale. Intervals and bounds are drawn as a band.
+
+        Args:
+            ax: The matplotlib axes to draw on, or None for a new figure.
+            scales: By default from 0.1 to 10. One at which a probability passes 1 is left out.
+            label: The curve's name in the legend.
+            time_limit: Seconds for all the scales together.
+
+        Raises:
+            CodeError: A scale is not a positive number, or no scale has a rate above 0.
+        """
+        chosen = sorted({float(scale) for scale in (_SCALES if scales is None else scales)})
+        if not all(0 < scale < math.inf for scale in chosen):
+            raise CodeError(f"scales must be positive numbers, not {scales!r}.")
+        deadline, rates = clock.now() + time_allowed(time_limit), {}
+        for index, scale in enumerate(chosen):
+            seconds = max(deadline - clock.now(), 0) / (len(chosen) - index)
+            rate = self if scale == 1 else self._rescaled and self._rescaled(scale, seconds)
+            if rate and rate.upper:
+                rates[scale] = rate
+        if not rates:
+            raise CodeError("No scale has a rate above 0, so there is nothing to plot.")
+        return _draw(self, rates, label, ax or new_axes())
+
+
+def _draw(own: ErrorRate, rates: dict[float, ErrorRate], label: str | None, ax: Any) -> Any:
+    scales = np.array(list(rates))
+    value, lower, upper = np.array([(r.value, r.lower, r.upper) for r in rates.values()]).T
+    kinds = " or ".join(dict.fromkeys(rate.kind for rate in rates.values()))
+    name = f"{label or _subject(own)}, {kinds.replace('bounded', 'lower bound')}"
+    (line,) = ax.plot(scales, np.where(value > 0, value, np.nan), "o-", ms=4, label=name)
+    if (lower < upper).any():
+        ax.fill_between(scales, lower, upper, color=line.get_color(), alpha=0.2, lw=0)
+    if own.leading:
+        order, coefficient = own.leading
+        term = coefficient * scales**order
+        style = {"color": line.get_color(), "lw": 1, "label": None if label else "leading term"}
+        ax.plot(scales, np.where(term <= 1, term, np.nan), "--", **style)
+    ax.set(xscale="log", yscale="log", xlabel="factor on all noise")
+    ax.set_ylabel("logical errors in a " + ("kept shot" if own.postselect else "shot"))
+    if own.title:
+        ax.set_title(own.title, parse_math=False)
+    ax.grid(alpha=0.25)
+    for text in ax.legend(fontsize="small").get_texts():
+        text.set_parse_math(False)
+    return ax
+
+
+def _subject(rate: ErrorRate) -> str:
+    return "post-selection" if rate.postselect else "the optimal decoder"
+
+
+def _heading(rate: ErrorRate) -> str:
+    start = f"{rate.title}: " if rate.title else ""
+    return f"{start}logical error rate with {_subject(rate)}"
+
+
+def _outwards(lower: float, upper: float, digits: int) -> str:
+    """Rounded apart, so that the printed bounds still hold."""
+    from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+
+    ends = (
+        float(Context(digits, rounding).create_decimal(repr(end)))
+        for end, rounding in ((lower, ROUND_FLOOR), (upper, ROUND_CEILING))
+    )
+    return " to ".join(f"{end:.{digits}g}" for end in ends)
+
+
+def _rate_text(rate: ErrorRate) -> str:
+    if rate.kind == "exact":
+        return f"{rate.value:.9g}, exact"
+    if rate.kind == "bounded":
+        return f"{_outwards(rate.lower, rate.upper, 5)}, bounded"
+    return (
+        f"{rate.value:.3g}, sampled, with a 95% interval of {_outwards(rate.lower, rate.upper, 3)}"
+    )
+
+
+def _rows(rate: ErrorRate) -> list[tuple[str, str]]:
+    rows = [("WARNING", n.removeprefix(WARNING)) for n in rate.notes if n.startswith(WARNING)]
+    rows.append(
+        ("rate", _rate_text(rate) + f", from {rate.samples:,} syndromes" * bool(rate.samples))
+    )
+    if rate.postselect:
+        is_exact = rate.kind == "exact"
+        text = f"{rate.discard_rate:.9g}" if is_exact else _outwards(*rate.discard_bounds, 5)
+        rows.append(("discarded", text))
+    if rate.leading:
+        term = f"{rate.leading[1]:.9g} t^{rate.leading[0]}"
+        rows.append(("leading term", f"{term}, with all noise scaled by t"))
+    shares = list(rate.budget.items())
+    if rest := shares[_CHANNELS_SHOWN + 1 :] and shares[_CHANNELS_SHOWN:]:
+        shares[_CHANNELS_SHOWN:] = [(f"{len(rest):,} other channels", sum(s for _, s in rest))]
+    rows += [("" if i else "budget", f"{s:.1%} {name}") for i, (name, s) in enumerate(shares)]
+    rows.append(("read as", rate.read_as))
+    return rows + [("note", note) for note in rate.notes if not note.startswith(WARNING)]
