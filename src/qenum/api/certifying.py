@@ -90,7 +90,7 @@ class CertificateFile:
             with contextlib.suppress(OutOfTime):
                 again = until_deadline(lambda: FaultSearch(distinct, lifting=False), early)
                 again.offer(faults_of_witness(distance))
-                again.run(seed, early, counting=False)
+                again.run(seed, early, counting=0)
                 lower, reductions = min(again.proof[0], distance.lower), again.reductions
                 reason = _EXCLUSIVE if len(again.witness) < distance.lower else reason
         claim = fault_claim(distinct, faults_of_witness(distance), lower, reductions)

@@ -30,6 +30,7 @@ from qenum.codes.origin import WARNING
 from qenum.distances.classical_distance import search_for
 from qenum.distances.code_distance import CodeSearch
 from qenum.distances.dense_distance import distance_from
+from qenum.distances.faults import CHEAP_COUNT_SECONDS
 from qenum.distances.result import Distance
 from qenum.distances.widening import FaultSet, LongFaults, WholeSearch, WideningSearch
 from qenum.runtime.errors import CodeError, TooCostlyError, whole_number
@@ -124,6 +125,7 @@ def fault_distance(
     checkpoint: "Path | None" = None,
     certificate: "Path | None" = None,
     hint: "Errors | None" = None,
+    count: bool | None = None,
 ) -> Distance:
     """The fewest faults that flip an observable of a noisy stim circuit and trip no detector.
 
@@ -138,6 +140,8 @@ def fault_distance(
         time_limit: As in `distance`, like the options up to `certificate`.
         hint: A witness that you know: a `stim.DetectorErrorModel`, or a list of its errors or of
             `stim.ExplainedError`, as stim's searches return them. It is verified.
+        count: Whether to count the lightest witnesses too. None counts them if that is cheap, and
+            True gives the count all that the proof leaves of the time limit.
 
     Returns:
         The bounds, with an error model as the witness.
@@ -166,7 +170,9 @@ def fault_distance(
         given = FaultHint.checked(hint, every) if every and hint is not None else None
         if given:
             given.start(search)
-        found = search.run(seed, resources.until((file.searching if file else limits).deadline))
+        counting = CHEAP_COUNT_SECONDS if count is None else math.inf if count else 0
+        deadline = (file.searching if file else limits).deadline
+        found = search.run(seed, resources.until(deadline), counting)
     found = given.improved(found) if given else found
     if file and every:
         whole = search.search if isinstance(search, WholeSearch) else None

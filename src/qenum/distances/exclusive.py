@@ -21,7 +21,7 @@ from functools import partial
 from qenum.distances.bounds import LONGEST_SECONDS, Contradiction
 from qenum.distances.channel_clusters import ChannelClusters
 from qenum.distances.fault_problem import any_logical, is_logical
-from qenum.distances.faults import FaultSearch
+from qenum.distances.faults import CHEAP_COUNT_SECONDS, FaultSearch
 from qenum.distances.matching import Homes, compatible, contested, match, without_exposed
 from qenum.distances.parts import NO_PROOF
 from qenum.distances.reduction import Fault, Reduction
@@ -68,7 +68,7 @@ class ExclusiveSearch:
         seed: int,
         resources: Resources,
         known: tuple[int, str] = NO_PROOF,
-        counting: bool = True,
+        counting: float = CHEAP_COUNT_SECONDS,
     ) -> None:
         """`known` is a lower bound that holds even if all these faults are independent."""
         relaxed = self._relaxed

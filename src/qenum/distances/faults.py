@@ -7,15 +7,20 @@ faults, and one of every further reduction of that part. So a part's bound is th
 of its reductions has, and the least of the parts' bounds is a lower bound for the whole problem.
 
 A witness from a reduction counts only if it is made of real faults and passes all the detectors. If
-a gap remains, the whole problem is solved, starting from these bounds. Only that is ever counted.
+a gap remains, the whole problem is solved, starting from these bounds. A count is always that of
+the whole problem.
 """
 
 import contextlib
 import functools
+import math
 import operator
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
+from qenum.codes.sparse import support_of
 from qenum.distances.bounds import LONGEST_SECONDS, Bounds, Contradiction
 from qenum.distances.detector_classes import relaxations
 from qenum.distances.fault_problem import (
@@ -26,10 +31,13 @@ from qenum.distances.fault_problem import (
     is_logical,
 )
 from qenum.distances.graph import GraphSearch
+from qenum.distances.lightest import LightestSets, graph_sets
 from qenum.distances.parts import NO_PROOF, Part, is_graphlike
+from qenum.distances.paths import Paths
 from qenum.distances.reduction import Fault, Reduction
 from qenum.distances.strategy import Solver, solve
 from qenum.runtime.tasks import OutOfTime, Resources, until_deadline
+from qenum.search.effort import Effort
 
 MAX_FAULTS = 5_000_000
 # This share of the time is kept from the reductions, for finding other witnesses. It is the second
@@ -46,6 +54,12 @@ _FIRST_SPELL_SECONDS, _LONGEST_SPELL_SECONDS = 0.002, 1
 _COUNTING_CREDIT_SECONDS = 0.05
 # With more faults than the first, and more clusters than the second, a count is not even costed.
 _ALWAYS_COSTED, _MOST_CLUSTERS = 2000, 1e8
+# The estimated seconds that a count gets unasked. Where it is likely to succeed, since the model
+# has no classes or only graphs, it gets a multiple of that, and some more for each fault.
+CHEAP_COUNT_SECONDS = 0.1
+_LIKELY_COUNT_FACTOR, _COUNT_SECONDS_PER_FAULT = 15, 4e-6
+# Up to this many lightest witnesses are handed on as lists.
+_MOST_LISTED = 200_000
 
 
 class FaultSearch:
@@ -54,6 +68,7 @@ class FaultSearch:
     Attributes:
         reductions: Between them they keep every observable, and the distance of each is at least
             the lower bound. There are none if it was proved on the whole problem, or given.
+        sets: The lightest witnesses, as indices of `faults`, if they were found.
         rests_on_lifts: Whether the bound needs `lifting.py`, so that no reduction has it.
     """
 
@@ -64,6 +79,7 @@ class FaultSearch:
         self.witness = any_logical(self.faults)
         self.proof = NO_PROOF
         self.count: int | None = None
+        self.sets: Paths | None = None
         self.reductions: list[Reduction] = []
         self._parts: list[Part] = []
         self._whole: Bounds | None = None
@@ -74,9 +90,12 @@ class FaultSearch:
         seed: int,
         resources: Resources,
         known: tuple[int, str] = NO_PROOF,
-        counting: bool = True,
+        counting: float = CHEAP_COUNT_SECONDS,
     ) -> None:
-        """`known` is a lower bound for these faults that the caller has proved."""
+        """`known` is a lower bound for these faults that the caller has proved.
+
+        `counting` is the least effort for a count: 0 for none, and infinite for all the time.
+        """
         self.proof = known
         with contextlib.suppress(OutOfTime):
             until_deadline(lambda: self._work(seed, resources, counting), resources)
@@ -85,9 +104,9 @@ class FaultSearch:
     @property
     def lightest(self) -> list[list[Fault]]:
         """Every witness of the least weight if they were all listed, or else none."""
-        if not (whole := self._whole):
+        if not self.sets or self.sets.count > _MOST_LISTED:
             return []
-        return [faults_in(row, whole, self.faults) for row in whole.lightest or ()]
+        return [[self.faults[index] for index in word] for word in self.sets.words().tolist()]
 
     @property
     def _exact(self) -> bool:
@@ -102,13 +121,15 @@ class FaultSearch:
         ):
             self.witness = witness
 
-    def _work(self, seed: int, resources: Resources, counting: bool) -> None:
+    def _work(self, seed: int, resources: Resources, counting: float) -> None:
         edges = [fault for fault in self.faults if len(fault[0]) <= 2]
         self.offer(graph_witness(edges, resources) or self.witness)
         if len(edges) == len(self.faults):
             self.proof = len(self.witness), GraphSearch.name
+            self.sets = graph_sets(edges, len(self.witness)) if counting else None
             return
-        if self._exact:
+        if self._exact and (not counting or len(self.witness) == 1):
+            self._count_parts(seed, resources, counting)
             return
         cover = relaxations(self.faults, resources)
         self._parts = [Part(reduction, faults, seed) for reduction, faults in cover]
@@ -116,9 +137,21 @@ class FaultSearch:
             self._parts = [self._one_part(seed)]
         self._solve_parts(seed, resources, unmerged=bool(cover))
         if not self._exact and (whole := self._start_whole()):
-            solve([whole], seed, resources, counting=counting)
+            solve([whole], seed, resources, counting=bool(counting))
         elif counting and not cover and self._exact:
             self._count(seed, resources)
+        self._collect()
+        if counting and (not cover or all(is_graphlike(part.faults) for part in self._parts)):
+            counting = _LIKELY_COUNT_FACTOR * counting + _COUNT_SECONDS_PER_FAULT * len(self.faults)
+        self._count_parts(seed, resources, counting)
+
+    def _count_parts(self, seed: int, resources: Resources, seconds: float) -> None:
+        if not seconds or not self._exact or self.sets or (self.count and seconds < math.inf):
+            return
+        sets = LightestSets(self.faults, len(self.witness), Effort(seconds), resources)
+        self.sets = sets.of(self._parts) if self._parts else None
+        if not self.sets and not any(part.faults is self.faults for part in self._parts):
+            self.sets = sets.of([self._one_part(seed)])
 
     def _count(self, seed: int, resources: Resources) -> None:
         detectors = [detector for each, _ in self.faults for detector in each]
@@ -218,5 +251,9 @@ class FaultSearch:
                 self.reductions, self.rests_on_lifts = [], False
             self.proof, self.count = whole.proof, whole.count
             self.offer(faults_in(whole.best[1], whole, self.faults))
+            if whole.lightest and not self.sets:
+                self.sets = Paths.listing(np.array(list(map(support_of, whole.lightest))))
+        if self.sets:
+            self.count = self.sets.count
         if not is_logical(self.witness) or self.proof[0] > len(self.witness):
             raise Contradiction("The faults found contradict what was proved.")

@@ -39,7 +39,7 @@ def is_graphlike(faults: Sequence[Fault]) -> bool:
     return all(len(detectors) <= 2 for detectors, _ in faults)
 
 
-class _Attempt(NamedTuple):
+class Attempt(NamedTuple):
     reduction: Reduction
     faults: list[Fault]
     bounds: Bounds
@@ -59,7 +59,7 @@ class Part:
         self._settled: tuple[int, str] | None = NO_PROOF
         self._is_solved = False
         self._lifted = 0
-        self._attempts: list[_Attempt] = []
+        self.attempts: list[Attempt] = []
         self._width = 0
         self._windows: dict[int, Sample] = {}
         self._lifts: dict[tuple[Fault, ...], Sample] = {}
@@ -68,7 +68,7 @@ class Part:
     def proof(self) -> tuple[tuple[int, str] | None, Reduction | None]:
         """The greatest lower bound, and the reduction that has it, or None if lifts gave it."""
         proof, best = self._settled, self.reduction
-        for reduction, _, bounds in self._attempts:
+        for reduction, _, bounds in self.attempts:
             lower, method = bounds.proof
             if proof and lower > proof[0]:
                 note = "" if reduction is self.reduction else ", with rounds merged"
@@ -83,7 +83,7 @@ class Part:
 
     def lightest_images(self) -> list[list[Fault]]:
         """The witnesses of the part itself, which may or may not be made of real faults."""
-        return [each.lightest for each in self._attempts if each.reduction is self.reduction]
+        return [each.lightest for each in self.attempts if each.reduction is self.reduction]
 
     def solve_graph(self, resources: Resources) -> list[Fault] | None:
         witness = graph_witness(self.faults, resources)
@@ -103,7 +103,7 @@ class Part:
             return self._start(rounds.merged, rounds.merged_faults)
         # A ring costs about the same at any width, so it starts out likely to be wide enough: a
         # heavier word can span more rounds, and a wider gap shows that it does.
-        gap = goal - max((attempt.bounds.lower for attempt in self._attempts), default=1)
+        gap = goal - max((attempt.bounds.lower for attempt in self.attempts), default=1)
         width = max(2 * self._width, goal // 2 - 1, 2 * gap)
         self._width = width + -width % rounds.period
         if 2 * self._width > rounds.length + 1:
@@ -112,11 +112,11 @@ class Part:
         return self._start(ring, ring.images(self.faults))
 
     def was_last_given(self, bounds: Bounds) -> bool:
-        return bool(self._attempts) and self._attempts[-1].bounds is bounds
+        return bool(self.attempts) and self.attempts[-1].bounds is bounds
 
     def lift(self, search: PrunedSearch, resources: Resources) -> Iterator[list[Fault]]:
         """The part's solutions above the last reduction's lightest words, which `search` lists."""
-        reduction, images, bounds = self._attempts[-1]
+        reduction, images, bounds = self.attempts[-1]
         seconds = _LEAST_LIFTING_SECONDS + _LIFTING_FACTOR * search.listing_seconds
         most = int(min(seconds / SECONDS_PER_WORD, _MOST_LIFTED))
         if (words := search.lightest(resources, most, most)) is None:
@@ -143,7 +143,7 @@ class Part:
                 self._settled = None
             return None
         if bounds:
-            self._attempts.append(_Attempt(reduction, faults, bounds))
+            self.attempts.append(Attempt(reduction, faults, bounds))
         return bounds
 
     def seek_witnesses(self, seconds: float, resources: Resources) -> Iterator[list[Fault]]:
@@ -155,7 +155,7 @@ class Part:
             if width not in self._windows:
                 self._windows[width] = Sample(rounds.window(width), self._seed)
             yield self._windows[width].seek(seconds * share, resources)
-        for attempt in self._attempts[-1:]:
+        for attempt in self.attempts[-1:]:
             if (word := tuple(attempt.lightest)) not in self._lifts:
                 self._lifts[word] = Sample(rounds.above(attempt.reduction, word), self._seed)
             yield self._lifts[word].seek(seconds * _LIFTING_SHARE, resources)

@@ -144,17 +144,31 @@ class PrunedSearch(Method):
 
     def lightest(self, resources: Resources, most: int, most_swapped: int) -> np.ndarray | None:
         """The lightest solutions of a closed problem, one to a row, unless they are too many."""
-        limit, met = self.bounds.upper, []
-        tasks = self.proof.tasks(limit, self.listing_seconds, KEPT_WORDS)
+        words = self._met(self.bounds.upper, resources)
+        if words is not None and not (len(words) and np.diff(words).all()):
+            raise Contradiction("The solutions that were listed contradict what was proved.")
+        return self._completed(words, most, most_swapped)
+
+    def words_of(self, size: int, resources: Resources, most: int) -> np.ndarray | None:
+        """The solutions of this size, unless they are too many or there is a lighter one."""
+        words = self._met(size, resources)
+        is_lightest = words is not None and np.diff(words).all()
+        return self._completed(words, most, most) if is_lightest else None
+
+    def _met(self, limit: int, resources: Resources) -> np.ndarray | None:
+        """A solution that is lighter than the limit repeats a column."""
+        met, tasks = [], self.proof.tasks(limit, self._seconds_at(limit), KEPT_WORDS)
         for _, result in run_tasks(tasks, resources, "distance: listing the lightest"):
             if result[FOUND] >= KEPT_WORDS:
                 return None
             _finished(result)
             met.append(result[OUTCOME_FIELDS:].reshape(-1, limit))
-        words = np.sort(np.concatenate(met))
-        if not len(words) or not np.diff(words).all():
-            raise Contradiction("The solutions that were listed contradict what was proved.")
-        return every_lightest(words, self.bounds.symmetries, self.harmless, most, most_swapped)
+        return np.sort(np.concatenate(met))
+
+    def _completed(self, met: np.ndarray | None, most: int, swapped: int) -> np.ndarray | None:
+        if met is None or not len(met):
+            return met
+        return every_lightest(met, self.bounds.symmetries, self.harmless, most, swapped)
 
     def count(self, resources: Resources, allowed: float = math.inf) -> None:
         """Count the lightest solutions, unless that would take over `allowed` seconds."""

@@ -15,6 +15,7 @@ choices affect only how close the bounds come.
 """
 
 import contextlib
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
@@ -22,7 +23,7 @@ from typing import Protocol
 from qenum.distances.bounds import Contradiction
 from qenum.distances.detector_classes import relaxations
 from qenum.distances.exclusive import ExclusiveSearch, share
-from qenum.distances.faults import MAX_FAULTS, FaultSearch
+from qenum.distances.faults import CHEAP_COUNT_SECONDS, MAX_FAULTS, FaultSearch
 from qenum.distances.folding import Fold, Folding
 from qenum.distances.loops import Block
 from qenum.distances.matching import Homes
@@ -90,9 +91,11 @@ class WholeSearch:
     def __init__(self, faults: FaultSet):
         self.faults, self.search = faults, ExclusiveSearch(faults.distinct, faults.homes)
 
-    def run(self, seed: int, resources: Resources) -> Distance:
-        search = self.search
-        search.run(seed, resources.until(resources.deadline - self.faults.describing_seconds))
+    def run(
+        self, seed: int, resources: Resources, counting: float = CHEAP_COUNT_SECONDS
+    ) -> Distance:
+        search, early = self.search, resources.deadline - self.faults.describing_seconds
+        search.run(seed, resources.until(early), counting=counting)
         return self.faults.result(search.witness, search.proof, search.count)
 
 
@@ -120,7 +123,9 @@ class WideningSearch:
         self._witness: list[Fault] = []
         self._found_in = self._stage.window
 
-    def run(self, seed: int, resources: Resources) -> Distance:
+    def run(
+        self, seed: int, resources: Resources, counting: float = CHEAP_COUNT_SECONDS
+    ) -> Distance:
         whole: WholeSearch | None = None
         obstacle = "The time ran out first. Raise time_limit, or use fewer rounds."
         try:
@@ -131,7 +136,7 @@ class WideningSearch:
                 resources.check_time()
                 self._stage = until_deadline(self._wider_stage, resources)
                 self._solve_stage(seed, resources)
-            if not self._exact:
+            if not self._exact or counting == math.inf:
                 resources.check_time()
                 whole = until_deadline(lambda: WholeSearch(self.source.unrolled()), resources)
         except OutOfTime:
@@ -139,7 +144,7 @@ class WideningSearch:
         except TooCostlyError as error:
             obstacle = str(error)
         if whole:
-            return self._solve_whole(whole, seed, resources)
+            return self._solve_whole(whole, seed, resources, counting)
         if not self._witness:
             raise TooCostlyError(
                 f"The fault distance is at least {self._proof[0]}, but no witness was found in the "
@@ -177,7 +182,7 @@ class WideningSearch:
 
     def _solve_stage(self, seed: int, resources: Resources) -> None:
         stage, folded, start = self._stage, self._stage.folded, clock.now()
-        folded.run(seed, share(resources, _FOLD_SHARE), counting=False)
+        folded.run(seed, share(resources, _FOLD_SHARE), counting=0)
         if (lower := folded.proof[0]) > self._proof[0]:
             self._proof = lower, f"{folded.proof[1]}, with the loops folded"
         # The faults above the fold's witness are few, and often hold one that is as light.
@@ -197,13 +202,15 @@ class WideningSearch:
             return
         # That a part of the faults has no witness says nothing about the rest.
         with contextlib.suppress(CodeError, TooCostlyError):
-            search.run(seed, resources.until(resources.deadline), self._proof, counting=False)
+            search.run(seed, resources.until(resources.deadline), self._proof, counting=0)
             self._offer(search.witness, self._stage.window)
 
-    def _solve_whole(self, whole: WholeSearch, seed: int, resources: Resources) -> Distance:
+    def _solve_whole(
+        self, whole: WholeSearch, seed: int, resources: Resources, counting: float
+    ) -> Distance:
         search, early = whole.search, resources.deadline - whole.faults.describing_seconds
         try:
-            search.run(seed, resources.until(early), self._proof)
+            search.run(seed, resources.until(early), self._proof, counting)
             self._offer(search.witness, whole.faults)
         except TooCostlyError:
             if not self._witness:

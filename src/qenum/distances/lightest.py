@@ -1,0 +1,155 @@
+"""All the lightest witnesses of a model, once its distance d is known.
+
+A witness flips an observable of some part, and is counted with the first such part. If a reduction
+of that part has no witness lighter than d, `lifting.py` shows that the witness lies above one of
+the reduction's witnesses of d faults. Those come from `cycles.py` for a graph, and otherwise from
+a search with the limit d, which also shows whether there is a lighter one. If there is, the next
+finer reduction is taken, and in the end the model itself.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from qenum.codes.sparse import packed
+from qenum.distances.bounds import Bounds, Contradiction
+from qenum.distances.cluster import WHOLE_SEARCH_SECONDS, ClusterSearch, search_shards
+from qenum.distances.cycles import Cycles, cancelling
+from qenum.distances.lifting import SECONDS_PER_WORD, Lifts
+from qenum.distances.parts import Attempt, Part, is_graphlike
+from qenum.distances.paths import Paths
+from qenum.distances.pruned import PrunedSearch, preparing_seconds
+from qenum.distances.reduction import Fault
+from qenum.runtime.tasks import Resources
+from qenum.search.effort import Effort
+
+# More witnesses than this are not listed.
+_MOST_WORDS = 2_000_000
+# Measured, for each fault: finding its image, and setting up a search.
+_IMAGE_SECONDS, _SEARCH_SECONDS = 2e-6, 8e-5
+# Lower limits are searched to learn the cost of the last, while they take this share of the effort,
+# until the last is within it and this quick.
+_PROBE_SHARE, _QUICK_SECONDS = 1 / 4, 20
+
+
+def graph_sets(edges: Sequence[Fault], distance: int) -> Paths:
+    """For a model that is a graph."""
+    if distance == 1:
+        return _single_faults(edges)
+    return Paths.joined(Cycles(edges).of_length(distance), distance)
+
+
+def _single_faults(faults: Sequence[Fault]) -> Paths:
+    unseen = [[index] for index, (detectors, mask) in enumerate(faults) if mask and not detectors]
+    return Paths.listing(np.array(unseen))
+
+
+class LightestSets:
+    """The sets are of indices of `faults`."""
+
+    def __init__(
+        self, faults: Sequence[Fault], distance: int, effort: Effort, resources: Resources
+    ):
+        self._faults, self._distance = faults, distance
+        self._effort, self._resources = effort, resources
+
+    def of(self, parts: Sequence[Part]) -> Paths | None:
+        """None if it takes more than the effort, or if a part has lighter witnesses."""
+        if self._distance == 1:
+            return _single_faults(self._faults)
+        found, earlier = [], 0
+        for part in parts:
+            if (proof := part.proof[0]) and proof[0] <= self._distance:
+                is_graph = is_graphlike(part.faults)
+                if is_graph and proof[0] < self._distance:
+                    return None
+                sets = self._above_graph(part, earlier) if is_graph else self._listed(part, earlier)
+                if sets is None:
+                    return None
+                found.append(sets)
+            earlier |= part.reduction.observables
+        whole = Paths.joined(found, self._distance)
+        if not whole.count:
+            raise Contradiction("The witnesses that were counted contradict what was proved.")
+        return whole
+
+    def _above_graph(self, part: Part, unflipped: int) -> Paths | None:
+        """The witnesses that flip none of the observables `unflipped`."""
+        if not self._effort.spend(_IMAGE_SECONDS * len(self._faults)):
+            return None
+        number = {image: index for index, image in enumerate(part.faults)}
+        above: list[list[tuple[int, int]]] = [[] for _ in part.faults]
+        kept, bit_of, shift = part.reduction.merge, dict[int, int](), unflipped.bit_length()
+        for index, fault in enumerate(self._faults):
+            if (edge := number.get(part.reduction.image(fault))) is not None:
+                bits = (bit_of.setdefault(d, len(bit_of)) for d in fault[0] if d not in kept)
+                above[edge].append(
+                    (index, packed(tuple(sorted(bits))) << shift | fault[1] & unflipped)
+                )
+        found = []
+        for cycles in Cycles(part.faults).of_length(self._distance):
+            if (sets := cancelling(cycles, above, len(bit_of) + shift, self._effort)) is None:
+                return None
+            found.append(sets)
+        return Paths.joined(found, self._distance)
+
+    def _listed(self, part: Part, unflipped: int) -> Paths | None:
+        if not (attempt := self._tight(part)) or (words := self._words(attempt.bounds)) is None:
+            return None
+        if attempt.faults == self._faults and not unflipped:
+            return Paths.listing(words)
+        if not self._effort.spend(SECONDS_PER_WORD * len(words)):
+            return None
+        lifts = Lifts(attempt.reduction, self._faults, attempt.faults)
+        number = {fault: index for index, fault in enumerate(self._faults)}
+        rows = [
+            [number[fault] for fault in witness]
+            for word in words.tolist()
+            for witness in lifts.of(word)
+            if not _observables(witness) & unflipped
+        ]
+        return Paths.listing(np.array(rows, np.int64).reshape(-1, self._distance))
+
+    def _tight(self, part: Part) -> Attempt | None:
+        """The coarsest reduction that is not known to have a lighter witness."""
+        for attempt in part.attempts:
+            if attempt.bounds.lower >= self._distance:
+                return attempt
+        if self._effort.spend(_SEARCH_SECONDS * len(part.faults)) and part.start_unmerged():
+            return part.attempts[-1]
+        return None
+
+    def _words(self, bounds: Bounds) -> np.ndarray | None:
+        limit, effort, resources = self._distance, self._effort, self._resources
+        plain = ClusterSearch(bounds)
+        is_small = plain.seconds_to(limit + 1) <= preparing_seconds(bounds)
+        search = plain if is_small else PrunedSearch(bounds)
+        if not is_small and not effort.spend(preparing_seconds(bounds)):
+            return None
+        while search.next_limit < limit:
+            allowed = min(effort.left, resources.seconds_left * resources.workers)
+            if search.next_seconds() > _PROBE_SHARE * allowed or (
+                search.seconds_to(limit + 1) < min(allowed, _QUICK_SECONDS)
+            ):
+                break
+            effort.spend(search.next_seconds())
+            search.step(resources)
+            if bounds.upper < limit:
+                return None
+        seconds = search.seconds_to(limit + 1)
+        if not effort.spend(seconds) or seconds > 2 * resources.seconds_left * resources.workers:
+            return None
+        if isinstance(search, PrunedSearch):
+            return search.words_of(limit, resources, _MOST_WORDS)
+        searched = search_shards(plain.graph, limit, min(seconds, WHOLE_SEARCH_SECONDS), resources)
+        shards = [shard for shard in searched if shard.found]
+        if any(shard.words.shape != (shard.found, limit) for shard in shards):
+            return None
+        return np.concatenate([np.zeros((0, limit), np.int64), *(s.words for s in shards)])
+
+
+def _observables(witness: Sequence[Fault]) -> int:
+    mask = 0
+    for _, flips in witness:
+        mask ^= flips
+    return mask
