@@ -2,7 +2,6 @@
 
 import math
 import numbers
-import sys
 from dataclasses import dataclass, replace
 
 from qenum.adapters.noisy_sources import NoisySource
@@ -12,20 +11,18 @@ from qenum.api.noisy_reading import Noisy, read_noisy
 from qenum.api.options import DAY, Limits
 from qenum.codes.origin import WARNING
 from qenum.rates import sampled
-from qenum.rates.classes import ClassTrellis, narrowest
+from qenum.rates.classes import LEAST_TRUSTED, narrowest
 from qenum.rates.model import NoisyModel
-from qenum.rates.optimal import SyndromeSum
-from qenum.rates.postselected import postselected_rates
+from qenum.rates.optimal import SyndromeSum, can_fail
+from qenum.rates.postselected import can_be_wrong, postselected_rates
 from qenum.rates.sites import Sites
 from qenum.report.rates import ErrorRate
-from qenum.runtime import machine
-from qenum.runtime.errors import CodeError, TooCostlyError, whole_number
+from qenum.runtime.errors import CodeError, whole_number
 from qenum.runtime.tasks import Resources
-from qenum.runtime.warn import warn
 
-# A whole sum is started if its estimate is within this share of the time left. A sum over the
-# syndromes, for which sampling can stand in, gets less, and never more than these seconds.
-_ONE_SUM_SHARE, _SYNDROMES_SHARE, _MOST_SYNDROME_SECONDS = 0.8, 0.4, 3600
+# The syndromes are summed, not sampled, if that is estimated within this share of the time left,
+# and within these seconds.
+_SYNDROMES_SHARE, _MOST_SYNDROME_SECONDS = 0.4, 3600
 # What a rate may take of the time, so that there is some left for bounds if it fails.
 _RATE_SHARE = 0.95
 # The order of the trellis is sought as if for this many syndromes.
@@ -107,71 +104,40 @@ def _from_trellis(
     model: NoisyModel, postselect: bool, precision: float, seed: int, resources: Resources
 ) -> ErrorRate:
     """Raises `TooCostlyError` with the reason, or `OutOfTime`."""
-    sites = Sites.of(model)
-    if not len(sites):
-        return _exact(0.0)
     sweeps, allowed = 1 if postselect else _PLANNED_SYNDROMES, min(resources.seconds_left, DAY)
-    trellis = narrowest(sites, sweeps, allowed * resources.threads, resources)
+    trellis = narrowest(Sites.of(model), sweeps, allowed * resources.threads, resources)
     if postselect:
-        _require(trellis, trellis.seconds / resources.threads, trellis.bytes_of_one_sum, resources)
-        found = postselected_rates(trellis, resources)
-        if found.error_rate < sys.float_info.min and found.log_undetected > -math.inf:
-            _plain(found.log_undetected)
-        discard = found.discard_rate
-        return replace(
-            _exact(found.error_rate), discard_rate=discard, discard_bounds=(discard,) * 2
-        )
+        value, discard, _ = postselected_rates(trellis, resources)
+        is_zero = not value and not can_be_wrong(trellis, resources)
+        rate = _exact(value) if is_zero else _trusted(_exact(value))
+        return replace(rate, discard_rate=discard, discard_bounds=(discard, discard))
     if not trellis.opened:
         return _exact(0.0)
     whole, threads = SyndromeSum(trellis), resources.threads
-    if whole.seconds / threads < min(_SYNDROMES_SHARE * allowed, _MOST_SYNDROME_SECONDS):
-        return _exact(_plain(whole.log_rate(resources)))
-    seconds = sampled.least_seconds(trellis, threads)
-    _require(trellis, seconds, sampled.sampling_bytes(trellis, threads), resources)
-    return _sampled(sampled.Sampler(trellis, resources), precision, seed, resources)
+    is_quick = whole.seconds / threads < min(_SYNDROMES_SHARE * allowed, _MOST_SYNDROME_SECONDS)
+    is_summed = is_quick and threads * whole.bytes_per_thread <= resources.memory
+    if not is_summed:
+        trellis.require(*sampled.least_cost(trellis, threads), resources)
+    if not can_fail(trellis, resources):
+        return _exact(0.0)
+    if is_summed:
+        return _trusted(_exact(math.exp(whole.log_rate(resources))))
+    found = sampled.Sampler(trellis, resources).estimate(precision, seed, resources)
+    is_wide = found.upper > (1 + precision) * found.value
+    notes = ("The interval is wider than was asked for. Raise time_limit.",) * is_wide
+    return _trusted(ErrorRate(*found[:3], "sampled", samples=found.samples, notes=notes))
 
 
 def _exact(value: float) -> ErrorRate:
     return ErrorRate(value, value, value, "exact")
 
 
-def _sampled(
-    sampler: sampled.Sampler, precision: float, seed: int, resources: Resources
-) -> ErrorRate:
-    if not sampler.can_fail:
-        return _exact(0.0)
-    found = sampler.estimate(precision, seed, resources)
-    value = _plain(found.log + math.log(found.value))
-    lower, upper = (value * (end / found.value) for end in (found.lower, found.upper))
-    notes = ["The interval is wider than was asked for. Raise time_limit, or lower precision."]
-    is_wide = found.upper > (1 + precision) * found.value
-    return ErrorRate(
-        value, lower, min(upper, 1.0), "sampled", samples=found.samples, notes=(*notes * is_wide,)
-    )
-
-
-def _require(trellis: ClassTrellis, seconds: float, memory: float, resources: Resources) -> None:
-    start = f"The trellis has the width {trellis.width}"
-    if seconds > DAY or memory > 16 * machine.total_memory():
-        raise TooCostlyError(f"{start}, which is far too wide to sum.")
-    short = {
-        "time_limit": seconds > _ONE_SUM_SHARE * resources.seconds_left,
-        "memory_limit": memory > resources.memory,
-    }
-    if any(short.values()):
-        raise TooCostlyError(
-            f"{start}, and needs about {machine.seconds_text(seconds)} and "
-            f"{machine.bytes_text(memory)}. Raise {' and '.join(filter(short.get, short))}."
-        )
-
-
-def _plain(log: float) -> float:
-    if -math.inf < log < math.log(sys.float_info.min):
-        warn(
-            f"The rate is about 1e{round(log / math.log(10))}, too small for a float, and became "
-            f"{math.exp(log)}."
-        )
-    return min(math.exp(log), 1.0)
+def _trusted(rate: ErrorRate) -> ErrorRate:
+    """For a rate that is known to be above 0."""
+    if rate.value >= LEAST_TRUSTED:
+        return rate
+    note = "The rate is above 0, but too small to be summed in floats."
+    return ErrorRate(0.0, 0.0, 10 * LEAST_TRUSTED, "bounded", notes=(note,))
 
 
 @dataclass(frozen=True)

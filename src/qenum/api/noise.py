@@ -1,13 +1,15 @@
-"""Exact probabilities under independent Pauli noise."""
+"""Probabilities of a code's logical classes under independent Pauli noise."""
 
+import contextlib
 import itertools
 import numbers
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from qenum.adapters import noisy_sources
 from qenum.adapters.sources import Reading, read_code
 from qenum.algebra.basis import pauli_basis
 from qenum.algebra.scalars import to_float
@@ -18,17 +20,70 @@ from qenum.api.hints import (
     Rate,
     Source,
 )
+from qenum.api.noisy_reading import noise_by_qubit
 from qenum.api.options import DAY, Limits
 from qenum.api.reading import read_operator
 from qenum.codes.code import Code, require_quantum
 from qenum.enumeration.pieces import dual_of
-from qenum.enumeration.probabilities import coset_probabilities
+from qenum.enumeration.probabilities import Rates, coset_probabilities
+from qenum.rates import code_chances
+from qenum.rates.model import NoisyModel
 from qenum.runtime.errors import CodeError, TooCostlyError
+from qenum.runtime.tasks import OutOfTime, Resources
+from qenum.search.columns import words_of
 
 _MAX_CLASSES = 4096
+# Noise that is given in floats is summed in floats if fractions would take longer than this.
+_QUICK_SECONDS = 2.0
+
+_Result = TypeVar("_Result")
 
 
-def _rates(noise: Any, q: int) -> tuple[list[Any], bool]:
+class _Noise(NamedTuple):
+    """The rates of each site's letters, and whether floats were given or are wanted."""
+
+    rates: list[Rates]
+    rounded: bool
+
+    @classmethod
+    def of(cls, noise: Any, code: Code, exact: bool | None) -> "_Noise":
+        rows = noise_by_qubit(noise, code.n) if code.q == 2 else None
+        read = [_rates(row, code.q) for row in rows] if rows else [_rates(noise, code.q)] * code.n
+        found = cls([rates for rates, _ in read], exact is False or any(each for _, each in read))
+        if exact is False and found.is_symbolic:
+            raise CodeError("Symbolic noise cannot be summed in floats. Leave out exact=False.")
+        return found
+
+    @property
+    def is_symbolic(self) -> bool:
+        return not all(isinstance(rate, Fraction) for row in self.rates for rate in row)
+
+    def model(self, code: Code) -> NoisyModel:
+        return noisy_sources.of_code(code, np.array(self.rates, float)[:, 1:]).model()[0]
+
+
+def _by_either_route(
+    exactly: Callable[[float], _Result],
+    in_floats: Callable[[Resources], _Result | None],
+    noise: _Noise,
+    exact: bool | None,
+    limits: Limits,
+) -> _Result:
+    """`exactly` takes a time limit. `in_floats` gives None if a result is too small for them."""
+    if exact or not noise.rounded or noise.is_symbolic or len(noise.rates[0]) != 4:
+        return limits.stopping(lambda: exactly(limits.seconds))
+    if exact is None:
+        with contextlib.suppress(TooCostlyError):
+            return limits.stopping(lambda: exactly(min(limits.seconds, _QUICK_SECONDS)))
+    try:
+        found = limits.stopping(lambda: in_floats(limits.resources.until(limits.deadline)))
+    except (TooCostlyError, OutOfTime):
+        # Fractions can still be summed in slices, or on a cluster, and else say what they need.
+        found = None
+    return limits.stopping(lambda: exactly(limits.seconds)) if found is None else found
+
+
+def _rates(noise: Any, q: int) -> tuple[Rates, bool]:
     """The probability of each letter, and whether floats were given."""
     biased = isinstance(noise, tuple | list) or getattr(noise, "ndim", 0) == 1
     given = [p[()] if isinstance(p, np.ndarray) else p for p in (noise if biased else [noise])]
@@ -39,7 +94,7 @@ def _rates(noise: Any, q: int) -> tuple[list[Any], bool]:
     except ValueError:
         raise CodeError(f"The noise must be numbers or sympy expressions, not {noise!r}.") from None
     errors = [exact[0], exact[2], exact[1]] if biased else [exact[0] / (q * q - 1)] * (q * q - 1)
-    rates = [1 - sum(exact), *errors]
+    rates = 1 - sum(exact), *errors
     if any(isinstance(rate, Fraction) and rate < 0 for rate in (rates[0], *exact)):
         raise CodeError(
             f"The noise {noise!r} is no probability: rates are from 0 to 1, as is their sum."
@@ -52,8 +107,9 @@ def _rates(noise: Any, q: int) -> tuple[list[Any], bool]:
 
 def undetected_error_probability(
     source: "Source",
-    noise: "Rate | Sequence[Rate | int]",
+    noise: "Rate | Sequence[Rate | int] | Sequence[Sequence[Rate | int]] | np.ndarray",
     *,
+    exact: bool | None = None,
     time_limit: float | None = DAY,
     threads: int | None = None,
     memory_limit: float | str | None = None,
@@ -73,8 +129,12 @@ def undetected_error_probability(
     Args:
         source: Any source of `as_code`.
         noise: The depolarising rate p, the chance of any error on a qudit; or (p_x, p_y, p_z).
-            Fractions give a `Fraction`, and sympy symbols a polynomial. A float is read as its
-            decimal digits, and only the final result is rounded, with a warning if it underflows.
+            Qubits may also have one such triple each. Fractions give a `Fraction`, and sympy
+            symbols a polynomial. A float is read as its decimal digits, and gives a float, with a
+            warning if it underflows.
+        exact: True sums in fractions, and rounds only the result. False sums in floats, which is
+            far quicker on qubits and good to about 13 digits. None takes fractions, unless floats
+            were given and fractions would take over two seconds.
         time_limit: As in `enumerators`, like the options up to `executor`.
         n: As in `as_code`, like the options after it.
 
@@ -90,21 +150,27 @@ def undetected_error_probability(
     limits = Limits.of(time_limit, threads, memory_limit, progress, executor)
     reading = Reading(n, k, logical_qubits, tick, gauge, q, data_qubits, classical)
     code = require_quantum(limits.stopping(lambda: read_code(source, reading)), "Pauli noise")
-    rates, rounded = _rates(noise, code.q)
-    silent, harmless = limits.stopping(
-        lambda: [
-            coset_probabilities(group, [0], rates, limits.resources, limits.seconds)[0]
+    given = _Noise.of(noise, code, exact)
+
+    def exactly(seconds: float) -> Any:
+        silent, harmless = (
+            coset_probabilities(group, [0], given.rates, limits.resources, seconds)[0]
             for group in (dual_of(code.stabilizer, True), code.trivial)
-        ]
-    )
-    return _rounded(silent - harmless, rounded)
+        )
+        return _rounded(silent - harmless, given.rounded)
+
+    def in_floats(resources: Resources) -> float | None:
+        return code_chances.undetected(given.model(code), resources)
+
+    return _by_either_route(exactly, in_floats, given, exact, limits)
 
 
 def logical_class_probabilities(
     source: "Source",
     error: "PauliOrRow",
-    noise: "Rate | Sequence[Rate | int]",
+    noise: "Rate | Sequence[Rate | int] | Sequence[Sequence[Rate | int]] | np.ndarray",
     *,
+    exact: bool | None = None,
     time_limit: float | None = DAY,
     threads: int | None = None,
     memory_limit: float | str | None = None,
@@ -145,19 +211,26 @@ def logical_class_probabilities(
     limits = Limits.of(time_limit, threads, memory_limit, progress, executor)
     reading = Reading(n, k, logical_qubits, tick, gauge, q, data_qubits, classical)
     code = require_quantum(limits.stopping(lambda: read_code(source, reading)), "Pauli noise")
-    rates, rounded = _rates(noise, code.q)
+    given = _Noise.of(noise, code, exact)
     if code.q ** (2 * code.k) > _MAX_CLASSES:
         raise TooCostlyError(
             f"With k = {code.k} there are over {_MAX_CLASSES} logical classes: use coset=."
         )
     classes = limits.stopping(lambda: _classes(code, read_operator(code, error, "error")[0]))
     offsets = list(classes.values())
-    joint = limits.stopping(
-        lambda: coset_probabilities(code.trivial, offsets, rates, limits.resources, limits.seconds)
-    )
-    if (total := sum(joint)) == 0:
+
+    def exactly(seconds: float) -> list[Any]:
+        joint = coset_probabilities(code.trivial, offsets, given.rates, limits.resources, seconds)
+        total = sum(joint)
+        return [_rounded(each / total, given.rounded) for each in joint] if total != 0 else []
+
+    def in_floats(resources: Resources) -> list[float] | None:
+        errors = [words_of(code.stabilizer.spanned_by([row]))[0] for row in offsets]
+        return code_chances.of_classes(given.model(code), errors, resources)
+
+    if not (chances := _by_either_route(exactly, in_floats, given, exact, limits)):
         raise CodeError("Under this noise the syndrome of this error never occurs.")
-    return {name: _rounded(each / total, rounded) for name, each in zip(classes, joint)}
+    return dict(zip(classes, chances))
 
 
 def _rounded(probability: Any, floats_given: bool) -> Any:

@@ -10,16 +10,17 @@ few, and the silent words are built only for the order that is used.
 """
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from qenum.codes import linalg
 from qenum.rates.sites import BITS, Sites
+from qenum.runtime import machine
 from qenum.runtime.errors import TooCostlyError
-from qenum.runtime.tasks import Resources, run_task
+from qenum.runtime.tasks import Resources, Task, run_tasks
 from qenum.trellis.chain import Chain
 from qenum.trellis.floats import SECONDS_PER_CELL, FloatSweep, Sums, coset_seconds, open_rows
 from qenum.trellis.order import MAX_BEAM_SITES, Stakes, best_plain_chain, find_chain
@@ -33,6 +34,11 @@ MAX_SITES = 40_000
 _SPREAD_FROM_CELLS, _SPREAD_FROM_WIDTH = 3e7, 4
 # No order is sought that would have to be this much narrower than the plain ones of a circuit.
 _HOPELESS_WIDTH = 44
+# A job is started if its estimate is within this share of the time left. Beyond the other two
+# figures, higher limits would not help.
+_TIME_SHARE, _HOPELESS_SECONDS, _HOPELESS_BYTES = 0.8, 1e6, 2**40
+# A smaller result may have lost terms to underflow.
+LEAST_TRUSTED = 1e-280
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,10 +97,6 @@ class ClassTrellis:
     def bytes_per_thread(self) -> int:
         return state_bytes(self._dual)
 
-    @property
-    def bytes_of_one_sum(self) -> int:
-        return spread_bytes(self._dual) if self._spreads else self.bytes_per_thread
-
     @cached_property
     def words(self) -> list[int]:
         """A silent word for each digit of an output's number."""
@@ -105,7 +107,7 @@ class ClassTrellis:
         return FloatSweep(self.chain, self.sites.weights)
 
     def weighted(self, weights: np.ndarray) -> FloatSweep:
-        return replace(self.sweep, weights=weights)
+        return self.sweep if weights is self.sites.weights else FloatSweep(self.chain, weights)
 
     @property
     def _spreads(self) -> bool:
@@ -116,7 +118,37 @@ class ClassTrellis:
         if self._spreads:
             return SpreadSweep(self.chain, weights, offset).sums(resources)
         sweep, seconds = self.weighted(weights), LANES * self.seconds
-        return run_task(lambda stop: sweep.sums(offset[None], stop), seconds, resources.stop)
+        task = Task(sweep.sums, offset[None], (), seconds, light=True)
+        return dict(run_tasks([task], resources))[0]
+
+    def reached(self, allowed: np.ndarray, offset: np.ndarray, resources: Resources) -> np.ndarray:
+        """Which outputs hold a word of allowed letters. This tells a true 0 from an underflow."""
+        if allowed.all():
+            return np.ones(2 ** len(self.words), bool)
+        return self.one_sum(allowed.astype(float), offset, resources).values[0] > 0
+
+    def require(self, seconds: float, memory: float, resources: Resources) -> None:
+        """Raise `TooCostlyError` unless a job of this cost fits the limits."""
+        start = f"The trellis has the width {self.width}"
+        if seconds > _HOPELESS_SECONDS or memory > _HOPELESS_BYTES:
+            raise TooCostlyError(f"{start}, which is far too wide to sum.", seconds)
+        short = {
+            "time_limit": seconds > _TIME_SHARE * resources.seconds_left,
+            "memory_limit": memory > resources.memory,
+        }
+        if limits := [name for name, is_short in short.items() if is_short]:
+            raise TooCostlyError(
+                f"{start}, and needs about {machine.seconds_text(seconds)} and "
+                f"{machine.bytes_text(memory)}. Raise {' and '.join(limits)}.",
+                seconds,
+                int(memory),
+            )
+
+    def require_one_sum(self, resources: Resources) -> None:
+        if self._spreads:
+            self.require(self.seconds / resources.threads, spread_bytes(self._dual), resources)
+        else:
+            self.require(LANES * self.seconds, self.bytes_per_thread, resources)
 
 
 def narrowest(sites: Sites, sweeps: float, limit: float, resources: Resources) -> ClassTrellis:
@@ -134,7 +166,7 @@ def narrowest(sites: Sites, sweeps: float, limit: float, resources: Resources) -
             "trellis. Use fewer rounds, or a smaller code."
         )
 
-    def best(orders: Iterator[Sequence[int]]) -> ClassTrellis:
+    def best(orders: Iterable[Sequence[int]]) -> ClassTrellis:
         both_ways = (order[::step] for order in orders for step in (1, -1))
         options = (ClassTrellis.of(sites.in_order(order)) for order in both_ways)
         return min(options, key=lambda trellis: math.log2(trellis.cells + 1) + trellis.width / 2)
@@ -149,7 +181,7 @@ def narrowest(sites: Sites, sweeps: float, limit: float, resources: Resources) -
     else:
         found = find_chain(group, Stakes(sweeps * SECONDS_PER_CELL / LANES, limit=limit), resources)
     sites = plain.sites
-    return best(iter([range(len(sites)), found.order]))
+    return best([range(len(sites)), found.order])
 
 
 def _orders_by_detectors(sites: Sites) -> Iterator[Sequence[int]]:

@@ -75,6 +75,8 @@ class ClassDecoder:
         values = np.ones((len(offsets), len(self.outputs)))
         if not offsets.size:
             return values
+        if len(offsets) == 1:
+            return trellis.one_sum(trellis.sites.weights, offsets[0], resources).values
         seconds = LANES * vectors * (trellis.seconds + len(trellis.sites) * _SECONDS_PER_SITE)
         entries = len(offsets) * (trellis.sites.weights.size + len(self.outputs))
         count = min(max(task_count(seconds / 4, vectors), entries // _MOST_ENTRIES), vectors)

@@ -20,8 +20,8 @@ from qenum.trellis.tables import LANES
 # The open digits exceed the width by this many, so that the early sites are a small part of the
 # work. They stay within the range in which the results fit the cache.
 _BEYOND_WIDTH, _FEWEST_OPEN, _MOST_OPEN = 5, 12, 17
-# Measured: reading out one class of one syndrome.
-_SECONDS_PER_OUTPUT = 2e-8
+# Measured: reading out one class of one syndrome, and the copies of its vector of lanes.
+_SECONDS_PER_OUTPUT, _BYTES_PER_OUTPUT = 2e-8, 300
 _MOST_BITS = 60
 
 
@@ -42,6 +42,16 @@ def log_of_sum(values: np.ndarray, logs: np.ndarray) -> float:
     return float(np.logaddexp.reduce(np.log(values[values > 0]) + logs[values > 0]))
 
 
+def can_fail(trellis: ClassTrellis, resources: Resources) -> bool:
+    """Whether two errors that can happen differ by a logical operator."""
+    if not trellis.opened:
+        return False
+    allowed = trellis.sites.weights > 0
+    letters = np.arange(allowed.shape[1])
+    differences = np.max(allowed[:, None] & allowed[:, letters[:, None] ^ letters], axis=2)
+    return bool(trellis.reached(differences, np.zeros(len(allowed), np.uint8), resources)[1:].any())
+
+
 class SyndromeSum:
     def __init__(self, classes: ClassTrellis):
         sites, self._classes = classes.sites, 2 ** len(classes.opened)
@@ -58,6 +68,10 @@ class SyndromeSum:
             return math.inf
         lanes = max(2 ** len(self.trellis.closed), LANES)
         return lanes * (self.trellis.seconds + 2 ** len(self.trellis.opened) * _SECONDS_PER_OUTPUT)
+
+    @property
+    def bytes_per_thread(self) -> int:
+        return self.trellis.bytes_per_thread + _BYTES_PER_OUTPUT * 2 ** len(self.trellis.opened)
 
     def log_rate(self, resources: Resources) -> float:
         # The errors on these digits take every value on the closed detectors once.

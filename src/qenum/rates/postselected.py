@@ -20,15 +20,18 @@ _LARGE_EXPONENT = 100
 
 
 class Postselected(NamedTuple):
-    """`log_undetected` is the logarithm of the chance of a shot that is kept and wrong."""
+    """`undetected` is the chance of a shot that is kept and wrong."""
 
     error_rate: float
     discard_rate: float
-    log_undetected: float
+    undetected: float
 
 
 def postselected_rates(trellis: ClassTrellis, resources: Resources) -> Postselected:
     weights, log = trellis.sites.weights, 0.0
+    if not len(weights):
+        return Postselected(0.0, 0.0, 0.0)
+    trellis.require_one_sum(resources)
     if weights[:, 0].all():
         errors = weights[:, 1:].sum(axis=1)
         log = math.fsum(
@@ -50,4 +53,10 @@ def postselected_rates(trellis: ClassTrellis, resources: Resources) -> Postselec
         log_kept = log + exponent * math.log(2) + math.log(harmless + wrong)
     rate = wrong / (harmless + wrong)
     discard_rate = max(-math.expm1(log_kept), 0.0) if trellis.closed else 0.0
-    return Postselected(rate, discard_rate, log_kept + math.log(rate) if rate else -math.inf)
+    return Postselected(rate, discard_rate, rate * math.exp(log_kept))
+
+
+def can_be_wrong(trellis: ClassTrellis, resources: Resources) -> bool:
+    """Whether any error that can happen is silent and flips an observable."""
+    allowed = trellis.sites.weights > 0
+    return bool(trellis.reached(allowed, np.zeros(len(allowed), np.uint8), resources)[1:].any())

@@ -45,22 +45,19 @@ _SECONDS_PER_SITE = 2e-7
 
 
 class Estimate(NamedTuple):
-    """The mean and its 95% interval are these numbers times exp(`log`)."""
+    """The mean, its 95% interval, and the number of syndromes."""
 
     value: float
     lower: float
     upper: float
-    log: float
     samples: int
 
 
-def least_seconds(trellis: ClassTrellis, threads: int) -> float:
-    """The time of the shortest run that gives an interval."""
-    return trellis.cells * SECONDS_PER_STATE + 3 * FEWEST_PAIRS * _pair_seconds(trellis) / threads
-
-
-def sampling_bytes(trellis: ClassTrellis, threads: int) -> float:
-    return trellis.cells * BYTES_PER_STATE + threads * trellis.bytes_per_thread
+def least_cost(trellis: ClassTrellis, threads: int) -> tuple[float, float]:
+    """The seconds and the bytes of the shortest run that gives an interval."""
+    sweeps = 3 * FEWEST_PAIRS * _pair_seconds(trellis) / threads
+    memory = trellis.cells * BYTES_PER_STATE + threads * trellis.bytes_per_thread
+    return trellis.cells * SECONDS_PER_STATE + sweeps, memory
 
 
 def _pair_seconds(trellis: ClassTrellis) -> float:
@@ -68,6 +65,8 @@ def _pair_seconds(trellis: ClassTrellis) -> float:
 
 
 class Sampler:
+    """For a trellis on which the decoder can fail."""
+
     def __init__(self, trellis: ClassTrellis, resources: Resources):
         self._trellis, chances = trellis, trellis.sites.weights
         errors = chances[:, 1:] * max(1, _LEAST_ERRORS / chances[:, 1:].sum())
@@ -80,10 +79,6 @@ class Sampler:
         self._roots = trellis.weighted(roots)
         size = min(_TASK_SECONDS / _pair_seconds(trellis), _MOST_ENTRIES / len(chances))
         self._chunk = min(LANES << max(int(math.log2(size / LANES)), 0), 16 * FEWEST_PAIRS)
-
-    @property
-    def can_fail(self) -> bool:
-        return self._logicals.log_total > -math.inf
 
     def estimate(self, precision: float, seed: int, resources: Resources) -> Estimate:
         """Raises `OutOfTime` if there is no time for `FEWEST_PAIRS`."""
@@ -157,5 +152,6 @@ def _interval(logs: np.ndarray) -> Estimate:
         scale = (variance + extra**2) / (mean + extra)
         return float(gammaincinv((mean + extra) / scale, level) * scale)
 
-    lower, upper = quantile(0.025, 0), quantile(0.975, 1 / count)
-    return Estimate(float(mean), min(lower, mean), upper, float(logs.max()), 2 * count)
+    ends = mean, min(quantile(0.025, 0), mean), quantile(0.975, 1 / count)
+    value, lower, upper = (min(float(end) * math.exp(logs.max()), 1.0) for end in ends)
+    return Estimate(value, lower, upper, 2 * count)
