@@ -171,3 +171,10 @@ def test_short_harmless_words_are_those_of_brute_force():
         assert short_harmless(columns, 1000) == expected
         assert len(short_harmless(columns, 3)) == min(3, len(expected))
     assert short_harmless(Columns(((0, 1, 2, 3),), (0, 1, 0, 0)), 9) == [(0, 2), (0, 3), (2, 3)]
+
+
+def test_rows_of_very_different_weights_gain_no_flood_of_sums():
+    random = np.random.default_rng(0)
+    sizes = random.integers(3, 120, 100)
+    rows = [tuple(sorted(random.choice(800, size, replace=False).tolist())) for size in sizes]
+    assert sum(map(len, completed(rows, 800))) <= 6 * sizes.sum()

@@ -21,6 +21,9 @@ _EFFORT = 0.2
 _PATIENCE, _REGULAR_PATIENCE = 12, 2
 # A weight gains no words if they would come to more than this many for each column.
 _MAX_PER_COLUMN = 4
+# Where the rows differ much in weight, nearly every sum is as light as the heaviest. Such sums only
+# slow a search, so all are dropped once there are this many times the entries of the given rows.
+_FLOOD = 6
 # Measured: the fixed cost of an echelon form, and each pair of its rows.
 _ROUND_SECONDS, _PAIR_SECONDS = 3e-4, 3e-9
 _BLOCK = 128
@@ -42,6 +45,8 @@ def completed(rows: Sequence[Indices], n: int, effort: float = _EFFORT) -> list[
         if idle >= patience or words.effort.left <= 0:
             break
         idle = 0 if words.grow(_order(degrees, turn)) else idle + 1
+        if words.is_flooded:
+            return given
     return given + sorted(set(words.supports).difference(given))
 
 
@@ -74,11 +79,12 @@ class _Words:
         self._seen = set(self._given)
         self._weights = set(range(1, max(map(len, given)) + 1))
         self._unpaired = list(self._given)
+        self.is_flooded = False
 
     def grow(self, order: np.ndarray) -> bool:
         """Try one echelon form, and say whether it gave anything new."""
         grew, fresh = False, self._from_echelon(order)
-        while fresh := (fresh | self._sums_of_neighbours()) - self._seen:
+        while self.effort.left > 0 and (fresh := (fresh | self._sums_of_neighbours()) - self._seen):
             self._seen |= fresh
             self._select(fresh)
             grew, fresh = grew or bool(self._unpaired), set()
@@ -98,9 +104,10 @@ class _Words:
         pairs = _close_pairs(basis, self._n, limit)
         self.effort.spend((span.steps + 2 * len(pairs)) * self._step_seconds)
         sums = basis + [basis[a] ^ basis[b] for a, b in pairs]
-        light = [bits_of(word) for word in sums if word.bit_count() in self._weights]
-        rows, columns = entries(light)
-        self.effort.spend(2 * len(rows) * self._step_seconds)
+        sums = [word for word in sums if word.bit_count() in self._weights]
+        if not self.effort.spend(3 * sum(map(int.bit_count, sums)) * self._step_seconds):
+            return set()
+        rows, columns = entries(light := list(map(bits_of, sums)))
         return set(packed(rows, order[columns], len(light), self._n))
 
     def _sums_of_neighbours(self) -> set[int]:
@@ -121,7 +128,7 @@ class _Words:
     def _select(self, fresh: set[int]) -> None:
         lighter, kept, given = Span(), {}, set(self._given)
         ranked = sorted([*self._kept, *sorted(fresh)], key=int.bit_count)
-        heaviest = ranked[-1].bit_count()
+        heaviest, room = ranked[-1].bit_count(), _FLOOD * len(self._entries[0])
         for weight, group in itertools.groupby(ranked, int.bit_count):
             words = list(group)
             sums = {word for word in words if not lighter.remainder(word)}
@@ -130,6 +137,9 @@ class _Words:
             if len(words) > _MAX_PER_COLUMN * self._n or not words:
                 self._weights.discard(weight)
                 words = [word for word in words if word in given]
+            if (room := room - weight * len(words)) < 0:
+                self.is_flooded, self.effort.left = True, 0
+                return
             for word in words:
                 kept[word] = self._kept.get(word) or tuple(bits_of(word))
                 if weight < heaviest:
