@@ -40,8 +40,8 @@ FEW_FAULTS = 20_000
 _LARGEST_PART = 1 / 4
 # The shares of the time left for a fold, and then for a window if more work may follow.
 _FOLD_SHARE, _WINDOW_SHARE = 0.8, 0.5
-# A window's search would go on to prove a bound of no use. So if a wider fold is to follow, it gets
-# only a few moments, plus a multiple of what the fold took.
+# A window's search would go on to prove a bound of no use. So if a wider fold or the whole can
+# follow, it gets only a few moments, plus a multiple of what the fold took.
 _LEAST_WINDOW_SECONDS, _WINDOW_FACTOR = 0.1, 2
 # How many times the layers that a witness can cover a ring may have.
 _RING_PER_WITNESS = 2
@@ -50,6 +50,9 @@ _CHEAP_FAULTS = 50_000
 # A fold that is no graph takes long from a witness of this weight on. Up to so many faults are then
 # unrolled, if there is this much time for each.
 _HEAVY_WITNESS, _UNROLLED_FAULTS, _SECONDS_PER_FAULT = 8, 1_000_000, 4e-5
+# That witness is only a first guess. So with more faults than this the fold still gets a trial,
+# which lasts about as long for each fault as unrolling would.
+_TRIED_FROM_FAULTS, _TRIAL_SECONDS = 100_000, 1e-5
 
 
 class FaultSet(Protocol):
@@ -132,6 +135,9 @@ class WideningSearch:
             at_once = self._unrolls_at_once(seed, resources)
             if not at_once:
                 self._solve_stage(seed, resources)
+            elif (size := self.source.model.size) > _TRIED_FROM_FAULTS:
+                with contextlib.suppress(OutOfTime):
+                    self._solve_stage(seed, resources.until(clock.now() + size * _TRIAL_SECONDS))
             while not at_once and not self._exact and self._worth_widening:
                 resources.check_time()
                 self._stage = until_deadline(self._wider_stage, resources)
@@ -166,9 +172,13 @@ class WideningSearch:
             promising = Folding(model, width).size <= _CHEAP_FAULTS
         return promising and worth_folding(model, width)
 
+    def _unrolls_quickly(self, resources: Resources) -> bool:
+        most = min(_UNROLLED_FAULTS, resources.seconds_left / _SECONDS_PER_FAULT)
+        return self.source.model.size <= most
+
     def _unrolls_at_once(self, seed: int, resources: Resources) -> bool:
-        folded, search, size = self._stage.folded, self._stage.search, self.source.model.size
-        if size > min(_UNROLLED_FAULTS, resources.seconds_left / _SECONDS_PER_FAULT):
+        folded, search = self._stage.folded, self._stage.search
+        if not self._unrolls_quickly(resources):
             return False
         if not search or len(folded.witness) < _HEAVY_WITNESS or is_graphlike(folded.faults):
             return False
@@ -191,7 +201,7 @@ class WideningSearch:
             self._seek(ExclusiveSearch(above, stage.window.homes), seed, resources.quiet())
         if lower == len(folded.witness):
             resources, now = share(resources, _WINDOW_SHARE), clock.now()
-            if self._worth_widening:
+            if self._worth_widening or self._unrolls_quickly(resources):
                 allowed = _LEAST_WINDOW_SECONDS + _WINDOW_FACTOR * (now - start)
                 resources = resources.until(now + allowed)
         if stage.search:
