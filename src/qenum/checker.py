@@ -531,7 +531,7 @@ def parse(raw: bytes) -> Any:
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 2:
+    if len(sys.argv) != 2 or sys.argv[1] in ("-h", "--help"):
         sys.exit("usage: python checker.py FILE")
     try:
         with open(sys.argv[1], "rb") as file:

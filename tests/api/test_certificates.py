@@ -1,6 +1,7 @@
 """`certificate=` and `verify`, against brute force."""
 
 import io
+import json
 import math
 
 import numpy as np
@@ -248,3 +249,16 @@ def test_only_a_certificate_is_overwritten(tmp_path):
     for generators in ["XX", "ZZ"], ["ZZ"]:
         found = qenum.distance(generators, certificate=path)
         assert qenum.verify(path, generators).value == found.value
+
+
+def test_each_wrong_way_to_hand_over_a_certificate_names_its_mend(path):
+    qenum.distance(["XXXX", "ZZZZ"], certificate=path)
+    with pytest.raises(qenum.CodeError, match="is a certificate, not a code.*--verify"):
+        qenum.load(path)
+    with pytest.raises(qenum.CodeError, match="BytesIO"):
+        qenum.verify(path.read_bytes())
+    with path.open(encoding="utf-8") as text, pytest.raises(qenum.CodeError, match='"rb"'):
+        qenum.verify(text)
+    false = checker.parse(path.read_bytes()) | {"upper": 3}
+    with pytest.raises(qenum.CodeError, match="altered or wrongly made"):
+        qenum.verify(io.BytesIO(json.dumps(false).encode()))

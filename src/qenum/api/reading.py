@@ -101,10 +101,13 @@ def read_operator(code: Code, operator: PauliOrRow, name: str) -> Signed:
         digits = values.astype(np.int64).reshape(2, -1).T[None] % code.q
         return pauli.plain(group.field, group.with_digits(digits).rows[0])
     ((row, sign, length),) = paulis.parse_all([operator])
-    if code.q != 2 or length > code.n:
+    if code.q != 2:
         raise CodeError(
-            f"{name} is on {length} qubits, but the code has {code.n} of dimension {code.q}."
+            f"{name} is a Pauli on qubits, but the code's qudits have dimension {code.q}. Give a "
+            f"row [X|Z] of {2 * code.n} integers."
         )
+    if length > code.n:
+        raise CodeError(f"{name} is on {length} qubits, but the code has {code.n}.")
     return pauli.signed(group.field, row, sign)
 
 

@@ -22,7 +22,7 @@ from qenum.distances.reduction import Fault
 from qenum.distances.result import Distance
 from qenum.runtime.errors import CodeError
 
-_METHOD = "a certificate"
+_OF_CODE, _OF_FAULTS = "a certificate of a code", "a certificate of faults"
 # A certificate holds no probabilities, and stim's errors need one.
 _UNKNOWN_PROBABILITY = 0.5
 
@@ -49,7 +49,7 @@ def verify(path: "File", source: "Source | WithDetectors | File | None" = None) 
         >>> with tempfile.TemporaryDirectory() as folder:
         ...     _ = qenum.distance(["XXXX", "ZZZZ"], certificate=f"{folder}/four.proof")
         ...     verify(f"{folder}/four.proof", ["YYYY", "ZZZZ"])
-        Distance(d = 2, by a certificate)
+        Distance(d = 2, by a certificate of a code)
     """
     return replayed(read_certificate(path), source)[0]
 
@@ -57,6 +57,8 @@ def verify(path: "File", source: "Source | WithDetectors | File | None" = None) 
 def read_certificate(path: Any) -> Any:
     if not isinstance(path, str | bytes | os.PathLike) and not hasattr(path, "read"):
         raise TypeError(f"verify takes the path of a certificate, not {type(path).__name__}.")
+    if isinstance(path, bytes) and path[:1] in (b"{", b"\x1f"):
+        raise CodeError("These are a certificate's contents. Give its path, or io.BytesIO(data).")
     try:
         if hasattr(path, "read"):
             raw = path.read()
@@ -66,14 +68,18 @@ def read_certificate(path: Any) -> Any:
         return checker.parse(raw.encode() if isinstance(raw, str) else raw)
     except checker.Refused as error:
         raise _refusal(error) from None
+    except UnicodeDecodeError:
+        raise CodeError('The certificate was opened as text. Open it with the mode "rb".') from None
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise CodeError(f"The certificate “{path}” cannot be read: {cause}.") from error
 
 
 def _refusal(error: checker.Refused) -> CodeError:
-    mend = "Check that the certificate is the first argument, or have it written again"
-    if "version" in str(error):
+    mend = "Its proof does not hold, so it was altered or wrongly made. Have it written again"
+    if "no qenum certificate" in str(error):
+        mend = "Check that the certificate is the first argument, or have it written again"
+    elif "version" in str(error):
         mend = "A newer qenum may read it"
     return CodeError(f"The certificate is refused: {error}. It proves nothing here. {mend}.")
 
@@ -107,7 +113,7 @@ def _of_code(data: Any, source: Any) -> Distance:
     group = Group(field, n, held(field, n, arity, rows), arity)
     letters = group.letters_of(field.from_entries(read(data["witness"], n * arity)))
     result = (ClassicalDistance if classical else Distance)(
-        data["lower"], data["upper"], _METHOD, n=n, q=q, letters=tuple(sorted(letters.items()))
+        data["lower"], data["upper"], _OF_CODE, n=n, q=q, letters=tuple(sorted(letters.items()))
     )
     if source is None:
         return result
@@ -148,7 +154,7 @@ def _of_faults(data: Any, source: Any) -> Distance:
         for detectors, observables in data["source"]["faults"]
     ]
     witness = [listed[i] for i, _ in checker.Field(2).read(data["witness"], len(listed))]
-    proof = data["lower"], _METHOD
+    proof = data["lower"], _OF_FAULTS
     if source is None:
         errors = ((*fault, _UNKNOWN_PROBABILITY, "") for fault in witness)
         return ModelFaults(errors).result([f for f in witness if any(f)], proof, None)

@@ -54,7 +54,7 @@ class Replay(Job):
                 ("WARNING", doubtful and "the reading of the source is in doubt"),
                 ("claim", claim and f"d = {claimed} is {claim.replace('refuted', 'REFUTED')}"),
                 ("read as", read_as),
-                *(("note", note) for note in notes),
+                *(("note", note) for note in notes if note.strip(".") not in (read_as or "")),
             ]
             shown = [(label, str(text)) for label, text in rows if text]
             self.output.print(labelled_text(f"{shown_name(self.name)}: the proof holds", shown))

@@ -134,7 +134,7 @@ class CodeSearch:
         method = (
             proved_by
             if lower == upper
-            else f"{proved_by if lower > 1 else 'nothing'} (lower), {found_by} (upper)"
+            else f"{proved_by if lower > 1 else 'the trivial bound'} (lower), {found_by} (upper)"
         )
         return Distance(
             lower,

@@ -24,7 +24,7 @@ from qenum.distances.samples import Sample
 from qenum.runtime.errors import CodeError
 from qenum.runtime.tasks import Resources
 
-NO_PROOF = 1, "a single fault"
+NO_PROOF = 1, "the trivial bound"
 # The widths of the windows, with their shares of the time for seeking a witness.
 _WINDOW_SHARES = {1: 3 / 8, 2: 1 / 4, 3: 1 / 8}
 _LIFTING_SHARE = 1 / 4
