@@ -60,8 +60,17 @@ class ArraySearch:
         self.in_check, self.up_to, self.same_site = (pack_words(m).T.copy() for m in masks)
         self.columns, self.strangers = graph.columns.T.copy(), ~graph.neighbours.T.copy()
 
-    def run(self, options: tuple, results: tuple, excluded: np.ndarray | None = None) -> None:
-        """Takes and fills what `search_clusters` does. `excluded` marks its first bans."""
+    def run(
+        self,
+        options: tuple,
+        results: tuple,
+        excluded: np.ndarray | None = None,
+        looks_up: bool = False,
+    ) -> None:
+        """Takes and fills what `search_clusters` does. `excluded` marks its first bans.
+
+        With `looks_up`, the shards and the tree's size are those of a kernel that has buckets.
+        """
         limit, shard, shards, enough, least_weight, first_roots = options
         histogram, _, outcome, stop = results
         counting, nodes, turn = histogram.shape[1] > 0, 0, 1
@@ -83,13 +92,13 @@ class ArraySearch:
                 first = self.graph.members[self.graph.starts[self.roots] :][:first_roots]
                 allowed = np.isin(column, first)
                 parent, column = parent[allowed], column[allowed]
-            nodes += len(parent)
-            if weight == SHARD_DEPTH:
+            nodes += len(parent) if left or not looks_up else 0
+            if weight == SHARD_DEPTH - looks_up:
                 mine, turn = slice((shard - turn) % shards, None, shards), turn + len(parent)
                 parent, column = parent[mine], column[mine]
             children = self._promising(parents, parent, column, left)
             silent = children.check == self.roots
-            if silent.any() and (weight >= SHARD_DEPTH or shard == 0):
+            if silent.any() and (weight >= SHARD_DEPTH - looks_up or shard == 0):
                 self._record(children.at(np.flatnonzero(silent)), results)
                 if outcome[LIGHTEST] <= enough:
                     return

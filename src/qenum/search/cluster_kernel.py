@@ -27,8 +27,10 @@ from typing import Any
 import numpy as np
 
 from qenum.runtime.jit import helper, hot_kernel, lowest_bit, popcount, stopped
+from qenum.search.last_column import bucket_of
 
 # Every shard walks the tree down to here: deeper gives more even shares, and more repeated work.
+# Where checks are wide enough for a table of the last column, it is one less.
 SHARD_DEPTH = 3
 # The fields of `outcome`: the size of the tree, the number and the weight of the lightest tagged
 # words, and whether the search ran to its end.
@@ -106,7 +108,8 @@ def search_clusters(
 
     With a histogram, every word is counted under its key, in row 1 if its tag is not zero.
     Without, a cluster ends at its first zero syndrome, and the lightest tagged words are found.
-    A word must begin at one of the `first_roots`.
+    A word must begin at one of the `first_roots`. If the graph has the buckets of `last_column.py`,
+    the last level is looked up, and is not counted in the size of the tree.
 
     `digits` is the packing. `lengths` is empty, or for qubits has an entry for each word of a
     syndrome. Its size is part of its type, so each size is compiled only if it is needed, with the
@@ -119,7 +122,9 @@ def search_clusters(
     words = len(lengths) if len(lengths) else neighbours.shape[1]
     packing = (np.int64(2), np.int64(1), np.int64(-1), np.int64(-1)) if len(lengths) else digits
     shape = words, packing
-    roots, counting = len(starts) - 2, histogram.shape[1] > 0
+    roots, counting = len(neighbours), histogram.shape[1] > 0
+    buckets = len(starts) - roots - 2
+    shared = SHARD_DEPTH - 1 - (buckets > 0)
     depth = nodes = turn = top = 0
     place = starts[roots]
     end = min(starts[roots + 1], place + first_roots) if limit else place
@@ -139,13 +144,13 @@ def search_clusters(
         place += 1
         if banned[column]:
             continue
-        nodes += 1
         left = limit - depth - 1
+        nodes += left > 0 or buckets == 0
         if left:
             banned[column] = 1
             tried[np.uint64(top)] = column
             top += 1
-        if depth == SHARD_DEPTH - 1:
+        if depth == shared:
             turn = turn + 1 if turn + 1 < shards else 0
             if turn != shard:
                 continue
@@ -157,9 +162,14 @@ def search_clusters(
             flips += popcount(non_zero(word, packing))
         if flips > left * max_flips:
             continue
-        check = _pick_check(after, left, neighbours, rest, shape) if flips else roots
-        if check < 0:
-            continue
+        if left == 1 and flips and buckets:
+            check = roots + 1 + bucket_of(after, words, buckets)
+            if starts[np.uint64(check)] == starts[np.uint64(check + 1)]:
+                continue
+        else:
+            check = _pick_check(after, left, neighbours, rest, shape) if flips else roots
+            if check < 0:
+                continue
         if stopped(stop):
             return
         tag = 0
@@ -170,7 +180,7 @@ def search_clusters(
         level[_PLACE], level[_END], level[_COLUMN] = place, end, column
         below[_KEY], below[_BEGIN] = level[_KEY] + keys[column], top
         if flips == 0:
-            mine = depth >= SHARD_DEPTH - 1 or shard == 0
+            mine = depth >= shared or shard == 0
             if counting:
                 histogram[np.int64(tag != 0), below[_KEY]] += mine
             elif tag != 0 and mine:

@@ -1,8 +1,9 @@
 """Checks as the cluster search reads them, and the tasks of that search."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +13,8 @@ from qenum.codes.group import Group
 from qenum.runtime.compile_choice import CompileChoice
 from qenum.runtime.tasks import Task, saved_as, task_count
 from qenum.search.array_search import ArraySearch
-from qenum.search.cluster_kernel import FOUND, LIGHTEST, search_clusters
+from qenum.search.cluster_kernel import FOUND, LIGHTEST, SHARD_DEPTH, search_clusters
+from qenum.search.last_column import with_buckets
 
 SECONDS_PER_NODE = 3e-8
 MAX_GRAPH_BITS = 2**33
@@ -22,6 +24,8 @@ OUTCOME_FIELDS = 4
 _UNROLLED_WORDS = 3
 # The search in numpy holds two bits for each pair of columns.
 _MOST_UNCOMPILED_COLUMNS = 10_000
+# The last column is looked up if the check that a node meets has this many columns on average.
+_WIDE_CHECKS = 24
 _KERNEL = CompileChoice(search_clusters.function.__module__, "search_clusters", 4, 1.5)
 
 
@@ -121,6 +125,15 @@ class CheckGraph:
     def uncompiled(self) -> ArraySearch:
         return ArraySearch(self.arrays, packing_of(self.q))
 
+    @cached_property
+    def is_wide(self) -> bool:
+        sizes = np.diff(self.arrays.starts[:-1]).astype(float)
+        return bool(self.q == 2 and sizes @ sizes > _WIDE_CHECKS * sizes.sum())
+
+    @cached_property
+    def bucketed(self) -> GraphArrays:
+        return with_buckets(self.arrays)
+
     def __getstate__(self) -> dict:
         return {"arrays": self.arrays, "q": self.q}
 
@@ -134,9 +147,13 @@ class CheckGraph:
         self, limit: int, seconds: float, *options: int, one_root: bool = False
     ) -> list[Task]:
         """With `one_root`, only the words that hold the first root are met."""
-        function = _search_from_first_root if one_root else _search_shard
+        function: Callable = _search_from_first_root if one_root else _search_shard
         count = task_count(seconds, 1024)
         shards = [(limit, index, count, *options) for index in range(count)]
+        # The shards must take their turns above the level that is looked up.
+        if self.is_wide and limit >= (SHARD_DEPTH if count > 1 else 2):
+            roots = 1 if one_root else len(self.arrays.columns)
+            function, shards = _search_with_table, [(roots, *shard) for shard in shards]
         return [Task(function, self, shard, seconds / count) for shard in shards]
 
 
@@ -148,6 +165,12 @@ def _search_shard(graph: CheckGraph, *arguments: Any) -> np.ndarray:
 @saved_as("_search_from_first_root")
 def _search_from_first_root(graph: CheckGraph, *arguments: Any) -> np.ndarray:
     return search_graph(graph, 1, None, *arguments)
+
+
+@saved_as("_search_with_table")
+def _search_with_table(graph: CheckGraph, first_roots: int, *arguments: Any) -> np.ndarray:
+    """Its shards differ from those of the other two, so a checkpoint must not mix them."""
+    return partial(search_graph, looks_up=True)(graph, first_roots, None, *arguments)
 
 
 def search_graph(
@@ -162,6 +185,8 @@ def search_graph(
     key_count: int,
     room: int,
     stop: np.ndarray,
+    *,
+    looks_up: bool = False,
 ) -> np.ndarray:
     """The kernel's outcome, followed by the histogram or by the words found.
 
@@ -183,10 +208,11 @@ def search_graph(
         )
         length = graph.arrays.neighbours.shape[1]
         lengths = (0,) * length if graph.q == 2 and length <= _UNROLLED_WORDS else ()
-        search_clusters(graph.arrays, packing_of(graph.q), lengths, options, work, results)
+        arrays = graph.bucketed if looks_up else graph.arrays
+        search_clusters(arrays, packing_of(graph.q), lengths, options, work, results)
     else:
         with _KERNEL.uncompiled():
-            graph.uncompiled.run(options, results, banned)
+            graph.uncompiled.run(options, results, banned, looks_up)
     words = found[: outcome[FOUND], : outcome[LIGHTEST]]
     return np.concatenate([outcome, histogram.reshape(-1), words.reshape(-1)])
 
