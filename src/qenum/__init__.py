@@ -36,6 +36,7 @@ __all__ = [
     "enumerators",
     "error_rate",
     "fault_distance",
+    "fault_enumerators",
     "legos",
     "load",
     "logical_class_probabilities",
@@ -80,6 +81,7 @@ _HOMES = {
     "enumerators": "qenum.api.enumerating",
     "error_rate": "qenum.api.error_rates",
     "fault_distance": "qenum.api.proving",
+    "fault_enumerators": "qenum.api.fault_enumerating",
     "load": "qenum.api.loading",
     "logical_class_probabilities": "qenum.api.noise",
     "operator_distance": "qenum.api.operators",
@@ -104,6 +106,7 @@ if TYPE_CHECKING:
     from qenum.api.decoders import Decoder
     from qenum.api.enumerating import enumerators, plan
     from qenum.api.error_rates import error_rate
+    from qenum.api.fault_enumerating import fault_enumerators
     from qenum.api.loading import load
     from qenum.api.noise import logical_class_probabilities, undetected_error_probability
     from qenum.api.operators import operator_distance, operator_enumerators

@@ -216,7 +216,9 @@ def _with_checkpoint(
             raise refusal from None
 
 
-def faults_of(source: Any, deadline: float = math.inf) -> FaultSet | LongFaults:
+def faults_of(
+    source: Any, deadline: float = math.inf, caller: str = "fault_distance"
+) -> FaultSet | LongFaults:
     if fault_files.is_file(source):
         file = fault_files.read_fault_file(source)
         for note in file.notes:
@@ -228,7 +230,7 @@ def faults_of(source: Any, deadline: float = math.inf) -> FaultSet | LongFaults:
     is_model = kind_of(source, Reading()) is SourceKind.ERROR_MODEL
     if not is_model and not is_from(source, "stim", "Circuit"):
         raise TypeError(
-            "fault_distance takes a stim.Circuit, a stim.DetectorErrorModel, or a path or open "
+            f"{caller} takes a stim.Circuit, a stim.DetectorErrorModel, or a path or open "
             f"file that holds one, not {type(source).__name__}."
         )
     if is_model and not source.num_observables:

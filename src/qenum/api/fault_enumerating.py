@@ -1,0 +1,69 @@
+"""`fault_enumerators`."""
+
+from qenum.algebra.classical import hamming_weighting
+from qenum.algebra.pair import Enumerators
+from qenum.api.hints import File, WithDetectors
+from qenum.api.options import DAY, Limits
+from qenum.api.proving import all_faults, faults_of
+from qenum.codes.code import MAX_QUBITS
+from qenum.distances.fault_problem import problem_of
+from qenum.enumeration.fault_sets import count_fault_sets
+from qenum.enumeration.pieces import Query
+from qenum.runtime.errors import CodeError, TooCostlyError, whole_number
+
+
+def fault_enumerators(
+    circuit_or_model: "WithDetectors | File",
+    *,
+    max_weight: int | None = None,
+    time_limit: float | None = DAY,
+    threads: int | None = None,
+    memory_limit: float | str | None = None,
+    progress: bool | None = None,
+) -> Enumerators:
+    """Count, by their number of faults, the sets that flip nothing and those that trip no detector.
+
+    Faults with the same effect are one, and a fault without effect is none. Any set of them is
+    counted, even one with two outcomes of one channel, just as in stim's error model.
+
+    Args:
+        circuit_or_model: As in `fault_distance`.
+        max_weight: Count only the sets of up to so many faults, which suits a wide model.
+        time_limit: As in `enumerators`, like the options after it.
+
+    Returns:
+        A counts the sets that flip nothing, and B those that trip no detector. So B - A counts the
+        logical sets.
+
+    Raises:
+        CodeError: There is no noise or no observable.
+        TooCostlyError: The estimate is over a limit, or there are over 50,000 faults.
+
+    Example:
+        >>> import stim
+        >>> model = stim.DetectorErrorModel("error(0.1) D0 L0\\nerror(0.1) D0 D1\\nerror(0.1) D1")
+        >>> result = fault_enumerators(model)
+        >>> result.A, result.B
+        (1, 1 + z^3)
+    """
+    limits = Limits.of(time_limit, threads, memory_limit, progress)
+    limit = None if max_weight is None else whole_number(max_weight, "max_weight")
+
+    def work() -> Enumerators:
+        source = faults_of(circuit_or_model, limits.deadline, "fault_enumerators")
+        # By first detector, which is usually the order of time, the trellis is narrow.
+        faults = sorted(filter(any, all_faults(source, "Counting faults").distinct))
+        if not faults:
+            raise CodeError("No fault flips a detector or an observable. Add noise that does.")
+        if len(faults) > MAX_QUBITS:
+            raise TooCostlyError(
+                f"There are {len(faults):,} faults, over the limit of {MAX_QUBITS:,} for "
+                "enumerators. qenum.fault_distance counts the lightest logical sets alone."
+            )
+        top = limit if limit is not None and limit < len(faults) else None
+        problem, query = problem_of(faults), Query(hamming_weighting(2, len(faults)), (), top, 0)
+        return count_fault_sets(
+            problem.checks, problem.tags, query, limits.resources, limits.seconds
+        )
+
+    return limits.stopping(work)
