@@ -4,6 +4,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
+from qenum.adapters import noisy_sources
 from qenum.api.enumerating import query_of
 from qenum.codes.code import Code, code_from_rows
 from qenum.codes.field import field_of
@@ -20,6 +23,10 @@ from qenum.enumeration.listing import Listing
 from qenum.enumeration.route import run_routes
 from qenum.enumeration.series import Series
 from qenum.enumeration.sums import CosetSum
+from qenum.rates.classes import ClassTrellis
+from qenum.rates.light_sets import NO_FLOOR, LightSets
+from qenum.rates.postselected import postselected_rates
+from qenum.rates.sites import Sites
 from qenum.runtime.compile_choice import compiling_all
 from qenum.runtime.tasks import Resources
 from qenum.trellis.order import Stakes, find_chain
@@ -53,6 +60,16 @@ def _samples(resources: Resources) -> Iterator[Callable[[], object]]:
     methods += [BrouwerZimmermann(flips[0]), MinPlus(flips[0], resources.memory)] * 2
     for method in methods:
         yield partial(method.step, resources)
+    yield from _rate_samples(resources)
+
+
+def _rate_samples(resources: Resources) -> Iterator[Callable[[], object]]:
+    model = noisy_sources.of_code(_repetition_code(_SIZES[0]), np.tile([0.1, 0, 0], (_SIZES[0], 1)))
+    flips = model.model()[0]
+    trellis = ClassTrellis.of(Sites.of(flips))
+    yield partial(postselected_rates, trellis, resources)
+    sets = LightSets.of(list(flips.effects), flips.odds, flips.letters, every=False)
+    yield partial(sets.search, 2, NO_FLOOR, 1, resources)
 
 
 def compile_kernels() -> None:

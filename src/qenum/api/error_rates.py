@@ -10,21 +10,24 @@ from qenum.api.hints import File, Noise, Source, WithDetectors
 from qenum.api.noisy_reading import Noisy, read_noisy
 from qenum.api.options import DAY, Limits
 from qenum.codes.origin import WARNING
-from qenum.rates import sampled
+from qenum.rates import bounds, sampled
 from qenum.rates.classes import LEAST_TRUSTED, narrowest
+from qenum.rates.leading import Lightest, Term
 from qenum.rates.model import NoisyModel
 from qenum.rates.optimal import SyndromeSum, can_fail
 from qenum.rates.postselected import can_be_wrong, postselected_rates
 from qenum.rates.sites import Sites
 from qenum.report.rates import ErrorRate
-from qenum.runtime.errors import CodeError, whole_number
-from qenum.runtime.tasks import Resources
+from qenum.runtime import clock
+from qenum.runtime.errors import CodeError, TooCostlyError, whole_number
+from qenum.runtime.tasks import OutOfTime, Resources, until_deadline
 
 # The syndromes are summed, not sampled, if that is estimated within this share of the time left,
 # and within these seconds.
 _SYNDROMES_SHARE, _MOST_SYNDROME_SECONDS = 0.4, 3600
-# What a rate may take of the time, so that there is some left for bounds if it fails.
-_RATE_SHARE = 0.95
+# The shares of the time left for the trellis, and then for the leading term. That gets less if
+# bounds are still to come, and never more than these seconds.
+_TRELLIS_SHARE, _LEADING_SHARE, _WIDE_LEADING_SHARE, _LEADING_SECONDS = 0.9, 0.9, 0.7, 600
 # The order of the trellis is sought as if for this many syndromes.
 _PLANNED_SYNDROMES = 4000
 
@@ -52,7 +55,8 @@ def error_rate(
         noise: For a code: a depolarising rate, (p_x, p_y, p_z), or one such triple for each qubit.
         postselect: Give the rate among the shots that trip no detector. Otherwise it is the rate
             of the optimal decoder, which no other decoder can beat.
-        precision: Sampling aims for a 95% interval within this share of the value.
+        precision: Sampling aims for a 95% interval within this share of the value, and bounds for
+            a gap of this share.
         time_limit: Seconds, after which the best result so far is returned; None for no limit.
         seed: For the sampling. It cannot change an exact result.
         threads: As in `enumerators`, like `memory_limit` and `progress`.
@@ -81,10 +85,27 @@ def check_precision(precision: object) -> None:
 def rate_of(
     noisy: Noisy, postselect: bool, precision: float, seed: int, limits: Limits, scale: float = 1
 ) -> ErrorRate:
+    """At another scale than 1, as in a plot, the leading term is left out."""
     model, approximated = limits.within(lambda: noisy.source.model(scale))
+    lightest = limits.within(lambda: Lightest(model))
     resources = limits.resources.until(limits.deadline)
-    rate = _from_trellis(model, postselect, precision, seed, resources)
-    notes = [*noisy.notes, *rate.notes]
+    rate, obstacle = None, "The time ran out before the trellis was summed. Raise time_limit."
+    try:
+        early = _share(resources, _TRELLIS_SHARE)
+        rate = until_deadline(
+            lambda: _from_trellis(model, postselect, precision, seed, early), early
+        )
+    except TooCostlyError as error:
+        obstacle = str(error)
+    except OutOfTime:
+        pass
+    term, notes = None, list[str]()
+    if lightest.search and (scale == 1 or not rate):
+        early = _share(resources, _LEADING_SHARE if rate else _WIDE_LEADING_SHARE, _LEADING_SECONDS)
+        term, notes = _leading(lightest, postselect, seed, early)
+    if not rate:
+        rate = _bounded(lightest, postselect, precision, resources, obstacle)
+    notes = [*noisy.notes, *rate.notes, *notes]
     if approximated:
         notes.append(WARNING + approximation_note(approximated, "The rate is that of"))
     again = _Rescaler(
@@ -93,10 +114,44 @@ def rate_of(
     return replace(
         rate,
         postselect=postselect,
+        leading=term and (term.order, term.coefficient),
+        budget=noisy.source.budget(term.shares, model.slopes) if term else {},
         approximated=approximated,
         read_as=noisy.read_as,
         notes=tuple(notes),
         _rescaled=again,
+    )
+
+
+def _share(resources: Resources, share: float, most: float = math.inf) -> Resources:
+    return resources.until(clock.now() + min(share * resources.seconds_left, most))
+
+
+def _leading(
+    lightest: Lightest, postselect: bool, seed: int, resources: Resources
+) -> tuple[Term | None, list[str]]:
+    """The term, or a note on why it is missing."""
+    try:
+        lightest.run(seed, resources)
+        return until_deadline(lambda: lightest.term(postselect, resources), resources), []
+    except TooCostlyError as error:
+        return None, [f"The leading term was not found. {error}"]
+    except OutOfTime:
+        return None, ["The leading term was not found in the time. Raise time_limit."]
+
+
+def _bounded(
+    lightest: Lightest, postselect: bool, precision: float, resources: Resources, obstacle: str
+) -> ErrorRate:
+    notes = (f"The rate is only bounded. {obstacle}",)
+    if not postselect:
+        if not lightest.search:
+            return _exact(0.0)
+        lower, upper = bounds.decoded_bounds(lightest, resources)
+        return ErrorRate(lower, lower, upper, "bounded", notes=notes)
+    (lower, upper), discards = bounds.postselected_bounds(lightest, precision, resources)
+    return ErrorRate(
+        lower, lower, upper, "bounded", True, discards.upper, (*discards,), notes=notes
     )
 
 

@@ -159,7 +159,7 @@ def undetected_error_probability(
         )
         return _rounded(silent - harmless, given.rounded)
 
-    def in_floats(resources: Resources) -> float | None:
+    def in_floats(resources: Resources) -> Any:
         return code_chances.undetected(given.model(code), resources)
 
     return _by_either_route(exactly, in_floats, given, exact, limits)

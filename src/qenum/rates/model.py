@@ -8,6 +8,9 @@ import numpy as np
 
 from qenum.distances.reduction import Fault
 
+# Chances that stand for a sum of 1 may fall short of it by this much.
+_ROUNDING = 3e-16
+
 
 @dataclass(frozen=True, eq=False)
 class NoisyModel:
@@ -38,10 +41,13 @@ class NoisyModel:
     def table(self) -> np.ndarray:
         """The chance of each letter by site, with that of no error first."""
         errors = self.probabilities.reshape(self.sites, self.letters)
-        return np.column_stack([np.maximum(1 - errors.sum(axis=1), 0), errors])
+        none = 1 - errors.sum(axis=1)
+        return np.column_stack([np.where(none > _ROUNDING, none, 0), errors])
 
     @cached_property
-    def log_of_no_error(self) -> float:
-        chances = np.minimum(self.probabilities.reshape(self.sites, self.letters).sum(axis=1), 1)
-        with np.errstate(divide="ignore"):
-            return float(np.log1p(-chances).sum())
+    def odds(self) -> np.ndarray:
+        """Each column's chance over that of no error on its site, which must not be 0."""
+        return (self.table[:, 1:] / self.table[:, :1]).ravel()
+
+    def log_of_no_error(self, sites: np.ndarray | slice = slice(None)) -> float:
+        return -float(np.log1p(self.odds.reshape(-1, self.letters)[sites].sum(axis=1)).sum())

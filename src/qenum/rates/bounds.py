@@ -1,0 +1,206 @@
+"""Proven bounds on the rates of a model that is too wide to sum.
+
+Weigh a set by the product of its columns' odds. Let Z be the sum over the silent sets and L that
+over the logical ones, so that the post-selected rate is L / Z. Every silent set is a disjoint union
+of minimal ones, which have no silent part. So Z is at most the exponential of the sum over the
+minimal sets. A logical set is a minimal logical one and a silent rest, so L / Z is at most the sum
+over the minimal logical sets. The search of `light_sets.py` meets the likeliest of them and bounds
+the others, and those that it meets give the lower bound.
+
+Dropping detectors can leave a graph, whose minimal sets `walks.py` bounds. That cannot lower the
+chance of a kept and wrong shot. If the faults are independent, with chances of at most 1/2, it
+cannot lower the rate either. The model is then a ferromagnet in which each detector is a coupling,
+and Griffiths' inequality says that no coupling makes an observable likelier to flip.
+
+The optimal decoder does no better if it is told all the errors outside some sites. On those sites
+it loses at least what `halves.py` finds. It does no worse than any other decoder. One that picks
+the lightest error fails only if ceil(d / 2) errors happen. One that picks the likeliest fails only
+if flipping some minimal logical set would make the error no less likely. By Bhattacharyya's bound,
+the chance of that is at most the product of 2 sqrt(p (1 - p)) over the set.
+"""
+
+import contextlib
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from qenum.distances.detector_classes import relaxations
+from qenum.distances.parts import is_graphlike
+from qenum.distances.reduction import Fault
+from qenum.rates import halves
+from qenum.rates.leading import MOST_HALVES, Lightest
+from qenum.rates.light_sets import LightSets, Met
+from qenum.rates.model import NoisyModel
+from qenum.rates.walks import walk_bound
+from qenum.runtime import clock
+from qenum.runtime.errors import TooCostlyError
+from qenum.runtime.tasks import OutOfTime, Resources
+
+# Bounds are moved apart by this share, which is far more than floats round away.
+_SLACK = 1e-9
+# Each search lowers the floor by this factor, and is taken to be this much larger until that is
+# known. It is started if its estimate is within this share of the time left.
+_FLOOR_STEP, _FIRST_GROWTH, _TIME_SHARE = 4, 3, 0.85
+_LOWEST_FLOOR, _LONGEST_SECONDS = 1e-280, 600
+# The search for all minimal sets gets this share of the time, and stops at this bound on the rest.
+_SILENT_SHARE, _SILENT_REST = 0.15, 1e-3
+# A search of this length shows how fast the bounds close.
+_TELLING_SECONDS = 0.3
+_MOST_WITNESS_HALVES = 2**20
+
+
+class Interval(NamedTuple):
+    lower: float
+    upper: float
+
+    @classmethod
+    def around(cls, lower: float, upper: float) -> "Interval":
+        return cls(min(max(lower * (1 - _SLACK), 0.0), 1.0), min(upper * (1 + _SLACK), 1.0))
+
+
+UNKNOWN = Interval(0.0, 1.0)
+
+
+def postselected_bounds(
+    lightest: Lightest, precision: float, resources: Resources
+) -> tuple[Interval, Interval]:
+    """Those of the error rate and of the discard rate, as close as the time allows."""
+    model = lightest.model
+    if not model.table[:, 0].all():
+        return UNKNOWN, UNKNOWN
+    resources = resources.until(clock.now() + _LONGEST_SECONDS)
+    log_none = model.log_of_no_error()
+    least_log, most_log = _log_of_silent(model, resources)
+    discarded = (-math.expm1(log_none + log) for log in (most_log, least_log))
+    # The difference of the two logarithms is only as good as the larger one.
+    slack = _SLACK * min(-log_none, 1)
+    discards = Interval.around(next(discarded) - slack, next(discarded) + slack)
+    if not lightest.search:
+        return Interval(0.0, 0.0), discards
+    rare = _chance_of_many(model, lightest.least_weight)
+    upper = rare / max(rare + math.exp(log_none), math.exp(log_none + least_log))
+    with contextlib.suppress(OutOfTime):
+        walked = _on_graphs(lightest, lambda chances: chances / (1 - chances), resources)
+        is_magnet = model.letters == 1 and model.probabilities.max() <= 1 / 2
+        upper = min(upper, walked * math.exp(0 if is_magnet else min(-log_none - least_log, 700)))
+    met = _odds_of_lightest(lightest)
+    with contextlib.suppress(OutOfTime, TooCostlyError):
+        sets = LightSets.of(list(model.effects), model.odds, model.letters, every=False)
+        for found, hope in _searches(sets, resources) if sets.is_bounded else ():
+            met, upper = max(met, found.tagged), min(upper, found.tagged + found.beyond)
+            if upper <= (1 + precision) * met or (hope > upper and found.tagged < met):
+                break
+    return Interval.around(met * math.exp(-most_log), upper), discards
+
+
+def _log_of_silent(model: NoisyModel, resources: Resources) -> tuple[float, float]:
+    """Bounds on the logarithm of Z."""
+    least, most = 0.0, -model.log_of_no_error()
+    early = resources.until(clock.now() + _SILENT_SHARE * resources.seconds_left)
+    with contextlib.suppress(OutOfTime, TooCostlyError):
+        sets = LightSets.of(list(model.effects), model.odds, model.letters, every=True)
+        for met, _ in _searches(sets, early) if sets.is_bounded else ():
+            least = math.log1p(met.harmless + met.tagged)
+            most = min(most, met.harmless + met.tagged + met.beyond)
+            if met.beyond < _SILENT_REST * min(-model.log_of_no_error(), 1):
+                break
+    return least, most
+
+
+def _searches(sets: LightSets, resources: Resources) -> Iterator[tuple[Met, float]]:
+    """Ever lower floors, each with a guess at the least that the rest can be made in the time."""
+    floor, nodes, seconds, before = float(sets.odds.max()), 0.0, 0.0, None
+    while floor > _LOWEST_FLOOR and seconds < _TIME_SHARE * resources.seconds_left:
+        start = clock.now()
+        met = sets.search(0, floor, nodes, resources)
+        took, hope = clock.now() - start, 0.0
+        growth = max(met.nodes / before.nodes, 1.5) if before and before.nodes else _FIRST_GROWTH
+        if before and before.beyond and took > _TELLING_SECONDS:
+            steps = math.log(max(resources.seconds_left / took, 1), growth)
+            hope = met.beyond * min(met.beyond / before.beyond, 1) ** (2 * steps)
+        yield met, hope
+        if not met.beyond:
+            return
+        floor, nodes, seconds, before = floor / _FLOOR_STEP, met.nodes * growth, took * growth, met
+
+
+def _odds_of_lightest(lightest: Lightest) -> float:
+    model = lightest.model
+    odds = model.odds[lightest.likeliest]
+    if lightest.sets:
+        return float(lightest.sets.weighed(odds).sum()) / lightest.least_weight
+    sites = lightest.likeliest[lightest.witness] // model.letters
+    return float(odds[lightest.witness].prod()) * (len(set(sites.tolist())) == len(sites))
+
+
+def decoded_bounds(lightest: Lightest, resources: Resources) -> Interval:
+    model, lower = lightest.model, 0.0
+    if not model.table[:, 0].all():
+        return UNKNOWN
+    upper = _chance_of_many(model, (lightest.least_weight + 1) // 2)
+    with contextlib.suppress(OutOfTime):
+        if halves.count_halves(len(lightest.witness)) <= _MOST_WITNESS_HALVES:
+            lower = _lost_on([lightest.witness[None]], lightest, resources)
+        upper = min(upper, _on_graphs(lightest, lambda p: 2 * np.sqrt(p * (1 - p)), resources))
+        for listings in lightest.listings[:1], lightest.listings[1:] and lightest.listings:
+            count = sum(len(each) * halves.count_halves(each.shape[1]) for each in listings)
+            if 0 < count < min(MOST_HALVES, resources.seconds_left / halves.SECONDS_PER_HALF):
+                lower = max(lower, _lost_on(listings, lightest, resources))
+    return Interval.around(lower, upper)
+
+
+def _lost_on(listings: list[np.ndarray], lightest: Lightest, resources: Resources) -> float:
+    model = lightest.model
+    sites, odds = lightest.likeliest // model.letters, model.odds[lightest.likeliest]
+    used = np.unique(np.concatenate([sites[np.unique(words)] for words in listings]))
+    lost, _ = halves.losses(lightest.effects, listings, odds, sites, resources, False)
+    return lost * math.exp(model.log_of_no_error(used))
+
+
+def _chance_of_many(model: NoisyModel, count: int) -> float:
+    """That at least `count` sites have an error."""
+    chances = np.zeros(count + 1)
+    chances[0] = 1
+    for none, some in zip(model.table[:, 0].tolist(), model.table[:, 1:].sum(axis=1).tolist()):
+        moved = chances[:-1] * some
+        chances[:-1] *= none
+        chances[1:] += moved
+    return max(float(chances[-1]), _LOWEST_FLOOR)
+
+
+def _on_graphs(
+    lightest: Lightest, weight: Callable[[np.ndarray], np.ndarray], resources: Resources
+) -> float:
+    """The walks of graphs that between them keep every observable, if there are such graphs."""
+    model, total = lightest.model, 0.0
+    faults = list(dict.fromkeys(lightest.effects))
+    parts = [] if is_graphlike(faults) else relaxations(faults, resources)
+    if not all(is_graphlike(each) for each in [images for _, images in parts] or [faults]):
+        return math.inf
+    for image in [reduction.image for reduction, _ in parts] or [lambda fault: fault]:
+        if (chances := _independent_images(model, image)) is None:
+            return math.inf
+        with np.errstate(divide="ignore"):
+            weights = weight(np.array(list(chances.values())))
+        total += walk_bound(dict(zip(chances, weights.tolist())), resources)
+    return max(total, _LOWEST_FLOOR)
+
+
+def _independent_images(
+    model: NoisyModel, image: Callable[[Fault], Fault]
+) -> dict[Fault, float] | None:
+    """The chance that each image happens an odd number of times, unless a site has two."""
+    chances: defaultdict[Fault, float] = defaultdict(float)
+    for site, row in enumerate(model.table[:, 1:].tolist()):
+        own: defaultdict[Fault, float] = defaultdict(float)
+        for column, chance in enumerate(row, site * model.letters):
+            if chance and any(seen := image(model.effects[column])):
+                own[seen] += chance
+        if len(own) > 1:
+            return None
+        for seen, chance in own.items():
+            chances[seen] = chances[seen] * (1 - chance) + (1 - chances[seen]) * chance
+    return chances
