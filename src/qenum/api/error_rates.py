@@ -1,7 +1,6 @@
 """`error_rate`: choose between a whole sum, sampling and bounds, and add the leading term."""
 
 import math
-import numbers
 from dataclasses import dataclass, replace
 
 from qenum.adapters.noisy_sources import NoisySource
@@ -19,9 +18,10 @@ from qenum.rates.postselected import can_be_wrong, postselected_rates
 from qenum.rates.sites import Sites
 from qenum.report.rates import ErrorRate
 from qenum.runtime import clock
-from qenum.runtime.errors import CodeError, TooCostlyError, whole_number
+from qenum.runtime.errors import TooCostlyError, check_precision, whole_number
 from qenum.runtime.tasks import OutOfTime, Resources, until_deadline
 
+DEFAULT_PRECISION = 0.1
 # The syndromes are summed, not sampled, if that is estimated within this share of the time left,
 # and within these seconds.
 _SYNDROMES_SHARE, _MOST_SYNDROME_SECONDS = 0.4, 3600
@@ -37,7 +37,7 @@ def error_rate(
     noise: "Noise | None" = None,
     *,
     postselect: bool = False,
-    precision: float = 0.1,
+    precision: float = DEFAULT_PRECISION,
     time_limit: float | None = 60,
     seed: int = 0,
     threads: int | None = None,
@@ -77,11 +77,6 @@ def error_rate(
     return rate_of(noisy, bool(postselect), precision, seed, limits)
 
 
-def check_precision(precision: object) -> None:
-    if not isinstance(precision, numbers.Real) or not 0 < float(precision) <= 1:
-        raise CodeError(f"precision must be a share above 0 and up to 1, not {precision!r}.")
-
-
 def rate_of(
     noisy: Noisy, postselect: bool, precision: float, seed: int, limits: Limits, scale: float = 1
 ) -> ErrorRate:
@@ -100,7 +95,7 @@ def rate_of(
     except OutOfTime:
         pass
     term, notes = None, list[str]()
-    if lightest.search and (scale == 1 or not rate):
+    if lightest.search and (not rate or (scale == 1 and rate.upper)):
         early = _share(resources, _LEADING_SHARE if rate else _WIDE_LEADING_SHARE, _LEADING_SECONDS)
         term, notes = _leading(lightest, postselect, seed, early)
     if not rate:

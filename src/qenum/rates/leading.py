@@ -108,6 +108,8 @@ class Lightest:
         if not sets and not self._lacks_letter:
             raise TooCostlyError(f"The logical sets of weight {order} were too dear to count.")
         while not sets:
+            if order > self.model.sites:
+                raise TooCostlyError("No errors that can happen together are logical.")
             words = self._listed(order, resources)
             words = words[np.diff(np.sort(self.likeliest[words] // self.model.letters)).all(axis=1)]
             sets, order = Paths.listing(words) if len(words) else None, order + (not len(words))

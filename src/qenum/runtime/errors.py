@@ -1,5 +1,6 @@
 """The errors that qenum raises, and the argument checks that every layer shares."""
 
+import numbers
 import operator
 from typing import Any
 
@@ -50,3 +51,8 @@ def distinct_indices(values: Any, size: int, name: str) -> tuple[int, ...]:
             raise CodeError(f"{name} has {index} repeated: give it once.")
         seen.add(index)
     return indices
+
+
+def check_precision(precision: object) -> None:
+    if not isinstance(precision, numbers.Real) or not 0 < float(precision) <= 1:
+        raise CodeError(f"precision must be a share above 0 and up to 1, not {precision!r}.")
