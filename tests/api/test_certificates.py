@@ -253,7 +253,7 @@ def test_only_a_certificate_is_overwritten(tmp_path):
 
 def test_each_wrong_way_to_hand_over_a_certificate_names_its_mend(path):
     qenum.distance(["XXXX", "ZZZZ"], certificate=path)
-    with pytest.raises(qenum.CodeError, match="is a certificate, not a code.*--verify"):
+    with pytest.raises(qenum.CodeError, match="is a certificate, not a code.*qenum.verify"):
         qenum.load(path)
     with pytest.raises(qenum.CodeError, match="BytesIO"):
         qenum.verify(path.read_bytes())

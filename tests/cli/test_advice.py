@@ -21,7 +21,7 @@ ONLY_PYTHON = re.compile(
 # Words that look like Python's, and are not advice, or are given only for objects in Python.
 NO_ADVICE = re.compile(
     r"<qenum\.|style=|colspan=|to_numpy|qenum\.load\(path\)|^fault_distance takes|save_npz"
-    r"|to_qasm|to_labels"
+    r"|to_qasm|to_labels|as_code\(circuit\)|decode_batch|separate_observables"
 )
 PYTHON = re.compile(r"\b[a-z_]+=(?!=)|\b[a-z]{2,}(_[a-z]{2,})+\b(?!\(\))|\bqenum\.\w+")
 

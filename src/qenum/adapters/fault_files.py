@@ -77,8 +77,8 @@ def read_fault_file(path: Any) -> FaultFile:
                 "and OBSERVABLE_INCLUDE."
             )
         raise CodeError(
-            f"The file was read as {contents[0].form}, which holds no faults. A fault distance "
-            "needs a noisy stim circuit or a detector error model."
+            f"The file was read as {contents[0].form}, which holds no faults. Those come from "
+            "a noisy stim circuit or a detector error model."
         )
 
 

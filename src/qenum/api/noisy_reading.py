@@ -86,13 +86,13 @@ def _noisy_code(source: Any, noise: Any) -> Noisy:
         raise CodeError(f"A code has no noise of its own. Give noise=, as {_FORMS}.")
     if code.q != 2:
         raise CodeError(
-            f"This is for qubits, but q = {code.q}. For qudits, use undetected_error_probability "
-            "and logical_class_probabilities."
+            f"This is for qubits, but q = {code.q}. For qudits, use undetected_error_probability() "
+            "and logical_class_probabilities() in Python."
         )
     if not code.k:
         raise CodeError(
             "With k = 0 there is no logical qubit, so no error can be a logical one. If the source "
-            "is an encoder, name its data inputs with k= in qenum.as_code."
+            "is an encoder, read it with k= to name its data inputs."
         )
     chances = pauli_chances(noise, code.n)
     if (chances != chances[0]).any():

@@ -17,6 +17,7 @@ _PHRASES = {
     r"qenum\.css\(hx, hz\)": "--z-file",
     r"(?<=Give it to )qenum\.fault_distance": "qenum --faults",
     r"qenum\.fault_distance": "--faults",
+    r"qenum\.verify": "--verify",
     r"qenum\.timeline(?:, or --timeline,)?": "--timeline",
     r"qenum\.enumerators\(\.\.\., max_weight=w\)": "--max-weight",
     # The command always gives the distance, and it has no cluster.

@@ -5,8 +5,9 @@ from typing import Any
 
 from qenum import __version__
 from qenum.adapters.file_sources import LAYOUTS
+from qenum.adapters.files.shots import SHOT_FORMATS
 from qenum.cli import exits
-from qenum.runtime.errors import whole_number
+from qenum.runtime.errors import check_precision, whole_number
 from qenum.runtime.machine import parse_memory
 from qenum.runtime.tasks import time_allowed
 
@@ -14,13 +15,22 @@ from qenum.runtime.tasks import time_allowed
 READING = "n", "k", "q", "logical_qubits", "data_qubits", "tick", "gauge", "layout", "classical"
 LIMITS = "time_limit", "threads", "memory_limit"
 _FOR_CODES = *READING, "z_path", "timeline", "plot", "max_weight"
+# The flags that go with each job on noise, beside those that go with every job.
+_ALWAYS = "files", *LIMITS, "compile", "faults"
+_WITH_NOISE = "noise", *READING, "z_path"
+_NOISY_JOBS = {
+    "decode": ("shot_format", *_WITH_NOISE),
+    "fault_enumerators": ("max_weight", "json", "plot"),
+    "error_rate": ("postselect", "precision", "seed", "json", "plot", *_WITH_NOISE),
+    "postselect": ("precision", "seed", "json", "plot", *_WITH_NOISE),
+}
 
 
 def make_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="qenum",
         description="Print the exact weight enumerators and the proven distance of quantum codes,\n"
-        "or the fault distance of noisy circuits and detector error models.",
+        "or the fault distance and the error rate of noisy circuits and detector error models.",
         epilog=exits.HELP,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
@@ -56,7 +66,21 @@ def make_parser() -> argparse.ArgumentParser:
     add("--threads", type=int, help="default: all cores")
     add("--memory-limit", metavar="SIZE", help="such as 2GB; default: half the memory")
     add("--compile", **switch, help="compile and cache all kernels now, as for a container image")
+    add("--seed", type=int, help="for random searches and sampling (default 0)")
     add("--version", action="version", version=f"qenum {__version__}")
+    add = parser.add_argument_group("faults and error rates").add_argument
+    add("--count", **switch, help="with a fault distance, count the lightest sets even if dear")
+    add("--fault-enumerators", **switch, help="count the harmless and logical sets of faults")
+    add("--error-rate", **switch, help="give the logical error rate of the optimal decoder")
+    add("--postselect", **switch, help="give the rate among the shots that trip no detector")
+    add(
+        "--noise",
+        metavar="NOISE",
+        help="for a code: a depolarising rate, PX,PY,PZ, or a file with a triple for each qubit",
+    )
+    add("--precision", type=float, metavar="SHARE", help="of an inexact rate (default 0.1)")
+    add("--decode", metavar="SHOTS", help="print the optimal decoder's answer to each shot")
+    add("--shot-format", choices=SHOT_FORMATS, help="default: the suffix of SHOTS, or else 01")
     add = parser.add_argument_group("reading a code").add_argument
     add(
         "-z",
@@ -102,6 +126,27 @@ def misfit_for_faults(options: argparse.Namespace) -> str | None:
     return f"{' and '.join(flags)} {verb} to codes, not to a fault distance. Leave {pronoun} out."
 
 
+def noisy_job(options: argparse.Namespace) -> str | None:
+    """The destination of the flag that asks for a job on noise, if there is one."""
+    return next(iter(given(options, tuple(_NOISY_JOBS))), None)
+
+
+def misfit_for_noise(options: argparse.Namespace) -> str | None:
+    """Why these flags cannot go with such a job, or without one, or None if they can."""
+    if (job := noisy_job(options)) is None:
+        needs = {"noise": "error_rate", "precision": "error_rate", "shot_format": "decode"}
+        lone = next(iter(given(options, tuple(needs))), None)
+        return lone and f"{FLAGS[lone]} needs {FLAGS[needs[lone]]}"
+    for name in given(options, tuple(vars(options))):
+        if name not in (job, *_ALWAYS, *_NOISY_JOBS[job]):
+            return f"{FLAGS[name]} does not go with {FLAGS[job]}"
+        if name in _WITH_NOISE and options.noise is None:
+            return f"{FLAGS[name]} says how to read a code, which needs --noise"
+    if options.noise is not None and options.faults:
+        return "--noise is for a code, so leave out --faults"
+    return "--decode goes with a single FILE" if job == "decode" and options.files[1:] else None
+
+
 def misfit_for_proofs(options: argparse.Namespace) -> str | None:
     """Why these flags cannot go with --certificate or --verify, or None if they can."""
     flags = [FLAGS[name] for name in given(options, ("certificate", "verify"))]
@@ -109,7 +154,7 @@ def misfit_for_proofs(options: argparse.Namespace) -> str | None:
         return f"{flags[0]} goes with a single FILE"
     if options.verify is None:
         return None
-    if others := given(options, ("certificate", "timeline", "plot", "max_weight")):
+    if others := given(options, ("certificate", "timeline", "plot", "max_weight", "count")):
         return f"--verify only replays a proof, so leave out {FLAGS[next(iter(others))]}"
     if not options.files and (reading := given(options, (*READING, "z_path", "faults"))):
         return f"{FLAGS[next(iter(reading))]} says how to read a FILE, and none is given"
@@ -120,6 +165,8 @@ def check_values(options: argparse.Namespace) -> None:
     """Refuse a wrong value once, before any file is read."""
     time_allowed(options.time_limit)
     parse_memory(options.memory_limit)
-    for name, least in (("claimed_distance", 1), ("threads", 1), ("max_weight", 0)):
+    if options.precision is not None:
+        check_precision(options.precision)
+    for name, least in (("claimed_distance", 1), ("threads", 1), ("max_weight", 0), ("seed", 0)):
         if (value := getattr(options, name)) is not None:
             whole_number(value, name, least)

@@ -13,7 +13,14 @@ from typing import Any
 from qenum.api.certifying import CertificateFile
 from qenum.api.options import Limits
 from qenum.cli.advice import with_flags
-from qenum.cli.arguments import check_values, make_parser, misfit_for_faults, misfit_for_proofs
+from qenum.cli.arguments import (
+    check_values,
+    make_parser,
+    misfit_for_faults,
+    misfit_for_noise,
+    misfit_for_proofs,
+    noisy_job,
+)
 from qenum.cli.exits import (
     BAD_INPUT,
     INTERRUPTED,
@@ -48,13 +55,22 @@ def run_command(arguments: Sequence[str] | None) -> int:
         with _plain_warnings():
             if options.compile:
                 _compile()
-            jobs = [Job(*each, options, output) for each in zip(options.files, plots)]
+            kind = _kind_of_job(options)
+            jobs = [kind(*each, options, output) for each in zip(options.files, plots)]
             if options.verify is not None:
                 jobs = [Replay(options.verify, None, options, output)]
             codes = list(map(_run, jobs))
         return gravest([OK, *codes] + [BAD_INPUT] * output.failed)
     except (CodeError, TooCostlyError) as error:
         raise CommandError(with_flags(str(error))) from error
+
+
+def _kind_of_job(options: Namespace) -> type[Job]:
+    if (job := noisy_job(options)) is None:
+        return Job
+    from qenum.cli import rates
+
+    return {"decode": rates.DecodeJob, "fault_enumerators": rates.CountJob}.get(job, rates.RateJob)
 
 
 def _check_certificate(options: Namespace) -> None:
@@ -99,13 +115,16 @@ def _parse(arguments: Sequence[str] | None, output: Output) -> Namespace:
                 if sys.stdin is None or sys.stdin.isatty():
                     parser.error("give a file, or pipe one in")
                 options.files = ["-"]
-            if options.faults and (misfit := misfit_for_faults(options)):
+            if misfit := misfit_for_noise(options):
+                parser.error(misfit)
+            if options.faults and not noisy_job(options) and (misfit := misfit_for_faults(options)):
                 parser.error(misfit)
             if misfit := misfit_for_proofs(options):
                 parser.error(misfit)
             if options.z_path is not None and len(options.files) > 1:
                 parser.error("--z-file goes with a single FILE")
-            if [*options.files, options.z_path, options.verify].count("-") > 1:
+            others = options.z_path, options.verify, options.decode, options.noise
+            if [*options.files, *others].count("-") > 1:
                 parser.error("standard input can be read only once")
     except SystemExit:
         to_stderr(err.getvalue())

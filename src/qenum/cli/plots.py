@@ -40,12 +40,12 @@ class PlotFile:
             try_writing(path)
         return cls(path, form)
 
-    def save(self, result: Any) -> None:
+    def save(self, result: Any, **options: Any) -> None:
         with _saving(str(self.path)):
             from matplotlib.figure import Figure
 
             image, figure = io.BytesIO(), Figure(layout="constrained")
-            result.plot(figure.subplots())
+            result.plot(figure.subplots(), **options)
             figure.savefig(image, format=self.form, dpi=150)
             write_whole(self.path, image.getvalue())
 

@@ -78,11 +78,14 @@ class Job:
             left = max(budget.deadline - clock.now(), 0)
             return given(options, LIMITS) | {"time_limit": share * left}
 
-        proof = given(options, ("certificate",))
+        proof = given(options, ("certificate", "seed"))
         if isinstance(source, FaultFile):
             claim = options.claimed_distance
-            self._print(analyze_faults(source, claim, title, **limits(), **proof))
+            more = proof | given(options, ("count",))
+            self._print(analyze_faults(source, claim, title, **limits(), **more))
             return
+        if options.count:
+            raise CodeError("--count is for faults. Add --faults, or leave it out.")
         ticks = timeline(source, **limits(1 / 2)) if options.timeline else None
         share = 1 if options.max_weight is None else 1 / 2
         report = analyze(

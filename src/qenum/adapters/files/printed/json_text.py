@@ -48,10 +48,7 @@ def _object(pairs: list[tuple[str, Any]]) -> Nest:
     if len(values) < len(pairs):
         raise CodeError("A JSON object has the same key twice. Keep one of them.")
     if values.get("format") == "qenum-certificate":
-        raise CodeError(
-            "This is a certificate, not a code. Replay it with qenum.verify, or with "
-            "`qenum --verify`."
-        )
+        raise CodeError("This is a certificate, not a code. Replay it with qenum.verify.")
     if str(values.get("format")).startswith("qenum-"):
         raise CodeError(
             "This is a qenum report, not a code. Open it with qenum.Report.from_json, or give the "

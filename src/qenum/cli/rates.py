@@ -1,0 +1,134 @@
+"""`--error-rate`, `--fault-enumerators` and `--decode`: the jobs that are about a file's noise."""
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+
+from qenum.adapters import channels
+from qenum.adapters.fault_files import FaultFile, read_fault_file
+from qenum.adapters.files.noise_tables import noise_table, typed_noise
+from qenum.adapters.files.shots import SHOT_FORMATS, read_shots
+from qenum.api.decoders import Decoder
+from qenum.api.error_rates import DEFAULT_PRECISION, rate_of
+from qenum.api.fault_enumerating import fault_enumerators
+from qenum.api.noisy_reading import read_noisy, read_noisy_file
+from qenum.api.options import Limits
+from qenum.cli import exits
+from qenum.cli.advice import with_flags
+from qenum.cli.arguments import LIMITS, given
+from qenum.cli.exits import CommandError
+from qenum.cli.reports import InputFile, Job, shown_name
+from qenum.cli.terminal import complain, decoded
+from qenum.codes.code import Code
+from qenum.codes.origin import WARNING
+from qenum.report.fault_counts import FaultCounts
+from qenum.runtime import clock
+from qenum.runtime.errors import CodeError
+
+
+class _NoisyJob(Job):
+    @property
+    def _title(self) -> str | None:
+        return None if self.name == "-" else decoded(self.name)
+
+    def _source(self) -> tuple[Code | FaultFile, Any]:
+        """A code with its noise if --noise is given, and else a file that has its own."""
+        file, typed = InputFile.read(self.name), self.options.noise
+        if typed is None:
+            try:
+                return read_fault_file(file.open()), None
+            except CodeError as error:
+                if "holds no faults" not in str(error):
+                    raise
+                raise CodeError(f"{error} For a code, give noise=, such as 0.01.") from error
+        faults = None
+        with contextlib.suppress(CodeError):
+            faults = read_fault_file(file.open())
+        if faults and (faults.is_model or channels.has_noise(faults.source)):
+            raise CodeError("The file has its own noise, so leave out noise=.")
+        if (noise := typed_noise(typed)) is not None:
+            return self._read(file), noise
+        table = InputFile.read(typed)
+        with _about(table):
+            rows = noise_table(table.data)
+        return self._read(file), rows
+
+    def _doubt(self, source: Code | FaultFile) -> None:
+        if isinstance(source, Code) and source.origin and source.origin.doubtful:
+            self.verdict = exits.CHECK_FAILED
+
+
+@contextlib.contextmanager
+def _about(file: InputFile) -> Iterator[None]:
+    try:
+        yield
+    except CodeError as error:
+        raise CommandError(f"{file.name}: {with_flags(str(error))}") from error
+
+
+class RateJob(_NoisyJob):
+    def run(self) -> None:
+        options = self.options
+        limits = Limits.of(options.time_limit, options.threads, options.memory_limit, None)
+        # A plot computes the rate again at other scales, within the same limit.
+        own = replace(limits, seconds=limits.seconds / 2) if self.plot else limits
+        source, noise = limits.within(self._source)
+        if isinstance(source, FaultFile):
+            noisy = limits.within(lambda: read_noisy_file(source, limits.deadline))
+        else:
+            noisy = limits.within(lambda: read_noisy(source, noise, limits.deadline))
+            noisy = replace(noisy, notes=(*noisy.notes, *source.notes))
+        precision = options.precision or DEFAULT_PRECISION
+        rate = rate_of(noisy, bool(options.postselect), precision, options.seed or 0, own)
+        notes = tuple(map(with_flags, rate.notes))
+        rate = replace(rate, title=self._title, read_as=with_flags(rate.read_as), notes=notes)
+        self.output.print(rate.to_json() if options.json else str(rate))
+        self._doubt(source)
+        if self.plot:
+            titled = replace(rate, title=self._title and shown_name(self.name))
+            self.plot.save(titled, time_limit=max(limits.deadline - clock.now(), 0))
+
+
+class CountJob(_NoisyJob):
+    def run(self) -> None:
+        options, budget = self.options, Limits.of(self.options.time_limit, None, None)
+        file = budget.within(lambda: read_fault_file(InputFile.read(self.name).open()))
+        file.require_within_limits()
+        limits = given(options, LIMITS)
+        limits["time_limit"] = max(budget.deadline - clock.now(), 0)
+        counts = fault_enumerators(file.source, max_weight=options.max_weight, **limits)
+        notes = tuple(map(with_flags, file.notes))
+        report = FaultCounts(counts, with_flags(file.read_as), notes, self._title)
+        self.output.print(report.to_json() if options.json else str(report))
+        self.verdict = exits.OK if counts.ok else exits.CHECK_FAILED
+        if self.plot:
+            self.plot.save(report)
+
+
+class DecodeJob(_NoisyJob):
+    def run(self) -> None:
+        options, shots = self.options, InputFile.read(self.options.decode)
+        source, noise = self._source()
+        if isinstance(source, FaultFile):
+            source.require_within_limits()
+        for note in (note for note in source.notes if note.startswith(WARNING)):
+            complain(f"{shown_name(self.name)}: {with_flags(note)}")
+        model = source.source if isinstance(source, FaultFile) else source
+        decoder = Decoder(model, noise, **given(options, ("threads", "memory_limit")))
+        suffix = PurePath(options.decode).suffix[1:].lower()
+        form = options.shot_format or (suffix if suffix in SHOT_FORMATS else "01")
+        with _about(shots):
+            events = read_shots(shots.data, form, decoder.num_detectors, decoder.num_observables)
+            found = decoder.decode_batch(events, bit_packed_shots=True)
+        letters = np.frombuffer(b"01", np.uint8)
+        if isinstance(source, Code):
+            letters = np.frombuffer(b"IXZY", np.uint8)
+            found = found[:, : source.n] + 2 * found[:, source.n :]
+        if len(found):
+            lines = np.insert(letters[found], found.shape[1], ord("\n"), axis=1)
+            self.output.print(lines.tobytes().decode()[:-1])
+        self._doubt(source)

@@ -1,0 +1,98 @@
+"""Error rates, fault enumerators and decoding from the command line."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+import stim
+
+import qenum
+from qenum.cli.exits import BAD_INPUT, OK
+
+STORED = Path(__file__).parent.parent / "stored"
+CHAIN = "error(0.125) D0 L0\nerror(0.25) D0 D1\nerror(0.25) D1\n"
+
+
+@pytest.mark.parametrize("flag", ["--error-rate", "--postselect"])
+@pytest.mark.parametrize("name", ["memory.stim", "memory.dem"])
+def test_the_rate_is_that_of_python(run, name, flag):
+    code, out, err = run(name, flag, "--json", "--plot", "rate.svg")
+    rate = qenum.error_rate(name, postselect=flag == "--postselect")
+    assert (code, err) == (OK, "") and json.loads(out)["value"] == rate.value
+    assert "factor on all noise" in Path("rate.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    ("flag", "stored"),
+    [("--postselect", "error_rate_v1.json"), ("--fault-enumerators", "fault_enumerators_v1.json")],
+)
+def test_the_json_keeps_its_keys(run, flag, stored):
+    Path("chain.dem").write_text(CHAIN)
+    printed, kept = json.loads(run("chain.dem", flag, "--json")[1]), (STORED / stored).read_text()
+    for key, value in json.loads(kept).items():
+        is_float = isinstance(value, float) or key in ("budget", "discard_bounds", "leading")
+        assert key == "qenum" or printed[key] == (pytest.approx(value) if is_float else value)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0.1 0 0.2\n" * 4 + "0 0.3 0\n",
+        "\ufeffpz,px,py\r\n" + "0.2,0.1,0\r\n" * 4 + "0,0,3e-1\r\n",
+        "# from a spreadsheet\n" + "0,1;0;0,2\n" * 4 + "0;0,3;0\n;;\n",
+    ],
+)
+def test_noise_for_each_qubit(run, text):
+    Path("noise.csv").write_bytes(text.encode())
+    printed = json.loads(run("five", "--error-rate", "--noise", "noise.csv", "--json")[1])
+    noise = [(0.1, 0, 0.2)] * 4 + [(0, 0.3, 0)]
+    assert printed["value"] == qenum.error_rate(qenum.load("five"), noise).value
+
+
+def test_the_table_of_sets(run):
+    Path("chain.dem").write_text(CHAIN)
+    code, out, _ = run("chain.dem", "--fault-enumerators")
+    assert code == OK and out.splitlines()[-1].split() == ["3", "0", "1", "1"]
+    assert "up to weight 2" in run("chain.dem", "--fault-enumerators", "--max-weight", "2")[1]
+
+
+@pytest.mark.parametrize("form", ["01", "b8", "dets", "hits", "r8", "ptb64"])
+def test_each_format_of_shots(run, form):
+    circuit = stim.Circuit.from_file("memory.stim")
+    events = circuit.compile_detector_sampler(seed=0).sample(128)
+    events[-1] = False
+    stim.write_shot_data_file(
+        data=events, path=f"shots.{form}", format=form, num_detectors=circuit.num_detectors
+    )
+    flips = qenum.Decoder(circuit).decode_batch(events)[:, 0]
+    assert run("memory.stim", "--decode", f"shots.{form}")[1].split() == list(map(str, flips))
+    assert np.any(flips)
+
+
+def test_a_code_is_decoded_to_paulis(run):
+    Path("repetition").write_text("ZZI\nIZZ")
+    Path("shots").write_text("00\n10\n01")
+    out = run("repetition", "--noise", "0.1,0,0", "--decode", "shots")[1]
+    assert out.split() == ["III", "XII", "IIX"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ("five --error-rate", "give --noise"),
+        ("five --noise 0.1", "--noise needs --error-rate"),
+        ("five --error-rate --noise 2", "no probability"),
+        ("five --error-rate --noise 0.1,0.1", "2 numbers"),
+        ("five --error-rate --noise five", "Line 1"),
+        ("five --error-rate --noise 0.1 --precision 0", "--precision must be"),
+        ("five --count", "Add --faults"),
+        ("memory.stim --error-rate --noise 0.1", "leave out --noise"),
+        ("memory.stim --error-rate -d 3", "does not go with --error-rate"),
+        ("memory.stim --postselect -k 1", "needs --noise"),
+        ("memory.stim --decode five", "five: These are no shots of 6 detectors"),
+    ],
+)
+def test_bad_input(run, arguments, words):
+    code, out, err = run(*arguments.split())
+    assert (code, out) == (BAD_INPUT, "") and words in err
