@@ -19,6 +19,7 @@ import first_minute
 import numpy as np
 import planner
 import proofs
+import rates
 import reading
 import sparse
 from jobs import CORPUS, SUITES, codes
@@ -241,6 +242,23 @@ def proofs_table(_, options):
     return table(["job", "qenum", "peak memory", *release, "published, on other machines"], rows)
 
 
+def rates_table(*_):
+    rows = []
+    for name in (name for name in rates.JOBS if CORPUS.exists() or ".stim" not in name):
+        seconds, result, memory = in_new_process(rates.measure, name)
+        rows.append((name, result, duration(seconds), f"{memory / 1e9:.2f} GB"))
+        print(*rows[-1], sep=" | ", file=sys.stderr)
+    return table(["job", "result", "qenum", "peak memory"], rows)
+
+
+def decoding_table(*_):
+    rows = [
+        (job, name, f"{seconds * 1e6:,.{2 * (seconds < 1e-5)}f}", remark)
+        for job, name, seconds, remark in in_new_process(rates.decoding)
+    ]
+    return table(["job", "decoder", "µs a shot", "result"], rows)
+
+
 def sparse_table(*_):
     rows = [
         (f"{n:,}", order, *(f"{value:.3g}" for value in rest))
@@ -288,6 +306,7 @@ def main():
     sections = dict.fromkeys(SUITES, run_suite) | {"Reading files": reading_table}
     sections |= {"The first minute": first_minute_table, "Time limits": limits_table}
     sections |= {"Hard distances": proofs_table, "Large sparse codes": sparse_table}
+    sections |= {"Error rates": rates_table, "Decoding": decoding_table}
     # The other tables are of compiled kernels, from a full cache.
     os.environ["QENUM_COMPILE"] = "always"
     subprocess.run([sys.executable, "-m", "qenum", "--compile"], check=True)
