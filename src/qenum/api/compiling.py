@@ -20,6 +20,7 @@ from qenum.distances.upper import InformationSets
 from qenum.distances.zimmermann import BrouwerZimmermann
 from qenum.enumeration.contraction import Contraction
 from qenum.enumeration.listing import Listing
+from qenum.enumeration.reversal import best_mirror
 from qenum.enumeration.route import run_routes
 from qenum.enumeration.series import Series
 from qenum.enumeration.sums import CosetSum
@@ -47,7 +48,8 @@ def _samples(resources: Resources) -> Iterator[Callable[[], object]]:
     coset = CosetSum(group, query_of(code).weighting.legs)
     short = replace(coset, max_degree=2)
     routes = Listing(coset), Contraction(coset, chain, resources), Series(short, chain, resources)
-    for route in routes:
+    halved = Contraction(coset, chain, resources, None, best_mirror(chain, 1, resources))
+    for route in (*routes, halved):
         yield partial(run_routes, [route], resources, "")
     flips = [CodeSearch(_repetition_code(n)).problems[0] for n in _SIZES]
     # A longer spell is handed to the walks.

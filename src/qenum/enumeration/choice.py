@@ -19,6 +19,7 @@ from qenum.enumeration.listing import Listing
 from qenum.enumeration.pieces import Piece, dual_of
 from qenum.enumeration.route import LARGE_Q, Route
 from qenum.enumeration.series import Series
+from qenum.enumeration.shortcuts import shortened
 from qenum.enumeration.sums import CosetSum, Tally, count_exponents, is_hamming_table
 from qenum.enumeration.verify import DualAtRandomPoints, check_low_weights
 from qenum.runtime.machine import seconds_text
@@ -107,6 +108,9 @@ class Routes:
         ):
             checks["macwilliams"] = Check(a == b, "the state's A is its own MacWilliams transform")
         skipped = {} if "macwilliams" in checks else {"macwilliams": self.unchecked}
+        if isinstance(self.a, Contraction) and self.a.form:
+            assumed = ["sums", *["B >= A"] * (not self.a.form.k)]
+            skipped |= dict.fromkeys(assumed, "it follows from the form that A was known to have")
         if coset.open_sites or piece.dual_offset or not _dual_is_hamming(piece):
             skipped["low weights"] = "it needs Hamming weights, with no open leg and no coset"
         else:
@@ -185,6 +189,9 @@ def plan_piece(
         allowed = max(allowed, longer)
     if _price(check, resources) <= allowed:
         plan.check = check
+    if isinstance(plan.a, Contraction):
+        plan.a = shortened(plan.a, chain, resources, plan.check is not None)
+    if plan.check:
         return plan
     plan.unchecked = _why_dear(check, resources)
     if by_columns and not self_dual:

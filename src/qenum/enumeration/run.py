@@ -54,9 +54,10 @@ def run_plan(plan: Plan, normalization: str = "counts") -> Enumerators:
     )
     checks, skipped = checks_of(found.values())
     result = assemble(code, query, a, b, checks, normalization)
-    checks = result.checks | {
-        "assembly": check_assembly(code, query, factors, result, normalization)
+    checks = {
+        name: check for name, check in result.checks.items() if name not in skipped or not check
     }
+    checks |= {"assembly": check_assembly(code, query, factors, result, normalization)}
     warn_of_failures(checks)
     return replace(result, checks=checks, skipped=skipped | result.skipped)
 

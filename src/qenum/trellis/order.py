@@ -114,8 +114,14 @@ def _instead_of_search(
     return rough if stakes.is_hopeless(rough.cells, _SCOUTED_EXPONENT) else None
 
 
+def spectral_orders(group: Group, affinity: np.ndarray | None = None) -> list[list[int]]:
+    """Straight sweeps in twelve directions, for a group with light generators."""
+    guides = _spectral_guides(_affinity(group) if affinity is None else affinity, 12)
+    return [np.argsort(guide).tolist() for guide in guides]
+
+
 def _best_spectral_chain(group: Group, affinity: np.ndarray, start: Chain) -> Chain:
-    orders = [np.argsort(guide).tolist() for guide in _spectral_guides(affinity, 12)]
+    orders = spectral_orders(group, affinity)
     return min([start, *(Chain.of(group, order) for order in orders)], key=_chain_score)
 
 

@@ -239,17 +239,21 @@ class LaneSums:
             for lanes in ranges(vectors, min(count, vectors))
             for slices in ranges(chain.slices, max(count // vectors, 1))
         ]
-        shared = sweep, hamming
+        function, shared, outputs = self._job(sweep, hamming)
         self.tasks = [
             Task(
-                _sum_points,
+                function,
                 shared,
                 (by_vector[at], self.moduli[at], *slices),
                 seconds / len(self.blocks),
             )
             for at, slices in self.blocks
         ]
-        self._totals = np.zeros((vectors, len(sweep.schedule.outputs), LANES), np.int64)
+        self._totals = np.zeros((vectors, outputs, LANES), np.int64)
+
+    def _job(self, sweep: Sweep, hamming: bool) -> tuple[Callable, tuple, int]:
+        """The tasks' function, what they share, and their number of outputs."""
+        return _sum_points, (sweep, hamming), len(sweep.schedule.outputs)
 
     def absorb(self, index: int, result: np.ndarray) -> None:
         at = self.blocks[index][0]
