@@ -34,6 +34,8 @@ MAX_SITES = 40_000
 _SPREAD_FROM_CELLS, _SPREAD_FROM_WIDTH = 3e7, 4
 # No order is sought that would have to be this much narrower than the plain ones of a circuit.
 _HOPELESS_WIDTH = 44
+# For many syndromes, nor is one for a model this long and this wide, where it would take seconds.
+_LONG, _VAIN_WIDTH = 600, 26
 # A job is started if its estimate is within this share of the time left. Beyond the other two
 # figures, higher limits would not help.
 _TIME_SHARE, _HOPELESS_SECONDS, _HOPELESS_BYTES = 0.8, 1e6, 2**40
@@ -176,9 +178,9 @@ def narrowest(sites: Sites, sweeps: float, limit: float, resources: Resources) -
     if is_hopeless or plain.width < 4:
         return plain
     group = plain.sites.group([*plain.closed, *plain.opened])
-    if len(sites) > MAX_BEAM_SITES:
-        found = best_plain_chain(group, None)
-    else:
+    found = best_plain_chain(group, None)
+    is_vain = sweeps > 1 and len(sites) > _LONG and min(found.width, plain.width) > _VAIN_WIDTH
+    if len(sites) <= MAX_BEAM_SITES and not is_vain:
         found = find_chain(group, Stakes(sweeps * SECONDS_PER_CELL / LANES, limit=limit), resources)
     sites = plain.sites
     return best([range(len(sites)), found.order])
