@@ -40,6 +40,7 @@ def test_the_json_keeps_its_keys(run, flag, stored):
     [
         "0.1 0 0.2\n" * 4 + "0 0.3 0\n",
         "\ufeffpz,px,py\r\n" + "0.2,0.1,0\r\n" * 4 + "0,0,3e-1\r\n",
+        "# pz px py\n" + "0.2 0.1 0\n" * 4 + "0 0 0.3\n",
         "# from a spreadsheet\n" + "0,1;0;0,2\n" * 4 + "0;0,3;0\n;;\n",
     ],
 )
@@ -48,6 +49,11 @@ def test_noise_for_each_qubit(run, text):
     printed = json.loads(run("five", "--error-rate", "--noise", "noise.csv", "--json")[1])
     noise = [(0.1, 0, 0.2)] * 4 + [(0, 0.3, 0)]
     assert printed["value"] == qenum.error_rate(qenum.load("five"), noise).value
+
+
+def test_a_comment_that_may_name_other_columns_is_refused(run):
+    Path("noise.txt").write_text("# columns: pz, px, py\n" + "0.1 0 0\n" * 5)
+    assert "may name other columns" in run("five", "--error-rate", "--noise", "noise.txt")[2]
 
 
 def test_the_table_of_sets(run):
@@ -81,11 +87,12 @@ def test_a_code_is_decoded_to_paulis(run):
     ("arguments", "words"),
     [
         ("five --error-rate", "give --noise"),
-        ("five --noise 0.1", "--noise needs --error-rate"),
+        ("five --noise 0.1", "needs --decode or --error-rate or --postselect"),
         ("five --error-rate --noise 2", "no probability"),
         ("five --error-rate --noise 0.1,0.1", "2 numbers"),
         ("five --error-rate --noise five", "Line 1"),
         ("five --error-rate --noise 0.1 --precision 0", "--precision must be"),
+        ("five --error-rate --noise 1/10", "is no decimal rate"),
         ("five --count", "Add --faults"),
         ("memory.stim --error-rate --noise 0.1", "leave out --noise"),
         ("memory.stim --error-rate -d 3", "does not go with --error-rate"),

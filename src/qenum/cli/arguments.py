@@ -134,9 +134,9 @@ def noisy_job(options: argparse.Namespace) -> str | None:
 def misfit_for_noise(options: argparse.Namespace) -> str | None:
     """Why these flags cannot go with such a job, or without one, or None if they can."""
     if (job := noisy_job(options)) is None:
-        needs = {"noise": "error_rate", "precision": "error_rate", "shot_format": "decode"}
-        lone = next(iter(given(options, tuple(needs))), None)
-        return lone and f"{FLAGS[lone]} needs {FLAGS[needs[lone]]}"
+        lone = next(iter(given(options, ("noise", "precision", "shot_format"))), None)
+        jobs = (FLAGS[name] for name in sorted(_NOISY_JOBS) if lone in _NOISY_JOBS[name])
+        return lone and f"{FLAGS[lone]} needs {' or '.join(jobs)}"
     for name in given(options, tuple(vars(options))):
         if name not in (job, *_ALWAYS, *_NOISY_JOBS[job]):
             return f"{FLAGS[name]} does not go with {FLAGS[job]}"

@@ -1,6 +1,7 @@
 """`--error-rate`, `--fault-enumerators` and `--decode`: the jobs that are about a file's noise."""
 
 import contextlib
+import os
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import PurePath
@@ -52,6 +53,10 @@ class _NoisyJob(Job):
             raise CodeError("The file has its own noise, so leave out noise=.")
         if (noise := typed_noise(typed)) is not None:
             return self._read(file), noise
+        if typed != "-" and not os.path.exists(typed):
+            raise CodeError(
+                f"--noise “{typed}” is no decimal rate, no triple such as 0.01,0,0.02, and no file."
+            )
         table = InputFile.read(typed)
         with _about(table):
             rows = noise_table(table.data)
