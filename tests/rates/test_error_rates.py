@@ -181,9 +181,24 @@ def test_channels_are_named_and_approximations_are_told():
         DETECTOR rec[-1]
         OBSERVABLE_INCLUDE(0) rec[-2]
     """)
-    rate = qenum.error_rate(circuit, postselect=True)
+    with pytest.warns(UserWarning, match="can be many times the circuit's"):
+        rate = qenum.error_rate(circuit, postselect=True)
+    assert "exact, for an approximate model" in str(rate)
     assert rate.budget == pytest.approx({"PAULI_CHANNEL_2 0 1": 0.75, "X_ERROR[idle] 0": 0.25})
     assert rate.approximated == ("PAULI_CHANNEL_2",) and "WARNING" in str(rate)
+
+
+def test_a_qubit_that_lacks_an_error_can_rule_out_all_logical_sets(too_wide):
+    code, noise = noisy_code(106)
+    rate = qenum.error_rate(code, noise, postselect=True, time_limit=None)
+    assert rate.upper == true_rate(joint(sites_of_code(code, noise)), True) == 0
+
+
+def test_bad_options():
+    with pytest.raises(qenum.CodeError, match="postselect must be True or False"):
+        qenum.error_rate(["ZZ"], 0.1, postselect="no")
+    with pytest.raises(qenum.CodeError, match="list of positive numbers"):
+        qenum.error_rate(["ZZ"], 0.1).plot(scales=2)
 
 
 def test_a_plot_recomputes_each_scale_even_after_pickling():

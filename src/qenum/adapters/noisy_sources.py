@@ -7,8 +7,8 @@ the same as 2^b - 1 independent flips just if their chances q solve, for every p
 
 In logarithms that is a Walsh transform, which has one solution. Depolarising noise always has one
 without a negative chance. Where there is none, each effect of the channel is taken as an
-independent fault with its own chance, as stim does. That is right to the first order in the noise,
-and the channel's instruction is then named in `approximated`.
+independent fault with its own chance, as stim does. Two of them can then happen together, which
+can change even the leading term of a rate. So the channel's instruction is named in `approximated`.
 """
 
 import math

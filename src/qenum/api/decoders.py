@@ -223,6 +223,7 @@ def _array(events: Any) -> np.ndarray:
 def approximation_note(instructions: tuple[str, ...], subject: str) -> str:
     return (
         f"The outcomes of {' and '.join(instructions)} exclude each other in a way that no "
-        f"independent faults can copy. {subject} an error model that only approximates them, to "
-        "the first order in the noise."
+        f"independent faults can copy. {subject} an approximate error model like stim's, in which "
+        "they can happen together. Its rate can be many times the circuit's, even at weak noise, "
+        "above all with heralded erasure."
     )

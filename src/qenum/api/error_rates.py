@@ -18,10 +18,12 @@ from qenum.rates.postselected import can_be_wrong, postselected_rates
 from qenum.rates.sites import Sites
 from qenum.report.rates import ErrorRate
 from qenum.runtime import clock
-from qenum.runtime.errors import TooCostlyError, check_precision, whole_number
+from qenum.runtime.errors import TooCostlyError, check_precision, check_switch, whole_number
 from qenum.runtime.tasks import OutOfTime, Resources, until_deadline
+from qenum.runtime.warn import warn
 
 DEFAULT_PRECISION = 0.1
+_SUBJECT = "The rate and its leading term are those of"
 # The syndromes are summed, not sampled, if that is estimated within this share of the time left,
 # and within these seconds.
 _SYNDROMES_SHARE, _MOST_SYNDROME_SECONDS = 0.4, 3600
@@ -72,9 +74,13 @@ def error_rate(
     """
     limits = Limits.of(time_limit, threads, memory_limit, progress)
     check_precision(precision)
+    check_switch(postselect, "postselect")
     seed = whole_number(seed, "seed")
     noisy = limits.within(lambda: read_noisy(source, noise, limits.deadline))
-    return rate_of(noisy, bool(postselect), precision, seed, limits)
+    rate = rate_of(noisy, bool(postselect), precision, seed, limits)
+    if rate.approximated:
+        warn(approximation_note(rate.approximated, _SUBJECT))
+    return rate
 
 
 def rate_of(
@@ -102,7 +108,7 @@ def rate_of(
         rate = _bounded(lightest, postselect, precision, resources, obstacle)
     notes = [*noisy.notes, *rate.notes, *notes]
     if approximated:
-        notes.append(WARNING + approximation_note(approximated, "The rate is that of"))
+        notes.append(WARNING + approximation_note(approximated, _SUBJECT))
     again = _Rescaler(
         noisy.source, postselect, precision, seed, resources.threads, resources.memory
     )

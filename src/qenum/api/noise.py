@@ -28,7 +28,7 @@ from qenum.enumeration.pieces import dual_of
 from qenum.enumeration.probabilities import Rates, coset_probabilities
 from qenum.rates import code_chances
 from qenum.rates.model import NoisyModel
-from qenum.runtime.errors import CodeError, TooCostlyError
+from qenum.runtime.errors import CodeError, TooCostlyError, check_switch
 from qenum.runtime.tasks import OutOfTime, Resources
 from qenum.search.columns import words_of
 
@@ -47,6 +47,7 @@ class _Noise(NamedTuple):
 
     @classmethod
     def of(cls, noise: Any, code: Code, exact: bool | None) -> "_Noise":
+        check_switch(exact, "exact")
         rows = noise_by_qubit(noise, code.n) if code.q == 2 else None
         read = [_rates(row, code.q) for row in rows] if rows else [_rates(noise, code.q)] * code.n
         found = cls([rates for rates, _ in read], exact is False or any(each for _, each in read))

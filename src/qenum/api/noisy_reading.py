@@ -92,7 +92,7 @@ def _noisy_code(source: Any, noise: Any) -> Noisy:
     if not code.k:
         raise CodeError(
             "With k = 0 there is no logical qubit, so no error can be a logical one. If the source "
-            "is an encoder, read it with k= to name its data inputs."
+            "is an encoder, name its data inputs with k= (to qenum.as_code() in Python)."
         )
     chances = pauli_chances(noise, code.n)
     if (chances != chances[0]).any():

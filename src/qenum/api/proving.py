@@ -33,7 +33,7 @@ from qenum.distances.dense_distance import distance_from
 from qenum.distances.faults import CHEAP_COUNT_SECONDS
 from qenum.distances.result import Distance
 from qenum.distances.widening import FaultSet, LongFaults, WholeSearch, WideningSearch
-from qenum.runtime.errors import CodeError, TooCostlyError, whole_number
+from qenum.runtime.errors import CodeError, TooCostlyError, check_switch, whole_number
 from qenum.runtime.tasks import Resources
 from qenum.runtime.warn import warn
 
@@ -162,6 +162,7 @@ def fault_distance(
     """
     limits = Limits.of(time_limit, threads, memory_limit, progress, executor, checkpoint)
     seed = whole_number(seed, "seed")
+    check_switch(count, "count")
     file = CertificateFile.checked(certificate, limits, circuit_or_dem)
     faults, search, resources = limits.within(lambda: _fault_search(circuit_or_dem, limits))
     with _naming_file(circuit_or_dem):

@@ -37,8 +37,8 @@ class ErrorRate:
             It is None if the rate is 0, or if a note says why it was not found.
         budget: Each noise channel's share of that term, the largest first. They add up to 1.
         samples: The number of syndromes behind an estimate.
-        approximated: The instructions whose channels are not sums of independent faults. The rate
-            is then that of an error model which agrees with them to the first order.
+        approximated: The instructions whose channels are not sums of independent faults. All the
+            figures are then those of an approximate error model, and can be far from the circuit's.
         read_as: One sentence on how the source was read.
     """
 
@@ -62,8 +62,7 @@ class ErrorRate:
     )
 
     def __repr__(self) -> str:
-        caveat = ", for an approximate model" * bool(self.approximated)
-        return f"ErrorRate({_rate_text(self)}{caveat})"
+        return f"ErrorRate({_rate_text(self)}{_caveat(self)})"
 
     def __str__(self) -> str:
         return labelled_text(_heading(self), _rows(self))
@@ -96,9 +95,12 @@ class ErrorRate:
         Raises:
             CodeError: A scale is not a positive number, or no scale has a rate above 0.
         """
-        chosen = sorted({float(scale) for scale in (_SCALES if scales is None else scales)})
+        try:
+            chosen = sorted({float(scale) for scale in (_SCALES if scales is None else scales)})
+        except (TypeError, ValueError):
+            chosen = [math.nan]
         if not all(0 < scale < math.inf for scale in chosen):
-            raise CodeError(f"scales must be positive numbers, not {scales!r}.")
+            raise CodeError(f"scales must be a list of positive numbers, not {scales!r}.")
         deadline, rates = clock.now() + time_allowed(time_limit), {}
         for index, scale in enumerate(chosen):
             seconds = max(deadline - clock.now(), 0) / (len(chosen) - index)
@@ -114,7 +116,7 @@ def _draw(own: ErrorRate, rates: dict[float, ErrorRate], label: str | None, ax: 
     scales = np.array(list(rates))
     value, lower, upper = np.array([(r.value, r.lower, r.upper) for r in rates.values()]).T
     kinds = " or ".join(dict.fromkeys(rate.kind for rate in rates.values()))
-    name = f"{label or _subject(own)}, {kinds.replace('bounded', 'lower bound')}"
+    name = f"{label or _subject(own)}, {kinds.replace('bounded', 'lower bound')}{_caveat(own)}"
     (line,) = ax.plot(scales, np.where(value > 0, value, np.nan), "o-", ms=4, label=name)
     if (lower < upper).any():
         ax.fill_between(scales, lower, upper, color=line.get_color(), alpha=0.2, lw=0)
@@ -163,18 +165,21 @@ def _rate_text(rate: ErrorRate) -> str:
     )
 
 
+def _caveat(rate: ErrorRate) -> str:
+    return ", for an approximate model" * bool(rate.approximated)
+
+
 def _rows(rate: ErrorRate) -> list[tuple[str, str]]:
     rows = [("WARNING", n.removeprefix(WARNING)) for n in rate.notes if n.startswith(WARNING)]
-    rows.append(
-        ("rate", _rate_text(rate) + f", from {rate.samples:,} syndromes" * bool(rate.samples))
-    )
+    drawn = f", from {rate.samples:,} syndromes" * bool(rate.samples)
+    rows.append(("rate", _rate_text(rate) + drawn + _caveat(rate)))
     if rate.postselect:
         is_exact = rate.kind == "exact"
         text = f"{rate.discard_rate:.9g}" if is_exact else _outwards(*rate.discard_bounds, 5)
         rows.append(("discarded", text))
     if rate.leading:
         term = f"{rate.leading[1]:.9g} t^{rate.leading[0]}"
-        rows.append(("leading term", f"{term}, with all noise scaled by t"))
+        rows.append(("leading term", f"{term}, with all noise scaled by t{_caveat(rate)}"))
     shares = list(rate.budget.items())
     if rest := shares[_CHANNELS_SHOWN + 1 :] and shares[_CHANNELS_SHOWN:]:
         shares[_CHANNELS_SHOWN:] = [(f"{len(rest):,} other channels", sum(s for _, s in rest))]

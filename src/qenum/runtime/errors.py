@@ -56,3 +56,9 @@ def distinct_indices(values: Any, size: int, name: str) -> tuple[int, ...]:
 def check_precision(precision: object) -> None:
     if not isinstance(precision, numbers.Real) or not 0 < float(precision) <= 1:
         raise CodeError(f"precision must be a share above 0 and up to 1, not {precision!r}.")
+
+
+def check_switch(value: object, name: str) -> None:
+    """Any text would pass for True, even "no"."""
+    if value not in (True, False, None):
+        raise CodeError(f"{name} must be True or False, not {value!r}.")
