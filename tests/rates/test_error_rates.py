@@ -194,6 +194,15 @@ def test_a_qubit_that_lacks_an_error_can_rule_out_all_logical_sets(too_wide):
     assert rate.upper == true_rate(joint(sites_of_code(code, noise)), True) == 0
 
 
+def test_dense_generators_do_not_hide_the_leading_term():
+    plain = rotated_surface(7)
+    terms = (
+        qenum.error_rate(source, 0.01, precision=1).leading
+        for source in (plain, disguise(plain, np.random.default_rng(0)))
+    )
+    assert next(terms) == pytest.approx(next(terms), rel=1e-12)
+
+
 def test_bad_options():
     with pytest.raises(qenum.CodeError, match="postselect must be True or False"):
         qenum.error_rate(["ZZ"], 0.1, postselect="no")

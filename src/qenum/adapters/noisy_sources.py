@@ -24,6 +24,7 @@ from qenum.adapters.channels import CORRELATED, targets_text
 from qenum.adapters.model_text import fault_of, read_model, require_few, stim_targets
 from qenum.adapters.probes import ProbedCircuit, Slot
 from qenum.codes.code import Code
+from qenum.codes.group import Group
 from qenum.distances.reduction import Fault
 from qenum.rates.model import NoisyModel
 from qenum.runtime.errors import CodeError
@@ -172,10 +173,10 @@ def of_error_model(model: Any) -> NoisySource:
     return NoisySource(list(number), channels, 1, model.num_detectors, model.num_observables)
 
 
-def of_code(code: Code, chances: np.ndarray) -> NoisySource:
+def of_code(code: Code, chances: np.ndarray, checks: Group | None = None) -> NoisySource:
     """`chances` has those of X, Z and Y for each qubit. Observables 2j and 2j + 1 say whether an
-    error holds the X and the Z of logical qubit j."""
-    checks = code.stabilizer
+    error holds the X and the Z of logical qubit j. `checks` are other generators than its own."""
+    checks = checks or code.stabilizer
     tags = checks.spanned_by(row for x, z in code.logical_pairs for row in (z[0], x[0]))
     tripped: list[list[int]] = [[] for _ in range(3 * code.n)]
     for index, row in enumerate(checks.rows):

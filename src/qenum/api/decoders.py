@@ -66,7 +66,8 @@ class Decoder:
         memory_limit: float | str | None = None,
     ):
         limits = Limits.of(None, threads, memory_limit)
-        noisy, self._resources = read_noisy(source, noise, math.inf), limits.resources
+        noisy = read_noisy(source, noise, math.inf, own_checks=True)
+        self._resources = limits.resources
         model, self.approximated = noisy.source.model()
         self.num_detectors, self.num_observables = model.detectors, model.observables
         self._qubits = noisy.code.n if noisy.code else 0

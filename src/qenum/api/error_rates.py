@@ -27,9 +27,9 @@ _SUBJECT = "The rate and its leading term are those of"
 # The syndromes are summed, not sampled, if that is estimated within this share of the time left,
 # and within these seconds.
 _SYNDROMES_SHARE, _MOST_SYNDROME_SECONDS = 0.4, 3600
-# The shares of the time left for the trellis, and then for the leading term. That gets less if
-# bounds are still to come, and never more than these seconds.
-_TRELLIS_SHARE, _LEADING_SHARE, _WIDE_LEADING_SHARE, _LEADING_SECONDS = 0.9, 0.9, 0.7, 600
+# The shares of the time left for the trellis, and then for the leading term. That gets more if
+# the rate is only bounded, and never more than these seconds.
+_TRELLIS_SHARE, _LEADING_SHARE, _WIDE_LEADING_SHARE, _LEADING_SECONDS = 0.9, 0.5, 0.7, 600
 # The order of the trellis is sought as if for this many syndromes.
 _PLANNED_SYNDROMES = 4000
 

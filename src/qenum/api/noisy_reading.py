@@ -15,6 +15,7 @@ from qenum.adapters.sources import Reading, read_code
 from qenum.api.source_kinds import kind_of
 from qenum.codes.code import Code, require_quantum, sizes_text
 from qenum.codes.origin import WARNING, counted
+from qenum.codes.sparsify import sparsify
 from qenum.runtime.errors import CodeError
 from qenum.runtime.warn import warn
 
@@ -33,7 +34,8 @@ class Noisy:
     code: Code | None = None
 
 
-def read_noisy(source: Any, noise: Any, deadline: float) -> Noisy:
+def read_noisy(source: Any, noise: Any, deadline: float, own_checks: bool = False) -> Noisy:
+    """A code's detectors are light generators, which help the searches, or else `own_checks`."""
     if fault_files.is_file(source):
         if noise is not None:
             raise CodeError(
@@ -47,7 +49,7 @@ def read_noisy(source: Any, noise: Any, deadline: float) -> Noisy:
         with naming(source):
             return read_noisy_file(file, deadline)
     if not is_from(source, "stim", "Circuit", "DetectorErrorModel"):
-        return _noisy_code(source, noise)
+        return _noisy_code(source, noise, own_checks)
     if noise is not None:
         raise CodeError(
             "A circuit or an error model has its own noise, so leave out noise=. For the code of a "
@@ -78,7 +80,7 @@ def _faults(source: Any, deadline: float) -> NoisySource:
     return noisy_sources.of_circuit(source, deadline)
 
 
-def _noisy_code(source: Any, noise: Any) -> Noisy:
+def _noisy_code(source: Any, noise: Any, own_checks: bool) -> Noisy:
     if (kind := kind_of(source, Reading())).is_dense:
         raise CodeError(f"Pauli noise needs a stabilizer or subsystem code, not {kind.value}.")
     code = require_quantum(read_code(source, Reading()), "Pauli noise")
@@ -106,7 +108,8 @@ def _noisy_code(source: Any, noise: Any) -> Noisy:
         read_as = f"{code.origin.sentence} {read_as}"
     doubt = code.origin.check if code.origin and code.origin.doubtful else None
     notes = (f"{WARNING}The reading is in doubt: {doubt[1]}",) if doubt else ()
-    return Noisy(noisy_sources.of_code(code, chances), read_as, notes, code)
+    checks = None if own_checks else sparsify(code.stabilizer)
+    return Noisy(noisy_sources.of_code(code, chances, checks), read_as, notes, code)
 
 
 def noise_by_qubit(noise: Any, n: int) -> list[list[Any]] | None:
