@@ -16,6 +16,7 @@ A sum of such a basis obeys its identities whatever the values were, so they the
 """
 
 import functools
+import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -67,23 +68,23 @@ class Form:
 
         columns = []
         for prime, own in zip(primes, values.T.tolist()):
-            basis, at_nodes = _matrices(self, prime)
-            found = basis * at_nodes.solve(flint.nmod_mat(len(own), 1, own, prime))
-            columns.append(list(map(int, found.entries())))
+            members, at_nodes = _basis(self, prime)
+            factors = at_nodes.solve(flint.nmod_mat(len(own), 1, own, prime)).entries()
+            found = sum(map(operator.mul, members, factors))
+            columns.append([int(found[power]) for power in range(self.n + 1)])
         return np.array(columns).T
 
     def is_determined(self, primes: Sequence[int]) -> bool:
         """Whether the values at the nodes fix the polynomial, modulo each prime."""
-        return all(_matrices(self, prime)[1].det() != 0 for prime in primes)
+        return all(_basis(self, prime)[1].det() != 0 for prime in primes)
 
 
 @functools.lru_cache(maxsize=32)
-def _matrices(form: Form, prime: int) -> tuple:
-    """The coefficients of the basis and its values at the nodes, with a column for each member."""
+def _basis(form: Form, prime: int) -> tuple:
+    """The members of the basis, and their values with a row for each node."""
     import flint
 
     f, g = flint.nmod_poly(list(_F), prime), flint.nmod_poly(list(_G), prime)
     members = [flint.nmod_poly(list(h), prime) ** a * f**b * g**c for h, a, b, c in form._terms]
-    rows = [[*each.coeffs(), *[0] * (form.n + 1 - len(each))] for each in members]
     values = [[each(node) for each in members] for node in form.nodes.tolist()]
-    return flint.nmod_mat(rows, prime).transpose(), flint.nmod_mat(values, prime)
+    return members, flint.nmod_mat(values, prime)

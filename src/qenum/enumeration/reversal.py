@@ -60,7 +60,9 @@ def _involutions(group: Group, effort: float) -> Iterator[tuple[np.ndarray, np.n
     # With a row for each qubit, letters that trip the same checks do not pass for a symmetry.
     qubits = [(at, at + 1, at + 2) for at in range(0, len(columns), 3)] * (letters == 3)
     found = automorphisms(replace(columns, checks=(*columns.checks, *qubits)), effort=effort)
-    generators = [each for each in found if _keeps(group, each.reshape(-1, letters))]
+    generators = [
+        each for each in found if not np.ptp(each.reshape(-1, letters) // letters, 1).any()
+    ]
     local = [each for each in generators if _count_moved(each, letters) <= group.n / 2]
     wide = [each for each in generators if _count_moved(each, letters) > group.n / 2]
     elements = [np.arange(len(columns))]
@@ -74,7 +76,7 @@ def _involutions(group: Group, effort: float) -> Iterator[tuple[np.ndarray, np.n
             ).sum() <= _MOST_FIXED
             if is_reversal and partner.tobytes() not in tried:
                 tried.add(partner.tobytes())
-                yield table, partner
+                yield from [(table, partner)] * _keeps(group, table)
         for product in (generator[element] for generator in wide):
             if len(elements) < _MOST_ELEMENTS and product.tobytes() not in seen:
                 seen.add(product.tobytes())
@@ -97,8 +99,6 @@ def _repaired(symmetry: np.ndarray, local: list[np.ndarray], letters: int) -> np
 
 
 def _keeps(group: Group, table: np.ndarray) -> bool:
-    if np.ptp(table // table.shape[1], axis=1).any():
-        return False
     moves, span = _in_order(table, range(group.n)), Echelon(group.field, group.rows)
     return all(_image(group, moves, row) in span for row in group.rows)
 

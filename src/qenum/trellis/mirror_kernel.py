@@ -12,16 +12,32 @@ import numpy as np
 from qenum.runtime.jit import helper, hot_kernel, lowest_bit, stopped
 from qenum.trellis.mirror import LOW_SLOTS, SPLIT_BITS
 from qenum.trellis.tables import CELL_BYTES, MINUS_MODULUS, RECIPROCAL
-from qenum.trellis.vector import address_of, load, multiply, multiply_add, reduce, splat, store
+from qenum.trellis.vector import (
+    address_of,
+    load,
+    multiply,
+    multiply_add,
+    prefetch,
+    reduce,
+    splat,
+    store,
+)
 
 _UNIT = 2.0**SPLIT_BITS
 _PAIRS_BETWEEN_REDUCTIONS = 8
+# The two states of a pair lie anywhere, so they are fetched this long before they are needed.
+_PAIRS_AHEAD = 24
+
+
+@helper
+def _address(origin: int, places: tuple, mask: int) -> int:
+    place = places[0][np.uint64(mask & (1 << LOW_SLOTS) - 1)]
+    return origin + (place + places[1][np.uint64(mask >> LOW_SLOTS)]) * CELL_BYTES
 
 
 @helper
 def _parts(origin: int, places: tuple, mask: int) -> tuple[Any, Any]:
-    place = places[0][np.uint64(mask & (1 << LOW_SLOTS) - 1)]
-    value = load(origin + (place + places[1][np.uint64(mask >> LOW_SLOTS)]) * CELL_BYTES)
+    value = load(_address(origin, places, mask))
     low = reduce(value, splat(-_UNIT), splat(1 / _UNIT))
     return low, multiply(multiply_add(low, splat(-1.0), value), splat(1 / _UNIT))
 
@@ -45,7 +61,14 @@ def join_halves(
     for start in range(len(starts)):
         left, right = starts[start, 0], starts[start, 1]
         low = mixed = high = splat(0.0)
+        ahead, next_left, next_right = 0, left, right
         for done in range(1, count + 1):
+            while ahead < min(done + _PAIRS_AHEAD, count - 1):
+                ahead += 1
+                step = np.uint64(lowest_bit(ahead))
+                next_left, next_right = next_left ^ steps[step, 0], next_right ^ steps[step, 1]
+                prefetch(_address(origin, places, next_left))
+                prefetch(_address(origin, places, next_right))
             (a, b), (c, d) = _parts(origin, places, left), _parts(origin, places, right)
             low, high = multiply_add(a, c, low), multiply_add(b, d, high)
             mixed = multiply_add(a, d, multiply_add(b, c, mixed))
