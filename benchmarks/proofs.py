@@ -117,10 +117,10 @@ def _open_codes():
     return time.perf_counter() - start, summary
 
 
-def measure(name, source):
+def measure(name, source, script=HERE):
     """The seconds, the result and the peak bytes, with qenum imported from the folder `source`."""
     environment = {**os.environ, "PYTHONPATH": str(source), "QENUM_COMPILE": "always"}
-    return json.loads(subprocess.check_output([sys.executable, HERE, name], env=environment))
+    return json.loads(subprocess.check_output([sys.executable, script, name], env=environment))
 
 
 if __name__ == "__main__":

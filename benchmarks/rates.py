@@ -63,6 +63,12 @@ def _decoded_term(circuit):
     return _term_text(qenum.error_rate(circuit))
 
 
+def _classes(code):
+    rate = qenum.error_rate(code, (0.05, 0, 0), postselect=True)
+    wrong = qenum.undetected_error_probability(code, (0.05, 0, 0), exact=False)
+    return f"{wrong / rate.value - wrong:.6g} and {wrong:.6g}"
+
+
 # Each job's input and its call.
 JOBS = {
     "`cultivation_d3.stim`: the post-selected rate, and the whole A and B": (
@@ -101,6 +107,10 @@ JOBS = {
         partial(_rate, noise=0.01),
     ),
     "surface code, d = 9, p = 0.01: the same": (partial(_surface, 9), partial(_rate, noise=0.01)),
+    "planar code, d = 25, 5% bit flips: the two classes without a syndrome": (
+        partial(codes.planar_surface, 25, 25),
+        _classes,
+    ),
 }
 
 

@@ -22,6 +22,7 @@ import proofs
 import rates
 import reading
 import sparse
+import symmetric
 from jobs import CORPUS, SUITES, codes
 
 import qenum
@@ -124,13 +125,13 @@ def duration(seconds):
     return f"{seconds:.3g} s" if seconds < 180 else f"{seconds / 60:.3g} min"
 
 
-def peer_cell(result, row):
+def peer_cell(result, row, digits=0):
     if result is None:
         return ""
     seconds, answer = result
     if seconds is None:
         return "failed"
-    ratio = f"{seconds / row['seconds']:,.0f}×"
+    ratio = f"{seconds / row['seconds']:,.{digits}f}×"
     if answer is None:
         return f"over {duration(seconds)} (over {ratio})"
     return f"{duration(seconds)} ({ratio})" + (
@@ -233,13 +234,28 @@ def proofs_table(_, options):
     names = [name for name in proofs.JOBS if CORPUS.exists() or ".stim" not in name]
     rows = []
     for name in names + [proofs.OPEN_CODES] * (options.long and CORPUS.exists()):
-        results = [proofs.measure(name, source) for source in sources]
+        own = sources[:1] if name == proofs.OPEN_CODES else sources
+        results = [proofs.measure(name, source) for source in own]
         cells = [f"{result}, in {duration(seconds)}" for seconds, result, _ in results]
+        cells += ["not run"] * (len(sources) - len(own))
         published = proofs.JOBS[name][1] if name in proofs.JOBS else ""
         rows.append((name, cells[0], f"{results[0][2] / 1e9:.2f} GB", *cells[1:], published))
         print(*rows[-1], sep=" | ", file=sys.stderr)
     release = ["release 0.1"] if options.release else []
     return table(["job", "qenum", "peak memory", *release, "published, on other machines"], rows)
+
+
+def symmetric_table(_, options):
+    rows = []
+    for name in (name for name in symmetric.JOBS if options.long or name != symmetric.LONG):
+        seconds, answer, memory = proofs.measure(name, HERE.parent / "src", symmetric.__file__)
+        released = None
+        if options.release and name != symmetric.LONG:
+            released = proofs.measure(name, options.release, symmetric.__file__)[:2]
+        cell = peer_cell(released, {"seconds": seconds, "answer": answer}, digits=1)
+        rows.append((name, duration(seconds), f"{memory / 1e9:.2f} GB", cell))
+        print(*rows[-1], sep=" | ", file=sys.stderr)
+    return table(["job", "qenum", "peak memory", "release 0.1"], rows)
 
 
 def rates_table(*_):
@@ -307,6 +323,7 @@ def main():
     sections |= {"The first minute": first_minute_table, "Time limits": limits_table}
     sections |= {"Hard distances": proofs_table, "Large sparse codes": sparse_table}
     sections |= {"Error rates": rates_table, "Decoding": decoding_table}
+    sections |= {"Large symmetric codes": symmetric_table}
     # The other tables are of compiled kernels, from a full cache.
     os.environ["QENUM_COMPILE"] = "always"
     subprocess.run([sys.executable, "-m", "qenum", "--compile"], check=True)
