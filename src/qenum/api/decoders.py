@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from qenum.api.hints import File, Noise, Source, WithDetectors
 from qenum.api.noisy_reading import read_noisy
@@ -92,7 +93,7 @@ class Decoder:
         sizes = counted(self.num_detectors, "detector"), counted(self.num_observables, "observable")
         return f"Decoder({', '.join(sizes)}, width {self.width})"
 
-    def decode(self, detection_events: Any) -> np.ndarray:
+    def decode(self, detection_events: "ArrayLike") -> np.ndarray:
         """The flips of the observables in one shot, or for a code a correction as a row [X|Z].
 
         A correction lies in the likeliest class, and need not be its lightest member.
@@ -103,7 +104,11 @@ class Decoder:
         return self._predictions(self._packed(detection_events, 1, "decode_batch"))[0]
 
     def decode_batch(
-        self, shots: Any, *, bit_packed_shots: bool = False, bit_packed_predictions: bool = False
+        self,
+        shots: "ArrayLike",
+        *,
+        bit_packed_shots: bool = False,
+        bit_packed_predictions: bool = False,
     ) -> np.ndarray:
         """The results of `decode`, one row a shot. Equal shots are decoded once.
 
@@ -119,7 +124,7 @@ class Decoder:
         found = self._predictions(rows)
         return np.packbits(found, axis=1, bitorder="little") if bit_packed_predictions else found
 
-    def probabilities(self, detection_events: Any) -> np.ndarray:
+    def probabilities(self, detection_events: "ArrayLike") -> np.ndarray:
         """The probability of each class, given the events of one shot or of each row.
 
         Entry c of a result is for the class that flips observable j just if bit j of c is set. For

@@ -12,7 +12,7 @@ Two symmetries of qubit codes save points. For binary words, and for Paulis that
 of a product has the parity of the sum of its factors' weights. So if all generators have even
 weight, every word has, and the polynomial is one in z². That halves the points. If a group of
 binary words also holds the word of all ones, adding it turns weight w into n - w. The coefficients
-then read the same backwards, which halves the points again. `even_forms.py` saves more.
+then read the same backwards, which halves the points again.
 
 *Enough primes.* A coefficient counts words, so it lies between 0 and the size of the group. Primes
 whose product exceeds that size determine it, by the Chinese remainder theorem.
@@ -34,13 +34,11 @@ from qenum.algebra.polynomials import Terms
 from qenum.algebra.weights import distinct_rows, table_array
 from qenum.codes import linalg
 from qenum.enumeration import modular
-from qenum.enumeration.even_forms import Form
 from qenum.enumeration.route import LARGE_Q, Route
 from qenum.enumeration.sums import BYTES_PER_TERM, CosetSum, Tally, count_exponents, list_exponents
 from qenum.runtime.machine import as_float
 from qenum.runtime.tasks import Resources, Task, run_tasks
-from qenum.trellis.chain import Chain, Pattern
-from qenum.trellis.mirror import Mirror, MirroredSums
+from qenum.trellis.chain import Chain
 from qenum.trellis.sweep import (
     LaneSums,
     Sweep,
@@ -88,7 +86,7 @@ class Points:
         small: The weights are used as they are, and not reduced modulo the primes.
     """
 
-    def __init__(self, coset: CosetSum, fan: float = 4, form: Form | None = None):
+    def __init__(self, coset: CosetSum, fan: float = 4):
         group = coset.group
         self.squared = (
             coset.is_hamming
@@ -108,11 +106,8 @@ class Points:
         self.degrees = [group.n // 4] if self.mirrored else self.degrees
         self.total = self.degrees[0] if self.squared else coset.total_degree
         self.count = count_exponents(self.degrees, self.total)
-        reaches = [d if self.squared else (d + 1) // 2 for d in self.degrees]
-        if form:
-            self.count, reaches = len(form.nodes), [form.nodes.max()]
         self.bits = len(group.rows) * math.log2(group.q)
-        reach = [math.log2(max(each, 1)) for each in reaches]
+        reach = [math.log2(max(d if self.squared else (d + 1) // 2, 1)) for d in self.degrees]
         weight_bits = max(
             (
                 sum(e * r for e, r in zip(row, reach))
@@ -144,26 +139,17 @@ class Points:
 class Contraction(Route):
     method = "contraction"
 
-    def __init__(
-        self,
-        coset: CosetSum,
-        chain: Chain,
-        resources: Resources,
-        form: Form | None = None,
-        mirror: Mirror | None = None,
-    ):
-        """A mirror takes the place of the chain, and is never sliced."""
-        self.coset, self.form, self.mirror = coset, form, mirror
-        chain = mirror.half if mirror else chain
-        self.points = points = Points(coset, max(chain.fans, default=1), form)
-        outputs = 1 if mirror else as_float(coset.group.q ** int(chain.widths[-1]))
+    def __init__(self, coset: CosetSum, chain: Chain, resources: Resources):
+        self.coset = coset
+        self.points = points = Points(coset, max(chain.fans, default=1))
+        outputs = as_float(coset.group.q ** int(chain.widths[-1]))
         lanes = points.count * points.primes
         per_lane = (
             24 * len(coset.classes) * coset.group.alphabet + 8 * coset.variables + 32 * outputs
         )
         terms = points.count * as_float(coset.group.q**coset.pattern_rank)
         self.result_memory = int(lanes * per_lane + terms * (BYTES_PER_TERM + points.bits / 8))
-        self.chain = chain if mirror else fit_memory(chain, resources, self.result_memory)
+        self.chain = fit_memory(chain, resources, self.result_memory)
         self.task_memory = state_bytes(self.chain)
         per_point = sum(points.degrees) * _SECONDS_PER_DIFFERENCE + _SECONDS_PER_POINT
         self._interpolation = outputs * points.count * per_point
@@ -171,7 +157,6 @@ class Contraction(Route):
         rebuilding = self._interpolation * points.primes + terms * per_term
         self.seconds = (
             sweep_seconds(self.chain, points.vectors, coset.is_hamming)
-            + (mirror.joining_seconds * points.vectors if mirror else 0)
             + rebuilding
             + _SECONDS_TO_START
             + letter_seconds(self.chain, lanes * len(coset.classes), points.vectors)
@@ -181,17 +166,10 @@ class Contraction(Route):
         coset, chain, points = self.coset, self.chain, self.points
         self.exponents = list_exponents(points.degrees, points.total)
         self.nodes = modular.nodes_for(max(points.degrees) + 1, points.squared)
-        if self.form:
-            self.nodes, self.exponents = self.form.nodes, np.arange(points.count)[:, None]
         self.primes = modular.choose_primes(points.bits, points.limit)
         moduli = np.tile(self.primes, len(self.exponents))
         self.sweep = Sweep.of(chain, coset.offset, coset.class_indices(chain.order[: chain.closed]))
-        weights = self._weights(moduli)
-        self.sums = (
-            MirroredSums(self.mirror, self.sweep, weights, moduli)
-            if self.mirror
-            else LaneSums(chain, self.sweep, weights, moduli, coset.is_hamming)
-        )
+        self.sums = LaneSums(chain, self.sweep, self._weights(moduli), moduli, coset.is_hamming)
         return self.sums.tasks
 
     def _weights(self, moduli: np.ndarray) -> np.ndarray:
@@ -211,11 +189,8 @@ class Contraction(Route):
 
     def finish(self, resources: Resources) -> Tally:
         coset, squared, primes = self.coset, self.points.squared, self.primes
-        patterns: list[list[Pattern]] = [[()]] if self.mirror else self.sweep.patterns(self.chain)
+        patterns = self.sweep.patterns(self.chain)
         values = self.sums.totals().reshape(len(patterns), -1, len(primes))
-        if self.form:
-            counts = modular.reconstruct(self.form.coefficients(values[0], primes), primes)
-            return {(): {(power,): count for power, count in enumerate(counts) if count}}
         if self.points.mirrored:
             counts = modular.palindrome(values[0], coset.group.n // 2, primes)
             terms: Terms = {(2 * power,): count for power, count in enumerate(counts) if count}

@@ -4,7 +4,7 @@ import json
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -15,6 +15,9 @@ from qenum.report.views import labelled_text
 from qenum.runtime import clock
 from qenum.runtime.errors import CodeError
 from qenum.runtime.tasks import time_allowed
+
+if TYPE_CHECKING:
+    import matplotlib.axes
 
 FORMAT, VERSION = "qenum-error-rate", 1
 _CHANNELS_SHOWN = 5
@@ -28,11 +31,13 @@ class ErrorRate:
     Attributes:
         value: The rate if `kind` is "exact", an unbiased estimate if it is "sampled", and the lower
             bound if it is "bounded".
-        lower: With `upper`, the value itself, a 95% interval, or proven bounds.
+        lower, upper: The value itself, a 95% interval, or proven bounds.
+        kind: Which of those three they are: "exact", "sampled" or "bounded".
         postselect: Whether the rate is among the shots that trip no detector. If not, it is that of
             the optimal decoder.
         discard_rate: The share of the shots that post-selection drops, or 0 without it. If `kind`
             is "bounded", this is the upper one of `discard_bounds`.
+        discard_bounds: A lower and an upper bound on that share, which are equal if it is exact.
         leading: A pair (m, c) such that with all noise scaled by t the rate is c t^m + O(t^(m+1)).
             It is None if the rate is 0, or if a note says why it was not found.
         budget: Each noise channel's share of that term, the largest first. They add up to 1.
@@ -40,6 +45,8 @@ class ErrorRate:
         approximated: The instructions whose channels are not sums of independent faults. All the
             figures are then those of an approximate error model, and can be far from the circuit's.
         read_as: One sentence on how the source was read.
+        notes: Warnings, and why a figure is missing or only bounded.
+        title: The name of the source, if it has one.
     """
 
     value: float
@@ -76,12 +83,12 @@ class ErrorRate:
 
     def plot(
         self,
-        ax: Any = None,
+        ax: "matplotlib.axes.Axes | None" = None,
         *,
         scales: Sequence[float] | None = None,
         label: str | None = None,
         time_limit: float | None = 60,
-    ) -> Any:
+    ) -> "matplotlib.axes.Axes":
         """Draw the rate against a factor on all the noise, with the leading term as a dashed line.
 
         The rate is computed again at each scale. Intervals and bounds are drawn as a band.
