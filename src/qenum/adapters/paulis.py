@@ -19,6 +19,8 @@ Parsed = tuple[int | Support, int, int]
 
 MINUS_SIGNS = str.maketrans(dict.fromkeys("−–—‐‑", "-"))
 _BASE_FOUR = str.maketrans("I_.XZY", "000123")
+# Up to here Python interleaves bits sooner than numpy does.
+_FEW_BYTES = 32
 _SPREAD = np.array([int(f"{byte:b}", 4) for byte in range(256)], "<u2")
 _DENSE = re.compile(r"[IXYZ_.]+")
 _SPARSE = re.compile(r"(?:[IXYZ]_?\d+[* ]*)+")
@@ -69,6 +71,10 @@ def from_terms(terms: Iterable[tuple[int, int]]) -> int | Support:
 
 def interleave(xs: np.ndarray, zs: np.ndarray) -> int:
     """The row for X and Z bits that are packed eight to a byte."""
+    if len(xs) <= _FEW_BYTES:
+        # Binary digits that are read in base 4 have a zero between each two.
+        x, z = (int(f"{int.from_bytes(bits.tobytes(), 'little'):b}", 4) for bits in (xs, zs))
+        return x | z << 1
     return int.from_bytes((_SPREAD[xs] | _SPREAD[zs] << 1).tobytes(), "little")
 
 

@@ -1,11 +1,16 @@
 """Recognise the objects of stim, Qiskit and sympy without importing them."""
 
+import functools
 from typing import Any
 
 
 def is_from(value: Any, package: str, *names: str) -> bool:
     """Whether the value is one of a package's types, or any without `names`. Imports nothing."""
-    return any(
-        (base.__module__ or "").split(".")[0] == package and (base.__name__ in names or not names)
-        for base in type(value).__mro__
-    )
+    own = _type_names(type(value), package)  # type: ignore[arg-type]
+    return bool(own) and not (names and own.isdisjoint(names))
+
+
+@functools.lru_cache(maxsize=256)
+def _type_names(kind: type, package: str) -> frozenset[str]:
+    bases = (base for base in kind.__mro__ if (base.__module__ or "").split(".")[0] == package)
+    return frozenset(base.__name__ for base in bases)

@@ -11,6 +11,7 @@ import itertools
 import math
 import operator
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,8 @@ Terms = dict[Exponents, Scalar]
 Line = tuple[int, int]
 # Up to this many pairs of terms, and up to this degree, plain Python is used.
 _FEW_PAIRS, _SMALL_DEGREE = 200, 12
+# Up to this degree a substitution is one cached matrix, and a value is found by Horner's rule.
+_MATRIX_DEGREE = 100
 # A product is made densely only if it has fewer places than this for each pair of terms.
 _PLACES_PER_PAIR = 20
 # Up to this many terms are evaluated without numpy, and more in blocks of this many.
@@ -35,6 +38,10 @@ def add_into(total: Terms, terms: Terms, factor: Scalar = 1) -> None:
 
 def cleaned(terms: Terms, factor: Scalar = 1) -> Terms:
     """The terms times `factor`, tidied and without zeros."""
+    if type(factor) is Fraction and set(map(type, terms.values())) == {int}:
+        top, bottom = factor.numerator, factor.denominator
+        if top and not any(value % bottom for value in terms.values()):
+            return {exponents: value // bottom * top for exponents, value in terms.items() if value}
     tidied = ((exponents, tidy(value * factor)) for exponents, value in terms.items())
     return {exponents: value for exponents, value in tidied if value != 0}
 
@@ -104,6 +111,10 @@ def substitute(coefficients: Sequence[Scalar], w: Line, z: Line) -> list[Scalar]
         return [sum(map(operator.mul, row, coefficients)) for row in _substitution(n, w, z)]
     import flint
 
+    if n <= _MATRIX_DEGREE:
+        column = flint.fmpz_mat(n + 1, 1, list(coefficients))
+        return list(map(int, (_integer_substitution(n, w, z) * column).entries()))
+
     @functools.cache
     def power(line: Line, exponent: int) -> Any:
         return flint.fmpz_poly(list(line)) ** exponent
@@ -128,6 +139,15 @@ def _substitution(n: int, w: Line, z: Line) -> list[list[int]]:
     return np.array([np.convolve(power(w, n - i), power(z, i)) for i in range(n + 1)]).T.tolist()
 
 
+@functools.lru_cache(maxsize=16)
+def _integer_substitution(n: int, w: Line, z: Line) -> Any:
+    import flint
+
+    first, second = flint.fmpz_poly(list(w)), flint.fmpz_poly(list(z))
+    columns = ((first ** (n - i) * second**i).coeffs() for i in range(n + 1))
+    return flint.fmpz_mat([each + [0] * (n + 1 - len(each)) for each in columns]).transpose()
+
+
 def substitute_axis(terms: Terms, axis: int, n: int, w: Line, z: Line) -> Terms:
     """`substitute` in one variable, homogenised to degree n."""
     fibres: dict[Exponents, list[Scalar]] = {}
@@ -146,6 +166,11 @@ def substitute_axis(terms: Terms, axis: int, n: int, w: Line, z: Line) -> Terms:
 
 def evaluate_mod(terms: Terms, point: Sequence[int], modulus: int) -> int:
     """The value of an integer polynomial modulo a number below 2^31, so products fit int64."""
+    if len(point) == 1 and terms and 0 <= min(terms)[0] <= (top := max(terms)[0]) <= _MATRIX_DEGREE:
+        total, (base,) = 0, point
+        for power in range(top, -1, -1):
+            total = (total * base + terms.get((power,), 0)) % modulus
+        return total
     if len(terms) <= _FEW_TERMS:
         moduli = [modulus] * len(point)
         return sum(v * math.prod(map(pow, point, e, moduli)) for e, v in terms.items()) % modulus

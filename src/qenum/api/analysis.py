@@ -138,6 +138,8 @@ def _dense_report(
 def _try_enumerators(code: Code, resources: Resources, limit: float) -> Enumerators | str:
     """The enumerators, or the reason why not."""
 
+    resources = replace(resources, hasty=resources.checkpoint is None)
+
     def work() -> Enumerators:
         planned = plan_for(code, query_of(code), resources, limit * _PLANNED_SHARE)
         planned.require_affordable(limit * _PLANNED_SHARE)

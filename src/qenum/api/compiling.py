@@ -23,7 +23,9 @@ from qenum.enumeration.listing import Listing
 from qenum.enumeration.reversal import best_mirror
 from qenum.enumeration.route import run_routes
 from qenum.enumeration.series import Series
+from qenum.enumeration.staircase import Staircase
 from qenum.enumeration.sums import CosetSum
+from qenum.enumeration.unknowns import Unknowns
 from qenum.rates.classes import ClassTrellis
 from qenum.rates.light_sets import NO_FLOOR, LightSets
 from qenum.rates.postselected import postselected_rates
@@ -48,7 +50,7 @@ def _samples(resources: Resources) -> Iterator[Callable[[], object]]:
     coset = CosetSum(group, query_of(code).weighting.legs)
     short = replace(coset, max_degree=2)
     routes = Listing(coset), Contraction(coset, chain, resources), Series(short, chain, resources)
-    halved = Contraction(coset, chain, resources, None, best_mirror(chain, 1, resources))
+    halved = Staircase(Unknowns(coset), chain, resources, best_mirror(chain, 1, resources))
     for route in (*routes, halved):
         yield partial(run_routes, [route], resources, "")
     flips = [CodeSearch(_repetition_code(n)).problems[0] for n in _SIZES]

@@ -1,5 +1,6 @@
 """`enumerators` and `plan`."""
 
+from dataclasses import replace
 from typing import overload
 
 from qenum.adapters.sources import Reading, read_code
@@ -211,7 +212,9 @@ def enumerators(
         if normalization != "counts":
             require_quantum(code, f"normalization={normalization!r}")
         query = query_of(code, kind, open_legs, max_weight, coset)
-        planned = plan_for(code, query, limits.saving(lambda: code.fingerprint), limits.seconds)
+        resources = limits.saving(lambda: code.fingerprint)
+        resources = replace(resources, hasty=resources.checkpoint is None)
+        planned = plan_for(code, query, resources, limits.seconds)
         planned.require_affordable(limits.seconds)
         return carry_out(planned, normalization)
 

@@ -18,6 +18,8 @@ from qenum.codes.union_find import leader_of
 _BLOCK_ENTRIES, _LEAST_BLOCK_ROWS = 2**22, 256
 # Fewer pairings than this are made one by one, which saves unpacking the rows.
 _FEW_PAIRINGS = 400
+# A longer row is too dear to copy once for each letter.
+_SHORT_ROW_BITS = 2048
 
 
 @functools.lru_cache(maxsize=64)
@@ -122,6 +124,12 @@ class Group:
             return dict(self.field.entries(row))
         letters: dict[int, int] = {}
         q = self.q
+        if q == 2 and row.bit_length() <= _SHORT_ROW_BITS:
+            while row:
+                site = row.bit_length() - 1 >> 1
+                letters[site] = letter = row >> 2 * site
+                row ^= letter << 2 * site
+            return letters
         for column, digit in self.field.entries(row):
             site = column >> 1
             letters[site] = letters.get(site, 0) + (digit * q if column & 1 else digit)

@@ -20,7 +20,9 @@ from qenum.enumeration.pieces import Piece, dual_of
 from qenum.enumeration.route import LARGE_Q, Route
 from qenum.enumeration.series import Series
 from qenum.enumeration.shortcuts import shortened
+from qenum.enumeration.staircase import Staircase
 from qenum.enumeration.sums import CosetSum, Tally, count_exponents, is_hamming_table
+from qenum.enumeration.unknowns import Unknowns
 from qenum.enumeration.verify import DualAtRandomPoints, check_low_weights
 from qenum.runtime.machine import seconds_text
 from qenum.runtime.tasks import Resources
@@ -44,6 +46,8 @@ _MOST_TRANSFORMED_LEGS = 8
 _SHORT_TRANSFORM_SITES = 256
 # The search for light words tries each pair of letters on two sites in this time.
 _SECONDS_PER_PAIR = 2e-8
+# A longer search for the order of a staircase seldom repays itself, as measured.
+_STAIRCASE_SEARCH_SHARE = 0.13
 PARTIAL = "partial macwilliams"
 TRUNCATED = "it needs every coefficient, and these are truncated"
 
@@ -108,9 +112,8 @@ class Routes:
         ):
             checks["macwilliams"] = Check(a == b, "the state's A is its own MacWilliams transform")
         skipped = {} if "macwilliams" in checks else {"macwilliams": self.unchecked}
-        if isinstance(self.a, Contraction) and self.a.form:
-            assumed = ["sums", *["B >= A"] * (not self.a.form.k)]
-            skipped |= dict.fromkeys(assumed, "it follows from the form that A was known to have")
+        if isinstance(self.a, Staircase) and self.a.unknowns.is_state:
+            skipped["B >= A"] = "a state's B is its A, and that identity was used to find A"
         if coset.open_sites or piece.dual_offset or not _dual_is_hamming(piece):
             skipped["low weights"] = "it needs Hamming weights, with no open leg and no coset"
         else:
@@ -168,6 +171,10 @@ def plan_piece(
             if _transforms(whole) and coset.group.n <= _SHORT_TRANSFORM_SITES:
                 return plan_piece(whole, resources, limit, hint)
         return _plan_truncated(piece, stakes, resources, hint)
+    if Staircase.applies(coset) and resources.checkpoint is None:
+        # With a checkpoint the order must stay the one that its saved tasks were made for.
+        per_cell = min(stakes.per_cell, Staircase.vectors(Unknowns(coset)) * SECONDS_PER_CELL)
+        stakes = replace(stakes, per_cell=per_cell, share=_STAIRCASE_SEARCH_SHARE)
     chain = find_chain(coset.group, stakes, resources, hint)
     plan, dual_sum, dual_chain = _on_chain(piece, chain, resources)
     seconds = sum(_price(route, resources) for route in plan.routes)
@@ -189,9 +196,8 @@ def plan_piece(
         allowed = max(allowed, longer)
     if _price(check, resources) <= allowed:
         plan.check = check
-    if isinstance(plan.a, Contraction):
-        plan.a = shortened(plan.a, chain, resources, plan.check is not None)
-    if plan.check:
+        if isinstance(plan.a, Contraction):
+            plan.a = shortened(plan.a, chain, resources)
         return plan
     plan.unchecked = _why_dear(check, resources)
     if by_columns and not self_dual:

@@ -85,6 +85,11 @@ class Checkpoint:
             file.flush()
             os.fsync(file.fileno())
 
+    @property
+    def has_results(self) -> bool:
+        """Whether it had any when it was opened."""
+        return bool(self._records)
+
     def get(self, key: str) -> np.ndarray | None:
         record = self._records.get(key)
         if record is None:

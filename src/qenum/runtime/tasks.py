@@ -20,7 +20,7 @@ from qenum.runtime.errors import CodeError, whole_number
 from qenum.runtime.watchdog import OutOfTime, watched
 
 # Less work than this is not worth starting a thread.
-_INLINE_SECONDS = 0.0015
+_INLINE_SECONDS = 0.005
 # How many tasks are sent to a cluster ahead of their results.
 _REMOTE_WINDOW = 4096
 # Short work is cut into up to 32 tasks of a millisecond or more, to share it among threads. Long
@@ -71,6 +71,7 @@ class Resources:
     Attributes:
         deadline: When tasks are cut short, by `clock.now`.
         due: When the whole call should be over. It only decides whether to compile.
+        hasty: Whether a small job does without the search for an order that would not repay it.
     """
 
     threads: int
@@ -81,6 +82,7 @@ class Resources:
     deadline: float = math.inf
     stop: np.ndarray = field(default_factory=lambda: np.zeros(1, np.int64))
     due: float = math.inf
+    hasty: bool = False
 
     @classmethod
     def of(
@@ -155,23 +157,33 @@ def run_task(work: Callable[[np.ndarray], Any], seconds: float, stop: np.ndarray
     return result
 
 
+def _keys(tasks: Sequence[Task]) -> dict[int, str]:
+    """By index, the name in a checkpoint of each task that is worth saving."""
+    heavy = {index: task for index, task in enumerate(tasks) if not task.light}
+    distinct = {id(task.shared): task.shared for task in heavy.values()}
+    shared = {identity: digest(value) for identity, value in distinct.items()}
+    return {
+        index: digest((_saved_name(task.function), shared[id(task.shared)], task.arguments))
+        for index, task in heavy.items()
+    }
+
+
+def saved_share(tasks: Sequence[Task], checkpoint: Checkpoint) -> float:
+    """The share of these tasks that need not run again."""
+    return sum(checkpoint.get(key) is not None for key in _keys(tasks).values()) / len(tasks)
+
+
 def run_tasks(
     tasks: Sequence[Task], resources: Resources, label: str = ""
 ) -> Iterator[tuple[int, Any]]:
     """Yield each task's index and result as it finishes. Leaving the loop stops the rest."""
-    saved, keys, waiting = resources.checkpoint, {}, []
-    shared_digests: dict[int, str] = {}
-    for index, task in enumerate(tasks):
-        if saved and not task.light:
-            if id(task.shared) not in shared_digests:
-                shared_digests[id(task.shared)] = digest(task.shared)
-            keys[index] = digest(
-                (_saved_name(task.function), shared_digests[id(task.shared)], task.arguments)
-            )
-            if (result := saved.get(keys[index])) is not None:
-                yield index, result
-                continue
-        waiting.append(index)
+    saved, waiting = resources.checkpoint, []
+    keys = _keys(tasks) if saved else {}
+    for index in range(len(tasks)):
+        if saved and index in keys and (result := saved.get(keys[index])) is not None:
+            yield index, result
+        else:
+            waiting.append(index)
     total = sum(tasks[index].seconds for index in waiting)
     local = resources.executor is None or all(tasks[index].light for index in waiting)
     run = _run_inline if local and total < _INLINE_SECONDS else _run_pooled

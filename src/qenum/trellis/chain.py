@@ -75,7 +75,7 @@ class Chain:
         starts, ends = (np.bincount(side + 1, minlength=size) for side in self._ends.T)
         return np.cumsum(starts - ends)[: self.closed + 1]
 
-    @property
+    @cached_property
     def width(self) -> int:
         return int(self.widths.max())
 
@@ -88,7 +88,7 @@ class Chain:
     def slices(self) -> int:
         return self.group.q ** len(self.sliced)
 
-    @property
+    @cached_property
     def cells(self) -> float:
         """The bond states that one slice visits."""
         return float(self._site_cells.sum())
@@ -99,7 +99,7 @@ class Chain:
         ends = np.bincount(self._ends[:, 1], minlength=self.closed)[: self.closed]
         return float(self.group.q) ** ends
 
-    @property
+    @cached_property
     def work(self) -> float:
         """The cost of all slices, in units of a two-branch update of one state."""
         # A step that changes the width ends a pass sooner, and so brings more memory traffic.

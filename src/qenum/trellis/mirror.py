@@ -21,17 +21,16 @@ from qenum.trellis.array_sweep import sum_points
 from qenum.trellis.chain import Chain
 from qenum.trellis.schedule import Schedule
 from qenum.trellis.sweep import LaneSums, Sweep, kernel_seconds, moduli_table
-from qenum.trellis.tables import LANES
+from qenum.trellis.tables import LANES, LOW_SLOTS, SPLIT_BITS
 
-# A value is split at this bit, so that products are exact in doubles. The place of a state is
-# looked up in two tables, of which the first is for this many slots.
-SPLIT_BITS, LOW_SLOTS = 25, 12
 # Measured, for each combination.
 SECONDS_PER_PAIR = 1.2e-8
 _KERNEL = CompileChoice("qenum.trellis.mirror_kernel", "join_halves", 35, 5)
 
 # From one vector's weights and moduli to the sum of the products, for each start and lane.
 _Products = Callable[[np.ndarray, np.ndarray], np.ndarray]
+# Turns doubles into the numbers that products are taken in.
+_Numbers = Callable[[np.ndarray], np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -117,9 +116,11 @@ def _spanned(values: np.ndarray, combine: Callable) -> np.ndarray:
 class MirroredSums(LaneSums):
     """The same for a mirror's whole chain. The weights must be Hamming's."""
 
-    def __init__(self, mirror: Mirror, sweep: Sweep, weights: np.ndarray, moduli: np.ndarray):
-        self._joint = mirror.joint(sweep.schedule)
-        super().__init__(mirror.half, sweep, weights, moduli, True)
+    def __init__(
+        self, half: Chain, sweep: Sweep, joint: Joint, weights: np.ndarray, moduli: np.ndarray
+    ):
+        self._joint = joint
+        super().__init__(half, sweep, weights, moduli, True)
 
     def _job(self, sweep: Sweep, hamming: bool) -> tuple[Callable, tuple, int]:
         return _sum_mirrored, (sweep, self._joint), 1
@@ -134,23 +135,30 @@ def _sum_mirrored(
     _end: int,
     stop: np.ndarray,
 ) -> np.ndarray:
-    sweep, joint = shared
-    products = (_compiled if _KERNEL.compiles() else _uncompiled)(sweep, joint, stop)
+    whole_sums = joined_sums(*shared, _integers, stop)
     total = np.zeros((len(weights), 1, LANES), np.int64)
     for vector, (own, primes) in enumerate(zip(weights, moduli)):
-        by_start = products(own, primes)
-        if stop[0]:
-            break
-        middle = _integers(own[0, 1]) ** joint.weights[:, None].astype(object)
-        total[vector, 0] = (by_start * middle).sum(axis=0) % primes.astype(object)
+        if not stop[0]:
+            total[vector, 0] = whole_sums(own, primes) % primes.astype(object)
     return total
+
+
+def joined_sums(sweep: Sweep, joint: Joint, numbers: _Numbers, stop: np.ndarray) -> _Products:
+    """From one vector's weights and moduli to the whole chain's sum in each lane."""
+    products = (_compiled if _KERNEL.compiles() else _uncompiled)(sweep, joint, numbers, stop)
+
+    def whole_sums(weights: np.ndarray, moduli: np.ndarray) -> np.ndarray:
+        middle = numbers(weights[0, 1]) ** numbers(joint.weights[:, None])
+        return (products(weights, moduli) * middle).sum(axis=0)
+
+    return whole_sums
 
 
 def _integers(values: np.ndarray) -> np.ndarray:
     return values.astype(np.int64).astype(object)
 
 
-def _compiled(sweep: Sweep, joint: Joint, stop: np.ndarray) -> _Products:
+def _compiled(sweep: Sweep, joint: Joint, numbers: _Numbers, stop: np.ndarray) -> _Products:
     from qenum.trellis.mirror_kernel import join_halves
     from qenum.trellis.point_kernel import contract_points
 
@@ -161,15 +169,15 @@ def _compiled(sweep: Sweep, joint: Joint, stop: np.ndarray) -> _Products:
     def products(weights: np.ndarray, moduli: np.ndarray) -> np.ndarray:
         table, parts = moduli_table(moduli[None]), np.zeros((len(joint.starts), 3, LANES))
         arguments = sweep.offset, sweep.site_class, weights[None], table, True, *no_outputs
-        contract_points(schedule.tables, *arguments, buffers, stop)
+        contract_points(schedule.tables, schedule.twins(True), *arguments, buffers, stop)
         join_halves(buffers.state, places, joint.steps, joint.starts, table[0], parts, stop)
-        low, mixed, high = _integers(parts).transpose(1, 0, 2)
-        return low + (mixed << SPLIT_BITS) + (high << 2 * SPLIT_BITS)
+        low, mixed, high = numbers(parts).transpose(1, 0, 2)
+        return low + mixed * 2**SPLIT_BITS + high * 4**SPLIT_BITS
 
     return products
 
 
-def _uncompiled(sweep: Sweep, joint: Joint, stop: np.ndarray) -> _Products:
+def _uncompiled(sweep: Sweep, joint: Joint, numbers: _Numbers, stop: np.ndarray) -> _Products:
     schedule, pairs = sweep.schedule, _spanned(joint.steps, np.bitwise_xor)
     masks = _spanned(np.array([1 << slot for slot, _ in schedule.final_rows]), np.bitwise_xor)
     number = np.zeros(masks.max() + 1, np.int64)
@@ -178,7 +186,7 @@ def _uncompiled(sweep: Sweep, joint: Joint, stop: np.ndarray) -> _Products:
     def products(weights: np.ndarray, moduli: np.ndarray) -> np.ndarray:
         with _KERNEL.uncompiled():
             arguments = sweep.offset, sweep.site_class, weights, moduli.astype(float), stop
-            sums = _integers(sum_points(schedule, *arguments))
+            sums = numbers(sum_points(schedule, *arguments))
             terms = (sums[number[pairs ^ start]].prod(axis=1) for start in joint.starts)
             return np.array([each.sum(axis=0) for each in terms])
 

@@ -3,6 +3,7 @@
 A reduced value has up to 49 bits and a sign, so a product of two does not fit a double. Each value
 is split into a low and a high part of 24 bits and a sign. The products of parts have 48 bits, and
 go to three sums by their power of two. Those stay exact if they are reduced every eight pairs.
+For a rough sum, neither part is over twice the value in size, so rounding errors stay relative.
 """
 
 from typing import Any
@@ -10,8 +11,7 @@ from typing import Any
 import numpy as np
 
 from qenum.runtime.jit import helper, hot_kernel, lowest_bit, stopped
-from qenum.trellis.mirror import LOW_SLOTS, SPLIT_BITS
-from qenum.trellis.tables import CELL_BYTES, MINUS_MODULUS, RECIPROCAL
+from qenum.trellis.tables import CELL_BYTES, LOW_SLOTS, MINUS_MODULUS, RECIPROCAL, SPLIT_BITS
 from qenum.trellis.vector import (
     address_of,
     load,

@@ -50,15 +50,17 @@ class Stakes:
         per_cell: The contraction's time for each bond state.
         otherwise: The time of the best route that needs no order.
         limit: The time beyond which the job is refused anyway.
+        share: The most of the time at stake that the search gets.
     """
 
     per_cell: float
     otherwise: float = math.inf
     limit: float = math.inf
+    share: float = _SHARE
 
     def budget(self, cells: float) -> float:
         seconds = min(cells * self.per_cell, self.otherwise)
-        fair = min(_SHARE * seconds, _ROOT_FACTOR * math.sqrt(seconds), _MAX_SEARCH_SECONDS)
+        fair = min(self.share * seconds, _ROOT_FACTOR * math.sqrt(seconds), _MAX_SEARCH_SECONDS)
         if seconds > self.limit:
             return min(fair, 0.1 * self.limit, _HOPELESS_SEARCH_SECONDS)
         return fair
@@ -77,7 +79,7 @@ def find_chain(
     """
     best = best_plain_chain(group, hint)
     round_seconds = _round_seconds(group, _NARROWEST_BEAM) if group.q == 2 else 1e-7 * group.n**2
-    floor = _LEAST_SEARCH_SECONDS if group.n > 4 and best.width > 3 else 0
+    floor = _LEAST_SEARCH_SECONDS if group.n > 4 and best.width > 3 and not resources.hasty else 0
     if max(stakes.budget(best.cells), floor) < 4 * round_seconds and best.width < 24:
         return best
     sparse = sparsify(group, resources.stop)

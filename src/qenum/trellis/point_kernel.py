@@ -14,6 +14,7 @@ import numpy as np
 from qenum.runtime.jit import add_letters, helper, hot_kernel, template
 from qenum.trellis.tables import (
     CELL_BYTES,
+    END_LETTER,
     EXACT_LIMIT,
     INPUT_COUNT,
     INPUTS,
@@ -29,6 +30,7 @@ from qenum.trellis.tables import (
     SITE,
     Buffers,
     Tables,
+    Twins,
 )
 from qenum.trellis.vector import add, address_of, load, multiply, multiply_add, reduce, splat, store
 from qenum.trellis.walk_kernel import sweep
@@ -166,10 +168,54 @@ def update_points(
 
 
 @helper
-def _plan_reductions(
-    actions: np.ndarray, weights: np.ndarray, moduli: np.ndarray, reduce_after: np.ndarray
+def _twin_quads(cells: np.ndarray, block: int, shape: tuple, reducing: bool) -> None:
+    """`cells` are those at which the first step mixes. The second mixes at the place `mixed`."""
+    by_cell, mask, a, b, crossed, z, modulus = shape
+    for cell in cells:
+        moved = (np.int64(by_cell[cell]) ^ mask) * CELL_BYTES
+        at = np.int64(cell) * CELL_BYTES
+        source, mixed = at ^ (moved & a) ^ crossed, at ^ moved
+        x, y = load(block + source), load(block + (source ^ a))
+        merged = multiply(add(load(block + (at ^ b)), load(block + (at ^ a ^ b))), z)
+        x, y = multiply_add(y, z, x), multiply_add(x, z, y)
+        both = _finish(multiply(add(y, merged), z), modulus, reducing)
+        store(block + mixed, _finish(multiply_add(merged, z, x), modulus, reducing))
+        store(block + (mixed ^ b), _finish(multiply_add(x, z, merged), modulus, reducing))
+        store(block + (mixed ^ a), both)
+        store(block + (mixed ^ a ^ b), both)
+
+
+@template
+def _update(
+    context: tuple, tables: Tables, step: int, letter: int, first: int, last: int, block: int
 ) -> None:
-    """Reduce only after a step whose successor could leave the exact range."""
+    """Twins are taken at once, unless a reduction is due between them."""
+    twins, letters, points = context
+    weights, reduce_after, modulus = points[0], points[4], points[5]
+    if step and twins.places[step - 1, 0] and not reduce_after[step - 1]:
+        return
+    if not twins.places[step, 0] or reduce_after[step]:
+        update_points(points, tables, step, letter, first, last, block)
+    elif letter == 0 or letter == tables.steps[step, END_LETTER]:
+        a, b = twins.places[step, 0] * CELL_BYTES, twins.places[step, 1] * CELL_BYTES
+        mask = np.int64(twins.by_letter[step, letters[step + 1]])
+        z = load(weights + CELL_BYTES)
+        shape = twins.by_cell[step], mask, a, b, a * (letter != 0), z, modulus
+        if reduce_after[step + 1]:
+            _twin_quads(tables.cells[first:last], block, shape, np.bool_(True))
+        else:
+            _twin_quads(tables.cells[first:last], block, shape, np.bool_(False))
+
+
+@helper
+def _plan_reductions(
+    actions: np.ndarray,
+    twins: Twins,
+    weights: np.ndarray,
+    moduli: np.ndarray,
+    reduce_after: np.ndarray,
+) -> None:
+    """Reduce only before a step, or a pair of twins, that could leave the exact range."""
     largest, reduced = 1.0, 0.0
     for weight in weights.flat:
         largest = max(largest, abs(weight))
@@ -178,8 +224,10 @@ def _plan_reductions(
     bound = 1.0
     for step in range(len(actions)):
         bound *= actions[step, INPUT_COUNT] * largest
-        last = step + 1 == len(actions)
-        reduce_after[step] = last or bound * actions[step + 1, INPUT_COUNT] * largest > EXACT_LIMIT
+        growth = np.inf if step + 1 == len(actions) else actions[step + 1, INPUT_COUNT] * largest
+        if reduced * growth**2 <= EXACT_LIMIT and twins.places[step + 1, 0]:
+            growth *= growth
+        reduce_after[step] = bound * growth > EXACT_LIMIT
         if reduce_after[step]:
             bound = reduced
 
@@ -187,6 +235,7 @@ def _plan_reductions(
 @hot_kernel
 def contract_points(
     tables: Tables,
+    twins: Twins,
     offset: np.ndarray,
     site_class: np.ndarray,
     weights: np.ndarray,
@@ -205,9 +254,9 @@ def contract_points(
     state, block, spare, scratch, reduce_after, links = buffers
     for vector in range(len(weights)):
         own = moduli[vector]
-        _plan_reductions(tables.actions, weights[vector], own[MODULUS], reduce_after)
+        _plan_reductions(tables.actions, twins, weights[vector], own[MODULUS], reduce_after)
         modulus = load(address_of(own[MINUS_MODULUS])), load(address_of(own[RECIPROCAL]))
-        context = (
+        points = (
             address_of(weights[vector]),
             weights.shape[2] * CELL_BYTES,
             site_class,
@@ -219,7 +268,8 @@ def contract_points(
         )
         store(address_of(state), splat(1.0))
         origin, near = address_of(state), address_of(block)
-        sweep(update_points, context, tables, offset, origin, near, CELL_BYTES, scratch, stop)
+        context = twins, scratch, points
+        sweep(_update, context, tables, offset, origin, near, CELL_BYTES, scratch, stop)
         for index in range(len(outputs)):
             for lane in range(LANES):
                 results[vector, index, lane] = state[outputs[index] * LANES + lane]

@@ -7,7 +7,7 @@ its letter, so many steps can run on one small block of states before the next b
 
 import heapq
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -25,7 +25,9 @@ from qenum.trellis.tables import (
     STEP_COLUMNS,
     TARGET,
     Tables,
+    Twins,
 )
+from qenum.trellis.twin_steps import no_twins, twins_of
 
 # 256 cells are 16 KiB, which leaves room in a first-level cache for the block that comes next.
 BLOCK_CELLS = 256
@@ -80,8 +82,15 @@ class Schedule:
         with in_batch(replace(current_batch(), seconds=seconds)):
             return Tables(*given, *build_tables(*given, self.block_cells))
 
+    @cached_property
+    def _twins(self) -> Twins:
+        return twins_of(self.tables, block_slots(self.q))
+
+    def twins(self, hamming: bool) -> Twins:
+        return self._twins if hamming else no_twins(len(self.steps))
+
     def __getstate__(self) -> dict:
-        return {name: value for name, value in vars(self).items() if name != "tables"}
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
 
 def block_slots(q: int) -> int:
@@ -110,7 +119,7 @@ def assign_slots(chain: Chain) -> tuple[list[list[int]], np.ndarray, tuple[tuple
     ending: list[list[tuple[int, int]]] = [[] for _ in range(closed)]
     controls = np.zeros((closed, chain.width), np.int64)
     free, steps, final_rows = list(range(chain.width)), [], []
-    places: list[tuple[int, int, int]] = []
+    places: dict[int, int] = {}
     for site in range(closed):
         step = [0] * STEP_COLUMNS
         targets = [slot for slot, _ in ending[site]]
@@ -132,15 +141,16 @@ def assign_slots(chain: Chain) -> tuple[list[list[int]], np.ndarray, tuple[tuple
                 ending[last].append((slot, letters.pop(last)))
             else:
                 final_rows.append((slot, row))
-            places += [(at, slot, letter) for at, letter in letters.items() if at < closed]
+            for at, letter in letters.items():
+                if at < closed:
+                    places[at * chain.width + slot] = letter
         for slot in targets[starts:]:
             heapq.heappush(free, slot)
         step[:LIVE] = site, len(ending[site]), starts, loops
         step[TARGET : TARGET + len(targets)] = targets
         steps.append(step)
     if places:
-        sites, slots, values = zip(*places)
-        controls[sites, slots] = values
+        controls.put(list(places), list(places.values()))
     return steps, controls, tuple(final_rows)
 
 
@@ -158,8 +168,8 @@ def fuse(
     """
     reads = ((controls != 0) @ (1 << np.arange(width, dtype=np.int64))).tolist()
     ended, started = (
-        [sum(1 << step[TARGET + i] for i in range(step[count])) for step in steps]
-        for count in (ENDS, STARTS)
+        [(step[n] > 0) << step[TARGET] | (step[n] > 1) << step[TARGET + 1] for step in steps]
+        for n in (ENDS, STARTS)
     )
     order: list[int] = []
     passes, live = [], 0

@@ -159,7 +159,7 @@ def _sum_points(
     stop: np.ndarray,
 ) -> np.ndarray:
     sweep, hamming = shared
-    sum_slice = (_compiled if _KERNEL.compiles() else _uncompiled)(sweep, weights, moduli, hamming)
+    sum_slice = slice_sums(sweep, weights, moduli, hamming)
     total = np.zeros((len(weights), len(sweep.schedule.outputs), LANES), np.int64)
     for index in range(begin, end):
         results = sum_slice(sweep.offset_of(index), stop)
@@ -167,6 +167,10 @@ def _sum_points(
             break
         total = (total + results.astype(np.int64)) % moduli[:, None]
     return total
+
+
+def slice_sums(sweep: Sweep, weights: np.ndarray, moduli: np.ndarray, hamming: bool) -> _SumSlice:
+    return (_compiled if _KERNEL.compiles() else _uncompiled)(sweep, weights, moduli, hamming)
 
 
 def _compiled(sweep: Sweep, weights: np.ndarray, moduli: np.ndarray, hamming: bool) -> _SumSlice:
@@ -178,7 +182,7 @@ def _compiled(sweep: Sweep, weights: np.ndarray, moduli: np.ndarray, hamming: bo
 
     def sum_slice(offset: np.ndarray, stop: np.ndarray) -> np.ndarray:
         arguments = offset, sweep.site_class, weights, table, hamming, outputs, results
-        contract_points(schedule.tables, *arguments, buffers, stop)
+        contract_points(schedule.tables, schedule.twins(hamming), *arguments, buffers, stop)
         return results
 
     return sum_slice

@@ -13,6 +13,9 @@ EXACT_LIMIT = 0.87 * 2.0**53
 MODULUS_PER_BOUND = 1.99
 # Sums in floats keep their largest state near 2 to this power, and let it move by as many bits.
 PEAK_BITS = 400
+# To join two halves, a value is split at this bit, so that products are exact in doubles. The place
+# of a state is looked up in two tables, of which the first is for this many slots.
+SPLIT_BITS, LOW_SLOTS = 25, 12
 # The weight of a path that does not exist: above any real one, and far from overflow.
 UNREACHED = 1 << 40
 
@@ -60,6 +63,20 @@ class Tables(NamedTuple):
     branches: np.ndarray
     runs: np.ndarray
     cells: np.ndarray
+
+
+class Twins(NamedTuple):
+    """The pairs of steps of `twin_steps.py`, each listed under its first step.
+
+    Attributes:
+        places: The strides of the two slots in the block, or zeros for a step that starts no pair.
+        by_letter: The mask for each letter that the slots outside the block give the second qubit.
+        by_cell: The mask for the letter that the slots inside give it, by place in the block.
+    """
+
+    places: np.ndarray
+    by_letter: np.ndarray
+    by_cell: np.ndarray
 
 
 class Buffers(NamedTuple):

@@ -1,0 +1,66 @@
+"""Pairs of steps that the kernel takes at once, for Hamming weights on qubits.
+
+In a *plain* step one generator ends and one starts, both with the same letter e. Where the other
+generators give the qubit the letter I or e, the step takes the two states (x, y) to (x + zy, zx + y),
+in this order or crossed. Where they give it another letter, both states become z(x + y).
+
+Two plain steps in a row are *twins* if each one's generator has such another letter at the other's
+qubit, as along the rows of a surface code. Of the four states that they act on, each step then mixes
+one pair and merges the other. Which pair that is, and whether it is crossed, only permutes the four
+addresses. So one loop serves all cases, with half the loads and stores of two steps.
+
+For the second step the permutation is linear in the qubit's letter. It is listed here as a mask,
+which is added bit by bit to a cell's place in the block.
+"""
+
+import numpy as np
+
+from qenum.trellis.tables import (
+    BLOCK,
+    END_LETTER,
+    ENDS,
+    FIRST_STEP,
+    LAST_STEP,
+    LOOPS,
+    START_LETTER,
+    STARTS,
+    TARGET,
+    Tables,
+    Twins,
+)
+
+# A narrower chain is swept before these tables are built.
+_LEAST_WIDTH = 11
+
+
+def no_twins(steps: int) -> Twins:
+    return Twins(np.zeros((steps, 2), np.int64), *np.zeros((2, 1, 1), np.uint8))
+
+
+def twins_of(tables: Tables, block_slots: int) -> Twins:
+    steps, controls, width = tables.steps.tolist(), tables.controls.tolist(), len(tables.strides)
+    if tables.q != 2 or width < _LEAST_WIDTH:
+        return no_twins(len(steps))
+    places = np.zeros((len(steps), 2), np.int64)
+    by_letter, by_slot = (np.zeros((len(steps), size), np.uint8) for size in (4, block_slots))
+    for first, last, block in tables.passes[:, [FIRST_STEP, LAST_STEP, BLOCK]].tolist():
+        slots, at = [slot for slot in range(width) if block >> slot & 1], first
+        while at + 1 < last:
+            one, two = steps[at : at + 2]
+            others = controls[at][two[TARGET]] if _is_plain(two) and _is_plain(one) else 0
+            own, other = two[END_LETTER], others and controls[at + 1][one[TARGET]]
+            if others not in (0, one[END_LETTER]) and other not in (0, own):
+                places[at] = a, b = [1 << slots.index(step[TARGET]) for step in (one, two)]
+                by_letter[at, [other, own, own ^ other]] = a, b, a ^ b
+                by_slot[at, : len(slots)] = by_letter[at, tables.controls[at + 1, slots]]
+                at += 1
+            at += 1
+    by_cell = np.zeros((len(steps), 1), np.uint8)
+    for column in by_slot.T:
+        by_cell = np.hstack([by_cell, by_cell ^ column[:, None]])
+    return Twins(places, by_letter, by_cell)
+
+
+def _is_plain(step: list[int]) -> bool:
+    counts = step[ENDS], step[STARTS], step[LOOPS]
+    return counts == (1, 1, 0) and step[END_LETTER] == step[START_LETTER]
