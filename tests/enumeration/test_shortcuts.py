@@ -1,18 +1,28 @@
-"""Forms and mirrors give the numbers that the plain contraction and a listing give."""
+"""Mirrors, orbits of slices and equal pieces give the numbers of the plain contraction."""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import pytest
-import stim
-from codes_for_tests import colour, disguise, planar_surface, random_code, rotated_surface, toric
+from codes_for_tests import bicycle, colour, disguise, planar_surface, rotated_surface, toric
 
 import qenum
+from qenum.algebra.polynomials import multiply
 from qenum.api.enumerating import query_of
-from qenum.enumeration import choice, shortcuts
+from qenum.codes.sparsify import sparsify
+from qenum.enumeration import plan as planning
+from qenum.enumeration import shortcuts
+from qenum.enumeration.choice import Routes
 from qenum.enumeration.contraction import Contraction
-from qenum.enumeration.even_forms import Form
+from qenum.enumeration.pieces import Piece
 from qenum.enumeration.reversal import best_mirror
 from qenum.enumeration.route import run_routes
+from qenum.enumeration.site_symmetries import SiteSymmetries
+from qenum.enumeration.slice_orbits import _Search, orbits_of
+from qenum.enumeration.staircase import Staircase
 from qenum.enumeration.sums import CosetSum
+from qenum.enumeration.unknowns import Unknowns
 from qenum.runtime.tasks import Resources
 from qenum.trellis.chain import Chain
 from qenum.trellis.mirror import Mirror
@@ -21,59 +31,40 @@ RESOURCES = Resources.of(1, progress=False)
 
 
 def sum_of(code):
-    tables = query_of(code).weighting.legs
-    return CosetSum(code.stabilizer, tables, commuting=not code.classical)
+    return CosetSum(code.stabilizer, query_of(code).weighting.legs, commuting=not code.classical)
 
 
-def contracted(code, form=None, mirror=None):
-    chain = Chain.of(code.stabilizer, range(code.n))
-    route = Contraction(sum_of(code), chain, RESOURCES, form, mirror)
+def plain(code):
+    route = Contraction(sum_of(code), Chain.of(code.stabilizer, range(code.n)), RESOURCES)
     return run_routes([route], RESOURCES, "")[0][()]
 
 
-def even_code(n, k, rng):
-    """Commuting Paulis of even weight, drawn one by one."""
-    found = []
-    while len(found) < n - k:
-        pauli = stim.PauliString(rng.integers(0, 4, n).tolist())
-        if pauli.weight and pauli.weight % 2 == 0 and all(map(pauli.commutes, found)):
-            try:
-                stim.Tableau.from_stabilizers([*found, pauli], allow_underconstrained=True)
-            except ValueError:
-                continue
-            found.append(pauli)
-    return found
+def halved(code, mirror):
+    route = Staircase(Unknowns(sum_of(code)), mirror.half, RESOURCES, mirror)
+    return run_routes([route], RESOURCES, "")[0][()]
 
 
-@pytest.mark.parametrize("n", range(2, 12))
-def test_each_form_holds_its_codes(n):
-    rng = np.random.default_rng(n)
-    for generators in even_code(n, n % 2, rng), random_code(n, 0, rng):
-        code = qenum.as_code(generators)
-        form = Form.of(sum_of(code))
-        assert contracted(code, form) == dict(qenum.enumerators(code).A.items())
+def by_orbits(code, chain):
+    piece = Piece(sum_of(code), sum_of(code).tables, 0, ())
+    route, check = shortcuts._by_orbits(piece, Unknowns(piece.coset), chain, RESOURCES)
+    return Routes(piece, route, None, check).conclude(run_routes([route, check], RESOURCES, ""))
 
 
-def test_the_number_of_unknowns():
-    assert [len(Form(d * d, 1, True).nodes) for d in (9, 13)] == [27, 57]
-    assert [len(Form(60, 0, even).nodes) for even in (False, True)] == [31, 11]
-
-
-def test_other_codes_have_no_form():
-    rng = np.random.default_rng(0)
-    for generators in even_code(6, 1, rng), even_code(7, 2, rng), planar_surface(3, 3):
-        assert Form.of(sum_of(qenum.as_code(generators))) is None
+def shuffled(paulis, rng):
+    order = rng.permutation(len(paulis[0]))
+    return ["".join("IXYZ"[pauli[at]] for at in order.tolist()) for pauli in paulis]
 
 
 @pytest.mark.parametrize("compile", ["always", "never"])
 @pytest.mark.parametrize(
-    "source", [rotated_surface(3), rotated_surface(9), planar_surface(3, 6), toric(3), colour(3)]
+    "source", [rotated_surface(3), rotated_surface(9), planar_surface(3, 6), toric(4), colour(3)]
 )
 def test_half_the_chain_of_a_disguised_code(source, compile, monkeypatch):
     monkeypatch.setenv("QENUM_COMPILE", compile)
     code = qenum.as_code(disguise(source, np.random.default_rng(1)))
-    mirror = best_mirror(qenum.plan(code)._chains.popitem()[1], 5, RESOURCES)
-    assert contracted(code, mirror=mirror) == dict(qenum.enumerators(source).A.items())
+    chain = qenum.plan(code)._chains.popitem()[1]
+    mirror = best_mirror(SiteSymmetries.of(sparsify(chain.group), 5), chain, RESOURCES)
+    assert halved(code, mirror) == dict(qenum.enumerators(source).A.items())
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -82,47 +73,125 @@ def test_half_the_chain_of_a_random_reversible_code(seed):
     rows = rng.random((rng.integers(1, 5), n := int(rng.integers(4, 14)))) < 0.4
     rows[0, 0] = True
     code = qenum.as_code(np.vstack([rows, rows[:, ::-1]]).astype(int), classical=True)
-    group = code.stabilizer
-    half = Chain.of(group, range(n), n - n // 2 + seed % 2)
-    mirror = Mirror(half, lambda row: int(f"{row:0{n}b}"[::-1], 2))
-    assert contracted(code, mirror=mirror) == contracted(code)
+    half = Chain.of(code.stabilizer, range(n), n - n // 2 + seed % 2)
+    assert halved(code, Mirror(half, lambda row: int(f"{row:0{n}b}"[::-1], 2))) == plain(code)
 
 
 def test_a_false_symmetry_is_refused():
     code = qenum.as_code(np.array([[1, 1, 0, 0], [0, 1, 1, 0]]), classical=True)
-    mirror = Mirror(Chain.of(code.stabilizer, range(4), 2), lambda row: int(f"{row:04b}"[::-1], 2))
+    group = code.stabilizer
+
+    def reverse(row):
+        return int(f"{row:04b}"[::-1], 2)
+
     with pytest.raises(RuntimeError, match="does not keep the code"):
-        contracted(code, mirror=mirror)
+        halved(code, Mirror(Chain.of(group, range(4), 2), reverse))
+    for inside, outside in (0b0011, 0b0110), (0b0110, 0b0011):
+        with pytest.raises(RuntimeError, match="does not keep the code"):
+            orbits_of(Chain.of(group.spanned_by([inside]), range(4)), [outside], [reverse])
+
+
+def chains_with_orbits(code, count):
+    search = _Search(SiteSymmetries.of(sparsify(code.stabilizer), 5), RESOURCES)
+    trials = {t.work: t for t, _ in zip(search.trials(), range(count)) if t.work < np.inf}
+    return [search.with_orbits(trial) for trial in trials.values()]
+
+
+def circulant(seed):
+    rng = np.random.default_rng(seed)
+    first = rng.permutation(24).reshape(2, 12) < 4
+    rows = np.array([np.roll(first, shift, axis=1).ravel() for shift in range(12)])
+    return qenum.as_code(rows.astype(int), classical=True)
+
+
+@pytest.mark.parametrize("compile", ["always", "never"])
+@pytest.mark.parametrize("source", [toric(4), colour(7), *map(circulant, range(2))])
+def test_one_slice_of_each_orbit(source, compile, monkeypatch):
+    monkeypatch.setenv("QENUM_COMPILE", compile)
+    if isinstance(source, list):
+        source = disguise(source, np.random.default_rng(0))
+    code = qenum.as_code(source)
+    chains = [each for each in chains_with_orbits(code, 12) if each.slices <= 40]
+    assert any(chain.orbits.sizes.max() > 1 for chain in chains)
+    for chain in *chains, chains[0].narrowed(max(chains[0].width - 1, 0)):
+        counted = by_orbits(code, chain)
+        assert counted.a[()] == plain(code) and counted.checks["macwilliams"]
+
+
+def test_the_check_fails_if_an_orbit_holds_unequal_slices():
+    code = qenum.as_code(toric(3))
+    chain = max(chains_with_orbits(code, 12), key=lambda each: each.orbits.sizes.max())
+    false = replace(chain.orbits, lasts=np.roll(chain.orbits.lasts, 1))
+    assert not by_orbits(code, replace(chain, orbits=false)).checks["macwilliams"]
 
 
 @pytest.fixture
 def always(monkeypatch):
-    monkeypatch.setattr(shortcuts, "_FORM_FROM_SECONDS", 0)
-    monkeypatch.setattr(shortcuts, "_MIRROR_FROM_SECONDS", 0)
+    monkeypatch.setattr(shortcuts, "_SYMMETRY_FROM_SECONDS", 0)
+    monkeypatch.setattr(shortcuts, "_SEARCH_SHARE", 100)
+    monkeypatch.setattr(planning, "_COPIES_FROM_SECONDS", 0)
+    monkeypatch.setattr(planning, "_COMPARING_SHARE", 1e4)
 
 
-def test_what_a_form_implies_is_not_called_a_check(always):
-    source = disguise(rotated_surface(11), np.random.default_rng(0))
-    (route,) = (plan.a for plan in qenum.plan(source).plans.values())
+def test_the_planner_takes_a_mirror(always):
+    source = disguise(rotated_surface(15), np.random.default_rng(0))
     result = qenum.enumerators(source)
-    assert route.form and route.mirror and result.B[11] == 22528
-    assert result.ok and "macwilliams" in result.checks
-    assert "sums" in result.skipped and "sums" not in result.checks
+    assert qenum.plan(source).routes[0].mirror
+    assert result.ok and result.A == qenum.enumerators(rotated_surface(15), time_limit=60).A
 
 
-def test_the_separate_check_catches_a_wrong_value_under_a_form(always, monkeypatch):
-    true = Form.coefficients
-
-    def false(form, values, primes):
-        values[3] += 1
-        return true(form, values, primes)
-
-    monkeypatch.setattr(Form, "coefficients", false)
-    with pytest.warns(UserWarning, match="FAILED"):
-        assert not qenum.enumerators(rotated_surface(11)).checks["macwilliams"]
+def test_the_planner_takes_orbits():
+    source = disguise(toric(7), np.random.default_rng(0))
+    result = qenum.enumerators(source)
+    assert qenum.plan(source).routes[0].chain.orbits
+    # The lightest logicals are the 2L straight loops of each type.
+    assert result.ok and not result.skipped and result.B[7] == 28
 
 
-def test_no_form_is_assumed_without_that_check(always, monkeypatch):
-    monkeypatch.setattr(choice.DualAtRandomPoints, "result_memory", 2**60, raising=False)
-    (plan,) = qenum.plan(rotated_surface(11)).plans.values()
-    assert plan.a.form is None
+@pytest.mark.parametrize("source", [rotated_surface(7), toric(4), bicycle(72)])
+def test_equal_halves_are_counted_once(source, always, monkeypatch):
+    source = shuffled(source, np.random.default_rng(0))
+    result = qenum.enumerators(source, kind="double")
+    assert result.ok and len(qenum.plan(source, kind="double").plans) == 1
+    monkeypatch.setattr(planning, "_COPIES_FROM_SECONDS", 1e9)
+    assert len(qenum.plan(source, kind="double").plans) == 2
+    assert result.B == qenum.enumerators(source, kind="double").B
+
+
+@pytest.mark.parametrize("kind", ["scalar", "complete"])
+def test_equal_parts_are_counted_once_and_others_are_not(kind, always):
+    rng = np.random.default_rng(0)
+    shapes = planar_surface(2, 4), planar_surface(2, 4), planar_surface(4, 2)
+    n = len(shapes[0][0])
+    source = [
+        "I" * n * index + word + "I" * n * (2 - index)
+        for index, shape in enumerate(shapes)
+        for word in shuffled(shape, rng)
+    ]
+    assert len(qenum.plan(source, kind=kind).plans) == 2
+    result = qenum.enumerators(source, kind=kind)
+    parts = [qenum.enumerators(shape, kind=kind).A.terms for shape in shapes]
+    assert result.ok and result.A.terms == multiply(multiply(*parts[:2]), parts[2])
+
+
+class Counting(ThreadPoolExecutor):
+    submitted = 0
+
+    def submit(self, *arguments):
+        self.submitted += 1
+        return super().submit(*arguments)
+
+
+def resumed(path):
+    with Counting(2) as executor:
+        result = qenum.enumerators(rotated_surface(15), checkpoint=path, executor=executor)
+    return result.A, executor.submitted
+
+
+@pytest.mark.parametrize("is_plain", [False, True])
+def test_a_nearly_finished_checkpoint_keeps_its_route(is_plain, tmp_path, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(shortcuts, "_FROM_SECONDS", 1e9 * is_plain)
+        expected, _ = resumed(path := tmp_path / "run")
+    path.write_text("".join(path.read_text().splitlines(keepends=True)[:-2]))
+    assert resumed(path) == (expected, 2)

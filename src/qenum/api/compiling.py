@@ -23,6 +23,7 @@ from qenum.enumeration.listing import Listing
 from qenum.enumeration.reversal import best_mirror
 from qenum.enumeration.route import run_routes
 from qenum.enumeration.series import Series
+from qenum.enumeration.site_symmetries import SiteSymmetries
 from qenum.enumeration.staircase import Staircase
 from qenum.enumeration.sums import CosetSum
 from qenum.enumeration.unknowns import Unknowns
@@ -50,7 +51,8 @@ def _samples(resources: Resources) -> Iterator[Callable[[], object]]:
     coset = CosetSum(group, query_of(code).weighting.legs)
     short = replace(coset, max_degree=2)
     routes = Listing(coset), Contraction(coset, chain, resources), Series(short, chain, resources)
-    halved = Staircase(Unknowns(coset), chain, resources, best_mirror(chain, 1, resources))
+    mirror = best_mirror(SiteSymmetries.of(chain.group, 1), chain, resources)
+    halved = Staircase(Unknowns(coset), chain, resources, mirror)
     for route in (*routes, halved):
         yield partial(run_routes, [route], resources, "")
     flips = [CodeSearch(_repetition_code(n)).problems[0] for n in _SIZES]

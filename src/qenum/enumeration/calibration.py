@@ -9,12 +9,14 @@ from qenum.enumeration.contraction import Contraction
 from qenum.enumeration.listing import Listing
 from qenum.enumeration.plan import Plan
 from qenum.enumeration.route import Route
+from qenum.enumeration.staircase import Staircase
 from qenum.runtime.tasks import Task
 from qenum.trellis.chain import Chain
 from qenum.trellis.sweep import LaneSums, Sweep, kernel_seconds
 
 _WORTH_SECONDS = 0.3
 _SAMPLE_STATES = 2**16
+_USUAL_PRIME = 2**38
 
 
 def _narrow_sample(chain: Chain) -> Chain | None:
@@ -24,19 +26,20 @@ def _narrow_sample(chain: Chain) -> Chain | None:
         if chain.group.q ** (widths[span[0]].item() + 1) <= _SAMPLE_STATES:
             widths[span[0] : span[1]] += 1
             kept.append(span)
-    return replace(chain, spans=tuple(kept), sliced=()) if kept else None
+    return replace(chain, spans=tuple(kept), sliced=(), orbits=None) if kept else None
 
 
 def _sample(route: Route) -> Task | None:
     if isinstance(route, Listing) and route.compiled:
         group = route.coset.group
         return Listing(replace(route.coset, group=group.spanned_by(group.rows[:26]))).tasks()[0]
-    if isinstance(route, Contraction):
+    if isinstance(route, Contraction | Staircase):
         chain = _narrow_sample(route.chain)
         if chain:
             sweep = Sweep.of(chain, 0, np.zeros(chain.closed, np.int64))
             weights = np.full((8, 1, chain.group.alphabet), 100)
-            moduli = np.full(8, min(int(route.points.limit), 2**50))
+            limit = route.points.limit if isinstance(route, Contraction) else _USUAL_PRIME
+            moduli = np.full(8, min(int(limit), 2**50))
             task = LaneSums(chain, sweep, weights, moduli, route.coset.is_hamming).tasks[0]
             return replace(task, seconds=kernel_seconds(chain, 1, route.coset.is_hamming))
     return None

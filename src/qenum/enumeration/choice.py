@@ -197,7 +197,7 @@ def plan_piece(
     if _price(check, resources) <= allowed:
         plan.check = check
         if isinstance(plan.a, Contraction):
-            plan.a = shortened(plan.a, chain, resources)
+            plan.a, plan.check = shortened(piece, plan.a, check, chain, resources, limit)
         return plan
     plan.unchecked = _why_dear(check, resources)
     if by_columns and not self_dual:

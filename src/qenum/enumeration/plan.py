@@ -12,6 +12,7 @@ from qenum.codes.code import Code, sizes_text
 from qenum.codes.sparse import SparseRows
 from qenum.codes.union_find import leader_of
 from qenum.enumeration.choice import Routes, plan_piece
+from qenum.enumeration.equal_pieces import as_copy_of, may_equal
 from qenum.enumeration.modular import LARGEST_PRIME
 from qenum.enumeration.pieces import Piece, Query, is_tiny, split
 from qenum.enumeration.route import Route, threads_that_fit
@@ -24,6 +25,11 @@ from qenum.trellis.chain import STEP_COST, Chain
 from qenum.trellis.order import Stakes, find_chain
 from qenum.trellis.sweep import SECONDS_PER_CELL
 from qenum.trellis.tables import LANES
+
+# Pieces are compared if they take longer than this, unless they are many times over the limit.
+_COPIES_FROM_SECONDS, _COPIES_WITHIN = 0.2, 1000
+# Each is compared with so many others, for this share of its time and up to these seconds.
+_MOST_COMPARED, _COMPARING_SHARE, _MOST_COMPARING = 3, 0.25, 5
 
 
 @dataclass(frozen=True, repr=False)
@@ -65,7 +71,7 @@ class Plan:
 
     @property
     def order(self) -> list[int]:
-        """The qubits in the order of the contraction, piece after piece."""
+        """The qubits in the narrowest order that was found, piece after piece."""
         sites = (p.sites[site] for p in self.placed for site in self._chains[p].order)
         return list(dict.fromkeys(sites))
 
@@ -198,6 +204,16 @@ def _refuse_by_length(code: Code, query: Query, core_seconds: float) -> None:
         )
 
 
+def _planned_copy(piece: Piece, plans: dict[Piece, Routes], time_limit: float) -> Piece | None:
+    """The piece as a copy of one of the last few alike, if those are worth the search."""
+    costs = ((other, sum(route.seconds for route in plan.routes)) for other, plan in plans.items())
+    dear = (pair for pair in costs if _COPIES_FROM_SECONDS < pair[1] < _COPIES_WITHIN * time_limit)
+    for other, seconds in [pair for pair in dear if may_equal(piece, pair[0])][-_MOST_COMPARED:]:
+        if copy := as_copy_of(piece, other, min(_COMPARING_SHARE * seconds, _MOST_COMPARING)):
+            return copy
+    return None
+
+
 def make_plan(code: Code, query: Query, resources: Resources, time_limit: float) -> Plan:
     _refuse_by_length(code, query, time_limit * resources.workers)
     placed = split(code, query)
@@ -205,8 +221,10 @@ def make_plan(code: Code, query: Query, resources: Resources, time_limit: float)
     plan = Plan(code, query, placed, plans, resources)
     if not is_tiny(code) and plan._result_terms * BYTES_PER_TERM > resources.memory:
         time_limit = 0
-    for each in placed:
-        if each not in plans:
+    for index, each in enumerate(placed):
+        if each not in plans and (copy := _planned_copy(each, plans, time_limit)):
+            placed[index] = copy
+        elif each not in plans:
             place = {site: index for index, site in enumerate(each.sites)}
             hint = [place[site] for site in code.order_hint or () if site in place]
             plans[each] = plan_piece(each, resources, time_limit * resources.workers, hint)

@@ -1,38 +1,72 @@
-"""Make a long contraction cheaper by a staircase of points, and by a mirror if there is one."""
+"""Shorten a long contraction: by a staircase of points, and by a mirror or by orbits of slices.
 
+Each way assumes something of the result, so each comes with a separate count of the dual.
+"""
+
+import math
+from dataclasses import replace
+
+from qenum.codes.sparsify import sparsify
 from qenum.enumeration.contraction import Contraction
+from qenum.enumeration.pieces import Piece, dual_of
 from qenum.enumeration.reversal import best_mirror
 from qenum.enumeration.route import Route
+from qenum.enumeration.site_symmetries import SiteSymmetries
+from qenum.enumeration.slice_orbits import best_orbits
 from qenum.enumeration.staircase import Staircase
 from qenum.enumeration.unknowns import Unknowns
+from qenum.enumeration.verify import DualAtRandomPoints
 from qenum.runtime.tasks import Resources, saved_share
 from qenum.trellis.chain import Chain
+from qenum.trellis.order import Stakes
+from qenum.trellis.sweep import SECONDS_PER_CELL
 
 # Shorter contractions, on one core, are done before a staircase is set up or a symmetry is found.
-_FROM_SECONDS, _MIRROR_FROM_SECONDS = 0.03, 2.5
-# The search for a symmetry gets this share of the time at stake, up to these seconds.
+_FROM_SECONDS, _SYMMETRY_FROM_SECONDS = 0.03, 2.5
+# The search for a symmetry may take this share of the time at stake, up to these seconds.
 _SEARCH_SHARE, _MOST_EFFORT = 0.25, 20
+# No symmetry is looked for in a job that is this many times over its limit.
+_MOST_GAIN = 100
+# One generator that stays heavy hides every symmetry, so the search for light ones is patient.
+_PATIENCE = 5
 # Beyond this the job is refused anyway.
 _HOPELESS_SECONDS = 1e8
 
+# The route of A, and its check.
+Way = tuple[Route, Route]
 
-def shortened(route: Contraction, chain: Chain, resources: Resources) -> Route:
-    """Only for a result that is checked by a separate count of the dual."""
-    if not (Staircase.applies(route.coset) and _FROM_SECONDS < route.seconds < _HOPELESS_SECONDS):
-        return route
-    unknowns = Unknowns(route.coset)
-    options = [Staircase(unknowns, chain, resources)]
-    if (seconds := options[0].seconds) > _MIRROR_FROM_SECONDS:
-        effort = min(_SEARCH_SHARE * seconds, _MOST_EFFORT)
-        if mirror := best_mirror(chain, effort, resources):
-            options.append(Staircase(unknowns, chain, resources, mirror))
-    best = min(options, key=lambda each: _wall_seconds(each, resources))
-    left = _wall_seconds(route, resources)
+
+def shortened(
+    piece: Piece, plain: Contraction, check: Route, chain: Chain, resources: Resources, limit: float
+) -> Way:
+    """`chain` is the plain contraction's before slicing, and `limit` is a time on one core."""
+    if not (Staircase.applies(piece.coset) and _FROM_SECONDS < plain.seconds < _HOPELESS_SECONDS):
+        return plain, check
+    unknowns = Unknowns(piece.coset)
+    ways: list[Way] = [(Staircase(unknowns, chain, resources), check)]
+    if _SYMMETRY_FROM_SECONDS < (seconds := ways[0][0].seconds) < _MOST_GAIN * limit:
+        effort = min(_SEARCH_SHARE * min(seconds, limit), _MOST_EFFORT)
+        symmetries = SiteSymmetries.of(sparsify(chain.group, resources.stop, _PATIENCE), effort)
+        if mirror := best_mirror(symmetries, chain, resources):
+            ways.append((Staircase(unknowns, chain, resources, mirror), check))
+        stakes = Stakes(Staircase.vectors(unknowns) * SECONDS_PER_CELL, min(seconds, limit))
+        if sliced := best_orbits(symmetries, chain, stakes, resources):
+            ways.append(_by_orbits(piece, unknowns, sliced, resources))
+    best = min(ways, key=lambda way: _wall_seconds(way, resources))
+    left = _wall_seconds((plain, check), resources)
     if resources.checkpoint and resources.checkpoint.has_results:
-        left *= 1 - saved_share(route.tasks(), resources.checkpoint)
-    return best if _wall_seconds(best, resources) < left else route
+        left *= 1 - saved_share(plain.tasks(), resources.checkpoint)
+    return best if _wall_seconds(best, resources) < left else (plain, check)
 
 
-def _wall_seconds(route: Route, resources: Resources) -> float:
-    fitting = (resources.memory - route.result_memory) // route.task_memory
-    return route.seconds / min(fitting, resources.threads) if fitting > 0 else float("inf")
+def _by_orbits(piece: Piece, unknowns: Unknowns, chain: Chain, resources: Resources) -> Way:
+    route = Staircase(unknowns, chain, resources)
+    dual = Chain.in_order(dual_of(chain.group, piece.coset.commuting), chain.order)
+    dual = replace(dual, orbits=chain.orbits and replace(chain.orbits, twisted=True))
+    return route, DualAtRandomPoints(piece, dual, resources, route.result_memory)
+
+
+def _wall_seconds(way: Way, resources: Resources) -> float:
+    room = resources.memory - sum(route.result_memory for route in way)
+    threads = min(room // max(route.task_memory for route in way), resources.threads)
+    return sum(route.seconds for route in way) / threads if threads > 0 else math.inf

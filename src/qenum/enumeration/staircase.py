@@ -1,13 +1,15 @@
 """A Hamming enumerator from fewer and fewer points, prime after prime.
 
-A plain contraction takes every point modulo every prime, as if all coefficients were as large as the
-group. But `unknowns.py` names small integers that determine A, and `size_bounds.py` proves a bound on
-each, from a first sweep in floats. Once the product of the primes so far exceeds such a bound, that
-integer is known exactly, and so it is known modulo every later prime. Each one that is known is a
-linear equation for A, and takes the place of one point. The last primes need no point at all.
+A plain contraction takes every point modulo every prime, as if all coefficients were as large as
+the group. But `unknowns.py` names small integers that determine A, and `size_bounds.py` proves a
+bound on each, from a first sweep in floats. Once the product of the primes so far exceeds such a
+bound, that integer is known exactly, and so it is known modulo every later prime. Each one that is
+known is a linear equation for A, and takes the place of one point. The last primes need no point at
+all.
 
-The equations of each prime are a square system. It is inverted before anything is swept, and a prime
-at which it is singular is passed over. So the residues are determined, and nothing is guessed.
+The equations of each prime are a square system. It is inverted before anything is swept, and a
+prime at which it is singular is passed over. So the residues are determined, and nothing is
+guessed.
 """
 
 import math

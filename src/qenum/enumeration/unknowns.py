@@ -7,7 +7,8 @@ the rest, so they are the ones to find.
 
 Some linear functions are known to be zero, and need not be found at all.
 
-- If all generators have even weight and commute, or are binary, so has every word: A_w = 0 for odd w.
+- If all generators have even weight and commute, or are binary, so has every word: A_w = 0 for odd
+  w.
 - A state is its own dual: A_w - B_w = 0.
 - Let all weights be even, k = 1 and n odd. The parity of the weight is a quadratic form, whose Arf
   invariant is that of n. So all three logical classes are odd: A_w - B_w = 0 for even w.

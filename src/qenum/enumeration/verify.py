@@ -12,6 +12,11 @@ theorem, and it sweeps another group with other weights. A fault in the shared c
 missed only if it respects the identity. The check starts from the piece. `assembly_check.py` ties
 the pieces to the code and to what is returned, and `dual_counts.py` replaces a dear sweep.
 
+Where a contraction sweeps one slice of each orbit, so does the check. It sweeps the dual of the
+subgroup, and gives each word the sign of its pairing with the slice's word. Those signs add up to
+the number of slices on the dual of the whole group, and cancel elsewhere. The check takes another
+member of each orbit than the contraction does, so it fails if their sums differ.
+
 *At low weights.* B_1 and B_2 are counted from the syndromes of single letters. That shares only the
 arithmetic of rows with any route.
 """
@@ -93,8 +98,14 @@ class DualAtRandomPoints(Route):
             for lane in range(LANES)
         ]
         moduli = np.array(self.primes)
-        sweep = Sweep.of(self.chain, 0, np.array(site_class))
-        self.sums = LaneSums(self.chain, sweep, balanced(np.array(weights), moduli), moduli)
+        sweep, tables = Sweep.of(self.chain, 0, np.array(site_class)), np.array(weights)
+        if self.chain.orbits:
+            # Such a sum has the same weights on every site.
+            letters = [group.row_of([(0, letter)]) for letter in range(group.alphabet)]
+            tables = tables[:, :1] * [
+                [1 - 2 * group.pairing(a, b) for b in letters] for a in letters
+            ]
+        self.sums = LaneSums(self.chain, sweep, balanced(tables, moduli), moduli)
         return self.sums.tasks
 
     def _local_weights(self, lane: int, site: int, shifts: list[int]) -> np.ndarray:
@@ -118,7 +129,7 @@ class DualAtRandomPoints(Route):
         return self
 
     def compare(self, a: Tally, b: Tally) -> Check:
-        passed = True
+        passed, copies = True, 2 ** len(self.chain.orbits.rows) if self.chain.orbits else 1
         for lane, (prime, contracted) in enumerate(
             zip(self.primes, self.sums.totals()[0].tolist())
         ):
@@ -129,7 +140,8 @@ class DualAtRandomPoints(Route):
                 )
                 for pattern, terms in (a if lane < _A_LANES else b).items()
             )
-            passed &= value * (self.piece.dual_size if lane < _A_LANES else 1) % prime == contracted
+            scale = copies * (self.piece.dual_size if lane < _A_LANES else 1)
+            passed &= value * scale % prime == contracted
         return Check(passed, "the normalizer, contracted separately at random points, agrees")
 
 

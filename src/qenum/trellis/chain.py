@@ -33,6 +33,22 @@ _LARGEST_EXPONENT = 500
 _RESIZE_COST, _QUDIT_COST, STEP_COST = 0.8, 3, 40
 
 
+@dataclass(frozen=True, eq=False)
+class Orbits:
+    """The slices by some rows outside a chain's group, in classes whose sums are equal.
+
+    Attributes:
+        firsts, lasts: Two members of each class, which may be one, as masks of the rows.
+        twisted: Whether a member gives each word the sign of its pairing with it, and is not added.
+    """
+
+    rows: tuple[int, ...]
+    firsts: np.ndarray
+    lasts: np.ndarray
+    sizes: np.ndarray
+    twisted: bool = False
+
+
 @dataclass(frozen=True)
 class Chain:
     """Generators in minimal-span form, each as (first site, last site, row).
@@ -42,6 +58,7 @@ class Chain:
         order: The original number of each site.
         closed: How many sites are summed over. Those after them are open legs.
         sliced: Generators taken out of the bond. Each of their combinations is a separate task.
+        orbits: More slices, of which only one in each class is swept.
     """
 
     group: Group
@@ -49,6 +66,7 @@ class Chain:
     closed: int
     spans: tuple[Span, ...]
     sliced: tuple[int, ...] = ()
+    orbits: Orbits | None = None
 
     @classmethod
     def of(cls, group: Group, order: Sequence[int], open_count: int = 0) -> "Chain":
@@ -86,7 +104,7 @@ class Chain:
 
     @property
     def slices(self) -> int:
-        return self.group.q ** len(self.sliced)
+        return self.group.q ** len(self.sliced) * (len(self.orbits.sizes) if self.orbits else 1)
 
     @cached_property
     def cells(self) -> float:
@@ -118,7 +136,7 @@ class Chain:
             saving = np.concatenate([[0], np.cumsum(chain._site_cells / chain.cells)])
             inside = np.minimum(first, self.closed), np.minimum(last, self.closed)
             useful = (last < self.closed) & (relief[inside[1] + 1] > relief[inside[0] + 1])
-            if not useful.any() or chain.slices > _MAX_SLICES:
+            if not useful.any() or chain.group.q ** len(chain.sliced) > _MAX_SLICES:
                 return None
             best = int(np.argmax(useful * (1 + saving[inside[1]] - saving[inside[0]])))
             spans = chain.spans[:best] + chain.spans[best + 1 :]

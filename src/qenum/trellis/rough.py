@@ -2,7 +2,8 @@
 
 The sweep is that of the exact sums, with a modulus so large that no reduction changes anything. All
 terms are positive, so the relative error is a few roundings for each site. The sum lies between 1
-and the size of the group, which must be small enough that neither end of the range of doubles matters.
+and the size of the group, which must be small enough that neither end of the range of doubles
+matters.
 
 Of a sliced chain only the first slice is swept. A site's weights 1, t, t, t have the Fourier
 transform 1 + 3t, 1 - t, 1 - t, 1 - t, which is never negative. The sum over a coset is a signed sum
@@ -29,5 +30,5 @@ def rough_logs(
     if joint:
         sums = joined_sums(sweep, joint, np.asarray, stop)(weights, _NO_MODULUS[0])
     else:
-        sums = slice_sums(sweep, weights[None], _NO_MODULUS, True)(sweep.offset, stop)[0, 0]
-    return (np.log2(np.ones(LANES) if stop[0] else sums) + len(sweep.sliced)).view(np.int64)
+        sums = slice_sums(sweep, weights[None], _NO_MODULUS, True)(sweep.slice_at(0), stop)[0, 0]
+    return (np.log2(np.ones(LANES) if stop[0] else sums) + sweep.sliced_rows).view(np.int64)

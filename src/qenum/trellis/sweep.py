@@ -9,6 +9,7 @@ of a modulus, and eight lanes share a sweep.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -36,8 +37,17 @@ _PADDED_PERCENT = 112
 _MOST_LINKS = 4096
 _KERNEL = CompileChoice("qenum.trellis.point_kernel", "contract_points", 35, 4)
 
-# From the letters of a slice's coset and the stop flag to the sums, by vector, output and lane.
-_SumSlice = Callable[[np.ndarray, np.ndarray], np.ndarray]
+
+class Slice(NamedTuple):
+    """By site, the letter that a slice adds and its table of weights; and how often it counts."""
+
+    offset: np.ndarray
+    site_class: np.ndarray
+    size: int = 1
+
+
+# From a slice and the stop flag to the sums, by vector, output and lane.
+_SumSlice = Callable[[Slice, np.ndarray], np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -52,7 +62,19 @@ class Sweep:
     @classmethod
     def of(cls, chain: Chain, offset: int, site_class: np.ndarray) -> "Sweep":
         letters = chain.group.spanned_by([chain.moved(offset), *chain.sliced]).letters()
-        return cls(schedule_of(chain), letters[0], letters[1:], site_class)
+        shared = schedule_of(chain), letters[0], letters[1:], site_class
+        if not (orbits := chain.orbits):
+            return cls(*shared)
+        rows = chain.group.spanned_by(orbits.rows).letters()
+        members = orbits.lasts if orbits.twisted else orbits.firsts
+        return OrbitSweep(*shared, rows, members, orbits.sizes, orbits.twisted)
+
+    @property
+    def sliced_rows(self) -> int:
+        return len(self.sliced)
+
+    def slice_at(self, index: int) -> Slice:
+        return Slice(self.offset_of(index), self.site_class)
 
     def offset_of(self, index: int) -> np.ndarray:
         """The coset that slice number `index` sums over."""
@@ -77,6 +99,28 @@ class Sweep:
         ends = add_letters(group.q, reaching.on_sites(legs).elements(), self.offset[closed:])
         letters = add_letters(group.q, ends[:, None], inside.on_sites(legs).elements())
         return [list(map(tuple, block)) for block in letters.tolist()]
+
+
+@dataclass(frozen=True)
+class OrbitSweep(Sweep):
+    """The sweep of a chain with `Orbits`. If they are twisted, a letter picks a table of signs."""
+
+    rows: np.ndarray
+    members: np.ndarray
+    sizes: np.ndarray
+    twisted: bool
+
+    @property
+    def sliced_rows(self) -> int:
+        return len(self.sliced) + len(self.rows)
+
+    def slice_at(self, index: int) -> Slice:
+        index, orbit = divmod(index, len(self.sizes))
+        chosen = self.members[orbit] >> np.arange(len(self.rows)) & 1
+        word, size = np.bitwise_xor.reduce(self.rows[chosen == 1]), int(self.sizes[orbit])
+        if self.twisted:
+            return Slice(self.offset_of(index), word.astype(np.int64), size)
+        return Slice(self.offset_of(index) ^ word, self.site_class, size)
 
 
 def buffers_for(
@@ -162,10 +206,13 @@ def _sum_points(
     sum_slice = slice_sums(sweep, weights, moduli, hamming)
     total = np.zeros((len(weights), len(sweep.schedule.outputs), LANES), np.int64)
     for index in range(begin, end):
-        results = sum_slice(sweep.offset_of(index), stop)
+        results = sum_slice(own := sweep.slice_at(index), stop)
         if stop[0]:
             break
-        total = (total + results.astype(np.int64)) % moduli[:, None]
+        sums = results.astype(np.int64)
+        if own.size > 1:
+            sums = (sums.astype(object) * own.size % moduli[:, None]).astype(np.int64)
+        total = (total + sums) % moduli[:, None]
     return total
 
 
@@ -180,8 +227,8 @@ def _compiled(sweep: Sweep, weights: np.ndarray, moduli: np.ndarray, hamming: bo
     outputs, table = schedule.outputs, moduli_table(moduli)
     results = np.empty((len(weights), len(outputs), LANES))
 
-    def sum_slice(offset: np.ndarray, stop: np.ndarray) -> np.ndarray:
-        arguments = offset, sweep.site_class, weights, table, hamming, outputs, results
+    def sum_slice(own: Slice, stop: np.ndarray) -> np.ndarray:
+        arguments = own.offset, own.site_class, weights, table, hamming, outputs, results
         contract_points(schedule.tables, schedule.twins(hamming), *arguments, buffers, stop)
         return results
 
@@ -192,10 +239,15 @@ def _uncompiled(sweep: Sweep, weights: np.ndarray, moduli: np.ndarray, _: bool) 
     """All vectors go through one sweep, side by side."""
     lanes = weights.transpose(1, 2, 0, 3).reshape(*weights.shape[1:3], -1)
 
-    def sum_slice(offset: np.ndarray, stop: np.ndarray) -> np.ndarray:
+    def sum_slice(own: Slice, stop: np.ndarray) -> np.ndarray:
         with _KERNEL.uncompiled():
             sums = sum_points(
-                sweep.schedule, offset, sweep.site_class, lanes, moduli.ravel().astype(float), stop
+                sweep.schedule,
+                own.offset,
+                own.site_class,
+                lanes,
+                moduli.ravel().astype(float),
+                stop,
             )
         return sums.reshape(len(sums), -1, LANES).transpose(1, 0, 2)
 

@@ -1,13 +1,13 @@
 """Pairs of steps that the kernel takes at once, for Hamming weights on qubits.
 
 In a *plain* step one generator ends and one starts, both with the same letter e. Where the other
-generators give the qubit the letter I or e, the step takes the two states (x, y) to (x + zy, zx + y),
-in this order or crossed. Where they give it another letter, both states become z(x + y).
+generators give the qubit the letter I or e, the step takes the two states (x, y) to (x + zy, zx +
+y), in this order or crossed. Where they give it another letter, both states become z(x + y).
 
 Two plain steps in a row are *twins* if each one's generator has such another letter at the other's
-qubit, as along the rows of a surface code. Of the four states that they act on, each step then mixes
-one pair and merges the other. Which pair that is, and whether it is crossed, only permutes the four
-addresses. So one loop serves all cases, with half the loads and stores of two steps.
+qubit, as along the rows of a surface code. Of the four states that they act on, each step then
+mixes one pair and merges the other. Which pair that is, and whether it is crossed, only permutes
+the four addresses. So one loop serves all cases, with half the loads and stores of two steps.
 
 For the second step the permutation is linear in the qubit's letter. It is listed here as a mask,
 which is added bit by bit to a cell's place in the block.
