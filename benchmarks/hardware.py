@@ -32,6 +32,22 @@ def _bare_steps(cells, rounds):
 
 
 @numba.njit(nogil=True)
+def _bare_twins(cells, rounds):
+    """The same with two steps at once, as `twin_steps.py` takes them."""
+    z, minus, reciprocal = splat(101.0), splat(-(2.0**36 - 5)), splat(1 / (2.0**36 - 5))
+    start = address_of(cells) + -address_of(cells) % 64
+    for _ in range(rounds // 2):
+        for at in range(start, start + 16384, 256):
+            a, b, c = load(at), load(at + 64), multiply(add(load(at + 128), load(at + 192)), z)
+            a, b = multiply_add(b, z, a), multiply_add(a, z, b)
+            both = reduce(multiply(add(b, c), z), minus, reciprocal)
+            store(at, reduce(multiply_add(c, z, a), minus, reciprocal))
+            store(at + 64, reduce(multiply_add(a, z, c), minus, reciprocal))
+            store(at + 128, both)
+            store(at + 192, both)
+
+
+@numba.njit(nogil=True)
 def _stream(cells):
     for at in range(address_of(cells), address_of(cells) + cells.nbytes, 64):
         store(at, add(load(at), splat(1.0)))
@@ -39,23 +55,27 @@ def _stream(cells):
 
 def _best(work):
     times = []
-    for _ in range(4):
+    for _ in range(20):
         start = time.perf_counter()
         work()
         times.append(time.perf_counter() - start)
     return min(times)
 
 
-def arithmetic_limit():
-    """Nanoseconds for one step of one state's eight lanes, inside the first-level cache."""
+def arithmetic_limits():
+    """Nanoseconds for one step of one state's eight lanes in cache: singly, and in twins."""
     cells = np.ones(4096)
-    return _best(lambda: _bare_steps(cells, 200_000)) / 200_000 / 256 * 1e9
+    return [
+        _best(lambda loop=loop: loop(cells, 50_000)) / 50_000 / 256 * 1e9
+        for loop in (_bare_steps, _bare_twins)
+    ]
 
 
 def traffic_limit(size):
     """Nanoseconds to read and write back one state, streaming through `size` bytes."""
-    cells = np.ones(size // 64 * 8)
-    return _best(lambda: _stream(cells)) / (size // 64) * 1e9
+    cells = np.ones(size // 64 * 8 + 8)
+    aligned = cells[-cells.ctypes.data % 64 // 8 :][: len(cells) - 8]
+    return _best(lambda: _stream(aligned)) / (size // 64) * 1e9
 
 
 def vector_instructions():

@@ -131,11 +131,7 @@ SUITES = {
     "Enumerators from plain generators": [
         *(surface(d, planqtn={"family": "rotated", "size": d}) for d in (5, 7, 9)),
         *(surface(d) for d in (11, 13, 15)),
-        surface(17, repeats=2),
-        surface(19, repeats=1),
-        surface(21, repeats=1, long=True),
         Job("d = 11, disguised", lambda: disguised(codes.rotated_surface(11)), enumerate_with()),
-        Job("d = 17, disguised", lambda: disguised(codes.rotated_surface(17)), enumerate_with(), 1),
         Job("the 748-qubit strip", lambda: codes.planar_surface(3, 150), enumerate_with()),
         Job(
             "the best known [[30,0,12]] code",

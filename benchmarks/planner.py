@@ -8,6 +8,7 @@ from jobs import codes, disguised
 
 import qenum
 from qenum import networks
+from qenum.trellis.sweep import Sweep, slice_sums
 
 
 def timed(work, repeats=1):
@@ -44,32 +45,32 @@ def plans():
     return rows
 
 
-def _one_sweep(d, **options):
-    """The plan, and the seconds and state updates of one vector of its lanes on one core."""
-    plan = qenum.plan(codes.rotated_surface(d), **options)
-    route = plan.routes[0]
-    tasks = route.tasks()
-    task = tasks[len(tasks) // 2]
-    weights, moduli, *slices = task.arguments
-    arguments = task.shared, weights[:1], moduli[:1], *slices, np.zeros(1, np.int64)
-    return plan, route, timed(lambda: task.function(*arguments), 5 if d < 20 else 1)[0]
+def _one_sweep(d):
+    """The sweep, its state updates, and its seconds on one core for one vector of usual lanes."""
+    chain = qenum.plan(codes.rotated_surface(d)).routes[0].chain
+    sweep = Sweep.of(chain, 0, np.zeros(chain.closed, np.int64))
+    weights = np.ones((1, 1, 4, 8))
+    weights[:, :, 1:] = 101
+    run, stop = slice_sums(sweep, weights, np.full((1, 8), 2**36 - 5), True), np.zeros(1, np.int64)
+    return sweep, chain.cells, timed(lambda: run(sweep.slice_at(0), stop), 20)[0]
 
 
 def facts():
-    limit, lines = hardware.arithmetic_limit(), []
+    single, twins = hardware.arithmetic_limits()
+    lines = [
+        f"The arithmetic of a state update alone, in the first-level cache, takes {single:.2f} ns "
+        f"step by step, and {twins:.2f} ns with two steps at once."
+    ]
     for d in (15, 19):
-        _, route, seconds = _one_sweep(d)
-        schedule, cells = route.sweep.schedule, route.chain.cells
-        moved = sum(
-            2.0 ** int(block | live).bit_count() for _, _, block, live, _ in schedule.passes
-        )
-        traffic = hardware.traffic_limit(schedule.state_cells * 64) * moved / cells
+        sweep, cells, seconds = _one_sweep(d)
+        passes = sweep.schedule.passes
+        moved = sum(2.0 ** int(block | live).bit_count() for _, _, block, live, _ in passes)
+        traffic = hardware.traffic_limit(sweep.schedule.state_cells * 64) * moved / cells
         each = seconds / cells * 1e9
         lines.append(
-            f"At d = {d} a state update takes {each:.2f} ns. The same arithmetic alone, in the "
-            f"first-level cache, takes {limit:.2f} ns, and the same memory traffic alone "
-            f"{traffic:.2f} ns. The kernel reaches {max(limit, traffic) / each:.0%} of the tighter "
-            f"limit, and {(limit + traffic) / each:.0%} of the two in turn."
+            f"At d = {d} the kernel takes {each:.2f} ns, which is {single / each:.0%} of the speed "
+            f"of the first loop and {twins / each:.0%} of the second. The same memory traffic "
+            f"alone takes {traffic:.2f} ns."
         )
     found = ", ".join(
         f"{count} on {name}" for name, count in hardware.vector_instructions().items()
@@ -77,12 +78,5 @@ def facts():
     lines.append(f"Fused multiply-adds in the kernel's assembly: {found} registers.")
     code = qenum.as_code(codes.rotated_surface(17))
     one, two = (timed(lambda t=t: qenum.enumerators(code, threads=t), 3)[0] for t in (1, 2))
-    lines.append(f"At d = 17 two threads are {one / two:.2f} times as fast as one.")
-    plan, route, seconds = _one_sweep(25, memory_limit="12GB")
-    sweeps = route.points.vectors
-    lines.append(
-        f"At d = 25 the plan has width {plan.width}. One of its {sweeps:,} sweeps takes "
-        f"{seconds:.0f} s and {route.task_memory / 1e9:.1f} GB, which projects to "
-        f"{sweeps * seconds / 3600:.1f} core-hours."
-    )
+    lines.append(f"At d = 17, with planning, two threads are {one / two:.2f} times as fast as one.")
     return lines

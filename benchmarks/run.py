@@ -245,9 +245,9 @@ def proofs_table(_, options):
     return table(["job", "qenum", "peak memory", *release, "published, on other machines"], rows)
 
 
-def symmetric_table(_, options):
-    rows = []
-    for name in (name for name in symmetric.JOBS if options.long or name != symmetric.LONG):
+def release_table(title, options):
+    rows, names = [], symmetric.SMALL if title == "Small codes" else symmetric.LARGE
+    for name in (name for name in names if options.long or name != symmetric.LONG):
         seconds, answer, memory = proofs.measure(name, HERE.parent / "src", symmetric.__file__)
         released = None
         if options.release and name != symmetric.LONG:
@@ -323,7 +323,7 @@ def main():
     sections |= {"The first minute": first_minute_table, "Time limits": limits_table}
     sections |= {"Hard distances": proofs_table, "Large sparse codes": sparse_table}
     sections |= {"Error rates": rates_table, "Decoding": decoding_table}
-    sections |= {"Large symmetric codes": symmetric_table}
+    sections |= {"Large codes": release_table, "Small codes": release_table}
     # The other tables are of compiled kernels, from a full cache.
     os.environ["QENUM_COMPILE"] = "always"
     subprocess.run([sys.executable, "-m", "qenum", "--compile"], check=True)

@@ -218,7 +218,7 @@ def test_a_bound_is_never_shown_as_a_distance():
     assert_codeword(report.distance.witness, checks, report.distance.upper)
     assert qenum.Report.from_json(report.to_json()) == report
     with pytest.raises(qenum.TooCostlyError, match=r"this \[300,150\] code"):
-        qenum.enumerators(checks, classical=True, time_limit=0.1)
+        qenum.enumerators(checks, classical=True, time_limit=3)
 
 
 def test_the_stored_format_opens():

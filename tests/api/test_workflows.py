@@ -2,6 +2,7 @@
 
 import gc
 import io
+import threading
 
 import pytest
 import sinter
@@ -92,6 +93,10 @@ def test_other_objects_keep_their_report_in_this_process():
         target = qenum.attach(make())
         assert qenum.attached(target).n == 5 and qenum.attached(make()) is None
     del target
+    # A thread of the last call may hold its source for a moment yet.
+    for thread in threading.enumerate():
+        if thread.name.startswith("qenum"):
+            thread.join(5)
     gc.collect()
     assert len(storage._beside) == before
     with pytest.raises(TypeError, match="nowhere"):

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import stim
 from codes_for_tests import bicycle, colour, disguise, planar_surface, rotated_surface, toric
 
 import qenum
@@ -26,6 +27,7 @@ from qenum.enumeration.unknowns import Unknowns
 from qenum.runtime.tasks import Resources
 from qenum.trellis.chain import Chain
 from qenum.trellis.mirror import Mirror
+from qenum.trellis.order import Stakes, find_chain
 
 RESOURCES = Resources.of(1, progress=False)
 
@@ -35,7 +37,8 @@ def sum_of(code):
 
 
 def plain(code):
-    route = Contraction(sum_of(code), Chain.of(code.stabilizer, range(code.n)), RESOURCES)
+    chain = find_chain(code.stabilizer, Stakes(0), RESOURCES)
+    route = Contraction(sum_of(code), chain, RESOURCES)
     return run_routes([route], RESOURCES, "")[0][()]
 
 
@@ -97,6 +100,10 @@ def chains_with_orbits(code, count):
     return [search.with_orbits(trial) for trial in trials.values()]
 
 
+FIRST = list("XZIIIZX".ljust(26, "I"))
+CYCLIC = [stim.PauliString("".join(np.roll(FIRST, at))) for at in range(26)]
+
+
 def circulant(seed):
     rng = np.random.default_rng(seed)
     first = rng.permutation(24).reshape(2, 12) < 4
@@ -105,7 +112,7 @@ def circulant(seed):
 
 
 @pytest.mark.parametrize("compile", ["always", "never"])
-@pytest.mark.parametrize("source", [toric(4), colour(7), *map(circulant, range(2))])
+@pytest.mark.parametrize("source", [toric(4), CYCLIC, *map(circulant, range(2))])
 def test_one_slice_of_each_orbit(source, compile, monkeypatch):
     monkeypatch.setenv("QENUM_COMPILE", compile)
     if isinstance(source, list):
