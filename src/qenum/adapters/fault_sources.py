@@ -30,11 +30,6 @@ _LONG_TEXT, _TEXT_PER_ERROR = 1_000_000, 100
 def read_faults(source: Any, deadline: float = math.inf) -> Faults | LongFaults:
     """The deadline serves only to refuse a call to stim that would run far past it."""
     is_circuit = is_from(source, "stim", "Circuit")
-    if not is_circuit and not is_from(source, "stim", "DetectorErrorModel"):
-        raise TypeError(
-            "fault_distance takes a stim.Circuit or stim.DetectorErrorModel, not "
-            f"{type(source).__name__}."
-        )
     if not source.num_observables:
         raise CodeError(
             "There is no observable, so no fault can be a logical one. Add OBSERVABLE_INCLUDE."

@@ -15,7 +15,14 @@ import numpy as np
 
 from qenum.adapters import paulis
 from qenum.adapters.files.bit_rows import GF4_LAYOUTS, from_gf4
-from qenum.adapters.files.contents import QUBIT_LISTS, Content, Generators, Hints, Matrix
+from qenum.adapters.files.contents import (
+    COUNTED_FROM,
+    QUBIT_LISTS,
+    Content,
+    Generators,
+    Hints,
+    Matrix,
+)
 from qenum.adapters.files.names import Role
 from qenum.adapters.files.recognise import read_bytes, read_file
 from qenum.adapters.matrices import CssPair
@@ -115,8 +122,18 @@ def _pair(*files: list[Content]) -> list[Content]:
 
 
 def _css(x: Content, z: Content) -> Content:
-    if (x.source.role, z.source.role) == (Role.Z, Role.X):
+    roles = x.source.role, z.source.role
+    if roles == (Role.Z, Role.X):
         raise CodeError("The first file names Z checks and the second X checks. Exchange them.")
+    if roles in ((Role.Z, None), (None, Role.X)):
+        named = "first file names Z" if roles[0] else "second file names X"
+        raise CodeError(f"The {named} checks, but the X checks come first. Exchange the files.")
+    firsts = {each.split(",")[0] for each in x.choices + z.choices if COUNTED_FROM in each}
+    if len(firsts) > 1:
+        raise CodeError(
+            "One file seems to count its qubits from 0, and the other from 1. If both count from "
+            "0, pass the number of qubits as n=."
+        )
     if x.q and z.q and x.q != z.q:
         raise CodeError(f"The files name different fields, of orders {x.q} and {z.q}.")
     return Content(
@@ -149,7 +166,7 @@ def _in_layout(content: Content, layout: str | None) -> Content:
         "halves": isinstance(source, Matrix) and source.columns == "xz",
         "sparse": isinstance(source, Generators) or QUBIT_LISTS in content.choices,
     }.get(layout or "", layout in (None, *_COLUMNS) or isinstance(source, Generators))
-    if not fits:
+    if not fits or (layout == "interleaved" and isinstance(source, CssPair)):
         raise CodeError(f"layout={layout!r} does not apply to {content.form}. Leave it out.")
     return content
 

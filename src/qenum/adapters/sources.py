@@ -18,7 +18,7 @@ from qenum.codes.code import Code
 from qenum.codes.origin import Moments, Origin, counted, qudits
 from qenum.lego.lego import Lego
 from qenum.lego.network import Network, code_of, network_of
-from qenum.runtime.errors import CodeError, whole_number
+from qenum.runtime.errors import CodeError, check_switch, whole_number
 
 _MAX_ENCODER_TICKS = 2000
 _LAYOUT_NOTE = (
@@ -44,6 +44,11 @@ class Reading:
     q: int = 2
     data_qubits: Any = None
     classical: bool = False
+
+    def __post_init__(self) -> None:
+        for name in "gauge", "classical":
+            if isinstance(value := getattr(self, name), str):
+                check_switch(value, name)
 
     def given(self) -> dict[str, Any]:
         """The options that differ from their defaults, as JSON values."""

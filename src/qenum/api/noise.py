@@ -20,7 +20,7 @@ from qenum.api.hints import (
     Rate,
     Source,
 )
-from qenum.api.noisy_reading import noise_by_qubit
+from qenum.api.noisy_reading import ROUNDING, noise_by_qubit
 from qenum.api.options import DAY, Limits
 from qenum.api.reading import read_operator
 from qenum.codes.code import Code, require_quantum
@@ -96,6 +96,9 @@ def _rates(noise: Any, q: int) -> tuple[Rates, bool]:
         raise CodeError(f"The noise must be numbers or sympy expressions, not {noise!r}.") from None
     errors = [exact[0], exact[2], exact[1]] if biased else [exact[0] / (q * q - 1)] * (q * q - 1)
     rates = 1 - sum(exact), *errors
+    if any(isinstance(p, float) for p in given) and isinstance(rates[0], Fraction):
+        # Floats that are meant to add up to 1 may pass it by a rounding.
+        rates = Fraction(0) if -ROUNDING <= rates[0] < 0 else rates[0], *errors
     if any(isinstance(rate, Fraction) and rate < 0 for rate in (rates[0], *exact)):
         raise CodeError(
             f"The noise {noise!r} is no probability: rates are from 0 to 1, as is their sum."

@@ -21,7 +21,7 @@ from qenum.runtime.warn import warn
 
 _FORMS = "a depolarising rate, (p_x, p_y, p_z), or one such triple for each qubit"
 # Floats that stand for probabilities with the sum 1 may exceed it by this much.
-_ROUNDING = 1e-15
+ROUNDING = 1e-15
 
 
 @dataclass(frozen=True)
@@ -148,7 +148,7 @@ def pauli_chances(noise: Any, n: int) -> np.ndarray:
         name = f"The noise {tuple(given)!r} of qubit {qubit}" if rows else f"The noise {noise!r}"
         if not all(isinstance(p, numbers.Real) and not isinstance(p, bool) for p in given):
             raise CodeError(f"{name} is not made of numbers. Give {_FORMS}.")
-        if not all(0 <= p <= 1 for p in given) or sum(given) > 1 + _ROUNDING:
+        if not all(0 <= p <= 1 for p in given) or sum(given) > 1 + ROUNDING:
             raise CodeError(f"{name} is no probability: rates are from 0 to 1, as is their sum.")
         # As elsewhere, a float is read as its decimal digits, which matters for float32.
         exact = [Fraction(str(p)) for p in given]

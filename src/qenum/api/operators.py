@@ -1,5 +1,6 @@
 """`operator_enumerators` and `operator_distance`."""
 
+import math
 from typing import overload
 
 import numpy as np
@@ -140,6 +141,8 @@ def operator_distance(
         >>> operator_distance([[1, 0, 0, 0, 0, 0, 0, 0], [0, 0, 0, 0, 0, 0, 0, 1]]).value
         1
     """
+    if not 0 <= tolerance < math.inf:
+        raise CodeError(f"tolerance must be a number from 0 up, not {tolerance!r}.")
     memory = machine.parse_memory(memory_limit)
     return distance_from(projector_enumerators(code, q, memory), tolerance)
 

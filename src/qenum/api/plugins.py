@@ -22,7 +22,7 @@ from qenum.codes.sdk_names import Task
 from qenum.distances.result import Distance
 from qenum.report.report import Report
 from qenum.report.views import claim_text
-from qenum.runtime.errors import CodeError
+from qenum.runtime.errors import CodeError, whole_number
 
 
 def sinter_decoders() -> dict[str, Any]:
@@ -80,7 +80,7 @@ def annotate_task(
     if report and report.ok and report.distance.exact:
         sizes, found = {"n": report.n, "k": report.k}, report.distance
     else:
-        code = read_code(circuit, reading)
+        code = as_code(circuit, **report.reading) if report else read_code(circuit, reading)
         if code.origin and code.origin.doubtful:
             raise CodeError(
                 "The reading of the task's circuit is in doubt, so no numbers are added. "
@@ -164,6 +164,7 @@ def assert_distance(
         'confirmed'
     """
     __tracebackhide__ = True
+    expected = whole_number(expected, "expected")
     report = analyze(source, claimed_distance=expected, **options_for(analyze, locals()))
     if report.claim != "confirmed":
         raise AssertionError(f"{claim_text(report)}\n{report}")

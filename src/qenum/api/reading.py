@@ -163,6 +163,10 @@ def as_lego(
 
 def _width(unitary: Any) -> int:
     tableau = encoders.as_tableau(unitary)
+    if tableau is None and not hasattr(unitary, "num_qubits"):
+        raise TypeError(
+            f"choi=True takes a tableau, a Clifford or a circuit, not a {type(unitary).__name__}."
+        )
     return unitary.num_qubits if tableau is None else len(tableau)
 
 

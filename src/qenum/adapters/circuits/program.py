@@ -174,7 +174,8 @@ class _Parser:
         elif kind is Kind.RECORD:
             yield Operation(kind, results=len(targets))
         elif kind is Kind.NOISE and arguments.strip("0, "):
-            self.noisy.update(int(target.lstrip("!XYZ")) for target in targets)
+            factors = (factor for target in targets for factor in target.split("*") if factor)
+            self.noisy.update(int(factor.lstrip("!XYZ")) for factor in factors)
         elif kind in (Kind.DETECTOR, Kind.OBSERVABLE):
             records = tuple(int(target[5:-1]) for target in targets if target[0] == "r")
             paulis = tuple(_product(target) for target in targets if target[0] != "r")

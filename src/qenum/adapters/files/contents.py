@@ -10,6 +10,7 @@ GENERATOR_MATRIX = (
     "names a generator matrix, but a classical code is read from its parity checks. Give those, "
     "under the name H."
 )
+COUNTED_FROM = "qubits are counted from"
 QUBIT_LISTS = "each row lists the qubits of a check"
 
 

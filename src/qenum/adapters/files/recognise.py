@@ -48,6 +48,8 @@ def read_bytes(path: Any) -> bytes:
         else:
             with open(path, "rb") as file:
                 data = file.read(MAX_FILE_BYTES + 1)
+    except UnicodeDecodeError:
+        raise CodeError('The file was opened as text. Open it with the mode "rb".') from None
     except OSError as error:
         raise CodeError(f"The file cannot be read: {error.strerror}.") from error
     if data is None or len(data) > MAX_FILE_BYTES:

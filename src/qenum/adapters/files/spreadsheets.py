@@ -75,6 +75,8 @@ def _read_two(x: _Sheet, z: _Sheet, hints: Hints) -> list[Content]:
             "strings together on one sheet."
         )
     (hx,), (hz,) = halves
+    if hx.q and hz.q and hx.q != hz.q:
+        raise CodeError(f"The sheets name different fields, of orders {hx.q} and {hz.q}.")
     skipped = [
         f"{part} of the sheet {sheet.name!r}"
         for sheet, half in ((x, hx), (z, hz))

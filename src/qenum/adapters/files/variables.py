@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from qenum.adapters.files.contents import GENERATOR_MATRIX, Content, Hints, Matrix, Stated
-from qenum.adapters.files.names import Role, may_name_a_half, role_of
+from qenum.adapters.files.names import Role, is_bare_axis, may_name_a_half, role_of
 from qenum.adapters.files.printed.reading import read_printed
 from qenum.adapters.files.text import text_of
 from qenum.adapters.matrices import CssPair
@@ -52,6 +52,9 @@ def chosen(names: Collection[str], noun: str) -> list[str]:
     x = [name for name in x if _letters(name) == "hx"] or x
     z = [name for name in z if _letters(name) == "hz"] or z
     checks = [name for name in checks if _letters(name) == "h"] or checks
+    if checks and all(map(is_bare_axis, x + z)):
+        # Beside all the generators, arrays called x and z are something else, such as logicals.
+        x = z = []
     if len(x) == len(z) == 1:
         return x + z
     if len(used := x + z or checks or gauge or unknown) != 1:

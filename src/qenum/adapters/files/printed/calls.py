@@ -23,6 +23,8 @@ _HARMLESS = re.compile(
     r"|from_stabilizers|as_code|analyze|pauli|paulilist|sparsepauliop|from_list|stabilizerstate"
     r"|from_stabilizer_list|css_?code|css|dict|rec"
 )
+# MATLAB's sparse(i, j, v) takes positions and values.
+_ONE_MATRIX = re.compile(r"(sparse|matrix|array|tensor)$")
 _IDLE_KEYWORDS = "dtype", "copy", "ndmin", "sparse", "allow_redundant", "allow_underconstrained"
 _TYPE = re.compile(r"((np|numpy|torch)\.)?(u?int|float|bool_?|object|str)\d*|[FK]|ZZ|GF2")
 NEVER_EVALUATED = "qenum never evaluates a file's text, so print the result and give that."
@@ -58,6 +60,9 @@ def unwrap(node: Atom | Nest, sheet: Sheet, library: str | None = None) -> Unwra
         if not data and options:
             # As in dict(hx=..., hz=...).
             return Unwrapped(Nest(node.line, items=list(node.items)), library, signs)
+        if len(data) > 1 and _ONE_MATRIX.search(node.callee.lower()):
+            cause = "builds a matrix from several lists, which need not be its rows"
+            raise sheet.error(where, f"{cause}. {NEVER_EVALUATED}")
         if coefficients := options.pop("coeffs", None) or options.pop("coefficient", None):
             signs = entries(unwrap(coefficients, sheet).data)
         if len(data) == 1 and (numbers or options.keys() & {"nrow", "ncol"}):
@@ -113,7 +118,9 @@ def _shaped(
     cells = entries(data)
     in_r = not numbers
     given = {
-        key: entries(options.pop(key))[0] for key in ("nrow", "ncol", "byrow") if key in options
+        key: "".join(entries(options.pop(key))[:1])
+        for key in ("nrow", "ncol", "byrow")
+        if key in options
     }
     sizes = {key: int(value) for key, value in given.items() if re.fullmatch(r"\d{1,9}", value)}
     if len(numbers) == 2:

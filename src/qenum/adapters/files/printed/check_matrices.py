@@ -108,11 +108,11 @@ def _readings(tables: list[Table], sheet: Sheet, hints: Hints) -> list[Content]:
     if hints.classical:
         _refuse_generator_matrix(sheet)
     if hints.layout in ("xz", "interleaved"):
-        return [_stacked(tables, sheet)]
+        return [_stacked(tables, sheet, hints)]
     if roles & set(AXES):
         return _by_role(tables, sheet, hints)
     blocks = [part for table in tables for part in np.split(table.entries, table.block.gaps)]
-    stacked = _stacked(tables, sheet)
+    stacked = _stacked(tables, sheet, hints)
     if hints.layout in ("css", "halves"):
         if len(blocks) != 2:
             raise CodeError(
@@ -135,12 +135,13 @@ def _refuse_generator_matrix(sheet: Sheet) -> None:
             raise sheet.error(Row(block.line, name), GENERATOR_MATRIX)
 
 
-def _stacked(tables: list[Table], sheet: Sheet) -> Content:
+def _stacked(tables: list[Table], sheet: Sheet, hints: Hints) -> Content:
     entries = np.vstack([table.entries for table in tables])
     has_bar = all(table.has_bar for table in tables)
     names = [text for block in sheet.blocks for text in (block.name, block.remark)]
     choices: tuple[str, ...] = ()
-    if entries.shape[1] % 2 == 0 and any(map(_Z_FIRST.search, names + remarks.prose(sheet))):
+    has_halves = entries.shape[1] % 2 == 0 and not hints.checks_only
+    if has_halves and any(map(_Z_FIRST.search, names + remarks.prose(sheet))):
         entries, has_bar = np.roll(entries, entries.shape[1] // 2, axis=1), True
         choices = ("the file's columns are [Z|X], as it says",)
     if any(table.signs for table in tables) and entries.max() < 2:
@@ -163,9 +164,9 @@ def _by_role(tables: list[Table], sheet: Sheet, hints: Hints) -> list[Content]:
     is_xz = is_xz and (z is None or not z[:, : width // 2].any())
     stray = next((table.block for table in tables if table.block.role not in AXES), None)
     if is_xz and x is not None and z is not None and all(map(_is_named_h, tables)):
-        return [*_of_two_blocks(x, z, "css", named=True), _stacked(tables, sheet)]
+        return [*_of_two_blocks(x, z, "css", named=True), _stacked(tables, sheet, hints)]
     if is_xz and (stray or tables[0].has_bar or not all(map(_is_named_h, tables))):
-        return [_stacked(tables, sheet)]
+        return [_stacked(tables, sheet, hints)]
     if stray:
         raise sheet.error(
             Row(stray.line, stray.name),

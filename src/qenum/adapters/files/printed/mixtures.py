@@ -6,6 +6,7 @@ from collections import Counter
 from qenum.adapters.files.names import (
     AXES,
     Role,
+    is_bare_axis,
     mentions_checks,
     mentions_others,
     names_a_place,
@@ -64,7 +65,7 @@ def refuse_several_codes(sheet: Sheet, lists: set[int]) -> None:
             # A list named stabilizers is whole, so one named z is something else.
             total = seen.get(Role.CHECKS, block)
             if total is not block and total.name and role in AXES:
-                clash, others = sheet.kind is Kind.PAULIS, [total]
+                clash, others = sheet.kind is Kind.PAULIS or is_bare_axis(block.name), [total]
         elif not first.name and not block.name:
             clash = False
         else:

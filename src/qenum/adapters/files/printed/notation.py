@@ -193,7 +193,11 @@ def _without_field_elements(text: str, sheet: Sheet) -> str:
     if len(orders) > 1 and orders != {2, 4} or not orders:
         raise CodeError("The entries are not those of one prime field, nor of GF(4).")
     sheet.form, sheet.q = "GAP's output", max(orders)
-    text = re.sub(r"(?<=\]) ?\* ?Z\(\d++\)(?:\^\d++)?|Z\(\d++\)(?:\^\d++)? ?\* ?(?=\[)", "", text)
+    # A row's multiple spans the same over a prime field, but is another Pauli over GF(4).
+    scalar = r"(?<=\]) ?\* ?Z\(\d++\)(?:\^\d++)?|Z\(\d++\)(?:\^\d++)? ?\* ?(?=\[)"
+    if any(re.search(r"Z\(4\)(?!\^0\b)", factor) for factor in re.findall(scalar, text)):
+        raise CodeError("A row is multiplied by an element of GF(4). Print the product instead.")
+    text = re.sub(scalar, "", text)
     text = re.sub(r"\b0 ?\* ?Z\(\d++\)(?:\^0)?", "0", text)
     root = 1 if sheet.q == 4 else _primitive_root(sheet.q)
 

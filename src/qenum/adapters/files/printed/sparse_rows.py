@@ -6,7 +6,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qenum.adapters.files.contents import QUBIT_LISTS, Content, Generators, Hints, Matrix
+from qenum.adapters.files.contents import (
+    COUNTED_FROM,
+    QUBIT_LISTS,
+    Content,
+    Generators,
+    Hints,
+    Matrix,
+)
 from qenum.adapters.files.names import Role, stem_of
 from qenum.adapters.files.printed import remarks
 from qenum.adapters.files.printed.numbers import cells_of
@@ -124,18 +131,16 @@ def _first_number(generators: list[_Terms], n: int | None, sheet: Sheet) -> int:
     numbers = [(min(terms), max(terms)) for _, _, terms in generators if terms]
     lowest, highest = min(numbers)[0], max(last for _, last in numbers)
     if lowest == 0 or any(row.library for row, _, _ in generators):
-        sheet.choose("qubits are counted from 0")
+        sheet.choose(f"{COUNTED_FROM} 0")
         return 0
     if n is None:
         sheet.choose(
-            f"qubits are counted from 1, since no generator touches qubit 0: to count from 0 pass "
+            f"{COUNTED_FROM} 1, since no generator touches qubit 0: to count from 0 pass "
             f"n={highest + 1}"
         )
         return 1
     first = int(highest >= n)
-    sheet.choose(
-        f"qubits are counted from {first}, since there are {n} and the last named is {highest}"
-    )
+    sheet.choose(f"{COUNTED_FROM} {first}, since there are {n} and the last named is {highest}")
     return first
 
 
