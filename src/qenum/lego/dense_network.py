@@ -37,6 +37,8 @@ from qenum.runtime.errors import CodeError, TooCostlyError
 _ZERO = 1e-13
 # The same for a coefficient against its neighbours: about fifty times a float's precision.
 _ROUNDING = 1e-14
+# With several variables, a zero must also be under this share of the constant term.
+_SMALL_SHARE = 1e-6
 # The checks allow for the rounding of a whole contraction, which is far larger.
 _CHECK_TOLERANCE = 1e-8
 # An estimate for each entry: A and B as complex numbers of 16 bytes, and their working copies.
@@ -212,17 +214,21 @@ def network_enumerators(
     arrays = block.array.transpose(0, *(1 + block.indices.index(leg) for leg in output), -1)
     raw = []
     for array in arrays.reshape(2, -1, len(block.monomials)):
-        noise = 0 if array.dtype == object else _rounding_level(abs(array).max(axis=0))
+        noise: Any = 0
+        if array.dtype != object:
+            noise = _rounding_level(abs(array).max(axis=0), len(weighting.variables))
         entries = dense.to_entries(array, block.monomials, basis.size, len(output), noise)
         raw.append(TensorEnumerator(entries, open_legs, weighting))
     return _normalised(raw, normalization)
 
 
-def _rounding_level(sizes: np.ndarray) -> np.ndarray:
+def _rounding_level(sizes: np.ndarray, variables: int) -> np.ndarray:
     """Coefficients span many orders, so one counts as zero only between two far larger ones."""
-    return _ROUNDING * np.minimum(
+    level = _ROUNDING * np.minimum(
         np.maximum.accumulate(sizes), np.maximum.accumulate(sizes[::-1])[::-1]
     )
+    # With several variables, the small true end of one row also lies between two peaks.
+    return level if variables == 1 else np.minimum(level, _SMALL_SHARE * sizes[0])
 
 
 def _normalised(raw: list[TensorEnumerator], normalization: str) -> Enumerators:
