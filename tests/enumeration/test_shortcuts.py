@@ -1,7 +1,10 @@
 """Mirrors, orbits of slices and equal pieces give the numbers of the plain contraction."""
 
+import math
+import shutil
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -24,6 +27,7 @@ from qenum.enumeration.slice_orbits import _Search, orbits_of
 from qenum.enumeration.staircase import Staircase
 from qenum.enumeration.sums import CosetSum
 from qenum.enumeration.unknowns import Unknowns
+from qenum.runtime.checkpoint import Checkpoint
 from qenum.runtime.tasks import Resources
 from qenum.trellis.chain import Chain
 from qenum.trellis.mirror import Mirror
@@ -43,7 +47,7 @@ def plain(code):
 
 
 def halved(code, mirror):
-    route = Staircase(Unknowns(sum_of(code)), mirror.half, RESOURCES, mirror)
+    route = Staircase(Unknowns(sum_of(code)), mirror, RESOURCES)
     return run_routes([route], RESOURCES, "")[0][()]
 
 
@@ -202,3 +206,58 @@ def test_a_nearly_finished_checkpoint_keeps_its_route(is_plain, tmp_path, monkey
         expected, _ = resumed(path := tmp_path / "run")
     path.write_text("".join(path.read_text().splitlines(keepends=True)[:-2]))
     assert resumed(path) == (expected, 2)
+
+
+def test_a_resumed_job_keeps_the_way_that_it_began(always, tmp_path, monkeypatch):
+    expected, _ = resumed(path := tmp_path / "run")
+    monkeypatch.setattr(Mirror, "joining_seconds", 1e-2)
+    assert not qenum.plan(rotated_surface(15)).routes[0].mirror
+    tasks = Staircase.tasks
+    monkeypatch.setattr(Staircase, "tasks", lambda own: chosen.append(own.mirror) or tasks(own))
+    chosen = []
+    assert resumed(path)[0] == expected and chosen[-1]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"kind": "double", "coset": "Z" + "I" * 71},
+        {"kind": [{"X": 1, "Y": 1 + (at > 0), "Z": int(at > 0)} for at in range(72)]},
+    ],
+)
+def test_orbits_need_a_dual_that_is_symmetric_too(options, always, monkeypatch):
+    def is_plain_with_orbits(way, _):
+        return 1 / (1 + isinstance(way[0], Staircase) + bool(way[0].chain.orbits))
+
+    def any_orbits(symmetries, *_):
+        search = _Search(symmetries, RESOURCES)
+        return search.with_orbits(next(t for t in search.trials() if t.work < 1e6))
+
+    expected = qenum.enumerators(toric(6), **options)
+    monkeypatch.setattr(shortcuts, "_FROM_SECONDS", 0)
+    monkeypatch.setattr(shortcuts, "_SEARCH_SHARE", 1e5)
+    monkeypatch.setattr(shortcuts, "_wall_seconds", is_plain_with_orbits)
+    monkeypatch.setattr(shortcuts, "best_orbits", any_orbits)
+    result = qenum.enumerators(toric(6), **options)
+    assert result.ok and (result.A, result.B) == (expected.A, expected.B)
+
+
+def fixed_routes():
+    """One of each kind, with no search for an order or a symmetry."""
+    rows = np.array([np.roll([1, 1, 1, 1, 1] + [0] * 7, at) for at in range(12)])
+    code = qenum.as_code(rows, classical=True)
+    group, unknowns = code.stabilizer, Unknowns(sum_of(code))
+    words = [int("".join(map(str, row)), 2) for row in rows]
+    inner = Chain.of(group.spanned_by(w for at, w in enumerate(words) if at % 4), range(12))
+    orbits = orbits_of(inner, words[::4], [lambda row: (row << 4 | row >> 8) & 4095])
+    mirror = Mirror(Chain.of(group, range(12), 6), lambda row: int(f"{row:012b}"[::-1], 2))
+    swept = Chain.of(group, range(12)), mirror, replace(inner, orbits=orbits)
+    return [Staircase(unknowns, each, RESOURCES) for each in swept]
+
+
+def test_a_stored_checkpoint_of_each_shortcut_is_reused_whole(tmp_path):
+    stored = Path(__file__).parents[1] / "stored" / "checkpoints_v1" / "shortcuts.txt"
+    path = Path(shutil.copy(stored, tmp_path))
+    found = run_routes(fixed_routes(), replace(RESOURCES, checkpoint=Checkpoint(path, "job")), "")
+    assert found == [{(): {(w,): math.comb(12, w) for w in range(13)}}] * 3
+    assert path.read_bytes() == stored.read_bytes()

@@ -52,7 +52,7 @@ def _samples(resources: Resources) -> Iterator[Callable[[], object]]:
     short = replace(coset, max_degree=2)
     routes = Listing(coset), Contraction(coset, chain, resources), Series(short, chain, resources)
     mirror = best_mirror(SiteSymmetries.of(chain.group, 1), chain, resources)
-    halved = Staircase(Unknowns(coset), chain, resources, mirror)
+    halved = Staircase(Unknowns(coset), mirror or chain, resources)
     for route in (*routes, halved):
         yield partial(run_routes, [route], resources, "")
     flips = [CodeSearch(_repetition_code(n)).problems[0] for n in _SIZES]

@@ -23,8 +23,9 @@ from qenum.search.cluster_kernel import add_words
 from qenum.search.clusters import letter_pairings, pack_digits, packing_of
 from qenum.trellis.array_sweep import steps_of
 from qenum.trellis.chain import Chain
+from qenum.trellis.costs import state_bytes
 from qenum.trellis.order import Stakes, find_chain
-from qenum.trellis.sweep import Sweep, state_bytes
+from qenum.trellis.sweep import Sweep
 from qenum.trellis.tables import LANES, UNREACHED
 
 # Measured: planning a short chain. The cost grows with n², and has doubled at this many sites.

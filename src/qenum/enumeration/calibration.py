@@ -12,7 +12,8 @@ from qenum.enumeration.route import Route
 from qenum.enumeration.staircase import Staircase
 from qenum.runtime.tasks import Task
 from qenum.trellis.chain import Chain
-from qenum.trellis.sweep import LaneSums, Sweep, kernel_seconds
+from qenum.trellis.costs import kernel_seconds
+from qenum.trellis.sweep import LaneSums, Sweep
 
 _WORTH_SECONDS = 0.3
 _SAMPLE_STATES = 2**16

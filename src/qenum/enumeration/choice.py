@@ -27,8 +27,8 @@ from qenum.enumeration.verify import DualAtRandomPoints, check_low_weights
 from qenum.runtime.machine import seconds_text
 from qenum.runtime.tasks import Resources
 from qenum.trellis.chain import Chain
+from qenum.trellis.costs import SECONDS_PER_CELL
 from qenum.trellis.order import Stakes, find_chain
-from qenum.trellis.sweep import SECONDS_PER_CELL
 
 # The separate check may double the time, and may always take a second. A state has a cheap check of
 # its own, so for one it gets a quarter of that.

@@ -39,14 +39,8 @@ from qenum.enumeration.sums import BYTES_PER_TERM, CosetSum, Tally, count_expone
 from qenum.runtime.machine import as_float
 from qenum.runtime.tasks import Resources, Task, run_tasks
 from qenum.trellis.chain import Chain
-from qenum.trellis.sweep import (
-    LaneSums,
-    Sweep,
-    balanced,
-    fit_memory,
-    state_bytes,
-    sweep_seconds,
-)
+from qenum.trellis.costs import fit_memory, state_bytes, sweep_seconds
+from qenum.trellis.sweep import LaneSums, Sweep, balanced
 from qenum.trellis.tables import LANES
 
 _DOUBLE_BITS = 53

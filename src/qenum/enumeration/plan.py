@@ -22,8 +22,8 @@ from qenum.runtime.errors import TooCostlyError
 from qenum.runtime.machine import as_float
 from qenum.runtime.tasks import Resources
 from qenum.trellis.chain import STEP_COST, Chain
+from qenum.trellis.costs import SECONDS_PER_CELL
 from qenum.trellis.order import Stakes, find_chain
-from qenum.trellis.sweep import SECONDS_PER_CELL
 from qenum.trellis.tables import LANES
 
 # Pieces are compared if they take longer than this, unless they are many times over the limit.
@@ -82,7 +82,7 @@ class Plan:
 
     @property
     def slices(self) -> int:
-        """The largest number of slices that a bond is cut into to fit the memory."""
+        """The largest number of slices that are swept, to fit the memory or to use a symmetry."""
         return max(route.chain.slices if hasattr(route, "chain") else 1 for route in self.routes)
 
     @property
@@ -204,10 +204,10 @@ def _refuse_by_length(code: Code, query: Query, core_seconds: float) -> None:
         )
 
 
-def _planned_copy(piece: Piece, plans: dict[Piece, Routes], time_limit: float) -> Piece | None:
+def _planned_copy(piece: Piece, plans: dict[Piece, Routes], core_limit: float) -> Piece | None:
     """The piece as a copy of one of the last few alike, if those are worth the search."""
     costs = ((other, sum(route.seconds for route in plan.routes)) for other, plan in plans.items())
-    dear = (pair for pair in costs if _COPIES_FROM_SECONDS < pair[1] < _COPIES_WITHIN * time_limit)
+    dear = (pair for pair in costs if _COPIES_FROM_SECONDS < pair[1] < _COPIES_WITHIN * core_limit)
     for other, seconds in [pair for pair in dear if may_equal(piece, pair[0])][-_MOST_COMPARED:]:
         if copy := as_copy_of(piece, other, min(_COMPARING_SHARE * seconds, _MOST_COMPARING)):
             return copy
@@ -221,11 +221,12 @@ def make_plan(code: Code, query: Query, resources: Resources, time_limit: float)
     plan = Plan(code, query, placed, plans, resources)
     if not is_tiny(code) and plan._result_terms * BYTES_PER_TERM > resources.memory:
         time_limit = 0
+    core_limit = time_limit * resources.workers
     for index, each in enumerate(placed):
-        if each not in plans and (copy := _planned_copy(each, plans, time_limit)):
+        if each not in plans and (copy := _planned_copy(each, plans, core_limit)):
             placed[index] = copy
         elif each not in plans:
             place = {site: index for index, site in enumerate(each.sites)}
             hint = [place[site] for site in code.order_hint or () if site in place]
-            plans[each] = plan_piece(each, resources, time_limit * resources.workers, hint)
+            plans[each] = plan_piece(each, resources, core_limit, hint)
     return plan

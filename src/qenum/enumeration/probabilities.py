@@ -24,15 +24,9 @@ from qenum.runtime import machine
 from qenum.runtime.errors import TooCostlyError
 from qenum.runtime.tasks import Resources, Task
 from qenum.trellis.chain import Chain
+from qenum.trellis.costs import SECONDS_PER_CELL, fit_memory, sweep_seconds
 from qenum.trellis.order import Stakes, find_chain
-from qenum.trellis.sweep import (
-    SECONDS_PER_CELL,
-    LaneSums,
-    Sweep,
-    balanced,
-    fit_memory,
-    sweep_seconds,
-)
+from qenum.trellis.sweep import LaneSums, Sweep, balanced
 from qenum.trellis.tables import LANES
 
 # The probability of each letter at one site.

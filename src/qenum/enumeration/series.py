@@ -19,7 +19,8 @@ from qenum.runtime.machine import as_float
 from qenum.runtime.tasks import Resources, Task, ranges, saved_as, task_count
 from qenum.trellis.array_sweep import sum_series
 from qenum.trellis.chain import Chain
-from qenum.trellis.sweep import Sweep, fit_memory, moduli_table, state_bytes, sweep_seconds
+from qenum.trellis.costs import fit_memory, state_bytes, sweep_seconds
+from qenum.trellis.sweep import Sweep, moduli_table
 from qenum.trellis.tables import LANES
 
 _KERNEL = CompileChoice("qenum.trellis.series_kernel", "contract_series", 20, 2.5)

@@ -4,8 +4,10 @@ Each way assumes something of the result, so each comes with a separate count of
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
+from qenum.algebra.weights import table_counts
 from qenum.codes.sparsify import sparsify
 from qenum.enumeration.contraction import Contraction
 from qenum.enumeration.pieces import Piece, dual_of
@@ -14,12 +16,13 @@ from qenum.enumeration.route import Route
 from qenum.enumeration.site_symmetries import SiteSymmetries
 from qenum.enumeration.slice_orbits import best_orbits
 from qenum.enumeration.staircase import Staircase
+from qenum.enumeration.sums import is_hamming_table
 from qenum.enumeration.unknowns import Unknowns
 from qenum.enumeration.verify import DualAtRandomPoints
 from qenum.runtime.tasks import Resources, saved_share
 from qenum.trellis.chain import Chain
+from qenum.trellis.costs import SECONDS_PER_CELL
 from qenum.trellis.order import Stakes
-from qenum.trellis.sweep import SECONDS_PER_CELL
 
 # Shorter contractions, on one core, are done before a staircase is set up or a symmetry is found.
 _FROM_SECONDS, _SYMMETRY_FROM_SECONDS = 0.03, 2.5
@@ -45,24 +48,43 @@ def shortened(
     unknowns = Unknowns(piece.coset)
     ways: list[Way] = [(Staircase(unknowns, chain, resources), check)]
     if _SYMMETRY_FROM_SECONDS < (seconds := ways[0][0].seconds) < _MOST_GAIN * limit:
-        effort = min(_SEARCH_SHARE * min(seconds, limit), _MOST_EFFORT)
-        symmetries = SiteSymmetries.of(sparsify(chain.group, resources.stop, _PATIENCE), effort)
-        if mirror := best_mirror(symmetries, chain, resources):
-            ways.append((Staircase(unknowns, chain, resources, mirror), check))
-        stakes = Stakes(Staircase.vectors(unknowns) * SECONDS_PER_CELL, min(seconds, limit))
-        if sliced := best_orbits(symmetries, chain, stakes, resources):
-            ways.append(_by_orbits(piece, unknowns, sliced, resources))
-    best = min(ways, key=lambda way: _wall_seconds(way, resources))
+        # A checkpoint's plan must not change with the limit or the number of workers.
+        at_stake = seconds if resources.checkpoint else min(seconds, limit)
+        ways += _by_symmetry(piece, unknowns, chain, check, at_stake, resources)
     left = _wall_seconds((plain, check), resources)
-    if resources.checkpoint and resources.checkpoint.has_results:
-        left *= 1 - saved_share(plain.tasks(), resources.checkpoint)
+    if (saved := resources.checkpoint) and saved.has_results:
+        left *= 1 - saved_share(plain.tasks(), saved)
+        fitting = (way for way in ways if _wall_seconds(way, resources) < math.inf)
+        if begun := next((way for way in fitting if saved_share(way[0].tasks(), saved)), None):
+            return begun
+    best = min(ways, key=lambda way: _wall_seconds(way, resources))
     return best if _wall_seconds(best, resources) < left else (plain, check)
 
 
+def _by_symmetry(
+    piece: Piece,
+    unknowns: Unknowns,
+    chain: Chain,
+    check: Route,
+    at_stake: float,
+    resources: Resources,
+) -> Iterator[Way]:
+    group = sparsify(chain.group, resources.stop, _PATIENCE)
+    symmetries = SiteSymmetries.of(group, min(_SEARCH_SHARE * at_stake, _MOST_EFFORT))
+    if mirror := best_mirror(symmetries, chain, resources):
+        yield Staircase(unknowns, mirror, resources), check
+    # The check takes the same orbits, so the symmetries must keep the dual's sum too.
+    if not piece.dual_offset and all(map(is_hamming_table, table_counts(piece.dual_tables))):
+        stakes = Stakes(Staircase.vectors(unknowns) * SECONDS_PER_CELL, at_stake)
+        if sliced := best_orbits(symmetries, chain, stakes, resources):
+            yield _by_orbits(piece, unknowns, sliced, resources)
+
+
 def _by_orbits(piece: Piece, unknowns: Unknowns, chain: Chain, resources: Resources) -> Way:
+    assert chain.orbits
     route = Staircase(unknowns, chain, resources)
     dual = Chain.in_order(dual_of(chain.group, piece.coset.commuting), chain.order)
-    dual = replace(dual, orbits=chain.orbits and replace(chain.orbits, twisted=True))
+    dual = replace(dual, orbits=replace(chain.orbits, twisted=True))
     return route, DualAtRandomPoints(piece, dual, resources, route.result_memory)
 
 

@@ -31,7 +31,7 @@ from qenum.trellis.order import Stakes, find_chain
 
 # With smaller orbits of words than this, slicing costs more than the symmetry saves.
 _LEAST_ORBIT = 6
-_MOST_ELEMENTS, _MOST_SLICED, _MOST_GENERATORS = 2000, 20, 6
+_MOST_ELEMENTS, _MOST_ENTRIES, _MOST_SLICED, _MOST_GENERATORS = 2000, 2**20, 20, 6
 # So many ways to grow a set are tried, and the growth ends once it makes the work this much dearer.
 _GROWTHS, _SETBACK = 6, 2
 # The search gets this share of the time at stake, or this factor of its square root, or this long.
@@ -86,7 +86,7 @@ def best_orbits(
         budget = min(_SHARE * seconds, _ROOT_FACTOR * math.sqrt(seconds), _MOST_SECONDS)
         if search.spent > budget * (1 if best_trial else _FIRST_SHARE):
             break
-    if not (best_trial and best_trial.chain):
+    if not best_trial:
         return None
     # The trials had rough orders.
     group = best.group.on_sites(np.argsort(best.order).tolist())
@@ -115,7 +115,8 @@ class _Search:
 
     @functools.cached_property
     def _elements(self) -> np.ndarray:
-        return np.array(products(self._generators, self._size, _MOST_ELEMENTS))
+        most = min(_MOST_ELEMENTS, _MOST_ENTRIES // self._size)
+        return np.array(products(self._generators, self._size, most))
 
     @functools.cached_property
     def _on_words(self) -> np.ndarray:
@@ -128,8 +129,10 @@ class _Search:
     def trials(self) -> Iterator[_Trial]:
         """Without end."""
         while True:
-            chosen = self._random.choices(list(self._on_words), k=self._random.choice([1, 1, 2]))
-            labels = orbit_labels(chosen, len(self._rows))
+            chosen = self._random.choices(
+                range(len(self._elements)), k=self._random.choice([1, 1, 2])
+            )
+            labels = orbit_labels(list(self._on_words[chosen]), len(self._rows))
             taken = labels == self._random.choice(labels.tolist())
             yield (trial := self._trial(taken))
             while trial.chain and (others := self._neighbours(taken, labels)):

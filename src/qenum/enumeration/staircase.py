@@ -12,6 +12,7 @@ prime at which it is singular is passed over. So the residues are determined, an
 guessed.
 """
 
+import contextlib
 import math
 from collections.abc import Iterator
 from functools import cached_property
@@ -25,13 +26,14 @@ from qenum.enumeration.sums import CosetSum, Tally
 from qenum.enumeration.unknowns import Functions, Unknowns
 from qenum.runtime.tasks import Resources, Task, run_tasks
 from qenum.trellis.chain import Chain
-from qenum.trellis.mirror import Mirror, MirroredSums
+from qenum.trellis.costs import fit_memory, state_bytes, sweep_seconds
+from qenum.trellis.mirror import Joint, Mirror, MirroredSums
 from qenum.trellis.rough import MOST_GENERATORS, rough_logs
-from qenum.trellis.sweep import LaneSums, Sweep, fit_memory, state_bytes, sweep_seconds
+from qenum.trellis.sweep import LaneSums, Sweep
 from qenum.trellis.tables import LANES
 
 # The linear algebra grows with the cube of the length.
-_MOST_SITES = 1000
+_MOST_SITES, _MOST_ATTEMPTS = 1000, 100
 # For estimates: the mean size of an unknown as a share of the group's, in bits, and a prime's bits.
 _USUAL_SHARE, _USUAL_PRIME_BITS = 0.32, 39
 # Measured: for each entry of a prime's system, and for each product in its inversion.
@@ -55,15 +57,15 @@ class Staircase(Route):
 
     method = "contraction"
 
-    def __init__(
-        self, unknowns: Unknowns, chain: Chain, resources: Resources, mirror: Mirror | None = None
-    ):
-        """A mirror takes the place of the chain, and is never sliced."""
-        self.unknowns, self.coset, self.mirror = unknowns, unknowns.coset, mirror
-        terms, bits = len(unknowns.powers), len(chain.group.rows)
+    def __init__(self, unknowns: Unknowns, swept: Chain | Mirror, resources: Resources):
+        """A mirror's half chain is never sliced."""
+        self.unknowns, self.coset = unknowns, unknowns.coset
+        self.mirror = mirror = swept if isinstance(swept, Mirror) else None
+        chain = swept.half if isinstance(swept, Mirror) else swept
+        terms, bits = len(unknowns.powers), len(self.coset.group.rows)
         primes = bits / _USUAL_PRIME_BITS + 1
         self.result_memory = int(terms**2 * (_BYTES_PER_ENTRY + 8 * primes))
-        self.chain = mirror.half if mirror else fit_memory(chain, resources, self.result_memory)
+        self.chain = chain if mirror else fit_memory(chain, resources, self.result_memory)
         self.task_memory = state_bytes(self.chain)
         vectors = self.vectors(unknowns)
         rough = 1 + (vectors > _CLOSER_BOUNDS_FROM)
@@ -93,8 +95,8 @@ class Staircase(Route):
         return Sweep.of(self.chain, 0, np.zeros(self.chain.closed, np.int64))
 
     @cached_property
-    def _joint(self) -> Any:
-        return self.mirror and self.mirror.joint(self.sweep.schedule)
+    def _joint(self) -> Joint | None:
+        return self.mirror.joint(self.sweep.schedule) if self.mirror else None
 
     def _weights(self, points: np.ndarray) -> np.ndarray:
         """By lane, class and letter."""
@@ -117,27 +119,33 @@ class Staircase(Route):
         return {(): {(int(w),): count for w, count in zip(self.unknowns.powers, counts) if count}}
 
     def _stairs(self, functions: Functions, resources: Resources) -> Iterator[Stair]:
+        tried, bits = set[int](), 0.0
+        while bits < len(self.coset.group.rows) + 1:
+            resources.check_time()
+            yield (
+                stair := self._stair(functions, int(np.searchsorted(functions.bits, bits)), tried)
+            )
+            bits += math.log2(stair.prime)
+
+    def _stair(self, functions: Functions, known: int, tried: set[int]) -> Stair:
+        """After a singular system, both the prime and the nodes move on."""
         import flint
 
-        powers, taken, bits = self.unknowns.powers, set[int](), 0.0
+        powers = self.unknowns.powers
         # A(0) and A(1) are A_0 and B_0, which are among the first functions.
-        nodes = modular.nodes_for(2 * len(powers) + 2, self.unknowns.is_even)[2:]
-        while bits < len(self.coset.group.rows) + 1:
-            known = int(np.searchsorted(functions.bits, bits))
-            count = len(powers) - known
-            primes = modular.primes_below(self._prime_limit(nodes[:count]))
-            for start, prime in enumerate(prime for prime in primes if prime not in taken):
-                resources.check_time()
-                own = nodes[start : start + count]
-                rows = functions.rows[:known] % prime, _powers(own, powers[-1], prime)[:, powers]
+        for skipped in range(2, _MOST_ATTEMPTS):
+            nodes = modular.nodes_for(skipped + len(powers) - known, self.unknowns.is_even)[
+                skipped:
+            ]
+            prime = next(
+                p for p in modular.primes_below(self._prime_limit(nodes)) if p not in tried
+            )
+            tried.add(prime)
+            rows = functions.rows[:known] % prime, _powers(nodes, powers[-1], prime)[:, powers]
+            with contextlib.suppress(ZeroDivisionError):
                 matrix = flint.nmod_mat([*rows[0].tolist(), *rows[1].tolist()], prime)
-                try:
-                    yield Stair(prime, known, own, matrix.inv())
-                    break
-                except ZeroDivisionError:
-                    continue
-            taken.add(prime)
-            bits += math.log2(prime)
+                return Stair(prime, known, nodes, matrix.inv())
+        raise RuntimeError("No points determine the enumerator. This is a fault in qenum.")
 
     def _prime_limit(self, nodes: np.ndarray) -> int:
         """With room for two steps, so that the kernel skips every other reduction."""
@@ -154,8 +162,8 @@ class Staircase(Route):
         order = np.argsort(-np.abs(nodes), kind="stable")
         weights, moduli = self._weights(nodes[order]), np.repeat([s.prime for s in stairs], counts)
         sums = (
-            MirroredSums(self.chain, self.sweep, self._joint, weights, moduli[order])
-            if self.mirror
+            MirroredSums(self.mirror, self.sweep, self._joint, weights, moduli[order])
+            if self.mirror and self._joint
             else LaneSums(self.chain, self.sweep, weights, moduli[order], True)
         )
         for index, result in run_tasks(sums.tasks, resources, "enumerators"):

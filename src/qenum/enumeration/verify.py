@@ -14,8 +14,8 @@ the pieces to the code and to what is returned, and `dual_counts.py` replaces a 
 
 Where a contraction sweeps one slice of each orbit, so does the check. It sweeps the dual of the
 subgroup, and gives each word the sign of its pairing with the slice's word. Those signs add up to
-the number of slices on the dual of the whole group, and cancel elsewhere. The check takes another
-member of each orbit than the contraction does, so it fails if their sums differ.
+the number of slices on the dual of the whole group, and cancel elsewhere. It then shares the
+subgroup and the orbits, which `slice_orbits.py` proves, but takes another member of each orbit.
 
 *At low weights.* B_1 and B_2 are counted from the syndromes of single letters. That shares only the
 arithmetic of rows with any route.
@@ -40,7 +40,8 @@ from qenum.enumeration.route import LARGE_Q, Route
 from qenum.enumeration.sums import Tally
 from qenum.runtime.tasks import Resources, Task
 from qenum.trellis.chain import Chain
-from qenum.trellis.sweep import LaneSums, Sweep, balanced, fit_memory, state_bytes, sweep_seconds
+from qenum.trellis.costs import fit_memory, state_bytes, sweep_seconds
+from qenum.trellis.sweep import LaneSums, Sweep, balanced
 from qenum.trellis.tables import LANES
 
 _A_LANES = LANES // 2
@@ -100,7 +101,7 @@ class DualAtRandomPoints(Route):
         moduli = np.array(self.primes)
         sweep, tables = Sweep.of(self.chain, 0, np.array(site_class)), np.array(weights)
         if self.chain.orbits:
-            # Such a sum has the same weights on every site.
+            assert (tables == tables[:, :1]).all()
             letters = [group.row_of([(0, letter)]) for letter in range(group.alphabet)]
             tables = tables[:, :1] * [
                 [1 - 2 * group.pairing(a, b) for b in letters] for a in letters
@@ -176,7 +177,7 @@ def _product_mod(left: np.ndarray, right: np.ndarray, prime: int) -> np.ndarray:
 
 
 def check_low_weights(group: Group, dual_counts: dict, top: int = 2) -> Check:
-    """Count the dual's words of weight up to `top`, 2 at most, from single letters' syndromes.
+    """Count the dual's words of weight up to `top` or 2, if less, from single letters' syndromes.
 
     A letter stands for its q - 1 multiples, so its syndrome is scaled to end in the digit 1.
     """

@@ -32,7 +32,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 @dataclass(frozen=True)
 class Task:
-    """`function(shared, *arguments, stop)`, which returns an int64 array.
+    """`function(shared, *arguments, stop)`, which returns an int64 array unless it is light.
 
     Attributes:
         seconds: The estimated time on one core.

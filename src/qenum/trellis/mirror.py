@@ -19,8 +19,9 @@ from qenum.runtime.compile_choice import CompileChoice
 from qenum.runtime.tasks import saved_as
 from qenum.trellis.array_sweep import sum_points
 from qenum.trellis.chain import Chain
+from qenum.trellis.costs import kernel_seconds
 from qenum.trellis.schedule import Schedule
-from qenum.trellis.sweep import LaneSums, Sweep, kernel_seconds, moduli_table
+from qenum.trellis.sweep import LaneSums, Sweep, moduli_table
 from qenum.trellis.tables import LANES, LOW_SLOTS, SPLIT_BITS
 
 # Measured, for each combination.
@@ -114,15 +115,15 @@ def _spanned(values: np.ndarray, combine: Callable) -> np.ndarray:
 
 
 class MirroredSums(LaneSums):
-    """The same for a mirror's whole chain. The weights must be Hamming's."""
+    """The sums over a mirror's whole chain, from sweeps of its half, with Hamming weights."""
 
     def __init__(
-        self, half: Chain, sweep: Sweep, joint: Joint, weights: np.ndarray, moduli: np.ndarray
+        self, mirror: Mirror, sweep: Sweep, joint: Joint, weights: np.ndarray, moduli: np.ndarray
     ):
-        self._joint = joint
-        super().__init__(half, sweep, weights, moduli, True)
+        self._joint, self._seconds_after_sweep = joint, mirror.joining_seconds
+        super().__init__(mirror.half, sweep, weights, moduli, True)
 
-    def _job(self, sweep: Sweep, hamming: bool) -> tuple[Callable, tuple, int]:
+    def _job(self, sweep: Sweep, _hamming: bool) -> tuple[Callable, tuple, int]:
         return _sum_mirrored, (sweep, self._joint), 1
 
 

@@ -169,7 +169,12 @@ def update_points(
 
 @helper
 def _twin_quads(cells: np.ndarray, block: int, shape: tuple, reducing: bool) -> None:
-    """`cells` are those at which the first step mixes. The second mixes at the place `mixed`."""
+    """Two steps, on the slots whose strides are `a` and `b`.
+
+    The first mixes a cell with the one across `a`, and merges the two across `b` from those.
+    `source` is the one of the mixed pair whose result the second step mixes again, with the merged
+    value, into `mixed` and the place across `b`. It merges the other into the two across `a`.
+    """
     by_cell, mask, a, b, crossed, z, modulus = shape
     for cell in cells:
         moved = (np.int64(by_cell[cell]) ^ mask) * CELL_BYTES
@@ -197,6 +202,7 @@ def _update(
     if not twins.places[step, 0] or reduce_after[step]:
         update_points(points, tables, step, letter, first, last, block)
     elif letter == 0 or letter == tables.steps[step, END_LETTER]:
+        # The runs with other letters lie across the second slot, and are done with this one.
         a, b = twins.places[step, 0] * CELL_BYTES, twins.places[step, 1] * CELL_BYTES
         mask = np.int64(twins.by_letter[step, letters[step + 1]])
         z = load(weights + CELL_BYTES)
@@ -221,6 +227,11 @@ def _plan_reductions(
         largest = max(largest, abs(weight))
     for modulus in moduli:
         reduced = max(reduced, modulus / 2 + 2)
+    if reduced > EXACT_LIMIT:
+        # The sums of `rough.py` are never reduced.
+        for step in range(len(actions)):
+            reduce_after[step] = 0
+        return
     bound = 1.0
     for step in range(len(actions)):
         bound *= actions[step, INPUT_COUNT] * largest

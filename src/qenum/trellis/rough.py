@@ -3,7 +3,8 @@
 The sweep is that of the exact sums, with a modulus so large that no reduction changes anything. All
 terms are positive, so the relative error is a few roundings for each site. The sum lies between 1
 and the size of the group, which must be small enough that neither end of the range of doubles
-matters.
+matters. The last bits can differ between machines, and each value is a bound all the same. A
+checkpoint keeps them, so that the tasks which are planned from them stay the same.
 
 Of a sliced chain only the first slice is swept. A site's weights 1, t, t, t have the Fourier
 transform 1 + 3t, 1 - t, 1 - t, 1 - t, which is never negative. The sum over a coset is a signed sum

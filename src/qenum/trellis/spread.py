@@ -16,6 +16,7 @@ import numpy as np
 
 from qenum.runtime.tasks import Resources, Task, run_tasks
 from qenum.trellis.chain import Chain
+from qenum.trellis.costs import state_bytes
 from qenum.trellis.floats import (
     Sums,
     bits_at_risk,
@@ -27,7 +28,6 @@ from qenum.trellis.floats import (
     stages_of,
 )
 from qenum.trellis.schedule import Schedule, assign_slots, block_slots, fuse, padded_strides
-from qenum.trellis.sweep import state_bytes
 from qenum.trellis.tables import (
     BLOCK,
     ENDS,

@@ -6,7 +6,6 @@ one cell is left, and it holds the sum over the whole coset. A *lane* is one cho
 of a modulus, and eight lanes share a sweep.
 """
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -15,24 +14,13 @@ import numpy as np
 
 from qenum.codes.group import add_letters
 from qenum.runtime.compile_choice import CompileChoice
-from qenum.runtime.machine import as_float
-from qenum.runtime.tasks import Resources, Task, ranges, saved_as, task_count
+from qenum.runtime.tasks import Task, ranges, saved_as, task_count
 from qenum.trellis.array_sweep import sum_points
 from qenum.trellis.chain import Chain, Pattern
-from qenum.trellis.schedule import BLOCK_CELLS, PADDED_FROM_CELLS, Schedule, schedule_of
+from qenum.trellis.costs import sweep_seconds
+from qenum.trellis.schedule import Schedule, schedule_of
 from qenum.trellis.tables import CELL_BYTES, LANES, Buffers
 
-# Times measured on the machine of docs/performance.md. They decide how work is cut into tasks, so a
-# change here makes stored checkpoints useless. A cell is one two-branch update of eight lanes.
-SECONDS_PER_CELL = 1.3e-9
-_GENERAL_WEIGHTS_COST = 1.3
-_OUT_OF_CACHE_WIDTH, _OUT_OF_CACHE_COST = 18, 1.15
-_SECONDS_PER_FRESH_BYTE, _SECONDS_PER_SLICE, _SECONDS_PER_SITE = 2e-10, 2e-5, 8e-6
-# A state of over 128 MiB is sliced even if it fits, as long as that adds under 4% to the work.
-_SLICE_FREELY_FROM_BYTES, _FREE_SLICE = 2**27, 1.04
-_HOPELESS_WIDTH = 40
-# What the padding of the strides adds to a state, for estimates of memory.
-_PADDED_PERCENT = 112
 # A step with more branches than this works out their letters as it goes.
 _MOST_LINKS = 4096
 _KERNEL = CompileChoice("qenum.trellis.point_kernel", "contract_points", 35, 4)
@@ -143,51 +131,6 @@ def _aligned(vectors: int) -> np.ndarray:
     return raw[start : start + vectors * LANES]
 
 
-def state_bytes(chain: Chain, vectors_per_cell: int = 1) -> int:
-    """What a task allocates: the padded states, the block and the index tables."""
-    q, states = chain.group.q, chain.group.q**chain.width
-    padded = states if states <= PADDED_FROM_CELLS else states * _PADDED_PERCENT // 100
-    block = min(states, max(BLOCK_CELLS, q * q))
-    return (padded + block) * CELL_BYTES * vectors_per_cell + chain.closed * (
-        4 * block + 56 * q * q
-    )
-
-
-def fit_memory(
-    chain: Chain, resources: Resources, reserved: int, vectors_per_cell: int = 1
-) -> Chain:
-    """Slice the chain to fit, for the number of threads at once that would finish soonest."""
-    while (
-        state_bytes(chain, vectors_per_cell) > _SLICE_FREELY_FROM_BYTES
-        and chain.width < _HOPELESS_WIDTH
-    ):
-        narrowed = chain.narrowed(chain.width - 1)
-        if narrowed is None or narrowed.work > _FREE_SLICE * chain.work:
-            break
-        chain = narrowed
-    room, threads = resources.memory - reserved, resources.threads
-    if state_bytes(chain, vectors_per_cell) * threads <= room:
-        return chain
-    counts = [threads >> shift for shift in range(threads.bit_length())]
-    options = [(_sliced_to(chain, room / count, vectors_per_cell), count) for count in counts]
-    return min(
-        options,
-        key=lambda option: (
-            state_bytes(option[0], vectors_per_cell) * option[1] > room,
-            option[0].work / option[1],
-        ),
-    )[0]
-
-
-def _sliced_to(chain: Chain, room: float, vectors_per_cell: int) -> Chain:
-    """The chain unchanged if no slicing makes it fit."""
-    cells = max(room / (CELL_BYTES * vectors_per_cell), 1)
-    narrowed = chain.narrowed(int(math.log(cells, chain.group.q)))
-    while narrowed and state_bytes(narrowed, vectors_per_cell) > room:
-        narrowed = narrowed.narrowed(narrowed.width - 1) if narrowed.width else None
-    return narrowed or chain
-
-
 def moduli_table(moduli: np.ndarray) -> np.ndarray:
     values = moduli.astype(float)
     return np.ascontiguousarray(np.stack([values, -values, 1 / values], axis=-2))
@@ -254,25 +197,10 @@ def _uncompiled(sweep: Sweep, weights: np.ndarray, moduli: np.ndarray, _: bool) 
     return sum_slice
 
 
-def kernel_seconds(chain: Chain, vectors: float, hamming: bool) -> float:
-    per_cell = SECONDS_PER_CELL * (1 if hamming else _GENERAL_WEIGHTS_COST)
-    per_cell *= 1 if chain.width < _OUT_OF_CACHE_WIDTH else _OUT_OF_CACHE_COST
-    return chain.work * vectors * per_cell
-
-
-def sweep_seconds(chain: Chain, vectors: float, hamming: bool = False) -> float:
-    slices = as_float(chain.slices)
-    allocation = as_float(state_bytes(chain)) * min(vectors * slices, 32) * _SECONDS_PER_FRESH_BYTE
-    return (
-        kernel_seconds(chain, vectors, hamming)
-        + allocation
-        + _SECONDS_PER_SLICE * slices
-        + _SECONDS_PER_SITE * chain.closed
-    )
-
-
 class LaneSums:
     """Tasks for `weights[lane, class, letter]`, and their results as `totals()[output, lane]`."""
+
+    _seconds_after_sweep = 0.0
 
     def __init__(
         self,
@@ -288,7 +216,7 @@ class LaneSums:
         vectors = len(self.moduli)
         by_vector = weights[filled].reshape(vectors, LANES, *weights.shape[1:])
         by_vector = np.ascontiguousarray(by_vector.transpose(0, 2, 3, 1), float)
-        seconds = sweep_seconds(chain, vectors, hamming)
+        seconds = sweep_seconds(chain, vectors, hamming) + vectors * self._seconds_after_sweep
         count = task_count(seconds, vectors * chain.slices)
         self.blocks = [
             (slice(*lanes), slices)

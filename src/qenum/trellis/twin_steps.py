@@ -47,11 +47,13 @@ def twins_of(tables: Tables, block_slots: int) -> Twins:
         slots, at = [slot for slot in range(width) if block >> slot & 1], first
         while at + 1 < last:
             one, two = steps[at : at + 2]
-            others = controls[at][two[TARGET]] if _is_plain(two) and _is_plain(one) else 0
-            own, other = two[END_LETTER], others and controls[at + 1][one[TARGET]]
-            if others not in (0, one[END_LETTER]) and other not in (0, own):
+            # The letter of each step's generator, on its own qubit and on the other's.
+            one_own, one_across = one[END_LETTER], controls[at + 1][one[TARGET]]
+            two_own, two_across = two[END_LETTER], controls[at][two[TARGET]]
+            are_linked = two_across not in (0, one_own) and one_across not in (0, two_own)
+            if are_linked and _is_plain(one) and _is_plain(two):
                 places[at] = a, b = [1 << slots.index(step[TARGET]) for step in (one, two)]
-                by_letter[at, [other, own, own ^ other]] = a, b, a ^ b
+                by_letter[at, [one_across, two_own, one_across ^ two_own]] = a, b, a ^ b
                 by_slot[at, : len(slots)] = by_letter[at, tables.controls[at + 1, slots]]
                 at += 1
             at += 1
