@@ -21,6 +21,8 @@ from qenum.codes.field import Field
 _MISSES, _BLOCK_ENTRIES = 64, 2**20
 # Up to this many vectors of a kernel are found one by one, which saves reducing the whole basis.
 _FEW_VECTORS = 8
+# A binary row this short is masked again at each step, which is quicker than listing its bits.
+_SHORT_ROW = 2048
 
 
 class Echelon:
@@ -71,6 +73,9 @@ class Echelon:
         earlier = 0
         for column in sorted(self.pivots):
             row = self.pivots[column]
+            if field.q == 2 and column < _SHORT_ROW:
+                while shared := row & earlier:
+                    row ^= done[shared.bit_length() - 1]
             for other, _ in field.entries(row & earlier):
                 row = field.clear(row, done[other], other)
             if field.q > 2:
@@ -84,7 +89,16 @@ def independent(field: Field, rows: Iterable[int], modulo: Iterable[int] = ()) -
     """The rows, unchanged, that are independent of `modulo` and of those before them."""
     basis = Echelon(field, modulo)
     if field.q == 2:
-        return [row for row in rows if basis.insert(row)]
+        # As in `Echelon`, a call for each row would double the time.
+        kept, pivots = [], basis.pivots
+        for row in rows:
+            rest = row
+            while pivot := pivots.get(top := rest.bit_length() - 1):
+                rest ^= pivot
+            if rest:
+                pivots[top] = rest
+                kept.append(row)
+        return kept
     waiting, kept, misses = list(rows)[::-1], [], 0
     while waiting:
         if basis.insert(row := waiting.pop()):
@@ -183,6 +197,8 @@ def minimal_span(field: Field, rows: Iterable[int]) -> list[tuple[int, int, int]
     ends = Echelon(field, rows).pivots
     for last in sorted(ends):
         row = ends[last]
+        while field.q == 2 and (earlier := by_first.get((row & -row).bit_length() - 1)):
+            row ^= earlier[2]
         while (first := field.low(row)) in by_first:
             row = field.clear(row, by_first[first][2], first)
         by_first[first] = (first, last, row)

@@ -171,10 +171,11 @@ class Plan:
 
     def __repr__(self) -> str:
         sliced = f", {self.slices:,} slices" if self.slices > 1 else ""
+        taken = " and ".join(dict.fromkeys(name for each in self.routes for name in each.shortcuts))
         return (
             f"Plan({self.method}, width {self.width}, {self.parts} part(s){sliced}, about "
             f"{machine.seconds_text(self.seconds)} on {self.threads} thread(s), "
-            f"{machine.bytes_text(self.memory)})"
+            f"{machine.bytes_text(self.memory)}{taken and f', with {taken}'})"
         )
 
 

@@ -19,12 +19,14 @@ class Route(ABC):
         seconds: The estimated time on one core.
         task_memory: The bytes that one running task needs.
         result_memory: The bytes that the results need.
+        shortcuts: The names of those that it takes.
     """
 
     method: str
     seconds: float
     task_memory: int = 0
     result_memory: int = 0
+    shortcuts: tuple[str, ...] = ()
 
     @abstractmethod
     def tasks(self) -> list[Task]: ...

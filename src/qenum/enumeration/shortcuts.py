@@ -28,8 +28,9 @@ from qenum.trellis.order import Stakes
 _FROM_SECONDS, _SYMMETRY_FROM_SECONDS = 0.03, 2.5
 # The search for a symmetry may take this share of the time at stake, up to these seconds.
 _SEARCH_SHARE, _MOST_EFFORT = 0.25, 20
-# No symmetry is looked for in a job that is this many times over its limit.
-_MOST_GAIN = 100
+# No symmetry is looked for in a job that is this many times over its limit. For any other
+# that is over, only this share of the limit counts as at stake.
+_MOST_GAIN, _OVER_SHARE = 100, 0.2
 # One generator that stays heavy hides every symmetry, so the search for light ones is patient.
 _PATIENCE = 5
 # Beyond this the job is refused anyway.
@@ -48,8 +49,8 @@ def shortened(
     unknowns = Unknowns(piece.coset)
     ways: list[Way] = [(Staircase(unknowns, chain, resources), check)]
     if _SYMMETRY_FROM_SECONDS < (seconds := ways[0][0].seconds) < _MOST_GAIN * limit:
-        # A checkpoint's plan must not change with the limit or the number of workers.
-        at_stake = seconds if resources.checkpoint else min(seconds, limit)
+        # A likely refusal should be quick, but a checkpoint's plan must not change with the limit.
+        at_stake = seconds if resources.checkpoint or seconds <= limit else _OVER_SHARE * limit
         ways += _by_symmetry(piece, unknowns, chain, check, at_stake, resources)
     left = _wall_seconds((plain, check), resources)
     if (saved := resources.checkpoint) and saved.has_results:

@@ -67,6 +67,11 @@ class Staircase(Route):
         self.result_memory = int(terms**2 * (_BYTES_PER_ENTRY + 8 * primes))
         self.chain = chain if mirror else fit_memory(chain, resources, self.result_memory)
         self.task_memory = state_bytes(self.chain)
+        self.shortcuts = (
+            "staircase",
+            *["half chain"] * bool(mirror),
+            *["orbits"] * bool(chain.orbits),
+        )
         vectors = self.vectors(unknowns)
         rough = 1 + (vectors > _CLOSER_BOUNDS_FROM)
         self._points = size_bounds.sample_points(chain.group.alphabet, rough * LANES)

@@ -22,9 +22,13 @@ from qenum.trellis.chain import Chain
 from qenum.trellis.tables import GUIDE, WANTED
 
 MAX_BEAM_SITES = 2500
+# Up to here, a hasty search for light generators ends at its first setback.
+_QUICK_SITES = 100
 _MAX_SEARCH_SECONDS = 60
 _HOPELESS_SEARCH_SECONDS = 2.0
 _LEAST_SEARCH_SECONDS = 0.006
+# A search this short always gets the usual share.
+_SHORT_SEARCH_SECONDS = 0.01
 _ROUNDS_AT_ONCE = 4
 # The search gets this share of the time at stake, and for long runs this factor of its square root.
 _SHARE, _ROOT_FACTOR = 0.3, 0.4
@@ -60,7 +64,8 @@ class Stakes:
 
     def budget(self, cells: float) -> float:
         seconds = min(cells * self.per_cell, self.otherwise)
-        fair = min(self.share * seconds, _ROOT_FACTOR * math.sqrt(seconds), _MAX_SEARCH_SECONDS)
+        linear = max(self.share * seconds, min(_SHARE * seconds, _SHORT_SEARCH_SECONDS))
+        fair = min(linear, _ROOT_FACTOR * math.sqrt(seconds), _MAX_SEARCH_SECONDS)
         if seconds > self.limit:
             return min(fair, 0.1 * self.limit, _HOPELESS_SEARCH_SECONDS)
         return fair
@@ -82,7 +87,8 @@ def find_chain(
     floor = _LEAST_SEARCH_SECONDS if group.n > 4 and best.width > 3 and not resources.hasty else 0
     if max(stakes.budget(best.cells), floor) < 4 * round_seconds and best.width < 24:
         return best
-    sparse = sparsify(group, resources.stop)
+    is_quick = resources.hasty and group.n <= _QUICK_SITES
+    sparse = sparsify(group, resources.stop, 1 if is_quick else 2)
     resources.check_time()
     best = min(best, best_plain_chain(sparse, hint), key=_chain_score)
     if group.n > MAX_BEAM_SITES or 4 * round_seconds > max(stakes.budget(best.cells), floor):
