@@ -46,8 +46,9 @@ _MOST_TRANSFORMED_LEGS = 8
 _SHORT_TRANSFORM_SITES = 256
 # The search for light words tries each pair of letters on two sites in this time.
 _SECONDS_PER_PAIR = 2e-8
-# A longer search for the order of a staircase seldom repays itself, as measured.
-_STAIRCASE_SEARCH_SHARE = 0.13
+# A longer search for the order of a staircase seldom repays itself, as measured. A job of fewer
+# vectors than this gains little from a staircase, and is planned as a plain one.
+_STAIRCASE_SEARCH_SHARE, _STAIRCASE_FROM_VECTORS = 0.13, 8
 PARTIAL = "partial macwilliams"
 TRUNCATED = "it needs every coefficient, and these are truncated"
 
@@ -171,7 +172,8 @@ def plan_piece(
             if _transforms(whole) and coset.group.n <= _SHORT_TRANSFORM_SITES:
                 return plan_piece(whole, resources, limit, hint)
         return _plan_truncated(piece, stakes, resources, hint)
-    if Staircase.applies(coset) and resources.checkpoint is None:
+    is_long = stakes.per_cell >= _STAIRCASE_FROM_VECTORS * SECONDS_PER_CELL
+    if is_long and Staircase.applies(coset) and resources.checkpoint is None:
         # With a checkpoint the order must stay the one that its saved tasks were made for.
         per_cell = min(stakes.per_cell, Staircase.vectors(Unknowns(coset)) * SECONDS_PER_CELL)
         stakes = replace(stakes, per_cell=per_cell, share=_STAIRCASE_SEARCH_SHARE)

@@ -30,7 +30,7 @@ from qenum.trellis.chain import Chain, Orbits
 from qenum.trellis.order import Stakes, find_chain
 
 # With smaller orbits of words than this, slicing costs more than the symmetry saves.
-_LEAST_ORBIT = 6
+_LEAST_ORBIT, _MOST_REDUNDANCY = 6, 2
 _MOST_ELEMENTS, _MOST_ENTRIES, _MOST_SLICED, _MOST_GENERATORS = 2000, 2**20, 20, 6
 # So many ways to grow a set are tried, and the growth ends once it makes the work this much dearer.
 _GROWTHS, _SETBACK = 6, 2
@@ -123,6 +123,9 @@ class _Search:
         return self._elements[:, self._columns :] - self._columns
 
     def is_promising(self) -> bool:
+        """Of words as redundant as a colour code's, taking some out leaves the same span."""
+        if len(self._rows) > _MOST_REDUNDANCY * len(self.group.rows):
+            return False
         labels = orbit_labels(self._generators, self._size)[self._columns :]
         return bool(self._rows) and np.median(np.bincount(labels)[labels]) >= _LEAST_ORBIT
 
