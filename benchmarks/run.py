@@ -247,10 +247,10 @@ def proofs_table(_, options):
 
 def release_table(title, options):
     rows, names = [], symmetric.SMALL if title == "Small codes" else symmetric.LARGE
-    for name in (name for name in names if options.long or name != symmetric.LONG):
+    for name in names:
         seconds, answer, memory = proofs.measure(name, HERE.parent / "src", symmetric.__file__)
         released = None
-        if options.release and name != symmetric.LONG:
+        if options.release:
             released = proofs.measure(name, options.release, symmetric.__file__)[:2]
         cell = peer_cell(released, {"seconds": seconds, "answer": answer}, digits=1)
         rows.append((name, duration(seconds), f"{memory / 1e9:.2f} GB", cell))

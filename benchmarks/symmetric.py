@@ -35,12 +35,10 @@ def _shallow_random_code(side):
     return disguised([tableau.z_output(qubit) for qubit in range(n) if qubit % 10])
 
 
-LONG = "rotated surface code, d = 21"
 # By name: what builds the code, and of how many runs the best is taken.
 LARGE = {
     **{f"rotated surface code, d = {d}": (partial(_surface, d), 3) for d in (15, 17)},
     "rotated surface code, d = 19": (partial(_surface, 19), 1),
-    LONG: (partial(_surface, 21), 1),
     "colour code, d = 15": (lambda: disguised(codes.colour(15)), 3),
     "toric code, d = 7": (lambda: disguised(codes.toric(7)), 1),
     "no symmetry: a shallow random code on 256 qubits": (partial(_shallow_random_code, 16), 2),

@@ -8,6 +8,8 @@ from pathlib import Path
 import matplotlib
 import pytest
 
+import qenum
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 WITH_EXAMPLES = [page for page in PAGES if "```pycon" in page.read_text(encoding="utf-8")]
@@ -49,3 +51,19 @@ def test_links_and_named_tests_exist():
             assert (page.parent / link).exists(), link
         for name in re.findall(r"`(test_\w+)`", text):
             assert f"def {name}(" in tests, name
+
+
+@pytest.mark.parametrize(
+    ("name", "n", "k", "d", "count"),
+    [
+        ("surface_21", 441, 1, 21, 21 * 2**21),
+        ("surface_25", 625, 1, 25, 25 * 2**25),
+        ("toric_8", 128, 2, 8, 32),
+        ("bicycle_72", 72, 12, 6, 180),
+    ],
+)
+def test_the_kept_reports_open_and_obey_macwilliams(name, n, k, d, count):
+    report = qenum.Report.from_json((ROOT / "examples" / "reports" / f"{name}.json").read_text())
+    assert report.ok and (report.n, report.k, report.distance.value) == (n, k, d)
+    assert report.A.macwilliams() == report.B and sum(report.A) == 2 ** (n - k)
+    assert [report.B[w] - report.A[w] for w in range(d + 1)] == [0] * d + [count]

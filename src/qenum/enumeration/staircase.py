@@ -127,9 +127,8 @@ class Staircase(Route):
         tried, bits = set[int](), 0.0
         while bits < len(self.coset.group.rows) + 1:
             resources.check_time()
-            yield (
-                stair := self._stair(functions, int(np.searchsorted(functions.bits, bits)), tried)
-            )
+            known = int(np.searchsorted(functions.bits, bits))
+            yield (stair := self._stair(functions, known, tried))
             bits += math.log2(stair.prime)
 
     def _stair(self, functions: Functions, known: int, tried: set[int]) -> Stair:
@@ -139,12 +138,10 @@ class Staircase(Route):
         powers = self.unknowns.powers
         # A(0) and A(1) are A_0 and B_0, which are among the first functions.
         for skipped in range(2, _MOST_ATTEMPTS):
-            nodes = modular.nodes_for(skipped + len(powers) - known, self.unknowns.is_even)[
-                skipped:
-            ]
-            prime = next(
-                p for p in modular.primes_below(self._prime_limit(nodes)) if p not in tried
-            )
+            count = skipped + len(powers) - known
+            nodes = modular.nodes_for(count, self.unknowns.is_even)[skipped:]
+            primes = modular.primes_below(self._prime_limit(nodes))
+            prime = next(each for each in primes if each not in tried)
             tried.add(prime)
             rows = functions.rows[:known] % prime, _powers(nodes, powers[-1], prime)[:, powers]
             with contextlib.suppress(ZeroDivisionError):
