@@ -10,7 +10,6 @@ from qenum.algebra import macwilliams
 from qenum.algebra.checks import Check, Checks, Skipped
 from qenum.algebra.polynomials import truncated
 from qenum.algebra.scalars import divide
-from qenum.algebra.weights import table_counts
 from qenum.codes.sparsify import sparsify
 from qenum.enumeration.contraction import Contraction, Points
 from qenum.enumeration.dual_counts import DualByCollisions, DualBySupports
@@ -21,9 +20,9 @@ from qenum.enumeration.route import LARGE_Q, Route
 from qenum.enumeration.series import Series
 from qenum.enumeration.shortcuts import shortened
 from qenum.enumeration.staircase import Staircase
-from qenum.enumeration.sums import CosetSum, Tally, count_exponents, is_hamming_table
+from qenum.enumeration.sums import CosetSum, Tally, count_exponents
 from qenum.enumeration.unknowns import Unknowns
-from qenum.enumeration.verify import DualAtRandomPoints, check_low_weights
+from qenum.enumeration.verify import DualAtRandomPoints, check_low_weights, letter_signs
 from qenum.runtime.machine import seconds_text
 from qenum.runtime.tasks import Resources
 from qenum.trellis.chain import Chain
@@ -115,16 +114,12 @@ class Routes:
         skipped = {} if "macwilliams" in checks else {"macwilliams": self.unchecked}
         if isinstance(self.a, Staircase) and self.a.unknowns.is_state:
             skipped["B >= A"] = "a state's B is its A, and that identity was used to find A"
-        if coset.open_sites or piece.dual_offset or not _dual_is_hamming(piece):
+        if coset.open_sites or piece.dual_offset or not piece.dual_is_hamming:
             skipped["low weights"] = "it needs Hamming weights, with no open leg and no coset"
         else:
             top = 2 if coset.max_degree is None else coset.max_degree
             checks["low weights"] = check_low_weights(coset.group, b[()], top)
         return Counted(a, b, checks, skipped)
-
-
-def _dual_is_hamming(piece: Piece) -> bool:
-    return all(map(is_hamming_table, table_counts(piece.dual_tables)))
 
 
 def _transforms(piece: Piece) -> bool:
@@ -134,7 +129,7 @@ def _transforms(piece: Piece) -> bool:
         coset.group.q == 2 and len(coset.open_sites) <= _MOST_TRANSFORMED_LEGS
     )
     plain = coset.max_degree is None and not coset.offset and not piece.dual_offset
-    return plain and few_legs and coset.is_hamming and _dual_is_hamming(piece)
+    return plain and few_legs and coset.is_hamming and piece.dual_is_hamming
 
 
 def _transform(a: Tally, piece: Piece) -> Tally:
@@ -147,8 +142,7 @@ def _transform(a: Tally, piece: Piece) -> Tally:
         ).items():
             values[(*pattern, weight)] = value
     for axis in range(legs):
-        letters = [group.row_of([(0, letter)]) for letter in range(group.alphabet)]
-        signs = np.array([[1 - 2 * group.pairing(p, r) for p in letters] for r in letters], object)
+        signs = np.array(letter_signs(group), object)
         values = np.moveaxis(np.tensordot(signs, values, (1, axis)), 0, axis)
     b: Tally = {}
     for index in zip(*(axis.tolist() for axis in np.nonzero(values))):

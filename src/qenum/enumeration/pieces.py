@@ -11,11 +11,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from qenum.algebra import polynomials
-from qenum.algebra.weights import Table, Weighting, table_array
+from qenum.algebra.weights import Table, Weighting, table_array, table_counts
 from qenum.codes.code import Code
 from qenum.codes.group import Group
 from qenum.enumeration.listing import TINY_LETTERS
-from qenum.enumeration.sums import CosetSum, Tally
+from qenum.enumeration.sums import CosetSum, Tally, is_hamming_table
 from qenum.enumeration.variables import Embedding, fewest_variables
 
 
@@ -57,6 +57,10 @@ class Piece:
         return CosetSum(
             group, self.dual_tables, self.coset.open_sites, self.dual_offset, self.coset.max_degree
         )
+
+    @property
+    def dual_is_hamming(self) -> bool:
+        return all(map(is_hamming_table, table_counts(self.dual_tables)))
 
     @property
     def dual_size(self) -> int:

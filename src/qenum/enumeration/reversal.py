@@ -57,6 +57,7 @@ def _involutions(symmetries: SiteSymmetries) -> Iterator[tuple[np.ndarray, np.nd
     letters, sites, tried = group.alphabet - 1, np.arange(group.n), set[bytes]()
     local = [each for each in generators if _count_moved(each, letters) <= group.n / 2]
     wide = [each for each in generators if _count_moved(each, letters) > group.n / 2]
+    span = Echelon(group.field, group.rows)
     for element in products(wide, group.n * letters, _MOST_ELEMENTS):
         if group.n - _count_moved(element, letters) > _MOST_FIXED + len(local):
             continue
@@ -65,10 +66,7 @@ def _involutions(symmetries: SiteSymmetries) -> Iterator[tuple[np.ndarray, np.nd
         is_reversal = (partner[partner] == sites).all() and (partner == sites).sum() <= _MOST_FIXED
         if is_reversal and partner.tobytes() not in tried:
             tried.add(partner.tobytes())
-            image, span = (
-                symmetries.image(symmetry, range(group.n)),
-                Echelon(group.field, group.rows),
-            )
+            image = symmetries.image(symmetry, range(group.n))
             if all(image(row) in span for row in group.rows):
                 yield symmetry, partner
 

@@ -7,7 +7,6 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from qenum.algebra.weights import table_counts
 from qenum.codes.sparsify import sparsify
 from qenum.enumeration.contraction import Contraction
 from qenum.enumeration.pieces import Piece, dual_of
@@ -16,7 +15,6 @@ from qenum.enumeration.route import Route
 from qenum.enumeration.site_symmetries import SiteSymmetries
 from qenum.enumeration.slice_orbits import best_orbits
 from qenum.enumeration.staircase import Staircase
-from qenum.enumeration.sums import is_hamming_table
 from qenum.enumeration.unknowns import Unknowns
 from qenum.enumeration.verify import DualAtRandomPoints
 from qenum.runtime.tasks import Resources, saved_share
@@ -75,7 +73,7 @@ def _by_symmetry(
     if mirror := best_mirror(symmetries, chain, resources):
         yield Staircase(unknowns, mirror, resources), check
     # The check takes the same orbits, so the symmetries must keep the dual's sum too.
-    if not piece.dual_offset and all(map(is_hamming_table, table_counts(piece.dual_tables))):
+    if not piece.dual_offset and piece.dual_is_hamming:
         stakes = Stakes(Staircase.vectors(unknowns) * SECONDS_PER_CELL, at_stake)
         if sliced := best_orbits(symmetries, chain, stakes, resources):
             yield _by_orbits(piece, unknowns, sliced, resources)

@@ -102,10 +102,7 @@ class DualAtRandomPoints(Route):
         sweep, tables = Sweep.of(self.chain, 0, np.array(site_class)), np.array(weights)
         if self.chain.orbits:
             assert (tables == tables[:, :1]).all()
-            letters = [group.row_of([(0, letter)]) for letter in range(group.alphabet)]
-            tables = tables[:, :1] * [
-                [1 - 2 * group.pairing(a, b) for b in letters] for a in letters
-            ]
+            tables = tables[:, :1] * letter_signs(group)
         self.sums = LaneSums(self.chain, sweep, balanced(tables, moduli), moduli)
         return self.sums.tasks
 
@@ -144,6 +141,12 @@ class DualAtRandomPoints(Route):
             scale = copies * (self.piece.dual_size if lane < _A_LANES else 1)
             passed &= value * scale % prime == contracted
         return Check(passed, "the normalizer, contracted separately at random points, agrees")
+
+
+def letter_signs(group: Group) -> list[list[int]]:
+    """For q = 2 and each two letters, -1 if they pair to 1, and otherwise 1."""
+    letters = [group.row_of([(0, letter)]) for letter in range(group.alphabet)]
+    return [[1 - 2 * group.pairing(a, b) for b in letters] for a in letters]
 
 
 @functools.cache
