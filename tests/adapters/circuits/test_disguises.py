@@ -9,7 +9,7 @@ from codes_for_tests import FIVE, STEANE
 import qenum
 
 
-@pytest.mark.parametrize(("route", "count"), [(False, 100), (True, 10)])
+@pytest.mark.parametrize(("route", "count"), [(False, 150), (True, 15)])
 def test_a_disguised_code_is_read_or_refused(route, count):
     read = 0
     for seed in range(count):
