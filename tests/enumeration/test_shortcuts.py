@@ -2,7 +2,6 @@
 
 import math
 import shutil
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,6 +9,7 @@ import numpy as np
 import pytest
 import stim
 from codes_for_tests import bicycle, colour, disguise, planar_surface, rotated_surface, toric
+from resuming import Counting, resumed_elsewhere
 
 import qenum
 from qenum.algebra.polynomials import multiply
@@ -144,16 +144,16 @@ def always(monkeypatch):
     monkeypatch.setattr(planning, "_COMPARING_SHARE", 1e4)
 
 
-def test_the_planner_takes_a_mirror(always):
+def test_the_planner_takes_a_mirror(always, tmp_path):
     source = disguise(rotated_surface(15), np.random.default_rng(0))
-    result = qenum.enumerators(source)
+    result = resumed_elsewhere(source, tmp_path / "run")
     assert qenum.plan(source).routes[0].mirror
     assert result.ok and result.A == qenum.enumerators(rotated_surface(15), time_limit=60).A
 
 
-def test_the_planner_takes_orbits():
+def test_the_planner_takes_orbits(tmp_path):
     source = disguise(toric(7), np.random.default_rng(0))
-    result = qenum.enumerators(source)
+    result = resumed_elsewhere(source, tmp_path / "run")
     # The lightest logicals are the 2L straight loops of each type.
     assert result.ok and not result.skipped and result.B[7] == 28
 
@@ -182,14 +182,6 @@ def test_equal_parts_are_counted_once_and_others_are_not(kind, always):
     result = qenum.enumerators(source, kind=kind)
     parts = [qenum.enumerators(shape, kind=kind).A.terms for shape in shapes]
     assert result.ok and result.A.terms == multiply(multiply(*parts[:2]), parts[2])
-
-
-class Counting(ThreadPoolExecutor):
-    submitted = 0
-
-    def submit(self, *arguments):
-        self.submitted += 1
-        return super().submit(*arguments)
 
 
 def resumed(path):

@@ -1,122 +1,16 @@
-"""Checkpoints, executors, interruption and portability."""
+"""Executors, interruption and portability."""
 
 import multiprocessing
 import os
 import signal
-import subprocess
-import sys
 import threading
-import time
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
-from pathlib import Path
+from concurrent.futures import ProcessPoolExecutor
 
 import pytest
-from checkpointed_jobs import JOBS
 from codes_for_tests import bicycle, colour, rotated_surface
+from resuming import python, wait_for_records
 
 import qenum
-
-TESTS = Path(__file__).parents[1]
-
-
-class Counting(ThreadPoolExecutor):
-    submitted = 0
-
-    def submit(self, *arguments):
-        self.submitted += 1
-        return super().submit(*arguments)
-
-
-def python(script, **environment):
-    script = f"import qenum; from codes_for_tests import *; {script}"
-    environment = {**os.environ, "PYTHONPATH": str(TESTS), **environment}
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    return subprocess.Popen([sys.executable, "-c", script], env=environment, **pipes)
-
-
-def wait_for_records(path, process, count):
-    while not path.exists() or path.read_bytes().count(b"\n") < count:
-        assert process.poll() is None, process.communicate()
-        time.sleep(0.005)
-
-
-def run_counting(path, d=15):
-    with Counting(2) as executor:
-        result = qenum.enumerators(rotated_surface(d), checkpoint=path, executor=executor)
-    return result, executor.submitted
-
-
-def test_a_killed_run_resumes(tmp_path):
-    path = tmp_path / "run"
-    expected, all_tasks = run_counting(None)
-    with python(
-        f"qenum.enumerators(rotated_surface(15), checkpoint={str(path)!r}, threads=1)"
-    ) as process:
-        wait_for_records(path, process, 6)
-        process.kill()
-    resumed, remaining = run_counting(path)
-    assert resumed.ok and resumed.A == expected.A and remaining < all_tasks
-    assert resumed.B[15] - resumed.A[15] == 491_520
-    assert run_counting(path)[1] == 0
-
-
-def test_damaged_records_are_computed_again(tmp_path):
-    path = tmp_path / "run"
-    expected, _ = run_counting(path, 11)
-    lines = path.read_bytes().splitlines(keepends=True)
-    lines[-2] = lines[-2][:-20] + bytes([lines[-2][-20] ^ 1]) + lines[-2][-19:]
-    path.write_bytes(b"".join(lines)[:-30])
-    with pytest.warns(UserWarning, match="2 damaged"):
-        result, remaining = run_counting(path, 11)
-    assert remaining == 2 and result.A == expected.A
-
-
-def test_a_foreign_file_is_refused_and_left_alone(tmp_path):
-    path = tmp_path / "run"
-    qenum.enumerators(rotated_surface(7), checkpoint=path)
-    for content, cause in [
-        (path.read_bytes(), "another job"),
-        (b"my notes", "no qenum checkpoint"),
-    ]:
-        path.write_bytes(content)
-        with pytest.raises(qenum.CodeError, match=cause):
-            qenum.enumerators(colour(7), checkpoint=path)
-        assert path.read_bytes() == content
-
-
-def test_other_questions_about_one_code_share_a_checkpoint_without_mixing(tmp_path):
-    for options in ({}, {"coset": "X"}, {"kind": "double"}, {"max_weight": 4}):
-        saved = qenum.enumerators(rotated_surface(7), checkpoint=tmp_path / "run", **options)
-        assert saved.B == qenum.enumerators(rotated_surface(7), **options).B
-
-
-def test_a_version_1_checkpoint_opens(tmp_path):
-    path = tmp_path / "run"
-    path.write_bytes((TESTS / "stored" / "checkpoint_v1.txt").read_bytes())
-    result = qenum.enumerators(rotated_surface(5), checkpoint=path)
-    assert result.ok and result.B[5] == 160
-
-
-@pytest.mark.parametrize("name", JOBS)
-def test_a_checkpoint_of_the_first_release_is_reused_whole(name, tmp_path):
-    stored = (TESTS / "stored" / "checkpoints_v1" / f"{name.replace(' ', '_')}.txt").read_bytes()
-    (path := tmp_path / "run").write_bytes(stored)
-    with Counting(2) as resumed, Counting(2) as fresh:
-        assert JOBS[name](checkpoint=path, executor=resumed) == JOBS[name](executor=fresh)
-    assert resumed.submitted == 0 < fresh.submitted
-    assert path.read_bytes() == stored
-
-
-def test_a_distance_search_resumes(tmp_path):
-    counts = []
-    for _ in range(2):
-        with Counting(2) as executor:
-            assert (
-                qenum.distance(bicycle(90), checkpoint=tmp_path / "run", executor=executor).value
-                == 10
-            )
-        counts.append(executor.submitted)
-    assert counts[0] > counts[1] == 0
 
 
 def test_a_process_pool():
@@ -162,7 +56,7 @@ def test_ctrl_c_stops_the_work(tmp_path, call):
     path = tmp_path / "run"
     listen = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"
     with python(f"{listen}; qenum.{call}, checkpoint={str(path)!r})") as process:
-        wait_for_records(path, process, 3)
+        wait_for_records(path, process, 2)
         process.send_signal(signal.SIGINT)
         try:
             assert "KeyboardInterrupt" in process.communicate(timeout=60)[1]

@@ -167,8 +167,7 @@ def plan_piece(
                 return plan_piece(whole, resources, limit, hint)
         return _plan_truncated(piece, stakes, resources, hint)
     is_long = stakes.per_cell >= _STAIRCASE_FROM_VECTORS * SECONDS_PER_CELL
-    if is_long and Staircase.applies(coset) and resources.checkpoint is None:
-        # With a checkpoint the order must stay the one that its saved tasks were made for.
+    if is_long and Staircase.applies(coset) and not _plans_as_first_release(piece, resources):
         per_cell = min(stakes.per_cell, Staircase.vectors(Unknowns(coset)) * SECONDS_PER_CELL)
         stakes = replace(stakes, per_cell=per_cell, share=_STAIRCASE_SEARCH_SHARE)
     chain = find_chain(coset.group, stakes, resources, hint)
@@ -203,6 +202,14 @@ def plan_piece(
             fits = reserved + plan.a.task_memory + collisions.result_memory <= resources.memory / 2
             plan.check = collisions if fits and seconds + collisions.seconds < limit else None
     return plan
+
+
+def _plans_as_first_release(piece: Piece, resources: Resources) -> bool:
+    """Its checkpoints hold no order, so only the very same search leads to their saved tasks."""
+    if not (resources.choices and (saved := resources.checkpoint)):
+        return False
+    question = "as first release", tuple(piece.coset.group.rows)
+    return bool(resources.choices.settled(question, lambda: np.array([saved.has_results]))[0])
 
 
 def _why_dear(check: Route, resources: Resources) -> str:

@@ -49,7 +49,7 @@ def make_classical_plan(
     code: Code, query: Query, resources: Resources, time_limit: float
 ) -> ClassicalPlan:
     chosen: dict[Group, tuple[Routes, bool]] = {}
-    placed, exchanged = [], []
+    placed, exchanged, resources = [], [], resources.for_plan()
     for sites, checks in connected_parts(code.stabilizer):
         if checks not in chosen:
             chosen[checks] = _plan_part(checks, query, resources, time_limit * resources.workers)

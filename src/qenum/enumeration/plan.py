@@ -217,7 +217,7 @@ def _planned_copy(piece: Piece, plans: dict[Piece, Routes], core_limit: float) -
 
 def make_plan(code: Code, query: Query, resources: Resources, time_limit: float) -> Plan:
     _refuse_by_length(code, query, time_limit * resources.workers)
-    placed = split(code, query)
+    placed, resources = split(code, query), resources.for_plan()
     plans: dict[Piece, Routes] = {}
     plan = Plan(code, query, placed, plans, resources)
     if not is_tiny(code) and plan._result_terms * BYTES_PER_TERM > resources.memory:

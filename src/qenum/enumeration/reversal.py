@@ -33,7 +33,7 @@ def best_mirror(symmetries: SiteSymmetries, chain: Chain, resources: Resources) 
         list(itertools.islice(_involutions(symmetries), _MOST_TRIED)),
     )
     best: Mirror | None = None
-    for orders in _orders(group) if involutions else ():
+    for orders in _orders(group, resources) if involutions else ():
         for symmetry, partner in involutions:
             rest = (group.n + int((partner == np.arange(group.n)).sum())) // 2
             for order in dict.fromkeys(_symmetric(order, partner) for order in orders):
@@ -46,9 +46,13 @@ def best_mirror(symmetries: SiteSymmetries, chain: Chain, resources: Resources) 
     return best
 
 
-def _orders(group: Group) -> Iterator[Sequence[Sequence[int]]]:
+def _orders(group: Group, resources: Resources) -> Iterator[Sequence[Sequence[int]]]:
     yield range(group.n), range(group.n)[::-1]
-    yield spectral_orders(group)
+    if resources.choices is None:
+        yield spectral_orders(group)
+    else:
+        question = "sweeps", group.n, group.arity, tuple(group.rows)
+        yield resources.choices.settled(question, lambda: np.array(spectral_orders(group))).tolist()
 
 
 def _involutions(symmetries: SiteSymmetries) -> Iterator[tuple[np.ndarray, np.ndarray]]:

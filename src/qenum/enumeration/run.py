@@ -27,6 +27,8 @@ QUANTUM_CHECKS = "macwilliams", "low weights", "integers", "sums", "B >= A", "sh
 
 def count_pieces(plan: Plan) -> dict[Piece, Counted]:
     """Run all routes, and give each distinct piece's A, B and checks."""
+    if plan.resources.choices:
+        plan.resources.choices.keep()
     results = iter(run_routes(plan.routes, plan.resources, "enumerators"))
     return {
         piece: each.conclude([next(results) for _ in each.routes]).up_to(piece.coset.max_degree)

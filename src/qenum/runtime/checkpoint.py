@@ -36,6 +36,11 @@ def _line(record: dict[str, Any]) -> bytes:
     return f"{digest(text)} {text}\n".encode()
 
 
+def _result_line(key: str, result: np.ndarray) -> bytes:
+    data = base64.b64encode(zlib.compress(result.astype("<i8").tobytes(), 1)).decode()
+    return _line({"key": key, "shape": result.shape, "data": data})
+
+
 def _record(line: bytes) -> dict[str, Any] | None:
     checksum, _, text = line.decode(errors="replace").rstrip("\r").partition(" ")
     return json.loads(text) if checksum == digest(text) else None
@@ -48,6 +53,7 @@ class Checkpoint:
         self.path = Path(path)
         self._lock = threading.Lock()
         self._records: dict[str, dict[str, Any]] = {}
+        self._held: list[bytes] = []
         header = _line({"format": FORMAT, "version": VERSION, "job": job})
         try:
             data = self.path.read_bytes() if self.path.exists() else b""
@@ -98,5 +104,9 @@ class Checkpoint:
         return np.frombuffer(data, "<i8").reshape(record["shape"]).astype(np.int64)
 
     def put(self, key: str, result: np.ndarray) -> None:
-        data = base64.b64encode(zlib.compress(result.astype("<i8").tobytes(), 1)).decode()
-        self._append(_line({"key": key, "shape": result.shape, "data": data}))
+        held, self._held = self._held, []
+        self._append(b"".join([*held, _result_line(key, result)]))
+
+    def put_with_next(self, results: dict[str, np.ndarray]) -> None:
+        """For records that only serve later ones, so that a finished file is left as it is."""
+        self._held += [_result_line(key, result) for key, result in results.items()]

@@ -15,6 +15,7 @@ import numpy as np
 
 from qenum.runtime import clock, jit, machine
 from qenum.runtime.checkpoint import Checkpoint, digest
+from qenum.runtime.choices import Choices
 from qenum.runtime.compile_choice import Batch, in_batch
 from qenum.runtime.errors import CodeError, whole_number
 from qenum.runtime.watchdog import OutOfTime, watched
@@ -72,6 +73,7 @@ class Resources:
         deadline: When tasks are cut short, by `clock.now`.
         due: When the whole call should be over. It only decides whether to compile.
         hasty: Whether a small job does without the search for an order that would not repay it.
+        choices: Where the searches of a plan with a checkpoint keep what they find.
     """
 
     threads: int
@@ -83,6 +85,7 @@ class Resources:
     stop: np.ndarray = field(default_factory=lambda: np.zeros(1, np.int64))
     due: float = math.inf
     hasty: bool = False
+    choices: Choices | None = None
 
     @classmethod
     def of(
@@ -112,6 +115,9 @@ class Resources:
 
     def until(self, deadline: float) -> "Resources":
         return replace(self, deadline=min(deadline, self.deadline), stop=np.zeros(1, np.int64))
+
+    def for_plan(self) -> "Resources":
+        return replace(self, choices=Choices(self.checkpoint)) if self.checkpoint else self
 
     def batch(self, seconds: float, stop: np.ndarray) -> Batch:
         return Batch(seconds, min(self.deadline, self.due), stop)

@@ -78,7 +78,24 @@ class Stakes:
 def find_chain(
     group: Group, stakes: Stakes, resources: Resources, hint: Sequence[int] | None = None
 ) -> Chain:
-    """The effort of the search is counted, never timed, so the same input gives the same order.
+    """The chain that a checkpoint's job had before, or else the best that a search finds."""
+    if resources.choices is None:
+        return _search(group, stakes, resources, hint)
+
+    def search() -> np.ndarray:
+        chain = _search(group, stakes, resources, hint)
+        return np.array([chain.spans != Chain.of(group, chain.order).spans, *chain.order])
+
+    rows, worth = tuple(group.rows), f"{stakes.per_cell:.3g}"
+    question = "chain", group.q, group.n, group.arity, rows, worth, tuple(hint or ())
+    is_lightened, *order = resources.choices.settled(question, search).tolist()
+    return Chain.of(sparsify(group, resources.stop) if is_lightened else group, order)
+
+
+def _search(
+    group: Group, stakes: Stakes, resources: Resources, hint: Sequence[int] | None
+) -> Chain:
+    """The effort is counted, never timed, so the same input gives the same order on one machine.
 
     Only a small job does without the beam search as long as that is not compiled.
     """
@@ -88,7 +105,7 @@ def find_chain(
     if max(stakes.budget(best.cells), floor) < 4 * round_seconds and best.width < 24:
         return best
     is_quick = resources.hasty and group.n <= _QUICK_SITES
-    sparse = sparsify(group, resources.stop, 1 if is_quick else 2)
+    sparse = sparsify(group, resources.stop, 1) if is_quick else sparsify(group, resources.stop)
     resources.check_time()
     best = min(best, best_plain_chain(sparse, hint), key=_chain_score)
     if group.n > MAX_BEAM_SITES or 4 * round_seconds > max(stakes.budget(best.cells), floor):
