@@ -22,6 +22,18 @@ def test_kernels(q, shape):
     assert q ** (shape[1] - len(linalg.independent(field, kernel))) == len(span(matrix, q))
 
 
+@pytest.mark.parametrize("arity", [1, 2])
+@pytest.mark.parametrize(
+    ("rows", "others", "n"), [(3, 4, 5), (20, 30, 32), (31, 9, 97), (400, 300, 300), (200, 0, 7)]
+)
+def test_binary_pairings_of_every_size(rows, others, n, arity):
+    field, rng = field_of(2), np.random.default_rng(n)
+    left, right = (rng.integers(0, 2, (count, n * arity)) for count in (rows, others))
+    found = Group(field, n, tuple(field.pack(left)), arity).pairings(field.pack(right))
+    swapped = right[:, np.arange(n * arity) ^ arity - 1]
+    assert (field.unpack(found, others) == left @ swapped.T % 2).all()
+
+
 @pytest.mark.parametrize("q", [2, 3, 5])
 def test_signed_products_equal_matrix_products(q):
     rng, group = np.random.default_rng(q), Group(field_of(q), 2, ())

@@ -103,7 +103,10 @@ class Field:
             data = np.packbits(matrix.astype(np.uint8, copy=False), axis=1, bitorder="little")
         else:
             data = matrix.astype("<u2")
-        return [int.from_bytes(row.tobytes(), "little") for row in data]
+        whole, size = data.tobytes(), data.itemsize * data.shape[1]
+        return [
+            int.from_bytes(whole[i * size : (i + 1) * size], "little") for i in range(len(data))
+        ]
 
     def unpack(self, rows: Sequence[int], columns: int) -> np.ndarray:
         size = (columns * self.bits + 7) // 8

@@ -17,7 +17,9 @@ from qenum.codes.union_find import leader_of
 # Dense products are made in blocks of about this many entries, but of no fewer rows than this.
 _BLOCK_ENTRIES, _LEAST_BLOCK_ROWS = 2**22, 256
 # Fewer pairings than this are made one by one, which saves unpacking the rows.
-_FEW_PAIRINGS = 400
+_FEW_PAIRINGS = 100
+# Binary pairings are made word by word up to this many products of words.
+_FEW_WORDS = 2**19
 # A longer row is too dear to copy once for each letter.
 _SHORT_ROW_BITS = 2048
 
@@ -270,6 +272,12 @@ class Group:
         if is_sparse(self.rows, self.columns):
             by_column = field.transpose(others, self.columns)
             return [linalg.combine(field, by_column, self.twist(row)) for row in self.rows]
+        words = -(-self.columns // 64)
+        if self.q == 2 and len(self.rows) * len(others) * words < _FEW_WORDS:
+            # A product of matrices would wake numpy's threads, which takes longer than this.
+            twisted, plain = _words_of(map(self.twist, self.rows), words), _words_of(others, words)
+            shared = np.bitwise_xor.reduce(twisted.T[:, :, None] & plain.T[:, None], axis=0)
+            return field.pack(np.bitwise_count(shared) & 1)
         # Floats add integers exactly below 2^24 and 2^53, and a sum is at most columns (q - 1)².
         exact: Any = np.float32 if self.q == 2 else np.float64
         right = self.spanned_by(others).digits().astype(exact)
@@ -328,6 +336,11 @@ class Group:
         for site in range(self.n):
             parts.setdefault(leader_of(leaders, site), []).append(site)
         return list(parts.values())
+
+
+def _words_of(rows: Iterable[int], words: int) -> np.ndarray:
+    data = b"".join([row.to_bytes(8 * words, "little") for row in rows])
+    return np.frombuffer(data, "<u8").reshape(-1, words)
 
 
 def add_letters(q: int, first: Any, second: Any) -> Any:

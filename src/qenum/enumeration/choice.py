@@ -142,7 +142,7 @@ def _transform(a: Tally, piece: Piece) -> Tally:
         ).items():
             values[(*pattern, weight)] = value
     for axis in range(legs):
-        signs = np.array(letter_signs(group), object)
+        signs = letter_signs(group).astype(object)
         values = np.moveaxis(np.tensordot(signs, values, (1, axis)), 0, axis)
     b: Tally = {}
     for index in zip(*(axis.tolist() for axis in np.nonzero(values))):

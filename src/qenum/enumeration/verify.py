@@ -25,13 +25,13 @@ import functools
 import itertools
 import math
 import random
-from collections import Counter
 
 import numpy as np
 
 from qenum.algebra import polynomials
 from qenum.algebra.checks import Check
 from qenum.algebra.weights import distinct_rows, row_indices
+from qenum.codes.field import Field
 from qenum.codes.group import Group, add_letters
 from qenum.enumeration import modular
 from qenum.enumeration.contraction import letter_seconds
@@ -143,10 +143,16 @@ class DualAtRandomPoints(Route):
         return Check(passed, "the normalizer, contracted separately at random points, agrees")
 
 
-def letter_signs(group: Group) -> list[list[int]]:
+def letter_signs(group: Group) -> np.ndarray:
     """For q = 2 and each two letters, -1 if they pair to 1, and otherwise 1."""
-    letters = [group.row_of([(0, letter)]) for letter in range(group.alphabet)]
-    return [[1 - 2 * group.pairing(a, b) for b in letters] for a in letters]
+    return _signs(group.field, group.arity)
+
+
+@functools.cache
+def _signs(field: Field, arity: int) -> np.ndarray:
+    site = Group(field, 1, (), arity)
+    letters = [site.row_of([(0, letter)]) for letter in range(site.alphabet)]
+    return np.array([[1 - 2 * site.pairing(a, b) for b in letters] for a in letters])
 
 
 @functools.cache
@@ -158,7 +164,8 @@ def _fresh_primes(q: int, fan: float) -> list[int]:
 
 def _fourier(weights: np.ndarray, group: Group, prime: int) -> np.ndarray:
     """Σ_a weights[a] ζ^pairing(a, b), for each letter b."""
-    q = group.q
+    if (q := group.q) == 2:
+        return letter_signs(group) @ weights % prime
     root = next(r for g in range(2, prime) if (r := pow(g, (prime - 1) // q, prime)) != 1)
     steps = np.arange(q)
     phases = np.array([pow(root, e, prime) for e in range(q)])[np.outer(steps, steps) % q]
@@ -179,24 +186,31 @@ def _product_mod(left: np.ndarray, right: np.ndarray, prime: int) -> np.ndarray:
     return ((high << _HALF_BITS) + low) % prime
 
 
-def check_low_weights(group: Group, dual_counts: dict, top: int = 2) -> Check:
-    """Count the dual's words of weight up to `top` or 2, if less, from single letters' syndromes.
+def _lines(field: Field, first: int, *others: int) -> list[int]:
+    """The syndromes of a site's letters, from those of its digits.
 
     A letter stands for its q - 1 multiples, so its syndrome is scaled to end in the digit 1.
     """
+    if (q := field.q) == 2:
+        return [first, others[0], first ^ others[0]] if others else [first]
+    lines = [first, *(field.add(other, first, c) for other in others for c in range(q))]
+    return [s and field.add(0, s, pow(field.digit(s, field.top(s)), -1, q)) for s in lines]
+
+
+def check_low_weights(group: Group, dual_counts: dict, top: int = 2) -> Check:
+    """Count the dual's words of weight up to 2, or `top` if less, from letters' syndromes."""
     field, q = group.field, group.q
     columns = field.transpose(group.rows, group.columns)
     # Pairs of letters on distinct sites: both silent, or with syndromes that some multiple cancels.
     silent = cancelling = 0
-    seen: Counter[int] = Counter()
+    seen = {0: 0}
     for site in range(group.n):
-        first, *others = columns[site * group.arity : (site + 1) * group.arity]
-        lines = [first, *(field.add(other, first, c) for other in others for c in range(q))]
-        if q > 2:
-            lines = [s and field.add(0, s, pow(field.digit(s, field.top(s)), -1, q)) for s in lines]
+        lines = _lines(field, *columns[site * group.arity : (site + 1) * group.arity])
         silent += lines.count(0) * seen[0]
-        cancelling += sum(seen[line] for line in lines if line)
-        seen.update(lines)
+        for line in lines:
+            cancelling += seen.get(line, 0) if line else 0
+        for line in lines:
+            seen[line] = seen.get(line, 0) + 1
     counts = [1, (q - 1) * seen[0], (q - 1) ** 2 * silent + (q - 1) * cancelling]
     passed = all(dual_counts.get((w,), 0) == count for w, count in enumerate(counts[: top + 1]))
     return Check(passed, "B_1 and B_2 equal direct counts from the syndromes")
