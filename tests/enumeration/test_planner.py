@@ -14,11 +14,25 @@ from codes_for_tests import (
 from oracles import rank, xz_rows
 
 import qenum
+from qenum.codes.sparsify import sparsify
+from qenum.trellis.plain_orders import straight_chain
 
 
 @pytest.mark.parametrize("d", [3, 5, 7, 9, 11, 13])
 def test_a_disguised_surface_code_gets_a_narrow_order(d):
     assert qenum.plan(disguise(rotated_surface(d), np.random.default_rng(d))).width <= d + 1
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("d", [7, 9])
+def test_a_straight_sweep_of_a_disguised_surface_code_is_narrow(d, seed):
+    code = qenum.as_code(disguise(rotated_surface(d), np.random.default_rng(seed)))
+    assert straight_chain(sparsify(code.stabilizer, quick=True)).width <= d + 3
+
+
+def test_a_straight_sweep_visits_sites_that_nothing_joins():
+    group = qenum.as_code(["XXIII", "ZZIII", "IIIZZ"]).stabilizer
+    assert sorted(straight_chain(group).order) == list(range(5))
 
 
 def test_the_width_is_that_of_the_order():

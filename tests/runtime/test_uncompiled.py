@@ -30,7 +30,8 @@ from qenum.search import array_search
 from qenum.search.clusters import CheckGraph
 from qenum.trellis.beam_kernel import grow_order
 from qenum.trellis.chain import Chain
-from qenum.trellis.order import _affinity, _column_words
+from qenum.trellis.order import _column_words
+from qenum.trellis.plain_orders import affinity_of
 from qenum.trellis.schedule import schedule_of
 
 RESOURCES = Resources.of(1)
@@ -135,7 +136,7 @@ def test_graph_search_and_information_sets(both):
 def test_sparse_generators_and_the_beam_search(both):
     group = qenum.as_code(disguise(colour(7), np.random.default_rng(0))).stabilizer
     sparse = group.spanned_by(both(lambda: sparsify(group).rows))
-    shared = _column_words(sparse), _affinity(sparse), np.array([3]), np.linspace(0, 1, group.n)
+    shared = _column_words(sparse), affinity_of(sparse), np.array([3]), np.linspace(0, 1, group.n)
     taste = np.array([0.6, 1, 0.02, 0.5, 12])
     order, widths = both(lambda: grow_order(*shared, 4, taste, 5, RESOURCES.stop))
     assert Chain.of(group, order.tolist()).widths[1:].tolist() == widths.tolist()

@@ -85,8 +85,13 @@ class Echelon:
         return list(done.values())
 
 
-def independent(field: Field, rows: Iterable[int], modulo: Iterable[int] = ()) -> list[int]:
-    """The rows, unchanged, that are independent of `modulo` and of those before them."""
+def independent(
+    field: Field, rows: Iterable[int], modulo: Iterable[int] = (), rank: int | None = None
+) -> list[int]:
+    """The rows, unchanged, that are independent of `modulo` and of those before them.
+
+    Where their number is known, `rank` spares the rows after the last of them.
+    """
     basis = Echelon(field, modulo)
     if field.q == 2:
         # As in `Echelon`, a call for each row would double the time.
@@ -98,9 +103,11 @@ def independent(field: Field, rows: Iterable[int], modulo: Iterable[int] = ()) -
             if rest:
                 pivots[top] = rest
                 kept.append(row)
+                if len(kept) == rank:
+                    break
         return kept
     waiting, kept, misses = list(rows)[::-1], [], 0
-    while waiting:
+    while waiting and len(kept) != rank:
         if basis.insert(row := waiting.pop()):
             kept.append(row)
         elif (misses := misses + 1) > _MISSES + len(basis) and len(waiting) > misses:

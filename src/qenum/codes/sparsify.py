@@ -53,8 +53,13 @@ def random_echelon(group: Group, generator: random.Random) -> list[int]:
     return list(group.on_sites(order).canonical().on_sites(np.argsort(order).tolist()).rows)
 
 
-def sparsify(group: Group, stop: np.ndarray | None = None, patience: int = 2) -> Group:
-    """A basis of low total weight, the same on every run. The rows must be independent."""
+def sparsify(
+    group: Group, stop: np.ndarray | None = None, patience: int = 2, quick: bool = False
+) -> Group:
+    """A basis of low total weight, the same on every run. The rows must be independent.
+
+    A quick search ends at its first setback, or as soon as the rows are light enough.
+    """
     rows = sorted(group.rows, key=group.weight)
     if not rows or group.weight(rows[-1]) <= _LIGHT_ENOUGH or group.n > MAX_SPARSIFIED_SITES:
         return group
@@ -69,12 +74,14 @@ def sparsify(group: Group, stop: np.ndarray | None = None, patience: int = 2) ->
         else:
             pool = random_echelon(current, random.Random(batch))
         ranked = sorted(dict.fromkeys([*rows, *pool]), key=group.weight)
-        rows = linalg.independent(group.field, ranked)
+        rows = linalg.independent(group.field, ranked, rank=len(rows))
         if group.q == 2 and group.n <= _MAX_PAIRING_SITES:
             rows = _reduce_pairs(group, rows)
         before, total = total, sum(map(group.weight, rows))
         progress = _PROGRESS if group.weight(rows[len(rows) // 4]) <= _LIGHT else _DENSE_PROGRESS
         idle = idle + 1 if total > before * progress else 0
+        if quick and (idle or group.weight(rows[-1]) <= _LIGHT_ENOUGH):
+            break
     return group.spanned_by(rows)
 
 

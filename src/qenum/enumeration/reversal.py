@@ -16,7 +16,7 @@ from qenum.enumeration.site_symmetries import SiteSymmetries, products
 from qenum.runtime.tasks import Resources
 from qenum.trellis.chain import Chain
 from qenum.trellis.mirror import Mirror
-from qenum.trellis.order import spectral_orders
+from qenum.trellis.plain_orders import spectral_orders
 
 # Each site that stays in place can multiply the pairs of states by four.
 _MOST_FIXED = 3

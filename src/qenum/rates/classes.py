@@ -24,7 +24,8 @@ from qenum.runtime.tasks import Resources, Task, run_tasks
 from qenum.trellis.chain import Chain
 from qenum.trellis.costs import state_bytes
 from qenum.trellis.floats import SECONDS_PER_CELL, FloatSweep, Sums, coset_seconds, open_rows
-from qenum.trellis.order import MAX_BEAM_SITES, Stakes, best_plain_chain, find_chain
+from qenum.trellis.order import MAX_BEAM_SITES, Stakes, find_chain
+from qenum.trellis.plain_orders import best_plain_chain
 from qenum.trellis.spread import SpreadSweep, spread_bytes
 from qenum.trellis.tables import LANES
 

@@ -12,18 +12,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qenum.codes.field import is_sparse, pack_words
+from qenum.codes.field import pack_words
 from qenum.codes.group import Group
 from qenum.codes.sparsify import sparsify
 from qenum.runtime.compile_choice import Batch
 from qenum.runtime.tasks import Resources, Task, run_tasks
 from qenum.trellis.beam_kernel import grow_order, search_beam
 from qenum.trellis.chain import Chain
+from qenum.trellis.plain_orders import (
+    affinity_of,
+    best_plain_chain,
+    chain_score,
+    score,
+    spectral_guides,
+    spectral_orders,
+    straight_chain,
+)
 from qenum.trellis.tables import GUIDE, WANTED
 
 MAX_BEAM_SITES = 2500
-# Up to here, a hasty search for light generators ends at its first setback.
+# Up to here, a hasty search for light generators is quick, and straight sweeps come before a beam.
 _QUICK_SITES = 100
+# In the estimates' seconds, what must be at stake for a breadth-first order, and for those sweeps.
+_PLAIN_SECONDS_PER_SITE, _STRAIGHT_FROM_SECONDS = 1e-5, 1e-3
 _MAX_SEARCH_SECONDS = 60
 _HOPELESS_SEARCH_SECONDS = 2.0
 _LEAST_SEARCH_SECONDS = 0.006
@@ -32,8 +43,6 @@ _SHORT_SEARCH_SECONDS = 0.01
 _ROUNDS_AT_ONCE = 4
 # The search gets this share of the time at stake, and for long runs this factor of its square root.
 _SHARE, _ROOT_FACTOR = 0.3, 0.4
-# One more generator in the widest cut counts as 2^0.4 times the states.
-_WIDTH_PENALTY = 0.4
 _POOL_SIZE, _NARROWEST_BEAM, _WIDEST_BEAM = 6, 4, 256
 # A gain in the score, which is a logarithm to base 2, that counts as progress: 5%.
 _PROGRESS = 0.07
@@ -99,23 +108,32 @@ def _search(
 
     Only a small job does without the beam search as long as that is not compiled.
     """
-    best = best_plain_chain(group, hint)
+    best = best_plain_chain(group, hint, _enough_cells(group, stakes, resources))
     round_seconds = _round_seconds(group, _NARROWEST_BEAM) if group.q == 2 else 1e-7 * group.n**2
     floor = _LEAST_SEARCH_SECONDS if group.n > 4 and best.width > 3 and not resources.hasty else 0
     if max(stakes.budget(best.cells), floor) < 4 * round_seconds and best.width < 24:
         return best
     is_quick = resources.hasty and group.n <= _QUICK_SITES
-    sparse = sparsify(group, resources.stop, 1) if is_quick else sparsify(group, resources.stop)
+    sparse = sparsify(group, resources.stop, quick=is_quick)
     resources.check_time()
-    best = min(best, best_plain_chain(sparse, hint), key=_chain_score)
+    best = min(best, best_plain_chain(sparse, hint), key=chain_score)
+    if is_quick and min(best.cells * stakes.per_cell, stakes.otherwise) > _STRAIGHT_FROM_SECONDS:
+        best = min(best, straight_chain(sparse), key=chain_score)
     if group.n > MAX_BEAM_SITES or 4 * round_seconds > max(stakes.budget(best.cells), floor):
         return best
-    affinity = _affinity(sparse)
+    affinity = affinity_of(sparse)
     if group.q > 2:
         return _best_spectral_chain(sparse, affinity, best)
     if rough := _instead_of_search(sparse, affinity, best, stakes, resources):
         return rough
     return Chain.of(sparse, _beam_search(sparse, affinity, best, stakes, floor, resources))
+
+
+def _enough_cells(group: Group, stakes: Stakes, resources: Resources) -> float:
+    """With so few, a hasty job is done before another order is tried."""
+    if not (resources.hasty and stakes.per_cell):
+        return 0
+    return _PLAIN_SECONDS_PER_SITE * group.n / stakes.per_cell
 
 
 def _instead_of_search(
@@ -139,15 +157,9 @@ def _instead_of_search(
     return rough if stakes.is_hopeless(rough.cells, _SCOUTED_EXPONENT) else None
 
 
-def spectral_orders(group: Group, affinity: np.ndarray | None = None) -> list[list[int]]:
-    """Straight sweeps in twelve directions, for a group with light generators."""
-    guides = _spectral_guides(_affinity(group) if affinity is None else affinity, 12)
-    return [np.argsort(guide).tolist() for guide in guides]
-
-
 def _best_spectral_chain(group: Group, affinity: np.ndarray, start: Chain) -> Chain:
     orders = spectral_orders(group, affinity)
-    return min([start, *(Chain.of(group, order) for order in orders)], key=_chain_score)
+    return min([start, *(Chain.of(group, order) for order in orders)], key=chain_score)
 
 
 def _scout(group: Group, affinity: np.ndarray, start: Chain, resources: Resources) -> Chain:
@@ -158,82 +170,7 @@ def _scout(group: Group, affinity: np.ndarray, start: Chain, resources: Resource
     seconds = 2 * _round_seconds(group, _NARROWEST_BEAM)
     task = Task(_grow, (_column_words(group), affinity), arguments, seconds, light=True)
     ((_, found),) = run_tasks([task], resources.quiet())
-    return min([start, *(Chain.of(group, o.tolist()) for o, _ in found)], key=_chain_score)
-
-
-def _score(cells: float, width: int) -> float:
-    """A wider bond costs memory and cache misses beyond its extra states."""
-    return math.log2(cells) + _WIDTH_PENALTY * width
-
-
-def _chain_score(chain: Chain) -> float:
-    return _score(chain.cells, chain.width)
-
-
-def best_plain_chain(group: Group, hint: Sequence[int] | None) -> Chain:
-    """The best of the given order, the hint and a breadth-first order."""
-    orders = [list(range(group.n)), *([list(hint)] if hint else [])]
-    if sum(map(int.bit_count, group.rows)) > 24 * group.n:
-        return min((Chain.of(group, order) for order in orders), key=_chain_score)
-    supports = [list(group.letters_of(row)) for row in group.rows]
-    orders.append(_breadth_first(supports, group.n))
-    if is_sparse(group.rows, group.columns):
-        orders = [min(orders, key=lambda order: _straddling_cost(supports, order))]
-    return min((Chain.of(group, order) for order in orders), key=_chain_score)
-
-
-def _straddling_cost(supports: list[list[int]], order: list[int]) -> float:
-    """An upper bound on the cost that needs no elimination."""
-    place = np.argsort(order).tolist()
-    change = np.zeros(len(order) + 1)
-    for support in supports:
-        places = [place[site] for site in support]
-        change[min(places)] += 1
-        change[max(places)] -= 1
-    return float(np.logaddexp2.reduce(np.cumsum(change)))
-
-
-def _breadth_first(supports: list[list[int]], n: int) -> list[int]:
-    """From the far end of a first sweep, as in Cuthill and McKee's ordering."""
-    touching: list[list[int]] = [[] for _ in range(n)]
-    for index, support in enumerate(supports):
-        for site in support:
-            touching[site].append(index)
-    order = [0]
-    for _ in range(2):
-        seen, used, start, order = [False] * n, set(), order[-1], []
-        for root in (start, *range(n)):
-            if seen[root]:
-                continue
-            seen[root], reached = True, [root]
-            for site in reached:
-                for index in touching[site]:
-                    if index not in used:
-                        used.add(index)
-                        for other in supports[index]:
-                            if not seen[other]:
-                                seen[other] = True
-                                reached.append(other)
-            order += reached
-    return order
-
-
-def _affinity(group: Group) -> np.ndarray:
-    """A graph on the sites in which a generator's cut edges weigh about one in all."""
-    affinity = np.zeros((group.n, group.n), np.float32)
-    for row in group.letters():
-        sites = np.flatnonzero(row)
-        affinity[sites[:, None], sites] += 4 / max(len(sites), 1) ** 2
-    np.fill_diagonal(affinity, 0)
-    return affinity
-
-
-def _spectral_guides(affinity: np.ndarray, count: int) -> list[np.ndarray]:
-    """Directions in the plane of the two slowest modes, which a square lattice leaves tied."""
-    modes = np.linalg.eigh(np.diag(affinity.sum(axis=1)) - affinity)[1]
-    first, second = modes[:, min(1, len(modes) - 1)], modes[:, min(2, len(modes) - 1)]
-    angles = np.pi * np.arange(count) / count
-    return [np.cos(angle) * first + np.sin(angle) * second for angle in angles]
+    return min([start, *(Chain.of(group, o.tolist()) for o, _ in found)], key=chain_score)
 
 
 def _round_seconds(group: Group, beam: int) -> float:
@@ -292,9 +229,9 @@ def _beam_search(
 ) -> list[int]:
     """Keep one end of a good order, or nothing, and grow the rest again, round after round."""
     n, shared = group.n, (_column_words(group), affinity)
-    guides = [np.argsort(np.argsort(g)) / n for g in _spectral_guides(affinity, 8)]
+    guides = [np.argsort(np.argsort(g)) / n for g in spectral_guides(affinity, 8)]
     generator = random.Random(0)
-    pool = [_Found(_chain_score(start), start.cells, start.width, list(start.order))]
+    pool = [_Found(chain_score(start), start.cells, start.width, list(start.order))]
     spent = improved_at = 0.0
     rounds = 0
     while spent < (budget := max(stakes.budget(pool[0].cells), floor)):
@@ -335,7 +272,7 @@ def _beam_search(
             cells = float(np.exp2(peaks).sum())
             if all(cells != other.cells for other in pool):
                 width = int(widths.max())
-                pool = sorted([*pool, _Found(_score(cells, width), cells, width, order.tolist())])[
+                pool = sorted([*pool, _Found(score(cells, width), cells, width, order.tolist())])[
                     :_POOL_SIZE
                 ]
         spent += sum(task.seconds for task in tasks)
