@@ -25,6 +25,7 @@ from qenum.codes.code import Code, require_quantum
 from qenum.codes.pauli import Signed
 from qenum.lego.lego import Lego, dense_lego, encoding_tensor, with_logicals
 from qenum.runtime.errors import CodeError, whole_number
+from qenum.runtime.warn import warn
 
 
 def as_code(
@@ -98,7 +99,12 @@ def read_operator(code: Code, operator: PauliOrRow, name: str) -> Signed:
             raise CodeError(
                 f"{name} must be a Pauli string, or a row [X|Z] of {2 * code.n} integers."
             )
-        digits = values.astype(np.int64).reshape(2, -1).T[None] % code.q
+        if outside := [value for value in values.tolist() if abs(value) >= code.q]:
+            warn(
+                f"{name} has the entry {outside[0]}, and was read as a row [X|Z] modulo {code.q}. "
+                f"If that is meant, give its entries from 0 to {code.q - 1}."
+            )
+        digits = (values.astype(object) % code.q).astype(np.int64).reshape(2, -1).T[None]
         return pauli.plain(group.field, group.with_digits(digits).rows[0])
     ((row, sign, length),) = paulis.parse_all([operator])
     if code.q != 2:
