@@ -16,7 +16,8 @@ from qenum.runtime.errors import CodeError
 METADATA_KEY = "qenum"
 TAG_PREFIX = "qenum-report:"
 _MAX_REPORT_BYTES = 2**28
-_beside: dict[int, str] = {}
+# By the identity of an object: its report, and what the object held at that time.
+_beside: dict[int, tuple[str, object]] = {}
 
 
 def _tagged_places(circuit: Any) -> list[int]:
@@ -25,7 +26,8 @@ def _tagged_places(circuit: Any) -> list[int]:
     ]
 
 
-def store(target: Any, text: str) -> None:
+def store(target: Any, text: str, snapshot: object = None) -> None:
+    """An object that has no fingerprint is known again by its snapshot."""
     if is_from(target, "qiskit", "QuantumCircuit"):
         target.metadata = {**target.metadata, METADATA_KEY: text}
     elif is_from(target, "stim", "Circuit"):
@@ -38,7 +40,7 @@ def store(target: Any, text: str) -> None:
     else:
         if id(target) not in _beside:
             weakref.finalize(target, _beside.pop, id(target), None)
-        _beside[id(target)] = text
+        _beside[id(target)] = text, snapshot
 
 
 def require_storage(target: Any) -> None:
@@ -51,11 +53,15 @@ def require_storage(target: Any) -> None:
         ) from None
 
 
+def fetch_snapshot(target: Any) -> object:
+    return _beside.get(id(target), (None, None))[1]
+
+
 def fetch(target: Any) -> str | None:
     if is_from(target, "qiskit", "QuantumCircuit"):
         return target.metadata.get(METADATA_KEY)
     if not is_from(target, "stim", "Circuit"):
-        return _beside.get(id(target))
+        return _beside.get(id(target), (None, None))[0]
     if not (places := _tagged_places(target)):
         return None
     try:

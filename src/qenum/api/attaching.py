@@ -4,6 +4,8 @@ import contextlib
 from dataclasses import fields, replace
 from typing import TypeVar
 
+import numpy as np
+
 from qenum.adapters import storage
 from qenum.adapters.sources import Reading, read_code, read_gauge_fixed
 from qenum.api.analysis import analyze
@@ -16,7 +18,11 @@ from qenum.api.hints import (
     Source,
 )
 from qenum.api.options import options_for
+from qenum.api.source_kinds import kind_of
+from qenum.lego.lego import Lego
+from qenum.lego.network import Network
 from qenum.report.report import Report
+from qenum.runtime.checkpoint import digest
 from qenum.runtime.errors import CodeError
 
 Holder = TypeVar("Holder", bound=Source | Dense)
@@ -62,7 +68,7 @@ def attach(
         The same object.
 
     Raises:
-        CodeError: The report is that of another code.
+        CodeError: The report is that of another code, or is given with a dense source.
         TypeError: The object has nowhere to keep a report, as a list has not.
 
     Example:
@@ -81,8 +87,20 @@ def attach(
     else:
         _refuse_analysis_options(options)
         report = _fitted(_fingerprinted(report), sdk_object, reading)
-    storage.store(sdk_object, report.to_json())
+    snapshot = _snapshot(sdk_object) if report.fingerprint is None else None
+    storage.store(sdk_object, report.to_json(), snapshot)
     return sdk_object
+
+
+def _snapshot(source: object) -> object:
+    """What a dense source holds, since its report has no fingerprint. None for other sources."""
+    if not kind_of(source, Reading()).is_dense:
+        return None
+    if isinstance(source, Network):
+        legos = [(name, lego, _snapshot(lego)) for name, lego in source.legos.items()]
+        return legos, source.bonds, source.physical_legs, source.logical_legs
+    array = np.array(source.amplitudes if isinstance(source, Lego) else source)
+    return array.tolist() if array.dtype == object else digest(array)
 
 
 def _fingerprinted(report: Report) -> Report:
@@ -103,6 +121,11 @@ def _refuse_analysis_options(options: dict[str, object]) -> None:
 
 def _fitted(report: Report, sdk_object: object, reading: Reading) -> Report:
     """The report, with the options that read its code from this object."""
+    if kind_of(sdk_object, reading).is_dense:
+        raise CodeError(
+            "A dense source has no fingerprint by which to tell that a report is its own. Leave "
+            "the report out, and attach makes one."
+        )
     given = reading.given()
     for options in [given] if given else [report.reading, given]:
         if _describes(fitted := replace(report, reading=options), sdk_object):
@@ -124,6 +147,8 @@ def attached(sdk_object: "Source | Dense") -> Report | None:
     """
     text = storage.fetch(sdk_object)
     report = None if text is None else Report.from_json(text)
+    if (snapshot := storage.fetch_snapshot(sdk_object)) is not None:
+        return report if snapshot == _snapshot(sdk_object) else None
     return report if report and _describes(report, sdk_object) else None
 
 
