@@ -32,7 +32,6 @@ import numpy as np
 from qenum.algebra import polynomials
 from qenum.algebra.polynomials import Terms
 from qenum.algebra.weights import distinct_rows, table_array
-from qenum.codes import linalg
 from qenum.enumeration import modular
 from qenum.enumeration.route import LARGE_Q, Route
 from qenum.enumeration.sums import BYTES_PER_TERM, CosetSum, Tally, count_exponents, list_exponents
@@ -85,17 +84,15 @@ class Points:
         self.squared = (
             coset.is_hamming
             and group.q == 2
-            and (group.arity == 1 or coset.commuting)
-            and not any(group.weight(row) & 1 for row in group.rows)
+            and coset.is_even
             and not (group.arity == 2 and coset.offset and any(group.pairings([coset.offset])))
         )
         self.degrees = [(coset.total_degree + 1) // 2] if self.squared else coset.degrees
         self.mirrored = (
             self.squared
-            and group.arity == 1
             and group.n <= modular.MAX_MIRRORED_SITES
             and not (coset.offset or coset.open_sites)
-            and (1 << group.n) - 1 in linalg.Echelon(group.field, group.rows)
+            and coset.holds_all_ones
         )
         self.degrees = [group.n // 4] if self.mirrored else self.degrees
         self.total = self.degrees[0] if self.squared else coset.total_degree

@@ -12,8 +12,9 @@ import numpy as np
 
 from qenum.codes.group import Group
 from qenum.codes.linalg import Echelon
-from qenum.enumeration.site_symmetries import SiteSymmetries, products
+from qenum.enumeration.site_symmetries import SiteSymmetries
 from qenum.runtime.tasks import Resources
+from qenum.search.orbits import products
 from qenum.trellis.chain import Chain
 from qenum.trellis.mirror import Mirror
 from qenum.trellis.plain_orders import spectral_orders

@@ -48,15 +48,3 @@ class SiteSymmetries:
         pairs = zip(np.argsort(order)[sites].tolist(), (images + 1).tolist())
         table = [list(zip(*each)) for each in pairs]
         return lambda row: group.row_of(table[s][a - 1] for s, a in group.letters_of(row).items())
-
-
-def products(generators: Sequence[np.ndarray], size: int, most: int) -> list[np.ndarray]:
-    """The group that some permutations generate, or its `most` shortest products."""
-    elements = [np.arange(size)]
-    seen = {elements[0].tobytes()}
-    for element in elements:
-        for product in (generator[element] for generator in generators):
-            if len(elements) < most and product.tobytes() not in seen:
-                seen.add(product.tobytes())
-                elements.append(product)
-    return elements

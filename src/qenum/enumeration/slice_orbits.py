@@ -22,10 +22,10 @@ from typing import NamedTuple
 import numpy as np
 
 from qenum.codes import linalg
-from qenum.enumeration.site_symmetries import SiteSymmetries, products
+from qenum.enumeration.site_symmetries import SiteSymmetries
 from qenum.runtime.tasks import Resources
 from qenum.search.columns import row_of_columns
-from qenum.search.orbits import orbit_labels
+from qenum.search.orbits import orbit_labels, products
 from qenum.trellis.chain import Chain, Orbits
 from qenum.trellis.order import Stakes, find_chain
 

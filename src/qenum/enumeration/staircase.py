@@ -139,7 +139,7 @@ class Staircase(Route):
         # A(0) and A(1) are A_0 and B_0, which are among the first functions.
         for skipped in range(2, _MOST_ATTEMPTS):
             count = skipped + len(powers) - known
-            nodes = modular.nodes_for(count, self.unknowns.is_even)[skipped:]
+            nodes = modular.nodes_for(count, self.coset.is_even)[skipped:]
             primes = modular.primes_below(self._prime_limit(nodes))
             prime = next(each for each in primes if each not in tried)
             tried.add(prime)

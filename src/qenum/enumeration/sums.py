@@ -78,6 +78,18 @@ class CosetSum:
         return self.variables == 1 and all(is_hamming_table(table) for table in self.classes)
 
     @cached_property
+    def is_even(self) -> bool:
+        """For q = 2, whether the generators show that every word of the group has even weight."""
+        group = self.group
+        is_additive = group.arity == 1 or self.commuting
+        return is_additive and not any(group.weight(row) & 1 for row in group.rows)
+
+    @cached_property
+    def holds_all_ones(self) -> bool:
+        """For q = 2, whether the group is binary and holds the word of all ones."""
+        return self.group.arity == 1 and self.group.holds((1 << self.group.n) - 1)
+
+    @cached_property
     def pattern_rank(self) -> int:
         return len(self.group.on_sites(self.open_sites).basis().rows) if self.open_sites else 0
 

@@ -22,7 +22,6 @@ from functools import cached_property
 
 import numpy as np
 
-from qenum.codes.linalg import Echelon
 from qenum.enumeration import modular
 from qenum.enumeration.sums import CosetSum
 
@@ -51,12 +50,6 @@ class Unknowns:
 
     coset: CosetSum
 
-    @cached_property
-    def is_even(self) -> bool:
-        group = self.coset.group
-        is_additive = group.arity == 1 or self.coset.commuting
-        return is_additive and not any(group.weight(row) & 1 for row in group.rows)
-
     @property
     def is_state(self) -> bool:
         return self.coset.commuting and len(self.coset.group.rows) == self.coset.group.n
@@ -64,7 +57,7 @@ class Unknowns:
     @cached_property
     def powers(self) -> np.ndarray:
         """The weights that a word can have."""
-        return np.arange(0, self.coset.group.n + 1, 1 + self.is_even)
+        return np.arange(0, self.coset.group.n + 1, 1 + self.coset.is_even)
 
     @cached_property
     def _identity(self) -> tuple[range, int]:
@@ -72,9 +65,9 @@ class Unknowns:
         group, n = self.coset.group, self.coset.group.n
         if self.is_state:
             return range(n + 1), 1
-        if self.coset.commuting and self.is_even and n % 2 and len(group.rows) == n - 1:
+        if self.coset.commuting and self.coset.is_even and n % 2 and len(group.rows) == n - 1:
             return range(0, n + 1, 2), 1
-        if group.arity == 1 and (1 << n) - 1 in Echelon(group.field, group.rows):
+        if self.coset.holds_all_ones:
             return range(1, n + 1, 2), 0
         return range(0), 0
 
@@ -82,7 +75,7 @@ class Unknowns:
     def count(self) -> float:
         """About how many are left, for estimates."""
         share = 1 / 2 if self._identity[0] else 1
-        if self.is_even and self._identity[1]:
+        if self.coset.is_even and self._identity[1]:
             share = 1 / 3 if self.is_state else 2 / 3
         return share * len(self.powers) + 1
 

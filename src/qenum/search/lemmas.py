@@ -26,7 +26,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qenum.search.columns import Columns, Indices
-from qenum.search.symmetry import images
+from qenum.search.orbits import images, products
 
 # A prefix with more images than this for each column is not worth forbidding everywhere.
 _IMAGES_PER_COLUMN = 24
@@ -62,16 +62,9 @@ class Lemmas:
 
 def _elements(generators: Sequence[np.ndarray], n: int) -> np.ndarray | None:
     """The whole group, one permutation a row, if it is small. That gives each orbit at once."""
-    elements = [np.arange(n, dtype=np.int32)]
-    seen = {elements[0].tobytes()}
-    for element in elements:
-        if len(elements) > min(_MOST_ELEMENTS, _MOST_ENTRIES // n) and generators:
-            return None
-        for product in (element[generator] for generator in generators):
-            if (key := product.tobytes()) not in seen:
-                seen.add(key)
-                elements.append(product)
-    return np.array(elements)
+    most = min(_MOST_ELEMENTS, _MOST_ENTRIES // n)
+    elements = products(generators, n, most + 1)
+    return np.array(elements) if len(elements) <= most else None
 
 
 class _Outliner:

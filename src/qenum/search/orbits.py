@@ -19,6 +19,21 @@ def orbit_labels(generators: Sequence[np.ndarray], n: int) -> np.ndarray:
             return labels
 
 
+def products(generators: Sequence[np.ndarray], size: int, most: int) -> list[np.ndarray]:
+    """The group that some permutations generate, or its `most` shortest products."""
+    generators = [generator.astype(np.int32) for generator in generators]
+    elements = [np.arange(size, dtype=np.int32)]
+    seen = {elements[0].tobytes()}
+    for element in elements:
+        for product in (generator[element] for generator in generators):
+            if len(elements) >= most:
+                return elements
+            if (key := product.tobytes()) not in seen:
+                seen.add(key)
+                elements.append(product)
+    return elements
+
+
 def images(sets: np.ndarray, generators: Sequence[np.ndarray], most: int) -> np.ndarray | None:
     """Every image of the rows of `sets` once, in rising order, or None if they exceed `most`."""
     size = sets.shape[1]
