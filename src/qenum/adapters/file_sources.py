@@ -9,6 +9,7 @@ import os
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,7 @@ from qenum.adapters.files.contents import (
     Hints,
     Matrix,
 )
-from qenum.adapters.files.names import Role
+from qenum.adapters.files.names import Role, role_of
 from qenum.adapters.files.recognise import read_bytes, read_file
 from qenum.adapters.matrices import CssPair
 from qenum.adapters.sdk_types import is_from
@@ -37,6 +38,10 @@ LAYOUTS = "xz", "interleaved", "css", "halves", "gf4", "gf4_linear", "dense", "w
 _COLUMNS = {"xz": "[X|Z]", "interleaved": "x0 z0 x1 z1 ..."}
 _OTHER_MATRICES = "for a CSS half give the Z checks too (z_path=), and for a classical code pass "
 _OTHER_MATRICES += "classical=True"
+_EXCHANGED = (
+    f"{WARNING}The first file was read as the X checks and the second as the Z checks, though "
+    "their names say the opposite. If the names are right, exchange the files."
+)
 _MAX_LISTED = 6
 
 
@@ -72,7 +77,10 @@ def read_files(path: Any, z_path: Any, reading: Reading, layout: str | None) -> 
             return code_of_contents(contents, reading, layout)
     z_contents = contents_of(z_path, hints)
     with naming(path, z_path):
-        return code_of_contents(_pair(contents, z_contents), reading, layout)
+        pairs = _pair(contents, z_contents)
+        if [role_of(Path(name_of(each)).stem) for each in (path, z_path)] == [Role.Z, Role.X]:
+            pairs = [replace(pair, notes=(*pair.notes, _EXCHANGED)) for pair in pairs]
+        return code_of_contents(pairs, reading, layout)
 
 
 def code_of_contents(contents: list[Content], reading: Reading, layout: str | None) -> Code:

@@ -49,7 +49,11 @@ def _blocks(array: np.ndarray) -> Iterator[slice]:
 
 def _checked(values: np.ndarray, q: int, name: str) -> np.ndarray:
     if values.dtype.kind not in "biufO":
-        raise CodeError(f"{name} holds {values.dtype} values, but it must hold whole numbers.")
+        mend = " For a projector or a state use qenum.operator_enumerators, or a dense array."
+        raise CodeError(
+            f"{name} holds {values.dtype} values, but it must hold whole numbers."
+            + mend * (values.dtype.kind == "c")
+        )
     digits = np.empty(values.shape, np.uint8 if q == 2 else np.uint16)
     for rows in _blocks(values):
         block = values[rows]
@@ -61,9 +65,16 @@ def _checked(values: np.ndarray, q: int, name: str) -> np.ndarray:
             raise CodeError(
                 f"{name} has the entry {block[wrong][0]}, out of range: entries are whole numbers "
                 f"from 0 to {q - 1}. Reduce it modulo {q}, or pass the right q=."
+                + " If the first column numbers the rows, remove it."
+                * _starts_counting(values)
             )
         digits[rows] = block
     return digits
+
+
+def _starts_counting(values: np.ndarray) -> bool:
+    firsts = values[:, 0].tolist() if values.ndim == 2 else []
+    return len(firsts) > 1 and any(firsts == list(range(s, s + len(firsts))) for s in (0, 1))
 
 
 def read_matrix(matrix: Any, q: int, name: str, arity: int = 1, classical: bool = False) -> Any:

@@ -279,3 +279,53 @@ def test_the_corpus_of_files():
         if "says" in row:
             due = "k = 4, but its rows give k = 3" if "code" in row else "classical=True"
             assert due in json.dumps([report.read_as, report.notes])
+
+
+@pytest.mark.parametrize(
+    "text", ["1 XXXX\n1 ZZZZ", "1,XXXX\n1,ZZZZ", "+1 XXXX\n+1 ZZZZ", "1.0 * XXXX\n1.0 * ZZZZ"]
+)
+def test_a_column_of_ones_before_whole_words_holds_their_signs(text):
+    assert load(text) == qenum.as_code(FOUR)
+
+
+def test_a_column_of_signs_keeps_each_minus():
+    assert load("1 XXXX\n-1 ZZZZ") == qenum.as_code(["XXXX", "-ZZZZ"])
+    assert load("1 XXXX\n1 ZZZZ", layout="dense").n == load("1XXXX\n1ZZZZ").n == 5
+
+
+@pytest.mark.parametrize("indent", ["  ", "\t"])
+def test_an_indented_row_of_numbered_qubits_may_be_a_continuation(indent):
+    with pytest.warns(UserWarning, match="Line 3 is indented"):
+        assert load(f"X1 X2 X3 X4\nZ1 Z2\n{indent}Z3 Z4\n").k == 1
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("text", ["X1 X2 X3 X4\n    Z1 Z2\n    Z3 Z4", "Z1 Z2\nZ2 Z3\n   Z3 Z4"])
+def test_other_indents_are_no_cause_for_doubt(text):
+    assert load(text).k == 1
+
+
+def csv_files(folder, names, tables, **options):
+    for name, table in zip(names, tables):
+        pandas.DataFrame(table).to_csv(folder / name, header=False, **options)
+    return [folder / name for name in names]
+
+
+def test_an_index_of_one_or_two_rows_gets_a_warning(tmp_path):
+    paths = csv_files(tmp_path, ["hx.csv", "hz.csv"], [[[1] * 4], [[1, 1, 0, 0], [0, 0, 1, 1]]])
+    with pytest.warns(UserWarning, match="first column counts upwards"):
+        assert qenum.load(*paths).n == 5
+
+
+def test_an_index_of_three_rows_is_named_in_the_refusal(tmp_path):
+    with pytest.raises(qenum.CodeError, match="first column numbers the rows"):
+        qenum.load(*csv_files(tmp_path, ["hx.csv", "hz.csv"], [HAMMING] * 2))
+    with pytest.raises(qenum.CodeError, match="first column numbers the rows"):
+        qenum.css(np.column_stack([range(3), HAMMING]), None)
+
+
+def test_files_whose_names_are_exchanged_get_a_warning(tmp_path):
+    tables = [[[1] * 4], [[1, 1, 0, 0], [0, 0, 1, 1]]]
+    with pytest.warns(UserWarning, match="names say the opposite"):
+        code = qenum.load(*csv_files(tmp_path, ["Hz.csv", "Hx.csv"], tables, index=False))
+    assert code == qenum.css(*tables)

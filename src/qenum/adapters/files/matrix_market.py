@@ -190,7 +190,7 @@ def _entries(text: Text, body: list[Line], storage: str, parts: int, symmetry: s
     entries.refuse(
         text,
         (places < 0) | (places >= entries.shape),
-        f"is outside the matrix, whose {rows} rows and {columns} columns are counted from 1.",
+        f"is outside the {rows} by {columns} matrix, whose rows and columns are counted from 1.",
     )
     return _mirrored(text, entries, mirror) if mirror else entries
 

@@ -8,7 +8,12 @@ from qenum.adapters.files.bit_rows import GF4_LAYOUTS, from_bits, from_gf4
 from qenum.adapters.files.contents import GENERATOR_MATRIX, Content, Hints, Matrix
 from qenum.adapters.files.names import AXES, Role, may_name_a_half, stem_of
 from qenum.adapters.files.printed import fields, remarks
-from qenum.adapters.files.printed.numbers import Table, table_of
+from qenum.adapters.files.printed.numbers import (
+    DOUBTFUL_INDEX,
+    Table,
+    may_have_short_index,
+    table_of,
+)
 from qenum.adapters.files.printed.sheet import LISTS, Row, Sheet
 from qenum.adapters.matrices import CssPair
 from qenum.runtime.errors import CodeError
@@ -30,6 +35,8 @@ def read_matrices(sheet: Sheet, hints: Hints) -> tuple[list[Content], int]:
         table_of(block, end, sheet, q, not hints.checks_only and block.role not in AXES)
         for block, end in zip(sheet.blocks, ends)
     ]
+    if hints.checks_only and not (sheet.form or sheet.passed_over):
+        sheet.notes += [DOUBTFUL_INDEX] * may_have_short_index(tables[0])
     width = tables[0].entries.shape[1]
     for table in tables[1:]:
         if table.entries.shape[1] != width:
@@ -56,11 +63,14 @@ def _refuse_large_entries(tables: list[Table], sheet: Sheet, q: int) -> None:
         wrong = (table.entries >= q) | (table.entries < (0 if q in (2, 4) else 1 - q))
         if wrong.any():
             at = int(wrong.any(axis=1).argmax())
+            index = " If the first column numbers the rows, remove it."
             raise sheet.error(
                 table.block.rows[at],
                 f"has the entry {table.entries[at][wrong[at]][0]}, out of range: entries are "
                 f"whole numbers from 0 to {q - 1}. Reduce it modulo {q}, or pass q= for qudits, "
-                "layout='gf4' for a code over GF(4), or layout='sparse' for numbers of qubits.",
+                "layout='gf4' for a code over GF(4), or layout='sparse' for numbers of qubits."
+                + index
+                * (DOUBTFUL_INDEX in sheet.notes),
             )
 
 

@@ -21,6 +21,7 @@ _GF4 = {"w": 2, "a": 2, "w^1": 2, "a^1": 2, "w^2": 3, "a^2": 3, "w+1": 3, "a+1":
 _COUNTING = (
     WARNING + "{} counts upwards, as a {} does, and was read as {}. If it is one, remove it."
 )
+DOUBTFUL_INDEX = _COUNTING.format("The first column", "column of row numbers", "entries")
 _LARGEST = 2**30
 _ROWS_THAT_SHOW_AN_INDEX = 4
 
@@ -80,6 +81,13 @@ def table_of(block: Block, after: int, sheet: Sheet, q: int, bar_is_central: boo
     _check_sizes(block, size_line, width, sheet)
     entries = entries[:, order] if order else entries
     return Table(block, entries, reader.bars == len(rows), reader.signs or None, reader.symbols)
+
+
+def may_have_short_index(table: Table) -> bool:
+    """Whether a CSV table starts as pandas numbers one or two rows, which bits can do as well."""
+    rows = table.block.rows
+    is_counted = table.entries[:, 0].tolist() in ([0], [0, 1])
+    return is_counted and all("," in row.text for row in rows)
 
 
 def _as_array(row: bytes | np.ndarray) -> np.ndarray:
@@ -172,7 +180,7 @@ def _take_headers(block: Block, after: int, sheet: Sheet, q: int) -> tuple[list[
         for row in rows:
             row.text = re.sub(r"^[\s,;|]*+\d++ *+[,;|\t]?", "", row.text)
     elif len(rows) > 2 and not sheet.form:
-        sheet.notes.append(_COUNTING.format("The first column", "column of row numbers", "entries"))
+        sheet.notes.append(DOUBTFUL_INDEX)
     return order, order is not None
 
 

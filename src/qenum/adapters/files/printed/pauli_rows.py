@@ -10,6 +10,7 @@ from qenum.adapters.files.printed.sheet import Row, Sheet
 from qenum.adapters.files.printed.sparse_rows import SPARSE, pieces_of, read_sparse
 
 _INDEX = re.compile(r"\s*+(\d{1,6})(?: *+[,;|\t]| )")
+_COEFFICIENT = re.compile(r"\s*+(?:1[\s,;*]++|(?=[+-]))([+-]?[IXYZ_]{2,}+)\s*+")
 _BULLET = re.compile(r" *+- (?=[^\t,;]*[IXYZixyz_])")
 
 
@@ -18,6 +19,8 @@ def read_paulis(sheet: Sheet, hints: Hints) -> tuple[list[Content], int]:
     rows = sheet.rows
     for block in sheet.blocks:
         _take_row_numbers(block.rows, sheet)
+    if hints.layout != "dense":
+        _take_coefficients(rows, sheet)
     if len(sheet.blocks) == 1 and len(sheet.blocks[0].gaps) == 1 and len(rows) > 2:
         sheet.choose("the rows on both sides of the gap or rule are generators")
     if _has_bullets(rows):
@@ -55,6 +58,15 @@ def _take_row_numbers(rows: list[Row], sheet: Sheet) -> None:
             row.text = row.text[match.end() :]
         # pandas heads a single column of strings with its number.
         sheet.asides = [aside for aside in sheet.asides if cells_of(aside.text[:20]) != ["0"]]
+
+
+def _take_coefficients(rows: list[Row], sheet: Sheet) -> None:
+    """A 1 that stands apart before a word is its sign, if every other row has such a sign too."""
+    matches = [match for row in rows if (match := _COEFFICIENT.fullmatch(row.text))]
+    if len(matches) == len(rows) and any("1" in row.text for row in rows):
+        sheet.choose("the first column holds the signs")
+        for row, match in zip(rows, matches):
+            row.text = match[1]
 
 
 def _numbers_qubits(rows: list[Row], hints: Hints) -> bool:

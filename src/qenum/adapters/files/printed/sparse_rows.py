@@ -1,5 +1,6 @@
 """Generators that number their qubits: `X1 Z2`, or a list of numbers under an X or a Z."""
 
+import itertools
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -20,6 +21,7 @@ from qenum.adapters.files.printed.numbers import cells_of
 from qenum.adapters.files.printed.sheet import BROKEN_OFF, Row, Sheet
 from qenum.adapters.paulis import Parsed, from_terms, parse_pauli
 from qenum.codes.code import MAX_QUBITS, check_shape
+from qenum.codes.origin import WARNING
 from qenum.runtime.errors import CodeError
 
 SPARSE = re.compile(
@@ -54,6 +56,7 @@ def read_sparse(sheet: Sheet, rows: list[Row], hints: Hints) -> Content:
                 dense.append((len(generators) + len(dense), row, parse_pauli(piece)))
             else:
                 raise remarks.refusal(Row(row.line, piece), sheet)
+    _note_indented_rows(generators, sheet)
     lengths = {parsed[2] for _, _, parsed in dense}
     if len(lengths) > 1 or lengths and min(lengths) < max(max(terms) for *_, terms in generators):
         row = min(dense, key=lambda each: each[2][2])[1]
@@ -75,6 +78,24 @@ def _refuse_wrapped_rows(sheet: Sheet) -> None:
             "has no label, unlike other rows, and may continue the one above. Join the two lines, "
             "or give it a label.",
         )
+
+
+def _note_indented_rows(generators: list[_Terms], sheet: Sheet) -> None:
+    """A pasted text may lose the indent of its first line, so that one sets no margin."""
+
+    def indent(row: Row) -> int:
+        return len(text := row.text.expandtabs()) - len(text.lstrip())
+
+    margin = min((indent(row) for row, _, _ in generators[1:]), default=0)
+    for (above, _, before), (row, _, terms) in itertools.pairwise(generators):
+        is_bare = not (row.label or above.label or above.text.rstrip().endswith(","))
+        is_indented = indent(row) > max(margin, indent(above)) + 1 and row.line == above.line + 1
+        if is_bare and is_indented and before.keys().isdisjoint(terms):
+            sheet.notes.append(
+                f"{WARNING}Line {row.line} is indented, and was read as a generator of its own. If "
+                "it continues the line above, join the two."
+            )
+            return
 
 
 def _refuse_unclear_ends(rows: list[Row], sheet: Sheet) -> None:
