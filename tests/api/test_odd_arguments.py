@@ -86,3 +86,16 @@ def test_a_negative_power_is_an_inverse():
     checks = np.array([[0, 0, 1, 1]])
     found, same = (qenum.enumerators(checks, q=3, coset=[0, 0, 1, z]) for z in (-1, 2))
     assert found.A == same.A and found.A[0] == 0
+
+
+def test_a_row_of_whole_floats_is_a_row():
+    checks = np.array([[1.0, 1, 0, 0], [0, 0, 1, 1]])
+    assert qenum.enumerators(checks, coset=checks[0]).A == qenum.enumerators(checks).A
+    with pytest.raises(qenum.CodeError, match="4 integers"):
+        qenum.enumerators(checks, coset=checks[0] / 2)
+
+
+@pytest.mark.parametrize("coset", ["X1Z2 I I", "XII", [(1, 0), (0, 0), (0, 0)]])
+def test_a_qudit_coset_is_only_ever_asked_for_as_a_row(coset):
+    with pytest.raises(qenum.CodeError, match=r"(Give|must be) a row \[X\|Z\] of 6"):
+        qenum.enumerators(qenum.css([[1, 1, 1]], [[1, 1, 1]], q=3), coset=coset)

@@ -49,7 +49,7 @@ def require_storage(target: Any) -> None:
     except TypeError:
         raise TypeError(
             f"A {type(target).__name__} has nowhere to keep a report. Attach it to a circuit, "
-            "Tableau, Clifford, PauliList or StabilizerState, or to qenum.as_code(source)."
+            "Tableau, Clifford, PauliList, state, array or network, or to qenum.as_code(source)."
         ) from None
 
 

@@ -52,7 +52,7 @@ def attach(
     data_qubits: "Indices | None" = None,
     classical: bool = False,
 ) -> "Holder":
-    """Store a report on a stim or Qiskit object, in place of any earlier one.
+    """Store a report on a stim or Qiskit object, array or network, in place of any earlier one.
 
     A `QuantumCircuit` keeps it in its metadata and a `stim.Circuit` in a tag, so it is saved with
     them. For other objects it is kept in this process only, for as long as the object lives.

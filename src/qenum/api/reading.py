@@ -94,27 +94,34 @@ def read_operator(code: Code, operator: PauliOrRow, name: str) -> Signed:
     """One Pauli on the code's qudits: a string, an SDK's Pauli, or a row [X|Z]."""
     group = code.stabilizer
     if isinstance(operator, np.ndarray | list | tuple):
-        values = np.asarray(operator)
-        if values.shape != (2 * code.n,) or values.dtype.kind not in "biu":
-            raise CodeError(
-                f"{name} must be a Pauli string, or a row [X|Z] of {2 * code.n} integers."
-            )
-        if outside := [value for value in values.tolist() if abs(value) >= code.q]:
-            warn(
-                f"{name} has the entry {outside[0]}, and was read as a row [X|Z] modulo {code.q}. "
-                f"If that is meant, give its entries from 0 to {code.q - 1}."
-            )
-        digits = (values.astype(object) % code.q).astype(np.int64).reshape(2, -1).T[None]
+        digits = _row_digits(code, operator, name)
         return pauli.plain(group.field, group.with_digits(digits).rows[0])
-    ((row, sign, length),) = paulis.parse_all([operator])
     if code.q != 2:
         raise CodeError(
             f"{name} is a Pauli on qubits, but the code's qudits have dimension {code.q}. Give a "
             f"row [X|Z] of {2 * code.n} integers."
         )
+    ((row, sign, length),) = paulis.parse_all([operator])
     if length > code.n:
         raise CodeError(f"{name} is on {length} qubits, but the code has {code.n}.")
     return pauli.signed(group.field, row, sign)
+
+
+def _row_digits(code: Code, row: Any, name: str) -> np.ndarray:
+    values, q = np.asarray(row), code.q
+    is_whole = values.dtype.kind in "biu" or (
+        values.dtype.kind == "f" and np.isfinite(values).all() and not (values % 1).any()
+    )
+    if values.shape != (2 * code.n,) or not is_whole:
+        string = "a Pauli string, or " * (q == 2)
+        raise CodeError(f"{name} must be {string}a row [X|Z] of {2 * code.n} integers.")
+    entries = list(map(int, values.tolist()))
+    if outside := [entry for entry in entries if abs(entry) >= q]:
+        warn(
+            f"{name} has the entry {outside[0]}, and was read as a row [X|Z] modulo {q}. If that "
+            f"is meant, give its entries from 0 to {q - 1}."
+        )
+    return np.array([entry % q for entry in entries]).reshape(2, -1).T[None]
 
 
 def as_lego(
