@@ -76,6 +76,17 @@ def test_a_job_keeps_its_order_when_the_time_limit_is_raised(tmp_path):
     assert order("run", 1e-9) == order("run", math.inf) != order("other", math.inf)
 
 
+def test_a_job_that_has_begun_is_not_refused_by_its_whole_estimate(tmp_path, monkeypatch):
+    source, path = rotated_surface(11), tmp_path / "run"
+    expected = qenum.enumerators(source, checkpoint=path)
+    monkeypatch.setattr(qenum.Plan, "seconds", 1e4)
+    assert qenum.enumerators(source, checkpoint=path, time_limit=600).A == expected.A
+    assert qenum.analyze(source, checkpoint=path, time_limit=600).A == expected.A
+    for options in {"checkpoint": tmp_path / "new"}, {"checkpoint": path, "kind": "double"}:
+        with pytest.raises(qenum.TooCostlyError, match="would take"):
+            qenum.enumerators(source, time_limit=600, **options)
+
+
 def test_a_refused_plan_binds_no_later_one(tmp_path):
     report = qenum.analyze(bicycle(144), checkpoint=(path := tmp_path / "run"), time_limit=20)
     assert report.A is None and task_records(path) and b'"choice ' not in path.read_bytes()

@@ -142,7 +142,9 @@ def _try_enumerators(code: Code, resources: Resources, limit: float) -> Enumerat
 
     def work() -> Enumerators:
         planned = plan_for(code, query_of(code), resources, limit * _PLANNED_SHARE)
-        planned.require_affordable(limit * _PLANNED_SHARE)
+        planned.require_affordable(
+            math.inf if planned.resources.has_begun else limit * _PLANNED_SHARE
+        )
         return carry_out(planned)
 
     try:

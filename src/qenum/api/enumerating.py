@@ -1,5 +1,6 @@
 """`enumerators` and `plan`."""
 
+import math
 from dataclasses import replace
 from typing import overload
 
@@ -215,7 +216,9 @@ def enumerators(
         resources = limits.saving(lambda: code.fingerprint)
         resources = replace(resources, hasty=resources.checkpoint is None)
         planned = plan_for(code, query, resources, limits.seconds)
-        planned.require_affordable(limits.seconds)
+        # A job that has begun may have little left, and loses nothing if it is stopped.
+        goes_on = planned.resources.has_begun and limits.seconds < DAY
+        planned.require_affordable(math.inf if goes_on else limits.seconds)
         return carry_out(planned, normalization)
 
     return limits.stopping(work)

@@ -46,6 +46,7 @@ def shortened(
         return plain, check
     unknowns = Unknowns(piece.coset)
     ways: list[Way] = [(Staircase(unknowns, chain, resources), check)]
+    limit = math.inf if resources.has_begun else limit
     if _SYMMETRY_FROM_SECONDS < (seconds := ways[0][0].seconds) < _MOST_GAIN * limit:
         # A likely refusal should be quick, but a checkpoint's plan must not change with the limit.
         at_stake = seconds if resources.checkpoint or seconds <= limit else _OVER_SHARE * limit

@@ -116,6 +116,11 @@ class Resources:
     def until(self, deadline: float) -> "Resources":
         return replace(self, deadline=min(deadline, self.deadline), stop=np.zeros(1, np.int64))
 
+    @property
+    def has_begun(self) -> bool:
+        """Whether the checkpoint holds work of the job that is being planned."""
+        return bool(self.choices and self.choices.are_recalled)
+
     def for_plan(self) -> "Resources":
         return replace(self, choices=Choices(self.checkpoint)) if self.checkpoint else self
 
