@@ -282,7 +282,7 @@ def test_the_corpus_of_files():
 
 
 @pytest.mark.parametrize(
-    "text", ["1 XXXX\n1 ZZZZ", "1,XXXX\n1,ZZZZ", "+1 XXXX\n+1 ZZZZ", "1.0 * XXXX\n1.0 * ZZZZ"]
+    "text", ["1 XXXX\n1 ZZZZ", "1,XXXX,\n1,ZZZZ,", "+1 XXXX\n+1 ZZZZ", "1.0 * XXXX\n1.0 * ZZZZ"]
 )
 def test_a_column_of_ones_before_whole_words_holds_their_signs(text):
     assert load(text) == qenum.as_code(FOUR)

@@ -10,7 +10,7 @@ from qenum.adapters.files.printed.sheet import Row, Sheet
 from qenum.adapters.files.printed.sparse_rows import SPARSE, pieces_of, read_sparse
 
 _INDEX = re.compile(r"\s*+(\d{1,6})(?: *+[,;|\t]| )")
-_COEFFICIENT = re.compile(r"\s*+(?:1[\s,;*]++|(?=[+-]))([+-]?[IXYZ_]{2,}+)\s*+")
+_COEFFICIENT = re.compile(r"\s*+(?:1[\s,;*]++|(?=[+-]))([+-]?[IXYZ_]{2,}+)[\s,;]*+")
 _BULLET = re.compile(r" *+- (?=[^\t,;]*[IXYZixyz_])")
 
 
