@@ -247,11 +247,13 @@ def proofs_table(_, options):
 
 def release_table(title, options):
     rows, names = [], symmetric.SMALL if title == "Small codes" else symmetric.LARGE
+    sources = [HERE.parent / "src", *([options.release] if options.release else [])]
+    # A shared machine can be slow for longer than a short job's process lives, so they take turns.
+    turns = 3 if names is symmetric.SMALL else 1
     for name in names:
-        seconds, answer, memory = proofs.measure(name, HERE.parent / "src", symmetric.__file__)
-        released = None
-        if options.release:
-            released = proofs.measure(name, options.release, symmetric.__file__)[:2]
+        runs = [proofs.measure(name, source, symmetric.__file__) for source in sources * turns]
+        seconds, answer, memory = min(runs[:: len(sources)])
+        released = min(runs[1::2])[:2] if options.release else None
         cell = peer_cell(released, {"seconds": seconds, "answer": answer}, digits=1)
         rows.append((name, duration(seconds), f"{memory / 1e9:.2f} GB", cell))
         print(*rows[-1], sep=" | ", file=sys.stderr)
