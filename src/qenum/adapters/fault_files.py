@@ -11,7 +11,7 @@ from qenum.adapters.model_text import read_model
 from qenum.adapters.sdk_types import is_from
 from qenum.adapters.stim_costs import unrolled_size
 from qenum.codes.origin import counted
-from qenum.runtime.errors import CodeError, TooCostlyError
+from qenum.runtime.errors import CodeError, Reason, TooCostlyError
 
 # A few bytes can name any index or number of turns, and the search allocates by them.
 _MAX_UNROLLED, _MAX_OBSERVABLES = 20_000_000, 100_000
@@ -76,7 +76,7 @@ def read_fault_file(path: Any) -> FaultFile:
                 "has no fault distance. Save the noisy circuit in stim's format, with DETECTOR "
                 "and OBSERVABLE_INCLUDE."
             )
-        raise CodeError(
+        raise Reason.NO_FAULTS.error(
             f"The file was read as {contents[0].form}, which holds no faults. Those come from "
             "a noisy stim circuit or a detector error model."
         )

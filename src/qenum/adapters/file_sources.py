@@ -6,7 +6,6 @@ two different codes remain, the file is refused with the options that choose bet
 
 import contextlib
 import os
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -17,7 +16,6 @@ import numpy as np
 from qenum.adapters import paulis
 from qenum.adapters.files.bit_rows import GF4_LAYOUTS, from_gf4
 from qenum.adapters.files.contents import (
-    COUNTED_FROM,
     QUBIT_LISTS,
     Content,
     Generators,
@@ -26,12 +24,12 @@ from qenum.adapters.files.contents import (
 )
 from qenum.adapters.files.names import Role, role_of
 from qenum.adapters.files.recognise import read_bytes, read_file
-from qenum.adapters.matrices import CssPair
+from qenum.adapters.matrices import CssPair, odd_width
 from qenum.adapters.sdk_types import is_from
 from qenum.adapters.sources import Reading, read_code
 from qenum.codes.code import Code, check_shape, sizes_text
 from qenum.codes.origin import WARNING, Origin, counted, qudits
-from qenum.runtime.errors import CodeError, whole_number
+from qenum.runtime.errors import CodeError, Reason, reworded, whole_number
 from qenum.runtime.warn import warn
 
 LAYOUTS = "xz", "interleaved", "css", "halves", "gf4", "gf4_linear", "dense", "words", "sparse"
@@ -55,7 +53,7 @@ def naming(*paths: Any) -> Iterator[None]:
     try:
         yield
     except CodeError as error:
-        raise CodeError(f"{' and '.join(map(name_of, paths))}: {error}") from error.__cause__
+        raise reworded(error, f"{' and '.join(map(name_of, paths))}: {error}") from error.__cause__
 
 
 def contents_of(path: Any, hints: Hints) -> list[Content]:
@@ -136,8 +134,7 @@ def _css(x: Content, z: Content) -> Content:
     if roles in ((Role.Z, None), (None, Role.X)):
         named = "first file names Z" if roles[0] else "second file names X"
         raise CodeError(f"The {named} checks, but the X checks come first. Exchange the files.")
-    firsts = {each.split(",")[0] for each in x.choices + z.choices if COUNTED_FROM in each}
-    if len(firsts) > 1:
+    if {x.first_qubit, z.first_qubit} == {0, 1}:
         raise CodeError(
             "One file seems to count its qubits from 0, and the other from 1. If both count from "
             "0, pass the number of qubits as n=."
@@ -228,9 +225,10 @@ def _code(content: Content, reading: Reading) -> Code:
     try:
         return read_code(entries, reading)
     except CodeError as error:
-        if not _is_assumed(content) or re.search(r"limit|does not apply", str(error)):
+        is_unrelated = Reason.OVER_LIMIT.explains(error) or Reason.NEEDLESS_OPTION.explains(error)
+        if is_unrelated or not _is_assumed(content):
             raise
-        cause = str(error).split(" For the two check matrices")[0]
+        cause = odd_width(np.shape(entries)[1]) if Reason.ODD_WIDTH.explains(error) else error
         raise CodeError(f"{cause} The rows were taken as [X|Z]; {_OTHER_MATRICES}.") from error
 
 

@@ -11,7 +11,7 @@ from qenum.codes.field import Field, prime_field
 from qenum.codes.group import Group
 from qenum.codes.sparse import held
 from qenum.codes.triangular import Support
-from qenum.runtime.errors import CodeError
+from qenum.runtime.errors import CodeError, Reason
 
 # An array is read in blocks of rows with about this many entries, so that no one step is long.
 _BLOCK_ENTRIES = 2**20
@@ -115,15 +115,18 @@ def rows_of(matrix: Any, field: Field, columns: np.ndarray) -> Sequence[int | Su
     return [field.from_entries(zip(places[a:b], values[a:b])) for a, b in zip(starts, starts[1:])]
 
 
+def odd_width(columns: int) -> str:
+    return f"The matrix has an odd number of columns ({columns}), so its rows are not [X|Z]."
+
+
 def code_from_matrix(source: Any, q: int, gauge: bool) -> Code:
     field = field_for(q, source)
     matrix = read_matrix(source, field.q, "The matrix", 2)
     n, odd = divmod(matrix.shape[1], 2)
     if odd:
-        raise CodeError(
-            f"The matrix has an odd number of columns ({matrix.shape[1]}), so its rows are not "
-            "[X|Z]. For the two check matrices of a CSS code use qenum.css(hx, hz), and for a "
-            "classical code pass classical=True."
+        raise Reason.ODD_WIDTH.error(
+            f"{odd_width(matrix.shape[1])} For the two check matrices of a CSS code use "
+            "qenum.css(hx, hz), and for a classical code pass classical=True."
         )
     check_size(n)
     columns = np.arange(2 * n).reshape(n, 2).T.reshape(-1)

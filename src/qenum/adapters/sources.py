@@ -18,7 +18,7 @@ from qenum.codes.code import Code
 from qenum.codes.origin import Moments, Origin, counted, qudits
 from qenum.lego.lego import Lego
 from qenum.lego.network import Network, code_of, network_of
-from qenum.runtime.errors import CodeError, check_switch, whole_number
+from qenum.runtime.errors import CodeError, Reason, check_switch, whole_number
 
 _MAX_ENCODER_TICKS = 2000
 _LAYOUT_NOTE = (
@@ -76,7 +76,9 @@ class Reading:
         """Raise if one of these options was given. `source` is the words for what was read."""
         for name in names:
             if getattr(self, name) is not None:
-                raise CodeError(f"{name}= does not apply to {source}. Leave it out.")
+                raise Reason.NEEDLESS_OPTION.error(
+                    f"{name}= does not apply to {source}. Leave it out."
+                )
 
     def require(self, **found: float) -> None:
         """Raise if a given `n`, `k` or `q` is not the one found. The default q = 2 is no claim."""

@@ -13,7 +13,7 @@ import numpy as np
 from qenum.adapters import matrices
 from qenum.codes.code import Code
 from qenum.codes.origin import WARNING, Origin, counted, qudits
-from qenum.runtime.errors import CodeError
+from qenum.runtime.errors import CodeError, Reason, reworded
 from qenum.runtime.warn import warn
 
 _FOR_AMPLITUDES = (
@@ -31,9 +31,9 @@ def code_from_lone_matrix(source: Any, q: int, gauge: bool) -> Code:
     try:
         code = matrices.code_from_matrix(source, q, gauge)
     except CodeError as error:
-        if "limit" in str(error) or not (rival := _rival(source, q)):
+        if Reason.OVER_LIMIT.explains(error) or not (rival := _rival(source, q)):
             raise
-        raise CodeError(f"{error} If this is {rival[0]}, {rival[1]}.") from error
+        raise reworded(error, f"{error} If this is {rival[0]}, {rival[1]}.") from error
     rows = counted(source.shape[0] if hasattr(source, "shape") else len(source), "row")
     reading = f"{rows} [X|Z] on {qudits(code.n, code.q)}"
     clauses, notes = [f"A matrix of {reading}", _OTHER_MATRICES], code.notes

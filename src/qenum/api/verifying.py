@@ -67,7 +67,7 @@ def read_certificate(path: Any) -> Any:
                 raw = file.read()
         return checker.parse(raw.encode() if isinstance(raw, str) else raw)
     except checker.Refused as error:
-        raise _refusal(error) from None
+        raise _refusal(error, None) from None
     except UnicodeDecodeError:
         raise CodeError('The certificate was opened as text. Open it with the mode "rb".') from None
     except (OSError, ValueError) as error:
@@ -75,11 +75,11 @@ def read_certificate(path: Any) -> Any:
         raise CodeError(f"The certificate “{path}” cannot be read: {cause}.") from error
 
 
-def _refusal(error: checker.Refused) -> CodeError:
+def _refusal(error: checker.Refused, data: Any) -> CodeError:
     mend = "Its proof does not hold, so it was altered or wrongly made. Have it written again"
-    if "no qenum certificate" in str(error):
+    if not isinstance(data, dict) or data.get("format") != checker.FORMAT:
         mend = "Check that the certificate is the first argument, or have it written again"
-    elif "version" in str(error):
+    elif data.get("version", checker.VERSION) != checker.VERSION:
         mend = "A newer qenum may read it"
     return CodeError(f"The certificate is refused: {error}. It proves nothing here. {mend}.")
 
@@ -94,7 +94,7 @@ def replayed(data: Any, source: Any) -> tuple[Distance, str]:
     try:
         sentence = checker.check(data)
     except checker.Refused as error:
-        raise _refusal(error) from None
+        raise _refusal(error, data) from None
     return (_of_faults if is_about_faults(data) else _of_code)(data, source), sentence
 
 

@@ -28,7 +28,7 @@ from qenum.codes.code import Code
 from qenum.codes.origin import WARNING
 from qenum.report.fault_counts import FaultCounts
 from qenum.runtime import clock
-from qenum.runtime.errors import CodeError
+from qenum.runtime.errors import CodeError, Reason
 
 
 class _NoisyJob(Job):
@@ -43,7 +43,7 @@ class _NoisyJob(Job):
             try:
                 return read_fault_file(file.open()), None
             except CodeError as error:
-                if "holds no faults" not in str(error):
+                if not Reason.NO_FAULTS.explains(error):
                     raise
                 raise CodeError(f"{error} For a code, give noise=, such as 0.01.") from error
         faults = None

@@ -16,7 +16,7 @@ from qenum.codes.pauli import Signed
 from qenum.codes.sdk_names import Circuit, PauliList, PauliOperator, PauliString, QuantumCircuit
 from qenum.codes.sparse import Rows, SparseRows, held
 from qenum.codes.triangular import Support, first_independent
-from qenum.runtime.errors import CodeError
+from qenum.runtime.errors import CodeError, Reason
 
 MAX_QUBITS = 50_000
 MAX_ROWS = 10 * MAX_QUBITS
@@ -218,14 +218,16 @@ def check_size(n: int, classical: bool = False) -> None:
     if n < 1:
         raise CodeError(f"The code has no {unit}. Give n=, the number of {unit}, or a generator.")
     if n > MAX_QUBITS:
-        raise CodeError(f"The code has {n:,} {unit}, over the limit of {MAX_QUBITS:,}.")
+        raise Reason.OVER_LIMIT.error(
+            f"The code has {n:,} {unit}, over the limit of {MAX_QUBITS:,}."
+        )
 
 
 def check_shape(rows: int, n: int, classical: bool = False) -> None:
     """Refuse too many generators or qubits, before any room is made for them."""
     check_size(max(n, 1), classical)
     if rows > (most := min(MAX_ROWS, MAX_ROWS_TIMES_QUBITS // max(n, 1))):
-        raise CodeError(
+        raise Reason.OVER_LIMIT.error(
             f"There are {rows:,} rows, over the limit of {most:,}"
             + f" for {n:,} {'positions' if classical else 'qubits'}" * (most < MAX_ROWS)
             + ". Leave out the redundant ones."

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from qenum.runtime.errors import CodeError, whole_number
+from qenum.runtime.errors import Reason, whole_number
 
 MAX_PRIME = 1021
 # `entries` reads a long row in windows of this many digits.
@@ -161,11 +161,13 @@ def prime_field(q: int, classical: bool = False) -> Field:
     q = whole_number(q, "q", 2)
     if q > MAX_PRIME:
         kind = "classical" if classical else "stabilizer"
-        raise CodeError(f"q = {q} is over the limit of {MAX_PRIME} for {kind} codes.")
+        raise Reason.OVER_LIMIT.error(f"q = {q} is over the limit of {MAX_PRIME} for {kind} codes.")
     if any(q % factor == 0 for factor in range(2, math.isqrt(q) + 1)):
         if classical:
-            raise CodeError(f"q = {q} is composite, and qenum's classical codes need a prime q.")
-        raise CodeError(
+            raise Reason.COMPOSITE_ORDER.error(
+                f"q = {q} is composite, and qenum's classical codes need a prime q."
+            )
+        raise Reason.COMPOSITE_ORDER.error(
             f"q = {q} is composite, and stabilizer codes need a prime q. Pass the code's dense "
             f"projector or its codewords to qenum.operator_enumerators(..., q={q}) instead."
         )

@@ -1,14 +1,39 @@
 """The errors that qenum raises, and the argument checks that every layer shares."""
 
+import enum
 import numbers
 import operator
 from typing import Any
+
+
+class Reason(enum.Enum):
+    """Causes of a `CodeError` that a caller tells apart, to add the advice that fits."""
+
+    OVER_LIMIT = enum.auto()
+    NEEDLESS_OPTION = enum.auto()
+    ODD_WIDTH = enum.auto()
+    COMPOSITE_ORDER = enum.auto()
+    NO_FAULTS = enum.auto()
+
+    def error(self, message: str) -> "CodeError":
+        error = CodeError(message)
+        error._reason = self
+        return error
+
+    def explains(self, error: "CodeError") -> bool:
+        return error._reason is self
 
 
 class CodeError(ValueError):
     """The input is not what it has to be. The message names the cause and the mend."""
 
     __module__ = "qenum"
+    _reason: Reason | None = None
+
+
+def reworded(error: CodeError, message: str) -> CodeError:
+    """An error with the same reason and another message."""
+    return error._reason.error(message) if error._reason else CodeError(message)
 
 
 class TooCostlyError(RuntimeError):

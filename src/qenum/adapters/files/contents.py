@@ -10,7 +10,6 @@ GENERATOR_MATRIX = (
     "names a generator matrix, but a classical code is read from its parity checks. Give those, "
     "under the name H."
 )
-COUNTED_FROM = "qubits are counted from"
 QUBIT_LISTS = "each row lists the qubits of a check"
 
 
@@ -58,6 +57,7 @@ class Content:
         q: The order of the field, if the file names one.
         passed_over: What was not read, as in "line 3" or "the array 'lx'".
         notes: Whole sentences for the report.
+        first_qubit: The number that the first qubit was taken to have, where rows list qubits.
     """
 
     source: Any
@@ -68,6 +68,7 @@ class Content:
     passed_over: tuple[str, ...] = ()
     stated: tuple[Stated, ...] = ()
     notes: tuple[str, ...] = ()
+    first_qubit: int | None = None
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from qenum.adapters.files.preamble import line_at, passed_over, stated_in
 from qenum.adapters.files.text import Line, Text, content_lines
 from qenum.codes.code import check_shape
 from qenum.codes.field import prime_field
-from qenum.runtime.errors import CodeError
+from qenum.runtime.errors import CodeError, Reason
 
 _BANNER = re.compile(r"^[ \t\"]*%%?MatrixMarket\b(.*)", re.I | re.M)
 _VALUES = {"pattern": 0, "integer": 1, "unsigned-integer": 1, "real": 1, "double": 1, "complex": 2}
@@ -127,7 +127,7 @@ def _unsupported(q: int, records: str) -> str | None:
     try:
         prime_field(q)
     except CodeError as error:
-        if "composite" not in str(error):
+        if not Reason.COMPOSITE_ORDER.explains(error):
             return f"names a field that cannot be used: {error}"
         return (
             "names no prime field. Over GF(p^m) the entries are powers of a primitive element, "

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from qenum.adapters.files.contents import (
-    COUNTED_FROM,
     QUBIT_LISTS,
     Content,
     Generators,
@@ -152,16 +151,18 @@ def _first_number(generators: list[_Terms], n: int | None, sheet: Sheet) -> int:
     numbers = [(min(terms), max(terms)) for _, _, terms in generators if terms]
     lowest, highest = min(numbers)[0], max(last for _, last in numbers)
     if lowest == 0 or any(row.library for row, _, _ in generators):
-        sheet.choose(f"{COUNTED_FROM} 0")
+        sheet.choose("qubits are counted from 0")
         return 0
     if n is None:
         sheet.choose(
-            f"{COUNTED_FROM} 1, since no generator touches qubit 0: to count from 0 pass "
+            "qubits are counted from 1, since no generator touches qubit 0: to count from 0 pass "
             f"n={highest + 1}"
         )
         return 1
     first = int(highest >= n)
-    sheet.choose(f"{COUNTED_FROM} {first}, since there are {n} and the last named is {highest}")
+    sheet.choose(
+        f"qubits are counted from {first}, since there are {n} and the last named is {highest}"
+    )
     return first
 
 
@@ -225,14 +226,15 @@ def read_supports(sheet: Sheet, hints: Hints) -> Content:
         return Content(Generators(*_numbered(generators, sheet, hints)), "lists of qubits")
     if len(roles) > 1:
         raise CodeError("The file holds both X checks and Z checks, but one matrix is wanted here.")
-    return Content(Matrix(_sparse_matrix(generators, sheet, hints), role=roles.pop()), "a table")
-
-
-def _sparse_matrix(generators: list[_Terms], sheet: Sheet, hints: Hints) -> object:
-    import scipy.sparse
-
     n = hints.n or sheet.n
     first = _first_number(generators, n, sheet)
+    matrix = Matrix(_sparse_matrix(generators, n, first), role=roles.pop())
+    return Content(matrix, "a table", first_qubit=first)
+
+
+def _sparse_matrix(generators: list[_Terms], n: int | None, first: int) -> object:
+    import scipy.sparse
+
     places = np.array(
         [(i, qubit - first) for i, each in enumerate(generators) for qubit in each[2]]
     )
