@@ -329,3 +329,27 @@ def test_files_whose_names_are_exchanged_get_a_warning(tmp_path):
     with pytest.warns(UserWarning, match="names say the opposite"):
         code = qenum.load(*csv_files(tmp_path, ["Hz.csv", "Hx.csv"], tables, index=False))
     assert code == qenum.css(*tables)
+
+
+@pytest.mark.parametrize("header", [False, True])
+@pytest.mark.parametrize("separator", ",;\t")
+@pytest.mark.parametrize(
+    "rows", [[[1, 1, 1, 1], [1, 1, 0, 0], [0, 0, 1, 1]], [[0, 1, 2, 3], [0, 1], [2, 3]]]
+)
+def test_a_first_column_may_tell_x_checks_from_z_checks(rows, separator, header):
+    table = pandas.DataFrame(map(pandas.Series, rows), index=list("XZZ")).astype("Int64")
+    code = load(table.to_csv(sep=separator, header=header))
+    assert code == qenum.as_code(["XXXX", "ZZII", "IIZZ"])
+    assert "the first column tells X checks from Z checks" in code.origin.sentence
+
+
+def test_a_letter_before_ones_alone_is_a_pauli():
+    assert load("Z,1,1\n1,Z,1") == qenum.as_code(["ZII", "IZI"])
+    assert load("Z,1,1") == qenum.as_code(["ZII"])
+
+
+def test_rows_of_unequal_length_are_asked_whether_they_list_qubits():
+    with pytest.raises(qenum.CodeError, match="layout='sparse'"):
+        load("0 2 4 6\n1 2 5", classical=True)
+    with pytest.raises(qenum.CodeError, match="line 1 has 4.$"):
+        load("0 1 1 0\n1 1 0", classical=True)

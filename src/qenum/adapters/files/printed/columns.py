@@ -16,6 +16,7 @@ _SIDE = re.compile(
 )
 _SIGN = re.compile(r"sign|coeff?s?|coefficient|eigenvalue")
 _HEADER_CELL = re.compile(r"([^\W\d]*+)[ _.]?\[?(\d{1,9})\]?(?:_?([xzXZ]))?")
+_AXIS_ROW = re.compile(r" *+([XZ]) *+[,;\t] *+(\d++(?: *+[,;\t] *+\d++)*+)[ ,;\t]*+")
 _CODE_NAMES = "name", "code"
 _MAX_TITLE_LINES = 40
 _line = attrgetter("line")
@@ -108,6 +109,34 @@ def without_side_columns(lines: list[Line], sheet: Sheet) -> list[Line]:
                 lines[below] = lines[below][0], new
             break
     return lines
+
+
+def with_axes_as_labels(lines: list[Line], sheet: Sheet) -> list[Line]:
+    """Rewrite a table whose first column has no header and holds X or Z, as in "X,1,0,1"."""
+    matches = {}
+    for at, (_, text) in enumerate(lines):
+        if kind_of(text) is Kind.PAULIS:
+            if not (match := _AXIS_ROW.fullmatch(text)):
+                return lines
+            matches[at] = match
+    # With one letter and only ones, the rows may be Paulis in which 1 is the identity.
+    if len({match[1] for match in matches.values()}) < 2 and not any(
+        re.search("[02-9]", match[2]) for match in matches.values()
+    ):
+        return lines
+    sheet.choose("the first column tells X checks from Z checks")
+    lines = list(lines)
+    for at, match in matches.items():
+        lines[at] = lines[at][0], f"{match[1]}: {match[2]}"
+    if (above := min(matches) - 1) >= 0 and _is_header_of_pandas(lines[above][1]):
+        sheet.passed_over.append(f"the header on line {lines[above][0]}")
+        lines[above] = lines[above][0], ""
+    return lines
+
+
+def _is_header_of_pandas(text: str) -> bool:
+    first, *cells = (cell.strip() for cell in re.split(r"[,;\t]", text))
+    return not first and len(cells) > 1 and cells == [str(i) for i in range(len(cells))]
 
 
 def _cells(text: str, delimiter: str) -> list[str]:

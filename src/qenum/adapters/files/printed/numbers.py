@@ -65,9 +65,10 @@ def table_of(block: Block, after: int, sheet: Sheet, q: int, bar_is_central: boo
     for row in rows[1:]:
         values.append(reader.read(row))
         if len(values[-1]) != width:
-            raise sheet.error(
-                row, f"has {len(values[-1])} entries, but {beside(row, rows[0])} has {width}."
-            )
+            cause = f"has {len(values[-1])} entries, but {beside(row, rows[0])} has {width}."
+            if _as_array(values[-1]).max(initial=0) >= q or _as_array(values[0]).max() >= q:
+                cause += " If the rows list numbers of qubits, pass layout='sparse'."
+            raise sheet.error(row, cause)
     if reader.signs and len(reader.signs) != len(rows):
         raise sheet.error(rows[0], "starts rows of which only some end in a bar and a sign.")
     if all(isinstance(row, bytes) for row in values):

@@ -31,7 +31,7 @@ def read_printed(text: Text, hints: Hints) -> list[Content]:
     if tableau := read_tableau(text):
         return [tableau]
     sheet = Sheet(text)
-    blocks.group(_entries(sheet), sheet)
+    blocks.group(_entries(sheet, hints), sheet)
     readings, width = _readings(sheet, hints)
     headers = [
         aside
@@ -61,7 +61,7 @@ def read_printed(text: Text, hints: Hints) -> list[Content]:
     ]
 
 
-def _entries(sheet: Sheet) -> list[Entry]:
+def _entries(sheet: Sheet, hints: Hints) -> list[Entry]:
     if (listed := blocks_in_json(sheet)) is not None:
         return [*listed]
     lines = plain_lines(sheet)
@@ -72,6 +72,8 @@ def _entries(sheet: Sheet) -> list[Entry]:
         columns.without_side_columns,
     ):
         lines = step(lines, sheet)
+    if hints.layout != "dense":
+        lines = columns.with_axes_as_labels(lines, sheet)
     return entries_in(lines, sheet)
 
 
