@@ -155,3 +155,15 @@ def test_a_distance_search_resumes(tmp_path):
             )
         counts.append(executor.submitted)
     assert counts[0] > counts[1] == 0
+
+
+def test_an_unfinished_last_record_is_reported_once(tmp_path):
+    path = tmp_path / "run"
+    expected, _ = run_counting(path, 11)
+    path.write_bytes(path.read_bytes()[:-30])
+    with pytest.warns(UserWarning, match="1 damaged"):
+        run_counting(path, 11)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        result, remaining = run_counting(path, 11)
+    assert remaining == 0 and result.A == expected.A

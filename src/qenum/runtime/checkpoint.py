@@ -16,6 +16,8 @@ from qenum.runtime.errors import CodeError
 from qenum.runtime.warn import warn
 
 FORMAT, VERSION = "qenum-checkpoint", 1
+# Ends a line that a killed run left unfinished, so that it is reported only once.
+_TORN = b" (unfinished)"
 
 
 def digest(value: Any) -> str:
@@ -76,14 +78,14 @@ class Checkpoint:
             problem = "belongs to another job"
         if problem:
             raise CodeError(f"{self.path} {problem}. It was left as it is; give another path.")
-        records = [_record(line) for line in lines if line]
+        records = [_record(line) for line in lines if line and not line.endswith(_TORN)]
         self._records = {record["key"]: record for record in records if record}
         if damaged := records.count(None):
             warn(
                 f"{self.path} has {damaged} damaged or unfinished record(s), which are ignored.",
             )
         if not data.endswith(b"\n"):
-            self._append(b"\n")
+            self._append(_TORN * (_record(data.rpartition(b"\n")[2]) is None) + b"\n")
 
     def _append(self, data: bytes) -> None:
         with self._lock, self.path.open("ab") as file:
