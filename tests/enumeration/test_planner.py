@@ -67,7 +67,7 @@ def test_a_hopeless_job_is_refused_and_analyze_says_why():
     assert caught.value.seconds > 1e7
     report = qenum.analyze(bicycle(144))
     assert report.A is None and "over the limit" in report.reason and report.distance.value == 12
-    assert "not computed" in str(report)
+    assert "not computed" in str(report) and "their share of the call's" in report.reason
 
 
 def test_a_result_too_large_to_hold_is_refused():

@@ -137,14 +137,12 @@ def _dense_report(
 
 def _try_enumerators(code: Code, resources: Resources, limit: float) -> Enumerators | str:
     """The enumerators, or the reason why not."""
-
     resources = replace(resources, hasty=resources.checkpoint is None)
 
     def work() -> Enumerators:
         planned = plan_for(code, query_of(code), resources, limit * _PLANNED_SHARE)
-        planned.require_affordable(
-            math.inf if planned.resources.has_begun else limit * _PLANNED_SHARE
-        )
+        goes_on = planned.resources.has_begun
+        planned.require_affordable(math.inf if goes_on else limit, _PLANNED_SHARE)
         return carry_out(planned)
 
     try:

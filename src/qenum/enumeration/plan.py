@@ -136,26 +136,25 @@ class Plan:
         terms = count_exponents(np.atleast_1d(tops).tolist(), total) * self._patterns
         return 2 * min(terms, as_float(math.prod(p.dual_size for p in self.placed)))
 
-    def require_affordable(self, time_limit: float) -> None:
-        """Raise a `TooCostlyError` if the estimates pass this time or the plan's memory."""
-        memory_limit = self.resources.memory
-        if self.seconds <= time_limit and self.memory <= memory_limit:
+    def require_affordable(self, time_limit: float, share: float = 1) -> None:
+        """Raise a `TooCostlyError` if the estimates pass a share of this time, or the memory."""
+        memory_limit, is_slow = self.resources.memory, self.seconds > time_limit * share
+        if not is_slow and self.memory <= memory_limit:
             return
         seconds, memory = machine.seconds_text, machine.bytes_text
         estimate = f"about {seconds(self.seconds)}" if self.seconds < 3e16 else "billions of years"
+        allowed = seconds(time_limit * share)
+        if share < 1:
+            allowed += f", which is their share of the call's {seconds(time_limit)}"
         over = [
-            (
-                self.seconds > time_limit,
-                f"take {estimate}",
-                seconds(time_limit),
-            ),
+            (is_slow, f"take {estimate}", allowed),
             (self.memory > memory_limit, f"need about {memory(self.memory)}", memory(memory_limit)),
         ]
         causes = (f"{cost}, over the limit of {limit}" for is_over, cost, limit in over if is_over)
         cause = "would " + ", and ".join(causes)
         mend = "raise time_limit, or use a cluster with executor="
         if self.memory > memory_limit or self.slices > 1000:
-            mend = "raise memory_limit" + " and time_limit" * (self.seconds > time_limit)
+            mend = "raise memory_limit" + " and time_limit" * is_slow
         smaller = "qenum.enumerators(..., max_weight=w) for the low weights only"
         if self.query.max_weight is not None:
             smaller = "a lower max_weight"
