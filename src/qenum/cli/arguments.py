@@ -14,6 +14,7 @@ from qenum.runtime.tasks import time_allowed
 # A flag's destination is the keyword that it has in Python. `advice` relies on this.
 READING = "n", "k", "q", "logical_qubits", "data_qubits", "tick", "gauge", "layout", "classical"
 LIMITS = "time_limit", "threads", "memory_limit"
+PROVING = "certificate", "hint", "checkpoint"
 _FOR_CODES = *READING, "z_path", "timeline", "plot", "max_weight"
 # The flags that go with each job on noise, beside those that go with every job.
 _ALWAYS = "files", *LIMITS, "compile", "faults"
@@ -63,6 +64,12 @@ def make_parser() -> argparse.ArgumentParser:
         metavar="PROOF",
         help="replay a certificate; with a FILE, only if it is for that",
     )
+    add(
+        "--hint",
+        metavar="WITNESS",
+        help="a logical operator that you know, such as X0*X3*X6; for faults, a .dem file of them",
+    )
+    add("--checkpoint", metavar="PATH", help="keep finished work in this file, and resume from it")
     add("--threads", type=int, help="default: all cores")
     add("--memory-limit", metavar="SIZE", help="such as 2GB; default: half the memory")
     add("--compile", **switch, help="compile and cache all kernels now, as for a container image")
@@ -148,13 +155,13 @@ def misfit_for_noise(options: argparse.Namespace) -> str | None:
 
 
 def misfit_for_proofs(options: argparse.Namespace) -> str | None:
-    """Why these flags cannot go with --certificate or --verify, or None if they can."""
-    flags = [FLAGS[name] for name in given(options, ("certificate", "verify"))]
+    """Why these flags cannot go with the flags of one proof, or None if they can."""
+    flags = [FLAGS[name] for name in given(options, (*PROVING, "verify"))]
     if flags and len(options.files) > 1:
         return f"{flags[0]} goes with a single FILE"
     if options.verify is None:
         return None
-    if others := given(options, ("certificate", "timeline", "plot", "max_weight", "count")):
+    if others := given(options, (*PROVING, "timeline", "plot", "max_weight", "count")):
         return f"--verify only replays a proof, so leave out {FLAGS[next(iter(others))]}"
     if not options.files and (reading := given(options, (*READING, "z_path", "faults"))):
         return f"{FLAGS[next(iter(reading))]} says how to read a FILE, and none is given"

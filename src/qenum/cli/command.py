@@ -12,6 +12,7 @@ from typing import Any
 
 from qenum.api.certifying import CertificateFile
 from qenum.api.options import Limits
+from qenum.api.output_files import is_same
 from qenum.cli.advice import with_flags
 from qenum.cli.arguments import (
     check_values,
@@ -45,7 +46,7 @@ def run_command(arguments: Sequence[str] | None) -> int:
         output = Output()
         options = _parse(arguments, output)
         check_values(options)
-        _check_certificate(options)
+        _check_outputs(options)
         numbers = range(1, len(options.files) + 1) if len(options.files) > 1 else [None]
         plots = [
             None if options.plot is None else PlotFile.checked(options.plot, n) for n in numbers
@@ -73,10 +74,12 @@ def _kind_of_job(options: Namespace) -> type[Job]:
     return {"decode": rates.DecodeJob, "fault_enumerators": rates.CountJob}.get(job, rates.RateJob)
 
 
-def _check_certificate(options: Namespace) -> None:
+def _check_outputs(options: Namespace) -> None:
     """Refuse a bad path before a file is read, and one that would overwrite a file of the job."""
-    for name in (*options.files, options.z_path, options.plot):
+    for name in (*options.files, options.z_path, options.plot, options.checkpoint):
         CertificateFile.checked(options.certificate, Limits.of(None, 1, None), name)
+    if None not in (options.plot, options.checkpoint) and is_same(options.plot, options.checkpoint):
+        raise CommandError("The plot would replace the checkpoint. Give another path.")
 
 
 def _compile() -> None:
@@ -123,7 +126,7 @@ def _parse(arguments: Sequence[str] | None, output: Output) -> Namespace:
                 parser.error(misfit)
             if options.z_path is not None and len(options.files) > 1:
                 parser.error("--z-file goes with a single FILE")
-            others = options.z_path, options.verify, options.decode, options.noise
+            others = options.z_path, options.verify, options.decode, options.noise, options.hint
             if [*options.files, *others].count("-") > 1:
                 parser.error("standard input can be read only once")
     except SystemExit:

@@ -21,6 +21,7 @@ from qenum.cli.arguments import LIMITS, READING, given, misfit_for_faults
 from qenum.cli.exits import CommandError
 from qenum.cli.plots import PlotFile
 from qenum.cli.terminal import Output, complain, decoded, printable
+from qenum.cli.witnesses import typed_witness, witness_in
 from qenum.report.faults import FaultReport
 from qenum.runtime import clock
 
@@ -78,7 +79,9 @@ class Job:
             left = max(budget.deadline - clock.now(), 0)
             return given(options, LIMITS) | {"time_limit": share * left}
 
-        proof = given(options, ("certificate", "seed"))
+        proof = given(options, ("certificate", "checkpoint", "seed"))
+        if options.hint is not None:
+            proof["hint"] = self._hint(source)
         if isinstance(source, FaultFile):
             claim = options.claimed_distance
             more = proof | given(options, ("count",))
@@ -94,7 +97,8 @@ class Job:
         low = None
         try:
             if options.max_weight is not None:
-                report, low = _low_weights(source, report, options.max_weight, limits())
+                saving = limits() | given(options, ("checkpoint",))
+                report, low = _low_weights(source, report, options.max_weight, saving)
         finally:
             self._print(report, ticks, low)
         if self.plot and not ticks and report.A is None:
@@ -102,6 +106,11 @@ class Job:
         elif self.plot:
             titled = replace(_advised(report), title=title and shown_name(self.name))
             self.plot.save(ticks or titled)
+
+    def _hint(self, source: Code | FaultFile) -> Any:
+        if isinstance(source, Code):
+            return typed_witness(self.options.hint)
+        return witness_in(InputFile.read(self.options.hint).open())
 
     def _read(self, file: InputFile) -> Code | FaultFile:
         options = self.options
