@@ -19,7 +19,7 @@ from qenum.distances.graph import GraphSearch
 from qenum.distances.lifting import SECONDS_PER_WORD, Lifts
 from qenum.distances.pruned import PrunedSearch
 from qenum.distances.reduction import Fault, Reduction
-from qenum.distances.rounds import Rounds, find_rounds
+from qenum.distances.rounds import DetectorChains, find_rounds
 from qenum.distances.samples import Sample
 from qenum.runtime.errors import CodeError
 from qenum.runtime.tasks import Resources
@@ -54,7 +54,7 @@ class Part:
 
     def __init__(self, reduction: Reduction, faults: list[Fault], seed: int):
         self.reduction, self.faults, self._seed = reduction, faults, seed
-        self.rounds: Rounds | None = None
+        self.rounds: DetectorChains | None = None
         # The proof is None if the part has no solution at all.
         self._settled: tuple[int, str] | None = NO_PROOF
         self._is_solved = False

@@ -63,7 +63,7 @@ class _Incidence:
         return sum(others.isdisjoint(faults[i][0]) for i in parts)
 
 
-class Rounds:
+class DetectorChains:
     """`chains` has the detectors of each check in order, forwards or backwards in time.
 
     Attributes:
@@ -187,7 +187,7 @@ def _two_in_three(chain: list[int]) -> list[set[int]]:
     return [kept for index, kept in enumerate(choices) if kept and kept not in choices[:index]]
 
 
-def find_rounds(faults: Sequence[Fault], observables: int) -> Rounds | None:
+def find_rounds(faults: Sequence[Fault], observables: int) -> DetectorChains | None:
     """None if no guess makes the faults of different rounds look alike."""
     incidence = _Incidence(faults)
     if any(len(indices) > _MOST_ON_DETECTOR for indices in incidence.on.values()) or any(
@@ -203,7 +203,7 @@ def find_rounds(faults: Sequence[Fault], observables: int) -> Rounds | None:
     for period in (1, 3):
         chains = _Chains(incidence, _strips(incidence) if period == 3 else [])
         chains.join([link for link in links if period == 1 or chains.has_lone_end(link)])
-        rounds = Rounds(incidence, chains.all(), observables, period)
+        rounds = DetectorChains(incidence, chains.all(), observables, period)
         length = len(incidence.on) / max(len(rounds.chains), 1)
         if length >= _FEWEST_ROUNDS and len(rounds.merged_faults) * length <= len(faults):
             return rounds

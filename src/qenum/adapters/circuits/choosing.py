@@ -14,7 +14,7 @@ from qenum.adapters.circuits.guesses import (
     roleless_guesses,
 )
 from qenum.adapters.circuits.history import History
-from qenum.adapters.circuits.rounds import Fault, Rounds, Style
+from qenum.adapters.circuits.rounds import Flaw, Rounds, Style
 from qenum.adapters.circuits.unrolling import Run
 from qenum.adapters.circuits.verdicts import judged
 from qenum.adapters.circuits.wires import Wires, drawings
@@ -37,18 +37,18 @@ def choose(run: Run, gauge: bool, data: Collection[int] | None) -> tuple["Choose
             "syndrome measurements, or the stabilizers."
         )
     chooser, best = max(reversed(readings), key=lambda reading: _merits(reading[1]))
-    if len(readings) > 1 and not (best.fault or best.period or best.has_stages):
+    if len(readings) > 1 and not (best.flaw or best.period or best.has_stages):
         # One round shows nothing twice, so only a reading without a rival can stand.
         is_state = best.style is Style.STATE
         rivals = (each for _, each in readings if is_state or _merits(each) == _merits(best))
-        if any(each.fault or each.found != best.found for each in rivals):
-            best.fault = Fault.PREPARATION if is_state else Fault.UNEXPLAINED
-    if not (best.fault or _stands_alone(best)):
+        if any(each.flaw or each.found != best.found for each in rivals):
+            best.flaw = Flaw.PREPARATION if is_state else Flaw.UNEXPLAINED
+    if not (best.flaw or _stands_alone(best)):
         # Data that moves in another way than the wires say would give just such a reading.
         last = readings[-1][1]
-        if last.fault or any(_differ(best, each) for _, each in readings if not each.fault):
-            best.fault = Fault.UNEXPLAINED
-    if data is None and not best.fault:
+        if last.flaw or any(_differ(best, each) for _, each in readings if not each.flaw):
+            best.flaw = Flaw.UNEXPLAINED
+    if data is None and not best.flaw:
         unfold(best)
     return chooser, best
 
@@ -77,7 +77,7 @@ def _differ(one: Rounds, other: Rounds) -> bool:
 
 
 def _merits(rounds: Rounds) -> tuple[int, ...]:
-    if rounds.fault or rounds.frame is None:
+    if rounds.flaw or rounds.frame is None:
         return False, rounds.history.guess.marked
     history, steady = rounds.history, rounds.period is not None
     return (
@@ -112,7 +112,7 @@ def _has_mirror(rounds: Rounds, others: Collection[Rounds]) -> bool:
 
 
 class Chooser:
-    """The readings for one drawing of the wires. One returned with a `fault` is the least bad."""
+    """The readings for one drawing of the wires. One returned with a `flaw` is the least bad."""
 
     def __init__(self, run: Run, wires: Wires, gauge: bool):
         self.run, self.wires, self._gauge = run, wires, gauge
@@ -121,8 +121,8 @@ class Chooser:
     def _read(self, guess: Guess) -> Rounds:
         if guess not in self._tried:
             rounds = judged(History(self.run, self.wires, guess), self._gauge, False)
-            if not (rounds.fault or self._gauge) and self._clashes_only_at_ends(rounds):
-                rounds.fault = Fault.UNEXPLAINED
+            if not (rounds.flaw or self._gauge) and self._clashes_only_at_ends(rounds):
+                rounds.flaw = Flaw.UNEXPLAINED
             self._tried[guess] = rounds
         return self._tried[guess]
 
@@ -141,7 +141,7 @@ class Chooser:
         readings = []
         for guess in dict.fromkeys([*guesses, replace(guesses[0], everywhere=True)]):
             readings.append(judged(History(self.run, self.wires, guess), self._gauge, True))
-            if not readings[-1].fault:
+            if not readings[-1].flaw:
                 return readings[-1]
         return self._despite_annotations(readings[0]) or readings[0]
 
@@ -157,13 +157,13 @@ class Chooser:
             if not rounds.is_clean(rounds.frame):
                 # The data moves in a way that wires do not follow. With enough rounds, the code
                 # shows without any first reset or last measurement.
-                other = self._without_roles if rounds.period and not rounds.fault else None
-                if other and other.period and not other.fault:
+                other = self._without_roles if rounds.period and not rounds.flaw else None
+                if other and other.period and not other.flaw:
                     return other
             elif guess.marked and self._is_preparation(rounds):
                 if state := self._as_preparation(rounds):
                     return state
-            elif not (rounds.fault or rounds.reads_idle_wires) and (
+            elif not (rounds.flaw or rounds.reads_idle_wires) and (
                 rounds.period or (guess.marked and not rounds.has_stages)
             ):
                 return rounds
@@ -174,18 +174,18 @@ class Chooser:
         readings = []
         for guess in roleless_guesses(self.wires):
             readings.append(self._read(History(self.run, self.wires, guess).with_foreseen_ends()))
-            if readings[-1].period and not readings[-1].fault:
+            if readings[-1].period and not readings[-1].flaw:
                 break
         return readings[-1]
 
     def _among_the_rest(self) -> Rounds:
-        if (roleless := self._without_roles).period and not roleless.fault and self.wires.gates:
+        if (roleless := self._without_roles).period and not roleless.flaw and self.wires.gates:
             return roleless
         tried = [rounds for guess, rounds in self._tried.items() if not guess.prepared]
         if not (self.wires.gates or reused_wires(self.wires)):
             # With products alone there are no ancillas, and so no roles to do without.
             tried = [rounds for rounds in tried if not rounds.history.guess.without_roles] or tried
-        sound = [rounds for rounds in tried if not rounds.fault]
+        sound = [rounds for rounds in tried if not rounds.flaw]
         marked = [rounds for rounds in tried if rounds.history.guess.marked]
         if steady := [rounds for rounds in reversed(sound) if rounds.period]:
             return min(steady, key=lambda rounds: len(rounds.idle))
@@ -197,18 +197,18 @@ class Chooser:
         # Detectors may fill in for rounds that are too few, but not for checks that rounds omit.
         if roleless.history.has_observables and not (doubtful and doubtful.period):
             for guess in [guess for guess in self._tried if guess.without_roles]:
-                if not (completed := self._read(replace(guess, from_detectors=True))).fault:
+                if not (completed := self._read(replace(guess, from_detectors=True))).flaw:
                     return completed
         for rounds in sound:
-            rounds.fault = Fault.UNEXPLAINED
-        return doubtful or max(marked or tried, key=lambda rounds: rounds.fault or 0)
+            rounds.flaw = Flaw.UNEXPLAINED
+        return doubtful or max(marked or tried, key=lambda rounds: rounds.flaw or 0)
 
     def _despite_annotations(self, rounds: Rounds) -> Rounds | None:
         """The reading by gates alone, where only the detectors speak against it."""
-        if rounds.fault is not Fault.DISAGREES:
+        if rounds.flaw is not Flaw.DISAGREES:
             return None
         other = judged(rounds.history, self._gauge, rounds.given, heed_annotations=False)
-        if other.fault or other.frame is None or not other.is_clean(other.frame):
+        if other.flaw or other.frame is None or not other.is_clean(other.frame):
             return None
         if other.idle or (not rounds.given and self._is_preparation(other)):
             return None
@@ -230,7 +230,7 @@ class Chooser:
         read_out = history.has_observables or not data.isdisjoint(last_collapses(self.wires))
         # Untouched qubits that match the logical ones in number could be their references.
         referenced = len(rounds.idle) == rounds.found.k
-        if not (read_out or referenced or (state := self.state(data)).fault):
+        if not (read_out or referenced or (state := self.state(data)).flaw):
             return state
-        rounds.fault = Fault.PREPARATION
+        rounds.flaw = Flaw.PREPARATION
         return None

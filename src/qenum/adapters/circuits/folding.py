@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 from qenum.adapters.circuits.cuts import Frame
 from qenum.adapters.circuits.gates import Kind
-from qenum.adapters.circuits.rounds import Fault, Found, Rounds
+from qenum.adapters.circuits.rounds import Flaw, Found, Rounds
 from qenum.adapters.circuits.unrolling import Run
 
 
@@ -22,7 +22,7 @@ def unfold(rounds: Rounds) -> None:
     if not (frame.fixed and _folds(rounds, frame)):
         if _undoes_each_check(history.run):
             # The qubit that takes every check has passed for an ancilla that is never reset.
-            rounds.fault = Fault.NO_ANCILLA
+            rounds.flaw = Flaw.NO_ANCILLA
         return
     first, last = history.cuts[0].position, history.cuts[-1].position
     ticks = [position for position in history.run.ticks.values() if first <= position < last]
@@ -34,7 +34,7 @@ def unfold(rounds: Rounds) -> None:
         rounds.frame = frame = at_ticks[len(at_ticks) // 2]
         rounds.found = Found(frame.stabilizer, frame.sites)
     elif not _is_broad(rounds, frame):
-        rounds.fault = Fault.FOLDED if plain else Fault.UNEXPLAINED
+        rounds.flaw = Flaw.FOLDED if plain else Flaw.UNEXPLAINED
 
 
 def _is_broad(rounds: Rounds, frame: Frame) -> bool:

@@ -11,7 +11,7 @@ from qenum.adapters.circuits import program as programs
 from qenum.adapters.circuits import refusals, remarks, unrolling
 from qenum.adapters.circuits.choosing import choose
 from qenum.adapters.circuits.cuts import WHOLE, Cut, Frame
-from qenum.adapters.circuits.rounds import Fault, Found, Style
+from qenum.adapters.circuits.rounds import Flaw, Found, Style
 from qenum.adapters.circuits.subsystems import gauge_groups
 from qenum.codes.code import Code, code_from_rows
 from qenum.codes.group import Group
@@ -51,9 +51,9 @@ class MeasuredCircuit:
     def _choose(self, run: unrolling.Run, data: Sequence[int] | None) -> None:
         sites = None if data is None else list(map(self._program.qubits.index, data))
         self._chooser, rounds = choose(run, self._options.gauge, sites)
-        if self._options.state and (rounds.fault or rounds.given) and rounds.history.guess.marked:
+        if self._options.state and (rounds.flaw or rounds.given) and rounds.history.guess.marked:
             state = self._chooser.state(rounds.history.guess.data)
-            rounds = rounds if state.fault else state
+            rounds = rounds if state.flaw else state
         self._rounds = rounds
 
     def _refusal(self) -> CodeError:
@@ -62,7 +62,7 @@ class MeasuredCircuit:
     def code(self) -> Code:
         """The steady code on the fewest qubits, or else the one before the readout."""
         rounds = self._rounds
-        if rounds.fault or rounds.frame is None:
+        if rounds.flaw or rounds.frame is None:
             raise self._refusal()
         when = "between rounds" if rounds.period or not rounds.has_stages else "before its readout"
         when = "at its end" if rounds.style is Style.STATE else when
@@ -93,9 +93,9 @@ class MeasuredCircuit:
     ) -> Iterator[tuple[int, Code | None]]:
         rounds, run = self._rounds, self._chooser.run
         history = rounds.history
-        if rounds.fault is Fault.TWO_GAUGES and not rounds.is_plain:
+        if rounds.flaw is Flaw.TWO_GAUGES and not rounds.is_plain:
             raise self._refusal()
-        if rounds.fault not in (None, Fault.FOLDED) and not (history.guess.marked and history.cuts):
+        if rounds.flaw not in (None, Flaw.FOLDED) and not (history.guess.marked and history.cuts):
             raise self._refusal()
         cuts = history.cuts_at([run.ticks[kept_tick(tick, run.repeats)] for tick in ticks])
         frames = list(map(self._frame_at, cuts))

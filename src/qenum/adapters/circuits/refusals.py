@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from qenum.adapters.circuits.choosing import Chooser
 from qenum.adapters.circuits.guesses import reused_wires
-from qenum.adapters.circuits.rounds import Fault, Rounds
+from qenum.adapters.circuits.rounds import Flaw, Rounds
 from qenum.adapters.circuits.verdicts import judged
 from qenum.runtime.errors import CodeError
 
@@ -24,41 +24,41 @@ def refusal(chooser: Chooser, rounds: Rounds, qubits: Sequence[int]) -> CodeErro
 
 
 def cause(rounds: Rounds, qubits: Sequence[int]) -> str:
-    history, fault = rounds.history, rounds.fault
-    if fault is Fault.TWO_GAUGES:
+    history, flaw = rounds.history, rounds.flaw
+    if flaw is Flaw.TWO_GAUGES:
         return (
             "The circuit measures operators that anticommute, and it could be a subsystem code as "
             "well as a stabilizer code that changes."
         )
-    if fault is Fault.FOLDED:
+    if flaw is Flaw.FOLDED:
         return (
             "The circuit folds its checks onto the code's own qubits one at a time, so every "
             "measurement leaves another code, and nothing marks the moment between rounds. Put a "
             "TICK or barrier there, and nowhere else."
         )
-    if fault is Fault.NO_ANCILLA:
+    if flaw is Flaw.NO_ANCILLA:
         return (
             "The circuit folds its checks onto a qubit of the code and unfolds them again, as a "
             "decomposed MPP does, so that qubit cannot be told from an ancilla. Write each check "
             "as one MPP."
         )
-    if fault is Fault.RARE_CHECKS:
+    if flaw is Flaw.RARE_CHECKS:
         return (
             "A few operators are measured only at the circuit's ends, and nothing says whether "
             "they are stabilizers or logical operators. Mark them with DETECTOR or "
             "OBSERVABLE_INCLUDE, or remove those measurements."
         )
-    if fault is Fault.PREPARATION:
+    if flaw is Flaw.PREPARATION:
         return (
             "Gates join the qubits that look like the data, and the circuit measures too few "
             "checks on them to show a code."
         )
-    if fault is Fault.FIXES_OBSERVABLES:
+    if flaw is Flaw.FIXES_OBSERVABLES:
         return (
             "The circuit's measurements fix its observables too, so they do not show where the "
             "stabilizer ends."
         )
-    if fault is Fault.DISAGREES:
+    if flaw is Flaw.DISAGREES:
         reasons = (cut.frame().disagreement for cut in history.cuts)
         return f"What the circuit measures is not the code of its annotations: {_first(reasons)}."
     if rounds.given:
@@ -66,7 +66,7 @@ def cause(rounds: Rounds, qubits: Sequence[int]) -> str:
             "The circuit's measurements leave no code on data_qubits= alone. Name the qubits on "
             "which the data starts, or leave the option out."
         )
-    if fault is Fault.IDLE_DATA and history.guess.marked:
+    if flaw is Flaw.IDLE_DATA and history.guess.marked:
         idle = [qubits[wire] for wire in sorted(rounds.idle)]
         return (
             f"No measured stabilizer acts on qubit{'s' * (len(idle) > 1)} {listed(idle)}, though "
@@ -78,7 +78,7 @@ def cause(rounds: Rounds, qubits: Sequence[int]) -> str:
             "ancillas makes it a round of checks. Name the data with data_qubits=; or, if it is an "
             "encoder, remove the measurements."
         )
-    if fault is Fault.NO_CODE:
+    if flaw is Flaw.NO_CODE:
         return (
             "The circuit's measurements fix no stabilizer of its data, or do not repeat one code."
         )
@@ -90,17 +90,17 @@ def _first(reasons: Iterator[str | None]) -> str:
 
 
 def _mends(chooser: Chooser, rounds: Rounds) -> Iterator[str]:
-    fault, data = rounds.fault, sorted(rounds.history.guess.data)
+    flaw, data = rounds.flaw, sorted(rounds.history.guess.data)
     # Where the data is not found on wires of its own, the guess itself may be the trouble.
-    if fault is Fault.TWO_GAUGES and not rounds.is_plain:
+    if flaw is Flaw.TWO_GAUGES and not rounds.is_plain:
         return
-    if fault is Fault.TWO_GAUGES and not judged(rounds.history, True, rounds.given).fault:
+    if flaw is Flaw.TWO_GAUGES and not judged(rounds.history, True, rounds.given).flaw:
         yield "Pass gauge=True for the subsystem code."
-    if fault in (Fault.TWO_GAUGES, Fault.FOLDED) and chooser.run.ticks:
+    if flaw in (Flaw.TWO_GAUGES, Flaw.FOLDED) and chooser.run.ticks:
         yield "Pass tick= for the stabilizer at one moment."
     if rounds.given or not rounds.history.guess.marked:
         return
-    if fault is Fault.PREPARATION and not chooser.state(data).fault:
+    if flaw is Flaw.PREPARATION and not chooser.state(data).flaw:
         yield "Pass k=0 for the state that it prepares."
-    if fault in (Fault.PREPARATION, Fault.IDLE_DATA) and not chooser.with_data(data).fault:
+    if flaw in (Flaw.PREPARATION, Flaw.IDLE_DATA) and not chooser.with_data(data).flaw:
         yield "If it is rounds of checks, name the data, and no other qubit, with data_qubits=."

@@ -3,7 +3,7 @@
 from qenum.adapters.circuits.cuts import Frame, has_one_type, mask_of
 from qenum.adapters.circuits.program import Program
 from qenum.adapters.circuits.refusals import cause, listed
-from qenum.adapters.circuits.rounds import Fault, Found, Rounds, Style
+from qenum.adapters.circuits.rounds import Flaw, Found, Rounds, Style
 from qenum.codes.code import Code
 from qenum.codes.origin import counted
 
@@ -57,7 +57,7 @@ def check(rounds: Rounds, found: Found, frame: Frame, program: Program) -> tuple
         return None
     witness = rounds.witness if frame is rounds.frame else frame
     doubt = frame.disagreement or witness.disagreement
-    if rounds.fault not in (None, Fault.TWO_GAUGES, Fault.FOLDED):
+    if rounds.flaw not in (None, Flaw.TWO_GAUGES, Flaw.FOLDED):
         doubt = cause(rounds, program.qubits).removesuffix(".")
     elif not rounds.given:
         doubt = doubt or _bare_qubits(rounds, found, frame, program)

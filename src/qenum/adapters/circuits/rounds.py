@@ -20,8 +20,8 @@ from qenum.codes import linalg
 from qenum.codes.group import Group
 
 
-class Fault(enum.IntEnum):
-    """Why a reading is refused. A later fault comes from a reading that got further."""
+class Flaw(enum.IntEnum):
+    """Why a reading is refused. A later flaw comes from a reading that got further."""
 
     NO_CODE = enum.auto()
     UNEXPLAINED = enum.auto()
@@ -71,7 +71,7 @@ class Rounds:
         idle: The data wires that no code of the circuit touches.
         settled: Whether the last round of a circuit with stages measures one whole code.
         folded: Whether gauge operators are measured on the code's own qubits.
-        fault: Why the reading cannot stand, or None.
+        flaw: Why the reading cannot stand, or None.
     """
 
     def __init__(self, history: History, gauge: bool, given: bool, heed_annotations: bool = True):
@@ -84,10 +84,10 @@ class Rounds:
         self.period: tuple[int, int] | None = None
         self.idle: set[int] = set()
         self.settled = self.folded = False
-        self.fault: Fault | None = None
+        self.flaw: Flaw | None = None
         self.frame = self._choose() if self.frames else None
         if self.frame is None:
-            self.fault = self._why_none()
+            self.flaw = self._why_none()
             return
         self.found = self.with_data(self.frame, self.frame.stabilizer)
 
@@ -107,11 +107,11 @@ class Rounds:
         )
         return frames if measured_once and history.guess.marked else []
 
-    def _why_none(self) -> Fault:
+    def _why_none(self) -> Flaw:
         frames = [cut.frame() for cut in self.history.cuts]
         if any(frame.fixed_observables for frame in frames) and self.history.guess.marked:
-            return Fault.FIXES_OBSERVABLES
-        return Fault.DISAGREES if any(f.k and f.disagreement for f in frames) else Fault.NO_CODE
+            return Flaw.FIXES_OBSERVABLES
+        return Flaw.DISAGREES if any(f.k and f.disagreement for f in frames) else Flaw.NO_CODE
 
     def wires_of(self, frame: Frame, sites: list[int] | None = None) -> set[int]:
         wires = self.history.wires.at(frame.position)

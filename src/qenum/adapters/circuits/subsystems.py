@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 from qenum.adapters.circuits.cuts import Frame, Window, mask_of, touched_sites
 from qenum.adapters.circuits.gates import Kind
-from qenum.adapters.circuits.rounds import Fault, Found, Rounds, Style
+from qenum.adapters.circuits.rounds import Flaw, Found, Rounds, Style
 from qenum.codes import linalg
 
 
@@ -55,7 +55,7 @@ def _may_fold(rounds: Rounds, frame: Frame, start: int, stop: int) -> bool:
 
 
 def look_for_gauge(rounds: Rounds, frame: Frame, wanted: bool) -> None:
-    """Set the reading's style and group, or its fault. `wanted` insists on a gauge group."""
+    """Set the reading's style and group, or its flaw. `wanted` insists on a gauge group."""
     history = rounds.history
     staged = not (wanted or rounds.period) and any(cut.repeats for cut in history.cuts)
     rounds.settled = staged and _last_round_commutes(rounds, frame)
@@ -68,15 +68,15 @@ def look_for_gauge(rounds: Rounds, frame: Frame, wanted: bool) -> None:
     inside = any(row & ~mask_of(frame.fixed) in span for row in observables)
     bare = bool(observables) and not inside and not any(found.group.pairings(observables))
     if wanted and (inside or (history.has_observables and not found.k)):
-        rounds.fault = Fault.FIXES_OBSERVABLES
+        rounds.flaw = Flaw.FIXES_OBSERVABLES
     elif staged and not abelian and not (observables and len(rounds.frames) == len(history.cuts)):
         # Two stages of a stabilizer code would look just the same.
-        rounds.fault = None if observables else Fault.TWO_GAUGES
+        rounds.flaw = None if observables else Flaw.TWO_GAUGES
     elif wanted or (same and found.k and not inside) or (bare and not abelian):
         rounds.found = found
         rounds.style = rounds.style if abelian else Style.SUBSYSTEM
     elif not (observables or (rounds.period and not found.k)):
-        rounds.fault = Fault.UNEXPLAINED if abelian or not found.k else Fault.TWO_GAUGES
+        rounds.flaw = Flaw.UNEXPLAINED if abelian or not found.k else Flaw.TWO_GAUGES
     elif rounds.period and rounds.windows.switches:
         rounds.found, rounds.style = Found(frame.stabilizer, frame.sites), Style.FLOQUET
 

@@ -10,104 +10,104 @@ from collections import defaultdict
 from qenum.adapters.circuits.cuts import WHOLE, Frame, detects_single_errors
 from qenum.adapters.circuits.guesses import last_collapses, measured_wires
 from qenum.adapters.circuits.history import History
-from qenum.adapters.circuits.rounds import Fault, Rounds, Style
+from qenum.adapters.circuits.rounds import Flaw, Rounds, Style
 from qenum.adapters.circuits.subsystems import look_for_gauge
 
 
 def judged(history: History, gauge: bool, given: bool, heed_annotations: bool = True) -> Rounds:
-    """The reading of a history, with its `fault` if it has one. The options are `Rounds`'s."""
+    """The reading of a history, with its `flaw` if it has one. The options are `Rounds`'s."""
     rounds = Rounds(history, gauge, given, heed_annotations)
     if (frame := rounds.frame) is not None:
         clashes = history.clashes_between(*(rounds.period or (0, len(history.run.operations))))
         if gauge or (clashes and not history.guess.from_detectors):
             look_for_gauge(rounds, frame, gauge)
         rounds.idle = rounds.idle_wires(frame)
-        rounds.fault = rounds.fault or _fault(rounds, frame)
-    if not rounds.fault:
+        rounds.flaw = rounds.flaw or _flaw(rounds, frame)
+    if not rounds.flaw:
         rounds.take_first_sighting()
     return rounds
 
 
-def _fault(rounds: Rounds, frame: Frame) -> Fault | None:
+def _flaw(rounds: Rounds, frame: Frame) -> Flaw | None:
     history, guess = rounds.history, rounds.history.guess
     if not rounds.found.centre.rows:
-        return Fault.NO_CODE
+        return Flaw.NO_CODE
     if rounds.given and not rounds.is_clean(frame):
-        return Fault.UNEXPLAINED
+        return Flaw.UNEXPLAINED
     if rounds.windows.ambiguous:
-        return Fault.RARE_CHECKS
+        return Flaw.RARE_CHECKS
     spare = history.wires.active - guess.data - measured_wires(history.wires)
     if not (rounds.given or spare <= rounds.wires_of(frame, list(frame.fixed))):
-        return Fault.UNEXPLAINED
+        return Flaw.UNEXPLAINED
     if rounds.style is Style.SUBSYSTEM and not rounds.given:
         # A first reset or a last measurement that is wrongly kept clashes as a gauge operator does.
         plain = guess.marked and rounds.is_clean(frame) and not _entangled_data(history)
         if not (plain or (rounds.period and (guess.without_roles or rounds.is_clean(frame)))):
-            return Fault.UNEXPLAINED
+            return Flaw.UNEXPLAINED
     if guess.from_detectors:
-        return None if rounds.detected and rounds.observed else Fault.UNEXPLAINED
+        return None if rounds.detected and rounds.observed else Flaw.UNEXPLAINED
     if rounds.period:
-        return _steady_fault(rounds, frame, *rounds.period)
+        return _steady_flaw(rounds, frame, *rounds.period)
     calm = (rounds.settled or not history.clashes) and len(rounds.idle) <= rounds.found.k
     complete = rounds.detected or (calm and rounds.is_clean(frame))
     if rounds.observed and rounds.has_stages and guess.marked and complete:
         return None
-    return _one_round_fault(rounds, frame)
+    return _one_round_flaw(rounds, frame)
 
 
-def _steady_fault(rounds: Rounds, frame: Frame, start: int, stop: int) -> Fault | None:
+def _steady_flaw(rounds: Rounds, frame: Frame, start: int, stop: int) -> Flaw | None:
     history, guess, wires = rounds.history, rounds.history.guess, rounds.history.wires
     # A wire that has gates with the data and is measured within the round is an ancilla.
     end = max(position for position in history.measurements if position <= stop)
     early = {wire for wire, each in last_collapses(wires).items() if each.position < end}
     if early & rounds.wires_of(frame) & _entangled_data(history) and not rounds.has_stages:
-        return Fault.UNEXPLAINED
+        return Flaw.UNEXPLAINED
     # Gauge measurements clash in every round, and not only in the first layer and the last.
     inside = history.cuts[0].position, history.cuts[-2:][0].position
     if rounds.style is not Style.STABILIZER and not history.clashes_between(*inside):
-        return Fault.UNEXPLAINED
+        return Flaw.UNEXPLAINED
     if not rounds.is_clean(frame):
         # With ancillas halfway through their gates, only a tick makes this a moment of note.
         of_note = history.annotated or history.ends_layer(frame.position)
         if not (guess.marked and frame.window == WHOLE and of_note):
-            return Fault.UNEXPLAINED
+            return Flaw.UNEXPLAINED
     elif frame.position >= stop and _entangled_data(history, frame.position):
-        return Fault.UNEXPLAINED
+        return Flaw.UNEXPLAINED
     unused = guess.data - rounds.wires_of(frame)
     if unused and not (guess.marked or guess.without_roles):
-        return Fault.IDLE_DATA
+        return Flaw.IDLE_DATA
     if rounds.observed:
         return None
     # Without roles, qubits that are left over may be data whose checks were left out.
     if guess.without_roles and rounds.idle:
-        return Fault.UNEXPLAINED
+        return Flaw.UNEXPLAINED
     busy = wires.interact(rounds.idle, start, stop)
-    return Fault.IDLE_DATA if busy or len(rounds.idle) > rounds.found.k else None
+    return Flaw.IDLE_DATA if busy or len(rounds.idle) > rounds.found.k else None
 
 
-def _one_round_fault(rounds: Rounds, frame: Frame) -> Fault | None:
+def _one_round_flaw(rounds: Rounds, frame: Frame) -> Flaw | None:
     history, guess, wires = rounds.history, rounds.history.guess, rounds.history.wires
     clean, vouched = rounds.is_clean(frame), rounds.observed and guess.marked
     if history.clashes and not (rounds.given or guess.prepared) and _could_hold_cat_qubits(rounds):
-        return Fault.UNEXPLAINED
+        return Flaw.UNEXPLAINED
     fixes_data = not guess.data.isdisjoint(rounds.wires_of(frame, list(frame.fixed)))
     if fixes_data and (history.clashes or not guess.marked) and not guess.prepared:
-        return Fault.UNEXPLAINED
+        return Flaw.UNEXPLAINED
     if vouched and not rounds.idle and ((clean and not history.clashes) or rounds.detected):
         return None
     if rounds.has_stages or not clean or guess.without_roles:
-        return Fault.UNEXPLAINED
+        return Flaw.UNEXPLAINED
     if not (rounds.given or guess.prepared):
         if _entangled_data(history, frame.position):
-            return Fault.UNEXPLAINED
+            return Flaw.UNEXPLAINED
         # A product beside rounds of gates, which leaves no logical qubit, has read that qubit.
         products = any(each.wire is None for each in wires.collapses)
         if not rounds.found.k and products and measured_wires(wires) - guess.data:
-            return Fault.RARE_CHECKS
+            return Flaw.RARE_CHECKS
     if not guess.marked and not _shows_its_roles(rounds):
-        return Fault.UNEXPLAINED
+        return Flaw.UNEXPLAINED
     busy = rounds.reads_idle_wires or any(wires.neighbours[w] - guess.data for w in rounds.idle)
-    return Fault.IDLE_DATA if (busy and not vouched) or len(rounds.idle) > rounds.found.k else None
+    return Flaw.IDLE_DATA if (busy and not vouched) or len(rounds.idle) > rounds.found.k else None
 
 
 def _could_hold_cat_qubits(rounds: Rounds) -> bool:
