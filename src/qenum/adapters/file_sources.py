@@ -76,9 +76,16 @@ def read_files(path: Any, z_path: Any, reading: Reading, layout: str | None) -> 
     z_contents = contents_of(z_path, hints)
     with naming(path, z_path):
         pairs = _pair(contents, z_contents)
-        if [role_of(Path(name_of(each)).stem) for each in (path, z_path)] == [Role.Z, Role.X]:
+        if _seem_exchanged(name_of(path), name_of(z_path)):
             pairs = [replace(pair, notes=(*pair.notes, _EXCHANGED)) for pair in pairs]
         return code_of_contents(pairs, reading, layout)
+
+
+def _seem_exchanged(first: str, second: str) -> bool:
+    """Whether the names say Z and then X, or differ only in those letters."""
+    differences = {pair for pair in zip(first.lower(), second.lower()) if pair[0] != pair[1]}
+    roles = [role_of(Path(each).stem) for each in (first, second)]
+    return roles == [Role.Z, Role.X] or (len(first) == len(second) and differences == {("z", "x")})
 
 
 def code_of_contents(contents: list[Content], reading: Reading, layout: str | None) -> Code:
