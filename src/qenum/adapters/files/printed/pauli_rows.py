@@ -10,7 +10,8 @@ from qenum.adapters.files.printed.sheet import Row, Sheet
 from qenum.adapters.files.printed.sparse_rows import SPARSE, pieces_of, read_sparse
 
 _INDEX = re.compile(r"\s*+(\d{1,6})(?: *+[,;|\t]| )")
-_COEFFICIENT = re.compile(r"\s*+(?:1[\s,;*]++|(?=[+-]))([+-]?[IXYZ_]{2,}+)[\s,;]*+")
+_LETTERS = r"[IXYZ_]{2,}+|[IXYZ_](?: *+[,;\t] *+[IXYZ_])++"
+_COEFFICIENT = re.compile(rf"\s*+(?:1[\s,;*]++|(?=[+-]))([+-]?(?:{_LETTERS}))[\s,;]*+")
 _BULLET = re.compile(r" *+- (?=[^\t,;]*[IXYZixyz_])")
 
 
@@ -64,7 +65,7 @@ def _take_coefficients(rows: list[Row], sheet: Sheet) -> None:
     """A 1 that stands apart before a word is its sign, if every other row has such a sign too."""
     matches = [match for row in rows if (match := _COEFFICIENT.fullmatch(row.text))]
     if len(matches) == len(rows) and any("1" in row.text for row in rows):
-        sheet.choose("the first column holds the signs")
+        sheet.choose("the first column holds the signs; if 1 is the identity, pass layout='dense'")
         for row, match in zip(rows, matches):
             row.text = match[1]
 

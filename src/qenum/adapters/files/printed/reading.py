@@ -8,7 +8,7 @@ to hold no generator. Where the rows allow several readings, all are returned.
 from dataclasses import replace
 
 from qenum.adapters.files.contents import Content, Hints
-from qenum.adapters.files.printed import blocks, columns, fields, remarks
+from qenum.adapters.files.printed import blocks, columns, fields, remarks, side_columns
 from qenum.adapters.files.printed.check_matrices import read_matrices
 from qenum.adapters.files.printed.code_tables import without_construction
 from qenum.adapters.files.printed.json_text import blocks_in_json
@@ -69,11 +69,11 @@ def _entries(sheet: Sheet, hints: Hints) -> list[Entry]:
         without_construction,
         columns.without_borders,
         columns.with_column_groups_joined,
-        columns.without_side_columns,
+        side_columns.without_side_columns,
     ):
         lines = step(lines, sheet)
     if hints.layout != "dense":
-        lines = columns.with_axes_as_labels(lines, sheet)
+        lines = side_columns.with_axes_as_labels(lines, sheet)
     return entries_in(lines, sheet)
 
 

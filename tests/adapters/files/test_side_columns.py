@@ -1,0 +1,132 @@
+"""Tables in which a column that is no part of the generators could turn them into another code."""
+
+import io
+import itertools
+
+import pandas
+import pytest
+
+import qenum
+
+CODE = qenum.as_code(["XXXX", "ZZII", "IIZZ"])
+SUPPORTS = [[0, 1, 2, 3], [0, 1], [2, 3]]
+BITS = {f"q{qubit}": [int(qubit in each) for each in SUPPORTS] for qubit in range(4)}
+FORMS = {
+    "lists": {"qubits": SUPPORTS},
+    "tuples": {"support": list(map(tuple, SUPPORTS))},
+    "spaced": {"members": [" ".join(map(str, each)) for each in SUPPORTS]},
+    "bits": BITS,
+    "counted bits": dict(enumerate(BITS.values())),
+    "packed": {"bits": ["1111", "1100", "0011"]},
+    "padded": {"q0": [0, 0, 2], "q1": [1, 1, 3], "q2": [2, None, None], "q3": [3, None, None]},
+    "words": {"pauli": ["XXXX", "ZZII", "IIZZ"]},
+    "letters": dict(zip(BITS, map(list, ["XZI", "XZI", "XIZ", "XIZ"]))),
+}
+KNOWN = {
+    "ancilla": [4, 5, 6],
+    "check": [0, 1, 2],
+    "stabilizer_id": [1, 0, 1],
+    "color": [0, 0, 1],
+    "coords": [(1, 1), (0, 2), (2, 0)],
+    "sign": [0, 0, 0],
+    "phase": [0, 0, 0],
+    "coeff": [1.0, 1.0, 1.0],
+    "is_logical": [0, 0, 0],
+}
+UNKNOWN = {"measured": [0, 0, 0], "layer": [1, 0, 1], "slot": [7, 8, 9], "at": [[4, 5]] * 3}
+
+
+def load(text, **options):
+    return qenum.load(io.StringIO(text), **options)
+
+
+def tables(form, name, cells):
+    for axis, separator, is_last in itertools.product(("type", "t"), ",\t", (False, True)):
+        parts = [FORMS[form], {name: cells}] if is_last else [{name: cells}, FORMS[form]]
+        types = {axis: list("XZZ")} if axis == "type" or form not in ("words", "letters") else {}
+        if types:
+            yield pandas.DataFrame(types | parts[0] | parts[1]).to_csv(sep=separator, index=False)
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("name", KNOWN)
+def test_a_known_column_is_left_out_and_named(form, name):
+    for text in tables(form, name, KNOWN[name]):
+        code = load(text)
+        assert code == CODE and f"“{name}”" in code.origin.sentence, text
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("name", UNKNOWN)
+def test_an_unknown_column_is_left_out_or_refused_by_name(form, name):
+    for text in tables(form, name, UNKNOWN[name]):
+        try:
+            code = load(text)
+            assert code == CODE, text
+            said = code.origin.sentence
+        except qenum.CodeError as error:
+            said = str(error)
+        assert f"“{name}”" in said, text
+
+
+def test_a_qubit_may_be_called_ancilla():
+    assert load("name,q0,q1,ancilla\ng1,Z,Z,I\ng2,I,Z,Z") == qenum.as_code(["ZZI", "IZZ"])
+    with pytest.raises(qenum.CodeError, match="“ancilla”, whose numbers may or may not"):
+        load("type,q0,q1,ancilla\nZ,1,1,0\nZ,0,1,1")
+
+
+def test_a_column_of_qubits_is_never_left_out():
+    with pytest.raises(qenum.CodeError, match="“qubits”, whose cells are no lists"):
+        load("type,check,qubits\nX,0,d0 d1 d2 d3\nZ,1,d0 d1 d2 d3")
+
+
+@pytest.mark.parametrize("flags", [[False, False, True], [0, 0, 1], ["", "", "yes"]])
+@pytest.mark.parametrize("name", ["logical", "is_logical"])
+def test_a_row_may_be_flagged_as_logical(name, flags):
+    table = {"type": list("XZZ"), "qubits": ["0 1 2 3", "0 1 2 3", "0 1"], name: flags}
+    assert load(pandas.DataFrame(table).to_csv(index=False)) == qenum.as_code(["XXXX", "ZZZZ"])
+
+
+@pytest.mark.parametrize("signs", [[1, -1, 1], [1.0, -1.0, 1.0], [0, 1, 0], [0, 2, 0], "+-+"])
+def test_signs_in_a_column(signs):
+    for form in "words", "letters":
+        for text in tables(form, "sign", list(signs)):
+            assert load(text) == qenum.as_code(["XXXX", "-ZZII", "IIZZ"]), text
+    for text in tables("bits", "sign", list(signs)):
+        with pytest.warns(UserWarning, match="signs beside rows of numbers were not read"):
+            assert load(text) == CODE
+    with pytest.raises(qenum.CodeError, match="holds more than signs"):
+        load("coeff,pauli\n0.5,XX\n1,ZZ")
+
+
+def test_signs_before_single_letters():
+    assert load("1,X,X,X,X\n-1,Z,Z,Z,Z") == qenum.as_code(["XXXX", "-ZZZZ"])
+    assert load("1,X,X,X,X\n1,Z,Z,Z,Z").n == 4
+    assert load("1,X,X,X,X\n1,Z,Z,Z,Z", layout="dense").n == 5
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "X,0 1 2 3\nZ,0 1\nZ,2 3",
+        'X,"[0, 1, 2, 3]"\nZ,"[0, 1]"\nZ,"[2, 3]"',
+        "X,0,1,2.0,3.0\nZ,0,1,,\nZ,2,3,,",
+        '"X",1,1,1,1\n"Z",1,1,0,0\n"Z",0,0,1,1',
+        "x, 1, 1, 1, 1\nz, 1, 1, 0, 0\nz, 0, 0, 1, 1",
+        "type,0,1,2,3\nX,1,1,1,1\nZ,1,1,0,0\nZ,0,0,1,1",
+        "pauli,qubits\nX,0 1 2 3\nZ,0 1\nZ,2 3",
+    ],
+)
+def test_a_column_of_types_however_it_is_written(text):
+    assert load(text) == CODE
+
+
+@pytest.mark.parametrize("name", ["Q{}6.txt", "hgp_{}_6.txt", "{}/h.txt"])
+def test_names_that_differ_only_in_z_and_x_seem_exchanged(tmp_path, name):
+    x, z = (tmp_path / name.format(axis) for axis in "XZ")
+    for path in x, z:
+        path.parent.mkdir(exist_ok=True)
+        path.write_text("1 1 1 1")
+    assert not qenum.load(x, z).notes
+    with pytest.warns(UserWarning, match="names say the opposite"):
+        qenum.load(z, x)
