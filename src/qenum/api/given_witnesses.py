@@ -11,6 +11,7 @@ import numpy as np
 from qenum.adapters import paulis
 from qenum.adapters.model_text import all_errors, fault_from, read_model, stim_targets
 from qenum.adapters.sdk_types import is_from
+from qenum.api.printed_witnesses import from_printed
 from qenum.api.reading import read_operator
 from qenum.codes import pauli
 from qenum.codes.code import Code
@@ -58,6 +59,7 @@ class _HintedSearch(CodeSearch):
 
 def search_from(code: Code, hint: Any) -> CodeSearch:
     """A search that starts with the hint as its witness, unless it has a lighter one."""
+    hint = from_printed(code, hint) if isinstance(hint, str) else hint
     if code.classical:
         search = ClassicalSearch(code)
         search.bounds.offer(_codeword(code, hint), _NAME)

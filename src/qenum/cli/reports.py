@@ -21,7 +21,7 @@ from qenum.cli.arguments import LIMITS, READING, given, misfit_for_faults
 from qenum.cli.exits import CommandError
 from qenum.cli.plots import PlotFile
 from qenum.cli.terminal import Output, complain, decoded, printable
-from qenum.cli.witnesses import typed_witness, witness_in
+from qenum.cli.witnesses import FOR_FAULTS, typed_witness, witness_in
 from qenum.report.faults import FaultReport
 from qenum.runtime import clock
 
@@ -110,7 +110,11 @@ class Job:
     def _hint(self, source: Code | FaultFile) -> Any:
         if isinstance(source, Code):
             return typed_witness(self.options.hint)
-        return witness_in(InputFile.read(self.options.hint).open())
+        try:
+            file = InputFile.read(self.options.hint)
+        except CommandError as error:
+            raise CommandError(f"{error} {FOR_FAULTS}") from error
+        return witness_in(file.open())
 
     def _read(self, file: InputFile) -> Code | FaultFile:
         options = self.options

@@ -6,15 +6,16 @@ from typing import Any, BinaryIO
 from qenum.adapters.fault_files import read_fault_file
 from qenum.runtime.errors import CodeError
 
-_ROW = re.compile(r"[\[(]?[\d\s,|]*\d[\d\s,|]*[\])]?")
+FOR_FAULTS = "For faults, --hint names a .dem file with one error for each of them."
+_ROW = re.compile(r"[\[(]?(?=.*\d)[-\d\s,|]*+[\])]?")
 
 
 def typed_witness(text: str) -> str | list[int]:
     """A Pauli string, or a row whose entries are separated, or else are one digit each."""
     if not _ROW.fullmatch(text := text.strip()):
         return text
-    is_separated = re.search(r"\d[\s,]+\d", text)
-    entries = re.findall(r"\d+" if is_separated else r"\d", text)
+    is_separated = re.search(r"\d[\s,]+-?\d", text)
+    entries = re.findall(r"-?\d+" if is_separated else r"-?\d", text)
     if max(map(len, entries)) > 9:
         raise CodeError("The hint has an entry of over nine digits. Separate all entries, or none.")
     return list(map(int, entries))
@@ -23,5 +24,5 @@ def typed_witness(text: str) -> str | list[int]:
 def witness_in(file: BinaryIO) -> Any:
     """The error model that lists a witness's faults."""
     if not (read := read_fault_file(file)).is_model:
-        raise CodeError("For faults, --hint names a .dem file with one error for each of them.")
+        raise CodeError(FOR_FAULTS)
     return read.source
