@@ -130,3 +130,23 @@ def test_names_that_differ_only_in_z_and_x_seem_exchanged(tmp_path, name):
     assert not qenum.load(x, z).notes
     with pytest.warns(UserWarning, match="names say the opposite"):
         qenum.load(z, x)
+
+
+@pytest.mark.parametrize("rows", [[0, 1, 2], [1, 0, 2]])
+@pytest.mark.parametrize("form", ["bits", "counted bits", "letters"])
+def test_one_header_orders_the_columns_of_both_types(form, rows):
+    table = pandas.DataFrame({"type": list("XZZ")} | FORMS[form]).iloc[rows, [0, 1, 3, 2, 4]]
+    assert load(table.to_csv(index=False)) == CODE
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("sign,pauli\n1,XX\n(1),ZZ", "holds more than signs"),
+        ("X,about 0,1,2,3\nZ,0,1,2,3\nX,0,1,4,5", "Line"),
+        ("type,ancilla\nX,4\nZ,5", "no column of their qubits"),
+    ],
+)
+def test_a_spoilt_table_is_refused(text, words):
+    with pytest.raises(qenum.CodeError, match=words):
+        load(text)

@@ -30,11 +30,10 @@ def read_matrices(sheet: Sheet, hints: Hints) -> tuple[list[Content], int]:
     """Each reading of the sheet's rows, and the number of entries in a row."""
     named_q = sheet.q or fields.in_prose(sheet)
     q = hints.q if hints.q != 2 else named_q or 2
-    ends = [0, *(block.rows[-1].line for block in sheet.blocks)]
-    tables = [
-        table_of(block, end, sheet, q, not hints.checks_only and block.role not in AXES)
-        for block, end in zip(sheet.blocks, ends)
-    ]
+    tables: list[Table] = []
+    for block in sheet.blocks:
+        bar_is_central = not hints.checks_only and block.role not in AXES
+        tables.append(table_of(block, tables[-1] if tables else None, sheet, q, bar_is_central))
     if hints.checks_only and not (sheet.form or sheet.passed_over):
         sheet.notes += [DOUBTFUL_INDEX] * may_have_short_index(tables[0])
     width = tables[0].entries.shape[1]

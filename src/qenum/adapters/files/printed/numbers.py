@@ -34,6 +34,7 @@ class Table:
         has_bar: Whether a bar stands in the middle of every row.
         signs: The bit after a second bar, for each row.
         symbols: How many entries were written as w or w^2, and are held as 2 and 3.
+        order: Where a header put each column.
     """
 
     block: Block
@@ -41,14 +42,21 @@ class Table:
     has_bar: bool
     signs: list[int] | None
     symbols: int
+    order: list[int] | None = None
 
 
 def cells_of(text: str) -> list[str]:
     return text.replace(",", " ").replace(";", " ").replace("|", " ").split()
 
 
-def table_of(block: Block, after: int, sheet: Sheet, q: int, bar_is_central: bool) -> Table:
-    """Read a block that starts after a given line, and take its headers and row numbers out."""
+def table_of(
+    block: Block, above: Table | None, sheet: Sheet, q: int, bar_is_central: bool
+) -> Table:
+    """Read a block, and take its headers and row numbers out.
+
+    Without a header of its own it has that of the table above, as Z checks below X checks do.
+    """
+    after = above.block.rows[-1].line if above else 0
     _split_rows_on_one_line(block)
     size_line = _take_size_line(block)
     order, has_header = _take_headers(block, after, sheet, q)
@@ -79,9 +87,12 @@ def table_of(block: Block, after: int, sheet: Sheet, q: int, bar_is_central: boo
         order = columns.take_header(sheet, rows[0].line, after, width)
     if order and len(order) != width:
         raise sheet.error(rows[0], f"has {width} entries, but its header names {len(order)}.")
+    if not order and above and len(above.order or ()) == width:
+        order = above.order
     _check_sizes(block, size_line, width, sheet)
     entries = entries[:, order] if order else entries
-    return Table(block, entries, reader.bars == len(rows), reader.signs or None, reader.symbols)
+    has_bar = reader.bars == len(rows)
+    return Table(block, entries, has_bar, reader.signs or None, reader.symbols, order)
 
 
 def may_have_short_index(table: Table) -> bool:

@@ -34,9 +34,10 @@ _SIGN_STYLES = (
     (("0", "false"), ("1", "true")),
     (("0",), ("2",)),
 )
-_BRACKETED = re.compile(r"[\[({]([\d\s,]*+)[\])}]")
+# Not "(1)", which is a spreadsheet's -1.
+_BRACKETED = re.compile(r"(?!\(\d++\))[\[({]([\d\s,]*+)[\])}]")
 _WHOLE_FLOAT = re.compile(r"([+-]?\d++)\.0++")
-_AXIS_ROW = re.compile(r""" *+(["']?)([XZxz])\1 *+([,;\t])(?=[ "\[({]*+\d)""")
+_AXIS_ROW = re.compile(r""" *+(["']?)([XZxz])\1 *+([,;\t])(?=(?:.*[,;\t])?[ "\[({]*+\d)""")
 _ENTRIES = re.compile(r"\d++(?:[\s,]++\d++)*+,?")
 
 
@@ -158,8 +159,9 @@ def _generator_columns(columns: list[_Column], header: Row, sheet: Sheet) -> lis
         raise sheet.error(header, cause)
     if any(column.is_wide and not column.is_numbered for column in kept):
         return _among_wide(kept, header, sheet)
-    if len(kept) > 1:
-        kept = [column for column in kept if not _numbers_the_checks(column)]
+    if kept and all(map(_numbers_the_checks, kept)):
+        raise sheet.error(header, "heads the numbers of the checks, but no column of their qubits.")
+    kept = [column for column in kept if not _numbers_the_checks(column)]
     has_numbered = sum(column.is_numbered for column in kept) > 1
     unclear = [c for c in kept if c.is_loose and (has_numbered or _NUMBERING.fullmatch(c.name))]
     if unclear and len(kept) > 1:
@@ -249,7 +251,7 @@ def with_axes_as_labels(lines: list[Line], sheet: Sheet) -> list[Line]:
     for at, (_, text) in enumerate(lines):
         if row := _axis_row(text):
             rows[at] = row
-        elif kind_of(text) is Kind.PAULIS:
+        elif kind_of(text) is Kind.PAULIS or _AXIS_ROW.match(text):
             return lines
     # With one letter and only ones, the rows may be Paulis in which 1 is the identity.
     if len({axis for axis, _ in rows.values()}) < 2 and not any(
