@@ -272,7 +272,7 @@ def _axis_row(text: str) -> tuple[str, str] | None:
     """The letter, and the numbers that fill one cell or a cell each."""
     if not (start := _AXIS_ROW.match(text)):
         return None
-    cells = list(map(_plain, _cells(text[start.end() :].strip(" ,;\t"), start[3])))
+    cells = list(map(_plain, _cells(text[start.end() :].rstrip(" ,;\t").lstrip(" "), start[3])))
     is_plain = all(map(str.isdecimal, cells)) or (len(cells) == 1 and _ENTRIES.fullmatch(cells[0]))
     return (start[2].upper(), ",".join(cells)) if is_plain else None
 
