@@ -151,3 +151,51 @@ def test_one_header_orders_the_columns_of_both_types(form, rows):
 def test_a_spoilt_table_is_refused(text, words):
     with pytest.raises(qenum.CodeError, match=words):
         load(text)
+
+
+FIVE = ["XZZXI", "IXZZX", "XIXZZ", "ZXIXZ"]
+
+
+@pytest.mark.parametrize("names", [("X", "Z"), ("Hx", "Hz"), ("x_part", "z_part")])
+@pytest.mark.parametrize("joint", ["", " ", ","])
+@pytest.mark.parametrize("more", [{}, {"weight": 4}, {"active": True, "y": 0}, {"phase": 0}])
+def test_halves_are_found_by_their_names(names, joint, more):
+    for words in FIVE, ["XXXX", "ZZII", "IIZZ"]:
+        halves = {
+            name: [joint.join(str(int(letter == axis)) for letter in word) for word in words]
+            for name, axis in zip(names, "XZ")
+        }
+        types = {"type": [word.strip("I")[0] for word in words]} if more else {}
+        table = pandas.DataFrame(halves | more | types)
+        for order, index in itertools.product((1, -1), (False, True)):
+            text = table.iloc[:, ::order].to_csv(index=index)
+            assert load(text) == qenum.as_code(words), text
+
+
+def test_two_check_matrices_side_by_side_are_not_taken_for_halves():
+    text = "Hx,Hz\n111100,111100\n001111,001111"
+    with pytest.raises(qenum.CodeError, match="two ways"):
+        load(text)
+    assert (load(text, layout="css").k, load(text, layout="halves").k) == (2, 4)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "pauli,active\nXXXX,1\nZZII,1\nIIZZ,0",
+        "p_err,operator,x,y\n0.1,XXXX,0,1\n0.2,ZZII,1,1\n0.1,IIZZ,2,0",
+        "gen,q0,q1,q2,q3\n1,X,X,X,X\n2,Z,Z,I,I\n3,I,I,Z,Z",
+    ],
+)
+def test_a_column_of_numbers_needs_no_known_name_beside_it(text):
+    assert load(text) == CODE
+
+
+def test_a_number_among_letters_is_no_qubit():
+    with pytest.raises(qenum.CodeError, match="“boundary”, whose numbers"):
+        load("boundary,q1,q2,q3,q4\n0,X,X,X,X\n0,Z,Z,Z,Z")
+
+
+@pytest.mark.parametrize("text", ["sign,pauli\n1,XX\n-1,ZZ", "sign,q0,q1\n1,X,X\n-1,Z,Z"])
+def test_signs_in_the_first_column(text):
+    assert load(text) == qenum.as_code(["XX", "-ZZ"])

@@ -99,10 +99,7 @@ def take_header(sheet: Sheet, before: int, after: int, width: int) -> list[int] 
             if order := column_order((row := beside[place]).text, width):
                 if sheet.kind is Kind.PAULIS and kind_of(row.text) is Kind.PAULIS:
                     continue
-                if re.search(r"(?i)\b(?:[gs]|gen|stab\w*|check)[_ ]?\d++\W*+$", row.text):
-                    raise sheet.error(
-                        row, "heads a column for each generator. Give a row for each instead."
-                    )
+                refuse_transposed(row, row.text, sheet)
                 del beside[place]
                 if order != sorted(order):
                     sheet.choose(f"the header on line {row.line} orders the columns")
@@ -110,6 +107,11 @@ def take_header(sheet: Sheet, before: int, after: int, width: int) -> list[int] 
                     sheet.passed_over.append(f"the header on line {row.line}")
                 return order
     return None
+
+
+def refuse_transposed(header: Row, names: str, sheet: Sheet) -> None:
+    if re.search(r"(?i)\b(?:[gs]|gen|stab\w*|check)[_ ]?\d++\W*+$", names):
+        raise sheet.error(header, "heads a column for each generator. Give a row for each instead.")
 
 
 def is_header_of_names(row: Row, width: int) -> bool:

@@ -6,12 +6,14 @@ kept only if its name or its cells fit those beside it. A table that leaves this
 
 import csv
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import takewhile
 
-from qenum.adapters.files.names import AXES, Role, role_of
+from qenum.adapters.files.names import AXES, Role, mentions_checks, role_of
 from qenum.adapters.files.printed import remarks
-from qenum.adapters.files.printed.columns import HEADER_CELL
+from qenum.adapters.files.printed.columns import HEADER_CELL, refuse_transposed
 from qenum.adapters.files.printed.sheet import Kind, Row, Sheet, kind_of
 from qenum.adapters.files.text import Line
 from qenum.codes.origin import WARNING
@@ -25,6 +27,7 @@ _SIGN = re.compile(r"sign|phase|coeff?s?|coefficient|eigenvalue")
 # These may number the checks, hold them, or name a qubit. Their cells tell which.
 _NUMBERING = re.compile(r"anc(illa)?|aux(iliary)?|check|face|plaquette|vertex|stabili[sz]er")
 _SUPPORT = re.compile(r"(data[_ ])?qubits|support")
+_SHORT_NAME = re.compile(r"\w*+(?: \w++)?")
 _CODE_NAMES = "name", "code"
 _MAX_TITLE_LINES = 40
 _TRUTHS = {"": False, "0": False, "false": False, "no": False, "1": True, "true": True, "yes": True}
@@ -40,6 +43,9 @@ _WHOLE_FLOAT = re.compile(r"([+-]?\d++)\.0++")
 _AXIS_ROW = re.compile(r""" *+(["']?)([XZxz])\1 *+([,;\t])(?=(?:.*[,;\t])?[ "\[({]*+\d)""")
 _ENTRIES = re.compile(r"\d++(?:[\s,]++\d++)*+,?")
 
+# A line of a table, with its label and the cells that hold its generator.
+_Entry = tuple[Line, str, list[str]]
+
 
 @dataclass(eq=False)
 class _Column:
@@ -48,7 +54,7 @@ class _Column:
 
     @cached_property
     def kinds(self) -> set[Kind | None]:
-        return {kind_of(cell) for cell in self.cells if cell}
+        return {kind_of(cell) for cell in set(self.cells) if cell}
 
     @property
     def is_numbered(self) -> bool:
@@ -60,6 +66,11 @@ class _Column:
         return self.kinds == {Kind.NUMBERS} and not self.is_numbered
 
     @property
+    def counts(self) -> bool:
+        size = len(self.cells)
+        return size > 1 and any(self.cells == list(map(str, range(s, s + size))) for s in (0, 1))
+
+    @property
     def is_flag(self) -> bool:
         """Whether it says of each row if that is a logical operator."""
         is_named = role_of(re.sub(r"^is[_ ]?", "", self.name)) is Role.OTHER
@@ -68,10 +79,11 @@ class _Column:
     @cached_property
     def is_wide(self) -> bool:
         """Whether one cell can hold a whole generator."""
+        cells = set(self.cells)
         if Kind.PAULIS in self.kinds:
-            return any(len(cell) > 1 for cell in self.cells)
-        is_packed = all(re.fullmatch(r"[01]{2,}", cell) for cell in self.cells)
-        return is_packed or any(re.search(r"\d[\s,;|]++\d", cell) for cell in self.cells)
+            return any(len(cell) > 1 for cell in cells)
+        is_packed = all(re.fullmatch(r"[01]{2,}|\d{4,}", cell) for cell in cells)
+        return is_packed or any(re.search(r"\d[\s,;|]++\d", cell) for cell in cells)
 
     @property
     def is_named_for_generators(self) -> bool:
@@ -81,42 +93,89 @@ class _Column:
 def without_side_columns(lines: list[Line], sheet: Sheet) -> list[Line]:
     """Rewrite the rows under a header such as "name, weight, operator" as "name: operator"."""
     content = [at for at, (_, text) in enumerate(lines) if re.search(r"\w", text)]
-    for place, at in enumerate(content[:_MAX_TITLE_LINES]):
-        text = lines[at][1]
+    for place, at in enumerate(content[: min(_MAX_TITLE_LINES, len(content) - 1)]):
+        text, first = lines[at][1], lines[content[place + 1]][1]
         delimiter = next((each for each in ("\t", ";", ",", "  ") if each in text.strip(" ")), None)
-        if kind_of(text):
-            break
         if not delimiter or re.search(r"[\[({=]", text):
-            continue
-        header = [cell.lower().rstrip(".") for cell in _cells(text, delimiter)]
-        is_labelled = role_of(header[0]) and kind_of(text.split(delimiter, 1)[1])
-        if is_labelled or 2 * sum(cell in tuple("ixyz01") for cell in header) > len(header):
-            # This is a row, and no header.
-            break
-        has_axes = any(_AXIS_ROW.match(lines[each][1]) for each in content[place + 1 : place + 2])
-        if not (any(map(_announces_sides, header)) or (has_axes and not _AXIS_ROW.match(text))):
-            continue
-        table = {}
-        for below in content[place + 1 :]:
-            if len(cells := _cells(lines[below][1], delimiter)) != len(header):
+            if kind_of(text):
                 break
-            table[below] = list(map(_plain, cells))
-        columns = [_Column(name, list(cells)) for name, cells in zip(header, zip(*table.values()))]
-        heading = Row(*lines[at])
-        if 0 < len(kept := _generator_columns(columns, heading, sheet)) < len(columns):
-            names = ", ".join(f"“{c.name}”" for c in columns if c.name and c not in kept)
-            if names:
-                sheet.choose(f"the columns {names} hold no generators")
-            lines = list(lines)
-            kept_names = ["q" * column.name.isdigit() + column.name for column in kept]
-            lines[at] = heading.line, "\t".join(kept_names) if len(kept) > 1 else ""
-            for below, new in zip(table, _rows(columns, kept, heading, sheet)):
-                label, _, row = new.partition(": ")
-                if label != "logical" and remarks.has_word(row):
-                    raise remarks.refusal(Row(*lines[below]), sheet)
-                lines[below] = lines[below][0], new
+            continue
+        names = [cell.lower().rstrip(".") for cell in _cells(text, delimiter)]
+        sample = _columns(names, [first], delimiter)
+        if not _halves(sample) and _is_row(text, names, delimiter):
+            break
+        has_axes = _AXIS_ROW.match(first) and not _AXIS_ROW.match(text)
+        if not (has_axes or any(map(_announces_sides, names)) or _is_mixed(sample)):
+            continue
+        below = content[place + 1 :]
+        columns = _columns(names, (lines[each][1] for each in below), delimiter)
+        header = Row(*lines[at])
+        halves = _halves(columns)
+        kept = halves or _generator_columns(columns, header, sheet)
+        if halves or 0 < len(kept) < len(columns):
+            if left_out := ", ".join(f"“{c.name}”" for c in columns if c.name and c not in kept):
+                sheet.choose(f"the columns {left_out} hold no generators")
+            rows = _rows(columns, kept, header, sheet)
+            end = below[len(rows) - 1] + 1
+            table = [(lines[each], *row) for each, row in zip(below, rows)]
+            for line, label, cells in table:
+                if label != "logical" and remarks.has_word("\t".join(cells)):
+                    raise remarks.refusal(Row(*line), sheet)
+            if halves:
+                return [*lines[:at], *_of_halves(table, halves, header), *lines[end:]]
+            kept_names = "\t".join("q" * column.name.isdigit() + column.name for column in kept)
+            if len(kept) > 1 and all(column.is_numbered for column in kept):
+                refuse_transposed(header, kept_names, sheet)
+            lines = [*lines]
+            lines[at] = header.line, kept_names * (len(kept) > 1)
+            for each, ((number, _), label, cells) in zip(below, table):
+                lines[each] = number, f"{label}: " + "\t".join(cells)
             break
     return lines
+
+
+def _is_row(text: str, names: list[str], delimiter: str) -> bool:
+    is_labelled = role_of(names[0]) and kind_of(text.split(delimiter, 1)[1])
+    has_entries = 2 * sum(name in tuple("ixyz01") for name in names) > len(names)
+    return bool(kind_of(text) or is_labelled or has_entries)
+
+
+def _columns(names: list[str], texts: Iterable[str], delimiter: str) -> list[_Column]:
+    """The table ends at the first line with another number of cells."""
+    rows = takewhile(lambda row: len(row) == len(names), (_cells(t, delimiter) for t in texts))
+    return [_Column(name, list(map(_plain, cells))) for name, cells in zip(names, zip(*rows))]
+
+
+def _halves(columns: list[_Column]) -> list[_Column]:
+    """The column of X parts and that of Z parts, if there are just these."""
+    wide = [c for c in columns if role_of(c.name) in AXES and c.is_loose and c.is_wide]
+    wide.sort(key=lambda column: role_of(column.name) is Role.Z)
+    return wide if tuple(role_of(column.name) for column in wide) == AXES else []
+
+
+def _is_pauli(name: str) -> bool:
+    return len(name) > 2 and kind_of(name) is Kind.PAULIS and not HEADER_CELL.fullmatch(name)
+
+
+def _is_mixed(columns: list[_Column]) -> bool:
+    """Whether a lone number stands beside a generator, under short names that are no title."""
+    if not all(_SHORT_NAME.fullmatch(c.name) and not _is_pauli(c.name) for c in columns):
+        return False
+    has_generator = sum(c.is_numbered for c in columns) > 1 or any(c.is_wide for c in columns)
+    has_remark = any(c.name and c.is_loose and not c.is_wide for c in columns)
+    return bool(_halves(columns)) or (has_generator and has_remark)
+
+
+def _of_halves(table: list[_Entry], halves: list[_Column], header: Row) -> list[Line]:
+    """Hx and Hz may also be two matrices side by side, so they stay two blocks for the reader."""
+    rows = [
+        (number, "g" if role_of(label) in AXES else label, x, z)
+        for (number, _), label, (x, z) in table
+    ]
+    if not all(mentions_checks(c.name) for c in halves) or {row[1] for row in rows} != {"g"}:
+        return [(number, f"{label}: {x}|{z}") for number, label, x, z in rows]
+    xs, zs = ([(line[0], cells[axis]) for line, _, cells in table] for axis in (0, 1))
+    return [(header.line, "X part:"), *xs, (header.line, "Z part:"), *zs]
 
 
 def _cells(text: str, delimiter: str) -> list[str]:
@@ -162,6 +221,8 @@ def _generator_columns(columns: list[_Column], header: Row, sheet: Sheet) -> lis
     if kept and all(map(_numbers_the_checks, kept)):
         raise sheet.error(header, "heads the numbers of the checks, but no column of their qubits.")
     kept = [column for column in kept if not _numbers_the_checks(column)]
+    if kept and kept[0].is_loose and kept[0].counts and sum(c.is_numbered for c in kept) > 1:
+        kept.pop(0)
     has_numbered = sum(column.is_numbered for column in kept) > 1
     unclear = [c for c in kept if c.is_loose and (has_numbered or _NUMBERING.fullmatch(c.name))]
     if unclear and len(kept) > 1:
@@ -192,7 +253,10 @@ def _unclear(columns: list[_Column], header: Row, sheet: Sheet) -> CodeError:
     )
 
 
-def _rows(columns: list[_Column], kept: list[_Column], header: Row, sheet: Sheet) -> list[str]:
+def _rows(
+    columns: list[_Column], kept: list[_Column], header: Row, sheet: Sheet
+) -> list[tuple[str, list[str]]]:
+    """Each row's label and cells, with its sign before the first."""
     others = [column for column in columns if column not in kept]
     signs = [_minuses(c, header, sheet) for c in others if _SIGN.fullmatch(c.name)]
     minuses = [sum(row) % 2 for row in zip([False] * len(kept[0].cells), *signs)]
@@ -205,7 +269,7 @@ def _rows(columns: list[_Column], kept: list[_Column], header: Row, sheet: Sheet
     cells = zip(*(column.cells for column in kept))
     labels = _labels([c for c in others if not _SIGN.fullmatch(c.name)], len(minuses))
     return [
-        f"{label}: {'-' * minus}" + "\t".join(row)
+        (label, ["-" * minus + row[0], *row[1:]])
         for label, minus, row in zip(labels, minuses, cells)
     ]
 
