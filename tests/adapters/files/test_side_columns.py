@@ -199,3 +199,17 @@ def test_a_number_among_letters_is_no_qubit():
 @pytest.mark.parametrize("text", ["sign,pauli\n1,XX\n-1,ZZ", "sign,q0,q1\n1,X,X\n-1,Z,Z"])
 def test_signs_in_the_first_column(text):
     assert load(text) == qenum.as_code(["XX", "-ZZ"])
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "words"),
+    [
+        ("x | z | measured", ["1 0 | 0 1 | True", "0 1 | 1 0 | False"], ["XZ", "ZX"]),
+        ("x | z | sign", ["1 0 | 0 1 | 1", "0 1 | 1 0 | 0"], ["-XZ", "ZX"]),
+        ("z | x | sign", ["1 0 | 0 0 | -1", "0 1 | 0 0 | 1"], ["-ZI", "IZ"]),
+        ("Hz | Hx", ["1 0 | 0 0", "0 0 | 0 1"], ["ZI", "IX"]),
+    ],
+)
+def test_halves_in_markdown(header, rows, words):
+    rule = "|".join(["---"] * (header.count("|") + 1))
+    assert load("".join(f"| {line} |\n" for line in (header, rule, *rows))) == qenum.as_code(words)

@@ -4,6 +4,7 @@ import bisect
 import re
 from operator import attrgetter
 
+from qenum.adapters.files.names import AXES, role_of
 from qenum.adapters.files.printed.sheet import Kind, Row, Sheet, kind_of
 from qenum.adapters.files.text import Line
 
@@ -14,15 +15,18 @@ _COLUMN_GROUP = re.compile(r"\s*+Columns? (\d{1,9})(?: (?:through|and|to) (\d{1,
 
 
 def without_borders(lines: list[Line], sheet: Sheet) -> list[Line]:
-    """Turn the bars of a Markdown table into tabs. The bar of [X|Z] stays."""
+    """Turn the bars of a Markdown table into tabs. That of [X|Z] stays, unless it is headed."""
     ruled = any("--" in text and _MARKDOWN_RULE.fullmatch(text) for _, text in lines)
     if ruled:
         sheet.form = "a Markdown table"
-    plain = []
+    plain, names_halves = [], False
     for number, text in lines:
         if "|" in text and (ruled or text.lstrip().startswith("|")):
             text = text.strip().removeprefix("|").removesuffix("|")
-            if text.count("|") > 2 or kind_of(text) is not Kind.NUMBERS or not _has_halves(text):
+            is_numbers = kind_of(text) is Kind.NUMBERS
+            if not is_numbers and "--" not in text and text.count("|") < 3:
+                names_halves = set(AXES) <= {role_of(cell.strip()) for cell in text.split("|")}
+            if text.count("|") > 2 or not is_numbers or names_halves or not _has_halves(text):
                 text = text.replace("\t", " ").replace("|", "\t")
         plain.append((number, text))
     return plain

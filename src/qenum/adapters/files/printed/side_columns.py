@@ -168,12 +168,11 @@ def _is_mixed(columns: list[_Column]) -> bool:
 
 def _of_halves(table: list[_Entry], halves: list[_Column], header: Row) -> list[Line]:
     """Hx and Hz may also be two matrices side by side, so they stay two blocks for the reader."""
-    rows = [
-        (number, "g" if role_of(label) in AXES else label, x, z)
-        for (number, _), label, (x, z) in table
-    ]
-    if not all(mentions_checks(c.name) for c in halves) or {row[1] for row in rows} != {"g"}:
-        return [(number, f"{label}: {x}|{z}") for number, label, x, z in rows]
+    labels = ["g" if role_of(label) in AXES else label for _, label, _ in table]
+    is_plain = set(labels) == {"g"} and len(table[0][2]) == len(halves)
+    if not (is_plain and all(mentions_checks(column.name) for column in halves)):
+        texts = (f"{label}: {'|'.join(cells)}" for label, (*_, cells) in zip(labels, table))
+        return [(line[0], text) for (line, *_), text in zip(table, texts)]
     xs, zs = ([(line[0], cells[axis]) for line, _, cells in table] for axis in (0, 1))
     return [(header.line, "X part:"), *xs, (header.line, "Z part:"), *zs]
 
@@ -256,18 +255,21 @@ def _unclear(columns: list[_Column], header: Row, sheet: Sheet) -> CodeError:
 def _rows(
     columns: list[_Column], kept: list[_Column], header: Row, sheet: Sheet
 ) -> list[tuple[str, list[str]]]:
-    """Each row's label and cells, with its sign before the first."""
+    """Each row's label and cells, with its sign before a Pauli or as a bit after two halves."""
     others = [column for column in columns if column not in kept]
     signs = [_minuses(c, header, sheet) for c in others if _SIGN.fullmatch(c.name)]
     minuses = [sum(row) % 2 for row in zip([False] * len(kept[0].cells), *signs)]
+    cells = zip(*(column.cells for column in kept))
+    labels = _labels([c for c in others if not _SIGN.fullmatch(c.name)], len(minuses))
+    if _halves(kept):
+        bits = [[str(minus)] * any(minuses) for minus in minuses]
+        return [(label, [*row, *bit]) for label, row, bit in zip(labels, cells, bits)]
     if any(minuses) and not any(Kind.PAULIS in column.kinds for column in kept):
         sheet.notes.append(
             f"{WARNING}The signs beside rows of numbers were not read. They change no distance and "
             "no scalar enumerator. To keep them, write the generators as Pauli strings."
         )
         minuses = [0] * len(minuses)
-    cells = zip(*(column.cells for column in kept))
-    labels = _labels([c for c in others if not _SIGN.fullmatch(c.name)], len(minuses))
     return [
         (label, ["-" * minus + row[0], *row[1:]])
         for label, minus, row in zip(labels, minuses, cells)
