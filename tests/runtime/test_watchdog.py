@@ -1,9 +1,11 @@
 """A deadline ends work that never looks at the clock."""
 
+import _thread
 import itertools
 import math
 import sys
 import time
+import weakref
 
 import numpy as np
 import pytest
@@ -90,3 +92,13 @@ def test_the_clock_stands_still_in_a_pause():
         assert watched(lambda: time.sleep(0.05) or "done", start + 0.001) == "done"
         assert clock.now() == start
     assert start <= clock.now() <= time.monotonic() - 0.05
+
+
+def test_a_watchdog_that_wakes_late_does_not_hold_the_work(monkeypatch):
+    sleepers = []
+    monkeypatch.setattr(_thread, "start_new_thread", lambda watch, _: sleepers.append(watch))
+    source = np.zeros(1)
+    alive = weakref.ref(source)
+    watched(source.sum, clock.now() + 60)
+    del source
+    assert len(sleepers) == 1 and alive() is None

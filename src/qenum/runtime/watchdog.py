@@ -75,7 +75,8 @@ def watched(
 class _Watchdog:
     def __init__(self, deadline: float, stop: np.ndarray | None, last_resort: bool):
         self._deadline, self._stop, self._last_resort = deadline, stop, last_resort
-        self._thread, self._base = _thread.get_ident(), sys._getframe(1)
+        self._thread = _thread.get_ident()
+        self._base: FrameType | None = sys._getframe(1)
         self._looking, self._sleep = _thread.allocate_lock(), _thread.allocate_lock()
         self._dismissed = self._interrupted = False
         self._sleep.acquire()
@@ -86,7 +87,8 @@ class _Watchdog:
         """Stop watching, and say whether the work was interrupted."""
         with self._looking:
             if not self._dismissed:
-                self._dismissed = True
+                # The thread may wake late, and the frame would keep the caller's objects alive.
+                self._dismissed, self._base = True, None
                 self._sleep.release()
         return self._interrupted
 
