@@ -145,7 +145,9 @@ def test_one_header_orders_the_columns_of_both_types(form, rows):
         ("sign,pauli\n1,XX\n(1),ZZ", "holds more than signs"),
         ("X,about 0,1,2,3\nZ,0,1,2,3\nX,0,1,4,5", "Line"),
         ("X,1,1,1,1,,\nX,,,1,1,1,1\nZ,1,1,1,1,,\nZ,,,1,1,1,1", "Line"),
-        ("type,ancilla\nX,4\nZ,5", "no column of their qubits"),
+        ("type,ancilla\nX,4\nZ,5", "no column with all the qubits"),
+        ("type,check,qubit\nZ,2,0\nZ,2,1\nZ,3,1\nZ,3,2", "one row for each check"),
+        ("type,check,qubits\nX,10,0 1 2 3\nZ,11,0 1 2 3", "“check” and “qubits”"),
     ],
 )
 def test_a_spoilt_table_is_refused(text, words):

@@ -63,10 +63,6 @@ class Column:
         is_packed = all(re.fullmatch(r"[01]{2,}|\d{4,}", cell) for cell in cells)
         return is_packed or any(re.search(r"\d[\s,;|]++\d", cell) for cell in cells)
 
-    @property
-    def is_named_for_generators(self) -> bool:
-        return bool(_SUPPORT.fullmatch(self.name) or role_of(self.name))
-
 
 def _is_side(name: str) -> bool:
     return bool(_SIDE.fullmatch(name) or SIGN.fullmatch(name)) or role_of(name) is Role.OTHER
@@ -114,9 +110,11 @@ def generator_columns(columns: list[Column], header: Row, sheet: Sheet) -> list[
         raise sheet.error(header, cause)
     if any(column.is_wide and not column.is_numbered for column in kept):
         return _among_wide(kept, header, sheet)
-    if kept and all(map(_numbers_the_checks, kept)):
-        raise sheet.error(header, "heads the numbers of the checks, but no column of their qubits.")
-    kept = [column for column in kept if not _numbers_the_checks(column)]
+    rest = [column for column in kept if not _numbers_the_checks(column)]
+    if kept and all(column.name == "qubit" for column in rest):
+        cause = "heads no column with all the qubits of a check. Give one row for each check."
+        raise sheet.error(header, cause)
+    kept = rest
     if kept and kept[0].is_loose and kept[0].counts and sum(c.is_numbered for c in kept) > 1:
         kept.pop(0)
     has_numbered = sum(column.is_numbered for column in kept) > 1
@@ -132,9 +130,9 @@ def _numbers_the_checks(column: Column) -> bool:
 
 
 def _among_wide(columns: list[Column], header: Row, sheet: Sheet) -> list[Column]:
-    """Beside whole generators, a lone number is a remark. Two lists of numbers need names."""
+    """Beside whole generators, a lone number is a remark. Of two lists, either may be."""
     kept = [column for column in columns if column.is_wide or not column.is_loose]
-    unclear = [c for c in kept if c.is_loose and not c.is_named_for_generators]
+    unclear = [column for column in kept if column.is_loose]
     if unclear and sum(bool(column.kinds) for column in kept) > 1:
         raise _unclear(unclear, header, sheet)
     return kept
