@@ -11,7 +11,7 @@ from noisy_models import generated, one_basis
 from oracles import corpus_path
 
 import qenum
-from qenum.distances import lightest, listing
+from qenum.distances import lightest, listing, pruned
 from qenum.distances.fault_problem import is_logical
 from qenum.distances.faults import FaultSearch
 from qenum.runtime.errors import CodeError
@@ -77,6 +77,28 @@ def test_counts_of_other_programs(task, d, count):
 def test_counts_on_one_basis_of_the_bicycle_circuits(qubits, count):
     circuit = stim.Circuit.from_file(corpus_path(f"circuits/bivariate_bicycle_{qubits}.stim"))
     assert qenum.fault_distance(one_basis(circuit), count=True).count == count
+
+
+@pytest.mark.parametrize("name", ["cultivation_d3", "bicycle_18_reference_qubits", "shyps_49"])
+def test_a_cheap_count_comes_unasked(name):
+    circuit = stim.Circuit.from_file(corpus_path(f"circuits/{name}.stim"))
+    found = qenum.fault_distance(circuit)
+    counts = qenum.fault_enumerators(circuit, max_weight=found.value)
+    assert found.count == counts.B[found.value] - counts.A[found.value]
+
+
+def test_an_unasked_count_lists_no_more_than_it_can_use(monkeypatch):
+    """One basis of this circuit has 7,534 lightest words, which are too many to lift unasked."""
+    listed, every_lightest = [], pruned.every_lightest
+
+    def recorded(*arguments):
+        listed.append(every_lightest(*arguments))
+        return listed[-1]
+
+    monkeypatch.setattr(pruned, "every_lightest", recorded)
+    circuit = stim.Circuit.from_file(corpus_path("circuits/superdense_colour_d5.stim"))
+    assert qenum.fault_distance(circuit).count is None
+    assert listed and all(words is None for words in listed)
 
 
 def test_a_count_beyond_64_bits_is_exact():

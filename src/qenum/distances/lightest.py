@@ -15,10 +15,10 @@ from qenum.codes.sparse import packed
 from qenum.distances.bounds import Bounds, Contradiction
 from qenum.distances.cluster import WHOLE_SEARCH_SECONDS, ClusterSearch, search_shards
 from qenum.distances.cycles import Cycles, cancelling
-from qenum.distances.lifting import SECONDS_PER_WORD, Lifts
+from qenum.distances.lifting import Lifts, lifting_seconds
 from qenum.distances.parts import Attempt, Part, is_graphlike
 from qenum.distances.paths import Paths
-from qenum.distances.pruned import PrunedSearch, preparing_seconds
+from qenum.distances.pruned import SWAPPING_SECONDS, PrunedSearch, preparing_seconds
 from qenum.distances.reduction import Fault
 from qenum.runtime.tasks import Resources
 from qenum.search.effort import Effort
@@ -94,11 +94,14 @@ class LightestSets:
         return Paths.joined(found, self._distance)
 
     def _listed(self, part: Part, unflipped: int) -> Paths | None:
-        if not (attempt := self._tight(part)) or (words := self._words(attempt.bounds)) is None:
+        if not (attempt := self._tight(part)):
             return None
         if attempt.faults == self._faults and not unflipped:
-            return Paths.listing(words)
-        if not self._effort.spend(SECONDS_PER_WORD * len(words)):
+            words = self._words(attempt.bounds, 0)
+            return None if words is None else Paths.listing(words)
+        lifting = lifting_seconds(self._distance, len(self._faults) / len(attempt.faults))
+        words = self._words(attempt.bounds, lifting)
+        if words is None or not self._effort.spend(lifting * len(words)):
             return None
         lifts = Lifts(attempt.reduction, self._faults, attempt.faults)
         number = {fault: index for index, fault in enumerate(self._faults)}
@@ -119,7 +122,8 @@ class LightestSets:
             return part.attempts[-1]
         return None
 
-    def _words(self, bounds: Bounds) -> np.ndarray | None:
+    def _words(self, bounds: Bounds, lifting: float) -> np.ndarray | None:
+        """Each word will cost `lifting` seconds, and no more are listed than can be paid for."""
         limit, effort, resources = self._distance, self._effort, self._resources
         plain = ClusterSearch(bounds)
         is_small = plain.seconds_to(limit + 1) <= preparing_seconds(bounds)
@@ -140,7 +144,9 @@ class LightestSets:
         if not effort.spend(seconds) or seconds > 2 * resources.seconds_left * resources.workers:
             return None
         if isinstance(search, PrunedSearch):
-            return search.words_of(limit, resources, _MOST_WORDS)
+            most = min(effort.left / lifting, _MOST_WORDS) if lifting else _MOST_WORDS
+            swapped = min(effort.left / SWAPPING_SECONDS, most)
+            return search.words_of(limit, resources, int(most), int(swapped))
         searched = search_shards(plain.graph, limit, min(seconds, WHOLE_SEARCH_SECONDS), resources)
         shards = [shard for shard in searched if shard.found]
         if any(shard.words.shape != (shard.found, limit) for shard in shards):

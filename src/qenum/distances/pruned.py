@@ -48,7 +48,7 @@ _MOST_CHECKS = BAN // 4
 # Longer harmless words are seldom half filled, and more short ones slow each node.
 _LONGEST_HARMLESS, _SHORT_WORDS_PER_COLUMN = 16, 60
 # More solutions than this are not counted. Measured: the time to make all swaps of one.
-_MOST_COUNTED, _SWAPPING_SECONDS = 500_000, 2e-5
+_MOST_COUNTED, SWAPPING_SECONDS = 500_000, 2e-5
 
 
 def preparing_seconds(bounds: Bounds) -> float:
@@ -149,11 +149,13 @@ class PrunedSearch(Method):
             raise Contradiction("The solutions that were listed contradict what was proved.")
         return self._completed(words, most, most_swapped)
 
-    def words_of(self, size: int, resources: Resources, most: int) -> np.ndarray | None:
+    def words_of(
+        self, size: int, resources: Resources, most: int, most_swapped: int
+    ) -> np.ndarray | None:
         """The solutions of this size, unless they are too many or there is a lighter one."""
         words = self._met(size, resources)
         is_lightest = words is not None and np.diff(words).all()
-        return self._completed(words, most, most) if is_lightest else None
+        return self._completed(words, most, most_swapped) if is_lightest else None
 
     def _met(self, limit: int, resources: Resources) -> np.ndarray | None:
         """A solution that is lighter than the limit repeats a column."""
@@ -174,7 +176,7 @@ class PrunedSearch(Method):
         """Count the lightest solutions, unless that would take over `allowed` seconds."""
         if self.listing_seconds > allowed:
             return
-        swapped = int(min(allowed / _SWAPPING_SECONDS, _MOST_COUNTED))
+        swapped = int(min(allowed / SWAPPING_SECONDS, _MOST_COUNTED))
         if (every := self.lightest(resources, _MOST_COUNTED, swapped)) is None:
             return
         if self.problem.checks.arity == 1 and len(every) <= KEPT_WORDS:
