@@ -1,3 +1,5 @@
+import warnings
+
 import pytest
 import stim
 from codes_for_tests import FIVE
@@ -18,7 +20,9 @@ def run(tmp_path, monkeypatch, capsys):
 
     def run(*arguments):
         try:
-            code = main(list(arguments))
+            # Python hides these from a user. Only pytest would show those of an old matplotlib.
+            with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+                code = main(list(arguments))
         except SystemExit as stop:
             code = stop.code
         return code, *capsys.readouterr()

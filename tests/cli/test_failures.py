@@ -78,7 +78,6 @@ def test_a_plot_on_a_full_device(run):
 
 
 @on_linux
-@pytest.mark.filterwarnings("ignore::DeprecationWarning")  # Only pytest shows an old matplotlib's.
 def test_a_latin_1_name(run):
     os.rename("five", name := os.fsdecode(b"caf\xe9"))
     os.symlink("kept.svg", f"{name}.svg")
