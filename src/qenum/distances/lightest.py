@@ -18,7 +18,7 @@ from qenum.distances.cycles import Cycles, cancelling
 from qenum.distances.lifting import Lifts, lifting_seconds
 from qenum.distances.parts import Attempt, Part, is_graphlike
 from qenum.distances.paths import Paths
-from qenum.distances.pruned import SWAPPING_SECONDS, PrunedSearch, preparing_seconds
+from qenum.distances.pruned import PrunedSearch, preparing_seconds
 from qenum.distances.reduction import Fault
 from qenum.runtime.tasks import Resources
 from qenum.search.effort import Effort
@@ -145,8 +145,7 @@ class LightestSets:
             return None
         if isinstance(search, PrunedSearch):
             most = min(effort.left / lifting, _MOST_WORDS) if lifting else _MOST_WORDS
-            swapped = min(effort.left / SWAPPING_SECONDS, most)
-            return search.words_of(limit, resources, int(most), int(swapped))
+            return search.words_of(limit, resources, int(most), effort.left)
         searched = search_shards(plain.graph, limit, min(seconds, WHOLE_SEARCH_SECONDS), resources)
         shards = [shard for shard in searched if shard.found]
         if any(shard.words.shape != (shard.found, limit) for shard in shards):

@@ -119,7 +119,7 @@ class Part:
         reduction, images, bounds = self.attempts[-1]
         seconds = _LEAST_LIFTING_SECONDS + _LIFTING_FACTOR * search.listing_seconds
         most = int(min(seconds / SECONDS_PER_WORD, _MOST_LIFTED))
-        if (words := search.lightest(resources, most, most)) is None:
+        if (words := search.lightest(resources, most)) is None:
             return
         lifts = Lifts(reduction, self.faults, images)
         for word in words.tolist():

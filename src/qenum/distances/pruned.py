@@ -48,7 +48,7 @@ _MOST_CHECKS = BAN // 4
 # Longer harmless words are seldom half filled, and more short ones slow each node.
 _LONGEST_HARMLESS, _SHORT_WORDS_PER_COLUMN = 16, 60
 # More solutions than this are not counted. Measured: the time to make all swaps of one.
-_MOST_COUNTED, SWAPPING_SECONDS = 500_000, 2e-5
+_MOST_COUNTED, _SWAPPING_SECONDS = 500_000, 2e-5
 
 
 def preparing_seconds(bounds: Bounds) -> float:
@@ -142,20 +142,22 @@ class PrunedSearch(Method):
     def listing_seconds(self) -> float:
         return self._seconds_at(self.bounds.upper)
 
-    def lightest(self, resources: Resources, most: int, most_swapped: int) -> np.ndarray | None:
+    def lightest(
+        self, resources: Resources, most: int, allowed: float = math.inf
+    ) -> np.ndarray | None:
         """The lightest solutions of a closed problem, one to a row, unless they are too many."""
         words = self._met(self.bounds.upper, resources)
         if words is not None and not (len(words) and np.diff(words).all()):
             raise Contradiction("The solutions that were listed contradict what was proved.")
-        return self._completed(words, most, most_swapped)
+        return self._completed(words, most, allowed)
 
     def words_of(
-        self, size: int, resources: Resources, most: int, most_swapped: int
+        self, size: int, resources: Resources, most: int, allowed: float
     ) -> np.ndarray | None:
         """The solutions of this size, unless they are too many or there is a lighter one."""
         words = self._met(size, resources)
         is_lightest = words is not None and np.diff(words).all()
-        return self._completed(words, most, most_swapped) if is_lightest else None
+        return self._completed(words, most, allowed) if is_lightest else None
 
     def _met(self, limit: int, resources: Resources) -> np.ndarray | None:
         """A solution that is lighter than the limit repeats a column."""
@@ -167,17 +169,18 @@ class PrunedSearch(Method):
             met.append(result[OUTCOME_FIELDS:].reshape(-1, limit))
         return np.sort(np.concatenate(met))
 
-    def _completed(self, met: np.ndarray | None, most: int, swapped: int) -> np.ndarray | None:
+    def _completed(self, met: np.ndarray | None, most: int, allowed: float) -> np.ndarray | None:
+        """Swaps get `allowed` estimated seconds."""
         if met is None or not len(met):
             return met
+        swapped = int(min(allowed / _SWAPPING_SECONDS, most))
         return every_lightest(met, self.bounds.symmetries, self.harmless, most, swapped)
 
     def count(self, resources: Resources, allowed: float = math.inf) -> None:
         """Count the lightest solutions, unless that would take over `allowed` seconds."""
         if self.listing_seconds > allowed:
             return
-        swapped = int(min(allowed / SWAPPING_SECONDS, _MOST_COUNTED))
-        if (every := self.lightest(resources, _MOST_COUNTED, swapped)) is None:
+        if (every := self.lightest(resources, _MOST_COUNTED, allowed)) is None:
             return
         if self.problem.checks.arity == 1 and len(every) <= KEPT_WORDS:
             self.bounds.lightest = sorted(sum(1 << c for c in word) for word in every.tolist())
