@@ -60,14 +60,16 @@ def without_side_columns(lines: list[Line], sheet: Sheet) -> list[Line]:
         columns = _columns(names, (lines[each][1] for each in below), delimiter)
         header = Row(*lines[at])
         kept = halves_of(columns) or generator_columns(columns, header, sheet)
-        if halves_of(kept) or 0 < len(kept) < len(columns):
-            table = _entries([lines[each] for each in below], columns, kept, header, sheet)
+        are_halves = bool(halves_of(kept))
+        if not (are_halves or 0 < len(kept) < len(columns)):
+            continue
+        table = _entries([lines[each] for each in below], columns, kept, header, sheet)
+        if are_halves:
             end = below[len(table) - 1] + 1
-            if halves_of(kept):
-                return [*lines[:at], *_of_halves(table, kept, header), *lines[end:]]
-            # Blank lines between the rows stay, since they may part two blocks.
-            new = dict(zip([at, *below], _of_cells(table, kept, header, sheet)))
-            return [new.get(each, line) for each, line in enumerate(lines)]
+            return [*lines[:at], *_of_halves(table, kept, header), *lines[end:]]
+        # Blank lines between the rows stay, since they may part two blocks.
+        new = dict(zip([at, *below], _of_cells(table, kept, header, sheet)))
+        return [new.get(each, line) for each, line in enumerate(lines)]
     return lines
 
 
