@@ -150,6 +150,13 @@ def test_cultivation():
     assert rate.discard_rate == pytest.approx(0.313215102286, rel=1e-10)
 
 
+def test_the_bounds_of_a_wide_cultivation_close_in():
+    path = corpus_path("circuits/cultivation_d5.stim")
+    rate = qenum.error_rate(path, postselect=True, precision=0.5, time_limit=None)
+    # The published odds of the logical sets up to weight 5.
+    assert 2.5e-10 < rate.lower < rate.upper < 1.6 * rate.lower and rate.upper > 2.8618e-10
+
+
 def test_one_sum_spread_over_the_lanes(monkeypatch):
     monkeypatch.setattr(classes, "_SPREAD_FROM_CELLS", 0)
     rate = qenum.error_rate(generated(3), postselect=True)

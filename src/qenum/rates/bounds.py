@@ -5,7 +5,8 @@ over the logical ones, so that the post-selected rate is L / Z. Every silent set
 of minimal ones, which have no silent part. So Z is at most the exponential of the sum over the
 minimal sets. A logical set is a minimal logical one and a silent rest, so L / Z is at most the sum
 over the minimal logical sets. The search of `light_sets.py` meets the likeliest of them and bounds
-the others, and those that it meets give the lower bound.
+the others, with the table of `completions.py` where that helps. Those that it meets give the lower
+bound.
 
 Dropping detectors can leave a graph, whose minimal sets `walks.py` bounds. That cannot lower the
 chance of a kept and wrong shot. If the faults are independent, with chances of at most 1/2, it
@@ -23,6 +24,7 @@ import contextlib
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -30,7 +32,7 @@ import numpy as np
 from qenum.distances.detector_classes import relaxations
 from qenum.distances.parts import is_graphlike
 from qenum.distances.reduction import Fault
-from qenum.rates import halves
+from qenum.rates import completions, halves
 from qenum.rates.leading import MOST_HALVES, Lightest
 from qenum.rates.light_sets import LightSets, Met
 from qenum.rates.model import NoisyModel
@@ -49,6 +51,8 @@ _LOWEST_FLOOR, _LONGEST_SECONDS = 1e-280, 600
 _SILENT_SHARE, _SILENT_REST = 0.15, 1e-3
 # A search of this length shows how fast the bounds close.
 _TELLING_SECONDS = 0.3
+# A longer table of completions is made once that takes this share of the coming search's time.
+_TABLE_SHARE = 0.5
 _MOST_WITNESS_HALVES = 2**20
 
 
@@ -88,8 +92,7 @@ def postselected_bounds(
         upper = min(upper, walked * math.exp(0 if is_magnet else min(-log_none - least_log, 700)))
     met = _odds_of_lightest(lightest)
     with contextlib.suppress(OutOfTime, TooCostlyError):
-        sets = LightSets.of(list(model.effects), model.odds, model.letters, every=False)
-        for found, hope in _searches(sets, resources) if sets.is_bounded else ():
+        for found, hope in _searches(model, False, resources):
             met, upper = max(met, found.tagged), min(upper, found.tagged + found.beyond)
             if upper <= (1 + precision) * met or (hope > upper and found.tagged < met):
                 break
@@ -101,8 +104,7 @@ def _log_of_silent(model: NoisyModel, resources: Resources) -> tuple[float, floa
     least, most = 0.0, -model.log_of_no_error()
     early = resources.until(clock.now() + _SILENT_SHARE * resources.seconds_left)
     with contextlib.suppress(OutOfTime, TooCostlyError):
-        sets = LightSets.of(list(model.effects), model.odds, model.letters, every=True)
-        for met, _ in _searches(sets, early) if sets.is_bounded else ():
+        for met, _ in _searches(model, True, early):
             least = math.log1p(met.harmless + met.tagged)
             most = min(most, met.harmless + met.tagged + met.beyond)
             if met.beyond < _SILENT_REST * min(-model.log_of_no_error(), 1):
@@ -110,10 +112,21 @@ def _log_of_silent(model: NoisyModel, resources: Resources) -> tuple[float, floa
     return least, most
 
 
-def _searches(sets: LightSets, resources: Resources) -> Iterator[tuple[Met, float]]:
-    """Ever lower floors, each with a guess at the least that the rest can be made in the time."""
+def _searches(model: NoisyModel, every: bool, resources: Resources) -> Iterator[tuple[Met, float]]:
+    """Ever lower floors, each with a guess at the least that the rest can be made in the time.
+
+    The rest are the minimal logical sets that were not met, or with `every` all minimal sets.
+    """
+    sets = LightSets.of(list(model.effects), model.odds, model.letters, every)
+    if not sets.is_bounded:
+        return
+    effects = [(detectors, 0) for detectors, _ in model.effects] if every else model.effects
     floor, nodes, seconds, before = float(sets.odds.max()), 0.0, 0.0, None
     while floor > _LOWEST_FLOOR and seconds < _TIME_SHARE * resources.seconds_left:
+        bits = completions.bits_within(model.odds, _TABLE_SHARE * seconds, resources)
+        if 2**bits > len(sets.completions.odds):
+            table = completions.completions_of(effects, model.odds, bits, resources)
+            sets = replace(sets, completions=table)
         start = clock.now()
         met = sets.search(0, floor, nodes, resources)
         took, hope = clock.now() - start, 0.0

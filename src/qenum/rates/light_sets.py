@@ -9,11 +9,12 @@ import numpy as np
 
 from qenum.distances.fault_problem import problem_of
 from qenum.distances.reduction import Fault
+from qenum.rates.completions import Completions, unbounded
 from qenum.runtime.errors import TooCostlyError
 from qenum.runtime.tasks import OutOfTime, Resources, Task, run_tasks, task_count
 from qenum.search.clusters import SECONDS_PER_NODE, CheckGraph, GraphArrays, tree_seconds
 from qenum.search.last_column import with_buckets
-from qenum.search.odds_kernel import FINISHED, FOUND, NODES, search_odds
+from qenum.search.odds_kernel import FINISHED, FOUND, LEVEL_FIELDS, NODES, search_odds
 
 # Making the tables takes a few bytes for each pair of a detector and a column.
 _MOST_ENTRIES = 2**28
@@ -48,6 +49,7 @@ class LightSets:
     graph: GraphArrays
     odds: np.ndarray
     masses: np.ndarray
+    completions: Completions
 
     @classmethod
     def of(cls, effects: list[Fault], odds: np.ndarray, letters: int, every: bool) -> "LightSets":
@@ -68,7 +70,8 @@ class LightSets:
         keys = np.zeros(len(effects), np.int64)
         graph = CheckGraph.of(problem.checks, problem.tags, keys if every else None)
         arrays = with_buckets(graph.without(odds == 0, keys).arrays._replace(letters=letters))
-        return cls(arrays, odds, np.array([*map(mass_of.__getitem__, order), 0.0]))
+        masses = np.array([*map(mass_of.__getitem__, order), 0.0])
+        return cls(arrays, odds, masses, unbounded(len(odds)))
 
     @property
     def is_bounded(self) -> bool:
@@ -125,7 +128,7 @@ class LightSets:
         while True:
             work = (
                 np.zeros((depth, size), np.int64),
-                np.zeros((depth, 4), np.int64),
+                np.zeros((depth, LEVEL_FIELDS), np.int64),
                 np.ones(depth),
                 np.zeros(count, np.int32),
                 np.zeros(self.graph.neighbours.shape[1], np.int64),
@@ -133,7 +136,13 @@ class LightSets:
             )
             sums, outcome = np.zeros(3), np.zeros(3, np.int64)
             found = np.empty((room, limit), np.int32)
-            noise = self.odds, self.masses, float(self.masses.max()), float(floor)
+            noise = (
+                self.odds,
+                self.masses,
+                float(self.masses.max()),
+                float(floor),
+                *self.completions,
+            )
             search_odds(self.graph, noise, options, work, (sums, found, outcome, stop))
             if not outcome[FINISHED]:
                 raise OutOfTime

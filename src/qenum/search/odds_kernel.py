@@ -14,6 +14,9 @@ A path goes on while a set within the weight limit may lie beyond it, or while t
 floor. Checks are taken in the order of their numbers, so the lightest should come first. Where one
 column could end a path that is cut, it is looked up in the table of `last_column.py`. Any other
 column leaves a check unsatisfied, so the bound on the rest gains a factor of the greatest mass.
+
+The caller may give a second bound on all that lies beyond a path, in a table by the exclusive or of
+its columns' hashes. The smaller of the two is taken.
 """
 
 from typing import Any
@@ -31,8 +34,9 @@ HARMLESS, TAGGED, BEYOND = range(3)
 # All shards walk the tree down to here, and then take turns.
 _SHARD_DEPTH = 2
 # The fields of a level: its next and its end place in `members`, where its bans begin in `tried`,
-# and the column that it added.
-_PLACE, _END, _BEGIN, _COLUMN = range(4)
+# the column that it added, and the hash of the columns before that one.
+LEVEL_FIELDS = 5
+_PLACE, _END, _BEGIN, _COLUMN, _HASH = range(LEVEL_FIELDS)
 
 
 @helper
@@ -70,7 +74,7 @@ def search_odds(graph: Any, noise: tuple, options: tuple, work: tuple, results: 
     long as the limit, and a shorter set repeats its last column.
     """
     columns, starts, members, neighbours, _, letters, _ = graph
-    odds, masses, greatest, floor = noise
+    odds, masses, greatest, floor, hashes, completions = noise
     limit, shard, shards = options
     syndromes, levels, products, banned, rest, tried = work
     sums, found, outcome, stop = results
@@ -110,6 +114,8 @@ def search_odds(graph: Any, noise: tuple, options: tuple, work: tuple, results: 
             continue
         is_mine = depth >= _SHARD_DEPTH - 1 or shard == 0
         bound *= product * greatest if needed == 1 else product
+        hashed = levels[depth, _HASH] ^ hashes[column]
+        bound = min(bound, product * completions[hashed])
         is_faint = floor < 0 or bound <= floor or depth >= deepest - 2
         if needed and is_faint and (needed > left or left == 1):
             beyond += bound * is_mine
@@ -134,6 +140,6 @@ def search_odds(graph: Any, noise: tuple, options: tuple, work: tuple, results: 
         levels[depth, _PLACE], levels[depth, _END] = place, end
         _ban_site(banned, np.int64(column), letters, 1)
         depth += 1
-        levels[depth, _BEGIN], products[depth] = top, product
+        levels[depth, _BEGIN], levels[depth, _HASH], products[depth] = top, hashed, product
         place, end = starts[check], starts[check + 1]
     sums[BEYOND], outcome[NODES], outcome[FINISHED] = beyond, nodes, 1
