@@ -15,7 +15,7 @@ from oracles import rank, xz_rows
 
 import qenum
 from qenum.codes.sparsify import sparsify
-from qenum.trellis.plain_orders import straight_chain
+from qenum.trellis.plain_orders import quick_chain
 
 
 @pytest.mark.parametrize("d", [3, 5, 7, 9, 11, 13])
@@ -27,12 +27,12 @@ def test_a_disguised_surface_code_gets_a_narrow_order(d):
 @pytest.mark.parametrize("d", [7, 9])
 def test_a_straight_sweep_of_a_disguised_surface_code_is_narrow(d, seed):
     code = qenum.as_code(disguise(rotated_surface(d), np.random.default_rng(seed)))
-    assert straight_chain(sparsify(code.stabilizer, quick=True)).width <= d + 3
+    assert quick_chain(sparsify(code.stabilizer, quick=True), 1).width <= d + 3
 
 
 def test_a_straight_sweep_visits_sites_that_nothing_joins():
     group = qenum.as_code(["XXIII", "ZZIII", "IIIZZ"]).stabilizer
-    assert sorted(straight_chain(group).order) == list(range(5))
+    assert sorted(quick_chain(group, 1).order) == list(range(5))
 
 
 def test_the_width_is_that_of_the_order():

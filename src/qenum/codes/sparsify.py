@@ -6,6 +6,7 @@ need not be the lightest basis, which affects only the speed of what follows.
 """
 
 import random
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -60,12 +61,12 @@ def sparsify(
 
     A quick search ends at its first setback, or as soon as the rows are light enough.
     """
-    rows = sorted(group.rows, key=group.weight)
+    rows = _by_weight(group, group.rows)
     if not rows or group.weight(rows[-1]) <= _LIGHT_ENOUGH or group.n > MAX_SPARSIFIED_SITES:
         return group
     stop = np.zeros(1, np.int64) if stop is None else stop
     in_words = group.q == 2 and group.n > _INTERPRETED_SITES
-    total, idle, batch = sum(map(group.weight, rows)), 0, 0
+    total, idle, batch = sum(group.spanned_by(rows).weights()), 0, 0
     while idle < patience and batch < _MAX_BATCHES and not stop[0]:
         batch += 1
         current = group.spanned_by(rows)
@@ -73,16 +74,22 @@ def sparsify(
             pool = _pool(current, batch, stop)
         else:
             pool = random_echelon(current, random.Random(batch))
-        ranked = sorted(dict.fromkeys([*rows, *pool]), key=group.weight)
+        ranked = _by_weight(group, list(dict.fromkeys([*rows, *pool])))
         rows = linalg.independent(group.field, ranked, rank=len(rows))
         if group.q == 2 and group.n <= _MAX_PAIRING_SITES:
             rows = _reduce_pairs(group, rows)
-        before, total = total, sum(map(group.weight, rows))
+        before, total = total, sum(group.spanned_by(rows).weights())
         progress = _PROGRESS if group.weight(rows[len(rows) // 4]) <= _LIGHT else _DENSE_PROGRESS
         idle = idle + 1 if total > before * progress else 0
         if quick and (idle or group.weight(rows[-1]) <= _LIGHT_ENOUGH):
             break
     return group.spanned_by(rows)
+
+
+def _by_weight(group: Group, rows: Sequence[int]) -> list[int]:
+    """Rows of equal weight keep their order."""
+    weights = group.spanned_by(rows).weights()
+    return [rows[index] for index in sorted(range(len(weights)), key=weights.__getitem__)]
 
 
 def _pool(group: Group, batch: int, stop: np.ndarray) -> list[int]:
@@ -112,4 +119,4 @@ def _reduce_pairs(group: Group, rows: list[int]) -> list[int]:
                 if trial.bit_count() < weight:
                     row, support, weight = row ^ rows[other], trial, trial.bit_count()
         rows[index], supports[index] = row, support
-    return sorted(rows, key=group.weight)
+    return _by_weight(group, rows)

@@ -23,16 +23,18 @@ from qenum.trellis.plain_orders import (
     affinity_of,
     best_plain_chain,
     chain_score,
+    quick_chain,
     score,
     spectral_guides,
     spectral_orders,
-    straight_chain,
 )
 from qenum.trellis.tables import GUIDE, WANTED
 
 MAX_BEAM_SITES = 2500
 # Up to here, a hasty search for light generators is quick, and straight sweeps come before a beam.
 _QUICK_SITES = 100
+# Generators of a greater mean weight give a poor breadth-first order.
+_HEAVY = 8
 # In the estimates' seconds, what must be at stake for a breadth-first order, and for those sweeps.
 _PLAIN_SECONDS_PER_SITE, _STRAIGHT_FROM_SECONDS = 1e-5, 1e-3
 _MAX_SEARCH_SECONDS = 60
@@ -79,6 +81,10 @@ class Stakes:
             return min(fair, 0.1 * self.limit, _HOPELESS_SEARCH_SECONDS)
         return fair
 
+    def cells_within(self, seconds: float) -> float:
+        """The most cells with which the job takes no longer than this."""
+        return seconds / self.per_cell if self.per_cell and self.otherwise > seconds else math.inf
+
     def is_hopeless(self, cells: float, exponent: float) -> bool:
         """Whether the job would be refused even if a search cut its states to this power."""
         return self.limit < min(cells**exponent * self.per_cell, _PATIENT_SECONDS)
@@ -116,9 +122,11 @@ def _search(
     is_quick = resources.hasty and group.n <= _QUICK_SITES
     sparse = sparsify(group, resources.stop, quick=is_quick)
     resources.check_time()
-    best = min(best, best_plain_chain(sparse, hint), key=chain_score)
-    if is_quick and min(best.cells * stakes.per_cell, stakes.otherwise) > _STRAIGHT_FROM_SECONDS:
-        best = min(best, straight_chain(sparse), key=chain_score)
+    if is_quick:
+        found = quick_chain(sparse, stakes.cells_within(_STRAIGHT_FROM_SECONDS))
+    else:
+        found = best_plain_chain(sparse, hint)
+    best = min(best, found, key=chain_score)
     if group.n > MAX_BEAM_SITES or 4 * round_seconds > max(stakes.budget(best.cells), floor):
         return best
     affinity = affinity_of(sparse)
@@ -130,9 +138,14 @@ def _search(
 
 
 def _enough_cells(group: Group, stakes: Stakes, resources: Resources) -> float:
-    """With so few, a hasty job is done before another order is tried."""
+    """With so few, a hasty job is done before another order is tried.
+
+    A small one tries none on heavy generators, since it seeks light ones next.
+    """
     if not (resources.hasty and stakes.per_cell):
         return 0
+    if group.n <= _QUICK_SITES and sum(group.weights()) > _HEAVY * len(group.rows):
+        return math.inf
     return _PLAIN_SECONDS_PER_SITE * group.n / stakes.per_cell
 
 

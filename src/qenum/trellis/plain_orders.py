@@ -40,7 +40,7 @@ def best_plain_chain(group: Group, hint: Sequence[int] | None, enough: float = 0
     if is_light and is_sparse(group.rows, group.columns):
         supports = _supports(group)
         orders.append(_breadth_first(supports, group.n))
-        return Chain.of(group, _least_straddled(supports, orders))
+        return Chain.of(group, orders[_straddled(supports, orders).argmin()])
     best = min((Chain.of(group, order) for order in orders), key=chain_score)
     if not is_light or best.cells <= enough:
         return best
@@ -51,18 +51,18 @@ def _supports(group: Group) -> list[list[int]]:
     return [list(group.letters_of(row)) for row in group.rows]
 
 
-def _least_straddled(supports: list[list[int]], orders: list[list[int]]) -> list[int]:
-    """The best order by an upper bound on its cost, which needs no elimination."""
+def _straddled(supports: list[list[int]], orders: list[list[int]] | np.ndarray) -> np.ndarray:
+    """For each order, the logarithm of an upper bound on its cells, which needs no elimination."""
     supports = list(filter(None, supports))
     starts = np.cumsum([0, *map(len, supports)])[:-1]
     places = np.argsort(orders)[:, list(itertools.chain.from_iterable(supports))]
     firsts, lasts = (end.reduceat(places, starts, axis=1) for end in (np.minimum, np.maximum))
     cuts = len(orders[0]) + 1
-    changes = [
-        np.bincount(first, minlength=cuts) - np.bincount(last, minlength=cuts)
-        for first, last in zip(firsts, lasts)
-    ]
-    return orders[np.logaddexp2.reduce(np.cumsum(changes, 1, float), 1).argmin()]
+    apart = cuts * np.arange(len(orders))[:, None]
+    begun, ended = (
+        np.bincount((end + apart).ravel(), minlength=cuts * len(orders)) for end in (firsts, lasts)
+    )
+    return np.logaddexp2.reduce(np.cumsum((begun - ended).reshape(-1, cuts), 1, float), 1)
 
 
 def _breadth_first(supports: list[list[int]], n: int) -> list[int]:
@@ -117,11 +117,18 @@ def spectral_orders(group: Group, affinity: np.ndarray | None = None) -> list[li
     return [np.argsort(guide).tolist() for guide in guides]
 
 
-def straight_chain(group: Group) -> Chain:
-    """A quick choice among the straight sweeps, for a small group with light generators."""
-    first, second = _rough_modes(group).T
-    orders = np.argsort(_directions(first, second, _DIRECTIONS)).tolist()
-    return Chain.of(group, _least_straddled(_supports(group), orders))
+def quick_chain(group: Group, enough: float) -> Chain:
+    """For a small group with light generators: a breadth-first order, or a straight sweep.
+
+    No sweep is tried if the first has at most `enough` cells.
+    """
+    supports = _supports(group)
+    orders = np.array([_breadth_first(supports, group.n)])
+    if _straddled(supports, orders)[0] > math.log2(enough):
+        first, second = _rough_modes(group).T
+        orders = np.vstack([orders, np.argsort(_directions(first, second, _DIRECTIONS))])
+        orders = orders[_straddled(supports, orders).argmin(), None]
+    return Chain.of(group, orders[0].tolist())
 
 
 def _rough_modes(group: Group) -> np.ndarray:
