@@ -86,8 +86,11 @@ def _from_bits(xs: np.ndarray, zs: np.ndarray) -> int | Support:
 
 
 def from_stim(string: Any) -> Parsed:
-    sign = [1, 1j, -1, -1j].index(string.sign)
-    return _from_bits(*string.to_numpy(bit_packed=True)), sign, len(string)
+    sign, length = [1, 1j, -1, -1j].index(string.sign), len(string)
+    if 0 < length <= 8 * _FEW_BYTES:
+        # stim prints a short string sooner than it fills two arrays.
+        return int(str(string)[: -length - 1 : -1].translate(_BASE_FOUR), 4), sign, length
+    return _from_bits(*string.to_numpy(bit_packed=True)), sign, length
 
 
 def from_qiskit(pauli: Any) -> Parsed:
@@ -132,8 +135,10 @@ def parse_generators(items: Iterable[Any]) -> list[Parsed]:
                 f"Generator {index} is a {type(item).__name__}. Give each as a stim.PauliString, "
                 "a Qiskit Pauli or a str."
             )
-        longest = max(longest, parsed[-1][2])
-        check_shape(len(parsed), longest)
+        # No more rows than qubits are always within the limit.
+        if parsed[-1][2] > longest or len(parsed) > longest:
+            longest = max(longest, parsed[-1][2])
+            check_shape(len(parsed), longest)
     return parsed
 
 

@@ -159,7 +159,9 @@ class Weighting:
 
 def table_counts(legs: Sequence[Table]) -> dict[Table, int]:
     """Count by identity first: the tables of large qudits are slow to hash."""
-    by_identity = {id(table): table for table in legs}
+    by_identity = dict(zip(map(id, legs), legs))
+    if len(by_identity) == 1:
+        return {legs[0]: len(legs)}
     counts: Counter[Table] = Counter()
     for identity, count in Counter(map(id, legs)).items():
         counts[by_identity[identity]] += count

@@ -46,9 +46,9 @@ def is_dense_tensor(source: object) -> bool:
 def _is_dense_operator(source: object) -> bool:
     """A projector, state or list of codewords that cannot be mistaken for a check matrix."""
     if isinstance(source, list | tuple) and source:
-        return any(
-            is_dense_type(each) or (isinstance(each, np.ndarray) and _is_dense_operator(each[None]))
-            for each in source
+        one_of_each_type = dict(zip(map(type, source), source)).values()
+        return any(map(is_dense_type, one_of_each_type)) or any(
+            _is_dense_operator(each[None]) for each in source if isinstance(each, np.ndarray)
         )
     if isinstance(source, np.ndarray) and source.dtype.kind in "fc" and source.ndim in (1, 2):
         fractional = source.dtype.kind == "c" or bool((np.nan_to_num(source) % 1).any())

@@ -104,13 +104,14 @@ class Field:
         else:
             data = matrix.astype("<u2")
         whole, size = data.tobytes(), data.itemsize * data.shape[1]
-        return [
-            int.from_bytes(whole[i * size : (i + 1) * size], "little") for i in range(len(data))
-        ]
+        if not size:
+            return [0] * len(data)
+        from_bytes = int.from_bytes
+        return [from_bytes(whole[at : at + size], "little") for at in range(0, len(whole), size)]
 
     def unpack(self, rows: Sequence[int], columns: int) -> np.ndarray:
         size = (columns * self.bits + 7) // 8
-        data = b"".join(row.to_bytes(size, "little") for row in rows)
+        data = b"".join([row.to_bytes(size, "little") for row in rows])
         if self.q > 2:
             return np.frombuffer(data, "<u2").reshape(len(rows), columns)
         packed = np.frombuffer(data, np.uint8).reshape(len(rows), size)

@@ -1,6 +1,7 @@
 """Unsigned groups of Paulis, and their classical halves, as subspaces over sites."""
 
 import functools
+import itertools
 import operator
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
@@ -22,6 +23,8 @@ _FEW_PAIRINGS = 100
 _FEW_WORDS = 2**19
 # A longer row is too dear to copy once for each letter.
 _SHORT_ROW_BITS = 2048
+# Up to this many letters, unpacking them all is quicker than visiting those of light rows.
+_FEW_LETTERS = 2**16
 
 
 @functools.lru_cache(maxsize=64)
@@ -110,6 +113,9 @@ class Group:
         if isinstance(self.rows, SparseRows):
             shift = self.arity - 1
             return [len({column >> shift for column in row}) for row in self.rows.supports]
+        if self.q == 2 and self.arity == 2:
+            mask = x_mask(self.field, self.n)
+            return [((row | row >> 1) & mask).bit_count() for row in self.rows]
         return list(map(self.weight, self.rows))
 
     def idle_sites(self) -> list[int]:
@@ -163,6 +169,18 @@ class Group:
         """The rows as an array of letters."""
         digits = self.digits().astype(np.int64)
         return digits[..., 0] + self.q * digits[..., 1] if self.arity == 2 else digits[..., 0]
+
+    def letter_entries(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The row, the site and the value of each non-identity letter, row by row."""
+        if len(self.rows) * self.n <= _FEW_LETTERS:
+            rows, sites = np.nonzero(letters := self.letters())
+            return rows, sites, letters[rows, sites]
+        each = list(map(self.letters_of, self.rows))
+        sites, values = (
+            np.fromiter(itertools.chain.from_iterable(map(part, each)), np.int64)
+            for part in (dict.keys, dict.values)
+        )
+        return np.repeat(np.arange(len(each)), list(map(len, each))), sites, values
 
     def elements(self) -> np.ndarray:
         """The letters of all q^rows elements. Those of the first j rows' span come first."""
@@ -236,6 +254,12 @@ class Group:
         bits, mask = self.field.bits, x_mask(self.field, self.n)
         return self.field.add(row >> bits & mask, (row & mask) << bits, -1)
 
+    def _twisted(self) -> list[int]:
+        if self.q > 2 or self.arity == 1:
+            return list(map(self.twist, self.rows))
+        mask = x_mask(self.field, self.n)
+        return [row >> 1 & mask | (row & mask) << 1 for row in self.rows]
+
     def pairing(self, row: int, other: int) -> int:
         return self.field.dot(self.twist(row), other)
 
@@ -258,8 +282,7 @@ class Group:
             )
             free = [c for c in range(self.columns) if c not in fixed and c not in form.pivots]
             return self.spanned_by(form.kernel(free, self.columns))
-        twisted = [self.twist(row) for row in self.rows]
-        return self.spanned_by(linalg.kernel(self.field, twisted, self.columns, modulo))
+        return self.spanned_by(linalg.kernel(self.field, self._twisted(), self.columns, modulo))
 
     def pairings(self, others: Sequence[int]) -> list[int]:
         """For each row, its pairings with `others`, as a packed row."""
@@ -267,7 +290,7 @@ class Group:
         if self.q == 2 and len(self.rows) * len(others) < _FEW_PAIRINGS:
             return [
                 sum(((row & other).bit_count() & 1) << i for i, other in enumerate(others))
-                for row in map(self.twist, self.rows)
+                for row in self._twisted()
             ]
         if is_sparse(self.rows, self.columns):
             by_column = field.transpose(others, self.columns)
@@ -275,7 +298,7 @@ class Group:
         words = -(-self.columns // 64)
         if self.q == 2 and len(self.rows) * len(others) * words < _FEW_WORDS:
             # A product of matrices would wake numpy's threads, which takes longer than this.
-            twisted, plain = _words_of(map(self.twist, self.rows), words), _words_of(others, words)
+            twisted, plain = _words_of(self._twisted(), words), _words_of(others, words)
             shared = np.bitwise_xor.reduce(twisted.T[:, :, None] & plain.T[:, None], axis=0)
             return field.pack(np.bitwise_count(shared) & 1)
         # Floats add integers exactly below 2^24 and 2^53, and a sum is at most columns (q - 1)².

@@ -96,6 +96,8 @@ def palindrome(values: np.ndarray, degree: int, primes: Sequence[int]) -> list[i
 
 def fibres_of(points: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
     """For each axis, the points sorted into lines along it, and where each line starts."""
+    if points.shape[1] == 1:
+        return [(np.argsort(points[:, 0]), np.array([0, len(points)]))]
     fibres = []
     for axis in range(points.shape[1]):
         order = np.lexsort([points[:, axis], *np.delete(points, axis, axis=1).T])

@@ -82,7 +82,7 @@ class CosetSum:
         """For q = 2, whether the generators show that every word of the group has even weight."""
         group = self.group
         is_additive = group.arity == 1 or self.commuting
-        return is_additive and not any(group.weight(row) & 1 for row in group.rows)
+        return is_additive and not any(weight & 1 for weight in group.weights())
 
     @cached_property
     def holds_all_ones(self) -> bool:
@@ -101,6 +101,8 @@ def is_hamming_table(table: Table) -> bool:
 
 def count_exponents(degrees: Sequence[int], total: int) -> float:
     """How many exponent tuples stay within `degrees` and within the `total` degree."""
+    if len(degrees) == 1:
+        return float(min(degrees[0] + 1, total + 1, 10**15))
     if total > 10**6:
         # At most the box, and at most the simplex.
         box = math.prod(min(degree, total) + 1 for degree in degrees)
@@ -117,8 +119,8 @@ def count_exponents(degrees: Sequence[int], total: int) -> float:
 
 def list_exponents(degrees: Sequence[int], total: int) -> np.ndarray:
     """Those tuples, one a row, the zero tuple first."""
-    rows = np.zeros((1, 0), np.int64)
-    for degree in degrees:
+    rows = np.arange(min(degrees[0], total) + 1)[:, None]
+    for degree in degrees[1:]:
         counts = np.minimum(degree, total - rows.sum(axis=1)) + 1
         within = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
         rows = np.column_stack([np.repeat(rows, counts, axis=0), within])

@@ -55,6 +55,8 @@ class Embedding:
         return tuple(self.letter_scale * letters.get(leg, 0) for leg in range(leg_count))
 
     def _terms(self, terms: Terms) -> Terms:
+        if self.matrix.tolist() == [[self.denominator], [0]]:
+            return terms
         own = np.array(list(terms))
         own = own if own.max() < _SMALL_ENTRY**2 else own.astype(object)
         exponents = (own @ self.matrix[:-1] + self.matrix[-1]) // self.denominator

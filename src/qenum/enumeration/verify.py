@@ -45,6 +45,7 @@ from qenum.trellis.sweep import LaneSums, Sweep, balanced
 from qenum.trellis.tables import LANES
 
 _A_LANES = LANES // 2
+_SIDES = slice(_A_LANES), slice(_A_LANES, LANES)
 _BELOW_THE_OTHERS = 0.7
 _SECONDS_PER_PHASE = 4e-10
 # A residue has 24 bits and q 10, so sums of residues times halves of residues fit a double.
@@ -94,31 +95,34 @@ class DualAtRandomPoints(Route):
                 kinds[key] = len(kinds)
                 representatives.append(site)
             site_class.append(kinds[key])
-        weights = [
-            [self._local_weights(lane, site, shifts[site]) for site in representatives]
-            for lane in range(LANES)
-        ]
+        weights = [self._local_weights(site, shifts[site]) for site in representatives]
         moduli = np.array(self.primes)
-        sweep, tables = Sweep.of(self.chain, 0, np.array(site_class)), np.array(weights)
+        sweep, tables = Sweep.of(self.chain, 0, np.array(site_class)), np.stack(weights, axis=1)
         if self.chain.orbits:
             assert (tables == tables[:, :1]).all()
             tables = tables[:, :1] * letter_signs(group)
         self.sums = LaneSums(self.chain, sweep, balanced(tables, moduli), moduli)
         return self.sums.tasks
 
-    def _local_weights(self, lane: int, site: int, shifts: list[int]) -> np.ndarray:
-        coset, prime, for_a = self.piece.coset, self.primes[lane], lane < _A_LANES
-        if site in coset.open_sites:
-            weights = np.array(self.open_weights[lane][coset.open_sites.index(site)])
-        else:
-            table = (coset.tables if for_a else self.piece.dual_tables)[site]
-            point = self.points[lane]
-            rows = distinct_rows(table)
-            values = [math.prod(pow(u, e, prime) for u, e in zip(point, r)) % prime for r in rows]
-            weights = np.array(values)[row_indices(table)]
-        letters = add_letters(coset.group.q, np.arange(len(weights)), shifts[not for_a])
-        shifted = weights[letters]
-        return _fourier(shifted, coset.group, prime) if for_a else shifted
+    def _local_weights(self, site: int, shifts: list[int]) -> np.ndarray:
+        """By lane and letter."""
+        coset, group = self.piece.coset, self.piece.coset.group
+        sides = []
+        for lanes, tables, shift in zip(_SIDES, (coset.tables, self.piece.dual_tables), shifts):
+            if site in coset.open_sites:
+                weights = np.array(self.open_weights[lanes])[:, coset.open_sites.index(site)]
+            else:
+                rows = distinct_rows(tables[site])
+                values = [
+                    [math.prod(map(pow, point, row, itertools.repeat(p))) % p for row in rows]
+                    for point, p in zip(self.points[lanes], self.primes[lanes])
+                ]
+                weights = np.array(values)[:, row_indices(tables[site])]
+            if shift:
+                weights = weights[:, add_letters(group.q, np.arange(group.alphabet), shift)]
+            sides.append(weights)
+        transformed = [_fourier(own, group, p) for own, p in zip(sides[0], self.primes)]
+        return np.array([*transformed, *sides[1]])
 
     def absorb(self, index: int, result: np.ndarray) -> None:
         self.sums.absorb(index, result)
@@ -204,11 +208,13 @@ def check_low_weights(group: Group, dual_counts: dict, top: int = 2) -> Check:
     # Pairs of letters on distinct sites: both silent, or with syndromes that some multiple cancels.
     silent = cancelling = 0
     seen = {0: 0}
-    for site in range(group.n):
-        lines = _lines(field, *columns[site * group.arity : (site + 1) * group.arity])
-        silent += lines.count(0) * seen[0]
+    for digits in zip(*(columns[axis :: group.arity] for axis in range(group.arity))):
+        lines = _lines(field, *digits)
         for line in lines:
-            cancelling += seen.get(line, 0) if line else 0
+            if not line:
+                silent += seen[0]
+            elif line in seen:
+                cancelling += seen[line]
         for line in lines:
             seen[line] = seen.get(line, 0) + 1
     counts = [1, (q - 1) * seen[0], (q - 1) ** 2 * silent + (q - 1) * cancelling]

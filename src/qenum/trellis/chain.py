@@ -83,14 +83,15 @@ class Chain:
         return cls(spanned, tuple(order), moved.n - open_count, spans)
 
     @cached_property
-    def _ends(self) -> np.ndarray:
-        return np.array([span[:2] for span in self.spans], np.int64).reshape(-1, 2)
+    def ends(self) -> np.ndarray:
+        """The first and the last site of each span."""
+        return np.array([*zip(*self.spans)][:2], np.int64).reshape(2, -1).T
 
     @cached_property
     def widths(self) -> np.ndarray:
         """The number of generators across each cut, from before site 0 to the open legs."""
         size = self.group.n + 1
-        starts, ends = (np.bincount(side + 1, minlength=size) for side in self._ends.T)
+        starts, ends = (np.bincount(side + 1, minlength=size) for side in self.ends.T)
         return np.cumsum(starts - ends)[: self.closed + 1]
 
     @cached_property
@@ -114,14 +115,15 @@ class Chain:
     @cached_property
     def fans(self) -> np.ndarray:
         """For each closed site, the number of branches into a state."""
-        ends = np.bincount(self._ends[:, 1], minlength=self.closed)[: self.closed]
+        ends = np.bincount(self.ends[:, 1], minlength=self.closed)[: self.closed]
         return float(self.group.q) ** ends
 
     @cached_property
     def work(self) -> float:
         """The cost of all slices, in units of a two-branch update of one state."""
         # A step that changes the width ends a pass sooner, and so brings more memory traffic.
-        per_cell = np.maximum(self.fans / 2, 1 + _RESIZE_COST * (np.diff(self.widths) != 0))
+        resizes = self.widths[1:] != self.widths[:-1]
+        per_cell = np.maximum(self.fans / 2, 1 + _RESIZE_COST * resizes)
         per_cell *= 1 if self.group.q == 2 else _QUDIT_COST
         one_slice = float(self._site_cells @ per_cell) + STEP_COST * self.closed
         return one_slice * float(min(self.slices, 2**_LARGEST_EXPONENT))
@@ -130,7 +132,7 @@ class Chain:
         """Slice generators until the bond has at most `width`, or None if that is hopeless."""
         chain = self
         while chain.width > width:
-            first, last = chain._ends.T
+            first, last = chain.ends.T
             excess = np.where(chain.widths > width, np.exp2(chain.widths - chain.width), 0)
             relief = np.concatenate([[0], np.cumsum(excess)])
             saving = np.concatenate([[0], np.cumsum(chain._site_cells / chain.cells)])

@@ -111,46 +111,44 @@ def schedule_of(chain: Chain, longest_pass: float = math.inf) -> Schedule:
 
 
 def assign_slots(chain: Chain) -> tuple[list[list[int]], np.ndarray, tuple[tuple[int, int], ...]]:
-    group, closed = chain.group, chain.closed
-    starting: list[list[tuple[int, int]]] = [[] for _ in range(closed)]
-    for first, last, row in chain.spans:
+    closed, spans = chain.closed, chain.spans
+    owners, sites, letters = chain.group.spanned_by(row for *_, row in spans).letter_entries()
+    is_first, is_last = sites == chain.ends[owners].T
+    first_letters, last_letters = letters[is_first].tolist(), letters[is_last].tolist()
+    starting: list[list[int]] = [[] for _ in range(closed)]
+    for index, (first, _, _) in enumerate(spans):
         if first < closed:
-            starting[first].append((last, row))
-    ending: list[list[tuple[int, int]]] = [[] for _ in range(closed)]
-    controls = np.zeros((closed, chain.width), np.int64)
-    free, steps, final_rows = list(range(chain.width)), [], []
-    places: dict[int, int] = {}
+            starting[first].append(index)
+    ending: list[list[int]] = [[] for _ in range(closed)]
+    free, slots, steps, final_rows = list(range(chain.width)), [0] * len(spans), [], []
     for site in range(closed):
-        step = [0] * STEP_COLUMNS
-        targets = [slot for slot, _ in ending[site]]
-        for index, (_, letter) in enumerate(ending[site]):
-            step[END_LETTER + index] = letter
+        step, targets = [0] * STEP_COLUMNS, []
+        for place, index in enumerate(ending[site], END_LETTER):
+            step[place] = last_letters[index]
+            targets.append(slots[index])
         starts = loops = 0
-        for last, row in starting[site]:
-            letters = group.letters_of(row)
+        for index in starting[site]:
+            _, last, row = spans[index]
             if last == site:
-                step[LOOP_LETTER + loops] = letters[site]
+                step[LOOP_LETTER + loops] = first_letters[index]
                 loops += 1
                 continue
             if starts == len(targets):
                 targets.append(heapq.heappop(free))
-            slot = targets[starts]
-            step[START_LETTER + starts] = letters.pop(site)
+            slots[index], step[START_LETTER + starts] = targets[starts], first_letters[index]
             starts += 1
             if last < closed:
-                ending[last].append((slot, letters.pop(last)))
+                ending[last].append(index)
             else:
-                final_rows.append((slot, row))
-            for at, letter in letters.items():
-                if at < closed:
-                    places[at * chain.width + slot] = letter
+                final_rows.append((slots[index], row))
         for slot in targets[starts:]:
             heapq.heappush(free, slot)
         step[:LIVE] = site, len(ending[site]), starts, loops
         step[TARGET : TARGET + len(targets)] = targets
         steps.append(step)
-    if places:
-        controls.put(list(places), list(places.values()))
+    controls = np.zeros((closed, chain.width), np.int64)
+    inner = ~(is_first | is_last) & (sites < closed)
+    controls[sites[inner], np.array(slots, np.int64)[owners[inner]]] = letters[inner]
     return steps, controls, tuple(final_rows)
 
 

@@ -19,7 +19,7 @@ from qenum.trellis.array_sweep import sum_points
 from qenum.trellis.chain import Chain, Pattern
 from qenum.trellis.costs import sweep_seconds
 from qenum.trellis.schedule import Schedule, schedule_of
-from qenum.trellis.tables import CELL_BYTES, LANES, Buffers
+from qenum.trellis.tables import CELL_BYTES, LANES, MINUS_MODULUS, MODULUS, RECIPROCAL, Buffers
 
 # A step with more branches than this works out their letters as it goes.
 _MOST_LINKS = 4096
@@ -115,10 +115,13 @@ def buffers_for(
     schedule: Schedule, vectors_per_cell: int, state_cells: int | None = None
 ) -> Buffers:
     steps, fan = len(schedule.steps), schedule.q**2
+    state = (schedule.state_cells if state_cells is None else state_cells) * vectors_per_cell
+    block = state + schedule.block_cells * vectors_per_cell
+    cells = _aligned(block + fan * (vectors_per_cell + 1))
     return Buffers(
-        _aligned((schedule.state_cells if state_cells is None else state_cells) * vectors_per_cell),
-        _aligned(schedule.block_cells * vectors_per_cell),
-        _aligned(fan * (vectors_per_cell + 1)),
+        cells[: state * LANES],
+        cells[state * LANES : block * LANES],
+        cells[block * LANES :],
         np.zeros(steps + len(schedule.strides), np.int64),
         np.zeros(steps, np.int64),
         np.zeros(max(fan, min(fan * fan, _MOST_LINKS)), np.int64),
@@ -132,8 +135,10 @@ def _aligned(vectors: int) -> np.ndarray:
 
 
 def moduli_table(moduli: np.ndarray) -> np.ndarray:
-    values = moduli.astype(float)
-    return np.ascontiguousarray(np.stack([values, -values, 1 / values], axis=-2))
+    table = np.empty((*moduli.shape[:-1], 3, LANES))
+    table[..., MODULUS, :], table[..., MINUS_MODULUS, :] = moduli, -moduli
+    table[..., RECIPROCAL, :] = 1 / moduli
+    return table
 
 
 @saved_as("_sum_points")

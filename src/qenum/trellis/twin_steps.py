@@ -41,8 +41,7 @@ def twins_of(tables: Tables, block_slots: int) -> Twins:
     steps, controls, width = tables.steps.tolist(), tables.controls.tolist(), len(tables.strides)
     if tables.q != 2 or width < _LEAST_WIDTH:
         return no_twins(len(steps))
-    places = np.zeros((len(steps), 2), np.int64)
-    by_letter, by_slot = (np.zeros((len(steps), size), np.uint8) for size in (4, block_slots))
+    places, by_letter, by_slot = ([[0] * size] * len(steps) for size in (2, 4, block_slots))
     for first, last, block in tables.passes[:, [FIRST_STEP, LAST_STEP, BLOCK]].tolist():
         slots, at = [slot for slot in range(width) if block >> slot & 1], first
         while at + 1 < last:
@@ -53,14 +52,16 @@ def twins_of(tables: Tables, block_slots: int) -> Twins:
             are_linked = two_across not in (0, one_own) and one_across not in (0, two_own)
             if are_linked and _is_plain(one) and _is_plain(two):
                 places[at] = a, b = [1 << slots.index(step[TARGET]) for step in (one, two)]
-                by_letter[at, [one_across, two_own, one_across ^ two_own]] = a, b, a ^ b
-                by_slot[at, : len(slots)] = by_letter[at, tables.controls[at + 1, slots]]
+                by_letter[at] = masks = [0] * 4
+                masks[one_across], masks[two_own], masks[one_across ^ two_own] = a, b, a ^ b
+                by_slot[at] = [masks[controls[at + 1][slot]] for slot in slots]
+                by_slot[at] += [0] * (block_slots - len(slots))
                 at += 1
             at += 1
-    by_cell = np.zeros((len(steps), 1), np.uint8)
-    for column in by_slot.T:
-        by_cell = np.hstack([by_cell, by_cell ^ column[:, None]])
-    return Twins(places, by_letter, by_cell)
+    by_cell = np.zeros((2**block_slots, len(steps)), np.uint8)
+    for digit, column in enumerate(np.array(by_slot, np.uint8).T):
+        by_cell[2**digit : 2 ** (digit + 1)] = by_cell[: 2**digit] ^ column
+    return Twins(np.array(places, np.int64), np.array(by_letter, np.uint8), by_cell.T.copy())
 
 
 def _is_plain(step: list[int]) -> bool:
