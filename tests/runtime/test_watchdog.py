@@ -102,3 +102,15 @@ def test_a_watchdog_that_wakes_late_does_not_hold_the_work(monkeypatch):
     watched(source.sum, clock.now() + 60)
     del source
     assert len(sleepers) == 1 and alive() is None
+
+
+def test_an_interruption_does_not_end_a_watchdog_that_is_just_starting(monkeypatch):
+    def start_watchdogs():
+        while True:
+            watched(lambda: sum(number for number in range(3000)), clock.now() + 60)
+
+    monkeypatch.setattr(sys, "unraisablehook", (strays := []).append)
+    for _ in range(60):
+        with pytest.raises(OutOfTime):
+            watched(start_watchdogs, clock.now() + 0.001)
+    assert not strays

@@ -11,10 +11,11 @@ is in such a place, the watchdog tries again a moment later.
 """
 
 import _thread
+import contextlib
 import ctypes
 import math
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from types import FrameType
 from typing import TypeVar
 
@@ -80,8 +81,9 @@ class _Watchdog:
         self._looking, self._sleep = _thread.allocate_lock(), _thread.allocate_lock()
         self._dismissed = self._interrupted = False
         self._sleep.acquire()
+        next(watch := self._watch())
         # `threading` would wait for the thread to start, which a small job would notice.
-        _thread.start_new_thread(self._watch, ())
+        _thread.start_new_thread(next, (watch, None))
 
     def dismiss(self) -> bool:
         """Stop watching, and say whether the work was interrupted."""
@@ -92,7 +94,14 @@ class _Watchdog:
                 self._sleep.release()
         return self._interrupted
 
-    def _watch(self) -> None:
+    def _watch(self) -> Iterator[None]:
+        """The new thread takes over at the `yield`.
+
+        Until it runs, Python 3.11 knows it by its maker's number, and can hand it an interruption
+        that is meant for the maker. The watchdog that sent it tries again.
+        """
+        with contextlib.suppress(_Interruption):
+            yield
         while not self._sleep.acquire(
             timeout=min(max(self._deadline - (before := clock.now()), _POLL_SECONDS), 1e6)
         ):
