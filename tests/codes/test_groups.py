@@ -13,6 +13,17 @@ from qenum.codes.sparsify import sparsify
 RUNNING = np.zeros(1, np.int64)
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_a_short_kernel_is_a_basis_with_distinct_ends(seed):
+    field, rng = field_of(2), np.random.default_rng(seed)
+    matrix = (rng.random((rng.integers(1, 8), 10)) < 0.3).astype(int)
+    words = linalg.short_kernel(field.pack(matrix.T))
+    every = np.arange(2**10)[:, None] >> np.arange(10) & 1
+    assert 2 ** len(words) == (~(every @ matrix.T % 2).any(axis=1)).sum()
+    assert not (field.unpack(words, 10) @ matrix.T % 2).any()
+    assert len(set(map(field.low, words))) == len(set(map(field.top, words))) == len(words)
+
+
 @pytest.mark.parametrize("q", [2, 3, 5])
 @pytest.mark.parametrize("shape", [(3, 5), (6, 4), (3, 16)])
 def test_kernels(q, shape):

@@ -160,6 +160,27 @@ def kernel(
     return vectors
 
 
+def short_kernel(columns: Sequence[int]) -> list[int]:
+    """A basis in minimal-span form of the sets of these binary columns that add up to zero.
+
+    Of two sums of columns with one pivot, that which starts later is kept. So a column that depends
+    on earlier ones is cancelled by the latest that can do it, and along a band the work is linear.
+    """
+    pivots: dict[int, tuple[int, int, int]] = {}
+    words = []
+    for first, total in enumerate(columns):
+        word = 1 << first
+        while total and (other := pivots.get(top := total.bit_length())):
+            if other[0] < first:
+                pivots[top] = first, total, word
+            first, total, word = min(first, other[0]), total ^ other[1], word ^ other[2]
+        if total:
+            pivots[total.bit_length()] = first, total, word
+        else:
+            words.append(word)
+    return words
+
+
 def lightest_in_kernel(field: Field, rows: Sequence[int], columns: int) -> int:
     """The first lightest vector of the basis that `kernel` gives, without building the others."""
     reduced = Echelon(field, rows).canonical()

@@ -81,7 +81,7 @@ class ClassTrellis:
     @cached_property
     def chain(self) -> Chain:
         columns = (len(self.sites) + self._legs) * self.sites.arity
-        return self._chain_of(linalg.kernel(BITS, self._constraints, columns))
+        return self._chain_of(linalg.short_kernel(BITS.transpose(self._constraints, columns)))
 
     @property
     def width(self) -> int:
