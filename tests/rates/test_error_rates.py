@@ -179,6 +179,52 @@ def test_intervals_cover_the_exact_rate(noise, monkeypatch):
     assert np.mean([rate.value for rate in rates]) == pytest.approx(exact, rel=0.015)
 
 
+@pytest.mark.parametrize("faint", [1e-4, 1e-6, 1e-8, 1e-12, 1e-100])
+@pytest.mark.parametrize("seed", range(8))
+def test_a_rare_discard_keeps_its_digits_beside_strong_silent_noise(seed, faint):
+    code, noise = noisy_code(seed)
+    noise = [[faint * p for p in row] for row in noise]
+    # One more qubit has a check to itself, which its likely Z errors pass.
+    code = qenum.as_code([*code.to_stim(), f"Z{code.n}"])
+    noise.append([faint, faint / 3, 0.3])
+    model = random_model(seed, 2, (faint / 10, faint))
+    model += stim.DetectorErrorModel("error(0.4) L0\nerror(1) D9 L0\nerror(1) D9")
+    for source, sites in ((code, noise), sites_of_code(code, noise)), ((model,), sites_of(model)):
+        exact = [[(Fraction(p), *flips) for p, *flips in outcomes] for outcomes in sites]
+        true = 1 - sum(joint(exact)[0].values())
+        found = qenum.error_rate(*source, postselect=True).discard_rate
+        assert found == pytest.approx(float(true), rel=1e-9, abs=0)
+
+
+def bell_pair(channel):
+    return stim.Circuit(f"""
+        MPP X0*X1 Z0*Z1
+        PAULI_CHANNEL_1({", ".join(map(repr, channel))}) 0
+        MPP X0*X1 Z0*Z1
+        DETECTOR rec[-2] rec[-4]
+        OBSERVABLE_INCLUDE(0) rec[-1] rec[-3]
+    """)
+
+
+@pytest.mark.parametrize("rare", [1e-3, 1e-9, 1e-18, 1e-200])
+def test_a_biased_channel_keeps_its_digits(rare):
+    rate = qenum.error_rate(bell_pair((rare, rare, 0.1)))
+    assert not rate.approximated and rate.value == pytest.approx(2 * rare, rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize("x", [0.1, 1e-15, 1e-200])
+@pytest.mark.parametrize("z", [0.01, 1e-20, 1e-200])
+def test_a_channel_without_y_is_approximated_at_any_strength(x, z):
+    with pytest.warns(UserWarning, match="PAULI_CHANNEL_1 exclude each other"):
+        qenum.error_rate(bell_pair((x, 0, z)))
+
+
+@pytest.mark.parametrize(("x", "z"), [(0.01, 0.01), (0.3, 1e-12), (0.123, 0.456), (0.5, 0.5)])
+def test_a_channel_of_independent_flips_is_exact_despite_its_rounding(x, z):
+    rate = qenum.error_rate(bell_pair((x * (1 - z), x * z, z * (1 - x))))
+    assert not rate.approximated and rate.value == pytest.approx(x, rel=1e-12)
+
+
 def test_channels_are_named_and_approximations_are_told():
     circuit = stim.Circuit("""
         R 0 1
@@ -230,6 +276,7 @@ def test_a_plot_recomputes_each_scale_even_after_pickling():
         ((["ZZ"], 1.5), "no probability"),
         ((["ZZ"], (0.5, 0.4, 0.3)), "no probability"),
         ((["ZZ"], float("nan")), "no probability"),
+        ((["ZZ"], Fraction(1, 10**400)), "too small for a float"),
         ((["ZZ"], [0.1, 0.1]), "for p in rates"),
         ((["ZZ"], [(0.1, 0, 0)] * 3), "3 rows, but the code has 2"),
         ((["ZZ"],), "no noise of its own"),

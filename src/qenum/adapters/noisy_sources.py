@@ -1,26 +1,21 @@
 """A noisy circuit, an error model or a noisy code as channels, and the model that they make.
 
-A channel takes one outcome at a time, but a model's faults are independent. A channel on b bits is
-the same as 2^b - 1 independent flips just if their chances q solve, for every parity of the bits,
-
-    product of (1 - 2q) over the flips that change the parity = the mean sign of the parity.
-
-In logarithms that is a Walsh transform, which has one solution. Depolarising noise always has one
-without a negative chance. Where there is none, each effect of the channel is taken as an
-independent fault with its own chance, as stim does. Two of them can then happen together, which
-can change even the leading term of a rate. So the channel's instruction is named in `approximated`.
+A channel takes one outcome at a time, but a model's faults are independent. Many channels equal
+some independent flips, which `equal_flips.py` finds. Otherwise each effect of the channel is taken
+as an independent fault with its own chance, as stim does. Two of them can then happen together,
+which can change even the leading term of a rate. So the instruction is named in `approximated`.
 """
 
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from qenum.adapters.channels import CORRELATED, targets_text
+from qenum.adapters.equal_flips import equal_flips
 from qenum.adapters.model_text import fault_of, read_model, require_few, stim_targets
 from qenum.adapters.probes import ProbedCircuit, Slot
 from qenum.codes.code import Code
@@ -30,8 +25,6 @@ from qenum.rates.model import NoisyModel
 from qenum.runtime.errors import CodeError
 from qenum.search.columns import Columns
 
-# A chance this far below zero, as a share of the channel's noise, is rounding.
-_ROUNDING = 1e-13
 _NO_COLUMN = -1
 
 
@@ -105,29 +98,10 @@ def _independent_faults(channel: Channel, scale: float) -> tuple[list[tuple[int,
         merged[column] += reached * scale * chance
         reached *= 1 if channel.masks else 1 - scale * chance
     merged.pop(_NO_COLUMN, None)
-    flips = len(merged) > 1 and channel.masks and _flips(channel.masks, channel.chances, scale)
+    flips = len(merged) > 1 and channel.masks and equal_flips(channel.masks, channel.chances, scale)
     if not flips:
         return list(merged.items()), len(merged) < 2
     return [pair for pair in zip(channel.columns, flips) if pair[0] != _NO_COLUMN], True
-
-
-@lru_cache(maxsize=4096)
-def _flips(masks: tuple[int, ...], chances: tuple[float, ...], scale: float) -> tuple[float, ...]:
-    """The chance of an independent flip for each mask, or nothing if no such flips exist."""
-    size = 1 << max(masks).bit_length()
-    odd = (np.bitwise_count(np.arange(size)[:, None] & np.arange(size)) & 1).astype(float)
-    changed = odd[:, masks] @ (scale * np.array(chances))
-    # Such a channel is uniform on all that it can do.
-    if np.allclose(changed[changed > 0], 0.5, rtol=_ROUNDING, atol=0):
-        return (0.5,) * len(masks)
-    if changed.max() >= 0.5:
-        return ()
-    flips = -np.expm1((2 * odd - 1) @ np.log1p(-2 * changed) * 2 / size) / 2
-    others = np.delete(flips, [0, *masks])
-    slack = _ROUNDING * changed.max()
-    if flips[1:].min() < -slack or (np.abs(others) > slack).any():
-        return ()
-    return tuple(np.maximum(flips[list(masks)], 0).tolist())
 
 
 def of_circuit(circuit: Any, deadline: float = math.inf) -> NoisySource:

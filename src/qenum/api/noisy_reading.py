@@ -1,6 +1,7 @@
 """Read a source with its noise, for the error rates and the decoder."""
 
 import numbers
+import sys
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -97,10 +98,11 @@ def _noisy_code(source: Any, noise: Any, own_checks: bool) -> Noisy:
             "is an encoder, name its data inputs with k= (to qenum.as_code() in Python)."
         )
     chances = pauli_chances(noise, code.n)
+    first = "(p_x, p_y, p_z) = ({:g}, {:g}, {:g})".format(*chances[0, [0, 2, 1]])
     if (chances != chances[0]).any():
-        text = "Pauli noise that is given for each qubit"
+        text = f"Pauli noise that is given for each qubit, such as {first} on the first"
     elif np.ndim(noise):
-        text = "(p_x, p_y, p_z) = ({:g}, {:g}, {:g}) on each qubit".format(*chances[0, [0, 2, 1]])
+        text = f"{first} on each qubit"
     else:
         text = f"a depolarising error with the chance {float(noise):g} on each qubit"
     read_as = f"The {sizes_text(code)} code under {text}, with perfect measurements."
@@ -152,5 +154,7 @@ def pauli_chances(noise: Any, n: int) -> np.ndarray:
             raise CodeError(f"{name} is no probability: rates are from 0 to 1, as is their sum.")
         # As elsewhere, a float is read as its decimal digits, which matters for float32.
         exact = [Fraction(str(p)) for p in given]
+        if any(0 < p < sys.float_info.min for p in exact):
+            raise CodeError(f"{name[:200]} is too small for a float. Give 0, or at least 1e-307.")
         table.append([exact[0] / 3] * 3 if len(exact) == 1 else exact)
     return np.broadcast_to(np.array(table, float)[:, [0, 2, 1]], (n, 3))

@@ -1,9 +1,14 @@
 """The exact rates of the shots that trip no detector.
 
 One sweep gives the chance of each class of silent words. The error rate is the share of the classes
-other than the first, so it is a ratio of sums of positive terms. The discard rate is one minus
-their total. That would cancel under weak noise, so the sweep then sums odds, in which the empty
-word is exactly 1, and the chance of no error is put back as a logarithm.
+other than the first, so it is a ratio of sums of positive terms. The sweep sums odds, in which the
+empty word is exactly 1, and the chance of no error is put back as a logarithm.
+
+The discard rate is one minus the total, which cancels if few shots are discarded. A second sweep
+then merges the letters that the detectors cannot tell apart, and counts from the likeliest word.
+Every other silent word differs from that on two sites or more, so their odds add up to at most the
+square of the sum of all odds. If even that would be lost beside the 1, the odds are scaled up, and
+the result is scaled back as a square. This keeps about 10 digits.
 """
 
 import math
@@ -12,11 +17,12 @@ from typing import NamedTuple
 import numpy as np
 
 from qenum.rates.classes import ClassTrellis
+from qenum.rates.sites import Sites
 from qenum.runtime.errors import CodeError
 from qenum.runtime.tasks import Resources
 
-# Above this power of two the odds add up to so much that nothing cancels.
-_LARGE_EXPONENT = 100
+# A lower discard rate gets the second sweep, in which the odds add up to at least the other figure.
+_RARE, _LEAST_ODDS = 1e-3, 1e-5
 
 
 class Postselected(NamedTuple):
@@ -47,13 +53,38 @@ def postselected_rates(trellis: ClassTrellis, resources: Resources) -> Postselec
             "Every shot trips a detector under this noise, so post-selection keeps none. Look for "
             "a channel of probability 1."
         )
-    if abs(exponent) < _LARGE_EXPONENT and (empty := math.ldexp(harmless, int(exponent))) >= 1:
-        log_kept = log + math.log1p(empty - 1 + math.ldexp(wrong, int(exponent)))
-    else:
-        log_kept = log + exponent * math.log(2) + math.log(harmless + wrong)
-    rate = wrong / (harmless + wrong)
-    discard_rate = max(-math.expm1(log_kept), 0.0) if trellis.closed else 0.0
+    log_kept = log + exponent * math.log(2) + math.log(harmless + wrong)
+    rate, discard_rate = wrong / (harmless + wrong), -math.expm1(log_kept)
+    if discard_rate < _RARE:
+        discard_rate = _rare_discard_rate(trellis, resources)
     return Postselected(rate, discard_rate, rate * math.exp(log_kept))
+
+
+def _rare_discard_rate(trellis: ClassTrellis, resources: Resources) -> float:
+    """For a rate below `_RARE`, at which the likeliest word is silent."""
+    weights = _by_syndrome(trellis.sites)
+    sites, likeliest = np.arange(len(weights)), weights.argmax(axis=1)
+    letters = np.arange(weights.shape[1]) ^ likeliest[:, None]
+    odds = weights[sites[:, None], letters] / weights[sites, likeliest, None]
+    if not (total := odds[:, 1:].sum()):
+        return 0.0
+    log_none, scale = -math.fsum(np.log1p(odds[:, 1:].sum(axis=1))), min(total / _LEAST_ODDS, 1)
+    odds[:, 1:] /= scale
+    (values,), (exponent,), _ = trellis.one_sum(odds, np.zeros(len(odds), np.uint8), resources)
+    others = (math.ldexp(values.sum(), int(exponent)) - 1) * scale**2
+    return -math.expm1(log_none + math.log1p(others))
+
+
+def _by_syndrome(sites: Sites) -> np.ndarray:
+    """The weights, with each letter's moved to the first one on its site that has its syndrome."""
+    weights = np.zeros_like(sites.weights)
+    for site, own in enumerate(sites.weights.tolist()):
+        syndromes = [frozenset[int]()]
+        for detectors, _ in sites.effects[site * sites.arity : (site + 1) * sites.arity]:
+            syndromes += [each.symmetric_difference(detectors) for each in syndromes]
+        for syndrome, weight in zip(syndromes, own):
+            weights[site, syndromes.index(syndrome)] += weight
+    return weights
 
 
 def can_be_wrong(trellis: ClassTrellis, resources: Resources) -> bool:
