@@ -51,9 +51,22 @@ def test_noise_for_each_qubit(run, text):
     assert printed["value"] == qenum.error_rate(qenum.load("five"), noise).value
 
 
-def test_a_comment_that_may_name_other_columns_is_refused(run):
-    Path("noise.txt").write_text("# columns: pz, px, py\n" + "0.1 0 0\n" * 5)
+@pytest.mark.parametrize("comment", ["columns: pz, px, py", "order: ZXY"])
+def test_a_comment_that_may_name_other_columns_is_refused(run, comment):
+    Path("noise.txt").write_text(f"# {comment}\n" + "0.1 0 0\n" * 5)
     assert "may name other columns" in run("five", "--error-rate", "--noise", "noise.txt")[2]
+
+
+def test_the_reading_shows_the_order_of_the_columns(run):
+    Path("noise.txt").write_text("z x y\n0.3 0.1 0.2\n" + "0.1 0 0\n" * 4)
+    printed = json.loads(run("five", "--error-rate", "--noise", "noise.txt", "--json")[1])
+    assert "(p_x, p_y, p_z) = (0.1, 0.2, 0.3) on the first" in printed["read_as"]
+
+
+def test_text_does_not_pass_for_packed_shots(run):
+    Path("shots").write_text("0001\n")
+    code, _, error = run("five", "--decode", "shots", "--noise", "0.1", "--shot-format", "b8")
+    assert code == BAD_INPUT and "beyond the last detector" in error
 
 
 def test_the_table_of_sets(run):

@@ -81,6 +81,7 @@ def test_shots_of_the_wrong_shape():
     decoder = qenum.Decoder(rotated_surface(3), 0.1)
     for call, shots, words in [
         (decoder.decode, [0] * 7, r"must be \(8,\)"),
+        (decoder.decode, [0] * 9, "Redundant generators have no event"),
         (decoder.decode, [[0] * 8], "Use decode_batch"),
         (decoder.decode_batch, [[0] * 8, [0]], "differ in length"),
         (decoder.decode_batch, [[2] * 8], "0 or 1"),
@@ -89,6 +90,10 @@ def test_shots_of_the_wrong_shape():
         with pytest.raises(qenum.CodeError, match=words):
             call(shots)
     assert decoder.decode_batch(np.zeros((0, 8), bool)).shape == (0, 18)
+    assert decoder.decode_batch([]).shape == (0, 18)
+    assert (
+        decoder.decode(np.array([True] + [0] * 7, object)) == decoder.decode(np.eye(8)[0])
+    ).all()
 
 
 def test_a_wide_model_is_refused_with_its_width():

@@ -187,9 +187,13 @@ class Decoder:
 
     def _packed(self, given: Any, dimensions: int, other: str) -> np.ndarray:
         events, count = _array(given), self.num_detectors
+        if dimensions == 2 and events.shape == (0,):
+            events = events.reshape(0, count)
         if events.ndim != dimensions or events.shape[-1] != count:
             wanted = f"({count},)" if dimensions == 1 else f"(shots, {count})"
             mend = f" Use {other} for that shape." * (bool(other) and events.shape[-1:] == (count,))
+            if self._qubits and events.ndim and events.shape[-1] > count:
+                mend += " Redundant generators have no event: use those of code.to_stim()."
             raise CodeError(
                 f"The detection events have the shape {events.shape}, but with "
                 f"{counted(count, 'detector')} it must be {wanted}.{mend}"
@@ -219,6 +223,8 @@ class Decoder:
 def _array(events: Any) -> np.ndarray:
     try:
         array = np.asarray(events)
+        # A table of pandas with columns of several types holds Python's own numbers.
+        array = np.array(array.tolist()) if array.dtype == object else array
     except ValueError:
         raise CodeError("The shots differ in length. Give one event for each detector.") from None
     if array.dtype.kind not in "biuf":

@@ -115,7 +115,10 @@ class ErrorRate:
             if rate and rate.upper:
                 rates[scale] = rate
         if not rates:
-            raise CodeError("No scale has a rate above 0, so there is nothing to plot.")
+            raise CodeError(
+                "No scale has a rate above 0, so there is nothing to plot. Those at which a "
+                "probability passes 1 are left out: try smaller ones."
+            )
         return _draw(self, rates, label, ax or new_axes())
 
 

@@ -7,7 +7,8 @@ from qenum.runtime.errors import CodeError
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _HEADING = re.compile(r"(?:p_?)?([xyz])", re.IGNORECASE)
-_MENTION = re.compile(r"\b(?:p_?)?([xyz])\b", re.IGNORECASE)
+# One letter, or all three as one word such as ZXY.
+_MENTION = re.compile(r"\b(?:p_?)?([xyz]|xyz|xzy|yxz|yzx|zxy|zyx)\b", re.IGNORECASE)
 _MEND = (
     "Give just p_x, p_y and p_z on one line for each qubit, as in 0.001, 0, 2e-3. A heading may "
     "name these three in any order."

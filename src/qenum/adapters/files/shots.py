@@ -22,6 +22,11 @@ def read_shots(data: bytes, form: str, detectors: int, observables: int) -> np.n
         # In `hits` an empty line is a shot, and `decode` drops the break that ends the last line.
         lines = text.split("\n") if form == "hits" else [line for _, line in content_lines(text)]
         data = "".join(f"{line.strip()}\n" for line in lines).encode() if data else data
+    if form == "b8" and detectors % 8:
+        # stim would pass over these bits.
+        length = -(-detectors // 8)
+        if max(data[length - 1 :: length], default=0) >> detectors % 8:
+            raise _no_shots(form, detectors, "Some bits beyond the last detector are set.")
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder, "shots")).write_bytes(data)
         try:
@@ -34,8 +39,11 @@ def read_shots(data: bytes, form: str, detectors: int, observables: int) -> np.n
                 separate_observables=True,
             )[0]
         except (ValueError, RuntimeError, IndexError) as error:
-            raise CodeError(
-                f"These are no shots of {counted(detectors, 'detector')} in stim's format {form} "
-                f"(“{' '.join(str(error).split())}”). Write them without the observables, or name "
-                "their format with shot_format=."
-            ) from error
+            raise _no_shots(form, detectors, " ".join(str(error).split())) from error
+
+
+def _no_shots(form: str, detectors: int, cause: str) -> CodeError:
+    return CodeError(
+        f"These are no shots of {counted(detectors, 'detector')} in stim's format {form} "
+        f"(“{cause}”). Write them without the observables, or name their format with shot_format=."
+    )
