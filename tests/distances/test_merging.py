@@ -10,8 +10,8 @@ import stim
 
 import qenum
 from qenum.adapters.fault_sources import read_faults
+from qenum.distances import fault_problem, listing, pruned, widening
 from qenum.distances import faults as fault_search
-from qenum.distances import listing, pruned, widening
 from qenum.distances.fault_problem import is_logical
 from qenum.distances.faults import FaultSearch
 from qenum.distances.lifting import Lifts
@@ -165,3 +165,32 @@ def test_a_hard_source_with_loops_is_unrolled_and_merged(monkeypatch):
     assert isinstance(read_faults(circuit), widening.LongFaults)
     result = qenum.fault_distance(circuit)
     assert result.value == 4 and result.method.endswith("with rounds merged")
+
+
+def long_memory(rounds, odd):
+    """Seven checks of a cyclic code in each round, and in the middle faults that occur once."""
+    each = [(0, 1, 3), (1, 2, 4), (2, 3, 5), (3, 4, 6), (0, 4, 5), (1, 5, 6), (0, 2, 6)]
+    body = [f"error(0.1) {' '.join(f'D{d}' for d in own)}" for own in each]
+    body = "\n".join([body[0] + " L0", *body[1:], *(f"error(0.1) D{d} D{d + 7}" for d in range(7))])
+    loop = f"repeat {rounds} {{\n{body}\nshift_detectors 7\n}}\n"
+    sets = itertools.islice(itertools.combinations(range(7), 4), odd)
+    middle = "".join(f"error(0.1) {' '.join(f'D{d}' for d in own)}\n" for own in sets)
+    return stim.DetectorErrorModel(loop + middle + loop)
+
+
+def test_rounds_are_found_despite_an_irregular_one():
+    faults = read_faults(long_memory(30, 35)).distinct
+    assert sorted(map(len, find_rounds(faults, 1).chains)) == [61] * 7
+
+
+def test_a_model_that_is_too_large_to_search_whole_says_so_or_is_folded(monkeypatch):
+    model = long_memory(30, 0)
+    expected = brute_force(read_faults(long_memory(1, 0).flattened()[:15]).distinct)[0]
+    monkeypatch.setattr(fault_problem, "_MAX_ENTRIES", 100_000)
+    monkeypatch.setattr(fault_search, "_HARD_FROM", {})
+    flat = qenum.fault_distance(model.flattened())
+    assert not flat.exact and flat.method.endswith("too large to search whole")
+    monkeypatch.setattr(widening, "FEW_FAULTS", 0)
+    monkeypatch.setattr(widening, "_HEAVY_WITNESS", 1)
+    folded = qenum.fault_distance(model)
+    assert folded.value == expected and folded.method.endswith("with the loops folded")

@@ -34,12 +34,15 @@ from qenum.distances.graph import GraphSearch
 from qenum.distances.lightest import LightestSets, graph_sets
 from qenum.distances.parts import NO_PROOF, Part, is_graphlike
 from qenum.distances.paths import Paths
+from qenum.distances.pruned import PrunedSearch
 from qenum.distances.reduction import Fault, Reduction
 from qenum.distances.strategy import Solver, solve
 from qenum.runtime.tasks import OutOfTime, Resources, until_deadline
 from qenum.search.effort import Effort
 
 MAX_FAULTS = 5_000_000
+# The end of the method, if the search stopped for that reason and not for lack of time.
+TOO_LARGE = ", as the model is too large to search whole"
 # This share of the time is kept from the reductions, for finding other witnesses. It is the second
 # where the rounds are known, since windows are then searched beforehand.
 _WHOLE_SHARE, _LAST_SHARE = 1 / 5, 1 / 20
@@ -138,7 +141,9 @@ class FaultSearch:
         self._solve_parts(seed, resources, unmerged=bool(cover))
         if not self._exact and (whole := self._start_whole()):
             solve([whole], seed, resources, counting=bool(counting))
-        elif counting and not cover and self._exact:
+        elif not self._exact:
+            self.proof = self.proof[0], f"{self.proof[1]}{TOO_LARGE}"
+        elif counting and not cover:
             self._count(seed, resources)
         self._collect()
         if counting and (not cover or all(is_graphlike(part.faults) for part in self._parts)):
@@ -209,11 +214,18 @@ class FaultSearch:
             for part in self._open_parts():
                 is_due = part.was_last_given(solver.bounds) and solver.bounds.exact
                 if is_due and (search := solver.pruned_search()):
-                    for witness in part.lift(search, resources):
-                        self.offer(witness)
-                        if len(self.witness) <= len(witness):
-                            break
-                    self._collect()
+                    self._lift_part(part, search, resources)
+
+    def _lift_part(self, part: Part, search: PrunedSearch, resources: Resources) -> None:
+        """A witness that meets the bound spares the listing, which can take far longer."""
+        seconds = _SEEKING_SHARE * min(search.listing_seconds, resources.seconds_left)
+        if seconds > _FIRST_SPELL_SECONDS:
+            self._seek_witness(resources, seconds, to_the_end=True)
+        for witness in part.lift(search, resources) if part.is_open(len(self.witness)) else ():
+            self.offer(witness)
+            if len(self.witness) <= len(witness):
+                break
+        self._collect()
 
     def _open_parts(self) -> list[Part]:
         if self._exact:

@@ -21,6 +21,8 @@ _Link = tuple[int, int]
 _REACH = 2
 # With fewer detectors to a chain on average, merging saves too little.
 _FEWEST_ROUNDS = 3
+# A few irregular rounds in a long model spoil the likeness. Merging must then save this factor.
+_LEAST_GAIN = 8
 _KEY_BITS = 60
 # The work grows with the square of the faults on a detector, and of the detectors of a fault.
 _MOST_ON_DETECTOR, _MOST_IN_FAULT = 2000, 100
@@ -200,6 +202,7 @@ def find_rounds(faults: Sequence[Fault], observables: int) -> DetectorChains | N
         for index, (a, b) in incidence.candidates(2)
     }
     links = sorted(scores, key=scores.__getitem__, reverse=True)
+    guesses = []
     for period in (1, 3):
         chains = _Chains(incidence, _strips(incidence) if period == 3 else [])
         chains.join([link for link in links if period == 1 or chains.has_lone_end(link)])
@@ -207,7 +210,9 @@ def find_rounds(faults: Sequence[Fault], observables: int) -> DetectorChains | N
         length = len(incidence.on) / max(len(rounds.chains), 1)
         if length >= _FEWEST_ROUNDS and len(rounds.merged_faults) * length <= len(faults):
             return rounds
-    return None
+        guesses += [rounds] * (length > _LEAST_GAIN)
+    best = min(guesses, key=lambda each: len(each.merged_faults), default=None)
+    return best if best and len(best.merged_faults) * _LEAST_GAIN <= len(faults) else None
 
 
 def _strips(incidence: _Incidence) -> list[list[int]]:

@@ -23,7 +23,7 @@ from typing import Protocol
 from qenum.distances.bounds import Contradiction
 from qenum.distances.detector_classes import relaxations
 from qenum.distances.exclusive import ExclusiveSearch, share
-from qenum.distances.faults import CHEAP_COUNT_SECONDS, MAX_FAULTS, FaultSearch
+from qenum.distances.faults import CHEAP_COUNT_SECONDS, MAX_FAULTS, TOO_LARGE, FaultSearch
 from qenum.distances.folding import Fold, Folding
 from qenum.distances.loops import Block
 from qenum.distances.matching import Homes
@@ -135,13 +135,10 @@ class WideningSearch:
             at_once = self._unrolls_at_once(seed, resources)
             if not at_once:
                 self._solve_stage(seed, resources)
+                self._widen(seed, resources)
             elif (size := self.source.model.size) > _TRIED_FROM_FAULTS:
                 with contextlib.suppress(OutOfTime):
                     self._solve_stage(seed, resources.until(clock.now() + size * _TRIAL_SECONDS))
-            while not at_once and not self._exact and self._worth_widening:
-                resources.check_time()
-                self._stage = until_deadline(self._wider_stage, resources)
-                self._solve_stage(seed, resources)
             if not self._exact or counting == math.inf:
                 resources.check_time()
                 whole = until_deadline(lambda: WholeSearch(self.source.unrolled()), resources)
@@ -150,7 +147,7 @@ class WideningSearch:
         except TooCostlyError as error:
             obstacle = str(error)
         if whole:
-            return self._solve_whole(whole, seed, resources, counting)
+            return self._solve_whole(whole, seed, resources, counting, at_once)
         if not self._witness:
             raise TooCostlyError(
                 f"The fault distance is at least {self._proof[0]}, but no witness was found in the "
@@ -187,6 +184,12 @@ class WideningSearch:
         cover = until_deadline(lambda: relaxations(folded.faults, resources), resources)
         return not cover or not all(is_graphlike(faults) for _, faults in cover)
 
+    def _widen(self, seed: int, resources: Resources) -> None:
+        while not self._exact and self._worth_widening:
+            resources.check_time()
+            self._stage = until_deadline(self._wider_stage, resources)
+            self._solve_stage(seed, resources)
+
     def _wider_stage(self) -> _Stage:
         return _Stage(self.source, 2 * self._stage.width)
 
@@ -216,7 +219,7 @@ class WideningSearch:
             self._offer(search.witness, self._stage.window)
 
     def _solve_whole(
-        self, whole: WholeSearch, seed: int, resources: Resources, counting: float
+        self, whole: WholeSearch, seed: int, resources: Resources, counting: float, at_once: bool
     ) -> Distance:
         search, early = whole.search, resources.deadline - whole.faults.describing_seconds
         try:
@@ -226,6 +229,11 @@ class WideningSearch:
             if not self._witness:
                 raise
         self._proof = search.proof
+        if at_once and search.proof[1].endswith(TOO_LARGE):
+            self._proof = search.proof[0], search.proof[1].removesuffix(TOO_LARGE)
+            with contextlib.suppress(OutOfTime):
+                self._solve_stage(seed, resources.until(early))
+                self._widen(seed, resources.until(early))
         return self._result(search.count)
 
     def _offer(self, witness: list[Fault], found_in: FaultSet) -> None:
