@@ -151,6 +151,12 @@ def test_the_planner_takes_a_mirror(always, tmp_path):
     assert result.ok and result.A == qenum.enumerators(rotated_surface(15), time_limit=60).A
 
 
+@pytest.mark.parametrize("seed", range(1, 4))
+def test_a_ring_round_a_torus_is_found_in_any_disguise(seed):
+    (route, _) = qenum.plan(disguise(toric(7), np.random.default_rng(seed))).routes
+    assert route.chain.orbits and route.chain.work < 1e9
+
+
 def test_the_planner_takes_orbits(tmp_path):
     source = disguise(toric(7), np.random.default_rng(0))
     result = resumed_elsewhere(source, tmp_path / "run")

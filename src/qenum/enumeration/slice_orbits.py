@@ -32,12 +32,14 @@ from qenum.trellis.order import Stakes, find_chain
 # With smaller orbits of words than this, slicing costs more than the symmetry saves.
 _LEAST_ORBIT, _MOST_REDUNDANCY = 6, 2
 _MOST_ELEMENTS, _MOST_ENTRIES, _MOST_SLICED, _MOST_GENERATORS = 2000, 2**20, 20, 6
+# A set starts as the most promising of so many random ones, in turn.
+_DRAWS = 30, 30, 1
 # So many ways to grow a set are tried, and the growth ends once it makes the work this much dearer.
 _GROWTHS, _SETBACK = 6, 2
 # The search gets this share of the time at stake, or this factor of its square root, or this long.
 _SHARE, _ROOT_FACTOR, _MOST_SECONDS = 0.12, 1.0, 60
-# It ends early if it gains nothing with this share of that.
-_FIRST_SHARE = 0.4
+# It ends early after this share of that, plus a multiple of the time at which it last gained.
+_FIRST_SHARE, _PATIENCE = 0.4, 3
 # Measured: a rough order for each site, and the orbits for each slice.
 _SECONDS_PER_SITE, _SECONDS_PER_SLICE = 2e-4, 4e-7
 
@@ -78,13 +80,13 @@ def best_orbits(
     search = _Search(symmetries, resources)
     if not search.is_promising():
         return None
-    best, best_trial = rival, None
+    best, best_trial, improved_at = rival, None, 0.0
     for trial in search.trials():
         if trial.work < best.work and (chain := search.with_orbits(trial)).work < best.work:
-            best, best_trial = chain, trial
+            best, best_trial, improved_at = chain, trial, search.spent
         seconds = min(best.work * stakes.per_cell, stakes.otherwise)
         budget = min(_SHARE * seconds, _ROOT_FACTOR * math.sqrt(seconds), _MOST_SECONDS)
-        if search.spent > budget * (1 if best_trial else _FIRST_SHARE):
+        if search.spent > min(budget, _FIRST_SHARE * budget + _PATIENCE * improved_at):
             break
     if not best_trial:
         return None
@@ -112,6 +114,7 @@ class _Search:
                 self._generators.append(np.append(each, moved))
         self._size = columns + len(words)
         self._rows = [row_of_columns(self.group, word) for word in words]
+        self._supports = list(map(self.group.support, self._rows))
 
     @functools.cached_property
     def _elements(self) -> np.ndarray:
@@ -131,12 +134,9 @@ class _Search:
 
     def trials(self) -> Iterator[_Trial]:
         """Without end."""
-        while True:
-            chosen = self._random.choices(
-                range(len(self._elements)), k=self._random.choice([1, 1, 2])
-            )
-            labels = orbit_labels(list(self._on_words[chosen]), len(self._rows))
-            taken = labels == self._random.choice(labels.tolist())
+        for draws in itertools.cycle(_DRAWS):
+            starts = [self._start() for _ in range(draws)]
+            taken, labels = max(starts, key=lambda start: self._promise(start[0]))
             yield (trial := self._trial(taken))
             while trial.chain and (others := self._neighbours(taken, labels)):
                 grown = []
@@ -147,25 +147,42 @@ class _Search:
                 if trial.work > _SETBACK * before.work:
                     break
 
+    def _start(self) -> tuple[np.ndarray, np.ndarray]:
+        """One orbit of words under a random subgroup, and the labels of all its orbits."""
+        self.spent += _SECONDS_PER_SITE * (1 + len(self._elements) / 1000)
+        chosen = self._random.choices(range(len(self._elements)), k=self._random.choice([1, 1, 2]))
+        labels = orbit_labels(list(self._on_words[chosen]), len(self._rows))
+        return labels == self._random.choice(labels.tolist()), labels
+
+    def _promise(self, taken: np.ndarray) -> float:
+        """A good cut is a new set of words that overlap, and many symmetries keep it."""
+        key, keeping = self._class_of(taken)
+        if key in self._known or taken.sum() > _MOST_SLICED:
+            return -1
+        own = list(itertools.compress(self._supports, taken))
+        shared = sum(map(int.bit_count, own)) - functools.reduce(operator.or_, own).bit_count()
+        return min(shared, len(own)) * math.log(len(keeping))
+
+    def _class_of(self, taken: np.ndarray) -> tuple[bytes, np.ndarray]:
+        """A key that the set shares with its images, and the symmetries that keep it."""
+        moved = taken[self._on_words]
+        return min(map(bytes, np.packbits(moved, axis=1))), np.flatnonzero((moved == taken).all(1))
+
     def _neighbours(self, taken: np.ndarray, labels: np.ndarray) -> list[int]:
         """The orbits that meet the taken words, since a cut through the code is connected."""
-        supports = list(map(self.group.support, self._rows))
-        touched = functools.reduce(operator.or_, itertools.compress(supports, taken))
-        return sorted(set(labels[~taken & [bool(own & touched) for own in supports]].tolist()))
+        touched = functools.reduce(operator.or_, itertools.compress(self._supports, taken))
+        meets = [bool(own & touched) for own in self._supports]
+        return sorted(set(labels[~taken & meets].tolist()))
 
     def _trial(self, taken: np.ndarray) -> _Trial:
         """Sets that a symmetry maps to each other are tried once."""
         self.resources.check_time()
         self.spent += _SECONDS_PER_SITE * (1 + len(self._elements) / 200)
-        moved = taken[self._on_words]
-        key = min(map(bytes, np.packbits(moved, axis=1)))
+        key, keeping = self._class_of(taken)
         if key not in self._known:
             left = (row for row, is_taken in zip(self._rows, taken) if not is_taken)
             rest = linalg.independent(self.group.field, left)
-            sliced, keeping = (
-                len(self.group.rows) - len(rest),
-                np.flatnonzero((moved == taken).all(1)),
-            )
+            sliced = len(self.group.rows) - len(rest)
             self._known[key] = _Trial(math.inf, None, keeping)
             if rest and sliced <= _MOST_SLICED:
                 self.spent += _SECONDS_PER_SITE * self.group.n
