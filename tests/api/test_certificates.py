@@ -174,7 +174,7 @@ def test_faults(circuit, path, monkeypatch):
     monkeypatch.setattr(widening, "FEW_FAULTS", 1000)
     found = qenum.fault_distance(circuit, certificate=path)
     assert qenum.verify(path, circuit).value == len(qenum.verify(path).witness) == found.value
-    with pytest.raises(qenum.CodeError, match="of the source's .* faults"):
+    with pytest.raises(qenum.CodeError, match="faults and the source has .* are the same"):
         qenum.verify(path, memory("repetition_code:memory", 2))
     with pytest.raises(qenum.CodeError, match="about faults"):
         qenum.verify(path, FIVE)

@@ -91,8 +91,10 @@ def read_matrix(matrix: Any, q: int, name: str, arity: int = 1, classical: bool 
         raise CodeError(f"{name} has rows that differ in length.") from None
     if array.ndim != 2:
         each = "check" if classical else "generator"
+        is_pair = array.ndim == 3 and len(array) == 2 and not classical
         raise CodeError(
             f"{name} must have two dimensions, a row for each {each}, not {array.shape}."
+            + " For a pair of Hx and Hz, give qenum.css(hx, hz)." * is_pair
         )
     check_shape(array.shape[0], array.shape[1] // arity, classical)
     return _checked(array, q, name)

@@ -243,7 +243,7 @@ def plan(
     data_qubits: "Indices | None" = None,
     classical: bool = False,
 ) -> Plan:
-    """What `enumerators` would do and cost with the same arguments, without running it.
+    """What `enumerators` would do and cost, without running it.
 
     Args:
         source: Any source of `as_code`.

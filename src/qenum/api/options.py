@@ -54,7 +54,12 @@ class Limits:
     def deadline(self) -> float:
         return self.start + self.seconds
 
-    def within(self, work: Callable[[], _Result], stage: str = "Reading the source") -> _Result:
+    def within(
+        self,
+        work: Callable[[], _Result],
+        stage: str = "Reading the source",
+        mend: str = "Raise time_limit.",
+    ) -> _Result:
         """Run work without which there is nothing to return, and give up soon after the deadline.
 
         Raises:
@@ -64,16 +69,17 @@ class Limits:
         try:
             return watched(work, last, self.resources.stop, last_resort=True)
         except OutOfTime:
-            raise TooCostlyError(
-                f"{stage} did not finish within the time limit. Raise time_limit."
-            ) from None
+            raise TooCostlyError(f"{stage} did not finish within the time limit. {mend}") from None
 
     def stopping(self, work: Callable[[], _Result]) -> _Result:
         """Run a job whose estimate was within the limit, and stop it if the estimate was wrong.
 
         A limit of a day or more only refuses, since so long a run is too dear to lose.
         """
-        return work() if self.seconds >= DAY else self.within(work, "The job")
+        mend = "Raise time_limit."
+        if self.checkpoint is not None:
+            mend += " The checkpoint holds the finished tasks, so the same call goes on from there."
+        return work() if self.seconds >= DAY else self.within(work, "The job", mend)
 
     def saving(self, fingerprint: Callable[[], str]) -> Resources:
         """The resources with the checkpoint. The fingerprint is slow, so only that asks for it."""

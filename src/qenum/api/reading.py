@@ -114,7 +114,11 @@ def _row_digits(code: Code, row: Any, name: str) -> np.ndarray:
     )
     if values.shape != (2 * code.n,) or not is_whole:
         string = "a Pauli string, or " * (q == 2)
-        raise CodeError(f"{name} must be {string}a row [X|Z] of {2 * code.n} integers.")
+        mend = " For one of X or of Z alone, fill the other half with zeros."
+        raise CodeError(
+            f"{name} must be {string}a row [X|Z] of {2 * code.n} integers."
+            + mend * (values.shape == (code.n,))
+        )
     entries = list(map(int, values.tolist()))
     if outside := [entry for entry in entries if abs(entry) >= q]:
         warn(

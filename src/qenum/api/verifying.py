@@ -164,8 +164,8 @@ def _of_faults(data: Any, source: Any) -> Distance:
     faults = all_faults(faults_of(source))
     if (own := set(faults.distinct)) != set(listed):
         raise _other_source(
-            f"it lacks {len(own - set(listed)):,} of the source's {len(own):,} faults, and lists "
-            f"{len(set(listed) - own):,} that the source lacks"
+            f"it lists {len(set(listed)):,} faults and the source has {len(own):,}, of which "
+            f"{len(own.intersection(listed)):,} are the same"
         )
     if refusal := why_no_witness(witness, faults):
         raise _other_source(f"its witness is none there, since {refusal}")

@@ -76,7 +76,7 @@ def make_parser() -> argparse.ArgumentParser:
     add("--seed", type=int, help="for random searches and sampling (default 0)")
     add("--version", action="version", version=f"qenum {__version__}")
     add = parser.add_argument_group("faults and error rates").add_argument
-    add("--count", **switch, help="with a fault distance, count the lightest sets even if dear")
+    add("--count", **switch, help="with a fault distance, count the lightest sets at any cost")
     add("--fault-enumerators", **switch, help="count the harmless and logical sets of faults")
     add("--error-rate", **switch, help="give the logical error rate of the optimal decoder")
     add("--postselect", **switch, help="give the rate among the shots that trip no detector")

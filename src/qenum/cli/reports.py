@@ -88,7 +88,10 @@ class Job:
             self._print(analyze_faults(source, claim, title, **limits(), **more))
             return
         if options.count:
-            raise CodeError("--count is for faults. Add --faults, or leave it out.")
+            raise CodeError(
+                "--count is for the faults of a circuit. Add --faults. For a code leave it out, "
+                "since its count is given wherever that is cheap."
+            )
         ticks = timeline(source, **limits(1 / 2)) if options.timeline else None
         share = 1 if options.max_weight is None else 1 / 2
         report = analyze(

@@ -30,6 +30,7 @@ from qenum.trellis.tables import LANES
 _COPIES_FROM_SECONDS, _COPIES_WITHIN = 0.2, 1000
 # Each is compared with so many others, for this share of its time and up to these seconds.
 _MOST_COMPARED, _COMPARING_SHARE, _MOST_COMPARING = 3, 0.25, 5
+_MANY_SLICES = 1000
 
 
 @dataclass(frozen=True, repr=False)
@@ -153,13 +154,17 @@ class Plan:
         causes = (f"{cost}, over the limit of {limit}" for is_over, cost, limit in over if is_over)
         cause = "would " + ", and ".join(causes)
         mend = "raise time_limit, or use a cluster with executor="
-        if self.memory > memory_limit or self.slices > 1000:
+        if self.memory > memory_limit or self.slices > _MANY_SLICES:
             mend = "raise memory_limit" + " and time_limit" * is_slow
         smaller = "qenum.enumerators(..., max_weight=w) for the low weights only"
         if self.query.max_weight is not None:
             smaller = "a lower max_weight"
-        if self.query.open_legs or len(self.query.weighting.variables) > 1:
+        if len(self.query.weighting.variables) > 1:
+            smaller = "fewer variables"
+        if self.query.open_legs:
             smaller = "fewer open legs or variables"
+        if is_slow and self.slices > _MANY_SLICES and self.memory * self.code.q > memory_limit:
+            cause += f", since the memory_limit cuts the work into {self.slices:,} slices"
         raise TooCostlyError(
             f"The enumerators of this {sizes_text(self.code)} code {cause} (the best "
             f"contraction found has width {self.width}). Try {smaller}, or qenum.distance for the "
