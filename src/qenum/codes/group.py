@@ -176,10 +176,8 @@ class Group:
             rows, sites = np.nonzero(letters := self.letters())
             return rows, sites, letters[rows, sites]
         each = list(map(self.letters_of, self.rows))
-        sites, values = (
-            np.fromiter(itertools.chain.from_iterable(map(part, each)), np.int64)
-            for part in (dict.keys, dict.values)
-        )
+        sites = np.fromiter(itertools.chain.from_iterable(each), np.int64)
+        values = np.fromiter(itertools.chain.from_iterable(own.values() for own in each), np.int64)
         return np.repeat(np.arange(len(each)), list(map(len, each))), sites, values
 
     def elements(self) -> np.ndarray:
