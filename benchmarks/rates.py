@@ -79,13 +79,17 @@ JOBS = {
         partial(_corpus, "cultivation_d5"),
         _light_sets,
     ),
-    "`cultivation_d5.stim`: the post-selected rate, with a limit of 2 s": (
+    "`cultivation_d5.stim`: the post-selected rate, with a limit of 1.5 s": (
         partial(_corpus, "cultivation_d5"),
-        partial(_rate, postselect=True, time_limit=2),
+        partial(_rate, postselect=True, time_limit=1.5),
     ),
-    "`cultivation_d5.stim`: the same with a limit of 60 s": (
+    "`cultivation_d5.stim`: the same with a limit of 5 s": (
         partial(_corpus, "cultivation_d5"),
-        partial(_rate, postselect=True),
+        partial(_rate, postselect=True, time_limit=5),
+    ),
+    "`cultivation_d5.stim`: the same with a limit of 60 s, and `precision=0.01`": (
+        partial(_corpus, "cultivation_d5"),
+        partial(_rate, postselect=True, precision=0.01),
     ),
     "surface circuit, d = 5: the post-selected rate": (
         partial(generated, 5),
