@@ -6,7 +6,7 @@ followed by its lightest with another tag.
 
 import numpy as np
 
-from qenum.runtime.jit import add_letters, hot_kernel, template
+from qenum.runtime.jit import add_letters, helper, hot_kernel, template
 from qenum.search.cluster_kernel import add_words
 from qenum.trellis.tables import (
     INPUT_COUNT,
@@ -20,15 +20,20 @@ from qenum.trellis.tables import (
     Tables,
 )
 from qenum.trellis.vector import address_of
-from qenum.trellis.walk_kernel import sweep
+from qenum.trellis.walk_kernel import run_at, runs_of, sweep
 
 _BYTES_PER_WORD = 8
 
 
 @template
-def _update(
-    context: tuple, tables: Tables, step: int, letter: int, first: int, last: int, _: int
-) -> None:
+def _update(context: tuple, tables: Tables, step: int, outer: int, _: int) -> None:
+    for run in runs_of(tables, step):
+        letter, places = run_at(tables, run, tables.q, outer)
+        _update_run(context, tables, step, letter, places)
+
+
+@helper
+def _update_run(context: tuple, tables: Tables, step: int, letter: int, places: range) -> None:
     block, spare, links, tags, packing, path, letter_bits = context
     q, actions, branches = tables.q, tables.actions, tables.branches
     site = tables.steps[step, SITE]
@@ -36,7 +41,8 @@ def _update(
     letter_word, letter_shift = 1 + tag_words + site // per_word, site % per_word * letter_bits
     ins, inputs = actions[step, INPUTS], actions[step, INPUT_COUNT]
     outs, outputs = actions[step, OUTPUTS], actions[step, OUTPUT_COUNT]
-    for cell in tables.cells[first:last]:
+    for place in places:
+        cell = tables.cells[place]
         for i in range(inputs):
             source = block[(cell + branches[ins + i, OFFSET]) * 2 * path :]
             copy = spare[i * 2 * path :]

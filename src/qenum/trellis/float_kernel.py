@@ -5,7 +5,6 @@ multiplied by a power of two, which is exact, so that they neither overflow nor 
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -13,33 +12,35 @@ from qenum.runtime.jit import helper, hot_kernel, template
 from qenum.trellis.point_kernel import update_points
 from qenum.trellis.tables import CELL_BYTES, LANES, PEAK_BITS, SITE, Buffers, Tables
 from qenum.trellis.vector import address_of, exchanged, load, multiply, multiply_add, splat, store
-from qenum.trellis.walk_kernel import advance, sweep
+from qenum.trellis.walk_kernel import advance, run_at, runs_of, sweep
 
 
 @helper
-def _across_lanes(cells: np.ndarray, block: int, straight: Any, crossed: Any, bit: int) -> None:
-    for cell in cells:
-        at = block + np.int64(cell) * CELL_BYTES
-        value = load(at)
-        store(at, multiply_add(crossed, exchanged(value, bit), multiply(straight, value)))
+def _across_lanes(tables: Tables, step: int, outer: int, block: int, table: int, bit: int) -> None:
+    for run in runs_of(tables, step):
+        letter, places = run_at(tables, run, 2, outer)
+        straight, crossed = (
+            load(table + letter * CELL_BYTES),
+            load(table + (letter + 2) * CELL_BYTES),
+        )
+        for place in places:
+            at = block + np.int64(tables.cells[place]) * CELL_BYTES
+            value = load(at)
+            store(at, multiply_add(crossed, exchanged(value, bit), multiply(straight, value)))
 
 
 @template
-def _update(
-    context: tuple, tables: Tables, step: int, letter: int, first: int, last: int, block: int
-) -> None:
+def _update(context: tuple, tables: Tables, step: int, outer: int, block: int) -> None:
     lane_bits, points = context
+    table = points[0] + tables.steps[step, SITE] * points[1]
     if lane_bits[step] == 0:
-        update_points(points, tables, step, letter, first, last, block)
-        return
-    table = points[0] + tables.steps[step, SITE] * points[1] + letter * CELL_BYTES
-    cells, straight, crossed = tables.cells[first:last], load(table), load(table + 2 * CELL_BYTES)
-    if lane_bits[step] == 1:
-        _across_lanes(cells, block, straight, crossed, 1)
+        update_points(points, tables, step, outer, block)
+    elif lane_bits[step] == 1:
+        _across_lanes(tables, step, outer, block, table, 1)
     elif lane_bits[step] == 2:
-        _across_lanes(cells, block, straight, crossed, 2)
+        _across_lanes(tables, step, outer, block, table, 2)
     else:
-        _across_lanes(cells, block, straight, crossed, 4)
+        _across_lanes(tables, step, outer, block, table, 4)
 
 
 @helper

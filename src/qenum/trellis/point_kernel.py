@@ -33,7 +33,7 @@ from qenum.trellis.tables import (
     Twins,
 )
 from qenum.trellis.vector import add, address_of, load, multiply, multiply_add, reduce, splat, store
-from qenum.trellis.walk_kernel import sweep
+from qenum.trellis.walk_kernel import run_at, runs_of, sweep
 
 _STRAIGHT, _CROSSED, _BOTH = range(3)
 
@@ -45,12 +45,11 @@ def _finish(value: Any, modulus: tuple, reducing: bool) -> Any:
 
 
 @helper
-def _hamming_pair(
-    cells: np.ndarray, block: int, gap: int, z: Any, case: int, modulus: tuple, reducing: bool
-) -> None:
+def _hamming_pairs(cells: np.ndarray, places: range, block: int, shape: tuple, case: int) -> None:
     """Two states with weights 1 and z: straight, crossed, or z on both."""
-    for cell in cells:
-        at = block + np.int64(cell) * CELL_BYTES
+    gap, z, modulus, reducing = shape
+    for place in places:
+        at = block + np.int64(cells[place]) * CELL_BYTES
         a, b = load(at), load(at + gap)
         if case == _BOTH:
             first = second = _finish(multiply(add(a, b), z), modulus, reducing)
@@ -59,6 +58,18 @@ def _hamming_pair(
             second = _finish(multiply_add(a, z, b), modulus, reducing)
         store(at, second if case == _CROSSED else first)
         store(at + gap, first if case == _CROSSED else second)
+
+
+@helper
+def _hamming_step(tables: Tables, step: int, outer: int, block: int, shape: tuple) -> None:
+    for run in runs_of(tables, step):
+        letter, places = run_at(tables, run, 2, outer)
+        if letter == 0:
+            _hamming_pairs(tables.cells, places, block, shape, np.int64(_STRAIGHT))
+        elif letter == tables.steps[step, END_LETTER]:
+            _hamming_pairs(tables.cells, places, block, shape, np.int64(_CROSSED))
+        else:
+            _hamming_pairs(tables.cells, places, block, shape, np.int64(_BOTH))
 
 
 @helper
@@ -82,76 +93,51 @@ def _dot(weights: tuple, values: tuple, count: int) -> Any:
 
 
 @helper
-def _qubit_step(cells: np.ndarray, block: int, shape: tuple, inputs: int, outputs: int) -> None:
+def _qubit_step(tables: Tables, where: tuple, shape: tuple, inputs: int, outputs: int) -> None:
     """Any weights, with `inputs` and `outputs` constant so that all of them stay in registers."""
-    table, letter, ends, starts, gaps, modulus, reducing = shape
-    w0 = _four_weights(table, letter, ends[0], ends[1])
-    w1 = _four_weights(table, letter ^ starts[0], ends[0], ends[1])
-    w2 = _four_weights(table, letter ^ starts[1], ends[0], ends[1])
-    w3 = _four_weights(table, letter ^ starts[0] ^ starts[1], ends[0], ends[1])
-    for cell in cells:
-        at = block + np.int64(cell) * CELL_BYTES
-        values = load(at), load(at + gaps[0]), load(at + gaps[1]), load(at + gaps[0] + gaps[1])
-        store(at, _finish(_dot(w0, values, inputs), modulus, reducing))
-        if outputs > 1:
-            store(at + gaps[0], _finish(_dot(w1, values, inputs), modulus, reducing))
-        if outputs > 2:
-            store(at + gaps[1], _finish(_dot(w2, values, inputs), modulus, reducing))
-            store(at + gaps[0] + gaps[1], _finish(_dot(w3, values, inputs), modulus, reducing))
+    (step, outer, block), (table, ends, starts, gaps, modulus, reducing) = where, shape
+    for run in runs_of(tables, step):
+        letter, places = run_at(tables, run, 2, outer)
+        w0 = _four_weights(table, letter, ends[0], ends[1])
+        w1 = _four_weights(table, letter ^ starts[0], ends[0], ends[1])
+        w2 = _four_weights(table, letter ^ starts[1], ends[0], ends[1])
+        w3 = _four_weights(table, letter ^ starts[0] ^ starts[1], ends[0], ends[1])
+        for place in places:
+            first = block + np.int64(tables.cells[place]) * CELL_BYTES
+            second, third, fourth = first + gaps[0], first + gaps[1], first + gaps[0] + gaps[1]
+            values = load(first), load(second), load(third), load(fourth)
+            store(first, _finish(_dot(w0, values, inputs), modulus, reducing))
+            if outputs > 1:
+                store(second, _finish(_dot(w1, values, inputs), modulus, reducing))
+            if outputs > 2:
+                store(third, _finish(_dot(w2, values, inputs), modulus, reducing))
+                store(fourth, _finish(_dot(w3, values, inputs), modulus, reducing))
 
 
 @helper
-def _by_outputs(cells: np.ndarray, block: int, shape: tuple, inputs: int, outputs: int) -> None:
+def _by_outputs(tables: Tables, where: tuple, shape: tuple, inputs: int, outputs: int) -> None:
     if outputs == 1:
-        _qubit_step(cells, block, shape, inputs, np.int64(1))
+        _qubit_step(tables, where, shape, inputs, np.int64(1))
     elif outputs == 2:
-        _qubit_step(cells, block, shape, inputs, np.int64(2))
+        _qubit_step(tables, where, shape, inputs, np.int64(2))
     else:
-        _qubit_step(cells, block, shape, inputs, np.int64(4))
+        _qubit_step(tables, where, shape, inputs, np.int64(4))
 
 
-@template
-def update_points(
-    context: tuple, tables: Tables, step: int, letter: int, first: int, last: int, block: int
-) -> None:
-    weights, table_bytes, site_class, hamming, reduce_after, modulus, spare, links = context
-    q, steps, actions, branches = tables.q, tables.steps, tables.actions, tables.branches
-    cells = tables.cells[first:last]
-    table = weights + site_class[steps[step, SITE]] * table_bytes
+@helper
+def _any_step(tables: Tables, step: int, letter: int, places: range, shape: tuple) -> None:
+    """One run of a step with any number of branches."""
+    block, table, spare, links, modulus, reducing = shape
+    q, actions, branches = tables.q, tables.actions, tables.branches
     ins, inputs = actions[step, INPUTS], actions[step, INPUT_COUNT]
     outs, outputs = actions[step, OUTPUTS], actions[step, OUTPUT_COUNT]
-    reducing = reduce_after[step] != 0
-    if q == 2 and steps[step, LOOPS] == 0:
-        # Entries 1 and 2 of a list of branches are its two generators; a shorter list gives 0.
-        ends = branches[ins + (inputs > 1), LETTER], branches[ins + 2 * (inputs > 2), LETTER]
-        starts = branches[outs + (outputs > 1), LETTER], branches[outs + 2 * (outputs > 2), LETTER]
-        wide, count = (ins, inputs) if inputs > outputs else (outs, outputs)
-        gap = branches[wide + (count > 1), OFFSET] * CELL_BYTES
-        if hamming and inputs == 2 and outputs == 2 and ends[0] == starts[0]:
-            z = load(table + CELL_BYTES)
-            if letter == 0:
-                _hamming_pair(cells, block, gap, z, np.int64(_STRAIGHT), modulus, reducing)
-            elif letter == ends[0]:
-                _hamming_pair(cells, block, gap, z, np.int64(_CROSSED), modulus, reducing)
-            else:
-                _hamming_pair(cells, block, gap, z, np.int64(_BOTH), modulus, reducing)
-            return
-        gaps = gap, branches[wide + 2 * (count > 2), OFFSET] * CELL_BYTES
-        shape = table, letter, ends, starts, gaps, modulus, reducing
-        if inputs == 1:
-            _by_outputs(cells, block, shape, np.int64(1), outputs)
-        elif inputs == 2:
-            _by_outputs(cells, block, shape, np.int64(2), outputs)
-        else:
-            _by_outputs(cells, block, shape, np.int64(4), outputs)
-        return
     linked = inputs * outputs <= len(links)
     for j in range(outputs if linked else 0):
         shifted = add_letters(q, letter, branches[outs + j, LETTER])
         for i in range(inputs):
             links[j * inputs + i] = add_letters(q, shifted, branches[ins + i, LETTER])
-    for cell in cells:
-        at = block + np.int64(cell) * CELL_BYTES
+    for place in places:
+        at = block + np.int64(tables.cells[place]) * CELL_BYTES
         for i in range(inputs):
             store(spare + i * CELL_BYTES, load(at + branches[ins + i, OFFSET] * CELL_BYTES))
         for j in range(outputs):
@@ -167,50 +153,87 @@ def update_points(
             store(at + branches[outs + j, OFFSET] * CELL_BYTES, _finish(total, modulus, reducing))
 
 
+@template
+def update_points(context: tuple, tables: Tables, step: int, outer: int, block: int) -> None:
+    weights, table_bytes, site_class, hamming, reduce_after, modulus, spare, links = context
+    steps, actions, branches = tables.steps, tables.actions, tables.branches
+    table, reducing = weights + site_class[steps[step, SITE]] * table_bytes, reduce_after[step] != 0
+    if tables.q > 2 or steps[step, LOOPS]:
+        for run in runs_of(tables, step):
+            letter, places = run_at(tables, run, tables.q, outer)
+            _any_step(tables, step, letter, places, (block, table, spare, links, modulus, reducing))
+        return
+    ins, inputs = actions[step, INPUTS], actions[step, INPUT_COUNT]
+    outs, outputs = actions[step, OUTPUTS], actions[step, OUTPUT_COUNT]
+    # Entries 1 and 2 of a list of branches are its two generators; a shorter list gives 0.
+    ends = branches[ins + (inputs > 1), LETTER], branches[ins + 2 * (inputs > 2), LETTER]
+    starts = branches[outs + (outputs > 1), LETTER], branches[outs + 2 * (outputs > 2), LETTER]
+    wide, count = (ins, inputs) if inputs > outputs else (outs, outputs)
+    gap = branches[wide + (count > 1), OFFSET] * CELL_BYTES
+    if hamming and inputs == 2 and outputs == 2 and ends[0] == starts[0]:
+        _hamming_step(
+            tables, step, outer, block, (gap, load(table + CELL_BYTES), modulus, reducing)
+        )
+        return
+    gaps = gap, branches[wide + 2 * (count > 2), OFFSET] * CELL_BYTES
+    where, shape = (step, outer, block), (table, ends, starts, gaps, modulus, reducing)
+    if inputs == 1:
+        _by_outputs(tables, where, shape, np.int64(1), outputs)
+    elif inputs == 2:
+        _by_outputs(tables, where, shape, np.int64(2), outputs)
+    else:
+        _by_outputs(tables, where, shape, np.int64(4), outputs)
+
+
 @helper
-def _twin_quads(cells: np.ndarray, block: int, shape: tuple, reducing: bool) -> None:
+def _twin_steps(
+    tables: Tables, step: int, outer: int, block: int, shape: tuple, reducing: bool
+) -> None:
     """Two steps, on the slots whose strides are `a` and `b`.
 
     The first mixes a cell with the one across `a`, and merges the two across `b` from those.
     `source` is the one of the mixed pair whose result the second step mixes again, with the merged
     value, into `mixed` and the place across `b`. It merges the other into the two across `a`.
     """
-    by_cell, mask, a, b, crossed, z, modulus = shape
-    for cell in cells:
-        moved = (np.int64(by_cell[cell]) ^ mask) * CELL_BYTES
-        at = np.int64(cell) * CELL_BYTES
-        source, mixed = at ^ (moved & a) ^ crossed, at ^ moved
-        x, y = load(block + source), load(block + (source ^ a))
-        merged = multiply(add(load(block + (at ^ b)), load(block + (at ^ a ^ b))), z)
-        x, y = multiply_add(y, z, x), multiply_add(x, z, y)
-        both = _finish(multiply(add(y, merged), z), modulus, reducing)
-        store(block + mixed, _finish(multiply_add(merged, z, x), modulus, reducing))
-        store(block + (mixed ^ b), _finish(multiply_add(x, z, merged), modulus, reducing))
-        store(block + (mixed ^ a), both)
-        store(block + (mixed ^ a ^ b), both)
+    by_cell, mask, a, b, z, modulus = shape
+    for run in runs_of(tables, step):
+        letter, places = run_at(tables, run, 2, outer)
+        if letter != 0 and letter != tables.steps[step, END_LETTER]:
+            # These cells lie across the second slot from another run's, and are done with those.
+            continue
+        crossed = a * (letter != 0)
+        for place in places:
+            cell = tables.cells[place]
+            moved = (np.int64(by_cell[cell]) ^ mask) * CELL_BYTES
+            at = np.int64(cell) * CELL_BYTES
+            source, mixed = at ^ (moved & a) ^ crossed, at ^ moved
+            x, y = load(block + source), load(block + (source ^ a))
+            merged = multiply(add(load(block + (at ^ b)), load(block + (at ^ a ^ b))), z)
+            x, y = multiply_add(y, z, x), multiply_add(x, z, y)
+            both = _finish(multiply(add(y, merged), z), modulus, reducing)
+            store(block + mixed, _finish(multiply_add(merged, z, x), modulus, reducing))
+            store(block + (mixed ^ b), _finish(multiply_add(x, z, merged), modulus, reducing))
+            store(block + (mixed ^ a), both)
+            store(block + (mixed ^ a ^ b), both)
 
 
 @template
-def _update(
-    context: tuple, tables: Tables, step: int, letter: int, first: int, last: int, block: int
-) -> None:
+def _update(context: tuple, tables: Tables, step: int, outer: int, block: int) -> None:
     """Twins are taken at once, unless a reduction is due between them."""
     twins, letters, points = context
     weights, reduce_after, modulus = points[0], points[4], points[5]
     if step and twins.places[step - 1, 0] and not reduce_after[step - 1]:
         return
     if not twins.places[step, 0] or reduce_after[step]:
-        update_points(points, tables, step, letter, first, last, block)
-    elif letter == 0 or letter == tables.steps[step, END_LETTER]:
-        # The runs with other letters lie across the second slot, and are done with this one.
-        a, b = twins.places[step, 0] * CELL_BYTES, twins.places[step, 1] * CELL_BYTES
-        mask = np.int64(twins.by_letter[step, letters[step + 1]])
-        z = load(weights + CELL_BYTES)
-        shape = twins.by_cell[step], mask, a, b, a * (letter != 0), z, modulus
-        if reduce_after[step + 1]:
-            _twin_quads(tables.cells[first:last], block, shape, np.bool_(True))
-        else:
-            _twin_quads(tables.cells[first:last], block, shape, np.bool_(False))
+        update_points(points, tables, step, outer, block)
+        return
+    a, b = twins.places[step, 0] * CELL_BYTES, twins.places[step, 1] * CELL_BYTES
+    mask = np.int64(twins.by_letter[step, letters[step + 1]])
+    shape = twins.by_cell[step], mask, a, b, load(weights + CELL_BYTES), modulus
+    if reduce_after[step + 1]:
+        _twin_steps(tables, step, outer, block, shape, np.bool_(True))
+    else:
+        _twin_steps(tables, step, outer, block, shape, np.bool_(False))
 
 
 @helper
@@ -221,7 +244,11 @@ def _plan_reductions(
     moduli: np.ndarray,
     reduce_after: np.ndarray,
 ) -> None:
-    """Reduce only before a step, or a pair of twins, that could leave the exact range."""
+    """Reduce only before a step that could leave the exact range.
+
+    Twins count as one step. So do a step that widens the bond and the next, since there are more
+    values to reduce between them than before.
+    """
     largest, reduced = 1.0, 0.0
     for weight in weights.flat:
         largest = max(largest, abs(weight))
@@ -236,8 +263,11 @@ def _plan_reductions(
     for step in range(len(actions)):
         bound *= actions[step, INPUT_COUNT] * largest
         growth = np.inf if step + 1 == len(actions) else actions[step + 1, INPUT_COUNT] * largest
-        if reduced * growth**2 <= EXACT_LIMIT and twins.places[step + 1, 0]:
-            growth *= growth
+        if step + 2 < len(actions):
+            widens = actions[step + 1, OUTPUT_COUNT] > actions[step + 1, INPUT_COUNT]
+            both = growth * actions[step + 2, INPUT_COUNT] * largest
+            if reduced * both <= EXACT_LIMIT and (widens or twins.places[step + 1, 0]):
+                growth = both
         reduce_after[step] = bound * growth > EXACT_LIMIT
         if reduce_after[step]:
             bound = reduced

@@ -18,13 +18,11 @@ from qenum.trellis.tables import (
     Tables,
 )
 from qenum.trellis.vector import add, address_of, load, reduce, splat, store
-from qenum.trellis.walk_kernel import sweep
+from qenum.trellis.walk_kernel import run_at, runs_of, sweep
 
 
 @template
-def _update(
-    context: tuple, tables: Tables, step: int, letter: int, first: int, last: int, block: int
-) -> None:
+def _update(context: tuple, tables: Tables, step: int, outer: int, block: int) -> None:
     sources, monomial_of, site_class, modulus, spare, links = context
     q, steps, actions, branches = tables.q, tables.steps, tables.actions, tables.branches
     minus_modulus, reciprocal = modulus
@@ -33,25 +31,30 @@ def _update(
     monomials = monomial_of[site_class[steps[step, SITE]]]
     ins, inputs = actions[step, INPUTS], actions[step, INPUT_COUNT]
     outs, outputs = actions[step, OUTPUTS], actions[step, OUTPUT_COUNT]
-    for cell in tables.cells[first:last]:
-        at = block + np.int64(cell) * size
-        for i in range(inputs):
-            # Each copy ends in a zero, which stands for the coefficients of negative powers.
-            copy, source = spare + i * (size + CELL_BYTES), at + branches[ins + i, OFFSET] * size
-            for offset in range(0, size, CELL_BYTES):
-                store(copy + offset, load(source + offset))
-            store(copy + size, splat(0.0))
-        for j in range(outputs):
-            shifted = add_letters(q, letter, branches[outs + j, LETTER])
+    for run in runs_of(tables, step):
+        letter, places = run_at(tables, run, q, outer)
+        for index in places:
+            at = block + np.int64(tables.cells[index]) * size
             for i in range(inputs):
-                links[i] = monomials[add_letters(q, shifted, branches[ins + i, LETTER])]
-            target = at + branches[outs + j, OFFSET] * size
-            for term in range(terms):
-                total = splat(0.0)
+                # Each copy ends in a zero, which stands for the coefficients of negative powers.
+                copy, source = (
+                    spare + i * (size + CELL_BYTES),
+                    at + branches[ins + i, OFFSET] * size,
+                )
+                for offset in range(0, size, CELL_BYTES):
+                    store(copy + offset, load(source + offset))
+                store(copy + size, splat(0.0))
+            for j in range(outputs):
+                shifted = add_letters(q, letter, branches[outs + j, LETTER])
                 for i in range(inputs):
-                    place = i * (terms + 1) + sources[np.uint64(links[i]), term]
-                    total = add(total, load(spare + place * CELL_BYTES))
-                store(target + term * CELL_BYTES, reduce(total, minus_modulus, reciprocal))
+                    links[i] = monomials[add_letters(q, shifted, branches[ins + i, LETTER])]
+                target = at + branches[outs + j, OFFSET] * size
+                for term in range(terms):
+                    total = splat(0.0)
+                    for i in range(inputs):
+                        place = i * (terms + 1) + sources[np.uint64(links[i]), term]
+                        total = add(total, load(spare + place * CELL_BYTES))
+                    store(target + term * CELL_BYTES, reduce(total, minus_modulus, reciprocal))
 
 
 @hot_kernel

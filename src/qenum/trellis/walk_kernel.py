@@ -59,6 +59,22 @@ def advance(q: int, outer: int, strides: np.ndarray, digits: np.ndarray, base: i
     return -1, changed
 
 
+@helper
+def runs_of(tables: Tables, step: int) -> range:
+    return range(tables.actions[step, FIRST_RUN], tables.actions[step, LAST_RUN])
+
+
+@helper
+def run_at(tables: Tables, run: int, q: int, letter: int) -> tuple[int, range]:
+    """The site's letter throughout a run, and the places of the run's cells in `tables.cells`.
+
+    Those are unsigned, which spares the inner loops their tests for negative indices.
+    """
+    row = tables.runs[np.uint64(run)]
+    places = range(np.uint64(row[FIRST_CELL]), np.uint64(row[LAST_CELL]))
+    return add_letters(q, letter, row[RUN_LETTER]), places
+
+
 @template
 def sweep(
     update: Any,
@@ -73,12 +89,12 @@ def sweep(
 ) -> None:
     """Run the schedule on the cells of `size` bytes at address `state`.
 
-    `update(context, tables, step, letter, first, last, block)` does one step on one run of cells.
+    `update(context, tables, step, letter, block)` does one step on the block, to whose site the
+    coset and the slots outside give that letter.
     `offset` is the coset's letter at each site, and `scratch` has room for each step and slot.
     """
     q, steps, controls, passes = tables.q, tables.steps, tables.controls, tables.passes
     strides, transfers, moves = tables.strides, tables.transfers, tables.moves
-    actions, runs = tables.actions, tables.runs
     letters, digits = scratch[: len(steps)], scratch[len(steps) :]
     large = len(strides) > 0 and strides[-1] >= _PREFETCH_FROM_CELLS
     for index in range(len(passes)):
@@ -99,17 +115,7 @@ def sweep(
                     begin = gather + (step - first) * share
                     for move in range(begin, min(begin + share, scatter)):
                         prefetch(state + (following + moves[np.uint64(move), IN_STATE]) * size)
-                for run in range(actions[step, FIRST_RUN], actions[step, LAST_RUN]):
-                    letter = add_letters(q, letters[step], runs[run, RUN_LETTER])
-                    update(
-                        context,
-                        tables,
-                        step,
-                        letter,
-                        runs[run, FIRST_CELL],
-                        runs[run, LAST_CELL],
-                        block,
-                    )
+                update(context, tables, step, letters[step], block)
             _copy(
                 moves, scatter, transfers[index, MOVES_END], block, state + base * size, size, True
             )
