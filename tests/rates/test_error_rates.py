@@ -219,10 +219,11 @@ def test_a_channel_without_y_is_approximated_at_any_strength(x, z):
         qenum.error_rate(bell_pair((x, 0, z)))
 
 
-@pytest.mark.parametrize(("x", "z"), [(0.01, 0.01), (0.3, 1e-12), (0.123, 0.456), (0.5, 0.5)])
+@pytest.mark.parametrize("x", [1e-12, 0.123, 0.49999, 0.5, 0.9])
+@pytest.mark.parametrize("z", [1e-12, 0.01, 0.4999999, 0.5, 0.8])
 def test_a_channel_of_independent_flips_is_exact_despite_its_rounding(x, z):
     rate = qenum.error_rate(bell_pair((x * (1 - z), x * z, z * (1 - x))))
-    assert not rate.approximated and rate.value == pytest.approx(x, rel=1e-12)
+    assert not rate.approximated and rate.value == pytest.approx(min(x, 1 - x), rel=1e-12, abs=0)
 
 
 def test_channels_are_named_and_approximations_are_told():

@@ -7,11 +7,15 @@ every parity of the bits,
 
 In logarithms that is a Walsh transform, which has one solution. Its terms cancel where one outcome
 is far rarer than another, so their products are formed in integers. The solution may hold negative
-chances, or ones that only the rounding of the input makes negative. Those are set to 0, and the
-flips are accepted if they then give back the chance of every outcome, to 12 digits of its own size.
+chances, or ones that only the rounding of the input makes negative, and those are set to 0.
+
+The logarithms fail for flips with a chance near 1/2 or above. So two more answers are tried: that
+each bit flips on its own, and that the channel is uniform on all that it can do. Any answer counts
+only if its flips give back the chance of every outcome, to 12 digits of that outcome's own size.
 """
 
 import math
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import lru_cache
 
@@ -24,22 +28,23 @@ _ROUNDING = 1e-12
 def equal_flips(
     masks: tuple[int, ...], chances: tuple[float, ...], scale: float
 ) -> tuple[float, ...]:
-    """The chance of an independent flip for each mask, or nothing if no such flips exist."""
-    size, scaled = 1 << max(masks).bit_length(), [scale * chance for chance in chances]
-    exact = list(map(Fraction, scaled))
+    """The chance of an independent flip for each mask, or nothing if none were found."""
+    scaled = [scale * chance for chance in chances]
+    return next((own for own in _candidates(masks, scaled) if _adds_up(masks, own, scaled)), ())
+
+
+def _candidates(masks: tuple[int, ...], chances: list[float]) -> Iterator[tuple[float, ...]]:
+    exact = list(map(Fraction, chances))
     whole = max(each.denominator for each in exact)
     parts = [int(each * whole) for each in exact]
-    signs = [
-        whole - 2 * sum(part for mask, part in zip(masks, parts) if _changes(mask, parity))
-        for parity in range(size)
+    changed = [
+        sum(part for mask, part in zip(masks, parts) if _changes(mask, parity))
+        for parity in range(1 << max(masks).bit_length())
     ]
-    if min(signs) > 0:
-        flips = tuple(_flip(mask, signs) for mask in masks)
-        if _adds_up(masks, flips, scaled):
-            return flips
-    # A channel that is uniform on all that it can do has signs of 0, give or take a rounding.
-    uniform = (0.5,) * len(masks)
-    return uniform if _adds_up(masks, uniform, scaled) else ()
+    yield tuple(min(changed[mask] / whole, 1) * (mask.bit_count() == 1) for mask in masks)
+    if 2 * max(changed) < whole:
+        yield tuple(_flip(mask, [whole - 2 * each for each in changed]) for mask in masks)
+    yield (0.5,) * len(masks)
 
 
 def _changes(mask: int, parity: int) -> int:

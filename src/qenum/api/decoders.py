@@ -234,8 +234,8 @@ def _array(events: Any) -> np.ndarray:
 
 def approximation_note(instructions: tuple[str, ...], subject: str) -> str:
     return (
-        f"The outcomes of {' and '.join(instructions)} exclude each other in a way that no "
-        f"independent faults can copy. {subject} an approximate error model like stim's, in which "
-        "they can happen together. Its rate can be many times the circuit's, even at weak noise, "
-        "above all with heralded erasure."
+        f"The outcomes of {' and '.join(instructions)} exclude each other, and qenum found no "
+        f"independent faults that copy them. {subject} an approximate error model like stim's, "
+        "in which they can happen together. Its rate can be many times the circuit's, even at weak "
+        "noise, above all with heralded erasure."
     )
