@@ -23,7 +23,7 @@ from qenum.trellis.costs import SECONDS_PER_CELL
 from qenum.trellis.order import Stakes
 
 # Shorter contractions, on one core, are done before a staircase is set up or a symmetry is found.
-_FROM_SECONDS, _SYMMETRY_FROM_SECONDS = 0.03, 2.5
+_FROM_SECONDS, _SYMMETRY_FROM_SECONDS = 0.03, 1.5
 # The search for a symmetry may take this share of the time at stake, up to these seconds.
 _SEARCH_SHARE, _MOST_EFFORT = 0.25, 20
 # No symmetry is looked for in a job that is this many times over its limit. For any other

@@ -32,14 +32,15 @@ from qenum.trellis.order import Stakes, find_chain
 # With smaller orbits of words than this, slicing costs more than the symmetry saves.
 _LEAST_ORBIT, _MOST_REDUNDANCY = 6, 2
 _MOST_ELEMENTS, _MOST_ENTRIES, _MOST_SLICED, _MOST_GENERATORS = 2000, 2**20, 20, 6
-# A set starts as the most promising of so many random ones, in turn.
-_DRAWS = 30, 30, 1
+# A set starts as the most promising of so many random ones. That finds a ring round a torus at
+# once, but the best cuts of a bicycle code often grow from starts with no promise.
+_FIRST_DRAWS, _LATER_DRAWS = (30,) * 6, (1, 1, 1, 30)
 # So many ways to grow a set are tried, and the growth ends once it makes the work this much dearer.
 _GROWTHS, _SETBACK = 6, 2
 # The search gets this share of the time at stake, or this factor of its square root, or this long.
-_SHARE, _ROOT_FACTOR, _MOST_SECONDS = 0.12, 1.0, 60
+_SHARE, _ROOT_FACTOR, _MOST_SECONDS = 0.12, 1.5, 60
 # It ends early after this share of that, plus a multiple of the time at which it last gained.
-_FIRST_SHARE, _PATIENCE = 0.4, 3
+_FIRST_SHARE, _PATIENCE = 0.6, 3
 # Measured: a rough order for each site, and the orbits for each slice.
 _SECONDS_PER_SITE, _SECONDS_PER_SLICE = 2e-4, 4e-7
 
@@ -134,7 +135,7 @@ class _Search:
 
     def trials(self) -> Iterator[_Trial]:
         """Without end."""
-        for draws in itertools.cycle(_DRAWS):
+        for draws in itertools.chain(_FIRST_DRAWS, itertools.cycle(_LATER_DRAWS)):
             starts = [self._start() for _ in range(draws)]
             taken, labels = max(starts, key=lambda start: self._promise(start[0]))
             yield (trial := self._trial(taken))
