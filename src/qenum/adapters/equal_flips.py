@@ -43,7 +43,8 @@ def _candidates(masks: tuple[int, ...], chances: list[float]) -> Iterator[tuple[
     ]
     yield tuple(min(changed[mask] / whole, 1) * (mask.bit_count() == 1) for mask in masks)
     if 2 * max(changed) < whole:
-        yield tuple(_flip(mask, [whole - 2 * each for each in changed]) for mask in masks)
+        signs = [whole - 2 * each for each in changed]
+        yield tuple(_flip(mask, signs) for mask in masks)
     yield (0.5,) * len(masks)
 
 

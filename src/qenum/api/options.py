@@ -14,6 +14,7 @@ from qenum.runtime.watchdog import OutOfTime, watched
 DAY = 86_400.0
 # Work that has no result yet may overrun the limit by this much.
 _GRACE_SECONDS, _GRACE_SHARE = 0.6, 0.05
+_RAISE_LIMIT = "Raise time_limit."
 
 _Result = TypeVar("_Result")
 
@@ -58,7 +59,7 @@ class Limits:
         self,
         work: Callable[[], _Result],
         stage: str = "Reading the source",
-        mend: str = "Raise time_limit.",
+        mend: str = _RAISE_LIMIT,
     ) -> _Result:
         """Run work without which there is nothing to return, and give up soon after the deadline.
 
@@ -76,7 +77,7 @@ class Limits:
 
         A limit of a day or more only refuses, since so long a run is too dear to lose.
         """
-        mend = "Raise time_limit."
+        mend = _RAISE_LIMIT
         if self.checkpoint is not None:
             mend += " The checkpoint holds the finished tasks, so the same call goes on from there."
         return work() if self.seconds >= DAY else self.within(work, "The job", mend)

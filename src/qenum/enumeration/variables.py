@@ -55,6 +55,7 @@ class Embedding:
         return tuple(self.letter_scale * letters.get(leg, 0) for leg in range(leg_count))
 
     def _terms(self, terms: Terms) -> Terms:
+        # One variable that stays as it is, as in every scalar enumerator.
         if self.matrix.tolist() == [[self.denominator], [0]]:
             return terms
         own = np.array(list(terms))
