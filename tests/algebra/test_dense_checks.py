@@ -12,8 +12,9 @@ def spoil(monkeypatch, sides, change):
     right = dense.raw_tensors
 
     def wrong(*arguments):
-        *arrays, monomials = right(*arguments)
-        return *(change(t) if i in sides else t for i, t in enumerate(arrays)), monomials
+        raw = right(*arguments)
+        arrays = [change(t) if i in sides else t for i, t in enumerate(raw.values)]
+        return raw._replace(values=np.stack(arrays))
 
     monkeypatch.setattr(dense, "raw_tensors", wrong)
 

@@ -14,7 +14,6 @@ from oracles import assert_close, projector, qudit_projector, unitary
 
 import qenum
 from qenum import legos, networks
-from qenum.lego.dense_network import _rounding_level
 
 
 def random_network(seed, dense):
@@ -283,8 +282,3 @@ def test_tanner_names_itself_when_an_option_is_wrong():
     with pytest.raises(TypeError, match="leave out tick="):
         networks.tanner([[1, 1]], [[1, 1]], tick=0)
     assert qenum.as_code(networks.tanner(["ZZ"], n=3)).n == 3
-
-
-def test_the_end_of_a_row_is_not_taken_for_rounding():
-    sizes = np.array([1, 1e-16, 1e20, 1, 1, 1e20, 1])
-    assert (sizes <= _rounding_level(sizes, 2)).tolist() == [False, True] + [False] * 5

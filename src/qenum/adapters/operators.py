@@ -139,21 +139,30 @@ def _equal(left: np.ndarray, right: np.ndarray) -> bool:
     return all(np.abs(a - b).max() <= _TOLERANCE * scale for a, b in blocks)
 
 
-def _is_projector(matrix: np.ndarray) -> bool:
+def _projector_defect(matrix: np.ndarray) -> float | None:
+    """About the share of its norm by which it misses a multiple of a projector. None if far."""
     square = _tidied(matrix @ matrix)
     trace = tidy(np.trace(matrix) if matrix.dtype == object else float(np.trace(matrix).real))
-    return trace != 0 and _equal(_tidied(square * trace), _tidied(matrix * np.trace(square)))
+    left, right = _tidied(square * trace), _tidied(matrix * np.trace(square))
+    if trace == 0 or not _equal(left, right):
+        return None
+    if matrix.dtype == object:
+        return 0.0
+    left -= right
+    skew = np.linalg.norm(matrix - matrix.conj().T) / np.linalg.norm(matrix)
+    return float(2 * np.linalg.norm(left) / np.linalg.norm(right) + skew)
 
 
 def projector_rank(matrix: np.ndarray) -> int | None:
     """The rank of a multiple of a projector, which is Tr(M)² / Tr(M²). None for another matrix."""
-    if not _is_projector(matrix):
+    if _projector_defect(matrix) is None:
         return None
     ratio = np.trace(matrix) ** 2 / (matrix * matrix.T).sum()
     return round(abs(complex(tidy(ratio) if matrix.dtype == object else ratio)))
 
 
-def require_projector(matrix: np.ndarray, cause: str) -> None:
-    """Any positive multiple of a projector will do."""
-    if not _is_projector(matrix):
+def require_projector(matrix: np.ndarray, cause: str) -> float:
+    """Any positive multiple of a projector will do. Returns the share by which it misses one."""
+    if (defect := _projector_defect(matrix)) is None:
         raise CodeError(f"{cause}, so it is no code and has no distance.")
+    return defect

@@ -92,6 +92,17 @@ class ErrorBasis:
             return (np.outer(z, x) - np.outer(x, z)) % self.q
         return np.rint(np.angle(self._phases()) / (2 * np.pi) * self.q).astype(int) % self.q
 
+    @functools.cached_property
+    def defect(self) -> float:
+        """How far the matrices are from being orthonormal and from commuting up to phases."""
+        if self.is_pauli:
+            return 0.0
+        matrices = self.matrices()
+        products, phases = matrices[:, None] @ matrices[None], np.exp(2j * np.pi / self.q)
+        swapped = phases ** self.omega[..., None, None] * products.swapaxes(0, 1)
+        overlaps = np.einsum("dij,eij->de", matrices.conj(), matrices) / self.q
+        return float(max(abs(products - swapped).max(), abs(overlaps - np.eye(self.size)).max()))
+
     def _phases(self) -> np.ndarray:
         matrices = self.matrices()
         products = matrices[:, None] @ matrices[None]

@@ -15,8 +15,7 @@ from qenum.algebra.deferred import matplotlib, sympy
 from qenum.algebra.enumerator import Enumerator
 from qenum.algebra.pair import Enumerators
 from qenum.algebra.plot import plot_enumerators
-from qenum.algebra.polynomials import Terms
-from qenum.algebra.scalars import Coefficient, Scalar
+from qenum.algebra.scalars import Coefficient
 from qenum.algebra.weights import Weighting, weighting_of
 from qenum.runtime.errors import CodeError
 
@@ -60,12 +59,6 @@ class WeightDistribution(Enumerator):
         """A sympy factor h and a substitution Φ with B(z) = h A(Φ(z)) / A(1)."""
         z = sympy.Symbol("z")
         return (1 + (self.q - 1) * z) ** self.n, {z: (1 - z) / (1 + (self.q - 1) * z)}
-
-    def _combined(
-        self, other: Enumerator, terms: Terms, weighting: Weighting, scale: Scalar | None
-    ) -> "WeightDistribution":
-        whole = super()._combined(other, terms, weighting, scale)
-        return WeightDistribution(whole.terms, weighting, None, whole.max_weight)
 
 
 @dataclass(frozen=True, repr=False)

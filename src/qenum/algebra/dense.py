@@ -10,25 +10,30 @@ its error picks up on passing E. The phases multiply over the legs, so this is a
 the same kind. It is done before errors are merged by monomial, so it works for every weight
 function, even one with no MacWilliams map.
 
-With sympy entries all of this is exact. With floats, values as small as the rounding are dropped.
+With sympy entries all of this is exact. With floats, each pass is a multiple of a unitary, so the
+vector of all traces is right to a share ρ of its length, which is √dimension times the operator's
+norm. ρ also covers the rounding of the input. By the Cauchy-Schwarz inequality, a coefficient of A
+is then right to that error times the length of its own traces, and the term of B for any one error
+to 3ρ times the two norms. Adding up N terms loses at most N roundings of the sum of their sizes.
 """
 
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from qenum.algebra import polynomials
+from qenum.algebra import balls
+from qenum.algebra.balls import EPSILON, Ball
 from qenum.algebra.basis import ErrorBasis
-from qenum.algebra.checks import Check, Checks, warn_of_failures
+from qenum.algebra.checks import Check, warn_of_failures
 from qenum.algebra.dense_checks import check_by_definition
 from qenum.algebra.pair import Enumerators
 from qenum.algebra.polynomials import Exponents
 from qenum.algebra.scalars import Scalar, divide, root_of_unity, tidy
-from qenum.algebra.tensor import Entries, TensorEnumerator
+from qenum.algebra.tensor import TensorEnumerator
 from qenum.algebra.weights import Table, Weighting, table_array
 from qenum.runtime.errors import CodeError, TooCostlyError
 
@@ -36,8 +41,6 @@ from qenum.runtime.errors import CodeError, TooCostlyError
 _MAX_ENTRIES, _MAX_EXACT_SIZE = 2**20, 2**18
 # Room for five arrays of complex numbers at once.
 _BYTES_PER_VALUE = 80
-# The rounding allowed for each leg, about nine machine epsilons, relative to the operators' norms.
-_ROUNDING = 2e-15
 # The check of the sums allows this relative error.
 _SUM_TOLERANCE = 1e-9
 
@@ -109,28 +112,81 @@ class Bins:
         return totals
 
 
+class Raw(NamedTuple):
+    """A and B, indexed by side, by the pair (E, E') of each open leg, and by monomial.
+
+    Attributes:
+        errors: A bound for each value, or None if they are exact.
+    """
+
+    values: np.ndarray
+    errors: np.ndarray | None
+    monomials: list[Exponents]
+
+    def total(self, side: int, size: int) -> Scalar:
+        """The sum of the diagonal entries, for a basis of this size, with all variables at 1."""
+        rows = np.zeros(1, int)
+        while len(rows) ** 2 < self.values.shape[1]:
+            rows = (rows[:, None] * size**2 + np.arange(size) * (size + 1)).ravel()
+        values = self.values[side, rows]
+        if self.errors is None:
+            return tidy(values.sum())
+        error = self.errors[side, rows].sum() + EPSILON * values.size * abs(values).sum()
+        return Ball(complex(values.sum()), float(error))
+
+
+def rounding_share(basis: ErrorBasis, legs: int) -> float:
+    """ρ, for input that is right to the rounding of two more passes."""
+    return basis.size * (EPSILON + basis.defect) * (legs + 2)
+
+
 def raw_tensors(
-    first: np.ndarray, second: np.ndarray, weighting: Weighting, open_legs: Sequence[int]
-) -> tuple[np.ndarray, np.ndarray, list[Exponents]]:
-    """A and B as arrays indexed by the pair (E, E') of each open leg, then by monomial."""
+    first: np.ndarray,
+    second: np.ndarray,
+    weighting: Weighting,
+    open_legs: Sequence[int],
+    defect: float = 0,
+) -> Raw:
+    """`defect` is a further share of their norms by which the operators may be off."""
     basis, m = weighting.basis, len(open_legs)
     q, size, exact = basis.q, basis.size, first.dtype == object
     closed = [leg for leg in range(weighting.n) if leg not in open_legs]
+    bins = Bins.of([weighting.legs[leg] for leg in closed], len(weighting.variables))
+    by_leg = [axis for leg in range(m) for axis in (leg, m + leg)] + [2 * m]
+
+    def paired(array: np.ndarray) -> np.ndarray:
+        return array.reshape(*[size] * 2 * m, -1).transpose(by_leg).reshape(size ** (2 * m), -1)
+
+    def lengths_of(traces: np.ndarray) -> np.ndarray:
+        return np.sqrt(bins.total(abs(traces.T) ** 2))
+
     left = expand(first, basis, [*closed, *open_legs]).reshape(-1, size**m)
     right = left if second is first else expand(second, basis, [*closed, *open_legs])
-    products = left[:, :, None] * right.conj().reshape(-1, 1, size**m)
+    right = right.reshape(-1, size**m)
+    products = left[:, :, None] * right.conj()[:, None]
     products = tidy_array(products) if exact else products
+    lengths = [] if exact else list(map(lengths_of, [left] if second is first else [left, right]))
     del left, right
-    bins = Bins.of([weighting.legs[leg] for leg in closed], len(weighting.variables))
-    a = bins.total(products.reshape(len(products), -1).T)
+    a = paired(bins.total(products.reshape(len(products), -1).T))
     phases = np.array([[root_of_unity(e, q, exact) for e in row] for row in basis.omega.T.tolist()])
     phases = phases.astype(object) * Fraction(1, q) if exact else phases / q
-    b = bins.total(per_leg(products.reshape(-1), phases, len(closed)).reshape(len(a), -1))
-    by_leg = [axis for leg in range(m) for axis in (leg, m + leg)] + [2 * m]
-    a, b = (t.reshape(*[size] * 2 * m, -1).transpose(by_leg).reshape(len(a), -1) for t in (a, b))
+    terms = per_leg(products.reshape(-1), phases, len(closed)).reshape(len(a), -1)
+    del products
+    b = paired(bins.total(terms))
     if m:
         b = per_leg(b.reshape(-1), _wigner_matrix(basis, exact), m).reshape(-1, len(a)).T
-    return a, b, bins.monomials
+    if exact:
+        return Raw(np.stack([a, b]), None, bins.monomials)
+    share, counts = rounding_share(basis, weighting.n) + defect, np.bincount(bins.index)
+    ours, theirs = lengths[0][:, None], lengths[-1][None]
+    norms = np.linalg.norm(ours), np.linalg.norm(theirs)
+    of_a = share * (norms[0] * theirs + norms[1] * ours + share * norms[0] * norms[1])
+    of_a = paired(of_a + EPSILON * counts * ours * theirs)
+    # An entry after Ψ is a sum of q^2m entries, each times q^-m.
+    sizes = q**m * bins.total(abs(terms)).max(axis=0)
+    of_b = counts * (3 * share * norms[0] * norms[1] / len(first) + EPSILON * sizes)
+    errors = np.stack([of_a, np.broadcast_to(of_b, b.shape)])
+    return Raw(np.stack([a, b]), errors, bins.monomials)
 
 
 def _wigner_matrix(basis: ErrorBasis, exact: bool) -> np.ndarray:
@@ -143,83 +199,71 @@ def _wigner_matrix(basis: ErrorBasis, exact: bool) -> np.ndarray:
     return tidy_array(traces * Fraction(1, size)) if exact else traces / size
 
 
-def to_entries(
-    array: np.ndarray, monomials: list[Exponents], size: int, m: int, noise: Any = 0
-) -> Entries:
-    """The non-zero entries of a raw tensor. Floats below `noise` are rounding, and dropped."""
-    if array.dtype != object:
-        array = np.where(abs(array.real) > noise, array.real, 0) + 1j * np.where(
-            abs(array.imag) > noise, array.imag, 0
-        )
-    entries: Entries = {}
-    for letters, row in zip(itertools.product(range(size), repeat=2 * m), array.tolist()):
-        if any(row) and (terms := polynomials.cleaned(dict(zip(monomials, row)))):
-            entries[letters[::2], letters[1::2]] = terms
-    return entries
-
-
 def dense_enumerators(
     first: np.ndarray,
     second: np.ndarray,
     weighting: Weighting,
     open_legs: tuple[int, ...],
     normalization: str,
+    defect: float = 0,
 ) -> Enumerators:
-    exact, size = first.dtype == object, weighting.basis.size
-    a, b, monomials = raw_tensors(first, second, weighting, open_legs)
-    traces = tidy(np.trace(first) * np.trace(second))
-    overlap = tidy((first * second.conj()).sum() if exact else complex(np.vdot(second, first)))
-    norms = 0.0 if exact else float(np.linalg.norm(first) * np.linalg.norm(second))
-    noise = _ROUNDING * norms * weighting.n
-    raw = [
-        TensorEnumerator(
-            to_entries(t, monomials, size, len(open_legs), noise), open_legs, weighting
-        )
-        for t in (a, b)
+    raw, dimension = raw_tensors(first, second, weighting, open_legs, defect), len(first)
+    both, overlap = [np.trace(first), np.trace(second)], (first * second.conj()).sum()
+    tolerance = 0.0
+    if raw.errors is not None:
+        share = rounding_share(weighting.basis, weighting.n) + defect
+        norms = [float(np.linalg.norm(each)) for each in (first, second)]
+        both = [Ball(complex(t), share * dimension**0.5 * n) for t, n in zip(both, norms)]
+        overlap = Ball(complex(overlap), 3 * share * norms[0] * norms[1])
+        tolerance = _SUM_TOLERANCE * norms[0] * norms[1] * dimension**2
+    traces, overlap = tidy(both[0] * both[1]), tidy(overlap)
+    gaps = [
+        balls.middle_of(tidy(raw.total(side, weighting.basis.size) - dimension * wanted))
+        for side, wanted in enumerate((overlap, traces))
     ]
-    checks = _dense_checks(raw, traces, overlap, len(first), _SUM_TOLERANCE * norms * len(first))
-    if normalization == "counts" and (traces == 0 or overlap == 0 or _tiny(traces, overlap, noise)):
+    passed = all(gap == 0 or (tolerance > 0 and abs(gap) <= tolerance) for gap in gaps)
+    sums = Check(passed, "A sums to q^n Tr(M1 M2), and B to q^n Tr(M1) Tr(M2)")
+    if normalization == "counts" and any(map(balls.may_be_zero, (traces, overlap))):
         raise CodeError(
             "normalization='counts' divides by Tr M1 Tr M2 and Tr M1 M2, and one of them is "
             "zero. Use normalization='trace'."
         )
     divisors = (traces, overlap) if normalization == "counts" else (1, 1)
-    result = normalised(raw, divisors, checks)
-    return concluded(result, {"macwilliams": check_by_definition(first, second, result, divisors)})
+    result = normalised(raw, divisors, open_legs, weighting)
+    by_definition = check_by_definition(first, second, result, (*map(balls.middle_of, divisors),))
+    return concluded(result, {"macwilliams": by_definition, "sums": sums})
 
 
 def concluded(result: Enumerators, outcomes: dict[str, Check | str]) -> Enumerators:
     """Add each check, or the reason why it was skipped, and warn of any failure."""
     checks = {name: each for name, each in outcomes.items() if isinstance(each, Check)}
     skipped = {name: each for name, each in outcomes.items() if isinstance(each, str)}
-    warn_of_failures(checks := checks | result.checks)
+    warn_of_failures(checks)
     return replace(result, checks=checks, skipped=skipped)
 
 
-def _tiny(traces: Scalar, overlap: Scalar, noise: float) -> bool:
-    return noise > 0 and min(abs(traces), abs(overlap)) <= noise
-
-
 def normalised(
-    raw: list[TensorEnumerator], divisors: tuple[Any, Any], checks: Checks
+    raw: Raw, divisors: tuple[Scalar, Scalar], open_legs: tuple[int, ...], weighting: Weighting
 ) -> Enumerators:
     """Divide A and B, keeping `macwilliams()` consistent with the result."""
+    words = itertools.product(range(weighting.basis.size), repeat=2 * len(open_legs))
+    keys = [(letters[::2], letters[1::2]) for letters in words]
+
+    def entries_of(array: np.ndarray) -> dict[Any, dict[Exponents, Scalar]]:
+        return {
+            key: {exponents: tidy(v) for exponents, v in zip(raw.monomials, row) if v != 0}
+            for key, row in zip(keys, array.tolist())
+            if any(row)
+        }
+
     results = []
-    for tensor, own, other in zip(raw, divisors, divisors[::-1]):
-        entries = (tensor * divide(1, own)).entries
-        scaled = TensorEnumerator(entries, tensor.open_legs, tensor.weighting, divide(own, other))
-        results.append(scaled.collapsed())
-    return Enumerators(results[0], results[1], checks)
-
-
-def _dense_checks(
-    raw: list[TensorEnumerator], traces: Scalar, overlap: Scalar, dimension: int, tolerance: float
-) -> Checks:
-    """Compare with traces taken on the matrices themselves."""
-    sums = [
-        sum(sum(terms.values()) for (e, f), terms in tensor.entries.items() if e == f)
-        for tensor in raw
-    ]
-    gaps = [tidy(sums[0] - dimension * overlap), tidy(sums[1] - dimension * traces)]
-    passed = all(gap == 0 or (tolerance > 0 and abs(gap) <= tolerance * dimension) for gap in gaps)
-    return {"sums": Check(passed, "A sums to q^n Tr(M1 M2), and B to q^n Tr(M1) Tr(M2)")}
+    for side, (own, other) in enumerate((divisors, divisors[::-1])):
+        errors, scale = {}, balls.middle_of(divide(own, other))
+        if raw.errors is None:
+            values = tidy_array(raw.values[side] * divide(1, own))
+        else:
+            scaled = (Ball(raw.values[side], raw.errors[side]) / own).denoised()
+            values, errors = scaled.middle, entries_of(scaled.radius)
+        tensor = TensorEnumerator(entries_of(values), open_legs, weighting, scale, None, errors)
+        results.append(tensor.collapsed())
+    return Enumerators(results[0], results[1], {})

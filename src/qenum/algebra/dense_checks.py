@@ -19,7 +19,6 @@ import cmath
 import functools
 import math
 import random
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -27,7 +26,7 @@ import numpy as np
 from qenum.algebra.checks import Check
 from qenum.algebra.enumerator import Enumerator
 from qenum.algebra.pair import Enumerators
-from qenum.algebra.scalars import Scalar
+from qenum.algebra.scalars import Scalar, log_of
 from qenum.algebra.weights import Weighting, table_array
 
 # A point's coordinates are roots of unity of this prime order, so that high powers stay accurate.
@@ -139,21 +138,13 @@ def check_transform(a: Enumerator, b: Enumerator) -> Check | str:
     if (image := _image(weighting, logs)) is None:
         return "no MacWilliams identity was found for this weight function"
     factor, other_logs = image
-    left = [_log(value) + np.dot(e, logs) for e, value in b.terms.items()]
-    factor += _log(a.dual_scale)
-    right = [_log(value) + np.dot(e, other_logs) + factor for e, value in a.terms.items()]
+    left = [log_of(value) + np.dot(e, logs) for e, value in b.terms.items()]
+    factor += log_of(a.dual_scale)
+    right = [log_of(value) + np.dot(e, other_logs) + factor for e, value in a.terms.items()]
     top = max(value.real for value in left + right)
     ours, theirs = (np.exp(np.array(side) - top) for side in (left, right))
     passed = abs(ours.sum() - theirs.sum()) <= _NETWORK_TOLERANCE * abs(theirs).sum()
     return Check(bool(passed), "B, contracted separately, agrees with A's transform at a point")
-
-
-def _log(value: Scalar) -> complex:
-    """Exact coefficients may be too large for a float."""
-    if isinstance(value, int | Fraction):
-        size = math.log(abs(value.numerator)) - math.log(value.denominator)
-        return complex(size, math.pi * (value < 0))
-    return cmath.log(complex(value))
 
 
 def _image(weighting: Weighting, logs: np.ndarray) -> tuple[complex, np.ndarray] | None:

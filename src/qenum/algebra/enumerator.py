@@ -1,25 +1,39 @@
 """`Enumerator`: a weight enumerator polynomial of any kind."""
 
+import functools
+import math
 import numbers
 import operator
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Literal, SupportsIndex, overload
+from typing import Literal, Self, SupportsIndex, overload
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from qenum.algebra import macwilliams, polynomials
+from qenum.algebra import balls, macwilliams, polynomials
 from qenum.algebra.deferred import matplotlib, sympy
 from qenum.algebra.evaluation import evaluate
 from qenum.algebra.literals import Kind
 from qenum.algebra.on_legs import OnLegs
 from qenum.algebra.plot import plot_enumerators
 from qenum.algebra.polynomials import Exponents, Terms
-from qenum.algebra.scalars import Coefficient, Scalar, divide, short_text, tidy, without_numpy
+from qenum.algebra.scalars import (
+    Coefficient,
+    Scalar,
+    divide,
+    log_of,
+    short_text,
+    tidy,
+    without_numpy,
+)
 from qenum.algebra.weights import Weighting
 from qenum.runtime.errors import CodeError
+
+# A hash rounds one logarithm to this many digits, which is far coarser than floats are.
+_HASHED_DIGITS = 5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,7 +45,9 @@ class Enumerator(OnLegs):
     enumerator of two codes side by side. Get one from `qenum.enumerators`.
 
     Coefficients of stabilizer codes are exact Python integers. Those of dense operators may be
-    fractions, floats or sympy numbers.
+    fractions, floats or sympy numbers. A float has a bound on its rounding, in `errors`, and one
+    that lies within its bound of zero is 0. Two enumerators are equal if their coefficients agree
+    within those bounds.
 
     Attributes:
         terms: The non-zero coefficients, by their tuples of exponents.
@@ -39,6 +55,8 @@ class Enumerator(OnLegs):
         dual_scale: The factor that keeps `macwilliams()` in this normalisation, or None if this
             enumerator has no partner.
         max_weight: For a truncated enumerator, the largest total degree that is known.
+        errors: How far each coefficient may be from the true one, by its tuple of exponents. It is
+            empty if all are exact.
 
     Example:
         >>> import qenum
@@ -51,6 +69,17 @@ class Enumerator(OnLegs):
     weighting: Weighting
     dual_scale: Coefficient | None = 1
     max_weight: int | None = None
+    errors: dict[Exponents, float] = field(default_factory=dict)
+
+    @property
+    def _balls(self) -> Terms:
+        """The terms to compute with, which carry their errors along."""
+        return balls.joined(self.terms, self.errors)
+
+    def _holding(self, terms: Terms, **changes: object) -> Self:
+        """This enumerator with other terms, such as a computation on `_balls` gave."""
+        values, errors = balls.split(terms)
+        return replace(self, terms=values, errors=errors, **changes)  # type: ignore[arg-type]
 
     @property
     def kind(self) -> Kind | Literal["custom"]:
@@ -122,19 +151,36 @@ class Enumerator(OnLegs):
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, list | tuple) and len(self.variables) == 1:
-            return list(self) == list(other)
+            given: Terms = {(weight,): value for weight, value in enumerate(other) if value != 0}
+            return len(self) == len(other) and balls.agree(self._balls, given)
         if not isinstance(other, Enumerator):
             return NotImplemented
-        shapes = [(each.n, each.q, each.variables, each.max_weight) for each in (self, other)]
-        return shapes[0] == shapes[1] and self.terms == other.terms
+        return self._shape == other._shape and balls.agree(self._balls, other._balls)
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @property
+    def _shape(self) -> tuple:
+        return self.n, self.q, self.variables, self.max_weight
+
+    @functools.cached_property
+    def _hash(self) -> int:
+        """From one rounded sum of sizes, which floats share with the exact numbers they equal."""
+        slopes = [math.sqrt(2 + index) for index in range(len(self.variables))]
+        logs = [
+            log_of(value).real - math.fsum(map(operator.mul, slopes, exponents))
+            for exponents, value in self.terms.items()
+        ]
+        return hash((self.n, self.q, round(np.logaddexp.reduce(logs), _HASHED_DIGITS)))
 
     def __add__(self, other: "Enumerator") -> "Enumerator":
         if not isinstance(other, Enumerator):
             return NotImplemented
         if self.weighting.legs != other.weighting.legs:
             raise CodeError("Enumerators can be added only on the same legs with the same weights.")
-        terms = dict(self.terms)
-        polynomials.add_into(terms, other.terms)
+        terms = dict(self._balls)
+        polynomials.add_into(terms, other._balls)
         scale = self.dual_scale if self.dual_scale == other.dual_scale else None
         return self._combined(other, terms, self.weighting, scale)
 
@@ -144,13 +190,13 @@ class Enumerator(OnLegs):
     def __mul__(self, other: "Enumerator | complex | Fraction | sympy.Expr") -> "Enumerator":
         """A multiple, or the enumerator of the tensor product."""
         if isinstance(other, numbers.Number) or hasattr(other, "is_number"):
-            return replace(self, terms=polynomials.cleaned(self.terms, without_numpy(other)))
+            return self._holding(polynomials.cleaned(self._balls, without_numpy(other)))
         if not isinstance(other, Enumerator):
             return NotImplemented
         weighting = self.weighting.joined(other.weighting)
         scale = self.dual_scale and other.dual_scale and tidy(self.dual_scale * other.dual_scale)
         return self._combined(
-            other, polynomials.multiply(self.terms, other.terms), weighting, scale
+            other, polynomials.multiply(self._balls, other._balls), weighting, scale
         )
 
     __rmul__ = __mul__
@@ -160,7 +206,7 @@ class Enumerator(OnLegs):
     ) -> "Enumerator":
         known = min((e.max_weight for e in (self, other) if e.max_weight is not None), default=None)
         terms = polynomials.cleaned(polynomials.truncated(terms, known))
-        return Enumerator(terms, weighting, scale, known)
+        return self._holding(terms, weighting=weighting, dual_scale=scale, max_weight=known)
 
     def _require_whole(self, wanted: str) -> None:
         if self.truncated:
@@ -182,9 +228,17 @@ class Enumerator(OnLegs):
                 "This enumerator has no MacWilliams partner: it counts a coset, is one entry of a "
                 "tensor, or mixes normalisations. Transform the whole A or B instead."
             )
-        terms = macwilliams.transform(self.terms, self.weighting)
-        terms = polynomials.cleaned(terms, self.dual_scale)
-        return Enumerator(terms, self.weighting, divide(1, self.dual_scale))
+        terms = macwilliams.transform(self._balls, self.weighting)
+        terms = polynomials.cleaned(terms, self._scale)
+        return self._holding(terms, dual_scale=divide(1, self.dual_scale))
+
+    @property
+    def _scale(self) -> Scalar:
+        """`dual_scale`, which in floats is a ratio of sums that are as good as these terms."""
+        if not self.errors or not self.terms:
+            return self.dual_scale
+        share = sum(self.errors.values()) / sum(map(abs, self.terms.values()))
+        return self.dual_scale * balls.Ball(1, 2 * share)
 
     def macwilliams_map(self) -> "tuple[sympy.Expr, dict[sympy.Symbol, sympy.Expr]] | None":
         """The MacWilliams identity of this weight function, or None if it has none.

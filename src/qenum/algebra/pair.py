@@ -1,20 +1,19 @@
 """`Enumerators`: A and B with the checks that were run on them."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Generic, TypeVar, get_args
 
-from qenum.algebra import rains
+from qenum.algebra import balls, rains
 from qenum.algebra.checks import Checks, Skipped, by_reason
 from qenum.algebra.deferred import matplotlib, sympy
 from qenum.algebra.enumerator import Enumerator
 from qenum.algebra.literals import Normalization
 from qenum.algebra.plot import plot_enumerators
-from qenum.algebra.scalars import Scalar, is_float, tidy
+from qenum.algebra.scalars import Scalar, divide, tidy
 from qenum.algebra.tensor import TensorEnumerator
 from qenum.runtime.errors import CodeError
 
-# In floats, B and A count as equal within this share of their size. Rounding stays far below it.
-FLOAT_TOLERANCE = 1e-9
 NORMALIZATIONS = get_args(Normalization)
 
 # A plain `Enumerators` holds two `Enumerator`s. Only type checkers need that default, which
@@ -147,15 +146,15 @@ class Enumerators(Generic[Side]):
         return "\n".join(lines + [f"skipped {line}" for line in by_reason(self.skipped)])
 
 
-def first_gap(
-    a: Enumerator, b: Enumerator, state: bool = False, tolerance: float = FLOAT_TOLERANCE
-) -> tuple[int, Scalar] | None:
-    """The first weight where B/B_0 exceeds A/A_0, or where a state's A is non-zero, and the gap."""
-    if not a[0] or not b[0]:
-        return None
-    for weight in range(1, len(a)):
-        gap = tidy(a[weight] * b[0] if state else b[weight] * a[0] - a[weight] * b[0])
-        floor = tolerance * max(a[0], a[weight] * (not state)) * b[0] if is_float(gap) else 0
-        if abs(gap) > floor:
-            return weight, gap
-    return None
+def first_gap(a: Enumerator, b: Enumerator, state: bool = False) -> tuple[int, Scalar] | None:
+    """The first weight whose gap is more than rounding, and that gap."""
+    found = ((w, gap) for w, gap in gaps(a, b, state) if not balls.may_be_zero(gap))
+    return next(found, None)
+
+
+def gaps(a: Enumerator, b: Enumerator, state: bool) -> Iterator[tuple[int, Scalar]]:
+    """Each weight from 1, with B_w/B_0 - A_w/A_0, or for a state A_w/A_0. Floats give a `Ball`."""
+    ours, theirs = a._balls, b._balls
+    for weight in range(1, len(a)) if a[0] and b[0] else ():
+        share = divide(ours.get((weight,), 0), ours[0,])
+        yield weight, share if state else tidy(divide(theirs.get((weight,), 0), theirs[0,]) - share)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from qenum.algebra.scalars import Scalar
+from qenum.algebra.scalars import Scalar, log_of
 from qenum.runtime.errors import CodeError
 
 CHART_INCHES = 6.4, 4.4
@@ -27,9 +27,7 @@ def new_axes(size: tuple[float, float] = CHART_INCHES) -> Any:
 
 
 def _log10(value: Scalar) -> float:
-    if isinstance(value, int | Fraction):
-        return math.log10(abs(value.numerator)) - math.log10(value.denominator)
-    return math.log10(abs(complex(value)))
+    return log_of(value).real / math.log(10)
 
 
 def plot_enumerators(

@@ -15,18 +15,14 @@ polynomial in two fixed generators. The coefficients are found one at a time fro
 of z, and are returned only if nothing of A is left over.
 """
 
-from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from qenum.algebra import polynomials
+from qenum.algebra import balls, polynomials
 from qenum.algebra.enumerator import Enumerator
 from qenum.algebra.polynomials import Line, Terms
-from qenum.algebra.scalars import Scalar, is_float, tidy
+from qenum.algebra.scalars import Scalar, tidy
 from qenum.runtime.errors import CodeError
-
-# With floats, a remainder below this share of the largest coefficient is taken for rounding.
-_TOLERANCE = 1e-8
 
 
 def require_scalar(enumerator: Any, wanted: str) -> Enumerator:
@@ -40,15 +36,15 @@ def require_scalar(enumerator: Any, wanted: str) -> Enumerator:
 
 
 def _substituted(enumerator: Enumerator, w: Line, z: Line, scale: Scalar) -> Enumerator:
-    terms = polynomials.substitute_axis(enumerator.terms, 0, enumerator.n, w, z)
+    terms = polynomials.substitute_axis(enumerator._balls, 0, enumerator.n, w, z)
     factor = scale * Fraction(1, enumerator.q**enumerator.n)
-    return replace(enumerator, terms=polynomials.cleaned(terms, factor), dual_scale=None)
+    return enumerator._holding(polynomials.cleaned(terms, factor), dual_scale=None)
 
 
 def shadow(a: Enumerator) -> Enumerator:
     """A(((q-1) w + (q+1) z) / q, (z - w) / q), in the normalisation of B."""
     require_scalar(a, "The shadow")
-    return _substituted(a, (a.q - 1, a.q + 1), (-1, 1), a.dual_scale)
+    return _substituted(a, (a.q - 1, a.q + 1), (-1, 1), a._scale)
 
 
 def unitary(enumerator: Enumerator) -> Enumerator:
@@ -79,16 +75,17 @@ def invariant_coefficients(a: Enumerator, even: bool) -> Terms:
     step = g - f**ratio
     order = next(power for power, value in enumerate(step.coeffs()) if value)
     powers = a.n // f.degree()
-    rest, found = list(a), []
+    terms = a._balls
+    rest, found = [terms.get((weight,), 0) for weight in range(len(a))], []
     for j in range(powers // ratio + 1):
         element = [int(value.p) for value in (f ** (powers - ratio * j) * step**j).coeffs()]
         found.append(rest[order * j] * Fraction(1, element[order * j]))
         rest = [value - found[-1] * e for value, e in zip(rest, element + [0] * a.n)]
-    tolerance = _TOLERANCE * max(map(abs, a)) if any(map(is_float, a)) else 0
-    if any(abs(value) > tolerance for value in map(tidy, rest)):
+    if not all(balls.may_be_zero(tidy(value)) for value in rest):
         raise CodeError(
             f"This is not the enumerator of {'an even' if even else 'a'} pure state, so it lies "
             "outside the invariant ring. For a code, use its encoding tensor: qenum.as_lego."
         )
     expanded = polynomials.substitute(found, (1, 0), (-1, 1))
-    return polynomials.cleaned({(powers - ratio * j, j): c for j, c in enumerate(expanded)})
+    terms = polynomials.cleaned({(powers - ratio * j, j): c for j, c in enumerate(expanded)})
+    return balls.split(terms)[0]

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from qenum.algebra.balls import Ball
 from qenum.runtime.warn import warn
 
 Scalar = Any
@@ -29,7 +30,7 @@ _ALWAYS_PRINTABLE_BITS = 2000
 
 
 def is_float(value: Scalar) -> bool:
-    return isinstance(value, float | complex)
+    return isinstance(value, float | complex | Ball)
 
 
 def without_numpy(value: Any) -> Scalar:
@@ -63,7 +64,7 @@ def to_float(value: int | Fraction | Decimal, name: str, mend: str) -> float:
 
 def tidy(value: Scalar) -> Scalar:
     """The simplest type that holds the value."""
-    if type(value) is int:
+    if type(value) is int or type(value) is Ball:
         return value
     if isinstance(value, Fraction):
         if type(value.numerator) is not int or type(value.denominator) is not int:
@@ -112,6 +113,14 @@ def divide(value: Scalar, divisor: Scalar) -> Scalar:
         quotient, rest = divmod(value, divisor)
         return Fraction(value, divisor) if rest else quotient
     return tidy(value / divisor)
+
+
+def log_of(value: Scalar) -> complex:
+    """The logarithm of a coefficient, even of one that is too large for a float."""
+    if isinstance(value, int | Fraction):
+        size = math.log(abs(value.numerator)) - math.log(value.denominator)
+        return complex(size, math.pi * (value < 0))
+    return cmath.log(complex(value))
 
 
 @functools.cache

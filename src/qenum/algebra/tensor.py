@@ -3,17 +3,18 @@
 import functools
 import itertools
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qenum.algebra import polynomials
+from qenum.algebra import balls, polynomials
 from qenum.algebra.basis import ErrorBasis, Letter
 from qenum.algebra.deferred import sympy
 from qenum.algebra.enumerator import Enumerator
+from qenum.algebra.macwilliams import transform
 from qenum.algebra.on_legs import OnLegs
 from qenum.algebra.polynomials import Exponents, Terms
 from qenum.algebra.scalars import (
@@ -21,7 +22,6 @@ from qenum.algebra.scalars import (
     Scalar,
     divide,
     exact_phase,
-    is_float,
     tidy,
     without_numpy,
 )
@@ -37,7 +37,7 @@ LegMap = Callable[[Word, Word], Iterable[tuple[Word, Word, Scalar]]]
 
 # The entries of Clifford gates and of Pauli products are roots of unity whose order divides 8q.
 _PHASES_PER_DIGIT = 8
-# A structure constant is of size 1, so one this small is the rounding of a zero.
+# A structure constant is of size 1, and a few products of matrices round it by less than this.
 _ROUNDING = 1e-14
 # How far a matrix of floats may be from unitary: far above rounding, and far below a mistake.
 _UNITARY_TOLERANCE = 1e-9
@@ -60,6 +60,7 @@ class TensorEnumerator(OnLegs):
         weighting: The weight function on each leg.
         dual_scale: As in `Enumerator`.
         max_weight: For a truncated tensor, the largest total degree that is known.
+        errors: For each entry that is not exact, the `errors` of its `Enumerator`.
 
     Example:
         >>> import qenum
@@ -73,13 +74,29 @@ class TensorEnumerator(OnLegs):
     weighting: Weighting
     dual_scale: Coefficient | None = 1
     max_weight: int | None = None
+    errors: dict[tuple[Word, Word], dict[Exponents, float]] = field(default_factory=dict)
+
+    @property
+    def _balls(self) -> Entries:
+        """The entries to compute with, which carry their errors along."""
+        return self.entries | {key: self._terms_of(key) for key in self.errors}
+
+    def _terms_of(self, key: tuple[Word, Word]) -> Terms:
+        return balls.joined(self.entries.get(key, {}), self.errors.get(key, {}))
+
+    def _holding(self, entries: Entries, **changes: Any) -> "TensorEnumerator":
+        """This tensor with other entries, such as a computation on `_balls` gave."""
+        parts = {key: balls.split(terms) for key, terms in entries.items()}
+        values, errors = ({k: p[side] for k, p in parts.items() if p[side]} for side in (0, 1))
+        return replace(self, entries=values, errors=errors, **changes)
 
     @functools.cached_property
     def _closed(self) -> Weighting:
         return self.weighting.without(self.open_legs)
 
     def _entry(self, terms: Terms, dual_scale: Scalar | None = None) -> Enumerator:
-        return Enumerator(terms, self._closed, dual_scale, self.max_weight)
+        values, errors = balls.split(terms)
+        return Enumerator(values, self._closed, dual_scale, self.max_weight, errors)
 
     def __getitem__(self, index: Index | tuple[Index, Index]) -> Enumerator:
         """The entry of two operators on the open legs, or the diagonal entry of one."""
@@ -87,14 +104,14 @@ class TensorEnumerator(OnLegs):
         pair = pair and all(isinstance(side, str | list | tuple) for side in index)
         sides = index if pair else (index, index)
         left, right = (self.weighting.basis.word(side, len(self.open_legs)) for side in sides)
-        return self._entry(self.entries.get((left, right), {}))
+        return self._entry(self._terms_of((left, right)))
 
     def items(self) -> list[tuple[tuple[Label, Label], Enumerator]]:
         """The non-zero entries, each with its pair of indices."""
         label = self.weighting.basis.label
         return [
-            ((label(left), label(right)), self._entry(terms))
-            for (left, right), terms in sorted(self.entries.items())
+            ((label(left), label(right)), self._entry(self._terms_of((left, right))))
+            for left, right in sorted(self.entries)
         ]
 
     def __len__(self) -> int:
@@ -107,7 +124,8 @@ class TensorEnumerator(OnLegs):
         if not isinstance(other, TensorEnumerator):
             return NotImplemented
         same_legs = self.open_legs == other.open_legs and self._entry({}) == other._entry({})
-        return same_legs and self.entries == other.entries
+        keys = self.entries.keys() | other.entries
+        return same_legs and all(balls.agree(self._terms_of(k), other._terms_of(k)) for k in keys)
 
     def __repr__(self) -> str:
         lines = [f"TensorEnumerator on open legs {self.open_legs}, {len(self):,} non-zero entries"]
@@ -122,9 +140,7 @@ class TensorEnumerator(OnLegs):
 
     def reduced(self) -> "TensorEnumerator":
         """The reduced tensor enumerator: this one with only its diagonal entries."""
-        return replace(
-            self, entries={key: t for key, t in self.entries.items() if key[0] == key[1]}
-        )
+        return self._holding({key: t for key, t in self._balls.items() if key[0] == key[1]})
 
     @overload
     def weighted_trace(self, legs: None = None) -> Enumerator: ...
@@ -144,7 +160,7 @@ class TensorEnumerator(OnLegs):
         closing = self._places(self.open_legs if legs is None else legs)
         kept = [place for place in range(len(self.open_legs)) if place not in closing]
         entries: Entries = {}
-        for (left, right), terms in self.entries.items():
+        for (left, right), terms in self._balls.items():
             if _pick(left, closing) == _pick(right, closing):
                 for place in closing:
                     monomial = self.weighting.legs[self.open_legs[place]][left[place]]
@@ -152,13 +168,11 @@ class TensorEnumerator(OnLegs):
                 total = entries.setdefault((_pick(left, kept), _pick(right, kept)), {})
                 polynomials.add_into(total, polynomials.truncated(terms, self.max_weight))
         legs_left = _pick(self.open_legs, kept)
-        return replace(self, entries=_cleaned(entries), open_legs=legs_left).collapsed()
+        return self._holding(_cleaned(entries), open_legs=legs_left).collapsed()
 
     def collapsed(self) -> "Enumerator | Any":
         """This tensor, or its one entry, an `Enumerator`, if no leg is open."""
-        return (
-            self if self.open_legs else self._entry(self.entries.get(((), ()), {}), self.dual_scale)
-        )
+        return self if self.open_legs else self._entry(self._terms_of(((), ())), self.dual_scale)
 
     def __mul__(
         self, other: "TensorEnumerator | Enumerator | complex | Fraction | sympy.Expr"
@@ -167,18 +181,18 @@ class TensorEnumerator(OnLegs):
         if isinstance(other, Enumerator):
             other = _as_tensor(other)
         if not isinstance(other, TensorEnumerator):
-            return replace(self, entries=_cleaned(self.entries, without_numpy(other)))
+            return self._holding(_cleaned(self._balls, without_numpy(other)))
         shape = self._entry({}, self.dual_scale) * other._entry({}, other.dual_scale)
+        theirs = other._balls
         entries = {
             (a + c, b + d): polynomials.truncated(polynomials.multiply(s, t), shape.max_weight)
-            for (a, b), s in self.entries.items()
-            for (c, d), t in other.entries.items()
+            for (a, b), s in self._balls.items()
+            for (c, d), t in theirs.items()
         }
         legs = self.open_legs + tuple(self.n + leg for leg in other.open_legs)
         weighting = self.weighting.joined(other.weighting)
-        return TensorEnumerator(
-            _cleaned(entries), legs, weighting, shape.dual_scale, shape.max_weight
-        )
+        product = TensorEnumerator({}, legs, weighting, shape.dual_scale, shape.max_weight)
+        return product._holding(_cleaned(entries))
 
     def __rmul__(self, other: "Enumerator | complex | Fraction | sympy.Expr") -> "TensorEnumerator":
         return _as_tensor(other) * self if isinstance(other, Enumerator) else self * other
@@ -203,7 +217,7 @@ class TensorEnumerator(OnLegs):
         entries = self._mapped(places, join, kept)
         legs = tuple(leg - (leg > first) - (leg > second) for leg in _pick(self.open_legs, kept))
         weighting = self.weighting.without([first, second])
-        return replace(self, entries=entries, open_legs=legs, weighting=weighting).collapsed()
+        return self._holding(entries, open_legs=legs, weighting=weighting).collapsed()
 
     def psi(self) -> "TensorEnumerator":
         """The generalised Wigner transform Ψ: the open legs' part of the MacWilliams identity.
@@ -223,7 +237,7 @@ class TensorEnumerator(OnLegs):
 
         result = self
         for place in range(len(self.open_legs)):
-            result = replace(result, entries=result._mapped([place], wigner))
+            result = result._holding(result._mapped([place], wigner))
         return result
 
     def conjugated(
@@ -251,16 +265,14 @@ class TensorEnumerator(OnLegs):
             for (g, a), (h, b) in itertools.product(rows[left], rows[right]):
                 yield g, h, tidy(a.conjugate() * b)
 
-        return replace(self, entries=self._mapped(places, act))
+        return self._holding(self._mapped(places, act))
 
     def macwilliams(self) -> "TensorEnumerator":
         """B from A, or A from B: `psi` on the open legs, and the usual transform of each entry."""
         self._entry({}, self.dual_scale).macwilliams()
-        entries = {
-            key: self._entry(terms, self.dual_scale).macwilliams().terms
-            for key, terms in self.entries.items()
-        }
-        return replace(self, entries=entries, dual_scale=divide(1, self.dual_scale)).psi()
+        scale = self.weighted_trace()._scale if self.errors else self.dual_scale
+        entries = {key: transform(terms, self._closed) for key, terms in self._balls.items()}
+        return self._holding(_cleaned(entries, scale), dual_scale=divide(1, self.dual_scale)).psi()
 
     def to_sympy(self, homogeneous: bool = False) -> "sympy.Expr":
         """The sum of the entries, each times a sympy symbol such as `e_XZ,IY`.
@@ -277,7 +289,7 @@ class TensorEnumerator(OnLegs):
 
     @property
     def _exact(self) -> bool:
-        return not any(is_float(v) for terms in self.entries.values() for v in terms.values())
+        return not self.errors
 
     def _places(self, legs: Sequence[int]) -> list[int]:
         if len(set(legs)) < len(legs) or not set(legs) <= set(self.open_legs):
@@ -292,7 +304,7 @@ class TensorEnumerator(OnLegs):
             return tuple(new.get(p, word[p]) for p in (range(len(word)) if kept is None else kept))
 
         entries: Entries = {}
-        for (left, right), terms in self.entries.items():
+        for (left, right), terms in self._balls.items():
             for new_left, new_right, factor in action(_pick(left, places), _pick(right, places)):
                 if factor != 0:
                     total = entries.setdefault((put(left, new_left), put(right, new_right)), {})
@@ -307,8 +319,8 @@ def conjugation_matrix(basis: ErrorBasis) -> np.ndarray:
 
 
 def _as_tensor(plain: Enumerator) -> TensorEnumerator:
-    entries: Entries = {((), ()): plain.terms}
-    return TensorEnumerator(entries, (), plain.weighting, plain.dual_scale, plain.max_weight)
+    empty = TensorEnumerator({}, (), plain.weighting, plain.dual_scale, plain.max_weight)
+    return empty._holding({((), ()): plain._balls})
 
 
 def _pick(word: Word, places: Sequence[int]) -> Word:
@@ -320,12 +332,16 @@ def _cleaned(entries: Entries, factor: Scalar = 1) -> Entries:
     return {key: terms for key, terms in tidied if terms}
 
 
-def _structure(values: np.ndarray, q: int, exact: bool) -> np.ndarray:
-    """Structure constants: exact if they are all zero or roots of unity, else floats."""
+def _structure(values: np.ndarray, q: int, exact: bool, defect: float = 0) -> np.ndarray:
+    """Structure constants: exact if they are all zero or roots of unity, else floats.
+
+    `defect` is how far from unitary the matrices behind them are.
+    """
     flat = values.ravel().tolist()
+    snapped: list[Any]
     snapped = [exact_phase(value, _PHASES_PER_DIGIT * q) for value in flat] if exact else [None]
     if None in snapped:
-        snapped = [tidy(value) if abs(value) > _ROUNDING else 0 for value in flat]
+        snapped = [balls.Ball(v, _ROUNDING + defect) if abs(v) > _ROUNDING else 0 for v in flat]
     return np.array(snapped, object).reshape(values.shape)
 
 
@@ -345,4 +361,4 @@ def _adjoint_action(unitary: Any, basis: ErrorBasis, words: list[Word], exact: b
     traces = operators.conj().reshape(len(words), -1) @ moved.T
     if symbolic:
         return np.frompyfunc(lambda value: divide(value, size), 1, 1)(traces)
-    return _structure(traces / size, basis.q, exact)
+    return _structure(traces / size, basis.q, exact, 2 * size * max(map(abs, defect)))

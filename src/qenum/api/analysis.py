@@ -7,7 +7,7 @@ from dataclasses import replace
 from qenum.adapters.sources import Reading, read_code
 from qenum.algebra.checks import Check, Checks
 from qenum.algebra.classical import ClassicalEnumerators
-from qenum.algebra.pair import FLOAT_TOLERANCE, Enumerators, first_gap
+from qenum.algebra.pair import Enumerators, first_gap
 from qenum.api.certifying import CertificateFile, refuse_for_dense
 from qenum.api.dense_sources import dense_code_enumerators, logical_qudits, read_as
 from qenum.api.enumerating import carry_out, plan_for, query_of
@@ -127,7 +127,7 @@ def _dense_report(
     result = dense_code_enumerators(source, source_kind, reading, limits)
     n, q = result.A.n, result.A.q
     k = logical_qudits(code_dimension(result), q)
-    distance = distance_from(result, FLOAT_TOLERANCE)
+    distance = distance_from(result)
     sentence = read_as(source, source_kind, n, q)
     skipped = result.skipped | {"second method": "only A and B give a dense code's distance"}
     return Report(

@@ -7,14 +7,14 @@ import numpy as np
 
 from qenum.adapters import operators
 from qenum.algebra import dense
-from qenum.algebra.basis import error_basis
+from qenum.algebra.basis import error_basis, pauli_basis
 from qenum.algebra.enumerator import Enumerator
 from qenum.algebra.literals import Normalization
-from qenum.algebra.pair import FLOAT_TOLERANCE, Enumerators, check_normalization
+from qenum.algebra.pair import Enumerators, check_normalization
 from qenum.algebra.tensor import TensorEnumerator
 from qenum.algebra.weights import weighting_of
 from qenum.api.hints import Basis, Dense, Indices, Kinds
-from qenum.distances.dense_distance import distance_from
+from qenum.distances.dense_distance import FLOAT_TOLERANCE, distance_from
 from qenum.distances.result import Distance
 from qenum.runtime import machine
 from qenum.runtime.errors import CodeError, distinct_indices, whole_number
@@ -126,12 +126,12 @@ def operator_distance(
     Args:
         code: A projector or its codewords, in any form that `operator_enumerators` takes.
         q: The dimension of each leg, prime or not.
-        tolerance: Floats differ when the gap is over `tolerance * max(1, A_w)`. sympy input is
-            compared exactly.
+        tolerance: Floats differ when the gap is over `tolerance * max(1, A_w)`, and over the bound
+            on its rounding. sympy input is compared exactly.
         memory_limit: As in `enumerators`.
 
     Returns:
-        The distance, without a witness.
+        The distance, without a witness. It is bounds if rounding leaves a weight undecided.
 
     Raises:
         CodeError: The operator is no projector, or A and B differ at no weight.
@@ -157,6 +157,10 @@ def read_dense(source: Dense, q: int, memory: int, name: str) -> np.ndarray:
 
 def projector_enumerators(code: Dense, q: int, memory: int) -> Enumerators:
     """The scalar A and B of an operator, which is refused unless it is a code."""
+    q = whole_number(q, "q", 2)
     matrix = read_dense(code, q, memory, "The code")
-    operators.require_projector(matrix, "The operator is not a projector")
-    return operator_enumerators(matrix, q=q, normalization="counts", memory_limit=memory)
+    defect = operators.require_projector(matrix, "The operator is not a projector")
+    n = operators.leg_count(len(matrix), q)
+    dense.check_dense_cost(n, q, 0, matrix.dtype == object, memory)
+    weighting = weighting_of("scalar", pauli_basis(q), n)
+    return dense.dense_enumerators(matrix, matrix, weighting, (), "counts", defect)

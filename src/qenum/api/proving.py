@@ -8,7 +8,6 @@ from qenum.adapters import fault_files, fault_sources
 from qenum.adapters.file_sources import naming
 from qenum.adapters.sdk_types import is_from
 from qenum.adapters.sources import Reading, read_code
-from qenum.algebra.pair import FLOAT_TOLERANCE
 from qenum.api.certifying import CertificateFile, refuse_for_dense
 from qenum.api.dense_sources import dense_code_enumerators
 from qenum.api.given_witnesses import FaultHint, search_from
@@ -96,7 +95,7 @@ def distance(
     if source_kind.is_dense:
         refuse_for_dense(certificate=certificate, hint=hint)
         dense = dense_code_enumerators(source, source_kind, reading, limits)
-        return distance_from(dense, FLOAT_TOLERANCE)
+        return distance_from(dense)
     search, resources = limits.within(
         lambda: first_bounds(read_code(source, reading), limits, hint)
     )

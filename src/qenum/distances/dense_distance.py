@@ -6,13 +6,24 @@ exactly if P E P is a multiple of P, which is what it means to detect E. No erro
 another, so the distance is the first weight at which the two ratios differ. For K = 1 they never
 do, and the distance is the first positive weight at which A is not zero.
 
-Floats are compared to a tolerance, so that result is no proof, and its `method` says so.
+In floats a gap comes with a bound on its rounding, and counts only above that bound and above a
+tolerance for the input's own inexactness. No float shows that a gap is 0. A weight passes as
+detected if its gap is proved to be far below the 1 that an undetected Pauli adds to a stabilizer
+code's, and `method` gives the largest gap that can have passed. Any other weight is undecided, and
+the result is then bounds.
 """
 
-from qenum.algebra.pair import Enumerators, first_gap
-from qenum.algebra.scalars import divide, is_float
+from decimal import ROUND_CEILING, Context
+
+from qenum.algebra.balls import Ball
+from qenum.algebra.pair import Enumerators, gaps
+from qenum.algebra.scalars import divide
 from qenum.distances.result import Distance
 from qenum.runtime.errors import CodeError
+
+FLOAT_TOLERANCE = 1e-9
+# Neither rounding nor the default tolerance may hide a larger gap than this.
+_RESOLUTION = 1e-3
 
 
 def code_dimension(enumerators: Enumerators) -> int:
@@ -21,13 +32,29 @@ def code_dimension(enumerators: Enumerators) -> int:
     return round(abs(complex(divide(sum(b) * a[0], sum(a) * b[0]))) ** 0.5)
 
 
-def distance_from(enumerators: Enumerators, tolerance: float) -> Distance:
+def distance_from(enumerators: Enumerators, tolerance: float = FLOAT_TOLERANCE) -> Distance:
     """Errors of weight w are all detected exactly when B_w / B_0 = A_w / A_0."""
-    a = enumerators.A
-    gap = first_gap(a, enumerators.B, code_dimension(enumerators) == 1, tolerance)
-    if gap is None:
+    a, is_state = enumerators.A, code_dimension(enumerators) == 1
+    lower, upper, passed = None, None, tolerance
+    for weight, gap in gaps(a, enumerators.B, is_state):
+        if isinstance(gap, Ball):
+            size = 1 if is_state else min(max(1, a[weight] / a[0]), _RESOLUTION / FLOAT_TOLERANCE)
+            is_logical = gap.middle.real > max(gap.radius, tolerance * size)
+            largest = abs(gap.middle) + gap.radius
+            if not is_logical and largest - tolerance * size > _RESOLUTION:
+                lower = lower or weight
+            elif not is_logical and not lower:
+                passed = max(
+                    passed, float(Context(1, ROUND_CEILING).create_decimal(largest / size))
+                )
+        else:
+            is_logical = gap != 0
+        if is_logical:
+            upper = weight
+            break
+    if not (lower := lower or upper):
         raise CodeError(
             f"A and B agree to within tolerance={tolerance:g} at every weight: lower it."
         )
-    method = f"enumerators, to a tolerance of {tolerance:g}" if is_float(a[0]) else "enumerators"
-    return Distance(gap[0], gap[0], method, n=a.n, q=a.q)
+    method = f"enumerators, to a tolerance of {passed:g}" if a.errors else "enumerators"
+    return Distance(lower, upper or a.n, method, n=a.n, q=a.q)

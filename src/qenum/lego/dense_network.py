@@ -9,8 +9,15 @@ like any tensors, with polynomials as entries. A bond has q⁴ values, a pair of
 Each bond also brings a constant factor, and floats are rescaled on the way to stay in range. A and
 B always get the same factor, so it cancels when they are normalised at the end. B is contracted
 apart from A, which makes their MacWilliams identity a real check.
+
+Rounding is bounded as a whole. For each monomial, a block is a positive matrix in (E, E'), and a
+join is a positive map of each factor. So if -R <= error <= R as matrices for both factors, then
+R1 (M2 + 3 R2) + M1 R2 bounds the error of their join, where M is what was computed. The join's own
+rounding is bounded entry by entry, and so by the diagonal matrix of its row sums. The bounds R are
+contracted with their signs: absolute values would grow by a factor at each lego of a long chain.
 """
 
+import itertools
 import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
@@ -18,14 +25,15 @@ from typing import Any
 
 import numpy as np
 
-from qenum.algebra import dense
+from qenum.algebra import balls, dense
+from qenum.algebra.balls import EPSILON
 from qenum.algebra.checks import Check
 from qenum.algebra.dense_checks import check_transform
 from qenum.algebra.enumerator import Enumerator
 from qenum.algebra.pair import Enumerators
 from qenum.algebra.polynomials import Exponents
 from qenum.algebra.scalars import divide, exact_phase, tidy
-from qenum.algebra.tensor import TensorEnumerator, conjugation_matrix
+from qenum.algebra.tensor import conjugation_matrix
 from qenum.algebra.weights import Weighting
 from qenum.enumeration.sums import count_exponents
 from qenum.lego.lego import Leg
@@ -35,13 +43,10 @@ from qenum.runtime.errors import CodeError, TooCostlyError
 
 # A trace this much smaller than the normalised tensors that it came from is a rounded zero.
 _ZERO = 1e-13
-# The same for a coefficient against its neighbours: about fifty times a float's precision.
-_ROUNDING = 1e-14
-# With several variables, a zero must also be under this share of the constant term.
-_SMALL_SHARE = 1e-6
 # The checks allow for the rounding of a whole contraction, which is far larger.
 _CHECK_TOLERANCE = 1e-8
-# An estimate for each entry: A and B as complex numbers of 16 bytes, and their working copies.
+# An estimate for each entry: A and B as complex numbers of 16 bytes, and their working copies. The
+# bounds of a joined block take as much again.
 _BYTES_PER_ENTRY = 80
 # A Gram matrix with this many rows takes 256 MB.
 _MAX_GRAM = 2**12
@@ -51,9 +56,14 @@ _ORDER_TRIALS = 64
 
 @dataclass
 class _Block:
-    """A and B of part of the network, indexed by side, bonds and open legs, and monomial."""
+    """A and B of part of the network, indexed by side, bonds and open legs, and monomial.
+
+    Attributes:
+        bound: R, in the same form, or None if the block is exact.
+    """
 
     array: np.ndarray
+    bound: np.ndarray | None
     indices: list[Hashable]
     monomials: list[Exponents]
 
@@ -65,10 +75,15 @@ class _Block:
 
 @dataclass
 class _State:
-    """A lego with its own bonds traced. Each axis is a bond's number or a dangling leg."""
+    """A lego with its own bonds traced. Each axis is a bond's number or a dangling leg.
+
+    Attributes:
+        defect: The share of its norm by which those traces may be off.
+    """
 
     tensor: np.ndarray
     indices: list[Hashable]
+    defect: float
 
 
 def _states(network: Network) -> list[_State]:
@@ -88,7 +103,9 @@ def _states(network: Network) -> list[_State]:
                 tidy(v) != 0 if tensor.dtype == object else abs(v) > _ZERO for v in tensor.flat
             ):
                 raise zero_state_error(network.bonds[bond])
-        states.append(_State(tensor, indices))
+        traced = lego.q ** ((lego.legs - len(indices)) // 2)
+        defect = 0 if tensor.dtype == object else EPSILON * traced**1.5 / np.linalg.norm(tensor)
+        states.append(_State(tensor, indices, float(defect)))
     return states
 
 
@@ -124,7 +141,7 @@ def _require_room(
         terms = count_exponents([degree] * len(weighting.variables), degree)
         # Large custom weights leave gaps: there is at most a term for each choice of letters.
         terms = min(terms, math.comb(min(count, weighting.n) + rows - 1, rows - 1))
-        needed = max(needed, int(_BYTES_PER_ENTRY * terms) * size ** (2 * len(indices)))
+        needed = max(needed, int(2 * _BYTES_PER_ENTRY * terms) * size ** (2 * len(indices)))
     if needed > memory:
         raise TooCostlyError(
             "The tensor enumerators of this dense network would need about "
@@ -149,8 +166,37 @@ def _block(
     operator = matrix @ matrix.conj().T
     operator = dense.tidy_array(operator) if exact else operator
     own = weighting.on_legs([qubit_of.get(index, 0) for index in kept + closed])
-    a, b, monomials = dense.raw_tensors(operator, operator, own, range(len(kept)))
-    return _Block(np.stack([a, b]).reshape(2, *[q**4] * len(kept), -1), kept, monomials)
+    defect = (2 * state.defect + EPSILON * matrix.shape[1]) * min(matrix.shape) ** 0.5
+    raw = dense.raw_tensors(operator, operator, own, range(len(kept)), defect)
+    shape = 2, *[q**4] * len(kept), -1
+    bound = None
+    if raw.errors is not None:
+        bound = np.zeros_like(raw.values).reshape(shape)
+        _add_row_sums(bound, raw.errors.reshape(shape))
+    return _Block(raw.values.reshape(shape), bound, kept, raw.monomials)
+
+
+def _diagonal(array: np.ndarray) -> tuple:
+    """The index of a block's entries with E = E'."""
+    places = [np.arange(0, size, math.isqrt(size) + 1) for size in array.shape[1:-1]]
+    return slice(None), *np.ix_(*places)
+
+
+def _add_row_sums(bound: np.ndarray, errors: np.ndarray) -> None:
+    """Gershgorin: errors of these sizes lie below this diagonal matrix."""
+    sizes = [math.isqrt(size) for size in errors.shape[1:-1] for _ in "EF"]
+    matrix = errors.reshape(2, *sizes, -1)
+    rows, columns = (matrix.sum(axis=tuple(range(start, len(sizes) + 1, 2))) for start in (2, 1))
+    bound[_diagonal(bound)] += np.maximum(rows, columns)
+
+
+def _errors_within(bound: np.ndarray) -> np.ndarray:
+    """Entry (E, E') of an error between -R and R is at most the root of R(E, E) R(E', E')."""
+    roots = np.sqrt(abs(bound[_diagonal(bound)]))
+    rows, columns = (
+        np.expand_dims(roots, tuple(range(start, 2 * roots.ndim - 3, 2))) for start in (2, 1)
+    )
+    return (rows * columns).reshape(bound.shape)
 
 
 def _joined(
@@ -159,28 +205,44 @@ def _joined(
     if len(left.monomials) < len(right.monomials):
         left, right = right, left
     shared: list[Any] = [index for index in left.indices if index in right.indices]
-    partner = right.array
-    for index in shared:
-        axis = 1 + right.indices.index(index)
-        partner = np.moveaxis(np.tensordot(pairing, partner, (1, axis)), 0, axis)
     axes = [[block.indices.index(index) for index in shared] for block in (left, right)]
     indices = [index for index in left.indices + right.indices if index not in shared]
     sums = np.array(left.monomials)[None] + np.array(right.monomials)[:, None]
     monomials, places = np.unique(sums.reshape(-1, sums.shape[2]), axis=0, return_inverse=True)
-    array = np.zeros(
-        (2, *[len(pairing)] * len(indices), len(monomials)), np.result_type(left.array, partner)
-    )
-    for side in range(2):
-        for term, targets in enumerate(places.reshape(len(right.monomials), -1)):
-            product = np.tensordot(left.array[side], partner[side][..., term], (axes[0], axes[1]))
-            array[side][..., targets] += np.moveaxis(product, len(left.indices) - len(shared), -1)
-    exact = array.dtype == object
-    block = _Block(
-        dense.tidy_array(array) if exact else array, indices, list(map(tuple, monomials.tolist()))
-    )
-    if block.size == 0 or (not exact and abs(block.size) < _ZERO * abs(left.size * right.size)):
+
+    def paired(array: np.ndarray) -> np.ndarray:
+        for axis in axes[1]:
+            array = np.moveaxis(np.tensordot(pairing, array, (1, 1 + axis)), 0, 1 + axis)
+        return array
+
+    def product(*pairs: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
+        """The sum of these products. The monomials come first while it is added up."""
+        shape = 2, len(monomials), *[len(pairing)] * len(indices)
+        total = np.zeros(shape, np.result_type(*pairs[0]))
+        for (ours, theirs), side in itertools.product(pairs, range(2)):
+            rows = np.moveaxis(ours[side], [-1, *axes[0]], [0, *range(-len(shared), 0)]).copy()
+            for term, targets in enumerate(places.reshape(len(right.monomials), -1)):
+                summed = range(-len(shared), 0), axes[1]
+                total[side, targets] += np.tensordot(rows, theirs[side][..., term], summed)
+        return np.moveaxis(total, 1, -1)
+
+    partner = paired(right.array)
+    block = _Block(product((left.array, partner)), None, indices, [*map(tuple, monomials.tolist())])
+    if left.bound is None or right.bound is None:
+        block.array = dense.tidy_array(block.array)
+        is_zero = block.size == 0
+    else:
+        is_zero = abs(block.size) < _ZERO * abs(left.size * right.size)
+    if is_zero:
         raise zero_state_error(*(bonds[index] for index in shared))
-    block.array = block.array if exact else block.array / abs(block.size)
+    if left.bound is not None and right.bound is not None:
+        bound, size = paired(right.bound), abs(block.size)
+        block.bound = product((left.bound, partner + 3 * bound), (left.array, bound))
+        roundings = len(pairing) ** len(shared) + len(right.monomials) + 2
+        sizes = abs(left.array) + abs(left.bound), abs(partner) + abs(bound)
+        _add_row_sums(block.bound, EPSILON * roundings * product(sizes))
+        block.array /= size
+        block.bound /= size
     return block
 
 
@@ -211,39 +273,29 @@ def network_enumerators(
             block = _joined(block, other, pairing, network.bonds)
         blocks.append(block)
     (block,) = blocks
-    arrays = block.array.transpose(0, *(1 + block.indices.index(leg) for leg in output), -1)
-    raw = []
-    for array in arrays.reshape(2, -1, len(block.monomials)):
-        noise: Any = 0
-        if array.dtype != object:
-            noise = _rounding_level(abs(array).max(axis=0), len(weighting.variables))
-        entries = dense.to_entries(array, block.monomials, basis.size, len(output), noise)
-        raw.append(TensorEnumerator(entries, open_legs, weighting))
-    return _normalised(raw, normalization)
+    axes = 0, *(1 + block.indices.index(leg) for leg in output), -1
+
+    def flat(array: np.ndarray) -> np.ndarray:
+        return array.transpose(axes).reshape(2, -1, len(block.monomials))
+
+    errors = None if block.bound is None else flat(_errors_within(block.bound))
+    raw = dense.Raw(flat(block.array), errors, block.monomials)
+    return _normalised(raw, normalization, open_legs, weighting)
 
 
-def _rounding_level(sizes: np.ndarray, variables: int) -> np.ndarray:
-    """Coefficients span many orders, so one counts as zero only between two far larger ones."""
-    level = _ROUNDING * np.minimum(
-        np.maximum.accumulate(sizes), np.maximum.accumulate(sizes[::-1])[::-1]
-    )
-    # With several variables, the small true end of one row also lies between two peaks.
-    return level if variables == 1 else np.minimum(level, _SMALL_SHARE * sizes[0])
-
-
-def _normalised(raw: list[TensorEnumerator], normalization: str) -> Enumerators:
-    a, b = (tensor.weighted_trace() for tensor in raw)
-    space = a.q**a.n
-    overlap, traces = (divide(tidy(sum(side.terms.values())), space) for side in (a, b))
+def _normalised(
+    raw: dense.Raw, normalization: str, open_legs: tuple[int, ...], weighting: Weighting
+) -> Enumerators:
+    space = weighting.basis.q**weighting.n
+    overlap, traces = (divide(raw.total(side, weighting.basis.size), space) for side in range(2))
     sums: Check | str = "A_0 need not count the identity alone under a custom weight function"
-    if a.kind != "custom":
-        zero = (0,) * len(a.variables)
-        pairs = [(a[zero], traces), (b[zero], overlap)]
+    if weighting.kind != "custom":
+        pairs = zip(raw.values[:, 0, 0].tolist(), map(balls.middle_of, (traces, overlap)))
         sums = Check(all(_close(*pair) for pair in pairs), "A_0 and B_0 match the sums of B and A")
     dimension = divide(traces, overlap)
     if normalization == "trace":
         traces = overlap = divide(overlap, dimension)
-    result = dense.normalised(raw, (traces, overlap), {})
+    result = dense.normalised(raw, (traces, overlap), open_legs, weighting)
     closed = (s if isinstance(s, Enumerator) else s.weighted_trace() for s in (result.A, result.B))
     return dense.concluded(result, {"sums": sums, "macwilliams": check_transform(*closed)})
 

@@ -110,6 +110,11 @@ def dumps(report: Findings) -> str:
         "claim": report.claim,
         "ok": report.ok,
     }
+    if report.A and report.B and report.A.errors:
+        data["errors"] = {
+            name: [side.errors.get((weight,), 0.0) for weight in range(len(side))]
+            for name, side in (("A", report.A), ("B", report.B))
+        }
     if report.skipped:
         data["skipped"] = report.skipped
     if report.classical:
@@ -164,4 +169,11 @@ def _enumerators_in(data: dict[str, Any]) -> dict[str, Enumerator | None]:
         return {"A": WeightDistribution(a, weighting), "B": WeightDistribution(b, weighting)}
     weighting = weighting_of("scalar", pauli_basis(data["q"]), data["n"])
     scale = divide(sum(b.values()), data["q"] ** data["n"])
-    return {"A": Enumerator(a, weighting, scale), "B": Enumerator(b, weighting, divide(1, scale))}
+    errors: dict[str, Any] = {
+        side: {(w,): float(error) for w, error in enumerate(listed) if error}
+        for side, listed in data.get("errors", {"A": [], "B": []}).items()
+    }
+    return {
+        "A": Enumerator(a, weighting, scale, None, errors["A"]),
+        "B": Enumerator(b, weighting, divide(1, scale), None, errors["B"]),
+    }

@@ -14,6 +14,7 @@ from qenum.report.remarks import warnings_in
 ALARM_COLOUR = "#b00020"
 # A longer table of exact coefficients would add megabytes to a notebook.
 _TABLE_ROWS = 200
+_FOR_ROUNDING = "rounding could hide a logical, so give exact amplitudes, from sympy"
 
 
 def heading(report: Findings) -> str:
@@ -44,7 +45,9 @@ def claim_text(report: Findings) -> str:
     if report.claim == "undecided":
         failed = [name for name, check in report.checks.items() if not check]
         mend = "the reading is in doubt" if failed == ["reading"] else "a check failed"
-        mend = mend if failed else "raise time_limit"
+        if not failed:
+            # Only a dense code's bounds come without a witness.
+            mend = "raise time_limit" if distance.letters else _FOR_ROUNDING
         return f"d = {claimed} is undecided: {mend}"
     kind = _counted_kind(report)
     if claimed < distance.lower:
