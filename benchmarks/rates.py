@@ -66,7 +66,7 @@ def _decoded_term(circuit):
 def _classes(code):
     rate = qenum.error_rate(code, (0.05, 0, 0), postselect=True)
     wrong = qenum.undetected_error_probability(code, (0.05, 0, 0), exact=False)
-    return f"{wrong / rate.value - wrong:.6g} and {wrong:.6g}"
+    return f"{wrong / float(rate) - wrong:.6g} and {wrong:.6g}"
 
 
 # Each job's input and its call.

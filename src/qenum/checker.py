@@ -126,6 +126,8 @@ class Source:
     def __init__(self, data: Any):
         self.kind = data["kind"]
         need(self.kind in ("faults", "classical", "quantum"), "the kind of source is unknown")
+        own = ["faults"] if self.kind == "faults" else ["q", "n", "generators", "checks", "tags"]
+        need(set(data) <= {"kind", *own}, "the source lists more than is checked")
         self.field = Field(2 if self.kind == "faults" else numbers([data["q"]], 1024, 2)[0])
         self.arity = 2 if self.kind == "quantum" else 1
         self.effects: list[Sparse] = []
@@ -522,10 +524,22 @@ def check(data: Any) -> str:
     ) + f" for {source.name}"
 
 
+def parse_json(text: str | bytes) -> Any:
+    """Of a key that stands twice, a reader could see another value than the one that counts."""
+
+    def once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        need(len(found := dict(pairs)) == len(pairs), "it names a key twice")
+        return found
+
+    return json.loads(text, object_pairs_hook=once)
+
+
 def parse(raw: bytes) -> Any:
     """A certificate is JSON, which may be compressed with gzip."""
     try:
-        return json.loads(gzip.decompress(raw) if raw[:2] == b"\x1f\x8b" else raw)
+        return parse_json(gzip.decompress(raw) if raw[:2] == b"\x1f\x8b" else raw)
+    except Refused:
+        raise
     except (OSError, EOFError, ValueError, RecursionError, zlib.error):
         raise Refused("it is no qenum certificate, or it is damaged or cut short") from None
 

@@ -290,3 +290,13 @@ def test_bad_input(arguments, words):
     for call in qenum.error_rate, qenum.Decoder:
         with pytest.raises(qenum.CodeError, match=words):
             call(*arguments)
+
+
+@pytest.mark.parametrize("verb", [qenum.error_rate, qenum.Decoder])
+def test_a_qiskit_circuit_is_not_taken_for_its_code(verb):
+    circuit = pytest.importorskip("qiskit").QuantumCircuit(5, 2)
+    circuit.cx([0, 1, 1, 2], [3, 3, 4, 4])
+    circuit.measure([3, 4], [0, 1])
+    with pytest.raises(qenum.CodeError, match="stands for its own faults.*as_code"):
+        verb(circuit, 1e-3)
+    assert qenum.error_rate(qenum.as_code(circuit), (0.1, 0, 0)).value == pytest.approx(0.028)

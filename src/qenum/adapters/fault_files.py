@@ -7,14 +7,14 @@ from typing import Any
 from qenum.adapters.channels import has_long_noisy_loop
 from qenum.adapters.file_sources import contents_of, naming
 from qenum.adapters.files.contents import Content, Hints
-from qenum.adapters.model_text import read_model
+from qenum.adapters.model_text import read_model, require_few_observables
 from qenum.adapters.sdk_types import is_from
 from qenum.adapters.stim_costs import unrolled_size
 from qenum.codes.origin import counted
 from qenum.runtime.errors import CodeError, Reason, TooCostlyError
 
 # A few bytes can name any index or number of turns, and the search allocates by them.
-_MAX_UNROLLED, _MAX_OBSERVABLES = 20_000_000, 100_000
+_MAX_UNROLLED = 20_000_000
 
 
 @dataclass(frozen=True)
@@ -35,24 +35,22 @@ class FaultFile:
         return is_from(self.source, "stim", "DetectorErrorModel")
 
     def require_within_limits(self) -> None:
-        source = self.source
-        if source.num_observables > _MAX_OBSERVABLES:
-            raise TooCostlyError(
-                f"The file numbers {source.num_observables:,} observables, over the limit of "
-                f"{_MAX_OBSERVABLES:,}. Number them from 0 without gaps."
-            )
-        lines = unrolled_size(source, lines=True) if self.is_model else 0
-        for size, noun in ((source.num_detectors, "detectors"), (lines, "instructions")):
-            if size > _MAX_UNROLLED and not self._may_fold():
-                raise TooCostlyError(
-                    f"The file unrolls to more {noun} than the limit of {_MAX_UNROLLED:,}. "
-                    "Use fewer rounds."
-                )
+        require_within_limits(self.source)
 
-    def _may_fold(self) -> bool:
-        """If it then cannot be folded, the limit on faults refuses it."""
-        source = self.source
-        return bool(read_model(source).loops) if self.is_model else has_long_noisy_loop(source)
+
+def require_within_limits(source: Any) -> None:
+    require_few_observables(source)
+    is_model = is_from(source, "stim", "DetectorErrorModel")
+    lines = unrolled_size(source, lines=True) if is_model else 0
+    for size, noun in ((source.num_detectors, "detectors"), (lines, "instructions")):
+        # If a loop then cannot be folded, the limit on faults refuses it.
+        if size > _MAX_UNROLLED and not (
+            read_model(source).loops if is_model else has_long_noisy_loop(source)
+        ):
+            raise TooCostlyError(
+                f"The source unrolls to more {noun} than the limit of {_MAX_UNROLLED:,}. "
+                "Use fewer rounds."
+            )
 
 
 def is_file(source: Any) -> bool:

@@ -7,7 +7,12 @@ from typing import Any
 from qenum.adapters import channels, stim_costs
 from qenum.adapters.error_models import ChannelFaults, Faults, ModelFaults, PlainFaults
 from qenum.adapters.independent_noise import with_independent_noise
-from qenum.adapters.model_text import all_errors, read_model, require_indexable
+from qenum.adapters.model_text import (
+    all_errors,
+    read_model,
+    require_few_observables,
+    require_indexable,
+)
 from qenum.adapters.probes import GAUGE, model_with_gauges
 from qenum.adapters.sdk_types import is_from
 from qenum.distances import widening
@@ -34,6 +39,7 @@ def read_faults(source: Any, deadline: float = math.inf) -> Faults | LongFaults:
         raise CodeError(
             "There is no observable, so no fault can be a logical one. Add OBSERVABLE_INCLUDE."
         )
+    require_few_observables(source)
     faults = _circuit_faults(source, deadline) if is_circuit else _model_faults(read_model(source))
     if faults is None:
         raise CodeError(

@@ -15,6 +15,8 @@ Effect = frozenset[int]
 _OBSERVABLES = 2**62
 # stim cannot name a detector beyond this.
 MAX_INDEX = 2**60
+# A fault has a bit for each observable up to its last, and a few bytes can name any.
+_MAX_OBSERVABLES = 100_000
 # stim holds the interpreter lock while it prints, so it is given this many instructions at a time.
 _PIECE = 20_000
 _TAG = r"(?:\[[^\]]*\])?"
@@ -30,6 +32,14 @@ def require_few(faults: int) -> None:
         raise TooCostlyError(
             f"The error model unrolls to {faults:,} faults, over the limit of {MAX_FAULTS:,}. "
             "Use fewer rounds."
+        )
+
+
+def require_few_observables(source: Any) -> None:
+    if source.num_observables > _MAX_OBSERVABLES:
+        raise TooCostlyError(
+            f"The source numbers {source.num_observables:,} observables, over the limit of "
+            f"{_MAX_OBSERVABLES:,}. Number them from 0 without gaps."
         )
 
 

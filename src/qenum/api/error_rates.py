@@ -32,6 +32,11 @@ _SYNDROMES_SHARE, _MOST_SYNDROME_SECONDS = 0.4, 3600
 _TRELLIS_SHARE, _LEADING_SHARE, _WIDE_LEADING_SHARE, _LEADING_SECONDS = 0.9, 0.5, 0.7, 600
 # The order of the trellis is sought as if for this many syndromes.
 _PLANNED_SYNDROMES = 4000
+# An estimate may miss the truth by chance, but not by this many times the reach of its interval.
+_CHANCE = 2
+# The estimated seconds for each proven bound against which it is held.
+_CHECK_SECONDS = 0.5
+_TOO_SMALL = "The rate is above 0, but too small to be summed in floats."
 
 
 def error_rate(
@@ -86,7 +91,7 @@ def error_rate(
 def rate_of(
     noisy: Noisy, postselect: bool, precision: float, seed: int, limits: Limits, scale: float = 1
 ) -> ErrorRate:
-    """At another scale than 1, as in a plot, the leading term is left out."""
+    """At another scale than 1, as in a plot, an exact rate comes without its leading term."""
     model, approximated = limits.within(lambda: noisy.source.model(scale))
     lightest = limits.within(lambda: Lightest(model))
     resources = limits.resources.until(limits.deadline)
@@ -101,11 +106,13 @@ def rate_of(
     except OutOfTime:
         pass
     term, notes = None, list[str]()
-    if lightest.search and (not rate or (scale == 1 and rate.upper)):
+    if lightest.search and (not rate or rate.kind == "sampled" or (scale == 1 and rate.upper)):
         early = _share(resources, _LEADING_SHARE if rate else _WIDE_LEADING_SHARE, _LEADING_SECONDS)
         term, notes = _leading(lightest, postselect, seed, early)
     if not rate:
         rate = _bounded(lightest, postselect, precision, resources, obstacle)
+    elif rate.kind == "sampled":
+        rate = _held_against(bounds.decoded_bounds(lightest, resources, _CHECK_SECONDS), rate)
     notes = [*noisy.notes, *rate.notes, *notes]
     if approximated:
         notes.append(WARNING + approximation_note(approximated, _SUBJECT))
@@ -149,11 +156,21 @@ def _bounded(
         if not lightest.search:
             return _exact(0.0)
         lower, upper = bounds.decoded_bounds(lightest, resources)
-        return ErrorRate(lower, lower, upper, "bounded", notes=notes)
+        return ErrorRate(None, lower, upper, "bounded", notes=notes)
     (lower, upper), discards = bounds.postselected_bounds(lightest, precision, resources)
-    return ErrorRate(
-        lower, lower, upper, "bounded", True, discards.upper, (*discards,), notes=notes
-    )
+    return ErrorRate(None, lower, upper, "bounded", True, None, (*discards,), notes=notes)
+
+
+def _held_against(proven: bounds.Interval, rate: ErrorRate) -> ErrorRate:
+    """A sampled rate within the proven bounds, or those bounds if it is too far out for chance."""
+    value = float(rate)
+    moved = min(max(value, proven.lower), proven.upper) - value
+    if not _CHANCE * (rate.lower - value) <= moved <= _CHANCE * (rate.upper - value):
+        note = f"The rate is only bounded. Sampling gave {value:.3g}, which the bounds rule out."
+        return ErrorRate(None, *proven, "bounded", notes=(note,))
+    lower = max(rate.lower + min(moved, 0), proven.lower)
+    upper = min(rate.upper + max(moved, 0), proven.upper)
+    return replace(rate, value=min(max(value, lower), upper), lower=lower, upper=upper)
 
 
 def _from_trellis(
@@ -178,10 +195,15 @@ def _from_trellis(
         return _exact(0.0)
     if is_summed:
         return _trusted(_exact(math.exp(whole.log_rate(resources))))
-    found = sampled.Sampler(trellis, resources).estimate(precision, seed, resources)
+    sampler = sampled.Sampler(trellis, resources)
+    if sampler.upper_bound < LEAST_TRUSTED:
+        return _trusted(_exact(0.0))
+    found = sampler.estimate(precision, seed, resources)
+    if found.value < LEAST_TRUSTED:
+        raise TooCostlyError(_TOO_SMALL)
     is_wide = found.upper > (1 + precision) * found.value
     notes = ("The interval is wider than was asked for. Raise time_limit.",) * is_wide
-    return _trusted(ErrorRate(*found[:3], "sampled", samples=found.samples, notes=notes))
+    return ErrorRate(*found[:3], "sampled", samples=found.samples, notes=notes)
 
 
 def _exact(value: float) -> ErrorRate:
@@ -190,10 +212,9 @@ def _exact(value: float) -> ErrorRate:
 
 def _trusted(rate: ErrorRate) -> ErrorRate:
     """For a rate that is known to be above 0."""
-    if rate.value >= LEAST_TRUSTED:
+    if rate >= LEAST_TRUSTED:
         return rate
-    note = "The rate is above 0, but too small to be summed in floats."
-    return ErrorRate(0.0, 0.0, 10 * LEAST_TRUSTED, "bounded", notes=(note,))
+    return ErrorRate(None, 0.0, 10 * LEAST_TRUSTED, "bounded", notes=(_TOO_SMALL,))
 
 
 @dataclass(frozen=True)

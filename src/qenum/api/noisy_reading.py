@@ -49,6 +49,12 @@ def read_noisy(source: Any, noise: Any, deadline: float, own_checks: bool = Fals
                 warn(note)
         with naming(source):
             return read_noisy_file(file, deadline)
+    if is_from(source, "qiskit", "QuantumCircuit"):
+        raise CodeError(
+            "A circuit stands for its own faults here, and a Qiskit circuit marks no detectors or "
+            "observables. Give it in stim's format, with its noise. For the code of the circuit "
+            "under noise=, with perfect measurements, give qenum.as_code(circuit)."
+        )
     if not is_from(source, "stim", "Circuit", "DetectorErrorModel"):
         return _noisy_code(source, noise, own_checks)
     if noise is not None:
@@ -58,6 +64,7 @@ def read_noisy(source: Any, noise: Any, deadline: float, own_checks: bool = Fals
         )
     form = "a circuit" if is_from(source, "stim", "Circuit") else "an error model"
     sizes = counted(source.num_detectors, "detector"), counted(source.num_observables, "observable")
+    fault_files.require_within_limits(source)
     return Noisy(_faults(source, deadline), f"From {form}: {' and '.join(sizes)}.")
 
 

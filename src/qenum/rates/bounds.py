@@ -33,7 +33,7 @@ from qenum.distances.detector_classes import relaxations
 from qenum.distances.parts import is_graphlike
 from qenum.distances.reduction import Fault
 from qenum.rates import completions, halves
-from qenum.rates.leading import MOST_HALVES, Lightest
+from qenum.rates.leading import Lightest
 from qenum.rates.light_sets import LightSets, Met
 from qenum.rates.model import NoisyModel
 from qenum.rates.walks import walk_bound
@@ -53,7 +53,8 @@ _SILENT_SHARE, _SILENT_REST = 0.15, 1e-3
 _TELLING_SECONDS = 0.3
 # A longer table of completions is made once that takes this share of the coming search's time.
 _TABLE_SHARE = 0.5
-_MOST_WITNESS_HALVES = 2**20
+# The halves of the lightest sets may take this long, which also bounds their memory.
+_HALVES_SECONDS = 60
 
 
 class Interval(NamedTuple):
@@ -149,19 +150,27 @@ def _odds_of_lightest(lightest: Lightest) -> float:
     return float(odds[lightest.witness].prod()) * (len(set(sites.tolist())) == len(sites))
 
 
-def decoded_bounds(lightest: Lightest, resources: Resources) -> Interval:
+def decoded_bounds(
+    lightest: Lightest, resources: Resources, patience: float = _HALVES_SECONDS
+) -> Interval:
+    """`patience` is the estimated seconds that each lower bound may take."""
     model, lower = lightest.model, 0.0
     if not model.table[:, 0].all():
         return UNKNOWN
     upper = _chance_of_many(model, (lightest.least_weight + 1) // 2)
+
+    def raise_lower(listings: list[np.ndarray]) -> None:
+        nonlocal lower
+        seconds = halves.seconds_for(listings)
+        if any(map(len, listings)) and seconds < min(patience, resources.seconds_left):
+            lower = max(lower, _lost_on(listings, lightest, resources))
+
     with contextlib.suppress(OutOfTime):
-        if halves.count_halves(len(lightest.witness)) <= _MOST_WITNESS_HALVES:
-            lower = _lost_on([lightest.witness[None]], lightest, resources)
+        raise_lower([lightest.witness[None]])
         upper = min(upper, _on_graphs(lightest, lambda p: 2 * np.sqrt(p * (1 - p)), resources))
-        for listings in lightest.listings[:1], lightest.listings[1:] and lightest.listings:
-            count = sum(len(each) * halves.count_halves(each.shape[1]) for each in listings)
-            if 0 < count < min(MOST_HALVES, resources.seconds_left / halves.SECONDS_PER_HALF):
-                lower = max(lower, _lost_on(listings, lightest, resources))
+        raise_lower(lightest.listings[:1])
+        if lightest.listings[1:]:
+            raise_lower(lightest.listings)
     return Interval.around(lower, upper)
 
 

@@ -19,8 +19,8 @@ from qenum.codes.sparse import support_of
 from qenum.distances.reduction import Fault
 from qenum.runtime.tasks import Resources
 
-# Measured, for each half.
-SECONDS_PER_HALF = 3e-7
+# Measured: for each half, and in each pass for each way to halve the sets of a listing.
+SECONDS_PER_HALF, _SECONDS_PER_WAY = 3e-7, 5e-6
 # The syndromes are taken in passes of about this many halves, which bounds the memory.
 _PASS = 2**21
 # Classes whose weights agree to this share are tied, and the decoder loses each equally often.
@@ -30,6 +30,17 @@ _TIE = 1e-12
 def count_halves(size: int) -> int:
     """Of a set of this size. If that is odd, the halves have two sizes."""
     return math.comb(size, size // 2) << size % 2
+
+
+def seconds_for(listings: Sequence[np.ndarray]) -> float:
+    """The estimated time of `losses`."""
+    ways = [min(count_halves(words.shape[1]), 2**60) for words in listings]
+    total = sum(len(words) * each for words, each in zip(listings, ways))
+    return total * SECONDS_PER_HALF + _passes(total) * sum(ways) * _SECONDS_PER_WAY
+
+
+def _passes(halves: int) -> int:
+    return 1 << (halves // _PASS).bit_length()
 
 
 def losses(
@@ -54,7 +65,7 @@ def losses(
     syndromes = _hashes([detectors for detectors, _ in effects], 1)
     classes = _hashes([tuple(support_of(mask)) for _, mask in effects], 2) ^ syndromes
     total = sum(len(words) * count_halves(words.shape[1]) for words in listings)
-    passes = 1 << (total // _PASS).bit_length()
+    passes = _passes(total)
     labels = (syndromes[:, 1] % passes).astype(np.min_scalar_type(passes))
     lost, by_column = [], np.zeros(count + 1)
     for label in range(passes):

@@ -123,6 +123,8 @@ class Lightest:
         if distance % 2:
             self.listings.append(self._listed(distance + 1, resources))
         self._require_few(self.halves, resources)
+        if halves.seconds_for(self.listings) > resources.seconds_left:
+            raise OutOfTime
         sites = self.likeliest // self.model.letters
         sites = sites if self._lacks_letter else np.arange(len(sites))
         found = halves.losses(self.effects, self.listings, self._slopes, sites, resources, True)

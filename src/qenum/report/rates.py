@@ -2,14 +2,17 @@
 
 import json
 import math
+import numbers
+import operator
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from qenum._version import __version__
 from qenum.algebra.plot import new_axes
+from qenum.checker import parse_json
 from qenum.codes.origin import WARNING
 from qenum.report.views import labelled_text
 from qenum.runtime import clock
@@ -19,24 +22,27 @@ from qenum.runtime.tasks import time_allowed
 if TYPE_CHECKING:
     import matplotlib.axes
 
-FORMAT, VERSION = "qenum-error-rate", 1
+FORMAT, VERSION = "qenum-error-rate", 2
 _CHANNELS_SHOWN = 5
 _SCALES = 0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class ErrorRate:
     """The chance of a logical error in one shot, and how well it is known.
 
+    It compares and sorts by its `value`, and `float` converts it. For a rate that is only bounded,
+    these raise `CodeError`.
+
     Attributes:
-        value: The rate if `kind` is "exact", an unbiased estimate if it is "sampled", and the lower
-            bound if it is "bounded".
+        value: The rate if `kind` is "exact", an unbiased estimate if it is "sampled", and None if
+            it is "bounded".
         lower, upper: The value itself, a 95% interval, or proven bounds.
         kind: Which of those three they are: "exact", "sampled" or "bounded".
         postselect: Whether the rate is among the shots that trip no detector. If not, it is that of
             the optimal decoder.
-        discard_rate: The share of the shots that post-selection drops, or 0 without it. If `kind`
-            is "bounded", this is the upper one of `discard_bounds`.
+        discard_rate: The share of the shots that post-selection drops, or 0 without it. It is None
+            if only `discard_bounds` are known.
         discard_bounds: A lower and an upper bound on that share, which are equal if it is exact.
         leading: A pair (m, c) such that with all noise scaled by t the rate is c t^m + O(t^(m+1)).
             It is None if the rate is 0, or if a note says why it was not found.
@@ -49,12 +55,12 @@ class ErrorRate:
         title: The name of the source, if it has one.
     """
 
-    value: float
+    value: float | None
     lower: float
     upper: float
     kind: Literal["exact", "bounded", "sampled"]
     postselect: bool = False
-    discard_rate: float = 0.0
+    discard_rate: float | None = 0.0
     discard_bounds: tuple[float, float] = (0.0, 0.0)
     leading: tuple[int, float] | None = None
     budget: dict[str, float] = field(default_factory=dict)
@@ -64,9 +70,37 @@ class ErrorRate:
     notes: tuple[str, ...] = ()
     title: str | None = None
     # From a scale and a time limit to the rate, or None where a probability would pass 1.
-    _rescaled: Callable[[float, float], "ErrorRate | None"] | None = field(
-        default=None, compare=False
-    )
+    _rescaled: Callable[[float, float], "ErrorRate | None"] | None = None
+
+    def __float__(self) -> float:
+        if self.value is None:
+            raise CodeError(
+                f"The rate is only bounded, by {_outwards(self.lower, self.upper, 3)}, so it has "
+                "no value. Use .lower and .upper, and see .notes for the reason."
+            )
+        return self.value
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, ErrorRate) and self.to_json() == other.to_json():
+            return True
+        return self._compared(operator.eq, other)
+
+    def __lt__(self, other: "ErrorRate | float") -> bool:
+        return self._compared(operator.lt, other)
+
+    def __le__(self, other: "ErrorRate | float") -> bool:
+        return self._compared(operator.le, other)
+
+    def __gt__(self, other: "ErrorRate | float") -> bool:
+        return self._compared(operator.gt, other)
+
+    def __ge__(self, other: "ErrorRate | float") -> bool:
+        return self._compared(operator.ge, other)
+
+    def _compared(self, relation: Callable[[float, float], bool], other: object) -> bool:
+        if not isinstance(other, ErrorRate | numbers.Real):
+            return NotImplemented
+        return relation(float(self), float(other))
 
     def __repr__(self) -> str:
         return f"ErrorRate({_rate_text(self)}{_caveat(self)})"
@@ -76,10 +110,33 @@ class ErrorRate:
 
     def to_json(self) -> str:
         """One line of versioned JSON."""
-        fields = {name: value for name, value in vars(self).items() if name != "_rescaled"}
-        data = {"format": FORMAT, "version": VERSION, "qenum": __version__, **fields}
+        public = {name: value for name, value in vars(self).items() if name != "_rescaled"}
+        data = {"format": FORMAT, "version": VERSION, "qenum": __version__, **public}
         # Escaped, so that the text is safe inside an HTML script element too.
         return json.dumps(data).replace("<", "\\u003c")
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> "ErrorRate":
+        """Read what `to_json` wrote, in this release or an earlier one. It plots only its scale.
+
+        Raises:
+            CodeError: The text is no whole error rate, or its format is newer than this release.
+        """
+        try:
+            data = parse_json(text)
+            if data["format"] != FORMAT or data["version"] > VERSION:
+                raise ValueError(f"its format is not {FORMAT}, up to version {VERSION}")
+            given = {each.name: data[each.name] for each in fields(cls) if each.name[0] != "_"}
+            given |= {name: tuple(each) for name, each in given.items() if isinstance(each, list)}
+            # Version 1 gave a bound in place of each value that is unknown.
+            if given["kind"] == "bounded":
+                given["value"] = None
+            if len(set(given["discard_bounds"])) > 1:
+                given["discard_rate"] = None
+            return cls(**given)
+        except (ValueError, KeyError, TypeError) as error:
+            cause = f"{type(error).__name__}: {error}"
+            raise CodeError(f"This is not a whole qenum error rate ({cause}).") from error
 
     def plot(
         self,
@@ -91,7 +148,8 @@ class ErrorRate:
     ) -> "matplotlib.axes.Axes":
         """Draw the rate against a factor on all the noise, with the leading term as a dashed line.
 
-        The rate is computed again at each scale. Intervals and bounds are drawn as a band.
+        The rate is computed again at each scale. A line joins the values, with a band for their
+        intervals. A rate that is only bounded is a bar between its bounds, and breaks the line.
 
         Args:
             ax: The matplotlib axes to draw on, or None for a new figure.
@@ -124,16 +182,23 @@ class ErrorRate:
 
 def _draw(own: ErrorRate, rates: dict[float, ErrorRate], label: str | None, ax: Any) -> Any:
     scales = np.array(list(rates))
-    value, lower, upper = np.array([(r.value, r.lower, r.upper) for r in rates.values()]).T
-    kinds = " or ".join(dict.fromkeys(rate.kind for rate in rates.values()))
-    name = f"{label or _subject(own)}, {kinds.replace('bounded', 'lower bound')}{_caveat(own)}"
-    (line,) = ax.plot(scales, np.where(value > 0, value, np.nan), "o-", ms=4, label=name)
-    if (lower < upper).any():
-        ax.fill_between(scales, lower, upper, color=line.get_color(), alpha=0.2, lw=0)
+    value, lower, upper = np.array([(r.value, r.lower, r.upper) for r in rates.values()], float).T
+    is_bounded, name = np.isnan(value), label or _subject(own)
+    kinds = " or ".join(dict.fromkeys(r.kind for r in rates.values() if r.value is not None))
+    # matplotlib leaves a gap at each NaN.
+    (line,) = ax.plot(scales, value, "o-", ms=4, label=kinds and f"{name}, {kinds}{_caveat(own)}")
+    colour = line.get_color()
+    if (lower < upper)[~is_bounded].any():
+        ax.fill_between(scales, lower, upper, ~is_bounded, color=colour, alpha=0.2, lw=0)
+    if is_bounded.any():
+        at, ends = scales[is_bounded], (lower[is_bounded], upper[is_bounded])
+        ax.vlines(at, *ends, color=colour, alpha=0.6, label=f"{name}, bounds{_caveat(own)}")
+        for end, marker in zip(ends, "^v"):
+            ax.scatter(at[end > 0], end[end > 0], 20, marker=marker, color=colour)
     if own.leading:
         order, coefficient = own.leading
         term = coefficient * scales**order
-        style = {"color": line.get_color(), "lw": 1, "label": None if label else "leading term"}
+        style = {"color": colour, "lw": 1, "label": None if label else "leading term"}
         ax.plot(scales, np.where(term <= 1, term, np.nan), "--", **style)
     ax.set(xscale="log", yscale="log", xlabel="factor on all noise")
     ax.set_ylabel("logical errors in a " + ("kept shot" if own.postselect else "shot"))
@@ -168,7 +233,7 @@ def _outwards(lower: float, upper: float, digits: int) -> str:
 def _rate_text(rate: ErrorRate) -> str:
     if rate.kind == "exact":
         return f"{rate.value:.9g}, exact"
-    if rate.kind == "bounded":
+    if rate.value is None:
         return f"{_outwards(rate.lower, rate.upper, 5)}, bounded"
     return (
         f"{rate.value:.3g}, sampled, with a 95% interval of {_outwards(rate.lower, rate.upper, 3)}"
@@ -184,8 +249,8 @@ def _rows(rate: ErrorRate) -> list[tuple[str, str]]:
     drawn = f", from {rate.samples:,} syndromes" * bool(rate.samples)
     rows.append(("rate", _rate_text(rate) + drawn + _caveat(rate)))
     if rate.postselect:
-        is_exact = rate.kind == "exact"
-        text = f"{rate.discard_rate:.9g}" if is_exact else _outwards(*rate.discard_bounds, 5)
+        share = rate.discard_rate
+        text = _outwards(*rate.discard_bounds, 5) if share is None else f"{share:.9g}"
         rows.append(("discarded", text))
     if rate.leading:
         term = f"{rate.leading[1]:.9g} t^{rate.leading[0]}"
