@@ -98,10 +98,11 @@ class PlainFaults(ModelFaults):
         for error in explained:
             (at,) = error.circuit_error_locations
             channel = str(at.stack_frames), at.instruction_targets.target_range_start
-            effect = effect_of(*fault_from(term.dem_target for term in error.dem_error_terms))
+            effect = effect_of(*_fault_of_explained(error))
             sums[channel] = sums.get(channel, frozenset()) ^ effect
         if len(sums) == len(witness):
-            return model, explained
+            # stim explains the errors in an order of its own.
+            return super().describe(list(map(_fault_of_explained, explained)))[0], explained
         times = Counter(sums.values())
         return self.describe([fault_of(e) for e in times if e and times[e] % 2])
 
@@ -163,6 +164,10 @@ class ChannelFaults(Faults):
             elif other != fault:
                 waiting.append((tuple(sorted({*fault[0]} ^ {*other[0]})), fault[1] ^ other[1]))
         return taken | match(witness, self.homes)[0]
+
+
+def _fault_of_explained(error: Any) -> Fault:
+    return fault_from(term.dem_target for term in error.dem_error_terms)
 
 
 def _error_model(errors: Sequence[tuple[Fault, float]]) -> Any:

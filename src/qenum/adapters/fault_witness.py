@@ -1,12 +1,12 @@
 """The witness of a fault distance in plain values, and a check of it."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from qenum.algebra.checks import Check
+from qenum.distances.pickling import flipped_record
 from qenum.distances.result import Distance
 
 
@@ -71,13 +71,9 @@ def _place(location: Any) -> Place:
     channel = location.instruction_targets
     targets = [each.gate_target for each in channel.targets_in_range]
     paulis = [each.gate_target for each in location.flipped_pauli_product]
-    # Only the text has the index of a herald or of padding, which measure no Pauli.
-    flipped = re.search(
-        r"^ *flipped_measurement.measurement_record_index: (\d+)", str(location), re.M
-    )
     return Place(
         location.tick_offset,
         str(stim.CircuitInstruction(channel.gate, targets, channel.args)),
         "*".join(f"{target.pauli_type}{target.value}" for target in paulis) or None,
-        int(flipped[1]) if flipped else None,
+        flipped_record(location),
     )

@@ -20,10 +20,11 @@ from qenum.cli.advice import with_flags
 from qenum.cli.arguments import LIMITS, READING, given, misfit_for_faults
 from qenum.cli.exits import CommandError
 from qenum.cli.plots import PlotFile
-from qenum.cli.terminal import Output, complain, decoded, printable
+from qenum.cli.terminal import Output, complain, decoded
 from qenum.cli.witnesses import FOR_FAULTS, typed_witness, witness_in
 from qenum.report.faults import FaultReport
 from qenum.runtime import clock
+from qenum.runtime.printable import printable
 
 _AnyReport = TypeVar("_AnyReport", Report, FaultReport)
 

@@ -7,6 +7,7 @@ import sys
 from typing import TextIO
 
 from qenum.cli.exits import CommandError
+from qenum.runtime.printable import printable
 
 _PLAIN = {"“": '"', "”": '"', "…": "...", "−": "-"}
 
@@ -28,10 +29,6 @@ def decoded(name: str) -> str:
         return name.encode(errors="backslashreplace").decode()
 
 
-def printable(text: str) -> str:
-    return "".join(c if c.isprintable() or c == "\t" else repr(c)[1:-1] for c in text)
-
-
 def _write(stream: TextIO, text: str) -> None:
     encoding = stream.encoding or "utf-8"
     try:
@@ -51,7 +48,7 @@ def to_stderr(text: str) -> None:
 
 
 def complain(message: str) -> None:
-    to_stderr("qenum: " + "\n".join(map(printable, message.split("\n"))) + "\n")
+    to_stderr("qenum: " + printable(message, "\t\n") + "\n")
 
 
 class Output:

@@ -35,7 +35,7 @@ _DUAL_SECONDS, _MAX_DUAL_Q = 2.0, 19
 _FIRST_WORDS = 2000
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class ClassicalDistance(Distance):
     """What was proved about the least weight of a non-zero codeword."""
 

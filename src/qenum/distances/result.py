@@ -1,6 +1,8 @@
 """`Distance`: proven bounds, and the operator or the faults that prove the upper one."""
 
-from collections.abc import Mapping
+import numbers
+import operator
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,11 +10,17 @@ import numpy as np
 
 from qenum.codes import pauli
 from qenum.codes.sdk_names import DetectorErrorModel, ExplainedError, PauliOperator, PauliString
+from qenum.distances.pickling import picklable
+from qenum.runtime.errors import CodeError
+from qenum.runtime.printable import printable
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Distance:
     """What was proved about a distance.
+
+    It compares with numbers and with other distances as the integer that it stands for, and `int`
+    converts it. Where its bounds leave the answer open, either raises `CodeError`.
 
     Attributes:
         lower: No logical operator is lighter than this.
@@ -35,6 +43,8 @@ class Distance:
         >>> found = qenum.distance(["XXXX", "ZZZZ"])
         >>> found.exact, found.value, found.witness.weight
         (True, 2, 2)
+        >>> found == 2, found >= 3, int(found)
+        (True, False, 2)
     """
 
     lower: int
@@ -47,9 +57,9 @@ class Distance:
     q: int = 2
     letters: tuple[tuple[int, int], ...] = ()
     qubits: tuple[int, ...] | None = None
-    coordinates: Mapping[int, tuple[float, ...]] = field(default_factory=dict, hash=False)
-    faults: tuple[ExplainedError | Any, ...] = field(default=(), hash=False)
-    error_model: DetectorErrorModel | None = field(default=None, hash=False)
+    coordinates: Mapping[int, tuple[float, ...]] = field(default_factory=dict)
+    faults: tuple[ExplainedError | Any, ...] = ()
+    error_model: DetectorErrorModel | None = None
 
     @property
     def exact(self) -> bool:
@@ -106,10 +116,65 @@ class Distance:
         """The bounds as "d = 3" or "3 <= d <= 5", with `name` in place of d."""
         return f"{name} = {self.lower}" if self.exact else f"{self.lower} <= {name} <= {self.upper}"
 
+    def __index__(self) -> int:
+        if not self.exact:
+            raise self._undecided("what it is")
+        return self.lower
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Distance) and self._statement == other._statement:
+            return True
+        return self._compared(operator.eq, other)
+
+    def __lt__(self, other: "Distance | float") -> bool:
+        return self._compared(operator.lt, other)
+
+    def __le__(self, other: "Distance | float") -> bool:
+        return self._compared(operator.le, other)
+
+    def __gt__(self, other: "Distance | float") -> bool:
+        return self._compared(operator.gt, other)
+
+    def __ge__(self, other: "Distance | float") -> bool:
+        return self._compared(operator.ge, other)
+
+    def __hash__(self) -> int:
+        return hash(self.lower if self.exact else self._statement)
+
+    @property
+    def _statement(self) -> tuple:
+        """Bounds that agree in all this are copies of one result."""
+        return self.lower, self.upper, self.method, self.n, self.letters, str(self.error_model)
+
+    def _compared(self, relation: Callable[[Any, Any], bool], other: object) -> bool:
+        if not isinstance(other, Distance | numbers.Real):
+            return NotImplemented
+        ends: tuple = (other.lower, other.upper) if isinstance(other, Distance) else (other,)
+        # The answer can change only at the ends of the bounds, and where two of them meet.
+        ours = {self.lower, self.upper} | {d for d in ends if d in range(self.lower, self.upper)}
+        theirs = {*ends} | {d for d in ours if ends[0] < d < ends[-1]}
+        answers = {bool(relation(d, e)) for d in ours for e in theirs}
+        if len(answers) > 1:
+            shown = other.bounds_text("d'") if isinstance(other, Distance) else other
+            raise self._undecided(f"how it compares with {shown}")
+        return answers.pop()
+
+    def _undecided(self, question: str) -> CodeError:
+        return CodeError(
+            f"The bounds {self.bounds_text()} do not decide {question}. Use .lower and .upper, or "
+            "raise time_limit."
+        )
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"faults": picklable(self.faults)}
+
+    def __copy__(self) -> "Distance":
+        return self
+
     def __repr__(self) -> str:
         parts = [self.bounds_text()]
         parts += [
             side.bounds_text(name) for name, side in (("d_X", self.x), ("d_Z", self.z)) if side
         ]
         parts += [f"count {self.count}"] * (self.count is not None)
-        return f"Distance({', '.join(parts)}, by {self.method})"
+        return f"Distance({', '.join(parts)}, by {printable(self.method)})"

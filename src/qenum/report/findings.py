@@ -23,7 +23,7 @@ def verdict_on(claimed: int | None, distance: Distance, checks: Checks) -> Verdi
     return "confirmed" if distance.exact else "undecided"
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Findings:
     """The fields of `Report`, which describes them and adds the views."""
 
@@ -47,7 +47,7 @@ class Findings:
     classical: bool = False
     skipped: Skipped = field(default_factory=dict)
     # The code, if there was no time for its fingerprint. It is not stored.
-    _unhashed: Code | None = field(default=None, compare=False)
+    _unhashed: Code | None = None
 
     @property
     def claim(self) -> Verdict | None:

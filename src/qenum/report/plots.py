@@ -14,6 +14,7 @@ from qenum.report import views
 from qenum.report.findings import Findings
 from qenum.report.remarks import warnings_in
 from qenum.runtime.errors import CodeError
+from qenum.runtime.printable import printable
 
 # About this many labels fit above each other on a chart.
 _LABELS_HIGH = 28
@@ -24,7 +25,7 @@ def plot_report(report: Findings, ax: Any) -> Any:
         raise CodeError(f"There are no enumerators to plot. {report.reason}")
     curves = named(report.A, report.B) if report.classical else {"A": report.A, "B": report.B}
     ax = plot_enumerators(curves, report.distance.value, ax)
-    ax.set_title(views.heading(report), parse_math=False)
+    ax.set_title(printable(views.heading(report)), parse_math=False)
     if alarms := [textwrap.fill(WARNING + each, 80) for each in warnings_in(report.notes)]:
         ax.annotate(
             "\n".join(alarms),

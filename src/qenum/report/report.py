@@ -7,7 +7,7 @@ from qenum.report import plots, serial, views
 from qenum.report.findings import Findings
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Report(Findings):
     """What `qenum.analyze` found: a code's parameters, enumerators and distance, all checked.
 
@@ -62,6 +62,10 @@ class Report(Findings):
             CodeError: The report has no enumerators.
         """
         return plots.plot_report(self, ax)
+
+    def __eq__(self, other: object) -> bool:
+        """Whether they say the same, witnesses included. Distances alone compare as numbers."""
+        return self.to_json() == other.to_json() if isinstance(other, Report) else NotImplemented
 
     def __str__(self) -> str:
         return views.text(self)

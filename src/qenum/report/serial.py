@@ -11,6 +11,7 @@ from qenum.algebra.enumerator import Enumerator
 from qenum.algebra.polynomials import cleaned
 from qenum.algebra.scalars import Scalar, decimal_text, divide, tidy
 from qenum.algebra.weights import weighting_of
+from qenum.checker import parse_json
 from qenum.codes.field import MAX_PRIME
 from qenum.codes.pauli import letter_name
 from qenum.distances.classical_distance import ClassicalDistance
@@ -127,7 +128,7 @@ def dumps(report: Findings) -> str:
 def loads(text: str | bytes) -> dict[str, Any]:
     """The arguments of `Report`."""
     try:
-        data = json.loads(text.removeprefix("\ufeff") if isinstance(text, str) else text)
+        data = parse_json(text.removeprefix("\ufeff") if isinstance(text, str) else text)
         if data["format"] not in (FORMAT, CLASSICAL_FORMAT):
             raise CodeError(
                 f"This is not a whole qenum report on a code: its format is “{data['format']}”."

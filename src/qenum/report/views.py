@@ -10,6 +10,7 @@ from qenum.algebra.scalars import decimal_text, short_text
 from qenum.codes.origin import WARNING
 from qenum.report.findings import Findings
 from qenum.report.remarks import warnings_in
+from qenum.runtime.printable import printable
 
 ALARM_COLOUR = "#b00020"
 # A longer table of exact coefficients would add megabytes to a notebook.
@@ -99,23 +100,18 @@ def _rows(report: Findings) -> list[tuple[str, str]]:
     return rows + [("note", note) for note in notes if note != report.read_as]
 
 
-def printable(words: str) -> str:
-    """Titles and notes quote users' text, which must not steer a terminal."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in words)
-
-
 def text(report: Findings) -> str:
     return labelled_text(heading(report), _rows(report))
 
 
 def labelled_text(title: str, rows: list[tuple[str, str]]) -> str:
     """A title over labelled rows, wrapped to 100 columns but never inside a term."""
-    width = max(len(label) for label, _ in rows) + 4
+    width = max(len(printable(label)) for label, _ in rows) + 4
     lines = [
         textwrap.fill(
             re.sub(r" (?=z\b|more|terms)", "\N{NO-BREAK SPACE}", printable(value)),
             100,
-            initial_indent=f"  {label}".ljust(width),
+            initial_indent=f"  {printable(label)}".ljust(width),
             subsequent_indent=" " * width,
             break_long_words=False,
             break_on_hyphens=False,

@@ -5,6 +5,8 @@ import numbers
 import operator
 from typing import Any
 
+from qenum.runtime.printable import printable
+
 
 class Reason(enum.Enum):
     """Causes of a `CodeError` that a caller tells apart, to add the advice that fits."""
@@ -30,6 +32,9 @@ class CodeError(ValueError):
     __module__ = "qenum"
     _reason: Reason | None = None
 
+    def __init__(self, message: str):
+        super().__init__(printable(message, "\t\n"))
+
 
 def reworded(error: CodeError, message: str) -> CodeError:
     """An error with the same reason and another message."""
@@ -47,7 +52,7 @@ class TooCostlyError(RuntimeError):
     __module__ = "qenum"
 
     def __init__(self, message: str, seconds: float | None = None, memory: int | None = None):
-        super().__init__(message)
+        super().__init__(printable(message, "\t\n"))
         self.seconds = seconds
         self.memory = memory
 

@@ -26,7 +26,7 @@ def reading(what: str, mend: str = "Save it again.") -> Iterator[None]:
         if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
             raise
         cause = " ".join(str(error).split())[:200].strip("'\".") or type(error).__name__
-        raise CodeError(f"The {what} cannot be read: {cause}. {mend}".strip()) from error
+        raise CodeError(f"The {what} cannot be read: {cause}. {mend}".strip()) from None
 
 
 def over_limit(limit: int) -> CodeError:

@@ -119,7 +119,7 @@ def _load_2(text: Text, program: str, choices: list[str]) -> Any:
         try:
             return qasm2.loads(program, include_path=(), custom_instructions=known)
         except qasm2.QASM2ParseError as error:
-            raise _located(text, 2, r"<input>:(\d+),\d+: (.*)", error.message) from error
+            raise _located(text, 2, r"<input>:(\d+),\d+: (.*)", error.message) from None
 
 
 def _load_3(text: Text, program: str, choices: list[str]) -> Any:
@@ -145,7 +145,7 @@ def _load_3(text: Text, program: str, choices: list[str]) -> Any:
             raise
         except Exception as error:
             message = _unexpected(error) or getattr(error, "message", None) or str(error)
-            raise _located(text, 3, r"(?:L|line )?(\d+)[,:]C?\d+:? (.*)", message) from error
+            raise _located(text, 3, r"(?:L|line )?(\d+)[,:]C?\d+:? (.*)", message) from None
 
 
 def _unexpected(error: BaseException | None) -> str | None:

@@ -125,7 +125,7 @@ def _read(text: Text, parse: Callable[[str], Any], form: str) -> Content:
     try:
         source = parse("\n".join([*rows, ""]))
     except (ValueError, IndexError) as error:
-        raise _blamed(text, body, parse, error) from error
+        raise _blamed(text, body, parse, error) from None
     return Content(source, form, passed_over=passed_over(title + closing))
 
 

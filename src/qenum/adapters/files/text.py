@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from qenum.adapters.paulis import MINUS_SIGNS
 from qenum.runtime.errors import CodeError
+from qenum.runtime.printable import printable
 
 Line = tuple[int, str]
 _MARKS = [
@@ -38,7 +39,7 @@ class Text:
         """An error about the line with this number, counted from 1."""
         line = self.original.split("\n", number)[number - 1].strip(" ")
         shown = line if len(line) <= _QUOTED_LENGTH else line[:_QUOTED_LENGTH] + "…"
-        shown = "".join(c if c.isprintable() or c == "\t" else repr(c)[1:-1] for c in shown)
+        shown = printable(shown, "\t")
         return CodeError(f"Line {number} (“{shown}”) {cause}")
 
 
