@@ -9,6 +9,7 @@ import numpy as np
 
 from qenum.adapters import matrices, parity_checks, paulis, vectors
 from qenum.adapters.circuits import encoders
+from qenum.adapters.circuits.layouts import as_written
 from qenum.adapters.circuits.program import check_length, measures
 from qenum.adapters.circuits.qiskit_circuits import to_stim_circuit
 from qenum.adapters.circuits.reading import MeasuredCircuit, Options
@@ -21,10 +22,6 @@ from qenum.lego.network import Network, code_of, network_of
 from qenum.runtime.errors import CodeError, Reason, check_switch, whole_number
 
 _MAX_ENCODER_TICKS = 2000
-_LAYOUT_NOTE = (
-    "The circuit has a layout, which is not undone: the numbers of qubits, in the options too, are "
-    "those of the device."
-)
 _ACCEPTED = (
     "a list of stim.PauliString, Qiskit Pauli or str; a PauliList or SparsePauliOp; a "
     "stim.Tableau, stim.TableauSimulator, Clifford or StabilizerState; a stim.Circuit or "
@@ -111,7 +108,7 @@ def read_moments(source: Any, reading: Reading) -> Moments:
             raise CodeError(f"The code is already read: give {min(given)}= when you read it.")
         return source.origin.moments()
     if is_from(source, "qiskit", "QuantumCircuit"):
-        source = to_stim_circuit(source)
+        source = as_written(source)
     if not is_from(source, "stim", "Circuit") or not source.num_ticks:
         raise CodeError(
             "A timeline needs a stim circuit with TICKs, or a Qiskit circuit with barriers."
@@ -126,6 +123,12 @@ def read_moments(source: Any, reading: Reading) -> Moments:
         )
     ticks = range(source.num_ticks)
     return Moments(tuple((tick, read_code(source, replace(reading, tick=tick))) for tick in ticks))
+
+
+def read_on_device(source: Any, reading: Reading) -> Code | None:
+    """The code on a device's qubits, which earlier releases gave for a transpiled circuit."""
+    has_layout = is_from(source, "qiskit", "QuantumCircuit") and source.layout is not None
+    return read_code(to_stim_circuit(source), reading) if has_layout else None
 
 
 def read_gauge_fixed(source: Any, reading: Reading) -> Code | None:
@@ -160,8 +163,7 @@ def _dispatch(source: Any, reading: Reading) -> Code:
     if reading.classical or (isinstance(source, Code) and source.classical):
         return _classical(source, reading)
     if is_from(source, "qiskit", "QuantumCircuit"):
-        code = _dispatch(to_stim_circuit(source), reading)
-        return code if source.layout is None else replace(code, notes=(*code.notes, _LAYOUT_NOTE))
+        source = as_written(source)
     if is_from(source, "stim", "Circuit"):
         check_length(source)
         if measures(source):

@@ -4,13 +4,9 @@ import base64
 import binascii
 import weakref
 import zlib
-from dataclasses import replace
 from typing import Any
 
 from qenum.adapters.sdk_types import is_from
-from qenum.adapters.sources import Reading, read_code
-from qenum.codes import pauli
-from qenum.codes.code import Code
 from qenum.runtime.errors import CodeError
 
 METADATA_KEY = "qenum"
@@ -69,31 +65,3 @@ def fetch(target: Any) -> str | None:
         return zlib.decompressobj().decompress(packed, _MAX_REPORT_BYTES).decode()
     except (binascii.Error, zlib.error, ValueError) as error:
         raise CodeError("The report in this circuit's tag is damaged. Attach it again.") from error
-
-
-def code_before_layout(circuit: Any, reading: Reading) -> Code | None:
-    """A transpiled circuit's code, on the qubits of the circuit that it came from."""
-    layout = getattr(circuit, "layout", None)
-    if layout is None:
-        return None
-    inputs, outputs = layout.initial_index_layout(filter_ancillas=True), layout.final_index_layout()
-    if "measure" in circuit.count_ops() or circuit.has_control_flow_op():
-        data = reading.data_qubits and [inputs[qubit] for qubit in reading.data_qubits]
-        code = read_code(circuit, replace(reading, data_qubits=data))
-        virtual = sorted(inputs.index(qubit) for qubit in code.qubits if qubit in inputs)
-        moved = _on_sites(code, [code.qubits.index(inputs[qubit]) for qubit in virtual])
-        return moved and replace(moved, circuit_qubits=tuple(virtual))
-    data = reading.logical_qubits or range(len(inputs) - (reading.k or 0), len(inputs))
-    prepared = {place for qubit, place in enumerate(inputs) if qubit not in data}
-    free = [place for place in range(circuit.num_qubits) if place not in prepared]
-    return _on_sites(read_code(circuit, Reading(logical_qubits=free)), outputs)
-
-
-def _on_sites(code: Code, sites: list[int]) -> Code | None:
-    """The code on these sites, in this order, or None if it reaches beyond them."""
-    before, after = code.stabilizer, code.stabilizer.on_sites(sites)
-    if list(map(before.weight, before.rows)) != list(map(after.weight, after.rows)):
-        return None
-    signs = (pauli.sign_of(before.field, generator) for generator in code.generators)
-    phases = tuple(pauli.signed(after.field, row, sign)[1] for row, sign in zip(after.rows, signs))
-    return Code(after, phases, after.rows, code.gauge and code.gauge.on_sites(sites))

@@ -7,7 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from qenum.adapters import storage
-from qenum.adapters.sources import Reading, read_code, read_gauge_fixed
+from qenum.adapters.sources import Reading, read_code, read_gauge_fixed, read_on_device
 from qenum.api.analysis import analyze
 from qenum.api.hints import (
     Dense,
@@ -155,7 +155,7 @@ def attached(sdk_object: "Source | Dense") -> Report | None:
 def _describes(report: Report, sdk_object: object) -> bool:
     names = {field.name for field in fields(Reading)}
     reading = Reading(**{name: value for name, value in report.reading.items() if name in names})
-    for read in (read_code, storage.code_before_layout, read_gauge_fixed):
+    for read in (read_code, read_on_device, read_gauge_fixed):
         with contextlib.suppress(CodeError):
             code = read(sdk_object, reading)
             if code and code.fingerprint == report.fingerprint:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
     from qiskit.dagcircuit import DAGCircuit
+    from qiskit.passmanager import PassManagerState
     from qiskit.quantum_info import PauliList
     from sinter import Task
     from stim import Circuit, DetectorErrorModel, ExplainedError, PauliString
@@ -20,6 +21,7 @@ else:
 
     QuantumCircuit = _stand_in("qiskit", "QuantumCircuit")
     DAGCircuit = _stand_in("qiskit.dagcircuit", "DAGCircuit")
+    PassManagerState = _stand_in("qiskit.passmanager", "PassManagerState")
     PauliList = _stand_in("qiskit.quantum_info", "PauliList")
     Task = _stand_in("sinter", "Task")
     Circuit = _stand_in("stim", "Circuit")
@@ -36,6 +38,7 @@ __all__ = [
     "DAGCircuit",
     "DetectorErrorModel",
     "ExplainedError",
+    "PassManagerState",
     "PauliList",
     "PauliOperator",
     "PauliString",

@@ -93,10 +93,9 @@ def _block_tableau(
                 break
             tick -= 1
         elif (gate := stim.gate_data(item.name)).is_reset or (gate.is_unitary and item.name != "I"):
+            item = _without_sweeps(item)
             qubits = [t.qubit_value for t in item.targets_copy() if not t.is_combiner]
-            if None in qubits or (
-                gate.is_reset and (touched is None or touched.intersection(qubits))
-            ):
+            if None in qubits or gate.is_reset and (touched is None or touched & set(qubits)):
                 raise CodeError(
                     f"'{str(item)[:40]}' is a reset or a classically controlled gate in "
                     "mid-circuit, so this is no encoder; nor does it measure anything. Pass only "
@@ -109,6 +108,16 @@ def _block_tableau(
                 touched.update(qubits)
             gates.append(item)
     return so_far()
+
+
+def _without_sweeps(item: Any) -> Any:
+    """Sweep bits are 0, as in stim unless they are set. Their Paulis could change only signs."""
+    import stim
+
+    if not any(target.is_sweep_bit_target for target in item.targets_copy()):
+        return item
+    groups = (g for g in item.target_groups() if not any(t.is_sweep_bit_target for t in g))
+    return stim.CircuitInstruction(item.name, [target for group in groups for target in group])
 
 
 def _signed(string: Any) -> Signed:

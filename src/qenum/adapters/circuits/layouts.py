@@ -1,0 +1,141 @@
+"""A transpiled Qiskit circuit, on the qubits of the circuit that the user wrote.
+
+The layout says on which wire each qubit starts and ends, but not where routing moved it in between,
+and the swaps are by then mixed with other gates. So gates on one pair of wires are taken together.
+Up to one-qubit gates, such a block is nothing, a CX, a SWAP, or a CX and a SWAP. In the last two
+cases the qubits cross, which shows as a singular part of its tableau from the first wire to itself.
+The block is then written without the SWAP, and the wires exchange their names.
+
+That only renames wires, so the circuit stays the same. A swap of the user's own is followed too,
+and the names are put right at the end of a loop's body or of an encoder.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+from qenum.adapters.circuits.program import measures
+from qenum.adapters.circuits.qiskit_circuits import to_stim_circuit
+from qenum.runtime.errors import CodeError
+
+
+def as_written(circuit: Any) -> Any:
+    """The stim circuit of a `QuantumCircuit`, without its layout and the device's other qubits."""
+    import stim
+
+    on_device, layout = to_stim_circuit(circuit), circuit.layout
+    is_encoder = not measures(on_device)
+    if is_encoder and on_device.num_sweep_bits:
+        raise CodeError(
+            "The circuit has a classically controlled gate, so this is no encoder; nor does it "
+            "measure anything. Pass only the gates that encode."
+        )
+    if layout is None:
+        return on_device
+    # Qiskit's public ways to this count fail on a layout from OpenQASM, which has none.
+    own = layout._input_qubit_count or circuit.num_qubits
+    start, end = (
+        _names(wires, circuit.num_qubits)
+        for wires in (layout.initial_index_layout(), layout.final_index_layout(False))
+    )
+    renamer = _Renamer(start, layout.final_layout is not None, own)
+    # After the last readout, the names no longer matter.
+    lines = renamer.lines_of(on_device, end if is_encoder else None)
+    if is_encoder and renamer.borrowed:
+        raise CodeError(
+            f"The transpiled encoder acts on more than the {own} qubits that it was written on, so "
+            "its layout cannot be undone. Give the circuit as it was before it was transpiled."
+        )
+    kept = (line for line, qubit in lines if qubit < own or qubit in renamer.borrowed)
+    return stim.Circuit("\n".join([f"I {own - 1}", *kept]))
+
+
+def _names(wires: Sequence[int], count: int) -> list[int]:
+    """The qubit on each wire, from the wire of each qubit. Wires added later keep their numbers."""
+    return [*sorted(range(len(wires)), key=wires.__getitem__), *range(len(wires), count)]
+
+
+class _Renamer:
+    """Writes lines of stim, each with one of its qubits.
+
+    Attributes:
+        borrowed: The device's other qubits, as far as they meet any other qubit.
+    """
+
+    def __init__(self, names: list[int], is_routed: bool, own: int):
+        self._names, self._is_routed, self._own = list(names), is_routed, own
+        self._lines: list[tuple[str, int]] = []
+        self._blocks: dict[int, tuple[list[int], list[tuple[str, list[int]]]]] = {}
+        self.borrowed: set[int] = set()
+
+    def lines_of(self, circuit: Any, end: list[int] | None) -> list[tuple[str, int]]:
+        for item in circuit:
+            if item.name == "REPEAT":
+                self._close(*self._blocks)
+                self._lines.append((f"REPEAT {item.repeat_count} {{", 0))
+                self.lines_of(item.body_copy(), list(self._names))
+                self._lines.append(("}", 0))
+            elif item.name == "TICK":
+                self._close(*self._blocks)
+                self._lines.append(("TICK", 0))
+            else:
+                for targets in item.target_groups():
+                    self._add(item.name, targets)
+        self._close(*self._blocks)
+        for wire, name in enumerate(end or ()):
+            if (now := self._names[wire]) != name and min(now, name) < self._own:
+                self._write("SWAP", [now, name])
+                self._names[self._names.index(name)], self._names[wire] = now, name
+        return self._lines
+
+    def _add(self, gate: str, targets: list[Any]) -> None:
+        import stim
+
+        wires = [target.qubit_value for target in targets]
+        if None in wires:
+            self._lines.append((f"{gate} sweep[0] {self._names[wires[1]]}", self._names[wires[1]]))
+        elif not stim.gate_data(gate).is_unitary:
+            self._close(*wires)
+            words = [
+                f"{'!' if t.is_inverted_result_target else ''}{t.pauli_type.strip('I')}"
+                f"{self._names[t.value]}"
+                for t in targets
+            ]
+            self._write(gate, [self._names[wire] for wire in wires], "*".join(words))
+        else:
+            block = self._blocks.get(wires[0])
+            if len(wires) == 2 and self._is_routed and (not block or set(block[0]) != set(wires)):
+                self._close(*wires)
+                block = self._blocks[wires[0]] = self._blocks[wires[1]] = wires, []
+            if block:
+                block[1].append((gate, list(map(block[0].index, wires))))
+            else:
+                self._write(gate, [self._names[wire] for wire in wires])
+
+    def _close(self, *wires: int) -> None:
+        import stim
+
+        for wire in wires:
+            if wire not in self._blocks:
+                continue
+            (first, second), gates = self._blocks[wire]
+            del self._blocks[first], self._blocks[second]
+            names, tableau = (self._names[first], self._names[second]), stim.Tableau(2)
+            for gate, places in gates:
+                tableau.append(stim.Tableau.from_named_gate(gate), places)
+            x, z = tableau.x_output_pauli(0, 0), tableau.z_output_pauli(0, 0)
+            if crosses := not (x and z and x != z):
+                tableau.append(stim.Tableau.from_named_gate("SWAP"), [0, 1])
+                self._names[second], self._names[first] = names
+            if crosses or sum(len(places) == 2 for _, places in gates) > 1:
+                gates = [
+                    (item.name, [target.value for target in group])
+                    for item in tableau.to_circuit()
+                    for group in item.target_groups()
+                ]
+            for gate, places in gates:
+                self._write(gate, [names[place] for place in places])
+
+    def _write(self, gate: str, qubits: list[int], targets: str = "") -> None:
+        if len(qubits) > 1:
+            self.borrowed.update(qubit for qubit in qubits if qubit >= self._own)
+        self._lines.append((f"{gate} {targets or ' '.join(map(str, qubits))}", qubits[0]))
