@@ -2,6 +2,7 @@ import json
 import subprocess
 import sys
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from codes_for_tests import FIVE, STEANE, bicycle
@@ -83,3 +84,19 @@ def test_every_layout_reaches_the_reader(monkeypatch, layout):
     seen = []
     monkeypatch.setattr(reports, "load", lambda *_, **k: seen.append(k) or qenum.as_code(FIVE))
     assert main(["five", "--layout", layout]) == 0 and seen == [{"layout": layout}]
+
+
+@pytest.mark.parametrize(
+    ("flags", "kept", "cause"),
+    [
+        ("code.svg --plot code.svg", "code.svg", "replace an input"),
+        ("code.svg --plot linked.svg", "code.svg", "replace an input"),
+        ("five --plot figure", "figure.png", "figure.png, which exists"),
+        ("five five --plot figure.png", "figure-2.png", "figure-2.png, which exists"),
+    ],
+)
+def test_a_plot_replaces_only_the_file_that_was_named_for_it(run, flags, kept, cause):
+    Path(kept).write_text("XXXX\nZZZZ")
+    Path("linked.svg").hardlink_to(kept)
+    code, out, err = run(*flags.split())
+    assert (code, out) == (2, "") and cause in err and Path(kept).read_text() == "XXXX\nZZZZ"

@@ -20,7 +20,7 @@ def test_a_code_is_certified_and_verified(run):
     Path("other").write_text("XXXX\nZZZZ")
     code, out, err = run("--verify", "proof", "other")
     assert (code, out) == (BAD_INPUT, "") and "not for this source" in err
-    assert "about a code" in run("--verify", "proof", "five", "--faults")[2]
+    assert "about a code" in run("--verify", "proof", "memory.stim", "--faults")[2]
     code, out, err = run("--verify", "five")
     assert (code, out) == (BAD_INPUT, "") and "have it written again" in err
 
@@ -28,7 +28,9 @@ def test_a_code_is_certified_and_verified(run):
 def test_faults_are_certified_and_verified(run):
     assert run("memory.stim", "--faults", "--certificate", "proof.json")[0] == OK
     assert json.loads(Path("proof.json").read_text())["lower"] == 3
-    assert run("--verify", "proof.json", "memory.stim", "-d", "3")[0] == OK
+    assert run("--verify", "proof.json", "memory.stim", "--faults", "-d", "3")[0] == OK
+    code, out, err = run("--verify", "proof.json", "memory.stim", "-d", "3")
+    assert (code, out) == (BAD_INPUT, "") and "add --faults" in err
 
 
 def test_the_json_keeps_its_keys(run):

@@ -25,7 +25,7 @@ def test_the_rate_is_that_of_python(run, name, flag):
 
 @pytest.mark.parametrize(
     ("flag", "stored"),
-    [("--postselect", "error_rate_v1.json"), ("--fault-enumerators", "fault_enumerators_v1.json")],
+    [("--postselect", "error_rate_v2.json"), ("--fault-enumerators", "fault_enumerators_v1.json")],
 )
 def test_the_json_keeps_its_keys(run, flag, stored):
     Path("chain.dem").write_text(CHAIN)
@@ -116,3 +116,49 @@ def test_a_code_is_decoded_to_paulis(run):
 def test_bad_input(run, arguments, words):
     code, out, err = run(*arguments.split())
     assert (code, out) == (BAD_INPUT, "") and words in err
+
+
+def test_stored_error_rates_open():
+    old, new, bounded = (
+        qenum.ErrorRate.from_json((STORED / f"error_rate_{name}.json").read_bytes())
+        for name in ("v1", "v2", "v1_bounded")
+    )
+    assert old.to_json() == new.to_json() and old.kind == "exact" and old.leading[0] == 3
+    stored = json.loads((STORED / "error_rate_v1_bounded.json").read_text())
+    assert (bounded.value, bounded.discard_rate) == (None, None)
+    assert (bounded.lower, bounded.upper) == (stored["value"], stored["upper"])
+    with pytest.raises(qenum.CodeError, match="not a whole qenum error rate"):
+        qenum.ErrorRate.from_json((STORED / "report_v1.json").read_text())
+
+
+def test_a_measured_circuit_is_not_taken_for_its_code(run):
+    Path("checks.stim").write_text("CX 0 3 1 3 1 4 2 4\nMR 3 4\n" * 3)
+    code, out, err = run("checks.stim", "--error-rate", "--noise", "0.01")
+    assert (code, out) == (BAD_INPUT, "") and "holds a measured circuit" in err
+
+
+@pytest.mark.parametrize("form", ["01", "b8", "r8", "hits", "ptb64"])
+@pytest.mark.parametrize("detectors", [8, 12, 16])
+def test_appended_observables_are_never_taken_for_shots(run, form, detectors):
+    circuit = stim.Circuit.generated(
+        "repetition_code:memory",
+        distance=5,
+        rounds=detectors // 4 - 1,
+        before_round_data_depolarization=0.2,
+    )
+    circuit.to_file("chain.stim")
+    shots = 64 * detectors * (detectors + 1) // 4
+    events, flips = circuit.compile_detector_sampler(seed=0).sample(
+        shots, separate_observables=True
+    )
+    wanted = "".join(f"{flip}\n" for (flip,) in qenum.Decoder(circuit).decode_batch(events))
+    for appended, data in enumerate([events, np.hstack([events, flips])]):
+        sizes = {"num_detectors": detectors, "num_observables": appended}
+        stim.write_shot_data_file(data=data, path=f"shots.{form}", format=form, **sizes)
+        flags = "chain.stim", "--decode", f"shots.{form}"
+        assert run(*flags, "--appended-observables", str(appended)) == (OK, wanted, "")
+        code, out, err = run(*flags)
+        if appended or form == "ptb64":
+            assert (code, out) == (BAD_INPUT, "") and "--appended-observables" in err
+        else:
+            assert (code, out) == (OK, wanted)

@@ -139,3 +139,45 @@ def test_the_compile_flag_leaves_nothing_to_compile():
         print(before == [len(k.loaded) for k in kernels])
     """
     assert run(script) == ["0", "True", "True", "True"]
+
+
+@pytest.mark.parametrize("damage", ["*.nbi 0", "*.nbi 40", "*.nbc 0", "*.nbc 500"])
+def test_a_damaged_cache_is_made_again(tmp_path, damage):
+    (tmp_path / "sample.py").write_text(SAMPLE)
+    script = """
+        from sample import double
+        print(double(4), sum(double.loaded[0].stats.cache_hits.values()))
+    """
+    options = {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "QENUM_COMPILE": "always"}
+    assert run(script, tmp_path, **options) == ["8", "0"]
+    pattern, size = damage.split()
+    (file,) = (tmp_path / "cache").rglob(pattern)
+    os.truncate(file, int(size))
+    assert [run(script, tmp_path, **options) for _ in range(2)] == [["8", "0"], ["8", "1"]]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on the size of files")
+def test_a_full_disk_costs_only_the_cache(tmp_path):
+    (tmp_path / "sample.py").write_text(SAMPLE)
+    script = """
+        import resource, sample
+        from qenum.runtime.compiler import cache_folder
+        resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))
+        print(sample.double(4), cache_folder())
+    """
+    options = {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "QENUM_COMPILE": "always"}
+    assert run(script, tmp_path, **options) == ["8", "None"]
+
+
+def test_numba_can_be_switched_off():
+    script = """
+        import sys, qenum
+        from codes_for_tests import bicycle, rotated_surface
+        from qenum.search import clusters
+        print(qenum.analyze(rotated_surface(7)).distance.value, qenum.distance(bicycle(72)).value)
+        clusters._MOST_UNCOMPILED_COLUMNS = 0
+        five = qenum.distance(["XZZXI", "IXZZX", "XIXZZ", "ZXIXZ"])
+        print(five.count, qenum.enumerators(bicycle(72), max_weight=6).A[6], "numba" in sys.modules)
+    """
+    printed = run(script, NUMBA_DISABLE_JIT="1", QENUM_COMPILE="always")
+    assert printed == ["7", "6", "30", "72", "False"]

@@ -5,15 +5,17 @@ import gzip
 import json
 import os
 import pathlib
-import zlib
 from dataclasses import dataclass, replace
+from typing import Any
 
 from qenum.adapters.fault_witness import witness_faults
+from qenum.adapters.files.recognise import read_bytes
 from qenum.api.hints import Path
 from qenum.api.options import Limits
 from qenum.api.output_files import is_same, try_writing, write_whole
-from qenum.checker import FORMAT
+from qenum.checker import Refused, parse
 from qenum.distances.certificates.claims import Claim, code_claim, fault_claim
+from qenum.distances.certificates.merging import is_certificate, merged
 from qenum.distances.certificates.proofs import certify
 from qenum.distances.code_distance import CodeSearch
 from qenum.distances.exclusive import ExclusiveSearch, share
@@ -33,8 +35,6 @@ _EXCLUSIVE = (
     "A certificate takes all faults as independent, and the higher bound rests on the outcomes of "
     "a channel excluding each other."
 )
-# A certificate names its format within this many bytes.
-_START_BYTES = 4096
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,9 @@ class CertificateFile:
     limits: Limits
 
     @classmethod
-    def checked(cls, name: Path | None, limits: Limits, source: object) -> "CertificateFile | None":
+    def checked(
+        cls, name: Path | None, limits: Limits, *sources: object
+    ) -> "CertificateFile | None":
         if name is None:
             return None
         if not isinstance(name, str | os.PathLike):
@@ -54,11 +56,10 @@ class CertificateFile:
         try:
             if not file.path.name or os.fspath(name).endswith(("/", os.sep)):
                 raise ValueError("it names no file")
-            for used in (limits.checkpoint, source):
+            for used in (limits.checkpoint, *sources):
                 if isinstance(used, str | os.PathLike) and is_same(used, name):
                     raise ValueError("the job also uses that file")
-            if _holds_something_else(file.path):
-                raise ValueError("it holds a file that is no certificate, which was left as it is")
+            _earlier_certificate(file.path)
             try_writing(file.path)
         except (OSError, ValueError) as error:
             raise CodeError(f"{_cannot_save(name, error)} Give another path.") from error
@@ -99,14 +100,24 @@ class CertificateFile:
     def _save(self, claim: Claim, found: Distance, resources: Resources, reason: str = "") -> None:
         """Whatever fails here is a warning, since an error would lose the distance."""
         certificate = certify(claim, resources)
-        data = json.dumps(certificate.data, separators=(",", ":")).encode() + b"\n"
         try:
-            plain = self.path.suffix == ".json"
-            write_whole(self.path, data if plain else gzip.compress(data, 4, mtime=0))
-        except OSError as error:
+            old = _earlier_certificate(self.path)
+            kept = merged(old, certificate.data) if old else certificate.data
+            if kept != old:
+                data = json.dumps(kept, separators=(",", ":")).encode() + b"\n"
+                plain = self.path.suffix == ".json"
+                write_whole(self.path, data if plain else gzip.compress(data, 4, mtime=0))
+        except (OSError, ValueError) as error:
             warn(_cannot_save(self.path, error))
             return
-        if (lower := certificate.data["lower"]) < found.lower:
+        lower, upper = kept["lower"], kept["upper"]
+        if lower > found.lower or upper < found.upper:
+            warn(
+                f"“{self.path}” keeps an earlier proof, which has "
+                f"{replace(found, lower=lower, upper=upper).bounds_text()}. This call proved only "
+                f"{found.bounds_text()}."
+            )
+        elif lower < found.lower:
             warn(
                 f"The certificate proves only {replace(found, lower=lower).bounds_text()}, though "
                 f"the search proved {found.bounds_text()}. {certificate.shortfall or reason}"
@@ -117,14 +128,14 @@ def _is_replayable(search: ExclusiveSearch, faults: list[Fault]) -> bool:
     return not search.homes and len(search.faults) == len(faults) and not search.rests_on_lifts
 
 
-def _holds_something_else(path: pathlib.Path) -> bool:
-    if not path.is_file():
-        return False
-    with path.open("rb") as file:
-        start = file.read(_START_BYTES)
-    with contextlib.suppress(zlib.error):
-        start = zlib.decompressobj(wbits=zlib.MAX_WBITS | 16).decompress(start, _START_BYTES)
-    return bool(start) and FORMAT.encode() not in start
+def _earlier_certificate(path: pathlib.Path) -> Any:
+    """None if there is nothing to lose. Raises `ValueError` if the file holds anything else."""
+    if not path.is_file() or not path.stat().st_size:
+        return None
+    with contextlib.suppress(Refused, CodeError):
+        if is_certificate(data := parse(read_bytes(path))):
+            return data
+    raise ValueError("it holds a file that is no certificate, which was left as it is")
 
 
 def _cannot_save(name: Path, error: Exception) -> str:

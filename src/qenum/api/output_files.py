@@ -1,5 +1,6 @@
 """Find a path that cannot be written before the work starts, and never leave half a file."""
 
+import contextlib
 import errno
 import os
 import shutil
@@ -13,6 +14,9 @@ def is_special(path: Path) -> bool:
 
 
 def is_same(first: str | os.PathLike[str], second: str | os.PathLike[str]) -> bool:
+    """Whether they name one file, through any link, or would once it is written."""
+    with contextlib.suppress(OSError):
+        return os.path.samefile(first, second)
     return os.path.realpath(first) == os.path.realpath(second)
 
 

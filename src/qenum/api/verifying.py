@@ -1,12 +1,17 @@
 """`verify`."""
 
+import contextlib
+import copy
+import io
 import os
 from dataclasses import replace
 from typing import Any
 
 from qenum import checker
 from qenum.adapters import fault_files
+from qenum.adapters.channels import has_noise
 from qenum.adapters.error_models import ModelFaults
+from qenum.adapters.files.recognise import read_bytes
 from qenum.adapters.sdk_types import is_from
 from qenum.api.given_witnesses import why_no_witness
 from qenum.api.hints import File, Source, WithDetectors
@@ -35,7 +40,8 @@ def verify(path: "File", source: "Source | WithDetectors | File | None" = None) 
     Args:
         path: The certificate, as a path or a file that is open for reading bytes.
         source: What the proof must be about: a source of `as_code`, a circuit or an error model, or
-            a file that holds one. For reading options, give `as_code(source, ...)`. Without a
+            a file that holds one. A noisy circuit with observables stands for its faults. For its
+            code, or for reading options, give `as_code(source, ...)`. Without a
             source the bounds are those of whatever code or faults the certificate lists.
 
     Returns:
@@ -135,8 +141,21 @@ def _read_code(source: Any, q: int, classical: bool) -> Code:
     """The certificate must not choose how the source is read, so only the defaults are used."""
     if isinstance(source, Code):
         return source
-    if is_from(source, "stim", "DetectorErrorModel"):
+    held = source
+    if fault_files.is_file(source):
+        if hasattr(source, "read"):
+            source = io.BytesIO(read_bytes(held))
+            source.name = getattr(held, "name", "")
+        with contextlib.suppress(CodeError):
+            held = fault_files.read_fault_file(copy.copy(source)).source
+    if is_from(held, "stim", "DetectorErrorModel"):
         raise _other_source("it is about a code, and the source is an error model")
+    if is_from(held, "stim", "Circuit") and held.num_observables and has_noise(held):
+        raise CodeError(
+            "The certificate is about a code, and proves no fault distance, but a noisy circuit "
+            "stands for its faults here. For its code, give qenum.as_code(circuit) or "
+            "qenum.load(path) as the source."
+        )
     try:
         return load(source) if fault_files.is_file(source) else as_code(source)
     except CodeError as error:

@@ -20,7 +20,7 @@ _FOR_CODES = *READING, "z_path", "timeline", "plot", "max_weight"
 _ALWAYS = "files", *LIMITS, "compile", "faults"
 _WITH_NOISE = "noise", *READING, "z_path"
 _NOISY_JOBS = {
-    "decode": ("shot_format", *_WITH_NOISE),
+    "decode": ("shot_format", "appended_observables", *_WITH_NOISE),
     "fault_enumerators": ("max_weight", "json", "plot"),
     "error_rate": ("postselect", "precision", "seed", "json", "plot", *_WITH_NOISE),
     "postselect": ("precision", "seed", "json", "plot", *_WITH_NOISE),
@@ -88,6 +88,12 @@ def make_parser() -> argparse.ArgumentParser:
     add("--precision", type=float, metavar="SHARE", help="of an inexact rate (default 0.1)")
     add("--decode", metavar="SHOTS", help="print the optimal decoder's answer to each shot")
     add("--shot-format", choices=SHOT_FORMATS, help="default: the suffix of SHOTS, or else 01")
+    add(
+        "--appended-observables",
+        type=int,
+        metavar="N",
+        help="how many observables end each of the SHOTS, if the file leaves it open",
+    )
     add = parser.add_argument_group("reading a code").add_argument
     add(
         "-z",
@@ -141,7 +147,10 @@ def noisy_job(options: argparse.Namespace) -> str | None:
 def misfit_for_noise(options: argparse.Namespace) -> str | None:
     """Why these flags cannot go with such a job, or without one, or None if they can."""
     if (job := noisy_job(options)) is None:
-        lone = next(iter(given(options, ("noise", "precision", "shot_format"))), None)
+        lone = next(
+            iter(given(options, ("noise", "precision", "shot_format", "appended_observables"))),
+            None,
+        )
         jobs = (FLAGS[name] for name in sorted(_NOISY_JOBS) if lone in _NOISY_JOBS[name])
         return lone and f"{FLAGS[lone]} needs {' or '.join(jobs)}"
     for name in given(options, tuple(vars(options))):
@@ -174,6 +183,7 @@ def check_values(options: argparse.Namespace) -> None:
     parse_memory(options.memory_limit)
     if options.precision is not None:
         check_precision(options.precision)
-    for name, least in (("claimed_distance", 1), ("threads", 1), ("max_weight", 0), ("seed", 0)):
+    from_zero = dict.fromkeys(("max_weight", "seed", "appended_observables"), 0)
+    for name, least in {"claimed_distance": 1, "threads": 1, **from_zero}.items():
         if (value := getattr(options, name)) is not None:
             whole_number(value, name, least)

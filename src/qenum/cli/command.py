@@ -12,10 +12,10 @@ from typing import Any
 
 from qenum.api.certifying import CertificateFile
 from qenum.api.options import Limits
-from qenum.api.output_files import is_same
 from qenum.cli.advice import with_flags
 from qenum.cli.arguments import (
     check_values,
+    given,
     make_parser,
     misfit_for_faults,
     misfit_for_noise,
@@ -36,6 +36,7 @@ from qenum.cli.reports import Job, shown_name
 from qenum.cli.terminal import Output, complain, to_stderr
 from qenum.codes.origin import WARNING
 from qenum.runtime import jit
+from qenum.runtime.compile_choice import numba_is_off
 from qenum.runtime.errors import CodeError, TooCostlyError
 
 _IN_THE_REPORT = WARNING, "The reading is in doubt", "qenum's checks FAILED"
@@ -46,10 +47,12 @@ def run_command(arguments: Sequence[str] | None) -> int:
         output = Output()
         options = _parse(arguments, output)
         check_values(options)
-        _check_outputs(options)
+        used = _files_of(options)
+        _check_certificate(options, used)
         numbers = range(1, len(options.files) + 1) if len(options.files) > 1 else [None]
         plots = [
-            None if options.plot is None else PlotFile.checked(options.plot, n) for n in numbers
+            None if options.plot is None else PlotFile.checked(options.plot, n, used)
+            for n in numbers
         ]
         if arguments is None:
             _leave_at_once_if_compiling()
@@ -74,18 +77,28 @@ def _kind_of_job(options: Namespace) -> type[Job]:
     return {"decode": rates.DecodeJob, "fault_enumerators": rates.CountJob}.get(job, rates.RateJob)
 
 
-def _check_outputs(options: Namespace) -> None:
-    """Refuse a bad path before a file is read, and one that would overwrite a file of the job."""
-    for name in (*options.files, options.z_path, options.plot, options.checkpoint):
-        CertificateFile.checked(options.certificate, Limits.of(None, 1, None), name)
-    if None not in (options.plot, options.checkpoint) and is_same(options.plot, options.checkpoint):
-        raise CommandError("The plot would replace the checkpoint. Give another path.")
+def _files_of(options: Namespace) -> list[tuple[str, str]]:
+    """Every name that may be that of a file of the job, but for its plots, each with its role."""
+    inputs = [*options.files, *given(options, ("z_path", "noise", "hint")).values()]
+    outputs = given(options, ("checkpoint", "certificate")).items()
+    return [
+        *(("/dev/stdin" if name == "-" else name, "an input") for name in inputs),
+        *((name, f"the {flag}") for flag, name in outputs),
+    ]
+
+
+def _check_certificate(options: Namespace, used: list[tuple[str, str]]) -> None:
+    """Refuse a bad path before a file is read, and one that the job uses otherwise."""
+    others = [name for name, role in used if role != "the certificate"]
+    CertificateFile.checked(options.certificate, Limits.of(None, 1, None), *others)
 
 
 def _compile() -> None:
     from qenum.api.compiling import compile_kernels
     from qenum.runtime.compiler import cache_folder
 
+    if numba_is_off():
+        raise CommandError("NUMBA_DISABLE_JIT is set, so nothing can be compiled. Unset it.")
     compile_kernels()
     if (folder := cache_folder()) is None:
         raise CommandError(

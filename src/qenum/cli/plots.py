@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from qenum.api.output_files import is_special, try_writing, write_whole
+from qenum.api.output_files import is_same, is_special, try_writing, write_whole
 from qenum.cli.exits import CommandError
 from qenum.cli.terminal import decoded
 
@@ -21,8 +21,9 @@ class PlotFile:
     form: str
 
     @classmethod
-    def checked(cls, name: str, number: int | None) -> "PlotFile":
-        """`number` tells the plots of several files apart."""
+    def checked(cls, name: str, number: int | None, used: list[tuple[str, str]]) -> "PlotFile":
+        """`number` tells the plots of several files apart, and `used` has each file of the job and
+        its role."""
         with _saving(name):
             import matplotlib
             from matplotlib.backend_bases import FigureCanvasBase
@@ -37,6 +38,14 @@ class PlotFile:
                 raise ValueError(f"its name must end in one of .{', .'.join(sorted(known))}")
             if not path.suffix and (path.is_dir() or not is_special(path)):
                 path = path.with_name(f"{path.name.rstrip('.')}.{form}")
+            for other, role in used:
+                if not is_special(path) and is_same(path, other):
+                    raise ValueError(f"it would replace {role}. Give another path")
+            if path != Path(name) and os.path.lexists(path):
+                raise ValueError(
+                    f"it would be written to {decoded(str(path))}, which exists. Remove that file, "
+                    "or give another name"
+                )
             try_writing(path)
         return cls(path, form)
 

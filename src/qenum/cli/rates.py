@@ -52,7 +52,7 @@ class _NoisyJob(Job):
         if faults and (faults.is_model or channels.has_noise(faults.source)):
             raise CodeError("The file has its own noise, so leave out noise=.")
         if (noise := typed_noise(typed)) is not None:
-            return self._read(file), noise
+            return self._code(file), noise
         if typed != "-" and not os.path.exists(typed):
             raise CodeError(
                 f"--noise “{typed}” is no decimal rate, no triple such as 0.01,0,0.02, and no file."
@@ -60,7 +60,17 @@ class _NoisyJob(Job):
         table = InputFile.read(typed)
         with _about(table):
             rows = noise_table(table.data)
-        return self._read(file), rows
+        return self._code(file), rows
+
+    def _code(self, file: InputFile) -> Code | FaultFile:
+        code = self._read(file)
+        if isinstance(code, Code) and code.origin and code.origin.when:
+            raise CodeError(
+                "The file holds a measured circuit, whose error rate is not that of its code under "
+                "noise=. Put the noise in the circuit, in stim's format. For the code alone, with "
+                "perfect measurements, give a file of its generators."
+            )
+        return code
 
     def _doubt(self, source: Code | FaultFile) -> None:
         if isinstance(source, Code) and source.origin and source.origin.doubtful:
@@ -127,7 +137,8 @@ class DecodeJob(_NoisyJob):
         suffix = PurePath(options.decode).suffix[1:].lower()
         form = options.shot_format or (suffix if suffix in SHOT_FORMATS else "01")
         with _about(shots):
-            events = read_shots(shots.data, form, decoder.num_detectors, decoder.num_observables)
+            sizes = decoder.num_detectors, decoder.num_observables
+            events = read_shots(shots.data, form, *sizes, options.appended_observables)
             found = decoder.decode_batch(events, bit_packed_shots=True)
         letters = np.frombuffer(b"01", np.uint8)
         if isinstance(source, Code):

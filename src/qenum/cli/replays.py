@@ -2,11 +2,10 @@
 
 import json
 
-from qenum.adapters.fault_files import FaultFile, read_fault_file
+from qenum.adapters.fault_files import FaultFile
 from qenum.api.verifying import is_about_faults, read_certificate, replayed
 from qenum.cli import exits
 from qenum.cli.advice import with_flags
-from qenum.cli.arguments import misfit_for_faults
 from qenum.cli.exits import CommandError
 from qenum.cli.reports import InputFile, Job, shown_name
 from qenum.codes.code import Code
@@ -62,16 +61,16 @@ class Replay(Job):
         self.verdict = exits.CHECK_FAILED if doubtful else verdicts.get(claim or "", exits.OK)
 
     def _source(self, of_faults: bool) -> Code | FaultFile:
-        file, name = InputFile.read(self.options.files[0]), shown_name(self.name)
-        if not of_faults:
-            if self.options.faults:
-                raise CommandError(
-                    f"{name}: The certificate is about a code, and proves no fault distance. "
-                    "Write one with --faults --certificate."
-                )
-            return self._read(file)
-        if misfit := misfit_for_faults(self.options):
-            raise CommandError(f"{name}: The certificate is about faults. {misfit}")
-        faults = read_fault_file(file.open())
-        faults.require_within_limits()
-        return faults
+        """The flags and the file say what is meant, and the certificate must be about that."""
+        source, name = self._read(InputFile.read(self.options.files[0])), shown_name(self.name)
+        if isinstance(source, FaultFile) and not of_faults:
+            raise CommandError(
+                f"{name}: The certificate is about a code, and proves no fault distance. "
+                "Write one with --faults --certificate."
+            )
+        if of_faults and not isinstance(source, FaultFile):
+            raise CommandError(
+                f"{name}: The certificate is about faults, and proves no code's distance. If the "
+                "fault distance is meant, add --faults."
+            )
+        return source

@@ -18,6 +18,7 @@ from qenum.runtime.warn import warn
 FORMAT, VERSION = "qenum-checkpoint", 1
 # Ends a line that a killed run left unfinished, so that it is reported only once.
 _TORN = b" (unfinished)"
+_APPENDING = os.O_WRONLY | os.O_APPEND | getattr(os, "O_BINARY", 0)
 
 
 def digest(value: Any) -> str:
@@ -56,10 +57,12 @@ class Checkpoint:
         self._lock = threading.Lock()
         self._records: dict[str, dict[str, Any]] = {}
         self._held: list[bytes] = []
+        self._has_failed = False
         header = _line({"format": FORMAT, "version": VERSION, "job": job})
         try:
             data = self.path.read_bytes() if self.path.exists() else b""
             if header.startswith(data):
+                self.path.touch()
                 self._append(header[len(data) :])
             else:
                 self._read(data, job)
@@ -88,7 +91,8 @@ class Checkpoint:
             self._append(_TORN * (_record(data.rpartition(b"\n")[2]) is None) + b"\n")
 
     def _append(self, data: bytes) -> None:
-        with self._lock, self.path.open("ab") as file:
+        # A file that was removed meanwhile is not made again, since it would lack its first line.
+        with self._lock, open(os.open(self.path, _APPENDING), "ab") as file:
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
@@ -106,8 +110,18 @@ class Checkpoint:
         return np.frombuffer(data, "<i8").reshape(record["shape"]).astype(np.int64)
 
     def put(self, key: str, result: np.ndarray) -> None:
+        """A failure costs only this record, never the job. The next one is tried again."""
         held, self._held = self._held, []
-        self._append(b"".join([*held, _result_line(key, result)]))
+        try:
+            self._append(b"".join([*held, _result_line(key, result)]))
+        except OSError as error:
+            self._held = [_TORN + b"\n", *(line for line in held if not line.startswith(_TORN))]
+            if not self._has_failed:
+                self._has_failed = True
+                warn(
+                    f"The checkpoint {self.path} cannot be written: {error.strerror}. The job goes "
+                    "on, but what cannot be saved must be done again if it is stopped."
+                )
 
     def put_with_next(self, results: dict[str, np.ndarray]) -> None:
         """For records that only serve later ones, so that a finished file is left as it is."""

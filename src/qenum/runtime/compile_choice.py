@@ -73,7 +73,11 @@ def setting() -> str:
     value = _overrides[-1] if _overrides else os.environ.get("QENUM_COMPILE") or "auto"
     if value not in ("auto", "always", "never"):
         raise CodeError(f"QENUM_COMPILE is {value!r}. Set it to auto, always or never.")
-    return value
+    return "never" if numba_is_off() else value
+
+
+def numba_is_off() -> bool:
+    return os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
 
 
 class CompileChoice:

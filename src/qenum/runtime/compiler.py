@@ -1,5 +1,6 @@
 """Compile a kernel with numba. Importing this module imports numba, so it waits until needed."""
 
+import contextlib
 import functools
 import os
 import threading
@@ -51,14 +52,32 @@ def build(
 ) -> Any:
     """Load the kernel from the cache, or else call `begin` and compile it."""
     bound, options = _with_compiled_helpers(function), {**_OPTIONS, "_nrt": allocates}
-    try:
+
+    def cached(afresh: bool) -> Any:
         bound.__qualname__ = cached_name(function.__module__, function.__name__)
         compiled = numba.njit(cache=True, **options)(bound)
-    except (OSError, RuntimeError):
-        # There is no source, or no folder is writable, so each process compiles for itself.
-        compiled = numba.njit(**options)(bound)
+        if afresh:
+            # With nothing compiled yet, this only empties the kernel's index on disk.
+            compiled.recompile()
+        try:
+            compiled.compile(signature)
+        except OSError:
+            # numba saves a kernel once it has it, so a full disk need not cost the work.
+            if not compiled.signatures:
+                raise
+            _cache_paths.append(None)
+        return compiled
+
     with event.install_listener("numba:run_pass", _BeforeEachPass(begin, cancelled)):
-        compiled.compile(signature)
+        # Unpickling a damaged file can raise anything. A fault in the kernel is met again below.
+        for afresh in False, True:
+            with contextlib.suppress(Exception):
+                compiled = cached(afresh)
+                break
+        else:
+            # There is no source, or no folder is writable, so each process compiles for itself.
+            compiled = numba.njit(**options)(bound)
+            compiled.compile(signature)
     compiled.disable_compile()
     _cache_paths.append(compiled.stats.cache_path)
     return compiled

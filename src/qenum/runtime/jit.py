@@ -12,8 +12,10 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from qenum.runtime import clock
-from qenum.runtime.compile_choice import CompileChoice, current_batch
+from qenum.runtime.compile_choice import CompileChoice, current_batch, numba_is_off
 from qenum.runtime.kernel_cache import seems_cached
 from qenum.runtime.watchdog import OutOfTime
 
@@ -34,6 +36,9 @@ class Kernel:
     def __call__(self, *arguments: Any) -> Any:
         if self.choice and not self.choice.compiles():
             with self.choice.uncompiled():
+                return self.function(*arguments)
+        if not self.loaded and numba_is_off():
+            with np.errstate(over="ignore"):
                 return self.function(*arguments)
         for compiled in self.loaded:
             try:
