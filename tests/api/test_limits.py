@@ -112,3 +112,20 @@ def test_the_decoder_trips_only_the_last_check_whenever_that_can_be_done(seed):
     columns = (matrix.T @ 2 ** np.arange(6)[::-1]).tolist()
     found = decode(list(map(np.flatnonzero, matrix)), columns, rng.uniform(3, 5, 4 + seed))
     assert found in (solutions.tolist() or [0])
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_belief_propagation_leads_the_decoder_to_the_lightest_set(seed):
+    """On a tree min-sum is exact. The lightest set has the worst priors, so they alone miss it."""
+    rng = np.random.default_rng(seed)
+    lengths = rng.permutation([3, 6, 7, 9]).tolist()
+    paths = np.split(rng.permutation(sum(lengths)), np.cumsum(lengths)[:-1])
+    checks = [path[i : i + 2] for path in paths for i in range(len(path) - 1)]
+    checks.append(np.array([path[0] for path in paths]))
+    columns, priors = [0] * sum(lengths), rng.uniform(3, 4, sum(lengths))
+    for bit, check in enumerate(reversed(checks)):
+        for column in check:
+            columns[column] |= 1 << bit
+    lightest = min(paths, key=len)
+    priors[lightest] = 5
+    assert decode(checks, columns, priors) == sum(1 << int(column) for column in lightest)

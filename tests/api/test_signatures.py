@@ -92,17 +92,16 @@ def test_the_type_of_a_layout_lists_the_layouts():
 def test_hints_import_no_sdk():
     script = (
         "import inspect, sys, typing, qenum\n"
-        "for f in filter(inspect.isfunction, [*vars(qenum).values(), qenum.Code.to_qiskit]):\n"
-        "    typing.get_type_hints(f)\n"
+        "public = [*(getattr(qenum, name) for name in qenum.__all__), qenum.Code.to_qiskit]\n"
+        "print(len(list(map(typing.get_type_hints, filter(inspect.isfunction, public)))) > 20)\n"
         "print(sorted({'stim', 'sinter', 'qiskit', 'sympy'} & set(sys.modules)))"
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
-    assert done.stdout == "[]\n", done.stderr
+    assert done.stdout == "True\n[]\n", done.stderr
 
 
 def test_mypy_passes_correct_calls_and_catches_each_mistake(request, tmp_path):
     """A line of the script that is wrong ends in the code of its error."""
-    pytest.importorskip("mypy")
     text = Path(__file__).with_name("user_script.txt").read_text(encoding="utf-8")
     # A user's mypy would read these too, slowly, and no public signature needs them.
     (tmp_path / "mypy.ini").write_text(
