@@ -33,11 +33,10 @@ def as_written(circuit: Any) -> Any:
         return on_device
     # Qiskit's public ways to this count fail on a layout from OpenQASM, which has none.
     own = layout._input_qubit_count or circuit.num_qubits
-    start, end = (
-        _names(wires, circuit.num_qubits)
-        for wires in (layout.initial_index_layout(), layout.final_index_layout(False))
-    )
-    renamer = _Renamer(start, layout.final_layout is not None, own)
+    wires, is_routed = layout.initial_index_layout(), layout.final_layout is not None
+    routing = layout.routing_permutation() if is_routed else range(len(wires))
+    start, end = (_names(each, circuit.num_qubits) for each in (wires, [routing[w] for w in wires]))
+    renamer = _Renamer(start, is_routed, own)
     # After the last readout, the names no longer matter.
     lines = renamer.lines_of(on_device, end if is_encoder else None)
     if is_encoder and renamer.borrowed:
