@@ -76,7 +76,7 @@ def analyze(
 
     Args:
         source: Any source of `as_code`, a network with dense legos, or a dense code.
-        claimed_distance: A distance to confirm or refute.
+        claimed_distance: A distance to confirm or refute. By default it is one that a file states.
         time_limit: Seconds for the whole call, apart from compiling; None for no limit.
         title: A name for the code, which the report shows.
         seed: As in `distance`, like `certificate` and `hint`.
@@ -110,6 +110,7 @@ def analyze(
             lambda: first_bounds(read_code(source, reading), limits, hint)
         )
         code, seed = search.code, whole_number(seed, "seed")
+        claim = claim or (code.origin and code.origin.stated_distance)
         report = _code_report(search, seed, resources, file.searching if file else limits)
         report = replace(report, reading=reading.given())
         if file:

@@ -34,12 +34,14 @@ class Origin:
         check: Whether the source bears the reading out, and in what way; None if it cannot.
         when: The moment of a measured circuit at which the code stands, such as "between rounds".
         moments: Gives that circuit's code at each tick.
+        stated_distance: The distance that a file states for its code, which is then a claim.
     """
 
     sentence: str
     check: tuple[bool, str] | None = None
     when: str | None = None
     moments: Callable[[], Moments[Any]] | None = None
+    stated_distance: int | None = None
 
     @property
     def doubtful(self) -> bool:
