@@ -5,38 +5,23 @@ import collections
 import sys
 from pathlib import Path
 
-import numpy as np
-
-import qenum
-
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from circuits_for_tests import random_case, shape, shape_of_code
-
-
-def outcome(sample, circuit):
-    try:
-        code = qenum.as_code(circuit)
-    except qenum.CodeError:
-        return "refused"
-    same = code.n == sample.n and shape_of_code(code) == shape(sample.checks)
-    return "read" if same else "another code"
+from schedules_for_tests import case, outcome
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--first", type=int, default=10_000, help="the first seed")
-    parser.add_argument("--count", type=int, default=2000, help="a fifth as many are routed")
+    parser.add_argument("--first", type=int, default=100_000, help="the first seed")
+    parser.add_argument("--count", type=int, default=2000)
     options = parser.parse_args()
     counts = collections.defaultdict(collections.Counter)
-    for route, count in ((False, options.count), (True, options.count // 5)):
-        for seed in range(options.first, options.first + count):
-            sample, circuit, choices = random_case(np.random.default_rng(seed), route)
-            kind = "routed" if route else "stripped" if choices["stripped"] else "annotated"
-            rounds = "one round" if choices["rounds"] == 1 else "2 to 4 rounds"
-            result = outcome(sample, circuit)
-            counts[f"{kind}, {rounds}"][result] += 1
-            if result == "another code":
-                print(f"seed {seed} is misread: {choices}", file=sys.stderr)
+    for seed in range(options.first, options.first + options.count):
+        kind, rounds, circuit, is_right = case(seed)
+        result = outcome(circuit, is_right)
+        counts[f"{kind}, {'one pass' if rounds == 1 else 'two rounds or more'}"][result] += 1
+        counts["all with two rounds or more"][result] += rounds > 1
+        if result == "another code":
+            print(f"seed {seed} is misread: {kind}, {rounds} rounds", file=sys.stderr)
     columns = ["read", "refused", "another code"]
     print("| circuits |", " | ".join(columns), "|\n| --- | --- | --- | --- |")
     for name, tally in sorted(counts.items()):

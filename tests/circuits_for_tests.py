@@ -222,23 +222,29 @@ def routed(circuit, rng):
     from qiskit import QuantumCircuit, transpile
     from qiskit.transpiler import CouplingMap
 
-    result = QuantumCircuit(circuit.num_qubits, circuit.num_measurements)
-    bits = itertools.count()
-    for instruction in stripped(circuit):
-        name = instruction.name
-        if name == "TICK":
-            result.barrier()
-        for group in instruction.target_groups():
-            qubits = [target.value for target in group]
-            if name in ("M", "MR"):
-                result.measure(qubits[0], next(bits))
-            steps = {"M": [], "MR": ["reset"], "R": ["reset"], "I": [], "H_YZ": ["sx", "z"]}
-            for step in steps.get(name, [name.lower()]):
-                getattr(result, step)(*qubits)
+    def translated(block):
+        result = QuantumCircuit(circuit.num_qubits, clbits)
+        for instruction in block:
+            if (name := instruction.name) == "REPEAT":
+                body, turns = translated(instruction.body_copy()), instruction.repeat_count
+                result.for_loop(range(turns), None, body, result.qubits, result.clbits)
+                continue
+            if name == "TICK":
+                result.barrier()
+            for group in instruction.target_groups():
+                qubits = [target.value for target in group]
+                if name in ("M", "MR"):
+                    result.measure(qubits[0], next(bits) % clbits)
+                steps = {"M": [], "MR": ["reset"], "R": ["reset"], "I": [], "H_YZ": ["sx", "z"]}
+                for step in steps.get(name, [name.lower()]):
+                    getattr(result, step)(*qubits)
+        return result
+
+    bits, clbits = itertools.count(), min(circuit.num_measurements, 200)
     return transpile(
-        result,
+        translated(circuit),
         coupling_map=CouplingMap.from_heavy_hex(3 if circuit.num_qubits <= 19 else 5),
-        basis_gates=["rz", "sx", "x", ["cx", "cz", "ecr"][rng.integers(3)]],
+        basis_gates=["rz", "sx", "x", ["cx", "cz", "ecr"][rng.integers(3)], "for_loop"],
         optimization_level=int(rng.integers(4)),
         seed_transpiler=int(rng.integers(1000)),
     )

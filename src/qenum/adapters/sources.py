@@ -1,7 +1,7 @@
 """Turn any source into a `Code`."""
 
 import functools
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -125,24 +125,28 @@ def read_moments(source: Any, reading: Reading) -> Moments:
     return Moments(tuple((tick, read_code(source, replace(reading, tick=tick))) for tick in ticks))
 
 
-def read_on_device(source: Any, reading: Reading) -> Code | None:
-    """The code on a device's qubits, which earlier releases gave for a transpiled circuit."""
-    has_layout = is_from(source, "qiskit", "QuantumCircuit") and source.layout is not None
-    return read_code(to_stim_circuit(source), reading) if has_layout else None
+def read_as_stored(source: Any, reading: Reading) -> Iterator[Code]:
+    """The other forms of a circuit's code, which the reports of earlier releases may name.
 
-
-def read_gauge_fixed(source: Any, reading: Reading) -> Code | None:
-    """The stabilizer of the moment, which release 0.1 gave for a subsystem code at a tick."""
+    Those took a transpiled circuit on the device's qubits, a subsystem code at a tick in its gauge
+    of the moment, and any code after some other layer of measurements.
+    """
     if is_from(source, "qiskit", "QuantumCircuit"):
         source = to_stim_circuit(source)
-    if reading.tick is None or not is_from(source, "stim", "Circuit") or not measures(source):
-        return None
-    return _measured(source, reading).code_at(reading.tick, fix_gauge=True)
+    if not is_from(source, "stim", "Circuit"):
+        return
+    if not measures(source):
+        yield read_code(source, reading)
+    elif reading.tick is None:
+        yield from _measured(source, reading).sightings()
+    else:
+        circuit = _measured(source, reading)
+        yield from (circuit.code_at(reading.tick, fix_gauge) for fix_gauge in (False, True))
 
 
 def _measured(circuit: Any, reading: Reading) -> MeasuredCircuit:
     reading.refuse("a circuit with measurements", "logical_qubits")
-    return MeasuredCircuit(circuit, Options(reading.data_qubits, reading.gauge, reading.k == 0))
+    return MeasuredCircuit(circuit, Options(reading.data_qubits, reading.gauge, reading.k))
 
 
 def _classical(source: Any, reading: Reading) -> Code:
@@ -220,9 +224,7 @@ def _generators(source: Any) -> list[paulis.Parsed]:
         or is_from(source, "stim", "PauliString")
         or is_from(source, "qiskit", "Pauli")
     ):
-        raise TypeError(
-            "Put the generators in a list, such as ['XX', 'ZZ']. For a file use qenum.load(path)."
-        )
+        raise TypeError("Put the generators in a list, such as ['XX', 'ZZ'].")
     if is_from(source, "stim", "DetectorErrorModel"):
         raise TypeError(
             "An error model holds faults, and no code. Give it to qenum.fault_distance, or give "

@@ -4,7 +4,8 @@ import contextlib
 import math
 from dataclasses import replace
 
-from qenum.adapters.sources import Reading, read_code
+from qenum.adapters.any_source import read_code
+from qenum.adapters.sources import Reading
 from qenum.algebra.checks import Check, Checks
 from qenum.algebra.classical import ClassicalEnumerators
 from qenum.algebra.pair import Enumerators, first_gap
@@ -22,6 +23,7 @@ from qenum.api.hints import (
 from qenum.api.options import Limits
 from qenum.api.proving import first_bounds
 from qenum.api.source_kinds import SourceKind, kind_of
+from qenum.api.stages import Weakest
 from qenum.api.timelines import claim_at_other_ticks
 from qenum.codes.code import Code
 from qenum.codes.origin import Origin, qudits
@@ -110,11 +112,14 @@ def analyze(
             lambda: first_bounds(read_code(source, reading), limits, hint)
         )
         code, seed = search.code, whole_number(seed, "seed")
-        claim = claim or (code.origin and code.origin.stated_distance)
-        report = _code_report(search, seed, resources, file.searching if file else limits)
-        report = replace(report, reading=reading.given())
+        claim = claim or (code.origin.stated_distance if code.origin else None)
+        searching = file.searching if file else limits
+        weakest = Weakest.of(search, seed, resources.until(searching.deadline))
+        report = _code_report(weakest.search, seed, resources, searching)
         if file:
-            file.save_code(search, report.distance)
+            file.save_code(weakest.search, report.distance, bool(weakest.others))
+        least = weakest.over_all_stages(report.distance)
+        report = replace(report, distance=least, reading=reading.given())
         if claim is not None and replace(report, claimed_distance=claim).claim == "refuted":
             rest = limits.resources.quiet().until(limits.deadline)
             others = claim_at_other_ticks(code, report.distance, claim, seed, rest)
@@ -191,8 +196,8 @@ def _code_report(search: CodeSearch, seed: int, resources: Resources, limits: Li
     if "second method" not in checks:
         skipped["second method"] = _why_one_method(distance)
     origin = code.origin or Origin(f"A stabilizer code on {qudits(code.n, code.q)}.")
-    if origin.check is not None:
-        checks["reading"] = Check(*origin.check)
+    if origin.evidence is not None:
+        checks["reading"] = Check(True, origin.evidence)
     return Report(
         code.n,
         code.k,

@@ -7,7 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from qenum.adapters import storage
-from qenum.adapters.sources import Reading, read_code, read_gauge_fixed, read_on_device
+from qenum.adapters.sources import Reading, read_as_stored, read_code
 from qenum.api.analysis import analyze
 from qenum.api.hints import (
     Dense,
@@ -18,7 +18,9 @@ from qenum.api.hints import (
     Source,
 )
 from qenum.api.options import options_for
+from qenum.api.proving import distance
 from qenum.api.source_kinds import kind_of
+from qenum.api.stages import stages_of
 from qenum.lego.lego import Lego
 from qenum.lego.network import Network
 from qenum.report.report import Report
@@ -155,9 +157,15 @@ def attached(sdk_object: "Source | Dense") -> Report | None:
 def _describes(report: Report, sdk_object: object) -> bool:
     names = {field.name for field in fields(Reading)}
     reading = Reading(**{name: value for name, value in report.reading.items() if name in names})
-    for read in (read_code, read_on_device, read_gauge_fixed):
-        with contextlib.suppress(CodeError):
-            code = read(sdk_object, reading)
-            if code and code.fingerprint == report.fingerprint:
-                return True
+    with contextlib.suppress(CodeError):
+        code = read_code(sdk_object, reading)
+        stages = stages_of(code)
+        # Release 0.2 took one stage for the circuit, which was right only for the weakest.
+        is_of_one_stage = len(stages) > 1 and code.notes[1] not in report.notes
+        if is_of_one_stage and distance(code).upper < report.distance.lower:
+            return False
+        if any(stage.fingerprint == report.fingerprint for stage in stages):
+            return True
+    with contextlib.suppress(CodeError):
+        return any(c.fingerprint == report.fingerprint for c in read_as_stored(sdk_object, reading))
     return False

@@ -73,8 +73,13 @@ class CertificateFile:
     def _resources(self) -> Resources:
         return self.limits.resources.quiet().until(self.limits.deadline)
 
-    def save_code(self, search: CodeSearch, distance: Distance) -> None:
+    def save_code(self, search: CodeSearch, distance: Distance, has_stages: bool) -> None:
         self._save(code_claim(search, distance), distance, self._resources)
+        if has_stages:
+            warn(
+                "The certificate is about the circuit's weakest stage alone, so for the circuit it "
+                "proves only the upper bound. Certify the other stages with tick=."
+            )
 
     def save_faults(
         self, faults: FaultSet, search: ExclusiveSearch | None, distance: Distance, seed: int

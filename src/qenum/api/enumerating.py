@@ -4,7 +4,8 @@ import math
 from dataclasses import replace
 from typing import overload
 
-from qenum.adapters.sources import Reading, read_code
+from qenum.adapters.any_source import read_code
+from qenum.adapters.sources import Reading
 from qenum.algebra.basis import pauli_basis
 from qenum.algebra.classical import hamming_weighting
 from qenum.algebra.enumerator import Enumerator

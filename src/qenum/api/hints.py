@@ -93,8 +93,9 @@ Pauli: TypeAlias = str | StimPauli | OnQubits
 PauliOrRow: TypeAlias = Pauli | Sequence[int] | np.ndarray
 Errors: TypeAlias = WithDetectors | Iterable[object]
 Matrix: TypeAlias = np.ndarray | SparseMatrix | Sequence[Sequence[object] | np.ndarray]
+Path: TypeAlias = str | os.PathLike[str]
 Source: TypeAlias = (
-    Code | Iterable[Pauli] | OnQubits | StimTableau | Matrix | Lego | Network | QldpcCode
+    Code | Iterable[Pauli] | OnQubits | StimTableau | Matrix | Lego | Network | QldpcCode | Path
 )
 Dense: TypeAlias = np.ndarray | SparseMatrix | SympyMatrix | OnQubits | Sequence[object]
 Basis: TypeAlias = Iterable[Dense] | Mapping[Any, Dense]
@@ -103,7 +104,6 @@ Kinds: TypeAlias = LegKind | Sequence[LegKind]
 Layout: TypeAlias = Literal[
     "xz", "interleaved", "css", "halves", "gf4", "gf4_linear", "dense", "words", "sparse"
 ]
-Path: TypeAlias = str | os.PathLike[str]
 File: TypeAlias = Path | bytes | OpenFile
 Noise: TypeAlias = float | Fraction | Sequence[object] | np.ndarray
 

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from qenum.adapters import noisy_sources
-from qenum.adapters.sources import Reading, read_code
+from qenum.adapters.any_source import read_code
+from qenum.adapters.sources import Reading
 from qenum.algebra.basis import pauli_basis
 from qenum.algebra.scalars import to_float
 from qenum.api.hints import (

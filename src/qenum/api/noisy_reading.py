@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from qenum.adapters import channels, fault_files, noisy_sources
+from qenum.adapters.any_source import read_code
 from qenum.adapters.file_sources import naming
 from qenum.adapters.noisy_sources import NoisySource
 from qenum.adapters.sdk_types import is_from
-from qenum.adapters.sources import Reading, read_code
+from qenum.adapters.sources import Reading
 from qenum.api.source_kinds import kind_of
 from qenum.codes.code import Code, require_quantum, sizes_text
 from qenum.codes.origin import WARNING, counted
@@ -23,6 +24,11 @@ from qenum.runtime.warn import warn
 _FORMS = "a depolarising rate, (p_x, p_y, p_z), or one such triple for each qubit"
 # Floats that stand for probabilities with the sum 1 may exceed it by this much.
 ROUNDING = 1e-15
+MEASURED_CIRCUIT = (
+    "The file holds a measured circuit, whose error rate is not that of its code under noise=. Put "
+    "the noise in the circuit, in stim's format, and leave out noise=. For the code alone, with "
+    "perfect measurements, give a file of its generators."
+)
 
 
 @dataclass(frozen=True)
@@ -37,12 +43,9 @@ class Noisy:
 
 def read_noisy(source: Any, noise: Any, deadline: float, own_checks: bool = False) -> Noisy:
     """A code's detectors are light generators, which help the searches, or else `own_checks`."""
+    if fault_files.is_file(source) and noise is not None:
+        return _noisy_code(_code_in_file(source), noise, own_checks)
     if fault_files.is_file(source):
-        if noise is not None:
-            raise CodeError(
-                "A file is taken to hold a noisy circuit or an error model, which has its own "
-                "noise. For a code under noise=, give qenum.load(path)."
-            )
         file = fault_files.read_fault_file(source)
         for note in file.notes:
             if note.startswith(WARNING):
@@ -66,6 +69,14 @@ def read_noisy(source: Any, noise: Any, deadline: float, own_checks: bool = Fals
     sizes = counted(source.num_detectors, "detector"), counted(source.num_observables, "observable")
     fault_files.require_within_limits(source)
     return Noisy(_faults(source, deadline), f"From {form}: {' and '.join(sizes)}.")
+
+
+def _code_in_file(path: Any) -> Code:
+    """The code in a file, which must hold no circuit that could be meant in its place."""
+    code = read_code(path, Reading())
+    if code.origin and code.origin.when:
+        raise CodeError(MEASURED_CIRCUIT)
+    return code
 
 
 def read_noisy_file(file: fault_files.FaultFile, deadline: float) -> Noisy:
@@ -115,10 +126,8 @@ def _noisy_code(source: Any, noise: Any, own_checks: bool) -> Noisy:
     read_as = f"The {sizes_text(code)} code under {text}, with perfect measurements."
     if code.origin:
         read_as = f"{code.origin.sentence} {read_as}"
-    doubt = code.origin.check if code.origin and code.origin.doubtful else None
-    notes = (f"{WARNING}The reading is in doubt: {doubt[1]}",) if doubt else ()
     checks = None if own_checks else sparsify(code.stabilizer)
-    return Noisy(noisy_sources.of_code(code, chances, checks), read_as, notes, code)
+    return Noisy(noisy_sources.of_code(code, chances, checks), read_as, (), code)
 
 
 def noise_by_qubit(noise: Any, n: int) -> list[list[Any]] | None:

@@ -63,7 +63,7 @@ def annotate_task(
 
     Raises:
         CodeError: The metadata is no dictionary, or it holds an n, k or d that is wrong, or the
-            reading of the circuit is in doubt.
+            circuit has no one reading.
     """
     import stim
 
@@ -81,12 +81,6 @@ def annotate_task(
         sizes, found = {"n": report.n, "k": report.k}, report.distance
     else:
         code = as_code(circuit, **report.reading) if report else read_code(circuit, reading)
-        if code.origin and code.origin.doubtful:
-            raise CodeError(
-                "The reading of the task's circuit is in doubt, so no numbers are added. "
-                "qenum.analyze(task.circuit) says why. If you mean the qubits that it finds, "
-                "name them with data_qubits=."
-            )
         sizes, found = {"n": code.n, "k": code.k}, distance(code, time_limit=time_limit)
     bounds = {"d": found.value} if found.exact else {"d_lower": found.lower, "d_upper": found.upper}
     proved = {**sizes, **bounds}

@@ -5,9 +5,10 @@ from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from qenum.adapters import fault_files, fault_sources
+from qenum.adapters.any_source import read_code
 from qenum.adapters.file_sources import naming
 from qenum.adapters.sdk_types import is_from
-from qenum.adapters.sources import Reading, read_code
+from qenum.adapters.sources import Reading
 from qenum.api.certifying import CertificateFile, refuse_for_dense
 from qenum.api.dense_sources import dense_code_enumerators
 from qenum.api.given_witnesses import FaultHint, search_from
@@ -24,6 +25,7 @@ from qenum.api.hints import (
 )
 from qenum.api.options import Limits
 from qenum.api.source_kinds import SourceKind, kind_of
+from qenum.api.stages import Weakest
 from qenum.codes.code import Code
 from qenum.codes.origin import WARNING
 from qenum.distances.classical_distance import search_for
@@ -61,6 +63,7 @@ def distance(
     """A code's distance, or the bounds that could be proved in the time, with a witness.
 
     For k = 0 it is the least weight of a stabilizer, and for a subsystem code the dressed distance.
+    Where a circuit's code changes within a period, it is the least over those stages.
 
     Args:
         source: Any source of `as_code`, a network with dense legos, or a dense code.
@@ -99,11 +102,13 @@ def distance(
     search, resources = limits.within(
         lambda: first_bounds(read_code(source, reading), limits, hint)
     )
-    deadline = (file.searching if file else limits).deadline
-    found = search.run(whole_number(seed, "seed"), resources.until(deadline))
+    seed = whole_number(seed, "seed")
+    resources = resources.until((file.searching if file else limits).deadline)
+    weakest = Weakest.of(search, seed, resources)
+    found = weakest.search.run(seed, resources.until(resources.deadline))
     if file:
-        file.save_code(search, found)
-    return found
+        file.save_code(weakest.search, found, bool(weakest.others))
+    return weakest.over_all_stages(found)
 
 
 def first_bounds(code: Code, limits: Limits, hint: Any = None) -> tuple[CodeSearch, Resources]:

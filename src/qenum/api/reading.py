@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 from qenum.adapters import operators, paulis
+from qenum.adapters.any_source import read_code
 from qenum.adapters.circuits import encoders
+from qenum.adapters.circuits.layouts import as_written
 from qenum.adapters.matrices import CssPair
 from qenum.adapters.sdk_types import is_from
-from qenum.adapters.sources import Reading, read_code
+from qenum.adapters.sources import Reading
 from qenum.api.dense_sources import warn_of_unused
 from qenum.api.hints import (
     Dense,
@@ -44,7 +46,7 @@ def as_code(
 
     Args:
         source: Generators, an encoder, a circuit with measurements, a matrix [X|Z], a `Lego`, a
-            `Network` or a qLDPC code.
+            `Network`, a qLDPC code, or the path of a file that `load` reads.
         n: The number of qubits, where the source would leave some out.
         k: For an encoder, how many of its last inputs carry data. Other sources must match it.
         logical_qubits: For an encoder, the inputs that carry data.
@@ -184,6 +186,8 @@ def _width(unitary: Any) -> int:
         raise TypeError(
             f"choi=True takes a tableau, a Clifford or a circuit, not a {type(unitary).__name__}."
         )
+    if is_from(unitary, "qiskit", "QuantumCircuit"):
+        unitary = as_written(unitary)
     return unitary.num_qubits if tableau is None else len(tableau)
 
 

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 
-from qenum.adapters.sources import Reading, read_moments
+from qenum.adapters.any_source import read_moments
+from qenum.adapters.sources import Reading
 from qenum.api.hints import (
     Indices,
     OnQubits,
+    Path,
 )
 from qenum.api.options import Limits
 from qenum.codes.code import Code
@@ -20,7 +22,7 @@ from qenum.runtime.watchdog import OutOfTime, watched
 
 
 def timeline(
-    circuit: "OnQubits | Code",
+    circuit: "OnQubits | Code | Path",
     *,
     time_limit: float | None = 60,
     seed: int = 0,
@@ -38,7 +40,7 @@ def timeline(
     """A circuit's code and its distance at every tick, with the repeats of long loops folded.
 
     Args:
-        circuit: A stim or Qiskit circuit with TICKs or barriers, or a code that was read from one.
+        circuit: A stim or Qiskit circuit with TICKs or barriers, its file, or a code read from it.
         time_limit: Seconds for all the distances together. Those not proved by then are bounds.
         seed: As in `distance`, like `threads` and `memory_limit`.
         n: As in `as_code`, like the options after it. `tick` and `classical` are refused.
@@ -104,7 +106,7 @@ def claim_at_other_ticks(
     except (CodeError, OutOfTime):
         return ()
     for row in _rows(searches, seed, resources):
-        if row.distance.value == claimed and not row.doubtful:
+        if row.distance.value == claimed:
             here = distance.value if distance.exact else f"{distance.lower} to {distance.upper}"
             return (
                 f"The claim holds at another moment: d is {here} {origin.when} and {claimed} at "

@@ -18,6 +18,7 @@ from qenum.api.hints import File, Source, WithDetectors
 from qenum.api.loading import load
 from qenum.api.proving import all_faults, faults_of
 from qenum.api.reading import as_code
+from qenum.api.stages import stages_of
 from qenum.codes.code import Code, sizes_text
 from qenum.codes.field import field_of
 from qenum.codes.group import Group
@@ -123,15 +124,19 @@ def _of_code(data: Any, source: Any) -> Distance:
     )
     if source is None:
         return result
-    code = _read_code(source, q, classical)
-    if (code.n, code.q, code.classical) != (n, q, classical):
+    stages = stages_of(_read_code(source, q, classical))
+    alike = [code for code in stages if (code.n, code.q, code.classical) == (n, q, classical)]
+    if not alike:
         kind = "classical code of length" if classical else "quantum code with n ="
         raise _other_source(
-            f"it is about a {kind} {n} and q = {q}, and the source is {sizes_text(code)} with "
-            f"q = {code.q}"
+            f"it is about a {kind} {n} and q = {q}, and the source is {sizes_text(stages[0])} with "
+            f"q = {stages[0].q}"
         )
-    if group.rank() != code.trivial.rank() or not all(map(code.trivial.holds, group.rows)):
+    spans = (c for c in alike if group.rank() == c.trivial.rank())
+    if (code := next((c for c in spans if all(map(c.trivial.holds, group.rows))), None)) is None:
         raise _other_source("their generators span different groups")
+    if len(stages) > 1:
+        result = replace(result, lower=1, method=f"a certificate of one of {len(stages)} stages")
     used = (code.qubits[site] for site in letters)
     coordinates = {qubit: code.coordinates[qubit] for qubit in used if qubit in code.coordinates}
     return replace(result, qubits=code.circuit_qubits, coordinates=coordinates)

@@ -39,7 +39,7 @@ from qenum.runtime import jit
 from qenum.runtime.compile_choice import numba_is_off
 from qenum.runtime.errors import CodeError, TooCostlyError
 
-_IN_THE_REPORT = WARNING, "The reading is in doubt", "qenum's checks FAILED"
+_IN_THE_REPORT = WARNING, "qenum's checks FAILED"
 
 
 def run_command(arguments: Sequence[str] | None) -> int:

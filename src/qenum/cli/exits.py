@@ -13,7 +13,7 @@ HELP = """exit codes (for several files, the gravest):
   1    the claim is refuted
   2    bad input or a refused proof, a job over the limits, or output that cannot be written
   3    the claim is undecided within the time limit
-  4    one of qenum's own checks failed, the reading is in doubt, or qenum has a fault
+  4    one of qenum's own checks failed, or qenum has a fault
   130  interrupted, or the output's reader has gone"""
 
 

@@ -16,7 +16,7 @@ from qenum.adapters.files.shots import SHOT_FORMATS, read_shots
 from qenum.api.decoders import Decoder
 from qenum.api.error_rates import DEFAULT_PRECISION, rate_of
 from qenum.api.fault_enumerating import fault_enumerators
-from qenum.api.noisy_reading import read_noisy, read_noisy_file
+from qenum.api.noisy_reading import MEASURED_CIRCUIT, read_noisy, read_noisy_file
 from qenum.api.options import Limits
 from qenum.cli import exits
 from qenum.cli.advice import with_flags
@@ -65,16 +65,8 @@ class _NoisyJob(Job):
     def _code(self, file: InputFile) -> Code | FaultFile:
         code = self._read(file)
         if isinstance(code, Code) and code.origin and code.origin.when:
-            raise CodeError(
-                "The file holds a measured circuit, whose error rate is not that of its code under "
-                "noise=. Put the noise in the circuit, in stim's format. For the code alone, with "
-                "perfect measurements, give a file of its generators."
-            )
+            raise CodeError(MEASURED_CIRCUIT)
         return code
-
-    def _doubt(self, source: Code | FaultFile) -> None:
-        if isinstance(source, Code) and source.origin and source.origin.doubtful:
-            self.verdict = exits.CHECK_FAILED
 
 
 @contextlib.contextmanager
@@ -102,7 +94,6 @@ class RateJob(_NoisyJob):
         notes = tuple(map(with_flags, rate.notes))
         rate = replace(rate, title=self._title, read_as=with_flags(rate.read_as), notes=notes)
         self.output.print(rate.to_json() if options.json else str(rate))
-        self._doubt(source)
         if self.plot:
             titled = replace(rate, title=self._title and shown_name(self.name))
             self.plot.save(titled, time_limit=max(limits.deadline - clock.now(), 0))
@@ -147,4 +138,3 @@ class DecodeJob(_NoisyJob):
         if len(found):
             lines = np.insert(letters[found], found.shape[1], ord("\n"), axis=1)
             self.output.print(lines.tobytes().decode()[:-1])
-        self._doubt(source)

@@ -25,9 +25,8 @@ class Replay(Job):
         distance, proved = replayed(data, read.source if isinstance(read, FaultFile) else read)
         origin = read.origin if isinstance(read, Code) else None
         read_as = read.read_as if isinstance(read, FaultFile) else origin and origin.sentence
-        doubtful = bool(origin and origin.doubtful)
         claimed = options.claimed_distance
-        claim = "undecided" if doubtful and claimed else verdict_on(claimed, distance, {})
+        claim = verdict_on(claimed, distance, {})
         source = shown_name(options.files[0]) if options.files else None
         notes = [with_flags(note) for note in (read.notes if read else ())]
         read_as = read_as and with_flags(read_as)
@@ -41,7 +40,7 @@ class Replay(Job):
                 "source": source,
                 "read_as": read_as,
                 "notes": notes,
-                "doubtful": doubtful,
+                "doubtful": False,
                 "claimed_distance": claimed,
                 "claim": claim,
             }
@@ -50,7 +49,6 @@ class Replay(Job):
             rows = [
                 ("proved", proved),
                 ("source", f"the same as {source}" if source else "not compared: give its FILE"),
-                ("WARNING", doubtful and "the reading of the source is in doubt"),
                 ("claim", claim and f"d = {claimed} is {claim.replace('refuted', 'REFUTED')}"),
                 ("read as", read_as),
                 *(("note", note) for note in notes if note.strip(".") not in (read_as or "")),
@@ -58,7 +56,7 @@ class Replay(Job):
             shown = [(label, str(text)) for label, text in rows if text]
             self.output.print(labelled_text(f"{shown_name(self.name)}: the proof holds", shown))
         verdicts = {"refuted": exits.REFUTED, "undecided": exits.UNDECIDED}
-        self.verdict = exits.CHECK_FAILED if doubtful else verdicts.get(claim or "", exits.OK)
+        self.verdict = verdicts.get(claim or "", exits.OK)
 
     def _source(self, of_faults: bool) -> Code | FaultFile:
         """The flags and the file say what is meant, and the certificate must be about that."""

@@ -31,21 +31,19 @@ class Origin:
 
     Attributes:
         sentence: How it was read.
-        check: Whether the source bears the reading out, and in what way; None if it cannot.
+        evidence: What confirmed the reading, if anything could.
         when: The moment of a measured circuit at which the code stands, such as "between rounds".
         moments: Gives that circuit's code at each tick.
         stated_distance: The distance that a file states for its code, which is then a claim.
+        other_stages: The codes that a circuit holds in turn with this one, in each period.
     """
 
     sentence: str
-    check: tuple[bool, str] | None = None
+    evidence: str | None = None
     when: str | None = None
     moments: Callable[[], Moments[Any]] | None = None
     stated_distance: int | None = None
-
-    @property
-    def doubtful(self) -> bool:
-        return self.check is not None and not self.check[0]
+    other_stages: tuple[Any, ...] = ()
 
 
 def kept_tick(tick: int, repeats: Sequence[tuple[int, int, int]]) -> int:

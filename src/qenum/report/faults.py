@@ -122,9 +122,8 @@ def _claim_text(report: FaultReport) -> str:
     if report.claim == "confirmed":
         return f"d = {claimed} is confirmed"
     if report.claim == "undecided":
-        failed = [name for name, check in report.checks.items() if not check]
-        mend = "the reading is in doubt" if failed == ["reading"] else "a check failed"
-        return f"d = {claimed} is undecided: {mend if failed else 'raise time_limit'}"
+        mend = "raise time_limit" if all(report.checks.values()) else "a check failed"
+        return f"d = {claimed} is undecided: {mend}"
     if claimed < distance.lower:
         cause = f"it is proved that it takes at least {distance.lower} faults to flip an observable"
     else:

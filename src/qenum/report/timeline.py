@@ -15,7 +15,6 @@ from qenum.report import plots
 from qenum.runtime.errors import CodeError, whole_number
 
 FORMAT, VERSION = "qenum-timeline", 1
-_DOUBT = "A row marked ? is in doubt: analyze the circuit with that tick= to see why."
 
 
 @dataclass(frozen=True)
@@ -31,11 +30,6 @@ class TimelineRow:
     tick: int
     code: Code
     distance: Distance
-
-    @property
-    def doubtful(self) -> bool:
-        """Whether the circuit's annotations or noise speak against this reading."""
-        return self.code.origin is not None and self.code.origin.doubtful
 
 
 @dataclass(frozen=True, repr=False)
@@ -90,7 +84,7 @@ class Timeline(Sequence[TimelineRow]):
                 "gauge_qubits": row.code.gauge_qubits,
                 "lower": row.distance.lower,
                 "upper": row.distance.upper,
-                "doubtful": row.doubtful,
+                "doubtful": False,
             }
             for row in self.rows
         ]
@@ -119,7 +113,7 @@ class Timeline(Sequence[TimelineRow]):
         widths = [max(map(len, column)) for column in zip(*full)]
         widths[0] = max(len(line[0]) for line in table)
         lines = ["  ".join(map(str.rjust, line, widths)) for line in table]
-        return "\n".join(lines + [_DOUBT] * any(row.doubtful for row in self.rows))
+        return "\n".join(lines)
 
     __repr__ = __str__
 
@@ -129,8 +123,7 @@ class Timeline(Sequence[TimelineRow]):
         for *cells, last in lines:
             row = "".join(f"<td>{escape(cell)}</td>" for cell in cells)
             rows.append(f'{row}<td colspan="{len(heading) - len(cells)}">{escape(last)}</td>')
-        caption = f"<caption>{_DOUBT}</caption>" * any(row.doubtful for row in self.rows)
-        return f"<table>{caption}{''.join(f'<tr>{row}</tr>' for row in rows)}</table>"
+        return f"<table>{''.join(f'<tr>{row}</tr>' for row in rows)}</table>"
 
     def plot(self, ax: "matplotlib.axes.Axes | None" = None) -> "matplotlib.axes.Axes":
         """Draw n, k and d against the tick, with repeats left out.
@@ -152,4 +145,4 @@ def _span(first: int, last: int) -> str:
 def _cells(row: TimelineRow, gauge: bool) -> tuple[str, ...]:
     code, distance = row.code, row.distance
     value = str(distance.value) if distance.exact else f"{distance.lower} to {distance.upper}"
-    return str(code.n), str(code.k), *[str(code.gauge_qubits)] * gauge, value + "?" * row.doubtful
+    return str(code.n), str(code.k), *[str(code.gauge_qubits)] * gauge, value

@@ -44,11 +44,9 @@ def claim_text(report: Findings) -> str:
     if report.claim == "confirmed":
         return f"d = {claimed} is confirmed"
     if report.claim == "undecided":
-        failed = [name for name, check in report.checks.items() if not check]
-        mend = "the reading is in doubt" if failed == ["reading"] else "a check failed"
-        if not failed:
-            # Only a dense code's bounds come without a witness.
-            mend = "raise time_limit" if distance.letters else _FOR_ROUNDING
+        # Only a dense code's bounds come without a witness.
+        mend = "raise time_limit" if distance.letters else _FOR_ROUNDING
+        mend = mend if all(report.checks.values()) else "a check failed"
         return f"d = {claimed} is undecided: {mend}"
     kind = _counted_kind(report)
     if claimed < distance.lower:

@@ -1,28 +1,33 @@
 """Whatever is done to the rounds of a code, the result is that code or an error."""
 
+import contextlib
+
 import numpy as np
 import pytest
 import stim
 from circuits_for_tests import random_case, random_sample, rounds_of, shape, shape_of_code
 from codes_for_tests import FIVE, STEANE
+from schedules_for_tests import case, outcome
 
 import qenum
 
 
-@pytest.mark.parametrize(("route", "count"), [(False, 150), (True, 15)])
-def test_a_disguised_code_is_read_or_refused(route, count):
-    read = 0
-    for seed in range(count):
-        sample, circuit, choices = random_case(np.random.default_rng(seed), route)
-        try:
-            code = qenum.as_code(circuit)
-        except qenum.CodeError:
-            # Two annotated rounds leave nothing to guess.
-            assert choices["stripped"] or choices["rounds"] == 1 or choices["style"] == "fresh"
-            continue
-        assert shape_of_code(code) == shape(sample.checks), (seed, choices)
-        read += 1
-    assert read >= 0.8 * count
+@pytest.mark.parametrize("first", [0, 100])
+def test_a_disguised_code_is_read_or_refused(first):
+    outcomes = []
+    for seed in range(first, first + 100):
+        kind, rounds, circuit, is_right = case(seed)
+        assert (result := outcome(circuit, is_right)) != "another code", (seed, kind)
+        outcomes += [result] * (rounds > 1)
+    assert outcomes.count("read") >= 0.95 * len(outcomes)
+
+
+@pytest.mark.parametrize("seed", [113, 3225, 3900, 5921, 7102, 7166, 7548])
+def test_ends_and_exchanges_that_feign_a_code(seed):
+    sample, circuit, _ = random_case(np.random.default_rng(seed), False)
+    with contextlib.suppress(qenum.CodeError):
+        code = qenum.as_code(circuit)
+        assert shape_of_code(code) == shape(sample.checks) and not code.origin.other_stages
 
 
 @pytest.mark.parametrize("checks", [FIVE, ["XXXX", "ZZZZ"], STEANE])

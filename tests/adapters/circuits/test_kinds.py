@@ -1,6 +1,8 @@
-"""Circuits of each kind, the doubts that a reading can raise, and the advice of each error."""
+"""Circuits of each kind, what speaks against a reading, and the advice of each error."""
 
 import itertools
+import json
+import re
 
 import pytest
 import sinter
@@ -118,7 +120,7 @@ def test_the_advice_to_read_a_state_works():
 
 def test_the_advice_to_name_the_data_works():
     circuit = stim.Circuit("CX 4 3 0 3 1 3 2 3 4 3\nH 5\nCX 5 0 5 1\nH 5\nMR 3 5") * 3
-    with pytest.raises(qenum.CodeError, match=r"stabilizer acts on qubit 4.*data_qubits="):
+    with pytest.raises(qenum.CodeError, match="data_qubits="):
         qenum.as_code(circuit)
     assert parameters(circuit, data_qubits=[0, 1, 2, 4]) == (4, 2, 1)
 
@@ -132,39 +134,57 @@ def test_the_advice_for_two_gauge_groups_works():
     assert qenum.as_code(circuit, tick=2).to_stim() == [stim.PauliString("ZZ")]
 
 
-def doubt(circuit):
-    with pytest.warns(UserWarning, match="in doubt"):
-        reports = [qenum.analyze(circuit, claimed_distance=d) for d in (1, 2, 3)]
-    assert {report.claim for report in reports} == {"undecided"} and not reports[0].ok
-    assert qenum.Report.from_json(reports[0].to_json()).claim == "undecided"
-    return reports[0].checks["reading"].detail
+def objection(circuit):
+    """Every verb refuses the circuit, and each option that the message names gives its code."""
+    for verb in qenum.analyze, qenum.distance, qenum.enumerators, qenum.as_code:
+        with pytest.raises(qenum.CodeError) as caught:
+            verb(circuit)
+    advice = re.findall(r"Pass (\w+)=(.+?) for the \[\[(\d+),(\d+)\]\]", str(caught.value))
+    assert advice
+    for option, value, n, k in advice:
+        code = qenum.as_code(circuit, **{option: json.loads(value)})
+        assert (code.n, code.k) == (int(n), int(k))
+    return str(caught.value)
 
 
-def test_a_detector_that_is_no_check_puts_the_reading_in_doubt():
+def test_a_detector_that_is_no_check_is_an_objection():
     circuit = stim.Circuit(str(surface()).replace("OBSERVABLE_INCLUDE(0)", "DETECTOR"))
-    assert "1 of 17 detectors" in doubt(circuit)
-    with (
-        pytest.warns(UserWarning, match="in doubt"),
-        pytest.raises(qenum.CodeError, match="no numbers are added"),
-    ):
+    assert "1 of 17 detectors" in objection(circuit)
+    with pytest.raises(qenum.CodeError, match="detectors"):
         qenum.annotate_task(sinter.Task(circuit=circuit, json_metadata={}))
 
 
-def test_a_noiseless_qubit_inside_the_checks_puts_the_reading_in_doubt():
+def test_a_noiseless_qubit_inside_the_checks_is_an_objection():
     circuit = stim.Circuit("DEPOLARIZE1(0.01) 0 1 2 3\n" + products(FIVE)) * 3
-    assert "the checks include 4," in doubt(circuit)
+    assert "include qubit 4," in objection(circuit)
     assert qenum.analyze(circuit, claimed_distance=3, data_qubits=range(5)).claim == "confirmed"
 
 
-def test_a_noisy_qubit_outside_the_checks_puts_the_reading_in_doubt():
+def test_a_noisy_qubit_outside_the_checks_is_an_objection():
     ends = "MPP Z0*Z1*Z2*Z3*Z4*Z5\nOBSERVABLE_INCLUDE(0) rec[-1]\n"
     rounds = f"REPEAT 3 {{\nDEPOLARIZE1(0.01) 0 1 2 3 4 5\n{products(FIVE)}}}\n"
-    assert "noise acts on 5" in doubt(stim.Circuit(ends + rounds + ends))
+    circuit = stim.Circuit(ends + rounds + ends)
+    assert "Noise acts on qubit 5" in objection(circuit)
+    assert parameters(circuit, data_qubits=range(6)) == (6, 2, 1)
 
 
-def test_checks_of_one_type_put_the_reading_in_doubt():
+def test_checks_of_one_type_are_an_objection():
     end = "M 0 1 2 3 4 5 6\nOBSERVABLE_INCLUDE(0) rec[-7] rec[-6] rec[-5]"
-    assert "one type" in doubt(stim.Circuit(products(STEANE[3:]) * 3 + end))
+    assert "one type" in objection(stim.Circuit(products(STEANE[3:]) * 3 + end))
+
+
+def test_an_encoder_and_one_round_may_be_a_code_or_a_state():
+    sample = Sample([stim.PauliString(each) for each in STEANE], [])
+    circuit = qenum.as_code(STEANE).to_stim_encoder() + rounds_of(sample, "fresh", "none", 1, False)
+    message = objection(stripped(circuit))
+    assert "[[7,1]] code" in message and "[[7,0]] state" in message
+
+
+def test_a_report_names_what_it_leaves_out():
+    notes = " ".join(qenum.analyze(surface(after_clifford_depolarization=0.01)).notes)
+    assert "fault_distance" in notes and "leaves out" not in notes
+    notes = " ".join(qenum.analyze(stim.Circuit("H 7\n" + products(FIVE) * 3)).notes)
+    assert "leaves out qubit 7" in notes and "fault_distance" not in notes
 
 
 def test_a_random_detector_is_no_objection():
@@ -221,12 +241,13 @@ def test_two_layers_of_products_with_a_reference_qubit():
     marks = "OBSERVABLE_INCLUDE(0) rec[-1] rec[-7]\nOBSERVABLE_INCLUDE(1) rec[-2] rec[-8]"
     circuit = stim.Circuit(f"{ends}DEPOLARIZE1(0.01) 0 1 2 3 4\n{ends}{marks}")
     assert qenum.analyze(circuit, claimed_distance=3).claim == "confirmed"
-    assert "the checks include 5," in doubt(stripped(circuit))
+    assert "include qubit 5," in objection(stripped(circuit))
 
 
-def test_checks_that_only_the_ends_measure_put_the_reading_in_doubt():
+def test_checks_that_only_the_ends_measure_make_no_state():
     ends = products([SHOR[7] + "I", "ZZZZZZZZZX", "XXXXXXXXXZ"])
-    assert "only at the circuit's ends" in doubt(stim.Circuit(ends + products(SHOR[:7]) * 4 + ends))
+    with pytest.raises(qenum.CodeError, match="No code explains all"):
+        qenum.as_code(stim.Circuit(ends + products(SHOR[:7]) * 4 + ends))
 
 
 def test_checks_whose_gates_start_early_are_no_logical_operators():
@@ -239,13 +260,6 @@ def test_a_decoder_that_has_begun_is_not_the_code():
     circuit = stim.Circuit("CX 0 1 0 2 0 3 1 3 1 4 2 4 0 2\nM 3 4\nCX 0 1")
     with pytest.raises(qenum.CodeError, match="No code explains all"):
         qenum.as_code(circuit)
-
-
-def test_two_rounds_keep_the_frame_of_their_end():
-    """Stored reports hold the fingerprint of this frame."""
-    checks = "CX 0 3 1 3 1 4 2 4\n"
-    code = qenum.as_code(stim.Circuit(f"{checks}MR 3 4\n{checks}H 1\nM 3 4 0 1 2"))
-    assert {str(each) for each in code.to_stim()} <= {"+ZX_", "+_XZ", "+Z_Z"}
 
 
 @pytest.mark.parametrize("rounds", [4, 9])

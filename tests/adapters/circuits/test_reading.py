@@ -140,12 +140,12 @@ def test_qiskit_circuits_that_measure_through_ancillas(generators, rounds, fresh
     assert same_group(qenum.as_code(extraction(generators, rounds, fresh, readout)), generators)
 
 
-@pytest.mark.parametrize("rounds", [1, 2])
-def test_rounds_between_an_encoder_and_a_decoder(rounds):
+@pytest.mark.parametrize(("rounds", "options"), [(1, {"data_qubits": range(5)}), (2, {})])
+def test_rounds_between_an_encoder_and_a_decoder(rounds, options):
     encoder = qenum.as_code(FIVE).to_qiskit_encoder()
     circuit = extraction(FIVE, rounds, True, False).compose(encoder, range(5), front=True)
-    assert same_group(qenum.as_code(circuit), FIVE)
-    assert same_group(qenum.as_code(circuit.compose(encoder.inverse(), range(5))), FIVE)
+    assert same_group(qenum.as_code(circuit, **options), FIVE)
+    assert same_group(qenum.as_code(circuit.compose(encoder.inverse(), range(5)), **options), FIVE)
 
 
 def test_an_encoder_that_is_measured_is_refused():

@@ -25,11 +25,6 @@ class Slices:
     detectors: tuple[int, ...]
     observables: dict[int, int]
 
-    @property
-    def reach(self) -> tuple[int, bool]:
-        """A rank: the higher it is, the more these slices can check."""
-        return len(self.observables), bool(self.detectors)
-
 
 def slices_at(run: Run, positions: Collection[int]) -> dict[int, Slices]:
     numbers = sorted({each.index for each in run.operations if each.kind is Kind.OBSERVABLE})

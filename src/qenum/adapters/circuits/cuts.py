@@ -122,18 +122,14 @@ class Frame:
         return self.n - len(self.stabilizer.rows)
 
     @functools.cached_property
-    def known(self) -> Dated:
-        """The stabilizers that the past alone has fixed, youngest first."""
-        return _without(self.past, mask_of(self.fixed))
+    def is_known(self) -> bool:
+        """Whether the past alone has fixed the whole stabilizer."""
+        return len(self.past) == len(self.stabilizer.rows) + len(self.fixed)
 
     @functools.cached_property
     def anticommutes(self) -> bool:
         """Whether the future undoes some of the stabilizer, as gauge measurements do."""
         return any(self.stabilizer.pairings([row for row, _ in self.future] or [0]))
-
-    def renewed_since(self, position: int) -> bool:
-        """Whether the circuit since that position has measured the whole stabilizer."""
-        return 0 < len(self.known) == len(self.stabilizer.rows) and self.known[-1][1] >= position
 
     @functools.cached_property
     def level(self) -> "Level | None":
@@ -141,6 +137,12 @@ class Frame:
         return next(
             (each for each in self.cut.levels if self.window in (each.wide, each.tight)), None
         )
+
+    @functools.cached_property
+    def round_end(self) -> int:
+        """The position of the last gate by which the future has measured the frame again."""
+        rows = _without(self.future, mask_of(self.fixed))
+        return -rows[-1][1] if rows else self.position
 
     @functools.cached_property
     def _span(self) -> linalg.Echelon:
@@ -229,14 +231,6 @@ class Cut:
                 tight = births[0][rank - 1] - 1, births[1][rank - 1] - 1
                 levels.append(Level(rank, (births[0][rank], births[1][rank]), tight))
         return levels[::-1]
-
-    @property
-    def repeats(self) -> bool:
-        """Whether the future measures again anything that the past has measured."""
-        mask = mask_of(self.frame().fixed.keys() - self.data)
-        past = [row for row, _ in _without(self.past, mask)]
-        future = [row for row, _ in _without(self.future, mask)]
-        return len(linalg.independent(_BITS, future, past)) < len(future)
 
     @property
     def balanced(self) -> bool:

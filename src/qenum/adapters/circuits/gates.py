@@ -38,6 +38,7 @@ class Gate:
         letter: The basis of a measurement or a reset.
         forwards: For each row of the gate's qubits, the rows whose sum replaces it.
         backwards: The same for the inverse gate.
+        name: stim's name for a unitary gate.
     """
 
     kinds: tuple[Kind, ...]
@@ -45,6 +46,7 @@ class Gate:
     letter: int = Z
     forwards: Sources = ()
     backwards: Sources = ()
+    name: str = ""
 
 
 _ANNOTATIONS = {
@@ -68,7 +70,7 @@ def gate(name: str) -> Gate:
     if data.is_unitary:
         forwards, backwards = _sources(name), _sources(data.inverse.name)
         idle = all(sources == (row,) for row, sources in enumerate(forwards))
-        return Gate((Kind.NOTHING if idle else Kind.GATE,), width, Z, forwards, backwards)
+        return Gate((Kind.NOTHING if idle else Kind.GATE,), width, Z, forwards, backwards, name)
     if name.startswith("HERALDED"):
         return Gate((Kind.NOISE, Kind.RECORD))
     if data.produces_measurements or data.is_reset:

@@ -68,11 +68,13 @@ class Program:
 
     Attributes:
         noisy: The circuit's qubits on which a noise channel acts.
+        used: The sites that are measured, or that an observable names.
     """
 
     body: Block
     qubits: tuple[int, ...]
     noisy: frozenset[int]
+    used: frozenset[int]
 
 
 def check_qubit_count(count: int) -> None:
@@ -116,12 +118,12 @@ def measures(circuit: Any) -> bool:
 
 
 def read_program(circuit: Any, also: Collection[int] = ()) -> Program:
-    """Parse a circuit. Qubits that never interact are left out, except those in `also`."""
+    """Parse a circuit. Qubits that nothing joins or reads are left out, except those in `also`."""
     lines = str(circuit).split("\n")
     check_instruction_count(len(lines))
     parser = _Parser()
     body = parser.block(iter(lines))
-    qubits = sorted(parser.interacting.union(also))
+    qubits = sorted(parser.interacting.union(parser.read, also))
     check_qubit_count(len(qubits))
     site = {qubit: index for index, qubit in enumerate(qubits)}
     renumbered = functools.cache(lambda operation: operation.renumbered(site))
@@ -133,7 +135,8 @@ def read_program(circuit: Any, also: Collection[int] = ()) -> Program:
         )
         return [i for i in items if isinstance(i, Loop) or i.kind is not Kind.GATE or i.groups]
 
-    return Program(on_sites(body), tuple(qubits), frozenset(parser.noisy))
+    used = frozenset(site[qubit] for qubit in parser.read)
+    return Program(on_sites(body), tuple(qubits), frozenset(parser.noisy), used)
 
 
 @dataclass
@@ -141,6 +144,7 @@ class _Parser:
     """Reads stim's own text, which is several times faster than its Python objects."""
 
     interacting: set[int] = field(default_factory=set)
+    read: set[int] = field(default_factory=set)
     noisy: set[int] = field(default_factory=set)
     _known: dict[tuple[str, str, str], list[Operation]] = field(default_factory=dict)
 
@@ -162,6 +166,9 @@ class _Parser:
                     for kind in gate(name).kinds
                     for operation in self._operations(kind, name, arguments, targets.split())
                 ]
+                for each in self._known[key]:
+                    if each.kind in (Kind.MEASURE, Kind.PRODUCT, Kind.OBSERVABLE):
+                        self.read.update(qubit for pauli in each.paulis for qubit, _ in pauli)
             items += self._known[key]
         return items
 

@@ -1,4 +1,4 @@
-"""The code of a measured circuit, and its code at each tick."""
+"""The code of a measured circuit, and its code at each tick. Each is verified, or refused."""
 
 import bisect
 import functools
@@ -7,27 +7,30 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from qenum.adapters.circuits import flows, remarks, unrolling
 from qenum.adapters.circuits import program as programs
-from qenum.adapters.circuits import refusals, remarks, unrolling
-from qenum.adapters.circuits.choosing import choose
+from qenum.adapters.circuits.candidates import Candidate, Found, Style
+from qenum.adapters.circuits.choices import Choices
 from qenum.adapters.circuits.cuts import WHOLE, Cut, Frame
-from qenum.adapters.circuits.rounds import Flaw, Found, Style
-from qenum.adapters.circuits.subsystems import gauge_groups
+from qenum.adapters.circuits.stages import stages_of
+from qenum.adapters.circuits.stretches import claim_of
+from qenum.adapters.circuits.subsystems import gauge_groups, gauge_window
 from qenum.codes.code import Code, code_from_rows
 from qenum.codes.group import Group
 from qenum.codes.origin import Moments, Origin, kept_tick
 from qenum.codes.sparsify import sparsify
 from qenum.runtime.errors import CodeError, distinct_indices
-from qenum.runtime.warn import warn
+
+_LAST_RESORT = "pass the stabilizers instead."
 
 
 @dataclass(frozen=True)
 class Options:
-    """`state` lets a preparation whose data is read out count as its state."""
+    """Those of `as_code` that choose between readings."""
 
     data_qubits: Any = None
     gauge: bool = False
-    state: bool = False
+    k: int | None = None
 
 
 class MeasuredCircuit:
@@ -43,40 +46,96 @@ class MeasuredCircuit:
         self._codes: dict[Group, Code] = {}
         for run in unrolling.runs(self._program):
             try:
-                self._choose(run, data)
+                self._candidates = self._candidates_of(Choices(run, options.gauge))
                 break
             except unrolling.Unsettled:
                 continue
 
-    def _choose(self, run: unrolling.Run, data: Sequence[int] | None) -> None:
+    def _candidates_of(self, choices: Choices) -> list[Candidate]:
+        """Those that fit the options. An option that asks for a candidate lifts its doubt."""
+        data, k = self._options.data_qubits, self._options.k
+        if not choices.drawings:
+            raise CodeError(
+                "No qubits of this circuit interact, so it measures no code. Pass the circuit of "
+                "the syndrome measurements, or the stabilizers."
+            )
         sites = None if data is None else list(map(self._program.qubits.index, data))
-        self._chooser, rounds = choose(run, self._options.gauge, sites)
-        if self._options.state and (rounds.flaw or rounds.given) and rounds.history.guess.marked:
-            state = self._chooser.state(rounds.history.guess.data)
-            rounds = rounds if state.flaw else state
-        self._rounds = rounds
+        found = choices.all() if sites is None else choices.on_data(sites)
+        if k == 0 and all(each.found.k for each in found):
+            found = choices.states(sites) or found
+        given = {"k": k is not None, "data_qubits": data is not None}
+        fitting = [each for each in found if k in (None, each.found.k)] or found
+        return [replace(e, doubt=None) if given.get(e.option) else e for e in fitting]
 
-    def _refusal(self) -> CodeError:
-        return refusals.refusal(self._chooser, self._rounds, self._program.qubits)
+    def _chosen(self) -> Candidate:
+        if len(self._candidates) == 1 and not (only := self._candidates[0]).doubt:
+            objection = remarks.objection(only, self._program)
+            if objection is None or self._options.data_qubits is not None:
+                return only
+            cause, bare = objection
+            advice = self._advice(only, bare) + self._advice(only) * bool(bare)
+            raise CodeError(f"{cause} {advice}Otherwise {_LAST_RESORT}")
+        if not self._candidates:
+            raise CodeError(self._without_candidates())
+        doubts = (each.doubt for each in self._candidates if each.doubt)
+        cause = next(doubts, "The circuit can be read in several ways.")
+        advice = "".join(map(self._advice, self._candidates))
+        raise CodeError(f"{cause} {advice}Otherwise {_LAST_RESORT}")
+
+    def _without_candidates(self) -> str:
+        if self._options.data_qubits is not None:
+            return (
+                "The circuit's measurements leave no code on data_qubits= alone. Name the qubits "
+                f"on which the data starts, or leave the option out. Otherwise {_LAST_RESORT}"
+            )
+        return (
+            "No code explains all of the circuit's measurements: it measures none twice, and it is "
+            "no plain round of checks. Give it more rounds, or name its data with data_qubits=. If "
+            f"it is an encoder, remove the measurements. Otherwise {_LAST_RESORT}"
+        )
+
+    def _advice(self, candidate: Candidate, more: Sequence[int] = ()) -> str:
+        """A sentence with the option that asks for this candidate, on these further sites too."""
+        found, has_ticks = candidate.found, bool(candidate.history.run.ticks)
+        at_tick = "Pass tick= for the stabilizer at one moment. " if has_ticks else ""
+        if candidate.option == "gauge":
+            return f"Pass gauge=True for the subsystem code. {at_tick}"
+        if candidate.option == "tick":
+            return at_tick
+        sites = candidate.wires if candidate.history.roles.splits else found.sites
+        qubits = sorted(self._program.qubits[site] for site in (*sites, *more))
+        option = f"k={found.k}" if candidate.option == "k" else f"data_qubits={qubits}"
+        size = f"[[{len(found.sites) + len(more)},{found.k + len(more)}]]"
+        kind = "state that it prepares" if candidate.style is Style.STATE else "code"
+        return f"Pass {option} for the {size} {kind}. "
 
     def code(self) -> Code:
-        """The steady code on the fewest qubits, or else the one before the readout."""
-        rounds = self._rounds
-        if rounds.flaw or rounds.frame is None:
-            raise self._refusal()
-        when = "between rounds" if rounds.period or not rounds.has_stages else "before its readout"
-        when = "at its end" if rounds.style is Style.STATE else when
-        code = self._code(rounds.found, rounds.frame, when, remarks.changes(rounds))
-        assert code.origin is not None
-        if code.origin.check and code.origin.doubtful:
-            reason = code.origin.check[1].removeprefix(remarks.SOUND)
-            warn(f"The reading is in doubt: {reason}.")
-        return code
+        """The steady code on the fewest qubits, with its other stages; or that of a single pass."""
+        chosen = self._chosen()
+        when = "between rounds" if chosen.steady else "before its readout"
+        when = "at its end" if chosen.style is Style.STATE else when
+        frames = stages_of(chosen)
+        notes = [*remarks.changes(chosen, len(frames)), *remarks.dropped(chosen, self._program)]
+        founds = [chosen.found, *(Found(each.stabilizer, each.sites) for each in frames[1:])]
+        first, *others = (self._code(chosen, *each, when, notes) for each in zip(frames, founds))
+        assert first.origin is not None
+        return replace(first, origin=replace(first.origin, other_stages=tuple(others)))
+
+    def sightings(self) -> Iterator[Code]:
+        """The code as it stands after each layer of measurements, and in each gauge."""
+        chosen = self._for_ticks()
+        frames = [self._frame_at(chosen, cut) for cut in chosen.history.cuts]
+        for frame, found in zip(frames, self._found_at(chosen, frames)):
+            if (len(found.sites), found.k) == (len(chosen.found.sites), chosen.found.k):
+                yield self._plain_code(Found.of(chosen.history, frame, found.group))
 
     def code_at(self, tick: int, fix_gauge: bool = False) -> Code:
         """`fix_gauge` gives the stabilizer of the moment, even in a subsystem code."""
         programs.check_tick(tick, self._circuit.num_ticks)
-        ((_, code),) = self._at_ticks([tick], fix_gauge)
+        chosen = self._for_ticks()
+        ((_, code),) = self._at_ticks(
+            replace(chosen, style=Style.STABILIZER) if fix_gauge else chosen, [tick]
+        )
         if code is None:
             raise CodeError(
                 f"At tick {tick} no stabilizer joins two qubits, so there is no code. "
@@ -85,63 +144,81 @@ class MeasuredCircuit:
         return code
 
     def moments(self) -> Moments:
-        run = self._chooser.run
-        return Moments(tuple(self._at_ticks(list(run.ticks))), tuple(run.repeats))
+        chosen = self._for_ticks()
+        run = chosen.history.run
+        return Moments(tuple(self._at_ticks(chosen, list(run.ticks))), tuple(run.repeats))
+
+    def _for_ticks(self) -> Candidate:
+        """A tick says which moment and which gauge is meant."""
+        if len(self._candidates) == 1 and self._candidates[0].option in ("tick", "gauge"):
+            return self._candidates[0]
+        return self._chosen()
 
     def _at_ticks(
-        self, ticks: Sequence[int], fix_gauge: bool = False
+        self, chosen: Candidate, ticks: Sequence[int]
     ) -> Iterator[tuple[int, Code | None]]:
-        rounds, run = self._rounds, self._chooser.run
-        history = rounds.history
-        if rounds.flaw is Flaw.TWO_GAUGES and not rounds.is_plain:
-            raise self._refusal()
-        if rounds.flaw not in (None, Flaw.FOLDED) and not (history.guess.marked and history.cuts):
-            raise self._refusal()
+        history, run = chosen.history, chosen.history.run
         cuts = history.cuts_at([run.ticks[kept_tick(tick, run.repeats)] for tick in ticks])
-        frames = list(map(self._frame_at, cuts))
-        groups = [Found(frame.stabilizer, frame.sites) for frame in frames]
-        if rounds.style is Style.SUBSYSTEM and rounds.frame and not fix_gauge:
-            groups = gauge_groups(rounds, frames, rounds.frame.window, rounds.folded)
-        for tick, frame, found in zip(ticks, frames, groups):
-            if rounds.given:
-                wires = enumerate(history.wires.at(frame.position))
-                data = {site for site, wire in wires if wire in history.guess.data}
+        frames = [self._frame_at(chosen, cut) for cut in cuts]
+        for tick, frame, found in zip(ticks, frames, self._found_at(chosen, frames)):
+            is_code = frame.n and (self._options.data_qubits is not None or not frame.disagreement)
+            yield tick, self._code(chosen, frame, found, f"at tick {tick}") if is_code else None
+
+    def _found_at(self, chosen: Candidate, frames: list[Frame]) -> Iterator[Found]:
+        founds = [Found(frame.stabilizer, frame.sites) for frame in frames]
+        if chosen.style is Style.SUBSYSTEM:
+            founds = gauge_groups(chosen, frames, gauge_window(chosen))
+        for frame, found in zip(frames, founds):
+            if self._options.data_qubits is not None:
+                wires = enumerate(chosen.history.wires.at(frame.position))
+                data = {site for site, wire in wires if wire in chosen.history.roles.data}
                 found = Found(found.group, sorted(data.union(found.sites) - frame.fixed.keys()))
-            yield tick, self._code(found, frame, f"at tick {tick}") if frame.n else None
+            yield found
 
-    def _frame_at(self, cut: Cut) -> Frame:
+    @staticmethod
+    def _frame_at(chosen: Candidate, cut: Cut) -> Frame:
         """A tick looks back as far as the frame before it, and ahead as far as the next."""
-        rounds = self._rounds
-        frames = list(rounds.returns) or rounds.frames
-        windows = [WHOLE]
-        if frames:
-            index = bisect.bisect(frames, cut.position, key=lambda frame: frame.position)
-            before, after = frames[max(index - 1, 0)], frames[min(index, len(frames) - 1)]
-            # Between two stages the next one may not fit yet, and the past alone is the code.
-            windows = [(before.window[0], limit) for limit in (after.window[1], math.inf)]
-        first = cut.frame(windows[0])
-        if rounds.style is Style.STATE or (first.k and not first.disagreement):
+        frames = chosen.steady or [chosen.frame]
+        index = bisect.bisect(frames, cut.position, key=lambda frame: frame.position)
+        before, after = frames[max(index - 1, 0)], frames[min(index, len(frames) - 1)]
+        first = cut.frame((before.window[0], after.window[1]))
+        if chosen.style is Style.STATE or (first.k and not first.disagreement):
             return first
-        past = cut.frame(windows[-1])
-        fits = past.k == first.k and not past.disagreement
-        return rounds.windows.best(cut) or (past if fits else first)
+        # Between two stages the next one may not fit yet, and the past alone is the code.
+        windows = [WHOLE, cut.before_observables(), (before.window[0], math.inf)]
+        others = (*cut.level_frames(cut.levels), *map(cut.frame, windows))
+        return next((each for each in others if each.k and not each.disagreement), first)
 
-    def _code(self, found: Found, frame: Frame, when: str, notes: tuple[str, ...] = ()) -> Code:
-        rounds, program = self._rounds, self._program
+    def _plain_code(self, found: Found) -> Code:
         group = found.group.on_sites(found.sites).canonical()
         if group not in self._codes:
             rows = sparsify(group).rows
             self._codes[group] = code_from_rows(group.field, group.n, rows, gauge=True)
-        code, qubits = self._codes[group], tuple(program.qubits[site] for site in found.sites)
-        sentence = remarks.sentence(rounds, code, when)
-        check = remarks.check(rounds, found, frame, program)
+        qubits = tuple(self._program.qubits[site] for site in found.sites)
+        return replace(self._codes[group], circuit_qubits=qubits)
+
+    def _code(
+        self, chosen: Candidate, frame: Frame, found: Found, when: str, notes: Sequence[str] = ()
+    ) -> Code:
+        claim = claim_of(chosen.history, frame, found)
+        if self._options.gauge:
+            # The user's gauge group may have a centre that the schedule never comes to know.
+            claim = replace(claim, stabilizer=frame.stabilizer)
+        if cause := flows.refutation(claim):
+            raise CodeError(
+                f"The circuit seems to hold a [[{len(found.sites)},{found.k}]] code {when}, but "
+                f"stim's flows refute that: {cause}. Name the data with data_qubits=. Otherwise "
+                f"{_LAST_RESORT}"
+            )
+        code, sentence = self._plain_code(found), remarks.sentence(chosen, found, when)
         moments = functools.partial(_moments, self._circuit, self._options)
+        evidence = remarks.evidence(chosen.history, frame, len(claim.stabilizer.rows), found.k)
+        places = {q: tuple(self._coordinates[q]) for q in code.qubits if q in self._coordinates}
         return replace(
             code,
-            circuit_qubits=qubits,
-            coordinates={q: tuple(self._coordinates[q]) for q in qubits if q in self._coordinates},
-            notes=(sentence, *notes),
-            origin=Origin(sentence, check, when, moments if self._circuit.num_ticks else None),
+            coordinates=places,
+            notes=(sentence, *notes, *([remarks.NOISY] if self._program.noisy else [])),
+            origin=Origin(sentence, evidence, when, moments if self._circuit.num_ticks else None),
         )
 
 

@@ -1,110 +1,125 @@
-"""What a report says about the reading of a circuit: one sentence, notes, and a check."""
+"""What a report says about the reading of a circuit, and what speaks against one."""
 
+from collections.abc import Sequence
+
+from qenum.adapters.circuits.candidates import Candidate, Found, Style
 from qenum.adapters.circuits.cuts import Frame, has_one_type, mask_of
+from qenum.adapters.circuits.history import History
 from qenum.adapters.circuits.program import Program
-from qenum.adapters.circuits.refusals import cause, listed
-from qenum.adapters.circuits.rounds import Flaw, Found, Rounds, Style
-from qenum.codes.code import Code
 from qenum.codes.origin import counted
 
-# A failed check states what is not true, and then why.
-SOUND = "the reading is beyond doubt: "
+_LISTED = 40
 _SEE_TIMELINE = "qenum.timeline, or --timeline, gives the code at each tick."
+_CHANGES = "The code changes in the course of the circuit"
+NOISY = (
+    "This d is the code's own, with perfect gates. qenum.fault_distance judges the circuit's gates "
+    "and noise."
+)
 
 
-def sentence(rounds: Rounds, code: Code, when: str) -> str:
-    history = rounds.history
-    total = len(history.wires.active | history.guess.data)
-    where = f"{when}, on {code.n} of its {max(total, code.n)} qubits"
-    if rounds.style is Style.STATE:
+def listed(qubits: Sequence[int]) -> str:
+    more = f", and {len(qubits) - _LISTED} more" if len(qubits) > _LISTED else ""
+    return f"qubit{'s' * (len(qubits) > 1)} {', '.join(map(str, qubits[:_LISTED]))}{more}"
+
+
+def sentence(candidate: Candidate, found: Found, when: str) -> str:
+    history = candidate.history
+    total = len(history.wires.active | history.roles.data)
+    where = f"{when}, on {len(found.sites)} of its {max(total, len(found.sites))} qubits"
+    if candidate.style is Style.STATE:
         return f"The state that the circuit prepares and verifies, {where}."
-    if code.gauge is not None:
+    if found.gauge_qubits:
         return f"The subsystem code that the circuit measures, {where}."
-    if rounds.style is Style.FLOQUET:
+    if candidate.style is Style.FLOQUET:
         return f"The stabilizer of the moment in the circuit's Floquet code, {where}."
-    if history.guess.from_detectors:
-        return f"The code of the circuit's detectors and measurements, {where}."
     return f"The code that the circuit measures, {where}."
 
 
-def changes(rounds: Rounds) -> tuple[str, ...]:
-    """Notes on how the code differs at other times, and on the qubits that are left out."""
-    assert rounds.frame is not None
-    wires, notes = rounds.history.wires, []
-    data = rounds.wires_of(rounds.frame, rounds.found.sites)
-    if rounds.style is Style.FLOQUET:
-        notes.append("The code changes with each layer of measurements.")
-    elif rounds.has_stages:
-        sizes = dict.fromkeys(f"[[{frame.n},{frame.k}]]" for frame in rounds.returns)
-        stages = f": its steady codes are {', '.join(sizes)}" * (len(sizes) > 1)
-        notes.append(f"The code changes in the course of the circuit{stages}.")
-    elif rounds.period and wires.joins(data, *rounds.period):
-        notes.append("Gates join the code's own qubits, so the code changes within a round.")
-    if notes and rounds.history.run.ticks:
-        notes[0] += f" {_SEE_TIMELINE}"
-    if rounds.idle:
-        count = len(rounds.idle)
-        notes.append(
-            f"No check acts on {counted(count, 'qubit')} beside the code, such as a "
-            f"reference qubit. {'They are' if count > 1 else 'It is'} left out."
-        )
-    return tuple(notes)
+def changes(candidate: Candidate, stages: int) -> list[str]:
+    """A note on how the code differs at other times."""
+    history, frame = candidate.history, candidate.frame
+    steady = [f for f in candidate.steady if history.is_clean(f) and history.ends_layer(f.position)]
+    sizes = dict.fromkeys(f"[[{each.n},{each.k}]]" for each in steady)
+    is_plain = candidate.style is Style.STABILIZER
+    if stages > 1:
+        note = f"The code changes within a period, and d is the least over its {stages} stages."
+    elif is_plain and len(sizes) > 1:
+        note = f"{_CHANGES}: its steady codes are {', '.join(sizes)}."
+    elif is_plain and history.clashes and any(cut.frame().anticommutes for cut in history.cuts):
+        note = f"{_CHANGES}."
+    elif frame.level and history.wires.joins(candidate.wires, frame.position, frame.round_end):
+        note = "Gates join the code's own qubits, so the code changes within a round."
+    else:
+        return []
+    return [f"{note} {_SEE_TIMELINE}" if history.run.ticks else note]
 
 
-def check(rounds: Rounds, found: Found, frame: Frame, program: Program) -> tuple[bool, str] | None:
-    """The reading against the circuit's annotations and noise, or None if it has none to offer."""
-    if rounds.style is Style.STATE:
+def dropped(candidate: Candidate, program: Program) -> list[str]:
+    """A note that names the qubits which are neither in the code nor its ancillas."""
+    wires = candidate.history.wires
+    unchecked = candidate.idle | {
+        wire
+        for wire in range(len(program.qubits))
+        if wire not in candidate.wires and not wires.neighbours[wire] and wire in program.used
+    }
+    if not (qubits := sorted(program.qubits[wire] for wire in unchecked - candidate.wires)):
+        return []
+    return [
+        f"The code leaves out {listed(qubits)}, on which none of its checks acts, as on a "
+        "reference or a spare qubit."
+    ]
+
+
+def objection(candidate: Candidate, program: Program) -> tuple[str, list[int]] | None:
+    """What the annotations or the noise say against it, and the sites that they would add."""
+    history, frame, found = candidate.history, candidate.frame, candidate.found
+    if candidate.style is Style.STATE:
         return None
-    witness = rounds.witness if frame is rounds.frame else frame
-    doubt = frame.disagreement or witness.disagreement
-    if rounds.flaw not in (None, Flaw.TWO_GAUGES, Flaw.FOLDED):
-        doubt = cause(rounds, program.qubits).removesuffix(".")
-    elif not rounds.given:
-        doubt = doubt or _bare_qubits(rounds, found, frame, program)
-        if frame is rounds.frame:
-            doubt = doubt or _quiet_qubits(found, program) or _missing_checks(rounds, frame)
-    if doubt:
-        return False, f"{SOUND}{doubt[0].lower()}{doubt[1:]}"
-    slices, facts = witness.cut.slices, []
-    if slices.detectors and not rounds.history.guess.from_detectors:
-        facts.append(f"the checks generate {counted(len(slices.detectors), 'detector')}")
-    if slices.observables:
-        number = counted(len(slices.observables), "observable")
-        facts.append(f"the stabilizer commutes with {number} and holds none")
-    return (True, ", and ".join(facts)) if facts else None
-
-
-def _quiet_qubits(found: Found, program: Program) -> str | None:
-    """A reference qubit can make up half of a state, but only a small part of a code."""
-    qubits = [program.qubits[site] for site in found.sites]
-    quiet = [qubit for qubit in qubits if qubit not in program.noisy]
-    if 0 < len(quiet) * (4 if found.k else 2) <= len(qubits):
-        return f"the checks include {listed(quiet)}, where no noise acts, as on a reference qubit"
-    return None
-
-
-def _bare_qubits(rounds: Rounds, found: Found, frame: Frame, program: Program) -> str | None:
-    outside, used = ~mask_of([*found.sites, *frame.fixed]), set[int]()
-    for row in frame.cut.slices.observables.values():
-        used.update(program.qubits[site] for site in found.group.letters_of(row & outside))
-    if (bare := sorted(used & program.noisy)) and not rounds.has_stages:
-        return f"noise acts on {listed(bare)}, which an observable reads and no check touches"
-    return None
-
-
-def _missing_checks(rounds: Rounds, frame: Frame) -> str | None:
-    k, observables = rounds.found.k, len(rounds.witness.cut.slices.observables)
-    if has_one_type(rounds.found.group) and 0 < observables < k:
+    if reason := history.disagreement(frame):
+        return f"What the circuit measures is not the code of its annotations: {reason}.", []
+    if bare := _bare_sites(candidate, program):
+        qubits = listed([program.qubits[site] for site in bare])
+        return f"Noise acts on {qubits}, which an observable reads and no check touches.", bare
+    quiet = [site for site in found.sites if program.qubits[site] not in program.noisy]
+    # References are maximally mixed, and have a qubit of the code each.
+    if 0 < 2 * len(quiet) <= len(found.sites) and found.group.on_sites(quiet).rank() == 2 * len(
+        quiet
+    ):
+        qubits = listed([program.qubits[site] for site in quiet])
+        return f"The checks include {qubits}, where no noise acts, as on a reference.", []
+    observables = len(history.observables_at(frame))
+    if 0 < observables < found.k and has_one_type(found.group):
         return (
-            f"the checks are all of one type, and leave {k} logical qubits where the circuit "
-            f"observes {observables}"
-        )
-    whole = frame.cut.frame()
-    left_out = len(whole.stabilizer.rows) - len(frame.stabilizer.rows)
-    logical = max(observables, 2 * len(rounds.idle) or k)
-    if left_out > logical and not (rounds.has_stages or rounds.windows.switches):
-        return (
-            f"{left_out} operators are measured only at the circuit's ends and are left out, which "
-            "is more than its logical operators account for"
-        )
+            f"The checks are all of one type, and leave {found.k} logical qubits where the circuit "
+            f"observes {observables}, as if the other checks were left out."
+        ), []
     return None
+
+
+def _bare_sites(candidate: Candidate, program: Program) -> list[int]:
+    history, frame = candidate.history, candidate.frame
+    outside = ~mask_of([*candidate.found.sites, *frame.cut.frame().fixed, *frame.fixed])
+    rows = (row & outside for row in history.observables_at(frame).values())
+    sites = {site for row in rows for site in frame.stabilizer.letters_of(row)}
+    wires = history.wires.at(frame.position)
+    # A qubit that a later stage checks is not bare.
+    unchecked = (
+        s for s in sites if wires[s] in candidate.idle or wires[s] not in history.wires.active
+    )
+    return sorted(site for site in unchecked if program.qubits[site] in program.noisy)
+
+
+def evidence(history: History, frame: Frame, stabilizers: int, k: int) -> str:
+    """The statement of the check named `reading`."""
+    slices = frame.cut.slices
+    facts = [
+        f"stim's flows measure its {counted(stabilizers, 'stabilizer')} and nothing "
+        f"more, and carry {counted(k, 'logical qubit')}"
+    ]
+    if not history.disagreement(frame):
+        if slices.detectors:
+            facts.append(f"the checks generate {counted(len(slices.detectors), 'detector')}")
+        if observables := history.observables_at(frame):
+            number = counted(len(observables), "observable")
+            facts.append(f"the stabilizer commutes with {number} and holds none")
+    return ", and ".join(facts)

@@ -2,27 +2,29 @@
 
 The stabilizer of the moment always leaves some number of logical qubits. In a subsystem code, the
 group of all that is measured leaves the same number, and that group is the code. In a Floquet code
-it leaves fewer, so the code is the stabilizer of the moment. Cat states undo only one another, and
-the group is then the stabilizer itself. A change from one code to the next undoes checks just once.
+it leaves none, so the code is the stabilizer of the moment. Cat states undo only one another, and
+the group is then the stabilizer itself. A change from one code to the next undoes checks just once,
+so the times before it and after it measure different groups.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
+from qenum.adapters.circuits.candidates import Candidate, Found, Style
 from qenum.adapters.circuits.cuts import Frame, Window, mask_of, touched_sites
 from qenum.adapters.circuits.gates import Kind
-from qenum.adapters.circuits.rounds import Flaw, Found, Rounds, Style
 from qenum.codes import linalg
 
+TWO_GAUGES = (
+    "The circuit measures operators that anticommute, and it could be a subsystem code as well as "
+    "a stabilizer code that changes."
+)
 
-def gauge_groups(
-    rounds: Rounds, frames: Sequence[Frame], window: Window, folded: bool
-) -> list[Found]:
+
+def gauge_groups(candidate: Candidate, frames: Sequence[Frame], window: Window) -> list[Found]:
     """All that the window measures, as it stands at each frame."""
-    if folded and not rounds.history.guess.without_roles:
-        # A folded qubit's first reset and last measurement are the data's, so only the steady
-        # rounds count.
-        window = min(each.position for each in rounds.returns) - 1, -max(rounds.returns.values())
-    carried = rounds.history.gauge_rows({frame.position for frame in frames}, window, folded)
+    history, folded = candidate.history, candidate.folded
+    carried = history.gauge_rows({frame.position for frame in frames}, window, folded)
     groups = []
     for frame in frames:
         rows, stabilizer = carried[frame.position], frame.stabilizer
@@ -35,63 +37,65 @@ def gauge_groups(
     return groups
 
 
-def _smallest_gauge_group(rounds: Rounds, frame: Frame) -> Found:
-    (found,) = gauge_groups(rounds, [frame], frame.window, folded=False)
-    if rounds.period and found.gauge_qubits and _may_fold(rounds, frame, *rounds.period):
-        (other,) = gauge_groups(rounds, [frame], frame.window, folded=True)
-        if _keeps_k(other, frame) and 0 < other.gauge_qubits <= found.gauge_qubits:
-            rounds.folded = True
-            return other
-    return rounds.with_data(frame, found.group)
+def with_gauge(candidate: Candidate, wanted: bool) -> Candidate | None:
+    """The candidate as what its clashes make it, or None if they show that it is no code.
 
-
-def _may_fold(rounds: Rounds, frame: Frame, start: int, stop: int) -> bool:
-    """Whether gates join the code's qubits, or a product acts on a qubit that is fixed here."""
-    operations = rounds.history.run.operations[start:stop]
-    products = (each.paulis[0] for each in operations if each.kind is Kind.PRODUCT)
-    if any(site in frame.fixed for pauli in products for site, _ in pauli):
-        return True
-    return rounds.history.wires.joins(rounds.wires_of(frame), start, stop)
-
-
-def look_for_gauge(rounds: Rounds, frame: Frame, wanted: bool) -> None:
-    """Set the reading's style and group, or its flaw. `wanted` insists on a gauge group."""
-    history = rounds.history
-    staged = not (wanted or rounds.period) and any(cut.repeats for cut in history.cuts)
-    rounds.settled = staged and _last_round_commutes(rounds, frame)
-    if rounds.settled:
-        return
-    found = _smallest_gauge_group(rounds, frame)
-    abelian, same = not found.gauge_qubits, _keeps_k(found, frame)
-    observables = list(frame.cut.slices.observables.values())
+    `wanted` insists on a gauge group.
+    """
+    history, frame = candidate.history, candidate.frame
+    if not (wanted or history.clashes_between(*history.span_of(frame.window))):
+        return candidate
+    if candidate.steady and not _recurs(candidate):
+        return None
+    gauged = _with_fewest_gauge_qubits(candidate)
+    found, observables = gauged.found, list(history.observables_at(frame).values())
     span = linalg.Echelon(found.group.field, found.group.rows)
     inside = any(row & ~mask_of(frame.fixed) in span for row in observables)
     bare = bool(observables) and not inside and not any(found.group.pairings(observables))
-    if wanted and (inside or (history.has_observables and not found.k)):
-        rounds.flaw = Flaw.FIXES_OBSERVABLES
-    elif staged and not abelian and not (observables and len(rounds.frames) == len(history.cuts)):
-        # Two stages of a stabilizer code would look just the same.
-        rounds.flaw = None if observables else Flaw.TWO_GAUGES
-    elif wanted or (same and found.k and not inside) or (bare and not abelian):
-        rounds.found = found
-        rounds.style = rounds.style if abelian else Style.SUBSYSTEM
-    elif not (observables or (rounds.period and not found.k)):
-        rounds.flaw = Flaw.UNEXPLAINED if abelian or not found.k else Flaw.TWO_GAUGES
-    elif rounds.period and rounds.windows.switches:
-        rounds.found, rounds.style = Found(frame.stabilizer, frame.sites), Style.FLOQUET
+    keeps_k = _keeps_k(found, frame) and not inside
+    if (wanted and not inside) or (keeps_k and found.k) or (bare and found.gauge_qubits):
+        return replace(gauged, style=Style.SUBSYSTEM if found.gauge_qubits else Style.STABILIZER)
+    if wanted or not (candidate.steady and found.gauge_qubits and frame.k):
+        return candidate if keeps_k and not found.gauge_qubits else None
+    if observables or not found.k:
+        return replace(candidate, found=Found(frame.stabilizer, frame.sites), style=Style.FLOQUET)
+    return replace(candidate, doubt=TWO_GAUGES, option="gauge")
 
 
-def _last_round_commutes(rounds: Rounds, frame: Frame) -> bool:
-    """Whether a repeated code gives way to a last round that undoes nothing of its own."""
-    first = rounds.history.clashes[0]
-    if not frame.renewed_since(0) or first < frame.known[-1][1]:
-        return False
-    levels = (level for cut in rounds.history.cuts for level in cut.levels)
-    if not any(-level.tight[1] <= frame.known[-1][1] + 1 for level in levels):
-        return False
-    window = frame.known[-1][1] - 1, -frame.position
-    (found,) = gauge_groups(rounds, [frame], window, folded=False)
-    return found.group == frame.stabilizer
+def _recurs(candidate: Candidate) -> bool:
+    """Whether the time before the frame measures the same group as the time after it."""
+    frame = candidate.frame
+    halves = (frame.window[0], -frame.position), (frame.position - 1, frame.window[1])
+    before, after = (gauge_groups(candidate, [frame], half)[0] for half in halves)
+    return before.group.rows == after.group.rows or (not before.k and not after.k)
+
+
+def _with_fewest_gauge_qubits(candidate: Candidate) -> Candidate:
+    history, frame = candidate.history, candidate.frame
+    (found,) = gauge_groups(candidate, [frame], frame.window)
+    if candidate.steady and found.gauge_qubits and _may_fold(candidate):
+        folded = replace(candidate, folded=True)
+        (other,) = gauge_groups(folded, [frame], gauge_window(folded))
+        if _keeps_k(other, frame) and 0 < other.gauge_qubits <= found.gauge_qubits:
+            return replace(folded, found=other)
+    return replace(candidate, found=Found.of(history, frame, found.group))
+
+
+def gauge_window(candidate: Candidate) -> Window:
+    """A folded qubit's first reset and last measurement are the data's, so they do not count."""
+    if not (candidate.folded and candidate.history.roles.splits):
+        return candidate.frame.window
+    return candidate.steady[0].position - 1, -candidate.steady[-1].round_end
+
+
+def _may_fold(candidate: Candidate) -> bool:
+    """Whether gates join the code's qubits, or a product acts on a qubit that is fixed here."""
+    history, frame = candidate.history, candidate.frame
+    start, stop = frame.position, frame.round_end
+    products = (e.paulis[0] for e in history.run.operations[start:stop] if e.kind is Kind.PRODUCT)
+    if any(site in frame.fixed for pauli in products for site, _ in pauli):
+        return True
+    return history.wires.joins(history.wires_of(frame), start, stop)
 
 
 def _keeps_k(gauge: Found, frame: Frame) -> bool:

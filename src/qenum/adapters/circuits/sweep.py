@@ -36,7 +36,6 @@ class Swept:
         groups: The group at each position asked for.
         clashes: The positions of the measurements that destroyed a generator.
         destroys: Whether any measurement or reset did.
-        last_news: The position of the last measurement whose result was not fixed already.
         foreseen: The labels of the probes that lay in the group.
     """
 
@@ -44,7 +43,6 @@ class Swept:
     clashes: list[int]
     foreseen: set[int]
     destroys: bool = False
-    last_news: int = -1
 
 
 def sweep(
@@ -68,8 +66,6 @@ def sweep(
         if index >= 0:
             tables.apply(basis.table, run.operations[index], backwards)
         for pauli, birth, recorded in events.get(index, ())[:: -1 if backwards else 1]:
-            if recorded and not basis.holds(pauli):
-                swept.last_news = index
             if basis.measure(pauli, birth):
                 swept.destroys = True
                 swept.clashes += [index] * recorded

@@ -7,6 +7,7 @@ then tries again with the next, longer pace.
 """
 
 import bisect
+import functools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
@@ -54,6 +55,14 @@ class Run:
     turns: set[int] = field(default_factory=set)
     results: list[int] = field(default_factory=lambda: [0])
     lookups: dict[int, list[int]] = field(default_factory=dict)
+
+    @functools.cached_property
+    def has_observables(self) -> bool:
+        return any(operation.kind is Kind.OBSERVABLE for operation in self.operations)
+
+    @functools.cached_property
+    def is_annotated(self) -> bool:
+        return self.has_observables or any(each.kind is Kind.DETECTOR for each in self.operations)
 
 
 def runs(program: Program) -> Iterator[Run]:

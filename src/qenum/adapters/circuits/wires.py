@@ -39,7 +39,7 @@ class Collapse:
     until: int | None
 
 
-@dataclass
+@dataclass(eq=False)
 class Wires:
     """What happens to each wire.
 

@@ -1,0 +1,81 @@
+"""The codes that a circuit holds in turn within one period.
+
+Gates may only move a code, or turn each qubit's basis, which changes no distance. They do no more
+if every error on one of its qubits arrives at the next moment as an error on one qubit. Otherwise,
+and wherever a measurement undoes a check, the next moment is a stage of its own.
+"""
+
+import itertools
+from dataclasses import replace
+
+import numpy as np
+
+from qenum.adapters.circuits import tables
+from qenum.adapters.circuits.candidates import Candidate, Style
+from qenum.adapters.circuits.cuts import Frame
+from qenum.adapters.circuits.gates import Kind
+from qenum.adapters.circuits.history import History
+from qenum.adapters.circuits.roles import reset_wires
+
+
+def stages_of(candidate: Candidate) -> list[Frame]:
+    """The candidate's frame, and those of the other stages of its period."""
+    history, own = candidate.history, candidate.frame
+    if candidate.style is Style.SUBSYSTEM or own not in candidate.steady:
+        return [own]
+    is_floquet = candidate.style is Style.FLOQUET
+    last = max(f.round_end for f in candidate.steady if (f.n, f.k) == (own.n, own.k))
+    stages, before = {own.stabilizer.rows: own}, own
+    for frame in _frames_until(candidate, last):
+        if history.ends_layer(frame.position) and history.is_clean(frame) and frame.k == own.k:
+            is_new = frame.stabilizer.rows not in stages
+            if is_new and (is_floquet or not _only_moves(history, before, frame)):
+                stages[frame.stabilizer.rows] = frame
+            before = frame
+    return list(stages.values())
+
+
+def folds_each_check(candidate: Candidate) -> bool:
+    """Whether the code's own qubits are measured, one at a time and without a reset.
+
+    That is how a compiler measures a product of Paulis without an ancilla. Just after each
+    measurement the circuit holds a smaller code, but nobody means that one.
+    """
+    if candidate.frame not in candidate.steady:
+        candidate = replace(candidate, frame=candidate.steady[0])
+    history, own = candidate.history, candidate.frame
+    frames = [own, *_frames_until(candidate, own.round_end)]
+    operations = history.run.operations[own.position : frames[-1].position]
+    acting = [each for each in operations if each.kind in (Kind.GATE, Kind.MEASURE, Kind.PRODUCT)]
+    in_layers = any(each.kind is Kind.PRODUCT or len(each.paulis) > 1 for each in acting) or any(
+        first.kind is second.kind is Kind.MEASURE for first, second in itertools.pairwise(acting)
+    )
+    if in_layers or reset_wires(history.wires):
+        return False
+    alike = [frame for frame in frames if frame.n == own.n or not history.roles.splits]
+    return not all(_only_moves(history, *pair) for pair in itertools.pairwise(alike))
+
+
+def _frames_until(candidate: Candidate, last: int) -> list[Frame]:
+    """The frames after the candidate's, up to the end of the layer that holds this position."""
+    own, steady = candidate.frame, {frame.position: frame for frame in candidate.steady}
+    cuts = [cut for cut in candidate.history.cuts if own.position < cut.position <= -own.window[1]]
+    count = sum(cut.position <= last for cut in cuts) + 1
+    return [
+        steady.get(cut.position) or cut.frame((own.window[0], -cut.position))
+        for cut in cuts[:count]
+    ]
+
+
+def _only_moves(history: History, before: Frame, after: Frame) -> bool:
+    run = history.run
+    table = np.zeros(2 * run.n, object)
+    for index, site in enumerate(before.sites):
+        table[2 * site], table[2 * site + 1] = 1 << 2 * index, 2 << 2 * index
+    for operation in run.operations[before.position : after.position]:
+        tables.apply(table, operation, backwards=False)
+        if operation.kind is Kind.RESET:
+            for ((site, _),) in operation.paulis:
+                table[2 * site] = table[2 * site + 1] = 0
+    arrived = [table[2 * site] | table[2 * site + 1] for site in after.sites]
+    return sorted(arrived) == [3 << 2 * index for index in range(before.n)]
