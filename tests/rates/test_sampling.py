@@ -1,5 +1,6 @@
 """Sampled rates against exact ones, under noise that hides the logicals which matter."""
 
+import itertools
 import math
 import random
 
@@ -75,6 +76,31 @@ def test_a_short_logical_of_rare_faults_between_two_long_ones():
     assert sum(rate.lower <= true <= rate.upper for rate in rates) >= 8
 
 
+def lopsided_chain(n, p, rare):
+    """A chain of n common faults and some rare ones, and the rate of the likelier error."""
+    chances, rate = [p] * n + list(rare), 0.0
+    ends = ["L0", *(f"D{i}" for i in range(len(chances) - 1)), ""]
+    lines = [f"error({each}) {a} {b}" for each, a, b in zip(chances, ends, ends[1:])]
+    for k, *struck in itertools.product(range(n + 1), *[(0, 1)] * len(rare)):
+        one = p**k * (1 - p) ** (n - k) * math.prod(r if s else 1 - r for r, s in zip(rare, struck))
+        other = p ** (n - k) * (1 - p) ** k
+        other *= math.prod(1 - r if s else r for r, s in zip(rare, struck))
+        rate += math.comb(n, k) * min(one, other) / 2
+    return "\n".join(lines), rate
+
+
+@pytest.mark.parametrize(
+    ("n", "p", "rare"),
+    [(60, 0.1, [1e-60]), (40, 0.3, [1e-15]), (38, 0.01, [2e-18]), (59, 0.007, [2e-25, 7e-61])],
+)
+def test_a_rare_fault_that_outweighs_the_rest_of_its_logical(n, p, rare):
+    """A lone fault of the same rate makes the result look sound."""
+    text, half = lopsided_chain(n, p, rare)
+    model = stim.DetectorErrorModel(f"{text}\nerror({half}) L1")
+    rates = [qenum.error_rate(model, seed=seed) for seed in range(2)]
+    assert [rate.value for rate in rates] == pytest.approx([2 * half] * 2, rel=0.1, abs=0)
+
+
 @pytest.mark.parametrize("shape", [(3, 11), (11, 3)])
 def test_a_long_thin_code_under_strong_bias(shape):
     """Without Y the two kinds of error hardly meet, and each alone is summed exactly."""
@@ -118,6 +144,7 @@ def test_a_bound_is_no_value(postselect):
 def test_rates_convert_and_sort():
     rates = [qenum.error_rate(["ZZI", "IZZ"], (p, 0, 0)) for p in (0.2, 0.1, 0.3)]
     assert list(map(float, sorted(rates))) == pytest.approx([0.028, 0.104, 0.216])
+    assert f"{rates[1]:.1e}" == "2.8e-02" and f"{qenum.distance(['XX', 'ZZ']):>2}" == " 2"
     assert min(rates) is rates[1] and 0.02 < rates[1] <= 0.03 and rates[0] == rates[0].value
 
 

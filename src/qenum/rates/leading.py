@@ -135,9 +135,10 @@ class Lightest:
         return sum(len(words) * halves.count_halves(words.shape[1]) for words in self.listings)
 
     def _require_few(self, count: int, resources: Resources) -> None:
-        start = f"The lightest logical sets have at least {count:,} halves"
         if count > MOST_HALVES:
-            raise TooCostlyError(f"{start}, over the limit of {MOST_HALVES:,}.")
+            raise TooCostlyError(
+                f"The lightest logical sets have more halves than the limit of {MOST_HALVES:,}."
+            )
         if count * halves.SECONDS_PER_HALF > resources.seconds_left:
             raise OutOfTime
 

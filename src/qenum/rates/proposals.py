@@ -10,6 +10,8 @@ hide the logicals that do matter, so other noise is mixed in.
 - *Scaled* and *level* noise is strong enough to draw a logical with one more fault than its
   neighbour, which matters as much if the distance is odd. Scaled noise keeps the ratios between the
   faults, which favours long logicals of common faults. Level noise favours the short ones.
+- *Tilted* noise serves a logical whose rarest faults outweigh its others. A pair is then equally
+  likely only if nearly all those others lie in one error, and an even split never finds that.
 """
 
 import math
@@ -18,9 +20,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from qenum.rates.classes import ClassTrellis
+from qenum.rates.tilts import log_tilts
 from qenum.runtime.tasks import Resources
 from qenum.trellis.drawing import WordDrawer, pick
-from qenum.trellis.floats import Sums
 
 # Logicals whose share of the draws is above one in this many are met without help.
 _VISIBLE = 20
@@ -33,17 +35,26 @@ MOST_PEELS, _PEELED_PAIRS = 10, 256
 class Proposal:
     """Draws pairs of errors with one syndrome and two classes, by the root of their chances.
 
+    A `tilt` multiplies the first error's weights, by site and letter, and divides the second's.
+
     Attributes:
         log_total: The logarithm of Z, the sum of those roots.
     """
 
-    def __init__(self, trellis: ClassTrellis, chances: np.ndarray, resources: Resources):
+    def __init__(
+        self,
+        trellis: ClassTrellis,
+        chances: np.ndarray,
+        resources: Resources,
+        tilt: np.ndarray | None = None,
+    ):
         self.chances, roots = chances, np.sqrt(chances)
+        sides = [roots] if tilt is None else [roots * tilt, roots / tilt]
         letters = np.arange(chances.shape[1])
         # By site, the letter of the logical operator, and the letter of the first error.
-        self._pairs = roots[:, None] * roots[:, letters[:, None] ^ letters]
+        self._pairs = sides[0][:, None] * sides[-1][:, letters[:, None] ^ letters]
         self._logicals = WordDrawer(trellis.chain, self._pairs.sum(axis=2), resources)
-        self._roots = trellis.weighted(roots)
+        self._sides = list(map(trellis.weighted, sides))
         self.log_total = self._logicals.log_total
 
     def draw(self, count: int, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
@@ -54,19 +65,29 @@ class Proposal:
 
     def log_chances(self, errors: np.ndarray, stop: np.ndarray) -> np.ndarray:
         """Of drawing the syndrome of each error: Σ R(s, l) R(s, l') / Z over the classes l ≠ l'."""
-        roots: Sums = self._roots.sums(errors, stop)
-        crossed = (roots.values[:, 1:] * np.cumsum(roots.values, axis=1)[:, :-1]).sum(axis=1)
+        sums = [side.sums(errors, stop) for side in self._sides]
+        first, second = sums[0], sums[-1]
+        crossed = sum(
+            (one.values[:, 1:] * np.cumsum(other.values, axis=1)[:, :-1]).sum(axis=1)
+            for one, other in ((first, second), (second, first))
+        )
         with np.errstate(divide="ignore"):
-            return np.log(2 * crossed) + 2 * roots.logs - self.log_total
+            return np.log(crossed) + first.logs + second.logs - self.log_total
 
     def peeled(self, step: float, random: np.random.Generator) -> np.ndarray:
-        """Noise under which the pairs that it draws have lost about a factor exp(step)."""
+        """Noise under which the pairs that it draws have lost about a factor exp(step).
+
+        Each pair spreads its loss over its faults, so a long logical that is seldom drawn keeps its
+        weight until its turn.
+        """
         errors, logicals = self.draw(_PEELED_PAIRS, random)
-        sites, uses = np.arange(len(self.chances)), np.zeros(self.chances.shape)
+        sites, is_used = np.arange(len(self.chances)), logicals > 0
+        uses, shares = np.zeros((2, *self.chances.shape))
         for letters in errors, errors ^ logicals:
-            np.add.at(uses, (sites, letters), (logicals > 0) / _PEELED_PAIRS)
-        uses[sites, self.chances.argmax(axis=1)] = 0
-        return _summing_to_one(self.chances * np.exp(-2 * step * uses / (uses**2).sum()))
+            np.add.at(uses, (sites, letters), is_used / _PEELED_PAIRS)
+            np.add.at(shares, (sites, letters), is_used / is_used.sum(axis=1, keepdims=True))
+        shares[sites, self.chances.argmax(axis=1)] = 0
+        return _summing_to_one(self.chances * np.exp(-2 * step * shares / (shares * uses).sum()))
 
 
 def helpers_of(
@@ -89,13 +110,19 @@ def helpers_of(
             yield Proposal(trellis, _summing_to_one(noise + chances * ~is_error), resources)
     random, last = np.random.default_rng(seed), own
     step = max(math.log(_VISIBLE), 2 * depth / MOST_PEELS)
-    for _ in range(MOST_PEELS):
+    tilted = np.zeros(chances.shape, bool)
+    for peels in range(MOST_PEELS + 1):
+        tilts = log_tilts(chances, last.draw(_PEELED_PAIRS, random)[1], math.log(_VISIBLE) / 2)
+        if tilts[~tilted].any():
+            tilted |= tilts != 0
+            yield Proposal(trellis, last.chances, resources, np.exp(tilts))
+        is_light = peels and last.log_total <= own.log_total - depth + math.log(_VISIBLE)
+        if is_light or peels == MOST_PEELS:
+            return
         last = Proposal(trellis, last.peeled(step, random), resources)
         if last.log_total == -math.inf:
             return
         yield last
-        if last.log_total <= own.log_total - depth + math.log(_VISIBLE):
-            return
 
 
 def _summing_to_one(weights: np.ndarray) -> np.ndarray:

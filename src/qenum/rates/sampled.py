@@ -35,6 +35,8 @@ from qenum.trellis.tables import LANES
 FEWEST_ROUNDS = 64
 # The first run doubles until it has this many effective samples, or has had this share of the time.
 _PILOT_SAMPLES, _PILOT_SHARE = 60, 1 / 8
+# A long logical is seldom split evenly, so a first run with helpers is as long as comes this cheap.
+_CHEAP_SECONDS = 0.5
 # The second run is this much longer than the first suggests, and may take this share of the time.
 _MARGIN, _MAIN_SHARE = 2, 0.9
 _NORMAL_QUANTILE = 1.96
@@ -113,7 +115,9 @@ class Sampler:
             cost = least_cost(self._trellis, resources.threads, len(mixture))
             self._trellis.require(*cost, resources)
         if len(mixture) > 1:
-            pilot = self._run(mixture, 2 * FEWEST_ROUNDS, (seed, 2), resources)
+            cheap = _CHEAP_SECONDS / _round_seconds(self._trellis, len(mixture))
+            count = int(np.clip(cheap, 2 * FEWEST_ROUNDS, 32 * FEWEST_ROUNDS))
+            pilot = self._run(mixture, count, (seed, 2), resources)
         while _spread(pilot.estimates) * _PILOT_SAMPLES > (count := len(pilot.losses)):
             if clock.now() - start > _PILOT_SHARE * allowed / 2 or count > _MOST_ENTRIES:
                 break

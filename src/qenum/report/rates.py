@@ -35,7 +35,7 @@ class ErrorRate:
     these raise `CodeError`.
 
     Attributes:
-        value: The rate if `kind` is "exact", an unbiased estimate if it is "sampled", and None if
+        value: The rate if `kind` is "exact", an estimate if it is "sampled", and None if
             it is "bounded".
         lower, upper: The value itself, a 95% interval, or proven bounds.
         kind: Which of those three they are: "exact", "sampled" or "bounded".
@@ -79,6 +79,9 @@ class ErrorRate:
                 "no value. Use .lower and .upper, and see .notes for the reason."
             )
         return self.value
+
+    def __format__(self, spec: str) -> str:
+        return format(float(self), spec) if spec else str(self)
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, ErrorRate) and self.to_json() == other.to_json():
