@@ -153,3 +153,8 @@ def test_no_escape_code_reaches_the_terminal():
         with pytest.raises(qenum.CodeError) as caught:
             qenum.load(io.StringIO(f"OPENQASM {version}.0;\n{register};\n{escape} q[0];"))
         assert "\x1b" not in "".join(traceback.format_exception(caught.value))
+
+
+def test_a_checkpoint_that_is_no_file_is_refused():
+    with pytest.raises(qenum.CodeError, match="no regular file"):
+        qenum.enumerators(["XX", "ZZ"], checkpoint=os.devnull)

@@ -121,6 +121,9 @@ class Distance:
             raise self._undecided("what it is")
         return self.lower
 
+    def __format__(self, spec: str) -> str:
+        return format(int(self), spec) if spec else str(self)
+
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Distance) and self._statement == other._statement:
             return True

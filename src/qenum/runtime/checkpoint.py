@@ -60,6 +60,8 @@ class Checkpoint:
         self._has_failed = False
         header = _line({"format": FORMAT, "version": VERSION, "job": job})
         try:
+            if self.path.exists() and not self.path.is_file():
+                raise OSError("it is no regular file")
             data = self.path.read_bytes() if self.path.exists() else b""
             if header.startswith(data):
                 self.path.touch()
