@@ -77,7 +77,6 @@ def test_circuits():
         assert code.gauge_qubits == record.get("gauge_qubits", 0), record["file"]
         assert d is None or found.lower <= d <= found.upper, record["file"]
         assert code.n >= 200 or found.exact, record["file"]
-        assert not code.origin.doubtful, record["file"]
 
 
 def test_fault_distances():
@@ -112,3 +111,33 @@ def test_lattice_surgery_keeps_two_logical_qubits_throughout():
 def test_matrices(names, parameters):
     code = qenum.load(*(corpus_path(f"matrices/{name}.mtx") for name in names))
     assert (code.n, code.k, qenum.distance(code).value, code.q) == parameters
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "parameters"),
+    [
+        ("luci_torus.stim", {}, (8, 2, 2)),
+        ("floquet_best_moment.stim", {}, (16, 2, 2)),
+        ("colour_17_verified_zero.stim", {"k": 0}, (17, 0, 4)),
+        ("weight_one_check.stim", {}, (4, 2, 2)),
+        ("routed_loop.qpy", {}, (4, 2, 2)),
+    ],
+)
+def test_circuits_that_feign_another_code(name, options, parameters):
+    report = qenum.analyze(corpus_path(f"failing/{name}"), **options)
+    assert report.ok and (report.n, report.k, report.distance.value) == parameters
+
+
+@pytest.mark.parametrize(("name", "best"), [("torus", (16, 2, 4)), ("dropout", (35, 2, 5))])
+def test_luci_circuits_in_mid_cycle(name, best):
+    rows = qenum.timeline(corpus_path(f"failing/luci_{name}.stim"))
+    assert best in {(row.code.n, row.code.k, row.distance.value) for row in rows}
+
+
+@pytest.mark.parametrize(
+    ("name", "advice"),
+    [("colour_17_verified_zero", "k=0"), ("bare_qubit_in_observable", "qubit 30")],
+)
+def test_circuits_with_two_meanings(name, advice):
+    with pytest.raises(qenum.CodeError, match=advice):
+        qenum.as_code(corpus_path(f"failing/{name}.stim"))

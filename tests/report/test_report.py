@@ -54,6 +54,13 @@ def test_reports_that_version_1_attached_to_measured_circuits_open():
     assert not any(report.read_as or "read as" in str(report) for report in reports)
 
 
+def test_reports_that_release_0_2_attached_to_measured_circuits_open():
+    """Some of these single passes now need an option to be read."""
+    texts = json.loads((STORED / "measured_circuits_0_2.json").read_text())
+    reports = [qenum.attached(stim.Circuit(text)) for text in texts]
+    assert [report.n for report in reports] == [3, 3, 5, 5, 18, 5, 4]
+
+
 @pytest.mark.parametrize(
     ("source", "options", "words"),
     [

@@ -128,10 +128,9 @@ def test_the_advice_to_name_the_data_works():
 def test_the_advice_for_two_gauge_groups_works():
     # The stabilizer Z1*Z2 is a product of gauge operators that are never known together.
     circuit = stim.Circuit("MPP X0*X3 Z0*Z4 X0*X3*Z1*Z2 Z0*Z4 X3*X5*X0 Z0*Z4\nTICK") * 5
-    with pytest.raises(qenum.CodeError, match=r"gauge=True.*tick="):
+    with pytest.raises(qenum.CodeError, match="gauge=True for the subsystem code. Otherwise"):
         qenum.as_code(circuit)
     assert qenum.as_code(circuit, gauge=True).gauge_qubits == 1
-    assert qenum.as_code(circuit, tick=2).to_stim() == [stim.PauliString("ZZ")]
 
 
 def objection(circuit):

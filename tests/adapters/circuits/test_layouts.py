@@ -105,3 +105,8 @@ def test_an_encoder_with_sweep_bits_is_read_as_stim_runs_it():
     assert qenum.as_code(swept, logical_qubits=[0, 1]) == qenum.as_code(
         plain, logical_qubits=[0, 1]
     )
+
+
+def test_the_choi_state_of_a_transpiled_circuit_has_the_legs_that_were_written():
+    legos = (qenum.as_lego(each, choi=True) for each in (encoder(), compiled(encoder(), 1)))
+    assert qenum.as_code(next(legos)) == qenum.as_code(next(legos))

@@ -9,7 +9,7 @@ from qenum.adapters.circuits.candidates import Candidate, Found
 from qenum.adapters.circuits.history import History
 from qenum.adapters.circuits.roles import Roles
 from qenum.adapters.circuits.steady import steady_codes
-from qenum.adapters.circuits.subsystems import TWO_GAUGES
+from qenum.adapters.circuits.subsystems import TWO_GAUGES, with_gauge
 from qenum.adapters.circuits.unrolling import Run
 from qenum.adapters.circuits.wires import Wires, drawings
 from qenum.codes import linalg
@@ -49,6 +49,19 @@ class Choices:
                 return [_with_all_data(code)]
         return [each for each in self.all() if set(each.found.sites) == set(sites)]
 
+    def unverified(self) -> Iterator[Found]:
+        """Every group that some proposal leaves after some layer. None of them is a reading."""
+        splits = (
+            self._history(wires, each)
+            for wires in self.drawings
+            for each in (*roles.marked_splits(wires), *roles.unmarked_splits(wires))
+        )
+        for history in *splits, *self._proposals():
+            for cut in reversed(history.cuts):
+                for frame in cut.frame(), cut.frame(cut.before_observables()):
+                    plain = Candidate(history, frame, Found.of(history, frame))
+                    yield (with_gauge(plain, self._gauge) or plain).found
+
     def states(self, sites: Collection[int] | None) -> list[Candidate]:
         """The state before the readout, on these sites or on any data that the circuit shows."""
         if sites is not None:
@@ -67,7 +80,7 @@ class Choices:
     def _unread(self) -> list[History]:
         def unread(wires: Wires) -> list[Roles]:
             data = wires.active - roles.last_collapses(wires).keys()
-            return [Roles(data)] if data else []
+            return [Roles(frozenset(data))] if data else []
 
         return self._histories(unread)
 

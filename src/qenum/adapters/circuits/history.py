@@ -195,6 +195,12 @@ class History:
         return int(max(window[0] + 1, 0)), int(min(-window[1], len(self.run.operations)))
 
     @functools.cached_property
+    def checked(self) -> set[int]:
+        """The wires that interact, except in the products that prepare or read an observable."""
+        logical = annotations.logical_products(self.run) if self.has_observables else set()
+        return {w for w in self.wires.active if not logical.issuperset(self.wires.interactions[w])}
+
+    @functools.cached_property
     def has_products(self) -> bool:
         return any(each.wire is None for each in self.wires.collapses)
 

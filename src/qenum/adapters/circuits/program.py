@@ -68,13 +68,13 @@ class Program:
 
     Attributes:
         noisy: The circuit's qubits on which a noise channel acts.
-        used: The sites that are measured, or that an observable names.
+        touched: The circuit's qubits on which anything acts. Not all of them have sites.
     """
 
     body: Block
     qubits: tuple[int, ...]
     noisy: frozenset[int]
-    used: frozenset[int]
+    touched: frozenset[int]
 
 
 def check_qubit_count(count: int) -> None:
@@ -135,8 +135,8 @@ def read_program(circuit: Any, also: Collection[int] = ()) -> Program:
         )
         return [i for i in items if isinstance(i, Loop) or i.kind is not Kind.GATE or i.groups]
 
-    used = frozenset(site[qubit] for qubit in parser.read)
-    return Program(on_sites(body), tuple(qubits), frozenset(parser.noisy), used)
+    touched = frozenset().union(qubits, parser.noisy, parser.gated)
+    return Program(on_sites(body), tuple(qubits), frozenset(parser.noisy), touched)
 
 
 @dataclass
@@ -146,6 +146,7 @@ class _Parser:
     interacting: set[int] = field(default_factory=set)
     read: set[int] = field(default_factory=set)
     noisy: set[int] = field(default_factory=set)
+    gated: set[int] = field(default_factory=set)
     _known: dict[tuple[str, str, str], list[Operation]] = field(default_factory=dict)
 
     def block(self, lines: Iterator[str]) -> Block:
@@ -221,6 +222,7 @@ class _Parser:
             if len(group) == row.width:
                 layer.append(group)
                 busy.update(group)
+                self.gated.update(group)
                 self.interacting.update(group * (row.width - 1))
             elif group and (control := words[words[0].isdigit()]).startswith("rec"):
                 letter = controlled_letter(name, int(words[1].isdigit()))

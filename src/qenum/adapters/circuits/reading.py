@@ -1,10 +1,12 @@
 """The code of a measured circuit, and its code at each tick. Each is verified, or refused."""
 
 import bisect
+import contextlib
 import functools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any
 
 from qenum.adapters.circuits import flows, remarks, unrolling
@@ -46,7 +48,8 @@ class MeasuredCircuit:
         self._codes: dict[Group, Code] = {}
         for run in unrolling.runs(self._program):
             try:
-                self._candidates = self._candidates_of(Choices(run, options.gauge))
+                self._choices = Choices(run, options.gauge)
+                self._candidates = self._candidates_of(self._choices)
                 break
             except unrolling.Unsettled:
                 continue
@@ -96,7 +99,8 @@ class MeasuredCircuit:
 
     def _advice(self, candidate: Candidate, more: Sequence[int] = ()) -> str:
         """A sentence with the option that asks for this candidate, on these further sites too."""
-        found, has_ticks = candidate.found, bool(candidate.history.run.ticks)
+        found = candidate.found
+        has_ticks = candidate.history.run.ticks and _yields_to_tick(candidate)
         at_tick = "Pass tick= for the stabilizer at one moment. " if has_ticks else ""
         if candidate.option == "gauge":
             return f"Pass gauge=True for the subsystem code. {at_tick}"
@@ -122,12 +126,16 @@ class MeasuredCircuit:
         return replace(first, origin=replace(first.origin, other_stages=tuple(others)))
 
     def sightings(self) -> Iterator[Code]:
-        """The code as it stands after each layer of measurements, and in each gauge."""
-        chosen = self._for_ticks()
-        frames = [self._frame_at(chosen, cut) for cut in chosen.history.cuts]
-        for frame, found in zip(frames, self._found_at(chosen, frames)):
-            if (len(found.sites), found.k) == (len(chosen.found.sites), chosen.found.k):
-                yield self._plain_code(Found.of(chosen.history, frame, found.group))
+        """The code after each layer of measurements, or all that an ambiguous circuit may mean."""
+        founds = chain((each.found for each in self._candidates), self._choices.unverified())
+        with contextlib.suppress(CodeError):
+            chosen = self._for_ticks()
+            frames = [self._frame_at(chosen, cut) for cut in chosen.history.cuts]
+            pairs = zip(frames, self._found_at(chosen, frames))
+            own = (Found.of(chosen.history, frame, found.group) for frame, found in pairs)
+            founds = chain(own, (e for e in founds if len(e.sites) == len(chosen.found.sites)))
+            return (self._plain_code(each) for each in founds if each.k == chosen.found.k)
+        return (self._plain_code(each) for each in founds if each.sites)
 
     def code_at(self, tick: int, fix_gauge: bool = False) -> Code:
         """`fix_gauge` gives the stabilizer of the moment, even in a subsystem code."""
@@ -149,8 +157,7 @@ class MeasuredCircuit:
         return Moments(tuple(self._at_ticks(chosen, list(run.ticks))), tuple(run.repeats))
 
     def _for_ticks(self) -> Candidate:
-        """A tick says which moment and which gauge is meant."""
-        if len(self._candidates) == 1 and self._candidates[0].option in ("tick", "gauge"):
+        if len(self._candidates) == 1 and _yields_to_tick(self._candidates[0]):
             return self._candidates[0]
         return self._chosen()
 
@@ -220,6 +227,11 @@ class MeasuredCircuit:
             notes=(sentence, *notes, *([remarks.NOISY] if self._program.noisy else [])),
             origin=Origin(sentence, evidence, when, moments if self._circuit.num_ticks else None),
         )
+
+
+def _yields_to_tick(candidate: Candidate) -> bool:
+    """A tick says which moment is meant, and in which gauge."""
+    return candidate.option in ("tick", "gauge") and candidate.style is not Style.SUBSYSTEM
 
 
 def _moments(circuit: Any, options: Options) -> Moments:

@@ -56,13 +56,10 @@ def changes(candidate: Candidate, stages: int) -> list[str]:
 
 def dropped(candidate: Candidate, program: Program) -> list[str]:
     """A note that names the qubits which are neither in the code nor its ancillas."""
-    wires = candidate.history.wires
-    unchecked = candidate.idle | {
-        wire
-        for wire in range(len(program.qubits))
-        if wire not in candidate.wires and not wires.neighbours[wire] and wire in program.used
-    }
-    if not (qubits := sorted(program.qubits[wire] for wire in unchecked - candidate.wires)):
+    neighbours = candidate.history.wires.neighbours
+    joined = {wire for wire in range(len(program.qubits)) if neighbours[wire]} - candidate.idle
+    kept = {program.qubits[wire] for wire in joined | candidate.wires}
+    if not (qubits := sorted(program.touched - kept)):
         return []
     return [
         f"The code leaves out {listed(qubits)}, on which none of its checks acts, as on a "

@@ -27,7 +27,9 @@ def stages_of(candidate: Candidate) -> list[Frame]:
     last = max(f.round_end for f in candidate.steady if (f.n, f.k) == (own.n, own.k))
     stages, before = {own.stabilizer.rows: own}, own
     for frame in _frames_until(candidate, last):
-        if history.ends_layer(frame.position) and history.is_clean(frame) and frame.k == own.k:
+        is_later = any(before.position <= each < frame.position for each in history.measurements)
+        is_at_rest = history.ends_layer(frame.position) and history.is_clean(frame)
+        if is_later and is_at_rest and frame.k == own.k:
             is_new = frame.stabilizer.rows not in stages
             if is_new and (is_floquet or not _only_moves(history, before, frame)):
                 stages[frame.stabilizer.rows] = frame

@@ -15,7 +15,7 @@ from dataclasses import replace
 
 from qenum.adapters.circuits import stages
 from qenum.adapters.circuits.candidates import Candidate, Found
-from qenum.adapters.circuits.cuts import WHOLE, Cut, Frame, detects_single_errors, touched_sites
+from qenum.adapters.circuits.cuts import WHOLE, Cut, Frame, detects_single_errors
 from qenum.adapters.circuits.history import History
 from qenum.adapters.circuits.subsystems import with_gauge
 
@@ -131,9 +131,7 @@ def _accounts_for_all(candidate: Candidate, steady: Frame) -> bool:
     """Whether all that takes part in a round is in the code, or is measured."""
     history = candidate.history
     known = [*steady.sites, *steady.cut.frame().fixed, *steady.fixed]
-    references = steady.stabilizer.spanned_by(steady.cut.slices.observables.values())
-    known += [site for site in touched_sites(references) if not history.wires.neighbours[site]]
-    others = history.wires.active - history.wires_of(steady, known) - candidate.wires
+    others = history.checked - history.wires_of(steady, known) - candidate.wires
     if history.roles.splits:
         if not candidate.wires <= history.roles.data:
             return False
