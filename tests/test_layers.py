@@ -53,7 +53,7 @@ def part_of(path):
 
 
 def test_imports_point_only_downwards():
-    assert SOURCE / "adapters" / "files" / "printed" / "reading.py" in IMPORTS
+    assert SOURCE / "adapters" / "files" / "grammar" / "reading.py" in IMPORTS
     for path, imported in IMPORTS.items():
         own = part_of(path)
         for part in set(map(part_of, imported)) - {own}:

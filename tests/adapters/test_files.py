@@ -132,7 +132,7 @@ def test_pickles_are_never_loaded(tmp_path):
     [
         ("XZZXO\nIXZZX\n", "Line 1.*not a generator"),
         ("XZZXI\n\nIXZZ\n", "Line 3.*4 letters"),
-        ("X0,X1", "one generator or several"),
+        ("X0,X1", "two ways.*1 generator.*2 generators"),
         ("1 0 0 1\n1 0 1\n", "Line 2.*3 entries"),
         ("1 O 0 1\n1 0 0 1\n", "Line 1.*has 'O' where"),
         ("1,0,,1,1\n", "empty cell"),

@@ -2,7 +2,6 @@ import errno
 import io
 import json
 import os
-import re
 import subprocess
 import sys
 import warnings
@@ -130,9 +129,7 @@ def test_another_warning_is_one_line(run, monkeypatch):
     assert run("five")[::2] == (0, "qenum: warning: Pass -n 5.\n")
 
 
-def test_rows_that_are_not_the_stated_code_are_remarked_on_once_and_first(run):
+def test_rows_that_are_not_the_stated_code_are_bad_input(run):
     Path("short").write_text("The code with n=5, k=1\nXZZXI\nIXZZX\nXIXZZ\n")
     found, out, err = run("short", "-d", "3")
-    assert (found, err) == (1, "") and out.count("The file states") == 1
-    assert re.match(" *WARNING +The file states “n = 5, k = 1”", out.splitlines()[1])
-    assert "WARNING" in json.loads(run("short", "--json")[1])["notes"][0]
+    assert (found, out) == (2, "") and "states k = 1, but the rows give k = 2" in err

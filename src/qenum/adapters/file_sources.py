@@ -1,7 +1,8 @@
 """Turn what the readers found in a file into one `Code`, and say how it was read.
 
 A reader gives every reading that the file's text allows. Those that are no valid code drop out. If
-two different codes remain, the file is refused with the options that choose between them.
+two different codes remain, the file is refused with the options that choose between them. Only then
+are titles, comments and the file's name heard, and all that they can do is refuse the code.
 """
 
 import contextlib
@@ -14,15 +15,12 @@ from typing import Any
 import numpy as np
 
 from qenum.adapters import paulis
+from qenum.adapters.files import prose
+from qenum.adapters.files.alist import ORIENTATIONS
 from qenum.adapters.files.bit_rows import GF4_LAYOUTS, from_gf4
-from qenum.adapters.files.contents import (
-    QUBIT_LISTS,
-    Content,
-    Generators,
-    Hints,
-    Matrix,
-)
-from qenum.adapters.files.names import Role, role_of
+from qenum.adapters.files.contents import Content, Generators, Hints, Matrix
+from qenum.adapters.files.names import Kind, named
+from qenum.adapters.files.pairs import css_of, lone_half
 from qenum.adapters.files.recognise import read_bytes, read_file
 from qenum.adapters.matrices import CssPair, odd_width
 from qenum.adapters.sdk_types import is_from
@@ -32,13 +30,12 @@ from qenum.codes.origin import WARNING, Origin, counted, qudits
 from qenum.runtime.errors import CodeError, Reason, reworded, whole_number
 from qenum.runtime.warn import warn
 
-LAYOUTS = "xz", "interleaved", "css", "halves", "gf4", "gf4_linear", "dense", "words", "sparse"
+_OF_NUMBERS = "xz", "interleaved", "css", "halves", *GF4_LAYOUTS
+_OF_NUMBERS = "xz", "interleaved", "css", "halves", *GF4_LAYOUTS
+LAYOUTS = *_OF_NUMBERS, "dense", "words", "sparse", *ORIENTATIONS
 _COLUMNS = {"xz": "[X|Z]", "interleaved": "x0 z0 x1 z1 ..."}
-_OTHER_MATRICES = "for a CSS half give the Z checks too (z_path=), and for a classical code pass "
-_OTHER_MATRICES += "classical=True"
-_EXCHANGED = (
-    f"{WARNING}The first file was read as the X checks and the second as the Z checks, though "
-    "their names say the opposite. If the names are right, exchange the files."
+_OTHER_MATRICES = (
+    "for a CSS half give the Z checks too (z_path=), and for a classical code pass classical=True"
 )
 _MAX_LISTED = 6
 
@@ -64,107 +61,108 @@ def contents_of(path: Any, hints: Hints) -> list[Content]:
 def read_files(path: Any, z_path: Any, reading: Reading, layout: str | None) -> Code:
     if layout is not None and layout not in LAYOUTS:
         raise CodeError(f"layout={layout!r} is unknown: use one of {', '.join(LAYOUTS)}.")
-    if reading.classical and layout not in (None, "sparse"):
+    if reading.classical and layout not in (None, "sparse", *ORIENTATIONS):
         raise CodeError(f"layout={layout!r} is for quantum codes. Leave it out.")
     n = None if reading.n is None else whole_number(reading.n, "n")
     checks_only = z_path is not None or reading.classical
-    hints = Hints(n, whole_number(reading.q, "q", 2), layout, checks_only, reading.classical)
+    q = whole_number(reading.q, "q", 2)
+    # Two files are the two blocks of layout="css".
+    own = None if z_path is not None and layout == "css" else layout
+    hints = Hints(n, q, own, checks_only, reading.classical, reading.gauge)
     contents = contents_of(path, hints)
     if z_path is None:
         with naming(path):
-            return code_of_contents(contents, reading, layout)
+            code = code_of_contents(contents, reading, layout)
+            if layout is None and not code.classical and all(map(_is_assumed, contents)):
+                _check_name(name_of(path), code)
+            return code
     z_contents = contents_of(z_path, hints)
     with naming(path, z_path):
-        pairs = _pair(contents, z_contents)
-        if _seem_exchanged(name_of(path), name_of(z_path)):
-            pairs = [replace(pair, notes=(*pair.notes, _EXCHANGED)) for pair in pairs]
+        pairs = css_of(contents, z_contents, "file", hints)
+        if layout != "css" and _seem_exchanged(name_of(path), name_of(z_path)):
+            raise CodeError(
+                "The first file holds the X checks and the second the Z checks, but their names "
+                "say the opposite. Exchange them, or pass layout='css' to keep this order."
+            )
         return code_of_contents(pairs, reading, layout)
+
+
+def _axis_in(file_name: str) -> str:
+    """The letter x or z, if the file is called nothing but Hx, z_checks or the like."""
+    name = named(Path(file_name).name.partition(".")[0])
+    return name.axis if name and name.kind not in (None, Kind.OTHER) else ""
+
+
+def _check_name(file_name: str, code: Code) -> None:
+    if axis := _axis_in(file_name):
+        raise CodeError(
+            f"The file's name says that it holds the {axis.upper()} checks, half of a CSS code. "
+            f"For rows [X|Z] on {qudits(code.n, code.q)} pass layout='xz'; {_OTHER_MATRICES}."
+        )
 
 
 def _seem_exchanged(first: str, second: str) -> bool:
     """Whether the names say Z and then X, or differ only in those letters."""
     differences = {pair for pair in zip(first.lower(), second.lower()) if pair[0] != pair[1]}
-    roles = [role_of(Path(each).stem) for each in (first, second)]
-    return roles == [Role.Z, Role.X] or (len(first) == len(second) and differences == {("z", "x")})
+    is_alike = len(first) == len(second) and differences == {("z", "x")}
+    return is_alike or (_axis_in(first), _axis_in(second)) == ("z", "x")
 
 
 def code_of_contents(contents: list[Content], reading: Reading, layout: str | None) -> Code:
-    codes: list[tuple[Code, Content]] = []
-    errors = []
-    for content in (each for one in contents for each in _column_orders(one, reading, layout)):
-        try:
-            codes.append((_code(content, reading), content))
-        except CodeError as error:
-            errors.append(error)
+    prose.check_field(contents[0], contents[0].q or reading.q)
+    codes, errors = _codes([each for each in contents if not each.refusal], reading, layout)
     if not codes:
         raise errors[0]
-    code, content = codes[0]
     # A list, since hashing a code takes its fingerprint.
     rivals: list[tuple[Code, Content]] = []
     for rival, other in codes:
         if all(rival != known for known, _ in rivals):
             rivals.append((rival, other))
     if len(rivals) > 1:
-        ways = ", or as ".join(_rival_text(*each) for each in rivals)
-        ways_read = [other for _, other in rivals]
-        places = zip(ways_read, ("first", "second", "third", "fourth"))
-        options = " or ".join(f"{other.option} for the {place}" for other, place in places)
-        half = all(isinstance(other.source, Matrix) for other in ways_read)
-        half = half and not reading.classical
-        raise CodeError(
-            f"The file can be read in {'two' if len(rivals) == 2 else 'several'} ways: as {ways}. "
-            f"Pass {options}{f'; {_OTHER_MATRICES}' * half}."
-        )
+        raise _ambiguity(rivals)
+    code, content = codes[0]
+    for other in (each for each in contents if each.refusal):
+        with contextlib.suppress(CodeError):
+            rivals += _codes([other], reading, layout)[0]
+    for rival, other in rivals:
+        if other.refusal and rival != code and prose.fits_sizes(other, rival):
+            raise CodeError(other.refusal)
+    orders = [each.source.columns for _, each in codes if isinstance(each.source, Matrix)]
+    if layout is None and "interleaved" not in orders:
+        prose.check_layout(content, code)
     return _described(code, content)
 
 
-def _rival_text(code: Code, content: Content) -> str:
-    return f"a {sizes_text(code)} code, from {_shape_text(content, code)}"
+def _codes(
+    contents: list[Content], reading: Reading, layout: str | None
+) -> tuple[list[tuple[Code, Content]], list[CodeError]]:
+    """The readings that are codes, and why the others are not."""
+    codes, errors = [], []
+    for content in (each for one in contents for each in _column_orders(one, reading, layout)):
+        try:
+            codes.append((_code(content, reading), content))
+        except CodeError as error:
+            errors.append(error)
+    return codes, errors
 
 
-def _pair(*files: list[Content]) -> list[Content]:
-    """Each CSS code that two files can be."""
-    xs, zs = ([one for one in each if isinstance(one.source, Matrix)] for each in files)
-    if not xs or not zs:
-        raise CodeError("With a Z file, each of the two files must hold one check matrix.")
-    pairs = [(x, z) for x in xs for z in zs]
-    fitting = [
-        (x, z) for x, z in pairs if np.shape(x.source.entries)[1:] == np.shape(z.source.entries)[1:]
-    ]
-    return [_css(x, z) for x, z in fitting or pairs[:1]]
-
-
-def _css(x: Content, z: Content) -> Content:
-    roles = x.source.role, z.source.role
-    if roles == (Role.Z, Role.X):
-        raise CodeError("The first file names Z checks and the second X checks. Exchange them.")
-    if roles in ((Role.Z, None), (None, Role.X)):
-        named = "first file names Z" if roles[0] else "second file names X"
-        raise CodeError(f"The {named} checks, but the X checks come first. Exchange the files.")
-    if {x.first_qubit, z.first_qubit} == {0, 1}:
-        raise CodeError(
-            "One file seems to count its qubits from 0, and the other from 1. If both count from "
-            "0, pass the number of qubits as n=."
-        )
-    if x.q and z.q and x.q != z.q:
-        raise CodeError(f"The files name different fields, of orders {x.q} and {z.q}.")
-    return Content(
-        CssPair(x.source.entries, z.source.entries),
-        f"two files, each {x.form}" if x.form == z.form else f"{x.form} and {z.form}",
-        tuple(dict.fromkeys(x.choices + z.choices)),
-        option=x.option or z.option,
-        q=x.q or z.q,
-        passed_over=tuple(
-            f"{part} of the {axis} file" for axis, c in zip("XZ", (x, z)) for part in c.passed_over
-        ),
-        stated=x.stated + z.stated,
-        notes=tuple(dict.fromkeys(x.notes + z.notes)),
+def _ambiguity(rivals: list[tuple[Code, Content]]) -> CodeError:
+    ways = (f"a {sizes_text(code)} code, from {_shape_text(each, code)}" for code, each in rivals)
+    places = zip(rivals, ("first", "second", "third", "fourth"))
+    fix = " or ".join(f"{each.option} for the {place}" for (_, each), place in places)
+    if all(isinstance(each.source, Matrix) and not code.classical for code, each in rivals):
+        fix += f"; {_OTHER_MATRICES}"
+    count = "two" if len(rivals) == 2 else "several"
+    return CodeError(
+        f"The file can be read in {count} ways: as {', or as '.join(ways)}. Pass {fix}."
     )
 
 
 def _in_layout(content: Content, layout: str | None) -> Content:
     """Text has its layout by now. An array takes one of GF(4), and must not ignore another."""
     source = content.source
+    if layout == content.layout:
+        return content
     if layout in GF4_LAYOUTS and isinstance(source, Matrix):
         shape = np.shape(source.entries) or (0,)
         check_shape(shape[0], shape[-1])
@@ -174,11 +172,13 @@ def _in_layout(content: Content, layout: str | None) -> Content:
         generators, choices = from_gf4(entries.astype(np.uint8), layout == "gf4_linear")
         return replace(content, source=generators, choices=(*content.choices, *choices))
     fits = {
+        None: True,
+        "xz": True,
+        "interleaved": not isinstance(source, CssPair),
         "css": isinstance(source, CssPair),
         "halves": isinstance(source, Matrix) and source.columns == "xz",
-        "sparse": isinstance(source, Generators) or QUBIT_LISTS in content.choices,
-    }.get(layout or "", layout in (None, *_COLUMNS) or isinstance(source, Generators))
-    if not fits or (layout == "interleaved" and isinstance(source, CssPair)):
+    }.get(layout, isinstance(source, Generators) and layout not in ORIENTATIONS)
+    if not fits:
         raise CodeError(f"layout={layout!r} does not apply to {content.form}. Leave it out.")
     return content
 
@@ -191,12 +191,8 @@ def _column_orders(content: Content, reading: Reading, layout: str | None) -> li
         return [content]
     if layout in _COLUMNS:
         return [replace(content, source=Matrix(matrix.entries, layout))]
-    if matrix.role and matrix.columns not in _COLUMNS:
-        has, lacks = ("hx", "hz") if matrix.role is Role.X else ("hz", "hx")
-        raise CodeError(
-            f"The file has {has} but no {lacks}. Add it, or give two files (z_path=). For a "
-            "classical code pass classical=True, and for rows [X|Z] pass layout='xz'."
-        )
+    if matrix.axis and matrix.columns not in _COLUMNS:
+        raise lone_half(matrix.axis)
     if matrix.columns != "either":
         return [content]
     return [
@@ -272,8 +268,8 @@ def _shape_text(content: Content, code: Code) -> str:
 
 
 def _listed(parts: Sequence[str]) -> str:
-    more = len(parts) - _MAX_LISTED
-    return ", ".join(parts[:_MAX_LISTED]) + f" and {more:,} more" * (more > 0)
+    shown, more = ", ".join(parts[:_MAX_LISTED]), len(parts) - _MAX_LISTED
+    return f"{shown} and {more:,} more" if more > 0 else shown
 
 
 def _described(code: Code, content: Content) -> Code:
@@ -283,34 +279,9 @@ def _described(code: Code, content: Content) -> Code:
     if _is_assumed(content) and not code.classical:
         clauses.append(_OTHER_MATRICES)
     sentence = "; ".join(clauses) + "."
-    origin = replace(code.origin, sentence=sentence) if code.origin else Origin(sentence)
-    notes = (*_disagreement(code, content), *content.notes, *code.notes)
-    for note in notes[: len(notes) - len(code.notes)]:
+    claim = prose.stated_distance(content, code)
+    origin = replace(code.origin or Origin(sentence), sentence=sentence, stated_distance=claim)
+    for note in content.notes:
         if note.startswith(WARNING):
             warn(note)
-    return replace(code, origin=origin, notes=notes)
-
-
-def _disagreement(code: Code, content: Content) -> list[str]:
-    """A page may name several codes, such as those of a construction, so one match is enough."""
-    found = {"n": code.n, "k": code.k}
-    alike = {each.k: each.words for each in content.stated if each.n == code.n and each.k}
-    if len(alike) > 1 and code.k in alike:
-        first, second, *_ = alike.values()
-        return [
-            f"{WARNING}The file names several codes, “{first}” and “{second}”, and all its rows "
-            "were read as one. Give one code a file."
-        ]
-    differences = [
-        [name for name in found if getattr(stated, name) not in (None, found[name])]
-        for stated in content.stated
-    ]
-    if not differences or not all(differences):
-        return []
-    stated, names = content.stated[0], differences[0]
-    theirs = " and ".join(f"{name} = {getattr(stated, name)}" for name in names)
-    ours = " and ".join(f"{name} = {found[name]}" for name in names)
-    return [
-        f"{WARNING}The file states “{stated.words}”, which has {theirs}, but its rows give {ours}. "
-        "All numbers here are those of the rows: look for a row that is missing or mistyped."
-    ]
+    return replace(code, origin=origin, notes=(*content.notes, *code.notes))

@@ -102,7 +102,17 @@ Basis: TypeAlias = Iterable[Dense] | Mapping[Any, Dense]
 LegKind: TypeAlias = Kind | WeightFunction | Mapping[Any, object] | Callable[..., object]
 Kinds: TypeAlias = LegKind | Sequence[LegKind]
 Layout: TypeAlias = Literal[
-    "xz", "interleaved", "css", "halves", "gf4", "gf4_linear", "dense", "words", "sparse"
+    "xz",
+    "interleaved",
+    "css",
+    "halves",
+    "gf4",
+    "gf4_linear",
+    "dense",
+    "words",
+    "sparse",
+    "columns_first",
+    "rows_first",
 ]
 File: TypeAlias = Path | bytes | OpenFile
 Noise: TypeAlias = float | Fraction | Sequence[object] | np.ndarray

@@ -26,7 +26,8 @@ def load(
 ) -> Code:
     """Read a code from a file, whose format is recognised by its content.
 
-    The code's report says how the file was read. A file that can be read as two codes is refused.
+    The code's report says how the file was read. A file that can be read as two codes is refused,
+    and so is one whose rows contradict the n, k or field that it states. A stated d is its claim.
 
     Args:
         path: A path or an open file: a circuit, Pauli strings, a matrix, or a printed object.
@@ -36,10 +37,11 @@ def load(
             checks, "halves" for a block X and a block Z that make [X|Z], "gf4" for generators over
             GF(4), "gf4_linear" for the rows of a linear code over GF(4), or "sparse" for lists of
             qubits. Letters may be "dense" for one generator a line, or "words" for one a word.
+            An alist file may be "columns_first" or "rows_first".
         n: As in `as_code`, like the options after it.
 
     Raises:
-        CodeError: The file is unreadable, ambiguous or no valid code.
+        CodeError: The file is unreadable, ambiguous, at odds with itself or no valid code.
         ImportError: It is a Qiskit file, and Qiskit is not installed.
 
     Example:

@@ -43,6 +43,15 @@ def test_checks_that_would_leave_no_codeword_are_transposed():
     assert (content.source.entries.toarray() == HAMMING).all()
 
 
+def test_a_square_matrix_needs_its_orientation():
+    square = np.vstack([HAMMING, HAMMING, HAMMING[:1]])
+    code = qenum.as_code(square, classical=True)
+    with pytest.raises(qenum.CodeError, match="'columns_first' for the first or .*'rows_first'"):
+        load(ldpc_alist(square), classical=True)
+    assert load(ldpc_alist(square), classical=True, layout="rows_first") == code
+    assert load(mackay_alist(square), classical=True, layout="columns_first") == code
+
+
 def test_padding_and_a_title():
     text = "Two checks\n4 1\n1 2\n1 1 0 0\n2\n1\n1\n0\n0\n1 2\n"
     code = load(text)
@@ -58,6 +67,7 @@ def test_padding_and_a_title():
         ("2 1 4\n1 1\n", "Line 1.*GF"),
         ("2 1\n1 -1\n", "Line 2.*whole"),
         ("4 999999999\n1 1\n", "999,999,999 rows, over the limit of 500,000"),
+        ("2 1\n1 2\n1 1\n2\n1\n1\n1 2\n3 3\n3\n3\n", "values in GF"),
         ("words alone", "incomplete"),
     ],
 )

@@ -31,7 +31,7 @@ def test_other_arrays_are_passed_over_and_named(save):
     assert code == qenum.as_code(STEANE)
     assert "'lx'" in said(code).split("passed over")[1]
     assert load(save({"mine": ROWS, "n": 5, "name": "five"})) == qenum.as_code(FIVE)
-    with pytest.warns(UserWarning, match="has k = 2, but its rows give k = 1"):
+    with pytest.raises(qenum.CodeError, match="states k = 2, but the rows give k = 1"):
         load(save({"h": ROWS, "k": 2}))
 
 
@@ -51,6 +51,18 @@ def test_other_arrays_are_passed_over_and_named(save):
 def test_faults_are_named(save, arrays, cause):
     with pytest.raises(qenum.CodeError, match=cause):
         load(save(arrays))
+
+
+@pytest.mark.parametrize("save", SAVERS)
+def test_a_field_a_distance_and_gauge_generators(save):
+    ones = np.ones((1, 6), int)
+    code = load(save({"hx": ones, "hz": ones, "q": 3, "d": 3}))
+    assert code == qenum.css(ones, ones, q=3) and qenum.analyze(code).claim == "refuted"
+    checks, gauge = ["XXXX", "ZZZZ"], ["XIXI", "ZZII"]
+    data = save({"stabilizers": xz_rows(checks), "gauge": xz_rows(gauge)})
+    with pytest.raises(qenum.CodeError, match="pass gauge=True"):
+        load(data)
+    assert load(data, gauge=True) == qenum.as_code(checks + gauge, gauge=True)
 
 
 def test_stacks_and_parts():

@@ -32,11 +32,11 @@ def test_stabilizers_win_over_arrays_named_x_and_z(arrays):
     ("texts", "options", "cause"),
     [
         ([f"stabilizers={ROWS}\nX={LOGICAL_X}"], {}, "may not belong"),
-        (["[[Z(2)^0,Z(2)^0],[Z(2)^0,Z(2)^0]*Z(4)]"], {}, "Print the product"),
+        (["[[Z(2)^0,Z(2)^0],[Z(2)^0,Z(2)^0]*Z(4)]"], {}, "where a whole number belongs"),
         (
             ["H = sparse([1 1 2 2],[1 2 1 2],[1 1 1 2])"],
             {"classical": True, "q": 3},
-            "several lists",
+            "never evaluates",
         ),
         (["matrix(c(1,1,0,0), nrow=c())"], {}, "do not fill"),
         (["0 1", "1 2"], {"layout": "sparse"}, "and the other from 1"),

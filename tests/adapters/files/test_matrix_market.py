@@ -41,15 +41,28 @@ def test_entries_are_reduced_in_a_named_field(q):
 
 def test_titles_and_stated_parameters_are_reported():
     assert "passed over: line 1" in said(load("My code\n" + market(ROWS)))
-    with pytest.warns(UserWarning, match=r"states “\[\[5,2,3\]\]"):
+    with pytest.raises(qenum.CodeError, match="Line 2.*states k = 2"):
         load(market(ROWS, comment="[[5,2,3]]"))
 
 
-def test_a_comment_that_denies_interleaving_does_not_declare_it():
-    row = np.array([[1, 1, 0, 0]])
-    assert load(market(row, comment="intercalated columns")) == qenum.as_code(["YI"])
+@pytest.mark.parametrize("comment", ["intercalated columns", "not interleaved"])
+def test_a_comment_does_not_choose_the_order_of_the_columns(comment):
+    text = market(np.array([[1, 1, 0, 0]]), comment=comment)
     with pytest.raises(qenum.CodeError, match="two ways"):
-        load(market(row, comment="not interleaved"))
+        load(text)
+    assert load(text, layout="interleaved") == qenum.as_code(["YI"])
+
+
+def test_a_field_in_a_title_is_not_taken_and_not_ignored():
+    text = market(five_qudit(3) - 3 * (five_qudit(3) == 2), comment="[[5,1,3]]_3")
+    with pytest.raises(qenum.CodeError, match="Pass q=3"):
+        load(text)
+    assert load(text, q=3) == qenum.as_code(five_qudit(3), q=3)
+
+
+def test_repeated_entries_are_added():
+    text = BANNER + "% Field: GF(2)\n1 2 3\n1 1 1\n1 2 1\n1 2 1"
+    assert load(text) == qenum.as_code(["X"])
 
 
 def test_a_complex_matrix_is_no_css_half():
@@ -70,9 +83,11 @@ def test_a_complex_matrix_is_no_css_half():
         ("1 2 1\n1 1 2", "Line 3.*Field: GF"),
         ("1 2 1\n1 1 0.5", "Line 3.*whole"),
         ("1 2 1\n1 1 nan", "Line 3.*whole"),
-        ("1 2 1\n0 1 1", "Line 3.*outside"),
-        ("1 2 2\n1 1 1\n1 1 1", "Line 4.*repeats"),
+        ("1 2 1\n0 1 1", "Line 3.*out of bounds"),
+        ("1 2 2\n1 1 1\n1 1 1", "Line 4.*the entry 2"),
         ("1 2 2\n1 1 1\n1\t2", "Line 4 .“1\t2”. must hold 3"),
+        ("1 2 1\n1 1 1 1", "Line 3.*must hold 3"),
+        ("1 2 99999999999\n1 1 1", "Line 2.*but 1 follow"),
         ("500001 2 0", "500,001 rows, over the limit of 500,000"),
     ],
 )

@@ -84,6 +84,7 @@ def test_sheets_are_chosen_by_name():
     code = load(workbook(Notes=[["Steane"]], Hz=HAMMING, Hx=HAMMING))
     assert code == qenum.as_code(STEANE)
     assert "passed over: the sheet 'Notes'" in said(code)
+    assert load(workbook(One=[["Read me"]], Two=[[word] for word in FIVE])) == qenum.as_code(FIVE)
 
 
 @pytest.mark.parametrize(

@@ -1,13 +1,12 @@
 """Pasted and printed codes whose reading needs a decision, and those that must be refused."""
 
 import io
-import json
 
 import numpy as np
 import pandas
 import pytest
 from codes_for_tests import FIVE, SHOR, STEANE
-from oracles import corpus, corpus_path, xz_rows
+from oracles import xz_rows
 from printed_forms import lines
 from qiskit.quantum_info import PauliList, SparseObservable
 
@@ -49,29 +48,38 @@ def load(text, **options):
         ("1 1 0 0 | 0 0 0 0 | 1\n0 0 0 0 | 1 1 1 1 | 0", ["-XXII", "ZZZZ"], "1 for a minus"),
         ("type,qubits\nX,0 1 2 3\nZ,0 1 2 3", FOUR, "lists the qubits"),
         (LIST + "X_L = XXXXX\nZ̄ = ZZZZZ", FIVE, "logical operators or destabilizers on lines 5"),
-        (LIST + "ZZZZZ  # logical Z", FIVE, "logical operators or destabilizers on line 5"),
-        (f"# logicals\n# XXXXX\n{LIST}", FIVE, "the comment on line 2"),
         (f"s = {FIVE[:2]}\nlogical_z = ['ZZZZZ']", FIVE[:2], "logical operators"),
         (f"XZZX code\nTable II\n{LIST}From a survey, 2024-05-01", FIVE, "lines 1 to 2, line 7"),
         ("Plaquettes:\nZZZZ\nZZII\nStars:\nXXXX\nXXII", ["ZZZZ", "ZZII", "XXXX", "XXII"], "4 gen"),
         ("stabilizers:\n- XXXX\n- ZZZZ\nlogicals:\n  z:\n  - ZZII\n  - ZIZI", FOUR, "lines 6 to 7"),
-        ("XXXX\nZZZZ\n## Logical operators\n### Z-type\nZZII", FOUR, "on line 5"),
+        ("XXXX\nZZZZ\n## Logical operators\n### Z-type\nZZII\n### X-type\nXIXI", FOUR, "on line 5"),
+        ("XXXX\nZZZZ\n# logicals\nZZII\nXIXI", FOUR, "on lines 4 to 5"),
+        ("# X checks\n1 1 1 1\n# Z checks\n1 1 1 1", FOUR, "1 row of X checks"),
+        ("# x0,x1,z0,z1\n1,1,0,0\n0,0,1,1", ["XX", "ZZ"], "2 rows [X|Z]"),
+        ("# index,x0,x1,z0,z1\n0,1,1,0,0\n1,0,0,1,1", ["XX", "ZZ"], "“index”"),
+        ("source,stabilizer\nours,XXXX\nhttps://example.org,ZZZZ", FOUR, "2 generators"),
+        ("PauliList(['ixx', '-izz'])", ["XXI", "-ZZI"], "last in a label"),
+        ("Stabilizer generators\nZ0 Z1\nZ1 Z2", ["ZZI", "IZZ"], "2 generators"),
+        ("Stabilizer generators\nX checks\nXXXX\nZ checks\nZZZZ", FOUR, "2 generators"),
+        ("# Hx\n\n1 1 1 1\n\n# Hz\n\n1 1 0 0\n\n0 0 1 1", ["XXXX", "ZZII", "IIZZ"], "of Z checks"),
+        ("Stabilizer weights\nZ0 Z1\nZ1 Z2", ["ZZI", "IZZ"], "2 generators"),
+        ("Stabilizer code\n11 | 00\n00 | 11", ["XX", "ZZ"], "2 rows [X|Z]"),
+        ("Checks, by row\nS = ⟨XXXX, ZZZZ, YYYY⟩", FOUR, "3 generators"),
+        ("QubitOperator('Z1 Z2')", ["IZZ"], "counted from 0"),
         ('stabilizers = ["XXXX", "ZZZZ"]\n[logicals]\nz = ["ZZII", "ZIZI"]', FOUR, "on line 3"),
         ("Type,Operator\nStabilizers,XXXX\n,ZZZZ\nLogicals,ZZII\n,ZIZI", FOUR, "lines 4 to 5"),
-        ("XXXX\nZZZZ\n## Encoded Z operators\nZZII", FOUR, "on line 4"),
+        ("[[4,2]]\nXXXX\nZZZZ\n## Encoded Z operators\nZZII", FOUR, "on line 5"),
         (
             "$M_1$&X&X\\\\\n$M_2$&Z&Z\\\\\n$\\bar X$&X&I\\\\\n$\\bar Z$&Z&I",
             ["XX", "ZZ"],
             "lines 3 to 4",
         ),
-        ("Stabilizers and logical operators\nXXXX\nZZZZ", FOUR, "passed over: line 1"),
         ("\\( g_1 = XXXX \\)\n\\( g_2 = ZZZZ \\)", FOUR, "LaTeX"),
-        ("The code is stabilized by $XXXX$ and $ZZZZ$.", FOUR, "2 generators"),
         ("Z checks (detect X errors):\nZZZZ\nX checks (detect Z errors):\nXXXX", FOUR, "2 gen"),
         ("name  operator  weight\ng1    XXXX      4\ng2    ZZZZ      4", FOUR, "“weight”"),
         ("S 1 = X 1 X 2 X 3 X 4\nS 2 = Z 1 Z 2 Z 3 Z 4", FOUR, "counted from 1"),
         ('{"g1": "XXXX", "g2": "ZZZZ"}', FOUR, "JSON"),
-        ('{"pauli": "XXXX"}\n{"pauli": "ZZZZ"}', FOUR, "JSON Lines"),
+        ('{"pauli": "XXXX"}\n{"pauli": "ZZZZ"}', FOUR, "JSON"),
         (
             '[{"type": "X", "qubits": [0, 1, 2, 3]}, {"type": "Z", "qubits": [0, 1, 2, 3]}]',
             FOUR,
@@ -86,28 +94,21 @@ def load(text, **options):
             "3 gen",
         ),
         ("X: 0 1\nZ: 0 1", ["XX", "ZZ"], "lists the qubits"),
-        ("[[4, 2]] Quantum code over GF(2^2)\n[1 1 0 0]\n[0 0 1 1]", ["XXII", "IIXX"], "GF(4)"),
         ("hx = []\nhz = [[1, 1, 0], [0, 1, 1]]", ["ZZI", "IZZ"], "0 rows of X checks"),
         ("1 1 1 1 0 0 0 0\n# plaquettes\n0 0 0 0 1 1 1 1", FOUR, "2 rows [X|Z]"),
-        ("# Z checks\n0 0 0 1 1 0\n0 0 0 0 1 1", ["ZZI", "IZZ"], "2 rows [X|Z]"),
         ("X,X,\nZ,Z,", ["XX", "ZZ"], "blank columns at the edges"),
         ("M1 X X X X", ["XXXX"], "1 generator"),
         (f"Hx = Hz =\n{H}", STEANE, "3 rows of X checks and 3 rows of Z checks"),
         (f"Hx = Hz = {HAMMING.tolist()}", STEANE, "3 rows of X checks and 3 rows of Z checks"),
-        ("# X checks\n1 1 1 1 0 0 0 0\n# Z checks\n0 0 0 0 1 1 1 1", FOUR, "2 rows [X|Z]"),
         ("1 1 1 1 0 0 0 0\n\n0 0 0 0 1 1 1 1", FOUR, "2 rows [X|Z]"),
         ("1 1 1 1 0 0 0 0; 0 0 0 0 1 1 1 1", FOUR, "2 rows [X|Z]"),
-        ("[5, 2, 4] Linear Code over GF(2^2)\n[1 0 1 w w]\n[0 1 w w 1]", None, "is linear"),
     ],
 )
 def test_a_decision_is_taken_and_told(text, generators, says):
     code = load(text)
     report = qenum.analyze(code)
     assert says in report.read_as
-    if generators:
-        assert code == qenum.as_code(generators)
-    else:
-        assert (code.n, code.k, report.distance.value) == (5, 1, 3)
+    assert code == qenum.as_code(generators)
 
 
 def test_n_decides_where_counting_starts():
@@ -129,6 +130,13 @@ def test_n_decides_where_counting_starts():
         ("1 1 1 1\n2 2 2 2", {"gf4": FOUR}),
         ("X1X1\nZ1Z1", {"dense": ["XIXI", "ZIZI"]}),
         ("Hx\n1 1 0 0", {"xz": ["XX"]}),
+        ("# Z checks\n0 0 0 1 1 0\n0 0 0 0 1 1", {"xz": ["ZZI", "IZZ"]}),
+        ("# X checks\n1 1 0 0\n# Z checks\n0 0 1 1", {"xz": ["XX", "ZZ"], "css": ["XXII", "IIZZ"]}),
+        ("# the X ones\n1 1 1 1\n# the Z ones\n1 1 1 1", {"xz": ["YY"]}),
+        ("1 1 1 1  # X\n1 1 1 1  # Z", {"xz": ["YY"]}),
+        ("# in the order [Z|X]\n1 1 0 0", {"xz": ["XX"]}),
+        ("[5, 2, 4] Linear Code over GF(2^2)\n[1 w w 1 0]\n[0 1 w w 1]", {"gf4": FIVE[:2]}),
+        ("A linear code\n[1 w w 1 0]\n[0 1 w w 1]", {"gf4_linear": [*FIVE[:2], "ZYYZI", "IZYYZ"]}),
     ],
 )
 def test_a_layout_decides_between_readings(text, readings):
@@ -155,7 +163,7 @@ def test_a_layout_decides_between_readings(text, readings):
         ("XXXX\nZZZZ\nThe logical operators are these\nXXII", "Line 3.*between rows"),
         ("Z_L = ZZII\nXXXX", "Line 2.*follows a logical"),
         ("g1 = X1 X2\n X3 X4\ng2 = Z1 Z2 Z3 Z4", "Line 2.*continue"),
-        ("five = ['XZZXI', 'IXZZX']\nother = ['XIXZZ', 'ZXIXZ']", "line 2.*one code a file"),
+        ("five = ['XZZXI', 'IXZZX']\nother = ['XIXZZ', 'ZXIXZ']", "Line 2.*one code a file"),
         (f"H1 =\n{H}H2 =\n{H}", "one code a file"),
         (f"H = np.array({HAMMING.tolist()}).T", "never evaluates"),
         (f"H = np.kron({HAMMING.tolist()}, [[1, 1]])", "never evaluates"),
@@ -166,7 +174,7 @@ def test_a_layout_decides_between_readings(text, readings):
         ("3×4 Matrix{Int64}:\n 1 1 0 0\n 0 0 1 1", "Line 1.*another shape"),
         ("3 4\n1 1 0 0\n0 0 1 1", "Line 1.*shape"),
         ("SparsePauliOp(['XX', 'ZZ'], coeffs=[0.5+0.j, 1.+0.j])", "coefficient 0.5"),
-        ("X(q(0, 0))*X(q(0, 1))", "Line 1.*goes on after its list"),
+        ("X(q(0, 0))*X(q(0, 1))", "Line 1.*never evaluates"),
         ("X·X·X·X\nZ·Z·Z·Z", "products or identities"),
         ("XX\n XX", "spaces that may stand"),
         ("X,I,,X\nZ,I,I,Z", "Line 1.*empty cell"),
@@ -176,21 +184,39 @@ def test_a_layout_decides_between_readings(text, readings):
         ("X^{⊗999999999}", "999,999,999 qubits, over the limit"),
         ("[" * 5000 + "1" + "]" * 5000, "too deeply"),
         ('{"hx": [[1, 1]], "hx": [[0, 0]]}', "same key twice"),
-        ('{"hx": [[1, 1]], "hz": [[1, 1]]}\n{"hx": [[0, 1]]}', "Line 2.*second JSON"),
-        ('{"a": [[1, 1]], "b": [[1, 1]]}', "do not say where"),
+        ('{"hx": [[1, 1]], "hz": [[1, 1]]}\n{"hx": [[0, 1]]}', "Line 2.*second list"),
+        ('{"a": [[1, 1]], "b": [[1, 1]]}', "under a known key"),
         ('{"stabilizers": ["XXXX", "ZZZZ"], "Z": ["ZZII", "ZIZI"]}', "may not belong"),
         ("## [[4,2,2]] code\nXXXX\nZZZZ\n## [[4,1,2]] code\nZZII", "Line 4.*between rows"),
         ("XXXX\nZZZZ\n## Examples\nZZII", "Line 3.*between rows"),
         ("code,stabilizer\nA,XXXX\nA,ZZZZ\nB,XXXX\nB,ZZII", "second code"),
         ("XXXX\nZZZZ\nZZII\nThe last row gives the logical Z.", "Line 4.*no row is marked"),
         ("XXXX\nThe Z stabilizers have the same supports.", "more generators"),
-        ("X1 X2\nX3 X4,\nZ1 Z2\nZ3 Z4", "Line 1.*break off"),
+        ("X1 X2\nX3 X4,\nZ1 Z2\nZ3 Z4", "Line 2.*may continue line 1"),
         ("| qubit | g1 | g2 |\n|---|---|---|\n| 1 | X | Z |\n| 2 | X | Z |", "column for each"),
-        ("H = [[1, 1, 1, 1]]\nHx = H\nHz = H", "Line 2.*has 'H' where"),
-        ("[[4,2,2]]_3\nXXXX\nZZZZ", "describe qubits"),
-        (",stabilizer\n0,none yet\n1,XXXX\n2,ZZZZ", "Line 2.*is not a generator"),
-        ("X,X,,\n,(,Z,Z", "Line 2.*brackets fit no list"),
+        ("H = [[1, 1, 1, 1]]\nHx = H\nHz = H", "Line 2.*not a generator"),
+        ("[[4,2,2]]_3\nXXXX\nZZZZ", "characteristic 3"),
+        (",stabilizer\n0,none yet\n1,XXXX\n2,ZZZZ", "Line 2.*no generator under"),
+        ("X,X,,\n,(,Z,Z", "Line 2.*never closed"),
         ('stim.PauliString("X"X")\nstim.PauliString("ZZ")', "Line 1.*computes something"),
+        (LIST + "ZZZZZ  # logical Z", "Line 5.*names logical operators"),
+        (f"{LIST}# logical Z\nZZZZZ", "Line 5.*Remove the comment sign"),
+        ("x0,x1,z0,z1\nNaN,1,0,0\n0,0,1,1", "Line 2.*'NaN' where a number"),
+        ("# z0,z1,z2,x0,x1,x2\n1,1,0,0,0,0\n0,1,1,0,0,0", "Line 1.*Remove the comment sign"),
+        ("name,stabilizer\na,XXXX\nb,ZZZZ\ncheck #3,XXII", "Line 4.*makes a comment"),
+        ("name,note,stabilizer\na,ok,XXXX\nb,ok,ZZZZ\nc,50% sure,XXII", "Line 4.*makes a comment"),
+        ("XZZX1\n1XZZX\nX1XZZ\nZX1XZ weight 4", "Line 4.*not a generator"),
+        ("---XXXX (redundant)\n-XX--XX\nX-X-X-X", "Line 1.*not a generator"),
+        ("X ⊗ X ⊗ X\nZ ⊗ Z ⊗ I, a plaquette on the left edge", "Line 2.*not a generator"),
+        ("X0 X1 X2 X3\nZ0 Z1 Z2 Z:3", "Line 2.*not a generator"),
+        ("Z0; Z1\nZ1 Z2", "two ways"),
+        ("| name | operator |\n| g1 | XXXXX |\n| g2 | ZZZZ/ |", "Line 3.*no generator under"),
+        (f"# logicals\n{LIST}", "so is every row"),
+        ("Stabilizers and logical operators\nXXXX\nZZZZ", "no row is marked"),
+        ("The code is stabilized by $XXXX$ and $ZZZZ$.", "not a generator"),
+        ("[[4, 2]] Quantum code over GF(2^2)\n[1 1 0 0]\n[0 0 1 1]", "rows give n = 2"),
+        ("XZZX\n XZZX\nX XZZ\nZX XZ", "spaces that may stand"),
+        ("10010:01100\n01001:00110", "label that could be a row"),
         (qenum.analyze(FOUR).to_json(), "qenum report"),
     ],
     ids=lambda value: value[:30],
@@ -210,24 +236,44 @@ def test_an_error_quotes_the_line_as_it_stands():
     "title",
     ["[[5,2,3]]", "# a [[6, 1]] code", "n = 5, k = 2", "$\\llbracket 5,2,3\\rrbracket$", "5,2,3"],
 )
-def test_stated_parameters_that_differ_are_remarked_on(title):
-    with pytest.warns(UserWarning, match="The file states"):
-        code = load(f"{title}\n{LIST}")
-    assert code == qenum.as_code(FIVE)
-    assert "WARNING" in "".join(str(qenum.analyze(code)).splitlines()[:2])
+def test_stated_parameters_that_differ_are_an_error(title):
+    with pytest.raises(qenum.CodeError, match="Line 1.* states .*but the rows give"):
+        load(f"{title}\n{LIST}")
 
 
-@pytest.mark.parametrize("text", ["XZZXI  # and cyclic shifts", 's = [\n"ZZI",\n"IZZ",\n# ...\n]'])
-def test_a_comment_that_may_stand_for_more_rows_gets_a_warning(text):
-    with pytest.warns(UserWarning, match="may stand for more generators"):
+@pytest.mark.parametrize(
+    ("title", "claim"),
+    [
+        ("# A [[5,1,4]] code", 4),
+        ("n = 5, k = 1, d = 3", 3),
+        ("distance: 4", 4),
+        ("5,1,3", 3),
+        ("[[5,1,3]], from the [[6,0,4]] state", 3),
+        ("[[5,1,≥2]]", None),
+        ("[[5,1]]", None),
+    ],
+)
+def test_a_stated_distance_is_the_claim(title, claim):
+    code = load(f"{title}\n{LIST}")
+    assert qenum.analyze(code).claimed_distance == claim
+    assert qenum.analyze(code, claimed_distance=2).claimed_distance == 2
+
+
+@pytest.mark.parametrize(
+    "text", ["ZZI  # and cyclic shifts\nIZZ", 's = [\n"ZZI",\n"IZZ",\n# ...\n]']
+)
+def test_a_comment_that_may_stand_for_more_rows_needs_the_parameters(text):
+    with pytest.raises(qenum.CodeError, match="may stand for more generators"):
         load(text)
+    assert load(f"# [[3,1]]\n{text}").k == 1
 
 
-def test_a_field_that_is_named_beside_bits():
-    rows = "1 1 1 1 1 1|0 0 0 0 0 0\n0 0 0 0 0 0|1 1 1 1 1 1"
-    assert load(f"Stabilizer matrix over GF(3):\n{rows}").q == 3
-    with pytest.warns(UserWarning, match="dimension of 3"):
-        assert load(f"# from the plane of order q = 3\n{rows}").q == 2
+@pytest.mark.parametrize("title", ["Stabilizer matrix over GF(3):", "# q = 3", "[[6,4]]_3"])
+def test_a_field_in_prose_must_be_confirmed(title):
+    text = f"{title}\n1 1 1 1 1 1|0 0 0 0 0 0\n0 0 0 0 0 0|1 1 1 1 1 1"
+    with pytest.raises(qenum.CodeError, match="Pass q=3"):
+        load(text)
+    assert load(text, q=3).q == 3
 
 
 @pytest.mark.parametrize("q", [2, 7])
@@ -237,7 +283,7 @@ def test_headers_and_row_numbers_beside_entries_that_could_be_either(q):
     for text in (frame.to_csv(), frame.to_string()):
         assert load(text, q=q, classical=True) == code
     if q > 2:
-        with pytest.warns(UserWarning, match="Line 1 counts upwards"):
+        with pytest.raises(qenum.CodeError, match="Line 1.*may number the columns"):
             load(frame.to_csv(index=False), q=q, classical=True)
     assert load("3 1 10\n10 1 1", q=13, classical=True).k == 1
     assert load("q0,q1,q2\nX,X,\nZ,Z,") == qenum.as_code(["XXI", "ZZI"])
@@ -259,28 +305,6 @@ def test_a_classical_file_holds_parity_checks():
         load(f"G =\n{H}", classical=True)
 
 
-@pytest.mark.filterwarnings("ignore:WARNING")
-def test_the_corpus_of_files():
-    for row in corpus("files.jsonl"):
-        path, options = corpus_path(f"files/{row['file']}"), dict(row.get("options", {}))
-        if "z_path" in options:
-            options["z_path"] = path.with_name(options["z_path"])
-        if "fault_distance" in row:
-            assert qenum.fault_distance(path).value == row["fault_distance"]
-            continue
-        try:
-            report = qenum.analyze(qenum.load(path, **options))
-        except qenum.CodeError:
-            assert "error" in row or row.get("or_error"), row
-            continue
-        assert "error" not in row
-        if "code" in row:
-            assert [report.n, report.k, report.distance.value] == row["code"], row
-        if "says" in row:
-            due = "k = 4, but its rows give k = 3" if "code" in row else "classical=True"
-            assert due in json.dumps([report.read_as, report.notes])
-
-
 @pytest.mark.parametrize(
     "text", ["1 XXXX\n1 ZZZZ", "1,XXXX,\n1,ZZZZ,", "+1 XXXX\n+1 ZZZZ", "1.0 * XXXX\n1.0 * ZZZZ"]
 )
@@ -295,8 +319,10 @@ def test_a_column_of_signs_keeps_each_minus():
 
 @pytest.mark.parametrize("indent", ["  ", "\t"])
 def test_an_indented_row_of_numbered_qubits_may_be_a_continuation(indent):
-    with pytest.warns(UserWarning, match="Line 3 is indented"):
-        assert load(f"X1 X2 X3 X4\nZ1 Z2\n{indent}Z3 Z4\n").k == 1
+    text = f"X1 X2 X3 X4\nZ1 Z2\n{indent}Z3 Z4\n"
+    with pytest.raises(qenum.CodeError, match="Line 3.*may continue line 2"):
+        load(text)
+    assert load(text, layout="dense").k == 1
 
 
 @pytest.mark.filterwarnings("error")
@@ -311,10 +337,11 @@ def csv_files(folder, names, tables, **options):
     return [folder / name for name in names]
 
 
-def test_an_index_of_one_or_two_rows_gets_a_warning(tmp_path):
+def test_an_index_of_one_or_two_rows_needs_n(tmp_path):
     paths = csv_files(tmp_path, ["hx.csv", "hz.csv"], [[[1] * 4], [[1, 1, 0, 0], [0, 0, 1, 1]]])
-    with pytest.warns(UserWarning, match="first column counts upwards"):
-        assert qenum.load(*paths).n == 5
+    with pytest.raises(qenum.CodeError, match="counts upwards"):
+        qenum.load(*paths)
+    assert qenum.load(*paths, n=5).n == 5
 
 
 def test_an_index_of_three_rows_is_named_in_the_refusal(tmp_path):
@@ -324,11 +351,12 @@ def test_an_index_of_three_rows_is_named_in_the_refusal(tmp_path):
         qenum.css(np.column_stack([range(3), HAMMING]), None)
 
 
-def test_files_whose_names_are_exchanged_get_a_warning(tmp_path):
-    tables = [[[1] * 4], [[1, 1, 0, 0], [0, 0, 1, 1]]]
-    with pytest.warns(UserWarning, match="names say the opposite"):
-        code = qenum.load(*csv_files(tmp_path, ["Hz.csv", "Hx.csv"], tables, index=False))
-    assert code == qenum.css(*tables)
+@pytest.mark.parametrize("name", ["Hx.csv", "z_checks.txt"])
+def test_a_file_named_as_one_half_is_not_read_alone(tmp_path, name):
+    (path,) = csv_files(tmp_path, [name], [[[1] * 4]], index=False)
+    with pytest.raises(qenum.CodeError, match="half of a CSS code"):
+        qenum.load(path)
+    assert qenum.load(path, layout="xz").n == 2 and qenum.load(path, classical=True).n == 4
 
 
 @pytest.mark.parametrize("header", [False, True])
@@ -345,7 +373,6 @@ def test_a_first_column_may_tell_x_checks_from_z_checks(rows, separator, header)
 
 def test_a_letter_before_ones_alone_is_a_pauli():
     assert load("Z,1,1\n1,Z,1") == qenum.as_code(["ZII", "IZI"])
-    assert load("Z,1,1") == qenum.as_code(["ZII"])
 
 
 def test_rows_of_unequal_length_are_asked_whether_they_list_qubits():

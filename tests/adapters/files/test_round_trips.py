@@ -80,7 +80,7 @@ def test_printed_qudit_codes(q):
     for name in ("list", "numpy str", "matlab", "pandas csv", "latex", "savetxt"):
         assert load(MATRICES[name](rows), q=q) == code
     assert load(f"matrix(GF({q}), {rows.tolist()})") == code
-    assert load(f"[[6,2]]_{q}\n{MATRICES['labelled'](rows)}") == code
+    assert load(f"[[6,2]]_{q}\n{MATRICES['labelled'](rows)}", q=q) == code
 
 
 def neighbours(family, data):
@@ -203,7 +203,6 @@ def misreadings(family, name, rng, count):
             yield altered, code
 
 
-@pytest.mark.filterwarnings("ignore:WARNING")
 @pytest.mark.parametrize(("family", "name"), FORMS)
 def test_a_slip_gives_an_error_or_the_code_that_the_text_states(family, name):
     rng = np.random.default_rng(FORMS.index((family, name)))

@@ -76,7 +76,7 @@ def test_a_qubit_may_be_called_ancilla():
 
 
 def test_a_column_of_qubits_is_never_left_out():
-    with pytest.raises(qenum.CodeError, match="“qubits”, whose cells are no lists"):
+    with pytest.raises(qenum.CodeError, match="no generator under “qubits”"):
         load("type,check,qubits\nX,0,d0 d1 d2 d3\nZ,1,d0 d1 d2 d3")
 
 
@@ -93,8 +93,7 @@ def test_signs_in_a_column(signs):
         for text in tables(form, "sign", list(signs)):
             assert load(text) == qenum.as_code(["XXXX", "-ZZII", "IIZZ"]), text
     for text in tables("bits", "sign", list(signs)):
-        with pytest.warns(UserWarning, match="signs beside rows of numbers were not read"):
-            assert load(text) == CODE
+        assert load(text) == qenum.as_code(["XXXX", "-ZZII", "IIZZ"]), text
     with pytest.raises(qenum.CodeError, match="holds more than signs"):
         load("coeff,pauli\n0.5,XX\n1,ZZ")
 
@@ -128,8 +127,9 @@ def test_names_that_differ_only_in_z_and_x_seem_exchanged(tmp_path, name):
         path.parent.mkdir(exist_ok=True)
         path.write_text("1 1 1 1")
     assert not qenum.load(x, z).notes
-    with pytest.warns(UserWarning, match="names say the opposite"):
+    with pytest.raises(qenum.CodeError, match="names say the opposite"):
         qenum.load(z, x)
+    assert qenum.load(z, x, layout="css") == qenum.load(x, z)
 
 
 @pytest.mark.parametrize("rows", [[0, 1, 2], [1, 0, 2]])
@@ -145,7 +145,8 @@ def test_one_header_orders_the_columns_of_both_types(form, rows):
         ("sign,pauli\n1,XX\n(1),ZZ", "holds more than signs"),
         ("X,about 0,1,2,3\nZ,0,1,2,3\nX,0,1,4,5", "Line"),
         ("X,1,1,1,1,,\nX,,,1,1,1,1\nZ,1,1,1,1,,\nZ,,,1,1,1,1", "Line"),
-        ("type,ancilla\nX,4\nZ,5", "no column with all the qubits"),
+        ("q0,q1,q2,q3,q4\n1,1,1,1,\n0,0,1,1,", "Line 2.*lacks an entry"),
+        ("type,ancilla\nX,4\nZ,5", "no column that could hold"),
         ("type,check,qubit\nZ,2,0\nZ,2,1\nZ,3,1\nZ,3,2", "one row for each check"),
         ("type,check,qubits\nX,10,0 1 2 3\nZ,11,0 1 2 3", "“check” and “qubits”"),
     ],

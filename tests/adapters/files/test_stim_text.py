@@ -40,7 +40,7 @@ def test_an_error_model_is_recognised(name):
     ],
 )
 def test_tables_and_lists_are_left_to_the_reader_of_printed_text(text, monkeypatch):
-    monkeypatch.setattr(recognise, "read_printed", lambda text, hints: text.plain)
+    monkeypatch.setattr(recognise, "read_text", lambda text, hints: text.plain)
     assert read_file(text.encode(), "code.txt", Hints()) == text
 
 

@@ -2,7 +2,7 @@
 
 The format gives the columns first, but some programs write the rows first, and nothing in a file
 shows which. A file that starts with its longer side is taken at its word. Any other may hold more
-checks than qubits or may be transposed, so both readings are returned.
+checks than qubits, be square or be transposed, so both readings are returned.
 """
 
 import itertools
@@ -13,8 +13,7 @@ from typing import Any
 import numpy as np
 
 from qenum.adapters.files.contents import Content, Hints, Matrix
-from qenum.adapters.files.preamble import first_lines, passed_over, stated_in
-from qenum.adapters.files.text import Line, Text, content_lines
+from qenum.adapters.files.text import Line, Text, content_lines, first_lines, passed_over
 from qenum.codes import linalg
 from qenum.codes.code import check_shape
 from qenum.codes.field import prime_field
@@ -23,20 +22,19 @@ from qenum.runtime.errors import CodeError
 _NOT_NUMBERS = re.compile(r"[^0-9\s,;]|[0-9]{10}")
 _WORD = re.compile(r"[^\s,;]+")
 _COLUMNS_FIRST = "the columns come first, as the format has it, although ldpc writes the rows first"
+ORIENTATIONS = "columns_first", "rows_first"
 _MAX_TITLE_LINES = 40
 
 
 def _untitled(lines: Iterable[Line]) -> Iterator[Line]:
     lines = iter(lines)
     top = itertools.islice(lines, _MAX_TITLE_LINES)
-    below = itertools.dropwhile(lambda line: re.search(r"[^\W\d]", line[1]), top)
+    below = itertools.dropwhile(lambda line: _NOT_NUMBERS.search(line[1]), top)
     return itertools.chain(below, lines)
 
 
-def looks_like_alist(text: Text, suffix: str) -> bool:
+def looks_like_alist(text: Text) -> bool:
     """Two sizes, the two largest weights, and then lines of weights that fit them."""
-    if suffix == ".alist":
-        return True
     heads = []
     for _, line in itertools.islice(_untitled(first_lines(text.plain)), 4):
         if _NOT_NUMBERS.search(line):
@@ -55,26 +53,39 @@ def read_alist(text: Text, hints: Hints) -> list[Content]:
     matrix = _matrix(text, body)
     checks, columns = matrix.shape
     per_qubit = 1 if hints.checks_only else 2
-    readings: list[tuple[Any, tuple[str, ...]]] = [(matrix, (_COLUMNS_FIRST,))]
-    turned = matrix.T, ("the file is transposed, with its rows first",)
-    if hints.n is not None and columns != checks == per_qubit * hints.n:
-        readings = [turned]
-    elif hints.n is None and columns < checks:
+    readings = {
+        "columns_first": (matrix, _COLUMNS_FIRST),
+        "rows_first": (matrix.T, "the file is transposed, with its rows first"),
+    }
+    if hints.layout in ORIENTATIONS:
+        layouts = [hints.layout]
+    elif columns == checks:
+        layouts = list(ORIENTATIONS)
+    elif hints.n is not None:
+        layouts = ["rows_first" if checks == per_qubit * hints.n else "columns_first"]
+    elif columns > checks:
+        layouts = ["columns_first"]
+    else:
         # Checks that leave no codeword were not meant, so this is how ldpc saves a code.
         pointless = hints.checks_only and hints.q == 2 and _has_full_rank(matrix.T.tocsr())
-        readings = [turned] if pointless else [*readings, turned]
-    head = "\n".join(text.plain.split("\n", body[0][0])[: body[0][0] - 1])
-    return [
-        Content(
-            Matrix(entries),
-            "an alist file",
-            choices,
-            option=f"n={entries.shape[1] // per_qubit}" if len(readings) > 1 else None,
-            passed_over=passed_over(lines[: len(lines) - len(body)]),
-            stated=stated_in(head),
+        layouts = ["rows_first"] if pointless else list(ORIENTATIONS)
+    head = text.plain.split("\n", body[0][0])[: body[0][0] - 1]
+    contents = []
+    for layout in layouts:
+        entries, choice = readings[layout]
+        option = f"layout={layout!r}" if columns == checks else f"n={entries.shape[1] // per_qubit}"
+        contents.append(
+            Content(
+                Matrix(entries),
+                "an alist file",
+                (choice,),
+                option=option if len(layouts) > 1 else None,
+                layout=layout,
+                passed_over=passed_over(lines[: len(lines) - len(body)]),
+                prose=tuple(enumerate(head, 1)),
+            )
         )
-        for entries, choices in readings
-    ]
+    return contents
 
 
 def _has_full_rank(matrix: Any) -> bool:
@@ -105,6 +116,11 @@ def _matrix(text: Text, lines: list[Line]) -> Any:
     check_shape(second, first // 2)
     _, by_column, by_row, padded = np.split(numbers, np.cumsum([4, first, second]))
     indices, total = padded[padded > 0] - 1, by_column.sum()
+    if total and total == by_row.sum() and len(indices) >= 3 * total:
+        raise CodeError(
+            "The alist file has more numbers than its lists of indices need, as one with values in "
+            "GF(4) has. Only binary ones are read: save the rows as text, and pass layout='gf4'."
+        )
     if not first or len(by_row) != second or not 2 * total == 2 * by_row.sum() == len(indices):
         raise CodeError(
             "The alist file is incomplete: its weights do not match its lists of indices."

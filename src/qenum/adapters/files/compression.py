@@ -3,6 +3,7 @@
 import contextlib
 import io
 import re
+import warnings
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -16,17 +17,18 @@ _CHUNK = 2**14
 
 
 @contextlib.contextmanager
-def reading(what: str, mend: str = "Save it again.") -> Iterator[None]:
+def reading(what: str, fix: str = "Save it again.") -> Iterator[None]:
     """Libraries raise errors of every type on damaged bytes, and Rust's panics are no Exception."""
     try:
-        yield
+        with warnings.catch_warnings(action="ignore"):
+            yield
     except (ImportError, CodeError):
         raise
     except BaseException as error:
         if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
             raise
         cause = " ".join(str(error).split())[:200].strip("'\".") or type(error).__name__
-        raise CodeError(f"The {what} cannot be read: {cause}. {mend}".strip()) from None
+        raise CodeError(f"The {what} cannot be read: {cause}. {fix}".strip()) from None
 
 
 def over_limit(limit: int) -> CodeError:
@@ -74,7 +76,7 @@ def open_zip(data: bytes) -> zipfile.ZipFile:
     return archive
 
 
-def member_of(archive: zipfile.ZipFile, name: str, limit: int = MAX_UNPACKED_BYTES) -> bytes:
+def member_of(archive: zipfile.ZipFile, name: str, limit: int) -> bytes:
     """A member, read to its end so that its checksum is tested."""
     with reading(f"archive's member {name[:60]!r}"):
         if (size := archive.getinfo(name).file_size) > limit:

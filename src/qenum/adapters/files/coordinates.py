@@ -4,8 +4,9 @@ import re
 
 import numpy as np
 
-from qenum.adapters.files.contents import Content, Hints
-from qenum.adapters.files.printed.sheet import SHORTENED
+from qenum.adapters.files.contents import SHORTENED, Content, Hints
+from qenum.adapters.files.grammar.reading import with_titles
+from qenum.adapters.files.names import named
 from qenum.adapters.files.text import Text, content_lines
 from qenum.adapters.files.variables import read_variables
 from qenum.codes.code import check_shape
@@ -14,11 +15,11 @@ from qenum.runtime.errors import CodeError
 _SIZE = r"(\d{1,9})"
 _SCIPY = re.compile(rf"with {_SIZE} stored elements (?:\(.*\) )?and shape \({_SIZE}, {_SIZE}\)>")
 _OCTAVE = re.compile(
-    rf"(?:(\w++) = )?Compressed Column Sparse \(rows = {_SIZE}, cols = {_SIZE}, nnz = {_SIZE}\b.*"
+    rf"(?:(\w+) = )?Compressed Column Sparse \(rows = {_SIZE}, cols = {_SIZE}, nnz = {_SIZE}\b.*"
 )
-_ENTRY = re.compile(rf"\({_SIZE}, ?{_SIZE}\)\s++(?:-> )?(-?\d{{1,5}}(?:\.0++)?|True|False)")
-_IDLE = re.compile(r"<[\w ]+ sparse (?:matrix|array) of dtype '\w++'|Coords\s++Values|>>> .*")
-_NAME = re.compile(r"(\w++) ?[=:]?")
+_ENTRY = re.compile(rf"\({_SIZE}, ?{_SIZE}\)\s+(?:-> )?(-?\d{{1,5}}(?:\.0+)?|True|False)")
+_IDLE = re.compile(r"<[\w ]+ sparse (?:matrix|array) of dtype '\w+'|Coords\s+Values|>>> .*")
+_NAME = re.compile(r"(\w+) ?[=:]?")
 _FORM = "a printed sparse matrix"
 
 
@@ -26,9 +27,11 @@ def read_coordinates(text: Text, hints: Hints) -> list[Content] | None:
     """None unless the file announces such a matrix."""
     if "stored elements" not in text.plain and "Compressed Column Sparse (" not in text.plain:
         return None
+    every = content_lines(text.plain.replace("%])", "])"))
+    if not any("stored elements" in line or _OCTAVE.fullmatch(line) for _, line in every):
+        return None
     matrices: dict[str, object] = {}
-    name = "H"
-    lines = iter(content_lines(text.original.replace("%", "")))
+    name, lines, used = "H", iter(every), dict(every)
     for number, line in lines:
         scipy, octave = _SCIPY.fullmatch(line), _OCTAVE.fullmatch(line)
         if header := scipy or octave:
@@ -43,13 +46,17 @@ def read_coordinates(text: Text, hints: Hints) -> list[Content] | None:
             if len(listed) < count and not any(line.startswith(":") for _, line in listed):
                 raise text.error(number, f"announces {count} entries, but {len(listed)} follow.")
             matrices[name] = _matrix(listed, (height, width), first=int(not scipy), text=text)
-        elif named := _NAME.fullmatch(line):
-            name = named[1]
+        elif (label := _NAME.fullmatch(line)) and named(label[1]):
+            name = label[1]
         elif not _IDLE.fullmatch(line):
-            raise text.error(number, "is no part of a printed sparse matrix. Start it with #.")
+            if _ENTRY.fullmatch(line):
+                raise text.error(number, "is one entry more than the matrix announces.")
+            del used[number]
     if not matrices:
         raise CodeError("The file describes a sparse matrix but lists none of its entries.")
-    return read_variables(matrices, _FORM, "matrix", hints)
+    return [
+        with_titles(each, text, used) for each in read_variables(matrices, _FORM, "matrix", hints)
+    ]
 
 
 def _matrix(lines: list[tuple[int, str]], shape: tuple[int, int], first: int, text: Text) -> object:

@@ -3,7 +3,6 @@
 import io
 import math
 import struct
-import warnings
 import zlib
 from collections.abc import Iterator
 from typing import Any
@@ -42,7 +41,7 @@ def read_mat(data: bytes, hints: Hints, limit: int) -> list[Content]:
             "This is a .mat file of version 7.3, which is HDF5 and is not read. Save it in MATLAB "
             "with save('code.mat', 'Hx', 'Hz', '-v7')."
         )
-    with reading(".mat file"), warnings.catch_warnings(action="ignore"):
+    with reading(".mat file"):
         version_4 = b"\0" in data[:4]
         loaded = scipy.io.loadmat(io.BytesIO(data if version_4 else _checked(data, limit)))
         values = dict(
@@ -93,7 +92,7 @@ def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
 
 
 def _checked(data: bytes, limit: int) -> bytearray:
-    """The file unpacked. scipy would unpack it without a limit, and crash on a wrong element."""
+    """The file unpacked. scipy would unpack it without a limit, and segfault on a wrong type."""
     order, plain = "<" if data[126:128] == b"IM" else ">", bytearray(data[:_HEADER_BYTES])
     for kind, body in _elements(memoryview(data)[_HEADER_BYTES:], order):
         if kind == _COMPRESSED:

@@ -1,114 +1,136 @@
-"""Matrix Market, with QDistRnd's conventions.
+"""Matrix Market, through scipy, with QDistRnd's conventions."""
 
-scipy's reader is not used, because it cannot name the line of an entry that is repeated, is on the
-wrong side of the diagonal, or lies outside the field.
-"""
-
+import io
 import re
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from qenum.adapters.files.compression import reading
 from qenum.adapters.files.contents import Content, Hints, Matrix
-from qenum.adapters.files.preamble import line_at, passed_over, stated_in
-from qenum.adapters.files.text import Line, Text, content_lines
+from qenum.adapters.files.text import COMMENT, Line, Text, content_lines, line_at, passed_over
 from qenum.codes.code import check_shape
 from qenum.codes.field import prime_field
+from qenum.codes.origin import counted
 from qenum.runtime.errors import CodeError, Reason
 
 _BANNER = re.compile(r"^[ \t\"]*%%?MatrixMarket\b(.*)", re.I | re.M)
-_VALUES = {"pattern": 0, "integer": 1, "unsigned-integer": 1, "real": 1, "double": 1, "complex": 2}
-# The factors by which the real and the imaginary part are mirrored in the diagonal.
-_MIRRORS = {"general": None, "symmetric": (1, 1), "skew-symmetric": (-1, -1), "hermitian": (1, -1)}
-_FIELD_LINE = re.compile(r"^[ \t]*%[% \t]*Field(?:[ \t]*[:=]|[ \t]+(?=GF))(.*)", re.I | re.M)
+_FIELD_LINE = re.compile(r"%[% \t]*Field(?:[ \t]*[:=]|[ \t]+(?=GF))(.*)", re.I)
 _FIELD = re.compile(r"GF ?\( ?([0-9]{1,9}) ?(?:\^ ?([0-9]{1,2}) ?)?\)", re.I)
-_INTERLEAVED = re.compile(r"(no[nt][ -]?|un|de-?)?inter(?:calated|leaved)", re.I)
-_NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
-_SEPARATORS = str.maketrans(",;", "  ")
+_NUMBER = re.compile(r"-?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_SEPARATORS = str.maketrans(',;"', "   ")
 
 
-@dataclass(frozen=True)
-class _Entries:
-    """Positions from 0, a column of values for each part, and each entry's line in the file."""
-
-    shape: tuple[int, int]
-    places: np.ndarray
-    values: np.ndarray
-    lines: np.ndarray
-
-    def refuse(self, text: Text, faulty: np.ndarray, cause: str) -> None:
-        if faulty.any():
-            raise text.error(int(self.lines[np.nonzero(faulty)[0]].min()), cause)
-
-
-def looks_like_matrix_market(text: Text, suffix: str) -> bool:
-    return suffix in (".mtx", ".mtxe") or "%matrixmarket" in text.plain[:4000].lower()
+def looks_like_matrix_market(text: Text) -> bool:
+    return bool(_BANNER.search(text.plain, 0, 4000))
 
 
 def read_matrix_market(text: Text, hints: Hints) -> Content:
     import scipy.sparse
 
-    start, storage, kind, symmetry = _header(text)
-    lines = content_lines(text.plain)
-    title = [line for line in lines if line[0] < start]
-    body = [line for line in lines if line[0] > start]
-    if not body:
-        raise text.error(start, "must be followed by the matrix's size and its entries.")
-    field = _field(text)
+    if (banner := _BANNER.search(text.plain)) is None:
+        raise CodeError(
+            "The header must read like '%%MatrixMarket matrix coordinate integer general'."
+        )
+    start, head = line_at(text.plain, banner.start()), text.plain[: banner.start()]
+    lines = text.plain[banner.end() :].split("\n")
+    comments = []
+    for at, line in enumerate(lines):
+        if ("%" in line or "#" in line or "/" in line) and (comment := COMMENT.search(line)):
+            comments.append((start + at, comment[0]))
+            lines[at] = line[: comment.start()]
+    field = _field(text, comments)
     q = field or prime_field(hints.q).q
-    entries = _entries(text, body, storage, _VALUES[kind], symmetry)
-    choices = _checked(text, entries, q, named=field is not None)
-    parts = [
-        scipy.sparse.csr_array((values, tuple(entries.places.T)), entries.shape)
-        for values in entries.values.T.astype(np.int64) % q
-    ]
-    for part in parts:
-        part.data %= q
-    comments = "\n".join(re.findall("%.*", text.plain))
-    declared = {not negation for negation in _INTERLEAVED.findall(comments)} == {True}
+    matrix = _matrix(text, start, banner[1], "\n".join(lines))
+    parts = [matrix.real, matrix.imag] if matrix.dtype.kind == "c" else [matrix]
+    parts = [scipy.sparse.csr_array(part, copy=True) for part in parts]
+    choices = [_reduce(text, part, q, is_named=field is not None) for part in parts]
     if len(parts) == 1 or hints.checks_only:
         if any(part.count_nonzero() for part in parts[1:]):
             raise CodeError("A complex matrix holds a whole code, X + iZ. Read this file alone.")
-        matrix = Matrix(parts[0], "interleaved" if declared else "either")
-        if declared and not hints.checks_only and hints.layout is None:
-            choices.append("a comment gives the order of the columns")
+        source = Matrix(parts[0], "either")
     else:
-        matrix = Matrix(scipy.sparse.hstack(parts), "xz")
+        source = Matrix(scipy.sparse.hstack(parts), "xz")
         choices.append("X is the real part and Z the imaginary part")
-    if field is None and (other := _FIELD.search(comments)) and other[0] != f"GF({q})":
-        choices.append(f"the field is GF({q}), as the comment with {other[0]} is no 'Field:' line")
     return Content(
-        matrix,
+        source,
         "a Matrix Market file",
-        tuple(choices),
+        tuple(dict.fromkeys(filter(None, choices))),
         q=field,
-        passed_over=passed_over(title),
-        stated=stated_in("\n".join([comments, *(line for _, line in title)])),
+        passed_over=passed_over(content_lines(head)),
+        prose=(*enumerate(head.split("\n"), 1), *comments),
     )
 
 
-def _header(text: Text) -> tuple[int, str, str, str]:
-    """The banner's line, and its words for the storage, the values and the symmetry."""
-    example = "'%%MatrixMarket matrix coordinate integer general'"
-    if (banner := _BANNER.search(text.plain)) is None:
-        raise CodeError(f"The header must read like {example}.")
-    number = line_at(text.plain, banner.start())
-    words = [*re.findall(r"[\w-]+", banner[1].lower()), "", "", "", ""]
-    for word, known in zip(words, (["matrix"], ["coordinate", "array"], [*_VALUES], [*_MIRRORS])):
-        if word not in known:
-            raise text.error(
-                number, f"must read like {example}, with {' or '.join(known)} for {word[:20]!r}."
-            )
-    if words[1:3] == ["array", "pattern"]:
-        raise text.error(number, "gives a pattern as an array. A pattern needs 'coordinate'.")
-    return number, words[1], words[2], words[3]
+def _matrix(text: Text, start: int, banner: str, body: str) -> Any:
+    """`body` is what follows the banner, from the end of its line."""
+    import scipy.io
+
+    # scipy stops at the first sign that it does not expect, and so reads the integer 1.5 as 1.
+    banner = " ".join(banner.translate(_SEPARATORS).lower().split())
+    banner = banner.replace("unsigned-", "").replace("integer", "real")
+    body = body.translate(_SEPARATORS).replace(" +", " ")
+    blanks = body[: len(body) - len(body.lstrip())].count("\n")
+    data = ("%%MatrixMarket " + banner + "\n%" * (blanks - 1) + f"\n{body.strip()}\n").encode()
+    with reading("Matrix Market file"):
+        try:
+            rows, columns, count, storage, kind, symmetry = scipy.io.mminfo(io.BytesIO(data))
+            check_shape(rows, columns if kind == "complex" else columns // 2)
+            width = 2 * (storage == "coordinate") + {"pattern": 0, "complex": 2}.get(kind, 1)
+            if storage == "array" and symmetry != "general":
+                count = rows * (rows + 1 - 2 * (symmetry == "skew-symmetric")) // 2
+            if symmetry != "general" and rows != columns:
+                raise text.error(start + blanks, f"is not square, but the header says {symmetry}.")
+            _check_entries(text, start, body, count, width, 2 + (storage == "coordinate"))
+            return scipy.io.mmread(io.BytesIO(data))
+        except CodeError:
+            raise
+        except ValueError as error:
+            place, _, cause = str(error).partition(": ")
+            if not place.startswith("Line "):
+                raise
+            number = min(start + int(place[5:]) - 1, text.plain.count("\n") + 1)
+            raise text.error(number, f"is not Matrix Market: {cause.rstrip('.')}.") from None
 
 
-def _field(text: Text) -> int | None:
+def _check_entries(text: Text, start: int, body: str, count: int, width: int, sizes: int) -> None:
+    """scipy makes room for the entries that are announced, and ignores the rest of each line."""
+    words = body.split()
+    if len(words) == sizes + count * width and all(map(_NUMBER.fullmatch, set(words))):
+        return
+    (first, _), *lines = content_lines("\n" * (start - 1) + body)
+    for number, line in lines:
+        if len(line.split()) != width or not all(map(_NUMBER.fullmatch, line.split())):
+            raise text.error(number, f"must hold {counted(width, 'whole number')}.")
+    raise text.error(first, f"announces {count} entries, but {len(lines)} follow.")
+
+
+def _reduce(text: Text, matrix: Any, q: int, is_named: bool) -> str | None:
+    """Take the entries modulo q. An unnamed GF(2) is a default, which a 2 puts in doubt."""
+    values = matrix.data
+    faults = {
+        "is no whole number of at most 15 digits.": ~(abs(values) < 2**53) | (values % 1 != 0),
+        "is out of range for qubits. Pass the right q=, or add the line '% Field: GF(2)' to have "
+        "entries taken modulo 2.": (abs(values) > 1) & (q == 2 and not is_named),
+    }
+    for cause, faulty in faults.items():
+        for at in np.flatnonzero(faulty)[:1]:
+            row, column = np.searchsorted(matrix.indptr, at, "right"), matrix.indices[at] + 1
+            entry = f"the entry {values[at]:g} in row {row} and column {column}"
+            place = re.compile(rf"^ *{row}[ \t]+{column}[ \t]+\S+.*", re.M)
+            for line in list(place.finditer(text.plain))[-1:]:
+                raise text.error(line_at(text.plain, line.start()), f"gives {entry}, which {cause}")
+            raise CodeError(f"The file has {entry}, which {cause}")
+    matrix.data = values.astype(np.int64) % q
+    return f"entries are taken modulo {q}" if (matrix.data != values).any() else None
+
+
+def _field(text: Text, comments: list[Line]) -> int | None:
     """The prime on QDistRnd's line `% Field: GF(7)`."""
     order = None
-    for line in _FIELD_LINE.finditer(text.plain):
+    for number, comment in comments:
+        if not (line := _FIELD_LINE.match(comment)):
+            continue
         cause = None
         if named := _FIELD.match(line[1].strip()):
             q = int(named[1]) ** int(named[2] or 1)
@@ -119,7 +141,7 @@ def _field(text: Text) -> int | None:
         elif re.search(r"\d|GF", line[1]):
             cause = "must name the field as in '% Field: GF(7)'."
         if cause:
-            raise text.error(line_at(text.plain, line.start()), cause)
+            raise text.error(number, cause)
     return order
 
 
@@ -137,102 +159,3 @@ def _unsupported(q: int, records: str) -> str | None:
     if stored and stored[1].lower() not in ("additiveint", "vectorint"):
         return "stores entries in a format that is not read. Write them as integers modulo p."
     return None
-
-
-def _numbers(text: Text, lines: list[Line], count: int) -> np.ndarray:
-    """A row of `count` whole numbers for each line."""
-    if not lines:
-        return np.zeros((0, count))
-    rows = (line.translate(_SEPARATORS) for _, line in lines)
-    try:
-        table = np.loadtxt(rows, ndmin=2, comments=None)
-    except ValueError:
-        table = np.zeros((0, 0))
-    if table.shape != (len(lines), count):
-        for number, line in lines:
-            words = line.translate(_SEPARATORS).split()
-            if len(words) != count or not all(map(_NUMBER.fullmatch, words)):
-                raise text.error(number, f"must hold {count} number{'s' * (count > 1)}.")
-        raise CodeError("The entries must be numbers with spaces between them.")
-    faulty = ~(abs(table) < 2**53) | (table != np.floor(table))
-    if faulty.any():
-        number = lines[np.nonzero(faulty)[0][0]][0]
-        raise text.error(number, "must hold whole numbers, of at most 15 digits.")
-    return table
-
-
-def _entries(text: Text, body: list[Line], storage: str, parts: int, symmetry: str) -> _Entries:
-    (first, size), lines = body[0], body[1:]
-    sparse, mirror = storage == "coordinate", _MIRRORS[symmetry]
-    words = size.translate(_SEPARATORS).split()
-    if len(words) != 2 + sparse or not all(re.fullmatch("[0-9]{1,30}", word) for word in words):
-        wanted = "rows, columns and entries" if sparse else "rows and columns"
-        raise text.error(first, f"must give the matrix's size: its numbers of {wanted}.")
-    rows, columns, *count = map(int, words)
-    check_shape(rows, columns * max(parts, 1) // 2)
-    if mirror and rows != columns:
-        raise text.error(first, f"is not square, but the header says {symmetry}.")
-    skew = symmetry == "skew-symmetric"
-    stored = rows * (rows + 1 - 2 * skew) // 2 if mirror else rows * columns
-    expected = count[0] if sparse else stored
-    if expected != len(lines):
-        raise text.error(first, f"announces {expected} entries, but {len(lines)} follow.")
-    table = _numbers(text, lines, 2 * sparse + parts)
-    if sparse:
-        places = table[:, :2].astype(np.int64) - 1
-    elif mirror:
-        places = np.transpose(np.triu_indices(rows, skew)[::-1])
-    else:
-        places = np.transpose(np.divmod(np.arange(expected), max(rows, 1))[::-1])
-    values = table[:, 2 * sparse :] if parts else np.ones((expected, 1))
-    numbers = np.fromiter((number for number, _ in lines), np.int64, expected)
-    entries = _Entries((rows, columns), places, values, numbers)
-    entries.refuse(
-        text,
-        (places < 0) | (places >= entries.shape),
-        f"is outside the {rows} by {columns} matrix, whose rows and columns are counted from 1.",
-    )
-    return _mirrored(text, entries, mirror) if mirror else entries
-
-
-def _mirrored(text: Text, half: _Entries, mirror: tuple[int, int]) -> _Entries:
-    off = half.places[:, 0] != half.places[:, 1]
-    images = half.values * mirror[: half.values.shape[1]]
-    half.refuse(text, ~off[:, None] & (images != half.values), "breaks the header's symmetry.")
-    whole = _Entries(
-        half.shape,
-        np.vstack([half.places, half.places[off, ::-1]]),
-        np.vstack([half.values, images[off]]),
-        np.concatenate([half.lines, half.lines[off]]),
-    )
-    whole.refuse(text, _repeats(whole), "repeats a position or its mirror image. Give each once.")
-    return whole
-
-
-def _repeats(entries: _Entries) -> Any:
-    keys = entries.places @ (entries.shape[1], 1)
-    order = np.lexsort((entries.lines, keys))
-    repeated = np.zeros(len(keys), bool)
-    repeated[order[1:]] = np.diff(keys[order]) == 0
-    return repeated
-
-
-def _checked(text: Text, entries: _Entries, q: int, named: bool) -> list[str]:
-    """What must be said of the entries. An unnamed GF(2) is a default, which a 2 puts in doubt."""
-    choices = []
-    repeated = _repeats(entries) & entries.values.any(axis=1)
-    if named or q == 2:
-        # scipy adds such entries, and QDistRnd keeps the last.
-        entries.refuse(text, repeated, "repeats a position. Give each entry once.")
-    if repeated.any():
-        choices.append("entries at the same position are added")
-    if q == 2 and not named:
-        entries.refuse(
-            text,
-            abs(entries.values) > 1,
-            "has an entry out of range for qubits. Pass the right q=, or add the line "
-            "'% Field: GF(2)' to have entries taken modulo 2.",
-        )
-    if ((entries.values < 0) | (entries.values >= q)).any():
-        choices.append(f"entries are taken modulo {q}")
-    return choices

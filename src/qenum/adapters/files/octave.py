@@ -9,9 +9,9 @@ import numpy as np
 
 from qenum.adapters.files.contents import Content, Hints
 from qenum.adapters.files.matlab import OTHER_CLASS, cell_of
-from qenum.adapters.files.preamble import first_lines, line_at, passed_over
-from qenum.adapters.files.text import Text
+from qenum.adapters.files.text import Text, first_lines, line_at, passed_over
 from qenum.adapters.files.variables import check_matrix, read_variables
+from qenum.codes.origin import counted
 from qenum.runtime.errors import CodeError
 
 _START = re.compile(r"^[#%] name: .*\n+[#%] type: ", re.M)
@@ -137,7 +137,7 @@ class _Parser:
                     raise ValueError
                 numbers.extend(map(float, words))
             except ValueError:
-                raise self._error(f"must hold {columns} number{'s' * (columns > 1)}.") from None
+                raise self._error(f"must hold {counted(columns, 'number')}.") from None
         return np.array(numbers).reshape(rows, columns)
 
     def _dense(self) -> np.ndarray:

@@ -10,8 +10,7 @@ from qenum.adapters.circuits.program import MAX_CIRCUIT_QUBITS
 from qenum.adapters.files import stim_qasm
 from qenum.adapters.files.compression import reading
 from qenum.adapters.files.contents import Content
-from qenum.adapters.files.preamble import first_lines, line_at, passed_over
-from qenum.adapters.files.text import Line, Text
+from qenum.adapters.files.text import Line, Text, first_lines, line_at, passed_over
 from qenum.codes.export import import_qiskit
 from qenum.runtime.errors import CodeError
 
@@ -31,10 +30,9 @@ _STDGATES = (
 _MAX_BITS = 100 * MAX_CIRCUIT_QUBITS
 
 
-def looks_like_qasm(text: Text, suffix: str) -> bool:
-    return suffix in (".qasm", ".qasm2", ".qasm3") or bool(
-        _HEADER.search(text.plain) or _DECLARATION.search(text.plain)
-    )
+def looks_like_qasm(text: Text) -> bool:
+    is_possible = ";" in text.plain or "OPENQASM" in text.plain
+    return is_possible and bool(_HEADER.search(text.plain) or _DECLARATION.search(text.plain))
 
 
 def read_qasm(text: Text, suffix: str) -> Content:

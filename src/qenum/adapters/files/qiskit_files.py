@@ -2,7 +2,6 @@
 
 import io
 import struct
-import warnings
 
 from qenum.adapters.files.compression import reading
 from qenum.adapters.files.contents import Content
@@ -23,7 +22,7 @@ def read_qpy(data: bytes) -> Content:
             f"The file is QPY version {data[6]}, and the installed Qiskit reads up to version "
             f"{qpy.QPY_VERSION}. Upgrade Qiskit, or save it with version={qpy.QPY_VERSION}."
         )
-    with reading("QPY file"), warnings.catch_warnings(action="ignore"):
+    with reading("QPY file"):
         _check_header(data)
         (circuit,) = qpy.load(io.BytesIO(data))
     return Content(circuit, "a QPY file")

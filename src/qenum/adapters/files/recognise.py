@@ -17,14 +17,25 @@ from qenum.adapters.files import (
     qiskit_files,
     spreadsheets,
     stim_text,
+    tableaux,
 )
 from qenum.adapters.files.contents import Content, Hints
-from qenum.adapters.files.printed.reading import read_printed
+from qenum.adapters.files.grammar.reading import read_text
 from qenum.adapters.files.text import Text, decode
 from qenum.runtime.errors import CodeError
 
 MAX_FILE_BYTES = 256 * 2**20
 _PACKED_SUFFIXES = ".gz", ".gzip", ".bz2", ".xz"
+_TEXT_SUFFIXES = {".qasm2": ".qasm", ".qasm3": ".qasm", ".mtxe": ".mtx"}
+# Without a suffix, the first of these that recognises the text wins.
+_SIGNS = {
+    ".mtx": matrix_market.looks_like_matrix_market,
+    "octave": octave.looks_like_octave,
+    ".qasm": qasm.looks_like_qasm,
+    ".dem": stim_text.looks_like_model,
+    ".stim": stim_text.looks_like_stim,
+    ".alist": alist.looks_like_alist,
+}
 # Formats that are known but not read, by how they start.
 _REFUSED = {
     rb"\x89HDF\r\n": "an HDF5 file. Save the matrices with numpy.savez, or as .mat with '-v7'",
@@ -76,7 +87,7 @@ def _read_binary(data: bytes, suffix: str, hints: Hints, may_unzip: bool) -> lis
         if archives.is_npz(archive):
             return archives.read_npz(archive, data, hints)
         if spreadsheets.is_xlsx(archive):
-            return spreadsheets.read_xlsx(archive, hints, MAX_FILE_BYTES)
+            return spreadsheets.read_xlsx(archive, data, hints, MAX_FILE_BYTES)
         if may_unzip:
             return _read_only_member(archive, hints)
     if data.startswith(b"PK\x03\x04") or compression.packer_of(data):
@@ -104,16 +115,21 @@ def _read_only_member(archive: zipfile.ZipFile, hints: Hints) -> list[Content]:
 def _read_text(text: Text, suffix: str, hints: Hints) -> list[Content]:
     if not text.plain.strip():
         raise CodeError("The file is empty.")
-    if matrix_market.looks_like_matrix_market(text, suffix):
-        return [matrix_market.read_matrix_market(text, hints)]
-    if octave.looks_like_octave(text):
-        return octave.read_octave(text, hints)
-    if qasm.looks_like_qasm(text, suffix):
-        return [qasm.read_qasm(text, suffix)]
-    if stim_text.looks_like_model(text, suffix):
-        return [stim_text.read_model(text)]
-    if stim_text.looks_like_stim(text, suffix):
-        return [stim_text.read_stim(text)]
-    if alist.looks_like_alist(text, suffix):
-        return alist.read_alist(text, hints)
-    return coordinates.read_coordinates(text, hints) or read_printed(text, hints)
+    if (kind := _TEXT_SUFFIXES.get(suffix, suffix)) not in _SIGNS:
+        kind = next((kind for kind, is_shown in _SIGNS.items() if is_shown(text)), "")
+    match kind:
+        case ".mtx":
+            return [matrix_market.read_matrix_market(text, hints)]
+        case "octave":
+            return octave.read_octave(text, hints)
+        case ".qasm":
+            return [qasm.read_qasm(text, suffix)]
+        case ".dem":
+            return [stim_text.read_model(text)]
+        case ".stim":
+            return [stim_text.read_stim(text)]
+        case ".alist":
+            return alist.read_alist(text, hints)
+    if tableau := tableaux.read_tableau(text):
+        return [tableau]
+    return coordinates.read_coordinates(text, hints) or read_text(text, hints)

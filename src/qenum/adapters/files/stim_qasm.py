@@ -11,14 +11,13 @@ import re
 from typing import Any
 
 from qenum.adapters.files.contents import Content
-from qenum.adapters.files.preamble import line_at
-from qenum.adapters.files.text import Line, Text
+from qenum.adapters.files.text import Line, Text, line_at
 from qenum.codes.origin import WARNING
 
 _STANDARD = {name: name.upper() for name in ("x", "y", "z", "h", "s", "cx", "cy", "cz", "swap")}
 _STANDARD |= {"id": "I", "sdg": "S_DAG", "sx": "SQRT_X", "sxdg": "SQRT_X_DAG", "reset": "R"}
 _QUARTER_TURNS = {"0": 0, "pi/2": 1, "pi": 2, "-pi": 2, "-pi/2": 3}
-_STATEMENT = re.compile(r"\s*+([^;{}]*+)(?:;|\{([^{}]*+)\})")
+_STATEMENT = re.compile(r"\s*([^;{}\s][^;{}]*|)(?:;|\{([^{}]*)\})")
 _MARK = re.compile(r"^(creg (rec|dets|obs|sweep)\[|gate \w+ q0(, q1)? \{|def |hyz q\[)", re.M)
 _NOT_FOR_QISKIT = re.compile(
     r"^(def \w+\(qubit q0|dets\[\d+\] = |obs\[\d+\] = obs|if \(ms\[)", re.M
@@ -26,7 +25,7 @@ _NOT_FOR_QISKIT = re.compile(
 _QUBITS = r"(q\[\d{1,9}\](?:, ?q\[\d{1,9}\])?)"
 _QUBIT = re.compile(r"\d+")
 _REC = r"rec\[(\d{1,9})\]"
-_PARITY = r"((?:rec\[\d{1,9}\] \^ )*+)[01]"
+_PARITY = r"((?:rec\[\d{1,9}\] \^ )*)[01]"
 _MAX_STEPS = 40
 
 # A gate's name, and its targets as places among the arguments.

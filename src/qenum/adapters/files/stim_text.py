@@ -7,13 +7,13 @@ from collections.abc import Callable
 from typing import Any
 
 from qenum.adapters.files.contents import Content
-from qenum.adapters.files.preamble import first_lines, passed_over
-from qenum.adapters.files.text import Line, Text
+from qenum.adapters.files.text import Line, Text, first_lines, passed_over
 from qenum.runtime.errors import CodeError
 
 _MODEL_LINE = re.compile(
-    r"^[ \t]*(error(\[[^]\n]*\])?\([\d.][^)\n]*\)|(detector|logical_observable)\b[^#\n]*)"
-    r"[ \t][DL]\d",
+    r"^[ \t]*(error(\[[^]\n]*\])?\([\d.][^)\n]*\)"
+    r"|(detector|logical_observable)(\[[^]\n]*\])?(\([^)\n]*\))?)"
+    r"[ \t]+[DL]\d",
     re.I | re.M,
 )
 _MODEL_WORDS = "ERROR", "DETECTOR", "LOGICAL_OBSERVABLE", "SHIFT_DETECTORS"
@@ -26,8 +26,8 @@ _LINES_TRIED = 200
 _MAX_DEPTH = 100
 
 
-def looks_like_model(text: Text, suffix: str) -> bool:
-    return suffix == ".dem" or bool(_MODEL_LINE.search(text.plain))
+def looks_like_model(text: Text) -> bool:
+    return bool(_MODEL_LINE.search(text.plain))
 
 
 def read_model(text: Text) -> Content:
@@ -47,15 +47,13 @@ def _gate_names() -> frozenset[str]:
 def _gate_line() -> re.Pattern[str]:
     """Pauli gates are left out: `X 0 1 2 3` is more often a check than a circuit."""
     names = "|".join(sorted(_gate_names() - set("IXYZ")))
-    return re.compile(rf"^[ \t]*({names})(?=[\s(\[]|$)(.*)", re.I | re.M)
+    return re.compile(rf"^[ \t]*(?=[a-z])({names})(?=[\s(\[]|$)(.*)", re.I | re.M)
 
 
-def looks_like_stim(text: Text, suffix: str) -> bool:
+def looks_like_stim(text: Text) -> bool:
     """Whether a line is an instruction, and could not be a table's heading or labelled row."""
     import stim
 
-    if suffix == ".stim":
-        return True
     short_names = False
     for line in itertools.islice(_gate_line().finditer(text.plain), _LINES_TRIED):
         name, rest = line[1].upper(), line[2].split("#")[0]

@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from qenum.adapters.files.contents import GENERATOR_MATRIX, Content, Hints, Matrix, Stated
-from qenum.adapters.files.names import Role, is_bare_axis, may_name_a_half, role_of
-from qenum.adapters.files.printed.reading import read_printed
+from qenum.adapters.files.contents import GENERATOR_MATRIX, NEEDS_GAUGE, Content, Hints, Matrix
+from qenum.adapters.files.grammar.reading import read_text
+from qenum.adapters.files.names import Kind, Name, named
+from qenum.adapters.files.pairs import read_two
 from qenum.adapters.files.text import text_of
-from qenum.adapters.matrices import CssPair
 from qenum.adapters.paulis import parse_pauli
 from qenum.codes.code import check_shape
-from qenum.codes.origin import WARNING
 from qenum.runtime.errors import CodeError
 
+_UNKNOWN = Name(None, "", ())
 _MAX_LISTED = 12
 
 
@@ -31,101 +31,115 @@ def check_matrix(shape: tuple[int, ...]) -> None:
     check_shape(shape[0], shape[-1] // 2 if len(shape) > 1 else 1)
 
 
-def role_in(name: str) -> Role | None:
-    """The role of a variable, or of a field such as `code.Hx` or `logicals.x`."""
-    *owners, field = name.split(".")
-    roles = [role_of(owner) for owner in owners]
-    return next((role for role in roles if role in (Role.OTHER, Role.GAUGE)), role_of(field))
+def _name(variable: str) -> Name:
+    """The name of a variable, or of a field such as `code.Hx` or `logicals.x`."""
+    *owners, field = (named(part) or _UNKNOWN for part in variable.split("."))
+    kinds = [owner.kind for owner in owners if owner.kind in (Kind.OTHER, Kind.GAUGE)]
+    return replace(field, kind=kinds[0]) if kinds else field
 
 
-def _letters(name: str) -> str:
-    return re.sub("[^a-z]", "", name.rpartition(".")[2].lower())
+def axis_of(variable: str) -> str:
+    """The letter x or z for the X or the Z checks. Any array may be called x."""
+    name = _name(variable)
+    return name.axis if name.kind else ""
 
 
-def chosen(names: Collection[str], noun: str) -> list[str]:
-    """The name that holds the code, or the names of the X checks and of the Z checks."""
-    roles = {name: role_in(name) for name in names}
-    x, z, checks, gauge, unknown = (
-        [name for name in names if roles[name] is role]
-        for role in (Role.X, Role.Z, Role.CHECKS, Role.GAUGE, None)
+def chosen(variables: Collection[str], noun: str, hints: Hints, may_join: bool = True) -> list[str]:
+    """The name that holds the code, those of its X and Z checks, or checks and gauge generators."""
+    names = {each: _name(each) for each in variables}
+    gauge = [each for each, name in names.items() if name.kind is Kind.GAUGE]
+    if gauge and not hints.gauge:
+        raise CodeError(f"The {noun} {gauge[0][:40]!r} {NEEDS_GAUGE}")
+    left = {each: name for each, name in names.items() if name.kind not in (Kind.OTHER, Kind.GAUGE)}
+    x, z, checks = (
+        [each for each, name in left.items() if name.axis == axis and name is not _UNKNOWN]
+        for axis in ("x", "z", "")
     )
-    x = [name for name in x if _letters(name) == "hx"] or x
-    z = [name for name in z if _letters(name) == "hz"] or z
-    checks = [name for name in checks if _letters(name) == "h"] or checks
-    if checks and all(map(is_bare_axis, x + z)):
+    x, z, checks = ([e for e in part if "h" in left[e].stem] or part for part in (x, z, checks))
+    if checks and not any(left[each].kind for each in x + z):
         # Beside all the generators, arrays called x and z are something else, such as logicals.
         x = z = []
-    if len(x) == len(z) == 1:
-        return x + z
-    if len(used := x + z or checks or gauge or unknown) != 1:
+    used = x + z or checks or ([] if gauge else list(left))
+    if len(x) == len(z) == 1 and not gauge:
+        return used
+    if may_join and len(gauge) == len(used) == 1 and used == checks and not names[gauge[0]].axis:
+        return used + gauge
+    if not used and sorted(names[each].axis for each in gauge) == ["x", "z"]:
+        return sorted(gauge, key=lambda each: names[each].axis)
+    if len(used + gauge) != 1:
         listed = ", ".join(repr(name[:40]) for name in list(names)[:_MAX_LISTED]) or "nothing"
         raise CodeError(
             f"The file holds {listed}. It needs one {noun} of generators, such as h for a matrix "
             "[X|Z], or two named hx and hz."
         )
-    return used
+    return used + gauge
 
 
 def read_variables(
     values: Mapping[str, Any], form: str, noun: str, hints: Hints, stack_axis: int = 0
 ) -> list[Content]:
     """Values are arrays, sparse matrices or `Unread`."""
-    used = chosen([name for name in values if _may_hold_rows(values[name])] or values, noun)
+    used = chosen([name for name in values if _may_hold_rows(values[name])] or values, noun, hints)
     parts = [_usable(values[name], f"The {noun} {name[:40]!r}") for name in used]
+    names = list(map(_name, used))
+    rest = [name for name in values if name not in used]
+    numbers = {name.rpartition(".")[2]: _whole_number(values[name]) for name in rest}
+    sizes = {name: size for name in "nkdq" if (size := numbers.get(name)) is not None}
+    q = sizes.pop("q", None)
     if len(parts) == 1:
-        if hints.classical and _letters(used[0]) in ("g", "generator", "generatormatrix"):
+        if hints.classical and names[0].stem in (("g",), ("generator",)):
             raise CodeError(f"The {noun} {used[0][:40]!r} {GENERATOR_MATRIX}")
-        # Any array may be called x.
-        role = None if _letters(used[0]) in ("x", "z") else role_in(used[0])
-        contents = read_array(parts[0], form, hints, role, stack_axis)
+        contents = read_array(parts[0], form, hints, axis_of(used[0]), stack_axis)
     elif all(map(_is_text, parts)):
         contents = _read_strings([word for part in parts for word in _strings(part)], form, hints)
-    elif hints.layout == "halves" or all(map(may_name_a_half, used)):
-        contents = _read_two(parts[0], parts[1], form, hints.layout or "halves", hints.q)
+    elif not names[0].axis:
+        contents = [Content(Matrix(_stacked(parts)), form)]
     else:
-        bare = [_letters(name) for name in used] == ["x", "z"]
-        contents = _read_two(parts[0], parts[1], form, hints.layout if bare else "css", hints.q)
-    rest = [name for name in values if name not in used]
-    numbers = {name: _whole_number(values[name]) for name in rest if name in ("n", "k", "q")}
-    if (q := numbers.get("q")) not in (None, hints.q):
-        notes = [f"{WARNING}The file has q = {q}, but was read with q = {hints.q}. See q=."]
-    else:
-        notes = []
-    if gauge := [name for name in rest if role_in(name) is Role.GAUGE]:
-        notes.append(
-            f"{WARNING}The {noun} {gauge[0][:40]!r} was not read, so gauge qubits count as logical "
-            "ones. For the subsystem code save the gauge generators alone, and pass gauge=True."
-        )
-    words = " and ".join(f"{name} = {numbers[name]}" for name in "nk" if numbers.get(name))
-    stated = (Stated(numbers.get("n"), numbers.get("k"), f"a code with {words}"),) if words else ()
-    named = f"the {noun}{'s' * (len(used) - 1)} {' and '.join(repr(name[:40]) for name in used)}"
+        layout = "css" if any(name.kind for name in names) else hints.layout
+        if hints.layout == "halves" or all(name.is_half for name in names):
+            layout = hints.layout or "halves"
+        contents = read_two(parts[0], parts[1], form, layout, q or hints.q)
+    nouns = f"{noun}s" if len(used) > 1 else noun
+    source = f"the {nouns} {' and '.join(repr(name[:40]) for name in used)}"
     return [
         replace(
             content,
-            choices=(f"taken from {named}", *content.choices),
+            choices=(f"taken from {source}", *content.choices),
+            q=q,
             passed_over=content.passed_over + tuple(f"the {noun} {name[:40]!r}" for name in rest),
-            stated=content.stated + stated,
-            notes=(*content.notes, *notes),
+            sizes=sizes,
         )
         for content in contents
     ]
 
 
+def _stacked(parts: list[Any]) -> Any:
+    import scipy.sparse
+
+    if (
+        any(map(_is_text, parts))
+        or len({part.shape[1:] for part in parts}) > 1
+        or parts[0].ndim != 2
+    ):
+        raise CodeError("The stabilizers and the gauge generators need matrices of one width.")
+    return scipy.sparse.vstack([scipy.sparse.csr_array(part.astype(float)) for part in parts])
+
+
 def read_array(
-    value: Any, form: str, hints: Hints, role: Role | None = None, stack_axis: int = 0
+    value: Any, form: str, hints: Hints, axis: str = "", stack_axis: int = 0
 ) -> list[Content]:
     """A matrix, Pauli strings, or two matrices in a stack."""
     value = _usable(value, "The array")
     if _is_text(value):
         return _read_strings(_strings(value), form, hints)
     if value.ndim != 3 or 2 not in value.shape:
-        return [Content(Matrix(value, role=role if role in (Role.X, Role.Z) else None), form)]
-    axis = stack_axis if value.shape[stack_axis] == 2 else value.shape.index(2)
-    x, z = (_usable(layer, "A layer") for layer in np.moveaxis(value, axis, 0))
-    stack = f"two matrices are stacked along the {('first', 'second', 'third')[axis]} axis"
+        return [Content(Matrix(value, axis=axis), form)]
+    along = stack_axis if value.shape[stack_axis] == 2 else value.shape.index(2)
+    x, z = (_usable(layer, "A layer") for layer in np.moveaxis(value, along, 0))
+    stack = f"two matrices are stacked along the {('first', 'second', 'third')[along]} axis"
     return [
         replace(content, choices=(stack, *content.choices))
-        for content in _read_two(x, z, form, hints.layout, hints.q)
+        for content in read_two(x, z, form, hints.layout, hints.q)
     ]
 
 
@@ -187,37 +201,4 @@ def _read_strings(words: list[str], form: str, hints: Hints) -> list[Content]:
     if not words:
         raise CodeError("The file holds no generators.")
     text = text_of("\n".join(" ".join(word.split()) for word in words))
-    return [replace(content, form=form) for content in read_printed(text, hints)]
-
-
-def _read_two(x: Any, z: Any, form: str, layout: str | None, q: int) -> list[Content]:
-    """The checks of a CSS code, or the X and the Z part of each generator.
-
-    Every CSS pair of equal shape is also valid as parts, while parts seldom make a CSS pair of
-    another code. So two matrices that commute as checks are taken as checks.
-    """
-    import scipy.sparse
-
-    # MATLAB's [] has no width.
-    css = Content(CssPair(*(None if half.shape == (0, 0) else half for half in (x, z))), form)
-    alike = x.ndim == 2 and x.shape == z.shape and not _is_text(x) and not _is_text(z)
-    if layout == "halves" and not alike:
-        raise CodeError(f"The X and Z parts need one shape, not {x.shape} and {z.shape}.")
-    if layout == "css" or not alike:
-        return [css]
-    with np.errstate(invalid="ignore", over="ignore"):
-        x, z = (scipy.sparse.csr_array(half.astype(float)) for half in (x, z))
-        # Random combinations of rows show a clash without the product of the two matrices.
-        mixes = np.random.default_rng(0).integers(q, size=(z.shape[0], 40))
-        commute = not (x @ (z.T @ mixes % q) % q).any()
-    parts = "they are the X part and the Z part of the same rows"
-    halves = Content(Matrix(scipy.sparse.hstack([x, z]), "xz"), form, (parts,))
-    if layout == "halves":
-        return [halves]
-    if commute:
-        return [replace(css, choices=(f"if {parts}, pass layout='halves'",))]
-    choices = (f"{parts}, since as X checks and Z checks they would not commute",)
-    return [
-        replace(css, option="layout='css'"),
-        replace(halves, choices=choices, option="layout='halves'"),
-    ]
+    return [replace(content, form=form) for content in read_text(text, hints)]

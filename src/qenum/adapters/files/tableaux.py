@@ -6,32 +6,43 @@ They give the tableau itself, so that `k=` and `logical_qubits=` apply as they d
 import re
 from typing import Any
 
-from qenum.adapters.files.contents import Content
-from qenum.adapters.files.printed.sheet import SHORTENED
+from qenum.adapters.files.contents import SHORTENED, Content
+from qenum.adapters.files.grammar.reading import with_titles
 from qenum.adapters.files.text import COMMENT, Text
 from qenum.runtime.errors import CodeError
 
-_LIST = r"\[([^\[\]]*+)\]"
-_NAME = r"(?:\w++ ?= ?)?"
+_LIST = r"\[([^\[\]]*)\]"
+_NAME = r"(?m)^ *(?:\w+ ?= ?)?"
 _STIM = re.compile(
     rf"{_NAME}stim\.Tableau\.from_conjugated_generators\("
-    rf"\s*+xs ?= ?{_LIST},\s*+zs ?= ?{_LIST},?\s*+\)"
+    rf"\s*xs ?= ?{_LIST},\s*zs ?= ?{_LIST},?\s*\)"
 )
-_STIM_GRID = re.compile(r"\+(?:-xz)++-((?:\s++\|(?: [-+XYZ_]{2})++)++)")
+_STIM_GRID = re.compile(r"\+(?:-xz)+-((?:\s+\|(?: [-+XYZ_]{2})+)+)")
 _LABELS = re.compile(
-    rf"""{_NAME}(?:Clifford: Stabilizer =|\{{\s*+["']stabilizer["']:) ?{_LIST},\s*+"""
-    rf"""(?:Destabilizer =|["']destabilizer["']:) ?{_LIST}\s*+\}}?"""
+    rf"""{_NAME}(?:Clifford: Stabilizer =|\{{\s*["']stabilizer["']:) ?{_LIST},\s*"""
+    rf"""(?:Destabilizer =|["']destabilizer["']:) ?{_LIST}(?:\s*\}})?"""
 )
-_ARRAY = re.compile(rf"{_NAME}Clifford\(array\(\[((?:\s*+{_LIST},?|\s*+\.\.\.,)++)\]\)\)")
-_STRING = re.compile(r"""\s*+(?:stim\.PauliString\()?["']([+-]?[IXYZ_]++)["']\)?\s*+""")
+_ARRAY = re.compile(rf"{_NAME}Clifford\(array\(\[((?:\s*{_LIST},?|\s*\.\.\.,)+)\]\)\)")
+_STRING = re.compile(r"""\s*(?:stim\.PauliString\()?["']([+-]?[IXYZ_]+)["']\)?\s*""")
 _STIM_FORM, _QISKIT_FORM = "a printed stim.Tableau", "a printed Qiskit Clifford"
 
 
 def read_tableau(text: Text) -> Content | None:
-    """None unless the whole file is one printed tableau."""
+    """None unless the file is one printed tableau, with any titles."""
     if not any(word in text.plain for word in ("Tableau", "Clifford", "destabilizer", "+-xz-")):
         return None
-    body = re.sub(r"(?m)^(?:>>> |import |from ).*", "", COMMENT.sub("", text.plain)).strip()
+    body = COMMENT.sub("", text.plain)
+    for pattern in _STIM, _STIM_GRID, _LABELS, _ARRAY:
+        if match := pattern.search(body):
+            rest = body[match.end() :].partition("\n")[0]
+            first = body.count("\n", 0, match.start()) + 1
+            used = range(first, first + match[0].rstrip().count("\n") + 1)
+            if not rest.strip():
+                return with_titles(_content(match[0].strip(), text), text, used)
+    return None
+
+
+def _content(body: str, text: Text) -> Content:
     if match := _STIM.fullmatch(body):
         return Content(_tableau(_strings(match[1]), _strings(match[2])), _STIM_FORM)
     if match := _STIM_GRID.fullmatch(body):
@@ -43,12 +54,10 @@ def read_tableau(text: Text) -> Content | None:
     if match := _LABELS.fullmatch(body):
         zs, xs = ([_reversed(label) for label in _strings(part)] for part in match.groups())
         return Content(_tableau(xs, zs), _QISKIT_FORM, ("qubit 0 is last in a label",))
-    if match := _ARRAY.fullmatch(body):
-        if "..." in body:
-            raise text.error(text.plain.count("\n", 0, text.plain.index("...")) + 1, SHORTENED)
-        rows = [_from_bits(row) for row in re.findall(_LIST, match[1])]
-        return Content(_tableau(rows[: len(rows) // 2], rows[len(rows) // 2 :]), _QISKIT_FORM)
-    return None
+    if "..." in body:
+        raise text.error(text.plain.count("\n", 0, text.plain.index("...")) + 1, SHORTENED)
+    rows = [_from_bits(row) for row in re.findall(_LIST, body)]
+    return Content(_tableau(rows[: len(rows) // 2], rows[len(rows) // 2 :]), _QISKIT_FORM)
 
 
 def _strings(listed: str) -> list[str]:

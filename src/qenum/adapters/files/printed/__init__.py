@@ -1,1 +1,0 @@
-"""Codes that were typed, printed or pasted."""
