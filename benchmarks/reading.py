@@ -1,4 +1,4 @@
-"""The time and memory of `load` for files of 1 MB and 10 MB, beside a plain parser of each form."""
+"""The CPU time and memory of `load` for 1 MB and 10 MB, beside a plain parser of each form."""
 
 import ast
 import io
@@ -71,9 +71,9 @@ def _text(printer, size):
 
 
 def _seconds(read, text):
-    start = time.perf_counter()
+    start = time.process_time()
     read(text)
-    return time.perf_counter() - start
+    return time.process_time() - start
 
 
 def _load(text):
