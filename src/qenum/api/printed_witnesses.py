@@ -5,9 +5,9 @@ import re
 from qenum.codes.code import Code
 from qenum.runtime.errors import CodeError
 
-_COORDINATES = re.compile(r"(?<=\d)\([-+\d.e, ]*+\)")
+_COORDINATES = re.compile(r"(?<=\d)\([-+\d.e, ]*\)")
 _QUDIT = re.compile(r"(?:X(\d{1,9}))?(?:Z(\d{1,9}))?@(\d{1,9})")
-_NUMBERS = r"\d{1,9}(?:, \d{1,9})*+"
+_NUMBERS = r"\d{1,9}(?:, \d{1,9})*"
 _WORD = re.compile(rf"the word with ({_NUMBERS}) at positions? ({_NUMBERS})")
 
 

@@ -7,7 +7,7 @@ from qenum.adapters.fault_files import read_fault_file
 from qenum.runtime.errors import CodeError
 
 FOR_FAULTS = "For faults, --hint names a .dem file with one error for each of them."
-_ROW = re.compile(r"[\[(]?(?=.*\d)[-\d\s,|]*+[\])]?")
+_ROW = re.compile(r"[\[(]?(?=.*\d)[-\d\s,|]*[\])]?")
 
 
 def typed_witness(text: str) -> str | list[int]:
