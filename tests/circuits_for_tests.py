@@ -1,5 +1,6 @@
 """Rounds of a given code in many styles, and a test of equivalence apart from qenum's own."""
 
+import bisect
 import itertools
 from dataclasses import dataclass
 
@@ -243,7 +244,9 @@ def routed(circuit, rng):
     bits, clbits = itertools.count(), min(circuit.num_measurements, 200)
     return transpile(
         translated(circuit),
-        coupling_map=CouplingMap.from_heavy_hex(3 if circuit.num_qubits <= 19 else 5),
+        coupling_map=CouplingMap.from_heavy_hex(
+            3 + 2 * bisect.bisect([20, 58], circuit.num_qubits)
+        ),
         basis_gates=["rz", "sx", "x", ["cx", "cz", "ecr"][rng.integers(3)], "for_loop"],
         optimization_level=int(rng.integers(4)),
         seed_transpiler=int(rng.integers(1000)),

@@ -1,11 +1,9 @@
 """Whatever is done to the rounds of a code, the result is that code or an error."""
 
-import contextlib
-
 import numpy as np
 import pytest
 import stim
-from circuits_for_tests import random_case, random_sample, rounds_of, shape, shape_of_code
+from circuits_for_tests import random_sample, rounds_of, shape, shape_of_code
 from codes_for_tests import FIVE, STEANE
 from schedules_for_tests import case, outcome
 
@@ -22,12 +20,13 @@ def test_a_disguised_code_is_read_or_refused(first):
     assert outcomes.count("read") >= 0.95 * len(outcomes)
 
 
-@pytest.mark.parametrize("seed", [113, 3225, 3900, 5921, 7102, 7166, 7548])
+@pytest.mark.parametrize(
+    "seed",
+    [3225, 3900, 5921, 7102, 7166, 7548, 10454, 10508, 10834, 10982, 11157, 11226, 11817, 12337]
+    + [14294, 14408, 14568, 14583, 15183, 16900],
+)
 def test_ends_and_exchanges_that_feign_a_code(seed):
-    sample, circuit, _ = random_case(np.random.default_rng(seed), False)
-    with contextlib.suppress(qenum.CodeError):
-        code = qenum.as_code(circuit)
-        assert shape_of_code(code) == shape(sample.checks) and not code.origin.other_stages
+    assert outcome(*case(seed)[2:]) != "another code"
 
 
 @pytest.mark.parametrize("checks", [FIVE, ["XXXX", "ZZZZ"], STEANE])

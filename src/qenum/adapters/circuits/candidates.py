@@ -83,3 +83,9 @@ class Candidate:
     def is_observed(self) -> bool:
         """Whether the circuit has an observable for each logical qubit."""
         return 0 < self.found.k <= len(self.history.observables_at(self.frame))
+
+    @property
+    def recurs(self) -> bool:
+        """Whether it is steady once more, a whole round later."""
+        alike = [frame for frame in self.steady if frame.k == self.frame.k]
+        return bool(alike) and alike[-1].position >= alike[0].round_end > alike[0].position

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
 
 from qenum.adapters.circuits import roles, single_pass
-from qenum.adapters.circuits.candidates import Candidate, Found
+from qenum.adapters.circuits.candidates import Candidate, Found, Style
 from qenum.adapters.circuits.history import History
 from qenum.adapters.circuits.roles import Roles
 from qenum.adapters.circuits.steady import steady_codes
@@ -103,9 +103,9 @@ class Choices:
             if clashing and history.clashes and not history.roles.splits:
                 break
             found = self._with_idle_data(steady_codes(history, self._gauge, heeding))
-            if found and _has_enough_rounds(found[0]):
+            if found and _has_enough_rounds(found[0], history.wires is self.drawings[0]):
                 gains = clashing and found[0].found.k > clashing[0][0].found.k
-                if gains and not _measures_centre_of(clashing[0][0], history):
+                if gains and not (found[0].recurs or _measures_centre_of(clashing[0][0], history)):
                     continue
                 if not (history.clashes and history.wires.gates):
                     return found
@@ -119,7 +119,7 @@ class Choices:
         code, history = found[0], found[0].history
         later = history.wires_of(history.cuts[-1].frame()) if code.idle else set()
         idle, k = len(code.idle - later), code.found.k
-        if code.doubt or idle in (0, k) or (code.is_observed and idle < k):
+        if code.doubt or idle in (0, k) or (idle < k and code.is_observed and code.recurs):
             return found
         if not history.roles.splits:
             return []
@@ -137,11 +137,12 @@ class Choices:
         if found := self._rounds_of_checks(roles.marked_splits):
             return found
         found = self._rounds_of_checks(roles.unmarked_splits)
-        shown = (each for each in found if each.is_observed or single_pass.repeats(each))
+        likely = [each for each in found if single_pass.reads_data_last(each.history)]
+        shown = (e for e in found if e.is_observed or (e in likely and single_pass.repeats(e)))
         if observed := [each for each in shown if not each.doubt]:
             found = observed
         # With the roles the wrong way round, checks look like gauge operators or like an encoder.
-        if len(found) == 1 and (observed or not found[0].history.clashes):
+        if len(found) == 1 and (observed or (likely and not found[0].history.clashes)):
             return found
         found = _distinct([*found, *self.states(None)]) if found else []
         return [replace(each, doubt=_UNMARKED) for each in found]
@@ -177,11 +178,20 @@ def _measures_centre_of(candidate: Candidate, history: History) -> bool:
     return not linalg.independent(frame.stabilizer.field, candidate.found.centre.rows, known)
 
 
-def _has_enough_rounds(candidate: Candidate) -> bool:
-    """An encoder's resets are foreseen too, so foreseen ends need a whole round between them."""
+def _has_enough_rounds(candidate: Candidate, is_likeliest: bool) -> bool:
+    """Two rounds show a code that rests on its data. One that takes more on trust must recur.
+
+    That is so in a less likely drawing; where ends are foreseen, as an encoder's resets are too;
+    and where ancillas at work could pass for gauge qubits.
+    """
     history, roles = candidate.history, candidate.history.roles
-    rounds = 3 if roles.starts or roles.ends else 2
-    return len(history.measurements) >= rounds * len(candidate.found.centre.rows)
+    is_at_rest = roles.splits and candidate.frame in candidate.steady
+    has_gauge = candidate.style is not Style.STABILIZER
+    is_marked = candidate.is_observed and not roles.splits
+    is_foreseen = roles.starts or roles.ends
+    if not is_likeliest or is_foreseen or (has_gauge and not (is_at_rest or is_marked)):
+        return candidate.recurs
+    return len(history.measurements) >= 2 * len(candidate.found.centre.rows)
 
 
 def _with_all_data(candidate: Candidate) -> Candidate:

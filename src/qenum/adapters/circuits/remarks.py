@@ -58,7 +58,7 @@ def dropped(candidate: Candidate, program: Program) -> list[str]:
     """A note that names the qubits which are neither in the code nor its ancillas."""
     neighbours = candidate.history.wires.neighbours
     joined = {wire for wire in range(len(program.qubits)) if neighbours[wire]} - candidate.idle
-    kept = {program.qubits[wire] for wire in joined | candidate.wires}
+    kept = {program.qubits[each] for each in (*joined, *candidate.wires, *candidate.found.sites)}
     if not (qubits := sorted(program.touched - kept)):
         return []
     return [

@@ -24,6 +24,9 @@ _PREPARES = (
     "Gates join the qubits that look like the data, so the circuit could prepare a state as well "
     "as measure a code."
 )
+_GAUGE_OR_ANCILLA = (
+    "The checks of the one round anticommute, as they would if an ancilla were taken for data."
+)
 
 
 def described_code(history: History) -> Candidate | None:
@@ -61,6 +64,9 @@ def round_of_checks(history: History, gauge: bool, is_named: bool) -> Candidate 
     is_plain = not (unreset or fixes_data or history.disagreement(frame))
     if not is_plain or not (candidate.found.k or _is_measured_once(candidate)):
         return None
+    is_read = not data.isdisjoint(last_collapses(wires))
+    if candidate.found.gauge_qubits and is_read and not candidate.is_observed:
+        return replace(candidate, doubt=_GAUGE_OR_ANCILLA)
     if not wires.joins(data, 0, frame.position):
         return None if candidate.idle else candidate
     if _joins_between_checks(history):
@@ -69,6 +75,14 @@ def round_of_checks(history: History, gauge: bool, is_named: bool) -> Candidate 
     return (
         candidate if candidate.is_observed or is_repeated else replace(candidate, doubt=_PREPARES)
     )
+
+
+def reads_data_last(history: History) -> bool:
+    """Whether the ancillas' measurements neither start nor end after the data's."""
+    ends = last_collapses(history.wires)
+    readouts = [ends[wire].position for wire in history.roles.data if wire in ends]
+    first, last = history.measurements[0], history.measurements[-1]
+    return not readouts or (min(readouts) >= first and max(readouts) >= last)
 
 
 def repeats(candidate: Candidate) -> bool:

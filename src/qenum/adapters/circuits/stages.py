@@ -34,7 +34,17 @@ def stages_of(candidate: Candidate) -> list[Frame]:
             if is_new and (is_floquet or not _only_moves(history, before, frame)):
                 stages[frame.stabilizer.rows] = frame
             before = frame
-    return list(stages.values())
+    others = (_after_its_layer(history, frame) for frame in stages.values() if frame is not own)
+    return list({frame.stabilizer.rows: frame for frame in (own, *others, own)}.values())
+
+
+def _after_its_layer(history: History, frame: Frame) -> Frame:
+    """A cut waits for gates that may spell a swap, but a stage is what the measurements leave."""
+    end = 1 + max(position for position in history.forward if position < frame.position)
+    if not any(each.groups for each in history.run.operations[end : frame.position]):
+        return frame
+    early = history.cuts_at([end])[0].frame((frame.window[0], -end))
+    return early if history.is_clean(early) and early.k == frame.k else frame
 
 
 def folds_each_check(candidate: Candidate) -> bool:

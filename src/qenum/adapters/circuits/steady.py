@@ -16,6 +16,7 @@ from dataclasses import replace
 from qenum.adapters.circuits import stages
 from qenum.adapters.circuits.candidates import Candidate, Found
 from qenum.adapters.circuits.cuts import WHOLE, Cut, Frame, detects_single_errors
+from qenum.adapters.circuits.gates import Kind
 from qenum.adapters.circuits.history import History
 from qenum.adapters.circuits.subsystems import with_gauge
 
@@ -136,8 +137,21 @@ def _accounts_for_all(candidate: Candidate, steady: Frame) -> bool:
         if not candidate.wires <= history.roles.data:
             return False
         others &= history.roles.data
+    elif _hides_a_check(history, steady):
+        return False
     return bool(candidate.found.centre.rows) and not history.wires.interact(
         others, steady.position, steady.round_end
+    )
+
+
+def _hides_a_check(history: History, steady: Frame) -> bool:
+    """Whether products frame a single round of checks, as logical operators do."""
+    span = range(history.measurements[0] + 1, steady.round_end)
+    singles = [e for e in history.wires.collapses if e.measures and None not in (e.wire, e.since)]
+    return (
+        history.run.operations[steady.round_end].kind is Kind.PRODUCT
+        and any(each.position in span for each in singles)
+        and all(each.position in span or not history.roles.counts(each) for each in singles)
     )
 
 
