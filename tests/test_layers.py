@@ -11,7 +11,7 @@ SOURCE = Path(qenum.__file__).parent
 LAYERS = [
     ["_version", "runtime", "checker"],
     ["codes"],
-    ["algebra"],
+    ["error_models", "algebra"],
     ["trellis", "search"],
     ["enumeration"],
     ["lego"],

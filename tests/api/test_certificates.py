@@ -24,10 +24,10 @@ from oracles import check_witness, listed_distance
 
 import qenum
 from qenum import checker
-from qenum.distances import widening
 from qenum.distances.certificates import listings, proofs, trees
 from qenum.distances.certificates.claims import fault_claim
 from qenum.distances.reduction import Reduction
+from qenum.error_models import fault_sources
 from qenum.runtime.tasks import Resources
 
 pytestmark = pytest.mark.filterwarnings("error:The certificate")
@@ -171,7 +171,7 @@ def test_bounds_that_have_not_met_are_certified(path):
     ids=["surface", "colour", "folded", "gauge"],
 )
 def test_faults(circuit, path, monkeypatch):
-    monkeypatch.setattr(widening, "FEW_FAULTS", 1000)
+    monkeypatch.setattr(fault_sources, "FEW_FAULTS", 1000)
     found = qenum.fault_distance(circuit, certificate=path)
     assert qenum.verify(path, circuit).value == len(qenum.verify(path).witness) == found.value
     with pytest.raises(qenum.CodeError, match="faults and the source has .* are the same"):

@@ -11,7 +11,7 @@ from qenum.codes.group import Group
 from qenum.distances import zimmermann
 from qenum.distances.bounds import Bounds, Problem
 from qenum.distances.cluster import search_shards
-from qenum.distances.matching import contested, match
+from qenum.error_models.matching import contested, match
 from qenum.runtime.tasks import Resources
 from qenum.search.clusters import CheckGraph
 

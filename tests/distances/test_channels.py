@@ -7,8 +7,9 @@ import pytest
 import stim
 
 import qenum
-from qenum.adapters.channels import can_be_noisy
-from qenum.adapters.fault_sources import read_faults
+from qenum.distances.widening import fault_result
+from qenum.error_models.channels import can_be_noisy
+from qenum.error_models.fault_sources import read_faults
 
 SHARED = {
     "DEPOLARIZE1": ("PAULI_CHANNEL_1", 3),
@@ -294,7 +295,7 @@ def test_two_faults_of_a_depolarising_channel_become_one(p):
     """A search that is cut short may offer one flip of each qubit."""
     circuit = repetition(f"DEPOLARIZE2({p}) 0 1 2 3")
     flips = [((2,), 1), ((1, 2), 0), ((0, 1), 0), ((0,), 0)]
-    result = read_faults(circuit).result(flips, (1, "a single fault"), None)
+    result = fault_result(read_faults(circuit), flips, (1, "a single fault"), None)
     assert (result.lower, result.upper) == (1, 2)
     check_witness(circuit, result)
 
@@ -303,9 +304,9 @@ def test_a_plain_circuit_is_not_read_again_to_place_a_witness(monkeypatch):
     """That would come after the deadline."""
     circuit = repetition("X_ERROR(0) 0 1 2 3\nDEPOLARIZE2(0.1) 0 1 2 3")
     faults = read_faults(circuit)
-    monkeypatch.delattr("qenum.adapters.error_models.ChannelFaults")
+    monkeypatch.delattr("qenum.error_models.faults.ChannelFaults")
     flips = [((2,), 1), ((1, 2), 0), ((0, 1), 0), ((0,), 0)]
-    result = faults.result(flips, (1, "a single fault"), None)
+    result = fault_result(faults, flips, (1, "a single fault"), None)
     assert result.upper == 2
     check_witness(circuit, result)
 

@@ -6,9 +6,9 @@ import pytest
 import stim
 
 import qenum
-from qenum.adapters import fault_sources, model_text, stim_costs
-from qenum.distances import pieces, widening
-from qenum.distances.folding import Fold, Folding
+from qenum.distances import widening
+from qenum.error_models import fault_sources, model_text, pieces, stim_costs
+from qenum.error_models.folding import Fold, Folding
 from qenum.runtime.checkpoint import Checkpoint, digest
 
 FOLDED = "with the loops folded"
@@ -17,8 +17,8 @@ FOLDED = "with the loops folded"
 @pytest.fixture
 def eager(monkeypatch):
     """Fold even where unrolling would be quicker."""
-    monkeypatch.setattr(widening, "FEW_FAULTS", 0)
-    monkeypatch.setattr(widening, "_LARGEST_PART", 0.8)
+    monkeypatch.setattr(fault_sources, "FEW_FAULTS", 0)
+    monkeypatch.setattr(fault_sources, "_LARGEST_PART", 0.8)
 
 
 def memory(task, d, rounds):

@@ -9,7 +9,6 @@ import pytest
 import stim
 
 import qenum
-from qenum.adapters.fault_sources import read_faults
 from qenum.distances import fault_problem, listing, pruned, widening
 from qenum.distances import faults as fault_search
 from qenum.distances.fault_problem import is_logical
@@ -17,6 +16,8 @@ from qenum.distances.faults import FaultSearch
 from qenum.distances.lifting import Lifts
 from qenum.distances.reduction import Reduction
 from qenum.distances.rounds import find_rounds
+from qenum.error_models import fault_sources
+from qenum.error_models.fault_sources import read_faults
 from qenum.runtime.tasks import Resources
 
 RESOURCES = Resources.of(1)
@@ -159,7 +160,7 @@ def test_a_ring_removes_a_word_that_winds_through_time(monkeypatch):
 
 
 def test_a_hard_source_with_loops_is_unrolled_and_merged(monkeypatch):
-    monkeypatch.setattr(widening, "FEW_FAULTS", 0)
+    monkeypatch.setattr(fault_sources, "FEW_FAULTS", 0)
     monkeypatch.setattr(widening, "_HEAVY_WITNESS", 4)
     circuit = colour_code(7, 40)
     assert isinstance(read_faults(circuit), widening.LongFaults)
@@ -190,7 +191,7 @@ def test_a_model_that_is_too_large_to_search_whole_says_so_or_is_folded(monkeypa
     monkeypatch.setattr(fault_search, "_HARD_FROM", {})
     flat = qenum.fault_distance(model.flattened())
     assert not flat.exact and flat.method.endswith("too large to search whole")
-    monkeypatch.setattr(widening, "FEW_FAULTS", 0)
+    monkeypatch.setattr(fault_sources, "FEW_FAULTS", 0)
     monkeypatch.setattr(widening, "_HEAVY_WITNESS", 1)
     folded = qenum.fault_distance(model)
     assert folded.value == expected and folded.method.endswith("with the loops folded")

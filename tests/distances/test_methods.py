@@ -6,7 +6,6 @@ from codes_for_tests import SHOR, bacon_shor, from_matrices, random_code, random
 from oracles import listed_distance, xz_rows
 
 import qenum
-from qenum.distances.bounds import Contradiction
 from qenum.distances.cluster import ClusterSearch
 from qenum.distances.code_distance import CodeSearch
 from qenum.distances.graph import GraphSearch
@@ -14,6 +13,7 @@ from qenum.distances.listing import solve_by_listing
 from qenum.distances.minplus import MinPlus
 from qenum.distances.upper import Decoder, InformationSets
 from qenum.distances.zimmermann import BrouwerZimmermann
+from qenum.runtime.errors import Contradiction
 from qenum.runtime.tasks import Resources
 
 RESOURCES = Resources.of()

@@ -4,14 +4,14 @@ import os
 from dataclasses import dataclass
 from typing import Any
 
-from qenum.adapters.channels import has_long_noisy_loop
 from qenum.adapters.file_sources import contents_of, naming
 from qenum.adapters.files.contents import Content, Hints
-from qenum.adapters.model_text import read_model, require_few_observables
-from qenum.adapters.sdk_types import is_from
-from qenum.adapters.stim_costs import unrolled_size
 from qenum.codes.origin import counted
+from qenum.error_models.channels import has_long_noisy_loop
+from qenum.error_models.model_text import read_model, require_few_observables
+from qenum.error_models.stim_costs import unrolled_size
 from qenum.runtime.errors import CodeError, Reason, TooCostlyError
+from qenum.runtime.sdk_types import is_from
 
 # A few bytes can name any index or number of turns, and the search allocates by them.
 _MAX_UNROLLED = 20_000_000

@@ -23,11 +23,11 @@ from qenum.adapters.files.names import Kind, named
 from qenum.adapters.files.pairs import css_of, lone_half
 from qenum.adapters.files.recognise import read_bytes, read_file
 from qenum.adapters.matrices import CssPair, odd_width
-from qenum.adapters.sdk_types import is_from
 from qenum.adapters.sources import Reading, read_code
 from qenum.codes.code import Code, check_shape, sizes_text
 from qenum.codes.origin import WARNING, Origin, counted, qudits
 from qenum.runtime.errors import CodeError, Reason, reworded, whole_number
+from qenum.runtime.sdk_types import is_from
 from qenum.runtime.warn import warn
 
 _OF_NUMBERS = "xz", "interleaved", "css", "halves", *GF4_LAYOUTS

@@ -14,13 +14,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qenum.adapters.channels import CORRELATED, targets_text
-from qenum.adapters.equal_flips import equal_flips
-from qenum.adapters.model_text import fault_of, read_model, require_few, stim_targets
-from qenum.adapters.probes import ProbedCircuit, Slot
 from qenum.codes.code import Code
 from qenum.codes.group import Group
-from qenum.distances.reduction import Fault
+from qenum.error_models.channels import CORRELATED, targets_text
+from qenum.error_models.equal_flips import equal_flips
+from qenum.error_models.loops import Fault
+from qenum.error_models.model_text import fault_of, read_model, require_few, stim_targets
+from qenum.error_models.probes import ProbedCircuit, Slot
 from qenum.rates.model import NoisyModel
 from qenum.runtime.errors import CodeError
 from qenum.search.columns import Columns

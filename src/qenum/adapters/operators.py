@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from qenum.adapters.sdk_types import is_from
 from qenum.algebra.dense import tidy_array
 from qenum.algebra.scalars import divide, is_float, tidy
 from qenum.runtime.errors import CodeError
+from qenum.runtime.sdk_types import is_from
 
 _QISKIT_TYPES = "Statevector", "DensityMatrix", "Operator", "SparsePauliOp"
 _TOLERANCE = 1e-10

@@ -9,10 +9,10 @@ import numpy as np
 
 from qenum.adapters import matrices
 from qenum.adapters.paulis import ParsedList
-from qenum.adapters.sdk_types import is_from
 from qenum.codes.code import Code, check_shape, classical_code
 from qenum.codes.origin import Origin, counted, symbols
 from qenum.runtime.errors import CodeError
+from qenum.runtime.sdk_types import is_from
 
 _ACCEPTED = "a numpy, scipy or galois matrix, nested lists, or a list of strings such as '1101'"
 _PARTED = re.compile(r"[0-9]{1,4}(?:(?:\s*,\s*|\s+)[0-9]{1,4})+|[0-9]")

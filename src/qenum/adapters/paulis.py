@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from qenum.adapters.sdk_types import is_from
 from qenum.codes.code import Code, check_shape, check_size, code_from_rows
 from qenum.codes.field import prime_field
 from qenum.codes.sparse import SPARSE_FROM_SITES, is_light, ones_in, packed
 from qenum.codes.triangular import Support
 from qenum.runtime.errors import CodeError
+from qenum.runtime.sdk_types import is_from
 
 # The row, packed or as its support, the sign as a power of i, and the number of qubits.
 Parsed = tuple[int | Support, int, int]

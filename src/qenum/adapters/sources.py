@@ -14,12 +14,12 @@ from qenum.adapters.circuits.program import check_length, measures
 from qenum.adapters.circuits.qiskit_circuits import to_stim_circuit
 from qenum.adapters.circuits.reading import MeasuredCircuit, Options
 from qenum.adapters.matrices import CssPair
-from qenum.adapters.sdk_types import is_from
 from qenum.codes.code import Code
 from qenum.codes.origin import Moments, Origin, counted, qudits
 from qenum.lego.lego import Lego
 from qenum.lego.network import Network, code_of, network_of
 from qenum.runtime.errors import CodeError, Reason, check_switch, whole_number
+from qenum.runtime.sdk_types import is_from
 
 _MAX_ENCODER_TICKS = 2000
 _ACCEPTED = (

@@ -6,8 +6,8 @@ import weakref
 import zlib
 from typing import Any
 
-from qenum.adapters.sdk_types import is_from
 from qenum.runtime.errors import CodeError
+from qenum.runtime.sdk_types import is_from
 
 METADATA_KEY = "qenum"
 TAG_PREFIX = "qenum-report:"

@@ -27,7 +27,6 @@ from qenum.api.stages import Weakest
 from qenum.api.timelines import claim_at_other_ticks
 from qenum.codes.code import Code
 from qenum.codes.origin import Origin, qudits
-from qenum.distances.bounds import Contradiction
 from qenum.distances.classical_distance import search_for
 from qenum.distances.code_distance import CodeSearch
 from qenum.distances.dense_distance import code_dimension, distance_from
@@ -38,7 +37,7 @@ from qenum.enumeration.run import QUANTUM_CHECKS
 from qenum.report.remarks import notes_on, warnings_first
 from qenum.report.report import Report
 from qenum.runtime import clock
-from qenum.runtime.errors import TooCostlyError, whole_number
+from qenum.runtime.errors import Contradiction, TooCostlyError, whole_number
 from qenum.runtime.tasks import OutOfTime, Resources, until_deadline
 from qenum.runtime.watchdog import watched
 

@@ -20,9 +20,9 @@ from qenum.distances.certificates.proofs import certify
 from qenum.distances.code_distance import CodeSearch
 from qenum.distances.exclusive import ExclusiveSearch, share
 from qenum.distances.faults import FaultSearch
-from qenum.distances.reduction import Fault
 from qenum.distances.result import Distance
-from qenum.distances.widening import FaultSet
+from qenum.error_models.faults import Faults
+from qenum.error_models.loops import Fault
 from qenum.runtime.errors import CodeError
 from qenum.runtime.tasks import OutOfTime, Resources, until_deadline
 from qenum.runtime.warn import warn
@@ -82,7 +82,7 @@ class CertificateFile:
             )
 
     def save_faults(
-        self, faults: FaultSet, search: ExclusiveSearch | None, distance: Distance, seed: int
+        self, faults: Faults, search: ExclusiveSearch | None, distance: Distance, seed: int
     ) -> None:
         """`search` is the one that gave the distance, if it ran on just these faults."""
         distinct, resources = faults.distinct, self._resources

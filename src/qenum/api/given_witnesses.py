@@ -9,21 +9,22 @@ from typing import Any
 import numpy as np
 
 from qenum.adapters import paulis
-from qenum.adapters.model_text import all_errors, fault_from, read_model, stim_targets
-from qenum.adapters.sdk_types import is_from
 from qenum.api.printed_witnesses import from_printed
 from qenum.api.reading import read_operator
 from qenum.codes import pauli
 from qenum.codes.code import Code
 from qenum.codes.css_frame import into_frame
-from qenum.distances.bounds import Bounds, Contradiction
+from qenum.distances.bounds import Bounds
 from qenum.distances.classical_distance import ClassicalSearch
 from qenum.distances.code_distance import CodeSearch
-from qenum.distances.matching import match
-from qenum.distances.reduction import Fault
 from qenum.distances.result import Distance
-from qenum.distances.widening import FaultSet, WholeSearch, WideningSearch
-from qenum.runtime.errors import CodeError
+from qenum.distances.widening import WholeSearch, WideningSearch, fault_result
+from qenum.error_models.faults import Faults
+from qenum.error_models.loops import Fault
+from qenum.error_models.matching import match
+from qenum.error_models.model_text import all_errors, fault_from, read_model, stim_targets
+from qenum.runtime.errors import CodeError, Contradiction
+from qenum.runtime.sdk_types import is_from
 
 _NAME = "the hint"
 
@@ -127,11 +128,11 @@ def _codeword(code: Code, hint: Any) -> int:
 class FaultHint:
     """Faults that can happen together, flip an observable and trip no detector."""
 
-    faults: FaultSet
+    faults: Faults
     witness: list[Fault]
 
     @classmethod
-    def checked(cls, hint: Any, faults: FaultSet) -> "FaultHint":
+    def checked(cls, hint: Any, faults: Faults) -> "FaultHint":
         witness = [fault for fault, times in Counter(_faults_in(hint)).items() if times % 2]
         if refusal := why_no_witness(witness, faults):
             raise CodeError(f"The hint is no witness: {refusal}. Correct it, or leave it out.")
@@ -144,7 +145,7 @@ class FaultHint:
     def improved(self, found: Distance) -> Distance:
         if found.upper <= len(self.witness):
             return found
-        result = self.faults.result(self.witness, (found.lower, found.method), None)
+        result = fault_result(self.faults, self.witness, (found.lower, found.method), None)
         if result.upper < result.lower:
             raise Contradiction("The hint contradicts what was proved.")
         return result
@@ -167,7 +168,7 @@ def _faults_in(hint: Any) -> list[Fault]:
     return faults
 
 
-def why_no_witness(witness: list[Fault], faults: FaultSet) -> str | None:
+def why_no_witness(witness: list[Fault], faults: Faults) -> str | None:
     known, tripped, observables = set(faults.distinct), set[int](), 0
     for fault in witness:
         if fault not in known:

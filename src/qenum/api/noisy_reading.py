@@ -8,17 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from qenum.adapters import channels, fault_files, noisy_sources
+from qenum.adapters import fault_files, noisy_sources
 from qenum.adapters.any_source import read_code
 from qenum.adapters.file_sources import naming
 from qenum.adapters.noisy_sources import NoisySource
-from qenum.adapters.sdk_types import is_from
 from qenum.adapters.sources import Reading
 from qenum.api.source_kinds import kind_of
 from qenum.codes.code import Code, require_quantum, sizes_text
 from qenum.codes.origin import WARNING, counted
 from qenum.codes.sparsify import sparsify
+from qenum.error_models import channels
 from qenum.runtime.errors import CodeError
+from qenum.runtime.sdk_types import is_from
 from qenum.runtime.warn import warn
 
 _FORMS = "a depolarising rate, (p_x, p_y, p_z), or one such triple for each qubit"

@@ -4,10 +4,9 @@ import math
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
-from qenum.adapters import fault_files, fault_sources
+from qenum.adapters import fault_files
 from qenum.adapters.any_source import read_code
 from qenum.adapters.file_sources import naming
-from qenum.adapters.sdk_types import is_from
 from qenum.adapters.sources import Reading
 from qenum.api.certifying import CertificateFile, refuse_for_dense
 from qenum.api.dense_sources import dense_code_enumerators
@@ -33,8 +32,12 @@ from qenum.distances.code_distance import CodeSearch
 from qenum.distances.dense_distance import distance_from
 from qenum.distances.faults import CHEAP_COUNT_SECONDS
 from qenum.distances.result import Distance
-from qenum.distances.widening import FaultSet, LongFaults, WholeSearch, WideningSearch
+from qenum.distances.widening import WholeSearch, WideningSearch
+from qenum.error_models import fault_sources
+from qenum.error_models.fault_sources import LongFaults
+from qenum.error_models.faults import Faults
 from qenum.runtime.errors import CodeError, TooCostlyError, check_switch, whole_number
+from qenum.runtime.sdk_types import is_from
 from qenum.runtime.tasks import Resources
 from qenum.runtime.warn import warn
 
@@ -185,7 +188,7 @@ def fault_distance(
     return found
 
 
-def all_faults(faults: FaultSet | LongFaults, needed_by: str = "A certificate") -> FaultSet:
+def all_faults(faults: Faults | LongFaults, needed_by: str = "A certificate") -> Faults:
     try:
         return faults.unrolled() if isinstance(faults, LongFaults) else faults
     except TooCostlyError as error:
@@ -198,7 +201,7 @@ def _naming_file(source: Any) -> AbstractContextManager[Any]:
 
 def _fault_search(
     source: Any, limits: Limits
-) -> tuple[FaultSet | LongFaults, WholeSearch | WideningSearch, Resources]:
+) -> tuple[Faults | LongFaults, WholeSearch | WideningSearch, Resources]:
     """All that comes before there are any bounds to return."""
     faults, resources = _with_checkpoint(faults_of(source, limits.deadline), limits)
     with _naming_file(source):
@@ -207,8 +210,8 @@ def _fault_search(
 
 
 def _with_checkpoint(
-    faults: FaultSet | LongFaults, limits: Limits
-) -> tuple[FaultSet | LongFaults, Resources]:
+    faults: Faults | LongFaults, limits: Limits
+) -> tuple[Faults | LongFaults, Resources]:
     try:
         return faults, limits.saving(lambda: fault_sources.fingerprint(faults))
     except CodeError as refusal:
@@ -223,7 +226,7 @@ def _with_checkpoint(
 
 def faults_of(
     source: Any, deadline: float = math.inf, caller: str = "fault_distance"
-) -> FaultSet | LongFaults:
+) -> Faults | LongFaults:
     if fault_files.is_file(source):
         file = fault_files.read_fault_file(source)
         for note in file.notes:

@@ -11,7 +11,6 @@ from qenum.adapters.any_source import read_code
 from qenum.adapters.circuits import encoders
 from qenum.adapters.circuits.layouts import as_written
 from qenum.adapters.matrices import CssPair
-from qenum.adapters.sdk_types import is_from
 from qenum.adapters.sources import Reading
 from qenum.api.dense_sources import warn_of_unused
 from qenum.api.hints import (
@@ -27,6 +26,7 @@ from qenum.codes.code import Code, require_quantum
 from qenum.codes.pauli import Signed
 from qenum.lego.lego import Lego, dense_lego, encoding_tensor, with_logicals
 from qenum.runtime.errors import CodeError, whole_number
+from qenum.runtime.sdk_types import is_from
 from qenum.runtime.warn import warn
 
 

@@ -5,10 +5,10 @@ import enum
 import numpy as np
 
 from qenum.adapters.operators import is_dense_type
-from qenum.adapters.sdk_types import is_from
 from qenum.adapters.sources import Reading
 from qenum.lego.lego import Lego
 from qenum.lego.network import Network
+from qenum.runtime.sdk_types import is_from
 
 
 class SourceKind(enum.Enum):

@@ -9,10 +9,7 @@ from typing import Any
 
 from qenum import checker
 from qenum.adapters import fault_files
-from qenum.adapters.channels import has_noise
-from qenum.adapters.error_models import ModelFaults
 from qenum.adapters.files.recognise import read_bytes
-from qenum.adapters.sdk_types import is_from
 from qenum.api.given_witnesses import why_no_witness
 from qenum.api.hints import File, Source, WithDetectors
 from qenum.api.loading import load
@@ -24,9 +21,13 @@ from qenum.codes.field import field_of
 from qenum.codes.group import Group
 from qenum.codes.sparse import held
 from qenum.distances.classical_distance import ClassicalDistance
-from qenum.distances.reduction import Fault
 from qenum.distances.result import Distance
+from qenum.distances.widening import fault_result
+from qenum.error_models.channels import has_noise
+from qenum.error_models.faults import ModelFaults
+from qenum.error_models.loops import Fault
 from qenum.runtime.errors import CodeError
+from qenum.runtime.sdk_types import is_from
 
 _OF_CODE, _OF_FAULTS = "a certificate of a code", "a certificate of faults"
 # A certificate holds no probabilities, and stim's errors need one.
@@ -181,7 +182,7 @@ def _of_faults(data: Any, source: Any) -> Distance:
     proof = data["lower"], _OF_FAULTS
     if source is None:
         errors = ((*fault, _UNKNOWN_PROBABILITY, "") for fault in witness)
-        return ModelFaults(errors).result([f for f in witness if any(f)], proof, None)
+        return fault_result(ModelFaults(errors), [f for f in witness if any(f)], proof, None)
     is_stim = is_from(source, "stim", "Circuit", "DetectorErrorModel")
     if not is_stim and not fault_files.is_file(source):
         raise _other_source("it is about faults, and the source is no stim circuit or error model")
@@ -193,4 +194,4 @@ def _of_faults(data: Any, source: Any) -> Distance:
         )
     if refusal := why_no_witness(witness, faults):
         raise _other_source(f"its witness is none there, since {refusal}")
-    return faults.result(witness, proof, None)
+    return fault_result(faults, witness, proof, None)

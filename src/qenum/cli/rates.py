@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from qenum.adapters import channels
 from qenum.adapters.fault_files import FaultFile, read_fault_file
 from qenum.adapters.files.noise_tables import noise_table, typed_noise
 from qenum.adapters.files.shots import SHOT_FORMATS, read_shots
@@ -26,6 +25,7 @@ from qenum.cli.reports import InputFile, Job, shown_name
 from qenum.cli.terminal import complain, decoded
 from qenum.codes.code import Code
 from qenum.codes.origin import WARNING
+from qenum.error_models import channels
 from qenum.report.fault_counts import FaultCounts
 from qenum.runtime import clock
 from qenum.runtime.errors import CodeError, Reason

@@ -21,6 +21,7 @@ from functools import cached_property
 import numpy as np
 
 from qenum.codes.group import Group
+from qenum.runtime.errors import Contradiction
 from qenum.runtime.tasks import Resources
 from qenum.search.columns import Columns
 from qenum.search.light_rows import completed_columns
@@ -29,10 +30,6 @@ from qenum.search.light_rows import completed_columns
 NEVER = math.inf
 # Stands in for unlimited time where a share is taken off a deadline, since inf - inf is no number.
 LONGEST_SECONDS = 1e9
-
-
-class Contradiction(RuntimeError):
-    """Two proofs disagree, or a witness is not one. Either is a fault in qenum."""
 
 
 @dataclass(frozen=True)

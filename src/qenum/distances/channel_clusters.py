@@ -22,8 +22,8 @@ from qenum.distances.cluster import (
     search_shards,
 )
 from qenum.distances.fault_problem import problem_of
-from qenum.distances.matching import Homes
-from qenum.distances.reduction import Fault
+from qenum.error_models.loops import Fault
+from qenum.error_models.matching import Homes
 from qenum.runtime.tasks import Resources
 from qenum.search.clusters import MAX_GRAPH_BITS, CheckGraph, GraphArrays, tree_seconds
 

@@ -18,7 +18,7 @@ from qenum.codes import linalg
 from qenum.codes.code import Code
 from qenum.codes.group import Group
 from qenum.codes.sparse import SparseRows
-from qenum.distances.bounds import Bounds, Contradiction, Problem
+from qenum.distances.bounds import Bounds, Problem
 from qenum.distances.code_distance import CodeSearch
 from qenum.distances.result import Distance
 from qenum.enumeration.classical import MAX_WHOLE_SITES
@@ -26,7 +26,7 @@ from qenum.enumeration.listing import Listing
 from qenum.enumeration.route import run_routes
 from qenum.enumeration.sums import CosetSum
 from qenum.enumeration.verify import check_low_weights
-from qenum.runtime.errors import CodeError
+from qenum.runtime.errors import CodeError, Contradiction
 from qenum.runtime.tasks import Resources
 
 # The dual is listed only if that takes at most this long, and only over fields up to this size.

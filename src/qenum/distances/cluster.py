@@ -21,7 +21,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qenum.distances.bounds import NEVER, Bounds, Contradiction, Method
+from qenum.distances.bounds import NEVER, Bounds, Method
+from qenum.runtime.errors import Contradiction
 from qenum.runtime.tasks import OutOfTime, Resources, run_tasks
 from qenum.search.clusters import MAX_GRAPH_BITS, OUTCOME_FIELDS, CheckGraph, tree_seconds
 from qenum.search.columns import row_of_columns

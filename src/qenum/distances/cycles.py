@@ -18,7 +18,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from qenum.distances.paths import Paths, spans
-from qenum.distances.reduction import Fault
+from qenum.error_models.loops import Fault
 from qenum.search.effort import Effort
 
 # Measured: trying one fault after one residue, and what each bit of the residues adds to that.

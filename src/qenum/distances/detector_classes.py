@@ -8,8 +8,9 @@ often tight. Each observable is given to one class, in which no single fault fli
 import itertools
 from collections.abc import Iterable, Sequence
 
-from qenum.distances.pieces import groups_by
-from qenum.distances.reduction import Fault, Reduction
+from qenum.distances.reduction import Reduction
+from qenum.error_models.loops import Fault
+from qenum.error_models.pieces import groups_by
 from qenum.runtime.tasks import Resources
 
 # The ways to split a fault double with each class that it touches, so beyond this none is tried.

@@ -18,15 +18,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from qenum.distances.bounds import LONGEST_SECONDS, Contradiction
+from qenum.distances.bounds import LONGEST_SECONDS
 from qenum.distances.channel_clusters import ChannelClusters
 from qenum.distances.fault_problem import any_logical, is_logical
 from qenum.distances.faults import CHEAP_COUNT_SECONDS, FaultSearch
-from qenum.distances.matching import Homes, compatible, contested, match, without_exposed
 from qenum.distances.parts import NO_PROOF
-from qenum.distances.reduction import Fault, Reduction
+from qenum.distances.reduction import Reduction
+from qenum.error_models.loops import Fault
+from qenum.error_models.matching import Homes, compatible, contested, match, without_exposed
 from qenum.runtime import clock
-from qenum.runtime.errors import CodeError, TooCostlyError
+from qenum.runtime.errors import CodeError, Contradiction, TooCostlyError
 from qenum.runtime.tasks import OutOfTime, Resources, until_deadline
 
 # How often each heuristic tries for a witness that can happen, before the exhaustive search.

@@ -7,8 +7,8 @@ from qenum.codes.field import field_of
 from qenum.codes.group import Group
 from qenum.distances.bounds import Bounds, Problem
 from qenum.distances.graph import shortest_cycle
-from qenum.distances.pieces import groups_by
-from qenum.distances.reduction import Fault
+from qenum.error_models.loops import Fault
+from qenum.error_models.pieces import groups_by
 from qenum.runtime.errors import CodeError
 from qenum.runtime.tasks import Resources
 from qenum.search.columns import Columns

@@ -21,7 +21,7 @@ from dataclasses import replace
 import numpy as np
 
 from qenum.codes.sparse import support_of
-from qenum.distances.bounds import LONGEST_SECONDS, Bounds, Contradiction
+from qenum.distances.bounds import LONGEST_SECONDS, Bounds
 from qenum.distances.detector_classes import relaxations
 from qenum.distances.fault_problem import (
     any_logical,
@@ -35,12 +35,13 @@ from qenum.distances.lightest import LightestSets, graph_sets
 from qenum.distances.parts import NO_PROOF, Part, is_graphlike
 from qenum.distances.paths import Paths
 from qenum.distances.pruned import PrunedSearch
-from qenum.distances.reduction import Fault, Reduction
+from qenum.distances.reduction import Reduction
 from qenum.distances.strategy import Solver, solve
+from qenum.error_models.loops import Fault
+from qenum.runtime.errors import Contradiction
 from qenum.runtime.tasks import OutOfTime, Resources, until_deadline
 from qenum.search.effort import Effort
 
-MAX_FAULTS = 5_000_000
 # The end of the method, if the search stopped for that reason and not for lack of time.
 TOO_LARGE = ", as the model is too large to search whole"
 # This share of the time is kept from the reductions, for finding other witnesses. It is the second

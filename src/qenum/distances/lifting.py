@@ -14,7 +14,8 @@ detectors cannot cancel early, since no proper part of a lightest witness trips 
 from collections import defaultdict
 from collections.abc import Sequence
 
-from qenum.distances.reduction import Fault, Reduction
+from qenum.distances.reduction import Reduction
+from qenum.error_models.loops import Fault
 
 # Measured, for a word of ten faults with a dozen rounds merged, and for each fault above a word.
 SECONDS_PER_WORD, _SECONDS_PER_FAULT = 1e-3, 1e-5

@@ -12,14 +12,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from qenum.codes.sparse import packed
-from qenum.distances.bounds import Bounds, Contradiction
+from qenum.distances.bounds import Bounds
 from qenum.distances.cluster import WHOLE_SEARCH_SECONDS, ClusterSearch, search_shards
 from qenum.distances.cycles import Cycles, cancelling
 from qenum.distances.lifting import Lifts, lifting_seconds
 from qenum.distances.parts import Attempt, Part, is_graphlike
 from qenum.distances.paths import Paths
 from qenum.distances.pruned import PrunedSearch, preparing_seconds
-from qenum.distances.reduction import Fault
+from qenum.error_models.loops import Fault
+from qenum.runtime.errors import Contradiction
 from qenum.runtime.tasks import Resources
 from qenum.search.effort import Effort
 

@@ -18,9 +18,10 @@ from qenum.distances.fault_problem import any_logical, bounds_of, faults_in, gra
 from qenum.distances.graph import GraphSearch
 from qenum.distances.lifting import SECONDS_PER_WORD, Lifts
 from qenum.distances.pruned import PrunedSearch
-from qenum.distances.reduction import Fault, Reduction
+from qenum.distances.reduction import Reduction
 from qenum.distances.rounds import DetectorChains, find_rounds
 from qenum.distances.samples import Sample
+from qenum.error_models.loops import Fault
 from qenum.runtime.errors import CodeError
 from qenum.runtime.tasks import Resources
 

@@ -17,9 +17,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from qenum.codes.group import Group
-from qenum.distances.bounds import Bounds, Contradiction, Method
+from qenum.distances.bounds import Bounds, Method
 from qenum.distances.cluster import KEPT_WORDS
-from qenum.runtime.errors import TooCostlyError
+from qenum.runtime.errors import Contradiction, TooCostlyError
 from qenum.runtime.tasks import OutOfTime, Resources, Task, run_tasks
 from qenum.search.closure import every_lightest
 from qenum.search.clusters import SECONDS_PER_NODE, tree_seconds

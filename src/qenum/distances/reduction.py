@@ -13,8 +13,7 @@ them. The least of their distances is then a lower bound, whichever detectors we
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-# The detectors that a fault flips, in rising order, and a mask of the observables.
-Fault = tuple[tuple[int, ...], int]
+from qenum.error_models.loops import Fault
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
-from qenum.distances.reduction import Fault, Reduction
+from qenum.distances.reduction import Reduction
+from qenum.error_models.loops import Fault
 
 _Link = tuple[int, int]
 # A fault flips detectors of one check that are at most this many rounds apart.

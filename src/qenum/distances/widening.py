@@ -16,28 +16,21 @@ choices affect only how close the bounds come.
 
 import contextlib
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Protocol
+from collections.abc import Sequence
 
-from qenum.distances.bounds import Contradiction
 from qenum.distances.detector_classes import relaxations
 from qenum.distances.exclusive import ExclusiveSearch, share
-from qenum.distances.faults import CHEAP_COUNT_SECONDS, MAX_FAULTS, TOO_LARGE, FaultSearch
-from qenum.distances.folding import Fold, Folding
-from qenum.distances.loops import Block
-from qenum.distances.matching import Homes
+from qenum.distances.faults import CHEAP_COUNT_SECONDS, TOO_LARGE, FaultSearch
 from qenum.distances.parts import NO_PROOF, is_graphlike
-from qenum.distances.reduction import Fault
 from qenum.distances.result import Distance
+from qenum.error_models.fault_sources import LongFaults, worth_folding
+from qenum.error_models.faults import Faults
+from qenum.error_models.folding import Fold, Folding
+from qenum.error_models.loops import Fault
 from qenum.runtime import clock
-from qenum.runtime.errors import CodeError, TooCostlyError
+from qenum.runtime.errors import CodeError, Contradiction, TooCostlyError
 from qenum.runtime.tasks import OutOfTime, Resources, until_deadline
 
-# Unrolling this many faults is quick, and only then can the lightest witnesses be counted.
-FEW_FAULTS = 20_000
-# A fold is tried only if it lists at most this part of the faults.
-_LARGEST_PART = 1 / 4
 # The shares of the time left for a fold, and then for a window if more work may follow.
 _FOLD_SHARE, _WINDOW_SHARE = 0.8, 0.5
 # A window's search would go on to prove a bound of no use. So if a wider fold or the whole can
@@ -55,43 +48,19 @@ _HEAVY_WITNESS, _UNROLLED_FAULTS, _SECONDS_PER_FAULT = 8, 1_000_000, 4e-5
 _TRIED_FROM_FAULTS, _TRIAL_SECONDS = 100_000, 1e-5
 
 
-class FaultSet(Protocol):
-    distinct: list[Fault]
-    homes: Homes
-    describing_seconds: float
-
-    def result(
-        self, witness: Sequence[Fault], proof: tuple[int, str], count: int | None
-    ) -> Distance: ...
-
-
-@dataclass(frozen=True)
-class LongFaults:
-    """A source that is worth folding.
-
-    Attributes:
-        model: It has an error with the effect of each fault of the source.
-        free: The probability that marks a free flip in the model, if it can have any.
-        window: The source's faults in some passes, which are more for a greater width.
-        unrolled: All of the source's faults.
-    """
-
-    model: Block
-    free: float | None
-    window: Callable[[int], FaultSet]
-    unrolled: Callable[[], FaultSet]
-
-
-def worth_folding(model: Block, width: int = 1) -> bool:
-    if not model.loops or model.size <= FEW_FAULTS:
-        return False
-    return Folding(model, width).size <= min(_LARGEST_PART * model.size, MAX_FAULTS)
+def fault_result(
+    faults: Faults, witness: Sequence[Fault], proof: tuple[int, str], count: int | None
+) -> Distance:
+    model, located = faults.describe(witness)
+    lower, method = proof
+    count = count if lower == len(witness) else None
+    return Distance(lower, len(model), method, count, faults=tuple(located), error_model=model)
 
 
 class WholeSearch:
     """A search of all the faults given. Making it finds a first witness, and takes no deadline."""
 
-    def __init__(self, faults: FaultSet):
+    def __init__(self, faults: Faults):
         self.faults, self.search = faults, ExclusiveSearch(faults.distinct, faults.homes)
 
     def run(
@@ -99,7 +68,7 @@ class WholeSearch:
     ) -> Distance:
         search, early = self.search, resources.deadline - self.faults.describing_seconds
         search.run(seed, resources.until(early), counting=counting)
-        return self.faults.result(search.witness, search.proof, search.count)
+        return fault_result(self.faults, search.witness, search.proof, search.count)
 
 
 class _Stage:
@@ -236,12 +205,12 @@ class WideningSearch:
                 self._widen(seed, resources.until(early))
         return self._result(search.count)
 
-    def _offer(self, witness: list[Fault], found_in: FaultSet) -> None:
+    def _offer(self, witness: list[Fault], found_in: Faults) -> None:
         if not self._witness or len(witness) < len(self._witness):
             self._witness, self._found_in = witness, found_in
 
     def _result(self, count: int | None = None) -> Distance:
-        result = self._found_in.result(self._witness, self._proof, count)
+        result = fault_result(self._found_in, self._witness, self._proof, count)
         if result.lower > result.upper:
             raise Contradiction("The faults found contradict what was proved.")
         return result

@@ -31,7 +31,7 @@ import numpy as np
 
 from qenum.distances.detector_classes import relaxations
 from qenum.distances.parts import is_graphlike
-from qenum.distances.reduction import Fault
+from qenum.error_models.loops import Fault
 from qenum.rates import completions, halves
 from qenum.rates.leading import Lightest
 from qenum.rates.light_sets import LightSets, Met

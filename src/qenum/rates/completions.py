@@ -22,7 +22,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qenum.distances.reduction import Fault
+from qenum.error_models.loops import Fault
 from qenum.runtime.tasks import Resources
 
 # Measured, for each entry.

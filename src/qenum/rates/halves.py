@@ -16,7 +16,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from qenum.codes.sparse import support_of
-from qenum.distances.reduction import Fault
+from qenum.error_models.loops import Fault
 from qenum.runtime.tasks import Resources
 
 # Measured: for each half, and in each pass for each way to halve the sets of a listing.

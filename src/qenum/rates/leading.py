@@ -22,7 +22,7 @@ import numpy as np
 
 from qenum.distances.faults import FaultSearch
 from qenum.distances.paths import Paths
-from qenum.distances.reduction import Fault
+from qenum.error_models.loops import Fault
 from qenum.rates import halves
 from qenum.rates.light_sets import LightSets
 from qenum.rates.model import NoisyModel

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qenum.distances.fault_problem import problem_of
-from qenum.distances.reduction import Fault
+from qenum.error_models.loops import Fault
 from qenum.rates.completions import Completions, unbounded
 from qenum.runtime.errors import TooCostlyError
 from qenum.runtime.tasks import OutOfTime, Resources, Task, run_tasks, task_count

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from qenum.distances.reduction import Fault
+from qenum.error_models.loops import Fault
 
 # Chances that stand for a sum of 1 may fall short of it by this much.
 _ROUNDING = 3e-16

@@ -13,7 +13,7 @@ import numpy as np
 from qenum.codes.field import field_of
 from qenum.codes.group import Group
 from qenum.codes.sparse import packed, support_of
-from qenum.distances.reduction import Fault
+from qenum.error_models.loops import Fault
 from qenum.rates.model import NoisyModel
 
 BITS = field_of(2)

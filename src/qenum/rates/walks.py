@@ -17,7 +17,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from qenum.codes.sparse import support_of
-from qenum.distances.reduction import Fault
+from qenum.error_models.loops import Fault
 from qenum.runtime.tasks import Resources
 
 # The sum ends once the bound on the longer walks is this share of it, or at this length.

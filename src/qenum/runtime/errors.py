@@ -92,3 +92,7 @@ def check_switch(value: object, name: str) -> None:
     """Any text would pass for True, even "no"."""
     if value not in (True, False, None):
         raise CodeError(f"{name} must be True or False, not {value!r}.")
+
+
+class Contradiction(RuntimeError):
+    """Two proofs disagree, or a witness is not one. Either is a fault in qenum."""

@@ -6,7 +6,6 @@ from typing import Any
 
 from qenum.adapters.circuits.program import check_qubit_count, check_tick
 from qenum.adapters.paulis import from_stim
-from qenum.adapters.sdk_types import is_from
 from qenum.codes import pauli
 from qenum.codes.code import Code, check_size
 from qenum.codes.field import field_of
@@ -15,6 +14,7 @@ from qenum.codes.origin import Origin, counted
 from qenum.codes.pauli import Signed
 from qenum.codes.sparse import packed
 from qenum.runtime.errors import CodeError, distinct_indices, whole_number
+from qenum.runtime.sdk_types import is_from
 
 _FROM_ZERO = {"R": "I", "RX": "H", "RY": "H_YZ"}
 _LISTED = 12

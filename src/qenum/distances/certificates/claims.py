@@ -10,8 +10,9 @@ from qenum.codes.sparse import SparseRows
 from qenum.distances.bounds import Bounds
 from qenum.distances.code_distance import CodeSearch
 from qenum.distances.graph import GraphSearch
-from qenum.distances.reduction import Fault, Reduction
+from qenum.distances.reduction import Reduction
 from qenum.distances.result import Distance
+from qenum.error_models.loops import Fault
 
 Json = dict[str, Any]
 # The (place, digit) pairs of a vector.

@@ -10,7 +10,7 @@ from qenum.distances.bounds import Bounds, Problem
 from qenum.distances.certificates.claims import Json
 from qenum.distances.fault_problem import any_logical, problem_of
 from qenum.distances.pruned import preparing_seconds, tree_proof
-from qenum.distances.reduction import Fault
+from qenum.error_models.loops import Fault
 from qenum.runtime.errors import CodeError
 from qenum.runtime.tasks import Resources
 from qenum.search.symmetry import isomorphism

@@ -7,8 +7,8 @@ have more, such as a branch that follows a certain one, so it serves only for lo
 from collections.abc import Iterator
 from typing import Any
 
-from qenum.adapters.channels import CORRELATED, RECORD, Noise, can_be_noisy, targets_text
-from qenum.adapters.stim_costs import parsed
+from qenum.error_models.channels import CORRELATED, RECORD, Noise, can_be_noisy, targets_text
+from qenum.error_models.stim_costs import parsed
 
 # So small that no sum of errors comes near the 1/2 by which a free flip is known.
 _RARE = 1e-9

@@ -16,8 +16,10 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from qenum.adapters import channels, locations, stim_costs
-from qenum.adapters.model_text import (
+from qenum.error_models import channels, locations, stim_costs
+from qenum.error_models.loops import Block, Error, Fault
+from qenum.error_models.matching import Homes, match
+from qenum.error_models.model_text import (
     Effect,
     all_errors,
     effect_of,
@@ -25,13 +27,9 @@ from qenum.adapters.model_text import (
     fault_of,
     stim_targets,
 )
-from qenum.adapters.probes import ProbedCircuit
-from qenum.distances.bounds import Contradiction
-from qenum.distances.loops import Block, Error
-from qenum.distances.matching import Homes, match
-from qenum.distances.pieces import sorted_in_pieces
-from qenum.distances.reduction import Fault
-from qenum.distances.result import Distance
+from qenum.error_models.pieces import sorted_in_pieces
+from qenum.error_models.probes import ProbedCircuit
+from qenum.runtime.errors import Contradiction
 
 # The errors of a witness as an error model, and each of them as the user is shown it.
 _Described = tuple[Any, list[Any]]
@@ -43,7 +41,7 @@ class Faults:
     Attributes:
         distinct: Each effect that a fault can have, once.
         homes: The channels of the faults that only open channels cause.
-        describing_seconds: The estimated time of `result`, which runs after the search's deadline.
+        describing_seconds: The estimated time of `describe`, which follows the search's deadline.
     """
 
     distinct: list[Fault]
@@ -53,14 +51,6 @@ class Faults:
     def describe(self, witness: Sequence[Fault]) -> _Described:
         """The witness in stim's terms. It shrinks if two of its faults share a closed channel."""
         raise NotImplementedError
-
-    def result(
-        self, witness: Sequence[Fault], proof: tuple[int, str], count: int | None
-    ) -> Distance:
-        model, faults = self.describe(witness)
-        lower, method = proof
-        count = count if lower == len(witness) else None
-        return Distance(lower, len(model), method, count, faults=tuple(faults), error_model=model)
 
 
 class ModelFaults(Faults):

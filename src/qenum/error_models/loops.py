@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from qenum.distances.reduction import Fault
-
+MAX_FAULTS = 5_000_000
+# The detectors that a fault flips, in rising order, and a mask of the observables.
+Fault = tuple[tuple[int, ...], int]
 # The detectors in rising order, the mask of the observables, the probability and the tag.
 Error = tuple[tuple[int, ...], int, float, str]
 

@@ -13,7 +13,7 @@ moves nothing: what it keeps can happen together, but it may drop more than it m
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
-from qenum.distances.reduction import Fault
+from qenum.error_models.loops import Fault
 
 # A fault that is not listed is independent of all others.
 Homes = Mapping[Fault, Sequence[int]]

@@ -2,34 +2,60 @@
 
 import hashlib
 import math
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
-from qenum.adapters import channels, stim_costs
-from qenum.adapters.error_models import ChannelFaults, Faults, ModelFaults, PlainFaults
-from qenum.adapters.independent_noise import with_independent_noise
-from qenum.adapters.model_text import (
+from qenum.error_models import channels, stim_costs
+from qenum.error_models.faults import ChannelFaults, Faults, ModelFaults, PlainFaults
+from qenum.error_models.folding import Folding
+from qenum.error_models.independent_noise import with_independent_noise
+from qenum.error_models.loops import MAX_FAULTS, Block
+from qenum.error_models.model_text import (
     all_errors,
     read_model,
     require_few_observables,
     require_indexable,
 )
-from qenum.adapters.probes import GAUGE, model_with_gauges
-from qenum.adapters.sdk_types import is_from
-from qenum.distances import widening
-from qenum.distances.faults import MAX_FAULTS
-from qenum.distances.folding import Folding
-from qenum.distances.loops import Block
-from qenum.distances.pieces import sorted_in_pieces
-from qenum.distances.widening import FaultSet, LongFaults, worth_folding
+from qenum.error_models.pieces import sorted_in_pieces
+from qenum.error_models.probes import GAUGE, model_with_gauges
 from qenum.runtime.checkpoint import digest
 from qenum.runtime.errors import CodeError
+from qenum.runtime.sdk_types import is_from
 
+# Unrolling this many faults is quick, and only then can the lightest witnesses be counted.
+FEW_FAULTS = 20_000
+# A fold is tried only if it lists at most this part of the faults.
+_LARGEST_PART = 1 / 4
 # A window keeps this many passes at each end of a loop, for each unit of the fold's width.
 _WINDOW_PASSES = 2
 _DIGEST_PIECE = 50_000
 # A circuit that unrolls to this many characters, and to this many for each error of its model, is
 # mostly loops that add no new effect. A window then locates a witness without running through them.
 _LONG_TEXT, _TEXT_PER_ERROR = 1_000_000, 100
+
+
+@dataclass(frozen=True)
+class LongFaults:
+    """A source that is worth folding.
+
+    Attributes:
+        model: It has an error with the effect of each fault of the source.
+        free: The probability that marks a free flip in the model, if it can have any.
+        window: The source's faults in some passes, which are more for a greater width.
+        unrolled: All of the source's faults.
+    """
+
+    model: Block
+    free: float | None
+    window: Callable[[int], Faults]
+    unrolled: Callable[[], Faults]
+
+
+def worth_folding(model: Block, width: int = 1) -> bool:
+    if not model.loops or model.size <= FEW_FAULTS:
+        return False
+    return Folding(model, width).size <= min(_LARGEST_PART * model.size, MAX_FAULTS)
 
 
 def read_faults(source: Any, deadline: float = math.inf) -> Faults | LongFaults:
@@ -87,7 +113,7 @@ def _circuit_faults(circuit: Any, deadline: float) -> Faults | LongFaults | None
 
     if plain is not None:
         return LongFaults(plain, None, window, unrolled) if is_long(plain) else unrolled()
-    if size > widening.FEW_FAULTS and channels.has_long_noisy_loop(circuit):
+    if size > FEW_FAULTS and channels.has_long_noisy_loop(circuit):
         independent = with_independent_noise(circuit)
         stim_costs.require_time_for_model(independent, size, deadline)
         if is_long(model := read_model(model_with_gauges(independent))):
@@ -108,7 +134,7 @@ def _plain_model(circuit: Any, size: int, deadline: float) -> Block | None:
     return read_model(model)
 
 
-def fingerprint(faults: FaultSet | LongFaults) -> str:
+def fingerprint(faults: Faults | LongFaults) -> str:
     """The name of the job in a checkpoint. Stored files hold it, so it must never change."""
     if isinstance(faults, LongFaults):
         return _block_digest(faults.model)

@@ -6,10 +6,10 @@ stim's own explanation picks any place with the right effect, and misses very un
 from collections.abc import Sequence
 from typing import Any
 
-from qenum.adapters.channels import CORRELATED, RECORD
-from qenum.adapters.model_text import stim_targets
-from qenum.adapters.probes import Slot
-from qenum.distances.reduction import Fault
+from qenum.error_models.channels import CORRELATED, RECORD
+from qenum.error_models.loops import Fault
+from qenum.error_models.model_text import stim_targets
+from qenum.error_models.probes import Slot
 
 
 def explain(circuit: Any, chosen: Sequence[tuple[Fault, Slot, int]]) -> list[Any]:

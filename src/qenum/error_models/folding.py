@@ -35,9 +35,8 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import NamedTuple
 
-from qenum.distances.gauges import Gauges
-from qenum.distances.loops import Block, Error, Loop, shifted
-from qenum.distances.reduction import Fault
+from qenum.error_models.gauges import Gauges
+from qenum.error_models.loops import Block, Error, Fault, Loop, shifted
 
 
 class _Ring(NamedTuple):

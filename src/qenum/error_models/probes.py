@@ -18,12 +18,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from qenum.adapters.channels import CORRELATED, Noise, can_be_noisy, targets_text
-from qenum.adapters.model_text import Effect, all_errors, effect_of, read_model, require_few
-from qenum.adapters.stim_costs import parsed, require_time
-from qenum.distances.folding import Folding
-from qenum.distances.gauges import Gauges
-from qenum.distances.loops import Error
+from qenum.error_models.channels import CORRELATED, Noise, can_be_noisy, targets_text
+from qenum.error_models.folding import Folding
+from qenum.error_models.gauges import Gauges
+from qenum.error_models.loops import Error
+from qenum.error_models.model_text import Effect, all_errors, effect_of, read_model, require_few
+from qenum.error_models.stim_costs import parsed, require_time
 from qenum.runtime.errors import CodeError
 
 # A probe's probability means nothing, but must differ from the 1/2 by which a gauge is known.

@@ -5,9 +5,7 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import Any
 
-from qenum.distances.faults import MAX_FAULTS
-from qenum.distances.loops import Block, Error, Loop, shifted
-from qenum.distances.reduction import Fault
+from qenum.error_models.loops import MAX_FAULTS, Block, Error, Fault, Loop, shifted
 from qenum.runtime.errors import TooCostlyError
 
 # The detectors that are flipped, and `_OBSERVABLES + i` for observable i. Effects add by `^`.

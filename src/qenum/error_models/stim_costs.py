@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import Any
 
-from qenum.adapters.model_text import require_few, texts_of
+from qenum.error_models.model_text import require_few, texts_of
 from qenum.runtime import clock
 from qenum.runtime.errors import TooCostlyError
 

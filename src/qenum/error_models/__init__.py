@@ -1,0 +1,1 @@
+"""`ErrorModel`: channels with exclusive outcomes, their places in a circuit, and its loops."""
