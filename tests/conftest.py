@@ -1,6 +1,10 @@
 import os
 from pathlib import Path
 
+import pytest
+
+from qenum.runtime.settings import settings
+
 # Otherwise the order of the tests would decide which form of a kernel each one meets. The tests in
 # runtime/test_uncompiled.py hold the two forms against each other.
 os.environ.setdefault("QENUM_COMPILE", "always")
@@ -8,3 +12,14 @@ os.environ.setdefault("QENUM_COMPILE", "always")
 # Two processes that add to one of numba's caches at once can lose each other's entries.
 if worker := os.environ.get("PYTEST_XDIST_WORKER"):
     os.environ["NUMBA_CACHE_DIR"] = str(Path(__file__).parent / "__pycache__" / worker)
+
+
+@pytest.fixture
+def force(monkeypatch):
+    """`force(tasks=3)` sets fields of qenum.runtime.settings until the test ends."""
+
+    def set_fields(**fields):
+        for name, value in fields.items():
+            monkeypatch.setattr(settings, name, value)
+
+    return set_fields

@@ -10,7 +10,6 @@ from oracles import corpus_path
 
 import qenum
 from qenum.enumeration import fault_sets
-from qenum.search import clusters
 
 
 def listed(model, limit):
@@ -28,12 +27,11 @@ def listed(model, limit):
 
 @pytest.mark.parametrize("route", ["whole", "series", "search", "search with a table"])
 @pytest.mark.parametrize("seed", range(20))
-def test_each_route(seed, route, monkeypatch):
+def test_each_route(seed, route, monkeypatch, force):
     model, limit = random_model(seed), None if route == "whole" else seed % 6
     if route.startswith("search"):
         monkeypatch.setattr(fault_sets, "_NARROW", -1)
-        monkeypatch.setattr(clusters, "_WIDE_CHECKS", 0 if "table" in route else 99)
-        monkeypatch.setattr(clusters, "task_count", lambda *_: 1 + seed % 3)
+        force(last_column_table="table" in route, tasks=1 + seed % 3)
     result = qenum.fault_enumerators(model, max_weight=limit)
     assert (dict(result.A.items()), dict(result.B.items())) == listed(model, limit)
     assert result.ok and ("macwilliams" in result.checks or route != "whole")

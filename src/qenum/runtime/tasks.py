@@ -18,6 +18,7 @@ from qenum.runtime.checkpoint import Checkpoint, digest
 from qenum.runtime.choices import Choices
 from qenum.runtime.compile_choice import Batch, in_batch
 from qenum.runtime.errors import CodeError, whole_number
+from qenum.runtime.settings import decided, settings
 from qenum.runtime.watchdog import OutOfTime, watched
 
 # Less work than this is not worth starting a thread.
@@ -148,7 +149,7 @@ def time_allowed(time_limit: Any) -> float:
 def task_count(seconds: float, units: int) -> int:
     """How many tasks to cut a job into. It ignores the threads, so checkpoints carry over."""
     short = min(seconds / _SHORTEST_TASK_SECONDS, _SHORT_TASKS)
-    return int(min(units, max(1, short, min(seconds, _MOST_TASKS))))
+    return int(min(units, decided(settings.tasks, max(1, short, min(seconds, _MOST_TASKS)))))
 
 
 def ranges(units: int, count: int) -> list[tuple[int, int]]:

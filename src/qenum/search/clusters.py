@@ -11,6 +11,7 @@ import numpy as np
 from qenum.codes.field import pack_words
 from qenum.codes.group import Group
 from qenum.runtime.compile_choice import CompileChoice
+from qenum.runtime.settings import decided, settings
 from qenum.runtime.tasks import Task, saved_as, task_count
 from qenum.search.array_search import ArraySearch
 from qenum.search.cluster_kernel import FOUND, LIGHTEST, SHARD_DEPTH, search_clusters
@@ -128,7 +129,8 @@ class CheckGraph:
     @cached_property
     def is_wide(self) -> bool:
         sizes = np.diff(self.arrays.starts[:-1]).astype(float)
-        return bool(self.q == 2 and sizes @ sizes > _WIDE_CHECKS * sizes.sum())
+        is_wide = bool(sizes @ sizes > _WIDE_CHECKS * sizes.sum())
+        return self.q == 2 and decided(settings.last_column_table, is_wide)
 
     @cached_property
     def bucketed(self) -> GraphArrays:
