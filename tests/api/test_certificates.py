@@ -26,7 +26,7 @@ import qenum
 from qenum import checker
 from qenum.distances.certificates import listings, proofs, trees
 from qenum.distances.certificates.claims import fault_claim
-from qenum.distances.reduction import Reduction
+from qenum.distances.reductions.reduction import Reduction
 from qenum.error_models import fault_sources
 from qenum.runtime.tasks import Resources
 

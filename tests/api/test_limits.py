@@ -13,7 +13,7 @@ from qenum.api import analysis, enumerating, options, proving
 from qenum.cli import main, reports
 from qenum.codes.code import Code
 from qenum.distances import code_distance
-from qenum.distances.decoding import decode
+from qenum.distances.witnesses.decoding import decode
 from qenum.runtime.tasks import Task, run_tasks
 
 CIRCUIT = stim.Circuit.generated(

@@ -8,9 +8,9 @@ import pytest
 from qenum.codes import linalg
 from qenum.codes.field import field_of
 from qenum.codes.group import Group
-from qenum.distances import zimmermann
 from qenum.distances.bounds import Bounds, Problem
-from qenum.distances.cluster import search_shards
+from qenum.distances.exact import zimmermann
+from qenum.distances.exact.cluster import search_shards
 from qenum.error_models.matching import contested, match
 from qenum.runtime.tasks import Resources
 from qenum.search.clusters import CheckGraph

@@ -20,7 +20,7 @@ from oracles import check_witness
 
 import qenum
 from qenum.distances.code_distance import CodeSearch
-from qenum.distances.strategy import Solver
+from qenum.distances.solver import Solver
 
 
 @pytest.mark.parametrize(

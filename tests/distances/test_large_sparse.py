@@ -11,7 +11,7 @@ import stim
 
 import qenum
 from qenum.codes.sparse import SparseRows
-from qenum.distances import strategy
+from qenum.distances import solver as strategy
 
 
 def product_code(first, second, rng):

@@ -9,13 +9,14 @@ import pytest
 import stim
 
 import qenum
-from qenum.distances import fault_problem, listing, pruned, widening
+from qenum.distances import fault_problem, widening
 from qenum.distances import faults as fault_search
+from qenum.distances.exact import listing, pruned
 from qenum.distances.fault_problem import is_logical
 from qenum.distances.faults import FaultSearch
-from qenum.distances.lifting import Lifts
-from qenum.distances.reduction import Reduction
-from qenum.distances.rounds import find_rounds
+from qenum.distances.reductions.lifting import Lifts
+from qenum.distances.reductions.reduction import Reduction
+from qenum.distances.reductions.rounds import find_rounds
 from qenum.error_models import fault_sources
 from qenum.error_models.fault_sources import read_faults
 from qenum.runtime.tasks import Resources

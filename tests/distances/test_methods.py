@@ -6,13 +6,13 @@ from codes_for_tests import SHOR, bacon_shor, from_matrices, random_code, random
 from oracles import listed_distance, xz_rows
 
 import qenum
-from qenum.distances.cluster import ClusterSearch
 from qenum.distances.code_distance import CodeSearch
-from qenum.distances.graph import GraphSearch
-from qenum.distances.listing import solve_by_listing
-from qenum.distances.minplus import MinPlus
-from qenum.distances.upper import Decoder, InformationSets
-from qenum.distances.zimmermann import BrouwerZimmermann
+from qenum.distances.exact.cluster import ClusterSearch
+from qenum.distances.exact.graph import GraphSearch
+from qenum.distances.exact.listing import solve_by_listing
+from qenum.distances.exact.minplus import MinPlus
+from qenum.distances.exact.zimmermann import BrouwerZimmermann
+from qenum.distances.witnesses.information_sets import Decoder, InformationSets
 from qenum.runtime.errors import Contradiction
 from qenum.runtime.tasks import Resources
 

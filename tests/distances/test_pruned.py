@@ -8,9 +8,10 @@ import pytest
 from codes_for_tests import bacon_shor, bicycle, colour, disguise, random_code, toric
 
 import qenum
-from qenum.distances import pruned, strategy
+from qenum.distances import solver as strategy
 from qenum.distances.code_distance import CodeSearch
-from qenum.distances.twins import Twin
+from qenum.distances.exact import pruned
+from qenum.distances.reductions.twins import Twin
 from qenum.runtime.tasks import Resources
 from qenum.search import pruned as tables
 from qenum.search.closure import every_lightest

@@ -8,10 +8,10 @@ from qudit_codes import disguised, polynomial, qudit_bicycle, qudit_toric
 import qenum
 from qenum.codes.field import field_of
 from qenum.codes.group import Group
-from qenum.distances import cluster
 from qenum.distances.classical_distance import search_for
-from qenum.distances.cluster import ClusterSearch
-from qenum.distances.twins import Twin
+from qenum.distances.exact import cluster
+from qenum.distances.exact.cluster import ClusterSearch
+from qenum.distances.reductions.twins import Twin
 from qenum.runtime.tasks import Resources
 from qenum.search import local_maps
 from qenum.search.clusters import CheckGraph

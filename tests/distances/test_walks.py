@@ -9,10 +9,10 @@ from oracles import listed_distance, xz_rows
 
 import qenum
 from qenum.distances.code_distance import CodeSearch
-from qenum.distances.subcodes import subcodes
-from qenum.distances.upper import InformationSets
-from qenum.distances.walk_form import Folder, walked
-from qenum.distances.walks import Walks
+from qenum.distances.witnesses.information_sets import InformationSets
+from qenum.distances.witnesses.subcodes import subcodes
+from qenum.distances.witnesses.walk_form import Folder, walked
+from qenum.distances.witnesses.walks import Walks
 from qenum.runtime.tasks import Resources
 from qenum.search.columns import Columns
 from qenum.search.symmetry import automorphisms

@@ -16,10 +16,10 @@ import qenum
 from qenum.api.enumerating import query_of
 from qenum.codes.sparsify import sparsify
 from qenum.distances.code_distance import CodeSearch
-from qenum.distances.graph import GraphSearch
-from qenum.distances.minplus import MinPlus
-from qenum.distances.upper import InformationSets
-from qenum.distances.zimmermann import BrouwerZimmermann
+from qenum.distances.exact.graph import GraphSearch
+from qenum.distances.exact.minplus import MinPlus
+from qenum.distances.exact.zimmermann import BrouwerZimmermann
+from qenum.distances.witnesses.information_sets import InformationSets
 from qenum.enumeration.contraction import Contraction
 from qenum.enumeration.listing import Listing
 from qenum.enumeration.route import run_routes

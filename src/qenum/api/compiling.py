@@ -11,13 +11,13 @@ from qenum.api.enumerating import query_of
 from qenum.codes.code import Code, code_from_rows
 from qenum.codes.field import field_of
 from qenum.distances.bounds import Method
-from qenum.distances.cluster import ClusterSearch
 from qenum.distances.code_distance import CodeSearch
-from qenum.distances.graph import GraphSearch
-from qenum.distances.minplus import MinPlus
-from qenum.distances.pruned import PrunedSearch
-from qenum.distances.upper import InformationSets
-from qenum.distances.zimmermann import BrouwerZimmermann
+from qenum.distances.exact.cluster import ClusterSearch
+from qenum.distances.exact.graph import GraphSearch
+from qenum.distances.exact.minplus import MinPlus
+from qenum.distances.exact.pruned import PrunedSearch
+from qenum.distances.exact.zimmermann import BrouwerZimmermann
+from qenum.distances.witnesses.information_sets import InformationSets
 from qenum.enumeration.contraction import Contraction
 from qenum.enumeration.listing import Listing
 from qenum.enumeration.reversal import best_mirror

@@ -28,10 +28,10 @@ from qenum.codes.code import Code
 from qenum.codes.css_frame import find_css_frame, into_frame
 from qenum.codes.group import Group
 from qenum.codes.sparse import SparseRows
-from qenum.distances import listing
 from qenum.distances.bounds import Bounds, Problem
+from qenum.distances.exact import listing
 from qenum.distances.result import Distance
-from qenum.distances.strategy import solve, with_light_checks
+from qenum.distances.solver import solve, with_light_checks
 from qenum.runtime.errors import CodeError, Contradiction
 from qenum.runtime.tasks import OutOfTime, Resources, until_deadline
 

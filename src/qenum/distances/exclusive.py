@@ -19,11 +19,11 @@ from dataclasses import replace
 from functools import partial
 
 from qenum.distances.bounds import LONGEST_SECONDS
-from qenum.distances.channel_clusters import ChannelClusters
+from qenum.distances.exact.channel_clusters import ChannelClusters
 from qenum.distances.fault_problem import any_logical, is_logical
 from qenum.distances.faults import CHEAP_COUNT_SECONDS, FaultSearch
 from qenum.distances.parts import NO_PROOF
-from qenum.distances.reduction import Reduction
+from qenum.distances.reductions.reduction import Reduction
 from qenum.error_models.loops import Fault
 from qenum.error_models.matching import Homes, compatible, contested, match, without_exposed
 from qenum.runtime import clock

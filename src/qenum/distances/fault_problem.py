@@ -6,7 +6,7 @@ from functools import cached_property
 from qenum.codes.field import field_of
 from qenum.codes.group import Group
 from qenum.distances.bounds import Bounds, Problem
-from qenum.distances.graph import shortest_cycle
+from qenum.distances.exact.graph import shortest_cycle
 from qenum.error_models.loops import Fault
 from qenum.error_models.pieces import groups_by
 from qenum.runtime.errors import CodeError

@@ -22,7 +22,9 @@ import numpy as np
 
 from qenum.codes.sparse import support_of
 from qenum.distances.bounds import LONGEST_SECONDS, Bounds
-from qenum.distances.detector_classes import relaxations
+from qenum.distances.exact.graph import GraphSearch
+from qenum.distances.exact.paths import Paths
+from qenum.distances.exact.pruned import PrunedSearch
 from qenum.distances.fault_problem import (
     any_logical,
     bounds_of,
@@ -30,13 +32,11 @@ from qenum.distances.fault_problem import (
     graph_witness,
     is_logical,
 )
-from qenum.distances.graph import GraphSearch
 from qenum.distances.lightest import LightestSets, graph_sets
 from qenum.distances.parts import NO_PROOF, Part, is_graphlike
-from qenum.distances.paths import Paths
-from qenum.distances.pruned import PrunedSearch
-from qenum.distances.reduction import Reduction
-from qenum.distances.strategy import Solver, solve
+from qenum.distances.reductions.detector_classes import relaxations
+from qenum.distances.reductions.reduction import Reduction
+from qenum.distances.solver import Solver, solve
 from qenum.error_models.loops import Fault
 from qenum.runtime.errors import Contradiction
 from qenum.runtime.tasks import OutOfTime, Resources, until_deadline

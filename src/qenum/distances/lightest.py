@@ -13,12 +13,12 @@ import numpy as np
 
 from qenum.codes.sparse import packed
 from qenum.distances.bounds import Bounds
-from qenum.distances.cluster import WHOLE_SEARCH_SECONDS, ClusterSearch, search_shards
-from qenum.distances.cycles import Cycles, cancelling
-from qenum.distances.lifting import Lifts, lifting_seconds
+from qenum.distances.exact.cluster import WHOLE_SEARCH_SECONDS, ClusterSearch, search_shards
+from qenum.distances.exact.cycles import Cycles, cancelling
+from qenum.distances.exact.paths import Paths
+from qenum.distances.exact.pruned import PrunedSearch, preparing_seconds
 from qenum.distances.parts import Attempt, Part, is_graphlike
-from qenum.distances.paths import Paths
-from qenum.distances.pruned import PrunedSearch, preparing_seconds
+from qenum.distances.reductions.lifting import Lifts, lifting_seconds
 from qenum.error_models.loops import Fault
 from qenum.runtime.errors import Contradiction
 from qenum.runtime.tasks import Resources

@@ -14,13 +14,13 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from qenum.distances.bounds import Bounds
+from qenum.distances.exact.graph import GraphSearch
+from qenum.distances.exact.pruned import PrunedSearch
 from qenum.distances.fault_problem import any_logical, bounds_of, faults_in, graph_witness
-from qenum.distances.graph import GraphSearch
-from qenum.distances.lifting import SECONDS_PER_WORD, Lifts
-from qenum.distances.pruned import PrunedSearch
-from qenum.distances.reduction import Reduction
-from qenum.distances.rounds import DetectorChains, find_rounds
-from qenum.distances.samples import Sample
+from qenum.distances.reductions.lifting import SECONDS_PER_WORD, Lifts
+from qenum.distances.reductions.reduction import Reduction
+from qenum.distances.reductions.rounds import DetectorChains, find_rounds
+from qenum.distances.witnesses.samples import Sample
 from qenum.error_models.loops import Fault
 from qenum.runtime.errors import CodeError
 from qenum.runtime.tasks import Resources

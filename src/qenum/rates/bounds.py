@@ -29,8 +29,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qenum.distances.detector_classes import relaxations
 from qenum.distances.parts import is_graphlike
+from qenum.distances.reductions.detector_classes import relaxations
 from qenum.error_models.loops import Fault
 from qenum.rates import completions, halves
 from qenum.rates.leading import Lightest

@@ -20,8 +20,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qenum.distances.exact.paths import Paths
 from qenum.distances.faults import FaultSearch
-from qenum.distances.paths import Paths
 from qenum.error_models.loops import Fault
 from qenum.rates import halves
 from qenum.rates.light_sets import LightSets

@@ -9,8 +9,8 @@ from qenum.codes.group import Group
 from qenum.codes.sparse import SparseRows
 from qenum.distances.bounds import Bounds
 from qenum.distances.code_distance import CodeSearch
-from qenum.distances.graph import GraphSearch
-from qenum.distances.reduction import Reduction
+from qenum.distances.exact.graph import GraphSearch
+from qenum.distances.reductions.reduction import Reduction
 from qenum.distances.result import Distance
 from qenum.error_models.loops import Fault
 

@@ -8,8 +8,8 @@ from qenum.checker import Part, mask_of, places_of
 from qenum.codes.group import Group
 from qenum.distances.bounds import Bounds, Problem
 from qenum.distances.certificates.claims import Json
+from qenum.distances.exact.pruned import preparing_seconds, tree_proof
 from qenum.distances.fault_problem import any_logical, problem_of
-from qenum.distances.pruned import preparing_seconds, tree_proof
 from qenum.error_models.loops import Fault
 from qenum.runtime.errors import CodeError
 from qenum.runtime.tasks import Resources

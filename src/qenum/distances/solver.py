@@ -16,15 +16,15 @@ from functools import cached_property
 from qenum.codes.group import Group
 from qenum.codes.sparse import SparseRows
 from qenum.codes.sparsify import MAX_SPARSIFIED_SITES, sparsify
-from qenum.distances import listing
 from qenum.distances.bounds import NEVER, Bounds, Method, Problem
-from qenum.distances.cluster import COUNTING_SECONDS, ClusterSearch
-from qenum.distances.graph import GraphSearch
-from qenum.distances.minplus import MinPlus
-from qenum.distances.pruned import PrunedSearch, preparing_seconds
-from qenum.distances.twins import Twin
-from qenum.distances.upper import Decoder, InformationSets
-from qenum.distances.zimmermann import BrouwerZimmermann
+from qenum.distances.exact import listing
+from qenum.distances.exact.cluster import COUNTING_SECONDS, ClusterSearch
+from qenum.distances.exact.graph import GraphSearch
+from qenum.distances.exact.minplus import MinPlus
+from qenum.distances.exact.pruned import PrunedSearch, preparing_seconds
+from qenum.distances.exact.zimmermann import BrouwerZimmermann
+from qenum.distances.reductions.twins import Twin
+from qenum.distances.witnesses.information_sets import Decoder, InformationSets
 from qenum.runtime.tasks import Resources
 
 # All of these are tuning: they decide what runs when, and never what is true.

@@ -18,7 +18,7 @@ import numpy as np
 
 from qenum.codes.group import Group
 from qenum.distances.bounds import Bounds, Method
-from qenum.distances.cluster import KEPT_WORDS
+from qenum.distances.exact.cluster import KEPT_WORDS
 from qenum.runtime.errors import Contradiction, TooCostlyError
 from qenum.runtime.tasks import OutOfTime, Resources, Task, run_tasks
 from qenum.search.closure import every_lightest

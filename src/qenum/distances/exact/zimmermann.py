@@ -64,7 +64,7 @@ class _InformationSet:
 def _search(
     shared: tuple, level: int, shard: int, shards: int, limit: int, stop: np.ndarray
 ) -> np.ndarray:
-    from qenum.distances.zimmermann_kernel import lightest_sum
+    from qenum.distances.exact.zimmermann_kernel import lightest_sum
 
     return lightest_sum(*shared, level, shard, shards, limit, stop)
 

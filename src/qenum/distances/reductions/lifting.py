@@ -14,7 +14,7 @@ detectors cannot cancel early, since no proper part of a lightest witness trips 
 from collections import defaultdict
 from collections.abc import Sequence
 
-from qenum.distances.reduction import Reduction
+from qenum.distances.reductions.reduction import Reduction
 from qenum.error_models.loops import Fault
 
 # Measured, for a word of ten faults with a dozen rounds merged, and for each fault above a word.

@@ -6,7 +6,7 @@ This is a heuristic. A solution among some of the faults is one among all of the
 import contextlib
 
 from qenum.distances.fault_problem import any_logical, bounds_of, faults_in
-from qenum.distances.upper import InformationSets
+from qenum.distances.witnesses.information_sets import InformationSets
 from qenum.error_models.loops import Fault
 from qenum.runtime.errors import CodeError
 from qenum.runtime.tasks import Resources

@@ -26,7 +26,7 @@ _SECONDS_PER_EDGE = 5e-9
 
 
 def _search(shared: tuple, roots: np.ndarray, stop: np.ndarray) -> np.ndarray:
-    from qenum.distances.graph_kernel import shortest_tagged_cycle
+    from qenum.distances.exact.graph_kernel import shortest_tagged_cycle
 
     return shortest_tagged_cycle(*shared, roots, stop)
 

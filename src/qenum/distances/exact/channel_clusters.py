@@ -15,7 +15,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qenum.distances.cluster import (
+from qenum.distances.exact.cluster import (
     CHECKS_PER_NODE_COST,
     KEPT_WORDS,
     WHOLE_SEARCH_SECONDS,

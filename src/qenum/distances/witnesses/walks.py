@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from qenum.distances.bounds import Problem
-from qenum.distances.subcodes import subcodes
-from qenum.distances.walk_form import Folder, Form, exchange_seconds, form_seconds, walked
-from qenum.distances.walk_kernel import CHECK_SCORE
+from qenum.distances.witnesses.subcodes import subcodes
+from qenum.distances.witnesses.walk_form import Folder, Form, exchange_seconds, form_seconds, walked
+from qenum.distances.witnesses.walk_kernel import CHECK_SCORE
 from qenum.runtime.tasks import Resources, Task, run_tasks
 from qenum.search.columns import Columns, row_of_columns
 

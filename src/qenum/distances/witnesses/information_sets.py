@@ -14,8 +14,8 @@ from qenum.codes.field import pack_words
 from qenum.codes.information_kernel import light_words
 from qenum.codes.sparsify import elimination_seconds, from_planes, random_echelon, to_planes
 from qenum.distances.bounds import Bounds
-from qenum.distances.decoding import decode
-from qenum.distances.walks import Walks, first_round_seconds
+from qenum.distances.witnesses.decoding import decode
+from qenum.distances.witnesses.walks import Walks, first_round_seconds
 from qenum.runtime import clock
 from qenum.runtime.compile_choice import setting
 from qenum.runtime.tasks import Resources, Task, run_tasks

@@ -14,7 +14,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
-from qenum.distances.reduction import Reduction
+from qenum.distances.reductions.reduction import Reduction
 from qenum.error_models.loops import Fault
 
 _Link = tuple[int, int]

@@ -8,7 +8,7 @@ often tight. Each observable is given to one class, in which no single fault fli
 import itertools
 from collections.abc import Iterable, Sequence
 
-from qenum.distances.reduction import Reduction
+from qenum.distances.reductions.reduction import Reduction
 from qenum.error_models.loops import Fault
 from qenum.error_models.pieces import groups_by
 from qenum.runtime.tasks import Resources

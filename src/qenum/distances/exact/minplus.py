@@ -36,7 +36,7 @@ _SECONDS_PER_CELL, _SECONDS_PER_WORD = 2e-8, 2e-9
 _RIVAL_SHARE = 1 / 8
 # A state's two paths fill whole vectors of the sweep, so a path is a multiple of this many words.
 _PATH_UNIT = LANES // 2
-_KERNEL = CompileChoice("qenum.distances.minplus_kernel", "lightest_paths", 12, 2.5)
+_KERNEL = CompileChoice("qenum.distances.exact.minplus_kernel", "lightest_paths", 12, 2.5)
 
 
 @saved_as("_run")
@@ -45,7 +45,7 @@ def _run(shared: tuple, stop: np.ndarray) -> np.ndarray:
     if not _KERNEL.compiles():
         with _KERNEL.uncompiled():
             return _run_uncompiled(sweep, tags, path, letter_bits, stop)
-    from qenum.distances.minplus_kernel import lightest_paths
+    from qenum.distances.exact.minplus_kernel import lightest_paths
 
     buffers = sweep.buffers(path // _PATH_UNIT)
     state, block, spare = (b.view(np.int64) for b in (buffers.state, buffers.block, buffers.spare))

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from qenum.codes.field import field_of, transposed_bits
-from qenum.distances.walk_kernel import MAX_PARTNERS, walk
+from qenum.distances.witnesses.walk_kernel import MAX_PARTNERS, walk
 from qenum.search.binary_rows import Span, bits_of, entries, packed, step_seconds
 from qenum.search.columns import Columns
 

@@ -17,7 +17,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from qenum.distances.paths import Paths, spans
+from qenum.distances.exact.paths import Paths, spans
 from qenum.error_models.loops import Fault
 from qenum.search.effort import Effort
 

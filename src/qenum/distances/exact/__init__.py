@@ -1,0 +1,1 @@
+"""Searches that prove a lower bound, or list the minimum-weight solutions."""

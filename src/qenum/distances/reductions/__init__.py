@@ -1,0 +1,1 @@
+"""Smaller problems that bound a larger one."""
