@@ -23,10 +23,10 @@ from qenum.enumeration.staircase import Staircase
 from qenum.enumeration.sums import CosetSum, Tally, count_exponents
 from qenum.enumeration.unknowns import Unknowns
 from qenum.enumeration.verify import DualAtRandomPoints, check_low_weights, letter_signs
+from qenum.runtime import costs
 from qenum.runtime.machine import seconds_text
 from qenum.runtime.tasks import Resources
 from qenum.trellis.chain import Chain
-from qenum.trellis.costs import SECONDS_PER_CELL
 from qenum.trellis.order import Stakes, find_chain
 
 # The separate check may double the time, and may always take a second. A state has a cheap check of
@@ -43,8 +43,6 @@ _OVER_MEMORY_PENALTY = 1e12
 _MOST_TRANSFORMED_LEGS = 8
 # Up to here a whole transform takes moments.
 _SHORT_TRANSFORM_SITES = 256
-# The search for light words tries each pair of letters on two sites in this time.
-_SECONDS_PER_PAIR = 2e-8
 # A longer search for the order of a staircase seldom repays itself, as measured. A job of fewer
 # vectors than this gains little from a staircase, and is planned as a plain one.
 _STAIRCASE_SEARCH_SHARE, _STAIRCASE_FROM_VECTORS = 0.13, 8
@@ -158,7 +156,7 @@ def plan_piece(
     transforms = _transforms(piece)
     if listing.tiny and (dual := Listing(piece.dual_sum(piece.dual_group))).tiny and transforms:
         return Routes(piece, listing, None, dual)
-    stakes = Stakes(_vectors(coset) * SECONDS_PER_CELL, listing.seconds, limit)
+    stakes = Stakes(_vectors(coset) * costs.CELL, listing.seconds, limit)
     if coset.max_degree is not None:
         if coset.group.q >= LARGE_Q and listing.seconds < _FREE_CHECK_SECONDS:
             # The dual of a large qudit code is dear even at low weights, but its transform is not.
@@ -166,9 +164,9 @@ def plan_piece(
             if _transforms(whole) and coset.group.n <= _SHORT_TRANSFORM_SITES:
                 return plan_piece(whole, resources, limit, hint)
         return _plan_truncated(piece, stakes, resources, hint)
-    is_long = stakes.per_cell >= _STAIRCASE_FROM_VECTORS * SECONDS_PER_CELL
+    is_long = stakes.per_cell >= _STAIRCASE_FROM_VECTORS * costs.CELL
     if is_long and Staircase.applies(coset) and not _plans_as_first_release(piece, resources):
-        per_cell = min(stakes.per_cell, Staircase.vectors(Unknowns(coset)) * SECONDS_PER_CELL)
+        per_cell = min(stakes.per_cell, Staircase.vectors(Unknowns(coset)) * costs.CELL)
         stakes = replace(stakes, per_cell=per_cell, share=_STAIRCASE_SEARCH_SHARE)
     chain = find_chain(coset.group, stakes, resources, hint)
     plan, dual_sum, dual_chain = _on_chain(piece, chain, resources)
@@ -283,7 +281,7 @@ def _searches(piece: Piece, dual_sum: CosetSum, rival: float, resources: Resourc
         return []
     # The search learns its cost from its lower levels, and the first says nothing of a large q.
     pairs = group.n * group.alphabet**2 * (group.q >= LARGE_Q and coset.max_degree != 1)
-    if (least := pairs * _SECONDS_PER_PAIR) > rival:
+    if (least := pairs * costs.CLUSTER_LETTER_PAIR) > rival:
         return []
     checks, nothing = sparsify(group, resources.stop), group.spanned_by([])
     if coset.commuting:

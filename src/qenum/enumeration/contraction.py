@@ -35,6 +35,7 @@ from qenum.algebra.weights import distinct_rows, table_array
 from qenum.enumeration import modular
 from qenum.enumeration.route import LARGE_Q, Route
 from qenum.enumeration.sums import BYTES_PER_TERM, CosetSum, Tally, count_exponents, list_exponents
+from qenum.runtime import costs
 from qenum.runtime.machine import as_float
 from qenum.runtime.tasks import Resources, Task, run_tasks
 from qenum.trellis.chain import Chain
@@ -48,24 +49,19 @@ _HOPELESS_WIDTH = 40
 # A sweep with half the reductions takes this share of the time, as measured. Smaller primes than
 # the least here would need too many more sweeps.
 _LAZY_COST, _LEAST_LAZY_PRIME = 0.8, 2**30
-# Measured times. Like those of the sweep, they are part of how checkpointed tasks are cut.
-_SECONDS_PER_DIFFERENCE, _SECONDS_PER_POINT = 4e-9, 2e-8
-_SECONDS_PER_TERM, _SECONDS_PER_RESIDUE, _SECONDS_TO_START = 1e-6, 1e-7, 5e-4
-# For a letter of a large qudit: its weight in one lane, and its part in one site's schedule.
-_SECONDS_PER_WEIGHT, _SECONDS_PER_LETTER = 1.5e-8, 1e-7
-# A step with more branches than this works out their letters as it goes, in this time for each.
-_MANY_BRANCHES, _SECONDS_PER_BRANCH = 4096, 1e-8
+# A step with more branches than this works out their letters as it goes.
+_MANY_BRANCHES = 4096
 
 
 def letter_seconds(chain: Chain, tables: float, vectors: float) -> float:
     """What a large qudit's letters add to a sweep, with this many tables of weights."""
     if (q := chain.group.q) < LARGE_Q:
         return 0
-    per_letter = tables * _SECONDS_PER_WEIGHT + chain.closed * _SECONDS_PER_LETTER
+    per_letter = tables * costs.LETTER_WEIGHT + chain.closed * costs.LETTER_SITE
     widths = np.minimum(chain.widths, _HOPELESS_WIDTH)
     slow = chain.fans**2 * float(q) ** np.diff(chain.widths) > _MANY_BRANCHES
     branches = float((chain.fans * float(q) ** widths[1:])[slow].sum()) * as_float(chain.slices)
-    return chain.group.alphabet * per_letter + branches * vectors * _SECONDS_PER_BRANCH
+    return chain.group.alphabet * per_letter + branches * vectors * costs.UNTABLED_BRANCH
 
 
 class Points:
@@ -142,14 +138,14 @@ class Contraction(Route):
         self.result_memory = int(lanes * per_lane + terms * (BYTES_PER_TERM + points.bits / 8))
         self.chain = fit_memory(chain, resources, self.result_memory)
         self.task_memory = state_bytes(self.chain)
-        per_point = sum(points.degrees) * _SECONDS_PER_DIFFERENCE + _SECONDS_PER_POINT
+        per_point = sum(points.degrees) * costs.DIVIDED_DIFFERENCE + costs.INTERPOLATED_POINT
         self._interpolation = outputs * points.count * per_point
-        per_term = _SECONDS_PER_TERM + points.primes * _SECONDS_PER_RESIDUE
+        per_term = costs.REBUILT_TERM + points.primes * costs.REBUILT_RESIDUE
         rebuilding = self._interpolation * points.primes + terms * per_term
         self.seconds = (
             sweep_seconds(self.chain, points.vectors, coset.is_hamming)
             + rebuilding
-            + _SECONDS_TO_START
+            + costs.CONTRACTION_START
             + letter_seconds(self.chain, lanes * len(coset.classes), points.vectors)
         )
 

@@ -27,10 +27,9 @@ from qenum.algebra.checks import Check
 from qenum.codes.group import Group
 from qenum.enumeration.route import Route
 from qenum.enumeration.sums import Tally
+from qenum.runtime import costs
 from qenum.runtime.tasks import Resources, Task
 
-# Measured times: for a visit to a set, for a digit in its elimination, and for a listed error.
-_SECONDS_PER_SET, _SECONDS_PER_DIGIT, _SECONDS_PER_ERROR = 6e-6, 1e-7, 2e-7
 # The inclusion and exclusion takes n² products of long numbers.
 _MOST_SITES = 256
 # The estimate is for a dense group. A sparse one has more sets below full rank, and is given up.
@@ -62,8 +61,8 @@ class DualBySupports(_WithoutTasks):
         self.seconds, self.sets = math.inf, 0
         if group.n <= _MOST_SITES:
             self.sets = sum(math.comb(group.n, j) for j in range(-(-rank // group.arity) + 1))
-            each = _SECONDS_PER_SET + _SECONDS_PER_DIGIT * group.arity * rank**2
-            self.seconds = self.sets * each + group.n**2 * _SECONDS_PER_SET
+            each = costs.SUPPORT_SET + costs.SUPPORT_DIGIT * group.arity * rank**2
+            self.seconds = self.sets * each + group.n**2 * costs.SUPPORT_SET
 
     def compare(self, a: Tally, b: Tally) -> Check | None:
         """None if the group has too many sets of sites below full rank."""
@@ -128,7 +127,7 @@ class DualByCollisions(_WithoutTasks):
             if errors + more > most:
                 break
             self.depth, errors = self.depth + 1, errors + more
-        self.seconds = errors * _SECONDS_PER_ERROR
+        self.seconds = errors * costs.COLLIDING_ERROR
         self.result_memory = errors * (48 + 6 * len(group.rows) * (group.q > 2))
 
     def compare(self, a: Tally, b: Tally) -> Check:

@@ -17,6 +17,7 @@ import numpy as np
 from qenum.codes.group import Group
 from qenum.enumeration.route import Route
 from qenum.enumeration.sums import CosetSum, Tally
+from qenum.runtime import costs
 from qenum.runtime.tasks import Resources, Task, run_tasks
 from qenum.search.clusters import MAX_GRAPH_BITS, OUTCOME_FIELDS, CheckGraph, tree_seconds
 from qenum.search.light_rows import completed_columns
@@ -104,7 +105,7 @@ class LightWords(Route):
             if not any(result[OUTCOME_FIELDS:].any() for result in results):
                 self.least_weight = limit + 1
         # Unlike the tree of a distance search, this one grows faster as products of words come in.
-        return 2 * tree_seconds(nodes, self.limit) + 1e-3
+        return 2 * tree_seconds(nodes, self.limit) + costs.CLUSTER_START
 
     def _tasks(self, limit: int, seconds: float) -> list[Task]:
         if not self.orbits:

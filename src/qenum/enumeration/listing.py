@@ -17,6 +17,7 @@ from qenum.codes.field import pack_words
 from qenum.codes.group import Group, add_letters
 from qenum.enumeration.route import LARGE_Q, Route
 from qenum.enumeration.sums import BYTES_PER_TERM, CosetSum, Tally, count_exponents
+from qenum.runtime import costs
 from qenum.runtime.machine import as_float
 from qenum.runtime.tasks import Resources, Task, ranges, saved_as, task_count
 
@@ -29,17 +30,10 @@ _MAX_HISTOGRAM = 2**22
 _KEY_BITS = 62
 # The kernel counts two words at once up to this many keys, which is enough for 128 qubits.
 _PAIRED_KEYS = 129
-# Measured seconds for a word: a fixed part, and a part for each machine word or site.
-_PAIRED_SECONDS, _COMPILED_SECONDS, _NUMPY_SECONDS = (
-    (0.15e-9, 0.15e-9),
-    (0.6e-9, 0.3e-9),
-    (2e-8, 3e-9),
-)
+# Keys that do not fit are Python integers, which take this many times longer.
 _LONG_KEY_COST = 20
 # numpy takes up to this many words at once, with this many working arrays.
 _BLOCK_WORDS, _BLOCK_ARRAYS = 2**16, 8
-# For a large qudit: the seconds for each letter of a word, and for each entry of the table of keys.
-_SECONDS_PER_LETTER, _SECONDS_PER_KEY = 1.2e-8, 1e-8
 
 
 @saved_as("_list_compiled")
@@ -114,14 +108,13 @@ class Listing(Route):
         words = -(-group.n // 64) * (len(coset.classes) + len(coset.open_sites))
         if self.compiled:
             simple = coset.is_hamming and self.key_count <= _PAIRED_KEYS
-            fixed, per_word = _PAIRED_SECONDS if simple else _COMPILED_SECONDS
+            fixed, per_word = costs.LISTED_PAIRED if simple else costs.LISTED_COMPILED
             each = fixed + per_word * words
         else:
-            fixed, per_site = _NUMPY_SECONDS
+            fixed, per_site = costs.LISTED_IN_NUMPY
             each = fixed + per_site * group.n
             each *= 1 if self.key_count < 2**_KEY_BITS else _LONG_KEY_COST
-        # This figure cuts the tasks, so stored checkpoints need it to stay as it is.
-        self.seconds = self._cut_by = as_float(coset.size) * each
+        self.seconds = as_float(coset.size) * each + group.n * group.alphabet * costs.LETTER_KEY
         block = min(coset.size, _BLOCK_WORDS) * (8 * _BLOCK_ARRAYS + 2 * group.n)
         self.task_memory = 8 * self.key_count + 2**15 * words if self.compiled else 2**16 + block
         terms = min(coset.size, self.key_count)
@@ -130,8 +123,7 @@ class Listing(Route):
             terms = min(terms, int(count_exponents(coset.degrees, coset.total_degree) * patterns))
         self.result_memory = terms * (BYTES_PER_TERM + 8 * len(self.radices))
         if group.q >= LARGE_Q:
-            self.seconds += as_float(coset.size) * group.n * _SECONDS_PER_LETTER
-            self.seconds += group.n * group.alphabet * _SECONDS_PER_KEY
+            self.seconds += as_float(coset.size) * group.n * costs.SHIFTED_LETTER
             self.task_memory += min(coset.size, _BLOCK_WORDS) * 24 * group.columns
             self.result_memory += (8 * group.n + 32) * group.alphabet
         self.counts: Counter[int] = Counter()
@@ -165,7 +157,7 @@ class Listing(Route):
             rows = _planes(group, outer.letters())
             shared = table, rows, _key_terms(group, keys), int(keys[:, 0].sum()), self.key_count
         steps = group.q ** len(outer.rows)
-        count = task_count(self._cut_by, steps)
+        count = task_count(self.seconds, steps)
         function = _list_compiled if self.compiled else _list_arrays
         light = self.tiny or keys.dtype == object
         return [

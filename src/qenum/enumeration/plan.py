@@ -17,12 +17,11 @@ from qenum.enumeration.modular import LARGEST_PRIME
 from qenum.enumeration.pieces import Piece, Query, is_tiny, split
 from qenum.enumeration.route import Route, threads_that_fit
 from qenum.enumeration.sums import BYTES_PER_TERM, count_exponents
-from qenum.runtime import machine
+from qenum.runtime import costs, machine
 from qenum.runtime.errors import TooCostlyError
 from qenum.runtime.machine import as_float
 from qenum.runtime.tasks import Resources
 from qenum.trellis.chain import STEP_COST, Chain
-from qenum.trellis.costs import SECONDS_PER_CELL
 from qenum.trellis.order import Stakes, find_chain
 from qenum.trellis.tables import LANES
 
@@ -101,7 +100,7 @@ class Plan:
         """The estimated run time on the given threads, without planning."""
         work = sum(route.seconds for route in self.routes) / self.speed
         workers = self.resources.workers if self.resources.executor else self.threads
-        return work / workers + 1.5e-6 * self._result_terms
+        return work / workers + costs.RESULT_TERM * self._result_terms
 
     @property
     def memory(self) -> int:
@@ -199,7 +198,7 @@ def _refuse_by_length(code: Code, query: Query, core_seconds: float) -> None:
     # A CSS half has about half the generators, at a quarter of a point for each site at best.
     sites = part_of.count(part)
     vectors = sites / 4 * count / 2 / math.log2(LARGEST_PRIME) / LANES
-    if (seconds := vectors * sites * STEP_COST * SECONDS_PER_CELL) > core_seconds:
+    if (seconds := vectors * sites * STEP_COST * costs.CELL) > core_seconds:
         raise TooCostlyError(
             f"The enumerators of this {sizes_text(code)} code would take over "
             f"{machine.seconds_text(seconds)} on one core, from its length alone. Try "

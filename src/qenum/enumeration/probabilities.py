@@ -20,11 +20,11 @@ from qenum.enumeration.choice import cheapest_route
 from qenum.enumeration.contraction import Points
 from qenum.enumeration.route import Route, run_routes
 from qenum.enumeration.sums import CosetSum
-from qenum.runtime import machine
+from qenum.runtime import costs, machine
 from qenum.runtime.errors import TooCostlyError
 from qenum.runtime.tasks import Resources, Task
 from qenum.trellis.chain import Chain
-from qenum.trellis.costs import SECONDS_PER_CELL, fit_memory, sweep_seconds
+from qenum.trellis.costs import fit_memory, sweep_seconds
 from qenum.trellis.order import Stakes, find_chain
 from qenum.trellis.sweep import LaneSums, Sweep, balanced
 from qenum.trellis.tables import LANES
@@ -63,7 +63,7 @@ def coset_probabilities(
 
 
 def _chain_for(group: Group, vectors: float, resources: Resources, time_limit: float) -> Chain:
-    stakes = Stakes(vectors * SECONDS_PER_CELL, limit=time_limit * resources.workers)
+    stakes = Stakes(vectors * costs.CELL, limit=time_limit * resources.workers)
     return find_chain(group, stakes, resources)
 
 

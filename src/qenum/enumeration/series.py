@@ -14,6 +14,7 @@ import numpy as np
 from qenum.enumeration import modular
 from qenum.enumeration.route import Route
 from qenum.enumeration.sums import BYTES_PER_TERM, CosetSum, Tally, count_exponents, list_exponents
+from qenum.runtime import costs
 from qenum.runtime.compile_choice import CompileChoice
 from qenum.runtime.machine import as_float
 from qenum.runtime.tasks import Resources, Task, ranges, saved_as, task_count
@@ -99,7 +100,8 @@ class Series(Route):
         self.result_memory = int(terms * patterns * (BYTES_PER_TERM + 128 * vectors))
         self.chain = fit_memory(chain, resources, self.result_memory, terms)
         self.task_memory = state_bytes(self.chain, terms)
-        self.seconds = sweep_seconds(self.chain, 2 * terms * vectors) + 3e-6 * terms * patterns
+        self.seconds = sweep_seconds(self.chain, 2 * terms * vectors)
+        self.seconds += costs.SERIES_TERM * terms * patterns
 
     def tasks(self) -> list[Task]:
         coset, chain = self.coset, self.chain

@@ -17,9 +17,9 @@ from qenum.enumeration.slice_orbits import best_orbits
 from qenum.enumeration.staircase import Staircase
 from qenum.enumeration.unknowns import Unknowns
 from qenum.enumeration.verify import DualAtRandomPoints
+from qenum.runtime import costs
 from qenum.runtime.tasks import Resources, saved_share
 from qenum.trellis.chain import Chain
-from qenum.trellis.costs import SECONDS_PER_CELL
 from qenum.trellis.order import Stakes
 
 # Shorter contractions, on one core, are done before a staircase is set up or a symmetry is found.
@@ -75,7 +75,7 @@ def _by_symmetry(
         yield Staircase(unknowns, mirror, resources), check
     # The check takes the same orbits, so the symmetries must keep the dual's sum too.
     if not piece.dual_offset and piece.dual_is_hamming:
-        stakes = Stakes(Staircase.vectors(unknowns) * SECONDS_PER_CELL, at_stake)
+        stakes = Stakes(Staircase.vectors(unknowns) * costs.CELL, at_stake)
         if sliced := best_orbits(symmetries, chain, stakes, resources):
             yield _by_orbits(piece, unknowns, sliced, resources)
 

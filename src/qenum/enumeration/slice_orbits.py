@@ -23,6 +23,7 @@ import numpy as np
 
 from qenum.codes import linalg
 from qenum.enumeration.site_symmetries import SiteSymmetries
+from qenum.runtime import costs
 from qenum.runtime.tasks import Resources
 from qenum.search.columns import row_of_columns
 from qenum.search.orbits import orbit_labels, products
@@ -41,8 +42,6 @@ _GROWTHS, _SETBACK = 6, 2
 _SHARE, _ROOT_FACTOR, _MOST_SECONDS = 0.12, 1.5, 60
 # It ends early after this share of that, plus a multiple of the time at which it last gained.
 _FIRST_SHARE, _PATIENCE = 0.6, 3
-# Measured: a rough order for each site, and the orbits for each slice.
-_SECONDS_PER_SITE, _SECONDS_PER_SLICE = 2e-4, 4e-7
 
 
 def orbits_of(chain: Chain, rows: Sequence[int], images: Sequence[Callable[[int], int]]) -> Orbits:
@@ -150,7 +149,7 @@ class _Search:
 
     def _start(self) -> tuple[np.ndarray, np.ndarray]:
         """One orbit of words under a random subgroup, and the labels of all its orbits."""
-        self.spent += _SECONDS_PER_SITE * (1 + len(self._elements) / 1000)
+        self.spent += costs.ORBIT_TRIAL_SITE * (1 + len(self._elements) / 1000)
         chosen = self._random.choices(range(len(self._elements)), k=self._random.choice([1, 1, 2]))
         labels = orbit_labels(list(self._on_words[chosen]), len(self._rows))
         return labels == self._random.choice(labels.tolist()), labels
@@ -178,7 +177,7 @@ class _Search:
     def _trial(self, taken: np.ndarray) -> _Trial:
         """Sets that a symmetry maps to each other are tried once."""
         self.resources.check_time()
-        self.spent += _SECONDS_PER_SITE * (1 + len(self._elements) / 200)
+        self.spent += costs.ORBIT_TRIAL_SITE * (1 + len(self._elements) / 200)
         key, keeping = self._class_of(taken)
         if key not in self._known:
             left = (row for row, is_taken in zip(self._rows, taken) if not is_taken)
@@ -186,7 +185,7 @@ class _Search:
             sliced = len(self.group.rows) - len(rest)
             self._known[key] = _Trial(math.inf, None, keeping)
             if rest and sliced <= _MOST_SLICED:
-                self.spent += _SECONDS_PER_SITE * self.group.n
+                self.spent += costs.ORBIT_TRIAL_SITE * self.group.n
                 chain = find_chain(self.group.spanned_by(rest), Stakes(0), self.resources)
                 work = chain.work * max(2**sliced / len(keeping), sliced + 1)
                 self._known[key] = _Trial(work if sliced else math.inf, chain, keeping)
@@ -197,7 +196,7 @@ class _Search:
         assert chain
         own = self.group.on_sites(chain.order).rows
         rows = linalg.independent(self.group.field, own, chain.group.rows)
-        self.spent += _SECONDS_PER_SLICE * 2 ** len(rows) + _SECONDS_PER_SITE * self.group.n / 4
+        self.spent += costs.ORBIT_SLICE * 2 ** len(rows) + costs.ORBIT_TRIAL_SITE * self.group.n / 4
         some = random.Random(0).sample(
             trial.keeping.tolist(), min(len(trial.keeping), _MOST_GENERATORS)
         )

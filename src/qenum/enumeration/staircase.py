@@ -24,6 +24,7 @@ from qenum.enumeration import modular, size_bounds
 from qenum.enumeration.route import Route
 from qenum.enumeration.sums import CosetSum, Tally
 from qenum.enumeration.unknowns import Functions, Unknowns
+from qenum.runtime import costs
 from qenum.runtime.tasks import Resources, Task, run_tasks
 from qenum.trellis.chain import Chain
 from qenum.trellis.costs import fit_memory, state_bytes, sweep_seconds
@@ -36,8 +37,6 @@ from qenum.trellis.tables import LANES
 _MOST_SITES, _MOST_ATTEMPTS = 1000, 100
 # For estimates: the mean size of an unknown as a share of the group's, in bits, and a prime's bits.
 _USUAL_SHARE, _USUAL_PRIME_BITS = 0.32, 39
-# Measured: for each entry of a prime's system, and for each product in its inversion.
-_SECONDS_PER_ENTRY, _SECONDS_PER_PRODUCT = 6e-7, 1e-9
 _BYTES_PER_ENTRY = 600
 # A job of more vectors than this repays a second vector of rough values, for closer bounds.
 _CLOSER_BOUNDS_FROM = 20
@@ -78,7 +77,7 @@ class Staircase(Route):
         self._logs = np.zeros((rough, LANES))
         joining = mirror.joining_seconds if mirror else 0
         self._slice_seconds = sweep_seconds(self.chain, 1, True) / self.chain.slices + joining
-        algebra = (primes + 4) * terms**2 * (_SECONDS_PER_ENTRY + terms * _SECONDS_PER_PRODUCT)
+        algebra = (primes + 4) * terms**2 * (costs.STAIR_ENTRY + terms * costs.STAIR_PRODUCT)
         sweeps = sweep_seconds(self.chain, vectors, True) + vectors * joining
         self.seconds = sweeps + rough * self._slice_seconds + algebra
 

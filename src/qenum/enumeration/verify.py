@@ -38,6 +38,7 @@ from qenum.enumeration.contraction import letter_seconds
 from qenum.enumeration.pieces import Piece
 from qenum.enumeration.route import LARGE_Q, Route
 from qenum.enumeration.sums import Tally
+from qenum.runtime import costs
 from qenum.runtime.tasks import Resources, Task
 from qenum.trellis.chain import Chain
 from qenum.trellis.costs import fit_memory, state_bytes, sweep_seconds
@@ -47,7 +48,6 @@ from qenum.trellis.tables import LANES
 _A_LANES = LANES // 2
 _SIDES = slice(_A_LANES), slice(_A_LANES, LANES)
 _BELOW_THE_OTHERS = 0.7
-_SECONDS_PER_PHASE = 4e-10
 # A residue has 24 bits and q 10, so sums of residues times halves of residues fit a double.
 _HALF_BITS = 12
 
@@ -63,14 +63,14 @@ class DualAtRandomPoints(Route):
 
     def __init__(self, piece: Piece, chain: Chain, resources: Resources, reserved: int):
         self.piece, self.chain = piece, fit_memory(chain, resources, reserved)
-        self.seconds = sweep_seconds(self.chain, 1) + 1e-3
+        self.seconds = sweep_seconds(self.chain, 1) + costs.CHECK_START
         self.task_memory = state_bytes(self.chain)
         group, tables = chain.group, len(piece.coset.classes) + len(piece.coset.open_sites)
         if group.q >= LARGE_Q:
             # A coset can give each site a table of its own.
             tables = group.n if piece.coset.offset or piece.dual_offset else tables
             self.seconds += letter_seconds(chain, 3 * LANES * tables, 1)
-            self.seconds += _A_LANES * tables * group.q * group.alphabet * _SECONDS_PER_PHASE
+            self.seconds += _A_LANES * tables * group.q * group.alphabet * costs.FOURIER_PHASE
             self.result_memory = 32 * LANES * tables * group.alphabet
             if len(_fresh_primes(group.q, max(self.chain.fans))) < LANES:
                 self.seconds = math.inf

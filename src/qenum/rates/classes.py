@@ -18,12 +18,12 @@ import numpy as np
 
 from qenum.codes import linalg
 from qenum.rates.sites import BITS, Sites
-from qenum.runtime import machine
+from qenum.runtime import costs, machine
 from qenum.runtime.errors import TooCostlyError
 from qenum.runtime.tasks import Resources, Task, run_tasks
 from qenum.trellis.chain import Chain
 from qenum.trellis.costs import state_bytes
-from qenum.trellis.floats import SECONDS_PER_CELL, FloatSweep, Sums, coset_seconds, open_rows
+from qenum.trellis.floats import FloatSweep, Sums, coset_seconds, open_rows
 from qenum.trellis.order import MAX_BEAM_SITES, Stakes, find_chain
 from qenum.trellis.plain_orders import best_plain_chain
 from qenum.trellis.spread import SpreadSweep, spread_bytes
@@ -182,7 +182,7 @@ def narrowest(sites: Sites, sweeps: float, limit: float, resources: Resources) -
     found = best_plain_chain(group, None)
     is_vain = sweeps > 1 and len(sites) > _LONG and min(found.width, plain.width) > _VAIN_WIDTH
     if len(sites) <= MAX_BEAM_SITES and not is_vain:
-        found = find_chain(group, Stakes(sweeps * SECONDS_PER_CELL / LANES, limit=limit), resources)
+        found = find_chain(group, Stakes(sweeps * costs.FLOAT_CELL / LANES, limit=limit), resources)
     sites = plain.sites
     return best([range(len(sites)), found.order])
 

@@ -10,9 +10,10 @@ import numpy as np
 from qenum.distances.fault_problem import problem_of
 from qenum.error_models.loops import Fault
 from qenum.rates.completions import Completions, unbounded
+from qenum.runtime import costs
 from qenum.runtime.errors import TooCostlyError
 from qenum.runtime.tasks import OutOfTime, Resources, Task, run_tasks, task_count
-from qenum.search.clusters import SECONDS_PER_NODE, CheckGraph, GraphArrays, tree_seconds
+from qenum.search.clusters import CheckGraph, GraphArrays, tree_seconds
 from qenum.search.last_column import with_buckets
 from qenum.search.odds_kernel import FINISHED, FOUND, LEVEL_FIELDS, NODES, search_odds
 
@@ -89,7 +90,7 @@ class LightSets:
         """
         nodes: dict[int, int] = {}
         for own in range(1, limit + 1):
-            expected = tree_seconds(nodes, own) / SECONDS_PER_NODE
+            expected = tree_seconds(nodes, own) / costs.CLUSTER_NODE
             if (
                 expected * self.node_seconds
                 > _OUT_OF_REACH * resources.seconds_left * resources.threads

@@ -26,9 +26,9 @@ import numpy as np
 from qenum.rates.classes import ClassTrellis
 from qenum.rates.optimal import all_but_largest
 from qenum.rates.proposals import Proposal, helpers_of
-from qenum.runtime import clock
+from qenum.runtime import clock, costs
 from qenum.runtime.tasks import OutOfTime, Resources, Task, run_tasks
-from qenum.trellis.drawing import BYTES_PER_STATE, SECONDS_PER_STATE, pick
+from qenum.trellis.drawing import BYTES_PER_STATE, pick
 from qenum.trellis.tables import LANES
 
 # With fewer rounds than this, the spread of the terms says too little about their mean.
@@ -59,7 +59,7 @@ def least_cost(trellis: ClassTrellis, threads: int, proposals: int = 1) -> tuple
     sweeps = 3 * FEWEST_ROUNDS * _round_seconds(trellis, proposals) / threads
     states = proposals * trellis.cells
     memory = states * BYTES_PER_STATE + threads * trellis.bytes_per_thread
-    return states * SECONDS_PER_STATE + sweeps, memory
+    return states * costs.DRAWN_STATE + sweeps, memory
 
 
 def _round_seconds(trellis: ClassTrellis, proposals: int) -> float:

@@ -10,6 +10,7 @@ import numpy as np
 
 from qenum.codes.field import pack_words
 from qenum.codes.group import Group
+from qenum.runtime import costs
 from qenum.runtime.compile_choice import CompileChoice
 from qenum.runtime.settings import decided, settings
 from qenum.runtime.tasks import Task, saved_as, task_count
@@ -17,7 +18,6 @@ from qenum.search.array_search import ArraySearch
 from qenum.search.cluster_kernel import FOUND, LIGHTEST, SHARD_DEPTH, search_clusters
 from qenum.search.last_column import with_buckets
 
-SECONDS_PER_NODE = 3e-8
 MAX_GRAPH_BITS = 2**33
 # A shard's result starts with the fields of the kernel's outcome, the first being the tree's size.
 OUTCOME_FIELDS = 4
@@ -225,4 +225,4 @@ def tree_seconds(nodes: dict[int, int], limit: int) -> float:
     earlier = max((each for each in nodes if 0 < each <= last - 2), default=0)
     growth = (nodes[last] / max(nodes[earlier], 1)) ** (1 / (last - earlier)) if earlier else 8
     doublings = min(math.log2(max(growth, 1.5)) * (limit - last), 900)
-    return SECONDS_PER_NODE * nodes.get(last, 100) * 2**doublings
+    return costs.CLUSTER_NODE * nodes.get(last, 100) * 2**doublings

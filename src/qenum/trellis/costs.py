@@ -2,18 +2,16 @@
 
 import math
 
+from qenum.runtime import costs
 from qenum.runtime.machine import as_float
 from qenum.runtime.tasks import Resources
 from qenum.trellis.chain import Chain
 from qenum.trellis.schedule import BLOCK_CELLS, PADDED_FROM_CELLS
 from qenum.trellis.tables import CELL_BYTES
 
-# Times measured on an AMD Zen 4 with AVX-512. They decide how work is cut into tasks, so a
-# change here makes stored checkpoints useless. A cell is one two-branch update of eight lanes.
-SECONDS_PER_CELL = 1.3e-9
+# Measured factors on the time of a cell.
 _GENERAL_WEIGHTS_COST = 1.3
 _OUT_OF_CACHE_WIDTH, _OUT_OF_CACHE_COST = 18, 1.15
-_SECONDS_PER_FRESH_BYTE, _SECONDS_PER_SLICE, _SECONDS_PER_SITE = 2e-10, 2e-5, 8e-6
 # A state of over 128 MiB is sliced even if it fits, as long as that adds under 4% to the work.
 _SLICE_FREELY_FROM_BYTES, _FREE_SLICE = 2**27, 1.04
 _HOPELESS_WIDTH = 40
@@ -22,19 +20,19 @@ _PADDED_PERCENT = 112
 
 
 def kernel_seconds(chain: Chain, vectors: float, hamming: bool) -> float:
-    per_cell = SECONDS_PER_CELL * (1 if hamming else _GENERAL_WEIGHTS_COST)
+    per_cell = costs.CELL * (1 if hamming else _GENERAL_WEIGHTS_COST)
     per_cell *= 1 if chain.width < _OUT_OF_CACHE_WIDTH else _OUT_OF_CACHE_COST
     return chain.work * vectors * per_cell
 
 
 def sweep_seconds(chain: Chain, vectors: float, hamming: bool = False) -> float:
     slices = as_float(chain.slices)
-    allocation = as_float(state_bytes(chain)) * min(vectors * slices, 32) * _SECONDS_PER_FRESH_BYTE
+    allocation = as_float(state_bytes(chain)) * min(vectors * slices, 32) * costs.FRESH_BYTE
     return (
         kernel_seconds(chain, vectors, hamming)
         + allocation
-        + _SECONDS_PER_SLICE * slices
-        + _SECONDS_PER_SITE * chain.closed
+        + costs.SWEEP_SLICE * slices
+        + costs.SWEEP_SITE * chain.closed
     )
 
 

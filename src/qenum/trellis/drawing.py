@@ -12,8 +12,7 @@ import numpy as np
 from qenum.runtime.tasks import Resources
 from qenum.trellis.chain import Chain
 
-# Measured, for each state of the chain.
-SECONDS_PER_STATE, BYTES_PER_STATE = 1.5e-8, 8
+BYTES_PER_STATE = 8
 
 
 class WordDrawer:

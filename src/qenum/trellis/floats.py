@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qenum.runtime import costs
 from qenum.runtime.compile_choice import CompileChoice
 from qenum.trellis.array_sweep import steps_of
 from qenum.trellis.chain import Chain
@@ -21,8 +22,6 @@ from qenum.trellis.schedule import Schedule, schedule_of
 from qenum.trellis.sweep import buffers_for
 from qenum.trellis.tables import FIRST_STEP, LANES, LAST_STEP, LIVE_AFTER, PEAK_BITS, SITE, Buffers
 
-# Measured with AVX2: one two-branch update of eight lanes.
-SECONDS_PER_CELL = 2e-9
 KERNEL = CompileChoice("qenum.trellis.float_kernel", "contract_floats", 25, 5)
 
 
@@ -49,7 +48,7 @@ def by_row(final_rows: tuple[tuple[int, int], ...]) -> tuple[tuple[int, int], ..
 
 
 def coset_seconds(chain: Chain) -> float:
-    return chain.work * SECONDS_PER_CELL / LANES
+    return chain.work * costs.FLOAT_CELL / LANES
 
 
 def normalized(weights: np.ndarray) -> tuple[np.ndarray, float]:

@@ -15,6 +15,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from qenum.runtime import costs
 from qenum.runtime.compile_choice import CompileChoice
 from qenum.runtime.tasks import saved_as
 from qenum.trellis.array_sweep import sum_points
@@ -24,8 +25,6 @@ from qenum.trellis.schedule import Schedule
 from qenum.trellis.sweep import LaneSums, Sweep, moduli_table
 from qenum.trellis.tables import LANES, LOW_SLOTS, SPLIT_BITS
 
-# Measured, for each combination.
-SECONDS_PER_PAIR = 1.2e-8
 _KERNEL = CompileChoice("qenum.trellis.mirror_kernel", "join_halves", 35, 5)
 
 # From one vector's weights and moduli to the sum of the products, for each start and lane.
@@ -48,7 +47,7 @@ class Mirror:
 
     @property
     def joining_seconds(self) -> float:
-        return SECONDS_PER_PAIR * 2.0 ** min(len(self._crossing), 500)
+        return costs.MIRROR_PAIR * 2.0 ** min(len(self._crossing), 500)
 
     @property
     def seconds(self) -> float:

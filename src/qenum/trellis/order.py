@@ -15,6 +15,7 @@ import numpy as np
 from qenum.codes.field import pack_words
 from qenum.codes.group import Group
 from qenum.codes.sparsify import sparsify
+from qenum.runtime import costs
 from qenum.runtime.compile_choice import Batch
 from qenum.runtime.tasks import Resources, Task, run_tasks
 from qenum.trellis.beam_kernel import grow_order, search_beam
@@ -35,8 +36,8 @@ MAX_BEAM_SITES = 2500
 _QUICK_SITES = 100
 # Generators of a greater mean weight give a poor breadth-first order.
 _HEAVY = 8
-# In the estimates' seconds, what must be at stake for a breadth-first order, and for those sweeps.
-_PLAIN_SECONDS_PER_SITE, _STRAIGHT_FROM_SECONDS = 1e-5, 1e-3
+# In the estimates' seconds, what must be at stake for those sweeps.
+_STRAIGHT_FROM_SECONDS = 1e-3
 _MAX_SEARCH_SECONDS = 60
 _HOPELESS_SEARCH_SECONDS = 2.0
 _LEAST_SEARCH_SECONDS = 0.006
@@ -115,7 +116,7 @@ def _search(
     Only a small job does without the beam search as long as that is not compiled.
     """
     best = best_plain_chain(group, hint, _enough_cells(group, stakes, resources))
-    round_seconds = _round_seconds(group, _NARROWEST_BEAM) if group.q == 2 else 1e-7 * group.n**2
+    round_seconds = _round_seconds(group, _NARROWEST_BEAM)
     floor = _LEAST_SEARCH_SECONDS if group.n > 4 and best.width > 3 and not resources.hasty else 0
     if max(stakes.budget(best.cells), floor) < 4 * round_seconds and best.width < 24:
         return best
@@ -146,7 +147,7 @@ def _enough_cells(group: Group, stakes: Stakes, resources: Resources) -> float:
         return 0
     if group.n <= _QUICK_SITES and sum(group.weights()) > _HEAVY * len(group.rows):
         return math.inf
-    return _PLAIN_SECONDS_PER_SITE * group.n / stakes.per_cell
+    return costs.PLAIN_ORDER_SITE * group.n / stakes.per_cell
 
 
 def _instead_of_search(
@@ -187,8 +188,11 @@ def _scout(group: Group, affinity: np.ndarray, start: Chain, resources: Resource
 
 
 def _round_seconds(group: Group, beam: int) -> float:
+    if group.q > 2:
+        return costs.QUDIT_ORDER_PAIR * group.n**2
     words = -(-max(len(group.rows), group.columns - len(group.rows)) // 64)
-    return 5e-5 + beam * group.n * (4e-7 + 1.2e-9 * group.columns * (words + 1) + 8e-9 * beam)
+    step = costs.BEAM_STEP + costs.BEAM_WORD * group.columns * (words + 1) + costs.BEAM_RIVAL * beam
+    return costs.BEAM_ROUND + beam * group.n * step
 
 
 def _grow(

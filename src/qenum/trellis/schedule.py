@@ -12,6 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
+from qenum.runtime import costs
 from qenum.runtime.compile_choice import current_batch, in_batch
 from qenum.trellis.chain import Chain
 from qenum.trellis.tables import (
@@ -36,8 +37,6 @@ _LOOKAHEAD = 400
 # Padding starts at this many states, adds at most a 32nd to a stride, and is scattered by Knuth's
 # multiplicative hash.
 PADDED_FROM_CELLS, _PADDING_SHARE, _MOST_PADDING, _HASH = 64, 32, 2048, 2654435761
-# Measured: the building of the tables, for each step and cell of a block.
-_SECONDS_PER_ENTRY = 1e-8
 
 
 @dataclass(frozen=True)
@@ -78,7 +77,7 @@ class Schedule:
         from qenum.trellis.table_kernel import build_tables
 
         given = (self.q, self.steps, self.controls, self.passes, self.strides)
-        seconds = _SECONDS_PER_ENTRY * len(self.steps) * self.block_cells
+        seconds = costs.INDEX_ENTRY * len(self.steps) * self.block_cells
         with in_batch(replace(current_batch(), seconds=seconds)):
             return Tables(*given, *build_tables(*given, self.block_cells))
 

@@ -19,10 +19,11 @@ import numpy as np
 from qenum.codes.group import Group
 from qenum.distances.bounds import Bounds, Method
 from qenum.distances.exact.cluster import KEPT_WORDS
+from qenum.runtime import costs
 from qenum.runtime.errors import Contradiction, TooCostlyError
 from qenum.runtime.tasks import OutOfTime, Resources, Task, run_tasks
 from qenum.search.closure import every_lightest
-from qenum.search.clusters import SECONDS_PER_NODE, tree_seconds
+from qenum.search.clusters import tree_seconds
 from qenum.search.columns import Columns, Indices, row_of_columns, word_of_check
 from qenum.search.lemmas import Lemmas, outline
 from qenum.search.pruned import OUTCOME_FIELDS, Proof
@@ -113,7 +114,7 @@ class PrunedSearch(Method):
         return max(self.nodes, default=0) + self.stride
 
     def _nodes_at(self, limit: int) -> float:
-        return self.nodes.get(limit) or tree_seconds(self.nodes, limit) / SECONDS_PER_NODE
+        return self.nodes.get(limit) or tree_seconds(self.nodes, limit) / costs.CLUSTER_NODE
 
     def _seconds_at(self, limit: int) -> float:
         return self._nodes_at(limit) * self.proof.node_seconds
