@@ -13,9 +13,10 @@ from pathlib import Path
 
 import qenum
 from qenum.api import hints
+from qenum.api.keywords import ReadingOptions
 
 PAGE = Path(__file__).with_name("reference.md")
-READING = list(qenum.as_code.__kwdefaults__)
+READING = list(ReadingOptions.__annotations__)
 HEAD = """\
 # API reference
 
@@ -52,8 +53,20 @@ def public_members(cls: type) -> dict[str, object]:
     return found
 
 
+def _spell_out(arguments: ast.arguments, signature: inspect.Signature) -> None:
+    """Put the shared keywords in place of `**options`."""
+    arguments.kwarg = None
+    for each in list(signature.parameters.values())[len(arguments.args + arguments.kwonlyargs) :]:
+        hint = each.annotation
+        text = hint if isinstance(hint, str) else inspect.formatannotation(hint)
+        arguments.kwonlyargs.append(ast.arg(each.name, ast.Constant(text)))
+        arguments.kw_defaults.append(ast.Constant(each.default))
+
+
 def _signature(name: str, function: object, is_property: bool = False) -> str:
     node = ast.parse(textwrap.dedent(inspect.getsource(function))).body[0]
+    if node.args.kwarg and ast.unparse(node.args.kwarg.annotation).startswith("Unpack"):
+        _spell_out(node.args, inspect.signature(function))
     for holder, field in [(node, "returns"), *((a, "annotation") for a in ast.walk(node.args))]:
         hint = getattr(holder, field, None)
         if isinstance(hint, ast.Constant) and isinstance(hint.value, str):
@@ -78,9 +91,12 @@ def _blocks(value: object) -> Iterator[str]:
             entries = re.split(r"\n(?=\S)", textwrap.dedent(body))
             pairs = (" ".join(entry.split()).partition(": ") for entry in entries)
             lead = "Raises " * (title == "Raises")
-            shared = "As in `as_code`, like the options after it."
-            named = ((name.replace("\\", ""), said) for name, _, said in pairs if said != shared)
+            named = ((name.replace("\\", ""), said) for name, _, said in pairs)
             rows = [f"- {lead}`{name}`: {said}" for name, said in named]
+            # The reading options are described once on this page.
+            if title == "Args" and value is not qenum.as_code:
+                shared = "\n".join(_blocks(qenum.as_code)).splitlines()
+                rows = [row for row in rows if row not in shared]
             yield "\n".join(rows)
         elif title == "Returns":
             yield f"- Returns: {' '.join(body.split())}"

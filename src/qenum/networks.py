@@ -1,8 +1,10 @@
 """Families of codes as networks of legos."""
 
-from typing import Any, cast
+from typing import Unpack, cast
 
-from qenum.api.hints import Dense, Indices, Matrix, Source
+from qenum.adapters.sources import Reading
+from qenum.api.hints import Dense, Matrix, Source
+from qenum.api.keywords import ReadingOptions, takes_reading_options
 from qenum.api.reading import as_code, as_lego, css
 from qenum.lego import families
 from qenum.lego.families import compass, pentagon, planar_surface, rotated_surface, toric
@@ -36,18 +38,11 @@ def concatenate(*codes: "Source | Dense") -> Network:
     return families.concatenate([as_lego(code) for code in codes])
 
 
+@takes_reading_options
 def tanner(
     source: "Source",
     hz: "Matrix | None" = None,
-    *,
-    n: int | None = None,
-    k: int | None = None,
-    logical_qubits: "Indices | None" = None,
-    tick: int | None = None,
-    gauge: bool = False,
-    q: int = 2,
-    data_qubits: "Indices | None" = None,
-    classical: bool = False,
+    **options: Unpack[ReadingOptions],
 ) -> Network:
     """The Tanner network of a check matrix, of `hx` and `hz`, or of any other source.
 
@@ -57,19 +52,10 @@ def tanner(
     Args:
         source: Any source of `as_code`, or the X checks if `hz` is given.
         hz: The Z checks of a CSS code. Only `gauge` and `q` go with it.
-        n: As in `as_code`, like the options after it.
     """
-    options: dict[str, Any] = {
-        "n": n,
-        "k": k,
-        "logical_qubits": logical_qubits,
-        "tick": tick,
-        "data_qubits": data_qubits,
-    }
     if hz is None:
-        return families.tanner(as_code(source, gauge=gauge, q=q, classical=classical, **options))
-    if given := [name for name, value in options.items() if value is not None] + [
-        "classical"
-    ] * bool(classical):
+        return families.tanner(as_code(source, **options))
+    reading = Reading(**options)
+    if given := [name for name in reading.named() if name not in ("gauge", "q")]:
         raise TypeError(f"tanner(hx, hz) takes only gauge= and q=: leave out {given[0]}=.")
-    return families.tanner(css(cast(Matrix, source), hz, gauge=gauge, q=q))
+    return families.tanner(css(cast(Matrix, source), hz, gauge=reading.gauge, q=reading.q))

@@ -55,8 +55,6 @@ def test_as_code_has_the_options_of_a_reading_in_their_order():
 @pytest.mark.parametrize("name", READERS)
 def test_every_reader_has_the_options_of_as_code(name):
     wanted = options(qenum.as_code)
-    if name == "annotate_task":
-        wanted["gauge"] = bool | None, None
     assert list(options(public(name)).items())[-len(wanted) :] == list(wanted.items())
 
 
@@ -66,6 +64,15 @@ def test_what_calls_analyze_has_its_options(name):
     if name == "assert_distance":
         del wanted["claimed_distance"]
     assert wanted.items() <= options(public(name)).items()
+
+
+@pytest.mark.parametrize("name", READERS)
+def test_help_describes_every_argument_in_place(name):
+    text = inspect.getdoc(public(name))
+    assert "As in `" not in text
+    assert [
+        each for each in inspect.signature(public(name)).parameters if f" {each}: " not in text
+    ] == []
 
 
 @pytest.mark.parametrize("name", READERS)

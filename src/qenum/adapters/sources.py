@@ -31,7 +31,19 @@ _ACCEPTED = (
 
 @dataclass(frozen=True)
 class Reading:
-    """The options of `as_code`."""
+    """How to read a source. Every public function that reads a code takes these as keywords.
+
+    Args:
+        n: The number of qubits, where the source would leave some out.
+        k: For an encoder, how many of its last inputs carry data. Other sources must match it.
+        logical_qubits: For an encoder, the inputs that carry data.
+        tick: For a circuit, read the code at the TICK with this index.
+        gauge: The generators are those of a subsystem code's gauge group.
+        q: The prime dimension of the qudits of a matrix.
+        data_qubits: For a circuit with measurements, the qubits that hold the code.
+        classical: The rows of the matrix, or strings such as "1101", are the parity checks of a
+            classical code.
+    """
 
     n: int | None = None
     k: int | None = None

@@ -3,6 +3,7 @@
 import contextlib
 import math
 from dataclasses import replace
+from typing import Unpack
 
 from qenum.adapters.any_source import read_code
 from qenum.adapters.sources import Reading
@@ -15,10 +16,13 @@ from qenum.api.enumerating import carry_out, plan_for, query_of
 from qenum.api.hints import (
     Dense,
     Executor,
-    Indices,
     Path,
     PauliOrRow,
     Source,
+)
+from qenum.api.keywords import (
+    ReadingOptions,
+    takes_reading_options,
 )
 from qenum.api.options import Limits
 from qenum.api.proving import first_bounds
@@ -48,6 +52,7 @@ _SECOND_METHOD_SECONDS = 2.0
 _FINGERPRINT_SHARE, _LEAST_FINGERPRINT_SECONDS = 0.1, 0.3
 
 
+@takes_reading_options
 def analyze(
     source: "Source | Dense",
     *,
@@ -62,14 +67,7 @@ def analyze(
     checkpoint: "Path | None" = None,
     certificate: "Path | None" = None,
     hint: "PauliOrRow | None" = None,
-    n: int | None = None,
-    k: int | None = None,
-    logical_qubits: "Indices | None" = None,
-    tick: int | None = None,
-    gauge: bool = False,
-    q: int = 2,
-    data_qubits: "Indices | None" = None,
-    classical: bool = False,
+    **options: Unpack[ReadingOptions],
 ) -> Report:
     """A code's enumerators and proven distance, checked against each other.
 
@@ -80,9 +78,16 @@ def analyze(
         claimed_distance: A distance to confirm or refute. By default it is one that a file states.
         time_limit: Seconds for the whole call, apart from compiling; None for no limit.
         title: A name for the code, which the report shows.
-        seed: As in `distance`, like `certificate` and `hint`.
-        threads: As in `enumerators`, like `memory_limit`, `progress`, `executor` and `checkpoint`.
-        n: As in `as_code`, like the options after it.
+        seed: For the random searches for a witness. It cannot change an exact result.
+        threads: The number of threads; all cores by default.
+        memory_limit: Bytes, or a text such as "2 GB"; half the memory by default.
+        progress: Whether to show a progress bar; by default, for long work on a terminal.
+        executor: A `concurrent.futures` executor or a Dask client, to run the tasks.
+        checkpoint: A file that saves finished tasks, and from which a killed run resumes.
+        certificate: A file to write a proof of the distance's bounds to, which `verify` replays.
+            The search then stops at half of the time limit.
+        hint: A logical operator that you know, as a string, an SDK's Pauli or a row [X|Z]; or a
+            classical codeword. It is verified, and the upper bound is at most its weight.
 
     Returns:
         A report, which prints as a summary. A refuted claim raises nothing: see its `claim`.
@@ -97,7 +102,7 @@ def analyze(
         (2, 2, 'confirmed', [1, 0, 0, 0, 3])
     """
     limits = Limits.of(time_limit, threads, memory_limit, progress, executor, checkpoint)
-    reading = Reading(n, k, logical_qubits, tick, gauge, q, data_qubits, classical)
+    reading = Reading(**options)
     claim = (
         None if claimed_distance is None else whole_number(claimed_distance, "claimed_distance", 1)
     )

@@ -1,8 +1,9 @@
 """`attach` and `attached`."""
 
 import contextlib
+import inspect
 from dataclasses import fields, replace
-from typing import TypeVar
+from typing import Any, TypeVar, Unpack
 
 import numpy as np
 
@@ -11,13 +12,12 @@ from qenum.adapters.sources import Reading, read_as_stored, read_code
 from qenum.api.analysis import analyze
 from qenum.api.hints import (
     Dense,
-    Executor,
-    Indices,
-    Path,
-    PauliOrRow,
     Source,
 )
-from qenum.api.options import options_for
+from qenum.api.keywords import (
+    AnalysisOptions,
+    keywords_of,
+)
 from qenum.api.proving import distance
 from qenum.api.source_kinds import kind_of
 from qenum.api.stages import stages_of
@@ -30,29 +30,13 @@ from qenum.runtime.errors import CodeError
 Holder = TypeVar("Holder", bound=Source | Dense)
 
 
+@keywords_of(analyze)
 def attach(
     sdk_object: "Holder",
     report: Report | None = None,
     *,
     claimed_distance: int | None = None,
-    time_limit: float | None = 60,
-    title: str | None = None,
-    seed: int = 0,
-    threads: int | None = None,
-    memory_limit: float | str | None = None,
-    progress: bool | None = None,
-    executor: "Executor | None" = None,
-    checkpoint: "Path | None" = None,
-    certificate: "Path | None" = None,
-    hint: "PauliOrRow | None" = None,
-    n: int | None = None,
-    k: int | None = None,
-    logical_qubits: "Indices | None" = None,
-    tick: int | None = None,
-    gauge: bool = False,
-    q: int = 2,
-    data_qubits: "Indices | None" = None,
-    classical: bool = False,
+    **options: Unpack[AnalysisOptions],
 ) -> "Holder":
     """Store a report on a stim or Qiskit object, array or network, in place of any earlier one.
 
@@ -61,10 +45,9 @@ def attach(
 
     Args:
         sdk_object: The object, which is changed in place.
-        report: Its report. By default `analyze` makes one.
-        claimed_distance: As in `analyze`, like the options up to `hint`. They do not go with
-            a `report`.
-        n: As in `as_code`, like the options after it.
+        report: Its report. By default `analyze` makes one. With a report, only the options that
+            say how to read the object may be given.
+        claimed_distance: A distance to confirm or refute.
 
     Returns:
         The same object.
@@ -79,15 +62,13 @@ def attach(
         >>> list(attached(stim.Circuit(str(circuit))).A)
         [1, 0, 3]
     """
-    options = options_for(analyze, locals())
-    reading = Reading(n, k, logical_qubits, tick, gauge, q, data_qubits, classical)
     storage.require_storage(sdk_object)
     if report is None:
-        report = _fingerprinted(analyze(sdk_object, **options))
+        report = _fingerprinted(analyze(sdk_object, claimed_distance=claimed_distance, **options))
     elif not isinstance(report, Report):
         raise TypeError(f"report must be a qenum.Report, not {type(report).__name__}.")
     else:
-        _refuse_analysis_options(options)
+        reading = _only_reading({"claimed_distance": claimed_distance, **options})
         report = _fitted(_fingerprinted(report), sdk_object, reading)
     snapshot = _snapshot(sdk_object) if report.fingerprint is None else None
     storage.store(sdk_object, report.to_json(), snapshot)
@@ -111,14 +92,16 @@ def _fingerprinted(report: Report) -> Report:
     return report if code is None else replace(report, fingerprint=code.fingerprint, _unhashed=None)
 
 
-def _refuse_analysis_options(options: dict[str, object]) -> None:
-    for name, default in (analyze.__kwdefaults__ or {}).items():
-        given = options[name] is not None if default is None else options[name] != default
-        if given and not hasattr(Reading, name):
+def _only_reading(options: dict[str, Any]) -> Reading:
+    reading = {name: value for name, value in options.items() if hasattr(Reading, name)}
+    for name, value in options.items():
+        default = inspect.signature(analyze).parameters[name].default
+        if name not in reading and (value is not None if default is None else value != default):
             raise TypeError(
                 f"attach() takes {name}= only without a report. Give it to qenum.analyze, when "
                 "the report is made."
             )
+    return Reading(**reading)
 
 
 def _fitted(report: Report, sdk_object: object, reading: Reading) -> Report:

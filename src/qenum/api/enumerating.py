@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import overload
+from typing import Unpack, overload
 
 from qenum.adapters.any_source import read_code
 from qenum.adapters.sources import Reading
@@ -23,6 +23,10 @@ from qenum.api.hints import (
     Path,
     PauliOrRow,
     Source,
+)
+from qenum.api.keywords import (
+    ReadingOptions,
+    takes_reading_options,
 )
 from qenum.api.options import DAY, Limits
 from qenum.api.reading import read_operator
@@ -91,14 +95,7 @@ def enumerators(  # type: ignore[overload-overlap]
     checkpoint: "Path | None" = ...,
     m2: "Dense | None" = ...,
     basis: "Basis | None" = ...,
-    n: int | None = ...,
-    k: int | None = ...,
-    logical_qubits: "Indices | None" = ...,
-    tick: int | None = ...,
-    gauge: bool = ...,
-    q: int = ...,
-    data_qubits: "Indices | None" = ...,
-    classical: bool = ...,
+    **options: Unpack[ReadingOptions],
 ) -> Enumerators: ...
 
 
@@ -120,17 +117,11 @@ def enumerators(
     checkpoint: "Path | None" = ...,
     m2: "Dense | None" = ...,
     basis: "Basis | None" = ...,
-    n: int | None = ...,
-    k: int | None = ...,
-    logical_qubits: "Indices | None" = ...,
-    tick: int | None = ...,
-    gauge: bool = ...,
-    q: int = ...,
-    data_qubits: "Indices | None" = ...,
-    classical: bool = ...,
+    **options: Unpack[ReadingOptions],
 ) -> "Enumerators[TensorEnumerator]": ...
 
 
+@takes_reading_options
 def enumerators(
     source: "Source | Dense",
     *,
@@ -147,14 +138,7 @@ def enumerators(
     checkpoint: "Path | None" = None,
     m2: "Dense | None" = None,
     basis: "Basis | None" = None,
-    n: int | None = None,
-    k: int | None = None,
-    logical_qubits: "Indices | None" = None,
-    tick: int | None = None,
-    gauge: bool = False,
-    q: int = 2,
-    data_qubits: "Indices | None" = None,
-    classical: bool = False,
+    **options: Unpack[ReadingOptions],
 ) -> "Enumerators[Enumerator] | Enumerators[TensorEnumerator]":
     """The exact weight enumerators A and B of a code.
 
@@ -174,8 +158,8 @@ def enumerators(
         progress: Whether to show a progress bar; by default, for long work on a terminal.
         executor: A `concurrent.futures` executor or a Dask client, to run the tasks.
         checkpoint: A file that saves finished tasks, and from which a killed run resumes.
-        m2: For a dense operator, as in `operator_enumerators`, like `basis`.
-        n: As in `as_code`, like the options after it.
+        m2: For a dense operator, the second one; the source itself by default.
+        basis: For a dense operator, an error basis of q² matrices; the Paulis by default.
 
     Returns:
         A and B, with the checks that were run on them.
@@ -191,7 +175,7 @@ def enumerators(
     """
     check_normalization(normalization)
     limits = Limits.of(time_limit, threads, memory_limit, progress, executor, checkpoint)
-    reading = Reading(n, k, logical_qubits, tick, gauge, q, data_qubits, classical)
+    reading = Reading(**options)
     source_kind = kind_of(source, reading)
     if source_kind.is_dense:
         if max_weight is not None or coset is not None:
@@ -225,6 +209,7 @@ def enumerators(
     return limits.stopping(work)
 
 
+@takes_reading_options
 def plan(
     source: "Source",
     *,
@@ -235,21 +220,19 @@ def plan(
     threads: int | None = None,
     memory_limit: float | str | None = None,
     executor: "Executor | None" = None,
-    n: int | None = None,
-    k: int | None = None,
-    logical_qubits: "Indices | None" = None,
-    tick: int | None = None,
-    gauge: bool = False,
-    q: int = 2,
-    data_qubits: "Indices | None" = None,
-    classical: bool = False,
+    **options: Unpack[ReadingOptions],
 ) -> Plan:
     """What `enumerators` would do and cost, without running it.
 
     Args:
         source: Any source of `as_code`.
-        kind: As in `enumerators`, like the options up to `executor`.
-        n: As in `as_code`, like the options after it.
+        kind: "scalar", "double", "refined", "complete", a `WeightFunction`, or one for each leg.
+        open_legs: Qubits to leave open, which makes A and B tensor enumerators.
+        max_weight: Plan only the terms up to this total degree.
+        coset: A Pauli E, to count E times the stabilizer and E times the normalizer.
+        threads: The number of threads; all cores by default.
+        memory_limit: Bytes, or a text such as "2 GB"; half the memory by default.
+        executor: The `concurrent.futures` executor or Dask client that would run the tasks.
 
     Returns:
         The method, with estimates of its time and memory.
@@ -261,7 +244,7 @@ def plan(
         >>> plan(["XXXX", "ZZZZ"]).method
         'listing'
     """
-    reading = Reading(n, k, logical_qubits, tick, gauge, q, data_qubits, classical)
+    reading = Reading(**options)
     code = read_code(source, reading)
     query = query_of(code, kind, open_legs, max_weight, coset)
     return calibrated(

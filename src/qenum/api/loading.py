@@ -1,28 +1,27 @@
 """`load`."""
 
+from typing import Unpack
+
 from qenum.adapters import file_sources
 from qenum.adapters.sources import Reading
 from qenum.api.hints import (
     File,
-    Indices,
     Layout,
+)
+from qenum.api.keywords import (
+    ReadingOptions,
+    takes_reading_options,
 )
 from qenum.codes.code import Code
 
 
+@takes_reading_options
 def load(
     path: "File",
     z_path: "File | None" = None,
     *,
     layout: "Layout | None" = None,
-    n: int | None = None,
-    k: int | None = None,
-    logical_qubits: "Indices | None" = None,
-    tick: int | None = None,
-    gauge: bool = False,
-    q: int = 2,
-    data_qubits: "Indices | None" = None,
-    classical: bool = False,
+    **options: Unpack[ReadingOptions],
 ) -> Code:
     """Read a code from a file, whose format is recognised by its content.
 
@@ -38,7 +37,6 @@ def load(
             GF(4), "gf4_linear" for the rows of a linear code over GF(4), or "sparse" for lists of
             qubits. Letters may be "dense" for one generator a line, or "words" for one a word.
             An alist file may be "columns_first" or "rows_first".
-        n: As in `as_code`, like the options after it.
 
     Raises:
         CodeError: The file is unreadable, ambiguous, at odds with itself or no valid code.
@@ -49,5 +47,5 @@ def load(
         >>> load(io.StringIO("XXXX, ZZZZ"))
         <qenum.Code [[4,2]]>
     """
-    reading = Reading(n, k, logical_qubits, tick, gauge, q, data_qubits, classical)
+    reading = Reading(**options)
     return file_sources.read_files(path, z_path, reading, layout)

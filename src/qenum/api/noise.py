@@ -5,7 +5,7 @@ import itertools
 import numbers
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, Unpack
 
 import numpy as np
 
@@ -16,10 +16,13 @@ from qenum.algebra.basis import pauli_basis
 from qenum.algebra.scalars import to_float
 from qenum.api.hints import (
     Executor,
-    Indices,
     PauliOrRow,
     Rate,
     Source,
+)
+from qenum.api.keywords import (
+    ReadingOptions,
+    takes_reading_options,
 )
 from qenum.api.noisy_reading import ROUNDING, noise_by_qubit
 from qenum.api.options import DAY, Limits
@@ -110,6 +113,7 @@ def _rates(noise: Any, q: int) -> tuple[Rates, bool]:
     return rates, rounded
 
 
+@takes_reading_options
 def undetected_error_probability(
     source: "Source",
     noise: "Rate | Sequence[Rate | int] | Sequence[Sequence[Rate | int]] | np.ndarray",
@@ -120,14 +124,7 @@ def undetected_error_probability(
     memory_limit: float | str | None = None,
     progress: bool | None = None,
     executor: "Executor | None" = None,
-    n: int | None = None,
-    k: int | None = None,
-    logical_qubits: "Indices | None" = None,
-    tick: int | None = None,
-    gauge: bool = False,
-    q: int = 2,
-    data_qubits: "Indices | None" = None,
-    classical: bool = False,
+    **options: Unpack[ReadingOptions],
 ) -> "Rate":
     """The probability of an error that trips no check and changes the logical state.
 
@@ -140,8 +137,12 @@ def undetected_error_probability(
         exact: True sums in fractions, and rounds only the result. False sums in floats, which is
             far quicker on qubits and good to about 13 digits. None takes fractions, unless floats
             were given and fractions would take over two seconds.
-        time_limit: As in `enumerators`, like the options up to `executor`.
-        n: As in `as_code`, like the options after it.
+        time_limit: Refuse a job that is estimated to take more seconds than this. A limit of
+            under a day also stops one that runs over.
+        threads: The number of threads; all cores by default.
+        memory_limit: Bytes, or a text such as "2 GB"; half the memory by default.
+        progress: Whether to show a progress bar; by default, for long work on a terminal.
+        executor: A `concurrent.futures` executor or a Dask client, to run the tasks.
 
     Raises:
         CodeError: The source is no quantum code, or the noise is no probability.
@@ -153,7 +154,7 @@ def undetected_error_probability(
         Fraction(1, 100)
     """
     limits = Limits.of(time_limit, threads, memory_limit, progress, executor)
-    reading = Reading(n, k, logical_qubits, tick, gauge, q, data_qubits, classical)
+    reading = Reading(**options)
     code = require_quantum(limits.stopping(lambda: read_code(source, reading)), "Pauli noise")
     given = _Noise.of(noise, code, exact)
 
@@ -170,6 +171,7 @@ def undetected_error_probability(
     return _by_either_route(exactly, in_floats, given, exact, limits)
 
 
+@takes_reading_options
 def logical_class_probabilities(
     source: "Source",
     error: "PauliOrRow",
@@ -181,14 +183,7 @@ def logical_class_probabilities(
     memory_limit: float | str | None = None,
     progress: bool | None = None,
     executor: "Executor | None" = None,
-    n: int | None = None,
-    k: int | None = None,
-    logical_qubits: "Indices | None" = None,
-    tick: int | None = None,
-    gauge: bool = False,
-    q: int = 2,
-    data_qubits: "Indices | None" = None,
-    classical: bool = False,
+    **options: Unpack[ReadingOptions],
 ) -> "dict[str, Rate]":
     """The probability of each logical class, given that the syndrome is that of `error`.
 
@@ -198,8 +193,16 @@ def logical_class_probabilities(
     Args:
         source: Any source of `as_code`.
         error: A Pauli with the syndrome, as a string, an SDK's Pauli or a row [X|Z].
-        noise: As in `undetected_error_probability`, like the options up to `executor`.
-        n: As in `as_code`, like the options after it.
+        noise: The depolarising rate p, or (p_x, p_y, p_z), or one such triple for each qubit. The
+            results are of its type: floats, fractions or sympy expressions.
+        exact: True sums in fractions, and False in floats, which is far quicker on qubits. None
+            takes fractions, unless floats were given and fractions would take over two seconds.
+        time_limit: Refuse a job that is estimated to take more seconds than this. A limit of
+            under a day also stops one that runs over.
+        threads: The number of threads; all cores by default.
+        memory_limit: Bytes, or a text such as "2 GB"; half the memory by default.
+        progress: Whether to show a progress bar; by default, for long work on a terminal.
+        executor: A `concurrent.futures` executor or a Dask client, to run the tasks.
 
     Returns:
         The probabilities by the names of the classes. They add up to 1.
@@ -214,7 +217,7 @@ def logical_class_probabilities(
         (0.9, 0.1)
     """
     limits = Limits.of(time_limit, threads, memory_limit, progress, executor)
-    reading = Reading(n, k, logical_qubits, tick, gauge, q, data_qubits, classical)
+    reading = Reading(**options)
     code = require_quantum(limits.stopping(lambda: read_code(source, reading)), "Pauli noise")
     given = _Noise.of(noise, code, exact)
     if code.q ** (2 * code.k) > _MAX_CLASSES:

@@ -67,12 +67,12 @@ def operator_enumerators(
             list of codewords; or a Qiskit `Statevector`, `DensityMatrix`, `Operator` or
             `SparsePauliOp`. sympy input gives exact output.
         m2: The second operator; `m1` by default.
-        kind: As in `enumerators`.
-        open_legs: As in `enumerators`.
+        kind: "scalar", "double", "refined", "complete", a `WeightFunction`, or one for each leg.
+        open_legs: Legs to leave open, which makes A and B tensor enumerators.
         q: The dimension of each leg, prime or not.
         basis: An error basis, as a list or a dictionary of q² matrices; the Paulis by default.
         normalization: "trace" for the paper's definition, or "counts" for A_0 = B_0 = 1.
-        memory_limit: As in `enumerators`.
+        memory_limit: Bytes, or a text such as "2 GB"; half the memory by default.
 
     Returns:
         A and B, with the checks that were run on them.
@@ -128,7 +128,7 @@ def operator_distance(
         q: The dimension of each leg, prime or not.
         tolerance: Floats differ when the gap is over `tolerance * max(1, A_w)`, and over the bound
             on its rounding. sympy input is compared exactly.
-        memory_limit: As in `enumerators`.
+        memory_limit: Bytes, or a text such as "2 GB"; half the memory by default.
 
     Returns:
         The distance, without a witness. It is bounds if rounding leaves a weight undecided.

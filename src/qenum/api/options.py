@@ -1,8 +1,8 @@
 """The options that the long calls share: their time, their resources and their checkpoint."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from qenum.api.hints import Executor, Path
 from qenum.runtime import clock
@@ -87,8 +87,3 @@ class Limits:
         if self.checkpoint is None:
             return self.resources
         return replace(self.resources, checkpoint=Checkpoint(self.checkpoint, fingerprint()))
-
-
-def options_for(function: Callable[..., object], arguments: Mapping[str, Any]) -> dict[str, Any]:
-    """Those of a caller's `locals()` that are options of `function`, so that none is forgotten."""
-    return {name: arguments[name] for name in function.__kwdefaults__ or {} if name in arguments}

@@ -1,7 +1,7 @@
 """Helpers for sinter and for users' own test suites."""
 
 import copy
-from typing import Any
+from typing import Any, Unpack
 
 from qenum.adapters.circuits.observables import observable_models
 from qenum.adapters.sources import Reading, read_code
@@ -9,13 +9,14 @@ from qenum.api.analysis import analyze
 from qenum.api.attaching import attached
 from qenum.api.hints import (
     Dense,
-    Executor,
-    Indices,
-    Path,
-    PauliOrRow,
     Source,
 )
-from qenum.api.options import options_for
+from qenum.api.keywords import (
+    AnalysisOptions,
+    ReadingOptions,
+    keywords_of,
+    takes_reading_options,
+)
 from qenum.api.proving import distance, fault_distance
 from qenum.api.reading import as_code
 from qenum.codes.sdk_names import Task
@@ -35,18 +36,12 @@ def sinter_decoders() -> dict[str, Any]:
     return {"qenum": SinterDecoder()}
 
 
+@takes_reading_options
 def annotate_task(
     task: Task,
     *,
     time_limit: float | None = 60,
-    n: int | None = None,
-    k: int | None = None,
-    logical_qubits: "Indices | None" = None,
-    tick: int | None = None,
-    gauge: bool | None = None,
-    q: int = 2,
-    data_qubits: "Indices | None" = None,
-    classical: bool = False,
+    **options: Unpack[ReadingOptions],
 ) -> Task:
     """A copy of a `sinter.Task` with its code's n, k and proven d in `json_metadata`.
 
@@ -55,11 +50,12 @@ def annotate_task(
     A `d` of yours may also be the distance of the observables that the circuit measures, as it is
     for a repetition code. It is then kept, and `d_observable` and `d_code` are added.
 
+    If no option says how to read the circuit, a report that is attached to it is used, with the
+    options that made it.
+
     Args:
         task: The task, which is not changed.
-        time_limit: As in `distance`.
-        n: As in `as_code`, like the options after it. If none is given, a report that is attached
-            to the circuit is used, with the options that made it.
+        time_limit: Seconds for a distance, after which its bounds are added; None for no limit.
 
     Raises:
         CodeError: The metadata is no dictionary, or it holds an n, k or d that is wrong, or the
@@ -73,9 +69,9 @@ def annotate_task(
             f"json_metadata must be a dictionary or None, not {type(metadata).__name__}."
         )
     circuit = stim.Circuit.from_file(task.circuit_path) if task.circuit is None else task.circuit
-    reading = Reading(n, k, logical_qubits, tick, bool(gauge), q, data_qubits, classical)
+    reading = Reading(**options)
     # gauge=False is a choice too, which an attached report may not share.
-    report = None if reading.named() or gauge is not None else attached(circuit)
+    report = None if reading.named() or options.get("gauge") is not None else attached(circuit)
     code = None
     if report and report.ok and report.distance.exact:
         sizes, found = {"n": report.n, "k": report.k}, report.distance
@@ -116,36 +112,17 @@ def _contradiction(key: str, metadata: dict[str, Any], proved: dict[str, Any]) -
     )
 
 
+@keywords_of(analyze)
 def assert_distance(
     source: "Source | Dense",
     expected: int,
-    *,
-    time_limit: float | None = 60,
-    title: str | None = None,
-    seed: int = 0,
-    threads: int | None = None,
-    memory_limit: float | str | None = None,
-    progress: bool | None = None,
-    executor: "Executor | None" = None,
-    checkpoint: "Path | None" = None,
-    certificate: "Path | None" = None,
-    hint: "PauliOrRow | None" = None,
-    n: int | None = None,
-    k: int | None = None,
-    logical_qubits: "Indices | None" = None,
-    tick: int | None = None,
-    gauge: bool = False,
-    q: int = 2,
-    data_qubits: "Indices | None" = None,
-    classical: bool = False,
+    **options: Unpack[AnalysisOptions],
 ) -> Report:
     """Fail a test unless the distance is proved to be `expected`.
 
     Args:
         source: Any source of `analyze`.
         expected: The distance.
-        time_limit: As in `analyze`, like the options up to `hint`.
-        n: As in `as_code`, like the options after it.
 
     Returns:
         The report that confirms it.
@@ -159,7 +136,7 @@ def assert_distance(
     """
     __tracebackhide__ = True
     expected = whole_number(expected, "expected")
-    report = analyze(source, claimed_distance=expected, **options_for(analyze, locals()))
+    report = analyze(source, claimed_distance=expected, **options)
     if report.claim != "confirmed":
         raise AssertionError(f"{claim_text(report)}\n{report}")
     return report

@@ -2,7 +2,7 @@
 
 import math
 from contextlib import AbstractContextManager, nullcontext
-from typing import Any
+from typing import Any, Unpack
 
 from qenum.adapters import fault_files
 from qenum.adapters.any_source import read_code
@@ -16,11 +16,14 @@ from qenum.api.hints import (
     Errors,
     Executor,
     File,
-    Indices,
     Path,
     PauliOrRow,
     Source,
     WithDetectors,
+)
+from qenum.api.keywords import (
+    ReadingOptions,
+    takes_reading_options,
 )
 from qenum.api.options import Limits
 from qenum.api.source_kinds import SourceKind, kind_of
@@ -42,6 +45,7 @@ from qenum.runtime.tasks import Resources
 from qenum.runtime.warn import warn
 
 
+@takes_reading_options
 def distance(
     source: "Source | Dense",
     *,
@@ -54,14 +58,7 @@ def distance(
     checkpoint: "Path | None" = None,
     certificate: "Path | None" = None,
     hint: "PauliOrRow | None" = None,
-    n: int | None = None,
-    k: int | None = None,
-    logical_qubits: "Indices | None" = None,
-    tick: int | None = None,
-    gauge: bool = False,
-    q: int = 2,
-    data_qubits: "Indices | None" = None,
-    classical: bool = False,
+    **options: Unpack[ReadingOptions],
 ) -> Distance:
     """A code's distance, or the bounds that could be proved in the time, with a witness.
 
@@ -73,13 +70,16 @@ def distance(
         time_limit: Seconds, after which the bounds so far are returned; None for no limit.
             Reading the source counts, and compiling does not.
         seed: For the random searches for a witness. It cannot change an exact result.
-        threads: As in `enumerators`, like `memory_limit`, `progress`, `executor` and `checkpoint`.
+        threads: The number of threads; all cores by default.
+        memory_limit: Bytes, or a text such as "2 GB"; half the memory by default.
+        progress: Whether to show a progress bar; by default, for long work on a terminal.
+        executor: A `concurrent.futures` executor or a Dask client, to run the tasks.
+        checkpoint: A file that saves finished tasks, and from which a killed run resumes.
         certificate: A file to write a proof of the bounds to, which `verify` replays. The search
             then stops at half of the time limit. If the proof does not fit the rest, or is too
             large, a warning says so and the file proves a smaller lower bound.
         hint: A logical operator that you know, as a string, an SDK's Pauli or a row [X|Z]; or a
             classical codeword. It is verified, and the upper bound is at most its weight.
-        n: As in `as_code`, like the options after it.
 
     Returns:
         The bounds. Its `value` is the distance if they meet, and else None.
@@ -95,7 +95,7 @@ def distance(
         (3, 30, 3)
     """
     limits = Limits.of(time_limit, threads, memory_limit, progress, executor, checkpoint)
-    reading = Reading(n, k, logical_qubits, tick, gauge, q, data_qubits, classical)
+    reading = Reading(**options)
     source_kind = kind_of(source, reading)
     file = CertificateFile.checked(certificate, limits, source)
     if source_kind.is_dense:

@@ -3,16 +3,14 @@
 import copy
 import inspect
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 from qenum.api.analysis import analyze
-from qenum.api.hints import (
-    Executor,
-    Indices,
-    Path,
-    PauliOrRow,
+from qenum.api.keywords import (
+    AnalysisOptions,
+    described,
+    keywords_of,
 )
-from qenum.api.options import options_for
 from qenum.codes.export import import_qiskit
 from qenum.codes.sdk_names import DAGCircuit, PassManagerState, QuantumCircuit
 from qenum.report.views import claim_text
@@ -34,36 +32,19 @@ class CodeAnalysis(AnalysisPass):
     Args:
         claimed_distance: A distance to confirm or refute.
         fail_on_refuted: Raise a `TranspilerError` if the claim is refuted.
-        time_limit: As in `analyze`, like the options up to `hint`.
-        n: As in `as_code`, like the options after it.
     """
 
+    @keywords_of(analyze)
     def __init__(
         self,
         claimed_distance: int | None = None,
         *,
         fail_on_refuted: bool = True,
-        time_limit: float | None = 60,
-        title: str | None = None,
-        seed: int = 0,
-        threads: int | None = None,
-        memory_limit: float | str | None = None,
-        progress: bool | None = None,
-        executor: "Executor | None" = None,
-        checkpoint: "Path | None" = None,
-        certificate: "Path | None" = None,
-        hint: "PauliOrRow | None" = None,
-        n: int | None = None,
-        k: int | None = None,
-        logical_qubits: "Indices | None" = None,
-        tick: int | None = None,
-        gauge: bool = False,
-        q: int = 2,
-        data_qubits: "Indices | None" = None,
-        classical: bool = False,
+        **options: Unpack[AnalysisOptions],
     ) -> None:
         super().__init__()
-        self.options = options_for(analyze, locals())
+        self.options = options
+        self.claimed_distance = claimed_distance
         self.fail_on_refuted = fail_on_refuted
         self._given_layout, self._since_last_change = None, set[str]()
 
@@ -95,7 +76,9 @@ class CodeAnalysis(AnalysisPass):
         circuit = import_qiskit("qiskit.converters").dag_to_circuit(dag)
         # This is how a pass manager hands a layout to its result. There is no public setter.
         circuit._layout = self._layout_of(dag) or self._given_layout
-        report = self.property_set["qenum"] = analyze(circuit, **self.options)
+        report = self.property_set["qenum"] = analyze(
+            circuit, claimed_distance=self.claimed_distance, **self.options
+        )
         if self.fail_on_refuted and report.claim == "refuted":
             raise import_qiskit("qiskit.transpiler").TranspilerError(claim_text(report))
 
@@ -103,3 +86,4 @@ class CodeAnalysis(AnalysisPass):
 # Qiskit's metaclass would show the arguments as (*args, **kwargs).
 _, *_PARAMETERS = inspect.signature(CodeAnalysis.__init__).parameters.values()
 CodeAnalysis.__signature__ = inspect.Signature(_PARAMETERS)
+CodeAnalysis.__doc__ = described(CodeAnalysis, analyze, [each.name for each in _PARAMETERS])

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -15,10 +15,13 @@ from qenum.adapters.sources import Reading
 from qenum.api.dense_sources import warn_of_unused
 from qenum.api.hints import (
     Dense,
-    Indices,
     Matrix,
     PauliOrRow,
     Source,
+)
+from qenum.api.keywords import (
+    ReadingOptions,
+    takes_reading_options,
 )
 from qenum.api.source_kinds import is_dense_tensor
 from qenum.codes import pauli
@@ -30,32 +33,16 @@ from qenum.runtime.sdk_types import is_from
 from qenum.runtime.warn import warn
 
 
+@takes_reading_options
 def as_code(
     source: "Source",
-    *,
-    n: int | None = None,
-    k: int | None = None,
-    logical_qubits: "Indices | None" = None,
-    tick: int | None = None,
-    gauge: bool = False,
-    q: int = 2,
-    data_qubits: "Indices | None" = None,
-    classical: bool = False,
+    **options: Unpack[ReadingOptions],
 ) -> Code:
     """Read a code from a stim or Qiskit object, a list of Paulis, a matrix or a network.
 
     Args:
         source: Generators, an encoder, a circuit with measurements, a matrix [X|Z], a `Lego`, a
             `Network`, a qLDPC code, or the path of a file that `load` reads.
-        n: The number of qubits, where the source would leave some out.
-        k: For an encoder, how many of its last inputs carry data. Other sources must match it.
-        logical_qubits: For an encoder, the inputs that carry data.
-        tick: For a circuit, read the code at the TICK with this index.
-        gauge: The generators are those of a subsystem code's gauge group.
-        q: The prime dimension of the qudits of a matrix.
-        data_qubits: For a circuit with measurements, the qubits that hold the code.
-        classical: The rows of the matrix, or strings such as "1101", are the parity checks of a
-            classical code.
 
     Returns:
         The validated code, which is itself a source.
@@ -70,7 +57,7 @@ def as_code(
         >>> as_code([[1, 1, 0], [0, 1, 1]], classical=True)
         <qenum.Code [3,1], classical>
     """
-    reading = Reading(n, k, logical_qubits, tick, gauge, q, data_qubits, classical)
+    reading = Reading(**options)
     return read_code(source, reading)
 
 
@@ -80,7 +67,8 @@ def css(hx: "Matrix | None", hz: "Matrix | None", *, gauge: bool = False, q: int
     Args:
         hx: One row for each X check, or None if there are none.
         hz: The same for Z.
-        gauge: As in `as_code`, like `q`.
+        gauge: The checks generate a subsystem code's gauge group.
+        q: The prime dimension of the qudits.
 
     Raises:
         CodeError: The matrices differ in width, or their checks do not commute.
@@ -130,19 +118,13 @@ def _row_digits(code: Code, row: Any, name: str) -> np.ndarray:
     return np.array([entry % q for entry in entries]).reshape(2, -1).T[None]
 
 
+@takes_reading_options
 def as_lego(
     source: "Source | Dense",
     *,
     logicals: "Iterable[Sequence[PauliOrRow]] | None" = None,
     choi: bool = False,
-    n: int | None = None,
-    k: int | None = None,
-    logical_qubits: "Indices | None" = None,
-    tick: int | None = None,
-    gauge: bool = False,
-    q: int = 2,
-    data_qubits: "Indices | None" = None,
-    classical: bool = False,
+    **options: Unpack[ReadingOptions],
 ) -> Lego:
     """The encoding tensor of a source: physical legs 0 to n - 1, and then k logical legs.
 
@@ -151,8 +133,8 @@ def as_lego(
             columns. An integer matrix is read as [X|Z], and a float or complex one as dense.
         logicals: The (X, Z) pair of each logical qubit. By default they are found.
         choi: Read a tableau or Clifford as the Choi state of its unitary: outputs, then inputs.
-        n: As in `as_code`, like the options after it.
-        k: For a dense state, how many of its last legs are logical.
+        k: For an encoder, how many of its last inputs carry data. For a dense state, how many of
+            its last legs are logical.
 
     Raises:
         CodeError: The source is no valid quantum code or tensor, or the logicals are not its own.
@@ -161,8 +143,8 @@ def as_lego(
         >>> as_lego(["XXXX", "ZZZZ"])
         <qenum.Lego [[4,2]]: stabilizer, 4 physical and 2 logical legs>
     """
-    reading = Reading(n, k, logical_qubits, tick, gauge, q, data_qubits, classical)
-    if classical or (isinstance(source, Code) and source.classical):
+    reading = Reading(**options)
+    if reading.classical or (isinstance(source, Code) and source.classical):
         require_quantum(read_code(source, reading), "A lego")
     if isinstance(source, Lego) and not (reading.named() or logicals):
         warn_of_unused("a lego", choi=choi)

@@ -1,13 +1,17 @@
 """`timeline`, and what a circuit's other ticks say about a claim."""
 
 from collections.abc import Iterator
+from typing import Unpack
 
 from qenum.adapters.any_source import read_moments
 from qenum.adapters.sources import Reading
 from qenum.api.hints import (
-    Indices,
     OnQubits,
     Path,
+)
+from qenum.api.keywords import (
+    ReadingOptions,
+    takes_reading_options,
 )
 from qenum.api.options import Limits
 from qenum.codes.code import Code
@@ -21,6 +25,7 @@ from qenum.runtime.tasks import Resources
 from qenum.runtime.watchdog import OutOfTime, watched
 
 
+@takes_reading_options
 def timeline(
     circuit: "OnQubits | Code | Path",
     *,
@@ -28,22 +33,18 @@ def timeline(
     seed: int = 0,
     threads: int | None = None,
     memory_limit: float | str | None = None,
-    n: int | None = None,
-    k: int | None = None,
-    logical_qubits: "Indices | None" = None,
-    tick: int | None = None,
-    gauge: bool = False,
-    q: int = 2,
-    data_qubits: "Indices | None" = None,
-    classical: bool = False,
+    **options: Unpack[ReadingOptions],
 ) -> Timeline:
     """A circuit's code and its distance at every tick, with the repeats of long loops folded.
 
     Args:
         circuit: A stim or Qiskit circuit with TICKs or barriers, its file, or a code read from it.
         time_limit: Seconds for all the distances together. Those not proved by then are bounds.
-        seed: As in `distance`, like `threads` and `memory_limit`.
-        n: As in `as_code`, like the options after it. `tick` and `classical` are refused.
+        seed: For the random searches for a witness. It cannot change an exact result.
+        threads: The number of threads; all cores by default.
+        memory_limit: Bytes, or a text such as "2 GB"; half the memory by default.
+        tick: Refused, since a timeline has every tick.
+        classical: Refused, since a classical code has no ticks.
 
     Returns:
         A row for each tick at which the circuit holds a code.
@@ -60,7 +61,7 @@ def timeline(
         (10, <qenum.Code [[13,1]]>, 3)
     """
     limits = Limits.of(time_limit, threads, memory_limit)
-    reading = Reading(n, k, logical_qubits, tick, gauge, q, data_qubits, classical)
+    reading = Reading(**options)
     moments = limits.within(lambda: read_moments(circuit, reading))
     searches = limits.within(lambda: _searches(moments))
     resources = limits.resources.until(limits.deadline)
