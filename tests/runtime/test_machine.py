@@ -21,7 +21,7 @@ OTHERS = {"memory.limit_in_bytes": 5, "cpu.cfs_quota_us": 5}
 def limits_in(root, monkeypatch, version, own, mounted, groups):
     """`mounted` is the group at the mount point, or None if the mounts cannot be read."""
     trees = {"memory": "memory", "cpu,cpuacct": "cpu"} if version == 1 else {"": ""}
-    base, mounts = root / "control groups", []
+    base, mounts = root / ("control groups" if mounted else "sys/fs/cgroup"), []
     for names, short in trees.items():
         top = base / (names if mounted else short)
         for group, files in groups.items():
@@ -30,16 +30,15 @@ def limits_in(root, monkeypatch, version, own, mounted, groups):
                 if name.startswith(short):
                     (top / group / name).write_text(f"{value}\n")
         system = f"cgroup cgroup rw,{names}" if names else "cgroup2 cgroup2 rw"
-        place = str(top).replace(" ", "\\040")
+        place = f"/{top.relative_to(root)}".replace(" ", "\\040")
         mounts.append(f"33 32 0:30 {mounted} {place} rw,relatime shared:9 - {system}\n")
-    (root / "cgroup").write_text("".join(f"4:{names}:{own}\n" for names in trees))
+    (process := root / "proc/self").mkdir(parents=True)
+    (process / "cgroup").write_text("".join(f"4:{names}:{own}\n" for names in trees))
     if mounted:
-        (root / "mountinfo").write_text("".join(mounts))
-    monkeypatch.setattr(machine, "_PROCESS", root)
-    monkeypatch.setattr(machine, "_CGROUPS", base)
-    monkeypatch.setattr(machine, "_physical_memory", lambda: 10**12)
+        (process / "mountinfo").write_text("".join(mounts))
+    monkeypatch.setattr(os, "sysconf", lambda _: 10**6, raising=False)
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
-    return machine.total_memory.__wrapped__(), machine.core_count.__wrapped__()
+    return machine.total_memory(root), machine.core_count(root)
 
 
 @pytest.mark.parametrize(

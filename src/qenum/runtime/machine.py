@@ -11,9 +11,7 @@ from typing import Any
 
 from qenum.runtime.errors import CodeError
 
-_PROCESS = Path("/proc/self")
-# Where the groups are if the list of mounts does not say.
-_CGROUPS = Path("/sys/fs/cgroup")
+_ROOT = Path("/")
 _ASSUMED_MEMORY = 8 << 30
 
 
@@ -24,9 +22,9 @@ def _text(path: Path) -> str:
         return ""
 
 
-def _mounts(controller: str) -> Iterator[tuple[str, Path]]:
+def _mounts(root: Path, controller: str) -> Iterator[tuple[str, Path]]:
     """Each group that is mounted, and where. Version 2 has the controller ""."""
-    for line in _text(_PROCESS / "mountinfo").splitlines():
+    for line in _text(root / "proc/self/mountinfo").splitlines():
         place, _, system = (part.split(" ") for part in line.partition(" - "))
         of_version_1 = system[0] == "cgroup" and controller in system[-1].split(",")
         if of_version_1 if controller else system[0] == "cgroup2":
@@ -34,18 +32,19 @@ def _mounts(controller: str) -> Iterator[tuple[str, Path]]:
                 re.sub(r"\\([0-7]{3})", lambda code: chr(int(code[1], 8)), word)
                 for word in place[3:5]
             )
-            yield group, Path(folder)
+            yield group, root / folder.lstrip("/")
 
 
-def _cgroup_folders(controller: str) -> Iterator[Path]:
+def _cgroup_folders(root: Path, controller: str) -> Iterator[Path]:
     """The folders of this process's control group and of each visible one above it.
 
     A container mounts only its own part of the tree, so the process's path is taken from the group
     that is mounted. psutil reads no control groups, and loky only the top one's CPU quota.
     """
-    entries = [line.split(":", 2) for line in _text(_PROCESS / "cgroup").splitlines()]
+    entries = [line.split(":", 2) for line in _text(root / "proc/self/cgroup").splitlines()]
     own = [PurePosixPath(e[2]) for e in entries if len(e) == 3 and controller in e[1].split(",")]
-    for group, folder in list(_mounts(controller)) or [("/", _CGROUPS / controller)]:
+    usual = "/", root / "sys/fs/cgroup" / controller
+    for group, folder in list(_mounts(root, controller)) or [usual]:
         yield folder
         for path in own:
             parts = path.relative_to(group).parts if path.is_relative_to(group) else ()
@@ -67,9 +66,9 @@ def _physical_memory() -> int:
 
 
 @functools.cache
-def total_memory() -> int:
-    limits = [_text(folder / "memory.max") for folder in _cgroup_folders("")]
-    for folder in _cgroup_folders("memory"):
+def total_memory(root: Path = _ROOT) -> int:
+    limits = [_text(folder / "memory.max") for folder in _cgroup_folders(root, "")]
+    for folder in _cgroup_folders(root, "memory"):
         limits.append(_text(folder / "memory.limit_in_bytes"))
         # This one includes the groups above that a container cannot see.
         limits += re.findall(r"hierarchical_memory_limit (\d+)", _text(folder / "memory.stat"))
@@ -77,12 +76,12 @@ def total_memory() -> int:
 
 
 @functools.cache
-def core_count() -> int:
+def core_count(root: Path = _ROOT) -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    quotas = [_text(folder / "cpu.max") for folder in _cgroup_folders("")]
+    quotas = [_text(folder / "cpu.max") for folder in _cgroup_folders(root, "")]
     quotas += [
         f"{_text(folder / 'cpu.cfs_quota_us')} {_text(folder / 'cpu.cfs_period_us')}"
-        for folder in _cgroup_folders("cpu")
+        for folder in _cgroup_folders(root, "cpu")
     ]
     # No quota is "max" or -1.
     shares = (re.fullmatch(r"([1-9]\d*)\s+([1-9]\d*)\s*", quota) for quota in quotas)
