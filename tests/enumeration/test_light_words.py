@@ -26,15 +26,15 @@ CYCLIC = ["".join(np.roll(list("XZZX" + "I" * 9), i)) for i in range(13)]
         (disguise(toric(4), np.random.default_rng(0), False), 6),
     ],
 )
-def test_orbits_give_the_same_terms(generators, weight, kind, monkeypatch):
+def test_orbits_give_the_same_terms(generators, weight, kind, monkeypatch, force):
     monkeypatch.setenv("QENUM_COMPILE", "never" if kind == "double" else "always")
     code = qenum.as_code(generators)
     group = sparsify(code.stabilizer)
     coset = CosetSum(group, query_of(code, kind).weighting.legs, max_degree=weight)
     found = []
-    for threshold in np.inf, 0:
-        monkeypatch.setattr(light_words, "_SYMMETRY_FROM_SECONDS", threshold)
+    for stake, table in (0, False), (100, False), (100, True):
+        force(shortcut_stake=stake, last_column_table=table)
         route = light_words.LightWords(coset, group, group.commutant(group.rows), 1e-3, RESOURCES)
-        assert bool(route.orbits) == (threshold == 0)
+        assert bool(route.orbits) == bool(stake)
         found.append(run_routes([route], RESOURCES, ""))
-    assert found[0] == found[1] and len(found[0][0][1][()]) > 1
+    assert found[0] == found[1] == found[2] and len(found[0][0][1][()]) > 1

@@ -173,9 +173,9 @@ def test_numba_can_be_switched_off():
     script = """
         import sys, qenum
         from codes_for_tests import bicycle, rotated_surface
-        from qenum.search import clusters
+        from qenum.runtime.settings import settings
         print(qenum.analyze(rotated_surface(7)).distance.value, qenum.distance(bicycle(72)).value)
-        clusters._MOST_UNCOMPILED_COLUMNS = 0
+        settings.cluster_kernel = True
         five = qenum.distance(["XZZXI", "IXZZX", "XIXZZ", "ZXIXZ"])
         print(five.count, qenum.enumerators(bicycle(72), max_weight=6).A[6], "numba" in sys.modules)
     """

@@ -18,10 +18,12 @@ from qenum.codes.group import Group
 from qenum.enumeration.route import Route
 from qenum.enumeration.sums import CosetSum, Tally
 from qenum.runtime import costs
+from qenum.runtime.settings import decided, settings
 from qenum.runtime.tasks import Resources, Task, run_tasks
 from qenum.search.clusters import MAX_GRAPH_BITS, OUTCOME_FIELDS, CheckGraph, tree_seconds
 from qenum.search.light_rows import completed_columns
-from qenum.search.symmetry import automorphisms, orbit_labels
+from qenum.search.orbits import orbit_labels
+from qenum.search.symmetry import automorphisms
 
 # Symmetry is sought for a longer search than this, and used if its orbits are this large and few.
 _SYMMETRY_FROM_SECONDS, _LEAST_MEAN_ORBIT, _MOST_ORBITS = 0.2, 8, 64
@@ -75,7 +77,7 @@ class LightWords(Route):
         self.least_weight = 1
         self.orbits: list[_Orbit] = []
         self.seconds = self._probe(min(rival, _SYMMETRY_FROM_SECONDS), resources.quiet())
-        if self.seconds > _SYMMETRY_FROM_SECONDS and rival > _SYMMETRY_FROM_SECONDS:
+        if decided(settings.shortcut_stake, min(self.seconds, rival)) > _SYMMETRY_FROM_SECONDS:
             if checks.q == 2 and self.key_count * self.limit < _MOST_KEYS:
                 self.orbits = _orbits(checks, tags, self.graph, self.key_count)
                 self.task_memory *= 1 + self.limit * bool(self.orbits)
@@ -100,40 +102,40 @@ class LightWords(Route):
             seconds = tree_seconds(nodes, limit)
             if seconds > min(rival / 8, 0.7):
                 break
-            results = [result for _, result in run_tasks(self._tasks(limit, seconds), resources)]
+            tasks = [task for own in self._tasks_by_graph(limit, seconds) for task in own]
+            results = [result for _, result in run_tasks(tasks, resources)]
             nodes[limit] = sum(int(result[0]) for result in results)
             if not any(result[OUTCOME_FIELDS:].any() for result in results):
                 self.least_weight = limit + 1
         # Unlike the tree of a distance search, this one grows faster as products of words come in.
         return 2 * tree_seconds(nodes, self.limit) + costs.CLUSTER_START
 
-    def _tasks(self, limit: int, seconds: float) -> list[Task]:
+    def _tasks_by_graph(self, limit: int, seconds: float) -> list[list[Task]]:
         if not self.orbits:
-            return self.graph.shard_tasks(limit, seconds, 0, self.least_weight, self.key_count, 0)
+            return [self.graph.shard_tasks(limit, seconds, 0, self.least_weight, self.key_count, 0)]
         options = 0, self.least_weight, self.key_count * (limit + 1), 0
         # The later orbits have fewer columns left, and far smaller trees.
         return [
-            task
+            graph.shard_tasks(limit, seconds / 2**index, *options, one_root=True)
             for index, (_, graph) in enumerate(self.orbits, 1)
-            for task in graph.shard_tasks(limit, seconds / 2**index, *options, one_root=True)
         ]
 
     def tasks(self) -> list[Task]:
-        self._listed = self._tasks(self.limit, self.seconds)
-        self._met: dict[int, np.ndarray] = {}
-        return self._listed
+        by_graph = self._tasks_by_graph(self.limit, self.seconds)
+        self._graph_of = [graph for graph, own in enumerate(by_graph) for _ in own]
+        self._met: list = [0] * len(by_graph)
+        return [task for own in by_graph for task in own]
 
     def absorb(self, index: int, result: np.ndarray) -> None:
-        graph = id(self._listed[index].shared)
-        self._met[graph] = self._met.get(graph, 0) + result[OUTCOME_FIELDS:]
+        self._met[self._graph_of[index]] += result[OUTCOME_FIELDS:]
 
     def _histogram(self) -> np.ndarray:
         """The words by key: in row 0 those with zero tag, and in row 1 the others."""
         if not self.orbits:
-            return self._met[id(self.graph)].reshape(2, -1)
+            return self._met[0].reshape(2, -1)
         total = np.zeros((2, self.key_count), np.int64)
-        for size, graph in self.orbits:
-            met = self._met[id(graph)].reshape(2, -1, self.key_count)[:, 1:]
+        for (size, _), own in zip(self.orbits, self._met):
+            met = own.reshape(2, -1, self.key_count)[:, 1:]
             words, rest = np.divmod(size * met, np.arange(1, self.limit + 1)[:, None])
             if rest.any():
                 raise RuntimeError(

@@ -19,6 +19,19 @@ class Settings:
     tasks: int | None = None
     # Whether a cluster search over GF(2) looks up its last column in a table.
     last_column_table: bool | None = None
+    # Whether it runs its kernel, compiled or not, in place of the search in numpy.
+    cluster_kernel: bool | None = None
+    # Whether light sets of faults are met one by one, where a trellis could count them.
+    searches_fault_sets: bool | None = None
+    # Whether a trellis takes the sites in their given order, with no search.
+    given_order: bool = False
+    # Whether the whole dual is counted separately, as a check.
+    counts_dual: bool | None = None
+    # The seconds that an enumeration takes a shortcut to be worth. At 0 it looks for none, and at
+    # 100 for a staircase, a mirror, orbits and equal pieces, with full effort.
+    shortcut_stake: float | None = None
+    # Those that a contraction takes if it found them, by their names in `Route.shortcuts`.
+    shortcuts: tuple[str, ...] | None = None
 
 
 settings = Settings()

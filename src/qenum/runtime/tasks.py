@@ -51,8 +51,8 @@ class Task:
 def saved_as(name: str) -> Callable[[_Function], _Function]:
     """Fix the name under which checkpoints know a task's function, so that it can be renamed.
 
-    A key also hashes the task's inputs, by their order and not by their names. To keep stored
-    checkpoints in use, keep that order, and the estimates that cut work into tasks.
+    A key also hashes the task's inputs, by their order and not by their names. So a function that
+    comes to return something else for the same inputs needs a new name.
     """
 
     def named(function: _Function) -> _Function:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -120,21 +120,30 @@ class CheckGraph:
 
     @property
     def roots(self) -> np.ndarray:
-        return self.arrays.members[self.arrays.starts[-2] :]
+        first, end = self.arrays.starts[len(self.arrays.neighbours) :][:2]
+        return self.arrays.members[first:end]
+
+    @property
+    def looks_up(self) -> bool:
+        """Whether the buckets of `last_column.py` follow the roots."""
+        return len(self.arrays.starts) > len(self.arrays.neighbours) + 2
 
     @cached_property
     def uncompiled(self) -> ArraySearch:
-        return ArraySearch(self.arrays, packing_of(self.q))
+        """It has no use for buckets."""
+        starts = self.arrays.starts[: len(self.arrays.neighbours) + 2]
+        arrays = self.arrays._replace(starts=starts, members=self.arrays.members[: starts[-1]])
+        return ArraySearch(arrays, packing_of(self.q))
 
     @cached_property
-    def is_wide(self) -> bool:
+    def _is_wide(self) -> bool:
         sizes = np.diff(self.arrays.starts[:-1]).astype(float)
         is_wide = bool(sizes @ sizes > _WIDE_CHECKS * sizes.sum())
         return self.q == 2 and decided(settings.last_column_table, is_wide)
 
     @cached_property
-    def bucketed(self) -> GraphArrays:
-        return with_buckets(self.arrays)
+    def _bucketed(self) -> "CheckGraph":
+        return CheckGraph(with_buckets(self.arrays), self.q)
 
     def __getstate__(self) -> dict:
         return {"arrays": self.arrays, "q": self.q}
@@ -148,37 +157,21 @@ class CheckGraph:
     def shard_tasks(
         self, limit: int, seconds: float, *options: int, one_root: bool = False
     ) -> list[Task]:
-        """With `one_root`, only the words that hold the first root are met."""
-        function: Callable = _search_from_first_root if one_root else _search_shard
+        """`options` are those of `search_graph`, from `enough` to `room`."""
+        function: Callable = _search_from_first_root if one_root else search_graph
         count = task_count(seconds, 1024)
-        shards = [(limit, index, count, *options) for index in range(count)]
         # The shards must take their turns above the level that is looked up.
-        if self.is_wide and limit >= (SHARD_DEPTH if count > 1 else 2):
-            roots = 1 if one_root else len(self.arrays.columns)
-            function, shards = _search_with_table, [(roots, *shard) for shard in shards]
-        return [Task(function, self, shard, seconds / count) for shard in shards]
+        looks_up = self._is_wide and limit >= (SHARD_DEPTH if count > 1 else 2)
+        graph = self._bucketed if looks_up else self
+        return [
+            Task(function, graph, (limit, shard, count, *options), seconds / count)
+            for shard in range(count)
+        ]
 
 
 @saved_as("_search_shard")
-def _search_shard(graph: CheckGraph, *arguments: Any) -> np.ndarray:
-    return search_graph(graph, len(graph.arrays.columns), None, *arguments)
-
-
-@saved_as("_search_from_first_root")
-def _search_from_first_root(graph: CheckGraph, *arguments: Any) -> np.ndarray:
-    return search_graph(graph, 1, None, *arguments)
-
-
-@saved_as("_search_with_table")
-def _search_with_table(graph: CheckGraph, first_roots: int, *arguments: Any) -> np.ndarray:
-    """Its shards differ from those of the other two, so a checkpoint must not mix them."""
-    return partial(search_graph, looks_up=True)(graph, first_roots, None, *arguments)
-
-
 def search_graph(
     graph: CheckGraph,
-    first_roots: int,
-    banned: np.ndarray | None,
     limit: int,
     shard: int,
     shards: int,
@@ -188,7 +181,8 @@ def search_graph(
     room: int,
     stop: np.ndarray,
     *,
-    looks_up: bool = False,
+    first_roots: int | None = None,
+    banned: np.ndarray | None = None,
 ) -> np.ndarray:
     """The kernel's outcome, followed by the histogram or by the words found.
 
@@ -197,10 +191,11 @@ def search_graph(
     histogram = np.zeros((2, key_count), np.int64)
     found = np.empty((room, limit), np.int64)
     outcome = np.array([0, 0, limit + 1, 0])
-    options = limit, shard, shards, enough, least_weight, first_roots
+    roots = len(graph.roots) if first_roots is None else first_roots
+    options = limit, shard, shards, enough, least_weight, roots
     results = histogram, found, outcome, stop
     count, size = graph.arrays.columns.shape
-    if count > _MOST_UNCOMPILED_COLUMNS or _KERNEL.compiles():
+    if decided(settings.cluster_kernel, count > _MOST_UNCOMPILED_COLUMNS or _KERNEL.compiles()):
         work = (
             np.zeros((limit + 2, size), np.int64),
             np.zeros((limit + 2, 5), np.int64),
@@ -210,13 +205,17 @@ def search_graph(
         )
         length = graph.arrays.neighbours.shape[1]
         lengths = (0,) * length if graph.q == 2 and length <= _UNROLLED_WORDS else ()
-        arrays = graph.bucketed if looks_up else graph.arrays
-        search_clusters(arrays, packing_of(graph.q), lengths, options, work, results)
+        search_clusters(graph.arrays, packing_of(graph.q), lengths, options, work, results)
     else:
         with _KERNEL.uncompiled():
-            graph.uncompiled.run(options, results, banned, looks_up)
+            graph.uncompiled.run(options, results, banned, graph.looks_up)
     words = found[: outcome[FOUND], : outcome[LIGHTEST]]
     return np.concatenate([outcome, histogram.reshape(-1), words.reshape(-1)])
+
+
+def _search_from_first_root(graph: CheckGraph, *arguments: Any) -> np.ndarray:
+    """The other roots stay in the graph, since a product of words goes on from any of them."""
+    return search_graph(graph, *arguments, first_roots=1)
 
 
 def tree_seconds(nodes: dict[int, int], limit: int) -> float:

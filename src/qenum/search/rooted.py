@@ -60,4 +60,4 @@ class RootedGraph:
 @saved_as("_search_orbit")
 def _search_orbit(rooted: RootedGraph, rank: int, *arguments: Any) -> np.ndarray:
     """The roots before this one lie in earlier orbits, so the search passes over them."""
-    return search_graph(rooted.graph, rank + 1, rooted.ranks < rank, *arguments)
+    return search_graph(rooted.graph, *arguments, first_roots=rank + 1, banned=rooted.ranks < rank)
