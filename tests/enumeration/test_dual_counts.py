@@ -11,11 +11,10 @@ import qenum
 from qenum.api.enumerating import plan_for, query_of
 from qenum.codes.field import field_of
 from qenum.codes.group import Group
-from qenum.enumeration import choice, verify
+from qenum.enumeration import verify
 from qenum.enumeration.dual_counts import DualByCollisions, DualBySupports
 from qenum.enumeration.listing import Listing
 from qenum.runtime.tasks import Resources
-from qenum.trellis.chain import Chain
 
 
 @pytest.mark.parametrize(("q", "n", "arity"), [(2, 6, 2), (2, 9, 1), (3, 4, 2), (5, 5, 1)])
@@ -64,9 +63,9 @@ def test_the_fourier_transform_of_a_large_qudit_is_exact():
 
 
 @pytest.fixture
-def no_search(monkeypatch):
+def no_search(force):
     """The search for an order would take most of the time."""
-    monkeypatch.setattr(choice, "find_chain", lambda group, *_: Chain.of(group, range(group.n)))
+    force(given_order=True)
 
 
 def test_a_dense_job_of_a_fraction_of_a_second_plans_the_whole_check():

@@ -15,7 +15,6 @@ import qenum
 from qenum.algebra.polynomials import multiply
 from qenum.api.enumerating import query_of
 from qenum.codes.sparsify import sparsify
-from qenum.enumeration import plan as planning
 from qenum.enumeration import shortcuts
 from qenum.enumeration.choice import Routes
 from qenum.enumeration.contraction import Contraction
@@ -137,11 +136,8 @@ def test_the_check_fails_if_an_orbit_holds_unequal_slices():
 
 
 @pytest.fixture
-def always(monkeypatch):
-    monkeypatch.setattr(shortcuts, "_SYMMETRY_FROM_SECONDS", 0)
-    monkeypatch.setattr(shortcuts, "_SEARCH_SHARE", 100)
-    monkeypatch.setattr(planning, "_COPIES_FROM_SECONDS", 0)
-    monkeypatch.setattr(planning, "_COMPARING_SHARE", 1e4)
+def always(force):
+    force(shortcut_stake=100)
 
 
 def test_the_planner_takes_a_mirror(always, tmp_path):
@@ -165,11 +161,11 @@ def test_the_planner_takes_orbits(tmp_path):
 
 
 @pytest.mark.parametrize("source", [rotated_surface(7), toric(4), bicycle(72)])
-def test_equal_halves_are_counted_once(source, always, monkeypatch):
+def test_equal_halves_are_counted_once(source, always, force):
     source = shuffled(source, np.random.default_rng(0))
     result = qenum.enumerators(source, kind="double")
     assert result.ok and len(qenum.plan(source, kind="double").plans) == 1
-    monkeypatch.setattr(planning, "_COPIES_FROM_SECONDS", 1e9)
+    force(shortcut_stake=0)
     assert len(qenum.plan(source, kind="double").plans) == 2
     assert result.B == qenum.enumerators(source, kind="double").B
 
@@ -196,23 +192,14 @@ def resumed(path):
     return result.A, executor.submitted
 
 
-@pytest.mark.parametrize("is_plain", [False, True])
-def test_a_nearly_finished_checkpoint_keeps_its_route(is_plain, tmp_path, monkeypatch):
-    with monkeypatch.context() as patch:
-        patch.setattr(shortcuts, "_FROM_SECONDS", 1e9 * is_plain)
-        expected, _ = resumed(path := tmp_path / "run")
-    path.write_text("".join(path.read_text().splitlines(keepends=True)[:-2]))
-    assert resumed(path) == (expected, 2)
-
-
-def test_a_resumed_job_keeps_the_way_that_it_began(always, tmp_path, monkeypatch):
+@pytest.mark.parametrize("begun", [(), ("staircase",), ("staircase", "half chain")])
+def test_a_nearly_finished_checkpoint_keeps_its_route(begun, always, force, tmp_path):
+    force(shortcuts=begun)
+    assert qenum.plan(rotated_surface(15)).routes[0].shortcuts == begun
     expected, _ = resumed(path := tmp_path / "run")
-    monkeypatch.setattr(Mirror, "joining_seconds", 1e-2)
-    assert not qenum.plan(rotated_surface(15)).routes[0].mirror
-    tasks = Staircase.tasks
-    monkeypatch.setattr(Staircase, "tasks", lambda own: chosen.append(own.mirror) or tasks(own))
-    chosen = []
-    assert resumed(path)[0] == expected and chosen[-1]
+    path.write_text("".join(path.read_text().splitlines(keepends=True)[:-2]))
+    force(shortcuts=None)
+    assert resumed(path) == (expected, 2)
 
 
 @pytest.mark.parametrize(
@@ -222,19 +209,10 @@ def test_a_resumed_job_keeps_the_way_that_it_began(always, tmp_path, monkeypatch
         {"kind": [{"X": 1, "Y": 1 + (at > 0), "Z": int(at > 0)} for at in range(72)]},
     ],
 )
-def test_orbits_need_a_dual_that_is_symmetric_too(options, always, monkeypatch):
-    def is_plain_with_orbits(way, _):
-        return 1 / (1 + isinstance(way[0], Staircase) + bool(way[0].chain.orbits))
-
-    def any_orbits(symmetries, *_):
-        search = _Search(symmetries, RESOURCES)
-        return search.with_orbits(next(t for t in search.trials() if t.work < 1e6))
-
+def test_orbits_need_a_dual_that_is_symmetric_too(options, force):
     expected = qenum.enumerators(toric(6), **options)
-    monkeypatch.setattr(shortcuts, "_FROM_SECONDS", 0)
-    monkeypatch.setattr(shortcuts, "_SEARCH_SHARE", 1e5)
-    monkeypatch.setattr(shortcuts, "_wall_seconds", is_plain_with_orbits)
-    monkeypatch.setattr(shortcuts, "best_orbits", any_orbits)
+    force(shortcut_stake=100, shortcuts=("staircase", "orbits"))
+    assert "orbits" in repr(qenum.plan(toric(6), kind="double"))
     result = qenum.enumerators(toric(6), **options)
     assert result.ok and (result.A, result.B) == (expected.A, expected.B)
 

@@ -7,7 +7,7 @@ from codes_for_tests import disguise, random_code, rotated_surface
 
 import qenum
 from qenum.api.enumerating import query_of
-from qenum.enumeration import choice, size_bounds
+from qenum.enumeration import size_bounds
 from qenum.enumeration.listing import Listing
 from qenum.enumeration.route import run_routes
 from qenum.enumeration.staircase import Staircase
@@ -85,12 +85,13 @@ def test_the_identities_leave_the_known_numbers_of_unknowns():
     assert [unknowns(even_code(n, k, rng)) for n, k in ((12, 1), (13, 2))] == [7, 7]
 
 
-def test_a_large_code_agrees_with_the_plain_contraction(monkeypatch):
+def test_a_large_code_agrees_with_the_plain_contraction(force):
     source = disguise(rotated_surface(15), np.random.default_rng(0))
     assert isinstance(qenum.plan(source).routes[0], Staircase)
     result = qenum.enumerators(source)
     assert result.ok and not result.skipped
-    monkeypatch.setattr(Staircase, "applies", lambda _: False)
+    force(shortcuts=())
+    assert not qenum.plan(source).routes[0].shortcuts
     assert qenum.enumerators(source).A == result.A
 
 
@@ -125,6 +126,6 @@ def test_a_false_bound_fails_the_checks(monkeypatch):
     assert failed_checks() >= {"macwilliams", "sums"}
 
 
-def test_nothing_is_assumed_without_the_separate_check(monkeypatch):
-    monkeypatch.setattr(choice.DualAtRandomPoints, "result_memory", 2**60, raising=False)
+def test_nothing_is_assumed_without_the_separate_check(force):
+    force(counts_dual=False)
     assert not isinstance(qenum.plan(rotated_surface(15)).routes[0], Staircase)

@@ -9,7 +9,6 @@ from noisy_models import generated, random_model, sites_of
 from oracles import corpus_path
 
 import qenum
-from qenum.enumeration import fault_sets
 
 
 def listed(model, limit):
@@ -27,11 +26,10 @@ def listed(model, limit):
 
 @pytest.mark.parametrize("route", ["whole", "series", "search", "search with a table"])
 @pytest.mark.parametrize("seed", range(20))
-def test_each_route(seed, route, monkeypatch, force):
+def test_each_route(seed, route, force):
     model, limit = random_model(seed), None if route == "whole" else seed % 6
     if route.startswith("search"):
-        monkeypatch.setattr(fault_sets, "_NARROW", -1)
-        force(last_column_table="table" in route, tasks=1 + seed % 3)
+        force(searches_fault_sets=True, last_column_table="table" in route, tasks=1 + seed % 3)
     result = qenum.fault_enumerators(model, max_weight=limit)
     assert (dict(result.A.items()), dict(result.B.items())) == listed(model, limit)
     assert result.ok and ("macwilliams" in result.checks or route != "whole")

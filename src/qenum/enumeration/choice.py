@@ -25,6 +25,7 @@ from qenum.enumeration.unknowns import Unknowns
 from qenum.enumeration.verify import DualAtRandomPoints, check_low_weights, letter_signs
 from qenum.runtime import costs
 from qenum.runtime.machine import seconds_text
+from qenum.runtime.settings import decided, settings
 from qenum.runtime.tasks import Resources
 from qenum.trellis.chain import Chain
 from qenum.trellis.order import Stakes, find_chain
@@ -165,7 +166,7 @@ def plan_piece(
                 return plan_piece(whole, resources, limit, hint)
         return _plan_truncated(piece, stakes, resources, hint)
     is_long = stakes.per_cell >= _STAIRCASE_FROM_VECTORS * costs.CELL
-    if is_long and Staircase.applies(coset) and not _plans_as_first_release(piece, resources):
+    if is_long and Staircase.applies(coset):
         per_cell = min(stakes.per_cell, Staircase.vectors(Unknowns(coset)) * costs.CELL)
         stakes = replace(stakes, per_cell=per_cell, share=_STAIRCASE_SEARCH_SHARE)
     chain = find_chain(coset.group, stakes, resources, hint)
@@ -187,7 +188,7 @@ def plan_piece(
         # The longer check must not get a job refused that fits its limit.
         longer = min(_DENSE_CHECK_FACTOR * seconds, _DENSE_CHECK_SECONDS, limit / 2 - seconds)
         allowed = max(allowed, longer)
-    if _price(check, resources) <= allowed:
+    if decided(settings.counts_dual, _price(check, resources) <= allowed):
         plan.check = check
         if isinstance(plan.a, Contraction):
             plan.a, plan.check = shortened(piece, plan.a, check, chain, resources, limit)
@@ -200,14 +201,6 @@ def plan_piece(
             fits = reserved + plan.a.task_memory + collisions.result_memory <= resources.memory / 2
             plan.check = collisions if fits and seconds + collisions.seconds < limit else None
     return plan
-
-
-def _plans_as_first_release(piece: Piece, resources: Resources) -> bool:
-    """Its checkpoints hold no order, so only the very same search leads to their saved tasks."""
-    if not (resources.choices and (saved := resources.checkpoint)):
-        return False
-    question = "as first release", tuple(piece.coset.group.rows)
-    return bool(resources.choices.settled(question, lambda: np.array([saved.has_results]))[0])
 
 
 def _why_dear(check: Route, resources: Resources) -> str:
@@ -280,7 +273,7 @@ def _searches(piece: Piece, dual_sum: CosetSum, rival: float, resources: Resourc
     if not (LightWords.applies(coset) and LightWords.applies(dual_sum)):
         return []
     # The search learns its cost from its lower levels, and the first says nothing of a large q.
-    pairs = group.n * group.alphabet**2 * (group.q >= LARGE_Q and coset.max_degree != 1)
+    pairs = group.n * group.alphabet**2 * (coset.max_degree != 1)
     if (least := pairs * costs.CLUSTER_LETTER_PAIR) > rival:
         return []
     checks, nothing = sparsify(group, resources.stop), group.spanned_by([])

@@ -33,7 +33,7 @@ from qenum.algebra import polynomials
 from qenum.algebra.polynomials import Terms
 from qenum.algebra.weights import distinct_rows, table_array
 from qenum.enumeration import modular
-from qenum.enumeration.route import LARGE_Q, Route
+from qenum.enumeration.route import Route
 from qenum.enumeration.sums import BYTES_PER_TERM, CosetSum, Tally, count_exponents, list_exponents
 from qenum.runtime import costs
 from qenum.runtime.machine import as_float
@@ -54,14 +54,17 @@ _MANY_BRANCHES = 4096
 
 
 def letter_seconds(chain: Chain, tables: float, vectors: float) -> float:
-    """What a large qudit's letters add to a sweep, with this many tables of weights."""
-    if (q := chain.group.q) < LARGE_Q:
-        return 0
+    """What the letters add to a sweep with this many tables of weights. It grows with q²."""
+    q = chain.group.q
     per_letter = tables * costs.LETTER_WEIGHT + chain.closed * costs.LETTER_SITE
-    widths = np.minimum(chain.widths, _HOPELESS_WIDTH)
-    slow = chain.fans**2 * float(q) ** np.diff(chain.widths) > _MANY_BRANCHES
-    branches = float((chain.fans * float(q) ** widths[1:])[slow].sum()) * as_float(chain.slices)
-    return chain.group.alphabet * per_letter + branches * vectors * costs.UNTABLED_BRANCH
+    seconds = chain.group.alphabet * per_letter
+    # A step widens the bond by two generators at most.
+    if (chain.fans.max(initial=0) * q) ** 2 > _MANY_BRANCHES:
+        widths = np.minimum(chain.widths, _HOPELESS_WIDTH)
+        slow = chain.fans**2 * float(q) ** np.diff(chain.widths) > _MANY_BRANCHES
+        branches = float((chain.fans * float(q) ** widths[1:])[slow].sum()) * as_float(chain.slices)
+        seconds += branches * vectors * costs.UNTABLED_BRANCH
+    return seconds
 
 
 class Points:

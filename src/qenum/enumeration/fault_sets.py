@@ -25,6 +25,7 @@ from qenum.enumeration.sums import CosetSum
 from qenum.enumeration.verify import check_low_weights
 from qenum.runtime import machine
 from qenum.runtime.errors import TooCostlyError
+from qenum.runtime.settings import decided, settings
 from qenum.runtime.tasks import Resources
 from qenum.trellis.chain import Chain
 
@@ -53,7 +54,7 @@ def count_fault_sets(
     coset = CosetSum(detectors, query.weighting.legs, max_degree=query.max_weight)
     width = Chain.in_order(both.basis(), range(both.n)).width
     search, plans = None, None
-    if width > _NARROW and LightWords.applies(coset):
+    if decided(settings.searches_fault_sets, width > _NARROW) and LightWords.applies(coset):
         search = LightWords(coset, detectors, observables, _QUICK_SECONDS, resources)
     searching = search.seconds / resources.workers if search else math.inf
     if searching > _QUICK_SECONDS and (width <= _HOPELESS_WIDTH or both.n <= _FEW_FAULTS):

@@ -20,6 +20,7 @@ from qenum.enumeration.sums import BYTES_PER_TERM, count_exponents
 from qenum.runtime import costs, machine
 from qenum.runtime.errors import TooCostlyError
 from qenum.runtime.machine import as_float
+from qenum.runtime.settings import decided, settings
 from qenum.runtime.tasks import Resources
 from qenum.trellis.chain import STEP_COST, Chain
 from qenum.trellis.order import Stakes, find_chain
@@ -210,8 +211,12 @@ def _refuse_by_length(code: Code, query: Query, core_seconds: float) -> None:
 
 def _planned_copy(piece: Piece, plans: dict[Piece, Routes], core_limit: float) -> Piece | None:
     """The piece as a copy of one of the last few alike, if those are worth the search."""
-    costs = ((other, sum(route.seconds for route in plan.routes)) for other, plan in plans.items())
-    dear = (pair for pair in costs if _COPIES_FROM_SECONDS < pair[1] < _COPIES_WITHIN * core_limit)
+    stakes = {
+        other: decided(settings.shortcut_stake, sum(route.seconds for route in plan.routes))
+        for other, plan in plans.items()
+    }
+    most = _COPIES_WITHIN * core_limit
+    dear = (pair for pair in stakes.items() if _COPIES_FROM_SECONDS < pair[1] < most)
     for other, seconds in [pair for pair in dear if may_equal(piece, pair[0])][-_MOST_COMPARED:]:
         if copy := as_copy_of(piece, other, min(_COMPARING_SHARE * seconds, _MOST_COMPARING)):
             return copy

@@ -7,8 +7,7 @@ from typing import Any
 
 from qenum.runtime.tasks import Resources, Task, run_tasks
 
-# From here on, the work for each letter matters in an estimate. Below, it is left out, because the
-# estimates choose the routes and so the tasks that checkpoints have stored.
+# From here on a site has so many letters that other ways to list, truncate and check are quicker.
 LARGE_Q = 11
 
 

@@ -18,6 +18,7 @@ from qenum.enumeration.staircase import Staircase
 from qenum.enumeration.unknowns import Unknowns
 from qenum.enumeration.verify import DualAtRandomPoints
 from qenum.runtime import costs
+from qenum.runtime.settings import decided, settings
 from qenum.runtime.tasks import Resources, saved_share
 from qenum.trellis.chain import Chain
 from qenum.trellis.order import Stakes
@@ -42,23 +43,25 @@ def shortened(
     piece: Piece, plain: Contraction, check: Route, chain: Chain, resources: Resources, limit: float
 ) -> Way:
     """`chain` is the plain contraction's before slicing, and `limit` is a time on one core."""
-    if not (Staircase.applies(piece.coset) and _FROM_SECONDS < plain.seconds < _HOPELESS_SECONDS):
-        return plain, check
+    ways = [(plain, check), *_shorter_ways(piece, plain, check, chain, resources, limit)]
+    ways = [way for way in ways if way[0].shortcuts == settings.shortcuts] or ways
+    return min(ways, key=lambda way: _seconds_left(way, resources)) if ways[1:] else ways[0]
+
+
+def _shorter_ways(
+    piece: Piece, plain: Contraction, check: Route, chain: Chain, resources: Resources, limit: float
+) -> Iterator[Way]:
+    seconds = decided(settings.shortcut_stake, plain.seconds)
+    if not (Staircase.applies(piece.coset) and _FROM_SECONDS < seconds < _HOPELESS_SECONDS):
+        return
     unknowns = Unknowns(piece.coset)
-    ways: list[Way] = [(Staircase(unknowns, chain, resources), check)]
+    yield (staircase := Staircase(unknowns, chain, resources)), check
+    seconds = decided(settings.shortcut_stake, staircase.seconds)
     limit = math.inf if resources.has_begun else limit
-    if _SYMMETRY_FROM_SECONDS < (seconds := ways[0][0].seconds) < _MOST_GAIN * limit:
+    if _SYMMETRY_FROM_SECONDS < seconds < _MOST_GAIN * limit:
         # A likely refusal should be quick, but a checkpoint's plan must not change with the limit.
         at_stake = seconds if resources.checkpoint or seconds <= limit else _OVER_SHARE * limit
-        ways += _by_symmetry(piece, unknowns, chain, check, at_stake, resources)
-    left = _wall_seconds((plain, check), resources)
-    if (saved := resources.checkpoint) and saved.has_results:
-        left *= 1 - saved_share(plain.tasks(), saved)
-        fitting = (way for way in ways if _wall_seconds(way, resources) < math.inf)
-        if begun := next((way for way in fitting if saved_share(way[0].tasks(), saved)), None):
-            return begun
-    best = min(ways, key=lambda way: _wall_seconds(way, resources))
-    return best if _wall_seconds(best, resources) < left else (plain, check)
+        yield from _by_symmetry(piece, unknowns, chain, check, at_stake, resources)
 
 
 def _by_symmetry(
@@ -76,7 +79,8 @@ def _by_symmetry(
     # The check takes the same orbits, so the symmetries must keep the dual's sum too.
     if not piece.dual_offset and piece.dual_is_hamming:
         stakes = Stakes(Staircase.vectors(unknowns) * costs.CELL, at_stake)
-        if sliced := best_orbits(symmetries, chain, stakes, resources):
+        rival = math.inf if "orbits" in (settings.shortcuts or ()) else chain.work
+        if sliced := best_orbits(symmetries, rival, stakes, resources):
             yield _by_orbits(piece, unknowns, sliced, resources)
 
 
@@ -88,7 +92,12 @@ def _by_orbits(piece: Piece, unknowns: Unknowns, chain: Chain, resources: Resour
     return route, DualAtRandomPoints(piece, dual, resources, route.result_memory)
 
 
-def _wall_seconds(way: Way, resources: Resources) -> float:
+def _seconds_left(way: Way, resources: Resources) -> float:
+    """On the threads that fit. A way whose first tasks a checkpoint holds is taken up again."""
     room = resources.memory - sum(route.result_memory for route in way)
     threads = min(room // max(route.task_memory for route in way), resources.threads)
-    return sum(route.seconds for route in way) / threads if threads > 0 else math.inf
+    if threads < 1:
+        return math.inf
+    saved = resources.checkpoint
+    done = saved_share(way[0].tasks(), saved) if saved and saved.has_results else 0
+    return (1 - done) * sum(route.seconds for route in way) / threads

@@ -74,27 +74,28 @@ class _Trial(NamedTuple):
 
 
 def best_orbits(
-    symmetries: SiteSymmetries, rival: Chain, stakes: Stakes, resources: Resources
+    symmetries: SiteSymmetries, rival: float, stakes: Stakes, resources: Resources
 ) -> Chain | None:
-    """A chain with orbits that has less work than the rival."""
+    """A chain with orbits whose work is less than `rival`."""
     search = _Search(symmetries, resources)
     if not search.is_promising():
         return None
-    best, best_trial, improved_at = rival, None, 0.0
+    best, least, improved_at = None, rival, 0.0
     for trial in search.trials():
-        if trial.work < best.work and (chain := search.with_orbits(trial)).work < best.work:
-            best, best_trial, improved_at = chain, trial, search.spent
-        seconds = min(best.work * stakes.per_cell, stakes.otherwise)
+        if trial.work < least and (chain := search.with_orbits(trial)).work < least:
+            best, least, improved_at = (chain, trial), chain.work, search.spent
+        seconds = min(least * stakes.per_cell, stakes.otherwise)
         budget = min(_SHARE * seconds, _ROOT_FACTOR * math.sqrt(seconds), _MOST_SECONDS)
         if search.spent > min(budget, _FIRST_SHARE * budget + _PATIENCE * improved_at):
             break
-    if not best_trial:
+    if not best:
         return None
     # The trials had rough orders.
-    group = best.group.on_sites(np.argsort(best.order).tolist())
-    per_cell = stakes.per_cell * best.slices
-    closer = find_chain(group, replace(stakes, per_cell=per_cell), resources, best.order)
-    return min(best, search.with_orbits(best_trial._replace(chain=closer)), key=lambda c: c.work)
+    chain, trial = best
+    group = chain.group.on_sites(np.argsort(chain.order).tolist())
+    per_cell = stakes.per_cell * chain.slices
+    closer = find_chain(group, replace(stakes, per_cell=per_cell), resources, chain.order)
+    return min(chain, search.with_orbits(trial._replace(chain=closer)), key=lambda c: c.work)
 
 
 class _Search:

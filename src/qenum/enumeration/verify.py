@@ -36,7 +36,7 @@ from qenum.codes.group import Group, add_letters
 from qenum.enumeration import modular
 from qenum.enumeration.contraction import letter_seconds
 from qenum.enumeration.pieces import Piece
-from qenum.enumeration.route import LARGE_Q, Route
+from qenum.enumeration.route import Route
 from qenum.enumeration.sums import Tally
 from qenum.runtime import costs
 from qenum.runtime.tasks import Resources, Task
@@ -63,21 +63,23 @@ class DualAtRandomPoints(Route):
 
     def __init__(self, piece: Piece, chain: Chain, resources: Resources, reserved: int):
         self.piece, self.chain = piece, fit_memory(chain, resources, reserved)
-        self.seconds = sweep_seconds(self.chain, 1) + costs.CHECK_START
-        self.task_memory = state_bytes(self.chain)
         group, tables = chain.group, len(piece.coset.classes) + len(piece.coset.open_sites)
-        if group.q >= LARGE_Q:
-            # A coset can give each site a table of its own.
-            tables = group.n if piece.coset.offset or piece.dual_offset else tables
-            self.seconds += letter_seconds(chain, 3 * LANES * tables, 1)
-            self.seconds += _A_LANES * tables * group.q * group.alphabet * costs.FOURIER_PHASE
-            self.result_memory = 32 * LANES * tables * group.alphabet
-            if len(_fresh_primes(group.q, max(self.chain.fans))) < LANES:
-                self.seconds = math.inf
+        # A coset can give each site a table of its own.
+        tables = group.n if piece.coset.offset or piece.dual_offset else tables
+        self.task_memory = state_bytes(self.chain)
+        self.result_memory = 32 * LANES * tables * group.alphabet
+        self.seconds = (
+            costs.CHECK_START
+            + sweep_seconds(self.chain, 1)
+            + letter_seconds(chain, 3 * LANES * tables, 1)
+            + _A_LANES * tables * group.q * group.alphabet * costs.FOURIER_PHASE
+        )
+        self.primes = _fresh_primes(group.q, max(self.chain.fans))
+        if len(self.primes) < LANES:
+            self.seconds = math.inf
 
     def tasks(self) -> list[Task]:
         piece, coset, group = self.piece, self.piece.coset, self.piece.coset.group
-        self.primes = _fresh_primes(group.q, max(self.chain.fans))
         generator = random.Random(len(group.rows))
         variables = max(coset.variables, len(piece.dual_tables[0][0]))
         self.points = [[generator.randrange(2, p) for _ in range(variables)] for p in self.primes]
@@ -180,9 +182,7 @@ def _fourier(weights: np.ndarray, group: Group, prime: int) -> np.ndarray:
 
 
 def _product_mod(left: np.ndarray, right: np.ndarray, prime: int) -> np.ndarray:
-    """For a large q in doubles, since numpy takes seconds over large matrices of integers."""
-    if len(left) < LARGE_Q:
-        return left @ right % prime
+    """In doubles, since numpy takes seconds over large matrices of integers."""
     high, low = (
         (left.astype(float) @ part.astype(float)).astype(np.int64)
         for part in np.divmod(right, 1 << _HALF_BITS)

@@ -17,6 +17,7 @@ from qenum.codes.group import Group
 from qenum.codes.sparsify import sparsify
 from qenum.runtime import costs
 from qenum.runtime.compile_choice import Batch
+from qenum.runtime.settings import settings
 from qenum.runtime.tasks import Resources, Task, run_tasks
 from qenum.trellis.beam_kernel import grow_order, search_beam
 from qenum.trellis.chain import Chain
@@ -95,6 +96,8 @@ def find_chain(
     group: Group, stakes: Stakes, resources: Resources, hint: Sequence[int] | None = None
 ) -> Chain:
     """The chain that a checkpoint's job had before, or else the best that a search finds."""
+    if settings.given_order:
+        return Chain.of(group, range(group.n))
     if resources.choices is None:
         return _search(group, stakes, resources, hint)
 
