@@ -7,7 +7,8 @@ import pytest
 import stim
 from codes_for_tests import rotated_surface
 
-from qenum.cli import BAD_INPUT, OK, reports
+from qenum.cli import reports
+from qenum.cli.exits import BAD_INPUT, OK
 
 QUTRIT = "1 1 1 0 0 0\n1 2 0 2 1 0"
 ROW = [1, 1, 1, 0, 0, 0, 1, 0, 0, 0]

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from qenum.cli import BAD_INPUT, OK, REFUTED
+from qenum.cli.exits import BAD_INPUT, OK, REFUTED
 
 STORED = Path(__file__).parents[1] / "stored"
 

@@ -9,8 +9,9 @@ from codes_for_tests import bicycle_matrices
 
 from qenum.search.columns import Columns
 from qenum.search.light_rows import completed
+from qenum.search.orbits import images, orbit_labels
 from qenum.search.short_harmless import short_harmless
-from qenum.search.symmetry import automorphisms, images, isomorphism, orbit_labels
+from qenum.search.symmetry import automorphisms, isomorphism
 
 GROSS = (12, 6), [(3, 0), (0, 1), (0, 2)], [(0, 3), (1, 0), (2, 0)]
 

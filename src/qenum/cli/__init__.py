@@ -2,18 +2,8 @@
 
 from collections.abc import Sequence
 
-from qenum.cli.exits import (
-    BAD_INPUT,
-    CHECK_FAILED,
-    INTERRUPTED,
-    OK,
-    REFUTED,
-    UNDECIDED,
-    explain,
-)
+from qenum.cli.exits import INTERRUPTED, explain
 from qenum.cli.terminal import complain
-
-__all__ = ["BAD_INPUT", "CHECK_FAILED", "INTERRUPTED", "OK", "REFUTED", "UNDECIDED", "main"]
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -16,10 +16,8 @@ import numpy as np
 from qenum.search.columns import Columns, Indices
 from qenum.search.effort import Effort
 from qenum.search.equivalence import Structure
-from qenum.search.orbits import images, orbit_labels
+from qenum.search.orbits import orbit_labels
 from qenum.search.refinement import Colouring, Graph
-
-__all__ = ["automorphisms", "images", "isomorphism", "orbit_labels"]
 
 _EFFORT = 0.5
 # The graph knows nothing of the tags. An alternative is given up once they refuse this many maps.
