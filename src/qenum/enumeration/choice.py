@@ -214,7 +214,7 @@ def _on_chain(piece: Piece, chain: Chain, resources: Resources) -> tuple[Routes,
     """The routes of A and B, with the dual's sum and its chain, which has the same widths."""
     resources.check_time()
     dual_chain = Chain.in_order(dual_of(chain.group, piece.coset.commuting), chain.order)
-    dual_sum = piece.dual_sum(dual_chain.group.on_sites(np.argsort(chain.order).tolist()))
+    dual_sum = piece.dual_sum(dual_chain.source)
     b = None if _transforms(piece) else cheapest_route(dual_sum, dual_chain, resources)
     a = cheapest_route(piece.coset, chain, resources)
     return Routes(piece, a, b, chain=chain), dual_sum, dual_chain
@@ -255,7 +255,7 @@ def cheapest_route(coset: CosetSum, chain: Chain, resources: Resources) -> Route
     if coset.classes and not (options[0].seconds < 1e-3 and _price(options[0], resources) < 1):
         if coset.open_sites:
             closed = [site for site in chain.order if site not in coset.open_sites]
-            source = chain.group.on_sites(np.argsort(chain.order).tolist())
+            source = chain.source
             chains = (
                 Chain.of(source, [*sites, *coset.open_sites], len(coset.open_sites))
                 for sites in (closed, closed[::-1])

@@ -39,32 +39,14 @@ from qenum.runtime import costs
 from qenum.runtime.machine import as_float
 from qenum.runtime.tasks import Resources, Task, run_tasks
 from qenum.trellis.chain import Chain
-from qenum.trellis.costs import fit_memory, state_bytes, sweep_seconds
+from qenum.trellis.costs import fit_memory, letter_seconds, state_bytes, sweep_seconds
 from qenum.trellis.sweep import LaneSums, Sweep, balanced
 from qenum.trellis.tables import LANES
 
 _DOUBLE_BITS = 53
-# Estimates stop growing at this width, so that they stay finite.
-_HOPELESS_WIDTH = 40
 # A sweep with half the reductions takes this share of the time, as measured. Smaller primes than
 # the least here would need too many more sweeps.
 _LAZY_COST, _LEAST_LAZY_PRIME = 0.8, 2**30
-# A step with more branches than this works out their letters as it goes.
-_MANY_BRANCHES = 4096
-
-
-def letter_seconds(chain: Chain, tables: float, vectors: float) -> float:
-    """What the letters add to a sweep with this many tables of weights. It grows with q²."""
-    q = chain.group.q
-    per_letter = tables * costs.LETTER_WEIGHT + chain.closed * costs.LETTER_SITE
-    seconds = chain.group.alphabet * per_letter
-    # A step widens the bond by two generators at most.
-    if (chain.fans.max(initial=0) * q) ** 2 > _MANY_BRANCHES:
-        widths = np.minimum(chain.widths, _HOPELESS_WIDTH)
-        slow = chain.fans**2 * float(q) ** np.diff(chain.widths) > _MANY_BRANCHES
-        branches = float((chain.fans * float(q) ** widths[1:])[slow].sum()) * as_float(chain.slices)
-        seconds += branches * vectors * costs.UNTABLED_BRANCH
-    return seconds
 
 
 class Points:

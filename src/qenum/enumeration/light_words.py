@@ -16,6 +16,7 @@ import numpy as np
 
 from qenum.codes.group import Group
 from qenum.enumeration.route import Route
+from qenum.enumeration.site_symmetries import moves_whole_sites
 from qenum.enumeration.sums import CosetSum, Tally
 from qenum.runtime import costs
 from qenum.runtime.settings import decided, settings
@@ -43,7 +44,7 @@ def _orbits(checks: Group, tags: Group, graph: CheckGraph, key_count: int) -> li
     kept = [
         each
         for each in automorphisms(completed_columns(checks, tags))
-        if (keys[each] == keys).all() and not np.ptp(each.reshape(-1, letters) // letters, 1).any()
+        if (keys[each] == keys).all() and moves_whole_sites(each, letters)
     ]
     labels = orbit_labels(kept, len(keys))
     firsts, sizes = np.unique(labels, return_counts=True)

@@ -89,7 +89,7 @@ class Plan:
     @property
     def threads(self) -> int:
         """How many tasks run at once, which the memory may hold below the number of cores."""
-        return threads_that_fit(self.routes, self.resources)
+        return threads_that_fit(self.routes, self.resources) or 1
 
     @property
     def method(self) -> str:

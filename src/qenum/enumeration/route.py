@@ -38,14 +38,14 @@ class Route(ABC):
 
 
 def threads_that_fit(routes: Sequence[Route], resources: Resources) -> int:
-    """How many tasks the memory lets run at once; at least one."""
+    """How many tasks the memory lets run at once. It is 0 if not even one fits."""
     room = resources.memory - sum(route.result_memory for route in routes)
-    return min(max(room // max(1, *(route.task_memory for route in routes)), 1), resources.threads)
+    return min(max(room // max(1, *(route.task_memory for route in routes)), 0), resources.threads)
 
 
 def run_routes(routes: Sequence[Route], resources: Resources, label: str) -> list[Any]:
     """Run the tasks of all routes as one batch, and return each route's result."""
-    resources = replace(resources, threads=threads_that_fit(routes, resources))
+    resources = replace(resources, threads=threads_that_fit(routes, resources) or 1)
     listed = [(route, i, task) for route in routes for i, task in enumerate(route.tasks())]
     for index, result in run_tasks([task for _, _, task in listed], resources, label):
         route, own_index, _ = listed[index]

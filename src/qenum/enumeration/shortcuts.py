@@ -11,7 +11,7 @@ from qenum.codes.sparsify import sparsify
 from qenum.enumeration.contraction import Contraction
 from qenum.enumeration.pieces import Piece, dual_of
 from qenum.enumeration.reversal import best_mirror
-from qenum.enumeration.route import Route
+from qenum.enumeration.route import Route, threads_that_fit
 from qenum.enumeration.site_symmetries import SiteSymmetries
 from qenum.enumeration.slice_orbits import best_orbits
 from qenum.enumeration.staircase import Staircase
@@ -94,9 +94,7 @@ def _by_orbits(piece: Piece, unknowns: Unknowns, chain: Chain, resources: Resour
 
 def _seconds_left(way: Way, resources: Resources) -> float:
     """On the threads that fit. A way whose first tasks a checkpoint holds is taken up again."""
-    room = resources.memory - sum(route.result_memory for route in way)
-    threads = min(room // max(route.task_memory for route in way), resources.threads)
-    if threads < 1:
+    if not (threads := threads_that_fit(way, resources)):
         return math.inf
     saved = resources.checkpoint
     done = saved_share(way[0].tasks(), saved) if saved and saved.has_results else 0

@@ -16,6 +16,11 @@ from qenum.search.light_rows import completed_columns
 from qenum.search.symmetry import automorphisms
 
 
+def moves_whole_sites(symmetry: np.ndarray, letters: int) -> bool:
+    """Whether the columns of each site all go to one site."""
+    return not np.ptp(symmetry.reshape(-1, letters) // letters, 1).any()
+
+
 @dataclass(frozen=True)
 class SiteSymmetries:
     """Letter a of site s is column s (alphabet - 1) + a - 1, as in `search/columns.py`.
@@ -37,7 +42,7 @@ class SiteSymmetries:
         # With a row for each qubit, letters that trip the same checks do not pass for a symmetry.
         qubits = [(at, at + 1, at + 2) for at in range(0, len(columns), 3)] * (letters == 3)
         found = automorphisms(replace(columns, checks=(*columns.checks, *qubits)), effort=effort)
-        whole_sites = [e for e in found if not np.ptp(e.reshape(-1, letters) // letters, 1).any()]
+        whole_sites = [each for each in found if moves_whole_sites(each, letters)]
         words = map(word_of_check, columns.checks) if letters == 3 else columns.checks
         return cls(group, list(words), whole_sites)
 

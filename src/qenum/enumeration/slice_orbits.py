@@ -92,9 +92,8 @@ def best_orbits(
         return None
     # The trials had rough orders.
     chain, trial = best
-    group = chain.group.on_sites(np.argsort(chain.order).tolist())
     per_cell = stakes.per_cell * chain.slices
-    closer = find_chain(group, replace(stakes, per_cell=per_cell), resources, chain.order)
+    closer = find_chain(chain.source, replace(stakes, per_cell=per_cell), resources, chain.order)
     return min(chain, search.with_orbits(trial._replace(chain=closer)), key=lambda c: c.work)
 
 

@@ -34,14 +34,13 @@ from qenum.algebra.weights import distinct_rows, row_indices
 from qenum.codes.field import Field
 from qenum.codes.group import Group, add_letters
 from qenum.enumeration import modular
-from qenum.enumeration.contraction import letter_seconds
 from qenum.enumeration.pieces import Piece
 from qenum.enumeration.route import Route
 from qenum.enumeration.sums import Tally
 from qenum.runtime import costs
 from qenum.runtime.tasks import Resources, Task
 from qenum.trellis.chain import Chain
-from qenum.trellis.costs import fit_memory, state_bytes, sweep_seconds
+from qenum.trellis.costs import fit_memory, letter_seconds, state_bytes, sweep_seconds
 from qenum.trellis.sweep import LaneSums, Sweep, balanced
 from qenum.trellis.tables import LANES
 

@@ -1,4 +1,4 @@
-"""Choices that are normally made by cost, and that a test may force. None leaves one free.
+"""Choices that are normally made by cost, and that a test may force. By default all are free.
 
 Every choice gives the same result, so each is held against the others on inputs too small to call
 for it. Read a field where the choice is made: `decided(settings.field, by_cost)`. There is one

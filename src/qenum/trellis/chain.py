@@ -82,6 +82,11 @@ class Chain:
         spanned = moved.spanned_by(row for _, _, row in spans)
         return cls(spanned, tuple(order), moved.n - open_count, spans)
 
+    @property
+    def source(self) -> Group:
+        """The group with its sites back in their original order."""
+        return self.group.on_sites(np.argsort(self.order).tolist())
+
     @cached_property
     def ends(self) -> np.ndarray:
         """The first and the last site of each span."""

@@ -2,11 +2,13 @@
 
 import math
 
+import numpy as np
+
 from qenum.runtime import costs
 from qenum.runtime.machine import as_float
 from qenum.runtime.tasks import Resources
 from qenum.trellis.chain import Chain
-from qenum.trellis.schedule import BLOCK_CELLS, PADDED_FROM_CELLS
+from qenum.trellis.schedule import BLOCK_CELLS, MOST_LINKS, PADDED_FROM_CELLS
 from qenum.trellis.tables import CELL_BYTES
 
 # Measured factors on the time of a cell.
@@ -14,6 +16,7 @@ _GENERAL_WEIGHTS_COST = 1.3
 _OUT_OF_CACHE_WIDTH, _OUT_OF_CACHE_COST = 18, 1.15
 # A state of over 128 MiB is sliced even if it fits, as long as that adds under 4% to the work.
 _SLICE_FREELY_FROM_BYTES, _FREE_SLICE = 2**27, 1.04
+# From here on a job is refused anyway, and estimates need only stay finite.
 _HOPELESS_WIDTH = 40
 # What the padding of the strides adds to a state, for estimates of memory.
 _PADDED_PERCENT = 112
@@ -34,6 +37,20 @@ def sweep_seconds(chain: Chain, vectors: float, hamming: bool = False) -> float:
         + costs.SWEEP_SLICE * slices
         + costs.SWEEP_SITE * chain.closed
     )
+
+
+def letter_seconds(chain: Chain, tables: float, vectors: float) -> float:
+    """What the letters add to a sweep with this many tables of weights. It grows with q²."""
+    q = chain.group.q
+    per_letter = tables * costs.LETTER_WEIGHT + chain.closed * costs.LETTER_SITE
+    seconds = chain.group.alphabet * per_letter
+    # A step widens the bond by two generators at most.
+    if (chain.fans.max(initial=0) * q) ** 2 > MOST_LINKS:
+        widths = np.minimum(chain.widths, _HOPELESS_WIDTH)
+        slow = chain.fans**2 * float(q) ** np.diff(chain.widths) > MOST_LINKS
+        branches = float((chain.fans * float(q) ** widths[1:])[slow].sum()) * as_float(chain.slices)
+        seconds += branches * vectors * costs.UNTABLED_BRANCH
+    return seconds
 
 
 def state_bytes(chain: Chain, vectors_per_cell: int = 1) -> int:

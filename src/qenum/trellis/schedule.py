@@ -37,6 +37,8 @@ _LOOKAHEAD = 400
 # Padding starts at this many states, adds at most a 32nd to a stride, and is scattered by Knuth's
 # multiplicative hash.
 PADDED_FROM_CELLS, _PADDING_SHARE, _MOST_PADDING, _HASH = 64, 32, 2048, 2654435761
+# A step with more branches than this works out their letters as it goes.
+MOST_LINKS = 4096
 
 
 @dataclass(frozen=True)

@@ -18,11 +18,9 @@ from qenum.runtime.tasks import Task, ranges, saved_as, task_count
 from qenum.trellis.array_sweep import sum_points
 from qenum.trellis.chain import Chain, Pattern
 from qenum.trellis.costs import sweep_seconds
-from qenum.trellis.schedule import Schedule, schedule_of
+from qenum.trellis.schedule import MOST_LINKS, Schedule, schedule_of
 from qenum.trellis.tables import CELL_BYTES, LANES, MINUS_MODULUS, MODULUS, RECIPROCAL, Buffers
 
-# A step with more branches than this works out their letters as it goes.
-_MOST_LINKS = 4096
 _KERNEL = CompileChoice("qenum.trellis.point_kernel", "contract_points", 35, 4)
 
 
@@ -124,7 +122,7 @@ def buffers_for(
         cells[block * LANES :],
         np.zeros(steps + len(schedule.strides), np.int64),
         np.zeros(steps, np.int64),
-        np.zeros(max(fan, min(fan * fan, _MOST_LINKS)), np.int64),
+        np.zeros(max(fan, min(fan * fan, MOST_LINKS)), np.int64),
     )
 
 
