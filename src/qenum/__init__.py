@@ -8,6 +8,7 @@ from qenum._version import __version__
 # CodeAnalysis is left out, so that `from qenum import *` works without Qiskit.
 __all__ = [
     "Check",
+    "ClassicalEnumerators",
     "Code",
     "CodeError",
     "Decoder",
@@ -15,13 +16,21 @@ __all__ = [
     "Enumerator",
     "Enumerators",
     "ErrorRate",
+    "FaultCounts",
+    "FaultEnumerators",
+    "FaultReport",
     "Lego",
+    "Message",
     "Network",
+    "Option",
     "Plan",
     "Report",
+    "Result",
     "TensorEnumerator",
     "Timeline",
+    "TimelineRow",
     "TooCostlyError",
+    "Verification",
     "WeightFunction",
     "__version__",
     "analyze",
@@ -37,6 +46,7 @@ __all__ = [
     "error_rate",
     "fault_distance",
     "fault_enumerators",
+    "from_json",
     "legos",
     "load",
     "logical_class_probabilities",
@@ -53,6 +63,7 @@ __all__ = [
 # Each name is imported when it is first used, so that a script pays only for what it calls.
 _HOMES = {
     "Check": "qenum.algebra.checks",
+    "ClassicalEnumerators": "qenum.algebra.classical",
     "Code": "qenum.codes.code",
     "CodeAnalysis": "qenum.api.qiskit_pass",
     "CodeError": "qenum.runtime.errors",
@@ -61,13 +72,21 @@ _HOMES = {
     "Enumerator": "qenum.algebra.enumerator",
     "Enumerators": "qenum.algebra.pair",
     "ErrorRate": "qenum.report.rates",
+    "FaultCounts": "qenum.report.fault_counts",
+    "FaultEnumerators": "qenum.algebra.faults",
+    "FaultReport": "qenum.report.faults",
     "Lego": "qenum.lego.lego",
+    "Message": "qenum.runtime.messages",
     "Network": "qenum.lego.network",
+    "Option": "qenum.runtime.messages",
     "Plan": "qenum.enumeration.plan",
     "Report": "qenum.report.report",
+    "Result": "qenum.report.result",
     "TensorEnumerator": "qenum.algebra.tensor",
     "Timeline": "qenum.report.timeline",
+    "TimelineRow": "qenum.report.timeline",
     "TooCostlyError": "qenum.runtime.errors",
+    "Verification": "qenum.report.verification",
     "WeightFunction": "qenum.algebra.weights",
     "analyze": "qenum.api.analysis",
     "annotate_task": "qenum.api.plugins",
@@ -82,6 +101,7 @@ _HOMES = {
     "error_rate": "qenum.api.error_rates",
     "fault_distance": "qenum.api.proving",
     "fault_enumerators": "qenum.api.fault_enumerating",
+    "from_json": "qenum.api.opening",
     "load": "qenum.api.loading",
     "logical_class_probabilities": "qenum.api.noise",
     "operator_distance": "qenum.api.operators",
@@ -97,7 +117,9 @@ _HOMES = {
 if TYPE_CHECKING:
     from qenum import legos, networks
     from qenum.algebra.checks import Check
+    from qenum.algebra.classical import ClassicalEnumerators
     from qenum.algebra.enumerator import Enumerator
+    from qenum.algebra.faults import FaultEnumerators
     from qenum.algebra.pair import Enumerators
     from qenum.algebra.tensor import TensorEnumerator
     from qenum.algebra.weights import WeightFunction
@@ -109,6 +131,7 @@ if TYPE_CHECKING:
     from qenum.api.fault_enumerating import fault_enumerators
     from qenum.api.loading import load
     from qenum.api.noise import logical_class_probabilities, undetected_error_probability
+    from qenum.api.opening import from_json
     from qenum.api.operators import operator_distance, operator_enumerators
     from qenum.api.plugins import annotate_task, assert_distance, sinter_decoders
     from qenum.api.proving import distance, fault_distance
@@ -121,10 +144,15 @@ if TYPE_CHECKING:
     from qenum.enumeration.plan import Plan
     from qenum.lego.lego import Lego
     from qenum.lego.network import Network
+    from qenum.report.fault_counts import FaultCounts
+    from qenum.report.faults import FaultReport
     from qenum.report.rates import ErrorRate
     from qenum.report.report import Report
-    from qenum.report.timeline import Timeline
+    from qenum.report.result import Result
+    from qenum.report.timeline import Timeline, TimelineRow
+    from qenum.report.verification import Verification
     from qenum.runtime.errors import CodeError, TooCostlyError
+    from qenum.runtime.messages import Message, Option
 else:
 
     def __getattr__(name: str) -> object:

@@ -20,8 +20,8 @@ ONLY_PYTHON = re.compile(
 )
 # Words that look like Python's, and are not advice, or are given only for objects in Python.
 NO_ADVICE = re.compile(
-    r"<qenum\.|style=|colspan=|to_numpy|qenum\.load\(path\)|^fault_distance takes|save_npz"
-    r"|to_qasm|to_labels|as_code\(circuit\)|decode_batch|separate_observables"
+    r"<qenum\.|^, q=|style=|colspan=|to_numpy|qenum\.load\(path\)|^fault_distance takes|save_npz"
+    r"|with version=|to_qasm|to_labels|as_code\(circuit\)|decode_batch|separate_observables"
 )
 PYTHON = re.compile(r"\b[a-z_]+=(?!=)|\b[a-z]{2,}(_[a-z]{2,})+\b(?!\(\))|\bqenum\.\w+")
 
@@ -33,14 +33,18 @@ def messages():
             continue
         nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
         skipped = {node.value for node in nodes if isinstance(node, ast.Expr)}
+        # The command gives none of these, which are for a wrong call.
+        wrong = (n for n in nodes if getattr(getattr(n, "func", None), "id", "") == "TypeError")
+        skipped |= {each for call in wrong for each in ast.walk(call)}
         skipped |= {v for node in nodes if isinstance(node, ast.JoinedStr) for v in node.values}
         for node in nodes:
             if node in skipped or not isinstance(node, ast.Constant | ast.JoinedStr):
                 continue
             parts = getattr(node, "values", [node])
             text = "".join(str(p.value) if isinstance(p, ast.Constant) else "1" for p in parts)
+            text = text.replace("‹1", "‹n")
             is_pattern = re.search(r"\\[a-z(\[]|\(\?", text)
-            if (" " in text or re.match(r"\w+=", text)) and not is_pattern:
+            if (" " in text or re.match(r"‹|\w+=", text)) and not is_pattern:
                 yield f"{name}:{node.lineno}", text
 
 
@@ -55,36 +59,46 @@ def test_no_message_names_python_and_every_flag_that_one_names_exists():
     assert all(with_flags(text) == text for _, text in advised)
 
 
+def test_an_error_that_is_quoted_keeps_its_options():
+    lost = []
+    for path in SOURCE.rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ExceptHandler) and node.name:
+                is_ours = re.search("CodeError|TooCostlyError", ast.unparse(node.type))
+                if is_ours and re.search(
+                    rf"\{{{node.name}\}}|str\({node.name}\)", ast.unparse(node)
+                ):
+                    lost.append(f"{path.name}:{node.lineno}")
+    assert not lost, "quote marked(error)"
+
+
 def test_every_option_for_reading_has_a_flag():
     assert set(READING) == {*vars(Reading()), "layout"}
     assert inspect.signature(qenum.load).parameters.keys() - FLAGS.keys() == {"path"}
 
 
 @pytest.mark.parametrize(
-    ("python", "command"),
+    ("written", "python", "command"),
     [
-        (
-            "pass k= (the last k inputs) or logical_qubits=.",
-            "pass -k (the last k inputs) or --logical-qubits.",
-        ),
-        ("n=4 was given, but the source has n = 5.", "-n 4 was given, but the source has n = 5."),
-        ("with logical_qubits=, such as [0, 3].", "with --logical-qubits, such as 0,3."),
-        ("Pass layout='css' or gauge=True.", "Pass --layout css or --gauge."),
-        ("tick must be a whole number", "--tick must be a whole number"),
-        ("the matrices' q=3, and the rows' z_path=", "the matrices' -q 3, and the rows' --z-file"),
-        ("use qenum.css(hx, hz).", "use --z-file."),
+        ("‹k=› or ‹logical_qubits=›.", "k= or logical_qubits=.", "-k or --logical-qubits."),
+        ("‹n=4› is not n = 5.", "n=4 is not n = 5.", "-n 4 is not n = 5."),
+        ("‹data_qubits=[0, 3]›", "data_qubits=[0, 3]", "--data-qubits 0,3"),
+        ("‹layout='css'› ‹gauge=True›", "layout='css' gauge=True", "--layout css --gauge"),
+        ("‹tick› must be", "tick must be", "--tick must be"),
+        ("use ‹qenum.css(hx, hz)›.", "use qenum.css(hx, hz).", "use --z-file."),
+        ("‹qenum.from_json›", "qenum.from_json", "qenum.from_json in Python"),
+        ("or ‹None|inf›", "or None", "or inf"),
     ],
 )
-def test_the_words(python, command):
-    assert with_flags(python) == command
+def test_the_words(written, python, command):
+    assert str(qenum.CodeError(written)) == python and with_flags(written) == command
 
 
 @pytest.mark.parametrize(
-    "quoted",
-    ["(“n=5”)", "(“a” n=5 “b” k=1”)", "“it's “a” time_limit”", "'max_weight'", '"it\'s q=3"'],
+    "quoted", ["(“n=5”)", "a” n=5 “b", "time_limit", "'max_weight'", "‹", "›", "‹ a ›", "‹n=5"]
 )
 def test_the_users_words_stay(quoted):
-    assert with_flags(f"Give n=2: {quoted} or k=1.") == f"Give -n 2: {quoted} or -k 1."
+    assert with_flags(f"Give ‹n=2›: {quoted} or ‹k=1›.") == f"Give -n 2: {quoted} or -k 1."
 
 
 @pytest.mark.parametrize("name", ["n=5 time_limit", "n", "“k=1"])

@@ -47,7 +47,7 @@ def test_a_failure_is_one_line_and_the_next_file_is_still_done(
 
 
 def test_an_interruption_keeps_what_was_computed(run, monkeypatch):
-    monkeypatch.setattr(reports, "_low_weights", raising(KeyboardInterrupt()))
+    monkeypatch.setattr(reports, "_with_low_weights", raising(KeyboardInterrupt()))
     code, out, err = run("five", "five", "--max-weight", "2")
     assert (code, err) == (130, "") and out.count("[[5,1,3]]") == 1
 
@@ -122,7 +122,7 @@ def test_an_ascii_terminal(run, monkeypatch):
 
 def test_another_warning_is_one_line(run, monkeypatch):
     def load(*arguments):
-        warnings.warn("Pass n=5.", stacklevel=1)
+        warnings.warn("Pass ‹n=5›.", stacklevel=1)
         return qenum.load(*arguments)
 
     monkeypatch.setattr(reports, "load", load)

@@ -1,6 +1,7 @@
 """Error rates, fault enumerators and decoding from the command line."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -123,7 +124,8 @@ def test_stored_error_rates_open():
         qenum.ErrorRate.from_json((STORED / f"error_rate_{name}.json").read_bytes())
         for name in ("v1", "v2", "v1_bounded")
     )
-    assert old.to_json() == new.to_json() and old.kind == "exact" and old.leading[0] == 3
+    assert replace(old, version=new.version).to_json() == new.to_json()
+    assert old.kind == "exact" and old.leading[0] == 3
     stored = json.loads((STORED / "error_rate_v1_bounded.json").read_text())
     assert (bounded.value, bounded.discard_rate) == (None, None)
     assert (bounded.lower, bounded.upper) == (stored["value"], stored["upper"])

@@ -7,7 +7,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import qenum
-from qenum.codes.origin import WARNING
+from qenum.runtime.messages import WARNING
 
 
 @pytest.mark.parametrize(
@@ -32,7 +32,10 @@ def test_a_gauge_generator_counts_as_touching():
 
 def test_a_warning_heads_every_view():
     warning = "The file states <b>[[5,1,3]]</b> \x1b[2J$x^$."
-    code = replace(qenum.as_code(["XXXX", "ZZZZ"]), notes=("A plain note.", WARNING + warning))
+    code = replace(
+        qenum.as_code(["XXXX", "ZZZZ"]),
+        notes=("A plain note.", qenum.Message(warning, is_warning=True)),
+    )
     text = qenum.analyze(code).to_json()
     assert json.loads(text)["notes"][0] == WARNING + warning
     report = qenum.Report.from_json(text)

@@ -25,17 +25,19 @@ from qenum.adapters.files.recognise import read_bytes, read_file
 from qenum.adapters.matrices import CssPair, odd_width
 from qenum.adapters.sources import Reading, read_code
 from qenum.codes.code import Code, check_shape, sizes_text
-from qenum.codes.origin import WARNING, Origin, counted, qudits
+from qenum.codes.origin import Origin, counted, qudits
 from qenum.runtime.errors import CodeError, Reason, reworded, whole_number
+from qenum.runtime.messages import marked
 from qenum.runtime.sdk_types import is_from
-from qenum.runtime.warn import warn
+from qenum.runtime.warn import warn_of
 
 _OF_NUMBERS = "xz", "interleaved", "css", "halves", *GF4_LAYOUTS
 _OF_NUMBERS = "xz", "interleaved", "css", "halves", *GF4_LAYOUTS
 LAYOUTS = *_OF_NUMBERS, "dense", "words", "sparse", *ORIENTATIONS
 _COLUMNS = {"xz": "[X|Z]", "interleaved": "x0 z0 x1 z1 ..."}
 _OTHER_MATRICES = (
-    "for a CSS half give the Z checks too (z_path=), and for a classical code pass classical=True"
+    "for a CSS half give the Z checks too (‹z_path=›), and for a classical code pass "
+    "‹classical=True›"
 )
 _MAX_LISTED = 6
 
@@ -50,7 +52,9 @@ def naming(*paths: Any) -> Iterator[None]:
     try:
         yield
     except CodeError as error:
-        raise reworded(error, f"{' and '.join(map(name_of, paths))}: {error}") from error.__cause__
+        raise reworded(
+            error, f"{' and '.join(map(name_of, paths))}: {marked(error)}"
+        ) from error.__cause__
 
 
 def contents_of(path: Any, hints: Hints) -> list[Content]:
@@ -60,9 +64,9 @@ def contents_of(path: Any, hints: Hints) -> list[Content]:
 
 def read_files(path: Any, z_path: Any, reading: Reading, layout: str | None) -> Code:
     if layout is not None and layout not in LAYOUTS:
-        raise CodeError(f"layout={layout!r} is unknown: use one of {', '.join(LAYOUTS)}.")
+        raise CodeError(f"‹layout={layout!r}› is unknown: use one of {', '.join(LAYOUTS)}.")
     if reading.classical and layout not in (None, "sparse", *ORIENTATIONS):
-        raise CodeError(f"layout={layout!r} is for quantum codes. Leave it out.")
+        raise CodeError(f"‹layout={layout!r}› is for quantum codes. Leave it out.")
     n = None if reading.n is None else whole_number(reading.n, "n")
     checks_only = z_path is not None or reading.classical
     q = whole_number(reading.q, "q", 2)
@@ -82,7 +86,7 @@ def read_files(path: Any, z_path: Any, reading: Reading, layout: str | None) -> 
         if layout != "css" and _seem_exchanged(name_of(path), name_of(z_path)):
             raise CodeError(
                 "The first file holds the X checks and the second the Z checks, but their names "
-                "say the opposite. Exchange them, or pass layout='css' to keep this order."
+                "say the opposite. Exchange them, or pass ‹layout='css'› to keep this order."
             )
         return code_of_contents(pairs, reading, layout)
 
@@ -97,7 +101,7 @@ def _check_name(file_name: str, code: Code) -> None:
     if axis := _axis_in(file_name):
         raise CodeError(
             f"The file's name says that it holds the {axis.upper()} checks, half of a CSS code. "
-            f"For rows [X|Z] on {qudits(code.n, code.q)} pass layout='xz'; {_OTHER_MATRICES}."
+            f"For rows [X|Z] on {qudits(code.n, code.q)} pass ‹layout='xz'›; {_OTHER_MATRICES}."
         )
 
 
@@ -168,7 +172,7 @@ def _in_layout(content: Content, layout: str | None) -> Content:
         check_shape(shape[0], shape[-1])
         entries = source.entries.toarray() if hasattr(source.entries, "tocsr") else source.entries
         if entries.ndim != 2 or not np.isin(entries, range(4)).all():
-            raise CodeError(f"layout={layout!r} needs a matrix with entries from 0 to 3.")
+            raise CodeError(f"‹layout={layout!r}› needs a matrix with entries from 0 to 3.")
         generators, choices = from_gf4(entries.astype(np.uint8), layout == "gf4_linear")
         return replace(content, source=generators, choices=(*content.choices, *choices))
     fits = {
@@ -179,7 +183,7 @@ def _in_layout(content: Content, layout: str | None) -> Content:
         "halves": isinstance(source, Matrix) and source.columns == "xz",
     }.get(layout, isinstance(source, Generators) and layout not in ORIENTATIONS)
     if not fits:
-        raise CodeError(f"layout={layout!r} does not apply to {content.form}. Leave it out.")
+        raise CodeError(f"‹layout={layout!r}› does not apply to {content.form}. Leave it out.")
     return content
 
 
@@ -196,7 +200,7 @@ def _column_orders(content: Content, reading: Reading, layout: str | None) -> li
     if matrix.columns != "either":
         return [content]
     return [
-        replace(content, source=Matrix(matrix.entries, each), option=f"layout={each!r}")
+        replace(content, source=Matrix(matrix.entries, each), option=f"‹layout={each!r}›")
         for each in _COLUMNS
     ]
 
@@ -204,13 +208,13 @@ def _column_orders(content: Content, reading: Reading, layout: str | None) -> li
 def _code(content: Content, reading: Reading) -> Code:
     if content.q:
         if reading.q not in (2, content.q):
-            raise CodeError(f"q={reading.q} was given, but the file names GF({content.q}).")
+            raise CodeError(f"‹q={reading.q}› was given, but the file names GF({content.q}).")
         reading = replace(reading, q=content.q)
     source = content.source
     if is_from(source, "stim", "DetectorErrorModel"):
         raise CodeError(
             "This is a detector error model, which holds faults and no code. Give it to "
-            "qenum.fault_distance."
+            "‹qenum.fault_distance|qenum --faults›."
         )
     if isinstance(source, Generators):
         listed = paulis.ParsedList(source.paulis)
@@ -231,7 +235,9 @@ def _code(content: Content, reading: Reading) -> Code:
         is_unrelated = Reason.OVER_LIMIT.explains(error) or Reason.NEEDLESS_OPTION.explains(error)
         if is_unrelated or not _is_assumed(content):
             raise
-        cause = odd_width(np.shape(entries)[1]) if Reason.ODD_WIDTH.explains(error) else error
+        cause = (
+            odd_width(np.shape(entries)[1]) if Reason.ODD_WIDTH.explains(error) else marked(error)
+        )
         raise CodeError(f"{cause} The rows were taken as [X|Z]; {_OTHER_MATRICES}.") from error
 
 
@@ -263,7 +269,7 @@ def _shape_text(content: Content, code: Code) -> str:
     if isinstance(source, Matrix) and not code.classical:
         rows = counted(np.shape(source.entries)[0], "row")
         return f"{rows} {_COLUMNS[source.columns or 'xz']} {on}"
-    sentence = code.origin.sentence.removesuffix(".") if code.origin else on
+    sentence = marked(code.origin.sentence).removesuffix(".") if code.origin else on
     return sentence[0].lower() + sentence[1:]
 
 
@@ -281,7 +287,5 @@ def _described(code: Code, content: Content) -> Code:
     sentence = "; ".join(clauses) + "."
     claim = prose.stated_distance(content, code)
     origin = replace(code.origin or Origin(sentence), sentence=sentence, stated_distance=claim)
-    for note in content.notes:
-        if note.startswith(WARNING):
-            warn(note)
+    warn_of(content.notes)
     return replace(code, origin=origin, notes=(*content.notes, *code.notes))

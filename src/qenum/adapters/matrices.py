@@ -38,7 +38,7 @@ def field_for(q: int, *matrices: Any, classical: bool = False) -> Field:
     rows = [row for m in matrices if isinstance(m, list | tuple) for row in m[:1]]
     orders = {type(m).order for m in (*matrices, *rows) if hasattr(type(m), "irreducible_poly")}
     if len(orders | {q} - {2}) > 1:
-        raise CodeError(f"q={q} does not match the matrices' fields, of order {sorted(orders)}.")
+        raise CodeError(f"‹q={q}› does not match the matrices' fields, of order {sorted(orders)}.")
     return prime_field(orders.pop() if orders else q, classical)
 
 
@@ -49,7 +49,7 @@ def _blocks(array: np.ndarray) -> Iterator[slice]:
 
 def _checked(values: np.ndarray, q: int, name: str) -> np.ndarray:
     if values.dtype.kind not in "biufO":
-        mend = " For a projector or a state use qenum.operator_enumerators, or a dense array."
+        mend = " For a projector or a state use ‹qenum.operator_enumerators›, or a dense array."
         raise CodeError(
             f"{name} holds {values.dtype} values, but it must hold whole numbers."
             + mend * (values.dtype.kind == "c")
@@ -64,7 +64,7 @@ def _checked(values: np.ndarray, q: int, name: str) -> np.ndarray:
         if wrong.any():
             raise CodeError(
                 f"{name} has the entry {block[wrong][0]}, out of range: entries are whole numbers "
-                f"from 0 to {q - 1}. Reduce it modulo {q}, or pass the right q=."
+                f"from 0 to {q - 1}. Reduce it modulo {q}, or pass the right ‹q=›."
                 + " If the first column numbers the rows, remove it."
                 * _starts_counting(values)
             )
@@ -94,7 +94,7 @@ def read_matrix(matrix: Any, q: int, name: str, arity: int = 1, classical: bool 
         is_pair = array.ndim == 3 and len(array) == 2 and not classical
         raise CodeError(
             f"{name} must have two dimensions, a row for each {each}, not {array.shape}."
-            + " For a pair of Hx and Hz, give qenum.css(hx, hz)." * is_pair
+            + " For a pair of Hx and Hz, give ‹qenum.css(hx, hz)›." * is_pair
         )
     check_shape(array.shape[0], array.shape[1] // arity, classical)
     return _checked(array, q, name)
@@ -128,7 +128,7 @@ def code_from_matrix(source: Any, q: int, gauge: bool) -> Code:
     if odd:
         raise Reason.ODD_WIDTH.error(
             f"{odd_width(matrix.shape[1])} For the two check matrices of a CSS code use "
-            "qenum.css(hx, hz), and for a classical code pass classical=True."
+            "‹qenum.css(hx, hz)›, and for a classical code pass ‹classical=True›."
         )
     check_size(n)
     columns = np.arange(2 * n).reshape(n, 2).T.reshape(-1)
@@ -161,7 +161,7 @@ def code_from_css(hx: Any, hz: Any, q: int, gauge: bool) -> Code:
         raise CodeError(
             f"Row {xs.rows.index(first)} of hx and row {zs.rows.index(second)} of hz "
             f"{'anticommute' if field.q == 2 else 'do not commute'}: hx @ hz.T must be 0 modulo "
-            f"{field.q}. For the gauge generators of a subsystem code pass gauge=True."
+            f"{field.q}. For the gauge generators of a subsystem code pass ‹gauge=True›."
         ) from error
 
 

@@ -25,7 +25,9 @@ def leg_count(dimension: int, q: int) -> int:
     """The n for which the dimension is q^n."""
     n = round(math.log(max(dimension, 1), q))
     if n < 1 or q**n != dimension:
-        raise CodeError(f"The dimension {dimension} is not a power of q = {q}. Pass the right q=.")
+        raise CodeError(
+            f"The dimension {dimension} is not a power of q = {q}. Pass the right ‹q=›."
+        )
     return n
 
 
@@ -35,7 +37,7 @@ def as_array(source: Any, q: int, check_legs: Callable[[int], None]) -> np.ndarr
         dimensions = source.dims() if hasattr(source, "dims") else source.output_dims()
         if set(dimensions) != {q}:
             raise CodeError(
-                f"The Qiskit object has subsystems of dimensions {dimensions}, but q={q}."
+                f"The Qiskit object has subsystems of dimensions {dimensions}, but ‹q={q}›."
             )
         check_legs(len(dimensions))
         if is_from(source, "qiskit", "SparsePauliOp"):

@@ -40,27 +40,27 @@ def _listed_rows(source: Any, n: int | None, q: int) -> Any:
         )
     if isinstance(source, matrices.CssPair):
         raise CodeError(
-            "classical=True reads one matrix of parity checks, but these are the X and the Z "
-            "checks of a CSS code. Give one of them alone, or leave classical=True out."
+            "‹classical=True› reads one matrix of parity checks, but these are the X and the Z "
+            "checks of a CSS code. Give one of them alone, or leave ‹classical=True› out."
         )
     quantum = isinstance(source, ParsedList) or any(is_from(source, p) for p in ("stim", "qiskit"))
     if quantum or not isinstance(source, Iterable) or isinstance(source, bytes | dict):
         kind = "list of Paulis" if isinstance(source, ParsedList) else type(source).__name__
         raise CodeError(
-            f"classical=True reads parity checks, not a {kind}. Give {_ACCEPTED}; or for a "
-            "quantum code leave classical=True out."
+            f"‹classical=True› reads parity checks, not a {kind}. Give {_ACCEPTED}; or for a "
+            "quantum code leave ‹classical=True› out."
         )
     rows = []
     for index, row in enumerate(source):
         rows.append(_digits(row, index, q) if isinstance(row, str) else row)
         if not isinstance(rows[-1], list | tuple | np.ndarray):
             raise CodeError(
-                f"classical=True reads parity checks, but row {index} is a {type(row).__name__}. "
+                f"‹classical=True› reads parity checks, but row {index} is a {type(row).__name__}. "
                 f"Give {_ACCEPTED}."
             )
         check_shape(len(rows), 1, classical=True)
     if not rows and not n:
-        raise CodeError("The list of checks is empty. Give n=, the length of the code.")
+        raise CodeError("The list of checks is empty. Give ‹n=›, the length of the code.")
     return rows or np.zeros((0, n or 0), np.uint8)
 
 
@@ -75,6 +75,6 @@ def _digits(text: str, index: int, q: int) -> np.ndarray:
         return np.frombuffer(body.encode(), np.uint8) - ord("0")
     example = "'1101' or '1 1 0 1'" if q < 10 else "'1 10 0 7', with spaces or commas"
     raise CodeError(
-        f"Row {index}, {text[:60]!r}, is not a parity check. With classical=True write it like "
+        f"Row {index}, {text[:60]!r}, is not a parity check. With ‹classical=True› write it like "
         f"{example}."
     )

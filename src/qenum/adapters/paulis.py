@@ -52,7 +52,7 @@ def parse_pauli(text: str) -> Parsed:
     if not _DENSE.fullmatch(body):
         raise CodeError(
             f"{text[:60]!r} is not a Pauli string. Write it like 'XZZXI', '-X_Z' or 'X0*Z2'."
-            + " For the checks of a classical code pass classical=True." * body.isdigit()
+            + " For the checks of a classical code pass ‹classical=True›." * body.isdigit()
         )
     digits = body.translate(_BASE_FOUR)
     if len(body) > SPARSE_FROM_SITES:
@@ -106,7 +106,7 @@ def from_sparse_pauli_op(operator: Any) -> list[Parsed]:
         if not powers:
             raise CodeError(
                 f"Term {index} has the coefficient {coefficient}, but a generator needs 1 or -1. "
-                "For a general operator use qenum.operator_enumerators."
+                "For a general operator use ‹qenum.operator_enumerators›."
             )
         row, sign, length = from_qiskit(pauli)
         parsed.append((row, (sign + powers[0]) % 4, length))
@@ -144,11 +144,11 @@ def parse_generators(items: Iterable[Any]) -> list[Parsed]:
 
 def code_from_paulis(parsed: list[Parsed], n: int | None, gauge: bool, q: int) -> Code:
     if parsed and q != 2:
-        raise CodeError(f"Pauli strings describe qubits. For q={q}, give a matrix [X|Z].")
+        raise CodeError(f"Pauli strings describe qubits. For ‹q={q}›, give a matrix [X|Z].")
     if not parsed and n is None:
-        raise CodeError("The list of generators is empty. Give n=, the number of qubits.")
+        raise CodeError("The list of generators is empty. Give ‹n=›, the number of qubits.")
     longest = max((length for _, _, length in parsed), default=0)
     if n is not None and n < longest:
-        raise CodeError(f"n={n} is too small: the generators are on {longest} qubits.")
+        raise CodeError(f"‹n={n}› is too small: the generators are on {longest} qubits.")
     rows, signs = [row for row, _, _ in parsed], [sign for _, sign, _ in parsed]
     return code_from_rows(prime_field(q), longest if n is None else n, rows, signs, gauge=gauge)

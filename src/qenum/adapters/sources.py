@@ -86,7 +86,7 @@ class Reading:
         for name in names:
             if getattr(self, name) is not None:
                 raise Reason.NEEDLESS_OPTION.error(
-                    f"{name}= does not apply to {source}. Leave it out."
+                    f"‹{name}=› does not apply to {source}. Leave it out."
                 )
 
     def require(self, **found: float) -> None:
@@ -94,7 +94,7 @@ class Reading:
         for name in self.named():
             if name in found and (value := getattr(self, name)) != found[name]:
                 raise CodeError(
-                    f"{name}={value!r} was given, but the source has {name} = {found[name]}."
+                    f"‹{name}={value!r}› was given, but the source has {name} = {found[name]}."
                 )
 
 
@@ -117,7 +117,7 @@ def read_moments(source: Any, reading: Reading) -> Moments:
         raise CodeError("A classical code has no timeline, which needs a circuit with TICKs.")
     if isinstance(source, Code) and source.origin and source.origin.moments:
         if given := reading.given():
-            raise CodeError(f"The code is already read: give {min(given)}= when you read it.")
+            raise CodeError(f"The code is already read: give ‹{min(given)}=› when you read it.")
         return source.origin.moments()
     if is_from(source, "qiskit", "QuantumCircuit"):
         source = as_written(source)
@@ -131,7 +131,7 @@ def read_moments(source: Any, reading: Reading) -> Moments:
     if source.num_ticks > _MAX_ENCODER_TICKS:
         raise CodeError(
             f"The encoder has {source.num_ticks:,} ticks, over a timeline's limit of "
-            f"{_MAX_ENCODER_TICKS:,}. Read single ticks with tick=."
+            f"{_MAX_ENCODER_TICKS:,}. Read single ticks with ‹tick=›."
         )
     ticks = range(source.num_ticks)
     return Moments(tuple((tick, read_code(source, replace(reading, tick=tick))) for tick in ticks))
@@ -164,13 +164,13 @@ def _measured(circuit: Any, reading: Reading) -> MeasuredCircuit:
 def _classical(source: Any, reading: Reading) -> Code:
     reading.refuse("a classical code", "logical_qubits", "tick", "data_qubits")
     if reading.gauge:
-        raise CodeError("gauge=True does not apply to a classical code. Leave it out.")
+        raise CodeError("‹gauge=True› does not apply to a classical code. Leave it out.")
     if not isinstance(source, Code):
         return parity_checks.code_from_checks(source, reading.n, reading.q)
     if not source.classical:
         raise CodeError(
             f"This is the quantum code [[{source.n},{source.k}]], which is already read: give "
-            "classical=True when you read the matrix."
+            "‹classical=True› when you read the matrix."
         )
     return source
 

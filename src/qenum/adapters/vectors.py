@@ -12,17 +12,18 @@ import numpy as np
 
 from qenum.adapters import matrices
 from qenum.codes.code import Code
-from qenum.codes.origin import WARNING, Origin, counted, qudits
+from qenum.codes.origin import Origin, counted, qudits
 from qenum.runtime.errors import CodeError, Reason, reworded
-from qenum.runtime.warn import warn
+from qenum.runtime.messages import marked, warning
+from qenum.runtime.warn import warn_of
 
 _FOR_AMPLITUDES = (
     "pass [np.array(v, complex) for v in vectors] to qenum.analyze or qenum.operator_distance"
 )
 _FOR_PROJECTOR = "pass np.array(matrix, complex) to qenum.analyze or qenum.operator_distance"
 _OTHER_MATRICES = (
-    "for a CSS half give the Z checks too, with qenum.css(hx, hz), and for a classical code pass "
-    "classical=True"
+    "for a CSS half give the Z checks too, with ‹qenum.css(hx, hz)›, and for a classical code pass "
+    "‹classical=True›"
 )
 
 
@@ -33,7 +34,7 @@ def code_from_lone_matrix(source: Any, q: int, gauge: bool) -> Code:
     except CodeError as error:
         if Reason.OVER_LIMIT.explains(error) or not (rival := _rival(source, q)):
             raise
-        raise reworded(error, f"{error} If this is {rival[0]}, {rival[1]}.") from error
+        raise reworded(error, f"{marked(error)} If this is {rival[0]}, {rival[1]}.") from error
     rows = counted(source.shape[0] if hasattr(source, "shape") else len(source), "row")
     reading = f"{rows} [X|Z] on {qudits(code.n, code.q)}"
     clauses, notes = [f"A matrix of {reading}", _OTHER_MATRICES], code.notes
@@ -41,12 +42,13 @@ def code_from_lone_matrix(source: Any, q: int, gauge: bool) -> Code:
         clauses.append(f"for {rival[0]}, {rival[1]}")
         # A check matrix from a file is one array, and as a rule touches every qubit.
         if not isinstance(source, np.ndarray) or _is_projector(source) or code.trivial.idle_sites():
-            notes += (
-                f"{WARNING}These floats were read as a check matrix, {reading}, but they could be "
+            doubt = (
+                f"These floats were read as a check matrix, {reading}, but they could be "
                 f"{rival[0]}. For that reading, {rival[1]}. If they are checks, give them as "
-                "integers.",
+                "integers."
             )
-            warn(notes[-1])
+            notes += (warning(doubt),)
+            warn_of(notes[-1:])
     return replace(code, origin=Origin("; ".join(clauses) + "."), notes=notes)
 
 

@@ -8,7 +8,7 @@ from itertools import repeat
 from qenum.algebra import polynomials, rains
 from qenum.algebra.enumerator import Enumerator
 from qenum.algebra.polynomials import Terms
-from qenum.runtime.warn import warn
+from qenum.runtime.warn import ReportedWarning, warn
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ def by_reason(skipped: Skipped) -> list[str]:
 
 def warn_of_failures(checks: Checks) -> None:
     if failed := ", ".join(name for name, check in checks.items() if not check):
-        warn(f"qenum's checks FAILED ({failed}). Do not use these numbers.")
+        warn(f"qenum's checks FAILED ({failed}). Do not use these numbers.", ReportedWarning)
 
 
 def check_integers(counts: Iterable[Terms]) -> Check:

@@ -63,7 +63,14 @@ class WeightDistribution(Enumerator):
 
 @dataclass(frozen=True, repr=False)
 class ClassicalEnumerators(Enumerators):
-    """B counts the codewords, and A the dual code, which the parity checks span."""
+    """What `enumerators` returns for a classical code: words, counted by Hamming weight.
+
+    Attributes:
+        A: The dual code, which the parity checks span.
+        B: The codewords.
+        checks: The checks that were run on them, by name.
+        skipped: The checks that were not run, by name, each with the reason.
+    """
 
     def lightest(self) -> tuple[int, int] | None:
         """The least weight of a non-zero codeword and their number, if B has any."""

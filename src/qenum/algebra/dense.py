@@ -225,8 +225,8 @@ def dense_enumerators(
     sums = Check(passed, "A sums to q^n Tr(M1 M2), and B to q^n Tr(M1) Tr(M2)")
     if normalization == "counts" and any(map(balls.may_be_zero, (traces, overlap))):
         raise CodeError(
-            "normalization='counts' divides by Tr M1 Tr M2 and Tr M1 M2, and one of them is "
-            "zero. Use normalization='trace'."
+            "‹normalization='counts'› divides by Tr M1 Tr M2 and Tr M1 M2, and one of them is "
+            "zero. Use ‹normalization='trace'›."
         )
     divisors = (traces, overlap) if normalization == "counts" else (1, 1)
     result = normalised(raw, divisors, open_legs, weighting)

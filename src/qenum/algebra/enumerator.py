@@ -119,7 +119,7 @@ class Enumerator(OnLegs):
         if self.max_weight is not None and sum(exponents) > self.max_weight:
             raise CodeError(
                 f"The coefficient of weight {weight!r} is unknown: this enumerator is truncated "
-                f"at weight {self.max_weight}. Raise max_weight."
+                f"at weight {self.max_weight}. Raise ‹max_weight›."
             )
         return self.terms.get(exponents, 0)
 
@@ -212,7 +212,7 @@ class Enumerator(OnLegs):
         if self.truncated:
             raise CodeError(
                 f"This enumerator is truncated at weight {self.max_weight}, and {wanted} depends "
-                "on every coefficient. Compute it without max_weight."
+                "on every coefficient. Compute it without ‹max_weight›."
             )
 
     def macwilliams(self) -> "Enumerator":

@@ -11,7 +11,14 @@ from qenum.runtime.errors import CodeError
 
 @dataclass(frozen=True, repr=False)
 class FaultEnumerators(Enumerators):
-    """A counts the sets of faults that flip nothing, and B those that trip no detector."""
+    """What `fault_enumerators` returns: sets of faults, counted by their size.
+
+    Attributes:
+        A: The sets that flip nothing.
+        B: The sets that flip no detector.
+        checks: The checks that were run on them, by name.
+        skipped: The checks that were not run, by name, each with the reason.
+    """
 
     def lightest(self) -> tuple[int, int] | None:
         """The least weight of a logical set and their number, if any was counted."""

@@ -30,7 +30,7 @@ else:
 
 def check_normalization(normalization: str) -> None:
     if normalization not in NORMALIZATIONS:
-        raise CodeError(f"normalization={normalization!r} is unknown: use 'counts' or 'trace'.")
+        raise CodeError(f"‹normalization={normalization!r}› is unknown: use 'counts' or 'trace'.")
 
 
 @dataclass(frozen=True, repr=False)

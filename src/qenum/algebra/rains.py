@@ -29,8 +29,8 @@ def require_scalar(enumerator: Any, wanted: str) -> Enumerator:
     whole = isinstance(enumerator, Enumerator) and not enumerator.truncated
     if not whole or enumerator.kind != "scalar" or enumerator.dual_scale is None:
         raise CodeError(
-            f"{wanted} needs the whole scalar enumerator: leave out kind, open_legs, max_weight "
-            "and coset."
+            f"{wanted} needs the whole scalar enumerator: leave out ‹kind›, ‹open_legs›, "
+            "‹max_weight› and ‹coset›."
         )
     return enumerator
 
@@ -58,7 +58,7 @@ def invariant_generators(q: int, even: bool) -> tuple[list[int], list[int]]:
     if not even:
         return [1, q - 1], [1, q - 2, q * q - q + 1]
     if q != 2:
-        raise CodeError("The even invariant ring is for qubits: pass even=False.")
+        raise CodeError("The even invariant ring is for qubits: pass ‹even=False›.")
     return [1, 0, 3], [1, 0, 15, 0, 15, 0, 33]
 
 
@@ -70,7 +70,7 @@ def invariant_coefficients(a: Enumerator, even: bool) -> Terms:
     f, g = (flint.fmpq_poly(each) for each in invariant_generators(a.q, even))
     ratio = g.degree() // f.degree()
     if a.n % f.degree():
-        raise CodeError("An even state has an even number of qubits: pass even=False.")
+        raise CodeError("An even state has an even number of qubits: pass ‹even=False›.")
     # g - f^ratio has no constant term, so the powers of it make the system triangular.
     step = g - f**ratio
     order = next(power for power, value in enumerate(step.coeffs()) if value)

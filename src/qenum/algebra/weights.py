@@ -217,17 +217,17 @@ def _one_leg(kind: Any, basis: ErrorBasis) -> tuple[tuple[str, ...], Table]:
 def _built_in(kind: str, basis: ErrorBasis) -> tuple[tuple[str, ...], Table]:
     q, letters = basis.q, range(basis.size)
     if kind not in KINDS:
-        raise CodeError(f"kind={kind!r} is unknown: use one of {KINDS} or a WeightFunction.")
+        raise CodeError(f"‹kind={kind!r}› is unknown: use one of {KINDS} or a WeightFunction.")
     if kind == "scalar":
         return ("z",), table_of([(0,)] + [(1,)] * (basis.size - 1))
     if kind != "complete" and not basis.is_pauli:
-        raise CodeError(f"kind={kind!r} needs the Pauli basis: use 'scalar' or 'complete'.")
+        raise CodeError(f"‹kind={kind!r}› needs the Pauli basis: use 'scalar' or 'complete'.")
     if kind == "double":
         return ("x", "z"), table_of(
             [(0, 0), *[(1, 0)] * (q - 1)] + [(0, 1), *[(1, 1)] * (q - 1)] * (q - 1)
         )
     if basis.size * (basis.size if kind == "complete" else 2 * q) > _MAX_TABLE_ENTRIES:
-        raise TooCostlyError(f"kind={kind!r} has too many variables for q = {q}: try 'double'.")
+        raise TooCostlyError(f"‹kind={kind!r}› has too many variables for q = {q}: try 'double'.")
     if kind == "refined":
         names = tuple(f"{axis}{power}" for axis in "xz" for power in range(1, q))
         return names, table_of(

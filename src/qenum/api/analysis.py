@@ -42,6 +42,7 @@ from qenum.report.remarks import notes_on, warnings_first
 from qenum.report.report import Report
 from qenum.runtime import clock
 from qenum.runtime.errors import Contradiction, TooCostlyError, whole_number
+from qenum.runtime.messages import marked
 from qenum.runtime.tasks import OutOfTime, Resources, until_deadline
 from qenum.runtime.watchdog import watched
 
@@ -162,9 +163,9 @@ def _try_enumerators(code: Code, resources: Resources, limit: float) -> Enumerat
             )
         return until_deadline(work, resources)
     except TooCostlyError as error:
-        return str(error)
+        return marked(error)
     except OutOfTime:
-        return "They did not finish within their share of the time limit. Raise time_limit."
+        return "They did not finish within their share of the time limit. Raise ‹time_limit›."
 
 
 def _fingerprint(code: Code, limits: Limits) -> str | None:

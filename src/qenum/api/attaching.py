@@ -117,7 +117,7 @@ def _fitted(report: Report, sdk_object: object, reading: Reading) -> Report:
             return fitted
     raise CodeError(
         "The report is that of another code. Leave it out to analyze this object, or pass the "
-        "options, such as k=, with which to read it."
+        "options, such as ‹k=›, with which to read it."
     )
 
 

@@ -78,7 +78,7 @@ class CertificateFile:
         if has_stages:
             warn(
                 "The certificate is about the circuit's weakest stage alone, so for the circuit it "
-                "proves only the upper bound. Certify the other stages with tick=."
+                "proves only the upper bound. Certify the other stages with ‹tick=›."
             )
 
     def save_faults(
@@ -87,7 +87,7 @@ class CertificateFile:
         """`search` is the one that gave the distance, if it ran on just these faults."""
         distinct, resources = faults.distinct, self._resources
         resources = resources.until(resources.deadline - _FAULT_SECONDS * len(distinct))
-        reason = "The time ran out before the bound was proved again. Raise time_limit."
+        reason = "The time ran out before the bound was proved again. Raise ‹time_limit›."
         if search and _is_replayable(search, distinct):
             lower, reductions = distance.lower, search.reductions
         else:
@@ -159,6 +159,7 @@ def refuse_for_dense(**options: object) -> None:
     for name, value in options.items():
         if value is not None:
             raise CodeError(
-                f"{name}= does not apply to a code given by dense operators, whose distance comes "
-                "from its enumerators and has no witness. Give its stabilizers, or leave it out."
+                f"‹{name}=› does not apply to a code given by dense operators, whose distance "
+                "comes from its enumerators and has no witness. Give its stabilizers, or leave it "
+                "out."
             )

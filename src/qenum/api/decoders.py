@@ -82,7 +82,7 @@ class Decoder:
         if (memory := trellis.bytes_per_thread * self._resources.threads) > self._resources.memory:
             raise TooCostlyError(
                 f"The trellis of this model has the width {self.width}, and needs "
-                f"{machine.bytes_text(memory)}. Raise memory_limit, or use fewer threads.",
+                f"{machine.bytes_text(memory)}. Raise ‹memory_limit›, or use fewer threads.",
                 memory=memory,
             )
         self._decoder = ClassDecoder(trellis)
@@ -200,7 +200,7 @@ class Decoder:
             )
         if events.dtype != bool and ((events != 0) & (events != 1)).any():
             raise CodeError(
-                "Detection events must be 0 or 1. For packed bits, pass bit_packed_shots=True to "
+                "Detection events must be 0 or 1. For packed bits, pass ‹bit_packed_shots=True› to "
                 "decode_batch."
             )
         return np.packbits(np.atleast_2d(events).astype(bool, copy=False), 1, "little")

@@ -107,7 +107,7 @@ def warn_of_unused(source: str, **options: object) -> None:
     """Warn of each of these options that was given, since this source has no use for it."""
     for name, value in options.items():
         if value is not None and value is not False:
-            warn(f"{name}= does not apply to {source}, and was ignored. Leave it out.")
+            warn(f"‹{name}=› does not apply to {source}, and was ignored. Leave it out.")
 
 
 def _checked_network(
@@ -151,6 +151,6 @@ def _network_dimension(network: Network) -> int | None:
 
 def _check_k(reading: Reading, dimension: int | None, q: int) -> None:
     if dimension is None:
-        warn(f"k={reading.k!r} was not checked: the source is no code, or too large to tell.")
+        warn(f"‹k={reading.k!r}› was not checked: the source is no code, or too large to tell.")
     else:
         reading.require(k=logical_qudits(dimension, q))

@@ -54,8 +54,8 @@ def query_of(
         weighting = weighting_of(kind, pauli_basis(code.q), code.n)
     elif legs or coset is not None or not (isinstance(kind, str) and kind == "scalar"):
         raise CodeError(
-            "A classical code has its plain weight distribution only: leave out kind=, open_legs= "
-            "and coset=."
+            "A classical code has its plain weight distribution only: leave out ‹kind=›, "
+            "‹open_legs=› and ‹coset=›."
         )
     else:
         weighting = hamming_weighting(code.q, code.n)
@@ -180,7 +180,7 @@ def enumerators(
     if source_kind.is_dense:
         if max_weight is not None or coset is not None:
             raise CodeError(
-                "max_weight= and coset= need a stabilizer code, but this source is dense."
+                "‹max_weight=› and ‹coset=› need a stabilizer code, but this source is dense."
             )
         return limits.stopping(
             lambda: dense_enumerators(
@@ -196,7 +196,7 @@ def enumerators(
     def work() -> Enumerators:
         code = read_code(source, reading)
         if normalization != "counts":
-            require_quantum(code, f"normalization={normalization!r}")
+            require_quantum(code, f"‹normalization={normalization!r}›")
         query = query_of(code, kind, open_legs, max_weight, coset)
         resources = limits.saving(lambda: code.fingerprint)
         resources = replace(resources, hasty=resources.checkpoint is None)

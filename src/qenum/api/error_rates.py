@@ -8,7 +8,6 @@ from qenum.api.decoders import approximation_note
 from qenum.api.hints import File, Noise, Source, WithDetectors
 from qenum.api.noisy_reading import Noisy, read_noisy
 from qenum.api.options import DAY, Limits
-from qenum.codes.origin import WARNING
 from qenum.rates import bounds, sampled
 from qenum.rates.classes import LEAST_TRUSTED, narrowest
 from qenum.rates.leading import Lightest, Term
@@ -19,6 +18,7 @@ from qenum.rates.sites import Sites
 from qenum.report.rates import ErrorRate
 from qenum.runtime import clock
 from qenum.runtime.errors import TooCostlyError, check_precision, check_switch, whole_number
+from qenum.runtime.messages import marked, warning
 from qenum.runtime.tasks import OutOfTime, Resources, until_deadline
 from qenum.runtime.warn import warn
 
@@ -95,14 +95,14 @@ def rate_of(
     model, approximated = limits.within(lambda: noisy.source.model(scale))
     lightest = limits.within(lambda: Lightest(model))
     resources = limits.resources.until(limits.deadline)
-    rate, obstacle = None, "The time ran out before the trellis was summed. Raise time_limit."
+    rate, obstacle = None, "The time ran out before the trellis was summed. Raise ‹time_limit›."
     try:
         early = _share(resources, _TRELLIS_SHARE)
         rate = until_deadline(
             lambda: _from_trellis(model, postselect, precision, seed, early), early
         )
     except TooCostlyError as error:
-        obstacle = str(error)
+        obstacle = marked(error)
     except OutOfTime:
         pass
     term, notes = None, list[str]()
@@ -115,7 +115,7 @@ def rate_of(
         rate = _held_against(bounds.decoded_bounds(lightest, resources, _CHECK_SECONDS), rate)
     notes = [*noisy.notes, *rate.notes, *notes]
     if approximated:
-        notes.append(WARNING + approximation_note(approximated, _SUBJECT))
+        notes.append(warning(approximation_note(approximated, _SUBJECT)))
     again = _Rescaler(
         noisy.source, postselect, precision, seed, resources.threads, resources.memory
     )
@@ -143,9 +143,9 @@ def _leading(
         lightest.run(seed, resources)
         return until_deadline(lambda: lightest.term(postselect, resources), resources), []
     except TooCostlyError as error:
-        return None, [f"The leading term was not found. {error}"]
+        return None, [f"The leading term was not found. {marked(error)}"]
     except OutOfTime:
-        return None, ["The leading term was not found in the time. Raise time_limit."]
+        return None, ["The leading term was not found in the time. Raise ‹time_limit›."]
 
 
 def _bounded(
@@ -202,7 +202,7 @@ def _from_trellis(
     if found.value < LEAST_TRUSTED:
         raise TooCostlyError(_TOO_SMALL)
     is_wide = found.upper > (1 + precision) * found.value
-    notes = ("The interval is wider than was asked for. Raise time_limit.",) * is_wide
+    notes = ("The interval is wider than was asked for. Raise ‹time_limit›.",) * is_wide
     return ErrorRate(*found[:3], "sampled", samples=found.samples, notes=notes)
 
 

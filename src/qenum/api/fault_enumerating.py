@@ -1,7 +1,7 @@
 """`fault_enumerators`."""
 
 from qenum.algebra.classical import hamming_weighting
-from qenum.algebra.pair import Enumerators
+from qenum.algebra.faults import FaultEnumerators
 from qenum.api.hints import File, WithDetectors
 from qenum.api.options import DAY, Limits
 from qenum.api.proving import all_faults, faults_of
@@ -20,7 +20,7 @@ def fault_enumerators(
     threads: int | None = None,
     memory_limit: float | str | None = None,
     progress: bool | None = None,
-) -> Enumerators:
+) -> FaultEnumerators:
     """Count, by their number of faults, the sets that flip nothing and those that trip no detector.
 
     Faults with the same effect are one, and a fault without effect is none. Any set of them is
@@ -49,7 +49,7 @@ def fault_enumerators(
     limits = Limits.of(time_limit, threads, memory_limit, progress)
     limit = None if max_weight is None else whole_number(max_weight, "max_weight")
 
-    def work() -> Enumerators:
+    def work() -> FaultEnumerators:
         source = faults_of(circuit_or_model, limits.deadline, "fault_enumerators")
         # By first detector, which is usually the order of time, the trellis is narrow.
         faults = sorted(filter(any, all_faults(source, "Counting faults").distinct))
@@ -58,7 +58,7 @@ def fault_enumerators(
         if len(faults) > MAX_QUBITS:
             raise TooCostlyError(
                 f"There are {len(faults):,} faults, over the limit of {MAX_QUBITS:,} for "
-                "enumerators. qenum.fault_distance counts the lightest logical sets alone."
+                "enumerators. ‹qenum.fault_distance› counts the lightest logical sets alone."
             )
         top = limit if limit is not None and limit < len(faults) else None
         problem, query = problem_of(faults), Query(hamming_weighting(2, len(faults)), (), top, 0)

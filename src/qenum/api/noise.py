@@ -56,7 +56,7 @@ class _Noise(NamedTuple):
         read = [_rates(row, code.q) for row in rows] if rows else [_rates(noise, code.q)] * code.n
         found = cls([rates for rates, _ in read], exact is False or any(each for _, each in read))
         if exact is False and found.is_symbolic:
-            raise CodeError("Symbolic noise cannot be summed in floats. Leave out exact=False.")
+            raise CodeError("Symbolic noise cannot be summed in floats. Leave out ‹exact=False›.")
         return found
 
     @property
@@ -222,7 +222,7 @@ def logical_class_probabilities(
     given = _Noise.of(noise, code, exact)
     if code.q ** (2 * code.k) > _MAX_CLASSES:
         raise TooCostlyError(
-            f"With k = {code.k} there are over {_MAX_CLASSES} logical classes: use coset=."
+            f"With k = {code.k} there are over {_MAX_CLASSES} logical classes: use ‹coset=›."
         )
     classes = limits.stopping(lambda: _classes(code, read_operator(code, error, "error")[0]))
     offsets = list(classes.values())

@@ -15,20 +15,21 @@ from qenum.adapters.noisy_sources import NoisySource
 from qenum.adapters.sources import Reading
 from qenum.api.source_kinds import kind_of
 from qenum.codes.code import Code, require_quantum, sizes_text
-from qenum.codes.origin import WARNING, counted
+from qenum.codes.origin import counted
 from qenum.codes.sparsify import sparsify
 from qenum.error_models import channels
 from qenum.runtime.errors import CodeError
+from qenum.runtime.messages import marked
 from qenum.runtime.sdk_types import is_from
-from qenum.runtime.warn import warn
+from qenum.runtime.warn import warn_of
 
 _FORMS = "a depolarising rate, (p_x, p_y, p_z), or one such triple for each qubit"
 # Floats that stand for probabilities with the sum 1 may exceed it by this much.
 ROUNDING = 1e-15
 MEASURED_CIRCUIT = (
-    "The file holds a measured circuit, whose error rate is not that of its code under noise=. Put "
-    "the noise in the circuit, in stim's format, and leave out noise=. For the code alone, with "
-    "perfect measurements, give a file of its generators."
+    "The file holds a measured circuit, whose error rate is not that of its code under ‹noise=›. "
+    "Put the noise in the circuit, in stim's format, and leave out ‹noise=›. For the code alone, "
+    "with perfect measurements, give a file of its generators."
 )
 
 
@@ -48,23 +49,21 @@ def read_noisy(source: Any, noise: Any, deadline: float, own_checks: bool = Fals
         return _noisy_code(_code_in_file(source), noise, own_checks)
     if fault_files.is_file(source):
         file = fault_files.read_fault_file(source)
-        for note in file.notes:
-            if note.startswith(WARNING):
-                warn(note)
+        warn_of(file.notes)
         with naming(source):
             return read_noisy_file(file, deadline)
     if is_from(source, "qiskit", "QuantumCircuit"):
         raise CodeError(
             "A circuit stands for its own faults here, and a Qiskit circuit marks no detectors or "
             "observables. Give it in stim's format, with its noise. For the code of the circuit "
-            "under noise=, with perfect measurements, give qenum.as_code(circuit)."
+            "under ‹noise=›, with perfect measurements, give qenum.as_code(circuit)."
         )
     if not is_from(source, "stim", "Circuit", "DetectorErrorModel"):
         return _noisy_code(source, noise, own_checks)
     if noise is not None:
         raise CodeError(
-            "A circuit or an error model has its own noise, so leave out noise=. For the code of a "
-            "circuit under that noise, give qenum.as_code(circuit)."
+            "A circuit or an error model has its own noise, so leave out ‹noise=›. For the code of "
+            "a circuit under that noise, give qenum.as_code(circuit)."
         )
     form = "a circuit" if is_from(source, "stim", "Circuit") else "an error model"
     sizes = counted(source.num_detectors, "detector"), counted(source.num_observables, "observable")
@@ -105,7 +104,7 @@ def _noisy_code(source: Any, noise: Any, own_checks: bool) -> Noisy:
         raise CodeError(f"Pauli noise needs a stabilizer or subsystem code, not {kind.value}.")
     code = require_quantum(read_code(source, Reading()), "Pauli noise")
     if noise is None:
-        raise CodeError(f"A code has no noise of its own. Give noise=, as {_FORMS}.")
+        raise CodeError(f"A code has no noise of its own. Give ‹noise=›, as {_FORMS}.")
     if code.q != 2:
         raise CodeError(
             f"This is for qubits, but q = {code.q}. For qudits, use undetected_error_probability() "
@@ -114,7 +113,7 @@ def _noisy_code(source: Any, noise: Any, own_checks: bool) -> Noisy:
     if not code.k:
         raise CodeError(
             "With k = 0 there is no logical qubit, so no error can be a logical one. If the source "
-            "is an encoder, name its data inputs with k= (to qenum.as_code() in Python)."
+            "is an encoder, name its data inputs with ‹k=› (to qenum.as_code() in Python)."
         )
     chances = pauli_chances(noise, code.n)
     first = "(p_x, p_y, p_z) = ({:g}, {:g}, {:g})".format(*chances[0, [0, 2, 1]])
@@ -126,7 +125,7 @@ def _noisy_code(source: Any, noise: Any, own_checks: bool) -> Noisy:
         text = f"a depolarising error with the chance {float(noise):g} on each qubit"
     read_as = f"The {sizes_text(code)} code under {text}, with perfect measurements."
     if code.origin:
-        read_as = f"{code.origin.sentence} {read_as}"
+        read_as = f"{marked(code.origin.sentence)} {read_as}"
     checks = None if own_checks else sparsify(code.stabilizer)
     return Noisy(noisy_sources.of_code(code, chances, checks), read_as, (), code)
 

@@ -14,7 +14,7 @@ from qenum.runtime.watchdog import OutOfTime, watched
 DAY = 86_400.0
 # Work that has no result yet may overrun the limit by this much.
 _GRACE_SECONDS, _GRACE_SHARE = 0.6, 0.05
-_RAISE_LIMIT = "Raise time_limit."
+_RAISE_LIMIT = "Raise ‹time_limit›."
 
 _Result = TypeVar("_Result")
 

@@ -21,8 +21,7 @@ from qenum.api.proving import distance, fault_distance
 from qenum.api.reading import as_code
 from qenum.codes.sdk_names import Task
 from qenum.distances.result import Distance
-from qenum.report.report import Report
-from qenum.report.views import claim_text
+from qenum.report.report import Report, claim_text
 from qenum.runtime.errors import CodeError, whole_number
 
 

@@ -29,7 +29,6 @@ from qenum.api.options import Limits
 from qenum.api.source_kinds import SourceKind, kind_of
 from qenum.api.stages import Weakest
 from qenum.codes.code import Code
-from qenum.codes.origin import WARNING
 from qenum.distances.classical_distance import search_for
 from qenum.distances.code_distance import CodeSearch
 from qenum.distances.dense_distance import distance_from
@@ -40,9 +39,10 @@ from qenum.error_models import fault_sources
 from qenum.error_models.fault_sources import LongFaults
 from qenum.error_models.faults import Faults
 from qenum.runtime.errors import CodeError, TooCostlyError, check_switch, whole_number
+from qenum.runtime.messages import marked
 from qenum.runtime.sdk_types import is_from
 from qenum.runtime.tasks import Resources
-from qenum.runtime.warn import warn
+from qenum.runtime.warn import warn_of
 
 
 @takes_reading_options
@@ -174,7 +174,7 @@ def fault_distance(
     faults, search, resources = limits.within(lambda: _fault_search(circuit_or_dem, limits))
     with _naming_file(circuit_or_dem):
         needed_by = "certificate" if file else None if hint is None else "hint"
-        every = limits.within(lambda: all_faults(faults, f"{needed_by}=")) if needed_by else None
+        every = limits.within(lambda: all_faults(faults, f"‹{needed_by}=›")) if needed_by else None
         given = FaultHint.checked(hint, every) if every and hint is not None else None
         if given:
             given.start(search)
@@ -192,7 +192,7 @@ def all_faults(faults: Faults | LongFaults, needed_by: str = "A certificate") ->
     try:
         return faults.unrolled() if isinstance(faults, LongFaults) else faults
     except TooCostlyError as error:
-        raise TooCostlyError(f"{needed_by} needs the loops unrolled. {error}") from error
+        raise TooCostlyError(f"{needed_by} needs the loops unrolled. {marked(error)}") from error
 
 
 def _naming_file(source: Any) -> AbstractContextManager[Any]:
@@ -229,9 +229,7 @@ def faults_of(
 ) -> Faults | LongFaults:
     if fault_files.is_file(source):
         file = fault_files.read_fault_file(source)
-        for note in file.notes:
-            if note.startswith(WARNING):
-                warn(note)
+        warn_of(file.notes)
         with naming(source):
             file.require_within_limits()
             return faults_of(file.source, deadline)

@@ -13,7 +13,7 @@ from qenum.api.keywords import (
 )
 from qenum.codes.export import import_qiskit
 from qenum.codes.sdk_names import DAGCircuit, PassManagerState, QuantumCircuit
-from qenum.report.views import claim_text
+from qenum.report.report import claim_text
 
 if TYPE_CHECKING:
     from qiskit.transpiler import AnalysisPass

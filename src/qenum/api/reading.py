@@ -28,7 +28,7 @@ from qenum.codes import pauli
 from qenum.codes.code import Code, require_quantum
 from qenum.codes.pauli import Signed
 from qenum.lego.lego import Lego, dense_lego, encoding_tensor, with_logicals
-from qenum.runtime.errors import CodeError, whole_number
+from qenum.runtime.errors import CodeError, subject, whole_number
 from qenum.runtime.sdk_types import is_from
 from qenum.runtime.warn import warn
 
@@ -82,7 +82,7 @@ def css(hx: "Matrix | None", hz: "Matrix | None", *, gauge: bool = False, q: int
 
 def read_operator(code: Code, operator: PauliOrRow, name: str) -> Signed:
     """One Pauli on the code's qudits: a string, an SDK's Pauli, or a row [X|Z]."""
-    group = code.stabilizer
+    group, name = code.stabilizer, subject(name)
     if isinstance(operator, np.ndarray | list | tuple):
         digits = _row_digits(code, operator, name)
         return pauli.plain(group.field, group.with_digits(digits).rows[0])
@@ -183,6 +183,6 @@ def _dense_lego(source: Any, reading: Reading) -> Lego:
     if array.ndim == 2 and 1 not in array.shape:
         k = operators.leg_count(array.shape[1], q)
     if k >= legs or reading.k not in (None, k):
-        raise CodeError(f"k={reading.k} does not fit a tensor of shape {array.shape}.")
+        raise CodeError(f"‹k={reading.k}› does not fit a tensor of shape {array.shape}.")
     reading.require(n=legs - k)
     return dense_lego(array, legs - k, k, q)

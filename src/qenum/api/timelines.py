@@ -18,7 +18,7 @@ from qenum.codes.code import Code
 from qenum.codes.origin import Moments
 from qenum.distances.code_distance import CodeSearch
 from qenum.distances.result import Distance
-from qenum.report.timeline import Timeline, TimelineRow
+from qenum.report.timeline import Timeline, TimelineRow, row_of
 from qenum.runtime import clock
 from qenum.runtime.errors import CodeError, whole_number
 from qenum.runtime.tasks import Resources
@@ -89,7 +89,7 @@ def _rows(
         if search not in known:
             end = clock.now() + resources.seconds_left / (waiting - len(known))
             known[search] = search.run(seed, resources.until(end), counting=False)
-        yield TimelineRow(tick, code, known[search])
+        yield row_of(tick, code, known[search])
 
 
 def claim_at_other_ticks(

@@ -27,6 +27,7 @@ from qenum.error_models.channels import has_noise
 from qenum.error_models.faults import ModelFaults
 from qenum.error_models.loops import Fault
 from qenum.runtime.errors import CodeError
+from qenum.runtime.messages import marked
 from qenum.runtime.sdk_types import is_from
 
 _OF_CODE, _OF_FAULTS = "a certificate of a code", "a certificate of faults"
@@ -165,11 +166,11 @@ def _read_code(source: Any, q: int, classical: bool) -> Code:
     try:
         return load(source) if fault_files.is_file(source) else as_code(source)
     except CodeError as error:
-        options = ", ".join([f"q={q}"] * (q > 2) + ["classical=True"] * classical)
+        options = ", ".join([f"‹q={q}›"] * (q > 2) + ["‹classical=True›"] * classical)
         known = f" The certificate's code has {options}." if options else ""
         raise CodeError(
-            f"{error}{known} Options go to qenum.as_code in Python, and its result is then the "
-            "source to verify against."
+            f"{marked(error)}{known} Options go to qenum.as_code in Python, and its result is then "
+            "the source to verify against."
         ) from error
 
 

@@ -34,12 +34,11 @@ from qenum.cli.plots import PlotFile
 from qenum.cli.replays import Replay
 from qenum.cli.reports import Job, shown_name
 from qenum.cli.terminal import Output, complain, to_stderr
-from qenum.codes.origin import WARNING
 from qenum.runtime import jit
 from qenum.runtime.compile_choice import numba_is_off
 from qenum.runtime.errors import CodeError, TooCostlyError
-
-_IN_THE_REPORT = WARNING, "qenum's checks FAILED"
+from qenum.runtime.messages import marked
+from qenum.runtime.warn import ReportedWarning
 
 
 def run_command(arguments: Sequence[str] | None) -> int:
@@ -66,7 +65,7 @@ def run_command(arguments: Sequence[str] | None) -> int:
             codes = list(map(_run, jobs))
         return gravest([OK, *codes] + [BAD_INPUT] * output.failed)
     except (CodeError, TooCostlyError) as error:
-        raise CommandError(with_flags(str(error))) from error
+        raise CommandError(with_flags(error)) from error
 
 
 def _kind_of_job(options: Namespace) -> type[Job]:
@@ -169,7 +168,7 @@ def _about(job: Job, message: str) -> str:
     names = [shown_name(name) for name in (job.name, job.options.z_path) if name is not None]
     starts = [f"{each}: " for each in (" and ".join(names), *names)]
     start = next(filter(message.startswith, starts), starts[0])
-    return start + with_flags(message.removeprefix(start))
+    return start + with_flags(marked(message).removeprefix(start))
 
 
 @contextlib.contextmanager
@@ -177,10 +176,9 @@ def _plain_warnings() -> Iterator[None]:
     """Each warning is a line without source code, and those in the report are not repeated."""
 
     def show(message: Any, *_: Any, **__: Any) -> None:
-        complain(f"warning: {with_flags(str(message))}")
+        complain(f"warning: {with_flags(message)}")
 
     with warnings.catch_warnings():
-        for start in _IN_THE_REPORT:
-            warnings.filterwarnings("ignore", start)
+        warnings.simplefilter("ignore", ReportedWarning)
         warnings.showwarning = show
         yield

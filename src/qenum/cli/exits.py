@@ -5,8 +5,10 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from qenum import CodeError, TooCostlyError, __version__
+from qenum.runtime.messages import message_of
 
 OK, REFUTED, BAD_INPUT, UNDECIDED, CHECK_FAILED, INTERRUPTED = 0, 1, 2, 3, 4, 130
+FOR_CLAIM = {None: OK, "confirmed": OK, "refuted": REFUTED, "undecided": UNDECIDED}
 _BY_SEVERITY = [OK, UNDECIDED, REFUTED, BAD_INPUT, CHECK_FAILED]
 HELP = """exit codes (for several files, the gravest):
   0    the claim is confirmed, or there is none
@@ -34,7 +36,7 @@ def _is_out_of_memory(error: BaseException) -> bool:
 def explain(error: BaseException) -> tuple[int, str]:
     """The exit code and the message. No failure gives 1, which would say "refuted"."""
     if isinstance(error, CommandError | CodeError | TooCostlyError):
-        return BAD_INPUT, str(error)
+        return BAD_INPUT, message_of(error)
     if _is_out_of_memory(error):
         return BAD_INPUT, (
             "The memory ran out. Lower --memory-limit or --threads, or use a machine with more."

@@ -24,11 +24,12 @@ from qenum.cli.exits import CommandError
 from qenum.cli.reports import InputFile, Job, shown_name
 from qenum.cli.terminal import complain, decoded
 from qenum.codes.code import Code
-from qenum.codes.origin import WARNING
 from qenum.error_models import channels
 from qenum.report.fault_counts import FaultCounts
 from qenum.runtime import clock
 from qenum.runtime.errors import CodeError, Reason
+from qenum.runtime.messages import marked
+from qenum.runtime.warn import warnings_in
 
 
 class _NoisyJob(Job):
@@ -45,12 +46,14 @@ class _NoisyJob(Job):
             except CodeError as error:
                 if not Reason.NO_FAULTS.explains(error):
                     raise
-                raise CodeError(f"{error} For a code, give noise=, such as 0.01.") from error
+                raise CodeError(
+                    f"{marked(error)} For a code, give ‹noise=›, such as 0.01."
+                ) from error
         faults = None
         with contextlib.suppress(CodeError):
             faults = read_fault_file(file.open())
         if faults and (faults.is_model or channels.has_noise(faults.source)):
-            raise CodeError("The file has its own noise, so leave out noise=.")
+            raise CodeError("The file has its own noise, so leave out ‹noise=›.")
         if (noise := typed_noise(typed)) is not None:
             return self._code(file), noise
         if typed != "-" and not os.path.exists(typed):
@@ -74,7 +77,7 @@ def _about(file: InputFile) -> Iterator[None]:
     try:
         yield
     except CodeError as error:
-        raise CommandError(f"{file.name}: {with_flags(str(error))}") from error
+        raise CommandError(f"{file.name}: {with_flags(error)}") from error
 
 
 class RateJob(_NoisyJob):
@@ -91,9 +94,7 @@ class RateJob(_NoisyJob):
             noisy = replace(noisy, notes=(*noisy.notes, *source.notes))
         precision = options.precision or DEFAULT_PRECISION
         rate = rate_of(noisy, bool(options.postselect), precision, options.seed or 0, own)
-        notes = tuple(map(with_flags, rate.notes))
-        rate = replace(rate, title=self._title, read_as=with_flags(rate.read_as), notes=notes)
-        self.output.print(rate.to_json() if options.json else str(rate))
+        self._print(rate := replace(rate, title=self._title))
         if self.plot:
             titled = replace(rate, title=self._title and shown_name(self.name))
             self.plot.save(titled, time_limit=max(limits.deadline - clock.now(), 0))
@@ -107,9 +108,7 @@ class CountJob(_NoisyJob):
         limits = given(options, LIMITS)
         limits["time_limit"] = max(budget.deadline - clock.now(), 0)
         counts = fault_enumerators(file.source, max_weight=options.max_weight, **limits)
-        notes = tuple(map(with_flags, file.notes))
-        report = FaultCounts(counts, with_flags(file.read_as), notes, self._title)
-        self.output.print(report.to_json() if options.json else str(report))
+        self._print(report := FaultCounts(counts, file.read_as, file.notes, self._title))
         self.verdict = exits.OK if counts.ok else exits.CHECK_FAILED
         if self.plot:
             self.plot.save(report)
@@ -121,7 +120,7 @@ class DecodeJob(_NoisyJob):
         source, noise = self._source()
         if isinstance(source, FaultFile):
             source.require_within_limits()
-        for note in (note for note in source.notes if note.startswith(WARNING)):
+        for note in warnings_in(source.notes):
             complain(f"{shown_name(self.name)}: {with_flags(note)}")
         model = source.source if isinstance(source, FaultFile) else source
         decoder = Decoder(model, noise, **given(options, ("threads", "memory_limit")))

@@ -1,18 +1,12 @@
 """`--verify`: replay a certificate, and print what it proves."""
 
-import json
-
 from qenum.adapters.fault_files import FaultFile
 from qenum.api.verifying import is_about_faults, read_certificate, replayed
 from qenum.cli import exits
-from qenum.cli.advice import with_flags
 from qenum.cli.exits import CommandError
 from qenum.cli.reports import InputFile, Job, shown_name
 from qenum.codes.code import Code
-from qenum.report.findings import verdict_on
-from qenum.report.views import labelled_text
-
-FORMAT, VERSION = "qenum-verification", 1
+from qenum.report.verification import Verification
 
 
 class Replay(Job):
@@ -24,39 +18,20 @@ class Replay(Job):
         read = self._source(is_about_faults(data)) if options.files else None
         distance, proved = replayed(data, read.source if isinstance(read, FaultFile) else read)
         origin = read.origin if isinstance(read, Code) else None
-        read_as = read.read_as if isinstance(read, FaultFile) else origin and origin.sentence
-        claimed = options.claimed_distance
-        claim = verdict_on(claimed, distance, {})
-        source = shown_name(options.files[0]) if options.files else None
-        notes = [with_flags(note) for note in (read.notes if read else ())]
-        read_as = read_as and with_flags(read_as)
-        if options.json:
-            fields = {
-                "format": FORMAT,
-                "version": VERSION,
-                "lower": distance.lower,
-                "upper": distance.upper,
-                "proved": proved,
-                "source": source,
-                "read_as": read_as,
-                "notes": notes,
-                "doubtful": False,
-                "claimed_distance": claimed,
-                "claim": claim,
-            }
-            self.output.print(json.dumps(fields))
-        else:
-            rows = [
-                ("proved", proved),
-                ("source", f"the same as {source}" if source else "not compared: give its FILE"),
-                ("claim", claim and f"d = {claimed} is {claim.replace('refuted', 'REFUTED')}"),
-                ("read as", read_as),
-                *(("note", note) for note in notes if note.strip(".") not in (read_as or "")),
-            ]
-            shown = [(label, str(text)) for label, text in rows if text]
-            self.output.print(labelled_text(f"{shown_name(self.name)}: the proof holds", shown))
-        verdicts = {"refuted": exits.REFUTED, "undecided": exits.UNDECIDED}
-        self.verdict = verdicts.get(claim or "", exits.OK)
+        read_as = (
+            read.read_as if isinstance(read, FaultFile) else origin.sentence if origin else None
+        )
+        verification = Verification(
+            distance,
+            proved,
+            shown_name(options.files[0]) if options.files else None,
+            read_as,
+            read.notes if read else (),
+            options.claimed_distance,
+            shown_name(self.name),
+        )
+        self._print(verification)
+        self.verdict = exits.FOR_CLAIM[verification.claim]
 
     def _source(self, of_faults: bool) -> Code | FaultFile:
         """The flags and the file say what is meant, and the certificate must be about that."""

@@ -2,17 +2,15 @@
 
 import contextlib
 import io
-import json
 import sys
 from argparse import Namespace
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from typing import Any
 
-from qenum import Code, CodeError, Report, Timeline, analyze, enumerators, load, timeline
+from qenum import Code, CodeError, Report, analyze, enumerators, load, timeline
 from qenum.adapters.fault_files import FaultFile, read_fault_file
 from qenum.adapters.files.recognise import read_bytes
 from qenum.algebra.checks import merge_checks
-from qenum.algebra.scalars import decimal_text
 from qenum.api.fault_analysis import analyze_faults
 from qenum.api.options import Limits
 from qenum.cli import exits
@@ -23,10 +21,9 @@ from qenum.cli.plots import PlotFile
 from qenum.cli.terminal import Output, complain, decoded
 from qenum.cli.witnesses import FOR_FAULTS, typed_witness, witness_in
 from qenum.report.faults import FaultReport
+from qenum.report.result import Result, reworded, text_of
 from qenum.runtime import clock
 from qenum.runtime.printable import printable
-
-_AnyReport = TypeVar("_AnyReport", Report, FaultReport)
 
 
 def shown_name(name: str) -> str:
@@ -47,7 +44,7 @@ class InputFile:
                 raise CodeError("Standard input is closed.")
             return cls(shown_name(name), read_bytes(sys.stdin.buffer if name == "-" else name))
         except CodeError as error:
-            raise CommandError(f"{shown_name(name)}: {error}") from error
+            raise CommandError(f"{shown_name(name)}: {with_flags(error)}") from error
 
     def open(self) -> io.BytesIO:
         file = io.BytesIO(self.data)
@@ -86,7 +83,7 @@ class Job:
         if isinstance(source, FaultFile):
             claim = options.claimed_distance
             more = proof | given(options, ("count",))
-            self._print(analyze_faults(source, claim, title, **limits(), **more))
+            self._judge(analyze_faults(source, claim, title, **limits(), **more))
             return
         if options.count:
             raise CodeError(
@@ -98,17 +95,17 @@ class Job:
         report = analyze(
             source, claimed_distance=options.claimed_distance, title=title, **limits(share), **proof
         )
-        low = None
+        report = replace(report, timeline=ticks)
         try:
             if options.max_weight is not None:
                 saving = limits() | given(options, ("checkpoint",))
-                report, low = _low_weights(source, report, options.max_weight, saving)
+                report = _with_low_weights(report, source, options.max_weight, saving)
         finally:
-            self._print(report, ticks, low)
+            self._judge(report)
         if self.plot and not ticks and report.A is None:
             complain(f"{shown_name(self.name)}: no plot, because A and B were not computed.")
         elif self.plot:
-            titled = replace(_advised(report), title=title and shown_name(self.name))
+            titled = replace(reworded(report, with_flags), title=title and shown_name(self.name))
             self.plot.save(ticks or titled)
 
     def _hint(self, source: Code | FaultFile) -> Any:
@@ -137,23 +134,21 @@ class Job:
                     return faults
             raise
 
-    def _print(
-        self,
-        report: Report | FaultReport,
-        ticks: Timeline | None = None,
-        low: dict[str, list[str]] | None = None,
-    ) -> None:
-        advised = _advised(report)  # type: ignore[type-var]
-        self.output.print((_json if self.options.json else _text)(advised, ticks, low))
-        verdicts = {"refuted": exits.REFUTED, "undecided": exits.UNDECIDED}
+    def _print(self, result: Result) -> None:
+        as_json = self.options.json
+        self.output.print(
+            reworded(result, with_flags).to_json() if as_json else text_of(result, with_flags)
+        )
+
+    def _judge(self, report: Report | FaultReport) -> None:
+        """Print the report, and keep its exit code."""
+        self._print(report)
         passed = all(report.checks.values())
-        self.verdict = verdicts.get(report.claim or "", exits.OK) if passed else exits.CHECK_FAILED
+        self.verdict = exits.FOR_CLAIM[report.claim] if passed else exits.CHECK_FAILED
 
 
-def _low_weights(
-    code: Code, report: Report, weight: int, limits: dict[str, Any]
-) -> tuple[Report, dict[str, list[str]]]:
-    """The first coefficients of A and B, and the report with the checks that were run on them."""
+def _with_low_weights(report: Report, code: Code, weight: int, limits: dict[str, Any]) -> Report:
+    """The report with the first coefficients of A and B, and the checks that were run on them."""
     found: Any = report
     if report.A is None:
         found = enumerators(code, max_weight=weight, **limits)
@@ -161,43 +156,4 @@ def _low_weights(
         skipped = {n: why for n, why in (report.skipped | found.skipped).items() if n not in checks}
         report = replace(report, checks=checks, skipped=skipped)
     sides = {"A": found.A, "B": found.B}
-    return report, {
-        name: [decimal_text(value) for value in list(side)[: weight + 1]]
-        for name, side in sides.items()
-    }
-
-
-def _advised(report: _AnyReport) -> _AnyReport:
-    """The report with flags in its advice. Its title is a file's name, and stays."""
-    changes: dict[str, Any] = {
-        "read_as": with_flags(report.read_as),
-        "notes": tuple(map(with_flags, report.notes)),
-        "checks": {n: replace(c, detail=with_flags(c.detail)) for n, c in report.checks.items()},
-    }
-    if isinstance(report, Report):
-        changes["reason"] = report.reason and with_flags(report.reason)
-        changes["skipped"] = {name: with_flags(why) for name, why in report.skipped.items()}
-    return replace(report, **changes)
-
-
-def _text(
-    report: Report | FaultReport, ticks: Timeline | None, low: dict[str, list[str]] | None
-) -> str:
-    heading, _, body = str(report).partition("\n")
-    # The views add advice of their own, such as that on an undecided claim.
-    parts = [f"{heading}\n{with_flags(body)}"]
-    if low:
-        rows = [("weight", *low), *((str(w), *row) for w, row in enumerate(zip(*low.values())))]
-        widths = [max(map(len, column)) for column in zip(*rows)]
-        parts.append("\n".join("  ".join(map(str.rjust, row, widths)) for row in rows))
-    if ticks:
-        parts.append(with_flags(str(ticks)))
-    return "\n\n".join(parts)
-
-
-def _json(
-    report: Report | FaultReport, ticks: Timeline | None, low: dict[str, list[str]] | None
-) -> str:
-    more = {"low_weights": low and json.dumps(low), "timeline": ticks and ticks.to_json()}
-    keys = "".join(f', "{key}": {value}' for key, value in more.items() if value)
-    return f"{report.to_json().removesuffix('}')}{keys}}}"
+    return replace(report, low_weights={n: list(side)[: weight + 1] for n, side in sides.items()})

@@ -216,7 +216,7 @@ def check_size(n: int, classical: bool = False) -> None:
     """Refuse a code with no qubits, or too many."""
     unit = "positions" if classical else "qubits"
     if n < 1:
-        raise CodeError(f"The code has no {unit}. Give n=, the number of {unit}, or a generator.")
+        raise CodeError(f"The code has no {unit}. Give ‹n=›, the number of {unit}, or a generator.")
     if n > MAX_QUBITS:
         raise Reason.OVER_LIMIT.error(
             f"The code has {n:,} {unit}, over the limit of {MAX_QUBITS:,}."
@@ -293,7 +293,7 @@ def code_from_rows(
             f"Generators {first} ({pauli.describe(given, rows[first])}) and {second} "
             f"({pauli.describe(given, rows[second])}) "
             f"{'anticommute' if field.q == 2 else 'do not commute'}. Stabilizers must commute; "
-            "for the gauge generators of a subsystem code pass gauge=True."
+            "for the gauge generators of a subsystem code pass ‹gauge=True›."
         )
     if isinstance(rows, SparseRows):
         if negated is not None:

@@ -170,7 +170,7 @@ def prime_field(q: int, classical: bool = False) -> Field:
             )
         raise Reason.COMPOSITE_ORDER.error(
             f"q = {q} is composite, and stabilizer codes need a prime q. Pass the code's dense "
-            f"projector or its codewords to qenum.operator_enumerators(..., q={q}) instead."
+            f"projector or its codewords to ‹qenum.operator_enumerators(..., q={q})› instead."
         )
     return field_of(q)
 

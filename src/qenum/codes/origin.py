@@ -4,11 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
+from qenum.runtime.messages import Message
+
 # Always `Code`, which holds an origin and so cannot be imported here.
 _Code = TypeVar("_Code")
-
-# A note that starts with this is shown first, because the code may not be the one that was meant.
-WARNING = "WARNING: "
 
 
 @dataclass(frozen=True)
@@ -44,6 +43,9 @@ class Origin:
     moments: Callable[[], Moments[Any]] | None = None
     stated_distance: int | None = None
     other_stages: tuple[Any, ...] = ()
+
+    def __post_init__(self) -> None:
+        vars(self)["sentence"] = Message(self.sentence)
 
 
 def kept_tick(tick: int, repeats: Sequence[tuple[int, int, int]]) -> int:

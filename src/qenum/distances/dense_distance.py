@@ -54,7 +54,7 @@ def distance_from(enumerators: Enumerators, tolerance: float = FLOAT_TOLERANCE) 
             break
     if not (lower := lower or upper):
         raise CodeError(
-            f"A and B agree to within tolerance={tolerance:g} at every weight: lower it."
+            f"A and B agree to within ‹tolerance={tolerance:g}› at every weight: lower it."
         )
     method = f"enumerators, to a tolerance of {passed:g}" if a.errors else "enumerators"
     return Distance(lower, upper or a.n, method, n=a.n, q=a.q)

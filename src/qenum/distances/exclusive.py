@@ -99,7 +99,7 @@ class ExclusiveSearch:
             raise TooCostlyError(
                 f"The fault distance is at least {self.proof[0]}, and may be infinite: every "
                 "witness found within the limits takes two outcomes of one channel. Raise "
-                "time_limit, or use fewer rounds."
+                "‹time_limit›, or use fewer rounds."
             )
         if not is_logical(self.witness) or self.proof[0] > len(self.witness):
             raise Contradiction("The faults found contradict what was proved.")

@@ -29,6 +29,7 @@ from qenum.error_models.folding import Fold, Folding
 from qenum.error_models.loops import Fault
 from qenum.runtime import clock
 from qenum.runtime.errors import CodeError, Contradiction, TooCostlyError
+from qenum.runtime.messages import marked
 from qenum.runtime.tasks import OutOfTime, Resources, until_deadline
 
 # The shares of the time left for a fold, and then for a window if more work may follow.
@@ -99,7 +100,7 @@ class WideningSearch:
         self, seed: int, resources: Resources, counting: float = CHEAP_COUNT_SECONDS
     ) -> Distance:
         whole: WholeSearch | None = None
-        obstacle = "The time ran out first. Raise time_limit, or use fewer rounds."
+        obstacle = "The time ran out first. Raise ‹time_limit›, or use fewer rounds."
         try:
             at_once = self._unrolls_at_once(seed, resources)
             if not at_once:
@@ -114,7 +115,7 @@ class WideningSearch:
         except OutOfTime:
             pass
         except TooCostlyError as error:
-            obstacle = str(error)
+            obstacle = marked(error)
         if whole:
             return self._solve_whole(whole, seed, resources, counting, at_once)
         if not self._witness:

@@ -25,6 +25,7 @@ from qenum.enumeration.unknowns import Unknowns
 from qenum.enumeration.verify import DualAtRandomPoints, check_low_weights, letter_signs
 from qenum.runtime import costs
 from qenum.runtime.machine import seconds_text
+from qenum.runtime.messages import Message
 from qenum.runtime.settings import decided, settings
 from qenum.runtime.tasks import Resources
 from qenum.trellis.chain import Chain
@@ -205,7 +206,7 @@ def plan_piece(
 
 def _why_dear(check: Route, resources: Resources) -> str:
     if _price(check, resources) > check.seconds:
-        return "a separate count of the dual does not fit the memory_limit"
+        return Message("a separate count of the dual does not fit the ‹memory_limit›")
     cost = f"about {seconds_text(check.seconds)}" if check.seconds < 3e9 else "centuries"
     return f"a separate count of the dual would take {cost} on one core"
 

@@ -94,15 +94,15 @@ def _summed(plans: list[ClassicalPlan]) -> _Counted:
 def _too_costly(query: Query, faults: int, width: int, seconds: float) -> TooCostlyError:
     is_whole = query.max_weight is None
     subject = "all sets" if is_whole else f"the sets up to weight {query.max_weight}"
-    mend = "Give max_weight for the light sets only" if is_whole else "Lower max_weight"
+    mend = "Give ‹max_weight› for the light sets only" if is_whole else "Lower ‹max_weight›"
     cost = "is out of reach"
     if seconds < 1e9:
         cost, mend = (
             f"would take about {machine.seconds_text(seconds)}",
-            f"{mend}, or raise time_limit",
+            f"{mend}, or raise ‹time_limit›",
         )
     return TooCostlyError(
         f"Counting {subject} of these {faults:,} faults {cost}: the trellis has the width "
-        f"{width}. {mend}. qenum.fault_distance counts the lightest logical sets alone.",
+        f"{width}. {mend}. ‹qenum.fault_distance› counts the lightest logical sets alone.",
         seconds,
     )

@@ -31,6 +31,9 @@ _COPIES_FROM_SECONDS, _COPIES_WITHIN = 0.2, 1000
 # Each is compared with so many others, for this share of its time and up to these seconds.
 _MOST_COMPARED, _COMPARING_SHARE, _MOST_COMPARING = 3, 0.25, 5
 _MANY_SLICES = 1000
+_LOW_WEIGHTS = "‹qenum.enumerators with |›‹max_weight=› for the low weights only"
+# The command always gives the distance.
+_OR_DISTANCE = "‹, or qenum.distance for the distance alone|›"
 
 
 @dataclass(frozen=True, repr=False)
@@ -153,22 +156,21 @@ class Plan:
         ]
         causes = (f"{cost}, over the limit of {limit}" for is_over, cost, limit in over if is_over)
         cause = "would " + ", and ".join(causes)
-        mend = "raise time_limit, or use a cluster with executor="
+        mend = "raise ‹time_limit›‹, or use a cluster with executor=|›"
         if self.memory > memory_limit or self.slices > _MANY_SLICES:
-            mend = "raise memory_limit" + " and time_limit" * is_slow
-        smaller = "qenum.enumerators(..., max_weight=w) for the low weights only"
+            mend = "raise ‹memory_limit›" + " and ‹time_limit›" * is_slow
+        smaller = _LOW_WEIGHTS
         if self.query.max_weight is not None:
-            smaller = "a lower max_weight"
+            smaller = "a lower ‹max_weight›"
         if len(self.query.weighting.variables) > 1:
             smaller = "fewer variables"
         if self.query.open_legs:
             smaller = "fewer open legs or variables"
         if is_slow and self.slices > _MANY_SLICES and self.memory * self.code.q > memory_limit:
-            cause += f", since the memory_limit cuts the work into {self.slices:,} slices"
+            cause += f", since the ‹memory_limit› cuts the work into {self.slices:,} slices"
         raise TooCostlyError(
             f"The enumerators of this {sizes_text(self.code)} code {cause} (the best "
-            f"contraction found has width {self.width}). Try {smaller}, or qenum.distance for the "
-            f"distance alone; or {mend}.",
+            f"contraction found has width {self.width}). Try {smaller}{_OR_DISTANCE}; or {mend}.",
             self.seconds,
             self.memory,
         )
@@ -203,8 +205,7 @@ def _refuse_by_length(code: Code, query: Query, core_seconds: float) -> None:
         raise TooCostlyError(
             f"The enumerators of this {sizes_text(code)} code would take over "
             f"{machine.seconds_text(seconds)} on one core, from its length alone. Try "
-            "qenum.enumerators(..., max_weight=w) for the low weights only, or qenum.distance for "
-            "the distance alone; or raise time_limit.",
+            f"{_LOW_WEIGHTS}{_OR_DISTANCE}; or raise ‹time_limit›.",
             seconds,
         )
 

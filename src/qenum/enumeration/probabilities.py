@@ -71,7 +71,7 @@ def _require_time(core_seconds: float, resources: Resources, time_limit: float) 
     if (seconds := core_seconds / resources.workers) > time_limit:
         raise TooCostlyError(
             f"These probabilities would take about {machine.seconds_text(seconds)}. Truncated "
-            "enumerators (max_weight=) give the leading orders; or raise time_limit.",
+            "enumerators (‹max_weight=›) give the leading orders; or raise ‹time_limit›.",
             seconds,
         )
 

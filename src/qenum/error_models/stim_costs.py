@@ -49,7 +49,7 @@ def require_time(seconds: float, deadline: float, work: str) -> None:
     if seconds > _SHORT_SECONDS + max(deadline - clock.now(), 0):
         raise TooCostlyError(
             f"stim would take about {seconds:,.1f} s to {work}, which is more than the time left. "
-            "Raise time_limit, or use fewer rounds.",
+            "Raise ‹time_limit›, or use fewer rounds.",
             seconds,
         )
 

@@ -136,8 +136,8 @@ class ClassTrellis:
         if seconds > _HOPELESS_SECONDS or memory > _HOPELESS_BYTES:
             raise TooCostlyError(f"{start}, which is far too wide to sum.", seconds)
         short = {
-            "time_limit": seconds > _TIME_SHARE * resources.seconds_left,
-            "memory_limit": memory > resources.memory,
+            "‹time_limit›": seconds > _TIME_SHARE * resources.seconds_left,
+            "‹memory_limit›": memory > resources.memory,
         }
         if limits := [name for name, is_short in short.items() if is_short]:
             raise TooCostlyError(

@@ -1,73 +1,96 @@
-"""The command's report on a file's fault enumerators. docs/formats.md describes the JSON."""
+"""`FaultCounts`: a file's fault enumerators, with how it was read."""
 
-import json
 from dataclasses import dataclass
-from typing import Any
+from typing import Self
 
 from qenum._version import __version__
-from qenum.algebra.checks import by_reason
+from qenum.algebra.classical import WeightDistribution, hamming_weighting
+from qenum.algebra.deferred import matplotlib
+from qenum.algebra.faults import FaultEnumerators
 from qenum.algebra.pair import Enumerators
-from qenum.algebra.scalars import decimal_text, short_text
-from qenum.codes.origin import WARNING
-from qenum.report.views import labelled_text
+from qenum.algebra.scalars import short_text
+from qenum.codes.code import MAX_QUBITS
+from qenum.report import serial
+from qenum.report.render import Table, View
+from qenum.report.result import Json, Result
+from qenum.report.summary import summary, titled
 
-FORMAT, VERSION = "qenum-fault-enumerators", 1
 _ROWS_SHOWN, _DIGITS_SHOWN = 20, 28
 
 
-@dataclass(frozen=True)
-class FaultCounts:
+@dataclass(frozen=True, eq=False, repr=False)
+class FaultCounts(Result):
+    """The enumerators of a source's faults, as `qenum --fault-enumerators` prints them.
+
+    To show or store those that `fault_enumerators` returned, give them as `counts`.
+
+    Attributes:
+        counts: A and B, with their checks.
+        read_as: One sentence on how the source was read.
+        notes: Warnings and remarks on that reading.
+        title: The name of the source, if it has one.
+        version: The release of qenum that counted them.
+    """
+
+    _FORMATS, _NOUN = ("qenum-fault-enumerators",), "count of faults"
+
     counts: Enumerators
-    read_as: str
-    notes: tuple[str, ...]
-    title: str | None
+    read_as: str = ""
+    notes: tuple[str, ...] = ()
+    title: str | None = None
+    version: str = __version__
 
-    def to_json(self) -> str:
-        counts = self.counts
-        data = {
-            "format": FORMAT,
-            "version": VERSION,
-            "qenum": __version__,
-            "faults": counts.A.n,
-            "max_weight": counts.max_weight,
-            "A": [decimal_text(value) for value in counts.A],
-            "B": [decimal_text(value) for value in counts.B],
-            "checks": {name: vars(check) for name, check in counts.checks.items()},
-            "skipped": counts.skipped,
-            "ok": counts.ok,
-            "read_as": self.read_as,
-            "notes": self.notes,
-            "title": self.title,
-        }
-        # Escaped, so that the text is safe inside an HTML script element too.
-        return json.dumps(data).replace("<", "\\u003c")
-
-    def plot(self, ax: Any) -> Any:
+    def plot(self, ax: "matplotlib.axes.Axes | None" = None) -> "matplotlib.axes.Axes":
+        """Draw the trivial and the logical sets on a log scale. Returns the axes."""
         return self.counts.plot(ax)
 
-    def __str__(self) -> str:
-        counts, notes = self.counts, self.notes
+    def _view(self) -> View:
+        counts = self.counts
         heading = f"sets of {counts.A.n:,} distinct faults"
-        heading += f", up to weight {counts.max_weight}" * counts.truncated
-        rows = [("WARNING", n.removeprefix(WARNING)) for n in notes if n.startswith(WARNING)]
-        checks = counts.checks.items()
-        rows += [(f"FAILED {name}", f"NOT TRUE: {c.detail}") for name, c in checks if not c]
-        rows.append(("checks passed", ", ".join(name for name, check in checks if check)))
-        rows += [("skipped", line) for line in by_reason(counts.skipped)]
-        rows.append(("read as", self.read_as))
-        rows += [("note", note) for note in notes if not note.startswith(WARNING)]
-        title = f"{self.title}: {heading}" if self.title else heading
-        return f"{labelled_text(title, rows)}\n\n{_table(counts)}"
+        if counts.truncated:
+            heading += f", up to weight {counts.max_weight}"
+        return summary(
+            titled(self.title, heading),
+            (),
+            read_as=self.read_as,
+            notes=self.notes,
+            checks=counts.checks,
+            skipped=counts.skipped,
+            tables=[_table(counts)],
+        )
+
+    def _stored(self) -> Json:
+        counts = self.counts
+        return {
+            "qenum": self.version,
+            "faults": counts.A.n,
+            "max_weight": counts.max_weight,
+            **serial.enumerators_out(counts.A, counts.B),
+            "checks": serial.checks_out(counts.checks),
+            **serial.picked(counts, "skipped", "ok"),
+            **serial.picked(self, "read_as", "notes", "title"),
+        }
+
+    @classmethod
+    def _restored(cls, data: Json) -> Self:
+        faults, top = data["faults"], data["max_weight"]
+        if not len(data["A"]) == len(data["B"]) == (faults if top is None else top) + 1:
+            raise ValueError("A and B need a count for each weight")
+        if not 0 <= faults <= MAX_QUBITS:
+            raise ValueError("the number of faults is out of range")
+        weighting = hamming_weighting(2, faults)
+        a, b = (WeightDistribution(serial.terms_in(data[s]), weighting, None, top) for s in "AB")
+        counts = FaultEnumerators(a, b, serial.checks_in(data), serial.skipped_in(data))
+        return cls(counts, data["read_as"], serial.notes_in(data), data["title"], data["qenum"])
 
 
-def _table(counts: Enumerators) -> str:
+def _table(counts: Enumerators) -> Table:
     pairs = list(zip(counts.A, counts.B))
     shown = pairs if counts.truncated else pairs[:_ROWS_SHOWN]
-    rows = [("weight", "A, harmless", "B, undetected", "B - A, logical")]
-    for weight, (a, b) in enumerate(shown):
-        first, second, third = (short_text(value, _DIGITS_SHOWN) for value in (a, b, b - a))
-        rows.append((str(weight), first, second, third))
-    widths = [max(map(len, column)) for column in zip(*rows)]
-    lines = ["  ".join(map(str.rjust, row, widths)) for row in rows]
-    more = [f"and so on up to weight {len(pairs) - 1}, which --json gives in full"]
-    return "\n".join(lines + more * (len(shown) < len(pairs)))
+    lines = [
+        (str(weight), *(short_text(value, _DIGITS_SHOWN) for value in (a, b, b - a)))
+        for weight, (a, b) in enumerate(shown)
+    ]
+    more = f"and so on up to weight {len(pairs) - 1}, which ‹to_json()|--json› gives in full"
+    header = "weight", "A, harmless", "B, undetected", "B - A, logical"
+    return Table(header, lines, more if len(shown) < len(pairs) else "")

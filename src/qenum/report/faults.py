@@ -1,29 +1,44 @@
-"""`FaultReport`: a fault distance as text and as JSON. docs/formats.md describes the JSON."""
+"""`FaultReport`: a fault distance with its witness."""
 
-import json
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
-from typing import Literal
+from typing import Literal, Self
 
 from qenum._version import __version__
-from qenum.adapters.fault_witness import WitnessFault
+from qenum.adapters.fault_witness import Place, WitnessFault
 from qenum.algebra.checks import Checks
-from qenum.algebra.scalars import decimal_text, short_text
-from qenum.codes.origin import WARNING, counted
+from qenum.algebra.scalars import short_text
+from qenum.codes.origin import counted
 from qenum.distances.result import Distance
-from qenum.report.findings import Verdict, verdict_on
-from qenum.report.views import labelled_text
+from qenum.report import serial
+from qenum.report.claims import Claimed
+from qenum.report.render import Row, View, listed
+from qenum.report.result import Json, Result
+from qenum.report.summary import distance_row, summary, titled
 
-FORMAT, VERSION = "qenum-fault-report", 1
+_PLAIN = "source", "detectors", "observables", "claimed_distance", "title", "read_as"
 
 
-@dataclass(frozen=True)
-class FaultReport:
-    """The fault distance of a circuit or an error model, and the verdict on a claim.
+@dataclass(frozen=True, eq=False, repr=False)
+class FaultReport(Claimed, Result):
+    """The fault distance of a circuit or an error model, as `qenum --faults` prints it.
 
     Attributes:
         source: "circuit" or "error model".
-        detectors: The number of detectors, as `observables` is that of the observables.
+        detectors: The number of detectors.
+        observables: The number of observables.
+        distance: The proven bounds. One that was read from JSON leaves its faults to `witness`.
+        witness: The faults that prove the upper bound. Each has the `detectors` and `observables`
+            that it flips, and in a circuit a `place`.
+        checks: The checks that were run, by name.
+        read_as: One sentence on how the source was read.
+        notes: Warnings and remarks on that reading.
+        claimed_distance: The distance that was claimed. `claim` is the verdict on it.
+        title: The name of the source, if it has one.
+        version: The release of qenum that made the report.
     """
+
+    _FORMATS, _NOUN = ("qenum-fault-report",), "fault report"
 
     source: Literal["circuit", "error model"]
     detectors: int
@@ -35,76 +50,57 @@ class FaultReport:
     notes: tuple[str, ...] = ()
     claimed_distance: int | None = None
     title: str | None = None
+    version: str = __version__
 
-    @property
-    def claim(self) -> Verdict | None:
-        """The verdict on `claimed_distance`, as in `Report`."""
-        return verdict_on(self.claimed_distance, self.distance, self.checks)
+    def _view(self) -> View:
+        tail = f"of fault distance {self._proved}"
+        tail = "whose fault distance is not proved" if self._proved is None else tail
+        heading = titled(self.title, f"{self.source} {tail}")
+        rows = self._rows()
+        return summary(heading, rows, read_as=self.read_as, notes=self.notes, checks=self.checks)
 
-    @property
-    def ok(self) -> bool:
-        """Whether every check passed and no claim was refuted."""
-        return all(self.checks.values()) and self.claim != "refuted"
-
-    def to_json(self) -> str:
-        """One line of versioned JSON."""
+    def _rows(self) -> Iterator[Row]:
         distance = self.distance
-        data = {
-            "format": FORMAT,
-            "version": VERSION,
-            "qenum": __version__,
-            "source": self.source,
-            "detectors": self.detectors,
-            "observables": self.observables,
-            "claimed_distance": self.claimed_distance,
-            "title": self.title,
-            "distance": {
-                "lower": distance.lower,
-                "upper": distance.upper,
-                "method": distance.method,
-                "count": None if distance.count is None else decimal_text(distance.count),
-                "witness": [asdict(fault) for fault in self.witness],
-            },
-            "checks": {name: vars(check) for name, check in self.checks.items()},
-            "notes": self.notes,
-            "read_as": self.read_as,
-            "claim": self.claim,
-            "ok": self.ok,
+        yield distance_row("fault distance", distance)
+        yield from listed("witness", map(_fault_text, self.witness))
+        if distance.count is not None:
+            sets = "1 set" if distance.count == 1 else f"{short_text(distance.count, 40)} sets"
+            yield Row("count", f"{sets} of {counted(distance.upper, 'fault')}")
+        if self.claim:
+            yield self._claim_row(self._refutation)
+
+    def _refutation(self, is_too_low: bool) -> str:
+        lower, upper = self.distance.lower, self.distance.upper
+        cause = f"the witness, of {counted(upper, 'fault')}, flips"
+        if is_too_low:
+            cause = f"it is proved that it takes at least {lower} faults to flip"
+        return f"{cause} an observable and no detector"
+
+    def _stored(self) -> Json:
+        witness = [asdict(fault) for fault in self.witness]
+        return {
+            "qenum": self.version,
+            **serial.picked(self, *_PLAIN),
+            "distance": serial.bounds_out(self.distance) | {"witness": witness},
+            "checks": serial.checks_out(self.checks),
+            **serial.picked(self, "notes", "claim", "ok"),
         }
-        # Escaped, so that the text is safe inside an HTML script element too.
-        return json.dumps(data).replace("<", "\\u003c")
 
-    def __str__(self) -> str:
-        return labelled_text(_heading(self), _rows(self))
+    @classmethod
+    def _restored(cls, data: Json) -> Self:
+        return cls(
+            **{name: data[name] for name in _PLAIN},
+            distance=Distance(*serial.bounds_in(data["distance"])),
+            witness=tuple(map(_fault_in, data["distance"]["witness"])),
+            checks=serial.checks_in(data),
+            notes=serial.notes_in(data),
+            version=data["qenum"],
+        )
 
 
-def _heading(report: FaultReport) -> str:
-    trusted = report.distance.exact and all(report.checks.values())
-    tail = f"of fault distance {report.distance.value}"
-    tail = tail if trusted else "whose fault distance is not proved"
-    return (f"{report.title}: " if report.title else "") + f"{report.source} {tail}"
-
-
-def _rows(report: FaultReport) -> list[tuple[str, str]]:
-    distance, notes = report.distance, report.notes
-    rows = [("WARNING", n.removeprefix(WARNING)) for n in notes if n.startswith(WARNING)]
-    rows += [
-        (f"FAILED {name}", f"NOT TRUE: {check.detail}")
-        for name, check in report.checks.items()
-        if not check
-    ]
-    caveat = "" if distance.exact else "bounds only, "
-    rows.append(("fault distance", f"{distance.bounds_text()}, {caveat}by {distance.method}"))
-    rows += [("" if i else "witness", _fault_text(fault)) for i, fault in enumerate(report.witness)]
-    if distance.count is not None:
-        sets = f"{short_text(distance.count, 40)} set{'s' * (distance.count != 1)}"
-        rows.append(("count", f"{sets} of {counted(distance.upper, 'fault')}"))
-    if report.claim:
-        rows.append(("claim", _claim_text(report)))
-    if passed := [name for name, check in report.checks.items() if check]:
-        rows.append(("checks passed", ", ".join(passed)))
-    rows.append(("read as", report.read_as))
-    return rows + [("note", note) for note in notes if not note.startswith(WARNING)]
+def _fault_in(data: Json) -> WitnessFault:
+    place = data["place"] and Place(**data["place"])
+    return WitnessFault(tuple(data["detectors"]), tuple(data["observables"]), place)
 
 
 def _fault_text(fault: WitnessFault) -> str:
@@ -115,17 +111,3 @@ def _fault_text(fault: WitnessFault) -> str:
     outcome += [f"a flip of result {place.measurement}"] * (place.measurement is not None)
     when = f"after {counted(place.ticks, 'TICK')}"
     return f"{' with '.join(outcome)} from {place.instruction}, {when}, flips {effect}"
-
-
-def _claim_text(report: FaultReport) -> str:
-    distance, claimed = report.distance, report.claimed_distance or 0
-    if report.claim == "confirmed":
-        return f"d = {claimed} is confirmed"
-    if report.claim == "undecided":
-        mend = "raise time_limit" if all(report.checks.values()) else "a check failed"
-        return f"d = {claimed} is undecided: {mend}"
-    if claimed < distance.lower:
-        cause = f"it is proved that it takes at least {distance.lower} faults to flip an observable"
-    else:
-        cause = f"the witness, of {counted(distance.upper, 'fault')}, flips an observable"
-    return f"d = {claimed} is REFUTED: {cause} and no detector"

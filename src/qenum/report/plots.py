@@ -6,27 +6,27 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from qenum.algebra.classical import named
+from qenum.algebra.enumerator import Enumerator
 from qenum.algebra.plot import new_axes, plot_enumerators
-from qenum.codes.origin import WARNING
 from qenum.distances.result import Distance
-from qenum.report import views
-from qenum.report.findings import Findings
-from qenum.report.remarks import warnings_in
-from qenum.runtime.errors import CodeError
+from qenum.report.render import ALARM_COLOUR
 from qenum.runtime.printable import printable
 
 # About this many labels fit above each other on a chart.
 _LABELS_HIGH = 28
 
 
-def plot_report(report: Findings, ax: Any) -> Any:
-    if report.A is None or report.B is None:
-        raise CodeError(f"There are no enumerators to plot. {report.reason}")
-    curves = named(report.A, report.B) if report.classical else {"A": report.A, "B": report.B}
-    ax = plot_enumerators(curves, report.distance.value, ax)
-    ax.set_title(printable(views.heading(report)), parse_math=False)
-    if alarms := [textwrap.fill(WARNING + each, 80) for each in warnings_in(report.notes)]:
+def plot_report(
+    curves: dict[str, Enumerator],
+    distance: Distance,
+    heading: str,
+    warnings: Sequence[str],
+    read_as: str,
+    ax: Any,
+) -> Any:
+    ax = plot_enumerators(curves, distance.value, ax)
+    ax.set_title(printable(heading), parse_math=False)
+    if alarms := [textwrap.fill(each, 80) for each in warnings]:
         ax.annotate(
             "\n".join(alarms),
             (0.5, 1),
@@ -37,11 +37,11 @@ def plot_report(report: Findings, ax: Any) -> Any:
             va="bottom",
             fontsize="small",
             color="white",
-            backgroundcolor=views.ALARM_COLOUR,
+            backgroundcolor=ALARM_COLOUR,
             parse_math=False,
         )
     ax.annotate(
-        textwrap.fill(report.read_as, 90),
+        textwrap.fill(read_as, 90),
         (0.5, 0),
         (0, -4),
         xycoords=ax.xaxis.label,

@@ -1,20 +1,20 @@
-"""`ErrorRate`, as text, as JSON and as a plot. docs/formats.md describes the JSON."""
+"""`ErrorRate`: a rate, how well it is known, and its plot."""
 
-import json
 import math
 import numbers
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, fields
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 
 from qenum._version import __version__
 from qenum.algebra.plot import new_axes
-from qenum.checker import parse_json
-from qenum.codes.origin import WARNING
-from qenum.report.views import labelled_text
+from qenum.report import serial
+from qenum.report.render import Row, View, listed
+from qenum.report.result import Json, Result
+from qenum.report.summary import summary, titled
 from qenum.runtime import clock
 from qenum.runtime.errors import CodeError
 from qenum.runtime.tasks import time_allowed
@@ -22,13 +22,12 @@ from qenum.runtime.tasks import time_allowed
 if TYPE_CHECKING:
     import matplotlib.axes
 
-FORMAT, VERSION = "qenum-error-rate", 2
 _CHANNELS_SHOWN = 5
 _SCALES = 0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ErrorRate:
+class ErrorRate(Result):
     """The chance of a logical error in one shot, and how well it is known.
 
     It compares and sorts by its `value`, and `float` converts it. For a rate that is only bounded,
@@ -53,7 +52,10 @@ class ErrorRate:
         read_as: One sentence on how the source was read.
         notes: Warnings, and why a figure is missing or only bounded.
         title: The name of the source, if it has one.
+        version: The release of qenum that computed it.
     """
+
+    _FORMATS, _VERSION, _NOUN = ("qenum-error-rate",), 2, "error rate"
 
     value: float | None
     lower: float
@@ -69,6 +71,7 @@ class ErrorRate:
     read_as: str = ""
     notes: tuple[str, ...] = ()
     title: str | None = None
+    version: str = __version__
     # From a scale and a time limit to the rate, or None where a probability would pass 1.
     _rescaled: Callable[[float, float], "ErrorRate | None"] | None = None
 
@@ -84,7 +87,7 @@ class ErrorRate:
         return format(float(self), spec) if spec else str(self)
 
     def __eq__(self, other: object) -> bool:
-        if isinstance(other, ErrorRate) and self.to_json() == other.to_json():
+        if super().__eq__(other) is True:
             return True
         return self._compared(operator.eq, other)
 
@@ -108,38 +111,24 @@ class ErrorRate:
     def __repr__(self) -> str:
         return f"ErrorRate({_rate_text(self)}{_caveat(self)})"
 
-    def __str__(self) -> str:
-        return labelled_text(_heading(self), _rows(self))
+    def _view(self) -> View:
+        heading = titled(self.title, f"logical error rate with {_subject(self)}")
+        return summary(heading, _rows(self), read_as=self.read_as, notes=self.notes)
 
-    def to_json(self) -> str:
-        """One line of versioned JSON."""
-        public = {name: value for name, value in vars(self).items() if name != "_rescaled"}
-        data = {"format": FORMAT, "version": VERSION, "qenum": __version__, **public}
-        # Escaped, so that the text is safe inside an HTML script element too.
-        return json.dumps(data).replace("<", "\\u003c")
+    def _stored(self) -> Json:
+        return {"qenum": self.version} | serial.picked(self, *_STORED)
 
     @classmethod
-    def from_json(cls, text: str | bytes) -> "ErrorRate":
-        """Read what `to_json` wrote, in this release or an earlier one. It plots only its scale.
-
-        Raises:
-            CodeError: The text is no whole error rate, or its format is newer than this release.
-        """
-        try:
-            data = parse_json(text)
-            if data["format"] != FORMAT or data["version"] > VERSION:
-                raise ValueError(f"its format is not {FORMAT}, up to version {VERSION}")
-            given = {each.name: data[each.name] for each in fields(cls) if each.name[0] != "_"}
-            given |= {name: tuple(each) for name, each in given.items() if isinstance(each, list)}
-            # Version 1 gave a bound in place of each value that is unknown.
-            if given["kind"] == "bounded":
-                given["value"] = None
-            if len(set(given["discard_bounds"])) > 1:
-                given["discard_rate"] = None
-            return cls(**given)
-        except (ValueError, KeyError, TypeError) as error:
-            cause = f"{type(error).__name__}: {error}"
-            raise CodeError(f"This is not a whole qenum error rate ({cause}).") from error
+    def _restored(cls, data: Json) -> Self:
+        given = {name: data[name] for name in _STORED}
+        given |= {name: tuple(each) for name, each in given.items() if isinstance(each, list)}
+        # Version 1 gave a bound in place of each value that is unknown.
+        if given["kind"] == "bounded":
+            given["value"] = None
+        if len(set(given["discard_bounds"])) > 1:
+            given["discard_rate"] = None
+        given["notes"] = serial.notes_in(data)
+        return cls(**given, version=data["qenum"])
 
     def plot(
         self,
@@ -151,8 +140,9 @@ class ErrorRate:
     ) -> "matplotlib.axes.Axes":
         """Draw the rate against a factor on all the noise, with the leading term as a dashed line.
 
-        The rate is computed again at each scale. A line joins the values, with a band for their
-        intervals. A rate that is only bounded is a bar between its bounds, and breaks the line.
+        The rate is computed again at each scale, so one that was read from JSON plots only its own.
+        A line joins the values, with a band for their intervals. A rate that is only bounded is a
+        bar between its bounds, and breaks the line.
 
         Args:
             ax: The matplotlib axes to draw on, or None for a new figure.
@@ -181,6 +171,9 @@ class ErrorRate:
                 "probability passes 1 are left out: try smaller ones."
             )
         return _draw(self, rates, label, ax or new_axes())
+
+
+_STORED = [each.name for each in fields(ErrorRate) if each.name not in ("version", "_rescaled")]
 
 
 def _draw(own: ErrorRate, rates: dict[float, ErrorRate], label: str | None, ax: Any) -> Any:
@@ -217,11 +210,6 @@ def _subject(rate: ErrorRate) -> str:
     return "post-selection" if rate.postselect else "the optimal decoder"
 
 
-def _heading(rate: ErrorRate) -> str:
-    start = f"{rate.title}: " if rate.title else ""
-    return f"{start}logical error rate with {_subject(rate)}"
-
-
 def _outwards(lower: float, upper: float, digits: int) -> str:
     """Rounded apart, so that the printed bounds still hold."""
     from decimal import ROUND_CEILING, ROUND_FLOOR, Context
@@ -247,20 +235,17 @@ def _caveat(rate: ErrorRate) -> str:
     return ", for an approximate model" * bool(rate.approximated)
 
 
-def _rows(rate: ErrorRate) -> list[tuple[str, str]]:
-    rows = [("WARNING", n.removeprefix(WARNING)) for n in rate.notes if n.startswith(WARNING)]
-    drawn = f", from {rate.samples:,} syndromes" * bool(rate.samples)
-    rows.append(("rate", _rate_text(rate) + drawn + _caveat(rate)))
+def _rows(rate: ErrorRate) -> Iterator[Row]:
+    drawn = f", from {rate.samples:,} syndromes" if rate.samples else ""
+    yield Row("rate", _rate_text(rate) + drawn + _caveat(rate))
     if rate.postselect:
         share = rate.discard_rate
         text = _outwards(*rate.discard_bounds, 5) if share is None else f"{share:.9g}"
-        rows.append(("discarded", text))
+        yield Row("discarded", text)
     if rate.leading:
         term = f"{rate.leading[1]:.9g} t^{rate.leading[0]}"
-        rows.append(("leading term", f"{term}, with all noise scaled by t{_caveat(rate)}"))
+        yield Row("leading term", f"{term}, with all noise scaled by t{_caveat(rate)}")
     shares = list(rate.budget.items())
     if rest := shares[_CHANNELS_SHOWN + 1 :] and shares[_CHANNELS_SHOWN:]:
         shares[_CHANNELS_SHOWN:] = [(f"{len(rest):,} other channels", sum(s for _, s in rest))]
-    rows += [("" if i else "budget", f"{s:.1%} {name}") for i, (name, s) in enumerate(shares)]
-    rows.append(("read as", rate.read_as))
-    return rows + [("note", note) for note in rate.notes if not note.startswith(WARNING)]
+    yield from listed("budget", (f"{share:.1%} {name}" for name, share in shares))

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from qenum.codes.code import Code
-from qenum.codes.origin import WARNING
+from qenum.runtime.messages import Message
 
 _MAX_LISTED = 8
 _SUBSYSTEM_NOTE = (
@@ -17,12 +17,7 @@ def notes_on(code: Code) -> tuple[str, ...]:
 
 
 def warnings_first(notes: Iterable[str]) -> tuple[str, ...]:
-    return tuple(sorted(notes, key=lambda note: not note.startswith(WARNING)))
-
-
-def warnings_in(notes: Iterable[str]) -> list[str]:
-    """The warnings among the notes, without their prefix."""
-    return [note.removeprefix(WARNING) for note in notes if note.startswith(WARNING)]
+    return tuple(sorted(notes, key=lambda note: not Message(note).is_warning))
 
 
 def _idle_note(code: Code) -> list[str]:

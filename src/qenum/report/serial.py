@@ -1,42 +1,46 @@
-"""A report as JSON. docs/formats.md describes the format."""
+"""The JSON of the values that results are made of. docs/formats.md describes the formats."""
 
-import json
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
 from qenum.algebra.basis import pauli_basis
-from qenum.algebra.checks import Check
+from qenum.algebra.checks import Check, Checks, Skipped
 from qenum.algebra.classical import WeightDistribution, hamming_weighting
 from qenum.algebra.enumerator import Enumerator
-from qenum.algebra.polynomials import cleaned
+from qenum.algebra.polynomials import Terms, cleaned
 from qenum.algebra.scalars import Scalar, decimal_text, divide, tidy
 from qenum.algebra.weights import weighting_of
-from qenum.checker import parse_json
-from qenum.codes.field import MAX_PRIME
 from qenum.codes.pauli import letter_name
 from qenum.distances.classical_distance import ClassicalDistance
 from qenum.distances.result import Distance
-from qenum.report.findings import Findings
-from qenum.runtime.errors import CodeError
+from qenum.report.result import Json
+from qenum.runtime.messages import stored_note
 
-FORMAT, VERSION = "qenum-report", 1
-# A name of its own, so that no reader of quantum reports takes [n,k,d] for [[n,k,d]].
-CLASSICAL_FORMAT = "qenum-classical-report"
 # Python's limit on the digits that `int` reads can be set no lower than 640. flint has none.
 _ALWAYS_READABLE_DIGITS = 600
-_QUANTUM_ONLY = "is_css", "gauge_qubits", "qubits"
-_PLAIN = [
-    "n",
-    "k",
-    "q",
-    "reason",
-    "claimed_distance",
-    "title",
-    "is_css",
-    "gauge_qubits",
-    "fingerprint",
-    "reading",
-]
+
+
+def picked(result: object, *names: str) -> Json:
+    return {name: getattr(result, name) for name in names}
+
+
+def notes_in(data: Json) -> tuple[str, ...]:
+    if not isinstance(data["notes"], list):
+        raise TypeError("the notes are no list")
+    return tuple(map(stored_note, data["notes"]))
+
+
+def checks_out(checks: Checks) -> Json:
+    return {name: vars(check) for name, check in checks.items()}
+
+
+def checks_in(data: Json) -> Checks:
+    return {name: Check(each["passed"], each["detail"]) for name, each in data["checks"].items()}
+
+
+def skipped_in(data: Json) -> Skipped:
+    return {name: str(why) for name, why in data.get("skipped", {}).items()}
 
 
 def _number_out(value: Scalar) -> str | float:
@@ -56,29 +60,46 @@ def _number_in(value: str | float) -> Scalar:
     return tidy(Fraction(*(int(flint.fmpz(part)) for part in value.split("/"))))
 
 
-def _distance_out(distance: Distance | None) -> dict[str, Any] | None:
+def numbers_out(values: Iterable[Scalar]) -> list[str | float]:
+    return list(map(_number_out, values))
+
+
+def numbers_in(listed: list[str | float]) -> list[Any]:
+    return list(map(_number_in, listed))
+
+
+def terms_in(listed: list[str | float]) -> Terms:
+    return cleaned({(weight,): value for weight, value in enumerate(numbers_in(listed))})
+
+
+def bounds_out(distance: Distance) -> Json:
+    count = None if distance.count is None else _number_out(distance.count)
+    return picked(distance, "lower", "upper", "method") | {"count": count}
+
+
+def bounds_in(data: Json) -> tuple[int, int, str, Any]:
+    count = data["count"] and _number_in(data["count"])
+    return int(data["lower"]), int(data["upper"]), str(data["method"]), count
+
+
+def distance_out(distance: Distance | None) -> Json | None:
+    """That of a code, with its witness."""
     if distance is None:
         return None
-    proved = {
-        "lower": distance.lower,
-        "upper": distance.upper,
-        "method": distance.method,
-        "count": None if distance.count is None else _number_out(distance.count),
-    }
+    proved = bounds_out(distance)
     if isinstance(distance, ClassicalDistance):
         return proved | {"witness": distance.letters}
     return proved | {
         "witness": [[site, letter_name(distance.q, letter)] for site, letter in distance.letters],
         "coordinates": {str(qubit): place for qubit, place in distance.coordinates.items()},
-        "x": _distance_out(distance.x),
-        "z": _distance_out(distance.z),
+        "x": distance_out(distance.x),
+        "z": distance_out(distance.z),
     }
 
 
-def _distance_in(data: dict[str, Any], whole: dict[str, Any]) -> Distance:
-    count = data["count"] and _number_in(data["count"])
-    proved = int(data["lower"]), int(data["upper"]), str(data["method"]), count
-    if whole["format"] == CLASSICAL_FORMAT:
+def distance_in(data: Json, whole: Json, classical: bool = False) -> Distance:
+    proved = bounds_in(data)
+    if classical:
         letters = tuple((int(site), int(digit)) for site, digit in data["witness"])
         n, q = whole["n"], whole["q"]
         if not letters or not all(0 <= site < n and 0 < digit < q for site, digit in letters):
@@ -87,8 +108,8 @@ def _distance_in(data: dict[str, Any], whole: dict[str, Any]) -> Distance:
     basis = pauli_basis(whole["q"])
     return Distance(
         *proved,
-        data["x"] and _distance_in(data["x"], whole),
-        data["z"] and _distance_in(data["z"], whole),
+        data["x"] and distance_in(data["x"], whole),
+        data["z"] and distance_in(data["z"], whole),
         whole["n"],
         whole["q"],
         tuple((int(site), basis.letter(name)) for site, name in data["witness"]),
@@ -97,75 +118,26 @@ def _distance_in(data: dict[str, Any], whole: dict[str, Any]) -> Distance:
     )
 
 
-def dumps(report: Findings) -> str:
-    data = {"format": FORMAT, "version": VERSION, "qenum": report.version}
-    data |= {name: getattr(report, name) for name in _PLAIN}
-    for name, enumerator in (("A", report.A), ("B", report.B)):
-        data[name] = None if enumerator is None else list(map(_number_out, enumerator))
-    data |= {
-        "distance": _distance_out(report.distance),
-        "qubits": report.distance.qubits,
-        "checks": {name: vars(check) for name, check in report.checks.items()},
-        "notes": report.notes,
-        "read_as": report.read_as,
-        "claim": report.claim,
-        "ok": report.ok,
-    }
-    if report.A and report.B and report.A.errors:
+def enumerators_out(a: Enumerator | None, b: Enumerator | None) -> Json:
+    if a is None or b is None:
+        return {"A": None, "B": None}
+    sides = {"A": a, "B": b}
+    data: Json = {name: numbers_out(side) for name, side in sides.items()}
+    if a.errors:
         data["errors"] = {
             name: [side.errors.get((weight,), 0.0) for weight in range(len(side))]
-            for name, side in (("A", report.A), ("B", report.B))
+            for name, side in sides.items()
         }
-    if report.skipped:
-        data["skipped"] = report.skipped
-    if report.classical:
-        data = {key: value for key, value in data.items() if key not in _QUANTUM_ONLY}
-        data["format"] = CLASSICAL_FORMAT
-    # Escaped, so that the text is safe inside an HTML script element too.
-    return json.dumps(data).replace("<", "\\u003c")
+    return data
 
 
-def loads(text: str | bytes) -> dict[str, Any]:
-    """The arguments of `Report`."""
-    try:
-        data = parse_json(text.removeprefix("\ufeff") if isinstance(text, str) else text)
-        if data["format"] not in (FORMAT, CLASSICAL_FORMAT):
-            raise CodeError(
-                f"This is not a whole qenum report on a code: its format is “{data['format']}”."
-            )
-        if data["version"] > VERSION:
-            raise CodeError(
-                f"The report has format version {data['version']}: upgrade qenum to read it."
-            )
-        if not 2 <= data["q"] <= MAX_PRIME:
-            raise ValueError("q is out of range")
-        classical = data["format"] == CLASSICAL_FORMAT
-        names = [name for name in _PLAIN if not (classical and name in _QUANTUM_ONLY)]
-        return {name: data[name] for name in names} | {
-            "classical": classical,
-            **_enumerators_in(data),
-            "distance": _distance_in(data["distance"], data),
-            "checks": {name: Check(c["passed"], c["detail"]) for name, c in data["checks"].items()},
-            "skipped": {name: str(why) for name, why in data.get("skipped", {}).items()},
-            "notes": tuple(data["notes"]),
-            "read_as": str(data.get("read_as", "")),
-            "version": data["qenum"],
-        }
-    except CodeError:
-        raise
-    except (ValueError, KeyError, TypeError, AttributeError, ZeroDivisionError) as error:
-        raise CodeError(
-            f"This is not a whole qenum report ({type(error).__name__}: {error})."
-        ) from error
-
-
-def _enumerators_in(data: dict[str, Any]) -> dict[str, Enumerator | None]:
+def enumerators_in(data: Json, classical: bool) -> dict[str, Any]:
     if data["A"] is None:
         return {"A": None, "B": None}
     if not len(data["A"]) == len(data["B"]) == data["n"] + 1:
         raise ValueError("A and B need n + 1 coefficients")
-    a, b = (cleaned({(w,): _number_in(v) for w, v in enumerate(data[side])}) for side in "AB")
-    if data["format"] == CLASSICAL_FORMAT:
+    a, b = terms_in(data["A"]), terms_in(data["B"])
+    if classical:
         weighting = hamming_weighting(data["q"], data["n"])
         return {"A": WeightDistribution(a, weighting), "B": WeightDistribution(b, weighting)}
     weighting = weighting_of("scalar", pauli_basis(data["q"]), data["n"])

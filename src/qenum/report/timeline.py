@@ -1,20 +1,20 @@
 """`Timeline`: a circuit's code and its distance at each tick."""
 
 import itertools
-import json
 from collections.abc import Sequence
-from dataclasses import dataclass
-from html import escape
-from typing import overload
+from dataclasses import dataclass, field, replace
+from typing import Self, overload
 
 from qenum.algebra.deferred import matplotlib
 from qenum.codes.code import Code
 from qenum.codes.origin import kept_tick
 from qenum.distances.result import Distance
-from qenum.report import plots
+from qenum.report import plots, serial
+from qenum.report.render import Table, View
+from qenum.report.result import Json, Result
 from qenum.runtime.errors import CodeError, whole_number
 
-FORMAT, VERSION = "qenum-timeline", 1
+_SIZES = "tick", "n", "k", "gauge_qubits"
 
 
 @dataclass(frozen=True)
@@ -23,17 +23,42 @@ class TimelineRow:
 
     Attributes:
         tick: The index of the TICK, counted from 0.
-        code: The code, as `as_code(circuit, tick=tick)` gives it.
-        distance: The proven bounds on its distance.
+        n: The number of the code's qubits.
+        k: The number of logical ones.
+        gauge_qubits: The number of gauge qubits of a subsystem code, and otherwise 0.
+        distance: The proven bounds on its distance. Only those are stored, and no witness.
+        doubtful: Whether release 0.2 stored a reading that it had not verified.
     """
 
     tick: int
-    code: Code
+    n: int
+    k: int
+    gauge_qubits: int
     distance: Distance
+    doubtful: bool = False
+    _code: Code | None = field(default=None, repr=False)
+
+    @property
+    def code(self) -> Code:
+        """The code, as `as_code(circuit, tick=tick)` gives it.
+
+        Raises:
+            CodeError: The row was read from JSON, which holds only its numbers.
+        """
+        if self._code is None:
+            raise CodeError(
+                "A stored timeline holds n, k and the distance, but no codes. Read this one with "
+                f"‹qenum.as_code(circuit, tick={self.tick})›."
+            )
+        return self._code
 
 
-@dataclass(frozen=True, repr=False)
-class Timeline(Sequence[TimelineRow]):
+def row_of(tick: int, code: Code, distance: Distance) -> TimelineRow:
+    return TimelineRow(tick, code.n, code.k, code.gauge_qubits, distance, _code=code)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Timeline(Result, Sequence[TimelineRow]):
     """What `qenum.timeline` found: a row for each tick at which the circuit holds a code.
 
     It is a sequence of rows, and prints as a table. The ticks of a long loop that only repeat
@@ -44,6 +69,8 @@ class Timeline(Sequence[TimelineRow]):
         repeats: Triples (start, stop, period): the ticks from start up to stop repeat the `period`
             ticks before them.
     """
+
+    _FORMATS, _NOUN = ("qenum-timeline",), "timeline"
 
     rows: tuple[TimelineRow, ...]
     repeats: tuple[tuple[int, int, int], ...] = ()
@@ -69,32 +96,28 @@ class Timeline(Sequence[TimelineRow]):
         kept = kept_tick(whole_number(tick, "tick"), self.repeats)
         for row in self.rows:
             if row.tick == kept:
-                return TimelineRow(tick, row.code, row.distance)
+                return replace(row, tick=tick)
         raise CodeError(
             f"The circuit has no code at tick {tick}. Print the timeline for its ticks."
         )
 
-    def to_json(self) -> str:
-        """One line of versioned JSON with the numbers of each row."""
+    def _stored(self) -> Json:
         rows = [
-            {
-                "tick": row.tick,
-                "n": row.code.n,
-                "k": row.code.k,
-                "gauge_qubits": row.code.gauge_qubits,
-                "lower": row.distance.lower,
-                "upper": row.distance.upper,
-                "doubtful": False,
-            }
+            serial.picked(row, *_SIZES)
+            | serial.picked(row.distance, "lower", "upper")
+            | {"doubtful": row.doubtful}
             for row in self.rows
         ]
-        return json.dumps(
-            {"format": FORMAT, "version": VERSION, "rows": rows, "repeats": self.repeats}
-        )
+        return {"rows": rows, "repeats": self.repeats}
 
-    def _table(self) -> list[tuple[str, ...]]:
+    @classmethod
+    def _restored(cls, data: Json) -> Self:
+        repeats = ((int(start), int(stop), int(period)) for start, stop, period in data["repeats"])
+        return cls(tuple(map(_row_in, data["rows"])), tuple(repeats))
+
+    def _view(self) -> View:
         """A line for each stretch of ticks with the same numbers, and one for each repeat."""
-        gauge = any(row.code.gauge_qubits for row in self.rows)
+        gauge = any(row.gauge_qubits for row in self.rows)
         lines: list[tuple[int, tuple[str, ...]]] = [
             (start, (_span(start, stop - 1), f"as {_span(start - period, start - 1)}, repeated"))
             for start, stop, period in self.repeats
@@ -104,26 +127,10 @@ class Timeline(Sequence[TimelineRow]):
         ):
             ticks = [row.tick for _, row in group]
             lines.append((ticks[0], (_span(ticks[0], ticks[-1]), *cells)))
-        heading = ("tick", "n", "k", *["gauge"] * gauge, "d")
-        return [heading, *(cells for _, cells in sorted(lines))]
-
-    def __str__(self) -> str:
-        table = self._table()
-        full = [line for line in table if len(line) == len(table[0])]
-        widths = [max(map(len, column)) for column in zip(*full)]
-        widths[0] = max(len(line[0]) for line in table)
-        lines = ["  ".join(map(str.rjust, line, widths)) for line in table]
-        return "\n".join(lines)
-
-    __repr__ = __str__
-
-    def _repr_html_(self) -> str:
-        heading, *lines = self._table()
-        rows = ["".join(f"<th>{cell}</th>" for cell in heading)]
-        for *cells, last in lines:
-            row = "".join(f"<td>{escape(cell)}</td>" for cell in cells)
-            rows.append(f'{row}<td colspan="{len(heading) - len(cells)}">{escape(last)}</td>')
-        return f"<table>{''.join(f'<tr>{row}</tr>' for row in rows)}</table>"
+        header = ("tick", "n", "k", "gauge", "d") if gauge else ("tick", "n", "k", "d")
+        doubt = "A row marked ? is in doubt: analyze the circuit with that ‹tick=› to see why."
+        foot = doubt if any(row.doubtful for row in self.rows) else ""
+        return View(tables=[Table(header, [cells for _, cells in sorted(lines)], foot)])
 
     def plot(self, ax: "matplotlib.axes.Axes | None" = None) -> "matplotlib.axes.Axes":
         """Draw n, k and d against the tick, with repeats left out.
@@ -134,7 +141,7 @@ class Timeline(Sequence[TimelineRow]):
         Returns:
             The axes. Save them with `.figure.savefig(path)`.
         """
-        rows = [(row.tick, row.code.n, row.code.k, row.distance) for row in self.rows]
+        rows = [(row.tick, row.n, row.k, row.distance) for row in self.rows]
         return plots.plot_timeline(rows, [start for start, _, _ in self.repeats], ax)
 
 
@@ -143,6 +150,13 @@ def _span(first: int, last: int) -> str:
 
 
 def _cells(row: TimelineRow, gauge: bool) -> tuple[str, ...]:
-    code, distance = row.code, row.distance
+    distance = row.distance
     value = str(distance.value) if distance.exact else f"{distance.lower} to {distance.upper}"
-    return str(code.n), str(code.k), *[str(code.gauge_qubits)] * gauge, value
+    sizes = (row.n, row.k, row.gauge_qubits) if gauge else (row.n, row.k)
+    return *map(str, sizes), f"{value}?" if row.doubtful else value
+
+
+def _row_in(data: Json) -> TimelineRow:
+    tick, n, k, gauge_qubits = (int(data[name]) for name in _SIZES)
+    distance = Distance(int(data["lower"]), int(data["upper"]), "a stored timeline")
+    return TimelineRow(tick, n, k, gauge_qubits, distance, bool(data["doubtful"]))

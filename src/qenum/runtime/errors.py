@@ -5,6 +5,7 @@ import numbers
 import operator
 from typing import Any
 
+from qenum.runtime.messages import Message, Option, marked, message_of
 from qenum.runtime.printable import printable
 
 
@@ -26,14 +27,23 @@ class Reason(enum.Enum):
         return error._reason is self
 
 
-class CodeError(ValueError):
-    """The input is not what it has to be. The message names the cause and the mend."""
+class _Advising(Exception):
+    """An error whose text is a `Message`."""
+
+    def __init__(self, message: str):
+        super().__init__(Message(printable(marked(message), "\t\n")))
+
+    @property
+    def options(self) -> tuple[Option, ...]:
+        """The options that the message names, as its cause or as its fix, with their values."""
+        return message_of(self).options
+
+
+class CodeError(_Advising, ValueError):
+    """The input is not what it has to be. The message names the cause and the fix."""
 
     __module__ = "qenum"
     _reason: Reason | None = None
-
-    def __init__(self, message: str):
-        super().__init__(printable(message, "\t\n"))
 
 
 def reworded(error: CodeError, message: str) -> CodeError:
@@ -41,7 +51,7 @@ def reworded(error: CodeError, message: str) -> CodeError:
     return error._reason.error(message) if error._reason else CodeError(message)
 
 
-class TooCostlyError(RuntimeError):
+class TooCostlyError(_Advising, RuntimeError):
     """The job is over its limits, and was refused before the work started.
 
     Attributes:
@@ -52,9 +62,14 @@ class TooCostlyError(RuntimeError):
     __module__ = "qenum"
 
     def __init__(self, message: str, seconds: float | None = None, memory: int | None = None):
-        super().__init__(printable(message, "\t\n"))
+        super().__init__(message)
         self.seconds = seconds
         self.memory = memory
+
+
+def subject(name: str) -> str:
+    """How a message names what was checked: an option, or something that words describe."""
+    return f"‹{name}›" if name.isidentifier() else name
 
 
 def whole_number(value: Any, name: str, minimum: int = 0) -> int:
@@ -64,12 +79,15 @@ def whole_number(value: Any, name: str, minimum: int = 0) -> int:
     except TypeError:
         number = None
     if number is None or isinstance(value, bool) or number < minimum:
-        raise CodeError(f"{name} must be a whole number of at least {minimum}, not {value!r}.")
+        raise CodeError(
+            f"{subject(name)} must be a whole number of at least {minimum}, not {value!r}."
+        )
     return number
 
 
 def distinct_indices(values: Any, size: int, name: str) -> tuple[int, ...]:
     """Return `values` as distinct indices below `size`."""
+    name = subject(name)
     if isinstance(values, str) or not hasattr(values, "__iter__"):
         raise CodeError(f"{name} must be a list of numbers, such as [0], not {values!r}.")
     indices = tuple(whole_number(value, f"Each entry of {name}") for value in values)
@@ -85,13 +103,13 @@ def distinct_indices(values: Any, size: int, name: str) -> tuple[int, ...]:
 
 def check_precision(precision: object) -> None:
     if not isinstance(precision, numbers.Real) or not 0 < float(precision) <= 1:
-        raise CodeError(f"precision must be a share above 0 and up to 1, not {precision!r}.")
+        raise CodeError(f"‹precision› must be a share above 0 and up to 1, not {precision!r}.")
 
 
 def check_switch(value: object, name: str) -> None:
     """Any text would pass for True, even "no"."""
     if value not in (True, False, None):
-        raise CodeError(f"{name} must be True or False, not {value!r}.")
+        raise CodeError(f"{subject(name)} must be True or False, not {value!r}.")
 
 
 class Contradiction(RuntimeError):

@@ -99,7 +99,7 @@ def parse_memory(limit: float | str | None) -> int:
         if match:
             size = float(match[1]) * (1024 if match[3] else 1000) ** " KMGT".index(match[2] or " ")
     if not isinstance(size, numbers.Real) or not 0 < float(size) < math.inf:
-        raise CodeError(f"memory_limit={limit!r} is no size: give bytes, or a text like '2 GB'.")
+        raise CodeError(f"‹memory_limit={limit!r}› is no size: give bytes, or a text like '2 GB'.")
     return int(float(size))
 
 

@@ -141,7 +141,8 @@ def time_allowed(time_limit: Any) -> float:
         return math.inf
     if not isinstance(time_limit, numbers.Real) or not float(time_limit) >= 0:
         raise CodeError(
-            f"time_limit must be a number of seconds from 0 up, or None, not {time_limit!r}."
+            "‹time_limit› must be a number of seconds from 0 up, or ‹None|inf›, not "
+            f"{time_limit!r}."
         )
     return float(time_limit)
 

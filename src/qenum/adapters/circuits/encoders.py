@@ -14,13 +14,14 @@ from qenum.codes.origin import Origin, counted
 from qenum.codes.pauli import Signed
 from qenum.codes.sparse import packed
 from qenum.runtime.errors import CodeError, distinct_indices, whole_number
+from qenum.runtime.messages import Message
 from qenum.runtime.sdk_types import is_from
 
 _FROM_ZERO = {"R": "I", "RX": "H", "RY": "H_YZ"}
 _LISTED = 12
 STATE_NOTE = (
-    "Read as a stabilizer state, so k = 0. If it encodes data, pass k= (the last k inputs) or "
-    "logical_qubits=."
+    "Read as a stabilizer state, so k = 0. If it encodes data, pass ‹k=› (the last k inputs) or "
+    "‹logical_qubits=›."
 )
 
 
@@ -137,24 +138,24 @@ def code_from_tableau(
     import stim
 
     if n is not None and n < len(tableau):
-        raise CodeError(f"n={n} is too small: the encoder acts on {len(tableau)} qubits.")
+        raise CodeError(f"‹n={n}› is too small: the encoder acts on {len(tableau)} qubits.")
     n = len(tableau) if n is None else n
     check_size(n)
     tableau = tableau + stim.Tableau(n - len(tableau))
     count = whole_number(k or 0, "k")
     if count > n:
-        raise CodeError(f"k={k} is more than the encoder's {n} qubits.")
+        raise CodeError(f"‹k={k}› is more than the encoder's {n} qubits.")
     data = tuple(range(n - count, n))
     if logical_qubits is not None:
         data = distinct_indices(logical_qubits, n, "logical_qubits")
         if k is not None and k != len(data):
             raise CodeError(
-                f"k={k} does not match the {len(data)} logical_qubits: give one of them."
+                f"‹k={k}› does not match the {len(data)} ‹logical_qubits›: give one of them."
             )
     if erased := [qubit for qubit in data if qubit in resets]:
         free = [qubit for qubit in range(n) if qubit not in resets]
-        mend = f"name other inputs with logical_qubits=, such as {free[-len(data) :]}"
-        mend = mend if len(free) >= len(data) else "read the circuit as a state with k=0"
+        mend = f"name other inputs, such as ‹logical_qubits={free[-len(data) :]}›"
+        mend = mend if len(free) >= len(data) else "read the circuit as a state with ‹k=0›"
         raise CodeError(
             f"Input {erased[0]} cannot carry data, because the circuit resets it. Remove that "
             f"reset, or {mend}."
@@ -163,7 +164,7 @@ def code_from_tableau(
     rows = tuple(row for row, _ in generators)
     logicals = tuple((_signed(tableau.x_output(i)), _signed(tableau.z_output(i))) for i in data)
     code = Code(Group(field_of(2), n, rows), tuple(p for _, p in generators), rows, None, logicals)
-    notes = (STATE_NOTE,) * (k is None and logical_qubits is None and len(resets) < n)
+    notes = (Message(STATE_NOTE),) * (k is None and logical_qubits is None and len(resets) < n)
     return replace(code, notes=notes, origin=Origin(_sentence(n, data, bool(resets), tick)))
 
 

@@ -149,7 +149,7 @@ class _Translator:
         if matrix is None and isinstance(base, kinds.Instruction) and base.is_parameterized():
             return CodeError(
                 f"The gate {blamed} is not a Clifford gate while it has unbound parameters. Give "
-                "them values with assign_parameters."
+                "them values with ‹assign_parameters()›."
             )
         if matrix is None and base is not operation:
             return CodeError(

@@ -22,6 +22,7 @@ from qenum.codes.group import Group
 from qenum.codes.origin import Moments, Origin, kept_tick
 from qenum.codes.sparsify import sparsify
 from qenum.runtime.errors import CodeError, distinct_indices
+from qenum.runtime.messages import Message
 
 _LAST_RESORT = "pass the stabilizers instead."
 
@@ -88,27 +89,27 @@ class MeasuredCircuit:
     def _without_candidates(self) -> str:
         if self._options.data_qubits is not None:
             return (
-                "The circuit's measurements leave no code on data_qubits= alone. Name the qubits "
+                "The circuit's measurements leave no code on ‹data_qubits=› alone. Name the qubits "
                 f"on which the data starts, or leave the option out. Otherwise {_LAST_RESORT}"
             )
         return (
             "No code explains all of the circuit's measurements: it measures none twice, and it is "
-            "no plain round of checks. Give it more rounds, or name its data with data_qubits=. If "
-            f"it is an encoder, remove the measurements. Otherwise {_LAST_RESORT}"
+            "no plain round of checks. Give it more rounds, or name its data with ‹data_qubits=›. "
+            f"If it is an encoder, remove the measurements. Otherwise {_LAST_RESORT}"
         )
 
     def _advice(self, candidate: Candidate, more: Sequence[int] = ()) -> str:
         """A sentence with the option that asks for this candidate, on these further sites too."""
         found = candidate.found
         has_ticks = candidate.history.run.ticks and _yields_to_tick(candidate)
-        at_tick = "Pass tick= for the stabilizer at one moment. " if has_ticks else ""
+        at_tick = "Pass ‹tick=› for the stabilizer at one moment. " if has_ticks else ""
         if candidate.option == "gauge":
-            return f"Pass gauge=True for the subsystem code. {at_tick}"
+            return f"Pass ‹gauge=True› for the subsystem code. {at_tick}"
         if candidate.option == "tick":
             return at_tick
         sites = candidate.wires if candidate.history.roles.splits else found.sites
         qubits = sorted(self._program.qubits[site] for site in (*sites, *more))
-        option = f"k={found.k}" if candidate.option == "k" else f"data_qubits={qubits}"
+        option = f"‹k={found.k}›" if candidate.option == "k" else f"‹data_qubits={qubits}›"
         size = f"[[{len(found.sites) + len(more)},{found.k + len(more)}]]"
         kind = "state that it prepares" if candidate.style is Style.STATE else "code"
         return f"Pass {option} for the {size} {kind}. "
@@ -147,7 +148,7 @@ class MeasuredCircuit:
         if code is None:
             raise CodeError(
                 f"At tick {tick} no stabilizer joins two qubits, so there is no code. "
-                "qenum.timeline lists the ticks that have one."
+                "‹qenum.timeline› lists the ticks that have one."
             )
         return code
 
@@ -214,17 +215,18 @@ class MeasuredCircuit:
         if cause := flows.refutation(claim):
             raise CodeError(
                 f"The circuit seems to hold a [[{len(found.sites)},{found.k}]] code {when}, but "
-                f"stim's flows refute that: {cause}. Name the data with data_qubits=. Otherwise "
+                f"stim's flows refute that: {cause}. Name the data with ‹data_qubits=›. Otherwise "
                 f"{_LAST_RESORT}"
             )
         code, sentence = self._plain_code(found), remarks.sentence(chosen, found, when)
         moments = functools.partial(_moments, self._circuit, self._options)
         evidence = remarks.evidence(chosen.history, frame, len(claim.stabilizer.rows), found.k)
+        said = sentence, *notes, *([remarks.NOISY] if self._program.noisy else [])
         places = {q: tuple(self._coordinates[q]) for q in code.qubits if q in self._coordinates}
         return replace(
             code,
             coordinates=places,
-            notes=(sentence, *notes, *([remarks.NOISY] if self._program.noisy else [])),
+            notes=tuple(map(Message, said)),
             origin=Origin(sentence, evidence, when, moments if self._circuit.num_ticks else None),
         )
 

@@ -9,11 +9,11 @@ from qenum.adapters.circuits.program import Program
 from qenum.codes.origin import counted
 
 _LISTED = 40
-_SEE_TIMELINE = "qenum.timeline, or --timeline, gives the code at each tick."
+_SEE_TIMELINE = "‹qenum.timeline, or --timeline,|--timeline› gives the code at each tick."
 _CHANGES = "The code changes in the course of the circuit"
 NOISY = (
-    "This d is the code's own, with perfect gates. qenum.fault_distance judges the circuit's gates "
-    "and noise."
+    "This d is the code's own, with perfect gates. ‹qenum.fault_distance› judges the circuit's "
+    "gates and noise."
 )
 
 

@@ -25,7 +25,7 @@ def not_clifford(gate: str) -> CodeError:
     return CodeError(
         f"The gate {gate} is not a Clifford gate, so the circuit defines no stabilizer code. If an "
         "angle is meant to be a multiple of pi/2, give it in full. For a general state pass its "
-        "Statevector to qenum.operator_enumerators."
+        "Statevector to ‹qenum.operator_enumerators›."
     )
 
 

@@ -73,7 +73,9 @@ def read_alist(text: Text, hints: Hints) -> list[Content]:
     contents = []
     for layout in layouts:
         entries, choice = readings[layout]
-        option = f"layout={layout!r}" if columns == checks else f"n={entries.shape[1] // per_qubit}"
+        option = (
+            f"‹layout={layout!r}›" if columns == checks else f"‹n={entries.shape[1] // per_qubit}›"
+        )
         contents.append(
             Content(
                 Matrix(entries),
@@ -119,7 +121,7 @@ def _matrix(text: Text, lines: list[Line]) -> Any:
     if total and total == by_row.sum() and len(indices) >= 3 * total:
         raise CodeError(
             "The alist file has more numbers than its lists of indices need, as one with values in "
-            "GF(4) has. Only binary ones are read: save the rows as text, and pass layout='gf4'."
+            "GF(4) has. Only binary ones are read: save the rows as text, and pass ‹layout='gf4'›."
         )
     if not first or len(by_row) != second or not 2 * total == 2 * by_row.sum() == len(indices):
         raise CodeError(

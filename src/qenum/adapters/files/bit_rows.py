@@ -19,7 +19,7 @@ def from_bits(xs: np.ndarray, zs: np.ndarray, minus: list[int] | None = None) ->
 def from_gf4(entries: np.ndarray, is_linear: bool) -> tuple[Generators, tuple[str, ...]]:
     """The generators of entries from 0 to 3, and the clauses that say how they were read."""
     meaning = "the entries 1, w and w^2 of GF(4), or 1, 2 and 3, are X, Z and Y"
-    rows = "each row is one generator: for a linear code pass layout='gf4_linear'"
+    rows = "each row is one generator: for a linear code pass ‹layout='gf4_linear'›"
     if is_linear:
         rows = "the code is linear, so each row and w times it are generators"
         entries = np.vstack([entries, _TIMES_W[entries]])

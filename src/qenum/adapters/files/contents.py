@@ -11,7 +11,7 @@ GENERATOR_MATRIX = (
     "names a generator matrix, but a classical code is read from its parity checks. Give those, "
     "under the name H."
 )
-NEEDS_GAUGE = "names gauge generators. For the subsystem code pass gauge=True."
+NEEDS_GAUGE = "names gauge generators. For the subsystem code pass ‹gauge=True›."
 SHORTENED = (
     "has entries left out. Write each one, or save the whole array, for example with np.savetxt."
 )

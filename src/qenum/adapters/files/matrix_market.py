@@ -13,6 +13,7 @@ from qenum.codes.code import check_shape
 from qenum.codes.field import prime_field
 from qenum.codes.origin import counted
 from qenum.runtime.errors import CodeError, Reason
+from qenum.runtime.messages import marked
 
 _BANNER = re.compile(r"^[ \t\"]*%%?MatrixMarket\b(.*)", re.I | re.M)
 _FIELD_LINE = re.compile(r"%[% \t]*Field(?:[ \t]*[:=]|[ \t]+(?=GF))(.*)", re.I)
@@ -110,7 +111,7 @@ def _reduce(text: Text, matrix: Any, q: int, is_named: bool) -> str | None:
     values = matrix.data
     faults = {
         "is no whole number of at most 15 digits.": ~(abs(values) < 2**53) | (values % 1 != 0),
-        "is out of range for qubits. Pass the right q=, or add the line '% Field: GF(2)' to have "
+        "is out of range for qubits. Pass the right ‹q=›, or add the line '% Field: GF(2)' to have "
         "entries taken modulo 2.": (abs(values) > 1) & (q == 2 and not is_named),
     }
     for cause, faulty in faults.items():
@@ -150,7 +151,7 @@ def _unsupported(q: int, records: str) -> str | None:
         prime_field(q)
     except CodeError as error:
         if not Reason.COMPOSITE_ORDER.explains(error):
-            return f"names a field that cannot be used: {error}"
+            return f"names a field that cannot be used: {marked(error)}"
         return (
             "names no prime field. Over GF(p^m) the entries are powers of a primitive element, "
             "which qenum does not read. Write each qudit as m qudits over GF(p)."

@@ -15,8 +15,8 @@ _PARTS = "they are the X part and the Z part of the same rows"
 def lone_half(axis: str) -> CodeError:
     has, lacks = ("hx", "hz") if axis == "x" else ("hz", "hx")
     return CodeError(
-        f"The file has {has} but no {lacks}. Add it, or give two files (z_path=). For a classical "
-        "code pass classical=True, and for rows [X|Z] pass layout='xz'."
+        f"The file has {has} but no {lacks}. Add it, or give two files (‹z_path=›). For a "
+        "classical code pass ‹classical=True›, and for rows [X|Z] pass ‹layout='xz'›."
     )
 
 
@@ -52,11 +52,11 @@ def read_two(x: Any, z: Any, form: str, layout: str | None, q: int) -> list[Cont
     if layout == "halves":
         return [halves]
     if are_orthogonal(x, z, q):
-        return [replace(css, choices=(f"if {_PARTS}, pass layout='halves'",))]
+        return [replace(css, choices=(f"if {_PARTS}, pass ‹layout='halves'›",))]
     choices = (f"{_PARTS}, since as X checks and Z checks they would not commute",)
     return [
-        replace(css, option="layout='css'"),
-        replace(halves, choices=choices, option="layout='halves'"),
+        replace(css, option="‹layout='css'›"),
+        replace(halves, choices=choices, option="‹layout='halves'›"),
     ]
 
 
@@ -94,12 +94,12 @@ def _css(x: Content, z: Content, noun: str, hints: Hints) -> Content:
     if {x.first_qubit, z.first_qubit} == {0, 1}:
         raise CodeError(
             f"One {noun} seems to count its qubits from 0, and the other from 1. If both count "
-            "from 0, pass the number of qubits as n=."
+            "from 0, pass the number of qubits as ‹n=›."
         )
     if hints.n is None and x.source.may_be_indexed and z.source.may_be_indexed:
         raise CodeError(
             f"The first column of each {noun} counts upwards, so it may number the rows. Remove "
-            f"it, or pass n={x.source.entries.shape[1]} if it is a qubit."
+            f"it, or pass ‹n={x.source.entries.shape[1]}› if it is a qubit."
         )
     if x.q and z.q and x.q != z.q:
         raise CodeError(f"The {noun}s name different fields, of orders {x.q} and {z.q}.")

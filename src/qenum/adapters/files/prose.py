@@ -52,7 +52,7 @@ def check_field(content: Content, q: int) -> None:
         at, p = primes[0]
         raise CodeError(
             f"{at} names a field of characteristic {p}, but the rows would be read over GF({q}). "
-            f"Pass q={p}, or remove those words."
+            f"Pass ‹q={p}›, or remove those words."
         )
 
 
@@ -63,16 +63,16 @@ def check_layout(content: Content, code: Code) -> None:
         for at, match in _mentions(content, _ORDER):
             if source.columns is None or content.option or "|" in match[0]:
                 raise CodeError(
-                    f"{at} speaks of another order of the columns than [X|Z]. Pass layout='xz' or "
-                    "layout='interleaved', or put the header [Z|X] on a line above the rows."
+                    f"{at} speaks of another order of the columns than [X|Z]. Pass ‹layout='xz'› "
+                    "or ‹layout='interleaved'›, or put the header [Z|X] on a line above the rows."
                 )
     if content.layout == "gf4":
         sized = _mentions(content, CLASSICAL_PARAMETERS)
         linear = [*_mentions(content, _LINEAR), *(m for m in sized if int(m[1][1]) == code.n)]
         for at, _ in linear:
             raise CodeError(
-                f"{at} speaks of a linear code. Pass layout='gf4_linear' if each row gives two "
-                "generators, or layout='gf4' if it is one."
+                f"{at} speaks of a linear code. Pass ‹layout='gf4_linear'› if each row gives two "
+                "generators, or ‹layout='gf4'› if it is one."
             )
 
 

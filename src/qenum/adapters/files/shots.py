@@ -37,8 +37,8 @@ def read_shots(
     if not np.array_equal(events, rival):
         raise CodeError(
             f"These are {counted(len(events), 'shot')} of detectors alone, or {len(rival)} with "
-            f"the observables appended. Say which, with appended_observables=0 or "
-            f"appended_observables={observables}."
+            f"the observables appended. Say which, with ‹appended_observables=0› or "
+            f"‹appended_observables={observables}›."
         )
     return events
 
@@ -70,5 +70,5 @@ def _no_shots(form: str, detectors: int, cause: str) -> CodeError:
     return CodeError(
         f"These are no shots of {counted(detectors, 'detector')} in stim's format {form} "
         f"(“{cause}”). If observables end each shot, give their number with "
-        "appended_observables=. For another format, name it with shot_format=."
+        "‹appended_observables=›. For another format, name it with ‹shot_format=›."
     )

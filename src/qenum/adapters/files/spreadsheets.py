@@ -13,6 +13,7 @@ from qenum.adapters.files.pairs import css_of
 from qenum.adapters.files.text import text_of
 from qenum.adapters.files.variables import axis_of, chosen
 from qenum.runtime.errors import CodeError
+from qenum.runtime.messages import marked
 
 _FORM = "an .xlsx file"
 _MAX_ROWS = 2**20
@@ -30,7 +31,7 @@ class _Sheet:
         try:
             return read_text(text_of(self.text), hints)
         except CodeError as error:
-            raise CodeError(f"In the sheet {self.name!r}: {error}") from error
+            raise CodeError(f"In the sheet {self.name!r}: {marked(error)}") from error
 
 
 def is_xlsx(archive: zipfile.ZipFile) -> bool:

@@ -12,7 +12,7 @@ from typing import Any
 
 from qenum.adapters.files.contents import Content
 from qenum.adapters.files.text import Line, Text, line_at
-from qenum.codes.origin import WARNING
+from qenum.runtime.messages import warning
 
 _STANDARD = {name: name.upper() for name in ("x", "y", "z", "h", "s", "cx", "cy", "cz", "swap")}
 _STANDARD |= {"id": "I", "sdg": "S_DAG", "sx": "SQRT_X", "sxdg": "SQRT_X_DAG", "reset": "R"}
@@ -65,13 +65,14 @@ def read_export(text: Text, program: str, version: int) -> Content | None:
             "is not as stim's to_qasm writes it, and only in that form are subroutines and "
             "detectors read. Export the circuit again, or save it with to_file.",
         ) from None
-    notes = []
+    notes: list[str] = []
     if translator.misnamed:
-        notes.append(
-            f"{WARNING}The file's definition of {', '.join(translator.misnamed)} differs from "
+        doubt = (
+            f"The file's definition of {', '.join(translator.misnamed)} differs from "
             "stim's gate of that name, and was followed. If stim's to_qasm wrote it, the code may "
             "not be that of your circuit: save the circuit with to_file."
         )
+        notes.append(warning(doubt))
     if "// Warning: ignored pauli terms" in text.plain:
         notes.append("The export has lost the Pauli terms of an observable, as its comment says.")
     return Content(

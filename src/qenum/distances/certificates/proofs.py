@@ -12,6 +12,7 @@ from qenum.distances.certificates.trees import Trees
 from qenum.distances.exclusive import share
 from qenum.runtime.errors import TooCostlyError
 from qenum.runtime.machine import seconds_text
+from qenum.runtime.messages import marked
 from qenum.runtime.tasks import OutOfTime, Resources, until_deadline
 
 # The limits on one part: the tokens of its tree, and the checker's estimated time on a listing.
@@ -72,7 +73,7 @@ class _Prover:
                     limit, [t for t in self.trees if t is not trees], resources, most
                 )
             except TooCostlyError as error:
-                obstacle = str(error) + " Raise time_limit." * (most == int(fitting[0]))
+                obstacle = marked(error) + " Raise ‹time_limit›." * (most == int(fitting[0]))
         if best.seconds > MOST_SECONDS:
             raise TooCostlyError(obstacle)
         return best.proof
@@ -81,7 +82,7 @@ class _Prover:
 def certify(claim: Claim, resources: Resources) -> Certificate:
     """The certificate of the claim, or else of the best lower bound that fits the limits."""
     lower, proofs, prover = 1, list[Json](), None
-    shortfall = "The time ran out while the proof was being written. Raise time_limit."
+    shortfall = "The time ran out while the proof was being written. Raise ‹time_limit›."
 
     def attempt(prover: _Prover, bound: int, allowed: Resources) -> tuple[int, list[Json]]:
         return bound, until_deadline(lambda: prover.proofs(bound, allowed), allowed)
@@ -91,7 +92,7 @@ def certify(claim: Claim, resources: Resources) -> Certificate:
             prover = until_deadline(lambda: _Prover(claim), resources)
             lower, proofs = attempt(prover, claim.lower, share(resources, _GOAL_SHARE))
     except TooCostlyError as error:
-        shortfall = str(error)
+        shortfall = marked(error)
     except OutOfTime:
         pass
     # Each bound costs several times the one before, so climbing wastes little.

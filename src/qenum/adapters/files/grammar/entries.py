@@ -111,7 +111,7 @@ def entries_of(rows: list[Row], sheet: Sheet) -> Entries:
             raise Unreadable(
                 row.line,
                 f"has {len(arrays[-1])} entries, but line {rows[0].line} has {len(arrays[0])}."
-                + (" If the rows list qubits, pass layout='sparse'." if is_list else ""),
+                + (" If the rows list qubits, pass ‹layout='sparse'›." if is_list else ""),
             )
     if bars == 2:
         sheet.choices.append("the last bit is the sign, with 1 for a minus")
@@ -124,7 +124,7 @@ def entries_of(rows: list[Row], sheet: Sheet) -> Entries:
         and len(places := np.argwhere(entries.matrix > 1)) == 1
     ):
         raise Unreadable(
-            rows[places[0, 0]].line, "has the only 'w' among bits. For GF(4) pass layout='gf4'."
+            rows[places[0, 0]].line, "has the only 'w' among bits. For GF(4) pass ‹layout='gf4'›."
         )
     return entries
 
@@ -142,7 +142,10 @@ def _check_range(entries: Entries, rows: list[Row], sheet: Sheet) -> None:
     if not matrix.size or (matrix.max() < q and int(matrix.min()) > (-1 if is_gf4 else -q)):
         return
     at, column = np.argwhere((matrix >= q) | (matrix.astype(int) <= (-1 if is_gf4 else -q)))[0]
-    fix = "Pass the right q=, or layout='gf4' for GF(4), or layout='sparse' for lists of qubits."
+    fix = (
+        "Pass the right ‹q=›, or ‹layout='gf4'› for GF(4), or ‹layout='sparse'› for lists of "
+        "qubits."
+    )
     if any(np.array_equal(matrix[:, 0], np.arange(len(rows)) + first) for first in (0, 1)):
         fix = f"If the first column numbers the rows, remove it or add a header. {fix}"
     raise Unreadable(

@@ -19,7 +19,7 @@ _STARTS_WITH_TERM = re.compile(r"[-+\s,]*[IXYZ][_ ]?\d", re.I)
 _NOT_TERMS = re.compile(r"[^\s*@·]")
 _SIGN = re.compile(r"(?:^|(?<=,))\s*([-+])\s+")
 _PRODUCTS = str.maketrans("", "", "*@")
-_TWICE = "names a qubit twice. Give each one letter. If 1 is the identity, pass layout='dense'."
+_TWICE = "names a qubit twice. Give each one letter. If 1 is the identity, pass ‹layout='dense'›."
 
 
 def read_letters(rows: list[Row], sheet: Sheet) -> tuple[list[Content], str, int]:
@@ -134,7 +134,7 @@ def _strings(rows: list[Row], sheet: Sheet) -> Iterator[Content]:
                 )
         is_reversed = any(row.library == "qiskit" for row in rows)
         choices.append(f"qubit 0 is {'last in a label' if is_reversed else 'first in a string'}")
-        yield Content(Generators(paulis), sheet.form, tuple(choices), f"layout={layout!r}")
+        yield Content(Generators(paulis), sheet.form, tuple(choices), f"‹layout={layout!r}›")
 
 
 def _layouts(texts: list[str], words: list[list[str]], given: str | None) -> list[str]:
@@ -192,7 +192,7 @@ def _numbered(rows: list[Row], sheet: Sheet) -> Iterator[Content]:
         if sheet.hints.layout is None:
             _check_continuations(products)
         generators, choice, _ = from_products(products, sheet)
-        yield Content(generators, sheet.form, (choice,), f"layout={layout!r}")
+        yield Content(generators, sheet.form, (choice,), f"‹layout={layout!r}›")
 
 
 Product = tuple[Row, dict[int, int], bool]
@@ -223,7 +223,7 @@ def _check_continuations(products: list[Product]) -> None:
         if is_unlike and first.keys().isdisjoint(second):
             raise Unreadable(
                 row.line,
-                f"may continue line {above.line}. Join the two, or pass layout='dense' for one "
+                f"may continue line {above.line}. Join the two, or pass ‹layout='dense'› for one "
                 "generator a line.",
             )
 
@@ -239,7 +239,7 @@ def from_products(products: list[Product], sheet: Sheet) -> tuple[Generators, st
         if (qubit := max(letters, default=0)) - first >= MAX_QUBITS:
             raise Unreadable(row.line, f"names a qubit past the limit of {MAX_QUBITS:,} qubits.")
         if qubit - first >= n:
-            raise Unreadable(row.line, f"names qubit {qubit}, for which n={n} is too small.")
+            raise Unreadable(row.line, f"names qubit {qubit}, for which ‹n={n}› is too small.")
     check_shape(len(products), n)
     paulis = [
         (
@@ -251,5 +251,5 @@ def from_products(products: list[Product], sheet: Sheet) -> tuple[Generators, st
     ]
     choice = f"qubits are counted from {first}"
     if first and sheet.n is None:
-        choice += f", since no generator touches qubit 0: to count from 0 pass n={high + 1}"
+        choice += f", since no generator touches qubit 0: to count from 0 pass ‹n={high + 1}›"
     return Generators(paulis, n), choice, first

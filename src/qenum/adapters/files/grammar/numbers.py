@@ -16,8 +16,8 @@ from qenum.adapters.matrices import CssPair
 from qenum.runtime.errors import CodeError
 
 _TWO_BLOCKS = (
-    "Pass layout='css' if the blocks are X checks and Z checks, layout='halves' if they are the "
-    "X and the Z part of the same rows, or layout='xz' for one matrix [X|Z]."
+    "Pass ‹layout='css'› if the blocks are X checks and Z checks, ‹layout='halves'› if they are "
+    "the X and the Z part of the same rows, or ‹layout='xz'› for one matrix [X|Z]."
 )
 
 
@@ -39,7 +39,7 @@ def read_numbers(sections: list[Section], sheet: Sheet) -> tuple[list[Content], 
             raise
         return [_lists(sections, sheet)], "numbers", 2
     if lists and "|" not in rows[0].text:
-        contents = [replace(each, option=each.option or "layout='css'") for each in contents]
+        contents = [replace(each, option=each.option or "‹layout='css'›") for each in contents]
         contents.append(_lists(sections, sheet))
     return contents, "bits" if sheet.q == 2 else "numbers", width
 
@@ -90,7 +90,7 @@ def _lists(sections: list[Section], sheet: Sheet) -> Content:
             scipy.sparse.csr_array(ones, (len(products), generators.n)), axis=axes.pop()
         )
     choices = "each row lists the qubits of a check", choice
-    return Content(source, sheet.form, choices, "layout='sparse'", "sparse", first_qubit=first)
+    return Content(source, sheet.form, choices, "‹layout='sparse'›", "sparse", first_qubit=first)
 
 
 def _letters(row: Row, axis: str, sheet: Sheet) -> dict[int, int]:
@@ -174,8 +174,10 @@ def _matrices(sections: list[Section], rows: list[Row], sheet: Sheet) -> tuple[l
     x, z = np.hsplit(matrix, 2)[:: -1 if header == "zx" else 1]
     order = ("the header puts the Z part first",) if header == "zx" else ()
     halves = _signed(Matrix(np.hstack([x, z]), "xz"), entries.minus, sheet)
-    halves = replace(halves, choices=order, option="layout='halves'" if header == "pair" else None)
-    css = Content(CssPair(x, z), sheet.form, option="layout='css'")
+    halves = replace(
+        halves, choices=order, option="‹layout='halves'›" if header == "pair" else None
+    )
+    css = Content(CssPair(x, z), sheet.form, option="‹layout='css'›")
     if layout == "css" or (header == "pair" and layout is None and (x.any(1) & z.any(1)).any()):
         return [css] if layout else [halves, css], width
     return [halves], width
@@ -219,8 +221,8 @@ def _pair(
     may_be_whole = sheet.hints.layout is None and layout != "halves" and len(x) and len(z)
     is_even = x.shape[1] == z.shape[1] == 2 * half
     if may_be_whole and is_even and not x[:, half:].any() and not z[:, :half].any():
-        whole = Content(Matrix(np.vstack([x, z]), "xz"), sheet.form, option="layout='xz'")
-        contents = [whole, replace(contents[0], option="layout='css'")]
+        whole = Content(Matrix(np.vstack([x, z]), "xz"), sheet.form, option="‹layout='xz'›")
+        contents = [whole, replace(contents[0], option="‹layout='css'›")]
     return contents, width
 
 
@@ -231,7 +233,7 @@ def _check_one_block(sections: list[Section], matrix: np.ndarray, sheet: Sheet) 
             raise Unreadable(
                 number,
                 "has a comment that names X or Z checks. Put the name on a line of its own above "
-                "them, outside any list. For rows [X|Z] pass layout='xz'.",
+                "them, outside any list. For rows [X|Z] pass ‹layout='xz'›.",
             )
     blocks = _blocks(sections, ("blank", "comment"))
     if len(blocks) != 2:

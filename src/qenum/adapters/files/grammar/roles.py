@@ -90,7 +90,8 @@ def _check_one_code(sections: list[Section], sheet: Sheet) -> None:
             raise Unreadable(
                 sections[max(at, 1)].line,
                 "starts a second list, which may not belong with the first. Give one code a file, "
-                "or name its parts Hx and Hz. For two blocks pass layout='css' or layout='halves'.",
+                "or name its parts Hx and Hz. For two blocks pass ‹layout='css'› or "
+                "‹layout='halves'›.",
             )
         if is_block:
             seen.add(stem)

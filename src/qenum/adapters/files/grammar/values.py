@@ -279,9 +279,9 @@ def _pass_over(key: str, value: Value, sheet: Sheet) -> None:
 
 def _refuse_own_formats(stated: str) -> None:
     if stated == "qenum-certificate":
-        raise CodeError("This is a certificate, not a code. Replay it with qenum.verify.")
+        raise CodeError("This is a certificate, not a code. Replay it with ‹qenum.verify›.")
     if stated.startswith("qenum-"):
         raise CodeError(
-            "This is a qenum report, not a code. Open it with qenum.Report.from_json, or give the "
+            "This is a qenum report, not a code. Open it with ‹qenum.from_json›, or give the "
             "file that it was made from."
         )
