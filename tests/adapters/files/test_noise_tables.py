@@ -42,6 +42,11 @@ def rate(noise):
         table("Monday;;\nqubit;T1;p_z;p_y;p_x;note", "q{q};80;{z};{y};{x};ok").replace(".", ","),
         table("x,y,px,py,pz", "{q},1,{x},{y},{z}"),
         table("| qubit | px | py | pz |\n|---|---|---|---|", "| {q} | {x} | {y} | {z} |"),
+        # As pandas' to_markdown writes it.
+        table("|    |   pz |   px |   py |\n|---:|---:|---:|---:|", "|  {q} | {z} | {x} | {y} |"),
+        table("$p_Z$,$p_X$,$p_Y$", "{z},{x},{y}"),
+        table("P(Z) P(X) P(Y)", "{z} {x} {y}"),
+        table("px,py,pz,T1 (us),note", "{x},{y},{z},80,"),
     ],
 )
 def test_titles_and_other_columns(run, text):
@@ -57,11 +62,36 @@ def test_titles_and_other_columns(run, text):
         (table("phase,both,bit", "{z},{y},{x}"), "may name other columns"),
         (table("px [%],py [%],pz [%]", "{x},{y},{z}"), "percentages"),
         (table("qubit,px,py", "{q},{x},{y}"), "once each"),
+        (table("px,py,pz", "{x},{y},{z}") + "\n-,-,-", "not three numbers"),
         (table("qubit,px,py,pz", "{q},{x},{y},{z}").replace("\n1,", "\n7,"), "Sort the lines"),
     ],
 )
 def test_a_table_in_doubt_is_refused(run, text, cause):
     assert cause in run(text)
+
+
+@pytest.mark.parametrize("unit", ["(1e-3)", "(ppm)", "[‰]", "x 1000", "per ms"])
+@pytest.mark.parametrize(
+    "head",
+    [
+        "px @,py @,pz @",
+        "# px @,py @,pz @",
+        "X @,Y @,Z @",
+        "px,py,pz @",
+        "px py pz @",
+        "px,py,pz # @",
+        "px,py,pz\n@,@,@",
+        "rate @,rate @,rate @\npx,py,pz",
+        "p_x and the others are in @\npx,py,pz",
+    ],
+)
+def test_a_heading_that_says_more_than_its_name_is_refused(run, head, unit):
+    assert "name alone" in run(table(head.replace("@", unit), "{x},{y},{z}"))
+
+
+def test_coordinates_do_not_stand_in_for_columns_with_units(run):
+    head = "x,y,z,px (ppm),py (ppm),pz (ppm)"
+    assert "name alone" in run(table(head, "0,0.5,0,{x},{y},{z}"))
 
 
 def test_the_corpus_s_table(run):

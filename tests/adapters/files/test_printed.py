@@ -1,6 +1,7 @@
 """Pasted and printed codes whose reading needs a decision, and those that must be refused."""
 
 import io
+import json
 
 import numpy as np
 import pandas
@@ -251,12 +252,42 @@ def test_stated_parameters_that_differ_are_an_error(title):
         ("[[5,1,3]], from the [[6,0,4]] state", 3),
         ("[[5,1,≥2]]", None),
         ("[[5,1]]", None),
+        ("# n=5 k=1 d=4", 4),
+        ("The five-qubit code (d = 4)", 4),
+        ("# Our best code. Minimum distance d = 4.", 4),
+        ("# local dimension d = 2", None),
+        ("# local dimension d = 2, distance d = 4", 4),
+        ("# circuit-level distance: 2", None),
+        ("# d = 2 for the inner code", None),
+        ("# n - k = 4", None),
+        ("# n -k = 4, 2 * n = 10, n + k = 6, 2 · k = 2", None),
+        ("# n = 6 - 1, k = 5 - r, n - d = 2, d = 5 - (k + 1)", None),
     ],
 )
 def test_a_stated_distance_is_the_claim(title, claim):
     code = load(f"{title}\n{LIST}")
     assert qenum.analyze(code).claimed_distance == claim
     assert qenum.analyze(code, claimed_distance=2).claimed_distance == 2
+
+
+@pytest.mark.parametrize("label", ["S_@^{(1)}", "S^{(@)}_{1}", "g_{@,1}", "S_{@}^{(1,2)}"])
+@pytest.mark.parametrize("joint", [" \\\\\n", ", & "])
+def test_a_label_may_have_any_scripts(label, joint):
+    rows = (f"{label} &= @_1@_2@_3@_4".replace("@", axis) for axis in "XZ")
+    assert load(joint.join(rows)) == qenum.as_code(["XXXX", "ZZZZ"])
+
+
+def test_a_row_with_an_unreadable_label_is_quoted():
+    with pytest.raises(qenum.CodeError, match="Line 1"):
+        load("S[a][b] = X_1X_2X_3X_4")
+
+
+@pytest.mark.parametrize("key", ["d", "distance", "min_distance", "code_distance"])
+def test_a_key_and_an_array_claim_alike(key):
+    values = {"hx": [[1] * 4], "hz": [[1] * 4], key: 3}
+    np.savez(file := io.BytesIO(), **values)
+    for code in load(json.dumps(values)), qenum.load(io.BytesIO(file.getvalue())):
+        assert qenum.analyze(code).claim == "refuted"
 
 
 @pytest.mark.parametrize(

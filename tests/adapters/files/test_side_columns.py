@@ -2,7 +2,9 @@
 
 import io
 import itertools
+import json
 
+import numpy as np
 import pandas
 import pytest
 
@@ -185,7 +187,7 @@ def test_two_check_matrices_side_by_side_are_not_taken_for_halves():
 @pytest.mark.parametrize(
     "text",
     [
-        "pauli,active\nXXXX,1\nZZII,1\nIIZZ,0",
+        "pauli,active\nXXXX,1\nZZII,1\nIIZZ,1",
         "p_err,operator,x,y\n0.1,XXXX,0,1\n0.2,ZZII,1,1\n0.1,IIZZ,2,0",
         "gen,q0,q1,q2,q3\n1,X,X,X,X\n2,Z,Z,I,I\n3,I,I,Z,Z",
     ],
@@ -207,7 +209,7 @@ def test_signs_in_the_first_column(text):
 @pytest.mark.parametrize(
     ("header", "rows", "words"),
     [
-        ("x | z | measured", ["1 0 | 0 1 | True", "0 1 | 1 0 | False"], ["XZ", "ZX"]),
+        ("x | z | measured", ["1 0 | 0 1 | True", "0 1 | 1 0 | True"], ["XZ", "ZX"]),
         ("x | z | sign", ["1 0 | 0 1 | 1", "0 1 | 1 0 | 0"], ["-XZ", "ZX"]),
         ("z | x | sign", ["1 0 | 0 0 | -1", "0 1 | 0 0 | 1"], ["-ZI", "IZ"]),
         ("Hz | Hx", ["1 0 | 0 0", "0 0 | 0 1"], ["ZI", "IX"]),
@@ -216,3 +218,73 @@ def test_signs_in_the_first_column(text):
 def test_halves_in_markdown(header, rows, words):
     rule = "|".join(["---"] * (header.count("|") + 1))
     assert load("".join(f"| {line} |\n" for line in (header, rule, *rows))) == qenum.as_code(words)
+
+
+def five_and_one_more(heading, cells, separator=","):
+    table = pandas.DataFrame({heading: cells, "Operator": [*FIVE, "ZZZZZ"]})
+    return table.to_csv(sep=separator, index=False)
+
+
+SERIES = ["g1", "g2", "g3", "g4"]
+ODD_LABELS = ["Z (logical)", r"\hat{Z}", r"$\tilde{Z}_1$", "¯Z", "Z", "g5 (logical)", "extra", ""]
+
+
+@pytest.mark.parametrize("separator", ",\t")
+@pytest.mark.parametrize(
+    ("heading", "cells"),
+    [
+        *((heading, [*SERIES, odd]) for heading in ("Name", "Nom") for odd in ODD_LABELS),
+        ("id", [1, 2, 3, 4, "Z"]),
+        ("is_stabilizer", [True] * 4 + [False]),
+        ("is_stabilizer", [1, 1, 1, 1, 0]),
+        ("stabilizer", [1.0, 1.0, 1.0, 1.0, 0.0]),
+        ("gemessen", ["ja"] * 4 + ["nein"]),
+        ("type", ["stabilizer"] * 4 + ["readout"]),
+        ("note", [""] * 4 + ["*"]),
+    ],
+)
+def test_a_row_that_a_column_singles_out_needs_the_parameters(heading, cells, separator):
+    text = five_and_one_more(heading, cells, separator)
+    with pytest.raises(qenum.CodeError, match="Line 6"):
+        load(text)
+    with pytest.raises(qenum.CodeError):
+        load(f"# [[5,1]]\n{text}")
+    if "logical" not in text:
+        assert load(f"# [[5,0]]\n{text}") == qenum.as_code([*FIVE, "ZZZZZ"])
+
+
+@pytest.mark.parametrize(
+    "column",
+    [{"is_stabilizer": [True] * 4 + [False]}, *({"names": [*SERIES, z]} for z in ("Z", "Z_L"))],
+)
+def test_a_list_or_an_array_beside_the_rows_is_a_column(column):
+    values = {"paulis": [*FIVE, "ZZZZZ"]} | column
+    np.savez(file := io.BytesIO(), **values)
+    for data in json.dumps(values).encode(), file.getvalue():
+        with pytest.raises(qenum.CodeError, match="unlike other rows"):
+            qenum.load(io.BytesIO(data))
+
+
+def test_a_flag_in_records_singles_out_a_row():
+    table = pandas.DataFrame({"pauli": ["XXXX", "ZZZZ", "ZZII"], "measured": [True, True, False]})
+    with pytest.raises(qenum.CodeError, match="“false” under “measured”"):
+        load(table.to_json(orient="records"))
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        [*SERIES, "Z_L"],
+        ["A1", "A2", "B1", "C1", "logical Z"],
+        ["star", "face", "g3 (top)", "X check", r"\bar{Z}"],
+        [0.5, 1e-3, 2, -1, "logical"],
+    ],
+)
+def test_alike_cells_single_out_no_row(cells):
+    assert load(five_and_one_more("remark", cells)) == qenum.as_code(FIVE)
+
+
+@pytest.mark.parametrize("label", [r"\tilde{Z}_%d", "g%d (logical)", "Z_%d (bare)"])
+def test_a_second_series_of_labels_is_unlike_the_names(label):
+    with pytest.raises(qenum.CodeError, match="Line 3"):
+        load(f"g1 = XXXX\ng2 = ZZZZ\n{label % 1} = ZZII\n{label % 2} = ZIZI")

@@ -57,6 +57,7 @@ class Content:
         prose: The titles and comments, which may refuse the code.
         sizes: The file's values named n, k and d.
         marks_others: Whether some rows were passed over as logical operators.
+        doubts: Errors about rows that may be no generators. A k that the file states lifts them.
         notes: Whole sentences for the report.
         first_qubit: The number that the first qubit was taken to have, where rows list qubits.
         refusal: For a reading that is never returned, the error if it too is a code, and another.
@@ -72,6 +73,7 @@ class Content:
     prose: tuple[Line, ...] = ()
     sizes: Mapping[str, int] = field(default_factory=dict)
     marks_others: bool = False
+    doubts: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     first_qubit: int | None = None
     refusal: str | None = None

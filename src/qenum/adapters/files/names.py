@@ -64,6 +64,14 @@ def words_of(text: str) -> list[str]:
     return words
 
 
+def size_named(text: str) -> str | None:
+    """Which of n, k, d and q a key, an array or the left side of an equation is."""
+    words = set(words_of(text)) - {"the", "code", "minimum", "min"}
+    if len(text) > 1 and words and words <= {"d", "distance"}:
+        return "d"
+    return text if text in ("n", "k", "d", "q") else None
+
+
 def stem_of(text: str) -> tuple[str, ...]:
     """What g1 and g2 share."""
     return tuple(word for word in words_of(text) if not word.isdigit())

@@ -7,10 +7,10 @@ from qenum.adapters.files.text import COMMENT, Line, Text, content_lines, decode
 from qenum.runtime.errors import CodeError
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
-_HEADING = re.compile(r"(p_?)?([xyz])", re.IGNORECASE)
 # One letter, or all three as one word such as ZXY.
-_MENTION = re.compile(r"p?([xyz]|xyz|xzy|yxz|yzx|zxy|zyx)")
+_MENTION = re.compile(r"\b(p ?)?([xyz]|xyz|xzy|yxz|yzx|zxy|zyx)\b")
 _QUBIT_HEADINGS = "qubit", "q", "index", "id", ""
+_BARE = "A heading is the name alone, and the numbers are plain probabilities."
 _FIX = (
     "Give p_x, p_y and p_z on one line for each qubit, as in 0.001, 0, 2e-3. Under a heading such "
     "as qubit,px,py,pz they may be in any order, and among other columns."
@@ -19,7 +19,8 @@ _FIX = (
 
 def _cells(line: str) -> list[str]:
     """Between semicolons or tabs, a comma is a decimal one."""
-    line = line.strip("[]()| ").rstrip(",;[]() \t")
+    line = line.strip(" ").removeprefix("|").removesuffix("|").rstrip(",; \t").strip(" ")
+    line = line.strip("[](), ") if line.startswith(("[", "(")) else line
     if re.search("[;\t]", line) and not re.search(r",\s|\.", line):
         line = line.replace(",", ".")
     cells = re.split(r" *[,;\t|] *", line) if re.search("[,;\t|]", line) else line.split()
@@ -34,12 +35,21 @@ def typed_noise(text: str) -> float | list[float] | None:
     return float(cells[0]) if len(cells) == 1 else list(map(float, cells))
 
 
+def _mentions(text: str) -> list[re.Match[str]]:
+    return list(_MENTION.finditer(" ".join(words_of(text))))
+
+
 def _places(headings: list[str]) -> list[int] | None:
-    """Where p_x, p_y and p_z are. Beside those, plain x and y are coordinates."""
-    found = [(at, match) for at, cell in enumerate(headings) if (match := _HEADING.fullmatch(cell))]
-    found = [(at, match) for at, match in found if match[1]] or found
-    places = {match[2].lower(): at for at, match in found}
-    return [places[letter] for letter in "xyz"] if len(found) == len(places) == 3 else None
+    """Where p_x, p_y and p_z are. Each heading must be the name alone, since more may be a unit.
+
+    Plain x, y and z are coordinates where any other heading speaks of a letter.
+    """
+    names = ["".join(words_of(cell.replace("$", ""))) for cell in headings]
+    is_plain = sum(bool(_mentions(cell)) for cell in headings) == 3
+    for wanted in (["px", "py", "pz"], ["x", "y", "z"])[: 1 + is_plain]:
+        if all(names.count(name) == 1 for name in wanted):
+            return list(map(names.index, wanted))
+    return None
 
 
 def _is_data(cells: list[str], places: list[int]) -> bool:
@@ -49,34 +59,37 @@ def _is_data(cells: list[str], places: list[int]) -> bool:
 
 
 def noise_table(data: bytes) -> list[list[float]]:
-    """Titles, a heading that may stand in a comment, and then a line for each qubit."""
+    """Titles, a header that may stand in a comment, and then a line for each qubit."""
     text, headings, places = decode(data), ["x", "y", "z"], [0, 1, 2]
     lines, rows, prose = dict(content_lines(text.plain)), list[tuple[int, list[str]]](), []
-    is_headed = False
+    header = 0
     for number, line in enumerate(text.plain.split("\n"), 1):
+        if not line.strip(",;[]\t \"'") or not line.strip("|-:`+= "):
+            continue
         if not rows and ("percent" in line.lower() or "%" in line.lstrip("% ")):
             raise text.error(number, f"speaks of percentages, but probabilities are read. {_FIX}")
-        cells = _cells(line.split("#")[0] if number in lines else line.lstrip("#%/ \t"))
-        # In a comment, only the three names alone are a heading, and anything more is prose.
-        if not rows and (named := _places(cells)) and (number in lines or len(cells) == 3):
-            headings, places, is_headed = cells, named, True
-        elif number not in lines or not line.strip("|-:` "):
-            prose.append((number, line))
-        elif rows or _is_data(cells, places):
+        cells = _cells(line.split("#")[0])
+        if number in lines and (rows or _is_data(cells, places)):
             rows.append((number, cells))
-        elif (
-            cells[0].lower() in _QUBIT_HEADINGS[:-1]
-            and len(cells) == 3
-            or any(match and match[1] for match in map(_HEADING.fullmatch, cells))
-        ):
-            raise text.error(number, f"does not name p_x, p_y and p_z once each. {_FIX}")
+            continue
+        if header and not rows:
+            raise text.error(number, f"stands between the header and the rows. {_BARE} {_FIX}")
+        cells = _cells(line if number in lines else line.lstrip("#%/ \t"))
+        # In a comment, only the three names alone are a header, and anything more is prose.
+        if not rows and (named := _places(cells)) and (number in lines or len(cells) == 3):
+            headings, places, header = cells, named, number
         else:
             prose.append((number, line))
-    _check_prose(text, prose, places, is_headed)
+    _check_prose(text, prose, places)
     if not rows:
         cause = f"and the lines below it hold no noise. {_FIX}"
         raise text.error(min(lines), cause) if lines else CodeError(f"The file is empty. {_FIX}")
     table = []
+    width = max(len(" ".join(cells).split() if len(headings) == 3 else cells) for _, cells in rows)
+    # A last column may be blank throughout, but then only its separators show that it is one.
+    is_padded = text.plain.split("\n")[rows[0][0] - 1].rstrip(" ").endswith((",", ";", "\t"))
+    if header and max(places) < width < len(headings) and not is_padded:
+        raise text.error(header, f"has words that head no column. {_BARE} {_FIX}")
     for number, cells in rows:
         cells = " ".join(cells).split() if len(headings) == 3 else cells
         if not max(places) < len(cells) <= len(headings) or not all(
@@ -88,16 +101,19 @@ def noise_table(data: bytes) -> list[list[float]]:
     return table
 
 
-def _check_prose(text: Text, prose: list[Line], places: list[int], is_headed: bool) -> None:
-    """Refuse a title or a comment that may give the columns another meaning."""
-    order = "".join(sorted("xyz", key=lambda letter: places["xyz".index(letter)]))
+def _check_prose(text: Text, prose: list[Line], places: list[int]) -> None:
+    """Refuse a title or a comment that speaks of the columns, or has a cell above each."""
     for number, line in prose:
-        letters = "".join(m[1] for m in map(_MENTION.fullmatch, words_of(line)) if m)
-        cells = _cells(line)
-        is_triple = len(cells) == 3 and all(cells) and any(sign in line for sign in ",;\t")
-        is_heading = is_triple and not is_headed and not COMMENT.match(line) and letters != order
-        if is_heading or (len(letters) > 1 and letters not in (order, order[:2])):
-            raise text.error(number, f"may name other columns, but is no heading. {_FIX}")
+        mentions, cells = _mentions(line), _cells(line)
+        is_about = len("".join(m[2] for m in mentions)) > 1 or any(m[1] for m in mentions)
+        is_table = any(sign in line for sign in ",;\t|") and not COMMENT.match(line)
+        is_above = len(cells) > max(places) and all(cells[at] for at in places)
+        if is_about or (is_table and is_above):
+            raise text.error(
+                number,
+                "may name other columns or units, since it does not name p_x, p_y and p_z once "
+                f"each. {_BARE} {_FIX}",
+            )
 
 
 def _check_order(text: Text, headings: list[str], rows: list[tuple[int, list[str]]]) -> None:

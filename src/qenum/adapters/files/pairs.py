@@ -118,5 +118,6 @@ def _css(x: Content, z: Content, noun: str, hints: Hints) -> Content:
         prose=x.prose + z.prose,
         sizes={**x.sizes, **z.sizes},
         marks_others=x.marks_others or z.marks_others,
+        doubts=x.doubts + z.doubts,
         refusal=x.refusal or z.refusal,
     )

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterator
 
 from qenum.adapters.files.contents import Content, Matrix
+from qenum.adapters.files.names import size_named
 from qenum.adapters.files.text import quoted
 from qenum.codes.code import Code
 from qenum.runtime.errors import CodeError
@@ -14,10 +15,12 @@ from qenum.runtime.errors import CodeError
 _SIZES = r" *(?:n *= *)?(\d{1,9}) *, *(?:k *= *)?(\d{1,9}) *(?:, *(?:d *= *)?([^][\n]{1,16}))?"
 PARAMETERS = re.compile(rf"\[\[{_SIZES}\]\](?:_?(\d{{1,5}}))?")
 CLASSICAL_PARAMETERS = re.compile(rf"(?<!\[)\[{_SIZES}\](?!\])(?:_(\d{{1,5}}))?")
-# "n = 5", but no part of a formula such as "n = 2^m - 1".
-_VALUE = re.compile(
-    r"(?<![\w.^/*+-])([nkq]|d(?:istance)?) *[=:] *(\d{1,9})(?![-\w^*/+(]|\.\d| [*/+^x×] )", re.I
-)
+# "n = 5", but no part of a formula such as "n = 2^m - 1" or "n - k = 4", however it is spaced.
+_OPERAND = r"(?:\b(?:\d*[^\W\d](?:_\w+|\d*)|\d+)\b|[()])"
+_SPACED_OPERATOR = re.compile(rf"({_OPERAND}) *([-+*/^×·]| x ) *(?={_OPERAND})")
+_VALUE = re.compile(r"(?<![\w.^/*+-])([nkq]) *[=:] *(\d{1,9})(?![-\w^*/+(]|\.\d| [*/+^x×] )", re.I)
+_CLAUSE_END = re.compile(r"[,;()\t#%]|//|\.(?!\d)")
+_EQUATION = re.compile(r"([^=:]+)[=:] *(\d{1,9})(?: +and\b| |$)")
 _FIELD = re.compile(r"\b(?:GF ?\( ?|F_)(\d{1,5})|\b(qutrit)", re.I)
 # Prose that says that the rows are too few or too many, unless a stated n and k bear them out.
 _MORE = re.compile(
@@ -33,8 +36,28 @@ _LINEAR = re.compile(r"\blinear\W+(?:\S+ )?(?:code|over)|GF\(4\)-linear", re.I)
 
 def _mentions(content: Content, pattern: re.Pattern[str]) -> Iterator[tuple[str, re.Match[str]]]:
     for number, line in content.prose:
-        for match in pattern.finditer(line):
+        for match in pattern.finditer(_tight(line) if pattern is _VALUE else line):
             yield quoted(number, line), match
+
+
+def _tight(line: str) -> str:
+    """The line's equations, with each operator as an unspaced star."""
+    return _SPACED_OPERATOR.sub(r"\1*", line) if "=" in line or ":" in line else ""
+
+
+def _distances(content: Content) -> Iterator[int]:
+    """Each d whose clause holds only equations. Other words may make it another quantity."""
+    for _, line in content.prose:
+        for clause in _CLAUSE_END.split(_tight(line).replace("*(", "*")):
+            at, stated = 0, []
+            clause = clause.strip(" *-")
+            while (match := _EQUATION.match(clause, at)) and (
+                size := size_named(match[1].strip().lower())
+            ):
+                at = match.end()
+                stated += [int(match[2])] if size == "d" else []
+            if at == len(clause):
+                yield from stated
 
 
 def _characteristic(order: int) -> int:
@@ -90,8 +113,7 @@ def stated_distance(content: Content, code: Code) -> int | None:
     if not own and not values["k"]:
         _check_count(content)
     claims = {int(d) for d in own if d.isdecimal()}
-    if "d" in content.sizes or not claims:
-        claims = {value for _, value in values["d"]}
+    claims = {content.sizes["d"]} if "d" in content.sizes else claims or {*_distances(content)}
     # Several distances are those of several codes, and a code with k = 0 may be given d = 0.
     return (claims.pop() or None) if len(claims) == 1 else None
 
@@ -99,11 +121,11 @@ def stated_distance(content: Content, code: Code) -> int | None:
 def _check_sizes(
     content: Content, code: Code
 ) -> tuple[dict[str, list[tuple[str, int]]], list[str]]:
-    """Where each of n, k and d is given a value, and the d of each [[n,k,d]] of this code."""
+    """Where each of n and k is given a value, and the d of each [[n,k,d]] of this code."""
     found = {"n": code.n, "k": code.k}
-    values: dict[str, list[tuple[str, int]]] = {name: [] for name in "nkdq"}
+    values: dict[str, list[tuple[str, int]]] = {name: [] for name in "nkq"}
     for at, match in _mentions(content, _VALUE):
-        values[match[1][0].lower()].append((at, int(match[2])))
+        values[match[1].lower()].append((at, int(match[2])))
     values |= {name: [("The file", value)] for name, value in content.sizes.items()}
     for name, right in found.items():
         if values[name] and all(value != right for _, value in values[name]):
@@ -134,6 +156,8 @@ def _contradiction(at: str, stated: dict[str, int], found: dict[str, int]) -> Co
 
 def _check_count(content: Content) -> None:
     confirm = "If the rows are the generators as they stand, state [[n,k]] in a comment."
+    for doubt in content.doubts:
+        raise CodeError(f"{doubt} {confirm}")
     for at, _ in _mentions(content, _MORE):
         raise CodeError(f"{at} may stand for more generators. Write each one out. {confirm}")
     for at, _ in () if content.marks_others else _mentions(content, _FEWER):

@@ -1,7 +1,7 @@
 """Find the code among named arrays, as numpy, MATLAB and Octave save them."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,7 +9,8 @@ import numpy as np
 
 from qenum.adapters.files.contents import GENERATOR_MATRIX, NEEDS_GAUGE, Content, Hints, Matrix
 from qenum.adapters.files.grammar.reading import read_text
-from qenum.adapters.files.names import Kind, Name, named
+from qenum.adapters.files.grammar.tables import odd_cell, singled_out
+from qenum.adapters.files.names import Kind, Name, named, size_named
 from qenum.adapters.files.pairs import read_two
 from qenum.adapters.files.text import text_of
 from qenum.adapters.paulis import parse_pauli
@@ -83,8 +84,7 @@ def read_variables(
     parts = [_usable(values[name], f"The {noun} {name[:40]!r}") for name in used]
     names = list(map(_name, used))
     rest = [name for name in values if name not in used]
-    numbers = {name.rpartition(".")[2]: _whole_number(values[name]) for name in rest}
-    sizes = {name: size for name in "nkdq" if (size := numbers.get(name)) is not None}
+    sizes = _sizes({name: values[name] for name in rest}, noun)
     q = sizes.pop("q", None)
     if len(parts) == 1:
         if hints.classical and names[0].stem in (("g",), ("generator",)):
@@ -99,6 +99,7 @@ def read_variables(
         if hints.layout == "halves" or all(name.is_half for name in names):
             layout = hints.layout or "halves"
         contents = read_two(parts[0], parts[1], form, layout, q or hints.q)
+    doubts = tuple(_doubts({name: values[name] for name in rest}, parts))
     nouns = f"{noun}s" if len(used) > 1 else noun
     source = f"the {nouns} {' and '.join(repr(name[:40]) for name in used)}"
     return [
@@ -108,9 +109,29 @@ def read_variables(
             q=q,
             passed_over=content.passed_over + tuple(f"the {noun} {name[:40]!r}" for name in rest),
             sizes=sizes,
+            doubts=content.doubts + doubts,
         )
         for content in contents
     ]
+
+
+def _doubts(others: Mapping[str, Any], parts: list[Any]) -> Iterator[str]:
+    """A vector with an entry for each row is a column beside them."""
+    heights = {part.shape[0] for part in parts if part.ndim}
+    for name, value in others.items():
+        if isinstance(value, np.ndarray) and value.size in heights & {*value.shape}:
+            cells = list(map(str, value.ravel().tolist()))
+            if (at := odd_cell(name, cells)) is not None:
+                yield f"Row {at + 1} {singled_out(name, cells[at])}"
+
+
+def _sizes(values: Mapping[str, Any], noun: str) -> dict[str, int]:
+    sizes: dict[str, int] = {}
+    for name, value in values.items():
+        size, number = size_named(name.rpartition(".")[2]), _whole_number(value)
+        if size and number is not None and sizes.setdefault(size, number) != number:
+            raise CodeError(f"The {noun} {name[:40]!r} gives a second value of {size}. Keep one.")
+    return sizes
 
 
 def _stacked(parts: list[Any]) -> Any:

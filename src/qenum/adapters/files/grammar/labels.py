@@ -1,17 +1,20 @@
 """Take the label off the front of a line."""
 
 import re
+from collections.abc import Iterable
 
 from qenum.adapters.files.grammar.sheet import PADDING, is_letters, is_numbers
-from qenum.adapters.files.names import Name, named
+from qenum.adapters.files.names import Kind, Name, named, stem_of
 
-# Up to an assignment sign. Brackets belong to a label only as in "S(1)", "S[1]" or "[[5,1,3]]".
-_LABEL = re.compile(r"((?:[^=:<()\[\]{}]|\([^()=:]*\)|\[\[[^][]*\]\]|\[\d+\]){1,80}?)(?::=|=|:|<-)")
+# Up to an assignment sign. Brackets belong to a label only as in S(1), S[1], S_{1,2} or [[5,1,3]].
+_BRACKETS = r"\([^()=:]*\)|\[\[[^][]*\]\]|\[\d+\]|(?<=[_^])\{[^{}=:]*\}"
+_LABEL = re.compile(rf"((?:[^=:<()\[\]{{}}]|{_BRACKETS}){{1,80}}?)(?::=|=|:|<-)")
 _FIRST_CELL = re.compile(r'[ \t"]*([^\W\d][\w ^-]{0,40}?)"? *[\t,;|]|[ \t]*([^\W\d][\w^]*) ')
 _UNQUOTED = str.maketrans("", "", "\"'")
 _INDEXED = re.compile(r"[^\W\d]+\d[\d_]*")
+NOT_CHECKS = frozenset({"logical", "destabilizer", "observable"})
 # Where a second statement starts, as in "g1 = XX, g2 = ZZ".
-NEXT_LABEL = re.compile(r"[,;\t](?= *[^\W\d][\w^]*[ \t]*:?=)")
+NEXT_LABEL = re.compile(r"[,;\t](?= *[^\W\d](?:[\w^]|\(\d+\)|\{[^{}=:]*\})*[ \t]*:?=)")
 
 
 def split_label(text: str) -> tuple[list[str], str]:
@@ -50,6 +53,22 @@ def split_row_label(text: str) -> tuple[str, str]:
 def name_in(label: str) -> Name | None:
     """A name may be followed by a remark in brackets."""
     return named(label) or (named(label.partition(" (")[0]) if label.endswith(")") else None)
+
+
+def sort_of(label: str) -> tuple[str, ...]:
+    """What alike labels share. All names of generators are alike, as are numbers or Paulis."""
+    if not label or is_numbers(label.strip("[](){}")):
+        return ("0",) if label else ()
+    name = name_in(label)
+    if not name and is_letters(label):
+        return ("pauli",)
+    is_check = name and name.kind not in (None, Kind.OTHER) and not NOT_CHECKS & set(stem_of(label))
+    return ("check",) if is_check else stem_of(label) or (label,)
+
+
+def is_series(labels: Iterable[str]) -> bool:
+    """Whether all are numbered and none is a name, as with A1, A2 and B1."""
+    return all(label.rstrip(")]}")[-1:].isdigit() and not named(label) for label in labels)
 
 
 def is_scalar(label: str, value: str, text: str) -> bool:

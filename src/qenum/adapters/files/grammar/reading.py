@@ -63,6 +63,7 @@ def _read(text: Text, sheet: Sheet, ignored: tuple[int, ...]) -> list[Content]:
             prose=tuple(sheet.prose),
             sizes={name: size for name, size in sheet.sizes.items() if name != "q"},
             marks_others=bool(others),
+            doubts=tuple(str(text.error(*each)) for each in sheet.doubts[:1]),
         )
         for content in contents
     ]
@@ -104,6 +105,8 @@ def _readings(sections: list[Section], others: list[int], sheet: Sheet) -> list[
     rows = [row for section in sections for row in section.rows]
     if not rows:
         _check_no_row(sheet)
+        # With no row to compare it with, a title that holds one term is the likely cause.
+        check_titles(sheet, [], "terms", 1)
         if others:
             raise Unreadable(others[0], "is named as a logical operator, and so is every row.")
         raise CodeError("The file holds no generators, such as XZZXI, X0*Z2 or 1 0 0 1.")

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import replace
 
 from qenum.adapters.files.contents import GENERATOR_MATRIX, NEEDS_GAUGE
-from qenum.adapters.files.grammar import tables
+from qenum.adapters.files.grammar.labels import NOT_CHECKS, is_series, name_in
 from qenum.adapters.files.grammar.sheet import Row, Section, Sheet, Unreadable, has_letters
 from qenum.adapters.files.names import Kind, Name, named, stem_of
 
@@ -98,25 +98,23 @@ def _check_one_code(sections: list[Section], sheet: Sheet) -> None:
 
 
 def _check_labels(rows: list[Row], sections: list[Section]) -> None:
-    """A label that is no name must be the only one, on the first row, or belong to a series."""
+    """A label that is no name must be the only one, on the first row, or belong to a series.
+
+    Beside named rows a series is not enough, since it may be one of logical operators.
+    """
     labelled = [row for row in rows if row.label]
     stems = Counter(stem_of(row.label) for row in labelled)
-    is_series = all(row.label[-1].isdigit() and not named(row.label) for row in labelled)
+    is_numbered = len(labelled) == len(rows) and is_series(row.label for row in rows)
+    has_names = any(name_in(row.label) for row in labelled)
     for row in labelled:
-        if named(row.label.partition(" (")[0]):
-            continue
         stem = stem_of(row.label)
-        if tables.NOT_CHECKS & set(stem):
+        if NOT_CHECKS & set(stem):
             raise Unreadable(row.line, f"may be a logical operator. {_RENAME}")
-        if (
-            stem
-            and stems[stem] < 2
-            and not (is_series and len(labelled) == len(rows))
-            and (row is not rows[0] or len(stems) > 1)
-        ):
+        is_alike = is_numbered or stems[stem] > 1 or (row is rows[0] and len(stems) == 1)
+        if stem and not name_in(row.label) and (has_names or not is_alike):
             raise Unreadable(row.line, f"has a label unlike the others. {_RENAME}")
     # A lone X or Z is the type of a check only where every row has a type, and keeps to it.
-    labels = [(named(row.label), row) for row in labelled]
+    labels = [(name_in(row.label), row) for row in labelled]
     labels += [(section.name, row) for section in sections for row in section.rows if section.name]
     if (bare := [row for name, row in labels if name and not name.kind]) and has_letters(rows):
         is_typed = all(row.axis for row in rows)

@@ -102,6 +102,7 @@ class Sheet:
         sizes: The values of the keys n, k, d and q.
         commented_names: Comments that are names or headers, as "# Hx" is, by their lines.
         name_lines: The lines that hold a name and no row.
+        doubts: Rows that may be no generators, each with the cause.
     """
 
     hints: Hints
@@ -113,6 +114,7 @@ class Sheet:
     sizes: dict[str, int] = field(default_factory=dict)
     commented_names: dict[int, Name] = field(default_factory=dict)
     name_lines: list[int] = field(default_factory=list)
+    doubts: list[Line] = field(default_factory=list)
     choices: list[str] = field(default_factory=list)
     passed_over: list[str] = field(default_factory=list)
 

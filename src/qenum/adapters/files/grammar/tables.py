@@ -2,10 +2,13 @@
 
 import csv
 import functools
+import itertools
 import operator
 import re
+from collections import Counter
 from collections.abc import Sequence
 
+from qenum.adapters.files.grammar.labels import NOT_CHECKS, is_series, sort_of
 from qenum.adapters.files.grammar.sheet import (
     ENTRY,
     SPACED,
@@ -25,13 +28,14 @@ _HEADINGS = {
     "type": "type basis kind axis",
     "sign": "sign phase coeff coefficient",
     "code": "code",
-    "aside": "id index no name label weight color colour coords coordinates",
+    "label": "id index no name label",
+    # These may differ from one generator to the next in any way.
+    "aside": "weight color colour coords coordinates y",
 }
 _MEANINGS = {word: meaning for meaning, words in _HEADINGS.items() for word in words.split()}
 NUMBERED = re.compile(r"([^\W\d_]*)[ _]?(\d{1,6})")
 _SYMBOLS = {*"IXYZixyz_.-·10", ""}
 _TRUTH = dict.fromkeys(["1", "true", "yes"], True) | dict.fromkeys(["0", "false", "no", ""], False)
-NOT_CHECKS = frozenset({"logical", "destabilizer", "observable"})
 _ROW_FIX = "Write it like XZZXI, X0*Z2 or 1 0 0 1, or start the line with # to have it ignored."
 
 
@@ -62,7 +66,7 @@ def meaning_of(heading: str) -> str | None:
     if NUMBERED.fullmatch(heading):
         return "numbered"
     if not words or heading.startswith("Unnamed:"):
-        return "aside"
+        return "label"
     if words[-1] == "logical" and words[:-1] in ([], ["is"]):
         return "logical"
     if name:
@@ -118,6 +122,10 @@ def section_of(line: int, headings: list[str], body: Body, sheet: Sheet) -> Sect
     rest = sorted(set(range(len(headings))) - set(used))
     for at in rest:
         _apply(line, headings[at], columns[at], rows)
+    kept = _generators(rows) if rest else []
+    for at in rest:
+        filled = _filled(columns[at])
+        note_odd_row(headings[at], [filled[i] for i in kept], [rows[i] for i in kept], sheet)
     if shown := [f"“{headings[at][:20]}”" for at in rest if headings[at]]:
         sheet.choices.append(f"the columns {', '.join(shown[:8])} hold no qubits")
     section.rows = rows
@@ -231,7 +239,7 @@ def _apply(line: int, heading: str, cells: Sequence[str], rows: list[Row]) -> No
     for row, cell in zip(rows, cells):
         label = "logical" if is_flag and _TRUTH[cell.lower()] else cell
         name, old = named(label), named(row.label)
-        if not name and NOT_CHECKS & set(stem_of(label)) and meaning in ("type", "aside"):
+        if not name and NOT_CHECKS & set(stem_of(label)):
             raise Unreadable(row.line, "may be a logical operator. Label it 'logical' if it is.")
         if old and old.kind is Kind.OTHER:
             continue
@@ -240,6 +248,63 @@ def _apply(line: int, heading: str, cells: Sequence[str], rows: list[Row]) -> No
             row.label = row.label if is_coordinate and not is_flag else label
         elif cell and not row.label:
             row.label = "check"
+
+
+def odd_cell(heading: str, cells: Sequence[str]) -> int | None:
+    """The place of a cell by which a column that is left out sets some generators apart.
+
+    Such a column may be what tells the generators from other rows, whatever its words mean.
+    """
+    meaning, distinct = meaning_of(heading), set(cells)
+    if meaning in ("aside", "sign"):
+        return None
+    is_flag = meaning not in ("label", "x", "z") and list(cells) != ["0", "1"]
+    is_flag = is_flag and all(cell.lower().removesuffix(".0") in _TRUTH for cell in distinct)
+    if not is_flag and len({cell and cell.rstrip("0123456789") + "0" for cell in distinct}) < 2:
+        return None
+    names = list(map(named, distinct))
+    sorts = {cell: (cell,) if is_flag else sort_of(cell) for cell in distinct}
+    counts = Counter(map(sorts.__getitem__, cells))
+    is_types = all(name and name.axis and name.kind is not Kind.OTHER for name in names)
+    if len(counts) < 2 or is_types:
+        return None
+    # Labels in several series, and remarks that are all unlike, set no rows apart.
+    is_remarks = meaning is None and len(counts) == len(cells) and not any(names)
+    if len(distinct) == len(cells) and not is_flag and (is_remarks or is_series(distinct)):
+        return None
+    return min(reversed(range(len(cells))), key=lambda at: counts[sorts[cells[at]]])
+
+
+def singled_out(heading: str, cell: str) -> str:
+    where = f"under “{heading[:20]}”" if heading else "as a label"
+    return (
+        f"has “{cell[:20]}” {where}, unlike other rows, so that row may be no generator. Remove "
+        "the row or that column, or name the row 'logical' to have it passed over."
+    )
+
+
+def note_odd_row(heading: str, cells: Sequence[str], rows: list[Row], sheet: Sheet) -> None:
+    if (at := odd_cell(heading, cells)) is not None:
+        sheet.doubts.append((rows[at].line, singled_out(heading, cells[at])))
+
+
+def _own_or_above(above: str, own: str) -> str:
+    return own or above
+
+
+def _generators(rows: list[Row]) -> list[int]:
+    """The places of the rows that are not passed over. A label holds until the next."""
+    labels = itertools.accumulate((row.label for row in rows), _own_or_above)
+    names = (named(label.rstrip("0123456789")) for label in labels)
+    return [at for at, name in enumerate(names) if not (name and name.kind is Kind.OTHER)]
+
+
+def _filled(cells: Sequence[str]) -> Sequence[str]:
+    """A name that is given once, as in merged cells, holds for the blank cells below it."""
+    given = [cell for cell in cells if cell]
+    if len({*given}) < len(given) or not all(named(c) and not c[-1].isdigit() for c in given):
+        return cells
+    return list(itertools.accumulate(cells, _own_or_above))
 
 
 def _signs(line: int, heading: str, cells: Sequence[str]) -> list[bool]:

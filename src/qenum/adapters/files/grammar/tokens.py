@@ -25,6 +25,7 @@ _LATEX = re.compile(
 _COMMANDS = {
     "*": "otimes",
     "·": "cdot",
+    "×": "times",
     "⋯": "dots ldots cdots vdots ddots",
     "⟨": "langle",
     "⟩": "rangle",
@@ -65,7 +66,7 @@ _SPELLINGS: list[tuple[str, re.Pattern[str], str | Callable[[re.Match[str]], str
     for sign, pattern, meaning in [
         ("\\mathbb", r"\\mathbbm?\{1\}", "I"),
         ("\\", _LATEX.pattern, _latex),
-        ("{", r"\{(?:(?<=[_^]\{)([\w*^ ]*)|([IXYZ]|[A-Za-z]\w*(?<![IXYZ\d])))\}", r"\1\2"),
+        ("{", r"\{(?:(?<=[_^]\{)([\w*^ ]*|\(\d+\))|([IXYZ]|[A-Za-z]\w*(?<![IXYZ\d])))\}", r"\1\2"),
         ("σ", r"σ(_\d+)?[_^]([xyzXYZ])(?:\^\(?(\d+)\)?)?", r"\2\1\3"),
         ("\N{COMBINING MACRON}", r"(\w)\N{COMBINING MACRON}", r"bar_\1"),
         ("(q", r"\((?:q|q_)\((\d+)\)\)", r"(\1)"),

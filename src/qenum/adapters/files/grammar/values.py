@@ -7,7 +7,7 @@ from qenum.adapters.files.contents import SHORTENED
 from qenum.adapters.files.grammar import tables
 from qenum.adapters.files.grammar.brackets import Atom, Group
 from qenum.adapters.files.grammar.sheet import Row, Section, Sheet, Unreadable, is_letters, is_row
-from qenum.adapters.files.names import Kind, named
+from qenum.adapters.files.names import Kind, named, size_named
 from qenum.runtime.errors import CodeError
 
 Value = Atom | Group
@@ -252,7 +252,17 @@ def _dictionary(group: Group, sheet: Sheet) -> Iterator[tuple[str, Section]]:
             yield key, Section(value.line, rows=_rows(value, sheet))
         else:
             for inner, section in sections_of(value, sheet):
+                _note_columns([each for each in items if each[0] not in used], section, sheet)
                 yield (f"{key} {inner}" if named(f"{key} {inner}") else inner or key), section
+
+
+def _note_columns(others: list[tuple[str, Value]], section: Section, sheet: Sheet) -> None:
+    """A list with an item for each row is a column beside them."""
+    for key, value in others:
+        items = [item for _, item in value.items()] if isinstance(value, Group) else []
+        cells = [item.text for item in items if isinstance(item, Atom)]
+        if len(cells) == len(items) == len(section.rows):
+            tables.note_odd_row(key, cells, section.rows, sheet)
 
 
 def _is_bits(value: Value) -> bool:
@@ -260,11 +270,11 @@ def _is_bits(value: Value) -> bool:
 
 
 def _pass_over(key: str, value: Value, sheet: Sheet) -> None:
-    if key == "distance":
-        key, value = "d", dict(_items(value)).get("d", value)
-    if key.lower() in ("n", "k", "d", "q") and isinstance(value, Atom) and value.text.isdecimal():
-        sheet.state(value.line, key.lower(), int(value.text[:9]))
-        return
+    if size := size_named(key.lower()):
+        stated = dict(_items(value)).get(size, value)
+        if isinstance(stated, Atom) and stated.text.isdecimal():
+            sheet.state(stated.line, size, int(stated.text[:9]))
+            return
     strings = [each for _, each in _items(value) if not _] or [value]
     texts = [each.text for each in strings if isinstance(each, Atom) and each.is_quoted]
     if key != "name" and texts and all(len(text) > 2 and is_letters(text) for text in texts):
