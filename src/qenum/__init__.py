@@ -15,6 +15,7 @@ __all__ = [
     "Distance",
     "Enumerator",
     "Enumerators",
+    "ErrorModel",
     "ErrorRate",
     "FaultCounts",
     "FaultEnumerators",
@@ -36,6 +37,7 @@ __all__ = [
     "analyze",
     "annotate_task",
     "as_code",
+    "as_error_model",
     "as_lego",
     "assert_distance",
     "attach",
@@ -71,6 +73,7 @@ _HOMES = {
     "Distance": "qenum.distances.result",
     "Enumerator": "qenum.algebra.enumerator",
     "Enumerators": "qenum.algebra.pair",
+    "ErrorModel": "qenum.error_models.model",
     "ErrorRate": "qenum.report.rates",
     "FaultCounts": "qenum.report.fault_counts",
     "FaultEnumerators": "qenum.algebra.faults",
@@ -91,6 +94,7 @@ _HOMES = {
     "analyze": "qenum.api.analysis",
     "annotate_task": "qenum.api.plugins",
     "as_code": "qenum.api.reading",
+    "as_error_model": "qenum.api.error_models",
     "as_lego": "qenum.api.reading",
     "assert_distance": "qenum.api.plugins",
     "attach": "qenum.api.attaching",
@@ -127,6 +131,7 @@ if TYPE_CHECKING:
     from qenum.api.attaching import attach, attached
     from qenum.api.decoders import Decoder
     from qenum.api.enumerating import enumerators, plan
+    from qenum.api.error_models import as_error_model
     from qenum.api.error_rates import error_rate
     from qenum.api.fault_enumerating import fault_enumerators
     from qenum.api.loading import load
@@ -142,6 +147,7 @@ if TYPE_CHECKING:
     from qenum.codes.code import Code
     from qenum.distances.result import Distance
     from qenum.enumeration.plan import Plan
+    from qenum.error_models.model import ErrorModel
     from qenum.lego.lego import Lego
     from qenum.lego.network import Network
     from qenum.report.fault_counts import FaultCounts

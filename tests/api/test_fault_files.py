@@ -25,7 +25,7 @@ def test_a_path_or_an_open_file(source, tmp_path):
     [
         (str(CIRCUIT.without_noise()), "no noise"),
         ("X_ERROR(0.1) 0\nM 0\nDETECTOR rec[-1]", "no observable"),
-        ("error(0.1) D0", "no observable, such as L0"),
+        ("error(0.1) D0", "no observable.*such as L0"),
         ("error(0.1) D0 L0", "infinite"),
         ("XXXX\nZZZZ", "holds no faults"),
         ('OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[2];\ncx q[0],q[1];', "no observable"),

@@ -8,8 +8,8 @@ import stim
 
 import qenum
 from qenum.distances.widening import fault_result
-from qenum.error_models.channels import can_be_noisy
 from qenum.error_models.fault_sources import read_faults
+from qenum.error_models.instructions import can_be_noisy
 
 SHARED = {
     "DEPOLARIZE1": ("PAULI_CHANNEL_1", 3),

@@ -214,9 +214,10 @@ def test_a_biased_channel_keeps_its_digits(rare):
 
 @pytest.mark.parametrize("x", [0.1, 1e-15, 1e-200])
 @pytest.mark.parametrize("z", [0.01, 1e-20, 1e-200])
-def test_a_channel_without_y_is_approximated_at_any_strength(x, z):
-    with pytest.warns(UserWarning, match="PAULI_CHANNEL_1 exclude each other"):
-        qenum.error_rate(bell_pair((x, 0, z)))
+def test_a_channel_without_y_keeps_its_outcomes_apart(x, z):
+    """Were X and Z independent, the two together would make a Y."""
+    rate = qenum.error_rate(bell_pair((x, 0, z)))
+    assert rate.value == pytest.approx(x, rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize("x", [1e-12, 0.123, 0.49999, 0.5, 0.9])
@@ -226,7 +227,7 @@ def test_a_channel_of_independent_flips_is_exact_despite_its_rounding(x, z):
     assert not rate.approximated and rate.value == pytest.approx(min(x, 1 - x), rel=1e-12, abs=0)
 
 
-def test_channels_are_named_and_approximations_are_told():
+def test_channels_are_named():
     circuit = stim.Circuit("""
         R 0 1
         X_ERROR[idle](0.01) 0
@@ -235,11 +236,8 @@ def test_channels_are_named_and_approximations_are_told():
         DETECTOR rec[-1]
         OBSERVABLE_INCLUDE(0) rec[-2]
     """)
-    with pytest.warns(UserWarning, match="can be many times the circuit's"):
-        rate = qenum.error_rate(circuit, postselect=True)
-    assert "exact, for an approximate model" in str(rate)
+    rate = qenum.error_rate(circuit, postselect=True)
     assert rate.budget == pytest.approx({"PAULI_CHANNEL_2 0 1": 0.75, "X_ERROR[idle] 0": 0.25})
-    assert rate.approximated == ("PAULI_CHANNEL_2",) and "WARNING" in str(rate)
 
 
 def test_a_qubit_that_lacks_an_error_can_rule_out_all_logical_sets(too_wide):

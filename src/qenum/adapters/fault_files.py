@@ -1,20 +1,16 @@
 """The noisy circuit or the error model in a file."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from qenum.adapters.file_sources import contents_of, naming
 from qenum.adapters.files.contents import Content, Hints
 from qenum.codes.origin import counted
-from qenum.error_models.channels import has_long_noisy_loop
-from qenum.error_models.model_text import read_model, require_few_observables
-from qenum.error_models.stim_costs import unrolled_size
-from qenum.runtime.errors import CodeError, Reason, TooCostlyError
+from qenum.error_models.model import ErrorModel
+from qenum.error_models.stim_costs import require_within_limits
+from qenum.runtime.errors import CodeError, Reason
 from qenum.runtime.sdk_types import is_from
-
-# A few bytes can name any index or number of turns, and the search allocates by them.
-_MAX_UNROLLED = 20_000_000
 
 
 @dataclass(frozen=True)
@@ -22,7 +18,7 @@ class FaultFile:
     """What a file holds.
 
     Attributes:
-        source: A `stim.Circuit` or a `stim.DetectorErrorModel`.
+        source: A `stim.Circuit`, a `stim.DetectorErrorModel`, or the `ErrorModel` of matrices.
         read_as: One sentence on how the file was read.
     """
 
@@ -32,25 +28,13 @@ class FaultFile:
 
     @property
     def is_model(self) -> bool:
-        return is_from(self.source, "stim", "DetectorErrorModel")
+        return not is_from(self.source, "stim", "Circuit")
 
-    def require_within_limits(self) -> None:
+    def model(self) -> ErrorModel:
+        if isinstance(self.source, ErrorModel):
+            return replace(self.source, read_as=self.read_as, notes=self.notes)
         require_within_limits(self.source)
-
-
-def require_within_limits(source: Any) -> None:
-    require_few_observables(source)
-    is_model = is_from(source, "stim", "DetectorErrorModel")
-    lines = unrolled_size(source, lines=True) if is_model else 0
-    for size, noun in ((source.num_detectors, "detectors"), (lines, "instructions")):
-        # If a loop then cannot be folded, the limit on faults refuses it.
-        if size > _MAX_UNROLLED and not (
-            read_model(source).loops if is_model else has_long_noisy_loop(source)
-        ):
-            raise TooCostlyError(
-                f"The source unrolls to more {noun} than the limit of {_MAX_UNROLLED:,}. "
-                "Use fewer rounds."
-            )
+        return ErrorModel._of_stim(self.source, self.read_as, self.notes)
 
 
 def is_file(source: Any) -> bool:

@@ -6,7 +6,6 @@ from functools import partial
 
 import numpy as np
 
-from qenum.adapters import noisy_sources
 from qenum.api.enumerating import query_of
 from qenum.codes.code import Code, code_from_rows
 from qenum.codes.field import field_of
@@ -27,6 +26,9 @@ from qenum.enumeration.site_symmetries import SiteSymmetries
 from qenum.enumeration.staircase import Staircase
 from qenum.enumeration.sums import CosetSum
 from qenum.enumeration.unknowns import Unknowns
+from qenum.error_models.channel_lists import Channel, ChannelList
+from qenum.error_models.columns import columns_of
+from qenum.error_models.model import ErrorModel
 from qenum.rates.classes import ClassTrellis
 from qenum.rates.light_sets import NO_FLOOR, LightSets
 from qenum.rates.postselected import postselected_rates
@@ -70,11 +72,13 @@ def _samples(resources: Resources) -> Iterator[Callable[[], object]]:
 
 
 def _rate_samples(resources: Resources) -> Iterator[Callable[[], object]]:
-    model = noisy_sources.of_code(_repetition_code(_SIZES[0]), np.tile([0.1, 0, 0], (_SIZES[0], 1)))
-    flips = model.model()[0]
-    trellis = ClassTrellis.of(Sites.of(flips))
-    yield partial(postselected_rates, trellis, resources)
-    sets = LightSets.of(list(flips.effects), flips.odds, flips.letters, every=False)
+    code, table = _repetition_code(_SIZES[0]), np.tile([0.1, 0, 0], (_SIZES[0], 1))
+    flips = ErrorModel._of_code(code, table)._columns()
+    yield partial(postselected_rates, ClassTrellis.of(Sites.of(flips)), resources)
+    symptoms = [((), 0), ((0,), 0), ((1,), 0), ((0, 1, 2), 1)]
+    wide = ChannelList(symptoms, [Channel((1, 2, 3), (0.1,) * 3, (), "")], 3, 1)
+    yield partial(postselected_rates, ClassTrellis.of(Sites.of(columns_of(wide))), resources)
+    sets = LightSets.of(list(flips.symptoms), flips.odds, every=False)
     yield partial(sets.search, 2, NO_FLOOR, 1, resources)
 
 

@@ -1,13 +1,13 @@
 """`Decoder`."""
 
-import math
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from qenum.api.error_models import as_error_model
 from qenum.api.hints import File, Noise, Source, WithDetectors
-from qenum.api.noisy_reading import read_noisy
+from qenum.api.keywords import ReadingOptions, takes_reading_options
 from qenum.api.options import Limits
 from qenum.codes.origin import counted
 from qenum.rates.classes import narrowest
@@ -16,7 +16,6 @@ from qenum.rates.sampled import distinct_rows
 from qenum.rates.sites import Sites
 from qenum.runtime import machine
 from qenum.runtime.errors import CodeError, TooCostlyError
-from qenum.runtime.warn import warn
 
 MAX_WIDTH, MAX_CLASS_BITS = 24, 16
 # The order of the trellis is sought as if for this many syndromes, and this long a run.
@@ -32,17 +31,18 @@ class Decoder:
     answers with the likeliest class. No decoder fails less often.
 
     Args:
-        source: A noisy `stim.Circuit`, a `stim.DetectorErrorModel`, a file that holds either, or
-            any source of `as_code` but a circuit.
+        source: A noisy `stim.Circuit`, a `stim.DetectorErrorModel`, a file that holds either, an
+            `ErrorModel`, or any source of `as_code` but a circuit.
         noise: For a code: a depolarising rate, (p_x, p_y, p_z), or one such triple for each qubit.
-        threads: As in `enumerators`, like `memory_limit`.
+        threads: How many cores to use. By default, all that the process may use.
+        memory_limit: Bytes, or text such as "4GB", for the trellis.
 
     Attributes:
         num_detectors: The length of a shot. For a code, a shot is the syndrome of `code.to_stim()`.
         num_observables: For a code, 2k. Observables 2j and 2j + 1 say whether the error holds the X
             and the Z of logical qubit j, as `Code.logical_operators` gives them.
         width: Each shot takes time in proportion to 2 to this power.
-        approximated: As in `ErrorRate`.
+        approximated: Empty, since every channel is summed as it is.
 
     Raises:
         CodeError: The source or the noise is invalid.
@@ -58,6 +58,9 @@ class Decoder:
         [0.36, 0.64]
     """
 
+    approximated: tuple[str, ...] = ()
+
+    @takes_reading_options
     def __init__(
         self,
         source: "WithDetectors | File | Source",
@@ -65,14 +68,15 @@ class Decoder:
         *,
         threads: int | None = None,
         memory_limit: float | str | None = None,
+        **options: Unpack[ReadingOptions],
     ):
         limits = Limits.of(None, threads, memory_limit)
-        noisy = read_noisy(source, noise, math.inf, own_checks=True)
-        self._resources = limits.resources
-        model, self.approximated = noisy.source.model()
-        self.num_detectors, self.num_observables = model.detectors, model.observables
-        self._qubits = noisy.code.n if noisy.code else 0
-        trellis = narrowest(Sites.of(model), _PLANNED_SYNDROMES, _PLANNED_SECONDS, self._resources)
+        model, self._resources = as_error_model(source, noise, **options), limits.resources
+        self.num_detectors, self.num_observables = model.num_detectors, model.num_observables
+        self._qubits = model._code.n if model._code else 0
+        trellis = narrowest(
+            Sites.of(model._columns()), _PLANNED_SYNDROMES, _PLANNED_SECONDS, self._resources
+        )
         self.width = trellis.width
         if self.width > MAX_WIDTH:
             raise TooCostlyError(
@@ -86,8 +90,6 @@ class Decoder:
                 memory=memory,
             )
         self._decoder = ClassDecoder(trellis)
-        if self.approximated:
-            warn(approximation_note(self.approximated, "The decoder is optimal for"))
 
     def __repr__(self) -> str:
         sizes = counted(self.num_detectors, "detector"), counted(self.num_observables, "observable")
@@ -154,17 +156,19 @@ class Decoder:
         return found[0] if events.ndim == 1 else found
 
     def _predictions(self, rows: np.ndarray) -> np.ndarray:
-        decoder = self._decoder
+        decoder, sites = self._decoder, self._decoder.trellis.sites
 
         def likeliest(decoded: Decoded) -> np.ndarray:
             answers = decoded.answers ^ decoder.outputs[decoded.chances.argmax(axis=1)]
             if not self._qubits:
                 return answers[:, decoder.digits :]
-            qubits, letters = np.divmod(decoder.trellis.sites.columns.ravel(), 3)
             corrections = np.zeros((len(answers), 2 * self._qubits), np.uint8)
-            for axis in 0, 1:
-                has = (letters + 1) >> axis & 1 == 1
-                corrections[:, axis * self._qubits + qubits[has]] = answers[:, : len(has)][:, has]
+            # A qubit's columns are X, Z and Y, and two digits of one qubit may share a part.
+            for digit, columns in enumerate(sites.digits.T):
+                digits = answers[:, digit : decoder.digits : sites.arity]
+                for axis in 0, 1:
+                    has = (columns >= 0) & ((columns % 3 + 1) >> axis & 1 == 1)
+                    corrections[:, axis * self._qubits + columns[has] // 3] ^= digits[:, has]
             return corrections
 
         return self._each(rows, likeliest)
@@ -230,12 +234,3 @@ def _array(events: Any) -> np.ndarray:
     if array.dtype.kind not in "biuf":
         raise CodeError("Detection events must be an array of zeros and ones.")
     return array
-
-
-def approximation_note(instructions: tuple[str, ...], subject: str) -> str:
-    return (
-        f"The outcomes of {' and '.join(instructions)} exclude each other, and qenum found no "
-        f"independent faults that copy them. {subject} an approximate error model like stim's, "
-        "in which they can happen together. Its rate can be many times the circuit's, even at weak "
-        "noise, above all with heralded erasure."
-    )

@@ -2,28 +2,27 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Unpack
 
-from qenum.adapters.noisy_sources import NoisySource
-from qenum.api.decoders import approximation_note
+from qenum.api.error_models import as_error_model
 from qenum.api.hints import File, Noise, Source, WithDetectors
-from qenum.api.noisy_reading import Noisy, read_noisy
+from qenum.api.keywords import ReadingOptions, takes_reading_options
 from qenum.api.options import DAY, Limits
+from qenum.error_models.columns import FaultColumns
+from qenum.error_models.model import ErrorModel
 from qenum.rates import bounds, sampled
 from qenum.rates.classes import LEAST_TRUSTED, narrowest
 from qenum.rates.leading import Lightest, Term
-from qenum.rates.model import NoisyModel
 from qenum.rates.optimal import SyndromeSum, can_fail
 from qenum.rates.postselected import can_be_wrong, postselected_rates
 from qenum.rates.sites import Sites
 from qenum.report.rates import ErrorRate
 from qenum.runtime import clock
 from qenum.runtime.errors import TooCostlyError, check_precision, check_switch, whole_number
-from qenum.runtime.messages import marked, warning
+from qenum.runtime.messages import marked
 from qenum.runtime.tasks import OutOfTime, Resources, until_deadline
-from qenum.runtime.warn import warn
 
 DEFAULT_PRECISION = 0.1
-_SUBJECT = "The rate and its leading term are those of"
 # The syndromes are summed, not sampled, if that is estimated within this share of the time left,
 # and within these seconds.
 _SYNDROMES_SHARE, _MOST_SYNDROME_SECONDS = 0.4, 3600
@@ -39,6 +38,7 @@ _CHECK_SECONDS = 0.5
 _TOO_SMALL = "The rate is above 0, but too small to be summed in floats."
 
 
+@takes_reading_options
 def error_rate(
     source: "WithDetectors | File | Source",
     noise: "Noise | None" = None,
@@ -50,15 +50,16 @@ def error_rate(
     threads: int | None = None,
     memory_limit: float | str | None = None,
     progress: bool | None = None,
+    **options: Unpack[ReadingOptions],
 ) -> ErrorRate:
-    """The chance that a shot ends with some observable or logical operator wrong.
+    """The probability that a shot ends with some observable or logical operator wrong.
 
     The result's `kind` says whether it is exact, sampled or only bounded, which depends on the
     width of the model and on the limits.
 
     Args:
-        source: A noisy `stim.Circuit`, a `stim.DetectorErrorModel`, a file that holds either, or
-            any source of `as_code` but a circuit.
+        source: A noisy `stim.Circuit`, a `stim.DetectorErrorModel`, a file that holds either, an
+            `ErrorModel`, or any source of `as_code` but a circuit.
         noise: For a code: a depolarising rate, (p_x, p_y, p_z), or one such triple for each qubit.
         postselect: Give the rate among the shots that trip no detector. Otherwise it is the rate
             of the optimal decoder, which no other decoder can beat.
@@ -66,7 +67,9 @@ def error_rate(
             a gap of this share.
         time_limit: Seconds, after which the best result so far is returned; None for no limit.
         seed: For the sampling. It cannot change an exact result.
-        threads: As in `enumerators`, like `memory_limit` and `progress`.
+        threads: How many cores to use. By default, all that the process may use.
+        memory_limit: Bytes, or text such as "4GB", for the trellis.
+        progress: Whether to show a bar. By default it shows in a terminal or a notebook.
 
     Raises:
         CodeError: The source, the noise or an option is invalid, or no shot is ever kept.
@@ -81,19 +84,21 @@ def error_rate(
     check_precision(precision)
     check_switch(postselect, "postselect")
     seed = whole_number(seed, "seed")
-    noisy = limits.within(lambda: read_noisy(source, noise, limits.deadline))
-    rate = rate_of(noisy, bool(postselect), precision, seed, limits)
-    if rate.approximated:
-        warn(approximation_note(rate.approximated, _SUBJECT))
-    return rate
+    model = limits.within(lambda: as_error_model(source, noise, **options)._with_light_checks())
+    return rate_of(model, bool(postselect), precision, seed, limits)
 
 
 def rate_of(
-    noisy: Noisy, postselect: bool, precision: float, seed: int, limits: Limits, scale: float = 1
+    source: ErrorModel,
+    postselect: bool,
+    precision: float,
+    seed: int,
+    limits: Limits,
+    scale: float = 1,
 ) -> ErrorRate:
     """At another scale than 1, as in a plot, an exact rate comes without its leading term."""
-    model, approximated = limits.within(lambda: noisy.source.model(scale))
-    lightest = limits.within(lambda: Lightest(model))
+    model = limits.within(lambda: source._columns(limits.deadline, scale))
+    lightest = limits.within(lambda: Lightest(model, postselect))
     resources = limits.resources.until(limits.deadline)
     rate, obstacle = None, "The time ran out before the trellis was summed. Raise ‹time_limit›."
     try:
@@ -108,25 +113,19 @@ def rate_of(
     term, notes = None, list[str]()
     if lightest.search and (not rate or rate.kind == "sampled" or (scale == 1 and rate.upper)):
         early = _share(resources, _LEADING_SHARE if rate else _WIDE_LEADING_SHARE, _LEADING_SECONDS)
-        term, notes = _leading(lightest, postselect, seed, early)
+        term, notes = _leading(lightest, seed, early)
     if not rate:
         rate = _bounded(lightest, postselect, precision, resources, obstacle)
     elif rate.kind == "sampled":
         rate = _held_against(bounds.decoded_bounds(lightest, resources, _CHECK_SECONDS), rate)
-    notes = [*noisy.notes, *rate.notes, *notes]
-    if approximated:
-        notes.append(warning(approximation_note(approximated, _SUBJECT)))
-    again = _Rescaler(
-        noisy.source, postselect, precision, seed, resources.threads, resources.memory
-    )
+    again = _Rescaler(source, postselect, precision, seed, resources.threads, resources.memory)
     return replace(
         rate,
         postselect=postselect,
         leading=term and (term.order, term.coefficient),
-        budget=noisy.source.budget(term.shares, model.slopes) if term else {},
-        approximated=approximated,
-        read_as=noisy.read_as,
-        notes=tuple(notes),
+        budget=model.budget(term.shares) if term else {},
+        read_as=source.read_as,
+        notes=(*source.notes, *rate.notes, *notes),
         _rescaled=again,
     )
 
@@ -135,13 +134,11 @@ def _share(resources: Resources, share: float, most: float = math.inf) -> Resour
     return resources.until(clock.now() + min(share * resources.seconds_left, most))
 
 
-def _leading(
-    lightest: Lightest, postselect: bool, seed: int, resources: Resources
-) -> tuple[Term | None, list[str]]:
+def _leading(lightest: Lightest, seed: int, resources: Resources) -> tuple[Term | None, list[str]]:
     """The term, or a note on why it is missing."""
     try:
         lightest.run(seed, resources)
-        return until_deadline(lambda: lightest.term(postselect, resources), resources), []
+        return until_deadline(lambda: lightest.term(resources), resources), []
     except TooCostlyError as error:
         return None, [f"The leading term was not found. {marked(error)}"]
     except OutOfTime:
@@ -174,7 +171,7 @@ def _held_against(proven: bounds.Interval, rate: ErrorRate) -> ErrorRate:
 
 
 def _from_trellis(
-    model: NoisyModel, postselect: bool, precision: float, seed: int, resources: Resources
+    model: FaultColumns, postselect: bool, precision: float, seed: int, resources: Resources
 ) -> ErrorRate:
     """Raises `TooCostlyError` with the reason, or `OutOfTime`."""
     sweeps, allowed = 1 if postselect else _PLANNED_SYNDROMES, min(resources.seconds_left, DAY)
@@ -221,7 +218,7 @@ def _trusted(rate: ErrorRate) -> ErrorRate:
 class _Rescaler:
     """The same question under scaled noise. Unlike a closure, it can be pickled with its result."""
 
-    source: NoisySource
+    source: ErrorModel
     postselect: bool
     precision: float
     seed: int
@@ -229,7 +226,7 @@ class _Rescaler:
     memory: int
 
     def __call__(self, scale: float, seconds: float) -> ErrorRate | None:
-        if scale > self.source.largest_scale:
+        if scale > self.source._channels().largest_scale:
             return None
-        limits, noisy = Limits.of(seconds, self.threads, self.memory), Noisy(self.source, "")
-        return rate_of(noisy, self.postselect, self.precision, self.seed, limits, scale)
+        limits = Limits.of(seconds, self.threads, self.memory)
+        return rate_of(self.source, self.postselect, self.precision, self.seed, limits, scale)

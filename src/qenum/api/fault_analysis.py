@@ -11,8 +11,7 @@ from qenum.report.faults import FaultReport
 def analyze_faults(
     file: FaultFile, claimed_distance: int | None, title: str | None, **limits: Any
 ) -> FaultReport:
-    file.require_within_limits()
-    distance = fault_distance(file.source, **limits)
+    distance = fault_distance(file.model(), **limits)
     witness = witness_faults(distance)
     return FaultReport(
         "error model" if file.is_model else "circuit",

@@ -41,7 +41,7 @@ class StimTableau(Protocol):
 
 
 class WithDetectors(Protocol):
-    """A `stim.Circuit` or a `stim.DetectorErrorModel`."""
+    """A `stim.Circuit`, a `stim.DetectorErrorModel` or an `ErrorModel`."""
 
     @property
     def num_detectors(self) -> object: ...

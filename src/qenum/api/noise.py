@@ -9,7 +9,6 @@ from typing import Any, NamedTuple, TypeVar, Unpack
 
 import numpy as np
 
-from qenum.adapters import noisy_sources
 from qenum.adapters.any_source import read_code
 from qenum.adapters.sources import Reading
 from qenum.algebra.basis import pauli_basis
@@ -24,14 +23,15 @@ from qenum.api.keywords import (
     ReadingOptions,
     takes_reading_options,
 )
-from qenum.api.noisy_reading import ROUNDING, noise_by_qubit
 from qenum.api.options import DAY, Limits
+from qenum.api.pauli_noise import ROUNDING, noise_by_qubit
 from qenum.api.reading import read_operator
 from qenum.codes.code import Code, require_quantum
 from qenum.enumeration.pieces import dual_of
 from qenum.enumeration.probabilities import Rates, coset_probabilities
+from qenum.error_models.columns import FaultColumns
+from qenum.error_models.model import ErrorModel
 from qenum.rates import code_chances
-from qenum.rates.model import NoisyModel
 from qenum.runtime.errors import CodeError, TooCostlyError, check_switch
 from qenum.runtime.tasks import OutOfTime, Resources
 from qenum.search.columns import words_of
@@ -63,8 +63,8 @@ class _Noise(NamedTuple):
     def is_symbolic(self) -> bool:
         return not all(isinstance(rate, Fraction) for row in self.rates for rate in row)
 
-    def model(self, code: Code) -> NoisyModel:
-        return noisy_sources.of_code(code, np.array(self.rates, float)[:, 1:]).model()[0]
+    def model(self, code: Code) -> FaultColumns:
+        return ErrorModel._of_code(code, np.array(self.rates, float)[:, 1:])._columns()
 
 
 def _by_either_route(

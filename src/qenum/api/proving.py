@@ -10,6 +10,7 @@ from qenum.adapters.file_sources import naming
 from qenum.adapters.sources import Reading
 from qenum.api.certifying import CertificateFile, refuse_for_dense
 from qenum.api.dense_sources import dense_code_enumerators
+from qenum.api.error_models import as_error_model, has_own_noise
 from qenum.api.given_witnesses import FaultHint, search_from
 from qenum.api.hints import (
     Dense,
@@ -26,7 +27,7 @@ from qenum.api.keywords import (
     takes_reading_options,
 )
 from qenum.api.options import Limits
-from qenum.api.source_kinds import SourceKind, kind_of
+from qenum.api.source_kinds import kind_of
 from qenum.api.stages import Weakest
 from qenum.codes.code import Code
 from qenum.distances.classical_distance import search_for
@@ -40,9 +41,7 @@ from qenum.error_models.fault_sources import LongFaults
 from qenum.error_models.faults import Faults
 from qenum.runtime.errors import CodeError, TooCostlyError, check_switch, whole_number
 from qenum.runtime.messages import marked
-from qenum.runtime.sdk_types import is_from
 from qenum.runtime.tasks import Resources
-from qenum.runtime.warn import warn_of
 
 
 @takes_reading_options
@@ -142,8 +141,8 @@ def fault_distance(
     result's `faults` locate the witness in the circuit.
 
     Args:
-        circuit_or_dem: A `stim.Circuit`, a `stim.DetectorErrorModel`, or a path or open file that
-            holds either.
+        circuit_or_dem: A `stim.Circuit`, a `stim.DetectorErrorModel`, a path or open file that
+            holds either, or an `ErrorModel`.
         time_limit: As in `distance`, like the options up to `certificate`.
         hint: A witness that you know: a `stim.DetectorErrorModel`, or a list of its errors or of
             `stim.ExplainedError`, as stim's searches return them. It is verified.
@@ -227,21 +226,11 @@ def _with_checkpoint(
 def faults_of(
     source: Any, deadline: float = math.inf, caller: str = "fault_distance"
 ) -> Faults | LongFaults:
-    if fault_files.is_file(source):
-        file = fault_files.read_fault_file(source)
-        warn_of(file.notes)
-        with naming(source):
-            file.require_within_limits()
-            return faults_of(file.source, deadline)
-    is_model = kind_of(source, Reading()) is SourceKind.ERROR_MODEL
-    if not is_model and not is_from(source, "stim", "Circuit"):
+    if not (has_own_noise(source) or fault_files.is_file(source)):
         raise TypeError(
-            f"{caller} takes a stim.Circuit, a stim.DetectorErrorModel, or a path or open "
-            f"file that holds one, not {type(source).__name__}."
+            f"{caller} takes a stim.Circuit, a stim.DetectorErrorModel, a path or open file that "
+            f"holds one, or a qenum.ErrorModel, not {type(source).__name__}."
         )
-    if is_model and not source.num_observables:
-        raise CodeError(
-            "The error model has no observable, such as L0, so no fault can be a logical one. "
-            "Make it from a circuit with OBSERVABLE_INCLUDE."
-        )
-    return fault_sources.read_faults(source, deadline)
+    model = as_error_model(source)
+    with _naming_file(source):
+        return model._faults(deadline)

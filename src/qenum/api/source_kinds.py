@@ -6,6 +6,7 @@ import numpy as np
 
 from qenum.adapters.operators import is_dense_type
 from qenum.adapters.sources import Reading
+from qenum.error_models.model import ErrorModel
 from qenum.lego.lego import Lego
 from qenum.lego.network import Network
 from qenum.runtime.sdk_types import is_from
@@ -27,7 +28,7 @@ class SourceKind(enum.Enum):
 
 def kind_of(source: object, reading: Reading) -> SourceKind:
     """A circuit counts as a code, since only the function called can ask for its faults."""
-    if is_from(source, "stim", "DetectorErrorModel"):
+    if isinstance(source, ErrorModel) or is_from(source, "stim", "DetectorErrorModel"):
         return SourceKind.ERROR_MODEL
     if reading.classical:
         return SourceKind.CODE

@@ -10,11 +10,14 @@ from typing import Any
 from qenum import checker
 from qenum.adapters import fault_files
 from qenum.adapters.files.recognise import read_bytes
+from qenum.adapters.sources import Reading
+from qenum.api.error_models import has_own_noise
 from qenum.api.given_witnesses import why_no_witness
 from qenum.api.hints import File, Source, WithDetectors
 from qenum.api.loading import load
 from qenum.api.proving import all_faults, faults_of
 from qenum.api.reading import as_code
+from qenum.api.source_kinds import SourceKind, kind_of
 from qenum.api.stages import stages_of
 from qenum.codes.code import Code, sizes_text
 from qenum.codes.field import field_of
@@ -23,8 +26,8 @@ from qenum.codes.sparse import held
 from qenum.distances.classical_distance import ClassicalDistance
 from qenum.distances.result import Distance
 from qenum.distances.widening import fault_result
-from qenum.error_models.channels import has_noise
 from qenum.error_models.faults import ModelFaults
+from qenum.error_models.instructions import has_noise
 from qenum.error_models.loops import Fault
 from qenum.runtime.errors import CodeError
 from qenum.runtime.messages import marked
@@ -155,7 +158,7 @@ def _read_code(source: Any, q: int, classical: bool) -> Code:
             source.name = getattr(held, "name", "")
         with contextlib.suppress(CodeError):
             held = fault_files.read_fault_file(copy.copy(source)).source
-    if is_from(held, "stim", "DetectorErrorModel"):
+    if kind_of(held, Reading()) is SourceKind.ERROR_MODEL:
         raise _other_source("it is about a code, and the source is an error model")
     if is_from(held, "stim", "Circuit") and held.num_observables and has_noise(held):
         raise CodeError(
@@ -184,8 +187,7 @@ def _of_faults(data: Any, source: Any) -> Distance:
     if source is None:
         errors = ((*fault, _UNKNOWN_PROBABILITY, "") for fault in witness)
         return fault_result(ModelFaults(errors), [f for f in witness if any(f)], proof, None)
-    is_stim = is_from(source, "stim", "Circuit", "DetectorErrorModel")
-    if not is_stim and not fault_files.is_file(source):
+    if not has_own_noise(source) and not fault_files.is_file(source):
         raise _other_source("it is about faults, and the source is no stim circuit or error model")
     faults = all_faults(faults_of(source))
     if (own := set(faults.distinct)) != set(listed):

@@ -13,9 +13,9 @@ from qenum.adapters.fault_files import FaultFile, read_fault_file
 from qenum.adapters.files.noise_tables import noise_table, typed_noise
 from qenum.adapters.files.shots import SHOT_FORMATS, read_shots
 from qenum.api.decoders import Decoder
+from qenum.api.error_models import MEASURED_CIRCUIT, as_error_model
 from qenum.api.error_rates import DEFAULT_PRECISION, rate_of
 from qenum.api.fault_enumerating import fault_enumerators
-from qenum.api.noisy_reading import MEASURED_CIRCUIT, read_noisy, read_noisy_file
 from qenum.api.options import Limits
 from qenum.cli import exits
 from qenum.cli.advice import with_flags
@@ -24,7 +24,8 @@ from qenum.cli.exits import CommandError
 from qenum.cli.reports import InputFile, Job, shown_name
 from qenum.cli.terminal import complain, decoded
 from qenum.codes.code import Code
-from qenum.error_models import channels
+from qenum.error_models import instructions
+from qenum.error_models.model import ErrorModel
 from qenum.report.fault_counts import FaultCounts
 from qenum.runtime import clock
 from qenum.runtime.errors import CodeError, Reason
@@ -36,6 +37,10 @@ class _NoisyJob(Job):
     @property
     def _title(self) -> str | None:
         return None if self.name == "-" else decoded(self.name)
+
+    def _model(self) -> ErrorModel:
+        source, noise = self._source()
+        return source.model() if isinstance(source, FaultFile) else as_error_model(source, noise)
 
     def _source(self) -> tuple[Code | FaultFile, Any]:
         """A code with its noise if --noise is given, and else a file that has its own."""
@@ -52,7 +57,7 @@ class _NoisyJob(Job):
         faults = None
         with contextlib.suppress(CodeError):
             faults = read_fault_file(file.open())
-        if faults and (faults.is_model or channels.has_noise(faults.source)):
+        if faults and (faults.is_model or instructions.has_noise(faults.source)):
             raise CodeError("The file has its own noise, so leave out ‹noise=›.")
         if (noise := typed_noise(typed)) is not None:
             return self._code(file), noise
@@ -86,14 +91,9 @@ class RateJob(_NoisyJob):
         limits = Limits.of(options.time_limit, options.threads, options.memory_limit, None)
         # A plot computes the rate again at other scales, within the same limit.
         own = replace(limits, seconds=limits.seconds / 2) if self.plot else limits
-        source, noise = limits.within(self._source)
-        if isinstance(source, FaultFile):
-            noisy = limits.within(lambda: read_noisy_file(source, limits.deadline))
-        else:
-            noisy = limits.within(lambda: read_noisy(source, noise, limits.deadline))
-            noisy = replace(noisy, notes=(*noisy.notes, *source.notes))
+        model = limits.within(lambda: self._model()._with_light_checks())
         precision = options.precision or DEFAULT_PRECISION
-        rate = rate_of(noisy, bool(options.postselect), precision, options.seed or 0, own)
+        rate = rate_of(model, bool(options.postselect), precision, options.seed or 0, own)
         self._print(rate := replace(rate, title=self._title))
         if self.plot:
             titled = replace(rate, title=self._title and shown_name(self.name))
@@ -104,10 +104,9 @@ class CountJob(_NoisyJob):
     def run(self) -> None:
         options, budget = self.options, Limits.of(self.options.time_limit, None, None)
         file = budget.within(lambda: read_fault_file(InputFile.read(self.name).open()))
-        file.require_within_limits()
         limits = given(options, LIMITS)
         limits["time_limit"] = max(budget.deadline - clock.now(), 0)
-        counts = fault_enumerators(file.source, max_weight=options.max_weight, **limits)
+        counts = fault_enumerators(file.model(), max_weight=options.max_weight, **limits)
         self._print(report := FaultCounts(counts, file.read_as, file.notes, self._title))
         self.verdict = exits.OK if counts.ok else exits.CHECK_FAILED
         if self.plot:
@@ -117,13 +116,10 @@ class CountJob(_NoisyJob):
 class DecodeJob(_NoisyJob):
     def run(self) -> None:
         options, shots = self.options, InputFile.read(self.options.decode)
-        source, noise = self._source()
-        if isinstance(source, FaultFile):
-            source.require_within_limits()
-        for note in warnings_in(source.notes):
+        model = self._model()
+        for note in warnings_in(model.notes):
             complain(f"{shown_name(self.name)}: {with_flags(note)}")
-        model = source.source if isinstance(source, FaultFile) else source
-        decoder = Decoder(model, noise, **given(options, ("threads", "memory_limit")))
+        decoder = Decoder(model, **given(options, ("threads", "memory_limit")))
         suffix = PurePath(options.decode).suffix[1:].lower()
         form = options.shot_format or (suffix if suffix in SHOT_FORMATS else "01")
         with _about(shots):
@@ -131,9 +127,9 @@ class DecodeJob(_NoisyJob):
             events = read_shots(shots.data, form, *sizes, options.appended_observables)
             found = decoder.decode_batch(events, bit_packed_shots=True)
         letters = np.frombuffer(b"01", np.uint8)
-        if isinstance(source, Code):
+        if code := model._code:
             letters = np.frombuffer(b"IXZY", np.uint8)
-            found = found[:, : source.n] + 2 * found[:, source.n :]
+            found = found[:, : code.n] + 2 * found[:, code.n :]
         if len(found):
             lines = np.insert(letters[found], found.shape[1], ord("\n"), axis=1)
             self.output.print(lines.tobytes().decode()[:-1])

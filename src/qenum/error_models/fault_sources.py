@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from qenum.error_models import channels, stim_costs
+from qenum.error_models import instructions, stim_costs
 from qenum.error_models.faults import ChannelFaults, Faults, ModelFaults, PlainFaults
 from qenum.error_models.folding import Folding
 from qenum.error_models.independent_noise import with_independent_noise
@@ -14,7 +14,6 @@ from qenum.error_models.loops import MAX_FAULTS, Block
 from qenum.error_models.model_text import (
     all_errors,
     read_model,
-    require_few_observables,
     require_indexable,
 )
 from qenum.error_models.pieces import sorted_in_pieces
@@ -23,6 +22,10 @@ from qenum.runtime.checkpoint import digest
 from qenum.runtime.errors import CodeError
 from qenum.runtime.sdk_types import is_from
 
+NO_NOISE = (
+    "There is no noise, so there are no faults. Add noise channels of non-zero probability to the "
+    "circuit."
+)
 # Unrolling this many faults is quick, and only then can the lightest witnesses be counted.
 FEW_FAULTS = 20_000
 # A fold is tried only if it lists at most this part of the faults.
@@ -61,18 +64,12 @@ def worth_folding(model: Block, width: int = 1) -> bool:
 def read_faults(source: Any, deadline: float = math.inf) -> Faults | LongFaults:
     """The deadline serves only to refuse a call to stim that would run far past it."""
     is_circuit = is_from(source, "stim", "Circuit")
-    if not source.num_observables:
-        raise CodeError(
-            "There is no observable, so no fault can be a logical one. Add OBSERVABLE_INCLUDE."
-        )
-    require_few_observables(source)
     faults = _circuit_faults(source, deadline) if is_circuit else _model_faults(read_model(source))
-    if faults is None:
-        raise CodeError(
-            "There is no noise, so there are no faults. Add noise channels of non-zero "
-            "probability to the circuit."
-        )
-    if isinstance(faults, Faults) and not faults.distinct:
+    return with_some(faults) if isinstance(faults, Faults) else faults
+
+
+def with_some(faults: Faults) -> Faults:
+    if not faults.distinct:
         raise CodeError(
             "The noise has no effect on any observable or deterministic detector, so the fault "
             "distance is infinite. Add noise that can reach the observables."
@@ -80,7 +77,7 @@ def read_faults(source: Any, deadline: float = math.inf) -> Faults | LongFaults:
     return faults
 
 
-def _model_faults(model: Block) -> Faults | LongFaults | None:
+def _model_faults(model: Block) -> Faults | LongFaults:
     def window(width: int) -> Faults:
         return ModelFaults(Folding(model, _WINDOW_PASSES * width).listed())
 
@@ -88,23 +85,21 @@ def _model_faults(model: Block) -> Faults | LongFaults | None:
         return ModelFaults(all_errors(model))
 
     if not model.size:
-        return None
+        raise CodeError(NO_NOISE)
     return LongFaults(model, None, window, unrolled) if worth_folding(model) else unrolled()
 
 
-def _circuit_faults(circuit: Any, deadline: float) -> Faults | LongFaults | None:
-    if not channels.has_noise(circuit):
-        return None
+def _circuit_faults(circuit: Any, deadline: float) -> Faults | LongFaults:
     size = stim_costs.unrolled_size(circuit)
     require_indexable(size, "characters")
     plain = _plain_model(circuit, size, deadline)
 
     def window(width: int) -> Faults:
-        return ChannelFaults(circuit, deadline, _WINDOW_PASSES * width, plain)
+        return ChannelFaults.of(circuit, deadline, _WINDOW_PASSES * width, plain)
 
     def unrolled() -> Faults:
         if plain is None:
-            return ChannelFaults(circuit, deadline)
+            return ChannelFaults.of(circuit, deadline)
         return PlainFaults(circuit, plain, size, deadline)
 
     def is_long(model: Block) -> bool:
@@ -113,7 +108,7 @@ def _circuit_faults(circuit: Any, deadline: float) -> Faults | LongFaults | None
 
     if plain is not None:
         return LongFaults(plain, None, window, unrolled) if is_long(plain) else unrolled()
-    if size > FEW_FAULTS and channels.has_long_noisy_loop(circuit):
+    if size > FEW_FAULTS and instructions.has_long_noisy_loop(circuit):
         independent = with_independent_noise(circuit)
         stim_costs.require_time_for_model(independent, size, deadline)
         if is_long(model := read_model(model_with_gauges(independent))):
@@ -123,7 +118,7 @@ def _circuit_faults(circuit: Any, deadline: float) -> Faults | LongFaults | None
 
 def _plain_model(circuit: Any, size: int, deadline: float) -> Block | None:
     """stim's own model, if it holds just the faults that can happen."""
-    if not channels.is_plain(circuit):
+    if not instructions.is_plain(circuit):
         return None
     stim_costs.require_time_for_model(circuit, size, deadline)
     try:

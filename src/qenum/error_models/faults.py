@@ -14,21 +14,16 @@ happen.
 import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import compress
 from typing import Any
 
-from qenum.error_models import channels, locations, stim_costs
-from qenum.error_models.loops import Block, Error, Fault
+from qenum.error_models import instructions, locations, stim_costs
+from qenum.error_models.channel_lists import ChannelList, of_circuit
+from qenum.error_models.instructions import PRODUCT
+from qenum.error_models.loops import Block, Error, Fault, added, is_closed
 from qenum.error_models.matching import Homes, match
-from qenum.error_models.model_text import (
-    Effect,
-    all_errors,
-    effect_of,
-    fault_from,
-    fault_of,
-    stim_targets,
-)
+from qenum.error_models.model_text import all_errors, fault_from, stim_model
 from qenum.error_models.pieces import sorted_in_pieces
-from qenum.error_models.probes import ProbedCircuit
 from qenum.runtime.errors import Contradiction
 
 # The errors of a witness as an error model, and each of them as the user is shown it.
@@ -57,14 +52,14 @@ class ModelFaults(Faults):
     """The errors of an error model, which are independent by definition."""
 
     def __init__(self, errors: Iterable[Error]):
-        self.probabilities: dict[Fault, float] = {}
-        for detectors, mask, probability, _ in errors:
-            if detectors or mask:
-                self.probabilities.setdefault((detectors, mask), probability)
-        self.distinct, self.homes = list(self.probabilities), {}
+        self._errors: dict[Fault, Error] = {}
+        for error in errors:
+            self._errors.setdefault(error[:2], error)
+        self._errors.pop(((), 0), None)
+        self.distinct, self.homes = list(self._errors), {}
 
     def describe(self, witness: Sequence[Fault]) -> _Described:
-        model = _error_model([(fault, self.probabilities[fault]) for fault in witness])
+        model = stim_model(map(self._errors.__getitem__, witness))
         return model, list(model)
 
 
@@ -82,60 +77,69 @@ class PlainFaults(ModelFaults):
         model, _ = super().describe(witness)
         explained = locations.found_by_stim(self.circuit, model)
         if len(explained) < len(witness):
-            return ChannelFaults(self.circuit).describe(witness)
+            return ChannelFaults.of(self.circuit).describe(witness)
         # stim may name one channel twice, which can then cause the sum of the two faults.
-        sums: dict[tuple[str, int], Effect] = {}
+        sums: dict[tuple[str, int], Fault] = {}
         for error in explained:
             (at,) = error.circuit_error_locations
             channel = str(at.stack_frames), at.instruction_targets.target_range_start
-            effect = effect_of(*_fault_of_explained(error))
-            sums[channel] = sums.get(channel, frozenset()) ^ effect
+            sums[channel] = added(sums.get(channel, ((), 0)), _fault_of_explained(error))
         if len(sums) == len(witness):
             # stim explains the errors in an order of its own.
             return super().describe(list(map(_fault_of_explained, explained)))[0], explained
         times = Counter(sums.values())
-        return self.describe([fault_of(e) for e in times if e and times[e] % 2])
+        return self.describe([each for each in times if any(each) and times[each] % 2])
 
 
 class ChannelFaults(Faults):
-    """Any circuit, read outcome by outcome.
+    """Any source, read outcome by outcome.
 
-    With `kept`, it is a window of that many passes at each end of every loop. `plain` is stim's
-    model of a circuit for which that is right, and then gives the probabilities.
+    `plain` is stim's model of a circuit for which that is right, and then gives the probabilities.
     """
 
-    def __init__(
-        self,
+    def __init__(self, source: ChannelList, circuit: Any = None, plain: Block | None = None):
+        self.source, self.circuit, self.plain = source, circuit, plain
+        symptoms = source.symptoms
+        self.closed_home: dict[Fault, int] = {}
+        open_homes: dict[Fault, list[int]] = {}
+        for index, channel in enumerate(source.channels):
+            own = {symptoms[each] for each in compress(channel.symptoms, channel.probabilities)}
+            own.discard(((), 0))
+            masks = tuple(compress(channel.masks, channel.probabilities))
+            if (masks and instructions.is_closed(masks)) or is_closed(own):
+                for fault in own:
+                    self.closed_home.setdefault(fault, index)
+            else:
+                for fault in own:
+                    open_homes.setdefault(fault, []).append(index)
+        self.homes = {f: homes for f, homes in open_homes.items() if f not in self.closed_home}
+        self.distinct = sorted_in_pieces([*self.closed_home, *self.homes])
+
+    @classmethod
+    def of(
+        cls,
         circuit: Any,
         deadline: float = math.inf,
         kept: int | None = None,
         plain: Block | None = None,
-    ):
-        self.circuit, self.plain = circuit, plain
-        self.probed = ProbedCircuit(circuit, deadline, kept)
-        closed_home: dict[Effect, int] = {}
-        open_homes: dict[Effect, list[int]] = {}
-        for channel, slots in enumerate(self.probed.channels):
-            effects = self.probed.effects(channel)
-            if (len(slots) == 1 and channels.is_closed(tuple(slots[0].noise.outcomes))) or all(
-                a is b or a ^ b in effects for a in effects for b in effects
-            ):
-                for effect in effects:
-                    closed_home.setdefault(effect, channel)
-            else:
-                for effect in effects:
-                    open_homes.setdefault(effect, []).append(channel)
-        self.closed_home = {fault_of(effect): channel for effect, channel in closed_home.items()}
-        self.homes = {fault_of(e): homes for e, homes in open_homes.items() if e not in closed_home}
-        self.distinct = sorted_in_pieces([*self.closed_home, *self.homes])
+    ) -> "ChannelFaults":
+        """With `kept`, it is a window of that many passes at each end of every loop."""
+        return cls(of_circuit(circuit, deadline, kept), circuit, plain)
 
     def describe(self, witness: Sequence[Fault]) -> _Described:
-        chosen = [
-            next((fault, s, mask) for e, s, mask in self.probed.outcomes(c) if fault_of(e) == fault)
-            for c, fault in sorted(self._one_to_a_channel(witness).items())
-        ]
-        errors = [(f, self._probability(f, slot.noise.outcomes[mask])) for f, slot, mask in chosen]
-        return _error_model(errors), locations.explain(self.circuit, chosen)
+        errors, places = [], []
+        for index, fault in sorted(self._one_to_a_channel(witness).items()):
+            channel = self.source.channels[index]
+            outcomes = enumerate(zip(channel.symptoms, channel.probabilities))
+            at = next(i for i, (each, p) in outcomes if p and self.source.symptoms[each] == fault)
+            errors.append((*fault, self._probability(fault, channel.probabilities[at]), ""))
+            if isinstance(slots := channel.place, int):
+                errors[-1] = (*errors[-1][:3], f"{'XZY'[at]}{slots}")
+            elif not isinstance(slots, str):
+                outcome = (slots[0], channel.masks[at]) if channel.masks else (slots[at], PRODUCT)
+                places.append((fault, *outcome))
+        model = stim_model(errors)
+        return model, locations.explain(self.circuit, places) if places else list(model)
 
     def _probability(self, fault: Fault, of_outcome: float) -> float:
         probability = of_outcome if self.plain is None else self.plain.probability_of(fault)
@@ -152,18 +156,9 @@ class ChannelFaults(Faults):
             if (other := taken.pop(channel, None)) is None:
                 taken[channel] = fault
             elif other != fault:
-                waiting.append((tuple(sorted({*fault[0]} ^ {*other[0]})), fault[1] ^ other[1]))
+                waiting.append(added(fault, other))
         return taken | match(witness, self.homes)[0]
 
 
 def _fault_of_explained(error: Any) -> Fault:
     return fault_from(term.dem_target for term in error.dem_error_terms)
-
-
-def _error_model(errors: Sequence[tuple[Fault, float]]) -> Any:
-    import stim
-
-    model = stim.DetectorErrorModel()
-    for fault, probability in errors:
-        model.append("error", probability, stim_targets(fault))
-    return model

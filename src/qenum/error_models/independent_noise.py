@@ -7,7 +7,7 @@ have more, such as a branch that follows a certain one, so it serves only for lo
 from collections.abc import Iterator
 from typing import Any
 
-from qenum.error_models.channels import CORRELATED, RECORD, Noise, can_be_noisy, targets_text
+from qenum.error_models.instructions import CORRELATED, RECORD, Noise, can_be_noisy, targets_text
 from qenum.error_models.stim_costs import parsed
 
 # So small that no sum of errors comes near the 1/2 by which a free flip is known.

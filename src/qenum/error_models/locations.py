@@ -6,7 +6,7 @@ stim's own explanation picks any place with the right effect, and misses very un
 from collections.abc import Sequence
 from typing import Any
 
-from qenum.error_models.channels import CORRELATED, RECORD
+from qenum.error_models.instructions import CORRELATED, RECORD
 from qenum.error_models.loops import Fault
 from qenum.error_models.model_text import stim_targets
 from qenum.error_models.probes import Slot
@@ -56,7 +56,7 @@ def _location(slot: Slot, mask: int, coordinates: dict[int, list[float]]) -> Any
     def placed(targets: list[Any]) -> list[Any]:
         return [stim.GateTargetWithCoords(t, coordinates.get(t.qubit_value, [])) for t in targets]
 
-    noise, instruction = slot.noise, slot.noise.instruction
+    noise = slot.noise
     start, end = noise.spans[slot.span]
     targets = noise.targets[start:end]
     paulis = [target for target in targets if not target.is_combiner]
@@ -75,8 +75,8 @@ def _location(slot: Slot, mask: int, coordinates: dict[int, list[float]]) -> Any
         flipped_measurement=measurement,
         instruction_targets=stim.CircuitTargetsInsideInstruction(
             gate=noise.name,
-            tag=instruction.tag,
-            args=instruction.gate_args_copy(),
+            tag=noise.tag,
+            args=noise.arguments,
             target_range_start=start,
             target_range_end=end,
             targets_in_range=placed(targets),
@@ -89,7 +89,7 @@ def _location(slot: Slot, mask: int, coordinates: dict[int, list[float]]) -> Any
             )
             for offset, index, repeats in slot.frames
         ],
-        noise_tag=instruction.tag,
+        noise_tag=noise.tag,
     )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations
 from typing import NamedTuple
 
 MAX_FAULTS = 5_000_000
@@ -87,3 +88,13 @@ def shifted(errors: list[Error], offset: int) -> Iterator[Error]:
         return iter(errors)
     add = offset.__add__
     return ((tuple(map(add, detectors)), mask, p, tag) for detectors, mask, p, tag in errors)
+
+
+def added(first: Fault, second: Fault) -> Fault:
+    return tuple(sorted({*first[0]} ^ {*second[0]})), first[1] ^ second[1]
+
+
+def is_closed(symptoms: set[Fault]) -> bool:
+    """Whether any two of them add up to a third."""
+    is_group_sized = not len(symptoms) & len(symptoms) + 1
+    return is_group_sized and all(added(*pair) in symptoms for pair in combinations(symptoms, 2))

@@ -8,9 +8,8 @@ from typing import Any
 from qenum.error_models.loops import MAX_FAULTS, Block, Error, Fault, Loop, shifted
 from qenum.runtime.errors import TooCostlyError
 
-# The detectors that are flipped, and `_OBSERVABLES + i` for observable i. Effects add by `^`.
-Effect = frozenset[int]
-_OBSERVABLES = 2**62
+# Among the numbers of targets, observable i has this one plus i.
+OBSERVABLES = 2**62
 # stim cannot name a detector beyond this.
 MAX_INDEX = 2**60
 # A fault has a bit for each observable up to its last, and a few bytes can name any.
@@ -65,7 +64,7 @@ def read_model(model: Any) -> Block:
         for tag, probability, targets, name, number in _LINE.findall(text):
             if probability:
                 if (value := value_of(probability)) > 0:
-                    detectors, mask = _fault_in(sorted(map(number_of, targets.split())))
+                    detectors, mask = fault_in(sorted(map(number_of, targets.split())))
                     if shift:
                         detectors = tuple(map(shift.__add__, detectors))
                     block.runs[-1].append((detectors, mask, value, tag))
@@ -95,17 +94,17 @@ def _add_loop(block: Block, loop: Loop) -> None:
 
 
 def _target_number(target: str) -> int:
-    return -1 if target == "^" else int(target[1:]) + _OBSERVABLES * (target[0] == "L")
+    return -1 if target == "^" else int(target[1:]) + OBSERVABLES * (target[0] == "L")
 
 
-def _fault_in(numbers: list[int]) -> Fault:
+def fault_in(numbers: list[int]) -> Fault:
     """The fault of an error, from the numbers of its targets in rising order."""
     if not numbers or (numbers[0] >= 0 and len(set(numbers)) == len(numbers)):
         return _split_off_observables(numbers)
     flipped: set[int] = set()
     for number in numbers:
         flipped ^= {number}
-    return fault_of(frozenset(flipped - {-1}))
+    return _split_off_observables(sorted(flipped - {-1}))
 
 
 def all_errors(model: Block) -> Iterator[Error]:
@@ -113,26 +112,16 @@ def all_errors(model: Block) -> Iterator[Error]:
     return model.unrolled()
 
 
-def effect_of(detectors: tuple[int, ...], mask: int) -> Effect:
-    if not mask:
-        return frozenset(detectors)
-    return frozenset([*detectors, *(_OBSERVABLES + i for i in _observables(mask))])
-
-
-def fault_of(effect: Effect) -> Fault:
-    return _split_off_observables(sorted(effect))
-
-
 def _split_off_observables(numbers: list[int]) -> Fault:
     observables = 0
-    while numbers and numbers[-1] >= _OBSERVABLES:
-        observables |= 1 << numbers.pop() - _OBSERVABLES
+    while numbers and numbers[-1] >= OBSERVABLES:
+        observables |= 1 << numbers.pop() - OBSERVABLES
     return tuple(numbers), observables
 
 
 def fault_from(targets: Iterable[Any]) -> Fault:
     """The fault with these of stim's targets."""
-    return _fault_in(sorted(_target_number(str(target)) for target in targets))
+    return fault_in(sorted(_target_number(str(target)) for target in targets))
 
 
 def stim_targets(fault: Fault) -> list[Any]:
@@ -140,11 +129,20 @@ def stim_targets(fault: Fault) -> list[Any]:
 
     return [
         *map(stim.target_relative_detector_id, fault[0]),
-        *map(stim.target_logical_observable_id, _observables(fault[1])),
+        *map(stim.target_logical_observable_id, observables_of(fault[1])),
     ]
 
 
-def _observables(mask: int) -> Iterator[int]:
+def observables_of(mask: int) -> Iterator[int]:
     while mask:
         yield (mask & -mask).bit_length() - 1
         mask &= mask - 1
+
+
+def stim_model(errors: Iterable[Error]) -> Any:
+    import stim
+
+    model = stim.DetectorErrorModel()
+    for detectors, mask, probability, tag in errors:
+        model.append("error", probability, stim_targets((detectors, mask)), tag=tag)
+    return model

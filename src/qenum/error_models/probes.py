@@ -18,11 +18,18 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from qenum.error_models.channels import CORRELATED, Noise, can_be_noisy, targets_text
 from qenum.error_models.folding import Folding
 from qenum.error_models.gauges import Gauges
-from qenum.error_models.loops import Error
-from qenum.error_models.model_text import Effect, all_errors, effect_of, read_model, require_few
+from qenum.error_models.instructions import CORRELATED, Noise, can_be_noisy, targets_text
+from qenum.error_models.loops import Error, Fault
+from qenum.error_models.model_text import (
+    OBSERVABLES,
+    all_errors,
+    fault_in,
+    observables_of,
+    read_model,
+    require_few,
+)
 from qenum.error_models.stim_costs import parsed, require_time
 from qenum.runtime.errors import CodeError
 
@@ -30,6 +37,8 @@ from qenum.runtime.errors import CodeError
 _PROBE, GAUGE = 0.125, 0.5
 # Measured: stim's time to analyse one probe.
 _PROBE_SECONDS = 2e-6
+# A symptom as a set, which adds fastest: its detectors, and `OBSERVABLES + i` for observable i.
+Effect = frozenset[int]
 _NOTHING: Effect = frozenset()
 # For each level of nesting: the instruction's offset, the pass, and its repeats if it is a loop.
 Frames = tuple[tuple[int, int, int], ...]
@@ -92,28 +101,13 @@ class ProbedCircuit:
         errors = all_errors(model) if kept is None else Folding(model, 2 * kept).listed()
         self._effects, self.has_gauges = _probe_effects(errors)
 
-    def outcomes(self, channel: int) -> Iterator[tuple[Effect, Slot, int]]:
-        """Each outcome that can happen, as its effect, its slot and its mask."""
-        for slot in self.channels[channel]:
-            sums = self._sums(slot)
-            for mask in slot.noise.outcomes:
-                yield sums[mask], slot, mask
-
-    def effects(self, channel: int) -> set[Effect]:
-        """Those of the outcomes that have one."""
-        effects: set[Effect] = set()
-        for slot in self.channels[channel]:
-            effects.update(map(self._sums(slot).__getitem__, slot.noise.outcomes))
-        effects.discard(_NOTHING)
-        return effects
-
-    def _sums(self, slot: Slot) -> list[Effect]:
-        """The effect of each mask."""
+    def effects(self, slot: Slot) -> Iterator[Effect]:
+        """That of each outcome that can happen."""
         sums = [_NOTHING]
-        for bit in range(max(slot.noise.outcomes).bit_length()):
+        for bit in range(max(slot.noise.masks).bit_length()):
             flip = self._effects.get(slot.probe + bit)
             sums += [effect ^ flip for effect in sums] if flip else sums
-        return sums
+        return map(sums.__getitem__, slot.noise.masks)
 
     def _skipped(self, step: _Step) -> int:
         return 0 if self._kept is None else max(step.repeats - 2 * self._kept, 0)
@@ -232,7 +226,15 @@ def _probe_effects(errors: Iterable[Error]) -> tuple[dict[int, Effect], bool]:
     effects, gauges = {}, Gauges()
     for detectors, mask, probability, tag in errors:
         if probability == GAUGE:
-            gauges.add(effect_of(detectors, mask))
+            gauges.add(_effect_of(detectors, mask))
         else:
-            effects[int(tag)] = effect_of(detectors, mask)
+            effects[int(tag)] = _effect_of(detectors, mask)
     return {probe: gauges.reduced(effect) for probe, effect in effects.items()}, bool(gauges)
+
+
+def _effect_of(detectors: tuple[int, ...], mask: int) -> Effect:
+    return frozenset([*detectors, *(OBSERVABLES + i for i in observables_of(mask))])
+
+
+def fault_of(effect: Effect) -> Fault:
+    return fault_in(sorted(effect))

@@ -5,9 +5,11 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import Any
 
-from qenum.error_models.model_text import require_few, texts_of
+from qenum.error_models.instructions import has_long_noisy_loop
+from qenum.error_models.model_text import read_model, require_few, require_few_observables, texts_of
 from qenum.runtime import clock
 from qenum.runtime.errors import TooCostlyError
+from qenum.runtime.sdk_types import is_from
 
 # Measured for each character of a circuit's unrolled text, on circuits of stabilizer codes.
 MODEL_SECONDS, EXPLAINING_SECONDS = 5e-7, 1.5e-7
@@ -18,6 +20,8 @@ _PERIODS = 12
 # After a trial as long as this, no further one is made.
 _TRIAL_SECONDS = 0.2
 _PIECE = 10_000
+# A few bytes can name any index or number of turns, and the search allocates by them.
+_MAX_UNROLLED = 20_000_000
 
 
 def unrolled_size(source: Any, *, lines: bool = False) -> int:
@@ -32,6 +36,21 @@ def unrolled_size(source: Any, *, lines: bool = False) -> int:
             else:
                 total += turns[-1] * (1 if lines else len(line))
     return total
+
+
+def require_within_limits(source: Any) -> None:
+    require_few_observables(source)
+    is_model = is_from(source, "stim", "DetectorErrorModel")
+    lines = unrolled_size(source, lines=True) if is_model else 0
+    for size, noun in ((source.num_detectors, "detectors"), (lines, "instructions")):
+        # If a loop then cannot be folded, the limit on faults refuses it.
+        if size > _MAX_UNROLLED and not (
+            read_model(source).loops if is_model else has_long_noisy_loop(source)
+        ):
+            raise TooCostlyError(
+                f"The source unrolls to more {noun} than the limit of {_MAX_UNROLLED:,}. "
+                "Use fewer rounds."
+            )
 
 
 def parsed(lines: Iterable[str]) -> Any:

@@ -21,6 +21,7 @@ the chance of that is at most the product of 2 sqrt(p (1 - p)) over the set.
 """
 
 import contextlib
+import itertools
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -31,11 +32,11 @@ import numpy as np
 
 from qenum.distances.parts import is_graphlike
 from qenum.distances.reductions.detector_classes import relaxations
+from qenum.error_models.columns import FaultColumns
 from qenum.error_models.loops import Fault
 from qenum.rates import completions, halves
 from qenum.rates.leading import Lightest
 from qenum.rates.light_sets import LightSets, Met
-from qenum.rates.model import NoisyModel
 from qenum.rates.walks import walk_bound
 from qenum.runtime import clock
 from qenum.runtime.errors import TooCostlyError
@@ -74,7 +75,7 @@ def postselected_bounds(
 ) -> tuple[Interval, Interval]:
     """Those of the error rate and of the discard rate, as close as the time allows."""
     model = lightest.model
-    if not model.table[:, 0].all():
+    if not model.none.all():
         return UNKNOWN, UNKNOWN
     resources = resources.until(clock.now() + _LONGEST_SECONDS)
     log_none = model.log_of_no_error()
@@ -89,7 +90,7 @@ def postselected_bounds(
     upper = rare / max(rare + math.exp(log_none), math.exp(log_none + least_log))
     with contextlib.suppress(OutOfTime):
         walked = _on_graphs(lightest, lambda chances: chances / (1 - chances), resources)
-        is_magnet = model.letters == 1 and model.probabilities.max() <= 1 / 2
+        is_magnet = model.is_independent and model.probabilities.max() <= 1 / 2
         upper = min(upper, walked * math.exp(0 if is_magnet else min(-log_none - least_log, 700)))
     met = _odds_of_lightest(lightest)
     with contextlib.suppress(OutOfTime, TooCostlyError):
@@ -100,7 +101,7 @@ def postselected_bounds(
     return Interval.around(met * math.exp(-most_log), upper), discards
 
 
-def _log_of_silent(model: NoisyModel, resources: Resources) -> tuple[float, float]:
+def _log_of_silent(model: FaultColumns, resources: Resources) -> tuple[float, float]:
     """Bounds on the logarithm of Z."""
     least, most = 0.0, -model.log_of_no_error()
     early = resources.until(clock.now() + _SILENT_SHARE * resources.seconds_left)
@@ -113,20 +114,22 @@ def _log_of_silent(model: NoisyModel, resources: Resources) -> tuple[float, floa
     return least, most
 
 
-def _searches(model: NoisyModel, every: bool, resources: Resources) -> Iterator[tuple[Met, float]]:
+def _searches(
+    model: FaultColumns, every: bool, resources: Resources
+) -> Iterator[tuple[Met, float]]:
     """Ever lower floors, each with a guess at the least that the rest can be made in the time.
 
     The rest are the minimal logical sets that were not met, or with `every` all minimal sets.
     """
-    sets = LightSets.of(list(model.effects), model.odds, model.letters, every)
+    sets = LightSets.of(list(model.symptoms), model.odds, every, model.sites)
     if not sets.is_bounded:
         return
-    effects = [(detectors, 0) for detectors, _ in model.effects] if every else model.effects
+    symptoms = [(detectors, 0) for detectors, _ in model.symptoms] if every else model.symptoms
     floor, nodes, seconds, before = float(sets.odds.max()), 0.0, 0.0, None
     while floor > _LOWEST_FLOOR and seconds < _TIME_SHARE * resources.seconds_left:
         bits = completions.bits_within(model.odds, _TABLE_SHARE * seconds, resources)
         if 2**bits > len(sets.completions.odds):
-            table = completions.completions_of(effects, model.odds, bits, resources)
+            table = completions.completions_of(symptoms, model.odds, bits, resources)
             sets = replace(sets, completions=table)
         start = clock.now()
         met = sets.search(0, floor, nodes, resources)
@@ -146,7 +149,7 @@ def _odds_of_lightest(lightest: Lightest) -> float:
     odds = model.odds[lightest.likeliest]
     if lightest.sets:
         return float(lightest.sets.weighed(odds).sum()) / lightest.least_weight
-    sites = lightest.likeliest[lightest.witness] // model.letters
+    sites = model.sites[lightest.likeliest[lightest.witness]]
     return float(odds[lightest.witness].prod()) * (len(set(sites.tolist())) == len(sites))
 
 
@@ -155,7 +158,7 @@ def decoded_bounds(
 ) -> Interval:
     """`patience` is the estimated seconds that each lower bound may take."""
     model, lower = lightest.model, 0.0
-    if not model.table[:, 0].all():
+    if not model.none.all():
         return UNKNOWN
     upper = _chance_of_many(model, (lightest.least_weight + 1) // 2)
 
@@ -176,17 +179,17 @@ def decoded_bounds(
 
 def _lost_on(listings: list[np.ndarray], lightest: Lightest, resources: Resources) -> float:
     model = lightest.model
-    sites, odds = lightest.likeliest // model.letters, model.odds[lightest.likeliest]
+    sites, odds = model.sites[lightest.likeliest], model.odds[lightest.likeliest]
     used = np.unique(np.concatenate([sites[np.unique(words)] for words in listings]))
-    lost, _ = halves.losses(lightest.effects, listings, odds, sites, resources, False)
+    lost, _ = halves.losses(lightest.symptoms, listings, odds, sites, resources, False)
     return lost * math.exp(model.log_of_no_error(used))
 
 
-def _chance_of_many(model: NoisyModel, count: int) -> float:
+def _chance_of_many(model: FaultColumns, count: int) -> float:
     """That at least `count` sites have an error."""
     chances = np.zeros(count + 1)
     chances[0] = 1
-    for none, some in zip(model.table[:, 0].tolist(), model.table[:, 1:].sum(axis=1).tolist()):
+    for none, some in zip(model.none.tolist(), model.some.tolist()):
         moved = chances[:-1] * some
         chances[:-1] *= none
         chances[1:] += moved
@@ -198,7 +201,7 @@ def _on_graphs(
 ) -> float:
     """The walks of graphs that between them keep every observable, if there are such graphs."""
     model, total = lightest.model, 0.0
-    faults = list(dict.fromkeys(lightest.effects))
+    faults = list(dict.fromkeys(filter(any, itertools.compress(model.symptoms, model.slopes))))
     parts = [] if is_graphlike(faults) else relaxations(faults, resources)
     if not all(is_graphlike(each) for each in [images for _, images in parts] or [faults]):
         return math.inf
@@ -212,15 +215,16 @@ def _on_graphs(
 
 
 def _independent_images(
-    model: NoisyModel, image: Callable[[Fault], Fault]
+    model: FaultColumns, image: Callable[[Fault], Fault]
 ) -> dict[Fault, float] | None:
     """The chance that each image happens an odd number of times, unless a site has two."""
     chances: defaultdict[Fault, float] = defaultdict(float)
-    for site, row in enumerate(model.table[:, 1:].tolist()):
+    probabilities = model.probabilities.tolist()
+    for start, end in itertools.pairwise(model.starts.tolist()):
         own: defaultdict[Fault, float] = defaultdict(float)
-        for column, chance in enumerate(row, site * model.letters):
-            if chance and any(seen := image(model.effects[column])):
-                own[seen] += chance
+        for column in range(start, end):
+            if probabilities[column] and any(seen := image(model.symptoms[column])):
+                own[seen] += probabilities[column]
         if len(own) > 1:
             return None
         for seen, chance in own.items():

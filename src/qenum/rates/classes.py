@@ -26,6 +26,7 @@ from qenum.trellis.costs import state_bytes
 from qenum.trellis.floats import FloatSweep, Sums, coset_seconds, open_rows
 from qenum.trellis.order import MAX_BEAM_SITES, Stakes, find_chain
 from qenum.trellis.plain_orders import best_plain_chain
+from qenum.trellis.sections import Section, SectionSweep, sections_of
 from qenum.trellis.spread import SpreadSweep, spread_bytes
 from qenum.trellis.tables import LANES
 
@@ -58,7 +59,7 @@ class ClassTrellis:
 
     @classmethod
     def of(cls, sites: Sites) -> "ClassTrellis":
-        return cls(sites, sites.checks, linalg.independent(BITS, sites.tags, sites.checks))
+        return cls(sites, sites.checks, linalg.independent(BITS, sites.observables, sites.checks))
 
     @property
     def _legs(self) -> int:
@@ -80,25 +81,32 @@ class ClassTrellis:
 
     @cached_property
     def chain(self) -> Chain:
-        columns = (len(self.sites) + self._legs) * self.sites.arity
+        columns = self.sites.columns.size + self._legs * self.sites.arity
         return self._chain_of(linalg.short_kernel(BITS.transpose(self._constraints, columns)))
 
     @property
     def width(self) -> int:
         return self._dual.width
 
-    @property
+    @cached_property
     def cells(self) -> float:
-        return self._dual.cells
+        if not self.sites.is_wide:
+            return self._dual.cells
+        # Each digit starts a generator, unless a constraint ends there.
+        starts, ends = self.sites.starts, np.sort(self._dual.ends[:, 1])
+        fresh = np.diff(starts) - np.diff(np.searchsorted(ends, starts))
+        return float(np.exp2(np.minimum(self._dual.widths[starts[:-1]] + fresh, 500)).sum())
 
     @property
     def seconds(self) -> float:
         """For one syndrome, on one core."""
+        if self.sites.is_wide:
+            return (self.cells + self.sites.weights.size) * costs.SECTION_BRANCH / LANES
         return coset_seconds(self._dual)
 
     @property
     def bytes_per_thread(self) -> int:
-        return state_bytes(self._dual)
+        return state_bytes(self._dual) * (2 if self.sites.is_wide else 1)
 
     @cached_property
     def words(self) -> list[int]:
@@ -106,16 +114,25 @@ class ClassTrellis:
         return [row & (1 << self.sites.columns.size) - 1 for row in open_rows(self.chain)]
 
     @cached_property
-    def sweep(self) -> FloatSweep:
-        return FloatSweep(self.chain, self.sites.weights)
+    def sections(self) -> list[Section]:
+        return sections_of(self.chain, self.sites.starts // self.sites.arity)
 
-    def weighted(self, weights: np.ndarray) -> FloatSweep:
-        return self.sweep if weights is self.sites.weights else FloatSweep(self.chain, weights)
+    @cached_property
+    def sweep(self) -> FloatSweep | SectionSweep:
+        return self._sweep(self.sites.weights)
+
+    def weighted(self, weights: np.ndarray) -> FloatSweep | SectionSweep:
+        return self.sweep if weights is self.sites.weights else self._sweep(weights)
+
+    def _sweep(self, weights: np.ndarray) -> FloatSweep | SectionSweep:
+        if self.sites.is_wide:
+            return SectionSweep(self.chain, self.sections, weights)
+        return FloatSweep(self.chain, weights)
 
     @property
     def _spreads(self) -> bool:
         is_large = self.cells > _SPREAD_FROM_CELLS and self.width >= _SPREAD_FROM_WIDTH
-        return is_large and self.sites.arity == 1
+        return is_large and self.sites.digits.shape[1] == 1
 
     def one_sum(self, weights: np.ndarray, offset: np.ndarray, resources: Resources) -> Sums:
         if self._spreads:
@@ -169,30 +186,31 @@ def narrowest(sites: Sites, sweeps: float, limit: float, resources: Resources) -
             "trellis. Use fewer rounds, or a smaller code."
         )
 
-    def best(orders: Iterable[Sequence[int]]) -> ClassTrellis:
+    def best(orders: Iterable[Sequence[int] | np.ndarray]) -> ClassTrellis:
         both_ways = (order[::step] for order in orders for step in (1, -1))
         options = (ClassTrellis.of(sites.in_order(order)) for order in both_ways)
         return min(options, key=lambda trellis: math.log2(trellis.cells + 1) + trellis.width / 2)
 
     plain = best(_orders_by_detectors(sites))
-    is_hopeless = plain.width > _HOPELESS_WIDTH and len(sites) > MAX_BEAM_SITES
+    is_hopeless = (
+        plain.width > _HOPELESS_WIDTH and sites.columns.size // sites.arity > MAX_BEAM_SITES
+    )
     if is_hopeless or plain.width < 4:
         return plain
     group = plain.sites.group([*plain.closed, *plain.opened])
     found = best_plain_chain(group, None)
-    is_vain = sweeps > 1 and len(sites) > _LONG and min(found.width, plain.width) > _VAIN_WIDTH
-    if len(sites) <= MAX_BEAM_SITES and not is_vain:
+    is_vain = sweeps > 1 and group.n > _LONG and min(found.width, plain.width) > _VAIN_WIDTH
+    if group.n <= MAX_BEAM_SITES and not is_vain:
         found = find_chain(group, Stakes(sweeps * costs.FLOAT_CELL / LANES, limit=limit), resources)
     sites = plain.sites
-    return best([range(len(sites)), found.order])
+    return best([range(len(sites)), sites.near_order(found.order)])
 
 
 def _orders_by_detectors(sites: Sites) -> Iterator[Sequence[int]]:
     """Detectors are usually numbered in the order of time."""
-    effects, arity = sites.effects, sites.arity
     flipped = [
-        sorted(detector for detectors, _ in effects[at : at + arity] for detector in detectors)
-        for at in range(0, len(effects), arity)
+        sorted(detector for detectors, _ in own for detector in detectors)
+        for own in sites.symptoms_by_site()
     ]
     yield range(len(sites))
     for step in 1, -1:

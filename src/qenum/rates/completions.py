@@ -58,15 +58,15 @@ def bits_within(odds: np.ndarray, seconds: float, resources: Resources) -> int:
 
 
 def completions_of(
-    effects: Sequence[Fault], odds: np.ndarray, bits: int, resources: Resources
+    symptoms: Sequence[Fault], odds: np.ndarray, bits: int, resources: Resources
 ) -> Completions:
     """A table of 2^bits entries, for a size that `bits_within` gave."""
-    class_bits = max(mask for _, mask in effects).bit_length()
+    class_bits = max(mask for _, mask in symptoms).bit_length()
     class_bits *= class_bits <= _MOST_OBSERVABLES
-    generator, detectors = random.Random(bits), {d for tripped, _ in effects for d in tripped}
+    generator, detectors = random.Random(bits), {d for tripped, _ in symptoms for d in tripped}
     keys = {d: generator.getrandbits(bits - class_bits) << class_bits for d in sorted(detectors)}
     hashes = np.array(
-        [reduce(xor, map(keys.__getitem__, own), mask % 2**class_bits) for own, mask in effects]
+        [reduce(xor, map(keys.__getitem__, own), mask % 2**class_bits) for own, mask in symptoms]
     )
     # With the sign s, the logarithm of 1 + s * odds is s * atanh(odds) + log(1 - odds²) / 2.
     logs = _walsh(np.bincount(hashes, np.arctanh(odds), 2**bits), resources)

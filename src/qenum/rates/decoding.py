@@ -36,9 +36,9 @@ class ClassDecoder:
     def __init__(self, trellis: ClassTrellis):
         self.trellis, sites = trellis, trellis.sites
         self.digits = sites.columns.size
-        self._size = self.digits + sites.model.observables
+        self._size = self.digits + sites.model.source.num_observables
         basis, units = linalg.Echelon(BITS), []
-        for digit, (detectors, mask) in enumerate(sites.effects):
+        for digit, (detectors, mask) in enumerate(sites.symptoms):
             units.append(mask << self.digits | 1 << digit)
             if (row := basis.reduce(packed(detectors) << self._size | units[-1])) >> self._size:
                 basis.insert(row)

@@ -44,7 +44,7 @@ def _passes(halves: int) -> int:
 
 
 def losses(
-    effects: Sequence[Fault],
+    symptoms: Sequence[Fault],
     listings: Sequence[np.ndarray],
     weights: np.ndarray,
     sites: np.ndarray,
@@ -58,12 +58,12 @@ def losses(
         sites: A half with two columns on one site cannot happen, and is left out.
         lighter_wins: Whether a half of m - 1 columns outweighs all of m, as it does at low noise.
     """
-    size, count = max((words.shape[1] + 1) // 2 for words in listings), len(effects)
+    size, count = max((words.shape[1] + 1) // 2 for words in listings), len(symptoms)
     # One more column fills up the short halves.
     weights, sites = np.append(weights, math.inf if lighter_wins else 1), np.append(sites, -1)
     names = _hashes([(column,) for column in range(count)], 0)
-    syndromes = _hashes([detectors for detectors, _ in effects], 1)
-    classes = _hashes([tuple(support_of(mask)) for _, mask in effects], 2) ^ syndromes
+    syndromes = _hashes([detectors for detectors, _ in symptoms], 1)
+    classes = _hashes([tuple(support_of(mask)) for _, mask in symptoms], 2) ^ syndromes
     total = sum(len(words) * count_halves(words.shape[1]) for words in listings)
     passes = _passes(total)
     labels = (syndromes[:, 1] % passes).astype(np.min_scalar_type(passes))

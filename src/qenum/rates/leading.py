@@ -9,12 +9,17 @@ and no more columns. The two add up to a logical set. So the order is m = ceil(d
 errors that matter are the halves of the logical sets of weight d and, if d is odd, d + 1.
 `halves.py` sums what is lost on them. It is told that a half of m - 1 columns always wins.
 
-Columns with the same effect are merged by adding their slopes, which changes neither term. The
-errors of a qubit count as separate columns: two of them add up to the third, so a lightest error
-never holds both. If a qubit lacks the third, nothing is merged, and such sets are left out by hand.
+A site is *closed* if any two of its columns add up to a third. A lightest error then never holds
+both, so such columns count as independent, and those with one symptom are merged by adding their
+slopes. The columns of an *open* site stay apart, and an error with two of them is left out. That
+may leave nothing at this order, and the next is then tried. The two errors may share a site, as the
+two ways to erase a qubit do. But if one is longer, it has a site that the other lacks, and that
+column can change sides. So at the least order m they still have m columns each, or m and m - 1.
 """
 
+import itertools
 import math
+from collections import defaultdict
 from functools import cached_property
 from typing import NamedTuple
 
@@ -22,10 +27,10 @@ import numpy as np
 
 from qenum.distances.exact.paths import Paths
 from qenum.distances.faults import FaultSearch
-from qenum.error_models.loops import Fault
+from qenum.error_models.columns import FaultColumns
+from qenum.error_models.loops import Fault, is_closed
 from qenum.rates import halves
 from qenum.rates.light_sets import LightSets
-from qenum.rates.model import NoisyModel
 from qenum.runtime.errors import CodeError, TooCostlyError
 from qenum.runtime.tasks import OutOfTime, Resources
 
@@ -45,38 +50,42 @@ class Lightest:
     """The lightest logical sets of a model, as far as they were found. `run` looks for them.
 
     Attributes:
-        effects: Those of the merged columns, by which the sets are given.
+        symptoms: Those of the merged columns, by which the sets are given.
         owners: For each of the model's columns its merged one, or -1 if it never matters.
         likeliest: For each merged column, the likeliest of the model's.
         search: None if no set is logical.
         listings: The sets whose halves matter, as far as they were listed.
     """
 
-    def __init__(self, model: NoisyModel):
-        self.model = model
-        matters = np.array([effect != ((), 0) for effect in model.effects], bool)
-        used = matters & (model.slopes > 0)
-        by_site = (each.reshape(-1, model.letters).sum(axis=1) for each in (used, matters))
-        self._lacks_letter = bool(((next(by_site) == 2) & (next(by_site) == 3)).any())
+    def __init__(self, model: FaultColumns, postselect: bool):
+        self.model, self._postselect = model, postselect
+        used = np.array(list(map(any, model.symptoms)), bool) & (model.slopes > 0)
+        is_open = _open_columns(model, used)
+        if postselect and is_open.any():
+            used &= ~_exposed_columns(model, used)
+            is_open = _open_columns(model, used)
+        self._has_open_sites = bool(is_open.any())
         number: dict[Fault | int, int] = {}
         self.owners, columns = np.full(len(used), -1), np.flatnonzero(used)
-        for column in columns.tolist():
-            key = column if self._lacks_letter else model.effects[column]
+        for column, stays_apart in zip(columns.tolist(), is_open[columns].tolist()):
+            key = column if stays_apart else model.symptoms[column]
             self.owners[column] = number.setdefault(key, len(number))
         ranked = columns[np.lexsort((-model.probabilities[columns], self.owners[columns]))]
         self.likeliest = ranked[np.unique(self.owners[ranked], return_index=True)[1]]
-        self.effects = [model.effects[column] for column in self.likeliest.tolist()]
+        self.symptoms = [model.symptoms[column] for column in self.likeliest.tolist()]
         self._slopes = np.bincount(self.owners[columns], model.slopes[columns], len(number))
+        own = len(used) + np.arange(len(number))
+        self._sites = np.where(is_open[self.likeliest], model.sites[self.likeliest], own)
         self.listings: list[np.ndarray] = []
         self.search: FaultSearch | None
         try:
-            self.search = FaultSearch(list(dict.fromkeys(self.effects)))
+            self.search = FaultSearch(list(dict.fromkeys(self.symptoms)))
         except CodeError:
             self.search = None
 
     def run(self, seed: int, resources: Resources, counting: bool = True) -> None:
         if self.search:
-            effort = math.inf if counting and not self._lacks_letter else 0
+            effort = math.inf if counting and not self._has_open_sites else 0
             self.search.run(seed, resources, counting=effort)
 
     @property
@@ -87,17 +96,17 @@ class Lightest:
     @property
     def witness(self) -> np.ndarray:
         faults = self.search.witness if self.search else []
-        return np.array([self.effects.index(fault) for fault in faults], np.int32)
+        return np.array([self.symptoms.index(fault) for fault in faults], np.int32)
 
     @property
     def sets(self) -> Paths | None:
-        return self.search.sets if self.search and not self._lacks_letter else None
+        return self.search.sets if self.search and not self._has_open_sites else None
 
-    def term(self, postselect: bool, resources: Resources) -> Term:
+    def term(self, resources: Resources) -> Term:
         """Raises `TooCostlyError` with the reason, or `OutOfTime`."""
         if self.least_weight < len(self.witness):
             raise OutOfTime
-        order, sums = (self._kept if postselect else self._decoded)(resources)
+        order, sums = (self._kept if self._postselect else self._decoded)(resources)
         shares = np.append(sums / self._slopes, 0)[self.owners] * self.model.slopes
         if not (total := float(shares.sum())) > 0:
             raise TooCostlyError("Its coefficient is too small for a float.")
@@ -105,13 +114,13 @@ class Lightest:
 
     def _kept(self, resources: Resources) -> tuple[int, np.ndarray]:
         order, sets = self.least_weight, self.sets
-        if not sets and not self._lacks_letter:
+        if not sets and not self._has_open_sites:
             raise TooCostlyError(f"The logical sets of weight {order} were too dear to count.")
         while not sets:
-            if order > self.model.sites:
+            if order > len(self.symptoms):
                 raise TooCostlyError("No errors that can happen together are logical.")
             words = self._listed(order, resources)
-            words = words[np.diff(np.sort(self.likeliest[words] // self.model.letters)).all(axis=1)]
+            words = words[np.diff(np.sort(self._sites[words])).all(axis=1)]
             sets, order = Paths.listing(words) if len(words) else None, order + (not len(words))
         return order, sets.weighed(self._slopes)
 
@@ -119,16 +128,19 @@ class Lightest:
         distance = self.least_weight
         if self.sets:
             self._require_few(self.sets.count * halves.count_halves(distance), resources)
-        self.listings = [self.sets.words() if self.sets else self._listed(distance, resources)]
-        if distance % 2:
-            self.listings.append(self._listed(distance + 1, resources))
-        self._require_few(self.halves, resources)
-        if halves.seconds_for(self.listings) > resources.seconds_left:
-            raise OutOfTime
-        sites = self.likeliest // self.model.letters
-        sites = sites if self._lacks_letter else np.arange(len(sites))
-        found = halves.losses(self.effects, self.listings, self._slopes, sites, resources, True)
-        return (distance + 1) // 2, found[1]
+        for order in range((distance + 1) // 2, len(self.symptoms) + 1):
+            self.listings = []
+            for weight in range(max(distance, 2 * order - 1), 2 * order + 1):
+                sets = self.sets if weight == distance else None
+                self.listings.append(sets.words() if sets else self._listed(weight, resources))
+            self._require_few(self.halves, resources)
+            if halves.seconds_for(self.listings) > resources.seconds_left:
+                raise OutOfTime
+            given = self.symptoms, self.listings, self._slopes, self._sites
+            lost, sums = halves.losses(*given, resources, True)
+            if lost or not self._has_open_sites:
+                return order, sums
+        raise TooCostlyError("No errors that can happen differ by a logical.")
 
     @property
     def halves(self) -> int:
@@ -144,10 +156,27 @@ class Lightest:
 
     @cached_property
     def _light_sets(self) -> LightSets:
-        return LightSets.of(self.effects, np.ones(len(self.effects)), 1, every=False)
+        return LightSets.of(self.symptoms, np.ones(len(self.symptoms)), every=False)
 
     def _listed(self, weight: int, resources: Resources) -> np.ndarray:
         """The logical sets of this weight that have no silent part."""
         most = min(_MOST_WORDS, MOST_HALVES // halves.count_halves(weight) + 1)
         words = self._light_sets.listed(weight, most, resources)
         return words[np.diff(words).all(axis=1)]
+
+
+def _open_columns(model: FaultColumns, used: np.ndarray) -> np.ndarray:
+    is_open, live = np.zeros(len(used), bool), used.tolist()
+    for _, columns in model.shared_sites():
+        own = {model.symptoms[column] for column in columns if live[column]}
+        is_open[columns] = not is_closed(own)
+    return is_open & used
+
+
+def _exposed_columns(model: FaultColumns, used: np.ndarray) -> np.ndarray:
+    """Those on a detector that one site alone can flip, as a herald's. No kept shot has one."""
+    flippers = defaultdict(set)
+    for (detectors, _), site in itertools.compress(zip(model.symptoms, model.sites.tolist()), used):
+        for detector in detectors:
+            flippers[detector].add(site)
+    return np.array([any(len(flippers[d]) == 1 for d in own) for own, _ in model.symptoms], bool)

@@ -50,29 +50,39 @@ class LightSets:
     graph: GraphArrays
     odds: np.ndarray
     masses: np.ndarray
+    # For each column, the first and the end of the columns of its site.
+    rivals: np.ndarray
     completions: Completions
 
     @classmethod
-    def of(cls, effects: list[Fault], odds: np.ndarray, letters: int, every: bool) -> "LightSets":
+    def of(
+        cls, symptoms: list[Fault], odds: np.ndarray, every: bool, sites: np.ndarray | None = None
+    ) -> "LightSets":
         """With `every` all columns are roots, and otherwise only those that flip an observable.
+
+        No set has two columns with the same entry in `sites`, which must not fall.
 
         Raises:
             TooCostlyError: The model is too large for the tables.
         """
         mass_of: defaultdict[int, float] = defaultdict(float)
-        for (detectors, _), each in zip(effects, odds.tolist()):
+        for (detectors, _), each in zip(symptoms, odds.tolist()):
             for detector in detectors:
                 mass_of[detector] += each
-        if len(mass_of) * len(effects) > _MOST_ENTRIES:
+        if len(mass_of) * len(symptoms) > _MOST_ENTRIES:
             raise TooCostlyError("The model is too large for a search of its light sets.")
         order = sorted(mass_of, key=mass_of.__getitem__)
         rank = {detector: index for index, detector in enumerate(order)}
-        problem = problem_of([(tuple(map(rank.__getitem__, d)), mask) for d, mask in effects])
-        keys = np.zeros(len(effects), np.int64)
+        problem = problem_of([(tuple(map(rank.__getitem__, d)), mask) for d, mask in symptoms])
+        keys = np.zeros(len(symptoms), np.int64)
         graph = CheckGraph.of(problem.checks, problem.tags, keys if every else None)
-        arrays = with_buckets(graph.without(odds == 0, keys).arrays._replace(letters=letters))
+        arrays = with_buckets(graph.without(odds == 0, keys).arrays)
         masses = np.array([*map(mass_of.__getitem__, order), 0.0])
-        return cls(arrays, odds, masses, unbounded(len(odds)))
+        sites = np.arange(len(odds)) if sites is None else sites
+        rivals = np.column_stack(
+            [np.searchsorted(sites, sites, side) for side in ("left", "right")]
+        )
+        return cls(arrays, odds, masses, rivals, unbounded(len(odds)))
 
     @property
     def is_bounded(self) -> bool:
@@ -139,6 +149,7 @@ class LightSets:
             found = np.empty((room, limit), np.int32)
             noise = (
                 self.odds,
+                self.rivals,
                 self.masses,
                 float(self.masses.max()),
                 float(floor),

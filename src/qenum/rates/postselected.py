@@ -78,9 +78,9 @@ def _rare_discard_rate(trellis: ClassTrellis, resources: Resources) -> float:
 def _by_syndrome(sites: Sites) -> np.ndarray:
     """The weights, with each letter's moved to the first one on its site that has its syndrome."""
     weights = np.zeros_like(sites.weights)
-    for site, own in enumerate(sites.weights.tolist()):
+    for site, (own, symptoms) in enumerate(zip(sites.weights.tolist(), sites.symptoms_by_site())):
         syndromes = [frozenset[int]()]
-        for detectors, _ in sites.effects[site * sites.arity : (site + 1) * sites.arity]:
+        for detectors, _ in symptoms:
             syndromes += [each.symmetric_difference(detectors) for each in syndromes]
         for syndrome, weight in zip(syndromes, own):
             weights[site, syndromes.index(syndrome)] += weight

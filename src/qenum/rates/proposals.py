@@ -53,7 +53,7 @@ class Proposal:
         letters = np.arange(chances.shape[1])
         # By site, the letter of the logical operator, and the letter of the first error.
         self._pairs = sides[0][:, None] * sides[-1][:, letters[:, None] ^ letters]
-        self._logicals = WordDrawer(trellis.chain, self._pairs.sum(axis=2), resources)
+        self._logicals = WordDrawer(trellis.sections, self._pairs.sum(axis=2), resources)
         self._sides = list(map(trellis.weighted, sides))
         self.log_total = self._logicals.log_total
 

@@ -142,7 +142,8 @@ class Sampler:
     ) -> Iterator[_Draws]:
         """About `count` rounds, in an order that the seeds fix. The deadline may leave fewer."""
         each = _round_seconds(self._trellis, len(mixture))
-        size = min(_TASK_SECONDS / each, _MOST_ENTRIES / len(self._trellis.sites) / len(mixture))
+        entries = self._trellis.sites.weights.size * len(mixture)
+        size = min(_TASK_SECONDS / each, 2 * _MOST_ENTRIES / entries)
         size = min(LANES << max(int(math.log2(size / LANES)), 0), 16 * FEWEST_ROUNDS, count)
         chunks = -(-count // size)
         if resources.seconds_left < math.inf:

@@ -60,9 +60,8 @@ def _apart(rest: Any, most: int, neighbours: Any, masses: Any) -> tuple[int, int
 
 
 @helper
-def _ban_site(banned: Any, column: int, letters: int, change: int) -> None:
-    first = column if letters == 1 else column - column % letters
-    for other in range(first, first + letters):
+def _ban_site(banned: Any, column: int, rivals: Any, change: int) -> None:
+    for other in range(rivals[column, 0], rivals[column, 1]):
         banned[other] += change
 
 
@@ -73,8 +72,8 @@ def search_odds(graph: Any, noise: tuple, options: tuple, work: tuple, results: 
     With a negative floor, nothing is bounded and the limit alone counts. A row of `found` is as
     long as the limit, and a shorter set repeats its last column.
     """
-    columns, starts, members, neighbours, _, letters, _ = graph
-    odds, masses, greatest, floor, hashes, completions = noise
+    columns, starts, members, neighbours, _, _, _ = graph
+    odds, rivals, masses, greatest, floor, hashes, completions = noise
     limit, shard, shards = options
     syndromes, levels, products, banned, rest, tried = work
     sums, found, outcome, stop = results
@@ -92,7 +91,7 @@ def search_odds(graph: Any, noise: tuple, options: tuple, work: tuple, results: 
                 break
             depth -= 1
             place, end = levels[depth, _PLACE], levels[depth, _END]
-            _ban_site(banned, levels[depth, _COLUMN], letters, -1)
+            _ban_site(banned, levels[depth, _COLUMN], rivals, -1)
             continue
         column = members[place]
         place += 1
@@ -138,7 +137,7 @@ def search_odds(graph: Any, noise: tuple, options: tuple, work: tuple, results: 
         if stopped(stop):
             return
         levels[depth, _PLACE], levels[depth, _END] = place, end
-        _ban_site(banned, np.int64(column), letters, 1)
+        _ban_site(banned, np.int64(column), rivals, 1)
         depth += 1
         levels[depth, _BEGIN], levels[depth, _HASH], products[depth] = top, hashed, product
         place, end = starts[check], starts[check + 1]

@@ -7,7 +7,7 @@ each of its qubits. For a correlated error, `PRODUCT` stands for all its Paulis 
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 RECORD = PRODUCT = 1
@@ -52,8 +52,9 @@ class Noise:
         spans: Where each channel starts and ends among the targets.
     """
 
-    instruction: Any
     name: str
+    tag: str
+    arguments: list[float]
     outcomes: dict[int, float]
     targets: list[Any]
     spans: list[tuple[int, int]]
@@ -62,17 +63,25 @@ class Noise:
     def of(cls, instruction: Any) -> "Noise":
         name, arguments = instruction.name, instruction.gate_args_copy()
         masks, targets = _OUTCOMES[name], instruction.targets_copy()
-        if len(arguments) == 1:
-            arguments = [arguments[0] / len(masks) or arguments[0] for _ in masks]
-        outcomes = {mask: p for mask, p in zip(masks, arguments) if p > 0}
+        shared = (arguments[0] / len(masks) or arguments[0] for _ in masks)
+        outcomes = {m: p for m, p in zip(masks, shared if len(arguments) == 1 else arguments) if p}
+        given = name, instruction.tag, arguments, outcomes, targets
         if name in CORRELATED:
-            return cls(instruction, name, outcomes, targets, [(0, len(targets))])
+            return cls(*given, [(0, len(targets))])
         spans, start = [], 0
         for group in instruction.target_groups():
             end = start + (2 * len(group) - 1 if name == "MPP" else len(group))
             spans.append((start, end))
             start = end
-        return cls(instruction, name, outcomes, targets, spans)
+        return cls(*given, spans)
+
+    @cached_property
+    def masks(self) -> tuple[int, ...]:
+        return tuple(self.outcomes)
+
+    @cached_property
+    def probabilities(self) -> tuple[float, ...]:
+        return tuple(self.outcomes.values())
 
     @property
     def is_measurement(self) -> bool:

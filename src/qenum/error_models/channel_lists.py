@@ -1,0 +1,130 @@
+"""The channels of a circuit, an error model or a noisy code. Each takes one outcome at a time."""
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from qenum.codes.group import Group
+from qenum.error_models.instructions import CORRELATED, targets_text
+from qenum.error_models.loops import Error, Fault
+from qenum.error_models.model_text import stim_targets
+from qenum.error_models.probes import ProbedCircuit, Slot, fault_of
+
+
+class Channel(NamedTuple):
+    """One place where noise acts.
+
+    Attributes:
+        symptoms: For each outcome, the number of its symptom. Number 0 flips nothing.
+        probabilities: Of each outcome. In a chain of correlated errors, if no earlier one came.
+        masks: The bits that each outcome flips, or none for a chain.
+        place: In a circuit, the slot of the channel or of each branch of the chain. For an error
+            of a model it is the tag, and for a code the qubit.
+    """
+
+    symptoms: tuple[int, ...]
+    probabilities: tuple[float, ...]
+    masks: tuple[int, ...]
+    place: Sequence[Slot] | str | int
+
+    def scaled(self, scale: float) -> list[float]:
+        """The probability of each outcome, with all the instruction's arguments scaled."""
+        if self.masks:
+            return [scale * each for each in self.probabilities]
+        missed = (1 - scale * each for each in self.probabilities)
+        reached = itertools.accumulate(missed, float.__mul__, initial=1.0)
+        return [scale * each * share for each, share in zip(self.probabilities, reached)]
+
+
+@dataclass(frozen=True)
+class ChannelList:
+    """All channels in order, with loops unrolled.
+
+    Attributes:
+        symptoms: The detectors and observables that an outcome flips, by its number.
+        has_gauges: Whether some detector is random without noise. Symptoms that differ only by such
+            flips are then one.
+    """
+
+    symptoms: Sequence[Fault]
+    channels: Sequence[Channel]
+    num_detectors: int
+    num_observables: int
+    has_gauges: bool = False
+
+    @property
+    def largest_scale(self) -> float:
+        """The factor on all noise at which some channel becomes certain."""
+        totals = ((sum if each.masks else max)(each.probabilities) for each in self.channels)
+        return 1 / top if (top := max(totals, default=0)) else math.inf
+
+    def name_of(self, channel: Channel) -> str:
+        """Its instruction, tag and targets, which all passes of a loop share."""
+        if isinstance(place := channel.place, int):
+            return f"qubit {place}"
+        if isinstance(place, str):
+            targets = " ".join(map(str, stim_targets(self.symptoms[channel.symptoms[0]])))
+            return _named("error", place, targets)
+        return "; ".join(
+            _named(noise.name, noise.tag, targets_text(noise.targets[slice(*noise.spans[span])]))
+            for noise, span, *_ in place
+        ).replace(" * ", "*")
+
+
+def _named(instruction: str, tag: str, targets: str) -> str:
+    return f"{instruction}[{tag}] {targets}" if tag else f"{instruction} {targets}"
+
+
+def _numbering(nothing: object) -> defaultdict:
+    numbers: defaultdict = defaultdict(itertools.count().__next__)
+    numbers[nothing]
+    return numbers
+
+
+def of_circuit(circuit: Any, deadline: float = math.inf, kept: int | None = None) -> ChannelList:
+    """With `kept`, only that many passes at each end of a loop have channels."""
+    probed = ProbedCircuit(circuit, deadline, kept)
+    numbers, channels = _numbering(frozenset()), []
+    for slots in probed.channels:
+        symptoms = tuple(map(numbers.__getitem__, itertools.chain(*map(probed.effects, slots))))
+        if (noise := slots[0].noise).name in CORRELATED:
+            branches = tuple(each.noise.probabilities[0] for each in slots)
+            channels.append(Channel(symptoms, branches, (), slots))
+        else:
+            channels.append(Channel(symptoms, noise.probabilities, noise.masks, slots))
+    sizes = circuit.num_detectors, circuit.num_observables
+    return ChannelList(list(map(fault_of, numbers)), channels, *sizes, probed.has_gauges)
+
+
+def of_errors(errors: Iterable[Error], detectors: int, observables: int) -> ChannelList:
+    numbers = _numbering(((), 0))
+    channels = [
+        Channel((numbers[flipped, mask],), (probability,), (1,), tag)
+        for flipped, mask, probability, tag in errors
+        if flipped or mask
+    ]
+    return ChannelList(list(numbers), channels, detectors, observables)
+
+
+def of_code(checks: Group, logicals: Sequence[int], probabilities: np.ndarray) -> ChannelList:
+    """`probabilities` has those of X, Z and Y for each qubit. The logicals are the observables."""
+    flipped: list[list[int]] = [[] for _ in range(3 * checks.n)]
+    masks = [0] * len(flipped)
+    for index, row in enumerate([*checks.rows, *logicals]):
+        for site, letter in checks.letters_of(row).items():
+            for other in {1, 2, 3} - {letter}:
+                if index < len(checks.rows):
+                    flipped[3 * site + other - 1].append(index)
+                else:
+                    masks[3 * site + other - 1] |= 1 << index - len(checks.rows)
+    channels = [
+        Channel((3 * site + 1, 3 * site + 2, 3 * site + 3), tuple(row), (1, 2, 3), site)
+        for site, row in enumerate(probabilities.tolist())
+    ]
+    symptoms = [((), 0), *zip(map(tuple, flipped), masks)]
+    return ChannelList(symptoms, channels, len(checks.rows), len(logicals))

@@ -1,0 +1,213 @@
+"""`ErrorModel`, the one form in which the fault verbs see a source."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from qenum.codes.code import Code
+from qenum.codes.group import Group
+from qenum.codes.origin import counted
+from qenum.codes.sparsify import sparsify
+from qenum.error_models import channel_lists, fault_sources, instructions, matrices
+from qenum.error_models.channel_lists import ChannelList
+from qenum.error_models.columns import FaultColumns, columns_of
+from qenum.error_models.fault_sources import LongFaults
+from qenum.error_models.faults import ChannelFaults, Faults
+from qenum.error_models.model_text import read_model, require_few, require_few_observables
+from qenum.error_models.probes import model_with_gauges
+from qenum.error_models.stim_costs import require_within_limits
+from qenum.runtime.errors import CodeError
+from qenum.runtime.sdk_types import is_from
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ErrorModel:
+    """Independent channels, each of which takes one of its outcomes or none.
+
+    `qenum.as_error_model` makes one, and so does `from_matrices`. It keeps a circuit's loops and
+    the place of each channel, and unrolls the loops only for a question that needs that.
+
+    Attributes:
+        read_as: One sentence on how the source was read.
+        notes: What else the reader had to say.
+
+    Example:
+        >>> model = ErrorModel.from_matrices([[1, 1, 0], [0, 1, 1]], [[1, 0, 0]], 0.1)
+        >>> model
+        <qenum.ErrorModel: 2 detectors, 1 observable>
+        >>> model.checks.shape, model.priors.tolist()
+        ((2, 3), [0.1, 0.1, 0.1])
+    """
+
+    # A `stim.Circuit`, a `stim.DetectorErrorModel`, or the channels of a code.
+    _source: Any
+    read_as: str
+    notes: tuple[str, ...] = ()
+    _code: Code | None = None
+    _given: matrices.Matrices | None = None
+    _kept: list[ChannelList] = field(default_factory=list, init=False)
+
+    @classmethod
+    def from_matrices(cls, checks: Any, observables: Any, priors: Any = None) -> "ErrorModel":
+        """Independent faults, one to a column, as ldpc and dist-m4ri hold them.
+
+        Each error of a witness is tagged with its column, as in `error[17]`.
+
+        Args:
+            checks: A dense or sparse matrix of bits, with a row for each detector.
+            observables: The same, with a row for each observable.
+            priors: The probability of each fault, or one for all. Only rates need them.
+
+        Raises:
+            CodeError: The matrices hold more than bits, or the sizes differ.
+        """
+        given = matrices.Matrices.of(checks, observables, priors)
+        source = given.to_stim()
+        return cls(source, _sentence("matrices", source), _given=given)._checked()
+
+    @classmethod
+    def _of_stim(cls, source: Any, read_as: str = "", notes: tuple[str, ...] = ()) -> "ErrorModel":
+        form = "a circuit" if is_from(source, "stim", "Circuit") else "an error model"
+        return cls(source.copy(), read_as or _sentence(form, source), notes)._checked()
+
+    @classmethod
+    def _of_code(
+        cls, code: Code, probabilities: np.ndarray, read_as: str = "", checks: Group | None = None
+    ) -> "ErrorModel":
+        """Observables 2j and 2j + 1 say whether an error holds the X and the Z of logical j."""
+        logicals = [row for x, z in code.logical_pairs for row in (z[0], x[0])]
+        source = channel_lists.of_code(checks or code.stabilizer, logicals, probabilities)
+        return cls(source, read_as, code.notes, code)
+
+    def _with_light_checks(self) -> "ErrorModel":
+        """A code with light generators as its detectors, which help the searches."""
+        if not self._code:
+            return self
+        table = np.array([each.probabilities for each in self._source.channels])
+        return self._of_code(self._code, table, self.read_as, sparsify(self._code.stabilizer))
+
+    def _checked(self) -> "ErrorModel":
+        if not self.num_observables:
+            raise CodeError(
+                "There is no observable, so no fault can be a logical one. Add OBSERVABLE_INCLUDE "
+                "to a circuit, or a target such as L0 to an error model."
+            )
+        require_few_observables(self._source)
+        if self._is_circuit and not instructions.has_noise(self._source):
+            raise CodeError(fault_sources.NO_NOISE)
+        return self
+
+    def __repr__(self) -> str:
+        sizes = counted(self.num_detectors, "detector"), counted(self.num_observables, "observable")
+        return f"<qenum.ErrorModel: {', '.join(sizes)}>"
+
+    @property
+    def num_detectors(self) -> int:
+        """For a code, its detectors are the generators of `code.to_stim()`."""
+        return self._source.num_detectors
+
+    @property
+    def num_observables(self) -> int:
+        """For a code, 2j and 2j + 1 say whether an error holds the X and the Z of logical j."""
+        return self._source.num_observables
+
+    @property
+    def checks(self) -> Any:
+        """A `scipy.sparse.csc_matrix` with a row for each detector, and a column for each fault."""
+        return self._matrices.checks.copy()
+
+    @property
+    def observables(self) -> Any:
+        """The same with a row for each observable."""
+        return self._matrices.observables.copy()
+
+    @property
+    def priors(self) -> np.ndarray | None:
+        """The probability of each fault, or None if `from_matrices` was given none."""
+        return None if self._matrices.priors is None else self._matrices.priors.copy()
+
+    @property
+    def exclusive(self) -> list[range]:
+        """The sets of columns of which at most one happens. All other faults are independent.
+
+        A channel that equals some independent flips, as a depolarising one does, is held as those.
+        """
+        return [] if self._given else [own for _, own in self._split.shared_sites()]
+
+    def to_stim(self, *, approximate_disjoint_errors: bool = False) -> Any:
+        """The `stim.DetectorErrorModel`, with the loops of a source that is one.
+
+        Args:
+            approximate_disjoint_errors: Take exclusive outcomes as independent errors.
+
+        Raises:
+            CodeError: There are exclusive outcomes, which stim's models cannot hold; or no priors.
+        """
+        self._require_priors()
+        if is_from(self._source, "stim", "DetectorErrorModel"):
+            return self._source.copy()
+        if self._is_circuit and instructions.is_plain(self._source):
+            return model_with_gauges(self._source)
+        if self.exclusive and not approximate_disjoint_errors:
+            raise CodeError(
+                "Some outcomes of this model exclude each other, but the errors of stim's models "
+                "are independent. Pass approximate_disjoint_errors=True to take them as such."
+            )
+        return self._matrices.to_stim(tagged=False)
+
+    @property
+    def _is_circuit(self) -> bool:
+        return is_from(self._source, "stim", "Circuit")
+
+    @cached_property
+    def _split(self) -> FaultColumns:
+        return columns_of(self._channels())
+
+    @cached_property
+    def _matrices(self) -> matrices.Matrices:
+        return self._given or matrices.Matrices.of_columns(self._split)
+
+    def _require_priors(self) -> None:
+        if self._given and self._given.priors is None:
+            raise CodeError("The model has no probabilities. Give ‹priors=› with its matrices.")
+
+    def _channels(self, deadline: float = math.inf) -> ChannelList:
+        """With loops unrolled. The deadline serves only to refuse what would run far past it."""
+        self._require_priors()
+        if not self._kept:
+            self._kept.append(self._read_channels(deadline))
+        if self._kept[0].has_gauges:
+            raise CodeError(
+                "Some detector or observable of this circuit is random even without noise, so its "
+                "shots have no error rate. Remove that detector, or give an error model."
+            )
+        return self._kept[0]
+
+    def _read_channels(self, deadline: float) -> ChannelList:
+        if self._code:
+            return self._source
+        require_within_limits(self._source)
+        if self._is_circuit:
+            return channel_lists.of_circuit(self._source, deadline)
+        require_few(self._source.num_errors)
+        # Unrolled, a loop that shifts no detector still adds the probability of each pass.
+        errors = read_model(self._source.flattened()).unrolled()
+        return channel_lists.of_errors(errors, self.num_detectors, self.num_observables)
+
+    def _columns(self, deadline: float = math.inf, scale: float = 1) -> FaultColumns:
+        """What the rates are summed over. A qubit is cheaper as one site than as three flips."""
+        return columns_of(self._channels(deadline), scale, split=not self._code)
+
+    def _faults(self, deadline: float = math.inf) -> Faults | LongFaults:
+        """What the distances are searched in: whatever can happen, however rarely."""
+        if self._code:
+            return fault_sources.with_some(ChannelFaults(self._source))
+        return fault_sources.read_faults(self._source, deadline)
+
+
+def _sentence(form: str, source: Any) -> str:
+    sizes = counted(source.num_detectors, "detector"), counted(source.num_observables, "observable")
+    return f"From {form}: {' and '.join(sizes)}."
