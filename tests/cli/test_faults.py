@@ -102,3 +102,20 @@ def test_every_other_flag_is_refused(run, source, name):
     value = {"z_path": "five", "layout": "xz", "plot": "a.png", "q": "2"}.get(name, "0")
     code, out, err = run(*source.split(), FLAGS[name], *[value] * (action.nargs != 0))
     assert (code, out) == (2, "") and f"{FLAGS[name]} applies to codes" in err
+
+
+def test_checks_and_observables_in_two_files(run):
+    Path("H.txt").write_text("1 1 0\n0 1 1\n")
+    Path("L.csv").write_text("1,0,0\n")
+    Path("p.txt").write_text("0.1\n0.1\n0.1\n")
+    given = "H.txt", "--observables", "L.csv"
+    code, out, _ = run(*given, "-d", "3", "--json", "--certificate", "proof")
+    assert code == 0 and json.loads(out)["distance"]["upper"] == 3
+    assert run(*given, "--verify", "proof")[0] == 0
+    for priors in "0.1", "p.txt":
+        out = run(*given, "--priors", priors, "--error-rate", "--json")[1]
+        assert json.loads(out)["value"] == pytest.approx(0.028)
+    assert "--priors" in run(*given, "--error-rate")[2]
+    Path("L.csv").write_text("1,0\n")
+    code, _, err = run(*given)
+    assert code == 2 and "3 columns and the observables 2" in err

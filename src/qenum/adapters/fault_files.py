@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from qenum.adapters.file_sources import contents_of, naming
-from qenum.adapters.files.contents import Content, Hints
+from qenum.adapters.files.contents import Content, Hints, Matrix
 from qenum.codes.origin import counted
 from qenum.error_models.model import ErrorModel
 from qenum.error_models.stim_costs import require_within_limits
@@ -62,6 +62,25 @@ def read_fault_file(path: Any) -> FaultFile:
             f"The file was read as {contents[0].form}, which holds no faults. Those come from "
             "a noisy stim circuit or a detector error model."
         )
+
+
+def read_matrix_files(checks: Any, observables: Any, priors: Any) -> FaultFile:
+    """Two files of bits with a column for each fault."""
+    hints, matrices, notes = Hints(checks_only=True, classical=True), [], list[str]()
+    for path in checks, observables:
+        content, *rivals = contents_of(path, hints)
+        with naming(path):
+            if rivals or content.q not in (None, 2) or not isinstance(content.source, Matrix):
+                raise CodeError(
+                    f"The file was read as {content.form}, which does not give just one matrix of "
+                    "bits. Save it as rows of zeros and ones, Matrix Market or .npy."
+                )
+        matrices.append(content.source.entries)
+        notes += content.notes
+    with naming(checks, observables):
+        model = ErrorModel.from_matrices(matrices[0], matrices[1], priors)
+    read_as = f"{model.read_as[:-1]}; each column is one fault, independent of the others."
+    return FaultFile(model, read_as, tuple(notes))
 
 
 def _sentence(content: Content) -> str:

@@ -17,7 +17,7 @@ LIMITS = "time_limit", "threads", "memory_limit"
 PROVING = "certificate", "hint", "checkpoint"
 _FOR_CODES = *READING, "z_path", "timeline", "plot", "max_weight"
 # The flags that go with each job on noise, beside those that go with every job.
-_ALWAYS = "files", *LIMITS, "compile", "faults"
+_ALWAYS = "files", *LIMITS, "compile", "faults", "observables", "priors"
 _WITH_NOISE = "noise", *READING, "z_path"
 _NOISY_JOBS = {
     "decode": ("shot_format", "appended_observables", *_WITH_NOISE),
@@ -76,6 +76,8 @@ def make_parser() -> argparse.ArgumentParser:
     add("--seed", type=int, help="for random searches and sampling (default 0)")
     add("--version", action="version", version=f"qenum {__version__}")
     add = parser.add_argument_group("faults and error rates").add_argument
+    add("--observables", metavar="FILE", help="the observables of the faults whose checks are FILE")
+    add("--priors", metavar="PRIORS", help="of those faults: one probability, or a file of them")
     add("--count", **switch, help="with a fault distance, count the lightest sets at any cost")
     add("--fault-enumerators", **switch, help="count the harmless and logical sets of faults")
     add("--error-rate", **switch, help="give the logical error rate of the optimal decoder")
@@ -146,6 +148,12 @@ def noisy_job(options: argparse.Namespace) -> str | None:
 
 def misfit_for_noise(options: argparse.Namespace) -> str | None:
     """Why these flags cannot go with such a job, or without one, or None if they can."""
+    if options.observables is not None and options.files[1:]:
+        return "--observables goes with a single FILE"
+    if options.priors is not None and options.observables is None:
+        return "--priors needs --observables"
+    if options.noise is not None and options.observables is not None:
+        return "--noise is for a code. With --observables give --priors"
     if (job := noisy_job(options)) is None:
         lone = next(
             iter(given(options, ("noise", "precision", "shot_format", "appended_observables"))),

@@ -40,6 +40,8 @@ from qenum.runtime.errors import CodeError, TooCostlyError
 from qenum.runtime.messages import marked
 from qenum.runtime.warn import ReportedWarning
 
+_INPUTS = "z_path", "noise", "hint", "observables", "priors"
+
 
 def run_command(arguments: Sequence[str] | None) -> int:
     try:
@@ -78,7 +80,7 @@ def _kind_of_job(options: Namespace) -> type[Job]:
 
 def _files_of(options: Namespace) -> list[tuple[str, str]]:
     """Every name that may be that of a file of the job, but for its plots, each with its role."""
-    inputs = [*options.files, *given(options, ("z_path", "noise", "hint")).values()]
+    inputs = [*options.files, *given(options, _INPUTS).values()]
     outputs = given(options, ("checkpoint", "certificate")).items()
     return [
         *(("/dev/stdin" if name == "-" else name, "an input") for name in inputs),
@@ -130,6 +132,8 @@ def _parse(arguments: Sequence[str] | None, output: Output) -> Namespace:
                 if sys.stdin is None or sys.stdin.isatty():
                     parser.error("give a file, or pipe one in")
                 options.files = ["-"]
+            if options.observables is not None:
+                options.faults = True
             if misfit := misfit_for_noise(options):
                 parser.error(misfit)
             if options.faults and not noisy_job(options) and (misfit := misfit_for_faults(options)):
@@ -138,7 +142,7 @@ def _parse(arguments: Sequence[str] | None, output: Output) -> Namespace:
                 parser.error(misfit)
             if options.z_path is not None and len(options.files) > 1:
                 parser.error("--z-file goes with a single FILE")
-            others = options.z_path, options.verify, options.decode, options.noise, options.hint
+            others = given(options, (*_INPUTS, "verify", "decode")).values()
             if [*options.files, *others].count("-") > 1:
                 parser.error("standard input can be read only once")
     except SystemExit:

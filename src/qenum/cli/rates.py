@@ -47,7 +47,7 @@ class _NoisyJob(Job):
         file, typed = InputFile.read(self.name), self.options.noise
         if typed is None:
             try:
-                return read_fault_file(file.open()), None
+                return self._faults(file), None
             except CodeError as error:
                 if not Reason.NO_FAULTS.explains(error):
                     raise
@@ -103,7 +103,7 @@ class RateJob(_NoisyJob):
 class CountJob(_NoisyJob):
     def run(self) -> None:
         options, budget = self.options, Limits.of(self.options.time_limit, None, None)
-        file = budget.within(lambda: read_fault_file(InputFile.read(self.name).open()))
+        file = budget.within(lambda: self._faults(InputFile.read(self.name)))
         limits = given(options, LIMITS)
         limits["time_limit"] = max(budget.deadline - clock.now(), 0)
         counts = fault_enumerators(file.model(), max_weight=options.max_weight, **limits)

@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from qenum import Code, CodeError, Report, analyze, enumerators, load, timeline
-from qenum.adapters.fault_files import FaultFile, read_fault_file
+from qenum.adapters.fault_files import FaultFile, read_fault_file, read_matrix_files
 from qenum.adapters.files.recognise import read_bytes
+from qenum.adapters.files.text import decode
 from qenum.algebra.checks import merge_checks
 from qenum.api.fault_analysis import analyze_faults
 from qenum.api.options import Limits
@@ -117,10 +118,16 @@ class Job:
             raise CommandError(f"{error} {FOR_FAULTS}") from error
         return witness_in(file.open())
 
+    def _faults(self, file: InputFile) -> FaultFile:
+        if self.options.observables is None:
+            return read_fault_file(file.open())
+        observables, priors = InputFile.read(self.options.observables), self.options.priors
+        return read_matrix_files(file.open(), observables.open(), priors and _priors(priors))
+
     def _read(self, file: InputFile) -> Code | FaultFile:
         options = self.options
         if options.faults:
-            return read_fault_file(file.open())
+            return self._faults(file)
         z_file = None if options.z_path is None else InputFile.read(options.z_path).open()
         try:
             return load(file.open(), z_file, **given(options, READING))
@@ -145,6 +152,16 @@ class Job:
         self._print(report)
         passed = all(report.checks.values())
         self.verdict = exits.FOR_CLAIM[report.claim] if passed else exits.CHECK_FAILED
+
+
+def _priors(typed: str) -> Any:
+    with contextlib.suppress(ValueError):
+        return float(typed)
+    file = InputFile.read(typed)
+    try:
+        return list(map(float, decode(file.data).original.replace(",", " ").split()))
+    except ValueError as error:
+        raise CommandError(f"{file.name}: The priors must be plain numbers: {error}.") from None
 
 
 def _with_low_weights(report: Report, code: Code, weight: int, limits: dict[str, Any]) -> Report:
