@@ -58,7 +58,8 @@ class TensorEnumerator(OnLegs):
         entries: The non-zero entries as plain data. `items()` gives them with readable indices.
         open_legs: The legs that the letters of an index refer to, in order.
         weighting: The weight function on each leg.
-        dual_scale: As in `Enumerator`.
+        dual_scale: The factor that keeps `macwilliams()` in this normalisation, or None if this
+            enumerator has no partner.
         max_weight: For a truncated tensor, the largest total degree that is known.
         errors: For each entry that is not exact, the `errors` of its `Enumerator`.
 
@@ -278,7 +279,7 @@ class TensorEnumerator(OnLegs):
         """The sum of the entries, each times a sympy symbol such as `e_XZ,IY`.
 
         Args:
-            homogeneous: As in `Enumerator.to_sympy`.
+            homogeneous: Give all terms one degree with further variables, which count identities.
         """
         return sympy.Add(
             *(

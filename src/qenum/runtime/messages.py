@@ -64,8 +64,8 @@ class Message(str):
     _is_warning: bool
 
     def __new__(cls, text: str, is_warning: bool = False) -> Self:
-        if isinstance(text, Message):
-            is_warning, text = is_warning or text._is_warning, text._marked
+        if isinstance(text, cls):
+            return cls(text._marked, is_warning) if is_warning else text
         words = "".join(words for words, _ in _parts(text))
         self = super().__new__(cls, WARNING + words if is_warning else words)
         self._marked, self._is_warning = text, is_warning
