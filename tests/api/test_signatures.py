@@ -21,13 +21,16 @@ BELL = np.array([1, 0, 0, 1]) / np.sqrt(2)
 # Each function that reads a source, with the number of its positional arguments.
 READERS = {
     "CodeAnalysis": 0,
+    "Decoder": 1,
     "analyze": 1,
     "annotate_task": 1,
+    "as_error_model": 1,
     "as_lego": 1,
     "assert_distance": 2,
     "attach": 1,
     "distance": 1,
     "enumerators": 1,
+    "error_rate": 1,
     "load": 1,
     "logical_class_probabilities": 3,
     "plan": 1,
@@ -66,7 +69,7 @@ def test_what_calls_analyze_has_its_options(name):
     assert wanted.items() <= options(public(name)).items()
 
 
-@pytest.mark.parametrize("name", READERS)
+@pytest.mark.parametrize("name", [*READERS, "css", "fault_distance", "fault_enumerators"])
 def test_help_describes_every_argument_in_place(name):
     text = inspect.getdoc(public(name))
     assert "As in `" not in text

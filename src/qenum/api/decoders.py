@@ -24,6 +24,7 @@ _PLANNED_SYNDROMES, _PLANNED_SECONDS = 10_000, 600
 _MOST_ENTRIES = 2**24
 
 
+@takes_reading_options
 class Decoder:
     """The exact maximum-likelihood decoder of a narrow circuit, error model or code.
 
@@ -60,7 +61,6 @@ class Decoder:
 
     approximated: tuple[str, ...] = ()
 
-    @takes_reading_options
     def __init__(
         self,
         source: "WithDetectors | File | Source",
@@ -133,7 +133,7 @@ class Decoder:
         a code with one logical qubit the classes are thus I, X, Z and Y.
 
         Raises:
-            CodeError: As in `decode_batch`.
+            CodeError: The shots have the wrong shape, or one of them cannot occur.
             TooCostlyError: There are over 16 observables.
         """
         if self.num_observables > MAX_CLASS_BITS:

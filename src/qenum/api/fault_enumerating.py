@@ -27,9 +27,14 @@ def fault_enumerators(
     counted, even one with two outcomes of one channel, just as in stim's error model.
 
     Args:
-        circuit_or_model: As in `fault_distance`.
+        circuit_or_model: A noisy `stim.Circuit`, a `stim.DetectorErrorModel`, a file that holds
+            either, or an `ErrorModel`.
         max_weight: Count only the sets of up to so many faults, which suits a wide model.
-        time_limit: As in `enumerators`, like the options after it.
+        time_limit: Refuse a job that is estimated to take more seconds than this. A limit of
+            under a day also stops one that runs over.
+        threads: The number of threads; all cores by default.
+        memory_limit: Bytes, or a text such as "2 GB"; half the memory by default.
+        progress: Whether to show a progress bar; by default, for long work on a terminal.
 
     Returns:
         A counts the sets that flip nothing, and B those that trip no detector. So B - A counts the

@@ -9,7 +9,7 @@ import inspect
 import textwrap
 import typing
 from collections.abc import Callable
-from typing import Any, TypedDict, TypeVar, cast
+from typing import Any, TypedDict, TypeVar
 
 from qenum.adapters.sources import Reading
 from qenum.api.hints import Executor, Indices, Path, PauliOrRow
@@ -47,44 +47,55 @@ class AnalysisOptions(ReadingOptions, total=False):
 
 
 def keywords_of(owner: Callable[..., object]) -> Callable[[_Function], _Function]:
-    """For a function whose `**options` go to `owner`, which has their defaults and descriptions."""
+    """For a function or a class whose `**options` have their defaults and texts in `owner`."""
 
-    def decorate(function: _Function) -> _Function:
-        signature = inspect.signature(function)
-        *own, rest = signature.parameters.values()
-        (declared,) = typing.get_args(rest.annotation)
-        types = {n: getattr(t, "__forward_arg__", t) for n, t in declared.__annotations__.items()}
-        shared = [
-            each.replace(kind=each.KEYWORD_ONLY, annotation=types[name])
-            for name, each in inspect.signature(owner).parameters.items()
-            if name in types
-        ]
-        known = {*types, *(each.name for each in own)}
-
-        @functools.wraps(function)
-        def checked(*arguments: Any, **keywords: Any) -> Any:
-            __tracebackhide__ = True
-            for name in keywords:
-                if name not in known:
-                    raise TypeError(
-                        f"{function.__qualname__}() got an unexpected keyword argument {name!r}"
-                    )
-            return function(*arguments, **keywords)
-
-        vars(checked)["__signature__"] = signature.replace(parameters=[*own, *shared])
-        checked.__doc__ = described(function, owner, [each.name for each in shared])
-        return cast(_Function, checked)
+    def decorate(taker: Any) -> Any:
+        is_class = inspect.isclass(taker)
+        checked, names = _checked(taker.__init__ if is_class else taker, owner)
+        if is_class:
+            taker.__init__ = checked
+        decorated = taker if is_class else checked
+        decorated.__doc__ = _described(taker, owner, names)
+        return decorated
 
     return decorate
 
 
-def described(documented: object, owner: object, names: list[str]) -> str | None:
+def _checked(function: Callable[..., Any], owner: Callable[..., object]) -> tuple[Any, list[str]]:
+    """The function with the whole signature, and the names that it has gained."""
+    signature = inspect.signature(function)
+    *own, rest = signature.parameters.values()
+    (declared,) = typing.get_args(rest.annotation)
+    types = {n: getattr(t, "__forward_arg__", t) for n, t in declared.__annotations__.items()}
+    shared = [
+        each.replace(kind=each.KEYWORD_ONLY, annotation=types[name])
+        for name, each in inspect.signature(owner).parameters.items()
+        if name in types
+    ]
+    whole = signature.replace(parameters=[*own, *shared])
+
+    @functools.wraps(function)
+    def checked(*arguments: Any, **keywords: Any) -> Any:
+        __tracebackhide__ = True
+        for name in keywords:
+            if name not in whole.parameters:
+                raise TypeError(
+                    f"{function.__qualname__}() got an unexpected keyword argument {name!r}"
+                )
+        return function(*arguments, **keywords)
+
+    vars(checked)["__signature__"] = whole
+    return checked, [each.name for each in shared]
+
+
+def _described(documented: object, owner: object, names: list[str]) -> str | None:
     """The docstring, with the owner's entries for those of these arguments that it has none for."""
     head, own, tail = _around_arguments(documented)
     if not own:
         return documented.__doc__
-    entries = own | {n: e for n, e in _around_arguments(owner)[1].items() if n in {*names} - {*own}}
-    return "\n\n".join(filter(None, [head + "\n".join(entries.values()), tail]))
+    theirs = _around_arguments(owner)[1]
+    entries = [*own.values(), *(theirs[name] for name in names if name not in own)]
+    return "\n\n".join(filter(None, [head + "\n".join(entries), tail]))
 
 
 def _around_arguments(documented: object) -> tuple[str, dict[str, str], str]:

@@ -143,7 +143,15 @@ def fault_distance(
     Args:
         circuit_or_dem: A `stim.Circuit`, a `stim.DetectorErrorModel`, a path or open file that
             holds either, or an `ErrorModel`.
-        time_limit: As in `distance`, like the options up to `certificate`.
+        time_limit: Seconds, after which the bounds so far are returned; None for no limit.
+        seed: For the random searches for a witness. It cannot change an exact result.
+        threads: The number of threads; all cores by default.
+        memory_limit: Bytes, or a text such as "2 GB"; half the memory by default.
+        progress: Whether to show a progress bar; by default, for long work on a terminal.
+        executor: A `concurrent.futures` executor or a Dask client, to run the tasks.
+        checkpoint: A file that saves finished tasks, and from which a killed run resumes.
+        certificate: A file to write a proof of the bounds to, which `verify` replays. The search
+            then stops at half of the time limit.
         hint: A witness that you know: a `stim.DetectorErrorModel`, or a list of its errors or of
             `stim.ExplainedError`, as stim's searches return them. It is verified.
         count: Whether to count the lightest witnesses too. None counts them if that is cheap, and

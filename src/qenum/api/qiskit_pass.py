@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any, Unpack
 from qenum.api.analysis import analyze
 from qenum.api.keywords import (
     AnalysisOptions,
-    described,
     keywords_of,
 )
 from qenum.codes.export import import_qiskit
@@ -24,6 +23,7 @@ else:
 _CHOOSING_PASSES = {"SetLayout", "TrivialLayout", "DenseLayout", "VF2Layout", "CSPLayout"}
 
 
+@keywords_of(analyze)
 class CodeAnalysis(AnalysisPass):
     """Put the circuit's `Report` in the property set, under "qenum".
 
@@ -34,7 +34,6 @@ class CodeAnalysis(AnalysisPass):
         fail_on_refuted: Raise a `TranspilerError` if the claim is refuted.
     """
 
-    @keywords_of(analyze)
     def __init__(
         self,
         claimed_distance: int | None = None,
@@ -86,4 +85,3 @@ class CodeAnalysis(AnalysisPass):
 # Qiskit's metaclass would show the arguments as (*args, **kwargs).
 _, *_PARAMETERS = inspect.signature(CodeAnalysis.__init__).parameters.values()
 CodeAnalysis.__signature__ = inspect.Signature(_PARAMETERS)
-CodeAnalysis.__doc__ = described(CodeAnalysis, analyze, [each.name for each in _PARAMETERS])

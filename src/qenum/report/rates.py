@@ -28,7 +28,7 @@ _SCALES = 0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ErrorRate(Result):
-    """The chance of a logical error in one shot, and how well it is known.
+    """The probability of a logical error in one shot, and how well it is known.
 
     It compares and sorts by its `value`, and `float` converts it. For a rate that is only bounded,
     these raise `CodeError`.
@@ -38,7 +38,7 @@ class ErrorRate(Result):
             it is "bounded".
         lower, upper: The value itself, a 95% interval, or proven bounds.
         kind: Which of those three they are: "exact", "sampled" or "bounded".
-        postselect: Whether the rate is among the shots that trip no detector. If not, it is that of
+        postselect: Whether the rate is among the shots that flip no detector. If not, it is that of
             the optimal decoder.
         discard_rate: The share of the shots that post-selection drops, or 0 without it. It is None
             if only `discard_bounds` are known.
