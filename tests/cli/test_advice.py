@@ -22,6 +22,7 @@ ONLY_PYTHON = re.compile(
 NO_ADVICE = re.compile(
     r"<qenum\.|^, q=|style=|colspan=|to_numpy|qenum\.load\(path\)|^fault_distance takes|save_npz"
     r"|with version=|to_qasm|to_labels|as_code\(circuit\)|decode_batch|separate_observables"
+    r"|^logical_observable|approximate_disjoint_errors"
 )
 PYTHON = re.compile(r"\b[a-z_]+=(?!=)|\b[a-z]{2,}(_[a-z]{2,})+\b(?!\(\))|\bqenum\.\w+")
 

@@ -154,6 +154,13 @@ def test_a_refusal_and_a_note_carry_their_options():
     assert note.options == (("k", None), ("logical_qubits", None)) and not note.is_warning
 
 
+def test_no_mark_reaches_a_user():
+    rows = [[1, 1, 0, 0, 0, 0, 0, 0], [0, 0, 0, 0, 1, 1, 1, 1]]
+    readers = qenum.analyze(rows), qenum.as_error_model(rows, 0.1), qenum.error_rate(rows, 0.1)
+    for said in (qenum.as_code(rows).origin.sentence, *(each.read_as for each in readers)):
+        assert "pass classical=True" in said and said.options == (("classical", True),)
+
+
 def test_each_type_that_is_returned_is_exported():
     public = [getattr(qenum, name) for name in qenum.__all__]
     members = [m for each in filter(inspect.isclass, public) for _, m in inspect.getmembers(each)]

@@ -20,6 +20,7 @@ from qenum.error_models.model_text import read_model, require_few, require_few_o
 from qenum.error_models.probes import model_with_gauges
 from qenum.error_models.stim_costs import require_within_limits
 from qenum.runtime.errors import CodeError
+from qenum.runtime.messages import Message
 from qenum.runtime.sdk_types import is_from
 
 
@@ -49,6 +50,9 @@ class ErrorModel:
     _code: Code | None = None
     _given: matrices.Matrices | None = None
     _kept: list[ChannelList] = field(default_factory=list, init=False)
+
+    def __post_init__(self) -> None:
+        vars(self)["read_as"] = Message(self.read_as)
 
     @classmethod
     def from_matrices(cls, checks: Any, observables: Any, priors: Any = None) -> "ErrorModel":
