@@ -6,7 +6,7 @@ import pytest
 import stim
 
 import qenum
-from qenum.distances import widening
+from qenum.distances.reductions import loops as widening
 from qenum.error_models import fault_sources, model_text, pieces, stim_costs
 from qenum.error_models.folding import Fold, Folding
 from qenum.runtime.checkpoint import Checkpoint, digest

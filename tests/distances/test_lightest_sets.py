@@ -11,7 +11,7 @@ from noisy_models import generated, one_basis
 from oracles import corpus_path
 
 import qenum
-from qenum.distances import lightest
+from qenum.distances import counting as lightest
 from qenum.distances.exact import listing, pruned
 from qenum.distances.fault_problem import is_logical
 from qenum.distances.faults import FaultSearch

@@ -9,11 +9,12 @@ import pytest
 import stim
 
 import qenum
-from qenum.distances import fault_problem, widening
+from qenum.distances import fault_problem
 from qenum.distances import faults as fault_search
 from qenum.distances.exact import listing, pruned
 from qenum.distances.fault_problem import is_logical
 from qenum.distances.faults import FaultSearch
+from qenum.distances.reductions import loops as widening
 from qenum.distances.reductions.lifting import Lifts
 from qenum.distances.reductions.reduction import Reduction
 from qenum.distances.reductions.rounds import find_rounds

@@ -18,8 +18,8 @@ from qenum.distances.certificates.claims import Claim, code_claim, fault_claim
 from qenum.distances.certificates.merging import is_certificate, merged
 from qenum.distances.certificates.proofs import certify
 from qenum.distances.code_distance import CodeSearch
-from qenum.distances.exclusive import ExclusiveSearch, share
 from qenum.distances.faults import FaultSearch
+from qenum.distances.reductions.outcomes import ExclusiveSearch, share
 from qenum.distances.result import Distance
 from qenum.error_models.faults import Faults
 from qenum.error_models.loops import Fault

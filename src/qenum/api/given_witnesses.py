@@ -17,8 +17,8 @@ from qenum.codes.css_frame import into_frame
 from qenum.distances.bounds import Bounds
 from qenum.distances.classical_distance import ClassicalSearch
 from qenum.distances.code_distance import CodeSearch
+from qenum.distances.reductions.loops import WholeSearch, WideningSearch, fault_result
 from qenum.distances.result import Distance
-from qenum.distances.widening import WholeSearch, WideningSearch, fault_result
 from qenum.error_models.faults import Faults
 from qenum.error_models.loops import Fault
 from qenum.error_models.matching import match

@@ -34,8 +34,8 @@ from qenum.distances.classical_distance import search_for
 from qenum.distances.code_distance import CodeSearch
 from qenum.distances.dense_distance import distance_from
 from qenum.distances.faults import CHEAP_COUNT_SECONDS
+from qenum.distances.reductions.loops import WholeSearch, WideningSearch
 from qenum.distances.result import Distance
-from qenum.distances.widening import WholeSearch, WideningSearch
 from qenum.error_models import fault_sources
 from qenum.error_models.fault_sources import LongFaults
 from qenum.error_models.faults import Faults

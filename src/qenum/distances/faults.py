@@ -22,6 +22,7 @@ import numpy as np
 
 from qenum.codes.sparse import support_of
 from qenum.distances.bounds import LONGEST_SECONDS, Bounds
+from qenum.distances.counting import LightestSets, graph_sets
 from qenum.distances.exact.graph import GraphSearch
 from qenum.distances.exact.paths import Paths
 from qenum.distances.exact.pruned import PrunedSearch
@@ -32,9 +33,8 @@ from qenum.distances.fault_problem import (
     graph_witness,
     is_logical,
 )
-from qenum.distances.lightest import LightestSets, graph_sets
-from qenum.distances.parts import NO_PROOF, Part, is_graphlike
 from qenum.distances.reductions.detector_classes import relaxations
+from qenum.distances.reductions.merging import NO_PROOF, Part, is_graphlike
 from qenum.distances.reductions.reduction import Reduction
 from qenum.distances.solver import Solver, solve
 from qenum.error_models.loops import Fault

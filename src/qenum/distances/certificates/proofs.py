@@ -9,7 +9,7 @@ from qenum._version import __version__
 from qenum.distances.certificates.claims import Claim, Json
 from qenum.distances.certificates.listings import Listings
 from qenum.distances.certificates.trees import Trees
-from qenum.distances.exclusive import share
+from qenum.distances.reductions.outcomes import share
 from qenum.runtime.errors import TooCostlyError
 from qenum.runtime.machine import seconds_text
 from qenum.runtime.messages import marked

@@ -22,7 +22,7 @@ from qenum.distances.bounds import LONGEST_SECONDS
 from qenum.distances.exact.channel_clusters import ChannelClusters
 from qenum.distances.fault_problem import any_logical, is_logical
 from qenum.distances.faults import CHEAP_COUNT_SECONDS, FaultSearch
-from qenum.distances.parts import NO_PROOF
+from qenum.distances.reductions.merging import NO_PROOF
 from qenum.distances.reductions.reduction import Reduction
 from qenum.error_models.loops import Fault
 from qenum.error_models.matching import Homes, compatible, contested, match, without_exposed

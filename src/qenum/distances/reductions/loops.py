@@ -18,10 +18,10 @@ import contextlib
 import math
 from collections.abc import Sequence
 
-from qenum.distances.exclusive import ExclusiveSearch, share
 from qenum.distances.faults import CHEAP_COUNT_SECONDS, TOO_LARGE, FaultSearch
-from qenum.distances.parts import NO_PROOF, is_graphlike
 from qenum.distances.reductions.detector_classes import relaxations
+from qenum.distances.reductions.merging import NO_PROOF, is_graphlike
+from qenum.distances.reductions.outcomes import ExclusiveSearch, share
 from qenum.distances.result import Distance
 from qenum.error_models.fault_sources import LongFaults, worth_folding
 from qenum.error_models.faults import Faults

@@ -17,8 +17,8 @@ from qenum.distances.exact.cluster import WHOLE_SEARCH_SECONDS, ClusterSearch, s
 from qenum.distances.exact.cycles import Cycles, cancelling
 from qenum.distances.exact.paths import Paths
 from qenum.distances.exact.pruned import PrunedSearch, preparing_seconds
-from qenum.distances.parts import Attempt, Part, is_graphlike
 from qenum.distances.reductions.lifting import Lifts, lifting_seconds
+from qenum.distances.reductions.merging import Attempt, Part, is_graphlike
 from qenum.error_models.loops import Fault
 from qenum.runtime.errors import Contradiction
 from qenum.runtime.tasks import Resources
