@@ -7,7 +7,7 @@ import pytest
 import stim
 
 import qenum
-from qenum.distances.reductions.loops import fault_result
+from qenum.distances.fault_distance import fault_result
 from qenum.error_models.fault_sources import read_faults
 from qenum.error_models.instructions import can_be_noisy
 

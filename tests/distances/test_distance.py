@@ -20,7 +20,7 @@ from oracles import check_witness
 
 import qenum
 from qenum.distances.code_distance import CodeSearch
-from qenum.distances.solver import Solver
+from qenum.distances.solver import ENDLESS, Solver
 
 
 @pytest.mark.parametrize(
@@ -91,13 +91,13 @@ def test_claims():
 
 
 def test_a_slow_machine_runs_the_same_checks(monkeypatch):
-    advance, now, delay = Solver.advance, time.monotonic, [0]
+    advance, now, delay = Solver._step, time.monotonic, [0]
 
-    def slow_step(self, goal):
+    def slow_step(*arguments):
         delay[0] += 3
-        advance(self, goal)
+        advance(*arguments)
 
-    monkeypatch.setattr(Solver, "advance", slow_step)
+    monkeypatch.setattr(Solver, "_step", slow_step)
     monkeypatch.setattr(time, "monotonic", lambda: now() + delay[0])
     report = qenum.analyze(rotated_surface(25), time_limit=3000, memory_limit="200MB")
     assert delay[0] and report.A is None and report.checks["second method"]
@@ -113,11 +113,11 @@ def test_a_second_method_confirms_a_wide_code():
 def test_a_disagreement_is_shown_first(monkeypatch, source):
     run = CodeSearch.run
 
-    def overclaiming(self, seed, resources, **options):
-        result = run(self, seed, resources, **options)
+    def overclaiming(self, seed, resources, patience=ENDLESS, **options):
+        result = run(self, seed, resources, patience, **options)
         return (
             result
-            if "banned" in options
+            if patience.banned
             else replace(result, lower=result.lower + 1, upper=result.upper + 1)
         )
 

@@ -6,7 +6,6 @@ import pytest
 import stim
 
 import qenum
-from qenum.distances.reductions import loops as widening
 from qenum.error_models import fault_sources, model_text, pieces, stim_costs
 from qenum.error_models.folding import Fold, Folding
 from qenum.runtime.checkpoint import Checkpoint, digest
@@ -254,8 +253,8 @@ def stability(rounds):
     )
 
 
-def test_a_distance_that_grows_with_the_rounds(eager, monkeypatch):
-    monkeypatch.setattr(widening, "_CHEAP_FAULTS", 100)
+def test_a_distance_that_grows_with_the_rounds(eager, force):
+    force(widen_folds=False)
     assert qenum.fault_distance(stability(500)).value == 502
     with pytest.raises(qenum.TooCostlyError, match="at least .*all of them are needed.*over the"):
         qenum.fault_distance(stability(10**9))

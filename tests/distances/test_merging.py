@@ -9,12 +9,9 @@ import pytest
 import stim
 
 import qenum
-from qenum.distances import fault_problem
-from qenum.distances import faults as fault_search
 from qenum.distances.exact import listing, pruned
 from qenum.distances.fault_problem import is_logical
 from qenum.distances.faults import FaultSearch
-from qenum.distances.reductions import loops as widening
 from qenum.distances.reductions.lifting import Lifts
 from qenum.distances.reductions.reduction import Reduction
 from qenum.distances.reductions.rounds import find_rounds
@@ -77,26 +74,26 @@ def check_against_brute_force(faults, seed):
     assert search.proof[0] == len(search.witness) == distance
     assert is_logical(search.witness) and set(search.witness) <= set(faults)
     assert search.count in (None, count)
-    if search.reductions:
-        kept = functools.reduce(operator.or_, (each.observables for each in search.reductions))
+    if reductions := search.proof.reductions:
+        kept = functools.reduce(operator.or_, (each.observables for each in reductions))
         assert all(mask & kept == mask for _, mask in faults)
-        assert all(brute_force(each.images(faults))[0] >= distance for each in search.reductions)
+        assert all(brute_force(each.images(faults))[0] >= distance for each in reductions)
     return search
 
 
-def test_merged_bounds_against_brute_force(monkeypatch):
-    monkeypatch.setattr(fault_search, "_HARD_FROM", {0: 0})
+def test_merged_bounds_against_brute_force(force, monkeypatch):
+    force(merge_rounds=True)
     searches = [check_against_brute_force(memory(seed), seed) for seed in range(60)]
-    assert sum(len(search.reductions) > 0 for search in searches if search) >= 10
+    assert sum("merged" in search.proof.method for search in searches if search) >= 10
 
 
-def test_lifted_bounds_against_brute_force(monkeypatch):
-    monkeypatch.setattr(fault_search, "_HARD_FROM", {0: 0})
+def test_lifted_bounds_against_brute_force(force, monkeypatch):
+    force(merge_rounds=True)
     monkeypatch.setattr(listing, "is_tiny", lambda _: False)
     monkeypatch.setattr(pruned, "_DENSEST", 1)
     searches = [check_against_brute_force(memory(seed), seed) for seed in range(150)]
-    lifted = [search for search in searches if search and search.rests_on_lifts]
-    assert len(lifted) >= 3 and not any(search.reductions for search in lifted)
+    lifted = [search for search in searches if search and "lifting" in search.proof.method]
+    assert len(lifted) >= 3 and not any(search.proof.reductions for search in lifted)
 
 
 def test_the_lifts_are_all_the_witnesses_as_light_as_the_reduction():
@@ -148,24 +145,24 @@ def test_a_basis_that_turns_is_found_in_a_shuffled_model(rounds):
     assert search.proof[1].endswith("with rounds merged")
 
 
-def test_a_ring_removes_a_word_that_winds_through_time(monkeypatch):
+def test_a_ring_removes_a_word_that_winds_through_time(force, monkeypatch):
     """Three faults close once the rounds are merged, but really end a round away."""
-    monkeypatch.setattr(fault_search, "_HARD_FROM", {0: 0})
+    force(merge_rounds=True)
     each_round = [((0, 4), 0), ((1, 5), 0), ((2, 6), 0), ((3, 7), 0)]
     each_round += [((0, 1, 3), 1), ((1, 2), 0), ((2, 3, 4), 0)]
     faults = [(tuple(4 * t + d for d in each), m) for t in range(8) for each, m in each_round]
     search = FaultSearch(faults)
     search.run(0, RESOURCES)
-    (ring,) = search.reductions
+    (ring,) = search.proof.reductions
     assert search.proof[0] == len(search.witness) == 4
     assert len(set(ring.merge.values())) == 8 and brute_force(ring.images(faults))[0] == 4
 
 
-def test_a_hard_source_with_loops_is_unrolled_and_merged(monkeypatch):
+def test_a_hard_source_with_loops_is_unrolled_and_merged(force, monkeypatch):
     monkeypatch.setattr(fault_sources, "FEW_FAULTS", 0)
-    monkeypatch.setattr(widening, "_HEAVY_WITNESS", 4)
+    force(unroll_first=True)
     circuit = colour_code(7, 40)
-    assert isinstance(read_faults(circuit), widening.LongFaults)
+    assert isinstance(read_faults(circuit), fault_sources.LongFaults)
     result = qenum.fault_distance(circuit)
     assert result.value == 4 and result.method.endswith("with rounds merged")
 
@@ -186,14 +183,14 @@ def test_rounds_are_found_despite_an_irregular_one():
     assert sorted(map(len, find_rounds(faults, 1).chains)) == [61] * 7
 
 
-def test_a_model_that_is_too_large_to_search_whole_says_so_or_is_folded(monkeypatch):
+def test_a_model_that_is_too_large_to_search_whole_says_so_or_is_folded(force, monkeypatch):
     model = long_memory(30, 0)
     expected = brute_force(read_faults(long_memory(1, 0).flattened()[:15]).distinct)[0]
-    monkeypatch.setattr(fault_problem, "_MAX_ENTRIES", 100_000)
-    monkeypatch.setattr(fault_search, "_HARD_FROM", {})
+    force(matrix_entries=100_000)
+    force(merge_rounds=False)
     flat = qenum.fault_distance(model.flattened())
     assert not flat.exact and flat.method.endswith("too large to search whole")
     monkeypatch.setattr(fault_sources, "FEW_FAULTS", 0)
-    monkeypatch.setattr(widening, "_HEAVY_WITNESS", 1)
+    force(unroll_first=True)
     folded = qenum.fault_distance(model)
     assert folded.value == expected and folded.method.endswith("with the loops folded")

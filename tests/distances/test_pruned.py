@@ -8,7 +8,6 @@ import pytest
 from codes_for_tests import bacon_shor, bicycle, colour, disguise, random_code, toric
 
 import qenum
-from qenum.distances import solver as strategy
 from qenum.distances.code_distance import CodeSearch
 from qenum.distances.exact import pruned
 from qenum.distances.reductions.twins import Twin
@@ -150,9 +149,6 @@ def test_halves_of_different_distance_are_no_twins():
     assert Twin.of(*CodeSearch(qenum.as_code(bacon_shor(3, 4), gauge=True)).problems) is None
 
 
-def test_a_large_bicycle_code_and_a_goal_short_of_its_distance():
+def test_a_large_bicycle_code():
     found = qenum.distance(bicycle(288))
     assert (found.x.value, found.z.value, found.method) == (18, 18, pruned.NAME)
-    problems = CodeSearch(qenum.as_code(bicycle(288))).problems
-    strategy.solve(problems, 0, RESOURCES, goal=10)
-    assert [bounds.lower for bounds in problems] == [10, 10]

@@ -35,6 +35,7 @@ from qenum.distances.classical_distance import search_for
 from qenum.distances.code_distance import CodeSearch
 from qenum.distances.dense_distance import code_dimension, distance_from
 from qenum.distances.result import Distance
+from qenum.distances.solver import ENDLESS, Patience
 from qenum.enumeration.classical import CLASSICAL_CHECKS
 from qenum.enumeration.pieces import is_tiny
 from qenum.enumeration.run import QUANTUM_CHECKS
@@ -188,10 +189,8 @@ def _code_report(search: CodeSearch, seed: int, resources: Resources, limits: Li
     result, reason = (None, found) if isinstance(found, str) else (found, None)
     checks: Checks = dict(result.checks) if result else {}
     gap = _lightest(result, code) if result and result.ok else None
-    options = (
-        {"known": gap[0], "patience": _SECOND_METHOD_SECONDS, "counting": False} if gap else {}
-    )
-    distance = search.run(seed, resources.until(limits.deadline), **options)
+    patience = Patience(seconds=_SECOND_METHOD_SECONDS, known=gap[0]) if gap else ENDLESS
+    distance = search.run(seed, resources.until(limits.deadline), patience, counting=not gap)
     if gap:
         distance = _with_enumerators(distance, *gap, checks)
     elif distance.exact and distance.upper > 1:
@@ -257,18 +256,16 @@ def _with_enumerators(distance: Distance, value: int, count: int, checks: Checks
 
 def _second_method(search: CodeSearch, first: Distance, seed: int, resources: Resources) -> Checks:
     """Prove the distance again without the methods that did it, if that is cheap."""
-    banned = {bounds.proof[1] for bounds in search.problems}
+    patience = Patience(
+        banned={bounds.proof[1] for bounds in search.problems},
+        seconds=_SECOND_METHOD_SECONDS / 2,
+        known=first.n,
+        effort=_SECOND_METHOD_SECONDS / len(search.problems),
+        confirming=first.upper,
+    )
     try:
-        second = until_deadline(lambda: search_for(search.code), resources).run(
-            seed + 1,
-            resources,
-            banned=banned,
-            patience=_SECOND_METHOD_SECONDS / 2,
-            effort=_SECOND_METHOD_SECONDS / len(search.problems),
-            known=first.n,
-            confirming=first.upper,
-            counting=False,
-        )
+        again = until_deadline(lambda: search_for(search.code), resources)
+        second = again.run(seed + 1, resources, patience, counting=False)
     except OutOfTime:
         return {}
     except Contradiction as error:

@@ -18,8 +18,8 @@ from qenum.distances.certificates.claims import Claim, code_claim, fault_claim
 from qenum.distances.certificates.merging import is_certificate, merged
 from qenum.distances.certificates.proofs import certify
 from qenum.distances.code_distance import CodeSearch
+from qenum.distances.fault_bounds import Proof
 from qenum.distances.faults import FaultSearch
-from qenum.distances.reductions.outcomes import ExclusiveSearch, share
 from qenum.distances.result import Distance
 from qenum.error_models.faults import Faults
 from qenum.error_models.loops import Fault
@@ -81,23 +81,19 @@ class CertificateFile:
                 "proves only the upper bound. Certify the other stages with ‹tick=›."
             )
 
-    def save_faults(
-        self, faults: Faults, search: ExclusiveSearch | None, distance: Distance, seed: int
-    ) -> None:
-        """`search` is the one that gave the distance, if it ran on just these faults."""
+    def save_faults(self, faults: Faults, proof: Proof, distance: Distance, seed: int) -> None:
         distinct, resources = faults.distinct, self._resources
         resources = resources.until(resources.deadline - _FAULT_SECONDS * len(distinct))
         reason = "The time ran out before the bound was proved again. Raise ‹time_limit›."
-        if search and _is_replayable(search, distinct):
-            lower, reductions = distance.lower, search.reductions
-        else:
+        lower, reductions = distance.lower, proof.reductions
+        if lower > 1 and not reductions:
             # The bound came from a fold, the channels or lifts, and the checker knows none.
-            lower, reductions, early = 1, [], share(resources, _SEARCH_SHARE)
+            lower, early = 1, resources.first(_SEARCH_SHARE)
             with contextlib.suppress(OutOfTime):
                 again = until_deadline(lambda: FaultSearch(distinct, lifting=False), early)
                 again.offer(faults_of_witness(distance))
                 again.run(seed, early, counting=0)
-                lower, reductions = min(again.proof[0], distance.lower), again.reductions
+                lower, reductions = min(again.lower, distance.lower), again.proof.reductions
                 reason = _EXCLUSIVE if len(again.witness) < distance.lower else reason
         claim = fault_claim(distinct, faults_of_witness(distance), lower, reductions)
         self._save(claim, distance, resources, reason)
@@ -127,10 +123,6 @@ class CertificateFile:
                 f"The certificate proves only {replace(found, lower=lower).bounds_text()}, though "
                 f"the search proved {found.bounds_text()}. {certificate.shortfall or reason}"
             )
-
-
-def _is_replayable(search: ExclusiveSearch, faults: list[Fault]) -> bool:
-    return not search.homes and len(search.faults) == len(faults) and not search.rests_on_lifts
 
 
 def _earlier_certificate(path: pathlib.Path) -> Any:

@@ -17,13 +17,13 @@ from qenum.codes.css_frame import into_frame
 from qenum.distances.bounds import Bounds
 from qenum.distances.classical_distance import ClassicalSearch
 from qenum.distances.code_distance import CodeSearch
-from qenum.distances.reductions.loops import WholeSearch, WideningSearch, fault_result
+from qenum.distances.fault_distance import fault_result
 from qenum.distances.result import Distance
 from qenum.error_models.faults import Faults
 from qenum.error_models.loops import Fault
 from qenum.error_models.matching import match
 from qenum.error_models.model_text import all_errors, fault_from, read_model, stim_targets
-from qenum.runtime.errors import CodeError, Contradiction
+from qenum.runtime.errors import CodeError
 from qenum.runtime.sdk_types import is_from
 
 _NAME = "the hint"
@@ -138,17 +138,10 @@ class FaultHint:
             raise CodeError(f"The hint is no witness: {refusal}. Correct it, or leave it out.")
         return cls(faults, witness)
 
-    def start(self, search: WholeSearch | WideningSearch) -> None:
-        if isinstance(search, WholeSearch):
-            search.search.start_from(self.witness)
-
     def improved(self, found: Distance) -> Distance:
         if found.upper <= len(self.witness):
             return found
-        result = fault_result(self.faults, self.witness, (found.lower, found.method), None)
-        if result.upper < result.lower:
-            raise Contradiction("The hint contradicts what was proved.")
-        return result
+        return fault_result(self.faults, self.witness, (found.lower, found.method), None)
 
 
 def _faults_in(hint: Any) -> list[Fault]:

@@ -33,8 +33,7 @@ from qenum.codes.code import Code
 from qenum.distances.classical_distance import search_for
 from qenum.distances.code_distance import CodeSearch
 from qenum.distances.dense_distance import distance_from
-from qenum.distances.faults import CHEAP_COUNT_SECONDS
-from qenum.distances.reductions.loops import WholeSearch, WideningSearch
+from qenum.distances.fault_distance import FaultDistance
 from qenum.distances.result import Distance
 from qenum.error_models import fault_sources
 from qenum.error_models.fault_sources import LongFaults
@@ -184,14 +183,12 @@ def fault_distance(
         every = limits.within(lambda: all_faults(faults, f"‹{needed_by}=›")) if needed_by else None
         given = FaultHint.checked(hint, every) if every and hint is not None else None
         if given:
-            given.start(search)
-        counting = CHEAP_COUNT_SECONDS if count is None else math.inf if count else 0
+            search.start_from(given.witness)
         deadline = (file.searching if file else limits).deadline
-        found = search.run(seed, resources.until(deadline), counting)
+        found = search.run(seed, resources.until(deadline), count)
     found = given.improved(found) if given else found
     if file and every:
-        whole = search.search if isinstance(search, WholeSearch) else None
-        file.save_faults(every, whole, found, seed)
+        file.save_faults(every, search.proof, found, seed)
     return found
 
 
@@ -208,11 +205,11 @@ def _naming_file(source: Any) -> AbstractContextManager[Any]:
 
 def _fault_search(
     source: Any, limits: Limits
-) -> tuple[Faults | LongFaults, WholeSearch | WideningSearch, Resources]:
+) -> tuple[Faults | LongFaults, FaultDistance, Resources]:
     """All that comes before there are any bounds to return."""
     faults, resources = _with_checkpoint(faults_of(source, limits.deadline), limits)
     with _naming_file(source):
-        search = WideningSearch(faults) if isinstance(faults, LongFaults) else WholeSearch(faults)
+        search = FaultDistance(faults)
     return faults, search, resources
 
 

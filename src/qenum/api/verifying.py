@@ -24,7 +24,7 @@ from qenum.codes.field import field_of
 from qenum.codes.group import Group
 from qenum.codes.sparse import held
 from qenum.distances.classical_distance import ClassicalDistance
-from qenum.distances.reductions.loops import fault_result
+from qenum.distances.fault_distance import fault_result
 from qenum.distances.result import Distance
 from qenum.error_models.faults import ModelFaults
 from qenum.error_models.instructions import has_noise

@@ -28,8 +28,6 @@ from qenum.search.light_rows import completed_columns
 
 # The estimated time of a method that does not apply.
 NEVER = math.inf
-# Stands in for unlimited time where a share is taken off a deadline, since inf - inf is no number.
-LONGEST_SECONDS = 1e9
 
 
 @dataclass(frozen=True)
@@ -79,13 +77,15 @@ class Bounds:
         symmetries: Verified permutations of `problem.columns`, once they have been sought.
     """
 
-    def __init__(self, problem: Problem, candidates: Iterable[int]):
+    def __init__(
+        self, problem: Problem, candidates: Iterable[int], found_by: str = "the given operators"
+    ):
         self.problem = problem
         given = problem.checks.spanned_by(candidates)
         weights = given.weights()
         rows = (given.rows[i] for i in sorted(range(len(weights)), key=weights.__getitem__))
         row = next(filter(problem.solved_by, rows))
-        self.best = problem.checks.weight(row), row, "the given operators"
+        self.best = problem.checks.weight(row), row, found_by
         self.proof = 1, "a logical of weight 1"
         self.count: int | None = None
         self.lightest: list[int] | None = None

@@ -8,7 +8,6 @@ That proves the distance and the count, and leaves only a witness to be found.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -21,6 +20,7 @@ from qenum.codes.sparse import SparseRows
 from qenum.distances.bounds import Bounds, Problem
 from qenum.distances.code_distance import CodeSearch
 from qenum.distances.result import Distance
+from qenum.distances.solver import ENDLESS, Patience
 from qenum.enumeration.classical import MAX_WHOLE_SITES
 from qenum.enumeration.listing import Listing
 from qenum.enumeration.route import run_routes
@@ -77,15 +77,16 @@ class ClassicalSearch(CodeSearch):
         self.bounds = Bounds(
             Problem(checks.spanned_by(code.given_rows), checks.units(free)),
             _first_words(checks, free),
+            "a basis of the code",
         )
         self.bounds.proof = 1, "a codeword of weight 1"
         self.code, self.whole, self.halves = code, None, (self.bounds, None)
 
-    def _work(self, seed: int, resources: Resources, options: dict[str, Any]) -> None:
-        # With options, the search is a check on the enumerators, and must not lean on them.
-        if not options:
+    def _work(self, seed: int, resources: Resources, patience: Patience, counting: bool) -> None:
+        # A search that is a check on the enumerators must not lean on them.
+        if patience is ENDLESS and counting:
             self._bound_from_dual(resources)
-        super()._work(seed, resources, options)
+        super()._work(seed, resources, patience, counting)
 
     def _bound_from_dual(self, resources: Resources) -> None:
         """A code of high rate has a small dual, whose weights give d and leave only the witness."""
@@ -110,8 +111,7 @@ class ClassicalSearch(CodeSearch):
         row = checks.row_of(side.letters)
         if not row or not checks.commutes_with(row) or checks.weight(row) != side.upper:
             raise Contradiction(f"The witness from {side.method} is not a codeword.")
-        method = side.method.replace("the given operators", "a basis of the code")
-        return ClassicalDistance(**{**vars(side), "method": method})
+        return ClassicalDistance(**vars(side))
 
 
 def search_for(code: Code) -> CodeSearch:

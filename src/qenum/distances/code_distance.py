@@ -17,9 +17,7 @@ The counts of the halves do not simply add, since a lightest logical may mix X a
 
 import contextlib
 from collections import Counter
-from collections.abc import Collection
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -31,7 +29,7 @@ from qenum.codes.sparse import SparseRows
 from qenum.distances.bounds import Bounds, Problem
 from qenum.distances.exact import listing
 from qenum.distances.result import Distance
-from qenum.distances.solver import solve, with_light_checks
+from qenum.distances.solver import ENDLESS, Patience, solve, with_light_checks
 from qenum.runtime.errors import CodeError, Contradiction
 from qenum.runtime.tasks import OutOfTime, Resources, until_deadline
 
@@ -102,16 +100,17 @@ class CodeSearch:
         halves = list(dict.fromkeys(half for half in self.halves if half))
         return halves or ([self.whole] if self.whole else [])
 
-    def run(self, seed: int, resources: Resources, **options: Any) -> Distance:
-        banned: Collection[str] = options.get("banned", ())
-        if not banned and all(listing.is_tiny(bounds.problem) for bounds in self.problems):
-            solve(self.problems, seed, replace(resources, deadline=np.inf), **options)
+    def run(
+        self, seed: int, resources: Resources, patience: Patience = ENDLESS, counting: bool = True
+    ) -> Distance:
+        if not patience.banned and all(listing.is_tiny(each.problem) for each in self.problems):
+            solve(self.problems, seed, replace(resources, deadline=np.inf))
         else:
             with contextlib.suppress(OutOfTime):
-                until_deadline(lambda: self._work(seed, resources, options), resources)
+                until_deadline(lambda: self._work(seed, resources, patience, counting), resources)
         return self.result()
 
-    def _work(self, seed: int, resources: Resources, options: dict[str, Any]) -> None:
+    def _work(self, seed: int, resources: Resources, patience: Patience, counting: bool) -> None:
         code = self.code
         if self.whole and (frame := find_css_frame(code.trivial, resources.stop)) is not None:
             self.frame = frame
@@ -120,7 +119,7 @@ class CodeSearch:
             )
         for bounds in self.problems:
             bounds.problem = with_light_checks(bounds.problem, resources)
-        solve(self.problems, seed, resources, **options)
+        solve(self.problems, seed, resources, patience, counting)
 
     def _side(self, bounds: Bounds, axis: int | None) -> Distance:
         # The lower bound is read first: it can only have risen by the time the witness is read.

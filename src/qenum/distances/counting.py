@@ -17,8 +17,9 @@ from qenum.distances.exact.cluster import WHOLE_SEARCH_SECONDS, ClusterSearch, s
 from qenum.distances.exact.cycles import Cycles, cancelling
 from qenum.distances.exact.paths import Paths
 from qenum.distances.exact.pruned import PrunedSearch, preparing_seconds
+from qenum.distances.fault_problem import is_graphlike
 from qenum.distances.reductions.lifting import Lifts, lifting_seconds
-from qenum.distances.reductions.merging import Attempt, Part, is_graphlike
+from qenum.distances.reductions.merging import Attempt, Part
 from qenum.error_models.loops import Fault
 from qenum.runtime.errors import Contradiction
 from qenum.runtime.tasks import Resources
@@ -27,14 +28,14 @@ from qenum.search.effort import Effort
 # More witnesses than this are not listed.
 _MOST_WORDS = 2_000_000
 # Measured, for each fault: finding its image, and setting up a search.
-_IMAGE_SECONDS, _SEARCH_SECONDS = 2e-6, 8e-5
+_IMAGE_SECONDS, SEARCH_SECONDS = 2e-6, 8e-5
 # Lower limits are searched to learn the cost of the last, while they take this share of the effort,
 # until the last is within it and this quick.
 _PROBE_SHARE, _QUICK_SECONDS = 1 / 4, 20
 
 
 def graph_sets(edges: Sequence[Fault], distance: int) -> Paths:
-    """For a model that is a graph."""
+    """For a model that is a graph, or has the distance 1."""
     if distance == 1:
         return _single_faults(edges)
     return Paths.joined(Cycles(edges).of_length(distance), distance)
@@ -56,13 +57,11 @@ class LightestSets:
 
     def of(self, parts: Sequence[Part]) -> Paths | None:
         """None if it takes more than the effort, or if a part has lighter witnesses."""
-        if self._distance == 1:
-            return _single_faults(self._faults)
         found, earlier = [], 0
         for part in parts:
-            if (proof := part.proof[0]) and proof[0] <= self._distance:
+            if part.lower <= self._distance:
                 is_graph = is_graphlike(part.faults)
-                if is_graph and proof[0] < self._distance:
+                if is_graph and part.lower < self._distance:
                     return None
                 sets = self._above_graph(part, earlier) if is_graph else self._listed(part, earlier)
                 if sets is None:
@@ -119,9 +118,8 @@ class LightestSets:
         for attempt in part.attempts:
             if attempt.bounds.lower >= self._distance:
                 return attempt
-        if self._effort.spend(_SEARCH_SECONDS * len(part.faults)) and part.start_unmerged():
-            return part.attempts[-1]
-        return None
+        is_paid = self._effort.spend(SEARCH_SECONDS * len(part.faults))
+        return part.start_unmerged() if is_paid else None
 
     def _words(self, bounds: Bounds, lifting: float) -> np.ndarray | None:
         """Each word will cost `lifting` seconds, and no more are listed than can be paid for."""

@@ -10,6 +10,7 @@ from qenum.distances.exact.graph import shortest_cycle
 from qenum.error_models.loops import Fault
 from qenum.error_models.pieces import groups_by
 from qenum.runtime.errors import CodeError
+from qenum.runtime.settings import decided, settings
 from qenum.runtime.tasks import Resources
 from qenum.search.columns import Columns
 
@@ -23,6 +24,10 @@ class _AsGiven(Problem):
     @cached_property
     def columns(self) -> Columns:
         return Columns.of(self.checks, self.tags)
+
+
+def is_graphlike(faults: Sequence[Fault]) -> bool:
+    return all(len(detectors) <= 2 for detectors, _ in faults)
 
 
 def is_logical(witness: Sequence[Fault]) -> bool:
@@ -85,12 +90,18 @@ def bounds_of(
     faults: Sequence[Fault], witness: list[Fault], as_given: bool = False
 ) -> Bounds | None:
     """None if the problem is too large to hold."""
-    if len({d for detectors, _ in faults for d in detectors}) * len(faults) > _MAX_ENTRIES:
+    entries = len({d for detectors, _ in faults for d in detectors}) * len(faults)
+    if entries > decided(settings.matrix_entries, _MAX_ENTRIES):
         return None
-    chosen = set(witness)
-    row = field_of(2).columns_mask(i for i, fault in enumerate(faults) if fault in chosen)
     problem = problem_of(faults)
-    return Bounds(_AsGiven(problem.checks, problem.tags) if as_given else problem, [row])
+    return Bounds(
+        _AsGiven(problem.checks, problem.tags) if as_given else problem, [row_of(witness, faults)]
+    )
+
+
+def row_of(witness: Sequence[Fault], faults: Sequence[Fault]) -> int:
+    chosen = set(witness)
+    return field_of(2).columns_mask(i for i, fault in enumerate(faults) if fault in chosen)
 
 
 def faults_in(row: int, bounds: Bounds, faults: Sequence[Fault]) -> list[Fault]:

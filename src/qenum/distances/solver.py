@@ -1,17 +1,13 @@
-"""Choose, step by step, the method that is expected to close a problem soonest.
+"""The plan for one matrix: which exact method is expected to close it soonest.
 
-Nothing in this module proves anything. `Solver.advance` only decides what runs next: one step of an
-exact method, or a spell of random search for a lighter witness. Each exact method proves its bounds
-from its own work, whatever the others have done, and `Bounds` keeps the best of them. The methods
-can therefore be mixed in any order and stopped at any time. A poor estimate of a cost wastes time,
-or leaves a wider interval, but cannot make a bound false.
-
-Given several problems, such as the X and Z halves of a code, `solve` always works on the one with
-the smallest lower bound. That one holds back the bound on the least of their distances.
+Nothing in this module proves anything. Each exact method proves its bounds from its own work,
+whatever the others have done, and `Bounds` keeps the best of them. The methods can therefore be
+mixed in any order.
 """
 
-from collections.abc import Collection, Sequence
-from functools import cached_property
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
 
 from qenum.codes.group import Group
 from qenum.codes.sparse import SparseRows
@@ -24,8 +20,9 @@ from qenum.distances.exact.minplus import MinPlus
 from qenum.distances.exact.pruned import PrunedSearch, preparing_seconds
 from qenum.distances.exact.zimmermann import BrouwerZimmermann
 from qenum.distances.reductions.twins import Twin
+from qenum.distances.scheduler import WITNESS_SHARE, Move, Relaxation, Scheduler, Search, Step
 from qenum.distances.witnesses.information_sets import Decoder, InformationSets
-from qenum.runtime.tasks import Resources
+from qenum.runtime.tasks import OutOfTime, Resources
 
 # All of these are tuning: they decide what runs when, and never what is true.
 # The given checks are kept at up to this many times the total weight of a sparse basis.
@@ -34,19 +31,11 @@ _REDUNDANCY = 2
 # A level of the cluster search is run just to learn its cost if it takes under this part of the
 # best method's time, this part of the time available, and this many seconds.
 _PROBE_OF_BEST, _PROBE_OF_AVAILABLE, _PROBE_SECONDS = 1 / 10, 1 / 50, 1
-# Estimates are rough, so a goal, or a single step, is given up only at these multiples of the time.
-_GOAL_OUT_OF_REACH, _STEP_OUT_OF_REACH = 2, 4
+# Estimates are rough, so a goal is given up only at this multiple of the time.
+_GOAL_OUT_OF_REACH = 2
 # The pruned search is prepared once the next plain level, and the whole way to the goal, would take
 # these multiples of the time to prepare it.
 _PRUNE_AT_STEP, _PRUNE_AT_GOAL = 1 / 8, 2
-
-# A lighter witness lowers the goal, so this share of a step's time first goes to seeking one.
-_UPPER_SHARE = 0.1
-_WITH_GOAL_DIVISOR = 5
-# The spells of seeking start short and grow with the time spent, so an early find wastes little.
-_FIRST_SPELL_SECONDS, _SPELL_GROWTH, _LONGEST_SPELL_SECONDS = 2e-4, 1.5, 1
-# The length of a spell when no step is within reach.
-_IDLE_SPELL_SECONDS = 0.5
 
 # BP-OSD needs a matrix of the checks that is not too large.
 _DECODER_MAX_ENTRIES = 3e7
@@ -89,21 +78,103 @@ def _lightest_basis(checks: Group, rows: SparseRows) -> Group:
     return checks.spanned_by(rows.chosen(order)).basis()
 
 
-class Solver:
-    """The methods of one problem. Effort is counted in estimated seconds, so runs repeat."""
+@dataclass(frozen=True)
+class Patience:
+    """For a search that only checks a distance which is known from elsewhere.
+
+    Attributes:
+        banned: The names of methods that may not be used.
+        seconds: Give up on a step estimated to take longer than this, once a witness of weight
+            `known` or less is in hand.
+        effort: Give up a problem once its steps add up to this many estimated seconds. Unlike a
+            deadline, this ends at the same step on every machine.
+        confirming: A distance that has been proved before. All is given up as soon as no method is
+            expected to reach it within the `effort`.
+    """
+
+    banned: Collection[str] = ()
+    seconds: float = NEVER
+    known: int = 0
+    effort: float = NEVER
+    confirming: int = 0
+
+
+ENDLESS = Patience()
+
+
+class Solver(Search):
+    """The methods of one problem. A tiny one is solved at once.
+
+    Attributes:
+        spent: The estimated seconds of its exact methods.
+        twins: The other problems that it solves too.
+        leader: The solver that has taken this problem over as a twin.
+        is_optional: Whether to give up, and not to seek witnesses, once no step fits the time.
+    """
 
     def __init__(
-        self, bounds: Bounds, seed: int, resources: Resources, banned: Collection[str] = ()
+        self,
+        bounds: Bounds,
+        scheduler: Scheduler,
+        share: float = WITNESS_SHARE,
+        patience: Patience = ENDLESS,
     ):
-        self.bounds, self.resources = bounds, resources
-        self.cluster, self.minplus = ClusterSearch(bounds), MinPlus(bounds, resources.memory)
+        self.bounds, self.resources, self.share = bounds, scheduler.resources, share
+        self._scheduler, self._patience, banned = scheduler, patience, patience.banned
+        self.pruned: PrunedSearch | None = None
+        self.twins: list[Twin] = []
+        self.leader: Solver | None = None
+        self.spent, self.is_optional = 0.0, False
+        self.may_prune = not {ClusterSearch.name, PrunedSearch.name} & set(banned)
+        if listing.NAME not in banned and listing.is_tiny(bounds.problem):
+            listing.solve_by_listing(bounds)
+            self.may_prune = False
+            return
+        self.cluster, self.minplus = ClusterSearch(bounds), MinPlus(bounds, self.resources.memory)
+        self.minplus.patience = patience.effort
         methods = GraphSearch(bounds), self.cluster, BrouwerZimmermann(bounds), self.minplus
         self.methods: list[Method] = [method for method in methods if method.name not in banned]
-        self.pruned: PrunedSearch | None = None
-        self.may_prune = not {self.cluster.name, PrunedSearch.name} & set(banned)
-        self.twins: list[Twin] = []
-        self.spent, self.upper_share = 0.0, _UPPER_SHARE
-        self.sets, self.decoder = InformationSets(bounds, seed), Decoder(bounds, seed)
+        self.sets = InformationSets(bounds, scheduler.seed)
+        self.decoder = Decoder(bounds, scheduler.seed)
+        scheduler.enrol(self)
+
+    @property
+    def lower(self) -> int:
+        return self.bounds.lower
+
+    @property
+    def upper(self) -> int:
+        return self.bounds.upper
+
+    def plan(self, scheduler: Scheduler) -> Iterator[Move]:
+        while not self.leader:
+            goal, available = scheduler.goal, scheduler.available
+            if self._wants_pruning(goal):
+                yield Step(self._prune)
+            elif self._patience.confirming and self._cannot_confirm():
+                raise OutOfTime
+            elif self._gives_up(available):
+                return
+            else:
+                method = self._next_method(goal, available)
+                seconds = method.next_seconds()
+                yield Step(partial(self._step, method, seconds), seconds)
+        yield Relaxation([self.leader])
+
+    def _step(self, method: Method, seconds: float) -> None:
+        self.spent += seconds
+        method.step(self.resources)
+        self._tell_twins()
+
+    def _gives_up(self, available: float) -> bool:
+        coming, patience = self.seconds_to(self.lower + 1), self._patience
+        least = min(each.upper for each in (self.bounds, *self.bounds.siblings))
+        return (
+            (least <= patience.known and coming > patience.seconds)
+            or (self.is_optional and coming > available)
+            or (coming == NEVER and self.sets.round_seconds > _LONGEST_ROUND_SECONDS)
+            or self.spent + self.sought > patience.effort
+        )
 
     def seconds_to(self, lower: int) -> float:
         return min(method.seconds_to(lower) for method in self.methods)
@@ -112,7 +183,7 @@ class Solver:
     def _preparing_seconds(self) -> float:
         return preparing_seconds(self.bounds) if self.may_prune else NEVER
 
-    def wants_pruning(self, goal: int) -> bool:
+    def _wants_pruning(self, goal: int) -> bool:
         """Small and easy problems are done before their symmetry could be found."""
         if self.may_prune and self.cluster.wants_symmetry():
             return self.bounds.exact or self.cluster.seconds_to(goal) <= self.seconds_to(goal)
@@ -123,10 +194,18 @@ class Solver:
         seconds = min(method.seconds_to(goal) for method in methods)
         return costly and seconds > _PRUNE_AT_GOAL * self._preparing_seconds
 
-    def prune(self, others: Sequence["Solver"]) -> None:
+    def _prune(self) -> None:
         """Bring in the symmetry, and take over those of the other problems that are the same."""
-        twins = (Twin.of(self.bounds, other.bounds) for other in others if not other.twins)
-        self.twins = [twin for twin in twins if twin]
+        for other in () if self.leader else self._scheduler.searches:
+            if not isinstance(other, Solver) or other is self or other.twins or other.leader:
+                continue
+            if twin := Twin.of(self.bounds, other.bounds):
+                self.twins.append(twin)
+                other.leader = self
+        self._use_symmetry()
+        self._tell_twins()
+
+    def _use_symmetry(self) -> None:
         if self.bounds.problem.checks.q > 2:
             self.cluster.use_symmetry(self.resources)
             return
@@ -140,42 +219,22 @@ class Solver:
     def pruned_search(self) -> PrunedSearch | None:
         """The pruned search, prepared now if need be, unless it does not apply."""
         if not self.pruned and self._preparing_seconds < NEVER:
-            self.prune([])
+            self._use_symmetry()
         return self.pruned
 
-    def share(self) -> None:
+    def _tell_twins(self) -> None:
         for twin in self.twins:
             twin.share()
 
-    def is_out_of_reach(self, goal: int, effort: float) -> bool:
+    def _cannot_confirm(self) -> bool:
         """Estimates are guesses until a few cheap levels have run, and the chain is planned."""
-        allowed = _GOAL_OUT_OF_REACH * effort
+        goal, allowed = self._patience.confirming, _GOAL_OUT_OF_REACH * self._patience.effort
         if self.cluster in self.methods and self.cluster.next_seconds() < _FREE_SECONDS:
             return False
         hopes = [method for method in self.methods if method.seconds_to(goal) <= allowed]
         if hopes == [self.minplus] and self.minplus.chain is None:
             self.minplus.step(self.resources)
         return self.seconds_to(goal) > allowed
-
-    def advance(self, goal: int) -> None:
-        """Do one piece of work towards the lower bound `goal`.
-
-        Afterwards the bounds are still proven, and no wider than before. That is all it promises:
-        a step may only prepare a method, or seek a witness in vain, so the caller must loop. The
-        lower bound rises only in `Method.step`, after the whole search behind it has finished, and
-        `goal` plays no part in that search. If time runs out, `OutOfTime` leaves the bounds valid.
-        """
-        available = self.resources.seconds_left * self.resources.workers
-        method = self._next_method(goal, available)
-        coming, share = method.next_seconds(), self.upper_share
-        if coming > _STEP_OUT_OF_REACH * available or coming == NEVER:
-            self._seek_witness(_IDLE_SPELL_SECONDS, coming)
-        elif coming > 0 and self._upper_spent < share * min(coming, available):
-            spell = _SPELL_GROWTH * self._upper_spent + _FIRST_SPELL_SECONDS
-            self._seek_witness(min(share * coming, spell, _LONGEST_SPELL_SECONDS), coming)
-        else:
-            self.spent += coming
-            method.step(self.resources)
 
     def _next_method(self, goal: int, available: float) -> Method:
         """The quickest to the goal or, if that is out of reach, to any better bound."""
@@ -192,15 +251,6 @@ class Solver:
             return min(self.methods, key=lambda each: each.seconds_to(self.bounds.lower + 1))
         return method
 
-    @property
-    def effort(self) -> float:
-        """The estimated seconds of all the steps so far."""
-        return self.spent + self._upper_spent
-
-    @property
-    def _upper_spent(self) -> float:
-        return self.sets.spent + self.decoder.spent
-
     @cached_property
     def _decodable(self) -> bool:
         checks = self.bounds.problem.checks
@@ -208,8 +258,10 @@ class Solver:
             return False
         return sum(checks.weights()) < _DECODER_MAX_ONES
 
-    def _seek_witness(self, seconds: float, at_stake: float) -> None:
-        sets = self.sets
+    def seek(self, seconds: float, at_stake: float, scheduler: Scheduler) -> float:
+        if self.leader:
+            return 0.0
+        sets, before = self.sets, self.sets.spent + self.decoder.spent
         sets_are_slow = min(sets.round_seconds, at_stake) > _SLOW_ROUND_SECONDS
         worth = min(_ROUND_SHARE * at_stake, _LONGEST_ROUND_SECONDS)
         if sets_are_slow and self._decodable:
@@ -218,18 +270,26 @@ class Solver:
             sets.improve(seconds, self.resources)
         else:
             sets.spent += seconds
-            self.resources.check_time()
+        self._tell_twins()
+        return sets.spent + self.decoder.spent - before
 
-    def count(self, others: Sequence["Solver"]) -> None:
+    def count(self) -> None:
         """Count the lightest solutions of a closed problem, if that is cheap."""
+        if self.leader:
+            self.leader.count()
+        elif self.exact and self.bounds.count is None:
+            self._count()
+        self._tell_twins()
+
+    def _count(self) -> None:
         bounds, cluster, tried = self.bounds, self.cluster, False
         while bounds.count is None and cluster in self.methods:
             probing = cluster.next_seconds() < _FREE_SECONDS
             earned = _LEAST_COUNTING_SECONDS + _COUNTING_FACTOR * self.spent
             allowed = min(COUNTING_SECONDS, self.resources.seconds_left / 2, earned)
             seconds = cluster.seconds_to(bounds.upper + 1)
-            if not probing and seconds <= allowed and self.wants_pruning(bounds.upper + 1):
-                self.prune(others)
+            if not probing and seconds <= allowed and self._wants_pruning(bounds.upper + 1):
+                self._prune()
             # What the plain search would not have counted gets less, or as long as the proof took.
             bonus = min(max(self.spent, _PRUNED_COUNTING_SECONDS), COUNTING_SECONDS)
             bonus = min(bonus, self.resources.seconds_left / 2)
@@ -247,72 +307,19 @@ def solve(
     problems: Sequence[Bounds],
     seed: int,
     resources: Resources,
-    *,
-    banned: Collection[str] = (),
-    patience: float = NEVER,
-    known: int = 0,
+    patience: Patience = ENDLESS,
     counting: bool = True,
-    effort: float = NEVER,
-    confirming: int = 0,
-    goal: float = NEVER,
-) -> list[Solver]:
-    """Close the least distance of the problems first, and then each of the others.
-
-    Args:
-        patience: Give up on a step estimated to take longer than this, once a witness of weight
-            `known` or less is in hand.
-        known: A lower bound that the caller has from elsewhere.
-        effort: Give up a problem once its steps add up to this many estimated seconds. Unlike a
-            deadline, this ends at the same step on every machine.
-        confirming: A distance that has been proved before. All is given up as soon as no
-            method is expected to reach it within the `effort`.
-        goal: A lower bound that is enough, even if it is below the distance.
-
-    Returns:
-        The solvers of the problems that were neither tiny nor given up.
-    """
-    solvers = []
+) -> None:
+    """Close the least distance of a code's problems first, and then each of the others."""
+    scheduler = Scheduler(seed, resources)
     for bounds in problems:
         bounds.siblings = [other for other in problems if other is not bounds]
-        if listing.NAME not in banned and listing.is_tiny(bounds.problem):
-            listing.solve_by_listing(bounds)
-        else:
-            solvers.append(Solver(bounds, seed, resources, banned))
-            solvers[-1].minplus.patience = effort
-            # A caller with a goal has a witness of its own, which one here will seldom beat.
-            solvers[-1].upper_share /= 1 if goal == NEVER else _WITH_GOAL_DIVISOR
-    while unfinished := [
-        s for s in _leaders(solvers) if s.bounds.lower < min(s.bounds.upper, goal)
-    ]:
-        resources.check_time()
-        least = min(bounds.upper for bounds in problems)
-        solver = min(unfinished, key=lambda each: each.bounds.lower)
-        settled = solver.bounds.lower >= least
-        target = int(min(solver.bounds.upper if settled else least, goal))
-        allowed = patience if least <= known else NEVER
-        if settled:
-            allowed = min(allowed, resources.seconds_left * resources.workers)
-        coming = solver.seconds_to(solver.bounds.lower + 1)
-        hopeless = coming == NEVER and solver.sets.round_seconds > _LONGEST_ROUND_SECONDS
-        if solver.wants_pruning(target):
-            solver.prune([other for other in _leaders(solvers) if other is not solver])
-            solver.share()
-            continue
-        if confirming and solver.is_out_of_reach(confirming, effort):
-            return solvers
-        if coming > allowed or hopeless or solver.effort > effort:
-            solvers = [s for s in _leaders(solvers) if s is not solver]
-        else:
-            solver.advance(target)
-            solver.share()
+    solvers = [Solver(bounds, scheduler, patience=patience) for bounds in problems]
+    scheduler.close(solvers)
+    for solver in solvers:
+        solver.is_optional = True
+    for solver in solvers:
+        scheduler.close([solver])
     for solver in solvers if counting else ():
-        if solver.bounds.exact and solver in (leaders := _leaders(solvers)):
-            solver.count([other for other in leaders if other is not solver])
-            solver.share()
-    return solvers
-
-
-def _leaders(solvers: Sequence[Solver]) -> list[Solver]:
-    """Those whose problem no other solver has taken over."""
-    taken = [twin.copy for solver in solvers for twin in solver.twins]
-    return [solver for solver in solvers if solver.bounds not in taken]
+        if not solver.leader:
+            solver.count()

@@ -30,6 +30,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qenum.distances.fault_problem import is_graphlike
 from qenum.distances.reductions.detector_classes import relaxations
 from qenum.error_models.columns import FaultColumns
 from qenum.error_models.loops import Fault

@@ -32,6 +32,13 @@ class Settings:
     shortcut_stake: float | None = None
     # Those that a contraction takes if it found them, by their names in `Route.shortcuts`.
     shortcuts: tuple[str, ...] | None = None
+    # Whether a fault distance looks for rounds to merge.
+    merge_rounds: bool | None = None
+    # Whether long loops are unrolled before they are folded, and whether a fold is widened.
+    unroll_first: bool | None = None
+    widen_folds: bool | None = None
+    # The most detectors times faults that are held as one matrix.
+    matrix_entries: int | None = None
 
 
 settings = Settings()

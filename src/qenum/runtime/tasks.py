@@ -117,6 +117,10 @@ class Resources:
     def until(self, deadline: float) -> "Resources":
         return replace(self, deadline=min(deadline, self.deadline), stop=np.zeros(1, np.int64))
 
+    def first(self, share: float) -> "Resources":
+        """That share of the time left. Running out of it does not stop the later work."""
+        return self.until(clock.now() + share * self.seconds_left)
+
     @property
     def has_begun(self) -> bool:
         """Whether the checkpoint holds work of the job that is being planned."""

@@ -9,7 +9,6 @@ from qenum._version import __version__
 from qenum.distances.certificates.claims import Claim, Json
 from qenum.distances.certificates.listings import Listings
 from qenum.distances.certificates.trees import Trees
-from qenum.distances.reductions.outcomes import share
 from qenum.runtime.errors import TooCostlyError
 from qenum.runtime.machine import seconds_text
 from qenum.runtime.messages import marked
@@ -90,7 +89,7 @@ def certify(claim: Claim, resources: Resources) -> Certificate:
     try:
         if claim.lower > 1:
             prover = until_deadline(lambda: _Prover(claim), resources)
-            lower, proofs = attempt(prover, claim.lower, share(resources, _GOAL_SHARE))
+            lower, proofs = attempt(prover, claim.lower, resources.first(_GOAL_SHARE))
     except TooCostlyError as error:
         shortfall = marked(error)
     except OutOfTime:
@@ -98,7 +97,7 @@ def certify(claim: Claim, resources: Resources) -> Certificate:
     # Each bound costs several times the one before, so climbing wastes little.
     with contextlib.suppress(TooCostlyError, OutOfTime):
         while prover and lower + 1 < claim.lower:
-            lower, proofs = attempt(prover, lower + 1, share(resources, _GOAL_SHARE))
+            lower, proofs = attempt(prover, lower + 1, resources.first(_GOAL_SHARE))
     data = {
         "format": checker.FORMAT,
         "version": checker.VERSION,

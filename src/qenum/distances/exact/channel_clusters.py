@@ -32,7 +32,7 @@ _SPARE_BITS = 256
 
 
 class ChannelClusters:
-    """Call `search` with the weights 1, 2, ... until it finds a witness.
+    """Each `step` searches the next of the weights 1, 2, ..., until one finds a witness.
 
     Attributes:
         heaviest: If there is a witness at all, there is one of at most this weight.
@@ -56,10 +56,18 @@ class ChannelClusters:
         self.nodes: dict[int, int] = {}
         self._graph: CheckGraph | None = None
 
-    def search(self, weight: int, resources: Resources) -> tuple[list[Fault], int | None]:
-        """A witness of this weight, or no faults; and how many there are, if all were listed."""
+    @property
+    def next_weight(self) -> int:
+        return len(self.nodes) + 1
+
+    @property
+    def next_seconds(self) -> float:
+        return tree_seconds(self.nodes, self.next_weight) * (1 + self.checks / CHECKS_PER_NODE_COST)
+
+    def step(self, resources: Resources) -> tuple[list[Fault], int | None]:
+        """A witness of the next weight, or no faults; and their number, if all were listed."""
         graph = self._graph = self._graph or self._build()
-        seconds = tree_seconds(self.nodes, weight) * (1 + self.checks / CHECKS_PER_NODE_COST)
+        weight, seconds = self.next_weight, self.next_seconds
         stops_early = seconds > WHOLE_SEARCH_SECONDS
         nodes, count = 0, 0
         words: set[tuple[int, ...]] = set()

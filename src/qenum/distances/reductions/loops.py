@@ -1,41 +1,40 @@
 """The fault distance of a source with long loops, between a fold and a window.
 
-The lower bound is the distance of a fold, which `folding.py` proves to be no greater than the
-source's. A fold treats all outcomes as independent, which can only lower it further.
+A fold is a relaxation: `error_models/folding.py` proves that its distance is no greater than the
+source's. It treats all outcomes as independent, which can only lower it further.
 
-The upper bound is a witness in a window: the source itself, with faults in only some passes of each
-loop. Each fault of a window is one of the source, with the same effect, channel and place, so
-nothing has to be carried over from a shorter experiment. A window's own lower bound and its count
-say nothing about the source, and are dropped.
+A window is a restriction: the source itself, with faults in only some passes of each loop. Each
+fault of a window is one of the source, with the same symptom, channel and place, so nothing has to
+be carried over from a shorter experiment. A window's own lower bound and its count say nothing
+about the source, and are dropped.
 
 While the bounds differ, both are made twice as wide. Once that saves little or is unlikely to help,
 the source is unrolled, if it can be. A source whose fold would take longer to solve than it takes
-to unroll is unrolled at once, since `parts.py` then merges the first and last rounds too. These
+to unroll is unrolled first, since `merging.py` then merges the first and last rounds too. These
 choices affect only how close the bounds come.
 """
 
 import contextlib
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
-from qenum.distances.faults import CHEAP_COUNT_SECONDS, TOO_LARGE, FaultSearch
-from qenum.distances.reductions.detector_classes import relaxations
-from qenum.distances.reductions.merging import NO_PROOF, is_graphlike
-from qenum.distances.reductions.outcomes import ExclusiveSearch, share
-from qenum.distances.result import Distance
+from qenum.distances.counting import SEARCH_SECONDS
+from qenum.distances.fault_bounds import FaultBounds, Proof
+from qenum.distances.fault_problem import is_graphlike
+from qenum.distances.faults import FaultSearch
+from qenum.distances.reductions.outcomes import ExclusiveSearch
+from qenum.distances.scheduler import Move, Relaxation, Scheduler, Witnesses
 from qenum.error_models.fault_sources import LongFaults, worth_folding
 from qenum.error_models.faults import Faults
 from qenum.error_models.folding import Fold, Folding
 from qenum.error_models.loops import Fault
-from qenum.runtime import clock
-from qenum.runtime.errors import CodeError, Contradiction, TooCostlyError
+from qenum.runtime.errors import CodeError, TooCostlyError
 from qenum.runtime.messages import marked
-from qenum.runtime.tasks import OutOfTime, Resources, until_deadline
+from qenum.runtime.settings import decided, settings
+from qenum.runtime.tasks import Resources
 
-# The shares of the time left for a fold, and then for a window if more work may follow.
-_FOLD_SHARE, _WINDOW_SHARE = 0.8, 0.5
-# A window's search would go on to prove a bound of no use. So if a wider fold or the whole can
-# follow, it gets only a few moments, plus a multiple of what the fold took.
+# A window's search would go on to prove a bound of no use. So while anything else can follow, it
+# gets only a few moments, plus a multiple of what the fold took.
 _LEAST_WINDOW_SECONDS, _WINDOW_FACTOR = 0.1, 2
 # How many times the layers that a witness can cover a ring may have.
 _RING_PER_WITNESS = 2
@@ -49,169 +48,168 @@ _HEAVY_WITNESS, _UNROLLED_FAULTS, _SECONDS_PER_FAULT = 8, 1_000_000, 4e-5
 _TRIED_FROM_FAULTS, _TRIAL_SECONDS = 100_000, 1e-5
 
 
-def fault_result(
-    faults: Faults, witness: Sequence[Fault], proof: tuple[int, str], count: int | None
-) -> Distance:
-    model, located = faults.describe(witness)
-    lower, method = proof
-    count = count if lower == len(witness) else None
-    return Distance(lower, len(model), method, count, faults=tuple(located), error_model=model)
-
-
-class WholeSearch:
-    """A search of all the faults given. Making it finds a first witness, and takes no deadline."""
-
-    def __init__(self, faults: Faults):
-        self.faults, self.search = faults, ExclusiveSearch(faults.distinct, faults.homes)
-
-    def run(
-        self, seed: int, resources: Resources, counting: float = CHEAP_COUNT_SECONDS
-    ) -> Distance:
-        search, early = self.search, resources.deadline - self.faults.describing_seconds
-        search.run(seed, resources.until(early), counting=counting)
-        return fault_result(self.faults, search.witness, search.proof, search.count)
-
-
 class _Stage:
-    """A fold and a window of one width."""
+    """A fold and a window of one width.
+
+    Attributes:
+        searches: Those among the faults of the window.
+    """
 
     def __init__(self, source: LongFaults, width: int):
         fold = Fold(Folding(source.model, width), source.free)
         self.width, self.folded = width, FaultSearch(fold.faults)
         self.window = source.window(width)
-        self.above: dict[Fault, list[Fault]] = {}
+        self._above: dict[Fault, list[Fault]] = {}
         for fault in self.window.distinct:
-            self.above.setdefault(fold.image(fault), []).append(fault)
-        self.search: ExclusiveSearch | None = None
+            self._above.setdefault(fold.image(fault), []).append(fault)
+        self.searches: list[ExclusiveSearch] = []
+        self._whole = self._search_among(self.window.distinct)
+        self._word: list[Fault] = []
+        self._near: list[ExclusiveSearch] = []
+
+    def _search_among(self, faults: list[Fault]) -> list[ExclusiveSearch]:
+        # That some of the faults have no witness says nothing about the rest.
         with contextlib.suppress(CodeError):
-            self.search = ExclusiveSearch(self.window.distinct, self.window.homes)
+            self.searches.append(ExclusiveSearch(faults, self.window.homes))
+            return self.searches[-1:]
+        return []
+
+    def restrictions(self) -> list[ExclusiveSearch]:
+        """The faults above the fold's witness are few, and often hold one that is as light."""
+        if self._word is not self.folded.witness:
+            self._word = self.folded.witness
+            above = [fault for image in self._word for fault in self._above.get(image, ())]
+            self._near = self._search_among(above)
+        return self._near + self._whole
 
 
-class WideningSearch:
-    """As `WholeSearch`, for a source with long loops."""
+class LoopSearch(FaultBounds):
+    """Making one raises `CodeError` if even a fold has no witness."""
 
     def __init__(self, source: LongFaults):
-        self.source, self._stage = source, _Stage(source, 1)
-        self._proof = NO_PROOF
-        self._witness: list[Fault] = []
-        self._found_in = self._stage.window
-
-    def run(
-        self, seed: int, resources: Resources, counting: float = CHEAP_COUNT_SECONDS
-    ) -> Distance:
-        whole: WholeSearch | None = None
-        obstacle = "The time ran out first. Raise ‹time_limit›, or use fewer rounds."
-        try:
-            at_once = self._unrolls_at_once(seed, resources)
-            if not at_once:
-                self._solve_stage(seed, resources)
-                self._widen(seed, resources)
-            elif (size := self.source.model.size) > _TRIED_FROM_FAULTS:
-                with contextlib.suppress(OutOfTime):
-                    self._solve_stage(seed, resources.until(clock.now() + size * _TRIAL_SECONDS))
-            if not self._exact or counting == math.inf:
-                resources.check_time()
-                whole = until_deadline(lambda: WholeSearch(self.source.unrolled()), resources)
-        except OutOfTime:
-            pass
-        except TooCostlyError as error:
-            obstacle = marked(error)
-        if whole:
-            return self._solve_whole(whole, seed, resources, counting, at_once)
-        if not self._witness:
-            raise TooCostlyError(
-                f"The fault distance is at least {self._proof[0]}, but no witness was found in the "
-                f"first and last passes of the loops, so all of them are needed. {obstacle}"
-            )
-        return self._result()
+        super().__init__()
+        self.source, self._stages = source, [_Stage(source, 1)]
+        self.opening_seconds = SEARCH_SECONDS * len(self._stages[0].window.distinct)
+        self._unrolled: tuple[ExclusiveSearch, Faults] | None = None
+        self._obstacle: str | None = None
+        self.collect()
 
     @property
-    def _exact(self) -> bool:
-        return self._proof[0] == len(self._witness)
+    def _among_real_faults(self) -> list[tuple[ExclusiveSearch, Faults]]:
+        windows = [(search, stage.window) for stage in self._stages for search in stage.searches]
+        return windows + ([self._unrolled] if self._unrolled else [])
+
+    @property
+    def found_in(self) -> Faults:
+        """The faults that can describe the witness."""
+        return next(faults for s, faults in self._among_real_faults if s.witness == self.witness)
+
+    @property
+    def is_too_large(self) -> bool:
+        return bool(self._unrolled and self._unrolled[0].is_too_large)
+
+    def allows(self, faults: Sequence[Fault]) -> bool:
+        return any(search.witness == faults for search, _ in self._among_real_faults)
+
+    def plan(self, scheduler: Scheduler) -> Iterator[Move]:
+        if decided(settings.unroll_first, self._folds_poorly(scheduler.resources)):
+            if (size := self.source.model.size) > _TRIED_FROM_FAULTS:
+                yield from self._stage_moves(scheduler, size * _TRIAL_SECONDS)
+            yield from self._unrolled_moves(scheduler)
+        yield from self._stage_moves(scheduler)
+        while self._worth_widening:
+            self._stages.append(_Stage(self.source, 2 * self._stages[-1].width))
+            yield from self._stage_moves(scheduler)
+        yield from self._unrolled_moves(scheduler)
+        yield Witnesses()
+
+    def _stage_moves(self, scheduler: Scheduler, allowed: float = math.inf) -> Iterator[Move]:
+        folded, before = self._stages[-1].folded, scheduler.effort
+        yield Relaxation([folded], before + allowed)
+        if folded.lower == self.lower == folded.upper or allowed == math.inf:
+            seconds = _LEAST_WINDOW_SECONDS + _WINDOW_FACTOR * (scheduler.effort - before)
+            worth = self.sought + min(seconds, allowed)
+            yield Witnesses(lambda _: worth)
+
+    def _unrolled_moves(self, scheduler: Scheduler) -> Iterator[Move]:
+        if not self._unrolled and (unrolled := self._unroll()):
+            scheduler.reserve(unrolled[1].describing_seconds)
+            yield Relaxation([unrolled[0]])
+
+    def _unroll(self) -> tuple[ExclusiveSearch, Faults] | None:
+        if self._obstacle is None:
+            try:
+                faults = self.source.unrolled()
+                self._unrolled = ExclusiveSearch(faults.distinct, faults.homes), faults
+                self._unrolled[0].counting = self.counting
+            except TooCostlyError as error:
+                self._obstacle = marked(error)
+        return self._unrolled
+
+    def _folds_poorly(self, resources: Resources) -> bool:
+        most = min(_UNROLLED_FAULTS, resources.seconds_left / _SECONDS_PER_FAULT)
+        folded = self._stages[0].folded
+        if self.source.model.size > most or not self._stages[0].searches:
+            return False
+        if folded.upper < _HEAVY_WITNESS or is_graphlike(folded.faults):
+            return False
+        parts = folded.parts(resources)
+        return not parts or not all(is_graphlike(part.faults) for part in parts)
 
     @property
     def _worth_widening(self) -> bool:
         """A lightest witness is connected, so a ring much longer than one gains nothing."""
-        model, width = self.source.model, 2 * self._stage.width
-        if self._witness:
-            promising = width <= _RING_PER_WITNESS * len(self._witness) * model.span
+        model, width = self.source.model, 2 * self._stages[-1].width
+        if self.witness:
+            promising = width <= _RING_PER_WITNESS * self.upper * model.span
         else:
             promising = Folding(model, width).size <= _CHEAP_FAULTS
-        return promising and worth_folding(model, width)
+        return decided(settings.widen_folds, promising) and worth_folding(model, width)
 
-    def _unrolls_quickly(self, resources: Resources) -> bool:
-        most = min(_UNROLLED_FAULTS, resources.seconds_left / _SECONDS_PER_FAULT)
-        return self.source.model.size <= most
+    def restrictions(self) -> list[ExclusiveSearch]:
+        """The unrolled faults hold those of any window, and seek their own witnesses."""
+        if self._unrolled and not self.is_too_large:
+            return []
+        return self._stages[-1].restrictions()
 
-    def _unrolls_at_once(self, seed: int, resources: Resources) -> bool:
-        folded, search = self._stage.folded, self._stage.search
-        if not self._unrolls_quickly(resources):
-            return False
-        if not search or len(folded.witness) < _HEAVY_WITNESS or is_graphlike(folded.faults):
-            return False
-        # There must be a witness to return, whatever comes of the rest.
-        self._seek(search, seed, resources.until(clock.now()))
-        cover = until_deadline(lambda: relaxations(folded.faults, resources), resources)
-        return not cover or not all(is_graphlike(faults) for _, faults in cover)
+    def collect(self) -> None:
+        self._stages[-1].folded.collect()
+        lower, method, _ = max((stage.folded.proof for stage in self._stages), key=lambda p: p[0])
+        folded = Proof(lower, f"{method}, with the loops folded")
+        for search, _ in self._among_real_faults:
+            search.collect()
+            self.offer(search.witness)
+        self.prove(folded)
+        if self._unrolled:
+            whole = self._unrolled[0]
+            whole.independent.offer(self.witness)
+            whole.independent.prove(folded)
+            whole.collect()
+            self.prove(whole.proof)
+            self.count = whole.count
 
-    def _widen(self, seed: int, resources: Resources) -> None:
-        while not self._exact and self._worth_widening:
-            resources.check_time()
-            self._stage = until_deadline(self._wider_stage, resources)
-            self._solve_stage(seed, resources)
+    def tally(self, scheduler: Scheduler) -> None:
+        """Only the unrolled faults can be counted."""
+        if unrolled := self._unrolled or (self.counting == math.inf and self._unroll()):
+            self.collect()
+            scheduler.close([unrolled[0]])
+            if unrolled[0].exact:
+                unrolled[0].tally(scheduler)
 
-    def _wider_stage(self) -> _Stage:
-        return _Stage(self.source, 2 * self._stage.width)
+    def guess(self, seed: int) -> None:
+        """Try for any witness at all, in the widest search."""
+        for search, _ in self._among_real_faults[::-1]:
+            if not self.witness:
+                search.guess(seed)
+                self.offer(search.witness)
 
-    def _solve_stage(self, seed: int, resources: Resources) -> None:
-        stage, folded, start = self._stage, self._stage.folded, clock.now()
-        folded.run(seed, share(resources, _FOLD_SHARE), counting=0)
-        if (lower := folded.proof[0]) > self._proof[0]:
-            self._proof = lower, f"{folded.proof[1]}, with the loops folded"
-        # The faults above the fold's witness are few, and often hold one that is as light.
-        above = [fault for image in folded.witness for fault in stage.above.get(image, ())]
-        with contextlib.suppress(CodeError):
-            self._seek(ExclusiveSearch(above, stage.window.homes), seed, resources.quiet())
-        if lower == len(folded.witness):
-            resources, now = share(resources, _WINDOW_SHARE), clock.now()
-            if self._worth_widening or self._unrolls_quickly(resources):
-                allowed = _LEAST_WINDOW_SECONDS + _WINDOW_FACTOR * (now - start)
-                resources = resources.until(now + allowed)
-        if stage.search:
-            self._seek(stage.search, seed, resources)
-
-    def _seek(self, search: ExclusiveSearch, seed: int, resources: Resources) -> None:
-        if self._exact:
-            return
-        # That a part of the faults has no witness says nothing about the rest.
-        with contextlib.suppress(CodeError, TooCostlyError):
-            search.run(seed, resources.until(resources.deadline), self._proof, counting=0)
-            self._offer(search.witness, self._stage.window)
-
-    def _solve_whole(
-        self, whole: WholeSearch, seed: int, resources: Resources, counting: float, at_once: bool
-    ) -> Distance:
-        search, early = whole.search, resources.deadline - whole.faults.describing_seconds
-        try:
-            search.run(seed, resources.until(early), self._proof, counting)
-            self._offer(search.witness, whole.faults)
-        except TooCostlyError:
-            if not self._witness:
-                raise
-        self._proof = search.proof
-        if at_once and search.proof[1].endswith(TOO_LARGE):
-            self._proof = search.proof[0], search.proof[1].removesuffix(TOO_LARGE)
-            with contextlib.suppress(OutOfTime):
-                self._solve_stage(seed, resources.until(early))
-                self._widen(seed, resources.until(early))
-        return self._result(search.count)
-
-    def _offer(self, witness: list[Fault], found_in: Faults) -> None:
-        if not self._witness or len(witness) < len(self._witness):
-            self._witness, self._found_in = witness, found_in
-
-    def _result(self, count: int | None = None) -> Distance:
-        result = fault_result(self._found_in, self._witness, self._proof, count)
-        if result.lower > result.upper:
-            raise Contradiction("The faults found contradict what was proved.")
-        return result
+    def without_witness(self) -> CodeError | TooCostlyError:
+        """Why there is no result."""
+        if self._unrolled:
+            return self._unrolled[0].without_witness()
+        late = "The time ran out first. Raise ‹time_limit›, or use fewer rounds."
+        return TooCostlyError(
+            f"The fault distance is at least {self.lower}, but no witness was found in the "
+            "first and last passes of the loops, so all of them are needed. "
+            f"{self._obstacle or late}"
+        )

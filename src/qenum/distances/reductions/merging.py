@@ -1,46 +1,65 @@
-"""One class of detectors with its observables, and the ever finer reductions that bound it.
+"""Independent faults, and the ever finer reductions of their rounds that bound their distance.
 
-Each reduction is solved on its own and bounds the part by `reduction.py`, so the part keeps the
-greatest bound. The first merges all rounds of each check. Its lightest word may not be real,
-because a chain of faults that ends in another round than it began now closes. A ring of w rounds
-keeps only the chains that end a multiple of w rounds away, and still has the symmetry of time. The
-last reduction merges nothing. The order and the widths decide only how soon the bounds meet.
+Each reduction is solved on its own and gives a lower bound by `reduction.py`. The first merges all
+rounds of each check. Its lightest word may not be real, because a chain of faults that ends in
+another round than it began now closes. A ring of w rounds keeps only the chains that end a multiple
+of w rounds away, and still has the symmetry of time. The last reduction merges nothing. The order
+and the widths decide only how soon the bounds meet.
 
 Before the next reduction is started, the lightest words of the last are lifted. By `lifting.py`
-that raises its bound by one, or else solves the part.
+that raises its bound by one, or else gives a witness that meets it.
 """
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property, partial, reduce
+from operator import or_
 from typing import NamedTuple
 
 from qenum.distances.bounds import Bounds
 from qenum.distances.exact.graph import GraphSearch
 from qenum.distances.exact.pruned import PrunedSearch
-from qenum.distances.fault_problem import any_logical, bounds_of, faults_in, graph_witness
+from qenum.distances.fault_bounds import FaultBounds, Proof
+from qenum.distances.fault_problem import (
+    any_logical,
+    bounds_of,
+    faults_in,
+    graph_witness,
+    is_graphlike,
+    row_of,
+)
 from qenum.distances.reductions.lifting import SECONDS_PER_WORD, Lifts
 from qenum.distances.reductions.reduction import Reduction
 from qenum.distances.reductions.rounds import DetectorChains, find_rounds
-from qenum.distances.witnesses.samples import Sample
+from qenum.distances.scheduler import (
+    INFINITE,
+    MINOR_SHARE,
+    WITNESS_SHARE,
+    Move,
+    Relaxation,
+    Scheduler,
+    Step,
+    Witnesses,
+)
+from qenum.distances.solver import Solver
+from qenum.distances.witnesses.samples import RoundSamples
 from qenum.error_models.loops import Fault
 from qenum.runtime.errors import CodeError
+from qenum.runtime.settings import decided, settings
 from qenum.runtime.tasks import Resources
 
-NO_PROOF = 1, "the trivial bound"
-# The widths of the windows, with their shares of the time for seeking a witness.
-_WINDOW_SHARES = {1: 3 / 8, 2: 1 / 4, 3: 1 / 8}
-_LIFTING_SHARE = 1 / 4
-# A shorter spell goes only to the narrowest window and to lifting, which are quick to set up.
-_SHORT_SECONDS = 0.05
+# With fewer faults than this for the weight of the witness, or with a lighter one, the search is
+# over before the rounds could be found.
+_HARD_FROM = {4: 5000, 5: 500}
+# The time for seeking a witness grows with its weight, as that of the proof does, up to a limit.
+# Each new reduction has a word to search near, and adds a short spell.
+_SEEKING_SECONDS, _SEEKING_GROWTH, _LONGEST_SEEKING_SECONDS, _SPELL_SECONDS = 3e-4, 1.7, 30, 0.002
 # Lifting may take this long, plus a multiple of the time to list the words, up to so many words.
 _LEAST_LIFTING_SECONDS, _LIFTING_FACTOR, _MOST_LIFTED = 0.3, 20, 2_000_000
-_LIFTED = "lifting the lightest words, with rounds merged"
-
-
-def is_graphlike(faults: Sequence[Fault]) -> bool:
-    return all(len(detectors) <= 2 for detectors, _ in faults)
 
 
 class Attempt(NamedTuple):
+    """The images of the faults under a reduction, as a matrix with its bounds."""
+
     reduction: Reduction
     faults: list[Fault]
     bounds: Bounds
@@ -50,113 +69,157 @@ class Attempt(NamedTuple):
         return faults_in(self.bounds.best[1], self.bounds, self.faults)
 
 
-class Part:
-    """`faults` are the images under `reduction`, which merges nothing."""
+class Part(FaultBounds):
+    """Distinct faults. They are the images of a model's under `reduction`, if one is given.
 
-    def __init__(self, reduction: Reduction, faults: list[Fault], seed: int):
-        self.reduction, self.faults, self._seed = reduction, faults, seed
-        self.rounds: DetectorChains | None = None
-        # The proof is None if the part has no solution at all.
-        self._settled: tuple[int, str] | None = NO_PROOF
-        self._is_solved = False
-        self._lifted = 0
+    Attributes:
+        attempts: The reductions that have been started, from the coarsest.
+        unmerged: The one among them that merges nothing.
+    """
+
+    def __init__(
+        self,
+        faults: list[Fault],
+        reduction: Reduction | None = None,
+        serves: FaultBounds | None = None,
+        lifting: bool = True,
+    ):
+        super().__init__(serves)
+        self.faults, self._given, self.lifting = faults, reduction, lifting
         self.attempts: list[Attempt] = []
-        self._width = 0
-        self._windows: dict[int, Sample] = {}
-        self._lifts: dict[tuple[Fault, ...], Sample] = {}
+        self.unmerged: Attempt | None = None
+        self._rounds: DetectorChains | None = None
+        self._samples: RoundSamples | None = None
+        self._is_too_large = False
 
-    @property
-    def proof(self) -> tuple[tuple[int, str] | None, Reduction | None]:
-        """The greatest lower bound, and the reduction that has it, or None if lifts gave it."""
-        proof, best = self._settled, self.reduction
-        for reduction, _, bounds in self.attempts:
-            lower, method = bounds.proof
-            if proof and lower > proof[0]:
-                note = "" if reduction is self.reduction else ", with rounds merged"
-                proof, best = (lower, method + note), reduction
-        return (
-            ((self._lifted, _LIFTED), None) if proof and self._lifted > proof[0] else (proof, best)
+    @cached_property
+    def reduction(self) -> Reduction:
+        return self._given or Reduction(
+            {detector: detector for detectors, _ in self.faults for detector in detectors},
+            reduce(or_, (mask for _, mask in self.faults)),
         )
 
-    def is_open(self, goal: int) -> bool:
-        proof = self.proof[0]
-        return not self._is_solved and proof is not None and proof[0] < goal
+    @cached_property
+    def _known(self) -> dict[Fault, None]:
+        return {fault: None for fault in self.faults}  # noqa: C420, a loop can be interrupted
 
-    def lightest_images(self) -> list[list[Fault]]:
-        """The witnesses of the part itself, which may or may not be made of real faults."""
-        return [each.lightest for each in self.attempts if each.reduction is self.reduction]
+    @property
+    def is_too_large(self) -> bool:
+        return self._is_too_large
 
-    def solve_graph(self, resources: Resources) -> list[Fault] | None:
-        witness = graph_witness(self.faults, resources)
-        self._settled = (len(witness), GraphSearch.name) if witness else None
-        self._is_solved = True
-        return witness
+    def allows(self, faults: Sequence[Fault]) -> bool:
+        return all(fault in self._known for fault in faults)
 
-    def find_rounds(self) -> None:
-        self.rounds = find_rounds(self.faults, self.reduction.observables)
+    def plan(self, scheduler: Scheduler) -> Iterator[Move]:
+        yield from self._merged_moves(scheduler)
+        if attempt := self.start_unmerged():
+            yield Relaxation([Solver(attempt.bounds, scheduler, MINOR_SHARE)])
 
-    def start_merged(self, goal: int) -> Bounds | None:
-        """The next problem with merged rounds, unless it would be nearly as large as the part."""
-        if not (rounds := self.rounds):
+    def collect(self) -> None:
+        for attempt in self.attempts:
+            lower, method = attempt.bounds.proof
+            if attempt is self.unmerged:
+                self.offer(attempt.lightest)
+                if self.upper < attempt.bounds.upper:
+                    attempt.bounds.offer(row_of(self.witness, self.faults), "a reduction")
+            else:
+                method += ", with rounds merged"
+            self.prove(Proof(lower, method, (attempt.reduction,)))
+
+    def seek(self, seconds: float, at_stake: float, scheduler: Scheduler) -> float:
+        if not self._samples:
+            return 0.0
+        near = [(each.reduction, each.lightest) for each in self.attempts[-1:]]
+        for witness in self._samples.witnesses(seconds, near, scheduler.resources):
+            self.offer(witness)
+        return seconds
+
+    def solve_if_graph(self, resources: Resources) -> None:
+        if is_graphlike(self.faults):
+            self.offer(witness := graph_witness(self.faults, resources) or [])
+            self.prove(Proof(len(witness) or INFINITE, GraphSearch.name, (self.reduction,)))
+
+    def start_unmerged(self) -> Attempt | None:
+        """None if the faults have no witness, or are too many."""
+        if not self.unmerged and (attempt := self._attempt(self.reduction, self.faults)):
+            attempt.bounds.prove(self.lower, self.proof.method)
+            self.unmerged = attempt
+            self.attempts.append(attempt)
+        self._is_too_large = not self.unmerged and not self.exact
+        return self.unmerged
+
+    def _attempt(self, reduction: Reduction, faults: list[Fault]) -> Attempt | None:
+        try:
+            witness = (faults is self.faults and self.witness) or any_logical(faults)
+        except CodeError:
+            self.prove(Proof(INFINITE, "elimination", (reduction,)))
             return None
-        if not self._width:
-            self._width = 1
-            return self._start(rounds.merged, rounds.merged_faults)
-        # A ring costs about the same at any width, so it starts out likely to be wide enough: a
-        # heavier word can span more rounds, and a wider gap shows that it does.
-        gap = goal - max((attempt.bounds.lower for attempt in self.attempts), default=1)
-        width = max(2 * self._width, goal // 2 - 1, 2 * gap)
-        self._width = width + -width % rounds.period
-        if 2 * self._width > rounds.length + 1:
-            return None
-        ring = rounds.ring(self._width)
-        return self._start(ring, ring.images(self.faults))
+        # Where each check has a detector in several rounds, none was left out as redundant.
+        as_given = self._rounds is not None and reduction is not self._rounds.merged
+        bounds = bounds_of(faults, witness, as_given)
+        return Attempt(reduction, faults, bounds) if bounds else None
 
-    def was_last_given(self, bounds: Bounds) -> bool:
-        return bool(self.attempts) and self.attempts[-1].bounds is bounds
+    def _merged_moves(self, scheduler: Scheduler) -> Iterator[Move]:
+        is_hard = any(scheduler.goal >= w and len(self.faults) >= n for w, n in _HARD_FROM.items())
+        if not decided(settings.merge_rounds, is_hard):
+            return
+        if not (rounds := find_rounds(self.faults, self.reduction.observables)):
+            return
+        self._rounds, self._samples = rounds, RoundSamples(rounds, scheduler.seed)
+        yield self._seeking(_SPELL_SECONDS)
+        for reduction, images in self._merged(rounds, scheduler):
+            if not (attempt := self._attempt(reduction, images)):
+                return
+            self.attempts.append(attempt)
+            yield Relaxation([solver := Solver(attempt.bounds, scheduler, MINOR_SHARE)])
+            may_lift = self.lifting and solver.exact and solver.lower == self.lower
+            if may_lift and (search := solver.pruned_search()):
+                # A witness that meets the bound spares the listing, which can take far longer.
+                if (seconds := WITNESS_SHARE * search.listing_seconds) > _SPELL_SECONDS:
+                    yield self._seeking(seconds)
+                yield Step(partial(self._lift, attempt, search, scheduler.resources))
+            yield self._seeking(_SPELL_SECONDS)
 
-    def lift(self, search: PrunedSearch, resources: Resources) -> Iterator[list[Fault]]:
-        """The part's solutions above the last reduction's lightest words, which `search` lists."""
-        reduction, images, bounds = self.attempts[-1]
+    def _merged(
+        self, rounds: DetectorChains, scheduler: Scheduler
+    ) -> Iterator[tuple[Reduction, list[Fault]]]:
+        """All rounds as one, and then rings, until one would be nearly as large as the part."""
+        yield rounds.merged, rounds.merged_faults
+        width = 1
+        while True:
+            # A ring costs about the same at any width, so it starts out likely to be wide enough:
+            # a heavier word can span more rounds, and a wider gap shows that it does.
+            gap = scheduler.goal - max(attempt.bounds.lower for attempt in self.attempts)
+            width = max(2 * width, scheduler.goal // 2 - 1, 2 * gap)
+            width += -width % rounds.period
+            if 2 * width > rounds.length + 1:
+                return
+            ring = rounds.ring(width)
+            yield ring, ring.images(self.faults)
+
+    def _seeking(self, seconds: float) -> Witnesses:
+        """For at least this long, and in all for what a witness of the goal's weight is worth."""
+        least = self.sought + seconds
+
+        def worth(goal: int) -> float:
+            by_weight = _SEEKING_SECONDS * _SEEKING_GROWTH ** min(goal, 100)
+            return max(least, min(by_weight, _LONGEST_SEEKING_SECONDS))
+
+        return Witnesses(worth)
+
+    def _lift(self, attempt: Attempt, search: PrunedSearch, resources: Resources) -> None:
+        """Try the lightest words of a solved reduction, which `search` lists."""
         seconds = _LEAST_LIFTING_SECONDS + _LIFTING_FACTOR * search.listing_seconds
         most = int(min(seconds / SECONDS_PER_WORD, _MOST_LIFTED))
         if (words := search.lightest(resources, most)) is None:
             return
-        lifts = Lifts(reduction, self.faults, images)
+        lifts, has_lift = Lifts(attempt.reduction, self.faults, attempt.faults), False
         for word in words.tolist():
             resources.check_time()
             for witness in lifts.of(word):
-                self._is_solved = True
-                yield witness
-        if not self._is_solved:
-            self._lifted = max(self._lifted, bounds.lower + 1)
-
-    def start_unmerged(self) -> Bounds | None:
-        return self._start(self.reduction, self.faults)
-
-    def _start(self, reduction: Reduction, faults: list[Fault]) -> Bounds | None:
-        # Where each check has a detector in several rounds, none was left out as redundant.
-        as_given = self.rounds is not None and reduction is not self.rounds.merged
-        try:
-            bounds = bounds_of(faults, any_logical(faults), as_given)
-        except CodeError:
-            if reduction is self.reduction:
-                self._settled = None
-            return None
-        if bounds:
-            self.attempts.append(Attempt(reduction, faults, bounds))
-        return bounds
-
-    def seek_witnesses(self, seconds: float, resources: Resources) -> Iterator[list[Fault]]:
-        """Solutions of the part, from short windows and from above the last reduction's word."""
-        if not (rounds := self.rounds):
-            return
-        is_short = seconds < _SHORT_SECONDS
-        for width, share in ({1: 1 - _LIFTING_SHARE} if is_short else _WINDOW_SHARES).items():
-            if width not in self._windows:
-                self._windows[width] = Sample(rounds.window(width), self._seed)
-            yield self._windows[width].seek(seconds * share, resources)
-        for attempt in self.attempts[-1:]:
-            if (word := tuple(attempt.lightest)) not in self._lifts:
-                self._lifts[word] = Sample(rounds.above(attempt.reduction, word), self._seed)
-            yield self._lifts[word].seek(seconds * _LIFTING_SHARE, resources)
+                has_lift = True
+                if self.offer(witness):
+                    return
+        if not has_lift:
+            method = "lifting the lightest words, with rounds merged"
+            self.prove(Proof(attempt.bounds.lower + 1, method))

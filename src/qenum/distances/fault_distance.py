@@ -1,0 +1,81 @@
+"""The fault distance of a circuit or an error model, as one `Distance`."""
+
+import contextlib
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from qenum.distances.fault_bounds import CHEAP_COUNT_SECONDS, Proof
+from qenum.distances.reductions.loops import LoopSearch
+from qenum.distances.reductions.outcomes import ExclusiveSearch
+from qenum.distances.result import Distance
+from qenum.distances.scheduler import INFINITE
+from qenum.error_models.fault_sources import LongFaults
+from qenum.error_models.faults import Faults
+from qenum.error_models.loops import Fault
+from qenum.runtime import clock
+from qenum.runtime.errors import Contradiction
+from qenum.runtime.tasks import OutOfTime, Resources, until_deadline
+
+# Without a witness there is no result, so the search for one may pass the deadline by this much.
+_GRACE_SECONDS = 0.5
+
+
+class FaultDistance:
+    """One search. Making it looks for a first witness, and takes no deadline."""
+
+    def __init__(self, source: Faults | LongFaults):
+        self._source = source
+        self._search: LoopSearch | ExclusiveSearch = (
+            LoopSearch(source)
+            if isinstance(source, LongFaults)
+            else ExclusiveSearch(source.distinct, source.homes)
+        )
+
+    @property
+    def proof(self) -> Proof:
+        return self._search.proof
+
+    def start_from(self, witness: list[Fault]) -> None:
+        """Offer a witness, so that only the bound below it need be proved."""
+        self._search.offer(witness)
+        self._search.collect()
+
+    def run(self, seed: int, resources: Resources, count: bool | None = None) -> Distance:
+        """`count` is as in `qenum.fault_distance`.
+
+        Raises:
+            CodeError: The fault distance is infinite.
+            TooCostlyError: No witness was found within the limits.
+        """
+        search, source = self._search, self._source
+        early = resources.deadline - (
+            source.describing_seconds if isinstance(source, Faults) else 0
+        )
+        counting = CHEAP_COUNT_SECONDS if count is None else math.inf if count else 0
+        search.run(seed, resources.until(early), counting)
+        if not search.witness and search.lower < INFINITE:
+            end = clock.now() + _GRACE_SECONDS
+            late = replace(resources, deadline=end).until(end)
+            with contextlib.suppress(OutOfTime):
+                until_deadline(lambda: search.guess(seed), late)
+            search.collect()
+        if not search.witness:
+            raise search.without_witness()
+        method = search.proof.method
+        if search.is_too_large and not search.exact:
+            method += ", as the model is too large to search whole"
+        faults = search.found_in if isinstance(search, LoopSearch) else source
+        assert isinstance(faults, Faults)
+        return fault_result(faults, search.witness, (search.lower, method), search.count)
+
+
+def fault_result(
+    faults: Faults, witness: Sequence[Fault], proof: tuple[int, str], count: int | None
+) -> Distance:
+    model, located = faults.describe(witness)
+    lower, method = proof
+    if lower > len(model):
+        raise Contradiction("The faults found contradict what was proved.")
+    count = count if lower == len(witness) else None
+    return Distance(lower, len(model), method, count, faults=tuple(located), error_model=model)
