@@ -177,3 +177,48 @@ def outcome(circuit, is_right):
         return "read" if is_right(qenum.as_code(circuit)) else "another code"
     except qenum.CodeError:
         return "refused"
+
+
+def luci_torus(size, rounds, dropped=(), reset=False):
+    """LUCI rounds on a torus of size² qubits, which holds two logical qubits.
+
+    Each round folds the plaquettes of every other row. The broken ones beside a dropped qubit are
+    gauge operators, of which the X ones are folded in even rounds and the Z ones in odd rounds.
+    """
+
+    def at(i, j):
+        return i % size * size + j % size
+
+    def folding(turn):
+        gates, bases, pairs = stim.Circuit(), {}, []
+        cells = list(itertools.product(range(size), repeat=2))
+        plaquettes = {c: [at(c[0] + i, c[1] + j) for i in (0, 1) for j in (0, 1)] for c in cells}
+        for (i, j), (a, b, c, d) in plaquettes.items():
+            if i % 2 == turn and not {a, c} & {*dropped}:
+                gates.append("CX", [a, c])
+            if i % 2 == turn and not {a, b, c, d} & {*dropped}:
+                pairs += [c, d] if (i + j) % 2 else [a, b]
+                bases |= {d: "Z"} if (i + j) % 2 else {a: "X"}
+        gates.append("CX", pairs)
+        for (i, j), qubits in plaquettes.items():
+            if (i + j) % 2 == turn and {*qubits} & {*dropped}:
+                broken = stim.PauliString(size**2)
+                for qubit in {*qubits} - {*dropped}:
+                    broken[qubit] = "XZ"[turn]
+                first, *others = (q for q in broken.after(gates).pauli_indices() if q not in bases)
+                for other in others:
+                    gates.append("CX", [other, first] if turn else [first, other])
+                bases[first] = "XZ"[turn]
+        return gates, bases
+
+    def layer(name, bases, every):
+        qubits = [q for q in range(size**2) if q not in dropped and (every or q in bases)]
+        lines = (f"{name}{b} {q}" for b in "XZ" for q in qubits if bases.get(q, "Z") == b)
+        return stim.Circuit("\n".join([*lines, "TICK"]))
+
+    foldings, name = [folding(0), folding(1)], "R"
+    circuit, (gates, bases) = stim.Circuit(), foldings[1]
+    for turn in range(rounds):
+        circuit += layer(name, bases, not turn) + gates.inverse() + foldings[turn % 2][0]
+        (gates, bases), name = foldings[turn % 2], "MR" if reset else "M"
+    return circuit + layer("M", bases, True)

@@ -23,7 +23,7 @@ def test_a_disguised_code_is_read_or_refused(first):
 @pytest.mark.parametrize(
     "seed",
     [3225, 3900, 5921, 7102, 7166, 7548, 10454, 10508, 10834, 10982, 11157, 11226, 11817, 12337]
-    + [14294, 14408, 14568, 14583, 15183, 16900],
+    + [14294, 14408, 14568, 14583, 15183, 16900, 107718, 109806],
 )
 def test_ends_and_exchanges_that_feign_a_code(seed):
     assert outcome(*case(seed)[2:]) != "another code"

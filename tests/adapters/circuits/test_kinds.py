@@ -9,6 +9,7 @@ import sinter
 import stim
 from circuits_for_tests import Sample, rounds_of, shape, shape_of_code, stripped
 from codes_for_tests import FIVE, SHOR, STEANE, bacon_shor, rotated_surface
+from schedules_for_tests import luci_torus
 
 import qenum
 
@@ -284,3 +285,26 @@ def test_a_gauge_operator_that_is_folded_onto_the_code(rounds):
     others = products([check for check in checks if check is not folded])
     circuit = stim.Circuit(f"CX {a} {b}\nMRX {a}\nTICK\nCX {a} {b}\nTICK\n{others}TICK") * rounds
     assert shape_of_code(qenum.as_code(circuit, tick=5)) == shape(checks)
+
+
+@pytest.mark.parametrize("reset", [False, True])
+@pytest.mark.parametrize(("size", "dropped", "d"), [(6, (), 3), (6, (7,), 2), (8, (9, 36), 3)])
+def test_luci_with_dropouts_has_one_code_at_any_length(size, dropped, d, reset):
+    for rounds in 2, 3, 4, 5, 8, 20:
+        try:
+            code = qenum.as_code(luci_torus(size, rounds, dropped, reset))
+        except qenum.CodeError:
+            assert rounds < 5
+        else:
+            assert (code.k, code.gauge_qubits, qenum.distance(code)) == (2, len(dropped), d)
+
+
+@pytest.mark.parametrize("rounds", [1, 3, 10])
+def test_checks_that_are_measured_once_count(rounds):
+    def through_ancillas(checks):
+        return stripped(
+            rounds_of(Sample([*map(stim.PauliString, checks)], []), "reset", "none", 1, 0)
+        )
+
+    circuit = through_ancillas(STEANE[:3]) + through_ancillas(STEANE[3:]) * rounds
+    assert parameters(circuit) == (7, 1, 3)

@@ -99,8 +99,9 @@ class Choices:
     def _steady(self, heeding: bool = True) -> list[Candidate]:
         """A preparation or a readout that is wrongly kept feigns a gauge qubit, and hides none."""
         clashing: list[list[Candidate]] = []
+        has_ancillas = False
         for history in self._proposals():
-            if clashing and history.clashes and not history.roles.splits:
+            if not history.roles.splits and (has_ancillas or (clashing and history.clashes)):
                 break
             found = self._with_idle_data(steady_codes(history, self._gauge, heeding))
             if found and _has_enough_rounds(found[0], history.wires is self.drawings[0]):
@@ -110,6 +111,7 @@ class Choices:
                 if not (history.clashes and history.wires.gates):
                     return found
                 clashing.append(found)
+            has_ancillas |= _comes_to_rest(history)
         return min(clashing, key=lambda found: found[0].found.gauge_qubits, default=[])
 
     def _with_idle_data(self, found: list[Candidate]) -> list[Candidate]:
@@ -171,6 +173,14 @@ class Choices:
         return [replace(e, doubt=TWO_GAUGES, option="gauge") for e in found if e.found.gauge_qubits]
 
 
+def _comes_to_rest(history: History) -> bool:
+    """Whether a split is real. Without it, first checks would pass for a preparation."""
+    if not history.roles.splits or history.clashes:
+        return False
+    frames = (cut.frame() for cut in history.cuts[:-1])
+    return any(frame.k and history.wires_of(frame) == history.roles.data for frame in frames)
+
+
 def _measures_centre_of(candidate: Candidate, history: History) -> bool:
     """A proposal that loses a stabilizer has taken the measurement of a check for a readout."""
     frame = history.cuts_at([candidate.frame.position])[0].frame()
@@ -186,6 +196,7 @@ def _has_enough_rounds(candidate: Candidate, is_likeliest: bool) -> bool:
     """
     history, roles = candidate.history, candidate.history.roles
     is_at_rest = roles.splits and candidate.frame in candidate.steady
+    is_at_rest &= candidate.style is not Style.FLOQUET or candidate.is_observed
     has_gauge = candidate.style is not Style.STABILIZER
     is_marked = candidate.is_observed and not roles.splits
     is_foreseen = roles.starts or roles.ends

@@ -93,9 +93,10 @@ class MeasuredCircuit:
                 f"on which the data starts, or leave the option out. Otherwise {_LAST_RESORT}"
             )
         return (
-            "No code explains all of the circuit's measurements: it measures none twice, and it is "
-            "no plain round of checks. Give it more rounds, or name its data with ‹data_qubits=›. "
-            f"If it is an encoder, remove the measurements. Otherwise {_LAST_RESORT}"
+            "No code explains all of the circuit's measurements: none was found in one round and "
+            "again in the next, and it is no plain round of checks. More rounds may show one, or "
+            "‹data_qubits=›. If it is an encoder, remove the measurements. Otherwise "
+            f"{_LAST_RESORT}"
         )
 
     def _advice(self, candidate: Candidate, more: Sequence[int] = ()) -> str:
@@ -109,7 +110,10 @@ class MeasuredCircuit:
             return at_tick
         sites = candidate.wires if candidate.history.roles.splits else found.sites
         qubits = sorted(self._program.qubits[site] for site in (*sites, *more))
-        option = f"‹k={found.k}›" if candidate.option == "k" else f"‹data_qubits={qubits}›"
+        option = f"‹data_qubits={qubits}›"
+        if candidate.option == "k":
+            is_alone = sum(each.found.k == found.k for each in self._candidates) == 1
+            option = f"‹k={found.k}›" if is_alone else f"‹k={found.k}› and {option}"
         size = f"[[{len(found.sites) + len(more)},{found.k + len(more)}]]"
         kind = "state that it prepares" if candidate.style is Style.STATE else "code"
         return f"Pass {option} for the {size} {kind}. "
@@ -121,7 +125,7 @@ class MeasuredCircuit:
         when = "at its end" if chosen.style is Style.STATE else when
         frames = stages_of(chosen)
         notes = [*remarks.changes(chosen, len(frames)), *remarks.dropped(chosen, self._program)]
-        founds = [chosen.found, *(Found(each.stabilizer, each.sites) for each in frames[1:])]
+        founds = [chosen.found, *self._groups_at(chosen, frames[1:])]
         first, *others = (self._code(chosen, *each, when, notes) for each in zip(frames, founds))
         assert first.origin is not None
         return replace(first, origin=replace(first.origin, other_stages=tuple(others)))
@@ -172,11 +176,14 @@ class MeasuredCircuit:
             is_code = frame.n and (self._options.data_qubits is not None or not frame.disagreement)
             yield tick, self._code(chosen, frame, found, f"at tick {tick}") if is_code else None
 
+    @staticmethod
+    def _groups_at(chosen: Candidate, frames: list[Frame]) -> list[Found]:
+        if chosen.style is Style.SUBSYSTEM and frames:
+            return gauge_groups(chosen, frames, gauge_window(chosen))
+        return [Found(frame.stabilizer, frame.sites) for frame in frames]
+
     def _found_at(self, chosen: Candidate, frames: list[Frame]) -> Iterator[Found]:
-        founds = [Found(frame.stabilizer, frame.sites) for frame in frames]
-        if chosen.style is Style.SUBSYSTEM:
-            founds = gauge_groups(chosen, frames, gauge_window(chosen))
-        for frame, found in zip(frames, founds):
+        for frame, found in zip(frames, self._groups_at(chosen, frames)):
             if self._options.data_qubits is not None:
                 wires = enumerate(chosen.history.wires.at(frame.position))
                 data = {site for site, wire in wires if wire in chosen.history.roles.data}

@@ -25,7 +25,7 @@ _PREPARES = (
     "as measure a code."
 )
 _GAUGE_OR_ANCILLA = (
-    "The checks of the one round anticommute, as they would if an ancilla were taken for data."
+    "Measurements of the one round undo each other, as they would if an ancilla passed for data."
 )
 
 
@@ -65,7 +65,7 @@ def round_of_checks(history: History, gauge: bool, is_named: bool) -> Candidate 
     if not is_plain or not (candidate.found.k or _is_measured_once(candidate)):
         return None
     is_read = not data.isdisjoint(last_collapses(wires))
-    if candidate.found.gauge_qubits and is_read and not candidate.is_observed:
+    if history.clashes and is_read and not candidate.is_observed:
         return replace(candidate, doubt=_GAUGE_OR_ANCILLA)
     if not wires.joins(data, 0, frame.position):
         return None if candidate.idle else candidate
@@ -78,11 +78,11 @@ def round_of_checks(history: History, gauge: bool, is_named: bool) -> Candidate 
 
 
 def reads_data_last(history: History) -> bool:
-    """Whether the ancillas' measurements neither start nor end after the data's."""
+    """Whether the data is read only after the last gate, and no ancilla after it."""
     ends = last_collapses(history.wires)
     readouts = [ends[wire].position for wire in history.roles.data if wire in ends]
-    first, last = history.measurements[0], history.measurements[-1]
-    return not readouts or (min(readouts) >= first and max(readouts) >= last)
+    last_gate = max((position for position, _, _ in history.wires.gates), default=0)
+    return not readouts or (min(readouts) > last_gate and max(readouts) >= history.measurements[-1])
 
 
 def repeats(candidate: Candidate) -> bool:

@@ -21,7 +21,11 @@ from qenum.adapters.circuits.roles import reset_wires
 def stages_of(candidate: Candidate) -> list[Frame]:
     """The candidate's frame, and those of the other stages of its period."""
     history, own = candidate.history, candidate.frame
-    if candidate.style is Style.SUBSYSTEM or own not in candidate.steady:
+    if own not in candidate.steady:
+        return [own]
+    # Measurements do not change a gauge group, so only gates within the code can.
+    is_gauged = candidate.style is Style.SUBSYSTEM
+    if is_gauged and not history.wires.joins(candidate.wires, own.position, own.round_end):
         return [own]
     is_floquet = candidate.style is Style.FLOQUET
     last = max(f.round_end for f in candidate.steady if (f.n, f.k) == (own.n, own.k))

@@ -68,13 +68,19 @@ def _steady_frames(history: History, cut: Cut, heeding: bool) -> Iterator[Frame]
         # A stage is a quantum code. Beside logical operators, other qubits are their references.
         others = len(set(whole.sites) - set(frame.sites))
         is_code = detects_single_errors(frame.stabilizer)
-        is_stage = is_code and history.clashes
+        is_stage = is_code and history.clashes and not _undoes_its_rounds(history, frame)
         has_ends = not is_whole and others in (0, frame.k) and (is_code or history.has_products)
         if is_stage or has_ends or history.has_observables:
             yield frame
     may_have_ends = history.has_observables or (history.has_products and len(cut.levels) > 1)
     if cut.balanced and not (whole.k or may_have_ends or history.clashes):
         yield whole
+
+
+def _undoes_its_rounds(history: History, frame: Frame) -> bool:
+    """A level that is measured beside gauge operators lacks their products."""
+    layers = (cut.position for cut in history.cuts if cut.position > frame.round_end)
+    return history.clashes_between(frame.past[-1][1], next(layers, frame.round_end))
 
 
 def _rivals(history: History, heeding: bool) -> list[Candidate]:

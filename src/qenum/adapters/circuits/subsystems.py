@@ -66,8 +66,12 @@ def _recurs(candidate: Candidate) -> bool:
     """Whether the time before the frame measures the same group as the time after it."""
     frame = candidate.frame
     halves = (frame.window[0], -frame.position), (frame.position - 1, frame.window[1])
-    before, after = (gauge_groups(candidate, [frame], half)[0] for half in halves)
-    return before.group.rows == after.group.rows or (not before.k and not after.k)
+    for folded in {False: None, _may_fold(candidate): None}:
+        each = replace(candidate, folded=folded)
+        before, after = (gauge_groups(each, [frame], half)[0] for half in halves)
+        if before.group.rows == after.group.rows or not (folded or before.k or after.k):
+            return True
+    return False
 
 
 def _with_fewest_gauge_qubits(candidate: Candidate) -> Candidate:
