@@ -1,4 +1,4 @@
-"""The types of stim, sinter and Qiskit, for annotations, without importing them.
+"""The types of stim, sinter, scipy and Qiskit, for annotations, without importing them.
 
 A type checker sees the real classes. At run time each name is an empty class that prints as the
 real one, so `help` and `typing.get_type_hints` work and a stim user needs no Qiskit. No object is
@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from qiskit.dagcircuit import DAGCircuit
     from qiskit.passmanager import PassManagerState
     from qiskit.quantum_info import PauliList
+    from scipy.sparse import csc_matrix
     from sinter import Task
     from stim import Circuit, DetectorErrorModel, ExplainedError, PauliString
 else:
@@ -23,6 +24,7 @@ else:
     DAGCircuit = _stand_in("qiskit.dagcircuit", "DAGCircuit")
     PassManagerState = _stand_in("qiskit.passmanager", "PassManagerState")
     PauliList = _stand_in("qiskit.quantum_info", "PauliList")
+    csc_matrix = _stand_in("scipy.sparse", "csc_matrix")
     Task = _stand_in("sinter", "Task")
     Circuit = _stand_in("stim", "Circuit")
     DetectorErrorModel = _stand_in("stim", "DetectorErrorModel")
@@ -44,4 +46,5 @@ __all__ = [
     "PauliString",
     "QuantumCircuit",
     "Task",
+    "csc_matrix",
 ]

@@ -6,10 +6,12 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from qenum.codes.code import Code
 from qenum.codes.group import Group
 from qenum.codes.origin import counted
+from qenum.codes.sdk_names import DetectorErrorModel, csc_matrix
 from qenum.codes.sparsify import sparsify
 from qenum.error_models import channel_lists, fault_sources, instructions, matrices
 from qenum.error_models.channel_lists import ChannelList
@@ -55,7 +57,12 @@ class ErrorModel:
         vars(self)["read_as"] = Message(self.read_as)
 
     @classmethod
-    def from_matrices(cls, checks: Any, observables: Any, priors: Any = None) -> "ErrorModel":
+    def from_matrices(
+        cls,
+        checks: ArrayLike | csc_matrix,
+        observables: ArrayLike | csc_matrix,
+        priors: ArrayLike | None = None,
+    ) -> "ErrorModel":
         """Independent faults, one to a column, as ldpc and dist-m4ri hold them.
 
         Each error of a witness is tagged with its column, as in `error[17]`.
@@ -119,12 +126,12 @@ class ErrorModel:
         return self._source.num_observables
 
     @property
-    def checks(self) -> Any:
+    def checks(self) -> csc_matrix:
         """A `scipy.sparse.csc_matrix` with a row for each detector, and a column for each fault."""
         return self._matrices.checks.copy()
 
     @property
-    def observables(self) -> Any:
+    def observables(self) -> csc_matrix:
         """The same with a row for each observable."""
         return self._matrices.observables.copy()
 
@@ -141,7 +148,7 @@ class ErrorModel:
         """
         return [] if self._given else [own for _, own in self._split.shared_sites()]
 
-    def to_stim(self, *, approximate_disjoint_errors: bool = False) -> Any:
+    def to_stim(self, *, approximate_disjoint_errors: bool = False) -> DetectorErrorModel:
         """The `stim.DetectorErrorModel`, with the loops of a source that is one.
 
         Args:
