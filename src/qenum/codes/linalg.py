@@ -26,10 +26,14 @@ _SHORT_ROW = 2048
 
 
 class Echelon:
-    """A growing basis in which no two rows share their last non-zero column."""
+    """A growing basis in which no two rows share their last non-zero column.
+
+    Attributes:
+        steps: The binary row operations of `reduce` and `canonical`, for callers that ration them.
+    """
 
     def __init__(self, field: Field, rows: Iterable[int] = ()):
-        self.field = field
+        self.field, self.steps = field, 0
         self.pivots: dict[int, int] = {}
         if field.q > 2:
             for row in rows:
@@ -52,8 +56,11 @@ class Echelon:
     def reduce(self, row: int) -> int:
         field, find = self.field, self.pivots.get
         if field.q == 2:
+            steps = 1
             while pivot := find(row.bit_length() - 1):
                 row ^= pivot
+                steps += 1
+            self.steps += steps
         else:
             while pivot := find(column := field.top(row)):
                 row = field.clear(row, pivot, column)
@@ -66,6 +73,17 @@ class Echelon:
             self.pivots[self.field.top(row)] = row
         return bool(row)
 
+    def absorb(self, row: int, carried: int) -> int | None:
+        """As `insert`, but the first `carried` columns only follow along, and take no pivot.
+
+        If the rest of the row depends on the basis, returns what is left in those columns.
+        """
+        row = self.reduce(row)
+        if not row or (top := self.field.top(row)) < carried:
+            return row
+        self.pivots[top] = row
+        return None
+
     def canonical(self) -> list[int]:
         """The reduced row echelon form, which depends on the span alone."""
         field = self.field
@@ -73,6 +91,7 @@ class Echelon:
         earlier = 0
         for column in sorted(self.pivots):
             row = self.pivots[column]
+            self.steps += (row & earlier).bit_count()
             if field.q == 2 and column < _SHORT_ROW:
                 while shared := row & earlier:
                     row ^= done[shared.bit_length() - 1]

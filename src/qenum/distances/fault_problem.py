@@ -1,10 +1,11 @@
 """A list of faults as the problem that the searches solve."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cache, cached_property
 
 from qenum.codes.field import field_of
 from qenum.codes.group import Group
+from qenum.codes.sparse_echelon import SparseEchelon
 from qenum.distances.bounds import Bounds, Problem
 from qenum.distances.exact.graph import shortest_cycle
 from qenum.error_models.loops import Fault
@@ -12,6 +13,7 @@ from qenum.error_models.pieces import groups_by
 from qenum.runtime.errors import CodeError
 from qenum.runtime.settings import decided, settings
 from qenum.runtime.tasks import Resources
+from qenum.search.binary_rows import bits_of
 from qenum.search.columns import Columns
 
 # A problem holds a bit for each detector and fault, so this many take 256 MiB.
@@ -41,16 +43,13 @@ def is_logical(witness: Sequence[Fault]) -> bool:
 
 def any_logical(faults: Sequence[Fault]) -> list[Fault]:
     """Sparse elimination, in order of time, until an observable is left over."""
-    pivots: dict[int, tuple[frozenset[int], int, set[int]]] = {}
+    # The observables are the negative columns, so they are the last to be cleared.
+    basis, observables = SparseEchelon(), cache(lambda mask: [~at for at in bits_of(mask)])
     moments = groups_by(range(len(faults)), lambda i: faults[i][0][-1] if faults[i][0] else -1)
     for index in (i for each in moments for i in sorted(each, key=lambda i: len(faults[i][0]))):
-        detectors, mask, used = frozenset(faults[index][0]), faults[index][1], {index}
-        while detectors and (pivot := pivots.get(max(detectors))):
-            detectors, mask = detectors ^ pivot[0], mask ^ pivot[1]
-            used ^= pivot[2]
-        if detectors:
-            pivots[max(detectors)] = detectors, mask, used
-        elif mask:
+        (detectors, mask), used = faults[index], {index}
+        row = basis.insert(frozenset((*detectors, *observables(mask)) if mask else detectors), used)
+        if row and max(row) < 0:
             return [faults[i] for i in sorted(used)]
     raise CodeError(
         "No set of these faults flips an observable without tripping a detector, so the fault "

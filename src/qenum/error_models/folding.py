@@ -35,7 +35,7 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import NamedTuple
 
-from qenum.error_models.gauges import Gauges
+from qenum.codes.sparse_echelon import SparseEchelon
 from qenum.error_models.loops import Block, Error, Fault, Loop, shifted
 
 
@@ -111,12 +111,12 @@ class Fold:
     """The images of a model's faults. Errors of the probability `free` are free flips."""
 
     def __init__(self, folding: Folding, free: float | None):
-        self._folding, self._gauges = folding, Gauges()
+        self._folding, self._gauges = folding, SparseEchelon()
         self._merged: dict[int, int] = {}
         faults = []
         for detectors, mask, probability, _ in folding.listed():
             if probability == free:
-                self._gauges.add(frozenset(self._flips(detectors)))
+                self._gauges.insert(frozenset(self._flips(detectors)))
             else:
                 faults.append((detectors, mask))
         images = {self.image(fault): None for fault in faults}

@@ -18,8 +18,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from qenum.codes.sparse_echelon import SparseEchelon
 from qenum.error_models.folding import Folding
-from qenum.error_models.gauges import Gauges
 from qenum.error_models.instructions import CORRELATED, Noise, can_be_noisy, targets_text
 from qenum.error_models.loops import Error, Fault
 from qenum.error_models.model_text import (
@@ -223,10 +223,10 @@ def model_with_gauges(circuit: Any) -> Any:
 
 
 def _probe_effects(errors: Iterable[Error]) -> tuple[dict[int, Effect], bool]:
-    effects, gauges = {}, Gauges()
+    effects, gauges = {}, SparseEchelon()
     for detectors, mask, probability, tag in errors:
         if probability == GAUGE:
-            gauges.add(_effect_of(detectors, mask))
+            gauges.insert(_effect_of(detectors, mask))
         else:
             effects[int(tag)] = _effect_of(detectors, mask)
     return {probe: gauges.reduced(effect) for probe, effect in effects.items()}, bool(gauges)

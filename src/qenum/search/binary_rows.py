@@ -1,4 +1,4 @@
-"""Sparse binary rows as flat arrays and as integers, and the span of such integers."""
+"""Sparse binary rows as flat arrays and as integers."""
 
 import itertools
 from collections.abc import Sequence
@@ -39,40 +39,6 @@ def scrambled(values: np.ndarray) -> np.ndarray:
     return values
 
 
-class Span:
-    """An echelon form whose pivots are highest bits. `steps` counts its additions of rows."""
-
-    def __init__(self) -> None:
-        self.pivots: dict[int, int] = {}
-        self.steps = 0
-
-    def remainder(self, row: int) -> int:
-        """Zero exactly if the row is in the span."""
-        pivot_at, steps = self.pivots.get, 1
-        while pivot := pivot_at(row.bit_length()):
-            row ^= pivot
-            steps += 1
-        self.steps += steps
-        return row
-
-    def add(self, row: int) -> None:
-        if row := self.remainder(row):
-            self.pivots[row.bit_length()] = row
-
-    def reduced(self) -> list[int]:
-        """A basis in which no row has the pivot of another."""
-        done: dict[int, int] = {}
-        mask = 0
-        for length in sorted(self.pivots):
-            row = self.pivots[length]
-            self.steps += (row & mask).bit_count()
-            while others := row & mask:
-                row ^= done[others.bit_length()]
-            done[length] = row
-            mask |= 1 << length - 1
-        return list(done.values())
-
-
 def step_seconds(n: int) -> float:
-    """Measured: one step of a `Span` on rows of `n` bits."""
+    """Measured: one step of an `Echelon` on rows of `n` bits."""
     return 1e-7 + 4e-11 * n

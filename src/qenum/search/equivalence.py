@@ -12,7 +12,9 @@ from functools import cached_property
 
 import numpy as np
 
-from qenum.search.binary_rows import Span, bits_of, entries, packed, scrambled, step_seconds
+from qenum.codes.field import field_of
+from qenum.codes.linalg import Echelon
+from qenum.search.binary_rows import bits_of, entries, packed, scrambled, step_seconds
 from qenum.search.columns import Columns
 from qenum.search.effort import Effort
 
@@ -64,15 +66,15 @@ class Structure:
         return np.argsort(np.argsort(first, kind="stable"))
 
     @cached_property
-    def _span(self) -> Span | None:
+    def _span(self) -> Echelon | None:
         """The span of the checks and the tags, unless it takes more than the effort left."""
-        span, (rows, members, count) = Span(), self._tags
+        span, (rows, members, count) = Echelon(field_of(2)), self._tags
         if not self._effort.spend(step_seconds(self.n) * 8 * (len(self.checks) + count)):
             return None
         checks = packed(self.rows, self._places[self.members], len(self.checks), self.n)
         for row in checks + packed(rows, self._places[members], count, self.n):
             span.steps = 0
-            span.add(row)
+            span.insert(row)
             if not self._effort.spend(span.steps * step_seconds(self.n)):
                 return None
         return span
@@ -84,6 +86,6 @@ class Structure:
         rows, members, count = self._tags
         moved = packed(rows, other._places[permutation[members]], count, self.n)
         span.steps = 0
-        inside = not any(map(span.remainder, moved))
+        inside = not any(map(span.reduce, moved))
         self._effort.spend(span.steps * step_seconds(self.n))
         return inside

@@ -10,8 +10,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from qenum.codes.field import field_of
 from qenum.codes.group import Group
-from qenum.search.binary_rows import Span, bits_of, entries, packed, scrambled, step_seconds
+from qenum.codes.linalg import Echelon
+from qenum.search.binary_rows import bits_of, entries, packed, scrambled, step_seconds
 from qenum.search.columns import Columns, Indices
 from qenum.search.effort import Effort
 
@@ -92,15 +94,15 @@ class _Words:
 
     def _from_echelon(self, order: np.ndarray) -> set[int]:
         rows, columns = self._entries
-        span, limit = Span(), max(self._weights, default=0)
+        span, limit = Echelon(field_of(2)), max(self._weights, default=0)
         self.effort.spend(_ROUND_SECONDS + _PAIR_SECONDS * len(self._given) ** 2)
         for row in packed(rows, np.argsort(order)[columns], len(self._given), self._n):
-            span.add(row)
+            span.insert(row)
             # Clearing the other pivots takes about as long again.
             if 2 * span.steps * self._step_seconds > self.effort.left:
                 self.effort.left = 0
                 return set()
-        basis = span.reduced()
+        basis = span.canonical()
         pairs = _close_pairs(basis, self._n, limit)
         self.effort.spend((span.steps + 2 * len(pairs)) * self._step_seconds)
         sums = basis + [basis[a] ^ basis[b] for a, b in pairs]
@@ -126,12 +128,12 @@ class _Words:
         return found
 
     def _select(self, fresh: set[int]) -> None:
-        lighter, kept, given = Span(), {}, set(self._given)
+        lighter, kept, given = Echelon(field_of(2)), {}, set(self._given)
         ranked = sorted([*self._kept, *sorted(fresh)], key=int.bit_count)
         heaviest, room = ranked[-1].bit_count(), _FLOOD * len(self._entries[0])
         for weight, group in itertools.groupby(ranked, int.bit_count):
             words = list(group)
-            sums = {word for word in words if not lighter.remainder(word)}
+            sums = {word for word in words if word in lighter}
             if given.isdisjoint(sums):
                 words = [word for word in words if word not in sums]
             if len(words) > _MAX_PER_COLUMN * self._n or not words:
@@ -143,7 +145,7 @@ class _Words:
             for word in words:
                 kept[word] = self._kept.get(word) or tuple(bits_of(word))
                 if weight < heaviest:
-                    lighter.add(word)
+                    lighter.insert(word)
         self.effort.spend((lighter.steps + 5 * len(ranked)) * self._step_seconds)
         self._unpaired = [word for word in kept if word not in self._kept]
         self._kept, self.supports = kept, list(kept.values())

@@ -15,6 +15,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from qenum.codes.linalg import Echelon
 from qenum.runtime import costs
 from qenum.runtime.compile_choice import CompileChoice
 from qenum.runtime.tasks import saved_as
@@ -71,18 +72,13 @@ class Mirror:
         for _, _, row in self.half.spans:
             state(self.image(row))
         middle = ((1 << (group.n - 2 * half) * group.arity) - 1) << half * group.arity
-        pivots: dict[int, int] = {}
-        inner = []
-        for row in self._crossing:
-            while (top := (row & middle).bit_length()) in pivots:
-                row ^= pivots[top]
-            if top:
-                pivots[top] = row
-            else:
-                inner.append(row)
+        # Eliminate on a copy of the middle, with the whole row carried along below it.
+        basis, columns = Echelon(group.field), group.columns
+        left = [basis.absorb((row & middle) << columns | row, columns) for row in self._crossing]
+        inner = [row for row in left if row is not None]
         outer = [0]
-        for row in pivots.values():
-            outer += [word ^ row for word in outer]
+        for row in basis.pivots.values():
+            outer += [word ^ row & (1 << columns) - 1 for word in outer]
         steps, starts = (
             np.array([(state(w), state(self.image(w))) for w in words], np.int64).reshape(-1, 2)
             for words in (inner, outer)

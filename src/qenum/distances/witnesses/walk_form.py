@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from qenum.codes.field import field_of, transposed_bits
+from qenum.codes.linalg import Echelon
 from qenum.distances.witnesses.walk_kernel import MAX_PARTNERS, walk
-from qenum.search.binary_rows import Span, bits_of, entries, packed, step_seconds
+from qenum.search.binary_rows import bits_of, entries, packed, step_seconds
 from qenum.search.columns import Columns
 
 # Measured, for each vector: each of its words in an exchange, and its turn as a candidate.
@@ -85,10 +86,7 @@ class Folder:
             return None
         rows, members = self._folded_checks(labels, n)
         count = int(rows.max(initial=-1)) + 1
-        span = Span()
-        for row in packed(rows, members, count, n):
-            span.add(row)
-        basis = span.reduced()
+        basis = Echelon(field_of(2), packed(rows, members, count, n)).canonical()
         pivots = [row.bit_length() - 1 for row in basis]
         tag_rows = transposed_bits(tags.tolist(), self._tag_count)
         # Cleared of the pivots, a tag's row gives that tag for the word of each other column.
