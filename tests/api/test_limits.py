@@ -110,7 +110,7 @@ def test_the_decoder_trips_only_the_last_check_whenever_that_can_be_done(seed):
     words = np.array(list(itertools.product((0, 1), repeat=4 + seed)))
     solutions = np.flatnonzero((words[:, ::-1] @ matrix.T % 2 == [0, 0, 0, 0, 0, 1]).all(axis=1))
     columns = (matrix.T @ 2 ** np.arange(6)[::-1]).tolist()
-    found = decode(list(map(np.flatnonzero, matrix)), columns, rng.uniform(3, 5, 4 + seed))
+    found = decode(list(map(np.flatnonzero, matrix)), columns, rng.uniform(0.01, 0.05, 4 + seed))
     assert found in (solutions.tolist() or [0])
 
 
@@ -122,10 +122,10 @@ def test_belief_propagation_leads_the_decoder_to_the_lightest_set(seed):
     paths = np.split(rng.permutation(sum(lengths)), np.cumsum(lengths)[:-1])
     checks = [path[i : i + 2] for path in paths for i in range(len(path) - 1)]
     checks.append(np.array([path[0] for path in paths]))
-    columns, priors = [0] * sum(lengths), rng.uniform(3, 4, sum(lengths))
+    columns, priors = [0] * sum(lengths), rng.uniform(0.02, 0.05, sum(lengths))
     for bit, check in enumerate(reversed(checks)):
         for column in check:
             columns[column] |= 1 << bit
     lightest = min(paths, key=len)
-    priors[lightest] = 5
+    priors[lightest] = 0.007
     assert decode(checks, columns, priors) == sum(1 << int(column) for column in lightest)

@@ -12,7 +12,8 @@ from qenum.distances.exact.graph import GraphSearch
 from qenum.distances.exact.listing import solve_by_listing
 from qenum.distances.exact.minplus import MinPlus
 from qenum.distances.exact.zimmermann import BrouwerZimmermann
-from qenum.distances.witnesses.information_sets import Decoder, InformationSets
+from qenum.distances.witnesses.decoding import Decoder
+from qenum.distances.witnesses.information_sets import InformationSets
 from qenum.runtime.errors import Contradiction
 from qenum.runtime.tasks import Resources
 

@@ -21,7 +21,8 @@ from qenum.distances.exact.pruned import PrunedSearch, preparing_seconds
 from qenum.distances.exact.zimmermann import BrouwerZimmermann
 from qenum.distances.reductions.twins import Twin
 from qenum.distances.scheduler import WITNESS_SHARE, Move, Relaxation, Scheduler, Search, Step
-from qenum.distances.witnesses.information_sets import Decoder, InformationSets
+from qenum.distances.witnesses.decoding import Decoder
+from qenum.distances.witnesses.information_sets import InformationSets
 from qenum.runtime.tasks import OutOfTime, Resources
 
 # All of these are tuning: they decide what runs when, and never what is true.
@@ -37,10 +38,6 @@ _GOAL_OUT_OF_REACH = 2
 # these multiples of the time to prepare it.
 _PRUNE_AT_STEP, _PRUNE_AT_GOAL = 1 / 8, 2
 
-# BP-OSD needs a matrix of the checks that is not too large.
-_DECODER_MAX_ENTRIES = 3e7
-# Its time goes with the ones in that matrix, and it does little for dense checks.
-_DECODER_MAX_ONES = 2e6
 # If both a round of information sets and the coming step take longer than this, BP-OSD takes over.
 _SLOW_ROUND_SECONDS = 1
 # A round may overrun its spell by this factor, or take this share of the coming step, up to the
@@ -251,20 +248,13 @@ class Solver(Search):
             return min(self.methods, key=lambda each: each.seconds_to(self.bounds.lower + 1))
         return method
 
-    @cached_property
-    def _decodable(self) -> bool:
-        checks = self.bounds.problem.checks
-        if checks.q > 2 or checks.columns * len(checks.rows) >= _DECODER_MAX_ENTRIES:
-            return False
-        return sum(checks.weights()) < _DECODER_MAX_ONES
-
     def seek(self, seconds: float, at_stake: float, scheduler: Scheduler) -> float:
         if self.leader:
             return 0.0
         sets, before = self.sets, self.sets.spent + self.decoder.spent
         sets_are_slow = min(sets.round_seconds, at_stake) > _SLOW_ROUND_SECONDS
         worth = min(_ROUND_SHARE * at_stake, _LONGEST_ROUND_SECONDS)
-        if sets_are_slow and self._decodable:
+        if sets_are_slow and self.decoder.applies:
             self.decoder.improve(seconds / 2, self.resources)
         elif sets.round_seconds < max(_ROUND_OVERRUN * seconds, worth):
             sets.improve(seconds, self.resources)

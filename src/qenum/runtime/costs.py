@@ -58,3 +58,6 @@ COLLIDING_ERROR = 2e-7
 CLUSTER_START = 1e-3
 CLUSTER_NODE = 3e-8
 CLUSTER_LETTER_PAIR = 2e-8  # on two sites
+
+# Searches for a witness.
+BP_ONE = 2.5e-7  # of the checks, in one run of ldpc's belief propagation

@@ -1,61 +1,122 @@
-"""BP-OSD: a light set of columns that trips only the last of some sparse binary checks.
+"""BP-OSD: ask a decoder for an error that flips no check, and one combination of the tags.
 
-Belief propagation ranks the columns by how likely they are to be in the set. Elimination then takes
-them in that order until they span the syndrome. The ldpc package does the same, but holds the
+ldpc's belief propagation ranks the columns by how likely they are to be in that error. Elimination
+then takes them in that order until they span the syndrome. ldpc can do that too, but holds the
 interpreter lock while it eliminates, for minutes on dense checks, and no deadline can end that.
+
+This is a heuristic, and `Bounds.offer` tests what it finds.
 """
 
+import random
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
-_ITERATIONS = 20
-# A check on one column is certain, and sends this in place of infinity.
-_STRONGEST = 1e3
+from qenum.codes import linalg
+from qenum.codes.field import field_of
+from qenum.distances.bounds import Bounds
+from qenum.runtime import clock, costs
+from qenum.runtime.tasks import Resources
+from qenum.search.binary_rows import bits_of
+
+# Min-sum overstates its beliefs on a graph with loops, and is usually scaled by this.
+_ITERATIONS, _SCALING = 10, 0.625
+# BP is deterministic, so each try gets its own priors, and up to so many checks added to its tag.
+_PRIOR_RANGE, _ADDED_CHECKS = (0.005, 0.05), 4
+# The elimination holds a bit for each check and column.
+_MAX_ENTRIES = 3e7
+# A call into ldpc cannot be interrupted, so none may be expected to take longer.
+_LONGEST_CALL_SECONDS = 0.5
+
+
+class Decoder:
+    name = "BP-OSD"
+
+    def __init__(self, bounds: Bounds, seed: int):
+        self.bounds, self.problem = bounds, bounds.problem
+        self.random = random.Random(seed)
+        self.spent = 0.0
+
+    @cached_property
+    def applies(self) -> bool:
+        checks = self.problem.checks
+        if checks.q > 2 or checks.columns * len(checks.rows) >= _MAX_ENTRIES:
+            return False
+        return costs.BP_ONE * sum(checks.weights()) < _LONGEST_CALL_SECONDS
+
+    def _support(self, row: int) -> np.ndarray:
+        checks = self.problem.checks
+        return np.flatnonzero(checks.field.unpack([checks.twist(row)], checks.columns))
+
+    @cached_property
+    def _graph(self) -> tuple[list[np.ndarray], list[int]]:
+        """The columns of each check, and the checks of each column with bit 0 left for the tag."""
+        checks = self.problem.checks
+        rows = [row for row in checks.rows if row]
+        columns = checks.field.transpose([0, *map(checks.twist, rows)], checks.columns)
+        return list(map(self._support, rows)), columns
+
+    def improve(self, seconds: float, resources: Resources) -> None:
+        end = clock.now() + seconds
+        self.spent += seconds
+        while True:
+            resources.check_time()
+            if (tag := self._tag()) and self.problem.solved_by(row := self._decoded(tag)):
+                self.bounds.offer(row, self.name)
+            if clock.now() > end or self.bounds.exact:
+                return
+
+    def _tag(self) -> int:
+        """Half of them are one tag alone, since beliefs spread only from a light check."""
+        checks, tags, draw = self.problem.checks, self.problem.tags.rows, self.random
+        tag = draw.choice(tags)
+        if draw.getrandbits(1):
+            tag = linalg.combine(checks.field, tags, draw.randrange(1, 2 ** len(tags)))
+        for row in draw.sample(checks.rows, draw.randint(0, min(len(checks.rows), _ADDED_CHECKS))):
+            tag ^= row
+        return tag
+
+    def _decoded(self, tag: int) -> int:
+        supports, columns, tagged = self._graph[0], list(self._graph[1]), self._support(tag)
+        for column in tagged.tolist():
+            columns[column] |= 1
+        generator = np.random.default_rng(self.random.getrandbits(60))
+        return decode([*supports, tagged], columns, generator.uniform(*_PRIOR_RANGE, len(columns)))
 
 
 def decode(checks: Sequence[np.ndarray], columns: Sequence[int], priors: np.ndarray) -> int:
-    """The set as a packed row, or 0 if there is none.
+    """A light set of columns that flips only the last check, as a packed row, or 0 if none does.
 
     Args:
-        checks: The columns in each check. No check is empty.
+        checks: The columns in each check.
         columns: The checks of each column, packed, with the last check as bit 0.
-        priors: The logarithm of the odds against each column.
+        priors: The probability of each column.
     """
-    return _ordered_solution(columns, np.argsort(_beliefs(checks, priors), kind="stable").tolist())
+    # Each row carries the set of the kept columns that add up to it, which are at most one a check.
+    basis, carried, kept = linalg.Echelon(field_of(2)), len(checks) + 1, list[int]()
+    for index in np.argsort(_beliefs(checks, priors), kind="stable").tolist():
+        if basis.absorb(columns[index] << carried | 1 << len(kept), carried) is None:
+            kept.append(index)
+        if row := basis.pivots.get(carried):
+            return sum(1 << kept[place] for place in bits_of(row ^ 1 << carried))
+    return 0
 
 
 def _beliefs(checks: Sequence[np.ndarray], priors: np.ndarray) -> np.ndarray:
-    """Min-sum updates of all edges at once."""
-    sizes = np.array([len(check) for check in checks])
-    column, starts = np.concatenate(checks), np.cumsum(sizes) - sizes
-    from_checks, beliefs = np.zeros(len(column)), priors
-    for _ in range(_ITERATIONS):
-        to_checks = beliefs[column] - from_checks
-        size, negative = np.abs(to_checks), to_checks < 0
-        least = np.repeat(np.minimum.reduceat(size, starts), sizes)
-        is_least = size == least
-        second = np.minimum.reduceat(np.where(is_least, np.inf, size), starts)
-        alone = is_least & np.repeat(np.add.reduceat(is_least, starts) == 1, sizes)
-        odd = np.logical_xor.reduceat(negative, starts)
-        odd[-1] ^= True
-        from_checks = np.minimum(np.where(alone, np.repeat(second, sizes), least), _STRONGEST)
-        from_checks[np.repeat(odd, sizes) ^ negative] *= -1
-        beliefs = priors + np.bincount(column, from_checks, len(priors))
-    return beliefs
+    """The logarithm of the odds against each column."""
+    from ldpc import BpDecoder
+    from scipy.sparse import csr_matrix
 
-
-def _ordered_solution(columns: Sequence[int], order: list[int]) -> int:
-    """Stop when a pivot falls on the last check: that combination trips no other."""
-    pivots: dict[int, tuple[int, int]] = {}
-    kept: list[int] = []
-    for index in order:
-        syndrome, used = columns[index], 1 << len(kept)
-        while pivot := pivots.get(syndrome.bit_length()):
-            syndrome, used = syndrome ^ pivot[0], used ^ pivot[1]
-        if syndrome:
-            pivots[syndrome.bit_length()] = syndrome, used
-            kept.append(index)
-        if syndrome == 1:
-            return sum(1 << column for place, column in enumerate(kept) if used >> place & 1)
-    return 0
+    columns, starts = np.concatenate(checks), np.cumsum([0, *map(len, checks)])
+    ones, shape = np.ones(len(columns), np.uint8), (len(checks), len(priors))
+    decoder = BpDecoder(
+        csr_matrix((ones, columns, starts), shape),
+        error_channel=priors.tolist(),
+        max_iter=_ITERATIONS,
+        bp_method="minimum_sum",
+        ms_scaling_factor=_SCALING,
+        input_vector_type="syndrome",
+    )
+    decoder.decode(np.eye(1, len(checks), len(checks) - 1, np.uint8)[0])
+    return decoder.log_prob_ratios

@@ -1,6 +1,6 @@
-"""Upper bounds with witnesses: information sets, and BP-OSD.
+"""Upper bounds with witnesses: random information sets.
 
-These searches are heuristics and need no proof. `Bounds.offer` tests a word before it keeps it, and
+This search is a heuristic and needs no proof. `Bounds.offer` tests a word before it keeps it, and
 a search that finds nothing changes no bound.
 """
 
@@ -9,14 +9,11 @@ from functools import cached_property
 
 import numpy as np
 
-from qenum.codes import linalg
 from qenum.codes.field import pack_words
 from qenum.codes.information_kernel import light_words
 from qenum.codes.sparsify import elimination_seconds, from_planes, random_echelon, to_planes
 from qenum.distances.bounds import Bounds
-from qenum.distances.witnesses.decoding import decode
 from qenum.distances.witnesses.walks import Walks, first_round_seconds
-from qenum.runtime import clock
 from qenum.runtime.compile_choice import setting
 from qenum.runtime.tasks import Resources, Task, run_tasks
 
@@ -32,8 +29,6 @@ _MAX_ROUNDS, _MAX_TASKS, _TASK_SECONDS = 1e5, 16, 0.002
 _WALKS_FROM_SECONDS = 0.01
 # They list the checks column by column, which is too dear beyond this many letters.
 _WALKS_MAX_LETTERS = 2e6
-# BP-OSD is deterministic, so each try gets its own priors, and some checks added to its tag.
-_PRIOR_RANGE, _ADDED_CHECKS = (0.005, 0.05), 4
 
 
 def _random_sets(shared: tuple, rounds: int, seed: int, limit: int, stop: np.ndarray) -> np.ndarray:
@@ -121,49 +116,3 @@ class InformationSets:
         for _, found in sorted(run_tasks(tasks, resources.quiet()), key=lambda pair: pair[0]):
             for row in from_planes(words, found):
                 bounds.offer(row, self.name)
-
-
-class Decoder:
-    """Ask BP-OSD for an error that trips no check and one random combination of the tags."""
-
-    name = "BP-OSD"
-
-    def __init__(self, bounds: Bounds, seed: int):
-        self.bounds, self.problem = bounds, bounds.problem
-        self.random = random.Random(seed)
-        self.spent = 0.0
-
-    def _support(self, row: int) -> np.ndarray:
-        checks = self.problem.checks
-        return np.flatnonzero(checks.field.unpack([checks.twist(row)], checks.columns))
-
-    @cached_property
-    def _graph(self) -> tuple[list[np.ndarray], list[int]]:
-        """The columns of each check, and the checks of each column with bit 0 left for the tag."""
-        checks = self.problem.checks
-        rows = [row for row in checks.rows if row]
-        columns = checks.field.transpose([0, *map(checks.twist, rows)], checks.columns)
-        return list(map(self._support, rows)), columns
-
-    def improve(self, seconds: float, resources: Resources) -> None:
-        checks, tags = self.problem.checks, self.problem.tags
-        end = clock.now() + seconds
-        self.spent += seconds
-        while True:
-            resources.check_time()
-            choice = self.random.randrange(1, 2 ** len(tags.rows))
-            tag = linalg.combine(checks.field, tags.rows, choice)
-            for row in self.random.sample(checks.rows, min(len(checks.rows), _ADDED_CHECKS)):
-                tag ^= row
-            if tag and self.problem.solved_by(row := self._decoded(self._support(tag))):
-                self.bounds.offer(row, self.name)
-            if clock.now() > end or self.bounds.exact:
-                return
-
-    def _decoded(self, tagged: np.ndarray) -> int:
-        supports, columns = self._graph[0], list(self._graph[1])
-        for column in tagged.tolist():
-            columns[column] |= 1
-        generator = np.random.default_rng(self.random.getrandbits(60))
-        rates = generator.uniform(*_PRIOR_RANGE, len(columns))
-        return decode([*supports, tagged], columns, np.log((1 - rates) / rates))
