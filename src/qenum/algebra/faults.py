@@ -37,7 +37,7 @@ class FaultEnumerators(Enumerators):
         raise _codes_only("The invariant form")
 
     def plot(self, ax: "matplotlib.axes.Axes | None" = None) -> "matplotlib.axes.Axes":
-        """Draw the harmless and the logical sets on a log scale. Returns the axes."""
+        """Draw the trivial and the logical sets on a log scale. Returns the axes."""
         lightest = self.lightest() if self.ok else None
         sides = {"A, harmless sets": self.A, "B - A, logical sets": self.B - self.A}
         return plot_enumerators(sides, lightest and lightest[0], ax)

@@ -42,7 +42,7 @@ class Decoder:
         num_detectors: The length of a shot. For a code, a shot is the syndrome of `code.to_stim()`.
         num_observables: For a code, 2k. Observables 2j and 2j + 1 say whether the error holds the X
             and the Z of logical qubit j, as `Code.logical_operators` gives them.
-        width: Each shot takes time in proportion to 2 to this power.
+        width: log₂ of the bond dimension. Each shot takes time in proportion to 2 to this power.
         approximated: Empty, since every channel is summed as it is.
 
     Raises:
@@ -98,7 +98,7 @@ class Decoder:
     def decode(self, detection_events: "ArrayLike") -> np.ndarray:
         """The flips of the observables in one shot, or for a code a correction as a row [X|Z].
 
-        A correction lies in the likeliest class, and need not be its lightest member.
+        A correction lies in the likeliest class, and need not have the minimum weight in it.
 
         Raises:
             CodeError: The events are not `num_detectors` zeros and ones, or they cannot occur.

@@ -61,7 +61,7 @@ def error_rate(
         source: A noisy `stim.Circuit`, a `stim.DetectorErrorModel`, a file that holds either, an
             `ErrorModel`, or any source of `as_code` but a circuit.
         noise: For a code: a depolarising rate, (p_x, p_y, p_z), or one such triple for each qubit.
-        postselect: Give the rate among the shots that trip no detector. Otherwise it is the rate
+        postselect: Give the rate among the shots that flip no detector. Otherwise it is the rate
             of the optimal decoder, which no other decoder can beat.
         precision: Sampling aims for a 95% interval within this share of the value, and bounds for
             a gap of this share.

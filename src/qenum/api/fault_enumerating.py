@@ -21,9 +21,9 @@ def fault_enumerators(
     memory_limit: float | str | None = None,
     progress: bool | None = None,
 ) -> FaultEnumerators:
-    """Count, by their number of faults, the sets that flip nothing and those that trip no detector.
+    """Count the trivial and the undetectable sets of faults, by their size.
 
-    Faults with the same effect are one, and a fault without effect is none. Any set of them is
+    Faults with the same symptom are one, and one that flips nothing is none. Any set of them is
     counted, even one with two outcomes of one channel, just as in stim's error model.
 
     Args:
@@ -37,8 +37,8 @@ def fault_enumerators(
         progress: Whether to show a progress bar; by default, for long work on a terminal.
 
     Returns:
-        A counts the sets that flip nothing, and B those that trip no detector. So B - A counts the
-        logical sets.
+        A counts the sets that flip nothing, and B those that flip no detector. So B - A counts the
+        undetectable logical errors.
 
     Raises:
         CodeError: There is no noise or no observable.

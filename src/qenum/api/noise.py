@@ -126,14 +126,14 @@ def undetected_error_probability(
     executor: "Executor | None" = None,
     **options: Unpack[ReadingOptions],
 ) -> "Rate":
-    """The probability of an error that trips no check and changes the logical state.
+    """The probability of an undetectable error that changes the logical state.
 
     Args:
         source: Any source of `as_code`.
-        noise: The depolarising rate p, the chance of any error on a qudit; or (p_x, p_y, p_z).
-            Qubits may also have one such triple each. Fractions give a `Fraction`, and sympy
-            symbols a polynomial. A float is read as its decimal digits, and gives a float, with a
-            warning if it underflows.
+        noise: The depolarising rate p, the probability of any error on a qudit; or
+            (p_x, p_y, p_z). Qubits may also have one such triple each. Fractions give a `Fraction`,
+            and sympy symbols a polynomial. A float is read as its decimal digits, and gives a
+            float, with a warning if it underflows.
         exact: True sums in fractions, and rounds only the result. False sums in floats, which is
             far quicker on qubits and good to about 13 digits. None takes fractions, unless floats
             were given and fractions would take over two seconds.

@@ -127,7 +127,7 @@ def assert_distance(
         The report that confirms it.
 
     Raises:
-        AssertionError: With the report, which shows the lighter logical if there is one.
+        AssertionError: With the report, which shows a logical of lower weight if there is one.
 
     Example:
         >>> assert_distance(["XXXX", "ZZZZ"], 2).claim

@@ -132,12 +132,12 @@ def fault_distance(
     hint: "Errors | None" = None,
     count: bool | None = None,
 ) -> Distance:
-    """The fewest faults that flip an observable of a noisy stim circuit and trip no detector.
+    """The fewest faults that flip an observable of a noisy stim circuit and no detector.
 
     In a circuit, a fault is an outcome of non-zero probability of one noise channel, and a witness
     takes at most one from each channel or chain of correlated errors. The randomness of a gauge
-    detector is free. In an error model, a fault is one error, whole: `^` does not split it. The
-    result's `faults` locate the witness in the circuit.
+    detector is free. In an error model, a fault is one error, whole: `^` does not split it.
+    Hyperedges count too. The result's `faults` locate the witness in the circuit.
 
     Args:
         circuit_or_dem: A `stim.Circuit`, a `stim.DetectorErrorModel`, a path or open file that
@@ -153,14 +153,14 @@ def fault_distance(
             then stops at half of the time limit.
         hint: A witness that you know: a `stim.DetectorErrorModel`, or a list of its errors or of
             `stim.ExplainedError`, as stim's searches return them. It is verified.
-        count: Whether to count the lightest witnesses too. None counts them if that is cheap, and
-            True gives the count all that the proof leaves of the time limit.
+        count: Whether to count the minimum-weight witnesses too. None counts them if that is cheap,
+            and True gives the count all that the proof leaves of the time limit.
 
     Returns:
         The bounds, with an error model as the witness.
 
     Raises:
-        CodeError: There is no noise or no observable, or no faults can flip one unseen; or the
+        CodeError: There is no noise or no observable, or no undetectable faults flip one; or the
             file holds neither a circuit nor an error model; or the hint is no witness.
         TooCostlyError: There are too many faults, or the limits were reached before any witness
             was found whose faults can happen together.

@@ -47,8 +47,8 @@ class ErrorRate(Result):
             It is None if the rate is 0, or if a note says why it was not found.
         budget: Each noise channel's share of that term, the largest first. They add up to 1.
         samples: The number of syndromes behind an estimate.
-        approximated: The instructions whose channels are not sums of independent faults. All the
-            figures are then those of an approximate error model, and can be far from the circuit's.
+        approximated: Empty, unless release 0.2 stored the rate and approximated these instructions.
+            All the figures can then be far from the circuit's.
         read_as: One sentence on how the source was read.
         notes: Warnings, and why a figure is missing or only bounded.
         title: The name of the source, if it has one.
