@@ -19,7 +19,8 @@ from qenum.trellis.chain import Chain
 from qenum.trellis.mirror import Mirror
 from qenum.trellis.plain_orders import spectral_orders
 
-# Each site that stays in place can multiply the pairs of states by four.
+# Each site that stays in place can multiply the pairs of states by four. This rules out the
+# reflections of a colour code.
 _MOST_FIXED = 3
 # So many elements of the group are looked at, and so many of them tried.
 _MOST_ELEMENTS, _MOST_TRIED = 100, 4

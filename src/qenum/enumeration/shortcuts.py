@@ -1,6 +1,13 @@
 """Shorten a long contraction: by a staircase of points, and by a mirror or by orbits of slices.
 
-Each way assumes something of the result, so each comes with a separate count of the dual.
+The staircase saves half to four fifths of the sweeps. It needs a whole Hamming enumerator of a
+binary or qubit group, without open legs or a coset, and the other two build on it. A mirror saves
+half of each sweep, where a symmetry reverses the order, as on a surface code. It is never sliced,
+so it must fit the memory. Orbits save most of each sweep, where symmetries are many, as on toric
+and bicycle codes. Each way is costed, and the cheapest is taken.
+
+Each way assumes something of the result, so each comes with a separate count of the dual. None
+assumes the value of a coefficient, not even A_0 = 1, so "sums" and "low weights" stay real checks.
 """
 
 import math

@@ -1,5 +1,9 @@
 """Find a site order with narrow cuts, spending in proportion to what it would save.
 
+The search finds light generators, and starts from the given order, a breadth-first one, and some
+from the eigenvectors of the graph that the generators make of the sites. For q = 2, a beam search
+on the exact widths then regrows each side of a narrow cut.
+
 Every order gives the same sums, so nothing here can make a result wrong. The numbers in this module
 and in its kernel are tuned on the benchmark's codes, and decide only how good an order is found.
 """

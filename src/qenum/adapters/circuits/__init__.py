@@ -11,4 +11,10 @@ just one split into data and ancillas makes it a round of checks or a verified s
 
 stim's flows confirm each reading before it is returned. Where two readings remain, the call raises,
 and names the option that chooses each.
+
+`wires.py` follows each state through swaps, and `roles.py` proposes which resets prepare the data
+and which measurements read it out. `sweep.py` finds what the past has fixed at each moment and what
+the future will measure. The stabilizer is the former, with those of the latter that commute with
+it. A measured logical operator is fixed too, but its age gives it away: each round measures the
+checks anew. `steady.py` and `gauge.py` make a code of that, and `flows.py` confirms it.
 """
