@@ -142,3 +142,12 @@ def test_a_chain_past_the_limit_is_only_bounded():
     assert rate.kind == "bounded" and rate.lower <= 0.01 * 0.99**9 <= rate.upper
     with pytest.raises(qenum.TooCostlyError, match="limit is 8"):
         qenum.Decoder(stim.Circuit(text))
+
+
+@pytest.mark.parametrize("setting", ["always", "never"])
+def test_wide_sites_with_and_without_the_compiler(setting, monkeypatch):
+    monkeypatch.setenv("QENUM_COMPILE", setting)
+    circuit, sites = random_circuit(5)
+    assert max(map(len, qenum.as_error_model(circuit).exclusive)) > 3
+    true = true_rate(joint(sites()), False)
+    assert qenum.error_rate(circuit).value == pytest.approx(true, rel=1e-11, abs=0)

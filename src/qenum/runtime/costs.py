@@ -8,7 +8,7 @@ some afresh. Unless it says otherwise, a figure is for an AMD Zen 4 with AVX-512
 # Sweeps of a trellis. A cell is one two-branch update of eight lanes.
 CELL = 1.3e-9
 FLOAT_CELL = 2e-9  # with AVX2
-SECTION_BRANCH = 6e-9  # of a site with over two digits, in eight lanes
+SECTION_BRANCH = 3.5e-9  # of a site with over two digits, in eight lanes
 SWEEP_SITE = 8e-6
 SWEEP_SLICE = 2e-5
 FRESH_BYTE = 2e-10  # of a state that is touched for the first time

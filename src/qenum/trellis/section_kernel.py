@@ -8,11 +8,12 @@ import math
 
 import numpy as np
 
-from qenum.runtime.jit import kernel, lowest_bit, stopped
-from qenum.trellis.tables import LANES, PEAK_BITS
+from qenum.runtime.jit import hot_kernel, lowest_bit, stopped
+from qenum.trellis.tables import CELL_BYTES, LANES, PEAK_BITS
+from qenum.trellis.vector import address_of, load, multiply_add, store
 
 
-@kernel(slowdown=300, compile_seconds=1.0, allocates=False)
+@hot_kernel
 def sweep_sections(
     starts: np.ndarray,
     steps: np.ndarray,
@@ -23,7 +24,7 @@ def sweep_sections(
     stop: np.ndarray,
 ) -> None:
     """Fill the values by vector, output and lane, with the largest near 1, and their exponents."""
-    (values, exponents), (states, table, factors) = results, work
+    (values, exponents), (states, table, factors, possible) = results, work
     for vector in range(len(offsets)):
         for lane in range(LANES):
             states[0, lane] = factors[lane] = 1.0
@@ -35,8 +36,10 @@ def sweep_sections(
             for step in range(first, starts[section + 1]):
                 size = max(size, 2 * steps[step, 2])
             for letter in range(weights.shape[1]):
+                possible[letter] = False
                 for lane in range(LANES):
                     weight = weights[section, letter ^ offsets[vector, lane, section]]
+                    possible[letter] |= weight > 0
                     table[letter * LANES + lane] = weight * factors[lane]
             for cell in range(size * LANES):
                 after[cell] = 0.0
@@ -47,11 +50,11 @@ def sweep_sections(
                     letter ^= steps[step, 0]
                     source ^= steps[step, 1]
                     target ^= steps[step, 2]
-                own, old = np.uint64(letter * LANES), np.uint64(source * LANES)
-                new = np.uint64(target * LANES)
-                for lane in range(LANES):
-                    at = np.uint64(lane)
-                    after[new + at] += table[own + at] * before[old + at]
+                if possible[letter]:
+                    own = load(address_of(table) + letter * CELL_BYTES)
+                    old = load(address_of(before) + source * CELL_BYTES)
+                    at = address_of(after) + target * CELL_BYTES
+                    store(at, multiply_add(own, old, load(at)))
             for lane in range(LANES):
                 factors[lane] = 0.0
             for cell in range(size):

@@ -6,10 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qenum.runtime.compile_choice import CompileChoice
+from qenum.runtime.tasks import OutOfTime
 from qenum.trellis.chain import Chain
 from qenum.trellis.floats import Sums, normalized
-from qenum.trellis.section_kernel import sweep_sections
-from qenum.trellis.tables import LANES
+from qenum.trellis.tables import LANES, PEAK_BITS
+
+KERNEL = CompileChoice("qenum.trellis.section_kernel", "sweep_sections", 40, 1.5)
 
 
 class Section(NamedTuple):
@@ -69,11 +72,39 @@ class SectionSweep:
 
     def sums(self, offsets: np.ndarray, stop: np.ndarray) -> Sums:
         weights, log = normalized(self.weights)
+        if KERNEL.compiles():
+            return Sums(*self._compiled(weights, offsets, stop), log)
+        with KERNEL.uncompiled():
+            return Sums(*self._uncompiled(weights, offsets, stop), log)
+
+    def _compiled(
+        self, weights: np.ndarray, offsets: np.ndarray, stop: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        from qenum.trellis.section_kernel import sweep_sections
+
         filled = np.resize(offsets, (-(-len(offsets) // LANES), LANES, len(weights)))
         values = np.zeros((len(filled), 2 ** len(self.sections[-1].live), LANES))
-        exponents = np.zeros((len(filled), LANES), np.int64)
+        exponents, letters = np.zeros((len(filled), LANES), np.int64), weights.shape[1]
         states = np.empty((2, 2 ** max(len(each.live) for each in self.sections) * LANES))
-        work = states, np.empty(weights.shape[1] * LANES), np.empty(LANES)
+        work = states, np.empty(letters * LANES), np.empty(LANES), np.empty(letters, bool)
         sweep_sections(*self._tables, weights, filled, (values, exponents), work, stop)
         found = values.transpose(0, 2, 1).reshape(-1, values.shape[1])
-        return Sums(found[: len(offsets)], exponents.ravel()[: len(offsets)], log)
+        return found[: len(offsets)], exponents.ravel()[: len(offsets)]
+
+    def _uncompiled(
+        self, weights: np.ndarray, offsets: np.ndarray, stop: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        starts, steps = self._tables
+        state, exponents = np.ones((1, len(offsets))), np.zeros(len(offsets), np.int64)
+        for section, table in enumerate(weights):
+            if stop[0]:
+                raise OutOfTime
+            branches = np.zeros((1, 3), np.int64)
+            for step in steps[starts[section] : starts[section + 1]]:
+                branches = np.concatenate([branches, branches ^ step])
+            letters, sources, targets = branches[np.argsort(branches[:, 2])].T
+            terms = table[letters[:, None] ^ offsets[:, section]] * state[sources]
+            state = terms.reshape(targets[-1] + 1, -1, len(offsets)).sum(axis=1)
+            shifts = PEAK_BITS * (section + 1 < len(weights)) - np.frexp(state.max(axis=0))[1]
+            state, exponents = np.ldexp(state, shifts), exponents - shifts
+        return state.T, exponents
