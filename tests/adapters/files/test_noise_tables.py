@@ -86,7 +86,7 @@ def test_a_table_in_doubt_is_refused(run, text, cause):
     ],
 )
 def test_a_heading_that_says_more_than_its_name_is_refused(run, head, unit):
-    assert "name alone" in run(table(head.replace("@", unit), "{x},{y},{z}"))
+    assert "plain probabilities" in run(table(head.replace("@", unit), "{x},{y},{z}"))
 
 
 def test_coordinates_do_not_stand_in_for_columns_with_units(run):
@@ -97,3 +97,8 @@ def test_coordinates_do_not_stand_in_for_columns_with_units(run):
 def test_the_corpus_s_table(run):
     text = corpus_path("failing/noise_indexed.csv").read_text()
     assert run(text) == rate([[0.01, 0.01, p_z] for p_z in (0.02, 0.03, 0.02, 0.04)])
+
+
+@pytest.mark.parametrize("head", ["Rates in ppm", "# in units of 1e-3", "px,py,pz,unit"])
+def test_a_unit_in_a_title_or_a_column_is_refused(run, head):
+    assert "other units" in run(table(head, "{x},{y},{z}"))

@@ -10,6 +10,7 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 # One letter, or all three as one word such as ZXY.
 _MENTION = re.compile(r"\b(p ?)?([xyz]|xyz|xzy|yxz|yzx|zxy|zyx)\b")
 _QUBIT_HEADINGS = "qubit", "q", "index", "id", ""
+_UNITS = "%", "‰", "percent", "per cent", "mille", "ppm", "ppb", "unit", "10^"
 _BARE = "A heading is the name alone, and the numbers are plain probabilities."
 _FIX = (
     "Give p_x, p_y and p_z on one line for each qubit, as in 0.001, 0, 2e-3. Under a heading such "
@@ -66,8 +67,9 @@ def noise_table(data: bytes) -> list[list[float]]:
     for number, line in enumerate(text.plain.split("\n"), 1):
         if not line.strip(",;[]\t \"'") or not line.strip("|-:`+= "):
             continue
-        if not rows and ("percent" in line.lower() or "%" in line.lstrip("% ")):
-            raise text.error(number, f"speaks of percentages, but probabilities are read. {_FIX}")
+        if not rows and any(unit in line.lower().lstrip("% ") for unit in _UNITS):
+            cause = "speaks of percentages or other units, but plain probabilities are read."
+            raise text.error(number, f"{cause} {_FIX}")
         cells = _cells(line.split("#")[0])
         if number in lines and (rows or _is_data(cells, places)):
             rows.append((number, cells))
