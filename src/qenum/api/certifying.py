@@ -23,14 +23,13 @@ from qenum.distances.faults import FaultSearch
 from qenum.distances.result import Distance
 from qenum.error_models.faults import Faults
 from qenum.error_models.loops import Fault
+from qenum.runtime import costs
 from qenum.runtime.errors import CodeError
 from qenum.runtime.tasks import OutOfTime, Resources, until_deadline
 from qenum.runtime.warn import warn
 
 # The search may use this share of the time limit, and the proof gets all that it leaves.
 _SEARCH_SHARE = 1 / 2
-# Measured: listing one fault in the file, which has to be done however late it is.
-_FAULT_SECONDS = 5e-6
 _EXCLUSIVE = (
     "A certificate takes all faults as independent, and the higher bound rests on the outcomes of "
     "a channel excluding each other."
@@ -83,7 +82,7 @@ class CertificateFile:
 
     def save_faults(self, faults: Faults, proof: Proof, distance: Distance, seed: int) -> None:
         distinct, resources = faults.distinct, self._resources
-        resources = resources.until(resources.deadline - _FAULT_SECONDS * len(distinct))
+        resources = resources.until(resources.deadline - costs.WRITTEN_FAULT * len(distinct))
         reason = "The time ran out before the bound was proved again. Raise ‹time_limit›."
         lower, reductions = distance.lower, proof.reductions
         if lower > 1 and not reductions:

@@ -14,6 +14,7 @@ from qenum.codes import linalg
 from qenum.codes.field import pack_words, unpack_words
 from qenum.codes.group import Group
 from qenum.codes.information_kernel import light_words
+from qenum.runtime import costs
 from qenum.runtime.tasks import run_task
 
 # Up to this size a single echelon form makes a batch.
@@ -27,13 +28,11 @@ _MAX_BATCHES, _ROUNDS, _POOL_PER_ROW = 200, 12, 8
 # A batch makes progress if it shrinks the total weight by the first factor. A random group has no
 # light words and only creeps, so unless a quarter of the rows are `_LIGHT` it needs the second.
 _LIGHT, _PROGRESS, _DENSE_PROGRESS = 40, 0.999, 0.9
-# Measured: a pair of rows in an elimination, and each word of that pair.
-_PAIR_SECONDS, _PAIR_WORD_SECONDS = 1e-9, 1e-10
 
 
 def elimination_seconds(rows: int, columns: int) -> float:
     """The estimated time of one random echelon form of a binary group."""
-    return rows * rows * (_PAIR_SECONDS + _PAIR_WORD_SECONDS * (columns / 64 + 2))
+    return rows * rows * (costs.COMPILED_PAIR + costs.COMPILED_PAIR_WORD * (columns / 64 + 2))
 
 
 def to_planes(group: Group) -> np.ndarray:

@@ -21,14 +21,13 @@ from qenum.distances.fault_problem import is_graphlike
 from qenum.distances.reductions.lifting import Lifts, lifting_seconds
 from qenum.distances.reductions.merging import Attempt, Part
 from qenum.error_models.loops import Fault
+from qenum.runtime import costs
 from qenum.runtime.errors import Contradiction
 from qenum.runtime.tasks import Resources
 from qenum.search.effort import Effort
 
 # More witnesses than this are not listed.
 _MOST_WORDS = 2_000_000
-# Measured, for each fault: finding its image, and setting up a search.
-_IMAGE_SECONDS, SEARCH_SECONDS = 2e-6, 8e-5
 # Lower limits are searched to learn the cost of the last, while they take this share of the effort,
 # until the last is within it and this quick.
 _PROBE_SHARE, _QUICK_SECONDS = 1 / 4, 20
@@ -75,7 +74,7 @@ class LightestSets:
 
     def _above_graph(self, part: Part, unflipped: int) -> Paths | None:
         """The witnesses that flip none of the observables `unflipped`."""
-        if not self._effort.spend(_IMAGE_SECONDS * len(self._faults)):
+        if not self._effort.spend(costs.FAULT_IMAGE * len(self._faults)):
             return None
         number = {image: index for index, image in enumerate(part.faults)}
         above: list[list[tuple[int, int]]] = [[] for _ in part.faults]
@@ -118,7 +117,7 @@ class LightestSets:
         for attempt in part.attempts:
             if attempt.bounds.lower >= self._distance:
                 return attempt
-        is_paid = self._effort.spend(SEARCH_SECONDS * len(part.faults))
+        is_paid = self._effort.spend(costs.SEARCHED_FAULT * len(part.faults))
         return part.start_unmerged() if is_paid else None
 
     def _words(self, bounds: Bounds, lifting: float) -> np.ndarray | None:

@@ -18,7 +18,7 @@ from functools import partial
 import numpy as np
 
 from qenum.codes.sparse import support_of
-from qenum.distances.counting import SEARCH_SECONDS, LightestSets, graph_sets
+from qenum.distances.counting import LightestSets, graph_sets
 from qenum.distances.exact.paths import Paths
 from qenum.distances.fault_bounds import FaultBounds
 from qenum.distances.fault_problem import any_logical, graph_witness, is_graphlike
@@ -28,6 +28,7 @@ from qenum.distances.scheduler import Move, Relaxation, Scheduler, Step
 from qenum.distances.solver import Solver
 from qenum.distances.witnesses.samples import Sample
 from qenum.error_models.loops import Fault
+from qenum.runtime import costs
 from qenum.runtime.tasks import Resources
 from qenum.search.effort import Effort
 
@@ -75,7 +76,7 @@ class FaultSearch(Part):
             for part in parts:
                 part.solve_if_graph(resources)
             self._parts = parts
-            self.opening_seconds = SEARCH_SECONDS * len(self.faults) if parts else 0.0
+            self.opening_seconds = costs.SEARCHED_FAULT * len(self.faults) if parts else 0.0
         return self._parts
 
     def plan(self, scheduler: Scheduler) -> Iterator[Move]:

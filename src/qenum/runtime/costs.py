@@ -59,5 +59,67 @@ CLUSTER_START = 1e-3
 CLUSTER_NODE = 3e-8
 CLUSTER_LETTER_PAIR = 2e-8  # on two sites
 
+# Exact methods for a distance.
+GRAPH_EDGE = 5e-9  # in the search from one root
+CLUSTER_ENTRY = 2e-9  # of the tables of a cluster search
+PRUNING_START = 0.02  # finding the symmetries and the trivial words
+PRUNING_ONE = 2e-5  # of the checks, for that
+PRUNED_NODE = 2e-7
+PRUNED_SCORE = 2e-9  # a column in the checks that a node turns on or off
+ZIMMERMANN_START = 1e-3
+ZIMMERMANN_PAIR = 2e-7  # of rows of an echelon form
+ZIMMERMANN_SUM = 2.5e-9
+MINPLUS_PLAN = 0.05  # of a short chain
+MINPLUS_STATE = 2e-8
+MINPLUS_WORD = 2e-9  # of a state's path
+
+# Reductions of faults, and counts of their witnesses.
+SEARCHED_FAULT = 8e-5  # setting up a search
+UNROLLED_FAULT = 1e-5
+FAULT_IMAGE = 2e-6
+LIFTED_WORD = 1e-3  # of ten faults, with a dozen rounds merged
+LIFTED_FAULT = 1e-5  # above a word
+SWAPPED_WORD = 2e-5  # all the swaps of a solution with trivial words
+CYCLE_STEP = 1.2e-7  # one fault after one residue
+CYCLE_BIT = 2e-11  # of the residues, in a step
+
+# Elimination.
+PACKED_STEP = 1e-7  # one row operation in Python
+PACKED_STEP_COLUMN = 4e-11
+COMPILED_PAIR = 1e-9  # of rows
+COMPILED_PAIR_WORD = 1e-10
+FLINT_CALL = 1e-3
+FLINT_ENTRY = 3e-7  # of a square matrix
+FLINT_PRODUCT = 1e-10
+
+# Searches for symmetry.
+COMPARISON_START = 1e-4
+COMPARISON_ENTRY = 3e-8  # of the checks
+SYMMETRY_STEP = 5e-5  # choosing a cell, or merging orbits
+SYMMETRY_NODE = 5e-8  # in such a step
+REFINEMENT_ROUND = 3e-5
+REFINEMENT_EDGE = 1e-8
+REFINEMENT_BALL_WORD = 8e-9  # along an edge
+LIGHT_ROWS_ROUND = 3e-4  # an echelon form, in the search for missing checks
+LIGHT_ROWS_PAIR = 3e-9  # of its rows
+
+# Certificates.
+WRITTEN_FAULT = 5e-6
+WRITTEN_TOKEN = 5e-7
+CHECKED_TOKEN = 1.5e-5
+CHECKED_TABLE_SUM = 2e-7  # of words over GF(2)
+CHECKED_SET_SUM = 4e-7
+
 # Searches for a witness.
+WEIGHED_WORD = 1e-9  # of a sum of two rows of an echelon form
+QUDIT_ROUND = 1e-4  # an echelon form, in Python
+QUDIT_PAIR = 5e-6  # of its rows
+WALK_FORM = 4e-4
+WALK_FORM_ENTRY = 1e-7  # of the checks
+WALK_EXCHANGE = 8e-8
+WALK_EXCHANGE_WORD = 1.5e-10  # of each vector
+WALK_CANDIDATE = 2.5e-9
+WALK_CANDIDATE_WORD = 6e-10
+SUBGROUP_DRAW = 1.5e-4
+SUBGROUP_COLUMN = 2e-7
 BP_ONE = 2.5e-7  # of the checks, in one run of ldpc's belief propagation

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from qenum.runtime import costs
+
 
 def entries(rows: Sequence[Sequence[int]]) -> tuple[np.ndarray, np.ndarray]:
     """The row and the column of every entry, row by row."""
@@ -40,5 +42,5 @@ def scrambled(values: np.ndarray) -> np.ndarray:
 
 
 def step_seconds(n: int) -> float:
-    """Measured: one step of an `Echelon` on rows of `n` bits."""
-    return 1e-7 + 4e-11 * n
+    """The estimated time of one step of an `Echelon` on rows of `n` bits."""
+    return costs.PACKED_STEP + costs.PACKED_STEP_COLUMN * n

@@ -14,12 +14,10 @@ import numpy as np
 
 from qenum.codes.field import field_of
 from qenum.codes.linalg import Echelon
+from qenum.runtime import costs
 from qenum.search.binary_rows import bits_of, entries, packed, scrambled, step_seconds
 from qenum.search.columns import Columns
 from qenum.search.effort import Effort
-
-# Measured: the fixed cost of a comparison, and each entry of the checks.
-_CALL_SECONDS, _ENTRY_SECONDS = 1e-4, 3e-8
 
 
 class Structure:
@@ -33,7 +31,7 @@ class Structure:
 
     def maps_onto(self, other: "Structure", permutation: np.ndarray) -> bool:
         """Whether sending column c to column `permutation[c]` of `other` is an equivalence."""
-        self._effort.spend(_CALL_SECONDS + _ENTRY_SECONDS * len(self.rows))
+        self._effort.spend(costs.COMPARISON_START + costs.COMPARISON_ENTRY * len(self.rows))
         return (
             self.n == other.n
             and np.array_equal(np.sort(permutation), np.arange(self.n))

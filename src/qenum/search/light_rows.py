@@ -13,6 +13,7 @@ import numpy as np
 from qenum.codes.field import field_of
 from qenum.codes.group import Group
 from qenum.codes.linalg import Echelon
+from qenum.runtime import costs
 from qenum.search.binary_rows import bits_of, entries, packed, scrambled, step_seconds
 from qenum.search.columns import Columns, Indices
 from qenum.search.effort import Effort
@@ -26,8 +27,6 @@ _MAX_PER_COLUMN = 4
 # Where the rows differ much in weight, nearly every sum is as light as the heaviest. Such sums only
 # slow a search, so all are dropped once there are this many times the entries of the given rows.
 _FLOOD = 6
-# Measured: the fixed cost of an echelon form, and each pair of its rows.
-_ROUND_SECONDS, _PAIR_SECONDS = 3e-4, 3e-9
 _BLOCK = 128
 
 
@@ -95,7 +94,7 @@ class _Words:
     def _from_echelon(self, order: np.ndarray) -> set[int]:
         rows, columns = self._entries
         span, limit = Echelon(field_of(2)), max(self._weights, default=0)
-        self.effort.spend(_ROUND_SECONDS + _PAIR_SECONDS * len(self._given) ** 2)
+        self.effort.spend(costs.LIGHT_ROWS_ROUND + costs.LIGHT_ROWS_PAIR * len(self._given) ** 2)
         for row in packed(rows, np.argsort(order)[columns], len(self._given), self._n):
             span.insert(row)
             # Clearing the other pivots takes about as long again.

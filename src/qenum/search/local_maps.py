@@ -18,6 +18,7 @@ from functools import cached_property
 import numpy as np
 
 from qenum.codes.group import Group
+from qenum.runtime import costs
 from qenum.search.columns import Columns, Indices
 from qenum.search.effort import Effort
 from qenum.search.equivalence import Structure
@@ -26,8 +27,6 @@ from qenum.search.symmetry import _Search
 
 # With more entries in all the matrices, one elimination would keep a deadline waiting.
 _MOST_UNKNOWNS = 1200
-# Measured: the fixed cost of an elimination, each entry of a square matrix, and each product.
-_CALL_SECONDS, _ENTRY_SECONDS, _PRODUCT_SECONDS = 1e-3, 3e-7, 1e-10
 # A search takes about this many eliminations, and is given up at a multiple of that.
 _ELIMINATIONS, _OVERRUN = 16, 4
 # The equations beyond the number of unknowns, and the solutions that are tried for invertibility.
@@ -178,7 +177,7 @@ def _is_sought(checks: Group) -> bool:
 
 
 def _elimination_seconds(size: int) -> float:
-    return _CALL_SECONDS + _ENTRY_SECONDS * size**2 + _PRODUCT_SECONDS * size**3
+    return costs.FLINT_CALL + costs.FLINT_ENTRY * size**2 + costs.FLINT_PRODUCT * size**3
 
 
 def _identities(checks: Group) -> np.ndarray:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from qenum.runtime import costs
 from qenum.runtime.compile_choice import CompileChoice
 from qenum.runtime.tasks import Task, saved_as, task_count
 from qenum.search.columns import Columns, Indices
@@ -20,8 +21,6 @@ OUTCOME_FIELDS = 4
 _MOST_SHARDS = 4096
 # The shards take turns at about this many nodes each, which evens out their shares.
 _TURNS_PER_SHARD = 100
-# Measured: a node, and each column in the checks that it turns on or off.
-_NODE_SECONDS, _SCORE_SECONDS = 2e-7, 2e-9
 # Measured: how many times faster a node is with masks.
 _MASK_GAIN = 1.8
 # With more sets than this to a column, a node is first tried without counting it in them.
@@ -185,7 +184,7 @@ class Proof:
 
     @property
     def node_seconds(self) -> float:
-        seconds = _NODE_SECONDS + _SCORE_SECONDS * math.prod(self._degrees)
+        seconds = costs.PRUNED_NODE + costs.PRUNED_SCORE * math.prod(self._degrees)
         return seconds / _MASK_GAIN if self.masked else seconds
 
     def _start(self, limit: int) -> _State:

@@ -10,13 +10,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from qenum.runtime import costs
 from qenum.search.binary_rows import entries, scrambled
 from qenum.search.columns import Indices
 from qenum.search.effort import Effort
 from qenum.search.equivalence import Structure
 
-# Measured: the fixed cost of a round, each of its edges, and each word of a ball along an edge.
-_ROUND_SECONDS, _EDGE_SECONDS, _BALL_WORD_SECONDS = 3e-5, 1e-8, 8e-9
 # Balls grow this many times, if that takes at most this share of the effort and this long.
 _RADIUS, _BALL_SHARE, _MAX_BALL_SECONDS = 3, 1 / 4, 0.05
 
@@ -56,7 +55,9 @@ class Graph:
         self._node_starts = np.flatnonzero(np.diff(self._members[order], prepend=-1))
         joined = self._members[order][self._node_starts]
         self._joined = slice(None) if len(joined) == self.size else joined
-        self._round_seconds = _ROUND_SECONDS + _EDGE_SECONDS * (len(rows) + 2 * self.size)
+        self._round_seconds = costs.REFINEMENT_ROUND + costs.REFINEMENT_EDGE * (
+            len(rows) + 2 * self.size
+        )
         effort.spend(10 * self._round_seconds)
 
     def columns_under(self, nodes: np.ndarray, other: "Graph") -> np.ndarray:
@@ -78,7 +79,7 @@ class Graph:
         return seconds <= min(_BALL_SHARE * self._effort.left, _MAX_BALL_SECONDS)
 
     def _ball_seconds(self) -> float:
-        return _RADIUS * _BALL_WORD_SECONDS * len(self._rows) * (self.size // 64 + 1)
+        return _RADIUS * costs.REFINEMENT_BALL_WORD * len(self._rows) * (self.size // 64 + 1)
 
     def _with_balls(self, colours: np.ndarray) -> np.ndarray:
         """Refinement is blind in a regular graph, but short cycles make a node's balls smaller."""

@@ -13,6 +13,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from qenum.runtime import costs
 from qenum.search.columns import Columns, Indices
 from qenum.search.effort import Effort
 from qenum.search.equivalence import Structure
@@ -22,8 +23,6 @@ from qenum.search.refinement import Colouring, Graph
 _EFFORT = 0.5
 # The graph knows nothing of the tags. An alternative is given up once they refuse this many maps.
 _PATIENCE = 32
-# Measured: the fixed cost of choosing a cell or of merging orbits, and each node.
-_STEP_SECONDS, _NODE_SECONDS = 5e-5, 5e-8
 
 
 def automorphisms(
@@ -70,7 +69,7 @@ class _Search:
     def __init__(self, graph: Graph, effort: Effort):
         self.graph, self._effort = graph, effort
         self.gave_up = False
-        self._step_seconds = _STEP_SECONDS + _NODE_SECONDS * graph.size
+        self._step_seconds = costs.SYMMETRY_STEP + costs.SYMMETRY_NODE * graph.size
         # The first sequence of choices: its colourings, and the colour chosen in all but the last.
         self._path: list[Colouring] = []
         self._chosen: list[np.uint64] = []

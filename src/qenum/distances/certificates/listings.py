@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 from qenum.checker import Part, information_set
 from qenum.distances.certificates.claims import Json
+from qenum.runtime import costs
 
-# Measured in the checker: one sum of words over GF(2), and how much longer it takes for other q.
-_TABLE_SECONDS, _SET_SECONDS, _QUDIT_FACTOR = 2e-7, 4e-7, 6
+# How much longer the checker takes for a sum of words if q > 2.
+_QUDIT_FACTOR = 6
 # The checker's table holds at most this many sums, at about 150 bytes each.
 _MOST_ENTRIES = 10**7
 # The eliminations run in Python, so there are no information sets beyond this many places. Below
@@ -46,7 +47,7 @@ class Listings:
 
         steps = sums((limit - 1) // 2) * sites * letters
         fits = max(sums(limit // 2), sites * letters * bool(limit)) <= _MOST_ENTRIES
-        seconds = steps * _TABLE_SECONDS * self.factor if fits else math.inf
+        seconds = steps * costs.CHECKED_TABLE_SUM * self.factor if fits else math.inf
         return Listing(seconds, {"method": "table"})
 
     def sets(self, limit: int) -> Listing:
@@ -82,12 +83,12 @@ class Listings:
             if not sets:
                 return Listing(math.inf, {})
             goals = [max(level + 1, s.outside) for s, level in zip(sets, levels)]
-            costs = [sum(s.words[a + 1 : b + 1]) for s, a, b in zip(sets, levels, goals)]
-            best = costs.index(min(costs))
-            levels[best], words = goals[best], words + costs[best]
+            added = [sum(s.words[a + 1 : b + 1]) for s, a, b in zip(sets, levels, goals)]
+            best = added.index(min(added))
+            levels[best], words = goals[best], words + added[best]
             if levels[best] >= len(sets[best].words) - 1:
                 break
         used = [(s, level) for s, level in zip(sets, levels) if level >= s.outside]
         words += sum(s.words[1] for s, _ in used)
         proof = {"method": "sets", "sets": [{"sites": s.sites, "level": at} for s, at in used]}
-        return Listing(words * _SET_SECONDS * self.factor, proof)
+        return Listing(words * costs.CHECKED_SET_SUM * self.factor, proof)

@@ -9,6 +9,7 @@ from qenum._version import __version__
 from qenum.distances.certificates.claims import Claim, Json
 from qenum.distances.certificates.listings import Listings
 from qenum.distances.certificates.trees import Trees
+from qenum.runtime import costs
 from qenum.runtime.errors import TooCostlyError
 from qenum.runtime.machine import seconds_text
 from qenum.runtime.messages import marked
@@ -18,8 +19,8 @@ from qenum.runtime.tasks import OutOfTime, Resources, until_deadline
 MOST_TOKENS, MOST_SECONDS = 10_000_000, 900.0
 # A listing that takes no longer than this is not worth trying to beat.
 _QUICK_SECONDS = 0.2
-# Measured: the checker's time for a token, the time to write one out, and the bytes that takes.
-_REPLAY_SECONDS, _WRITING_SECONDS, _TOKEN_BYTES = 1.5e-5, 5e-7, 60
+# The memory that a token takes while it is written out.
+_TOKEN_BYTES = 60
 # The claimed bound gets this share of the time. If it fails, lower bounds get the rest.
 _GOAL_SHARE = 2 / 3
 
@@ -65,8 +66,11 @@ class _Prover:
                 f"limit of {seconds_text(MOST_SECONDS)}."
             )
         if trees.applies:
-            fitting = resources.seconds_left / _WRITING_SECONDS / 2, resources.memory / _TOKEN_BYTES
-            most = int(max(min(MOST_TOKENS, best.seconds / _REPLAY_SECONDS, *fitting), 1))
+            fitting = (
+                resources.seconds_left / costs.WRITTEN_TOKEN / 2,
+                resources.memory / _TOKEN_BYTES,
+            )
+            most = int(max(min(MOST_TOKENS, best.seconds / costs.CHECKED_TOKEN, *fitting), 1))
             try:
                 return trees.proof(
                     limit, [t for t in self.trees if t is not trees], resources, most

@@ -22,6 +22,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qenum.distances.bounds import NEVER, Bounds, Method
+from qenum.runtime import costs
 from qenum.runtime.errors import Contradiction
 from qenum.runtime.tasks import OutOfTime, Resources, run_tasks
 from qenum.search.clusters import MAX_GRAPH_BITS, OUTCOME_FIELDS, CheckGraph, tree_seconds
@@ -36,9 +37,8 @@ COUNTING_SECONDS = 1.0
 WHOLE_SEARCH_SECONDS = 4 * COUNTING_SECONDS
 # Beyond this many, solutions are counted but not listed, which bounds the size of a task's result.
 KEPT_WORDS = 20_000
-# Measured: each this many checks add the base cost of a node again, and the cost of the tables.
+# Each this many checks add the base cost of a node again.
 CHECKS_PER_NODE_COST = 400
-_SECONDS_PER_ENTRY = 2e-9
 # Symmetry is sought once a level would take this share of the time to seek it and this long for
 # each site, which may need a task of its own.
 _SEEK_AT_STEP, _SECONDS_PER_ROOT = 1 / 2, 2e-4
@@ -103,7 +103,7 @@ class ClusterSearch(Method):
         if self.entries * self.problem.checks.field.bits * 8 > MAX_GRAPH_BITS:
             return NEVER
         words = 1 + len(self.problem.checks.rows) / CHECKS_PER_NODE_COST
-        building = 0 if self.nodes else _SECONDS_PER_ENTRY * self.entries
+        building = 0 if self.nodes else costs.CLUSTER_ENTRY * self.entries
         return tree_seconds(self.nodes, limit) * words + building
 
     def seconds_to(self, lower: int) -> float:

@@ -19,10 +19,8 @@ import numpy as np
 
 from qenum.distances.exact.paths import Paths, spans
 from qenum.error_models.loops import Fault
+from qenum.runtime import costs
 from qenum.search.effort import Effort
-
-# Measured: trying one fault after one residue, and what each bit of the residues adds to that.
-_SECONDS_PER_STEP, _SECONDS_PER_BIT = 1.2e-7, 2e-11
 
 
 class Cycles:
@@ -100,7 +98,7 @@ def cancelling(
     """
     layers = [arcs.T.tolist() for arcs in cycles.layers]
     cancellable = _flipped_ahead(layers, above)
-    step_seconds = _SECONDS_PER_STEP + _SECONDS_PER_BIT * bits
+    step_seconds = costs.CYCLE_STEP + costs.CYCLE_BIT * bits
     # By node, the new number of each of its residues.
     states: dict[int, dict[int, int]] = {0: {0: 0}}
     lifted = []

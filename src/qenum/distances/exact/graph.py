@@ -19,10 +19,8 @@ import numpy as np
 from qenum.codes.group import Group
 from qenum.codes.sparse import SparseRows
 from qenum.distances.bounds import NEVER, Bounds, Method
+from qenum.runtime import costs
 from qenum.runtime.tasks import Resources, Task, ranges, run_tasks, task_count
-
-# Measured, for each edge in the search from one root.
-_SECONDS_PER_EDGE = 5e-9
 
 
 def _search(shared: tuple, roots: np.ndarray, stop: np.ndarray) -> np.ndarray:
@@ -45,7 +43,7 @@ def shortest_cycle(
     starts = np.searchsorted(ends.reshape(-1)[by_node], np.arange(ends.max() + 2))
     roots = np.unique(ends[tag_words.any(axis=1)].min(axis=1))
     shared = starts, by_node // 2, ends, tag_words
-    seconds = _SECONDS_PER_EDGE * len(roots) * len(ends)
+    seconds = costs.GRAPH_EDGE * len(roots) * len(ends)
     count = task_count(seconds, len(roots))
     tasks = [
         Task(_search, shared, (roots[a:b],), seconds / count, True)

@@ -17,6 +17,7 @@ other path is a lightest solution. The order of the sites changes only the numbe
 import numpy as np
 
 from qenum.distances.bounds import NEVER, Bounds, Method
+from qenum.runtime import costs
 from qenum.runtime.compile_choice import CompileChoice
 from qenum.runtime.tasks import Resources, Task, run_tasks, saved_as
 from qenum.search.cluster_kernel import add_words
@@ -28,10 +29,8 @@ from qenum.trellis.order import Stakes, find_chain
 from qenum.trellis.sweep import Sweep
 from qenum.trellis.tables import LANES, UNREACHED
 
-# Measured: planning a short chain. The cost grows with n², and has doubled at this many sites.
-_PLANNING_SECONDS, _PLANNING_SITES = 0.05, 400
-# Measured: the update of one state, and what each word of a path adds to it.
-_SECONDS_PER_CELL, _SECONDS_PER_WORD = 2e-8, 2e-9
+# The cost of planning grows with n², and has doubled at this many sites.
+_PLANNING_SITES = 400
 # The planner weighs its effort against this share of the best other method's time.
 _RIVAL_SHARE = 1 / 8
 # A state's two paths fill whole vectors of the sweep, so a path is a multiple of this many words.
@@ -93,12 +92,12 @@ class MinPlus(Method):
         self.tag_words = pack_digits(np.zeros(len(self.problem.tags.rows), int), checks.q).size
         words = 1 + self.tag_words + -(-checks.n // (63 // self.letter_bits))
         self.path = -(-words // _PATH_UNIT) * _PATH_UNIT
-        self.per_cell = _SECONDS_PER_CELL + _SECONDS_PER_WORD * self.path
+        self.per_cell = costs.MINPLUS_STATE + costs.MINPLUS_WORD * self.path
 
     def seconds_to(self, lower: int) -> float:
         if self.chain is None:
             # Until it is planned, only the cost of planning is known.
-            return _PLANNING_SECONDS * (1 + (self.problem.checks.n / _PLANNING_SITES) ** 2)
+            return costs.MINPLUS_PLAN * (1 + (self.problem.checks.n / _PLANNING_SITES) ** 2)
         fits = state_bytes(self.chain, self.path // _PATH_UNIT) <= self.memory
         return 2 * self.chain.work * self.per_cell if fits else NEVER
 

@@ -40,16 +40,14 @@ from qenum.search.short_harmless import short_harmless
 from qenum.search.symmetry import automorphisms
 
 NAME = "pruned cluster search"
-# Measured: finding the symmetries and harmless words, at the least and for each one in the checks.
-_PREPARING_SECONDS, _SECONDS_PER_ONE = 0.02, 2e-5
 # Where more of the checks' entries are ones, the plain search is quicker and symmetry is hidden.
 _DENSEST = 1 / 4
 # The kernel needs each column in fewer than `BAN` checks, also once redundant ones are added.
 _MOST_CHECKS = BAN // 4
 # Longer harmless words are seldom half filled, and more short ones slow each node.
 _LONGEST_HARMLESS, _SHORT_WORDS_PER_COLUMN = 16, 60
-# More solutions than this are not counted. Measured: the time to make all swaps of one.
-_MOST_COUNTED, _SWAPPING_SECONDS = 500_000, 2e-5
+# More solutions than this are not counted.
+_MOST_COUNTED = 500_000
 
 
 def preparing_seconds(bounds: Bounds) -> float:
@@ -62,7 +60,7 @@ def preparing_seconds(bounds: Bounds) -> float:
         return math.inf
     if len(checks.rows) >= _MOST_CHECKS and _most_checks_at_a_site(checks) >= _MOST_CHECKS:
         return math.inf
-    return _PREPARING_SECONDS + _SECONDS_PER_ONE * ones * checks.arity
+    return costs.PRUNING_START + costs.PRUNING_ONE * ones * checks.arity
 
 
 def _most_checks_at_a_site(checks: Group) -> int:
@@ -174,7 +172,7 @@ class PrunedSearch(Method):
         """Swaps get `allowed` estimated seconds."""
         if met is None or not len(met):
             return met
-        swapped = int(min(allowed / _SWAPPING_SECONDS, most))
+        swapped = int(min(allowed / costs.SWAPPED_WORD, most))
         return every_lightest(met, self.bounds.symmetries, self.harmless, most, swapped)
 
     def count(self, resources: Resources, allowed: float = math.inf) -> None:

@@ -23,13 +23,12 @@ import numpy as np
 
 from qenum.codes.group import Group
 from qenum.distances.bounds import NEVER, Bounds, Method
+from qenum.runtime import costs
 from qenum.runtime.tasks import Resources, Task, run_tasks, saved_as, task_count
 from qenum.search.clusters import pack_digits, packing_of
 
-# Measured: one sum, to which each `_SITES_PER_SUM_COST` binary sites add as much again.
-_SECONDS_PER_SUM, _SITES_PER_SUM_COST = 2.5e-9, 128
-# Measured: a fixed cost of starting, and an echelon form for each square of its dimension.
-_START_SECONDS, _ECHELON_SECONDS = 1e-3, 2e-7
+# Each this many binary sites add the base cost of a sum again.
+_SITES_PER_SUM_COST = 128
 # The method is not offered beyond these: the echelon forms and the tables of each group's words
 # are built in Python.
 _MAX_DIMENSION, _MAX_TABLE_WORDS = 1500, 10**5
@@ -112,13 +111,15 @@ class BrouwerZimmermann(Method):
         checks, dimension = self.problem.checks, self.problem.dimension
         if dimension > _MAX_DIMENSION or checks.alphabet * dimension > _MAX_TABLE_WORDS:
             return NEVER
-        each = _SECONDS_PER_SUM * (1 + checks.n * checks.field.bits**0.5 / _SITES_PER_SUM_COST)
+        each = costs.ZIMMERMANN_SUM * (1 + checks.n * checks.field.bits**0.5 / _SITES_PER_SUM_COST)
         if not self.sets:
             groups = -(-dimension // checks.arity)
             level = min(max(math.ceil(lower * groups / checks.n) - 1, 1), groups)
             messages = math.comb(groups, level) * (checks.alphabet - 1) ** level
-            per_set = min(messages, _MAX_GUESSED_MESSAGES) * each + _ECHELON_SECONDS * dimension**2
-            return _START_SECONDS + per_set * checks.n / groups
+            per_set = (
+                min(messages, _MAX_GUESSED_MESSAGES) * each + costs.ZIMMERMANN_PAIR * dimension**2
+            )
+            return costs.ZIMMERMANN_START + per_set * checks.n / groups
         done, total = [each.done for each in self.sets], 0.0
         while self._bound(done) < lower:
             index = self._cheapest_set(done)
@@ -151,7 +152,7 @@ class BrouwerZimmermann(Method):
         tagged = pack_digits(field.unpack(listed.pairings(tags.rows), len(tags.rows)), q)
         vectors = np.hstack([planes.reshape(len(rows), -1), tagged]).T.copy()
         shared = vectors, np.array(next_group), planes.shape[2], words.arity, packing_of(q)
-        seconds = chosen.messages[level] * _SECONDS_PER_SUM * planes.shape[2]
+        seconds = chosen.messages[level] * costs.ZIMMERMANN_SUM * planes.shape[2]
         count = task_count(seconds, _MAX_TASKS if level > 1 else 1)
         limit = self.bounds.upper
         tasks = [

@@ -16,14 +16,12 @@ from collections.abc import Sequence
 
 from qenum.distances.reductions.reduction import Reduction
 from qenum.error_models.loops import Fault
-
-# Measured, for a word of ten faults with a dozen rounds merged, and for each fault above a word.
-SECONDS_PER_WORD, _SECONDS_PER_FAULT = 1e-3, 1e-5
+from qenum.runtime import costs
 
 
 def lifting_seconds(size: int, faults_per_image: float) -> float:
     """The estimated time to lift one word with this many members."""
-    return min(_SECONDS_PER_FAULT * size * faults_per_image, SECONDS_PER_WORD)
+    return min(costs.LIFTED_FAULT * size * faults_per_image, costs.LIFTED_WORD)
 
 
 # For each detector, the faults that flip it: the bit of the member below each, and its detectors.

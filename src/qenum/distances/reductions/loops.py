@@ -18,7 +18,6 @@ import contextlib
 import math
 from collections.abc import Iterator, Sequence
 
-from qenum.distances.counting import SEARCH_SECONDS
 from qenum.distances.fault_bounds import FaultBounds, Proof
 from qenum.distances.fault_problem import is_graphlike
 from qenum.distances.faults import FaultSearch
@@ -28,6 +27,7 @@ from qenum.error_models.fault_sources import LongFaults, worth_folding
 from qenum.error_models.faults import Faults
 from qenum.error_models.folding import Fold, Folding
 from qenum.error_models.loops import Fault
+from qenum.runtime import costs
 from qenum.runtime.errors import CodeError, TooCostlyError
 from qenum.runtime.messages import marked
 from qenum.runtime.settings import decided, settings
@@ -44,8 +44,8 @@ _CHEAP_FAULTS = 50_000
 # unrolled, if there is this much time for each.
 _HEAVY_WITNESS, _UNROLLED_FAULTS, _SECONDS_PER_FAULT = 8, 1_000_000, 4e-5
 # That witness is only a first guess. So with more faults than this the fold still gets a trial,
-# which lasts about as long for each fault as unrolling would.
-_TRIED_FROM_FAULTS, _TRIAL_SECONDS = 100_000, 1e-5
+# which lasts about as long as unrolling would.
+_TRIED_FROM_FAULTS = 100_000
 
 
 class _Stage:
@@ -89,7 +89,7 @@ class LoopSearch(FaultBounds):
     def __init__(self, source: LongFaults):
         super().__init__()
         self.source, self._stages = source, [_Stage(source, 1)]
-        self.opening_seconds = SEARCH_SECONDS * len(self._stages[0].window.distinct)
+        self.opening_seconds = costs.SEARCHED_FAULT * len(self._stages[0].window.distinct)
         self._unrolled: tuple[ExclusiveSearch, Faults] | None = None
         self._obstacle: str | None = None
         self.collect()
@@ -114,7 +114,7 @@ class LoopSearch(FaultBounds):
     def plan(self, scheduler: Scheduler) -> Iterator[Move]:
         if decided(settings.unroll_first, self._folds_poorly(scheduler.resources)):
             if (size := self.source.model.size) > _TRIED_FROM_FAULTS:
-                yield from self._stage_moves(scheduler, size * _TRIAL_SECONDS)
+                yield from self._stage_moves(scheduler, size * costs.UNROLLED_FAULT)
             yield from self._unrolled_moves(scheduler)
         yield from self._stage_moves(scheduler)
         while self._worth_widening:

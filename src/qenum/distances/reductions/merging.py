@@ -27,7 +27,7 @@ from qenum.distances.fault_problem import (
     is_graphlike,
     row_of,
 )
-from qenum.distances.reductions.lifting import SECONDS_PER_WORD, Lifts
+from qenum.distances.reductions.lifting import Lifts
 from qenum.distances.reductions.reduction import Reduction
 from qenum.distances.reductions.rounds import DetectorChains, find_rounds
 from qenum.distances.scheduler import (
@@ -43,6 +43,7 @@ from qenum.distances.scheduler import (
 from qenum.distances.solver import Solver
 from qenum.distances.witnesses.samples import RoundSamples
 from qenum.error_models.loops import Fault
+from qenum.runtime import costs
 from qenum.runtime.errors import CodeError
 from qenum.runtime.settings import decided, settings
 from qenum.runtime.tasks import Resources
@@ -210,7 +211,7 @@ class Part(FaultBounds):
     def _lift(self, attempt: Attempt, search: PrunedSearch, resources: Resources) -> None:
         """Try the lightest words of a solved reduction, which `search` lists."""
         seconds = _LEAST_LIFTING_SECONDS + _LIFTING_FACTOR * search.listing_seconds
-        most = int(min(seconds / SECONDS_PER_WORD, _MOST_LIFTED))
+        most = int(min(seconds / costs.LIFTED_WORD, _MOST_LIFTED))
         if (words := search.lightest(resources, most)) is None:
             return
         lifts, has_lift = Lifts(attempt.reduction, self.faults, attempt.faults), False

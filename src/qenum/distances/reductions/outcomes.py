@@ -16,7 +16,6 @@ import random
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from qenum.distances.counting import SEARCH_SECONDS
 from qenum.distances.exact.channel_clusters import ChannelClusters
 from qenum.distances.fault_bounds import FaultBounds, Proof
 from qenum.distances.fault_problem import any_logical
@@ -24,6 +23,7 @@ from qenum.distances.faults import FaultSearch
 from qenum.distances.scheduler import INFINITE, Move, Relaxation, Scheduler, Step, Witnesses
 from qenum.error_models.loops import Fault
 from qenum.error_models.matching import Homes, compatible, contested, match, without_exposed
+from qenum.runtime import costs
 from qenum.runtime.errors import CodeError, TooCostlyError
 from qenum.runtime.tasks import Resources
 
@@ -44,7 +44,7 @@ class ExclusiveSearch(FaultBounds):
         self.homes, self._has_all = contested(kept, homes), len(kept) == len(faults)
         self.independent = FaultSearch(kept, self)
         self.faults = self.independent.faults
-        self.opening_seconds = SEARCH_SECONDS * len(self.faults)
+        self.opening_seconds = costs.SEARCHED_FAULT * len(self.faults)
         self._tries: list[FaultSearch] = []
         self._avoided: list[Fault] = []
         self._is_tallied = False

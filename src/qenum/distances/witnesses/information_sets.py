@@ -14,15 +14,12 @@ from qenum.codes.information_kernel import light_words
 from qenum.codes.sparsify import elimination_seconds, from_planes, random_echelon, to_planes
 from qenum.distances.bounds import Bounds
 from qenum.distances.witnesses.walks import Walks, first_round_seconds
+from qenum.runtime import costs
 from qenum.runtime.compile_choice import setting
 from qenum.runtime.tasks import Resources, Task, run_tasks
 
 # Each row of an echelon form is also added to this many rows before it.
 _REACH = 64
-# Measured, for qubits: each word of a sum that is weighed.
-_SUM_WORD_SECONDS = 1e-9
-# Measured, for qudits, whose rounds run in Python: a pair of rows, and the fixed cost of a round.
-_QUDIT_PAIR_SECONDS, _QUDIT_ROUND_SECONDS = 5e-6, 1e-4
 # A spell is cut into tasks by its length and not by the threads, so a seed gives one result.
 _MAX_ROUNDS, _MAX_TASKS, _TASK_SECONDS = 1e5, 16, 0.002
 # The walks are far quicker, but need the compiler and a set-up, so they join after this long.
@@ -52,10 +49,10 @@ class InformationSets:
         self.spent = 0.0
         checks, dimension = self.problem.checks, self.problem.dimension
         words = checks.columns / 64 + 2
-        weighing = dimension * _REACH * _SUM_WORD_SECONDS * words
+        weighing = dimension * _REACH * costs.WEIGHED_WORD * words
         self._echelon_seconds = elimination_seconds(dimension, checks.columns) + weighing
         if checks.q > 2:
-            self._echelon_seconds = _QUDIT_PAIR_SECONDS * dimension**2 + _QUDIT_ROUND_SECONDS
+            self._echelon_seconds = costs.QUDIT_PAIR * dimension**2 + costs.QUDIT_ROUND
         self.round_seconds = self._echelon_seconds
         if self.round_seconds > _WALKS_FROM_SECONDS and self._can_walk:
             self.round_seconds = min(self.round_seconds, first_round_seconds(self.problem))

@@ -8,23 +8,19 @@ import numpy as np
 from qenum.codes.field import field_of, transposed_bits
 from qenum.codes.linalg import Echelon
 from qenum.distances.witnesses.walk_kernel import MAX_PARTNERS, walk
+from qenum.runtime import costs
 from qenum.search.binary_rows import bits_of, entries, packed, step_seconds
 from qenum.search.columns import Columns
-
-# Measured, for each vector: each of its words in an exchange, and its turn as a candidate.
-_WORD_SECONDS, _CANDIDATE_SECONDS, _CANDIDATE_WORD_SECONDS = 1.5e-10, 2.5e-9, 6e-10
-# Measured: the fixed cost of an exchange and of a form, and each entry of the checks in a form.
-_EXCHANGE_SECONDS, _FORM_SECONDS, _ENTRY_SECONDS = 8e-8, 4e-4, 1e-7
 
 
 def exchange_seconds(count: int, size: int) -> float:
     """The estimated time of an exchange among `count` vectors of `size` words."""
-    return _EXCHANGE_SECONDS + _WORD_SECONDS * count * (size + 1)
+    return costs.WALK_EXCHANGE + costs.WALK_EXCHANGE_WORD * count * (size + 1)
 
 
 def form_seconds(n: int, rank: int, ones: int) -> float:
     """The estimated time to make a `Form` of n columns, from checks with this many ones."""
-    return _FORM_SECONDS + _ENTRY_SECONDS * ones + rank * (rank / 8 + 16) * step_seconds(n)
+    return costs.WALK_FORM + costs.WALK_FORM_ENTRY * ones + rank * (rank / 8 + 16) * step_seconds(n)
 
 
 @dataclass(frozen=True)
@@ -58,9 +54,9 @@ class Form:
     def start_seconds(self, cluster: int, steps: int, exchanges: int) -> float:
         size, count = self.planes.shape
         weighing = (
-            count * (_CANDIDATE_SECONDS + _CANDIDATE_WORD_SECONDS * size) * (1 + self._partners)
+            count * (costs.WALK_CANDIDATE + costs.WALK_CANDIDATE_WORD * size) * (1 + self._partners)
         )
-        growing = _CANDIDATE_SECONDS * len(self.graph[1]) / 2
+        growing = costs.WALK_CANDIDATE * len(self.graph[1]) / 2
         moves = cluster + steps * exchanges
         return growing + moves * exchange_seconds(count, size) + steps * weighing
 

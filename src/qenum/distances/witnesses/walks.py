@@ -14,6 +14,7 @@ from qenum.distances.bounds import Problem
 from qenum.distances.witnesses.subcodes import subcodes
 from qenum.distances.witnesses.walk_form import Folder, Form, exchange_seconds, form_seconds, walked
 from qenum.distances.witnesses.walk_kernel import CHECK_SCORE
+from qenum.runtime import costs
 from qenum.runtime.tasks import Resources, Task, run_tasks
 from qenum.search.columns import Columns, row_of_columns
 
@@ -50,8 +51,6 @@ _MAX_BYTES = 2**27
 # Results are read after a batch, which is this long or this share of the time so far.
 _BATCH_SECONDS, _BATCH_SHARE, _BATCH_TASKS = 0.03, 1 / 4, 16
 _SHORTEST_TASK_SECONDS = 3e-4
-# Measured: drawing a subgroup, and each of its columns.
-_DRAW_SECONDS, _DRAW_COLUMN_SECONDS = 1.5e-4, 2e-7
 
 
 def first_round_seconds(problem: Problem) -> float:
@@ -149,7 +148,7 @@ class Walks:
     def _open(self, draws: Iterator[np.ndarray | None]) -> float:
         """Try to add a subcode, and return the estimated time that this took."""
         folder = self._folder
-        cost = _DRAW_SECONDS + _DRAW_COLUMN_SECONDS * folder.n
+        cost = costs.SUBGROUP_DRAW + costs.SUBGROUP_COLUMN * folder.n
         try:
             labels = next(draws)
         except StopIteration:
