@@ -2,7 +2,6 @@
 
 import io
 import json
-import math
 
 import numpy as np
 import pytest
@@ -24,10 +23,9 @@ from oracles import check_witness, listed_distance
 
 import qenum
 from qenum import checker
-from qenum.distances.certificates import listings, proofs, trees
+from qenum.distances.certificates import proofs
 from qenum.distances.certificates.claims import fault_claim
 from qenum.distances.reductions.reduction import Reduction
-from qenum.error_models import fault_sources
 from qenum.runtime.tasks import Resources
 
 pytestmark = pytest.mark.filterwarnings("error:The certificate")
@@ -43,13 +41,6 @@ def methods(path):
     return [part["proof"]["method"] for part in checker.parse(path.read_bytes())["parts"]]
 
 
-def only(method, monkeypatch):
-    never = listings.Listing(math.inf, {})
-    for other in {"table", "sets"} - {method}:
-        monkeypatch.setattr(listings.Listings, other, lambda *_: never)
-    monkeypatch.setattr(trees, "preparing_seconds", lambda _: 0 if method == "tree" else math.inf)
-
-
 def memory(task, rounds, distance=3):
     return stim.Circuit.generated(
         task, distance=distance, rounds=rounds, after_clifford_depolarization=0.01
@@ -57,8 +48,8 @@ def memory(task, rounds, distance=3):
 
 
 @pytest.mark.parametrize("method", ["table", "sets", "tree"])
-def test_each_method_proves_the_distance_and_no_more(method, path, monkeypatch):
-    only(method, monkeypatch)
+def test_each_method_proves_the_distance_and_no_more(method, path, force):
+    force(proof_method=method, pruning_seconds=0 if method == "tree" else None)
     rng, used = np.random.default_rng(0), set()
     samples = [(five_qudit(q), q) for q in (2, 3)]
     for q in [2, 2, 3] * 8:
@@ -113,8 +104,8 @@ def test_kinds_of_codes(generators, options, distance, expected, path):
     assert methods(path) == expected and path.stat().st_size < 100_000
 
 
-def test_a_dense_code_is_proved_by_information_sets(path, monkeypatch):
-    monkeypatch.setattr(proofs, "_QUICK_SECONDS", 0.01)
+def test_a_dense_code_is_proved_by_information_sets(path, force):
+    force(proof_method="sets")
     generators = random_code(30, 0, np.random.default_rng(5), 1500)
     found = qenum.distance(generators, certificate=path)
     assert qenum.verify(path, generators).value == found.value
@@ -170,8 +161,8 @@ def test_bounds_that_have_not_met_are_certified(path):
     ],
     ids=["surface", "colour", "folded", "gauge"],
 )
-def test_faults(circuit, path, monkeypatch):
-    monkeypatch.setattr(fault_sources, "FEW_FAULTS", 1000)
+def test_faults(circuit, path, force):
+    force(folded_part=0.25)
     found = qenum.fault_distance(circuit, certificate=path)
     assert qenum.verify(path, circuit).value == len(qenum.verify(path).witness) == found.value
     with pytest.raises(qenum.CodeError, match="faults and the source has .* are the same"):
@@ -204,8 +195,8 @@ def test_a_bound_that_rests_on_exclusive_outcomes_is_not_claimed(path):
         qenum.verify(path, circuit)
 
 
-def test_merged_detectors_and_a_part_without_a_solution(monkeypatch):
-    only("tree", monkeypatch)
+def test_merged_detectors_and_a_part_without_a_solution(force):
+    force(proof_method="tree", pruning_seconds=0)
     faults = [((0,), 1), ((0, 1), 0), ((1, 2), 0), ((2,), 0), ((3,), 0), ((4, 5, 6), 2)]
     kept, merged = {d: d for d in range(7)}, {0: 0, 1: 1, 2: 1}
     for merge, lower in ((kept, 4), (merged, 3)):

@@ -51,8 +51,8 @@ def test_the_shards_meet_each_lightest_solution_once(seed):
 
 
 @pytest.mark.parametrize("seed", range(18))
-def test_every_zimmermann_bound_holds_from_the_worst_witness(seed, monkeypatch):
-    monkeypatch.setattr(zimmermann, "task_count", lambda _, units: min(units, 3))
+def test_every_zimmermann_bound_holds_from_the_worst_witness(seed, force):
+    force(tasks=3)
     problem, solutions = random_problem(seed)
     weights = np.count_nonzero(solutions, axis=1)
     heaviest = problem.checks.row_of(enumerate(solutions[weights.argmax()].tolist()))

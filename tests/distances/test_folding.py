@@ -14,10 +14,9 @@ FOLDED = "with the loops folded"
 
 
 @pytest.fixture
-def eager(monkeypatch):
+def eager(force):
     """Fold even where unrolling would be quicker."""
-    monkeypatch.setattr(fault_sources, "FEW_FAULTS", 0)
-    monkeypatch.setattr(fault_sources, "_LARGEST_PART", 0.8)
+    force(folded_part=0.8)
 
 
 def memory(task, d, rounds):

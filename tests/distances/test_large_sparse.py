@@ -11,7 +11,6 @@ import stim
 
 import qenum
 from qenum.codes.sparse import SparseRows
-from qenum.distances import solver as strategy
 
 
 def product_code(first, second, rng):
@@ -49,8 +48,8 @@ def toric():
 
 
 @pytest.fixture
-def never_packed(monkeypatch):
-    monkeypatch.setattr(strategy, "MAX_SPARSIFIED_SITES", 0)
+def never_packed(force, monkeypatch):
+    force(sparsifies=False)
     monkeypatch.setattr(SparseRows, "__iter__", lambda rows: pytest.fail("all rows were packed"))
 
 

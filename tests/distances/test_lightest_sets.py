@@ -11,8 +11,7 @@ from noisy_models import generated, one_basis
 from oracles import corpus_path
 
 import qenum
-from qenum.distances import counting as lightest
-from qenum.distances.exact import listing, pruned
+from qenum.distances.exact import pruned
 from qenum.distances.fault_problem import is_logical
 from qenum.distances.faults import FaultSearch
 from qenum.runtime.errors import CodeError
@@ -42,10 +41,9 @@ def model(seed):
 
 
 @pytest.mark.parametrize("seed", range(150))
-def test_the_sets_are_those_of_a_listing(seed, monkeypatch):
+def test_the_sets_are_those_of_a_listing(seed, force):
     if seed % 2:
-        monkeypatch.setattr(listing, "is_tiny", lambda problem: False)
-        monkeypatch.setattr(lightest, "preparing_seconds", lambda bounds: 0)
+        force(lists_words=False, pruning_seconds=0)
     faults = model(seed)
     try:
         search = FaultSearch(faults)

@@ -9,7 +9,6 @@ import pytest
 import stim
 
 import qenum
-from qenum.distances.exact import listing, pruned
 from qenum.distances.fault_problem import is_logical
 from qenum.distances.faults import FaultSearch
 from qenum.distances.reductions.lifting import Lifts
@@ -81,16 +80,14 @@ def check_against_brute_force(faults, seed):
     return search
 
 
-def test_merged_bounds_against_brute_force(force, monkeypatch):
+def test_merged_bounds_against_brute_force(force):
     force(merge_rounds=True)
     searches = [check_against_brute_force(memory(seed), seed) for seed in range(60)]
     assert sum("merged" in search.proof.method for search in searches if search) >= 10
 
 
-def test_lifted_bounds_against_brute_force(force, monkeypatch):
-    force(merge_rounds=True)
-    monkeypatch.setattr(listing, "is_tiny", lambda _: False)
-    monkeypatch.setattr(pruned, "_DENSEST", 1)
+def test_lifted_bounds_against_brute_force(force):
+    force(merge_rounds=True, lists_words=False, pruning_seconds=0.02)
     searches = [check_against_brute_force(memory(seed), seed) for seed in range(150)]
     lifted = [search for search in searches if search and "lifting" in search.proof.method]
     assert len(lifted) >= 3 and not any(search.proof.reductions for search in lifted)
@@ -145,7 +142,7 @@ def test_a_basis_that_turns_is_found_in_a_shuffled_model(rounds):
     assert search.proof[1].endswith("with rounds merged")
 
 
-def test_a_ring_removes_a_word_that_winds_through_time(force, monkeypatch):
+def test_a_ring_removes_a_word_that_winds_through_time(force):
     """Three faults close once the rounds are merged, but really end a round away."""
     force(merge_rounds=True)
     each_round = [((0, 4), 0), ((1, 5), 0), ((2, 6), 0), ((3, 7), 0)]
@@ -158,9 +155,8 @@ def test_a_ring_removes_a_word_that_winds_through_time(force, monkeypatch):
     assert len(set(ring.merge.values())) == 8 and brute_force(ring.images(faults))[0] == 4
 
 
-def test_a_hard_source_with_loops_is_unrolled_and_merged(force, monkeypatch):
-    monkeypatch.setattr(fault_sources, "FEW_FAULTS", 0)
-    force(unroll_first=True)
+def test_a_hard_source_with_loops_is_unrolled_and_merged(force):
+    force(folded_part=0.25, unroll_first=True)
     circuit = colour_code(7, 40)
     assert isinstance(read_faults(circuit), fault_sources.LongFaults)
     result = qenum.fault_distance(circuit)
@@ -183,14 +179,12 @@ def test_rounds_are_found_despite_an_irregular_one():
     assert sorted(map(len, find_rounds(faults, 1).chains)) == [61] * 7
 
 
-def test_a_model_that_is_too_large_to_search_whole_says_so_or_is_folded(force, monkeypatch):
+def test_a_model_that_is_too_large_to_search_whole_says_so_or_is_folded(force):
     model = long_memory(30, 0)
     expected = brute_force(read_faults(long_memory(1, 0).flattened()[:15]).distinct)[0]
-    force(matrix_entries=100_000)
-    force(merge_rounds=False)
+    force(matrix_entries=100_000, merge_rounds=False)
     flat = qenum.fault_distance(model.flattened())
     assert not flat.exact and flat.method.endswith("too large to search whole")
-    monkeypatch.setattr(fault_sources, "FEW_FAULTS", 0)
-    force(unroll_first=True)
+    force(folded_part=0.25, unroll_first=True)
     folded = qenum.fault_distance(model)
     assert folded.value == expected and folded.method.endswith("with the loops folded")

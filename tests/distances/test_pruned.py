@@ -12,7 +12,6 @@ from qenum.distances.code_distance import CodeSearch
 from qenum.distances.exact import pruned
 from qenum.distances.reductions.twins import Twin
 from qenum.runtime.tasks import Resources
-from qenum.search import pruned as tables
 from qenum.search.closure import every_lightest
 from qenum.search.columns import Columns
 from qenum.search.lemmas import outline
@@ -57,18 +56,16 @@ def search(proof, limit, shards):
 
 
 @pytest.mark.parametrize("seed", range(70))
-def test_every_combination_of_rules(seed, monkeypatch):
+def test_every_combination_of_rules(seed, force, monkeypatch):
     columns, shift, solutions, harmless = cyclic_problem(seed)
     distance = min(map(len, solutions))
     lightest = {word for word in solutions if len(word) == distance}
     monkeypatch.setenv("QENUM_COMPILE", "never" if seed % 5 == 0 else "always")
-    monkeypatch.setattr(tables, "_TURNS_PER_SHARD", seed % 4 * 3 + 0.1)
-    monkeypatch.setattr(tables, "_FEW_SETS", seed % 2 * 1000)
+    force(shard_turns=seed % 4 * 3 + 0.1, dear_caps=seed % 2 == 0)
     light = sorted(harmless, key=len)[:60]
-    monkeypatch.setattr(tables, "_WIDE_CHECKS", 0)
     rules = ([], [shift]), ([], light), (1, 3), ("plain", "sifted", "masked")
     for symmetries, words, shards, kernel in itertools.product(*rules):
-        monkeypatch.setattr(tables, "MOST_COLUMNS", 1024 * (kernel == "masked"))
+        force(pruned_kernel=kernel)
         lemmas = outline(columns, symmetries, words)
         proof = Proof.of(columns, lemmas, kernel == "sifted")
         assert not len(search(proof, distance - 1, shards))

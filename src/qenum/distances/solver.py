@@ -23,6 +23,7 @@ from qenum.distances.reductions.twins import Twin
 from qenum.distances.scheduler import WITNESS_SHARE, Move, Relaxation, Scheduler, Search, Step
 from qenum.distances.witnesses.decoding import Decoder
 from qenum.distances.witnesses.information_sets import InformationSets
+from qenum.runtime.settings import decided, settings
 from qenum.runtime.tasks import OutOfTime, Resources
 
 # All of these are tuning: they decide what runs when, and never what is true.
@@ -55,7 +56,7 @@ def with_light_checks(problem: Problem, resources: Resources) -> Problem:
     given = problem.checks
     if isinstance(given.rows, SparseRows):
         sparse = _lightest_basis(given, given.rows)
-        if given.n <= MAX_SPARSIFIED_SITES:
+        if decided(settings.sparsifies, given.n <= MAX_SPARSIFIED_SITES):
             sparse = sparsify(sparse, resources.stop)
     else:
         sparse = sparsify(problem.basis, resources.stop)
@@ -235,16 +236,16 @@ class Solver(Search):
 
     def _next_method(self, goal: int, available: float) -> Method:
         """The quickest to the goal or, if that is out of reach, to any better bound."""
-        costs = {method: method.seconds_to(goal) for method in self.methods}
-        method = min(costs, key=costs.__getitem__)
-        self.minplus.rival_seconds = min(c for m, c in costs.items() if m is not self.minplus)
+        times = {method: method.seconds_to(goal) for method in self.methods}
+        method = min(times, key=times.__getitem__)
+        self.minplus.rival_seconds = min(c for m, c in times.items() if m is not self.minplus)
         # The cluster search's estimates are guesses until it has run a few cheap levels.
         cluster = self.pruned or self.cluster
-        probe = cluster in costs and cluster.next_limit < goal
-        cheap = min(_PROBE_OF_BEST * costs[method], _PROBE_OF_AVAILABLE * available, _PROBE_SECONDS)
+        probe = cluster in times and cluster.next_limit < goal
+        cheap = min(_PROBE_OF_BEST * times[method], _PROBE_OF_AVAILABLE * available, _PROBE_SECONDS)
         if probe and cluster.next_seconds() < cheap:
             return cluster
-        if costs[method] > _GOAL_OUT_OF_REACH * available:
+        if times[method] > _GOAL_OUT_OF_REACH * available:
             return min(self.methods, key=lambda each: each.seconds_to(self.bounds.lower + 1))
         return method
 

@@ -21,6 +21,7 @@ from qenum.error_models.probes import GAUGE, model_with_gauges
 from qenum.runtime.checkpoint import digest
 from qenum.runtime.errors import CodeError
 from qenum.runtime.sdk_types import is_from
+from qenum.runtime.settings import decided, settings
 
 NO_NOISE = (
     "There is no noise, so there are no faults. Add noise channels of non-zero probability to the "
@@ -55,10 +56,15 @@ class LongFaults:
     unrolled: Callable[[], Faults]
 
 
+def _is_few(size: int) -> bool:
+    return size <= FEW_FAULTS and settings.folded_part is None
+
+
 def worth_folding(model: Block, width: int = 1) -> bool:
-    if not model.loops or model.size <= FEW_FAULTS:
+    if not model.loops or _is_few(model.size):
         return False
-    return Folding(model, width).size <= min(_LARGEST_PART * model.size, MAX_FAULTS)
+    part = decided(settings.folded_part, _LARGEST_PART)
+    return Folding(model, width).size <= min(part * model.size, MAX_FAULTS)
 
 
 def read_faults(source: Any, deadline: float = math.inf) -> Faults | LongFaults:
@@ -108,7 +114,7 @@ def _circuit_faults(circuit: Any, deadline: float) -> Faults | LongFaults:
 
     if plain is not None:
         return LongFaults(plain, None, window, unrolled) if is_long(plain) else unrolled()
-    if size > FEW_FAULTS and instructions.has_long_noisy_loop(circuit):
+    if not _is_few(size) and instructions.has_long_noisy_loop(circuit):
         independent = with_independent_noise(circuit)
         stim_costs.require_time_for_model(independent, size, deadline)
         if is_long(model := read_model(model_with_gauges(independent))):

@@ -32,6 +32,21 @@ class Settings:
     shortcut_stake: float | None = None
     # Those that a contraction takes if it found them, by their names in `Route.shortcuts`.
     shortcuts: tuple[str, ...] | None = None
+    # Whether a distance is found by listing all words.
+    lists_words: bool | None = None
+    # Whether long sparse checks are searched for lighter ones.
+    sparsifies: bool | None = None
+    # The seconds that a pruned search is taken to need before its first step.
+    pruning_seconds: float | None = None
+    # Its kernel: "plain", "sifted" or "masked".
+    pruned_kernel: str | None = None
+    # Whether it takes its caps to be dear, and the subtrees that each of its shards gets.
+    dear_caps: bool | None = None
+    shard_turns: float | None = None
+    # The only one of "table", "sets" and "tree" that a certificate may use.
+    proof_method: str | None = None
+    # The largest part of a source's faults that a fold may keep. Even short loops are then folded.
+    folded_part: float | None = None
     # Whether a fault distance looks for rounds to merge.
     merge_rounds: bool | None = None
     # Whether long loops are unrolled before they are folded, and whether a fold is widened.

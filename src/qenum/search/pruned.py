@@ -11,6 +11,7 @@ import numpy as np
 
 from qenum.runtime import costs
 from qenum.runtime.compile_choice import CompileChoice
+from qenum.runtime.settings import decided, settings
 from qenum.runtime.tasks import Task, saved_as, task_count
 from qenum.search.columns import Columns, Indices
 from qenum.search.lemmas import Lemmas
@@ -144,7 +145,12 @@ class Proof:
         by_column = _by_column(*checks, count)
         degree = int(np.diff(by_column[0]).max())
         charges = np.append(1 << 60, UNIT // np.arange(1, max(degree, TOP_SCORE) + 1))
-        masked = count <= MOST_COLUMNS and degree <= MOST_DEGREE
+        is_wide = len(checks[1]) >= _WIDE_CHECKS * len(columns.checks)
+        fits = count <= MOST_COLUMNS and degree <= MOST_DEGREE
+        kernel = decided(
+            settings.pruned_kernel, "masked" if fits else "sifted" if is_wide else "plain"
+        )
+        masked, sifted = fits and kernel == "masked", sifting and kernel == "sifted"
         if masked:
             # Masks do not tell the high scores apart, so these get the least of their charges.
             charges[TOP_SCORE:] = charges[-1]
@@ -158,8 +164,7 @@ class Proof:
         room = np.maximum(np.where(harmless, sizes // 2 - tied, sizes - 1), 1)
         first = np.where(tied, members[starts[:-1]], count).astype(np.uint32)
         prefixes, active, forbids = zip(*outline.lemmas)
-        dear = len(members) > _FEW_SETS * count
-        sifted = sifting and not masked and len(checks[1]) >= _WIDE_CHECKS * len(columns.checks)
+        dear = decided(settings.dear_caps, len(members) > _FEW_SETS * count)
         return cls(
             _Graph(*checks, *by_column, charges, tags.astype(np.int64), words, sifted),
             _Caps(starts, members, *_by_column(starts, members, count), first, dear),
@@ -210,7 +215,7 @@ class Proof:
 
     def search(self, limit: int, shard: int, shards: int, results: tuple, stop: np.ndarray) -> None:
         """Fill the kernel's `results`. The search ends when its room for solutions is full."""
-        turns = _TURNS_PER_SHARD * shards / len(self.outline.active)
+        turns = decided(settings.shard_turns, _TURNS_PER_SHARD) * shards / len(self.outline.active)
         depth = max(math.ceil(math.log(turns, max(self._degrees[1] / 2, 2))), 0)
         options = shard, shards, depth, max(len(results[0]) // limit, 1)
         tables, state = (self.graph, self.caps, self.outline, options), self._start(limit)

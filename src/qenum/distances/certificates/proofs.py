@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from qenum import checker
 from qenum._version import __version__
 from qenum.distances.certificates.claims import Claim, Json
-from qenum.distances.certificates.listings import Listings
+from qenum.distances.certificates.listings import Listing, Listings
 from qenum.distances.certificates.trees import Trees
 from qenum.runtime import costs
 from qenum.runtime.errors import TooCostlyError
 from qenum.runtime.machine import seconds_text
 from qenum.runtime.messages import marked
+from qenum.runtime.settings import settings
 from qenum.runtime.tasks import OutOfTime, Resources, until_deadline
 
 # The limits on one part: the tokens of its tree, and the checker's estimated time on a listing.
@@ -33,6 +34,10 @@ class Certificate:
     shortfall: str | None
 
 
+def _may_use(method: str) -> bool:
+    return settings.proof_method in (None, method)
+
+
 class _Prover:
     def __init__(self, claim: Claim):
         source = checker.Source(claim.source)
@@ -51,8 +56,8 @@ class _Prover:
             if all(sum(row >= part.tags for row, _ in column) <= 2 for column in part.columns):
                 return {"method": "graph"}
             limit -= limit % 2 and part.only_even
-        best = listings.table(limit)
-        if best.seconds > _QUICK_SECONDS:
+        best = listings.table(limit) if _may_use("table") else Listing(math.inf, {})
+        if best.seconds > _QUICK_SECONDS and _may_use("sets"):
             best = min(best, listings.sets(limit), key=lambda each: each.seconds)
         if best.seconds <= _QUICK_SECONDS:
             return best.proof
@@ -65,7 +70,7 @@ class _Prover:
                 f"Listing its words would take the checker {seconds_text(best.seconds)}, over the "
                 f"limit of {seconds_text(MOST_SECONDS)}."
             )
-        if trees.applies:
+        if _may_use("tree") and trees.applies:
             fitting = (
                 resources.seconds_left / costs.WRITTEN_TOKEN / 2,
                 resources.memory / _TOKEN_BYTES,

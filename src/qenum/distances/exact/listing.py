@@ -10,6 +10,7 @@ import numpy as np
 from qenum.codes import linalg
 from qenum.distances.bounds import Bounds, Problem
 from qenum.enumeration.listing import TINY_LETTERS
+from qenum.runtime.settings import decided, settings
 
 NAME = "listing"
 # Listing ignores the deadline, so the elimination that comes before it must be short too.
@@ -18,7 +19,8 @@ _MAX_SITES = 64
 
 def is_tiny(problem: Problem) -> bool:
     checks = problem.checks
-    return checks.n <= _MAX_SITES and checks.q**problem.dimension * checks.n <= TINY_LETTERS
+    is_few = checks.n <= _MAX_SITES and checks.q**problem.dimension * checks.n <= TINY_LETTERS
+    return decided(settings.lists_words, is_few)
 
 
 def solve_by_listing(bounds: Bounds) -> None:

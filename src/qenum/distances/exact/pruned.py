@@ -21,6 +21,7 @@ from qenum.distances.bounds import Bounds, Method
 from qenum.distances.exact.cluster import KEPT_WORDS
 from qenum.runtime import costs
 from qenum.runtime.errors import Contradiction, TooCostlyError
+from qenum.runtime.settings import settings
 from qenum.runtime.tasks import OutOfTime, Resources, Task, run_tasks
 from qenum.search.closure import every_lightest
 from qenum.search.clusters import tree_seconds
@@ -55,6 +56,8 @@ def preparing_seconds(bounds: Bounds) -> float:
     checks = bounds.problem.checks
     if checks.q != 2 or not checks.rows:
         return math.inf
+    if settings.pruning_seconds is not None:
+        return settings.pruning_seconds
     ones = sum(checks.weights())
     if ones > _DENSEST * checks.n * len(checks.rows):
         return math.inf
