@@ -212,6 +212,19 @@ def test_random_circuits_agree_with_their_unrolling(seed, eager):
         assert result.count is None or flat.count in (None, result.count)
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_reductions_nest_in_any_order(seed, force):
+    circuit = random_circuit(random.Random(seed))
+    flat = outcome(circuit.flattened())
+    force(folded_part=0.8, merge_rounds=True, unroll_first=seed % 2 == 0, lists_words=False)
+    result = outcome(circuit)
+    assert (result and result.value) == (flat and flat.value)
+    if result:
+        check_places(circuit, result)
+        counted = qenum.fault_distance(circuit, count=True, hint=result.witness)
+        assert counted.value == flat.value and flat.count in (None, counted.count)
+
+
 @pytest.mark.parametrize("rounds", [10**9, 10**9 + 1, 10**9 + 2])
 @pytest.mark.parametrize(
     ("task", "d", "expected"),

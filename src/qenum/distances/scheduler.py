@@ -77,7 +77,8 @@ class Search(ABC):
     Attributes:
         sought: The effort that has gone into seeking its witnesses.
         share: Its share of the time of a step, for that.
-        opening_seconds: What it takes to start seeking. A smaller share is left unused.
+        opening_seconds: What it takes to set up a search among its faults. Ahead of a step, a
+            smaller share is left unused.
     """
 
     sought, share, opening_seconds = 0.0, MINOR_SHARE, 0.0
@@ -199,16 +200,26 @@ class Scheduler:
         for search in path:
             due = min(search.share * step.seconds, WITNESS_SHARE * available)
             is_due = max(search.sought, search.opening_seconds) < due
-            if is_due and self._seek(search, min(due, _spell(search)), due, step.seconds):
+            if is_due and self._seek(search, min(due, _spell(search)), due, step.seconds, due):
                 return
         self.effort += step.seconds
         step.run()
 
-    def _seek(self, search: Search, spell: float, available: float, at_stake: float) -> bool:
-        """Advance a restriction, or else run the heuristics for a spell. False without either."""
+    def _seek(
+        self,
+        search: Search,
+        spell: float,
+        available: float,
+        at_stake: float,
+        opening: float = NEVER,
+    ) -> bool:
+        """Advance a restriction, or else run the heuristics for a spell. False without either.
+
+        A restriction that takes longer than `opening` to set up is passed over.
+        """
         before = self.effort
         waiting = (each for each in search.restrictions() if self._is_open(each, search.upper))
-        if restriction := next(waiting, None):
+        if restriction := next((r for r in waiting if r.opening_seconds <= opening), None):
             self._advance(restriction, search.upper, available, ())
             restriction.collect()
         elif seconds := search.seek(spell, at_stake, self):

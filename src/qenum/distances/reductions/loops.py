@@ -89,7 +89,6 @@ class LoopSearch(FaultBounds):
     def __init__(self, source: LongFaults):
         super().__init__()
         self.source, self._stages = source, [_Stage(source, 1)]
-        self.opening_seconds = costs.SEARCHED_FAULT * len(self._stages[0].window.distinct)
         self._unrolled: tuple[ExclusiveSearch, Faults] | None = None
         self._obstacle: str | None = None
         self.collect()
