@@ -48,6 +48,7 @@ class ExclusiveSearch(FaultBounds):
         self._tries: list[FaultSearch] = []
         self._avoided: list[Fault] = []
         self._is_tallied = False
+        self._clusters: ChannelClusters | None = None
         self.offer(self.independent.witness)
         if not self.witness:
             self._guess_from(self.faults)
@@ -64,13 +65,14 @@ class ExclusiveSearch(FaultBounds):
         yield Relaxation([self.independent])
         if not self.homes:
             return
-        if self.independent.exact:
-            yield Step(partial(self.tally, scheduler))
+        yield Step(partial(self._tally_independent, scheduler))
         yield Step(partial(self.guess, scheduler.seed))
         # Each restriction is about as hard as the relaxation was.
         worth = self.sought + _RETRIES * (self.opening_seconds + scheduler.effort - before)
         yield Witnesses(lambda _: worth)
-        clusters = ChannelClusters(self.faults, self.homes, scheduler.resources.memory)
+        clusters = self._clusters = ChannelClusters(
+            self.faults, self.homes, scheduler.resources.memory
+        )
         # The weights below the lower bound are cheap, and show how fast the tree grows.
         while clusters.fits:
             yield Step(partial(self._search, clusters, scheduler.resources), clusters.next_seconds)
@@ -107,6 +109,17 @@ class ExclusiveSearch(FaultBounds):
             yield search
 
     def tally(self, scheduler: Scheduler) -> None:
+        self._tally_independent(scheduler)
+        # A search that stopped one weight short of the witnesses can list them.
+        clusters = self._clusters
+        if (
+            clusters
+            and clusters.next_weight == self.upper
+            and clusters.next_seconds < self.counting
+        ):
+            self._search(clusters, scheduler.resources)
+
+    def _tally_independent(self, scheduler: Scheduler) -> None:
         if self._is_tallied or not self.independent.exact:
             return
         self._is_tallied, self.independent.counting = True, self.counting
