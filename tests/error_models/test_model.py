@@ -1,5 +1,6 @@
 """One `ErrorModel` for every fault verb, whatever it was made from."""
 
+import copy
 import pickle
 
 import numpy as np
@@ -20,7 +21,7 @@ def rebuilt(model):
 
 @pytest.mark.parametrize("form", [lambda model: model, rebuilt, lambda model: model.to_stim()])
 def test_every_fault_verb_takes_the_model_of_a_circuit(form, tmp_path):
-    circuit = generated(3, "repetition_code:memory", 0.01)
+    circuit = generated(3, "repetition_code:memory", 0.0123456789)
     model = form(pickle.loads(pickle.dumps(qenum.as_error_model(circuit))))
     true = true_rate(joint(sites_of(circuit.detector_error_model())), False)
     assert qenum.error_rate(model).value == pytest.approx(true, rel=1e-9)
@@ -102,3 +103,9 @@ def test_options_read_the_code_and_never_a_circuit():
     assert qenum.error_rate(tableau, 0.1, k=1).value == pytest.approx(qenum.error_rate(FIVE, 0.1))
     with pytest.raises(qenum.CodeError, match="tick="):
         qenum.error_rate(generated(3), tick=1)
+
+
+def test_a_model_and_its_rate_survive_copies():
+    rate = qenum.error_rate(model := qenum.as_error_model(generated(3, "repetition_code:memory")))
+    assert pickle.loads(pickle.dumps(rate)) == qenum.error_rate(copy.deepcopy(model)) == rate
+    assert qenum.error_rate(copy.copy(model)) == rate

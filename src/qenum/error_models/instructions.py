@@ -153,3 +153,24 @@ def is_plain(circuit: Any) -> bool:
 def is_closed(outcomes: tuple[int, ...]) -> bool:
     """Whether any two of these outcomes together make a third."""
     return all(a == b or a ^ b in outcomes for a in outcomes for b in outcomes)
+
+
+@dataclass(frozen=True)
+class Unrounded:
+    """Unpickles as the circuit. stim's own pickle keeps only six digits of a probability."""
+
+    circuit: Any
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self.circuit), ("\n".join(_unrounded_lines(self.circuit)),)
+
+
+def _unrounded_lines(circuit: Any) -> Iterator[str]:
+    for each in circuit:
+        if each.name == "REPEAT":
+            yield from (f"REPEAT {each.repeat_count} {{", *_unrounded_lines(each.body_copy()), "}")
+        elif arguments := each.gate_args_copy():
+            head, _, tail = str(each).rpartition("(")
+            yield f"{head}({','.join(map(repr, arguments))}){tail.partition(')')[2]}"
+        else:
+            yield str(each)

@@ -111,6 +111,14 @@ class ErrorModel:
             raise CodeError(fault_sources.NO_NOISE)
         return self
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """The places of channels cannot be pickled, so they are found again."""
+        source = instructions.Unrounded(self._source) if self._is_circuit else self._source
+        return ErrorModel, (source, self.read_as, self.notes, self._code, self._given)
+
+    def __copy__(self) -> "ErrorModel":
+        return self
+
     def __repr__(self) -> str:
         sizes = counted(self.num_detectors, "detector"), counted(self.num_observables, "observable")
         return f"<qenum.ErrorModel: {', '.join(sizes)}>"

@@ -91,7 +91,7 @@ def test_a_heading_that_says_more_than_its_name_is_refused(run, head, unit):
 
 def test_coordinates_do_not_stand_in_for_columns_with_units(run):
     head = "x,y,z,px (ppm),py (ppm),pz (ppm)"
-    assert "name alone" in run(table(head, "0,0.5,0,{x},{y},{z}"))
+    assert "plain probabilities" in run(table(head, "0,0.5,0,{x},{y},{z}"))
 
 
 def test_the_corpus_s_table(run):
