@@ -255,9 +255,13 @@ def release_table(title, options):
         seconds, answer, memory = min(runs[:: len(sources)])
         released = min(runs[1::2])[:2] if options.release else None
         cell = peer_cell(released, {"seconds": seconds, "answer": answer}, digits=1)
-        rows.append((name, duration(seconds), f"{memory / 1e9:.2f} GB", cell))
+        rows.append(
+            (name, duration(seconds), f"{memory / 1e9:.2f} GB", *([cell] if released else []))
+        )
         print(*rows[-1], sep=" | ", file=sys.stderr)
-    return table(["job", "qenum", "peak memory", "release 0.1"], rows)
+    return table(
+        ["job", "qenum", "peak memory", *(["release 0.1"] if options.release else [])], rows
+    )
 
 
 def rates_table(*_):
@@ -290,10 +294,11 @@ def hardware_list(*_):
 
 
 def write_section(title, lines):
-    """Replace what stands under this heading, up to the next blank line after it."""
+    """Replace what stands under this heading, if the page has it, up to the next blank line."""
     page = DOCS / "performance.md"
     before, heading, after = page.read_text().partition(f"### {title}\n\n")
-    page.write_text(before + heading + "\n".join(lines) + "\n\n" + after.partition("\n\n")[2])
+    if heading:
+        page.write_text(before + heading + "\n".join(lines) + "\n\n" + after.partition("\n\n")[2])
 
 
 def main():
