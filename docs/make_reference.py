@@ -17,13 +17,16 @@ from qenum.api.keywords import ReadingOptions
 
 PAGE = Path(__file__).with_name("reference.md")
 READING = list(ReadingOptions.__annotations__)
+RUNNING = "seed", "threads", "memory_limit", "progress", "executor", "checkpoint"
 HEAD = """\
 # API reference
 
 This page is made from the docstrings by `python docs/make_reference.py`. `help` shows the same
 text with its examples. In a signature, `<reading>` stands for the keywords of `as_code`:
 {}.
-A misspelt keyword is a `TypeError`.
+A misspelt keyword is a `TypeError`. Unless an entry says otherwise, these mean the same everywhere:
+
+{}
 """
 
 
@@ -82,7 +85,7 @@ def _signature(name: str, function: object, is_property: bool = False) -> str:
     return f"{name}({arguments})" + f" -> {result}" * (node.name != "__init__")
 
 
-def _blocks(value: object) -> Iterator[str]:
+def _blocks(value: object, whole: bool = False) -> Iterator[str]:
     """The paragraphs of a docstring as Markdown, up to its example."""
     text = re.split(r"\n+Examples?:\n", inspect.getdoc(value) or "")[0]
     for block in _escaped(text).split("\n\n"):
@@ -93,15 +96,20 @@ def _blocks(value: object) -> Iterator[str]:
             lead = "Raises " * (title == "Raises")
             named = ((name.replace("\\", ""), said) for name, _, said in pairs)
             rows = [f"- {lead}`{name}`: {said}" for name, said in named]
-            # The reading options are described once on this page.
-            if title == "Args" and value is not qenum.as_code:
-                shared = "\n".join(_blocks(qenum.as_code)).splitlines()
+            # The shared options are described once on this page.
+            if title == "Args" and value is not qenum.as_code and not whole:
+                shared = "\n".join(_blocks(qenum.as_code)).splitlines() + _running_rows()
                 rows = [row for row in rows if row not in shared]
             yield "\n".join(rows)
         elif title == "Returns":
             yield f"- Returns: {' '.join(body.split())}"
         else:
             yield " ".join(block.split())
+
+
+def _running_rows() -> list[str]:
+    rows = "\n".join(_blocks(qenum.analyze, whole=True)).splitlines()
+    return [row for row in rows if row.startswith(tuple(f"- `{name}`" for name in RUNNING))]
 
 
 def _escaped(text: str) -> str:
@@ -147,7 +155,7 @@ def page() -> str:
         section = module or ("Classes" if inspect.isclass(value) else "Functions")
         sections[section].append(_joined(_entry(name, value)))
     sections["Types"] = [_joined(_types())]
-    head = HEAD.format(", ".join(f"`{name}`" for name in READING))
+    head = HEAD.format(", ".join(f"`{name}`" for name in READING), "\n".join(_running_rows()))
     parts = (f"## {title}\n\n" + "\n\n".join(entries) for title, entries in sections.items())
     return head + "\n" + "\n\n".join(parts) + "\n"
 
