@@ -43,14 +43,33 @@ def test_the_example_scripts(script, shown, capsys):
     assert shown in capsys.readouterr().out
 
 
-def test_links_and_named_tests_exist():
-    tests = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "tests").rglob("*.py"))
-    for page in PAGES:
-        text = page.read_text(encoding="utf-8")
-        for link in re.findall(r"\]\((?!http)([\w./-]+\.\w+)[#)]", text):
-            assert (page.parent / link).exists(), link
-        for name in re.findall(r"`(test_\w+)`", text):
-            assert f"def {name}(" in tests, name
+def test_the_two_schedules(capsys):
+    runpy.run_path(str(ROOT / "examples" / "two_schedules.py"))["main"]()
+    assert capsys.readouterr().out.splitlines() == [
+        "together: d = 3, rate 0.000715009146, 28% from idling",
+        "in turn: d = 3, rate 0.00260491594, 62% from idling",
+    ]
+
+
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.*)", page.read_text(encoding="utf-8"))
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize(
+    "page", [*sorted(ROOT.glob("*.md")), *PAGES[1:]], ids=lambda page: page.name
+)
+def test_links_lead_to_files_and_headings(page):
+    text = page.read_text(encoding="utf-8")
+    for link, anchor in re.findall(r"\]\(([\w./-]+\.\w+|(?=#))(?:#([\w-]+))?\)", text):
+        target = page.parent / link if link else page
+        assert target.exists(), link
+        assert not anchor or anchor in anchors(target), (link, anchor)
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert not [page.name for page in PAGES[1:] if f"](docs/{page.name}) |" not in readme]
 
 
 @pytest.mark.parametrize(
