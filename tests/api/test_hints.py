@@ -77,7 +77,7 @@ def test_faults_as_stim_and_qenum_return_them():
     for hint in (witness, list(witness), CIRCUIT.shortest_graphlike_error()):
         assert qenum.fault_distance(model, hint=hint, time_limit=0).upper == 3
     for hint, cause in [
-        (witness[:2], "together trip D"),
+        (witness[:2], "together flip D"),
         (witness + witness, "flip no observable"),
         (stim.DetectorErrorModel("error(1) L0"), "no single fault of the source flips just L0"),
     ]:

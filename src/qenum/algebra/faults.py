@@ -39,7 +39,7 @@ class FaultEnumerators(Enumerators):
     def plot(self, ax: "matplotlib.axes.Axes | None" = None) -> "matplotlib.axes.Axes":
         """Draw the trivial and the logical sets on a log scale. Returns the axes."""
         lightest = self.lightest() if self.ok else None
-        sides = {"A, harmless sets": self.A, "B - A, logical sets": self.B - self.A}
+        sides = {"A, trivial sets": self.A, "B - A, logical sets": self.B - self.A}
         return plot_enumerators(sides, lightest and lightest[0], ax)
 
 

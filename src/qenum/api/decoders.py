@@ -183,7 +183,7 @@ class Decoder:
                 shot = int(np.flatnonzero(np.isin(places, void))[0])
                 raise CodeError(
                     f"The detection events{f' of shot {shot}' * (len(rows) > 1)} cannot occur: no "
-                    "errors of this model trip just those detectors. Check that the shots come "
+                    "errors of this model flip just those detectors. Check that the shots come "
                     "from the same circuit, with the same kinds of noise."
                 )
             found.append(result(decoded))

@@ -113,7 +113,7 @@ def _of_code(source: Any, noise: Any, reading: Reading) -> ErrorModel:
     elif np.ndim(noise):
         text = f"{first} on each qubit"
     else:
-        text = f"a depolarising error with the chance {float(noise):g} on each qubit"
+        text = f"a depolarising error of probability {float(noise):g} on each qubit"
     read_as = f"The {sizes_text(code)} code under {text}, with perfect measurements."
     if code.origin:
         read_as = f"{marked(code.origin.sentence)} {read_as}"

@@ -63,7 +63,7 @@ def fault_enumerators(
         if len(faults) > MAX_QUBITS:
             raise TooCostlyError(
                 f"There are {len(faults):,} faults, over the limit of {MAX_QUBITS:,} for "
-                "enumerators. ‹qenum.fault_distance› counts the lightest logical sets alone."
+                "enumerators. ‹qenum.fault_distance› counts those of the least weight."
             )
         top = limit if limit is not None and limit < len(faults) else None
         problem, query = problem_of(faults), Query(hamming_weighting(2, len(faults)), (), top, 0)

@@ -169,7 +169,7 @@ def why_no_witness(witness: list[Fault], faults: Faults) -> str | None:
             return f"no single fault of the source flips just {effect}"
         tripped, observables = tripped ^ set(fault[0]), observables ^ fault[1]
     if tripped:
-        return f"its faults together trip D{min(tripped)}"
+        return f"its faults together flip D{min(tripped)}"
     if not observables:
         return "its faults together flip no observable"
     if match(witness, faults.homes)[1]:

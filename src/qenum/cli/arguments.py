@@ -78,10 +78,10 @@ def make_parser() -> argparse.ArgumentParser:
     add = parser.add_argument_group("faults and error rates").add_argument
     add("--observables", metavar="FILE", help="the observables of the faults whose checks are FILE")
     add("--priors", metavar="PRIORS", help="of those faults: one probability, or a file of them")
-    add("--count", **switch, help="with a fault distance, count the lightest sets at any cost")
-    add("--fault-enumerators", **switch, help="count the harmless and logical sets of faults")
+    add("--count", **switch, help="with a fault distance, count the witnesses at any cost")
+    add("--fault-enumerators", **switch, help="count the trivial and logical sets of faults")
     add("--error-rate", **switch, help="give the logical error rate of the optimal decoder")
-    add("--postselect", **switch, help="give the rate among the shots that trip no detector")
+    add("--postselect", **switch, help="give the rate among the shots that flip no detector")
     add(
         "--noise",
         metavar="NOISE",

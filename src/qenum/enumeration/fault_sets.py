@@ -103,6 +103,6 @@ def _too_costly(query: Query, faults: int, width: int, seconds: float) -> TooCos
         )
     return TooCostlyError(
         f"Counting {subject} of these {faults:,} faults {cost}: the trellis has the width "
-        f"{width}. {mend}. ‹qenum.fault_distance› counts the lightest logical sets alone.",
+        f"{width}. {mend}. ‹qenum.fault_distance› counts those of the least weight.",
         seconds,
     )

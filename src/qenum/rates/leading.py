@@ -149,7 +149,7 @@ class Lightest:
     def _require_few(self, count: int, resources: Resources) -> None:
         if count > MOST_HALVES:
             raise TooCostlyError(
-                f"The lightest logical sets have more halves than the limit of {MOST_HALVES:,}."
+                f"The minimum-weight logicals have more halves than the limit of {MOST_HALVES:,}."
             )
         if count * halves.SECONDS_PER_HALF > resources.seconds_left:
             raise OutOfTime

@@ -50,7 +50,7 @@ def postselected_rates(trellis: ClassTrellis, resources: Resources) -> Postselec
     harmless, wrong, log = float(values[0]), float(values[1:].sum()), log + common
     if not harmless + wrong:
         raise CodeError(
-            "Every shot trips a detector under this noise, so post-selection keeps none. Look for "
+            "Every shot flips a detector under this noise, so post-selection keeps none. Look for "
             "a channel of probability 1."
         )
     log_kept = log + exponent * math.log(2) + math.log(harmless + wrong)

@@ -92,5 +92,5 @@ def _table(counts: Enumerators) -> Table:
         for weight, (a, b) in enumerate(shown)
     ]
     more = f"and so on up to weight {len(pairs) - 1}, which ‹to_json()|--json› gives in full"
-    header = "weight", "A, harmless", "B, undetected", "B - A, logical"
+    header = "weight", "A, trivial", "B, undetectable", "B - A, logical"
     return Table(header, lines, more if len(shown) < len(pairs) else "")
