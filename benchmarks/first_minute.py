@@ -99,6 +99,10 @@ OVER_THE_LIMIT = {
         5,
         lambda: _call(qenum.analyze, qenum.css(*toric_checks(100, True))),
     ),
+    "the same on 49,928 qubits": (
+        5,
+        lambda: _call(qenum.analyze, qenum.css(*toric_checks(158, True))),
+    ),
     "`distance`, dense [[600,60]]": (5, lambda: _call(qenum.distance, _dense_code(600, 60))),
     "`distance`, classical code of length 49,000": (
         5,

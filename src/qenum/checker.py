@@ -19,7 +19,7 @@ import math
 import sys
 import zlib
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cache, cached_property
 from typing import Any
 
@@ -62,14 +62,18 @@ def ones(count: int, step: int) -> int:
 
 
 class Field:
-    """Vectors modulo q. In a packed one each digit takes `bits` bits, the first place lowest."""
+    """Vectors modulo q. In a packed one each digit takes `bits` bits, the first place lowest.
 
-    def __init__(self, q: int):
+    `pause` is called between steps. A caller with a time limit gives one that raises.
+    """
+
+    def __init__(self, q: int, pause: Callable[[], None] = lambda: None):
         need(all(q % factor for factor in range(2, q)), "q is not prime")
-        self.q, self.bits = q, 1 if q == 2 else 64
+        self.q, self.bits, self.pause = q, 1 if q == 2 else 64, pause
 
     def read(self, entries: list[Any], size: int) -> Sparse:
         """Each entry is [place, digit], or a place whose digit is 1."""
+        self.pause()
         pairs = [entry if type(entry) is list else [entry, 1] for entry in entries]
         places, digits = [place for place, _ in pairs], [digit for _, digit in pairs]
         need(len(set(numbers(places, size))) == len(places), "a vector names a place twice")
@@ -77,6 +81,7 @@ class Field:
 
     def combine(self, factors: Iterable[tuple[int, int]], vectors: Any) -> Sparse:
         """The sum of factor * vectors[index], over the pairs (index, factor)."""
+        self.pause()
         sums: dict[int, int] = {}
         for index, factor in factors:
             for place, digit in vectors[index]:
@@ -107,6 +112,7 @@ class Span:
     def reduce(self, vector: int) -> int:
         """The vector less some of the basis. That is zero just if it lies in the span."""
         field = self.field
+        field.pause()
         while (last := (vector.bit_length() - 1) // field.bits) in self.basis:
             vector = field.add(vector, self.basis[last], field.q - (vector >> last * field.bits))
         return vector
@@ -123,16 +129,17 @@ class Span:
 class Source:
     """What is certified. `effects` has each place's checks, and its tag j under the key -1 - j."""
 
-    def __init__(self, data: Any):
+    def __init__(self, data: Any, pause: Callable[[], None] = lambda: None):
         self.kind = data["kind"]
         need(self.kind in ("faults", "classical", "quantum"), "the kind of source is unknown")
         own = ["faults"] if self.kind == "faults" else ["q", "n", "generators", "checks", "tags"]
         need(set(data) <= {"kind", *own}, "the source lists more than is checked")
-        self.field = Field(2 if self.kind == "faults" else numbers([data["q"]], 1024, 2)[0])
+        self.field = Field(2 if self.kind == "faults" else numbers([data["q"]], 1024, 2)[0], pause)
         self.arity = 2 if self.kind == "quantum" else 1
         self.effects: list[Sparse] = []
         if self.kind == "faults":
             for detectors, observables in data["faults"]:
+                pause()
                 keys = [*numbers(detectors), *(~j for j in numbers(observables, 2**20))]
                 need(len(set(keys)) == len(keys), "a fault names a detector or observable twice")
                 self.effects.append(tuple((key, 1) for key in keys))
@@ -177,6 +184,7 @@ class Source:
         """Each place's product with each row. For qudits it is symplectic, with X before Z."""
         found: list[list[tuple[int, int]]] = [[] for _ in range(size)]
         for key, row in rows:
+            self.field.pause()
             for place, digit in row:
                 signed = self.field.q - digit if place % self.arity else digit
                 found[place ^ (self.arity - 1)].append((key, signed))

@@ -14,6 +14,7 @@ from qenum.cli import main, reports
 from qenum.codes.code import Code
 from qenum.distances import code_distance
 from qenum.distances.witnesses.decoding import decode
+from qenum.runtime.deadline import check_time
 from qenum.runtime.tasks import Task, run_tasks
 
 CIRCUIT = stim.Circuit.generated(
@@ -22,8 +23,8 @@ CIRCUIT = stim.Circuit.generated(
 
 
 def forever(*_, **__):
-    for _ in itertools.count():
-        pass
+    while True:
+        check_time()
 
 
 @pytest.fixture
@@ -54,13 +55,11 @@ def test_tasks_that_outlast_their_estimate_are_stopped(monkeypatch, no_grace):
             pass
 
     def run_plan(plan, _):
-        return list(run_tasks([Task(until_stopped, None, (), seconds)], plan.resources))
+        return list(run_tasks([Task(until_stopped, None, (), 1)], plan.resources))
 
     monkeypatch.setattr(enumerating, "run_plan", run_plan)
-    # The first runs in the caller's thread, and the second in a pool.
-    for seconds in 0, 1:  # noqa: B007
-        with pytest.raises(qenum.TooCostlyError, match="The job did not finish"):
-            qenum.enumerators(["XXXX", "ZZZZ"], time_limit=0.05)
+    with pytest.raises(qenum.TooCostlyError, match="The job did not finish"):
+        qenum.enumerators(["XXXX", "ZZZZ"], time_limit=0.05)
 
 
 def test_the_command_counts_the_reading_of_its_file(tmp_path, monkeypatch, capsys, no_grace):

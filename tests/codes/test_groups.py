@@ -10,8 +10,6 @@ from qenum.codes.field import field_of
 from qenum.codes.group import Group
 from qenum.codes.sparsify import sparsify
 
-RUNNING = np.zeros(1, np.int64)
-
 
 @pytest.mark.parametrize("seed", range(20))
 def test_a_short_kernel_is_a_basis_with_distinct_ends(seed):
@@ -73,8 +71,8 @@ def test_a_disguise_comes_off(generators):
     group = qenum.as_code(disguise(generators, np.random.default_rng(0))).stabilizer
     light = sparsify(group)
     assert max(map(light.weight, light.rows)) == 6 and light.canonical() == group.canonical()
-    assert not group.splits() and into_frame(group, find_css_frame(group, RUNNING)).splits()
+    assert not group.splits() and into_frame(group, find_css_frame(group)).splits()
 
 
 def test_the_five_qubit_code_is_css_in_no_frame():
-    assert find_css_frame(qenum.as_code(FIVE).stabilizer, RUNNING) is None
+    assert find_css_frame(qenum.as_code(FIVE).stabilizer) is None

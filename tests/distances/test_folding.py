@@ -6,7 +6,7 @@ import pytest
 import stim
 
 import qenum
-from qenum.error_models import fault_sources, model_text, pieces, stim_costs
+from qenum.error_models import fault_sources, model_text, stim_costs
 from qenum.error_models.folding import Fold, Folding
 from qenum.runtime.checkpoint import Checkpoint, digest
 
@@ -339,8 +339,6 @@ def test_work_in_pieces_gives_what_one_call_does(monkeypatch):
     model = memory("color_code:memory_xyz", 3, 12).detector_error_model()
     whole = fault_sources.read_faults(model).distinct
     monkeypatch.setattr(model_text, "_PIECE", 7)
-    monkeypatch.setattr(pieces, "_PIECE", 7)
-    monkeypatch.setattr(fault_sources, "_DIGEST_PIECE", 7)
     faults = fault_sources.read_faults(model)
     assert faults.distinct == whole == list(dict.fromkeys(effects(model)))
     assert fault_sources.fingerprint(faults) == digest(str(sorted(whole)))

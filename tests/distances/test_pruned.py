@@ -11,7 +11,7 @@ import qenum
 from qenum.distances.code_distance import CodeSearch
 from qenum.distances.exact import pruned
 from qenum.distances.reductions.twins import Twin
-from qenum.runtime.tasks import Resources
+from qenum.runtime.tasks import Resources, new_flag
 from qenum.search.closure import every_lightest
 from qenum.search.columns import Columns
 from qenum.search.lemmas import outline
@@ -50,7 +50,7 @@ def cyclic_problem(seed):
 
 def search(proof, limit, shards):
     tasks = proof.tasks(limit, shards * 1.001e-3, 5000)
-    results = [task.function(task.shared, *task.arguments, RESOURCES.stop) for task in tasks]
+    results = [task.function(task.shared, *task.arguments, new_flag()) for task in tasks]
     assert all(result[FINISHED] or result[FOUND] for result in results)
     return np.sort(np.concatenate([r[OUTCOME_FIELDS:] for r in results]).reshape(-1, limit))
 
@@ -91,7 +91,7 @@ def test_masks_walk_the_same_tree(seed):
     assert proof.masked
     for task in proof.tasks(5 if degree == 3 else 3, 2.001e-3, 10**5):
         forms = proof, replace(proof, masked=False)
-        masked, plain = (task.function(form, *task.arguments, RESOURCES.stop) for form in forms)
+        masked, plain = (task.function(form, *task.arguments, new_flag()) for form in forms)
         masked[TOKENS] = plain[TOKENS]
         assert masked[FINISHED] and masked.tolist() == plain.tolist()
 

@@ -12,7 +12,7 @@ from qenum.distances.classical_distance import search_for
 from qenum.distances.exact import cluster
 from qenum.distances.exact.cluster import ClusterSearch
 from qenum.distances.reductions.twins import Twin
-from qenum.runtime.tasks import Resources
+from qenum.runtime.tasks import Resources, new_flag
 from qenum.search import local_maps
 from qenum.search.clusters import CheckGraph
 from qenum.search.effort import Effort
@@ -189,9 +189,7 @@ def test_both_forms_of_the_kernel_share_out_the_same_tree(monkeypatch):
     results = []
     for setting in ("never", "always"):
         monkeypatch.setenv("QENUM_COMPILE", setting)
-        results.append(
-            [task.function(task.shared, *task.arguments, RESOURCES.stop) for task in tasks]
-        )
+        results.append([task.function(task.shared, *task.arguments, new_flag()) for task in tasks])
     assert len(tasks) == 6
     np.testing.assert_equal(*results)
 

@@ -13,7 +13,7 @@ from qenum.distances.witnesses.information_sets import InformationSets
 from qenum.distances.witnesses.subcodes import subcodes
 from qenum.distances.witnesses.walk_form import Folder, walked
 from qenum.distances.witnesses.walks import Walks
-from qenum.runtime.tasks import Resources
+from qenum.runtime.tasks import Resources, new_flag
 from qenum.search.columns import Columns
 from qenum.search.symmetry import automorphisms
 
@@ -46,10 +46,10 @@ def test_a_walk_finds_the_lightest_solution_of_a_small_subcode():
         assert (form is None) == (not solutions)
         if solutions:
             home, plan = np.arange(len(form.names)), (40, form.rank // 2, 9, 2, 64, 0, 0)
-            found = walked(form, home, plan, 1, n, RESOURCES.stop)
+            found = walked(form, home, plan, 1, n, new_flag())
             word = tuple(np.flatnonzero(np.isin(form.labels, found)).tolist())
             assert word in solutions and len(word) == min(map(len, solutions))
-            assert not len(walked(form, home, plan, 1, len(word) - 1, RESOURCES.stop))
+            assert not len(walked(form, home, plan, 1, len(word) - 1, new_flag()))
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -13,7 +13,7 @@ from qenum.enumeration.route import run_routes
 from qenum.enumeration.staircase import Staircase
 from qenum.enumeration.sums import CosetSum
 from qenum.enumeration.unknowns import Unknowns
-from qenum.runtime.tasks import Resources
+from qenum.runtime.tasks import Resources, new_flag
 from qenum.trellis.chain import Chain
 
 RESOURCES = Resources.of(1, progress=False)
@@ -68,7 +68,7 @@ def test_the_bounds_hold_also_from_one_slice(n):
         for chain in whole, whole.narrowed(whole.width // 2):
             route = Staircase(Unknowns(sum_of(code)), chain, RESOURCES)
             for index, task in enumerate(route.tasks()):
-                route.absorb(index, task.function(task.shared, *task.arguments, RESOURCES.stop))
+                route.absorb(index, task.function(task.shared, *task.arguments, new_flag()))
             bounds = size_bounds.bounds_in_bits(route.coset, route._points, route._logs.ravel())
             for counts, bits in zip((result.A, result.B), bounds):
                 assert all(count < 2**own for count, own in zip(counts, bits))

@@ -25,7 +25,7 @@ from qenum.enumeration.listing import Listing
 from qenum.enumeration.route import run_routes
 from qenum.enumeration.series import Series
 from qenum.enumeration.sums import CosetSum
-from qenum.runtime.tasks import Resources
+from qenum.runtime.tasks import Resources, new_flag
 from qenum.search import array_search
 from qenum.search.clusters import CheckGraph
 from qenum.trellis.beam_kernel import grow_order
@@ -95,9 +95,7 @@ def test_each_shard_of_a_cluster_search_is_the_same_tree(seed, both, monkeypatch
     limit = 6 if seed in large else 4 - (code.q == 5)
     for keys, options in (None, (0, 1, 0, 50)), (ones, (0, 2, limit + 1, 0)):
         tasks = CheckGraph.of(problem.checks, problem.tags, keys).shard_tasks(limit, 3e-3, *options)
-        found = both(
-            lambda t=tasks: [s.function(s.shared, *s.arguments, RESOURCES.stop) for s in t]
-        )
+        found = both(lambda t=tasks: [s.function(s.shared, *s.arguments, new_flag()) for s in t])
         assert len(found) == 3 and all(shard[0] > 0 for shard in found)
 
 
@@ -138,7 +136,7 @@ def test_sparse_generators_and_the_beam_search(both):
     sparse = group.spanned_by(both(lambda: sparsify(group).rows))
     shared = _column_words(sparse), affinity_of(sparse), np.array([3]), np.linspace(0, 1, group.n)
     taste = np.array([0.6, 1, 0.02, 0.5, 12])
-    order, widths = both(lambda: grow_order(*shared, 4, taste, 5, RESOURCES.stop))
+    order, widths = both(lambda: grow_order(*shared, 4, taste, 5, new_flag()))
     assert Chain.of(group, order.tolist()).widths[1:].tolist() == widths.tolist()
 
 

@@ -11,6 +11,7 @@ from qenum.codes.field import Field, prime_field
 from qenum.codes.group import Group
 from qenum.codes.sparse import held
 from qenum.codes.triangular import Support
+from qenum.runtime.deadline import check_time
 from qenum.runtime.errors import CodeError, Reason
 
 # An array is read in blocks of rows with about this many entries, so that no one step is long.
@@ -56,6 +57,7 @@ def _checked(values: np.ndarray, q: int, name: str) -> np.ndarray:
         )
     digits = np.empty(values.shape, np.uint8 if q == 2 else np.uint16)
     for rows in _blocks(values):
+        check_time()
         block = values[rows]
         with np.errstate(invalid="ignore"):
             wrong = ~((block >= 0) & (block < q))
@@ -105,6 +107,7 @@ def rows_of(matrix: Any, field: Field, columns: np.ndarray) -> Sequence[int | Su
     if isinstance(matrix, np.ndarray):
         width, packed = int(columns.max(initial=0)) + 1, []
         for rows in _blocks(matrix):
+            check_time()
             spread = np.zeros((len(matrix[rows]), width), matrix.dtype)
             spread[:, columns] = matrix[rows]
             packed += field.pack(spread)

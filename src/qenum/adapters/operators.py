@@ -9,10 +9,13 @@ import numpy as np
 
 from qenum.algebra.dense import tidy_array
 from qenum.algebra.scalars import divide, is_float, tidy
+from qenum.runtime.deadline import check_time, in_time
 from qenum.runtime.errors import CodeError
 from qenum.runtime.sdk_types import is_from
 
 _QISKIT_TYPES = "Statevector", "DensityMatrix", "Operator", "SparsePauliOp"
+# A product of large matrices takes seconds, so it is made this many rows at a time.
+_BLOCK_ROWS = 128
 _TOLERANCE = 1e-10
 
 
@@ -123,6 +126,7 @@ def _projector(codewords: np.ndarray) -> np.ndarray:
     """Gram-Schmidt without square roots, which keeps exact input exact."""
     projector = np.zeros((codewords.shape[1],) * 2, codewords.dtype)
     for index, word in enumerate(codewords):
+        check_time()
         rest = _tidied(word - projector @ word)
         norm = tidy(rest.conj() @ rest if rest.dtype == object else float(np.vdot(rest, rest).real))
         if norm == 0 or (is_float(norm) and norm < _TOLERANCE * np.vdot(word, word).real):
@@ -138,18 +142,22 @@ def _equal(left: np.ndarray, right: np.ndarray) -> bool:
         return not any(tidy_array(left - right).flat)
     scale = max(np.abs(block).max() for block in np.array_split(left, min(len(left), 64)))
     blocks = zip(*(np.array_split(side, min(len(left), 64)) for side in (left, right)))
-    return all(np.abs(a - b).max() <= _TOLERANCE * scale for a, b in blocks)
+    return all(np.abs(a - b).max() <= _TOLERANCE * scale for a, b in in_time(blocks))
 
 
 def _projector_defect(matrix: np.ndarray) -> float | None:
     """About the share of its norm by which it misses a multiple of a projector. None if far."""
-    square = _tidied(matrix @ matrix)
+    square = np.empty_like(matrix)
+    for start in range(0, len(matrix), _BLOCK_ROWS):
+        check_time()
+        square[start : start + _BLOCK_ROWS] = _tidied(matrix[start : start + _BLOCK_ROWS] @ matrix)
     trace = tidy(np.trace(matrix) if matrix.dtype == object else float(np.trace(matrix).real))
     left, right = _tidied(square * trace), _tidied(matrix * np.trace(square))
     if trace == 0 or not _equal(left, right):
         return None
     if matrix.dtype == object:
         return 0.0
+    check_time()
     left -= right
     skew = np.linalg.norm(matrix - matrix.conj().T) / np.linalg.norm(matrix)
     return float(2 * np.linalg.norm(left) / np.linalg.norm(right) + skew)

@@ -11,6 +11,7 @@ from qenum.adapters import matrices
 from qenum.adapters.paulis import ParsedList
 from qenum.codes.code import Code, check_shape, classical_code
 from qenum.codes.origin import Origin, counted, symbols
+from qenum.runtime.deadline import from_user
 from qenum.runtime.errors import CodeError
 from qenum.runtime.sdk_types import is_from
 
@@ -51,7 +52,7 @@ def _listed_rows(source: Any, n: int | None, q: int) -> Any:
             "quantum code leave ‹classical=True› out."
         )
     rows = []
-    for index, row in enumerate(source):
+    for index, row in enumerate(from_user(source)):
         rows.append(_digits(row, index, q) if isinstance(row, str) else row)
         if not isinstance(rows[-1], list | tuple | np.ndarray):
             raise CodeError(

@@ -11,6 +11,7 @@ from qenum.codes.code import Code, check_shape, check_size, code_from_rows
 from qenum.codes.field import prime_field
 from qenum.codes.sparse import SPARSE_FROM_SITES, is_light, ones_in, packed
 from qenum.codes.triangular import Support
+from qenum.runtime.deadline import from_user
 from qenum.runtime.errors import CodeError
 from qenum.runtime.sdk_types import is_from
 
@@ -121,7 +122,7 @@ def parse_all(items: Iterable[Any]) -> list[tuple[int, int, int]]:
 def parse_generators(items: Iterable[Any]) -> list[Parsed]:
     parsed: list[Parsed] = []
     longest = 1
-    for index, item in enumerate(items):
+    for index, item in enumerate(from_user(items)):
         if isinstance(item, str):
             parsed.append(parse_pauli(item))
         elif is_from(item, "stim", "PauliString"):

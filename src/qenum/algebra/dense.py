@@ -35,6 +35,7 @@ from qenum.algebra.polynomials import Exponents
 from qenum.algebra.scalars import Scalar, divide, root_of_unity, tidy
 from qenum.algebra.tensor import TensorEnumerator
 from qenum.algebra.weights import Table, Weighting, table_array
+from qenum.runtime.deadline import check_time
 from qenum.runtime.errors import CodeError, TooCostlyError
 
 # The entries of a tensor enumerator, and exact numbers, are Python objects, so both are limited.
@@ -69,6 +70,7 @@ def per_leg(values: np.ndarray, matrix: np.ndarray, legs: int) -> np.ndarray:
     """Apply `matrix` to each of the first `legs` digits of the index, which then come last."""
     exact = values.dtype == object
     while legs:
+        check_time()
         step = 2 if legs > 1 and len(matrix) <= 4 and not exact else 1
         block = np.kron(matrix, matrix) if step == 2 else matrix
         values = values.reshape(len(block), -1).T @ block.T
@@ -99,6 +101,7 @@ class Bins:
         index = np.zeros(1, np.int32)
         monomials = np.zeros((1, variables), np.int64)
         for table in legs:
+            check_time()
             sums = (monomials[:, None] + table_array(table)).reshape(-1, variables)
             monomials, inverse = np.unique(sums, axis=0, return_inverse=True)
             index = inverse.astype(np.int32).reshape(-1, len(table))[index].reshape(-1)
@@ -108,6 +111,7 @@ class Bins:
         """Sum each row of `values` by monomial."""
         totals = np.zeros((len(values), len(self.monomials)), values.dtype)
         for total, row in zip(totals, values):
+            check_time()
             np.add.at(total, self.index, row)
         return totals
 

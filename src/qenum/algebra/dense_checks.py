@@ -28,6 +28,7 @@ from qenum.algebra.enumerator import Enumerator
 from qenum.algebra.pair import Enumerators
 from qenum.algebra.scalars import Scalar, log_of
 from qenum.algebra.weights import Weighting, table_array
+from qenum.runtime.deadline import check_time
 
 # A point's coordinates are roots of unity of this prime order, so that high powers stay accurate.
 _TURN = 2**31 - 1
@@ -120,6 +121,7 @@ def _overlap(second: np.ndarray, maps: list[np.ndarray], first: np.ndarray, q: i
     paired = [axis for place in range(len(blocks)) for axis in (place, len(blocks) + place)]
     values = first.reshape(shape).transpose(paired)
     for block in blocks:
+        check_time()
         size = len(block) ** 2
         values = values.reshape(size, -1).T @ block.reshape(size, size).T
     return complex(np.vdot(second.reshape(shape).transpose(paired).reshape(-1), values.reshape(-1)))

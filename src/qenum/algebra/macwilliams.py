@@ -27,6 +27,7 @@ from qenum.algebra import polynomials
 from qenum.algebra.polynomials import Exponents, Terms
 from qenum.algebra.scalars import is_float, root_of_unity
 from qenum.algebra.weights import Weighting
+from qenum.runtime.deadline import in_time
 from qenum.runtime.errors import CodeError, TooCostlyError
 
 # Each relation between weights is tested with powers as high as its coefficients.
@@ -137,7 +138,7 @@ class _LetterMap:
         for rows, legs in zip(self.class_rows, self.weighting.classes.values()):
             for _ in range(legs):
                 longer = {}
-                for exponents, counts in words.items():
+                for exponents, counts in in_time(words.items()):
                     for row in rows:
                         key = tuple(map(operator.add, exponents, keys[row]))
                         if key not in longer:
@@ -165,7 +166,7 @@ class _LetterMap:
             image = lifted.compose(*self.images.values(), ctx=self.ring) % self.cyclotomic
             self._add_image(result, image, Fraction(1, scale), exact)
         else:
-            for exponents, value in terms.items():
+            for exponents, value in in_time(terms.items()):
                 self._add_image(result, self._product(self._counts(exponents)), value, exact)
         return result
 

@@ -17,6 +17,8 @@ from typing import Any
 import numpy as np
 
 from qenum.algebra.scalars import Scalar, tidy
+from qenum.runtime import costs
+from qenum.runtime.deadline import check_time, in_time
 
 Exponents = tuple[int, ...]
 Terms = dict[Exponents, Scalar]
@@ -40,9 +42,9 @@ def cleaned(terms: Terms, factor: Scalar = 1) -> Terms:
     """The terms times `factor`, tidied and without zeros."""
     if type(factor) is Fraction and set(map(type, terms.values())) == {int}:
         top, bottom = factor.numerator, factor.denominator
-        if top and not any(value % bottom for value in terms.values()):
+        if top and not any(value % bottom for value in in_time(terms.values())):
             return {exponents: value // bottom * top for exponents, value in terms.items() if value}
-    tidied = ((exponents, tidy(value * factor)) for exponents, value in terms.items())
+    tidied = ((exponents, tidy(value * factor)) for exponents, value in in_time(terms.items()))
     return {exponents: value for exponents, value in tidied if value != 0}
 
 
@@ -73,7 +75,7 @@ def multiply(left: Terms, right: Terms) -> Terms:
             ]
             product: Terms = {}
             rows = zip(*columns)
-            for a in left.values():
+            for a in in_time(left.values()):
                 product.update(
                     zip(itertools.islice(rows, len(right)), map(a.__mul__, right.values()))
                 )
@@ -83,6 +85,7 @@ def multiply(left: Terms, right: Terms) -> Terms:
             return _dense_product(keys, [left, right], box)
     product = {}
     for first, a in left.items():
+        check_time()
         for second, b in right.items():
             exponents = tuple(map(operator.add, first, second))
             product[exponents] = product.get(exponents, 0) + a * b
@@ -98,8 +101,11 @@ def _dense_product(keys: list[np.ndarray], factors: list[Terms], box: Exponents)
         places = np.ravel_multi_index(tuple(key.T), box)
         dense = np.zeros(places.max() + 1, object)
         dense[places] = list(terms.values())
-        product *= flint.fmpz_poly(dense.tolist())
-    found = {place: int(value) for place, value in enumerate(product.coeffs()) if value}
+        factor = flint.fmpz_poly(dense.tolist())
+        bits = (product.length() + len(dense)) * (product.height_bits() + factor.height_bits())
+        check_time(costs.POLYNOMIAL_BIT * bits)
+        product *= factor
+    found = {place: int(value) for place, value in enumerate(in_time(product.coeffs())) if value}
     exponents = np.unravel_index(list(found), box)
     return dict(zip(zip(*(axis.tolist() for axis in exponents)), found.values()))
 
@@ -115,6 +121,8 @@ def substitute(coefficients: Sequence[Scalar], w: Line, z: Line) -> list[Scalar]
         column = flint.fmpz_mat(n + 1, 1, list(coefficients))
         return list(map(int, (_integer_substitution(n, w, z) * column).entries()))
 
+    bits = max(int(value).bit_length() for value in coefficients)
+
     @functools.cache
     def power(line: Line, exponent: int) -> Any:
         return flint.fmpz_poly(list(line)) ** exponent
@@ -124,6 +132,7 @@ def substitute(coefficients: Sequence[Scalar], w: Line, z: Line) -> list[Scalar]
             return coefficients[low]
         middle = (low + high) // 2
         left, right = part(low, middle), part(middle, high)
+        check_time(costs.POLYNOMIAL_BIT * (high - low) * (bits + high - low))
         return power(w, high - middle) * left + power(z, middle - low) * right
 
     result = [int(value) for value in part(0, n + 1).coeffs()]
@@ -151,14 +160,14 @@ def _integer_substitution(n: int, w: Line, z: Line) -> Any:
 def substitute_axis(terms: Terms, axis: int, n: int, w: Line, z: Line) -> Terms:
     """`substitute` in one variable, homogenised to degree n."""
     fibres: dict[Exponents, list[Scalar]] = {}
-    for exponents, value in terms.items():
+    for exponents, value in in_time(terms.items()):
         others = exponents[:axis] + exponents[axis + 1 :]
         if others not in fibres:
             fibres[others] = [0] * (n + 1)
         fibres[others][exponents[axis]] = value
     return {
         (*others[:axis], degree, *others[axis:]): value
-        for others, fibre in fibres.items()
+        for others, fibre in in_time(fibres.items())
         for degree, value in enumerate(substitute(fibre, w, z))
         if value != 0
     }
@@ -177,6 +186,7 @@ def evaluate_mod(terms: Terms, point: Sequence[int], modulus: int) -> int:
     residues = map(operator.mod, terms.values(), itertools.repeat(modulus))
     exponents, total = itertools.chain.from_iterable(terms), 0
     for start in range(0, len(terms), _BLOCK_TERMS):
+        check_time()
         count = min(_BLOCK_TERMS, len(terms) - start)
         values = np.fromiter(residues, np.int64, count)
         columns = np.fromiter(exponents, np.int64, count * len(point)).reshape(count, -1).T

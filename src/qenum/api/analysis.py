@@ -42,10 +42,10 @@ from qenum.enumeration.run import QUANTUM_CHECKS
 from qenum.report.remarks import notes_on, warnings_first
 from qenum.report.report import Report
 from qenum.runtime import clock
+from qenum.runtime.deadline import OutOfTime, until
 from qenum.runtime.errors import Contradiction, TooCostlyError, whole_number
 from qenum.runtime.messages import marked
-from qenum.runtime.tasks import OutOfTime, Resources, until_deadline
-from qenum.runtime.watchdog import watched
+from qenum.runtime.tasks import Resources
 
 # The enumerators are started if their estimate fits the first share, and stopped at the second.
 _PLANNED_SHARE, _ENUMERATOR_SHARE = 0.5, 0.8
@@ -162,7 +162,8 @@ def _try_enumerators(code: Code, resources: Resources, limit: float) -> Enumerat
             return carry_out(
                 plan_for(code, query_of(code), replace(resources, deadline=math.inf), limit)
             )
-        return until_deadline(work, resources)
+        with resources.enforced():
+            return work()
     except TooCostlyError as error:
         return marked(error)
     except OutOfTime:
@@ -174,9 +175,9 @@ def _fingerprint(code: Code, limits: Limits) -> str | None:
     allowed = max(_FINGERPRINT_SHARE * limits.seconds, _LEAST_FINGERPRINT_SECONDS)
     if is_tiny(code):
         return code.fingerprint
-    with contextlib.suppress(OutOfTime):
-        last = limits.deadline + _LEAST_FINGERPRINT_SECONDS
-        return watched(lambda: code.fingerprint, min(clock.now() + allowed, last))
+    end = min(clock.now() + allowed, limits.deadline + _LEAST_FINGERPRINT_SECONDS)
+    with contextlib.suppress(OutOfTime), until(end):
+        return code.fingerprint
     return None
 
 
@@ -264,7 +265,8 @@ def _second_method(search: CodeSearch, first: Distance, seed: int, resources: Re
         confirming=first.upper,
     )
     try:
-        again = until_deadline(lambda: search_for(search.code), resources)
+        with resources.enforced():
+            again = search_for(search.code)
         second = again.run(seed + 1, resources, patience, counting=False)
     except OutOfTime:
         return {}

@@ -24,8 +24,9 @@ from qenum.distances.result import Distance
 from qenum.error_models.faults import Faults
 from qenum.error_models.loops import Fault
 from qenum.runtime import costs
+from qenum.runtime.deadline import OutOfTime
 from qenum.runtime.errors import CodeError
-from qenum.runtime.tasks import OutOfTime, Resources, until_deadline
+from qenum.runtime.tasks import Resources
 from qenum.runtime.warn import warn
 
 # The search may use this share of the time limit, and the proof gets all that it leaves.
@@ -88,8 +89,8 @@ class CertificateFile:
         if lower > 1 and not reductions:
             # The bound came from a fold, the channels or lifts, and the checker knows none.
             lower, early = 1, resources.first(_SEARCH_SHARE)
-            with contextlib.suppress(OutOfTime):
-                again = until_deadline(lambda: FaultSearch(distinct, lifting=False), early)
+            with contextlib.suppress(OutOfTime), early.enforced():
+                again = FaultSearch(distinct, lifting=False)
                 again.offer(faults_of_witness(distance))
                 again.run(seed, early, counting=0)
                 lower, reductions = min(again.lower, distance.lower), again.proof.reductions

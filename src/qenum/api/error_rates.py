@@ -18,9 +18,10 @@ from qenum.rates.postselected import can_be_wrong, postselected_rates
 from qenum.rates.sites import Sites
 from qenum.report.rates import ErrorRate
 from qenum.runtime import clock
+from qenum.runtime.deadline import OutOfTime
 from qenum.runtime.errors import TooCostlyError, check_precision, check_switch, whole_number
 from qenum.runtime.messages import marked
-from qenum.runtime.tasks import OutOfTime, Resources, until_deadline
+from qenum.runtime.tasks import Resources
 
 DEFAULT_PRECISION = 0.1
 # The syndromes are summed, not sampled, if that is estimated within this share of the time left,
@@ -97,15 +98,14 @@ def rate_of(
     scale: float = 1,
 ) -> ErrorRate:
     """At another scale than 1, as in a plot, an exact rate comes without its leading term."""
-    model = limits.within(lambda: source._columns(limits.deadline, scale))
+    model = limits.within(lambda: source._columns(scale))
     lightest = limits.within(lambda: Lightest(model, postselect))
     resources = limits.resources.until(limits.deadline)
     rate, obstacle = None, "The time ran out before the trellis was summed. Raise ‹time_limit›."
     try:
         early = _share(resources, _TRELLIS_SHARE)
-        rate = until_deadline(
-            lambda: _from_trellis(model, postselect, precision, seed, early), early
-        )
+        with early.enforced():
+            rate = _from_trellis(model, postselect, precision, seed, early)
     except TooCostlyError as error:
         obstacle = marked(error)
     except OutOfTime:
@@ -138,7 +138,8 @@ def _leading(lightest: Lightest, seed: int, resources: Resources) -> tuple[Term 
     """The term, or a note on why it is missing."""
     try:
         lightest.run(seed, resources)
-        return until_deadline(lambda: lightest.term(resources), resources), []
+        with resources.enforced():
+            return lightest.term(resources), []
     except TooCostlyError as error:
         return None, [f"The leading term was not found. {marked(error)}"]
     except OutOfTime:

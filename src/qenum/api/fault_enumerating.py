@@ -55,7 +55,7 @@ def fault_enumerators(
     limit = None if max_weight is None else whole_number(max_weight, "max_weight")
 
     def work() -> FaultEnumerators:
-        source = faults_of(circuit_or_model, limits.deadline, "fault_enumerators")
+        source = faults_of(circuit_or_model, "fault_enumerators")
         # By first detector, which is usually the order of time, the trellis is narrow.
         faults = sorted(filter(any, all_faults(source, "Counting faults").distinct))
         if not faults:

@@ -32,8 +32,9 @@ from qenum.enumeration.probabilities import Rates, coset_probabilities
 from qenum.error_models.columns import FaultColumns
 from qenum.error_models.model import ErrorModel
 from qenum.rates import code_chances
+from qenum.runtime.deadline import OutOfTime
 from qenum.runtime.errors import CodeError, TooCostlyError, check_switch
-from qenum.runtime.tasks import OutOfTime, Resources
+from qenum.runtime.tasks import Resources
 from qenum.search.columns import words_of
 
 _MAX_CLASSES = 4096

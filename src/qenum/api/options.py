@@ -7,13 +7,15 @@ from typing import TypeVar
 from qenum.api.hints import Executor, Path
 from qenum.runtime import clock
 from qenum.runtime.checkpoint import Checkpoint
+from qenum.runtime.deadline import OutOfTime, until
 from qenum.runtime.errors import TooCostlyError
 from qenum.runtime.tasks import Resources, time_allowed
-from qenum.runtime.watchdog import OutOfTime, watched
 
 DAY = 86_400.0
 # Work that has no result yet may overrun the limit by this much.
 _GRACE_SECONDS, _GRACE_SHARE = 0.6, 0.05
+# Each such stage gets this long, since an import in an earlier one may have used up the grace.
+_LEAST_SECONDS = 0.05
 _RAISE_LIMIT = "Raise ‹time_limit›."
 
 _Result = TypeVar("_Result")
@@ -68,7 +70,8 @@ class Limits:
         """
         last = self.deadline + max(_GRACE_SECONDS, _GRACE_SHARE * self.seconds)
         try:
-            return watched(work, last, self.resources.stop, last_resort=True)
+            with until(max(last, clock.now() + _LEAST_SECONDS), apart_from_imports=True):
+                return work()
         except OutOfTime:
             raise TooCostlyError(f"{stage} did not finish within the time limit. {mend}") from None
 

@@ -1,6 +1,5 @@
 """`distance` and `fault_distance`."""
 
-import math
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any, Unpack
 
@@ -207,7 +206,7 @@ def _fault_search(
     source: Any, limits: Limits
 ) -> tuple[Faults | LongFaults, FaultDistance, Resources]:
     """All that comes before there are any bounds to return."""
-    faults, resources = _with_checkpoint(faults_of(source, limits.deadline), limits)
+    faults, resources = _with_checkpoint(faults_of(source), limits)
     with _naming_file(source):
         search = FaultDistance(faults)
     return faults, search, resources
@@ -228,9 +227,7 @@ def _with_checkpoint(
             raise refusal from None
 
 
-def faults_of(
-    source: Any, deadline: float = math.inf, caller: str = "fault_distance"
-) -> Faults | LongFaults:
+def faults_of(source: Any, caller: str = "fault_distance") -> Faults | LongFaults:
     if not (has_own_noise(source) or fault_files.is_file(source)):
         raise TypeError(
             f"{caller} takes a stim.Circuit, a stim.DetectorErrorModel, a path or open file that "
@@ -238,4 +235,4 @@ def faults_of(
         )
     model = as_error_model(source)
     with _naming_file(source):
-        return model._faults(deadline)
+        return model._faults()

@@ -20,9 +20,9 @@ from qenum.distances.code_distance import CodeSearch
 from qenum.distances.result import Distance
 from qenum.report.timeline import Timeline, TimelineRow, row_of
 from qenum.runtime import clock
+from qenum.runtime.deadline import OutOfTime
 from qenum.runtime.errors import CodeError, whole_number
 from qenum.runtime.tasks import Resources
-from qenum.runtime.watchdog import OutOfTime, watched
 
 
 @takes_reading_options
@@ -100,10 +100,11 @@ def claim_at_other_ticks(
     if origin is None or origin.moments is None or origin.when is None:
         return ()
     try:
-        moments = watched(origin.moments, resources.deadline)
-        # A state's distance measures something else, as does that of other logical qubits.
-        alike = tuple((t, other) for t, other in moments.codes if other and other.k == code.k)
-        searches = watched(lambda: _searches(Moments(alike)), resources.deadline)
+        with resources.enforced():
+            codes = origin.moments().codes
+            # A state's distance measures something else, as does that of other logical qubits.
+            alike = tuple((t, other) for t, other in codes if other and other.k == code.k)
+            searches = _searches(Moments(alike))
     except (CodeError, OutOfTime):
         return ()
     for row in _rows(searches, seed, resources):

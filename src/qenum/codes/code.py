@@ -16,6 +16,7 @@ from qenum.codes.pauli import Signed
 from qenum.codes.sdk_names import Circuit, PauliList, PauliOperator, PauliString, QuantumCircuit
 from qenum.codes.sparse import Rows, SparseRows, held
 from qenum.codes.triangular import Support, first_independent
+from qenum.runtime.deadline import check_time, in_time
 from qenum.runtime.errors import CodeError, Reason
 
 MAX_QUBITS = 50_000
@@ -323,7 +324,7 @@ def _holds_minus_one(given: Group, index: int) -> CodeError:
 def _without_redundant(given: Group, generators: list[Signed]) -> list[Signed]:
     basis = pauli.SignedEchelon(given.field)
     kept, seen = [], set()
-    for index, generator in enumerate(generators):
+    for index, generator in in_time(enumerate(generators)):
         if generator in seen:
             continue
         seen.add(generator)
@@ -353,6 +354,7 @@ def _conjugate_pairs(group: Group, rows: Sequence[int]) -> list[tuple[int, int]]
     rest = sorted(rows, key=lambda row: group.support(row) != row, reverse=True)
     pairs = []
     while rest:
+        check_time()
         x = rest.pop()
         twisted_x = group.twist(x)
         partner = next(i for i in reversed(range(len(rest))) if field.dot(twisted_x, rest[i]))

@@ -25,6 +25,7 @@ from qenum.codes.field import field_of
 from qenum.codes.group import Group
 from qenum.codes.sparse import SparseRows
 from qenum.codes.triangular import Support
+from qenum.runtime.deadline import check_time, in_time
 
 # The equations are dense, with four unknowns to a site, so their cost grows as n³.
 _MAX_SITES = 2500
@@ -36,7 +37,7 @@ _TRIES = 40
 _BATCH = 128
 
 
-def find_css_frame(group: Group, stop: np.ndarray) -> np.ndarray | None:
+def find_css_frame(group: Group) -> np.ndarray | None:
     """For each site, the digits of the letters that act as X and as Z, or None if none do."""
     if isinstance(group.rows, SparseRows):
         frame = _frame_of_rows(group.rows, group.n)
@@ -45,7 +46,7 @@ def find_css_frame(group: Group, stop: np.ndarray) -> np.ndarray | None:
     if group.q != 2 or group.n > _MAX_SITES:
         return None
     random = np.random.default_rng(0)
-    solutions = _trace_one_maps(group, random, stop)
+    solutions = _trace_one_maps(group, random)
     if solutions is None:
         return None
     particular, directions = solutions
@@ -83,7 +84,7 @@ def _frame_of_rows(rows: SparseRows, n: int) -> np.ndarray:
     for first in range(len(letters)):
         met = [] if first in types else [first]
         types.setdefault(first, 0)
-        for index in met:
+        for index in in_time(met):
             for site, letter in letters[index].items():
                 if not touching[site]:
                     continue
@@ -103,7 +104,7 @@ def _image(projectors: np.ndarray) -> np.ndarray:
 
 
 def _trace_one_maps(
-    group: Group, random: np.random.Generator, stop: np.ndarray
+    group: Group, random: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray] | None:
     """Solve <M s, t> = 0 for random s in the group and t in its commutant, until none is new."""
     n, field = group.n, field_of(2)
@@ -111,7 +112,8 @@ def _trace_one_maps(
     # Column 0 is the constant term, and column 1 + 4 i + 2 a + b is entry (a, b) at site i.
     equations = linalg.Echelon(field, (0b1001 << 1 + 4 * site | 1 for site in range(n)))
     grew = True
-    while grew and 0 not in equations.pivots and not stop[0]:
+    while grew and 0 not in equations.pivots:
+        check_time()
         s, t = (
             (random.integers(0, 2, (_BATCH, len(side))).astype(np.float32) @ side).astype(int) % 2
             for side in sides
@@ -131,7 +133,7 @@ def into_frame(group: Group, frame: np.ndarray) -> Group:
         # For each column, the new columns that it feeds: the same products as below.
         feeds = frame[:, ::-1, ::-1].transpose(0, 2, 1).reshape(-1, 2).tolist()
         supports = []
-        for support in group.rows.supports:
+        for support in in_time(group.rows.supports):
             ones: set[int] = set()
             for column in support:
                 ones ^= {column & ~1 | axis for axis in (0, 1) if feeds[column][axis]}

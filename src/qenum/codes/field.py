@@ -10,6 +10,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from qenum.runtime.deadline import check_time, in_time
 from qenum.runtime.errors import Reason, whole_number
 
 MAX_PRIME = 1021
@@ -123,7 +124,7 @@ class Field:
                 return transposed_bits(rows, columns)
             return self.pack(self.unpack(rows, columns).T)
         transposed = [0] * columns
-        for index, row in enumerate(rows):
+        for index, row in in_time(enumerate(rows)):
             for column, digit in self.entries(row):
                 transposed[column] |= digit << index * self.bits
         return transposed
@@ -138,6 +139,7 @@ def transposed_bits(rows: Sequence[int], columns: int) -> list[int]:
         flat[index * size : (index + 1) * size] = row.to_bytes(size, "little")
     found, step = [], max(_BLOCK_BYTES // max(len(rows), 1), 1)
     for start in range(0, size, step):
+        check_time()
         block = np.ascontiguousarray(data[:, start : start + step].copy().T)
         planes = [np.packbits(block & 1 << bit, axis=1, bitorder="little") for bit in range(8)]
         found += [int.from_bytes(row.tobytes(), "little") for byte in zip(*planes) for row in byte]

@@ -13,6 +13,7 @@ from qenum.codes.group import Group, x_mask
 from qenum.codes.pauli import Signed
 from qenum.codes.sparse import SparseRows, packed, support_of
 from qenum.codes.triangular import Support
+from qenum.runtime.deadline import in_time
 
 # A row of the echelon form with more ones than this is held packed.
 _LIGHT_ONES = 100
@@ -20,7 +21,7 @@ _LIGHT_ONES = 100
 
 def classical_digest(checks: Group) -> str:
     digest = hashlib.sha256(f"classical,{checks.q},{checks.n}{';' * (not checks.rows)}".encode())
-    for row, _ in _reduced(checks):
+    for row, _ in in_time(_reduced(checks)):
         digest.update(b";" + _hex(row))
     return digest.hexdigest()
 
@@ -30,9 +31,9 @@ def signed_digest(
 ) -> str:
     """With a circuit's `qubits`, the signs are left out."""
     digest = hashlib.sha256(f"{group.q},{group.n},{list(qubits)}".encode())
-    for row, phase in _reduced(group, None if qubits else phases):
+    for row, phase in in_time(_reduced(group, None if qubits else phases)):
         digest.update(b";%b,%d" % (_hex(row), phase))
-    for row, _ in _reduced(gauge) if gauge else ():
+    for row, _ in in_time(_reduced(gauge) if gauge else ()):
         digest.update(b";" + _hex(row))
     return digest.hexdigest()
 
@@ -71,7 +72,7 @@ def _reduced_sparse(
 
     # An echelon form. Its rows stay sparse where they can.
     pivots: dict[int, tuple[int | Support, int]] = {}
-    for support, phase in zip(supports, phases or [0] * len(supports)):
+    for support, phase in in_time(zip(supports, phases or [0] * len(supports))):
         if support and support[-1] not in pivots:
             pivots[support[-1]] = support, phase
             continue

@@ -3,7 +3,7 @@
 import functools
 import itertools
 import operator
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +14,7 @@ from qenum.codes.field import Field, is_sparse
 from qenum.codes.sparse import SPARSE_FROM_SITES, Rows, SparseRows, held, packed, support_of
 from qenum.codes.triangular import Triangular
 from qenum.codes.union_find import leader_of
+from qenum.runtime.deadline import check_time, in_time
 
 # Dense products are made in blocks of about this many entries, but of no fewer rows than this.
 _BLOCK_ENTRIES, _LEAST_BLOCK_ROWS = 2**22, 256
@@ -159,6 +160,20 @@ class Group:
         matrix = self.field.unpack(self.rows, self.columns)
         return matrix.reshape(len(self.rows), self.n, self.arity)
 
+    def blocks(self, rows: int) -> Iterator[slice]:
+        """So many rows of this length in blocks that are quick to unpack, with checks between."""
+        step = _BLOCK_ENTRIES // max(self.columns, 1) + 1
+        for start in range(0, rows, step):
+            check_time()
+            yield slice(start, start + step)
+
+    def _selected(self, index: tuple) -> tuple[int, ...]:
+        """The rows with only the sites and digits that `index` picks from `digits`."""
+        rows: tuple[int, ...] = ()
+        for block in self.blocks(len(self.rows)):
+            rows += tuple(self.with_digits(self.spanned_by(self.rows[block]).digits()[index]).rows)
+        return rows
+
     def transposed(self) -> Sequence[int]:
         """Each column, as a packed row."""
         if isinstance(self.rows, SparseRows):
@@ -175,7 +190,7 @@ class Group:
         if len(self.rows) * self.n <= _FEW_LETTERS:
             rows, sites = np.nonzero(letters := self.letters())
             return rows, sites, letters[rows, sites]
-        each = list(map(self.letters_of, self.rows))
+        each = list(map(self.letters_of, in_time(self.rows)))
         sites = np.fromiter(itertools.chain.from_iterable(each), np.int64)
         values = np.fromiter(itertools.chain.from_iterable(own.values() for own in each), np.int64)
         return np.repeat(np.arange(len(each)), list(map(len, each))), sites, values
@@ -200,11 +215,12 @@ class Group:
         if len(sites) == self.n and list(sites) == list(range(self.n)):
             return self
         if not is_sparse(self.rows, self.columns):
-            return self.with_digits(self.digits()[:, np.asarray(sites, np.int64)])
+            moved = self._selected(np.s_[:, np.asarray(sites, np.int64)])
+            return Group(self.field, len(sites), moved, self.arity)
         place = {site: index for index, site in enumerate(sites)}
         rows = (
             self.row_of((place[s], a) for s, a in self.letters_of(row).items() if s in place)
-            for row in self.rows
+            for row in in_time(self.rows)
         )
         return Group(self.field, len(sites), tuple(rows), self.arity)
 
@@ -225,10 +241,10 @@ class Group:
             entries, build = self.field.entries, self.field.from_entries
             rows: Sequence[int] = [
                 build((c >> 1, digit) for c, digit in entries(row) if c & 1 == axis)
-                for row in self.rows
+                for row in in_time(self.rows)
             ]
         else:
-            rows = self.with_digits(self.digits()[:, :, axis : axis + 1]).rows
+            rows = self._selected(np.s_[:, :, axis : axis + 1])
         return Group(self.field, self.n, tuple(filter(None, rows)), 1)
 
     def splits(self) -> bool:
@@ -243,7 +259,7 @@ class Group:
         if not mixed:
             return True
         basis = linalg.Echelon(self.field, self.rows)
-        return all(row & mask in basis for row in mixed)
+        return all(row & mask in basis for row in in_time(mixed))
 
     def twist(self, row: int) -> int:
         """The row whose dot product with b is the exponent of ζ in `row b = ζ^e b row`."""
@@ -254,7 +270,7 @@ class Group:
 
     def _twisted(self) -> list[int]:
         if self.q > 2 or self.arity == 1:
-            return list(map(self.twist, self.rows))
+            return list(map(self.twist, in_time(self.rows)))
         mask = x_mask(self.field, self.n)
         return [row >> 1 & mask | (row & mask) << 1 for row in self.rows]
 
@@ -292,7 +308,7 @@ class Group:
             ]
         if is_sparse(self.rows, self.columns):
             by_column = field.transpose(others, self.columns)
-            return [linalg.combine(field, by_column, self.twist(row)) for row in self.rows]
+            return [linalg.combine(field, by_column, self.twist(row)) for row in in_time(self.rows)]
         words = -(-self.columns // 64)
         if self.q == 2 and len(self.rows) * len(others) * words < _FEW_WORDS:
             # A product of matrices would wake numpy's threads, which takes longer than this.
@@ -309,6 +325,7 @@ class Group:
         step = max(_BLOCK_ENTRIES // max(*right.shape, 1), _LEAST_BLOCK_ROWS)
         found = []
         for start in range(0, len(self.rows), step):
+            check_time()
             left = field.unpack(self.rows[start : start + step], self.columns).astype(exact)
             found += field.pack((left @ right).astype(np.int64) % self.q)
         return found
@@ -317,7 +334,7 @@ class Group:
         """The first row that does not commute with all of `others`, and the first such other."""
         if isinstance(self.rows, SparseRows) and isinstance(others, SparseRows):
             by_column, swap = others.transposed(self.columns).supports, self.arity - 1
-            for support in self.rows.supports:
+            for support in in_time(self.rows.supports):
                 odd: set[int] = set()
                 for column in support:
                     odd.symmetric_difference_update(by_column[column ^ swap])
@@ -331,8 +348,8 @@ class Group:
 
     def centralizer_in(self, others: Sequence[int]) -> "Group":
         """The elements of this group that commute with all of `others`."""
-        combinations = linalg.relations(self.field, self.pairings(others))
-        return self.spanned_by(linalg.combine(self.field, self.rows, c) for c in combinations)
+        relations = linalg.relations(self.field, self.pairings(others))
+        return self.spanned_by(linalg.combine(self.field, self.rows, c) for c in in_time(relations))
 
     def components(self) -> list[list[int]]:
         """The finest split of the sites over which the group is a direct product.
@@ -343,7 +360,7 @@ class Group:
         field, step = self.field, self.arity * self.field.bits
         leaders = list(range(self.n))
         covered: dict[int, int] = {}
-        for row in self.canonical().rows:
+        for row in in_time(self.canonical().rows):
             rest = self.support(row)
             root, merged = leader_of(leaders, (rest.bit_length() - 1) // step), 0
             while rest:

@@ -16,6 +16,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from qenum.codes.field import Field
+from qenum.runtime.deadline import check_time, in_time
 
 # Redundant rows are tested in bulk after this many more than the basis has, in blocks of this size.
 _MISSES, _BLOCK_ENTRIES = 64, 2**20
@@ -37,11 +38,12 @@ class Echelon:
         self.pivots: dict[int, int] = {}
         if field.q > 2:
             for row in rows:
+                check_time()
                 self.insert(row)
             return
         # The same as `insert`, without a call for each row: small eliminations run by the thousand.
         pivots = self.pivots
-        for row in rows:
+        for row in in_time(rows):
             while row and (top := row.bit_length() - 1) in pivots:
                 row ^= pivots[top]
             if row:
@@ -89,7 +91,7 @@ class Echelon:
         field = self.field
         done: dict[int, int] = {}
         earlier = 0
-        for column in sorted(self.pivots):
+        for column in in_time(sorted(self.pivots)):
             row = self.pivots[column]
             self.steps += (row & earlier).bit_count()
             if field.q == 2 and column < _SHORT_ROW:
@@ -115,7 +117,7 @@ def independent(
     if field.q == 2:
         # As in `Echelon`, a call for each row would double the time.
         kept, pivots = [], basis.pivots
-        for row in rows:
+        for row in in_time(rows):
             rest = row
             while pivot := pivots.get(top := rest.bit_length() - 1):
                 rest ^= pivot
@@ -127,6 +129,7 @@ def independent(
         return kept
     waiting, kept, misses = list(rows)[::-1], [], 0
     while waiting and len(kept) != rank:
+        check_time()
         if basis.insert(row := waiting.pop()):
             kept.append(row)
         elif (misses := misses + 1) > _MISSES + len(basis) and len(waiting) > misses:
@@ -145,6 +148,7 @@ def _outside(basis: Echelon, rows: list[int]) -> list[int]:
     reduced = field.unpack(basis.canonical(), columns).astype(float)
     pivots, step, outside = sorted(basis.pivots), max(_BLOCK_ENTRIES // columns, 1), []
     for start in range(0, len(rows), step):
+        check_time()
         block = field.unpack(rows[start : start + step], columns)
         differs = ((block[:, pivots] @ reduced).astype(np.int64) % field.q != block).any(axis=1)
         outside += [rows[start + index] for index in np.flatnonzero(differs)]
@@ -169,6 +173,7 @@ def kernel(
         return [field.add(1 << c * field.bits, by_column[c], -1) for c in free]
     vectors = []
     for column in free:
+        check_time()
         vector = 1 << column * field.bits
         for pivot in pivots:
             row = basis.pivots[pivot]
@@ -187,7 +192,7 @@ def short_kernel(columns: Sequence[int]) -> list[int]:
     """
     pivots: dict[int, tuple[int, int, int]] = {}
     words = []
-    for first, total in enumerate(columns):
+    for first, total in in_time(enumerate(columns)):
         word = 1 << first
         while total and (other := pivots.get(top := total.bit_length())):
             if other[0] < first:
@@ -205,6 +210,7 @@ def lightest_in_kernel(field: Field, rows: Sequence[int], columns: int) -> int:
     reduced = Echelon(field, rows).canonical()
     weights, step = np.zeros(columns, np.int64), max(_BLOCK_ENTRIES // columns, 1)
     for start in range(0, len(reduced), step):
+        check_time()
         weights += np.count_nonzero(field.unpack(reduced[start : start + step], columns), axis=0)
     weights[list(map(field.top, reduced))] = columns
     free = int(weights.argmin())
@@ -242,7 +248,7 @@ def minimal_span(field: Field, rows: Iterable[int]) -> list[tuple[int, int, int]
     """
     by_first: dict[int, tuple[int, int, int]] = {}
     ends = Echelon(field, rows).pivots
-    for last in sorted(ends):
+    for last in in_time(sorted(ends)):
         row = ends[last]
         while field.q == 2 and (earlier := by_first.get((row & -row).bit_length() - 1)):
             row ^= earlier[2]

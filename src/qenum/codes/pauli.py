@@ -8,6 +8,7 @@ from collections.abc import Iterable
 
 from qenum.codes.field import Field
 from qenum.codes.group import Group, x_mask
+from qenum.runtime.deadline import in_time
 
 Signed = tuple[int, int]
 QUBIT_LETTERS = "IXZY"
@@ -58,7 +59,7 @@ class SignedEchelon:
     def __init__(self, field: Field, paulis: Iterable[Signed] = ()):
         self.field = field
         self.pivots: dict[int, Signed] = {}
-        for pauli in paulis:
+        for pauli in in_time(paulis):
             self.insert(pauli)
 
     def reduce(self, pauli: Signed) -> Signed:

@@ -15,6 +15,7 @@ import numpy as np
 
 from qenum.codes.field import Field, field_of
 from qenum.codes.triangular import Support, Triangular, first_independent
+from qenum.runtime.deadline import in_time
 
 # Rows are held sparse on more than this many sites, if under one bit in so many columns is set.
 SPARSE_FROM_SITES, _COLUMNS_PER_BIT = 1000, 100
@@ -63,7 +64,7 @@ class SparseRows(Sequence[int]):
         return len(self.supports)
 
     def __iter__(self) -> Iterator[int]:
-        return map(packed, self.supports)
+        return map(packed, in_time(self.supports))
 
     @overload
     def __getitem__(self, index: int) -> int: ...
@@ -115,7 +116,7 @@ class SparseRows(Sequence[int]):
 
     def transposed(self, columns: int) -> "SparseRows":
         by_column: list[list[int]] = [[] for _ in range(columns)]
-        for index, support in enumerate(self.supports):
+        for index, support in in_time(enumerate(self.supports)):
             for column in support:
                 by_column[column].append(index)
         return SparseRows(tuple(map(tuple, by_column)))
@@ -130,5 +131,5 @@ def held(field: Field, n: int, arity: int, rows: Sequence[int | Support]) -> Row
     if field.q == 2 and n > SPARSE_FROM_SITES:
         ones = sum(row.bit_count() if isinstance(row, int) else len(row) for row in given)
         if is_light(ones, len(given) * n * arity):
-            return SparseRows(tuple(map(support_of, given)))
+            return SparseRows(tuple(map(support_of, in_time(given))))
     return tuple(map(packed, given))

@@ -15,6 +15,7 @@ from qenum.codes.field import pack_words, unpack_words
 from qenum.codes.group import Group
 from qenum.codes.information_kernel import light_words
 from qenum.runtime import costs
+from qenum.runtime.deadline import check_time
 from qenum.runtime.tasks import run_task
 
 # Up to this size a single echelon form makes a batch.
@@ -44,7 +45,8 @@ def to_planes(group: Group) -> np.ndarray:
 def from_planes(group: Group, planes: np.ndarray) -> list[int]:
     words = -(-group.n // 64)
     split = planes[:, : group.arity * words].reshape(len(planes), group.arity, words)
-    return list(group.with_digits(unpack_words(split, group.n).transpose(0, 2, 1)).rows)
+    blocks = (unpack_words(split[rows], group.n) for rows in group.blocks(len(planes)))
+    return [row for block in blocks for row in group.with_digits(block.transpose(0, 2, 1)).rows]
 
 
 def random_echelon(group: Group, generator: random.Random) -> list[int]:
@@ -53,9 +55,7 @@ def random_echelon(group: Group, generator: random.Random) -> list[int]:
     return list(group.on_sites(order).canonical().on_sites(np.argsort(order).tolist()).rows)
 
 
-def sparsify(
-    group: Group, stop: np.ndarray | None = None, patience: int = 2, quick: bool = False
-) -> Group:
+def sparsify(group: Group, patience: int = 2, quick: bool = False) -> Group:
     """A basis of low total weight, the same on every run. The rows must be independent.
 
     A quick search ends at its first setback, or as soon as the rows are light enough.
@@ -63,16 +63,13 @@ def sparsify(
     rows = _by_weight(group, group.rows)
     if not rows or group.weight(rows[-1]) <= _LIGHT_ENOUGH or group.n > MAX_SPARSIFIED_SITES:
         return group
-    stop = np.zeros(1, np.int64) if stop is None else stop
     in_words = group.q == 2 and group.n > _INTERPRETED_SITES
     total, idle, batch = sum(group.spanned_by(rows).weights()), 0, 0
-    while idle < patience and batch < _MAX_BATCHES and not stop[0]:
+    while idle < patience and batch < _MAX_BATCHES:
+        check_time()
         batch += 1
         current = group.spanned_by(rows)
-        if in_words:
-            pool = _pool(current, batch, stop)
-        else:
-            pool = random_echelon(current, random.Random(batch))
+        pool = _pool(current, batch) if in_words else random_echelon(current, random.Random(batch))
         ranked = _by_weight(group, list(dict.fromkeys([*rows, *pool])))
         rows = linalg.independent(group.field, ranked, rank=len(rows))
         if group.q == 2 and group.n <= _MAX_PAIRING_SITES:
@@ -91,14 +88,14 @@ def _by_weight(group: Group, rows: Sequence[int]) -> list[int]:
     return [rows[index] for index in sorted(range(len(weights)), key=weights.__getitem__)]
 
 
-def _pool(group: Group, batch: int, stop: np.ndarray) -> list[int]:
+def _pool(group: Group, batch: int) -> list[int]:
     planes = to_planes(group)
     found = np.empty((2 * _ROUNDS * len(planes), planes.shape[1]), np.int64)
     weights = np.empty(len(found), np.int64)
     limit = group.weight(group.rows[-1]) - 1
     arguments = planes, group.n, group.arity, _ROUNDS, 1, batch << 32, limit, found, weights
     seconds = _ROUNDS * elimination_seconds(len(planes), group.columns)
-    count = run_task(lambda flag: light_words(*arguments, flag), seconds, stop)
+    count = run_task(lambda flag: light_words(*arguments, flag), seconds)
     lightest = np.argsort(weights[:count], kind="stable")[: _POOL_PER_ROW * len(planes)]
     return from_planes(group, found[lightest])
 

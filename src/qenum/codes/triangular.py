@@ -17,6 +17,7 @@ from functools import cached_property
 
 from qenum.codes import linalg
 from qenum.codes.field import field_of, transposed_bits
+from qenum.runtime.deadline import check_time, in_time
 
 Support = tuple[int, ...]
 _BITS = field_of(2)
@@ -24,7 +25,7 @@ _BITS = field_of(2)
 
 def _rows_by_column(supports: Sequence[Support]) -> dict[int, list[int]]:
     touching = defaultdict(list)
-    for index, support in enumerate(supports):
+    for index, support in in_time(enumerate(supports)):
         for column in support:
             touching[column].append(index)
     return touching
@@ -48,6 +49,7 @@ def _peel(supports: Sequence[Support]) -> tuple[dict[int, int], list[int]]:
         column = waiting[least].popleft()
         if degree[column] != least:
             continue
+        check_time()
         rows = [index for index in touching[column] if not taken[index]]
         pivots[column] = rows[0]
         aside += rows[1:]
@@ -87,7 +89,7 @@ class Triangular:
 
     def _clear(self, vectors: dict[int, int]) -> Iterator[tuple[int, int]]:
         """Clear the pivot columns in place. Yields each row used and the vectors it went into."""
-        for pivot, index in self._pivots.items():
+        for pivot, index in in_time(self._pivots.items()):
             if mask := vectors.get(pivot):
                 for column in self._supports[index]:
                     vectors[column] ^= mask
@@ -128,7 +130,7 @@ class Triangular:
             by_pivot = transposed_bits([by_place.get(column, 0) for column in free], len(reduced))
             for at, bits in zip(sorted(self._core.pivots), by_pivot):
                 values[core[at]] = bits
-        for pivot, index in reversed(self._pivots.items()):
+        for pivot, index in in_time(reversed(self._pivots.items())):
             bits = 0
             for column in self._supports[index]:
                 bits ^= values[column]
@@ -143,7 +145,7 @@ def _joined(supports: Sequence[Support]) -> Iterator[list[int]]:
         if seen[first]:
             continue
         seen[first], members = 1, [first]
-        for index in members:
+        for index in in_time(members):
             for column in supports[index]:
                 for other in touching.pop(column, ()):
                     if not seen[other]:
@@ -164,7 +166,7 @@ def first_independent(
     sign exactly if the mask of the signs is in the span of the masks from that row on.
     """
     firsts: dict[tuple[Support, int], int] = {}
-    for index, support in enumerate(supports):
+    for index, support in in_time(enumerate(supports)):
         firsts.setdefault((support, phases[index] if phases else 0), index)
     distinct = list(firsts.values())
     kept, clashing = set(distinct), []
@@ -174,7 +176,7 @@ def first_independent(
         masks = Triangular(rows).relations() if len(rows) > 1 or not rows[0] else {}
         minus = _minus_signs(rows, [phases[i] for i in indices], masks) if phases and masks else 0
         later, count = linalg.Echelon(_BITS), max(masks.values(), default=0).bit_length()
-        for place in sorted(masks, reverse=True):
+        for place in in_time(sorted(masks, reverse=True)):
             if len(later) < count and later.insert(masks.pop(place)):
                 kept.remove(indices[place])
                 if minus and not (minus := later.reduce(minus)):
@@ -186,7 +188,7 @@ def _minus_signs(rows: Sequence[Support], phases: Sequence[int], masks: dict[int
     """The relations whose product is -I. `odd` and `minus` are the two bits of each one's phase."""
     odd = minus = 0
     z_so_far: dict[int, int] = defaultdict(int)
-    for place, mask in masks.items():
+    for place, mask in in_time(masks.items()):
         if phases[place] & 1:
             minus ^= odd & mask
             odd ^= mask

@@ -67,7 +67,7 @@ class Problem:
 
 
 class Bounds:
-    """Proven bounds. They are valid at every moment, so another thread may read them.
+    """Proven bounds. They are valid at every moment, so a search may be ended at any.
 
     Attributes:
         best: The lightest solution's weight, the solution, and the method that found it.

@@ -30,8 +30,9 @@ from qenum.distances.bounds import Bounds, Problem
 from qenum.distances.exact import listing
 from qenum.distances.result import Distance
 from qenum.distances.solver import ENDLESS, Patience, solve, with_light_checks
+from qenum.runtime.deadline import OutOfTime
 from qenum.runtime.errors import CodeError, Contradiction
-from qenum.runtime.tasks import OutOfTime, Resources, until_deadline
+from qenum.runtime.tasks import Resources
 
 Halves = tuple[Bounds | None, Bounds | None]
 
@@ -106,13 +107,13 @@ class CodeSearch:
         if not patience.banned and all(listing.is_tiny(each.problem) for each in self.problems):
             solve(self.problems, seed, replace(resources, deadline=np.inf))
         else:
-            with contextlib.suppress(OutOfTime):
-                until_deadline(lambda: self._work(seed, resources, patience, counting), resources)
+            with contextlib.suppress(OutOfTime), resources.enforced():
+                self._work(seed, resources, patience, counting)
         return self.result()
 
     def _work(self, seed: int, resources: Resources, patience: Patience, counting: bool) -> None:
         code = self.code
-        if self.whole and (frame := find_css_frame(code.trivial, resources.stop)) is not None:
+        if self.whole and (frame := find_css_frame(code.trivial)) is not None:
             self.frame = frame
             self.halves = _halves(
                 into_frame(self._given, frame), into_frame(code.trivial, frame), code.k
@@ -122,7 +123,6 @@ class CodeSearch:
         solve(self.problems, seed, resources, patience, counting)
 
     def _side(self, bounds: Bounds, axis: int | None) -> Distance:
-        # The lower bound is read first: it can only have risen by the time the witness is read.
         lower, proved_by = bounds.proof
         upper, row, found_by = bounds.best
         code, letters = self.code, bounds.problem.checks.letters_of(row)

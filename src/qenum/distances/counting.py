@@ -22,6 +22,7 @@ from qenum.distances.reductions.lifting import Lifts, lifting_seconds
 from qenum.distances.reductions.merging import Attempt, Part
 from qenum.error_models.loops import Fault
 from qenum.runtime import costs
+from qenum.runtime.deadline import check_time, in_time
 from qenum.runtime.errors import Contradiction
 from qenum.runtime.tasks import Resources
 from qenum.search.effort import Effort
@@ -79,7 +80,7 @@ class LightestSets:
         number = {image: index for index, image in enumerate(part.faults)}
         above: list[list[tuple[int, int]]] = [[] for _ in part.faults]
         kept, bit_of, shift = part.reduction.merge, dict[int, int](), unflipped.bit_length()
-        for index, fault in enumerate(self._faults):
+        for index, fault in in_time(enumerate(self._faults)):
             if (edge := number.get(part.reduction.image(fault))) is not None:
                 bits = (bit_of.setdefault(d, len(bit_of)) for d in fault[0] if d not in kept)
                 above[edge].append(
@@ -87,6 +88,7 @@ class LightestSets:
                 )
         found = []
         for cycles in Cycles(part.faults).of_length(self._distance):
+            check_time()
             if (sets := cancelling(cycles, above, len(bit_of) + shift, self._effort)) is None:
                 return None
             found.append(sets)

@@ -13,8 +13,9 @@ from qenum.distances.fault_problem import is_logical
 from qenum.distances.reductions.reduction import Reduction
 from qenum.distances.scheduler import INFINITE, Scheduler, Search
 from qenum.error_models.loops import Fault
+from qenum.runtime.deadline import OutOfTime
 from qenum.runtime.errors import Contradiction
-from qenum.runtime.tasks import OutOfTime, Resources, until_deadline
+from qenum.runtime.tasks import Resources
 
 # The estimated seconds that a count gets unasked.
 CHEAP_COUNT_SECONDS = 0.1
@@ -95,5 +96,6 @@ class FaultBounds(Search):
         with contextlib.suppress(OutOfTime):
             scheduler.close_in_time([self])
             if self.exact and self.witness:
-                until_deadline(lambda: self.tally(scheduler), scheduler.resources)
+                with scheduler.resources.enforced():
+                    self.tally(scheduler)
         self.collect()

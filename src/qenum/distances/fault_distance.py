@@ -3,7 +3,6 @@
 import contextlib
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 from qenum.distances.fault_bounds import CHEAP_COUNT_SECONDS, Proof
 from qenum.distances.reductions.loops import LoopSearch
@@ -14,8 +13,9 @@ from qenum.error_models.fault_sources import LongFaults
 from qenum.error_models.faults import Faults
 from qenum.error_models.loops import Fault
 from qenum.runtime import clock
+from qenum.runtime.deadline import OutOfTime, until
 from qenum.runtime.errors import Contradiction
-from qenum.runtime.tasks import OutOfTime, Resources, until_deadline
+from qenum.runtime.tasks import Resources
 
 # Without a witness there is no result, so the search for one may pass the deadline by this much.
 _GRACE_SECONDS = 0.5
@@ -55,10 +55,8 @@ class FaultDistance:
         counting = CHEAP_COUNT_SECONDS if count is None else math.inf if count else 0
         search.run(seed, resources.until(early), counting)
         if not search.witness and search.lower < INFINITE:
-            end = clock.now() + _GRACE_SECONDS
-            late = replace(resources, deadline=end).until(end)
-            with contextlib.suppress(OutOfTime):
-                until_deadline(lambda: search.guess(seed), late)
+            with contextlib.suppress(OutOfTime), until(clock.now() + _GRACE_SECONDS):
+                search.guess(seed)
             search.collect()
         if not search.witness:
             raise search.without_witness()

@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 from functools import cache, cached_property
 
+import numpy as np
+
 from qenum.codes.field import field_of
 from qenum.codes.group import Group
 from qenum.codes.sparse_echelon import SparseEchelon
 from qenum.distances.bounds import Bounds, Problem
 from qenum.distances.exact.graph import shortest_cycle
 from qenum.error_models.loops import Fault
-from qenum.error_models.pieces import groups_by
+from qenum.runtime.deadline import in_time
 from qenum.runtime.errors import CodeError
 from qenum.runtime.settings import decided, settings
 from qenum.runtime.tasks import Resources
@@ -45,8 +47,9 @@ def any_logical(faults: Sequence[Fault]) -> list[Fault]:
     """Sparse elimination, in order of time, until an observable is left over."""
     # The observables are the negative columns, so they are the last to be cleared.
     basis, observables = SparseEchelon(), cache(lambda mask: [~at for at in bits_of(mask)])
-    moments = groups_by(range(len(faults)), lambda i: faults[i][0][-1] if faults[i][0] else -1)
-    for index in (i for each in moments for i in sorted(each, key=lambda i: len(faults[i][0]))):
+    last = np.array([detectors[-1] if detectors else -1 for detectors, _ in in_time(faults)])
+    lengths = np.array([len(detectors) for detectors, _ in in_time(faults)])
+    for index in in_time(np.lexsort((lengths, last)).tolist()):
         (detectors, mask), used = faults[index], {index}
         row = basis.insert(frozenset((*detectors, *observables(mask)) if mask else detectors), used)
         if row and max(row) < 0:
@@ -73,14 +76,14 @@ def problem_of(faults: Sequence[Fault]) -> Problem:
     checks: dict[int, list[int]] = {}
     tags: dict[int, list[int]] = {}
     field = field_of(2)
-    for index, (detectors, mask) in enumerate(faults):
+    for index, (detectors, mask) in in_time(enumerate(faults)):
         for detector in detectors:
             checks.setdefault(detector, []).append(index)
         for observable, _ in field.entries(mask):
             tags.setdefault(observable, []).append(index)
     groups = (
-        Group(field, len(faults), tuple(field.columns_mask(rows[key]) for key in sorted(rows)), 1)
-        for rows in (checks, tags)
+        Group(field, len(faults), tuple(map(field.columns_mask, in_time(supports))), 1)
+        for supports in ([rows[key] for key in sorted(rows)] for rows in (checks, tags))
     )
     return Problem(*groups)
 

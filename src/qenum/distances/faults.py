@@ -29,6 +29,7 @@ from qenum.distances.solver import Solver
 from qenum.distances.witnesses.samples import Sample
 from qenum.error_models.loops import Fault
 from qenum.runtime import costs
+from qenum.runtime.deadline import in_time
 from qenum.runtime.tasks import Resources
 from qenum.search.effort import Effort
 
@@ -53,7 +54,7 @@ class FaultSearch(Part):
     def __init__(
         self, faults: Sequence[Fault], serves: FaultBounds | None = None, lifting: bool = True
     ):
-        distinct = {fault: None for fault in faults}  # noqa: C420, a loop can be interrupted
+        distinct = dict.fromkeys(in_time(faults))
         super().__init__(list(distinct), None, serves, lifting)
         self._known, self.witness = distinct, any_logical(self.faults)
         self.sets: Paths | None = None

@@ -24,10 +24,9 @@ import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
 
 from qenum.distances.bounds import NEVER
-from qenum.runtime.tasks import Resources, until_deadline
+from qenum.runtime.tasks import Resources
 
 # The upper bound while there is no witness, and the lower bound once there is shown to be none.
 INFINITE = sys.maxsize
@@ -139,9 +138,10 @@ class Scheduler:
         self.resources = self.resources.until(self.resources.deadline - seconds)
 
     def close_in_time(self, searches: Sequence[Search]) -> None:
-        """As `close`, but the deadline also cuts short the work that does not look at the clock."""
+        """As `close`, with the deadline enforced on all the work, even after it has been moved."""
         while self._weakest(searches, INFINITE):
-            until_deadline(partial(self.close, searches), self.resources)
+            with self.resources.enforced():
+                self.close(searches)
 
     def close(self, searches: Sequence[Search]) -> None:
         """Work until the least of these distances is known, or the deadline has been moved.

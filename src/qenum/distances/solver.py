@@ -23,8 +23,9 @@ from qenum.distances.reductions.twins import Twin
 from qenum.distances.scheduler import WITNESS_SHARE, Move, Relaxation, Scheduler, Search, Step
 from qenum.distances.witnesses.decoding import Decoder
 from qenum.distances.witnesses.information_sets import InformationSets
+from qenum.runtime.deadline import OutOfTime
 from qenum.runtime.settings import decided, settings
-from qenum.runtime.tasks import OutOfTime, Resources
+from qenum.runtime.tasks import Resources
 
 # All of these are tuning: they decide what runs when, and never what is true.
 # The given checks are kept at up to this many times the total weight of a sparse basis.
@@ -57,9 +58,9 @@ def with_light_checks(problem: Problem, resources: Resources) -> Problem:
     if isinstance(given.rows, SparseRows):
         sparse = _lightest_basis(given, given.rows)
         if decided(settings.sparsifies, given.n <= MAX_SPARSIFIED_SITES):
-            sparse = sparsify(sparse, resources.stop)
+            sparse = sparsify(sparse)
     else:
-        sparse = sparsify(problem.basis, resources.stop)
+        sparse = sparsify(problem.basis)
     weights = given.weights(), sparse.weights()
     heaviest, totals = [max(each, default=0) for each in weights], list(map(sum, weights))
     keep = heaviest[0] <= heaviest[1] and totals[0] <= _REDUNDANCY * totals[1]

@@ -10,7 +10,7 @@ from qenum.enumeration.listing import Listing
 from qenum.enumeration.plan import Plan
 from qenum.enumeration.route import Route
 from qenum.enumeration.staircase import Staircase
-from qenum.runtime.tasks import Task
+from qenum.runtime.tasks import Task, new_flag
 from qenum.trellis.chain import Chain
 from qenum.trellis.costs import kernel_seconds
 from qenum.trellis.sweep import LaneSums, Sweep
@@ -57,6 +57,6 @@ def calibrated(plan: Plan) -> Plan:
     times = []
     for _ in range(4):
         start = time.perf_counter()
-        task.function(task.shared, *task.arguments, plan.resources.stop)
+        task.function(task.shared, *task.arguments, new_flag())
         times.append(time.perf_counter() - start)
     return replace(plan, speed=task.seconds / min(times))

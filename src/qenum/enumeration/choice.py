@@ -277,13 +277,13 @@ def _searches(piece: Piece, dual_sum: CosetSum, rival: float, resources: Resourc
     pairs = group.n * group.alphabet**2 * (coset.max_degree != 1)
     if (least := pairs * costs.CLUSTER_LETTER_PAIR) > rival:
         return []
-    checks, nothing = sparsify(group, resources.stop), group.spanned_by([])
+    checks, nothing = sparsify(group), group.spanned_by([])
     if coset.commuting:
         # One search of the normalizer counts both sides, which the logicals tell apart.
         logicals = group.commutant(modulo=group.rows)
         routes: list[Route] = [LightWords(coset, checks, logicals, rival, resources)]
     else:
-        sides = (coset, sparsify(dual_sum.group, resources.stop)), (dual_sum, checks)
+        sides = (coset, sparsify(dual_sum.group)), (dual_sum, checks)
         routes = [LightWords(own, rows, nothing, rival, resources) for own, rows in sides]
     for route in routes:
         route.seconds = max(route.seconds, least)

@@ -36,6 +36,7 @@ from qenum.enumeration import modular
 from qenum.enumeration.route import Route
 from qenum.enumeration.sums import BYTES_PER_TERM, CosetSum, Tally, count_exponents, list_exponents
 from qenum.runtime import costs
+from qenum.runtime.deadline import in_time
 from qenum.runtime.machine import as_float
 from qenum.runtime.tasks import Resources, Task, run_tasks
 from qenum.trellis.chain import Chain
@@ -184,6 +185,6 @@ class Contraction(Route):
             present = residues.any(axis=1)
             exponents = 2 * self.exponents[present] - shift if squared else self.exponents[present]
             counts = modular.reconstruct(residues[present], primes)
-            terms = dict(zip(zip(*exponents.T.tolist()), counts))
+            terms = dict(zip(zip(*exponents.T.tolist()), in_time(counts)))
             tally.update(dict.fromkeys(words, polynomials.truncated(terms, coset.max_degree)))
         return tally

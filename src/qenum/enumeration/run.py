@@ -18,6 +18,7 @@ from qenum.enumeration.pieces import Piece, Query, multiply_tallies
 from qenum.enumeration.plan import Plan
 from qenum.enumeration.route import run_routes
 from qenum.enumeration.sums import Tally
+from qenum.runtime.deadline import in_time
 from qenum.trellis.chain import Pattern
 
 _SIDES: tuple[Literal[0], Literal[1]] = 0, 1
@@ -124,7 +125,7 @@ def _entries(code: Code, query: Query, diagonal: Tally) -> Entries:
     def row_of(pattern: Pattern) -> int:
         return group.row_of(zip(legs, pattern))
 
-    for letters in local.elements()[1:].tolist():
+    for letters in in_time(local.elements()[1:].tolist()):
         row = row_of(letters)
         # The coset's error flips the stabilizers that it does not commute with.
         phase = signs.element(row)[1] - 2 * group.pairing(row, query.coset)

@@ -79,7 +79,7 @@ def _by_symmetry(
     at_stake: float,
     resources: Resources,
 ) -> Iterator[Way]:
-    group = sparsify(chain.group, resources.stop, _PATIENCE)
+    group = sparsify(chain.group, _PATIENCE)
     symmetries = SiteSymmetries.of(group, min(_SEARCH_SHARE * at_stake, _MOST_EFFORT))
     if mirror := best_mirror(symmetries, chain, resources):
         yield Staircase(unknowns, mirror, resources), check

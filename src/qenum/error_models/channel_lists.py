@@ -14,6 +14,7 @@ from qenum.error_models.instructions import CORRELATED, targets_text
 from qenum.error_models.loops import Error, Fault
 from qenum.error_models.model_text import stim_targets
 from qenum.error_models.probes import ProbedCircuit, Slot, fault_of
+from qenum.runtime.deadline import in_time
 
 
 class Channel(NamedTuple):
@@ -86,11 +87,11 @@ def _numbering(nothing: object) -> defaultdict:
     return numbers
 
 
-def of_circuit(circuit: Any, deadline: float = math.inf, kept: int | None = None) -> ChannelList:
+def of_circuit(circuit: Any, kept: int | None = None) -> ChannelList:
     """With `kept`, only that many passes at each end of a loop have channels."""
-    probed = ProbedCircuit(circuit, deadline, kept)
+    probed = ProbedCircuit(circuit, kept)
     numbers, channels = _numbering(frozenset()), []
-    for slots in probed.channels:
+    for slots in in_time(probed.channels):
         symptoms = tuple(map(numbers.__getitem__, itertools.chain(*map(probed.effects, slots))))
         if (noise := slots[0].noise).name in CORRELATED:
             branches = tuple(each.noise.probabilities[0] for each in slots)
@@ -98,14 +99,14 @@ def of_circuit(circuit: Any, deadline: float = math.inf, kept: int | None = None
         else:
             channels.append(Channel(symptoms, noise.probabilities, noise.masks, slots))
     sizes = circuit.num_detectors, circuit.num_observables
-    return ChannelList(list(map(fault_of, numbers)), channels, *sizes, probed.has_gauges)
+    return ChannelList(list(map(fault_of, in_time(numbers))), channels, *sizes, probed.has_gauges)
 
 
 def of_errors(errors: Iterable[Error], detectors: int, observables: int) -> ChannelList:
     numbers = _numbering(((), 0))
     channels = [
         Channel((numbers[flipped, mask],), (probability,), (1,), tag)
-        for flipped, mask, probability, tag in errors
+        for flipped, mask, probability, tag in in_time(errors)
         if flipped or mask
     ]
     return ChannelList(list(numbers), channels, detectors, observables)
@@ -115,7 +116,7 @@ def of_code(checks: Group, logicals: Sequence[int], probabilities: np.ndarray) -
     """`probabilities` has those of X, Z and Y for each qubit. The logicals are the observables."""
     flipped: list[list[int]] = [[] for _ in range(3 * checks.n)]
     masks = [0] * len(flipped)
-    for index, row in enumerate([*checks.rows, *logicals]):
+    for index, row in in_time(enumerate([*checks.rows, *logicals])):
         for site, letter in checks.letters_of(row).items():
             for other in {1, 2, 3} - {letter}:
                 if index < len(checks.rows):

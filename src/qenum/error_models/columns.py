@@ -15,6 +15,7 @@ import numpy as np
 from qenum.error_models.channel_lists import Channel, ChannelList
 from qenum.error_models.equal_flips import equal_flips
 from qenum.error_models.loops import Fault, added
+from qenum.runtime.deadline import in_time
 
 # Probabilities that stand for a sum of 1 may fall short of it by this much.
 _ROUNDING = 3e-16
@@ -69,14 +70,14 @@ class FaultColumns:
 
     def shared_sites(self) -> Iterable[tuple[int, range]]:
         """The sites that have several columns, with those."""
-        for site in np.flatnonzero(np.diff(self.starts) > 1).tolist():
+        for site in in_time(np.flatnonzero(np.diff(self.starts) > 1).tolist()):
             yield site, range(self.starts[site], self.starts[site + 1])
 
     def budget(self, shares: np.ndarray) -> dict[str, float]:
         """Hand each column's share to its channels, as they add to its slope. Largest first."""
         per_slope = [*(shares / np.where(self.slopes > 0, self.slopes, 1)).tolist(), 0.0]
         totals: defaultdict[str, float] = defaultdict(float)
-        for channel, columns in zip(self.source.channels, self.outcomes):
+        for channel, columns in in_time(zip(self.source.channels, self.outcomes)):
             if share := sum(per_slope[c] * p for c, p in zip(columns, channel.probabilities)):
                 totals[self.source.name_of(channel)] += share
         return dict(sorted(totals.items(), key=lambda pair: -pair[1]))
@@ -100,7 +101,7 @@ def columns_of(source: ChannelList, scale: float = 1, split: bool = True) -> Fau
             sites.append(site)
         return dict(zip(symptoms[first:], range(first, len(symptoms))))
 
-    for channel in source.channels:
+    for channel in in_time(source.channels):
         flips = _independent_flips(channel, source.symptoms, scale) if split else None
         if flips is None:
             whole = _by_symptom(channel, scale)
@@ -150,7 +151,7 @@ def letters_of(symptoms: Iterable[Fault], most_bits: int) -> list[int] | None:
     """Each as a mask of the independent ones among them, or None if those are too many."""
     span: dict[Fault, int] = {((), 0): 0}
     letters = []
-    for symptom in symptoms:
+    for symptom in in_time(symptoms):
         if symptom not in span:
             if (bit := len(span)) >> most_bits:
                 return None

@@ -1,7 +1,5 @@
 """How a circuit or an error model is read: whole, or with its long loops kept for folding."""
 
-import hashlib
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -16,9 +14,10 @@ from qenum.error_models.model_text import (
     read_model,
     require_indexable,
 )
-from qenum.error_models.pieces import sorted_in_pieces
 from qenum.error_models.probes import GAUGE, model_with_gauges
+from qenum.runtime import costs
 from qenum.runtime.checkpoint import digest
+from qenum.runtime.deadline import check_time
 from qenum.runtime.errors import CodeError
 from qenum.runtime.sdk_types import is_from
 from qenum.runtime.settings import decided, settings
@@ -33,7 +32,6 @@ FEW_FAULTS = 20_000
 _LARGEST_PART = 1 / 4
 # A window keeps this many passes at each end of a loop, for each unit of the fold's width.
 _WINDOW_PASSES = 2
-_DIGEST_PIECE = 50_000
 # A circuit that unrolls to this many characters, and to this many for each error of its model, is
 # mostly loops that add no new effect. A window then locates a witness without running through them.
 _LONG_TEXT, _TEXT_PER_ERROR = 1_000_000, 100
@@ -67,10 +65,9 @@ def worth_folding(model: Block, width: int = 1) -> bool:
     return Folding(model, width).size <= min(part * model.size, MAX_FAULTS)
 
 
-def read_faults(source: Any, deadline: float = math.inf) -> Faults | LongFaults:
-    """The deadline serves only to refuse a call to stim that would run far past it."""
+def read_faults(source: Any) -> Faults | LongFaults:
     is_circuit = is_from(source, "stim", "Circuit")
-    faults = _circuit_faults(source, deadline) if is_circuit else _model_faults(read_model(source))
+    faults = _circuit_faults(source) if is_circuit else _model_faults(read_model(source))
     return with_some(faults) if isinstance(faults, Faults) else faults
 
 
@@ -95,18 +92,18 @@ def _model_faults(model: Block) -> Faults | LongFaults:
     return LongFaults(model, None, window, unrolled) if worth_folding(model) else unrolled()
 
 
-def _circuit_faults(circuit: Any, deadline: float) -> Faults | LongFaults:
+def _circuit_faults(circuit: Any) -> Faults | LongFaults:
     size = stim_costs.unrolled_size(circuit)
     require_indexable(size, "characters")
-    plain = _plain_model(circuit, size, deadline)
+    plain = _plain_model(circuit, size)
 
     def window(width: int) -> Faults:
-        return ChannelFaults.of(circuit, deadline, _WINDOW_PASSES * width, plain)
+        return ChannelFaults.of(circuit, _WINDOW_PASSES * width, plain)
 
     def unrolled() -> Faults:
         if plain is None:
-            return ChannelFaults.of(circuit, deadline)
-        return PlainFaults(circuit, plain, size, deadline)
+            return ChannelFaults.of(circuit)
+        return PlainFaults(circuit, plain, size)
 
     def is_long(model: Block) -> bool:
         idle = size > max(_LONG_TEXT, _TEXT_PER_ERROR * model.size)
@@ -116,17 +113,17 @@ def _circuit_faults(circuit: Any, deadline: float) -> Faults | LongFaults:
         return LongFaults(plain, None, window, unrolled) if is_long(plain) else unrolled()
     if not _is_few(size) and instructions.has_long_noisy_loop(circuit):
         independent = with_independent_noise(circuit)
-        stim_costs.require_time_for_model(independent, size, deadline)
+        stim_costs.require_time_for_model(independent, size)
         if is_long(model := read_model(model_with_gauges(independent))):
             return LongFaults(model, GAUGE, window, unrolled)
     return unrolled()
 
 
-def _plain_model(circuit: Any, size: int, deadline: float) -> Block | None:
+def _plain_model(circuit: Any, size: int) -> Block | None:
     """stim's own model, if it holds just the faults that can happen."""
     if not instructions.is_plain(circuit):
         return None
-    stim_costs.require_time_for_model(circuit, size, deadline)
+    stim_costs.require_time_for_model(circuit, size)
     try:
         model = circuit.detector_error_model(approximate_disjoint_errors=True)
     except ValueError:
@@ -148,9 +145,5 @@ def _block_digest(block: Block) -> str:
 
 
 def _faults_digest(faults: list[Any]) -> str:
-    """`digest(str(sorted(faults)))`, in steps that can be interrupted."""
-    faults, state = sorted_in_pieces(faults), hashlib.sha256(b"'[")
-    for at in range(0, len(faults), _DIGEST_PIECE):
-        state.update((", " * bool(at) + str(faults[at : at + _DIGEST_PIECE])[1:-1]).encode())
-    state.update(b"]")
-    return state.hexdigest()[:32]
+    check_time((costs.SORTED_FAULT + costs.PRINTED_FAULT) * len(faults))
+    return digest(str(sorted(faults)))

@@ -11,7 +11,6 @@ their sum, which that channel can also cause. Repeating this gives a lighter wit
 happen.
 """
 
-import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import compress
@@ -23,7 +22,8 @@ from qenum.error_models.instructions import PRODUCT
 from qenum.error_models.loops import Block, Error, Fault, added, is_closed
 from qenum.error_models.matching import Homes, match
 from qenum.error_models.model_text import all_errors, fault_from, stim_model
-from qenum.error_models.pieces import sorted_in_pieces
+from qenum.runtime import costs
+from qenum.runtime.deadline import check_time, in_time
 from qenum.runtime.errors import Contradiction
 
 # The errors of a witness as an error model, and each of them as the user is shown it.
@@ -53,7 +53,7 @@ class ModelFaults(Faults):
 
     def __init__(self, errors: Iterable[Error]):
         self._errors: dict[Fault, Error] = {}
-        for error in errors:
+        for error in in_time(errors):
             self._errors.setdefault(error[:2], error)
         self._errors.pop(((), 0), None)
         self.distinct, self.homes = list(self._errors), {}
@@ -66,11 +66,11 @@ class ModelFaults(Faults):
 class PlainFaults(ModelFaults):
     """A circuit for which stim's own error model is right. Loops in it are analysed only once."""
 
-    def __init__(self, circuit: Any, model: Block, size: int, deadline: float):
+    def __init__(self, circuit: Any, model: Block, size: int):
         errors = all_errors(model)
         # A witness that is not the lightest often needs a second pass.
         self.circuit, self.describing_seconds = circuit, 2 * stim_costs.EXPLAINING_SECONDS * size
-        stim_costs.require_time(self.describing_seconds, deadline, "locate a witness's faults")
+        stim_costs.require_time(self.describing_seconds, "locate a witness's faults")
         super().__init__(errors)
 
     def describe(self, witness: Sequence[Fault]) -> _Described:
@@ -102,7 +102,7 @@ class ChannelFaults(Faults):
         symptoms = source.symptoms
         self.closed_home: dict[Fault, int] = {}
         open_homes: dict[Fault, list[int]] = {}
-        for index, channel in enumerate(source.channels):
+        for index, channel in in_time(enumerate(source.channels)):
             own = {symptoms[each] for each in compress(channel.symptoms, channel.probabilities)}
             own.discard(((), 0))
             masks = tuple(compress(channel.masks, channel.probabilities))
@@ -113,18 +113,15 @@ class ChannelFaults(Faults):
                 for fault in own:
                     open_homes.setdefault(fault, []).append(index)
         self.homes = {f: homes for f, homes in open_homes.items() if f not in self.closed_home}
-        self.distinct = sorted_in_pieces([*self.closed_home, *self.homes])
+        check_time(costs.SORTED_FAULT * (len(self.closed_home) + len(self.homes)))
+        self.distinct = sorted([*self.closed_home, *self.homes])
 
     @classmethod
     def of(
-        cls,
-        circuit: Any,
-        deadline: float = math.inf,
-        kept: int | None = None,
-        plain: Block | None = None,
+        cls, circuit: Any, kept: int | None = None, plain: Block | None = None
     ) -> "ChannelFaults":
         """With `kept`, it is a window of that many passes at each end of every loop."""
-        return cls(of_circuit(circuit, deadline, kept), circuit, plain)
+        return cls(of_circuit(circuit, kept), circuit, plain)
 
     def describe(self, witness: Sequence[Fault]) -> _Described:
         errors, places = [], []

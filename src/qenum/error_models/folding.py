@@ -37,6 +37,7 @@ from typing import NamedTuple
 
 from qenum.codes.sparse_echelon import SparseEchelon
 from qenum.error_models.loops import Block, Error, Fault, Loop, shifted
+from qenum.runtime.deadline import in_time
 
 
 class _Ring(NamedTuple):
@@ -114,12 +115,12 @@ class Fold:
         self._folding, self._gauges = folding, SparseEchelon()
         self._merged: dict[int, int] = {}
         faults = []
-        for detectors, mask, probability, _ in folding.listed():
+        for detectors, mask, probability, _ in in_time(folding.listed()):
             if probability == free:
                 self._gauges.insert(frozenset(self._flips(detectors)))
             else:
                 faults.append((detectors, mask))
-        images = {self.image(fault): None for fault in faults}
+        images = dict.fromkeys(map(self.image, in_time(faults)))
         self.faults = [image for image in images if image != ((), 0)]
 
     def image(self, fault: Fault) -> Fault:

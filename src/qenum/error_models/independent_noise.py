@@ -9,6 +9,7 @@ from typing import Any
 
 from qenum.error_models.instructions import CORRELATED, RECORD, Noise, can_be_noisy, targets_text
 from qenum.error_models.stim_costs import parsed
+from qenum.runtime.deadline import in_time
 
 # So small that no sum of errors comes near the 1/2 by which a free flip is known.
 _RARE = 1e-9
@@ -19,7 +20,7 @@ def with_independent_noise(circuit: Any) -> Any:
 
 
 def _lines(circuit: Any, spare: int) -> Iterator[str]:
-    for instruction in circuit:
+    for instruction in in_time(circuit):
         if instruction.name == "REPEAT":
             body = "\n".join(_lines(instruction.body_copy(), spare))
             yield f"REPEAT {instruction.repeat_count} {{\n{body}\n}}"

@@ -10,6 +10,8 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any
 
+from qenum.runtime.deadline import in_time
+
 RECORD = PRODUCT = 1
 CORRELATED = "E", "ELSE_CORRELATED_ERROR"
 _X, _Y, _Z = 0b010, 0b110, 0b100
@@ -112,7 +114,7 @@ def can_be_noisy(name: str) -> bool:
 
 def _instructions(circuit: Any) -> Iterator[Any]:
     """Each instruction once, however often it is repeated."""
-    for instruction in circuit:
+    for instruction in in_time(circuit):
         if instruction.name == "REPEAT":
             yield from _instructions(instruction.body_copy())
         else:
@@ -128,7 +130,7 @@ def has_noise(circuit: Any) -> bool:
 
 
 def has_long_noisy_loop(circuit: Any, outer: int = 1) -> bool:
-    for loop in (each for each in circuit if each.name == "REPEAT"):
+    for loop in in_time(each for each in circuit if each.name == "REPEAT"):
         body, passes = loop.body_copy(), outer * loop.repeat_count
         if has_noise(body) if passes >= _LONG_LOOP else has_long_noisy_loop(body, passes):
             return True

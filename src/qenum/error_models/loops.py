@@ -6,6 +6,8 @@ from functools import cached_property
 from itertools import combinations
 from typing import NamedTuple
 
+from qenum.runtime.deadline import in_time
+
 MAX_FAULTS = 5_000_000
 # The detectors that a fault flips, in rising order, and a mask of the observables.
 Fault = tuple[tuple[int, ...], int]
@@ -46,7 +48,9 @@ class Block:
     @cached_property
     def extent(self) -> tuple[int, int]:
         """Bounds on the detectors that are flipped: none is below the first or above the second."""
-        ends = [(error[0][0], error[0][-1]) for run in self.runs for error in run if error[0]]
+        ends = [
+            (error[0][0], error[0][-1]) for run in self.runs for error in in_time(run) if error[0]
+        ]
         for start, passes, shift, body in self.loops:
             ends.append((start + body.extent[0], start + (passes - 1) * shift + body.extent[1]))
         return min((low for low, _ in ends), default=0), max((high for _, high in ends), default=0)
@@ -58,7 +62,7 @@ class Block:
 
     def unrolled(self, offset: int = 0) -> Iterator[Error]:
         for run, loop in zip(self.runs, [*self.loops, None]):
-            yield from shifted(run, offset)
+            yield from in_time(shifted(run, offset))
             if loop:
                 for index in range(loop.passes):
                     yield from loop.body.unrolled(offset + loop.start + index * loop.shift)
@@ -80,7 +84,7 @@ class Block:
 
     @cached_property
     def _probabilities(self) -> dict[Fault, float]:
-        return {error[:2]: error[2] for run in self.runs[::-1] for error in run[::-1]}
+        return {error[:2]: error[2] for run in self.runs[::-1] for error in in_time(run[::-1])}
 
 
 def shifted(errors: list[Error], offset: int) -> Iterator[Error]:

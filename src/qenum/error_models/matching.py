@@ -14,6 +14,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
 from qenum.error_models.loops import Fault
+from qenum.runtime.deadline import check_time, in_time
 
 # A fault that is not listed is independent of all others.
 Homes = Mapping[Fault, Sequence[int]]
@@ -25,7 +26,7 @@ def match(faults: Iterable[Fault], homes: Homes) -> tuple[dict[int, Fault], list
     """The fault of each channel in a largest matching, and the faults that are left over."""
     holder: dict[int, Fault] = {}
     left_over = []
-    for fault in faults:
+    for fault in in_time(faults):
         if fault in homes and not _augment(fault, homes, holder):
             left_over.append(fault)
     return holder, left_over
@@ -69,7 +70,7 @@ def without_exposed(faults: Sequence[Fault], homes: Homes) -> list[Fault]:
     """
     shared = {detector for fault in faults if fault not in homes for detector in fault[0]}
     flippers: dict[int, set[int]] = {}
-    for fault, channels in homes.items():
+    for fault, channels in in_time(homes.items()):
         for detector in fault[0]:
             flippers.setdefault(detector, set()).update(channels)
     exposed = {d for d, channels in flippers.items() if len(channels) == 1} - shared
@@ -84,6 +85,7 @@ def contested(faults: Sequence[Fault], homes: Homes) -> Homes:
     """
     left = {fault: homes[fault] for fault in faults if fault in homes}
     while True:
+        check_time()
         claims = Counter(channel for channels in left.values() for channel in channels)
         still = {
             f: channels for f, channels in left.items() if all(claims[c] > 1 for c in channels)

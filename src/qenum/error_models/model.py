@@ -1,6 +1,5 @@
 """`ErrorModel`, the one form in which the fault verbs see a source."""
 
-import math
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -193,11 +192,11 @@ class ErrorModel:
         if self._given and self._given.priors is None:
             raise CodeError("The model has no probabilities. Give ‹priors=› with its matrices.")
 
-    def _channels(self, deadline: float = math.inf) -> ChannelList:
-        """With loops unrolled. The deadline serves only to refuse what would run far past it."""
+    def _channels(self) -> ChannelList:
+        """With loops unrolled."""
         self._require_priors()
         if not self._kept:
-            self._kept.append(self._read_channels(deadline))
+            self._kept.append(self._read_channels())
         if self._kept[0].has_gauges:
             raise CodeError(
                 "Some detector or observable of this circuit is random even without noise, so its "
@@ -205,26 +204,26 @@ class ErrorModel:
             )
         return self._kept[0]
 
-    def _read_channels(self, deadline: float) -> ChannelList:
+    def _read_channels(self) -> ChannelList:
         if self._code:
             return self._source
         require_within_limits(self._source)
         if self._is_circuit:
-            return channel_lists.of_circuit(self._source, deadline)
+            return channel_lists.of_circuit(self._source)
         require_few(self._source.num_errors)
         # Unrolled, a loop that shifts no detector still adds the probability of each pass.
         errors = read_model(self._source.flattened()).unrolled()
         return channel_lists.of_errors(errors, self.num_detectors, self.num_observables)
 
-    def _columns(self, deadline: float = math.inf, scale: float = 1) -> FaultColumns:
+    def _columns(self, scale: float = 1) -> FaultColumns:
         """What the rates are summed over. A qubit is cheaper as one site than as three flips."""
-        return columns_of(self._channels(deadline), scale, split=not self._code)
+        return columns_of(self._channels(), scale, split=not self._code)
 
-    def _faults(self, deadline: float = math.inf) -> Faults | LongFaults:
+    def _faults(self) -> Faults | LongFaults:
         """What the distances are searched in: whatever can happen, however rarely."""
         if self._code:
             return fault_sources.with_some(ChannelFaults(self._source))
-        return fault_sources.read_faults(self._source, deadline)
+        return fault_sources.read_faults(self._source)
 
 
 def _sentence(form: str, source: Any) -> str:

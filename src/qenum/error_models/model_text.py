@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any
 
 from qenum.error_models.loops import MAX_FAULTS, Block, Error, Fault, Loop, shifted
+from qenum.runtime.deadline import check_time
 from qenum.runtime.errors import TooCostlyError
 
 # Among the numbers of targets, observable i has this one plus i.
@@ -14,7 +15,7 @@ OBSERVABLES = 2**62
 MAX_INDEX = 2**60
 # A fault has a bit for each observable up to its last, and a few bytes can name any.
 _MAX_OBSERVABLES = 100_000
-# stim holds the interpreter lock while it prints, so it is given this many instructions at a time.
+# No call to stim can be stopped, so it prints this many instructions at a time.
 _PIECE = 20_000
 _TAG = r"(?:\[[^\]]*\])?"
 _LINE = re.compile(
@@ -61,6 +62,7 @@ def read_model(model: Any) -> Block:
     # Few spellings occur, and a look-up is quicker than a conversion.
     number_of, value_of = cache(_target_number), cache(float)
     for text in texts_of(model):
+        check_time()
         for tag, probability, targets, name, number in _LINE.findall(text):
             if probability:
                 if (value := value_of(probability)) > 0:

@@ -13,7 +13,6 @@ run, as a loop without noise, so every effect, tick and record is that of the wh
 knows only some sources of randomness, which can hide a witness but cannot make a false one.
 """
 
-import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -31,6 +30,7 @@ from qenum.error_models.model_text import (
     require_few,
 )
 from qenum.error_models.stim_costs import parsed, require_time
+from qenum.runtime.deadline import check_time, in_time
 from qenum.runtime.errors import CodeError
 
 # A probe's probability means nothing, but must differ from the 1/2 by which a gauge is known.
@@ -85,7 +85,7 @@ class _Step:
 class ProbedCircuit:
     """A circuit's channels. A chain of correlated errors has a slot for each branch, others one."""
 
-    def __init__(self, circuit: Any, deadline: float = math.inf, kept: int | None = None):
+    def __init__(self, circuit: Any, kept: int | None = None):
         """With `kept`, only that many passes at each end of a loop have channels."""
         steps, self._kept = _steps(circuit), kept
         require_few(flips := self._flip_count(steps))
@@ -95,7 +95,7 @@ class ProbedCircuit:
         self._chain: list[Slot] | None = []
         self._unroll(steps, (), 0)
         probed = parsed(self._lines)
-        require_time(_PROBE_SECONDS * flips, deadline, "trace every outcome of this circuit")
+        require_time(_PROBE_SECONDS * flips, "trace every outcome of this circuit")
         model = read_model(model_with_gauges(probed))
         self._lines.clear()
         errors = all_errors(model) if kept is None else Folding(model, 2 * kept).listed()
@@ -120,7 +120,7 @@ class ProbedCircuit:
         )
 
     def _unroll(self, steps: tuple[_Step, ...], outer: Frames, iteration: int) -> None:
-        for offset, step in enumerate(steps):
+        for offset, step in in_time(enumerate(steps)):
             frames = *outer, (offset, iteration, step.repeats)
             if step.body:
                 self._unroll_loop(step, frames)
@@ -136,6 +136,7 @@ class ProbedCircuit:
         skipped = self._skipped(step)
         early = (step.repeats - skipped) // 2
         for index in range(early):
+            check_time()
             self._unroll(step.body, frames, index)
         if skipped:
             self._lines.append(_loop_text(skipped, step.body))
@@ -144,6 +145,7 @@ class ProbedCircuit:
             # A skipped pass may hold a certain branch, so no later one is known to be possible.
             self._chain = None
         for index in range(early + skipped, step.repeats):
+            check_time()
             self._unroll(step.body, frames, index)
 
     def _add_channels(self, step: _Step, noise: Noise, frames: Frames) -> None:
@@ -224,7 +226,7 @@ def model_with_gauges(circuit: Any) -> Any:
 
 def _probe_effects(errors: Iterable[Error]) -> tuple[dict[int, Effect], bool]:
     effects, gauges = {}, SparseEchelon()
-    for detectors, mask, probability, tag in errors:
+    for detectors, mask, probability, tag in in_time(errors):
         if probability == GAUGE:
             gauges.insert(_effect_of(detectors, mask))
         else:

@@ -7,7 +7,7 @@ from typing import Any
 
 from qenum.error_models.instructions import has_long_noisy_loop
 from qenum.error_models.model_text import read_model, require_few, require_few_observables, texts_of
-from qenum.runtime import clock
+from qenum.runtime.deadline import check_time, in_time, seconds_left
 from qenum.runtime.errors import TooCostlyError
 from qenum.runtime.sdk_types import is_from
 
@@ -28,6 +28,7 @@ def unrolled_size(source: Any, *, lines: bool = False) -> int:
     """The characters or the lines of stim's text, in which a loop opens and closes on its own."""
     turns, total = [1], 0
     for text in texts_of(source):
+        check_time()
         for line in map(str.lstrip, text.split("\n")):
             if line.startswith(("repeat", "REPEAT")):
                 turns.append(turns[-1] * int(line.split()[-2]))
@@ -59,13 +60,15 @@ def parsed(lines: Iterable[str]) -> Any:
 
     circuit, waiting = stim.Circuit(), iter(lines)
     while piece := list(islice(waiting, _PIECE)):
+        check_time()
         circuit.append_from_stim_program_text("\n".join(piece))
     return circuit
 
 
-def require_time(seconds: float, deadline: float, work: str) -> None:
+def require_time(seconds: float, work: str) -> None:
     """Reading what stim gives takes longer still, so a rough estimate is enough to refuse."""
-    if seconds > _SHORT_SECONDS + max(deadline - clock.now(), 0):
+    check_time()
+    if seconds > max(_SHORT_SECONDS, seconds_left()):
         raise TooCostlyError(
             f"stim would take about {seconds:,.1f} s to {work}, which is more than the time left. "
             "Raise ‹time_limit›, or use fewer rounds.",
@@ -73,7 +76,7 @@ def require_time(seconds: float, deadline: float, work: str) -> None:
         )
 
 
-def require_time_for_model(circuit: Any, size: int, deadline: float) -> None:
+def require_time_for_model(circuit: Any, size: int) -> None:
     """stim analyses a loop once if it finds a period, and else pass by pass.
 
     Trials with ever more passes tell which: with a period, the model's text stops growing.
@@ -81,7 +84,7 @@ def require_time_for_model(circuit: Any, size: int, deadline: float) -> None:
     if MODEL_SECONDS * size <= _SHORT_SECONDS:
         return
     work = "build this circuit's error model"
-    require_time(MODEL_SECONDS * sum(map(len, texts_of(circuit))), deadline, work)
+    require_time(MODEL_SECONDS * sum(map(len, texts_of(circuit))), work)
     passes, seconds, estimate, lines, before = _PERIODS, 0.0, 0.0, 0, 0
     while seconds < _TRIAL_SECONDS or not before:
         trial = _shortened(circuit, passes)
@@ -104,14 +107,14 @@ def require_time_for_model(circuit: Any, size: int, deadline: float) -> None:
         estimate, passes = seconds * size / trial_size, 2 * passes
     if lines:
         require_few(model.num_errors * size // trial_size)
-    require_time(estimate, deadline, work)
+    require_time(estimate, work)
 
 
 def _shortened(circuit: Any, passes: int) -> Any:
     import stim
 
     short, start = stim.Circuit(), 0
-    for index, each in enumerate(circuit):
+    for index, each in in_time(enumerate(circuit)):
         if each.name == "REPEAT":
             count = min(each.repeat_count, passes + each.repeat_count % _PERIODS)
             short += circuit[start:index]

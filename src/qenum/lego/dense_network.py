@@ -39,6 +39,7 @@ from qenum.enumeration.sums import count_exponents
 from qenum.lego.lego import Leg
 from qenum.lego.network import Network, zero_state_error
 from qenum.runtime import machine
+from qenum.runtime.deadline import check_time
 from qenum.runtime.errors import CodeError, TooCostlyError
 
 # A trace this much smaller than the normalised tensors that it came from is a rounded zero.
@@ -222,6 +223,7 @@ def _joined(
         for (ours, theirs), side in itertools.product(pairs, range(2)):
             rows = np.moveaxis(ours[side], [-1, *axes[0]], [0, *range(-len(shared), 0)]).copy()
             for term, targets in enumerate(places.reshape(len(right.monomials), -1)):
+                check_time()
                 summed = range(-len(shared), 0), axes[1]
                 total[side, targets] += np.tensordot(rows, theirs[side][..., term], summed)
         return np.moveaxis(total, 1, -1)
@@ -268,6 +270,7 @@ def network_enumerators(
         object if states[0].tensor.dtype == object else float
     )
     for step in path:
+        check_time()
         block, *others = (blocks.pop(place) for place in sorted(step, reverse=True))
         for other in others:
             block = _joined(block, other, pairing, network.bonds)

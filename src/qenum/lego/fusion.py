@@ -30,6 +30,7 @@ from qenum.codes.field import field_of
 from qenum.codes.group import Group, add_letters
 from qenum.codes.pauli import Signed
 from qenum.lego.lego import Lego
+from qenum.runtime.deadline import check_time, in_time
 
 
 class ZeroState(Exception):
@@ -55,7 +56,7 @@ class _Fusion:
         self.touching: dict[int, set[int]] = defaultdict(set)
         first = 0
         unpacked: dict[Lego, list[tuple[dict[int, int], int]]] = {}
-        for lego in legos:
+        for lego in in_time(legos):
             if lego not in unpacked:
                 unpacked[lego] = [(lego.group.letters_of(r), p) for r, p in lego.stabilizers or ()]
             for letters, phase in unpacked[lego]:
@@ -64,7 +65,7 @@ class _Fusion:
                 for leg in row.letters:
                     self.touching[leg].add(row.serial)
             first += lego.legs
-        for a, b in bonds:
+        for a, b in in_time(bonds):
             self._trace(a, b)
 
     def _trace(self, a: int, b: int) -> None:
@@ -86,6 +87,7 @@ class _Fusion:
             return None
         pivot = min(offending, key=lambda row: (len(row.letters), row.serial))
         for row in offending:
+            check_time()
             while row is not pivot and value(row.letters):
                 self._multiply(row, pivot)
         for leg in pivot.letters:
@@ -118,7 +120,7 @@ class _Fusion:
         if len(linalg.Echelon(field, (row for row, _ in rows))) == len(rows):
             return rows
         basis, kept = pauli.SignedEchelon(field), []
-        for generator in rows:
+        for generator in in_time(rows):
             row, phase = basis.insert(generator)
             if phase and not row:
                 return None

@@ -21,11 +21,11 @@ the chance of that is at most the product of 2 sqrt(p (1 - p)) over the set.
 """
 
 import contextlib
-import itertools
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import compress, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -39,8 +39,9 @@ from qenum.rates.leading import Lightest
 from qenum.rates.light_sets import LightSets, Met
 from qenum.rates.walks import walk_bound
 from qenum.runtime import clock
+from qenum.runtime.deadline import OutOfTime, in_time, until
 from qenum.runtime.errors import TooCostlyError
-from qenum.runtime.tasks import OutOfTime, Resources
+from qenum.runtime.tasks import Resources
 
 # Bounds are moved apart by this share, which is far more than floats round away.
 _SLACK = 1e-9
@@ -56,6 +57,8 @@ _TELLING_SECONDS = 0.3
 _TABLE_SHARE = 0.5
 # The halves of the lightest sets may take this long, which also bounds their memory.
 _HALVES_SECONDS = 60
+# The crudest upper bound may take this long past the deadline, since it is better than none.
+_LATE_SECONDS = 0.2
 
 
 class Interval(NamedTuple):
@@ -86,14 +89,14 @@ def postselected_bounds(
     discards = Interval.around(next(discarded) - slack, next(discarded) + slack)
     if not lightest.search:
         return Interval(0.0, 0.0), discards
-    rare = _chance_of_many(model, lightest.least_weight)
+    rare = _chance_of_many(model, lightest.least_weight, resources)
     upper = rare / max(rare + math.exp(log_none), math.exp(log_none + least_log))
-    with contextlib.suppress(OutOfTime):
+    with contextlib.suppress(OutOfTime), resources.enforced():
         walked = _on_graphs(lightest, lambda chances: chances / (1 - chances), resources)
         is_magnet = model.is_independent and model.probabilities.max() <= 1 / 2
         upper = min(upper, walked * math.exp(0 if is_magnet else min(-log_none - least_log, 700)))
     met = _odds_of_lightest(lightest)
-    with contextlib.suppress(OutOfTime, TooCostlyError):
+    with contextlib.suppress(OutOfTime, TooCostlyError), resources.enforced():
         for found, hope in _searches(model, False, resources):
             met, upper = max(met, found.tagged), min(upper, found.tagged + found.beyond)
             if upper <= (1 + precision) * met or (hope > upper and found.tagged < met):
@@ -105,7 +108,7 @@ def _log_of_silent(model: FaultColumns, resources: Resources) -> tuple[float, fl
     """Bounds on the logarithm of Z."""
     least, most = 0.0, -model.log_of_no_error()
     early = resources.until(clock.now() + _SILENT_SHARE * resources.seconds_left)
-    with contextlib.suppress(OutOfTime, TooCostlyError):
+    with contextlib.suppress(OutOfTime, TooCostlyError), early.enforced():
         for met, _ in _searches(model, True, early):
             least = math.log1p(met.harmless + met.tagged)
             most = min(most, met.harmless + met.tagged + met.beyond)
@@ -160,7 +163,7 @@ def decoded_bounds(
     model, lower = lightest.model, 0.0
     if not model.none.all():
         return UNKNOWN
-    upper = _chance_of_many(model, (lightest.least_weight + 1) // 2)
+    upper = _chance_of_many(model, (lightest.least_weight + 1) // 2, resources)
 
     def raise_lower(listings: list[np.ndarray]) -> None:
         nonlocal lower
@@ -168,7 +171,7 @@ def decoded_bounds(
         if any(map(len, listings)) and seconds < min(patience, resources.seconds_left):
             lower = max(lower, _lost_on(listings, lightest, resources))
 
-    with contextlib.suppress(OutOfTime):
+    with contextlib.suppress(OutOfTime), resources.enforced():
         raise_lower([lightest.witness[None]])
         upper = min(upper, _on_graphs(lightest, lambda p: 2 * np.sqrt(p * (1 - p)), resources))
         raise_lower(lightest.listings[:1])
@@ -185,15 +188,18 @@ def _lost_on(listings: list[np.ndarray], lightest: Lightest, resources: Resource
     return lost * math.exp(model.log_of_no_error(used))
 
 
-def _chance_of_many(model: FaultColumns, count: int) -> float:
-    """That at least `count` sites have an error."""
+def _chance_of_many(model: FaultColumns, count: int, resources: Resources) -> float:
+    """That at least `count` sites have an error. Where time runs out, 1 is a bound too."""
     chances = np.zeros(count + 1)
     chances[0] = 1
-    for none, some in zip(model.none.tolist(), model.some.tolist()):
-        moved = chances[:-1] * some
-        chances[:-1] *= none
-        chances[1:] += moved
-    return max(float(chances[-1]), _LOWEST_FLOOR)
+    end = max(resources.deadline, clock.now()) + _LATE_SECONDS
+    with contextlib.suppress(OutOfTime), until(end):
+        for none, some in in_time(zip(model.none.tolist(), model.some.tolist())):
+            moved = chances[:-1] * some
+            chances[:-1] *= none
+            chances[1:] += moved
+        return max(float(chances[-1]), _LOWEST_FLOOR)
+    return 1.0
 
 
 def _on_graphs(
@@ -201,7 +207,7 @@ def _on_graphs(
 ) -> float:
     """The walks of graphs that between them keep every observable, if there are such graphs."""
     model, total = lightest.model, 0.0
-    faults = list(dict.fromkeys(filter(any, itertools.compress(model.symptoms, model.slopes))))
+    faults = list(dict.fromkeys(filter(any, compress(in_time(model.symptoms), model.slopes))))
     parts = [] if is_graphlike(faults) else relaxations(faults, resources)
     if not all(is_graphlike(each) for each in [images for _, images in parts] or [faults]):
         return math.inf
@@ -220,7 +226,7 @@ def _independent_images(
     """The chance that each image happens an odd number of times, unless a site has two."""
     chances: defaultdict[Fault, float] = defaultdict(float)
     probabilities = model.probabilities.tolist()
-    for start, end in itertools.pairwise(model.starts.tolist()):
+    for start, end in in_time(pairwise(model.starts.tolist())):
         own: defaultdict[Fault, float] = defaultdict(float)
         for column in range(start, end):
             if probabilities[column] and any(seen := image(model.symptoms[column])):

@@ -17,6 +17,7 @@ import numpy as np
 
 from qenum.codes.sparse import support_of
 from qenum.error_models.loops import Fault
+from qenum.runtime.deadline import in_time
 from qenum.runtime.tasks import Resources
 
 # Measured: for each half, and in each pass for each way to halve the sets of a listing.
@@ -63,7 +64,7 @@ def losses(
     weights, sites = np.append(weights, math.inf if lighter_wins else 1), np.append(sites, -1)
     names = _hashes([(column,) for column in range(count)], 0)
     syndromes = _hashes([detectors for detectors, _ in symptoms], 1)
-    classes = _hashes([tuple(support_of(mask)) for _, mask in symptoms], 2) ^ syndromes
+    classes = _hashes([tuple(support_of(mask)) for _, mask in in_time(symptoms)], 2) ^ syndromes
     total = sum(len(words) * count_halves(words.shape[1]) for words in listings)
     passes = _passes(total)
     labels = (syndromes[:, 1] % passes).astype(np.min_scalar_type(passes))
@@ -92,7 +93,7 @@ def _hashes(supports: Sequence[tuple[int, ...]], seed: int) -> np.ndarray:
     generator = random.Random(seed)
     keys = {key: generator.getrandbits(128) for key in sorted(set().union(*supports))}
     sums = [0] * (len(supports) + 1)
-    for index, support in enumerate(supports):
+    for index, support in enumerate(in_time(supports)):
         for key in support:
             sums[index] ^= keys[key]
     data = b"".join(each.to_bytes(16, "little") for each in sums)
@@ -110,7 +111,7 @@ def _halves(
     listings: Sequence[np.ndarray], size: int, labels: np.ndarray, label: int
 ) -> Iterator[np.ndarray]:
     """Those whose columns' labels add up to `label`. Both halves of a set have the same sum."""
-    for words in listings:
+    for words in in_time(listings):
         places, marks = set(range(words.shape[1])), labels[words.T]
         for chosen in itertools.combinations(sorted(places), size):
             rows = words[np.bitwise_xor.reduce(marks[list(chosen)]) == label]

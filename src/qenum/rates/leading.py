@@ -31,8 +31,9 @@ from qenum.error_models.columns import FaultColumns
 from qenum.error_models.loops import Fault, is_closed
 from qenum.rates import halves
 from qenum.rates.light_sets import LightSets
+from qenum.runtime.deadline import OutOfTime, in_time
 from qenum.runtime.errors import CodeError, TooCostlyError
-from qenum.runtime.tasks import OutOfTime, Resources
+from qenum.runtime.tasks import Resources
 
 MOST_HALVES = 200_000_000
 _MOST_WORDS = 8_000_000
@@ -67,7 +68,7 @@ class Lightest:
         self._has_open_sites = bool(is_open.any())
         number: dict[Fault | int, int] = {}
         self.owners, columns = np.full(len(used), -1), np.flatnonzero(used)
-        for column, stays_apart in zip(columns.tolist(), is_open[columns].tolist()):
+        for column, stays_apart in in_time(zip(columns.tolist(), is_open[columns].tolist())):
             key = column if stays_apart else model.symptoms[column]
             self.owners[column] = number.setdefault(key, len(number))
         ranked = columns[np.lexsort((-model.probabilities[columns], self.owners[columns]))]
@@ -176,7 +177,8 @@ def _open_columns(model: FaultColumns, used: np.ndarray) -> np.ndarray:
 def _exposed_columns(model: FaultColumns, used: np.ndarray) -> np.ndarray:
     """Those on a detector that one site alone can flip, as a herald's. No kept shot has one."""
     flippers = defaultdict(set)
-    for (detectors, _), site in itertools.compress(zip(model.symptoms, model.sites.tolist()), used):
+    placed = zip(in_time(model.symptoms), model.sites.tolist())
+    for (detectors, _), site in itertools.compress(placed, used):
         for detector in detectors:
             flippers[detector].add(site)
     return np.array([any(len(flippers[d]) == 1 for d in own) for own, _ in model.symptoms], bool)

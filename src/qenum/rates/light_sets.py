@@ -11,8 +11,9 @@ from qenum.distances.fault_problem import problem_of
 from qenum.error_models.loops import Fault
 from qenum.rates.completions import Completions, unbounded
 from qenum.runtime import costs
+from qenum.runtime.deadline import OutOfTime, in_time
 from qenum.runtime.errors import TooCostlyError
-from qenum.runtime.tasks import OutOfTime, Resources, Task, run_tasks, task_count
+from qenum.runtime.tasks import Resources, Task, run_tasks, task_count
 from qenum.search.clusters import CheckGraph, GraphArrays, tree_seconds
 from qenum.search.last_column import with_buckets
 from qenum.search.odds_kernel import FINISHED, FOUND, LEVEL_FIELDS, NODES, search_odds
@@ -66,14 +67,15 @@ class LightSets:
             TooCostlyError: The model is too large for the tables.
         """
         mass_of: defaultdict[int, float] = defaultdict(float)
-        for (detectors, _), each in zip(symptoms, odds.tolist()):
+        for (detectors, _), each in in_time(zip(symptoms, odds.tolist())):
             for detector in detectors:
                 mass_of[detector] += each
         if len(mass_of) * len(symptoms) > _MOST_ENTRIES:
             raise TooCostlyError("The model is too large for a search of its light sets.")
         order = sorted(mass_of, key=mass_of.__getitem__)
         rank = {detector: index for index, detector in enumerate(order)}
-        problem = problem_of([(tuple(map(rank.__getitem__, d)), mask) for d, mask in symptoms])
+        ranked = [(tuple(map(rank.__getitem__, d)), mask) for d, mask in in_time(symptoms)]
+        problem = problem_of(ranked)
         keys = np.zeros(len(symptoms), np.int64)
         graph = CheckGraph.of(problem.checks, problem.tags, keys if every else None)
         arrays = with_buckets(graph.without(odds == 0, keys).arrays)

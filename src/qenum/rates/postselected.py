@@ -18,6 +18,7 @@ import numpy as np
 
 from qenum.rates.classes import ClassTrellis
 from qenum.rates.sites import Sites
+from qenum.runtime.deadline import check_time
 from qenum.runtime.errors import CodeError
 from qenum.runtime.tasks import Resources
 
@@ -79,6 +80,7 @@ def _by_syndrome(sites: Sites) -> np.ndarray:
     """The weights, with each letter's moved to the first one on its site that has its syndrome."""
     weights = np.zeros_like(sites.weights)
     for site, (own, symptoms) in enumerate(zip(sites.weights.tolist(), sites.symptoms_by_site())):
+        check_time()
         syndromes = [frozenset[int]()]
         for detectors, _ in symptoms:
             syndromes += [each.symmetric_difference(detectors) for each in syndromes]

@@ -21,6 +21,7 @@ import numpy as np
 
 from qenum.rates.classes import ClassTrellis
 from qenum.rates.tilts import log_tilts
+from qenum.runtime.deadline import check_time
 from qenum.runtime.tasks import Resources
 from qenum.trellis.drawing import WordDrawer, pick
 
@@ -112,6 +113,7 @@ def helpers_of(
     step = max(math.log(_VISIBLE), 2 * depth / MOST_PEELS)
     tilted = np.zeros(chances.shape, bool)
     for peels in range(MOST_PEELS + 1):
+        check_time()
         tilts = log_tilts(chances, last.draw(_PEELED_PAIRS, random)[1], math.log(_VISIBLE) / 2)
         if tilts[~tilted].any():
             tilted |= tilts != 0

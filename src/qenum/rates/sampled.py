@@ -27,7 +27,9 @@ from qenum.rates.classes import ClassTrellis
 from qenum.rates.optimal import all_but_largest
 from qenum.rates.proposals import Proposal, helpers_of
 from qenum.runtime import clock, costs
-from qenum.runtime.tasks import OutOfTime, Resources, Task, run_tasks
+from qenum.runtime.deadline import OutOfTime
+from qenum.runtime.machine import as_float
+from qenum.runtime.tasks import Resources, Task, run_tasks
 from qenum.trellis.drawing import BYTES_PER_STATE, pick
 from qenum.trellis.tables import LANES
 
@@ -58,7 +60,7 @@ def least_cost(trellis: ClassTrellis, threads: int, proposals: int = 1) -> tuple
     """The seconds and the bytes of the shortest run that gives an interval."""
     sweeps = 3 * FEWEST_ROUNDS * _round_seconds(trellis, proposals) / threads
     states = proposals * trellis.cells
-    memory = states * BYTES_PER_STATE + threads * trellis.bytes_per_thread
+    memory = states * BYTES_PER_STATE + threads * as_float(trellis.bytes_per_thread)
     return states * costs.DRAWN_STATE + sweeps, memory
 
 

@@ -16,6 +16,7 @@ from qenum.codes.group import Group
 from qenum.codes.sparse import packed, support_of
 from qenum.error_models.columns import FaultColumns, letters_of
 from qenum.error_models.loops import Fault
+from qenum.runtime.deadline import in_time
 from qenum.runtime.errors import TooCostlyError
 
 BITS = field_of(2)
@@ -40,7 +41,7 @@ class Sites:
     def of(cls, model: FaultColumns) -> "Sites":
         matters = np.array(list(map(any, model.symptoms)), bool) & (model.probabilities > 0)
         letters, live = matters.astype(np.int64), matters.tolist()
-        for _, columns in model.shared_sites():
+        for _, columns in in_time(model.shared_sites()):
             own = [column for column in columns if live[column]]
             letters[own] = _within_limit(letters_of((model.symptoms[c] for c in own), MOST_DIGITS))
         size = max(int(letters.max(initial=0)).bit_length(), 1)
@@ -49,7 +50,7 @@ class Sites:
         weights, digits = np.zeros((len(model.none), 2**size)), np.full((len(model.none), size), -1)
         np.add.at(weights, (model.sites, letters), model.probabilities)
         weights[:, 0] += model.none
-        for digit in range(size):
+        for digit in in_time(range(size)):
             basis = np.flatnonzero(letters == 1 << digit)
             digits[model.sites[basis], digit] = basis
         return cls(model, weights[kept := digits[:, 0] >= 0], digits[kept])
@@ -93,7 +94,7 @@ class Sites:
     def checks(self) -> list[int]:
         """The digits that flip each detector, for the detectors that any can flip."""
         digits: dict[int, list[int]] = {}
-        for digit, (detectors, _) in enumerate(self.symptoms):
+        for digit, (detectors, _) in in_time(enumerate(self.symptoms)):
             for detector in detectors:
                 digits.setdefault(detector, []).append(digit)
         return [packed(tuple(digits[detector])) for detector in sorted(digits)]
@@ -102,7 +103,7 @@ class Sites:
     def observables(self) -> list[int]:
         """The digits that flip each observable."""
         digits: list[list[int]] = [[] for _ in range(self.model.source.num_observables)]
-        for digit, (_, mask) in enumerate(self.symptoms):
+        for digit, (_, mask) in in_time(enumerate(self.symptoms)):
             for observable in support_of(mask):
                 digits[observable].append(digit)
         return [packed(tuple(each)) for each in digits]

@@ -9,6 +9,8 @@ the others seldom makes up, put each of those on the lighter side with the odds 
 
 import numpy as np
 
+from qenum.runtime.deadline import check_time
+
 _THETAS = np.linspace(0, 1, 65)[:, None]
 # The log-odds with which a heavy fault goes to its side. The other ways must still be drawn.
 _HEAVY_ODDS = 2.0
@@ -25,6 +27,7 @@ def log_tilts(chances: np.ndarray, logicals: np.ndarray, least_gain: float) -> n
     rarer = np.where(chances[sites, one] < chances[sites, one ^ letters], one, one ^ letters)
     sums, counts = np.zeros(chances.shape), np.zeros(chances.shape)
     for logical in {each.tobytes(): each for each in logicals}.values():
+        check_time()
         (support,) = np.nonzero(logical)
         faults = rarer[support, logical[support]]
         log_odds = np.log(chances[support, faults ^ logical[support]] / chances[support, faults])

@@ -18,6 +18,7 @@ import numpy as np
 
 from qenum.codes.sparse import support_of
 from qenum.error_models.loops import Fault
+from qenum.runtime.deadline import check_time, in_time
 from qenum.runtime.tasks import Resources
 
 # The sum ends once the bound on the longer walks is this share of it, or at this length.
@@ -37,7 +38,7 @@ def _of_observable(edges: Mapping[Fault, float], observable: int, resources: Res
 
     node = {d: 2 * i for i, d in enumerate({d for detectors, _ in edges for d in detectors})}
     total, leaving, arcs = 0.0, np.zeros(2 * len(node)), []
-    for (detectors, mask), weight in edges.items():
+    for (detectors, mask), weight in in_time(edges.items()):
         flips, nodes = mask >> observable & 1, [node[detector] for detector in detectors]
         if len(nodes) == 2:
             arcs.append((nodes[0], nodes[1] + flips, weight))
@@ -72,6 +73,7 @@ def _of_observable(edges: Mapping[Fault, float], observable: int, resources: Res
     labels = csgraph.connected_components(step, directed=False)[1]
     closing = np.flatnonzero((heads & 1 == 1) & (labels[tails] == labels[heads ^ 1]))
     for block in (closing[at : at + _BLOCK] for at in range(0, len(closing), _BLOCK)):
+        check_time()
         starts, ends = np.zeros((2, len(leaving), len(block)))
         starts[tails[block], np.arange(len(block))] = weights[block]
         ends[heads[block] ^ 1, np.arange(len(block))] = 1

@@ -110,6 +110,14 @@ CHECKED_TOKEN = 1.5e-5
 CHECKED_TABLE_SUM = 2e-7  # of words over GF(2)
 CHECKED_SET_SUM = 4e-7
 
+# Single long calls, which are not begun unless they end before the deadline.
+FLOW_CHARACTER = 1e-8  # of a circuit, for each qubit, in stim's search for its flows
+GRAPH_ENTRY = 5e-9, 3e-8  # a letter's pairing with a check, over GF(2) and over a larger field
+POLYNOMIAL_BIT = 4e-9  # of a product in flint
+TEXT_CHARACTER = 3e-8  # in the passes of patterns over a whole file
+SORTED_FAULT = 1.5e-6
+PRINTED_FAULT = 8e-7
+
 # Searches for a witness.
 WEIGHED_WORD = 1e-9  # of a sum of two rows of an echelon form
 QUDIT_ROUND = 1e-4  # an echelon form, in Python

@@ -16,8 +16,8 @@ import numpy as np
 
 from qenum.runtime import clock
 from qenum.runtime.compile_choice import CompileChoice, current_batch, numba_is_off
+from qenum.runtime.deadline import OutOfTime, check_time
 from qenum.runtime.kernel_cache import seems_cached
-from qenum.runtime.watchdog import OutOfTime
 
 _Function = Callable[..., Any]
 _POLL_SECONDS = 0.05
@@ -60,6 +60,7 @@ class Kernel:
             finally:
                 finished.set()
 
+        check_time()
         with _compiling:
             if stop is not None and stop[0]:
                 raise OutOfTime
@@ -174,7 +175,8 @@ def lowest_bit(word: int) -> int:
 
 @_instruction
 def stopped(flag: Any) -> bool:
-    """Read a flag that another thread sets."""
+    """Read a flag that another thread sets. Uncompiled, it keeps the caller's deadline too."""
+    check_time()
     return bool(flag[0])
 
 

@@ -8,7 +8,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -17,11 +17,11 @@ from qenum.runtime import clock, jit, machine
 from qenum.runtime.checkpoint import Checkpoint, digest
 from qenum.runtime.choices import Choices
 from qenum.runtime.compile_choice import Batch, in_batch
+from qenum.runtime.deadline import OutOfTime, check_time, in_time, until
 from qenum.runtime.errors import CodeError, whole_number
 from qenum.runtime.settings import decided, settings
-from qenum.runtime.watchdog import OutOfTime, watched
 
-# Less work than this is not worth starting a thread.
+# Less work than this is not worth starting a thread, nor does it need stopping.
 _INLINE_SECONDS = 0.005
 # How many tasks are sent to a cluster ahead of their results.
 _REMOTE_WINDOW = 4096
@@ -83,7 +83,6 @@ class Resources:
     executor: Any = None
     checkpoint: Checkpoint | None = None
     deadline: float = math.inf
-    stop: np.ndarray = field(default_factory=lambda: np.zeros(1, np.int64))
     due: float = math.inf
     hasty: bool = False
     choices: Choices | None = None
@@ -115,7 +114,7 @@ class Resources:
         return self.deadline - clock.now()
 
     def until(self, deadline: float) -> "Resources":
-        return replace(self, deadline=min(deadline, self.deadline), stop=np.zeros(1, np.int64))
+        return replace(self, deadline=min(deadline, self.deadline))
 
     def first(self, share: float) -> "Resources":
         """That share of the time left. Running out of it does not stop the later work."""
@@ -136,8 +135,17 @@ class Resources:
         return replace(self, progress=False, executor=None, checkpoint=None)
 
     def check_time(self) -> None:
-        if self.stop[0] or self.seconds_left <= 0:
+        """Keep this deadline, and that of the current call."""
+        check_time()
+        if self.seconds_left <= 0:
             raise OutOfTime
+
+    @contextlib.contextmanager
+    def enforced(self) -> Iterator[None]:
+        """Make this the deadline of all the work within, which is not begun if it has passed."""
+        with until(self.deadline):
+            check_time()
+            yield
 
 
 def time_allowed(time_limit: Any) -> float:
@@ -161,16 +169,15 @@ def ranges(units: int, count: int) -> list[tuple[int, int]]:
     return [(units * index // count, units * (index + 1) // count) for index in range(count)]
 
 
-def until_deadline(work: Callable[[], Any], resources: Resources) -> Any:
-    """Return `work()`, or raise `OutOfTime` at the deadline, whatever the work is doing then."""
-    resources.check_time()
-    return watched(work, resources.deadline, resources.stop)
+def new_flag() -> np.ndarray:
+    """What a kernel reads to learn that its result is no longer wanted."""
+    return np.zeros(1, np.int64)
 
 
-def run_task(work: Callable[[np.ndarray], Any], seconds: float, stop: np.ndarray) -> Any:
-    """Run `work(stop)` as one local task, so that Ctrl-C reaches a kernel in it."""
+def run_task(work: Callable[[np.ndarray], Any], seconds: float) -> Any:
+    """Run `work(stop)` as one local task, so that Ctrl-C and the deadline reach a kernel in it."""
     task = Task(lambda _, flag: work(flag), None, (), seconds, light=True)
-    ((_, result),) = run_tasks([task], Resources(1, 0, stop=stop))
+    ((_, result),) = run_tasks([task], Resources(1, 0))
     return result
 
 
@@ -181,7 +188,7 @@ def _keys(tasks: Sequence[Task]) -> dict[int, str]:
     shared = {identity: digest(value) for identity, value in distinct.items()}
     return {
         index: digest((_saved_name(task.function), shared[id(task.shared)], task.arguments))
-        for index, task in heavy.items()
+        for index, task in in_time(heavy.items())
     }
 
 
@@ -229,28 +236,25 @@ def _run_one(task: Task, batch: Batch) -> Any:
 
 
 def _run_inline(tasks: Sequence[Task], waiting: list[int], resources: Resources) -> Any:
-    seconds = _seconds_by_function(tasks, waiting)
+    seconds, never = _seconds_by_function(tasks, waiting), new_flag()
     for index in waiting:
+        check_time()
         task = tasks[index]
-        result = _run_one(task, resources.batch(seconds[task.function], resources.stop))
-        if resources.stop[0]:
-            raise OutOfTime
-        yield index, result
+        yield index, _run_one(task, resources.batch(seconds[task.function], never))
 
 
 def _run_until(task: Task, batch_seconds: float, end: float) -> Any:
     """Run on a worker, which cannot see the caller's flag. None stands for a task cut short."""
-    stop = np.zeros(1, np.int64)
-    batch = Batch(batch_seconds, clock.now() + end - time.time(), stop)
+    resources = Resources(1, 0, deadline=clock.now() + end - time.time())
     try:
-        result = watched(lambda: _run_one(task, batch), batch.deadline, stop)
+        ((_, result),) = _run_pooled([replace(task, seconds=batch_seconds)], [0], resources)
     except OutOfTime:
         return None
-    return None if stop[0] else result
+    return result
 
 
 def _run_pooled(tasks: Sequence[Task], waiting: list[int], resources: Resources) -> Any:
-    stop = np.zeros(1, np.int64)
+    stop = new_flag()
     pool, remote = ThreadPoolExecutor(resources.threads, "qenum"), resources.executor
     if hasattr(remote, "get_executor"):
         remote = remote.get_executor(pure=False)

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qenum.codes.field import pack_words
+from qenum.runtime.deadline import check_time
 from qenum.search.cluster_kernel import (
     FINISHED,
     FOUND,
@@ -82,6 +83,7 @@ class ArraySearch:
         start = _Clusters(none, sums, banned, np.array([self.roots]))
         waiting = [start] if limit else []
         while waiting:
+            check_time()
             if stop[0]:
                 return
             parents = self._take_chunk(waiting)

@@ -14,6 +14,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from qenum.runtime.deadline import in_time
 from qenum.search.columns import Indices
 from qenum.search.orbits import images
 
@@ -40,7 +41,7 @@ def every_lightest(
                 halved.setdefault(column, []).append(word)
     reached = list(set(map(frozenset, met.tolist())))
     seen, most_seen = set(reached), len(reached) + most_swapped
-    for solution in reached:
+    for solution in in_time(reached):
         for word in {word for column in solution for word in halved.get(column, ())}:
             if 2 * len(word & solution) == len(word) and (other := word ^ solution) not in seen:
                 seen.add(other)

@@ -12,6 +12,7 @@ from qenum.codes.field import pack_words
 from qenum.codes.group import Group
 from qenum.runtime import costs
 from qenum.runtime.compile_choice import CompileChoice
+from qenum.runtime.deadline import check_time
 from qenum.runtime.settings import decided, settings
 from qenum.runtime.tasks import Task, saved_as, task_count
 from qenum.search.array_search import ArraySearch
@@ -96,6 +97,7 @@ class CheckGraph:
         """Without `keys` only tagged columns are roots, since a tagged word holds one."""
         q, letters = checks.q, checks.alphabet - 1
         count = checks.n * letters
+        check_time(costs.GRAPH_ENTRY[q > 2] * count * (len(checks.rows) + len(tags.rows)))
         syndromes, tagged = (letter_pairings(g).reshape(count, len(g.rows)) for g in (checks, tags))
         _, bits, ones, tops = packing_of(q)
         per_word = 64 if q == 2 else 63 // bits

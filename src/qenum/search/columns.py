@@ -11,6 +11,7 @@ from functools import cached_property
 
 from qenum.codes.group import Group
 from qenum.codes.sparse import SparseRows, support_of
+from qenum.runtime.deadline import in_time
 
 # Indices in rising order.
 Indices = tuple[int, ...]
@@ -27,7 +28,7 @@ class Columns:
     def of(cls, checks: Group, tags: Group) -> "Columns":
         """Letter a of site s is column s (alphabet - 1) + a - 1."""
         masks = [0] * (checks.n * (checks.alphabet - 1))
-        for index, columns in enumerate(_clashing(tags)):
+        for index, columns in in_time(enumerate(_clashing(tags))):
             for column in columns:
                 masks[column] |= 1 << index
         return cls(tuple(dict.fromkeys(filter(None, _clashing(checks)))), tuple(masks))
@@ -39,7 +40,7 @@ class Columns:
     def checks_of(self) -> list[list[int]]:
         """The checks that each column is in."""
         found: list[list[int]] = [[] for _ in self.tags]
-        for index, columns in enumerate(self.checks):
+        for index, columns in in_time(enumerate(self.checks)):
             for column in columns:
                 found[column].append(index)
         return found

@@ -14,6 +14,7 @@ from qenum.codes.field import field_of
 from qenum.codes.group import Group
 from qenum.codes.linalg import Echelon
 from qenum.runtime import costs
+from qenum.runtime.deadline import check_time, in_time
 from qenum.search.binary_rows import bits_of, entries, packed, scrambled, step_seconds
 from qenum.search.columns import Columns, Indices
 from qenum.search.effort import Effort
@@ -86,6 +87,7 @@ class _Words:
         """Try one echelon form, and say whether it gave anything new."""
         grew, fresh = False, self._from_echelon(order)
         while self.effort.left > 0 and (fresh := (fresh | self._sums_of_neighbours()) - self._seen):
+            check_time()
             self._seen |= fresh
             self._select(fresh)
             grew, fresh = grew or bool(self._unpaired), set()
@@ -95,7 +97,7 @@ class _Words:
         rows, columns = self._entries
         span, limit = Echelon(field_of(2)), max(self._weights, default=0)
         self.effort.spend(costs.LIGHT_ROWS_ROUND + costs.LIGHT_ROWS_PAIR * len(self._given) ** 2)
-        for row in packed(rows, np.argsort(order)[columns], len(self._given), self._n):
+        for row in in_time(packed(rows, np.argsort(order)[columns], len(self._given), self._n)):
             span.insert(row)
             # Clearing the other pivots takes about as long again.
             if 2 * span.steps * self._step_seconds > self.effort.left:
@@ -103,9 +105,10 @@ class _Words:
                 return set()
         basis = span.canonical()
         pairs = _close_pairs(basis, self._n, limit)
-        self.effort.spend((span.steps + 2 * len(pairs)) * self._step_seconds)
-        sums = basis + [basis[a] ^ basis[b] for a, b in pairs]
-        sums = [word for word in sums if word.bit_count() in self._weights]
+        if not self.effort.spend((span.steps + 2 * len(pairs)) * self._step_seconds):
+            return set()
+        sums = basis + [basis[a] ^ basis[b] for a, b in in_time(pairs)]
+        sums = [word for word in in_time(sums) if word.bit_count() in self._weights]
         if not self.effort.spend(3 * sum(map(int.bit_count, sums)) * self._step_seconds):
             return set()
         rows, columns = entries(light := list(map(bits_of, sums)))
@@ -119,7 +122,7 @@ class _Words:
             for column in support:
                 words_at.setdefault(column, []).append(word)
         waiting, self._unpaired, weights = self._unpaired, [], self._weights
-        for word in waiting:
+        for word in in_time(waiting):
             near = [word ^ other for column in self._kept[word] for other in words_at[column]]
             found.update(each for each in near if each.bit_count() in weights)
             if not self.effort.spend(2 * len(near) * self._step_seconds):
@@ -157,6 +160,7 @@ def _close_pairs(rows: list[int], n: int, limit: int) -> list[list[int]]:
     folded = np.bitwise_xor.reduce(np.frombuffer(data, "<u8").reshape(-1, size), axis=1)
     pairs: list[list[int]] = []
     for start in range(0, len(rows), _BLOCK):
+        check_time()
         sums = folded[start : start + _BLOCK, None] ^ folded[: start + _BLOCK]
         close = np.argwhere(np.bitwise_count(sums) <= limit) + np.array([start, 0])
         pairs += close[close[:, 0] > close[:, 1]].tolist()

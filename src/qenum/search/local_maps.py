@@ -19,6 +19,7 @@ import numpy as np
 
 from qenum.codes.group import Group
 from qenum.runtime import costs
+from qenum.runtime.deadline import check_time
 from qenum.search.columns import Columns, Indices
 from qenum.search.effort import Effort
 from qenum.search.equivalence import Structure
@@ -133,6 +134,7 @@ class _Spaces:
         supports, weights, idle = dict.fromkeys(given), set(map(len, given)), 0
         n, arity = self.checks.n, self.checks.arity
         while idle < _PATIENCE and self.effort.spend(_elimination_seconds(n * arity)):
+            check_time()
             degrees = np.bincount(np.concatenate(list(supports)), minlength=n)
             if degrees.min() == degrees.max():
                 break

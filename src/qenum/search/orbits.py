@@ -4,11 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from qenum.runtime.deadline import check_time
+
 
 def orbit_labels(generators: Sequence[np.ndarray], n: int) -> np.ndarray:
     """For each column, the least column of its orbit."""
     labels = np.arange(n)
     while True:
+        check_time()
         before = labels.copy()
         for generator in generators:
             here, there = labels, labels[generator]
@@ -52,6 +55,7 @@ def images(sets: np.ndarray, generators: Sequence[np.ndarray], most: int) -> np.
     seen = keys_of(sets)
     waiting = list(seen)
     while waiting and len(seen) <= most:
+        check_time()
         rows, waiting = rows_of(np.frombuffer(b"".join(waiting), key)), []
         for generator in generators:
             fresh = keys_of(generator[rows]) - seen

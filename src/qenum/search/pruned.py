@@ -11,6 +11,7 @@ import numpy as np
 
 from qenum.runtime import costs
 from qenum.runtime.compile_choice import CompileChoice
+from qenum.runtime.deadline import check_time, in_time
 from qenum.runtime.settings import decided, settings
 from qenum.runtime.tasks import Task, saved_as, task_count
 from qenum.search.columns import Columns, Indices
@@ -155,7 +156,9 @@ class Proof:
             # Masks do not tell the high scores apart, so these get the least of their charges.
             charges[TOP_SCORE:] = charges[-1]
         words = max(-(-max(columns.tags).bit_length() // 64), 1)
-        tags = np.frombuffer(b"".join(t.to_bytes(8 * words, "little") for t in columns.tags), "<i8")
+        data = b"".join(tag.to_bytes(8 * words, "little") for tag in in_time(columns.tags))
+        tags = np.frombuffer(data, "<i8")
+        check_time()
         starts, members = _end_to_end(outline.sets)
         sizes = np.diff(starts).astype(np.int32)
         harmless = np.arange(len(sizes)) < outline.harmless

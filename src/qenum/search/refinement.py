@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from qenum.runtime import costs
+from qenum.runtime.deadline import check_time
 from qenum.search.binary_rows import entries, scrambled
 from qenum.search.columns import Indices
 from qenum.search.effort import Effort
@@ -88,6 +89,7 @@ class Graph:
         balls = np.zeros((self.size // 64 + 1, self.size), np.uint64)
         balls[nodes >> 6, nodes] = np.uint64(1) << (nodes & 63).astype(np.uint64)
         for _ in range(_RADIUS):
+            check_time()
             of_rows = np.bitwise_or.reduceat(balls.take(self._members, 1), self._row_starts, 1)
             around = np.bitwise_or.reduceat(of_rows.take(self._rows, 1), self._node_starts, 1)
             balls[:, self._joined] = around
@@ -106,6 +108,7 @@ class Graph:
         trace: list[int] = []
         cells = 0
         while self._effort.spend(self._round_seconds):
+            check_time()
             of_rows = np.add.reduceat(colours.take(self._members), self._row_starts)
             of_rows = scrambled(of_rows + self._kinds)
             colours[self._joined] += np.add.reduceat(of_rows.take(self._rows), self._node_starts)

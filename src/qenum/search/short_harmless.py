@@ -10,6 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from qenum.runtime.deadline import check_time, in_time
 from qenum.search.binary_rows import bits_of, entries, scrambled
 from qenum.search.columns import Columns, Indices
 
@@ -25,8 +26,9 @@ def short_harmless(columns: Columns, most: int) -> list[Indices]:
     Of equal columns, only the first appears in triples and quadruples.
     """
     equal: dict[Indices, list[int]] = {}
-    bits = {mask: [len(columns.checks) + b for b in bits_of(mask)] for mask in set(columns.tags)}
-    for column, (checks, mask) in enumerate(zip(columns.checks_of, columns.tags, strict=True)):
+    masks = in_time(set(columns.tags))
+    bits = {mask: [len(columns.checks) + b for b in bits_of(mask)] for mask in masks}
+    for column, (checks, mask) in enumerate(zip(in_time(columns.checks_of), columns.tags)):
         equal.setdefault((*checks, *bits[mask]), []).append(column)
     found: list[Indices] = []
     for twins in equal.values():
@@ -54,6 +56,7 @@ def _ranges(starts: np.ndarray, ends: np.ndarray, most: int) -> Iterator[tuple[n
     totals = np.cumsum(sizes)
     cuts = np.searchsorted(totals, np.arange(0, min(sizes.sum(), most) + _BLOCK, _BLOCK), "right")
     for low, high in zip(cuts[:-1].tolist(), cuts[1:].tolist(), strict=True):
+        check_time()
         if low < high:
             own = np.repeat(np.arange(low, high), sizes[low:high])
             yield own, np.arange(len(own)) + (totals[low] - sizes[low]) + (ends - totals)[own]

@@ -14,6 +14,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from qenum.runtime import costs
+from qenum.runtime.deadline import check_time
 from qenum.search.columns import Columns, Indices
 from qenum.search.effort import Effort
 from qenum.search.equivalence import Structure
@@ -77,6 +78,7 @@ class _Search:
     def descend(self, colouring: Colouring | None) -> bool:
         """Make the first sequence of choices, and say whether the effort sufficed."""
         while colouring and self._effort.spend(self._step_seconds):
+            check_time()
             self._path.append(colouring)
             if (colour := colouring.commonest()) is None:
                 return True
@@ -91,6 +93,7 @@ class _Search:
         # A stack, since a large group can be deeper than Python's limit on recursion.
         stack = [iter([start])]
         while stack and self._effort.spend(self._step_seconds):
+            check_time()
             level = depth + len(stack) - 1
             if (colouring := next(stack[-1], None)) is None:
                 stack.pop()

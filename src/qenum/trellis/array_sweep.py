@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qenum.codes.group import add_letters
+from qenum.runtime.deadline import check_time
 from qenum.trellis.schedule import Schedule
 from qenum.trellis.tables import (
     END_LETTER,
@@ -53,6 +54,7 @@ def steps_of(schedule: Schedule, offset: np.ndarray, stop: np.ndarray) -> Iterat
     """`offset` is the coset's letter at each site."""
     q, strides = schedule.q, schedule.strides.tolist()
     for step, controls in zip(schedule.steps.tolist(), schedule.controls.tolist()):
+        check_time()
         if stop[0]:
             return
         live = (pair for slot, pair in enumerate(zip(strides, controls)) if step[LIVE] >> slot & 1)

@@ -112,7 +112,7 @@ def find_chain(
     rows, worth = tuple(group.rows), f"{stakes.per_cell:.3g}"
     question = "chain", group.q, group.n, group.arity, rows, worth, tuple(hint or ())
     is_lightened, *order = resources.choices.settled(question, search).tolist()
-    return Chain.of(sparsify(group, resources.stop) if is_lightened else group, order)
+    return Chain.of(sparsify(group) if is_lightened else group, order)
 
 
 def _search(
@@ -128,7 +128,7 @@ def _search(
     if max(stakes.budget(best.cells), floor) < 4 * round_seconds and best.width < 24:
         return best
     is_quick = resources.hasty and group.n <= _QUICK_SITES
-    sparse = sparsify(group, resources.stop, quick=is_quick)
+    sparse = sparsify(group, quick=is_quick)
     resources.check_time()
     if is_quick:
         found = quick_chain(sparse, stakes.cells_within(_STRAIGHT_FROM_SECONDS))

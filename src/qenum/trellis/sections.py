@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qenum.runtime.compile_choice import CompileChoice
-from qenum.runtime.tasks import OutOfTime
+from qenum.runtime.deadline import OutOfTime, check_time
 from qenum.trellis.chain import Chain
 from qenum.trellis.floats import Sums, normalized
 from qenum.trellis.tables import LANES, PEAK_BITS
@@ -97,6 +97,7 @@ class SectionSweep:
         starts, steps = self._tables
         state, exponents = np.ones((1, len(offsets))), np.zeros(len(offsets), np.int64)
         for section, table in enumerate(weights):
+            check_time()
             if stop[0]:
                 raise OutOfTime
             branches = np.zeros((1, 3), np.int64)

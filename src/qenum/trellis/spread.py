@@ -14,7 +14,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from qenum.runtime.tasks import Resources, Task, run_tasks
+from qenum.runtime.tasks import Resources, Task, new_flag, run_tasks
 from qenum.trellis.chain import Chain
 from qenum.trellis.costs import state_bytes
 from qenum.trellis.floats import (
@@ -89,7 +89,7 @@ class SpreadSweep:
                 list(run_tasks(self._tasks(index, resources.threads), resources))
             if live >= 0:
                 only_rescaling = (0, 0, live), schedule.tables, no_offset, 0, exponents
-                self._run(*only_rescaling, resources.stop)
+                self._run(*only_rescaling, new_flag())
         strides = np.append([1, 2, 4], LANES * schedule.strides)
         in_doubles = replace(schedule, strides=strides, final_rows=by_row(self._final_rows))
         values = self._state[in_doubles.outputs]

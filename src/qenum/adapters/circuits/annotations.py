@@ -16,6 +16,7 @@ from qenum.adapters.circuits.gates import Kind
 from qenum.adapters.circuits.program import COLLAPSES
 from qenum.adapters.circuits.unrolling import Run, Unsettled
 from qenum.codes.field import field_of
+from qenum.runtime.deadline import check_time, in_time
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ def slices_at(run: Run, positions: Collection[int]) -> dict[int, Slices]:
     table = np.zeros(2 * run.n, object)
     readers: dict[int, int] = defaultdict(int)
     count, random, saved = len(numbers), 0, {len(run.operations): table.tolist()}
-    for position in reversed(range(len(run.operations))):
+    for position in in_time(reversed(range(len(run.operations)))):
         operation = run.operations[position]
         tables.apply(table, operation, backwards=True)
         mask = 0
@@ -70,6 +71,7 @@ def slices_at(run: Run, positions: Collection[int]) -> dict[int, Slices]:
     kept = ~random | observables
     found = {}
     for position in positions:
+        check_time()
         columns = field_of(2).transpose([row & kept for row in saved[position]], count)
         found[position] = Slices(
             tuple(filter(None, columns[len(numbers) :])),
@@ -87,7 +89,7 @@ def logical_products(run: Run) -> set[int]:
     for position, results in run.lookups.items():
         read[run.operations[position].kind].update(results)
     places = defaultdict(list)
-    for position, operation in enumerate(run.operations):
+    for position, operation in in_time(enumerate(run.operations)):
         if operation.kind is Kind.PRODUCT:
             places[operation.paulis].append(position)
     return {

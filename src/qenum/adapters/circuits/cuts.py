@@ -18,6 +18,7 @@ from qenum.adapters.circuits.sweep import Dated
 from qenum.codes import linalg
 from qenum.codes.field import field_of
 from qenum.codes.group import Group
+from qenum.runtime.deadline import in_time
 
 # The generators of the past, and of the future, must be born after these.
 Window = tuple[float, float]
@@ -42,7 +43,7 @@ def singly_fixed(canonical: Group) -> dict[int, int]:
 
 def _letters_met(group: Group) -> list[int]:
     letters: dict[int, set[int]] = {}
-    for row in group.rows:
+    for row in in_time(group.rows):
         for site, letter in group.letters_of(row).items():
             letters.setdefault(site, set()).add(letter)
     return list(map(len, letters.values()))

@@ -13,6 +13,7 @@ from qenum.codes.group import Group
 from qenum.codes.origin import Origin, counted
 from qenum.codes.pauli import Signed
 from qenum.codes.sparse import packed
+from qenum.runtime.deadline import in_time
 from qenum.runtime.errors import CodeError, distinct_indices, whole_number
 from qenum.runtime.messages import Message
 from qenum.runtime.sdk_types import is_from
@@ -80,7 +81,7 @@ def _block_tableau(
         gates.clear()
         return total.then(tableau + stim.Tableau(n - len(tableau)))
 
-    for item in block:
+    for item in in_time(block):
         if isinstance(item, stim.CircuitRepeatBlock):
             body, turns = item.body_copy(), item.repeat_count
             ends_inside = tick is not None and tick < turns * body.num_ticks

@@ -14,6 +14,8 @@ import numpy as np
 
 from qenum.codes import linalg
 from qenum.codes.group import Group
+from qenum.runtime import costs
+from qenum.runtime.deadline import check_time, in_time
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,8 @@ def refutation(claim: Claim) -> str | None:
 def _at_one_end(stretch: Any, is_output: bool, like: Group) -> tuple[int, list[int]]:
     """The rank of the flows at this end, and generators of those that have no other end."""
     flows, near, far = linalg.Echelon(like.field), [], 2 * like.n
-    for flow in stretch.flow_generators():
+    check_time(costs.FLOW_CHARACTER * like.n * len(str(stretch)))
+    for flow in in_time(stretch.flow_generators()):
         ends = _row(flow.input_copy()), _row(flow.output_copy())
         near.append(ends[is_output])
         flows.insert(ends[not is_output] << far | near[-1])

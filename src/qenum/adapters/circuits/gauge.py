@@ -23,6 +23,7 @@ from qenum.adapters.circuits.sweep import Event
 from qenum.adapters.circuits.unrolling import Run
 from qenum.codes import linalg
 from qenum.codes.field import field_of
+from qenum.runtime.deadline import in_time
 
 _BITS = field_of(2)
 
@@ -37,7 +38,7 @@ def carried(
     """Generators at each position, from the events whose births lie in the range `counted`."""
     table, count = np.zeros(2 * run.n, object), 0
     end = max(min(counted.stop, len(run.operations)), *positions)
-    for index in range(-1, end):
+    for index in in_time(range(-1, end)):
         if index >= 0:
             tables.apply(table, run.operations[index], backwards=False)
         for event in events.get(index, ()):
@@ -52,7 +53,7 @@ def carried(
             basis = _generators(table, count)
             table[:], count = _BITS.transpose(basis, 2 * run.n), len(basis)
     found = {end: _generators(table, count)}
-    for index in reversed(range(min(positions), end)):
+    for index in in_time(reversed(range(min(positions), end))):
         for event in () if folded else events.get(index, ()):
             _cut_off(table, run, index, event)
         tables.apply(table, run.operations[index], backwards=True)

@@ -16,6 +16,7 @@ from qenum.adapters.circuits.roles import Roles, reused_wires
 from qenum.adapters.circuits.sweep import Event, sweep
 from qenum.adapters.circuits.unrolling import Run
 from qenum.adapters.circuits.wires import Wires
+from qenum.runtime.deadline import check_time, in_time
 
 # Measurements that come one at a time are read in this many batches a round, at most.
 _BATCHES = 16
@@ -59,7 +60,7 @@ class History:
             if roles.counts_start(wire):
                 self.forward[-1].append((((wire, Z),), wires.interactions[wire][0], False))
         readouts = []
-        for each in wires.collapses:
+        for each in in_time(wires.collapses):
             if not roles.counts(each) or each.position in logical:
                 readouts += [each.position] * (each.measures and bool(self.measurements))
             elif each.wire is None or each.wire in wires.active:
@@ -107,7 +108,7 @@ class History:
     def _within_layers(self) -> set[int]:
         """A layer ends at a tick or a gate. Without ticks, it also measures no qubit twice."""
         within, measured, since = set[int](), set[int](), 0
-        for position, operation in enumerate(self.run.operations):
+        for position, operation in in_time(enumerate(self.run.operations)):
             if operation.kind in (Kind.TICK, Kind.GATE, Kind.ROTATION):
                 measured = set()
             elif operation.kind in (Kind.MEASURE, Kind.PRODUCT):
@@ -149,6 +150,7 @@ class History:
         self.clashes = past.clashes
         cuts = []
         for position in positions:
+            check_time()
             here = slices.get(position, _NO_SLICES)
             wires = enumerate(self.wires.at(position))
             data = {site for site, wire in wires if self.roles.splits and wire in self.roles.data}

@@ -15,6 +15,7 @@ from typing import Any
 
 from qenum.adapters.circuits.program import measures
 from qenum.adapters.circuits.qiskit_circuits import to_stim_circuit
+from qenum.runtime.deadline import in_time
 from qenum.runtime.errors import CodeError
 
 
@@ -67,7 +68,7 @@ class _Renamer:
         self.borrowed: set[int] = set()
 
     def lines_of(self, circuit: Any, end: list[int] | None) -> list[tuple[str, int]]:
-        for item in circuit:
+        for item in in_time(circuit):
             if item.name == "REPEAT":
                 self._close(*self._blocks)
                 self._lines.append((f"REPEAT {item.repeat_count} {{", 0))

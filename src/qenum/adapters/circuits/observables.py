@@ -10,6 +10,7 @@ from typing import Any
 
 from qenum.codes.code import Code
 from qenum.codes.group import Group
+from qenum.runtime.deadline import check_time, in_time
 
 # Loops are cut short by a multiple of this, which keeps the usual periods of a schedule.
 _PERIOD = 12
@@ -30,6 +31,7 @@ def observable_models(circuit: Any, code: Code) -> list[Any]:
     checks: dict[int, set[int]] = defaultdict(set)
     observables: dict[int, list[int]] = defaultdict(list)
     for target, region in regions.items():
+        check_time()
         for tick, cut in region.items():
             letters = ((site[q], _LETTER_OF_STIM[cut[q]]) for q in cut.pauli_indices() if q in site)
             if target.is_logical_observable_id():
@@ -59,7 +61,7 @@ def _with_ticks(block: Any) -> Any:
     import stim
 
     result, collapsed = stim.Circuit(), False
-    for item in block:
+    for item in in_time(block):
         if isinstance(item, stim.CircuitRepeatBlock):
             turns = min(item.repeat_count, _PERIOD + item.repeat_count % _PERIOD)
             result += _with_ticks(item.body_copy()) * turns

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from qenum.adapters.circuits.gates import LETTERS, Gate, Kind, controlled_letter, gate
+from qenum.runtime.deadline import in_time
 from qenum.runtime.errors import CodeError, whole_number
 
 MAX_INSTRUCTIONS = 2_000_000
@@ -101,7 +102,7 @@ def check_length(circuit: Any) -> None:
     while blocks:
         block = blocks.pop()
         check_instruction_count(count := count + len(block))
-        blocks += [i.body_copy() for i in block if isinstance(i, stim.CircuitRepeatBlock)]
+        blocks += [i.body_copy() for i in in_time(block) if isinstance(i, stim.CircuitRepeatBlock)]
 
 
 def check_tick(tick: int, ticks: int) -> None:
@@ -151,7 +152,7 @@ class _Parser:
 
     def block(self, lines: Iterator[str]) -> Block:
         items: list[Operation | Loop] = []
-        for line in lines:
+        for line in in_time(lines):
             if not (match := _LINE.match(line)):
                 if line.strip():
                     break

@@ -9,6 +9,7 @@ from qenum.adapters.circuits.program import check_instruction_count
 from qenum.adapters.circuits.qiskit_gates import Step, Tableaux, classes, is_standard, steps_of
 from qenum.adapters.circuits.rotations import CliffordWriter, not_clifford
 from qenum.codes.export import import_qiskit
+from qenum.runtime.deadline import in_time
 from qenum.runtime.errors import CodeError
 
 _SAME_NAME = ["x", "y", "z", "h", "s", "cx", "cy", "cz", "swap", "iswap"]
@@ -41,7 +42,7 @@ def _length(circuit: Any, known: dict[int, Any]) -> int:
     """
     kinds = classes()
     check_instruction_count(count := len(circuit.data))
-    for instruction in circuit.data:
+    for instruction in in_time(circuit.data):
         if instruction.is_standard_gate():
             continue
         operation = instruction.operation
@@ -94,7 +95,7 @@ class _Translator:
         # Qiskit 2.0 has no such class, and nothing is an instance of an empty tuple.
         product_measurement = getattr(kinds.library, "PauliProductMeasurement", ())
         merged = qiskit_gates.merged_pairs(steps) if self._merge and merge else steps
-        for operation, qubits in merged:
+        for operation, qubits in in_time(merged):
             if (name := _GATES.get(operation.name)) and is_standard(operation):
                 writer.clifford(name, qubits)
             elif isinstance(operation, kinds.Measure):

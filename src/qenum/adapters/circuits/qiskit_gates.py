@@ -14,6 +14,7 @@ from qenum.adapters.circuits import unitaries
 from qenum.adapters.circuits.encoders import as_tableau
 from qenum.adapters.circuits.program import check_instruction_count
 from qenum.codes.export import import_qiskit
+from qenum.runtime.deadline import in_time
 
 Step = tuple[Any, list[int]]
 _MAX_MATRIX_QUBITS = 6
@@ -41,7 +42,7 @@ def is_standard(operation: Any) -> bool:
 def steps_of(circuit: Any, qubits: Sequence[int]) -> Iterator[Step]:
     check_instruction_count(len(circuit.data))
     number = dict(zip(circuit.qubits, qubits))
-    for instruction in circuit.data:
+    for instruction in in_time(circuit.data):
         yield _as_meant(instruction.operation), [number[qubit] for qubit in instruction.qubits]
 
 

@@ -21,6 +21,7 @@ from qenum.codes.code import Code, code_from_rows
 from qenum.codes.group import Group
 from qenum.codes.origin import Moments, Origin, kept_tick
 from qenum.codes.sparsify import sparsify
+from qenum.runtime.deadline import check_time
 from qenum.runtime.errors import CodeError, distinct_indices
 from qenum.runtime.messages import Message
 
@@ -173,6 +174,7 @@ class MeasuredCircuit:
         cuts = history.cuts_at([run.ticks[kept_tick(tick, run.repeats)] for tick in ticks])
         frames = [self._frame_at(chosen, cut) for cut in cuts]
         for tick, frame, found in zip(ticks, frames, self._found_at(chosen, frames)):
+            check_time()
             is_code = frame.n and (self._options.data_qubits is not None or not frame.disagreement)
             yield tick, self._code(chosen, frame, found, f"at tick {tick}") if is_code else None
 
@@ -184,6 +186,7 @@ class MeasuredCircuit:
 
     def _found_at(self, chosen: Candidate, frames: list[Frame]) -> Iterator[Found]:
         for frame, found in zip(frames, self._groups_at(chosen, frames)):
+            check_time()
             if self._options.data_qubits is not None:
                 wires = enumerate(chosen.history.wires.at(frame.position))
                 data = {site for site, wire in wires if wire in chosen.history.roles.data}

@@ -10,6 +10,7 @@ from qenum.adapters.circuits.gates import Kind
 from qenum.adapters.circuits.history import History
 from qenum.adapters.circuits.program import Pauli
 from qenum.adapters.circuits.sweep import Event
+from qenum.runtime.deadline import in_time
 
 
 def claim_of(history: History, frame: Frame, found: Found) -> Claim:
@@ -52,7 +53,7 @@ def _stretch(
         yield f"I {history.run.n - 1}"
         for pauli, _, _ in events.get(positions.start - 1, ()) if seeded else ():
             yield f"MPP {_product(pauli)}"
-        for position in positions:
+        for position in in_time(positions):
             operation = history.run.operations[position] if position >= 0 else None
             if operation and operation.gate:
                 sites = (str(site) for group in operation.groups for site in group)

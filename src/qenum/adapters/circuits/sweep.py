@@ -21,6 +21,7 @@ from qenum.adapters.circuits.program import Pauli
 from qenum.adapters.circuits.unrolling import Run, Unsettled
 from qenum.codes import linalg
 from qenum.codes.field import field_of
+from qenum.runtime.deadline import check_time, in_time
 
 # A Pauli that is measured or reset, its birth, and whether its result is recorded.
 Event = tuple[Pauli, int, bool]
@@ -60,12 +61,13 @@ def sweep(
     basis, swept = _Basis(run.n), Swept({}, [], set())
     wanted = {*positions, *(position for seam in run.seams for position in seam)}
     count = len(run.operations)
-    for index in range(count - 1, -2, -1) if backwards else range(-1, count):
+    for index in in_time(range(count - 1, -2, -1) if backwards else range(-1, count)):
         if index + backwards in wanted:
             swept.groups[index + backwards] = basis.generators()
         if index >= 0:
             tables.apply(basis.table, run.operations[index], backwards)
         for pauli, birth, recorded in events.get(index, ())[:: -1 if backwards else 1]:
+            check_time()
             if basis.measure(pauli, birth):
                 swept.destroys = True
                 swept.clashes += [index] * recorded
@@ -128,6 +130,7 @@ class _Basis:
             byte[row] |= 2 * partner
 
     def generators(self) -> Dated:
+        check_time()
         columns = np.ascontiguousarray(self.table.T)
         packed = [np.packbits(columns & 2 << 2 * i, axis=1, bitorder="little") for i in range(4)]
         pairs = [pair for pair, birth in enumerate(self._births) if birth > -math.inf]

@@ -13,6 +13,7 @@ from dataclasses import dataclass, field
 
 from qenum.adapters.circuits.gates import Kind
 from qenum.adapters.circuits.program import MAX_INSTRUCTIONS, Block, Loop, Operation, Program
+from qenum.runtime.deadline import in_time
 from qenum.runtime.errors import CodeError
 
 # The turns kept at a loop's start, and the period. Its end keeps one turn more, since the future
@@ -136,7 +137,7 @@ class _Writer:
 
     def write(self, block: Block) -> None:
         run = self.run
-        for item in block:
+        for item in in_time(block):
             if isinstance(item, Loop):
                 self._loop(item)
                 continue

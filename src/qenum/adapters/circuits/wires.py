@@ -16,6 +16,7 @@ from dataclasses import dataclass, field
 from qenum.adapters.circuits.gates import Kind, Sources
 from qenum.adapters.circuits.program import COLLAPSES
 from qenum.adapters.circuits.unrolling import Run
+from qenum.runtime.deadline import in_time
 
 _IDENTITY = (1, 2, 4, 8)
 
@@ -113,7 +114,7 @@ def _effect(rows: tuple[int, ...]) -> tuple[bool, bool]:
 def _pair_runs(run: Run) -> Iterator[_PairRun]:
     """Each run as it starts. It is complete only once all have been listed."""
     current: list[_PairRun | None] = [None] * run.n
-    for position, operation in enumerate(run.operations):
+    for position, operation in in_time(enumerate(run.operations)):
         if operation.kind in COLLAPSES or operation.kind is Kind.ROTATION:
             for pauli in operation.paulis:
                 for site, _ in pauli:
@@ -147,7 +148,7 @@ def _follow(run: Run, pairs: Sequence[_PairRun], followed: Set[_PairRun]) -> Wir
         ending.setdefault(pair.last, []).append(pair)
     wire_on = list(range(run.n))
     singles: list[tuple[int, int, bool, int, int]] = []
-    for position, operation in enumerate(run.operations):
+    for position, operation in in_time(enumerate(run.operations)):
         for pair in ending.get(position, ()):
             (entangles, exchanges), (first, second) = _effect(pair.rows), pair.sites
             if entangles or (exchanges and pair not in followed):
@@ -173,7 +174,7 @@ def _follow(run: Run, pairs: Sequence[_PairRun], followed: Set[_PairRun]) -> Wir
                 wires.interactions[wire_on[site]].append(position)
             if operation.kind is Kind.PRODUCT and operation.paulis[0]:
                 wires.collapses.append(Collapse(position, 0, True, None, position, position))
-    for position, index, measures, wire, done in singles:
+    for position, index, measures, wire, done in in_time(singles):
         times = wires.interactions[wire]
         since, until = times[done - 1] if done else None, times[done] if done < len(times) else None
         wires.collapses.append(Collapse(position, index, measures, wire, since, until))

@@ -17,6 +17,7 @@ from qenum.adapters.files.text import Line, Text, content_lines, first_lines, pa
 from qenum.codes import linalg
 from qenum.codes.code import check_shape
 from qenum.codes.field import prime_field
+from qenum.runtime.deadline import in_time
 from qenum.runtime.errors import CodeError
 
 _NOT_NUMBERS = re.compile(r"[^0-9\s,;]|[0-9]{10}")
@@ -103,7 +104,7 @@ def _matrix(text: Text, lines: list[Line]) -> Any:
     """The file lists the matrix by columns and by rows, and the two must agree."""
     import scipy.sparse
 
-    for number, line in lines:
+    for number, line in in_time(lines):
         if _NOT_NUMBERS.search(line):
             raise text.error(number, "must hold whole numbers only, of at most 9 digits.")
     if lines and len(_WORD.findall(lines[0][1])) == 3:

@@ -9,6 +9,7 @@ import zlib
 from collections.abc import Iterator
 from typing import Any
 
+from qenum.runtime.deadline import OutOfTime, check_time
 from qenum.runtime.errors import CodeError
 
 MAX_UNPACKED_BYTES = 2 * 2**30
@@ -22,7 +23,7 @@ def reading(what: str, fix: str = "Save it again.") -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
-    except (ImportError, CodeError):
+    except (ImportError, CodeError, OutOfTime):
         raise
     except BaseException as error:
         if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
@@ -58,6 +59,7 @@ def unpack(data: bytes, packer: str, limit: int) -> bytes:
         for start in range(0, len(data), _CHUNK):
             chunk = data[start : start + _CHUNK]
             while chunk := chunk if stream else chunk.lstrip(b"\0"):
+                check_time()
                 stream = stream or _decompressor(packer)
                 unpacked += stream.decompress(chunk, limit + 1 - len(unpacked))
                 if len(unpacked) > limit:

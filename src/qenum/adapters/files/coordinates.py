@@ -10,6 +10,7 @@ from qenum.adapters.files.names import named
 from qenum.adapters.files.text import Text, content_lines
 from qenum.adapters.files.variables import read_variables
 from qenum.codes.code import check_shape
+from qenum.runtime.deadline import in_time
 from qenum.runtime.errors import CodeError
 
 _SIZE = r"(\d{1,9})"
@@ -32,7 +33,7 @@ def read_coordinates(text: Text, hints: Hints) -> list[Content] | None:
         return None
     matrices: dict[str, object] = {}
     name, lines, used = "H", iter(every), dict(every)
-    for number, line in lines:
+    for number, line in in_time(lines):
         scipy, octave = _SCIPY.fullmatch(line), _OCTAVE.fullmatch(line)
         if header := scipy or octave:
             sizes = [int(size) for size in header.groups()[-3:]]
@@ -63,7 +64,7 @@ def _matrix(lines: list[tuple[int, str]], shape: tuple[int, int], first: int, te
     import scipy.sparse
 
     values: dict[tuple[int, int], float] = {}
-    for number, line in lines:
+    for number, line in in_time(lines):
         if not (entry := _ENTRY.fullmatch(line)):
             raise text.error(number, SHORTENED if line.startswith(":") else "is not an entry.")
         place = int(entry[1]) - first, int(entry[2]) - first

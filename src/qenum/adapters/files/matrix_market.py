@@ -12,6 +12,7 @@ from qenum.adapters.files.text import COMMENT, Line, Text, content_lines, line_a
 from qenum.codes.code import check_shape
 from qenum.codes.field import prime_field
 from qenum.codes.origin import counted
+from qenum.runtime.deadline import in_time
 from qenum.runtime.errors import CodeError, Reason
 from qenum.runtime.messages import marked
 
@@ -100,7 +101,7 @@ def _check_entries(text: Text, start: int, body: str, count: int, width: int, si
     if len(words) == sizes + count * width and all(map(_NUMBER.fullmatch, set(words))):
         return
     (first, _), *lines = content_lines("\n" * (start - 1) + body)
-    for number, line in lines:
+    for number, line in in_time(lines):
         if len(line.split()) != width or not all(map(_NUMBER.fullmatch, line.split())):
             raise text.error(number, f"must hold {counted(width, 'whole number')}.")
     raise text.error(first, f"announces {count} entries, but {len(lines)} follow.")

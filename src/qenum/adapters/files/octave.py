@@ -12,6 +12,7 @@ from qenum.adapters.files.matlab import OTHER_CLASS, cell_of
 from qenum.adapters.files.text import Text, first_lines, line_at, passed_over
 from qenum.adapters.files.variables import check_matrix, read_variables
 from qenum.codes.origin import counted
+from qenum.runtime.deadline import in_time
 from qenum.runtime.errors import CodeError
 
 _START = re.compile(r"^[#%] name: .*\n+[#%] type: ", re.M)
@@ -130,7 +131,7 @@ class _Parser:
 
     def _numbers(self, rows: int, columns: int) -> np.ndarray:
         numbers: list[float] = []
-        for _ in range(rows if columns else 0):
+        for _ in in_time(range(rows if columns else 0)):
             words = self._take().replace("NA", "nan").split()
             try:
                 if len(words) != columns:

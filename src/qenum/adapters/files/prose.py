@@ -10,6 +10,7 @@ from qenum.adapters.files.contents import Content, Matrix
 from qenum.adapters.files.names import size_named
 from qenum.adapters.files.text import quoted
 from qenum.codes.code import Code
+from qenum.runtime.deadline import in_time
 from qenum.runtime.errors import CodeError
 
 _SIZES = r" *(?:n *= *)?(\d{1,9}) *, *(?:k *= *)?(\d{1,9}) *(?:, *(?:d *= *)?([^][\n]{1,16}))?"
@@ -35,7 +36,7 @@ _LINEAR = re.compile(r"\blinear\W+(?:\S+ )?(?:code|over)|GF\(4\)-linear", re.I)
 
 
 def _mentions(content: Content, pattern: re.Pattern[str]) -> Iterator[tuple[str, re.Match[str]]]:
-    for number, line in content.prose:
+    for number, line in in_time(content.prose):
         for match in pattern.finditer(_tight(line) if pattern is _VALUE else line):
             yield quoted(number, line), match
 
@@ -47,7 +48,7 @@ def _tight(line: str) -> str:
 
 def _distances(content: Content) -> Iterator[int]:
     """Each d whose clause holds only equations. Other words may make it another quantity."""
-    for _, line in content.prose:
+    for _, line in in_time(content.prose):
         for clause in _CLAUSE_END.split(_tight(line).replace("*(", "*")):
             at, stated = 0, []
             clause = clause.strip(" *-")

@@ -22,6 +22,8 @@ from qenum.adapters.files import (
 from qenum.adapters.files.contents import Content, Hints
 from qenum.adapters.files.grammar.reading import read_text
 from qenum.adapters.files.text import Text, decode
+from qenum.runtime import costs
+from qenum.runtime.deadline import check_time
 from qenum.runtime.errors import CodeError
 
 MAX_FILE_BYTES = 256 * 2**20
@@ -115,6 +117,7 @@ def _read_only_member(archive: zipfile.ZipFile, hints: Hints) -> list[Content]:
 def _read_text(text: Text, suffix: str, hints: Hints) -> list[Content]:
     if not text.plain.strip():
         raise CodeError("The file is empty.")
+    check_time(costs.TEXT_CHARACTER * len(text.plain))
     if (kind := _TEXT_SUFFIXES.get(suffix, suffix)) not in _SIGNS:
         kind = next((kind for kind, is_shown in _SIGNS.items() if is_shown(text)), "")
     match kind:

@@ -12,6 +12,7 @@ from qenum.adapters.files.grammar.reading import is_prose, read_text
 from qenum.adapters.files.pairs import css_of
 from qenum.adapters.files.text import text_of
 from qenum.adapters.files.variables import axis_of, chosen
+from qenum.runtime.deadline import in_time
 from qenum.runtime.errors import CodeError
 from qenum.runtime.messages import marked
 
@@ -102,7 +103,7 @@ def _cells(sheet: Any, limit: int) -> dict[int, dict[int, Any]]:
     """The filled cells by row and column. The size that a sheet states is often wrong."""
     sheet.reset_dimensions()
     rows, room = {}, limit
-    for number, row in enumerate(sheet.iter_rows(), 1):
+    for number, row in in_time(enumerate(sheet.iter_rows(), 1)):
         if (room := room - len(row)) < 0 or number > _MAX_ROWS:
             raise over_limit(limit)
         # A formula whose value is the empty string has the type "str".

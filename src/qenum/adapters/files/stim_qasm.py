@@ -12,6 +12,7 @@ from typing import Any
 
 from qenum.adapters.files.contents import Content
 from qenum.adapters.files.text import Line, Text, line_at
+from qenum.runtime.deadline import check_time, in_time
 from qenum.runtime.messages import warning
 
 _STANDARD = {name: name.upper() for name in ("x", "y", "z", "h", "s", "cx", "cy", "cz", "swap")}
@@ -47,6 +48,7 @@ def read_export(text: Text, program: str, version: int) -> Content | None:
     claim, start = None, 0
     try:
         while at < end:
+            check_time()
             if (statement := _STATEMENT.match(program, at)) is None:
                 raise _Foreign
             number += program.count("\n", at, statement.end())
@@ -83,7 +85,7 @@ def read_export(text: Text, program: str, version: int) -> Content | None:
 def _claims(text: str) -> dict[int, Line]:
     """For each line, the comment that names the instruction of which it is a part."""
     claims, block = {}, None
-    for number, line in enumerate(text.split("\n"), 1):
+    for number, line in in_time(enumerate(text.split("\n"), 1)):
         comment = line.partition("//")[2].strip()
         if comment.startswith("--- begin decomposed "):
             block = number, comment.split(" ", 3)[3]

@@ -8,6 +8,7 @@ from typing import Any
 
 from qenum.adapters.files.contents import Content
 from qenum.adapters.files.text import Line, Text, first_lines, passed_over
+from qenum.runtime.deadline import in_time
 from qenum.runtime.errors import CodeError
 
 _MODEL_LINE = re.compile(
@@ -106,7 +107,7 @@ def _is_title(line: str) -> bool:
 def _read(text: Text, parse: Callable[[str], Any], form: str) -> Content:
     rows = text.plain.split("\n")
     bare = ((number, row.split("#")[0].strip()) for number, row in enumerate(rows, 1))
-    lines = [line for line in bare if line[1]]
+    lines = [line for line in in_time(bare) if line[1]]
     title = list(
         itertools.takewhile(
             lambda line: (
@@ -129,7 +130,7 @@ def _read(text: Text, parse: Callable[[str], Any], form: str) -> Content:
 
 def _check_depth(text: Text, rows: list[str]) -> None:
     depth = 0
-    for number, row in enumerate(rows, 1):
+    for number, row in in_time(enumerate(rows, 1)):
         if "{" in row or "}" in row:
             row = re.sub(r"\[[^][]*\]", "", row).split("#")[0]
             if depth + row.count("{") > _MAX_DEPTH:
@@ -140,7 +141,7 @@ def _check_depth(text: Text, rows: list[str]) -> None:
 def _blamed(
     text: Text, body: list[Line], parse: Callable[[str], Any], error: Exception
 ) -> CodeError:
-    for number, line in body:
+    for number, line in in_time(body):
         if cause := _fault(parse, line):
             return text.error(number, f"is not a stim instruction: {cause}")
     return CodeError(f"The stim file is malformed: {_gist(error)}")

@@ -13,6 +13,7 @@ from qenum.distances.exact.graph import GraphSearch
 from qenum.distances.reductions.reduction import Reduction
 from qenum.distances.result import Distance
 from qenum.error_models.loops import Fault
+from qenum.runtime.deadline import in_time
 
 Json = dict[str, Any]
 # The (place, digit) pairs of a vector.
@@ -46,7 +47,7 @@ def _checks(bounds: Bounds) -> list[_Entries]:
     if (columns := GraphSearch(bounds).columns) is None:
         return _entries(checks)
     rows: list[_Entries] = [[] for _ in range(len(checks.rows))]
-    for site, column in enumerate(columns):
+    for site, column in in_time(enumerate(columns)):
         for check in column:
             rows[check].append((site, 1))
     return rows

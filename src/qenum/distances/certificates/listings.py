@@ -8,6 +8,7 @@ from typing import NamedTuple
 from qenum.checker import Part, information_set
 from qenum.distances.certificates.claims import Json
 from qenum.runtime import costs
+from qenum.runtime.deadline import check_time
 
 # How much longer the checker takes for a sum of words if q > 2.
 _QUDIT_FACTOR = 6
@@ -64,6 +65,7 @@ class Listings:
     def _family(self, unused: list[int]) -> list[_Set]:
         sets: list[_Set] = []
         while len(sets) < _MOST_SETS:
+            check_time()
             groups = information_set(self.part, unused)
             if not (sites := [site for site in unused if site in groups]):
                 break

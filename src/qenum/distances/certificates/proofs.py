@@ -10,11 +10,12 @@ from qenum.distances.certificates.claims import Claim, Json
 from qenum.distances.certificates.listings import Listing, Listings
 from qenum.distances.certificates.trees import Trees
 from qenum.runtime import costs
+from qenum.runtime.deadline import OutOfTime, check_time
 from qenum.runtime.errors import TooCostlyError
 from qenum.runtime.machine import seconds_text
 from qenum.runtime.messages import marked
 from qenum.runtime.settings import settings
-from qenum.runtime.tasks import OutOfTime, Resources, until_deadline
+from qenum.runtime.tasks import Resources
 
 # The limits on one part: the tokens of its tree, and the checker's estimated time on a listing.
 MOST_TOKENS, MOST_SECONDS = 10_000_000, 900.0
@@ -40,7 +41,7 @@ def _may_use(method: str) -> bool:
 
 class _Prover:
     def __init__(self, claim: Claim):
-        source = checker.Source(claim.source)
+        source = checker.Source(claim.source, check_time)
         self.parts = [checker.Part(source, part["checks"], part["tags"]) for part in claim.parts]
         self.listings, self.trees = list(map(Listings, self.parts)), list(map(Trees, self.parts))
 
@@ -93,11 +94,13 @@ def certify(claim: Claim, resources: Resources) -> Certificate:
     shortfall = "The time ran out while the proof was being written. Raise ‹time_limit›."
 
     def attempt(prover: _Prover, bound: int, allowed: Resources) -> tuple[int, list[Json]]:
-        return bound, until_deadline(lambda: prover.proofs(bound, allowed), allowed)
+        with allowed.enforced():
+            return bound, prover.proofs(bound, allowed)
 
     try:
         if claim.lower > 1:
-            prover = until_deadline(lambda: _Prover(claim), resources)
+            with resources.enforced():
+                prover = _Prover(claim)
             lower, proofs = attempt(prover, claim.lower, resources.first(_GOAL_SHARE))
     except TooCostlyError as error:
         shortfall = marked(error)

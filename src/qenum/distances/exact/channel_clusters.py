@@ -24,6 +24,7 @@ from qenum.distances.exact.cluster import (
 from qenum.distances.fault_problem import problem_of
 from qenum.error_models.loops import Fault
 from qenum.error_models.matching import Homes
+from qenum.runtime.deadline import in_time
 from qenum.runtime.tasks import Resources
 from qenum.search.clusters import MAX_GRAPH_BITS, CheckGraph, GraphArrays, tree_seconds
 
@@ -44,7 +45,7 @@ class ChannelClusters:
     def __init__(self, faults: Sequence[Fault], homes: Homes, memory: int):
         self.faults = faults
         channels: dict[int, list[int]] = {}
-        for index, fault in enumerate(faults):
+        for index, fault in in_time(enumerate(faults)):
             for channel in homes.get(fault, [~index]):
                 channels.setdefault(channel, []).append(index)
         self.sites = list(channels.values())
@@ -92,7 +93,7 @@ class ChannelClusters:
         columns, starts, members, neighbours, keys, _, max_flips = graph.arrays
         origin = np.zeros(len(self.sites) * self.letters, np.int64)
         copies: list[list[int]] = [[] for _ in self.faults]
-        for site, indices in enumerate(self.sites):
+        for site, indices in in_time(enumerate(self.sites)):
             for column, index in enumerate(indices, site * self.letters):
                 origin[column] = index
                 copies[index].append(column)

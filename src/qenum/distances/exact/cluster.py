@@ -23,8 +23,9 @@ import numpy as np
 
 from qenum.distances.bounds import NEVER, Bounds, Method
 from qenum.runtime import costs
+from qenum.runtime.deadline import OutOfTime
 from qenum.runtime.errors import Contradiction
-from qenum.runtime.tasks import OutOfTime, Resources, run_tasks
+from qenum.runtime.tasks import Resources, run_tasks
 from qenum.search.clusters import MAX_GRAPH_BITS, OUTCOME_FIELDS, CheckGraph, tree_seconds
 from qenum.search.columns import row_of_columns
 from qenum.search.local_maps import local_symmetries, seeking_seconds

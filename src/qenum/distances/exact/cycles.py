@@ -20,6 +20,7 @@ import numpy as np
 from qenum.distances.exact.paths import Paths, spans
 from qenum.error_models.loops import Fault
 from qenum.runtime import costs
+from qenum.runtime.deadline import check_time, in_time
 from qenum.search.effort import Effort
 
 
@@ -40,6 +41,7 @@ class Cycles:
         """Those of each root. No tagged cycle may be shorter, and the length is 2 or more."""
         unseen = np.ones(self._nodes, bool)
         for root in sorted({0, *self._ends[self._tags != 0].min(axis=1).tolist()}):
+            check_time()
             unseen[root] = False
             if paths := self._through(root, length, unseen.copy()):
                 yield paths
@@ -112,7 +114,7 @@ def cancelling(
         reached: dict[int, dict[int, int]] = {}
         found: list[int] = []
         count = 0
-        for tail, head, edge in arcs:
+        for tail, head, edge in in_time(arcs):
             numbers, stuck = reached.setdefault(head, {}), ~cancellable[depth][head]
             # Only residues that agree where nothing ahead can flip them need be paired.
             matching: dict[int, list[tuple[int, int]]] = {}
@@ -135,7 +137,7 @@ def _flipped_ahead(
     ahead = [{0: 0}]
     for arcs in layers[:0:-1]:
         earlier: dict[int, int] = {}
-        for tail, head, edge in arcs:
+        for tail, head, edge in in_time(arcs):
             mask = earlier.get(tail, 0) | ahead[-1][head]
             for _, flips in above[edge]:
                 mask |= flips

@@ -20,6 +20,7 @@ from qenum.codes.group import Group
 from qenum.codes.sparse import SparseRows
 from qenum.distances.bounds import NEVER, Bounds, Method
 from qenum.runtime import costs
+from qenum.runtime.deadline import in_time
 from qenum.runtime.tasks import Resources, Task, ranges, run_tasks, task_count
 
 
@@ -64,10 +65,10 @@ def _as_graph(checks: Group) -> list[list[int]] | None:
         map(set, given.supports if isinstance(given, SparseRows) else map(checks.letters_of, given))
     )
     columns: list[set[int]] = [set() for _ in range(checks.n)]
-    for index, row in enumerate(rows):
+    for index, row in in_time(enumerate(rows)):
         for site in row:
             columns[site].add(index)
-    for crowded in (column for column in columns if len(column) > 2):
+    for crowded in in_time(column for column in columns if len(column) > 2):
         for index, other in [(a, b) for a in crowded for b in crowded if a != b]:
             sites = rows[other]
             room = all(index in columns[site] or len(columns[site]) < 2 for site in sites)

@@ -20,9 +20,10 @@ from qenum.codes.group import Group
 from qenum.distances.bounds import Bounds, Method
 from qenum.distances.exact.cluster import KEPT_WORDS
 from qenum.runtime import costs
+from qenum.runtime.deadline import OutOfTime
 from qenum.runtime.errors import Contradiction, TooCostlyError
 from qenum.runtime.settings import settings
-from qenum.runtime.tasks import OutOfTime, Resources, Task, run_tasks
+from qenum.runtime.tasks import Resources, Task, run_tasks
 from qenum.search.closure import every_lightest
 from qenum.search.clusters import tree_seconds
 from qenum.search.columns import Columns, Indices, row_of_columns, word_of_check

@@ -24,6 +24,7 @@ import numpy as np
 from qenum.codes.group import Group
 from qenum.distances.bounds import NEVER, Bounds, Method
 from qenum.runtime import costs
+from qenum.runtime.deadline import check_time
 from qenum.runtime.tasks import Resources, Task, run_tasks, saved_as, task_count
 from qenum.search.clusters import pack_digits, packing_of
 
@@ -80,6 +81,7 @@ class BrouwerZimmermann(Method):
         unused = list(range(words.n))
         used: list[int] = []
         while unused and len(self.sets) < _MAX_SETS:
+            check_time()
             order = used + unused
             echelon = words.on_sites(order).canonical()
             rows = echelon.on_sites(np.argsort(order).tolist()).rows

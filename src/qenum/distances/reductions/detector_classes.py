@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 
 from qenum.distances.reductions.reduction import Reduction
 from qenum.error_models.loops import Fault
-from qenum.error_models.pieces import groups_by
+from qenum.runtime.deadline import in_time
 from qenum.runtime.tasks import Resources
 
 # The ways to split a fault double with each class that it touches, so beyond this none is tried.
@@ -19,28 +19,27 @@ _MAX_SPLIT = 10
 _MAX_CLASSES = 16
 
 
-def _detector_classes(faults: Sequence[Fault], resources: Resources) -> list[set[int]]:
+def _detector_classes(faults: Sequence[Fault]) -> list[set[int]]:
     """Join the detectors of each fault that is not the union of two smaller ones."""
-    symptoms = {detectors for detectors, _ in faults}
-    class_of = {detector: {detector} for detector in set(itertools.chain.from_iterable(symptoms))}
-    for group in groups_by(symptoms, len):
-        resources.check_time()
-        for detectors in filter(None, group):
-            own = class_of[detectors[0]]
-            if own.issuperset(detectors):
-                continue
-            # Most of the other faults are one of this class together with one of another.
-            if tuple(filter(own.__contains__, detectors)) in symptoms and (
-                tuple(itertools.filterfalse(own.__contains__, detectors)) in symptoms
-            ):
-                continue
-            classes = _distinct(class_of[detector] for detector in detectors)
-            parts = [tuple(filter(each.__contains__, detectors)) for each in classes]
-            if len(parts) == 2 or not _splits(detectors, parts, symptoms):
-                *smaller, largest = sorted(classes, key=len)
-                for each in smaller:
-                    largest |= each
-                    class_of.update(dict.fromkeys(each, largest))
+    symptoms = {detectors for detectors, _ in in_time(faults)}
+    flipped = set(itertools.chain.from_iterable(in_time(symptoms)))
+    class_of = {detector: {detector} for detector in in_time(flipped)}
+    for detectors in in_time(filter(None, sorted(symptoms, key=len))):
+        own = class_of[detectors[0]]
+        if own.issuperset(detectors):
+            continue
+        # Most of the other faults are one of this class together with one of another.
+        if tuple(filter(own.__contains__, detectors)) in symptoms and (
+            tuple(itertools.filterfalse(own.__contains__, detectors)) in symptoms
+        ):
+            continue
+        classes = _distinct(class_of[detector] for detector in detectors)
+        parts = [tuple(filter(each.__contains__, detectors)) for each in classes]
+        if len(parts) == 2 or not _splits(detectors, parts, symptoms):
+            *smaller, largest = sorted(classes, key=len)
+            for each in smaller:
+                largest |= each
+                class_of.update(dict.fromkeys(each, largest))
     return _distinct(class_of.values())
 
 
@@ -67,7 +66,7 @@ def relaxations(
     faults: Sequence[Fault], resources: Resources
 ) -> list[tuple[Reduction, list[Fault]]]:
     """Problems that between them cover every observable, or none if there is no such cover."""
-    classes = _detector_classes(faults, resources)
+    classes = _detector_classes(faults)
     waiting, problems = 0, []
     for _, mask in faults:
         waiting |= mask
@@ -75,12 +74,12 @@ def relaxations(
     for members in largest if len(classes) > 1 else ():
         resources.check_time()
         is_member = members.__contains__
-        seen = {(tuple(filter(is_member, detectors)), mask): None for detectors, mask in faults}
+        seen = dict.fromkeys((tuple(filter(is_member, d)), mask) for d, mask in in_time(faults))
         protected = waiting
         for detectors, mask in seen:
             protected &= ~mask if not detectors else -1
         if protected:
-            images = list({(d, mask & protected): None for d, mask in seen if d})
+            images = list(dict.fromkeys((d, mask & protected) for d, mask in in_time(seen) if d))
             problems.append((Reduction({d: d for d in members}, protected), images))
             waiting &= ~protected
         if not waiting:

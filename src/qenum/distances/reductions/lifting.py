@@ -17,6 +17,7 @@ from collections.abc import Sequence
 from qenum.distances.reductions.reduction import Reduction
 from qenum.error_models.loops import Fault
 from qenum.runtime import costs
+from qenum.runtime.deadline import check_time, in_time
 
 
 def lifting_seconds(size: int, faults_per_image: float) -> float:
@@ -33,7 +34,7 @@ class Lifts:
         """Words are given as indices of `images`."""
         number = {image: index for index, image in enumerate(images)}
         self._above: list[list[tuple[frozenset[int], Fault]]] = [[] for _ in images]
-        for fault in faults:
+        for fault in in_time(faults):
             if (index := number.get(reduction.image(fault))) is not None:
                 self._above[index].append((frozenset(fault[0]), fault))
 
@@ -56,6 +57,7 @@ def _completions(flipped: frozenset[int], left: int, flipping: _Flipping) -> lis
     """The ways to cancel these detectors with one fault above each member in the mask `left`."""
     if not flipped or not left:
         return [] if flipped or left else [[]]
+    check_time()
     fewest = None
     for detector in flipped:
         options = [option for option in flipping[detector] if option[0] & left]

@@ -28,6 +28,7 @@ from qenum.error_models.faults import Faults
 from qenum.error_models.folding import Fold, Folding
 from qenum.error_models.loops import Fault
 from qenum.runtime import costs
+from qenum.runtime.deadline import in_time
 from qenum.runtime.errors import CodeError, TooCostlyError
 from qenum.runtime.messages import marked
 from qenum.runtime.settings import decided, settings
@@ -60,7 +61,7 @@ class _Stage:
         self.width, self.folded = width, FaultSearch(fold.faults)
         self.window = source.window(width)
         self._above: dict[Fault, list[Fault]] = {}
-        for fault in self.window.distinct:
+        for fault in in_time(self.window.distinct):
             self._above.setdefault(fold.image(fault), []).append(fault)
         self.searches: list[ExclusiveSearch] = []
         self._whole = self._search_among(self.window.distinct)

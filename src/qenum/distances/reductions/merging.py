@@ -45,6 +45,7 @@ from qenum.distances.solver import Solver
 from qenum.distances.witnesses.samples import RoundSamples
 from qenum.error_models.loops import Fault
 from qenum.runtime import costs
+from qenum.runtime.deadline import in_time
 from qenum.runtime.errors import CodeError
 from qenum.runtime.settings import decided, settings
 from qenum.runtime.tasks import Resources
@@ -103,7 +104,7 @@ class Part(FaultBounds):
 
     @cached_property
     def _known(self) -> dict[Fault, None]:
-        return {fault: None for fault in self.faults}  # noqa: C420, a loop can be interrupted
+        return dict.fromkeys(in_time(self.faults))
 
     @property
     def is_too_large(self) -> bool:

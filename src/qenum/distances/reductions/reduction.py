@@ -14,6 +14,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from qenum.error_models.loops import Fault
+from qenum.runtime.deadline import in_time
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,6 @@ class Reduction:
 
     def images(self, faults: Iterable[Fault]) -> list[Fault]:
         """The distinct images that flip anything, in the order in which they first occur."""
-        found = {self.image(fault): None for fault in faults}
+        found = dict.fromkeys(map(self.image, in_time(faults)))
         found.pop(((), 0), None)
         return list(found)

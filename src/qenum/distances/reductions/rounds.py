@@ -16,6 +16,7 @@ from functools import cached_property
 
 from qenum.distances.reductions.reduction import Reduction
 from qenum.error_models.loops import Fault
+from qenum.runtime.deadline import in_time
 
 _Link = tuple[int, int]
 # A fault flips detectors of one check that are at most this many rounds apart.
@@ -35,12 +36,12 @@ class _Incidence:
     def __init__(self, faults: Sequence[Fault]):
         self.faults = faults
         self.on: defaultdict[int, list[int]] = defaultdict(list)
-        for index, (detectors, _) in enumerate(faults):
+        for index, (detectors, _) in in_time(enumerate(faults)):
             for detector in detectors:
                 self.on[detector].append(index)
         generator = random.Random(0)
         self.keys = keys = [mask << _KEY_BITS for _, mask in faults]
-        for indices in self.on.values():
+        for indices in in_time(self.on.values()):
             key = generator.getrandbits(_KEY_BITS)
             for index in indices:
                 keys[index] ^= key
@@ -52,7 +53,7 @@ class _Incidence:
         faults = self.faults
         return {
             detector: Counter(itertools.chain.from_iterable(faults[i][0] for i in indices))
-            for detector, indices in self.on.items()
+            for detector, indices in in_time(self.on.items())
         }
 
     def candidates(self, size: int) -> Iterator[tuple[int, tuple[int, ...]]]:
@@ -105,7 +106,7 @@ class DetectorChains:
         chain_of = {detector: chain for chain in self.chains for detector in chain}
         for first in sorted(self.chains, key=len, reverse=True):
             queue = [first]
-            for chain in queue:
+            for chain in in_time(queue):
                 if chain[0] in times:
                     continue
                 votes: Counter[tuple[int, int]] = Counter({(1, 0): 0})
@@ -159,7 +160,7 @@ class DetectorChains:
         """
         merge: dict[int, int] = {}
         unsure = []
-        for number, chain in enumerate(self.chains):
+        for number, chain in in_time(enumerate(self.chains)):
             within = [detectors for detectors, _ in self._within(chain)]
             flips = {
                 sum(len(kept.intersection(each)) % 2 for each in within): kept
@@ -200,7 +201,7 @@ def find_rounds(faults: Sequence[Fault], observables: int) -> DetectorChains | N
     # Neighbouring checks share many faults, and the rounds of one check share few.
     scores = {
         (a, b): (incidence.splits(index, a), -incidence.near[a][b])
-        for index, (a, b) in incidence.candidates(2)
+        for index, (a, b) in in_time(incidence.candidates(2))
     }
     links = sorted(scores, key=scores.__getitem__, reverse=True)
     guesses = []
@@ -220,7 +221,7 @@ def _strips(incidence: _Incidence) -> list[list[int]]:
     """Chains in which every three successive detectors are a likely measurement error."""
     scores: dict[tuple[int, ...], tuple[int, int]] = {}
     thirds: defaultdict[_Link, dict[int, tuple[int, int]]] = defaultdict(dict)
-    for index, detectors in incidence.candidates(3):
+    for index, detectors in in_time(incidence.candidates(3)):
         least, middle, most = sorted(incidence.splits(index, detector) for detector in detectors)
         # A measurement error splits about as often at each of its detectors.
         if 0 < most <= 2 * least:

@@ -17,6 +17,7 @@ from qenum.codes import linalg
 from qenum.codes.field import field_of
 from qenum.distances.bounds import Bounds
 from qenum.runtime import clock, costs
+from qenum.runtime.deadline import check_time, in_time
 from qenum.runtime.tasks import Resources
 from qenum.search.binary_rows import bits_of
 
@@ -61,6 +62,7 @@ class Decoder:
         end = clock.now() + seconds
         self.spent += seconds
         while True:
+            check_time()
             resources.check_time()
             if (tag := self._tag()) and self.problem.solved_by(row := self._decoded(tag)):
                 self.bounds.offer(row, self.name)
@@ -95,7 +97,7 @@ def decode(checks: Sequence[np.ndarray], columns: Sequence[int], priors: np.ndar
     """
     # Each row carries the set of the kept columns that add up to it, which are at most one a check.
     basis, carried, kept = linalg.Echelon(field_of(2)), len(checks) + 1, list[int]()
-    for index in np.argsort(_beliefs(checks, priors), kind="stable").tolist():
+    for index in in_time(np.argsort(_beliefs(checks, priors), kind="stable").tolist()):
         if basis.absorb(columns[index] << carried | 1 << len(kept), carried) is None:
             kept.append(index)
         if row := basis.pivots.get(carried):

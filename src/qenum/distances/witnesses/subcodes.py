@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from qenum.runtime.deadline import check_time
 from qenum.search.orbits import orbit_labels
 
 # Subgroups with orbits of the same sizes are often conjugate, so only this many are taken.
@@ -26,6 +27,7 @@ def subcodes(
     seen: set[bytes] = set()
     alike: Counter[tuple[bytes, bool]] = Counter()
     for labels in _draws(symmetries, generator):
+        check_time()
         sizes = np.bincount(labels[labels >= 0])
         kind = np.bincount(sizes).tobytes(), bool(labels.min() < 0)
         useful = 1 < np.count_nonzero(sizes) < len(labels) and labels.tobytes() not in seen

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from qenum.adapters.files.grammar.sheet import Unreadable
 from qenum.adapters.files.text import Line
+from qenum.runtime.deadline import in_time
 
 _CLOSERS = dict(zip("[({⟨<", "])}⟩>"))
 _TOKEN = re.compile(r"""("[^"]*"|'[^']*'|[][(){}⟨⟩<>])""")
@@ -79,7 +80,7 @@ def read_group(lines: list[Line], at: int, text: str) -> tuple[Group, int, str]:
     first, stack = at, [Group(lines[at][0], "", "")]
     while True:
         number, tokens = lines[at][0], _TOKEN.split(text)
-        for index, token in enumerate(tokens):
+        for index, token in enumerate(in_time(tokens)):
             top = stack[-1]
             if index % 2 == 0:
                 _append_text(top.parts, token)

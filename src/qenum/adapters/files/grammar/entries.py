@@ -9,6 +9,7 @@ import numpy as np
 from qenum.adapters.files.grammar.sheet import SPACED, Row, Sheet, Unreadable
 from qenum.codes.code import check_shape
 from qenum.codes.field import prime_field
+from qenum.runtime.deadline import in_time
 
 # GAP's elements of a prime field, as `tokens` spells 0*Z(5), Z(5) and Z(5)^2.
 POWER = re.compile(r"(0\*)?Z(\d{1,5})(?:\^(\d{1,9}))?")
@@ -86,7 +87,7 @@ def entries_of(rows: list[Row], sheet: Sheet) -> Entries:
     seen: dict[str, int] = {}
     arrays, minus, bars = [], [], rows[0].text.count("|")
     margin = _margin(rows[0])
-    for row in rows:
+    for row in in_time(rows):
         parts = [_part(row, text, len(rows) == 1, sheet, seen) for text in row.text.split("|")]
         if len(parts) != bars + 1 or len(parts) > 3:
             raise Unreadable(

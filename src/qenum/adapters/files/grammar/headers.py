@@ -27,6 +27,7 @@ from qenum.adapters.files.grammar.tables import (
 from qenum.adapters.files.grammar.tokens import COMMENTED, SYMBOL, text_after
 from qenum.adapters.files.names import named
 from qenum.adapters.files.text import Line
+from qenum.runtime.deadline import in_time
 
 _TERM = re.compile(r"[-+]?[IXYZ]_?\d+", re.I)
 _HEADING = re.compile(r"[\w .()/*-]+")
@@ -81,7 +82,7 @@ def _body(
     """The lines with a cell for each heading. A column of labels may have no heading."""
     body: Body = []
     end = start
-    for at in range(start + 1, len(lines)):
+    for at in in_time(range(start + 1, len(lines))):
         number, text = lines[at]
         if text.startswith("[") or (text == COMMENTED and named(comments[number].lstrip("#%/"))):
             break

@@ -11,6 +11,7 @@ from qenum.adapters.files.grammar.sheet import Row, Sheet, Unreadable
 from qenum.adapters.files.grammar.values import is_minus
 from qenum.adapters.paulis import Parsed, from_terms, parse_pauli
 from qenum.codes.code import MAX_QUBITS, check_shape
+from qenum.runtime.deadline import in_time
 from qenum.runtime.errors import CodeError
 
 _LEADING = re.compile(r"[\s,]*([-+]?\d[\d.]*(?:[-+][\d.]+j)?)(?:\s*[,*]\s*|\s+)(?=\S)")
@@ -103,7 +104,7 @@ def _without_blanks(texts: list[str], sheet: Sheet) -> list[str]:
 def _check_spaces(rows: list[Row], texts: list[str]) -> None:
     """Without an identity, spaces that differ from row to row may stand for it."""
     bare = [text.strip(" ,+-") for text in texts]
-    gaps = [[at for at, sign in enumerate(text) if sign == " "] for text in bare]
+    gaps = [[at for at, sign in enumerate(text) if sign == " "] for text in in_time(bare)]
     indents: dict[str, int] = {}
     for row, text, gap in zip(rows, bare, gaps):
         is_shifted = indents.setdefault(text, row.indent) != row.indent
@@ -116,7 +117,7 @@ def _strings(rows: list[Row], sheet: Sheet) -> Iterator[Content]:
     texts = [row.text.strip(" ,\n") for row in rows]
     layouts, words = ["dense"], []
     if any("," in text or " " in text or "\n" in text for text in texts):
-        texts = [_SIGN.sub(r"\1", text) for text in texts]
+        texts = [_SIGN.sub(r"\1", text) for text in in_time(texts)]
         words = [text.replace(",", " ").split() for text in texts]
         layouts = _layouts(texts, words, sheet.hints.layout)
     for layout in layouts:
@@ -126,7 +127,7 @@ def _strings(rows: list[Row], sheet: Sheet) -> Iterator[Content]:
         else:
             pairs, choices = list(zip(rows, texts)), []
         check_shape(len(pairs), 1)
-        paulis = [_string(row, text) for row, text in pairs]
+        paulis = [_string(row, text) for row, text in in_time(pairs)]
         for (row, _), (_, _, length) in zip(pairs, paulis):
             if length != paulis[0][2]:
                 raise Unreadable(
@@ -175,7 +176,8 @@ def _string(row: Row, text: str) -> Parsed:
 def _numbered(rows: list[Row], sheet: Sheet) -> Iterator[Content]:
     """Cells of one term each are one generator ("dense"), or each cell is one ("words")."""
     cells = [
-        [cell for cell in row.text.replace(";", ",").split(",") if cell.strip()] for row in rows
+        [cell for cell in row.text.replace(";", ",").split(",") if cell.strip()]
+        for row in in_time(rows)
     ]
     layouts = ["words"]
     if any(len(each) > 1 for each in cells):
@@ -188,7 +190,7 @@ def _numbered(rows: list[Row], sheet: Sheet) -> Iterator[Content]:
             pairs = [(row, " ".join(each)) for row, each in zip(rows, cells)]
         else:
             pairs = [(row, cell) for row, each in zip(rows, cells) for cell in each]
-        products = [_product(row, text) for row, text in pairs]
+        products = [_product(row, text) for row, text in in_time(pairs)]
         if sheet.hints.layout is None:
             _check_continuations(products)
         generators, choice, _ = from_products(products, sheet)
@@ -213,7 +215,7 @@ def _product(row: Row, text: str) -> Product:
 
 def _check_continuations(products: list[Product]) -> None:
     """A row on other qubits than the one above, and set unlike it, may be the rest of it."""
-    for (above, first, _), (row, second, _) in itertools.pairwise(products):
+    for (above, first, _), (row, second, _) in itertools.pairwise(in_time(products)):
         if row.label or row.line == above.line or row.library:
             continue
         ends = [
@@ -247,7 +249,7 @@ def from_products(products: list[Product], sheet: Sheet) -> tuple[Generators, st
             2 * minus,
             n,
         )
-        for _, letters, minus in products
+        for _, letters, minus in in_time(products)
     ]
     choice = f"qubits are counted from {first}"
     if first and sheet.n is None:

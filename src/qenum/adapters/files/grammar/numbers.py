@@ -13,6 +13,7 @@ from qenum.adapters.files.grammar.sheet import Row, Section, Sheet, Unreadable
 from qenum.adapters.files.names import named
 from qenum.adapters.files.pairs import are_orthogonal, lone_half, read_two
 from qenum.adapters.matrices import CssPair
+from qenum.runtime.deadline import in_time
 from qenum.runtime.errors import CodeError
 
 _TWO_BLOCKS = (
@@ -47,7 +48,7 @@ def read_numbers(sections: list[Section], sheet: Sheet) -> tuple[list[Content], 
 def _may_list_qubits(rows: list[Row], sheet: Sheet) -> bool:
     """Whether no row repeats a number, and some row has two."""
     longest = 0
-    for row in rows:
+    for row in in_time(rows):
         for part in row.text.split("|"):
             words = part.replace(",", " ").split()
             is_packed = any(word[0] == "0" and word.isdecimal() and word != "0" for word in words)
@@ -72,7 +73,7 @@ def _lists(sections: list[Section], sheet: Sheet) -> Content:
         ):
             raise lone_half(axes.pop())
     for section in sections:
-        for row in section.rows:
+        for row in in_time(section.rows):
             if row.text.count("|") != rows[0].text.count("|"):
                 raise Unreadable(row.line, f"needs its bars as line {rows[0].line} has them.")
             if not row.axis and not hints.checks_only and "|" not in row.text:
@@ -111,7 +112,7 @@ def _letters(row: Row, axis: str, sheet: Sheet) -> dict[int, int]:
 def _blocks(sections: list[Section], gaps: tuple[str, ...]) -> list[list[Row]]:
     blocks: list[list[Row]] = []
     for section in sections:
-        for row in section.rows:
+        for row in in_time(section.rows):
             if row is section.rows[0] or row.gap in gaps:
                 blocks.append([])
             blocks[-1].append(row)
@@ -146,7 +147,7 @@ def _matrices(sections: list[Section], rows: list[Row], sheet: Sheet) -> tuple[l
     }
     axes |= {axis for each in sections if each.twice for axis in "xz"}
     if not is_whole and len(axes) > 1:
-        for row in rows:
+        for row in in_time(rows):
             if not row.axis:
                 raise Unreadable(row.line, "may not belong with the X or the Z checks. Name it.")
         both = [row for each in sections if each.twice for row in each.rows]

@@ -29,6 +29,7 @@ from qenum.adapters.files.grammar.tokens import COMMENTED, SYMBOL, lines_of, tex
 from qenum.adapters.files.names import Kind, Name, named
 from qenum.adapters.files.prose import PARAMETERS
 from qenum.adapters.files.text import Line
+from qenum.runtime.deadline import check_time
 
 _PROMPT = re.compile(r" *(?:>+|(?:julia|gap|octave:\d+)>|sage:|(?:In|Out) ?\[\d*\][:=]+)(?: |$)")
 _BULLET = re.compile(r" *(?:\(?\d+\)|\d+\.(?!.*\d\.)|[*•]|-(?= +[\d\[\"']))[ \t]+(?=\S)")
@@ -69,6 +70,7 @@ class _Parser:
 
     def run(self) -> None:
         while self._at < len(self._lines):
+            check_time()
             number, text = self._lines[self._at]
             if text == COMMENTED:
                 self._comment(number, self._comments.pop(number))

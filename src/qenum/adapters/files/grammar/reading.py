@@ -15,6 +15,7 @@ from qenum.adapters.files.grammar.sheet import Row, Section, Sheet, Unreadable, 
 from qenum.adapters.files.grammar.titles import check_titles
 from qenum.adapters.files.names import Kind
 from qenum.adapters.files.text import Text
+from qenum.runtime.deadline import in_time
 from qenum.runtime.errors import CodeError
 
 _DECIMAL_COMMA = re.compile(r"(?<=\d),(?=0+(?:e[-+]\d+)?(?: *;|$))", re.I)
@@ -121,7 +122,7 @@ def _readings(sections: list[Section], others: list[int], sheet: Sheet) -> list[
 def _separated(rows: list[Row]) -> list[Row]:
     """Put commas between cells. In a row that stands alone, semicolons and lines part rows."""
     separated = []
-    for at, row in enumerate(rows):
+    for at, row in in_time(enumerate(rows)):
         text = row.text
         if "\t" in text:
             text = text.replace("\t", " " if "," in text or ";" in text else ",")

@@ -21,6 +21,7 @@ from qenum.adapters.files.grammar.sheet import (
     is_row,
 )
 from qenum.adapters.files.names import Kind, named, stem_of, words_of
+from qenum.runtime.deadline import in_time
 
 Body = list[tuple[int, list[str]]]
 _HEADINGS = {
@@ -112,7 +113,7 @@ def section_of(line: int, headings: list[str], body: Body, sheet: Sheet) -> Sect
     pick = operator.itemgetter(0, *used)
     symbols = set[str]().union(*(columns[at] for at in used))
     fills_blanks = joint == "," and symbols & set("XYZxyz") and symbols.isdisjoint("Ii_.")
-    for row, (_, cells) in zip(rows, body):
+    for row, (_, cells) in in_time(zip(rows, body)):
         parts = pick(cells)[1:]
         if fills_blanks:
             parts = [part or "_" for part in parts]

@@ -9,6 +9,7 @@ from qenum.adapters.files.grammar import web_pages
 from qenum.adapters.files.grammar.sheet import Sheet
 from qenum.adapters.files.text import COMMENT, Line, text_of
 from qenum.codes.code import check_size
+from qenum.runtime.deadline import check_time, in_time
 from qenum.runtime.errors import CodeError
 
 # BREAK ends a row within a line of the file. COMMENTED and JOINED stand for a line that was all
@@ -116,6 +117,7 @@ def spelled(text: str) -> str:
     text = text if text.isascii() else text.translate(_SIGNS)
     text = text.replace("$", "").replace("`", "").replace("&=", "=").replace("&", "\t")
     for sign, pattern, meaning in _SPELLINGS:
+        check_time()
         if sign in text:
             text = pattern.sub(meaning, text)
     if has_powers:
@@ -134,7 +136,7 @@ def _uncommented(lines: list[str], comments: dict[int, str]) -> list[str]:
         comments[number] = match[0]
         return ""
 
-    for number, line in enumerate(lines, 1):
+    for number, line in in_time(enumerate(lines, 1)):
         if "#" in line or "%" in line or "//" in line or '"' in line:
             line = _STRING_OR_COMMENT.sub(kept, line)
             lines[number - 1] = line if line.strip() or number not in comments else COMMENTED
@@ -152,7 +154,7 @@ def _unescaped(string: str) -> str:
 def _joined(lines: list[str]) -> list[str]:
     """GAP ends a line that goes on with a backslash. pandas sets one apart, after a header."""
     start = 0
-    for at, line in enumerate(lines):
+    for at, line in in_time(enumerate(lines)):
         goes_on = line.endswith("\\") and not line.endswith("\\\\")
         lines[at] = line[:-1] if goes_on else line
         if not goes_on or (line.endswith("  \\") and line[-4:-3].isalnum()):

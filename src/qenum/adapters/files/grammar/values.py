@@ -8,6 +8,7 @@ from qenum.adapters.files.grammar import tables
 from qenum.adapters.files.grammar.brackets import Atom, Group
 from qenum.adapters.files.grammar.sheet import Row, Section, Sheet, Unreadable, is_letters, is_row
 from qenum.adapters.files.names import Kind, named, size_named
+from qenum.runtime.deadline import in_time
 from qenum.runtime.errors import CodeError
 
 Value = Atom | Group
@@ -111,7 +112,7 @@ def _rows(value: Value, sheet: Sheet) -> list[Row]:
         pieces = (_GOES_ON.sub("\n", text) if "..." in text else text).split(";")
         is_cells = all(len(piece.strip()) <= 1 for piece in pieces)
         rows, line = [], value.line
-        for piece in [",".join(pieces)] if is_cells else pieces:
+        for piece in [",".join(pieces)] if is_cells else in_time(pieces):
             if piece.strip():
                 rows.append(_row(line + piece.startswith("\n"), piece.strip()))
             line += piece.count("\n")
@@ -137,7 +138,7 @@ def _arguments(group: Group, items: list[tuple[str, Value]], sheet: Sheet) -> li
     is_term = group.closer == ")" and len(atoms) == 2 and is_letters(atoms[0])
     if is_term and atoms[1].lstrip("+-")[:1].isdigit():
         return [_term(group.line, atoms[0], values[1:-1], atoms[1])]
-    return [row for value in values for row in _rows(value, sheet)]
+    return [row for value in in_time(values) for row in _rows(value, sheet)]
 
 
 def _term(line: int, label: str, between: list[Value], coefficient: str) -> Row:
@@ -218,7 +219,7 @@ def _records(records: list[Group], sheet: Sheet) -> Section:
     if not any(map(tables.holds_rows, keys)):
         raise _no_key(records[0].line, keys)
     body = []
-    for record, each in zip(records, dictionaries):
+    for record, each in in_time(zip(records, dictionaries)):
         for key in filter(tables.holds_rows, each):
             if _depth(each[key]) > 1 or len(_items(each[key])) > 1:
                 raise Unreadable(record.line, "holds a whole code among others. Give one a file.")
