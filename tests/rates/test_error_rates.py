@@ -14,7 +14,6 @@ from oracles import corpus_path
 
 import qenum
 from qenum.api import error_rates
-from qenum.rates import classes, halves
 from qenum.runtime.errors import TooCostlyError
 
 TINY = Fraction(1, 10**14)
@@ -116,9 +115,9 @@ def test_a_share_is_the_logarithmic_slope_of_the_term(seed, postselect):
         assert math.log(changed / plain.leading[1]) / step / order == pytest.approx(share, abs=1e-5)
 
 
-def test_halves_in_many_passes(monkeypatch):
+def test_halves_in_many_passes(force):
     whole = qenum.error_rate(generated(3))
-    monkeypatch.setattr(halves, "_PASS", 5000)
+    force(passes_of_halves=8)
     assert qenum.error_rate(generated(3)).leading == pytest.approx(whole.leading, rel=1e-12)
 
 
@@ -157,8 +156,8 @@ def test_the_bounds_of_a_wide_cultivation_close_in():
     assert 2.5e-10 < rate.lower < rate.upper < 1.6 * rate.lower and rate.upper > 2.8618e-10
 
 
-def test_one_sum_spread_over_the_lanes(monkeypatch):
-    monkeypatch.setattr(classes, "_SPREAD_FROM_CELLS", 0)
+def test_one_sum_spread_over_the_lanes(force):
+    force(spreads=True)
     rate = qenum.error_rate(generated(3), postselect=True)
     assert rate.value == pytest.approx(1.13163329523e-7, rel=1e-10, abs=0)
     for seed in range(30):
@@ -168,10 +167,10 @@ def test_one_sum_spread_over_the_lanes(monkeypatch):
 
 
 @pytest.mark.parametrize("noise", [0.1, 1e-5])
-def test_intervals_cover_the_exact_rate(noise, monkeypatch):
+def test_intervals_cover_the_exact_rate(noise, monkeypatch, force):
     code = qenum.as_code(disguise(rotated_surface(3), np.random.default_rng(0)))
     exact = qenum.error_rate(code, noise).value
-    monkeypatch.setattr(error_rates, "_SYNDROMES_SHARE", 0)
+    force(sums_syndromes=False)
     monkeypatch.setattr(error_rates, "_leading", lambda *_: (None, []))
     rates = [qenum.error_rate(code, noise, seed=seed) for seed in range(100)]
     assert all(rate.kind == "sampled" and rate.upper < 1.11 * rate.value for rate in rates)
@@ -298,3 +297,10 @@ def test_a_qiskit_circuit_is_not_taken_for_its_code(verb):
     with pytest.raises(qenum.CodeError, match="stands for its own faults.*as_code"):
         verb(circuit, 1e-3)
     assert qenum.error_rate(qenum.as_code(circuit), (0.1, 0, 0)).value == pytest.approx(0.028)
+
+
+def test_a_trellis_with_more_states_than_a_float_can_count_gives_bounds():
+    edges = np.random.default_rng(0).integers(0, 2500, (9000, 2))
+    lines = [f"error(0.001) D{a} D{b}" + " L0" * (i % 50 == 0) for i, (a, b) in enumerate(edges)]
+    rate = qenum.error_rate(stim.DetectorErrorModel("\n".join(lines)), time_limit=None)
+    assert rate.kind == "bounded" and 0 < rate.lower < rate.upper

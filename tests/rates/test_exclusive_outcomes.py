@@ -9,7 +9,6 @@ import stim
 from noisy_models import joint, true_rate
 
 import qenum
-from qenum.api import error_rates
 from qenum.rates import classes
 
 _SIZES = {"PAULI_CHANNEL_1": 3, "PAULI_CHANNEL_2": 15, "HERALDED_PAULI_CHANNEL_1": 4}
@@ -101,10 +100,10 @@ def test_the_decoder_has_the_probability_of_each_class(seed):
 
 
 @pytest.mark.parametrize("seed", range(60, 90))
-def test_sampled_rates_and_bounds(seed, monkeypatch):
+def test_sampled_rates_and_bounds(seed, monkeypatch, force):
     circuit, sites = random_circuit(seed)
     table = joint(sites())
-    monkeypatch.setattr(error_rates, "_SYNDROMES_SHARE", 0)
+    force(sums_syndromes=False)
     rate = qenum.error_rate(circuit, precision=0.05)
     assert rate.value == pytest.approx(true_rate(table, False), rel=0.08, abs=0)
     monkeypatch.setattr(classes, "MAX_SITES", -1)

@@ -11,7 +11,6 @@ from matplotlib.figure import Figure
 from noisy_models import generated
 
 import qenum
-from qenum.api import error_rates
 from qenum.networks import rotated_surface
 from qenum.rates import sampled
 
@@ -57,9 +56,9 @@ def spread(rng, n):
 @pytest.mark.parametrize(
     ("case", "noise_of"), [(rival_chains, None), (rectangle, biased), (rectangle, spread)]
 )
-def test_intervals_cover_rates_that_span_many_orders(case, noise_of, monkeypatch):
+def test_intervals_cover_rates_that_span_many_orders(case, noise_of, force):
     cases = [case(random.Random(seed), noise_of) for seed in range(40)]
-    monkeypatch.setattr(error_rates, "_SYNDROMES_SHARE", 0)
+    force(sums_syndromes=False)
     covered = 0
     for seed, (source, true) in enumerate(cases):
         rate = qenum.error_rate(*source, seed=seed)

@@ -21,6 +21,7 @@ from qenum.runtime import clock
 from qenum.runtime.deadline import OutOfTime
 from qenum.runtime.errors import TooCostlyError, check_precision, check_switch, whole_number
 from qenum.runtime.messages import marked
+from qenum.runtime.settings import decided, settings
 from qenum.runtime.tasks import Resources
 
 DEFAULT_PRECISION = 0.1
@@ -186,7 +187,8 @@ def _from_trellis(
         return _exact(0.0)
     whole, threads = SyndromeSum(trellis), resources.threads
     is_quick = whole.seconds / threads < min(_SYNDROMES_SHARE * allowed, _MOST_SYNDROME_SECONDS)
-    is_summed = is_quick and threads * whole.bytes_per_thread <= resources.memory
+    fits = threads * whole.bytes_per_thread <= resources.memory
+    is_summed = decided(settings.sums_syndromes, is_quick and fits)
     if not is_summed:
         trellis.require(*sampled.least_cost(trellis, threads), resources)
     if not can_fail(trellis, resources):

@@ -20,6 +20,7 @@ from qenum.codes import linalg
 from qenum.rates.sites import BITS, Sites
 from qenum.runtime import costs, machine
 from qenum.runtime.errors import TooCostlyError
+from qenum.runtime.settings import decided, settings
 from qenum.runtime.tasks import Resources, Task, run_tasks
 from qenum.trellis.chain import Chain
 from qenum.trellis.costs import state_bytes
@@ -131,8 +132,8 @@ class ClassTrellis:
 
     @property
     def _spreads(self) -> bool:
-        is_large = self.cells > _SPREAD_FROM_CELLS and self.width >= _SPREAD_FROM_WIDTH
-        return is_large and self.sites.digits.shape[1] == 1
+        is_large = decided(settings.spreads, self.cells > _SPREAD_FROM_CELLS)
+        return is_large and self.width >= _SPREAD_FROM_WIDTH and self.sites.digits.shape[1] == 1
 
     def one_sum(self, weights: np.ndarray, offset: np.ndarray, resources: Resources) -> Sums:
         if self._spreads:

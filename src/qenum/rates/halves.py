@@ -18,6 +18,7 @@ import numpy as np
 from qenum.codes.sparse import support_of
 from qenum.error_models.loops import Fault
 from qenum.runtime.deadline import in_time
+from qenum.runtime.settings import decided, settings
 from qenum.runtime.tasks import Resources
 
 # Measured: for each half, and in each pass for each way to halve the sets of a listing.
@@ -41,7 +42,7 @@ def seconds_for(listings: Sequence[np.ndarray]) -> float:
 
 
 def _passes(halves: int) -> int:
-    return 1 << (halves // _PASS).bit_length()
+    return decided(settings.passes_of_halves, 1 << (halves // _PASS).bit_length())
 
 
 def losses(

@@ -54,6 +54,12 @@ class Settings:
     widen_folds: bool | None = None
     # The most detectors times faults that are held as one matrix.
     matrix_entries: int | None = None
+    # Whether a rate is summed over all syndromes, where they could be sampled.
+    sums_syndromes: bool | None = None
+    # Whether a single sum is spread over the lanes, where the trellis allows it.
+    spreads: bool | None = None
+    # The passes in which the halves of logical sets are compared, a power of two.
+    passes_of_halves: int | None = None
 
 
 settings = Settings()
