@@ -11,6 +11,7 @@ from qenum.codes.field import Field, prime_field
 from qenum.codes.group import Group
 from qenum.codes.sparse import held
 from qenum.codes.triangular import Support
+from qenum.runtime import costs
 from qenum.runtime.deadline import check_time
 from qenum.runtime.errors import CodeError, Reason
 
@@ -87,6 +88,8 @@ def read_matrix(matrix: Any, q: int, name: str, arity: int = 1, classical: bool 
         matrix.sum_duplicates()
         matrix.data = _checked(matrix.data, q, name)
         return matrix
+    if isinstance(matrix, list | tuple):
+        check_time(costs.LISTED_ENTRY * sum(len(row) for row in matrix if type(row) is list))
     try:
         array = np.asarray(matrix)
     except ValueError:

@@ -14,10 +14,11 @@ aside, and a random sparse code a few in a hundred.
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import repeat
 
 from qenum.codes import linalg
 from qenum.codes.field import field_of, transposed_bits
-from qenum.runtime.deadline import check_time, in_time
+from qenum.runtime.deadline import in_time
 
 Support = tuple[int, ...]
 _BITS = field_of(2)
@@ -41,7 +42,9 @@ def _peel(supports: Sequence[Support]) -> tuple[dict[int, int], list[int]]:
     pivots: dict[int, int] = {}
     aside = [index for index, support in enumerate(supports) if not support]
     taken, least = bytearray(len(supports)), 1
-    while least < len(waiting):
+    for _ in in_time(repeat(None)):
+        if least >= len(waiting):
+            break
         if not waiting[least]:
             least += 1
             continue
@@ -49,7 +52,6 @@ def _peel(supports: Sequence[Support]) -> tuple[dict[int, int], list[int]]:
         column = waiting[least].popleft()
         if degree[column] != least:
             continue
-        check_time()
         rows = [index for index in touching[column] if not taken[index]]
         pivots[column] = rows[0]
         aside += rows[1:]

@@ -80,7 +80,7 @@ class Lightest:
         self.listings: list[np.ndarray] = []
         self.search: FaultSearch | None
         try:
-            self.search = FaultSearch(list(dict.fromkeys(self.symptoms)))
+            self.search = FaultSearch(list(dict.fromkeys(in_time(self.symptoms))))
         except CodeError:
             self.search = None
 

@@ -112,9 +112,10 @@ CHECKED_SET_SUM = 4e-7
 
 # Single long calls, which are not begun unless they end before the deadline.
 FLOW_CHARACTER = 1e-8  # of a circuit, for each qubit, in stim's search for its flows
-GRAPH_ENTRY = 5e-9, 3e-8  # a letter's pairing with a check, over GF(2) and over a larger field
+GRAPH_ENTRY = 8e-9, 3e-8  # a letter's pairing with a check, over GF(2) and over a larger field
 POLYNOMIAL_BIT = 4e-9  # of a product in flint
 TEXT_CHARACTER = 3e-8  # in the passes of patterns over a whole file
+LISTED_ENTRY = 2.5e-8  # of nested lists that become an array
 SORTED_FAULT = 1.5e-6
 PRINTED_FAULT = 8e-7
 

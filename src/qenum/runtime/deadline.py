@@ -72,13 +72,14 @@ def seconds_left() -> float:
 
 def check_time(seconds: float = 0.0) -> None:
     """Raise `OutOfTime` at the deadline, or if a call of these estimated seconds would pass it."""
-    if _current.get().seconds_left() <= seconds:
+    if (deadline := _current.get()) is not _NONE and deadline.seconds_left() <= seconds:
         raise OutOfTime
 
 
 def in_time(items: Iterable[_Item]) -> Iterator[_Item]:
     """The items of a loop, with checks between them."""
-    return chain.from_iterable(_strides(iter(items)))
+    waiting = iter(items)
+    return waiting if _current.get() is _NONE else chain.from_iterable(_strides(waiting))
 
 
 def _strides(items: Iterator[_Item]) -> Iterator[Iterable[_Item]]:
@@ -94,7 +95,12 @@ def _strides(items: Iterator[_Item]) -> Iterator[Iterable[_Item]]:
 
 def from_user(items: Iterable[_Item]) -> Iterator[_Item]:
     """The items of a user's iterable. It may itself call qenum, so it runs with no deadline."""
-    waiting = iter(items)
+    if type(items) in (list, tuple):
+        return in_time(items)
+    return _undisturbed(iter(items))
+
+
+def _undisturbed(waiting: Iterator[_Item]) -> Iterator[_Item]:
     while True:
         check_time()
         token = _current.set(_NONE)

@@ -36,7 +36,7 @@ def shortest_cycle(
     """The fewest columns whose checks cancel and whose tags do not. Node 0 is the boundary."""
     if not any(tags):
         return None
-    ends = np.array([(*checks, -1, -1)[:2] for checks in columns], np.int64) + 1
+    ends = np.array([(*checks, -1, -1)[:2] for checks in in_time(columns)], np.int64) + 1
     size = -(-max(tags).bit_length() // 64) * 8
     data = bytearray().join(tag.to_bytes(size, "little") for tag in tags)
     tag_words = np.frombuffer(data, np.int64).reshape(len(tags), -1)
