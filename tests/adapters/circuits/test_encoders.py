@@ -22,6 +22,6 @@ def test_an_input_that_is_reset_carries_no_data():
 
 def test_the_inputs_that_the_error_advises_work():
     circuit = stim.Circuit("R 1 2\nCX 0 1 0 2")
-    with pytest.raises(qenum.CodeError, match=r"such as \[0\]"):
+    with pytest.raises(qenum.CodeError, match=r"such as logical_qubits=\[0\]"):
         qenum.as_code(circuit, k=1)
     assert qenum.as_code(circuit, logical_qubits=[0]) == qenum.as_code(["ZZI", "ZIZ"])

@@ -288,7 +288,9 @@ def test_a_gauge_operator_that_is_folded_onto_the_code(rounds):
 
 
 @pytest.mark.parametrize("reset", [False, True])
-@pytest.mark.parametrize(("size", "dropped", "d"), [(6, (), 3), (6, (7,), 2), (8, (9, 36), 3)])
+@pytest.mark.parametrize(
+    ("size", "dropped", "d"), [(6, (), 3), (6, (7,), 2), (4, (0,), 2), (8, (9, 36), 3)]
+)
 def test_luci_with_dropouts_has_one_code_at_any_length(size, dropped, d, reset):
     for rounds in 2, 3, 4, 5, 8, 20:
         try:

@@ -8,8 +8,7 @@ takes in the logical operators too, which is how the reader tells the two apart.
 
 A circuit can also *fold* a gauge operator onto a qubit of the code and measure it there. Cutting
 that qubit off would split operators in two, while not cutting an ancilla would make it a gauge
-qubit. So where a fold is possible the reader works out both groups, and takes the uncut one unless
-it has more gauge qubits.
+qubit. So a qubit that holds data is never cut off.
 """
 
 from collections.abc import Collection, Mapping, Sequence

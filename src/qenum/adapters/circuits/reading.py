@@ -223,9 +223,10 @@ class MeasuredCircuit:
             # The user's gauge group may have a centre that the schedule never comes to know.
             claim = replace(claim, stabilizer=frame.stabilizer)
         if cause := flows.refutation(claim):
+            advice = "Name the data with" if self._options.data_qubits is None else "Leave out"
             raise CodeError(
                 f"The circuit seems to hold a [[{len(found.sites)},{found.k}]] code {when}, but "
-                f"stim's flows refute that: {cause}. Name the data with ‹data_qubits=›. Otherwise "
+                f"stim's flows refute that: {cause}. {advice} ‹data_qubits=›. Otherwise "
                 f"{_LAST_RESORT}"
             )
         code, sentence = self._plain_code(found), remarks.sentence(chosen, found, when)

@@ -50,6 +50,8 @@ def round_of_checks(history: History, gauge: bool, is_named: bool) -> Candidate 
     wires, data = history.wires, history.roles.data
     if not history.cuts or not wires.active - data <= last_collapses(wires).keys():
         return None
+    if history.clashes and not data.isdisjoint(reused_wires(wires)):
+        return None
     frame = history.cuts[-1].frame()
     if not (frame.n and history.is_clean(frame)):
         return None

@@ -62,7 +62,11 @@ def folds_each_check(candidate: Candidate) -> bool:
     history, own = candidate.history, candidate.frame
     frames = [own, *_frames_until(candidate, own.round_end)]
     operations = history.run.operations[own.position : frames[-1].position]
-    acting = [each for each in operations if each.kind in (Kind.GATE, Kind.MEASURE, Kind.PRODUCT)]
+    acting = [
+        each
+        for each in operations
+        if each.kind in (Kind.MEASURE, Kind.PRODUCT) or (each.gate and each.gate.width > 1)
+    ]
     in_layers = any(each.kind is Kind.PRODUCT or len(each.paulis) > 1 for each in acting) or any(
         first.kind is second.kind is Kind.MEASURE for first, second in itertools.pairwise(acting)
     )

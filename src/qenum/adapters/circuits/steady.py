@@ -127,6 +127,9 @@ def _on_fewest_qubits(history: History, frames: list[Frame], gauge: bool) -> Can
 def _at_rest(candidate: Candidate, gauge: bool) -> Candidate | None:
     """Where ancillas overlap in time, the code lies on the data alone only after the last round."""
     history, steady = candidate.history, candidate.frame
+    if history.clashes and not (steady.window == WHOLE or history.has_products):
+        # The level may only have left out the ends of qubits that are no ancillas.
+        return None
     frame = history.cuts[-1].frame((steady.window[0], WHOLE[1]))
     if frame.k != steady.k or not history.is_clean(frame):
         return None

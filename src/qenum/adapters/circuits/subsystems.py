@@ -13,6 +13,7 @@ from dataclasses import replace
 from qenum.adapters.circuits.candidates import Candidate, Found, Style
 from qenum.adapters.circuits.cuts import Frame, Window, mask_of, touched_sites
 from qenum.adapters.circuits.gates import Kind
+from qenum.adapters.circuits.roles import reused_wires
 from qenum.codes import linalg
 
 TWO_GAUGES = (
@@ -47,12 +48,14 @@ def with_gauge(candidate: Candidate, wanted: bool) -> Candidate | None:
         return candidate
     if candidate.steady and not _recurs(candidate):
         return None
-    gauged = _with_fewest_gauge_qubits(candidate)
+    gauged = _with_gauge_group(candidate)
     found, observables = gauged.found, list(history.observables_at(frame).values())
     span = linalg.Echelon(found.group.field, found.group.rows)
     inside = any(row & ~mask_of(frame.fixed) in span for row in observables)
     bare = bool(observables) and not inside and not any(found.group.pairings(observables))
-    keeps_k = _keeps_k(found, frame) and not inside
+    # An observable that a folded group moves belongs to a Floquet code of few periods.
+    is_moved = gauged.folded and observables and not bare
+    keeps_k = _keeps_k(found, frame) and not (inside or is_moved)
     if (wanted and not inside) or (keeps_k and found.k) or (bare and found.gauge_qubits):
         return replace(gauged, style=Style.SUBSYSTEM if found.gauge_qubits else Style.STABILIZER)
     if wanted or not (candidate.steady and found.gauge_qubits and frame.k):
@@ -74,13 +77,16 @@ def _recurs(candidate: Candidate) -> bool:
     return False
 
 
-def _with_fewest_gauge_qubits(candidate: Candidate) -> Candidate:
+def _with_gauge_group(candidate: Candidate) -> Candidate:
+    """Cutting a measured qubit off is right only for an ancilla, and only if that leaves less."""
     history, frame = candidate.history, candidate.frame
     (found,) = gauge_groups(candidate, [frame], frame.window)
-    if candidate.steady and found.gauge_qubits and _may_fold(candidate):
+    measures_data = not history.roles.data.isdisjoint(reused_wires(history.wires))
+    if candidate.steady and (measures_data or found.gauge_qubits) and _may_fold(candidate):
         folded = replace(candidate, folded=True)
         (other,) = gauge_groups(folded, [frame], gauge_window(folded))
-        if _keeps_k(other, frame) and 0 < other.gauge_qubits <= found.gauge_qubits:
+        is_less = _keeps_k(other, frame) and 0 < other.gauge_qubits <= found.gauge_qubits
+        if measures_data or is_less:
             return replace(folded, found=other)
     return replace(candidate, found=Found.of(history, frame, found.group))
 
