@@ -6,8 +6,10 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 import stim
+from scipy.io import mmwrite
 
 from qenum.api import fault_analysis
 from qenum.cli.arguments import FLAGS, make_parser
@@ -112,7 +114,9 @@ def test_checks_and_observables_in_two_files(run):
     code, out, _ = run(*given, "-d", "3", "--json", "--certificate", "proof")
     assert code == 0 and json.loads(out)["distance"]["upper"] == 3
     assert run(*given, "--verify", "proof")[0] == 0
-    for priors in "0.1", "p.txt":
+    np.save("p.npy", [0.1] * 3)
+    mmwrite("p.mtx", np.full((1, 3), 0.1))
+    for priors in "0.1", "p.txt", "p.npy", "p.mtx":
         out = run(*given, "--priors", priors, "--error-rate", "--json")[1]
         assert json.loads(out)["value"] == pytest.approx(0.028)
     assert "--priors" in run(*given, "--error-rate")[2]

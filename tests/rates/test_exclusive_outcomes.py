@@ -150,3 +150,10 @@ def test_wide_sites_with_and_without_the_compiler(setting, monkeypatch):
     assert max(map(len, qenum.as_error_model(circuit).exclusive)) > 3
     true = true_rate(joint(sites()), False)
     assert qenum.error_rate(circuit).value == pytest.approx(true, rel=1e-11, abs=0)
+
+
+@pytest.mark.parametrize("certain", ["X_ERROR(1)", "PAULI_CHANNEL_1(0.25, 0.75, 0)", "E(1) X0 #"])
+@pytest.mark.parametrize("p", [1e-9, 1e-17, 1e-200])
+def test_a_rare_flip_beside_a_certain_one(certain, p):
+    circuit = stim.Circuit(f"{certain} 0\nX_ERROR({p}) 0\nM 0\nOBSERVABLE_INCLUDE(0) rec[-1]")
+    assert qenum.error_rate(circuit).value == pytest.approx(p, rel=1e-12, abs=0)

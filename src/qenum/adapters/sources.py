@@ -16,6 +16,7 @@ from qenum.adapters.circuits.reading import MeasuredCircuit, Options
 from qenum.adapters.matrices import CssPair
 from qenum.codes.code import Code
 from qenum.codes.origin import Moments, Origin, counted, qudits
+from qenum.error_models.model import ErrorModel
 from qenum.lego.lego import Lego
 from qenum.lego.network import Network, code_of, network_of
 from qenum.runtime.errors import CodeError, Reason, check_switch, whole_number
@@ -237,7 +238,7 @@ def _generators(source: Any) -> list[paulis.Parsed]:
         or is_from(source, "qiskit", "Pauli")
     ):
         raise TypeError("Put the generators in a list, such as ['XX', 'ZZ'].")
-    if is_from(source, "stim", "DetectorErrorModel"):
+    if isinstance(source, ErrorModel) or is_from(source, "stim", "DetectorErrorModel"):
         raise TypeError(
             "An error model holds faults, and no code. Give it to qenum.fault_distance, or give "
             "the circuit that it came from."

@@ -9,8 +9,8 @@ from typing import Any
 
 from qenum import Code, CodeError, Report, analyze, enumerators, load, timeline
 from qenum.adapters.fault_files import FaultFile, read_fault_file, read_matrix_files
+from qenum.adapters.files.noise_tables import numbers_in
 from qenum.adapters.files.recognise import read_bytes
-from qenum.adapters.files.text import decode
 from qenum.algebra.checks import merge_checks
 from qenum.api.fault_analysis import analyze_faults
 from qenum.api.options import Limits
@@ -159,9 +159,9 @@ def _priors(typed: str) -> Any:
         return float(typed)
     file = InputFile.read(typed)
     try:
-        return list(map(float, decode(file.data).original.replace(",", " ").split()))
+        return numbers_in(file.data, file.name)
     except ValueError as error:
-        raise CommandError(f"{file.name}: The priors must be plain numbers: {error}.") from None
+        raise CommandError(f"{file.name}: The priors must be plain numbers: {error}") from None
 
 
 def _with_low_weights(report: Report, code: Code, weight: int, limits: dict[str, Any]) -> Report:

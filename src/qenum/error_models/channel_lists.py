@@ -16,6 +16,9 @@ from qenum.error_models.model_text import stim_targets
 from qenum.error_models.probes import ProbedCircuit, Slot, fault_of
 from qenum.runtime.deadline import in_time
 
+# Probabilities that stand for a sum of 1 may fall short of it by this much.
+_ROUNDING = 3e-16
+
 
 class Channel(NamedTuple):
     """One place where noise acts.
@@ -33,13 +36,17 @@ class Channel(NamedTuple):
     masks: tuple[int, ...]
     place: Sequence[Slot] | str | int
 
-    def scaled(self, scale: float) -> list[float]:
-        """The probability of each outcome, with all the instruction's arguments scaled."""
+    def by_symptom(self, scale: float) -> dict[int, float]:
+        """The probability of each symptom, 0 included, with the instruction's arguments scaled."""
+        totals, left = defaultdict[int, float](float), 1.0
+        for symptom, probability in zip(self.symptoms, self.probabilities):
+            totals[symptom] += left * scale * probability
+            left *= 1 if self.masks else 1 - scale * probability
         if self.masks:
-            return [scale * each for each in self.probabilities]
-        missed = (1 - scale * each for each in self.probabilities)
-        reached = itertools.accumulate(missed, float.__mul__, initial=1.0)
-        return [scale * each * share for each, share in zip(self.probabilities, reached)]
+            left = 1 - scale * math.fsum(self.probabilities)
+            left *= left > _ROUNDING or len(self.masks) == 1
+        totals[0] += max(left, 0)
+        return totals
 
 
 @dataclass(frozen=True)

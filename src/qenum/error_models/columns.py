@@ -17,8 +17,6 @@ from qenum.error_models.equal_flips import equal_flips
 from qenum.error_models.loops import Fault, added
 from qenum.runtime.deadline import in_time
 
-# Probabilities that stand for a sum of 1 may fall short of it by this much.
-_ROUNDING = 3e-16
 # No channel of stim's but a chain has more independent symptoms.
 _MOST_BITS = 4
 
@@ -31,6 +29,7 @@ class FaultColumns:
         symptoms: The detectors and the observables that each column flips.
         probabilities: Of each column, which may be 0.
         slopes: With all noise scaled by t, a column's probability is its slope times t, plus O(t²).
+        none: By site, the probability of no error. As 1 less the others it would lose digits.
         sites: The site of each column.
         outcomes: For each channel, the column of each outcome, or -1 if it has none.
     """
@@ -38,6 +37,7 @@ class FaultColumns:
     symptoms: Sequence[Fault]
     probabilities: np.ndarray
     slopes: np.ndarray
+    none: np.ndarray
     sites: np.ndarray
     outcomes: Sequence[Sequence[int]]
     source: ChannelList
@@ -55,10 +55,6 @@ class FaultColumns:
     def some(self) -> np.ndarray:
         """By site, the probability of an error."""
         return np.bincount(self.sites, self.probabilities)
-
-    @cached_property
-    def none(self) -> np.ndarray:
-        return np.where(1 - self.some > _ROUNDING, 1 - self.some, 0)
 
     @cached_property
     def odds(self) -> np.ndarray:
@@ -88,12 +84,14 @@ def columns_of(source: ChannelList, scale: float = 1, split: bool = True) -> Fau
     symptoms: list[int] = []
     probabilities: list[float] = []
     slopes: list[float] = []
+    none: list[float] = []
     sites: list[int] = []
     merged: dict[int, int] = {}
     outcomes = []
 
-    def new_columns(own: Iterable[int]) -> dict[int, int]:
-        site, first = sites[-1] + 1 if sites else 0, len(symptoms)
+    def new_columns(own: Iterable[int], nothing: float = 1) -> dict[int, int]:
+        site, first = len(none), len(symptoms)
+        none.append(nothing)
         for symptom in own:
             symptoms.append(symptom)
             probabilities.append(0.0)
@@ -104,46 +102,47 @@ def columns_of(source: ChannelList, scale: float = 1, split: bool = True) -> Fau
     for channel in in_time(source.channels):
         flips = _independent_flips(channel, source.symptoms, scale) if split else None
         if flips is None:
-            whole = _by_symptom(channel, scale)
-            column_of = new_columns(whole)
+            whole = channel.by_symptom(scale)
+            nothing = whole.pop(0)
+            column_of = new_columns(whole, nothing)
             for symptom, probability in whole.items():
                 probabilities[column_of[symptom]] = probability
         else:
             column_of = merged
-            for symptom, flip in flips:
+            for symptom, flip, stay in flips:
                 if symptom not in merged:
                     merged.update(new_columns([symptom]))
-                before = probabilities[column := merged[symptom]]
-                probabilities[column] = before * (1 - flip) + (1 - before) * flip
+                site = sites[column := merged[symptom]]
+                odd, even = probabilities[column], none[site]
+                probabilities[column], none[site] = (
+                    odd * stay + even * flip,
+                    even * stay + odd * flip,
+                )
         outcomes.append([column_of.get(symptom, -1) for symptom in channel.symptoms])
         for column, probability in zip(outcomes[-1], channel.probabilities):
             if column >= 0:
                 slopes[column] += scale * probability
-    tables = np.array(probabilities), np.array(slopes), np.array(sites, np.int64)
+    tables = np.array(probabilities), np.array(slopes), np.array(none), np.array(sites, np.int64)
     return FaultColumns([source.symptoms[each] for each in symptoms], *tables, outcomes, source)
-
-
-def _by_symptom(channel: Channel, scale: float) -> dict[int, float]:
-    totals: defaultdict[int, float] = defaultdict(float)
-    for symptom, probability in zip(channel.symptoms, channel.scaled(scale)):
-        totals[symptom] += probability
-    totals.pop(0, None)
-    return totals
 
 
 def _independent_flips(
     channel: Channel, symptoms: Sequence[Fault], scale: float
-) -> Iterable[tuple[int, float]] | None:
-    """Symptoms and probabilities that add up to the channel, if there are any."""
-    if len(set(channel.symptoms) - {0}) < 2:
-        return _by_symptom(channel, scale).items()
-    if channel.masks and (flips := equal_flips(channel.masks, channel.probabilities, scale)):
-        return [pair for pair in zip(channel.symptoms, flips) if pair[0] and any(symptoms[pair[0]])]
+) -> list[tuple[int, float, float]] | None:
+    """Flips that add up to the channel, if any do: a symptom, its probability, and 1 less that."""
+    is_several = len(set(channel.symptoms) - {0}) > 1
+    given = channel.masks, channel.probabilities, scale
+    if is_several and channel.masks and (flips := equal_flips(*given)):
+        return [(s, p, 1 - p) for s, p in zip(channel.symptoms, flips) if s and any(symptoms[s])]
+    whole = channel.by_symptom(scale)
+    nothing = whole.pop(0)
+    if not is_several:
+        return [(*each, nothing) for each in whole.items()]
     # Outcomes that the detectors cannot tell apart may add up to a channel that splits.
-    whole = _by_symptom(channel, scale)
     letters = letters_of([symptoms[each] for each in whole], _MOST_BITS)
     if letters and len(whole) == len(set(letters) - {0}) == 2 ** max(letters).bit_length() - 1:
-        return list(zip(whole, equal_flips(tuple(letters), tuple(whole.values()), 1))) or None
+        flips = equal_flips(tuple(letters), tuple(whole.values()), 1)
+        return [(s, p, 1 - p) for s, p in zip(whole, flips)] or None
     return None
 
 

@@ -53,6 +53,8 @@ class ErrorModel:
     _kept: list[ChannelList] = field(default_factory=list, init=False)
 
     def __post_init__(self) -> None:
+        if not isinstance(self.read_as, str):
+            raise TypeError("Make an ErrorModel with ErrorModel.from_matrices or as_error_model.")
         vars(self)["read_as"] = Message(self.read_as)
 
     @classmethod
@@ -172,7 +174,7 @@ class ErrorModel:
         if self.exclusive and not approximate_disjoint_errors:
             raise CodeError(
                 "Some outcomes of this model exclude each other, but the errors of stim's models "
-                "are independent. Pass approximate_disjoint_errors=True to take them as such."
+                "are independent. Pass ‹approximate_disjoint_errors=True› to take them as such."
             )
         return self._matrices.to_stim(tagged=False)
 

@@ -1,6 +1,9 @@
 """Pauli noise as text: one rate, one triple, or a table with a triple for each qubit."""
 
+import io
 import re
+
+import numpy as np
 
 from qenum.adapters.files.names import words_of
 from qenum.adapters.files.text import COMMENT, Line, Text, content_lines, decode
@@ -128,3 +131,15 @@ def _check_order(text: Text, headings: list[str], rows: list[tuple[int, list[str
     for (_, above), (number, qubit) in zip(numbers, numbers[1:]):
         if qubit <= above:
             raise text.error(number, f"follows qubit {above}. Sort the lines by their qubits.")
+
+
+def numbers_in(data: bytes, name: str) -> np.ndarray:
+    """A row or a column of numbers, as .npy, Matrix Market or text. Raises `ValueError`."""
+    if name.lower().endswith(".npy"):
+        return np.load(io.BytesIO(data)) if data else np.zeros(0)
+    if name.lower().endswith(".mtx"):
+        from scipy import sparse
+        from scipy.io import mmread
+
+        return sparse.coo_array(mmread(io.BytesIO(data))).toarray()
+    return np.array(decode(data).plain.replace(",", " ").split(), float)
