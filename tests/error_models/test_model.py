@@ -63,7 +63,8 @@ def test_a_code_under_noise(code):
 
 def test_exclusive_outcomes_are_no_model_of_stim():
     model = qenum.as_error_model(FIVE, (0.1, 0, 0.1))
-    assert len(model.exclusive) == 5 and model.priors.max() == 0.1
+    assert model.exclusive == [range(2 * q, 2 * q + 2) for q in range(5)]
+    assert model.priors.tolist() == [0.1] * 10
     with pytest.raises(qenum.CodeError, match="approximate_disjoint_errors=True"):
         model.to_stim()
     assert model.to_stim(approximate_disjoint_errors=True).num_detectors == 4

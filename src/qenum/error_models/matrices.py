@@ -1,6 +1,7 @@
 """An error model as matrices of checks and observables, with a column for each fault."""
 
 from collections.abc import Sequence
+from itertools import compress, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ class Matrices(NamedTuple):
     checks: Any
     observables: Any
     priors: np.ndarray | None
+    exclusive: Sequence[range] = ()
 
     @classmethod
     def of(cls, checks: Any, observables: Any, priors: Any) -> "Matrices":
@@ -29,10 +31,14 @@ class Matrices(NamedTuple):
 
     @classmethod
     def of_columns(cls, columns: FaultColumns) -> "Matrices":
-        source = columns.source
-        checks = _matrix([own for own, _ in columns.symptoms], source.num_detectors)
-        flipped = [list(support_of(mask)) for _, mask in columns.symptoms]
-        return cls(checks, _matrix(flipped, source.num_observables), columns.probabilities)
+        """Without those that cannot happen, or flip nothing."""
+        kept = np.array(list(map(any, columns.symptoms)), bool) & (columns.probabilities > 0)
+        source, symptoms = columns.source, list(compress(columns.symptoms, kept))
+        checks = _matrix([own for own, _ in symptoms], source.num_detectors)
+        flipped = _matrix([list(support_of(mask)) for _, mask in symptoms], source.num_observables)
+        starts = np.flatnonzero(np.diff(columns.sites[kept], prepend=-1, append=-1)).tolist()
+        exclusive = [range(start, end) for start, end in pairwise(starts) if end > start + 1]
+        return cls(checks, flipped, columns.probabilities[kept], exclusive)
 
     def to_stim(self, tagged: bool = True) -> Any:
         """Without priors each error is certain, as it is within a witness."""

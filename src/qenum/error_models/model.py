@@ -155,7 +155,7 @@ class ErrorModel:
 
         A channel that equals some independent flips, as a depolarising one does, is held as those.
         """
-        return [] if self._given else [own for _, own in self._split.shared_sites()]
+        return list(self._matrices.exclusive)
 
     def to_stim(self, *, approximate_disjoint_errors: bool = False) -> DetectorErrorModel:
         """The `stim.DetectorErrorModel`, with the loops of a source that is one.
@@ -183,12 +183,8 @@ class ErrorModel:
         return is_from(self._source, "stim", "Circuit")
 
     @cached_property
-    def _split(self) -> FaultColumns:
-        return columns_of(self._channels())
-
-    @cached_property
     def _matrices(self) -> matrices.Matrices:
-        return self._given or matrices.Matrices.of_columns(self._split)
+        return self._given or matrices.Matrices.of_columns(columns_of(self._channels()))
 
     def _require_priors(self) -> None:
         if self._given and self._given.priors is None:
