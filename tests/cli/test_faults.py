@@ -109,7 +109,7 @@ def test_every_other_flag_is_refused(run, source, name):
 def test_checks_and_observables_in_two_files(run):
     Path("H.txt").write_text("1 1 0\n0 1 1\n")
     Path("L.csv").write_text("1,0,0\n")
-    Path("p.txt").write_text("0.1\n0.1\n0.1\n")
+    Path("p.txt").write_text('# by column\nprior\n"0.1"\n\n0,1;0,1\n')
     given = "H.txt", "--observables", "L.csv"
     code, out, _ = run(*given, "-d", "3", "--json", "--certificate", "proof")
     assert code == 0 and json.loads(out)["distance"]["upper"] == 3

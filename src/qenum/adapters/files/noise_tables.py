@@ -142,4 +142,11 @@ def numbers_in(data: bytes, name: str) -> np.ndarray:
         from scipy.io import mmread
 
         return sparse.coo_array(mmread(io.BytesIO(data))).toarray()
-    return np.array(decode(data).plain.replace(",", " ").split(), float)
+    text, numbers = decode(data), list[float]()
+    for number, line in content_lines(text.plain):
+        cells = " ".join(_cells(line)).split()
+        if all(map(_NUMBER.fullmatch, cells)):
+            numbers += map(float, cells)
+        elif numbers or _NUMBER.match(cells[0]) or any(unit in line.lower() for unit in _UNITS):
+            raise text.error(number, "is not made of plain probabilities.")
+    return np.array(numbers)
