@@ -72,16 +72,19 @@ def test_a_generator_runs_its_finally_to_the_end(rows, options, fake):
     assert not lock.locked()
 
 
-def test_an_endless_generator_is_left_between_two_items(fake):
-    def generators():
-        for count in itertools.count():
-            if count == 5:
-                fake.run_out()
-            yield "ZZ"
+def test_an_endless_generator_is_closed_between_two_items(fake):
+    lock = threading.Lock()
 
-    with pytest.raises(qenum.TooCostlyError, match="Reading the source"):
-        qenum.distance(source := generators(), time_limit=1)
-    assert next(source) == "ZZ"
+    def generators():
+        with lock:
+            for count in itertools.count():
+                if count == 5:
+                    fake.run_out()
+                yield "ZZ"
+
+    with pytest.raises(qenum.TooCostlyError, match="Reading the source") as kept:
+        qenum.distance(generators(), time_limit=1)
+    assert kept.value and not lock.locked()
 
 
 def test_a_signal_handler_runs_to_its_end(fake):

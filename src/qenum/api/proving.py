@@ -231,7 +231,8 @@ def faults_of(source: Any, caller: str = "fault_distance") -> Faults | LongFault
     if not (has_own_noise(source) or fault_files.is_file(source)):
         raise TypeError(
             f"{caller} takes a stim.Circuit, a stim.DetectorErrorModel, a path or open file that "
-            f"holds one, or a qenum.ErrorModel, not {type(source).__name__}."
+            f"holds one, or a qenum.ErrorModel, not {type(source).__name__}. For a code, give "
+            "qenum.as_error_model(code, noise)."
         )
     model = as_error_model(source)
     with _naming_file(source):

@@ -39,7 +39,7 @@ def timeline(
 
     Args:
         circuit: A stim or Qiskit circuit with TICKs or barriers, its file, or a code read from it.
-        time_limit: Seconds for all the distances together. Those not proved by then are bounds.
+        time_limit: Seconds for reading and all the distances. Those not proved by then are bounds.
         seed: For the random searches for a witness. It cannot change an exact result.
         threads: The number of threads; all cores by default.
         memory_limit: Bytes, or a text such as "2 GB"; half the memory by default.

@@ -56,7 +56,7 @@ def any_logical(faults: Sequence[Fault]) -> list[Fault]:
             return [faults[i] for i in sorted(used)]
     raise CodeError(
         "No set of these faults flips an observable without tripping a detector, so the fault "
-        "distance is infinite. Add noise that can reach the observables."
+        "distance is infinite. Add noise that can flip an observable unseen."
     )
 
 

@@ -12,7 +12,7 @@ parameter for it, and each thread has its own. Work keeps it in one of three way
 import contextlib
 import math
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from contextvars import ContextVar
 from itertools import chain, islice
 from typing import TypeVar
@@ -101,10 +101,15 @@ def from_user(items: Iterable[_Item]) -> Iterator[_Item]:
 
 
 def _undisturbed(waiting: Iterator[_Item]) -> Iterator[_Item]:
+    """A generator is closed at the deadline, since the error's traceback would keep it waiting."""
     while True:
-        check_time()
+        is_late = _current.get().seconds_left() <= 0
         token = _current.set(_NONE)
         try:
+            if is_late:
+                if isinstance(waiting, Generator):
+                    waiting.close()
+                raise OutOfTime
             item = next(waiting)
         except StopIteration:
             return

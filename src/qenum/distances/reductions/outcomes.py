@@ -155,7 +155,7 @@ class ExclusiveSearch(FaultBounds):
             return CodeError(
                 "No faults that can happen together flip an observable without tripping a "
                 "detector, so the fault distance is infinite: a channel takes one outcome at a "
-                "time. Add noise that can reach the observables."
+                "time. Add noise that can flip an observable unseen."
             )
         return TooCostlyError(
             f"The fault distance is at least {self.lower}, and may be infinite: every "
