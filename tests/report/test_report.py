@@ -58,7 +58,7 @@ def test_reports_that_release_0_2_attached_to_measured_circuits_open():
     """Some of these single passes now need an option to be read."""
     texts = json.loads((STORED / "measured_circuits_0_2.json").read_text())
     reports = [qenum.attached(stim.Circuit(text)) for text in texts]
-    assert [report.n for report in reports] == [3, 3, 5, 5, 18, 5, 4]
+    assert [report.n for report in reports] == [3, 3, 5, 5, 18, 5, 4, 9]
 
 
 @pytest.mark.parametrize(

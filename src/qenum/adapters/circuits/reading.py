@@ -132,13 +132,17 @@ class MeasuredCircuit:
         return replace(first, origin=replace(first.origin, other_stages=tuple(others)))
 
     def sightings(self) -> Iterator[Code]:
-        """The code after each layer of measurements, or all that an ambiguous circuit may mean."""
+        """The code after each measurement, or all that an ambiguous circuit may mean."""
         founds = chain((each.found for each in self._candidates), self._choices.unverified())
         with contextlib.suppress(CodeError):
             chosen = self._for_ticks()
-            frames = [self._frame_at(chosen, cut) for cut in chosen.history.cuts]
+            history = chosen.history
+            ends = {each.position for each in history.cuts} | {
+                at + 1 for at in history.measurements
+            }
+            frames = [self._frame_at(chosen, cut) for cut in history.cuts_at(sorted(ends))]
             pairs = zip(frames, self._found_at(chosen, frames))
-            own = (Found.of(chosen.history, frame, found.group) for frame, found in pairs)
+            own = (Found.of(history, frame, found.group) for frame, found in pairs)
             founds = chain(own, (e for e in founds if len(e.sites) == len(chosen.found.sites)))
             return (self._plain_code(each) for each in founds if each.k == chosen.found.k)
         return (self._plain_code(each) for each in founds if each.sites)
