@@ -54,6 +54,15 @@ def test_reports_that_version_1_attached_to_measured_circuits_open():
     assert not any(report.read_as or "read as" in str(report) for report in reports)
 
 
+@pytest.mark.parametrize("task", ["surface_code:unrotated_memory_z", "color_code:memory_xyz"])
+def test_a_report_on_another_long_circuit_is_not_attached(task):
+    own, other = (
+        stim.Circuit.generated(each, distance=3, rounds=50)
+        for each in ("surface_code:rotated_memory_z", task)
+    )
+    assert qenum.attached(other + qenum.attach(own)[-1:]) is None
+
+
 def test_reports_that_release_0_2_attached_to_measured_circuits_open():
     """Some of these single passes now need an option to be read."""
     texts = json.loads((STORED / "measured_circuits_0_2.json").read_text())

@@ -1,6 +1,8 @@
 """List the readings that a circuit allows: its steady code, or else those of a single pass."""
 
+import contextlib
 import functools
+import itertools
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
 
@@ -10,7 +12,7 @@ from qenum.adapters.circuits.history import History
 from qenum.adapters.circuits.roles import Roles
 from qenum.adapters.circuits.steady import steady_codes
 from qenum.adapters.circuits.subsystems import TWO_GAUGES, with_gauge
-from qenum.adapters.circuits.unrolling import Run
+from qenum.adapters.circuits.unrolling import Run, Unsettled
 from qenum.adapters.circuits.wires import Wires, drawings
 from qenum.codes import linalg
 
@@ -56,11 +58,13 @@ class Choices:
             for wires in self.drawings
             for each in (*roles.marked_splits(wires), *roles.unmarked_splits(wires))
         )
-        for history in *splits, *self._proposals():
-            for cut in reversed(history.cuts):
-                for frame in cut.frame(), cut.frame(cut.before_observables()):
-                    plain = Candidate(history, frame, Found.of(history, frame))
-                    yield (with_gauge(plain, self._gauge) or plain).found
+        # A proposal that nobody needed may not settle at the pace of this run.
+        with contextlib.suppress(Unsettled):
+            for history in itertools.chain(splits, self._proposals()):
+                for cut in reversed(history.cuts):
+                    for frame in cut.frame(), cut.frame(cut.before_observables()):
+                        plain = Candidate(history, frame, Found.of(history, frame))
+                        yield (with_gauge(plain, self._gauge) or plain).found
 
     def states(self, sites: Collection[int] | None) -> list[Candidate]:
         """The state before the readout, on these sites or on any data that the circuit shows."""
