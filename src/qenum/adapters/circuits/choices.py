@@ -135,8 +135,8 @@ class Choices:
         return [replace(code, doubt=_UNCHECKED), *states]
 
     def _described(self) -> list[Candidate]:
-        annotated = (each for each in self._proposals() if each.has_observables)
-        codes = map(single_pass.described_code, annotated) if self.run.has_observables else ()
+        proposals = self._proposals() if self.run.has_observables else ()
+        codes = map(single_pass.described_code, proposals)
         return next(([code] for code in codes if code), [])
 
     def _of_one_pass(self) -> list[Candidate]:
@@ -210,9 +210,7 @@ def _has_enough_rounds(candidate: Candidate, is_likeliest: bool) -> bool:
 
 
 def _with_all_data(candidate: Candidate) -> Candidate:
-    history, found = candidate.history, candidate.found
-    wires = enumerate(history.wires.at(candidate.frame.position))
-    sites = {site for site, wire in wires if wire in history.roles.data}
+    found, sites = candidate.found, candidate.history.data_sites(candidate.frame.position)
     return replace(candidate, found=Found(found.group, sorted(sites.union(found.sites))))
 
 

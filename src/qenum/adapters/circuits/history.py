@@ -42,6 +42,7 @@ class History:
         self.backward: dict[int, list[Event]] = defaultdict(list)
         self.measurements: list[int] = []
         self.clashes: list[int] = []
+        self._logical = annotations.logical_products(run) if self.has_observables else set()
         readouts = self._sort_collapses()
         positions = self._end_of_preparation() if at_end else self._cut_positions()
         extra = readouts[:1] * self.annotated
@@ -55,13 +56,12 @@ class History:
         A wire that waits does not age: a collapse is dated by the wire's nearest interaction.
         """
         run, wires, roles = self.run, self.wires, self.roles
-        logical = annotations.logical_products(run) if self.has_observables else set()
         for wire in wires.active:
             if roles.counts_start(wire):
                 self.forward[-1].append((((wire, Z),), wires.interactions[wire][0], False))
         readouts = []
         for each in in_time(wires.collapses):
-            if not roles.counts(each) or each.position in logical:
+            if not roles.counts(each) or each.position in self._logical:
                 readouts += [each.position] * (each.measures and bool(self.measurements))
             elif each.wire is None or each.wire in wires.active:
                 position, pauli = each.position, run.operations[each.position].paulis[each.index]
@@ -152,8 +152,7 @@ class History:
         for position in positions:
             check_time()
             here = slices.get(position, _NO_SLICES)
-            wires = enumerate(self.wires.at(position))
-            data = {site for site, wire in wires if self.roles.splits and wire in self.roles.data}
+            data = self.data_sites(position) if self.roles.splits else set()
             groups = past.groups[position], future.groups[position]
             cuts.append(Cut(run.n, position, *groups, here, data, not past.destroys))
         return cuts
@@ -199,7 +198,7 @@ class History:
     @functools.cached_property
     def checked(self) -> set[int]:
         """The wires that interact, except in the products that prepare or read an observable."""
-        logical = annotations.logical_products(self.run) if self.has_observables else set()
+        logical = self._logical
         return {w for w in self.wires.active if not logical.issuperset(self.wires.interactions[w])}
 
     @functools.cached_property
@@ -209,6 +208,10 @@ class History:
     def wires_of(self, frame: Frame, sites: Sequence[int] | None = None) -> set[int]:
         wires = self.wires.at(frame.position)
         return {wires[site] for site in (frame.sites if sites is None else sites)}
+
+    def data_sites(self, position: int) -> set[int]:
+        wires = enumerate(self.wires.at(position))
+        return {site for site, wire in wires if wire in self.roles.data}
 
     def is_clean(self, frame: Frame) -> bool:
         """Whether only the data holds the code, so that no ancilla is halfway through its gates."""

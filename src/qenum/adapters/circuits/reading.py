@@ -192,8 +192,7 @@ class MeasuredCircuit:
         for frame, found in zip(frames, self._groups_at(chosen, frames)):
             check_time()
             if self._options.data_qubits is not None:
-                wires = enumerate(chosen.history.wires.at(frame.position))
-                data = {site for site, wire in wires if wire in chosen.history.roles.data}
+                data = chosen.history.data_sites(frame.position)
                 found = Found(found.group, sorted(data.union(found.sites) - frame.fixed.keys()))
             yield found
 
