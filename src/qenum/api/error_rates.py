@@ -104,7 +104,7 @@ def rate_of(
     resources = limits.resources.until(limits.deadline)
     rate, obstacle = None, "The time ran out before the trellis was summed. Raise ‹time_limit›."
     try:
-        early = _share(resources, _TRELLIS_SHARE)
+        early = resources.first(_TRELLIS_SHARE)
         with early.enforced():
             rate = _from_trellis(model, postselect, precision, seed, early)
     except TooCostlyError as error:
@@ -113,7 +113,8 @@ def rate_of(
         pass
     term, notes = None, list[str]()
     if lightest.search and (not rate or rate.kind == "sampled" or (scale == 1 and rate.upper)):
-        early = _share(resources, _LEADING_SHARE if rate else _WIDE_LEADING_SHARE, _LEADING_SECONDS)
+        early = resources.first(_LEADING_SHARE if rate else _WIDE_LEADING_SHARE)
+        early = early.until(clock.now() + _LEADING_SECONDS)
         term, notes = _leading(lightest, seed, early)
     if not rate:
         rate = _bounded(lightest, postselect, precision, resources, obstacle)
@@ -129,10 +130,6 @@ def rate_of(
         notes=(*source.notes, *rate.notes, *notes),
         _rescaled=again,
     )
-
-
-def _share(resources: Resources, share: float, most: float = math.inf) -> Resources:
-    return resources.until(clock.now() + min(share * resources.seconds_left, most))
 
 
 def _leading(lightest: Lightest, seed: int, resources: Resources) -> tuple[Term | None, list[str]]:

@@ -105,7 +105,7 @@ def distance(
     seed = whole_number(seed, "seed")
     resources = resources.until((file.searching if file else limits).deadline)
     weakest = Weakest.of(search, seed, resources)
-    found = weakest.search.run(seed, resources.until(resources.deadline))
+    found = weakest.search.run(seed, resources)
     if file:
         file.save_code(weakest.search, found, bool(weakest.others))
     return weakest.over_all_stages(found)

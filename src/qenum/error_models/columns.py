@@ -64,10 +64,10 @@ class FaultColumns:
     def log_of_no_error(self, sites: np.ndarray | slice = slice(None)) -> float:
         return -float(np.log1p(np.bincount(self.sites, self.odds)[sites]).sum())
 
-    def shared_sites(self) -> Iterable[tuple[int, range]]:
-        """The sites that have several columns, with those."""
+    def shared_sites(self) -> Iterable[range]:
+        """The columns of each site that has several."""
         for site in in_time(np.flatnonzero(np.diff(self.starts) > 1).tolist()):
-            yield site, range(self.starts[site], self.starts[site + 1])
+            yield range(self.starts[site], self.starts[site + 1])
 
     def budget(self, shares: np.ndarray) -> dict[str, float]:
         """Hand each column's share to its channels, as they add to its slope. Largest first."""

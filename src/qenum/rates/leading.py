@@ -168,7 +168,7 @@ class Lightest:
 
 def _open_columns(model: FaultColumns, used: np.ndarray) -> np.ndarray:
     is_open, live = np.zeros(len(used), bool), used.tolist()
-    for _, columns in model.shared_sites():
+    for columns in model.shared_sites():
         own = {model.symptoms[column] for column in columns if live[column]}
         is_open[columns] = not is_closed(own)
     return is_open & used

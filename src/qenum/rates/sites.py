@@ -41,7 +41,7 @@ class Sites:
     def of(cls, model: FaultColumns) -> "Sites":
         matters = np.array(list(map(any, model.symptoms)), bool) & (model.probabilities > 0)
         letters, live = matters.astype(np.int64), matters.tolist()
-        for _, columns in in_time(model.shared_sites()):
+        for columns in model.shared_sites():
             own = [column for column in columns if live[column]]
             letters[own] = _within_limit(letters_of((model.symptoms[c] for c in own), MOST_DIGITS))
         size = max(int(letters.max(initial=0)).bit_length(), 1)
