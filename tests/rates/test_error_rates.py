@@ -255,7 +255,7 @@ def test_dense_generators_do_not_hide_the_leading_term():
 
 
 def test_bad_options():
-    with pytest.raises(qenum.CodeError, match="postselect must be True or False"):
+    with pytest.raises(qenum.CodeError, match="postselect must be True, False, or a mask"):
         qenum.error_rate(["ZZ"], 0.1, postselect="no")
     with pytest.raises(qenum.CodeError, match="list of positive numbers"):
         qenum.error_rate(["ZZ"], 0.1).plot(scales=2)

@@ -12,7 +12,7 @@ from noisy_models import generated
 
 import qenum
 from qenum.networks import rotated_surface
-from qenum.rates import sampled
+from qenum.rates.sampling.mixture import Mixture
 
 
 def chains(*sizes):
@@ -109,11 +109,21 @@ def test_a_long_thin_code_under_strong_bias(shape):
     assert sum(0.999 * rate.lower <= true <= 1.001 * rate.upper for rate in rates) >= 8
 
 
+def miscount(monkeypatch, factor):
+    """Every failure counts so many times too much."""
+    weighed = Mixture.weighed
+
+    def wrongly(mixture, failed, small, *given):
+        found = weighed(mixture, failed, small / factor, *given)
+        return found._replace(terms=factor * found.terms)
+
+    monkeypatch.setattr(Mixture, "weighed", wrongly)
+
+
 @pytest.mark.parametrize("factor", [0.1, 1e9])
 def test_an_estimate_outside_the_proven_bounds_is_not_returned(monkeypatch, factor):
     model, true = chains((3, 1e-6), (41, 1e-6))
-    wrong = sampled.Estimate(*(true * factor * end for end in (1, 0.95, 1.05)), 1000)
-    monkeypatch.setattr(sampled.Sampler, "estimate", lambda *_: wrong)
+    miscount(monkeypatch, factor)
     rate = qenum.error_rate(model)
     assert rate.kind == "bounded" and rate.lower <= true <= rate.upper
 

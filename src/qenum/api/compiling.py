@@ -32,6 +32,10 @@ from qenum.error_models.model import ErrorModel
 from qenum.rates.classes import ClassTrellis
 from qenum.rates.light_sets import NO_FLOOR, LightSets
 from qenum.rates.postselected import postselected_rates
+from qenum.rates.sampling.edges import Edges
+from qenum.rates.sampling.flips import Flips
+from qenum.rates.sampling.found import found_logicals
+from qenum.rates.sampling.sets import Sets
 from qenum.rates.sites import Sites
 from qenum.runtime.compile_choice import compiling_all
 from qenum.runtime.tasks import Resources
@@ -80,6 +84,16 @@ def _rate_samples(resources: Resources) -> Iterator[Callable[[], object]]:
     yield partial(postselected_rates, ClassTrellis.of(Sites.of(columns_of(wide))), resources)
     sets = LightSets.of(list(flips.symptoms), flips.odds, every=False)
     yield partial(sets.search, 2, NO_FLOOR, 1, resources)
+    sampled = Flips.of(flips)
+    yield partial(sampled.outcomes, Sets.of([[0]]))
+    edges = Edges.of(sampled)
+    odds = edges.odds(sampled)
+    yield (
+        lambda: (
+            (g := found_logicals(edges, odds, np.random.default_rng(0), resources))
+            and g.total(odds)
+        )
+    )
 
 
 def compile_kernels() -> None:

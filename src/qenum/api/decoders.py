@@ -11,8 +11,7 @@ from qenum.api.keywords import ReadingOptions, takes_reading_options
 from qenum.api.options import Limits
 from qenum.codes.origin import counted
 from qenum.rates.classes import narrowest
-from qenum.rates.decoding import ClassDecoder, Decoded
-from qenum.rates.sampled import distinct_rows
+from qenum.rates.decoding import ClassDecoder, Decoded, distinct_rows
 from qenum.rates.sites import Sites
 from qenum.runtime import machine
 from qenum.runtime.errors import CodeError, TooCostlyError

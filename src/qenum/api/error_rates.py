@@ -1,25 +1,35 @@
 """`error_rate`: choose between a whole sum, sampling and bounds, and add the leading term."""
 
 import math
+import pickle
 from dataclasses import dataclass, replace
-from typing import Unpack
+from typing import Any, Unpack
 
+import numpy as np
+
+from qenum.adapters.decoders import PERFECTIONIST, Recipe, name_of
 from qenum.api.error_models import as_error_model
-from qenum.api.hints import File, Noise, Source, WithDetectors
+from qenum.api.hints import AnyDecoder, Executor, File, Indices, Noise, Path, Source, WithDetectors
 from qenum.api.keywords import ReadingOptions, takes_reading_options
 from qenum.api.options import DAY, Limits
+from qenum.api.sampled_rates import decoded_rate, mask_of, rate_from, why_bounded
 from qenum.error_models.columns import FaultColumns
 from qenum.error_models.model import ErrorModel
-from qenum.rates import bounds, sampled
-from qenum.rates.classes import LEAST_TRUSTED, narrowest
+from qenum.rates import bounds
+from qenum.rates.classes import LEAST_TRUSTED, ClassTrellis, narrowest
+from qenum.rates.decoding import OptimalPredictor
 from qenum.rates.leading import Lightest, Term
 from qenum.rates.optimal import SyndromeSum, can_fail
 from qenum.rates.postselected import can_be_wrong, postselected_rates
+from qenum.rates.sampling.estimator import FEWEST_FAILURES, Estimator
+from qenum.rates.sampling.flips import Flips
+from qenum.rates.sampling.judge import Judge
 from qenum.rates.sites import Sites
 from qenum.report.rates import ErrorRate
 from qenum.runtime import clock
 from qenum.runtime.deadline import OutOfTime
-from qenum.runtime.errors import TooCostlyError, check_precision, check_switch, whole_number
+from qenum.runtime.errors import CodeError, TooCostlyError, check_precision, whole_number
+from qenum.runtime.machine import as_float
 from qenum.runtime.messages import marked
 from qenum.runtime.settings import decided, settings
 from qenum.runtime.tasks import Resources
@@ -37,6 +47,13 @@ _PLANNED_SYNDROMES = 4000
 _CHANCE = 2
 # The estimated seconds for each proven bound against which it is held.
 _CHECK_SECONDS = 0.5
+# Sampling is begun if the time allows so many syndromes for each failure that it needs.
+_SYNDROMES_PER_FAILURE = 20
+_TOO_LATE = "The time ran out before the trellis was summed. Raise ‹time_limit›."
+_OWN_DECODER = (
+    "The rate of a decoder that you run can be had at any width: give ‹decoder=›, such as "
+    "pymatching or bposd."
+)
 _TOO_SMALL = "The rate is above 0, but too small to be summed in floats."
 
 
@@ -45,13 +62,16 @@ def error_rate(
     source: "WithDetectors | File | Source",
     noise: "Noise | None" = None,
     *,
-    postselect: bool = False,
+    decoder: "AnyDecoder | None" = None,
+    postselect: "bool | Indices" = False,
     precision: float = DEFAULT_PRECISION,
     time_limit: float | None = 60,
     seed: int = 0,
     threads: int | None = None,
     memory_limit: float | str | None = None,
     progress: bool | None = None,
+    executor: "Executor | None" = None,
+    checkpoint: "Path | None" = None,
     **options: Unpack[ReadingOptions],
 ) -> ErrorRate:
     """The probability that a shot ends with some observable or logical operator wrong.
@@ -63,8 +83,11 @@ def error_rate(
         source: A noisy `stim.Circuit`, a `stim.DetectorErrorModel`, a file that holds either, an
             `ErrorModel`, or any source of `as_code` but a circuit.
         noise: For a code: a depolarising rate, (p_x, p_y, p_z), or one such triple for each qubit.
-        postselect: Give the rate among the shots that flip no detector. Otherwise it is the rate
-            of the optimal decoder, which no other decoder can beat.
+        decoder: A name that sinter knows, such as "pymatching"; "bposd", "bplsd", "chromobius",
+            "relay-bp" or "tesseract"; a `sinter.Decoder`; or an object with `decode_batch`. By
+            default it is the optimal decoder, which no other can beat.
+        postselect: Give the rate among the shots that flip no detector, or none of those in a mask.
+            That has a bool for each detector, or packed bits as in sinter.
         precision: Sampling aims for a 95% interval within this share of the value, and bounds for
             a gap of this share.
         time_limit: Seconds, after which the best result so far is returned; None for no limit.
@@ -72,41 +95,120 @@ def error_rate(
         threads: How many cores to use. By default, all that the process may use.
         memory_limit: Bytes, or text such as "4GB", for the trellis.
         progress: Whether to show a bar. By default it shows in a terminal or a notebook.
+        executor: A `concurrent.futures` executor or a Dask client, on which `decoder` runs.
+        checkpoint: A file that keeps the answers of `decoder`, so that the same call resumes.
 
     Raises:
-        CodeError: The source, the noise or an option is invalid, or no shot is ever kept.
+        CodeError: The source, the noise or an option is invalid, no shot is ever kept, or the
+            decoder raised an error or returned the wrong shape.
+        ImportError: The package of a named decoder is not installed.
         TooCostlyError: The source could not be read in the time.
 
     Example:
         >>> rate = error_rate(["ZZI", "IZZ"], (0.1, 0, 0))
         >>> rate
         ErrorRate(0.028, exact)
+        >>> rate = error_rate(["ZZI", "IZZ"], (1e-6, 0, 0), decoder="bposd")
+        >>> rate.kind, f"{rate:.0e}"
+        ('sampled', '3e-12')
     """
-    limits = Limits.of(time_limit, threads, memory_limit, progress)
-    check_precision(precision)
-    check_switch(postselect, "postselect")
-    seed = whole_number(seed, "seed")
-    model = limits.within(lambda: as_error_model(source, noise, **options)._with_light_checks())
-    return rate_of(model, bool(postselect), precision, seed, limits)
+    limits = Limits.of(time_limit, threads, memory_limit, progress, executor, checkpoint)
+    question = Question.of(decoder, postselect, precision, seed, limits)
+    return rate_of(
+        limits.within(lambda: as_error_model(source, noise, **options)), question, limits
+    )
 
 
-def rate_of(
-    source: ErrorModel,
-    postselect: bool,
-    precision: float,
-    seed: int,
-    limits: Limits,
-    scale: float = 1,
-) -> ErrorRate:
+@dataclass(frozen=True)
+class Question:
+    """The options that say which rate is wanted."""
+
+    decoder: Any
+    postselect: Any
+    precision: float
+    seed: int
+
+    @classmethod
+    def of(
+        cls, decoder: Any, postselect: Any, precision: Any, seed: Any, limits: Limits
+    ) -> "Question":
+        check_precision(precision)
+        if decoder is not None and name_of(decoder) == PERFECTIONIST:
+            return cls(None, True, precision, whole_number(seed, "seed"))
+        for name, given in (
+            ("checkpoint", limits.checkpoint),
+            ("executor", limits.resources.executor),
+        ):
+            if decoder is None and given is not None:
+                raise CodeError(f"‹{name}=› serves the sampling of a ‹decoder=›, so give one.")
+        return cls(decoder, postselect, precision, whole_number(seed, "seed"))
+
+
+def rate_of(source: ErrorModel, question: Question, limits: Limits, scale: float = 1) -> ErrorRate:
     """At another scale than 1, as in a plot, an exact rate comes without its leading term."""
+    decoder, precision, seed = question.decoder, question.precision, question.seed
+    mask = mask_of(question.postselect, source.num_detectors)
+    postselect = bool(mask.any() or question.postselect is True)
+    # A decoder then sees only the shot with no event.
+    is_strict = postselect and mask.all() and (decoder is None or _says_nothing(decoder, source))
+    if decoder is not None and not is_strict:
+        rate = decoded_rate(source, decoder, mask, precision, seed, limits, scale)
+    elif postselect and not is_strict:
+        rate = _partly_postselected(source, mask, question, limits, scale)
+    else:
+        rate = _summed(
+            limits.within(source._with_light_checks), postselect, question, limits, scale
+        )
+    resources = limits.resources
+    return replace(
+        rate,
+        postselect=postselect or bool(rate.discard_bounds[1]),
+        postselected=None if is_strict else int(mask.sum()),
+        read_as=source.read_as,
+        notes=(*source.notes, *rate.notes),
+        _rescaled=_Rescaler(source, question, resources.threads, resources.memory),
+    )
+
+
+def _says_nothing(decoder: Any, source: ErrorModel) -> bool:
+    no_events = np.zeros((1, -(-source.num_detectors // 8)), np.uint8)
+    return not Recipe.of(decoder, source, 1).compiled()(no_events).any()
+
+
+def _partly_postselected(
+    source: ErrorModel, mask: np.ndarray, question: Question, limits: Limits, scale: float
+) -> ErrorRate:
     model = limits.within(lambda: source._columns(scale))
+    resources, obstacle = limits.resources.until(limits.deadline), _TOO_LATE
+    try:
+        with resources.enforced():
+            return _sampled(
+                _trellis(model, _PLANNED_SYNDROMES, resources), mask, question, resources
+            )
+    except TooCostlyError as error:
+        obstacle = marked(error)
+    except OutOfTime:
+        pass
+    notes = (f"The rate is only bounded. {obstacle}", _OWN_DECODER)
+    return ErrorRate(None, 0.0, 1.0, "bounded", True, None, (0.0, 1.0), notes=notes)
+
+
+def _summed(
+    source: ErrorModel, postselect: bool, question: Question, limits: Limits, scale: float
+) -> ErrorRate:
+    """Under post-selection on all detectors, or for the optimal decoder."""
+    model, precision, seed = (
+        limits.within(lambda: source._columns(scale)),
+        question.precision,
+        question.seed,
+    )
     lightest = limits.within(lambda: Lightest(model, postselect))
     resources = limits.resources.until(limits.deadline)
-    rate, obstacle = None, "The time ran out before the trellis was summed. Raise ‹time_limit›."
+    rate, obstacle = None, _TOO_LATE
     try:
         early = resources.first(_TRELLIS_SHARE)
         with early.enforced():
-            rate = _from_trellis(model, postselect, precision, seed, early)
+            rate = _from_trellis(model, postselect, question, early)
     except TooCostlyError as error:
         obstacle = marked(error)
     except OutOfTime:
@@ -120,15 +222,11 @@ def rate_of(
         rate = _bounded(lightest, postselect, precision, resources, obstacle)
     elif rate.kind == "sampled":
         rate = _held_against(bounds.decoded_bounds(lightest, resources, _CHECK_SECONDS), rate)
-    again = _Rescaler(source, postselect, precision, seed, resources.threads, resources.memory)
     return replace(
         rate,
-        postselect=postselect,
         leading=term and (term.order, term.coefficient),
-        budget=model.budget(term.shares) if term else {},
-        read_as=source.read_as,
-        notes=(*source.notes, *rate.notes, *notes),
-        _rescaled=again,
+        budget=model.budget(term.shares) if term else rate.budget,
+        notes=(*rate.notes, *notes),
     )
 
 
@@ -152,7 +250,7 @@ def _bounded(
         if not lightest.search:
             return _exact(0.0)
         lower, upper = bounds.decoded_bounds(lightest, resources)
-        return ErrorRate(None, lower, upper, "bounded", notes=notes)
+        return ErrorRate(None, lower, upper, "bounded", notes=(*notes, _OWN_DECODER))
     (lower, upper), discards = bounds.postselected_bounds(lightest, precision, resources)
     return ErrorRate(None, lower, upper, "bounded", True, None, (*discards,), notes=notes)
 
@@ -169,12 +267,17 @@ def _held_against(proven: bounds.Interval, rate: ErrorRate) -> ErrorRate:
     return replace(rate, value=min(max(value, lower), upper), lower=lower, upper=upper)
 
 
+def _trellis(model: FaultColumns, sweeps: int, resources: Resources) -> ClassTrellis:
+    limit = min(resources.seconds_left, DAY) * resources.threads
+    return narrowest(Sites.of(model), sweeps, limit, resources)
+
+
 def _from_trellis(
-    model: FaultColumns, postselect: bool, precision: float, seed: int, resources: Resources
+    model: FaultColumns, postselect: bool, question: Question, resources: Resources
 ) -> ErrorRate:
     """Raises `TooCostlyError` with the reason, or `OutOfTime`."""
-    sweeps, allowed = 1 if postselect else _PLANNED_SYNDROMES, min(resources.seconds_left, DAY)
-    trellis = narrowest(Sites.of(model), sweeps, allowed * resources.threads, resources)
+    allowed = min(resources.seconds_left, DAY)
+    trellis = _trellis(model, 1 if postselect else _PLANNED_SYNDROMES, resources)
     if postselect:
         value, discard, _ = postselected_rates(trellis, resources)
         is_zero = not value and not can_be_wrong(trellis, resources)
@@ -185,22 +288,29 @@ def _from_trellis(
     whole, threads = SyndromeSum(trellis), resources.threads
     is_quick = whole.seconds / threads < min(_SYNDROMES_SHARE * allowed, _MOST_SYNDROME_SECONDS)
     fits = threads * whole.bytes_per_thread <= resources.memory
-    is_summed = decided(settings.sums_syndromes, is_quick and fits)
-    if not is_summed:
-        trellis.require(*sampled.least_cost(trellis, threads), resources)
+    if not decided(settings.sums_syndromes, is_quick and fits):
+        return _sampled(trellis, np.zeros(model.source.num_detectors, bool), question, resources)
     if not can_fail(trellis, resources):
         return _exact(0.0)
-    if is_summed:
-        return _trusted(_exact(math.exp(whole.log_rate(resources))))
-    sampler = sampled.Sampler(trellis, resources)
-    if sampler.upper_bound < LEAST_TRUSTED:
-        return _trusted(_exact(0.0))
-    found = sampler.estimate(precision, seed, resources)
+    return _trusted(_exact(math.exp(whole.log_rate(resources))))
+
+
+def _sampled(
+    trellis: ClassTrellis, mask: np.ndarray, question: Question, resources: Resources
+) -> ErrorRate:
+    """For the optimal decoder. Raises `TooCostlyError` with the reason, or `OutOfTime`."""
+    threads, model = resources.threads, trellis.sites.model
+    seconds = _SYNDROMES_PER_FAILURE * FEWEST_FAILURES * trellis.seconds / threads
+    trellis.require(seconds, threads * as_float(trellis.bytes_per_thread), resources)
+    if not mask.any() and not can_fail(trellis, resources):
+        return _exact(0.0)
+    judge = Judge(OptimalPredictor(trellis), mask)
+    found = Estimator(Flips.of(model), judge, question.precision, question.seed, resources).run()
+    if found.value is None:
+        raise TooCostlyError(why_bounded(found))
     if found.value < LEAST_TRUSTED:
         raise TooCostlyError(_TOO_SMALL)
-    is_wide = found.upper > (1 + precision) * found.value
-    notes = ("The interval is wider than was asked for. Raise ‹time_limit›.",) * is_wide
-    return ErrorRate(*found[:3], "sampled", samples=found.samples, notes=notes)
+    return rate_from(found, model, question.precision)
 
 
 def _exact(value: float) -> ErrorRate:
@@ -219,9 +329,7 @@ class _Rescaler:
     """The same question under scaled noise. Unlike a closure, it can be pickled with its result."""
 
     source: ErrorModel
-    postselect: bool
-    precision: float
-    seed: int
+    question: Question
     threads: int
     memory: int
 
@@ -229,4 +337,12 @@ class _Rescaler:
         if scale > self.source._channels().largest_scale:
             return None
         limits = Limits.of(seconds, self.threads, self.memory)
-        return rate_of(self.source, self.postselect, self.precision, self.seed, limits, scale)
+        return rate_of(self.source, self.question, limits, scale)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A result is pickled even if its decoder cannot be, and then plots only its own rate."""
+        try:
+            pickle.dumps(self.question)
+        except Exception:
+            return type(None), ()
+        return _Rescaler, (self.source, self.question, self.threads, self.memory)

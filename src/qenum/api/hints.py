@@ -88,6 +88,28 @@ class Executor(Protocol):
     def submit(self) -> object: ...
 
 
+class BatchDecoder(Protocol):
+    """A decoder that is set up, such as a `pymatching.Matching`."""
+
+    @property
+    def decode_batch(self) -> object: ...
+
+
+class CompiledDecoder(Protocol):
+    """A `sinter.CompiledDecoder`."""
+
+    @property
+    def decode_shots_bit_packed(self) -> object: ...
+
+
+class SinterDecoder(Protocol):
+    """A `sinter.Decoder`."""
+
+    @property
+    def decode_via_files(self) -> object: ...
+
+
+AnyDecoder: TypeAlias = str | BatchDecoder | CompiledDecoder | SinterDecoder
 Indices: TypeAlias = Sequence[int] | np.ndarray
 Pauli: TypeAlias = str | StimPauli | OnQubits
 PauliOrRow: TypeAlias = Pauli | Sequence[int] | np.ndarray

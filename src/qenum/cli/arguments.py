@@ -4,6 +4,7 @@ import argparse
 from typing import Any
 
 from qenum import __version__
+from qenum.adapters.decoders import name_of
 from qenum.adapters.file_sources import LAYOUTS
 from qenum.adapters.files.shots import SHOT_FORMATS
 from qenum.cli import exits
@@ -22,6 +23,16 @@ _WITH_NOISE = "noise", *READING, "z_path"
 _NOISY_JOBS = {
     "decode": ("shot_format", "appended_observables", *_WITH_NOISE),
     "fault_enumerators": ("max_weight", "json", "plot"),
+    "decoder": (
+        "error_rate",
+        "postselect",
+        "checkpoint",
+        "precision",
+        "seed",
+        "json",
+        "plot",
+        *_WITH_NOISE,
+    ),
     "error_rate": ("postselect", "precision", "seed", "json", "plot", *_WITH_NOISE),
     "postselect": ("precision", "seed", "json", "plot", *_WITH_NOISE),
 }
@@ -81,6 +92,7 @@ def make_parser() -> argparse.ArgumentParser:
     add("--count", **switch, help="with a fault distance, count the witnesses at any cost")
     add("--fault-enumerators", **switch, help="count the trivial and logical sets of faults")
     add("--error-rate", **switch, help="give the logical error rate of the optimal decoder")
+    add("--decoder", metavar="NAME", help="give that of this decoder, such as pymatching or bposd")
     add("--postselect", **switch, help="give the rate among the shots that flip no detector")
     add(
         "--noise",
@@ -191,6 +203,8 @@ def check_values(options: argparse.Namespace) -> None:
     parse_memory(options.memory_limit)
     if options.precision is not None:
         check_precision(options.precision)
+    if options.decoder is not None:
+        name_of(options.decoder)
     from_zero = dict.fromkeys(("max_weight", "seed", "appended_observables"), 0)
     for name, least in {"claimed_distance": 1, "threads": 1, **from_zero}.items():
         if (value := getattr(options, name)) is not None:

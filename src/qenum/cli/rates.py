@@ -14,7 +14,7 @@ from qenum.adapters.files.noise_tables import noise_table, typed_noise
 from qenum.adapters.files.shots import SHOT_FORMATS, read_shots
 from qenum.api.decoders import Decoder
 from qenum.api.error_models import MEASURED_CIRCUIT, as_error_model
-from qenum.api.error_rates import DEFAULT_PRECISION, rate_of
+from qenum.api.error_rates import DEFAULT_PRECISION, Question, rate_of
 from qenum.api.fault_enumerating import fault_enumerators
 from qenum.api.options import Limits
 from qenum.cli import exits
@@ -88,12 +88,13 @@ def _about(file: InputFile) -> Iterator[None]:
 class RateJob(_NoisyJob):
     def run(self) -> None:
         options = self.options
-        limits = Limits.of(options.time_limit, options.threads, options.memory_limit, None)
+        resources = options.threads, options.memory_limit, None, None, options.checkpoint
+        limits = Limits.of(options.time_limit, *resources)
         # A plot computes the rate again at other scales, within the same limit.
         own = replace(limits, seconds=limits.seconds / 2) if self.plot else limits
-        model = limits.within(lambda: self._model()._with_light_checks())
-        precision = options.precision or DEFAULT_PRECISION
-        rate = rate_of(model, bool(options.postselect), precision, options.seed or 0, own)
+        precision, seed = options.precision or DEFAULT_PRECISION, options.seed or 0
+        question = Question.of(options.decoder, bool(options.postselect), precision, seed, limits)
+        rate = rate_of(limits.within(self._model), question, own)
         self._print(rate := replace(rate, title=self._title))
         if self.plot:
             titled = replace(rate, title=self._title and shown_name(self.name))

@@ -12,9 +12,11 @@ from functools import cached_property
 
 import numpy as np
 
+from qenum.codes.sdk_names import DetectorErrorModel
 from qenum.error_models.channel_lists import Channel, ChannelList
 from qenum.error_models.equal_flips import equal_flips
 from qenum.error_models.loops import Fault, added
+from qenum.error_models.model_text import stim_model
 from qenum.runtime.deadline import in_time
 
 # No channel of stim's but a chain has more independent symptoms.
@@ -77,6 +79,23 @@ class FaultColumns:
             if share := sum(per_slope[c] * p for c, p in zip(columns, channel.probabilities)):
                 totals[self.source.name_of(channel)] += share
         return dict(sorted(totals.items(), key=lambda pair: -pair[1]))
+
+    def as_errors(self, sets: Sequence[Sequence[int]]) -> list[DetectorErrorModel]:
+        """Each error is tagged with its likeliest channel, or for a code with its Pauli."""
+        wanted, causes = {column for own in sets for column in own}, dict[int, tuple[float, str]]()
+        for channel, columns in zip(self.source.channels, self.outcomes):
+            for at in range(0 if wanted.isdisjoint(columns) else len(columns)):
+                if columns[at] in wanted:
+                    is_qubit = isinstance(channel.place, int)
+                    name = (
+                        f"{'XZY'[at]}{channel.place}" if is_qubit else self.source.name_of(channel)
+                    )
+                    cause = channel.probabilities[at], name
+                    causes[columns[at]] = max(cause, causes.get(columns[at], cause))
+        return [
+            stim_model((*self.symptoms[c], self.probabilities[c], causes[c][1]) for c in own)
+            for own in sets
+        ]
 
 
 def columns_of(source: ChannelList, scale: float = 1, split: bool = True) -> FaultColumns:

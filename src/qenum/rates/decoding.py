@@ -1,5 +1,6 @@
 """Find the likeliest class of each syndrome: one error that has it, and then a sweep from there."""
 
+import contextlib
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,9 @@ import numpy as np
 from qenum.codes import linalg
 from qenum.codes.sparse import packed, support_of
 from qenum.rates.classes import ClassTrellis
+from qenum.rates.sampling.judge import WRONG
 from qenum.rates.sites import BITS
+from qenum.runtime.deadline import OutOfTime
 from qenum.runtime.tasks import Resources, Task, ranges, run_tasks, task_count
 from qenum.trellis.tables import LANES
 
@@ -15,6 +18,8 @@ from qenum.trellis.tables import LANES
 _MOST_ENTRIES = 2**20
 # Measured: laying out the weights of one site of one syndrome.
 _SECONDS_PER_SITE = 2e-8
+# So much work is lost at a deadline.
+_BLOCK_SECONDS = 0.2
 
 
 class Decoded(NamedTuple):
@@ -85,3 +90,40 @@ class ClassDecoder:
         for index, sums in run_tasks(tasks, resources, "decoding"):
             values[shares[index]] = sums.values
         return values
+
+
+class OptimalPredictor:
+    """The decoder as `sampling/judge.py` wants it."""
+
+    is_optimal, seeks_lightest, joins_bases, discards = True, True, True, False
+
+    def __init__(self, trellis: ClassTrellis):
+        self._trellis, self._decoder = trellis, ClassDecoder(trellis)
+
+    def seconds_per_shot(self) -> float:
+        return self._trellis.seconds + len(self._trellis.sites) * _SECONDS_PER_SITE
+
+    def verdicts(self, events: np.ndarray, flipped: np.ndarray, resources: Resources) -> np.ndarray:
+        decoder, found = self._decoder, [np.zeros(0, np.uint8)]
+        size = min(
+            _BLOCK_SECONDS / self.seconds_per_shot(), _MOST_ENTRIES / sum(decoder.outputs.shape)
+        )
+        size = LANES * resources.threads * (1 + int(size / LANES))
+        with contextlib.suppress(OutOfTime):
+            for first in range(0, len(events), size):
+                resources.check_time()
+                distinct, places = distinct_rows(events[first : first + size])
+                answers, chances = decoder.decode(distinct, resources.quiet())
+                best = (answers ^ decoder.outputs[chances.argmax(axis=1)])[:, decoder.digits :]
+                predicted = np.packbits(best, 1, "little")[places]
+                found.append(WRONG * (predicted != flipped[first : first + size]).any(axis=1))
+        return np.concatenate(found)
+
+
+def distinct_rows(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct rows of a matrix of bytes, and the place of each row among them."""
+    padded = np.zeros((len(rows), max(-(-rows.shape[1] // 8), 1) * 8), np.uint8)
+    padded[:, : rows.shape[1]] = rows
+    keys = padded.view(np.uint64 if padded.shape[1] == 8 else f"V{padded.shape[1]}").ravel()
+    _, firsts, places = np.unique(keys, return_index=True, return_inverse=True)
+    return rows[firsts], places

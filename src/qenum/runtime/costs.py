@@ -17,7 +17,6 @@ LETTER_WEIGHT = 1.5e-8  # a letter's weight in one lane
 LETTER_SITE = 1e-7  # a letter's part in the schedule of one site
 UNTABLED_BRANCH = 1e-8  # whose letter is worked out during the sweep
 MIRROR_PAIR = 1.2e-8  # of states, where two halves are joined
-DRAWN_STATE = 1.5e-8  # of a chain from which words are drawn
 
 # Searches for an order of the sites, and for orbits of slices.
 PLAIN_ORDER_SITE = 1e-5

@@ -56,6 +56,10 @@ class Settings:
     matrix_entries: int | None = None
     # Whether a rate is summed over all syndromes, where they could be sampled.
     sums_syndromes: bool | None = None
+    # Whether a sampled rate has only ordinary shots, and the first family of logicals that it may
+    # take: "paths", "trellis" or "found".
+    samples_plainly: bool | None = None
+    family: str | None = None
     # Whether a single sum is spread over the lanes, where the trellis allows it.
     spreads: bool | None = None
     # The passes in which the halves of logical sets are compared, a power of two.

@@ -212,7 +212,7 @@ def run_tasks(
     local = resources.executor is None or all(tasks[index].light for index in waiting)
     run = _run_inline if local and total < _INLINE_SECONDS else _run_pooled
     with (
-        _progress_bar(total, resources.progress, label) as advance,
+        progress_bar(total, resources.progress, label) as advance,
         contextlib.closing(run(tasks, waiting, resources)) as results,
     ):
         for index, result in results:
@@ -293,9 +293,7 @@ def _run_pooled(tasks: Sequence[Task], waiting: list[int], resources: Resources)
 
 
 @contextlib.contextmanager
-def _progress_bar(
-    total: float, wanted: bool | None, label: str
-) -> Iterator[Callable[[float], Any]]:
+def progress_bar(total: float, wanted: bool | None, label: str) -> Iterator[Callable[[float], Any]]:
     on_terminal = bool(sys.stderr and sys.stderr.isatty())
     if not (wanted or (wanted is None and total > 1 and on_terminal)) or total == 0:
         yield lambda _: None
