@@ -95,9 +95,8 @@ class Flips:
         self, count: int, owners: np.ndarray, forced: np.ndarray, random: np.random.Generator
     ) -> Sets:
         """Ordinary shots, in which shot `owners[i]` also has the flip `forced[i]`."""
-        sizes = random.poisson(self.expected, count)
-        fired = picked(self._running, int(sizes.sum()), random)
-        owners = np.concatenate([np.repeat(np.arange(count), sizes), owners])
+        fired = picked(self._running, random.poisson(self.expected * count), random)
+        owners = np.concatenate([random.integers(max(count, 1), size=len(fired)), owners])
         return Sets.of_pairs(count, owners, np.concatenate([fired, forced]))
 
     def log_probabilities(self, shots: Sets) -> np.ndarray:

@@ -57,7 +57,7 @@ class HigherNoise:
         )
 
     def of_all(self, mixture: Mixture) -> Check:
-        aimed = mixture.only(~mixture.is_plain).under(self._flips)
+        aimed = mixture.only(~mixture.is_plain).mostly_heated().under(self._flips)
         return self._check(self._sampled(aimed, math.inf), "all aimed draws")
 
     def _sampled(self, mixture: Mixture, most: float) -> Sampler:

@@ -1,7 +1,9 @@
 """Several ways of drawing as one, and the tuning of their shares and factors.
 
 A draw takes way k with the probability α_k. A failure e then counts 1 / Σ α_k R_k(e), where R_k is
-the way's ratio, whichever way drew it.
+the way's ratio, whichever way drew it. Many draws are known to count less than some `small` amount
+even if they fail. Such a one is followed up only with a probability, and counts that much more if it
+is, but still no more than `small`. Both keep the mean equal to the rate.
 
 Failures with their terms stand for all failures. So for any other mixture they give the mean square
 of its terms, Σ term(e) / Σ α_k R_k(e), with no more decoding. Tuning lowers that, at equal cost.
@@ -18,7 +20,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qenum.rates.sampling.flips import Flips
-from qenum.rates.sampling.sets import Sets, picked
+from qenum.rates.sampling.sets import Sets
 from qenum.rates.sampling.ways import Heated, Way
 from qenum.runtime.tasks import Resources
 
@@ -26,7 +28,7 @@ from qenum.runtime.tasks import Resources
 _KEPT_FAILURES, _TRIAL_DRAWS = 320, 256
 # A way is changed by at most so many steps, and only if each lowers the mean square by this share.
 # A planted way must gain more while few failures are known, since they hide the rare large terms.
-_MOST_STEPS, _LEAST_GAIN, _DOUBT = 2, 0.08, 1.0
+_MOST_STEPS, _LEAST_GAIN, _DOUBT, _FEWEST_FAILURES = 2, 0.08, 1.0, 8
 _SHARE_PASSES = 40
 
 
@@ -71,14 +73,22 @@ class Part:
 
 
 class Draws(NamedTuple):
-    """Shots, each with the part that drew it, and what that adds to its ratio at least."""
+    """The shots that are to be decoded.
+
+    Attributes:
+        places, parts: Of each among all draws, and the part that drew it.
+        bounds: The mixture's ratio is at least this.
+        weights: 1 over the probability that it was to be decoded.
+    """
 
     shots: Sets
+    places: np.ndarray
     parts: np.ndarray
-    least_ratios: np.ndarray
+    bounds: np.ndarray
+    weights: np.ndarray
 
     def taken(self, indices: np.ndarray) -> "Draws":
-        return Draws(self.shots.taken(indices), self.parts[indices], self.least_ratios[indices])
+        return Draws(self.shots.taken(indices), *(each[indices] for each in self[1:]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,33 +123,30 @@ class Mixture:
     def is_heated(self) -> np.ndarray:
         return np.array([isinstance(part.way, Heated) for part in self.parts])
 
-    def draw(self, count: int, random: np.random.Generator) -> Draws:
-        parts, least = picked(np.cumsum(self.shares), count, random), np.zeros(count)
-        owners, flips = [], []
+    def draw(self, count: int, small: float, random: np.random.Generator) -> Draws:
+        parts, bounds = random.choice(len(self.parts), count, p=self.shares), np.zeros(count)
+        pairs = []
         for index, part in enumerate(self.parts):
             own = np.flatnonzero(parts == index)
             forced = part.way.forced(len(own), random)
-            owners.append(own[forced.owners])
-            flips.append(forced.flips)
-            least[own] = self.shares[index] * forced.least_ratios
-        shots = self.flips.shots(count, np.concatenate(owners), np.concatenate(flips), random)
-        return Draws(shots, parts, least)
+            pairs.append([own[forced.owners], forced.flips])
+            bounds[own] = self.shares[index] * forced.least_ratios
+        weights = _weights(bounds, small)
+        places = np.flatnonzero(is_kept := random.random(count) * weights < 1)
+        owners, flips = (all_pairs := np.concatenate(pairs, axis=1))[:, is_kept[all_pairs[0]]]
+        shots = self.flips.shots(len(places), np.cumsum(is_kept)[owners] - 1, flips, random)
+        return Draws(shots, places, parts[places], bounds[places], weights[places])
 
     def weighed(
         self, failed: Draws, small: float, random: np.random.Generator, resources: Resources
     ) -> Failures:
-        """A pass over a graph can cost far more than decoding, and most terms are tiny.
-
-        So a term that is known to be under `small` is worked out only with a probability, and
-        counts that much more if it is. It then stays under `small`.
-        """
+        """The heated ways are quick, and may show that a term is not worth a pass over a graph."""
         heated = self._ratios(failed.shots, self.shares * self.is_heated, resources)
-        with np.errstate(over="ignore", invalid="ignore"):
-            skips = np.fmax((heated + failed.least_ratios) * small, 1)
-        kept = np.flatnonzero(random.random(len(skips)) * skips < 1)
+        weights = _weights(heated + failed.bounds, small)
+        kept = np.flatnonzero(random.random(len(weights)) * weights < failed.weights)
         shots = failed.shots.taken(kept)
         ratios = heated[kept] + self._ratios(shots, self.shares * ~self.is_heated, resources)
-        return Failures(shots, skips[kept] / ratios)
+        return Failures(shots, weights[kept] / ratios)
 
     def _ratios(self, shots: Sets, shares: np.ndarray, resources: Resources) -> np.ndarray:
         """Parts may share a way."""
@@ -180,9 +187,14 @@ class Mixture:
             # A heated way must do without the planted ones, since it is there for what they miss.
             if self.is_heated[index]:
                 tuning.climb(index, self.is_heated, _LEAST_GAIN)
-            else:
+            elif effective >= _FEWEST_FAILURES:
                 tuning.climb(index, np.ones(len(parts)), _LEAST_GAIN + _DOUBT / effective**0.5)
         return Mixture(self.flips, tuning.parts, tuning.best_efforts())
+
+
+def _weights(bounds: np.ndarray, small: float) -> np.ndarray:
+    with np.errstate(over="ignore", invalid="ignore"):
+        return np.fmax(bounds * small, 1)
 
 
 class _Tuning:
@@ -192,14 +204,14 @@ class _Tuning:
         self.parts, self._efforts = parts, efforts
         self._seen, self._resources = seen, resources
         self._weights = seen.terms / seen.terms.sum()
-        yields = np.column_stack([self._yields(part) for part in parts])
+        yields = np.column_stack([self._yields(part.way, part.cost) for part in parts])
         # Ratios can be too large to square.
         self._unit = 1 / np.median(yields @ efforts)
         self._table = np.minimum(yields * self._unit, 1e100) + 1e-100
 
-    def _yields(self, part: Part) -> np.ndarray:
+    def _yields(self, way: Way, cost: float) -> np.ndarray:
         """How often each failure is drawn for a unit of cost."""
-        return np.minimum(part.way.ratios(self._seen.shots, self._resources), 1e300) / part.cost
+        return np.minimum(way.ratios(self._seen.shots, self._resources), 1e300) / cost
 
     def climb(self, index: int, among: np.ndarray, gain: float) -> None:
         """Change one factor of a way at a time, while that lowers these parts' mean square."""
@@ -218,7 +230,7 @@ class _Tuning:
                     )
                     if not trial.way.can_draw:
                         break
-                    column = np.minimum(self._yields(trial) * self._unit, 1e100) + 1e-100
+                    column = np.minimum(self._yields(trial.way, before.cost) * self._unit, 1e100) + 1e-100
                     if not square(column) < math.exp(-gain) * square(self._table[:, index]):
                         break
                     self.parts[index], self._table[:, index] = trial, column

@@ -23,8 +23,8 @@ _PILOT_STAGES, _PILOT_FAILURES = 3, 12
 # With no term above 0 in so many draws, the search is given up.
 _VAIN_DRAWS = 2**19
 _LIGHTEST_KEPT = 8
-# Skipping terms below this share of the usual one adds at most that share to the variance.
-_SMALL_TERM = 0.1
+# Terms below this share of the usual one add little to the variance, however seldom they are met.
+_SMALL_TERM = 0.4
 
 
 class Sampler:
@@ -97,19 +97,16 @@ class Sampler:
         return own
 
     def _batch(self, count: int, random: np.random.Generator, until: Resources) -> Tally:
-        mixture = self.mixture
-        draws = mixture.draw(count, random)
+        mixture, small = self.mixture, _SMALL_TERM * self.rough.usual_term
+        draws = mixture.draw(count, small, random)
         is_wrong = self._judge.verdicts(mixture.flips, draws.shots, until) == WRONG
-        # The draws are independent, so the first of them are a fair sample too.
         failed, parts = draws.taken(np.flatnonzero(is_wrong)), draws.parts[: len(is_wrong)]
-        failures = mixture.weighed(
-            failed, _SMALL_TERM * self.rough.usual_term, random, self._resources
-        )
-        shots = failures.shots
-        own = Tally(len(is_wrong), failures.terms)
+        shots, terms = failures = mixture.weighed(failed, small, random, self._resources)
+        # The draws are independent, so the first of them are a fair sample too.
+        own = Tally(int(np.append(draws.places, count)[len(is_wrong)]), terms)
         self.tally.add(own)
         self.rough.add(own)
-        self.uses += np.bincount(shots.items, failures.terms[shots.owners], len(self.uses))
+        self.uses += np.bincount(shots.items, terms[shots.owners], len(self.uses))
         self.heated += int(mixture.is_heated[parts].sum())
         is_plain = mixture.is_plain[parts]
         self.plain += (is_plain & is_wrong).sum(), is_plain.sum()

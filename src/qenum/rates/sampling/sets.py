@@ -79,5 +79,5 @@ class Sets(NamedTuple):
 
 
 def picked(running: np.ndarray, count: int, random: np.random.Generator) -> np.ndarray:
-    """Indices in proportion to the terms of a running sum."""
-    return np.searchsorted(running, (1 - random.random(count)) * running[-1:].sum())
+    """Indices in proportion to the terms of a running sum. They rise, which is far quicker."""
+    return np.searchsorted(running, np.sort(1 - random.random(count)) * running[-1:].sum())

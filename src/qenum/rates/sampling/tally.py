@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 CONFIDENCE = 0.95
+_OUTLIERS = 8
 
 
 @dataclass
@@ -36,9 +37,9 @@ class Tally:
 
     @property
     def usual_term(self) -> float:
-        """The terms below it make up half of the sum."""
-        terms = np.sort(self.terms)
-        return float(terms[np.searchsorted(terms.cumsum(), terms.sum() / 2)]) if self.mean else 0.0
+        """The terms below it make up half of the sum, if the few largest are left aside."""
+        terms = np.sort(self.terms)[:-_OUTLIERS]
+        return float(terms[np.searchsorted(terms.cumsum(), terms.sum() / 2)]) if len(terms) else 0.0
 
     def interval(self, confidence: float = CONFIDENCE) -> tuple[float, float]:
         """Fay and Feuer's gamma interval, which allows for one more term like the largest."""
