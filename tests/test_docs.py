@@ -51,6 +51,13 @@ def test_the_two_schedules(capsys):
     ]
 
 
+def test_the_surface_curves(capsys):
+    main = runpy.run_path(str(ROOT / "examples" / "surface_curves.py"))["main"]
+    main("curves.png", range(3, 5, 2), 1000)
+    assert re.fullmatch(r"d = 3: [6-9]\.\de-04 in a shot, .*\n", capsys.readouterr().out)
+    assert Path("curves.png").stat().st_size > 10_000
+
+
 def anchors(page):
     headings = re.findall(r"(?m)^#+ (.*)", page.read_text(encoding="utf-8"))
     return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}

@@ -59,7 +59,7 @@ def test_a_missing_package(name, module, command, monkeypatch):
 @pytest.mark.parametrize(
     ("source", "words"),
     [
-        ((stim.DetectorErrorModel(HYPEREDGE),), "decompose_errors=True"),
+        ((stim.DetectorErrorModel(HYPEREDGE),), "have stim decompose it"),
         ((stim.Circuit(ON_THREE),), "stim cannot decompose"),
         ((["XXXXIII", "XXIIXXI", "XIXIXIX", "ZZZZIII", "ZZIIZZI", "ZIZIZIZ"], 0.01), "generators"),
     ],

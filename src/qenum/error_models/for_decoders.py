@@ -18,7 +18,7 @@ def decoder_model(model: ErrorModel, scale: float) -> Any:
     """With all noise scaled. Its hyperedges are decomposed where that is possible."""
     if model._code:
         return _of_code(model, scale)
-    source = model._source if scale == 1 else _scaled(model._source, scale)
+    source = model._source if scale == 1 else scaled(model._source, scale)
     if not model._is_circuit:
         return _with_sizes(source, model)
     with contextlib.suppress(ValueError):
@@ -41,29 +41,27 @@ def require_graphlike(dem: Any, model: ErrorModel, decoder: str) -> None:
         if model._code:
             how = "an X or a Z on one qubit flips more of the code's generators."
         elif not model._is_circuit:
-            how = (
-                "this model does not decompose it. Build it with decompose_errors=True if you can."
-            )
+            how = "this model does not decompose it. Give its circuit, or have stim decompose it."
         raise CodeError(
             f"The decoder {decoder} matches edges of at most two detectors. The model has a "
             f"hyperedge, and {how} Otherwise take a decoder for hyperedges, such as bposd."
         )
 
 
-def _scaled(source: Any, scale: float) -> Any:
+def scaled(source: Any, scale: float) -> Any:
     """A circuit or an error model."""
-    scaled = type(source)()
+    result = type(source)()
     for each in in_time(source):
         if hasattr(each, "body_copy"):
-            scaled.append(type(each)(each.repeat_count, _scaled(each.body_copy(), scale)))
+            result.append(type(each)(each.repeat_count, scaled(each.body_copy(), scale)))
         elif hasattr(each, "name") and can_be_noisy(each.name):
             arguments = [scale * p for p in each.gate_args_copy()]
-            scaled.append(type(each)(each.name, each.targets_copy(), arguments, tag=each.tag))
+            result.append(type(each)(each.name, each.targets_copy(), arguments, tag=each.tag))
         elif getattr(each, "type", None) == "error":
-            scaled.append("error", scale * each.args_copy()[0], each.targets_copy(), tag=each.tag)
+            result.append("error", scale * each.args_copy()[0], each.targets_copy(), tag=each.tag)
         else:
-            scaled.append(each)
-    return scaled
+            result.append(each)
+    return result
 
 
 def _of_code(model: ErrorModel, scale: float) -> Any:

@@ -2,8 +2,8 @@
 
 A draw takes way k with the probability α_k. A failure e then counts 1 / Σ α_k R_k(e), where R_k is
 the way's ratio, whichever way drew it. Many draws are known to count less than some `small` amount
-even if they fail. Such a one is followed up only with a probability, and counts that much more if it
-is, but still no more than `small`. Both keep the mean equal to the rate.
+even if they fail. Such a one is followed up only with a probability, and counts that much more if
+it is, but still no more than `small`. Both keep the mean equal to the rate.
 
 Failures with their terms stand for all failures. So for any other mixture they give the mean square
 of its terms, Σ term(e) / Σ α_k R_k(e), with no more decoding. Tuning lowers that, at equal cost.
@@ -230,7 +230,10 @@ class _Tuning:
                     )
                     if not trial.way.can_draw:
                         break
-                    column = np.minimum(self._yields(trial.way, before.cost) * self._unit, 1e100) + 1e-100
+                    column = (
+                        np.minimum(self._yields(trial.way, before.cost) * self._unit, 1e100)
+                        + 1e-100
+                    )
                     if not square(column) < math.exp(-gain) * square(self._table[:, index]):
                         break
                     self.parts[index], self._table[:, index] = trial, column
