@@ -1,14 +1,13 @@
 """A sampled rate, of the optimal decoder or of the user's, as an `ErrorRate`."""
 
 import contextlib
-from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from qenum.adapters.decoders import Recipe
 from qenum.api.options import Limits
+from qenum.api.rate_questions import Question
 from qenum.error_models.columns import FaultColumns
 from qenum.error_models.model import ErrorModel
 from qenum.rates.leading import Lightest
@@ -20,38 +19,17 @@ from qenum.report.rates import ErrorRate
 from qenum.runtime import clock
 from qenum.runtime.checkpoint import digest
 from qenum.runtime.deadline import OutOfTime
-from qenum.runtime.errors import CodeError, TooCostlyError
+from qenum.runtime.errors import TooCostlyError
 from qenum.runtime.tasks import Resources
 
 # The proof of the fault distance may take this share of the time so far, or these seconds.
 _PROOF_SHARE, _PROOF_SECONDS = 0.2, 2
 
 
-def mask_of(postselect: Any, detectors: int) -> np.ndarray:
-    """A bool for each detector. sinter holds such a mask as packed bits."""
-    if isinstance(postselect, bool | np.bool_):
-        return np.full(detectors, bool(postselect))
-    given = np.asarray(postselect if isinstance(postselect, np.ndarray | Sequence) else None)
-    if given.shape == (detectors,) and given.dtype.kind in "biu" and np.isin(given, (0, 1)).all():
-        return given == 1
-    if given.shape == (-(-detectors // 8),) and given.dtype == np.uint8:
-        return np.unpackbits(given, count=detectors, bitorder="little") == 1
-    raise CodeError(
-        f"‹postselect› must be True, False, or a mask with a bool for each of the {detectors:,} "
-        "detectors, which may be packed as sinter's are. For a list of their numbers, give "
-        f"np.isin(range({detectors}), numbers)."
-    )
-
-
 def decoded_rate(
-    source: ErrorModel,
-    decoder: Any,
-    mask: np.ndarray,
-    precision: float,
-    seed: int,
-    limits: Limits,
-    scale: float,
+    source: ErrorModel, mask: np.ndarray, question: Question, limits: Limits, scale: float
 ) -> ErrorRate:
+    decoder, precision, seed = question.decoder, question.precision, question.seed
     model = limits.within(lambda: source._columns(scale))
     flips = limits.within(lambda: Flips.of(model))
     recipe = limits.within(lambda: Recipe.of(decoder, source, scale), "The decoder's error model")
@@ -59,7 +37,7 @@ def decoded_rate(
     resources = resources.until(limits.deadline)
     with DecoderPool(recipe, resources) as pool:
         found = Estimator(flips, Judge(pool, mask), precision, seed, resources).run()
-    rate = limits.within(lambda: rate_from(found, model, precision), "The error budget")
+    rate = rate_from(found, model, precision)
     notes = [*rate.notes]
     if (
         found.failures
@@ -78,14 +56,14 @@ def decoded_rate(
 
 
 def rate_from(found: Estimate, model: FaultColumns, precision: float) -> ErrorRate:
-    kept, least, most = found.kept
+    kept, (least, most) = found.kept.share, found.kept.interval()
     rate = ErrorRate(
         found.value,
         found.lower,
         found.upper,
         "bounded" if found.value is None else "sampled",
-        discard_rate=1 - kept,
-        discard_bounds=(1 - most, 1 - least),
+        discard_rate=1 - kept if found.kept.drawn != 0 else None,
+        discard_bounds=(1.0 - most, 1.0 - least),
         samples=found.decoded,
         checks=found.checks,
         skipped=found.skipped,
@@ -110,7 +88,7 @@ def why_bounded(found: Estimate) -> str:
         return "The estimator disagrees with plain sampling at a higher noise. Try another ‹seed›."
     return (
         f"The time ran out before the checks had passed. An unchecked guess is "
-        f"{min(found.rough.mean / (found.kept[0] or 1), 1):.0e}. Raise ‹time_limit›."
+        f"{min(found.rough.mean / (found.kept.share or 1), 1):.0e}. Raise ‹time_limit›."
     )
 
 

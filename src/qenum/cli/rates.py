@@ -14,9 +14,10 @@ from qenum.adapters.files.noise_tables import noise_table, typed_noise
 from qenum.adapters.files.shots import SHOT_FORMATS, read_shots
 from qenum.api.decoders import Decoder
 from qenum.api.error_models import MEASURED_CIRCUIT, as_error_model
-from qenum.api.error_rates import DEFAULT_PRECISION, Question, rate_of
+from qenum.api.error_rates import DEFAULT_PRECISION, rate_of
 from qenum.api.fault_enumerating import fault_enumerators
 from qenum.api.options import Limits
+from qenum.api.rate_questions import Question
 from qenum.cli import exits
 from qenum.cli.advice import with_flags
 from qenum.cli.arguments import LIMITS, given

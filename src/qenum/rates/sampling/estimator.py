@@ -18,11 +18,12 @@ from qenum.algebra.checks import Check, Checks, Skipped
 from qenum.rates.sampling import families, few_faults
 from qenum.rates.sampling.flips import Flips
 from qenum.rates.sampling.higher_noise import HigherNoise
-from qenum.rates.sampling.judge import DISCARDED, Judge, batch_size
-from qenum.rates.sampling.mixture import Mixture
+from qenum.rates.sampling.judge import Judge
+from qenum.rates.sampling.kept import Kept
+from qenum.rates.sampling.mixture import Mixture, Part
 from qenum.rates.sampling.sampler import Sampler
 from qenum.rates.sampling.sets import Sets
-from qenum.rates.sampling.tally import CONFIDENCE, Tally, binomial_interval
+from qenum.rates.sampling.tally import Tally, binomial_interval
 from qenum.rates.sampling.ways import Planted
 from qenum.runtime import clock
 from qenum.runtime.deadline import OutOfTime
@@ -46,8 +47,6 @@ _GUARD_DRAWS, _GUARD_HITS = 1000, 1.5
 # What the check at a higher noise may cost, against the estimate itself.
 _CHECK_SHARE = 0.1
 _MOST_FAILURES_SHOWN = 8
-# So many shots or flips are drawn in a moment.
-_CHEAP_FLIPS = 2**20
 
 
 @dataclass(frozen=True)
@@ -57,7 +56,6 @@ class Estimate:
     Attributes:
         value: None unless the interval was earned. The bounds then have `BOUNDS_CONFIDENCE`.
         rough: All the terms, checked or not.
-        kept: The share of the shots that are kept, and its interval.
         shares: Each of the model's columns' share in the slope of the rate against the noise.
         failures: The lightest sets of the model's columns that were seen to fail.
         lightest_logical: The size of the smallest logical that was drawn, or 0.
@@ -68,7 +66,7 @@ class Estimate:
     lower: float
     upper: float
     rough: Tally
-    kept: tuple[float, float, float]
+    kept: Kept
     decoded: int
     checks: Checks
     skipped: Skipped
@@ -86,11 +84,11 @@ class Estimator:
         self._precision, self._resources = precision, resources
         self._checks: Checks = {}
         self._failing = Sets.of([])
-        self._kept, self._is_trusted = np.zeros(2, np.int64), True
+        self._kept, self._is_whole = Kept(drawn=0 if judge.discards else None), True
         self._sampler = self._new_sampler([families.plain(flips)], 0)
         self._is_plain = self._is_checked = False
 
-    def _new_sampler(self, parts: list, stream: int) -> Sampler:
+    def _new_sampler(self, parts: list[Part], stream: int) -> Sampler:
         mixture = Mixture.of(self._flips, parts)
         return Sampler(mixture, self._judge, (self._seed, stream), self._resources)
 
@@ -104,22 +102,26 @@ class Estimator:
     def _sample(self, until: Resources, progress: "_Progress") -> None:
         self._is_plain = self._is_common(until)
         self._sampler.restart(self._sampler.mixture)
-        if self._judge.discards:
-            self._count_kept(until.first(_KEPT_SHARE))
-        if not self._judge.predictor.is_optimal:
+        self._count_kept(until)
+        decoder = self._judge.predictor
+        if not decoder.is_optimal:
             self._try_singles(until.first(_PAIRS_SHARE) if self._is_plain else until)
         if not self._is_plain:
             self._aim(until)
             self._sampler.run(lambda: self._shortfall(math.inf), until)
             self._compare(until)
-        self._is_checked = True
+        if self._is_kept_stale:
+            self._count_kept(until)
+        self._is_checked = all(self._checks.values())
+        is_safe = self._is_plain or (self._is_whole and decoder.seeks_lightest)
+        guards = 0 if is_safe else _GUARD_DRAWS / self._precision
+        left = math.sqrt(self._precision**2 - 1.1 * min(self._kept.error, self._precision / 2) ** 2)
 
         def shortfall() -> float:
-            guards = _GUARD_DRAWS / self._precision / max(self._sampler.heated, 1)
-            guards *= not self._is_trusted
-            return progress.at(max(self._shortfall(self._own_precision), guards))
+            return progress.at(max(self._shortfall(left), guards / max(self._sampler.heated, 1)))
 
-        self._sampler.run(shortfall, until)
+        if self._is_checked:
+            self._sampler.run(shortfall, until)
 
     def _is_common(self, until: Resources) -> bool:
         sampler, decoder = self._sampler, self._judge.predictor
@@ -142,7 +144,7 @@ class Estimator:
         flips, judge = self._flips, self._judge
         known = [families.forcing(flips, self._failing)] if self._failing.number else []
         random = np.random.default_rng((self._seed, 5))
-        parts, self._is_trusted = families.parts_for(flips, judge.predictor, random, until)
+        parts, self._is_whole = families.parts_for(flips, judge.predictor, random, until)
         plain, self._sampler = self._sampler.plain, self._new_sampler([*parts, *known], 1)
         self._sampler.plain += plain
         self._sampler.pilot(until)
@@ -171,20 +173,25 @@ class Estimator:
         self._checks[name] = Check(True, f"{subject} were decoded, and {found or 'none fails'}.")
 
     def _compare(self, until: Resources) -> None:
-        """If the logicals alone do not explain the failures, the heated ways must be able to."""
+        """If found logicals alone do not explain the failures, the heated ways must be able to."""
         sampler = self._sampler
         if self._judge.predictor.is_optimal or sampler.is_in_vain:
             return
         tally = sampler.tally
         cost = tally.draws * max(tally.shortfall(self._precision), 1) * sampler.mixture.cost
-        given = self._flips, tally.mean, _CHECK_SHARE * cost, self._judge, self._seed, until
-        higher, check = HigherNoise(*given), None
-        if not self._is_trusted and self._guard_shortfall() > 1:
+        given = self._flips, tally.mean, _CHECK_SHARE * cost, self._judge
+        higher, check = HigherNoise(*given, (self._seed, 2), until), None
+        if not self._is_whole and self._guard_shortfall() > 1:
             check = higher.of_planted(sampler.mixture)
             if not check:
                 sampler.mixture = sampler.mixture.mostly_heated()
                 sampler.run(lambda: max(self._shortfall(math.inf), self._guard_shortfall()), until)
-        self._checks["higher noise"] = check or higher.of_all(sampler.mixture)
+        # Chance fails about one comparison in a few hundred, but hardly two.
+        self._checks["higher noise"] = (
+            check
+            or higher.of_all(sampler.mixture)
+            or HigherNoise(*given, (self._seed, 3), until).of_all(sampler.mixture)
+        )
 
     def _shortfall(self, precision: float) -> float:
         tally = self._sampler.tally
@@ -196,40 +203,19 @@ class Estimator:
         return _GUARD_HITS * square / sampler.tally.mean / self._precision / max(sampler.heated, 1)
 
     def _count_kept(self, until: Resources) -> None:
-        """So closely that it adds little to the interval, and the discards too if that is cheap."""
-        flips, none = self._flips, np.zeros(0, np.int64)
-        random, count = np.random.default_rng((self._seed, 6)), _FIRST_SHOTS
-        decoding, closely = self._judge.predictor.discards, (8 / self._precision) ** 2
-        while until.seconds_left > 0 and self._kept[1] < 2**28:
-            shots = flips.shots(count, none, none, random)
-            verdicts = self._judge.verdicts(flips, shots, until, decoding)
-            self._kept += (verdicts != DISCARDED).sum(), len(verdicts)
-            kept, drawn = self._kept.tolist()
-            is_known = (
-                drawn - kept > closely / 16 or decoding or drawn * flips.expected > _CHEAP_FLIPS
-            )
-            if kept * drawn > closely * (drawn - kept + 4) and (is_known or drawn > _CHEAP_FLIPS):
-                return
-            count = min(2 * count, batch_size(flips, flips.expected))
-
-    def _kept_share(self, confidence: float) -> tuple[float, float, float]:
-        if not self._judge.discards:
-            return 1.0, 1.0, 1.0
-        kept, drawn = self._kept.tolist()
-        return kept / max(drawn, 1), *binomial_interval(kept, drawn, confidence)
+        given = self._flips, self._judge, self._precision, self._seed
+        self._kept = Kept.counted(*given, until.first(_KEPT_SHARE))
 
     @property
-    def _own_precision(self) -> float:
-        """What the error of the kept share leaves."""
-        share, lower, _ = self._kept_share(CONFIDENCE)
-        spent = min(share / lower - 1, self._precision / 2) if lower else 0
-        return math.sqrt(self._precision**2 - 1.1 * spent**2)
+    def _is_kept_stale(self) -> bool:
+        """A decoder may show only late that it discards shots."""
+        return self._judge.predictor.discards and not self._kept.by_decoder
 
     def _lightest_failures(self) -> list[list[int]]:
         flips, sampler = self._flips, self._sampler
         heaviest = np.argsort(-sampler.seen.terms, kind="stable")[:_MOST_FAILURES_SHOWN]
         shots = Sets.joined([sampler.lightest, sampler.seen.shots.taken(heaviest)])
-        found = Sets.of(few_faults.shrunk(flips, shots, self._judge, self._resources))
+        found = Sets.of(few_faults.shrunk(flips, shots, self._judge, self._resources.first(1 / 2)))
         sets = Sets.joined([self._failing, found])
         order = np.lexsort((-flips.log_probabilities(sets), sets.sizes))
         lightest = dict.fromkeys(sets.taken(order[: 4 * _MOST_FAILURES_SHOWN]).tuples())
@@ -249,12 +235,14 @@ class Estimator:
             "plain sampling needs no such check" if self._is_plain else "the run ended before it"
         )
         skipped = {name: reason for name in wanted if name not in checks}
-        kept = self._kept_share(CONFIDENCE)
+        kept = self._kept
         value: float | None = None
-        if self._is_checked and all(checks.values()) and kept[1] > kept[0] / 2:
-            value = min(tally.mean / kept[0], 1.0)
+        if self._is_checked and all(checks.values()) and kept.error < 1 and not self._is_kept_stale:
+            value = min(tally.mean / kept.share, 1.0)
             # The two errors are independent, so they add in squares.
-            logs = np.log(np.array([tally.interval(), kept[:0:-1]]) / [[tally.mean], [kept[0]]])
+            logs = np.log(
+                np.array([tally.interval(), kept.interval()[::-1]]) / [[tally.mean], [kept.share]]
+            )
             lower, upper = value * np.exp(np.hypot(*logs) * [-1, 1])
         else:
             lower, upper = self._bounds()
@@ -275,7 +263,9 @@ class Estimator:
         lower, upper = binomial_interval(failed, drawn, BOUNDS_CONFIDENCE)
         known = float(np.exp(self._flips.log_probabilities(self._failing)).sum())
         aimed = sampler.rough.interval(BOUNDS_CONFIDENCE)[0] * all(self._checks.values())
-        _, least_kept, most_kept = self._kept_share(BOUNDS_CONFIDENCE)
+        least_kept, most_kept = (
+            (0, 1) if self._is_kept_stale else self._kept.interval(BOUNDS_CONFIDENCE)
+        )
         lower = max(lower, known, aimed) / most_kept
         return min(lower, 1), max(upper / least_kept if least_kept else 1, lower)
 

@@ -44,10 +44,11 @@ def plain(flips: Flips) -> Part:
 def parts_for(
     flips: Flips, decoder: Predictor, random: np.random.Generator, resources: Resources
 ) -> tuple[list[Part], bool]:
-    """With whether the decoder can fail only near their logicals."""
+    """With whether their families have all logicals that matter."""
     bases = bases_of(flips, resources)
     found = [_family(flips, edges, True, random, resources) for edges in bases]
-    is_trusted = decoder.seeks_lightest and all(is_whole for _, is_whole in found)
+    is_whole = all(each for _, each in found)
+    is_trusted = decoder.seeks_lightest and is_whole
     families, informed = [way for way, _ in found if way], []
     if decoder.joins_bases and any(edges.elsewhere.any() for edges in bases):
         informed = [_planted(flips, way.edges.informed(flips), way.graph) for way in families]
@@ -65,7 +66,7 @@ def parts_for(
         *(Part(way, _UNTUNED / len(families)) for way in families),
         *(Part(way, _INFORMED / len(informed), True) for way in informed if way),
         *(Part(way, _HELPERS / len(helpers)) for way in helpers),
-    ], is_trusted
+    ], is_whole
 
 
 def _family(

@@ -32,13 +32,19 @@ class HigherNoise:
     """Its work raises `OutOfTime` at the deadline."""
 
     def __init__(
-        self, flips: Flips, rate: float, cost: float, judge: Judge, seed: int, resources: Resources
+        self,
+        flips: Flips,
+        rate: float,
+        cost: float,
+        judge: Judge,
+        seed: tuple,
+        resources: Resources,
     ):
         """`cost` is what plain sampling may spend, in the units of `Part.cost`."""
         self._judge, self._seed, self._resources = judge, seed, resources
         self._scale, self._shots = _affordable_scale(flips, rate, cost, judge, seed, resources)
         self._flips = flips.scaled(self._scale)
-        plain = _plain_sampler(self._flips, judge, (seed, 3), resources)
+        plain = _plain_sampler(self._flips, judge, (*seed, 0), resources)
         while plain.plain[0] < _FAILURES and plain.plain[1] < _PATIENCE * self._shots:
             plain.stage(self._shots // 4, resources)
         self._hits, self._draws = plain.plain.tolist()
@@ -61,7 +67,7 @@ class HigherNoise:
         return self._check(self._sampled(aimed, math.inf), "all aimed draws")
 
     def _sampled(self, mixture: Mixture, most: float) -> Sampler:
-        sampler = Sampler(mixture, self._judge, (self._seed, 4), self._resources)
+        sampler = Sampler(mixture, self._judge, (*self._seed, 1), self._resources)
 
         def shortfall() -> float:
             tally = sampler.tally
@@ -85,14 +91,14 @@ def _plain_sampler(flips: Flips, judge: Judge, seed: tuple, resources: Resources
 
 
 def _affordable_scale(
-    flips: Flips, rate: float, cost: float, judge: Judge, seed: int, resources: Resources
+    flips: Flips, rate: float, cost: float, judge: Judge, seed: tuple, resources: Resources
 ) -> tuple[float, int]:
     """With the shots that it should need. The rate is concave on logarithmic axes."""
     faults = flips.expected
     scale, best = max(1 / faults, 1.0), (rate, 1.0)
     for rung in range(64):
         stronger = flips.scaled(scale := 1.6 * scale)
-        sampler = _plain_sampler(stronger, judge, (seed, 2, rung), resources)
+        sampler = _plain_sampler(stronger, judge, (*seed, 2, rung), resources)
         best = max(best, (sampler.stage(_RUNG_SHOTS, resources).mean, scale))
         if sampler.plain[0] >= _RUNG_FAILURES or np.median(stronger.probabilities) > _SATURATED:
             break

@@ -29,7 +29,8 @@ _KEPT_FAILURES, _TRIAL_DRAWS = 320, 256
 # A way is changed by at most so many steps, and only if each lowers the mean square by this share.
 # A planted way must gain more while few failures are known, since they hide the rare large terms.
 _MOST_STEPS, _LEAST_GAIN, _DOUBT, _FEWEST_FAILURES = 2, 0.08, 1.0, 8
-_SHARE_PASSES = 40
+# The effort that is shared out beyond the floors, at least, and the passes that do it.
+_LEAST_FREE, _SHARE_PASSES = 0.25, 40
 
 
 class Failures(NamedTuple):
@@ -243,8 +244,8 @@ class _Tuning:
     def best_efforts(self) -> np.ndarray:
         """The mean square is convex in them, and least where its slopes are equal."""
         floors = np.array([part.floor for part in self.parts])
-        free = np.full(len(floors), left := 1 - floors.sum()) / len(floors)
-        for _ in range(_SHARE_PASSES if left > 0 else 0):
+        free = np.full(len(floors), left := max(1 - floors.sum(), _LEAST_FREE)) / len(floors)
+        for _ in range(_SHARE_PASSES):
             slopes = self._weights / (self._table @ (floors + free)) ** 2 @ self._table
             free *= np.sqrt(slopes / slopes.max())
             free *= left / free.sum()
