@@ -2,6 +2,7 @@
 
 import math
 import pickle
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ from matplotlib.figure import Figure
 from noisy_models import generated, one_basis, random_model
 
 import qenum
+from qenum.rates.sampling.estimator import Estimator
 from qenum.rates.sampling.mixture import Mixture
 
 
@@ -140,7 +142,7 @@ def test_every_form_of_a_decoder(decoder):
     assert is_near(rate, matched_rate(circuit))
     assert set(rate.checks) == {
         "single faults",
-        "pairs of faults",
+        "likely sets",
         "higher noise",
         "effective samples",
     }
@@ -155,7 +157,7 @@ def test_the_other_names_of_sinter():
         assert is_near(qenum.error_rate(circuit, decoder=name), true)
     kept = qenum.error_rate(circuit, postselect=True)
     assert qenum.error_rate(circuit, decoder="perfectionist") == kept
-    assert qenum.error_rate(circuit, decoder="pymatching", postselect=True) == kept
+    assert qenum.error_rate(circuit, decoder="pymatching", postselect=True).value == kept.value
 
 
 def test_common_failures_are_sampled_plainly():
@@ -176,6 +178,42 @@ def test_a_mask_of_detectors(p):
     assert qenum.error_rate(circuit, decoder="pymatching", postselect=packed) == rate
     best = exact_rate(circuit.detector_error_model(), qenum.Decoder(circuit).decode_batch, bits)
     assert is_near(qenum.error_rate(circuit, postselect=mask.tolist()), best)
+
+
+@pytest.mark.parametrize("tries_sets", [True, False])
+def test_very_uneven_noise_with_and_without_a_mask(tries_sets, monkeypatch):
+    """The likeliest logicals wind, and a few sets of faults make up the rate."""
+    import pymatching
+
+    if not tries_sets:
+        monkeypatch.setattr(Estimator, "_try_sets", lambda *_: None)
+    covered = 0
+    for seed in range(24):
+        random, lines = np.random.default_rng(seed), []
+        for x, y in np.ndindex(5, 3):
+            ends = f"D{3 * x + y - 3}" if x else "L0", f"D{3 * x + y}" * (x < 4)
+            lines += [" ".join(ends), *[f"D{3 * x + y} D{3 * x + y + 1}"] * (x < 4 and y < 2)]
+        text = "\n".join(f"error({10 ** random.uniform(-9, -2)}) {line}" for line in lines)
+        model, mask = stim.DetectorErrorModel(text), random.random(12) < seed % 2 / 3
+        sound = pymatching.Matching.from_detector_error_model(model)
+        true = exact_rate(model, sound.decode_batch, mask @ (1 << np.arange(12)))
+        rate = qenum.error_rate(model, decoder="pymatching", postselect=mask)
+        assert rate.value == pytest.approx(true, rel=0.2, abs=0)
+        covered += rate.lower <= true <= rate.upper
+    assert covered >= 20
+
+
+def test_a_blind_spot_on_three_faults_of_a_small_model():
+    ends = ["L0", *(f"D{i}" for i in range(14)), ""]
+    model = stim.DetectorErrorModel("\n".join(f"error(1e-4) {a} {b}" for a, b in pairwise(ends)))
+    sound, spot = qenum.Decoder(model), np.isin(range(14), [1, 2, 6, 7, 11, 12])
+    blind = Own(lambda shots: sound.decode_batch(shots) ^ (shots == spot).all(axis=1)[:, None])
+    assert is_near(qenum.error_rate(model, decoder=blind), 1e-12)
+
+
+def test_a_plot_leaves_out_noise_that_stim_cannot_model():
+    rate = qenum.error_rate(repetition(0.08, 3), decoder="pymatching")
+    assert rate.plot(Figure().subplots(), scales=[1, 2, 12]).lines[0].get_xdata().tolist() == [1, 2]
 
 
 def test_a_decoder_that_discards_shots():

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import sinter
 import stim
-from decoders_for_tests import Own, matcher
+from decoders_for_tests import Own, blind_to, matcher
 from noisy_models import generated
 
 import qenum
@@ -33,6 +33,7 @@ def fails(*_, **__):
         (sinter.Decoder(), qenum.CodeError, "Decoder raised an error .NotImplementedError"),
         (Own(fails), qenum.CodeError, "Own raised an error .RuntimeError: no licence"),
         (Own(lambda shots: shots), qenum.CodeError, r"Own returned the shape \(1, 12\).*\(1, 1\)"),
+        (Own(lambda shots: (shots[:, :1], 0)), qenum.CodeError, "Own returned a tuple"),
         (Own(lambda shots: None), qenum.CodeError, r"Own returned the shape \(\)"),
         (Own(lambda shots: 0.5 + shots[:, :1]), qenum.CodeError, "other values than 0 and 1"),
     ],
@@ -90,12 +91,24 @@ def test_a_run_resumes_after_its_decoder_raised(tmp_path):
     rate = qenum.error_rate(CIRCUIT, decoder=(mended := Own(sound.decode_batch)), **options)
     assert 1000 < mended.shots < rate.samples - 100_000
     assert qenum.error_rate(CIRCUIT, decoder=(idle := Own(sound.decode_batch)), **options) == rate
-    assert idle.shots < 300
+    assert idle.shots < 40_000 < rate.samples / 5
     saved = path.read_bytes()
     for other in Own(lambda shots: shots[:, :1]), "pymatching":
         with pytest.raises(qenum.CodeError, match="belongs to another"):
             qenum.error_rate(CIRCUIT, decoder=other, **options)
     assert path.read_bytes() == saved
+
+
+def test_a_checkpoint_does_not_hide_a_new_blind_spot(tmp_path):
+    circuit, path = generated(9, "repetition_code:memory", 1e-6, 2), tmp_path / "run"
+    assert (
+        qenum.error_rate(circuit, decoder=Own(matcher(circuit).decode_batch), checkpoint=path)
+        < 1e-20
+    )
+    assert (
+        qenum.error_rate(circuit, decoder=blind_to(circuit, [1, 2, 21, 22]), checkpoint=path)
+        > 1e-13
+    )
 
 
 def test_an_executor_gives_the_same_rate():

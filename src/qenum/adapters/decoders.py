@@ -103,6 +103,10 @@ class Recipe:
     def joins_bases(self) -> bool:
         return not (self.matches and self.name in _PLAIN_MATCHERS)
 
+    @property
+    def is_named(self) -> bool:
+        return isinstance(self.decoder, str)
+
     def compiled(self) -> _Predict:
         with self._blamed("could not be set up"):
             return partial(self._checked, self._predictor())
@@ -145,7 +149,7 @@ class Recipe:
     def _checked(self, predict: _Predict, events: np.ndarray) -> np.ndarray:
         with self._blamed("raised an error"):
             # A decoder may write on its input.
-            found = np.asarray(predict(events.copy()))
+            found = _array(predict(events.copy()))
             size = -(-self.num_observables // 8)
             if found.shape not in ((len(events), size), (len(events), size + 1)):
                 raise _Misfit(_wrong_shape(found, (len(events), size), "packed bytes"))
@@ -155,7 +159,7 @@ class Recipe:
 
     def _unpacked(self, decode_batch: _Predict, events: np.ndarray) -> np.ndarray:
         shots = np.unpackbits(events, 1, self.num_detectors, "little")
-        found, wanted = np.asarray(decode_batch(shots.copy())), (len(shots), self.num_observables)
+        found, wanted = _array(decode_batch(shots.copy())), (len(shots), self.num_observables)
         if found.shape == wanted[:1] and wanted[1] == 1:
             found = found[:, None]
         is_correction = self.paulis is not None and found.shape == (len(shots), len(self.paulis))
@@ -211,6 +215,12 @@ class Recipe:
 
 class _Misfit(Exception):
     """The rest of a sentence on what a decoder returned."""
+
+
+def _array(returned: Any) -> np.ndarray:
+    if isinstance(returned, tuple):
+        raise _Misfit("returned a tuple, but must return only its predictions.")
+    return np.asarray(returned)
 
 
 def _wrong_shape(found: np.ndarray, wanted: tuple[int, int], columns: str) -> str:

@@ -16,6 +16,7 @@ from qenum.api.rate_questions import Question, mask_of
 from qenum.api.sampled_rates import decoded_rate
 from qenum.error_models.model import ErrorModel
 from qenum.report.rates import ErrorRate
+from qenum.runtime.errors import CodeError, Reason
 
 DEFAULT_PRECISION = 0.1
 
@@ -96,13 +97,15 @@ def rate_of(source: ErrorModel, question: Question, limits: Limits, scale: float
         rate = optimal_rate(
             limits.within(source._with_light_checks), postselect, question, limits, scale
         )
-    resources = limits.resources
+    resources, notes = limits.resources, [*source.notes, *rate.notes]
+    if decoder is not None and is_strict:
+        notes.append("Every shot with a detection event is discarded, so no decoder is needed.")
     return replace(
         rate,
         postselect=postselect or bool(rate.discard_bounds[1]),
         postselected=None if is_strict else int(mask.sum()),
         read_as=source.read_as,
-        notes=(*source.notes, *rate.notes),
+        notes=tuple(notes),
         _rescaled=_Rescaler(source, question, resources.threads, resources.memory),
     )
 
@@ -125,7 +128,13 @@ class _Rescaler:
         if scale > self.source._channels().largest_scale:
             return None
         limits = Limits.of(seconds, self.threads, self.memory)
-        return rate_of(self.source, self.question, limits, scale)
+        try:
+            return rate_of(self.source, self.question, limits, scale)
+        except CodeError as error:
+            # stim has no model for a channel that depolarises more than fully.
+            if Reason.OVER_LIMIT.explains(error):
+                return None
+            raise
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A result is pickled even if its decoder cannot be, and then plots only its own rate."""

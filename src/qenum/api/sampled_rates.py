@@ -85,7 +85,7 @@ def why_bounded(found: Estimate) -> str:
         seen = f"No failure that counts was seen in {found.decoded:,} shots."
         return seen if found.is_given_up else f"{seen} Raise ‹time_limit›."
     if not found.checks.get("higher noise", True):
-        return "The estimator disagrees with plain sampling at a higher noise. Try another ‹seed›."
+        return "Plain sampling at a higher noise did not confirm the estimator."
     return (
         f"The time ran out before the checks had passed. An unchecked guess is "
         f"{min(found.rough.mean / (found.kept.share or 1), 1):.0e}. Raise ‹time_limit›."
@@ -105,5 +105,5 @@ def _blame(model: FaultColumns, weight: int, seed: int, resources: Resources) ->
     return [
         f"The decoder fails on {weight} fault{'s' * (weight != 1)}, but the fault distance is at "
         f"least {distance}, so any {(distance - 1) // 2} can be corrected. That is due to the "
-        "decoder, and not to the circuit. See .failures."
+        "decoder, and not to the circuit."
     ]

@@ -11,7 +11,7 @@ from qenum.error_models.instructions import can_be_noisy
 from qenum.error_models.model import ErrorModel
 from qenum.error_models.model_text import stim_targets, texts_of
 from qenum.runtime.deadline import in_time
-from qenum.runtime.errors import CodeError
+from qenum.runtime.errors import CodeError, Reason
 
 
 def decoder_model(model: ErrorModel, scale: float) -> Any:
@@ -26,7 +26,7 @@ def decoder_model(model: ErrorModel, scale: float) -> Any:
     try:
         return source.detector_error_model(approximate_disjoint_errors=True)
     except ValueError as error:
-        raise CodeError(
+        raise Reason.OVER_LIMIT.error(
             f"stim cannot build an error model for the decoder: {str(error).splitlines()[0]} Set "
             "the decoder up yourself, and give an object with decode_batch."
         ) from error

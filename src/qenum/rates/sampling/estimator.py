@@ -11,15 +11,17 @@ import contextlib
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
 from qenum.algebra.checks import Check, Checks, Skipped
 from qenum.rates.sampling import families, few_faults
 from qenum.rates.sampling.flips import Flips
-from qenum.rates.sampling.higher_noise import HigherNoise
+from qenum.rates.sampling.higher_noise import HigherNoise, Reach
 from qenum.rates.sampling.judge import Judge
 from qenum.rates.sampling.kept import Kept
+from qenum.rates.sampling.likely_sets import LikelySets, cost_of
 from qenum.rates.sampling.mixture import Mixture, Part
 from qenum.rates.sampling.sampler import Sampler
 from qenum.rates.sampling.sets import Sets
@@ -36,11 +38,14 @@ BOUNDS_CONFIDENCE = 0.999
 # Sampling stays plain if a first try sees so many failures. It has so many shots, or for a decoder
 # that would be searched for blind spots as many as take these seconds.
 _COMMON, _FIRST_SHOTS, _FIRST_SECONDS = 10, 256, 0.5
-# Shares of the time left: for sampling and all checks, for the pairs, and for the kept share.
-_SAMPLING_SHARE, _PAIRS_SHARE, _KEPT_SHARE = 0.9, 0.2, 0.2
-_MOST_PAIR_SECONDS = 10
-# A pair is tried if it could move the rate by this share of the precision.
-_PAIR_EFFECT = 0.25
+# Shares of the time left: for sampling and all checks, for likely sets, and for the kept share.
+_SAMPLING_SHARE, _SETS_SHARE, _KEPT_SHARE = 0.9, 0.2, 0.2
+_MOST_SET_SECONDS = 10
+# A set matters if it could move the rate by this share of the precision. Some are tried anyway,
+# even if they are this much less likely. All that matter are, if they are no more than many, or
+# for a trusted decoder few.
+_SET_EFFECT, _DEEPER = 0.25, 1e-4
+_SOME_SETS, _FEW_SETS, _MANY_SETS = 2**15, 2**17, 2**21
 # The heated ways get at least so many draws, over the precision. If the estimate rests on them,
 # they should meet so many failures of a kind that would move it by the precision.
 _GUARD_DRAWS, _GUARD_HITS = 1000, 1.5
@@ -84,7 +89,7 @@ class Estimator:
         self._precision, self._resources = precision, resources
         self._checks: Checks = {}
         self._failing = Sets.of([])
-        self._kept, self._is_whole = Kept(drawn=0 if judge.discards else None), True
+        self._kept, self._aim_is = Kept(drawn=0 if judge.discards else None), families.Aim()
         self._sampler = self._new_sampler([families.plain(flips)], 0)
         self._is_plain = self._is_checked = False
 
@@ -105,7 +110,7 @@ class Estimator:
         self._count_kept(until)
         decoder = self._judge.predictor
         if not decoder.is_optimal:
-            self._try_singles(until.first(_PAIRS_SHARE) if self._is_plain else until)
+            self._try_singles(until.first(_SETS_SHARE) if self._is_plain else until)
         if not self._is_plain:
             self._aim(until)
             self._sampler.run(lambda: self._shortfall(math.inf), until)
@@ -113,7 +118,7 @@ class Estimator:
         if self._is_kept_stale:
             self._count_kept(until)
         self._is_checked = all(self._checks.values())
-        is_safe = self._is_plain or (self._is_whole and decoder.seeks_lightest)
+        is_safe = self._is_plain or (self._aim_is.whole and self._judge.seeks_lightest)
         guards = 0 if is_safe else _GUARD_DRAWS / self._precision
         left = math.sqrt(self._precision**2 - 1.1 * min(self._kept.error, self._precision / 2) ** 2)
 
@@ -144,22 +149,34 @@ class Estimator:
         flips, judge = self._flips, self._judge
         known = [families.forcing(flips, self._failing)] if self._failing.number else []
         random = np.random.default_rng((self._seed, 5))
-        parts, self._is_whole = families.parts_for(flips, judge.predictor, random, until)
+        parts, self._aim_is = families.parts_for(flips, judge, random, until)
         plain, self._sampler = self._sampler.plain, self._new_sampler([*parts, *known], 1)
         self._sampler.plain += plain
         self._sampler.pilot(until)
-        if not judge.predictor.seeks_lightest:
-            self._try_pairs(until.first(_PAIRS_SHARE).until(clock.now() + _MOST_PAIR_SECONDS))
+        if judge.discards or not judge.predictor.is_optimal:
+            self._try_sets(until.first(_SETS_SHARE).until(clock.now() + _MOST_SET_SECONDS))
 
-    def _try_pairs(self, until: Resources) -> None:
+    @property
+    def _is_trusted(self) -> bool:
+        """Whether the decoder can fail only near the logicals that are drawn."""
+        return self._aim_is.whole and self._aim_is.even and self._judge.seeks_lightest
+
+    def _try_sets(self, until: Resources) -> None:
+        """All that matter if they are few, or else the pairs that do and the likeliest others."""
         sampler, flips = self._sampler, self._flips
-        least = _PAIR_EFFECT * self._precision * sampler.rough.mean
-        pairs = few_faults.Pairs(flips, least, self._failing.items)
-        tried = pairs.tried(self._judge, until)
-        count = (
-            f"All {pairs.count:,}" if tried.is_complete else f"{tried.number:,} of {pairs.count:,}"
+        matters = cost_of(_SET_EFFECT * self._precision * sampler.rough.mean)
+        sets = LikelySets(flips, self._failing.items, matters + cost_of(_DEEPER))
+        is_few = sets.count(matters) <= (_FEW_SETS if self._is_trusted else _MANY_SETS)
+        if self._is_trusted and not is_few:
+            return
+        cost = max(sets.cost_within(_SOME_SETS), matters * is_few)
+        pairs = sets.pair_count(for_pairs := max(cost, matters))
+        batches = chain(sets.pairs(for_pairs), sets.larger(cost))
+        tried = few_faults.tried(flips, batches, self._judge, until)
+        subject = f"Of the {pairs:,} likeliest pairs of faults, {min(tried.number, pairs):,}"
+        self._note(
+            "likely sets", f"{subject} and {max(tried.number - pairs, 0):,} larger sets", tried
         )
-        self._note("pairs of faults", f"{count} pairs that are likely enough to matter", tried)
         if tried.failing.number:
             self._failing = Sets.joined([self._failing, tried.failing])
             parts = [*sampler.mixture.parts, families.forcing(flips, tried.failing)]
@@ -179,9 +196,13 @@ class Estimator:
             return
         tally = sampler.tally
         cost = tally.draws * max(tally.shortfall(self._precision), 1) * sampler.mixture.cost
-        given = self._flips, tally.mean, _CHECK_SHARE * cost, self._judge
+        # Failures on m faults grow as t^m, and the kept share shrinks as its t-th power.
+        discards = -math.log(self._kept.interval()[0] or 1)
+        order = np.average(sampler.seen.shots.sizes, weights=sampler.seen.terms)
+        largest = max(float(order) / discards, 1) if discards else math.inf
+        given = self._flips, Reach(tally.mean, _CHECK_SHARE * cost, largest), self._judge
         higher, check = HigherNoise(*given, (self._seed, 2), until), None
-        if not self._is_whole and self._guard_shortfall() > 1:
+        if not self._aim_is.whole and self._guard_shortfall() > 1:
             check = higher.of_planted(sampler.mixture)
             if not check:
                 sampler.mixture = sampler.mixture.mostly_heated()
@@ -227,8 +248,8 @@ class Estimator:
         tally = sampler.tally
         checks["effective samples"] = Check(
             tally.effective >= FEWEST_FAILURES,
-            f"The effective number of failures, {int(tally.effective):,}, is at least "
-            f"{FEWEST_FAILURES}.",
+            f"The samples are worth at least {FEWEST_FAILURES} plain failures (they are worth "
+            f"{int(tally.effective):,}).",
         )
         wanted = ("single faults", "higher noise") * (not self._judge.predictor.is_optimal)
         reason = (
@@ -261,12 +282,11 @@ class Estimator:
         sampler = self._sampler
         failed, drawn = sampler.plain.tolist()
         lower, upper = binomial_interval(failed, drawn, BOUNDS_CONFIDENCE)
-        known = float(np.exp(self._flips.log_probabilities(self._failing)).sum())
         aimed = sampler.rough.interval(BOUNDS_CONFIDENCE)[0] * all(self._checks.values())
         least_kept, most_kept = (
             (0, 1) if self._is_kept_stale else self._kept.interval(BOUNDS_CONFIDENCE)
         )
-        lower = max(lower, known, aimed) / most_kept
+        lower = max(lower, aimed) / most_kept
         return min(lower, 1), max(upper / least_kept if least_kept else 1, lower)
 
     def _shares(self) -> np.ndarray:

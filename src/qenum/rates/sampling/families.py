@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,19 +10,21 @@ from qenum.rates.sampling.edges import Edges, bases_of
 from qenum.rates.sampling.flips import Flips
 from qenum.rates.sampling.found import found_logicals
 from qenum.rates.sampling.graph import Arcs, LogicalGraph
-from qenum.rates.sampling.judge import Predictor
+from qenum.rates.sampling.judge import Judge
 from qenum.rates.sampling.mixture import Part
 from qenum.rates.sampling.paths import paths_of
 from qenum.rates.sampling.regions import Regions
 from qenum.rates.sampling.sets import Sets
 from qenum.rates.sampling.trellis import trellis_of
-from qenum.rates.sampling.uneven import helpers_of
+from qenum.rates.sampling.uneven import helpers_of, levelled
 from qenum.rates.sampling.ways import Heated, Planted
 from qenum.runtime.deadline import OutOfTime
 from qenum.runtime.settings import decided, settings
 from qenum.runtime.tasks import Resources
 
 _MOST_STATES = 200_000
+# Edges are even if their odds are within this factor, as in the usual models of circuit noise.
+_EVEN = 400
 # The logicals of all detectors are sought beside those of each basis, up to so many edges.
 _MOST_WHOLE_EDGES = 4000
 # The share of the time left for each search.
@@ -41,21 +44,35 @@ def plain(flips: Flips) -> Part:
     return Part(Heated(flips, 0, Regions.everywhere(flips.probabilities)), _PLAIN)
 
 
+class Aim(NamedTuple):
+    """Of the families.
+
+    Attributes:
+        whole: Whether they come from the model's structure, and not from a search.
+        even: Whether the edges are alike enough for paths to follow the likeliest logicals.
+    """
+
+    whole: bool = True
+    even: bool = True
+
+
 def parts_for(
-    flips: Flips, decoder: Predictor, random: np.random.Generator, resources: Resources
-) -> tuple[list[Part], bool]:
-    """With whether their families have all logicals that matter."""
-    bases = bases_of(flips, resources)
+    flips: Flips, judge: Judge, random: np.random.Generator, resources: Resources
+) -> tuple[list[Part], Aim]:
+    bases, decoder = bases_of(flips, resources), judge.predictor
     found = [_family(flips, edges, True, random, resources) for edges in bases]
-    is_whole = all(each for _, each in found)
-    is_trusted = decoder.seeks_lightest and is_whole
     families, informed = [way for way, _ in found if way], []
+    aim = Aim(all(is_whole for _, is_whole in found), all(map(_is_even, families)))
+    is_trusted = judge.seeks_lightest and aim.whole
     if decoder.joins_bases and any(edges.elsewhere.any() for edges in bases):
         informed = [_planted(flips, way.edges.informed(flips), way.graph) for way in families]
         if len(flips) <= _MOST_WHOLE_EDGES:
             whole, _ = _family(flips, Edges.of(flips), decoder.is_optimal, random, resources)
             families += filter(None, [whole])
-    helpers = [helper for way in families for helper in helpers_of(way, random) if helper.can_draw]
+    helpers = [helper for way in families for helper in helpers_of(way, random)]
+    if not decoder.is_optimal or judge.discards:
+        helpers += ((levelled(way), 0) for way in families if judge.discards or not _is_even(way))
+    helpers = [(way, draws) for way, draws in helpers if way.can_draw]
     guards = list(_guards(flips, [] if is_trusted else bases))
     share = _TRUSTING_GUARDS if is_trusted else _GUARDS
     weight = sum(1 + 2 * is_tuned for _, is_tuned in guards)
@@ -65,26 +82,34 @@ def parts_for(
         *(Part(way, _TUNED / len(families), True) for way in families),
         *(Part(way, _UNTUNED / len(families)) for way in families),
         *(Part(way, _INFORMED / len(informed), True) for way in informed if way),
-        *(Part(way, _HELPERS / len(helpers)) for way in helpers),
-    ], is_whole
+        *(Part(way, _HELPERS / len(helpers), trials=draws) for way, draws in helpers),
+    ], aim
 
 
 def _family(
     flips: Flips, edges: Edges, searches: bool, random: np.random.Generator, resources: Resources
 ) -> tuple[Planted | None, bool]:
     """With whether it has all logicals that matter."""
-    odds, graph = edges.odds(flips), None
+    odds, graph, paths = edges.odds(flips), None, None
     if not any(mask for _, mask in edges.symptoms):
         return None, True
     if decided(settings.family, "paths") == "paths":
-        graph = paths_of(edges, odds)
-    if not graph and decided(settings.family, "trellis") != "found":
-        graph = trellis_of(edges, _MOST_STATES)
-    is_whole, early = bool(graph), resources.first(_SEARCH_SHARE)
+        graph = paths = paths_of(edges, odds)
+    # The likeliest logicals may wind through very uneven edges, where paths cannot follow.
+    if not graph or odds.max() > _EVEN * odds.min():
+        graph = None if settings.family == "found" else trellis_of(edges, _MOST_STATES)
+    is_whole, early = bool(graph or paths), resources.first(_SEARCH_SHARE)
     if searches and not graph:
         with contextlib.suppress(OutOfTime), early.enforced():
             graph = found_logicals(edges, odds, random, early)
+        if paths and graph:
+            graph = LogicalGraph.of(paths.arcs, graph.arcs)
+    graph = graph or paths
     return _planted(flips, edges, graph) if graph else None, is_whole
+
+
+def _is_even(way: Planted) -> bool:
+    return bool(way.odds.max() <= _EVEN * way.odds.min())
 
 
 def _planted(flips: Flips, edges: Edges, graph: LogicalGraph) -> Planted | None:

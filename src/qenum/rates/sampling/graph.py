@@ -63,6 +63,10 @@ class LogicalGraph:
     def _targets(self) -> np.ndarray:
         return np.repeat(np.arange(len(self.starts) - 1), np.diff(self.starts))
 
+    @property
+    def arcs(self) -> Arcs:
+        return Arcs(self.sources.astype(np.int64), self._targets, self.labels.astype(np.int64) - 1)
+
     def _tables(self, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         lanes = np.repeat(np.append(1.0, weights)[:, None], LANES, axis=1)
         sums = np.empty((len(self.starts) - 1, LANES))
@@ -89,8 +93,7 @@ class LogicalGraph:
         """With only so many arcs, those that the paths through them make the heaviest."""
         if len(self) <= most:
             return self
-        last, edges = len(self.starts) - 2, self.labels.astype(np.int64) - 1
-        sources, targets = self.sources.astype(np.int64), self._targets
+        last, (sources, targets, edges) = len(self.starts) - 2, self.arcs
         backwards = LogicalGraph.of(Arcs(last - targets, last - sources, edges))
         flows = self._sums(weights)[sources] * backwards._sums(weights)[last - targets]
         kept = np.argpartition(-flows * np.append(weights, 1)[edges], most)[:most]

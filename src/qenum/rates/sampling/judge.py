@@ -47,6 +47,11 @@ class Judge:
     def discards(self) -> bool:
         return self._mask is not None or self.predictor.discards
 
+    @property
+    def seeks_lightest(self) -> bool:
+        """Under a mask, the faults that are kept need not be half of a logical."""
+        return self.predictor.seeks_lightest and not self.discards
+
     def verdicts(
         self, flips: Flips, shots: Sets, resources: Resources, decoding: bool = True
     ) -> np.ndarray:

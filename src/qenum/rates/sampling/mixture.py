@@ -57,11 +57,13 @@ class Part:
     Attributes:
         floor: The least share of the cost that it gets, whatever has been seen.
         is_tuned: Whether its factors may change.
+        trials: The draws that it gets before all others.
     """
 
     way: Way
     floor: float
     is_tuned: bool = False
+    trials: int = 0
 
     @cached_property
     def forced_flips(self) -> float:

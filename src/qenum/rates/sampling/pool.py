@@ -20,7 +20,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from qenum.rates.sampling.judge import DISCARDED, WRONG
-from qenum.runtime.checkpoint import digest
+from qenum.runtime.checkpoint import Checkpoint, digest
 from qenum.runtime.errors import CodeError
 from qenum.runtime.tasks import Resources
 
@@ -29,9 +29,8 @@ from qenum.runtime.tasks import Resources
 _CALL_SECONDS, _OVERHEADS = 0.1, 8
 # Processes are started once decoding has taken this long.
 _LOCAL_SECONDS = 1.5
-# Of the saved shots, so many wrong ones and so many right ones are decoded again, in all and in
-# each batch.
-_CONFIRMED, _CONFIRMED_AT_ONCE = 128, 16
+# A checkpoint has so many records of so many wrong and right shots, which are decoded again.
+_EXAMPLE_RECORDS, _EXAMPLES = 12, 12
 _ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL", "RAYON")}
 
 Predict = Callable[[np.ndarray], np.ndarray]
@@ -49,6 +48,12 @@ class Recipe(Protocol):
 
     @property
     def joins_bases(self) -> bool: ...
+
+    @property
+    def is_named(self) -> bool: ...
+
+    @property
+    def num_observables(self) -> int: ...
 
     def compiled(self) -> Predict:
         """From packed events to packed observables, and one more byte if it may discard shots."""
@@ -84,7 +89,9 @@ class DecoderPool(contextlib.AbstractContextManager):
         self.seeks_lightest, self.joins_bases = recipe.matches, recipe.joins_bases
         self.discards = self.stays_here = False
         self._spent, self._shots, self._quickest, self._size = 0.0, 0, math.inf, 1
-        self._unconfirmed, self._is_random = [_CONFIRMED, _CONFIRMED], False
+        self._examples = _EXAMPLE_RECORDS
+        if self._checkpoint and not recipe.is_named:
+            self._examples = self._confirm(self._checkpoint)
 
     def __exit__(self, *_: object) -> None:
         if self._processes:
@@ -100,17 +107,19 @@ class DecoderPool(contextlib.AbstractContextManager):
         return 1e-9 * int(saved[0])
 
     def verdicts(self, events: np.ndarray, flipped: np.ndarray, resources: Resources) -> np.ndarray:
-        saved, name = self._checkpoint, self._checkpoint and digest((events, flipped))
+        # What a name stands for cannot change, so none of its answers need be had afresh.
+        saved = self._checkpoint if self._recipe.is_named else resources.checkpoint
+        name = saved and digest((events, flipped))
         found, done = np.zeros(len(events), np.uint8), 0
         while saved and (record := saved.get(f"{name}/{done}")) is not None:
             found[done : done + len(record) - 1], done = record[1:], done + len(record) - 1
             self.discards |= bool(record[0])
-        self._confirm(events, flipped, found[:done])
         with contextlib.closing(self._predictions(events[done:], resources)) as slices:
             for predictions in slices:
                 own = slice(done, done + len(predictions))
                 found[own] = self._judged(predictions, flipped[own])
                 if saved:
+                    self._keep_examples(events[own], flipped[own], found[own])
                     saved.put(f"{name}/{done}", np.append(self.discards, found[own]))
                 done = own.stop
         return found[:done]
@@ -120,24 +129,32 @@ class DecoderPool(contextlib.AbstractContextManager):
         self.discards |= bool(discards.size)
         return np.where(discards.any(axis=1), DISCARDED, WRONG * (answers != flipped).any(axis=1))
 
-    def _confirm(self, events: np.ndarray, flipped: np.ndarray, saved: np.ndarray) -> None:
-        """A name does not tell two settings of a decoder apart, but its answers do."""
-        chosen = []
-        for is_wrong in False, True:
-            count = min(self._unconfirmed[is_wrong], _CONFIRMED_AT_ONCE)
-            chosen.append(np.flatnonzero((saved == WRONG) == is_wrong)[:count])
-            self._unconfirmed[is_wrong] -= len(chosen[-1])
-        if self._is_random or not len(rows := np.concatenate(chosen)):
-            return
-        tries = (self._judged(self._predict(events[rows]), flipped[rows]) for _ in range(8))
-        if ((first := next(tries)) != saved[rows]).any():
-            self._is_random = any((each != first).any() for each in tries)
-            if not self._is_random and self._checkpoint:
+    def _keep_examples(self, events: np.ndarray, flipped: np.ndarray, found: np.ndarray) -> None:
+        """Shots beside failures are the hard ones, on which two settings of a decoder differ."""
+        wrong, right = (
+            np.flatnonzero((found == WRONG) == kind)[:_EXAMPLES] for kind in (True, False)
+        )
+        if self._checkpoint and self._examples < _EXAMPLE_RECORDS and len(wrong):
+            rows = np.column_stack([found, flipped, events])[np.append(wrong, right)]
+            self._checkpoint.put(f"examples/{self._examples}", rows)
+            self._examples += 1
+
+    def _confirm(self, saved: Checkpoint) -> int:
+        """A class's name does not tell two decoders apart, but their answers do."""
+        keys = (f"examples/{index}" for index in range(_EXAMPLE_RECORDS))
+        records = [record for record in map(saved.get, keys) if record is not None]
+        if records:
+            rows, size = np.vstack(records).astype(np.uint8), -(-self._recipe.num_observables // 8)
+            before, flipped, events = rows[:, 0], rows[:, 1 : 1 + size], rows[:, 1 + size :]
+            tries = (self._judged(self._predict(events), flipped) for _ in range(4))
+            # A decoder that answers at random differs from itself too.
+            if ((first := next(tries)) != before).any() and all((x == first).all() for x in tries):
                 raise CodeError(
-                    f"{self._checkpoint.path} holds other answers than the decoder "
-                    f"{self._recipe.name} now gives, so it belongs to another decoder or another "
-                    "setting. It was left as it is; give another path."
+                    f"{saved.path} holds other answers than the decoder {self._recipe.name} now "
+                    "gives, so it belongs to another decoder or another setting. It was left as it "
+                    "is; give another path."
                 )
+        return len(records)
 
     def _predictions(self, events: np.ndarray, resources: Resources) -> Generator[np.ndarray]:
         """Slice by slice, in order, until the deadline."""

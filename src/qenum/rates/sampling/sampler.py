@@ -7,6 +7,7 @@ Stages have sizes and seeds that only earlier verdicts decide, so a run repeats,
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -61,6 +62,11 @@ class Sampler:
 
     def pilot(self, until: Resources) -> None:
         """Raises `OutOfTime` at the deadline of `until`, as `run` does."""
+        mixture = self.mixture
+        if (trials := np.array([part.trials for part in mixture.parts])).any():
+            self.mixture = replace(mixture, efforts=trials + mixture.efforts * _FIRST_DRAWS)
+            self.stage(int(self.mixture.efforts.sum()), until)
+            self.mixture = mixture
         count = _FIRST_DRAWS * math.ceil(len(self.mixture.parts) / 4)
         for stage in range(1, 64):
             is_tuned = self.stage(count, until).effective >= _PILOT_FAILURES

@@ -35,9 +35,13 @@ _MOST_PEELS, _LOGICALS = 10, 256
 _THETAS = np.linspace(0, 1, 65)[:, None]
 # The log-odds with which a heavy fault goes to its side. The other cuts must still be drawn.
 _HEAVY_ODDS = 2.0
+# A long logical is seldom cut evenly even then, and may be one of many that a way draws.
+_TILTED_DRAWS = 2000
 
 
-def helpers_of(own: Planted, random: np.random.Generator) -> Iterator[Planted]:
+def helpers_of(own: Planted, random: np.random.Generator) -> Iterator[tuple[Planted, int]]:
+    """Each with the draws that it needs to show whether it matters."""
+    own = replace(own, on=1.0)
     odds, (owners, edges) = own.odds, own.drawer.draw(8 * _LOGICALS, random)
     margins = np.bincount(owners, np.log(odds[edges]) * random.choice([-0.5, 0.5], len(edges)))
     # How much the bound overstates the loss, beyond what the length of a logical explains.
@@ -47,26 +51,33 @@ def helpers_of(own: Planted, random: np.random.Generator) -> Iterator[Planted]:
         return
     for strong in np.maximum(odds, _STRONG_FAULTS / len(odds)), odds * _STRONG_FAULTS / odds.sum():
         if (strong > 2 * odds).any():
-            yield _times(own, np.sqrt(strong / odds))
+            yield _times(own, np.sqrt(strong / odds)), 0
     step, last = max(math.log(_VISIBLE), 2 * depth / _MOST_PEELS), own
     tilted = np.zeros(len(odds), bool)
     for peels in range(_MOST_PEELS + 1):
         check_time()
         logicals = Sets.of_pairs(_LOGICALS, *last.drawer.draw(_LOGICALS, random))
+        uses = np.bincount(logicals.items, minlength=len(odds)) / _LOGICALS
         if (tilts := _log_tilts(-np.log(odds), logicals))[~tilted].any():
-            tilted |= tilts != 0
+            # A logical that this way seldom draws gets another tilt once it is laid bare.
+            tilted |= (tilts != 0) & (uses > 1 / 4)
             for side in np.exp(tilts), np.exp(-tilts):
-                yield replace(last, on=last.on * side, off=last.off / side)
+                yield replace(last, on=last.on * side, off=last.off / side), _TILTED_DRAWS
         is_light = peels and math.log(last.total / own.total) <= math.log(_VISIBLE) - depth
         if is_light or peels == _MOST_PEELS:
             return
         # A logical spreads its loss over its edges, so one that is seldom drawn keeps its weight.
-        uses = np.bincount(logicals.items, minlength=len(odds)) / _LOGICALS
         shares = np.bincount(logicals.items, 1 / logicals.sizes[logicals.owners], len(odds))
         last = _times(last, np.exp(-step * shares / (shares * uses).sum()))
         if not last.total:
             return
-        yield last
+        yield last, 0
+
+
+def levelled(own: Planted) -> Planted:
+    """As if no edge were rarer than usual, for a decoder that does not weigh them as they are."""
+    usual = own.odds @ own.odds / own.odds.sum()
+    return _times(own, np.sqrt(np.maximum(min(usual, 1 / len(own.odds)) / own.odds, 1)))
 
 
 def _times(way: Planted, factors: np.ndarray) -> Planted:
