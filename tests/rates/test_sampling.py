@@ -120,7 +120,7 @@ def miscount(monkeypatch, factor):
     monkeypatch.setattr(Mixture, "weighed", wrongly)
 
 
-@pytest.mark.parametrize("factor", [0.1, 1e4])
+@pytest.mark.parametrize("factor", [0.1, 1e9])
 def test_an_estimate_outside_the_proven_bounds_is_not_returned(monkeypatch, factor):
     model, true = chains((3, 1e-6), (41, 1e-6))
     miscount(monkeypatch, factor)

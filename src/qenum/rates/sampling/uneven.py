@@ -35,8 +35,8 @@ _MOST_PEELS, _LOGICALS = 10, 256
 _THETAS = np.linspace(0, 1, 65)[:, None]
 # The log-odds with which a heavy fault goes to its side. The other cuts must still be drawn.
 _HEAVY_ODDS = 2.0
-# A long logical is seldom cut evenly even then, and may be one of many that a way draws.
-_TILTED_DRAWS = 2000
+# The draws for a tilted way, and for a peeled one that would meet the rate's failures in so many.
+_TRIALS = 2000
 
 
 def helpers_of(own: Planted, random: np.random.Generator) -> Iterator[tuple[Planted, int]]:
@@ -53,7 +53,8 @@ def helpers_of(own: Planted, random: np.random.Generator) -> Iterator[tuple[Plan
         if (strong > 2 * odds).any():
             yield _times(own, np.sqrt(strong / odds)), 0
     step, last = max(math.log(_VISIBLE), 2 * depth / _MOST_PEELS), own
-    tilted = np.zeros(len(odds), bool)
+    # About the logarithm of the last way's total over the rate.
+    tilted, excess = np.zeros(len(odds), bool), math.inf
     for peels in range(_MOST_PEELS + 1):
         check_time()
         logicals = Sets.of_pairs(_LOGICALS, *last.drawer.draw(_LOGICALS, random))
@@ -62,16 +63,16 @@ def helpers_of(own: Planted, random: np.random.Generator) -> Iterator[tuple[Plan
             # A logical that this way seldom draws gets another tilt once it is laid bare.
             tilted |= (tilts != 0) & (uses > 1 / 4)
             for side in np.exp(tilts), np.exp(-tilts):
-                yield replace(last, on=last.on * side, off=last.off / side), _TILTED_DRAWS
-        is_light = peels and math.log(last.total / own.total) <= math.log(_VISIBLE) - depth
-        if is_light or peels == _MOST_PEELS:
+                yield replace(last, on=last.on * side, off=last.off / side), _TRIALS
+        if excess <= math.log(_VISIBLE) or peels == _MOST_PEELS:
             return
         # A logical spreads its loss over its edges, so one that is seldom drawn keeps its weight.
         shares = np.bincount(logicals.items, 1 / logicals.sizes[logicals.owners], len(odds))
         last = _times(last, np.exp(-step * shares / (shares * uses).sum()))
         if not last.total:
             return
-        yield last, 0
+        excess = math.log(last.total / own.total) + depth
+        yield last, _TRIALS * (excess <= math.log(_TRIALS))
 
 
 def levelled(own: Planted) -> Planted:
