@@ -157,11 +157,11 @@ def speed(words, seconds, tools):
 
 
 def _covered(case):
-    """Against stim's sampler, run until its error is a third of that of an estimate."""
+    """Against stim's sampler, run until its error is at most a third of that of an estimate."""
     build, name, runs, precision = CASES[case]
     circuit, failures, shots = build(), 0, 0
     decoder, sampler = _Same(name, circuit), circuit.compile_detector_sampler(seed=1)
-    while failures < (6 / precision) ** 2:
+    while failures < max((6 / precision) ** 2, 900):
         events, flips = sampler.sample(20_000, separate_observables=True, bit_packed=True)
         failures, shots = (
             failures + (decoder.packed(events) != flips).any(axis=1).sum(),

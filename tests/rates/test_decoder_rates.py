@@ -16,6 +16,7 @@ from noisy_models import generated, one_basis, random_model
 import qenum
 from qenum.rates.sampling.estimator import Estimator
 from qenum.rates.sampling.mixture import Mixture
+from qenum.rates.sampling.tally import Tally
 
 
 def repetition(p, d=5, rounds=2):
@@ -286,6 +287,15 @@ def test_wrong_weights_fail_the_check_at_a_higher_noise(monkeypatch):
     rate = qenum.error_rate(circuit, decoder="pymatching")
     assert rate.kind == "bounded" and rate.lower <= matched_rate(circuit) <= rate.upper
     assert not rate.checks["higher noise"] and "FAILED higher noise" in str(rate)
+
+
+def test_an_interval_allows_for_a_heavy_tail():
+    """Most samples of such terms lack the largest, and so look both low and precise."""
+    random, covered = np.random.default_rng(0), 0
+    for _ in range(200):
+        lower, upper = Tally(10**6, random.random(2000) ** -0.75).interval()
+        covered += lower <= 4 * 2000 / 10**6 <= upper
+    assert covered >= 180
 
 
 def test_too_little_time_gives_bounds():

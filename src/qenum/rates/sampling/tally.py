@@ -7,6 +7,8 @@ import numpy as np
 
 CONFIDENCE = 0.95
 _OUTLIERS = 8
+# The terms that show the tail. From an index of 1 up, it would seem to add without end.
+_TAIL, _HEAVIEST_TAIL = 40, 0.88
 
 
 @dataclass
@@ -41,21 +43,33 @@ class Tally:
         terms = np.sort(self.terms)[:-_OUTLIERS]
         return float(terms[np.searchsorted(terms.cumsum(), terms.sum() / 2)]) if len(terms) else 0.0
 
+    @property
+    def _unseen(self) -> float:
+        """What the terms beyond the largest may add: as much as that, or more if the tail is heavy.
+
+        If the i-th largest term falls as i^-k, they add k / (1 - k) times the largest. Hill's
+        estimate of k is the mean logarithm of the largest terms over the next.
+        """
+        top = np.sort(self.terms[self.terms > 0])[-_TAIL - 1 :]
+        index = float(np.log(top[1:] / top[0]).sum()) / _TAIL
+        index = min(max(index, 1 / 2), _HEAVIEST_TAIL)
+        return float(top[-1]) * index / (1 - index)
+
     def interval(self, confidence: float = CONFIDENCE) -> tuple[float, float]:
-        """Fay and Feuer's gamma interval, which allows for one more term like the largest."""
+        """Fay and Feuer's gamma interval, which allows for what has not been drawn yet."""
         from scipy.special import gammaincinv
 
         if not self.mean:
             return 0.0, 1.0
         # In units of the mean.
         variance = max(1 / self.effective - 1 / self.draws, 1e-30)
-        largest = float(self.terms.max() / self.terms.sum())
+        unseen = self._unseen / float(self.terms.sum())
 
         def quantile(level: float, extra: float) -> float:
             scale = (variance + extra**2) / (1 + extra)
             return self.mean * float(gammaincinv((1 + extra) / scale, level) * scale)
 
-        lower, upper = quantile((1 - confidence) / 2, 0), quantile((1 + confidence) / 2, largest)
+        lower, upper = quantile((1 - confidence) / 2, 0), quantile((1 + confidence) / 2, unseen)
         return min(lower, self.mean, 1.0), min(upper, 1.0)
 
     def shortfall(self, precision: float) -> float:
