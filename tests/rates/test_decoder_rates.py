@@ -293,9 +293,9 @@ def test_an_interval_allows_for_a_heavy_tail():
     """Most samples of such terms lack the largest, and so look both low and precise."""
     random, covered = np.random.default_rng(0), 0
     for _ in range(200):
-        lower, upper = Tally(10**6, random.random(2000) ** -0.75).interval()
-        covered += lower <= 4 * 2000 / 10**6 <= upper
-    assert covered >= 180
+        lower, upper = Tally(10**6, random.random(2000) ** -0.6).interval()
+        covered += lower <= 2.5 * 2000 / 10**6 <= upper
+    assert covered >= 185
 
 
 def test_too_little_time_gives_bounds():

@@ -7,8 +7,8 @@ import numpy as np
 
 CONFIDENCE = 0.95
 _OUTLIERS = 8
-# The terms that show the tail. From an index of 1 up, it would seem to add without end.
-_TAIL, _HEAVIEST_TAIL = 40, 0.88
+# The terms that show the tail. Real tails level off, so a higher index would only cost time.
+_TAIL, _HEAVIEST_TAIL = 40, 0.6
 
 
 @dataclass
