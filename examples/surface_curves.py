@@ -44,7 +44,7 @@ def main(image: str, distances: range = range(3, 17, 2), shots: int = 100_000) -
         num_workers=2, tasks=tasks, decoders=["pymatching"], max_shots=shots, max_errors=200
     ):
         d, p = stats.json_metadata
-        if stats.errors >= 5:
+        if stats.errors >= 30:
             ax.plot(p, stats.errors / stats.shots, "x", ms=9, color=colours[d])
     ax.figure.savefig(image, dpi=110)
 

@@ -290,12 +290,12 @@ def test_wrong_weights_fail_the_check_at_a_higher_noise(monkeypatch):
 
 
 def test_an_interval_allows_for_a_heavy_tail():
-    """Most samples of such terms lack the largest, and so look both low and precise."""
+    """Most samples of such terms lack the largest, and look low and precise. 156 would cover."""
     random, covered = np.random.default_rng(0), 0
     for _ in range(200):
-        lower, upper = Tally(10**6, random.random(2000) ** -0.6).interval()
-        covered += lower <= 2.5 * 2000 / 10**6 <= upper
-    assert covered >= 185
+        lower, upper = Tally(10**6, random.random(2000) ** -0.75).interval()
+        covered += lower <= 4 * 2000 / 10**6 <= upper
+    assert covered >= 163
 
 
 def test_too_little_time_gives_bounds():

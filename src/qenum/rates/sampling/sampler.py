@@ -21,6 +21,8 @@ from qenum.runtime.tasks import Resources
 _FIRST_DRAWS, _GROWTH = 256, 2
 # The pilot has at least so many stages, and ends with one that has so many effective failures.
 _PILOT_STAGES, _PILOT_FAILURES = 3, 12
+# With a decoder that may be slow, one stage is enough if it has so many. So is the next.
+_PLENTY = 60
 # With no term above 0 in so many draws, the search is given up.
 _VAIN_DRAWS = 2**19
 _LIGHTEST_KEPT = 8
@@ -69,9 +71,11 @@ class Sampler:
             self.mixture = mixture
         count = _FIRST_DRAWS * math.ceil(len(self.mixture.parts) / 4)
         for stage in range(1, 64):
-            is_tuned = self.stage(count, until).effective >= _PILOT_FAILURES
+            effective = self.stage(count, until).effective
             self._tune()
-            if self.is_in_vain or (is_tuned and stage >= _PILOT_STAGES):
+            is_tuned = effective >= _PILOT_FAILURES
+            is_plenty = effective >= _PLENTY and not self._judge.predictor.seeks_lightest
+            if self.is_in_vain or is_plenty or (is_tuned and stage >= _PILOT_STAGES):
                 break
             count *= 1 if is_tuned else _GROWTH
         self.restart(self.mixture)
@@ -82,6 +86,8 @@ class Sampler:
             if self.rough.draws >= _GROWTH * self._tuned_at:
                 self._tune()
             wanted = (1.05 * factor - 1) * self.tally.draws if self.tally.mean else math.inf
+            if not self.tally.draws and not self._judge.predictor.seeks_lightest:
+                wanted = self.rough.draws * 1.5 * _PLENTY / max(self.rough.effective, 1)
             most = max((_GROWTH - 1) * self.rough.draws, _FIRST_DRAWS)
             self.stage(int(np.clip(wanted, min(self.tally.draws / 10, most) + 1, most)), until)
 
