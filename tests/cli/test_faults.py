@@ -94,7 +94,7 @@ _FOR_FAULTS = "help version claimed_distance time_limit faults json threads memo
 _FOR_FAULTS += " certificate verify count seed hint checkpoint"
 # These belong to other jobs.
 _FOR_FAULTS += " error_rate postselect noise precision fault_enumerators decode shot_format"
-_FOR_FAULTS += " appended_observables observables priors"
+_FOR_FAULTS += " decoder appended_observables observables priors"
 
 
 @pytest.mark.parametrize("name", sorted(FLAGS.keys() - _FOR_FAULTS.split()))

@@ -33,7 +33,9 @@ def test_the_json_keeps_its_keys(run, flag, stored):
     printed, kept = json.loads(run("chain.dem", flag, "--json")[1]), (STORED / stored).read_text()
     for key, value in json.loads(kept).items():
         is_float = isinstance(value, float) or key in ("budget", "discard_bounds", "leading")
-        assert key == "qenum" or printed[key] == (pytest.approx(value) if is_float else value)
+        assert key in ("qenum", "version") or printed[key] == (
+            pytest.approx(value) if is_float else value
+        )
 
 
 @pytest.mark.parametrize(
@@ -101,7 +103,7 @@ def test_a_code_is_decoded_to_paulis(run):
     ("arguments", "words"),
     [
         ("five --error-rate", "give --noise"),
-        ("five --noise 0.1", "needs --decode or --error-rate or --postselect"),
+        ("five --noise 0.1", "needs --decode or --decoder or --error-rate or --postselect"),
         ("five --error-rate --noise 2", "no probability"),
         ("five --error-rate --noise 0.1,0.1", "2 numbers"),
         ("five --error-rate --noise five", "Line 1"),

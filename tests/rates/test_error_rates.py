@@ -13,7 +13,7 @@ from noisy_models import generated, joint, random_model, sites_of, sites_of_code
 from oracles import corpus_path
 
 import qenum
-from qenum.api import error_rates
+from qenum.api import optimal_rates
 from qenum.runtime.errors import TooCostlyError
 
 TINY = Fraction(1, 10**14)
@@ -44,7 +44,7 @@ def too_wide(monkeypatch):
     def refuse(*_):
         raise TooCostlyError("It is too wide.")
 
-    monkeypatch.setattr(error_rates, "narrowest", refuse)
+    monkeypatch.setattr(optimal_rates, "narrowest", refuse)
 
 
 @both_ways
@@ -171,7 +171,7 @@ def test_intervals_cover_the_exact_rate(noise, monkeypatch, force):
     code = qenum.as_code(disguise(rotated_surface(3), np.random.default_rng(0)))
     exact = qenum.error_rate(code, noise).value
     force(sums_syndromes=False)
-    monkeypatch.setattr(error_rates, "_leading", lambda *_: (None, []))
+    monkeypatch.setattr(optimal_rates, "_leading", lambda *_: (None, []))
     rates = [qenum.error_rate(code, noise, seed=seed) for seed in range(100)]
     assert all(rate.kind == "sampled" and rate.upper < 1.11 * rate.value for rate in rates)
     assert sum(rate.lower <= exact <= rate.upper for rate in rates) >= 89

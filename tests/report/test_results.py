@@ -41,9 +41,10 @@ def test_a_stored_result_opens_whole(path):
     stored, result = json.loads(path.read_bytes()), qenum.from_json(path.read_bytes())
     again = json.loads(result.to_json())
     changed = {key for key in stored if again[key] != stored[key]}
-    # Version 1 of an error rate is written as version 2, without a bound for an unknown value.
-    upgraded = {"version", "value", "discard_rate"} if path.stem.startswith("error_rate_v1") else ()
-    assert changed <= set(upgraded)
+    # An error rate is written in the newest version, which has no bound for an unknown value.
+    upgraded = {"version"} if path.stem.startswith("error_rate") else set()
+    upgraded |= {"value", "discard_rate"} if path.stem.startswith("error_rate_v1") else set()
+    assert changed <= upgraded
     assert type(result).from_json(result.to_json()) == result == pickle.loads(pickle.dumps(result))
     assert set(str(result).split()) <= set(Page(result).words)
 
