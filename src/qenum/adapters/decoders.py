@@ -3,7 +3,7 @@
 import contextlib
 import importlib
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -13,6 +13,7 @@ import numpy as np
 
 from qenum.error_models.for_decoders import decoder_model, require_graphlike
 from qenum.error_models.model import ErrorModel
+from qenum.rates.sampling.pool import Predict
 from qenum.runtime.errors import CodeError
 
 # sinter's sampler of this name decodes nothing, and discards every shot with a detection event.
@@ -37,8 +38,6 @@ _PACKAGES = {
     "hypergraph_union_find": "mwpf",
     "mw_parity_factor": "mwpf",
 }
-
-_Predict = Callable[[np.ndarray], np.ndarray]
 
 
 def name_of(decoder: Any) -> str:
@@ -107,7 +106,7 @@ class Recipe:
     def is_named(self) -> bool:
         return isinstance(self.decoder, str)
 
-    def compiled(self) -> _Predict:
+    def compiled(self) -> Predict:
         with self._blamed("could not be set up"):
             return partial(self._checked, self._predictor())
 
@@ -127,7 +126,7 @@ class Recipe:
             cause = f"{type(error).__name__}: {error}".strip(": \n")
             raise CodeError(f"The decoder {self.name} {what} ({cause}).") from error
 
-    def _predictor(self) -> _Predict:
+    def _predictor(self) -> Predict:
         decoder = self.decoder
         if isinstance(decoder, str):
             if decoder in _LDPC:
@@ -146,7 +145,7 @@ class Recipe:
             bit_packed_detection_event_data=events
         )
 
-    def _checked(self, predict: _Predict, events: np.ndarray) -> np.ndarray:
+    def _checked(self, predict: Predict, events: np.ndarray) -> np.ndarray:
         with self._blamed("raised an error"):
             # A decoder may write on its input.
             found = _array(predict(events.copy()))
@@ -157,7 +156,7 @@ class Recipe:
                 raise _Misfit(f"returned {found.dtype}, but packed observables are uint8.")
             return found
 
-    def _unpacked(self, decode_batch: _Predict, events: np.ndarray) -> np.ndarray:
+    def _unpacked(self, decode_batch: Predict, events: np.ndarray) -> np.ndarray:
         shots = np.unpackbits(events, 1, self.num_detectors, "little")
         found, wanted = _array(decode_batch(shots.copy())), (len(shots), self.num_observables)
         if found.shape == wanted[:1] and wanted[1] == 1:
@@ -194,7 +193,7 @@ class Recipe:
             found = np.fromfile(answers, np.uint8)
         return found if len(found) % len(events) else found.reshape(len(events), -1)
 
-    def _of_ldpc(self) -> _Predict:
+    def _of_ldpc(self) -> Predict:
         """ldpc's own classes for sinter would be built anew for every batch."""
         import ldpc
 

@@ -62,7 +62,7 @@ def parts_for(
     bases, decoder = bases_of(flips, resources), judge.predictor
     found = [_family(flips, edges, True, random, resources) for edges in bases]
     families, informed = [way for way, _ in found if way], []
-    aim = Aim(all(is_whole for _, is_whole in found), all(map(_is_even, families)))
+    aim = Aim(all(is_whole for _, is_whole in found), all(_is_even(way.odds) for way in families))
     is_trusted = judge.seeks_lightest and aim.whole
     if decoder.joins_bases and any(edges.elsewhere.any() for edges in bases):
         informed = [_planted(flips, way.edges.informed(flips), way.graph) for way in families]
@@ -71,7 +71,9 @@ def parts_for(
             families += filter(None, [whole])
     helpers = [helper for way in families for helper in helpers_of(way, random)]
     if not decoder.is_optimal or judge.discards:
-        helpers += ((levelled(way), 0) for way in families if judge.discards or not _is_even(way))
+        helpers += (
+            (levelled(way), 0) for way in families if judge.discards or not _is_even(way.odds)
+        )
     helpers = [(way, draws) for way, draws in helpers if way.can_draw]
     guards = list(_guards(flips, [] if is_trusted else bases))
     share = _TRUSTING_GUARDS if is_trusted else _GUARDS
@@ -96,7 +98,7 @@ def _family(
     if decided(settings.family, "paths") == "paths":
         graph = paths = paths_of(edges, odds)
     # The likeliest logicals may wind through very uneven edges, where paths cannot follow.
-    if not graph or odds.max() > _EVEN * odds.min():
+    if not graph or not _is_even(odds):
         graph = None if settings.family == "found" else trellis_of(edges, _MOST_STATES)
     is_whole, early = bool(graph or paths), resources.first(_SEARCH_SHARE)
     if searches and not graph:
@@ -108,8 +110,8 @@ def _family(
     return _planted(flips, edges, graph) if graph else None, is_whole
 
 
-def _is_even(way: Planted) -> bool:
-    return bool(way.odds.max() <= _EVEN * way.odds.min())
+def _is_even(odds: np.ndarray) -> bool:
+    return bool(odds.max() <= _EVEN * odds.min())
 
 
 def _planted(flips: Flips, edges: Edges, graph: LogicalGraph) -> Planted | None:

@@ -54,7 +54,7 @@ class Sampler:
         self.restart(mixture)
 
     def restart(self, mixture: Mixture) -> None:
-        """With a mixture that has more parts at its end."""
+        """Begin a new tally. What the earlier stages saw still serves the tuning."""
         self.mixture, self.tally, self.heated = mixture, Tally(), 0
         self.uses = np.zeros(len(mixture.flips))
 

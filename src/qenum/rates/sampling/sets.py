@@ -50,9 +50,6 @@ class Sets(NamedTuple):
         """The set of each item."""
         return np.repeat(np.arange(self.number), self.sizes)
 
-    def at(self, index: int) -> np.ndarray:
-        return self.items[self.starts[index] : self.starts[index + 1]]
-
     def tuples(self) -> list[tuple[int, ...]]:
         items = self.items.tolist()
         return [tuple(items[start:end]) for start, end in pairwise(self.starts.tolist())]

@@ -18,10 +18,6 @@ class Tally:
     draws: int = 0
     terms: np.ndarray = field(default_factory=lambda: np.zeros(0))
 
-    @classmethod
-    def of_count(cls, hits: int, draws: int) -> "Tally":
-        return cls(draws, np.ones(hits))
-
     def add(self, other: "Tally") -> None:
         self.draws, self.terms = self.draws + other.draws, np.append(self.terms, other.terms)
 
