@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from qenum.api.hints import Executor, Path
+from qenum.distances.scheduler import EXACT, Goal
 from qenum.runtime import clock
 from qenum.runtime.checkpoint import Checkpoint
 from qenum.runtime.deadline import OutOfTime, until
-from qenum.runtime.errors import TooCostlyError
+from qenum.runtime.errors import TooCostlyError, whole_number
 from qenum.runtime.tasks import Resources, time_allowed
 
 DAY = 86_400.0
@@ -19,6 +20,14 @@ _LEAST_SECONDS = 0.05
 _RAISE_LIMIT = "Raise ‹time_limit›."
 
 _Result = TypeVar("_Result")
+
+
+def goal_of(at_least: int | None, count: bool | None = None) -> Goal:
+    """A count needs the distance itself, so then only a lighter witness ends the work early."""
+    if at_least is None:
+        return EXACT
+    least = whole_number(at_least, "at_least", 0)
+    return Goal(least) if count else Goal(least, least)
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,7 @@ from qenum.api.keywords import (
     ReadingOptions,
     takes_reading_options,
 )
-from qenum.api.options import Limits
+from qenum.api.options import Limits, goal_of
 from qenum.api.source_kinds import kind_of
 from qenum.api.stages import Weakest
 from qenum.codes.code import Code
@@ -46,6 +46,7 @@ from qenum.runtime.tasks import Resources
 def distance(
     source: "Source | Dense",
     *,
+    at_least: int | None = None,
     time_limit: float | None = 60,
     seed: int = 0,
     threads: int | None = None,
@@ -64,6 +65,7 @@ def distance(
 
     Args:
         source: Any source of `as_code`, a network with dense legos, or a dense code.
+        at_least: Stop as soon as the bounds decide `result >= at_least`, and count nothing.
         time_limit: Seconds, after which the bounds so far are returned; None for no limit.
             Reading the source counts, and compiling does not.
         seed: For the random searches for a witness. It cannot change an exact result.
@@ -90,9 +92,11 @@ def distance(
         >>> result = distance(["XZZXI", "IXZZX", "XIXZZ", "ZXIXZ"])
         >>> result.value, result.count, result.witness.weight
         (3, 30, 3)
+        >>> distance(["XZZXI", "IXZZX", "XIXZZ", "ZXIXZ"], at_least=4) >= 4
+        False
     """
     limits = Limits.of(time_limit, threads, memory_limit, progress, executor, checkpoint)
-    reading = Reading(**options)
+    reading, goal = Reading(**options), goal_of(at_least)
     source_kind = kind_of(source, reading)
     file = CertificateFile.checked(certificate, limits, source)
     if source_kind.is_dense:
@@ -104,8 +108,8 @@ def distance(
     )
     seed = whole_number(seed, "seed")
     resources = resources.until((file.searching if file else limits).deadline)
-    weakest = Weakest.of(search, seed, resources)
-    found = weakest.search.run(seed, resources)
+    weakest = Weakest.of(search, seed, resources, goal)
+    found = weakest.search.run(seed, resources, goal=goal)
     if file:
         file.save_code(weakest.search, found, bool(weakest.others))
     return weakest.over_all_stages(found)
@@ -120,6 +124,7 @@ def first_bounds(code: Code, limits: Limits, hint: Any = None) -> tuple[CodeSear
 def fault_distance(
     circuit_or_dem: "WithDetectors | File",
     *,
+    at_least: int | None = None,
     time_limit: float | None = 60,
     seed: int = 0,
     threads: int | None = None,
@@ -141,6 +146,8 @@ def fault_distance(
     Args:
         circuit_or_dem: A `stim.Circuit`, a `stim.DetectorErrorModel`, a path or open file that
             holds either, or an `ErrorModel`.
+        at_least: Stop as soon as the bounds decide `result >= at_least`, and count nothing. With
+            `count=True`, a distance that passes is still proved and counted.
         time_limit: Seconds, after which the bounds so far are returned; None for no limit.
         seed: For the random searches for a witness. It cannot change an exact result.
         threads: The number of threads; all cores by default.
@@ -175,6 +182,7 @@ def fault_distance(
     limits = Limits.of(time_limit, threads, memory_limit, progress, executor, checkpoint)
     seed = whole_number(seed, "seed")
     check_switch(count, "count")
+    goal = goal_of(at_least, count)
     file = CertificateFile.checked(certificate, limits, circuit_or_dem)
     faults, search, resources = limits.within(lambda: _fault_search(circuit_or_dem, limits))
     with _naming_file(circuit_or_dem):
@@ -184,7 +192,7 @@ def fault_distance(
         if given:
             search.start_from(given.witness)
         deadline = (file.searching if file else limits).deadline
-        found = search.run(seed, resources.until(deadline), count)
+        found = search.run(seed, resources.until(deadline), count, goal)
     found = given.improved(found) if given else found
     if file and every:
         file.save_faults(every, search.proof, found, seed)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from qenum.codes.code import Code
 from qenum.distances.code_distance import CodeSearch
 from qenum.distances.result import Distance
+from qenum.distances.scheduler import EXACT, Goal
 from qenum.runtime import clock
 from qenum.runtime.tasks import Resources
 
@@ -24,16 +25,22 @@ class Weakest:
     others: tuple[Distance, ...] = ()
 
     @classmethod
-    def of(cls, first: CodeSearch, seed: int, resources: Resources) -> "Weakest":
+    def of(
+        cls, first: CodeSearch, seed: int, resources: Resources, goal: Goal = EXACT
+    ) -> "Weakest":
         if len(stages := stages_of(first.code)) == 1:
             return cls(first)
         searches, found = [first, *map(CodeSearch, stages[1:])], list[Distance]()
         end = clock.now() + _COMPARING_SHARE * resources.seconds_left
         for search in searches:
             share = (end - clock.now()) / (len(searches) - len(found))
-            found.append(search.run(seed, resources.until(clock.now() + share), counting=False))
-        place = min(range(len(found)), key=lambda index: found[index].upper)
-        again = CodeSearch(stages[place]) if found[place].exact else searches[place]
+            if any(each.upper < goal.least for each in found):
+                share = min(share, goal.grace)
+            own = resources.until(clock.now() + share)
+            found.append(search.run(seed, own, counting=False, goal=goal))
+        ranks = [(each.lower >= goal.enough, each.upper) for each in found]
+        place = ranks.index(min(ranks))
+        again = CodeSearch(stages[place]) if found[place].exact and goal.counts else searches[place]
         return cls(again, (*found[:place], *found[place + 1 :]))
 
     def over_all_stages(self, own: Distance) -> Distance:

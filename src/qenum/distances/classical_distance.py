@@ -20,6 +20,7 @@ from qenum.codes.sparse import SparseRows
 from qenum.distances.bounds import Bounds, Problem
 from qenum.distances.code_distance import CodeSearch
 from qenum.distances.result import Distance
+from qenum.distances.scheduler import Goal
 from qenum.distances.solver import ENDLESS, Patience
 from qenum.enumeration.classical import MAX_WHOLE_SITES
 from qenum.enumeration.listing import Listing
@@ -82,24 +83,34 @@ class ClassicalSearch(CodeSearch):
         self.bounds.proof = 1, "a codeword of weight 1"
         self.code, self.whole, self.halves = code, None, (self.bounds, None)
 
-    def _work(self, seed: int, resources: Resources, patience: Patience, counting: bool) -> None:
+    def _work(
+        self, seed: int, resources: Resources, patience: Patience, counting: bool, goal: Goal
+    ) -> None:
         # A search that is a check on the enumerators must not lean on them.
-        if patience is ENDLESS and counting:
-            self._bound_from_dual(resources)
-        super()._work(seed, resources, patience, counting)
+        if patience is ENDLESS and counting and (dual := self._dual(resources)):
+            if not goal.counts:
+                # The search gets as long as the listing would take, and may well spare it.
+                super()._work(seed, resources, Patience(effort=dual.seconds), counting, goal)
+                if self.decides(goal):
+                    return
+            self._bound_from_dual(dual, resources)
+        super()._work(seed, resources, patience, counting, goal)
 
-    def _bound_from_dual(self, resources: Resources) -> None:
+    def _dual(self, resources: Resources) -> Listing | None:
         """A code of high rate has a small dual, whose weights give d and leave only the witness."""
         code = self.code
         if 2 * code.k <= code.n or code.n > MAX_WHOLE_SITES or code.q > _MAX_DUAL_Q:
-            return
-        weighting = hamming_weighting(code.q, code.n)
-        listing = Listing(CosetSum(code.stabilizer, weighting.legs))
-        if listing.seconds > min(_DUAL_SECONDS, resources.seconds_left / 2):
-            return
+            return None
+        listing = Listing(CosetSum(code.stabilizer, hamming_weighting(code.q, code.n).legs))
+        return (
+            listing if listing.seconds <= min(_DUAL_SECONDS, resources.seconds_left / 2) else None
+        )
+
+    def _bound_from_dual(self, listing: Listing, resources: Resources) -> None:
+        code = self.code
         dual = run_routes([listing], resources, "distance: the dual code")[0][()]
         resources.check_time()
-        words = WeightDistribution(dual, weighting).macwilliams()
+        words = WeightDistribution(dual, hamming_weighting(code.q, code.n)).macwilliams()
         if not check_integers([words.terms]) or not check_low_weights(code.stabilizer, words.terms):
             raise Contradiction("The weights of the dual code are those of no code.")
         (weight,), count = words.items()[1]

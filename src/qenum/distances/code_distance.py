@@ -29,6 +29,7 @@ from qenum.codes.sparse import SparseRows
 from qenum.distances.bounds import Bounds, Problem
 from qenum.distances.exact import listing
 from qenum.distances.result import Distance
+from qenum.distances.scheduler import EXACT, Goal
 from qenum.distances.solver import ENDLESS, Patience, solve, with_light_checks
 from qenum.runtime.deadline import OutOfTime
 from qenum.runtime.errors import CodeError, Contradiction
@@ -102,16 +103,29 @@ class CodeSearch:
         return halves or ([self.whole] if self.whole else [])
 
     def run(
-        self, seed: int, resources: Resources, patience: Patience = ENDLESS, counting: bool = True
+        self,
+        seed: int,
+        resources: Resources,
+        patience: Patience = ENDLESS,
+        counting: bool = True,
+        goal: Goal = EXACT,
     ) -> Distance:
         if not patience.banned and all(listing.is_tiny(each.problem) for each in self.problems):
             solve(self.problems, seed, replace(resources, deadline=np.inf))
-        else:
+        elif goal.grace or not self.decides(goal):
             with contextlib.suppress(OutOfTime), resources.enforced():
-                self._work(seed, resources, patience, counting)
+                self._work(seed, resources, patience, counting, goal)
+        for bounds in () if goal.counts else self.problems:
+            bounds.count = None
         return self.result()
 
-    def _work(self, seed: int, resources: Resources, patience: Patience, counting: bool) -> None:
+    def decides(self, goal: Goal) -> bool:
+        lowers, uppers = zip(*((each.lower, each.upper) for each in self.problems))
+        return goal.is_decided(min(lowers), min(uppers))
+
+    def _work(
+        self, seed: int, resources: Resources, patience: Patience, counting: bool, goal: Goal
+    ) -> None:
         code = self.code
         if self.whole and (frame := find_css_frame(code.trivial)) is not None:
             self.frame = frame
@@ -120,7 +134,7 @@ class CodeSearch:
             )
         for bounds in self.problems:
             bounds.problem = with_light_checks(bounds.problem, resources)
-        solve(self.problems, seed, resources, patience, counting)
+        solve(self.problems, seed, resources, patience, counting, goal)
 
     def _side(self, bounds: Bounds, axis: int | None) -> Distance:
         lower, proved_by = bounds.proof

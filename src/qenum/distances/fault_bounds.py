@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from qenum.distances.fault_problem import is_logical
 from qenum.distances.reductions.reduction import Reduction
-from qenum.distances.scheduler import INFINITE, Scheduler, Search
+from qenum.distances.scheduler import EXACT, INFINITE, Goal, Scheduler, Search
 from qenum.error_models.loops import Fault
 from qenum.runtime.deadline import OutOfTime
 from qenum.runtime.errors import Contradiction
@@ -90,12 +90,18 @@ class FaultBounds(Search):
     def tally(self, scheduler: Scheduler) -> None:
         """Once the bounds have met, count the witnesses if `counting` allows."""
 
-    def run(self, seed: int, resources: Resources, counting: float = CHEAP_COUNT_SECONDS) -> None:
-        """Narrow the bounds until they meet, or for as long as there is time."""
+    def run(
+        self,
+        seed: int,
+        resources: Resources,
+        counting: float = CHEAP_COUNT_SECONDS,
+        goal: Goal = EXACT,
+    ) -> None:
+        """Narrow the bounds until they meet or decide the goal, or for as long as there is time."""
         scheduler, self.counting = Scheduler(seed, resources), counting
         with contextlib.suppress(OutOfTime):
-            scheduler.close_in_time([self])
-            if self.exact and self.witness:
+            scheduler.close_in_time([self], goal)
+            if self.exact and self.witness and not scheduler.is_done:
                 with scheduler.resources.enforced():
                     self.tally(scheduler)
         self.collect()

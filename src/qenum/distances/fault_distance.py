@@ -8,7 +8,7 @@ from qenum.distances.fault_bounds import CHEAP_COUNT_SECONDS, Proof
 from qenum.distances.reductions.loops import LoopSearch
 from qenum.distances.reductions.outcomes import ExclusiveSearch
 from qenum.distances.result import Distance
-from qenum.distances.scheduler import INFINITE
+from qenum.distances.scheduler import EXACT, INFINITE, Goal
 from qenum.error_models.fault_sources import LongFaults
 from qenum.error_models.faults import Faults
 from qenum.error_models.loops import Fault
@@ -41,7 +41,9 @@ class FaultDistance:
         self._search.offer(witness)
         self._search.collect()
 
-    def run(self, seed: int, resources: Resources, count: bool | None = None) -> Distance:
+    def run(
+        self, seed: int, resources: Resources, count: bool | None = None, goal: Goal = EXACT
+    ) -> Distance:
         """`count` is as in `qenum.fault_distance`.
 
         Raises:
@@ -52,8 +54,9 @@ class FaultDistance:
         early = resources.deadline - (
             source.describing_seconds if isinstance(source, Faults) else 0
         )
-        counting = CHEAP_COUNT_SECONDS if count is None else math.inf if count else 0
-        search.run(seed, resources.until(early), counting)
+        is_counted = goal.counts if count is None else count
+        counting = math.inf if count else CHEAP_COUNT_SECONDS if is_counted else 0
+        search.run(seed, resources.until(early), counting, goal)
         if not search.witness and search.lower < INFINITE:
             with contextlib.suppress(OutOfTime), until(clock.now() + _GRACE_SECONDS):
                 search.guess(seed)
@@ -65,7 +68,8 @@ class FaultDistance:
             method += ", as the model is too large to search whole"
         faults = search.found_in if isinstance(search, LoopSearch) else source
         assert isinstance(faults, Faults)
-        return fault_result(faults, search.witness, (search.lower, method), search.count)
+        number = search.count if count or goal.counts else None
+        return fault_result(faults, search.witness, (search.lower, method), number)
 
 
 def fault_result(

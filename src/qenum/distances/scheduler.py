@@ -17,6 +17,9 @@ Witnesses come from a search's own heuristics, and from its *restrictions*, whic
 some of its faults. A lighter witness lowers the goal of all the work below it. So before a step is
 taken, each search on the way to it gets a share of that step's time for seeking one.
 
+A `Goal` is a question that less than the distance can answer. No bound is raised beyond it, and the
+work ends once it is decided either way.
+
 Effort is counted in estimated seconds and not timed, so runs repeat. There is one deadline.
 """
 
@@ -39,6 +42,31 @@ _OUT_OF_REACH = 4
 _FIRST_SPELL_SECONDS, _SPELL_GROWTH, _LONGEST_SPELL_SECONDS = 2e-4, 1.5, 1
 # The length of a spell when no step is within reach.
 _IDLE_SPELL_SECONDS = 0.5
+
+
+@dataclass(frozen=True)
+class Goal:
+    """It is decided by a lower bound of `enough`, or by a witness that is lighter than `least`.
+
+    Attributes:
+        grace: Until the effort is this, the work goes on, so that an easy answer is still whole.
+    """
+
+    least: int = 0
+    enough: int = INFINITE
+    grace: float = 0.0
+
+    @property
+    def counts(self) -> bool:
+        """Whether a count is wanted where it is cheap."""
+        return self.grace > 0
+
+    def is_decided(self, lower: int, upper: int) -> bool:
+        return upper < self.least or lower >= self.enough
+
+
+# The distance itself, with its count.
+EXACT = Goal(grace=NEVER)
 
 
 @dataclass(frozen=True)
@@ -126,6 +154,12 @@ class Scheduler:
         self.searches: dict[Search, Iterator[Move]] = {}
         self._moves: dict[Search, Relaxation | Witnesses] = {}
         self._ended: set[Search] = set()
+        self._enough, self._most_effort = INFINITE, NEVER
+
+    @property
+    def is_done(self) -> bool:
+        """Whether a goal has been decided, so that nothing more is wanted, such as a count."""
+        return self.effort >= self._most_effort
 
     def enrol(self, search: Search) -> Iterator[Move]:
         """What is left of a search's plan."""
@@ -137,23 +171,34 @@ class Scheduler:
         """Keep this time back for what has to follow the search."""
         self.resources = self.resources.until(self.resources.deadline - seconds)
 
-    def close_in_time(self, searches: Sequence[Search]) -> None:
+    def close_in_time(self, searches: Sequence[Search], goal: Goal = EXACT) -> None:
         """As `close`, with the deadline enforced on all the work, even after it has been moved."""
-        while self._weakest(searches, INFINITE):
+        while self._next(searches, goal):
             with self.resources.enforced():
-                self.close(searches)
+                self.close(searches, goal)
 
-    def close(self, searches: Sequence[Search]) -> None:
-        """Work until the least of these distances is known, or the deadline has been moved.
+    def close(self, searches: Sequence[Search], goal: Goal = EXACT) -> None:
+        """Work until the least of these distances is known well enough, or the deadline is moved.
 
         Raises `OutOfTime` at the deadline. A search whose plan ends is left as it is.
         """
         resources = self.resources
-        while resources is self.resources and (weakest := self._weakest(searches, INFINITE)):
+        while resources is self.resources and (weakest := self._next(searches, goal)):
             resources.check_time()
-            self._advance(*weakest, resources.seconds_left * resources.workers, ())
+            available = resources.seconds_left * resources.workers
+            self._advance(*weakest, min(available, self._most_effort - self.effort), ())
             for search in searches:
                 search.collect()
+
+    def _next(self, searches: Sequence[Search], goal: Goal) -> tuple[Search, int] | None:
+        """There is no result without a witness, so until there is one the goal does not apply."""
+        lower, upper = min(each.lower for each in searches), min(each.upper for each in searches)
+        self._enough = INFINITE
+        if upper < INFINITE and goal.is_decided(lower, upper):
+            self._most_effort = goal.grace
+        elif upper < INFINITE:
+            self._enough = goal.enough
+        return None if self.is_done else self._weakest(searches, self._enough)
 
     def _is_open(self, search: Search, goal: int) -> bool:
         return search.lower < min(goal, search.upper) and search not in self._ended
@@ -217,10 +262,10 @@ class Scheduler:
 
         A restriction that takes longer than `opening` to set up is passed over.
         """
-        before = self.effort
-        waiting = (each for each in search.restrictions() if self._is_open(each, search.upper))
+        before, goal = self.effort, min(search.upper, self._enough)
+        waiting = (each for each in search.restrictions() if self._is_open(each, goal))
         if restriction := next((r for r in waiting if r.opening_seconds <= opening), None):
-            self._advance(restriction, search.upper, available, ())
+            self._advance(restriction, goal, available, ())
             restriction.collect()
         elif seconds := search.seek(spell, at_stake, self):
             self.effort += seconds

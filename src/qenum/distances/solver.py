@@ -20,7 +20,16 @@ from qenum.distances.exact.minplus import MinPlus
 from qenum.distances.exact.pruned import PrunedSearch, preparing_seconds
 from qenum.distances.exact.zimmermann import BrouwerZimmermann
 from qenum.distances.reductions.twins import Twin
-from qenum.distances.scheduler import WITNESS_SHARE, Move, Relaxation, Scheduler, Search, Step
+from qenum.distances.scheduler import (
+    EXACT,
+    WITNESS_SHARE,
+    Goal,
+    Move,
+    Relaxation,
+    Scheduler,
+    Search,
+    Step,
+)
 from qenum.distances.witnesses.decoding import Decoder
 from qenum.distances.witnesses.information_sets import InformationSets
 from qenum.runtime.deadline import OutOfTime
@@ -301,17 +310,18 @@ def solve(
     resources: Resources,
     patience: Patience = ENDLESS,
     counting: bool = True,
+    goal: Goal = EXACT,
 ) -> None:
     """Close the least distance of a code's problems first, and then each of the others."""
     scheduler = Scheduler(seed, resources)
     for bounds in problems:
         bounds.siblings = [other for other in problems if other is not bounds]
     solvers = [Solver(bounds, scheduler, patience=patience) for bounds in problems]
-    scheduler.close(solvers)
+    scheduler.close(solvers, goal)
     for solver in solvers:
         solver.is_optional = True
     for solver in solvers:
         scheduler.close([solver])
-    for solver in solvers if counting else ():
+    for solver in solvers if counting and not scheduler.is_done else ():
         if not solver.leader:
             solver.count()
