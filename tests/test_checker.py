@@ -1,6 +1,7 @@
 """The checker accepts true bounds by each method, and nothing that is false or altered."""
 
 import ast
+import collections
 import copy
 import functools
 import itertools
@@ -9,17 +10,19 @@ import random
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 from qenum import checker
 from qenum.checker import Refused
 
-STORED = Path(__file__).with_name("stored") / "certificates_v1"
+STORED = {path.name: path for path in Path(__file__).with_name("stored").glob("certificates_v*/*")}
 
 
 def stored(name):
-    return checker.parse((STORED / name).read_bytes())
+    return checker.parse(STORED[name].read_bytes())
 
 
 @pytest.mark.parametrize(
@@ -29,6 +32,7 @@ def stored(name):
         ("five_qutrits.json", "d = 3 for the [[5,1]] code listed, with q = 3"),
         ("golay.json", "d = 7 for the [23,12] code listed"),
         ("repetition.json", "d = 3 for the 8 faults listed"),
+        ("lifted.json", "d = 3 for the 36 faults listed"),
     ],
 )
 def test_stored_certificates_hold(name, sentence):
@@ -40,11 +44,11 @@ def test_it_runs_alone_on_the_standard_library(tmp_path):
     for node in ast.walk(ast.parse(text)):
         assert not isinstance(node, ast.Assert), "python -O would skip it"
     (tmp_path / "checker.py").write_text(text, encoding="utf-8")
-    (tmp_path / "cut").write_bytes((STORED / "bicycle_144.proof").read_bytes()[:-9])
+    (tmp_path / "cut").write_bytes(STORED["bicycle_144.proof"].read_bytes()[:-9])
     command = [sys.executable, "-I", "-S", "-O", "checker.py"]
     good, bad = (
         subprocess.run([*command, name], cwd=tmp_path, capture_output=True, text=True)
-        for name in (STORED / "bicycle_144.proof", "cut")
+        for name in (STORED["bicycle_144.proof"], "cut")
     )
     assert (good.returncode, good.stdout[:15]) == (0, "proved: d = 12 ")
     assert (bad.returncode, bad.stdout) == (1, "") and "cut short" in bad.stderr
@@ -120,7 +124,7 @@ MUTATIONS = [
     (lambda d: d.update(upper=11, lower=11), "do not fit"),
     (lambda d: d.update(lower=13), "do not fit"),
     (lambda d: d.update(lower=True), "whole one"),
-    (lambda d: d.update(version=2), "version 1"),
+    (lambda d: d.update(version=3), "up to version 2"),
     (lambda d: d.pop("parts"), "malformed"),
 ]
 
@@ -128,6 +132,25 @@ MUTATIONS = [
 @pytest.mark.parametrize(("mutate", "reason"), MUTATIONS)
 def test_an_altered_proof_is_refused(mutate, reason):
     data = stored("bicycle_144.proof")
+    mutate(data)
+    with pytest.raises(Refused, match=reason):
+        checker.check(data)
+
+
+@pytest.mark.parametrize(
+    ("mutate", "reason"),
+    [
+        (lambda d: d["source"]["faults"].append([[2], [2]]), "lifts to a solution"),
+        (lambda d: tree_of(d).update(method="tree"), "does not follow"),
+        (lambda d: tree_of(d)["merged"].pop(), "whole one|does not follow"),
+        (lambda d: tree_of(d)["lemmas"].pop(0), "closed early|still hold"),
+        (close_first_node, "closed early"),
+        (lambda d: swap(tree_of(d)["symmetries"][0]), "does not keep"),
+        (lambda d: tree_of(d)["harmless"].append([0, 1]), "called harmless"),
+    ],
+)
+def test_an_altered_lift_is_refused(mutate, reason):
+    data = stored("lifted.json")
     mutate(data)
     with pytest.raises(Refused, match=reason):
         checker.check(data)
@@ -152,7 +175,7 @@ def paths(value, path=()):
             yield from paths(value[key], (*path, key))
 
 
-@pytest.mark.parametrize("name", ["five_qutrits.json", "repetition.json"])
+@pytest.mark.parametrize("name", ["five_qutrits.json", "repetition.json", "lifted.json"])
 def test_nonsense_anywhere_is_refused_or_changes_no_bound(name):
     data = stored(name)
     for path in list(paths(data))[1:]:
@@ -216,6 +239,55 @@ def test_no_information_sets_prove_too_much():
     assert proved > 20
 
 
+def linear_part(rng):
+    """A code with a symmetry that has a matrix at each site, its distance, and that symmetry."""
+    q, arity, cycles = rng.choice(
+        [(2, 1, [7, 1]), (2, 1, [5, 5]), (2, 1, [9]), (3, 1, [4, 2]), (3, 1, [7]), (2, 2, [5])]
+    )
+    starts, size = itertools.accumulate(cycles, initial=0), sum(cycles) * arity
+    sites = [start + (s + 1) % m for start, m in zip(starts, cycles) for s in range(m)]
+    # Row p is the image of place p.
+    move = np.zeros((size, size), int)
+    for site, target in enumerate(sites):
+        block = [[rng.randrange(1, q)]]
+        if arity == 2:
+            block = rng.choice([[[1, 0], [0, 1]], [[0, 1], [1, 1]], [[0, 1], [1, 0]]])
+        move[site * arity :, target * arity :][:arity, :arity] = block
+    words = np.array(list(itertools.product(range(q), repeat=size)))
+    powers = [np.linalg.matrix_power(move, e) % q for e in range(size)]
+    while True:
+        mixed = sum(rng.randrange(q) * power for power in powers) % q
+        seed = mixed @ words[rng.randrange(len(words))]
+        checks = np.array([power @ seed for power in powers]) % q
+        if len(silent := words[~(words @ checks.T % q).any(axis=1)][1:]):
+            break
+    keyed = enumerate(checks.T)
+    effects = [[(key, int(d)) for key, d in enumerate(row) if d] + [(~p, 1)] for p, row in keyed]
+    source = SimpleNamespace(field=checker.Field(q), effects=effects, arity=arity, kind="code")
+    part = checker.Part(source, [[c] for c in range(size)], list(range(size)))
+    distance = silent.reshape(len(silent), -1, arity).any(axis=2).sum(axis=1).min()
+    return part, distance, [[[p, int(d)] for p, d in enumerate(row) if d] for row in move]
+
+
+def test_no_information_sets_prove_too_much_with_symmetry():
+    rng, gained = random.Random(5), 0
+    for _ in range(80):
+        part, distance, symmetry = linear_part(rng)
+        n = len(part.sites)
+        other = rng.sample(symmetry, len(symmetry))
+        for _ in range(6):
+            sets = [
+                {"sites": rng.sample(range(n), rng.randint(1, n)), "level": rng.randrange(3)}
+                for _ in range(rng.randint(1, 2))
+            ]
+            plain = {"method": "sets", "sets": sets}
+            for symmetries in [symmetry], [symmetry, other]:
+                assert not accepts(part, distance, plain | {"symmetries": symmetries})
+            if accepts(part, distance - 1, plain | {"symmetries": [symmetry]}):
+                gained += not accepts(part, distance - 1, plain)
+    assert gained > 10
+
+
 class GreedyTree(checker.Tree):
     """Writes each tree itself, and closes every node that the checker would let it."""
 
@@ -273,6 +345,53 @@ def test_no_tree_proves_too_much_with_every_harmless_word_and_symmetry():
             with pytest.raises(Refused, match="closed early"):
                 GreedyTree(part, limit, proof)
     assert symmetric > 10
+
+
+class GreedyListingTree(GreedyTree, checker.ListingTree):
+    pass
+
+
+def test_lifting_proves_just_what_is_true(monkeypatch):
+    """The merged problem has a symmetry and harmless words that the faults above it lack."""
+    monkeypatch.setattr(checker, "ListingTree", GreedyListingTree)
+    rng, outcomes = random.Random(4), collections.Counter()
+    for _ in range(120):
+        below, least, harmless = random_part(rng, 3)
+        # Check c of the merged problem is the sum of 2c and 2c + 1.
+        faults = [
+            [
+                [2 * (r - 2) + (rng.random() < 0.3) for r, _ in column if r >= 2],
+                [r for r, _ in column if r < 2],
+            ]
+            for column in below.columns + rng.choices(below.columns, k=2)
+        ]
+        source = checker.Source({"kind": "faults", "faults": faults})
+        part = checker.Part(source, [[c] for c in range(2 * below.checks)], [0, 1])
+        effects = list(map(part.field.pack, part.columns))
+        sets = (s for w in range(1, least + 1) for s in itertools.combinations(effects, w))
+        lifts = any(0 < functools.reduce(operator.xor, each) < 4 for each in sets)
+        size = len(below.columns)
+        shift = [c - c % 5 + (c + 1) % 5 if c < 10 else c for c in range(size)]
+        proof = {
+            "method": "lift",
+            "merged": [[2 * c, 2 * c + 1] for c in range(below.checks)],
+            "checks": list(map(checker.places_of, below.binary.checks)),
+            "symmetries": [shift] * is_symmetry(below, shift),
+            "harmless": list(map(checker.places_of, sorted(harmless, key=int.bit_count)[:30])),
+            "order": rng.sample(range(size), size),
+            "lemmas": [{"prefix": [c], "tokens": []} for c in range(size)],
+        }
+        assert accepts(part, least, proof) != lifts
+        assert not accepts(part, least + 1, proof)
+        silent = itertools.combinations(range(size), least)
+        packed = list(map(below.field.pack, below.columns))
+        assert GreedyListingTree(below, least, proof).words == {
+            checker.mask_of(word)
+            for word in silent
+            if 0 < functools.reduce(operator.xor, (packed[c] for c in word)) < 4
+        }
+        outcomes[lifts, bool(proof["symmetries"])] += least > 1
+    assert len(outcomes) == 4 and min(outcomes.values()) >= 3
 
 
 def test_the_covering_bound_is_exact():

@@ -20,10 +20,13 @@ import sys
 import zlib
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from fractions import Fraction
 from functools import cache, cached_property
 from typing import Any
 
-FORMAT, VERSION = "qenum-certificate", 1
+# Each version only adds rules to the one before.
+FORMAT, VERSION = "qenum-certificate", 2
+VERSIONS = range(1, VERSION + 1)
 # A vector as its non-zero (place, digit) pairs. A *packed* vector is one integer; see `Field`.
 Sparse = tuple[tuple[int, int], ...]
 
@@ -198,9 +201,10 @@ class Part:
     all tags, a bound on each of them is a bound on the source. This covers the halves of a CSS
     code, and any merging or dropping of detectors.
 
-    `sites` has the effects of each site's places, in which the `tags` come first. If those of
-    every site are multiples of one effect, it stands for the site. Faults with equal effects
-    become one. Neither makes a solution heavier. The `columns` are the effects of weight 1.
+    `images` has the effect of each place of the source, in which the `tags` come first, and `sites`
+    has them site by site. If those of every site are multiples of one effect, it stands for the
+    site. Faults with equal effects become one. Neither makes a solution heavier. The `columns` are
+    the effects of weight 1.
     """
 
     def __init__(self, source: Source, checks: list[Any], tags: list[int]):
@@ -210,8 +214,8 @@ class Part:
         for index, keys in enumerate([*([~j] for j in numbers(tags)), *map(numbers, checks)]):
             for key in keys:
                 feeds[key].append((index, 1))
-        effects = [field.combine(effect, feeds) for effect in source.effects]
-        self.sites = list(zip(*[iter(effects)] * source.arity))
+        self.images = [field.combine(effect, feeds) for effect in source.effects]
+        self.sites = list(zip(*[iter(self.images)] * source.arity))
         pairs = (site for site in self.sites if len(set(site) - {()}) > 1)
         if all(len(Span(field, map(field.pack, site)).basis) == 1 for site in pairs):
             self.sites = [(max(site),) for site in self.sites]
@@ -224,6 +228,17 @@ class Part:
         q, places = self.field.q, range(self.arity)
         letters = [[(p, letter // q**p % q) for p in places] for letter in range(1, q**self.arity)]
         return [self.field.combine(letter, site) for site in self.sites for letter in letters]
+
+    def merged(self, checks: list[Any]) -> "Part":
+        """The part whose source has our columns as its faults, with these sums of our checks."""
+        need(self.field.q == 2, "this kind of proof needs q = 2")
+        tags = self.tags
+        faults = [
+            [[row - tags for row, _ in column if row >= tags], [r for r, _ in column if r < tags]]
+            for column in self.columns
+        ]
+        source = Source({"kind": "faults", "faults": faults}, self.field.pause)
+        return Part(source, checks, list(range(tags)))
 
     @cached_property
     def binary(self) -> "Binary":
@@ -328,14 +343,45 @@ def information_set(part: Part, sites: list[int]) -> dict[int, list[int]]:
     return groups
 
 
-def check_sets(part: Part, limit: int, sets: list[Any]) -> None:
+def site_orbits(part: Part, symmetries: list[Any]) -> set[frozenset[int]]:
+    """A symmetry is linear, and lists the image of each place. It must map solutions to solutions.
+
+    It does, with their weights, if it is invertible, takes each site to a site, and keeps the
+    silent and the harmless words. It keeps those on which some effects are zero if the same effects
+    of the images follow from them, and so add nothing to their rank.
+    """
+    field, arity, effects = part.field, part.arity, [e for site in part.sites for e in site]
+    orbit = [frozenset([site]) for site in range(len(part.sites))]
+
+    def rank(vectors: Iterable[int]) -> int:
+        return len(Span(field, vectors).basis)
+
+    for listed in symmetries:
+        images = [field.read(image, len(effects)) for image in listed]
+        is_onto = len(images) == len(effects) == rank(map(field.pack, images))
+        need(is_onto, "a symmetry is not invertible")
+        own, moved = map(field.pack, effects), (field.combine(each, effects) for each in images)
+        pairs, width = list(zip(own, map(field.pack, moved))), part.tags + part.checks
+        for low in (0, part.tags * field.bits):
+            both = (a >> low << width * field.bits | b >> low for a, b in pairs)
+            need(rank(both) == rank(a >> low for a, _ in pairs), "a symmetry moves the solutions")
+        for site, places in enumerate(zip(*[iter(images)] * arity)):
+            target, *others = {place // arity for image in places for place, _ in image}
+            need(not others, "a symmetry spreads a site over several")
+            for member in (joined := orbit[site] | orbit[target]):
+                orbit[member] = joined
+    return set(orbit)
+
+
+def check_sets(part: Part, limit: int, sets: list[Any], symmetries: list[Any]) -> None:
     """Brouwer-Zimmermann: try every silent word that uses at most `level` groups of each basis.
 
     Any other word is non-zero on more than `level` of the groups' sites, of which only a few lie
-    outside the set. The sets are disjoint, so what is left in each adds up to a bound on weight.
+    outside the set. That holds for each image of a light solution under the group of symmetries.
+    A site's *load* is the mean number of sets that a site of its orbit is in. Averaged over the
+    group, the loads of the solution's sites thus reach the sum of what is left in each set.
     """
-    field, used = part.field, [s for each in sets for s in numbers(each["sites"], len(part.sites))]
-    need(len(set(used)) == len(used), "the information sets overlap")
+    field, uses = part.field, [0] * len(part.sites)
     width, step = len(part.sites) * part.arity * field.bits, (part.arity - 1) * field.bits
     firsts = ones(len(part.sites), part.arity * field.bits)
     # Adding 1023 to a site's digits, joined by OR, carries into bit 10 unless they are zero.
@@ -352,17 +398,24 @@ def check_sets(part: Part, limit: int, sets: list[Any]) -> None:
 
     bound = 0.0
     for each in sets:
-        level, groups = numbers([each["level"]])[0], information_set(part, each["sites"])
-        choices = []
+        level, sites = numbers([each["level"]])[0], numbers(each["sites"], len(uses))
+        need(len(set(sites)) == len(sites), "an information set names a site twice")
+        groups, choices = information_set(part, sites), []
         for group in groups.values():
             sums = [0]
             for word in group:
                 sums += [field.add(s, word, factor) for factor in range(1, field.q) for s in sums]
             choices.append(sums[1:])
         extend(0, choices if level else [], level)
-        outside = len(groups.keys() - set(each["sites"]))
+        outside = len(groups.keys() - set(sites))
         bound += math.inf if level >= len(groups) else max(level + 1 - outside, 0)
-    need(bound > limit, "the information sets do not reach the bound")
+        for site in sites:
+            uses[site] += 1
+    loads: list[Fraction] = []
+    for orbit in site_orbits(part, symmetries):
+        loads += [Fraction(sum(uses[site] for site in orbit), len(orbit))] * len(orbit)
+    most = sum(sorted(loads, reverse=True)[:limit])
+    need(bound > most, "the information sets do not reach the bound")
 
 
 class Tree:
@@ -483,6 +536,66 @@ class Tree:
         return sum(charges) > left * self.unit
 
 
+class ListingTree(Tree):
+    """A tree that may also close a node at a solution of `limit` columns, which joins `words`.
+
+    The `words` are then completed under the symmetries, and under adding a harmless word of which
+    they hold half. Those steps can be undone, and the rules of `Tree` take no others. So the rules
+    hold for the lightest solutions that are not among the `words`, and show that there are none.
+    """
+
+    def __init__(self, part: Part, limit: int, proof: Any):
+        self.words: set[int] = set()
+        super().__init__(part, limit, proof)
+        harmless, waiting = defaultdict(list), list(self.words)
+        for word in proof["harmless"]:
+            for column in word:
+                harmless[column].append(mask_of(word))
+        for word in waiting:
+            columns = places_of(word)
+            sums = (word ^ other for column in columns for other in harmless[column])
+            images = (mask_of(moves[c] for c in columns) for moves in proof["symmetries"])
+            fresh = {each for each in (*sums, *images) if each.bit_count() == limit} - self.words
+            self.words |= fresh
+            waiting += fresh
+
+    def _is_hopeless(self, chosen: int, effect: int, banned: int) -> bool:
+        if chosen.bit_count() == self.limit and 0 < effect < 1 << len(self.problem.tags):
+            self.words.add(chosen)
+            return True
+        return super()._is_hopeless(chosen, effect, banned)
+
+
+def check_lifts(part: Part, limit: int, proof: Any) -> None:
+    """Merge the part's checks, list the solutions that this leaves, and show that none is real.
+
+    The tree shows that the merged problem has no solution under the limit, and lists those at it.
+    A solution of the part within the limit thus has one column *above* each column of a listed
+    word. It is grown from a column above the first: a check that is odd so far needs a column above
+    one of the rest. No smaller part of the word is silent, so the checks cannot all cancel early.
+    """
+    merged = part.merged(proof["merged"])
+    odd = [frozenset(row for row, _ in column if row >= part.tags) for column in part.columns]
+    # For each merged column: the odd checks of all columns above it, and of those in each check.
+    every, within = defaultdict(list), defaultdict(list)
+    number = {column: index for index, column in enumerate(merged.columns)}
+    for checks, image in zip(odd, merged.images):
+        every[number.get(image)].append(checks)
+        for check in checks:
+            within[number.get(image), check].append(checks)
+
+    def grow(checks: frozenset[int], left: set[int]) -> None:
+        need(checks, "a light word of the merged checks lifts to a solution")
+        ways = ([(c, o) for c in left for o in within.get((c, k), ())] for k in checks)
+        for column, other in min(ways, key=len):
+            grow(checks ^ other, left - {column})
+
+    for word in ListingTree(merged, limit, proof).words:
+        first, *rest = sorted(places_of(word), key=lambda column: len(every[column]))
+        for checks in every[first]:
+            grow(checks, set(rest))
+
+
 def check_part(part: Part, limit: int, proof: Any, earlier: list[Part]) -> None:
     """Show that no solution has a weight of `limit` or less, as is known of the earlier parts."""
     method = proof["method"]
@@ -493,7 +606,9 @@ def check_part(part: Part, limit: int, proof: Any, earlier: list[Part]) -> None:
     elif method == "table":
         check_table(part, limit)
     elif method == "sets":
-        check_sets(part, limit, proof["sets"])
+        check_sets(part, limit, proof["sets"], proof.get("symmetries", []))
+    elif method == "lift":
+        check_lifts(part, limit, proof)
     elif method == "tree":
         Tree(part, limit, proof)
     else:
@@ -506,9 +621,7 @@ def check(data: Any) -> str:
     """Return what the certificate proves, or raise `Refused`."""
     try:
         need(type(data) is dict and data.get("format") == FORMAT, "it is no qenum certificate")
-        need(
-            data["version"] == VERSION, f"it is not of version {VERSION}, which this checker reads"
-        )
+        need(data["version"] in VERSIONS, f"this checker reads only up to version {VERSION}")
         source, (lower, upper) = Source(data["source"]), numbers([data["lower"], data["upper"]])
         witness = source.field.read(data["witness"], len(source.effects))
         flipped = source.field.combine(witness, source.effects)

@@ -9,6 +9,7 @@ import pytest
 import stim
 
 import qenum
+from qenum import checker
 from qenum.distances.fault_problem import is_logical
 from qenum.distances.faults import FaultSearch
 from qenum.distances.reductions.lifting import Lifts
@@ -90,7 +91,27 @@ def test_lifted_bounds_against_brute_force(force):
     force(merge_rounds=True, lists_words=False, pruning_seconds=0.02)
     searches = [check_against_brute_force(memory(seed), seed) for seed in range(150)]
     lifted = [search for search in searches if search and "lifting" in search.proof.method]
-    assert len(lifted) >= 3 and not any(search.proof.reductions for search in lifted)
+    assert len(lifted) >= 3 and all(search.proof.reductions for search in lifted)
+
+
+@pytest.mark.filterwarnings("error:The certificate")
+def test_a_lifted_bound_is_certified_by_lifting(force, tmp_path):
+    force(merge_rounds=True, lists_words=False, pruning_seconds=0.02)
+    lifted = 0
+    for seed in range(150):
+        if (distance := brute_force(faults := memory(seed))[0]) in (1, 2, math.inf):
+            continue
+        targets = (
+            [f"D{d}" for d in detectors] + [f"L{j}" for j in checker.places_of(mask)]
+            for detectors, mask in faults
+        )
+        model = stim.DetectorErrorModel("\n".join(f"error(0.1) {' '.join(t)}" for t in targets))
+        if "lifting" in qenum.fault_distance(model, count=False).method:
+            force(proof_method="tree")
+            qenum.fault_distance(model, certificate=(path := tmp_path / f"{seed}.json"))
+            assert qenum.verify(path, model).value == distance
+            lifted += '"lift"' in path.read_text()
+    assert lifted >= 3
 
 
 def test_the_lifts_are_all_the_witnesses_as_light_as_the_reduction():

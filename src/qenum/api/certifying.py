@@ -87,10 +87,10 @@ class CertificateFile:
         reason = "The time ran out before the bound was proved again. Raise ‹time_limit›."
         lower, reductions = distance.lower, proof.reductions
         if lower > 1 and not reductions:
-            # The bound came from a fold, the channels or lifts, and the checker knows none.
+            # The bound came from a fold or the channels, and the checker knows neither.
             lower, early = 1, resources.first(_SEARCH_SHARE)
             with contextlib.suppress(OutOfTime), early.enforced():
-                again = FaultSearch(distinct, lifting=False)
+                again = FaultSearch(distinct)
                 again.offer(faults_of_witness(distance))
                 again.run(seed, early, counting=0)
                 lower, reductions = min(again.lower, distance.lower), again.proof.reductions

@@ -91,7 +91,7 @@ def _refusal(error: checker.Refused, data: Any) -> CodeError:
     mend = "Its proof does not hold, so it was altered or wrongly made. Have it written again"
     if not isinstance(data, dict) or data.get("format") != checker.FORMAT:
         mend = "Check that the certificate is the first argument, or have it written again"
-    elif data.get("version", checker.VERSION) != checker.VERSION:
+    elif data.get("version", checker.VERSION) not in checker.VERSIONS:
         mend = "A newer qenum may read it"
     return CodeError(f"The certificate is refused: {error}. It proves nothing here. {mend}.")
 

@@ -28,7 +28,7 @@ class Proof(NamedTuple):
         method: What showed it, for display.
         reductions: Between them they keep every observable, and each has a distance of at least
             `lower`, which a certificate can show. There are none if the bound needs another
-            argument, such as a fold or lifts.
+            argument, such as a fold.
     """
 
     lower: int

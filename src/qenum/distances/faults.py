@@ -51,11 +51,9 @@ class FaultSearch(Part):
         sets: The minimum-weight witnesses, as indices of `faults`, if they were found.
     """
 
-    def __init__(
-        self, faults: Sequence[Fault], serves: FaultBounds | None = None, lifting: bool = True
-    ):
+    def __init__(self, faults: Sequence[Fault], serves: FaultBounds | None = None):
         distinct = dict.fromkeys(in_time(faults))
-        super().__init__(list(distinct), None, serves, lifting)
+        super().__init__(list(distinct), None, serves)
         self._known, self.witness = distinct, any_logical(self.faults)
         self.sets: Paths | None = None
         self._parts: list[Part] | None = None
@@ -73,7 +71,7 @@ class FaultSearch(Part):
         """One for each class of detectors, if there are classes. Graphs are solved at once."""
         if self._parts is None:
             cover = relaxations(self.faults, resources)
-            parts = [Part(faults, reduction, self, self.lifting) for reduction, faults in cover]
+            parts = [Part(faults, reduction, self) for reduction, faults in cover]
             for part in parts:
                 part.solve_if_graph(resources)
             self._parts = parts

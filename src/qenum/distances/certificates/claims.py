@@ -22,7 +22,10 @@ _Entries = list[tuple[int, int]]
 
 @dataclass(frozen=True)
 class Claim:
-    """A certificate's keys of the same names. The parts still lack their proofs."""
+    """A certificate's keys of the same names. The parts still lack their proofs.
+
+    A part whose bound came from lifting has the `merged` checks that its proof will take over.
+    """
 
     source: Json
     witness: list[Any]
@@ -85,6 +88,14 @@ def code_claim(search: CodeSearch, distance: Distance) -> Claim:
     return Claim(source, witness, distance.lower, distance.upper, parts)
 
 
+def _sums(reduction: Reduction) -> dict[int, list[int]]:
+    """The detectors that each merged one adds up, in rising order."""
+    sums: dict[int, list[int]] = {target: [] for target in sorted(reduction.merge.values())}
+    for detector, target in sorted(reduction.merge.items()):
+        sums[target].append(detector)
+    return sums
+
+
 def fault_claim(
     faults: Sequence[Fault], witness: Sequence[Fault], lower: int, reductions: Sequence[Reduction]
 ) -> Claim:
@@ -94,11 +105,12 @@ def fault_claim(
     listed = [[list(detectors), places_of(mask)[::-1]] for detectors, mask in number]
     parts = []
     for reduction in reductions:
-        merged: dict[int, list[int]] = {}
-        for detector, target in sorted(reduction.merge.items()):
-            merged.setdefault(target, []).append(detector)
-        tags = places_of(reduction.observables)[::-1]
-        parts.append({"checks": [merged[target] for target in sorted(merged)], "tags": tags})
+        sums = _sums(reduction)
+        parts.append({"checks": [*sums.values()], "tags": places_of(reduction.observables)[::-1]})
+        if reduction.lifted_from:
+            place = {detector: index for index, detector in enumerate(sums)}
+            merged = _sums(reduction.lifted_from).values()
+            parts[-1]["merged"] = [[place[detector] for detector in each] for each in merged]
     if not parts:
         detectors, tags = (sorted({key for fault in listed for key in fault[i]}) for i in (0, 1))
         parts = [{"checks": [[detector] for detector in detectors], "tags": tags}]

@@ -8,9 +8,9 @@ _KEYS = {"format", "version", "source", "lower", "upper", "witness", "parts"}
 
 
 def is_certificate(data: Any) -> bool:
-    """Whether it has the form of one, in the version that this release writes."""
+    """Whether it has the form of one, in a version that this release reads."""
     is_whole = isinstance(data, dict) and data.keys() >= _KEYS
-    return is_whole and (data["format"], data["version"]) == (checker.FORMAT, checker.VERSION)
+    return is_whole and data["format"] == checker.FORMAT and data["version"] in checker.VERSIONS
 
 
 def merged(old: Any, new: Any) -> Any:

@@ -43,7 +43,10 @@ class _Prover:
     def __init__(self, claim: Claim):
         source = checker.Source(claim.source, check_time)
         self.parts = [checker.Part(source, part["checks"], part["tags"]) for part in claim.parts]
-        self.listings, self.trees = list(map(Listings, self.parts)), list(map(Trees, self.parts))
+        self.listings = list(map(Listings, self.parts))
+        self.trees = [
+            Trees(part, each.get("merged")) for part, each in zip(self.parts, claim.parts)
+        ]
 
     def proofs(self, lower: int, resources: Resources) -> list[Json]:
         found: list[Json] = []
@@ -56,7 +59,7 @@ class _Prover:
         if part.field.q == 2:
             if all(sum(row >= part.tags for row, _ in column) <= 2 for column in part.columns):
                 return {"method": "graph"}
-            limit -= limit % 2 and part.only_even
+            limit -= limit % 2 and not trees.merged and part.only_even
         best = listings.table(limit) if _may_use("table") else Listing(math.inf, {})
         if best.seconds > _QUICK_SECONDS and _may_use("sets"):
             best = min(best, listings.sets(limit), key=lambda each: each.seconds)
@@ -118,6 +121,9 @@ def certify(claim: Claim, resources: Resources) -> Certificate:
         "upper": claim.upper,
         "witness": claim.witness,
         "source": claim.source,
-        "parts": [part | {"proof": proof} for part, proof in zip(claim.parts, proofs)],
+        "parts": [
+            {"checks": part["checks"], "tags": part["tags"], "proof": proof}
+            for part, proof in zip(claim.parts, proofs)
+        ],
     }
     return Certificate(data, shortfall if lower < claim.lower else None)

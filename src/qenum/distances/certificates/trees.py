@@ -20,10 +20,10 @@ _MOST_ENTRIES = 2**31
 
 
 class Trees:
-    """For a part over GF(2)."""
+    """For a part over GF(2). With `merged` checks, the tree lists their solutions for lifting."""
 
-    def __init__(self, part: Part):
-        self.part = part
+    def __init__(self, part: Part, merged: list[list[int]] | None = None):
+        self.part, self.merged = part.merged(merged) if merged else part, merged
 
     def _places(self) -> list[Fault]:
         """The Z place of a qubit comes first, since it pairs with the X digit of a row."""
@@ -64,16 +64,17 @@ class Trees:
         self, limit: int, others: Sequence["Trees"], resources: Resources, most_tokens: int
     ) -> Json:
         """The checks of the other parts may be harmless words of this one."""
+        head = {"method": "lift", "merged": self.merged} if self.merged else {"method": "tree"}
         if self.bounds is None:
             # With no lemma at all, the checker finds that the tags follow from the checks.
             checks = list(map(places_of, self.part.binary.checks))
             order = list(range(len(self.part.columns)))
             empty: Json = {"symmetries": [], "harmless": [], "order": order, "lemmas": []}
-            return {"method": "tree", "checks": checks, **empty}
+            return {**head, "checks": checks, **empty}
         self.bounds.siblings = [each.bounds for each in others if each.applies and each.bounds]
-        tree = tree_proof(self.bounds, limit, resources, most_tokens)
+        tree = tree_proof(self.bounds, limit, resources, most_tokens, bool(self.merged))
         return {
-            "method": "tree",
+            **head,
             "checks": [list(map(int, row)) for row in tree.columns.checks],
             "symmetries": [moves.tolist() for moves in tree.symmetries],
             "harmless": [list(map(int, word)) for word in tree.harmless],
@@ -86,6 +87,8 @@ class Trees:
 
     def map_onto(self, other: "Trees") -> list[int] | None:
         """A permutation of the columns that the checker accepts in place of a second proof."""
+        if self.merged or other.merged:
+            return None
         if not (self.applies and other.applies and self.bounds and other.bounds):
             return None
         moves = isomorphism(self.bounds.problem.columns, other.bounds.problem.columns)

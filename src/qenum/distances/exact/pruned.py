@@ -208,8 +208,10 @@ class TreeProof:
     lemmas: list[tuple[Indices, np.ndarray]]
 
 
-def tree_proof(bounds: Bounds, limit: int, resources: Resources, most_tokens: int) -> TreeProof:
-    """The proof that no solution has weight `limit` or less.
+def tree_proof(
+    bounds: Bounds, limit: int, resources: Resources, most_tokens: int, lists: bool = False
+) -> TreeProof:
+    """The proof that no solution has weight `limit` or less, but for those that it `lists`.
 
     Raises:
         TooCostlyError: The tree is expected to have more than `most_tokens` tokens, or has.
@@ -225,14 +227,14 @@ def tree_proof(bounds: Bounds, limit: int, resources: Resources, most_tokens: in
     tokens = 2 * search._nodes_at(limit)
     if tokens <= 2 * most_tokens:
         trace, outcome = np.empty(most_tokens, np.int32), np.zeros(OUTCOME_FIELDS, np.int64)
-        results = np.zeros(0, np.int64), trace, outcome
+        results = np.empty(lists * most_tokens, np.int64), trace, outcome
 
         def write(proof: Proof, stop: np.ndarray) -> np.ndarray:
             proof.search(limit, 0, 1, results, stop)
             return outcome
 
         list(run_tasks([Task(write, search.proof, (), search._seconds_at(limit), True)], resources))
-        if outcome[FOUND]:
+        if outcome[FOUND] and not lists:
             raise Contradiction("A solution is lighter than the bound that was proved.")
         _finished(outcome)
         tokens = outcome[TOKENS]

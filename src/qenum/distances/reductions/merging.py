@@ -12,6 +12,7 @@ all rounds merged are 360 faults of distance 9, and lifting proves the 10 of the
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property, partial, reduce
 from operator import or_
 from typing import NamedTuple
@@ -85,10 +86,9 @@ class Part(FaultBounds):
         faults: list[Fault],
         reduction: Reduction | None = None,
         serves: FaultBounds | None = None,
-        lifting: bool = True,
     ):
         super().__init__(serves)
-        self.faults, self._given, self.lifting = faults, reduction, lifting
+        self.faults, self._given = faults, reduction
         self.attempts: list[Attempt] = []
         self.unmerged: Attempt | None = None
         self._rounds: DetectorChains | None = None
@@ -175,7 +175,7 @@ class Part(FaultBounds):
                 return
             self.attempts.append(attempt)
             yield Relaxation([solver := Solver(attempt.bounds, scheduler, MINOR_SHARE)])
-            may_lift = self.lifting and solver.exact and solver.lower == self.lower
+            may_lift = solver.exact and solver.lower == self.lower
             if may_lift and (search := solver.pruned_search()):
                 # A witness that meets the bound spares the listing, which can take far longer.
                 if (seconds := WITNESS_SHARE * search.listing_seconds) > _SPELL_SECONDS:
@@ -225,4 +225,5 @@ class Part(FaultBounds):
                     return
         if not has_lift:
             method = "lifting the lightest words, with rounds merged"
-            self.prove(Proof(attempt.bounds.lower + 1, method))
+            lifted = replace(self.reduction, lifted_from=attempt.reduction)
+            self.prove(Proof(attempt.bounds.lower + 1, method, (lifted,)))

@@ -19,10 +19,15 @@ from qenum.runtime.deadline import in_time
 
 @dataclass(frozen=True)
 class Reduction:
-    """`merge` says where each detector goes, and drops the rest. `observables` is a mask."""
+    """`merge` says where each detector goes, and drops the rest. `observables` is a mask.
+
+    Attributes:
+        lifted_from: A reduction of its images in turn, whose words were lifted to prove its bound.
+    """
 
     merge: Mapping[int, int]
     observables: int
+    lifted_from: "Reduction | None" = None
 
     def image(self, fault: Fault) -> Fault:
         merge = self.merge
