@@ -1,7 +1,7 @@
 """A list of faults as the problem that the searches solve."""
 
 from collections.abc import Sequence
-from functools import cache, cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -43,15 +43,25 @@ def is_logical(witness: Sequence[Fault]) -> bool:
     return observables != 0 and not flipped
 
 
+def flipped_by(fault: Fault) -> tuple[int, ...]:
+    """In rising order, its observables as negative numbers and then its detectors."""
+    detectors, mask = fault
+    return _as_negative(mask) + detectors if mask else detectors
+
+
+@lru_cache(4096)
+def _as_negative(mask: int) -> tuple[int, ...]:
+    return tuple(sorted(~at for at in bits_of(mask)))
+
+
 def any_logical(faults: Sequence[Fault]) -> list[Fault]:
     """Sparse elimination, in order of time, until an observable is left over."""
     # The observables are the negative columns, so they are the last to be cleared.
-    basis, observables = SparseEchelon(), cache(lambda mask: [~at for at in bits_of(mask)])
+    basis = SparseEchelon()
     last = np.array([detectors[-1] if detectors else -1 for detectors, _ in in_time(faults)])
     lengths = np.array([len(detectors) for detectors, _ in in_time(faults)])
     for index in in_time(np.lexsort((lengths, last)).tolist()):
-        (detectors, mask), used = faults[index], {index}
-        row = basis.insert(frozenset((*detectors, *observables(mask)) if mask else detectors), used)
+        row = basis.insert(frozenset(flipped_by(faults[index])), used := {index})
         if row and max(row) < 0:
             return [faults[i] for i in sorted(used)]
     raise CodeError(

@@ -3,11 +3,16 @@
 Nothing here proves anything: by `reduction.py`, keeping any class of detectors gives a lower bound.
 The classes are chosen so that the simplest faults do not connect them, because the bound is then
 often tight. Each observable is given to one class, in which no single fault flips it unseen.
+
+An observable connects detectors as a detector does. Near a boundary, and above all beside a hook,
+every fault on a detector may be the sum of two that reach the boundary. Only the observable that
+those two flip then ties the detector to its basis.
 """
 
 import itertools
 from collections.abc import Iterable, Sequence
 
+from qenum.distances.fault_problem import flipped_by
 from qenum.distances.reductions.reduction import Reduction
 from qenum.error_models.loops import Fault
 from qenum.runtime.deadline import in_time
@@ -20,8 +25,8 @@ _MAX_CLASSES = 16
 
 
 def _detector_classes(faults: Sequence[Fault]) -> list[set[int]]:
-    """Join the detectors of each fault that is not the union of two smaller ones."""
-    symptoms = {detectors for detectors, _ in in_time(faults)}
+    """Join all that a fault flips, unless it is the union of two smaller ones."""
+    symptoms = set(map(flipped_by, in_time(faults)))
     flipped = set(itertools.chain.from_iterable(in_time(symptoms)))
     class_of = {detector: {detector} for detector in in_time(flipped)}
     for detectors in in_time(filter(None, sorted(symptoms, key=len))):
@@ -40,7 +45,7 @@ def _detector_classes(faults: Sequence[Fault]) -> list[set[int]]:
             for each in smaller:
                 largest |= each
                 class_of.update(dict.fromkeys(each, largest))
-    return _distinct(class_of.values())
+    return [{d for d in each if d >= 0} for each in _distinct(class_of.values())]
 
 
 def _distinct(classes: Iterable[set[int]]) -> list[set[int]]:
