@@ -27,20 +27,19 @@ def test_a_model_from_a_pipe_among_codes(run, monkeypatch):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(Path("memory.dem").read_bytes())))
     code, out, _ = run("-", "five", "--json", "-d", "3")
     faults, five = map(json.loads, out.splitlines())
-    assert code == 0 and (faults["format"], faults["version"]) == ("qenum-fault-report", 1)
+    assert code == 0 and (faults["format"], faults["version"]) == ("qenum-fault-report", 2)
     assert faults.keys() - five.keys() == {"source", "detectors", "observables"}
     assert faults["distance"].keys() <= five["distance"].keys()
     assert faults["claim"] == five["claim"] == "confirmed"
 
 
-def test_the_json_is_that_of_version_1(run):
-    stored = json.loads((Path(__file__).parents[1] / "stored/fault_report_v1.json").read_text())
+def test_the_json_is_that_of_version_2(run):
+    stored = json.loads((Path(__file__).parents[1] / "stored/fault_report_v2.json").read_text())
     Path("chain.stim").write_text(
         "HERALDED_ERASE(0.1) 0\nTICK\nE(0.1) X1 X2\nMPP Z1*Z3 Z2\nMPAD(0.1) 0\n"
         "DETECTOR rec[-4] rec[-1]\nDETECTOR rec[-2] rec[-1]\nOBSERVABLE_INCLUDE(0) rec[-1]"
     )
     report = json.loads(run("chain.stim", "--faults", "--json", "-d", "3")[1])
-    stored["distance"]["count"] = "1"
     assert report | {"qenum": ""} == stored | {"qenum": ""}
     places = [fault["place"] for fault in report["distance"]["witness"]]
     assert [(p["ticks"], p["pauli"], p["measurement"]) for p in places] == [

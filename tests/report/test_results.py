@@ -44,6 +44,10 @@ def test_a_stored_result_opens_whole(path):
     # An error rate is written in the newest version, which has no bound for an unknown value.
     upgraded = {"version"} if path.stem.startswith("error_rate") else set()
     upgraded |= {"value", "discard_rate"} if path.stem.startswith("error_rate_v1") else set()
+    if path.stem == "fault_report_v1":
+        upgraded = {"version", "distance"}
+        for old, new in zip(stored["distance"]["witness"], again["distance"]["witness"]):
+            assert old["place"].items() <= new["place"].items()
     assert changed <= upgraded
     assert type(result).from_json(result.to_json()) == result == pickle.loads(pickle.dumps(result))
     assert set(str(result).split()) <= set(Page(result).words)

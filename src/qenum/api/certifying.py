@@ -8,7 +8,6 @@ import pathlib
 from dataclasses import dataclass, replace
 from typing import Any
 
-from qenum.adapters.fault_witness import witness_faults
 from qenum.adapters.files.recognise import read_bytes
 from qenum.api.hints import Path
 from qenum.api.options import Limits
@@ -19,6 +18,7 @@ from qenum.distances.certificates.merging import is_certificate, merged
 from qenum.distances.certificates.proofs import certify
 from qenum.distances.code_distance import CodeSearch
 from qenum.distances.fault_bounds import Proof
+from qenum.distances.fault_witness import symptoms_in
 from qenum.distances.faults import FaultSearch
 from qenum.distances.result import Distance
 from qenum.error_models.faults import Faults
@@ -142,8 +142,8 @@ def _cannot_save(name: Path, error: Exception) -> str:
 
 def faults_of_witness(distance: Distance) -> list[Fault]:
     return [
-        (tuple(sorted(fault.detectors)), sum(1 << index for index in fault.observables))
-        for fault in witness_faults(distance)
+        (tuple(sorted(detectors)), sum(1 << index for index in observables))
+        for detectors, observables in symptoms_in(distance.error_model or ())
     ]
 
 

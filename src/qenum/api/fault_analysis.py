@@ -3,8 +3,8 @@
 from typing import Any
 
 from qenum.adapters.fault_files import FaultFile
-from qenum.adapters.fault_witness import check_witness, witness_faults
 from qenum.api.proving import fault_distance
+from qenum.distances.fault_witness import check_witness
 from qenum.report.faults import FaultReport
 
 
@@ -12,7 +12,8 @@ def analyze_faults(
     file: FaultFile, claimed_distance: int | None, title: str | None, **limits: Any
 ) -> FaultReport:
     distance = fault_distance(file.model(), **limits)
-    witness = witness_faults(distance)
+    assert distance._scene
+    witness = distance._scene.plain(distance.faults)
     return FaultReport(
         "error model" if file.is_model else "circuit",
         file.source.num_detectors,

@@ -54,6 +54,10 @@ class ClassicalDistance(Distance):
         places = f"position{'s' * (len(self.letters) > 1)} {sites}"
         return f"the word with {'1' if self.q == 2 else digits} at {places}"
 
+    def explain(self) -> str:
+        """A line for each non-zero position of the witness."""
+        return "\n".join(f"{digit} at position {site}" for site, digit in self.letters)
+
 
 def _first_words(checks: Group, free: list[int]) -> Sequence[int]:
     """Light words of a basis of the code, all of which would take room in proportion to n²."""

@@ -3,8 +3,10 @@
 import contextlib
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from qenum.distances.fault_bounds import CHEAP_COUNT_SECONDS, Proof
+from qenum.distances.fault_witness import Scene
 from qenum.distances.reductions.loops import LoopSearch
 from qenum.distances.reductions.outcomes import ExclusiveSearch
 from qenum.distances.result import Distance
@@ -80,4 +82,5 @@ def fault_result(
     if lower > len(model):
         raise Contradiction("The faults found contradict what was proved.")
     count = count if lower == len(witness) else None
-    return Distance(lower, len(model), method, count, faults=tuple(located), error_model=model)
+    found = Distance(lower, len(model), method, count, faults=tuple(located), error_model=model)
+    return replace(found, _scene=Scene(faults.origin, located))

@@ -10,6 +10,7 @@ import numpy as np
 
 from qenum.codes import pauli
 from qenum.codes.sdk_names import DetectorErrorModel, ExplainedError, PauliOperator, PauliString
+from qenum.distances.fault_witness import NO_CIRCUIT, Scene, placed
 from qenum.distances.pickling import picklable
 from qenum.runtime.errors import CodeError
 from qenum.runtime.printable import printable
@@ -60,6 +61,7 @@ class Distance:
     coordinates: Mapping[int, tuple[float, ...]] = field(default_factory=dict)
     faults: tuple[ExplainedError | Any, ...] = ()
     error_model: DetectorErrorModel | None = None
+    _scene: Scene | None = None
 
     @property
     def exact(self) -> bool:
@@ -104,13 +106,45 @@ class Distance:
         """The witness on the user's qubit numbers, with their coordinates if there are any."""
         if self.error_model is not None:
             return "; ".join(str(error) for error in self.error_model)
-        words = []
-        for site, letter in self.letters:
-            qubit = self.qubits[site] if self.qubits else site
-            place = ",".join(f"{value:g}" for value in self.coordinates.get(qubit, ()))
-            name = pauli.letter_name(self.q, letter) + ("" if self.q == 2 else "@")
-            words.append(f"{name}{qubit}" + (f"({place})" if place else ""))
-        return "*".join(words)
+        return "*".join(self._letter_texts("" if self.q == 2 else "@"))
+
+    def _letter_texts(self, joint: str) -> list[str]:
+        qubits = self.qubits or range(self.n)
+        return [
+            placed(pauli.letter_name(self.q, letter) + joint, qubits[site], self.coordinates)
+            for site, letter in self.letters
+        ]
+
+    def explain(self) -> str:
+        """The witness in words, with a line for each fault, or for each qubit of a code's.
+
+        In a circuit a line has the tick, the channel, the gate and the coordinates, and the errors
+        that the fault leaves on the data qubits, modulo the check being measured. A fault on an
+        ancilla that leaves two or more is called a hook.
+
+        Example:
+            >>> import qenum
+            >>> print(qenum.distance(["XX", "ZZ"]).explain())
+            X on qubit 0
+            X on qubit 1
+        """
+        if self._scene:
+            return "\n".join(map(str, self._scene.plain(self.faults)))
+        lines = self._letter_texts(f" on {'qubit' if self.q == 2 else 'qudit'} ")
+        return "\n".join(lines) or "This distance holds no witness."
+
+    def to_crumble_url(self) -> str:
+        """A link that opens the circuit in Crumble, with every fault of the witness marked.
+
+        A pass of a loop that holds a fault is written out. A wrong result is marked as a Pauli
+        before the measurement, which a second mark undoes after it.
+
+        Raises:
+            CodeError: This is not the fault distance of a circuit.
+        """
+        if not self._scene:
+            raise CodeError(NO_CIRCUIT)
+        return self._scene.crumble_url(self.faults)
 
     def bounds_text(self, name: str = "d") -> str:
         """The bounds as "d = 3" or "3 <= d <= 5", with `name` in place of d."""
@@ -173,6 +207,14 @@ class Distance:
 
     def __copy__(self) -> "Distance":
         return self
+
+    def __str__(self) -> str:
+        lines = self.explain().splitlines() if self._scene else ()
+        return "\n  ".join([repr(self), *lines])
+
+    def _repr_pretty_(self, printer: Any, is_cycle: bool) -> None:
+        """A notebook shows the lines of a lone distance, but not those of each in a list."""
+        printer.text(str(self) if len(printer.stack) == 1 else repr(self))
 
     def __repr__(self) -> str:
         parts = [self.bounds_text()]

@@ -67,7 +67,7 @@ def worth_folding(model: Block, width: int = 1) -> bool:
 
 def read_faults(source: Any) -> Faults | LongFaults:
     is_circuit = is_from(source, "stim", "Circuit")
-    faults = _circuit_faults(source) if is_circuit else _model_faults(read_model(source))
+    faults = _circuit_faults(source) if is_circuit else _model_faults(source)
     return with_some(faults) if isinstance(faults, Faults) else faults
 
 
@@ -80,12 +80,14 @@ def with_some(faults: Faults) -> Faults:
     return faults
 
 
-def _model_faults(model: Block) -> Faults | LongFaults:
+def _model_faults(source: Any) -> Faults | LongFaults:
+    model = read_model(source)
+
     def window(width: int) -> Faults:
-        return ModelFaults(Folding(model, _WINDOW_PASSES * width).listed())
+        return ModelFaults(Folding(model, _WINDOW_PASSES * width).listed(), source)
 
     def unrolled() -> Faults:
-        return ModelFaults(all_errors(model))
+        return ModelFaults(all_errors(model), source)
 
     if not model.size:
         raise CodeError(NO_NOISE)

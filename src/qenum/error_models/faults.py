@@ -18,6 +18,7 @@ from typing import Any
 
 from qenum.error_models import instructions, locations, stim_costs
 from qenum.error_models.channel_lists import ChannelList, of_circuit
+from qenum.error_models.cuts import path_to
 from qenum.error_models.instructions import PRODUCT
 from qenum.error_models.loops import Block, Error, Fault, added, is_closed
 from qenum.error_models.matching import Homes, match
@@ -37,11 +38,13 @@ class Faults:
         distinct: Each effect that a fault can have, once.
         homes: The channels of the faults that only open channels cause.
         describing_seconds: The estimated time of `describe`, which follows the search's deadline.
+        origin: The stim circuit or error model, unless the source is a code.
     """
 
     distinct: list[Fault]
     homes: Homes
     describing_seconds = 0.0
+    origin: Any
 
     def describe(self, witness: Sequence[Fault]) -> _Described:
         """The witness in stim's terms. It shrinks if two of its faults share a closed channel."""
@@ -51,7 +54,8 @@ class Faults:
 class ModelFaults(Faults):
     """The errors of an error model, which are independent by definition."""
 
-    def __init__(self, errors: Iterable[Error]):
+    def __init__(self, errors: Iterable[Error], origin: Any = None):
+        self.origin = origin
         self._errors: dict[Fault, Error] = {}
         for error in in_time(errors):
             self._errors.setdefault(error[:2], error)
@@ -69,15 +73,15 @@ class PlainFaults(ModelFaults):
     def __init__(self, circuit: Any, model: Block, size: int):
         errors = all_errors(model)
         # A witness that is not the lightest often needs a second pass.
-        self.circuit, self.describing_seconds = circuit, 2 * stim_costs.EXPLAINING_SECONDS * size
+        self.describing_seconds = 2 * stim_costs.EXPLAINING_SECONDS * size
         stim_costs.require_time(self.describing_seconds, "locate a witness's faults")
-        super().__init__(errors)
+        super().__init__(errors, circuit)
 
     def describe(self, witness: Sequence[Fault]) -> _Described:
         model, _ = super().describe(witness)
-        explained = locations.found_by_stim(self.circuit, model)
+        explained = locations.found_by_stim(self.origin, model)
         if len(explained) < len(witness):
-            return ChannelFaults.of(self.circuit).describe(witness)
+            return ChannelFaults.of(self.origin).describe(witness)
         # stim may name one channel twice, which can then cause the sum of the two faults.
         sums: dict[tuple[str, int], Fault] = {}
         for error in explained:
@@ -85,7 +89,7 @@ class PlainFaults(ModelFaults):
             channel = str(at.stack_frames), at.instruction_targets.target_range_start
             sums[channel] = added(sums.get(channel, ((), 0)), _fault_of_explained(error))
         if len(sums) == len(witness):
-            # stim explains the errors in an order of its own.
+            explained.sort(key=lambda error: path_to(error.circuit_error_locations[0]))
             return super().describe(list(map(_fault_of_explained, explained)))[0], explained
         times = Counter(sums.values())
         return self.describe([each for each in times if any(each) and times[each] % 2])
@@ -98,7 +102,7 @@ class ChannelFaults(Faults):
     """
 
     def __init__(self, source: ChannelList, circuit: Any = None, plain: Block | None = None):
-        self.source, self.circuit, self.plain = source, circuit, plain
+        self.source, self.origin, self.plain = source, circuit, plain
         symptoms = source.symptoms
         self.closed_home: dict[Fault, int] = {}
         open_homes: dict[Fault, list[int]] = {}
@@ -128,7 +132,8 @@ class ChannelFaults(Faults):
         for index, fault in sorted(self._one_to_a_channel(witness).items()):
             channel = self.source.channels[index]
             outcomes = enumerate(zip(channel.symptoms, channel.probabilities))
-            at = next(i for i, (each, p) in outcomes if p and self.source.symptoms[each] == fault)
+            alike = [i for i, (each, p) in outcomes if p and self.source.symptoms[each] == fault]
+            at = min(alike, key=lambda i: channel.masks[i].bit_count() if channel.masks else 0)
             errors.append((*fault, self._probability(fault, channel.probabilities[at]), ""))
             if isinstance(slots := channel.place, int):
                 errors[-1] = (*errors[-1][:3], f"{'XZY'[at]}{slots}")
@@ -136,7 +141,7 @@ class ChannelFaults(Faults):
                 outcome = (slots[0], channel.masks[at]) if channel.masks else (slots[at], PRODUCT)
                 places.append((fault, *outcome))
         model = stim_model(errors)
-        return model, locations.explain(self.circuit, places) if places else list(model)
+        return model, locations.explain(self.origin, places) if places else list(model)
 
     def _probability(self, fault: Fault, of_outcome: float) -> float:
         probability = of_outcome if self.plain is None else self.plain.probability_of(fault)

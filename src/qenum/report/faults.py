@@ -5,10 +5,10 @@ from dataclasses import asdict, dataclass
 from typing import Literal, Self
 
 from qenum._version import __version__
-from qenum.adapters.fault_witness import Place, WitnessFault
 from qenum.algebra.checks import Checks
 from qenum.algebra.scalars import short_text
 from qenum.codes.origin import counted
+from qenum.distances.fault_witness import Place, WitnessFault
 from qenum.distances.result import Distance
 from qenum.report import serial
 from qenum.report.claims import Claimed
@@ -38,7 +38,7 @@ class FaultReport(Claimed, Result):
         version: The release of qenum that made the report.
     """
 
-    _FORMATS, _NOUN = ("qenum-fault-report",), "fault report"
+    _FORMATS, _VERSION, _NOUN = ("qenum-fault-report",), 2, "fault report"
 
     source: Literal["circuit", "error model"]
     detectors: int
@@ -62,7 +62,7 @@ class FaultReport(Claimed, Result):
     def _rows(self) -> Iterator[Row]:
         distance = self.distance
         yield distance_row("fault distance", distance)
-        yield from listed("witness", map(_fault_text, self.witness))
+        yield from listed("witness", map(str, self.witness))
         if distance.count is not None:
             sets = "1 set" if distance.count == 1 else f"{short_text(distance.count, 40)} sets"
             yield Row("count", f"{sets} of {counted(distance.upper, 'fault')}")
@@ -100,14 +100,6 @@ class FaultReport(Claimed, Result):
 
 def _fault_in(data: Json) -> WitnessFault:
     place = data["place"] and Place(**data["place"])
-    return WitnessFault(tuple(data["detectors"]), tuple(data["observables"]), place)
-
-
-def _fault_text(fault: WitnessFault) -> str:
-    effect = " ".join([*(f"D{i}" for i in fault.detectors), *(f"L{i}" for i in fault.observables)])
-    if (place := fault.place) is None:
-        return f"an error that flips {effect}"
-    outcome = [place.pauli] if place.pauli else []
-    outcome += [f"a flip of result {place.measurement}"] * (place.measurement is not None)
-    when = f"after {counted(place.ticks, 'TICK')}"
-    return f"{' with '.join(outcome)} from {place.instruction}, {when}, flips {effect}"
+    symptom = tuple(data["detectors"]), tuple(data["observables"])
+    coordinates = {int(i): tuple(point) for i, point in data.get("coordinates", {}).items()}
+    return WitnessFault(*symptom, place, data.get("tag", ""), coordinates)
