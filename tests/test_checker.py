@@ -33,6 +33,7 @@ def stored(name):
         ("golay.json", "d = 7 for the [23,12] code listed"),
         ("repetition.json", "d = 3 for the 8 faults listed"),
         ("lifted.json", "d = 3 for the 36 faults listed"),
+        ("five_qutrits_symmetric.json", "d = 3 for the [[5,1]] code listed, with q = 3"),
     ],
 )
 def test_stored_certificates_hold(name, sentence):
@@ -154,6 +155,30 @@ def test_an_altered_lift_is_refused(mutate, reason):
     mutate(data)
     with pytest.raises(Refused, match=reason):
         checker.check(data)
+
+
+@pytest.mark.parametrize(
+    ("mutate", "reason"),
+    [
+        (lambda proof: proof.pop("symmetries"), "do not reach"),
+        (lambda proof: proof["sets"][0].update(level=0), "do not reach"),
+        (lambda proof: proof["sets"][0]["sites"].append(0), "site twice"),
+        (lambda proof: swap(proof["symmetries"][0]), "moves the solutions"),
+        (lambda proof: proof["symmetries"][0].pop(), "not invertible"),
+        (lambda proof: proof["symmetries"].append([[]] * 10), "not invertible"),
+    ],
+)
+def test_altered_symmetries_of_information_sets_are_refused(mutate, reason):
+    data = stored("five_qutrits_symmetric.json")
+    mutate(tree_of(data))
+    with pytest.raises(Refused, match=reason):
+        checker.check(data)
+
+
+def test_a_symmetry_must_keep_weights():
+    source = checker.Source({"kind": "faults", "faults": [[[0], []], [[1], []], [[], [0]]]})
+    with pytest.raises(Refused, match="spreads a site"):
+        checker.site_orbits(checker.Part(source, [[0], [1]], [0]), [[[0, 1], [1], [2]]])
 
 
 def test_a_proof_with_a_node_altered_is_refused():

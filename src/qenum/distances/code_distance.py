@@ -67,6 +67,12 @@ def _halves(checks: Group, trivial: Group, k: int) -> Halves:
     logicals = [harmless[1 - axis].commutant(modulo=own[axis].rows) for axis in (0, 1)]
     x, z = (Bounds(Problem(own[1 - a], logicals[1 - a]), logicals[a].rows) for a in (0, 1))
     same = all(_row_set(first) == _row_set(second) for first, second in (own, harmless))
+    # Rows that were mixed still span the same, if those of each type are harmless as the other.
+    same = same or all(
+        own[a].commutes_with(row) and logicals[a].commutes_with(row)
+        for a in (0, 1)
+        for row in harmless[a].rows
+    )
     return x, x if same else z
 
 

@@ -19,6 +19,7 @@ from qenum.distances.exact.graph import GraphSearch
 from qenum.distances.exact.minplus import MinPlus
 from qenum.distances.exact.pruned import PrunedSearch, preparing_seconds
 from qenum.distances.exact.zimmermann import BrouwerZimmermann
+from qenum.distances.exact.zimmermann_orbits import OrbitZimmermann
 from qenum.distances.reductions.twins import Twin
 from qenum.distances.scheduler import (
     EXACT,
@@ -140,7 +141,8 @@ class Solver(Search):
             return
         self.cluster, self.minplus = ClusterSearch(bounds), MinPlus(bounds, self.resources.memory)
         self.minplus.patience = patience.effort
-        methods = GraphSearch(bounds), self.cluster, BrouwerZimmermann(bounds), self.minplus
+        dense = BrouwerZimmermann(bounds), OrbitZimmermann(bounds)
+        methods = GraphSearch(bounds), self.cluster, *dense, self.minplus
         self.methods: list[Method] = [method for method in methods if method.name not in banned]
         self.sets = InformationSets(bounds, scheduler.seed)
         self.decoder = Decoder(bounds, scheduler.seed)

@@ -112,7 +112,7 @@ class _Spaces:
         """Matrices that may go with a permutation."""
         yield _identities(self.checks)
         unknowns = _unknowns(self.checks)
-        if not self.effort.spend(_elimination_seconds(unknowns)):
+        if self.checks.alphabet == 2 or not self.effort.spend(_elimination_seconds(unknowns)):
             return
         count = unknowns + _SPARE_EQUATIONS
         equations = sum(

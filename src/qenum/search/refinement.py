@@ -7,6 +7,7 @@ hashes can only hide a permutation, or propose one that then fails its verificat
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -104,14 +105,18 @@ class Graph:
         colours[node] = ~colours[node]
         return self._refined(colours, like)
 
+    def _spread(self, colours: np.ndarray) -> None:
+        """Add to each node's colour those of its rows, which hash those of their nodes."""
+        of_rows = np.add.reduceat(colours.take(self._members), self._row_starts)
+        of_rows = scrambled(of_rows + self._kinds)
+        colours[self._joined] += np.add.reduceat(of_rows.take(self._rows), self._node_starts)
+
     def _refined(self, colours: np.ndarray, like: Colouring | None) -> Colouring | None:
         trace: list[int] = []
         cells = 0
         while self._effort.spend(self._round_seconds):
             check_time()
-            of_rows = np.add.reduceat(colours.take(self._members), self._row_starts)
-            of_rows = scrambled(of_rows + self._kinds)
-            colours[self._joined] += np.add.reduceat(of_rows.take(self._rows), self._node_starts)
+            self._spread(colours)
             colours = scrambled(colours)
             trace.append(int(colours.sum()))
             if like is None:
@@ -124,6 +129,31 @@ class Graph:
             elif len(trace) == len(like.trace):
                 return Colouring(colours, trace)
         return None
+
+
+class DenseGraph(Graph):
+    """Many long rows, which are taken a byte at a time. Each column is a node of its own."""
+
+    def __init__(self, structure: Structure, rows: np.ndarray, bits: np.ndarray, effort: Effort):
+        """`rows` has the bytes of each row, in which column c is bit `bits[c]`."""
+        self.structure, self._effort, self.size = structure, effort, structure.n
+        self._node = self._columns = np.arange(self.size)
+        self._bytes, self._bits = np.ascontiguousarray(rows.T), bits
+        self._round_seconds = costs.REFINEMENT_ROUND + costs.REFINEMENT_BYTE * rows.size
+
+    def affords_balls(self) -> bool:
+        return False
+
+    def _spread(self, colours: np.ndarray) -> None:
+        ones = np.arange(256, dtype=np.uint64)[:, None] >> np.arange(8, dtype=np.uint64) & 1
+        at_bits = np.zeros(8 * len(self._bytes), np.uint64)
+        at_bits[self._bits] = colours
+        tables = at_bits.reshape(-1, 8) @ ones.T
+        of_rows = reduce(np.add, map(np.take, tables, self._bytes))
+        # Floats add these exactly, and so in any order, for up to 2^21 rows.
+        weights = (scrambled(of_rows) >> 32).astype(float)
+        sums = np.array([np.bincount(each, weights, 256) for each in self._bytes], np.uint64)
+        colours += (sums @ ones).ravel()[self._bits]
 
 
 def _twins(structure: Structure) -> list[list[int]]:

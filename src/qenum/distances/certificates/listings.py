@@ -5,10 +5,19 @@ import random
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
 from qenum.checker import Part, information_set
+from qenum.codes.field import field_of
+from qenum.codes.group import Group
+from qenum.distances.bounds import Problem
 from qenum.distances.certificates.claims import Json
+from qenum.distances.exact.dense_symmetry import is_sought, seek_symmetries
+from qenum.distances.exact.zimmermann_orbits import balanced_order, greatest_loads, site_orbits
 from qenum.runtime import costs
 from qenum.runtime.deadline import check_time
+from qenum.runtime.tasks import Resources
+from qenum.search.effort import Effort
 
 # How much longer the checker takes for a sum of words if q > 2.
 _QUDIT_FACTOR = 6
@@ -18,6 +27,8 @@ _MOST_ENTRIES = 10**7
 # the second number several orders are tried, since the last set of one may be far from full.
 _MOST_PLACES, _FEW_PLACES, _ORDERS = 1200, 200, 6
 _MOST_SETS = 32
+# The search for symmetry gets this share of the checker's time without it.
+_SEEKING_SHARE = 1 / 100
 # Counts are capped, so that the estimates stay within the range of a float.
 _HUGE = 1e200
 
@@ -33,6 +44,28 @@ class _Set(NamedTuple):
     sites: list[int]
     outside: int
     words: list[float]
+
+
+def _problem_of(part: Part) -> Problem:
+    """The rows whose pairings with a word are its effects."""
+    q, n = part.field.q, len(part.sites)
+    digits = np.zeros((part.tags + part.checks, n, part.arity), np.int64)
+    for site, effects in enumerate(part.sites):
+        for place, effect in enumerate(effects):
+            for row, digit in effect:
+                digits[row, site, part.arity - 1 - place] = q - digit if place else digit
+    rows = Group(field_of(q), n, (), part.arity).with_digits
+    return Problem(rows(digits[part.tags :]), rows(digits[: part.tags]))
+
+
+def _images_of_places(part: Part, moves: np.ndarray) -> list[list[list[int]]]:
+    """From a permutation of the columns."""
+    q, places = part.field.q, range(part.arity)
+    images = moves.reshape(len(part.sites), -1)[:, [q**place - 1 for place in places]]
+    return [
+        [[site * part.arity + p, digit] for p in places if (digit := (letter + 1) // q**p % q)]
+        for site, letter in (divmod(image, q**part.arity - 1) for image in images.ravel().tolist())
+    ]
 
 
 class Listings:
@@ -54,6 +87,31 @@ class Listings:
     def sets(self, limit: int) -> Listing:
         found = (self._levels(sets, limit) for sets in self._families)
         return min(found, key=lambda each: each.seconds, default=Listing(math.inf, {}))
+
+    def orbits(self, limit: int, rival: float, resources: Resources) -> Listing:
+        """One set and the symmetries, which are sought if they could beat `rival` seconds."""
+        n, none = len(self.part.sites), Listing(math.inf, {})
+        if not self._families or not self._families[0]:
+            return none
+        first = self._families[0][0]
+        if self._seconds(first, limit * len(first.sites) // n) >= rival:
+            return none
+        found, effort = list[np.ndarray](), Effort(_SEEKING_SHARE * rival)
+        if is_sought(problem := _problem_of(self.part)):
+            all(map(effort.spend, seek_symmetries(problem, found, resources)))
+        if not found:
+            return none
+        chosen = self._family(balanced_order(orbits := site_orbits(found, n)))[0]
+        level = int(greatest_loads(orbits, chosen.sites)[limit]) + chosen.outside
+        proof = {
+            "method": "sets",
+            "sets": [{"sites": chosen.sites, "level": level}],
+            "symmetries": [_images_of_places(self.part, each) for each in found],
+        }
+        return Listing(self._seconds(chosen, level), proof)
+
+    def _seconds(self, chosen: _Set, level: int) -> float:
+        return sum(chosen.words[: level + 1]) * costs.CHECKED_SET_SUM * self.factor
 
     @cached_property
     def _families(self) -> list[list[_Set]]:

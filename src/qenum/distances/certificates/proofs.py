@@ -86,6 +86,9 @@ class _Prover:
                 )
             except TooCostlyError as error:
                 obstacle = marked(error) + " Raise ‹time_limit›." * (most == int(fitting[0]))
+        if _may_use("sets"):
+            symmetric = listings.orbits(limit, min(best.seconds, MOST_SECONDS), resources)
+            best = min(best, symmetric, key=lambda each: each.seconds)
         if best.seconds > MOST_SECONDS:
             raise TooCostlyError(obstacle)
         return best.proof

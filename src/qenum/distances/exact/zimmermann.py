@@ -16,18 +16,24 @@ rounded up to an even number where all words have even weight.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
 from qenum.codes.group import Group
-from qenum.distances.bounds import NEVER, Bounds, Method
+from qenum.codes.sparse import Rows
+from qenum.distances.bounds import NEVER, Bounds, Method, Problem
+from qenum.distances.exact.zimmermann_kernel import Vectors
 from qenum.runtime import costs
 from qenum.runtime.deadline import check_time
 from qenum.runtime.tasks import Resources, Task, run_tasks, saved_as, task_count
 from qenum.search.clusters import pack_digits, packing_of
 
+NAME = "Brouwer-Zimmermann"
+# From this level on, the kernel takes several vectors at once from a table.
+_TABLED_LEVEL = 5
 # Each this many binary sites add the base cost of a sum again.
 _SITES_PER_SUM_COST = 128
 # The method is not offered beyond these: the echelon forms and the tables of each group's words
@@ -39,130 +45,164 @@ _MAX_MESSAGES, _MAX_GUESSED_MESSAGES = 1e250, 10**200
 
 
 @dataclass
-class _InformationSet:
+class InformationSet:
     """An echelon form, with the rows grouped by the site of their pivot.
 
     A word that uses more than `done` groups is non-zero at that many pivot sites, of which all
     but `shared` belong to this set alone.
     """
 
-    groups: list[Group]
-    shared: int
+    words: Group
+    groups: dict[int, list[int]]
+    shared: int = 0
     done: int = 0
+
+    @classmethod
+    def of(cls, words: Group, order: list[int]) -> "InformationSet":
+        """The pivots lie as late in the order of the sites as they can."""
+        check_time()
+        echelon = words.on_sites(order).canonical()
+        rows = echelon.on_sites(np.argsort(order).tolist()).rows
+        groups: dict[int, list[int]] = {}
+        for moved, row in zip(echelon.rows, rows):
+            groups.setdefault(order[words.field.top(moved) // words.arity], []).append(row)
+        return cls(words, groups)
 
     @cached_property
     def messages(self) -> list[float]:
         """For each g, the number of words that use exactly g groups."""
         counts = np.ones(1)
-        for group in self.groups:
-            choices = [1, group.q ** len(group.rows) - 1]
+        for rows in self.groups.values():
+            choices = [1, self.words.q ** len(rows) - 1]
             counts = np.minimum(np.convolve(counts, choices), _MAX_MESSAGES)
         return counts.tolist()
+
+    @cached_property
+    def _choices(self) -> tuple[Group, np.ndarray]:
+        """The words of each group in turn, and for each where those of the next group begin."""
+        field, rows, next_group = self.words.field, list[int](), list[int]()
+        for group in self.groups.values():
+            sums = [0]
+            for row in group:
+                sums = [field.add(total, row, f) for f in range(field.q) for total in sums]
+            rows += sums[1:]
+            next_group += [len(rows)] * len(sums[1:])
+        return self.words.spanned_by(rows), np.array(next_group)
+
+    @cached_property
+    def planes(self) -> np.ndarray:
+        """Those words as the kernel adds them, indexed by word, digit of a site, and integer."""
+        return pack_digits(self._choices[0].digits().transpose(0, 2, 1), self.words.q)
+
+    def tasks(self, tags: Rows, search: Callable[..., np.ndarray], limit: int) -> list[Task]:
+        """Those that try the words of one more group than `done`."""
+        (listed, next_group), planes, level = self._choices, self.planes, self.done + 1
+        tagged = pack_digits(listed.field.unpack(listed.pairings(tags), len(tags)), listed.q)
+        vectors = np.hstack([planes.reshape(len(planes), -1), tagged]).T.copy()
+        shape = planes.shape[2], listed.arity
+        shared = Vectors(vectors, next_group, *shape, packing_of(listed.q), level)
+        seconds = self.messages[level] * costs.ZIMMERMANN_SUM * planes.shape[2]
+        count = task_count(seconds, _MAX_TASKS if level > 1 else 1)
+        each = level_seconds(listed, level, self.messages[level]) / count
+        return [Task(search, shared, (level, i, count, limit), each) for i in range(count)]
+
+    def search(self, bounds: Bounds, resources: Resources) -> None:
+        """Try the words of one more group, and offer the lightest solutions among them."""
+        tasks, listed = (
+            self.tasks(bounds.problem.tags.rows, _search, bounds.upper),
+            self._choices[0],
+        )
+        for _, indices in run_tasks(tasks, resources, f"distance: {self.done + 1} rows"):
+            if row := reduce(listed.field.add, (listed.rows[i] for i in indices.tolist()), 0):
+                bounds.offer(row, NAME)
+        self.done += 1
 
 
 @saved_as("_search")
 def _search(
-    shared: tuple, level: int, shard: int, shards: int, limit: int, stop: np.ndarray
+    shared: Vectors, level: int, shard: int, shards: int, limit: int, stop: np.ndarray
 ) -> np.ndarray:
-    from qenum.distances.exact.zimmermann_kernel import lightest_sum
+    return shared.light_sums(level, shard, shards, limit, 0, stop).ravel()
 
-    return lightest_sum(*shared, level, shard, shards, limit, stop)
+
+def applies(words: Group, dimension: int) -> bool:
+    """Whether a space of this dimension, on the sites of `words`, is small enough."""
+    return dimension <= _MAX_DIMENSION and words.alphabet * dimension <= _MAX_TABLE_WORDS
+
+
+def level_seconds(words: Group, level: int, messages: float) -> float:
+    """The estimated time to try this many words of `level` groups."""
+    each = costs.ZIMMERMANN_TABLED_SUM if level >= _TABLED_LEVEL else costs.ZIMMERMANN_SUM
+    return messages * each * (1 + words.n * words.field.bits**0.5 / _SITES_PER_SUM_COST)
+
+
+def guessed_seconds(problem: Problem, lower: int) -> float:
+    """The time of one set that is not yet built, if it sees its share of a word of this weight."""
+    checks, dimension = problem.checks, problem.dimension
+    groups = -(-dimension // checks.arity)
+    level = min(max(math.ceil(lower * groups / checks.n) - 1, 1), groups)
+    messages = min(math.comb(groups, level) * (checks.alphabet - 1) ** level, _MAX_GUESSED_MESSAGES)
+    return level_seconds(checks, level, messages) + costs.ZIMMERMANN_PAIR * dimension**2
+
+
+def disjoint_sets(words: Group) -> list[InformationSet]:
+    sets: list[InformationSet] = []
+    used, unused = list[int](), list(range(words.n))
+    while unused and len(sets) < _MAX_SETS:
+        each = InformationSet.of(words, used + unused)
+        if not (fresh := [site for site in unused if site in each.groups]):
+            break
+        each.shared = len(each.groups) - len(fresh)
+        sets.append(each)
+        unused, used = [site for site in unused if site not in each.groups], used + fresh
+    return sets
+
+
+def untried_weight(sets: list[InformationSet], done: list[int]) -> float:
+    """The least weight of an untried word, which is infinite once a set has tried them all."""
+    if any(level >= len(each.groups) for each, level in zip(sets, done)):
+        return math.inf
+    return sum(max(level + 1 - each.shared, 0) for each, level in zip(sets, done))
+
+
+def cheapest_set(sets: list[InformationSet], done: list[int]) -> int:
+    """The set that raises the bound for the fewest messages."""
+    messages = [
+        sum(each.messages[level + 1 : max(level + 1, each.shared) + 1])
+        for each, level in zip(sets, done)
+    ]
+    return messages.index(min(messages))
 
 
 class BrouwerZimmermann(Method):
-    name = "Brouwer-Zimmermann"
+    name = NAME
 
     def __init__(self, bounds: Bounds):
         super().__init__(bounds)
-        self.sets: list[_InformationSet] = []
-
-    def _build_sets(self) -> None:
-        words = self.problem.words
-        unused = list(range(words.n))
-        used: list[int] = []
-        while unused and len(self.sets) < _MAX_SETS:
-            check_time()
-            order = used + unused
-            echelon = words.on_sites(order).canonical()
-            rows = echelon.on_sites(np.argsort(order).tolist()).rows
-            by_site: dict[int, list[int]] = {}
-            for moved, row in zip(echelon.rows, rows):
-                by_site.setdefault(order[words.field.top(moved) // words.arity], []).append(row)
-            fresh = [site for site in unused if site in by_site]
-            if not fresh:
-                break
-            groups = [words.spanned_by(own) for own in by_site.values()]
-            self.sets.append(_InformationSet(groups, len(groups) - len(fresh)))
-            unused, used = [site for site in unused if site not in by_site], used + fresh
+        self.sets: list[InformationSet] = []
 
     def _bound(self, done: list[int]) -> float:
-        """The least weight of an untried word, which is infinite once a set has tried them all."""
-        if any(level >= len(each.groups) for each, level in zip(self.sets, done)):
-            return math.inf
-        return sum(max(level + 1 - each.shared, 0) for each, level in zip(self.sets, done))
-
-    def _cheapest_set(self, done: list[int]) -> int:
-        """The set that raises the bound for the fewest messages."""
-        costs = [
-            sum(each.messages[level + 1 : max(level + 1, each.shared) + 1])
-            for each, level in zip(self.sets, done)
-        ]
-        return costs.index(min(costs))
+        return untried_weight(self.sets, done)
 
     def seconds_to(self, lower: int) -> float:
         checks, dimension = self.problem.checks, self.problem.dimension
-        if dimension > _MAX_DIMENSION or checks.alphabet * dimension > _MAX_TABLE_WORDS:
+        if not applies(checks, dimension):
             return NEVER
-        each = costs.ZIMMERMANN_SUM * (1 + checks.n * checks.field.bits**0.5 / _SITES_PER_SUM_COST)
         if not self.sets:
-            groups = -(-dimension // checks.arity)
-            level = min(max(math.ceil(lower * groups / checks.n) - 1, 1), groups)
-            messages = math.comb(groups, level) * (checks.alphabet - 1) ** level
-            per_set = (
-                min(messages, _MAX_GUESSED_MESSAGES) * each + costs.ZIMMERMANN_PAIR * dimension**2
-            )
-            return costs.ZIMMERMANN_START + per_set * checks.n / groups
+            count = checks.n / -(-dimension // checks.arity)
+            return costs.ZIMMERMANN_START + guessed_seconds(self.problem, lower) * count
         done, total = [each.done for each in self.sets], 0.0
         while self._bound(done) < lower:
-            index = self._cheapest_set(done)
+            index = cheapest_set(self.sets, done)
             done[index] += 1
-            total += self.sets[index].messages[done[index]]
-        return total * each
+            total += level_seconds(checks, done[index], self.sets[index].messages[done[index]])
+        return total
 
     def step(self, resources: Resources) -> None:
-        if not self.sets:
-            self._build_sets()
+        if self.sets:
+            done = [each.done for each in self.sets]
+            self.sets[cheapest_set(self.sets, done)].search(self.bounds, resources)
         else:
-            chosen = self.sets[self._cheapest_set([each.done for each in self.sets])]
-            self._enumerate(chosen, chosen.done + 1, resources)
-            chosen.done += 1
-        bound = min(self._bound([each.done for each in self.sets]), self.bounds.upper)
-        self.bounds.prove(int(bound) + (int(bound) & self.problem.only_even), self.name)
-
-    def _enumerate(self, chosen: _InformationSet, level: int, resources: Resources) -> None:
-        words, tags = self.problem.words, self.problem.tags
-        field, q = words.field, words.q
-        rows, next_group = [], []
-        for group in chosen.groups:
-            sums = [0]
-            for row in group.rows:
-                sums = [field.add(total, row, factor) for factor in range(q) for total in sums]
-            rows += sums[1:]
-            next_group += [len(rows)] * len(sums[1:])
-        listed = words.spanned_by(rows)
-        planes = pack_digits(listed.digits().transpose(0, 2, 1), q)
-        tagged = pack_digits(field.unpack(listed.pairings(tags.rows), len(tags.rows)), q)
-        vectors = np.hstack([planes.reshape(len(rows), -1), tagged]).T.copy()
-        shared = vectors, np.array(next_group), planes.shape[2], words.arity, packing_of(q)
-        seconds = chosen.messages[level] * costs.ZIMMERMANN_SUM * planes.shape[2]
-        count = task_count(seconds, _MAX_TASKS if level > 1 else 1)
-        limit = self.bounds.upper
-        tasks = [
-            Task(_search, shared, (level, i, count, limit), seconds / count) for i in range(count)
-        ]
-        for _, indices in run_tasks(tasks, resources, f"distance: {level} rows"):
-            row = 0
-            for index in indices.tolist():
-                row = field.add(row, rows[index])
-            if row:
-                self.bounds.offer(row, self.name)
+            self.sets = disjoint_sets(self.problem.words)
+        bound = int(min(self._bound([each.done for each in self.sets]), self.bounds.upper))
+        self.bounds.prove(bound + (bound & self.problem.only_even), self.name)
