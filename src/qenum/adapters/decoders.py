@@ -76,6 +76,7 @@ class Recipe:
     Attributes:
         dem: The `stim.DetectorErrorModel` for it, unless it is set up already.
         paulis: For a code, the detectors and observables that each entry of [X|Z] flips.
+        chosen: A mask of the observables whose predictions count.
     """
 
     decoder: Any
@@ -85,6 +86,7 @@ class Recipe:
     num_observables: int
     dem: Any
     paulis: np.ndarray | None
+    chosen: int = -1
 
     @classmethod
     def of(cls, decoder: Any, model: ErrorModel, scale: float) -> "Recipe":
@@ -96,7 +98,8 @@ class Recipe:
             if matches or type(decoder).__name__ in ("PyMatchingDecoder", "FusionBlossomDecoder"):
                 require_graphlike(dem, model, name)
         sizes = model.num_detectors, model.num_observables
-        return cls(decoder, name, matches, *sizes, dem, _paulis(model) if dem is None else None)
+        paulis = _paulis(model) if dem is None else None
+        return cls(decoder, name, matches, *sizes, dem, paulis, model._chosen)
 
     @property
     def joins_bases(self) -> bool:
@@ -154,7 +157,11 @@ class Recipe:
                 raise _Misfit(_wrong_shape(found, (len(events), size), "packed bytes"))
             if found.dtype != np.uint8:
                 raise _Misfit(f"returned {found.dtype}, but packed observables are uint8.")
-            return found
+            if self.chosen < 0:
+                return found
+            # A byte after the observables says that the shot is discarded.
+            kept = self.chosen.to_bytes(size, "little") + b"\xff"
+            return found & np.frombuffer(kept, np.uint8)[: found.shape[1]]
 
     def _unpacked(self, decode_batch: Predict, events: np.ndarray) -> np.ndarray:
         shots = np.unpackbits(events, 1, self.num_detectors, "little")
@@ -241,7 +248,7 @@ def _named(name: str) -> Any:
 def _paulis(model: ErrorModel) -> np.ndarray | None:
     if not model._code:
         return None
-    symptoms, first = model._channels().symptoms, model.num_detectors
+    symptoms, first = model._source.symptoms, model.num_detectors
     table = np.zeros((2 * model._code.n, first + model.num_observables))
     for row, (detectors, mask) in enumerate([*symptoms[1::3], *symptoms[2::3]]):
         table[row, list(detectors)] = 1

@@ -8,8 +8,19 @@ import numpy as np
 
 from qenum.adapters.decoders import Recipe
 from qenum.api.error_models import as_error_model
-from qenum.api.hints import AnyDecoder, Executor, File, Indices, Noise, Path, Source, WithDetectors
+from qenum.api.hints import (
+    AnyDecoder,
+    Executor,
+    File,
+    Indices,
+    Noise,
+    Observables,
+    Path,
+    Source,
+    WithDetectors,
+)
 from qenum.api.keywords import ReadingOptions, takes_reading_options
+from qenum.api.observables import with_only
 from qenum.api.optimal_rates import masked_rate, optimal_rate
 from qenum.api.options import Limits
 from qenum.api.rate_questions import Question, mask_of
@@ -27,6 +38,7 @@ def error_rate(
     noise: "Noise | None" = None,
     *,
     decoder: "AnyDecoder | None" = None,
+    observables: "Observables | None" = None,
     postselect: "bool | Indices" = False,
     precision: float = DEFAULT_PRECISION,
     time_limit: float | None = 60,
@@ -50,6 +62,8 @@ def error_rate(
         decoder: A name that sinter knows, such as "pymatching"; "bposd", "bplsd", "chromobius",
             "relay-bp" or "tesseract"; a `sinter.Decoder`; or an object with `decode_batch`. By
             default it is the optimal decoder, which no other can beat.
+        observables: Count a shot as wrong only if one of these is: their numbers, or for a code
+            logical operators, which are then the observables that a decoder predicts.
         postselect: Give the rate among the shots that flip no detector, or none of those in a mask.
             That has a bool for each detector, or packed bits as in sinter.
         precision: Sampling aims for a 95% interval within this share of the value, and bounds for
@@ -78,9 +92,8 @@ def error_rate(
     """
     limits = Limits.of(time_limit, threads, memory_limit, progress, executor, checkpoint)
     question = Question.of(decoder, postselect, precision, seed, limits)
-    return rate_of(
-        limits.within(lambda: as_error_model(source, noise, **options)), question, limits
-    )
+    model = limits.within(lambda: with_only(as_error_model(source, noise, **options), observables))
+    return rate_of(model, question, limits)
 
 
 def rate_of(source: ErrorModel, question: Question, limits: Limits, scale: float = 1) -> ErrorRate:

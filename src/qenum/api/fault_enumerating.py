@@ -2,7 +2,7 @@
 
 from qenum.algebra.classical import hamming_weighting
 from qenum.algebra.faults import FaultEnumerators
-from qenum.api.hints import File, WithDetectors
+from qenum.api.hints import File, Indices, WithDetectors
 from qenum.api.options import DAY, Limits
 from qenum.api.proving import all_faults, faults_of
 from qenum.codes.code import MAX_QUBITS
@@ -15,6 +15,7 @@ from qenum.runtime.errors import CodeError, TooCostlyError, whole_number
 def fault_enumerators(
     circuit_or_model: "WithDetectors | File",
     *,
+    observables: "Indices | None" = None,
     max_weight: int | None = None,
     time_limit: float | None = DAY,
     threads: int | None = None,
@@ -29,6 +30,7 @@ def fault_enumerators(
     Args:
         circuit_or_model: A noisy `stim.Circuit`, a `stim.DetectorErrorModel`, a file that holds
             either, or an `ErrorModel`.
+        observables: The numbers of those that count. The others are as if they were not there.
         max_weight: Count only the sets of up to so many faults, which suits a wide model.
         time_limit: Refuse a job that is estimated to take more seconds than this. A limit of
             under a day also stops one that runs over.
@@ -55,7 +57,7 @@ def fault_enumerators(
     limit = None if max_weight is None else whole_number(max_weight, "max_weight")
 
     def work() -> FaultEnumerators:
-        source = faults_of(circuit_or_model, "fault_enumerators")
+        source = faults_of(circuit_or_model, "fault_enumerators", observables)
         # By first detector, which is usually the order of time, the trellis is narrow.
         faults = sorted(filter(any, all_faults(source, "Counting faults").distinct))
         if not faults:

@@ -14,6 +14,7 @@ from qenum.api.reading import read_operator
 from qenum.codes import pauli
 from qenum.codes.code import Code
 from qenum.codes.css_frame import into_frame
+from qenum.codes.group import Group
 from qenum.distances.bounds import Bounds
 from qenum.distances.classical_distance import ClassicalSearch
 from qenum.distances.code_distance import CodeSearch
@@ -24,6 +25,7 @@ from qenum.error_models.loops import Fault
 from qenum.error_models.matching import match
 from qenum.error_models.model_text import all_errors, fault_from, read_model, stim_targets
 from qenum.runtime.errors import CodeError
+from qenum.runtime.messages import Message
 from qenum.runtime.sdk_types import is_from
 
 _NAME = "the hint"
@@ -32,8 +34,8 @@ _NAME = "the hint"
 class _HintedSearch(CodeSearch):
     """The problems are made anew if a CSS frame is found, so each is given the hint when read."""
 
-    def __init__(self, code: Code, hint: int):
-        super().__init__(code)
+    def __init__(self, code: Code, hint: int, chosen: Group | None):
+        super().__init__(code, chosen)
         self._hint, self._told = code.stabilizer.spanned_by([hint]), set[Bounds]()
 
     @property
@@ -58,7 +60,7 @@ class _HintedSearch(CodeSearch):
         return super().result()
 
 
-def search_from(code: Code, hint: Any) -> CodeSearch:
+def search_from(code: Code, hint: Any, chosen: Group | None = None) -> CodeSearch:
     """A search that starts with the hint as its witness, unless it has a lighter one."""
     hint = from_printed(code, hint) if isinstance(hint, str) else hint
     if code.classical:
@@ -66,21 +68,23 @@ def search_from(code: Code, hint: Any) -> CodeSearch:
         search.bounds.offer(_codeword(code, hint), _NAME)
         return search
     refusals = []
-    for row in _readings(code, hint):
-        if (refusal := _why_no_logical(code, row)) is None:
-            return _HintedSearch(code, row)
+    for row in readings(code, hint, "hint"):
+        if (refusal := why_no_logical(code, row)) is None:
+            if not (chosen and chosen.commutes_with(row)):
+                return _HintedSearch(code, row, chosen)
+            refusal = "it commutes with all of ‹observables›"
         refusals.append(refusal)
     raise CodeError(f"The hint is no logical operator: {refusals[0]}. Correct it, or leave it out.")
 
 
-def _readings(code: Code, hint: Any) -> list[int]:
+def readings(code: Code, hint: Any, name: str) -> list[int]:
     """The qubits of a code from a circuit have two numberings. Either may give a witness."""
     is_row = isinstance(hint, np.ndarray | list | tuple)
     is_pauli = is_from(hint, "stim", "PauliString") or is_from(hint, "qiskit", "Pauli")
     if not (is_row or is_pauli or isinstance(hint, str)):
         raise TypeError(
-            "hint must be a logical operator, as a str, a stim.PauliString, a Qiskit Pauli or a "
-            f"row [X|Z], not {type(hint).__name__}."
+            f"{Message(name)} must be a logical operator, as a str, a stim.PauliString, a Qiskit "
+            f"Pauli or a row [X|Z], not {type(hint).__name__}."
         )
     group, rows = code.stabilizer, []
     if code.circuit_qubits and not is_row:
@@ -90,13 +94,14 @@ def _readings(code: Code, hint: Any) -> list[int]:
         if not (others := letters.keys() - sites.keys()):
             rows.append(group.row_of((sites[qubit], a) for qubit, a in letters.items()))
         elif length > code.n:
-            raise CodeError(f"The hint acts on qubit {min(others)}, which is none of the code's.")
+            named = "The hint" if name == "hint" else name
+            raise CodeError(f"{named} acts on qubit {min(others)}, which is none of the code's.")
         if length > code.n:
             return rows
-    return [*rows, read_operator(code, hint, "hint")[0]]
+    return [*rows, read_operator(code, hint, name)[0]]
 
 
-def _why_no_logical(code: Code, row: int) -> str | None:
+def why_no_logical(code: Code, row: int) -> str | None:
     group = code.stabilizer
     if not row:
         return "it is the identity"
@@ -133,7 +138,8 @@ class FaultHint:
 
     @classmethod
     def checked(cls, hint: Any, faults: Faults) -> "FaultHint":
-        witness = [fault for fault, times in Counter(_faults_in(hint)).items() if times % 2]
+        seen = Counter((flipped, mask & faults.chosen) for flipped, mask in _faults_in(hint))
+        witness = [fault for fault, times in seen.items() if times % 2]
         if refusal := why_no_witness(witness, faults):
             raise CodeError(f"The hint is no witness: {refusal}. Correct it, or leave it out.")
         return cls(faults, witness)
@@ -171,7 +177,7 @@ def why_no_witness(witness: list[Fault], faults: Faults) -> str | None:
     if tripped:
         return f"its faults together flip D{min(tripped)}"
     if not observables:
-        return "its faults together flip no observable"
+        return f"its faults together flip no observable{' that counts' * (faults.chosen > 0)}"
     if match(witness, faults.homes)[1]:
         return "it takes two outcomes of one channel, which cannot happen together"
     return None

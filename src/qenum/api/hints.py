@@ -113,6 +113,7 @@ AnyDecoder: TypeAlias = str | BatchDecoder | CompiledDecoder | SinterDecoder
 Indices: TypeAlias = Sequence[int] | np.ndarray
 Pauli: TypeAlias = str | StimPauli | OnQubits
 PauliOrRow: TypeAlias = Pauli | Sequence[int] | np.ndarray
+Observables: TypeAlias = Iterable[int] | Iterable[PauliOrRow]
 Errors: TypeAlias = WithDetectors | Iterable[object]
 Matrix: TypeAlias = np.ndarray | SparseMatrix | Sequence[Sequence[object] | np.ndarray]
 Path: TypeAlias = str | os.PathLike[str]

@@ -1,5 +1,6 @@
 """`distance` and `fault_distance`."""
 
+from collections.abc import Iterable
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any, Unpack
 
@@ -16,6 +17,7 @@ from qenum.api.hints import (
     Errors,
     Executor,
     File,
+    Indices,
     Path,
     PauliOrRow,
     Source,
@@ -25,6 +27,7 @@ from qenum.api.keywords import (
     ReadingOptions,
     takes_reading_options,
 )
+from qenum.api.observables import NO_CERTIFICATE, chosen_logicals, with_only
 from qenum.api.options import Limits, goal_of
 from qenum.api.source_kinds import kind_of
 from qenum.api.stages import Weakest
@@ -37,6 +40,7 @@ from qenum.distances.result import Distance
 from qenum.error_models import fault_sources
 from qenum.error_models.fault_sources import LongFaults
 from qenum.error_models.faults import Faults
+from qenum.runtime.checkpoint import digest
 from qenum.runtime.errors import CodeError, TooCostlyError, check_switch, whole_number
 from qenum.runtime.messages import marked
 from qenum.runtime.tasks import Resources
@@ -46,6 +50,7 @@ from qenum.runtime.tasks import Resources
 def distance(
     source: "Source | Dense",
     *,
+    observables: "Iterable[PauliOrRow] | None" = None,
     at_least: int | None = None,
     time_limit: float | None = 60,
     seed: int = 0,
@@ -65,6 +70,8 @@ def distance(
 
     Args:
         source: Any source of `as_code`, a network with dense legos, or a dense code.
+        observables: Logical operators, each in a form of `hint`. The result is then the least
+            weight of an undetectable Pauli that fails to commute with one of them.
         at_least: Stop as soon as the bounds decide `result >= at_least`, and count nothing.
         time_limit: Seconds, after which the bounds so far are returned; None for no limit.
             Reading the source counts, and compiling does not.
@@ -97,14 +104,16 @@ def distance(
     """
     limits = Limits.of(time_limit, threads, memory_limit, progress, executor, checkpoint)
     reading, goal = Reading(**options), goal_of(at_least)
+    if observables is not None and certificate is not None:
+        raise CodeError(NO_CERTIFICATE)
     source_kind = kind_of(source, reading)
     file = CertificateFile.checked(certificate, limits, source)
     if source_kind.is_dense:
-        refuse_for_dense(certificate=certificate, hint=hint)
+        refuse_for_dense(certificate=certificate, hint=hint, observables=observables)
         dense = dense_code_enumerators(source, source_kind, reading, limits)
         return distance_from(dense)
     search, resources = limits.within(
-        lambda: first_bounds(read_code(source, reading), limits, hint)
+        lambda: first_bounds(read_code(source, reading), limits, hint, observables)
     )
     seed = whole_number(seed, "seed")
     resources = resources.until((file.searching if file else limits).deadline)
@@ -115,15 +124,25 @@ def distance(
     return weakest.over_all_stages(found)
 
 
-def first_bounds(code: Code, limits: Limits, hint: Any = None) -> tuple[CodeSearch, Resources]:
+def first_bounds(
+    code: Code, limits: Limits, hint: Any = None, observables: Any = None
+) -> tuple[CodeSearch, Resources]:
     """A search that has a witness, and the resources with which to go on."""
-    resources = limits.saving(lambda: code.fingerprint)
-    return search_for(code) if hint is None else search_from(code, hint), resources
+    chosen = None if observables is None else chosen_logicals(code, observables)
+    resources = limits.saving(
+        lambda: (
+            digest((code.fingerprint, list(map(hex, chosen.rows)))) if chosen else code.fingerprint
+        )
+    )
+    if hint is not None:
+        return search_from(code, hint, chosen), resources
+    return CodeSearch(code, chosen) if chosen else search_for(code), resources
 
 
 def fault_distance(
     circuit_or_dem: "WithDetectors | File",
     *,
+    observables: "Indices | None" = None,
     at_least: int | None = None,
     time_limit: float | None = 60,
     seed: int = 0,
@@ -146,6 +165,8 @@ def fault_distance(
     Args:
         circuit_or_dem: A `stim.Circuit`, a `stim.DetectorErrorModel`, a path or open file that
             holds either, or an `ErrorModel`.
+        observables: The numbers of those that count. A witness flips at least one of them, and may
+            flip any other.
         at_least: Stop as soon as the bounds decide `result >= at_least`, and count nothing. With
             `count=True`, a distance that passes is still proved and counted.
         time_limit: Seconds, after which the bounds so far are returned; None for no limit.
@@ -183,8 +204,12 @@ def fault_distance(
     seed = whole_number(seed, "seed")
     check_switch(count, "count")
     goal = goal_of(at_least, count)
+    if observables is not None and certificate is not None:
+        raise CodeError(NO_CERTIFICATE)
     file = CertificateFile.checked(certificate, limits, circuit_or_dem)
-    faults, search, resources = limits.within(lambda: _fault_search(circuit_or_dem, limits))
+    faults, search, resources = limits.within(
+        lambda: _fault_search(circuit_or_dem, observables, limits)
+    )
     with _naming_file(circuit_or_dem):
         needed_by = "certificate" if file else None if hint is None else "hint"
         every = limits.within(lambda: all_faults(faults, f"‹{needed_by}=›")) if needed_by else None
@@ -211,10 +236,10 @@ def _naming_file(source: Any) -> AbstractContextManager[Any]:
 
 
 def _fault_search(
-    source: Any, limits: Limits
+    source: Any, observables: Any, limits: Limits
 ) -> tuple[Faults | LongFaults, FaultDistance, Resources]:
     """All that comes before there are any bounds to return."""
-    faults, resources = _with_checkpoint(faults_of(source), limits)
+    faults, resources = _with_checkpoint(faults_of(source, observables=observables), limits)
     with _naming_file(source):
         search = FaultDistance(faults)
     return faults, search, resources
@@ -235,7 +260,9 @@ def _with_checkpoint(
             raise refusal from None
 
 
-def faults_of(source: Any, caller: str = "fault_distance") -> Faults | LongFaults:
+def faults_of(
+    source: Any, caller: str = "fault_distance", observables: Any = None
+) -> Faults | LongFaults:
     if not (has_own_noise(source) or fault_files.is_file(source)):
         raise TypeError(
             f"{caller} takes a stim.Circuit, a stim.DetectorErrorModel, a path or open file that "
@@ -244,4 +271,4 @@ def faults_of(source: Any, caller: str = "fault_distance") -> Faults | LongFault
         )
     model = as_error_model(source)
     with _naming_file(source):
-        return model._faults()
+        return with_only(model, observables)._faults()

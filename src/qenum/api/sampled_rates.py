@@ -33,7 +33,8 @@ def decoded_rate(
     model = limits.within(lambda: source._columns(scale))
     flips = limits.within(lambda: Flips.of(model))
     recipe = limits.within(lambda: Recipe.of(decoder, source, scale), "The decoder's error model")
-    resources = limits.saving(lambda: digest(("rate", recipe.name, flips.fingerprint)))
+    job = "rate" if source._chosen < 0 else f"rate of the observables {source._chosen:x}"
+    resources = limits.saving(lambda: digest((job, recipe.name, flips.fingerprint)))
     resources = resources.until(limits.deadline)
     with DecoderPool(recipe, resources) as pool:
         found = Estimator(flips, Judge(pool, mask), precision, seed, resources).run()

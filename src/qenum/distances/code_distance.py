@@ -11,6 +11,9 @@ halves. Its lower bound is the smaller of their lower bounds, and its witness th
 witnesses. One-qubit Cliffords change no weight, so the same holds for a code that is CSS in another
 frame.
 
+If only some logical operators are chosen, they alone are the tags. A Pauli that flips one has a
+part that does, so the halves still give the distance, though one of them may have no solution.
+
 The counts of the halves do not simply add, since a lightest logical may mix X and Z; see
 `_count_both`. Every witness is checked once more against the code itself before it is returned.
 """
@@ -21,7 +24,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from qenum.codes import linalg
+from qenum.codes import linalg, pauli
 from qenum.codes.code import Code
 from qenum.codes.css_frame import find_css_frame, into_frame
 from qenum.codes.group import Group
@@ -46,14 +49,15 @@ def _complement(group: Group) -> Group:
     return group.units(group.free_columns())
 
 
-def _whole(code: Code) -> Bounds:
+def _whole(code: Code, chosen: Group | None = None) -> Bounds:
     if code.k == 0:
         return Bounds(Problem(code.trivial, _complement(code.trivial)), code.stabilizer.rows)
     logicals = code.trivial.commutant(modulo=code.stabilizer.rows)
-    return Bounds(Problem(code.stabilizer.spanned_by(code.given_rows), logicals), logicals.rows)
+    checks = code.stabilizer.spanned_by(code.given_rows)
+    return Bounds(Problem(checks, chosen or logicals), logicals.rows)
 
 
-def _halves(checks: Group, trivial: Group, k: int) -> Halves:
+def _halves(checks: Group, trivial: Group, k: int, chosen: Group | None = None) -> Halves:
     """The X-type and the Z-type problem, as classical codes."""
     own, harmless = ([group.half(axis) for axis in (0, 1)] for group in (checks, trivial))
     if k == 0:
@@ -65,6 +69,13 @@ def _halves(checks: Group, trivial: Group, k: int) -> Halves:
         ]
         return found[0], found[1]
     logicals = [harmless[1 - axis].commutant(modulo=own[axis].rows) for axis in (0, 1)]
+    if chosen:
+        problems = [Problem(own[1 - axis], chosen.half(1 - axis)) for axis in (0, 1)]
+        found = [
+            Bounds(problem, words.rows) if any(map(problem.solved_by, words.rows)) else None
+            for problem, words in zip(problems, logicals)
+        ]
+        return found[0], found[1]
     x, z = (Bounds(Problem(own[1 - a], logicals[1 - a]), logicals[a].rows) for a in (0, 1))
     same = all(_row_set(first) == _row_set(second) for first, second in (own, harmless))
     # Rows that were mixed still span the same, if those of each type are harmless as the other.
@@ -81,21 +92,27 @@ def _row_set(group: Group) -> set:
 
 
 class CodeSearch:
-    """One search for a code's distance. `result` is valid at any moment."""
+    """One search for a code's distance. `result` is valid at any moment.
 
-    def __init__(self, code: Code):
+    Attributes:
+        chosen: The logical operators of which a witness must flip one, if not all count.
+    """
+
+    chosen: Group | None = None
+
+    def __init__(self, code: Code, chosen: Group | None = None):
         if code.k == 0 and not code.stabilizer.rows:
             raise CodeError(
                 "This gauge group leaves no logical qubit and no stabilizer: no distance."
             )
-        self.code = code
+        self.code, self.chosen = code, chosen
         self.whole: Bounds | None = None
         self.halves: Halves = None, None
         self.frame = np.broadcast_to(np.eye(2, dtype=int), (code.n, 2, 2))
         if code.is_css:
-            self.halves = _halves(self._given, code.trivial, code.k)
+            self.halves = _halves(self._given, code.trivial, code.k, chosen)
         else:
-            self.whole = _whole(code)
+            self.whole = _whole(code, chosen)
         # `verified` needs this elimination, and runs when the time is up.
         _harmless(code).rank()
 
@@ -135,9 +152,9 @@ class CodeSearch:
         code = self.code
         if self.whole and (frame := find_css_frame(code.trivial)) is not None:
             self.frame = frame
-            self.halves = _halves(
-                into_frame(self._given, frame), into_frame(code.trivial, frame), code.k
-            )
+            checks, trivial = into_frame(self._given, frame), into_frame(code.trivial, frame)
+            chosen = self.chosen and into_frame(self.chosen, frame)
+            self.halves = _halves(checks, trivial, code.k, chosen)
         for bounds in self.problems:
             bounds.problem = with_light_checks(bounds.problem, resources)
         solve(self.problems, seed, resources, patience, counting, goal)
@@ -146,7 +163,7 @@ class CodeSearch:
         lower, proved_by = bounds.proof
         upper, row, found_by = bounds.best
         code, letters = self.code, bounds.problem.checks.letters_of(row)
-        qubits = code.qubits
+        qubits, chosen = code.qubits, self.chosen
         if axis is not None:
             units = (self.frame[:, axis] @ [1, code.q]).tolist()
             letters = {site: digit * units[site] for site, digit in letters.items()}
@@ -167,6 +184,7 @@ class CodeSearch:
             coordinates={
                 q: code.coordinates[q] for s in letters if (q := qubits[s]) in code.coordinates
             },
+            observables=tuple(pauli.describe(chosen, r) for r in chosen.rows) if chosen else None,
         )
 
     def result(self) -> Distance:
@@ -174,13 +192,13 @@ class CodeSearch:
         x, z = (self._side(half, axis) if half else None for axis, half in enumerate(halves))
         sides = [side for side in (x, z) if side]
         if not sides and self.whole:
-            return verified(self._side(self.whole, None), self.code)
+            return verified(self._side(self.whole, None), self.code, self.chosen)
         for side in sides:
-            verified(side, self.code)
+            verified(side, self.code, self.chosen)
         lightest = min(sides, key=lambda side: (side.upper, side.lower))
         weakest = min(sides, key=lambda side: (side.lower, side.upper))
         result = replace(lightest, lower=weakest.lower, method=weakest.method, count=None)
-        if result.exact:
+        if result.exact and not self.chosen:
             result = replace(result, count=_count_both(halves, result.upper))
         return replace(result, x=x, z=z) if self.code.is_css else result
 
@@ -217,11 +235,13 @@ def _harmless(code: Code) -> Group:
     return code.trivial if code.k else code.stabilizer
 
 
-def verified(distance: Distance, code: Code) -> Distance:
+def verified(distance: Distance, code: Code, chosen: Group | None = None) -> Distance:
     """Check the witness against the code itself, apart from the problem that it solved."""
     group = code.stabilizer
     row = group.row_of(distance.letters)
     commutes, inside = group.commutes_with(row), _harmless(code).holds(row)
     if not commutes or inside == (code.k > 0) or group.weight(row) != distance.upper:
         raise Contradiction(f"The witness from {distance.method} is not a logical operator.")
+    if chosen and chosen.commutes_with(row):
+        raise Contradiction(f"The witness from {distance.method} flips no chosen operator.")
     return distance

@@ -14,6 +14,7 @@ from qenum.distances.scheduler import EXACT, INFINITE, Goal
 from qenum.error_models.fault_sources import LongFaults
 from qenum.error_models.faults import Faults
 from qenum.error_models.loops import Fault
+from qenum.error_models.model_text import observables_of
 from qenum.runtime import clock
 from qenum.runtime.deadline import OutOfTime, until
 from qenum.runtime.errors import Contradiction
@@ -83,4 +84,5 @@ def fault_result(
         raise Contradiction("The faults found contradict what was proved.")
     count = count if lower == len(witness) else None
     found = Distance(lower, len(model), method, count, faults=tuple(located), error_model=model)
-    return replace(found, _scene=Scene(faults.origin, located))
+    chosen = None if faults.chosen < 0 else tuple(observables_of(faults.chosen))
+    return replace(found, observables=chosen, _scene=Scene(faults.origin, located))

@@ -38,6 +38,7 @@ class Distance:
         qubits: For a code found in a circuit, the circuit's number for each site.
         coordinates: The circuit's coordinates for those numbers.
         error_model: From `fault_distance`, the witness.
+        observables: If only some were chosen, their numbers, or a code's operators as text.
 
     Example:
         >>> import qenum
@@ -61,6 +62,7 @@ class Distance:
     coordinates: Mapping[int, tuple[float, ...]] = field(default_factory=dict)
     faults: tuple[ExplainedError | Any, ...] = ()
     error_model: DetectorErrorModel | None = None
+    observables: tuple[int, ...] | tuple[str, ...] | None = None
     _scene: Scene | None = None
 
     @property
@@ -217,7 +219,8 @@ class Distance:
         printer.text(str(self) if len(printer.stack) == 1 else repr(self))
 
     def __repr__(self) -> str:
-        parts = [self.bounds_text()]
+        names = (f"L{each}" if isinstance(each, int) else each for each in self.observables or ())
+        parts = [" for ".join(filter(None, [self.bounds_text(), " or ".join(names)]))]
         parts += [
             side.bounds_text(name) for name, side in (("d_X", self.x), ("d_Z", self.z)) if side
         ]

@@ -4,7 +4,7 @@ import itertools
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -70,6 +70,16 @@ class ChannelList:
         """The factor on all noise at which some channel becomes certain."""
         totals = ((sum if each.masks else max)(each.probabilities) for each in self.channels)
         return 1 / top if (top := max(totals, default=0)) else math.inf
+
+    def only(self, chosen: int) -> "ChannelList":
+        """With just the observables of this mask."""
+        numbers = _numbering(((), 0))
+        new = [numbers[flipped, mask & chosen] for flipped, mask in in_time(self.symptoms)]
+        channels = [
+            each._replace(symptoms=tuple(new[old] for old in each.symptoms))
+            for each in in_time(self.channels)
+        ]
+        return replace(self, symptoms=list(numbers), channels=channels)
 
     def name_of(self, channel: Channel) -> str:
         """Its instruction, tag and targets, which all passes of a loop share."""

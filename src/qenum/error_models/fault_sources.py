@@ -67,8 +67,7 @@ def worth_folding(model: Block, width: int = 1) -> bool:
 
 def read_faults(source: Any) -> Faults | LongFaults:
     is_circuit = is_from(source, "stim", "Circuit")
-    faults = _circuit_faults(source) if is_circuit else _model_faults(source)
-    return with_some(faults) if isinstance(faults, Faults) else faults
+    return _circuit_faults(source) if is_circuit else _model_faults(source)
 
 
 def with_some(faults: Faults) -> Faults:

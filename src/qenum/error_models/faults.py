@@ -28,7 +28,7 @@ from qenum.runtime.deadline import check_time, in_time
 from qenum.runtime.errors import Contradiction
 
 # The errors of a witness as an error model, and each of them as the user is shown it.
-_Described = tuple[Any, list[Any]]
+Described = tuple[Any, list[Any]]
 
 
 class Faults:
@@ -39,15 +39,20 @@ class Faults:
         homes: The channels of the faults that only open channels cause.
         describing_seconds: The estimated time of `describe`, which follows the search's deadline.
         origin: The stim circuit or error model, unless the source is a code.
+        chosen: A mask of the observables that count, which is -1 for all.
     """
 
     distinct: list[Fault]
     homes: Homes
     describing_seconds = 0.0
     origin: Any
+    chosen = -1
 
-    def describe(self, witness: Sequence[Fault]) -> _Described:
-        """The witness in stim's terms. It shrinks if two of its faults share a closed channel."""
+    def describe(self, witness: Sequence[Fault], locating: bool = True) -> Described:
+        """The witness in stim's terms. It shrinks if two of its faults share a closed channel.
+
+        Without `locating`, it must be of the least weight, and the faults come without places.
+        """
         raise NotImplementedError
 
 
@@ -62,7 +67,7 @@ class ModelFaults(Faults):
         self._errors.pop(((), 0), None)
         self.distinct, self.homes = list(self._errors), {}
 
-    def describe(self, witness: Sequence[Fault]) -> _Described:
+    def describe(self, witness: Sequence[Fault], locating: bool = True) -> Described:
         model = stim_model(map(self._errors.__getitem__, witness))
         return model, list(model)
 
@@ -77,8 +82,10 @@ class PlainFaults(ModelFaults):
         stim_costs.require_time(self.describing_seconds, "locate a witness's faults")
         super().__init__(errors, circuit)
 
-    def describe(self, witness: Sequence[Fault]) -> _Described:
-        model, _ = super().describe(witness)
+    def describe(self, witness: Sequence[Fault], locating: bool = True) -> Described:
+        model, errors = super().describe(witness)
+        if not locating:
+            return model, errors
         explained = locations.found_by_stim(self.origin, model)
         if len(explained) < len(witness):
             return ChannelFaults.of(self.origin).describe(witness)
@@ -127,7 +134,7 @@ class ChannelFaults(Faults):
         """With `kept`, it is a window of that many passes at each end of every loop."""
         return cls(of_circuit(circuit, kept), circuit, plain)
 
-    def describe(self, witness: Sequence[Fault]) -> _Described:
+    def describe(self, witness: Sequence[Fault], locating: bool = True) -> Described:
         errors, places = [], []
         for index, fault in sorted(self._one_to_a_channel(witness).items()):
             channel = self.source.channels[index]
@@ -137,7 +144,7 @@ class ChannelFaults(Faults):
             errors.append((*fault, self._probability(fault, channel.probabilities[at]), ""))
             if isinstance(slots := channel.place, int):
                 errors[-1] = (*errors[-1][:3], f"{'XZY'[at]}{slots}")
-            elif not isinstance(slots, str):
+            elif locating and not isinstance(slots, str):
                 outcome = (slots[0], channel.masks[at]) if channel.masks else (slots[at], PRODUCT)
                 places.append((fault, *outcome))
         model = stim_model(errors)

@@ -68,7 +68,7 @@ def _of_code(model: ErrorModel, scale: float) -> Any:
     """A Y is given as its X and its Z."""
     import stim
 
-    dem, source = stim.DetectorErrorModel(), model._channels()
+    dem, source = stim.DetectorErrorModel(), model._source
     for channel in in_time(source.channels):
         x, z, y = (stim_targets(source.symptoms[each]) for each in channel.symptoms)
         flips = equal_flips(channel.masks, channel.probabilities, scale)

@@ -1,18 +1,20 @@
 """`ErrorModel`, the one form in which the fault verbs see a source."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from qenum.codes import pauli
 from qenum.codes.code import Code
 from qenum.codes.group import Group
 from qenum.codes.origin import counted
 from qenum.codes.sdk_names import DetectorErrorModel, csc_matrix
 from qenum.codes.sparsify import sparsify
-from qenum.error_models import channel_lists, fault_sources, instructions, matrices
+from qenum.error_models import channel_lists, chosen, fault_sources, instructions, matrices
 from qenum.error_models.channel_lists import ChannelList
 from qenum.error_models.columns import FaultColumns, columns_of
 from qenum.error_models.fault_sources import LongFaults
@@ -21,7 +23,7 @@ from qenum.error_models.model_text import read_model, require_few, require_few_o
 from qenum.error_models.probes import model_with_gauges
 from qenum.error_models.stim_costs import require_within_limits
 from qenum.runtime.errors import CodeError
-from qenum.runtime.messages import Message
+from qenum.runtime.messages import Message, marked
 from qenum.runtime.sdk_types import is_from
 
 
@@ -50,6 +52,9 @@ class ErrorModel:
     notes: tuple[str, ...] = ()
     _code: Code | None = None
     _given: matrices.Matrices | None = None
+    # A mask of the observables that count, and for a code the operators that they are.
+    _chosen: int = -1
+    _logicals: tuple[int, ...] = ()
     _kept: list[ChannelList] = field(default_factory=list, init=False)
 
     def __post_init__(self) -> None:
@@ -86,20 +91,38 @@ class ErrorModel:
         return cls(source.copy(), read_as or _sentence(form, source), notes)._checked()
 
     @classmethod
-    def _of_code(
-        cls, code: Code, probabilities: np.ndarray, read_as: str = "", checks: Group | None = None
-    ) -> "ErrorModel":
+    def _of_code(cls, code: Code, probabilities: np.ndarray, read_as: str = "") -> "ErrorModel":
         """Observables 2j and 2j + 1 say whether an error holds the X and the Z of logical j."""
-        logicals = [row for x, z in code.logical_pairs for row in (z[0], x[0])]
-        source = channel_lists.of_code(checks or code.stabilizer, logicals, probabilities)
-        return cls(source, read_as, code.notes, code)
+        logicals = tuple(row for x, z in code.logical_pairs for row in (z[0], x[0]))
+        source = channel_lists.of_code(code.stabilizer, logicals, probabilities)
+        return cls(source, read_as, code.notes, code, _logicals=logicals)
 
     def _with_light_checks(self) -> "ErrorModel":
         """A code with light generators as its detectors, which help the searches."""
-        if not self._code:
-            return self
+        return self._with(sparsify(self._code.stabilizer), self._logicals) if self._code else self
+
+    def _with(self, checks: Group, logicals: tuple[int, ...]) -> "ErrorModel":
+        """A code under the same noise, with other detectors and observables."""
         table = np.array([each.probabilities for each in self._source.channels])
-        return self._of_code(self._code, table, self.read_as, sparsify(self._code.stabilizer))
+        source = channel_lists.of_code(checks, logicals, table)
+        return replace(self, _source=source, _logicals=logicals)
+
+    def _only(self, observables: Sequence[int]) -> "ErrorModel":
+        """Only these observables count. They keep their numbers, and a decoder predicts all."""
+        if len(observables) == self.num_observables:
+            return self
+        names = [f"L{index}" for index in sorted(observables)]
+        return replace(self._counting(names), _chosen=sum(1 << index for index in observables))
+
+    def _of_logicals(self, logicals: Group) -> "ErrorModel":
+        """A code whose observables are these operators."""
+        assert self._code
+        named = self._counting([pauli.describe(logicals, row) for row in logicals.rows])
+        return named._with(self._code.stabilizer, tuple(logicals.rows))
+
+    def _counting(self, names: list[str]) -> "ErrorModel":
+        only = f"Only a flip of {' or '.join(names)} is a logical error."
+        return replace(self, read_as=f"{marked(self.read_as)} {only}")
 
     def _checked(self) -> "ErrorModel":
         if not self.num_observables:
@@ -115,7 +138,8 @@ class ErrorModel:
     def __reduce__(self) -> tuple[Any, ...]:
         """The places of channels cannot be pickled, so they are found again."""
         source = instructions.Unrounded(self._source) if self._is_circuit else self._source
-        return ErrorModel, (source, self.read_as, self.notes, self._code, self._given)
+        rest = self._code, self._given, self._chosen, self._logicals
+        return ErrorModel, (source, self.read_as, self.notes, *rest)
 
     def __copy__(self) -> "ErrorModel":
         return self
@@ -194,7 +218,8 @@ class ErrorModel:
         """With loops unrolled."""
         self._require_priors()
         if not self._kept:
-            self._kept.append(self._read_channels())
+            every = self._read_channels()
+            self._kept.append(every if self._chosen < 0 else every.only(self._chosen))
         if self._kept[0].has_gauges:
             raise CodeError(
                 "Some detector or observable of this circuit is random even without noise, so its "
@@ -219,9 +244,10 @@ class ErrorModel:
 
     def _faults(self) -> Faults | LongFaults:
         """What the distances are searched in: whatever can happen, however rarely."""
-        if self._code:
-            return fault_sources.with_some(ChannelFaults(self._source))
-        return fault_sources.read_faults(self._source)
+        read = ChannelFaults if self._code else fault_sources.read_faults
+        faults = read(self._source)
+        faults = faults if self._chosen < 0 else chosen.only(faults, self._chosen)
+        return fault_sources.with_some(faults) if isinstance(faults, Faults) else faults
 
 
 def _sentence(form: str, source: Any) -> str:
