@@ -56,6 +56,7 @@ __all__ = [
     "operator_distance",
     "operator_enumerators",
     "plan",
+    "screen",
     "sinter_decoders",
     "timeline",
     "undetected_error_probability",
@@ -111,6 +112,7 @@ _HOMES = {
     "operator_distance": "qenum.api.operators",
     "operator_enumerators": "qenum.api.operators",
     "plan": "qenum.api.enumerating",
+    "screen": "qenum.api.screening",
     "sinter_decoders": "qenum.api.plugins",
     "timeline": "qenum.api.timelines",
     "undetected_error_probability": "qenum.api.noise",
@@ -142,6 +144,7 @@ if TYPE_CHECKING:
     from qenum.api.proving import distance, fault_distance
     from qenum.api.qiskit_pass import CodeAnalysis as CodeAnalysis
     from qenum.api.reading import as_code, as_lego, css
+    from qenum.api.screening import screen
     from qenum.api.timelines import timeline
     from qenum.api.verifying import verify
     from qenum.codes.code import Code

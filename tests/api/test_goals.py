@@ -3,7 +3,14 @@
 import classical_codes
 import numpy as np
 import pytest
-from codes_for_tests import bicycle, disguise, five_qudit, random_code, rotated_surface
+from codes_for_tests import (
+    bicycle,
+    bicycle_matrices,
+    disguise,
+    five_qudit,
+    random_code,
+    rotated_surface,
+)
 from noisy_models import generated
 from oracles import check_witness, listed_distance, xz_rows
 from schedules_for_tests import case
@@ -71,3 +78,15 @@ def test_the_goal_is_a_whole_number(goal):
     for verb, source in (qenum.distance, bicycle(72)), (qenum.fault_distance, generated(3)):
         with pytest.raises(qenum.CodeError, match="at_least must be a whole number"):
             verb(source, at_least=goal)
+
+
+def test_a_refuted_claim_ends_a_proof_that_would_take_hours():
+    checks = bicycle_matrices((21, 18), [(3, 0), (0, 10), (0, 17)], [(0, 5), (3, 0), (19, 0)])
+    report = qenum.analyze(qenum.css(*checks), claimed_distance=50)
+    assert report.claim == "refuted" and report.distance.lower <= 24
+
+
+def test_a_refuted_claim_spares_slow_enumerators_and_no_quick_ones():
+    slow, quick = (qenum.analyze(rotated_surface(d), claimed_distance=30) for d in (17, 5))
+    assert slow.claim == quick.claim == "refuted" and slow.distance == 17
+    assert slow.A is None and "refuted" in slow.reason and quick.A and quick.distance.count

@@ -90,7 +90,7 @@ def test_a_false_witness_refutes_nothing(run, monkeypatch):
 
 
 _FOR_FAULTS = "help version claimed_distance time_limit faults json threads memory_limit compile"
-_FOR_FAULTS += " certificate verify count seed hint checkpoint"
+_FOR_FAULTS += " certificate verify count seed hint checkpoint at_least"
 # These belong to other jobs.
 _FOR_FAULTS += " error_rate postselect noise precision fault_enumerators decode shot_format"
 _FOR_FAULTS += " decoder appended_observables observables priors"

@@ -2,8 +2,9 @@
 
 import contextlib
 import math
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Unpack
+from typing import Any, Unpack
 
 from qenum.adapters.any_source import read_code
 from qenum.adapters.sources import Reading
@@ -24,7 +25,7 @@ from qenum.api.keywords import (
     ReadingOptions,
     takes_reading_options,
 )
-from qenum.api.options import Limits
+from qenum.api.options import Limits, goal_of_claim
 from qenum.api.proving import first_bounds
 from qenum.api.source_kinds import SourceKind, kind_of
 from qenum.api.stages import Weakest
@@ -35,6 +36,7 @@ from qenum.distances.classical_distance import search_for
 from qenum.distances.code_distance import CodeSearch
 from qenum.distances.dense_distance import code_dimension, distance_from
 from qenum.distances.result import Distance
+from qenum.distances.scheduler import WITNESS_SHARE, Goal
 from qenum.distances.solver import ENDLESS, Patience
 from qenum.enumeration.classical import CLASSICAL_CHECKS
 from qenum.enumeration.pieces import is_tiny
@@ -78,6 +80,7 @@ def analyze(
     Args:
         source: Any source of `as_code`, a network with dense legos, or a dense code.
         claimed_distance: A distance to confirm or refute. By default it is one that a file states.
+            Once it is refuted, only what is quick is still computed.
         time_limit: Seconds for the whole call, apart from compiling; None for no limit.
         title: A name for the code, which the report shows.
         seed: For the random searches for a witness. It cannot change an exact result.
@@ -120,8 +123,9 @@ def analyze(
         code, seed = search.code, whole_number(seed, "seed")
         claim = claim or (code.origin.stated_distance if code.origin else None)
         searching = file.searching if file else limits
-        weakest = Weakest.of(search, seed, resources.until(searching.deadline))
-        report = _code_report(weakest.search, seed, resources, searching)
+        goal = goal_of_claim(claim)
+        weakest = Weakest.of(search, seed, resources.until(searching.deadline), goal)
+        report = _code_report(weakest.search, seed, resources, searching, goal)
         if file:
             file.save_code(weakest.search, report.distance, bool(weakest.others))
         least = weakest.over_all_stages(report.distance)
@@ -147,14 +151,18 @@ def _dense_report(
     )
 
 
-def _try_enumerators(code: Code, resources: Resources, limit: float) -> Enumerators | str:
-    """The enumerators, or the reason why not."""
+def _try_enumerators(
+    code: Code, resources: Resources, limit: float, is_moot: Callable[[float], bool]
+) -> Enumerators | str:
+    """The enumerators, or the reason why not. `is_moot` is told the seconds that they need."""
     resources = replace(resources, hasty=resources.checkpoint is None)
 
-    def work() -> Enumerators:
+    def work() -> Enumerators | str:
         planned = plan_for(code, query_of(code), resources, limit * _PLANNED_SHARE)
         goes_on = planned.resources.has_begun
         planned.require_affordable(math.inf if goes_on else limit, _PLANNED_SHARE)
+        if not goes_on and is_moot(planned.seconds):
+            return "They would take long, and the claim is refuted. Correct it, or leave it out."
         return carry_out(planned)
 
     try:
@@ -181,17 +189,26 @@ def _fingerprint(code: Code, limits: Limits) -> str | None:
     return None
 
 
-def _code_report(search: CodeSearch, seed: int, resources: Resources, limits: Limits) -> Report:
+def _code_report(
+    search: CodeSearch, seed: int, resources: Resources, limits: Limits, goal: Goal
+) -> Report:
+    def is_refuted_sooner(seconds: float) -> bool:
+        if seconds <= goal.grace:
+            return False
+        brief = Patience(effort=WITNESS_SHARE * seconds)
+        search.run(seed, share, brief, counting=False, goal=replace(goal, grace=0))
+        return search.decides(goal)
+
     code = search.code
     fingerprint = _fingerprint(code, limits)
     notes = notes_on(code) if is_tiny(code) else limits.within(lambda: notes_on(code))
     share = resources.until(limits.start + limits.seconds * _ENUMERATOR_SHARE)
-    found = _try_enumerators(code, share, limits.seconds)
+    found = _try_enumerators(code, share, limits.seconds, is_refuted_sooner)
     result, reason = (None, found) if isinstance(found, str) else (found, None)
     checks: Checks = dict(result.checks) if result else {}
     gap = _lightest(result, code) if result and result.ok else None
     patience = Patience(seconds=_SECOND_METHOD_SECONDS, known=gap[0]) if gap else ENDLESS
-    distance = search.run(seed, resources.until(limits.deadline), patience, counting=not gap)
+    distance = search.run(seed, resources.until(limits.deadline), patience, not gap, goal)
     if gap:
         distance = _with_enumerators(distance, *gap, checks)
     elif distance.exact and distance.upper > 1:
@@ -200,6 +217,19 @@ def _code_report(search: CodeSearch, seed: int, resources: Resources, limits: Li
     skipped = dict(result.skipped) if result else dict.fromkeys(names, "A and B were not computed")
     if "second method" not in checks:
         skipped["second method"] = _why_one_method(distance)
+    report = report_on(code, distance, checks, reason, fingerprint)
+    sides: dict[str, Any] = {"A": result.A, "B": result.B} if result else {}
+    return replace(report, notes=notes, skipped=skipped, **sides)
+
+
+def report_on(
+    code: Code,
+    distance: Distance,
+    checks: Checks,
+    reason: str | None,
+    fingerprint: str | None = None,
+) -> Report:
+    """What a report has without the enumerators."""
     origin = code.origin or Origin(f"A stabilizer code on {qudits(code.n, code.q)}.")
     if origin.evidence is not None:
         checks["reading"] = Check(True, origin.evidence)
@@ -207,19 +237,18 @@ def _code_report(search: CodeSearch, seed: int, resources: Resources, limits: Li
         code.n,
         code.k,
         code.q,
-        result.A if result else None,
-        result.B if result else None,
+        None,
+        None,
         distance,
         checks,
         reason,
-        notes=notes,
+        notes=code.notes,
         is_css=code.is_css,
         gauge_qubits=code.gauge_qubits,
         fingerprint=fingerprint,
         _unhashed=None if fingerprint else code,
         read_as=origin.sentence,
         classical=code.classical,
-        skipped=skipped,
     )
 
 

@@ -17,17 +17,24 @@ DAY = 86_400.0
 _GRACE_SECONDS, _GRACE_SHARE = 0.6, 0.05
 # Each such stage gets this long, since an import in an earlier one may have used up the grace.
 _LEAST_SECONDS = 0.05
+# A report on a refuted claim still gets what takes at most this many estimated seconds.
+_REFUTED_SECONDS = 0.5
 _RAISE_LIMIT = "Raise ‹time_limit›."
 
 _Result = TypeVar("_Result")
 
 
-def goal_of(at_least: int | None, count: bool | None = None) -> Goal:
+def goal_of(at_least: int | Goal | None, count: bool | None = None) -> Goal:
     """A count needs the distance itself, so then only a lighter witness ends the work early."""
-    if at_least is None:
-        return EXACT
+    if at_least is None or isinstance(at_least, Goal):
+        return at_least or EXACT
     least = whole_number(at_least, "at_least", 0)
     return Goal(least) if count else Goal(least, least)
+
+
+def goal_of_claim(claimed: int | None) -> Goal:
+    """A claim ends the work only by being refuted."""
+    return EXACT if claimed is None else Goal(claimed, claimed + 1, _REFUTED_SECONDS)
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ from qenum.codes.code import Code
 from qenum.codes.origin import Moments
 from qenum.distances.code_distance import CodeSearch
 from qenum.distances.result import Distance
+from qenum.distances.scheduler import EXACT, Goal
 from qenum.report.timeline import Timeline, TimelineRow, row_of
 from qenum.runtime import clock
 from qenum.runtime.deadline import OutOfTime
@@ -80,7 +81,10 @@ def _searches(moments: Moments) -> list[tuple[int, Code, CodeSearch]]:
 
 
 def _rows(
-    searches: list[tuple[int, Code, CodeSearch]], seed: int, resources: Resources
+    searches: list[tuple[int, Code, CodeSearch]],
+    seed: int,
+    resources: Resources,
+    goal: Goal = EXACT,
 ) -> Iterator[TimelineRow]:
     """Each distinct code gets an equal share of the time that is left."""
     waiting = len({search for _, _, search in searches})
@@ -88,7 +92,7 @@ def _rows(
     for tick, code, search in searches:
         if search not in known:
             end = clock.now() + resources.seconds_left / (waiting - len(known))
-            known[search] = search.run(seed, resources.until(end), counting=False)
+            known[search] = search.run(seed, resources.until(end), counting=False, goal=goal)
         yield row_of(tick, code, known[search])
 
 
@@ -107,7 +111,7 @@ def claim_at_other_ticks(
             searches = _searches(Moments(alike))
     except (CodeError, OutOfTime):
         return ()
-    for row in _rows(searches, seed, resources):
+    for row in _rows(searches, seed, resources, Goal(claimed, claimed + 1)):
         if row.distance.value == claimed:
             here = distance.value if distance.exact else f"{distance.lower} to {distance.upper}"
             return (

@@ -56,6 +56,7 @@ def make_parser() -> argparse.ArgumentParser:
         help="a circuit, list of Paulis, matrix or error model; - is standard input",
     )
     add("-d", "--claimed-distance", type=int, metavar="D", help="a distance to confirm or refute")
+    add("--at-least", type=int, metavar="D", help="only decide d >= D, for many files on all cores")
     add(
         "-t",
         "--time-limit",
@@ -185,6 +186,9 @@ def misfit_for_noise(options: argparse.Namespace) -> str | None:
 
 def misfit_for_proofs(options: argparse.Namespace) -> str | None:
     """Why these flags cannot go with the flags of one proof, or None if they can."""
+    more = given(options, ("claimed_distance", "verify", "timeline", "plot", "max_weight"))
+    if options.at_least is not None and more:
+        return f"--at-least only decides a bound, so leave out {FLAGS[next(iter(more))]}"
     flags = [FLAGS[name] for name in given(options, (*PROVING, "verify"))]
     if flags and len(options.files) > 1:
         return f"{flags[0]} goes with a single FILE"
@@ -205,7 +209,7 @@ def check_values(options: argparse.Namespace) -> None:
         check_precision(options.precision)
     if options.decoder is not None:
         name_of(options.decoder)
-    from_zero = dict.fromkeys(("max_weight", "seed", "appended_observables"), 0)
+    from_zero = dict.fromkeys(("at_least", "max_weight", "seed", "appended_observables"), 0)
     for name, least in {"claimed_distance": 1, "threads": 1, **from_zero}.items():
         if (value := getattr(options, name)) is not None:
             whole_number(value, name, least)

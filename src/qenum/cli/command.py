@@ -27,17 +27,16 @@ from qenum.cli.exits import (
     INTERRUPTED,
     OK,
     CommandError,
-    explain,
     gravest,
 )
 from qenum.cli.plots import PlotFile
 from qenum.cli.replays import Replay
-from qenum.cli.reports import Job, shown_name
+from qenum.cli.reports import Job
+from qenum.cli.screens import screen_files
 from qenum.cli.terminal import Output, complain, to_stderr
 from qenum.runtime import jit
 from qenum.runtime.compile_choice import numba_is_off
 from qenum.runtime.errors import CodeError, TooCostlyError
-from qenum.runtime.messages import marked
 from qenum.runtime.warn import ReportedWarning
 
 _INPUTS = "z_path", "noise", "hint", "observables", "priors"
@@ -64,7 +63,8 @@ def run_command(arguments: Sequence[str] | None) -> int:
             jobs = [kind(*each, options, output) for each in zip(options.files, plots)]
             if options.verify is not None:
                 jobs = [Replay(options.verify, None, options, output)]
-            codes = list(map(_run, jobs))
+            is_screen = options.at_least is not None
+            codes = list(screen_files(options, output) if is_screen else map(_run, jobs))
         return gravest([OK, *codes] + [BAD_INPUT] * output.failed)
     except (CodeError, TooCostlyError) as error:
         raise CommandError(with_flags(error)) from error
@@ -156,23 +156,9 @@ def _parse(arguments: Sequence[str] | None, output: Output) -> Namespace:
 
 
 def _run(job: Job) -> int:
-    try:
-        job.run()
-    except (KeyboardInterrupt, BrokenPipeError):
-        raise
-    except BaseException as error:  # A panic in Qiskit's Rust code is no Exception.
-        code, message = explain(error)
-        complain(message if isinstance(error, CommandError) else _about(job, message))
-        return gravest([code, job.verdict])
+    if complaint := job.attempt():
+        complain(complaint)
     return job.verdict
-
-
-def _about(job: Job, message: str) -> str:
-    """The library's message, with flags in its advice and the files' names untouched before it."""
-    names = [shown_name(name) for name in (job.name, job.options.z_path) if name is not None]
-    starts = [f"{each}: " for each in (" and ".join(names), *names)]
-    start = next(filter(message.startswith, starts), starts[0])
-    return start + with_flags(marked(message).removeprefix(start))
 
 
 @contextlib.contextmanager

@@ -11,7 +11,7 @@ OK, REFUTED, BAD_INPUT, UNDECIDED, CHECK_FAILED, INTERRUPTED = 0, 1, 2, 3, 4, 13
 FOR_CLAIM = {None: OK, "confirmed": OK, "refuted": REFUTED, "undecided": UNDECIDED}
 _BY_SEVERITY = [OK, UNDECIDED, REFUTED, BAD_INPUT, CHECK_FAILED]
 HELP = """exit codes (for several files, the gravest):
-  0    the claim is confirmed, or there is none
+  0    the claim (-d or --at-least) is confirmed, or there is none
   1    the claim is refuted
   2    bad input or a refused proof, a job over the limits, or output that cannot be written
   3    the claim is undecided within the time limit

@@ -4,14 +4,15 @@ import contextlib
 import io
 import sys
 from argparse import Namespace
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from qenum import Code, CodeError, Report, analyze, enumerators, load, timeline
+from qenum import Code, CodeError, Report, analyze, distance, enumerators, load, timeline
 from qenum.adapters.fault_files import FaultFile, read_fault_file, read_matrix_files
 from qenum.adapters.files.noise_tables import numbers_in
 from qenum.adapters.files.recognise import read_bytes
 from qenum.algebra.checks import merge_checks
+from qenum.api.analysis import report_on
 from qenum.api.fault_analysis import analyze_faults
 from qenum.api.options import Limits
 from qenum.cli import exits
@@ -24,7 +25,10 @@ from qenum.cli.witnesses import FOR_FAULTS, typed_witness, witness_in
 from qenum.report.faults import FaultReport
 from qenum.report.result import Result, reworded, text_of
 from qenum.runtime import clock
+from qenum.runtime.messages import marked
 from qenum.runtime.printable import printable
+
+_NOT_ASKED = "‹at_least› asks only for a bound on the distance."
 
 
 def shown_name(name: str) -> str:
@@ -59,6 +63,7 @@ class Job:
 
     Attributes:
         verdict: The exit code of the printed report. It outlasts a failure in a later step.
+        _sharing: The limits that differ from the flags, as other files run beside this one.
     """
 
     name: str
@@ -66,9 +71,10 @@ class Job:
     options: Namespace
     output: Output
     verdict: int = exits.OK
+    _sharing: dict[str, Any] = field(default_factory=dict)
 
     def run(self) -> None:
-        options, file = self.options, InputFile.read(self.name)
+        options, file = self.options, self._file()
         budget = Limits.of(options.time_limit, None, None)
         source = budget.within(lambda: self._read(file))
         title = None if self.name == "-" else decoded(self.name)
@@ -76,14 +82,14 @@ class Job:
         def limits(share: float = 1) -> dict[str, Any]:
             """Reading the file and all the calls on it share one time limit."""
             left = max(budget.deadline - clock.now(), 0)
-            return given(options, LIMITS) | {"time_limit": share * left}
+            return given(options, LIMITS) | self._sharing | {"time_limit": share * left}
 
         proof = given(options, ("certificate", "checkpoint", "seed"))
         if options.hint is not None:
             proof["hint"] = self._hint(source)
         if isinstance(source, FaultFile):
             claim = options.claimed_distance
-            more = proof | given(options, ("count",))
+            more = proof | given(options, ("count", "at_least"))
             self._judge(analyze_faults(source, claim, title, **limits(), **more))
             return
         if options.count:
@@ -91,6 +97,10 @@ class Job:
                 "--count is for the faults of a circuit. Add --faults. For a code leave it out, "
                 "since its count is given wherever that is cheap."
             )
+        if options.at_least is not None:
+            found = distance(source, at_least=options.at_least, **limits(), **proof)
+            self._judge(replace(report_on(source, found, {}, _NOT_ASKED), title=title))
+            return
         ticks = timeline(source, **limits(1 / 2)) if options.timeline else None
         share = 1 if options.max_weight is None else 1 / 2
         report = analyze(
@@ -108,6 +118,28 @@ class Job:
         elif self.plot:
             titled = replace(reworded(report, with_flags), title=title and shown_name(self.name))
             self.plot.save(ticks or titled)
+
+    def attempt(self) -> str | None:
+        """Run, and return the complaint if that fails. The verdict then covers the failure."""
+        try:
+            self.run()
+        except (KeyboardInterrupt, BrokenPipeError):
+            raise
+        except BaseException as error:  # A panic in Qiskit's Rust code is no Exception.
+            code, message = exits.explain(error)
+            self.verdict = exits.gravest([code, self.verdict])
+            return message if isinstance(error, CommandError) else self._about(message)
+        return None
+
+    def _about(self, message: str) -> str:
+        """The library's message, with flags in its advice and the files' names untouched."""
+        names = [shown_name(name) for name in (self.name, self.options.z_path) if name is not None]
+        starts = [f"{each}: " for each in (" and ".join(names), *names)]
+        start = next(filter(message.startswith, starts), starts[0])
+        return start + with_flags(marked(message).removeprefix(start))
+
+    def _file(self) -> InputFile:
+        return InputFile.read(self.name)
 
     def _hint(self, source: Code | FaultFile) -> Any:
         if isinstance(source, Code):

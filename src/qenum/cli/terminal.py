@@ -57,7 +57,7 @@ class Output:
     def __init__(self) -> None:
         if sys.stdout is None:
             raise CommandError("Standard output is closed, so there is nowhere to print.")
-        self.failed = False
+        self.failed, self.is_terminal = False, sys.stdout.isatty()
 
     def print(self, text: str) -> None:
         if not self.failed:

@@ -255,9 +255,7 @@ def _run_until(task: Task, batch_seconds: float, end: float) -> Any:
 
 def _run_pooled(tasks: Sequence[Task], waiting: list[int], resources: Resources) -> Any:
     stop = new_flag()
-    pool, remote = ThreadPoolExecutor(resources.threads, "qenum"), resources.executor
-    if hasattr(remote, "get_executor"):
-        remote = remote.get_executor(pure=False)
+    pool, remote = ThreadPoolExecutor(resources.threads, "qenum"), as_executor(resources.executor)
     seconds = _seconds_by_function(tasks, waiting)
     finished: queue.SimpleQueue[Future] = queue.SimpleQueue()
     running: dict[Future, int] = {}
@@ -292,10 +290,18 @@ def _run_pooled(tasks: Sequence[Task], waiting: list[int], resources: Resources)
             jit.wait_for_compiler()
 
 
+def as_executor(given: Any) -> Any:
+    """A Dask client's executor, or what was given."""
+    return given.get_executor(pure=False) if hasattr(given, "get_executor") else given
+
+
+def is_on_terminal() -> bool:
+    return bool(sys.stderr and sys.stderr.isatty())
+
+
 @contextlib.contextmanager
 def progress_bar(total: float, wanted: bool | None, label: str) -> Iterator[Callable[[float], Any]]:
-    on_terminal = bool(sys.stderr and sys.stderr.isatty())
-    if not (wanted or (wanted is None and total > 1 and on_terminal)) or total == 0:
+    if not (wanted or (wanted is None and total > 1 and is_on_terminal())) or total == 0:
         yield lambda _: None
         return
     from tqdm import tqdm

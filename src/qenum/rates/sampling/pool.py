@@ -7,7 +7,6 @@ there, and only it is kept in a checkpoint: the same seed draws the same shots a
 import collections
 import contextlib
 import math
-import multiprocessing
 import pickle
 import threading
 import time
@@ -22,7 +21,8 @@ import numpy as np
 from qenum.rates.sampling.judge import DISCARDED, WRONG
 from qenum.runtime.checkpoint import Checkpoint, digest
 from qenum.runtime.errors import CodeError
-from qenum.runtime.tasks import Resources
+from qenum.runtime.tasks import Resources, as_executor
+from qenum.runtime.workers import can_start_processes, processes
 
 # A call into a decoder cannot be stopped, so it should take only this long. But it takes this many
 # times as long as the quickest call did, since some decoders start anew each time.
@@ -31,7 +31,6 @@ _CALL_SECONDS, _OVERHEADS = 0.1, 8
 _LOCAL_SECONDS = 1.5
 # A checkpoint has so many records of so many wrong and right shots, which are decoded again.
 _EXAMPLE_RECORDS, _EXAMPLES = 12, 12
-_ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL", "RAYON")}
 
 Predict = Callable[[np.ndarray], np.ndarray]
 _compiled = threading.local()
@@ -83,8 +82,7 @@ class DecoderPool(contextlib.AbstractContextManager):
     def __init__(self, recipe: Recipe, resources: Resources):
         self._recipe, self._predict = recipe, recipe.compiled()
         self._checkpoint, self._workers = resources.checkpoint, resources.workers
-        given = resources.executor
-        self._executor = given.get_executor(pure=False) if hasattr(given, "get_executor") else given
+        self._executor = as_executor(resources.executor)
         self._processes: Any = None
         self.seeks_lightest, self.joins_bases = recipe.matches, recipe.joins_bases
         self.discards = self.stays_here = False
@@ -199,13 +197,11 @@ class DecoderPool(contextlib.AbstractContextManager):
     def _elsewhere(self) -> Any:
         """The executor for the next slice, or None."""
         is_worth = self._workers > 1 and self._spent > _LOCAL_SECONDS
-        if not self._executor and (not is_worth or multiprocessing.current_process().daemon):
+        if not self._executor and not (is_worth and can_start_processes()):
             return None
         self.stays_here |= not self._pickled
         if not self._executor and not self.stays_here:
-            from loky import ProcessPoolExecutor
-
-            self._executor = self._processes = ProcessPoolExecutor(self._workers, env=_ONE_THREAD)
+            self._executor = self._processes = processes(self._workers)
         return None if self.stays_here else self._executor
 
     @cached_property
