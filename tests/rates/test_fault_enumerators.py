@@ -63,3 +63,14 @@ def test_refusals():
         qenum.fault_enumerators(stim.DetectorErrorModel("error(0.1) D0"))
     with pytest.raises(qenum.CodeError, match="sets of faults"):
         qenum.fault_enumerators(generated(3)).shadow()
+
+
+@pytest.mark.filterwarnings("error:Counting")
+def test_a_long_count_is_announced_or_refused_with_a_weight_that_fits():
+    circuit = generated(7)
+    with pytest.raises(qenum.TooCostlyError, match=r"With max_weight=[3-7] it takes") as refusal:
+        qenum.fault_enumerators(circuit, max_weight=10, time_limit=5, threads=1)
+    # The search meets each set, and the products of the thousands of triples alone are over 10^10.
+    assert refusal.value.seconds > 100
+    with pytest.raises(UserWarning, match=r"weight 10 .* will take about .* With max_weight="):
+        qenum.fault_enumerators(circuit, max_weight=10, time_limit=None)

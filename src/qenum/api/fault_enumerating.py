@@ -36,7 +36,8 @@ def fault_enumerators(
             under a day also stops one that runs over.
         threads: The number of threads; all cores by default.
         memory_limit: Bytes, or a text such as "2 GB"; half the memory by default.
-        progress: Whether to show a progress bar; by default, for long work on a terminal.
+        progress: Whether to show a progress bar; by default, for long work on a terminal. Unless
+            it is False, a count of over a minute also begins with a warning that has its estimate.
 
     Returns:
         A counts the sets that flip nothing, and B those that flip no detector. So B - A counts the
@@ -44,7 +45,8 @@ def fault_enumerators(
 
     Raises:
         CodeError: There is no noise or no observable.
-        TooCostlyError: The estimate is over a limit, or there are over 50,000 faults.
+        TooCostlyError: The estimate is over a limit, or there are over 50,000 faults. The message
+            names a lower `max_weight` that fits. A count is never returned in part.
 
     Example:
         >>> import stim

@@ -27,9 +27,11 @@ from qenum.runtime import machine
 from qenum.runtime.errors import TooCostlyError
 from qenum.runtime.settings import decided, settings
 from qenum.runtime.tasks import Resources
+from qenum.runtime.warn import warn
 from qenum.trellis.chain import Chain
 
 # A search this quick is taken without a look at the trellis, unless that is plainly narrow.
+# A longer count is announced.
 _QUICK_SECONDS, _NARROW = 60, 16
 # A circuit's faults come in a good order. If that is wider than this, no other is sought.
 _HOPELESS_WIDTH, _FEW_FAULTS = 36, 600
@@ -64,7 +66,13 @@ def count_fault_sets(
     fits = plans and max(plan.memory for plan in plans) <= resources.memory
     summing = sum(plan.seconds for plan in plans) if plans and fits else math.inf
     if (seconds := min(searching, summing)) > time_limit or seconds == math.inf:
-        raise _too_costly(query, both.n, width, seconds)
+        fitting = _fitting(search, resources, time_limit)
+        raise _too_costly(query, both.n, width, seconds, fitting)
+    if seconds > _QUICK_SECONDS and resources.progress is not False:
+        warn(
+            f"{_subject(query, both.n)} will take about {machine.seconds_text(seconds)}."
+            f"{_fitting(search, resources, _QUICK_SECONDS)}"
+        )
     if search and searching <= summing:
         a, b, checks, skipped = _searched(search, both, detectors, resources)
     else:
@@ -91,9 +99,27 @@ def _summed(plans: list[ClassicalPlan]) -> _Counted:
     return a.B.terms, b.B.terms, {n: c for n, c in checks.items() if n not in skipped}, skipped
 
 
-def _too_costly(query: Query, faults: int, width: int, seconds: float) -> TooCostlyError:
+def _subject(query: Query, faults: int) -> str:
+    sets = "all sets" if query.max_weight is None else f"the sets up to weight {query.max_weight}"
+    return f"Counting {sets} of these {faults:,} faults"
+
+
+def _fitting(search: LightWords | None, resources: Resources, allowed: float) -> str:
+    """A sentence on the highest weight to which the search gets in this time, if there is one."""
+    sentence = ""
+    if not search:
+        return sentence
+    for weight in range(1, search.limit):
+        if (seconds := search.seconds_to(weight) / resources.workers) > allowed:
+            break
+        sentence = f" With ‹max_weight={weight}› it takes about {machine.seconds_text(seconds)}."
+    return sentence
+
+
+def _too_costly(
+    query: Query, faults: int, width: int, seconds: float, fitting: str
+) -> TooCostlyError:
     is_whole = query.max_weight is None
-    subject = "all sets" if is_whole else f"the sets up to weight {query.max_weight}"
     mend = "Give ‹max_weight› for the light sets only" if is_whole else "Lower ‹max_weight›"
     cost = "is out of reach"
     if seconds < 1e9:
@@ -102,7 +128,7 @@ def _too_costly(query: Query, faults: int, width: int, seconds: float) -> TooCos
             f"{mend}, or raise ‹time_limit›",
         )
     return TooCostlyError(
-        f"Counting {subject} of these {faults:,} faults {cost}: the trellis has the width "
-        f"{width}. {mend}. ‹qenum.fault_distance› counts those of the least weight.",
+        f"{_subject(query, faults)} {cost}: the trellis has the width {width}. "
+        f"{mend}.{fitting} ‹qenum.fault_distance› counts those of the least weight.",
         seconds,
     )

@@ -26,9 +26,12 @@ from qenum.search.light_rows import completed_columns
 from qenum.search.orbits import orbit_labels
 from qenum.search.symmetry import automorphisms
 
-# Symmetry is sought for a longer search than this, and used if its orbits are this large and few.
-_SYMMETRY_FROM_SECONDS, _LEAST_MEAN_ORBIT, _MOST_ORBITS = 0.2, 8, 64
+# Symmetry is sought for a longer search than this, and used if its orbits are this large. Each
+# gets a copy of the graph, and together they may have this many entries.
+_SYMMETRY_FROM_SECONDS, _LEAST_MEAN_ORBIT, _MOST_ENTRIES = 0.2, 8, 2**24
 _MOST_KEYS = 2**20
+# An estimate is capped, to stay within the range of a float.
+_AGES = 1e200
 
 
 class _Orbit(NamedTuple):
@@ -48,7 +51,7 @@ def _orbits(checks: Group, tags: Group, graph: CheckGraph, key_count: int) -> li
     ]
     labels = orbit_labels(kept, len(keys))
     firsts, sizes = np.unique(labels, return_counts=True)
-    if len(firsts) > min(_MOST_ORBITS, len(keys) / _LEAST_MEAN_ORBIT):
+    if len(firsts) > min(_MOST_ENTRIES / len(graph.arrays.members), len(keys) / _LEAST_MEAN_ORBIT):
         return []
     return [
         _Orbit(size, graph.without(labels < first, keys + key_count * (labels == first)))
@@ -98,27 +101,50 @@ class LightWords(Route):
 
     def _probe(self, rival: float, resources: Resources) -> float:
         """Search to lower limits, while that is cheap, to see how fast the tree grows."""
-        nodes: dict[int, int] = {}
+        sizes = [size for size, _ in self.orbits] or [1]
+        # By limit, the size of the tree and about the number of words. Then each orbit's nodes.
+        self._nodes, self._words, self._shares = dict[int, int](), [0.0], np.ones(len(sizes))
         for limit in range(1, self.limit):
-            seconds = tree_seconds(nodes, limit)
+            seconds = self._tree_seconds(limit)
             if seconds > min(rival / 8, 0.7):
                 break
-            tasks = [task for own in self._tasks_by_graph(limit, seconds) for task in own]
-            results = [result for _, result in run_tasks(tasks, resources)]
-            nodes[limit] = sum(int(result[0]) for result in results)
-            if not any(result[OUTCOME_FIELDS:].any() for result in results):
+            by_graph, met = self._tasks_by_graph(limit, seconds), np.zeros((2, len(sizes)))
+            graph_of = [graph for graph, own in enumerate(by_graph) for _ in own]
+            for index, result in run_tasks([task for own in by_graph for task in own], resources):
+                met[:, graph_of[index]] += result[0], result[OUTCOME_FIELDS:].sum()
+            self._nodes[limit], self._shares = int(met[0].sum()), met[0] + 1
+            self._words.append(float(met[1] @ sizes))
+            if not self._words[-1]:
                 self.least_weight = limit + 1
-        # Unlike the tree of a distance search, this one grows faster as products of words come in.
-        return 2 * tree_seconds(nodes, self.limit) + costs.CLUSTER_START
+        return self.seconds_to(self.limit)
+
+    def seconds_to(self, limit: int) -> float:
+        """The estimated time of a count up to this weight, on one core."""
+        return self._tree_seconds(limit, margin=2) + costs.CLUSTER_START
+
+    def _tree_seconds(self, limit: int, margin: int = 1) -> float:
+        """From the lower limits. The search starts again after each word, to meet its products.
+
+        Those trees come in only at twice the least weight, and may then dwarf the others.
+        """
+        nodes = {lower: count for lower, count in self._nodes.items() if lower < limit}
+        words = np.diff(self._words[: len(nodes) + 1]).tolist()
+        seconds = [0.0, *(costs.CLUSTER_NODE * count for count in nodes.values())]
+        for top in range(len(seconds), limit + 1):
+            first = enumerate(words[: max(top - self.least_weight, 0)], 1)
+            again = sum(count * weight / top * seconds[top - weight] for weight, count in first)
+            seconds.append(min(max(margin * tree_seconds(nodes, top), again), _AGES))
+        return seconds[limit]
 
     def _tasks_by_graph(self, limit: int, seconds: float) -> list[list[Task]]:
         if not self.orbits:
             return [self.graph.shard_tasks(limit, seconds, 0, self.least_weight, self.key_count, 0)]
         options = 0, self.least_weight, self.key_count * (limit + 1), 0
-        # The later orbits have fewer columns left, and far smaller trees.
+        # The later orbits have fewer columns left, and smaller trees.
+        shares = (self._shares / self._shares.sum()).tolist()
         return [
-            graph.shard_tasks(limit, seconds / 2**index, *options, one_root=True)
-            for index, (_, graph) in enumerate(self.orbits, 1)
+            graph.shard_tasks(limit, seconds * share, *options, one_root=True)
+            for share, (_, graph) in zip(shares, self.orbits)
         ]
 
     def tasks(self) -> list[Task]:
