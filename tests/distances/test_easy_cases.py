@@ -1,11 +1,14 @@
 """Bad schedules are split into their bases, and light logicals are found in models of any size."""
 
+import itertools
 import random
 
 import pytest
-from easy_models import ACROSS, DOWN, GOOD, HOOKS, model_of, surface_memory
+from easy_models import ACROSS, DOWN, GOOD, HOOKS, model_of, planted, surface_memory
 
 import qenum
+from qenum.distances.witnesses.samples import Neighbourhoods
+from qenum.runtime.tasks import Resources
 
 
 def errors_of(model):
@@ -52,3 +55,59 @@ def test_any_order_of_each_plaquette_against_stim(seed):
         dont_explore_edges_increasing_symptom_degree=False,
     )
     assert qenum.fault_distance(circuit).value == len(witness)
+
+
+def is_logical(errors):
+    flipped = set()
+    for own, flips in errors:
+        flipped ^= {*own, *["L"] * flips}
+    return flipped == {"L"}
+
+
+def small_model(seed):
+    """Its errors, and by brute force the size and the number of its lightest logicals."""
+    generator = random.Random(seed)
+    drawn = (generator.sample(range(10), generator.randint(2, 4)) for _ in range(9 + seed % 7))
+    errors = sorted({(tuple(sorted(own)), generator.random() < 0.3) for own in drawn})
+    for size in range(1, len(errors) + 1):
+        if count := sum(map(is_logical, itertools.combinations(errors, size))):
+            return errors, size, count
+    return errors, None, 0
+
+
+@pytest.mark.parametrize("in_order", [True, False])
+def test_the_search_without_a_matrix_against_brute_force(force, in_order):
+    force(matrix_entries=0, eliminates_in_order=in_order, tasks=None if in_order else 3)
+    sizes = set()
+    for errors, size, count in map(small_model, range(40)):
+        sizes.add(size)
+        if size is None:
+            with pytest.raises(qenum.CodeError, match="infinite"):
+                qenum.fault_distance(model_of(errors) + model_of([((11,), True)]))
+            continue
+        found = qenum.fault_distance(model_of(errors), count=True)
+        assert (found.value, found.count) == (size, count)
+        assert is_logical(errors_of(found.witness))
+    assert sizes >= {None, 3, 4, 5, 6}
+
+
+@pytest.mark.parametrize(("weight", "reach"), [(2, None), (4, None), (5, 400), (6, None)])
+def test_a_planted_logical_is_found_among_many_faults(weight, reach):
+    found = qenum.fault_distance(planted(6000, 2500, weight, reach))
+    assert (found.value, found.count) == (weight, 1)
+    assert is_logical(errors_of(found.witness))
+
+
+def test_a_bound_without_a_matrix_is_certified(force, tmp_path):
+    force(matrix_entries=0)
+    found = qenum.fault_distance(planted(300, 200, 4), certificate=tmp_path / "proof.json")
+    assert (found.value, found.method) == (4, "sparse cluster search")
+    assert qenum.verify(tmp_path / "proof.json").lower == 4
+
+
+def test_a_heavy_logical_is_found_in_its_neighbourhood():
+    """A ring of 30 faults on three detectors each, beside a long strip that holds no logical."""
+    ring = [((i, (i + 1) % 30, 30 + i // 2), int(i == 0)) for i in range(30)]
+    strip = [((i, i + 1, i + 2), 0) for i in range(44, 5000)]
+    faults = [(tuple(sorted(own)), mask) for own, mask in strip + ring]
+    assert sorted(Neighbourhoods(faults, 0).seek(1e-3, Resources.of(1))) == sorted(faults[-30:])

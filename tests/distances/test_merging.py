@@ -200,12 +200,12 @@ def test_rounds_are_found_despite_an_irregular_one():
     assert sorted(map(len, find_rounds(faults, 1).chains)) == [61] * 7
 
 
-def test_a_model_that_is_too_large_to_search_whole_says_so_or_is_folded(force):
+def test_a_model_that_fits_no_matrix_is_searched_as_it_stands_or_is_folded(force):
     model = long_memory(30, 0)
     expected = brute_force(read_faults(long_memory(1, 0).flattened()[:15]).distinct)[0]
     force(matrix_entries=100_000, merge_rounds=False)
     flat = qenum.fault_distance(model.flattened())
-    assert not flat.exact and flat.method.endswith("too large to search whole")
+    assert (flat.value, flat.method) == (expected, "sparse cluster search")
     force(folded_part=0.25, unroll_first=True)
     folded = qenum.fault_distance(model)
     assert folded.value == expected and folded.method.endswith("with the loops folded")

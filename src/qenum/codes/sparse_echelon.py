@@ -8,10 +8,15 @@ from collections.abc import Set
 
 
 class SparseEchelon:
-    """A growing basis in which no two rows share their last column."""
+    """A growing basis in which no two rows share their last column.
+
+    Attributes:
+        steps: The ones that `insert` has gone through, for callers that ration them.
+    """
 
     def __init__(self) -> None:
         self._pivots: dict[int, tuple[frozenset[int], Set[int]]] = {}
+        self.steps = 0
 
     def __len__(self) -> int:
         return len(self._pivots)
@@ -25,6 +30,7 @@ class SparseEchelon:
         while row and (pivot := self._pivots.get(max(row))):
             row ^= pivot[0]
             names ^= pivot[1]
+            self.steps += len(row) + len(pivot[1])
         if row:
             self._pivots[max(row)] = row, names
         return row

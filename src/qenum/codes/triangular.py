@@ -99,10 +99,16 @@ class Triangular:
 
     def holds(self, support: Support) -> bool:
         """Whether the vector is in the span."""
+        return self.telling_column(support) is None
+
+    def telling_column(self, support: Support) -> int | None:
+        """A column whose vector of the `kernel` is not orthogonal to this one, if there is any."""
         vector = defaultdict(int, dict.fromkeys(support, 1))
         deque(self._clear(vector), maxlen=0)
         places = [at for at, column in enumerate(self._core_columns) if vector.pop(column, 0)]
-        return not any(vector.values()) and _BITS.columns_mask(places) in self._core
+        if left := self._core.reduce(_BITS.columns_mask(places)):
+            return self._core_columns[left.bit_length() - 1]
+        return next((column for column, bit in vector.items() if bit), None)
 
     @cached_property
     def pivots(self) -> frozenset[int]:

@@ -8,6 +8,7 @@ finer reduction is taken, and in the end the model itself.
 """
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from qenum.distances.exact.cluster import WHOLE_SEARCH_SECONDS, ClusterSearch, s
 from qenum.distances.exact.cycles import Cycles, cancelling
 from qenum.distances.exact.paths import Paths
 from qenum.distances.exact.pruned import PrunedSearch, preparing_seconds
+from qenum.distances.exact.sparse_clusters import SparseClusters
 from qenum.distances.fault_problem import is_graphlike
 from qenum.distances.reductions.lifting import Lifts, lifting_seconds
 from qenum.distances.reductions.merging import Attempt, Part
@@ -95,16 +97,20 @@ class LightestSets:
         return Paths.joined(found, self._distance)
 
     def _listed(self, part: Part, unflipped: int) -> Paths | None:
-        if not (attempt := self._tight(part)):
+        attempt = next((a for a in part.attempts if a.bounds.lower >= self._distance), None)
+        if not attempt and part.sparse.can_list(self._distance):
+            reduction, images, listed = part.reduction, part.faults, partial(self._met, part.sparse)
+        elif attempt := attempt or self._unmerged(part):
+            reduction, images, bounds = attempt
+            listed = partial(self._words, bounds)
+        else:
             return None
-        if attempt.faults == self._faults and not unflipped:
-            words = self._words(attempt.bounds, 0)
-            return None if words is None else Paths.listing(words)
-        lifting = lifting_seconds(self._distance, len(self._faults) / len(attempt.faults))
-        words = self._words(attempt.bounds, lifting)
-        if words is None or not self._effort.spend(lifting * len(words)):
+        if images == self._faults and not unflipped:
+            return None if (words := listed(0)) is None else Paths.listing(words)
+        lifting = lifting_seconds(self._distance, len(self._faults) / len(images))
+        if (words := listed(lifting)) is None or not self._effort.spend(lifting * len(words)):
             return None
-        lifts = Lifts(attempt.reduction, self._faults, attempt.faults)
+        lifts = Lifts(reduction, self._faults, images)
         number = {fault: index for index, fault in enumerate(self._faults)}
         rows = [
             [number[fault] for fault in witness]
@@ -114,16 +120,24 @@ class LightestSets:
         ]
         return Paths.listing(np.array(rows, np.int64).reshape(-1, self._distance))
 
-    def _tight(self, part: Part) -> Attempt | None:
-        """The coarsest reduction that is not known to have a lighter witness."""
-        for attempt in part.attempts:
-            if attempt.bounds.lower >= self._distance:
-                return attempt
+    def _unmerged(self, part: Part) -> Attempt | None:
         is_paid = self._effort.spend(costs.SEARCHED_FAULT * len(part.faults))
         return part.start_unmerged() if is_paid else None
 
-    def _words(self, bounds: Bounds, lifting: float) -> np.ndarray | None:
+    def _most_words(self, lifting: float) -> int:
         """Each word will cost `lifting` seconds, and no more are listed than can be paid for."""
+        return int(min(self._effort.left / lifting, _MOST_WORDS) if lifting else _MOST_WORDS)
+
+    def _met(self, search: SparseClusters, lifting: float) -> np.ndarray | None:
+        if not self._affords(search.next_seconds):
+            return None
+        return search.words(self._most_words(lifting), self._resources)
+
+    def _affords(self, seconds: float) -> bool:
+        available = self._resources.seconds_left * self._resources.workers
+        return self._effort.spend(seconds) and seconds <= 2 * available
+
+    def _words(self, bounds: Bounds, lifting: float) -> np.ndarray | None:
         limit, effort, resources = self._distance, self._effort, self._resources
         plain = ClusterSearch(bounds)
         is_small = plain.seconds_to(limit + 1) <= preparing_seconds(bounds)
@@ -141,11 +155,10 @@ class LightestSets:
             if bounds.upper < limit:
                 return None
         seconds = search.seconds_to(limit + 1)
-        if not effort.spend(seconds) or seconds > 2 * resources.seconds_left * resources.workers:
+        if not self._affords(seconds):
             return None
         if isinstance(search, PrunedSearch):
-            most = min(effort.left / lifting, _MOST_WORDS) if lifting else _MOST_WORDS
-            return search.words_of(limit, resources, int(most), effort.left)
+            return search.words_of(limit, resources, self._most_words(lifting), effort.left)
         searched = search_shards(plain.graph, limit, min(seconds, WHOLE_SEARCH_SECONDS), resources)
         shards = [shard for shard in searched if shard.found]
         if any(shard.words.shape != (shard.found, limit) for shard in shards):

@@ -44,6 +44,7 @@ class FaultBounds(Search):
         count: The number of minimum-weight witnesses, if it is known.
         counting: The least effort for a count: 0 for none, and infinite for all the time.
         serves: The search that this one is a reduction of, if its witnesses may be real there.
+        persists: Whether faults that fit no matrix are searched to the end of the time.
     """
 
     def __init__(self, serves: "FaultBounds | None" = None):
@@ -51,6 +52,7 @@ class FaultBounds(Search):
         self.witness: list[Fault] = []
         self.count: int | None = None
         self.counting, self.serves = 0.0, serves
+        self.persists: bool = serves.persists if serves else True
 
     @property
     def lower(self) -> int:
@@ -59,11 +61,6 @@ class FaultBounds(Search):
     @property
     def upper(self) -> int:
         return len(self.witness) or INFINITE
-
-    @property
-    def is_too_large(self) -> bool:
-        """Whether the search ended because its faults cannot be held as one matrix."""
-        return False
 
     @abstractmethod
     def allows(self, faults: Sequence[Fault]) -> bool:

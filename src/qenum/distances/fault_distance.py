@@ -32,7 +32,7 @@ class FaultDistance:
         self._search: LoopSearch | ExclusiveSearch = (
             LoopSearch(source)
             if isinstance(source, LongFaults)
-            else ExclusiveSearch(source.distinct, source.homes)
+            else ExclusiveSearch(source.distinct, source.homes, patient=False)
         )
 
     @property
@@ -66,13 +66,10 @@ class FaultDistance:
             search.collect()
         if not search.witness:
             raise search.without_witness()
-        method = search.proof.method
-        if search.is_too_large and not search.exact:
-            method += ", as the model is too large to search whole"
         faults = search.found_in if isinstance(search, LoopSearch) else source
         assert isinstance(faults, Faults)
         number = search.count if count or goal.counts else None
-        return fault_result(faults, search.witness, (search.lower, method), number)
+        return fault_result(faults, search.witness, search.proof[:2], number)
 
 
 def fault_result(

@@ -1,5 +1,6 @@
 """A list of faults as the problem that the searches solve."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
 
@@ -7,7 +8,9 @@ import numpy as np
 
 from qenum.codes.field import field_of
 from qenum.codes.group import Group
+from qenum.codes.sparse import support_of
 from qenum.codes.sparse_echelon import SparseEchelon
+from qenum.codes.triangular import Support, Triangular
 from qenum.distances.bounds import Bounds, Problem
 from qenum.distances.exact.graph import shortest_cycle
 from qenum.error_models.loops import Fault
@@ -20,6 +23,12 @@ from qenum.search.columns import Columns
 
 # A problem holds a bit for each detector and fault, so this many take 256 MiB.
 _MAX_ENTRIES = 2**31
+# Elimination in order is given up after this many steps, and this many for each fault.
+_LEAST_STEPS, _STEPS_PER_FAULT = 1_000_000, 50
+NO_WITNESS = (
+    "No set of these faults flips an observable without tripping a detector, so the fault "
+    "distance is infinite. Add noise that can flip an observable unseen."
+)
 
 
 class _AsGiven(Problem):
@@ -55,19 +64,36 @@ def _as_negative(mask: int) -> tuple[int, ...]:
 
 
 def any_logical(faults: Sequence[Fault]) -> list[Fault]:
-    """Sparse elimination, in order of time, until an observable is left over."""
+    """Raises `CodeError` if there is none."""
+    return quick_logical(faults) or _peeled_logical(faults)
+
+
+def quick_logical(faults: Sequence[Fault]) -> list[Fault]:
+    """Sparse elimination, in order of time, until an observable is left over.
+
+    Where the detectors are in no such order the rows fill up, and it returns no faults.
+    """
     # The observables are the negative columns, so they are the last to be cleared.
-    basis = SparseEchelon()
+    basis, most = SparseEchelon(), _LEAST_STEPS + _STEPS_PER_FAULT * len(faults)
     last = np.array([detectors[-1] if detectors else -1 for detectors, _ in in_time(faults)])
     lengths = np.array([len(detectors) for detectors, _ in in_time(faults)])
     for index in in_time(np.lexsort((lengths, last)).tolist()):
+        if not decided(settings.eliminates_in_order, basis.steps <= most):
+            return []
         row = basis.insert(frozenset(flipped_by(faults[index])), used := {index})
         if row and max(row) < 0:
             return [faults[i] for i in sorted(used)]
-    raise CodeError(
-        "No set of these faults flips an observable without tripping a detector, so the fault "
-        "distance is infinite. Add noise that can flip an observable unseen."
-    )
+    raise CodeError(NO_WITNESS)
+
+
+def _peeled_logical(faults: Sequence[Fault]) -> list[Fault]:
+    """An observable that is no sum of detectors is flipped by a vector of their kernel."""
+    detectors, observables = _rows(faults)
+    span = Triangular(detectors)
+    for observable in observables:
+        if (column := span.telling_column(observable)) is not None:
+            return [faults[i] for i in support_of(span.kernel([column], len(faults))[0])]
+    raise CodeError(NO_WITNESS)
 
 
 def graph_witness(edges: Sequence[Fault], resources: Resources) -> list[Fault] | None:
@@ -81,30 +107,46 @@ def graph_witness(edges: Sequence[Fault], resources: Resources) -> list[Fault] |
     return None if cycle is None else [edges[index] for index in cycle]
 
 
+def faults_by_detector(faults: Sequence[Fault]) -> dict[int, list[int]]:
+    """The indices of the faults on each detector, and on each observable of `flipped_by`."""
+    rows: defaultdict[int, list[int]] = defaultdict(list)
+    for index, fault in in_time(enumerate(faults)):
+        for key in flipped_by(fault):
+            rows[key].append(index)
+    return rows
+
+
+def _rows(faults: Sequence[Fault]) -> tuple[list[Support], list[Support]]:
+    """Those of the detectors, and those of the observables."""
+    rows = faults_by_detector(faults)
+    keys = sorted(rows)
+    observables = [tuple(rows[key]) for key in reversed(keys) if key < 0]
+    return [tuple(rows[key]) for key in keys if key >= 0], observables
+
+
+def sparse_columns(faults: Sequence[Fault]) -> Columns:
+    return Columns(tuple(_rows(faults)[0]), tuple(mask for _, mask in faults))
+
+
 def problem_of(faults: Sequence[Fault]) -> Problem:
     """A column for each fault, a check for each detector and a tag for each observable."""
-    checks: dict[int, list[int]] = {}
-    tags: dict[int, list[int]] = {}
     field = field_of(2)
-    for index, (detectors, mask) in in_time(enumerate(faults)):
-        for detector in detectors:
-            checks.setdefault(detector, []).append(index)
-        for observable, _ in field.entries(mask):
-            tags.setdefault(observable, []).append(index)
     groups = (
         Group(field, len(faults), tuple(map(field.columns_mask, in_time(supports))), 1)
-        for supports in ([rows[key] for key in sorted(rows)] for rows in (checks, tags))
+        for supports in _rows(faults)
     )
     return Problem(*groups)
 
 
-def bounds_of(
-    faults: Sequence[Fault], witness: list[Fault], as_given: bool = False
-) -> Bounds | None:
-    """None if the problem is too large to hold."""
-    entries = len({d for detectors, _ in faults for d in detectors}) * len(faults)
-    if entries > decided(settings.matrix_entries, _MAX_ENTRIES):
-        return None
+def matrix_entries(faults: Sequence[Fault]) -> int:
+    return len({d for detectors, _ in faults for d in detectors}) * len(faults)
+
+
+def fits_matrix(faults: Sequence[Fault]) -> bool:
+    return matrix_entries(faults) <= decided(settings.matrix_entries, _MAX_ENTRIES)
+
+
+def bounds_of(faults: Sequence[Fault], witness: list[Fault], as_given: bool = False) -> Bounds:
     problem = problem_of(faults)
     return Bounds(
         _AsGiven(problem.checks, problem.tags) if as_given else problem, [row_of(witness, faults)]

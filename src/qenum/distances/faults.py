@@ -21,12 +21,12 @@ from qenum.codes.sparse import support_of
 from qenum.distances.counting import LightestSets, graph_sets
 from qenum.distances.exact.paths import Paths
 from qenum.distances.fault_bounds import FaultBounds
-from qenum.distances.fault_problem import any_logical, graph_witness, is_graphlike
+from qenum.distances.fault_problem import any_logical, graph_witness, is_graphlike, quick_logical
 from qenum.distances.reductions.detector_classes import relaxations
 from qenum.distances.reductions.merging import Part
-from qenum.distances.scheduler import Move, Relaxation, Scheduler, Step
+from qenum.distances.scheduler import WITNESS_SHARE, Move, Relaxation, Scheduler, Step
 from qenum.distances.solver import Solver
-from qenum.distances.witnesses.samples import Sample
+from qenum.distances.witnesses.samples import Neighbourhoods, Sample, sample_of
 from qenum.error_models.loops import Fault
 from qenum.runtime import costs
 from qenum.runtime.deadline import in_time
@@ -47,18 +47,24 @@ _MOST_LISTED = 200_000
 class FaultSearch(Part):
     """Making one finds a first witness, and raises `CodeError` if there is none.
 
+    Unless it is `patient`, a long elimination is left until the low weights have been searched.
+
     Attributes:
         sets: The minimum-weight witnesses, as indices of `faults`, if they were found.
     """
 
-    def __init__(self, faults: Sequence[Fault], serves: FaultBounds | None = None):
+    def __init__(
+        self, faults: Sequence[Fault], serves: FaultBounds | None = None, patient: bool = True
+    ):
         distinct = dict.fromkeys(in_time(faults))
         super().__init__(list(distinct), None, serves)
-        self._known, self.witness = distinct, any_logical(self.faults)
+        self._known, self.witness = (
+            distinct,
+            (any_logical if patient else quick_logical)(self.faults),
+        )
         self.sets: Paths | None = None
         self._parts: list[Part] | None = None
-        self._solver: Solver | None = None
-        self._sample: Sample | None = None
+        self._sample: Sample | Neighbourhoods | None = None
 
     @property
     def lightest(self) -> list[list[Fault]]:
@@ -84,9 +90,7 @@ class FaultSearch(Part):
             yield Relaxation(parts)
         else:
             yield from self._merged_moves(scheduler)
-        if attempt := self.start_unmerged():
-            self._solver = Solver(attempt.bounds, scheduler)
-            yield Relaxation([self._solver])
+        yield from self._unmerged_moves(scheduler, WITNESS_SHARE)
 
     def _search_edges(self, resources: Resources) -> None:
         edges = [fault for fault in self.faults if len(fault[0]) <= 2]
@@ -112,9 +116,9 @@ class FaultSearch(Part):
 
     def seek(self, seconds: float, at_stake: float, scheduler: Scheduler) -> float:
         """The parts' witnesses may not be real, so while they are searched the whole is sampled."""
-        if not self._parts or self.unmerged:
+        if not self._parts or self.unmerged or self._near:
             return super().seek(seconds, at_stake, scheduler)
-        self._sample = self._sample or Sample(self.faults, scheduler.seed)
+        self._sample = self._sample or sample_of(self.faults, scheduler.seed)
         self.offer(self._sample.seek(seconds, scheduler.resources))
         return seconds
 
@@ -126,7 +130,8 @@ class FaultSearch(Part):
             self.collect()
             return
         parts = self.parts(scheduler.resources)
-        if not self._solver and not parts and self._may_count and (whole := self.start_unmerged()):
+        needs_matrix = not (self._solver or parts or self.sparse.can_list(self.upper))
+        if needs_matrix and self._may_count and (whole := self.start_unmerged()):
             self._solver = Solver(whole.bounds, scheduler)
             self._solver.spent = _COUNTING_CREDIT_SECONDS
         if self._solver and self._solver.exact:

@@ -63,6 +63,8 @@ GRAPH_EDGE = 5e-9  # in the search from one root
 CLUSTER_ENTRY = 2e-9  # of the tables of a cluster search
 PRUNING_START = 0.02  # finding the symmetries and the trivial words
 PRUNING_ONE = 2e-5  # of the checks, for that
+SPARSE_START = 0.01  # with the start of a matrix that it may not spare
+SPARSE_ONE = 7e-7  # of the faults, for the tables of a search without a matrix
 PRUNED_NODE = 2e-7
 PRUNED_SCORE = 2e-9  # a column in the checks that a node turns on or off
 ZIMMERMANN_START = 1e-3
@@ -75,6 +77,7 @@ MINPLUS_WORD = 2e-9  # of a state's path
 
 # Reductions of faults, and counts of their witnesses.
 SEARCHED_FAULT = 8e-5  # setting up a search
+SAMPLED_FAULT = 2e-5  # seeking a witness among some of the faults
 UNROLLED_FAULT = 1e-5
 FAULT_IMAGE = 2e-6
 LIFTED_WORD = 1e-3  # of ten faults, with a dozen rounds merged

@@ -54,6 +54,8 @@ class Settings:
     widen_folds: bool | None = None
     # The most detectors times faults that are held as one matrix.
     matrix_entries: int | None = None
+    # Whether a first witness is found by sparse elimination in the order of the detectors.
+    eliminates_in_order: bool | None = None
     # Whether a rate is summed over all syndromes, where they could be sampled.
     sums_syndromes: bool | None = None
     # Whether a sampled rate has only ordinary shots, and the first family of logicals that it may

@@ -92,6 +92,7 @@ class LoopSearch(FaultBounds):
         self.source, self._stages = source, [_Stage(source, 1)]
         self._unrolled: tuple[ExclusiveSearch, Faults] | None = None
         self._obstacle: str | None = None
+        self._is_unrolled_turn = False
         self.collect()
 
     @property
@@ -104,10 +105,6 @@ class LoopSearch(FaultBounds):
         """The faults that can describe the witness."""
         return next(faults for s, faults in self._among_real_faults if s.witness == self.witness)
 
-    @property
-    def is_too_large(self) -> bool:
-        return bool(self._unrolled and self._unrolled[0].is_too_large)
-
     def allows(self, faults: Sequence[Fault]) -> bool:
         return any(search.witness == faults for search, _ in self._among_real_faults)
 
@@ -115,12 +112,12 @@ class LoopSearch(FaultBounds):
         if decided(settings.unroll_first, self._folds_poorly(scheduler.resources)):
             if (size := self.source.model.size) > _TRIED_FROM_FAULTS:
                 yield from self._stage_moves(scheduler, size * costs.UNROLLED_FAULT)
-            yield from self._unrolled_moves(scheduler)
+            yield from self._unrolled_moves(scheduler, is_last=False)
         yield from self._stage_moves(scheduler)
         while self._worth_widening:
             self._stages.append(_Stage(self.source, 2 * self._stages[-1].width))
             yield from self._stage_moves(scheduler)
-        yield from self._unrolled_moves(scheduler)
+        yield from self._unrolled_moves(scheduler, is_last=True)
         yield Witnesses()
 
     def _stage_moves(self, scheduler: Scheduler, allowed: float = math.inf) -> Iterator[Move]:
@@ -131,10 +128,13 @@ class LoopSearch(FaultBounds):
             worth = self.sought + min(seconds, allowed)
             yield Witnesses(lambda _: worth)
 
-    def _unrolled_moves(self, scheduler: Scheduler) -> Iterator[Move]:
+    def _unrolled_moves(self, scheduler: Scheduler, is_last: bool) -> Iterator[Move]:
+        """Where the unrolled faults fit no matrix, a fold is the better hope."""
         if not self._unrolled and (unrolled := self._unroll()):
             scheduler.reserve(unrolled[1].describing_seconds)
+            unrolled[0].independent.persists, self._is_unrolled_turn = is_last, True
             yield Relaxation([unrolled[0]])
+            self._is_unrolled_turn = False
 
     def _unroll(self) -> tuple[ExclusiveSearch, Faults] | None:
         if self._obstacle is None:
@@ -168,9 +168,7 @@ class LoopSearch(FaultBounds):
 
     def restrictions(self) -> list[ExclusiveSearch]:
         """The unrolled faults hold those of any window, and seek their own witnesses."""
-        if self._unrolled and not self.is_too_large:
-            return []
-        return self._stages[-1].restrictions()
+        return [] if self._is_unrolled_turn else self._stages[-1].restrictions()
 
     def collect(self) -> None:
         self._stages[-1].folded.collect()

@@ -17,16 +17,19 @@ from functools import cached_property, partial, reduce
 from operator import or_
 from typing import NamedTuple
 
-from qenum.distances.bounds import Bounds
+from qenum.distances.bounds import NEVER, Bounds
 from qenum.distances.exact.graph import GraphSearch
 from qenum.distances.exact.pruned import PrunedSearch
+from qenum.distances.exact.sparse_clusters import SparseClusters
 from qenum.distances.fault_bounds import FaultBounds, Proof
 from qenum.distances.fault_problem import (
     any_logical,
     bounds_of,
     faults_in,
+    fits_matrix,
     graph_witness,
     is_graphlike,
+    matrix_entries,
     row_of,
 )
 from qenum.distances.reductions.lifting import Lifts
@@ -43,7 +46,7 @@ from qenum.distances.scheduler import (
     Witnesses,
 )
 from qenum.distances.solver import Solver
-from qenum.distances.witnesses.samples import RoundSamples
+from qenum.distances.witnesses.samples import Neighbourhoods, RoundSamples
 from qenum.error_models.loops import Fault
 from qenum.runtime import costs
 from qenum.runtime.deadline import in_time
@@ -54,6 +57,9 @@ from qenum.runtime.tasks import Resources
 # With fewer faults than this for the weight of the witness, or with a lighter one, the search is
 # over before the rounds could be found.
 _HARD_FROM = {4: 5000, 5: 500}
+# The faults are searched as they stand for up to this share of the time to prepare their whole
+# search. That is done before merging if the goal is up to this weight, or if they fit no matrix.
+_SPARSE_SHARE, _LIGHT_GOAL = 1 / 4, 5
 # The time for seeking a witness grows with its weight, as that of the proof does, up to a limit.
 # Each new reduction has a word to search near, and adds a short spell.
 _SEEKING_SECONDS, _SEEKING_GROWTH, _LONGEST_SEEKING_SECONDS, _SPELL_SECONDS = 3e-4, 1.7, 30, 0.002
@@ -79,6 +85,7 @@ class Part(FaultBounds):
     Attributes:
         attempts: The reductions that have been started, from the coarsest.
         unmerged: The one among them that merges nothing.
+        sparse: The search that needs no matrix.
     """
 
     def __init__(
@@ -91,9 +98,11 @@ class Part(FaultBounds):
         self.faults, self._given = faults, reduction
         self.attempts: list[Attempt] = []
         self.unmerged: Attempt | None = None
+        self.sparse = SparseClusters(faults)
+        self._solver: Solver | None = None
         self._rounds: DetectorChains | None = None
         self._samples: RoundSamples | None = None
-        self._is_too_large = False
+        self._near: Neighbourhoods | None = None
 
     @cached_property
     def reduction(self) -> Reduction:
@@ -106,17 +115,12 @@ class Part(FaultBounds):
     def _known(self) -> dict[Fault, None]:
         return dict.fromkeys(in_time(self.faults))
 
-    @property
-    def is_too_large(self) -> bool:
-        return self._is_too_large
-
     def allows(self, faults: Sequence[Fault]) -> bool:
         return all(fault in self._known for fault in faults)
 
     def plan(self, scheduler: Scheduler) -> Iterator[Move]:
         yield from self._merged_moves(scheduler)
-        if attempt := self.start_unmerged():
-            yield Relaxation([Solver(attempt.bounds, scheduler, MINOR_SHARE)])
+        yield from self._unmerged_moves(scheduler, MINOR_SHARE)
 
     def collect(self) -> None:
         for attempt in self.attempts:
@@ -130,12 +134,13 @@ class Part(FaultBounds):
             self.prove(Proof(lower, method, (attempt.reduction,)))
 
     def seek(self, seconds: float, at_stake: float, scheduler: Scheduler) -> float:
-        if not self._samples:
-            return 0.0
-        near = [(each.reduction, each.lightest) for each in self.attempts[-1:]]
-        for witness in self._samples.witnesses(seconds, near, scheduler.resources):
-            self.offer(witness)
-        return seconds
+        if self._near:
+            self.offer(self._near.seek(seconds, scheduler.resources))
+        if self._samples:
+            near = [(each.reduction, each.lightest) for each in self.attempts[-1:]]
+            for witness in self._samples.witnesses(seconds, near, scheduler.resources):
+                self.offer(witness)
+        return seconds * (bool(self._near) + bool(self._samples))
 
     def solve_if_graph(self, resources: Resources) -> None:
         if is_graphlike(self.faults):
@@ -148,7 +153,6 @@ class Part(FaultBounds):
             attempt.bounds.prove(self.lower, self.proof.method)
             self.unmerged = attempt
             self.attempts.append(attempt)
-        self._is_too_large = not self.unmerged and not self.exact
         return self.unmerged
 
     def _attempt(self, reduction: Reduction, faults: list[Fault]) -> Attempt | None:
@@ -157,15 +161,42 @@ class Part(FaultBounds):
         except CodeError:
             self.prove(Proof(INFINITE, "elimination", (reduction,)))
             return None
+        if faults is self.faults:
+            self.offer(witness)
+        if not fits_matrix(faults):
+            return None
         # Where each check has a detector in several rounds, none was left out as redundant.
         as_given = self._rounds is not None and reduction is not self._rounds.merged
-        bounds = bounds_of(faults, witness, as_given)
-        return Attempt(reduction, faults, bounds) if bounds else None
+        return Attempt(reduction, faults, bounds_of(faults, witness, as_given))
+
+    def _sparse_moves(self, resources: Resources, spared: float = NEVER) -> Iterator[Move]:
+        """Like the setting up that they may spare, these steps are never put off."""
+        allowed = min(spared, _SPARSE_SHARE * costs.SEARCHED_FAULT * len(self.faults))
+        while self.sparse.spent + self.sparse.next_seconds < allowed:
+            yield Step(partial(self._search_sparse, resources))
+
+    def _search_sparse(self, resources: Resources) -> None:
+        self.offer(self.sparse.step(resources))
+        self.prove(Proof(self.sparse.weight, self.sparse.name, (self.reduction,)))
+
+    def _unmerged_moves(self, scheduler: Scheduler, witness_share: float) -> Iterator[Move]:
+        matrix_seconds = costs.GRAPH_ENTRY[0] * matrix_entries(self.faults)
+        yield from self._sparse_moves(scheduler.resources, matrix_seconds)
+        if attempt := self.start_unmerged():
+            self._solver = Solver(attempt.bounds, scheduler, witness_share)
+            yield Relaxation([self._solver])
+        elif self.persists and not self.exact:
+            self._near, self.share = Neighbourhoods(self.faults, scheduler.seed), WITNESS_SHARE
+            step = partial(self._search_sparse, scheduler.resources)
+            while True:
+                yield Step(step, self.sparse.next_seconds)
 
     def _merged_moves(self, scheduler: Scheduler) -> Iterator[Move]:
         is_hard = any(scheduler.goal >= w and len(self.faults) >= n for w, n in _HARD_FROM.items())
         if not decided(settings.merge_rounds, is_hard):
             return
+        if scheduler.goal <= _LIGHT_GOAL or not fits_matrix(self.faults):
+            yield from self._sparse_moves(scheduler.resources)
         if not (rounds := find_rounds(self.faults, self.reduction.observables)):
             return
         self._rounds, self._samples = rounds, RoundSamples(rounds, scheduler.seed)

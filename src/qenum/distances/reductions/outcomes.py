@@ -18,7 +18,7 @@ from functools import partial
 
 from qenum.distances.exact.channel_clusters import ChannelClusters
 from qenum.distances.fault_bounds import FaultBounds, Proof
-from qenum.distances.fault_problem import any_logical
+from qenum.distances.fault_problem import NO_WITNESS, any_logical
 from qenum.distances.faults import FaultSearch
 from qenum.distances.scheduler import INFINITE, Move, Relaxation, Scheduler, Step, Witnesses
 from qenum.error_models.loops import Fault
@@ -34,15 +34,17 @@ _RETRIES = 8
 class ExclusiveSearch(FaultBounds):
     """Making one raises `CodeError` if the faults have no witness even when they are independent.
 
+    `patient` is as in `FaultSearch`.
+
     Attributes:
         independent: The search of the same faults without their channels.
     """
 
-    def __init__(self, faults: Sequence[Fault], homes: Homes):
+    def __init__(self, faults: Sequence[Fault], homes: Homes, patient: bool = True):
         super().__init__()
         kept = without_exposed(faults, homes) if homes else faults
         self.homes, self._has_all = contested(kept, homes), len(kept) == len(faults)
-        self.independent = FaultSearch(kept, self)
+        self.independent = FaultSearch(kept, self, patient)
         self.faults = self.independent.faults
         self.opening_seconds = costs.SEARCHED_FAULT * len(self.faults)
         self._tries: list[FaultSearch] = []
@@ -50,12 +52,8 @@ class ExclusiveSearch(FaultBounds):
         self._is_tallied = False
         self._clusters: ChannelClusters | None = None
         self.offer(self.independent.witness)
-        if not self.witness:
+        if self.independent.witness and not self.witness:
             self._guess_from(self.faults)
-
-    @property
-    def is_too_large(self) -> bool:
-        return self.independent.is_too_large
 
     def allows(self, faults: Sequence[Fault]) -> bool:
         return self.independent.allows(faults) and not match(faults, self.homes)[1]
@@ -151,14 +149,17 @@ class ExclusiveSearch(FaultBounds):
 
     def without_witness(self) -> CodeError | TooCostlyError:
         """Why there is no result."""
+        if self.independent.lower == INFINITE:
+            return CodeError(NO_WITNESS)
         if self.lower == INFINITE:
             return CodeError(
                 "No faults that can happen together flip an observable without tripping a "
                 "detector, so the fault distance is infinite: a channel takes one outcome at a "
                 "time. Add noise that can flip an observable unseen."
             )
+        cause = "every witness found within the limits takes two outcomes of one channel"
         return TooCostlyError(
-            f"The fault distance is at least {self.lower}, and may be infinite: every "
-            "witness found within the limits takes two outcomes of one channel. Raise "
-            "‹time_limit›, or use fewer rounds."
+            f"The fault distance is at least {self.lower}, and may be infinite: "
+            f"{cause if self.independent.witness else 'no witness was found within the limits'}. "
+            "Raise ‹time_limit›, or use fewer rounds."
         )

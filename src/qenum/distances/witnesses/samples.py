@@ -4,13 +4,22 @@ This is a heuristic. A solution among some of the faults is one among all of the
 """
 
 import contextlib
+import random
 from collections.abc import Iterator, Sequence
 
-from qenum.distances.fault_problem import any_logical, bounds_of, faults_in
+from qenum.distances.fault_problem import (
+    any_logical,
+    bounds_of,
+    faults_by_detector,
+    faults_in,
+    fits_matrix,
+)
 from qenum.distances.reductions.reduction import Reduction
 from qenum.distances.reductions.rounds import DetectorChains
 from qenum.distances.witnesses.information_sets import InformationSets
 from qenum.error_models.loops import Fault
+from qenum.runtime import costs
+from qenum.runtime.deadline import in_time
 from qenum.runtime.errors import CodeError
 from qenum.runtime.tasks import Resources
 
@@ -18,6 +27,8 @@ from qenum.runtime.tasks import Resources
 _WINDOW_SHARES, _ABOVE_SHARE = {1: 3 / 8, 2: 1 / 4, 3: 1 / 8}, 1 / 4
 # A shorter spell leaves out the wide windows, which are slow to set up.
 _SHORT_SECONDS = 0.05
+# The faults that a neighbourhood may reach. Each size gets the same time.
+_SIZES = 2000, 8000, 32_000
 
 
 class Sample:
@@ -25,8 +36,8 @@ class Sample:
         self._faults, self._credit = faults, 0.0
         self._sets: InformationSets | None = None
         with contextlib.suppress(CodeError):
-            if bounds := bounds_of(faults, any_logical(faults)):
-                self._sets = InformationSets(bounds, seed)
+            if fits_matrix(faults):
+                self._sets = InformationSets(bounds_of(faults, any_logical(faults)), seed)
 
     def seek(self, seconds: float, resources: Resources) -> list[Fault]:
         """The lightest solution so far, or no faults. Time too short for a round is saved up."""
@@ -37,6 +48,43 @@ class Sample:
             sets.improve(self._credit, resources)
             self._credit = 0.0
         return faults_in(sets.bounds.best[1], sets.bounds, self._faults)
+
+
+class Neighbourhoods:
+    """One sample after another, each around a random fault that flips an observable."""
+
+    def __init__(self, faults: list[Fault], seed: int):
+        self._faults, self._random, self._credit = faults, random.Random(seed), 0.0
+        self._roots = [index for index, (_, mask) in enumerate(faults) if mask]
+        self._on, self._spent = faults_by_detector(faults), dict.fromkeys(_SIZES, 0.0)
+
+    def seek(self, seconds: float, resources: Resources) -> list[Fault]:
+        """The lightest solution of this spell, or no faults."""
+        self._credit += seconds
+        found = []
+        while self._credit > 0:
+            size = min(_SIZES, key=self._spent.__getitem__)
+            sample = Sample(self._around(size), self._random.getrandbits(60))
+            found.append(sample.seek(each := costs.SAMPLED_FAULT * size, resources))
+            self._spent[size] += each
+            self._credit -= each
+        return min(filter(None, found), key=len, default=[])
+
+    def _around(self, size: int) -> list[Fault]:
+        reached, seen = [root := self._random.choice(self._roots)], {root}
+        passed: set[int] = set()
+        for index in in_time(reached):
+            if len(reached) >= size:
+                break
+            for detector in set(self._faults[index][0]) - passed:
+                passed.add(detector)
+                reached += (fresh := [other for other in self._on[detector] if other not in seen])
+                seen.update(fresh)
+        return [self._faults[index] for index in sorted(reached[:size])]
+
+
+def sample_of(faults: list[Fault], seed: int) -> Sample | Neighbourhoods:
+    return (Sample if fits_matrix(faults) else Neighbourhoods)(faults, seed)
 
 
 class RoundSamples:

@@ -1,0 +1,98 @@
+"""The pruned cluster search on a list of faults as it stands, with no matrix and no preparation.
+
+With no symmetry and no trivial words, each lemma of `search/lemmas.py` is one fault that flips an
+observable. A search to the weight w then meets every lightest witness, if they weigh at most w. The
+weights rise from 1, so one that finds nothing proves a bound, and the first that finds anything is
+the distance.
+
+A node costs only the faults around it, so low weights are cheap in a model of any size. Higher ones
+repay the symmetries and the trivial words of `pruned.py`.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from qenum.distances.bounds import NEVER
+from qenum.distances.fault_problem import sparse_columns
+from qenum.error_models.loops import Fault
+from qenum.runtime import costs
+from qenum.runtime.deadline import OutOfTime
+from qenum.runtime.tasks import Resources, run_tasks
+from qenum.search.clusters import tree_seconds
+from qenum.search.lemmas import outline
+from qenum.search.pruned import OUTCOME_FIELDS, Proof
+from qenum.search.pruned_kernel import BAN, FINISHED, FOUND, NODES
+
+
+class SparseClusters:
+    """The first `step` only makes the tables.
+
+    Attributes:
+        spent: The estimated seconds of its steps.
+    """
+
+    name = "sparse cluster search"
+
+    def __init__(self, faults: Sequence[Fault]):
+        self._faults, self.spent = faults, 0.0
+        self._proof: Proof | None = None
+        self._nodes: dict[int, int] = {}
+
+    @property
+    def weight(self) -> int:
+        """The next to be searched. No witness is lighter."""
+        return len(self._nodes) + 1
+
+    @cached_property
+    def _opening_seconds(self) -> float:
+        sizes = [len(detectors) for detectors, _ in self._faults]
+        if max(sizes) >= BAN or not any(mask for _, mask in self._faults):
+            return NEVER
+        return costs.SPARSE_START + costs.SPARSE_ONE * sum(sizes)
+
+    @property
+    def next_seconds(self) -> float:
+        if not self._proof:
+            return self._opening_seconds
+        nodes: float = len(self._proof.outline.active)
+        if self._nodes:
+            nodes = tree_seconds(self._nodes, self.weight) / costs.CLUSTER_NODE
+        return nodes * self._proof.node_seconds
+
+    def step(self, resources: Resources) -> list[Fault]:
+        """A witness of that weight, or no faults."""
+        self.spent += self.next_seconds
+        if not self._proof:
+            columns = sparse_columns(self._faults)
+            self._proof = Proof.of(columns, outline(columns, [], []))
+            return []
+        nodes = 0
+        for result in self._shards(1, resources):
+            if result[FOUND]:
+                return [self._faults[index] for index in sorted(result[OUTCOME_FIELDS:])]
+            nodes += int(result[NODES])
+        self._nodes[self.weight] = nodes
+        return []
+
+    def can_list(self, weight: int) -> bool:
+        return self._proof is not None and self.weight == weight
+
+    def words(self, most: int, resources: Resources) -> np.ndarray | None:
+        """The witnesses of that weight as rows of indices, unless there are over `most`."""
+        met, count = [], 0
+        for result in self._shards(most + 1, resources):
+            if (count := count + result[FOUND]) > most:
+                return None
+            met.append(result[OUTCOME_FIELDS:].reshape(-1, self.weight))
+        return np.unique(np.sort(np.concatenate(met)), axis=0)
+
+    def _shards(self, room: int, resources: Resources) -> Iterator[np.ndarray]:
+        assert self._proof
+        tasks = self._proof.tasks(self.weight, self.next_seconds, room)
+        for _, result in run_tasks(tasks, resources, f"distance: weight {self.weight}"):
+            # A shard that was cut short must not pass for one that met all there is.
+            if not result[FINISHED] and result[FOUND] < room:
+                raise OutOfTime
+            yield result
