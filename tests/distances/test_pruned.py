@@ -74,23 +74,31 @@ def test_every_combination_of_rules(seed, force, monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(24))
-def test_masks_walk_the_same_tree(seed):
-    """Up to four vectors, with columns in up to 15 checks that overlap much."""
+def test_masks_walk_the_same_tree(seed, force):
+    """Runs of every length, and columns in no check or in up to 12."""
     rng = np.random.default_rng(seed)
-    n, degree = int(rng.integers(40, 1025)), [3, 6, 10, 15][seed % 4]
-    height = [n // 6, 30, 24, 22][seed % 4]
+    degree, height = [3, 4, 5, 6, 8, 12][seed % 6], [24, 100, 200, 400][seed // 6]
+    n = 22 * height // (degree + 2)
+    force(pruned_kernel="masked", shard_turns=seed % 3 * 5 + 0.1)
+
+    def near(check, count):
+        return (check + rng.choice(16, count, replace=False)) % height
+
     matrix = np.zeros((height, n), bool)
     for column in range(n):
-        matrix[rng.choice(height, rng.integers(2, degree + 1), replace=False), column] = True
+        matrix[near(column * height // n, rng.integers(column > 3, degree + 1)), column] = True
     checks = tuple(tuple(np.flatnonzero(row).tolist()) for row in matrix if row.any())
-    columns = Columns(checks, tuple((rng.random(n) < 5 / n).astype(int).tolist())[1:] + (1,))
+    columns = Columns(checks, tuple((rng.random(n) < 5 / n).astype(int).tolist())[2:] + (1, 1))
     sizes = rng.integers(2, 7, n)
     # Any sets serve as caps here, since only the two kernels are compared.
-    sets = [tuple(sorted(rng.choice(n, size, replace=False).tolist())) for size in sizes]
+    sets = [
+        tuple(sorted(((start + rng.choice(30, size, replace=False)) % n).tolist()))
+        for start, size in enumerate(sizes)
+    ]
     proof = Proof.of(columns, outline(columns, [], sets))
     assert proof.masked
-    for task in proof.tasks(5 if degree == 3 else 3, 2.001e-3, 10**5):
-        forms = proof, replace(proof, masked=False)
+    for task in proof.tasks(5, 2.001e-3, 10**5):
+        forms = proof, replace(proof, masked=None)
         masked, plain = (task.function(form, *task.arguments, new_flag()) for form in forms)
         masked[TOKENS] = plain[TOKENS]
         assert masked[FINISHED] and masked.tolist() == plain.tolist()
@@ -149,3 +157,21 @@ def test_halves_of_different_distance_are_no_twins():
 def test_a_large_bicycle_code():
     found = qenum.distance(bicycle(288))
     assert (found.x.value, found.z.value, found.method) == (18, 18, pruned.NAME)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_leap_past_the_distance_proves_nothing(seed, force):
+    """The first witness is a poor one, so the limit just below it holds lighter solutions."""
+    force(pruning_seconds=0)
+    code = qenum.as_code(disguise(toric(3 + seed % 3), np.random.default_rng(seed), rotate=False))
+    bounds = CodeSearch(code).problems[0]
+    words = bounds.problem.words.rows
+    rows = itertools.accumulate(words, lambda a, b: a ^ b, initial=bounds.best[1])
+    row = max(filter(bounds.problem.solved_by, rows), key=int.bit_count)
+    bounds.best = row.bit_count(), row, "a heavy word"
+    method, limits = pruned.PrunedSearch(bounds), []
+    while not bounds.exact:
+        method._leap = (bounds.upper - 1) // method.stride * method.stride
+        limits.append(method.next_limit)
+        method.step(RESOURCES)
+    assert bounds.lower == 3 + seed % 3 <= limits[0]

@@ -159,6 +159,9 @@ class Solver(Search):
     def plan(self, scheduler: Scheduler) -> Iterator[Move]:
         while not self.leader:
             goal, available = scheduler.goal, scheduler.available
+            # What a checkpoint saves must not depend on the time limit of the run that resumes it.
+            if self.pruned and not self.resources.checkpoint:
+                self.pruned.aim(goal, available)
             if self._wants_pruning(goal):
                 yield Step(self._prune)
             elif self._patience.confirming and self._cannot_confirm():

@@ -16,11 +16,16 @@ cannot hold half of a harmless word and lack the word's first column, or the sum
 it. With that column *spared*, it thus holds less than half of the word among the others.
 
 Both rules are *caps*: at most so many columns of a set.
+
+The order of the lemmas decides only the size of the trees. The earlier a lemma, the less is
+forbidden for it. So the first are those whose trees are small anyway, or that forbid the most.
 """
 
+import heapq
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -73,6 +78,7 @@ class _Outliner:
         self.group = _elements(symmetries, len(columns))
         self.lemmas: list[Lemma] = []
         self.forbidden: set[Indices] = set()
+        self._orbit = cache(self._images)
 
     def is_open(self, prefix: Indices) -> bool:
         """Whether its last column completes no forbidden set."""
@@ -90,10 +96,14 @@ class _Outliner:
             [(*prefix, c) for c in self.columns.checks[check] if c not in prefix]
             for check in sorted(tripped)
         )
-        return min(([p for p in each if self.is_open(p)] for each in options), key=len, default=[])
+        fewest = min(
+            ([p for p in each if self.is_open(p)] for each in options), key=len, default=[]
+        )
+        return sorted(fewest, key=lambda longer: -len(self._orbit(longer)))
 
-    def _orbit(self, word: Indices) -> list[Indices]:
+    def _images(self, prefix: Indices) -> list[Indices]:
         """The images of a set, or the set alone if they are too many."""
+        word = tuple(sorted(prefix))
         if self.group is not None:
             return sorted(set(map(tuple, np.sort(self.group[:, word]).tolist())))
         found = images(np.array([word]), self.symmetries, _IMAGES_PER_COLUMN * len(self.columns))
@@ -101,7 +111,7 @@ class _Outliner:
 
     def add(self, prefix: Indices, levels: int) -> None:
         """Add the lemma of a prefix, after those of its extensions by up to `levels` columns."""
-        orbit = self._orbit(tuple(sorted(prefix)))
+        orbit = self._orbit(prefix)
         for index, longer in enumerate(
             self._branches(prefix) if levels and len(orbit) >= _LEAST_ORBIT else ()
         ):
@@ -112,12 +122,37 @@ class _Outliner:
         self.forbidden.update(orbit)
         self.sets += [] if single else orbit
 
+    def roots(self) -> Iterator[int]:
+        """The tagged columns that are still open when their turn comes.
+
+        Those in the most checks come first, as the bound soon closes their trees. Among equals, the
+        next is from the check with the fewest columns left, so that its tree has few branches.
+        """
+        checks, checks_of = self.columns.checks, self.columns.checks_of
+        by_degree: dict[int, set[int]] = {}
+        for column, tag in enumerate(self.columns.tags):
+            if tag:
+                by_degree.setdefault(len(checks_of[column]), set()).add(column)
+        yield from (c for c in sorted(by_degree.pop(0, ())) if self.is_open((c,)))
+        left = list(map(len, checks))
+        for _, waiting in sorted(by_degree.items(), reverse=True):
+            met = {check for column in waiting for check in checks_of[column]}
+            queue = sorted((left[check], check) for check in met)
+            while met:
+                if (check := heapq.heappop(queue)[1]) not in met:
+                    continue
+                met.remove(check)
+                for root in (c for c in checks[check] if c in waiting and self.is_open((c,))):
+                    yield root
+                    for other in (each for c in self.lemmas[-1].forbids for each in checks_of[c]):
+                        left[other] -= 1
+                        heapq.heappush(queue, (left[other], other))
+
 
 def outline(
     columns: Columns, symmetries: Sequence[np.ndarray], harmless: Sequence[Indices]
 ) -> Lemmas:
     outliner = _Outliner(columns, symmetries, list(harmless))
-    for column, tag in enumerate(columns.tags):
-        if tag and outliner.is_open((column,)):
-            outliner.add((column,), _LONGEST_PREFIX - 1 - (outliner.group is None))
+    for root in outliner.roots():
+        outliner.add((root,), _LONGEST_PREFIX - 1 - (outliner.group is None))
     return Lemmas(outliner.lemmas, outliner.sets, len(harmless))

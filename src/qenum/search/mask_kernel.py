@@ -1,171 +1,229 @@
-"""The search of `pruned_kernel.py` with the columns as bits of vector registers.
+"""The search of `pruned_kernel.py` with the checks as bits of vector registers.
 
-It walks the same tree, node for node, so the two can share out the shards of one search. It serves
-problems of up to about a thousand columns that are not sifted.
+It walks the same tree, node for node, so the two can share out the shards of one search. No step of
+a node loops over its checks. `masks.py` describes the masks and the frames.
 
-A *mask* has a bit for each column, in `width` vectors. Each level has a *frame* of five masks: the
-columns that are allowed, and the four binary digits of each column's number of unsatisfied checks.
-*Layer* u is the mask of the allowed columns that are in at least u of those checks. The most that
-the columns of a check are in is then the last layer that the check meets.
+Most children are closed at once. So all of a node's children are first *probed* with the bans that
+take no counting, in one loop with no branch. Only the others get a frame, and their full bound.
+
+Constants are passed as numpy's, since numba would compile a helper again for each literal.
 """
 
 from typing import Any
 
-from qenum.runtime.jit import helper, hot_kernel, lowest_bit, stopped
-from qenum.search.bit_vector import add_counts, has_any, load, splat, store, total
-from qenum.search.masks import FRAME, WORDS
+import numpy as np
+
+from qenum.runtime.jit import helper, hot_kernel, stopped
+from qenum.search.bit_vector import (
+    add_counts,
+    has_any,
+    least,
+    load,
+    splat,
+    store,
+    swap_halves,
+    swap_quarters,
+    total,
+    unsigned,
+)
+from qenum.search.masks import BITS
 from qenum.search.pruned_kernel import (
+    END,
+    FIELDS,
     FINISHED,
     FOUND,
+    NEXT,
     NODES,
     TOP_SCORE,
     UNIT,
-    list_tripped,
     record,
     spare,
 )
 
-_FIELDS = 4
-# The fields of a level: the check whose columns are its children, and the end of its unsatisfied
-# checks in `tripped`, which is last as in `pruned_kernel.py`.
-_CHECK, _TRIPPED = 0, 3
+
+@helper
+def _add_layer(score: int, slots: Any, sums: tuple, keeps: bool, graph: Any, masks: Any) -> tuple:
+    """Lower the charges of the unsatisfied checks that have one of these slots."""
+    odd, saved = sums
+    if masks.shape.run < BITS:
+        slots = slots | swap_halves(slots)
+    if masks.shape.run < BITS // 2:
+        slots = slots | swap_quarters(slots)
+    if keeps:
+        store(masks.layers, score, slots & odd)
+    return odd, add_counts(saved, slots & odd, graph.charges[score - 1] - graph.charges[score])
 
 
 @helper
-def _is_set(words: Any, start: int, column: int) -> int:
-    return words[WORDS * start + (column >> 6)] >> (column & 63) & 1
+def _charges(graph: Any, column: int, frame: int, keeps: bool, planes: int, masks: Any) -> int:
+    """The sum of the charges once the column is chosen.
+
+    With `keeps`, this fills the next frame, whose allowed columns are then read from there.
+    """
+    frames, columns, vectors = masks.frames, masks.columns, masks.shape.vectors
+    own, child = column * masks.shape.size, frame + masks.shape.size
+    odd = load(frames, frame) ^ load(columns, own)
+    if keeps:
+        store(frames, child, odd)
+    any2 = any3 = any4 = any5 = any6 = any7 = any8 = splat(0)
+    for v in range(vectors):
+        at = 1 + v * (1 + planes)
+        if keeps:
+            allowed = load(frames, child + at)
+        else:
+            allowed = load(frames, frame + at) & ~load(masks.rivals, column * vectors + v)
+        from2 = from3 = from4 = from5 = from6 = from7 = from8 = splat(0)
+        for place in range(at + 1, at + 1 + planes):
+            plane = load(frames, frame + place) ^ load(columns, own + place)
+            if keeps:
+                store(frames, child + place, plane)
+            from8, from7 = from8 | from7 & plane, from7 | from6 & plane
+            from6, from5 = from6 | from5 & plane, from5 | from4 & plane
+            from4, from3, from2 = from4 | from3 & plane, from3 | from2 & plane, from2 | plane
+        if keeps:
+            store(masks.shared, v, from2)
+        any2, any3, any4 = any2 | from2 & allowed, any3 | from3 & allowed, any4 | from4 & allowed
+        any5, any6 = any5 | from5 & allowed, any6 | from6 & allowed
+        any7, any8 = any7 | from7 & allowed, any8 | from8 & allowed
+    sums = _add_layer(np.int64(2), any2, (odd, splat(0)), keeps, graph, masks)
+    sums = _add_layer(np.int64(3), any3, sums, keeps, graph, masks)
+    if planes > 2:
+        sums = _add_layer(np.int64(4), any4, sums, keeps, graph, masks)
+    if planes > 3:
+        sums = _add_layer(np.int64(5), any5, sums, keeps, graph, masks)
+        sums = _add_layer(np.int64(6), any6, sums, keeps, graph, masks)
+    if planes > 5:
+        sums = _add_layer(np.int64(7), any7, sums, keeps, graph, masks)
+        sums = _add_layer(np.int64(8), any8, sums, keeps, graph, masks)
+    return total(add_counts(splat(0), odd, UNIT) - sums[1]) * masks.shape.run // BITS
 
 
 @helper
-def _clear(words: Any, start: int, column: int) -> None:
-    words[WORDS * start + (column >> 6)] &= ~(1 << (column & 63))
+def _add_digit(digit: Any, other: Any, carry: Any) -> tuple:
+    return digit ^ other ^ carry, digit & other | (digit ^ other) & carry
 
 
 @helper
-def _flip_checks(graph: Any, column: int, state: Any) -> None:
-    for at in range(graph.column_starts[column], graph.column_starts[column + 1]):
-        state.odd[graph.checks[at]] ^= 1
+def _add_runs(digits: tuple, quarters: bool) -> tuple:
+    """Add to each count those of the same check in the other half, or quarter, of the vector."""
+    a, b, c, d, e = digits
+    a, carry = _add_digit(a, swap_quarters(a) if quarters else swap_halves(a), splat(0))
+    b, carry = _add_digit(b, swap_quarters(b) if quarters else swap_halves(b), carry)
+    c, carry = _add_digit(c, swap_quarters(c) if quarters else swap_halves(c), carry)
+    d, carry = _add_digit(d, swap_quarters(d) if quarters else swap_halves(d), carry)
+    return a, b, c, d, e | (swap_quarters(e) if quarters else swap_halves(e)) | carry
 
 
 @helper
-def _next_frame(graph: Any, column: int, frame: int, masks: Any, state: Any) -> None:
-    """Fill the frame after this one, for the column whose checks have just been flipped."""
-    frames, width = masks.frames, masks.width
-    child = frame + FRAME * width
-    for v in range(width):
-        ones, twos = load(frames, frame + width + v), load(frames, frame + 2 * width + v)
-        fours, eights = load(frames, frame + 3 * width + v), load(frames, frame + 4 * width + v)
-        for at in range(graph.column_starts[column], graph.column_starts[column + 1]):
-            check = graph.checks[at]
-            # Subtracting borrows where adding would not carry.
-            carry, down = load(masks.checks, check * width + v), splat(state.odd[check] - 1)
-            ones, carry = ones ^ carry, (ones ^ down) & carry
-            twos, carry = twos ^ carry, (twos ^ down) & carry
-            fours, eights = fours ^ carry, eights ^ (fours ^ down) & carry
-        rivals = load(masks.rivals, column * width + v)
-        store(frames, child + v, load(frames, frame + v) & (rivals ^ splat(-1)))
-        store(frames, child + width + v, ones)
-        store(frames, child + 2 * width + v, twos)
-        store(frames, child + 3 * width + v, fours)
-        store(frames, child + 4 * width + v, eights)
+def _list_children(
+    graph: Any, frame: int, slack: int, top: int, planes: int, masks: Any, state: Any
+) -> int:
+    """Append the children of the check that has the fewest. Returns their end."""
+    shape, score = masks.shape, 2
+    for each in range(2, min(planes + 1, TOP_SCORE) + 1):
+        score += graph.charges[each] + slack >= UNIT
+    loose = ~load(masks.layers, score)
+    a = b = c = d = e = splat(0)
+    for v in range(shape.vectors):
+        allowed = load(masks.frames, frame + 1 + v * (1 + planes))
+        carry = allowed & (load(masks.shared, v) | loose)
+        store(masks.shared, v, carry)
+        a, carry = a ^ carry, a & carry
+        b, carry = b ^ carry, b & carry
+        c, carry = c ^ carry, c & carry
+        d, e = d ^ carry, e | d & carry
+    digits = a, b, c, d, e
+    if shape.run < BITS:
+        digits = _add_runs(digits, False)
+    if shape.run < BITS // 2:
+        digits = _add_runs(digits, True)
+    a, b, c, d, e = digits
+    check = least(load(masks.frames, frame), (e, d, c, b, a, ~load(masks.layers, 2)))
+    word, first = check >> 6, graph.check_starts[unsigned(check)]
+    for slot in range(graph.check_starts[unsigned(check + 1)] - first):
+        state.children[unsigned(top)] = graph.members[unsigned(first + slot)]
+        top += masks.shared[unsigned(word + slot * (shape.run >> 6))] >> (check & 63) & 1
+    return top
 
 
 @helper
-def _fill_layers(frame: int, masks: Any) -> int:
-    """Fill the layers from 2 to `TOP_SCORE`, and return a layer after which all are empty."""
-    frames, layers, width = masks.frames, masks.layers, masks.width
-    any2 = any3 = any4 = any5 = splat(0)
-    for v in range(width):
-        allowed = load(frames, frame + v)
-        ones, twos = load(frames, frame + width + v), load(frames, frame + 2 * width + v)
-        eights = load(frames, frame + 4 * width + v) & allowed
-        from4 = load(frames, frame + 3 * width + v) & allowed | eights
-        from2, from3 = twos & allowed | from4, twos & ones & allowed | from4
-        from5 = from4 & (twos | ones) | eights
-        store(layers, 2 * width + v, from2)
-        store(layers, 3 * width + v, from3)
-        store(layers, 4 * width + v, from4)
-        store(layers, 5 * width + v, from5)
-        store(layers, 6 * width + v, from4 & twos | eights)
-        store(layers, 7 * width + v, from4 & twos & ones | eights)
-        store(layers, 8 * width + v, eights)
-        any2, any3, any4, any5 = any2 | from2, any3 | from3, any4 | from4, any5 | from5
-    return TOP_SCORE if has_any(any5) else 1 + has_any(any2) + has_any(any3) + has_any(any4)
+def _probe(
+    graph: Any, frame: int, left: int, span: tuple, planes: int, masks: Any, state: Any
+) -> int:
+    """Mark the children that are closed, and return the end of the last one that is not."""
+    top = span[0]
+    for at in range(*span):
+        column = state.children[unsigned(at)]
+        is_closed = _charges(graph, column, frame, np.bool_(0), planes, masks) > left * UNIT
+        state.children[unsigned(at)] = column + is_closed * len(state.score)
+        top = max(top, (at + 1) * (not is_closed))
+    return top
 
 
 @helper
-def _meets(check: int, layer: int, masks: Any) -> bool:
-    common, width = splat(0), masks.width
-    for v in range(width):
-        columns = load(masks.checks, check * width + v)
-        common = common | columns & load(masks.layers, layer * width + v)
-    return has_any(common)
+def _ban(column: int, frame: int, masks: Any) -> None:
+    shape = masks.shape
+    for v in range(shape.vectors):
+        at = 1 + v * (1 + shape.planes)
+        slots = load(masks.columns, column * shape.size + at)
+        store(masks.frames, frame + at, load(masks.frames, frame + at) & ~slots)
 
 
 @helper
-def _is_covered(graph: Any, span: tuple, left: int, top: int, masks: Any, state: Any) -> bool:
-    """Whether the covering bound, from the layers up to `top`, is within the columns left."""
-    begin, end = span
-    excess = (end - begin - left) * UNIT
-    for layer in range(2, top + 1):
-        if excess <= 0:
-            break
-        hits = 0
-        for at in range(begin, end):
-            hits += _meets(state.tripped[at], layer, masks)
-        excess -= hits * (graph.charges[layer - 1] - graph.charges[layer])
-        # The layers are nested, so no later one has more hits.
-        if excess > hits * (graph.charges[layer] - graph.charges[top]):
-            break
-    return excess <= 0
+def _is_allowed(column: int, frame: int, masks: Any) -> bool:
+    shape, found = masks.shape, splat(0)
+    for v in range(shape.vectors):
+        at = 1 + v * (1 + shape.planes)
+        slots = load(masks.columns, column * shape.size + at)
+        found = found | slots & load(masks.frames, frame + at)
+    return has_any(found)
 
 
 @helper
-def _best_check(span: tuple, frame: int, top: int, masks: Any, state: Any) -> int:
-    """The check to branch on, or -1 if one has no allowed column."""
-    width = masks.width
-    least = 1 << 62
-    for at in range(span[0], span[1]):
-        check, counts, most = state.tripped[at], splat(0), 1
-        for v in range(width):
-            both = load(masks.checks, check * width + v) & load(masks.frames, frame + v)
-            counts = add_counts(counts, both)
-        allowed = total(counts)
-        if allowed == 0:
-            return -1
-        if 4 * allowed - top <= least >> 32:
-            for layer in range(2, top + 1):
-                most += _meets(check, layer, masks)
-            least = min(least, 4 * allowed - most << 32 | check)
-    return least & 0xFFFFFFFF
+def _count_in_sets(caps: Any, active: int, column: int, masks: Any, state: Any) -> int:
+    """Count the column in its sets, and list the columns that this bans. Returns their number.
 
-
-@helper
-def _count_in_sets(caps: Any, active: int, column: int, frame: int, masks: Any, state: Any) -> bool:
-    """Count the column in its sets, or out again if `frame` is -1. Says whether one was filled."""
-    room, spared, filled = state.room, state.spared, False
+    In this kernel a score only says whether a column is chosen.
+    """
+    filled, banned, state.score[column] = 0, 0, 1
     for at in range(masks.column_starts[column], masks.column_starts[column + 1]):
         which = masks.sets[at]
         if which >= active:
             break
-        if spared[which] != column:
-            room[which] -= 1 if frame >= 0 else -1
-            if frame >= 0 and room[which] == 0:
-                filled = True
-                for place in range(caps.set_starts[which], caps.set_starts[which + 1]):
-                    if caps.members[place] != spared[which]:
-                        _clear(masks.frames, frame, caps.members[place])
-    return filled
+        counts = state.spared[which] != column
+        state.room[which] -= counts
+        masks.filled[unsigned(filled)] = which
+        filled += counts & (state.room[which] == 0)
+    for place in range(filled):
+        which = masks.filled[place]
+        for at in range(caps.set_starts[which], caps.set_starts[which + 1]):
+            masks.banned[unsigned(banned)] = member = caps.members[at]
+            banned += (member != state.spared[which]) & (state.score[member] == 0)
+    return banned
 
 
 @helper
-def _first_child(check: int, frame: int, masks: Any) -> int:
-    width = masks.width
-    for word in range(WORDS * width):
-        both = masks.checks[WORDS * width * check + word] & masks.frames[WORDS * frame + word]
-        if both != 0:
-            return 64 * word + lowest_bit(both)
-    return -1
+def _take_back(active: int, column: int, masks: Any, state: Any) -> None:
+    state.score[column] = 0
+    for at in range(masks.column_starts[column], masks.column_starts[column + 1]):
+        which = masks.sets[at]
+        if which >= active:
+            break
+        state.room[which] += state.spared[which] != column
+
+
+@helper
+def _allow(column: int, banned: int, frame: int, planes: int, masks: Any) -> None:
+    """Give the next frame the columns that stay allowed, and ban the column from its siblings."""
+    frames, columns, shape = masks.frames, masks.columns, masks.shape
+    for v in range(shape.vectors):
+        at = 1 + v * (1 + planes)
+        allowed = load(frames, frame + at) & ~load(columns, column * shape.size + at)
+        store(frames, frame + at, allowed)
+        allowed = allowed & ~load(masks.rivals, column * shape.vectors + v)
+        store(frames, frame + shape.size + at, allowed)
+    for place in range(banned):
+        _ban(masks.banned[place], frame + shape.size, masks)
 
 
 @helper
@@ -174,76 +232,87 @@ def _search_lemma(
     caps: Any,
     prefix: Any,
     options: tuple,
+    planes: int,
     masks: Any,
     state: Any,
     results: tuple,
     stop: Any,
 ) -> int:
-    """As in `pruned_kernel.py`. The first frame is left without the prefix's first column."""
-    width = masks.width
+    """As in `pruned_kernel.py`. The second frame is the lemma's own copy of the first."""
     active, turn, shard, shards, shard_size, enough = options
     found, _, outcome = results
-    levels, chosen, limit, fixed = state.levels, state.chosen, len(state.chosen), len(prefix)
+    levels, children, chosen, size = state.levels, state.children, state.chosen, masks.shape.size
+    # A child that its probe has closed is listed with `closed` added.
+    limit, fixed, closed = len(chosen), len(prefix), len(state.score)
     depth, nodes = 0, 0
+    for at in range(size):
+        store(masks.frames, size + at, load(masks.frames, at))
+    children[0], place, end = prefix[0], 0, 1
     while True:
-        level, frame = depth * _FIELDS, depth * FRAME * width
-        if depth >= fixed:
-            column = _first_child(levels[level + _CHECK], frame, masks)
-        else:
-            column = int(prefix[depth]) if _is_set(masks.frames, frame, prefix[depth]) else -1
-        if column < 0:
+        if place == end:
             if depth == 0:
                 break
             depth -= 1
-            _count_in_sets(caps, active, chosen[depth], -1, masks, state)
-            _flip_checks(graph, chosen[depth], state)
+            place, end = (
+                levels[unsigned(depth * FIELDS + NEXT)],
+                levels[unsigned(depth * FIELDS + END)],
+            )
+            _take_back(active, chosen[unsigned(depth)], masks, state)
             continue
-        _clear(masks.frames, frame, column)
+        column, frame, child = children[unsigned(place)], (depth + 1) * size, (depth + 2) * size
+        place += 1
+        if column >= closed:
+            _ban(column - closed, frame, masks)
+            continue
         if depth + 1 == shard_size:
             turn = turn + 1 if turn + 1 < shards else 0
             if turn != shard:
+                _ban(column, frame, masks)
+                nodes -= 1
                 continue
-        nodes += 1
-        chosen[depth] = column
-        _flip_checks(graph, column, state)
-        begin = levels[level + _TRIPPED]
-        end = list_tripped(graph, column, levels[level - 1] if depth else 0, begin, state)
-        _next_frame(graph, column, frame, masks, state)
-        left, in_prefix, child = limit - depth - 1, depth + 1 < fixed, frame + FRAME * width
-        span, top = (begin, end), _fill_layers(child, masks)
-        if begin == end and not in_prefix:
+        chosen[unsigned(depth)] = column
+        _allow(column, _count_in_sets(caps, active, column, masks, state), frame, planes, masks)
+        left, top = limit - depth - 1, end
+        slack = left * UNIT - _charges(graph, column, frame, np.bool_(1), planes, masks)
+        if depth + 1 < fixed:
+            children[top] = prefix[depth + 1]
+            top += left > 0 and _is_allowed(children[top], child, masks)
+            nodes += top - end
+        elif not has_any(load(masks.frames, child)):
             record(graph, depth + 1, state, found, outcome)
             if outcome[FOUND] >= enough:
                 return -1
-        elif left > 0 and (in_prefix or _is_covered(graph, span, left, top, masks, state)):
-            is_open, check = True, 0
-            if _count_in_sets(caps, active, column, child, masks, state) and not in_prefix:
-                top = _fill_layers(child, masks)
-                is_open = _is_covered(graph, span, left, top, masks, state)
-            if not in_prefix:
-                check = _best_check(span, child, top, masks, state) if is_open else -1
-            if check >= 0:
-                if stopped(stop):
-                    return -1
-                depth += 1
-                levels[level + _FIELDS + _CHECK], levels[level + _FIELDS + _TRIPPED] = check, end
-                continue
-            _count_in_sets(caps, active, column, -1, masks, state)
-        _flip_checks(graph, column, state)
-    outcome[NODES] += nodes
+        elif slack >= 0:
+            top = _list_children(graph, child, slack, top, planes, masks, state)
+            nodes += top - end
+            # Where the shards take turns, each child has one.
+            if depth + 2 != shard_size:
+                top = _probe(graph, child, left - 1, (end, top), planes, masks, state)
+        if stopped(stop):
+            return -1
+        levels[unsigned(depth * FIELDS + NEXT)], levels[unsigned(depth * FIELDS + END)] = place, end
+        depth, place, end = depth + 1, end, top
+    outcome[NODES] += nodes + 1
     return turn
 
 
 @helper
+def _add_rival(column: int, other: int, masks: Any) -> None:
+    shape = masks.shape
+    for v in range(shape.vectors):
+        slots = load(masks.columns, other * shape.size + 1 + v * (1 + shape.planes))
+        at = column * shape.vectors + v
+        store(masks.rivals, at, load(masks.rivals, at) | slots)
+
+
+@helper
 def _add_rivals(caps: Any, start: int, end: int, masks: Any) -> None:
-    """The two columns of a pair among these sets exclude each other."""
-    width = masks.width
     for which in range(start, end):
-        at = caps.set_starts[which]
-        if caps.set_starts[which + 1] - at == 2:
-            for own in range(2):
-                column, other = caps.members[at + own], caps.members[at + 1 - own]
-                masks.rivals[WORDS * width * column + (other >> 6)] |= 1 << (other & 63)
+        first = caps.set_starts[which]
+        last = caps.set_starts[which + 1] if masks.exclusive[which] else first
+        for column in caps.members[first:last]:
+            for other in caps.members[first:last]:
+                _add_rival(column, other, masks)
 
 
 @hot_kernel
@@ -260,19 +329,28 @@ def search_masks(
     """As `search_lemmas`, without a trace."""
     shard, shards, shard_depth, enough = options
     turn, paired = 0, 0
+    for column in range(len(state.score) - 1):
+        _add_rival(column, column, masks)
     for lemma in range(len(outline.active)):
         prefix = outline.prefixes[outline.prefix_starts[lemma] : outline.prefix_starts[lemma + 1]]
         for place in range(len(prefix)):
             spare(caps, prefix[len(prefix) - 1 - place], True, state)
         _add_rivals(caps, paired, outline.active[lemma], masks)
-        paired, kept = outline.active[lemma], masks.frames[prefix[0] >> 6]
+        paired = outline.active[lemma]
         own = outline.active[lemma], turn, shard, shards, len(prefix) + shard_depth, enough
-        turn = _search_lemma(graph, caps, prefix, own, masks, state, results, stop)
+        # With constants for the usual degrees, the loops unroll and the unused scores drop out.
+        if masks.shape.planes == 2:
+            turn = _search_lemma(graph, caps, prefix, own, np.int64(2), masks, state, results, stop)
+        elif masks.shape.planes == 3:
+            turn = _search_lemma(graph, caps, prefix, own, np.int64(3), masks, state, results, stop)
+        else:
+            turn = _search_lemma(
+                graph, caps, prefix, own, masks.shape.planes, masks, state, results, stop
+            )
         if turn < 0:
             return
-        masks.frames[prefix[0] >> 6] = kept
         for column in prefix:
             spare(caps, column, False, state)
         for at in range(outline.forbid_starts[lemma], outline.forbid_starts[lemma + 1]):
-            _clear(masks.frames, 0, outline.forbidden[at])
+            _ban(outline.forbidden[at], 0, masks)
     results[2][FINISHED] = 1

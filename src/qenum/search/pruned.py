@@ -16,20 +16,18 @@ from qenum.runtime.settings import decided, settings
 from qenum.runtime.tasks import Task, saved_as, task_count
 from qenum.search.columns import Columns, Indices
 from qenum.search.lemmas import Lemmas
-from qenum.search.masks import MOST_COLUMNS, MOST_DEGREE, MaskTables
+from qenum.search.masks import MaskTables, Shape
 from qenum.search.pruned_kernel import FOUND, TOP_SCORE, UNIT, search_lemmas
 
 OUTCOME_FIELDS = 4
 _MOST_SHARDS = 4096
 # The shards take turns at about this many nodes each, which evens out their shares.
 _TURNS_PER_SHARD = 100
-# Measured: how many times faster a node is with masks.
-_MASK_GAIN = 1.8
 # With more sets than this to a column, a node is first tried without counting it in them.
 _FEW_SETS = 40
 # Sifting pays from this mean number of columns in a check.
 _WIDE_CHECKS = 7.5
-_MASK_KERNEL = CompileChoice("qenum.search.mask_kernel", "search_masks", 130, 5)
+_MASK_KERNEL = CompileChoice("qenum.search.mask_kernel", "search_masks", 300, 5)
 
 
 class _Graph(NamedTuple):
@@ -81,7 +79,7 @@ class _State(NamedTuple):
     Attributes:
         score: For each column, and for one more that stands for no column.
         odd: Whether each check is unsatisfied.
-        charged: The charge of each unsatisfied check, and last the slack that they leave.
+        charged: The charge of each unsatisfied check.
         load: For each column while a node is sifted, and otherwise zero.
         room: How many more columns each set may give.
         spared: The column of each set that does not count.
@@ -126,14 +124,14 @@ class Proof:
 
     Attributes:
         room: The cap of each set.
-        masked: Whether `mask_kernel.py` can search it.
+        masked: The shape of its masks, if `mask_kernel.py` is to search it.
     """
 
     graph: _Graph
     caps: _Caps
     outline: _Outline
     room: np.ndarray
-    masked: bool
+    masked: Shape | None
 
     @classmethod
     def of(cls, columns: Columns, outline: Lemmas, sifting: bool = True) -> "Proof":
@@ -142,16 +140,22 @@ class Proof:
         Args:
             sifting: False for a tree that the checker is to replay.
         """
-        count, checks = len(columns), _end_to_end(columns.checks)
-        by_column = _by_column(*checks, count)
-        degree = int(np.diff(by_column[0]).max())
+        count, (check_starts, members) = len(columns), _end_to_end(columns.checks)
+        by_column = _by_column(check_starts, members, count)
+        degrees = np.diff(by_column[0]).astype(int)
+        # Children are tried in this order. The later ones have more bans, and need them more.
+        owners = np.repeat(np.arange(len(columns.checks)), np.diff(check_starts))
+        checks = check_starts, members[np.lexsort((-degrees[members], owners))]
+        degree = int(degrees.max())
         charges = np.append(1 << 60, UNIT // np.arange(1, max(degree, TOP_SCORE) + 1))
         is_wide = len(checks[1]) >= _WIDE_CHECKS * len(columns.checks)
-        fits = count <= MOST_COLUMNS and degree <= MOST_DEGREE
+        shape = Shape.of(len(columns.checks), max(map(len, columns.checks), default=1), degree)
+        fits = shape.is_possible and shape.pays
         kernel = decided(
             settings.pruned_kernel, "masked" if fits else "sifted" if is_wide else "plain"
         )
-        masked, sifted = fits and kernel == "masked", sifting and kernel == "sifted"
+        masked = shape if shape.is_possible and kernel == "masked" else None
+        sifted = sifting and kernel == "sifted"
         if masked:
             # Masks do not tell the high scores apart, so these get the least of their charges.
             charges[TOP_SCORE:] = charges[-1]
@@ -192,8 +196,9 @@ class Proof:
 
     @property
     def node_seconds(self) -> float:
-        seconds = costs.PRUNED_NODE + costs.PRUNED_SCORE * math.prod(self._degrees)
-        return seconds / _MASK_GAIN if self.masked else seconds
+        if self.masked:
+            return costs.MASKED_NODE + costs.MASKED_VECTOR * self.masked.size
+        return costs.PRUNED_NODE + costs.PRUNED_SCORE * math.prod(self._degrees)
 
     def _start(self, limit: int) -> _State:
         graph = self.graph
@@ -214,7 +219,8 @@ class Proof:
 
     @cached_property
     def _masks(self) -> MaskTables:
-        return MaskTables(self.graph, self.caps)
+        assert self.masked
+        return MaskTables(self.graph, self.caps, self.room, self.masked)
 
     def search(self, limit: int, shard: int, shards: int, results: tuple, stop: np.ndarray) -> None:
         """Fill the kernel's `results`. The search ends when its room for solutions is full."""
@@ -243,7 +249,7 @@ class Proof:
         ]
 
 
-@saved_as("_search_lemmas")
+@saved_as("_search_shard")
 def _search_shard(
     proof: Proof, limit: int, room: int, shard: int, shards: int, stop: np.ndarray
 ) -> np.ndarray:

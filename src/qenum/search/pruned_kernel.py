@@ -9,11 +9,15 @@ Let u be the most unsatisfied checks that any of those is in, and charge the che
 column is then charged more than 1 by all its checks together. So the sum of the charges is at most
 the number of columns that are still needed. Charges are rounded down to whole parts of `UNIT`.
 
+What the charges leave of the columns to come is the *slack*. If it is less than 1 - 1/u, a check's
+columns that are in no other unsatisfied check need not be tried: once the rest have been tried and
+banned, the check is charged 1, and the bound closes the node.
+
 Where checks are wide, a node that stays open is *sifted*. A column's *load* is what its checks are
 charged together. The argument needs only that no allowed column has a load over 1, so each charge
 in turn is raised until one of its columns reaches 1. The loads of the columns still needed add up
-to at least all the charges. If those leave a *slack* of s below the number of columns left, no
-needed column can therefore have a load under 1 - s, and such columns are not tried.
+to at least all the charges. With a slack of s, no needed column can therefore have a load under
+1 - s, and such columns are not tried.
 
 All arrays are flat, so the uncompiled kernel runs on lists. Indices are unsigned, which spares the
 compiled one its tests for negative ones.
@@ -34,10 +38,10 @@ TOP_SCORE = 8
 NODES, FOUND, TOKENS, FINISHED = range(4)
 # In a trace, a column opens a node, and these tokens close a node and end a lemma.
 CLOSE, END_OF_LEMMA = -1, -2
-_FIELDS = 4
+FIELDS = 4
 # The fields of a level: where its children begin in `children`, the next of them, their end, and
 # the end of its checks in `tripped`.
-_FIRST, _NEXT, _END, _TRIPPED = range(_FIELDS)
+FIRST, NEXT, END, TRIPPED = range(FIELDS)
 
 
 @helper
@@ -69,7 +73,7 @@ def _count_in_sets(caps: Any, active: int, column: int, change: int, state: Any)
 
 
 @helper
-def list_tripped(graph: Any, column: int, begin: int, end: int, state: Any) -> int:
+def _list_tripped(graph: Any, column: int, begin: int, end: int, state: Any) -> int:
     """Append the checks that are unsatisfied now to those before the column. Returns the end."""
     odd, tripped, top = state.odd, state.tripped, end
     for at in range(begin, end):
@@ -82,25 +86,35 @@ def list_tripped(graph: Any, column: int, begin: int, end: int, state: Any) -> i
 
 
 @helper
-def _best_check(graph: Any, begin: int, end: int, left: int, state: Any) -> int:
-    """The check to branch on, or -1 if the covering bound exceeds the columns left."""
-    score, budget, best, least = state.score, left * UNIT, -1, 1 << 62
+def _slack(graph: Any, begin: int, end: int, left: int, state: Any) -> int:
+    """Charge the checks, and return the slack. It is negative if the node is closed."""
+    slack = left * UNIT
     for at in range(begin, end):
-        check, most, allowed = state.tripped[at], 0, 0
+        check, most = state.tripped[at], 0
         for place in range(graph.check_starts[check], graph.check_starts[check + 1]):
-            value = score[graph.members[place]]
-            most, allowed = max(most, value), allowed + (value > 0)
-        budget -= graph.charges[most]
+            most = max(most, state.score[graph.members[place]])
+        slack -= graph.charges[most]
         state.charged[check] = graph.charges[most]
-        if budget < 0:
-            return -1
-        # Few branches matter most. Among equals, a column that satisfies several checks is best
-        # tried early, since banning it raises the bound for all its siblings.
-        cost = 4 * allowed - min(most, TOP_SCORE) << 32 | check
+        if slack < 0:
+            break
+    return slack
+
+
+@helper
+def _branch(graph: Any, begin: int, end: int, slack: int, top: int, state: Any) -> int:
+    """List the children of the check that has the fewest. Returns their end."""
+    best, least = 0, 1 << 62
+    for at in range(begin, end):
+        check, count = state.tripped[at], 0
+        floor = state.charged[check] + slack < UNIT
+        for place in range(graph.check_starts[check], graph.check_starts[check + 1]):
+            count += state.score[graph.members[place]] > floor
+        # Among equals, a column that satisfies several checks is best tried early, since banning
+        # it raises the bound for all its siblings.
+        cost = 2 * count + (state.charged[check] == UNIT) << 32 | check
         if cost < least:
             best, least = check, cost
-    state.charged[-1] = budget
-    return best
+    return _list_children(graph, best, state.charged[best] + slack < UNIT, top, state)
 
 
 @helper
@@ -110,9 +124,9 @@ def _add_load(graph: Any, check: int, charge: int, state: Any) -> None:
 
 
 @helper
-def _raise_charges(graph: Any, begin: int, end: int, state: Any) -> int:
+def _raise_charges(graph: Any, begin: int, end: int, slack: int, state: Any) -> int:
     """Fill `load`, and charge each check all that its columns can bear. Returns the slack."""
-    score, load, slack = state.score, state.load, state.charged[-1]
+    score, load = state.score, state.load
     for at in range(begin, end):
         _add_load(graph, state.tripped[at], state.charged[state.tripped[at]], state)
     for at in range(begin, end):
@@ -129,13 +143,13 @@ def _raise_charges(graph: Any, begin: int, end: int, state: Any) -> int:
 
 
 @helper
-def _sift(graph: Any, begin: int, end: int, first: int, state: Any) -> tuple[int, int]:
+def _sift(graph: Any, begin: int, end: int, slack: int, first: int, state: Any) -> tuple[int, int]:
     """List the children of the check that has the fewest, after its columns that are sifted out.
 
     Those are banned at once. Returns where the children begin and end.
     """
     score, load = state.score, state.load
-    slack = _raise_charges(graph, begin, end, state)
+    slack = _raise_charges(graph, begin, end, slack, state)
     best, least, live, top = -1, 1 << 62, first, first
     for at in range(begin, end if slack >= 0 else begin):
         check, most, allowed = state.tripped[at], 0, 0
@@ -155,7 +169,7 @@ def _sift(graph: Any, begin: int, end: int, first: int, state: Any) -> tuple[int
                 state.children[live] = column
                 score[column] -= BAN
                 live += 1
-        top = _list_children(graph, best, live, state)
+        top = _list_children(graph, best, 0, live, state)
     for at in range(begin, end):
         check = state.tripped[at]
         for place in range(graph.check_starts[check], graph.check_starts[check + 1]):
@@ -164,10 +178,10 @@ def _sift(graph: Any, begin: int, end: int, first: int, state: Any) -> tuple[int
 
 
 @helper
-def _list_children(graph: Any, check: int, top: int, state: Any) -> int:
+def _list_children(graph: Any, check: int, floor: int, top: int, state: Any) -> int:
     for place in range(graph.check_starts[check], graph.check_starts[check + 1]):
         state.children[top] = graph.members[place]
-        top += state.score[graph.members[place]] > 0
+        top += state.score[graph.members[place]] > floor
     return top
 
 
@@ -215,21 +229,21 @@ def _search_lemma(
     limit, fixed, tracing = len(chosen), len(prefix), len(trace) > 0
     depth, nodes, level = 0, 0, 0
     children[0] = prefix[0]
-    levels[_NEXT], levels[_END] = 0, 1 if score[prefix[0]] >= 0 else 0
+    levels[NEXT], levels[END] = 0, 1
     while True:
-        if levels[level + _NEXT] == levels[level + _END]:
-            for at in range(levels[level + _FIRST], levels[level + _END]):
+        if levels[level + NEXT] == levels[level + END]:
+            for at in range(levels[level + FIRST], levels[level + END]):
                 score[children[at]] += BAN
             if tracing and depth >= fixed:
                 _note(CLOSE, trace, outcome)
             if depth == 0:
                 break
-            depth, level = depth - 1, level - _FIELDS
+            depth, level = depth - 1, level - FIELDS
             _count_in_sets(caps, active, chosen[depth], -1, state)
             _toggle(graph, chosen[depth], state)
             continue
-        column = children[levels[level + _NEXT]]
-        levels[level + _NEXT] += 1
+        column = children[levels[level + NEXT]]
+        levels[level + NEXT] += 1
         score[column] -= BAN
         if depth + 1 == shard_size:
             turn = turn + 1 if turn + 1 < shards else 0
@@ -240,32 +254,32 @@ def _search_lemma(
         if tracing and depth >= fixed:
             _note(column, trace, outcome)
         _toggle(graph, column, state)
-        begin = levels[level + _TRIPPED]
-        end = list_tripped(graph, column, levels[level - 1] if depth else 0, begin, state)
-        first = levels[level + _END]
+        begin = levels[level + TRIPPED]
+        end = _list_tripped(graph, column, levels[level - 1] if depth else 0, begin, state)
+        first = levels[level + END]
         live = top = first
         left, in_prefix = limit - depth - 1, depth + 1 < fixed
         if begin == end and not in_prefix:
             record(graph, depth + 1, state, found, outcome)
             if outcome[FOUND] >= enough:
                 return -1
-        elif in_prefix or not caps.dear or _best_check(graph, begin, end, left, state) >= 0:
+        elif in_prefix or not caps.dear or _slack(graph, begin, end, left, state) >= 0:
             _count_in_sets(caps, active, column, 1, state)
             if in_prefix:
                 children[top] = prefix[depth + 1]
                 top += left > 0 and score[children[top]] >= 0
             else:
-                check = _best_check(graph, begin, end, left, state)
-                if check >= 0 and graph.sifted:
-                    live, top = _sift(graph, begin, end, first, state)
-                elif check >= 0:
-                    top = _list_children(graph, check, top, state)
+                slack = _slack(graph, begin, end, left, state)
+                if slack >= 0 and graph.sifted:
+                    live, top = _sift(graph, begin, end, slack, first, state)
+                elif slack >= 0:
+                    top = _branch(graph, begin, end, slack, top, state)
             if top > first:
                 if stopped(stop):
                     return -1
-                depth, level = depth + 1, level + _FIELDS
-                levels[level + _FIRST], levels[level + _NEXT] = first, live
-                levels[level + _END], levels[level + _TRIPPED] = top, end
+                depth, level = depth + 1, level + FIELDS
+                levels[level + FIRST], levels[level + NEXT] = first, live
+                levels[level + END], levels[level + TRIPPED] = top, end
                 continue
             _count_in_sets(caps, active, column, -1, state)
         if tracing and not in_prefix:

@@ -1,8 +1,9 @@
 """A rising lower bound for qubits and faults, from a cluster search that symmetry and bounds prune.
 
 `search/lemmas.py` shows that a search with the limit w meets a lightest solution, provided that its
-weight is at most w. The limits rise from the smallest, as in `cluster.py`, so a search that finds
-nothing proves a lower bound, and the first that finds anything proves the distance.
+weight is at most w. So a search that finds nothing proves a lower bound, and any other gives a
+witness. The limits rise from the smallest, as in `cluster.py`, but leap to the last one that is
+needed once it is near, since that proves all that those between would.
 
 To list the lightest solutions, the search at their weight is run to its end. `search/closure.py`
 recovers them all from those that it meets.
@@ -48,6 +49,8 @@ _DENSEST = 1 / 4
 _MOST_CHECKS = BAN // 4
 # Longer harmless words are seldom half filled, and more short ones slow each node.
 _LONGEST_HARMLESS, _SHORT_WORDS_PER_COLUMN = 16, 60
+# A leap may cost this multiple of the next limit, and this part of the time available.
+_LEAP_OF_NEXT, _LEAP_OF_AVAILABLE = 30, 2 / 3
 # More solutions than this are not counted.
 _MOST_COUNTED = 500_000
 
@@ -110,10 +113,21 @@ class PrunedSearch(Method):
         self.proof = Proof.of(self.columns, self.outline, sifting)
         self.nodes: dict[int, int] = {}
         self.stride = 2 if self.problem.only_even else 1
+        self._leap = 0
+
+    @property
+    def _proved(self) -> int:
+        return max(self.nodes, default=0) + self.stride
 
     @property
     def next_limit(self) -> int:
-        return max(self.nodes, default=0) + self.stride
+        return max(self._proved, self._leap)
+
+    def aim(self, goal: int, available: float) -> None:
+        """Let the next step prove the goal, if that is near and there are the seconds for it."""
+        last = (goal - 1) // self.stride * self.stride
+        most = min(_LEAP_OF_NEXT * self._seconds_at(self._proved), _LEAP_OF_AVAILABLE * available)
+        self._leap = last if self._seconds_at(last) < most else 0
 
     def _nodes_at(self, limit: int) -> float:
         return self.nodes.get(limit) or tree_seconds(self.nodes, limit) / costs.CLUSTER_NODE
@@ -128,18 +142,18 @@ class PrunedSearch(Method):
         return self._seconds_at(self.next_limit)
 
     def step(self, resources: Resources) -> None:
-        limit, nodes = self.next_limit, 0
-        tasks = self.proof.tasks(limit, self.next_seconds(), 1)
+        limit, nodes, self._leap = self.next_limit, 0, 0
+        tasks = self.proof.tasks(limit, self._seconds_at(limit), 1)
         # The shards run in any order, so the witness is the first that any of them meets.
         for _, result in run_tasks(tasks, resources, f"distance: weight {limit}"):
             if result[FOUND]:
                 word = set(result[OUTCOME_FIELDS:].tolist())
                 self.bounds.offer(row_of_columns(self.problem.checks, word), self.name)
-                self.bounds.prove(limit, self.name)
+                self.bounds.prove(self._proved, self.name)
                 return
             nodes += _finished(result)
         self.nodes[limit] = nodes
-        self.bounds.prove(limit + self.stride, self.name)
+        self.bounds.prove(self._proved, self.name)
 
     @property
     def listing_seconds(self) -> float:
