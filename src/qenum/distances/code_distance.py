@@ -77,14 +77,16 @@ def _halves(checks: Group, trivial: Group, k: int, chosen: Group | None = None) 
         ]
         return found[0], found[1]
     x, z = (Bounds(Problem(own[1 - a], logicals[1 - a]), logicals[a].rows) for a in (0, 1))
-    same = all(_row_set(first) == _row_set(second) for first, second in (own, harmless))
-    # Rows that were mixed still span the same, if those of each type are harmless as the other.
-    same = same or all(
-        own[a].commutes_with(row) and logicals[a].commutes_with(row)
-        for a in (0, 1)
-        for row in harmless[a].rows
+    if all(_row_set(first) == _row_set(second) for first, second in (own, harmless)):
+        return x, x
+    # Rows that were mixed may still span the same. A look at one spares most codes the elimination.
+    first, second = harmless
+    may_be = not isinstance(first.rows, SparseRows) and all(
+        rows.commutes_with(row) for row in first.rows[:1] for rows in (own[0], logicals[0])
     )
-    return x, x if same else z
+    if may_be and first.rank() == second.rank() and all(map(second.holds, first.rows)):
+        x = z = min(x, z, key=lambda half: sum(half.problem.checks.weights()))
+    return x, z
 
 
 def _row_set(group: Group) -> set:
