@@ -37,7 +37,7 @@ _ROUNDS, _ELIMINATIONS, _OVERRUN = 24, 4, 8
 
 def is_sought(problem: Problem) -> bool:
     checks = problem.checks
-    return _is_sought(checks) and zimmermann.applies(checks, checks.columns)
+    return zimmermann.applies(checks, checks.columns) and _is_sought(checks)
 
 
 def trial_seconds(checks: Group) -> float:
