@@ -45,6 +45,7 @@ __all__ = [
     "css",
     "distance",
     "enumerators",
+    "equivalent",
     "error_rate",
     "fault_distance",
     "fault_enumerators",
@@ -52,6 +53,7 @@ __all__ = [
     "legos",
     "load",
     "logical_class_probabilities",
+    "min_weight_logicals",
     "networks",
     "operator_distance",
     "operator_enumerators",
@@ -103,12 +105,14 @@ _HOMES = {
     "css": "qenum.api.reading",
     "distance": "qenum.api.proving",
     "enumerators": "qenum.api.enumerating",
+    "equivalent": "qenum.api.comparing",
     "error_rate": "qenum.api.error_rates",
     "fault_distance": "qenum.api.proving",
     "fault_enumerators": "qenum.api.fault_enumerating",
     "from_json": "qenum.api.opening",
     "load": "qenum.api.loading",
     "logical_class_probabilities": "qenum.api.noise",
+    "min_weight_logicals": "qenum.api.logicals",
     "operator_distance": "qenum.api.operators",
     "operator_enumerators": "qenum.api.operators",
     "plan": "qenum.api.enumerating",
@@ -131,12 +135,14 @@ if TYPE_CHECKING:
     from qenum.algebra.weights import WeightFunction
     from qenum.api.analysis import analyze
     from qenum.api.attaching import attach, attached
+    from qenum.api.comparing import equivalent
     from qenum.api.decoders import Decoder
     from qenum.api.enumerating import enumerators, plan
     from qenum.api.error_models import as_error_model
     from qenum.api.error_rates import error_rate
     from qenum.api.fault_enumerating import fault_enumerators
     from qenum.api.loading import load
+    from qenum.api.logicals import min_weight_logicals
     from qenum.api.noise import logical_class_probabilities, undetected_error_probability
     from qenum.api.opening import from_json
     from qenum.api.operators import operator_distance, operator_enumerators

@@ -57,6 +57,10 @@ def _whole(code: Code, chosen: Group | None = None) -> Bounds:
     return Bounds(Problem(checks, chosen or logicals), logicals.rows)
 
 
+def whole_problem(code: Code, chosen: Group | None) -> Problem:
+    return _whole(code, chosen).problem
+
+
 def _halves(checks: Group, trivial: Group, k: int, chosen: Group | None = None) -> Halves:
     """The X-type and the Z-type problem, as classical codes."""
     own, harmless = ([group.half(axis) for axis in (0, 1)] for group in (checks, trivial))

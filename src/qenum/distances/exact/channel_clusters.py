@@ -38,6 +38,7 @@ class ChannelClusters:
     Attributes:
         heaviest: If there is a witness at all, there is one of at most this weight.
         fits: Whether the search's tables are small enough to be built.
+        words: The witnesses of the last step, as indices of the faults, if they were all listed.
     """
 
     name = "cluster search over channels"
@@ -55,6 +56,7 @@ class ChannelClusters:
         bits = max(8 * len(faults), len(self.sites) * self.letters) * (self.checks + _SPARE_BITS)
         self.fits = bits <= min(MAX_GRAPH_BITS, 8 * memory)
         self.nodes: dict[int, int] = {}
+        self.words: list[tuple[int, ...]] = []
         self._graph: CheckGraph | None = None
 
     @property
@@ -81,6 +83,7 @@ class ChannelClusters:
                 break
         self.nodes[weight] = nodes
         listed = not stops_early and count <= KEPT_WORDS
+        self.words = sorted(words) if listed else []
         return [self.faults[i] for i in min(words, default=())], len(words) if listed else None
 
     def _fault_at(self, column: int) -> int:

@@ -6,7 +6,7 @@ set. Whoever builds the graph sees to it that no two paths give the same set. Co
 all the sets then take one pass over the arcs.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -77,6 +77,20 @@ class Paths:
             sums += np.bincount(columns, reached[tails] * onward, len(weights))
             after = np.bincount(tails, onward, len(reached))
         return sums
+
+    def __iter__(self) -> Iterator[list[int]]:
+        """One set at a time, however many there are."""
+        onward: list[dict[int, list[tuple[int, int]]]] = [{} for _ in self.layers]
+        for own, arcs in zip(onward, self.layers):
+            for tail, head, column in arcs.T.tolist():
+                own.setdefault(tail, []).append((head, column))
+        waiting: list[tuple[int, list[int]]] = [(0, [])]
+        while waiting:
+            node, word = waiting.pop()
+            if len(word) == len(onward):
+                yield word
+            else:
+                waiting += [(head, [*word, c]) for head, c in onward[len(word)].get(node, ())]
 
     def words(self) -> np.ndarray:
         """One set to a row. The caller sees to it that `count` rows fit the memory."""

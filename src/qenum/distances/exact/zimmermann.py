@@ -78,7 +78,7 @@ class InformationSet:
         return counts.tolist()
 
     @cached_property
-    def _choices(self) -> tuple[Group, np.ndarray]:
+    def choices(self) -> tuple[Group, np.ndarray]:
         """The words of each group in turn, and for each where those of the next group begin."""
         field, rows, next_group = self.words.field, list[int](), list[int]()
         for group in self.groups.values():
@@ -92,11 +92,11 @@ class InformationSet:
     @cached_property
     def planes(self) -> np.ndarray:
         """Those words as the kernel adds them, indexed by word, digit of a site, and integer."""
-        return pack_digits(self._choices[0].digits().transpose(0, 2, 1), self.words.q)
+        return pack_digits(self.choices[0].digits().transpose(0, 2, 1), self.words.q)
 
     def tasks(self, tags: Rows, search: Callable[..., np.ndarray], limit: int) -> list[Task]:
         """Those that try the words of one more group than `done`."""
-        (listed, next_group), planes, level = self._choices, self.planes, self.done + 1
+        (listed, next_group), planes, level = self.choices, self.planes, self.done + 1
         tagged = pack_digits(listed.field.unpack(listed.pairings(tags), len(tags)), listed.q)
         vectors = np.hstack([planes.reshape(len(planes), -1), tagged]).T.copy()
         shape = planes.shape[2], listed.arity
@@ -110,7 +110,7 @@ class InformationSet:
         """Try the words of one more group, and offer the lightest solutions among them."""
         tasks, listed = (
             self.tasks(bounds.problem.tags.rows, _search, bounds.upper),
-            self._choices[0],
+            self.choices[0],
         )
         for _, indices in run_tasks(tasks, resources, f"distance: {self.done + 1} rows"):
             if row := reduce(listed.field.add, (listed.rows[i] for i in indices.tolist()), 0):

@@ -126,6 +126,14 @@ class ExclusiveSearch(FaultBounds):
             self.offer(possible[0])
             self.count = len(possible)
 
+    def every_witness(self) -> Iterator[list[Fault]] | None:
+        """Those of the least weight, if `tally` has found them all."""
+        sets, words = self.independent.sets, self._clusters.words if self._clusters else ()
+        if not words and not (sets and self.independent.upper == self.upper):
+            return None
+        listed = ([self.faults[index] for index in word] for word in words or sets or ())
+        return filter(self.allows, listed)
+
     def guess(self, seed: int) -> None:
         """Try for any witness at all, if there is none yet."""
         generator = random.Random(seed)

@@ -1,0 +1,96 @@
+"""`min_weight_logicals`."""
+
+import contextlib
+from collections.abc import Iterator
+from typing import Any, Unpack
+
+from qenum.adapters.any_source import is_path, read_code
+from qenum.adapters.fault_files import read_fault_file
+from qenum.adapters.sources import Reading
+from qenum.api.error_models import has_own_noise
+from qenum.api.hints import File, Observables, Source, WithDetectors
+from qenum.api.keywords import ReadingOptions, takes_reading_options
+from qenum.api.options import Limits
+from qenum.api.proving import all_faults, faults_of, first_bounds
+from qenum.api.source_kinds import kind_of
+from qenum.api.stages import Weakest
+from qenum.codes.sdk_names import PauliOperator
+from qenum.distances import every_witness
+from qenum.error_models.instructions import has_noise
+from qenum.runtime.errors import CodeError, whole_number
+from qenum.runtime.sdk_types import is_from
+
+# A code's distance gets this share of the time, as a heavier half would use all that it is given.
+_PROOF_SHARE = 1 / 2
+
+
+@takes_reading_options
+def min_weight_logicals(
+    source: "Source | WithDetectors | File",
+    *,
+    observables: "Observables | None" = None,
+    time_limit: float | None = 60,
+    seed: int = 0,
+    threads: int | None = None,
+    memory_limit: float | str | None = None,
+    progress: bool | None = None,
+    **options: Unpack[ReadingOptions],
+) -> Iterator[PauliOperator]:
+    """Every witness of the distance, each once. Their number is the `count` of the distance.
+
+    The search is over when this returns, and the witnesses are made as they are asked for. So the
+    list is never partial, and may be far too long to hold.
+
+    Args:
+        source: Any source of `as_code` or of `fault_distance`. A stim circuit with noise and
+            observables stands for its faults, unless an option says how to read its code.
+        observables: Only these count, as in `distance` for a code and in `fault_distance`.
+        time_limit: Seconds for the search; None for no limit.
+        seed: For the random searches for a witness. It can change only the order.
+        threads: The number of threads; all cores by default.
+        memory_limit: Bytes, or a text such as "2 GB"; half the memory by default.
+        progress: Whether to show a progress bar; by default, for long work on a terminal.
+
+    Returns:
+        Each in the form of `Distance.witness`: a `stim.PauliString`, a row [X|Z] for qudits, a
+        classical codeword, or a `stim.DetectorErrorModel`. Signs are left out, and faults with the
+        same symptom are one.
+
+    Raises:
+        CodeError: The source or an option is invalid, or the source has no distance.
+        TooCostlyError: The distance was not proved, or its witnesses not all found, in the limits.
+
+    Example:
+        >>> sorted(str(each) for each in min_weight_logicals(["XXXX", "ZZZZ", "ZZII"]))[:3]
+        ['+XX__', '+YY__', '+Z_Z_']
+    """
+    limits = Limits.of(time_limit, threads, memory_limit, progress)
+    reading, seed = Reading(**options), whole_number(seed, "seed")
+    resources = limits.resources.until(limits.deadline)
+
+    def work() -> Iterator[Any]:
+        if not reading.given() and (model := _noisy(source)) is not None:
+            faults = faults_of(model, "min_weight_logicals", observables)
+            return every_witness.of_faults(all_faults(faults, "A list"), seed, resources)
+        if (kind := kind_of(source, reading)).is_dense:
+            raise CodeError(f"The distance of {kind.value} has no witness. Give its stabilizers.")
+        early = resources.first(_PROOF_SHARE)
+        first, _ = first_bounds(read_code(source, reading), limits, observables=observables)
+        weakest = Weakest.of(first, seed, early)
+        found = weakest.over_all_stages(weakest.search.run(seed, early))
+        return every_witness.of_code(weakest.search, found, resources)
+
+    return limits.within(work, "The search for every witness")
+
+
+def _noisy(source: Any) -> Any:
+    """The source, if it stands for its faults, and else None. A stream can be read only once."""
+    if isinstance(source, bytes) or hasattr(source, "read"):
+        return source
+    held = source
+    if is_path(source):
+        with contextlib.suppress(CodeError):
+            held = read_fault_file(source).source
+    if is_from(held, "stim", "Circuit"):
+        return source if held.num_observables and has_noise(held) else None
+    return source if has_own_noise(held) else None

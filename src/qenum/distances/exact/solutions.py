@@ -1,0 +1,128 @@
+"""Every solution of the least weight, from whichever search is expected to list them soonest.
+
+The cluster search meets each once, and the pruned one completes those that it meets. Information
+sets have met every word of weight w once their bound is above w, though some more than once.
+"""
+
+import math
+from functools import reduce
+
+import numpy as np
+
+from qenum.codes.group import add_letters
+from qenum.distances.bounds import NEVER, Bounds, Method
+from qenum.distances.exact import zimmermann
+from qenum.distances.exact.cluster import ClusterSearch
+from qenum.distances.exact.pruned import PrunedSearch, preparing_seconds
+from qenum.distances.exact.zimmermann import BrouwerZimmermann
+from qenum.distances.exact.zimmermann_kernel import Vectors
+from qenum.runtime.deadline import OutOfTime
+from qenum.runtime.errors import Contradiction, TooCostlyError
+from qenum.runtime.tasks import Resources, run_tasks
+from qenum.search.clusters import OUTCOME_FIELDS
+
+MOST_SOLUTIONS = 2**21
+# A lower limit is searched, to learn how the tree grows, if it takes this share of the whole.
+_PROBE_SHARE = 1 / 8
+# Estimates are rough, so a search is given up only at this multiple of the time.
+_OUT_OF_REACH = 4
+
+
+def solutions_of(bounds: Bounds, weight: int, resources: Resources) -> np.ndarray:
+    """One to a row, as its columns in rising order. It must be proved that none is lighter.
+
+    Raises:
+        TooCostlyError: They are too many.
+        OutOfTime: They cannot be listed in the time.
+    """
+    if bounds.lower > weight:
+        return np.zeros((0, weight), np.int64)
+    for method in _costed(bounds, weight, resources):
+        seconds = method.seconds_to(weight + 1)
+        if seconds == NEVER or seconds > _OUT_OF_REACH * resources.seconds_left * resources.workers:
+            raise OutOfTime
+        if isinstance(method, PrunedSearch):
+            words = method.words_of(weight, resources, MOST_SOLUTIONS, math.inf)
+        elif isinstance(method, ClusterSearch):
+            words = _of_clusters(method, weight, resources)
+        else:
+            words = _of_information_sets(bounds, weight, resources)
+        if words is not None:
+            return words
+    raise TooCostlyError(
+        f"There are over {MOST_SOLUTIONS:,} words of weight {weight}, which is too many to list."
+    )
+
+
+def _costed(bounds: Bounds, weight: int, resources: Resources) -> list[Method]:
+    """The searches, from the quickest, once cheap steps have made their estimates good."""
+    sets, plain = BrouwerZimmermann(bounds), ClusterSearch(bounds)
+    search: ClusterSearch | PrunedSearch = plain
+    while True:
+        best = min(sets, search, key=lambda each: each.seconds_to(weight + 1))
+        seconds = best.seconds_to(weight + 1)
+        step, preparing = search.next_seconds(), preparing_seconds(bounds)
+        probe = _PROBE_SHARE * min(seconds, resources.seconds_left)
+        if best is sets and not sets.sets and seconds < NEVER:
+            sets.step(resources)
+        elif search.next_limit < weight and step < min(
+            probe, preparing if search is plain else NEVER
+        ):
+            search.step(resources)
+        elif search is plain and preparing < seconds:
+            search = PrunedSearch(bounds)
+        else:
+            return sorted({sets: 0, search: 0, plain: 0}, key=lambda m: m.seconds_to(weight + 1))
+
+
+def _of_clusters(search: ClusterSearch, weight: int, resources: Resources) -> np.ndarray | None:
+    options = 0, 1, 0, MOST_SOLUTIONS
+    tasks = search.graph.shard_tasks(weight, search.seconds_to(weight + 1), *options)
+    words, count = [], 0
+    for _, result in run_tasks(tasks, resources, f"listing: weight {weight}"):
+        _, found, lightest, finished = result[:OUTCOME_FIELDS].tolist()
+        if not finished:
+            raise OutOfTime
+        if lightest < weight:
+            raise Contradiction("A solution is lighter than the bound that was proved.")
+        if (count := count + found) > MOST_SOLUTIONS:
+            return None
+        words.append(result[OUTCOME_FIELDS:].reshape(-1, weight))
+    return _distinct(np.sort(np.concatenate(words)))
+
+
+def _of_information_sets(bounds: Bounds, weight: int, resources: Resources) -> np.ndarray | None:
+    words, tags = bounds.problem.words, bounds.problem.tags.rows
+    sets, q, found = zimmermann.disjoint_sets(words), words.q, [np.zeros((0, weight), np.int64)]
+    while zimmermann.untried_weight(sets, done := [each.done for each in sets]) <= weight:
+        chosen = sets[zimmermann.cheapest_set(sets, done)]
+        listed = chosen.choices[0]
+        letters = listed.letters().astype(np.min_scalar_type(2 * words.alphabet))
+        tagged = words.field.unpack(listed.pairings(tags), len(tags))
+        tasks = chosen.tasks((), _light_sums, weight + 1)
+        for _, sums in run_tasks(tasks, resources, f"listing: {chosen.done + 1} rows"):
+            if len(sums) + sum(map(len, found)) >= MOST_SOLUTIONS:
+                return None
+            for block in words.blocks(len(sums)):
+                kept = sums[block][(tagged[sums[block]].sum(axis=1) % q).any(axis=1)]
+                total = reduce(lambda a, b: add_letters(q, a, b), letters[kept.T])
+                rows, sites = np.nonzero(total)
+                if len(sites) != weight * len(total):
+                    raise Contradiction("A solution is lighter than the bound that was proved.")
+                found.append(
+                    (sites * (words.alphabet - 1) + total[rows, sites] - 1).reshape(-1, weight)
+                )
+        chosen.done += 1
+    return _distinct(np.concatenate(found))
+
+
+def _light_sums(
+    shared: Vectors, level: int, shard: int, shards: int, limit: int, stop: np.ndarray
+) -> np.ndarray:
+    return shared.light_sums(level, shard, shards, limit, MOST_SOLUTIONS, stop).copy()
+
+
+def _distinct(words: np.ndarray) -> np.ndarray:
+    """In one order, however the tasks ended."""
+    words = words[np.lexsort(words.T[::-1])]
+    return words[np.diff(words, axis=0, prepend=-1).any(axis=1)]
