@@ -16,6 +16,7 @@ import numpy as np
 
 from qenum.codes.field import unpack_words
 from qenum.codes.group import Group
+from qenum.codes.sparse import SparseRows
 from qenum.distances.bounds import Problem
 from qenum.distances.exact import zimmermann
 from qenum.distances.exact.zimmermann_kernel import Vectors
@@ -37,7 +38,8 @@ _ROUNDS, _ELIMINATIONS, _OVERRUN = 24, 4, 8
 
 def is_sought(problem: Problem) -> bool:
     checks = problem.checks
-    return zimmermann.applies(checks, checks.columns) and _is_sought(checks)
+    is_dense = not isinstance(checks.rows, SparseRows)
+    return is_dense and _is_sought(checks) and zimmermann.applies(checks, checks.columns)
 
 
 def trial_seconds(checks: Group) -> float:
