@@ -28,8 +28,9 @@ NO_NOISE = (
 )
 # Unrolling this many faults is quick, and only then can the lightest witnesses be counted.
 FEW_FAULTS = 20_000
-# A fold is tried only if it lists at most this part of the faults.
-_LARGEST_PART = 1 / 4
+# A fold is tried only if it lists at most this part of the faults. Its window is read outcome by
+# outcome, so a larger one takes as long as unrolling, and may yet miss the witness.
+_LARGEST_PART = 1 / 6
 # A window keeps this many passes at each end of a loop, for each unit of the fold's width.
 _WINDOW_PASSES = 2
 # A circuit that unrolls to this many characters, and to this many for each error of its model, is
