@@ -57,6 +57,13 @@ def test_any_order_of_each_plaquette_against_stim(seed):
     assert qenum.fault_distance(circuit).value == len(witness)
 
 
+def test_diagonal_hooks_keep_the_distance_with_rounds_merged():
+    diagonal = [ACROSS[corner] for corner in (0, 3, 1, 2)]
+    model = surface_memory(7, lambda _: diagonal, in_step=False).detector_error_model()
+    found = qenum.fault_distance(shuffled(model, random.Random(0)))
+    assert found.value == 7 and found.method.endswith("search, with rounds merged")
+
+
 def is_logical(errors):
     flipped = set()
     for own, flips in errors:

@@ -226,7 +226,7 @@ class Part(FaultBounds):
             gap = scheduler.goal - max(attempt.bounds.lower for attempt in self.attempts)
             width = max(2 * width, scheduler.goal // 2 - 1, 2 * gap)
             width += -width % rounds.period
-            if 2 * width > rounds.length + 1:
+            if 2 * width > rounds.mean_length + 1:
                 return
             ring = rounds.ring(width)
             yield ring, ring.images(self.faults)

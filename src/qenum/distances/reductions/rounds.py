@@ -6,6 +6,9 @@ A measurement error flips no observable, and two successive detectors of one che
 detector compares three rounds. So do some other faults. But a measurement error can arise at every
 gate of its check, so it is the sum of two other faults in more ways than they are. The likeliest
 links are joined first, into chains that no fault meets at two distant places.
+
+A light check has few such ways, and its first round may be taken for one of its neighbour. The
+chains then come out uneven, and are joined again so that no fault may even skip a round.
 """
 
 import itertools
@@ -71,6 +74,7 @@ class DetectorChains:
     """`chains` has the detectors of each check in order, forwards or backwards in time.
 
     Attributes:
+        length: That of the longest chain.
         period: 1 where a detector compares two rounds, and 3 where it compares three.
     """
 
@@ -80,6 +84,10 @@ class DetectorChains:
         self._incidence, self.chains, self._observables = incidence, chains, observables
         self.length = max(map(len, chains), default=0)
         self.period = period
+
+    @property
+    def mean_length(self) -> float:
+        return len(self._incidence.on) / max(len(self.chains), 1)
 
     def ring(self, width: int) -> Reduction:
         """Add up the detectors of each check that lie a multiple of `width` rounds apart."""
@@ -204,12 +212,18 @@ def find_rounds(faults: Sequence[Fault], observables: int) -> DetectorChains | N
         for index, (a, b) in in_time(incidence.candidates(2))
     }
     links = sorted(scores, key=scores.__getitem__, reverse=True)
+
+    def guess(period: int, reach: int) -> DetectorChains:
+        chains = _Chains(incidence, _strips(incidence) if period == 3 else [], reach)
+        chains.join([link for link in links if period == 1 or chains.has_lone_end(link)])
+        return DetectorChains(incidence, chains.all(), observables, period)
+
     guesses = []
     for period in (1, 3):
-        chains = _Chains(incidence, _strips(incidence) if period == 3 else [])
-        chains.join([link for link in links if period == 1 or chains.has_lone_end(link)])
-        rounds = DetectorChains(incidence, chains.all(), observables, period)
-        length = len(incidence.on) / max(len(rounds.chains), 1)
+        rounds = guess(period, _REACH)
+        if period == 1 and _FEWEST_ROUNDS <= rounds.mean_length < rounds.length:
+            rounds = min(rounds, guess(1, 1), key=lambda each: len(each.merged_faults))
+        length = rounds.mean_length
         if length >= _FEWEST_ROUNDS and len(rounds.merged_faults) * length <= len(faults):
             return rounds
         guesses += [rounds] * (length > _LEAST_GAIN)
@@ -260,8 +274,8 @@ def _strips(incidence: _Incidence) -> list[list[int]]:
 class _Chains:
     """Paths that cover the detectors."""
 
-    def __init__(self, incidence: _Incidence, given: list[list[int]]):
-        self._near = incidence.near
+    def __init__(self, incidence: _Incidence, given: list[list[int]], reach: int):
+        self._near, self._reach = incidence.near, reach
         self._chain_of = {detector: [detector] for detector in incidence.on}
         self._chain_of.update({detector: chain for chain in given for detector in chain})
 
@@ -289,7 +303,7 @@ class _Chains:
     def _is_thin(self, left: list[int], right: list[int]) -> bool:
         """Neighbouring checks share faults in every round, and not only where their chains meet."""
         for place, detector in enumerate(right):
-            allowed = left[max(len(left) + place - _REACH, 0) :]
+            allowed = left[max(len(left) + place - self._reach, 0) :]
             for other in self._near[detector]:
                 if self._chain_of[other] is left and other not in allowed:
                     return False
