@@ -6,7 +6,7 @@ import random
 import numpy as np
 import pytest
 import stim
-from codes_for_tests import bacon_shor, bicycle, disguise, five_qudit, random_code
+from codes_for_tests import bacon_shor, bicycle, disguise, five_qudit, random_code, rotated_surface
 from noisy_models import generated
 from oracles import normalizer, span, weights, xz_rows
 
@@ -47,9 +47,10 @@ def test_a_classical_code_and_a_chosen_logical():
     assert sorted(map(str, found)) == sorted(map(str, every))
 
 
-@pytest.mark.parametrize("name", ["sparse", "dense"])
+@pytest.mark.parametrize("name", ["sparse", "graph", "dense"])
 def test_larger_codes_have_as_many_as_their_enumerators_say(name):
-    generators = bicycle(72) if name == "sparse" else random_code(22, 2, np.random.default_rng(1))
+    codes = {"sparse": bicycle(72), "graph": rotated_surface(7)}
+    generators = codes.get(name) or random_code(22, 2, np.random.default_rng(1))
     found = list(qenum.min_weight_logicals(generators, threads=1))
     counts = qenum.enumerators(generators, max_weight=(d := found[0].weight), threads=1)
     assert len({str(each) for each in found}) == len(found) == counts.B[d] - counts.A[d]
@@ -101,5 +102,6 @@ def test_a_circuit_has_as_many_as_its_enumerators_say(task, tmp_path):
 
 def test_a_long_list_is_lazy_and_an_unproved_one_is_refused():
     assert len(next(qenum.min_weight_logicals(generated(7), threads=1))) == 7
+    assert next(qenum.min_weight_logicals(rotated_surface(25), threads=1)).weight == 25
     with pytest.raises(qenum.TooCostlyError):
         qenum.min_weight_logicals(bicycle(288), time_limit=0)

@@ -11,6 +11,7 @@ import pytest
 import stim
 from scipy.io import mmwrite
 
+import qenum
 from qenum.api import fault_analysis
 from qenum.cli.arguments import FLAGS, make_parser
 
@@ -29,7 +30,7 @@ def test_a_model_from_a_pipe_among_codes(run, monkeypatch):
     faults, five = map(json.loads, out.splitlines())
     assert code == 0 and (faults["format"], faults["version"]) == ("qenum-fault-report", 2)
     assert faults.keys() - five.keys() == {"source", "detectors", "observables"}
-    assert faults["distance"].keys() <= five["distance"].keys()
+    assert faults["distance"].keys() - {"observables"} <= five["distance"].keys()
     assert faults["claim"] == five["claim"] == "confirmed"
 
 
@@ -93,7 +94,7 @@ _FOR_FAULTS = "help version claimed_distance time_limit faults json threads memo
 _FOR_FAULTS += " certificate verify count seed hint checkpoint at_least"
 # These belong to other jobs.
 _FOR_FAULTS += " error_rate postselect noise precision fault_enumerators decode shot_format"
-_FOR_FAULTS += " decoder appended_observables observables priors"
+_FOR_FAULTS += " decoder appended_observables observables priors only_observables"
 
 
 @pytest.mark.parametrize("name", sorted(FLAGS.keys() - _FOR_FAULTS.split()))
@@ -103,6 +104,19 @@ def test_every_other_flag_is_refused(run, source, name):
     value = {"z_path": "five", "layout": "xz", "plot": "a.png", "q": "2"}.get(name, "0")
     code, out, err = run(*source.split(), FLAGS[name], *[value] * (action.nargs != 0))
     assert (code, out) == (2, "") and f"{FLAGS[name]} applies to codes" in err
+
+
+def test_a_report_on_chosen_observables_says_so(run):
+    Path("two.dem").write_text("error(0.1) L0\nerror(0.1) D0 L0 L1\nerror(0.1) D0")
+    code, out, _ = run("two.dem", "--only-observables", "1", "-d", "2", "--json")
+    assert code == 0 and "of fault distance 2 for L1" in str(qenum.from_json(out))
+    for job in "--error-rate", "--fault-enumerators":
+        assert "Only a flip of L1" in " ".join(
+            run("two.dem", "--only-observables=1", job)[1].split()
+        )
+    for more in ["--only-observables=2"], ["--only-observables=1", "--certificate=proof"]:
+        code, out, err = run("two.dem", *more)
+        assert (code, out) == (2, "") and "--only-observables" in err
 
 
 def test_checks_and_observables_in_two_files(run):

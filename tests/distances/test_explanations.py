@@ -103,6 +103,13 @@ def test_a_hook_is_reduced_by_its_check(done):
     assert {1: "leaves X0 on", 2: "is a hook, spreads to X2*X3 on", 3: "leaves X3 on"}[done] in line
 
 
+@pytest.mark.parametrize("letter", "XYZ")
+def test_an_unrelated_error_beside_that_of_an_ancilla_makes_no_hook(letter):
+    gates = f"RX 4\nCX 4 0 4 1 4 2\nE(0.1) X4 {letter}2\nCX 4 3\nMX 4"
+    line = qenum.fault_distance(stim.Circuit(f"{gates}\nOBSERVABLE_INCLUDE(0) Z0 Z3")).explain()
+    assert f"{letter}2*X3" in line and ("hook" in line) == (letter != "Z")
+
+
 def test_wrong_results_and_products_are_no_hooks():
     circuit = stim.Circuit("""
         QUBIT_COORDS(1, 2) 0
@@ -120,7 +127,8 @@ def test_wrong_results_and_products_are_no_hooks():
 
 
 def test_a_wrong_result_spreads_through_feedback():
-    circuit = stim.Circuit("CX 0 1\nM(0.1) 1\nCX rec[-1] 0\nM 0\nOBSERVABLE_INCLUDE(0) rec[-1]")
+    text = "CX 0 1\nM(0.1) 1\nREPEAT 1 {\nCX rec[-1] 0\n}\nM 0\nOBSERVABLE_INCLUDE(0) rec[-1]"
+    circuit = stim.Circuit(text)
     assert "leaves X0 on the data" in qenum.fault_distance(circuit).explain()
 
 

@@ -1,12 +1,15 @@
 """`as_error_model`, through which every fault verb reads its source."""
 
+import contextlib
+import io
 from typing import Any, Unpack
 
 import numpy as np
 
 from qenum.adapters import fault_files
-from qenum.adapters.any_source import read_code
-from qenum.adapters.file_sources import naming
+from qenum.adapters.any_source import is_path, read_code
+from qenum.adapters.file_sources import name_of, naming
+from qenum.adapters.files.recognise import read_bytes
 from qenum.adapters.sources import Reading
 from qenum.api.hints import File, Noise, Source, WithDetectors
 from qenum.api.keywords import ReadingOptions, takes_reading_options
@@ -78,6 +81,28 @@ def has_own_noise(source: Any) -> bool:
     return isinstance(source, ErrorModel) or is_from(
         source, "stim", "Circuit", "DetectorErrorModel"
     )
+
+
+def held(source: Any) -> Any:
+    """With a file's bytes in memory, so that it can be read twice."""
+    if not is_path(source):
+        return source
+    with naming(source):
+        file = io.BytesIO(read_bytes(source))
+    file.name = name_of(source)
+    return file
+
+
+def has_faults(source: Any) -> bool:
+    """Whether a source that is `held` is an error model or a noisy circuit, and not a code."""
+    if isinstance(source, io.BytesIO):
+        file, source = source, None
+        with contextlib.suppress(CodeError):
+            source = fault_files.read_fault_file(file).source
+        file.seek(0)
+    if is_from(source, "stim", "Circuit"):
+        return source != source.without_noise()
+    return has_own_noise(source)
 
 
 def _refuse_options(reading: Reading) -> None:

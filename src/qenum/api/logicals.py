@@ -1,13 +1,11 @@
 """`min_weight_logicals`."""
 
-import contextlib
 from collections.abc import Iterator
 from typing import Any, Unpack
 
-from qenum.adapters.any_source import is_path, read_code
-from qenum.adapters.fault_files import read_fault_file
+from qenum.adapters.any_source import read_code
 from qenum.adapters.sources import Reading
-from qenum.api.error_models import has_own_noise
+from qenum.api.error_models import has_faults, held
 from qenum.api.hints import File, Observables, Source, WithDetectors
 from qenum.api.keywords import ReadingOptions, takes_reading_options
 from qenum.api.options import Limits
@@ -16,9 +14,7 @@ from qenum.api.source_kinds import kind_of
 from qenum.api.stages import Weakest
 from qenum.codes.sdk_names import PauliOperator
 from qenum.distances import every_witness
-from qenum.error_models.instructions import has_noise
 from qenum.runtime.errors import CodeError, whole_number
-from qenum.runtime.sdk_types import is_from
 
 # A code's distance gets this share of the time, as a heavier half would use all that it is given.
 _PROOF_SHARE = 1 / 2
@@ -42,8 +38,8 @@ def min_weight_logicals(
     list is never partial, and may be far too long to hold.
 
     Args:
-        source: Any source of `as_code` or of `fault_distance`. A stim circuit with noise and
-            observables stands for its faults, unless an option says how to read its code.
+        source: Any source of `as_code` or of `fault_distance`. A stim circuit with noise stands for
+            its faults, unless an option says how to read its code.
         observables: Only these count, as in `distance` for a code and in `fault_distance`.
         time_limit: Seconds for the search; None for no limit.
         seed: For the random searches for a witness. It can change only the order.
@@ -69,28 +65,16 @@ def min_weight_logicals(
     resources = limits.resources.until(limits.deadline)
 
     def work() -> Iterator[Any]:
-        if not reading.given() and (model := _noisy(source)) is not None:
-            faults = faults_of(model, "min_weight_logicals", observables)
+        given = held(source)
+        if not reading.given() and has_faults(given):
+            faults = faults_of(given, "min_weight_logicals", observables)
             return every_witness.of_faults(all_faults(faults, "A list"), seed, resources)
         if (kind := kind_of(source, reading)).is_dense:
             raise CodeError(f"The distance of {kind.value} has no witness. Give its stabilizers.")
         early = resources.first(_PROOF_SHARE)
-        first, _ = first_bounds(read_code(source, reading), limits, observables=observables)
+        first, _ = first_bounds(read_code(given, reading), limits, observables=observables)
         weakest = Weakest.of(first, seed, early)
         found = weakest.over_all_stages(weakest.search.run(seed, early))
         return every_witness.of_code(weakest.search, found, resources)
 
     return limits.within(work, "The search for every witness")
-
-
-def _noisy(source: Any) -> Any:
-    """The source, if it stands for its faults, and else None. A stream can be read only once."""
-    if isinstance(source, bytes) or hasattr(source, "read"):
-        return source
-    held = source
-    if is_path(source):
-        with contextlib.suppress(CodeError):
-            held = read_fault_file(source).source
-    if is_from(held, "stim", "Circuit"):
-        return source if held.num_observables and has_noise(held) else None
-    return source if has_own_noise(held) else None

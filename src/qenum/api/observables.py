@@ -60,8 +60,8 @@ def chosen_logicals(code: Code, observables: Any) -> Group:
 def _logical(code: Code, index: int, given: Any) -> int:
     if isinstance(given, numbers.Number):
         raise CodeError(
-            "For a code, ‹observables› is a list of logical operators, such as some of "
-            "qenum.as_code(source).logical_operators(). Numbers are for ‹qenum.fault_distance›."
+            "For a code, ‹observables› is a list of logical operators, such as ['ZZZ']. Numbers "
+            "are for the observables of a circuit or an error model."
         )
     name = f"Entry {index} of ‹observables›"
     refusals = {row: _why_not(code, row) for row in readings(code, given, name)}

@@ -1,18 +1,13 @@
 """`screen`: the distances of a stream of candidates."""
 
-import contextlib
-import io
 import operator
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, Unpack
 
 from qenum.adapters.any_source import is_path
-from qenum.adapters.fault_files import read_fault_file
-from qenum.adapters.file_sources import name_of, naming
-from qenum.adapters.files.recognise import read_bytes
 from qenum.adapters.sources import Reading
-from qenum.api.error_models import as_error_model, has_own_noise
+from qenum.api.error_models import as_error_model, has_faults, has_own_noise, held
 from qenum.api.hints import Dense, Executor, File, Indices, PauliOrRow, Source, WithDetectors
 from qenum.api.keywords import ReadingOptions, takes_reading_options
 from qenum.api.options import Limits, goal_of
@@ -20,7 +15,6 @@ from qenum.api.proving import distance, fault_distance
 from qenum.distances.result import Distance
 from qenum.runtime.errors import CodeError, TooCostlyError, check_switch, whole_number
 from qenum.runtime.messages import Message, marked
-from qenum.runtime.sdk_types import is_from
 from qenum.runtime.streams import in_order
 
 
@@ -103,7 +97,7 @@ class _Question:
         place, source = candidate
         given = {"threads": threads, "memory_limit": memory, "progress": False, **self.shared}
         try:
-            if not (_has_faults(source) if self.faults is None else self.faults):
+            if not (has_faults(source) if self.faults is None else self.faults):
                 return distance(source, **given, **self.reading)
             if self.reading:
                 source = as_error_model(source, **self.reading)
@@ -113,30 +107,14 @@ class _Question:
             raise
 
 
-def _has_faults(source: Any) -> bool:
-    if isinstance(source, io.BytesIO):
-        file, source = source, None
-        with contextlib.suppress(CodeError):
-            source = read_fault_file(file).source
-        file.seek(0)
-    if is_from(source, "stim", "Circuit"):
-        return source != source.without_noise()
-    return has_own_noise(source)
-
-
 def _held(candidate: tuple[int, Any]) -> tuple[int, Any]:
     """A file is read when it is drawn, since it may be written again or be on this machine only."""
     place, source = candidate
-    if not is_path(source):
-        return candidate
     try:
-        with naming(source):
-            file = io.BytesIO(read_bytes(source))
+        return place, held(source)
     except Exception as error:
         _name_place(error, place)
         raise
-    file.name = name_of(source)
-    return place, file
 
 
 def _name_place(error: Exception, place: int) -> None:

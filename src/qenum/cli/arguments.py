@@ -20,21 +20,18 @@ _FOR_CODES = *READING, "z_path", "timeline", "plot", "max_weight"
 # The flags that go with each job on noise, beside those that go with every job.
 _ALWAYS = "files", *LIMITS, "compile", "faults", "observables", "priors"
 _WITH_NOISE = "noise", *READING, "z_path"
+_WITH_RATE = "precision", "seed", "json", "plot", "only_observables", *_WITH_NOISE
 _NOISY_JOBS = {
     "decode": ("shot_format", "appended_observables", *_WITH_NOISE),
-    "fault_enumerators": ("max_weight", "json", "plot"),
+    "fault_enumerators": ("max_weight", "json", "plot", "only_observables"),
     "decoder": (
         "error_rate",
         "postselect",
         "checkpoint",
-        "precision",
-        "seed",
-        "json",
-        "plot",
-        *_WITH_NOISE,
+        *_WITH_RATE,
     ),
-    "error_rate": ("postselect", "precision", "seed", "json", "plot", *_WITH_NOISE),
-    "postselect": ("precision", "seed", "json", "plot", *_WITH_NOISE),
+    "error_rate": ("postselect", *_WITH_RATE),
+    "postselect": _WITH_RATE,
 }
 
 
@@ -90,6 +87,7 @@ def make_parser() -> argparse.ArgumentParser:
     add = parser.add_argument_group("faults and error rates").add_argument
     add("--observables", metavar="FILE", help="the observables of the faults whose checks are FILE")
     add("--priors", metavar="PRIORS", help="of those faults: one probability, or a file of them")
+    add("--only-observables", type=_numbers, metavar="I,J,...", help="count only these as logical")
     add("--count", **switch, help="with a fault distance, count the witnesses at any cost")
     add("--fault-enumerators", **switch, help="count the trivial and logical sets of faults")
     add("--error-rate", **switch, help="give the logical error rate of the optimal decoder")
@@ -189,6 +187,8 @@ def misfit_for_proofs(options: argparse.Namespace) -> str | None:
     more = given(options, ("claimed_distance", "verify", "timeline", "plot", "max_weight"))
     if options.at_least is not None and more:
         return f"--at-least only decides a bound, so leave out {FLAGS[next(iter(more))]}"
+    if options.only_observables and (whole := given(options, ("certificate", "verify"))):
+        return f"{FLAGS[next(iter(whole))]} is for all observables, so leave out --only-observables"
     flags = [FLAGS[name] for name in given(options, (*PROVING, "verify"))]
     if flags and len(options.files) > 1:
         return f"{flags[0]} goes with a single FILE"

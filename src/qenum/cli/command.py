@@ -132,7 +132,7 @@ def _parse(arguments: Sequence[str] | None, output: Output) -> Namespace:
                 if sys.stdin is None or sys.stdin.isatty():
                     parser.error("give a file, or pipe one in")
                 options.files = ["-"]
-            if options.observables is not None:
+            if options.observables is not None or (options.only_observables and not options.noise):
                 options.faults = True
             if misfit := misfit_for_noise(options):
                 parser.error(misfit)

@@ -16,6 +16,7 @@ from qenum.api.decoders import Decoder
 from qenum.api.error_models import MEASURED_CIRCUIT, as_error_model
 from qenum.api.error_rates import DEFAULT_PRECISION, rate_of
 from qenum.api.fault_enumerating import fault_enumerators
+from qenum.api.observables import with_only
 from qenum.api.options import Limits
 from qenum.api.rate_questions import Question
 from qenum.cli import exits
@@ -41,7 +42,8 @@ class _NoisyJob(Job):
 
     def _model(self) -> ErrorModel:
         source, noise = self._source()
-        return source.model() if isinstance(source, FaultFile) else as_error_model(source, noise)
+        model = source.model() if isinstance(source, FaultFile) else as_error_model(source, noise)
+        return with_only(model, self._chosen(model))
 
     def _source(self) -> tuple[Code | FaultFile, Any]:
         """A code with its noise if --noise is given, and else a file that has its own."""
@@ -108,8 +110,9 @@ class CountJob(_NoisyJob):
         file = budget.within(lambda: self._faults(InputFile.read(self.name)))
         limits = given(options, LIMITS)
         limits["time_limit"] = max(budget.deadline - clock.now(), 0)
-        counts = fault_enumerators(file.model(), max_weight=options.max_weight, **limits)
-        self._print(report := FaultCounts(counts, file.read_as, file.notes, self._title))
+        model = with_only(file.model(), self._chosen(file.source))
+        counts = fault_enumerators(model, max_weight=options.max_weight, **limits)
+        self._print(report := FaultCounts(counts, model.read_as, file.notes, self._title))
         self.verdict = exits.OK if counts.ok else exits.CHECK_FAILED
         if self.plot:
             self.plot.save(report)

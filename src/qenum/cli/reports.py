@@ -25,6 +25,7 @@ from qenum.cli.witnesses import FOR_FAULTS, typed_witness, witness_in
 from qenum.report.faults import FaultReport
 from qenum.report.result import Result, reworded, text_of
 from qenum.runtime import clock
+from qenum.runtime.errors import distinct_indices
 from qenum.runtime.messages import marked
 from qenum.runtime.printable import printable
 
@@ -90,6 +91,7 @@ class Job:
         if isinstance(source, FaultFile):
             claim = options.claimed_distance
             more = proof | given(options, ("count", "at_least"))
+            more["observables"] = self._chosen(source.source)
             self._judge(analyze_faults(source, claim, title, **limits(), **more))
             return
         if options.count:
@@ -149,6 +151,10 @@ class Job:
         except CommandError as error:
             raise CommandError(f"{error} {FOR_FAULTS}") from error
         return witness_in(file.open())
+
+    def _chosen(self, source: Any) -> tuple[int, ...] | None:
+        chosen = self.options.only_observables
+        return chosen and distinct_indices(chosen, source.num_observables, "only_observables")
 
     def _faults(self, file: InputFile) -> FaultFile:
         if self.options.observables is None:

@@ -6,69 +6,85 @@ zero syndrome and a tag is a witness, as none is lighter. One-qubit Cliffords ch
 the frame in which the halves were found does not matter.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from qenum.codes import linalg
 from qenum.codes.field import Field
-from qenum.distances.bounds import Problem
+from qenum.distances.bounds import Bounds, Problem
 from qenum.distances.code_distance import CodeSearch, whole_problem
+from qenum.distances.counting import graph_sets
 from qenum.distances.exact.solutions import solutions_of
-from qenum.distances.fault_problem import is_logical
+from qenum.distances.fault_problem import is_graphlike, is_logical
 from qenum.distances.reductions.outcomes import ExclusiveSearch
 from qenum.distances.result import Distance
 from qenum.distances.scheduler import INFINITE
 from qenum.error_models.faults import Faults
 from qenum.runtime.errors import Contradiction, TooCostlyError
 from qenum.runtime.tasks import Resources
+from qenum.search.columns import Columns
 
 
 def of_code(search: CodeSearch, found: Distance, resources: Resources) -> Iterator[Any]:
     """`found` is the search's result."""
     _require_exact(found.lower, found.upper)
-    supports: set[tuple[int, ...]] = set()
-    for bounds in search.problems:
-        checks = bounds.problem.checks
-        if bounds.lightest and bounds.upper == found.upper:
-            supports.update(tuple(sorted(checks.letters_of(row))) for row in bounds.lightest)
-        else:
-            sites = solutions_of(bounds, found.upper, resources) // (checks.alphabet - 1)
-            supports.update(map(tuple, sites.tolist()))
+    supports = [_supports(bounds, found.upper, resources) for bounds in search.problems]
     code = search.code
     problem = search.problems[0].problem if code.classical else whole_problem(code, search.chosen)
-    return (
-        replace(found, letters=tuple(problem.checks.letters_of(row).items())).witness
-        for row in _solutions_on(sorted(supports), problem, found.count)
-    )
+    solutions = _Solutions(problem)
+    # A support that both halves have is taken from the first.
+    earlier = _Solutions(search.problems[0].problem)
+    later = (sites for own in supports[1:] for sites in own if not any(earlier.on(sites)))
+
+    def witnesses() -> Iterator[Any]:
+        count = 0
+        for row in chain.from_iterable(map(solutions.on, chain(supports[0], later))):
+            letters, count = problem.checks.letters_of(row), count + 1
+            if len(letters) != found.upper:
+                raise Contradiction("A logical is lighter than the distance that was proved.")
+            yield replace(found, letters=tuple(letters.items())).witness
+        if found.count not in (None, count):
+            raise Contradiction("The logicals that were listed contradict their count.")
+
+    return witnesses()
 
 
-def _solutions_on(
-    supports: Sequence[tuple[int, ...]], problem: Problem, count: int | None
-) -> Iterator[int]:
-    checks, tags, met = problem.checks, problem.tags, 0
-    field, arity = checks.field, checks.arity
-    place = {site: index for index, site in enumerate({site for own in supports for site in own})}
-    units = checks.spanned_by(
-        1 << (site * arity + digit) * field.bits for site in place for digit in range(arity)
-    )
-    syndromes, tagged = units.pairings(checks.rows), units.pairings(tags.rows)
-    # A word is followed by its tag, so that one addition gives both.
-    shift = len(tags.rows) * field.bits
-    for sites in supports:
-        columns = [place[site] * arity + digit for site in sites for digit in range(arity)]
-        own = [units.rows[column] << shift | tagged[column] for column in columns]
-        relations = linalg.relations(field, [syndromes[column] for column in columns])
-        for word in _span(field, [linalg.combine(field, own, each) for each in relations]):
-            if word & (1 << shift) - 1:
-                met += 1
-                if checks.weight(word >> shift) != len(sites):
-                    raise Contradiction("A logical is lighter than the distance that was proved.")
-                yield word >> shift
-    if count not in (None, met):
-        raise Contradiction("The logicals that were listed contradict their count.")
+def _supports(bounds: Bounds, weight: int, resources: Resources) -> Iterable[Sequence[int]]:
+    """Those of the solutions of this weight, each once. A graph's may be too many to hold."""
+    checks = bounds.problem.checks
+    if bounds.lower > weight:
+        return ()
+    if bounds.lightest:
+        return sorted({tuple(sorted(checks.letters_of(row))) for row in bounds.lightest})
+    if checks.alphabet == 2 and bounds.exact:
+        columns = Columns.of(checks, bounds.problem.tags)
+        if is_graphlike(edges := list(zip(map(tuple, columns.checks_of), columns.tags))):
+            return graph_sets(edges, weight)
+    sites = solutions_of(bounds, weight, resources) // (checks.alphabet - 1)
+    return dict.fromkeys(map(tuple, sites.tolist()))
+
+
+class _Solutions:
+    """Those of a problem that lie within a given support."""
+
+    def __init__(self, problem: Problem):
+        self._checks = checks = problem.checks
+        self._syndromes, self._tags = checks.transposed(), problem.tags.transposed()
+        self._shift = len(problem.tags.rows) * checks.field.bits
+
+    def on(self, sites: Sequence[int]) -> Iterator[int]:
+        checks, shift = self._checks, self._shift
+        field, arity = checks.field, checks.arity
+        columns = [site * arity + digit for site in sites for digit in range(arity)]
+        # A word's twist has its pairings as dot products. Its tag is added along with it.
+        own = [checks.twist(1 << c * field.bits) << shift | self._tags[c] for c in columns]
+        relations = linalg.relations(field, [self._syndromes[column] for column in columns])
+        words = _span(field, [linalg.combine(field, own, each) for each in relations])
+        return (word >> shift for word in words if word & (1 << shift) - 1)
 
 
 def _span(field: Field, rows: list[int]) -> Iterator[int]:

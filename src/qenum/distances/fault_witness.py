@@ -188,7 +188,7 @@ def _marks(location: Any, channel: Any) -> tuple[dict[int, str], dict[int, str]]
         return {}, pauli
     measured = location.flipped_measurement
     letters = _letters(measured.observable) if measured else {}
-    flip = {q: "Z" if letters.get(q) == "X" else "X" for q in _qubits(channel)[:1]}
+    flip = {q: "Z" if letters.get(q) == "X" else "X" for q in [*letters, *_qubits(channel)][:1]}
     return flip, {} if channel.name.startswith("MR") else flip
 
 
@@ -203,7 +203,7 @@ def _qubits(channel: Any) -> list[int]:
 
 
 def _letters(targets: Iterable[Any]) -> dict[int, str]:
-    """A correlated error may name a qubit twice."""
+    """A product may name a qubit twice."""
     product: Counter[int] = Counter()
     for each in targets:
         product[each.gate_target.value] ^= "IXZY".index(each.gate_target.pauli_type)

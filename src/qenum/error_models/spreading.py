@@ -10,7 +10,7 @@ stim's frame simulator follows a fault to the next measurement. What is then on 
 and what is on ancillas is followed further. The Pauli in which an ancilla was prepared is no error,
 and spreads to the check that it measures, so the result is reduced by those checks.
 
-A *hook* is a fault on an ancilla that leaves errors on two or more data qubits.
+A *hook* is a fault on an ancilla that leaves part of its check on two or more data qubits.
 """
 
 import math
@@ -80,7 +80,7 @@ class Spreading:
 
     def __init__(self, pieces: Sequence[Any]):
         self._qubits = max(piece.num_qubits for piece in pieces)
-        self._lives = [[_Life(qubit)] for qubit in range(self._qubits)]
+        self._lives: dict[int, list[_Life]] = {}
         self._steps: list[_Step] = []
         self._results: list[_Life | None] = []
         self._observed: list[_Life | None] = []
@@ -90,7 +90,7 @@ class Spreading:
             for instruction in _shortened(piece.without_noise()):
                 self._add(instruction)
             self._ends.append(len(self._steps))
-        _settle_ties([life for own in self._lives for life in own], self._observed)
+        _settle_ties([life for own in self._lives.values() for life in own], self._observed)
 
     def _add(self, instruction: Any) -> None:
         import stim
@@ -117,21 +117,24 @@ class Spreading:
             ended[:] = lives[: len(ended)]
         elif name not in _PRODUCTS:
             for group in (group for group in groups if len(group) > 1):
-                joined = {self._lives[qubit][-1] for qubit in group}
+                joined = {self._lives_of(qubit)[-1] for qubit in group}
                 for life in joined:
                     life.partners |= joined - {life}
                     life.first = min(life.first, self._round)
         self._results += ended
 
+    def _lives_of(self, qubit: int) -> list[_Life]:
+        return self._lives.get(qubit) or self._lives.setdefault(qubit, [_Life(qubit)])
+
     def _collapse(self, qubit: int, basis: str) -> _Life:
-        life = self._lives[qubit][-1]
+        life = self._lives_of(qubit)[-1]
         life.until, life.last = len(self._steps), self._round
         self._lives[qubit].append(_Life(qubit, len(self._steps), basis))
         return life
 
     def _life(self, qubit: int, step: int) -> _Life:
         """That of the qubit just before the step."""
-        return next(life for life in self._lives[qubit] if step < life.until)
+        return next(life for life in self._lives_of(qubit) if step < life.until)
 
     def of(self, index: int, qubits: list[int], pauli: dict[int, str], flips: bool) -> Spread:
         """The fault of that channel, which is on `qubits`. It may flip the channel's result."""
@@ -139,19 +142,22 @@ class Spreading:
         steps, lives = self._steps, [self._life(qubit, before) for qubit in qubits]
         round_ = next((step.round for step in steps[before:] if step.measures), self._round)
         error = self._followed(at, pauli, flips, round_)
-        near = {each for life in lives for each in (life, *life.partners)}
-        checks = [
-            self._followed(life.since, {life.qubit: life.basis}, False, round_)
-            for life in sorted(near, key=lambda life: (life.qubit, life.since))
+        checks = {
+            life: self._followed(life.since, {life.qubit: life.basis}, False, round_)
+            for life in sorted(_near(lives), key=lambda life: (life.qubit, life.since))
             if life.since <= before < life.until and life.measures_check(round_)
-        ]
-        while lighter := [
-            each for check in checks if (each := error * check).weight < error.weight
-        ]:
-            error = min(lighter, key=lambda each: each.weight)
-        on_ancilla = any(life.is_ancilla(round_) for life in lives if life.qubit in pauli)
+        }
+        while True:
+            lightest = min([error, *(error * c for c in checks.values())], key=lambda e: e.weight)
+            if lightest is error:
+                break
+            error = lightest
+        ancillas = [life for life in lives if life.qubit in pauli and life.is_ancilla(round_)]
+        own = [checks[life] for life in _near(ancillas) if life in checks]
+        # The channel of a gate may put an unrelated error on the gate's data qubit.
+        stray = sum(_is_unlike(error, own, life.qubit) for life in lives if life not in ancillas)
         gate = None if flips and not pauli else self._gate(at, {*pauli})
-        return Spread(gate, error, on_ancilla and error.weight > 1)
+        return Spread(gate, error, bool(ancillas) and error.weight - stray > 1)
 
     def _gate(self, at: int, qubits: set[int]) -> str | None:
         for when, steps in ("after", self._steps[:at][::-1]), ("before", self._steps[at:]):
@@ -212,6 +218,16 @@ class Spreading:
         return data
 
 
+def _near(lives: list[_Life]) -> set[_Life]:
+    return {each for life in lives for each in (life, *life.partners)}
+
+
+def _is_unlike(error: Any, checks: list[Any], qubit: int) -> bool:
+    """Whether the error there is not the letter of any check, nor the Y that holds an X and a Z."""
+    letters = {check[qubit] for check in checks} - {0}
+    return bool(letters) and "IXYZ"[error[qubit]] in "XZ" and error[qubit] not in letters
+
+
 def _shortened(circuit: Any) -> Iterator[Any]:
     """One pass stands for a loop of rounds. Passes of gates alone run modulo their period."""
     for instruction in circuit:
@@ -221,7 +237,7 @@ def _shortened(circuit: Any) -> Iterator[Any]:
         body, passes = instruction.body_copy(), instruction.repeat_count
         try:
             power = tableau = body.to_tableau()
-        except ValueError:
+        except (ValueError, IndexError):  # It measures, resets or reads a result.
             passes = 1
         else:
             period, identity = 1, type(tableau)(len(tableau))

@@ -55,6 +55,8 @@ class FaultReport(Claimed, Result):
     def _view(self) -> View:
         tail = f"of fault distance {self._proved}"
         tail = "whose fault distance is not proved" if self._proved is None else tail
+        if chosen := self.distance.observables:
+            tail += f" for {' or '.join(f'L{index}' for index in chosen)}"
         heading = titled(self.title, f"{self.source} {tail}")
         rows = self._rows()
         return summary(heading, rows, read_as=self.read_as, notes=self.notes, checks=self.checks)
@@ -81,16 +83,19 @@ class FaultReport(Claimed, Result):
         return {
             "qenum": self.version,
             **serial.picked(self, *_PLAIN),
-            "distance": serial.bounds_out(self.distance) | {"witness": witness},
+            "distance": serial.bounds_out(self.distance)
+            | {"observables": self.distance.observables, "witness": witness},
             "checks": serial.checks_out(self.checks),
             **serial.picked(self, "notes", "claim", "ok"),
         }
 
     @classmethod
     def _restored(cls, data: Json) -> Self:
+        chosen = data["distance"].get("observables")
+        chosen = None if chosen is None else tuple(map(int, chosen))
         return cls(
             **{name: data[name] for name in _PLAIN},
-            distance=Distance(*serial.bounds_in(data["distance"])),
+            distance=Distance(*serial.bounds_in(data["distance"]), observables=chosen),
             witness=tuple(map(_fault_in, data["distance"]["witness"])),
             checks=serial.checks_in(data),
             notes=serial.notes_in(data),
