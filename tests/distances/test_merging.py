@@ -87,6 +87,13 @@ def test_merged_bounds_against_brute_force(force):
     assert sum("merged" in search.proof.method for search in searches if search) >= 10
 
 
+def test_parts_that_fit_no_matrix_against_brute_force(force):
+    force(matrix_entries=0)
+    searches = [check_against_brute_force(memory(seed), seed) for seed in range(0, 120, 2)]
+    split = [search for search in searches if search and search.parts(RESOURCES)]
+    assert sum(search.count and "sparse" in search.proof.method or 0 for search in split) >= 3
+
+
 def test_lifted_bounds_against_brute_force(force):
     force(merge_rounds=True, lists_words=False, pruning_seconds=0.02)
     searches = [check_against_brute_force(memory(seed), seed) for seed in range(150)]

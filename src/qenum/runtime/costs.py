@@ -79,7 +79,6 @@ MINPLUS_WORD = 2e-9  # of a state's path
 
 # Reductions of faults, and counts of their witnesses.
 SEARCHED_FAULT = 8e-5  # setting up a search
-SAMPLED_FAULT = 2e-5  # seeking a witness among some of the faults
 UNROLLED_FAULT = 1e-5
 FAULT_IMAGE = 2e-6
 LIFTED_WORD = 1e-3  # of ten faults, with a dozen rounds merged

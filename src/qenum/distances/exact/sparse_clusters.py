@@ -21,7 +21,7 @@ from qenum.runtime import costs
 from qenum.runtime.deadline import OutOfTime
 from qenum.runtime.tasks import Resources, run_tasks
 from qenum.search.clusters import tree_seconds
-from qenum.search.lemmas import outline
+from qenum.search.lemmas import Lemma, Lemmas
 from qenum.search.pruned import OUTCOME_FIELDS, Proof
 from qenum.search.pruned_kernel import BAN, FINISHED, FOUND, NODES
 
@@ -63,10 +63,9 @@ class SparseClusters:
 
     def step(self, resources: Resources) -> list[Fault]:
         """A witness of that weight, or no faults."""
-        self.spent += self.next_seconds
         if not self._proof:
-            columns = sparse_columns(self._faults)
-            self._proof = Proof.of(columns, outline(columns, [], []))
+            self.spent += self._opening_seconds
+            self._proof = Proof.of(sparse_columns(self._faults), self._outline())
             return []
         nodes = 0
         for result in self._shards(1, resources):
@@ -74,7 +73,13 @@ class SparseClusters:
                 return [self._faults[index] for index in sorted(result[OUTCOME_FIELDS:])]
             nodes += int(result[NODES])
         self._nodes[self.weight] = nodes
+        self.spent += nodes * self._proof.node_seconds
         return []
+
+    def _outline(self) -> Lemmas:
+        """The faults on the most detectors come first, as the bound soon closes their trees."""
+        roots = sorted((-len(own), index) for index, (own, mask) in enumerate(self._faults) if mask)
+        return Lemmas([Lemma((index,), 0, (index,)) for _, index in roots], [], 0)
 
     def can_list(self, weight: int) -> bool:
         return self._proof is not None and self.weight == weight

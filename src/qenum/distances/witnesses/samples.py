@@ -28,7 +28,7 @@ _WINDOW_SHARES, _ABOVE_SHARE = {1: 3 / 8, 2: 1 / 4, 3: 1 / 8}, 1 / 4
 # A shorter spell leaves out the wide windows, which are slow to set up.
 _SHORT_SECONDS = 0.05
 # The faults that a neighbourhood may reach. Each size gets the same time.
-_SIZES = 2000, 8000, 32_000
+_SIZES = 1000, 4000, 16_000
 
 
 class Sample:
@@ -65,9 +65,10 @@ class Neighbourhoods:
         while self._credit > 0:
             size = min(_SIZES, key=self._spent.__getitem__)
             sample = Sample(self._around(size), self._random.getrandbits(60))
-            found.append(sample.seek(each := costs.SAMPLED_FAULT * size, resources))
-            self._spent[size] += each
-            self._credit -= each
+            # It is searched for as long as it took to set up.
+            found.append(sample.seek(opening := costs.SEARCHED_FAULT * size, resources))
+            self._spent[size] += 2 * opening
+            self._credit -= 2 * opening
         return min(filter(None, found), key=len, default=[])
 
     def _around(self, size: int) -> list[Fault]:
