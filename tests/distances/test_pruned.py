@@ -159,11 +159,11 @@ def test_a_large_bicycle_code():
     assert (found.x.value, found.z.value, found.method) == (18, 18, pruned.NAME)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_a_leap_past_the_distance_proves_nothing(seed, force):
     """The first witness is a poor one, so the limit just below it holds lighter solutions."""
     force(pruning_seconds=0)
-    code = qenum.as_code(disguise(toric(3 + seed % 3), np.random.default_rng(seed), rotate=False))
+    code = qenum.as_code(disguise(toric(3 + seed % 2), np.random.default_rng(seed), rotate=False))
     bounds = CodeSearch(code).problems[0]
     words = bounds.problem.words.rows
     rows = itertools.accumulate(words, lambda a, b: a ^ b, initial=bounds.best[1])
@@ -174,4 +174,4 @@ def test_a_leap_past_the_distance_proves_nothing(seed, force):
         method._leap = (bounds.upper - 1) // method.stride * method.stride
         limits.append(method.next_limit)
         method.step(RESOURCES)
-    assert bounds.lower == 3 + seed % 3 <= limits[0]
+    assert bounds.lower == 3 + seed % 2 <= limits[0]

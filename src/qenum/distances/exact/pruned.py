@@ -50,7 +50,9 @@ _MOST_CHECKS = BAN // 4
 # Longer harmless words are seldom half filled, and more short ones slow each node.
 _LONGEST_HARMLESS, _SHORT_WORDS_PER_COLUMN = 16, 60
 # A leap may cost this multiple of the next limit, and this part of the time available.
-_LEAP_OF_NEXT, _LEAP_OF_AVAILABLE = 30, 2 / 3
+_LEAP_OF_NEXT, _LEAP_OF_AVAILABLE = 30, 1 / 2
+# Trees show how fast they grow only from this many nodes to a lemma.
+_TELLING_NODES = 200
 # More solutions than this are not counted.
 _MOST_COUNTED = 500_000
 
@@ -127,7 +129,8 @@ class PrunedSearch(Method):
         """Let the next step prove the goal, if that is near and there are the seconds for it."""
         last = (goal - 1) // self.stride * self.stride
         most = min(_LEAP_OF_NEXT * self._seconds_at(self._proved), _LEAP_OF_AVAILABLE * available)
-        self._leap = last if self._seconds_at(last) < most else 0
+        is_telling = max(self.nodes.values(), default=0) > _TELLING_NODES * len(self.outline.lemmas)
+        self._leap = last if is_telling and self._seconds_at(last) < most else 0
 
     def _nodes_at(self, limit: int) -> float:
         return self.nodes.get(limit) or tree_seconds(self.nodes, limit) / costs.CLUSTER_NODE
