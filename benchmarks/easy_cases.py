@@ -15,15 +15,15 @@ import stim
 from jobs import CORPUS
 
 # isort: split
-from easy_models import GOOD, HOOKS, planted, surface_memory
+from easy_models import DIAGONAL, GOOD, HOOKS, planted, surface_memory
 
 import qenum
 
 _LIMIT = 60
 
 
-def _surface(d, order):
-    return partial(qenum.fault_distance, surface_memory(d, order))
+def _surface(d, order, in_step=True):
+    return partial(qenum.fault_distance, surface_memory(d, order, in_step=in_step))
 
 
 def _circuit(name):
@@ -45,6 +45,7 @@ JOBS = {
         for d in (7, 9, 11, 13, 15)
         for name, order in (("good schedule", GOOD), ("hooks", HOOKS))
     },
+    "surface memory, d = 15, diagonal hooks": partial(_surface, 15, lambda _: DIAGONAL, False),
     "`surface_hooks_d11.stim`": partial(_circuit, "surface_hooks_d11.stim"),
     "`floquet_512.stim`": partial(_circuit, "floquet_512.stim"),
     "200,000 faults, weight 4 planted, local": partial(_planted, 50_000, 4, 500),

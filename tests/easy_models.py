@@ -8,6 +8,7 @@ import stim
 # The corners of a plaquette in the order of its CNOTs. A hook lies along the last two.
 ACROSS = 1 + 1j, -1 + 1j, 1 - 1j, -1 - 1j
 DOWN = 1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j
+DIAGONAL = 1 + 1j, -1 - 1j, -1 + 1j, 1 - 1j
 GOOD, HOOKS = {"X": ACROSS, "Z": DOWN}.get, {"X": DOWN, "Z": ACROSS}.get
 
 

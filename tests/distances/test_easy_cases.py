@@ -4,7 +4,7 @@ import itertools
 import random
 
 import pytest
-from easy_models import ACROSS, DOWN, GOOD, HOOKS, model_of, planted, surface_memory
+from easy_models import ACROSS, DIAGONAL, DOWN, GOOD, HOOKS, model_of, planted, surface_memory
 
 import qenum
 from qenum.distances.witnesses.samples import Neighbourhoods
@@ -58,8 +58,7 @@ def test_any_order_of_each_plaquette_against_stim(seed):
 
 
 def test_diagonal_hooks_keep_the_distance_with_rounds_merged():
-    diagonal = [ACROSS[corner] for corner in (0, 3, 1, 2)]
-    model = surface_memory(7, lambda _: diagonal, in_step=False).detector_error_model()
+    model = surface_memory(7, lambda _: DIAGONAL, in_step=False).detector_error_model()
     found = qenum.fault_distance(shuffled(model, random.Random(0)))
     assert found.value == 7 and found.method.endswith("search, with rounds merged")
 

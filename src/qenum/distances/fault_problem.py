@@ -139,7 +139,7 @@ def problem_of(faults: Sequence[Fault]) -> Problem:
 
 
 def matrix_entries(faults: Sequence[Fault]) -> int:
-    return len({d for detectors, _ in faults for d in detectors}) * len(faults)
+    return len({d for detectors, _ in in_time(faults) for d in detectors}) * len(faults)
 
 
 def fits_matrix(faults: Sequence[Fault]) -> bool:

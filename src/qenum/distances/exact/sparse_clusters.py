@@ -18,7 +18,7 @@ from qenum.distances.bounds import NEVER
 from qenum.distances.fault_problem import sparse_columns
 from qenum.error_models.loops import Fault
 from qenum.runtime import costs
-from qenum.runtime.deadline import OutOfTime
+from qenum.runtime.deadline import OutOfTime, in_time
 from qenum.runtime.tasks import Resources, run_tasks
 from qenum.search.clusters import tree_seconds
 from qenum.search.lemmas import Lemma, Lemmas
@@ -78,8 +78,9 @@ class SparseClusters:
 
     def _outline(self) -> Lemmas:
         """The faults on the most detectors come first, as the bound soon closes their trees."""
-        roots = sorted((-len(own), index) for index, (own, mask) in enumerate(self._faults) if mask)
-        return Lemmas([Lemma((index,), 0, (index,)) for _, index in roots], [], 0)
+        faults = in_time(enumerate(self._faults))
+        roots = sorted((-len(own), index) for index, (own, mask) in faults if mask)
+        return Lemmas([Lemma((index,), 0, (index,)) for _, index in in_time(roots)], [], 0)
 
     def can_list(self, weight: int) -> bool:
         return self._proof is not None and self.weight == weight
