@@ -28,6 +28,7 @@ from qenum.distances.exact.zimmermann import (
     InformationSet,
     guessed_seconds,
 )
+from qenum.runtime import costs
 from qenum.runtime.tasks import Resources
 from qenum.search.orbits import orbit_labels
 
@@ -70,27 +71,37 @@ class OrbitZimmermann(BrouwerZimmermann):
         weight = bisect.bisect_left(self._loads, done[0] + 1)
         return weight if weight < len(self._loads) else math.inf
 
+    @property
+    def _known(self) -> list[np.ndarray]:
+        """Those that the pruned search has found, where its columns are the sites."""
+        return self.bounds.symmetries if self.problem.checks.arity == 1 else []
+
     def seconds_to(self, lower: int) -> float:
         if self.sets:
             return super().seconds_to(lower)
         if not is_sought(self.problem):
             return NEVER
-        return _RISK * (self._spent + self._coming) + guessed_seconds(self.problem, lower)
+        seeking = 0 if self._known else _RISK * (self._spent + self._coming)
+        return seeking + guessed_seconds(self.problem, lower)
 
     def next_seconds(self) -> float:
-        return super().next_seconds() if self.sets else self._coming
+        if self.sets:
+            return super().next_seconds()
+        return costs.ZIMMERMANN_START if self._known else self._coming
 
     def step(self, resources: Resources) -> None:
         if self.sets:
             super().step(resources)
-            return
+        elif symmetries := self._known or self._seek(resources):
+            orbits = site_orbits(symmetries, self.problem.checks.n)
+            chosen = InformationSet.of(self.problem.words, balanced_order(orbits))
+            self.sets, self._loads = [chosen], greatest_loads(orbits, list(chosen.groups))
+
+    def _seek(self, resources: Resources) -> list[np.ndarray]:
         if not self._seeking:
             self._seeking = seek_symmetries(self.problem, self.symmetries, resources)
             next(self._seeking)
         # A search that is cut short cannot go on.
         self._spent, self._coming = self._spent + self._coming, NEVER
         self._coming = next(self._seeking, NEVER)
-        if self.symmetries:
-            orbits = site_orbits(self.symmetries, self.problem.checks.n)
-            chosen = InformationSet.of(self.problem.words, balanced_order(orbits))
-            self.sets, self._loads = [chosen], greatest_loads(orbits, list(chosen.groups))
+        return self.symmetries
