@@ -5,6 +5,7 @@ A release without `screen` calls `distance` in a loop.
 """
 
 import json
+import os
 import resource
 import sys
 import time
@@ -17,6 +18,7 @@ from jobs import codes
 import qenum
 
 _SIZE = 12, 6
+_USERS = resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN
 
 
 def _rank(matrix):
@@ -73,7 +75,7 @@ JOBS = {
 
 
 def _one(name):
-    """The first pass compiles the kernels and starts the workers."""
+    """The first pass loads the kernels. Each pass starts its own workers."""
     prepare, count = JOBS[name]
     call, times = prepare(count), []
     for _ in range(2):
@@ -88,7 +90,11 @@ def measure(name, source):
     return proofs.measure(name, source, Path(__file__))
 
 
+def _peak():
+    """This process, and a worker of the largest size on each core."""
+    own, worker = (resource.getrusage(each).ru_maxrss for each in _USERS)
+    return 1024 * (own + os.cpu_count() * worker)
+
+
 if __name__ == "__main__":
-    print(
-        json.dumps([*_one(sys.argv[1]), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024])
-    )
+    print(json.dumps([*_one(sys.argv[1]), _peak()]))

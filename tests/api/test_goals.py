@@ -36,6 +36,7 @@ def test_random_codes_pass_exactly_if_their_listed_distance_does(lists_words, fo
 
 def test_every_kind_of_code_is_decided():
     assert_decides(qenum.distance, bicycle(72), 6)
+    assert_decides(qenum.distance, bicycle(144), 12)
     assert_decides(qenum.distance, disguise(rotated_surface(5), np.random.default_rng(0)), 5)
     assert_decides(qenum.distance, five_qudit(3), 3, q=3)
     assert_decides(qenum.distance, classical_codes.golay(), 7, classical=True)

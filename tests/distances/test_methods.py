@@ -2,11 +2,22 @@
 
 import numpy as np
 import pytest
-from codes_for_tests import SHOR, bacon_shor, from_matrices, random_code, random_qudit_code, toric
+from codes_for_tests import (
+    FIVE,
+    SHOR,
+    STEANE,
+    bacon_shor,
+    bicycle,
+    colour,
+    from_matrices,
+    random_code,
+    random_qudit_code,
+    toric,
+)
 from oracles import listed_distance, xz_rows
 
 import qenum
-from qenum.distances.code_distance import CodeSearch
+from qenum.distances.code_distance import CodeSearch, _whole
 from qenum.distances.exact.cluster import ClusterSearch
 from qenum.distances.exact.graph import GraphSearch
 from qenum.distances.exact.listing import solve_by_listing
@@ -16,6 +27,7 @@ from qenum.distances.witnesses.decoding import Decoder
 from qenum.distances.witnesses.information_sets import InformationSets
 from qenum.runtime.errors import Contradiction
 from qenum.runtime.tasks import Resources
+from qenum.search.symmetry import search_of
 
 RESOURCES = Resources.of()
 METHODS = [ClusterSearch, BrouwerZimmermann, lambda bounds: MinPlus(bounds, 2**30)]
@@ -110,3 +122,17 @@ def test_a_false_witness_or_bound_is_never_accepted():
         bounds.offer(1, "a broken search")
     with pytest.raises(Contradiction, match="exceeds the weight of a witness"):
         bounds.prove(99, "a broken search")
+
+
+@pytest.mark.parametrize("generators", [bicycle(72), toric(4), colour(5), FIVE, STEANE])
+def test_a_search_from_the_roots_of_orbits_lists_what_the_plain_one_does(generators):
+    code = qenum.as_code(generators)
+    halves = [lambda: CodeSearch(code).problems[0]]
+    for bounds_of in halves + [lambda: _whole(code)] * (code.n < 72):
+        plain, rooted = ClusterSearch(bounds_of()), ClusterSearch(bounds_of())
+        rooted.start_from_roots(search_of(rooted.problem.given_columns, 1).generators(False))
+        for search in plain, rooted:
+            while search.bounds.count is None:
+                search.step(Resources.of(1))
+        found, wanted = ((b.lower, b.count, b.lightest) for b in (rooted.bounds, plain.bounds))
+        assert found == wanted and (rooted.rooted or code.n < 30)

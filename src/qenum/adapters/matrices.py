@@ -60,10 +60,11 @@ def _checked(values: np.ndarray, q: int, name: str) -> np.ndarray:
     for rows in _blocks(values):
         check_time()
         block = values[rows]
-        with np.errstate(invalid="ignore"):
-            wrong = ~((block >= 0) & (block < q))
-            if block.dtype.kind in "fO":
-                wrong |= ~(block % 1 == 0)
+        if block.dtype.kind in "fO":
+            with np.errstate(invalid="ignore"):
+                wrong = ~((block >= 0) & (block < q) & (block % 1 == 0))
+        else:
+            wrong = (block < 0) | (block >= q)
         if wrong.any():
             raise CodeError(
                 f"{name} has the entry {block[wrong][0]}, out of range: entries are whole numbers "

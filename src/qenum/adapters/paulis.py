@@ -20,6 +20,8 @@ Parsed = tuple[int | Support, int, int]
 
 MINUS_SIGNS = str.maketrans(dict.fromkeys("−–—‐‑", "-"))
 _BASE_FOUR = str.maketrans("I_.XZY", "000123")
+_BYTES_FOUR = bytes.maketrans(b"_XZY", b"0123")
+_SIGNS = {b"+": 0, b"+i": 1, b"-": 2, b"-i": 3}
 # Up to here Python interleaves bits sooner than numpy does.
 _FEW_BYTES = 32
 _SPREAD = np.array([int(f"{byte:b}", 4) for byte in range(256)], "<u2")
@@ -87,10 +89,15 @@ def _from_bits(xs: np.ndarray, zs: np.ndarray) -> int | Support:
 
 
 def from_stim(string: Any) -> Parsed:
-    sign, length = [1, 1j, -1, -1j].index(string.sign), len(string)
-    if 0 < length <= 8 * _FEW_BYTES:
+    if 0 < (length := len(string)) <= 8 * _FEW_BYTES:
         # stim prints a short string sooner than it fills two arrays.
-        return int(str(string)[: -length - 1 : -1].translate(_BASE_FOUR), 4), sign, length
+        text = str(string).encode()
+        return (
+            int(text[: -length - 1 : -1].translate(_BYTES_FOUR), 4),
+            _SIGNS[text[:-length]],
+            length,
+        )
+    sign = [1, 1j, -1, -1j].index(string.sign)
     return _from_bits(*string.to_numpy(bit_packed=True)), sign, length
 
 
@@ -121,11 +128,12 @@ def parse_all(items: Iterable[Any]) -> list[tuple[int, int, int]]:
 
 def parse_generators(items: Iterable[Any]) -> list[Parsed]:
     parsed: list[Parsed] = []
-    longest = 1
+    longest, of_stim = 1, None
     for index, item in enumerate(from_user(items)):
         if isinstance(item, str):
             parsed.append(parse_pauli(item))
-        elif is_from(item, "stim", "PauliString"):
+        elif type(item) is of_stim or is_from(item, "stim", "PauliString"):
+            of_stim = type(item)
             parsed.append(from_stim(item))
         elif is_from(item, "qiskit", "Pauli"):
             parsed.append(from_qiskit(item))

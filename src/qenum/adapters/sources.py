@@ -20,7 +20,7 @@ from qenum.error_models.model import ErrorModel
 from qenum.lego.lego import Lego
 from qenum.lego.network import Network, code_of, network_of
 from qenum.runtime.errors import CodeError, Reason, check_switch, whole_number
-from qenum.runtime.sdk_types import is_from
+from qenum.runtime.sdk_types import is_from, one_of_each_type
 
 _MAX_ENCODER_TICKS = 2000
 _ACCEPTED = (
@@ -92,10 +92,10 @@ class Reading:
 
     def require(self, **found: float) -> None:
         """Raise if a given `n`, `k` or `q` is not the one found. The default q = 2 is no claim."""
-        for name in self.named():
-            if name in found and (value := getattr(self, name)) != found[name]:
+        for name, actual in found.items():
+            if (value := getattr(self, name)) not in (None, actual, _DEFAULTS[name]):
                 raise CodeError(
-                    f"‹{name}={value!r}› was given, but the source has {name} = {found[name]}."
+                    f"‹{name}={value!r}› was given, but the source has {name} = {actual}."
                 )
 
 
@@ -211,7 +211,8 @@ def _dispatch(source: Any, reading: Reading) -> Code:
     if matrices.is_matrix(source):
         return vectors.code_from_lone_matrix(source, reading.q, reading.gauge)
     from_qiskit = is_from(source, "qiskit", "PauliList", "SparsePauliOp") or (
-        isinstance(source, Sequence) and any(is_from(each, "qiskit", "Pauli") for each in source)
+        isinstance(source, Sequence)
+        and any(is_from(each, "qiskit", "Pauli") for each in one_of_each_type(source))
     )
     generators = _generators(source)
     code = paulis.code_from_paulis(generators, reading.n, reading.gauge, reading.q)

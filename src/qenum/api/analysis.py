@@ -208,7 +208,9 @@ def _code_report(
     checks: Checks = dict(result.checks) if result else {}
     gap = _lightest(result, code) if result and result.ok else None
     patience = Patience(seconds=_SECOND_METHOD_SECONDS, known=gap[0]) if gap else ENDLESS
-    distance = search.run(seed, resources.until(limits.deadline), patience, not gap, goal)
+    distance = search.run(
+        seed, resources.until(limits.deadline), patience, counting=not gap, goal=goal
+    )
     if gap:
         distance = _with_enumerators(distance, *gap, checks)
     elif distance.exact and distance.upper > 1:

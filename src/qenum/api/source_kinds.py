@@ -9,7 +9,7 @@ from qenum.adapters.sources import Reading
 from qenum.error_models.model import ErrorModel
 from qenum.lego.lego import Lego
 from qenum.lego.network import Network
-from qenum.runtime.sdk_types import is_from
+from qenum.runtime.sdk_types import is_from, one_of_each_type
 
 
 class SourceKind(enum.Enum):
@@ -47,8 +47,7 @@ def is_dense_tensor(source: object) -> bool:
 def _is_dense_operator(source: object) -> bool:
     """A projector, state or list of codewords that cannot be mistaken for a check matrix."""
     if isinstance(source, list | tuple) and source:
-        one_of_each_type = dict(zip(map(type, source), source)).values()
-        return any(map(is_dense_type, one_of_each_type)) or any(
+        return any(map(is_dense_type, one_of_each_type(source))) or any(
             _is_dense_operator(each[None]) for each in source if isinstance(each, np.ndarray)
         )
     if isinstance(source, np.ndarray) and source.dtype.kind in "fc" and source.ndim in (1, 2):

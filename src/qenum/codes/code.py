@@ -300,13 +300,10 @@ def code_from_rows(
         if negated is not None:
             raise _holds_minus_one(given, negated)
         return Code(basis, tuple(phases[index] for index in kept), _worth_keeping(basis, rows))
-    if signs is None:
-        signed = [pauli.plain(field, row) for row in basis.rows]
-    else:
-        signed = [pauli.signed(field, row, sign) for row, sign in zip(rows, signs)]
-        if len(basis.rows) < len(rows):
-            signed = _without_redundant(given, signed)
-    return Code(basis, tuple(phase for _, phase in signed), _worth_keeping(basis, rows))
+    phases = pauli.phases_of(basis if signs is None else given, signs)
+    if len(phases) > len(basis.rows):
+        phases = [phase for _, phase in _without_redundant(given, list(zip(rows, phases)))]
+    return Code(basis, tuple(phases), _worth_keeping(basis, rows))
 
 
 def _ys(support: Support) -> int:

@@ -73,6 +73,8 @@ class Field:
 
     def columns_mask(self, columns: Iterable[int]) -> int:
         columns = list(columns)
+        if len(columns) <= _WINDOW:
+            return sum({self.mask << column * self.bits for column in columns})
         chosen = np.zeros((1, max(columns, default=0) + 1), np.uint16)
         chosen[0, columns] = self.mask
         return self.pack(chosen)[0]
@@ -101,7 +103,7 @@ class Field:
 
     def pack(self, matrix: np.ndarray) -> list[int]:
         if self.q == 2:
-            data = np.packbits(matrix.astype(np.uint8, copy=False), axis=1, bitorder="little")
+            data = np.packbits(np.ascontiguousarray(matrix, np.uint8), axis=1, bitorder="little")
         else:
             data = matrix.astype("<u2")
         whole, size = data.tobytes(), data.itemsize * data.shape[1]
@@ -179,7 +181,7 @@ def prime_field(q: int, classical: bool = False) -> Field:
 
 def pack_words(bits: np.ndarray) -> np.ndarray:
     """Pack the last axis of a 0/1 array into int64 words, for the compiled kernels."""
-    packed = np.packbits(bits.astype(np.uint8, copy=False), axis=-1, bitorder="little")
+    packed = np.packbits(np.ascontiguousarray(bits, np.uint8), axis=-1, bitorder="little")
     words = np.zeros((*bits.shape[:-1], -(-packed.shape[-1] // 8) * 8), np.uint8)
     words[..., : packed.shape[-1]] = packed
     return words.view(np.int64)

@@ -19,7 +19,7 @@ from qenum.runtime.deadline import check_time, in_time
 # Dense products are made in blocks of about this many entries, but of no fewer rows than this.
 _BLOCK_ENTRIES, _LEAST_BLOCK_ROWS = 2**22, 256
 # Fewer pairings than this are made one by one, which saves unpacking the rows.
-_FEW_PAIRINGS = 100
+_FEW_PAIRINGS = 200
 # Binary pairings are made word by word up to this many products of words.
 _FEW_WORDS = 2**19
 # A longer row is too dear to copy once for each letter.
@@ -67,7 +67,10 @@ class Group:
         """The rows that are independent of those before them."""
         if isinstance(self.rows, SparseRows):
             return self.spanned_by(self.rows.basis)
-        return self.spanned_by(linalg.independent(self.field, self.rows))
+        echelon, rows = self._eliminated
+        basis = self.spanned_by(rows)
+        vars(basis)["_eliminated"] = echelon, basis.rows
+        return basis
 
     def canonical(self) -> "Group":
         return self.spanned_by(linalg.Echelon(self.field, self.rows).canonical())
@@ -79,8 +82,14 @@ class Group:
         return row in self._echelon
 
     @functools.cached_property
+    def _eliminated(self) -> tuple[linalg.Echelon, Sequence[int]]:
+        """One elimination serves the basis, the rank and every test of a row."""
+        echelon = linalg.Echelon(self.field)
+        return echelon, linalg.independent(self.field, self.rows, echelon)
+
+    @property
     def _echelon(self) -> linalg.Echelon:
-        return linalg.Echelon(self.field, self.rows)
+        return self._eliminated[0]
 
     def rank(self) -> int:
         return len(self.rows.triangular if isinstance(self.rows, SparseRows) else self._echelon)
@@ -114,7 +123,9 @@ class Group:
         if isinstance(self.rows, SparseRows):
             shift = self.arity - 1
             return [len({column >> shift for column in row}) for row in self.rows.supports]
-        if self.q == 2 and self.arity == 2:
+        if self.q == 2 and self.arity == 1:
+            return list(map(int.bit_count, self.rows))
+        if self.q == 2:
             mask = x_mask(self.field, self.n)
             return [((row | row >> 1) & mask).bit_count() for row in self.rows]
         return list(map(self.weight, self.rows))
@@ -244,7 +255,9 @@ class Group:
                 for row in in_time(self.rows)
             ]
         else:
-            rows = self._selected(np.s_[:, :, axis : axis + 1])
+            mask = x_mask(self.field, self.n) << axis * self.field.bits
+            own = self.spanned_by([row for row in self.rows if row & mask])
+            rows = own._selected(np.s_[:, :, axis : axis + 1])
         return Group(self.field, self.n, tuple(filter(None, rows)), 1)
 
     def splits(self) -> bool:
@@ -256,10 +269,7 @@ class Group:
             return self.rank() == self.half(0).rank() + self.half(1).rank()
         mask = x_mask(self.field, self.n)
         mixed = [row for row in self.rows if 0 != row & mask != row]
-        if not mixed:
-            return True
-        basis = linalg.Echelon(self.field, self.rows)
-        return all(row & mask in basis for row in in_time(mixed))
+        return all(self.holds(row & mask) for row in in_time(mixed))
 
     def twist(self, row: int) -> int:
         """The row whose dot product with b is the exponent of ζ in `row b = ζ^e b row`."""
@@ -269,7 +279,9 @@ class Group:
         return self.field.add(row >> bits & mask, (row & mask) << bits, -1)
 
     def _twisted(self) -> list[int]:
-        if self.q > 2 or self.arity == 1:
+        if self.arity == 1:
+            return list(self.rows)
+        if self.q > 2:
             return list(map(self.twist, in_time(self.rows)))
         mask = x_mask(self.field, self.n)
         return [row >> 1 & mask | (row & mask) << 1 for row in self.rows]
@@ -282,11 +294,14 @@ class Group:
         twisted, dot = self.twist(row), self.field.dot
         if isinstance(self.rows, SparseRows):
             return not self.rows.dots(twisted, self.columns).any()
+        if self.q == 2:
+            return 1 not in [(twisted & other).bit_count() & 1 for other in self.rows]
         return not any(dot(twisted, other) for other in self.rows)
 
-    def commutant(self, modulo: Iterable[int] = ()) -> "Group":
+    def commutant(self, modulo: "Iterable[int] | Group" = ()) -> "Group":
         """What commutes with every row, modulo a subgroup of it."""
         if isinstance(self.rows, SparseRows):
+            modulo = modulo.rows if isinstance(modulo, Group) else modulo
             # Each coset has just one vector that is zero at the subgroup's pivots.
             if not isinstance(modulo, SparseRows):
                 modulo = SparseRows(tuple(map(support_of, modulo)))
@@ -296,24 +311,29 @@ class Group:
             )
             free = [c for c in range(self.columns) if c not in fixed and c not in form.pivots]
             return self.spanned_by(form.kernel(free, self.columns))
-        return self.spanned_by(linalg.kernel(self.field, self._twisted(), self.columns, modulo))
+        known = modulo._echelon if isinstance(modulo, Group) else modulo
+        return self.spanned_by(linalg.kernel(self.field, self._twisted(), self.columns, known))
 
     def pairings(self, others: Sequence[int]) -> list[int]:
         """For each row, its pairings with `others`, as a packed row."""
         field = self.field
         if self.q == 2 and len(self.rows) * len(others) < _FEW_PAIRINGS:
-            return [
-                sum(((row & other).bit_count() & 1) << i for i, other in enumerate(others))
-                for row in self._twisted()
-            ]
+            found = []
+            for row in self._twisted():
+                bits = 0
+                for other in reversed(others):
+                    bits += bits + ((row & other).bit_count() & 1)
+                found.append(bits)
+            return found
         if is_sparse(self.rows, self.columns):
             by_column = field.transpose(others, self.columns)
             return [linalg.combine(field, by_column, self.twist(row)) for row in in_time(self.rows)]
         words = -(-self.columns // 64)
         if self.q == 2 and len(self.rows) * len(others) * words < _FEW_WORDS:
             # A product of matrices would wake numpy's threads, which takes longer than this.
-            twisted, plain = _words_of(self._twisted(), words), _words_of(others, words)
-            shared = np.bitwise_xor.reduce(twisted.T[:, :, None] & plain.T[:, None], axis=0)
+            shared = np.zeros((len(self.rows), len(others)), np.uint64)
+            for own, other in zip(_words_of(self._twisted(), words), _words_of(others, words)):
+                shared ^= own[:, None] & other
             return field.pack(np.bitwise_count(shared) & 1)
         # Floats add integers exactly below 2^24 and 2^53, and a sum is at most columns (q - 1)².
         exact: Any = np.float32 if self.q == 2 else np.float64
@@ -341,6 +361,12 @@ class Group:
                 if odd:
                     return packed(support), others[min(odd)]
             return None
+        if self.arity == 2 and others is self.rows:
+            # One of a pair that clashes has an X and the other a Z, so CSS rows need few pairings.
+            masks = (x_mask(self.field, self.n) << axis * self.field.bits for axis in (0, 1))
+            xs, zs = ([row for row in others if row & mask] for mask in masks)
+            if not any(self.spanned_by(xs).pairings(zs)):
+                return None
         for row, clashes in zip(self.rows, self.pairings(others)):
             if clashes:
                 return row, others[self.field.low(clashes)]
@@ -377,8 +403,9 @@ class Group:
 
 
 def _words_of(rows: Iterable[int], words: int) -> np.ndarray:
+    """By word and row."""
     data = b"".join([row.to_bytes(8 * words, "little") for row in rows])
-    return np.frombuffer(data, "<u8").reshape(-1, words)
+    return np.frombuffer(data, "<u8").reshape(-1, words).T.copy()
 
 
 def add_letters(q: int, first: Any, second: Any) -> Any:

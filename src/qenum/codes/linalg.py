@@ -21,9 +21,19 @@ from qenum.runtime.deadline import check_time, in_time
 # Redundant rows are tested in bulk after this many more than the basis has, in blocks of this size.
 _MISSES, _BLOCK_ENTRIES = 64, 2**20
 # Up to this many vectors of a kernel are found one by one, which saves reducing the whole basis.
-_FEW_VECTORS = 8
+# Over GF(2) that also holds for this many pairs of a vector and a row.
+_FEW_VECTORS, _FEW_PRODUCTS = 8, 300
 # A binary row this short is masked again at each step, which is quicker than listing its bits.
 _SHORT_ROW = 2048
+# So many binary rows are eliminated in moments, whatever their length.
+_FEW_ROWS = 200
+
+
+def _in_time(field: Field, rows: Iterable[int]) -> Iterable[int]:
+    if field.q > 2 or not isinstance(rows, (list, tuple)) or len(rows) > _FEW_ROWS:
+        return in_time(rows)
+    check_time()
+    return rows
 
 
 class Echelon:
@@ -43,9 +53,10 @@ class Echelon:
             return
         # The same as `insert`, without a call for each row: small eliminations run by the thousand.
         pivots = self.pivots
-        for row in in_time(rows):
-            while row and (top := row.bit_length() - 1) in pivots:
-                row ^= pivots[top]
+        find = pivots.get
+        for row in _in_time(field, rows):
+            while pivot := find(top := row.bit_length() - 1):
+                row ^= pivot
             if row:
                 pivots[top] = row
 
@@ -91,14 +102,15 @@ class Echelon:
         field = self.field
         done: dict[int, int] = {}
         earlier = 0
-        for column in in_time(sorted(self.pivots)):
+        for column in _in_time(field, sorted(self.pivots)):
             row = self.pivots[column]
             self.steps += (row & earlier).bit_count()
             if field.q == 2 and column < _SHORT_ROW:
                 while shared := row & earlier:
                     row ^= done[shared.bit_length() - 1]
-            for other, _ in field.entries(row & earlier):
-                row = field.clear(row, done[other], other)
+            else:
+                for other, _ in field.entries(row & earlier):
+                    row = field.clear(row, done[other], other)
             if field.q > 2:
                 row = field.add(0, row, pow(field.digit(row, column), -1, field.q))
             done[column] = row
@@ -106,18 +118,23 @@ class Echelon:
         return list(done.values())
 
 
+def _echelon_of(field: Field, rows: Iterable[int] | Echelon) -> Echelon:
+    return rows if isinstance(rows, Echelon) else Echelon(field, rows)
+
+
 def independent(
-    field: Field, rows: Iterable[int], modulo: Iterable[int] = (), rank: int | None = None
+    field: Field, rows: Iterable[int], modulo: Iterable[int] | Echelon = (), rank: int | None = None
 ) -> list[int]:
     """The rows, unchanged, that are independent of `modulo` and of those before them.
 
-    Where their number is known, `rank` spares the rows after the last of them.
+    They are added to `modulo` if it is an `Echelon`. Where their number is known, `rank` spares the
+    rows after the last of them.
     """
-    basis = Echelon(field, modulo)
+    basis = _echelon_of(field, modulo)
     if field.q == 2:
         # As in `Echelon`, a call for each row would double the time.
         kept, pivots = [], basis.pivots
-        for row in in_time(rows):
+        for row in _in_time(field, rows):
             rest = row
             while pivot := pivots.get(top := rest.bit_length() - 1):
                 rest ^= pivot
@@ -156,28 +173,30 @@ def _outside(basis: Echelon, rows: list[int]) -> list[int]:
 
 
 def kernel(
-    field: Field, rows: Sequence[int], columns: int, modulo: Iterable[int] = ()
+    field: Field, rows: Sequence[int], columns: int, modulo: Iterable[int] | Echelon = ()
 ) -> list[int]:
     """A basis of the vectors orthogonal to `rows`, modulo a subspace of them.
 
     Each coset of the subspace has just one vector that is zero at the subspace's pivots, so those
     columns are held at zero.
     """
-    fixed = Echelon(field, modulo).pivots
+    fixed = _echelon_of(field, modulo).pivots
     keep = ((1 << columns * field.bits) - 1) ^ field.columns_mask(fixed)
-    basis = Echelon(field, (row & keep for row in rows))
+    basis = Echelon(field, [row & keep for row in rows])
     free = [c for c in range(columns) if c not in basis.pivots and c not in fixed]
     pivots = sorted(basis.pivots)
-    if len(free) > _FEW_VECTORS:
+    if len(free) > _FEW_VECTORS and len(free) * len(pivots) > _FEW_PRODUCTS * (field.q == 2):
         by_column = field.transpose(_at_pivots(basis.canonical(), pivots, columns), columns)
         return [field.add(1 << c * field.bits, by_column[c], -1) for c in free]
-    vectors = []
+    vectors, ranked = [], sorted(basis.pivots.items())
     for column in free:
         check_time()
         vector = 1 << column * field.bits
-        for pivot in pivots:
-            row = basis.pivots[pivot]
-            if overlap := field.dot(row, vector):
+        for pivot, row in ranked:
+            if field.q == 2:
+                if (row & vector).bit_count() & 1:
+                    vector |= 1 << pivot
+            elif overlap := field.dot(row, vector):
                 digit = -overlap * pow(field.digit(row, pivot), -1, field.q) % field.q
                 vector |= digit << pivot * field.bits
         vectors.append(vector)
@@ -248,7 +267,7 @@ def minimal_span(field: Field, rows: Iterable[int]) -> list[tuple[int, int, int]
     """
     by_first: dict[int, tuple[int, int, int]] = {}
     ends = Echelon(field, rows).pivots
-    for last in in_time(sorted(ends)):
+    for last in _in_time(field, sorted(ends)):
         row = ends[last]
         while field.q == 2 and (earlier := by_first.get((row & -row).bit_length() - 1)):
             row ^= earlier[2]

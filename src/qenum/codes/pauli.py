@@ -4,7 +4,7 @@ A signed Pauli is a pair (row, phase) that stands for exp(iπ phase / q) X^x Z^z
 modulo 2q. For qubits Y = iXZ has phase 1.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from qenum.codes.field import Field
 from qenum.codes.group import Group, x_mask
@@ -47,6 +47,13 @@ def plain(field: Field, row: int) -> Signed:
 def signed(field: Field, row: int, sign: int) -> Signed:
     """exp(iπ sign / q) times the plain Pauli."""
     return row, (plain(field, row)[1] + sign) % (2 * field.q)
+
+
+def phases_of(group: Group, signs: Sequence[int] | None) -> list[int]:
+    """The phase that `signed` gives each row, by default for a plus sign."""
+    q, pairs = group.q, zip(group.rows, signs or [0] * len(group.rows))
+    mask = x_mask(group.field, group.n) if q == 2 else 0
+    return [((row & row >> 1 & mask).bit_count() + sign) % (2 * q) for row, sign in pairs]
 
 
 def sign_of(field: Field, pauli: Signed) -> int:

@@ -19,7 +19,7 @@ from qenum.runtime.deadline import in_time
 
 # Rows are held sparse on more than this many sites, if under one bit in so many columns is set.
 SPARSE_FROM_SITES, _COLUMNS_PER_BIT = 1000, 100
-# Up to this many ones are packed by shifts.
+# Up to this many ones are packed and unpacked by shifts.
 _FEW_ONES = 12
 
 
@@ -44,6 +44,12 @@ def packed(row: int | Support) -> int:
 def support_of(row: int | Support) -> Support:
     if not isinstance(row, int):
         return row
+    if row.bit_count() <= _FEW_ONES:
+        ones = []
+        while row:
+            ones.append(top := row.bit_length() - 1)
+            row ^= 1 << top
+        return tuple(ones[::-1])
     return ones_in(np.frombuffer(row.to_bytes(-(-row.bit_length() // 8), "little"), np.uint8))
 
 
@@ -132,4 +138,4 @@ def held(field: Field, n: int, arity: int, rows: Sequence[int | Support]) -> Row
         ones = sum(row.bit_count() if isinstance(row, int) else len(row) for row in given)
         if is_light(ones, len(given) * n * arity):
             return SparseRows(tuple(map(support_of, in_time(given))))
-    return tuple(map(packed, given))
+    return tuple([row if type(row) is int else packed(row) for row in given])

@@ -15,12 +15,13 @@ rests on the argument at the head of the module of the `Method` that called `pro
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from qenum.codes.group import Group
+from qenum.codes.sparse import SparseRows
 from qenum.runtime.errors import Contradiction
 from qenum.runtime.tasks import Resources
 from qenum.search.columns import Columns
@@ -32,10 +33,15 @@ NEVER = math.inf
 
 @dataclass(frozen=True)
 class Problem:
-    """Find the lightest word that pairs to zero with every check, and not with every tag."""
+    """Find the lightest word that pairs to zero with every check, and not with every tag.
+
+    Attributes:
+        parts: If they are known, groups of words with zero syndrome whose direct sum is all such.
+    """
 
     checks: Group
     tags: Group
+    parts: tuple[Group, ...] = field(default=(), kw_only=True)
 
     def solved_by(self, row: int) -> bool:
         return self.checks.commutes_with(row) and not self.tags.commutes_with(row)
@@ -51,7 +57,16 @@ class Problem:
     @cached_property
     def words(self) -> Group:
         """All the words with zero syndrome."""
-        return self.basis.commutant()
+        if not self.parts or isinstance(self.checks.rows, SparseRows):
+            return self.basis.commutant()
+        rows = [row for part in self.parts for row in part.basis().rows]
+        assert len(rows) == self.dimension
+        return self.checks.spanned_by(rows)
+
+    @cached_property
+    def given_columns(self) -> Columns:
+        """For q = 2."""
+        return Columns.of(self.checks, self.tags)
 
     @cached_property
     def columns(self) -> Columns:

@@ -21,6 +21,7 @@ The counts of the halves do not simply add, since a lightest logical may mix X a
 import contextlib
 from collections import Counter
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -29,6 +30,7 @@ from qenum.codes.code import Code
 from qenum.codes.css_frame import find_css_frame, into_frame
 from qenum.codes.group import Group
 from qenum.codes.sparse import SparseRows
+from qenum.codes.sparsify import sparsify_seconds
 from qenum.distances.bounds import Bounds, Problem
 from qenum.distances.exact import listing
 from qenum.distances.result import Distance
@@ -39,6 +41,8 @@ from qenum.runtime.errors import CodeError, Contradiction
 from qenum.runtime.tasks import Resources
 
 Halves = tuple[Bounds | None, Bounds | None]
+# A goal is tried on the given checks for this many times as long as it takes to seek lighter ones.
+_AS_GIVEN = 8
 
 
 def _complement(group: Group) -> Group:
@@ -49,21 +53,28 @@ def _complement(group: Group) -> Group:
     return group.units(group.free_columns())
 
 
+def _given(code: Code) -> Group:
+    group = code.stabilizer
+    return group if code.given_rows == group.rows else group.spanned_by(code.given_rows)
+
+
 def _whole(code: Code, chosen: Group | None = None) -> Bounds:
     if code.k == 0:
         return Bounds(Problem(code.trivial, _complement(code.trivial)), code.stabilizer.rows)
-    logicals = code.trivial.commutant(modulo=code.stabilizer.rows)
-    checks = code.stabilizer.spanned_by(code.given_rows)
-    return Bounds(Problem(checks, chosen or logicals), logicals.rows)
+    logicals = code.trivial.commutant(modulo=code.stabilizer)
+    return Bounds(
+        Problem(_given(code), chosen or logicals, parts=(code.trivial, logicals)), logicals.rows
+    )
 
 
 def whole_problem(code: Code, chosen: Group | None) -> Problem:
     return _whole(code, chosen).problem
 
 
-def _halves(checks: Group, trivial: Group, k: int, chosen: Group | None = None) -> Halves:
+def _halves(checks: Group, gauge: Group | None, k: int, chosen: Group | None = None) -> Halves:
     """The X-type and the Z-type problem, as classical codes."""
-    own, harmless = ([group.half(axis) for axis in (0, 1)] for group in (checks, trivial))
+    own = [checks.half(axis) for axis in (0, 1)]
+    harmless = [gauge.half(axis) for axis in (0, 1)] if gauge else own
     if k == 0:
         found = [
             Bounds(Problem(harmless[1 - a], _complement(harmless[1 - a])), own[a].rows)
@@ -72,7 +83,7 @@ def _halves(checks: Group, trivial: Group, k: int, chosen: Group | None = None) 
             for a in (0, 1)
         ]
         return found[0], found[1]
-    logicals = [harmless[1 - axis].commutant(modulo=own[axis].rows) for axis in (0, 1)]
+    logicals = [harmless[1 - axis].commutant(modulo=own[axis]) for axis in (0, 1)]
     if chosen:
         problems = [Problem(own[1 - axis], chosen.half(1 - axis)) for axis in (0, 1)]
         found = [
@@ -80,7 +91,10 @@ def _halves(checks: Group, trivial: Group, k: int, chosen: Group | None = None) 
             for problem, words in zip(problems, logicals)
         ]
         return found[0], found[1]
-    x, z = (Bounds(Problem(own[1 - a], logicals[1 - a]), logicals[a].rows) for a in (0, 1))
+    problems = [
+        Problem(own[1 - a], logicals[1 - a], parts=(harmless[a], logicals[a])) for a in (0, 1)
+    ]
+    x, z = (Bounds(problem, words.rows) for problem, words in zip(problems, logicals))
     if all(_row_set(first) == _row_set(second) for first, second in (own, harmless)):
         return x, x
     # Rows that were mixed may still span the same. A look at one spares most codes the elimination.
@@ -114,17 +128,16 @@ class CodeSearch:
         self.code, self.chosen = code, chosen
         self.whole: Bounds | None = None
         self.halves: Halves = None, None
-        self.frame = np.broadcast_to(np.eye(2, dtype=int), (code.n, 2, 2))
         if code.is_css:
-            self.halves = _halves(self._given, code.trivial, code.k, chosen)
+            self.halves = _halves(_given(code), code.gauge, code.k, chosen)
         else:
             self.whole = _whole(code, chosen)
         # `verified` needs this elimination, and runs when the time is up.
         _harmless(code).rank()
 
-    @property
-    def _given(self) -> Group:
-        return self.code.stabilizer.spanned_by(self.code.given_rows)
+    @cached_property
+    def frame(self) -> np.ndarray:
+        return np.tile(np.eye(2, dtype=int), (self.code.n, 1, 1))
 
     @property
     def problems(self) -> list[Bounds]:
@@ -139,8 +152,10 @@ class CodeSearch:
         counting: bool = True,
         goal: Goal = EXACT,
     ) -> Distance:
-        if not patience.banned and all(listing.is_tiny(each.problem) for each in self.problems):
-            solve(self.problems, seed, replace(resources, deadline=np.inf))
+        problems = self.problems
+        if not patience.banned and all(listing.is_tiny(each.problem) for each in problems):
+            for bounds in problems:
+                listing.solve_by_listing(bounds)
         elif goal.grace or not self.decides(goal):
             with contextlib.suppress(OutOfTime), resources.enforced():
                 self._work(seed, resources, patience, counting, goal)
@@ -158,9 +173,16 @@ class CodeSearch:
         code = self.code
         if self.whole and (frame := find_css_frame(code.trivial)) is not None:
             self.frame = frame
-            checks, trivial = into_frame(self._given, frame), into_frame(code.trivial, frame)
-            chosen = self.chosen and into_frame(self.chosen, frame)
-            self.halves = _halves(checks, trivial, code.k, chosen)
+            gauge, chosen = (g and into_frame(g, frame) for g in (code.gauge, self.chosen))
+            self.halves = _halves(into_frame(_given(code), frame), gauge, code.k, chosen)
+        if not goal.counts and patience is ENDLESS:
+            # Most candidates of a search come with light checks, and are decided in moments.
+            allowed = _AS_GIVEN * sparsify_seconds(self.problems[0].problem.checks)
+            solve(
+                self.problems, seed, resources, Patience((), allowed, code.n, allowed), False, goal
+            )
+            if self.decides(goal):
+                return
         for bounds in self.problems:
             bounds.problem = with_light_checks(bounds.problem, resources)
         solve(self.problems, seed, resources, patience, counting, goal)
@@ -169,7 +191,7 @@ class CodeSearch:
         lower, proved_by = bounds.proof
         upper, row, found_by = bounds.best
         code, letters = self.code, bounds.problem.checks.letters_of(row)
-        qubits, chosen = code.qubits, self.chosen
+        qubits, chosen = code.qubits if code.coordinates else (), self.chosen
         if axis is not None:
             units = (self.frame[:, axis] @ [1, code.q]).tolist()
             letters = {site: digit * units[site] for site, digit in letters.items()}
@@ -188,7 +210,9 @@ class CodeSearch:
             letters=tuple(sorted(letters.items())),
             qubits=code.circuit_qubits,
             coordinates={
-                q: code.coordinates[q] for s in letters if (q := qubits[s]) in code.coordinates
+                q: code.coordinates[q]
+                for s in letters
+                if qubits and (q := qubits[s]) in code.coordinates
             },
             observables=tuple(pauli.describe(chosen, r) for r in chosen.rows) if chosen else None,
         )

@@ -6,7 +6,7 @@ mixed in any order.
 """
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 from qenum.codes.group import Group
@@ -33,9 +33,11 @@ from qenum.distances.scheduler import (
 )
 from qenum.distances.witnesses.decoding import Decoder
 from qenum.distances.witnesses.information_sets import InformationSets
+from qenum.runtime import costs
 from qenum.runtime.deadline import OutOfTime
 from qenum.runtime.settings import decided, settings
 from qenum.runtime.tasks import Resources
+from qenum.search.symmetry import SymmetrySearch, search_of
 
 # All of these are tuning: they decide what runs when, and never what is true.
 # The given checks are kept at up to this many times the total weight of a sparse basis.
@@ -49,6 +51,8 @@ _GOAL_OUT_OF_REACH = 2
 # The pruned search is prepared once the next plain level, and the whole way to the goal, would take
 # these multiples of the time to prepare it.
 _PRUNE_AT_STEP, _PRUNE_AT_GOAL = 1 / 8, 2
+# The same for one root in each orbit, once the levels up to a weight have shown how the tree grows.
+_ROOTS_AT_GOAL, _LEVELS_BEFORE_ROOTS = 4, 4
 
 # If both a round of information sets and the coming step take longer than this, BP-OSD takes over.
 _SLOW_ROUND_SECONDS = 1
@@ -77,7 +81,7 @@ def with_light_checks(problem: Problem, resources: Resources) -> Problem:
     # Redundant checks can hide a graph, which no other method could make up for on a long code.
     if isinstance(given.rows, SparseRows) and totals[1] <= 2 * given.n < totals[0]:
         keep = False
-    return problem if keep else Problem(sparse, problem.tags)
+    return problem if keep else replace(problem, checks=sparse)
 
 
 def _lightest_basis(checks: Group, rows: SparseRows) -> Group:
@@ -133,7 +137,7 @@ class Solver(Search):
         self.pruned: PrunedSearch | None = None
         self.twins: list[Twin] = []
         self.leader: Solver | None = None
-        self.spent, self.is_optional = 0.0, False
+        self.spent, self.is_optional, self._tried_roots = 0.0, False, False
         self.may_prune = not {ClusterSearch.name, PrunedSearch.name} & set(banned)
         if listing.NAME not in banned and listing.is_tiny(bounds.problem):
             listing.solve_by_listing(bounds)
@@ -164,6 +168,8 @@ class Solver(Search):
                 self.pruned.aim(goal, available)
             if self._wants_pruning(goal):
                 yield Step(self._prune)
+            elif self._wants_roots(goal):
+                yield Step(self._use_roots, self._rooting_seconds)
             elif self._patience.confirming and self._cannot_confirm():
                 raise OutOfTime
             elif self._gives_up(available):
@@ -180,13 +186,19 @@ class Solver(Search):
         self._tell_twins()
 
     def _gives_up(self, available: float) -> bool:
-        coming, patience = self.seconds_to(self.lower + 1), self._patience
+        patience = self._patience
+        if self.spent + self.sought > patience.effort:
+            return True
+        # Most steps are quick, which one estimate shows.
+        quick = self.cluster.seconds_to(self.lower + 1) if self.cluster in self.methods else NEVER
+        if quick < min(patience.seconds, available):
+            return False
+        coming = self.seconds_to(self.lower + 1)
         least = min(each.upper for each in (self.bounds, *self.bounds.siblings))
         return (
             (least <= patience.known and coming > patience.seconds)
             or (self.is_optional and coming > available)
             or (coming == NEVER and self.sets.round_seconds > _LONGEST_ROUND_SECONDS)
-            or self.spent + self.sought > patience.effort
         )
 
     def seconds_to(self, lower: int) -> float:
@@ -207,15 +219,47 @@ class Solver(Search):
         seconds = min(method.seconds_to(goal) for method in methods)
         return costly and seconds > _PRUNE_AT_GOAL * self._preparing_seconds
 
+    @cached_property
+    def _rooting_seconds(self) -> float:
+        ones = sum(self.bounds.problem.checks.weights()) * self.bounds.problem.checks.arity
+        return costs.SYMMETRY_START + costs.SYMMETRY_ONE * ones
+
+    def _wants_roots(self, goal: int) -> bool:
+        """A job too short for the pruned search may repay the symmetry of the checks as given."""
+        cluster = self.cluster
+        if self._tried_roots or self.pruned or cluster.next_limit <= _LEVELS_BEFORE_ROOTS:
+            return False
+        if (
+            self._preparing_seconds == NEVER
+            or cluster.next_seconds() < _PRUNE_AT_STEP * self._rooting_seconds
+        ):
+            return False
+        longest = _PRUNE_AT_GOAL * self._preparing_seconds
+        seconds = cluster.seconds_to(goal)
+        return (
+            _ROOTS_AT_GOAL * self._rooting_seconds < seconds <= min(longest, self.seconds_to(goal))
+        )
+
+    def _use_roots(self) -> None:
+        self._tried_roots = True
+        effort = 2 * _ROOTS_AT_GOAL * self._rooting_seconds
+        search = search_of(self.bounds.problem.given_columns, effort)
+        if self.cluster.start_from_roots(search.generators(persist=False)):
+            self._lead_twins(search)
+
     def _prune(self) -> None:
-        """Bring in the symmetry, and take over those of the other problems that are the same."""
+        self._lead_twins()
+        self._use_symmetry()
+        self._tell_twins()
+
+    def _lead_twins(self, search: SymmetrySearch | None = None) -> None:
+        """Take over those of the other problems that are the same."""
         for other in () if self.leader else self._scheduler.searches:
             if not isinstance(other, Solver) or other is self or other.twins or other.leader:
                 continue
-            if twin := Twin.of(self.bounds, other.bounds):
+            if twin := Twin.of(self.bounds, other.bounds, search):
                 self.twins.append(twin)
                 other.leader = self
-        self._use_symmetry()
         self._tell_twins()
 
     def _use_symmetry(self) -> None:

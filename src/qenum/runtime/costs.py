@@ -92,6 +92,7 @@ PACKED_STEP = 1e-7  # one row operation in Python
 PACKED_STEP_COLUMN = 4e-11
 COMPILED_PAIR = 1e-9  # of rows
 COMPILED_PAIR_WORD = 1e-10
+SPARSIFY_START = 6e-4
 FLINT_CALL = 1e-3
 FLINT_ENTRY = 3e-7  # of a square matrix
 FLINT_PRODUCT = 1e-10
@@ -99,6 +100,8 @@ FLINT_PRODUCT = 1e-10
 # Searches for symmetry.
 COMPARISON_START = 1e-4
 COMPARISON_ENTRY = 3e-8  # of the checks
+SYMMETRY_START = 6e-4  # of light binary checks, as they are given
+SYMMETRY_ONE = 1e-6  # of those checks
 SYMMETRY_STEP = 5e-5  # choosing a cell, or merging orbits
 SYMMETRY_NODE = 5e-8  # in such a step
 REFINEMENT_ROUND = 3e-5

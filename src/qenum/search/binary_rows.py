@@ -7,6 +7,12 @@ import numpy as np
 
 from qenum.runtime import costs
 
+# As arrays, which numpy takes sooner than numbers.
+_MIXING = [
+    np.array(c, np.uint64)
+    for c in (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB, 29, 32)
+]
+
 
 def entries(rows: Sequence[Sequence[int]]) -> tuple[np.ndarray, np.ndarray]:
     """The row and the column of every entry, row by row."""
@@ -34,10 +40,11 @@ def bits_of(row: int) -> list[int]:
 
 def scrambled(values: np.ndarray) -> np.ndarray:
     """A hash of each unsigned 64-bit value."""
-    values = (values + np.uint64(0x9E3779B97F4A7C15)) * np.uint64(0xBF58476D1CE4E5B9)
-    values ^= values >> np.uint64(29)
-    values *= np.uint64(0x94D049BB133111EB)
-    values ^= values >> np.uint64(32)
+    added, first, second, short, long = _MIXING
+    values = (values + added) * first
+    values ^= values >> short
+    values *= second
+    values ^= values >> long
     return values
 
 

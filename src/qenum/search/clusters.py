@@ -102,9 +102,9 @@ class CheckGraph:
         _, bits, ones, tops = packing_of(q)
         per_word = 64 if q == 2 else 63 // bits
         words = max(-(-len(checks.rows) // per_word), 2)
-        packed = pack_digits(
-            np.pad(syndromes, ((0, 0), (0, words * per_word - len(checks.rows)))), q
-        )
+        padded = np.zeros((count, words * per_word), syndromes.dtype)
+        padded[:, : len(checks.rows)] = syndromes
+        packed = pack_digits(padded, q)
         columns = np.hstack([packed, pack_digits(tagged, q)])
         rows, members = np.nonzero(syndromes.T)
         places = rows // per_word * 64 + rows % per_word * bits + bits - 1

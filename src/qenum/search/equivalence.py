@@ -70,10 +70,11 @@ class Structure:
         if not self._effort.spend(step_seconds(self.n) * 8 * (len(self.checks) + count)):
             return None
         checks = packed(self.rows, self._places[self.members], len(self.checks), self.n)
+        seconds = step_seconds(self.n)
         for row in checks + packed(rows, self._places[members], count, self.n):
             span.steps = 0
             span.insert(row)
-            if not self._effort.spend(span.steps * step_seconds(self.n)):
+            if not self._effort.spend(span.steps * seconds):
                 return None
         return span
 

@@ -24,7 +24,7 @@ from qenum.search.columns import Columns, Indices
 from qenum.search.effort import Effort
 from qenum.search.equivalence import Structure
 from qenum.search.refinement import Graph
-from qenum.search.symmetry import _Search
+from qenum.search.symmetry import SymmetrySearch
 
 # With more entries in all the matrices, one elimination would keep a deadline waiting.
 _MOST_UNKNOWNS = 1200
@@ -49,7 +49,7 @@ def local_symmetries(checks: Group, tags: Group) -> list[np.ndarray]:
     if _is_sought(checks):
         effort = Effort(_OVERRUN * seeking_seconds(checks))
         for structure in _Spaces(checks, tags, effort).structures():
-            _Search(Graph(structure, (), effort), effort).generators(persist=True)
+            SymmetrySearch(Graph(structure, (), effort), effort).generators(persist=True)
             found += structure.verified
     return found
 
@@ -63,11 +63,7 @@ def local_isomorphism(first: tuple[Group, Group], second: tuple[Group, Group]) -
     effort = Effort(_OVERRUN * seeking_seconds(first[0]))
     ours, theirs = (_Spaces(*each, effort).structures() for each in (first, second))
     for own, other in zip(ours, theirs, strict=False):
-        source, target = Graph(own, (), effort), Graph(other, (), effort)
-        with_balls, search = source.affords_balls(), _Search(source, effort)
-        start, end = source.root(with_balls), target.root(with_balls)
-        alike = start and end and start.trace == end.trace and source.size == target.size
-        for _ in search.maps(target, end, 0) if end and alike and search.descend(start) else ():
+        for _ in SymmetrySearch(Graph(own, (), effort), effort).maps_onto(Graph(other, (), effort)):
             if own.verified:
                 return own.verified[0]
     return None

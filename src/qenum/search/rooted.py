@@ -15,6 +15,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -41,8 +42,13 @@ class RootedGraph:
         np.minimum.at(ranks, labels[roots], np.arange(len(roots)))
         return cls(graph, ranks[labels])
 
+    @cached_property
+    def firsts(self) -> list[int]:
+        """The ranks of the orbits that are searched."""
+        return sorted(set(self.ranks[self.graph.roots].tolist()))
+
     def shard_tasks(self, limit: int, seconds: float, *options: int) -> list[Task]:
-        ranks = np.unique(self.ranks[self.graph.roots]).tolist()
+        ranks = self.firsts
         count = -(-task_count(seconds, 1024) // len(ranks))
         shards = [(rank, limit, index, count, *options) for rank in ranks for index in range(count)]
         return [Task(_search_orbit, self, shard, seconds / len(shards)) for shard in shards]

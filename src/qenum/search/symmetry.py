@@ -10,6 +10,7 @@ it, and one that is missed costs only time.
 """
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -40,10 +41,10 @@ def automorphisms(
     allowance = Effort(effort)
     structure = Structure(columns, allowance)
     # The words come second, since a list of them that is cut short would hide the symmetry.
-    search = _Search(Graph(structure, (), allowance), allowance)
+    search = SymmetrySearch(Graph(structure, (), allowance), allowance)
     found = search.generators(persist=not harmless)
     if search.gave_up and harmless:
-        guided = _Search(Graph(structure, harmless, allowance), allowance)
+        guided = SymmetrySearch(Graph(structure, harmless, allowance), allowance)
         found += guided.generators(persist=True)
     found += _swaps_of_twins(search.graph, found, allowance)
     return list({each.tobytes(): each for each in found}.values())
@@ -51,32 +52,46 @@ def automorphisms(
 
 def isomorphism(first: Columns, second: Columns, effort: float = _EFFORT) -> np.ndarray | None:
     """For each column of `first`, the column of `second` that plays its part, or None."""
+    return search_of(first, effort).isomorphism(second) if len(first) else None
+
+
+def search_of(columns: Columns, effort: float) -> "SymmetrySearch":
+    """One whose `generators` and `isomorphism` share their first choices, and the effort."""
     allowance = Effort(effort)
-    own, other = Structure(first, allowance), Structure(second, allowance)
-    if not own.n or own.n != other.n or len(own.rows) != len(other.rows):
-        return None
-    source, target = Graph(own, (), allowance), Graph(other, (), allowance)
-    with_balls = source.affords_balls()
-    ours, theirs = source.root(with_balls), target.root(with_balls)
-    if not ours or not theirs or ours.trace != theirs.trace or source.size != target.size:
-        return None
-    search = _Search(source, allowance)
-    if not search.descend(ours):
-        return None
-    return next((each for _, each in search.maps(target, theirs, 0) if each is not None), None)
+    return SymmetrySearch(Graph(Structure(columns, allowance), (), allowance), allowance)
 
 
-class _Search:
+class SymmetrySearch:
     def __init__(self, graph: Graph, effort: Effort):
         self.graph, self._effort = graph, effort
-        self.gave_up = False
+        self.gave_up, self._with_balls = False, graph.affords_balls()
         self._step_seconds = costs.SYMMETRY_STEP + costs.SYMMETRY_NODE * graph.size
         # The first sequence of choices: its colourings, and the colour chosen in all but the last.
         self._path: list[Colouring] = []
         self._chosen: list[np.uint64] = []
 
-    def descend(self, colouring: Colouring | None) -> bool:
+    @cached_property
+    def _root(self) -> Colouring | None:
+        return self.graph.root(self._with_balls)
+
+    def isomorphism(self, columns: Columns) -> np.ndarray | None:
+        own, other = self.graph.structure, Structure(columns, self._effort)
+        if own.n != other.n or len(own.rows) != len(other.rows):
+            return None
+        maps = self.maps_onto(Graph(other, (), self._effort))
+        return next((each for _, each in maps if each is not None), None)
+
+    def maps_onto(self, target: Graph) -> Iterator[tuple[np.ndarray, np.ndarray | None]]:
+        """As `maps`, from the start."""
+        ours, theirs = self._root, target.root(self._with_balls)
+        is_alike = ours and theirs and ours.trace == theirs.trace and self.graph.size == target.size
+        if theirs and is_alike and self._descended:
+            yield from self.maps(target, theirs, 0)
+
+    @cached_property
+    def _descended(self) -> bool:
         """Make the first sequence of choices, and say whether the effort sufficed."""
+        colouring = self._root
         while colouring and self._effort.spend(self._step_seconds):
             check_time()
             self._path.append(colouring)
@@ -117,7 +132,7 @@ class _Search:
         """Unless told to persist, stop at the first alternative that is given up."""
         graph = self.graph
         found: list[np.ndarray] = []
-        if not self.descend(graph.root(graph.affords_balls())):
+        if not self._descended:
             return found
         labels = np.arange(graph.size)
         for level in reversed(range(len(self._chosen))):

@@ -10,11 +10,12 @@ first limit that finds anything is therefore the distance, and the number found 
 lightest solutions. A search that is expected to be long stops at its first solution, which still
 proves the distance but gives no count.
 
-On qudits, once a level is costly, the search starts from one root in each orbit of the verified
-symmetries. It then still meets an image of every lightest solution; `search/rooted.py` says why,
-and how they are counted. Qubits have `pruned.py` for that.
+Once a level is costly, the search starts from one root in each orbit of the verified symmetries. It
+then still meets an image of every lightest solution; `search/rooted.py` says why, and how they are
+counted. On qubits that is only for the jobs that are too short to repay `pruned.py`.
 """
 
+import math
 from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
@@ -43,6 +44,8 @@ CHECKS_PER_NODE_COST = 400
 # Symmetry is sought once a level would take this share of the time to seek it and this long for
 # each site, which may need a task of its own.
 _SEEK_AT_STEP, _SECONDS_PER_ROOT = 1 / 2, 2e-4
+# The tree of an early root is about this many times the mean, since few columns are banned in it.
+_FIRST_ROOT_COST = 2
 
 
 class Shard(NamedTuple):
@@ -87,6 +90,8 @@ class ClusterSearch(Method):
         self.nodes: dict[int, int] = {}
         checks = self.problem.checks
         self.entries = checks.n * checks.alphabet * (len(checks.rows) + len(self.problem.tags.rows))
+        fits = self.entries * checks.field.bits * 8 <= MAX_GRAPH_BITS
+        self._node_cost = 1 + len(checks.rows) / CHECKS_PER_NODE_COST if fits else NEVER
         self.stride = 2 if self.problem.only_even else 1
         self.symmetries: list[np.ndarray] = []
         self.rooted: RootedGraph | None = None
@@ -101,11 +106,8 @@ class ClusterSearch(Method):
         return max(self.nodes, default=0) + self.stride
 
     def _seconds_at(self, limit: int) -> float:
-        if self.entries * self.problem.checks.field.bits * 8 > MAX_GRAPH_BITS:
-            return NEVER
-        words = 1 + len(self.problem.checks.rows) / CHECKS_PER_NODE_COST
         building = 0 if self.nodes else costs.CLUSTER_ENTRY * self.entries
-        return tree_seconds(self.nodes, limit) * words + building
+        return max(tree_seconds(self.nodes, limit), costs.CLUSTER_NODE) * self._node_cost + building
 
     def seconds_to(self, lower: int) -> float:
         return self._seconds_at(max((lower - 1) // self.stride * self.stride, self.next_limit))
@@ -128,6 +130,17 @@ class ClusterSearch(Method):
         for limit in sorted(self.nodes)[-3:]:
             shards = search_shards(rooted, limit, self._seconds_at(limit), resources.quiet())
             nodes[limit] = sum(shard.nodes for shard in shards)
+        self._root(symmetries, rooted, nodes)
+
+    def start_from_roots(self, symmetries: list[np.ndarray]) -> bool:
+        """Use these verified symmetries, unless their orbits are too short to repay a task each."""
+        rooted = RootedGraph.of(self.graph, symmetries)
+        if (share := _FIRST_ROOT_COST * len(rooted.firsts) / len(self.graph.roots)) < 1:
+            nodes = {limit: math.ceil(share * each) for limit, each in self.nodes.items()}
+            self._root(symmetries, rooted, nodes)
+        return share < 1
+
+    def _root(self, symmetries: list[np.ndarray], rooted: RootedGraph, nodes: dict) -> None:
         self.symmetries, self.rooted = symmetries, rooted
         self._plain_nodes, self.nodes = self.nodes, nodes
 

@@ -28,7 +28,7 @@ from qenum.search.clusters import pack_digits, packing_of
 from qenum.search.effort import Effort
 from qenum.search.local_maps import _elimination_seconds, _is_sought, _Spaces, _Supports, _unknowns
 from qenum.search.refinement import DenseGraph
-from qenum.search.symmetry import _Search
+from qenum.search.symmetry import SymmetrySearch
 
 # More supports than this are not listed.
 _MOST_SUPPORTS = 2**20
@@ -71,7 +71,7 @@ def seek_symmetries(
     effort.left = _OVERRUN * seconds
     units = non_zero(pack_digits(np.eye(checks.n, dtype=np.int64), checks.q), packing_of(checks.q))
     bits = unpack_words(units, 8 * rows.shape[1]).argmax(axis=1)
-    _Search(DenseGraph(sites, rows, bits, effort), effort).generators(persist=True)
+    SymmetrySearch(DenseGraph(sites, rows, bits, effort), effort).generators(persist=True)
 
 
 def _shifts(n: int) -> Iterator[np.ndarray]:

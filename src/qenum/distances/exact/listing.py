@@ -5,9 +5,13 @@ The words with zero syndrome get a basis that starts with a basis of those whose
 each.
 """
 
+import bisect
+from typing import Any
+
 import numpy as np
 
 from qenum.codes import linalg
+from qenum.codes.group import Group
 from qenum.distances.bounds import Bounds, Problem
 from qenum.enumeration.listing import TINY_LETTERS
 from qenum.runtime.settings import decided, settings
@@ -24,14 +28,39 @@ def is_tiny(problem: Problem) -> bool:
 
 
 def solve_by_listing(bounds: Bounds) -> None:
-    words = bounds.problem.words
-    untagged = words.centralizer_in(bounds.problem.tags.rows).rows
-    tagged = linalg.independent(words.field, words.rows, modulo=untagged)
-    solutions = words.spanned_by([*untagged, *tagged]).elements()[words.q ** len(untagged) :]
-    weights = np.count_nonzero(solutions, axis=1)
-    lightest = solutions[weights == weights.min()]
-    bounds.offer(words.row_of(enumerate(lightest[0].tolist())), NAME)
-    bounds.proof = int(weights.min()), NAME
+    checks, tags = bounds.problem.checks, bounds.problem.tags
+    words, shift = bounds.problem.words, checks.columns * checks.field.bits
+    # With its tag after its last column, a row of an echelon form is untagged if it ends earlier.
+    longer = [tag << shift | row for row, tag in zip(words.rows, words.pairings(tags.rows))]
+    rows = sorted(linalg.Echelon(words.field, longer).pivots.values())
+    untagged = bisect.bisect(rows, mask := (1 << shift) - 1)
+    words = words.spanned_by([row & mask for row in rows])
+    lightest = (_lightest_packed if shift <= 64 and words.q == 2 else _lightest)(words, untagged)
+    bounds.offer(lightest[0], NAME)
+    bounds.proof = words.weight(lightest[0]), NAME
     bounds.count = len(lightest)
     if words.arity == 1:
-        bounds.lightest = words.field.pack(lightest)
+        bounds.lightest = lightest
+
+
+def _lightest(words: Group, untagged: int) -> list[int]:
+    solutions = words.elements()[words.q**untagged :]
+    weights = np.count_nonzero(solutions, axis=1)
+    letters = solutions[weights == weights.min()]
+    return list(
+        words.with_digits(np.stack(np.divmod(letters, words.q)[::-1][: words.arity], 2)).rows
+    )
+
+
+def _lightest_packed(words: Group, untagged: int) -> list[int]:
+    """The same for binary rows that fit a machine word. Each element is a sum from two lists."""
+    spans, middle = [[0], [0]], len(words.rows) // 2
+    for index, row in enumerate(words.rows):
+        span = spans[index >= middle]
+        span += [row ^ each for each in span]
+    kind: Any = np.uint32 if words.columns <= 32 else np.uint64
+    solutions: Any = (np.array(spans[1], kind)[:, None] ^ np.array(spans[0], kind)).ravel()[
+        1 << untagged :
+    ]
+    weights = np.bitwise_count(words.support(solutions))
+    return solutions[(weights == weights[weights.argmin()]).nonzero()].tolist()

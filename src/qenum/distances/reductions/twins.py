@@ -11,7 +11,7 @@ import numpy as np
 from qenum.distances.bounds import Bounds
 from qenum.search.columns import row_of_columns
 from qenum.search.local_maps import local_isomorphism
-from qenum.search.symmetry import isomorphism
+from qenum.search.symmetry import SymmetrySearch, isomorphism
 
 
 @dataclass(frozen=True)
@@ -23,12 +23,17 @@ class Twin:
     forth: np.ndarray
 
     @classmethod
-    def of(cls, source: Bounds, copy: Bounds) -> "Twin | None":
+    def of(
+        cls, source: Bounds, copy: Bounds, search: SymmetrySearch | None = None
+    ) -> "Twin | None":
+        """A `search` of the source's given columns spares that for the checks left out."""
         first, second = source.problem, copy.problem
         shapes = {(p.checks.q, p.checks.arity, p.checks.n, p.dimension) for p in (first, second)}
         if len(shapes) > 1 or first.checks.arity > 1:
             return None
-        if first.checks.q == 2:
+        if search:
+            forth = search.isomorphism(second.given_columns)
+        elif first.checks.q == 2:
             forth = isomorphism(first.columns, second.columns)
         else:
             forth = local_isomorphism((first.checks, first.tags), (second.checks, second.tags))
