@@ -8,9 +8,7 @@ import resource
 import sys
 import time
 from functools import partial
-from pathlib import Path
 
-import proofs
 import stim
 from jobs import CORPUS
 
@@ -53,7 +51,6 @@ JOBS = {
     "200,000 faults, weight 6 planted, not local": partial(_planted, 100_000, 6),
     "`bch_127.npz`": partial(_code, "bch_127.npz"),
 }
-measure = partial(proofs.measure, script=Path(__file__))
 
 
 def _one(name):

@@ -3,6 +3,7 @@
 Each job runs this file in a process of its own, which may import a release in place of this source.
 """
 
+import inspect
 import json
 import os
 import resource
@@ -11,12 +12,15 @@ import sys
 import time
 from functools import partial
 from pathlib import Path
+from types import SimpleNamespace
+from unittest import mock
 
 import numpy as np
 import stim
 from jobs import CORPUS, codes, records
 
 import qenum
+from qenum.distances.bounds import Bounds
 
 HERE = Path(__file__)
 _NOISE = (
@@ -36,6 +40,31 @@ def _shuffled_css(hx, hz):
 
 def _bicycle(size, a, b):
     return _shuffled_css(*codes.bicycle_matrices(size, a, b))
+
+
+class _Reached(BaseException):
+    pass
+
+
+def _up_to(weight, *code):
+    """The proof that no logical has this weight or less. Release 0.2 has to be stopped for it."""
+    call, prove = _bicycle(*code), Bounds.prove
+    if "at_least" in inspect.signature(qenum.distance).parameters:
+        return lambda **_: call(at_least=weight + 1, time_limit=None)
+
+    def prove_and_stop(bounds, lower, method):
+        prove(bounds, lower, method)
+        if lower > weight:
+            raise _Reached(SimpleNamespace(lower=lower, upper=bounds.upper, exact=False))
+
+    def stopped(**_):
+        try:
+            with mock.patch.object(Bounds, "prove", prove_and_stop):
+                return call(time_limit=None)
+        except _Reached as reached:
+            return reached.args[0]
+
+    return stopped
 
 
 def _bare(circuit, names):
@@ -80,6 +109,12 @@ JOBS = {
     "`color_code:memory_xyz`, d = 11": (partial(_colour, 11), "tropidist: 240 s"),
     "`superdense_colour_d9.stim`": (partial(_corpus, "superdense_colour_d9"), ""),
 }
+LONG_JOBS = {
+    "[[756,16,34]], up to weight 28": (
+        partial(_up_to, 28, (21, 18), [(3, 0), (0, 10), (0, 17)], [(0, 5), (3, 0), (19, 0)]),
+        "",
+    ),
+}
 OPEN_CODES, _OPEN_SECONDS, _LIMIT = "open LDPC codes, 5 s each", 5, 60
 
 
@@ -91,7 +126,7 @@ def _warm_up():
 
 
 def _one(name):
-    call, times = JOBS[name][0](), []
+    call, times = (JOBS | LONG_JOBS)[name][0](), []
     while len(times) < 5 and sum(times) < 2:
         start = time.perf_counter()
         found = call(time_limit=_LIMIT)

@@ -13,8 +13,10 @@ import subprocess
 import sys
 import venv
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
+import easy_cases
 import first_minute
 import numpy as np
 import planner
@@ -33,6 +35,7 @@ PEER_PACKAGES = {
     "planqtn": ["planqtn==0.2.0", "cotengra==0.7.5"],
     "distance": ["qldpc==0.4.1", "codedistance==0.0.8"],
 }
+RELEASE = "the last release"
 PEER_LIMIT, PLANQTN_LIMIT = 60, 90
 
 
@@ -217,7 +220,7 @@ def first_minute_table(_, options):
         (name, *(duration(seconds) + ", undecided" * (not done) for seconds, done in results))
         for name, results in first_minute.processes(options.release)
     ]
-    return table(["job", "qenum", *(["release 0.1"] if options.release else [])], rows)
+    return table(["job", "qenum", *([RELEASE] if options.release else [])], rows)
 
 
 def limits_table(*_):
@@ -229,20 +232,39 @@ def limits_table(*_):
     return table(["job", "limit", "took", "past the limit", "result"], rows)
 
 
-def proofs_table(_, options):
+def beside_release(name, options, script):
+    """The cells of a job: its result and time, its memory, and the same of the release."""
     sources = [HERE.parent / "src", *([options.release] if options.release else [])]
-    names = [name for name in proofs.JOBS if CORPUS.exists() or ".stim" not in name]
-    rows = []
-    for name in names + [proofs.OPEN_CODES] * (options.long and CORPUS.exists()):
-        own = sources[:1] if name == proofs.OPEN_CODES else sources
-        results = [proofs.measure(name, source) for source in own]
-        cells = [f"{result}, in {duration(seconds)}" for seconds, result, _ in results]
-        cells += ["not run"] * (len(sources) - len(own))
-        published = proofs.JOBS[name][1] if name in proofs.JOBS else ""
-        rows.append((name, cells[0], f"{results[0][2] / 1e9:.2f} GB", *cells[1:], published))
-        print(*rows[-1], sep=" | ", file=sys.stderr)
-    release = ["release 0.1"] if options.release else []
-    return table(["job", "qenum", "peak memory", *release, "published, on other machines"], rows)
+    (seconds, result, memory), *released = (proofs.measure(name, each, script) for each in sources)
+    cells = [name, f"{result}, in {duration(seconds)}", f"{memory / 1e9:.2f} GB"]
+    cells += [f"{old}, in {duration(time)} ({time / seconds:,.1f}×)" for time, old, _ in released]
+    print(*cells, sep=" | ", file=sys.stderr)
+    return cells
+
+
+def headings(options):
+    return ["job", "qenum", "peak memory", *([RELEASE] if options.release else [])]
+
+
+def has_input(name):
+    """The names of the corpus's files stand in backticks."""
+    return CORPUS.exists() or not any(suffix in name for suffix in (".stim`", ".npz`"))
+
+
+def proofs_table(_, options):
+    jobs = proofs.JOBS | (proofs.LONG_JOBS if options.long else {})
+    published = {name: figure for name, (_, figure) in jobs.items() if has_input(name)}
+    published |= {proofs.OPEN_CODES: ""} if options.long and CORPUS.exists() else {}
+    rows = [
+        [*beside_release(name, options, proofs.__file__), figure]
+        for name, figure in published.items()
+    ]
+    return table([*headings(options), "published, on other machines"], rows)
+
+
+def module_table(module, _, options):
+    names = filter(has_input, module.JOBS)
+    return table(headings(options), [beside_release(n, options, module.__file__) for n in names])
 
 
 def release_table(title, options):
@@ -259,9 +281,7 @@ def release_table(title, options):
             (name, duration(seconds), f"{memory / 1e9:.2f} GB", *([cell] if released else []))
         )
         print(*rows[-1], sep=" | ", file=sys.stderr)
-    return table(
-        ["job", "qenum", "peak memory", *(["release 0.1"] if options.release else [])], rows
-    )
+    return table(headings(options), rows)
 
 
 def rates_table(*_):
@@ -329,6 +349,7 @@ def main():
     sections = dict.fromkeys(SUITES, run_suite) | {"Reading files": reading_table}
     sections |= {"The first minute": first_minute_table, "Time limits": limits_table}
     sections |= {"Hard distances": proofs_table, "Large sparse codes": sparse_table}
+    sections |= {"Small distances": partial(module_table, easy_cases)}
     sections |= {"Error rates": rates_table, "Decoding": decoding_table}
     sections |= {"Large codes": release_table, "Small codes": release_table}
     # The other tables are of compiled kernels, from a full cache.
