@@ -83,7 +83,7 @@ def test_the_goal_is_a_whole_number(goal):
 
 def test_a_refuted_claim_ends_a_proof_that_would_take_hours():
     checks = bicycle_matrices((21, 18), [(3, 0), (0, 10), (0, 17)], [(0, 5), (3, 0), (19, 0)])
-    report = qenum.analyze(qenum.css(*checks), claimed_distance=50)
+    report = qenum.analyze(qenum.css(*checks), claimed_distance=50, time_limit=20)
     assert report.claim == "refuted" and report.distance.lower <= 24
 
 

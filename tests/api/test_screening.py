@@ -7,6 +7,7 @@ import os
 import pickle
 import subprocess
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -60,10 +61,14 @@ def test_a_mixed_stream_keeps_its_order_until_a_bad_candidate(where, tmp_path):
 
 def test_an_endless_stream_is_read_only_a_little_ahead_and_leaves_no_process(where):
     drawn, before = itertools.count(), set(multiprocessing.active_children())
+    threads = set(threading.enumerate())
     results = qenum.screen((CODES[i % 13] for i in drawn), at_least=2, **where)
     passing = [found >= 2 for found in itertools.islice(results, 260)]
     assert passing == [d >= 2 for d in DISTANCES] * 20 and next(drawn) < 1000
     del results
+    assert not any(
+        thread.name == "QueueFeederThread" for thread in set(threading.enumerate()) - threads
+    )
     assert set(multiprocessing.active_children()) <= before
 
 

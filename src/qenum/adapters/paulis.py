@@ -20,12 +20,14 @@ Parsed = tuple[int | Support, int, int]
 
 MINUS_SIGNS = str.maketrans(dict.fromkeys("−–—‐‑", "-"))
 _BASE_FOUR = str.maketrans("I_.XZY", "000123")
-_BYTES_FOUR = bytes.maketrans(b"_XZY", b"0123")
-_SIGNS = {b"+": 0, b"+i": 1, b"-": 2, b"-i": 3}
+_BYTES_FOUR = bytes.maketrans(b"I_XZY", b"00123")
+_SIGNS = {b"": 0, b"+": 0, b"+i": 1, b"-": 2, b"-i": 3}
 # Up to here Python interleaves bits sooner than numpy does.
 _FEW_BYTES = 32
 _SPREAD = np.array([int(f"{byte:b}", 4) for byte in range(256)], "<u2")
 _DENSE = re.compile(r"[IXYZ_.]+")
+# As stim prints them, which needs none of the cleaning.
+_PLAIN = re.compile(r"[+-]?([IXYZ_]+)")
 _SPARSE = re.compile(r"(?:[IXYZ]_?\d+[* ]*)+")
 _TERM = re.compile(r"([IXYZ])_?(\d+)")
 
@@ -39,6 +41,8 @@ class ParsedList:
 
 def parse_pauli(text: str) -> Parsed:
     """Read `-XZ_Y`, left to right, or `X0*Z2`. As in stim, `i` before capitals is a phase."""
+    if len(text) <= SPARSE_FROM_SITES and (plain := _PLAIN.fullmatch(text)):
+        return _from_letters(text.encode(), len(plain[1]))
     body = text.translate(MINUS_SIGNS).strip()
     sign = 2 * body.startswith("-")
     body = body[1:].lstrip() if body[:1] in "+-" else body
@@ -66,6 +70,10 @@ def parse_pauli(text: str) -> Parsed:
     return int(digits[::-1], 4), sign, len(body)
 
 
+def _from_letters(text: bytes, length: int) -> Parsed:
+    return int(text[: -length - 1 : -1].translate(_BYTES_FOUR), 4), _SIGNS[text[:-length]], length
+
+
 def from_terms(terms: Iterable[tuple[int, int]]) -> int | Support:
     """The row with these (qubit, letter) pairs, in the form that takes less room."""
     ones = sorted([2 * qubit + z for qubit, letter in terms for z in (0, 1) if letter >> z & 1])
@@ -91,12 +99,7 @@ def _from_bits(xs: np.ndarray, zs: np.ndarray) -> int | Support:
 def from_stim(string: Any) -> Parsed:
     if 0 < (length := len(string)) <= 8 * _FEW_BYTES:
         # stim prints a short string sooner than it fills two arrays.
-        text = str(string).encode()
-        return (
-            int(text[: -length - 1 : -1].translate(_BYTES_FOUR), 4),
-            _SIGNS[text[:-length]],
-            length,
-        )
+        return _from_letters(str(string).encode(), length)
     sign = [1, 1j, -1, -1j].index(string.sign)
     return _from_bits(*string.to_numpy(bit_packed=True)), sign, length
 

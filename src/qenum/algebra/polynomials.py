@@ -175,11 +175,14 @@ def substitute_axis(terms: Terms, axis: int, n: int, w: Line, z: Line) -> Terms:
 
 def evaluate_mod(terms: Terms, point: Sequence[int], modulus: int) -> int:
     """The value of an integer polynomial modulo a number below 2^31, so products fit int64."""
-    if len(point) == 1 and terms and 0 <= min(terms)[0] <= (top := max(terms)[0]) <= _MATRIX_DEGREE:
-        total, (base,) = 0, point
-        for power in range(top, -1, -1):
-            total = (total * base + terms.get((power,), 0)) % modulus
-        return total
+    if len(point) == 1 and len(terms) <= _MATRIX_DEGREE:
+        # The terms mostly come in rising order, so each power follows from the last.
+        total, power, last, (base,) = 0, 1, 0, point
+        for (exponent,), value in terms.items():
+            step = exponent - last
+            power = power * base**step % modulus if 0 < step < 3 else pow(base, exponent, modulus)
+            total, last = total + value * power, exponent
+        return total % modulus
     if len(terms) <= _FEW_TERMS:
         moduli = [modulus] * len(point)
         return sum(v * math.prod(map(pow, point, e, moduli)) for e, v in terms.items()) % modulus

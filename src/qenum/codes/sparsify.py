@@ -36,11 +36,6 @@ def elimination_seconds(rows: int, columns: int) -> float:
     return rows * rows * (costs.COMPILED_PAIR + costs.COMPILED_PAIR_WORD * (columns / 64 + 2))
 
 
-def sparsify_seconds(group: Group) -> float:
-    """The estimated time to find that the rows are as light as they get."""
-    return costs.SPARSIFY_START + 2 * _ROUNDS * elimination_seconds(len(group.rows), group.columns)
-
-
 def to_planes(group: Group) -> np.ndarray:
     """The rows of a binary group as words, all X digits before all Z digits."""
     planes = pack_words(group.digits().transpose(0, 2, 1))

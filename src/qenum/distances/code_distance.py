@@ -30,7 +30,6 @@ from qenum.codes.code import Code
 from qenum.codes.css_frame import find_css_frame, into_frame
 from qenum.codes.group import Group
 from qenum.codes.sparse import SparseRows
-from qenum.codes.sparsify import sparsify_seconds
 from qenum.distances.bounds import Bounds, Problem
 from qenum.distances.exact import listing
 from qenum.distances.result import Distance
@@ -41,8 +40,8 @@ from qenum.runtime.errors import CodeError, Contradiction
 from qenum.runtime.tasks import Resources
 
 Halves = tuple[Bounds | None, Bounds | None]
-# A goal is tried on the given checks for this many times as long as it takes to seek lighter ones.
-_AS_GIVEN = 8
+# A goal is tried on the given checks for these estimated seconds, before lighter ones are sought.
+_AS_GIVEN_SECONDS = 0.007
 
 
 def _complement(group: Group) -> Group:
@@ -177,10 +176,8 @@ class CodeSearch:
             self.halves = _halves(into_frame(_given(code), frame), gauge, code.k, chosen)
         if not goal.counts and patience is ENDLESS:
             # Most candidates of a search come with light checks, and are decided in moments.
-            allowed = _AS_GIVEN * sparsify_seconds(self.problems[0].problem.checks)
-            solve(
-                self.problems, seed, resources, Patience((), allowed, code.n, allowed), False, goal
-            )
+            brief = Patience(seconds=_AS_GIVEN_SECONDS, known=code.n, effort=_AS_GIVEN_SECONDS)
+            solve(self.problems, seed, resources, brief, False, goal)
             if self.decides(goal):
                 return
         for bounds in self.problems:

@@ -201,7 +201,7 @@ class Distance:
     def _undecided(self, question: str) -> CodeError:
         return CodeError(
             f"The bounds {self.bounds_text()} do not decide {question}. Use .lower and .upper, or "
-            "raise ‹time_limit›."
+            "raise ‹time_limit› and leave out any ‹at_least›."
         )
 
     def __getstate__(self) -> dict[str, Any]:

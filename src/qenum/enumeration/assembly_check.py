@@ -29,7 +29,7 @@ import functools
 import math
 import operator
 import random
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -233,18 +233,19 @@ def _solve(equations: list[list[int]], count: int) -> list[int] | None:
     return solution
 
 
+@functools.lru_cache(maxsize=2**12)
+def _leg_weight(logs: tuple[int, ...], letter: int, q: int) -> int:
+    return pow(_SQUARE, _dot((letter % q, letter // q), logs), _PRIME)
+
+
 def _value(
     tally: Tally, logs: Sequence[int], legs: Sequence[tuple[int, ...]], q: int, query: Query
 ) -> Value:
     point = [pow(_SQUARE, log, _PRIME) for log in logs]
 
-    @functools.cache
-    def weight_of(place: int, letter: int) -> int:
-        return pow(_SQUARE, _dot((letter % q, letter // q), legs[place]), _PRIME)
-
-    value: Counter[int] = Counter()
+    value: Value = defaultdict(int)
     for pattern, terms in tally.items():
-        weight = math.prod(map(weight_of, range(len(legs)), pattern))
+        weight = math.prod(_leg_weight(logs, letter, q) for logs, letter in zip(legs, pattern))
         by_degree: dict[int, Terms] = {0: terms}
         if query.max_weight is not None:
             by_degree = {}
@@ -256,7 +257,7 @@ def _value(
 
 
 def _times(left: Value, right: Value, limit: int | None) -> Value:
-    product: Counter[int] = Counter()
+    product: Value = defaultdict(int)
     for i, a in left.items():
         for j, b in right.items():
             if i + j <= (limit or 0):

@@ -8,7 +8,7 @@ only if the weight of Y is that of X plus that of Z, as in the double enumerator
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from qenum.algebra import polynomials
 from qenum.algebra.weights import Table, Weighting, table_array, table_counts
@@ -122,6 +122,7 @@ def connected_parts(group: Group) -> list[tuple[list[int], Group]]:
     ]
 
 
+@lru_cache(maxsize=8)
 def _is_additive(table: Table, q: int) -> bool:
     """Whether the weight of X^a Z^b is that of X^a plus that of Z^b."""
     grid = table_array(table).reshape(q, q, -1)

@@ -5,9 +5,6 @@ from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
 
-import numpy as np
-
-from qenum.algebra.weights import distinct_rows
 from qenum.codes.code import Code, sizes_text
 from qenum.codes.sparse import SparseRows
 from qenum.codes.union_find import leader_of
@@ -16,7 +13,7 @@ from qenum.enumeration.equal_pieces import as_copy_of, may_equal
 from qenum.enumeration.modular import LARGEST_PRIME
 from qenum.enumeration.pieces import Piece, Query, is_tiny, split
 from qenum.enumeration.route import Route, threads_that_fit
-from qenum.enumeration.sums import BYTES_PER_TERM, count_exponents
+from qenum.enumeration.sums import BYTES_PER_TERM, count_exponents, top_exponents
 from qenum.runtime import costs, machine
 from qenum.runtime.errors import TooCostlyError
 from qenum.runtime.machine import as_float
@@ -132,12 +129,9 @@ class Plan:
     @cached_property
     def _result_terms(self) -> float:
         weighting = self.query.weighting.without(self.query.open_legs)
-        tops = sum(
-            count * np.max(distinct_rows(table), axis=0)
-            for table, count in weighting.classes.items()
-        )
+        tops = top_exponents(weighting.classes, len(weighting.variables))
         total = min(weighting.degree, self.query.max_weight or weighting.degree)
-        terms = count_exponents(np.atleast_1d(tops).tolist(), total) * self._patterns
+        terms = count_exponents(tops, total) * self._patterns
         return 2 * min(terms, as_float(math.prod(p.dual_size for p in self.placed)))
 
     def require_affordable(self, time_limit: float, share: float = 1) -> None:

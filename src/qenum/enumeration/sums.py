@@ -45,7 +45,7 @@ class CosetSum:
     def variables(self) -> int:
         return len(self.tables[0][0])
 
-    @property
+    @cached_property
     def size(self) -> int:
         return self.group.q ** len(self.group.rows)
 
@@ -62,11 +62,7 @@ class CosetSum:
     @cached_property
     def degrees(self) -> list[int]:
         """The largest exponent of each variable."""
-        tops = [0] * self.variables
-        for table, count in self.classes.items():
-            columns = zip(*distinct_rows(table))
-            tops = [top + count * max(column) for top, column in zip(tops, columns)]
-        return tops
+        return top_exponents(self.classes, self.variables)
 
     @cached_property
     def total_degree(self) -> int:
@@ -92,6 +88,14 @@ class CosetSum:
     @cached_property
     def pattern_rank(self) -> int:
         return len(self.group.on_sites(self.open_sites).basis().rows) if self.open_sites else 0
+
+
+def top_exponents(classes: dict[Table, int], variables: int) -> list[int]:
+    tops = [0] * variables
+    for table, count in classes.items():
+        columns = zip(*distinct_rows(table))
+        tops = [top + count * max(column) for top, column in zip(tops, columns)]
+    return tops
 
 
 @lru_cache(maxsize=8)

@@ -92,7 +92,6 @@ PACKED_STEP = 1e-7  # one row operation in Python
 PACKED_STEP_COLUMN = 4e-11
 COMPILED_PAIR = 1e-9  # of rows
 COMPILED_PAIR_WORD = 1e-10
-SPARSIFY_START = 6e-4
 FLINT_CALL = 1e-3
 FLINT_ENTRY = 3e-7  # of a square matrix
 FLINT_PRODUCT = 1e-10

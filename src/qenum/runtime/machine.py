@@ -12,7 +12,7 @@ from typing import Any
 from qenum.runtime.errors import CodeError
 
 _ROOT = Path("/")
-_ASSUMED_MEMORY = 8 << 30
+_ASSUMED_MEMORY, _LARGEST_COUNT = 8 << 30, 2**900
 
 
 def _text(path: Path) -> str:
@@ -119,4 +119,4 @@ def seconds_text(seconds: float) -> str:
 
 def as_float(number: int) -> float:
     """A count for an estimate, capped so that products of a few stay finite."""
-    return float(min(number, 2**900))
+    return float(min(number, _LARGEST_COUNT))

@@ -18,10 +18,10 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from qenum.runtime.errors import TooCostlyError
-from qenum.runtime.messages import marked
+from qenum.runtime.messages import message_of
 from qenum.runtime.tasks import Resources, as_executor, is_on_terminal
 from qenum.runtime.warn import warn
-from qenum.runtime.workers import can_start_processes, processes
+from qenum.runtime.workers import can_start_processes, kill, processes
 
 # Processes are started once the work has taken this long, unless less than that is left.
 _LOCAL_SECONDS = 0.05
@@ -94,8 +94,8 @@ class _Stream:
 
     def close(self) -> None:
         if self._is_own and self._executor:
-            self._executor.shutdown(kill_workers=True)
-        elif not self._is_own:
+            kill(self._executor)
+        else:
             for chunk in self._waiting:
                 chunk.future.cancel()
 
@@ -177,7 +177,7 @@ class _Stream:
             ) from error
         self._waiting.popleft()
         for warning in done.warned:
-            warn(marked(warning), type(warning))
+            warn(message_of(warning), type(warning))
         yield from done.results[chunk.taken :]
         if done.error:
             raise done.error

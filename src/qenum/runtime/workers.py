@@ -1,5 +1,7 @@
 """Processes, for work that holds the interpreter's lock. No script needs a `__main__` guard."""
 
+import contextlib
+import gc
 import multiprocessing
 import os
 import signal
@@ -17,7 +19,7 @@ def can_start_processes() -> bool:
 
 
 def processes(count: int, *, may_fork: bool = False) -> Any:
-    """An executor, which `shutdown(kill_workers=True)` ends at once.
+    """An executor, which `kill` ends at once.
 
     Args:
         may_fork: The work is all qenum's own. A fork has the kernels loaded, which saves a second.
@@ -32,6 +34,15 @@ def processes(count: int, *, may_fork: bool = False) -> Any:
     return ProcessPoolExecutor(count, initializer=_serve, initargs=(os.getpid(),), **start)
 
 
+def kill(executor: Any) -> None:
+    """loky would leave its feeder thread writing to a full pipe, which rules out the next fork."""
+    queue: Any = getattr(executor, "_call_queue", None)
+    executor.shutdown(kill_workers=True)
+    with contextlib.suppress(AttributeError, OSError):
+        queue._reader.close()
+        queue._thread.join(_WATCH_SECONDS)
+
+
 def _serve(parent: int) -> None:
     """Leave Ctrl-C to the parent, and do not outlive it."""
 
@@ -40,6 +51,8 @@ def _serve(parent: int) -> None:
             time.sleep(_WATCH_SECONDS)
         os._exit(1)
 
+    # The collector would visit, and so copy, every page that a fork shares with its parent.
+    gc.freeze()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     # Qiskit's own threads do not survive a fork, and this tells it to do without them.
     os.environ["QISKIT_IN_PARALLEL"] = "TRUE"

@@ -8,7 +8,7 @@ its letter, so many steps can run on one small block of states before the next b
 import heapq
 import math
 from dataclasses import dataclass, fields, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -94,6 +94,7 @@ class Schedule:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
 
+@cache
 def block_slots(q: int) -> int:
     return max(slots for slots in range(2, 9) if slots == 2 or q**slots <= BLOCK_CELLS)
 

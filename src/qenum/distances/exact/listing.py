@@ -53,14 +53,13 @@ def _lightest(words: Group, untagged: int) -> list[int]:
 
 
 def _lightest_packed(words: Group, untagged: int) -> list[int]:
-    """The same for binary rows that fit a machine word. Each element is a sum from two lists."""
-    spans, middle = [[0], [0]], len(words.rows) // 2
+    """The same for binary rows that fit a machine word. Each element is a sum from three lists."""
+    spans = [[0], [0], [0]]
     for index, row in enumerate(words.rows):
-        span = spans[index >= middle]
+        span = spans[3 * index // len(words.rows)]
         span += [row ^ each for each in span]
     kind: Any = np.uint32 if words.columns <= 32 else np.uint64
-    solutions: Any = (np.array(spans[1], kind)[:, None] ^ np.array(spans[0], kind)).ravel()[
-        1 << untagged :
-    ]
+    low, middle, high = (np.array(span, kind) for span in spans)
+    solutions: Any = (high[:, None] ^ (middle[:, None] ^ low).ravel()).ravel()[1 << untagged :]
     weights = np.bitwise_count(words.support(solutions))
     return solutions[(weights == weights[weights.argmin()]).nonzero()].tolist()

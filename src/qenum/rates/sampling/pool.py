@@ -22,7 +22,7 @@ from qenum.rates.sampling.judge import DISCARDED, WRONG
 from qenum.runtime.checkpoint import Checkpoint, digest
 from qenum.runtime.errors import CodeError
 from qenum.runtime.tasks import Resources, as_executor
-from qenum.runtime.workers import can_start_processes, processes
+from qenum.runtime.workers import can_start_processes, kill, processes
 
 # A call into a decoder cannot be stopped, so it should take only this long. But it takes this many
 # times as long as the quickest call did, since some decoders start anew each time.
@@ -93,7 +93,7 @@ class DecoderPool(contextlib.AbstractContextManager):
 
     def __exit__(self, *_: object) -> None:
         if self._processes:
-            self._processes.shutdown(kill_workers=True)
+            kill(self._processes)
 
     def seconds_per_shot(self) -> float:
         """It decides what is drawn next, so a resumed run must get the same answer."""
