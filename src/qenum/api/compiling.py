@@ -19,6 +19,7 @@ from qenum.distances.exact.zimmermann import BrouwerZimmermann
 from qenum.distances.witnesses.information_sets import InformationSets
 from qenum.enumeration.contraction import Contraction
 from qenum.enumeration.listing import Listing
+from qenum.enumeration.narrow import Narrow
 from qenum.enumeration.reversal import best_mirror
 from qenum.enumeration.route import run_routes
 from qenum.enumeration.series import Series
@@ -59,7 +60,7 @@ def _samples(resources: Resources) -> Iterator[Callable[[], object]]:
     routes = Listing(coset), Contraction(coset, chain, resources), Series(short, chain, resources)
     mirror = best_mirror(SiteSymmetries.of(chain.group, 1), chain, resources)
     halved = Staircase(Unknowns(coset), mirror or chain, resources)
-    for route in (*routes, halved):
+    for route in (*routes, halved, *(Narrow.both(chain) or ())):
         yield partial(run_routes, [route], resources, "")
     flips = [CodeSearch(_repetition_code(n)).problems[0] for n in _SIZES]
     # A longer spell is handed to the walks.

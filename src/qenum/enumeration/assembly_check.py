@@ -172,11 +172,9 @@ def _expected(
             return None
         half = coset.group.arity < group.arity
         letters = (slice(group.q), slice(None, None, group.q))[axis] if half else None
-        pairs = Counter(
-            (own, query.weighting.legs[site])
-            for own, site in zip((coset.tables, piece.dual_tables)[role], piece.sites)
-            if site not in opened
-        )
+        wanted = query.weighting.legs
+        tables = zip((coset.tables, piece.dual_tables)[role], piece.sites)
+        pairs = Counter([(own, wanted[site]) for own, site in tables if site not in opened])
         key = id(tallies[role]), half, axis, tuple(opened), tuple(pairs.items())
         if key not in known:
             classes = [(own, t[letters] if letters else t, n) for (own, t), n in pairs.items()]

@@ -15,6 +15,7 @@ from qenum.enumeration.contraction import Contraction, Points
 from qenum.enumeration.dual_counts import DualByCollisions, DualBySupports
 from qenum.enumeration.light_words import LightWords
 from qenum.enumeration.listing import Listing
+from qenum.enumeration.narrow import Narrow
 from qenum.enumeration.pieces import Piece, dual_of
 from qenum.enumeration.route import LARGE_Q, Route
 from qenum.enumeration.series import Series
@@ -98,10 +99,10 @@ class Routes:
         else:
             a, b = results[0], results[1] if self.b else _transform(results[0], piece)
         checks: Checks = {}
-        if isinstance(self.check, Listing):
-            checks["macwilliams"] = Check(
-                results[-1] == b, "the normalizer, listed separately, agrees"
-            )
+        if isinstance(self.check, Listing | Narrow):
+            how = "listed" if isinstance(self.check, Listing) else "contracted"
+            detail = f"the normalizer, {how} separately, agrees"
+            checks["macwilliams"] = Check(results[-1] == b, detail)
         elif self.check and (check := results[-1].compare(a, b)) is not None:
             checks[PARTIAL if isinstance(self.check, DualByCollisions) else "macwilliams"] = check
         elif (
@@ -135,18 +136,22 @@ def _transforms(piece: Piece) -> bool:
 def _transform(a: Tally, piece: Piece) -> Tally:
     coset, group = piece.coset, piece.coset.group
     legs, closed = len(coset.open_sites), group.n - len(coset.open_sites)
+    size = coset.size
+    a = {
+        p: macwilliams.hamming_transform(terms, 0, closed, group.alphabet) for p, terms in a.items()
+    }
+    if not legs:
+        return {(): {weight: divide(value, size) for weight, value in a[()].items()}}
     values = np.zeros((group.alphabet,) * legs + (closed + 1,), object)
     for pattern, terms in a.items():
-        for (weight,), value in macwilliams.hamming_transform(
-            terms, 0, closed, group.alphabet
-        ).items():
+        for (weight,), value in terms.items():
             values[(*pattern, weight)] = value
     for axis in range(legs):
         signs = letter_signs(group).astype(object)
         values = np.moveaxis(np.tensordot(signs, values, (1, axis)), 0, axis)
     b: Tally = {}
     for index in zip(*(axis.tolist() for axis in np.nonzero(values))):
-        b.setdefault(index[:-1], {})[index[-1:]] = divide(values[index], coset.size)
+        b.setdefault(index[:-1], {})[index[-1:]] = divide(values[index], size)
     return b
 
 
@@ -154,8 +159,11 @@ def plan_piece(
     piece: Piece, resources: Resources, limit: float, hint: Sequence[int] | None = None
 ) -> Routes:
     """`limit` is the time on one core beyond which the call would be refused."""
-    coset, listing = piece.coset, Listing(piece.coset)
-    transforms = _transforms(piece)
+    coset, transforms = piece.coset, _transforms(piece)
+    is_short = transforms and settings.counts_narrow and Narrow.applies(coset)
+    if is_short and (plan := _if_narrow(piece, Chain.of(coset.group, range(coset.group.n)))):
+        return plan
+    listing = Listing(coset)
     if listing.tiny and (dual := Listing(piece.dual_sum(piece.dual_group))).tiny and transforms:
         return Routes(piece, listing, None, dual)
     stakes = Stakes(_vectors(coset) * costs.CELL, listing.seconds, limit)
@@ -171,6 +179,8 @@ def plan_piece(
         per_cell = min(stakes.per_cell, Staircase.vectors(Unknowns(coset)) * costs.CELL)
         stakes = replace(stakes, per_cell=per_cell, share=_STAIRCASE_SEARCH_SHARE)
     chain = find_chain(coset.group, stakes, resources, hint)
+    if is_short and (plan := _if_narrow(piece, chain)):
+        return plan
     plan, dual_sum, dual_chain = _on_chain(piece, chain, resources)
     seconds = sum(_price(route, resources) for route in plan.routes)
     reserved = sum(route.result_memory for route in plan.routes)
@@ -202,6 +212,11 @@ def plan_piece(
             fits = reserved + plan.a.task_memory + collisions.result_memory <= resources.memory / 2
             plan.check = collisions if fits and seconds + collisions.seconds < limit else None
     return plan
+
+
+def _if_narrow(piece: Piece, chain: Chain) -> Routes | None:
+    both = Narrow.both(chain)
+    return Routes(piece, both[0], None, both[1], chain) if both else None
 
 
 def _why_dear(check: Route, resources: Resources) -> str:

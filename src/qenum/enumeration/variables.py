@@ -72,11 +72,12 @@ def fewest_variables(
     Args:
         free: There is no limit on the total degree.
     """
+    if (count := len(tables[0][0])) == 1:
+        return tables, np.array([[1], [0]]), 1
     classes = table_counts([t for site, t in enumerate(tables) if site not in open_sites])
-    count = len(tables[0][0])
-    kept, matrix, denominator = [0], np.eye(2, 1, dtype=int), 1
+    kept, denominator = [0], 1
     lowest = dict.fromkeys(classes, (0,) * count)
-    if count > 1 and classes:
+    if classes:
         arrays = {table: np.array(distinct_rows(table)) for table in classes}
         lowest = {table: tuple(array.min(axis=0).tolist()) for table, array in arrays.items()}
         steps = np.unique(np.vstack([array - array[0] for array in arrays.values()]), axis=0)
@@ -94,10 +95,8 @@ def fewest_variables(
         matrix = np.frompyfunc(int, 1, 1)(np.vstack([rows, constant]) * denominator)
         if max(abs(matrix).max(), denominator) < _SMALL_ENTRY:
             matrix = matrix.astype(np.int64)
-    elif count > 1:
-        matrix = np.zeros((2, count), np.int64)
     else:
-        return tables, matrix, 1
+        matrix = np.zeros((2, count), np.int64)
     smaller = {
         id(table): _lowered(table, kept, lowest.get(table))
         for table in {id(table): table for table in tables}.values()

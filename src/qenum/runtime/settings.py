@@ -25,6 +25,8 @@ class Settings:
     searches_fault_sets: bool | None = None
     # Whether a trellis takes the sites in their given order, with no search.
     given_order: bool = False
+    # Whether a short and narrow group may be counted in whole polynomials.
+    counts_narrow: bool = True
     # Whether the whole dual is counted separately, as a check.
     counts_dual: bool | None = None
     # The seconds that an enumeration takes a shortcut to be worth. At 0 it looks for none, and at
