@@ -52,7 +52,7 @@ def shuffled(generators):
 @pytest.mark.parametrize(
     ("source", "options"),
     [
-        (rotated_surface(11), {"kind": "double"}),
+        (rotated_surface(13), {"kind": "double"}),
         (rotated_surface(11), {"open_legs": [3]}),
         (rotated_surface(13), {"max_weight": 20}),
         (shuffled(colour(11)), {}),
