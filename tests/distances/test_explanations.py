@@ -178,3 +178,12 @@ def test_a_model_and_a_code_have_lines_but_no_link():
     for each in found, code:
         with pytest.raises(qenum.CodeError, match="holds none"):
             each.to_crumble_url()
+
+
+@pytest.mark.parametrize("ending", ["M 5\nCX 4 3\nMX 4\n", "CX 4 3\nMX 4\nM 5\n"])
+@pytest.mark.parametrize("rounds", ["bad", "bad good", "good bad"])
+def test_a_flag_is_no_data_whenever_it_is_read(ending, rounds):
+    gadget = "RX 4\nR 5\nCX 4 0 4 5 4 1\n{}\nCX 4 2 4 5\n" + ending
+    body = "".join(gadget.format("X_ERROR(0.1) 4" * (each == "bad")) for each in rounds.split())
+    circuit = stim.Circuit(f"R 0 1 2 3\n{body}M 0 1 2 3\nOBSERVABLE_INCLUDE(0) rec[-2] rec[-3]")
+    assert "is a hook, spreads to X2*X3 on 2 data" in qenum.fault_distance(circuit).explain()

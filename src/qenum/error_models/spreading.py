@@ -4,7 +4,8 @@ A *round* ends where an operation on several qubits follows a measurement. A qub
 from one reset or one-qubit measurement to the next, and its *partners* are the lives with which it
 shares a gate. A life is an ancilla if it is measured while a partner goes on, from the round after
 the last in which it outlived one itself. Otherwise it holds data. `_settle_ties` decides for lives
-that end together.
+that end together. A *flag* meets each of its partners twice, and so takes no data from them. It is
+an ancilla, and says nothing of their roles.
 
 stim's frame simulator follows a fault to the next measurement. What is then on data is set aside,
 and what is on ancillas is followed further. The Pauli in which an ancilla was prepared is no error,
@@ -14,6 +15,7 @@ A *hook* is a fault on an ancilla that leaves part of its check on two or more d
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -48,13 +50,21 @@ class _Life:
     until: float = math.inf
     first: float = math.inf
     last: float = math.inf
-    partners: set["_Life"] = field(default_factory=set)
+    partners: Counter["_Life"] = field(default_factory=Counter)
     ends_as_ancilla: bool | None = None
+
+    @cached_property
+    def is_flag(self) -> bool:
+        return self.last < math.inf and set(self.partners.values()) == {2}
+
+    @cached_property
+    def peers(self) -> list["_Life"]:
+        return [each for each in self.partners if not each.is_flag]
 
     @cached_property
     def outlived(self) -> float:
         """The last round in which it outlived a partner, or -1."""
-        return max((each.last for each in self.partners if each.last < self.last), default=-1)
+        return max((each.last for each in self.peers if each.last < self.last), default=-1)
 
     def is_ancilla(self, round_: int) -> bool:
         return bool(self.ends_as_ancilla) and round_ > self.outlived
@@ -119,7 +129,7 @@ class Spreading:
             for group in (group for group in groups if len(group) > 1):
                 joined = {self._lives_of(qubit)[-1] for qubit in group}
                 for life in joined:
-                    life.partners |= joined - {life}
+                    life.partners.update(joined - {life})
                     life.first = min(life.first, self._round)
         self._results += ended
 
@@ -251,18 +261,18 @@ def _shortened(circuit: Any) -> Iterator[Any]:
 def _settle_ties(lives: list[_Life], observed: list[_Life | None]) -> None:
     """Say which lives end as ancillas.
 
-    In the last round, a life that has outlived no partner is an ancilla of one that has. A flag
-    qubit ends with its ancilla, and is one too. In a circuit of one round, the lives that end in an
-    observable hold data, their partners are ancillas, and so on.
+    In the last round, a life that has outlived no partner is an ancilla of one that has. What ends
+    with an ancilla, as the rest of a cat state does, is one too. In a circuit of one round, the
+    lives that end in an observable hold data, their partners are ancillas, and so on.
     """
     for life in lives:
         if life.last == math.inf or not life.partners:
             life.ends_as_ancilla = False
-        elif any(each.last > life.last for each in life.partners):
+        elif life.is_flag or any(each.last > life.last for each in life.peers):
             life.ends_as_ancilla = True
         elif life.outlived >= 0:
             life.ends_as_ancilla = False
-        elif any(each.outlived >= 0 for each in life.partners):
+        elif any(each.outlived >= 0 for each in life.peers):
             life.ends_as_ancilla = True
 
     def pass_on(reached: list[_Life], alternating: bool) -> None:
@@ -272,7 +282,9 @@ def _settle_ties(lives: list[_Life], observed: list[_Life | None]) -> None:
                     other.ends_as_ancilla = life.ends_as_ancilla != alternating
                     reached.append(other)
 
-    pass_on([life for life in lives if life.ends_as_ancilla], alternating=False)
+    pass_on(
+        [life for life in lives if life.ends_as_ancilla and not life.is_flag], alternating=False
+    )
     data = [life for life in observed if life and life.ends_as_ancilla is None]
     for life in data:
         life.ends_as_ancilla = False
