@@ -33,6 +33,8 @@ from qenum.trellis.chain import Chain
 # A search this quick is taken without a look at the trellis, unless that is plainly narrow.
 # A longer count is announced.
 _QUICK_SECONDS, _NARROW = 60, 16
+# The estimate is planned as for a limit of this share of those seconds, so that it comes soon.
+_ESTIMATING_SHARE = 1 / 10
 # A circuit's faults come in a good order. If that is wider than this, no other is sought.
 _HOPELESS_WIDTH, _FEW_FAULTS = 36, 600
 _DETAILS = {
@@ -55,13 +57,18 @@ def count_fault_sets(
     both = detectors.spanned_by([*detectors.rows, *observables.rows])
     coset = CosetSum(detectors, query.weighting.legs, max_degree=query.max_weight)
     width = Chain.in_order(both.basis(), range(both.n)).width
-    search, plans = None, None
-    if decided(settings.searches_fault_sets, width > _NARROW) and LightWords.applies(coset):
-        search = LightWords(coset, detectors, observables, _QUICK_SECONDS, resources)
-    searching = search.seconds / resources.workers if search else math.inf
-    if searching > _QUICK_SECONDS and (width <= _HOPELESS_WIDTH or both.n <= _FEW_FAULTS):
+    search, plans, quick = None, None, min(_QUICK_SECONDS, time_limit)
+
+    def planned(limit: float) -> list[ClassicalPlan]:
+        """An order is sought only briefly for a job that is over the limit."""
         codes = (classical_code(both.field, both.n, list(rows.rows)) for rows in (both, detectors))
-        plans = [make_classical_plan(code, query, resources, time_limit) for code in codes]
+        return [make_classical_plan(code, query, resources, limit) for code in codes]
+
+    if decided(settings.searches_fault_sets, width > _NARROW) and LightWords.applies(coset):
+        search = LightWords(coset, detectors, observables, quick, resources)
+    searching = search.seconds / resources.workers if search else math.inf
+    if searching > quick and (width <= _HOPELESS_WIDTH or both.n <= _FEW_FAULTS):
+        plans = planned(_ESTIMATING_SHARE * quick)
         width = max(plan.width for plan in plans)
     fits = plans and max(plan.memory for plan in plans) <= resources.memory
     summing = sum(plan.seconds for plan in plans) if plans and fits else math.inf
@@ -76,7 +83,9 @@ def count_fault_sets(
     if search and searching <= summing:
         a, b, checks, skipped = _searched(search, both, detectors, resources)
     else:
-        a, b, checks, skipped = _summed(plans or [])
+        a, b, checks, skipped = _summed(
+            planned(time_limit) if summing > _QUICK_SECONDS else plans or []
+        )
     checks = {name: replace(c, detail=_DETAILS.get(name, c.detail)) for name, c in checks.items()}
     checks["B >= A"] = checking.check_dominance([(a, b)])
     warn_of_failures(checks)
