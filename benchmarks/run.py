@@ -23,6 +23,7 @@ import planner
 import proofs
 import rates
 import reading
+import screening
 import sparse
 import symmetric
 from jobs import CORPUS, SUITES, codes
@@ -350,6 +351,7 @@ def main():
     sections |= {"The first minute": first_minute_table, "Time limits": limits_table}
     sections |= {"Hard distances": proofs_table, "Large sparse codes": sparse_table}
     sections |= {"Small distances": partial(module_table, easy_cases)}
+    sections |= {"Searches": partial(module_table, screening)}
     sections |= {"Error rates": rates_table, "Decoding": decoding_table}
     sections |= {"Large codes": release_table, "Small codes": release_table}
     # The other tables are of compiled kernels, from a full cache.

@@ -9,10 +9,8 @@ import os
 import resource
 import sys
 import time
-from pathlib import Path
 
 import numpy as np
-import proofs
 from jobs import codes
 
 import qenum
@@ -68,8 +66,8 @@ def _surface(count):
 
 # Each job's input, and the number of its calls.
 JOBS = {
-    "random bivariate bicycle codes on 144 qubits, `at_least=12`": (_bicycles, 500),
-    "random [[12,1]] codes, `at_least=3`": (_small_codes, 5000),
+    "random bivariate bicycle codes on 144 qubits, `at_least=12`": (_bicycles, 1000),
+    "random [[12,1]] codes, `at_least=3`": (_small_codes, 20_000),
     "`enumerators` of the 25-qubit surface code": (_surface, 300),
 }
 
@@ -83,11 +81,6 @@ def _one(name):
         summary = call()
         times.append(time.perf_counter() - start)
     return times[-1] / count, f"{summary} in {count} calls"
-
-
-def measure(name, source):
-    """The seconds of one call, the result and the peak bytes, with qenum from `source`."""
-    return proofs.measure(name, source, Path(__file__))
 
 
 def _peak():

@@ -25,5 +25,8 @@ def test_the_exit_code_and_the_json_hold_the_answer(run):
     assert [run("memory.stim", "--faults", "--at-least", d)[0] for d in "34"] == [0, 1]
     out = run("five", "memory.dem", "--at-least", "3", "--json")[1]
     assert [qenum.from_json(line).distance >= 3 for line in out.splitlines()] == [True, True]
+    out = run("five", "memory.dem", "--at-least", "4", "--json")[1]
+    assert [qenum.from_json(line).ok for line in out.splitlines()] == [False, False]
+    assert ", count " in run("memory.dem", "--at-least", "3", "--count")[1]
     code, _, err = run("five", "--at-least", "3", "-d", "3")
     assert code == 2 and "leave out --claimed-distance" in err

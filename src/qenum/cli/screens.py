@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from qenum.cli import exits
@@ -43,6 +43,9 @@ class _Screening(Job):
         name = "d" if isinstance(report, Report) else "fault distance"
         word = _WORDS.get(self.verdict, "A CHECK FAILED")
         line = f"{shown_name(self.name)}: {word}, {found.bounds_text(name)}"
+        line += "" if found.count is None or not self.options.count else f", count {found.count:,}"
+        if found.upper < goal:
+            report = replace(report, claimed_distance=goal)
         view = summary(line, [], read_as=None, notes=warnings_in(report.notes))
         as_json = self.options.json
         self.text = reworded(report, with_flags).to_json() if as_json else as_text(view, with_flags)
