@@ -79,5 +79,6 @@ def test_a_processor_without_vector_extensions_gets_the_same_numbers(tmp_path):
 
 def test_a_small_code_needs_no_compiler_and_no_qiskit():
     heavy = "{'numba', 'qiskit', 'sympy', 'ldpc', 'scipy', 'matplotlib'}"
-    process = python(f"import sys; qenum.analyze(STEANE); print({heavy} & set(sys.modules))")
+    script = f"import sys; qenum.analyze(STEANE); print({heavy} & set(sys.modules))"
+    process = python(script, QENUM_COMPILE="auto")
     assert process.communicate()[0].strip() == "set()"

@@ -242,7 +242,7 @@ def plan(
 
     Example:
         >>> plan(["XXXX", "ZZZZ"]).method
-        'listing'
+        'contraction'
     """
     reading = Reading(**options)
     code = read_code(source, reading)
