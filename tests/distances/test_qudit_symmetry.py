@@ -137,7 +137,7 @@ def classical(q, rows, n):
 def test_a_permutation_that_keeps_only_the_supports_is_rejected():
     """Sites 0 and 1 are proportional and 2 and 3 are not, yet all are in both checks."""
     checks, tags = classical(5, [[1, 1, 1, 1], [1, 1, 2, 3]], 4), classical(5, np.eye(4), 4)
-    supports = next(local_maps._Spaces(checks, tags, Effort(9)).structures())
+    supports = next(local_maps.Spaces(checks, tags, Effort(9)).structures())
     assert not supports.maps_onto(supports, np.array([2, 3, 0, 1]))
     assert not supports.verified
     assert supports.maps_onto(supports, np.array([1, 0, 2, 3]))
@@ -146,7 +146,7 @@ def test_a_permutation_that_keeps_only_the_supports_is_rejected():
 def test_a_map_must_keep_the_harmless_words_and_be_invertible():
     checks = classical(3, [[1, 1, 0, 0], [0, 0, 1, 1]], 4)
     one, both = (
-        local_maps._Spaces(checks, classical(3, np.eye(4)[sites], 4), Effort(9))
+        local_maps.Spaces(checks, classical(3, np.eye(4)[sites], 4), Effort(9))
         for sites in ([0], [0, 2])
     )
     same, swap, ones = np.arange(4), np.array([2, 3, 0, 1]), np.ones((4, 1, 1), np.int64)

@@ -4,7 +4,7 @@ Such a *local map* is linear, and keeps weights if the matrix at every site is i
 that it sends a basis of one problem's silent words to silent words of another, and a basis of the
 harmless words to harmless words, and that these spaces have the same dimensions in both problems.
 Being one to one, it then maps each space onto its like, and hence the solutions onto the solutions.
-`_Spaces.verifies` tests just that, exactly, and no map is returned without it. Multiplying every
+`Spaces.verifies` tests just that, exactly, and no map is returned without it. Multiplying every
 word by one non-zero number is always a symmetry.
 
 The rest only proposes maps, and one that is missed costs only time. Colour refinement on the
@@ -38,7 +38,9 @@ _PATIENCE = 3
 
 def seeking_seconds(checks: Group) -> float:
     """The estimated time of `local_symmetries`."""
-    return _ELIMINATIONS * _elimination_seconds(_unknowns(checks) if _is_sought(checks) else 0)
+    return _ELIMINATIONS * solving_seconds(
+        matrix_unknowns(checks) if has_few_unknowns(checks) else 0
+    )
 
 
 def local_symmetries(checks: Group, tags: Group) -> list[np.ndarray]:
@@ -46,9 +48,9 @@ def local_symmetries(checks: Group, tags: Group) -> list[np.ndarray]:
     q, sites = checks.q, np.arange(checks.n)
     primitive = next(a for a in range(1, q) if len({pow(a, e, q) for e in range(q)}) == q - 1)
     found = [_on_columns(q, sites, primitive * _identities(checks))]
-    if _is_sought(checks):
+    if has_few_unknowns(checks):
         effort = Effort(_OVERRUN * seeking_seconds(checks))
-        for structure in _Spaces(checks, tags, effort).structures():
+        for structure in Spaces(checks, tags, effort).structures():
             SymmetrySearch(Graph(structure, (), effort), effort).generators(persist=True)
             found += structure.verified
     return found
@@ -58,10 +60,10 @@ def local_isomorphism(first: tuple[Group, Group], second: tuple[Group, Group]) -
     """For each column of one problem's checks and tags, that which plays its part in another."""
     if len({(g.q, g.arity, g.n) for g in (*first, *second)}) > 1:
         return None
-    if not _is_sought(first[0]) or not _is_sought(second[0]):
+    if not has_few_unknowns(first[0]) or not has_few_unknowns(second[0]):
         return None
     effort = Effort(_OVERRUN * seeking_seconds(first[0]))
-    ours, theirs = (_Spaces(*each, effort).structures() for each in (first, second))
+    ours, theirs = (Spaces(*each, effort).structures() for each in (first, second))
     for own, other in zip(ours, theirs, strict=False):
         for _ in SymmetrySearch(Graph(own, (), effort), effort).maps_onto(Graph(other, (), effort)):
             if own.verified:
@@ -69,7 +71,7 @@ def local_isomorphism(first: tuple[Group, Group], second: tuple[Group, Group]) -
     return None
 
 
-class _Spaces:
+class Spaces:
     """The silent and the harmless words. Arrays are indexed by row, site and digit.
 
     Attributes:
@@ -86,10 +88,10 @@ class _Spaces:
 
     @cached_property
     def bases(self) -> list[np.ndarray]:
-        self.effort.spend(2 * _elimination_seconds(self.checks.columns))
+        self.effort.spend(2 * solving_seconds(self.checks.columns))
         return [_kernel(each, self.q) for each in self.forms]
 
-    def verifies(self, other: "_Spaces", sites: np.ndarray, matrices: np.ndarray) -> bool:
+    def verifies(self, other: "Spaces", sites: np.ndarray, matrices: np.ndarray) -> bool:
         """Whether putting `matrices[s]` times the letter of site s at `sites[s]` is an equivalence.
 
         Args:
@@ -104,11 +106,11 @@ class _Spaces:
                 return False
         return True
 
-    def proposals(self, other: "_Spaces", sites: np.ndarray) -> Iterator[np.ndarray]:
+    def proposals(self, other: "Spaces", sites: np.ndarray) -> Iterator[np.ndarray]:
         """Matrices that may go with a permutation."""
         yield _identities(self.checks)
-        unknowns = _unknowns(self.checks)
-        if self.checks.alphabet == 2 or not self.effort.spend(_elimination_seconds(unknowns)):
+        unknowns = matrix_unknowns(self.checks)
+        if self.checks.alphabet == 2 or not self.effort.spend(solving_seconds(unknowns)):
             return
         count = unknowns + _SPARE_EQUATIONS
         equations = sum(
@@ -123,13 +125,13 @@ class _Spaces:
         factors = self._random.integers(self.q, size=(count, len(rows)))
         return _product(factors, _flat(rows), self.q).reshape(count, *rows.shape[1:])
 
-    def structures(self) -> Iterator["_Supports"]:
+    def structures(self) -> Iterator["Supports"]:
         """The supports of the checks, and then also of the light ones that a basis leaves out."""
         given = _supports(self.forms[0])
-        yield _Supports(self, given)
+        yield Supports(self, given)
         supports, weights, idle = dict.fromkeys(given), set(map(len, given)), 0
         n, arity = self.checks.n, self.checks.arity
-        while idle < _PATIENCE and self.effort.spend(_elimination_seconds(n * arity)):
+        while idle < _PATIENCE and self.effort.spend(solving_seconds(n * arity)):
             check_time()
             degrees = np.bincount(np.concatenate(list(supports)), minlength=n)
             if degrees.min() == degrees.max():
@@ -142,23 +144,23 @@ class _Spaces:
             supports.update(dict.fromkeys(fresh))
             idle = 0 if fresh else idle + 1
         if len(supports) > len(given):
-            yield _Supports(self, list(supports))
+            yield Supports(self, list(supports))
 
 
-class _Supports(Structure):
+class Supports(Structure):
     """What the refinement sees. A permutation passes if some matrices make it an equivalence.
 
     Attributes:
         verified: The maps that have passed, as permutations of the columns.
     """
 
-    def __init__(self, spaces: _Spaces, supports: list[Indices]):
+    def __init__(self, spaces: Spaces, supports: list[Indices]):
         super().__init__(Columns(tuple(supports), (0,) * spaces.checks.n), spaces.effort)
         self.spaces = spaces
         self.verified: list[np.ndarray] = []
 
     def maps_onto(self, other: Structure, permutation: np.ndarray) -> bool:
-        assert isinstance(other, _Supports)
+        assert isinstance(other, Supports)
         for matrices in self.spaces.proposals(other.spaces, permutation):
             if self.spaces.verifies(other.spaces, permutation, matrices):
                 self.verified.append(_on_columns(self.spaces.q, permutation, matrices))
@@ -166,15 +168,15 @@ class _Supports(Structure):
         return False
 
 
-def _unknowns(checks: Group) -> int:
+def matrix_unknowns(checks: Group) -> int:
     return checks.n * checks.arity**2
 
 
-def _is_sought(checks: Group) -> bool:
-    return any(checks.rows) and checks.n > 1 and _unknowns(checks) <= _MOST_UNKNOWNS
+def has_few_unknowns(checks: Group) -> bool:
+    return any(checks.rows) and checks.n > 1 and matrix_unknowns(checks) <= _MOST_UNKNOWNS
 
 
-def _elimination_seconds(size: int) -> float:
+def solving_seconds(size: int) -> float:
     return costs.FLINT_CALL + costs.FLINT_ENTRY * size**2 + costs.FLINT_PRODUCT * size**3
 
 

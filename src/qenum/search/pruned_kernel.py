@@ -19,6 +19,11 @@ in turn is raised until one of its columns reaches 1. The loads of the columns s
 to at least all the charges. With a slack of s, no needed column can therefore have a load under
 1 - s, and such columns are not tried.
 
+Stronger rules were measured on bicycle codes and circuits, and cost more than they saved: peeling
+the columns that nothing can cancel halves the open nodes, trying every check's children before
+branching saves a quarter, sums of two stabilizers as caps a tenth, and rounding the charges of each
+connected part less.
+
 All arrays are flat, so the uncompiled kernel runs on lists. Indices are unsigned, which spares the
 compiled one its tests for negative ones.
 """

@@ -26,7 +26,13 @@ from qenum.search.binary_rows import scrambled
 from qenum.search.cluster_kernel import add_words, non_zero
 from qenum.search.clusters import pack_digits, packing_of
 from qenum.search.effort import Effort
-from qenum.search.local_maps import _elimination_seconds, _is_sought, _Spaces, _Supports, _unknowns
+from qenum.search.local_maps import (
+    Spaces,
+    Supports,
+    has_few_unknowns,
+    matrix_unknowns,
+    solving_seconds,
+)
 from qenum.search.refinement import DenseGraph
 from qenum.search.symmetry import SymmetrySearch
 
@@ -39,12 +45,12 @@ _ROUNDS, _ELIMINATIONS, _OVERRUN = 24, 4, 8
 def is_sought(problem: Problem) -> bool:
     checks = problem.checks
     is_dense = not isinstance(checks.rows, SparseRows)
-    return is_dense and _is_sought(checks) and zimmermann.applies(checks, checks.columns)
+    return is_dense and has_few_unknowns(checks) and zimmermann.applies(checks, checks.columns)
 
 
 def trial_seconds(checks: Group) -> float:
     """The estimated time to try one permutation."""
-    return _elimination_seconds(_unknowns(checks))
+    return solving_seconds(matrix_unknowns(checks))
 
 
 def seek_symmetries(
@@ -57,7 +63,7 @@ def seek_symmetries(
     checks, trial = problem.checks, trial_seconds(problem.checks)
     yield 2 * trial
     effort = Effort(math.inf)
-    sites = _Supports(_Spaces(checks, problem.tags, effort), [])
+    sites = Supports(Spaces(checks, problem.tags, effort), [])
     sites.verified = found
     for shift in _shifts(checks.n):
         if sites.maps_onto(sites, shift):
