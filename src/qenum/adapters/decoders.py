@@ -202,8 +202,7 @@ class Recipe:
 
     def _of_ldpc(self) -> Predict:
         """ldpc's own classes for sinter would be built anew for every batch."""
-        import ldpc
-
+        module = importlib.import_module(f"ldpc.{self.name}_decoder")
         model, (kind, options) = ErrorModel._of_stim(self.dem), _LDPC[self.name]
         checks, observables = model.checks, model.observables.tocsr()
         priors = model._matrices.priors
@@ -211,7 +210,7 @@ class Recipe:
         # Its search reads out of bounds if the order exceeds the columns that are no pivots.
         spare = max(checks.shape[1] - checks.shape[0], 0)
         options = {k: min(v, spare) if isinstance(v, int) else v for k, v in options.items()}
-        own = getattr(ldpc, kind)(checks, error_channel=priors.tolist(), **_BELIEFS, **options)
+        own = getattr(module, kind)(checks, error_channel=priors.tolist(), **_BELIEFS, **options)
 
         def decode_batch(shots: np.ndarray) -> np.ndarray:
             return np.array([observables @ own.decode(shot) % 2 for shot in shots])

@@ -208,7 +208,10 @@ def _merged(edges: Edges, logicals: Sets, syndromes: np.ndarray) -> LogicalGraph
     detectors, first_mask = edges.detectors, next(mask for _, mask in edges.symptoms if mask)
     firsts = np.full(len(edges), edges.num_detectors)
     if near := [d for own, mask in edges.symptoms if mask & first_mask & -first_mask for d in own]:
-        far = dijkstra(edges.adjacency, indices=np.unique(near), unweighted=True, min_only=True)
+        # scipy 1.14 takes only indices of 32 bits.
+        graph = edges.adjacency.copy()
+        graph.indices, graph.indptr = graph.indices.astype(np.int32), graph.indptr.astype(np.int32)
+        far = dijkstra(graph, indices=np.unique(near), unweighted=True, min_only=True)
         rank = np.argsort(np.argsort(far, kind="stable"))
         np.minimum.at(firsts, detectors.owners, rank[detectors.items])
     order = np.argsort(firsts, kind="stable")
