@@ -2,9 +2,14 @@
 
 import numpy as np
 import pymatching
+import pytest
 import sinter
 import stim
 from noisy_models import sites_of
+
+needs_correlated = pytest.mark.skipif(
+    "pymatching-correlated" not in sinter.BUILT_IN_DECODERS, reason="needs sinter 1.16"
+)
 
 
 def outcomes_of(model):

@@ -9,7 +9,15 @@ import numpy as np
 import pytest
 import sinter
 import stim
-from decoders_for_tests import Own, ThroughFiles, as_batch, blind_to, exact_rate, matcher
+from decoders_for_tests import (
+    Own,
+    ThroughFiles,
+    as_batch,
+    blind_to,
+    exact_rate,
+    matcher,
+    needs_correlated,
+)
 from matplotlib.figure import Figure
 from noisy_models import generated, one_basis, random_model
 
@@ -150,6 +158,7 @@ def test_every_form_of_a_decoder(decoder):
     assert pickle.loads(pickle.dumps(rate)) == rate == qenum.from_json(rate.to_json())
 
 
+@needs_correlated
 def test_the_other_names_of_sinter():
     circuit = repetition(1e-4)
     model = circuit.detector_error_model(decompose_errors=True)
@@ -298,6 +307,7 @@ def test_an_interval_allows_for_a_heavy_tail():
     assert covered >= 163
 
 
+@needs_correlated
 def test_too_little_time_gives_bounds():
     rate = qenum.error_rate(generated(9), decoder="pymatching-correlated", time_limit=0.2)
     assert (rate.kind, rate.value) == ("bounded", None) and rate.lower <= 6e-7 <= rate.upper

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import sinter
 import stim
-from decoders_for_tests import Own, blind_to, matcher
+from decoders_for_tests import Own, blind_to, matcher, needs_correlated
 from noisy_models import generated
 
 import qenum
@@ -46,7 +46,9 @@ def test_what_is_no_working_decoder(decoder, error, words):
 @pytest.mark.parametrize(
     ("name", "module", "command"),
     [
-        ("pymatching-correlated", "pymatching", '"pymatching>=2.3.1"'),
+        pytest.param(
+            "pymatching-correlated", "pymatching", '"pymatching>=2.3.1"', marks=needs_correlated
+        ),
         ("tesseract", "tesseract_decoder", "tesseract-decoder"),
         ("fusion_blossom", "fusion_blossom", "fusion_blossom"),
     ],
