@@ -66,9 +66,9 @@ def _surface(count):
 
 # Each job's input, and the number of its calls.
 JOBS = {
-    "random bivariate bicycle codes on 144 qubits, `at_least=12`": (_bicycles, 1000),
+    "random bivariate bicycle codes on 144 qubits, `at_least=12`": (_bicycles, 3000),
     "random [[12,1]] codes, `at_least=3`": (_small_codes, 20_000),
-    "`enumerators` of the 25-qubit surface code": (_surface, 300),
+    "`enumerators` of the 25-qubit surface code": (_surface, 1000),
 }
 
 

@@ -395,8 +395,6 @@ class Group:
                 merged |= covered.pop(other, 0) or field.mask << site * step
                 leaders[other] = root
                 rest ^= rest & merged
-            if merged.bit_count() == self.n * field.mask.bit_count():
-                return [list(range(self.n))]
             covered[root] = merged
         parts: dict[int, list[int]] = {}
         for site in range(self.n):

@@ -159,11 +159,8 @@ def plan_piece(
     piece: Piece, resources: Resources, limit: float, hint: Sequence[int] | None = None
 ) -> Routes:
     """`limit` is the time on one core beyond which the call would be refused."""
-    coset, transforms = piece.coset, _transforms(piece)
-    is_short = transforms and settings.counts_narrow and Narrow.applies(coset)
-    if is_short and (plan := _if_narrow(piece, Chain.of(coset.group, range(coset.group.n)))):
-        return plan
-    listing = Listing(coset)
+    coset, listing = piece.coset, Listing(piece.coset)
+    transforms = _transforms(piece)
     if listing.tiny and (dual := Listing(piece.dual_sum(piece.dual_group))).tiny and transforms:
         return Routes(piece, listing, None, dual)
     stakes = Stakes(_vectors(coset) * costs.CELL, listing.seconds, limit)
@@ -179,7 +176,7 @@ def plan_piece(
         per_cell = min(stakes.per_cell, Staircase.vectors(Unknowns(coset)) * costs.CELL)
         stakes = replace(stakes, per_cell=per_cell, share=_STAIRCASE_SEARCH_SHARE)
     chain = find_chain(coset.group, stakes, resources, hint)
-    if is_short and (plan := _if_narrow(piece, chain)):
+    if plan := if_narrow(piece, chain):
         return plan
     plan, dual_sum, dual_chain = _on_chain(piece, chain, resources)
     seconds = sum(_price(route, resources) for route in plan.routes)
@@ -214,8 +211,9 @@ def plan_piece(
     return plan
 
 
-def _if_narrow(piece: Piece, chain: Chain) -> Routes | None:
-    both = Narrow.both(chain)
+def if_narrow(piece: Piece, chain: Chain) -> Routes | None:
+    applies = Narrow.applies(chain.group) and not piece.coset.open_sites and _transforms(piece)
+    both = Narrow.both(chain) if applies else None
     return Routes(piece, both[0], None, both[1], chain) if both else None
 
 

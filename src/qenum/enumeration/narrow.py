@@ -12,10 +12,12 @@ from typing import Any
 
 import numpy as np
 
+from qenum.codes.group import Group
 from qenum.enumeration.route import Route
-from qenum.enumeration.sums import CosetSum, Tally
+from qenum.enumeration.sums import Tally
 from qenum.runtime import costs
 from qenum.runtime.jit import helper_with, kernel, popcount
+from qenum.runtime.settings import settings
 from qenum.runtime.tasks import Resources, Task
 from qenum.trellis.chain import Chain
 
@@ -119,11 +121,9 @@ class Narrow(Route):
         self._task, self.seconds = Task(_run, shared, (letters,), seconds, light=True), seconds
 
     @staticmethod
-    def applies(coset: CosetSum) -> bool:
-        """To a sum whose dual follows by the transform."""
-        group = coset.group
+    def applies(group: Group) -> bool:
         fits = max(len(group.rows), group.columns - len(group.rows)) <= _MOST_BITS
-        return group.q == 2 and fits and not coset.open_sites
+        return settings.counts_narrow and group.q == 2 and fits
 
     @classmethod
     def both(cls, chain: Chain) -> "tuple[Narrow, Narrow] | None":

@@ -80,12 +80,16 @@ def is_tiny(code: Code) -> bool:
     )
 
 
+def whole(code: Code, query: Query) -> Piece:
+    tables, sites = (query.weighting.legs,) * 2, list(range(code.n))
+    return _place(code.stabilizer, sites, tables, (query.coset,) * 2, (1, 1), query)
+
+
 def split(code: Code, query: Query) -> list[Piece]:
+    if is_tiny(code):
+        return [whole(code, query)]
     group, legs, q = code.stabilizer, query.weighting.legs, code.q
     coset = group.spanned_by([query.coset])
-    everything = list(range(code.n))
-    if is_tiny(code):
-        return [_place(group, everything, (legs, legs), (query.coset,) * 2, (1, 1), query)]
     sides = [(group, (legs, legs), (coset, coset), (1, 1))]
     if all(_is_additive(table, q) for table in query.weighting.classes) and group.splits():
         x, z = (_half_tables(legs, q, axis) for axis in (0, 1))

@@ -8,10 +8,11 @@ from functools import cached_property
 from qenum.codes.code import Code, sizes_text
 from qenum.codes.sparse import SparseRows
 from qenum.codes.union_find import leader_of
-from qenum.enumeration.choice import Routes, plan_piece
+from qenum.enumeration.choice import Routes, if_narrow, plan_piece
 from qenum.enumeration.equal_pieces import as_copy_of, may_equal
 from qenum.enumeration.modular import LARGEST_PRIME
-from qenum.enumeration.pieces import Piece, Query, is_tiny, split
+from qenum.enumeration.narrow import Narrow
+from qenum.enumeration.pieces import Piece, Query, is_tiny, split, whole
 from qenum.enumeration.route import Route, threads_that_fit
 from qenum.enumeration.sums import BYTES_PER_TERM, count_exponents, top_exponents
 from qenum.runtime import costs, machine
@@ -219,6 +220,11 @@ def _planned_copy(piece: Piece, plans: dict[Piece, Routes], core_limit: float) -
 
 
 def make_plan(code: Code, query: Query, resources: Resources, time_limit: float) -> Plan:
+    if query.weighting.kind == "scalar" and Narrow.applies(code.stabilizer):
+        # Such a count is over before the code could be split, or another order sought.
+        piece = whole(code, query)
+        if routes := if_narrow(piece, Chain.of(code.stabilizer, range(code.n))):
+            return Plan(code, query, [piece], {piece: routes}, resources)
     _refuse_by_length(code, query, time_limit * resources.workers)
     placed, resources = split(code, query), resources.for_plan()
     plans: dict[Piece, Routes] = {}
