@@ -33,7 +33,7 @@ def _planted(detectors, weight, reach=None):
 
 
 def _code(name):
-    return partial(qenum.distance, qenum.as_code(CORPUS / "failing" / name))
+    return partial(qenum.distance, qenum.load(CORPUS / "failing" / name))
 
 
 # Each job makes its input outside the clock, and returns the call that is timed.
