@@ -12,7 +12,6 @@ from qenum.codes.field import field_of
 from qenum.codes.group import Group
 from qenum.distances.bounds import NEVER, Bounds, Problem
 from qenum.distances.certificates.listings import Listings
-from qenum.distances.exact.dense_symmetry import _list
 from qenum.distances.exact.zimmermann import InformationSet
 from qenum.distances.exact.zimmermann_orbits import OrbitZimmermann
 from qenum.runtime.tasks import Resources, run_tasks
@@ -145,7 +144,7 @@ def test_the_shards_meet_every_light_word_of_a_level_once(q, arity, n, force):
     used, weights = np.count_nonzero(letters[:, 3:], axis=1), np.count_nonzero(letters, axis=1)
     for chosen.done in range(n):
         level = chosen.done + 1
-        tasks = chosen.tasks((), _list, level + 3)
+        tasks = chosen.listing_tasks(level + 3, 2**20)
         met = np.concatenate([rows for _, rows in run_tasks(tasks, Resources.of(1))])
         expected = np.count_nonzero((used == level) & (weights < level + 3))
         assert len(met) == len(np.unique(met, axis=0)) == expected

@@ -51,3 +51,9 @@ def scrambled(values: np.ndarray) -> np.ndarray:
 def step_seconds(n: int) -> float:
     """The estimated time of one step of an `Echelon` on rows of `n` bits."""
     return costs.PACKED_STEP + costs.PACKED_STEP_COLUMN * n
+
+
+def unique_rows(rows: np.ndarray) -> np.ndarray:
+    """Rows of indices, each once and in rising order."""
+    rows = rows[np.lexsort(rows.T[::-1])]
+    return rows[np.diff(rows, axis=0, prepend=-1).any(axis=1)]

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from qenum.runtime.deadline import check_time, in_time
-from qenum.search.binary_rows import bits_of, entries, scrambled
+from qenum.search.binary_rows import bits_of, entries, scrambled, unique_rows
 from qenum.search.columns import Columns, Indices
 
 # Pairs are made in blocks of this size. The other two figures bound the memory and the time.
@@ -38,16 +38,11 @@ def short_harmless(columns: Columns, most: int) -> list[Indices]:
     if len(found) < most and len(keys) > 2:
         table, names = _Table(keys), np.array([equal[key][0] for key in keys])
         for words in table.words(most - len(found)):
-            named = _distinct(np.sort(names[words], axis=1))[: most - len(found)]
+            named = unique_rows(np.sort(names[words], axis=1))[: most - len(found)]
             found += map(tuple, named.tolist())
             if len(found) >= most:
                 break
     return found[:most]
-
-
-def _distinct(rows: np.ndarray) -> np.ndarray:
-    rows = rows[np.lexsort(rows.T[::-1])]
-    return rows[np.diff(rows, axis=0, prepend=-1).any(axis=1)]
 
 
 def _ranges(starts: np.ndarray, ends: np.ndarray, most: int) -> Iterator[tuple[np.ndarray, ...]]:

@@ -19,7 +19,6 @@ from qenum.codes.group import Group
 from qenum.codes.sparse import SparseRows
 from qenum.distances.bounds import Problem
 from qenum.distances.exact import zimmermann
-from qenum.distances.exact.zimmermann_kernel import Vectors
 from qenum.runtime import costs
 from qenum.runtime.tasks import Resources, run_tasks
 from qenum.search.binary_rows import scrambled
@@ -103,7 +102,7 @@ def _light_supports(
     under, at_limit = np.zeros((0, sets[0].planes.shape[2]), np.uint64), list[np.ndarray]()
     while zimmermann.untried_weight(sets, done := [each.done for each in sets]) <= limit:
         chosen = sets[zimmermann.cheapest_set(sets, done)]
-        tasks = chosen.tasks((), _list, limit + 1)
+        tasks = chosen.listing_tasks(limit + 1, _MOST_SUPPORTS)
         yield costs.ZIMMERMANN_START + sum(task.seconds for task in tasks)
         found, room = [], _MOST_SUPPORTS - sum(map(len, at_limit))
         for _, indices in run_tasks(tasks, resources):
@@ -131,9 +130,3 @@ def _distinct(supports: np.ndarray) -> np.ndarray:
     hashes = reduce(lambda a, b: scrambled(a) + b, supports.T)
     order = np.argsort(hashes)
     return supports.take(order[np.diff(hashes[order], prepend=~hashes[order[:1]]) != 0], axis=0)
-
-
-def _list(
-    shared: Vectors, level: int, shard: int, shards: int, limit: int, stop: np.ndarray
-) -> np.ndarray:
-    return shared.light_sums(level, shard, shards, limit, _MOST_SUPPORTS, stop).copy()

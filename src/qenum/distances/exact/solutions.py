@@ -15,10 +15,10 @@ from qenum.distances.exact import zimmermann
 from qenum.distances.exact.cluster import ClusterSearch
 from qenum.distances.exact.pruned import PrunedSearch, preparing_seconds
 from qenum.distances.exact.zimmermann import BrouwerZimmermann
-from qenum.distances.exact.zimmermann_kernel import Vectors
 from qenum.runtime.deadline import OutOfTime
 from qenum.runtime.errors import Contradiction, TooCostlyError
 from qenum.runtime.tasks import Resources, run_tasks
+from qenum.search.binary_rows import unique_rows
 from qenum.search.clusters import OUTCOME_FIELDS
 
 MOST_SOLUTIONS = 2**21
@@ -88,7 +88,7 @@ def _of_clusters(search: ClusterSearch, weight: int, resources: Resources) -> np
         if (count := count + found) > MOST_SOLUTIONS:
             return None
         words.append(result[OUTCOME_FIELDS:].reshape(-1, weight))
-    return _distinct(np.sort(np.concatenate(words)))
+    return unique_rows(np.sort(np.concatenate(words)))
 
 
 def _of_information_sets(bounds: Bounds, weight: int, resources: Resources) -> np.ndarray | None:
@@ -99,7 +99,7 @@ def _of_information_sets(bounds: Bounds, weight: int, resources: Resources) -> n
         listed = chosen.choices[0]
         letters = listed.letters().astype(np.min_scalar_type(2 * words.alphabet))
         tagged = words.field.unpack(listed.pairings(tags), len(tags))
-        tasks = chosen.tasks((), _light_sums, weight + 1)
+        tasks = chosen.listing_tasks(weight + 1, MOST_SOLUTIONS)
         for _, sums in run_tasks(tasks, resources, f"listing: {chosen.done + 1} rows"):
             if len(sums) + sum(map(len, found)) >= MOST_SOLUTIONS:
                 return None
@@ -113,16 +113,4 @@ def _of_information_sets(bounds: Bounds, weight: int, resources: Resources) -> n
                     (sites * (words.alphabet - 1) + total[rows, sites] - 1).reshape(-1, weight)
                 )
         chosen.done += 1
-    return _distinct(np.concatenate(found))
-
-
-def _light_sums(
-    shared: Vectors, level: int, shard: int, shards: int, limit: int, stop: np.ndarray
-) -> np.ndarray:
-    return shared.light_sums(level, shard, shards, limit, MOST_SOLUTIONS, stop).copy()
-
-
-def _distinct(words: np.ndarray) -> np.ndarray:
-    """In one order, however the tasks ended."""
-    words = words[np.lexsort(words.T[::-1])]
-    return words[np.diff(words, axis=0, prepend=-1).any(axis=1)]
+    return unique_rows(np.concatenate(found))

@@ -20,6 +20,7 @@ from qenum.error_models.loops import Fault
 from qenum.runtime import costs
 from qenum.runtime.deadline import OutOfTime, in_time
 from qenum.runtime.tasks import Resources, run_tasks
+from qenum.search.binary_rows import unique_rows
 from qenum.search.clusters import tree_seconds
 from qenum.search.lemmas import Lemma, Lemmas
 from qenum.search.pruned import OUTCOME_FIELDS, Proof
@@ -92,7 +93,7 @@ class SparseClusters:
             if (count := count + result[FOUND]) > most:
                 return None
             met.append(result[OUTCOME_FIELDS:].reshape(-1, self.weight))
-        return np.unique(np.sort(np.concatenate(met)), axis=0)
+        return unique_rows(np.sort(np.concatenate(met)))
 
     def _shards(self, room: int, resources: Resources) -> Iterator[np.ndarray]:
         assert self._proof

@@ -94,7 +94,7 @@ class InformationSet:
         """Those words as the kernel adds them, indexed by word, digit of a site, and integer."""
         return pack_digits(self.choices[0].digits().transpose(0, 2, 1), self.words.q)
 
-    def tasks(self, tags: Rows, search: Callable[..., np.ndarray], limit: int) -> list[Task]:
+    def _tasks(self, tags: Rows, search: Callable[..., np.ndarray], *options: int) -> list[Task]:
         """Those that try the words of one more group than `done`."""
         (listed, next_group), planes, level = self.choices, self.planes, self.done + 1
         tagged = pack_digits(listed.field.unpack(listed.pairings(tags), len(tags)), listed.q)
@@ -104,12 +104,16 @@ class InformationSet:
         seconds = self.messages[level] * costs.ZIMMERMANN_SUM * planes.shape[2]
         count = task_count(seconds, _MAX_TASKS if level > 1 else 1)
         each = level_seconds(listed, level, self.messages[level]) / count
-        return [Task(search, shared, (level, i, count, limit), each) for i in range(count)]
+        return [Task(search, shared, (level, i, count, *options), each) for i in range(count)]
+
+    def listing_tasks(self, limit: int, room: int) -> list[Task]:
+        """Each lists up to `room` of those words below the weight `limit`, as their `choices`."""
+        return self._tasks((), _list, limit, room)
 
     def search(self, bounds: Bounds, resources: Resources) -> None:
         """Try the words of one more group, and offer the lightest solutions among them."""
         tasks, listed = (
-            self.tasks(bounds.problem.tags.rows, _search, bounds.upper),
+            self._tasks(bounds.problem.tags.rows, _search, bounds.upper),
             self.choices[0],
         )
         for _, indices in run_tasks(tasks, resources, f"distance: {self.done + 1} rows"):
@@ -123,6 +127,12 @@ def _search(
     shared: Vectors, level: int, shard: int, shards: int, limit: int, stop: np.ndarray
 ) -> np.ndarray:
     return shared.light_sums(level, shard, shards, limit, 0, stop).ravel()
+
+
+def _list(
+    shared: Vectors, level: int, shard: int, shards: int, limit: int, room: int, stop: np.ndarray
+) -> np.ndarray:
+    return shared.light_sums(level, shard, shards, limit, room, stop).copy()
 
 
 def applies(words: Group, dimension: int) -> bool:
