@@ -36,7 +36,7 @@ class _AsGiven(Problem):
 
     @cached_property
     def columns(self) -> Columns:
-        return Columns.of(self.checks, self.tags)
+        return self.given_columns
 
 
 def is_graphlike(faults: Sequence[Fault]) -> bool:

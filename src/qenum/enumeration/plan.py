@@ -220,7 +220,8 @@ def _planned_copy(piece: Piece, plans: dict[Piece, Routes], core_limit: float) -
 
 
 def make_plan(code: Code, query: Query, resources: Resources, time_limit: float) -> Plan:
-    if query.weighting.kind == "scalar" and Narrow.applies(code.stabilizer):
+    is_plain = query.weighting.kind == "scalar" and query == Query(query.weighting)
+    if is_plain and Narrow.applies(code.stabilizer):
         # Such a count is over before the code could be split, or another order sought.
         piece = whole(code, query)
         if routes := if_narrow(piece, Chain.of(code.stabilizer, range(code.n))):

@@ -93,7 +93,7 @@ def _column_frames(graph: Any, shape: Shape) -> np.ndarray:
     place = (1 + vector * (1 + shape.planes)) * BITS + bit
     # What each check flips, in the slots that its columns have in their other checks.
     flips = np.zeros((len(check_starts), shape.size * WORDS), np.int64)
-    own, rank = np.arange(len(column)), np.arange(len(column)) - starts[column]
+    rank = np.arange(len(column)) - starts[column]
     entry, plane = np.nonzero(np.arange(shape.planes) < np.diff(starts)[column, None] - 1)
     other = starts[column[entry]] + plane + (plane >= rank[entry])
     _set_bits(flips, checks[other], place[entry] + (1 + plane) * BITS)
@@ -101,7 +101,7 @@ def _column_frames(graph: Any, shape: Shape) -> np.ndarray:
         _set_bits(flips, checks, checks + copy)
     frames = _aligned(count * shape.size).reshape(count, -1)
     for each in range(shape.planes + 1):
-        chosen = own[rank == each]
+        chosen = rank == each
         frames[column[chosen]] ^= flips[checks[chosen]]
     _set_bits(frames, column, place)
     return frames.ravel()
