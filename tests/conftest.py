@@ -9,6 +9,9 @@ from qenum.runtime.settings import settings
 # runtime/test_uncompiled.py hold the two forms against each other.
 os.environ.setdefault("QENUM_COMPILE", "always")
 
+# Otherwise the speed of the machine would decide which shots a seeded test draws.
+settings.decoding_seconds = 5e-6
+
 # Two processes that add to one of numba's caches at once can lose each other's entries.
 if worker := os.environ.get("PYTEST_XDIST_WORKER"):
     os.environ["NUMBA_CACHE_DIR"] = str(Path(__file__).parent / "__pycache__" / worker)

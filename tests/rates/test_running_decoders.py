@@ -84,12 +84,16 @@ def test_a_checkpoint_needs_a_decoder(tmp_path):
         qenum.error_rate(CIRCUIT, checkpoint=tmp_path / "run")
 
 
-def test_a_run_resumes_after_its_decoder_raised(tmp_path):
+def test_a_run_resumes_after_its_decoder_raised(tmp_path, force):
     sound, path = matcher(CIRCUIT), tmp_path / "run"
     frail = Own(lambda shots: fails() if frail.shots > 275_000 else sound.decode_batch(shots))
-    options = {"precision": 0.02, "checkpoint": path}
+    # The shots are counted in this process.
+    options = {"precision": 0.02, "checkpoint": path, "threads": 1}
+    force(decoding_seconds=1e-6)
     with pytest.raises(qenum.CodeError, match="no licence"):
         qenum.error_rate(CIRCUIT, decoder=frail, **options)
+    # On a slower machine, the run still draws the shots whose answers were saved.
+    force(decoding_seconds=1e-3)
     rate = qenum.error_rate(CIRCUIT, decoder=(mended := Own(sound.decode_batch)), **options)
     assert 1000 < mended.shots < rate.samples - 100_000
     assert qenum.error_rate(CIRCUIT, decoder=(idle := Own(sound.decode_batch)), **options) == rate

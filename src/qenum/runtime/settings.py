@@ -64,6 +64,8 @@ class Settings:
     # take: "paths", "trellis" or "found".
     samples_plainly: bool | None = None
     family: str | None = None
+    # The seconds that a given decoder is taken to need for a shot. They decide what is drawn.
+    decoding_seconds: float | None = None
     # Whether a single sum is spread over the lanes, where the trellis allows it.
     spreads: bool | None = None
     # The passes in which the halves of logical sets are compared, a power of two.

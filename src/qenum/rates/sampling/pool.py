@@ -21,6 +21,7 @@ import numpy as np
 from qenum.rates.sampling.judge import DISCARDED, WRONG
 from qenum.runtime.checkpoint import Checkpoint, digest
 from qenum.runtime.errors import CodeError
+from qenum.runtime.settings import decided, settings
 from qenum.runtime.tasks import Resources, as_executor
 from qenum.runtime.workers import can_start_processes, kill, processes
 
@@ -99,7 +100,8 @@ class DecoderPool(contextlib.AbstractContextManager):
         """It decides what is drawn next, so a resumed run must get the same answer."""
         saved = self._checkpoint.get("nanoseconds") if self._checkpoint else None
         if saved is None:
-            saved = np.array([1 + int(1e9 * self._spent / max(self._shots, 1))])
+            seconds = decided(settings.decoding_seconds, self._spent / max(self._shots, 1))
+            saved = np.array([1 + int(1e9 * seconds)])
             if self._checkpoint:
                 self._checkpoint.put("nanoseconds", saved)
         return 1e-9 * int(saved[0])
