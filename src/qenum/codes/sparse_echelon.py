@@ -35,6 +35,12 @@ class SparseEchelon:
             self._pivots[max(row)] = row, names
         return row
 
+    def remainder(self, row: frozenset[int]) -> frozenset[int]:
+        """What `insert` would return."""
+        while row and (pivot := self._pivots.get(max(row))):
+            row ^= pivot[0]
+        return row
+
     def reduced(self, row: frozenset[int]) -> frozenset[int]:
         """The one row without a pivot that differs from this by the span. It is linear in `row`."""
         pivots = self._pivots

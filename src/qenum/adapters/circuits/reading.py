@@ -25,16 +25,15 @@ from qenum.runtime.deadline import check_time
 from qenum.runtime.errors import CodeError, distinct_indices
 from qenum.runtime.messages import Message
 
-_LAST_RESORT = "pass the stabilizers instead."
-
 
 @dataclass(frozen=True)
 class Options:
-    """Those of `as_code` that choose between readings."""
+    """Those of `as_code` that choose between readings, and the advice if none does."""
 
     data_qubits: Any = None
     gauge: bool = False
     k: int | None = None
+    last_resort: str = "pass the stabilizers instead."
 
 
 class MeasuredCircuit:
@@ -45,10 +44,10 @@ class MeasuredCircuit:
         if data is not None:
             data = distinct_indices(data, circuit.num_qubits, "data_qubits")
         self._circuit, self._options = circuit.copy(), replace(options, data_qubits=data)
-        self._program = programs.read_program(circuit, data or ())
+        self.program = programs.read_program(circuit, data or ())
         self._coordinates = circuit.get_final_qubit_coordinates()
         self._codes: dict[Group, Code] = {}
-        for run in unrolling.runs(self._program):
+        for run in unrolling.runs(self.program):
             try:
                 self._choices = Choices(run, options.gauge)
                 self._candidates = self._candidates_of(self._choices)
@@ -62,9 +61,9 @@ class MeasuredCircuit:
         if not choices.drawings:
             raise CodeError(
                 "No qubits of this circuit interact, so it measures no code. Pass the circuit of "
-                "the syndrome measurements, or the stabilizers."
+                f"the syndrome measurements. Otherwise {self._options.last_resort}"
             )
-        sites = None if data is None else list(map(self._program.qubits.index, data))
+        sites = None if data is None else list(map(self.program.qubits.index, data))
         found = choices.all() if sites is None else choices.on_data(sites)
         if k == 0 and all(each.found.k for each in found):
             found = choices.states(sites) or found
@@ -74,30 +73,31 @@ class MeasuredCircuit:
 
     def _chosen(self) -> Candidate:
         if len(self._candidates) == 1 and not (only := self._candidates[0]).doubt:
-            objection = remarks.objection(only, self._program)
+            objection = remarks.objection(only, self.program)
             if objection is None or self._options.data_qubits is not None:
                 return only
             cause, bare = objection
             advice = self._advice(only, bare) + self._advice(only) * bool(bare)
-            raise CodeError(f"{cause} {advice}Otherwise {_LAST_RESORT}")
+            raise CodeError(f"{cause} {advice}Otherwise {self._options.last_resort}")
         if not self._candidates:
             raise CodeError(self._without_candidates())
         doubts = (each.doubt for each in self._candidates if each.doubt)
         cause = next(doubts, "The circuit can be read in several ways.")
         advice = "".join(map(self._advice, self._candidates))
-        raise CodeError(f"{cause} {advice}Otherwise {_LAST_RESORT}")
+        raise CodeError(f"{cause} {advice}Otherwise {self._options.last_resort}")
 
     def _without_candidates(self) -> str:
         if self._options.data_qubits is not None:
             return (
                 "The circuit's measurements leave no code on ‹data_qubits=› alone. Name the qubits "
-                f"on which the data starts, or leave the option out. Otherwise {_LAST_RESORT}"
+                "on which the data starts, or leave the option out. Otherwise "
+                f"{self._options.last_resort}"
             )
         return (
             "No code explains all of the circuit's measurements: none was found in one round and "
             "again in the next, and it is no plain round of checks. More rounds may show one, or "
             "‹data_qubits=›. If it is an encoder, remove the measurements. Otherwise "
-            f"{_LAST_RESORT}"
+            f"{self._options.last_resort}"
         )
 
     def _advice(self, candidate: Candidate, more: Sequence[int] = ()) -> str:
@@ -110,7 +110,7 @@ class MeasuredCircuit:
         if candidate.option == "tick":
             return at_tick
         sites = candidate.wires if candidate.history.roles.splits else found.sites
-        qubits = sorted(self._program.qubits[site] for site in (*sites, *more))
+        qubits = sorted(self.program.qubits[site] for site in (*sites, *more))
         option = f"‹data_qubits={qubits}›"
         if candidate.option == "k":
             is_alone = sum(each.found.k == found.k for each in self._candidates) == 1
@@ -125,11 +125,20 @@ class MeasuredCircuit:
         when = "between rounds" if chosen.steady else "before its readout"
         when = "at its end" if chosen.style is Style.STATE else when
         frames = stages_of(chosen)
-        notes = [*remarks.changes(chosen, len(frames)), *remarks.dropped(chosen, self._program)]
+        notes = [*remarks.changes(chosen, len(frames)), *remarks.dropped(chosen, self.program)]
         founds = [chosen.found, *self._groups_at(chosen, frames[1:])]
         first, *others = (self._code(chosen, *each, when, notes) for each in zip(frames, founds))
         assert first.origin is not None
         return replace(first, origin=replace(first.origin, other_stages=tuple(others)))
+
+    def moment(self, tick: int | None) -> tuple[Candidate, Code]:
+        """The reading at this tick or, without one, where `code` reads it; and its code."""
+        chosen = self._chosen() if tick is None else self._for_ticks()
+        if tick is None:
+            return chosen, self._code(chosen, chosen.frame, chosen.found, "between rounds")
+        code, history = self.code_at(tick), chosen.history
+        (cut,) = history.cuts_at([history.run.ticks[kept_tick(tick, history.run.repeats)]])
+        return replace(chosen, frame=self._frame_at(chosen, cut)), code
 
     def sightings(self) -> Iterator[Code]:
         """The code after each measurement, or all that an ambiguous circuit may mean."""
@@ -215,7 +224,7 @@ class MeasuredCircuit:
         if group not in self._codes:
             rows = sparsify(group).rows
             self._codes[group] = code_from_rows(group.field, group.n, rows, gauge=True)
-        qubits = tuple(self._program.qubits[site] for site in found.sites)
+        qubits = tuple(self.program.qubits[site] for site in found.sites)
         return replace(self._codes[group], circuit_qubits=qubits)
 
     def _code(
@@ -230,12 +239,12 @@ class MeasuredCircuit:
             raise CodeError(
                 f"The circuit seems to hold a [[{len(found.sites)},{found.k}]] code {when}, but "
                 f"stim's flows refute that: {cause}. {advice} ‹data_qubits=›. Otherwise "
-                f"{_LAST_RESORT}"
+                f"{self._options.last_resort}"
             )
         code, sentence = self._plain_code(found), remarks.sentence(chosen, found, when)
         moments = functools.partial(_moments, self._circuit, self._options)
         evidence = remarks.evidence(chosen.history, frame, len(claim.stabilizer.rows), found.k)
-        said = sentence, *notes, *([remarks.NOISY] if self._program.noisy else [])
+        said = sentence, *notes, *([remarks.NOISY] if self.program.noisy else [])
         places = {q: tuple(self._coordinates[q]) for q in code.qubits if q in self._coordinates}
         return replace(
             code,

@@ -58,7 +58,7 @@ def sweep(
     `events` holds the collapses that count, by position. Those at -1 precede the circuit. `probes`
     holds labelled Paulis that are only looked up in the group.
     """
-    basis, swept = _Basis(run.n), Swept({}, [], set())
+    basis, swept = Basis(run.n), Swept({}, [], set())
     wanted = {*positions, *(position for seam in run.seams for position in seam)}
     count = len(run.operations)
     for index in in_time(range(count - 1, -2, -1) if backwards else range(-1, count)):
@@ -75,14 +75,18 @@ def sweep(
             swept.foreseen.update(label for p, label in probes.get(index, ()) if basis.holds(p))
     if count in wanted and not backwards:
         swept.groups[count] = basis.generators()
-    for seam in run.seams:
-        before, after = ([row for row, _ in swept.groups[position]] for position in seam)
-        if len(before) != len(after) or linalg.independent(field_of(2), before, after):
-            raise Unsettled
+    check_seams(run, swept.groups)
     return swept
 
 
-class _Basis:
+def check_seams(run: Run, groups: Mapping[int, Dated]) -> None:
+    for seam in run.seams:
+        before, after = ([row for row, _ in groups[position]] for position in seam)
+        if len(before) != len(after) or linalg.independent(field_of(2), before, after):
+            raise Unsettled
+
+
+class Basis:
     """A table of n conjugate pairs of Paulis, in columns 2i and 2i + 1 of packed bytes.
 
     The odd column of a pair with a birth is a generator, and the even one is its partner. So the
@@ -98,26 +102,35 @@ class _Basis:
         self._generators = 0
 
     def holds(self, pauli: Pauli) -> bool:
-        clashing = int.from_bytes(tables.clashing(self.table, pauli).tobytes(), "little")
-        return not clashing & ~(self._generators >> 1)
+        return self._is_product(self._clashing(pauli))
 
     def measure(self, pauli: Pauli, birth: int) -> bool:
         """Make this Pauli a generator, and say whether it anticommuted with one."""
-        marks = tables.clashing(self.table, pauli)
-        clashing = int.from_bytes(marks.tobytes(), "little")
-        destroyed = clashing & self._generators
-        if destroyed:
-            pivot = max(_bits(destroyed), key=lambda column: self._births[column >> 1])
+        destroys = bool((clashing := self._clashing(pauli)) & self._generators)
+        self._put(pauli, birth, clashing)
+        return destroys
+
+    def _clashing(self, pauli: Pauli) -> int:
+        return int.from_bytes(tables.clashing(self.table, pauli).tobytes(), "little")
+
+    def _is_product(self, clashing: int) -> bool:
+        return not clashing & ~(self._generators >> 1)
+
+    def _put(self, pauli: Pauli, birth: int, clashing: int) -> int:
+        """Return the pair that the Pauli takes."""
+        if destroyed := clashing & self._generators:
+            pivot = max(bits_of(destroyed), key=lambda column: self._births[column >> 1])
         elif unfixed := clashing & ~(self._generators >> 1):
             pivot = unfixed.bit_length() - 1
         else:
-            pivot = min(_bits(clashing), key=lambda column: self._births[column >> 1])
+            pivot = min(bits_of(clashing), key=lambda column: self._births[column >> 1])
         pair = pivot >> 1
         if clashing != 1 << 2 * pair or not self._generators >> 2 * pair + 1 & 1:
-            self._replace(pivot, marks.copy(), pauli)
+            marks = np.frombuffer(clashing.to_bytes(self.table.shape[1], "little"), np.uint8)
+            self._replace(pivot, marks, pauli)
         self._births[pair] = birth
         self._generators |= 2 << 2 * pair
-        return bool(destroyed)
+        return pair
 
     def _replace(self, pivot: int, marks: np.ndarray, pauli: Pauli) -> None:
         """Multiply the pivot into the marked columns. It and the Pauli become the new pair."""
@@ -144,7 +157,7 @@ class _Basis:
         ]
 
 
-def _bits(mask: int) -> list[int]:
+def bits_of(mask: int) -> list[int]:
     found = []
     while mask:
         found.append(mask.bit_length() - 1)

@@ -35,27 +35,58 @@ class Gap:
     loop_start: int
 
 
+@dataclass(frozen=True)
+class Skip:
+    """What is left out just before a position, and the position of its loop's second turn."""
+
+    position: int
+    operations: int
+    results: int
+    second_turn: int
+
+
 @dataclass
 class Run:
     """The operations in order. A position is the moment just before the operation of that index.
 
     Attributes:
+        pace: The turns that a long loop keeps at its start, and its period.
         ticks: The position of each tick that is kept, by the circuit's own number for it.
         repeats: The ticks that are left out, as in `Moments`.
         seams: Pairs of positions, one period apart, between which turns are left out.
+        skips: What is left out at each seam.
         turns: The positions at which a loop of the circuit, or a turn of one, starts or ends.
         results: For each position, how many kept results precede it.
         lookups: For the position of an annotation or feedback, the kept results that it reads.
     """
 
     n: int
+    pace: tuple[int, int]
     operations: list[Operation] = field(default_factory=list)
     ticks: dict[int, int] = field(default_factory=dict)
     repeats: list[tuple[int, int, int]] = field(default_factory=list)
     seams: list[tuple[int, int]] = field(default_factory=list)
+    skips: list[Skip] = field(default_factory=list)
     turns: set[int] = field(default_factory=set)
     results: list[int] = field(default_factory=lambda: [0])
     lookups: dict[int, list[int]] = field(default_factory=dict)
+
+    def kept_turns(self, count: int) -> int:
+        return _kept_turns(count, *self.pace)
+
+    def true_result(self, result: int) -> int:
+        """The circuit's own number for a kept result."""
+        earlier = (skip for skip in self.skips if self.results[skip.position] <= result)
+        return result + sum(skip.results for skip in earlier)
+
+    def position_in(self, other: "Run", position: int) -> int:
+        """The same moment in another run of the program."""
+        position += sum(skip.operations for skip in self.skips if skip.position <= position)
+        for skip in other.skips:
+            if skip.position < position < skip.position + skip.operations:
+                raise Unsettled
+            position -= skip.operations * (position > skip.position)
+        return position
 
     @functools.cached_property
     def has_observables(self) -> bool:
@@ -66,16 +97,19 @@ class Run:
         return self.has_observables or any(each.kind is Kind.DETECTOR for each in self.operations)
 
 
-def runs(program: Program) -> Iterator[Run]:
-    """The program at ever longer paces. Raises once they are used up."""
-    body = _folded(program.body)
-    for ends, period in _PACES:
+def runs(program: Program, margin: int = 0, folds: bool = True) -> Iterator[Run]:
+    """The program at ever longer paces. Raises once they are used up.
+
+    `margin` keeps more turns at both ends of a loop. `folds` takes written-out turns for a loop.
+    """
+    body = _folded(program.body) if folds else program.body
+    for ends, period in ((ends + margin, period) for ends, period in _PACES):
         if _size(body, ends, period) > MAX_INSTRUCTIONS:
             raise CodeError(
                 f"The turns of the REPEAT blocks that must be followed come to over the limit of "
                 f"{MAX_INSTRUCTIONS:,} instructions. Nest fewer blocks."
             )
-        writer = _Writer(Run(len(program.qubits)), ends, period)
+        writer = _Writer(Run(len(program.qubits), (ends, period)))
         writer.write(body)
         yield writer.run
     raise CodeError(
@@ -128,9 +162,9 @@ def _folded(block: Block) -> Block:
 
 
 class _Writer:
-    def __init__(self, run: Run, ends: int, period: int):
-        self.run, self._ends, self._period = run, ends, period
-        self._ticks = self._results = 0
+    def __init__(self, run: Run):
+        self.run, (self._ends, self._period) = run, run.pace
+        self._ticks = self._results = self._skipped = 0
         self._result_gaps: list[Gap] = []
         # From each of these true numbers of results on, the kept number is smaller by the shift.
         self._shift_starts, self._shifts = [0], [0]
@@ -153,21 +187,25 @@ class _Writer:
 
     def _loop(self, loop: Loop) -> None:
         run, period = self.run, self._period
-        kept = _kept_turns(loop.count, self._ends, period)
+        kept = run.kept_turns(loop.count)
         marks = []
         for turn in range(kept + 1):
-            marks.append((len(run.operations), self._ticks, self._results))
+            marks.append((len(run.operations), self._ticks, self._results, self._skipped))
             if not isinstance(loop, _Folded):
                 run.turns.add(len(run.operations))
             if kept < loop.count and turn == self._ends + period:
-                self._skip((loop.count - kept) // period, marks[0], marks[-1 - period])
+                self._skip((loop.count - kept) // period, marks)
             if turn < kept:
                 self.write(loop.body)
 
-    def _skip(self, periods: int, first: Sequence[int], before: Sequence[int]) -> None:
-        """Leave out copies of what has been written since the mark `before`."""
-        self.run.seams.append((before[0], len(self.run.operations)))
+    def _skip(self, periods: int, marks: Sequence[Sequence[int]]) -> None:
+        """Leave out copies of the last period. Each turn so far starts at a mark."""
+        first, before, here = marks[0], marks[-1 - self._period], len(self.run.operations)
+        self.run.seams.append((before[0], here))
         ticks, results = self._ticks - before[1], self._results - before[2]
+        operations = periods * (here - before[0] + self._skipped - before[3])
+        self.run.skips.append(Skip(here, operations, periods * results, marks[1][0]))
+        self._skipped += operations
         if ticks:
             stop = self._ticks + periods * ticks
             self.run.repeats.append((self._ticks, stop, ticks))

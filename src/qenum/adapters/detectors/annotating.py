@@ -1,0 +1,189 @@
+"""A circuit with the detectors and observables that it lacks."""
+
+import contextlib
+import functools
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from qenum.adapters.circuits import unrolling
+from qenum.adapters.circuits.gates import Kind
+from qenum.adapters.circuits.program import measures
+from qenum.adapters.circuits.reading import MeasuredCircuit, Options
+from qenum.adapters.circuits.unrolling import Run, Unsettled
+from qenum.adapters.detectors import local_basis
+from qenum.adapters.detectors.experiment import Experiment
+from qenum.adapters.detectors.parities import Parity, fixed_parities, parity_of
+from qenum.adapters.detectors.regions import Region, regions_of
+from qenum.adapters.detectors.writing import with_annotations
+from qenum.adapters.sources import Reading
+from qenum.codes.code import sizes_text
+from qenum.codes.origin import counted
+from qenum.codes.sparse_echelon import SparseEchelon
+from qenum.runtime.deadline import in_time
+from qenum.runtime.errors import CodeError
+
+# A detector may last a few turns, so a loop needs these more at each end to show its steady ones.
+_MARGIN = 3
+_LISTED = 12
+_BY_HAND = "write the circuit in stim, with its DETECTOR and OBSERVABLE_INCLUDE."
+_NO_READOUT = "The circuit has no deterministic logical readout"
+
+
+@dataclass(frozen=True)
+class Annotated:
+    """The circuit, one sentence on what was added to it, and notes on the observables."""
+
+    circuit: Any
+    sentence: str
+    notes: tuple[str, ...] = ()
+
+
+def annotated(circuit: Any, reading: Reading) -> Annotated:
+    if not measures(circuit):
+        raise CodeError(
+            f"{_NO_READOUT}: it measures nothing. Add rounds of checks, and then measure the data."
+        )
+    options = Options(reading.data_qubits, reading.gauge, reading.k, _BY_HAND)
+    annotator = _Annotator(circuit, MeasuredCircuit(circuit, options), reading)
+    for run in unrolling.runs(annotator.measured.program, _MARGIN, folds=False):
+        with contextlib.suppress(Unsettled):
+            return annotator.annotated(run)
+    raise AssertionError("the runs end in an error")
+
+
+@dataclass(frozen=True)
+class _Annotator:
+    circuit: Any
+    measured: MeasuredCircuit
+    reading: Reading
+
+    @functools.cached_property
+    def _experiment(self) -> Experiment:
+        experiment = Experiment.of(self.measured, self.reading.tick)
+        self.reading.require(n=experiment.code.n, k=experiment.code.k)
+        return experiment
+
+    def annotated(self, run: Run) -> Annotated:
+        found = fixed_parities(run, backwards=False)
+        given, observed = _annotations(run)
+        if run.has_observables and _spans([*given, *observed], found):
+            return Annotated(self.circuit.copy(), "")
+        experiment = self._experiment
+        parities = [*given, *dict.fromkeys([*found, *fixed_parities(run, backwards=True)])]
+        if not _spans(found, given):
+            raise CodeError(
+                "A DETECTOR of the circuit is random even without noise, so the others cannot be "
+                "completed. Remove it."
+            )
+        regions = regions_of(run, parities, experiment.probes_in(run))
+        own, others = regions[: len(given)], regions[len(given) :]
+        detectors, logical = local_basis.split(own, others, len(experiment.logicals))
+        if self.reading.tick is None:
+            _check_ends(experiment, own, detectors, logical)
+        added = [region.results for region in detectors]
+        observables = [] if run.has_observables else [region.results for region in logical]
+        _check_observables(experiment, run, [*given, *added], observed or observables)
+        written = with_annotations(self.circuit, run, added, observables)
+        if run.skips and not _is_deterministic(written):
+            raise Unsettled
+        return Annotated(written, *_remarks(experiment, self.circuit, written, run, observables))
+
+
+def _annotations(run: Run) -> tuple[list[Parity], list[Parity]]:
+    """The detectors, and the observables that are parities of results alone."""
+    detectors, observables, with_paulis = [], defaultdict[int, Parity](Parity), set()
+    for position, operation in enumerate(run.operations):
+        if operation.kind is Kind.DETECTOR:
+            detectors.append(parity_of(run.lookups.get(position, ())))
+        elif operation.kind is Kind.OBSERVABLE:
+            observables[operation.index] ^= parity_of(run.lookups.get(position, ()))
+            with_paulis |= {operation.index} if operation.paulis else set()
+    return detectors, [each for i, each in observables.items() if each and i not in with_paulis]
+
+
+def _spans(parities: Sequence[Parity], others: Sequence[Parity]) -> bool:
+    basis = SparseEchelon()
+    for parity in in_time(parities if others else ()):
+        basis.insert(parity)
+    return not any(map(basis.remainder, in_time(others)))
+
+
+def _check_ends(
+    experiment: Experiment, given: list[Region], detectors: list[Region], logical: list[Region]
+) -> None:
+    declared, among_checks, in_all = (
+        experiment.lasting([region.marks for region in regions])
+        for regions in (given, given + detectors, given + detectors + logical)
+    )
+    code = f"{sizes_text(experiment.code)} code"
+    if among_checks > declared:
+        cause = (
+            "Some parity of results runs from the preparation of the data to its readout, but "
+            f"follows no logical operator of the {code} that was found. The circuit may hold "
+            "several experiments, or too few rounds to measure every check."
+        )
+    elif in_all - declared < len(logical) and not experiment.is_framed:
+        cause = (
+            f"A logical operator of the {code} is also measured in the course of the circuit, so "
+            "nothing says which measurement is its readout and which a check."
+        )
+    else:
+        return
+    at_tick = (
+        "Pass ‹tick=› to observe the logical qubits of that moment. "
+        if experiment.run.ticks
+        else ""
+    )
+    raise CodeError(f"{cause} {at_tick}Otherwise {_BY_HAND}")
+
+
+def _check_observables(
+    experiment: Experiment, run: Run, detectors: list[Parity], observables: list[Parity]
+) -> None:
+    code = f"{sizes_text(experiment.code)} code"
+    if not (observables or run.has_observables):
+        raise CodeError(
+            f"{_NO_READOUT}: no parity of its results follows a logical operator of its {code} "
+            "and is fixed without noise. Measure all the data at the end, in the basis in which "
+            "it was prepared."
+        )
+    if run.has_observables and any(_spans(detectors, [each]) for each in observables):
+        raise CodeError(
+            f"An observable of the circuit follows no logical operator of its {code}, so a full "
+            f"set of detectors would hold it. Remove it, or {_BY_HAND}"
+        )
+
+
+def _is_deterministic(circuit: Any) -> bool:
+    """stim's own test of the turns that were not followed."""
+    try:
+        circuit.without_noise().detector_error_model()
+    except ValueError:
+        return False
+    return True
+
+
+def _remarks(
+    experiment: Experiment, before: Any, after: Any, run: Run, observables: list[Parity]
+) -> tuple[str, tuple[str, ...]]:
+    added = counted(after.num_detectors - before.num_detectors, "detector")
+    if not observables:
+        return f"qenum added {added}.", ()
+    code = experiment.code
+    sentence = (
+        f"qenum added {added}, and {counted(len(observables), 'observable')} for the "
+        f"{counted(code.k, 'logical qubit')} of the {sizes_text(code)} code that it measures."
+    )
+    texts = [
+        f"L{index} is the parity of {_listed(sorted(map(run.true_result, parity)))}"
+        for index, parity in enumerate(observables[:_LISTED])
+    ]
+    more = f"; and so on for {len(observables) - _LISTED} more" if observables[_LISTED:] else ""
+    return sentence, (f"Counting the measurements from 0, {'; '.join(texts)}{more}.",)
+
+
+def _listed(results: Sequence[int]) -> str:
+    shown = ", ".join(map(str, results[-_LISTED:]))
+    return f"{shown} and earlier ones" if results[_LISTED:] else shown
