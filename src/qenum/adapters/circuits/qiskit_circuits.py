@@ -1,8 +1,8 @@
 """Translate a Clifford `QuantumCircuit`, measurements included, into a stim circuit."""
 
-from collections.abc import Iterable, Sized
+from collections.abc import Callable, Iterable, Sequence, Sized
 from numbers import Real
-from typing import Any
+from typing import Any, TypeVar
 
 from qenum.adapters.circuits import qiskit_gates
 from qenum.adapters.circuits.program import check_instruction_count
@@ -19,18 +19,25 @@ _GATES = {name: name.upper() for name in _SAME_NAME} | {
     "sx": "SQRT_X",
     "sxdg": "SQRT_X_DAG",
 }
+_Result = TypeVar("_Result")
 
 
 def to_stim_circuit(circuit: Any) -> Any:
     """Barriers become TICKs. Paulis under a classical condition are corrections, and dropped."""
+    n = circuit.num_qubits
+    return translated(circuit, lambda known, merge: Translator(n, known, merge).translate(circuit))
+
+
+def translated(circuit: Any, attempt: Callable[[Tableaux, bool], _Result]) -> _Result:
+    """The result of a translation gate by gate, or failing that with pairs of qubits merged."""
     _length(circuit, {})
     tableaux = Tableaux()
     try:
-        return _Translator(circuit.num_qubits, tableaux, merge=False).translate(circuit)
+        return attempt(tableaux, False)
     except CodeError as error:
         # Gates on a pair of qubits can make a Clifford though no two of their rotations cancel.
         try:
-            return _Translator(circuit.num_qubits, tableaux, merge=True).translate(circuit)
+            return attempt(tableaux, True)
         except (CodeError, import_qiskit().exceptions.QiskitError):
             raise error from None
 
@@ -47,7 +54,7 @@ def _length(circuit: Any, known: dict[int, Any]) -> int:
             continue
         operation = instruction.operation
         if isinstance(operation, kinds.ControlFlowOp):
-            turns = len(operation.params[0]) if _is_unrolled(operation) else 1
+            turns = len(operation.params[0]) if is_unrolled(operation) else 1
             count += turns * sum(_length(block, known) for block in operation.blocks)
         elif type(operation) in (kinds.Gate, kinds.Instruction) and id(operation) not in known:
             # A gate's tableau is worked out once, however often the gate is used.
@@ -57,7 +64,7 @@ def _length(circuit: Any, known: dict[int, Any]) -> int:
     return count
 
 
-def _is_unrolled(operation: Any) -> bool:
+def is_unrolled(operation: Any) -> bool:
     """Whether it is a loop whose body uses the counter, so that each turn is read by itself."""
     if not isinstance(operation, classes().ForLoopOp) or not isinstance(operation.params[0], Sized):
         return False
@@ -72,7 +79,7 @@ def _depends_on_outcomes(operation: Any) -> CodeError:
     )
 
 
-def _described(operation: Any, qubits: list[int]) -> str:
+def described(operation: Any, qubits: list[int]) -> str:
     kinds, shown = classes(), getattr(operation, "base_op", operation)
     values = getattr(shown, "params", ())
     angles = ", ".join(str(v) for v in values if isinstance(v, Real | kinds.ParameterExpression))
@@ -80,45 +87,57 @@ def _described(operation: Any, qubits: list[int]) -> str:
     return f"'{shown.name}{f'({angles})' if angles else ''}'{modifiers} on qubits {qubits}"
 
 
-class _Translator:
+class Translator:
+    """Writes what a code depends on. The translator of noise adds results and feedback to it."""
+
+    _not_clifford = staticmethod(not_clifford)
+
     def __init__(self, n: int, tableaux: Tableaux, merge: bool):
-        self._writer, self._tableaux, self._merge = CliffordWriter(n), tableaux, merge
+        self._writer = CliffordWriter(n, self._not_clifford)
+        self._tableaux, self._merge = tableaux, merge
         self._collapses = self._corrects = False
 
     def translate(self, circuit: Any) -> Any:
+        if circuit.num_qubits:
+            self._writer.clifford("I", [circuit.num_qubits - 1])
         self._steps(steps_of(circuit, range(circuit.num_qubits)))
         return self._writer.finish()
 
+    def _block(self, body: Any, qubits: Sequence[int], clbits: Sequence[Any]) -> None:
+        self._steps(steps_of(body, qubits))
+
     def _steps(self, steps: Iterable[Step], origin: str = "", merge: bool = True) -> None:
         """`origin` is the gate that an error blames, if the steps are Qiskit's parts of it."""
-        kinds, writer = classes(), self._writer
-        # Qiskit 2.0 has no such class, and nothing is an instance of an empty tuple.
-        product_measurement = getattr(kinds.library, "PauliProductMeasurement", ())
         merged = qiskit_gates.merged_pairs(steps) if self._merge and merge else steps
-        for operation, qubits in in_time(merged):
-            if (name := _GATES.get(operation.name)) and is_standard(operation):
-                writer.clifford(name, qubits)
-            elif isinstance(operation, kinds.Measure):
-                self._collapses = True
-                writer.measure({qubits[0]: "Z"})
-            elif isinstance(operation, kinds.Reset):
-                self._collapses = True
-                writer.reset(qubits[0])
-            elif isinstance(operation, kinds.Barrier):
-                writer.tick()
-            elif isinstance(operation, product_measurement):
-                self._measure_product(operation, qubits)
-            elif isinstance(operation, kinds.ControlFlowOp):
-                self._control_flow(operation, qubits)
-            elif not qiskit_gates.is_idle(operation):
-                self._gate(operation, qubits, origin)
+        for step in in_time(merged):
+            self._step(step, origin)
 
-    def _measure_product(self, operation: Any, qubits: list[int]) -> None:
-        # The public `pauli` method is younger than the class.
-        z, x, phase = operation._to_pauli_data()
-        letters = {q: "IXZY"[int(a) + 2 * int(b)] for q, a, b in zip(qubits, x, z) if a or b}
+    def _step(self, step: Step, origin: str) -> None:
+        kinds, writer, (operation, qubits, _) = classes(), self._writer, step
+        if (name := _GATES.get(operation.name)) and is_standard(operation):
+            writer.clifford(name, qubits)
+        elif qiskit_gates.is_measurement(operation):
+            self._measure(step, {qubits[0]: "Z"})
+        elif isinstance(operation, kinds.Reset):
+            self._collapses = True
+            writer.reset(qubits[0])
+        elif isinstance(operation, kinds.Barrier):
+            writer.tick()
+        elif qiskit_gates.is_product_measurement(operation):
+            # The public `pauli` method is younger than the class.
+            z, x, phase = operation._to_pauli_data()
+            letters = {q: "IXZY"[int(a) + 2 * int(b)] for q, a, b in zip(qubits, x, z) if a or b}
+            self._measure(step, letters, bool(phase), joint=True)
+        elif isinstance(operation, kinds.ControlFlowOp):
+            self._control_flow(step)
+        elif not qiskit_gates.is_idle(operation):
+            self._gate(operation, qubits, origin)
+
+    def _measure(
+        self, step: Step, letters: dict[int, str], negated: bool = False, joint: bool = False
+    ) -> None:
         self._collapses = True
-        self._writer.measure(letters, negated=bool(phase), joint=True)
+        self._writer.measure(letters, negated, joint)
 
     def _gate(self, operation: Any, qubits: list[int], origin: str) -> None:
         if (gates := self._tableaux.gates(operation)) is not None:
@@ -126,7 +145,7 @@ class _Translator:
                 self._writer.clifford(name, [qubits[place] for place in places])
             return
         matrix = qiskit_gates.matrix_of(operation)
-        blamed = origin or _described(operation, qubits)
+        blamed = origin or described(operation, qubits)
         if matrix is not None and len(qubits) == 1:
             self._writer.rotate(matrix, qubits[0], blamed)
             return
@@ -137,7 +156,7 @@ class _Translator:
             raise self._unreadable(operation, matrix, blamed)
         if qiskit_gates.is_built_in(operation):
             origin = blamed
-        placed = ((part, [qubits[place] for place in places]) for part, places in parts)
+        placed = (Step(part, [qubits[place] for place in places]) for part, places, _ in parts)
         self._steps(placed, origin, merge=len(qubits) > 2 or matrix is None)
 
     def _unreadable(self, operation: Any, matrix: Any, blamed: str) -> CodeError:
@@ -162,34 +181,54 @@ class _Translator:
                 f"The operation {blamed} has neither a definition nor a matrix, so what it does "
                 "is unknown. Define it, or remove it."
             )
-        return not_clifford(blamed)
+        return self._not_clifford(blamed)
 
-    def _control_flow(self, operation: Any, qubits: list[int]) -> None:
-        kinds = classes()
+    def _control_flow(self, step: Step) -> None:
+        kinds, (operation, qubits, clbits) = classes(), step
         if isinstance(operation, kinds.BoxOp):
-            self._steps(steps_of(operation.blocks[0], qubits))
+            self._block(operation.blocks[0], qubits, clbits)
         elif isinstance(operation, kinds.ForLoopOp) and isinstance(operation.params[0], Sized):
             values, counter, body = operation.params
-            if _is_unrolled(operation):
+            if is_unrolled(operation):
                 for value in values:
-                    self._steps(steps_of(body.assign_parameters({counter: value}), qubits))
+                    self._block(body.assign_parameters({counter: value}), qubits, clbits)
             elif len(values):
-                with self._writer.repeat(len(values), qubits):
-                    self._steps(steps_of(body, qubits))
-        elif paulis := [p for body in operation.blocks for p in self._paulis(operation, body)]:
+                self._loop(step)
+        else:
+            self._conditional(step)
+
+    def _loop(self, step: Step) -> None:
+        values, _, body = step.operation.params
+        with self._writer.repeat(len(values), step.qubits):
+            self._block(body, step.qubits, step.clbits)
+
+    def _conditional(self, step: Step) -> None:
+        operation, qubits, _ = step
+        if paulis := [p for body in operation.blocks for p in self._paulis(operation, body)]:
             self._corrects = True
             self._writer.correct([{qubits[q]: p for q, p in each.items()} for each in paulis])
 
     def _paulis(self, operation: Any, body: Any) -> list[dict[int, str]]:
         """Paulis that generate all that a conditional block can do. Raises if there is more."""
-        inner = _Translator(body.num_qubits, self._tableaux, self._merge)
+        n = body.num_qubits
         try:
-            inner.translate(body)
-            if inner._collapses:
-                raise _depends_on_outcomes(operation)
-            pauli = inner._writer.unconditional().to_tableau().to_pauli_string()
+            pauli, is_all = self._pauli_of(steps_of(body, range(n)), n)
         except ValueError as error:
             raise _depends_on_outcomes(operation) from error
-        if inner._corrects:
-            return [{qubit: letter} for qubit in range(body.num_qubits) for letter in "XZ"]
-        return [{q: "IXYZ"[pauli[q]] for q in pauli.pauli_indices()}] if pauli.weight else []
+        if not is_all:
+            return [{qubit: letter} for qubit in range(n) for letter in "XZ"]
+        return [pauli] if pauli else []
+
+    def _pauli_of(self, steps: Iterable[Step], n: int) -> tuple[dict[int, str], bool]:
+        """The Pauli that the steps make, and whether that is all: no condition among them adds any.
+
+        Raises:
+            ValueError: They do more than a Pauli does.
+        """
+        inner = Translator(n, self._tableaux, self._merge)
+        inner._steps(steps)
+        inner._writer.finish()
+        if inner._collapses:
+            raise ValueError("The steps measure or reset.")
+        pauli = inner._writer.unconditional().to_tableau().to_pauli_string()
+        return {q: "IXYZ"[pauli[q]] for q in pauli.pauli_indices()}, not inner._corrects

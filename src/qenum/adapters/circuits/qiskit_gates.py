@@ -6,7 +6,7 @@ are not used here: only an operation's class, matrix and definition count.
 
 import functools
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,10 +15,18 @@ from qenum.adapters.circuits.encoders import as_tableau
 from qenum.adapters.circuits.program import check_instruction_count
 from qenum.codes.export import import_qiskit
 from qenum.runtime.deadline import in_time
+from qenum.runtime.sdk_types import is_from
 
-Step = tuple[Any, list[int]]
 _MAX_MATRIX_QUBITS = 6
 _MAX_REPEATS = 1000
+
+
+class Step(NamedTuple):
+    """An operation, the numbers of its qubits, and its clbits as its own circuit names them."""
+
+    operation: Any
+    qubits: list[int]
+    clbits: Sequence[Any] = ()
 
 
 @functools.cache
@@ -39,11 +47,22 @@ def is_standard(operation: Any) -> bool:
     return _standard_classes().get(operation.name) is getattr(operation, "base_class", False)
 
 
+def is_measurement(operation: Any) -> bool:
+    return isinstance(operation, classes().Measure) or is_from(
+        operation, "qiskit_ibm_runtime", "MidCircuitMeasure"
+    )
+
+
+def is_product_measurement(operation: Any) -> bool:
+    return is_from(operation, "qiskit", "PauliProductMeasurement")
+
+
 def steps_of(circuit: Any, qubits: Sequence[int]) -> Iterator[Step]:
     check_instruction_count(len(circuit.data))
     number = dict(zip(circuit.qubits, qubits))
     for instruction in in_time(circuit.data):
-        yield _as_meant(instruction.operation), [number[qubit] for qubit in instruction.qubits]
+        places = [number[qubit] for qubit in instruction.qubits]
+        yield Step(_as_meant(instruction.operation), places, instruction.clbits)
 
 
 def _as_meant(operation: Any) -> Any:
@@ -74,11 +93,22 @@ def is_idle(operation: Any) -> bool:
     kinds = classes()
     if isinstance(operation, kinds.Delay | kinds.Store | kinds.library.GlobalPhaseGate):
         return True
-    # Noise, and the delay of OpenQASM 2, have no class in Qiskit and no definition.
-    return operation.name in ("delay", "kraus", "quantum_channel") and (
-        _comes_from(operation, "qiskit_aer")
-        or (not _has_matrix(operation) and operation.definition is None)
-    )
+    # The delay of OpenQASM 2 has no class in Qiskit.
+    return is_noise(operation) or (operation.name == "delay" and _is_opaque(operation))
+
+
+def is_noise(operation: Any) -> bool:
+    """Whether it is an error placed in the circuit. QPY leaves Aer's as a definition by Kraus."""
+    if operation.name not in ("kraus", "quantum_channel", "roerror"):
+        return False
+    if _comes_from(operation, "qiskit_aer") or _is_opaque(operation):
+        return True
+    parts = list(operation.definition or ())
+    return len(parts) == 1 and parts[0].name == "kraus" and _is_opaque(parts[0].operation)
+
+
+def _is_opaque(operation: Any) -> bool:
+    return not _has_matrix(operation) and operation.definition is None
 
 
 def is_built_in(operation: Any) -> bool:
@@ -135,7 +165,7 @@ def parts_of(operation: Any, matrix: np.ndarray | None) -> list[Step] | None:
             return None
     if circuit is None:
         return None
-    phase: list[Step] = [(kinds.library.GlobalPhaseGate(circuit.global_phase), [])]
+    phase = [Step(kinds.library.GlobalPhaseGate(circuit.global_phase), [])]
     return list(steps_of(circuit, qubits)) + phase * (circuit.global_phase != 0)
 
 
@@ -164,14 +194,14 @@ def _annotated_parts(operation: Any) -> list[Step] | None:
         if power % 1 or abs(power) > _MAX_REPEATS:
             return None
         once = inner if power > 0 else kinds.AnnotatedOperation(inner, kinds.InverseModifier())
-        return [(once, list(range(inner.num_qubits)))] * abs(int(power))
+        return [Step(once, list(range(inner.num_qubits)))] * abs(int(power))
     if (parts := parts_of(inner, matrix_of(inner))) is None:
         return None
     controls, steps = list(range(operation.num_qubits - inner.num_qubits)), []
-    for part, qubits in parts[:: -1 if power else 1]:
+    for part, qubits, _ in parts[:: -1 if power else 1]:
         if qubits or controls:
             modified = kinds.AnnotatedOperation(part, modifier)
-            steps.append((modified, controls + [len(controls) + qubit for qubit in qubits]))
+            steps.append(Step(modified, controls + [len(controls) + qubit for qubit in qubits]))
     return steps
 
 
@@ -226,7 +256,7 @@ class Tableaux:
                 return tableau ** int(power)
         if is_standard(operation) or (parts := parts_of(operation, None)) is None:
             return None
-        for part, qubits in parts:
+        for part, qubits, _ in parts:
             if (tableau := self.of(part)) is None:
                 return None
             total.append(tableau, qubits)
@@ -234,7 +264,10 @@ class Tableaux:
 
 
 def merged_pairs(steps: Iterable[Step]) -> Iterator[Step]:
-    """The same steps, with each stretch of gates on one pair of qubits multiplied together."""
+    """The same steps, with each stretch of gates on one pair of qubits multiplied together.
+
+    An operation with a method `before`, as noise has, is moved to the start of its stretch.
+    """
     kinds, operator = classes(), import_qiskit("qiskit.quantum_info").Operator
     products: dict[tuple[int, ...], Any] = {}
     pair_of: dict[int, tuple[int, ...]] = {}
@@ -243,19 +276,24 @@ def merged_pairs(steps: Iterable[Step]) -> Iterator[Step]:
         for qubit in qubits:
             if pair := pair_of.get(qubit):
                 del pair_of[pair[0]], pair_of[pair[1]]
-                yield kinds.library.UnitaryGate(products.pop(pair), check_input=False), list(pair)
+                product = kinds.library.UnitaryGate(products.pop(pair), check_input=False)
+                yield Step(product, list(pair))
 
-    for operation, qubits in steps:
+    for step in steps:
+        operation, qubits, _ = step
         barrier = isinstance(operation, kinds.Barrier)
         matrix = _operator(operation) if len(qubits) in (1, 2) and not barrier else None
         pair = pair_of.get(qubits[0], ()) if qubits else ()
         if matrix is not None and set(qubits) <= set(pair):
             products[pair] = products[pair].compose(matrix, [pair.index(q) for q in qubits])
             continue
+        if hasattr(operation, "before") and pair and set(qubits) <= set(pair):
+            yield Step(operation.before(products[pair].data, pair), list(pair))
+            continue
         yield from close(list(pair_of) if barrier else qubits)
         if matrix is not None and len(qubits) == 2:
             products[tuple(qubits)] = operator(matrix)
             pair_of.update(dict.fromkeys(qubits, tuple(qubits)))
         else:
-            yield operation, qubits
+            yield step
     yield from close(list(pair_of))
