@@ -28,7 +28,7 @@ class Place:
         pauli: The Pauli that the fault applies, such as "X1*Z3", or None.
         measurement: The index of the result that it flips, or None.
         gate: The gate on its qubits in its tick, as in "after CX 1 3", or None.
-        data_error: What it leaves on the data qubits, which may be "". None if it was not stored.
+        data_error: What it leaves on the data qubits, which may be "". None if it is not known.
         is_hook: Whether it is on an ancilla, and spreads to two or more data qubits.
     """
 
@@ -144,7 +144,7 @@ class Scene:
         pauli, record = _letters(location.flipped_pauli_product), flipped_record(location)
         qubits = _qubits(channel := self._pieces[2 * rank + 1][0])
         gate, error, is_hook = spreading.of(rank, qubits, pauli, record is not None)
-        data = {qubit: "IXYZ"[error[qubit]] for qubit in error.pauli_indices()}
+        data = {q: "IXYZ"[error[q]] for q in (() if error is None else error.pauli_indices())}
         texts = ["*".join(f"{a}{qubit}" for qubit, a in each.items()) for each in (pauli, data)]
         return WitnessFault(
             *_symptom([term.dem_target for term in fault.dem_error_terms]),
@@ -154,7 +154,7 @@ class Scene:
                 texts[0] or None,
                 record,
                 gate,
-                texts[1],
+                None if error is None else texts[1],
                 is_hook,
             ),
             location.noise_tag,

@@ -12,6 +12,9 @@ and what is on ancillas is followed further. The Pauli in which an ancilla was p
 and spreads to the check that it measures, so the result is reduced by those checks.
 
 A *hook* is a fault on an ancilla that leaves part of its check on two or more data qubits.
+
+All this takes a life to stay on its qubit. Where gates swap two qubits, as after routing, the roles
+change in the middle of a round, so nothing is said of data errors or hooks.
 """
 
 import math
@@ -32,12 +35,12 @@ class Spread(NamedTuple):
 
     Attributes:
         gate: The gate on its qubits in its tick, as in "after CX 1 2", or None if they are idle.
-        data_error: A `stim.PauliString`.
+        data_error: A `stim.PauliString`, or None like `is_hook` if the roles are unknown.
     """
 
     gate: str | None
     data_error: Any
-    is_hook: bool
+    is_hook: bool | None
 
 
 @dataclass(eq=False)
@@ -101,6 +104,7 @@ class Spreading:
                 self._add(instruction)
             self._ends.append(len(self._steps))
         _settle_ties([life for own in self._lives.values() for life in own], self._observed)
+        self._swaps = _has_swap(self._steps)
 
     def _add(self, instruction: Any) -> None:
         import stim
@@ -149,6 +153,9 @@ class Spreading:
     def of(self, index: int, qubits: list[int], pauli: dict[int, str], flips: bool) -> Spread:
         """The fault of that channel, which is on `qubits`. It may flip the channel's result."""
         before, at = self._ends[2 * index : 2 * index + 2]
+        gate = None if flips and not pauli else self._gate(at, {*pauli})
+        if self._swaps:
+            return Spread(gate, None, None)
         steps, lives = self._steps, [self._life(qubit, before) for qubit in qubits]
         round_ = next((step.round for step in steps[before:] if step.measures), self._round)
         error = self._followed(at, pauli, flips, round_)
@@ -166,7 +173,6 @@ class Spreading:
         own = [checks[life] for life in _near(ancillas) if life in checks]
         # The channel of a gate may put an unrelated error on the gate's data qubit.
         stray = sum(_is_unlike(error, own, life.qubit) for life in lives if life not in ancillas)
-        gate = None if flips and not pauli else self._gate(at, {*pauli})
         return Spread(gate, error, bool(ancillas) and error.weight - stray > 1)
 
     def _gate(self, at: int, qubits: set[int]) -> str | None:
@@ -226,6 +232,35 @@ class Spreading:
             erase(ended & wrong() if "R" in name else set())
         set_aside(len(steps))
         return data
+
+
+def _has_swap(steps: list[_Step]) -> bool:
+    """Whether some gates in a row on one pair of qubits are a SWAP, with or without a CX.
+
+    Just then, the part of their tableau from the first qubit to itself is singular.
+    """
+    import stim
+
+    runs: dict[int, tuple[list[int], Any]] = {}
+    for instruction, groups, *_ in steps:
+        data = stim.gate_data(instruction.name)
+        size = data.is_single_qubit_gate + 2 * data.is_two_qubit_gate
+        gate = data.tableau if data.is_unitary and size else None
+        for group in groups:
+            if gate is None:
+                for qubit in group:
+                    runs.pop(qubit, None)
+                continue
+            run = runs.get(group[0]) if len(group) == size else None
+            if len(group) == 2 and (run is None or run is not runs.get(group[1])):
+                run = runs[group[0]] = runs[group[1]] = group, stim.Tableau(2)
+            if run:
+                pair, tableau = run
+                tableau.append(gate, list(map(pair.index, group)))
+                x, z = tableau.x_output_pauli(0, 0), tableau.z_output_pauli(0, 0)
+                if not (x and z and x != z):
+                    return True
+    return False
 
 
 def _near(lives: list[_Life]) -> set[_Life]:
