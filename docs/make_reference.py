@@ -12,11 +12,11 @@ from functools import cached_property
 from pathlib import Path
 
 import qenum
+from qenum.adapters.sources import Reading
 from qenum.api import hints
-from qenum.api.keywords import ReadingOptions
 
 PAGE = Path(__file__).with_name("reference.md")
-READING = list(ReadingOptions.__annotations__)
+READING = list(vars(Reading()))
 RUNNING = "seed", "threads", "memory_limit", "progress", "executor", "checkpoint"
 HEAD = """\
 # API reference

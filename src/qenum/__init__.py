@@ -61,6 +61,7 @@ __all__ = [
     "screen",
     "sinter_decoders",
     "timeline",
+    "to_stim",
     "undetected_error_probability",
     "verify",
 ]
@@ -119,6 +120,7 @@ _HOMES = {
     "screen": "qenum.api.screening",
     "sinter_decoders": "qenum.api.plugins",
     "timeline": "qenum.api.timelines",
+    "to_stim": "qenum.api.converting",
     "undetected_error_probability": "qenum.api.noise",
     "verify": "qenum.api.verifying",
 }
@@ -136,6 +138,7 @@ if TYPE_CHECKING:
     from qenum.api.analysis import analyze
     from qenum.api.attaching import attach, attached
     from qenum.api.comparing import equivalent
+    from qenum.api.converting import to_stim
     from qenum.api.decoders import Decoder
     from qenum.api.enumerating import enumerators, plan
     from qenum.api.error_models import as_error_model

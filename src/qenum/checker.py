@@ -640,9 +640,8 @@ def check(data: Any) -> str:
         raise
     except (LookupError, TypeError, ValueError, RecursionError) as error:
         raise Refused(f"it is malformed ({type(error).__name__}: {error})") from None
-    return (
-        f"d = {lower}" if lower == upper else f"{lower} <= d <= {upper}"
-    ) + f" for {source.name}"
+    bounds = f"d = {lower}" if lower == upper else f"{lower} <= d <= {upper}"
+    return f"{bounds} for {source.name}" + (", of twirled noise" if data.get("twirled") else "")
 
 
 def parse_json(text: str | bytes) -> Any:

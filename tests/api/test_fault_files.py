@@ -24,7 +24,7 @@ def test_a_path_or_an_open_file(source, tmp_path):
     ("text", "cause"),
     [
         (str(CIRCUIT.without_noise()), "no noise"),
-        ("X_ERROR(0.1) 0\nM 0\nDETECTOR rec[-1]", "no observable"),
+        ("X_ERROR(0.1) 0\nM 0\nDETECTOR rec[-1]", "no code|no deterministic"),
         ("error(0.1) D0", "no observable.*such as L0"),
         ("error(0.1) D0 L0", "infinite"),
         ("XXXX\nZZZZ", "holds no faults"),
@@ -34,7 +34,7 @@ def test_a_path_or_an_open_file(source, tmp_path):
 )
 def test_a_file_without_a_fault_distance_is_named(text, cause, tmp_path):
     (path := tmp_path / "saved").write_text(text)
-    with pytest.raises(qenum.CodeError, match=f"saved: .*{cause}"):
+    with pytest.raises(qenum.CodeError, match=f"saved: .*({cause})"):
         qenum.fault_distance(path)
 
 

@@ -24,8 +24,7 @@ def test_the_path_of_a_circuit(tmp_path):
     circuit = stim.Circuit.generated("repetition_code:memory", distance=3, rounds=3)
     circuit.to_file(path := tmp_path / "memory.stim")
     assert str(qenum.timeline(path)) == str(qenum.timeline(circuit))
-    with pytest.raises(qenum.CodeError, match="measured circuit"):
-        qenum.error_rate(path, 0.01)
+    assert qenum.error_rate(path, 0.01).value == qenum.error_rate(circuit, 0.01).value
 
 
 def test_a_stated_distance_is_the_claim_unless_one_is_given(tmp_path):

@@ -31,11 +31,14 @@ READERS = {
     "distance": 1,
     "enumerators": 1,
     "error_rate": 1,
+    "fault_distance": 1,
+    "fault_enumerators": 1,
     "load": 1,
     "logical_class_probabilities": 3,
     "plan": 1,
     "timeline": 1,
     "undetected_error_probability": 2,
+    "verify": 1,
 }
 
 
@@ -69,7 +72,7 @@ def test_what_calls_analyze_has_its_options(name):
     assert wanted.items() <= options(public(name)).items()
 
 
-@pytest.mark.parametrize("name", [*READERS, "css", "fault_distance", "fault_enumerators"])
+@pytest.mark.parametrize("name", [*READERS, "css", "to_stim"])
 def test_help_describes_every_argument_in_place(name):
     text = inspect.getdoc(public(name))
     assert "As in `" not in text

@@ -2,6 +2,7 @@ import io
 import itertools
 import json
 import random
+import re
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -94,7 +95,7 @@ _FOR_FAULTS = "help version claimed_distance time_limit faults json threads memo
 _FOR_FAULTS += " certificate verify count seed hint checkpoint at_least"
 # These belong to other jobs.
 _FOR_FAULTS += " error_rate postselect noise precision fault_enumerators decode shot_format"
-_FOR_FAULTS += " decoder appended_observables observables priors only_observables"
+_FOR_FAULTS += " decoder appended_observables observables priors only_observables twirl to_stim"
 
 
 @pytest.mark.parametrize("name", sorted(FLAGS.keys() - _FOR_FAULTS.split()))
@@ -103,7 +104,7 @@ def test_every_other_flag_is_refused(run, source, name):
     action = next(action for action in make_parser()._actions if action.dest == name)
     value = {"z_path": "five", "layout": "xz", "plot": "a.png", "q": "2"}.get(name, "0")
     code, out, err = run(*source.split(), FLAGS[name], *[value] * (action.nargs != 0))
-    assert (code, out) == (2, "") and f"{FLAGS[name]} applies to codes" in err
+    assert (code, out) == (2, "") and re.search(f"{FLAGS[name]} (applies to|says .* a) code", err)
 
 
 def test_a_report_on_chosen_observables_says_so(run):

@@ -103,7 +103,7 @@ def test_a_code_is_decoded_to_paulis(run):
     ("arguments", "words"),
     [
         ("five --error-rate", "give --noise"),
-        ("five --noise 0.1", "needs --decode or --decoder or --error-rate or --postselect"),
+        ("five --noise 0.1", "needs --decode or --decoder or --error-rate or"),
         ("five --error-rate --noise 2", "no probability"),
         ("five --error-rate --noise 0.1,0.1", "2 numbers"),
         ("five --error-rate --noise five", "Line 1"),
@@ -112,7 +112,8 @@ def test_a_code_is_decoded_to_paulis(run):
         ("five --count", "Add --faults"),
         ("memory.stim --error-rate --noise 0.1", "leave out --noise"),
         ("memory.stim --error-rate -d 3", "does not go with --error-rate"),
-        ("memory.stim --postselect -k 1", "needs --noise"),
+        ("memory.stim --postselect -k 1", "is taken as it is"),
+        ("memory.stim --postselect -n 1", "needs --noise"),
         ("memory.stim --decode five", "five: These are no shots of 6 detectors"),
     ],
 )
@@ -133,12 +134,6 @@ def test_stored_error_rates_open():
     assert (bounded.lower, bounded.upper) == (stored["value"], stored["upper"])
     with pytest.raises(qenum.CodeError, match="not a whole qenum error rate"):
         qenum.ErrorRate.from_json((STORED / "report_v1.json").read_text())
-
-
-def test_a_measured_circuit_is_not_taken_for_its_code(run):
-    Path("checks.stim").write_text("CX 0 3 1 3 1 4 2 4\nMR 3 4\n" * 3)
-    code, out, err = run("checks.stim", "--error-rate", "--noise", "0.01")
-    assert (code, out) == (BAD_INPUT, "") and "holds a measured circuit" in err
 
 
 @pytest.mark.parametrize("form", ["01", "b8", "r8", "hits", "ptb64"])

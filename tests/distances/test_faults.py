@@ -98,7 +98,7 @@ def test_bounds_hold_without_time():
 def test_circuits_without_a_fault_distance():
     with pytest.raises(qenum.CodeError, match="no noise"):
         qenum.fault_distance(stim.Circuit.generated("repetition_code:memory", distance=3, rounds=2))
-    with pytest.raises(qenum.CodeError, match="no observable"):
+    with pytest.raises(qenum.CodeError, match="no code|no deterministic"):
         qenum.fault_distance(stim.Circuit("X_ERROR(0.1) 0\nM 0\nDETECTOR rec[-1]"))
     with pytest.raises(TypeError, match="fault_distance takes a stim.Circuit.*not list"):
         qenum.fault_distance(["XX"])

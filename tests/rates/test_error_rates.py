@@ -289,16 +289,6 @@ def test_bad_input(arguments, words):
             call(*arguments)
 
 
-@pytest.mark.parametrize("verb", [qenum.error_rate, qenum.Decoder])
-def test_a_qiskit_circuit_is_not_taken_for_its_code(verb):
-    circuit = pytest.importorskip("qiskit").QuantumCircuit(5, 2)
-    circuit.cx([0, 1, 1, 2], [3, 3, 4, 4])
-    circuit.measure([3, 4], [0, 1])
-    with pytest.raises(qenum.CodeError, match="stands for its own faults.*as_code"):
-        verb(circuit, 1e-3)
-    assert qenum.error_rate(qenum.as_code(circuit), (0.1, 0, 0)).value == pytest.approx(0.028)
-
-
 def test_a_trellis_with_more_states_than_a_float_can_count_gives_bounds():
     edges = np.random.default_rng(0).integers(0, 2500, (9000, 2))
     lines = [f"error(0.001) D{a} D{b}" + " L0" * (i % 50 == 0) for i, (a, b) in enumerate(edges)]

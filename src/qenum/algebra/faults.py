@@ -6,6 +6,7 @@ from typing import NoReturn
 from qenum.algebra.deferred import matplotlib
 from qenum.algebra.pair import Enumerators
 from qenum.algebra.plot import plot_enumerators
+from qenum.runtime import twirl
 from qenum.runtime.errors import CodeError
 
 
@@ -18,7 +19,13 @@ class FaultEnumerators(Enumerators):
         B: The sets that flip no detector.
         checks: The checks that were run on them, by name.
         skipped: The checks that were not run, by name, each with the reason.
+        twirled: Whether the faults are those of the Pauli twirl of the noise.
     """
+
+    twirled: bool = False
+
+    def __repr__(self) -> str:
+        return "\n".join([super().__repr__(), *twirl.noted((), self.twirled)])
 
     def lightest(self) -> tuple[int, int] | None:
         """The least weight of a logical set and their number, if any was counted."""
@@ -40,7 +47,10 @@ class FaultEnumerators(Enumerators):
         """Draw the trivial and the logical sets on a log scale. Returns the axes."""
         lightest = self.lightest() if self.ok else None
         sides = {"A, trivial sets": self.A, "B - A, logical sets": self.B - self.A}
-        return plot_enumerators(sides, lightest and lightest[0], ax)
+        axes = plot_enumerators(sides, lightest and lightest[0], ax)
+        if self.twirled:
+            axes.set_title(twirl.LABEL, loc="left", fontsize="small")
+        return axes
 
 
 def _codes_only(name: str) -> CodeError:

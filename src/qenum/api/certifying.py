@@ -104,6 +104,8 @@ class CertificateFile:
         try:
             old = _earlier_certificate(self.path)
             kept = merged(old, certificate.data) if old else certificate.data
+            kept = {key: value for key, value in kept.items() if key != "twirled"}
+            kept |= {"twirled": True} if found.twirled else {}
             if kept != old:
                 data = json.dumps(kept, separators=(",", ":")).encode() + b"\n"
                 plain = self.path.suffix == ".json"

@@ -5,9 +5,9 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qenum.api.error_models import as_error_model
+from qenum.api.error_models import as_error_model, takes_fault_options
 from qenum.api.hints import File, Noise, Source, WithDetectors
-from qenum.api.keywords import ReadingOptions, takes_reading_options
+from qenum.api.keywords import FaultOptions
 from qenum.api.options import Limits
 from qenum.codes.origin import counted
 from qenum.rates.classes import narrowest
@@ -15,6 +15,7 @@ from qenum.rates.decoding import ClassDecoder, Decoded, distinct_rows
 from qenum.rates.sites import Sites
 from qenum.runtime import machine
 from qenum.runtime.errors import CodeError, TooCostlyError
+from qenum.runtime.twirl import caveat
 
 MAX_WIDTH, MAX_CLASS_BITS = 24, 16
 # The order of the trellis is sought as if for this many syndromes, and this long a run.
@@ -23,7 +24,7 @@ _PLANNED_SYNDROMES, _PLANNED_SECONDS = 10_000, 600
 _MOST_ENTRIES = 2**24
 
 
-@takes_reading_options
+@takes_fault_options
 class Decoder:
     """The exact maximum-likelihood decoder of a narrow circuit, error model or code.
 
@@ -31,9 +32,11 @@ class Decoder:
     answers with the likeliest class. No decoder fails less often.
 
     Args:
-        source: A noisy `stim.Circuit`, a `stim.DetectorErrorModel`, a file that holds either, an
-            `ErrorModel`, or any source of `as_code` but a circuit.
-        noise: For a code: a depolarising rate, (p_x, p_y, p_z), or one such triple for each qubit.
+        source: A circuit of stim or Qiskit, a `stim.DetectorErrorModel`, a file that holds one, an
+            `ErrorModel`, or any other source of `as_code`.
+        noise: For a circuit: a probability for uniform depolarising noise, an Aer `NoiseModel`, a
+            backend or a `Target`. For a code: a depolarising rate, (p_x, p_y, p_z), or one such
+            triple for each qubit.
         threads: How many cores to use. By default, all that the process may use.
         memory_limit: Bytes, or text such as "4GB", for the trellis.
 
@@ -42,6 +45,7 @@ class Decoder:
         num_observables: For a code, 2k. Observables 2j and 2j + 1 say whether the error holds the X
             and the Z of logical qubit j, as `Code.logical_operators` gives them.
         width: log₂ of the bond dimension. Each shot takes time in proportion to 2 to this power.
+        twirled: Whether it is optimal only for the Pauli twirl of the noise.
         approximated: Empty, since every channel is summed as it is.
 
     Raises:
@@ -67,11 +71,12 @@ class Decoder:
         *,
         threads: int | None = None,
         memory_limit: float | str | None = None,
-        **options: Unpack[ReadingOptions],
+        **options: Unpack[FaultOptions],
     ):
         limits = Limits.of(None, threads, memory_limit)
         model, self._resources = as_error_model(source, noise, **options), limits.resources
         self.num_detectors, self.num_observables = model.num_detectors, model.num_observables
+        self.twirled = model.twirled
         self._qubits = model._code.n if model._code else 0
         trellis = narrowest(
             Sites.of(model._columns()), _PLANNED_SYNDROMES, _PLANNED_SECONDS, self._resources
@@ -92,7 +97,7 @@ class Decoder:
 
     def __repr__(self) -> str:
         sizes = counted(self.num_detectors, "detector"), counted(self.num_observables, "observable")
-        return f"Decoder({', '.join(sizes)}, width {self.width})"
+        return f"Decoder({', '.join(sizes)}, width {self.width}{caveat(self.twirled)})"
 
     def decode(self, detection_events: "ArrayLike") -> np.ndarray:
         """The flips of the observables in one shot, or for a code a correction as a row [X|Z].

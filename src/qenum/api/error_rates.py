@@ -7,7 +7,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from qenum.adapters.decoders import Recipe
-from qenum.api.error_models import as_error_model
+from qenum.api.error_models import as_error_model, takes_fault_options
 from qenum.api.hints import (
     AnyDecoder,
     Executor,
@@ -19,7 +19,7 @@ from qenum.api.hints import (
     Source,
     WithDetectors,
 )
-from qenum.api.keywords import ReadingOptions, takes_reading_options
+from qenum.api.keywords import FaultOptions
 from qenum.api.observables import with_only
 from qenum.api.optimal_rates import masked_rate, optimal_rate
 from qenum.api.options import Limits
@@ -32,7 +32,7 @@ from qenum.runtime.errors import CodeError, Reason
 DEFAULT_PRECISION = 0.1
 
 
-@takes_reading_options
+@takes_fault_options
 def error_rate(
     source: "WithDetectors | File | Source",
     noise: "Noise | None" = None,
@@ -48,7 +48,7 @@ def error_rate(
     progress: bool | None = None,
     executor: "Executor | None" = None,
     checkpoint: "Path | None" = None,
-    **options: Unpack[ReadingOptions],
+    **options: Unpack[FaultOptions],
 ) -> ErrorRate:
     """The probability that a shot ends with some observable or logical operator wrong.
 
@@ -56,9 +56,11 @@ def error_rate(
     width of the model and on the limits.
 
     Args:
-        source: A noisy `stim.Circuit`, a `stim.DetectorErrorModel`, a file that holds either, an
-            `ErrorModel`, or any source of `as_code` but a circuit.
-        noise: For a code: a depolarising rate, (p_x, p_y, p_z), or one such triple for each qubit.
+        source: A circuit of stim or Qiskit, a `stim.DetectorErrorModel`, a file that holds one, an
+            `ErrorModel`, or any other source of `as_code`.
+        noise: For a circuit: a probability for uniform depolarising noise, an Aer `NoiseModel`, a
+            backend or a `Target`. For a code: a depolarising rate, (p_x, p_y, p_z), or one such
+            triple for each qubit.
         decoder: A name that sinter knows, such as "pymatching"; "bposd", "bplsd", "chromobius",
             "relay-bp" or "tesseract"; a `sinter.Decoder`; or an object with `decode_batch`. By
             default it is the optimal decoder, which no other can beat.

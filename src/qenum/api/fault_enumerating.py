@@ -1,10 +1,15 @@
 """`fault_enumerators`."""
 
+from dataclasses import replace
+from typing import Unpack
+
 from qenum.algebra.classical import hamming_weighting
 from qenum.algebra.faults import FaultEnumerators
-from qenum.api.hints import File, Indices, WithDetectors
+from qenum.api.error_models import naming_file, takes_fault_options
+from qenum.api.hints import File, Indices, Noise, Source, WithDetectors
+from qenum.api.keywords import FaultOptions
 from qenum.api.options import DAY, Limits
-from qenum.api.proving import all_faults, faults_of
+from qenum.api.proving import all_faults, fault_model, faults_of
 from qenum.codes.code import MAX_QUBITS
 from qenum.distances.fault_problem import problem_of
 from qenum.enumeration.fault_sets import count_fault_sets
@@ -12,8 +17,10 @@ from qenum.enumeration.pieces import Query
 from qenum.runtime.errors import CodeError, TooCostlyError, whole_number
 
 
+@takes_fault_options
 def fault_enumerators(
-    circuit_or_model: "WithDetectors | File",
+    circuit_or_model: "WithDetectors | File | Source",
+    noise: "Noise | None" = None,
     *,
     observables: "Indices | None" = None,
     max_weight: int | None = None,
@@ -21,6 +28,7 @@ def fault_enumerators(
     threads: int | None = None,
     memory_limit: float | str | None = None,
     progress: bool | None = None,
+    **options: Unpack[FaultOptions],
 ) -> FaultEnumerators:
     """Count the trivial and the undetectable sets of faults, by their size.
 
@@ -28,8 +36,11 @@ def fault_enumerators(
     counted, even one with two outcomes of one channel, just as in stim's error model.
 
     Args:
-        circuit_or_model: A noisy `stim.Circuit`, a `stim.DetectorErrorModel`, a file that holds
-            either, or an `ErrorModel`.
+        circuit_or_model: A circuit of stim or Qiskit, a `stim.DetectorErrorModel`, a file that
+            holds one, an `ErrorModel`, or with `noise` a code.
+        noise: For a circuit: a probability for uniform depolarising noise, an Aer `NoiseModel`, a
+            backend or a `Target`. For a code: a depolarising rate, (p_x, p_y, p_z), or one such
+            triple for each qubit.
         observables: The numbers of those that count. The others are as if they were not there.
         max_weight: Count only the sets of up to so many faults, which suits a wide model.
         time_limit: Refuse a job that is estimated to take more seconds than this. A limit of
@@ -59,7 +70,9 @@ def fault_enumerators(
     limit = None if max_weight is None else whole_number(max_weight, "max_weight")
 
     def work() -> FaultEnumerators:
-        source = faults_of(circuit_or_model, "fault_enumerators", observables)
+        model = fault_model("fault_enumerators", circuit_or_model, noise, **options)
+        with naming_file(circuit_or_model):
+            source = faults_of(model, observables)
         # By first detector, which is usually the order of time, the trellis is narrow.
         faults = sorted(filter(any, all_faults(source, "Counting faults").distinct))
         if not faults:
@@ -71,8 +84,9 @@ def fault_enumerators(
             )
         top = limit if limit is not None and limit < len(faults) else None
         problem, query = problem_of(faults), Query(hamming_weighting(2, len(faults)), (), top, 0)
-        return count_fault_sets(
+        counts = count_fault_sets(
             problem.checks, problem.tags, query, limits.resources, limits.seconds
         )
+        return replace(counts, twirled=model.twirled)
 
     return limits.stopping(work)

@@ -68,6 +68,20 @@ class SympyExpression(Protocol):
     def free_symbols(self) -> object: ...
 
 
+class AerNoise(Protocol):
+    """A `qiskit_aer.noise.NoiseModel`."""
+
+    @property
+    def noise_instructions(self) -> object: ...
+
+
+class Device(Protocol):
+    """A Qiskit backend or `Target`."""
+
+    @property
+    def operation_names(self) -> object: ...
+
+
 class QldpcCode(Protocol):
     """A code of the qLDPC package."""
 
@@ -138,7 +152,8 @@ Layout: TypeAlias = Literal[
     "rows_first",
 ]
 File: TypeAlias = Path | bytes | OpenFile
-Noise: TypeAlias = float | Fraction | Sequence[object] | np.ndarray
+CircuitNoise: TypeAlias = float | Fraction | AerNoise | Device
+Noise: TypeAlias = CircuitNoise | Sequence[object] | np.ndarray
 
 # A probability is of the type in which the noise was given.
 Rate = TypeVar("Rate", bound=float | Fraction | SympyExpression)

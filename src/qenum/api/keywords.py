@@ -18,17 +18,28 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 _INDENT = " " * 4
 
 
-class ReadingOptions(TypedDict, total=False):
+class CircuitOptions(TypedDict, total=False):
+    """The types of the reading options that tell a circuit's observables from its detectors."""
+
+    k: int | None
+    tick: int | None
+    gauge: bool
+    data_qubits: "Indices | None"
+
+
+class ReadingOptions(CircuitOptions, total=False):
     """The types of the keywords that say how to read a source. `Reading` describes them."""
 
     n: int | None
-    k: int | None
     logical_qubits: "Indices | None"
-    tick: int | None
-    gauge: bool
     q: int
-    data_qubits: "Indices | None"
     classical: bool
+
+
+class FaultOptions(ReadingOptions, total=False):
+    """The types of the keywords of `as_error_model`."""
+
+    twirl: bool
 
 
 class AnalysisOptions(ReadingOptions, total=False):

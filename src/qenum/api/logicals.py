@@ -5,8 +5,8 @@ from typing import Any, Unpack
 
 from qenum.adapters.any_source import read_code
 from qenum.adapters.sources import Reading
-from qenum.api.error_models import has_faults, held
-from qenum.api.hints import File, Observables, Source, WithDetectors
+from qenum.api.error_models import as_error_model, has_faults, held, naming_file
+from qenum.api.hints import File, Noise, Observables, Source, WithDetectors
 from qenum.api.keywords import ReadingOptions, takes_reading_options
 from qenum.api.options import Limits
 from qenum.api.proving import all_faults, faults_of, first_bounds
@@ -14,6 +14,7 @@ from qenum.api.source_kinds import kind_of
 from qenum.api.stages import Weakest
 from qenum.codes.sdk_names import PauliOperator
 from qenum.distances import every_witness
+from qenum.error_models.twirled import tagged
 from qenum.runtime.errors import CodeError, whole_number
 
 # A code's distance gets this share of the time, as a heavier half would use all that it is given.
@@ -24,6 +25,8 @@ _PROOF_SHARE = 1 / 2
 def min_weight_logicals(
     source: "Source | WithDetectors | File",
     *,
+    noise: "Noise | None" = None,
+    twirl: bool = False,
     observables: "Observables | None" = None,
     time_limit: float | None = 60,
     seed: int = 0,
@@ -38,8 +41,12 @@ def min_weight_logicals(
     list is never partial, and may be far too long to hold.
 
     Args:
-        source: Any source of `as_code` or of `fault_distance`. A stim circuit with noise stands for
-            its faults, unless an option says how to read its code.
+        source: Any source of `as_code` or of `fault_distance`. A circuit with noise stands for its
+            faults, and so does any source with `noise`. For its code give `as_code(circuit)`.
+        noise: For a circuit: a probability for uniform depolarising noise, an Aer `NoiseModel`, a
+            backend or a `Target`. For a code: a depolarising rate, (p_x, p_y, p_z), or one such
+            triple for each qubit.
+        twirl: Replace a channel that is no Pauli channel by its Pauli twirl, and do not refuse it.
         observables: Only these count, as in `distance` for a code and in `fault_distance`.
         time_limit: Seconds for the search; None for no limit.
         seed: For the random searches for a witness. It can change only the order.
@@ -66,9 +73,12 @@ def min_weight_logicals(
 
     def work() -> Iterator[Any]:
         given = held(source)
-        if not reading.given() and has_faults(given):
-            faults = faults_of(given, "min_weight_logicals", observables)
-            return every_witness.of_faults(all_faults(faults, "A list"), seed, resources)
+        if noise is not None or has_faults(given):
+            model = as_error_model(given, noise, twirl=twirl, **options)
+            with naming_file(given):
+                faults = all_faults(faults_of(model, observables), "A list")
+            witnesses = every_witness.of_faults(faults, seed, resources)
+            return map(tagged, witnesses) if model.twirled else witnesses
         if (kind := kind_of(source, reading)).is_dense:
             raise CodeError(f"The distance of {kind.value} has no witness. Give its stabilizers.")
         early = resources.first(_PROOF_SHARE)

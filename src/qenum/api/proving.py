@@ -1,16 +1,14 @@
 """`distance` and `fault_distance`."""
 
 from collections.abc import Iterable
-from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
 from typing import Any, Unpack
 
-from qenum.adapters import fault_files
 from qenum.adapters.any_source import read_code
-from qenum.adapters.file_sources import naming
 from qenum.adapters.sources import Reading
 from qenum.api.certifying import CertificateFile, refuse_for_dense
 from qenum.api.dense_sources import dense_code_enumerators
-from qenum.api.error_models import as_error_model, has_own_noise
+from qenum.api.error_models import as_error_model, may_have_faults, naming_file, takes_fault_options
 from qenum.api.given_witnesses import FaultHint, search_from
 from qenum.api.hints import (
     Dense,
@@ -18,12 +16,14 @@ from qenum.api.hints import (
     Executor,
     File,
     Indices,
+    Noise,
     Path,
     PauliOrRow,
     Source,
     WithDetectors,
 )
 from qenum.api.keywords import (
+    FaultOptions,
     ReadingOptions,
     takes_reading_options,
 )
@@ -40,6 +40,7 @@ from qenum.distances.result import Distance
 from qenum.error_models import fault_sources
 from qenum.error_models.fault_sources import LongFaults
 from qenum.error_models.faults import Faults
+from qenum.error_models.model import ErrorModel
 from qenum.runtime.checkpoint import digest
 from qenum.runtime.errors import CodeError, TooCostlyError, check_switch, whole_number
 from qenum.runtime.messages import marked
@@ -139,8 +140,10 @@ def first_bounds(
     return CodeSearch(code, chosen) if chosen else search_for(code), resources
 
 
+@takes_fault_options
 def fault_distance(
-    circuit_or_dem: "WithDetectors | File",
+    circuit_or_dem: "WithDetectors | File | Source",
+    noise: "Noise | None" = None,
     *,
     observables: "Indices | None" = None,
     at_least: int | None = None,
@@ -154,8 +157,9 @@ def fault_distance(
     certificate: "Path | None" = None,
     hint: "Errors | None" = None,
     count: bool | None = None,
+    **options: Unpack[FaultOptions],
 ) -> Distance:
-    """The fewest faults that flip an observable of a noisy stim circuit and no detector.
+    """The fewest faults that flip an observable of a noisy circuit and no detector.
 
     In a circuit, a fault is an outcome of non-zero probability of one noise channel, and a witness
     takes at most one from each channel or chain of correlated errors. The randomness of a gauge
@@ -163,8 +167,11 @@ def fault_distance(
     Hyperedges count too. The result's `faults` locate the witness in the circuit.
 
     Args:
-        circuit_or_dem: A `stim.Circuit`, a `stim.DetectorErrorModel`, a path or open file that
-            holds either, or an `ErrorModel`.
+        circuit_or_dem: A circuit of stim or Qiskit, a `stim.DetectorErrorModel`, a path or open
+            file that holds one, an `ErrorModel`, or with `noise` a code.
+        noise: For a circuit: a probability for uniform depolarising noise, an Aer `NoiseModel`, a
+            backend or a `Target`. For a code: a depolarising rate, (p_x, p_y, p_z), or one such
+            triple for each qubit.
         observables: The numbers of those that count. A witness flips at least one of them, and may
             flip any other.
         at_least: Stop as soon as the bounds decide `result >= at_least`, and count nothing. With
@@ -207,10 +214,18 @@ def fault_distance(
     if observables is not None and certificate is not None:
         raise CodeError(NO_CERTIFICATE)
     file = CertificateFile.checked(certificate, limits, circuit_or_dem)
-    faults, search, resources = limits.within(
-        lambda: _fault_search(circuit_or_dem, observables, limits)
-    )
-    with _naming_file(circuit_or_dem):
+
+    def first_search() -> tuple[ErrorModel, Faults | LongFaults, FaultDistance, Resources]:
+        """All that comes before there are any bounds to return."""
+        model = fault_model("fault_distance", circuit_or_dem, noise, **options)
+        with naming_file(circuit_or_dem):
+            faults = faults_of(model, observables)
+        faults, resources = _with_checkpoint(faults, limits)
+        with naming_file(circuit_or_dem):
+            return model, faults, FaultDistance(faults), resources
+
+    model, faults, search, resources = limits.within(first_search)
+    with naming_file(circuit_or_dem):
         needed_by = "certificate" if file else None if hint is None else "hint"
         every = limits.within(lambda: all_faults(faults, f"‹{needed_by}=›")) if needed_by else None
         given = FaultHint.checked(hint, every) if every and hint is not None else None
@@ -218,7 +233,7 @@ def fault_distance(
             search.start_from(given.witness)
         deadline = (file.searching if file else limits).deadline
         found = search.run(seed, resources.until(deadline), count, goal)
-    found = given.improved(found) if given else found
+    found = replace(given.improved(found) if given else found, twirled=model.twirled)
     if file and every:
         file.save_faults(every, search.proof, found, seed)
     return found
@@ -229,20 +244,6 @@ def all_faults(faults: Faults | LongFaults, needed_by: str = "A certificate") ->
         return faults.unrolled() if isinstance(faults, LongFaults) else faults
     except TooCostlyError as error:
         raise TooCostlyError(f"{needed_by} needs the loops unrolled. {marked(error)}") from error
-
-
-def _naming_file(source: Any) -> AbstractContextManager[Any]:
-    return naming(source) if fault_files.is_file(source) else nullcontext()
-
-
-def _fault_search(
-    source: Any, observables: Any, limits: Limits
-) -> tuple[Faults | LongFaults, FaultDistance, Resources]:
-    """All that comes before there are any bounds to return."""
-    faults, resources = _with_checkpoint(faults_of(source, observables=observables), limits)
-    with _naming_file(source):
-        search = FaultDistance(faults)
-    return faults, search, resources
 
 
 def _with_checkpoint(
@@ -260,15 +261,15 @@ def _with_checkpoint(
             raise refusal from None
 
 
-def faults_of(
-    source: Any, caller: str = "fault_distance", observables: Any = None
-) -> Faults | LongFaults:
-    if not (has_own_noise(source) or fault_files.is_file(source)):
+def fault_model(caller: str, source: Any, noise: Any, **options: Any) -> ErrorModel:
+    if noise is None and not may_have_faults(source):
         raise TypeError(
-            f"{caller} takes a stim.Circuit, a stim.DetectorErrorModel, a path or open file that "
-            f"holds one, or a qenum.ErrorModel, not {type(source).__name__}. For a code, give "
-            "qenum.as_error_model(code, noise)."
+            f"{caller} takes a stim.Circuit, a QuantumCircuit, a stim.DetectorErrorModel, a path "
+            f"or open file that holds one, or a qenum.ErrorModel, not {type(source).__name__}. For "
+            "a code, give noise= too."
         )
-    model = as_error_model(source)
-    with _naming_file(source):
-        return with_only(model, observables)._faults()
+    return as_error_model(source, noise, **options)
+
+
+def faults_of(model: ErrorModel, observables: Any = None) -> Faults | LongFaults:
+    return with_only(model, observables)._faults()

@@ -5,14 +5,24 @@ import inspect
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Unpack
 
+from qenum.adapters.experiments import FOR_OBSERVABLES, is_encoder
+from qenum.adapters.sources import Reading
 from qenum.api.analysis import analyze
+from qenum.api.error_models import as_error_model
+from qenum.api.fault_analysis import analyze_faults
+from qenum.api.hints import CircuitNoise
 from qenum.api.keywords import (
     AnalysisOptions,
     keywords_of,
 )
+from qenum.api.options import Limits
 from qenum.codes.export import import_qiskit
 from qenum.codes.sdk_names import DAGCircuit, PassManagerState, QuantumCircuit
+from qenum.report.faults import FaultReport
 from qenum.report.report import claim_text
+from qenum.runtime import clock
+from qenum.runtime.errors import CodeError, whole_number
+from qenum.runtime.warn import warn
 
 if TYPE_CHECKING:
     from qiskit.transpiler import AnalysisPass
@@ -21,17 +31,31 @@ else:
 
 # Qiskit's passes that choose a layout and leave it to `ApplyLayout`.
 _CHOOSING_PASSES = {"SetLayout", "TrivialLayout", "DenseLayout", "VF2Layout", "CSPLayout"}
+# A fault distance depends only on where faults can be, and not on how likely they are.
+_ANY_NOISE = 0.001
+# These options serve one proof, which is the code's if there are two.
+_OF_ONE_PROOF = "certificate", "checkpoint", "hint"
 
 
 @keywords_of(analyze)
 class CodeAnalysis(AnalysisPass):
-    """Put the circuit's `Report` in the property set, under "qenum".
+    """Check a circuit's code, or its fault distance, in a pass manager.
+
+    The code's `Report` goes into the property set under "qenum". With `claimed_fault_distance`,
+    `noise` or `twirl`, a `FaultReport` goes under "qenum_faults", and the code is analysed only if
+    its distance is claimed too. Put the pass last, so that it sees the gates that will run.
 
     After layout and routing too, the numbers of qubits are those of the circuit as it was written.
+    Only the faults of a witness are on the device's qubits.
 
     Args:
-        claimed_distance: A distance to confirm or refute.
-        fail_on_refuted: Raise a `TranspilerError` if the claim is refuted.
+        claimed_distance: A distance of the code to confirm or refute.
+        fail_on_refuted: Raise a `TranspilerError` if a claim is refuted, or if that of the fault
+            distance is undecided. Any undecided claim that does not raise gives a warning.
+        claimed_fault_distance: A fault distance to confirm or refute.
+        noise: A probability, an Aer `NoiseModel`, a backend or a `Target`. By default every
+            operation can fail.
+        twirl: Replace a channel that is no Pauli channel by its Pauli twirl, and do not refuse it.
     """
 
     def __init__(
@@ -39,12 +63,20 @@ class CodeAnalysis(AnalysisPass):
         claimed_distance: int | None = None,
         *,
         fail_on_refuted: bool = True,
+        claimed_fault_distance: int | None = None,
+        noise: "CircuitNoise | None" = None,
+        twirl: bool = False,
         **options: Unpack[AnalysisOptions],
     ) -> None:
         super().__init__()
         self.options = options
         self.claimed_distance = claimed_distance
         self.fail_on_refuted = fail_on_refuted
+        if claimed_fault_distance is not None:
+            claimed_fault_distance = whole_number(
+                claimed_fault_distance, "claimed_fault_distance", 1
+            )
+        self.claimed_fault_distance, self.noise, self.twirl = claimed_fault_distance, noise, twirl
         self._given_layout, self._since_last_change = None, set[str]()
 
     def __call__(self, circuit: QuantumCircuit, property_set: dict | None = None) -> QuantumCircuit:
@@ -75,11 +107,42 @@ class CodeAnalysis(AnalysisPass):
         circuit = import_qiskit("qiskit.converters").dag_to_circuit(dag)
         # This is how a pass manager hands a layout to its result. There is no public setter.
         circuit._layout = self._layout_of(dag) or self._given_layout
-        report = self.property_set["qenum"] = analyze(
-            circuit, claimed_distance=self.claimed_distance, **self.options
-        )
-        if self.fail_on_refuted and report.claim == "refuted":
-            raise import_qiskit("qiskit.transpiler").TranspilerError(claim_text(report))
+        options: dict[str, Any] = dict(self.options)
+        of_faults = self.claimed_fault_distance or self.noise is not None or self.twirl
+        if self.claimed_distance is not None or not of_faults:
+            report = analyze(circuit, claimed_distance=self.claimed_distance, **options)
+            self.property_set["qenum"] = report
+            self._judge(report.claim, lambda: claim_text(report), "refuted")
+            options = {name: each for name, each in options.items() if name not in _OF_ONE_PROOF}
+        if of_faults:
+            faults = self.property_set["qenum_faults"] = self._faults(circuit, options)
+            self._judge(faults.claim, lambda: _verdict_text(faults), "refuted", "undecided")
+
+    def _faults(self, circuit: QuantumCircuit, options: dict[str, Any]) -> FaultReport:
+        if is_encoder(circuit):
+            raise CodeError(
+                "The circuit measures nothing, so it has no fault distance. For the code of an "
+                "encoder, give only ‹claimed_distance=›."
+            )
+        reading = {name: options.pop(name) for name in vars(Reading()) if name in options}
+        if self.claimed_distance is not None:
+            reading = {name: each for name, each in reading.items() if name in FOR_OBSERVABLES}
+        limits = Limits.of(options.pop("time_limit", 60), None, None)
+        noise = _ANY_NOISE if self.noise is None else self.noise
+        model = limits.within(lambda: as_error_model(circuit, noise, twirl=self.twirl, **reading))
+        options["time_limit"] = max(limits.deadline - clock.now(), 0)
+        title = options.pop("title", None)
+        return analyze_faults(model, self.claimed_fault_distance, title, **options)
+
+    def _judge(self, claim: str | None, text: Callable[[], str], *failing: str) -> None:
+        if self.fail_on_refuted and claim in failing:
+            raise import_qiskit("qiskit.transpiler").TranspilerError(text())
+        if claim == "undecided":
+            warn(text())
+
+
+def _verdict_text(report: FaultReport) -> str:
+    return f"The fault distance {report.claimed_distance} is {report.claim}.\n{report}"
 
 
 # Qiskit's metaclass would show the arguments as (*args, **kwargs).

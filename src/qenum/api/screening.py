@@ -5,10 +5,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, Unpack
 
-from qenum.adapters.any_source import is_path
 from qenum.adapters.sources import Reading
-from qenum.api.error_models import as_error_model, has_faults, has_own_noise, held
-from qenum.api.hints import Dense, Executor, File, Indices, PauliOrRow, Source, WithDetectors
+from qenum.api.error_models import has_faults, held, may_have_faults
+from qenum.api.hints import Dense, Executor, File, Indices, Noise, PauliOrRow, Source, WithDetectors
 from qenum.api.keywords import ReadingOptions, takes_reading_options
 from qenum.api.options import Limits, goal_of
 from qenum.api.proving import distance, fault_distance
@@ -25,6 +24,8 @@ def screen(
     at_least: int | None = None,
     observables: "Indices | Iterable[PauliOrRow] | None" = None,
     faults: bool | None = None,
+    noise: "Noise | None" = None,
+    twirl: bool = False,
     time_limit: float | None = 60,
     seed: int = 0,
     threads: int | None = None,
@@ -44,7 +45,11 @@ def screen(
         at_least: Stop each as soon as its bounds decide `result >= at_least`, and count nothing.
         observables: Only these count, in each candidate: numbers for faults, or Paulis for a code.
         faults: True for fault distances, and False for the distances of codes. By default an error
-            model and a stim circuit with noise get the first, also in a file.
+            model and a circuit with noise get the first, also in a file. With `noise` all do.
+        noise: For a circuit: a probability for uniform depolarising noise, an Aer `NoiseModel`, a
+            backend or a `Target`. For a code: a depolarising rate, (p_x, p_y, p_z), or one such
+            triple for each qubit.
+        twirl: Replace a channel that is no Pauli channel by its Pauli twirl, and do not refuse it.
         time_limit: Seconds for each candidate, after which its bounds so far are returned; None for
             no limit.
         seed: For the random searches for a witness. It cannot change an exact result.
@@ -70,8 +75,13 @@ def screen(
     resources = Limits.of(time_limit, threads, memory_limit, progress, executor).resources
     goal_of(at_least)
     check_switch(faults, "faults")
+    check_switch(twirl, "twirl")
     Reading(**options)
-    if is_path(sources) or has_own_noise(sources) or not isinstance(sources, Iterable):
+    if noise is not None:
+        if faults is not None and not faults:
+            raise CodeError("The distance of a code has no noise, so leave out ‹faults=False›.")
+        faults = True
+    if may_have_faults(sources) or not isinstance(sources, Iterable):
         raise TypeError(
             f"screen takes many candidates, not one {type(sources).__name__}. Put it in a list."
         )
@@ -81,7 +91,7 @@ def screen(
         "seed": whole_number(seed, "seed"),
     }
     shared["observables"] = list(observables) if isinstance(observables, Iterator) else observables
-    question = _Question(faults, shared, dict(options))
+    question = _Question(faults, shared | dict(options), noise, twirl)
     return in_order(
         question, map(_held, enumerate(sources)), operator.length_hint(sources), resources
     )
@@ -91,17 +101,16 @@ def screen(
 class _Question:
     faults: bool | None
     shared: dict[str, Any]
-    reading: dict[str, Any]
+    noise: Any
+    twirl: bool
 
     def __call__(self, candidate: tuple[int, Any], threads: int, memory: int) -> Distance:
         place, source = candidate
         given = {"threads": threads, "memory_limit": memory, "progress": False, **self.shared}
         try:
             if not (has_faults(source) if self.faults is None else self.faults):
-                return distance(source, **given, **self.reading)
-            if self.reading:
-                source = as_error_model(source, **self.reading)
-            return fault_distance(source, **given)
+                return distance(source, **given)
+            return fault_distance(source, self.noise, twirl=self.twirl, **given)
         except Exception as error:
             _name_place(error, place)
             raise

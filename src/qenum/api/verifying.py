@@ -1,23 +1,19 @@
 """`verify`."""
 
-import contextlib
-import copy
-import io
 import os
 from dataclasses import replace
-from typing import Any
+from typing import Any, Unpack
 
 from qenum import checker
 from qenum.adapters import fault_files
-from qenum.adapters.files.recognise import read_bytes
-from qenum.adapters.sources import Reading
-from qenum.api.error_models import has_own_noise
+from qenum.api import error_models
+from qenum.api.error_models import as_error_model, is_model, takes_fault_options
 from qenum.api.given_witnesses import why_no_witness
-from qenum.api.hints import File, Source, WithDetectors
+from qenum.api.hints import File, Noise, Source, WithDetectors
+from qenum.api.keywords import FaultOptions
 from qenum.api.loading import load
 from qenum.api.proving import all_faults, faults_of
 from qenum.api.reading import as_code
-from qenum.api.source_kinds import SourceKind, kind_of
 from qenum.api.stages import stages_of
 from qenum.codes.code import Code, sizes_text
 from qenum.codes.field import field_of
@@ -38,7 +34,13 @@ _OF_CODE, _OF_FAULTS = "a certificate of a code", "a certificate of faults"
 _UNKNOWN_PROBABILITY = 0.5
 
 
-def verify(path: "File", source: "Source | WithDetectors | File | None" = None) -> Distance:
+@takes_fault_options
+def verify(
+    path: "File",
+    source: "Source | WithDetectors | File | None" = None,
+    noise: "Noise | None" = None,
+    **options: Unpack[FaultOptions],
+) -> Distance:
     """Replay a certificate, as `certificate=` writes it, and return the bounds that it proves.
 
     The work is done by `checker.py`, which shares no code with the search.
@@ -46,9 +48,12 @@ def verify(path: "File", source: "Source | WithDetectors | File | None" = None) 
     Args:
         path: The certificate, as a path or a file that is open for reading bytes.
         source: What the proof must be about: a source of `as_code`, a circuit or an error model, or
-            a file that holds one. A noisy circuit with observables stands for its faults. For its
-            code, or for reading options, give `as_code(source, ...)`. Without a
-            source the bounds are those of whatever code or faults the certificate lists.
+            a file that holds one. A circuit with noise and observables, or with `noise`, stands for
+            its faults; for its code give `as_code(source)`. Without a source the bounds are those
+            of whatever code or faults the certificate lists.
+        noise: For a circuit: a probability for uniform depolarising noise, an Aer `NoiseModel`, a
+            backend or a `Target`. For a code: a depolarising rate, (p_x, p_y, p_z), or one such
+            triple for each qubit.
 
     Returns:
         The bounds and the witness. Without a source, its faults all have the probability 0.5.
@@ -63,7 +68,10 @@ def verify(path: "File", source: "Source | WithDetectors | File | None" = None) 
         ...     verify(f"{folder}/four.proof", ["YYYY", "ZZZZ"])
         Distance(d = 2, by a certificate of a code)
     """
-    return replayed(read_certificate(path), source)[0]
+    if source is None and (noise is not None or options):
+        name = next(iter(options), "noise")
+        raise CodeError(f"‹{name}=› says how to read a source, and none is given.")
+    return replayed(read_certificate(path), source, noise, **options)[0]
 
 
 def read_certificate(path: Any) -> Any:
@@ -101,13 +109,20 @@ def is_about_faults(data: Any) -> bool:
     return isinstance(source, dict) and source.get("kind") == "faults"
 
 
-def replayed(data: Any, source: Any) -> tuple[Distance, str]:
+def replayed(data: Any, source: Any, noise: Any = None, **options: Any) -> tuple[Distance, str]:
     """The bounds, and the checker's sentence on them."""
     try:
         sentence = checker.check(data)
     except checker.Refused as error:
         raise _refusal(error, data) from None
-    return (_of_faults if is_about_faults(data) else _of_code)(data, source), sentence
+    if is_about_faults(data):
+        return _of_faults(data, source, noise, options), sentence
+    if options.pop("twirl", False) or noise is not None:
+        raise CodeError(
+            "The certificate is about a code, and proves no fault distance. For the code, leave "
+            "out ‹noise=› and ‹twirl=›."
+        )
+    return _of_code(data, source, options), sentence
 
 
 def _other_source(cause: str) -> CodeError:
@@ -117,7 +132,7 @@ def _other_source(cause: str) -> CodeError:
     )
 
 
-def _of_code(data: Any, source: Any) -> Distance:
+def _of_code(data: Any, source: Any, options: dict[str, Any]) -> Distance:
     listed = data["source"]
     n, q, classical = listed["n"], listed["q"], listed["kind"] == "classical"
     field, arity, read = field_of(q), 1 if classical else 2, checker.Field(q).read
@@ -129,7 +144,7 @@ def _of_code(data: Any, source: Any) -> Distance:
     )
     if source is None:
         return result
-    stages = stages_of(_read_code(source, q, classical))
+    stages = stages_of(_read_code(source, q, classical, options))
     alike = [code for code in stages if (code.n, code.q, code.classical) == (n, q, classical)]
     if not alike:
         kind = "classical code of length" if classical else "quantum code with n ="
@@ -147,18 +162,13 @@ def _of_code(data: Any, source: Any) -> Distance:
     return replace(result, qubits=code.circuit_qubits, coordinates=coordinates)
 
 
-def _read_code(source: Any, q: int, classical: bool) -> Code:
-    """The certificate must not choose how the source is read, so only the defaults are used."""
-    if isinstance(source, Code):
-        return source
+def _read_code(source: Any, q: int, classical: bool, options: dict[str, Any]) -> Code:
+    """The certificate must not choose how the source is read, so only the user's options count."""
     held = source
     if fault_files.is_file(source):
-        if hasattr(source, "read"):
-            source = io.BytesIO(read_bytes(held))
-            source.name = getattr(held, "name", "")
-        with contextlib.suppress(CodeError):
-            held = fault_files.read_fault_file(copy.copy(source)).source
-    if kind_of(held, Reading()) is SourceKind.ERROR_MODEL:
+        source = error_models.held(source)
+        held = (file := error_models.fault_file(source)) and file.source
+    if is_model(held):
         raise _other_source("it is about a code, and the source is an error model")
     if is_from(held, "stim", "Circuit") and held.num_observables and has_noise(held):
         raise CodeError(
@@ -167,29 +177,30 @@ def _read_code(source: Any, q: int, classical: bool) -> Code:
             "qenum.load(path) as the source."
         )
     try:
-        return load(source) if fault_files.is_file(source) else as_code(source)
+        return (load if fault_files.is_file(source) else as_code)(source, **options)
     except CodeError as error:
-        options = ", ".join([f"‹q={q}›"] * (q > 2) + ["‹classical=True›"] * classical)
-        known = f" The certificate's code has {options}." if options else ""
-        raise CodeError(
-            f"{marked(error)}{known} Options go to qenum.as_code in Python, and its result is then "
-            "the source to verify against."
-        ) from error
+        own = ", ".join([f"‹q={q}›"] * (q > 2) + ["‹classical=True›"] * classical)
+        if not own:
+            raise
+        raise CodeError(f"{marked(error)} The certificate's code has {own}.") from error
 
 
-def _of_faults(data: Any, source: Any) -> Distance:
+def _of_faults(data: Any, source: Any, noise: Any, options: dict[str, Any]) -> Distance:
     listed: list[Fault] = [
         (tuple(sorted(detectors)), checker.mask_of(observables))
         for detectors, observables in data["source"]["faults"]
     ]
     witness = [listed[i] for i, _ in checker.Field(2).read(data["witness"], len(listed))]
-    proof = data["lower"], _OF_FAULTS
+    proof, twirled = (data["lower"], _OF_FAULTS), bool(data.get("twirled"))
     if source is None:
         errors = ((*fault, _UNKNOWN_PROBABILITY, "") for fault in witness)
-        return fault_result(ModelFaults(errors), [f for f in witness if any(f)], proof, None)
-    if not has_own_noise(source) and not fault_files.is_file(source):
-        raise _other_source("it is about faults, and the source is no stim circuit or error model")
-    faults = all_faults(faults_of(source))
+        found = fault_result(ModelFaults(errors), [f for f in witness if any(f)], proof, None)
+        return replace(found, twirled=twirled)
+    if noise is None and not error_models.may_have_faults(source):
+        raise _other_source("it is about faults, and the source is no circuit or error model")
+    model = as_error_model(source, noise, **options)
+    with error_models.naming_file(source):
+        faults = all_faults(faults_of(model))
     if (own := set(faults.distinct)) != set(listed):
         raise _other_source(
             f"it lists {len(set(listed)):,} faults and the source has {len(own):,}, of which "
@@ -197,4 +208,4 @@ def _of_faults(data: Any, source: Any) -> Distance:
         )
     if refusal := why_no_witness(witness, faults):
         raise _other_source(f"its witness is none there, since {refusal}")
-    return fault_result(faults, witness, proof, None)
+    return replace(fault_result(faults, witness, proof, None), twirled=twirled or model.twirled)

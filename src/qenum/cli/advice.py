@@ -12,6 +12,7 @@ _FUNCTIONS = {
     "qenum.css": "--z-file",
     "qenum.fault_distance": "--faults",
     "qenum.timeline": "--timeline",
+    "qenum.to_stim": "--to-stim",
     "qenum.verify": "--verify",
 }
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from qenum import __version__
 from qenum.adapters.decoders import name_of
+from qenum.adapters.experiments import FOR_OBSERVABLES
 from qenum.adapters.file_sources import LAYOUTS
 from qenum.adapters.files.shots import SHOT_FORMATS
 from qenum.cli import exits
@@ -16,14 +17,16 @@ from qenum.runtime.tasks import time_allowed
 READING = "n", "k", "q", "logical_qubits", "data_qubits", "tick", "gauge", "layout", "classical"
 LIMITS = "time_limit", "threads", "memory_limit"
 PROVING = "certificate", "hint", "checkpoint"
-_FOR_CODES = *READING, "z_path", "timeline", "plot", "max_weight"
+_FOR_CODES = "timeline", "plot", "max_weight"
+# A code has faults only under --noise.
+_ONLY_WITH_NOISE = *(name for name in READING if name not in FOR_OBSERVABLES), "z_path"
 # The flags that go with each job on noise, beside those that go with every job.
 _ALWAYS = "files", *LIMITS, "compile", "faults", "observables", "priors"
-_WITH_NOISE = "noise", *READING, "z_path"
+_WITH_NOISE = "noise", "twirl", *READING, "z_path"
 _WITH_RATE = "precision", "seed", "json", "plot", "only_observables", *_WITH_NOISE
 _NOISY_JOBS = {
     "decode": ("shot_format", "appended_observables", *_WITH_NOISE),
-    "fault_enumerators": ("max_weight", "json", "plot", "only_observables"),
+    "fault_enumerators": ("max_weight", "json", "plot", "only_observables", *_WITH_NOISE),
     "decoder": (
         "error_rate",
         "postselect",
@@ -32,6 +35,7 @@ _NOISY_JOBS = {
     ),
     "error_rate": ("postselect", *_WITH_RATE),
     "postselect": _WITH_RATE,
+    "to_stim": ("noise", "twirl", *FOR_OBSERVABLES),
 }
 
 
@@ -62,7 +66,7 @@ def make_parser() -> argparse.ArgumentParser:
         metavar="SECONDS",
         help="for each file (default 60)",
     )
-    add("--faults", **switch, help="give a noisy circuit's fault distance, not its code")
+    add("--faults", **switch, help="give a circuit's fault distance, not its code")
     add("--timeline", **switch, help="for a circuit, also print n, k and d at each tick")
     add("--max-weight", type=int, metavar="W", help="also print A and B up to this weight")
     add("--json", **switch, help="print each report as one line of JSON")
@@ -96,8 +100,11 @@ def make_parser() -> argparse.ArgumentParser:
     add(
         "--noise",
         metavar="NOISE",
-        help="for a code: a depolarising rate, PX,PY,PZ, or a file with a triple for each qubit",
+        help="a depolarising rate for the operations of a circuit, or for the qubits of a code; "
+        "for a code also PX,PY,PZ, or a file with a triple for each qubit",
     )
+    add("--twirl", **switch, help="take the Pauli twirl of channels that are no Pauli channels")
+    add("--to-stim", **switch, help="print the circuit for stim, with detectors and observables")
     add("--precision", type=float, metavar="SHARE", help="of an inexact rate (default 0.1)")
     add("--decode", metavar="SHOTS", help="print the optimal decoder's answer to each shot")
     add("--shot-format", choices=SHOT_FORMATS, help="default: the suffix of SHOTS, or else 01")
@@ -145,7 +152,8 @@ def given(options: argparse.Namespace, names: tuple[str, ...]) -> dict[str, Any]
 
 def misfit_for_faults(options: argparse.Namespace) -> str | None:
     """Why these flags cannot go with a fault distance, or None if they can."""
-    flags = [FLAGS[name] for name in given(options, _FOR_CODES)]
+    names = _FOR_CODES if options.noise is not None else (*_ONLY_WITH_NOISE, *_FOR_CODES)
+    flags = [FLAGS[name] for name in given(options, names)]
     if not flags:
         return None
     verb, pronoun = ("apply", "them") if len(flags) > 1 else ("applies", "it")
@@ -163,23 +171,28 @@ def misfit_for_noise(options: argparse.Namespace) -> str | None:
         return "--observables goes with a single FILE"
     if options.priors is not None and options.observables is None:
         return "--priors needs --observables"
-    if options.noise is not None and options.observables is not None:
-        return "--noise is for a code. With --observables give --priors"
+    if options.observables is not None and (names := given(options, _WITH_NOISE)):
+        flag = FLAGS[next(iter(names))]
+        return f"{flag} does not go with --observables, whose probabilities are --priors"
     if (job := noisy_job(options)) is None:
-        lone = next(
-            iter(given(options, ("noise", "precision", "shot_format", "appended_observables"))),
-            None,
-        )
-        jobs = (FLAGS[name] for name in sorted(_NOISY_JOBS) if lone in _NOISY_JOBS[name])
-        return lone and f"{FLAGS[lone]} needs {' or '.join(jobs)}"
+        for_faults = () if options.faults else ("noise", "twirl")
+        for lone in given(
+            options, (*for_faults, "precision", "shot_format", "appended_observables")
+        ):
+            jobs = [name for name in _NOISY_JOBS if lone in _NOISY_JOBS[name]]
+            jobs += ["faults"] if lone in for_faults else []
+            return f"{FLAGS[lone]} needs {' or '.join(FLAGS[name] for name in sorted(jobs))}"
+        return None
     for name in given(options, tuple(vars(options))):
         if name not in (job, *_ALWAYS, *_NOISY_JOBS[job]):
             return f"{FLAGS[name]} does not go with {FLAGS[job]}"
-        if name in _WITH_NOISE and options.noise is None:
+        if name in _ONLY_WITH_NOISE and options.noise is None:
             return f"{FLAGS[name]} says how to read a code, which needs --noise"
-    if options.noise is not None and options.faults:
-        return "--noise is for a code, so leave out --faults"
-    return "--decode goes with a single FILE" if job == "decode" and options.files[1:] else None
+    if job == "to_stim" and options.observables is not None:
+        return "--observables does not go with --to-stim"
+    if job in ("decode", "to_stim") and options.files[1:]:
+        return f"{FLAGS[job]} goes with a single FILE"
+    return None
 
 
 def misfit_for_proofs(options: argparse.Namespace) -> str | None:

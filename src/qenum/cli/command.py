@@ -75,7 +75,12 @@ def _kind_of_job(options: Namespace) -> type[Job]:
         return Job
     from qenum.cli import rates
 
-    return {"decode": rates.DecodeJob, "fault_enumerators": rates.CountJob}.get(job, rates.RateJob)
+    kinds: dict[str, type[Job]] = {
+        "decode": rates.DecodeJob,
+        "fault_enumerators": rates.CountJob,
+        "to_stim": rates.ConvertJob,
+    }
+    return kinds.get(job, rates.RateJob)
 
 
 def _files_of(options: Namespace) -> list[tuple[str, str]]:
@@ -132,7 +137,7 @@ def _parse(arguments: Sequence[str] | None, output: Output) -> Namespace:
                 if sys.stdin is None or sys.stdin.isatty():
                     parser.error("give a file, or pipe one in")
                 options.files = ["-"]
-            if options.observables is not None or (options.only_observables and not options.noise):
+            if options.observables is not None or options.only_observables:
                 options.faults = True
             if misfit := misfit_for_noise(options):
                 parser.error(misfit)

@@ -1,19 +1,13 @@
-"""`--error-rate`, `--fault-enumerators` and `--decode`: the jobs that are about a file's noise."""
+"""`--error-rate`, `--fault-enumerators`, `--decode` and `--to-stim`: the jobs on a file's noise."""
 
-import contextlib
-import os
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import PurePath
-from typing import Any
 
 import numpy as np
 
-from qenum.adapters.fault_files import FaultFile, read_fault_file
-from qenum.adapters.files.noise_tables import noise_table, typed_noise
 from qenum.adapters.files.shots import SHOT_FORMATS, read_shots
+from qenum.api.converting import converted
 from qenum.api.decoders import Decoder
-from qenum.api.error_models import MEASURED_CIRCUIT, as_error_model
 from qenum.api.error_rates import DEFAULT_PRECISION, rate_of
 from qenum.api.fault_enumerating import fault_enumerators
 from qenum.api.observables import with_only
@@ -22,16 +16,14 @@ from qenum.api.rate_questions import Question
 from qenum.cli import exits
 from qenum.cli.advice import with_flags
 from qenum.cli.arguments import LIMITS, given
-from qenum.cli.exits import CommandError
-from qenum.cli.reports import InputFile, Job, shown_name
+from qenum.cli.reports import InputFile, Job, about, shown_name
 from qenum.cli.terminal import complain, decoded
-from qenum.codes.code import Code
-from qenum.error_models import instructions
+from qenum.error_models.instructions import unrounded_text
 from qenum.error_models.model import ErrorModel
+from qenum.error_models.twirled import has_twirled
 from qenum.report.fault_counts import FaultCounts
-from qenum.runtime import clock
-from qenum.runtime.errors import CodeError, Reason
-from qenum.runtime.messages import marked
+from qenum.runtime import clock, twirl
+from qenum.runtime.printable import printable
 from qenum.runtime.warn import warnings_in
 
 
@@ -41,51 +33,8 @@ class _NoisyJob(Job):
         return None if self.name == "-" else decoded(self.name)
 
     def _model(self) -> ErrorModel:
-        source, noise = self._source()
-        model = source.model() if isinstance(source, FaultFile) else as_error_model(source, noise)
+        model = self._faults(self._file())
         return with_only(model, self._chosen(model))
-
-    def _source(self) -> tuple[Code | FaultFile, Any]:
-        """A code with its noise if --noise is given, and else a file that has its own."""
-        file, typed = InputFile.read(self.name), self.options.noise
-        if typed is None:
-            try:
-                return self._faults(file), None
-            except CodeError as error:
-                if not Reason.NO_FAULTS.explains(error):
-                    raise
-                raise CodeError(
-                    f"{marked(error)} For a code, give ‹noise=›, such as 0.01."
-                ) from error
-        faults = None
-        with contextlib.suppress(CodeError):
-            faults = read_fault_file(file.open())
-        if faults and (faults.is_model or instructions.has_noise(faults.source)):
-            raise CodeError("The file has its own noise, so leave out ‹noise=›.")
-        if (noise := typed_noise(typed)) is not None:
-            return self._code(file), noise
-        if typed != "-" and not os.path.exists(typed):
-            raise CodeError(
-                f"--noise “{typed}” is no decimal rate, no triple such as 0.01,0,0.02, and no file."
-            )
-        table = InputFile.read(typed)
-        with _about(table):
-            rows = noise_table(table.data)
-        return self._code(file), rows
-
-    def _code(self, file: InputFile) -> Code | FaultFile:
-        code = self._read(file)
-        if isinstance(code, Code) and code.origin and code.origin.when:
-            raise CodeError(MEASURED_CIRCUIT)
-        return code
-
-
-@contextlib.contextmanager
-def _about(file: InputFile) -> Iterator[None]:
-    try:
-        yield
-    except CodeError as error:
-        raise CommandError(f"{file.name}: {with_flags(error)}") from error
 
 
 class RateJob(_NoisyJob):
@@ -107,27 +56,38 @@ class RateJob(_NoisyJob):
 class CountJob(_NoisyJob):
     def run(self) -> None:
         options, budget = self.options, Limits.of(self.options.time_limit, None, None)
-        file = budget.within(lambda: self._faults(InputFile.read(self.name)))
+        model = budget.within(self._model)
         limits = given(options, LIMITS)
         limits["time_limit"] = max(budget.deadline - clock.now(), 0)
-        model = with_only(file.model(), self._chosen(file.source))
         counts = fault_enumerators(model, max_weight=options.max_weight, **limits)
-        self._print(report := FaultCounts(counts, model.read_as, file.notes, self._title))
+        self._print(report := FaultCounts(counts, model.read_as, model.notes, self._title))
         self.verdict = exits.OK if counts.ok else exits.CHECK_FAILED
         if self.plot:
             self.plot.save(report)
+
+
+class ConvertJob(Job):
+    def run(self) -> None:
+        limits, twirled = Limits.of(self.options.time_limit, None, None), bool(self.options.twirl)
+        file, noise, reading = self._file().open(), self._noise(), self._reading()
+        found = limits.within(lambda: converted(file, noise, twirled, reading))
+        for note in warnings_in(found.notes):
+            complain(f"{shown_name(self.name)}: {with_flags(note)}")
+        said = (*found.sentences, *twirl.noted(found.notes, has_twirled(found.source)))
+        lines = [f"# {printable(with_flags(each))}" for each in said if each]
+        self.output.print("\n".join([*lines, printable(unrounded_text(found.source), "\n")]))
 
 
 class DecodeJob(_NoisyJob):
     def run(self) -> None:
         options, shots = self.options, InputFile.read(self.options.decode)
         model = self._model()
-        for note in warnings_in(model.notes):
+        for note in (*twirl.noted((), model.twirled), *warnings_in(model.notes)):
             complain(f"{shown_name(self.name)}: {with_flags(note)}")
         decoder = Decoder(model, **given(options, ("threads", "memory_limit")))
         suffix = PurePath(options.decode).suffix[1:].lower()
         form = options.shot_format or (suffix if suffix in SHOT_FORMATS else "01")
-        with _about(shots):
+        with about(shots):
             sizes = decoder.num_detectors, decoder.num_observables
             events = read_shots(shots.data, form, *sizes, options.appended_observables)
             found = decoder.decode_batch(events, bit_packed_shots=True)

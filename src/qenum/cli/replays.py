@@ -1,11 +1,11 @@
 """`--verify`: replay a certificate, and print what it proves."""
 
-from qenum.adapters.fault_files import FaultFile
 from qenum.api.verifying import is_about_faults, read_certificate, replayed
 from qenum.cli import exits
 from qenum.cli.exits import CommandError
 from qenum.cli.reports import InputFile, Job, shown_name
 from qenum.codes.code import Code
+from qenum.error_models.model import ErrorModel
 from qenum.report.verification import Verification
 
 
@@ -16,10 +16,10 @@ class Replay(Job):
         options = self.options
         data = read_certificate(InputFile.read(self.name).open())
         read = self._source(is_about_faults(data)) if options.files else None
-        distance, proved = replayed(data, read.source if isinstance(read, FaultFile) else read)
+        distance, proved = replayed(data, read)
         origin = read.origin if isinstance(read, Code) else None
         read_as = (
-            read.read_as if isinstance(read, FaultFile) else origin.sentence if origin else None
+            read.read_as if isinstance(read, ErrorModel) else origin.sentence if origin else None
         )
         verification = Verification(
             distance,
@@ -33,15 +33,15 @@ class Replay(Job):
         self._print(verification)
         self.verdict = exits.FOR_CLAIM[verification.claim]
 
-    def _source(self, of_faults: bool) -> Code | FaultFile:
+    def _source(self, of_faults: bool) -> Code | ErrorModel:
         """The flags and the file say what is meant, and the certificate must be about that."""
         source, name = self._read(InputFile.read(self.options.files[0])), shown_name(self.name)
-        if isinstance(source, FaultFile) and not of_faults:
+        if isinstance(source, ErrorModel) and not of_faults:
             raise CommandError(
                 f"{name}: The certificate is about a code, and proves no fault distance. "
                 "Write one with --faults --certificate."
             )
-        if of_faults and not isinstance(source, FaultFile):
+        if of_faults and not isinstance(source, ErrorModel):
             raise CommandError(
                 f"{name}: The certificate is about faults, and proves no code's distance. If the "
                 "fault distance is meant, add --faults."

@@ -2,30 +2,35 @@
 
 import contextlib
 import io
+import os
 import sys
 from argparse import Namespace
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from qenum import Code, CodeError, Report, analyze, distance, enumerators, load, timeline
-from qenum.adapters.fault_files import FaultFile, read_fault_file, read_matrix_files
-from qenum.adapters.files.noise_tables import numbers_in
+from qenum.adapters.fault_files import read_fault_file, read_matrix_files
+from qenum.adapters.files.noise_tables import noise_table, numbers_in, typed_noise
 from qenum.adapters.files.recognise import read_bytes
+from qenum.adapters.sources import Reading
 from qenum.algebra.checks import merge_checks
 from qenum.api.analysis import report_on
+from qenum.api.error_models import fault_file, is_model, model_of, stands_for_faults
 from qenum.api.fault_analysis import analyze_faults
 from qenum.api.options import Limits
 from qenum.cli import exits
 from qenum.cli.advice import with_flags
-from qenum.cli.arguments import LIMITS, READING, given, misfit_for_faults
+from qenum.cli.arguments import FLAGS, LIMITS, READING, given, misfit_for_faults
 from qenum.cli.exits import CommandError
 from qenum.cli.plots import PlotFile
 from qenum.cli.terminal import Output, complain, decoded
 from qenum.cli.witnesses import FOR_FAULTS, typed_witness, witness_in
+from qenum.error_models.model import ErrorModel
 from qenum.report.faults import FaultReport
 from qenum.report.result import Result, reworded, text_of
 from qenum.runtime import clock
-from qenum.runtime.errors import distinct_indices
+from qenum.runtime.errors import Reason, distinct_indices
 from qenum.runtime.messages import marked
 from qenum.runtime.printable import printable
 
@@ -88,10 +93,10 @@ class Job:
         proof = given(options, ("certificate", "checkpoint", "seed"))
         if options.hint is not None:
             proof["hint"] = self._hint(source)
-        if isinstance(source, FaultFile):
+        if isinstance(source, ErrorModel):
             claim = options.claimed_distance
             more = proof | given(options, ("count", "at_least"))
-            more["observables"] = self._chosen(source.source)
+            more["observables"] = self._chosen(source)
             self._judge(analyze_faults(source, claim, title, **limits(), **more))
             return
         if options.count:
@@ -143,7 +148,7 @@ class Job:
     def _file(self) -> InputFile:
         return InputFile.read(self.name)
 
-    def _hint(self, source: Code | FaultFile) -> Any:
+    def _hint(self, source: Code | ErrorModel) -> Any:
         if isinstance(source, Code):
             return typed_witness(self.options.hint)
         try:
@@ -152,32 +157,62 @@ class Job:
             raise CommandError(f"{error} {FOR_FAULTS}") from error
         return witness_in(file.open())
 
-    def _chosen(self, source: Any) -> tuple[int, ...] | None:
+    def _chosen(self, source: ErrorModel) -> tuple[int, ...] | None:
         chosen = self.options.only_observables
         return chosen and distinct_indices(chosen, source.num_observables, "only_observables")
 
-    def _faults(self, file: InputFile) -> FaultFile:
-        if self.options.observables is None:
-            return read_fault_file(file.open())
-        observables, priors = InputFile.read(self.options.observables), self.options.priors
-        return read_matrix_files(file.open(), observables.open(), priors and _priors(priors))
+    def _noise(self) -> Any:
+        if (typed := self.options.noise) is None:
+            return None
+        if (noise := typed_noise(typed)) is not None:
+            return noise
+        if typed != "-" and not os.path.exists(typed):
+            raise CodeError(
+                f"--noise “{typed}” is no decimal rate, no triple such as 0.01,0,0.02, and no file."
+            )
+        table = InputFile.read(typed)
+        with about(table):
+            return noise_table(table.data)
 
-    def _read(self, file: InputFile) -> Code | FaultFile:
-        options = self.options
-        if options.faults:
-            return self._faults(file)
-        z_file = None if options.z_path is None else InputFile.read(options.z_path).open()
+    def _reading(self) -> Reading:
+        """That of a file which stands for its faults."""
+        for name in given(self.options, ("layout", "z_path")):
+            raise CodeError(f"{FLAGS[name]} does not apply to a circuit or an error model.")
+        return Reading(**given(self.options, READING))
+
+    def _faults(self, file: InputFile) -> ErrorModel:
+        options, twirl = self.options, bool(self.options.twirl)
+        if options.observables is not None:
+            observables, priors = InputFile.read(options.observables), options.priors
+            return read_matrix_files(file.open(), observables.open(), priors and _priors(priors))
+        noise = self._noise()
         try:
-            return load(file.open(), z_file, **given(options, READING))
+            held = read_fault_file(file.open()) if noise is None else fault_file(file.open())
+        except CodeError as error:
+            if not Reason.NO_FAULTS.explains(error):
+                raise
+            raise CodeError(f"{marked(error)} For a code, give ‹noise=›, such as 0.01.") from error
+        if held and (noise is None or stands_for_faults(held.source)):
+            return model_of(file.open(), held, noise, twirl, self._reading())
+        return model_of(self._code(file), None, noise, twirl, Reading())
+
+    def _code(self, file: InputFile) -> Code:
+        z_path = self.options.z_path
+        z_file = None if z_path is None else InputFile.read(z_path).open()
+        return load(file.open(), z_file, **given(self.options, READING))
+
+    def _read(self, file: InputFile) -> Code | ErrorModel:
+        if self.options.faults:
+            return self._faults(file)
+        try:
+            return self._code(file)
         except CodeError:
             # An error model holds no code, so it needs no flag to ask for its faults.
-            with contextlib.suppress(CodeError):
-                if (faults := read_fault_file(file.open())).is_model:
-                    if misfit := misfit_for_faults(options):
-                        cause = f"{file.name}: This is a detector error model. {misfit}"
-                        raise CommandError(cause) from None
-                    return faults
-            raise
+            if not ((held := fault_file(file.open())) and is_model(held.source)):
+                raise
+        if misfit := misfit_for_faults(self.options):
+            raise CommandError(f"{file.name}: This is a detector error model. {misfit}")
+        return model_of(file.open(), held, None, False, self._reading())
 
     def _print(self, result: Result) -> None:
         as_json = self.options.json
@@ -190,6 +225,15 @@ class Job:
         self._print(report)
         passed = all(report.checks.values())
         self.verdict = exits.FOR_CLAIM[report.claim] if passed else exits.CHECK_FAILED
+
+
+@contextlib.contextmanager
+def about(file: InputFile) -> Iterator[None]:
+    """Errors from inside are about this file, and not the job's own."""
+    try:
+        yield
+    except CodeError as error:
+        raise CommandError(f"{file.name}: {with_flags(error)}") from error
 
 
 def _priors(typed: str) -> Any:

@@ -17,6 +17,7 @@ from qenum.report.result import reworded
 from qenum.report.summary import summary
 from qenum.runtime.streams import in_order
 from qenum.runtime.tasks import Resources
+from qenum.runtime.twirl import caveat
 from qenum.runtime.warn import warnings_in
 
 _WORDS = {exits.OK: "passes", exits.REFUTED: "fails", exits.UNDECIDED: "undecided"}
@@ -44,6 +45,7 @@ class _Screening(Job):
         word = _WORDS.get(self.verdict, "A CHECK FAILED")
         line = f"{shown_name(self.name)}: {word}, {found.bounds_text(name)}"
         line += "" if found.count is None or not self.options.count else f", count {found.count:,}"
+        line += caveat(found.twirled)
         if found.upper < goal:
             report = replace(report, claimed_distance=goal)
         view = summary(line, [], read_as=None, notes=warnings_in(report.notes))

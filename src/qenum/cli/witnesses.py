@@ -3,6 +3,7 @@
 import re
 from typing import Any, BinaryIO
 
+from qenum.adapters.experiments import is_circuit
 from qenum.adapters.fault_files import read_fault_file
 from qenum.runtime.errors import CodeError
 
@@ -23,6 +24,6 @@ def typed_witness(text: str) -> str | list[int]:
 
 def witness_in(file: BinaryIO) -> Any:
     """The error model that lists a witness's faults."""
-    if not (read := read_fault_file(file)).is_model:
+    if is_circuit((read := read_fault_file(file)).source):
         raise CodeError(FOR_FAULTS)
     return read.source

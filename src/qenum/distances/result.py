@@ -12,6 +12,7 @@ from qenum.codes import pauli
 from qenum.codes.sdk_names import DetectorErrorModel, ExplainedError, PauliOperator, PauliString
 from qenum.distances.fault_witness import NO_CIRCUIT, Scene, placed
 from qenum.distances.pickling import picklable
+from qenum.runtime import twirl
 from qenum.runtime.errors import CodeError
 from qenum.runtime.printable import printable
 
@@ -39,6 +40,7 @@ class Distance:
         coordinates: The circuit's coordinates for those numbers.
         error_model: From `fault_distance`, the witness.
         observables: If only some were chosen, their numbers, or a code's operators as text.
+        twirled: Whether it is the fault distance under the Pauli twirl of the noise.
 
     Example:
         >>> import qenum
@@ -63,6 +65,7 @@ class Distance:
     faults: tuple[ExplainedError | Any, ...] = ()
     error_model: DetectorErrorModel | None = None
     observables: tuple[int, ...] | tuple[str, ...] | None = None
+    twirled: bool = False
     _scene: Scene | None = None
 
     @property
@@ -131,7 +134,8 @@ class Distance:
             X on qubit 1
         """
         if self._scene:
-            return "\n".join(map(str, self._scene.plain(self.faults)))
+            lines = list(map(str, self._scene.plain(self.faults)))
+            return "\n".join([*lines, *twirl.noted((), self.twirled)])
         lines = self._letter_texts(f" on {'qubit' if self.q == 2 else 'qudit'} ")
         return "\n".join(lines) or "This distance holds no witness."
 
@@ -225,4 +229,5 @@ class Distance:
             side.bounds_text(name) for name, side in (("d_X", self.x), ("d_Z", self.z)) if side
         ]
         parts += [f"count {self.count}"] * (self.count is not None)
-        return f"Distance({', '.join(parts)}, by {printable(self.method)})"
+        caveat = twirl.caveat(self.twirled)
+        return f"Distance({', '.join(parts)}, by {printable(self.method)}{caveat})"

@@ -22,10 +22,6 @@ from qenum.runtime.errors import CodeError
 from qenum.runtime.sdk_types import is_from
 from qenum.runtime.settings import decided, settings
 
-NO_NOISE = (
-    "There is no noise, so there are no faults. Add noise channels of non-zero probability to the "
-    "circuit."
-)
 # Unrolling this many faults is quick, and only then can the lightest witnesses be counted.
 FEW_FAULTS = 20_000
 # A fold is tried only if it lists at most this part of the faults. Its window is read outcome by
@@ -90,7 +86,7 @@ def _model_faults(source: Any) -> Faults | LongFaults:
         return ModelFaults(all_errors(model), source)
 
     if not model.size:
-        raise CodeError(NO_NOISE)
+        raise CodeError("There is no noise, so there are no faults. Add errors that can happen.")
     return LongFaults(model, None, window, unrolled) if worth_folding(model) else unrolled()
 
 

@@ -164,13 +164,19 @@ class Unrounded:
     circuit: Any
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self.circuit), ("\n".join(_unrounded_lines(self.circuit)),)
+        return type(self.circuit), (unrounded_text(self.circuit),)
+
+
+def unrounded_text(circuit: Any) -> str:
+    return "\n".join(_unrounded_lines(circuit))
 
 
 def _unrounded_lines(circuit: Any) -> Iterator[str]:
     for each in circuit:
         if each.name == "REPEAT":
-            yield from (f"REPEAT {each.repeat_count} {{", *_unrounded_lines(each.body_copy()), "}")
+            loop = type(circuit)()
+            loop.append(type(each)(each.repeat_count, type(circuit)(), tag=each.tag))
+            yield from (str(loop).partition("\n")[0], *_unrounded_lines(each.body_copy()), "}")
         elif arguments := each.gate_args_copy():
             head, _, tail = str(each).rpartition("(")
             yield f"{head}({','.join(map(repr, arguments))}){tail.partition(')')[2]}"

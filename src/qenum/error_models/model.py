@@ -22,6 +22,8 @@ from qenum.error_models.faults import ChannelFaults, Faults
 from qenum.error_models.model_text import read_model, require_few, require_few_observables
 from qenum.error_models.probes import model_with_gauges
 from qenum.error_models.stim_costs import require_within_limits
+from qenum.error_models.twirled import tagged
+from qenum.runtime import twirl
 from qenum.runtime.errors import CodeError
 from qenum.runtime.messages import Message, marked
 from qenum.runtime.sdk_types import is_from
@@ -83,12 +85,12 @@ class ErrorModel:
         """
         given = matrices.Matrices.of(checks, observables, priors)
         source = given.to_stim()
-        return cls(source, _sentence("matrices", source), _given=given)._checked()
+        model = cls(source, "", _given=given)._checked()
+        return replace(model, read_as=f"From matrices: {' and '.join(model._sizes)}.")
 
     @classmethod
     def _of_stim(cls, source: Any, read_as: str = "", notes: tuple[str, ...] = ()) -> "ErrorModel":
-        form = "a circuit" if is_from(source, "stim", "Circuit") else "an error model"
-        return cls(source.copy(), read_as or _sentence(form, source), notes)._checked()
+        return cls(source.copy(), read_as, notes)._checked()
 
     @classmethod
     def _of_code(cls, code: Code, probabilities: np.ndarray, read_as: str = "") -> "ErrorModel":
@@ -127,12 +129,10 @@ class ErrorModel:
     def _checked(self) -> "ErrorModel":
         if not self.num_observables:
             raise CodeError(
-                "There is no observable, so no fault can be a logical one. Add OBSERVABLE_INCLUDE "
-                "to a circuit, or a target such as L0 to an error model."
+                "There is no observable, so no fault can be a logical one. Add a target such as L0 "
+                "to the error model."
             )
         require_few_observables(self._source)
-        if self._is_circuit and not instructions.has_noise(self._source):
-            raise CodeError(fault_sources.NO_NOISE)
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -145,8 +145,16 @@ class ErrorModel:
         return self
 
     def __repr__(self) -> str:
-        sizes = counted(self.num_detectors, "detector"), counted(self.num_observables, "observable")
-        return f"<qenum.ErrorModel: {', '.join(sizes)}>"
+        return f"<qenum.ErrorModel: {', '.join(self._sizes)}{twirl.caveat(self.twirled)}>"
+
+    @property
+    def _sizes(self) -> tuple[str, str]:
+        return counted(self.num_detectors, "detector"), counted(self.num_observables, "observable")
+
+    @property
+    def twirled(self) -> bool:
+        """Whether some channel is the Pauli twirl of one that is no Pauli channel."""
+        return twirl.is_noted(self.notes)
 
     @property
     def num_detectors(self) -> int:
@@ -200,7 +208,8 @@ class ErrorModel:
                 "Some outcomes of this model exclude each other, but the errors of stim's models "
                 "are independent. Pass ‹approximate_disjoint_errors=True› to take them as such."
             )
-        return self._matrices.to_stim(tagged=False)
+        model = self._matrices.to_stim(tagged=False)
+        return tagged(model) if self.twirled else model
 
     @property
     def _is_circuit(self) -> bool:
@@ -248,8 +257,3 @@ class ErrorModel:
         faults = read(self._source)
         faults = faults if self._chosen < 0 else chosen.only(faults, self._chosen)
         return fault_sources.with_some(faults) if isinstance(faults, Faults) else faults
-
-
-def _sentence(form: str, source: Any) -> str:
-    sizes = counted(source.num_detectors, "detector"), counted(source.num_observables, "observable")
-    return f"From {form}: {' and '.join(sizes)}."

@@ -14,6 +14,7 @@ from qenum.report import serial
 from qenum.report.render import Table, View
 from qenum.report.result import Json, Result
 from qenum.report.summary import summary, titled
+from qenum.runtime import twirl
 
 _ROWS_SHOWN, _DIGITS_SHOWN = 20, 28
 
@@ -39,6 +40,10 @@ class FaultCounts(Result):
     notes: tuple[str, ...] = ()
     title: str | None = None
     version: str = __version__
+
+    def __post_init__(self) -> None:
+        vars(self)["notes"] = twirl.noted(self.notes, getattr(self.counts, "twirled", False))
+        super().__post_init__()
 
     def plot(self, ax: "matplotlib.axes.Axes | None" = None) -> "matplotlib.axes.Axes":
         """Draw the trivial and the logical sets on a log scale. Returns the axes."""
@@ -80,8 +85,9 @@ class FaultCounts(Result):
             raise ValueError("the number of faults is out of range")
         weighting = hamming_weighting(2, faults)
         a, b = (WeightDistribution(serial.terms_in(data[s]), weighting, None, top) for s in "AB")
-        counts = FaultEnumerators(a, b, serial.checks_in(data), serial.skipped_in(data))
-        return cls(counts, data["read_as"], serial.notes_in(data), data["title"], data["qenum"])
+        notes, checks = serial.notes_in(data), serial.checks_in(data)
+        counts = FaultEnumerators(a, b, checks, serial.skipped_in(data), twirl.is_noted(notes))
+        return cls(counts, data["read_as"], notes, data["title"], data["qenum"])
 
 
 def _table(counts: Enumerators) -> Table:

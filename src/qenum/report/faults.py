@@ -15,6 +15,7 @@ from qenum.report.claims import Claimed
 from qenum.report.render import Row, View, listed
 from qenum.report.result import Json, Result
 from qenum.report.summary import distance_row, summary, titled
+from qenum.runtime import twirl
 
 _PLAIN = "source", "detectors", "observables", "claimed_distance", "title", "read_as"
 
@@ -57,7 +58,7 @@ class FaultReport(Claimed, Result):
         tail = "whose fault distance is not proved" if self._proved is None else tail
         if chosen := self.distance.observables:
             tail += f" for {' or '.join(f'L{index}' for index in chosen)}"
-        heading = titled(self.title, f"{self.source} {tail}")
+        heading = titled(self.title, f"{self.source} {tail}{twirl.caveat(self.distance.twirled)}")
         rows = self._rows()
         return summary(heading, rows, read_as=self.read_as, notes=self.notes, checks=self.checks)
 
@@ -93,12 +94,13 @@ class FaultReport(Claimed, Result):
     def _restored(cls, data: Json) -> Self:
         chosen = data["distance"].get("observables")
         chosen = None if chosen is None else tuple(map(int, chosen))
+        bounds, notes = serial.bounds_in(data["distance"]), serial.notes_in(data)
         return cls(
             **{name: data[name] for name in _PLAIN},
-            distance=Distance(*serial.bounds_in(data["distance"]), observables=chosen),
+            distance=Distance(*bounds, observables=chosen, twirled=twirl.is_noted(notes)),
             witness=tuple(map(_fault_in, data["distance"]["witness"])),
             checks=serial.checks_in(data),
-            notes=serial.notes_in(data),
+            notes=notes,
             version=data["qenum"],
         )
 

@@ -19,7 +19,7 @@ from qenum.report.rate_plot import Curve, draw
 from qenum.report.render import Row, View, listed
 from qenum.report.result import Json, Result
 from qenum.report.summary import summary, titled
-from qenum.runtime import clock
+from qenum.runtime import clock, twirl
 from qenum.runtime.errors import CodeError
 from qenum.runtime.tasks import time_allowed
 
@@ -92,6 +92,11 @@ class ErrorRate(Result):
     rounds: float = 1
     # From a scale and a time limit to the rate, or None where a probability would pass 1.
     _rescaled: Callable[[float, float], "ErrorRate | None"] | None = None
+
+    @property
+    def twirled(self) -> bool:
+        """Whether it is the rate under the Pauli twirl of the noise, and not the noise as given."""
+        return twirl.is_noted(self.notes)
 
     def __float__(self) -> float:
         if self.value is None:
@@ -295,7 +300,7 @@ def _rate_text(rate: ErrorRate) -> str:
 
 
 def _caveat(rate: ErrorRate) -> str:
-    return ", for an approximate model" * bool(rate.approximated)
+    return ", for an approximate model" * bool(rate.approximated) + twirl.caveat(rate.twirled)
 
 
 def _rows(rate: ErrorRate) -> Iterator[Row]:

@@ -9,6 +9,7 @@ from qenum.report.claims import Verdict, claim_row, verdict_on
 from qenum.report.render import Row, View
 from qenum.report.result import Json, Result
 from qenum.report.summary import summary, titled
+from qenum.runtime import twirl
 from qenum.runtime.messages import warning
 
 
@@ -38,6 +39,10 @@ class Verification(Result):
     title: str | None = None
     doubtful: bool = False
 
+    def __post_init__(self) -> None:
+        vars(self)["notes"] = twirl.noted(self.notes, self.distance.twirled)
+        super().__post_init__()
+
     @property
     def claim(self) -> Verdict | None:
         """The verdict on `claimed_distance`: "confirmed", "refuted", "undecided", or None."""
@@ -60,9 +65,10 @@ class Verification(Result):
 
     @classmethod
     def _restored(cls, data: Json) -> Self:
-        distance = Distance(int(data["lower"]), int(data["upper"]), "a certificate")
+        bounds, notes = (int(data["lower"]), int(data["upper"])), serial.notes_in(data)
+        distance = Distance(*bounds, "a certificate", twirled=twirl.is_noted(notes))
         plain = {name: data[name] for name in _PLAIN}
-        return cls(distance, notes=serial.notes_in(data), **plain)
+        return cls(distance, notes=notes, **plain)
 
 
 _PLAIN = "proved", "source", "read_as", "doubtful", "claimed_distance"

@@ -33,7 +33,7 @@ _LOPSIDED = "is lopsided: how likely a result is to flip depends on its value"
 _CONDITIONAL = "happens only when its condition holds, so it is not a Pauli channel"
 _TURNED = (
     "lies between rotations that are not Cliffords and cancel only later, which make it no Pauli "
-    "channel (a transpiler leaves none at optimization_level=1)"
+    "channel (a transpiler leaves none at optimization level 1)"
 )
 
 

@@ -1,0 +1,95 @@
+"""A user's circuit, made into a stim circuit with noise, detectors and observables."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from qenum.adapters.circuits.program import measures
+from qenum.adapters.circuits.qiskit_gates import is_noise
+from qenum.adapters.detectors.annotating import annotated
+from qenum.adapters.noise.translation import noisy_circuit
+from qenum.adapters.sources import Reading
+from qenum.error_models.instructions import has_noise
+from qenum.runtime.errors import CodeError, distinct_indices, reworded
+from qenum.runtime.messages import CLOSE, OPEN, marked
+from qenum.runtime.sdk_types import is_from
+
+# The reading options that tell a circuit's observables from its detectors.
+FOR_OBSERVABLES = "k", "tick", "gauge", "data_qubits"
+OWN_NOISE = (
+    "A noisy stim circuit or an error model has its own noise, so leave out ‹noise=›. For the code "
+    "of a circuit under that noise, give ‹qenum.as_code(circuit)|a file of its generators›."
+)
+
+
+class Experiment(NamedTuple):
+    """A stim circuit or error model, with sentences on what was added to it."""
+
+    source: Any
+    sentences: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+
+def is_circuit(source: Any) -> bool:
+    return is_from(source, "stim", "Circuit") or is_from(source, "qiskit", "QuantumCircuit")
+
+
+def is_encoder(source: Any) -> bool:
+    """Whether it is a circuit that reads nothing out, and so can stand only for its code."""
+    if is_from(source, "qiskit", "QuantumCircuit"):
+        return not any(instruction.clbits for instruction in source.data)
+    return is_circuit(source) and not (
+        source.num_observables or measures(source) or has_noise(source)
+    )
+
+
+def has_placed_errors(circuit: Any) -> bool:
+    """Whether a Qiskit circuit holds noise, also in its loops."""
+    operations = (each.operation for each in circuit.data if not each.is_standard_gate())
+    return any(
+        is_noise(each) or any(map(has_placed_errors, getattr(each, "blocks", ())))
+        for each in operations
+    )
+
+
+def with_noise(circuit: Any, noise: Any, twirl: bool) -> Experiment:
+    if is_from(circuit, "stim", "Circuit"):
+        if noise is None:
+            return Experiment(circuit)
+        if has_noise(circuit):
+            raise CodeError(OWN_NOISE)
+    noisy = noisy_circuit(circuit, noise, twirl)
+    return Experiment(noisy.circuit, (noisy.sentence,), tuple(noisy.notes))
+
+
+def with_annotations(noisy: Experiment, written: Any, reading: Reading) -> Experiment:
+    """`written` is the user's circuit, in whose numbers `data_qubits` is given and advised."""
+    refuse_options(reading, "a circuit stands for its faults here", FOR_OBSERVABLES)
+    layout = getattr(written, "layout", None)
+    wires = list(layout.initial_index_layout() if layout else ())
+    wires += range(len(wires), written.num_qubits)
+    if reading.data_qubits is not None:
+        data = distinct_indices(reading.data_qubits, len(wires), "data_qubits")
+        reading = replace(reading, data_qubits=[wires[qubit] for qubit in data])
+    try:
+        found = annotated(noisy.source, reading)
+    except CodeError as error:
+        raise _renumbered(error, wires) from error.__cause__
+    sentences = *noisy.sentences, found.sentence
+    return Experiment(found.circuit, sentences, (*noisy.notes, *found.notes))
+
+
+def _renumbered(error: CodeError, wires: list[int]) -> CodeError:
+    """The error with the user's numbers in its advice, where it has those of the wires."""
+    own = {
+        f"{name}={value}": f"{name}={sorted(map(wires.index, value))}"
+        for name, value in error.options
+        if name == "data_qubits" and isinstance(value, list)
+    }
+    parts = (part.partition(CLOSE) for part in marked(error).split(OPEN))
+    return reworded(error, OPEN.join(own.get(term, term) + end + rest for term, end, rest in parts))
+
+
+def refuse_options(reading: Reading, cause: str, allowed: tuple[str, ...] = ()) -> None:
+    for name in reading.named():
+        if name not in allowed:
+            raise CodeError(f"‹{name}=› says how to read a code, but {cause}. Leave it out.")
