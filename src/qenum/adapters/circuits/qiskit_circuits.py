@@ -54,7 +54,7 @@ def _length(circuit: Any, known: dict[int, Any]) -> int:
             continue
         operation = instruction.operation
         if isinstance(operation, kinds.ControlFlowOp):
-            turns = len(operation.params[0]) if is_unrolled(operation) else 1
+            turns = len(operation.params[0]) if _is_unrolled(operation) else 1
             count += turns * sum(_length(block, known) for block in operation.blocks)
         elif type(operation) in (kinds.Gate, kinds.Instruction) and id(operation) not in known:
             # A gate's tableau is worked out once, however often the gate is used.
@@ -64,12 +64,16 @@ def _length(circuit: Any, known: dict[int, Any]) -> int:
     return count
 
 
-def is_unrolled(operation: Any) -> bool:
+def _is_unrolled(operation: Any) -> bool:
     """Whether it is a loop whose body uses the counter, so that each turn is read by itself."""
     if not isinstance(operation, classes().ForLoopOp) or not isinstance(operation.params[0], Sized):
         return False
     _, counter, body = operation.params
-    return isinstance(counter, classes().Parameter) and counter in body.parameters
+    if not isinstance(counter, classes().Parameter):
+        return False
+    # The reader of OpenQASM 3 puts even an unused counter into the global phase.
+    (gates := body.copy()).global_phase = 0
+    return counter in gates.parameters
 
 
 def _depends_on_outcomes(operation: Any) -> CodeError:
@@ -118,7 +122,7 @@ class Translator:
             writer.clifford(name, qubits)
         elif qiskit_gates.is_measurement(operation):
             self._measure(step, {qubits[0]: "Z"})
-        elif isinstance(operation, kinds.Reset):
+        elif qiskit_gates.is_reset(operation):
             self._collapses = True
             writer.reset(qubits[0])
         elif isinstance(operation, kinds.Barrier):
@@ -189,7 +193,7 @@ class Translator:
             self._block(operation.blocks[0], qubits, clbits)
         elif isinstance(operation, kinds.ForLoopOp) and isinstance(operation.params[0], Sized):
             values, counter, body = operation.params
-            if is_unrolled(operation):
+            if _is_unrolled(operation):
                 for value in values:
                     self._block(body.assign_parameters({counter: value}), qubits, clbits)
             elif len(values):

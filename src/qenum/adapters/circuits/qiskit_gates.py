@@ -53,6 +53,12 @@ def is_measurement(operation: Any) -> bool:
     )
 
 
+def is_reset(operation: Any) -> bool:
+    return isinstance(operation, classes().Reset) or is_from(
+        operation, "qiskit_ibm_runtime", "MidCircuitReset"
+    )
+
+
 def is_product_measurement(operation: Any) -> bool:
     return is_from(operation, "qiskit", "PauliProductMeasurement")
 

@@ -15,13 +15,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from qenum.adapters.circuits.unitaries import PAULIS
+from qenum.runtime import twirl
 from qenum.runtime.printable import printable
 
 # Each qubit that a Pauli acts on, in rising order, with its letter.
 Pauli = tuple[tuple[int, str], ...]
 # A line of stim: its name, its arguments, and its qubits with any letters that they have.
 _Form = tuple[str, str, Pauli]
-TWIRLED = "twirled "
 # Numbers this near, as a share of the error's size, are equal. Rates are kept to nine digits.
 _SHARE = 1e-10
 # What double precision leaves of a zero, in a matrix whose largest entries are near 1.
@@ -160,7 +160,7 @@ def relaxation(t1: float, t2: float, seconds: float, excited: float = 0.0) -> Ch
 def bracketed(tag: str, is_twirl: bool = False) -> str:
     """Any text as the tag in a line of stim."""
     escaped = printable(tag).replace("\\", "\\B").replace("]", "\\C")
-    return f"[{TWIRLED if is_twirl else ''}{escaped}]"
+    return f"[{twirl.TAG if is_twirl else ''}{escaped}]"
 
 
 def _forms(channel: Channel) -> Iterator[_Form]:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from qenum.adapters.circuits.qiskit_circuits import described
-from qenum.adapters.circuits.qiskit_gates import classes, is_measurement, is_standard
+from qenum.adapters.circuits.qiskit_gates import classes, is_measurement, is_reset, is_standard
 from qenum.adapters.noise import channels
 from qenum.adapters.noise.aer_errors import Errors
 from qenum.adapters.noise.channels import Channel
@@ -21,7 +21,7 @@ from qenum.runtime.sdk_types import is_from
 # A device does these by a change of frame, with no pulse.
 _VIRTUAL = ("rz", "p", "u1")
 # Models often leave these out, or use them only to mark a place, so they tell nothing of a basis.
-_INCIDENTAL = (*_VIRTUAL, "id", "x", "y", "z", "pauli", "delay")
+_INCIDENTAL = (*_VIRTUAL, "id", "x", "y", "z", "delay")
 _TRANSPILE = "Transpile the circuit for the backend, and pass the transpiled circuit."
 
 
@@ -96,7 +96,7 @@ class Uniform(Source):
     def channels(self, operation: Any, qubits: list[int]) -> list[Channel]:
         if operation.num_clbits or operation.name in (*_VIRTUAL, "delay"):
             return []
-        if isinstance(operation, classes().Reset):
+        if is_reset(operation):
             return [channels.flip(self.p)]
         if len(qubits) > 2:
             raise too_wide(described(operation, qubits))
@@ -256,10 +256,9 @@ class Model(Source):
         if is_noisy:
             self._used.add(name)
             return
-        own = "measure" if operation.num_clbits else operation.name
-        example = described(operation, qubits) + (
-            f" with the label '{name}'" if name != own else ""
-        )
+        own = "measure" if operation.num_clbits else name if is_reset(operation) else operation.name
+        alias = "" if name == own else f", which Aer knows as '{name}'"
+        example = described(operation, qubits) + alias
         # On a device, a gate that has errors has them on every coupler.
         is_uncoupled = len(qubits) > 1 and name in self._local
         is_outside = max(qubits) > max(model.noise_qubits, default=math.inf)
@@ -283,7 +282,7 @@ class Model(Source):
             standard = classes().library.get_standard_gate_name_mapping().keys() | {"unitary"}
             if missed := ", ".join(noiseless[name] for name in sorted(standard & noiseless.keys())):
                 note = f"The NoiseModel has errors for some {kind}, but none for {missed}."
-                notes.append(note if kind == _kind("h", 1) else warning(note))
+                notes.append(warning(note) if kind == _kind("cx", 2) else note)
         if offered and not self._used:
             every = {name: words for each in offered.values() for name, words in each.items()}
             raise _for_another_circuit("anything in the circuit", every)
@@ -304,8 +303,11 @@ def _name(operation: Any) -> str:
     """What Aer looks an error up by. A gate with a label does not fall back on its name."""
     if is_measurement(operation):
         return "measure"
-    is_reset = isinstance(operation, classes().Reset)
-    return (not is_reset and getattr(operation, "label", None)) or operation.name
+    if is_reset(operation):
+        return "reset"
+    if isinstance(operation, classes().library.PauliGate):
+        return operation.params[0]
+    return getattr(operation, "label", None) or operation.name
 
 
 def _kind(name: str, width: int) -> str:

@@ -8,8 +8,7 @@ from qenum.adapters.circuits.qiskit_gates import Tableaux
 from qenum.adapters.noise.sources import Uniform, source_of
 from qenum.adapters.noise.stim_circuits import with_uniform_noise
 from qenum.adapters.noise.translator import NoisyTranslator
-from qenum.error_models.instructions import has_noise
-from qenum.runtime.errors import CodeError, check_switch
+from qenum.runtime.errors import CodeError
 from qenum.runtime.sdk_types import is_from
 
 
@@ -32,14 +31,13 @@ def noisy_circuit(circuit: Any, noise: Any, twirl: bool) -> NoisyCircuit:
     """The stim circuit that gives the same results as a Clifford circuit under this noise.
 
     Args:
-        circuit: A `QuantumCircuit` or a `stim.Circuit`.
+        circuit: A `QuantumCircuit` or a `stim.Circuit`, which has no noise if `noise` is given.
         noise: None, a probability, or for Qiskit a noise model, a simulator, a backend or a target.
         twirl: Take the Pauli twirl of noise that is not a Pauli channel. Its tag then says so.
 
     Raises:
         CodeError: stim cannot do what the circuit does, or the noise is for another circuit.
     """
-    check_switch(twirl, "twirl")
     if is_from(circuit, "stim", "Circuit"):
         return NoisyCircuit(circuit) if noise is None else _of_stim(circuit, noise)
 
@@ -62,10 +60,5 @@ def _of_stim(circuit: Any, noise: Any) -> NoisyCircuit:
         raise CodeError(
             f"The ‹noise› of a stim circuit must be a probability: a {type(noise).__name__} "
             "describes Qiskit's instructions. Pass it with the Qiskit circuit."
-        )
-    if has_noise(circuit):
-        raise CodeError(
-            "The stim circuit has noise already. Leave ‹noise› out, or pass "
-            "‹circuit.without_noise()|the circuit without its noise›."
         )
     return NoisyCircuit(with_uniform_noise(circuit, source.p), f"The noise is {source.words}.")

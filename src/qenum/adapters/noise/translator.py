@@ -30,10 +30,13 @@ from qenum.runtime.sdk_types import is_from
 _FARTHEST_LOOKBACK = 2**24 - 1
 _NOT_PAULI = "is not a Pauli channel: relaxation, damping and coherent errors are not"
 _LOPSIDED = "is lopsided: how likely a result is to flip depends on its value"
-_CONDITIONAL = "happens only when its condition holds, so it is not a Pauli channel"
+_CONDITIONAL = (
+    "happens only when its condition holds, so it is not a Pauli channel (a NoiseModel leaves a "
+    "gate without noise if it has a label of its own)"
+)
 _TURNED = (
     "lies between rotations that are not Cliffords and cancel only later, which make it no Pauli "
-    "channel (a transpiler leaves none at optimization level 1)"
+    "channel (transpile at optimization level 1 to avoid them)"
 )
 
 
@@ -109,7 +112,7 @@ class NoisyTranslator(Translator):
         )
 
     def translate(self, circuit: Any) -> Any:
-        self._block(circuit, range(circuit.num_qubits), circuit.clbits)
+        self._block(circuit, range(circuit.num_qubits), ())
         self._pay()
         written = self._writer.finish()
         self._records.release(range(circuit.num_qubits))
@@ -157,7 +160,7 @@ class NoisyTranslator(Translator):
         if self._is_quiet or (is_delay and qubits[0] not in self._running):
             return []
         key = operation.name, getattr(operation, "label", None), *qubits
-        if is_delay:
+        if is_delay or isinstance(operation, classes().library.PauliGate):
             key += operation.params[0], getattr(operation, "unit", "")
         if key not in self._known:
             found = self._source.channels(operation, qubits)
@@ -198,9 +201,16 @@ class NoisyTranslator(Translator):
         elif isinstance(operation, classes().Store):
             self._classical(step, self._condition)
         else:
-            if isinstance(operation, classes().Reset):
+            if qiskit_gates.is_reset(operation):
                 self._records.release(qubits)
             super()._step(step, origin)
+
+    def _gate(self, operation: Any, qubits: list[int], origin: str) -> None:
+        """Users read the circuit, so a gate that stim has a name for is written by that name."""
+        if len(qubits) <= 2 and (name := _stim_names().get(str(self._tableaux.of(operation)))):
+            self._writer.clifford(name, qubits)
+        else:
+            super()._gate(operation, qubits, origin)
 
     def _write(self, fault: _Fault) -> None:
         if self._condition != ONE:
@@ -346,6 +356,14 @@ class NoisyTranslator(Translator):
                     )
                 pairs = " ".join(f"rec[-{back}] {qubit}" for back in backs)
                 self._writer.correct([{qubit: letter}], f"C{letter} {pairs}")
+
+
+@functools.cache
+def _stim_names() -> dict[str, str]:
+    import stim
+
+    gates = stim.gate_data().values()
+    return {str(g.tableau): g.name for g in gates if g.is_unitary and not g.takes_pauli_targets}
 
 
 def _measures(operation: Any) -> bool:
