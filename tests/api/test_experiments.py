@@ -174,7 +174,7 @@ def test_a_pipeline_fails_when_routing_has_cost_distance():
     )
     manager.run(repetition())
     assert {manager.property_set[key].claim for key in ("qenum", "qenum_faults")} == {"confirmed"}
-    with pytest.raises(TranspilerError, match="fault distance 3 is refuted.*cx"):
+    with pytest.raises(TranspilerError, match="(?s)fault distance 3 is refuted.*tagged cx"):
         pipeline(APART, claimed_fault_distance=3).run(repetition())
     manager = pipeline(APART, claimed_fault_distance=3, fail_on_refuted=False)
     routed = qenum.to_stim(manager.run(repetition()), 0.001)

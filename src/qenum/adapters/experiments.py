@@ -5,8 +5,6 @@ from typing import Any, NamedTuple
 
 from qenum.adapters.circuits.program import measures
 from qenum.adapters.circuits.qiskit_gates import is_noise
-from qenum.adapters.detectors.annotating import annotated
-from qenum.adapters.noise.translation import noisy_circuit
 from qenum.adapters.sources import Reading
 from qenum.error_models.instructions import has_noise
 from qenum.runtime.errors import CodeError, distinct_indices, reworded
@@ -57,12 +55,17 @@ def with_noise(circuit: Any, noise: Any, twirl: bool) -> Experiment:
             return Experiment(circuit)
         if has_noise(circuit):
             raise CodeError(OWN_NOISE)
+    # This and the annotator take time to import, which a complete circuit need not pay.
+    from qenum.adapters.noise.translation import noisy_circuit
+
     noisy = noisy_circuit(circuit, noise, twirl)
     return Experiment(noisy.circuit, (noisy.sentence,), tuple(noisy.notes))
 
 
 def with_annotations(noisy: Experiment, written: Any, reading: Reading) -> Experiment:
     """`written` is the user's circuit, in whose numbers `data_qubits` is given and advised."""
+    from qenum.adapters.detectors.annotating import annotated
+
     refuse_options(reading, "a circuit stands for its faults here", FOR_OBSERVABLES)
     layout = getattr(written, "layout", None)
     wires = list(layout.initial_index_layout() if layout else ())

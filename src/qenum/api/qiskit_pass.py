@@ -19,9 +19,11 @@ from qenum.api.options import Limits
 from qenum.codes.export import import_qiskit
 from qenum.codes.sdk_names import DAGCircuit, PassManagerState, QuantumCircuit
 from qenum.report.faults import FaultReport
-from qenum.report.report import claim_text
+from qenum.report.report import Report, claim_text
 from qenum.runtime import clock
 from qenum.runtime.errors import CodeError, whole_number
+from qenum.runtime.messages import Message
+from qenum.runtime.twirl import caveat
 from qenum.runtime.warn import warn
 
 if TYPE_CHECKING:
@@ -112,11 +114,11 @@ class CodeAnalysis(AnalysisPass):
         if self.claimed_distance is not None or not of_faults:
             report = analyze(circuit, claimed_distance=self.claimed_distance, **options)
             self.property_set["qenum"] = report
-            self._judge(report.claim, lambda: claim_text(report), "refuted")
+            self._judge(report, claim_text, "refuted")
             options = {name: each for name, each in options.items() if name not in _OF_ONE_PROOF}
         if of_faults:
             faults = self.property_set["qenum_faults"] = self._faults(circuit, options)
-            self._judge(faults.claim, lambda: _verdict_text(faults), "refuted", "undecided")
+            self._judge(faults, _verdict_text, "refuted", "undecided")
 
     def _faults(self, circuit: QuantumCircuit, options: dict[str, Any]) -> FaultReport:
         if is_encoder(circuit):
@@ -134,15 +136,21 @@ class CodeAnalysis(AnalysisPass):
         title = options.pop("title", None)
         return analyze_faults(model, self.claimed_fault_distance, title, **options)
 
-    def _judge(self, claim: str | None, text: Callable[[], str], *failing: str) -> None:
-        if self.fail_on_refuted and claim in failing:
-            raise import_qiskit("qiskit.transpiler").TranspilerError(text())
-        if claim == "undecided":
-            warn(text())
+    def _judge(self, report: Report | FaultReport, text: Callable[..., str], *failing: str) -> None:
+        if self.fail_on_refuted and report.claim in failing:
+            # Qiskit prints its errors' messages with their line breaks escaped.
+            error = import_qiskit("qiskit.transpiler").TranspilerError(text(report))
+            error.add_note(str(report))
+            raise error
+        if report.claim == "undecided":
+            warn(text(report))
 
 
 def _verdict_text(report: FaultReport) -> str:
-    return f"The fault distance {report.claimed_distance} is {report.claim}.\n{report}"
+    bounds, twirled = report.distance.bounds_text(), caveat(report.distance.twirled)
+    fix = " Raise ‹time_limit›." if report.claim == "undecided" and report.ok else ""
+    claim = f"The fault distance {report.claimed_distance} is {report.claim}"
+    return Message(f"{claim}: {bounds}{twirled}.{fix}")
 
 
 # Qiskit's metaclass would show the arguments as (*args, **kwargs).

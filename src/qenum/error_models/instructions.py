@@ -179,6 +179,7 @@ def _unrounded_lines(circuit: Any) -> Iterator[str]:
             yield from (str(loop).partition("\n")[0], *_unrounded_lines(each.body_copy()), "}")
         elif arguments := each.gate_args_copy():
             head, _, tail = str(each).rpartition("(")
-            yield f"{head}({','.join(map(repr, arguments))}){tail.partition(')')[2]}"
+            digits = ",".join(repr(argument).removesuffix(".0") for argument in arguments)
+            yield f"{head}({digits}){tail.partition(')')[2]}"
         else:
             yield str(each)
