@@ -16,6 +16,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
+import conversion
 import easy_cases
 import first_minute
 import numpy as np
@@ -268,6 +269,17 @@ def module_table(module, _, options):
     return table(headings(options), [beside_release(n, options, module.__file__) for n in names])
 
 
+def conversion_table(*_):
+    rows = []
+    for name in conversion.JOBS:
+        seconds, memory, most, peer = proofs.measure(name, HERE.parent / "src", conversion.__file__)
+        stims = f"{duration(peer[0])}, with up to {peer[1]} results" if peer else ""
+        rows.append(
+            [name, duration(seconds), f"{memory / 1e9:.2f} GB", most and f"up to {most}", stims]
+        )
+    return table(conversion.COLUMNS, rows)
+
+
 def release_table(title, options):
     rows, names = [], symmetric.SMALL if title == "Small codes" else symmetric.LARGE
     sources = [HERE.parent / "src", *([options.release] if options.release else [])]
@@ -352,6 +364,7 @@ def main():
     sections |= {"Hard distances": proofs_table, "Large sparse codes": sparse_table}
     sections |= {"Small distances": partial(module_table, easy_cases)}
     sections |= {"Searches": partial(module_table, screening)}
+    sections |= {"Finding detectors": conversion_table}
     sections |= {"Error rates": rates_table, "Decoding": decoding_table}
     sections |= {"Large codes": release_table, "Small codes": release_table}
     # The other tables are of compiled kernels, from a full cache.

@@ -33,7 +33,7 @@ def to_stim(
             `NoiseModel`, a backend or a `Target`. Without it there is only the circuit's own.
         twirl: Replace a channel that is no Pauli channel by its Pauli twirl, and do not refuse it.
         k: The number of logical qubits, where the circuit can be read in several ways.
-        tick: Observe the logical qubits of the code at the TICK or barrier with this index.
+        tick: Take the code at the TICK or barrier with this index, where it changes.
         gauge: The circuit measures a subsystem code.
         data_qubits: The qubits on which the data starts, in the numbers before transpiling.
 

@@ -13,9 +13,9 @@ from qenum.adapters.circuits.program import measures
 from qenum.adapters.circuits.reading import MeasuredCircuit, Options
 from qenum.adapters.circuits.unrolling import Run, Unsettled
 from qenum.adapters.detectors import local_basis
-from qenum.adapters.detectors.experiment import Experiment
 from qenum.adapters.detectors.parities import Parity, fixed_parities, parity_of
-from qenum.adapters.detectors.regions import Region, regions_of
+from qenum.adapters.detectors.probes import BY_HAND, Probes
+from qenum.adapters.detectors.regions import regions_of
 from qenum.adapters.detectors.writing import with_annotations
 from qenum.adapters.sources import Reading
 from qenum.codes.code import sizes_text
@@ -27,7 +27,6 @@ from qenum.runtime.errors import CodeError
 # A detector may last a few turns, so a loop needs these more at each end to show its steady ones.
 _MARGIN = 3
 _LISTED = 12
-_BY_HAND = "write the circuit in stim, with its DETECTOR and OBSERVABLE_INCLUDE."
 _NO_READOUT = "The circuit has no deterministic logical readout"
 
 
@@ -45,9 +44,11 @@ def annotated(circuit: Any, reading: Reading) -> Annotated:
         raise CodeError(
             f"{_NO_READOUT}: it measures nothing. Add rounds of checks, and then measure the data."
         )
-    options = Options(reading.data_qubits, reading.gauge, reading.k, _BY_HAND)
-    annotator = _Annotator(circuit, MeasuredCircuit(circuit, options), reading)
-    for run in unrolling.runs(annotator.measured.program, _MARGIN, folds=False):
+    options = Options(reading.data_qubits, reading.gauge, reading.k, BY_HAND)
+    # The annotations should not depend on the noise, and without it stim joins gates into layers.
+    measured = MeasuredCircuit(circuit.without_noise().without_tags(), options)
+    annotator = _Annotator(circuit, measured, reading)
+    for run in unrolling.runs(measured.program, _MARGIN, folds=False):
         with contextlib.suppress(Unsettled):
             return annotator.annotated(run)
     raise AssertionError("the runs end in an error")
@@ -60,35 +61,32 @@ class _Annotator:
     reading: Reading
 
     @functools.cached_property
-    def _experiment(self) -> Experiment:
-        experiment = Experiment.of(self.measured, self.reading.tick)
-        self.reading.require(n=experiment.code.n, k=experiment.code.k)
-        return experiment
+    def _probes(self) -> Probes:
+        return Probes.of(self.measured, self.reading)
 
     def annotated(self, run: Run) -> Annotated:
         found = fixed_parities(run, backwards=False)
         given, observed = _annotations(run)
         if run.has_observables and _spans([*given, *observed], found):
             return Annotated(self.circuit.copy(), "")
-        experiment = self._experiment
+        probes = self._probes
         parities = [*given, *dict.fromkeys([*found, *fixed_parities(run, backwards=True)])]
         if not _spans(found, given):
             raise CodeError(
                 "A DETECTOR of the circuit is random even without noise, so the others cannot be "
                 "completed. Remove it."
             )
-        regions = regions_of(run, parities, experiment.probes_in(run))
+        regions = regions_of(run, parities, probes.placed_in(run))
         own, others = regions[: len(given)], regions[len(given) :]
-        detectors, logical = local_basis.split(own, others, len(experiment.logicals))
-        if self.reading.tick is None:
-            _check_ends(experiment, own, detectors, logical)
+        detectors, logical = local_basis.split(own, others, len(probes.logicals))
+        probes.confirm(*([region.marks for region in each] for each in (own, detectors, logical)))
         added = [region.results for region in detectors]
         observables = [] if run.has_observables else [region.results for region in logical]
-        _check_observables(experiment, run, [*given, *added], observed or observables)
+        _check_observables(probes, run, [*given, *added], observed or observables)
         written = with_annotations(self.circuit, run, added, observables)
         if run.skips and not _is_deterministic(written):
             raise Unsettled
-        return Annotated(written, *_remarks(experiment, self.circuit, written, run, observables))
+        return Annotated(written, *_remarks(probes, self.circuit, written, run, observables))
 
 
 def _annotations(run: Run) -> tuple[list[Parity], list[Parity]]:
@@ -110,39 +108,10 @@ def _spans(parities: Sequence[Parity], others: Sequence[Parity]) -> bool:
     return not any(map(basis.remainder, in_time(others)))
 
 
-def _check_ends(
-    experiment: Experiment, given: list[Region], detectors: list[Region], logical: list[Region]
-) -> None:
-    declared, among_checks, in_all = (
-        experiment.lasting([region.marks for region in regions])
-        for regions in (given, given + detectors, given + detectors + logical)
-    )
-    code = f"{sizes_text(experiment.code)} code"
-    if among_checks > declared:
-        cause = (
-            "Some parity of results runs from the preparation of the data to its readout, but "
-            f"follows no logical operator of the {code} that was found. The circuit may hold "
-            "several experiments, or too few rounds to measure every check."
-        )
-    elif in_all - declared < len(logical) and not experiment.is_framed:
-        cause = (
-            f"A logical operator of the {code} is also measured in the course of the circuit, so "
-            "nothing says which measurement is its readout and which a check."
-        )
-    else:
-        return
-    at_tick = (
-        "Pass ‹tick=› to observe the logical qubits of that moment. "
-        if experiment.run.ticks
-        else ""
-    )
-    raise CodeError(f"{cause} {at_tick}Otherwise {_BY_HAND}")
-
-
 def _check_observables(
-    experiment: Experiment, run: Run, detectors: list[Parity], observables: list[Parity]
+    probes: Probes, run: Run, detectors: list[Parity], observables: list[Parity]
 ) -> None:
-    code = f"{sizes_text(experiment.code)} code"
+    code = f"{sizes_text(probes.code)} code"
     if not (observables or run.has_observables):
         raise CodeError(
             f"{_NO_READOUT}: no parity of its results follows a logical operator of its {code} "
@@ -152,7 +121,7 @@ def _check_observables(
     if run.has_observables and any(_spans(detectors, [each]) for each in observables):
         raise CodeError(
             f"An observable of the circuit follows no logical operator of its {code}, so a full "
-            f"set of detectors would hold it. Remove it, or {_BY_HAND}"
+            f"set of detectors would hold it. Remove it, or {BY_HAND}"
         )
 
 
@@ -166,18 +135,18 @@ def _is_deterministic(circuit: Any) -> bool:
 
 
 def _remarks(
-    experiment: Experiment, before: Any, after: Any, run: Run, observables: list[Parity]
+    probes: Probes, before: Any, after: Any, run: Run, observables: list[Parity]
 ) -> tuple[str, tuple[str, ...]]:
     added = counted(after.num_detectors - before.num_detectors, "detector")
     if not observables:
         return f"qenum added {added}.", ()
-    code = experiment.code
+    code = probes.code
     sentence = (
         f"qenum added {added}, and {counted(len(observables), 'observable')} for the "
         f"{counted(code.k, 'logical qubit')} of the {sizes_text(code)} code that it measures."
     )
     texts = [
-        f"L{index} is the parity of {_listed(sorted(map(run.true_result, parity)))}"
+        f"L{index} is {_listed(sorted(map(run.true_result, parity)))}"
         for index, parity in enumerate(observables[:_LISTED])
     ]
     more = f"; and so on for {len(observables) - _LISTED} more" if observables[_LISTED:] else ""
@@ -186,4 +155,6 @@ def _remarks(
 
 def _listed(results: Sequence[int]) -> str:
     shown = ", ".join(map(str, results[-_LISTED:]))
-    return f"{shown} and earlier ones" if results[_LISTED:] else shown
+    if len(results) == 1:
+        return f"result {shown}"
+    return f"the parity of results {shown}{' and earlier ones' if results[_LISTED:] else ''}"

@@ -36,7 +36,7 @@ def split(
     chosen, tied = _smallest(candidates, given)
     detectors = _Neighbourhood([*chosen, *given])
     detectors.shrink(len(chosen))
-    redundant = [region for region in tied if detectors.best_factor(region)[0] < 0]
+    redundant = [region for region in tied if max(detectors.shed(region).values()) < 0]
     return [*detectors.regions[: len(chosen)], *redundant], list(pivots.values())[declared:]
 
 
@@ -62,25 +62,21 @@ class _Neighbourhood:
             for fault in region.faults:
                 self._flipped[fault].add(index)
 
-    def _shared(self, region: Region) -> Counter[int]:
-        return Counter(chain.from_iterable(map(self._flipped.__getitem__, region.faults)))
-
-    def best_factor(self, region: Region, itself: int = -1) -> tuple[int, int]:
-        """The most faults that a product with one neighbour sheds, and that neighbour."""
-        shared = self._shared(region).items()
-        gains = ((2 * count - self.regions[i].size(), i) for i, count in shared if i != itself)
-        return max(gains, default=(-1, itself))
+    def shed(self, region: Region) -> dict[int, int]:
+        """For each neighbour, how many faults the product with it would have fewer."""
+        shared = Counter(chain.from_iterable(map(self._flipped.__getitem__, region.faults)))
+        return {index: 2 * count - self.regions[index].size() for index, count in shared.items()}
 
     def shrink(self, count: int) -> None:
-        """The first so many regions, until none has a factor that shrinks it."""
+        """The first so many regions, until no neighbour shrinks one."""
         waiting = set(range(count))
         while waiting:
             turn, waiting = sorted(waiting), set()
             for index in in_time(turn):
-                while (best := self.best_factor(self.regions[index], index))[0] > 0:
-                    for fault in self.regions[best[1]].faults:
+                shed = self.shed(self.regions[index])
+                gain, other = max(((shed[i], i) for i in shed if i != index), default=(0, 0))
+                if gain > 0:
+                    for fault in self.regions[other].faults:
                         self._flipped[fault] ^= {index}
-                    self.regions[index] ^= self.regions[best[1]]
-                    waiting.update(
-                        each for each in self._shared(self.regions[index]) if each < count
-                    )
+                    self.regions[index] ^= self.regions[other]
+                    waiting.update(each for each in shed if each < count)

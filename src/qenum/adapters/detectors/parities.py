@@ -122,10 +122,10 @@ class _SignedBasis(Basis):
         if touched := [each for each in self.dropped if each[0] & factor]:
             self.dropped = [each for each in self.dropped if not each[0] & factor]
             for factors, parity in touched:
-                self._follow(factors ^ change, parity ^ closed)
+                self._follow(factors ^ change, parity ^ closed, factors.bit_count() * bool(closed))
 
-    def _follow(self, factors: int, parity: Parity) -> None:
-        if factors.bit_count() > 2:
+    def _follow(self, factors: int, parity: Parity, before: int = 0) -> None:
+        if factors.bit_count() > max(2, before // 3):
             self.dropped.append((factors, parity))
         else:
             self.closed.append(parity)

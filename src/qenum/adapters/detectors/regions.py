@@ -14,8 +14,8 @@ from qenum.adapters.circuits import tables
 from qenum.adapters.circuits.gates import Kind
 from qenum.adapters.circuits.program import Operation, Pauli
 from qenum.adapters.circuits.unrolling import Run
-from qenum.adapters.detectors.experiment import Probe
 from qenum.adapters.detectors.parities import Parity
+from qenum.adapters.detectors.probes import Probe
 from qenum.runtime.deadline import in_time
 
 # Parities, by their places in a list.
@@ -55,9 +55,10 @@ def regions_of(run: Run, parities: Sequence[Parity], probes: Sequence[Probe]) ->
 def _symptoms(
     run: Run, parities: Sequence[Parity], probes: Sequence[Probe]
 ) -> tuple[Collection[Symptom], list[int]]:
-    placed = defaultdict[int, list[int]](list)
-    for index, (position, _) in enumerate(probes):
-        placed[position].append(index)
+    placed = defaultdict[int, list[tuple[int, Pauli]]](list)
+    for index, factors in enumerate(probes):
+        for position, pauli in factors:
+            placed[position] += [(index, pauli)] * bool(pauli)
     readers: dict[int, Symptom] = defaultdict(Symptom)
     for index, parity in enumerate(parities):
         for result in parity:
@@ -73,9 +74,9 @@ def _symptoms(
             table[row] ^= into
 
     def probe(position: int) -> None:
-        for index in placed.get(position, ()):
-            for parity in tables.clashing(table, probes[index][1]):
-                marks[parity] |= 1 << index
+        for index, pauli in placed.get(position, ()):
+            for parity in tables.clashing(table, pauli):
+                marks[parity] ^= 1 << index
 
     for position, operation in in_time(reversed(list(enumerate(run.operations)))):
         probe(position + 1)

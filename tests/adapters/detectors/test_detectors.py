@@ -1,0 +1,204 @@
+"""The annotations of `to_stim`, against stim's own and against logical errors that are put in."""
+
+import json
+
+import numpy as np
+import pytest
+import stim
+from circuits_for_tests import Sample, rounds_of
+from codes_for_tests import bicycle, toric
+from memories_for_tests import (
+    MATCHABLE,
+    is_matchable,
+    is_right,
+    memory,
+    parities,
+    rank_of,
+    without,
+)
+from noisy_models import generated
+from oracles import corpus_path
+
+import qenum
+
+TASKS = [
+    "repetition_code:memory",
+    "surface_code:rotated_memory_x",
+    "surface_code:rotated_memory_z",
+    "surface_code:unrotated_memory_x",
+    "surface_code:unrotated_memory_z",
+    "color_code:memory_xyz",
+]
+ROUND = stim.Circuit("CX 0 3 1 3 1 4 2 4\nMR 3 4\nTICK")
+MEMORY = ROUND * 3 + stim.Circuit("M 0 1 2")
+
+
+def assert_same_spans(found, original):
+    own, given = parities(found), parities(original)
+    assert rank_of(found, own) == rank_of(found, given) == rank_of(found, own + given)
+    own, given = (
+        each + parities(c, "OBSERVABLE_INCLUDE") for each, c in ((own, found), (given, original))
+    )
+    assert rank_of(found, own) == rank_of(found, given) == rank_of(found, own + given)
+
+
+@pytest.mark.parametrize("task", TASKS)
+@pytest.mark.parametrize(("d", "rounds"), [(3, 1), (3, 2), (3, 3), (5, 5), (3, 41)])
+def test_generated_circuits(task, d, rounds):
+    original = generated(d, task, rounds=max(rounds, 2 * task.startswith("color")))
+    found = qenum.to_stim(without(original))
+    assert without(found).flattened() == without(original).flattened()
+    assert_same_spans(found, original)
+    assert found.num_detectors == original.num_detectors
+    assert is_matchable(found) >= is_matchable(original)
+    if rounds > 3:
+        assert set(parities(found)) == set(parities(original))
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_a_billion_rounds_stay_a_loop(task):
+    original = generated(3, task, rounds=10**9 + 1)
+    found = qenum.to_stim(without(original))
+    assert found.num_detectors == original.num_detectors and len(str(found)) < 2 * len(
+        str(original)
+    )
+    assert qenum.fault_distance(found) == qenum.fault_distance(generated(3, task, rounds=11))
+
+
+def test_a_loop_within_a_loop_and_a_detector_across_both():
+    circuit = stim.Circuit("H 5\nM 5") + (ROUND * 30 + stim.Circuit("X 0 1 2")) * 41
+    circuit += stim.Circuit("M 0 1 2 5")
+    found = qenum.to_stim(circuit)
+    assert len(found) < 40
+    assert set(parities(found)) == set(parities(qenum.to_stim(circuit.flattened())))
+    assert frozenset([0, circuit.num_measurements - 1]) in parities(found)
+
+
+def test_a_logical_gate_in_the_loop_decides_the_readout():
+    """A logical CNOT and a swap of two blocks come back only after three turns."""
+    checks = "MPP Z0*Z1 Z1*Z2 Z3*Z4 Z4*Z5\nTICK\n"
+    body = stim.Circuit(f"CX 0 3 1 4 2 5\nSWAP 0 3 1 4 2 5\n{checks}")
+    for turns in 1000, 1001, 1002:
+        start, end = stim.Circuit(f"H 0\nCX 0 1 0 2\n{checks}"), stim.Circuit("M 0 1 2 3 4 5")
+        found = qenum.to_stim(start + body * turns + end, data_qubits=range(6))
+        assert found.num_observables == 1 and len(found) < 40
+        assert not found.compile_detector_sampler(seed=0).sample(20, append_observables=True).any()
+
+
+@pytest.mark.parametrize("first", range(0, 120, 30))
+def test_disguised_memories(first):
+    read = 0
+    for case in map(memory, range(first, first + 30)):
+        try:
+            found = qenum.to_stim(case.circuit)
+        except qenum.CodeError:
+            continue
+        read += 1
+        assert is_right(case, found), case.choices
+        if case.choices["code"] in MATCHABLE and case.choices["disguise"] in ("none", "loop"):
+            assert is_matchable(qenum.to_stim(case.circuit, 0.001)), case.choices
+    assert read >= 18
+
+
+@pytest.mark.parametrize("style", ["mpp", "reset", "no reset", "one ancilla"])
+@pytest.mark.parametrize(("code", "redundant"), [(toric(4), 1), (bicycle(72), 6)])
+def test_redundant_checks_keep_their_own_detectors(code, redundant, style):
+    checks = [stim.PauliString(each) for each in code]
+    found = qenum.to_stim(without(rounds_of(Sample(checks, []), style, "none", 4, True)))
+    apart = len(checks) * (2 if style == "no reset" else 1)
+    local = {frozenset([i - apart, i]) for i in range(2 * len(checks), 4 * len(checks))}
+    assert len(local - set(parities(found))) <= redundant
+
+
+def test_feedback_is_the_same_as_tracking_it():
+    noisy = "CX 0 3 1 3 1 4 2 4\nDEPOLARIZE1(0.01) 0 1 2\nM(0.02) 3 4\n"
+    end = stim.Circuit("M(0.02) 0 1 2")
+    resets = "CX rec[-2] 3 rec[-1] 4"
+    rates = [
+        qenum.error_rate(stim.Circuit(noisy + more) * 4 + end).value
+        for more in ("", resets, f"{resets} rec[-1] 2")
+    ]
+    assert rates[1] == pytest.approx(rates[0], rel=1e-9) == rates[2]
+
+
+def test_heralds_are_detectors():
+    circuit = (stim.Circuit("HERALDED_ERASE(0.1) 0 1 2") + ROUND) + ROUND + stim.Circuit("M 0 1 2")
+    assert qenum.error_rate(circuit).value == pytest.approx(0.1**3 / 2)
+
+
+@pytest.mark.parametrize("task", TASKS[1::4])
+def test_given_annotations_are_kept(task):
+    original = generated(3, task, rounds=4)
+    assert qenum.to_stim(original) == original
+    for name in "DETECTOR", "OBSERVABLE_INCLUDE":
+        found = qenum.to_stim(partial := without(original, [name]))
+        assert without(found, [name]).flattened() == partial.flattened()
+        assert_same_spans(found, original)
+    lines = str(original.flattened()).split("\n")
+    rng = np.random.default_rng(0)
+    some = stim.Circuit("\n".join(e for e in lines if "DETECTOR" not in e or rng.random() < 0.5))
+    found = qenum.to_stim(some)
+    assert set(parities(some)) < set(parities(found)) and len(parities(found)) == len(
+        parities(original)
+    )
+    assert_same_spans(found, original)
+
+
+def test_the_model_says_which_observables_were_taken():
+    model = qenum.as_error_model(ROUND * 100 + stim.Circuit("M 0 1 2"), 0.01)
+    assert "1 observable for the 1 logical qubit of the [[3,1]] code" in model.read_as
+    assert "L0 is result 200." in model.notes[0]
+
+
+def test_a_qubit_that_no_check_touches_is_spare_or_data():
+    circuit = MEMORY + stim.Circuit("M 5")
+    with pytest.raises(qenum.CodeError, match="No check touches qubit 5") as refusal:
+        qenum.to_stim(circuit)
+    choices = [value for name, value in refusal.value.options if name == "data_qubits"]
+    assert [qenum.fault_distance(circuit, 0.01, data_qubits=each) for each in choices] == [3, 1]
+
+
+SECOND = stim.Circuit("CX 5 8 6 8 6 9 7 9\nMR 8 9\nTICK") * 3 + stim.Circuit("M 5 6 7")
+SURFACE = without(generated(3)).without_noise()
+
+
+@pytest.mark.parametrize(
+    ("circuit", "words"),
+    [
+        (stim.Circuit("H 0\nCX 0 1"), "no deterministic logical readout: it measures nothing"),
+        (ROUND * 3, "no deterministic logical readout.*Measure all the data"),
+        (ROUND * 3 + stim.Circuit("MX 0 1 2"), "no deterministic logical readout"),
+        (SURFACE + SURFACE, "also measured in the course of the circuit.*one experiment at a time"),
+        (stim.Circuit("H 0\nCX 0 1 0 2") + MEMORY + stim.Circuit("DETECTOR rec[-1]"), "random"),
+        (
+            MEMORY + stim.Circuit("OBSERVABLE_INCLUDE(0) rec[-1] rec[-2]"),
+            "No code explains.*OBSERVABLE_INCLUDE",
+        ),
+    ],
+)
+def test_refusals(circuit, words):
+    with pytest.raises(qenum.CodeError, match=words):
+        qenum.to_stim(circuit)
+
+
+def test_memories_on_other_qubits_are_observed_together():
+    found = qenum.to_stim(MEMORY + SECOND)
+    assert parities(found, "OBSERVABLE_INCLUDE") == [{6}, {15}]
+
+
+def test_a_tick_within_a_round_gives_the_same_annotations():
+    assert qenum.to_stim(SURFACE, tick=10) == qenum.to_stim(SURFACE)
+
+
+def test_the_corpus_without_its_annotations():
+    rows = map(json.loads, corpus_path("circuits.jsonl").read_text().splitlines())
+    distances = {}
+    for row in rows:
+        if row["file"].endswith(".stim") and row["fault_distance"] in range(7):
+            circuit = without(stim.Circuit.from_file(corpus_path("circuits") / row["file"]))
+            try:
+                found = qenum.fault_distance(circuit, count=False)
+            except qenum.CodeError:
+                continue
+            distances[row["file"]] = found.value, row["fault_distance"]
+    assert len(distances) >= 12 and all(found == due for found, due in distances.values())
