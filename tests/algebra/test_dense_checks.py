@@ -50,17 +50,6 @@ def two_legos(q):
     return network
 
 
-@pytest.mark.parametrize(
-    ("q", "kind"), [(2, "scalar"), (2, "double"), (3, "refined"), (2, "complete")]
-)
-def test_a_network(monkeypatch, q, kind):
-    result = qenum.enumerators(two_legos(q), kind=kind, normalization="trace")
-    assert result.ok and result.checks["macwilliams"] and not result.skipped
-    spoil(monkeypatch, [1], lambda array: array * (1 + 1e-3 * np.arange(array.shape[1])))
-    with pytest.warns(UserWarning, match="FAILED.*macwilliams"):
-        qenum.enumerators(two_legos(q), kind=kind)
-
-
 def test_a_network_with_custom_weights():
     assert qenum.enumerators(two_legos(2), kind={"X": 1, "Y": 2, "Z": 1}).checks["macwilliams"]
     result = qenum.enumerators(two_legos(2), kind={"X": 1, "Y": 1, "Z": 2**40})

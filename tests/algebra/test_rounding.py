@@ -61,6 +61,11 @@ def test_shors_code_over_a_non_additive_one():
     assert (report.n, report.distance.value, report.claim) == (63, 9, "confirmed")
 
 
+def test_a_non_additive_code_over_itself():
+    lego = qenum.as_lego(np.array(seven_qubit_codewords(np.sqrt)).T)
+    assert qenum.distance(concatenate(lego, lego)).value == 9
+
+
 def test_where_rounding_could_hide_a_logical_the_distance_is_bounds():
     network = concatenate(*PAIRS * 3, rotated(qenum.legos.perfect()))
     report = qenum.analyze(network, claimed_distance=24)

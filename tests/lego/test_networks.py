@@ -134,7 +134,9 @@ def test_the_zero_state_names_its_bond(dense):
             sign, qenum.as_lego(legos.stopper(sign).to_numpy()) if dense else legos.stopper(sign)
         )
         network.connect(("ghz", leg), (sign, 0))
-    with pytest.raises(qenum.CodeError, match=r"\('ghz', [01]\)-\('-?Z', 0\) gives the zero state"):
+    with pytest.raises(
+        qenum.CodeError, match=r"\('ghz', [01]\)-\('-?Z', 0\).* gives the zero state"
+    ):
         qenum.analyze(network)
 
 

@@ -5,26 +5,34 @@ their dimension. So `n`, `k` and `q` are claims to check, and no other option is
 """
 
 import math
+from dataclasses import replace
 from typing import Any
 
 from qenum.adapters import operators
 from qenum.adapters.sources import Reading
 from qenum.adapters.vectors import dense_sentence
 from qenum.algebra.basis import pauli_basis
+from qenum.algebra.enumerator import Enumerator
 from qenum.algebra.literals import Normalization
 from qenum.algebra.pair import Enumerators
+from qenum.algebra.scalars import divide
 from qenum.algebra.weights import weighting_of
 from qenum.api.hints import Basis, Dense, Indices, Kinds
 from qenum.api.operators import operator_enumerators, projector_enumerators, read_dense
-from qenum.api.options import Limits
+from qenum.api.options import DAY, Limits
 from qenum.api.source_kinds import SourceKind
 from qenum.codes.code import check_size
 from qenum.codes.origin import qudits
 from qenum.distances.dense_distance import code_dimension
-from qenum.lego.dense_network import gram_matrix, network_enumerators
+from qenum.enumeration.pieces import Query
+from qenum.enumeration.plan import Plan
+from qenum.enumeration.run import run_plan
+from qenum.lego.dense.gram import gram_matrix
+from qenum.lego.dense.plan import NetworkPlan, plan_network
+from qenum.lego.dense.run import run_network
 from qenum.lego.lego import Lego
-from qenum.lego.network import Network, network_of
-from qenum.runtime.errors import distinct_indices
+from qenum.lego.network import fingerprint_of, network_of
+from qenum.runtime.errors import CodeError, distinct_indices
 from qenum.runtime.warn import warn
 
 # Checking k squares the Gram matrix, which past this many rows could outlast the job itself.
@@ -45,10 +53,12 @@ def dense_enumerators(
     """A and B of a dense source, which need not be a code."""
     memory = limits.resources.memory
     if source_kind is SourceKind.DENSE_NETWORK:
-        network = _checked_network(source, reading, limits, m2=m2, basis=basis)
+        planned = _affordable(source, reading, limits, kind, open_legs, m2=m2, basis=basis)
+        result = _of_network(planned, normalization)
         if reading.k is not None:
-            _check_k(reading, _network_dimension(network), network.q)
-        return _of_network(network, kind, open_legs, normalization, memory)
+            dimension = _dimension(result, normalization) if _is_code(planned) else None
+            _check_k(reading, dimension, result.A.q)
+        return result
     _check_operator_options(reading, limits)
     if reading.n is not None or reading.k is not None:
         source = read_dense(source, reading.q, memory, "m1")
@@ -77,12 +87,11 @@ def dense_code_enumerators(
 def _of_code(source: Any, source_kind: SourceKind, reading: Reading, limits: Limits) -> Enumerators:
     memory = limits.resources.memory
     if source_kind is SourceKind.DENSE_NETWORK:
-        network = _checked_network(source, reading, limits)
-        result = _of_network(network, "scalar", (), "counts", memory)
-        if network.logical_legs:
-            operators.require_projector(
-                gram_matrix(network), "The network's encoding map is no isometry"
-            )
+        planned = _affordable(source, reading, limits)
+        if isinstance(planned, NetworkPlan):
+            cause = "The network's encoding map is no isometry"
+            operators.require_projector(gram_matrix(planned.layout), cause)
+        result = _of_network(planned, "counts")
     else:
         _check_operator_options(reading, limits)
         result = projector_enumerators(source, reading.q, memory)
@@ -110,43 +119,63 @@ def warn_of_unused(source: str, **options: object) -> None:
             warn(f"‹{name}=› does not apply to {source}, and was ignored. Leave it out.")
 
 
-def _checked_network(
-    source: Lego | Network, reading: Reading, limits: Limits, **unused: object
-) -> Network:
+def plan_dense(
+    source: Any,
+    reading: Reading,
+    limits: Limits,
+    kind: Kinds = "scalar",
+    open_legs: Indices = (),
+    **unused: object,
+) -> Plan:
+    """The plan of a lego or a network that is dense."""
     network = network_of(source) if isinstance(source, Lego) else source
-    check_size(len(network.physical_legs))
-    reading.require(n=len(network.physical_legs), q=network.q)
-    unused |= reading.for_stabilizers() | _for_tasks(limits)
-    warn_of_unused(SourceKind.DENSE_NETWORK.value, **unused)
-    return network
+    check_size(n := len(network.physical_legs))
+    reading.require(n=n, q=network.q)
+    warn_of_unused(SourceKind.DENSE_NETWORK.value, **unused, **reading.for_stabilizers())
+    weighting = weighting_of(kind, pauli_basis(network.q), n)
+    query = Query(weighting, distinct_indices(open_legs, n, "open_legs"))
+    resources = limits.saving(lambda: fingerprint_of(network))
+    resources = replace(resources, hasty=resources.checkpoint is None)
+    return plan_network(network, query, resources, limits.seconds)
+
+
+def _affordable(source: Any, reading: Reading, limits: Limits, *query: Any, **unused: Any) -> Plan:
+    planned = plan_dense(source, reading, limits, *query, **unused)
+    # A job that has begun may have little left, and loses nothing if it is stopped.
+    saved = planned.resources.checkpoint
+    goes_on = saved and saved.has_results and limits.seconds < DAY
+    planned.require_affordable(math.inf if goes_on else limits.seconds)
+    return planned
 
 
 def _check_operator_options(reading: Reading, limits: Limits) -> None:
     reading.refuse(SourceKind.DENSE_OPERATOR.value, *reading.for_stabilizers())
-    warn_of_unused(SourceKind.DENSE_OPERATOR.value, **_for_tasks(limits))
+    # An operator's job is not cut into tasks, so there is nothing to send away or to save.
+    for_tasks = {"executor": limits.resources.executor, "checkpoint": limits.checkpoint}
+    warn_of_unused(SourceKind.DENSE_OPERATOR.value, **for_tasks)
 
 
-def _for_tasks(limits: Limits) -> dict[str, object]:
-    """A dense job is not cut into tasks, so there is nothing to send away or to save."""
-    return {"executor": limits.resources.executor, "checkpoint": limits.checkpoint}
+def _of_network(planned: Plan, normalization: Normalization) -> Enumerators:
+    if isinstance(planned, NetworkPlan):
+        return run_network(planned, normalization)
+    return run_plan(planned, normalization)
 
 
-def _of_network(
-    network: Network, kind: Kinds, open_legs: Indices, normalization: Normalization, memory: int
-) -> Enumerators:
-    n = len(network.physical_legs)
-    weighting = weighting_of(kind, pauli_basis(network.q), n)
-    legs = distinct_indices(open_legs, n, "open_legs")
-    return network_enumerators(network, weighting, legs, normalization, memory)
+def _is_code(planned: Plan) -> bool:
+    """Whether the network's map is soon shown to be an isometry, up to a kernel."""
+    if not isinstance(planned, NetworkPlan):
+        return True
+    try:
+        return operators.projector_rank(gram_matrix(planned.layout, _MAX_GRAM_ROWS)) is not None
+    except CodeError:
+        return False
 
 
-def _network_dimension(network: Network) -> int | None:
-    """The dimension of its code. Counting logical legs would not do, as they may be redundant."""
-    if not network.logical_legs:
-        return 1
-    if network.q ** len(network.logical_legs) > _MAX_GRAM_ROWS:
-        return None
-    return operators.projector_rank(gram_matrix(network))
+def _dimension(result: Enumerators[Any], normalization: Normalization) -> int:
+    """That of a network's code. Counting logical legs would not do, as they may be redundant."""
+    sides = (s if isinstance(s, Enumerator) else s.weighted_trace() for s in (result.A, result.B))
+    a, b = (sum(side.terms.values()) for side in sides)
+    return round(abs(complex(divide(b, a))) ** (0.5 if normalization == "counts" else 1))
 
 
 def _check_k(reading: Reading, dimension: int | None, q: int) -> None:

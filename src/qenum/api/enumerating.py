@@ -13,7 +13,7 @@ from qenum.algebra.literals import Normalization
 from qenum.algebra.pair import Enumerators, check_normalization
 from qenum.algebra.tensor import TensorEnumerator
 from qenum.algebra.weights import weighting_of
-from qenum.api.dense_sources import dense_enumerators
+from qenum.api.dense_sources import dense_enumerators, plan_dense
 from qenum.api.hints import (
     Basis,
     Dense,
@@ -30,7 +30,7 @@ from qenum.api.keywords import (
 )
 from qenum.api.options import DAY, Limits
 from qenum.api.reading import read_operator
-from qenum.api.source_kinds import kind_of
+from qenum.api.source_kinds import SourceKind, kind_of
 from qenum.codes.code import Code, require_quantum
 from qenum.enumeration.calibration import calibrated
 from qenum.enumeration.classical import ClassicalPlan, make_classical_plan, run_classical_plan
@@ -65,6 +65,13 @@ def query_of(
     return Query(
         weighting, legs, max_weight, 0 if coset is None else read_operator(code, coset, "coset")[0]
     )
+
+
+def _refuse_for_dense(max_weight: int | None, coset: PauliOrRow | None) -> None:
+    if max_weight is not None or coset is not None:
+        raise CodeError(
+            "‹max_weight=› and ‹coset=› need a stabilizer code, but this source is dense."
+        )
 
 
 def plan_for(code: Code, query: Query, resources: Resources, time_limit: float) -> Plan:
@@ -178,10 +185,7 @@ def enumerators(
     reading = Reading(**options)
     source_kind = kind_of(source, reading)
     if source_kind.is_dense:
-        if max_weight is not None or coset is not None:
-            raise CodeError(
-                "‹max_weight=› and ‹coset=› need a stabilizer code, but this source is dense."
-            )
+        _refuse_for_dense(max_weight, coset)
         return limits.stopping(
             lambda: dense_enumerators(
                 source, source_kind, reading, limits, kind, open_legs, normalization, m2, basis
@@ -225,7 +229,7 @@ def plan(
     """What `enumerators` would do and cost, without running it.
 
     Args:
-        source: Any source of `as_code`.
+        source: Any source of `as_code`, or a network with dense legos.
         kind: "scalar", "double", "refined", "complete", a `WeightFunction`, or one for each leg.
         open_legs: Qubits to leave open, which makes A and B tensor enumerators.
         max_weight: Plan only the terms up to this total degree.
@@ -245,6 +249,10 @@ def plan(
         'contraction'
     """
     reading = Reading(**options)
+    if kind_of(source, reading) is SourceKind.DENSE_NETWORK:
+        _refuse_for_dense(max_weight, coset)
+        limits = Limits.of(DAY, threads, memory_limit, False, executor)
+        return plan_dense(source, reading, limits, kind, open_legs)
     code = read_code(source, reading)
     query = query_of(code, kind, open_legs, max_weight, coset)
     return calibrated(

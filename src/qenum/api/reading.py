@@ -1,5 +1,6 @@
 """`as_code`, `css` and `as_lego`."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any, Unpack
@@ -124,15 +125,19 @@ def as_lego(
     *,
     logicals: "Iterable[Sequence[PauliOrRow]] | None" = None,
     choi: bool = False,
+    dims: Sequence[int] | None = None,
     **options: Unpack[ReadingOptions],
 ) -> Lego:
     """The encoding tensor of a source: physical legs 0 to n - 1, and then k logical legs.
 
     Args:
-        source: Any source of `as_code`; or a dense state, or an isometry with q^n rows and q^k
-            columns. An integer matrix is read as [X|Z], and a float or complex one as dense.
+        source: Any source of `as_code`; or a dense state, or an isometry with q^n rows and a
+            column for each codeword. Columns that are no power of q share one logical leg. An
+            integer matrix is read as [X|Z], and a float or complex one as dense.
         logicals: The (X, Z) pair of each logical qubit. By default they are found.
         choi: Read a tableau or Clifford as the Choi state of its unitary: outputs, then inputs.
+        dims: For a dense tensor, the dimension of each leg, such as its `shape`. By default all
+            are q.
         k: For an encoder, how many of its last inputs carry data. For a dense state, how many of
             its last legs are logical.
 
@@ -147,11 +152,11 @@ def as_lego(
     if reading.classical or (isinstance(source, Code) and source.classical):
         require_quantum(read_code(source, reading), "A lego")
     if isinstance(source, Lego) and not (reading.named() or logicals):
-        warn_of_unused("a lego", choi=choi)
+        warn_of_unused("a lego", choi=choi, dims=dims)
         return source
-    if is_dense_tensor(source):
+    if is_dense_tensor(source) or dims is not None:
         warn_of_unused("a dense tensor", logicals=logicals, choi=choi, **reading.for_stabilizers())
-        return _dense_lego(source, reading)
+        return _dense_lego(source, reading, dims)
     code = read_code(source, replace(reading, k=_width(source)) if choi else reading)
     if logicals is not None:
         pairs = [
@@ -173,16 +178,33 @@ def _width(unitary: Any) -> int:
     return unitary.num_qubits if tableau is None else len(tableau)
 
 
-def _dense_lego(source: Any, reading: Reading) -> Lego:
+def _dense_lego(source: Any, reading: Reading, dims: Sequence[int] | None) -> Lego:
     q = whole_number(reading.q, "q", 2)
     if is_from(source, "qiskit", "DensityMatrix"):
         raise CodeError("A lego is a pure state or an isometry: use to_statevector().")
     array = operators.as_array(source, q, lambda _: None)
-    legs = operators.leg_count(array.size, q)
     k = whole_number(reading.k or 0, "k")
-    if array.ndim == 2 and 1 not in array.shape:
-        k = operators.leg_count(array.shape[1], q)
-    if k >= legs or reading.k not in (None, k):
+    if dims is not None:
+        if not isinstance(dims, Iterable):
+            raise TypeError(f"dims must list the dimension of each leg, not be {dims!r}.")
+        dims = [whole_number(size, "Each of dims", 1) for size in dims]
+        if math.prod(dims) != array.size:
+            raise CodeError(f"‹dims={dims}› does not fit a tensor of shape {array.shape}.")
+    elif array.ndim == 2 and 1 not in array.shape:
+        logical = _legs_of(array.shape[1], q) or [array.shape[1]]
+        dims, k = [q] * operators.leg_count(len(array), q) + logical, len(logical)
+    elif not (dims := _legs_of(array.size, q)):
+        raise CodeError(
+            f"The dimension {array.size} is not a power of q = {q}. Pass the right ‹q=›, or each "
+            "leg's in ‹dims=›."
+        )
+    if k >= len(dims) or reading.k not in (None, k):
         raise CodeError(f"‹k={reading.k}› does not fit a tensor of shape {array.shape}.")
-    reading.require(n=legs - k)
-    return dense_lego(array, legs - k, k, q)
+    reading.require(n=len(dims) - k)
+    return dense_lego(array.reshape(dims), k, q)
+
+
+def _legs_of(size: int, q: int) -> list[int]:
+    """The legs of dimension q that make up this size, or none if it is no power of q."""
+    legs = [q] * round(math.log(max(size, 1), q))
+    return legs if math.prod(legs) == size else []

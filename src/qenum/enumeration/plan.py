@@ -39,7 +39,7 @@ class Plan:
     """How a code's enumerators would be computed, and what that would cost. `qenum.plan` makes one.
 
     Attributes:
-        code: The code that was read.
+        code: The code that was read. A network with dense legos has None.
         query: What is to be counted.
         placed: The pieces of the code, whose enumerators multiply.
         plans: The routes of each distinct piece.
@@ -154,6 +154,23 @@ class Plan:
         mend = "raise ‹time_limit›‹, or use a cluster with executor=|›"
         if self.memory > memory_limit or self.slices > _MANY_SLICES:
             mend = "raise ‹memory_limit›" + " and ‹time_limit›" * is_slow
+        q = self.query.weighting.basis.q
+        if is_slow and self.slices > _MANY_SLICES and self.memory * q > memory_limit:
+            cause += f", since the ‹memory_limit› cuts the work into {self.slices:,} slices"
+        raise TooCostlyError(
+            f"The enumerators of this {self._subject} {cause} (the best contraction found has "
+            f"width {self.width}). Try {self._smaller}; or {mend}.",
+            self.seconds,
+            self.memory,
+        )
+
+    @property
+    def _subject(self) -> str:
+        return f"{sizes_text(self.code)} code"
+
+    @property
+    def _smaller(self) -> str:
+        """What would make the job cheaper."""
         smaller = _LOW_WEIGHTS
         if self.query.max_weight is not None:
             smaller = "a lower ‹max_weight›"
@@ -161,14 +178,7 @@ class Plan:
             smaller = "fewer variables"
         if self.query.open_legs:
             smaller = "fewer open legs or variables"
-        if is_slow and self.slices > _MANY_SLICES and self.memory * self.code.q > memory_limit:
-            cause += f", since the ‹memory_limit› cuts the work into {self.slices:,} slices"
-        raise TooCostlyError(
-            f"The enumerators of this {sizes_text(self.code)} code {cause} (the best "
-            f"contraction found has width {self.width}). Try {smaller}{_OR_DISTANCE}; or {mend}.",
-            self.seconds,
-            self.memory,
-        )
+        return smaller + _OR_DISTANCE
 
     def __repr__(self) -> str:
         sliced = f", {self.slices:,} slices" if self.slices > 1 else ""

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from qenum.algebra.scalars import exact_phase
+from qenum.algebra.scalars import root_of_unity
 from qenum.codes import pauli
 from qenum.codes.code import Code
 from qenum.codes.field import field_of
@@ -30,7 +30,7 @@ class Lego:
     Attributes:
         n: The number of physical legs.
         k: The number of logical legs.
-        q: The dimension of each leg: 2 for qubits.
+        q: The dimension of each leg, unless a dense lego has other `dims`: 2 for qubits.
         stabilizers: The tensor's stabilizers on all its legs, each packed as (row, phase), or None
             for a dense lego. `qenum.as_code(lego.as_state())` gives them in readable form.
         amplitudes: A dense lego's array, with one axis for each leg, or None.
@@ -48,6 +48,16 @@ class Lego:
     def legs(self) -> int:
         """The number of all legs, n + k."""
         return self.n + self.k
+
+    @property
+    def dims(self) -> tuple[int, ...]:
+        """The dimension of each leg."""
+        return (self.q,) * self.legs if self.amplitudes is None else self.amplitudes.shape
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether the tensor is held without rounding: as stabilizers, or as sympy numbers."""
+        return self.amplitudes is None or self.amplitudes.dtype == object
 
     @property
     def is_stabilizer(self) -> bool:
@@ -79,32 +89,48 @@ class Lego:
         # leave a multiple of the state, and a random start is not orthogonal to it.
         state = np.random.default_rng(0).normal(size=(self.q,) * self.legs).astype(complex)
         for row, phase in self.stabilizers or ():
-            term, letters = state, self.group.letters_of(row)
-            for _ in range(self.q - 1):
-                term = self._applied(term, letters) * np.exp(1j * np.pi * phase / self.q)
-                state = state + term
+            state = _projected(state, self.q, self.group.letters_of(row), phase)
             state /= np.linalg.norm(state)
         # A stabilizer state's non-zero amplitudes have one size, so the smaller ones are rounding.
         first = state.flat[np.argmax(abs(state) > abs(state).max() / 2)]
         return np.where(abs(state) > abs(first) / 2, state * abs(first) / first, 0)
 
-    def _applied(self, state: np.ndarray, letters: dict[int, int]) -> np.ndarray:
-        for leg, letter in letters.items():
-            z, x = divmod(letter, self.q)
-            phases = np.exp(2j * np.pi * z * np.arange(self.q) / self.q)
-            state = np.roll(state * phases.reshape(-1, *[1] * (self.legs - leg - 1)), x, leg)
-        return state
-
-    def exact_amplitudes(self) -> np.ndarray | None:
-        """Unnormalised amplitudes as exact numbers, or None for a lego given in floats."""
-        if self.amplitudes is not None:
-            return self.amplitudes if self.amplitudes.dtype == object else None
-        state = self.to_numpy()
-        return np.frompyfunc(exact_phase, 2, 1)(state / abs(state).max(), 2 * self.q)
+    def scaled(self, exact: bool = False) -> np.ndarray:
+        """A multiple of the amplitudes: floats of size up to 1, or exact numbers if `is_exact`."""
+        if self.amplitudes is None:
+            return _as_roots(self.to_numpy(), self.q, exact)
+        return self.amplitudes if exact else (array := self.to_numpy()) / abs(array).max()
 
     def __repr__(self) -> str:
         kind = "stabilizer" if self.is_stabilizer else "dense"
         return f"<qenum.Lego {self.name}: {kind}, {self.n} physical and {self.k} logical legs>"
+
+
+def _projected(state: np.ndarray, q: int, letters: dict[int, int], phase: int) -> np.ndarray:
+    """Apply the sum of the powers of a stabilizer, which has these letters on these axes."""
+    term = state
+    for _ in range(q - 1):
+        for leg, letter in letters.items():
+            z, x = divmod(letter, q)
+            phases = np.exp(2j * np.pi * z * np.arange(q) / q)
+            term = np.roll(term * phases.reshape(-1, *[1] * (state.ndim - leg - 1)), x, leg)
+        term = term * np.exp(1j * np.pi * phase / q)
+        state = state + term
+    return state
+
+
+def _as_roots(array: np.ndarray, q: int, exact: bool) -> np.ndarray:
+    """A stabilizer tensor without its rounding, as zeros and roots of unity."""
+    roots = [root_of_unity(power, 2 * q, exact) for power in range(2 * q)]
+    powers = np.rint(np.angle(array) * q / np.pi).astype(int) % (2 * q)
+    table = np.array([*roots, 0], object if exact else complex)
+    return table[np.where(abs(array) > abs(array).max() / 2, powers, -1)]
+
+
+def stabilizer_projector(q: int, letters: Sequence[int], phase: int, exact: bool) -> np.ndarray:
+    """A multiple of the projector on what a Pauli fixes, with its outputs and then its inputs."""
+    identity = np.eye(q ** len(letters)).reshape((q,) * 2 * len(letters))
+    return _as_roots(_projected(identity, q, dict(enumerate(letters)), phase), q, exact)
 
 
 def encoding_tensor(code: Code, name: str = "lego") -> Lego:
@@ -143,7 +169,8 @@ def with_logicals(code: Code, pairs: Sequence[tuple[Signed, Signed]]) -> Code:
     return replace(code, given_logicals=tuple(pairs))
 
 
-def dense_lego(amplitudes: np.ndarray, n: int, k: int, q: int) -> Lego:
+def dense_lego(amplitudes: np.ndarray, k: int, q: int) -> Lego:
+    """`amplitudes` has an axis for each leg."""
     if not any(amplitudes.flat):
         raise CodeError("The tensor is zero, so it is no state.")
-    return Lego(n, k, q, amplitudes=amplitudes.reshape((q,) * (n + k)).copy(), name="dense")
+    return Lego(amplitudes.ndim - k, k, q, amplitudes=amplitudes.copy(), name="dense")

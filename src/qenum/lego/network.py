@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Hashable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from types import MappingProxyType
 from typing import Any
 
@@ -14,7 +14,37 @@ from qenum.codes.code import Code
 from qenum.lego import drawing, standard
 from qenum.lego.fusion import ZeroState, fuse
 from qenum.lego.lego import Leg, Lego, dense_lego, encoding_tensor
+from qenum.runtime.checkpoint import digest
 from qenum.runtime.errors import CodeError
+
+_EMPTY = "The network is empty: add a lego."
+
+
+@dataclass(frozen=True)
+class Wiring:
+    """Legos, their bonds and their dangling legs, with no gate left to absorb."""
+
+    legos: dict[Hashable, Lego]
+    bonds: list[tuple[Leg, Leg]]
+    physical: list[Leg]
+    logical: list[Leg]
+
+    def fused(self) -> Code:
+        """The code of stabilizer legos. A walk through them is the planner's hint."""
+        counts = (lego.legs for lego in self.legos.values())
+        first = dict(zip(self.legos, itertools.accumulate(counts, initial=0)))
+
+        def numbers(legs: Any) -> Any:
+            return tuple(first[name] + number for name, number in legs)
+
+        try:
+            legos, bonds = list(self.legos.values()), list(map(numbers, self.bonds))
+            code = fuse(legos, bonds, numbers(self.physical), numbers(self.logical))
+        except ZeroState as zero:
+            raise zero_state_error(self.bonds[zero.bond]) from None
+        visit = _depth_first(self)
+        hint = sorted(range(code.n), key=lambda qubit: visit[self.physical[qubit][0]])
+        return replace(code, order_hint=tuple(hint))
 
 
 class Network:
@@ -22,7 +52,7 @@ class Network:
 
     A leg is a pair (name, number). A leg without a bond is physical or logical, as its lego has it,
     until it is marked otherwise. The code's qubits are `physical_legs`: by lego, in the order of
-    `add`, and then by number.
+    `add`, and then by number. A leg of dimension 1 is neither.
 
     Example:
         >>> import qenum
@@ -40,14 +70,22 @@ class Network:
         self._bound: set[Leg] = set()
         self._marks: dict[Leg, bool] = {}
         self._positions: dict[Hashable, tuple[float, float]] = {}
-        # Only for `draw`: a gate is absorbed into its lego when it is applied.
+        # A dense gate, and any after it, is kept apart so that its lego can stay a stabilizer one.
+        self._pending: dict[Hashable, list[tuple[int, Lego]]] = {}
+        self._absorbed: dict[Hashable, Lego] = {}
+        # The names of all gates, for `draw`.
         self._gates: dict[Leg, tuple[str, ...]] = {}
         self._code: Code | None = None
 
     @property
     def legos(self) -> Mapping[Hashable, Lego]:
         """The legos by name, in the order of `add`, with their gates absorbed. It is read-only."""
-        return MappingProxyType(self._legos)
+        for name in self._pending.keys() - self._absorbed.keys():
+            lego = self._legos[name]
+            for number, gate in self._pending[name]:
+                lego = _with_gate(lego, number, gate)
+            self._absorbed[name] = lego
+        return MappingProxyType(self._legos | self._absorbed if self._pending else self._legos)
 
     @property
     def bonds(self) -> list[tuple[Leg, Leg]]:
@@ -67,21 +105,24 @@ class Network:
     @property
     def is_stabilizer(self) -> bool:
         """Whether no lego is dense, so that `qenum.as_code` can read the network."""
-        return all(lego.is_stabilizer for lego in self._legos.values())
+        return not self._pending and all(lego.is_stabilizer for lego in self._legos.values())
 
     @property
     def q(self) -> int:
-        """The dimension of every leg: 2 for qubits.
+        """The dimension of the code's qudits: 2 for qubits.
 
         Raises:
-            CodeError: The network is empty, or mixes dimensions.
+            CodeError: The network is empty, or its physical legs differ in dimension.
         """
         dimensions = {lego.q for lego in self._legos.values()}
+        if not self.is_stabilizer and (physical := self.physical_legs):
+            dimensions = {self._legos[name].dims[number] for name, number in physical}
         if len(dimensions) != 1:
             raise CodeError(
-                f"The network mixes legs of dimensions {sorted(dimensions)}, but a code has one."
+                f"The network mixes legs of dimensions {sorted(dimensions)}, but a code has one. "
+                "Join the others by bonds, or mark them logical."
                 if dimensions
-                else "The network is empty: add a lego."
+                else _EMPTY
             )
         return dimensions.pop()
 
@@ -115,7 +156,7 @@ class Network:
         first, second = self._free(first), self._free(second)
         if first == second:
             raise CodeError(f"Leg {first!r} is used twice: a bond needs two legs.")
-        dimensions = [self._legos[name].q for name, _ in (first, second)]
+        dimensions = [self._legos[name].dims[number] for name, number in (first, second)]
         if dimensions[0] != dimensions[1]:
             raise CodeError(
                 f"Legs {first!r} and {second!r} have different dimensions, {dimensions}."
@@ -141,21 +182,27 @@ class Network:
 
         Args:
             gate: A name that `qenum.legos.gate` knows, such as "H"; a lego with the legs (output,
-                input); or a q-by-q matrix, which makes the lego dense.
+                input); or a square matrix, which makes the network dense.
             leg: The pair (name, number).
         """
         name, number = self._existing(leg)
         lego = self._legos[name]
+        size = lego.dims[number]
         if isinstance(gate, str):
             gate = standard.gate(gate)
         elif not isinstance(gate, Lego):
             matrix = np.asarray(gate, complex)
-            if matrix.shape != (lego.q, lego.q) or not np.isfinite(matrix).all():
-                raise CodeError(f"A gate on leg {leg!r} is a finite {lego.q}-by-{lego.q} matrix.")
-            gate = replace(dense_lego(matrix, 1, 1, lego.q), name="U")
-        if gate.legs != 2 or gate.q != lego.q:
-            raise CodeError(f"A gate on leg {leg!r} needs two legs of dimension {lego.q}.")
-        self._legos[name], self._code = _with_gate(lego, number, gate), None
+            if matrix.shape != (size, size) or not np.isfinite(matrix).all():
+                raise CodeError(f"A gate on leg {leg!r} is a finite {size}-by-{size} matrix.")
+            gate = replace(dense_lego(matrix, 1, size), name="U")
+        if gate.dims != (size, size):
+            raise CodeError(f"A gate on leg {leg!r} needs two legs of dimension {size}.")
+        if gate.is_stabilizer and number not in dict(self._pending.get(name, ())):
+            self._legos[name] = _with_gate(lego, number, gate)
+        else:
+            self._pending.setdefault(name, []).append((number, gate))
+        self._absorbed.pop(name, None)
+        self._code = None
         self._gates[name, number] = (*self._gates.get((name, number), ()), gate.name)
 
     def draw(self, ax: "matplotlib.axes.Axes | None" = None) -> "matplotlib.axes.Axes":
@@ -169,7 +216,8 @@ class Network:
         Returns:
             The axes. Save them with `.figure.savefig(path)`.
         """
-        _ = self.q  # Refuses an empty network.
+        if not self._legos:
+            raise CodeError(_EMPTY)
         diagram = drawing.Diagram(
             self._legos,
             self._bonds,
@@ -207,13 +255,16 @@ class Network:
         return [
             (name, number)
             for name, lego in self._legos.items()
-            for number in range(lego.legs)
-            if (name, number) not in self._bound
+            for number, size in enumerate(lego.dims)
+            if size > 1
+            and (name, number) not in self._bound
             and self._marks.get((name, number), number >= lego.n) == logical
         ]
 
 
 def zero_state_error(*bonds: tuple[Leg, Leg]) -> CodeError:
+    if not bonds:
+        return CodeError("The network is the zero state, to within its rounding.")
     named = " and ".join(f"{first!r}-{second!r}" for first, second in bonds)
     return CodeError(
         f"The bond {named} gives the zero state: the two sides are orthogonal there. Change a "
@@ -227,37 +278,54 @@ def network_of(lego: Lego) -> Network:
     return network
 
 
+def wiring_of(network: Network) -> Wiring:
+    """Each gate that was kept apart becomes a lego, at the end of its leg."""
+    legos, bonds, ends = dict(network._legos), list[tuple[Leg, Leg]](), dict[Leg, Leg]()
+    for name, gates in network._pending.items():
+        for count, (number, gate) in enumerate(gates):
+            label = _Gate(count, name)
+            legos[label] = gate
+            bonds.append((ends.get((name, number), (name, number)), (label, 1)))
+            ends[name, number] = label, 0
+    bonds += [(ends.get(a, a), ends.get(b, b)) for a, b in network._bonds]
+    dangling = network.physical_legs, network.logical_legs
+    return Wiring(legos, bonds, *([ends.get(leg, leg) for leg in legs] for legs in dangling))
+
+
+@dataclass(frozen=True)
+class _Gate:
+    """A name that no lego of the user's can have."""
+
+    count: int
+    lego: Hashable
+
+    def __repr__(self) -> str:
+        return f"a gate of {self.lego!r}"
+
+
+def fingerprint_of(network: Network) -> str:
+    """What a checkpoint knows a network by. The names of its legos do not count."""
+    wiring = wiring_of(network)
+    number = {name: index for index, name in enumerate(wiring.legos)}
+    legs = [*wiring.bonds, wiring.physical, wiring.logical]
+    tensors = [(lego.q, lego.stabilizers or lego.to_numpy()) for lego in wiring.legos.values()]
+    return digest((tensors, [[(number[name], leg) for name, leg in each] for each in legs]))
+
+
 def code_of(network: Network) -> Code:
-    """Fuse a stabilizer network. A walk through the legos is the planner's hint."""
-    if network._code is not None:
-        return network._code
-    if network.q and not network.is_stabilizer:
-        raise CodeError(
-            "The network has a dense lego, so it is no stabilizer code. qenum.enumerators, "
-            "qenum.distance and qenum.analyze still take it."
-        )
-    legos, physical = network.legos, network.physical_legs
-    first = dict(
-        zip(legos, itertools.accumulate((lego.legs for lego in legos.values()), initial=0))
-    )
-
-    def numbers(legs: Any) -> Any:
-        return tuple(first[name] + number for name, number in legs)
-
-    try:
-        bonds = list(map(numbers, network.bonds))
-        code = fuse(list(legos.values()), bonds, numbers(physical), numbers(network.logical_legs))
-    except ZeroState as zero:
-        raise zero_state_error(network.bonds[zero.bond]) from None
-    visit = _depth_first(network)
-    hint = sorted(range(code.n), key=lambda qubit: visit[physical[qubit][0]])
-    network._code = replace(code, order_hint=tuple(hint))
+    if network._code is None:
+        if network.q and not network.is_stabilizer:
+            raise CodeError(
+                "The network has a dense lego, so it is no stabilizer code. qenum.enumerators, "
+                "qenum.distance and qenum.analyze still take it."
+            )
+        network._code = wiring_of(network).fused()
     return network._code
 
 
-def _depth_first(network: Network) -> dict[Hashable, int]:
-    neighbours: dict[Hashable, list[Hashable]] = {name: [] for name in network.legos}
-    for (a, _), (b, _) in network.bonds:
+def _depth_first(wiring: Wiring) -> dict[Hashable, int]:
+    neighbours: dict[Hashable, list[Hashable]] = {name: [] for name in wiring.legos}
+    for (a, _), (b, _) in wiring.bonds:
         neighbours[a].append(b)
         neighbours[b].append(a)
     visit: dict[Hashable, int] = {}
@@ -277,9 +345,6 @@ def _with_gate(lego: Lego, leg: int, gate: Lego) -> Lego:
         except ZeroState:
             raise CodeError(f"The gate on leg {leg} gives the zero state.") from None
         return replace(lego, stabilizers=state.stabilizers)
-    matrix, tensor = gate.exact_amplitudes(), lego.exact_amplitudes()
-    if matrix is None or tensor is None:
-        matrix, tensor = gate.to_numpy(), lego.to_numpy()
-    return dense_lego(
-        np.moveaxis(np.tensordot(matrix, tensor, (1, leg)), 0, leg), lego.n, lego.k, lego.q
-    )
+    exact = gate.is_exact and lego.is_exact
+    matrix, tensor = (each.scaled(True) if exact else each.to_numpy() for each in (gate, lego))
+    return dense_lego(np.moveaxis(np.tensordot(matrix, tensor, (1, leg)), 0, leg), lego.k, lego.q)

@@ -53,6 +53,15 @@ SUPPORT_SET = 6e-6
 SUPPORT_DIGIT = 1e-7  # in the elimination for one set
 COLLIDING_ERROR = 2e-7
 
+# Networks with dense legos.
+DENSE_CALL = 5e-5  # for one term of a factor
+DENSE_PRODUCT = 1e-9  # of two entries, in all lanes and with its bound
+EXACT_PRODUCT = 2e-6
+DENSE_ENTRY = 1.5e-8  # that is moved or added
+DENSE_STEP_ENTRY = 1e-6  # of a block, as a first guess at its step
+OPEN_TERM = 5e-6  # of a tensor enumerator, in Python
+GREEDY_TENSOR = 2e-4  # in one trial of cotengra's search for a path
+
 # The cluster search.
 CLUSTER_START = 1e-3
 CLUSTER_NODE = 3e-8
