@@ -1,4 +1,4 @@
-"""Check matrices: numpy, scipy sparse, galois, nested lists, and qLDPC's code objects."""
+"""Check matrices: numpy, scipy sparse, galois and nested lists."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -170,12 +170,3 @@ def code_from_css(hx: Any, hz: Any, q: int, gauge: bool) -> Code:
             f"{'anticommute' if field.q == 2 else 'do not commute'}: hx @ hz.T must be 0 modulo "
             f"{field.q}. For the gauge generators of a subsystem code pass ‹gauge=True›."
         ) from error
-
-
-def is_qldpc_code(source: Any) -> bool:
-    return hasattr(source, "matrix") and hasattr(source, "num_qudits")
-
-
-def code_from_qldpc(source: Any, q: int, gauge: bool) -> Code:
-    gauge = gauge or bool(getattr(source, "is_subsystem_code", False))
-    return code_from_matrix(source.matrix, q, gauge)

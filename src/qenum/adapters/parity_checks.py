@@ -21,7 +21,7 @@ _PARTED = re.compile(r"[0-9]{1,4}(?:(?:\s*,\s*|\s+)[0-9]{1,4})+|[0-9]")
 
 def code_from_checks(source: Any, n: int | None, q: int) -> Code:
     """Read rows as parity checks. With no rows, `n` gives the length."""
-    if hasattr(source, "matrix") and not matrices.is_qldpc_code(source):
+    if hasattr(source, "matrix"):
         source = source.matrix
     field = matrices.field_for(q, source, classical=True)
     if not matrices.is_matrix(source):

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from qenum.adapters import matrices, parity_checks, paulis, vectors
+from qenum.adapters import matrices, packages, parity_checks, paulis, vectors
 from qenum.adapters.circuits import encoders
 from qenum.adapters.circuits.layouts import as_written
 from qenum.adapters.circuits.program import check_length, measures
@@ -26,7 +26,7 @@ _MAX_ENCODER_TICKS = 2000
 _ACCEPTED = (
     "a list of stim.PauliString, Qiskit Pauli or str; a PauliList or SparsePauliOp; a "
     "stim.Tableau, stim.TableauSimulator, Clifford or StabilizerState; a stim.Circuit or "
-    "QuantumCircuit; a matrix [X|Z]; a Lego or Network; or a qLDPC code"
+    f"QuantumCircuit; a matrix [X|Z]; a Lego or Network; or a code of one of {packages.NAMES}"
 )
 
 
@@ -176,7 +176,19 @@ def _classical(source: Any, reading: Reading) -> Code:
     return source
 
 
+def _of_package(package: packages.Package, source: Any, reading: Reading) -> Code:
+    own = package.reading(source)
+    if reading.classical and "classical" not in own:
+        raise CodeError(f"This {package.name} code is quantum, so leave out ‹classical=True›.")
+    code = _dispatch(package.checks(source), replace(reading, **own))
+    if code.classical:
+        return code
+    return _read_as(code, f"The checks of a {package.name} code on {{}}.")
+
+
 def _dispatch(source: Any, reading: Reading) -> Code:
+    if package := packages.package_of(source):
+        return _of_package(package, source, reading)
     if reading.classical or (isinstance(source, Code) and source.classical):
         return _classical(source, reading)
     if is_from(source, "qiskit", "QuantumCircuit"):
@@ -205,9 +217,6 @@ def _dispatch(source: Any, reading: Reading) -> Code:
     if isinstance(source, CssPair):
         code = matrices.code_from_css(source.hx, source.hz, reading.q, reading.gauge)
         return _read_as(code, "Two matrices, the X checks and then the Z checks, on {}.")
-    if matrices.is_qldpc_code(source):
-        code = matrices.code_from_qldpc(source, reading.q, reading.gauge)
-        return _read_as(code, "The checks of a qLDPC code on {}.")
     if matrices.is_matrix(source):
         return vectors.code_from_lone_matrix(source, reading.q, reading.gauge)
     from_qiskit = is_from(source, "qiskit", "PauliList", "SparsePauliOp") or (

@@ -83,10 +83,45 @@ class Device(Protocol):
 
 
 class QldpcCode(Protocol):
-    """A code of the qLDPC package."""
+    """A code of the qLDPC package, quantum or classical."""
 
     @property
-    def num_qudits(self) -> object: ...
+    def get_distance(self) -> object: ...
+
+
+class BposdCode(Protocol):
+    """A code of bposd, or a lego of PlanqTN."""
+
+    @property
+    def h(self) -> object: ...
+
+
+class MqtCode(Protocol):
+    """A code of mqt.qecc."""
+
+    @property
+    def stabs_as_pauli_strings(self) -> object: ...
+
+
+class PanqecCode(Protocol):
+    """A code of panqec."""
+
+    @property
+    def stabilizer_matrix(self) -> object: ...
+
+
+class PlanqtnNetwork(Protocol):
+    """A tensor network of PlanqTN."""
+
+    @property
+    def self_trace(self) -> object: ...
+
+
+class QecsimCode(Protocol):
+    """A code of qecsim."""
+
+    @property
+    def n_k_d(self) -> object: ...
 
 
 class OpenFile(Protocol):
@@ -131,8 +166,9 @@ Observables: TypeAlias = Iterable[int] | Iterable[PauliOrRow]
 Errors: TypeAlias = WithDetectors | Iterable[object]
 Matrix: TypeAlias = np.ndarray | SparseMatrix | Sequence[Sequence[object] | np.ndarray]
 Path: TypeAlias = str | os.PathLike[str]
+PackageCode: TypeAlias = BposdCode | MqtCode | PanqecCode | PlanqtnNetwork | QecsimCode | QldpcCode
 Source: TypeAlias = (
-    Code | Iterable[Pauli] | OnQubits | StimTableau | Matrix | Lego | Network | QldpcCode | Path
+    Code | Iterable[Pauli] | OnQubits | StimTableau | Matrix | Lego | Network | PackageCode | Path
 )
 Dense: TypeAlias = np.ndarray | SparseMatrix | SympyMatrix | OnQubits | Sequence[object]
 Basis: TypeAlias = Iterable[Dense] | Mapping[Any, Dense]

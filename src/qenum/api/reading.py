@@ -43,7 +43,8 @@ def as_code(
 
     Args:
         source: Generators, an encoder, a circuit with measurements, a matrix [X|Z], a `Lego`, a
-            `Network`, a qLDPC code, or the path of a file that `load` reads.
+            `Network`, a code of bposd, mqt.qecc, panqec, PlanqTN, qecsim or qLDPC, or the path of
+            a file that `load` reads.
 
     Returns:
         The validated code, which is itself a source.
