@@ -136,6 +136,8 @@ class Source:
         self.kind = data["kind"]
         need(self.kind in ("faults", "classical", "quantum"), "the kind of source is unknown")
         own = ["faults"] if self.kind == "faults" else ["q", "n", "generators", "checks", "tags"]
+        self.bare = self.kind == "quantum" and data.get("bare") is True
+        own += ["bare"] if self.bare else []
         need(set(data) <= {"kind", *own}, "the source lists more than is checked")
         self.field = Field(2 if self.kind == "faults" else numbers([data["q"]], 1024, 2)[0], pause)
         self.arity = 2 if self.kind == "quantum" else 1
@@ -157,6 +159,9 @@ class Source:
         must span all that commutes with G. What commutes with both is then G itself. If k = 0, or
         the code is classical, every non-zero word that commutes with G counts. Then the checks
         must span G, and with the tags everything.
+
+        For the bare distance the checks must span G, and the tags must add to it all that commutes
+        with G. The silent words then commute with G, and the harmless ones are its centre.
         """
         field, size = self.field, n * self.arity
         given, checks, tags = (
@@ -172,12 +177,16 @@ class Source:
         span = Span(field, map(field.pack, checks))
         need(group.holds(span.basis.values()), "a check is no product of the generators")
         if logical := self.arity == 2 and k > 0:
-            clash = any(field.combine(row, with_group) for row in checks + tags)
+            clash = any(
+                field.combine(row, with_group) for row in (tags if self.bare else checks + tags)
+            )
             need(not clash, "a check or a tag does not commute with the generators")
-        need(len(span.basis) == (centre if logical else rank), "a check is missing")
+        need(logical or not self.bare, "a bare distance needs a logical qudit")
+        spanned = centre if logical and not self.bare else rank
+        need(len(span.basis) == spanned, "a check is missing")
         for row in tags:
             span.insert(field.pack(row))
-        need(len(span.basis) == (size - rank if logical else size), "the tags miss a logical")
+        need(len(span.basis) == (spanned + 2 * k if logical else size), "the tags miss a logical")
         keyed = [*enumerate(checks), *((~j, row) for j, row in enumerate(tags))]
         self.effects = self._pairings(keyed, size)
         sizes = f"[[{n},{k}]]" if self.arity == 2 else f"[{n},{k}]"
@@ -640,7 +649,8 @@ def check(data: Any) -> str:
         raise
     except (LookupError, TypeError, ValueError, RecursionError) as error:
         raise Refused(f"it is malformed ({type(error).__name__}: {error})") from None
-    bounds = f"d = {lower}" if lower == upper else f"{lower} <= d <= {upper}"
+    d = "d_bare" if source.bare else "d"
+    bounds = f"{d} = {lower}" if lower == upper else f"{lower} <= {d} <= {upper}"
     return f"{bounds} for {source.name}" + (", of twirled noise" if data.get("twirled") else "")
 
 

@@ -61,6 +61,7 @@ def analyze(
     source: "Source | Dense",
     *,
     claimed_distance: int | None = None,
+    bare: bool = False,
     time_limit: float | None = 60,
     title: str | None = None,
     seed: int = 0,
@@ -81,6 +82,7 @@ def analyze(
         source: Any source of `as_code`, a network with dense legos, or a dense code.
         claimed_distance: A distance to confirm or refute. By default it is one that a file states.
             Once it is refuted, only what is quick is still computed.
+        bare: For a subsystem code, give the bare distance, and judge the claim by that.
         time_limit: Seconds for the whole call, apart from compiling; None for no limit.
         title: A name for the code, which the report shows.
         seed: For the random searches for a witness. It cannot change an exact result.
@@ -114,14 +116,14 @@ def analyze(
     source_kind = kind_of(source, reading)
     file = CertificateFile.checked(certificate, limits, source)
     if source_kind.is_dense:
-        refuse_for_dense(certificate=certificate, hint=hint)
+        refuse_for_dense(certificate=certificate, hint=hint, bare=bare or None)
         report = _dense_report(source, source_kind, reading, limits)
     else:
         search, resources = limits.within(
-            lambda: first_bounds(read_code(source, reading), limits, hint)
+            lambda: first_bounds(read_code(source, reading), limits, hint, bare=bare)
         )
         code, seed = search.code, whole_number(seed, "seed")
-        claim = claim or (code.origin.stated_distance if code.origin else None)
+        claim = claim or (code.origin.stated_distance if code.origin and not bare else None)
         searching = file.searching if file else limits
         goal = goal_of_claim(claim)
         weakest = Weakest.of(search, seed, resources.until(searching.deadline), goal)
@@ -130,7 +132,7 @@ def analyze(
             file.save_code(weakest.search, report.distance, bool(weakest.others))
         least = weakest.over_all_stages(report.distance)
         report = replace(report, distance=least, reading=reading.given())
-        if claim is not None and replace(report, claimed_distance=claim).claim == "refuted":
+        if claim and not bare and replace(report, claimed_distance=claim).claim == "refuted":
             rest = limits.resources.quiet().until(limits.deadline)
             others = claim_at_other_ticks(code, report.distance, claim, seed, rest)
             report = replace(report, notes=warnings_first(others + report.notes))
@@ -297,7 +299,7 @@ def _second_method(search: CodeSearch, first: Distance, seed: int, resources: Re
     )
     try:
         with resources.enforced():
-            again = search_for(search.code)
+            again = search_for(search.code, search.bare)
         second = again.run(seed + 1, resources, patience, counting=False)
     except OutOfTime:
         return {}

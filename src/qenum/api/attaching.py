@@ -70,6 +70,11 @@ def attach(
     else:
         reading = _only_reading({"claimed_distance": claimed_distance, **options})
         report = _fitted(_fingerprinted(report), sdk_object, reading)
+    if report.distance.bare:
+        raise CodeError(
+            "An attached report stands for the code's distance, which a bare one may exceed. "
+            "Leave out ‹bare=True›, or keep this report with its to_json()."
+        )
     snapshot = _snapshot(sdk_object) if report.fingerprint is None else None
     storage.store(sdk_object, report.to_json(), snapshot)
     return sdk_object

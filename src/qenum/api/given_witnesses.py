@@ -34,8 +34,8 @@ _NAME = "the hint"
 class _HintedSearch(CodeSearch):
     """The problems are made anew if a CSS frame is found, so each is given the hint when read."""
 
-    def __init__(self, code: Code, hint: int, chosen: Group | None):
-        super().__init__(code, chosen)
+    def __init__(self, code: Code, hint: int, chosen: Group | None, bare: bool):
+        super().__init__(code, chosen, bare)
         self._hint, self._told = code.stabilizer.spanned_by([hint]), set[Bounds]()
 
     @property
@@ -60,7 +60,7 @@ class _HintedSearch(CodeSearch):
         return super().result()
 
 
-def search_from(code: Code, hint: Any, chosen: Group | None = None) -> CodeSearch:
+def search_from(code: Code, hint: Any, chosen: Group | None, bare: bool) -> CodeSearch:
     """A search that starts with the hint as its witness, unless it has a lighter one."""
     hint = from_printed(code, hint) if isinstance(hint, str) else hint
     if code.classical:
@@ -69,9 +69,9 @@ def search_from(code: Code, hint: Any, chosen: Group | None = None) -> CodeSearc
         return search
     refusals = []
     for row in readings(code, hint, "hint"):
-        if (refusal := why_no_logical(code, row)) is None:
+        if (refusal := why_no_logical(code, row, bare)) is None:
             if not (chosen and chosen.commutes_with(row)):
-                return _HintedSearch(code, row, chosen)
+                return _HintedSearch(code, row, chosen, bare)
             refusal = "it commutes with all of ‹observables›"
         refusals.append(refusal)
     raise CodeError(f"The hint is no logical operator: {refusals[0]}. Correct it, or leave it out.")
@@ -101,7 +101,7 @@ def readings(code: Code, hint: Any, name: str) -> list[int]:
     return [*rows, read_operator(code, hint, name)[0]]
 
 
-def why_no_logical(code: Code, row: int) -> str | None:
+def why_no_logical(code: Code, row: int, bare: bool) -> str | None:
     group = code.stabilizer
     if not row:
         return "it is the identity"
@@ -113,6 +113,9 @@ def why_no_logical(code: Code, row: int) -> str | None:
         return None if group.holds(row) else "with k = 0 a witness is a stabilizer, and it is none"
     if code.trivial.holds(row):
         return f"it is a product of {'gauge operators' if code.gauge else 'stabilizers'}"
+    if bare and not code.trivial.commutes_with(row):
+        clash = next(other for other in code.trivial.rows if group.pairing(row, other))
+        return f"it must be bare, but does not commute with {pauli.describe(group, clash)}"
     return None
 
 

@@ -45,6 +45,7 @@ class FaultOptions(ReadingOptions, total=False):
 class AnalysisOptions(ReadingOptions, total=False):
     """The types of the keywords of `analyze`, but for the claim."""
 
+    bare: bool
     time_limit: float | None
     title: str | None
     seed: int

@@ -28,6 +28,7 @@ def min_weight_logicals(
     noise: "Noise | None" = None,
     twirl: bool = False,
     observables: "Observables | None" = None,
+    bare: bool = False,
     time_limit: float | None = 60,
     seed: int = 0,
     threads: int | None = None,
@@ -48,6 +49,7 @@ def min_weight_logicals(
             triple for each qubit.
         twirl: Replace a channel that is no Pauli channel by its Pauli twirl, and do not refuse it.
         observables: Only these count, as in `distance` for a code and in `fault_distance`.
+        bare: For a subsystem code, give the witnesses of the bare distance.
         time_limit: Seconds for the search; None for no limit.
         seed: For the random searches for a witness. It can change only the order.
         threads: The number of threads; all cores by default.
@@ -74,6 +76,8 @@ def min_weight_logicals(
     def work() -> Iterator[Any]:
         given = held(source)
         if noise is not None or has_faults(given):
+            if bare:
+                raise CodeError("‹bare=True› applies to a code, and not to faults. Leave it out.")
             model = as_error_model(given, noise, twirl=twirl, **options)
             with naming_file(given):
                 faults = all_faults(faults_of(model, observables), "A list")
@@ -82,7 +86,9 @@ def min_weight_logicals(
         if (kind := kind_of(source, reading)).is_dense:
             raise CodeError(f"The distance of {kind.value} has no witness. Give its stabilizers.")
         early = resources.first(_PROOF_SHARE)
-        first, _ = first_bounds(read_code(given, reading), limits, observables=observables)
+        first, _ = first_bounds(
+            read_code(given, reading), limits, observables=observables, bare=bare
+        )
         weakest = Weakest.of(first, seed, early)
         found = weakest.over_all_stages(weakest.search.run(seed, early))
         return every_witness.of_code(weakest.search, found, resources)

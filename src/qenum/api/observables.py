@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from typing import Any
 
 from qenum.api.given_witnesses import readings, why_no_logical
-from qenum.codes import pauli
 from qenum.codes.code import Code, require_quantum
 from qenum.codes.group import Group
 from qenum.error_models.model import ErrorModel
@@ -64,7 +63,7 @@ def _logical(code: Code, index: int, given: Any) -> int:
             "are for the observables of a circuit or an error model."
         )
     name = f"Entry {index} of ‹observables›"
-    refusals = {row: _why_not(code, row) for row in readings(code, given, name)}
+    refusals = {row: why_no_logical(code, row, bare=True) for row in readings(code, given, name)}
     rows = [row for row, refusal in refusals.items() if refusal is None]
     if not rows:
         raise CodeError(f"{name} is no logical operator: {next(iter(refusals.values()))}.")
@@ -74,11 +73,3 @@ def _logical(code: Code, index: int, given: Any) -> int:
             "code's. Give it as a row [X|Z] on the code's."
         )
     return rows[0]
-
-
-def _why_not(code: Code, row: int) -> str | None:
-    gauge = code.trivial
-    if (refusal := why_no_logical(code, row)) or gauge.commutes_with(row):
-        return refusal
-    clash = next(other for other in gauge.rows if gauge.pairing(row, other))
-    return f"it must be bare, but does not commute with {pauli.describe(gauge, clash)}"

@@ -31,7 +31,7 @@ from qenum.api.observables import NO_CERTIFICATE, chosen_logicals, with_only
 from qenum.api.options import Limits, goal_of
 from qenum.api.source_kinds import kind_of
 from qenum.api.stages import Weakest
-from qenum.codes.code import Code
+from qenum.codes.code import Code, require_quantum
 from qenum.distances.classical_distance import search_for
 from qenum.distances.code_distance import CodeSearch
 from qenum.distances.dense_distance import distance_from
@@ -51,6 +51,7 @@ from qenum.runtime.tasks import Resources
 def distance(
     source: "Source | Dense",
     *,
+    bare: bool = False,
     observables: "Iterable[PauliOrRow] | None" = None,
     at_least: int | None = None,
     time_limit: float | None = 60,
@@ -66,11 +67,14 @@ def distance(
 ) -> Distance:
     """A code's distance, or the bounds that could be proved in the time, with a witness.
 
-    For k = 0 it is the least weight of a stabilizer, and for a subsystem code the dressed distance.
-    Where a circuit's code changes within a period, it is the least over those stages.
+    For k = 0 it is the least weight of a stabilizer. For a subsystem code it is the dressed
+    distance, unless `bare`. Where a circuit's code changes within a period, it is the least over
+    those stages.
 
     Args:
         source: Any source of `as_code`, a network with dense legos, or a dense code.
+        bare: For a subsystem code, count only the logical operators that commute with the whole
+            gauge group. Their least weight, the bare distance, may be above the dressed one.
         observables: Logical operators, each in a form of `hint`. The result is then the least
             weight of an undetectable Pauli that fails to commute with one of them.
         at_least: Stop as soon as the bounds decide `result >= at_least`, and count nothing.
@@ -110,11 +114,13 @@ def distance(
     source_kind = kind_of(source, reading)
     file = CertificateFile.checked(certificate, limits, source)
     if source_kind.is_dense:
-        refuse_for_dense(certificate=certificate, hint=hint, observables=observables)
+        refuse_for_dense(
+            certificate=certificate, hint=hint, observables=observables, bare=bare or None
+        )
         dense = dense_code_enumerators(source, source_kind, reading, limits)
         return distance_from(dense)
     search, resources = limits.within(
-        lambda: first_bounds(read_code(source, reading), limits, hint, observables)
+        lambda: first_bounds(read_code(source, reading), limits, hint, observables, bare)
     )
     seed = whole_number(seed, "seed")
     resources = resources.until((file.searching if file else limits).deadline)
@@ -126,18 +132,20 @@ def distance(
 
 
 def first_bounds(
-    code: Code, limits: Limits, hint: Any = None, observables: Any = None
+    code: Code, limits: Limits, hint: Any = None, observables: Any = None, bare: bool = False
 ) -> tuple[CodeSearch, Resources]:
     """A search that has a witness, and the resources with which to go on."""
+    check_switch(bare, "bare")
+    if (bare := bool(bare)) and not require_quantum(code, "‹bare=True›").k:
+        raise CodeError("With k = 0 there is no logical operator, so leave out ‹bare=True›.")
     chosen = None if observables is None else chosen_logicals(code, observables)
+    asked = [*map(hex, chosen.rows if chosen else ()), *(["bare"] if bare else [])]
     resources = limits.saving(
-        lambda: (
-            digest((code.fingerprint, list(map(hex, chosen.rows)))) if chosen else code.fingerprint
-        )
+        lambda: digest((code.fingerprint, asked)) if asked else code.fingerprint
     )
     if hint is not None:
-        return search_from(code, hint, chosen), resources
-    return CodeSearch(code, chosen) if chosen else search_for(code), resources
+        return search_from(code, hint, chosen, bare), resources
+    return CodeSearch(code, chosen, bare) if chosen else search_for(code, bare), resources
 
 
 @takes_fault_options

@@ -36,7 +36,7 @@ _CHOOSING_PASSES = {"SetLayout", "TrivialLayout", "DenseLayout", "VF2Layout", "C
 # A fault distance depends only on where faults can be, and not on how likely they are.
 _ANY_NOISE = 0.001
 # These options serve one proof, which is the code's if there are two.
-_OF_ONE_PROOF = "certificate", "checkpoint", "hint"
+_OF_ONE_PROOF = "certificate", "checkpoint", "hint", "bare"
 
 
 @keywords_of(analyze)
@@ -126,6 +126,8 @@ class CodeAnalysis(AnalysisPass):
                 "The circuit measures nothing, so it has no fault distance. For the code of an "
                 "encoder, give only ‹claimed_distance=›."
             )
+        if options.pop("bare", False):
+            raise CodeError("‹bare=True› applies to a code: give ‹claimed_distance=› too.")
         reading = {name: options.pop(name) for name in vars(Reading()) if name in options}
         if self.claimed_distance is not None:
             reading = {name: each for name, each in reading.items() if name in FOR_OBSERVABLES}

@@ -1,6 +1,7 @@
 """A circuit whose code changes within a period is as weak as its weakest stage."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 from qenum.codes.code import Code
 from qenum.distances.code_distance import CodeSearch
@@ -30,7 +31,8 @@ class Weakest:
     ) -> "Weakest":
         if len(stages := stages_of(first.code)) == 1:
             return cls(first)
-        searches, found = [first, *map(CodeSearch, stages[1:])], list[Distance]()
+        search_of = partial(CodeSearch, bare=first.bare)
+        searches, found = [first, *map(search_of, stages[1:])], list[Distance]()
         end = clock.now() + _COMPARING_SHARE * resources.seconds_left
         for search in searches:
             share = (end - clock.now()) / (len(searches) - len(found))
@@ -40,7 +42,7 @@ class Weakest:
             found.append(search.run(seed, own, counting=False, goal=goal))
         ranks = [(each.lower >= goal.enough, each.upper) for each in found]
         place = ranks.index(min(ranks))
-        again = CodeSearch(stages[place]) if found[place].exact and goal.counts else searches[place]
+        again = search_of(stages[place]) if found[place].exact and goal.counts else searches[place]
         return cls(again, (*found[:place], *found[place + 1 :]))
 
     def over_all_stages(self, own: Distance) -> Distance:

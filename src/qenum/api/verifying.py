@@ -25,7 +25,7 @@ from qenum.distances.result import Distance
 from qenum.error_models.faults import ModelFaults
 from qenum.error_models.instructions import has_noise
 from qenum.error_models.loops import Fault
-from qenum.runtime.errors import CodeError
+from qenum.runtime.errors import CodeError, check_switch
 from qenum.runtime.messages import marked
 from qenum.runtime.sdk_types import is_from
 
@@ -39,6 +39,8 @@ def verify(
     path: "File",
     source: "Source | WithDetectors | File | None" = None,
     noise: "Noise | None" = None,
+    *,
+    bare: bool = False,
     **options: Unpack[FaultOptions],
 ) -> Distance:
     """Replay a certificate, as `certificate=` writes it, and return the bounds that it proves.
@@ -54,6 +56,7 @@ def verify(
         noise: For a circuit: a probability for uniform depolarising noise, an Aer `NoiseModel`, a
             backend or a `Target`. For a code: a depolarising rate, (p_x, p_y, p_z), or one such
             triple for each qubit.
+        bare: The proof must be of the bare distance. With a source, it must otherwise not be.
 
     Returns:
         The bounds and the witness. Without a source, its faults all have the probability 0.5.
@@ -71,7 +74,7 @@ def verify(
     if source is None and (noise is not None or options):
         name = next(iter(options), "noise")
         raise CodeError(f"‹{name}=› says how to read a source, and none is given.")
-    return replayed(read_certificate(path), source, noise, **options)[0]
+    return replayed(read_certificate(path), source, noise, bare, **options)[0]
 
 
 def read_certificate(path: Any) -> Any:
@@ -109,12 +112,22 @@ def is_about_faults(data: Any) -> bool:
     return isinstance(source, dict) and source.get("kind") == "faults"
 
 
-def replayed(data: Any, source: Any, noise: Any = None, **options: Any) -> tuple[Distance, str]:
+def replayed(
+    data: Any, source: Any, noise: Any = None, bare: bool = False, **options: Any
+) -> tuple[Distance, str]:
     """The bounds, and the checker's sentence on them."""
     try:
         sentence = checker.check(data)
     except checker.Refused as error:
         raise _refusal(error, data) from None
+    check_switch(bare, "bare")
+    if bare and "bare" not in data["source"]:
+        raise CodeError("The certificate is not about a bare distance. Leave out ‹bare=True›.")
+    if not bare and "bare" in data["source"] and source is not None:
+        raise CodeError(
+            "The certificate is about the bare distance, which may be above the code's own. If "
+            "that is meant, pass ‹bare=True›."
+        )
     if is_about_faults(data):
         return _of_faults(data, source, noise, options), sentence
     if options.pop("twirl", False) or noise is not None:
@@ -142,6 +155,7 @@ def _of_code(data: Any, source: Any, options: dict[str, Any]) -> Distance:
     result = (ClassicalDistance if classical else Distance)(
         data["lower"], data["upper"], _OF_CODE, n=n, q=q, letters=tuple(sorted(letters.items()))
     )
+    result = replace(result, bare="bare" in listed)
     if source is None:
         return result
     stages = stages_of(_read_code(source, q, classical, options))

@@ -17,7 +17,7 @@ from qenum.runtime.tasks import time_allowed
 READING = "n", "k", "q", "logical_qubits", "data_qubits", "tick", "gauge", "layout", "classical"
 LIMITS = "time_limit", "threads", "memory_limit"
 PROVING = "certificate", "hint", "checkpoint"
-_FOR_CODES = "timeline", "plot", "max_weight"
+_FOR_CODES = "timeline", "plot", "max_weight", "bare"
 # A code has faults only under --noise.
 _ONLY_WITH_NOISE = *(name for name in READING if name not in FOR_OBSERVABLES), "z_path"
 # The flags that go with each job on noise, beside those that go with every job.
@@ -67,6 +67,7 @@ def make_parser() -> argparse.ArgumentParser:
         help="for each file (default 60)",
     )
     add("--faults", **switch, help="give a circuit's fault distance, not its code")
+    add("--bare", **switch, help="give a subsystem code's bare distance, not its dressed one")
     add("--timeline", **switch, help="for a circuit, also print n, k and d at each tick")
     add("--max-weight", type=int, metavar="W", help="also print A and B up to this weight")
     add("--json", **switch, help="print each report as one line of JSON")
@@ -200,6 +201,8 @@ def misfit_for_proofs(options: argparse.Namespace) -> str | None:
     more = given(options, ("claimed_distance", "verify", "timeline", "plot", "max_weight"))
     if options.at_least is not None and more:
         return f"--at-least only decides a bound, so leave out {FLAGS[next(iter(more))]}"
+    if options.bare and options.timeline:
+        return "--timeline gives dressed distances, so leave out --bare"
     if options.only_observables and (whole := given(options, ("certificate", "verify"))):
         return f"{FLAGS[next(iter(whole))]} is for all observables, so leave out --only-observables"
     flags = [FLAGS[name] for name in given(options, (*PROVING, "verify"))]

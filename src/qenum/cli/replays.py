@@ -16,7 +16,7 @@ class Replay(Job):
         options = self.options
         data = read_certificate(InputFile.read(self.name).open())
         read = self._source(is_about_faults(data)) if options.files else None
-        distance, proved = replayed(data, read)
+        distance, proved = replayed(data, read, bare=bool(options.bare))
         origin = read.origin if isinstance(read, Code) else None
         read_as = (
             read.read_as if isinstance(read, ErrorModel) else origin.sentence if origin else None

@@ -90,7 +90,7 @@ class Job:
             left = max(budget.deadline - clock.now(), 0)
             return given(options, LIMITS) | self._sharing | {"time_limit": share * left}
 
-        proof = given(options, ("certificate", "checkpoint", "seed"))
+        proof = given(options, ("certificate", "checkpoint", "seed", "bare"))
         if options.hint is not None:
             proof["hint"] = self._hint(source)
         if isinstance(source, ErrorModel):

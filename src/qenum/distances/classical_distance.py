@@ -129,5 +129,5 @@ class ClassicalSearch(CodeSearch):
         return ClassicalDistance(**vars(side))
 
 
-def search_for(code: Code) -> CodeSearch:
-    return ClassicalSearch(code) if code.classical else CodeSearch(code)
+def search_for(code: Code, bare: bool = False) -> CodeSearch:
+    return ClassicalSearch(code) if code.classical else CodeSearch(code, bare=bare)

@@ -11,6 +11,9 @@ halves. Its lower bound is the smaller of their lower bounds, and its witness th
 witnesses. One-qubit Cliffords change no weight, so the same holds for a code that is CSS in another
 frame.
 
+A bare logical operator commutes with the whole gauge group. So for the bare distance the gauge
+generators are the checks, and the tags are the same. What is left harmless is the stabilizer.
+
 If only some logical operators are chosen, they alone are the tags. A Pauli that flips one has a
 part that does, so the halves still give the distance, though one of them may have no solution.
 
@@ -57,20 +60,21 @@ def _given(code: Code) -> Group:
     return group if code.given_rows == group.rows else group.spanned_by(code.given_rows)
 
 
-def _whole(code: Code, chosen: Group | None = None) -> Bounds:
+def _whole(code: Code, chosen: Group | None, bare: bool) -> Bounds:
     if code.k == 0:
         return Bounds(Problem(code.trivial, _complement(code.trivial)), code.stabilizer.rows)
     logicals = code.trivial.commutant(modulo=code.stabilizer)
-    return Bounds(
-        Problem(_given(code), chosen or logicals, parts=(code.trivial, logicals)), logicals.rows
-    )
+    checks, harmless = _given(code), code.trivial
+    if bare and code.gauge:
+        checks, harmless = code.gauge, code.stabilizer
+    return Bounds(Problem(checks, chosen or logicals, parts=(harmless, logicals)), logicals.rows)
 
 
-def whole_problem(code: Code, chosen: Group | None) -> Problem:
-    return _whole(code, chosen).problem
+def whole_problem(search: "CodeSearch") -> Problem:
+    return _whole(search.code, search.chosen, search.bare).problem
 
 
-def _halves(checks: Group, gauge: Group | None, k: int, chosen: Group | None = None) -> Halves:
+def _halves(checks: Group, gauge: Group | None, k: int, chosen: Group | None, bare: bool) -> Halves:
     """The X-type and the Z-type problem, as classical codes."""
     own = [checks.half(axis) for axis in (0, 1)]
     harmless = [gauge.half(axis) for axis in (0, 1)] if gauge else own
@@ -83,15 +87,16 @@ def _halves(checks: Group, gauge: Group | None, k: int, chosen: Group | None = N
         ]
         return found[0], found[1]
     logicals = [harmless[1 - axis].commutant(modulo=own[axis]) for axis in (0, 1)]
+    tested, untagged = (harmless, own) if bare else (own, harmless)
     if chosen:
-        problems = [Problem(own[1 - axis], chosen.half(1 - axis)) for axis in (0, 1)]
+        problems = [Problem(tested[1 - axis], chosen.half(1 - axis)) for axis in (0, 1)]
         found = [
             Bounds(problem, words.rows) if any(map(problem.solved_by, words.rows)) else None
             for problem, words in zip(problems, logicals)
         ]
         return found[0], found[1]
     problems = [
-        Problem(own[1 - a], logicals[1 - a], parts=(harmless[a], logicals[a])) for a in (0, 1)
+        Problem(tested[1 - a], logicals[1 - a], parts=(untagged[a], logicals[a])) for a in (0, 1)
     ]
     x, z = (Bounds(problem, words.rows) for problem, words in zip(problems, logicals))
     if all(_row_set(first) == _row_set(second) for first, second in (own, harmless)):
@@ -115,22 +120,24 @@ class CodeSearch:
 
     Attributes:
         chosen: The logical operators of which a witness must flip one, if not all count.
+        bare: Whether a witness must commute with the whole gauge group.
     """
 
     chosen: Group | None = None
+    bare = False
 
-    def __init__(self, code: Code, chosen: Group | None = None):
+    def __init__(self, code: Code, chosen: Group | None = None, bare: bool = False):
         if code.k == 0 and not code.stabilizer.rows:
             raise CodeError(
                 "This gauge group leaves no logical qubit and no stabilizer: no distance."
             )
-        self.code, self.chosen = code, chosen
+        self.code, self.chosen, self.bare = code, chosen, bare
         self.whole: Bounds | None = None
         self.halves: Halves = None, None
         if code.is_css:
-            self.halves = _halves(_given(code), code.gauge, code.k, chosen)
+            self.halves = _halves(_given(code), code.gauge, code.k, chosen, bare)
         else:
-            self.whole = _whole(code, chosen)
+            self.whole = _whole(code, chosen, bare)
         # `verified` needs this elimination, and runs when the time is up.
         _harmless(code).rank()
 
@@ -173,7 +180,7 @@ class CodeSearch:
         if self.whole and (frame := find_css_frame(code.trivial)) is not None:
             self.frame = frame
             gauge, chosen = (g and into_frame(g, frame) for g in (code.gauge, self.chosen))
-            self.halves = _halves(into_frame(_given(code), frame), gauge, code.k, chosen)
+            self.halves = _halves(into_frame(_given(code), frame), gauge, code.k, chosen, self.bare)
         if not goal.counts and patience is ENDLESS:
             # Most candidates of a search come with light checks, and are decided in moments.
             brief = Patience(seconds=_AS_GIVEN_SECONDS, known=code.n, effort=_AS_GIVEN_SECONDS)
@@ -212,6 +219,7 @@ class CodeSearch:
                 if qubits and (q := qubits[s]) in code.coordinates
             },
             observables=tuple(pauli.describe(chosen, r) for r in chosen.rows) if chosen else None,
+            bare=self.bare,
         )
 
     def result(self) -> Distance:
@@ -264,7 +272,7 @@ def _harmless(code: Code) -> Group:
 
 def verified(distance: Distance, code: Code, chosen: Group | None = None) -> Distance:
     """Check the witness against the code itself, apart from the problem that it solved."""
-    group = code.stabilizer
+    group = code.trivial if distance.bare else code.stabilizer
     row = group.row_of(distance.letters)
     commutes, inside = group.commutes_with(row), _harmless(code).holds(row)
     if not commutes or inside == (code.k > 0) or group.weight(row) != distance.upper:

@@ -34,7 +34,7 @@ def of_code(search: CodeSearch, found: Distance, resources: Resources) -> Iterat
     _require_exact(found.lower, found.upper)
     supports = [_supports(bounds, found.upper, resources) for bounds in search.problems]
     code = search.code
-    problem = search.problems[0].problem if code.classical else whole_problem(code, search.chosen)
+    problem = search.problems[0].problem if code.classical else whole_problem(search)
     solutions = _Solutions(problem)
     # A support that both halves have is taken from the first.
     earlier = _Solutions(search.problems[0].problem)

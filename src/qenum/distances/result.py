@@ -41,6 +41,7 @@ class Distance:
         error_model: From `fault_distance`, the witness.
         observables: If only some were chosen, their numbers, or a code's operators as text.
         twirled: Whether it is the fault distance under the Pauli twirl of the noise.
+        bare: Whether it is the bare distance, which is shown as d_bare.
 
     Example:
         >>> import qenum
@@ -66,6 +67,7 @@ class Distance:
     error_model: DetectorErrorModel | None = None
     observables: tuple[int, ...] | tuple[str, ...] | None = None
     twirled: bool = False
+    bare: bool = False
     _scene: Scene | None = None
 
     @property
@@ -154,6 +156,7 @@ class Distance:
 
     def bounds_text(self, name: str = "d") -> str:
         """The bounds as "d = 3" or "3 <= d <= 5", with `name` in place of d."""
+        name += "_bare" if self.bare else ""
         return f"{name} = {self.lower}" if self.exact else f"{self.lower} <= {name} <= {self.upper}"
 
     def __index__(self) -> int:
@@ -187,7 +190,8 @@ class Distance:
     @property
     def _statement(self) -> tuple:
         """Bounds that agree in all this are copies of one result."""
-        return self.lower, self.upper, self.method, self.n, self.letters, str(self.error_model)
+        witness = self.letters, str(self.error_model)
+        return self.lower, self.upper, self.method, self.n, self.bare, *witness
 
     def _compared(self, relation: Callable[[Any, Any], bool], other: object) -> bool:
         if not isinstance(other, Distance | numbers.Real):

@@ -1,6 +1,7 @@
 """The verdict on a claimed distance."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Literal
 
 from qenum.algebra.checks import Checks
@@ -21,8 +22,9 @@ def verdict_on(claimed: int | None, distance: Distance, is_trusted: bool) -> Ver
     return "confirmed" if distance.exact else "undecided"
 
 
-def claim_row(claimed: int | None, verdict: Verdict | None, why: str = "") -> Row:
-    text = f"d = {claimed} is {'REFUTED' if verdict == 'refuted' else verdict}"
+def claim_row(claimed: int, distance: Distance, verdict: Verdict | None, why: str = "") -> Row:
+    stated = replace(distance, lower=claimed, upper=claimed).bounds_text()
+    text = f"{stated} is {'REFUTED' if verdict == 'refuted' else verdict}"
     return Row("claim", f"{text}: {why}" if why else text, verdict == "refuted")
 
 
@@ -51,7 +53,7 @@ class Claimed:
     @property
     def _proved(self) -> int | None:
         """The distance, if a heading may state it."""
-        return self.distance.value if all(self.checks.values()) else None
+        return self.distance.value if all(self.checks.values()) and not self.distance.bare else None
 
     def _claim_row(self, refutation: Callable[[bool], str], fix: str = "raise ‹time_limit›") -> Row:
         """`refutation` is told whether the claim is too low, and `fix` would close the bounds."""
@@ -60,4 +62,4 @@ class Claimed:
             why = refutation(claimed < self.distance.lower)
         elif self.claim == "undecided":
             why = fix if all(self.checks.values()) else "a check failed"
-        return claim_row(claimed, self.claim, why)
+        return claim_row(claimed, self.distance, self.claim, why)

@@ -62,7 +62,7 @@ class Report(Claimed, Result):
         timeline: From the command's `--timeline`, the circuit's code at each tick.
     """
 
-    _FORMATS, _NOUN = ("qenum-report", _CLASSICAL_FORMAT), "report"
+    _FORMATS, _NOUN = ("qenum-report", _CLASSICAL_FORMAT, serial.BARE_FORMAT), "report"
 
     n: int
     k: int | float
@@ -122,6 +122,8 @@ class Report(Claimed, Result):
             data["format"] = _CLASSICAL_FORMAT
         else:
             data |= serial.picked(self, *_QUANTUM_ONLY) | {"qubits": self.distance.qubits}
+        if self.distance.bare:
+            data["format"] = serial.BARE_FORMAT
         data |= serial.enumerators_out(self.A, self.B)
         data["distance"] = serial.distance_out(self.distance)
         data["checks"] = serial.checks_out(self.checks)
@@ -178,6 +180,8 @@ def _heading(report: Report) -> str:
 
 def _counted_kind(report: Report) -> str:
     """What the distance is the least weight of."""
+    if report.distance.bare:
+        return "bare logical"
     return "codeword" if report.classical else "logical" if report.k else "stabilizer"
 
 
@@ -200,8 +204,8 @@ def _claim_row(report: Report) -> Row:
 
 def _rows(report: Report) -> Iterator[Row]:
     distance = report.distance
-    is_dressed = report.gauge_qubits and report.k
-    yield distance_row("dressed distance" if is_dressed else "distance", distance)
+    kind = "bare " if distance.bare else "dressed " if report.gauge_qubits and report.k else ""
+    yield distance_row(f"{kind}distance", distance)
     sides = ("d_X", distance.x), ("d_Z", distance.z)
     yield Row("by type", ", ".join(side.bounds_text(name) for name, side in sides if side))
     yield Row("witness", distance.witness_text())

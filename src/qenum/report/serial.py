@@ -19,6 +19,8 @@ from qenum.runtime.messages import stored_note
 
 # Python's limit on the digits that `int` reads can be set no lower than 640. flint has none.
 _ALWAYS_READABLE_DIGITS = 600
+# A name of its own, so that no reader of reports takes a bare distance for the dressed one.
+BARE_FORMAT = "qenum-bare-report"
 
 
 def picked(result: object, *names: str) -> Json:
@@ -115,6 +117,7 @@ def distance_in(data: Json, whole: Json, classical: bool = False) -> Distance:
         tuple((int(site), basis.letter(name)) for site, name in data["witness"]),
         whole["qubits"] and tuple(whole["qubits"]),
         {int(qubit): tuple(place) for qubit, place in data["coordinates"].items()},
+        bare=whole.get("format") == BARE_FORMAT,
     )
 
 

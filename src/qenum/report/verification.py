@@ -12,6 +12,9 @@ from qenum.report.summary import summary, titled
 from qenum.runtime import twirl
 from qenum.runtime.messages import warning
 
+# A name of its own, so that no reader takes these bounds for those of the dressed distance.
+_BARE_FORMAT = "qenum-bare-verification"
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Verification(Result):
@@ -28,7 +31,7 @@ class Verification(Result):
         doubtful: Whether release 0.2 could not verify its reading of the source.
     """
 
-    _FORMATS, _NOUN = ("qenum-verification",), "verification"
+    _FORMATS, _NOUN = ("qenum-verification", _BARE_FORMAT), "verification"
 
     distance: Distance
     proved: str
@@ -52,7 +55,7 @@ class Verification(Result):
         source = f"the same as {self.source}" if self.source else "not compared: give its FILE"
         rows = [Row("proved", self.proved), Row("source", source)]
         if self.claim:
-            rows.append(claim_row(self.claimed_distance, self.claim))
+            rows.append(claim_row(self.claimed_distance or 0, self.distance, self.claim))
         notes = [note for note in self.notes if note.strip(".") not in (self.read_as or "")]
         if self.doubtful:
             notes.append(warning("the reading of the source is in doubt"))
@@ -61,12 +64,14 @@ class Verification(Result):
 
     def _stored(self) -> Json:
         bounds = {"lower": self.distance.lower, "upper": self.distance.upper}
-        return bounds | serial.picked(self, *_PLAIN, "notes", "claim")
+        own: Json = {"format": _BARE_FORMAT} if self.distance.bare else {}
+        return own | bounds | serial.picked(self, *_PLAIN, "notes", "claim")
 
     @classmethod
     def _restored(cls, data: Json) -> Self:
         bounds, notes = (int(data["lower"]), int(data["upper"])), serial.notes_in(data)
-        distance = Distance(*bounds, "a certificate", twirled=twirl.is_noted(notes))
+        bare = data["format"] == _BARE_FORMAT
+        distance = Distance(*bounds, "a certificate", twirled=twirl.is_noted(notes), bare=bare)
         plain = {name: data[name] for name in _PLAIN}
         return cls(distance, notes=notes, **plain)
 

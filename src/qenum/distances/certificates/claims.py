@@ -84,6 +84,7 @@ def code_claim(search: CodeSearch, distance: Distance) -> Claim:
     source: Json = {"kind": "classical" if code.classical else "quantum", "q": code.q, "n": code.n}
     for key, rows in (("generators", generators), ("checks", checks), ("tags", tags)):
         source[key] = list(map(_written, rows))
+    source |= {"bare": True} if search.bare else {}
     witness = _written(group.field.entries(group.row_of(distance.letters)))
     return Claim(source, witness, distance.lower, distance.upper, parts)
 

@@ -41,7 +41,7 @@ def _faults(source: Any) -> list[tuple[frozenset[int], ...]]:
 
 
 def _same_source(first: Any, second: Any) -> bool:
-    if any(first.get(key) != second.get(key) for key in ("kind", "q", "n")):
+    if any(first.get(key) != second.get(key) for key in ("kind", "bare", "q", "n")):
         return False
     if first["kind"] == "faults":
         return set(_faults(first)) == set(_faults(second))
