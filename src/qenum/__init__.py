@@ -20,6 +20,7 @@ __all__ = [
     "FaultCounts",
     "FaultEnumerators",
     "FaultReport",
+    "GaugeEnumerators",
     "Lego",
     "Message",
     "Network",
@@ -77,6 +78,7 @@ _HOMES = {
     "Distance": "qenum.distances.result",
     "Enumerator": "qenum.algebra.enumerator",
     "Enumerators": "qenum.algebra.pair",
+    "GaugeEnumerators": "qenum.algebra.pair",
     "ErrorModel": "qenum.error_models.model",
     "ErrorRate": "qenum.report.rates",
     "FaultCounts": "qenum.report.fault_counts",
@@ -132,7 +134,7 @@ if TYPE_CHECKING:
     from qenum.algebra.classical import ClassicalEnumerators
     from qenum.algebra.enumerator import Enumerator
     from qenum.algebra.faults import FaultEnumerators
-    from qenum.algebra.pair import Enumerators
+    from qenum.algebra.pair import Enumerators, GaugeEnumerators
     from qenum.algebra.tensor import TensorEnumerator
     from qenum.algebra.weights import WeightFunction
     from qenum.api.analysis import analyze

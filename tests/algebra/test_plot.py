@@ -83,3 +83,23 @@ def test_a_timeline_marks_the_values_that_occur():
     values = {value for row in rows for value in (row.code.n, row.code.k, row.distance.value)}
     shown = set(map(int, labels(rows.plot(axes()).yaxis)))
     assert {1, 3, 9} <= shown <= values
+
+
+def legend(ax):
+    return [text.get_text() for text in ax.get_legend().get_texts()]
+
+
+def test_overlaid_plots_have_their_own_labels():
+    five, ax = qenum.enumerators(FIVE), axes()
+    assert legend(five.plot(ax)) == ["A", "B", "B > A from 3"]
+    five.A.plot(ax)
+    five.B.plot(ax, label=r"$\nonsense$")
+    ax.figure.draw_without_rendering()
+    assert legend(ax)[0] == "A (plot 1)" and len(set(legend(ax))) == 5
+    assert "nonsense" in legend(ax)[-1] and not ax.findobj(AnnotationBbox)
+
+
+def test_overlaid_reports_move_their_headings_to_the_legend():
+    ax = qenum.analyze(STEANE).plot(qenum.analyze(FIVE).plot(axes()))
+    assert legend(ax)[::3] == ["A ([[5,1,3]] code)", "A ([[7,1,3]] CSS code)"]
+    assert not ax.get_title() and not ax.texts

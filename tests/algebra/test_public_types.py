@@ -49,7 +49,8 @@ def test_hints_name_the_real_types_of_libraries_that_load_late():
     import sympy
     from matplotlib.axes import Axes
 
-    assert typing.get_type_hints(qenum.Report.plot) == {"ax": Axes | None, "return": Axes}
+    hints = typing.get_type_hints(qenum.Report.plot)
+    assert hints == {"ax": Axes | None, "label": str | None, "return": Axes}
     assert typing.get_type_hints(qenum.Enumerator.to_sympy)["return"] is sympy.Expr
     script = "import sys, qenum; print({'sympy', 'matplotlib'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"

@@ -14,7 +14,7 @@ from qenum.cli.arguments import FLAGS, READING
 SOURCE = Path(qenum.__file__).parent
 # The command gives no message from these, which serve only objects and calls in Python.
 ONLY_PYTHON = re.compile(
-    r"lego/|algebra/(dense|enumerator|pair|rains|tensor|weights)|enumeration/probabilities"
+    r"lego/|algebra/(dense|enumerator|given|pair|rains|tensor|weights)|enumeration/probabilities"
     r"|api/(attaching|enumerating|noise|plugins|reading)|distances/dense_distance"
     r"|adapters/(operators|storage|vectors)|cli/(advice|arguments)"
 )

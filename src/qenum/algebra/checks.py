@@ -67,7 +67,7 @@ def check_integers(counts: Iterable[Terms]) -> Check:
 def check_sums(a: Iterable[Terms], b: Iterable[Terms], sizes: tuple[int, int]) -> Check:
     """Each element of a group is counted once, so any single wrong coefficient spoils a sum."""
     sums = tuple(sum(sum(terms.values()) for terms in side) for side in (a, b))
-    return Check(sums == sizes, "A and B sum to the sizes of the stabilizer and the normalizer")
+    return Check(sums == sizes, "A and B sum to the sizes of their groups")
 
 
 def check_dominance(pairs: Iterable[tuple[Terms, Terms]]) -> Check:

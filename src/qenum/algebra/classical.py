@@ -11,10 +11,10 @@ from typing import NoReturn
 
 from qenum.algebra import macwilliams, polynomials
 from qenum.algebra.basis import ErrorBasis
-from qenum.algebra.deferred import matplotlib, sympy
+from qenum.algebra.deferred import sympy
 from qenum.algebra.enumerator import Enumerator
 from qenum.algebra.pair import Enumerators
-from qenum.algebra.plot import plot_enumerators
+from qenum.algebra.plot import Mark
 from qenum.algebra.scalars import Coefficient
 from qenum.algebra.weights import Weighting, weighting_of
 from qenum.runtime.errors import CodeError
@@ -76,27 +76,13 @@ class ClassicalEnumerators(Enumerators):
         """The least weight of a non-zero codeword and their number, if B has any."""
         return next(((weight, count) for (weight,), count in self.B.items() if weight), None)
 
-    def shadow(self) -> NoReturn:
-        """Raises `CodeError`: only quantum codes have this."""
-        raise _quantum_only("Rains' shadow")
+    def _of_projector(self) -> NoReturn:
+        raise CodeError("This is defined for quantum codes, but this code is classical.")
 
-    def unitary(self) -> NoReturn:
-        """Raises `CodeError`: only quantum codes have this."""
-        raise _quantum_only("The unitary enumerator")
-
-    def invariant_form(self, even: bool = False) -> NoReturn:
-        """Raises `CodeError`: only quantum codes have this."""
-        raise _quantum_only("The invariant form")
-
-    def plot(self, ax: "matplotlib.axes.Axes | None" = None) -> "matplotlib.axes.Axes":
-        """Draw A and B on a log scale, with the distance marked. Returns the axes."""
-        lightest = self.lightest() if self.ok else None
-        return plot_enumerators(named(self.A, self.B), lightest and lightest[0], ax)
+    def _curves(self) -> tuple[dict[str, Enumerator], Mark | None]:
+        first = self.lightest() if self.ok else None
+        return named(self.A, self.B), (first[0], f"d = {first[0]}") if first else None
 
 
 def named(a: Enumerator, b: Enumerator) -> dict[str, Enumerator]:
     return {"A, the dual code": a, "B, the codewords": b}
-
-
-def _quantum_only(name: str) -> CodeError:
-    return CodeError(f"{name} is defined for quantum codes, but this code is classical.")

@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 from qenum.algebra import balls, macwilliams, polynomials
 from qenum.algebra.deferred import matplotlib, sympy
 from qenum.algebra.evaluation import evaluate
+from qenum.algebra.formulas import MAX_TERMS, displayed, formula, with_error
 from qenum.algebra.literals import Kind
 from qenum.algebra.on_legs import OnLegs
 from qenum.algebra.plot import plot_enumerators
@@ -57,6 +58,8 @@ class Enumerator(OnLegs):
         max_weight: For a truncated enumerator, the largest total degree that is known.
         errors: How far each coefficient may be from the true one, by its tuple of exponents. It is
             empty if all are exact.
+        measured: Whether the errors are those of data, and not only of rounding. They are then
+            shown, and a coefficient within its error of zero keeps its value.
 
     Example:
         >>> import qenum
@@ -70,6 +73,7 @@ class Enumerator(OnLegs):
     dual_scale: Coefficient | None = 1
     max_weight: int | None = None
     errors: dict[Exponents, float] = field(default_factory=dict)
+    measured: bool = False
 
     @property
     def _balls(self) -> Terms:
@@ -79,6 +83,10 @@ class Enumerator(OnLegs):
     def _holding(self, terms: Terms, **changes: object) -> Self:
         """This enumerator with other terms, such as a computation on `_balls` gave."""
         values, errors = balls.split(terms)
+        if changes.get("measured", self.measured):
+            held = {key: each for key, each in terms.items() if isinstance(each, balls.Ball)}
+            values = polynomials.cleaned(terms | {key: ball.middle for key, ball in held.items()})
+            errors = {key: ball.radius for key, ball in held.items() if ball.radius}
         return replace(self, terms=values, errors=errors, **changes)  # type: ignore[arg-type]
 
     @property
@@ -206,7 +214,10 @@ class Enumerator(OnLegs):
     ) -> "Enumerator":
         known = min((e.max_weight for e in (self, other) if e.max_weight is not None), default=None)
         terms = polynomials.cleaned(polynomials.truncated(terms, known))
-        return self._holding(terms, weighting=weighting, dual_scale=scale, max_weight=known)
+        measured = self.measured or other.measured
+        return self._holding(
+            terms, weighting=weighting, dual_scale=scale, max_weight=known, measured=measured
+        )
 
     def _require_whole(self, wanted: str) -> None:
         if self.truncated:
@@ -235,7 +246,7 @@ class Enumerator(OnLegs):
     @property
     def _scale(self) -> Scalar:
         """`dual_scale`, which in floats is a ratio of sums that are as good as these terms."""
-        if not self.errors or not self.terms:
+        if self.measured or not self.errors or not self.terms:
             return self.dual_scale
         share = sum(self.errors.values()) / sum(map(abs, self.terms.values()))
         return self.dual_scale * balls.Ball(1, 2 * share)
@@ -285,11 +296,14 @@ class Enumerator(OnLegs):
             name += "0"
         return [(name, slice(None), self.weighting.degree)]
 
-    def plot(self, ax: "matplotlib.axes.Axes | None" = None) -> "matplotlib.axes.Axes":
+    def plot(
+        self, ax: "matplotlib.axes.Axes | None" = None, *, label: str | None = None
+    ) -> "matplotlib.axes.Axes":
         """Draw the coefficients on a log scale, or for two variables as a heat map.
 
         Args:
             ax: The matplotlib axes to draw on. By default a new figure is made.
+            label: A name for the legend. By default, plots that share their axes are numbered.
 
         Returns:
             The axes. Save them with `.figure.savefig(path)`.
@@ -297,19 +311,23 @@ class Enumerator(OnLegs):
         Raises:
             CodeError: There are more than two variables.
         """
-        return plot_enumerators({"coefficient": self}, ax=ax)
+        return plot_enumerators({"coefficient": self}, None, ax, label)
 
-    def text(self, max_terms: int = 12) -> str:
+    def text(self, max_terms: int = MAX_TERMS) -> str:
         """The `max_terms` lightest terms, and how many are left out. `~` marks a rounded number."""
         words = []
         for exponents, value in self.items()[:max_terms]:
             powers = [v if e == 1 else f"{v}^{e}" for v, e in zip(self.variables, exponents) if e]
-            word = " ".join([short_text(value), *powers])
+            number = with_error(self, exponents, "±") or short_text(value)
+            word = " ".join([number, *powers])
             words.append(re.sub(r"^(-?)1 ", r"\1", word))
         text = " + ".join(words).replace("+ -", "- ") or "0"
         if len(self.terms) > max_terms:
             text += f" + ... ({len(self.terms) - max_terms:,} more terms)"
         return text + (f" (truncated at weight {self.max_weight})" if self.truncated else "")
+
+    def _repr_latex_(self) -> str | None:
+        return (shown := formula(self)) and displayed(shown)
 
     def __repr__(self) -> str:
         return self.text()

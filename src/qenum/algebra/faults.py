@@ -31,27 +31,20 @@ class FaultEnumerators(Enumerators):
         """The least weight of a logical set and their number, if any was counted."""
         return next(((w, count) for (w,), count in (self.B - self.A).items() if count), None)
 
-    def shadow(self) -> NoReturn:
-        """Raises `CodeError`: only quantum codes have this."""
-        raise _codes_only("Rains' shadow")
+    def _of_projector(self) -> NoReturn:
+        raise CodeError("This is defined for quantum codes, but these are sets of faults.")
 
-    def unitary(self) -> NoReturn:
-        """Raises `CodeError`: only quantum codes have this."""
-        raise _codes_only("The unitary enumerator")
+    def _repr_latex_(self) -> str | None:
+        """Only the text has room for the note on twirling."""
+        return None if self.twirled else super()._repr_latex_()
 
-    def invariant_form(self, even: bool = False) -> NoReturn:
-        """Raises `CodeError`: only quantum codes have this."""
-        raise _codes_only("The invariant form")
-
-    def plot(self, ax: "matplotlib.axes.Axes | None" = None) -> "matplotlib.axes.Axes":
-        """Draw the trivial and the logical sets on a log scale. Returns the axes."""
-        lightest = self.lightest() if self.ok else None
+    def plot(
+        self, ax: "matplotlib.axes.Axes | None" = None, *, label: str | None = None
+    ) -> "matplotlib.axes.Axes":
+        """Draw the trivial and the logical sets on a log scale, as `Enumerators.plot` does."""
+        first = self.lightest() if self.ok else None
         sides = {"A, trivial sets": self.A, "B - A, logical sets": self.B - self.A}
-        axes = plot_enumerators(sides, lightest and lightest[0], ax)
+        axes = plot_enumerators(sides, (first[0], f"d = {first[0]}") if first else None, ax, label)
         if self.twirled:
             axes.set_title(twirl.LABEL, loc="left", fontsize="small")
         return axes
-
-
-def _codes_only(name: str) -> CodeError:
-    return CodeError(f"{name} is defined for quantum codes, but these are sets of faults.")

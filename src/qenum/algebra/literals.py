@@ -3,4 +3,5 @@
 from typing import Literal
 
 Kind = Literal["scalar", "double", "refined", "complete"]
+CountedGroup = Literal["stabilizer", "gauge"]
 Normalization = Literal["counts", "trace"]

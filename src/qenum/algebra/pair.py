@@ -1,15 +1,17 @@
 """`Enumerators`: A and B with the checks that were run on them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Generic, TypeVar, get_args
+from fractions import Fraction
+from typing import TYPE_CHECKING, Generic, NoReturn, TypeVar, get_args
 
-from qenum.algebra import balls, rains
+from qenum.algebra import balls, given, rains
 from qenum.algebra.checks import Checks, Skipped, by_reason
 from qenum.algebra.deferred import matplotlib, sympy
 from qenum.algebra.enumerator import Enumerator
+from qenum.algebra.formulas import displayed, formula
 from qenum.algebra.literals import Normalization
-from qenum.algebra.plot import plot_enumerators
+from qenum.algebra.plot import Mark, plot_enumerators
 from qenum.algebra.scalars import Scalar, divide, tidy
 from qenum.algebra.tensor import TensorEnumerator
 from qenum.runtime.errors import CodeError
@@ -61,6 +63,41 @@ class Enumerators(Generic[Side]):
     checks: Checks
     skipped: Skipped = field(default_factory=dict)
 
+    @staticmethod
+    def from_coefficients(
+        A: "Iterable[float | Fraction | sympy.Expr]",
+        *,
+        k: float,
+        q: int = 2,
+        errors: float | Iterable[float] | None = None,
+    ) -> "Enumerators[Enumerator]":
+        """What follows from a published or measured A, and whether a code can have it.
+
+        The checks are those that every code passes, stabilizer or not. If one fails, a warning
+        says so. That they pass does not prove that a code exists.
+
+        Args:
+            A: The n + 1 coefficients from weight 0, with any zeros at the end. They may be in any
+                normalisation, and are divided by the first. Integers and fractions stay exact.
+            k: The number of logical qudits: 0 for a state, or `math.log(K, q)` for K codewords.
+            q: The dimension of a qudit.
+            errors: How far each coefficient may be from the true one, as a list, or one bound for
+                all but the first. They add up in the worst case, and a check fails only beyond
+                them. By default floats are taken to have 12 good digits.
+
+        Returns:
+            A and B with A_0 = 1, and the checks.
+
+        Raises:
+            CodeError: A is no list of real numbers, or an option is invalid.
+
+        Example:
+            >>> five = Enumerators.from_coefficients([1, 0, 0, 0, 15, 0], k=1)
+            >>> five.B, five.ok
+            (1 + 30 z^3 + 15 z^4 + 18 z^5, True)
+        """
+        return Enumerators(*given.completed(A, k, q, errors))
+
     @property
     def ok(self) -> bool:
         """Whether every check that was run passed."""
@@ -76,6 +113,10 @@ class Enumerators(Generic[Side]):
         """The largest weight that was computed, or None if all were."""
         return self.A.max_weight
 
+    def _of_projector(self) -> tuple[Side, Side]:
+        """A and B, for what Rains derives from them."""
+        return self.A, self.B
+
     def shadow(self: "Enumerators[Enumerator]") -> Enumerator:
         """Rains' shadow enumerator, in the normalisation of B.
 
@@ -85,7 +126,7 @@ class Enumerators(Generic[Side]):
         Raises:
             CodeError: The enumerators are not scalar, or are truncated or count a coset.
         """
-        return rains.shadow(self.A)
+        return rains.shadow(self._of_projector()[0])
 
     def unitary(self: "Enumerators[Enumerator]") -> tuple[Enumerator, Enumerator]:
         """Rains' unitary enumerators A' and B', which sum over sets of legs in place of Paulis.
@@ -96,7 +137,8 @@ class Enumerators(Generic[Side]):
         Raises:
             CodeError: The enumerators are not scalar, or are truncated or count a coset.
         """
-        return rains.unitary(self.A), rains.unitary(self.B)
+        a, b = self._of_projector()
+        return rains.unitary(a), rains.unitary(b)
 
     def invariant_form(self: "Enumerators[Enumerator]", even: bool = False) -> "sympy.Expr":
         """A state's homogeneous A, as a sympy polynomial in two invariant polynomials.
@@ -110,24 +152,29 @@ class Enumerators(Generic[Side]):
         Raises:
             CodeError: A is not the whole scalar enumerator of such a state.
         """
+        a, _ = self._of_projector()
         w, z = sympy.symbols("w z")
         f, g = (
             sum(c * w ** (len(row) - 1 - i) * z**i for i, c in enumerate(row))
-            for row in rains.invariant_generators(self.A.q, even)
+            for row in rains.invariant_generators(a.q, even)
         )
-        terms = rains.invariant_coefficients(self.A, even)
+        terms = rains.invariant_coefficients(a, even)
         return sympy.Add(
             *(sympy.Mul(c, f**i * g**j, evaluate=False) for (i, j), c in terms.items()),
             evaluate=False,
         )
 
     def plot(
-        self: "Enumerators[Enumerator]", ax: "matplotlib.axes.Axes | None" = None
+        self: "Enumerators[Enumerator]",
+        ax: "matplotlib.axes.Axes | None" = None,
+        *,
+        label: str | None = None,
     ) -> "matplotlib.axes.Axes":
         """Draw A and B on a log scale, or for two variables A as a heat map.
 
         Args:
             ax: The matplotlib axes to draw on. By default a new figure is made.
+            label: A name for the legend. By default, plots that share their axes are numbered.
 
         Returns:
             The axes. Save them with `.figure.savefig(path)`.
@@ -135,15 +182,60 @@ class Enumerators(Generic[Side]):
         Raises:
             CodeError: There are open legs, or more than two variables.
         """
+        return plot_enumerators(*self._curves(), ax, label)
+
+    def _curves(self: "Enumerators[Enumerator]") -> tuple[dict[str, Enumerator], Mark | None]:
+        """What to plot, by name, and the weight to mark."""
         scalar = isinstance(self.A, Enumerator) and self.A.kind == "scalar"
-        gap = first_gap(self.A, self.B) if scalar and self.A.dual_scale is not None else None
-        return plot_enumerators({"A": self.A, "B": self.B}, gap and gap[0], ax, "B > A from {}")
+        is_code = scalar and self.A.dual_scale is not None and self.ok
+        gap = first_gap(self.A, self.B) if is_code else None
+        return {"A": self.A, "B": self.B}, (gap[0], f"B > A from {gap[0]}") if gap else None
+
+    @property
+    def _verdict(self) -> str:
+        failed = ", ".join(name for name, check in self.checks.items() if not check)
+        return f"checks: FAILED: {failed}" if failed else f"checks: {len(self.checks)} passed"
+
+    def _repr_latex_(self) -> str | None:
+        """Without formulas for A and B, a notebook shows the text."""
+        a, b = (
+            formula(side) if isinstance(side, Enumerator) else None for side in (self.A, self.B)
+        )
+        if a is None or b is None:
+            return None
+        skipped = f"; skipped: {', '.join(self.skipped)}" if self.skipped else ""
+        words = (self._verdict + skipped).replace(">=", "≥")
+        return displayed(
+            rf"\begin{{aligned}} A &= {a} \\ B &= {b} \\ &\text{{{words}}} \end{{aligned}}"
+        )
 
     def __repr__(self) -> str:
-        failed = [name for name, check in self.checks.items() if not check]
-        verdict = f"FAILED: {', '.join(failed)}" if failed else f"{len(self.checks)} passed"
-        lines = [f"A = {self.A!r}", f"B = {self.B!r}", f"checks: {verdict}"]
+        lines = [f"A = {self.A!r}", f"B = {self.B!r}", self._verdict]
         return "\n".join(lines + [f"skipped {line}" for line in by_reason(self.skipped)])
+
+
+@dataclass(frozen=True, repr=False)
+class GaugeEnumerators(Enumerators):
+    """What `enumerators` returns for a subsystem code with `group="gauge"`.
+
+    Each of A and B is the `macwilliams()` of the other. Neither group holds the other, so B - A
+    counts nothing, and what Rains derives from a projector does not exist.
+
+    Attributes:
+        A: The gauge group.
+        B: All that commutes with it: the stabilizers and the bare logical operators.
+        checks: The checks that were run on them, by name.
+        skipped: The checks that were not run, by name, each with the reason.
+    """
+
+    def _of_projector(self) -> NoReturn:
+        raise CodeError(
+            "This needs the enumerators of a code's projector, and these count a gauge group. "
+            "Leave out ‹group=›."
+        )
+
+    def _curves(self) -> tuple[dict[str, Enumerator], None]:
+        return {"A, the gauge group": self.A, "B, its centralizer": self.B}, None
 
 
 def first_gap(a: Enumerator, b: Enumerator, state: bool = False) -> tuple[int, Scalar] | None:

@@ -9,6 +9,7 @@ import numpy as np
 
 from qenum.algebra.scalars import Scalar, log_of
 from qenum.runtime.errors import CodeError
+from qenum.runtime.printable import printable
 
 CHART_INCHES = 6.4, 4.4
 # Counts are written beside their points, or in their cells, while they fit: in about this many
@@ -18,6 +19,12 @@ _CHARACTERS_ACROSS = 72
 _MAX_LARGE_MARKERS = 50
 # The least height of a chart in decades, so that equal counts still get an axis with ticks.
 _MIN_DECADES = 0.5
+
+
+# A weight to draw a line at, and its words in the legend.
+Mark = tuple[int, str]
+# The id of the artists that would mislead, or cover each other, once another plot shares the axes.
+ALONE = "qenum-alone"
 
 
 def new_axes(size: tuple[float, float] = CHART_INCHES) -> Any:
@@ -31,17 +38,21 @@ def _log10(value: Scalar) -> float:
 
 
 def plot_enumerators(
-    named: dict[str, Any], marked: int | None = None, ax: Any = None, label: str = "d = {}"
+    named: dict[str, Any], mark: Mark | None, ax: Any, label: str | None, title: str | None = None
 ) -> Any:
-    """Curves for enumerators in one variable, or the first one's heat map for two."""
+    """Curves for enumerators in one variable, or the first one's heat map for two.
+
+    The `title` that a lone plot is given moves to the legend once another plot shares the axes.
+    """
     name, first = next(iter(named.items()))
     if hasattr(first, "open_legs") or len(first.variables) not in (1, 2):
         raise CodeError("Only an enumerator in one or two variables, with no open leg, plots.")
     ax = ax or new_axes()
     if len(first.variables) == 2:
-        _heat_map(first, f" of {name}" * (len(named) > 1), ax)
+        whose = ", ".join([name] * (len(named) > 1) + [_as_text(label)] * (label is not None))
+        _heat_map(first, whose and f" of {whose}", ax)
     else:
-        _curves(named, marked, label, ax)
+        _curves(named, mark, (label, title), ax)
     if first.truncated:
         ax.set_title(f"truncated at weight {first.max_weight}", loc="right", fontsize="small")
     return ax
@@ -62,26 +73,55 @@ def _fit_in_full(values: list[Scalar], columns: int) -> bool:
     return all(type(value) is int and abs(value) < 10**digits for value in values)
 
 
-def _curves(named: dict[str, Any], marked: int | None, label: str, ax: Any) -> None:
+def _as_text(label: object) -> str:
+    """matplotlib would read what stands between two dollar signs as a formula."""
+    return printable(str(label)).replace("$", r"\$")
+
+
+def overlaid(ax: Any) -> list[Any]:
+    """For each plot of enumerators on these axes, its label, its title and its named lines."""
+    return [line.qenum_plot for line in ax.lines if hasattr(line, "qenum_plot")]
+
+
+def _name_plots(ax: Any) -> None:
+    """A plot without a name gets its number once it has company, and so do those of one name."""
+    plots = overlaid(ax)
+    has_company = len(plots) > 1
+    labels = [title if label is None and has_company else label for label, title, _ in plots]
+    for number, (label, (_, title, lines)) in enumerate(zip(labels, plots), 1):
+        if has_company and title and ax.get_title() == printable(title):
+            ax.set_title("")
+        is_unclear = has_company and (label is None or labels.count(label) > 1)
+        words = [_as_text(label)] * (label is not None) + [f"plot {number}"] * is_unclear
+        for line, name in lines.items():
+            line.set_label(f"{name} ({', '.join(words)})" if words else name)
+
+
+def _curves(named: dict[str, Any], mark: Mark | None, names: tuple, ax: Any) -> None:
     from matplotlib.ticker import MaxNLocator
 
     from qenum.algebra.count_axis import label_with_counts
 
     curves = [{weight: value for (weight,), value in each.items()} for each in named.values()]
-    colours: list[str] = []
-    points: list[tuple[int, float]] = []
+    lines, has_company = {}, bool(overlaid(ax))
     shrink = np.clip(_MAX_LARGE_MARKERS / max(1, *map(len, curves)), 0.4, 1)
     for name, curve, marker, layer in zip(named, curves, "os", (3, 2)):
         size = (3.5 if marker == "o" else 6.5) * shrink
         powers = list(map(_log10, curve.values()))
-        (line,) = ax.plot(list(curve), powers, marker, markersize=size, label=name, zorder=layer)
-        points += zip(curve, powers)
-        colours.append(line.get_color())
-    if marked is not None:
-        style = {"color": "0.35", "linestyle": "--", "linewidth": 1, "zorder": 1}
-        ax.axvline(marked, label=label.format(marked), **style)
+        (line,) = ax.plot(list(curve), powers, marker, markersize=size, zorder=layer)
+        lines[line] = name
+    colours = [line.get_color() for line in lines]
+    next(iter(lines)).qenum_plot = *names, lines
+    if mark is not None:
+        colour = colours[-1] if has_company else "0.35"
+        lines[ax.axvline(mark[0], color=colour, linestyle="--", linewidth=1, zorder=1)] = mark[1]
+    _name_plots(ax)
     values = [value for curve in curves for value in curve.values()]
-    if _fit_in_full(values, 1 + max(max(curve, default=0) for curve in curves)):
+    if has_company:
+        for artist in ax.findobj(lambda each: each.get_gid() == ALONE):
+            artist.remove()
+        ax.autoscale(axis="y")
+    elif _fit_in_full(values, 1 + max(max(curve, default=0) for curve in curves)):
         _write_counts(curves, colours, ax)
         ax.margins(0.07, 0.12)
     low, high = ax.get_ylim()
@@ -91,7 +131,8 @@ def _curves(named: dict[str, Any], marked: int | None, label: str, ax: Any) -> N
     label_with_counts(ax.yaxis)
     ax.set(xlabel="weight", ylabel=_quantity(values))
     ax.grid(alpha=0.25)
-    ax.legend(loc=_free_corner(points, ax))
+    points = [point for curve in curves for point in zip(curve, map(_log10, curve.values()))]
+    ax.legend(loc="best" if has_company else _free_corner(points, ax))
 
 
 def _free_corner(points: list[tuple[int, float]], ax: Any) -> str:
@@ -129,6 +170,7 @@ def _write_counts(curves: list[dict[int, int]], colours: list[str], ax: Any) -> 
                     boxcoords="offset points",
                     pad=0.05,
                     bboxprops={"facecolor": "white", "edgecolor": "none"},
+                    gid=ALONE,
                 )
             )
 

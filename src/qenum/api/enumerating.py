@@ -2,14 +2,14 @@
 
 import math
 from dataclasses import replace
-from typing import Unpack, overload
+from typing import Unpack, get_args, overload
 
 from qenum.adapters.any_source import read_code
 from qenum.adapters.sources import Reading
 from qenum.algebra.basis import pauli_basis
 from qenum.algebra.classical import hamming_weighting
 from qenum.algebra.enumerator import Enumerator
-from qenum.algebra.literals import Normalization
+from qenum.algebra.literals import CountedGroup, Normalization
 from qenum.algebra.pair import Enumerators, check_normalization
 from qenum.algebra.tensor import TensorEnumerator
 from qenum.algebra.weights import weighting_of
@@ -47,9 +47,14 @@ def query_of(
     open_legs: Indices = (),
     max_weight: int | None = None,
     coset: PauliOrRow | None = None,
+    group: CountedGroup = "stabilizer",
 ) -> Query:
     """Check the options of `enumerators` that say what is to be counted."""
     legs = distinct_indices(open_legs, code.n, "open_legs")
+    if gauge := _is_gauge(group):
+        require_quantum(code, "‹group='gauge'›")
+        if legs:
+            raise CodeError("A gauge group has no signs, which ‹open_legs=› needs. Leave it out.")
     if not code.classical:
         weighting = weighting_of(kind, pauli_basis(code.q), code.n)
     elif legs or coset is not None or not (isinstance(kind, str) and kind == "scalar"):
@@ -62,12 +67,21 @@ def query_of(
     if max_weight is not None:
         max_weight = whole_number(max_weight, "max_weight")
         max_weight = None if max_weight >= weighting.without(legs).degree else max_weight
-    return Query(
-        weighting, legs, max_weight, 0 if coset is None else read_operator(code, coset, "coset")[0]
-    )
+    offset = 0 if coset is None else read_operator(code, coset, "coset")[0]
+    return Query(weighting, legs, max_weight, offset, gauge and code.gauge is not None)
 
 
-def _refuse_for_dense(max_weight: int | None, coset: PauliOrRow | None) -> None:
+def _is_gauge(group: CountedGroup) -> bool:
+    if group not in get_args(CountedGroup):
+        raise CodeError(f"‹group={group!r}› is unknown: use 'stabilizer' or 'gauge'.")
+    return group == "gauge"
+
+
+def _refuse_for_dense(
+    max_weight: int | None, coset: PauliOrRow | None, group: CountedGroup
+) -> None:
+    if _is_gauge(group):
+        raise CodeError("A dense source has no gauge group, so leave out ‹group=›.")
     if max_weight is not None or coset is not None:
         raise CodeError(
             "‹max_weight=› and ‹coset=› need a stabilizer code, but this source is dense."
@@ -93,6 +107,7 @@ def enumerators(  # type: ignore[overload-overlap]
     open_legs: tuple[()] = ...,
     max_weight: int | None = ...,
     coset: "PauliOrRow | None" = ...,
+    group: CountedGroup = ...,
     normalization: Normalization = ...,
     time_limit: float | None = ...,
     threads: int | None = ...,
@@ -115,6 +130,7 @@ def enumerators(
     open_legs: "Indices",
     max_weight: int | None = ...,
     coset: "PauliOrRow | None" = ...,
+    group: CountedGroup = ...,
     normalization: Normalization = ...,
     time_limit: float | None = ...,
     threads: int | None = ...,
@@ -136,6 +152,7 @@ def enumerators(
     open_legs: "Indices" = (),
     max_weight: int | None = None,
     coset: "PauliOrRow | None" = None,
+    group: CountedGroup = "stabilizer",
     normalization: Normalization = "counts",
     time_limit: float | None = DAY,
     threads: int | None = None,
@@ -157,6 +174,7 @@ def enumerators(
         open_legs: Qubits to leave open, which makes A and B tensor enumerators.
         max_weight: Compute only the terms up to this total degree.
         coset: A Pauli E. A then counts E times the stabilizer, and B E times the normalizer.
+        group: With "gauge", A counts a subsystem code's gauge group, and B its centralizer.
         normalization: "counts" for A_0 = B_0 = 1, or "trace" for the paper's definition.
         time_limit: Refuse a job that is estimated to take more seconds than this. A limit of
             under a day also stops one that runs over.
@@ -181,11 +199,13 @@ def enumerators(
         ([1, 0, 0, 0, 15, 0], [1, 0, 0, 30, 15, 18])
     """
     check_normalization(normalization)
+    if _is_gauge(group) and normalization != "counts":
+        raise CodeError("A gauge group has no projector to trace, so leave out ‹normalization=›.")
     limits = Limits.of(time_limit, threads, memory_limit, progress, executor, checkpoint)
     reading = Reading(**options)
     source_kind = kind_of(source, reading)
     if source_kind.is_dense:
-        _refuse_for_dense(max_weight, coset)
+        _refuse_for_dense(max_weight, coset, group)
         return limits.stopping(
             lambda: dense_enumerators(
                 source, source_kind, reading, limits, kind, open_legs, normalization, m2, basis
@@ -201,7 +221,7 @@ def enumerators(
         code = read_code(source, reading)
         if normalization != "counts":
             require_quantum(code, f"‹normalization={normalization!r}›")
-        query = query_of(code, kind, open_legs, max_weight, coset)
+        query = query_of(code, kind, open_legs, max_weight, coset, group)
         resources = limits.saving(lambda: code.fingerprint)
         resources = replace(resources, hasty=resources.checkpoint is None)
         planned = plan_for(code, query, resources, limits.seconds)
@@ -221,6 +241,7 @@ def plan(
     open_legs: "Indices" = (),
     max_weight: int | None = None,
     coset: "PauliOrRow | None" = None,
+    group: CountedGroup = "stabilizer",
     threads: int | None = None,
     memory_limit: float | str | None = None,
     executor: "Executor | None" = None,
@@ -234,6 +255,7 @@ def plan(
         open_legs: Qubits to leave open, which makes A and B tensor enumerators.
         max_weight: Plan only the terms up to this total degree.
         coset: A Pauli E, to count E times the stabilizer and E times the normalizer.
+        group: With "gauge", A counts a subsystem code's gauge group, and B its centralizer.
         threads: The number of threads; all cores by default.
         memory_limit: Bytes, or a text such as "2 GB"; half the memory by default.
         executor: The `concurrent.futures` executor or Dask client that would run the tasks.
@@ -250,11 +272,11 @@ def plan(
     """
     reading = Reading(**options)
     if kind_of(source, reading) is SourceKind.DENSE_NETWORK:
-        _refuse_for_dense(max_weight, coset)
+        _refuse_for_dense(max_weight, coset, group)
         limits = Limits.of(DAY, threads, memory_limit, False, executor)
         return plan_dense(source, reading, limits, kind, open_legs)
     code = read_code(source, reading)
-    query = query_of(code, kind, open_legs, max_weight, coset)
+    query = query_of(code, kind, open_legs, max_weight, coset, group)
     return calibrated(
         plan_for(code, query, Resources.of(threads, memory_limit, False, executor), DAY)
     )

@@ -71,7 +71,7 @@ def check_assembly(
     result: Enumerators[Any],
     normalization: str = "counts",
 ) -> Check:
-    group = code.stabilizer
+    group = query.group_of(code)
     dimension = group.q ** (code.n - len(group.rows)) if normalization == "trace" else 1
     passed = _is_product(group, factors) and _halves_add(group, query, factors)
     for side, (returned, scale) in enumerate([(result.A, dimension**2), (result.B, dimension)]):

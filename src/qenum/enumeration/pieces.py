@@ -27,6 +27,11 @@ class Query:
     open_legs: tuple[int, ...] = ()
     max_weight: int | None = None
     coset: int = 0
+    # Whether A counts the gauge group, whose elements need not commute.
+    gauge: bool = False
+
+    def group_of(self, code: Code) -> Group:
+        return code.trivial if self.gauge else code.stabilizer
 
 
 @dataclass(frozen=True)
@@ -82,13 +87,13 @@ def is_tiny(code: Code) -> bool:
 
 def whole(code: Code, query: Query) -> Piece:
     tables, sites = (query.weighting.legs,) * 2, list(range(code.n))
-    return _place(code.stabilizer, sites, tables, (query.coset,) * 2, (1, 1), query)
+    return _place(query.group_of(code), sites, tables, (query.coset,) * 2, (1, 1), query)
 
 
 def split(code: Code, query: Query) -> list[Piece]:
     if is_tiny(code):
         return [whole(code, query)]
-    group, legs, q = code.stabilizer, query.weighting.legs, code.q
+    group, legs, q = query.group_of(code), query.weighting.legs, code.q
     coset = group.spanned_by([query.coset])
     sides = [(group, (legs, legs), (coset, coset), (1, 1))]
     if all(_is_additive(table, q) for table in query.weighting.classes) and group.splits():
@@ -148,7 +153,8 @@ def _place(
         smaller, matrix, denominator = fewest_variables(own, open_sites, query.max_weight is None)
         reduced.append(smaller)
         embeddings.append(Embedding(matrix, denominator, places, scale))
-    coset = CosetSum(group, reduced[0], open_sites, offsets[0], query.max_weight, group.arity == 2)
+    commuting = group.arity == 2 and not query.gauge
+    coset = CosetSum(group, reduced[0], open_sites, offsets[0], query.max_weight, commuting)
     return Piece(coset, reduced[1], offsets[1], tuple(sites), tuple(embeddings), int(scales[0] > 1))
 
 

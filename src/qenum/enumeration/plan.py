@@ -192,7 +192,7 @@ class Plan:
 
 def _refuse_by_length(code: Code, query: Query, core_seconds: float) -> None:
     """Refuse a long sparse code that no order would save, since planning it would take minutes."""
-    rows = code.stabilizer.rows
+    rows = query.group_of(code).rows
     whole = query.max_weight is None and query.weighting.degree >= code.n
     if not isinstance(rows, SparseRows) or not whole:
         return

@@ -7,7 +7,7 @@ from typing import Literal
 from qenum.algebra import checks as checking
 from qenum.algebra import polynomials
 from qenum.algebra.checks import Checks, Skipped, warn_of_failures
-from qenum.algebra.pair import Enumerators
+from qenum.algebra.pair import Enumerators, GaugeEnumerators
 from qenum.algebra.scalars import Scalar, divide, root_of_unity
 from qenum.algebra.tensor import Entries, TensorEnumerator
 from qenum.codes import pauli
@@ -80,8 +80,8 @@ def _product(tallies: list[Tally], query: Query) -> Tally:
 def assemble(
     code: Code, query: Query, a: Tally, b: Tally, checks: Checks, normalization: str
 ) -> Enumerators:
-    size = code.q ** len(code.stabilizer.rows)
-    dimension = code.q**code.n // size
+    size = code.q ** len(query.group_of(code).rows)
+    dimension = divide(code.q**code.n, size)
     checks = dict(checks)
     skipped: Skipped = {}
     checks["integers"] = checking.check_integers([*a.values(), *b.values()])
@@ -89,7 +89,6 @@ def assemble(
         checks["sums"] = checking.check_sums(a.values(), b.values(), (size, size * dimension**2))
     else:
         skipped["sums"] = TRUNCATED
-    checks["B >= A"] = checking.check_dominance((a[key], b.get(key, {})) for key in a)
     tensors = [
         TensorEnumerator(
             _entries(code, query, tally),
@@ -100,6 +99,10 @@ def assemble(
         )
         for tally, scale in ((a, dimension), (b, divide(1, dimension)))
     ]
+    if query.gauge:
+        skipped |= dict.fromkeys(("B >= A", "shadow"), "it holds only if the group commutes")
+        return GaugeEnumerators(tensors[0].collapsed(), tensors[1].collapsed(), checks, skipped)
+    checks["B >= A"] = checking.check_dominance((a[key], b.get(key, {})) for key in a)
     whole = not (query.open_legs or query.coset) and query.max_weight is None
     if whole and query.weighting.kind == "scalar":
         checks["shadow"] = checking.check_shadow(tensors[0].collapsed())

@@ -45,9 +45,11 @@ class FaultCounts(Result):
         vars(self)["notes"] = twirl.noted(self.notes, getattr(self.counts, "twirled", False))
         super().__post_init__()
 
-    def plot(self, ax: "matplotlib.axes.Axes | None" = None) -> "matplotlib.axes.Axes":
-        """Draw the trivial and the logical sets on a log scale. Returns the axes."""
-        return self.counts.plot(ax)
+    def plot(
+        self, ax: "matplotlib.axes.Axes | None" = None, *, label: str | None = None
+    ) -> "matplotlib.axes.Axes":
+        """Draw the trivial and the logical sets on a log scale, as `Enumerators.plot` does."""
+        return self.counts.plot(ax, label=label)
 
     def _view(self) -> View:
         counts = self.counts

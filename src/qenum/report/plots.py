@@ -7,13 +7,14 @@ from collections.abc import Sequence
 from typing import Any
 
 from qenum.algebra.enumerator import Enumerator
-from qenum.algebra.plot import new_axes, plot_enumerators
+from qenum.algebra.plot import ALONE, new_axes, overlaid, plot_enumerators
 from qenum.distances.result import Distance
 from qenum.report.render import ALARM_COLOUR
 from qenum.runtime.printable import printable
 
 # About this many labels fit above each other on a chart.
 _LABELS_HIGH = 28
+_ALARMS = "qenum-alarms"
 
 
 def plot_report(
@@ -23,10 +24,15 @@ def plot_report(
     warnings: Sequence[str],
     read_as: str,
     ax: Any,
+    label: str | None,
 ) -> Any:
-    ax = plot_enumerators(curves, distance.value, ax)
-    ax.set_title(printable(heading), parse_math=False)
-    if alarms := [textwrap.fill(each, 80) for each in warnings]:
+    mark = (distance.lower, distance.bounds_text()) if distance.exact else None
+    ax = plot_enumerators(curves, mark, ax, label, heading)
+    alarms = [textwrap.fill(each, 80) for each in warnings]
+    for earlier in ax.findobj(lambda each: each.get_gid() == _ALARMS):
+        alarms.insert(0, earlier.get_text())
+        earlier.remove()
+    if alarms:
         ax.annotate(
             "\n".join(alarms),
             (0.5, 1),
@@ -39,7 +45,11 @@ def plot_report(
             color="white",
             backgroundcolor=ALARM_COLOUR,
             parse_math=False,
+            gid=_ALARMS,
         )
+    if len(overlaid(ax)) > 1:
+        return ax
+    ax.set_title(printable(heading), parse_math=False)
     ax.annotate(
         textwrap.fill(read_as, 90),
         (0.5, 0),
@@ -50,6 +60,7 @@ def plot_report(
         va="top",
         fontsize="small",
         parse_math=False,
+        gid=ALONE,
     )
     return ax
 

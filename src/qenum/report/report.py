@@ -88,11 +88,14 @@ class Report(Claimed, Result):
     # The code, if there was no time for its fingerprint. It is not stored.
     _unhashed: Code | None = None
 
-    def plot(self, ax: "matplotlib.axes.Axes | None" = None) -> "matplotlib.axes.Axes":
+    def plot(
+        self, ax: "matplotlib.axes.Axes | None" = None, *, label: str | None = None
+    ) -> "matplotlib.axes.Axes":
         """Draw A and B on a log scale, with the distance marked.
 
         Args:
             ax: The matplotlib axes to draw on. By default a new figure is made.
+            label: A name for the legend. By default, overlaid reports get their headings.
 
         Returns:
             The axes. Save them with `.figure.savefig(path)`.
@@ -103,7 +106,9 @@ class Report(Claimed, Result):
         if not (sides := _sides(self)):
             raise CodeError(f"There are no enumerators to plot. {marked(self.reason or '')}")
         alarms = warnings_in(self.notes)
-        return plots.plot_report(sides, self.distance, _heading(self), alarms, self.read_as, ax)
+        return plots.plot_report(
+            sides, self.distance, _heading(self), alarms, self.read_as, ax, label
+        )
 
     def _view(self) -> View:
         return summary(
