@@ -34,6 +34,7 @@ class Options:
     gauge: bool = False
     k: int | None = None
     last_resort: str = "pass the stabilizers instead."
+    advises_states: bool = True
 
 
 class MeasuredCircuit:
@@ -103,6 +104,8 @@ class MeasuredCircuit:
     def _advice(self, candidate: Candidate, more: Sequence[int] = ()) -> str:
         """A sentence with the option that asks for this candidate, on these further sites too."""
         found = candidate.found
+        if candidate.style is Style.STATE and not self._options.advises_states:
+            return ""
         has_ticks = candidate.history.run.ticks and _yields_to_tick(candidate)
         at_tick = "Pass ‹tick=› for the stabilizer at one moment. " if has_ticks else ""
         if candidate.option == "gauge":

@@ -10,12 +10,14 @@ stay where they are. So there can be several ways to draw the wires, and the rea
 
 import bisect
 import functools
+from collections import defaultdict
 from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass, field
 
 from qenum.adapters.circuits.gates import Kind, Sources
 from qenum.adapters.circuits.program import COLLAPSES
 from qenum.adapters.circuits.unrolling import Run
+from qenum.codes.union_find import leader_of
 from qenum.runtime.deadline import in_time
 
 _IDENTITY = (1, 2, 4, 8)
@@ -51,6 +53,7 @@ class Wires:
         swaps: The position and the two sites of each exchange, in order.
         runs: The first and last position of each run of several gates on one pair of sites, and
             its wires. A run that exchanges them lists none.
+        products: The wires of each product that is measured or turned about.
     """
 
     interactions: list[list[int]]
@@ -59,10 +62,22 @@ class Wires:
     gates: list[tuple[int, int, int]] = field(default_factory=list)
     swaps: list[tuple[int, int, int]] = field(default_factory=list)
     runs: list[tuple[int, int, set[int]]] = field(default_factory=list)
+    products: list[list[int]] = field(default_factory=list)
 
     @functools.cached_property
     def active(self) -> frozenset[int]:
         return frozenset(wire for wire, positions in enumerate(self.interactions) if positions)
+
+    @functools.cached_property
+    def parts(self) -> list[set[int]]:
+        """The active wires, in sets that never interact with each other."""
+        leaders, parts = list(range(len(self.interactions))), defaultdict[int, set[int]](set)
+        for joined in *self.products, *([wire, *each] for wire, each in enumerate(self.neighbours)):
+            for wire in joined:
+                leaders[leader_of(leaders, wire)] = leader_of(leaders, joined[0])
+        for wire in self.active:
+            parts[leader_of(leaders, wire)].add(wire)
+        return list(parts.values())
 
     def at(self, position: int) -> list[int]:
         """The wire on each site."""
@@ -170,8 +185,9 @@ def _follow(run: Run, pairs: Sequence[_PairRun], followed: Set[_PairRun]) -> Wir
         elif operation.kind is Kind.PRODUCT or (
             operation.kind is Kind.ROTATION and len(operation.paulis[0]) > 1
         ):
-            for site, _ in operation.paulis[0]:
-                wires.interactions[wire_on[site]].append(position)
+            wires.products.append([wire_on[site] for site, _ in operation.paulis[0]])
+            for wire in wires.products[-1]:
+                wires.interactions[wire].append(position)
             if operation.kind is Kind.PRODUCT and operation.paulis[0]:
                 wires.collapses.append(Collapse(position, 0, True, None, position, position))
     for position, index, measures, wire, done in in_time(singles):

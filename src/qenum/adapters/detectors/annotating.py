@@ -13,9 +13,10 @@ from qenum.adapters.circuits.program import measures
 from qenum.adapters.circuits.reading import MeasuredCircuit, Options
 from qenum.adapters.circuits.unrolling import Run, Unsettled
 from qenum.adapters.detectors import local_basis
+from qenum.adapters.detectors.memories import BY_HAND
 from qenum.adapters.detectors.parities import Parity, fixed_parities, parity_of
-from qenum.adapters.detectors.probes import BY_HAND, Probes
-from qenum.adapters.detectors.regions import regions_of
+from qenum.adapters.detectors.probes import Probes
+from qenum.adapters.detectors.regions import Region, regions_of
 from qenum.adapters.detectors.writing import with_annotations
 from qenum.adapters.sources import Reading
 from qenum.codes.code import sizes_text
@@ -44,7 +45,7 @@ def annotated(circuit: Any, reading: Reading) -> Annotated:
         raise CodeError(
             f"{_NO_READOUT}: it measures nothing. Add rounds of checks, and then measure the data."
         )
-    options = Options(reading.data_qubits, reading.gauge, reading.k, BY_HAND)
+    options = Options(reading.data_qubits, reading.gauge, reading.k, BY_HAND, advises_states=False)
     # The annotations should not depend on the noise, and without it stim joins gates into layers.
     measured = MeasuredCircuit(circuit.without_noise().without_tags(), options)
     annotator = _Annotator(circuit, measured, reading)
@@ -67,11 +68,11 @@ class _Annotator:
     def annotated(self, run: Run) -> Annotated:
         found = fixed_parities(run, backwards=False)
         given, observed = _annotations(run)
-        if run.has_observables and _spans([*given, *observed], found):
+        if run.has_observables and not _rank_beyond([*given, *observed], found):
             return Annotated(self.circuit.copy(), "")
         probes = self._probes
         parities = [*given, *dict.fromkeys([*found, *fixed_parities(run, backwards=True)])]
-        if not _spans(found, given):
+        if _rank_beyond(found, given):
             raise CodeError(
                 "A DETECTOR of the circuit is random even without noise, so the others cannot be "
                 "completed. Remove it."
@@ -79,8 +80,9 @@ class _Annotator:
         regions = regions_of(run, parities, probes.placed_in(run))
         own, others = regions[: len(given)], regions[len(given) :]
         detectors, logical = local_basis.split(own, others, len(probes.logicals))
-        probes.confirm(*([region.marks for region in each] for each in (own, detectors, logical)))
         added = [region.results for region in detectors]
+        marks = _marks(own), _marks(detectors), _marks(logical)
+        probes.confirm(*marks, observed=_rank_beyond([*given, *added], observed))
         observables = [] if run.has_observables else [region.results for region in logical]
         _check_observables(probes, run, [*given, *added], observed or observables)
         written = with_annotations(self.circuit, run, added, observables)
@@ -101,11 +103,15 @@ def _annotations(run: Run) -> tuple[list[Parity], list[Parity]]:
     return detectors, [each for i, each in observables.items() if each and i not in with_paulis]
 
 
-def _spans(parities: Sequence[Parity], others: Sequence[Parity]) -> bool:
+def _marks(regions: Sequence[Region]) -> list[int]:
+    return [region.marks for region in regions]
+
+
+def _rank_beyond(parities: Sequence[Parity], others: Sequence[Parity]) -> int:
     basis = SparseEchelon()
     for parity in in_time(parities if others else ()):
         basis.insert(parity)
-    return not any(map(basis.remainder, in_time(others)))
+    return sum(bool(basis.insert(each)) for each in in_time(others))
 
 
 def _check_observables(
@@ -118,10 +124,10 @@ def _check_observables(
             "and is fixed without noise. Measure all the data at the end, in the basis in which "
             "it was prepared."
         )
-    if run.has_observables and any(_spans(detectors, [each]) for each in observables):
+    if run.has_observables and not all(_rank_beyond(detectors, [each]) for each in observables):
         raise CodeError(
             f"An observable of the circuit follows no logical operator of its {code}, so a full "
-            f"set of detectors would hold it. Remove it, or {BY_HAND}"
+            f"set of detectors would hold it. If it is meant, {BY_HAND}"
         )
 
 

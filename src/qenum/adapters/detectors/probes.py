@@ -1,18 +1,21 @@
 """What tells an observable from a detector: the circuit's code, and the two ends of its data.
 
 A logical operator of the code, applied at a moment when the code stands, flips no detector. So the
-parities that none flips are the detectors. But one moment may not show every logical qubit, so this
-is held against a second definition: a check is measured between the preparation and the readout,
-and so each detector is a product of parities that rest on only one of the two.
+parities that none flips are the detectors. Where the code changes, the logical operators of the
+codes before and after each change count too. All this is held against a second definition: a check
+is measured between the preparation and the readout, and so each detector is a product of parities
+that rest on only one of the two.
 """
 
+import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from qenum.adapters.circuits import remarks, tables
+from qenum.adapters.circuits.candidates import Candidate, Style
 from qenum.adapters.circuits.gates import X, Z
 from qenum.adapters.circuits.history import History
 from qenum.adapters.circuits.program import Pauli
@@ -20,6 +23,7 @@ from qenum.adapters.circuits.reading import MeasuredCircuit
 from qenum.adapters.circuits.sweep import bits_of
 from qenum.adapters.circuits.unrolling import Run
 from qenum.adapters.circuits.wires import Collapse
+from qenum.adapters.detectors.memories import BY_HAND, require_memory
 from qenum.adapters.sources import Reading
 from qenum.codes import linalg
 from qenum.codes.code import Code, sizes_text
@@ -27,7 +31,6 @@ from qenum.codes.field import field_of
 from qenum.runtime.deadline import in_time
 from qenum.runtime.errors import CodeError
 
-BY_HAND = "write the circuit in stim, with its DETECTOR and OBSERVABLE_INCLUDE."
 # An error, as its factors, each at a position of a run.
 Probe = list[tuple[int, Pauli]]
 # The position and the site at which a wire of the data is prepared, or is read out.
@@ -39,7 +42,7 @@ class Probes:
     """A parity's *marks* have a bit for each probe that flips it, in the order of these fields.
 
     Attributes:
-        logicals: The 2k logical operators of the code.
+        logicals: The logical operators of the code, and of those that it changes from or into.
         preparation: Errors on each qubit of the data, just after it is prepared.
         readout: The same just before it is read out.
         bare: The qubits that are read out and that no check touches, unless the data was named.
@@ -61,6 +64,7 @@ class Probes:
     def of(cls, circuit: MeasuredCircuit, reading: Reading) -> "Probes":
         chosen, code = circuit.moment(reading.tick)
         reading.require(n=code.n, k=code.k)
+        require_memory(chosen, circuit.program.qubits, reading)
         history, frame = chosen.history, chosen.frame
         site = {qubit: index for index, qubit in enumerate(circuit.program.qubits)}
         rows = (code.stabilizer.letters_of(row) for pair in code.logical_pairs for row, _ in pair)
@@ -68,7 +72,10 @@ class Probes:
         is_named, bare = reading.data_qubits is not None, _bare(history)
         bare = {wire: bare[wire] for wire in bare if not is_named or wire in history.roles.data}
         starts, ends = (each | bare for each in _ends(history))
-        logicals = _on_live_data(paulis, history, frame.position, starts, ends)
+        moments = [(frame.position, paulis), *_changes(chosen)]
+        logicals = [
+            p for at, each in moments for p in _on_live_data(each, history, at, starts, ends)
+        ]
         is_steady = not (history.clashes or remarks.changes(chosen, stages=1))
         is_framed = is_steady and (history.has_observables or frame.k > frame.cut.frame().k)
         errors, qubits = (_errors_at(starts), _errors_at(ends)), circuit.program.qubits
@@ -80,10 +87,16 @@ class Probes:
         probes = *self.logicals, *self.preparation, *self.readout
         return [[(self.run.position_in(run, at), pauli) for at, pauli in each] for each in probes]
 
-    def confirm(self, given: list[int], detectors: list[int], logical: list[int]) -> None:
-        """Raise unless the two definitions agree. The lists hold the marks of parities."""
+    def confirm(
+        self, given: list[int], detectors: list[int], logical: list[int], observed: int
+    ) -> None:
+        """Raise unless the two definitions agree.
+
+        The lists hold the marks of parities. The user's own observables make up `observed` of the
+        logical ones, and if that is all of them, they say where the readout is.
+        """
         declared, among_checks = self._lasting(given), self._lasting(given + detectors)
-        code = f"{sizes_text(self.code)} code"
+        lasting, code = self._lasting(given + detectors + logical), f"{sizes_text(self.code)} code"
         fix = "Give one experiment at a time, with one preparation and one readout. "
         if among_checks > declared and self.bare:
             qubits = remarks.listed(sorted(self.bare))
@@ -98,9 +111,7 @@ class Probes:
                 f"follows no logical operator of the {code} that was found. The circuit may hold "
                 "several experiments, or too few rounds to measure every check."
             )
-        elif not self.is_framed and self._lasting(given + detectors + logical) < declared + len(
-            logical
-        ):
+        elif not (self.is_framed or len(logical) in (observed, lasting - declared)):
             cause = (
                 f"A logical operator of the {code} is also measured in the course of the circuit, "
                 "so nothing says which measurement is its readout and which a check."
@@ -115,6 +126,22 @@ class Probes:
         ends = [divmod(each, 1 << len(self.preparation)) for each in both]
         ranks = (len(linalg.Echelon(field_of(2), rows)) for rows in zip(*ends))
         return sum(ranks) - len(linalg.Echelon(field_of(2), both))
+
+
+def _changes(chosen: Candidate) -> Iterator[tuple[int, list[Pauli]]]:
+    """Just before a check is undone, the past and the future each have a code of their own."""
+    history = chosen.history
+    if chosen.style is not Style.STABILIZER:
+        return
+    following = [*(cut.position for cut in history.cuts[1:]), math.inf]
+    for cut, stop in zip(history.cuts, following):
+        whole = history.clashes_between(cut.position, stop) and cut.frame()
+        if whole and whole.anticommutes and history.is_clean(whole):
+            for frame in map(cut.frame, [(-math.inf, math.inf), (math.inf, -math.inf)]):
+                sites = sorted(set(frame.sites).intersection(whole.sites))
+                group = frame.stabilizer.on_sites(sites)
+                rows = map(group.letters_of, group.commutant().rows if sites else ())
+                yield cut.position, [tuple((sites[q], row[q]) for q in row) for row in rows]
 
 
 def _ends(history: History) -> tuple[Ends, Ends]:
