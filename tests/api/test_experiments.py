@@ -8,7 +8,9 @@ import numpy as np
 import pytest
 import stim
 from matplotlib.figure import Figure
-from qiskit import ClassicalRegister, QuantumCircuit, transpile
+from qiskit import ClassicalRegister, QuantumCircuit, qasm2, transpile
+from qiskit.circuit.classical import expr
+from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.transpiler import (
     CouplingMap,
     PassManager,
@@ -162,6 +164,45 @@ def test_a_twirl_that_changes_nothing_is_not_reported():
     assert not qenum.error_rate(repetition(), 0.01, twirl=True, **ONE).twirled
 
 
+def test_a_gate_that_openqasm_defines_is_still_one_gate():
+    circuit = transpile(repetition(), basis_gates=["ecr", "rz", "sx", "x"], optimization_level=1)
+    rate = qenum.error_rate(io.StringIO(qasm2.dumps(circuit)), 0.001, **ONE)
+    assert rate.value == pytest.approx(qenum.error_rate(circuit, 0.001, **ONE).value, rel=1e-12)
+
+
+def test_a_delay_of_a_stretched_length():
+    circuit = repetition()
+    circuit.delay(expr.mul(circuit.add_stretch("s"), 2), 0)
+    assert qenum.error_rate(circuit, 0.001, **ONE) == qenum.error_rate(repetition(), 0.001, **ONE)
+
+
+def test_a_broken_coupler_gives_a_warning():
+    backend = GenericBackendV2(5, ["cx", "rz", "sx", "x"], seed=0)
+    backend.target["cx"][0, 3].error = 1.0
+    with pytest.warns(UserWarning, match=r"'cx' on qubits \[0, 3\] always fails"):
+        qenum.to_stim(repetition(), backend)
+
+
+def test_the_noisy_circuit_without_annotations():
+    bell = QuantumCircuit(2)
+    bell.h(0), bell.cx(0, 1), bell.measure_all()
+    with pytest.raises(qenum.CodeError, match="annotate=False"):
+        qenum.to_stim(bell, 0.01)
+    circuit = qenum.to_stim(bell, 0.01, annotate=False)
+    assert (
+        qenum.fault_distance(circuit + stim.Circuit("OBSERVABLE_INCLUDE(0) rec[-1] rec[-2]")) == 1
+    )
+
+
+def test_the_default_noise_of_the_pass_may_lie_between_any_rotations():
+    circuit = QuantumCircuit(5)
+    circuit.ry(0.3, 0), circuit.cx(0, 1), circuit.id(0), circuit.cx(0, 1), circuit.ry(-0.3, 0)
+    circuit = repetition().compose(circuit, front=True)
+    manager = PassManager([qenum.CodeAnalysis(claimed_fault_distance=1, fail_on_refuted=False)])
+    manager.run(circuit)
+    assert manager.property_set["qenum_faults"].twirled
+
+
 def pipeline(layout, **options):
     manager = generate_preset_pass_manager(1, **DEVICE, initial_layout=layout, seed_transpiler=0)
     manager.post_scheduling = PassManager([qenum.CodeAnalysis(**options, **ONE)])
@@ -210,17 +251,17 @@ def test_a_hook_is_told_without_barriers(basis):
 
 
 def test_data_qubits_are_advised_and_taken_in_the_numbers_that_were_written():
-    """Qubit 0 has no noise, so it may be a reference and no data."""
-    circuit = QuantumCircuit(6, 10)
+    """Qubit 6 is read out and never checked, so it may be spare or data."""
+    circuit = QuantumCircuit(7, 11)
     for start in 0, 2, 4:
         for qubit in 1, 2, 4:
             circuit.append(depolarizing_error(0.01, 1).to_instruction(), [qubit])
         circuit.cx([0, 1, 2, 4], 3)
         circuit.h(5), circuit.cx(5, [0, 1, 2, 4]), circuit.h(5)
         circuit.measure([3, 5], [start, start + 1]), circuit.reset([3, 5])
-    circuit.measure([0, 1, 2, 4], range(6, 10))
+    circuit.measure([0, 1, 2, 4, 6], range(6, 11))
     device = {"coupling_map": CouplingMap.from_full(8), "optimization_level": 0}
-    moved = transpile(circuit, **device, initial_layout=[7, 3, 0, 1, 6, 2])
+    moved = transpile(circuit, **device, initial_layout=[7, 3, 0, 1, 6, 2, 5])
     rates = []
     for each in circuit, moved:
         with pytest.raises(qenum.CodeError, match=r"data_qubits=\[0, 1, 2, 4\]"):

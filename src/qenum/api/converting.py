@@ -19,6 +19,7 @@ def to_stim(
     noise: "CircuitNoise | None" = None,
     *,
     twirl: bool = False,
+    annotate: bool = True,
     **options: Unpack[CircuitOptions],
 ) -> Circuit:
     """A Clifford circuit as a stim circuit with noise, detectors and observables.
@@ -32,6 +33,7 @@ def to_stim(
         noise: A probability for uniform depolarising noise, or for a Qiskit circuit an Aer
             `NoiseModel`, a backend or a `Target`. Without it there is only the circuit's own.
         twirl: Replace a channel that is no Pauli channel by its Pauli twirl, and do not refuse it.
+        annotate: Add the detectors and observables. Without, you can write your own.
         k: The number of logical qubits, where the circuit can be read in several ways.
         tick: Take the code at the TICK or barrier with this index, where it changes.
         gauge: The circuit measures a subsystem code.
@@ -51,10 +53,13 @@ def to_stim(
         >>> circuit.num_detectors, circuit.num_observables
         (6, 1)
     """
-    return converted(circuit, noise, twirl, Reading(**options)).source
+    check_switch(annotate, "annotate")
+    return converted(circuit, noise, twirl, Reading(**options), annotate).source
 
 
-def converted(source: Any, noise: Any, twirl: bool, reading: Reading) -> Experiment:
+def converted(
+    source: Any, noise: Any, twirl: bool, reading: Reading, annotate: bool = True
+) -> Experiment:
     check_switch(twirl, "twirl")
     file = fault_files.read_fault_file(source) if fault_files.is_file(source) else None
     circuit = file.source if file else source
@@ -66,7 +71,10 @@ def converted(source: Any, noise: Any, twirl: bool, reading: Reading) -> Experim
                 "to_stim takes a QuantumCircuit, a stim.Circuit, or a path or open file that holds "
                 f"one, not {type(source).__name__}."
             )
-        noisy = experiments.with_noise(circuit, noise, twirl)
-        found = experiments.with_annotations(noisy, circuit, reading)
+        found = experiments.with_noise(circuit, noise, twirl)
+        if annotate:
+            found = experiments.with_annotations(found, circuit, reading)
+        else:
+            experiments.refuse_options(reading, "no annotations are asked for")
     warn_of(notes := (*(file.notes if file else ()), *found.notes))
     return found._replace(notes=notes)

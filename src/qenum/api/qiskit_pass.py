@@ -132,8 +132,9 @@ class CodeAnalysis(AnalysisPass):
         if self.claimed_distance is not None:
             reading = {name: each for name, each in reading.items() if name in FOR_OBSERVABLES}
         limits = Limits.of(options.pop("time_limit", 60), None, None)
-        noise = _ANY_NOISE if self.noise is None else self.noise
-        model = limits.within(lambda: as_error_model(circuit, noise, twirl=self.twirl, **reading))
+        # Noise of no given kind may also act between rotations that are not Cliffords.
+        noise, twirl = (_ANY_NOISE, True) if self.noise is None else (self.noise, self.twirl)
+        model = limits.within(lambda: as_error_model(circuit, noise, twirl=twirl, **reading))
         options["time_limit"] = max(limits.deadline - clock.now(), 0)
         title = options.pop("title", None)
         return analyze_faults(model, self.claimed_fault_distance, title, **options)

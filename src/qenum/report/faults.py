@@ -53,6 +53,11 @@ class FaultReport(Claimed, Result):
     title: str | None = None
     version: str = __version__
 
+    @property
+    def twirled(self) -> bool:
+        """Whether some of the noise was replaced by its Pauli twirl."""
+        return self.distance.twirled
+
     def _view(self) -> View:
         tail = f"of fault distance {self._proved}"
         tail = "whose fault distance is not proved" if self._proved is None else tail

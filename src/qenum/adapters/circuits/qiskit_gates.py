@@ -42,6 +42,10 @@ def _standard_classes() -> dict[str, type]:
     return {name: gate.base_class for name, gate in gates.items()}
 
 
+def has_standard_name(operation: Any) -> bool:
+    return operation.name in _standard_classes()
+
+
 def is_standard(operation: Any) -> bool:
     """Whether this is Qiskit's own operation of its name. An open control changes the name."""
     return _standard_classes().get(operation.name) is getattr(operation, "base_class", False)

@@ -8,11 +8,14 @@ from collections.abc import Iterable, Sequence
 
 from qenum.adapters.circuits import remarks
 from qenum.adapters.circuits.candidates import Candidate
-from qenum.adapters.circuits.cuts import has_one_type
+from qenum.adapters.circuits.cuts import has_one_type, touched_sites
 from qenum.adapters.sources import Reading
 from qenum.runtime.errors import CodeError
 
-BY_HAND = "write the circuit in stim, with its DETECTOR and OBSERVABLE_INCLUDE."
+BY_HAND = (
+    "add DETECTOR and OBSERVABLE_INCLUDE yourself, to ‹the circuit of to_stim(..., annotate=False)|"
+    "the circuit in stim's format›."
+)
 # A merge and a split change the gauge twice. A third change shows a schedule that repeats.
 _GAUGE_CHANGES = 3
 
@@ -43,7 +46,8 @@ def require_memory(chosen: Candidate, qubits: Sequence[int], reading: Reading) -
             f"memory or a lattice surgery. For the first, pass ‹gauge=True›. Otherwise {BY_HAND}"
         )
     is_told = reading.k is not None or history.has_observables
-    if found.k > len(own) > 0 and has_one_type(found.group) and not is_told:
+    checked = found.k - len(found.sites) + len(touched_sites(found.group))
+    if checked > len(own) > 0 and has_one_type(found.group) and not is_told:
         raise CodeError(
             f"The checks are all of one type, and leave {found.k} logical qubits, as if the other "
             f"checks were left out. Measure those too, or pass ‹k={found.k}› to observe them all."

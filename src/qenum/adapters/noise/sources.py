@@ -8,7 +8,12 @@ from typing import Any
 import numpy as np
 
 from qenum.adapters.circuits.qiskit_circuits import described
-from qenum.adapters.circuits.qiskit_gates import classes, is_measurement, is_reset, is_standard
+from qenum.adapters.circuits.qiskit_gates import (
+    classes,
+    has_standard_name,
+    is_measurement,
+    is_reset,
+)
 from qenum.adapters.noise import channels
 from qenum.adapters.noise.aer_errors import Errors
 from qenum.adapters.noise.channels import Channel
@@ -40,7 +45,8 @@ class Source:
 
     def runs_whole(self, operation: Any) -> bool:
         """Whether it has errors as one instruction. If not, its parts have theirs."""
-        return is_standard(operation) or isinstance(operation, classes().library.UnitaryGate)
+        # OpenQASM files define those of Qiskit's gates that their library lacks, such as `ecr`.
+        return has_standard_name(operation) or isinstance(operation, classes().library.UnitaryGate)
 
     def channels(self, operation: Any, qubits: list[int]) -> list[Channel]:
         """What comes after the instruction, or before a measurement, on its qubits 0, 1, ..."""
@@ -123,6 +129,7 @@ class Device(Source):
         super().__init__()
         self._target, self._name = target, name
         self._has_rates, self._reset_rates = False, False
+        self._broken: dict[str, None] = {}
         self.words = (
             f"the error rates of {name}, as depolarising noise and flipped results (T1 and T2 "
             "act only in the circuit's delays)"
@@ -141,7 +148,9 @@ class Device(Source):
             self._reset_rates = True
             return []
         # The rate is an average infidelity, which is d / (d + 1) of the probability of a Pauli.
-        return [channels.depolarizing(min(rate * (1 + 0.5 ** len(qubits)), 1.0), len(qubits))]
+        if (total := rate * (1 + 0.5 ** len(qubits))) >= 1:
+            self._broken[described(operation, qubits)] = None
+        return [channels.depolarizing(min(total, 1.0), len(qubits))]
 
     def readout(self, operation: Any, qubits: list[int]) -> list[Channel]:
         rate, own = self._rate(operation, qubits), self._properties(operation, qubits)
@@ -157,7 +166,11 @@ class Device(Source):
         note = (
             f"The resets have no noise: as in Aer, their error rates in {self._name} are not used."
         )
-        return [warning(note)] if self._reset_rates else []
+        broken = (
+            f"The gate {gate} always fails in {self._name}. Choose a layout that avoids it."
+            for gate in self._broken
+        )
+        return list(map(warning, [*broken, *([note] if self._reset_rates else [])]))
 
     def _properties(self, operation: Any, qubits: list[int]) -> Any:
         if not self._target.instruction_supported(operation.name, tuple(qubits)):

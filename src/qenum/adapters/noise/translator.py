@@ -161,7 +161,7 @@ class NoisyTranslator(Translator):
             return []
         key = operation.name, getattr(operation, "label", None), *qubits
         if is_delay or isinstance(operation, classes().library.PauliGate):
-            key += operation.params[0], getattr(operation, "unit", "")
+            key += repr(operation.params[0]), getattr(operation, "unit", "")
         if key not in self._known:
             found = self._source.channels(operation, qubits)
             self._known[key] = self._faults(found, operation, qubits)
