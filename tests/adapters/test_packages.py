@@ -117,3 +117,5 @@ def test_qldpc():
     codes = pytest.importorskip("qldpc.codes")
     for code in codes.HammingCode(3), codes.HammingCode(2, 3), codes.FiveQubitCode():
         assert parameters(code) == (len(code), code.dimension, code.get_distance())
+    chain = ["XXI", "IXX", "ZZI", "IZZ"]
+    assert qenum.as_code(codes.QuditCode(xz_rows(chain))) == qenum.as_code(chain, gauge=True)

@@ -92,11 +92,12 @@ def legend(ax):
 def test_overlaid_plots_have_their_own_labels():
     five, ax = qenum.enumerators(FIVE), axes()
     assert legend(five.plot(ax)) == ["A", "B", "B > A from 3"]
-    five.A.plot(ax)
+    (five.A * -1).plot(ax)
     five.B.plot(ax, label=r"$\nonsense$")
     ax.figure.draw_without_rendering()
     assert legend(ax)[0] == "A (plot 1)" and len(set(legend(ax))) == 5
     assert "nonsense" in legend(ax)[-1] and not ax.findobj(AnnotationBbox)
+    assert ax.get_ylabel() == "|coefficient|"
 
 
 def test_overlaid_reports_move_their_headings_to_the_legend():

@@ -19,6 +19,7 @@ _CHARACTERS_ACROSS = 72
 _MAX_LARGE_MARKERS = 50
 # The least height of a chart in decades, so that equal counts still get an axis with ticks.
 _MIN_DECADES = 0.5
+_SIGNED = "|coefficient|"
 
 
 # A weight to draw a line at, and its words in the legend.
@@ -64,7 +65,7 @@ def _quantity(values: Iterable[Scalar]) -> str:
         value < 0 if isinstance(value, int | Fraction) else complex(value) != abs(complex(value))
         for value in values
     )
-    return "|coefficient|" if signed else "coefficient"
+    return _SIGNED if signed else "coefficient"
 
 
 def _fit_in_full(values: list[Scalar], columns: int) -> bool:
@@ -129,7 +130,8 @@ def _curves(named: dict[str, Any], mark: Mark | None, names: tuple, ax: Any) -> 
         ax.set_ylim(low, high + missing)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     label_with_counts(ax.yaxis)
-    ax.set(xlabel="weight", ylabel=_quantity(values))
+    is_signed = has_company and ax.get_ylabel() == _SIGNED
+    ax.set(xlabel="weight", ylabel=_SIGNED if is_signed else _quantity(values))
     ax.grid(alpha=0.25)
     points = [point for curve in curves for point in zip(curve, map(_log10, curve.values()))]
     ax.legend(loc="best" if has_company else _free_corner(points, ax))
