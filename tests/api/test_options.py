@@ -62,7 +62,7 @@ def test_options_for_stabilizers_on_a_dense_source(call, name):
 
 def test_a_checkpoint_that_is_not_kept_is_warned_of(tmp_path):
     with pytest.warns(UserWarning, match="checkpoint= does not apply") as caught:
-        qenum.assert_distance(WORDS, 1, checkpoint=tmp_path / "run")
+        qenum.assert_distance(np.eye(2, dtype=complex), 1, checkpoint=tmp_path / "run")
     assert caught[0].filename == __file__
 
 

@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from qenum.algebra.balls import EPSILON
+from qenum.algebra.codewords import Codewords
 from qenum.algebra.dense import tidy_array
 from qenum.algebra.scalars import divide, is_float, tidy
 from qenum.runtime.deadline import check_time, in_time
@@ -42,7 +44,8 @@ def as_array(source: Any, q: int, check_legs: Callable[[int], None]) -> np.ndarr
             raise CodeError(
                 f"The Qiskit object has subsystems of dimensions {dimensions}, but ‹q={q}›."
             )
-        check_legs(len(dimensions))
+        if not is_from(source, "qiskit", "Statevector"):
+            check_legs(len(dimensions))
         if is_from(source, "qiskit", "SparsePauliOp"):
             source = source.apply_layout(list(range(len(dimensions)))[::-1]).to_matrix()
         else:
@@ -86,8 +89,11 @@ def as_array(source: Any, q: int, check_legs: Callable[[int], None]) -> np.ndarr
 
 def as_operator(
     source: Any, q: int, check_legs: Callable[[int], None], name: str = "m1"
-) -> np.ndarray:
-    """A Hermitian matrix. A vector gives |ψ><ψ|, and several the projector on their span."""
+) -> np.ndarray | Codewords:
+    """A Hermitian operator. A vector gives |ψ><ψ|, and several the projector on their span.
+
+    Vectors of floats stay vectors. `check_legs` is called before any matrix is built.
+    """
     array = as_array(source, q, check_legs)
     if array.ndim == 0 or array.ndim > 2 or array.size == 0:
         raise CodeError(f"{name} has shape {array.shape}, but it must be a matrix or a vector.")
@@ -102,11 +108,14 @@ def as_operator(
             f"{name} has shape {array.shape}, but an operator is square. For a code, pass a list "
             "of its codewords."
         )
-    check_legs(leg_count(max(array.shape), q))
-    if array.ndim == 1 or (1 in array.shape and not listed):
-        return _outer(array.reshape(-1))
-    if array.shape[0] != array.shape[1]:
-        return _projector(array)
+    n = leg_count(max(array.shape), q)
+    is_vector = array.ndim == 1 or (1 in array.shape and not listed)
+    is_list = not is_vector and array.shape[0] != array.shape[1]
+    if (is_vector or is_list) and array.dtype != object:
+        return Codewords(array.reshape(1, -1)) if is_vector else _orthonormal(array)
+    check_legs(n)
+    if is_vector or is_list:
+        return _outer(array.reshape(-1)) if is_vector else _exact_projector(array)
     if not _equal(array, array.conj().T):
         raise CodeError(
             f"{name} is not Hermitian. The enumerators are defined for Hermitian operators."
@@ -122,19 +131,38 @@ def _outer(vector: np.ndarray) -> np.ndarray:
     return _tidied(np.outer(vector, vector.conj()))
 
 
-def _projector(codewords: np.ndarray) -> np.ndarray:
-    """Gram-Schmidt without square roots, which keeps exact input exact."""
-    projector = np.zeros((codewords.shape[1],) * 2, codewords.dtype)
+def _dependent(index: int) -> CodeError:
+    return CodeError(f"Codeword {index} is zero or a combination of those before it. Leave it out.")
+
+
+def _exact_projector(codewords: np.ndarray) -> np.ndarray:
+    """Gram-Schmidt without square roots."""
+    projector = np.zeros((codewords.shape[1],) * 2, object)
     for index, word in enumerate(codewords):
         check_time()
-        rest = _tidied(word - projector @ word)
-        norm = tidy(rest.conj() @ rest if rest.dtype == object else float(np.vdot(rest, rest).real))
-        if norm == 0 or (is_float(norm) and norm < _TOLERANCE * np.vdot(word, word).real):
-            raise CodeError(
-                f"Codeword {index} is zero or a combination of those before it. Leave it out."
-            )
-        projector = _tidied(projector + _outer(rest) * divide(1, norm))
+        rest = tidy_array(word - projector @ word)
+        if (norm := tidy(rest.conj() @ rest)) == 0:
+            raise _dependent(index)
+        projector = tidy_array(projector + _outer(rest) * divide(1, norm))
     return projector
+
+
+def _orthonormal(codewords: np.ndarray) -> Codewords:
+    """Q from W = Q R. Its span is off by the residual over R's least singular value."""
+    count, length = codewords.shape
+    lengths = np.linalg.norm(codewords, axis=1)
+    columns = codewords.T / np.where(lengths, lengths, 1)
+    check_time()
+    basis, triangle = np.linalg.qr(columns)
+    if (lost := np.flatnonzero(abs(np.diag(triangle)) ** 2 < _TOLERANCE)).size:
+        raise _dependent(lost[0])
+    check_time()
+    residual = np.linalg.norm(basis @ triangle - columns) / count**0.5
+    residual += EPSILON * (count + 4) * count**0.5
+    skew = np.linalg.norm(basis.conj().T @ basis - np.eye(count)) / count**0.5
+    skew += EPSILON * (length + 2) * count**0.5
+    least = np.linalg.svd(triangle, compute_uv=False)[-1]
+    return Codewords(np.ascontiguousarray(basis.T), float(2 * residual / least + skew))
 
 
 def _equal(left: np.ndarray, right: np.ndarray) -> bool:
@@ -145,8 +173,10 @@ def _equal(left: np.ndarray, right: np.ndarray) -> bool:
     return all(np.abs(a - b).max() <= _TOLERANCE * scale for a, b in in_time(blocks))
 
 
-def _projector_defect(matrix: np.ndarray) -> float | None:
+def _projector_defect(matrix: np.ndarray | Codewords) -> float | None:
     """About the share of its norm by which it misses a multiple of a projector. None if far."""
+    if isinstance(matrix, Codewords):
+        return 0.0 if matrix.rows.any() else None
     square = np.empty_like(matrix)
     for start in range(0, len(matrix), _BLOCK_ROWS):
         check_time()
@@ -163,15 +193,17 @@ def _projector_defect(matrix: np.ndarray) -> float | None:
     return float(2 * np.linalg.norm(left) / np.linalg.norm(right) + skew)
 
 
-def projector_rank(matrix: np.ndarray) -> int | None:
+def projector_rank(matrix: np.ndarray | Codewords) -> int | None:
     """The rank of a multiple of a projector, which is Tr(M)² / Tr(M²). None for another matrix."""
     if _projector_defect(matrix) is None:
         return None
+    if isinstance(matrix, Codewords):
+        return len(matrix.rows)
     ratio = np.trace(matrix) ** 2 / (matrix * matrix.T).sum()
     return round(abs(complex(tidy(ratio) if matrix.dtype == object else ratio)))
 
 
-def require_projector(matrix: np.ndarray, cause: str) -> float:
+def require_projector(matrix: np.ndarray | Codewords, cause: str) -> float:
     """Any positive multiple of a projector will do. Returns the share by which it misses one."""
     if (defect := _projector_defect(matrix)) is None:
         raise CodeError(f"{cause}, so it is no code and has no distance.")

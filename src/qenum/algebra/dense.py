@@ -30,27 +30,31 @@ from qenum.algebra.balls import EPSILON, Ball
 from qenum.algebra.basis import ErrorBasis
 from qenum.algebra.checks import Check, warn_of_failures
 from qenum.algebra.dense_checks import check_by_definition
+from qenum.algebra.macwilliams import transform
 from qenum.algebra.pair import Enumerators
 from qenum.algebra.polynomials import Exponents
 from qenum.algebra.scalars import Scalar, divide, root_of_unity, tidy
 from qenum.algebra.tensor import TensorEnumerator
 from qenum.algebra.weights import Table, Weighting, table_array
-from qenum.runtime.deadline import check_time
+from qenum.runtime.deadline import check_time, in_time
 from qenum.runtime.errors import CodeError, TooCostlyError
 
 # The entries of a tensor enumerator, and exact numbers, are Python objects, so both are limited.
 _MAX_ENTRIES, _MAX_EXACT_SIZE = 2**20, 2**18
 # Room for five arrays of complex numbers at once.
-_BYTES_PER_VALUE = 80
+BYTES_PER_VALUE = 80
 # The check of the sums allows this relative error.
 _SUM_TOLERANCE = 1e-9
 
 tidy_array = np.frompyfunc(tidy, 1, 1)
 
 
-def check_dense_cost(n: int, q: int, open_count: int, exact: bool, memory: int) -> None:
+def check_dense_cost(
+    n: int, q: int, open_count: int, exact: bool, memory: int, needed: int | None = None
+) -> None:
+    """`needed` is by default the bytes that a matrix takes."""
     size = q ** (2 * (n + open_count))
-    needed = _BYTES_PER_VALUE * size
+    needed = needed or BYTES_PER_VALUE * size
     if exact and size > _MAX_EXACT_SIZE:
         cause = "too large for exact sympy arithmetic. Pass a numpy array"
     elif needed > memory:
@@ -82,11 +86,29 @@ def per_leg(values: np.ndarray, matrix: np.ndarray, legs: int) -> np.ndarray:
 def expand(matrix: np.ndarray, basis: ErrorBasis, order: Sequence[int]) -> np.ndarray:
     """Tr(E† M) for every word E, with the legs in `order` as the digits of the index."""
     n, q = len(order), basis.q
-    paired = matrix.reshape((q,) * 2 * n).transpose([a for leg in order for a in (leg, n + leg)])
+    by_leg = matrix.reshape((q,) * 2 * n).transpose([a for leg in order for a in (leg, n + leg)])
     letters = basis.matrices(matrix.dtype == object).conj().reshape(q * q, q * q)
-    values = per_leg(paired.reshape(-1), letters, n)
+    values = per_leg(by_leg.reshape(-1), letters, n)
     hermitian_letters = basis.is_pauli and q == 2
     return values.real.copy() if hermitian_letters and values.dtype != object else values
+
+
+def monomial_steps(
+    legs: Sequence[Table], variables: int
+) -> tuple[list[np.ndarray], list[Exponents]]:
+    """For each leg, the monomial so far by the one before and by letter; and the last monomials."""
+    steps, monomials = [], np.zeros((1, variables), np.int64)
+    for table in in_time(legs):
+        sums = (monomials[:, None] + table_array(table)).reshape(-1, variables)
+        monomials, inverse = np.unique(sums, axis=0, return_inverse=True)
+        steps.append(inverse.astype(np.int32).reshape(-1, len(table)))
+    return steps, list(map(tuple, monomials.tolist()))
+
+
+def paired(array: np.ndarray, size: int, legs: int) -> np.ndarray:
+    """From an index by E, E' and monomial to one by each leg's pair of letters, and monomial."""
+    by_leg = [axis for leg in range(legs) for axis in (leg, legs + leg)] + [2 * legs]
+    return array.reshape(*[size] * 2 * legs, -1).transpose(by_leg).reshape(size ** (2 * legs), -1)
 
 
 @dataclass(frozen=True)
@@ -98,14 +120,11 @@ class Bins:
 
     @classmethod
     def of(cls, legs: Sequence[Table], variables: int) -> "Bins":
-        index = np.zeros(1, np.int32)
-        monomials = np.zeros((1, variables), np.int64)
-        for table in legs:
+        (steps, monomials), index = monomial_steps(legs, variables), np.zeros(1, np.int32)
+        for step in steps:
             check_time()
-            sums = (monomials[:, None] + table_array(table)).reshape(-1, variables)
-            monomials, inverse = np.unique(sums, axis=0, return_inverse=True)
-            index = inverse.astype(np.int32).reshape(-1, len(table))[index].reshape(-1)
-        return cls(index, list(map(tuple, monomials.tolist())))
+            index = step[index].reshape(-1)
+        return cls(index, monomials)
 
     def total(self, values: np.ndarray) -> np.ndarray:
         """Sum each row of `values` by monomial."""
@@ -156,10 +175,6 @@ def raw_tensors(
     q, size, exact = basis.q, basis.size, first.dtype == object
     closed = [leg for leg in range(weighting.n) if leg not in open_legs]
     bins = Bins.of([weighting.legs[leg] for leg in closed], len(weighting.variables))
-    by_leg = [axis for leg in range(m) for axis in (leg, m + leg)] + [2 * m]
-
-    def paired(array: np.ndarray) -> np.ndarray:
-        return array.reshape(*[size] * 2 * m, -1).transpose(by_leg).reshape(size ** (2 * m), -1)
 
     def lengths_of(traces: np.ndarray) -> np.ndarray:
         return np.sqrt(bins.total(abs(traces.T) ** 2))
@@ -171,12 +186,12 @@ def raw_tensors(
     products = tidy_array(products) if exact else products
     lengths = [] if exact else list(map(lengths_of, [left] if second is first else [left, right]))
     del left, right
-    a = paired(bins.total(products.reshape(len(products), -1).T))
+    a = paired(bins.total(products.reshape(len(products), -1).T), size, m)
     phases = np.array([[root_of_unity(e, q, exact) for e in row] for row in basis.omega.T.tolist()])
     phases = phases.astype(object) * Fraction(1, q) if exact else phases / q
     terms = per_leg(products.reshape(-1), phases, len(closed)).reshape(len(a), -1)
     del products
-    b = paired(bins.total(terms))
+    b = paired(bins.total(terms), size, m)
     if m:
         b = per_leg(b.reshape(-1), _wigner_matrix(basis, exact), m).reshape(-1, len(a)).T
     if exact:
@@ -185,7 +200,7 @@ def raw_tensors(
     ours, theirs = lengths[0][:, None], lengths[-1][None]
     norms = np.linalg.norm(ours), np.linalg.norm(theirs)
     of_a = share * (norms[0] * theirs + norms[1] * ours + share * norms[0] * norms[1])
-    of_a = paired(of_a + EPSILON * counts * ours * theirs)
+    of_a = paired(of_a + EPSILON * counts * ours * theirs, size, m)
     # An entry after Ψ is a sum of q^2m entries, each times q^-m.
     sizes = q**m * bins.total(abs(terms)).max(axis=0)
     of_b = counts * (3 * share * norms[0] * norms[1] / len(first) + EPSILON * sizes)
@@ -203,6 +218,25 @@ def _wigner_matrix(basis: ErrorBasis, exact: bool) -> np.ndarray:
     return tidy_array(traces * Fraction(1, size)) if exact else traces / size
 
 
+def transformed(
+    a: Ball, monomials: list[Exponents], weighting: Weighting, open_legs: tuple[int, ...]
+) -> Ball:
+    """B by the MacWilliams identity, from an A in floats that is indexed as in `Raw`."""
+    terms = dict(zip(monomials, map(Ball, a.middle.T, a.radius.T)))
+    image, m = transform(terms, weighting.without(open_legs)), len(open_legs)
+    entries = [image.get(monomial, terms[monomial] * 0) for monomial in monomials]
+    values, errors = (
+        np.array([e.middle for e in entries]).T,
+        np.array([e.radius for e in entries]).T,
+    )
+    if not m:
+        return Ball(values, errors)
+    errors = errors + rounding_share(weighting.basis, m) * abs(values)
+    wigner = _wigner_matrix(weighting.basis, False)
+    moved = (per_leg(v.reshape(-1), w, m) for v, w in ((values, wigner), (errors, abs(wigner))))
+    return Ball(*(each.reshape(-1, len(values)).T for each in moved))
+
+
 def dense_enumerators(
     first: np.ndarray,
     second: np.ndarray,
@@ -213,29 +247,42 @@ def dense_enumerators(
 ) -> Enumerators:
     raw, dimension = raw_tensors(first, second, weighting, open_legs, defect), len(first)
     both, overlap = [np.trace(first), np.trace(second)], (first * second.conj()).sum()
-    tolerance = 0.0
+    scale = 0.0
     if raw.errors is not None:
         share = rounding_share(weighting.basis, weighting.n) + defect
         norms = [float(np.linalg.norm(each)) for each in (first, second)]
         both = [Ball(complex(t), share * dimension**0.5 * n) for t, n in zip(both, norms)]
         overlap = Ball(complex(overlap), 3 * share * norms[0] * norms[1])
-        tolerance = _SUM_TOLERANCE * norms[0] * norms[1] * dimension**2
+        scale = norms[0] * norms[1] * dimension
     traces, overlap = tidy(both[0] * both[1]), tidy(overlap)
+    divisors = divisors_of(traces, overlap, normalization)
+    result = normalised(raw, divisors, open_legs, weighting)
+    by_definition = check_by_definition(first, second, result, (*map(balls.middle_of, divisors),))
+    sums = check_sums(raw, weighting, traces, overlap, scale)
+    return concluded(result, {"macwilliams": by_definition, "sums": sums})
+
+
+def check_sums(
+    raw: Raw, weighting: Weighting, traces: Scalar, overlap: Scalar, scale: float
+) -> Check:
+    """`scale` is the most that the traces and the overlap could be, or 0 if all is exact."""
+    dimension = weighting.basis.q**weighting.n
     gaps = [
         balls.middle_of(tidy(raw.total(side, weighting.basis.size) - dimension * wanted))
         for side, wanted in enumerate((overlap, traces))
     ]
+    tolerance = _SUM_TOLERANCE * scale * dimension
     passed = all(gap == 0 or (tolerance > 0 and abs(gap) <= tolerance) for gap in gaps)
-    sums = Check(passed, "A sums to q^n Tr(M1 M2), and B to q^n Tr(M1) Tr(M2)")
+    return Check(passed, "A sums to q^n Tr(M1 M2), and B to q^n Tr(M1) Tr(M2)")
+
+
+def divisors_of(traces: Scalar, overlap: Scalar, normalization: str) -> tuple[Scalar, Scalar]:
     if normalization == "counts" and any(map(balls.may_be_zero, (traces, overlap))):
         raise CodeError(
             "‹normalization='counts'› divides by Tr M1 Tr M2 and Tr M1 M2, and one of them is "
             "zero. Use ‹normalization='trace'›."
         )
-    divisors = (traces, overlap) if normalization == "counts" else (1, 1)
-    result = normalised(raw, divisors, open_legs, weighting)
-    by_definition = check_by_definition(first, second, result, (*map(balls.middle_of, divisors),))
-    return concluded(result, {"macwilliams": by_definition, "sums": sums})
+    return (traces, overlap) if normalization == "counts" else (1, 1)
 
 
 def concluded(result: Enumerators, outcomes: dict[str, Check | str]) -> Enumerators:

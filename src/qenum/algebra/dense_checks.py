@@ -12,7 +12,11 @@ point u is a multiple of its weights at another point v, then B(u) is A(v) times
 The logarithms of v and of the multiples solve linear equations. If those have no solution, the
 weight function has no MacWilliams identity. Open legs are closed first.
 
-Both are done in floats, also for exact input, and so miss a fault as small as the rounding.
+*Codewords.* They are checked as a network is, and by the mean of each exponent. The terms of all
+the errors that have one letter E on one leg add up to a product of small matrices, by Parseval's
+identity on the other legs. So the means follow from the overlaps of the codewords' parts.
+
+All are done in floats, also for exact input, and so miss a fault as small as the rounding.
 """
 
 import cmath
@@ -23,6 +27,7 @@ from typing import Any
 
 import numpy as np
 
+from qenum.algebra.balls import middle_of
 from qenum.algebra.checks import Check
 from qenum.algebra.enumerator import Enumerator
 from qenum.algebra.pair import Enumerators
@@ -131,9 +136,42 @@ def _side_by_side(left: np.ndarray, right: np.ndarray) -> np.ndarray:
     return np.einsum("abcd,efgh->aebfcgdh", left, right).reshape([len(left) * len(right)] * 4)
 
 
+def check_mean_weights(
+    first: np.ndarray, second: np.ndarray, sides: list[Enumerator], divisors: tuple[Scalar, Scalar]
+) -> Check:
+    """`first` and `second` hold the codewords as rows. `sides` are A and B over `divisors`."""
+    weighting = sides[0].weighting
+    q, letters = weighting.basis.q, weighting.basis.matrices()
+    wanted, scale = 0, 0.0
+    for leg, table in enumerate(weighting.legs):
+        check_time()
+        u, v = (np.moveaxis(w.reshape(len(w), q**leg, q, -1), 2, 0) for w in (first, second))
+        flat = [each.reshape(q, -1) for each in (u, v)]
+        ours, theirs = (each @ each.conj().T for each in flat)
+        overlaps = (
+            flat[0].reshape(q * len(first), -1) @ flat[1].reshape(q * len(second), -1).conj().T
+        )
+        overlaps = overlaps.reshape(q, len(first), q, len(second))
+        both = np.einsum("rapb,sacb->rspc", overlaps, overlaps.conj(), optimize=True)
+        rows = letters.reshape(q * q, -1)
+        of_a = (rows.conj() @ both.reshape(q * q, -1) * rows).sum(axis=1)
+        of_b = (letters.conj() * (ours @ letters @ theirs)).sum(axis=(1, 2))
+        wanted = wanted + np.array([of_a, of_b]) @ table_array(table) * q ** (weighting.n - 1)
+        scale = abs(np.trace(ours) * np.trace(theirs)) * q**weighting.n * weighting.degree
+    found = [
+        sum(np.array(e, float) * value for e, value in side.terms.items()) * middle_of(divisor)
+        for side, divisor in zip(sides, divisors)
+    ]
+    tolerance = _RELATIVE if weighting.basis.is_pauli else _PER_ERROR_OF_OWN_BASIS
+    passed = all(np.all(abs(f - w) <= tolerance * scale) for f, w in zip(found, np.array(wanted)))
+    return Check(passed, "the mean weights in A and B agree with the reduced operators")
+
+
 def check_transform(a: Enumerator, b: Enumerator) -> Check | str:
     """The check of A and B that were found apart, or the reason why not."""
     generator, weighting = random.Random(0), a.weighting
+    if not (a and b):
+        return "A or B is zero"
     # Small enough that no transformed weight comes near zero, where its logarithm would jump.
     reach = 0.5 / (a.q if a.kind in ("scalar", "double") else weighting.basis.size)
     logs = np.log([reach * generator.uniform(0.5, 1) for _ in a.variables])

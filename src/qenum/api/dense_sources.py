@@ -18,12 +18,18 @@ from qenum.algebra.pair import Enumerators
 from qenum.algebra.scalars import divide
 from qenum.algebra.weights import weighting_of
 from qenum.api.hints import Basis, Dense, Indices, Kinds
-from qenum.api.operators import operator_enumerators, projector_enumerators, read_dense
-from qenum.api.options import DAY, Limits
+from qenum.api.operators import (
+    plan_operators,
+    projector_enumerators,
+    require_affordable,
+    run_operators,
+)
+from qenum.api.options import Limits
 from qenum.api.source_kinds import SourceKind
 from qenum.codes.code import check_size
 from qenum.codes.origin import qudits
 from qenum.distances.dense_distance import code_dimension
+from qenum.enumeration.operator_plan import OperatorPlan
 from qenum.enumeration.pieces import Query
 from qenum.enumeration.plan import Plan
 from qenum.enumeration.run import run_plan
@@ -33,7 +39,8 @@ from qenum.lego.dense.run import run_network
 from qenum.lego.lego import Lego
 from qenum.lego.network import fingerprint_of, network_of
 from qenum.runtime.errors import CodeError, distinct_indices
-from qenum.runtime.warn import warn
+from qenum.runtime.tasks import Resources
+from qenum.runtime.warn import warn, warn_of_unused
 
 # Checking k squares the Gram matrix, which past this many rows could outlast the job itself.
 _MAX_GRAM_ROWS = 1024
@@ -51,7 +58,6 @@ def dense_enumerators(
     basis: Basis | None,
 ) -> Enumerators[Any]:
     """A and B of a dense source, which need not be a code."""
-    memory = limits.resources.memory
     if source_kind is SourceKind.DENSE_NETWORK:
         planned = _affordable(source, reading, limits, kind, open_legs, m2=m2, basis=basis)
         result = _of_network(planned, normalization)
@@ -59,22 +65,25 @@ def dense_enumerators(
             dimension = _dimension(result, normalization) if _is_code(planned) else None
             _check_k(reading, dimension, result.A.q)
         return result
-    _check_operator_options(reading, limits)
-    if reading.n is not None or reading.k is not None:
-        source = read_dense(source, reading.q, memory, "m1")
-        reading.require(n=operators.leg_count(len(source), reading.q))
-        if reading.k is not None:
-            _check_k(reading, operators.projector_rank(source), reading.q)
-    return operator_enumerators(
-        source,
-        m2,
-        kind=kind,
-        open_legs=open_legs,
-        q=reading.q,
-        basis=basis,
-        normalization=normalization,
-        memory_limit=memory,
-    )
+    planned = operator_plan(source, reading, limits.resources, kind, open_legs, m2, basis)
+    return run_operators(planned, normalization, limits)
+
+
+def operator_plan(
+    source: Any,
+    reading: Reading,
+    resources: Resources,
+    kind: Kinds,
+    open_legs: Indices,
+    m2: Dense | None = None,
+    basis: Basis | None = None,
+) -> OperatorPlan:
+    reading.refuse(SourceKind.DENSE_OPERATOR.value, *reading.for_stabilizers())
+    planned = plan_operators(source, m2, kind, open_legs, reading.q, basis, resources)
+    reading.require(n=planned.query.weighting.n)
+    if reading.k is not None:
+        _check_k(reading, operators.projector_rank(planned.operators[0]), reading.q)
+    return planned
 
 
 def dense_code_enumerators(
@@ -85,7 +94,6 @@ def dense_code_enumerators(
 
 
 def _of_code(source: Any, source_kind: SourceKind, reading: Reading, limits: Limits) -> Enumerators:
-    memory = limits.resources.memory
     if source_kind is SourceKind.DENSE_NETWORK:
         planned = _affordable(source, reading, limits)
         if isinstance(planned, NetworkPlan):
@@ -93,8 +101,8 @@ def _of_code(source: Any, source_kind: SourceKind, reading: Reading, limits: Lim
             operators.require_projector(gram_matrix(planned.layout), cause)
         result = _of_network(planned, "counts")
     else:
-        _check_operator_options(reading, limits)
-        result = projector_enumerators(source, reading.q, memory)
+        reading.refuse(SourceKind.DENSE_OPERATOR.value, *reading.for_stabilizers())
+        result = projector_enumerators(source, reading.q, limits)
     reading.require(n=result.A.n, k=logical_qudits(code_dimension(result), result.A.q))
     return result
 
@@ -110,13 +118,6 @@ def read_as(source: Any, source_kind: SourceKind, n: int, q: int) -> str:
     if source_kind is SourceKind.DENSE_NETWORK:
         return f"A network with dense legos on {qudits(n, q)}."
     return dense_sentence(source, n, q)
-
-
-def warn_of_unused(source: str, **options: object) -> None:
-    """Warn of each of these options that was given, since this source has no use for it."""
-    for name, value in options.items():
-        if value is not None and value is not False:
-            warn(f"‹{name}=› does not apply to {source}, and was ignored. Leave it out.")
 
 
 def plan_dense(
@@ -141,18 +142,8 @@ def plan_dense(
 
 def _affordable(source: Any, reading: Reading, limits: Limits, *query: Any, **unused: Any) -> Plan:
     planned = plan_dense(source, reading, limits, *query, **unused)
-    # A job that has begun may have little left, and loses nothing if it is stopped.
-    saved = planned.resources.checkpoint
-    goes_on = saved and saved.has_results and limits.seconds < DAY
-    planned.require_affordable(math.inf if goes_on else limits.seconds)
+    require_affordable(planned, limits)
     return planned
-
-
-def _check_operator_options(reading: Reading, limits: Limits) -> None:
-    reading.refuse(SourceKind.DENSE_OPERATOR.value, *reading.for_stabilizers())
-    # An operator's job is not cut into tasks, so there is nothing to send away or to save.
-    for_tasks = {"executor": limits.resources.executor, "checkpoint": limits.checkpoint}
-    warn_of_unused(SourceKind.DENSE_OPERATOR.value, **for_tasks)
 
 
 def _of_network(planned: Plan, normalization: Normalization) -> Enumerators:

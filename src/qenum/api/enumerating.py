@@ -13,7 +13,7 @@ from qenum.algebra.literals import CountedGroup, Normalization
 from qenum.algebra.pair import Enumerators, check_normalization
 from qenum.algebra.tensor import TensorEnumerator
 from qenum.algebra.weights import weighting_of
-from qenum.api.dense_sources import dense_enumerators, plan_dense
+from qenum.api.dense_sources import dense_enumerators, operator_plan, plan_dense
 from qenum.api.hints import (
     Basis,
     Dense,
@@ -235,7 +235,7 @@ def enumerators(
 
 @takes_reading_options
 def plan(
-    source: "Source",
+    source: "Source | Dense",
     *,
     kind: "Kinds" = "scalar",
     open_legs: "Indices" = (),
@@ -250,7 +250,7 @@ def plan(
     """What `enumerators` would do and cost, without running it.
 
     Args:
-        source: Any source of `as_code`, or a network with dense legos.
+        source: Any source of `enumerators`.
         kind: "scalar", "double", "refined", "complete", a `WeightFunction`, or one for each leg.
         open_legs: Qubits to leave open, which makes A and B tensor enumerators.
         max_weight: Plan only the terms up to this total degree.
@@ -270,13 +270,13 @@ def plan(
         >>> plan(["XXXX", "ZZZZ"]).method
         'contraction'
     """
-    reading = Reading(**options)
-    if kind_of(source, reading) is SourceKind.DENSE_NETWORK:
+    reading, limits = Reading(**options), Limits.of(DAY, threads, memory_limit, False, executor)
+    if (source_kind := kind_of(source, reading)).is_dense:
         _refuse_for_dense(max_weight, coset, group)
-        limits = Limits.of(DAY, threads, memory_limit, False, executor)
+        if source_kind is SourceKind.DENSE_OPERATOR:
+            return operator_plan(source, reading, limits.resources, kind, open_legs)
         return plan_dense(source, reading, limits, kind, open_legs)
+    resources = Resources.of(threads, memory_limit, False, executor)
     code = read_code(source, reading)
     query = query_of(code, kind, open_legs, max_weight, coset, group)
-    return calibrated(
-        plan_for(code, query, Resources.of(threads, memory_limit, False, executor), DAY)
-    )
+    return calibrated(plan_for(code, query, resources, DAY))

@@ -1,23 +1,31 @@
 """`operator_enumerators` and `operator_distance`."""
 
 import math
+from dataclasses import replace
+from functools import partial
 from typing import overload
 
 import numpy as np
 
 from qenum.adapters import operators
 from qenum.algebra import dense
-from qenum.algebra.basis import error_basis, pauli_basis
+from qenum.algebra.basis import error_basis
 from qenum.algebra.enumerator import Enumerator
 from qenum.algebra.literals import Normalization
 from qenum.algebra.pair import Enumerators, check_normalization
 from qenum.algebra.tensor import TensorEnumerator
 from qenum.algebra.weights import weighting_of
-from qenum.api.hints import Basis, Dense, Indices, Kinds
+from qenum.api.hints import Basis, Dense, Executor, Indices, Kinds, Path
+from qenum.api.options import DAY, Limits
 from qenum.distances.dense_distance import FLOAT_TOLERANCE, distance_from
 from qenum.distances.result import Distance
-from qenum.runtime import machine
+from qenum.enumeration.operator_plan import OperatorPlan
+from qenum.enumeration.pieces import Query
+from qenum.enumeration.plan import Plan
+from qenum.runtime.checkpoint import digest
 from qenum.runtime.errors import CodeError, distinct_indices, whole_number
+from qenum.runtime.tasks import Resources
+from qenum.runtime.warn import warn_of_unused
 
 
 @overload
@@ -30,7 +38,12 @@ def operator_enumerators(  # type: ignore[overload-overlap]
     q: int = ...,
     basis: "Basis | None" = ...,
     normalization: Normalization = ...,
+    time_limit: float | None = ...,
+    threads: int | None = ...,
     memory_limit: float | str | None = ...,
+    progress: bool | None = ...,
+    executor: "Executor | None" = ...,
+    checkpoint: "Path | None" = ...,
 ) -> Enumerators: ...
 
 
@@ -45,7 +58,12 @@ def operator_enumerators(
     q: int = ...,
     basis: "Basis | None" = ...,
     normalization: Normalization = ...,
+    time_limit: float | None = ...,
+    threads: int | None = ...,
     memory_limit: float | str | None = ...,
+    progress: bool | None = ...,
+    executor: "Executor | None" = ...,
+    checkpoint: "Path | None" = ...,
 ) -> "Enumerators[TensorEnumerator]": ...
 
 
@@ -58,7 +76,12 @@ def operator_enumerators(
     q: int = 2,
     basis: "Basis | None" = None,
     normalization: Normalization = "trace",
+    time_limit: float | None = DAY,
+    threads: int | None = None,
     memory_limit: float | str | None = None,
+    progress: bool | None = None,
+    executor: "Executor | None" = None,
+    checkpoint: "Path | None" = None,
 ) -> "Enumerators[Enumerator] | Enumerators[TensorEnumerator]":
     """The enumerators of two Hermitian operators, by the paper's definitions.
 
@@ -72,7 +95,13 @@ def operator_enumerators(
         q: The dimension of each leg, prime or not.
         basis: An error basis, as a list or a dictionary of q² matrices; the Paulis by default.
         normalization: "trace" for the paper's definition, or "counts" for A_0 = B_0 = 1.
+        time_limit: Refuse a job that is estimated to take more seconds than this. A limit of
+            under a day also stops one that runs over.
+        threads: The number of threads; all cores by default.
         memory_limit: Bytes, or a text such as "2 GB"; half the memory by default.
+        progress: Whether to show a progress bar; by default, for long work on a terminal.
+        executor: For codewords, a `concurrent.futures` executor or a Dask client.
+        checkpoint: For codewords, a file from which a killed run resumes.
 
     Returns:
         A and B, with the checks that were run on them.
@@ -80,7 +109,7 @@ def operator_enumerators(
     Raises:
         CodeError: An operator is not Hermitian, has the wrong size or holds NaN, or `basis` is no
             error basis.
-        TooCostlyError: The result is too large to hold.
+        TooCostlyError: The job is over the time or memory limit.
 
     Example:
         >>> import sympy
@@ -88,28 +117,13 @@ def operator_enumerators(
         [1, 0, 3]
     """
     check_normalization(normalization)
-    q, memory = whole_number(q, "q", 2), machine.parse_memory(memory_limit)
-    letters = error_basis(basis, q)
+    limits = Limits.of(time_limit, threads, memory_limit, progress, executor, checkpoint)
 
-    def check_legs(n: int, exact: bool = False) -> None:
-        dense.check_dense_cost(
-            n, q, len(distinct_indices(open_legs, n, "open_legs")), exact, memory
-        )
+    def work() -> Enumerators:
+        planned = plan_operators(m1, m2, kind, open_legs, q, basis, limits.resources)
+        return run_operators(planned, normalization, limits)
 
-    first = operators.as_operator(m1, q, check_legs)
-    second = first if m2 is None else operators.as_operator(m2, q, check_legs, "m2")
-    if first.shape != second.shape:
-        raise CodeError(f"m1 and m2 must have the same size, not {len(first)} and {len(second)}.")
-    exact = first.dtype == second.dtype == object and letters.matrices(True).dtype.kind in "Oi"
-    if not exact:
-        first = first.astype(complex, copy=False)
-        second = first if m2 is None else second.astype(complex, copy=False)
-    n = operators.leg_count(len(first), q)
-    check_legs(n, exact)
-    legs = distinct_indices(open_legs, n, "open_legs")
-    return dense.dense_enumerators(
-        first, second, weighting_of(kind, letters, n), legs, normalization
-    )
+    return limits.stopping(work)
 
 
 def operator_distance(
@@ -117,7 +131,12 @@ def operator_distance(
     *,
     q: int = 2,
     tolerance: float = FLOAT_TOLERANCE,
+    time_limit: float | None = DAY,
+    threads: int | None = None,
     memory_limit: float | str | None = None,
+    progress: bool | None = None,
+    executor: "Executor | None" = None,
+    checkpoint: "Path | None" = None,
 ) -> Distance:
     """The distance of any code, additive or not, given as a projector or a list of codewords.
 
@@ -128,14 +147,20 @@ def operator_distance(
         q: The dimension of each leg, prime or not.
         tolerance: Floats differ when the gap is over `tolerance * max(1, A_w)`, and over the bound
             on its rounding. sympy input is compared exactly.
+        time_limit: Refuse a job that is estimated to take more seconds than this. A limit of
+            under a day also stops one that runs over.
+        threads: The number of threads; all cores by default.
         memory_limit: Bytes, or a text such as "2 GB"; half the memory by default.
+        progress: Whether to show a progress bar; by default, for long work on a terminal.
+        executor: For codewords, a `concurrent.futures` executor or a Dask client.
+        checkpoint: For codewords, a file from which a killed run resumes.
 
     Returns:
         The distance, without a witness. It is bounds if rounding leaves a weight undecided.
 
     Raises:
         CodeError: The operator is no projector, or A and B differ at no weight.
-        TooCostlyError: The operator is over the memory limit.
+        TooCostlyError: The job is over the time or memory limit.
 
     Example:
         >>> operator_distance([[1, 0, 0, 0, 0, 0, 0, 0], [0, 0, 0, 0, 0, 0, 0, 1]]).value
@@ -143,24 +168,61 @@ def operator_distance(
     """
     if not 0 <= tolerance < math.inf:
         raise CodeError(f"tolerance must be a number from 0 up, not {tolerance!r}.")
-    memory = machine.parse_memory(memory_limit)
-    return distance_from(projector_enumerators(code, q, memory), tolerance)
+    limits = Limits.of(time_limit, threads, memory_limit, progress, executor, checkpoint)
+    return distance_from(limits.stopping(lambda: projector_enumerators(code, q, limits)), tolerance)
 
 
-def read_dense(source: Dense, q: int, memory: int, name: str) -> np.ndarray:
-    """A Hermitian matrix, which is refused before it is built if its enumerators cannot fit."""
+def plan_operators(
+    m1: Dense,
+    m2: Dense | None,
+    kind: Kinds,
+    open_legs: Indices,
+    q: int,
+    basis: Basis | None,
+    resources: Resources,
+    name: str = "m1",
+) -> OperatorPlan:
+    """Read the operators. A matrix is refused before it is built if its enumerators cannot fit."""
     q = whole_number(q, "q", 2)
-    return operators.as_operator(
-        source, q, lambda n: dense.check_dense_cost(n, q, 0, False, memory), name
-    )
+    letters = error_basis(basis, q)
+
+    def check_legs(n: int) -> None:
+        count = len(distinct_indices(open_legs, n, "open_legs"))
+        dense.check_dense_cost(n, q, count, False, resources.memory)
+
+    found = [operators.as_operator(m1, q, check_legs, name)]
+    found += [] if m2 is None else [operators.as_operator(m2, q, check_legs, "m2")]
+    if len(found[0]) != len(found[-1]):
+        raise CodeError(
+            f"m1 and m2 must have the same size, not {len(found[0])} and {len(found[-1])}."
+        )
+    exact = all(isinstance(each, np.ndarray) and each.dtype == object for each in found)
+    if not (exact and letters.matrices(True).dtype.kind in "Oi"):
+        found = [m.astype(complex, copy=False) if isinstance(m, np.ndarray) else m for m in found]
+    n = operators.leg_count(len(found[0]), q)
+    legs = distinct_indices(open_legs, n, "open_legs")
+    return OperatorPlan.of(found, Query(weighting_of(kind, letters, n), legs), resources)
 
 
-def projector_enumerators(code: Dense, q: int, memory: int) -> Enumerators:
+def require_affordable(planned: Plan, limits: Limits) -> None:
+    """A job that has begun may have little left, and loses nothing if it is stopped."""
+    saved = planned.resources.checkpoint
+    goes_on = saved and saved.has_results and limits.seconds < DAY
+    planned.require_affordable(math.inf if goes_on else limits.seconds)
+
+
+def run_operators(planned: OperatorPlan, normalization: str, limits: Limits) -> Enumerators:
+    if planned.routes:
+        planned = replace(planned, resources=limits.saving(partial(digest, planned.operators)))
+    else:
+        unused = {"executor": limits.resources.executor, "checkpoint": limits.checkpoint}
+        warn_of_unused("a dense operator that is held as a matrix", **unused)
+    require_affordable(planned, limits)
+    return planned.run(normalization)
+
+
+def projector_enumerators(code: Dense, q: int, limits: Limits) -> Enumerators:
     """The scalar A and B of an operator, which is refused unless it is a code."""
-    q = whole_number(q, "q", 2)
-    matrix = read_dense(code, q, memory, "The code")
-    defect = operators.require_projector(matrix, "The operator is not a projector")
-    n = operators.leg_count(len(matrix), q)
-    dense.check_dense_cost(n, q, 0, matrix.dtype == object, memory)
-    weighting = weighting_of("scalar", pauli_basis(q), n)
-    return dense.dense_enumerators(matrix, matrix, weighting, (), "counts", defect)
+    planned = plan_operators(code, None, "scalar", (), q, None, limits.resources, "The code")
+    defect = operators.require_projector(planned.operators[0], "The operator is not a projector")
+    return run_operators(replace(planned, defect=defect), "counts", limits)

@@ -13,7 +13,6 @@ from qenum.adapters.circuits import encoders
 from qenum.adapters.circuits.layouts import as_written
 from qenum.adapters.matrices import CssPair
 from qenum.adapters.sources import Reading
-from qenum.api.dense_sources import warn_of_unused
 from qenum.api.hints import (
     Dense,
     Matrix,
@@ -31,7 +30,7 @@ from qenum.codes.pauli import Signed
 from qenum.lego.lego import Lego, dense_lego, encoding_tensor, with_logicals
 from qenum.runtime.errors import CodeError, subject, whole_number
 from qenum.runtime.sdk_types import is_from
-from qenum.runtime.warn import warn
+from qenum.runtime.warn import warn, warn_of_unused
 
 
 @takes_reading_options

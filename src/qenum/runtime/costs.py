@@ -46,6 +46,13 @@ LISTED_IN_NUMPY = 2e-8, 3e-9
 SHIFTED_LETTER = 1.2e-8  # on top, for a large qudit
 LETTER_KEY = 1e-8  # for each site and letter
 
+# Dense operators. The figures for codewords are in real numbers.
+CODEWORD_SLICE = 1.5e-4
+CODEWORD_TRACE = 4e-10  # for each bit of its index in a slice
+CODEWORD_PRODUCT = 1.5e-9
+TRANSFORMED_BALL = 5e-6  # for each term of A and each term that it adds to
+MATRIX_VALUE = 1e-7
+
 # Separate counts of the dual, as checks.
 CHECK_START = 1e-3
 FOURIER_PHASE = 4e-10

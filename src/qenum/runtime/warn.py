@@ -21,6 +21,13 @@ def warn(text: str, category: type[UserWarning] = UserWarning) -> None:
     warnings.warn(category(message), stacklevel=level)
 
 
+def warn_of_unused(source: str, **options: object) -> None:
+    """Warn of each of these options that was given, since this source has no use for it."""
+    for name, value in options.items():
+        if value is not None and value is not False:
+            warn(f"‹{name}=› does not apply to {source}, and was ignored. Leave it out.")
+
+
 def warnings_in(notes: Iterable[str]) -> list[Message]:
     return [note for note in map(Message, notes) if note.is_warning]
 

@@ -1,0 +1,243 @@
+"""`OperatorPlan`: the enumerators of dense operators, from their matrices or their codewords."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import cast
+
+import numpy as np
+
+from qenum.algebra import dense
+from qenum.algebra.balls import Ball
+from qenum.algebra.checks import Check
+from qenum.algebra.codewords import Codewords, Sweep, inner_count
+from qenum.algebra.dense_checks import check_mean_weights, check_transform
+from qenum.algebra.enumerator import Enumerator
+from qenum.algebra.pair import Enumerators
+from qenum.algebra.weights import Weighting, distinct_rows
+from qenum.codes.code import Code
+from qenum.enumeration.pieces import Query
+from qenum.enumeration.plan import Plan
+from qenum.enumeration.route import Route, run_routes, threads_that_fit
+from qenum.enumeration.sums import BYTES_PER_TERM, count_exponents, top_exponents
+from qenum.runtime import costs, machine
+from qenum.runtime.errors import TooCostlyError
+from qenum.runtime.settings import decided, settings
+from qenum.runtime.tasks import Resources, Task, ranges, saved_as, task_count
+
+# B is summed apart from A, which checks both, if that takes no longer than this.
+_CHECKING_SECONDS = 2
+_OTHER_WAY = "Use fewer open legs or variables, or build it as a Network of small legos"
+
+Operator = np.ndarray | Codewords
+
+
+@saved_as("codeword_sums")
+def _sums(sweep: Sweep, start: int, end: int, stop: np.ndarray) -> np.ndarray:
+    return sweep.sums(start, end, stop).view(np.int64)
+
+
+def _monomial_count(weighting: Weighting) -> float:
+    """At most the exponents within the degrees, and at most the choices of letters."""
+    tops = top_exponents(weighting.classes, len(weighting.variables))
+    choices = math.prod(
+        math.comb(legs + len(distinct_rows(table)) - 1, legs)
+        for table, legs in weighting.classes.items()
+    )
+    return min(count_exponents(tops, weighting.degree), choices)
+
+
+class CodewordSums(Route):
+    """A or B by a `Sweep`, whose slices are the tasks."""
+
+    method = "codewords"
+
+    def __init__(
+        self, operators: list[Codewords], side: int, weighting: Weighting, legs: tuple[int, ...]
+    ):
+        self.operators, self.question = operators, (side, weighting, legs)
+        q, n, inner = weighting.basis.q, weighting.n, inner_count(weighting, len(legs))
+        counts = [len(each.rows) for each in operators]
+        self.slices, size = q ** (n - inner), q ** (n + inner)
+        transforms = counts[0] * counts[-1] if side else len(operators)
+        entries = (q ** (2 * len(legs)) * (1 if side else len(operators))) ** 2
+        products = size * entries // q ** (2 * len(legs))
+        each = costs.CODEWORD_SLICE + size * costs.CODEWORD_TRACE * (n + 2 * inner) * math.log2(q)
+        work = transforms * each + costs.CODEWORD_PRODUCT * (
+            products * transforms if side else products + size * sum(counts) / q**inner
+        )
+        self.seconds = self.slices * work * (1 if q == 2 and not (side or legs) else 2)
+        sums = int(entries * _monomial_count(weighting.without(legs)))
+        self.task_memory = 16 * (4 * size + 3 * products + 3 * sums + 4 * sum(counts) * q**n)
+        self.result_memory = 16 * (2 * sum(counts) * q**n + 4 * q ** (4 * inner))
+        self.result_memory += 2 * BYTES_PER_TERM * sums
+        self._total = np.zeros(())
+
+    @cached_property
+    def sweep(self) -> Sweep:
+        return Sweep.of(self.operators, *self.question)
+
+    def tasks(self) -> list[Task]:
+        self._total, count = np.zeros(()), task_count(self.seconds, self.slices)
+        self._early: dict[int, np.ndarray] = {}
+        self._added = 0
+        parts = ranges(self.slices, count)
+        return [Task(_sums, self.sweep, part, self.seconds / count) for part in parts]
+
+    def absorb(self, index: int, result: np.ndarray) -> None:
+        """Add in the order of the tasks, so that the last digits do not depend on the threads."""
+        self._early[index] = result.view(complex)
+        while self._added in self._early:
+            self._total = self._total + self._early.pop(self._added)
+            self._added += 1
+
+    def finish(self, resources: Resources) -> Ball:
+        _, weighting, legs = self.question
+        defect = max(each.defect for each in self.operators) + weighting.n * weighting.basis.defect
+        found = self.sweep.bounded(self._total, defect)
+        sides = (
+            dense.paired(a, weighting.basis.size, len(legs)) for a in (found.middle, found.radius)
+        )
+        return Ball(*sides)
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class OperatorPlan(Plan):
+    """It has no `code`, and no pieces.
+
+    Attributes:
+        operators: M1, and M2 if it differs.
+        defect: The share of its norm by which a matrix may be off.
+    """
+
+    operators: list[Operator]
+    defect: float = 0
+
+    @classmethod
+    def of(cls, operators: list[Operator], query: Query, resources: Resources) -> "OperatorPlan":
+        return cls(cast(Code, None), query, [], {}, resources, operators=operators)
+
+    @cached_property
+    def routes(self) -> list[CodewordSums]:  # type: ignore[override]
+        """The sweeps for A and perhaps for B. There are none for a matrix."""
+        words = [each for each in self.operators if isinstance(each, Codewords)]
+        weighting, kind = self.query.weighting, self.query.weighting.kind
+        if len(words) < len(self.operators) or not (weighting.basis.is_pauli or kind == "scalar"):
+            return []
+        a, b = (CodewordSums(words, side, weighting, self.query.open_legs) for side in range(2))
+        if self._is_state:
+            return [a]
+        terms = _monomial_count(weighting.without(self.query.open_legs))
+        pairs = terms * (weighting.n if kind in ("scalar", "double") else terms)
+        is_cheap = b.seconds < max(_CHECKING_SECONDS, costs.TRANSFORMED_BALL * pairs)
+        return [a, b] if kind == "custom" or decided(settings.counts_dual, is_cheap) else [a]
+
+    @property
+    def _is_state(self) -> bool:
+        first, *others = self.operators
+        return not others and isinstance(first, Codewords) and len(first.rows) == 1
+
+    @property
+    def _values(self) -> int:
+        return self.query.weighting.basis.size ** (
+            self.query.weighting.n + len(self.query.open_legs)
+        )
+
+    @property
+    def width(self) -> int:
+        return self.query.weighting.n
+
+    @property
+    def order(self) -> list[int]:
+        return list(range(self.width))
+
+    @property
+    def parts(self) -> int:
+        return 1
+
+    @property
+    def method(self) -> str:
+        return self.routes[0].method if self.routes else "matrix"
+
+    @property
+    def slices(self) -> int:
+        return self.routes[0].slices if self.routes else 1
+
+    @property
+    def threads(self) -> int:
+        return (self.routes and threads_that_fit(self.routes, self.resources)) or 1
+
+    @property
+    def seconds(self) -> float:
+        if not self.routes:
+            return costs.MATRIX_VALUE * self._values
+        workers = self.resources.workers if self.resources.executor else self.threads
+        return sum(route.seconds for route in self.routes) / workers
+
+    @property
+    def memory(self) -> int:
+        if not self.routes:
+            return dense.BYTES_PER_VALUE * self._values
+        running = self.threads * max(route.task_memory for route in self.routes)
+        return running + sum(route.result_memory for route in self.routes)
+
+    def require_affordable(self, time_limit: float, share: float = 1) -> None:
+        n, q, memory = self.query.weighting.n, self.query.weighting.basis.q, self.resources.memory
+        exact = any(
+            isinstance(each, np.ndarray) and each.dtype == object for each in self.operators
+        )
+        dense.check_dense_cost(n, q, len(self.query.open_legs), exact, memory, self.memory)
+        if self.seconds > time_limit * share:
+            raise TooCostlyError(
+                f"A dense enumerator on {n} legs would take about "
+                f"{machine.seconds_text(self.seconds)}, over the limit of "
+                f"{machine.seconds_text(time_limit)}. {_OTHER_WAY}; or raise ‹time_limit›.",
+                self.seconds,
+                self.memory,
+            )
+
+    def run(self, normalization: str) -> Enumerators:
+        """Compute and check A and B."""
+        if self.routes:
+            return self._of_codewords(self.routes[0].operators, normalization)
+        matrices = [m.matrix() if isinstance(m, Codewords) else m for m in self.operators]
+        defect = self.defect + sum(
+            m.matrix_defect for m in self.operators if isinstance(m, Codewords)
+        )
+        return dense.dense_enumerators(
+            matrices[0],
+            matrices[-1],
+            self.query.weighting,
+            self.query.open_legs,
+            normalization,
+            defect,
+        )
+
+    def _of_codewords(self, operators: list[Codewords], normalization: str) -> Enumerators:
+        first, second, weighting, legs = (
+            operators[0],
+            operators[-1],
+            self.query.weighting,
+            self.query.open_legs,
+        )
+        traces, overlap = first.trace * second.trace, first.overlap(second)
+        divisors = dense.divisors_of(traces, overlap, normalization)
+        found = run_routes(self.routes, self.resources, "enumerators")
+        a, b, monomials = found[0], found[-1], self.routes[0].sweep.monomials
+        is_derived = len(found) == 1 and not self._is_state
+        if is_derived:
+            b = dense.transformed(a, monomials, weighting, legs)
+        raw = dense.Raw(np.stack([a.middle, b.middle]), np.stack([a.radius, b.radius]), monomials)
+        result = dense.normalised(raw, divisors, legs, weighting)
+        closed = [
+            s if isinstance(s, Enumerator) else s.weighted_trace() for s in (result.A, result.B)
+        ]
+        scale = first.trace.middle * second.trace.middle
+        outcomes: dict[str, Check | str] = {
+            "macwilliams": "B is the transform of A, since a separate sum would take too long"
+            if is_derived
+            else check_transform(*closed),
+            "sums": dense.check_sums(raw, weighting, traces, overlap, scale),
+            "mean weights": check_mean_weights(first.rows, second.rows, closed, divisors),
+        }
+        return dense.concluded(result, outcomes)
