@@ -17,6 +17,7 @@ from qenum import legos, networks
 from qenum.lego.dense import products, run
 
 T = np.diag([1, 1j**0.5])
+WAYS = "fused", "split", "dense"
 
 
 def random_lego(rng, *dims, k=0):
@@ -87,26 +88,28 @@ def test_bonds_of_mixed_dimensions(q, kind, open_legs):
     assert_as_defined(network, kind, open_legs)
 
 
-@pytest.mark.parametrize("fuses", [True, False])
-@pytest.mark.parametrize("seed", range(12))
-def test_stabilizer_legos_around_dense_ones(force, seed, fuses):
+@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize("seed", range(8))
+def test_stabilizer_legos_around_dense_ones(force, seed, way):
     """Three legs are open, so some stabilizers often act on them alone."""
-    force(fuses_legos=fuses)
+    force(stabilizer_legos=way)
     rng, q = np.random.default_rng(seed), 2 + seed % 2
-    code = random_tableau(5, rng) if q == 2 else random_qudit_code(5, 0, q, rng)
+    codes = (random_tableau(n, rng) if q == 2 else random_qudit_code(n, 0, q, rng) for n in (4, 3))
+    first, second = (qenum.as_lego(code, q=q) for code in codes)
     network = joined(
-        [qenum.as_lego(code, q=q), random_lego(rng, q, q, q), random_lego(rng, q, 2, k=1)],
+        [first, random_lego(rng, q, q, q), random_lego(rng, q, 2, k=1), second],
         ((0, 0), (1, 0)),
-        ((0, 1), (1, 1)),
+        ((3, 1), (1, 1)),
         ((0, 2), (2, 0)),
+        ((0, 1), (3, 0)),
         logical=[(0, 3)][: q - 2 + (seed % 4 == 0)],
     )
     assert_as_defined(network, "complete", [(), (0,), (1,)][seed % 3])
 
 
-@pytest.mark.parametrize("fuses", [True, False])
-def test_exact_legos_stay_exact_beside_stabilizer_ones(force, fuses):
-    force(fuses_legos=fuses)
+@pytest.mark.parametrize("way", WAYS)
+def test_exact_legos_stay_exact_beside_stabilizer_ones(force, way):
+    force(stabilizer_legos=way)
     w = qenum.as_lego(sympy.Matrix([0, 1, sympy.I, 0, sympy.sqrt(2), 0, 0, 1]))
     network = joined([qenum.as_lego(["-YYI", "XXZ"]), w], ((0, 0), (1, 0)), ((0, 1), (1, 1)))
     assert not qenum.enumerators(network).B.errors
@@ -140,8 +143,24 @@ def test_a_gate_is_kept_where_it_matters(gate, options):
     assert_as_defined(network, **options)
 
 
+def test_many_gates_on_one_leg_keep_the_bounds_tight():
+    network = joined([qenum.as_lego(["XXI", "ZZZ"])])
+    for gate in [T, "H"] * 100:
+        network.apply(gate, (0, 0))
+    assert max(qenum.enumerators(network, kind="double").B.errors.values()) < 1e-8
+    assert_as_defined(network, "double")
+
+
 def with_lego(network, name, lego):
     return joined({**network.legos, name: lego}, *network.bonds)
+
+
+def test_dense_legos_far_apart():
+    network = surface = networks.rotated_surface(3, 12)
+    for name in (1, 1), (1, 4), (0, 6), (1, 10):
+        network = with_lego(network, name, qenum.as_lego(legos.code_512().to_numpy(), k=1))
+    found, wanted = qenum.enumerators(network, time_limit=600), qenum.enumerators(surface)
+    assert holds(found.A, wanted.A) and holds(found.B, wanted.B)
 
 
 def test_a_dense_lego_in_a_large_code():
@@ -157,7 +176,7 @@ def test_a_dense_lego_in_a_large_code():
 
 @pytest.mark.parametrize("seed", range(16))
 def test_only_an_isometry_has_a_distance(force, seed):
-    force(fuses_legos=True)
+    force(stabilizer_legos="fused")
     rng = np.random.default_rng(seed)
     network = joined(
         [qenum.as_lego(random_tableau(6, rng)), qenum.as_lego(unitary(8, rng)[:, :4].ravel())],
@@ -203,6 +222,18 @@ def test_a_long_matrix_product_state():
     found = qenum.enumerators(w_state(n))
     for side, (w, value) in itertools.product((found.A, found.B), enumerate(wanted)):
         assert abs(Fraction(side[w]) - value) <= side.errors[w,] < 1e-6 * value
+
+
+@pytest.mark.parametrize("tasks", [1, 8])
+def test_bounds_hold_where_the_amplitudes_cancel(force, tasks):
+    """The bond carries a matrix that is far from unitary, and its inverse."""
+    force(tasks=tasks)
+    rng, gauge = np.random.default_rng(0), np.array([[9, 8], [10, 9]])
+    left, right = rng.integers(-3, 4, (4, 2)), rng.integers(-3, 4, (2, 4))
+    exact = qenum.enumerators(sympy.Matrix((left @ right).ravel()))
+    halves = left @ gauge / 3, np.array([[9, -8], [-10, 9]]) @ right / 7
+    found = qenum.enumerators(joined([qenum.as_lego(h.ravel()) for h in halves], ((0, 2), (1, 0))))
+    assert holds(found.A, exact.A) and holds(found.B, exact.B)
 
 
 def test_slices_are_shared_and_saved(force, monkeypatch, tmp_path):

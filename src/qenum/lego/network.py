@@ -262,13 +262,13 @@ class Network:
         ]
 
 
-def zero_state_error(*bonds: tuple[Leg, Leg]) -> CodeError:
-    if not bonds:
-        return CodeError("The network is the zero state, to within its rounding.")
+def zero_state_error(*bonds: tuple[Leg, Leg], rounded: bool = False) -> CodeError:
     named = " and ".join(f"{first!r}-{second!r}" for first, second in bonds)
     return CodeError(
-        f"The bond {named} gives the zero state: the two sides are orthogonal there. Change a "
-        "sign, or apply a Pauli gate to one of its legs."
+        f"{f'The bond {named}' if bonds else 'The network'} gives the zero state: the two sides "
+        "are orthogonal there. Change a sign, or apply a Pauli gate to one of its legs."
+        + " If they only cancel to within the rounding of floats, use a better conditioned basis "
+        "on the bonds, or sympy numbers." * rounded
     )
 
 

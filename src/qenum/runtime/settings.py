@@ -34,8 +34,8 @@ class Settings:
     shortcut_stake: float | None = None
     # Those that a contraction takes if it found them, by their names in `Route.shortcuts`.
     shortcuts: tuple[str, ...] | None = None
-    # Whether the stabilizer legos of a dense network are all fused, or only where none is open.
-    fuses_legos: bool | None = None
+    # How the stabilizer legos beside dense ones are taken: "fused", "split" or "dense".
+    stabilizer_legos: str | None = None
     # Whether a distance is found by listing all words.
     lists_words: bool | None = None
     # Whether long sparse checks are searched for lighter ones.

@@ -28,7 +28,7 @@ def gram_matrix(layout: Layout, most_rows: int = MAX_GRAM_ROWS) -> np.ndarray:
     shared = {*layout.qubits, *layout.diagonal}
     logical: dict[Hashable, int] = {edge: layout.sizes[edge] for edge in sorted(layout.traced)}
     reached = []
-    for part in layout.parts:
+    for part in layout.whole:
         if part.edges:
             sites = range(len(part.qubits), part.code.n)
             group = part.code.stabilizer.on_sites(sites).commutant()

@@ -7,15 +7,18 @@ all weigh the same. Such gates are dropped.
 *Stabilizer legos.* Those that touch are fused into a *part*: a code with legs open where dense
 legos attach. An error on its physical legs leaves on the open ones either zero or P Π, where P is a
 Pauli and Π projects on the stabilizers that act on the open legs alone. So its block is diagonal in
-P, as the trellis counts it, between copies of Π, which joins the dense legos. A part with many open
-legs is cheaper left as it is, with its legos taken as dense.
+P, as the trellis counts it, between copies of Π, which joins the dense legos.
+
+That block has q² entries for each open leg, which may be too many. But it only counts the words of
+a group, and each word of the part comes from equally many choices of a word for each lego, with P
+and P* at the ends of each bond. So the part may be *split* into the diagonal blocks of its legos.
+Where Π is too large as well, its legos are taken as dense.
 """
 
 import functools
-import itertools
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -38,6 +41,7 @@ from qenum.runtime.settings import settings
 INPUT_ERROR = 8 * EPSILON
 # A bond or a dangling leg, by its number.
 Edge = int
+Bond = tuple[Leg, Leg]
 
 
 class Amplitudes(NamedTuple):
@@ -45,14 +49,22 @@ class Amplitudes(NamedTuple):
 
     edges: tuple[Edge, ...]
     build: Callable[[bool], np.ndarray]
+    place: float = math.inf
 
 
 class Part(NamedTuple):
-    """A code on these qubits of the network, and then on one open leg for each edge."""
+    """A code on these qubits of the network, and then on one open leg for each edge.
+
+    Attributes:
+        starred: The edges at which it has P* where its neighbour has P.
+        place: That of its first lego in the network.
+    """
 
     code: Code
     qubits: tuple[int, ...]
     edges: tuple[Edge, ...]
+    starred: tuple[Edge, ...] = ()
+    place: float = math.inf
 
 
 class Step(NamedTuple):
@@ -72,6 +84,8 @@ class Layout:
     """A network as dense tensors and parts.
 
     Attributes:
+        parts: Those whose blocks are counted.
+        whole: The same before any was split.
         sizes: The dimension of each edge.
         qubits: The qubit of each physical edge of a tensor.
         traced: The logical edges of tensors.
@@ -82,11 +96,12 @@ class Layout:
     query: Query
     tensors: list[Amplitudes] = field(default_factory=list)
     parts: list[Part] = field(default_factory=list)
+    whole: list[Part] = field(default_factory=list)
     sizes: list[int] = field(default_factory=list)
     qubits: dict[Edge, int] = field(default_factory=dict)
     traced: set[Edge] = field(default_factory=set)
     diagonal: set[Edge] = field(default_factory=set)
-    bonds: dict[Edge, tuple[Leg, Leg]] = field(default_factory=dict)
+    bonds: dict[Edge, Bond] = field(default_factory=dict)
     steps: list[Step] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -114,6 +129,27 @@ class Layout:
         # Large custom weights leave gaps: there is at most a term for each choice of letters.
         choices = math.comb(legs + len(rows) - 1, legs)
         return min(count_exponents(degrees, legs * max(map(sum, rows))), choices)
+
+
+class _Legos(NamedTuple):
+    """Stabilizer legos with their closed physical legs, and the legs that they leave open."""
+
+    wiring: Wiring
+    opened: list[Leg]
+
+    @property
+    def as_one(self) -> Wiring:
+        return replace(self.wiring, physical=self.wiring.physical + self.opened)
+
+    def split(self) -> list["_Legos"]:
+        """Each lego by itself, but for those with one leg, which stay with their neighbours."""
+        legos = self.wiring.legos
+        inner = {
+            (a, b)
+            for a, b in self.wiring.bonds
+            if a[0] == b[0] or 1 in (legos[a[0]].legs, legos[b[0]].legs)
+        }
+        return _parts(self.as_one, set(self.opened), inner)
 
 
 def _is_unitary(lego: Lego) -> bool:
@@ -148,40 +184,41 @@ def without_gates(wiring: Wiring, query: Query) -> Wiring:
     return Wiring(legos, [bond for bond in wiring.bonds if bond[0] in partner], physical, logical)
 
 
-def _stabilizer_parts(wiring: Wiring, open_legs: Sequence[int]) -> list[tuple[Wiring, list[Leg]]]:
-    """Each set of stabilizer legos that touch, with its closed physical legs; and its open legs."""
+def _parts(wiring: Wiring, opened: Collection[Leg], inner: Collection[Bond]) -> list[_Legos]:
+    """The sets of stabilizer legos that the inner bonds join, but for those without a leg."""
     names = [name for name, lego in wiring.legos.items() if lego.is_stabilizer]
     number, leaders = {name: i for i, name in enumerate(names)}, list(range(len(names)))
-    inner = {bond for bond in wiring.bonds if all(name in number for name, _ in bond)}
     for (first, _), (second, _) in inner:
         leaders[leader_of(leaders, number[first])] = leader_of(leaders, number[second])
-    parts: dict[int, tuple[Wiring, list[Leg]]] = defaultdict(lambda: (Wiring({}, [], [], []), []))
+    parts: dict[int, _Legos] = defaultdict(lambda: _Legos(Wiring({}, [], [], []), []))
     part_of = {name: parts[leader_of(leaders, number[name])] for name in names}
     for name in names:
-        part_of[name][0].legos[name] = wiring.legos[name]
+        part_of[name].wiring.legos[name] = wiring.legos[name]
     for bond in wiring.bonds:
         if bond in inner:
-            part_of[bond[0][0]][0].bonds.append(bond)
+            part_of[bond[0][0]].wiring.bonds.append(bond)
         for leg in bond if bond not in inner else ():
             if leg[0] in number:
-                part_of[leg[0]][1].append(leg)
-    for qubit, leg in enumerate(wiring.physical):
+                part_of[leg[0]].opened.append(leg)
+    for leg in wiring.physical:
         if leg[0] in number:
-            part, opened = part_of[leg[0]]
-            (opened if qubit in open_legs else part.physical).append(leg)
+            part = part_of[leg[0]]
+            (part.opened if leg in opened else part.wiring.physical).append(leg)
     for leg in wiring.logical:
         if leg[0] in number:
-            part_of[leg[0]][0].logical.append(leg)
-    return [(part, opened) for part, opened in parts.values() if part.physical or opened]
+            part_of[leg[0]].wiring.logical.append(leg)
+    return [part for part in parts.values() if part.wiring.physical or part.opened]
 
 
 def _wire(size: int, exact: bool) -> np.ndarray:
     return np.eye(size, dtype=object if exact else float)
 
 
-def _laid_out(wiring: Wiring, query: Query, parts: Sequence[tuple[Wiring, list[Leg]]]) -> Layout:
+def _laid_out(wiring: Wiring, query: Query, parts: Sequence[tuple[_Legos, list[_Legos]]]) -> Layout:
+    """`parts` are those that are not taken as dense, each with the pieces that are counted."""
     layout, edge_of = Layout(query), dict[Leg, Edge]()
-    fused = {name for part, _ in parts for name in part.legos}
+    fused = {name for part, _ in parts for name in part.wiring.legos}
+    place = {name: index for index, name in enumerate(wiring.legos)}
     qubit_of = {leg: qubit for qubit, leg in enumerate(wiring.physical)}
 
     def edge_at(leg: Leg) -> Edge:
@@ -208,19 +245,33 @@ def _laid_out(wiring: Wiring, query: Query, parts: Sequence[tuple[Wiring, list[L
     for name, lego in wiring.legos.items():
         if name not in fused:
             edges = tuple(edge_at((name, leg)) for leg in range(lego.legs))
-            layout.tensors.append(Amplitudes(edges, builders[lego]))
-    for part, opened in parts:
-        code = replace(part, physical=part.physical + opened).fused()
-        ends = [past_wire(edge_at(leg)) if leg in qubit_of else edge_at(leg) for leg in opened]
-        sites = range(len(part.physical), code.n)
-        for letters, phase in _stabilizers_within(code, sites):
-            outer = [ends[site] for site in letters]
-            for site in letters:
-                ends[site] = layout.new_edge(code.q)
+            layout.tensors.append(Amplitudes(edges, builders[lego], place[name]))
+
+    def counted(legos: _Legos, starred: Collection[Leg] = ()) -> Part:
+        return Part(
+            legos.as_one.fused(),
+            tuple(qubit_of[leg] for leg in legos.wiring.physical),
+            tuple(edge_of[leg] for leg in legos.opened),
+            tuple(edge_of[leg] for leg in legos.opened if leg in starred),
+            place[next(iter(legos.wiring.legos))],
+        )
+
+    for legos, pieces in parts:
+        opened = legos.opened
+        edge_of |= {leg: past_wire(edge_at(leg)) for leg in opened if leg in qubit_of}
+        whole = counted(legos)
+        code = whole.code
+        for letters, phase in _stabilizers_within(code, range(len(whole.qubits), code.n)):
+            legs = [opened[site] for site in letters]
+            outer = [edge_of[leg] for leg in legs]
+            edge_of |= {leg: layout.new_edge(code.q) for leg in legs}
             build = functools.partial(stabilizer_projector, code.q, [*letters.values()], phase)
-            layout.tensors.append(Amplitudes((*outer, *(ends[site] for site in letters)), build))
-        layout.parts.append(Part(code, tuple(qubit_of[leg] for leg in part.physical), tuple(ends)))
-        layout.diagonal.update(ends)
+            edges = *outer, *(edge_of[leg] for leg in legs)
+            layout.tensors.append(Amplitudes(edges, build, place[legs[0][0]]))
+        layout.whole.append(whole := whole._replace(edges=tuple(edge_of[leg] for leg in opened)))
+        starred = {second for _, second in legos.wiring.bonds}
+        layout.parts += [counted(each, starred) for each in pieces] if pieces[1:] else [whole]
+    layout.diagonal = {edge for part in layout.parts for edge in part.edges}
     return layout
 
 
@@ -237,7 +288,10 @@ def _stabilizers_within(code: Code, sites: Sequence[int]) -> list[tuple[dict[int
 
 
 def _groups(layout: Layout) -> list[tuple[tuple[int, ...], set[Edge]]]:
-    """Tensors that are absorbed together, since their product is no larger than one of them."""
+    """Tensors that are absorbed together, since their product is no larger than one of them.
+
+    A group has at most two for each edge, since the bounds within a step grow along a chain.
+    """
     groups: dict[int, tuple[tuple[int, ...], set[Edge]]] = {}
     owner: dict[Edge, int] = {}
     for number, tensor in in_time(enumerate(layout.tensors)):
@@ -246,9 +300,9 @@ def _groups(layout: Layout) -> list[tuple[tuple[int, ...], set[Edge]]]:
         while waiting:
             if (other := owner.get(waiting.pop())) in groups:
                 theirs, their_edges = groups[other]
-                if layout.size_of(edges ^ their_edges) <= max(
-                    map(layout.size_of, (edges, their_edges))
-                ):
+                larger = max(edges, their_edges, key=layout.size_of)
+                is_few = len(members + theirs) <= 2 * len(larger)
+                if is_few and layout.size_of(edges ^ their_edges) <= layout.size_of(larger):
                     members, edges = theirs + members, edges ^ their_edges
                     waiting = sorted(edges)
                     del groups[other]
@@ -258,58 +312,73 @@ def _groups(layout: Layout) -> list[tuple[tuple[int, ...], set[Edge]]]:
 
 
 def _ordered(layout: Layout, greedy: bool) -> tuple[float, list[Step]]:
-    """The steps, and about the entries that they touch. A greedy one leaves the smallest block."""
-    groups = dict(enumerate(_groups(layout)))
-    blocks = {i: (part.edges, len(part.qubits)) for i, part in enumerate(layout.parts)}
-    block_at = {edge: block for block, (edges, _) in blocks.items() for edge in edges}
-    groups_at = defaultdict(list)
-    for number, (_, edges) in groups.items():
-        for edge in edges:
-            groups_at[edge].append(number)
+    """The steps, and about the entries that they touch.
+
+    Each absorbs a part or a group of tensors, with the blocks that earlier steps left at its edges.
+    The next is the one that leaves the smallest block, or else the next in the user's order.
+    """
+    nodes = [Step(members, (), tuple(edges), 0) for members, edges in _groups(layout)]
+    places = [min(layout.tensors[number].place for number in node.tensors) for node in nodes]
+    for number, part in enumerate(layout.parts):
+        nodes.append(Step((), (number,), part.edges, len(part.qubits)))
+        places.append(part.place)
+    nodes_at, block_at = defaultdict(list), dict[Edge, int]()
+    for number, node in enumerate(nodes):
+        for edge in node.edges:
+            nodes_at[edge].append(number)
+    blocks: dict[int, Step] = {}
 
     def costed(number: int) -> tuple[float, Step]:
-        members, own = groups[number]
-        near = sorted({block_at[edge] for edge in own if edge in block_at})
-        weighed = set(filter(layout.is_weighed, own))
-        edges = (own - weighed - layout.traced) ^ {e for block in near for e in blocks[block][0]}
-        legs = len(weighed) + sum(blocks[block][1] for block in near)
-        step = Step(members, tuple(near), tuple(sorted(edges)), legs)
+        node = nodes[number]
+        near = sorted({block_at[edge] for edge in node.edges if edge in block_at})
+        weighed = set(filter(layout.is_weighed, node.edges))
+        edges = set(node.edges) - weighed - layout.traced
+        edges ^= {edge for block in near for edge in blocks[block].edges}
+        legs = node.legs + len(weighed) + sum(blocks[block].legs for block in near)
+        step = Step(node.tensors, (*node.blocks, *near), tuple(sorted(edges)), legs)
         return layout.entries(step.edges, legs), step
 
-    waiting, steps, work = {number: costed(number) for number in groups}, list[Step](), 0.0
-    for block in in_time(range(len(blocks), len(blocks) + len(groups))):
+    waiting = {n: costed(n) for n in sorted(range(len(nodes)), key=places.__getitem__)}
+    steps, work = list[Step](), 0.0
+    for block in in_time(range(len(layout.parts), len(layout.parts) + len(nodes))):
         number = min(waiting, key=lambda each: waiting[each][0]) if greedy else next(iter(waiting))
         entries, step = waiting.pop(number)
-        work += entries + layout.size_of([*groups[number][1]] * 2)
+        work += entries + layout.size_of(nodes[number].edges * 2)
         steps.append(step)
         for absorbed in step.blocks:
-            del blocks[absorbed]
-        blocks[block] = step.edges, step.legs
+            blocks.pop(absorbed, None)
+        blocks[block] = step
         block_at |= dict.fromkeys(step.edges, block)
-        near = {other for edge in step.edges for other in groups_at[edge] if other in waiting}
+        near = {other for edge in step.edges for other in nodes_at[edge] if other in waiting}
         waiting |= {other: costed(other) for other in near}
     edge_of = {qubit: edge for edge, qubit in layout.qubits.items()}
     opened = tuple(edge_of[qubit] for qubit in layout.query.open_legs)
-    last = Step((), tuple(blocks), opened, sum(legs for _, legs in blocks.values()))
+    last = Step((), tuple(blocks), opened, sum(step.legs for step in blocks.values()))
     return work, [*steps, last]
 
 
 def lay_out(wiring: Wiring, query: Query) -> Layout:
-    """Fuse the parts with up to so many open legs as makes the whole cheapest."""
-    parts, terms = _stabilizer_parts(wiring, query.open_legs), Layout(query).terms
+    """Fuse the parts with few open legs, and split the others or take them as dense, by cost."""
+    inner = {b for b in wiring.bonds if all(wiring.legos[name].is_stabilizer for name, _ in b)}
+    parts = _parts(wiring, {wiring.physical[qubit] for qubit in query.open_legs}, inner)
+    terms = Layout(query).terms
 
-    def seconds_of(part: Wiring, opened: list[Leg]) -> float:
-        patterns = math.prod(float(part.legos[name].q) ** 2 for name, _ in opened)
-        return costs.OPEN_TERM * patterns * terms(len(part.physical)) * bool(opened)
+    def seconds_of(legos: _Legos) -> float:
+        patterns = math.prod(float(wiring.legos[name].q) ** 2 for name, _ in legos.opened)
+        return costs.PART_START + costs.OPEN_TERM * patterns * terms(len(legos.wiring.physical))
 
+    counts = sorted({0, *(len(part.opened) for part in parts)})
+    ways = [(most, rest) for most in counts[:-1] for rest in ("dense", "split")]
+    ways.append((counts[-1], "fused"))
+    ways = [way for way in ways if way[1] == settings.stabilizer_legos][:1] or ways
     options: list[tuple[float, Layout]] = []
-    counts = sorted({0, *(len(opened) for _, opened in parts)})
-    for most in {None: counts, True: counts[-1:], False: counts[:1]}[settings.fuses_legos]:
-        chosen = [each for each in parts if len(each[1]) <= most]
-        seconds = sum(itertools.starmap(seconds_of, chosen))
-        if any(best <= seconds for best, _ in options):
-            break
-        layout = _laid_out(wiring, query, chosen)
-        work, layout.steps = min(_ordered(layout, greedy) for greedy in (True, False))
-        options.append((seconds + costs.DENSE_STEP_ENTRY * work, layout))
+    for most, rest in ways:
+        chosen = [(part, [part]) for part in parts if len(part.opened) <= most]
+        if rest == "split":
+            chosen += [(part, part.split()) for part in parts if len(part.opened) > most]
+        seconds = sum(seconds_of(piece) for _, pieces in chosen for piece in pieces)
+        if all(seconds < best for best, _ in options):
+            layout = _laid_out(wiring, query, chosen)
+            work, layout.steps = min(_ordered(layout, greedy) for greedy in (True, False))
+            options.append((seconds + costs.DENSE_STEP_ENTRY * work, layout))
     return min(options, key=lambda option: option[0])[1]

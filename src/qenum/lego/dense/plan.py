@@ -15,7 +15,7 @@ from qenum.enumeration.plan import Plan, make_plan
 from qenum.enumeration.route import Route
 from qenum.enumeration.sums import BYTES_PER_TERM
 from qenum.lego.dense.layout import Edge, Layout, Part, Step, lay_out, without_gates
-from qenum.lego.dense.products import BYTES_PER_ENTRY, Contraction, Path, plan_contraction
+from qenum.lego.dense.products import BYTES_PER_ENTRY, Contraction, Operand, Path, plan_contraction
 from qenum.lego.network import Network, wiring_of
 from qenum.runtime import costs
 from qenum.runtime.deadline import in_time
@@ -121,14 +121,23 @@ def _stage(layout: Layout, step: Step, side: int, exact: bool, memory: float) ->
             *_, edges, weighed = layout.steps[number - len(layout.parts)]
         indices = tuple(itertools.chain(*block_indices(layout, edges)))
         blocks.append(add(Factor("block", number, False, indices), weighed))
-    first, second = [*layers[:2], *rows.values()], [*layers[2:], *columns.values()]
+
+    def expectations(own: list[list[int]], letters: dict[Edge, int], at_once: int) -> list:
+        each = list(letters.values())
+        return own + [each[start : start + at_once] for start in range(0, len(each), at_once)]
+
+    first, second = expectations(layers[:2], rows, 1), expectations(layers[2:], columns, 1)
     maps = [[rows[edge], weights[edge], columns[edge]] for edge in weights]
     others = [[each[edge] for edge in lettered if edge not in weights] for each in (rows, columns)]
     half = len(blocks) // 2
     # Two copies of the amplitudes become expectations, or have the weights applied leg by leg.
     trees = [
         [[*first, *blocks[half:]], [*second, *blocks[:half]], *weights.values()],
-        [first, second, *weights.values(), *blocks],
+        *(
+            [expectations(layers[:2], rows, n), expectations(layers[2:], columns, n)]
+            + [*weights.values(), *blocks]
+            for n in (1, 2)
+        ),
         [*layers[:2], *others[0], *maps, *blocks, [*layers[2:], *others[1]]],
     ]
     number_of: dict[Index, int] = {}
@@ -139,8 +148,21 @@ def _stage(layout: Layout, step: Step, side: int, exact: bool, memory: float) ->
     output = tuple(number_of[i] for each in block_indices(layout, step.edges) for i in each)
     sizes = tuple(size_of(layout, index) for index in number_of)
     paths = [_path(tree, len(factors)) for tree in trees]
+    twins = dict(
+        zip([*layers[0], *layers[1], *rows.values()], [*layers[2], *layers[3], *columns.values()])
+    )
+    twins |= {second: first for first, second in twins.items()}
+    operands = tuple(
+        Operand(
+            inputs[number],
+            legs[number],
+            factor.kind == "block" and factor.source >= len(layout.parts),
+            twins.get(number),
+        )
+        for number, factor in enumerate(factors)
+    )
     return Stage(
-        factors, plan_contraction(inputs, output, sizes, paths, layout.terms, legs, exact, memory)
+        factors, plan_contraction(operands, output, sizes, paths, layout.terms, exact, memory)
     )
 
 

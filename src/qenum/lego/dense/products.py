@@ -24,8 +24,8 @@ from qenum.runtime.tasks import Resources, Task, run_tasks, saved_as
 Indices = tuple[int, ...]
 # Pairs of tensors to multiply. Each product takes the next free number.
 Path = tuple[tuple[int, int], ...]
-# Three lanes of complex numbers, and their error.
-BYTES_PER_ENTRY = 56
+# A block has three lanes of complex numbers and their error, and other tensors have one lane.
+BYTES_PER_ENTRY, _BYTES_PER_CONSTANT = 56, 24
 # A longer contraction is sliced, so that it can be shared and saved, if that adds only this share.
 _TASK_SECONDS, _SLICING_SHARE = 1.0, 0.25
 # Random greedy paths to try, where they cost less than the contraction.
@@ -52,9 +52,24 @@ class _Cost(NamedTuple):
     largest: frozenset[int]
 
 
+class Operand(NamedTuple):
+    """What a plan knows of a tensor.
+
+    Attributes:
+        legs: The physical legs that its polynomials weigh.
+        laned: Whether it has three lanes.
+        twin: The operand that is its conjugate, in the mirror image of the whole contraction.
+    """
+
+    indices: Indices
+    legs: int
+    laned: bool
+    twin: int | None
+
+
 @dataclass(frozen=True)
 class Contraction:
-    """How to contract tensors with these indices.
+    """How to contract some tensors.
 
     Attributes:
         sliced: Indices that are fixed in turn, each choice in a task of its own.
@@ -62,7 +77,7 @@ class Contraction:
         memory: For one slice.
     """
 
-    inputs: tuple[Indices, ...]
+    operands: tuple[Operand, ...]
     output: Indices
     sizes: tuple[int, ...]
     path: Path
@@ -85,8 +100,28 @@ def _walk(inputs: Sequence[Indices], output: Indices, path: Path) -> Iterator[fr
         yield held[-1]
 
 
+def _copies(operands: Sequence[Operand], path: Path, sliced: Indices) -> dict[int, int]:
+    """For each product that has a later one as its conjugate, that one. It need not be computed."""
+    twins = {
+        number: each.twin
+        for number, each in enumerate(operands)
+        if each.twin is not None
+        and all(
+            ours == theirs or (ours not in sliced and theirs not in sliced)
+            for ours, theirs in zip(each.indices, operands[each.twin].indices)
+        )
+    }
+    made: dict[tuple[int | None, int | None], int] = {}
+    copies = {}
+    for number, (left, right) in enumerate(path, len(operands)):
+        if (first := made.get((twins.get(left), twins.get(right)))) is not None:
+            copies[first], twins[first], twins[number] = number, number, first
+        made[left, right] = number
+    return copies
+
+
 @functools.lru_cache(maxsize=256)
-def greedy_path(inputs: tuple[Indices, ...], output: Indices, sizes: Indices, trials: int) -> Path:
+def _greedy_path(inputs: tuple[Indices, ...], output: Indices, sizes: Indices, trials: int) -> Path:
     import cotengra
 
     if len(inputs) < 3:
@@ -98,12 +133,11 @@ def greedy_path(inputs: tuple[Indices, ...], output: Indices, sizes: Indices, tr
 
 
 def plan_contraction(
-    inputs: tuple[Indices, ...],
+    operands: tuple[Operand, ...],
     output: Indices,
     sizes: tuple[int, ...],
     paths: Sequence[Path],
     terms: Callable[[int], float],
-    legs: Sequence[int],
     exact: bool,
     memory: float,
 ) -> Contraction:
@@ -111,6 +145,7 @@ def plan_contraction(
 
     A tensor whose polynomials weigh `legs` physical legs has `terms(legs)` terms.
     """
+    inputs, legs, laned, _ = zip(*operands)
     per_product = costs.EXACT_PRODUCT if exact else costs.DENSE_PRODUCT
 
     def cost(path: Path, sliced: Indices = ()) -> _Cost:
@@ -118,15 +153,21 @@ def plan_contraction(
             return math.prod(float(sizes[index]) for index in indices if index not in sliced)
 
         held, weighed = list(map(frozenset, inputs)), list(legs)
+        shares = [1 if each else _BYTES_PER_CONSTANT / BYTES_PER_ENTRY for each in laned]
         seconds, peak, largest = 0.0, 0.0, frozenset[int]()
+        copies = set(_copies(operands, path, sliced).values())
         for (left, right), kept in zip(path, _walk(inputs, output, path)):
             held.append(kept)
             weighed.append(weighed[left] + weighed[right])
+            shares.append(max(shares[left], shares[right]))
+            if len(held) - 1 in copies:
+                continue
             ours, theirs = terms(weighed[left]), terms(weighed[right])
-            entries = sum(size(held[i]) * terms(weighed[i]) for i in (left, right, -1))
+            pairs = ours * theirs * shares[-1]
+            entries = sum(size(held[i]) * terms(weighed[i]) * shares[i] for i in (left, right, -1))
             seconds += costs.DENSE_CALL * (2 + min(ours, theirs))
-            seconds += per_product * ours * theirs * size(held[left] | held[right])
-            seconds += costs.DENSE_ENTRY * (entries + ours * theirs * size(kept))
+            seconds += per_product * pairs * size(held[left] | held[right])
+            seconds += costs.DENSE_ENTRY * (entries + pairs * size(kept))
             if entries > peak:
                 peak, largest = entries, held[left] | held[right]
         # The factors are copied into the order of a matrix product, and so are their sizes.
@@ -136,7 +177,7 @@ def plan_contraction(
     path, sliced = min(paths, key=cost), tuple[int, ...]()
     for trials in (1, _PATH_TRIALS):
         if cost(path).seconds > trials * costs.GREEDY_TENSOR * len(inputs):
-            path = min(path, greedy_path(inputs, output, sizes, trials), key=cost)
+            path = min(path, _greedy_path(inputs, output, sizes, trials), key=cost)
     now = cost(path)
     while free := [i for i in sorted(now.largest) if i not in sliced + output and sizes[i] > 1]:
         check_time()
@@ -148,7 +189,7 @@ def plan_contraction(
         if may_stop and after.seconds > cost(path).seconds * (1 + _SLICING_SHARE):
             break
         now, sliced = after, (*sliced, index)
-    return Contraction(inputs, output, sizes, path, sliced, now.seconds, now.memory)
+    return Contraction(operands, output, sizes, path, sliced, now.seconds, now.memory)
 
 
 def _sums(left: np.ndarray, right: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -222,7 +263,8 @@ def _product(
 @saved_as("dense slice")
 def _contract_slice(job: tuple, number: int, stop: np.ndarray) -> np.ndarray:
     """The lanes and then the errors, as the integers with the same bits."""
-    tensors, inputs, output, path, sliced = job
+    tensors, operands, output, path, sliced = job
+    inputs = [each.indices for each in operands]
     fixed = {}
     for index, size in sliced:
         number, digit = divmod(number, size)
@@ -232,8 +274,23 @@ def _contract_slice(job: tuple, number: int, stop: np.ndarray) -> np.ndarray:
         cut = ..., *(fixed.get(index, slice(None)) for index in indices)
         errors = None if tensor.errors is None else tensor.errors[cut]
         held[place] = Tensor(tensor.values[cut], errors, tensor.monomials), indices
-    for place, (pair, kept) in enumerate(zip(path, _walk(inputs, output, path)), len(inputs)):
-        held[place] = _product(held.pop(pair[0]), held.pop(pair[1]), kept, stop)
+    copies = _copies(operands, path, tuple(fixed))
+    twins = ((each.indices, inputs[each.twin]) for each in operands if each.twin is not None)
+    mirror, copied = dict(pair for both in twins for pair in zip(*both)), set(copies.values())
+
+    def taken(place: int) -> tuple[Tensor, Indices]:
+        tensor, indices = held.pop(place)
+        return replace(tensor, values=tensor.values.conj()) if place in copied else tensor, indices
+
+    for place, ((left, right), kept) in enumerate(
+        zip(path, _walk(inputs, output, path)), len(held)
+    ):
+        if place in copied:
+            del held[left], held[right]
+            continue
+        held[place] = _product(taken(left), taken(right), kept, stop)
+        if place in copies:
+            held[copies[place]] = held[place][0], tuple(mirror[i] for i in held[place][1])
     ((result, indices),) = held.values()
     axes = 0, 1, *(2 + indices.index(index) for index in output)
     if result.errors is None:
@@ -251,7 +308,7 @@ def contract(
     """Run the slices as tasks. They are added in order, so that a resumed job rounds alike."""
     sliced = [(index, plan.sizes[index]) for index in plan.sliced]
     job, seconds = (
-        (tensors, plan.inputs, plan.output, plan.path, sliced),
+        (tensors, plan.operands, plan.output, plan.path, sliced),
         plan.seconds / plan.slices,
     )
     exact = tensors[0].errors is None

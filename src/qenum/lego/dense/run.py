@@ -101,6 +101,9 @@ def _blocks_of(part: Part, found: Enumerators[Any], variables: int, exact: bool)
                 count * factor if exact else count * factor / total for count in terms.values()
             ]
             values[pattern][[place[key] for key in terms]] = counts
+        for edge in part.starred:
+            z, x = np.divmod(np.arange(part.code.q**2), part.code.q)
+            values = values.take(-z % part.code.q * part.code.q + x, part.edges.index(edge))
         values = np.moveaxis(values, -1, 0)[None]
         blocks.append(Tensor(values, None if exact else EPSILON * values, monomials))
     return blocks
@@ -123,7 +126,7 @@ def _settled(sides: list[Tensor], layout: Layout, step: Step) -> list[Tensor]:
     if is_zero:
         edges = {edge for number in step.tensors for edge in layout.tensors[number].edges}
         bonds = (bond for edge, bond in layout.bonds.items() if edge in edges - set(step.edges))
-        raise zero_state_error(*bonds)
+        raise zero_state_error(*bonds, rounded=sides[0].errors is not None)
     blocks = []
     for block in sides:
         if block.errors is None:
@@ -133,6 +136,7 @@ def _settled(sides: list[Tensor], layout: Layout, step: Step) -> list[Tensor]:
         # The smallest float covers whatever underflowed.
         rows = (errors.sum(axis=1) + errors.sum(axis=2)) / 2 + sys.float_info.min
         values = (values + values.conj().swapaxes(2, 3)) / (2 * traces[0])
+        values = values if values.imag.any() else values.real.copy()
         lanes = np.repeat(values, len(_PADDING), axis=0) if len(values) == 1 else values
         np.einsum("ltii->lti", lanes)[...] += _PADDING[:, None, None] * (rows / traces[0])
         shape = block.errors.shape
