@@ -25,7 +25,7 @@ from typing import Any
 import numpy as np
 
 from qenum.algebra import balls, dense
-from qenum.algebra.balls import EPSILON
+from qenum.algebra.balls import EPSILON, Ball
 from qenum.algebra.basis import pauli_basis
 from qenum.algebra.checks import Check
 from qenum.algebra.dense_checks import check_transform
@@ -42,8 +42,6 @@ from qenum.lego.network import zero_state_error
 from qenum.runtime.deadline import in_time
 from qenum.runtime.tasks import progress_bar
 
-# The check of the sums allows for the rounding of a whole contraction.
-_CHECK_TOLERANCE = 1e-8
 # The multiples of D that each lane gets. The 1% more covers the rounding of the bounds themselves.
 _PADDING = 1.01 * np.array([0, 1, 5])
 
@@ -204,8 +202,11 @@ def _normalised(
     overlap, traces = (divide(raw.total(side, weighting.basis.size), space) for side in range(2))
     sums: Check | str = "A_0 need not count the identity alone under a custom weight function"
     if weighting.kind != "custom":
-        pairs = zip(raw.values[:, 0, 0].tolist(), map(balls.middle_of, (traces, overlap)))
-        sums = Check(all(_close(*pair) for pair in pairs), "A_0 and B_0 match the sums of B and A")
+        firsts = raw.values[:, 0, 0].tolist()
+        if raw.errors is not None:
+            firsts = list(map(Ball, firsts, raw.errors[:, 0, 0].tolist()))
+        gaps = (tidy(first - total) for first, total in zip(firsts, (traces, overlap)))
+        sums = Check(all(map(balls.may_be_zero, gaps)), "A_0 and B_0 match the sums of B and A")
     dimension = divide(traces, overlap)
     if normalization == "trace":
         traces = overlap = divide(overlap, dimension)
@@ -217,9 +218,3 @@ def _normalised(
     closed = (s if isinstance(s, Enumerator) else s.weighted_trace() for s in (result.A, result.B))
     checks = {"sums": sums, "macwilliams": check_transform(*closed)}
     return dense.concluded(result, checks | failures)
-
-
-def _close(left: Any, right: Any) -> bool:
-    return left == right or math.isclose(
-        abs(complex(left)), abs(complex(right)), rel_tol=_CHECK_TOLERANCE
-    )
