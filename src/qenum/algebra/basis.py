@@ -1,6 +1,7 @@
 """Error bases: the Pauli basis of any dimension, or a user's own."""
 
 import functools
+import numbers
 import re
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
@@ -16,6 +17,8 @@ from qenum.runtime.errors import CodeError
 # place in a user's own basis.
 Letter = Hashable | list[int]
 
+# The entries of Clifford gates and of Pauli products are roots of unity whose order divides 8q.
+PHASES_PER_DIGIT = 8
 # How far a user's matrix may be from unitary: far above rounding, and far below any real mistake.
 _TOLERANCE = 1e-9
 # A test that multiplies several of the matrices gathers their errors.
@@ -58,10 +61,23 @@ class ErrorBasis:
             label = (
                 [int(part[1:] or 1) if part else 0 for part in match.groups()] if match else label
             )
-        if isinstance(label, tuple | list) and len(label) == 2:
+        if isinstance(label, tuple | list) and len(label) == 2 and not self.is_pair(label):
             return int(label[0]) % self.q + int(label[1]) % self.q * self.q
         examples = "I, X, Y or Z" if self.q == 2 else "a name like 'X1Z2' or a pair like (1, 2)"
         raise CodeError(f"{label!r} is not a Pauli: use {examples}.")
+
+    def is_pair(self, label: Any) -> bool:
+        """Whether it names two operators, and not one by its powers or by a user's key."""
+        if not isinstance(label, tuple | list) or len(label) != 2:
+            return False
+        if self.own_names is not None:
+            return label not in self.own_names
+        return not all(isinstance(part, numbers.Real) for part in label)
+
+    def pair(self, label: Any) -> tuple[int, int]:
+        """The letters of (E, E'). One operator E stands for (E, E)."""
+        left, right = label if self.is_pair(label) else (label, label)
+        return self.letter(left), self.letter(right)
 
     def word(self, labels: Any, length: int) -> tuple[int, ...]:
         """The letters of an operator on `length` legs."""

@@ -193,7 +193,7 @@ def raw_tensors(
     del products
     b = paired(bins.total(terms), size, m)
     if m:
-        b = per_leg(b.reshape(-1), _wigner_matrix(basis, exact), m).reshape(-1, len(a)).T
+        b = per_leg(b.reshape(-1), wigner_matrix(basis, exact), m).reshape(-1, len(a)).T
     if exact:
         return Raw(np.stack([a, b]), None, bins.monomials)
     share, counts = rounding_share(basis, weighting.n) + defect, np.bincount(bins.index)
@@ -208,7 +208,7 @@ def raw_tensors(
     return Raw(np.stack([a, b]), errors, bins.monomials)
 
 
-def _wigner_matrix(basis: ErrorBasis, exact: bool) -> np.ndarray:
+def wigner_matrix(basis: ErrorBasis, exact: bool) -> np.ndarray:
     """Ψ on one leg: Tr(F† E F' E'†) / q², indexed by (F, F') and (E, E')."""
     letters, size = basis.matrices(exact), basis.size
     adjoints = letters.conj().transpose(0, 2, 1)
@@ -232,7 +232,7 @@ def transformed(
     if not m:
         return Ball(values, errors)
     errors = errors + rounding_share(weighting.basis, m) * abs(values)
-    wigner = _wigner_matrix(weighting.basis, False)
+    wigner = wigner_matrix(weighting.basis, False)
     moved = (per_leg(v.reshape(-1), w, m) for v, w in ((values, wigner), (errors, abs(wigner))))
     return Ball(*(each.reshape(-1, len(values)).T for each in moved))
 
@@ -243,9 +243,11 @@ def dense_enumerators(
     weighting: Weighting,
     open_legs: tuple[int, ...],
     normalization: str,
-    defect: float = 0,
+    defect: float,
+    raw: Raw,
 ) -> Enumerators:
-    raw, dimension = raw_tensors(first, second, weighting, open_legs, defect), len(first)
+    """Normalise and check the tensors of these matrices."""
+    dimension = len(first)
     both, overlap = [np.trace(first), np.trace(second)], (first * second.conj()).sum()
     scale = 0.0
     if raw.errors is not None:
@@ -258,7 +260,9 @@ def dense_enumerators(
     divisors = divisors_of(traces, overlap, normalization)
     result = normalised(raw, divisors, open_legs, weighting)
     by_definition = check_by_definition(first, second, result, (*map(balls.middle_of, divisors),))
-    sums = check_sums(raw, weighting, traces, overlap, scale)
+    sums: Check | str = "this weight function does not count each error once"
+    if not weighting.is_general:
+        sums = check_sums(raw, weighting, traces, overlap, scale)
     return concluded(result, {"macwilliams": by_definition, "sums": sums})
 
 

@@ -32,7 +32,7 @@ from qenum.algebra.checks import Check
 from qenum.algebra.enumerator import Enumerator
 from qenum.algebra.pair import Enumerators
 from qenum.algebra.scalars import Scalar, log_of
-from qenum.algebra.weights import Weighting, table_array
+from qenum.algebra.weights import Table, Weighting, table_array
 from qenum.runtime.deadline import check_time
 
 # A point's coordinates are roots of unity of this prime order, so that high powers stay accurate.
@@ -77,7 +77,14 @@ def _agrees(
         return np.exp(2j * np.pi * np.reshape(angles, (basis.size, -1)))
 
     pair_weights = {leg: random_weights() for leg in legs}
-    by_table = {t: _gram(letters, np.array(list(map(monomial, t)))) for t in weighting.classes}
+
+    def gram(table: Table) -> np.ndarray:
+        weights = np.array([0 if row is None else monomial(row) for row in table])
+        if len(table) == basis.size:
+            return _gram(letters, weights)
+        return letters.T @ weights.reshape(basis.size, -1).T @ letters.conj()
+
+    by_table = {table: gram(table) for table in weighting.classes}
     grams = [
         letters.T @ pair_weights[leg].T @ letters.conj() if leg in legs else by_table[table]
         for leg, table in enumerate(weighting.legs)
@@ -96,7 +103,7 @@ def _agrees(
         # Both maps have the same entries, in another order.
         maps = [g.reshape([q] * 4).transpose(3, 1, 2, 0) if side else g for g in grams]
         gap = abs(sum(values) - _overlap(second, maps, first, q))
-        errors = basis.size ** (weighting.n + len(legs))
+        errors = math.prod(map(len, weighting.without(legs).legs)) * basis.size ** (2 * len(legs))
         passed &= bool(gap <= _RELATIVE * sum(map(abs, values)) + noise * errors)
     return passed
 

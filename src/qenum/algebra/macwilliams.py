@@ -15,18 +15,25 @@ relation between the letters' monomials, in which each class of legs keeps its n
 These relations form a lattice. If non-zero f_D satisfy a basis of it, they satisfy all of it, since
 a non-zero polynomial can be cancelled. If they do not, the transform is refused. The test is exact,
 because the root of unity ζ is kept as a variable modulo its cyclotomic polynomial.
+
+A general weight function is treated alike, with the pairs (D, D') as its letters. Their factor is
+(1/q²) Σ Tr(E† D E' D'†) u^wt(E, E'). A pair of weight ⊥ is not recorded, so its factor must be 0.
 """
 
 import functools
 import math
 import operator
+from collections import Counter
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from qenum.algebra import polynomials
+from qenum.algebra.basis import PHASES_PER_DIGIT, ErrorBasis
 from qenum.algebra.polynomials import Exponents, Terms
-from qenum.algebra.scalars import is_float, root_of_unity
-from qenum.algebra.weights import Weighting
+from qenum.algebra.scalars import exact_phase, is_float, root_of_unity
+from qenum.algebra.weights import Table, Weighting
 from qenum.runtime.deadline import in_time
 from qenum.runtime.errors import CodeError, TooCostlyError
 
@@ -73,6 +80,34 @@ def _letter_map(weighting: Weighting) -> "_LetterMap":
     return _LetterMap(weighting)
 
 
+def _phases(table: Table, basis: ErrorBasis) -> list[list[tuple[int, Exponents]]]:
+    """The terms of q f for each row: a power of the root of order 8q, and a monomial."""
+    if len(table) == basis.size:
+        powers = (basis.omega * PHASES_PER_DIGIT).tolist()
+        return [[(e, row) for e, row in zip(each, table) if row is not None] for each in powers]
+    letters, turn = basis.matrices(), PHASES_PER_DIGIT * basis.q
+    terms: list[list[tuple[int, Exponents]]] = [[] for _ in table]
+    for pair, row in in_time(enumerate(table)):
+        if row is not None:
+            e, f = divmod(pair, basis.size)
+            moved = (letters[e].conj().T @ letters @ letters[f]).reshape(basis.size, -1)
+            traces = (moved @ letters.conj().reshape(basis.size, -1).T).ravel() / basis.q
+            for place in np.flatnonzero(abs(traces) > 0.5):
+                if exact_phase(traces[place], turn) is None:
+                    raise CodeError(
+                        "The MacWilliams map of pairs needs a basis whose products differ from its "
+                        "elements by roots of unity. Use the B that was computed directly."
+                    )
+                terms[place].append((round(np.angle(traces[place]) / math.tau * turn) % turn, row))
+    return terms
+
+
+def _name(basis: ErrorBasis, table: Table, row: int) -> str:
+    if len(table) == basis.size:
+        return str(basis.name(row))
+    return "({}, {})".format(*map(basis.name, divmod(row, basis.size)))
+
+
 class _LetterMap:
     """The images q f_D of the distinct monomials, as polynomials over Z[ζ]."""
 
@@ -81,8 +116,12 @@ class _LetterMap:
 
         self.weighting = weighting
         self.q, self.count = weighting.basis.q, len(weighting.variables)
+        phases = {table: _phases(table, weighting.basis) for table in weighting.classes}
+        turn = PHASES_PER_DIGIT * self.q
+        unit = math.gcd(turn, *{e for each in phases.values() for row in each for e, _ in row})
+        self.order = turn // unit
         self.ring = flint.fmpz_mpoly_ctx.get(("t", self.count + 1), "lex")
-        cyclotomic = flint.fmpz_poly.cyclotomic(self.q).coeffs()
+        cyclotomic = flint.fmpz_poly.cyclotomic(self.order).coeffs()
         self.cyclotomic = self.ring.from_dict(
             {(power, *[0] * self.count): value for power, value in enumerate(cyclotomic)}
         )
@@ -92,11 +131,15 @@ class _LetterMap:
         for index, table in enumerate(weighting.classes):
             marker = tuple(int(index == other) for other in range(len(weighting.classes)))
             first = len(self.images)
-            for letter, phases in enumerate(weighting.basis.omega.tolist()):
-                image = sum(self.ring.from_dict({(e, *row): 1}) for e, row in zip(phases, table))
-                image %= self.cyclotomic
-                if self.images.setdefault(table[letter] + marker, image) != image:
-                    names = [weighting.basis.name(a) for a in (table.index(table[letter]), letter)]
+            for letter, (row, terms) in enumerate(zip(table, in_time(phases[table]))):
+                counts = Counter((e // unit, *monomial) for e, monomial in terms)
+                image = self.ring.from_dict(counts) % self.cyclotomic
+                if row is None:
+                    if image != 0:
+                        name = _name(weighting.basis, table, letter)
+                        self.obstacle = f"{name} has no weight, but its transform has"
+                elif self.images.setdefault(row + marker, image) != image:
+                    names = [_name(weighting.basis, table, a) for a in (table.index(row), letter)]
                     self.obstacle = "{} and {} weigh the same but transform differently".format(
                         *names
                     )
@@ -173,7 +216,7 @@ class _LetterMap:
     def _add_image(self, total: Terms, image: Any, factor: Any, exact: bool) -> None:
         for monomial, value in image.terms():
             power, *exponents = map(int, monomial)
-            term = {tuple(exponents): int(value) * root_of_unity(power, self.q, exact)}
+            term = {tuple(exponents): int(value) * root_of_unity(power, self.order, exact)}
             polynomials.add_into(total, term, factor)
 
     def symbolic(self) -> tuple[Any, dict[Any, Any]]:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qenum.algebra import balls, polynomials
-from qenum.algebra.basis import ErrorBasis, Letter
+from qenum.algebra.basis import PHASES_PER_DIGIT, ErrorBasis, Letter
 from qenum.algebra.deferred import sympy
 from qenum.algebra.enumerator import Enumerator
 from qenum.algebra.macwilliams import transform
@@ -35,8 +35,6 @@ Label = str | tuple[Hashable, ...]
 Entries = dict[tuple[Word, Word], dict[Exponents, Coefficient]]
 LegMap = Callable[[Word, Word], Iterable[tuple[Word, Word, Scalar]]]
 
-# The entries of Clifford gates and of Pauli products are roots of unity whose order divides 8q.
-_PHASES_PER_DIGIT = 8
 # A structure constant is of size 1, and a few products of matrices round it by less than this.
 _ROUNDING = 1e-14
 # How far a matrix of floats may be from unitary: far above rounding, and far below a mistake.
@@ -162,9 +160,11 @@ class TensorEnumerator(OnLegs):
         kept = [place for place in range(len(self.open_legs)) if place not in closing]
         entries: Entries = {}
         for (left, right), terms in self._balls.items():
-            if _pick(left, closing) == _pick(right, closing):
-                for place in closing:
-                    monomial = self.weighting.legs[self.open_legs[place]][left[place]]
+            monomials = [
+                self.weighting.monomial(self.open_legs[p], left[p], right[p]) for p in closing
+            ]
+            if None not in monomials:
+                for monomial in filter(None, monomials):
                     terms = polynomials.multiply(terms, {monomial: 1})
                 total = entries.setdefault((_pick(left, kept), _pick(right, kept)), {})
                 polynomials.add_into(total, polynomials.truncated(terms, self.max_weight))
@@ -180,7 +180,7 @@ class TensorEnumerator(OnLegs):
     ) -> "TensorEnumerator":
         """The tensor product, whose second factor's legs are numbered from `n`; or a multiple."""
         if isinstance(other, Enumerator):
-            other = _as_tensor(other)
+            other = as_tensor(other)
         if not isinstance(other, TensorEnumerator):
             return self._holding(_cleaned(self._balls, without_numpy(other)))
         shape = self._entry({}, self.dual_scale) * other._entry({}, other.dual_scale)
@@ -196,7 +196,7 @@ class TensorEnumerator(OnLegs):
         return product._holding(_cleaned(entries))
 
     def __rmul__(self, other: "Enumerator | complex | Fraction | sympy.Expr") -> "TensorEnumerator":
-        return _as_tensor(other) * self if isinstance(other, Enumerator) else self * other
+        return as_tensor(other) * self if isinstance(other, Enumerator) else self * other
 
     def trace(self, first: int, second: int) -> "TensorEnumerator | Enumerator":
         """Join two open legs by a bond, as `Network.connect` does. It pairs E with its conjugate.
@@ -319,7 +319,7 @@ def conjugation_matrix(basis: ErrorBasis) -> np.ndarray:
     return np.einsum("eij,gij->eg", conjugates, conjugates) / basis.q
 
 
-def _as_tensor(plain: Enumerator) -> TensorEnumerator:
+def as_tensor(plain: Enumerator) -> TensorEnumerator:
     empty = TensorEnumerator({}, (), plain.weighting, plain.dual_scale, plain.max_weight)
     return empty._holding({((), ()): plain._balls})
 
@@ -340,7 +340,7 @@ def _structure(values: np.ndarray, q: int, exact: bool, defect: float = 0) -> np
     """
     flat = values.ravel().tolist()
     snapped: list[Any]
-    snapped = [exact_phase(value, _PHASES_PER_DIGIT * q) for value in flat] if exact else [None]
+    snapped = [exact_phase(value, PHASES_PER_DIGIT * q) for value in flat] if exact else [None]
     if None in snapped:
         snapped = [balls.Ball(v, _ROUNDING + defect) if abs(v) > _ROUNDING else 0 for v in flat]
     return np.array(snapped, object).reshape(values.shape)

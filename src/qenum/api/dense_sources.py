@@ -15,6 +15,7 @@ from qenum.algebra.basis import pauli_basis
 from qenum.algebra.enumerator import Enumerator
 from qenum.algebra.literals import Normalization
 from qenum.algebra.pair import Enumerators
+from qenum.algebra.pair_weights import stand_in, weigh_pairs
 from qenum.algebra.scalars import divide
 from qenum.algebra.weights import weighting_of
 from qenum.api.hints import Basis, Dense, Indices, Kinds
@@ -64,7 +65,7 @@ def dense_enumerators(
         if reading.k is not None:
             dimension = _dimension(result, normalization) if _is_code(planned) else None
             _check_k(reading, dimension, result.A.q)
-        return result
+        return weigh_pairs(result)
     planned = operator_plan(source, reading, limits.resources, kind, open_legs, m2, basis)
     return run_operators(planned, normalization, limits)
 
@@ -134,7 +135,7 @@ def plan_dense(
     reading.require(n=n, q=network.q)
     warn_of_unused(SourceKind.DENSE_NETWORK.value, **unused, **reading.for_stabilizers())
     weighting = weighting_of(kind, pauli_basis(network.q), n)
-    query = Query(weighting, distinct_indices(open_legs, n, "open_legs"))
+    query = Query(*stand_in(weighting, distinct_indices(open_legs, n, "open_legs")))
     resources = limits.saving(lambda: fingerprint_of(network))
     resources = replace(resources, hasty=resources.checkpoint is None)
     return plan_network(network, query, resources, limits.seconds)

@@ -11,6 +11,7 @@ from qenum.algebra.classical import hamming_weighting
 from qenum.algebra.enumerator import Enumerator
 from qenum.algebra.literals import CountedGroup, Normalization
 from qenum.algebra.pair import Enumerators, check_normalization
+from qenum.algebra.pair_weights import stand_in, weigh_pairs
 from qenum.algebra.tensor import TensorEnumerator
 from qenum.algebra.weights import weighting_of
 from qenum.api.dense_sources import dense_enumerators, operator_plan, plan_dense
@@ -53,10 +54,8 @@ def query_of(
     legs = distinct_indices(open_legs, code.n, "open_legs")
     if gauge := _is_gauge(group):
         require_quantum(code, "‹group='gauge'›")
-        if legs:
-            raise CodeError("A gauge group has no signs, which ‹open_legs=› needs. Leave it out.")
     if not code.classical:
-        weighting = weighting_of(kind, pauli_basis(code.q), code.n)
+        weighting, legs = stand_in(weighting_of(kind, pauli_basis(code.q), code.n), legs)
     elif legs or coset is not None or not (isinstance(kind, str) and kind == "scalar"):
         raise CodeError(
             "A classical code has its plain weight distribution only: leave out ‹kind=›, "
@@ -64,6 +63,11 @@ def query_of(
         )
     else:
         weighting = hamming_weighting(code.q, code.n)
+    if gauge and legs:
+        raise CodeError(
+            "A gauge group has no signs, which ‹open_legs=› and the weights of pairs need. Leave "
+            "them out."
+        )
     if max_weight is not None:
         max_weight = whole_number(max_weight, "max_weight")
         max_weight = None if max_weight >= weighting.without(legs).degree else max_weight
@@ -228,7 +232,7 @@ def enumerators(
         # A job that has begun may have little left, and loses nothing if it is stopped.
         goes_on = planned.resources.has_begun and limits.seconds < DAY
         planned.require_affordable(math.inf if goes_on else limits.seconds)
-        return carry_out(planned, normalization)
+        return weigh_pairs(carry_out(planned, normalization), max_weight)
 
     return limits.stopping(work)
 

@@ -13,6 +13,7 @@ from qenum.algebra.basis import error_basis
 from qenum.algebra.enumerator import Enumerator
 from qenum.algebra.literals import Normalization
 from qenum.algebra.pair import Enumerators, check_normalization
+from qenum.algebra.pair_weights import weigh_pairs
 from qenum.algebra.tensor import TensorEnumerator
 from qenum.algebra.weights import weighting_of
 from qenum.api.hints import Basis, Dense, Executor, Indices, Kinds, Path
@@ -218,7 +219,7 @@ def run_operators(planned: OperatorPlan, normalization: str, limits: Limits) -> 
         unused = {"executor": limits.resources.executor, "checkpoint": limits.checkpoint}
         warn_of_unused("a dense operator that is held as a matrix", **unused)
     require_affordable(planned, limits)
-    return planned.run(normalization)
+    return weigh_pairs(planned.run(normalization))
 
 
 def projector_enumerators(code: Dense, q: int, limits: Limits) -> Enumerators:

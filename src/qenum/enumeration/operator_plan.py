@@ -14,6 +14,7 @@ from qenum.algebra.codewords import Codewords, Sweep, inner_count
 from qenum.algebra.dense_checks import check_mean_weights, check_transform
 from qenum.algebra.enumerator import Enumerator
 from qenum.algebra.pair import Enumerators
+from qenum.algebra.pair_weights import pair_tensors, stand_in
 from qenum.algebra.weights import Weighting, distinct_rows
 from qenum.codes.code import Code
 from qenum.enumeration.pieces import Query
@@ -115,14 +116,21 @@ class OperatorPlan(Plan):
 
     @classmethod
     def of(cls, operators: list[Operator], query: Query, resources: Resources) -> "OperatorPlan":
-        return cls(cast(Code, None), query, [], {}, resources, operators=operators)
+        """A general weight function is applied directly or by its stand-in, by the memory."""
+        queries = dict.fromkeys([Query(*stand_in(query.weighting, query.open_legs)), query])
+        plans = (cls(cast(Code, None), q, [], {}, resources, operators=operators) for q in queries)
+        return min(plans, key=lambda plan: plan.memory)
 
     @cached_property
     def routes(self) -> list[CodewordSums]:  # type: ignore[override]
         """The sweeps for A and perhaps for B. There are none for a matrix."""
         words = [each for each in self.operators if isinstance(each, Codewords)]
         weighting, kind = self.query.weighting, self.query.weighting.kind
-        if len(words) < len(self.operators) or not (weighting.basis.is_pauli or kind == "scalar"):
+        if (
+            weighting.is_general
+            or len(words) < len(self.operators)
+            or not (weighting.basis.is_pauli or kind == "scalar")
+        ):
             return []
         a, b = (CodewordSums(words, side, weighting, self.query.open_legs) for side in range(2))
         if self._is_state:
@@ -137,11 +145,19 @@ class OperatorPlan(Plan):
         first, *others = self.operators
         return not others and isinstance(first, Codewords) and len(first.rows) == 1
 
-    @property
+    @cached_property
     def _values(self) -> int:
-        return self.query.weighting.basis.size ** (
-            self.query.weighting.n + len(self.query.open_legs)
+        """The size of the arrays that a matrix is worked on in."""
+        weighting, size = self.query.weighting, self.query.weighting.basis.size
+        closed = weighting.without(self.query.open_legs)
+        entries = size ** (2 * len(self.query.open_legs))
+        if not weighting.is_general:
+            return size**closed.n * entries
+        half = range(closed.n // 2)
+        ours, theirs = (
+            int(_monomial_count(w)) for w in (closed.on_legs(half), closed.without(half))
         )
+        return size**weighting.n * (ours + theirs) // 2 + ours * theirs * entries + size**4
 
     @property
     def width(self) -> int:
@@ -177,7 +193,11 @@ class OperatorPlan(Plan):
     @property
     def memory(self) -> int:
         if not self.routes:
-            return dense.BYTES_PER_VALUE * self._values
+            closed = self.query.weighting.without(self.query.open_legs)
+            terms = int(_monomial_count(closed)) * closed.basis.size ** (
+                2 * len(self.query.open_legs)
+            )
+            return dense.BYTES_PER_VALUE * self._values + 2 * BYTES_PER_TERM * terms
         running = self.threads * max(route.task_memory for route in self.routes)
         return running + sum(route.result_memory for route in self.routes)
 
@@ -204,14 +224,9 @@ class OperatorPlan(Plan):
         defect = self.defect + sum(
             m.matrix_defect for m in self.operators if isinstance(m, Codewords)
         )
-        return dense.dense_enumerators(
-            matrices[0],
-            matrices[-1],
-            self.query.weighting,
-            self.query.open_legs,
-            normalization,
-            defect,
-        )
+        question = matrices[0], matrices[-1], self.query.weighting, self.query.open_legs
+        tensors = pair_tensors if self.query.weighting.is_general else dense.raw_tensors
+        return dense.dense_enumerators(*question, normalization, defect, tensors(*question, defect))
 
     def _of_codewords(self, operators: list[Codewords], normalization: str) -> Enumerators:
         first, second, weighting, legs = (
