@@ -50,7 +50,7 @@ def assert_both(result, expected):
 @pytest.mark.parametrize(
     ("q", "n", "legs"), [(2, 3, []), (2, 3, [1]), (3, 2, []), (3, 2, [0]), (4, 2, [])]
 )
-def test_the_definitions(q, n, legs):
+def test_the_definitions_of_pair_weights(q, n, legs):
     rng = np.random.default_rng(q)
     m1, m2 = hermitian(q**n, rng), hermitian(q**n, rng)
     tables = [random_table(q, rng, 3 * q * q) for _ in range(n)]
@@ -61,7 +61,7 @@ def test_the_definitions(q, n, legs):
 
 @pytest.mark.parametrize("q", [2, 3, 4])
 @pytest.mark.parametrize("shift", ["any", "Z"])
-def test_the_identity(q, shift):
+def test_the_identity_of_pair_weights(q, shift):
     """Both sets of pairs are closed under the transform, which mixes those with one E† E'."""
     rng, n = np.random.default_rng(0), 2 if q == 2 else 1
     pairs = itertools.product(letters(q), repeat=2)

@@ -1,12 +1,27 @@
 """The paper's theorems, against the definitions on explicit matrices with M1 != M2."""
 
+import itertools
+import re
+from collections import Counter
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 import pytest
 import sympy
 from codes_for_tests import FIVE, STEANE, random_code
-from oracles import assert_close, by_definition, hermitian, kron, letters, projector, unitary
+from oracles import (
+    assert_close,
+    by_definition,
+    flat,
+    hermitian,
+    kron,
+    letters,
+    listed_enumerators,
+    projector,
+    qudit_projector,
+    unitary,
+)
 
 import qenum
 from qenum import operator_enumerators
@@ -223,3 +238,127 @@ def test_the_homogeneous_double_enumerator():
     w, x, y, z = sympy.symbols("w x y z")
     for generator, monomial in [("X", x * w), ("Y", x * z), ("Z", y * z)]:
         assert qenum.enumerators([generator], kind="double").A.to_sympy(True) == y * w + monomial
+
+
+@both_dimensions
+def test_the_complete_enumerator_holds_the_others(q):
+    found = {kind: sides(operator_enumerators(*operators(q, 2), q=q, kind=kind)) for kind in KINDS}
+    x, z = 0.3, 0.7
+    listed = [(1, 0), (1, 1), (0, 1)] if q == 2 else list(letters(q))[1:]
+    for scalar, double, refined, complete in zip(*found.values()):
+        assert np.isclose(complete(*[z] * len(listed)), scalar(z))
+        assert np.isclose(complete(*(x ** (a > 0) * z ** (b > 0) for a, b in listed)), double(x, z))
+        assert np.isclose(refined(*[x] * (q - 1), *[z] * (q - 1)), double(x, z))
+
+
+def test_only_the_scalar_enumerator_is_invariant():
+    m1, m2 = operators(2, 2)
+    u = np.kron(unitary(2, np.random.default_rng(0)), np.eye(2))
+    for kind in KINDS:
+        before = operator_enumerators(m1, m2, kind=kind)
+        after = operator_enumerators(u @ m1 @ u.conj().T, u @ m2 @ u.conj().T, kind=kind)
+        assert (before.A == after.A) == (before.B == after.B) == (kind == "scalar")
+
+
+@both_dimensions
+def test_a_stabilizer_codes_enumerators_count_its_groups(q):
+    rows = np.array([[1, q - 1, 0, 0, 0, 0], [0, 0, 0, 1, 1, 0]])
+    matrix, result = qudit_projector(rows, q), qenum.enumerators(rows, q=q)
+    assert [list(side) for side in sides(result)] == listed_enumerators(rows, q)
+    for side, wanted, factor in zip(
+        sides(result), by_definition(matrix, matrix, q), (q**-2, 1 / q)
+    ):
+        assert_close(side, wanted, factor)
+
+
+def test_the_printed_enumerators():
+    for generators, a, b, tensor in [
+        (FIVE, [1, 0, 0, 0, 15, 0], [1, 0, 0, 30, 15, 18], [1, 0, 0, 0, 45, 0, 18]),
+        (["XXXX", "ZZZZ"], [1, 0, 0, 0, 3], [1, 0, 18, 24, 21], [1, 0, 0, 8, 21, 24, 10]),
+    ]:
+        assert sides(qenum.enumerators(generators)) == (a, b)
+        assert tensor == qenum.enumerators(qenum.as_lego(generators).as_state()).A
+    perfect = qenum.enumerators(qenum.legos.perfect().as_state(), open_legs=[3, 4, 5]).A
+    assert [len(entry.items()) for _, entry in perfect.items()] == [1] * 64
+    assert len(qenum.enumerators(qenum.legos.bacon_shor(), open_legs=range(4)).A.reduced()) == 8
+
+
+def test_a_leg_is_diagonal_unless_it_factors_out():
+    whole = qenum.enumerators(["XXXXI", "ZZZZI", "IIIIY"], open_legs=[4])
+    for tensor, rest in zip(sides(whole), sides(qenum.enumerators(["XXXX", "ZZZZ"]))):
+        assert dict(tensor.items()) == {(e, f): rest for e in "IY" for f in "IY"}
+    for leg in range(4):
+        others = qenum.enumerators(["XXXXI", "ZZZZI", "IIIIY"], open_legs=[leg])
+        assert others.A.is_diagonal and others.B.is_diagonal
+
+
+@both_dimensions
+def test_psi_by_its_formula(q):
+    tensor, basis = operator_enumerators(*operators(q, 1), q=q, open_legs=[0]).A, letters(q)
+    wanted = Counter()
+    for ((e,), (g,), exponents), value in flat(tensor).items():
+        for f, h in itertools.product(basis, repeat=2):
+            trace = np.trace(basis[f].conj().T @ basis[e] @ basis[h] @ basis[g].conj().T)
+            wanted[(f,), (h,), exponents] += value * trace / q**2
+    assert_close(tensor.psi(), wanted)
+
+
+@both_dimensions
+def test_the_substitutions_as_corrected(q):
+    """At a random point, with the variables of the identity at 1."""
+    rng, m, n = np.random.default_rng(0), operators(q, 2), 2
+    found = {kind: operator_enumerators(*m, q=q, kind=kind) for kind in KINDS}
+    fourier = np.exp(2j * np.pi / q) ** np.outer(range(q), range(q)) / q**0.5
+    x, z, u = rng.random(q), rng.random(q), rng.random((q, q))
+    x[0] = z[0] = u[0, 0] = 1
+
+    def value(side, *groups):
+        scale = np.prod([group[0] ** n for group in groups])
+        return scale * side(*(each / group[0] for group in groups for each in group[1:]))
+
+    def hamming(t, size):
+        return np.array([1 + (size - 1) * t, 1 - t]) / size**0.5
+
+    order = [0, 2, 3, 1] if q == 2 else list(range(q * q))
+    complete = np.einsum("bc,ad,cd->ab", fourier, fourier.conj(), u)
+    for kind, point, image in [
+        ("scalar", [z[:2]], [hamming(z[1], q * q)]),
+        ("double", [x[:2], z[:2]], [hamming(z[1], q), hamming(x[1], q)]),
+        ("refined", [x, z], [fourier.conj() @ z, fourier @ x]),
+        ("complete", [u.ravel()[order]], [complete.ravel()[order]]),
+    ]:
+        assert np.isclose(value(found[kind].B, *point), value(found[kind].A, *image))
+
+
+def test_an_open_leg_is_a_weight_function():
+    pairs = list(itertools.product("IXYZ", repeat=2))
+    names = [f"e_{e},{f}" for e, f in pairs]
+    units = qenum.WeightFunction({p: [int(p == other) for other in pairs] for p in pairs}, names)
+    weighed = qenum.enumerators(["-YZ", "IZ"], kind=[units, "scalar"])
+    opened = qenum.enumerators(["-YZ", "IZ"], open_legs=[0])
+    for ours, theirs in zip(sides(weighed), sides(opened)):
+        assert ours.to_sympy() == theirs.to_sympy().expand()
+    assert weighed.A.macwilliams() == weighed.B
+
+
+def test_the_tensor_identity_over_a_users_weight_function():
+    m1, m2 = operators(2, 3)
+    result = operator_enumerators(m1, m2, kind={"X": 1, "Y": 2, "Z": 1}, open_legs=[1])
+    assert_close(result.A.macwilliams(), by_definition(m1, m2, 2, lambda a, b, q: [a + b], [1])[1])
+
+
+def test_the_trace_theorem_in_a_basis_that_lacks_its_conjugates():
+    m1, m2 = operators(2, 3)
+    u = unitary(2, np.random.default_rng(0))
+    basis = [u @ each @ u.conj().T for each in letters(2).values()]
+    traced = [np.einsum("iaijbj->ab", m.reshape((2,) * 6)) / 2 for m in (m1, m2)]
+    result = operator_enumerators(m1, m2, basis=basis, open_legs=[0, 2])
+    for tensor, wanted in zip(sides(result), by_definition(*traced, 2)):
+        assert_close(tensor.trace(0, 2), wanted, 2**4)
+
+
+def test_the_table_of_results_names_tests_that_exist():
+    root = Path(__file__).parents[2]
+    tests = "".join(path.read_text(encoding="utf-8") for path in root.glob("tests/**/test_*.py"))
+    named = re.findall(r"`(test_\w+)`", (root / "docs/networks.md").read_text(encoding="utf-8"))
+    assert named and not [name for name in named if f"def {name}(" not in tests]
