@@ -242,6 +242,12 @@ def test_swaps_do_not_change_the_detectors(seed):
     assert set(parities(found)) == set(parities(qenum.to_stim(circuit)))
 
 
+def test_checks_that_only_the_end_measures_as_products_are_no_logical_operators():
+    circuit = without(stim.Circuit.from_file(corpus_path("circuits") / "cultivation_d3.stim"))
+    with pytest.raises(qenum.CodeError, match="No code explains"):
+        qenum.as_code(circuit)
+
+
 def test_the_corpus_without_its_annotations():
     rows = map(json.loads, corpus_path("circuits.jsonl").read_text().splitlines())
     distances = {}

@@ -202,8 +202,9 @@ class History:
         return {w for w in self.wires.active if not logical.issuperset(self.wires.interactions[w])}
 
     @functools.cached_property
-    def has_products(self) -> bool:
-        return any(each.wire is None for each in self.wires.collapses)
+    def products(self) -> list[int]:
+        """The positions at which products of Paulis are measured."""
+        return [each.position for each in self.wires.collapses if each.wire is None]
 
     def wires_of(self, frame: Frame, sites: Sequence[int] | None = None) -> set[int]:
         wires = self.wires.at(frame.position)

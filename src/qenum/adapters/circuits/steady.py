@@ -69,10 +69,11 @@ def _steady_frames(history: History, cut: Cut, heeding: bool) -> Iterator[Frame]
         others = len(set(whole.sites) - set(frame.sites))
         is_code = detects_single_errors(frame.stabilizer)
         is_stage = is_code and history.clashes and not _undoes_its_rounds(history, frame)
-        has_ends = not is_whole and others in (0, frame.k) and (is_code or history.has_products)
+        is_framed = history.products and history.products[0] < cut.position
+        has_ends = not is_whole and others in (0, frame.k) and (is_code or is_framed)
         if is_stage or has_ends or history.has_observables:
             yield frame
-    may_have_ends = history.has_observables or (history.has_products and len(cut.levels) > 1)
+    may_have_ends = history.has_observables or (history.products and len(cut.levels) > 1)
     if cut.balanced and not (whole.k or may_have_ends or history.clashes):
         yield whole
 
@@ -127,7 +128,7 @@ def _on_fewest_qubits(history: History, frames: list[Frame], gauge: bool) -> Can
 def _at_rest(candidate: Candidate, gauge: bool) -> Candidate | None:
     """Where ancillas overlap in time, the code lies on the data alone only after the last round."""
     history, steady = candidate.history, candidate.frame
-    if history.clashes and not (steady.window == WHOLE or history.has_products):
+    if history.clashes and not (steady.window == WHOLE or history.products):
         # The level may only have left out the ends of qubits that are no ancillas.
         return None
     frame = history.cuts[-1].frame((steady.window[0], WHOLE[1]))
