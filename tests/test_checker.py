@@ -125,7 +125,7 @@ MUTATIONS = [
     (lambda d: d.update(upper=11, lower=11), "do not fit"),
     (lambda d: d.update(lower=13), "do not fit"),
     (lambda d: d.update(lower=True), "whole one"),
-    (lambda d: d.update(version=3), "up to version 2"),
+    (lambda d: d.update(version=4), "up to version 3"),
     (lambda d: d.pop("parts"), "malformed"),
 ]
 
@@ -288,7 +288,7 @@ def linear_part(rng):
             break
     keyed = enumerate(checks.T)
     effects = [[(key, int(d)) for key, d in enumerate(row) if d] + [(~p, 1)] for p, row in keyed]
-    source = SimpleNamespace(field=checker.Field(q), effects=effects, arity=arity, kind="code")
+    source = SimpleNamespace(field=checker.Field(q), effects=effects, depth=arity, kind="code")
     part = checker.Part(source, [[c] for c in range(size)], list(range(size)))
     distance = silent.reshape(len(silent), -1, arity).any(axis=2).sum(axis=1).min()
     return part, distance, [[[p, int(d)] for p, d in enumerate(row) if d] for row in move]

@@ -4,9 +4,10 @@ This file needs only Python 3.11, and trusts nothing in the certificate. It prin
 about the code or the faults that the certificate lists, or exits with 1 and the reason why not.
 
 A *word* has a digit modulo a prime q in each place. A *site* is one place, or the X and the Z place
-of a qudit, and a word's weight is the number of its non-zero sites. *Checks* and *tags* are linear
-functions of a word. A word is *silent* if all its checks are zero. A silent word is a *solution* if
-some tag is not zero, and else *harmless*. The distance is the least weight of a solution.
+of a qudit, or m of those over a field of q^m elements. A word's weight is the number of its
+non-zero sites. *Checks* and *tags* are linear functions of a word. A word is *silent* if all its
+checks are zero. A silent word is a *solution* if some tag is not zero, and else *harmless*. The
+distance is the least weight of a solution.
 
 `Source` shows that the solutions are the logical operators, and the witness gives the upper bound.
 The lower bound is proved for each `Part` by one of the functions below it, whose docstrings hold
@@ -14,18 +15,19 @@ the arguments. qenum's docs/certificates.md describes the format.
 """
 
 import gzip
+import itertools
 import json
 import math
 import sys
 import zlib
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import cache, cached_property
 from typing import Any
 
 # Each version only adds rules to the one before.
-FORMAT, VERSION = "qenum-certificate", 2
+FORMAT, VERSION = "qenum-certificate", 3
 VERSIONS = range(1, VERSION + 1)
 # A vector as its non-zero (place, digit) pairs. A *packed* vector is one integer; see `Field`.
 Sparse = tuple[tuple[int, int], ...]
@@ -71,16 +73,15 @@ class Field:
     """
 
     def __init__(self, q: int, pause: Callable[[], None] = lambda: None):
-        need(all(q % factor for factor in range(2, q)), "q is not prime")
         self.q, self.bits, self.pause = q, 1 if q == 2 else 64, pause
 
-    def read(self, entries: list[Any], size: int) -> Sparse:
-        """Each entry is [place, digit], or a place whose digit is 1."""
+    def read(self, entries: list[Any], size: int, below: int = 0) -> Sparse:
+        """Each entry is [place, digit], or a place whose digit is 1. Digits are `below` q."""
         self.pause()
         pairs = [entry if type(entry) is list else [entry, 1] for entry in entries]
         places, digits = [place for place, _ in pairs], [digit for _, digit in pairs]
         need(len(set(numbers(places, size))) == len(places), "a vector names a place twice")
-        return tuple(zip(places, numbers(digits, self.q, 1)))
+        return tuple(zip(places, numbers(digits, below or self.q, 1)))
 
     def combine(self, factors: Iterable[tuple[int, int]], vectors: Any) -> Sparse:
         """The sum of factor * vectors[index], over the pairs (index, factor)."""
@@ -129,18 +130,77 @@ class Span:
         return not any(map(self.reduce, vectors))
 
 
+class Elements:
+    """GF(order). The digits of an element are its coefficients modulo the polynomial, in a root α.
+
+    A word has those digits for X, or for a classical symbol. For Z, or for a parity check, it has
+    Tr(b), Tr(αb), ... So a dot product of digits is the trace of a product, and is zero for all
+    multiples of a row just if the product itself is.
+    """
+
+    def __init__(self, order: int, polynomial: Any, pause: Callable[[], None] = lambda: None):
+        prime = next(p for p in range(2, numbers([order], 1024, 2)[0] + 1) if order % p == 0)
+        self.field, self.degree = Field(prime, pause), len(numbers(polynomial, prime)) - 1
+        fits = prime ** min(self.degree, 10) == order and polynomial[-1] == 1
+        need(fits, "q is not prime, and has no monic polynomial of its degree")
+        self.rest = [-c % prime for c in polynomial[:-1]]
+        elements = itertools.product(range(prime), repeat=self.degree) if self.degree > 1 else ()
+        for element in filter(any, elements):
+            products = (self.field.pack(tuple(enumerate(e))) for e in self._powers(element))
+            need(
+                len(Span(self.field, products).basis) == self.degree, "the polynomial has a factor"
+            )
+
+    def _powers(self, digits: Sequence[int]) -> list[Sequence[int]]:
+        """The element times 1, α, α², ..."""
+        found, q = [digits], self.field.q
+        for _ in range(self.degree - 1):
+            *low, top = found[-1]
+            found.append([(d + top * r) % q for d, r in zip([0, *low], self.rest)])
+        return found
+
+    def words(self, entries: list[Any], n: int, arity: int) -> list[Sparse]:
+        """The words of a row of elements times 1, α, α², ..."""
+        q, m = self.field.q, self.degree
+        row = self.field.read(entries, n * arity, q**m)
+        if m == 1:
+            return [row]
+        found: list[list[tuple[int, int]]] = [[] for _ in range(m)]
+        for place, element in row:
+            site, axis = divmod(place, arity)
+            for word, digits in zip(found, self._powers([element // q**i % q for i in range(m)])):
+                if axis == arity - 1:
+                    matrices = map(self._powers, self._powers(digits))
+                    digits = [sum(rows[i][i] for i in range(m)) % q for rows in matrices]
+                word += [((site * m + i) * arity + axis, d) for i, d in enumerate(digits) if d]
+        return list(map(tuple, found))
+
+
+def generators_of(
+    data: Any, pause: Callable[[], None] = lambda: None
+) -> tuple[Elements, list[Sparse]]:
+    """The field of a source that is a code, and words that span its generators' multiples."""
+    elements = Elements(data["q"], data.get("polynomial", [0, 1]), pause)
+    n, arity = numbers([data["n"]], 2**20, 1)[0], 2 if data["kind"] == "quantum" else 1
+    return elements, [word for row in data["generators"] for word in elements.words(row, n, arity)]
+
+
 class Source:
-    """What is certified. `effects` has each place's checks, and its tag j under the key -1 - j."""
+    """What is certified. `effects` has each place's checks, and its tag j under the key -1 - j.
+
+    A site has `depth` places.
+    """
 
     def __init__(self, data: Any, pause: Callable[[], None] = lambda: None):
         self.kind = data["kind"]
         need(self.kind in ("faults", "classical", "quantum"), "the kind of source is unknown")
-        own = ["faults"] if self.kind == "faults" else ["q", "n", "generators", "checks", "tags"]
+        of_code = ["q", "polynomial", "n", "generators", "checks", "tags"]
+        own = ["faults"] if self.kind == "faults" else of_code
         self.bare = self.kind == "quantum" and data.get("bare") is True
         own += ["bare"] if self.bare else []
         need(set(data) <= {"kind", *own}, "the source lists more than is checked")
-        self.field = Field(2 if self.kind == "faults" else numbers([data["q"]], 1024, 2)[0], pause)
-        self.arity = 2 if self.kind == "quantum" else 1
+        self.field = Field(2, pause)
+        self.depth = self.arity = 2 if self.kind == "quantum" else 1
         self.effects: list[Sparse] = []
         if self.kind == "faults":
             for detectors, observables in data["faults"]:
@@ -150,9 +210,9 @@ class Source:
                 self.effects.append(tuple((key, 1) for key in keys))
             self.name = f"the {len(self.effects)} faults listed"
         else:
-            self._read_code(data, numbers([data["n"]], 2**20, 1)[0])
+            self._read_code(data, *generators_of(data, pause))
 
-    def _read_code(self, data: Any, n: int) -> None:
+    def _read_code(self, data: Any, elements: Elements, given: list[Sparse]) -> None:
         """Show that the solutions are just the logical operators of the generators' group G.
 
         The checks must span the centre of G, which is the stabilizer group, and with the tags they
@@ -163,13 +223,13 @@ class Source:
         For the bare distance the checks must span G, and the tags must add to it all that commutes
         with G. The silent words then commute with G, and the harmless ones are its centre.
         """
-        field, size = self.field, n * self.arity
-        given, checks, tags = (
-            [field.read(row, size) for row in data[key]] for key in ("generators", "checks", "tags")
-        )
+        n, degree = data["n"], elements.degree
+        self.field, self.depth = elements.field, self.arity * degree
+        field, size = self.field, n * self.depth
+        checks, tags = ([field.read(row, size) for row in data[key]] for key in ("checks", "tags"))
         group = Span(field, map(field.pack, given))
         with_group, rank = self._pairings(enumerate(given), size), len(group.basis)
-        k, centre = n - rank, rank
+        k, centre = n * degree - rank, rank
         if self.arity == 2:
             clashing = [field.pack(field.combine(row, with_group)) for row in given]
             gauge = len(Span(field, clashing).basis) // 2
@@ -189,8 +249,10 @@ class Source:
         need(len(span.basis) == (spanned + 2 * k if logical else size), "the tags miss a logical")
         keyed = [*enumerate(checks), *((~j, row) for j, row in enumerate(tags))]
         self.effects = self._pairings(keyed, size)
-        sizes = f"[[{n},{k}]]" if self.arity == 2 else f"[{n},{k}]"
-        self.name = f"the {sizes} code listed" + f", with q = {field.q}" * (field.q > 2)
+        sizes = f"[[{n},{k // degree}]]" if self.arity == 2 else f"[{n},{k // degree}]"
+        self.name = f"the {sizes} code listed" + f", with q = {data['q']}" * (data["q"] > 2)
+        if degree > 1:
+            self.name += f" and the polynomial {data['polynomial']}, constant first"
 
     def _pairings(self, rows: Iterable[tuple[int, Sparse]], size: int) -> list[Sparse]:
         """Each place's product with each row. For qudits it is symplectic, with X before Z."""
@@ -211,9 +273,9 @@ class Part:
     code, and any merging or dropping of detectors.
 
     `images` has the effect of each place of the source, in which the `tags` come first, and `sites`
-    has them site by site. If those of every site are multiples of one effect, it stands for the
-    site. Faults with equal effects become one. Neither makes a solution heavier. The `columns` are
-    the effects of weight 1.
+    has them site by site, less the places that have no effect at any site. If those of every site
+    are multiples of one effect, it stands for the site. Faults with equal effects become one. None
+    of that makes a solution heavier. The `columns` are the effects of weight 1.
     """
 
     def __init__(self, source: Source, checks: list[Any], tags: list[int]):
@@ -224,7 +286,8 @@ class Part:
             for key in keys:
                 feeds[key].append((index, 1))
         self.images = [field.combine(effect, feeds) for effect in source.effects]
-        self.sites = list(zip(*[iter(self.images)] * source.arity))
+        places = [self.images[place :: source.depth] for place in range(source.depth)]
+        self.sites = list(zip(*(list(filter(any, places)) or places)))
         pairs = (site for site in self.sites if len(set(site) - {()}) > 1)
         if all(len(Span(field, map(field.pack, site)).basis) == 1 for site in pairs):
             self.sites = [(max(site),) for site in self.sites]
@@ -391,16 +454,17 @@ def check_sets(part: Part, limit: int, sets: list[Any], symmetries: list[Any]) -
     group, the loads of the solution's sites thus reach the sum of what is left in each set.
     """
     field, uses = part.field, [0] * len(part.sites)
-    width, step = len(part.sites) * part.arity * field.bits, (part.arity - 1) * field.bits
-    firsts = ones(len(part.sites), part.arity * field.bits)
-    # Adding 1023 to a site's digits, joined by OR, carries into bit 10 unless they are zero.
-    lift, marks = (0, firsts) if field.q == 2 else (1023 * firsts, firsts << 10)
+    step = part.arity * field.bits
+    width, firsts = len(part.sites) * step, ones(len(part.sites), step)
+    # Adding all ones to a site's lower bits carries into its top bit unless they are zero.
+    tops = firsts << step - 1
+    lower = tops - firsts
 
     def extend(word: int, choices: list[list[int]], level: int) -> None:
         for index, group in enumerate(choices):
             for other in group:
                 new = field.add(word, other)
-                if ((new | new >> step) + lift & marks).bit_count() <= limit:
+                if (((new & lower) + lower | new) & tops).bit_count() <= limit:
                     need(not new >> width, "a light solution exists")
                 if level > 1:
                     extend(new, choices[index + 1 :], level - 1)
@@ -631,11 +695,12 @@ def check(data: Any) -> str:
     try:
         need(type(data) is dict and data.get("format") == FORMAT, "it is no qenum certificate")
         need(data["version"] in VERSIONS, f"this checker reads only up to version {VERSION}")
+        need(data["version"] > 2 or "polynomial" not in data["source"], "its version is too low")
         source, (lower, upper) = Source(data["source"]), numbers([data["lower"], data["upper"]])
         witness = source.field.read(data["witness"], len(source.effects))
         flipped = source.field.combine(witness, source.effects)
         need(flipped and all(key < 0 for key, _ in flipped), "the witness is no solution")
-        weight = len({place // source.arity for place, _ in witness})
+        weight = len({place // source.depth for place, _ in witness})
         need(1 <= lower <= upper == weight, "the bounds do not fit the weight of the witness")
         waiting = {~key for effect in source.effects for key, _ in effect if key < 0}
         parts: list[Part] = []

@@ -146,7 +146,7 @@ def test_files_fields_and_empty_lists():
         ([1, 1, 0], {}, "row 0 is a int"),
         ([], {}, "Give n="),
         (["11"], {"n": 3}, "has n = 2"),
-        (["11"], {"q": 4}, "classical codes need a prime"),
+        (["11"], {"q": 6}, "classical codes need a power of a prime"),
         (["11"], {"gauge": True}, "gauge=True does not apply"),
         (stim.Circuit("H 0"), {}, "not a Circuit"),
         (qenum.as_code(["ZZ"]), {}, "already read"),

@@ -114,7 +114,7 @@ def test_a_qudit_code_through_the_contraction():
 
 def test_a_composite_dimension_points_to_the_dense_route():
     with pytest.raises(qenum.CodeError, match="composite.*operator_enumerators"):
-        qenum.as_code(five_qudit(4), q=4)
+        qenum.as_code(five_qudit(6), q=6)
 
 
 @pytest.mark.parametrize("options", [{}, {"open_legs": [4, 2]}, {"coset": "YIZ"}])

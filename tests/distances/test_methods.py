@@ -128,7 +128,7 @@ def test_a_false_witness_or_bound_is_never_accepted():
 def test_a_search_from_the_roots_of_orbits_lists_what_the_plain_one_does(generators):
     code = qenum.as_code(generators)
     halves = [lambda: CodeSearch(code).problems[0]]
-    for bounds_of in halves + [lambda: _whole(code)] * (code.n < 72):
+    for bounds_of in halves + [lambda: _whole(code, None, False)] * (code.n < 72):
         plain, rooted = ClusterSearch(bounds_of()), ClusterSearch(bounds_of())
         rooted.start_from_roots(search_of(rooted.problem.given_columns, 1).generators(False))
         for search in plain, rooted:

@@ -96,7 +96,7 @@ def test_every_view_says_how_the_source_was_read(source, options, words):
 def test_other_json_is_refused():
     data = json.loads(qenum.analyze(FIVE).to_json())
     with pytest.raises(qenum.CodeError, match="upgrade"):
-        qenum.Report.from_json(json.dumps(data | {"version": 2}))
+        qenum.Report.from_json(json.dumps(data | {"version": 3}))
     for text in ("", "[]", "{}", json.dumps(data | {"A": data["A"][:-1]})):
         with pytest.raises(qenum.CodeError, match="not a whole"):
             qenum.Report.from_json(text)

@@ -25,6 +25,7 @@ from qenum.adapters.files.recognise import read_bytes, read_file
 from qenum.adapters.matrices import CssPair, odd_width
 from qenum.adapters.sources import Reading, read_code
 from qenum.codes.code import Code, check_shape, sizes_text
+from qenum.codes.extension import finite_field
 from qenum.codes.origin import Origin, counted, qudits
 from qenum.runtime.errors import CodeError, Reason, reworded, whole_number
 from qenum.runtime.messages import marked
@@ -32,12 +33,16 @@ from qenum.runtime.sdk_types import is_from
 from qenum.runtime.warn import warn_of
 
 _OF_NUMBERS = "xz", "interleaved", "css", "halves", *GF4_LAYOUTS
-_OF_NUMBERS = "xz", "interleaved", "css", "halves", *GF4_LAYOUTS
 LAYOUTS = *_OF_NUMBERS, "dense", "words", "sparse", *ORIENTATIONS
 _COLUMNS = {"xz": "[X|Z]", "interleaved": "x0 z0 x1 z1 ..."}
 _OTHER_MATRICES = (
     "for a CSS half give the Z checks too (‹z_path=›), and for a classical code pass "
     "‹classical=True›"
+)
+_TWO_OVER_GF4 = (
+    "A matrix over GF(4) can be read in several ways. For rows [X|Z] on qudits of dimension 4 pass "
+    "‹layout='xz'› with ‹q=4›. For Paulis on qubits pass ‹layout='gf4'› or ‹layout='gf4_linear'›, "
+    f"and leave out ‹q=›; {_OTHER_MATRICES}."
 )
 _MAX_LISTED = 6
 
@@ -70,6 +75,8 @@ def read_files(path: Any, z_path: Any, reading: Reading, layout: str | None) -> 
     n = None if reading.n is None else whole_number(reading.n, "n")
     checks_only = z_path is not None or reading.classical
     q = whole_number(reading.q, "q", 2)
+    if q == 4 and layout in GF4_LAYOUTS:
+        raise CodeError(_TWO_OVER_GF4)
     # Two files are the two blocks of layout="css".
     own = None if z_path is not None and layout == "css" else layout
     hints = Hints(n, q, own, checks_only, reading.classical, reading.gauge)
@@ -114,6 +121,7 @@ def _seem_exchanged(first: str, second: str) -> bool:
 
 def code_of_contents(contents: list[Content], reading: Reading, layout: str | None) -> Code:
     prose.check_field(contents[0], contents[0].q or reading.q)
+    _check_extension(contents[0], reading, layout)
     codes, errors = _codes([each for each in contents if not each.refusal], reading, layout)
     if not codes:
         raise errors[0]
@@ -135,6 +143,21 @@ def code_of_contents(contents: list[Content], reading: Reading, layout: str | No
     if layout is None and "interleaved" not in orders:
         prose.check_layout(content, code)
     return _described(code, content)
+
+
+def _check_extension(content: Content, reading: Reading, layout: str | None) -> None:
+    """Numbers over GF(p^m) have several meanings, of which the format or the user must pick one."""
+    q = content.q or reading.q
+    if not isinstance(content.source, Matrix | CssPair) or content.polynomial:
+        return
+    if q != reading.q == 2 and finite_field(q).polynomial:
+        raise CodeError(
+            f"The file names GF({q}), but not how it writes an element. If an entry's digits are "
+            f"coefficients modulo the Conway polynomial, as in galois, pass ‹q={q}›."
+        )
+    is_open = layout is None and _is_assumed(content) and not reading.classical
+    if q == 4 and is_open:
+        raise CodeError(_TWO_OVER_GF4)
 
 
 def _codes(
@@ -168,6 +191,10 @@ def _in_layout(content: Content, layout: str | None) -> Content:
     if layout == content.layout:
         return content
     if layout in GF4_LAYOUTS and isinstance(source, Matrix):
+        if content.polynomial:
+            raise CodeError(
+                f"The file's field is that of its qudits. Leave out ‹layout={layout!r}›."
+            )
         shape = np.shape(source.entries) or (0,)
         check_shape(shape[0], shape[-1])
         entries = source.entries.toarray() if hasattr(source.entries, "tocsr") else source.entries
@@ -248,7 +275,9 @@ def _is_assumed(content: Content) -> bool:
 
 
 def _reduced(matrix: Any, q: int) -> Any:
-    """Files write q - 1 as -1."""
+    """Files write q - 1 as -1, over a prime field."""
+    if finite_field(q).polynomial:
+        return matrix
     if hasattr(matrix, "tocsr"):
         check_shape(matrix.shape[0], matrix.shape[-1] // 2)
         matrix = matrix.tocsr().astype(float)

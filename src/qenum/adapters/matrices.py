@@ -2,17 +2,18 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from qenum.codes.code import Code, check_shape, check_size, code_from_rows
-from qenum.codes.field import Field, prime_field
+from qenum.codes.extension import finite_field
+from qenum.codes.field import Field
 from qenum.codes.group import Group
 from qenum.codes.sparse import held
 from qenum.codes.triangular import Support
 from qenum.runtime import costs
-from qenum.runtime.deadline import check_time
+from qenum.runtime.deadline import check_time, in_time
 from qenum.runtime.errors import CodeError, Reason
 
 # An array is read in blocks of rows with about this many entries, so that no one step is long.
@@ -37,11 +38,31 @@ def is_matrix(source: Any) -> bool:
 
 def field_for(q: int, *matrices: Any, classical: bool = False) -> Field:
     """A galois array carries its own field, which wins over the default q = 2."""
-    rows = [row for m in matrices if isinstance(m, list | tuple) for row in m[:1]]
-    orders = {type(m).order for m in (*matrices, *rows) if hasattr(type(m), "irreducible_poly")}
+    rows = [row for m in matrices if isinstance(m, list | tuple) for row in m]
+    entries = [row[0] for row in rows[:1] if isinstance(row, list | tuple) and row]
+    kinds = set(map(type, (*matrices, *rows, *entries)))
+    kinds = {kind for kind in kinds if hasattr(kind, "irreducible_poly")}
+    orders = {cast(Any, kind).order for kind in kinds}
     if len(orders | {q} - {2}) > 1:
         raise CodeError(f"‹q={q}› does not match the matrices' fields, of order {sorted(orders)}.")
-    return prime_field(orders.pop() if orders else q, classical)
+    fields = {_galois_field(kind, classical) for kind in kinds}
+    if len(fields) > 1:
+        names = " and over ".join(sorted(field.name for field in fields))
+        raise CodeError(f"The matrices are over {names}. Write them all in one field.")
+    return fields.pop() if fields else finite_field(q, classical=classical)
+
+
+def _galois_field(kind: Any, classical: bool) -> Field:
+    return finite_field(kind.order, kind.irreducible_poly.coeffs.tolist()[::-1], classical)
+
+
+def check_elements(field: Field, values: Any, name: str) -> None:
+    """Over GF(p^m) no number can be taken modulo q, and no other polynomial can be ignored."""
+    if not field.polynomial:
+        return
+    if hasattr(type(values), "irreducible_poly") and _galois_field(type(values), True) is not field:
+        raise CodeError(f"{name} is over another field than the code, which is over {field.name}.")
+    _checked(np.asarray(values), field, name)
 
 
 def _blocks(array: np.ndarray) -> Iterator[slice]:
@@ -49,7 +70,8 @@ def _blocks(array: np.ndarray) -> Iterator[slice]:
     return (slice(start, start + step) for start in range(0, len(array), step))
 
 
-def _checked(values: np.ndarray, q: int, name: str) -> np.ndarray:
+def _checked(values: np.ndarray, field: Field, name: str) -> np.ndarray:
+    q = field.order
     if values.dtype.kind not in "biufO":
         mend = " For a projector or a state use ‹qenum.operator_enumerators›, or a dense array."
         raise CodeError(
@@ -66,9 +88,12 @@ def _checked(values: np.ndarray, q: int, name: str) -> np.ndarray:
         else:
             wrong = (block < 0) | (block >= q)
         if wrong.any():
+            mend = f"Reduce it modulo {q}"
+            if field.polynomial:
+                mend = f"Write the coefficients in base {field.q}, so that -1 is {field.q - 1}"
             raise CodeError(
                 f"{name} has the entry {block[wrong][0]}, out of range: entries are whole numbers "
-                f"from 0 to {q - 1}. Reduce it modulo {q}, or pass the right ‹q=›."
+                f"from 0 to {q - 1}. {mend}, or pass the right ‹q=›."
                 + " If the first column numbers the rows, remove it."
                 * _starts_counting(values)
             )
@@ -81,13 +106,17 @@ def _starts_counting(values: np.ndarray) -> bool:
     return len(firsts) > 1 and any(firsts == list(range(s, s + len(firsts))) for s in (0, 1))
 
 
-def read_matrix(matrix: Any, q: int, name: str, arity: int = 1, classical: bool = False) -> Any:
+def read_matrix(
+    matrix: Any, field: Field, name: str, arity: int = 1, classical: bool = False
+) -> Any:
     """A validated array, or a sparse matrix in CSR form. Each site has `arity` columns."""
     if hasattr(matrix, "tocsr") and matrix.ndim == 2:
         check_shape(matrix.shape[0], matrix.shape[1] // arity, classical)
+        if field.polynomial:
+            return _checked(_without_sums(matrix, name), field, name)
         matrix = matrix.tocsr(copy=True)
         matrix.sum_duplicates()
-        matrix.data = _checked(matrix.data, q, name)
+        matrix.data = _checked(matrix.data, field, name)
         return matrix
     if isinstance(matrix, list | tuple):
         check_time(costs.LISTED_ENTRY * sum(len(row) for row in matrix if type(row) is list))
@@ -103,11 +132,32 @@ def read_matrix(matrix: Any, q: int, name: str, arity: int = 1, classical: bool 
             + " For a pair of Hx and Hz, give ‹qenum.css(hx, hz)›." * is_pair
         )
     check_shape(array.shape[0], array.shape[1] // arity, classical)
-    return _checked(array, q, name)
+    return _checked(array, field, name)
 
 
-def rows_of(matrix: Any, field: Field, columns: np.ndarray) -> Sequence[int | Support]:
+def _without_sums(matrix: Any, name: str) -> np.ndarray:
+    """scipy adds repeated entries as integers, which is not the sum in GF(p^m)."""
+    listed = matrix.tocoo()
+    if len(set(zip(listed.row.tolist(), listed.col.tolist()))) < listed.nnz:
+        raise CodeError(f"{name} gives an entry twice. Give each once.")
+    return listed.toarray()
+
+
+def _multiples(matrix: np.ndarray, field: Field, columns: np.ndarray, sites: Group) -> list[int]:
+    """Each row over GF(p^m) as m rows over GF(p)."""
+    rows: list[int] = []
+    products = np.array([field.times(field.q**power) for power in range(field.degree)])
+    for row in in_time(matrix):
+        spread = np.zeros((field.degree, sites.n * sites.arity), np.int64)
+        spread[:, columns] = products[:, row]
+        rows += sites.with_symbols(spread.reshape(-1, sites.n, sites.arity)).rows
+    return rows
+
+
+def rows_of(matrix: Any, sites: Group, columns: np.ndarray) -> Sequence[int | Support]:
     """Packed rows, or the supports of sparse binary ones, with the columns moved to `columns`."""
+    if (field := sites.field).polynomial:
+        return _multiples(matrix, field, columns, sites)
     if isinstance(matrix, np.ndarray):
         width, packed = int(columns.max(initial=0)) + 1, []
         for rows in _blocks(matrix):
@@ -130,7 +180,7 @@ def odd_width(columns: int) -> str:
 
 def code_from_matrix(source: Any, q: int, gauge: bool) -> Code:
     field = field_for(q, source)
-    matrix = read_matrix(source, field.q, "The matrix", 2)
+    matrix = read_matrix(source, field, "The matrix", 2)
     n, odd = divmod(matrix.shape[1], 2)
     if odd:
         raise Reason.ODD_WIDTH.error(
@@ -139,13 +189,13 @@ def code_from_matrix(source: Any, q: int, gauge: bool) -> Code:
         )
     check_size(n)
     columns = np.arange(2 * n).reshape(n, 2).T.reshape(-1)
-    return code_from_rows(field, n, rows_of(matrix, field, columns), gauge=gauge)
+    return code_from_rows(field, n, rows_of(matrix, Group(field, n, ()), columns), gauge=gauge)
 
 
 def code_from_css(hx: Any, hz: Any, q: int, gauge: bool) -> Code:
     field = field_for(q, hx, hz)
     matrices = {
-        axis: read_matrix(matrix, field.q, name)
+        axis: read_matrix(matrix, field, name)
         for axis, (name, matrix) in enumerate([("hx", hx), ("hz", hz)])
         if matrix is not None and not (isinstance(matrix, list | tuple) and not matrix)
     }
@@ -157,7 +207,9 @@ def code_from_css(hx: Any, hz: Any, q: int, gauge: bool) -> Code:
     n = widths[0]
     check_size(n)
     x, z = (
-        rows_of(matrices[axis], field, 2 * np.arange(n) + axis) if axis in matrices else []
+        rows_of(matrices[axis], Group(field, n, ()), 2 * np.arange(n) + axis)
+        if axis in matrices
+        else []
         for axis in (0, 1)
     )
     try:
@@ -165,8 +217,10 @@ def code_from_css(hx: Any, hz: Any, q: int, gauge: bool) -> Code:
     except CodeError as error:
         xs, zs = (Group(field, n, held(field, n, 2, rows)) for rows in (x, z))
         first, second = xs.basis().first_clash(zs.basis().rows) or (0, 0)
+        where = f"in {field.name}" if field.polynomial else f"modulo {field.q}"
+        first, second = xs.rows.index(first) // field.degree, zs.rows.index(second) // field.degree
         raise CodeError(
-            f"Row {xs.rows.index(first)} of hx and row {zs.rows.index(second)} of hz "
-            f"{'anticommute' if field.q == 2 else 'do not commute'}: hx @ hz.T must be 0 modulo "
-            f"{field.q}. For the gauge generators of a subsystem code pass ‹gauge=True›."
+            f"Row {first} of hx and row {second} of hz "
+            f"{'anticommute' if field.order == 2 else 'do not commute'}: hx @ hz.T must be 0 "
+            f"{where}. For the gauge generators of a subsystem code pass ‹gauge=True›."
         ) from error

@@ -9,7 +9,8 @@ import numpy as np
 
 from qenum.adapters import matrices
 from qenum.adapters.paulis import ParsedList
-from qenum.codes.code import Code, check_shape, classical_code
+from qenum.codes.code import Code, check_shape, check_size, classical_code
+from qenum.codes.group import Group
 from qenum.codes.origin import Origin, counted, symbols
 from qenum.runtime.deadline import from_user
 from qenum.runtime.errors import CodeError
@@ -25,12 +26,14 @@ def code_from_checks(source: Any, n: int | None, q: int) -> Code:
         source = source.matrix
     field = matrices.field_for(q, source, classical=True)
     if not matrices.is_matrix(source):
-        source = _listed_rows(source, n, field.q)
-    matrix = matrices.read_matrix(source, field.q, "The matrix", classical=True)
+        source = _listed_rows(source, n, field.order)
+    matrix = matrices.read_matrix(source, field, "The matrix", classical=True)
     count, length = matrix.shape
-    code = classical_code(field, length, matrices.rows_of(matrix, field, np.arange(length)))
+    check_size(length, classical=True)
+    rows = matrices.rows_of(matrix, Group(field, length, (), 1), np.arange(length))
+    code = classical_code(field, length, rows)
     rank = f", of rank {length - code.k}," * (length - code.k < count)
-    sentence = f"{counted(count, 'row')} of parity checks{rank} on {symbols(length, field.q)}"
+    sentence = f"{counted(count, 'row')} of parity checks{rank} on {symbols(length, field.order)}"
     return replace(code, origin=Origin(f"A classical code with {sentence}."))
 
 

@@ -40,7 +40,8 @@ class Reading:
         logical_qubits: For an encoder, the inputs that carry data.
         tick: For a circuit, read the code at the TICK with this index.
         gauge: The generators are those of a subsystem code's gauge group.
-        q: The prime dimension of the qudits of a matrix.
+        q: The dimension of the qudits of a matrix: a prime, or a power p^m of one. An entry's
+            digits in base p are then its coefficients modulo the Conway polynomial, as in galois.
         data_qubits: For a circuit with measurements, the qubits that hold the code.
         classical: The rows of the matrix, or strings such as "1101", are the parity checks of a
             classical code.

@@ -41,6 +41,8 @@ from qenum.enumeration.run import run_plan
 from qenum.runtime.errors import CodeError, distinct_indices, whole_number
 from qenum.runtime.tasks import Resources
 
+_BY_SUPPORT = "scalar", "double"
+
 
 def query_of(
     code: Code,
@@ -55,6 +57,12 @@ def query_of(
     if gauge := _is_gauge(group):
         require_quantum(code, "‹group='gauge'›")
     if not code.classical:
+        # These kinds ask only whether X and Z are zero, which is the same modulo q and in GF(q).
+        if code.polynomial and (legs or not (isinstance(kind, str) and kind in _BY_SUPPORT)):
+            raise CodeError(
+                f"A code over GF({code.q}) has ‹kind='scalar'› and ‹kind='double'› only, without "
+                "‹open_legs=›."
+            )
         weighting, legs = stand_in(weighting_of(kind, pauli_basis(code.q), code.n), legs)
     elif legs or coset is not None or not (isinstance(kind, str) and kind == "scalar"):
         raise CodeError(

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from qenum.adapters import paulis
+from qenum.adapters.matrices import check_elements
 from qenum.api.printed_witnesses import from_printed
 from qenum.api.reading import read_operator
 from qenum.codes import pauli
@@ -49,7 +50,9 @@ class _HintedSearch(CodeSearch):
     def _tell(self) -> None:
         if self.whole and not any(self.halves):
             self.whole.offer(self._hint.rows[0], _NAME)
-        framed = into_frame(self._hint, self.frame) if self.whole else self._hint
+        framed = (
+            into_frame(self._hint, self.frame) if self.whole and any(self.halves) else self._hint
+        )
         for axis, half in enumerate(self.halves):
             for row in framed.half(axis).rows if half else ():
                 if half and half.problem.solved_by(row):
@@ -125,7 +128,8 @@ def _codeword(code: Code, hint: Any) -> int:
         digits = np.asarray(hint)
     if digits is None or digits.shape != (code.n,) or digits.dtype.kind not in "biu":
         raise CodeError(f"For a classical code, hint must be a codeword of {code.n} integers.")
-    row = checks.with_digits(digits.astype(np.int64).reshape(1, -1, 1) % code.q).rows[0]
+    check_elements(checks.field, hint, "The hint")
+    row = checks.with_letters(digits.astype(np.int64)[None] % code.q).rows[0]
     if not row or not checks.commutes_with(row):
         cause = "it fails a parity check" if row else "it is zero"
         raise CodeError(f"The hint is no witness: {cause}. Correct it, or leave it out.")

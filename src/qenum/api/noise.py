@@ -250,10 +250,11 @@ def _rounded(probability: Any, floats_given: bool) -> Any:
 
 
 def _classes(code: Code, error: int) -> dict[str, int]:
-    field, q, classes = code.stabilizer.field, code.q, {}
+    group, q, classes = code.stabilizer, code.q, {}
     for word in itertools.product(range(q * q), repeat=code.k):
         row = error
         for letter, (x, z) in zip(word, code.logical_pairs):
-            row = field.add(field.add(row, x[0], letter % q), z[0], letter // q)
+            row = group.field.add(row, group.scaled(x[0], letter % q))
+            row = group.field.add(row, group.scaled(z[0], letter // q))
         classes[pauli_basis(q).label(word)] = row
     return classes

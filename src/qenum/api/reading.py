@@ -11,7 +11,7 @@ from qenum.adapters import operators, paulis
 from qenum.adapters.any_source import read_code
 from qenum.adapters.circuits import encoders
 from qenum.adapters.circuits.layouts import as_written
-from qenum.adapters.matrices import CssPair
+from qenum.adapters.matrices import CssPair, check_elements
 from qenum.adapters.sources import Reading
 from qenum.api.hints import (
     Dense,
@@ -69,7 +69,7 @@ def css(hx: "Matrix | None", hz: "Matrix | None", *, gauge: bool = False, q: int
         hx: One row for each X check, or None if there are none.
         hz: The same for Z.
         gauge: The checks generate a subsystem code's gauge group.
-        q: The prime dimension of the qudits.
+        q: The dimension of the qudits: a prime, or a power of one.
 
     Raises:
         CodeError: The matrices differ in width, or their checks do not commute.
@@ -85,8 +85,8 @@ def read_operator(code: Code, operator: PauliOrRow, name: str) -> Signed:
     """One Pauli on the code's qudits: a string, an SDK's Pauli, or a row [X|Z]."""
     group, name = code.stabilizer, subject(name)
     if isinstance(operator, np.ndarray | list | tuple):
-        digits = _row_digits(code, operator, name)
-        return pauli.plain(group.field, group.with_digits(digits).rows[0])
+        symbols = _row_symbols(code, operator, name)
+        return pauli.plain(group.field, group.with_symbols(symbols).rows[0])
     if code.q != 2:
         raise CodeError(
             f"{name} is a Pauli on qubits, but the code's qudits have dimension {code.q}. Give a "
@@ -98,7 +98,7 @@ def read_operator(code: Code, operator: PauliOrRow, name: str) -> Signed:
     return pauli.signed(group.field, row, sign)
 
 
-def _row_digits(code: Code, row: Any, name: str) -> np.ndarray:
+def _row_symbols(code: Code, row: Any, name: str) -> np.ndarray:
     values, q = np.asarray(row), code.q
     is_whole = values.dtype.kind in "biu" or (
         values.dtype.kind == "f" and np.isfinite(values).all() and not (values % 1).any()
@@ -110,6 +110,7 @@ def _row_digits(code: Code, row: Any, name: str) -> np.ndarray:
             f"{name} must be {string}a row [X|Z] of {2 * code.n} integers."
             + mend * (values.shape == (code.n,))
         )
+    check_elements(code.stabilizer.field, row, name)
     entries = list(map(int, values.tolist()))
     if outside := [entry for entry in entries if abs(entry) >= q]:
         warn(

@@ -16,8 +16,9 @@ from qenum.api.proving import all_faults, faults_of
 from qenum.api.reading import as_code
 from qenum.api.stages import stages_of
 from qenum.codes.code import Code, sizes_text
-from qenum.codes.field import field_of
+from qenum.codes.extension import finite_field
 from qenum.codes.group import Group
+from qenum.codes.pauli import shown_letters
 from qenum.codes.sparse import held
 from qenum.distances.classical_distance import ClassicalDistance
 from qenum.distances.fault_distance import fault_result
@@ -148,12 +149,19 @@ def _other_source(cause: str) -> CodeError:
 def _of_code(data: Any, source: Any, options: dict[str, Any]) -> Distance:
     listed = data["source"]
     n, q, classical = listed["n"], listed["q"], listed["kind"] == "classical"
-    field, arity, read = field_of(q), 1 if classical else 2, checker.Field(q).read
-    rows = [field.from_entries(read(row, n * arity)) for row in listed["generators"]]
-    group = Group(field, n, held(field, n, arity, rows), arity)
-    letters = group.letters_of(field.from_entries(read(data["witness"], n * arity)))
+    field, arity = finite_field(q, listed.get("polynomial", ())), 1 if classical else 2
+    elements, words = checker.generators_of(listed)
+    group = Group(field, n, held(field, n, arity, list(map(field.from_entries, words))), arity)
+    witness = field.from_entries(elements.field.read(data["witness"], group.columns))
+    letters = group.letters_of(witness)
     result = (ClassicalDistance if classical else Distance)(
-        data["lower"], data["upper"], _OF_CODE, n=n, q=q, letters=tuple(sorted(letters.items()))
+        data["lower"],
+        data["upper"],
+        _OF_CODE,
+        n=n,
+        q=q,
+        letters=shown_letters(field, letters),
+        polynomial=field.polynomial,
     )
     result = replace(result, bare="bare" in listed)
     if source is None:
@@ -166,6 +174,8 @@ def _of_code(data: Any, source: Any, options: dict[str, Any]) -> Distance:
             f"it is about a {kind} {n} and q = {q}, and the source is {sizes_text(stages[0])} with "
             f"q = {stages[0].q}"
         )
+    if (own := alike[0].stabilizer.field) is not field:
+        raise _other_source(f"it is over {field.name}, and the source is over {own.name}")
     spans = (c for c in alike if group.rank() == c.trivial.rank())
     if (code := next((c for c in spans if all(map(c.trivial.holds, group.rows))), None)) is None:
         raise _other_source("their generators span different groups")

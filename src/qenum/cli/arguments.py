@@ -125,7 +125,7 @@ def make_parser() -> argparse.ArgumentParser:
     )
     add("-n", type=int, help="the number of qubits")
     add("-k", type=int, help="how many of an encoder's last inputs carry data")
-    add("-q", type=int, help="the prime dimension of the qudits (default 2)")
+    add("-q", type=int, help="the dimension of the qudits, a prime or its power (default 2)")
     add("--logical-qubits", type=_numbers, metavar="I,J,...", help="an encoder's data inputs")
     add("--data-qubits", type=_numbers, metavar="I,J,...", help="a measured circuit's data qubits")
     add("--tick", type=int, help="read a circuit's code at the TICK with this index")

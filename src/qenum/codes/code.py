@@ -10,7 +10,7 @@ import numpy as np
 from qenum.codes import export, linalg, pauli
 from qenum.codes.field import Field
 from qenum.codes.fingerprint import classical_digest, signed_digest
-from qenum.codes.group import Group
+from qenum.codes.group import Group, x_mask
 from qenum.codes.origin import Origin
 from qenum.codes.pauli import Signed
 from qenum.codes.sdk_names import Circuit, PauliList, PauliOperator, PauliString, QuantumCircuit
@@ -77,14 +77,24 @@ class Code:
         return self.stabilizer.q
 
     @property
+    def polynomial(self) -> str | None:
+        """For q = p^m, the polynomial of the field, such as "x^2 + x + 1". None for a prime q.
+
+        The digits in base p of each entry of a matrix or a witness are the coefficients of an
+        element, as in `galois.GF(q, irreducible_poly=polynomial)`.
+        """
+        return self.stabilizer.field.polynomial
+
+    @property
     def gauge_qubits(self) -> int:
         """The number of gauge qudits, which is 0 unless this is a subsystem code."""
-        return (len(self.trivial.rows) - len(self.stabilizer.rows)) // 2
+        return (len(self.trivial.rows) - len(self.stabilizer.rows)) // self.stabilizer.depth
 
     @property
     def k(self) -> int:
         """The number of logical qudits."""
-        return self.n - len(self.stabilizer.rows) - self.gauge_qubits
+        group = self.stabilizer
+        return group.n - len(group.rows) // group.field.degree - self.gauge_qubits
 
     @property
     def qubits(self) -> tuple[int, ...]:
@@ -192,6 +202,7 @@ class Code:
 
     def __repr__(self) -> str:
         qudits = f", q={self.q}" if self.q > 2 else ""
+        qudits += f" modulo {self.polynomial}" if self.polynomial else ""
         if self.classical:
             return f"<qenum.Code [{self.n},{self.k}]{qudits}, classical>"
         gauge = f", {self.gauge_qubits} gauge" if self.gauge_qubits else ""
@@ -204,6 +215,16 @@ def require_quantum(code: Code, wanted: str) -> Code:
         raise CodeError(
             f"{wanted} needs a quantum code, but this [{code.n},{code.k}] code is classical. For "
             "its checks as Z stabilizers use qenum.css(None, code.to_numpy(), q=code.q)."
+        )
+    return code
+
+
+def require_prime(code: Code, wanted: str) -> Code:
+    """The code, unless it is over GF(p^m). `wanted` is the words for what needs a prime q."""
+    if code.polynomial:
+        raise CodeError(
+            f"{wanted} needs a prime q, but this code is over GF({code.q}). Give the code itself "
+            "to qenum.enumerators or qenum.distance."
         )
     return code
 
@@ -245,7 +266,7 @@ def classical_code(field: Field, n: int, rows: Sequence[int | Support]) -> Code:
 
 def _worth_keeping(basis: Group, rows: Rows) -> Rows:
     """Light redundant checks speed up a search for the distance, but a flood of them slows it."""
-    most = _GIVEN_ROWS_PER_SITE * basis.n
+    most = _GIVEN_ROWS_PER_SITE * basis.n * basis.field.degree
     if isinstance(rows, SparseRows) and isinstance(basis.rows, SparseRows):
         supports = tuple(filter(None, rows.supports))
         if len(rows) > most:
@@ -266,7 +287,10 @@ def code_from_rows(
     *,
     gauge: bool = False,
 ) -> Code:
-    """Validate generators. Without `signs`, the first independent rows get a plus sign."""
+    """Validate generators. Without `signs`, the first independent rows get a plus sign.
+
+    Over GF(p^m) each generator is m rows, its `multiples`.
+    """
     check_size(n)
     rows = held(field, n, 2, generators)
     given = Group(field, n, rows)
@@ -289,11 +313,11 @@ def code_from_rows(
     if pair := basis.first_clash(basis.rows):
         if gauge:
             return _subsystem_code(given, basis, signs)
-        first, second = map(rows.index, pair)
+        first, second = (rows.index(row) // field.degree for row in pair)
         raise CodeError(
-            f"Generators {first} ({pauli.describe(given, rows[first])}) and {second} "
-            f"({pauli.describe(given, rows[second])}) "
-            f"{'anticommute' if field.q == 2 else 'do not commute'}. Stabilizers must commute; "
+            f"Generators {first} ({pauli.describe(given, rows[first * field.degree])}) and "
+            f"{second} ({pauli.describe(given, rows[second * field.degree])}) "
+            f"{'anticommute' if field.order == 2 else 'do not commute'}. Stabilizers must commute; "
             "for the gauge generators of a subsystem code pass ‹gauge=True›."
         )
     if isinstance(rows, SparseRows):
@@ -347,20 +371,33 @@ def _subsystem_code(given: Group, gauge: Group, signs: Sequence[int] | None) -> 
 
 def _conjugate_pairs(group: Group, rows: Sequence[int]) -> list[tuple[int, int]]:
     """Symplectic Gram-Schmidt. X-type rows go first, so a CSS code keeps its types."""
-    field = group.field
-    rest = sorted(rows, key=lambda row: group.support(row) != row, reverse=True)
+    field, xs_only = group.field, x_mask(group.field, group.n)
+    rest = sorted(rows, key=lambda row: row & xs_only != row, reverse=True)
+    places = [field.q**power for power in range(field.degree)]
     pairs = []
     while rest:
         check_time()
-        x = rest.pop()
-        twisted_x = group.twist(x)
-        partner = next(i for i in reversed(range(len(rest))) if field.dot(twisted_x, rest[i]))
-        z = rest.pop(partner)
-        z = field.add(0, z, pow(group.pairing(z, x), -1, field.q))
-        twisted_z = group.twist(z)
-        rest = [
-            field.add(field.add(row, x, -field.dot(twisted_z, row)), z, field.dot(twisted_x, row))
-            for row in rest
-        ]
-        pairs.append((x, z))
+        xs = group.multiples(rest.pop())
+        twisted = list(map(group.twist, xs))
+        for partner in reversed(range(len(rest))):
+            # The pairings with the multiples are the dual digits of the product in the field.
+            if digits := sum(
+                -field.dot(x, rest[partner]) % field.q * p for x, p in zip(twisted, places)
+            ):
+                break
+        else:
+            # Over GF(p^m), the other multiples of earlier pairs have become stabilizers.
+            continue
+        inverse = field.times(field.undual[digits]).tolist().index(1)
+        z = group.scaled(rest.pop(partner), inverse)
+        pairs.append((xs[0], z))
+        for x, twisted_x, place in zip(xs, twisted, places):
+            own = group.scaled(z, field.undual.item(place))
+            twisted_z = group.twist(own)
+            rest = [
+                field.add(
+                    field.add(row, x, -field.dot(twisted_z, row)), own, field.dot(twisted_x, row)
+                )
+                for row in rest
+            ]
     return pairs

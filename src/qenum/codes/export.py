@@ -25,8 +25,10 @@ def import_qiskit(module: str = "qiskit") -> ModuleType:
 
 
 def xz_matrix(group: Group) -> np.ndarray:
-    """Rows [X|Z], or the plain rows of a classical code."""
-    return np.hstack(list(group.digits().transpose(2, 0, 1))).astype(np.int64)
+    """Rows [X|Z], or the checks of a classical code, that are independent if the group's are."""
+    if group.field.degree == 1:
+        return np.hstack(list(group.digits().transpose(2, 0, 1))).astype(np.int64)
+    return np.hstack(list(group.spanned_by(group.over_field()).symbols().transpose(2, 0, 1)))
 
 
 def _bits_and_signs(group: Group, paulis: Sequence[Signed]) -> tuple[np.ndarray, list[int]]:

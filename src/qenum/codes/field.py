@@ -7,6 +7,7 @@ small codes need no compiled code at all.
 import functools
 import math
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -24,10 +25,20 @@ _BLOCK_BYTES = 2**20
 
 
 class Field:
-    """Arithmetic on packed rows over GF(q)."""
+    """Arithmetic on packed rows over GF(q), for a prime q.
+
+    Attributes:
+        order: The number of elements, each of which takes `degree` digits. Only an `Extension` has
+            more than one digit to an element, and a `polynomial`.
+    """
+
+    degree = 1
+    polynomial: str | None = None
+    coefficients: tuple[int, ...] = ()
 
     def __init__(self, q: int):
-        self.q = q
+        self.q = self.order = q
+        self.dual = self.undual = np.arange(q)
         self.bits = 1 if q == 2 else 16
         self.mask = (1 << self.bits) - 1
 
@@ -36,6 +47,21 @@ class Field:
 
     def __reduce__(self) -> tuple:
         return field_of, (self.q,)
+
+    @property
+    def name(self) -> str:
+        return field_name(self.order, self.polynomial)
+
+    def times(self, factor: int) -> np.ndarray:
+        """The product of each element with this one."""
+        return np.arange(self.q) * factor % self.q
+
+    def powers_of(self, element: int) -> list[int]:
+        """Those from 0 to order - 2."""
+        powers, times = [1], self.times(element).tolist()
+        for _ in range(self.order - 2):
+            powers.append(times[powers[-1]])
+        return powers
 
     def add(self, row: int, other: int, factor: int = 1) -> int:
         """row + factor * other."""
@@ -132,6 +158,10 @@ class Field:
         return transposed
 
 
+def field_name(q: int, polynomial: str | None) -> str:
+    return f"GF({q}) modulo {polynomial}" if polynomial else f"GF({q})"
+
+
 def transposed_bits(rows: Sequence[int], columns: int) -> list[int]:
     """The transpose of binary rows, which are never unpacked to a byte for each bit."""
     size = -(-columns // 8)
@@ -161,22 +191,24 @@ def field_of(q: int) -> Field:
     return Field(q)
 
 
-def prime_field(q: int, classical: bool = False) -> Field:
-    """The field of a stabilizer code on qudits of dimension `q`, or of a classical code."""
+def prime_field(q: int) -> Field:
+    """The field of what is defined for qudits of a prime dimension `q` alone."""
     q = whole_number(q, "q", 2)
     if q > MAX_PRIME:
-        kind = "classical" if classical else "stabilizer"
-        raise Reason.OVER_LIMIT.error(f"q = {q} is over the limit of {MAX_PRIME} for {kind} codes.")
+        raise Reason.OVER_LIMIT.error(
+            f"q = {q} is over the limit of {MAX_PRIME} for stabilizer codes."
+        )
     if any(q % factor == 0 for factor in range(2, math.isqrt(q) + 1)):
-        if classical:
-            raise Reason.COMPOSITE_ORDER.error(
-                f"q = {q} is composite, and qenum's classical codes need a prime q."
-            )
         raise Reason.COMPOSITE_ORDER.error(
-            f"q = {q} is composite, and stabilizer codes need a prime q. Pass the code's dense "
-            f"projector or its codewords to ‹qenum.operator_enumerators(..., q={q})› instead."
+            f"q = {q} is composite, and this needs a prime q. Give a code over GF(p^m) as a matrix "
+            f"[X|Z], or any code's dense projector to ‹qenum.operator_enumerators(..., q={q})›."
         )
     return field_of(q)
+
+
+def digits_of(values: Any, base: int, count: int) -> np.ndarray:
+    """The lowest `count` digits of each value, along a new last axis."""
+    return np.asarray(values)[..., None] // base ** np.arange(count) % base
 
 
 def pack_words(bits: np.ndarray) -> np.ndarray:

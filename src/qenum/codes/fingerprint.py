@@ -20,7 +20,8 @@ _LIGHT_ONES = 100
 
 
 def classical_digest(checks: Group) -> str:
-    digest = hashlib.sha256(f"classical,{checks.q},{checks.n}{';' * (not checks.rows)}".encode())
+    head = f"classical,{_field(checks)},{checks.n}{';' * (not checks.rows)}"
+    digest = hashlib.sha256(head.encode())
     for row, _ in in_time(_reduced(checks)):
         digest.update(b";" + _hex(row))
     return digest.hexdigest()
@@ -30,12 +31,16 @@ def signed_digest(
     group: Group, phases: Sequence[int], gauge: Group | None, qubits: Sequence[int]
 ) -> str:
     """With a circuit's `qubits`, the signs are left out."""
-    digest = hashlib.sha256(f"{group.q},{group.n},{list(qubits)}".encode())
+    digest = hashlib.sha256(f"{_field(group)},{group.n},{list(qubits)}".encode())
     for row, phase in in_time(_reduced(group, None if qubits else phases)):
         digest.update(b";%b,%d" % (_hex(row), phase))
     for row, _ in in_time(_reduced(gauge) if gauge else ()):
         digest.update(b";" + _hex(row))
     return digest.hexdigest()
+
+
+def _field(group: Group) -> str:
+    return group.field.name if group.field.polynomial else str(group.q)
 
 
 def _hex(row: int) -> bytes:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from qenum.codes import linalg
-from qenum.codes.field import Field, is_sparse
+from qenum.codes.field import Field, digits_of, is_sparse
 from qenum.codes.sparse import SPARSE_FROM_SITES, Rows, SparseRows, held, packed, support_of
 from qenum.codes.triangular import Triangular
 from qenum.codes.union_find import leader_of
@@ -31,7 +31,13 @@ _FEW_LETTERS = 2**16
 @functools.lru_cache(maxsize=64)
 def x_mask(field: Field, n: int) -> int:
     """The X digits of a Pauli row on `n` sites."""
-    return field.mask * (((1 << 2 * n * field.bits) - 1) // ((1 << 2 * field.bits) - 1))
+    return _every(field, 2, n * field.degree)
+
+
+@functools.lru_cache(maxsize=64)
+def _every(field: Field, step: int, count: int) -> int:
+    """A mask of so many digits, `step` apart."""
+    return field.mask * (((1 << step * count * field.bits) - 1) // ((1 << step * field.bits) - 1))
 
 
 @dataclass(frozen=True)
@@ -40,6 +46,10 @@ class Group:
 
     A Pauli site (`arity` 2) holds the digits x, z, and its letter is x + q z: for qubits
     I, X, Z, Y = 0, 1, 2, 3. A classical site (`arity` 1) holds one digit.
+
+    Over GF(p^m) a site holds m of those in a row, x0 z0 x1 z1 ..., as `extension.py` explains, and
+    x and z in its letter are the numbers with these digits. Rows, ranks and pairings are then over
+    GF(p). Since q is p^m, whatever asks for q = 2 gets true qubits and bits only.
     """
 
     field: Field
@@ -49,11 +59,31 @@ class Group:
 
     @property
     def q(self) -> int:
+        """The dimension of a site."""
+        return self.field.order
+
+    @property
+    def p(self) -> int:
+        """The prime modulo which digits are added."""
         return self.field.q
 
     @property
+    def depth(self) -> int:
+        """The number of digits at a site."""
+        return self.arity * self.field.degree
+
+    @property
     def columns(self) -> int:
-        return self.n * self.arity
+        return self.n * self.arity * self.field.degree
+
+    @property
+    def size(self) -> int:
+        """The number of elements, if the rows are independent."""
+        return self.field.q ** len(self.rows)
+
+    def columns_at(self, sites: Iterable[int]) -> list[int]:
+        depth = self.depth
+        return [site * depth + digit for site in sites for digit in range(depth)]
 
     @property
     def alphabet(self) -> int:
@@ -110,13 +140,16 @@ class Group:
 
     def support(self, row: int) -> int:
         """A mask with the first digit of each non-identity site non-zero."""
+        if self.field.degree > 1:
+            shifted = (row >> digit * self.field.bits for digit in range(self.depth))
+            return functools.reduce(operator.or_, shifted) & _every(self.field, self.depth, self.n)
         if self.arity == 1:
             return row
         return (row | row >> self.field.bits) & x_mask(self.field, self.n)
 
     def weight(self, row: int) -> int:
         support = self.support(row)
-        return support.bit_count() if self.q == 2 else len(self.field.entries(support))
+        return support.bit_count() if self.field.q == 2 else len(self.field.entries(support))
 
     def weights(self) -> list[int]:
         """The weight of each row."""
@@ -140,19 +173,20 @@ class Group:
 
     def letters_of(self, row: int) -> dict[int, int]:
         """The non-identity letters of a row, by site."""
-        if self.arity == 1:
+        q = self.field.order
+        if self.arity == 1 and q == self.field.q:
             return dict(self.field.entries(row))
         letters: dict[int, int] = {}
-        q = self.q
         if q == 2 and row.bit_length() <= _SHORT_ROW_BITS:
             while row:
                 site = row.bit_length() - 1 >> 1
                 letters[site] = letter = row >> 2 * site
                 row ^= letter << 2 * site
             return letters
+        depth, values = self.depth, _digit_values(self.field, self.arity)
         for column, digit in self.field.entries(row):
-            site = column >> 1
-            letters[site] = letters.get(site, 0) + (digit * q if column & 1 else digit)
+            site = column // depth
+            letters[site] = letters.get(site, 0) + digit * values[column % depth]
         return letters
 
     def row_of(self, letters: Iterable[tuple[int, int]]) -> int:
@@ -161,15 +195,50 @@ class Group:
         if q == 2 and self.n > SPARSE_FROM_SITES:
             ones = (self.arity * s + d for s, a in letters for d in (0, 1) if a >> d & 1)
             return packed(tuple(sorted(ones)))
+        if self.field.degree > 1:
+            values, depth = list(enumerate(_digit_values(self.field, self.arity))), self.depth
+            entries = ((s * depth + d, a // value) for s, a in letters for d, value in values)
+            return self.field.from_entries(entries)
         row = 0
         for site, letter in letters:
             row |= (letter % q | letter // q << bits) << site * self.arity * bits
         return row
 
     def digits(self) -> np.ndarray:
-        """The rows as an array indexed by row, site and digit."""
-        matrix = self.field.unpack(self.rows, self.columns)
-        return matrix.reshape(len(self.rows), self.n, self.arity)
+        """The rows as an array indexed by row, site and digit of the letter."""
+        matrix, degree = self.field.unpack(self.rows, self.columns), self.field.degree
+        if degree > 1:
+            matrix = matrix.reshape(-1, degree, self.arity).swapaxes(1, 2)
+        return matrix.reshape(len(self.rows), self.n, self.arity * degree)
+
+    def symbols(self) -> np.ndarray:
+        """The field's elements by row, site and X or Z, for Paulis or for parity checks."""
+        symbols = digits_of(self.letters(), self.q, self.arity)
+        symbols[..., -1] = self.field.undual[symbols[..., -1]]
+        return symbols
+
+    def with_symbols(self, symbols: np.ndarray) -> "Group":
+        """The inverse of `symbols`."""
+        field, (count, n, arity) = self.field, symbols.shape
+        own = np.concatenate([symbols[..., :-1], field.dual[symbols[..., -1:]]], axis=2)
+        digits = digits_of(own, field.q, field.degree)
+        return self.with_digits(digits.reshape(count, n, arity * field.degree))
+
+    def scaled(self, row: int, factor: int) -> int:
+        """A Pauli or a parity check times an element of the field."""
+        if self.field.degree == 1:
+            return self.field.add(0, row, factor)
+        return self.with_symbols(self.field.times(factor)[self.spanned_by([row]).symbols()]).rows[0]
+
+    def multiples(self, row: int) -> list[int]:
+        """A basis over GF(p) of the multiples of a Pauli or a parity check, itself first."""
+        return [row, *(self.scaled(row, self.p**power) for power in range(1, self.field.degree))]
+
+    def over_field(self) -> list[int]:
+        """The Paulis or checks that are no sums of multiples of those before them."""
+        span = linalg.Echelon(self.field)
+        new = (row for row in in_time(self.rows) if row not in span)
+        return [linalg.independent(self.field, self.multiples(row), span)[0] for row in new]
 
     def blocks(self, rows: int) -> Iterator[slice]:
         """So many rows of this length in blocks that are quick to unpack, with checks between."""
@@ -194,6 +263,8 @@ class Group:
     def letters(self) -> np.ndarray:
         """The rows as an array of letters."""
         digits = self.digits().astype(np.int64)
+        if self.field.degree > 1:
+            return digits @ self.p ** np.arange(self.depth)
         return digits[..., 0] + self.q * digits[..., 1] if self.arity == 2 else digits[..., 0]
 
     def letter_entries(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -207,19 +278,25 @@ class Group:
         return np.repeat(np.arange(len(each)), list(map(len, each))), sites, values
 
     def elements(self) -> np.ndarray:
-        """The letters of all q^rows elements. Those of the first j rows' span come first."""
+        """The letters of all p^rows elements. Those of the first j rows' span come first."""
         # A byte must hold the sum of two letters.
         table = np.zeros((1, self.n), np.uint8 if self.alphabet <= 128 else np.int32)
         for row in self.letters().astype(table.dtype):
             blocks = [table]
-            for _ in range(self.q - 1):
-                blocks.append(add_letters(self.q, blocks[-1], row))
+            for _ in range(self.p - 1):
+                blocks.append(add_letters(self.p, blocks[-1], row))
             table = np.concatenate(blocks)
         return table
 
     def with_digits(self, digits: np.ndarray) -> "Group":
-        count, n, arity = digits.shape
-        return Group(self.field, n, tuple(self.field.pack(digits.reshape(count, n * arity))), arity)
+        (count, n, depth), degree = digits.shape, self.field.degree
+        if degree > 1:
+            digits = digits.reshape(-1, depth // degree, degree).swapaxes(1, 2)
+        rows = self.field.pack(digits.reshape(count, n * depth))
+        return Group(self.field, n, tuple(rows), depth // degree)
+
+    def with_letters(self, letters: np.ndarray) -> "Group":
+        return self.with_digits(digits_of(letters, self.p, self.depth))
 
     def on_sites(self, sites: Sequence[int]) -> "Group":
         """The rows restricted to `sites`, in that order."""
@@ -240,7 +317,7 @@ class Group:
         chosen = set(sites)
         moved = self.on_sites([*sites, *(s for s in range(self.n) if s not in chosen)])
         pivots = linalg.Echelon(self.field, moved.rows).pivots
-        rows = tuple(row for last, row in pivots.items() if last < len(sites) * self.arity)
+        rows = tuple(row for last, row in pivots.items() if last < len(sites) * self.depth)
         return Group(self.field, len(sites), rows, self.arity)
 
     def half(self, axis: int) -> "Group":
@@ -257,7 +334,8 @@ class Group:
         else:
             mask = x_mask(self.field, self.n) << axis * self.field.bits
             own = self.spanned_by([row for row in self.rows if row & mask])
-            rows = own._selected(np.s_[:, :, axis : axis + 1])
+            degree = self.field.degree
+            rows = own._selected(np.s_[:, :, axis * degree : (axis + 1) * degree])
         return Group(self.field, self.n, tuple(filter(None, rows)), 1)
 
     def splits(self) -> bool:
@@ -281,7 +359,7 @@ class Group:
     def _twisted(self) -> list[int]:
         if self.arity == 1:
             return list(self.rows)
-        if self.q > 2:
+        if self.p > 2:
             return list(map(self.twist, in_time(self.rows)))
         mask = x_mask(self.field, self.n)
         return [row >> 1 & mask | (row & mask) << 1 for row in self.rows]
@@ -294,7 +372,7 @@ class Group:
         twisted, dot = self.twist(row), self.field.dot
         if isinstance(self.rows, SparseRows):
             return not self.rows.dots(twisted, self.columns).any()
-        if self.q == 2:
+        if self.p == 2:
             return 1 not in [(twisted & other).bit_count() & 1 for other in self.rows]
         return not any(dot(twisted, other) for other in self.rows)
 
@@ -317,7 +395,7 @@ class Group:
     def pairings(self, others: Sequence[int]) -> list[int]:
         """For each row, its pairings with `others`, as a packed row."""
         field = self.field
-        if self.q == 2 and len(self.rows) * len(others) < _FEW_PAIRINGS:
+        if field.q == 2 and len(self.rows) * len(others) < _FEW_PAIRINGS:
             found = []
             for row in self._twisted():
                 bits = 0
@@ -329,15 +407,15 @@ class Group:
             by_column = field.transpose(others, self.columns)
             return [linalg.combine(field, by_column, self.twist(row)) for row in in_time(self.rows)]
         words = -(-self.columns // 64)
-        if self.q == 2 and len(self.rows) * len(others) * words < _FEW_WORDS:
+        if field.q == 2 and len(self.rows) * len(others) * words < _FEW_WORDS:
             # A product of matrices would wake numpy's threads, which takes longer than this.
             shared = np.zeros((len(self.rows), len(others)), np.uint64)
             for own, other in zip(_words_of(self._twisted(), words), _words_of(others, words)):
                 shared ^= own[:, None] & other
             return field.pack(np.bitwise_count(shared) & 1)
         # Floats add integers exactly below 2^24 and 2^53, and a sum is at most columns (q - 1)².
-        exact: Any = np.float32 if self.q == 2 else np.float64
-        right = self.spanned_by(others).digits().astype(exact)
+        exact: Any = np.float32 if field.q == 2 else np.float64
+        right = field.unpack(others, self.columns).astype(exact).reshape(-1, self.arity)
         if self.arity == 2:
             # The twist is antisymmetric, so it moves to the other side with a sign.
             right = right[..., ::-1] * np.array([-1, 1], exact)
@@ -347,7 +425,7 @@ class Group:
         for start in range(0, len(self.rows), step):
             check_time()
             left = field.unpack(self.rows[start : start + step], self.columns).astype(exact)
-            found += field.pack((left @ right).astype(np.int64) % self.q)
+            found += field.pack((left @ right).astype(np.int64) % field.q)
         return found
 
     def first_clash(self, others: Sequence[int]) -> tuple[int, int] | None:
@@ -383,7 +461,7 @@ class Group:
         The reduced echelon form is unique, so that of a product is made of those of its factors.
         No row of it straddles two factors, and it is enough to join the sites of each row.
         """
-        field, step = self.field, self.arity * self.field.bits
+        field, step = self.field, self.depth * self.field.bits
         leaders = list(range(self.n))
         covered: dict[int, int] = {}
         for row in in_time(self.canonical().rows):
@@ -402,14 +480,25 @@ class Group:
         return list(parts.values())
 
 
+@functools.cache
+def _digit_values(field: Field, arity: int) -> list[int]:
+    """What each digit of a site, in the order of the columns, counts in its letter."""
+    powers = range(field.degree)
+    return [field.q**power * field.order**axis for power in powers for axis in range(arity)]
+
+
 def _words_of(rows: Iterable[int], words: int) -> np.ndarray:
     """By word and row."""
     data = b"".join([row.to_bytes(8 * words, "little") for row in rows])
     return np.frombuffer(data, "<u8").reshape(-1, words).T.copy()
 
 
-def add_letters(q: int, first: Any, second: Any) -> Any:
-    """The letter of a product of Paulis, for numbers or arrays."""
-    if q == 2:
+def add_letters(p: int, first: Any, second: Any) -> Any:
+    """The letter of a product of Paulis, for numbers or arrays: digit by digit, modulo p."""
+    if p == 2:
         return first ^ second
-    return (first + second) % q + (first // q + second // q) % q * q
+    total, place = (first + second) % p, p
+    largest = max(np.max(first, initial=0), np.max(second, initial=0))
+    while place <= largest:
+        total, place = total + (first // place + second // place) % p * place, place * p
+    return total

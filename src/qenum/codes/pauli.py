@@ -4,7 +4,8 @@ A signed Pauli is a pair (row, phase) that stands for exp(iπ phase / q) X^x Z^z
 modulo 2q. For qubits Y = iXZ has phase 1.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from qenum.codes.field import Field
 from qenum.codes.group import Group, x_mask
@@ -51,7 +52,7 @@ def signed(field: Field, row: int, sign: int) -> Signed:
 
 def phases_of(group: Group, signs: Sequence[int] | None) -> list[int]:
     """The phase that `signed` gives each row, by default for a plus sign."""
-    q, pairs = group.q, zip(group.rows, signs or [0] * len(group.rows))
+    q, pairs = group.p, zip(group.rows, signs or [0] * len(group.rows))
     mask = x_mask(group.field, group.n) if q == 2 else 0
     return [((row & row >> 1 & mask).bit_count() + sign) % (2 * q) for row, sign in pairs]
 
@@ -97,9 +98,22 @@ def letter_name(q: int, letter: int) -> str:
     return "".join(f"{name}{e}" for name, e in zip("XZ", (letter % q, letter // q)) if e) or "I"
 
 
+def shown_letters(field: Field, letters: Mapping[int, int]) -> tuple[tuple[int, int], ...]:
+    """A row's letters in the order of their sites, with the Z of each an element of the field."""
+    return _with_z(field.order, field.undual, sorted(letters.items()))
+
+
+def row_of_shown(group: Group, letters: Iterable[tuple[int, int]]) -> int:
+    return group.row_of(_with_z(group.q, group.field.dual, letters))
+
+
+def _with_z(q: int, z: Any, letters: Iterable[tuple[int, int]]) -> tuple[tuple[int, int], ...]:
+    return tuple([(site, a % q + q * z.item(a // q)) for site, a in letters])
+
+
 def describe(group: Group, row: int) -> str:
     """A short text for a row in a message."""
-    letters = sorted(group.letters_of(row).items())
+    letters = shown_letters(group.field, group.letters_of(row))
     if group.q == 2 and group.n <= _SPELT_SITES:
         return "".join(QUBIT_LETTERS[dict(letters).get(site, 0)] for site in range(group.n))
     joint = "" if group.q == 2 else "@"

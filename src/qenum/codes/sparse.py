@@ -134,7 +134,7 @@ Rows = tuple[int, ...] | SparseRows
 def held(field: Field, n: int, arity: int, rows: Sequence[int | Support]) -> Rows:
     """The rows in the form that suits them. Only binary ones may be given as supports."""
     given = rows.supports if isinstance(rows, SparseRows) else rows
-    if field.q == 2 and n > SPARSE_FROM_SITES:
+    if field.order == 2 and n > SPARSE_FROM_SITES:
         ones = sum(row.bit_count() if isinstance(row, int) else len(row) for row in given)
         if is_light(ones, len(given) * n * arity):
             return SparseRows(tuple(map(support_of, in_time(given))))

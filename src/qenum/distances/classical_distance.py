@@ -52,7 +52,7 @@ class ClassicalDistance(Distance):
         """The non-zero positions of the witness, with their digits if q > 2."""
         sites, digits = (", ".join(map(str, column)) for column in zip(*self.letters))
         places = f"position{'s' * (len(self.letters) > 1)} {sites}"
-        return f"the word with {'1' if self.q == 2 else digits} at {places}"
+        return f"the word with {'1' if self.q == 2 else digits} at {places}{self._field_text}"
 
     def explain(self) -> str:
         """A line for each non-zero position of the witness."""
@@ -62,7 +62,7 @@ class ClassicalDistance(Distance):
 def _first_words(checks: Group, free: list[int]) -> Sequence[int]:
     """Light words of a basis of the code, all of which would take room in proportion to n²."""
     if not isinstance(checks.rows, SparseRows):
-        return [linalg.lightest_in_kernel(checks.field, checks.rows, checks.n)]
+        return [linalg.lightest_in_kernel(checks.field, checks.rows, checks.columns)]
     spread = free[:: -(-len(free) // _FIRST_WORDS)]
     return checks.rows.triangular.kernel(checks.idle_sites()[:1] or spread, checks.n)
 

@@ -211,7 +211,8 @@ class CodeSearch:
             bounds.count if lower == upper else None,
             n=code.n,
             q=code.q,
-            letters=tuple(sorted(letters.items())),
+            letters=pauli.shown_letters(code.stabilizer.field, letters),
+            polynomial=code.polynomial,
             qubits=code.circuit_qubits,
             coordinates={
                 q: code.coordinates[q]
@@ -258,8 +259,8 @@ def _count_both(halves: Halves, distance: int) -> int | None:
         columns = checks.transposed()
         supports.append(Counter(tuple(checks.letters_of(row)) for row in half.lightest))
         for sites, count in supports[-1].items():
-            rank = len(linalg.Echelon(checks.field, [columns[site] for site in sites]))
-            total += count * checks.q ** (distance - rank)
+            rank = len(linalg.Echelon(checks.field, [columns[c] for c in checks.columns_at(sites)]))
+            total += count * (checks.q**distance // checks.p**rank)
     if len(supports) == 2:
         total -= sum(count * supports[1][sites] for sites, count in supports[0].items())
     return total
@@ -273,7 +274,7 @@ def _harmless(code: Code) -> Group:
 def verified(distance: Distance, code: Code, chosen: Group | None = None) -> Distance:
     """Check the witness against the code itself, apart from the problem that it solved."""
     group = code.trivial if distance.bare else code.stabilizer
-    row = group.row_of(distance.letters)
+    row = pauli.row_of_shown(group, distance.letters)
     commutes, inside = group.commutes_with(row), _harmless(code).holds(row)
     if not commutes or inside == (code.k > 0) or group.weight(row) != distance.upper:
         raise Contradiction(f"The witness from {distance.method} is not a logical operator.")

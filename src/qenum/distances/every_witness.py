@@ -15,6 +15,7 @@ import numpy as np
 
 from qenum.codes import linalg
 from qenum.codes.field import Field
+from qenum.codes.pauli import shown_letters
 from qenum.distances.bounds import Bounds, Problem
 from qenum.distances.code_distance import CodeSearch, whole_problem
 from qenum.distances.counting import graph_sets
@@ -46,7 +47,7 @@ def of_code(search: CodeSearch, found: Distance, resources: Resources) -> Iterat
             letters, count = problem.checks.letters_of(row), count + 1
             if len(letters) != found.upper:
                 raise Contradiction("A logical is lighter than the distance that was proved.")
-            yield replace(found, letters=tuple(letters.items())).witness
+            yield replace(found, letters=shown_letters(code.stabilizer.field, letters)).witness
         if found.count not in (None, count):
             raise Contradiction("The logicals that were listed contradict their count.")
 
@@ -78,8 +79,7 @@ class _Solutions:
 
     def on(self, sites: Sequence[int]) -> Iterator[int]:
         checks, shift = self._checks, self._shift
-        field, arity = checks.field, checks.arity
-        columns = [site * arity + digit for site in sites for digit in range(arity)]
+        field, columns = checks.field, checks.columns_at(sites)
         # A word's twist has its pairings as dot products. Its tag is added along with it.
         own = [checks.twist(1 << c * field.bits) << shift | self._tags[c] for c in columns]
         relations = linalg.relations(field, [self._syndromes[column] for column in columns])

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from qenum.codes import pauli
+from qenum.codes.field import field_name
 from qenum.codes.sdk_names import DetectorErrorModel, ExplainedError, PauliOperator, PauliString
 from qenum.distances.fault_witness import NO_CIRCUIT, Scene, placed
 from qenum.distances.pickling import picklable
@@ -42,6 +43,7 @@ class Distance:
         observables: If only some were chosen, their numbers, or a code's operators as text.
         twirled: Whether it is the fault distance under the Pauli twirl of the noise.
         bare: Whether it is the bare distance, which is shown as d_bare.
+        polynomial: For q = p^m, that of the field whose elements the witness holds.
 
     Example:
         >>> import qenum
@@ -69,6 +71,7 @@ class Distance:
     twirled: bool = False
     bare: bool = False
     _scene: Scene | None = None
+    polynomial: str | None = None
 
     @property
     def exact(self) -> bool:
@@ -113,7 +116,11 @@ class Distance:
         """The witness on the user's qubit numbers, with their coordinates if there are any."""
         if self.error_model is not None:
             return "; ".join(str(error) for error in self.error_model)
-        return "*".join(self._letter_texts("" if self.q == 2 else "@"))
+        return "*".join(self._letter_texts("" if self.q == 2 else "@")) + self._field_text
+
+    @property
+    def _field_text(self) -> str:
+        return f" over {field_name(self.q, self.polynomial)}" if self.polynomial else ""
 
     def _letter_texts(self, joint: str) -> list[str]:
         qubits = self.qubits or range(self.n)

@@ -72,7 +72,7 @@ def check_assembly(
     normalization: str = "counts",
 ) -> Check:
     group = query.group_of(code)
-    dimension = group.q ** (code.n - len(group.rows)) if normalization == "trace" else 1
+    dimension = group.q**code.n // group.size if normalization == "trace" else 1
     passed = _is_product(group, factors) and _halves_add(group, query, factors)
     for side, (returned, scale) in enumerate([(result.A, dimension**2), (result.B, dimension)]):
         plain = isinstance(returned, Enumerator)
@@ -105,7 +105,7 @@ def _lifted(group: Group, piece: Piece, rows: Iterable[int], axis: int) -> list[
 def _is_product(group: Group, factors: Sequence[Factor]) -> bool:
     covered: list[list[int]] = [[] for _ in range(group.arity)]
     spanning, orthogonal = [], []
-    exchanged_sites: list[int] = []
+    exchanged_columns: list[int] = []
     for piece, _, exchanged in factors:
         own = piece.coset.group
         if own.n != len(piece.sites):
@@ -115,19 +115,19 @@ def _is_product(group: Group, factors: Sequence[Factor]) -> bool:
         rows = _lifted(group, piece, own.rows, piece.axis)
         if exchanged:
             orthogonal += rows
-            exchanged_sites += piece.sites
+            exchanged_columns += group.columns_at(piece.sites)
         else:
             spanning += rows
     if any(sorted(sites) != list(range(group.n)) for sites in covered):
         return False
     field, rows = group.field, list(group.rows)
-    rank = len(spanning) + len(exchanged_sites) - len(orthogonal)
-    if exchanged_sites:
+    rank = len(spanning) + len(exchanged_columns) - len(orthogonal)
+    if exchanged_columns:
         if len(linalg.Echelon(field, orthogonal)) < len(orthogonal):
             return False
         if orthogonal and rows and any(group.pairings(orthogonal)):
             return False
-        others = ~field.columns_mask(exchanged_sites)
+        others = ~field.columns_mask(exchanged_columns)
         rows = [row & others for row in rows]
     rest = set(rows) - {0, *spanning}
     basis = linalg.Echelon(field, spanning if rest else ())

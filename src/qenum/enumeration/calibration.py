@@ -24,7 +24,7 @@ def _narrow_sample(chain: Chain) -> Chain | None:
     """The chain without the generators that would take its bond past the sample's width."""
     widths, kept = np.zeros(chain.group.n, int), []
     for span in chain.spans:
-        if chain.group.q ** (widths[span[0]].item() + 1) <= _SAMPLE_STATES:
+        if chain.group.p ** (widths[span[0]].item() + 1) <= _SAMPLE_STATES:
             widths[span[0] : span[1]] += 1
             kept.append(span)
     return replace(chain, spans=tuple(kept), sliced=(), orbits=None) if kept else None

@@ -69,7 +69,7 @@ def _plan_part(
     def piece(group: Group, max_weight: int | None) -> Piece:
         return Piece(CosetSum(group, tables, max_degree=max_weight), tables, 0, ())
 
-    exchanged = 2 * len(checks.rows) > checks.n
+    exchanged = 2 * len(checks.rows) > checks.columns
     given = piece(checks, query.max_weight)
     if query.max_weight is not None and checks.n > MAX_WHOLE_SITES:
         return plan_piece(given, resources, limit), False

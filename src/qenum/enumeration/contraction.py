@@ -79,7 +79,7 @@ class Points:
         self.degrees = [group.n // 4] if self.mirrored else self.degrees
         self.total = self.degrees[0] if self.squared else coset.total_degree
         self.count = count_exponents(self.degrees, self.total)
-        self.bits = len(group.rows) * math.log2(group.q)
+        self.bits = len(group.rows) * math.log2(group.p)
         reach = [math.log2(max(d if self.squared else (d + 1) // 2, 1)) for d in self.degrees]
         weight_bits = max(
             (
@@ -115,12 +115,12 @@ class Contraction(Route):
     def __init__(self, coset: CosetSum, chain: Chain, resources: Resources):
         self.coset = coset
         self.points = points = Points(coset, max(chain.fans, default=1))
-        outputs = as_float(coset.group.q ** int(chain.widths[-1]))
+        outputs = as_float(coset.group.p ** int(chain.widths[-1]))
         lanes = points.count * points.primes
         per_lane = (
             24 * len(coset.classes) * coset.group.alphabet + 8 * coset.variables + 32 * outputs
         )
-        terms = points.count * as_float(coset.group.q**coset.pattern_rank)
+        terms = points.count * as_float(coset.group.p**coset.pattern_rank)
         self.result_memory = int(lanes * per_lane + terms * (BYTES_PER_TERM + points.bits / 8))
         self.chain = fit_memory(chain, resources, self.result_memory)
         self.task_memory = state_bytes(self.chain)

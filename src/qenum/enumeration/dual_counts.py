@@ -60,8 +60,8 @@ class DualBySupports(_WithoutTasks):
         self.group, rank = group, len(group.rows)
         self.seconds, self.sets = math.inf, 0
         if group.n <= _MOST_SITES:
-            self.sets = sum(math.comb(group.n, j) for j in range(-(-rank // group.arity) + 1))
-            each = costs.SUPPORT_SET + costs.SUPPORT_DIGIT * group.arity * rank**2
+            self.sets = sum(math.comb(group.n, j) for j in range(-(-rank // group.depth) + 1))
+            each = costs.SUPPORT_SET + costs.SUPPORT_DIGIT * group.depth * rank**2
             self.seconds = self.sets * each + group.n**2 * costs.SUPPORT_SET
 
     def compare(self, a: Tally, b: Tally) -> Check | None:
@@ -86,7 +86,7 @@ class DualBySupports(_WithoutTasks):
         for _ in range(max(_OVERRUN * self.sets, _FREE_SETS)):
             start, size, basis = waiting.pop()
             if size:
-                basis = _extended(basis, columns[start - 1], group.q)
+                basis = _extended(basis, columns[start - 1], group.p)
             kinds[size, len(basis), (group.n - start) * (len(basis) == full)] += 1
             if len(basis) < full:
                 waiting += [(site + 1, size + 1, basis) for site in range(start, group.n)]
@@ -96,7 +96,7 @@ class DualBySupports(_WithoutTasks):
             return None
         within = [0] * (group.n + 1)
         for (size, rank, free), count in kinds.items():
-            words = count * group.q ** (group.arity * size - rank)
+            words = count * group.p ** (group.depth * size - rank)
             for more in range(free + 1):
                 within[size + more] += words
                 words = words * group.alphabet * (free - more) // (more + 1)
@@ -121,14 +121,14 @@ class DualByCollisions(_WithoutTasks):
 
     def __init__(self, group: Group):
         self.group, self.depth, errors = group, 0, 1
-        most = min(_MOST_ERRORS, _MOST_DIGITS // max(len(group.rows) * (group.q > 2), 1))
-        while self.depth < group.n and len(group.rows) * math.log2(group.q) < _KEY_BITS:
+        most = min(_MOST_ERRORS, _MOST_DIGITS // max(len(group.rows) * (group.p > 2), 1))
+        while self.depth < group.n and len(group.rows) * math.log2(group.p) < _KEY_BITS:
             more = math.comb(group.n, self.depth + 1) * (group.alphabet - 1) ** (self.depth + 1)
             if errors + more > most:
                 break
             self.depth, errors = self.depth + 1, errors + more
         self.seconds = errors * costs.COLLIDING_ERROR
-        self.result_memory = errors * (48 + 6 * len(group.rows) * (group.q > 2))
+        self.result_memory = errors * (48 + 6 * len(group.rows) * (group.p > 2))
 
     def compare(self, a: Tally, b: Tally) -> Check:
         levels = [np.unique(keys, return_counts=True) for keys in self._syndromes()]
@@ -156,9 +156,9 @@ class DualByCollisions(_WithoutTasks):
 
     def _syndromes(self) -> list[np.ndarray]:
         """For each weight, the syndrome of every error."""
-        group, q = self.group, self.group.q
+        group, q = self.group, self.group.p
         places = q ** np.arange(len(group.rows), dtype=np.int64)
-        letters = np.arange(1, group.alphabet)[:, None] // q ** np.arange(group.arity) % q
+        letters = np.arange(1, group.alphabet)[:, None] // q ** np.arange(group.depth) % q
         single = letters @ group.digits().transpose(1, 2, 0).astype(np.int64) % q
         # A qubit's syndrome is packed at once, and a qudit's only after the sums of its digits.
         single = (single @ places)[..., None] if q == 2 else single.astype(np.int16)

@@ -95,9 +95,8 @@ class LightWords(Route):
         positive = all(not any(t[0]) and min(map(sum, t[1:])) > 0 for t in coset.classes)
         top = max(max(map(max, table)) for table in coset.classes)
         small = (top * coset.max_degree + 1) ** coset.variables < _MOST_KEYS
-        return (
-            positive and small and group.n**2 * group.alphabet * group.field.bits < MAX_GRAPH_BITS
-        )
+        bits = group.field.bits * group.field.degree
+        return positive and small and group.n**2 * group.alphabet * bits < MAX_GRAPH_BITS
 
     def _probe(self, rival: float, resources: Resources) -> float:
         """Search to lower limits, while that is cheap, to see how fast the tree grows."""

@@ -50,7 +50,7 @@ def _list_compiled(shared: tuple, begin: int, end: int, stop: np.ndarray) -> np.
 def _list_arrays(shared: tuple, begin: int, end: int, stop: np.ndarray) -> np.ndarray:
     inner, outer, offset, keys = shared
     counts: Counter[int] = Counter()
-    totals = _by_shifting_words if inner.q >= LARGE_Q else _by_shifting_keys
+    totals = _by_shifting_words if inner.p >= LARGE_Q else _by_shifting_keys
     for total in totals(inner, outer, offset, keys, range(begin, end)):
         if stop[0]:
             break
@@ -63,12 +63,13 @@ def _by_shifting_keys(
     inner: Group, outer: Group, offset: np.ndarray, keys: np.ndarray, steps: range
 ) -> Iterator[Any]:
     """The keys of the inner group's words, shifted by each outer word in turn."""
-    table, rows, q = inner.elements().T.copy(), outer.letters(), inner.q
+    table, rows, q = inner.elements().T.copy(), outer.letters(), inner.p
     for index in steps:
         shift = offset
         for row in rows:
             index, digit = divmod(index, q)
-            shift = (shift + digit * row) % q + (shift // q + digit * (row // q)) % q * q
+            for _ in range(digit):
+                shift = add_letters(q, shift, row)
         shifted = np.take_along_axis(
             keys, add_letters(q, np.arange(keys.shape[1]), shift[:, None]), 1
         )
@@ -79,7 +80,7 @@ def _by_shifting_words(
     inner: Group, outer: Group, offset: np.ndarray, keys: np.ndarray, steps: range
 ) -> Iterator[Any]:
     """The same for a large qudit, whose letters can outnumber the inner words by far."""
-    q, places = inner.q, inner.q ** np.arange(inner.arity)
+    q, places = inner.p, inner.p ** np.arange(inner.depth)
     table = (inner.elements().T[:, None] // places[:, None] % q).astype(np.int32)
     rows, count = outer.digits().astype(np.int64), max(_BLOCK_WORDS // table.shape[2], 1)
     # A sum of two digits is reduced by a look-up, which is quicker than a division.
@@ -119,10 +120,10 @@ class Listing(Route):
         self.task_memory = 8 * self.key_count + 2**15 * words if self.compiled else 2**16 + block
         terms = min(coset.size, self.key_count)
         if terms > 10**4:
-            patterns = as_float(group.q**coset.pattern_rank)
+            patterns = as_float(group.p**coset.pattern_rank)
             terms = min(terms, int(count_exponents(coset.degrees, coset.total_degree) * patterns))
         self.result_memory = terms * (BYTES_PER_TERM + 8 * len(self.radices))
-        if group.q >= LARGE_Q:
+        if group.p >= LARGE_Q:
             self.seconds += as_float(coset.size) * group.n * costs.SHIFTED_LETTER
             self.task_memory += min(coset.size, _BLOCK_WORDS) * 24 * group.columns
             self.result_memory += (8 * group.n + 32) * group.alphabet
@@ -148,7 +149,7 @@ class Listing(Route):
 
     def tasks(self) -> list[Task]:
         group, keys = self.coset.group, self._keys()
-        depth = _TABLE_ROWS if self.compiled else max(int(16 / math.log2(group.q)), 1)
+        depth = _TABLE_ROWS if self.compiled else max(int(16 / math.log2(group.p)), 1)
         inner, outer = group.spanned_by(group.rows[:depth]), group.spanned_by(group.rows[depth:])
         offset = group.spanned_by([self.coset.offset]).letters()[0]
         shared: tuple = inner, outer, offset, keys
@@ -156,7 +157,7 @@ class Listing(Route):
             table = _planes(group, inner.elements() ^ offset).T.copy()
             rows = _planes(group, outer.letters())
             shared = table, rows, _key_terms(group, keys), int(keys[:, 0].sum()), self.key_count
-        steps = group.q ** len(outer.rows)
+        steps = outer.size
         count = task_count(self.seconds, steps)
         function = _list_compiled if self.compiled else _list_arrays
         light = self.tiny or keys.dtype == object

@@ -69,7 +69,7 @@ class Piece:
 
     @property
     def dual_size(self) -> int:
-        return self.coset.group.q**self.coset.group.columns // self.coset.size
+        return self.coset.group.p**self.coset.group.columns // self.coset.size
 
 
 def dual_of(group: Group, commuting: bool) -> Group:
@@ -80,9 +80,7 @@ def dual_of(group: Group, commuting: bool) -> Group:
 
 def is_tiny(code: Code) -> bool:
     """Whether even the normalizer is listed in a millisecond or so, without compiled code."""
-    return (
-        code.n < 20 and code.q ** (2 * code.n - len(code.stabilizer.rows)) * code.n <= TINY_LETTERS
-    )
+    return code.n < 20 and code.q ** (2 * code.n) // code.stabilizer.size * code.n <= TINY_LETTERS
 
 
 def whole(code: Code, query: Query) -> Piece:

@@ -68,7 +68,10 @@ class Plan:
 
     @property
     def width(self) -> int:
-        """The largest number of generators across a cut. The bond has q^width states."""
+        """The largest number of generators across a cut. The bond has q^width states.
+
+        Over GF(p^m) each generator counts m times, and the bond has p^width states.
+        """
         return max(chain.width for chain in self._chains.values())
 
     @property

@@ -80,7 +80,7 @@ def _product(tallies: list[Tally], query: Query) -> Tally:
 def assemble(
     code: Code, query: Query, a: Tally, b: Tally, checks: Checks, normalization: str
 ) -> Enumerators:
-    size = code.q ** len(query.group_of(code).rows)
+    size = query.group_of(code).size
     dimension = divide(code.q**code.n, size)
     checks = dict(checks)
     skipped: Skipped = {}

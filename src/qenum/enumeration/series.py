@@ -80,7 +80,7 @@ def _uncompiled(
 def coefficient_bits(coset: CosetSum) -> float:
     """A bound on the kept coefficients: the group's size, or the number of light words."""
     group = coset.group
-    bits = len(group.rows) * math.log2(group.q)
+    bits = len(group.rows) * math.log2(group.p)
     if coset.max_degree is not None and all(min(map(sum, t[1:])) > 0 for t in coset.classes):
         weights = range(min(coset.max_degree, group.n) + 1)
         words = sum(math.comb(group.n, w) * (group.alphabet - 1) ** w for w in weights)
@@ -96,7 +96,7 @@ class Series(Route):
         terms = int(count_exponents(coset.degrees, self.degree))
         self.limit = modular.limit_for(max(chain.fans, default=1))
         vectors = math.ceil(modular.prime_count(coefficient_bits(coset), self.limit) / LANES)
-        patterns = as_float(coset.group.q**coset.pattern_rank)
+        patterns = as_float(coset.group.p**coset.pattern_rank)
         self.result_memory = int(terms * patterns * (BYTES_PER_TERM + 128 * vectors))
         self.chain = fit_memory(chain, resources, self.result_memory, terms)
         self.task_memory = state_bytes(self.chain, terms)

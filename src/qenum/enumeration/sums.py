@@ -47,7 +47,7 @@ class CosetSum:
 
     @cached_property
     def size(self) -> int:
-        return self.group.q ** len(self.group.rows)
+        return self.group.size
 
     @cached_property
     def classes(self) -> dict[Table, int]:

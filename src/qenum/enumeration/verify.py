@@ -31,13 +31,14 @@ import numpy as np
 from qenum.algebra import polynomials
 from qenum.algebra.checks import Check
 from qenum.algebra.weights import distinct_rows, row_indices
-from qenum.codes.field import Field
+from qenum.codes.field import Field, digits_of
 from qenum.codes.group import Group, add_letters
 from qenum.enumeration import modular
 from qenum.enumeration.pieces import Piece
 from qenum.enumeration.route import Route
 from qenum.enumeration.sums import Tally
 from qenum.runtime import costs
+from qenum.runtime.deadline import check_time
 from qenum.runtime.tasks import Resources, Task
 from qenum.trellis.chain import Chain
 from qenum.trellis.costs import fit_memory, letter_seconds, state_bytes, sweep_seconds
@@ -73,7 +74,7 @@ class DualAtRandomPoints(Route):
             + letter_seconds(chain, 3 * LANES * tables, 1)
             + _A_LANES * tables * group.q * group.alphabet * costs.FOURIER_PHASE
         )
-        self.primes = _fresh_primes(group.q, max(self.chain.fans))
+        self.primes = _fresh_primes(group.p, max(self.chain.fans))
         if len(self.primes) < LANES:
             self.seconds = math.inf
 
@@ -120,7 +121,7 @@ class DualAtRandomPoints(Route):
                 ]
                 weights = np.array(values)[:, row_indices(tables[site])]
             if shift:
-                weights = weights[:, add_letters(group.q, np.arange(group.alphabet), shift)]
+                weights = weights[:, add_letters(group.p, np.arange(group.alphabet), shift)]
             sides.append(weights)
         transformed = [_fourier(own, group, p) for own, p in zip(sides[0], self.primes)]
         return np.array([*transformed, *sides[1]])
@@ -171,12 +172,14 @@ def _fourier(weights: np.ndarray, group: Group, prime: int) -> np.ndarray:
     """Σ_a weights[a] ζ^pairing(a, b), for each letter b."""
     if (q := group.q) == 2:
         return letter_signs(group) @ weights % prime
-    root = next(r for g in range(2, prime) if (r := pow(g, (prime - 1) // q, prime)) != 1)
-    steps = np.arange(q)
-    phases = np.array([pow(root, e, prime) for e in range(q)])[np.outer(steps, steps) % q]
+    p = group.p
+    root = next(r for g in range(2, prime) if (r := pow(g, (prime - 1) // p, prime)) != 1)
+    digits = digits_of(np.arange(q), p, group.field.degree)
+    powers, dots = np.array([pow(root, e, prime) for e in range(p)]), digits @ digits.T % p
+    phases = powers[dots]
     if group.arity == 1:
         return phases @ weights % prime
-    half = _product_mod(phases[-steps], weights.reshape(q, q).T, prime)
+    half = _product_mod(powers[-dots], weights.reshape(q, q).T, prime)
     return _product_mod(half, phases, prime).reshape(-1)
 
 
@@ -195,19 +198,27 @@ def _lines(field: Field, first: int, *others: int) -> list[int]:
     A letter stands for its q - 1 multiples, so its syndrome is scaled to end in the digit 1.
     """
     if (q := field.q) == 2:
-        return [first, others[0], first ^ others[0]] if others else [first]
-    lines = [first, *(field.add(other, first, c) for other in others for c in range(q))]
-    return [s and field.add(0, s, pow(field.digit(s, field.top(s)), -1, q)) for s in lines]
+        lines = [first]
+        for other in others:
+            lines += [other, *[other ^ line for line in lines]]
+        return lines
+    check_time()
+    rows = [first, *others]
+    letters = np.concatenate([np.arange(q**top, 2 * q**top) for top in range(len(rows))])
+    sums = digits_of(letters, q, len(rows)) @ field.unpack(rows, field.top(max(*rows, 1)) + 1) % q
+    lasts = sums[np.arange(len(sums)), -1 - (sums[:, ::-1] > 0).argmax(axis=1)]
+    inverses = np.array([0, *(pow(digit, -1, q) for digit in range(1, q))])
+    return field.pack(sums * inverses[lasts, None] % q)
 
 
 def check_low_weights(group: Group, dual_counts: dict, top: int = 2) -> Check:
     """Count the dual's words of weight up to 2, or `top` if less, from letters' syndromes."""
-    field, q = group.field, group.q
+    field, q, depth = group.field, group.p, group.depth
     columns = field.transpose(group.rows, group.columns)
     # Pairs of letters on distinct sites: both silent, or with syndromes that some multiple cancels.
     silent = cancelling = 0
     seen = {0: 0}
-    for digits in zip(*(columns[axis :: group.arity] for axis in range(group.arity))):
+    for digits in zip(*(columns[digit::depth] for digit in range(depth))):
         lines = _lines(field, *digits)
         for line in lines:
             if not line:

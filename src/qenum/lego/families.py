@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from qenum.codes import pauli
-from qenum.codes.code import Code, check_size
+from qenum.codes.code import Code, check_size, require_prime
 from qenum.lego import standard
 from qenum.lego.lego import Leg, Lego
 from qenum.lego.network import Network
@@ -183,7 +183,7 @@ def pentagon(layers: int) -> Network:
 
 
 def tanner(code: Code) -> Network:
-    network, group, q = Network(), code.stabilizer, code.q
+    network, group, q = Network(), require_prime(code, "A network").stabilizer, code.q
     wire = standard.bell(q)
     for qubit in range(code.n):
         network.add(("qubit", qubit), wire, position=(qubit, 0))

@@ -7,7 +7,7 @@ import numpy as np
 
 from qenum.algebra.scalars import root_of_unity
 from qenum.codes import pauli
-from qenum.codes.code import Code
+from qenum.codes.code import Code, require_prime
 from qenum.codes.field import field_of
 from qenum.codes.group import Group
 from qenum.codes.pauli import Signed
@@ -137,7 +137,7 @@ def encoding_tensor(code: Code, name: str = "lego") -> Lego:
     """Σ |x_L>|x>, which X_L ⊗ X and Z_L ⊗ Z† stabilize."""
     if code.gauge is not None:
         raise CodeError("A subsystem code has no single encoding tensor: fix its gauge first.")
-    group, stabilizers = code.stabilizer, code.generators
+    group, stabilizers = require_prime(code, "A lego").stabilizer, code.generators
     for leg, pair in enumerate(code.logical_pairs, code.n):
         for (row, phase), letter in zip(pair, (1, (code.q - 1) * code.q)):
             stabilizers.append((row | group.row_of([(leg, letter)]), phase))

@@ -13,11 +13,20 @@ _SUBSYSTEM_NOTE = (
 
 def notes_on(code: Code) -> tuple[str, ...]:
     subsystem = [_SUBSYSTEM_NOTE] * (code.gauge is not None)
-    return warnings_first([*code.notes, *_idle_note(code), *subsystem])
+    return warnings_first([*code.notes, *_idle_note(code), *subsystem, *_field_note(code)])
 
 
 def warnings_first(notes: Iterable[str]) -> tuple[str, ...]:
     return tuple(sorted(notes, key=lambda note: not Message(note).is_warning))
+
+
+def _field_note(code: Code) -> list[str]:
+    field = code.stabilizer.field
+    if not field.polynomial:
+        return []
+    return [
+        f"The code is over {field.name}. An entry's digits in base {field.q} are its coefficients."
+    ]
 
 
 def _idle_note(code: Code) -> list[str]:

@@ -63,6 +63,7 @@ class Report(Claimed, Result):
     """
 
     _FORMATS, _NOUN = ("qenum-report", _CLASSICAL_FORMAT, serial.BARE_FORMAT), "report"
+    _VERSION = 2
 
     n: int
     k: int | float
@@ -123,6 +124,10 @@ class Report(Claimed, Result):
 
     def _stored(self) -> Json:
         data = {"qenum": self.version} | serial.picked(self, *_PLAIN)
+        # Only a polynomial needs version 2, which older releases refuse.
+        data |= (
+            {"polynomial": self.distance.polynomial} if self.distance.polynomial else {"version": 1}
+        )
         if self.classical:
             data["format"] = _CLASSICAL_FORMAT
         else:

@@ -100,13 +100,13 @@ def distance_out(distance: Distance | None) -> Json | None:
 
 
 def distance_in(data: Json, whole: Json, classical: bool = False) -> Distance:
-    proved = bounds_in(data)
+    proved, polynomial = bounds_in(data), whole.get("polynomial") and str(whole["polynomial"])
     if classical:
         letters = tuple((int(site), int(digit)) for site, digit in data["witness"])
         n, q = whole["n"], whole["q"]
         if not letters or not all(0 <= site < n and 0 < digit < q for site, digit in letters):
             raise ValueError("the witness is no word of this code's length and field")
-        return ClassicalDistance(*proved, n=n, q=q, letters=letters)
+        return ClassicalDistance(*proved, n=n, q=q, letters=letters, polynomial=polynomial)
     basis = pauli_basis(whole["q"])
     return Distance(
         *proved,
@@ -118,6 +118,7 @@ def distance_in(data: Json, whole: Json, classical: bool = False) -> Distance:
         whole["qubits"] and tuple(whole["qubits"]),
         {int(qubit): tuple(place) for qubit, place in data["coordinates"].items()},
         bare=whole.get("format") == BARE_FORMAT,
+        polynomial=polynomial,
     )
 
 

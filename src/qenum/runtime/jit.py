@@ -199,4 +199,8 @@ scramble = helper_with(_scramble_unbounded)(_scramble)
 def add_letters(q: int, first: int, second: int) -> int:
     if q == 2:
         return first ^ second
-    return (first + second) % q + (first // q + second // q) % q * q
+    total, place = 0, 1
+    while first >= q or second >= q:
+        total += (first + second) % q * place
+        first, second, place = first // q, second // q, place * q
+    return total + (first + second - q * (first + second >= q)) * place

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qenum.codes.field import pack_words
+from qenum.codes.field import digits_of, pack_words
 from qenum.codes.group import Group
 from qenum.runtime import costs
 from qenum.runtime.compile_choice import CompileChoice
@@ -54,13 +54,21 @@ def pack_digits(digits: np.ndarray, q: int) -> np.ndarray:
 
 def letter_pairings(group: Group) -> np.ndarray:
     """The pairing of each row with each non-identity letter, indexed by site, letter and row."""
-    q, digits = group.q, group.digits().transpose(1, 2, 0)
-    if q == 2:
-        x, z = digits[:, 0], digits[:, -1]
-        return np.stack([z, x, x ^ z], axis=1) if group.arity == 2 else digits
-    high, low = np.divmod(np.arange(1, group.alphabet), q)
-    letters = np.stack([-high, low], axis=1) if group.arity == 2 else low[:, None]
-    return letters @ digits.astype(np.int64) % q
+    digits = group.digits().transpose(1, 2, 0)
+    if group.alphabet == 2:
+        return digits
+    if group.p == 2:
+        # An X digit of a letter meets the Z digit of a row. Each digit doubles the letters.
+        found = np.zeros((group.n, group.alphabet, len(group.rows)), np.uint8)
+        for place in range(group.depth):
+            met = digits[:, (place + group.field.degree) % group.depth, None]
+            np.bitwise_xor(found[:, : 1 << place], met, out=found[:, 1 << place : 2 << place])
+        return found[:, 1:]
+    letters = digits_of(np.arange(1, group.alphabet), group.p, group.depth)
+    if group.arity == 2:
+        x, z = np.hsplit(letters, 2)
+        letters = np.hstack([-z, x])
+    return letters @ digits.astype(np.int64) % group.p
 
 
 class GraphArrays(NamedTuple):
@@ -95,7 +103,7 @@ class CheckGraph:
     @classmethod
     def of(cls, checks: Group, tags: Group, keys: np.ndarray | None = None) -> "CheckGraph":
         """Without `keys` only tagged columns are roots, since a tagged word holds one."""
-        q, letters = checks.q, checks.alphabet - 1
+        q, letters = checks.p, checks.alphabet - 1
         count = checks.n * letters
         check_time(costs.GRAPH_ENTRY[q > 2] * count * (len(checks.rows) + len(tags.rows)))
         syndromes, tagged = (letter_pairings(g).reshape(count, len(g.rows)) for g in (checks, tags))

@@ -45,15 +45,37 @@ def seeking_seconds(checks: Group) -> float:
 
 def local_symmetries(checks: Group, tags: Group) -> list[np.ndarray]:
     """Generators of a group of symmetries. Each sends column c to `generator[c]`."""
-    q, sites = checks.q, np.arange(checks.n)
-    primitive = next(a for a in range(1, q) if len({pow(a, e, q) for e in range(q)}) == q - 1)
-    found = [_on_columns(q, sites, primitive * _identities(checks))]
+    found = [_scaling(checks, tags)]
     if has_few_unknowns(checks):
         effort = Effort(_OVERRUN * seeking_seconds(checks))
         for structure in Spaces(checks, tags, effort).structures():
             SymmetrySearch(Graph(structure, (), effort), effort).generators(persist=True)
             found += structure.verified
     return found
+
+
+def _scaling(checks: Group, tags: Group) -> np.ndarray:
+    """Multiplication by a primitive element of the field, or else the identity.
+
+    Over GF(p^m) chosen tags need not be linear, and either the words or the checks of a CSS half
+    have dual digits. A multiple of a word pairs with a row as the word does with that multiple of
+    the row, so it is enough that the rows' multiples add nothing to their span.
+    """
+    field, q = checks.field, checks.q
+    plain = field.times(next(a for a in range(1, q) if len(set(field.powers_of(a))) == q - 1))
+    dual = field.dual[plain[field.undual]]
+    both = checks.spanned_by([*checks.rows, *tags.rows])
+
+    def keeps(table: np.ndarray) -> bool:
+        pairs = (checks, checks), (both, tags)
+        return all(all(map(s.holds, g.with_letters(table[g.letters()]).rows)) for s, g in pairs)
+
+    tables = [(plain, dual), (dual, plain)]
+    if checks.arity == 2:
+        tables = [((plain + q * dual[:, None]).ravel(),) * 2]
+    kept = (words for words, rows in tables if field.degree == 1 or keeps(rows))
+    letters = next(kept, np.arange(checks.alphabet))[1:]
+    return (np.arange(checks.n)[:, None] * len(letters) + letters - 1).ravel()
 
 
 def local_isomorphism(first: tuple[Group, Group], second: tuple[Group, Group]) -> np.ndarray | None:
@@ -173,7 +195,9 @@ def matrix_unknowns(checks: Group) -> int:
 
 
 def has_few_unknowns(checks: Group) -> bool:
-    return any(checks.rows) and checks.n > 1 and matrix_unknowns(checks) <= _MOST_UNKNOWNS
+    """Whether matrices are sought at all. Over GF(p^m) they are not."""
+    is_plain = checks.field.degree == 1 and checks.n > 1
+    return is_plain and any(checks.rows) and matrix_unknowns(checks) <= _MOST_UNKNOWNS
 
 
 def solving_seconds(size: int) -> float:

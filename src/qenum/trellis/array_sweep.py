@@ -14,15 +14,13 @@ from qenum.codes.group import add_letters
 from qenum.runtime.deadline import check_time
 from qenum.trellis.schedule import Schedule
 from qenum.trellis.tables import (
-    END_LETTER,
     ENDS,
     LIVE,
-    LOOP_LETTER,
     LOOPS,
     SITE,
-    START_LETTER,
     STARTS,
     TARGET,
+    list_starts,
 )
 
 
@@ -53,15 +51,16 @@ def _span(q: int, generators: Iterable[tuple[int, int]]) -> tuple[np.ndarray, np
 def steps_of(schedule: Schedule, offset: np.ndarray, stop: np.ndarray) -> Iterator[Step]:
     """`offset` is the coset's letter at each site."""
     q, strides = schedule.q, schedule.strides.tolist()
+    end_letter, start_letter, loop_letter, _ = list_starts(schedule.room)
     for step, controls in zip(schedule.steps.tolist(), schedule.controls.tolist()):
         check_time()
         if stop[0]:
             return
         live = (pair for slot, pair in enumerate(zip(strides, controls)) if step[LIVE] >> slot & 1)
-        ending = [(strides[step[TARGET + i]], step[END_LETTER + i]) for i in range(step[ENDS])]
-        ending += [(0, step[LOOP_LETTER + i]) for i in range(step[LOOPS])]
+        ending = [(strides[step[TARGET + i]], step[end_letter + i]) for i in range(step[ENDS])]
+        ending += [(0, step[loop_letter + i]) for i in range(step[LOOPS])]
         starting = (
-            (strides[step[TARGET + i]], step[START_LETTER + i]) for i in range(step[STARTS])
+            (strides[step[TARGET + i]], step[start_letter + i]) for i in range(step[STARTS])
         )
         (cells, letters), (inputs, input_letters) = _span(q, live), _span(q, ending)
         letters = add_letters(

@@ -4,7 +4,7 @@ A word of the group is a combination of independent generators, each with a coef
 *spans* the sites from its first letter to its last, and the letter of a word at a site depends only
 on the coefficients of the generators that span it. So a sum over all words can go site by site, and
 need only remember the coefficients of the generators that cross the current cut. These are the
-*bond*, their number is the *width*, and the bond has q^width states. In minimal-span form no two
+*bond*, their number is the *width*, and the bond has p^width states. In minimal-span form no two
 generators start in the same column and no two end in one, and then no other choice of generators
 has a smaller width at any cut.
 
@@ -76,7 +76,7 @@ class Chain:
     def in_order(cls, moved: Group, order: Sequence[int], open_count: int = 0) -> "Chain":
         """The chain of a group whose sites have already been put in `order`."""
         spans = tuple(
-            (first // moved.arity, last // moved.arity, row)
+            (first // moved.depth, last // moved.depth, row)
             for first, last, row in linalg.minimal_span(moved.field, moved.rows)
         )
         spanned = moved.spanned_by(row for _, _, row in spans)
@@ -105,12 +105,12 @@ class Chain:
 
     @cached_property
     def _site_cells(self) -> np.ndarray:
-        exponents = np.maximum(self.widths[:-1], self.widths[1:]) * np.log2(self.group.q)
+        exponents = np.maximum(self.widths[:-1], self.widths[1:]) * np.log2(self.group.p)
         return np.exp2(np.minimum(exponents, _LARGEST_EXPONENT))
 
     @property
     def slices(self) -> int:
-        return self.group.q ** len(self.sliced) * (len(self.orbits.sizes) if self.orbits else 1)
+        return self.group.p ** len(self.sliced) * (len(self.orbits.sizes) if self.orbits else 1)
 
     @cached_property
     def cells(self) -> float:
@@ -121,7 +121,7 @@ class Chain:
     def fans(self) -> np.ndarray:
         """For each closed site, the number of branches into a state."""
         ends = np.bincount(self.ends[:, 1], minlength=self.closed)[: self.closed]
-        return float(self.group.q) ** ends
+        return float(self.group.p) ** ends
 
     @cached_property
     def work(self) -> float:
@@ -143,7 +143,7 @@ class Chain:
             saving = np.concatenate([[0], np.cumsum(chain._site_cells / chain.cells)])
             inside = np.minimum(first, self.closed), np.minimum(last, self.closed)
             useful = (last < self.closed) & (relief[inside[1] + 1] > relief[inside[0] + 1])
-            if not useful.any() or chain.group.q ** len(chain.sliced) > _MAX_SLICES:
+            if not useful.any() or chain.group.p ** len(chain.sliced) > _MAX_SLICES:
                 return None
             best = int(np.argmax(useful * (1 + saving[inside[1]] - saving[inside[0]])))
             spans = chain.spans[:best] + chain.spans[best + 1 :]

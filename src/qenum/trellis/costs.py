@@ -8,7 +8,7 @@ from qenum.runtime import costs
 from qenum.runtime.machine import as_float
 from qenum.runtime.tasks import Resources
 from qenum.trellis.chain import Chain
-from qenum.trellis.schedule import BLOCK_CELLS, MOST_LINKS, PADDED_FROM_CELLS
+from qenum.trellis.schedule import BLOCK_CELLS, MOST_LINKS, PADDED_FROM_CELLS, most_branches
 from qenum.trellis.tables import CELL_BYTES
 
 # Measured factors on the time of a cell.
@@ -41,11 +41,10 @@ def sweep_seconds(chain: Chain, vectors: float, hamming: bool = False) -> float:
 
 def letter_seconds(chain: Chain, tables: float, vectors: float) -> float:
     """What the letters add to a sweep with this many tables of weights. It grows with q²."""
-    q = chain.group.q
+    q, fan = chain.group.p, most_branches(chain.group)
     per_letter = tables * costs.LETTER_WEIGHT + chain.closed * costs.LETTER_SITE
     seconds = chain.group.alphabet * per_letter
-    # A step widens the bond by two generators at most.
-    if (chain.fans.max(initial=0) * q) ** 2 > MOST_LINKS:
+    if chain.fans.max(initial=0) ** 2 * fan > MOST_LINKS:
         widths = np.minimum(chain.widths, _HOPELESS_WIDTH)
         slow = chain.fans**2 * float(q) ** np.diff(chain.widths) > MOST_LINKS
         branches = float((chain.fans * float(q) ** widths[1:])[slow].sum()) * as_float(chain.slices)
@@ -55,12 +54,10 @@ def letter_seconds(chain: Chain, tables: float, vectors: float) -> float:
 
 def state_bytes(chain: Chain, vectors_per_cell: int = 1) -> int:
     """What a task allocates: the padded states, the block and the index tables."""
-    q, states = chain.group.q, chain.group.q**chain.width
+    fan, states = most_branches(chain.group), chain.group.p**chain.width
     padded = states if states <= PADDED_FROM_CELLS else states * _PADDED_PERCENT // 100
-    block = min(states, max(BLOCK_CELLS, q * q))
-    return (padded + block) * CELL_BYTES * vectors_per_cell + chain.closed * (
-        4 * block + 56 * q * q
-    )
+    block = min(states, max(BLOCK_CELLS, fan))
+    return (padded + block) * CELL_BYTES * vectors_per_cell + chain.closed * (4 * block + 56 * fan)
 
 
 def fit_memory(
@@ -92,7 +89,7 @@ def fit_memory(
 def _sliced_to(chain: Chain, room: float, vectors_per_cell: int) -> Chain:
     """The chain unchanged if no slicing makes it fit."""
     cells = max(room / (CELL_BYTES * vectors_per_cell), 1)
-    narrowed = chain.narrowed(int(math.log(cells, chain.group.q)))
+    narrowed = chain.narrowed(int(math.log(cells, chain.group.p)))
     while narrowed and state_bytes(narrowed, vectors_per_cell) > room:
         narrowed = narrowed.narrowed(narrowed.width - 1) if narrowed.width else None
     return narrowed or chain

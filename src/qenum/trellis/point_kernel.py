@@ -61,12 +61,13 @@ def _hamming_pairs(cells: np.ndarray, places: range, block: int, shape: tuple, c
 
 
 @helper
-def _hamming_step(tables: Tables, step: int, outer: int, block: int, shape: tuple) -> None:
+def _hamming_step(tables: Tables, where: tuple, end: int, shape: tuple) -> None:
+    step, outer, block = where
     for run in runs_of(tables, step):
         letter, places = run_at(tables, run, 2, outer)
         if letter == 0:
             _hamming_pairs(tables.cells, places, block, shape, np.int64(_STRAIGHT))
-        elif letter == tables.steps[step, END_LETTER]:
+        elif letter == end:
             _hamming_pairs(tables.cells, places, block, shape, np.int64(_CROSSED))
         else:
             _hamming_pairs(tables.cells, places, block, shape, np.int64(_BOTH))
@@ -158,22 +159,21 @@ def update_points(context: tuple, tables: Tables, step: int, outer: int, block: 
     weights, table_bytes, site_class, hamming, reduce_after, modulus, spare, links = context
     steps, actions, branches = tables.steps, tables.actions, tables.branches
     table, reducing = weights + site_class[steps[step, SITE]] * table_bytes, reduce_after[step] != 0
-    if tables.q > 2 or steps[step, LOOPS]:
+    ins, inputs = actions[step, INPUTS], actions[step, INPUT_COUNT]
+    outs, outputs = actions[step, OUTPUTS], actions[step, OUTPUT_COUNT]
+    if tables.q > 2 or steps[step, LOOPS] or max(inputs, outputs) > 4:
         for run in runs_of(tables, step):
             letter, places = run_at(tables, run, tables.q, outer)
             _any_step(tables, step, letter, places, (block, table, spare, links, modulus, reducing))
         return
-    ins, inputs = actions[step, INPUTS], actions[step, INPUT_COUNT]
-    outs, outputs = actions[step, OUTPUTS], actions[step, OUTPUT_COUNT]
     # Entries 1 and 2 of a list of branches are its two generators; a shorter list gives 0.
     ends = branches[ins + (inputs > 1), LETTER], branches[ins + 2 * (inputs > 2), LETTER]
     starts = branches[outs + (outputs > 1), LETTER], branches[outs + 2 * (outputs > 2), LETTER]
     wide, count = (ins, inputs) if inputs > outputs else (outs, outputs)
     gap = branches[wide + (count > 1), OFFSET] * CELL_BYTES
     if hamming and inputs == 2 and outputs == 2 and ends[0] == starts[0]:
-        _hamming_step(
-            tables, step, outer, block, (gap, load(table + CELL_BYTES), modulus, reducing)
-        )
+        pair = gap, load(table + CELL_BYTES), modulus, reducing
+        _hamming_step(tables, (step, outer, block), ends[0], pair)
         return
     gaps = gap, branches[wide + 2 * (count > 2), OFFSET] * CELL_BYTES
     where, shape = (step, outer, block), (table, ends, starts, gaps, modulus, reducing)

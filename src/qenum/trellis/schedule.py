@@ -12,21 +12,20 @@ from functools import cache, cached_property
 
 import numpy as np
 
+from qenum.codes.group import Group
 from qenum.runtime import costs
 from qenum.runtime.compile_choice import current_batch, in_batch
 from qenum.trellis.chain import Chain
 from qenum.trellis.tables import (
-    END_LETTER,
     ENDS,
     LIVE,
-    LOOP_LETTER,
     PASS_COLUMNS,
-    START_LETTER,
     STARTS,
     STEP_COLUMNS,
     TARGET,
     Tables,
     Twins,
+    list_starts,
 )
 from qenum.trellis.twin_steps import no_twins, twins_of
 
@@ -59,12 +58,17 @@ class Schedule:
     final_rows: tuple[tuple[int, int], ...]
 
     @property
+    def room(self) -> int:
+        """The most generators that can start or end at a step."""
+        return (self.steps.shape[1] - TARGET) // 4
+
+    @property
     def state_cells(self) -> int:
         return 1 + (self.q - 1) * int(self.strides.sum())
 
     @property
     def block_cells(self) -> int:
-        return self.q ** min(block_slots(self.q), len(self.strides))
+        return self.q ** min(block_slots(self.q, self.room), len(self.strides))
 
     @property
     def outputs(self) -> np.ndarray:
@@ -88,26 +92,36 @@ class Schedule:
         return twins_of(self.tables, block_slots(self.q))
 
     def twins(self, hamming: bool) -> Twins:
-        return self._twins if hamming else no_twins(len(self.steps))
+        return self._twins if hamming and self.room == 2 else no_twins(len(self.steps))
 
     def __getstate__(self) -> dict:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
 
 @cache
-def block_slots(q: int) -> int:
-    return max(slots for slots in range(2, 9) if slots == 2 or q**slots <= BLOCK_CELLS)
+def block_slots(q: int, room: int = 2) -> int:
+    return max([room, *(slots for slots in range(9) if q**slots <= BLOCK_CELLS)])
+
+
+def _room(group: Group) -> int:
+    return max(group.depth, 2)
+
+
+def most_branches(group: Group) -> int:
+    """The most branches that lead into a state, or out of one."""
+    return group.p ** _room(group)
 
 
 def schedule_of(chain: Chain, longest_pass: float = math.inf) -> Schedule:
     steps, controls, final_rows = assign_slots(chain)
-    order, passes = fuse(steps, controls, block_slots(chain.group.q), chain.width, longest_pass)
+    p, room = chain.group.p, _room(chain.group)
+    order, passes = fuse(steps, controls, block_slots(p, room), chain.width, longest_pass)
     return Schedule(
-        chain.group.q,
-        np.array([steps[index] for index in order], np.int64).reshape(-1, STEP_COLUMNS),
+        p,
+        np.array([steps[index] for index in order], np.int64).reshape(-1, TARGET + 4 * room),
         np.ascontiguousarray(controls[order]),
         np.array(passes, np.int64).reshape(-1, PASS_COLUMNS),
-        padded_strides(chain.group.q, chain.width),
+        padded_strides(p, chain.width),
         final_rows,
     )
 
@@ -123,21 +137,22 @@ def assign_slots(chain: Chain) -> tuple[list[list[int]], np.ndarray, tuple[tuple
             starting[first].append(index)
     ending: list[list[int]] = [[] for _ in range(closed)]
     free, slots, steps, final_rows = list(range(chain.width)), [0] * len(spans), [], []
+    end_letter, start_letter, loop_letter, columns = list_starts(_room(chain.group))
     for site in range(closed):
-        step, targets = [0] * STEP_COLUMNS, []
-        for place, index in enumerate(ending[site], END_LETTER):
+        step, targets = [0] * columns, []
+        for place, index in enumerate(ending[site], end_letter):
             step[place] = last_letters[index]
             targets.append(slots[index])
         starts = loops = 0
         for index in starting[site]:
             _, last, row = spans[index]
             if last == site:
-                step[LOOP_LETTER + loops] = first_letters[index]
+                step[loop_letter + loops] = first_letters[index]
                 loops += 1
                 continue
             if starts == len(targets):
                 targets.append(heapq.heappop(free))
-            slots[index], step[START_LETTER + starts] = targets[starts], first_letters[index]
+            slots[index], step[start_letter + starts] = targets[starts], first_letters[index]
             starts += 1
             if last < closed:
                 ending[last].append(index)
@@ -171,6 +186,8 @@ def fuse(
         [(step[n] > 0) << step[TARGET] | (step[n] > 1) << step[TARGET + 1] for step in steps]
         for n in (ENDS, STARTS)
     )
+    for masks, n in ((ended, ENDS), (started, STARTS)) if steps and steps[0][STEP_COLUMNS:] else ():
+        masks[:] = (sum(1 << slot for slot in step[TARGET : TARGET + step[n]]) for step in steps)
     order: list[int] = []
     passes, live = [], 0
     waiting: list[int] = []

@@ -82,8 +82,8 @@ class Sweep:
         legs = range(closed, group.n)
         reaching = group.spanned_by(row for _, row in self.schedule.final_rows)
         inside = group.spanned_by(row for first, _, row in chain.spans if first >= closed)
-        ends = add_letters(group.q, reaching.on_sites(legs).elements(), self.offset[closed:])
-        letters = add_letters(group.q, ends[:, None], inside.on_sites(legs).elements())
+        ends = add_letters(group.p, reaching.on_sites(legs).elements(), self.offset[closed:])
+        letters = add_letters(group.p, ends[:, None], inside.on_sites(legs).elements())
         return [list(map(tuple, block)) for block in letters.tolist()]
 
 
@@ -112,7 +112,7 @@ class OrbitSweep(Sweep):
 def buffers_for(
     schedule: Schedule, vectors_per_cell: int, state_cells: int | None = None
 ) -> Buffers:
-    steps, fan = len(schedule.steps), schedule.q**2
+    steps, fan = len(schedule.steps), schedule.q**schedule.room
     state = (schedule.state_cells if state_cells is None else state_cells) * vectors_per_cell
     block = state + schedule.block_cells * vectors_per_cell
     cells = _aligned(block + fan * (vectors_per_cell + 1))

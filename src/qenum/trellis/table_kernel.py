@@ -5,7 +5,6 @@ import numpy as np
 from qenum.runtime.jit import add_letters, helper, kernel, popcount
 from qenum.trellis.tables import (
     BLOCK,
-    END_LETTER,
     ENDS,
     FIRST_CELL,
     FIRST_RUN,
@@ -19,13 +18,11 @@ from qenum.trellis.tables import (
     LIVE,
     LIVE_AFTER,
     LIVE_BEFORE,
-    LOOP_LETTER,
     LOOPS,
     MOVES_END,
     OUTPUT_COUNT,
     OUTPUTS,
     RUN_LETTER,
-    START_LETTER,
     STARTS,
     TARGET,
 )
@@ -62,15 +59,15 @@ def build_tables(
     block_cells: int,
 ) -> tuple:
     """The last six fields of `Tables`."""
-    count = len(controls)
+    count, fan = len(controls), q ** ((steps.shape[1] - TARGET) // 4)
     transfers = np.zeros((len(passes), 3), np.int64)
     moves = np.zeros((2 * len(passes) * block_cells, 2), np.int64)
     actions = np.zeros((count, 6), np.int64)
-    branches = np.zeros((2 * count * q * q, 2), np.int64)
-    runs = np.zeros((count * min(q * q, block_cells), 3), np.int64)
+    branches = np.zeros((2 * count * fan, 2), np.int64)
+    runs = np.zeros((count * min(fan, block_cells), 3), np.int64)
     cells = np.zeros(count * block_cells, np.uint32)
     listed = np.zeros((block_cells, 2), np.int64)
-    cursor = np.zeros(q * q, np.int64)
+    cursor = np.zeros(fan, np.int64)
     tables = transfers, moves, actions, branches, runs, cells
     _fill_tables(q, steps, controls, passes, strides, tables, listed, cursor)
     return tables
@@ -88,7 +85,7 @@ def _fill_tables(
     cursor: np.ndarray,
 ) -> None:
     transfers, moves, actions, branches, runs, cells = tables
-    width = controls.shape[1]
+    width, room = controls.shape[1], (steps.shape[1] - TARGET) // 4
     moved = branched = run_count = cell_count = 0
     for index in range(len(passes)):
         block = passes[index, BLOCK]
@@ -107,10 +104,10 @@ def _fill_tables(
                 begin = branched
                 branched += 1
                 for i in range(step[STARTS] if side else step[ENDS] + step[LOOPS]):
-                    place, letter = 0, step[LOOP_LETTER + i - step[ENDS]]
+                    place, letter = 0, step[TARGET + 3 * room + i - step[ENDS]]
                     if side or i < step[ENDS]:
                         place = _place(q, block, step[TARGET + i])
-                        letter = step[(START_LETTER if side else END_LETTER) + i]
+                        letter = step[TARGET + (1 + side) * room + i]
                     branched = _extend(branches, begin, branched, q, place, letter, True)
                 actions[at, OUTPUTS if side else INPUTS] = begin
                 actions[at, OUTPUT_COUNT if side else INPUT_COUNT] = branched - begin
@@ -120,12 +117,12 @@ def _fill_tables(
                     size = _extend(
                         listed, 0, size, q, _place(q, block, slot), controls[at, slot], True
                     )
-            for letter in range(q * q):
+            for letter in range(len(cursor)):
                 cursor[letter] = 0
             for i in range(size):
                 cursor[listed[i, 1]] += 1
             actions[at, FIRST_RUN] = run_count
-            for letter in range(q * q):
+            for letter in range(len(cursor)):
                 if cursor[letter]:
                     runs[run_count, RUN_LETTER], runs[run_count, FIRST_CELL] = letter, cell_count
                     cell_count += cursor[letter]

@@ -21,6 +21,7 @@ UNREACHED = 1 << 40
 
 # A step handles one site. Up to two generators end there, up to two start, and up to two lie on
 # that site alone. TARGET is the first of two slots, and each *_LETTER the first of two letters.
+# A site of more digits has room for that many in each of the four lists, and a longer row.
 SITE, ENDS, STARTS, LOOPS, LIVE = range(5)
 TARGET, END_LETTER, START_LETTER, LOOP_LETTER = 5, 7, 9, 11
 STEP_COLUMNS = 13
@@ -38,6 +39,11 @@ RUN_LETTER, FIRST_CELL, LAST_CELL = range(3)
 MODULUS, MINUS_MODULUS, RECIPROCAL = range(3)
 # What the beam search weighs beside the width, and last the width that it should stay within.
 CUT, COST, NOISE, GUIDE, WANTED = range(5)
+
+
+def list_starts(room: int) -> range:
+    """END_LETTER, START_LETTER, LOOP_LETTER and STEP_COLUMNS, for lists of this length."""
+    return range(TARGET + room, TARGET + 5 * room, room)
 
 
 class Tables(NamedTuple):

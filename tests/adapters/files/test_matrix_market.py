@@ -74,8 +74,11 @@ def test_a_complex_matrix_is_no_css_half():
 @pytest.mark.parametrize(
     ("rest", "cause"),
     [
-        ("% Field: GF(4)\n1 2 1\n1 1 0", "Line 2.*primitive element"),
-        ("% Field: GF(2^3) PrimitiveP(x): x^3+x+1\n1 2 1\n1 1 1", "primitive element"),
+        ("% Field: GF(6)\n1 2 1\n1 1 0", "Line 2.*power of a prime"),
+        ("% Field: GF(2^3) PrimitiveP(x): x^3+1\n1 2 1\n1 1 1", "monic irreducible"),
+        ("% Field: GF(8) PrimitiveP(x): x^3 + x + 1\n1 2 1\n1 1 1", "without spaces"),
+        ("% Field: GF(9) PrimitiveP(x): x^2+1\n1 2 1\n1 1 1", "not primitive"),
+        ("% Field: GF(4)\n1 2 2\n1 1 1\n1 1 1", "an entry twice"),
         ("% Field: GF(7) Format: PowerInt\n1 2 1\n1 1 1", "Line 2.*format"),
         ("% Field: F_4\n1 2 1\n1 1 1", "Line 2.*name the field"),
         ("% Field: GF(3)\n% Field: GF(5)\n1 2 0", "Line 3.*second field"),

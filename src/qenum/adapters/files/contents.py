@@ -53,6 +53,8 @@ class Content:
         option: The option that picks this reading over its rivals, as in "layout='css'".
         layout: The layout that the reader has applied, where the source does not show it.
         q: The order of the field, if the file's data name one. Its prose does not count.
+        polynomial: For GF(p^m), the polynomial that the format gives its entries in. The reader has
+            rewritten them modulo the Conway polynomial.
         passed_over: What was not read, as in "line 3" or "the array 'lx'".
         prose: The titles and comments, which may refuse the code.
         sizes: The file's values named n, k and d.
@@ -77,6 +79,7 @@ class Content:
     notes: tuple[str, ...] = ()
     first_qubit: int | None = None
     refusal: str | None = None
+    polynomial: str | None = None
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import io
 import re
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,17 +10,30 @@ from qenum.adapters.files.compression import reading
 from qenum.adapters.files.contents import Content, Hints, Matrix
 from qenum.adapters.files.text import COMMENT, Line, Text, content_lines, line_at, passed_over
 from qenum.codes.code import check_shape
-from qenum.codes.field import prime_field
+from qenum.codes.extension import Extension, finite_field
+from qenum.codes.field import Field, digits_of
 from qenum.codes.origin import counted
 from qenum.runtime.deadline import in_time
-from qenum.runtime.errors import CodeError, Reason
+from qenum.runtime.errors import CodeError
 from qenum.runtime.messages import marked
 
 _BANNER = re.compile(r"^[ \t\"]*%%?MatrixMarket\b(.*)", re.I | re.M)
 _FIELD_LINE = re.compile(r"%[% \t]*Field(?:[ \t]*[:=]|[ \t]+(?=GF))(.*)", re.I)
 _FIELD = re.compile(r"GF ?\( ?([0-9]{1,9}) ?(?:\^ ?([0-9]{1,2}) ?)?\)", re.I)
 _NUMBER = re.compile(r"-?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_POLYNOMIAL = re.compile(r"PrimitiveP\(x\): *(\S+)(?!\S| *[-+*^])", re.I)
+_TERM = re.compile(r"(-?)(?=.)(?:([0-9]{1,9})\*?)?(x(?:\^([0-9]{1,2}))?)?")
 _SEPARATORS = str.maketrans(',;"', "   ")
+_FORMATS = {
+    "powerint": "entries are powers of a root of {polynomial}, with -1 for zero",
+    "vectorint": "an entry's digits in base {p} are its coefficients in a root of {polynomial}",
+    "additiveint": "entries are taken modulo {p}",
+}
+
+
+class _FieldLine(NamedTuple):
+    field: Field
+    format: str
 
 
 def looks_like_matrix_market(text: Text) -> bool:
@@ -41,12 +54,24 @@ def read_matrix_market(text: Text, hints: Hints) -> Content:
         if ("%" in line or "#" in line or "/" in line) and (comment := COMMENT.search(line)):
             comments.append((start + at, comment[0]))
             lines[at] = line[: comment.start()]
-    field = _field(text, comments)
-    q = field or prime_field(hints.q).q
+    named = _field(text, comments)
+    field = finite_field(q := named.field.order if named else hints.q)
     matrix = _matrix(text, start, banner[1], "\n".join(lines))
-    parts = [matrix.real, matrix.imag] if matrix.dtype.kind == "c" else [matrix]
-    parts = [scipy.sparse.csr_array(part, copy=True) for part in parts]
-    choices = [_reduce(text, part, q, is_named=field is not None) for part in parts]
+    if not isinstance(field, Extension):
+        parts = [matrix.real, matrix.imag] if matrix.dtype.kind == "c" else [matrix]
+        parts = [scipy.sparse.csr_array(part, copy=True) for part in parts]
+        choices = [_reduce(text, part, q, is_named=named is not None) for part in parts]
+    elif not named:
+        raise CodeError(
+            f"The file does not say how it writes GF({q}). Below its first line, add '% Field: "
+            f"GF({q})' for QDistRnd's powers of a primitive element, or '% Field: GF({q}) Format: "
+            "VectorInt' for the integers of galois."
+        )
+    elif "general" not in (words := banner[1].lower()) or "pattern" in words:
+        raise CodeError(f"Over GF({q}) the header must say 'general', and not 'pattern'.")
+    else:
+        parts, how = _extension_parts(matrix, field, named)
+        choices = [how]
     if len(parts) == 1 or hints.checks_only:
         if any(part.count_nonzero() for part in parts[1:]):
             raise CodeError("A complex matrix holds a whole code, X + iZ. Read this file alone.")
@@ -58,7 +83,8 @@ def read_matrix_market(text: Text, hints: Hints) -> Content:
         source,
         "a Matrix Market file",
         tuple(dict.fromkeys(filter(None, choices))),
-        q=field,
+        q=named and q,
+        polynomial=named and named.field.polynomial,
         passed_over=passed_over(content_lines(head)),
         prose=(*enumerate(head.split("\n"), 1), *comments),
     )
@@ -127,37 +153,90 @@ def _reduce(text: Text, matrix: Any, q: int, is_named: bool) -> str | None:
     return f"entries are taken modulo {q}" if (matrix.data != values).any() else None
 
 
-def _field(text: Text, comments: list[Line]) -> int | None:
-    """The prime on QDistRnd's line `% Field: GF(7)`."""
-    order = None
+def _extension_parts(matrix: Any, field: Extension, line: _FieldLine) -> tuple[list[Any], str]:
+    """The real and the imaginary part as integers modulo the Conway polynomial, and how."""
+    import scipy.sparse
+
+    if isinstance(matrix, np.ndarray):
+        places, values = np.indices(matrix.shape).reshape(2, -1), matrix.ravel()
+    else:
+        places, values = np.array([matrix.row, matrix.col]), matrix.data
+    if np.unique(places, axis=1).shape[1] < len(values):
+        raise CodeError("The file gives an entry twice. Give each once.")
+    own, q, p = line.field.coefficients, field.order, field.q
+    # As in QDistRnd, the first power of Conway's root that is a root of the file's polynomial.
+    root = next(each for each in field.powers_of(p) if not field.value_at(each, own))
+    powers, parts = field.powers_of(root), []
+    if line.format == "powerint" and len(set(powers)) < q - 1:
+        raise CodeError(
+            f"Entries are powers of a root, but {line.field.polynomial} is not primitive."
+        )
+    for part in (values.real, values.imag) if values.dtype.kind == "c" else (values,):
+        if (wrong := ~(abs(part) < 2**53) | (part % 1 != 0)).any():
+            raise CodeError(
+                f"The entry {part[wrong][0]:g} is no whole number of at most 15 digits."
+            )
+        part = part.astype(np.int64)
+        if line.format == "powerint":
+            part = np.where(part == -1, 0, np.array(powers)[part % (q - 1)])
+        elif line.format == "additiveint":
+            part %= p
+        elif part.max(initial=0) >= q:
+            raise CodeError(f"The entry {part.max()} is out of range for GF({q}).")
+        else:
+            table = [
+                field.value_at(root, each) for each in digits_of(range(q), p, field.degree).tolist()
+            ]
+            part = np.array(table)[np.where(part < 0, part % p, part)]
+        parts.append(scipy.sparse.csr_array((part, tuple(places)), matrix.shape))
+    how = _FORMATS[line.format].format(polynomial=line.field.polynomial, p=p)
+    return parts, how + (f", and that root is {root} in {field.name}" if root != p else "")
+
+
+def _field(text: Text, comments: list[Line]) -> _FieldLine | None:
+    """QDistRnd's line, such as `% Field: GF(8) PrimitiveP(x): x^3+x+1 Format: PowerInt`."""
+    found = None
     for number, comment in comments:
         if not (line := _FIELD_LINE.match(comment)):
             continue
-        cause = None
         if named := _FIELD.match(line[1].strip()):
-            q = int(named[1]) ** int(named[2] or 1)
-            cause = _unsupported(q, line[1])
-            if order not in (None, q):
-                cause = f"names a second field, after GF({order}). Keep one."
-            order = q
+            try:
+                own = _records(int(named[1]) ** int(named[2] or 1), line[1])
+            except CodeError as error:
+                cause = f"names a field that cannot be used: {marked(error)}"
+                raise text.error(number, cause) from None
+            if found not in (None, own):
+                raise text.error(
+                    number, f"names a second field, after GF({found.field.order}). Keep one."
+                )
+            found = own
         elif re.search(r"\d|GF", line[1]):
-            cause = "must name the field as in '% Field: GF(7)'."
-        if cause:
-            raise text.error(number, cause)
-    return order
+            raise text.error(number, "must name the field as in '% Field: GF(7)'.")
+    return found
 
 
-def _unsupported(q: int, records: str) -> str | None:
-    try:
-        prime_field(q)
-    except CodeError as error:
-        if not Reason.COMPOSITE_ORDER.explains(error):
-            return f"names a field that cannot be used: {marked(error)}"
-        return (
-            "names no prime field. Over GF(p^m) the entries are powers of a primitive element, "
-            "which qenum does not read. Write each qudit as m qudits over GF(p)."
+def _records(q: int, records: str) -> _FieldLine:
+    field, stored = finite_field(q), re.search(r"Format: *(\S*)", records, re.I)
+    name = stored[1].lower() if stored else "powerint" if field.polynomial else "additiveint"
+    if name not in _FORMATS or (name == "powerint" and not field.polynomial):
+        raise CodeError(
+            "it stores entries in a format that is not read. Write them as integers modulo p, or "
+            "for GF(p^m) as PowerInt or VectorInt."
         )
-    stored = re.search(r"Format: *(\S*)", records, re.I)
-    if stored and stored[1].lower() not in ("additiveint", "vectorint"):
-        return "stores entries in a format that is not read. Write them as integers modulo p."
-    return None
+    if not field.polynomial:
+        return _FieldLine(field, "additiveint")
+    if "primitive" in records.lower():
+        written = _POLYNOMIAL.search(records)
+        coefficients = [0] * (field.degree + 1)
+        for term in written[1].replace("-", "+-").strip("+").split("+") if written else [""]:
+            if (
+                not (parts := _TERM.fullmatch(term))
+                or (power := int(parts[4] or bool(parts[3]))) > field.degree
+            ):
+                raise CodeError(
+                    f"its polynomial must have degree {field.degree}, and be written without "
+                    "spaces as in 'PrimitiveP(x): x^2-x-1'."
+                )
+            coefficients[power] += int(parts[1] + (parts[2] or "1"))
+        field = finite_field(q, coefficients)
+    return _FieldLine(field, name)

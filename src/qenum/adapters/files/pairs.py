@@ -1,12 +1,14 @@
 """Two matrices as one code: the checks of a CSS code, or the X and the Z part of each row."""
 
+import contextlib
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from qenum.adapters.files.contents import Content, Hints, Matrix
-from qenum.adapters.matrices import CssPair
+from qenum.adapters.matrices import CssPair, code_from_css
+from qenum.codes.extension import finite_field
 from qenum.runtime.errors import CodeError
 
 _PARTS = "they are the X part and the Z part of the same rows"
@@ -22,6 +24,10 @@ def lone_half(axis: str) -> CodeError:
 
 def are_orthogonal(x: Any, z: Any, q: int) -> bool:
     """Random combinations of rows show a clash without the product of the two matrices."""
+    if finite_field(q).polynomial:
+        with contextlib.suppress(CodeError):
+            return bool(code_from_css(x, z, q, gauge=False))
+        return False
     mixes = np.random.default_rng(0).integers(q, size=(z.shape[0], 40)).astype(float)
     with np.errstate(invalid="ignore", over="ignore"):
         return not (x @ (z.T @ mixes % q) % q).any()
@@ -103,6 +109,8 @@ def _css(x: Content, z: Content, noun: str, hints: Hints) -> Content:
         )
     if x.q and z.q and x.q != z.q:
         raise CodeError(f"The {noun}s name different fields, of orders {x.q} and {z.q}.")
+    if x.polynomial != z.polynomial:
+        raise CodeError(f"The {noun}s must name their field and its polynomial in the same way.")
     return Content(
         CssPair(x.source.entries, z.source.entries),
         f"two files, each {x.form}" if x.form == z.form else f"{x.form} and {z.form}",
@@ -110,6 +118,7 @@ def _css(x: Content, z: Content, noun: str, hints: Hints) -> Content:
         option=x.option or z.option,
         layout=x.layout,
         q=x.q or z.q,
+        polynomial=x.polynomial,
         passed_over=tuple(
             f"{part} of the {axis} {noun}"
             for axis, c in zip("XZ", (x, z))

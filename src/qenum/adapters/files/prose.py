@@ -62,7 +62,7 @@ def _distances(content: Content) -> Iterator[int]:
 
 
 def _characteristic(order: int) -> int:
-    return next(p for p in range(2, order + 1) if order % p == 0)
+    return next((p for p in range(2, min(order, 10**5)) if order % p == 0), order)
 
 
 def check_field(content: Content, q: int) -> None:
@@ -72,7 +72,15 @@ def check_field(content: Content, q: int) -> None:
         orders += [(at, int(m[4])) for at, m in _mentions(content, pattern) if m[4]]
     orders += [(at, int(m[2][:5])) for at, m in _mentions(content, _VALUE) if m[1] == "q"]
     primes = [(at, _characteristic(order)) for at, order in orders if order > 1]
-    if primes and all(p != q for _, p in primes):
+    if q > (prime := _characteristic(max(q, 2))):
+        others = [(at, order) for at, order in orders if order not in (0, 1, prime, q)]
+        if others and all(order != q for _, order in orders):
+            at, order = others[0]
+            raise CodeError(
+                f"{at} names GF({order}), but the rows would be read over GF({q}). Pass "
+                f"‹q={order}›, or remove those words."
+            )
+    elif primes and all(p != q for _, p in primes):
         at, p = primes[0]
         raise CodeError(
             f"{at} names a field of characteristic {p}, but the rows would be read over GF({q}). "

@@ -6,6 +6,7 @@ from typing import Any
 
 from qenum.checker import places_of
 from qenum.codes.group import Group
+from qenum.codes.pauli import row_of_shown
 from qenum.codes.sparse import SparseRows
 from qenum.distances.bounds import Bounds
 from qenum.distances.code_distance import CodeSearch
@@ -59,7 +60,8 @@ def _checks(bounds: Bounds) -> list[_Entries]:
 def code_claim(search: CodeSearch, distance: Distance) -> Claim:
     """Each problem of the search is a part. The rows of a CSS half are of the other type."""
     code, group = search.code, search.code.trivial
-    generators = _entries(group if code.gauge else group.spanned_by(code.given_rows))
+    given = group if code.gauge else group.spanned_by(code.given_rows)
+    generators, degree = _entries(given), group.field.degree
     problems: list[tuple[Bounds | None, int | None]] = [(search.problems[0], None)]
     if any(search.halves) and not code.classical:
         problems = [(half, 1 - axis) for axis, half in enumerate(search.halves)]
@@ -73,7 +75,7 @@ def code_claim(search: CodeSearch, distance: Distance) -> Claim:
             continue
         own, tagged = _checks(bounds), _entries(bounds.problem.tags)
         if axis is not None:
-            letters = search.frame[:, axis].tolist()
+            letters = search.frame[:, axis].repeat(degree, axis=0).tolist()
             own, tagged = (
                 [[(2 * s + i, d * letters[s][i]) for s, d in row for i in (0, 1)] for row in rows]
                 for rows in (own, tagged)
@@ -82,10 +84,14 @@ def code_claim(search: CodeSearch, distance: Distance) -> Claim:
         parts.append({"checks": sums, "tags": list(range(len(tags), len(tags) + len(tagged)))})
         checks, tags = checks + own, tags + tagged
     source: Json = {"kind": "classical" if code.classical else "quantum", "q": code.q, "n": code.n}
+    if code.polynomial:
+        source["polynomial"] = list(group.field.coefficients)
+        symbols = given.spanned_by(given.over_field()).symbols().reshape(-1, code.n * group.arity)
+        generators = [list(enumerate(row)) for row in symbols.tolist()]
     for key, rows in (("generators", generators), ("checks", checks), ("tags", tags)):
         source[key] = list(map(_written, rows))
     source |= {"bare": True} if search.bare else {}
-    witness = _written(group.field.entries(group.row_of(distance.letters)))
+    witness = _written(group.field.entries(row_of_shown(group, distance.letters)))
     return Claim(source, witness, distance.lower, distance.upper, parts)
 
 

@@ -91,7 +91,7 @@ class Listings:
     def orbits(self, limit: int, rival: float, resources: Resources) -> Listing:
         """One set and the symmetries, which are sought if they could beat `rival` seconds."""
         n, none = len(self.part.sites), Listing(math.inf, {})
-        if not self._families or not self._families[0]:
+        if self.part.arity > 2 or not self._families or not self._families[0]:
             return none
         first = self._families[0][0]
         if self._seconds(first, limit * len(first.sites) // n) >= rival:

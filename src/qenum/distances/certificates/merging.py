@@ -41,13 +41,11 @@ def _faults(source: Any) -> list[tuple[frozenset[int], ...]]:
 
 
 def _same_source(first: Any, second: Any) -> bool:
-    if any(first.get(key) != second.get(key) for key in ("kind", "bare", "q", "n")):
+    if any(first.get(key) != second.get(key) for key in ("kind", "bare", "q", "polynomial", "n")):
         return False
     if first["kind"] == "faults":
         return set(_faults(first)) == set(_faults(second))
-    field = checker.Field(first["q"])
-    ours, theirs = (
-        [field.pack(field.read(row, 2 * first["n"])) for row in source["generators"]]
-        for source in (first, second)
-    )
+    (elements, own), (_, other) = map(checker.generators_of, (first, second))
+    field = elements.field
+    ours, theirs = (list(map(field.pack, words)) for words in (own, other))
     return checker.Span(field, ours).holds(theirs) and checker.Span(field, theirs).holds(ours)

@@ -118,7 +118,8 @@ def certify(claim: Claim, resources: Resources) -> Certificate:
             lower, proofs = attempt(prover, lower + 1, resources.first(_GOAL_SHARE))
     data = {
         "format": checker.FORMAT,
-        "version": checker.VERSION,
+        # Only a polynomial needs version 3, which older checkers refuse.
+        "version": 3 if "polynomial" in claim.source else 2,
         "qenum": __version__,
         "lower": lower,
         "upper": claim.upper,

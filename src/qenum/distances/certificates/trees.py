@@ -56,7 +56,7 @@ class Trees:
     @property
     def applies(self) -> bool:
         part = self.part
-        if part.field.q > 2 or part.checks * len(part.columns) > _MOST_ENTRIES:
+        if part.field.q > 2 or part.arity > 2 or part.checks * len(part.columns) > _MOST_ENTRIES:
             return False
         return self.bounds is None or preparing_seconds(self.bounds) < math.inf
 

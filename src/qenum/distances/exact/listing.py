@@ -23,7 +23,7 @@ _MAX_SITES = 64
 
 def is_tiny(problem: Problem) -> bool:
     checks = problem.checks
-    is_few = checks.n <= _MAX_SITES and checks.q**problem.dimension * checks.n <= TINY_LETTERS
+    is_few = checks.n <= _MAX_SITES and checks.p**problem.dimension * checks.n <= TINY_LETTERS
     return decided(settings.lists_words, is_few)
 
 
@@ -44,12 +44,9 @@ def solve_by_listing(bounds: Bounds) -> None:
 
 
 def _lightest(words: Group, untagged: int) -> list[int]:
-    solutions = words.elements()[words.q**untagged :]
+    solutions = words.elements()[words.p**untagged :]
     weights = np.count_nonzero(solutions, axis=1)
-    letters = solutions[weights == weights.min()]
-    return list(
-        words.with_digits(np.stack(np.divmod(letters, words.q)[::-1][: words.arity], 2)).rows
-    )
+    return list(words.with_letters(solutions[weights == weights.min()]).rows)
 
 
 def _lightest_packed(words: Group, untagged: int) -> list[int]:

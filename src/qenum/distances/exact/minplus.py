@@ -89,7 +89,7 @@ class MinPlus(Method):
         self.rival_seconds = self.patience = NEVER
         checks = self.problem.checks
         self.letter_bits = (checks.alphabet - 1).bit_length()
-        self.tag_words = pack_digits(np.zeros(len(self.problem.tags.rows), int), checks.q).size
+        self.tag_words = pack_digits(np.zeros(len(self.problem.tags.rows), int), checks.p).size
         words = 1 + self.tag_words + -(-checks.n // (63 // self.letter_bits))
         self.path = -(-words // _PATH_UNIT) * _PATH_UNIT
         self.per_cell = costs.MINPLUS_STATE + costs.MINPLUS_WORD * self.path
@@ -112,7 +112,7 @@ class MinPlus(Method):
         pairings = np.insert(letter_pairings(tags.on_sites(chain.order)), 0, 0, axis=1)
         shared = (
             Sweep.of(chain, 0, np.zeros(0)),
-            pack_digits(pairings, tags.q),
+            pack_digits(pairings, tags.p),
             self.path,
             self.letter_bits,
         )

@@ -93,7 +93,7 @@ def _of_clusters(search: ClusterSearch, weight: int, resources: Resources) -> np
 
 def _of_information_sets(bounds: Bounds, weight: int, resources: Resources) -> np.ndarray | None:
     words, tags = bounds.problem.words, bounds.problem.tags.rows
-    sets, q, found = zimmermann.disjoint_sets(words), words.q, [np.zeros((0, weight), np.int64)]
+    sets, q, found = zimmermann.disjoint_sets(words), words.p, [np.zeros((0, weight), np.int64)]
     while zimmermann.untried_weight(sets, done := [each.done for each in sets]) <= weight:
         chosen = sets[zimmermann.cheapest_set(sets, done)]
         listed = chosen.choices[0]

@@ -65,7 +65,7 @@ class InformationSet:
         rows = echelon.on_sites(np.argsort(order).tolist()).rows
         groups: dict[int, list[int]] = {}
         for moved, row in zip(echelon.rows, rows):
-            groups.setdefault(order[words.field.top(moved) // words.arity], []).append(row)
+            groups.setdefault(order[words.field.top(moved) // words.depth], []).append(row)
         return cls(words, groups)
 
     @cached_property
@@ -73,7 +73,7 @@ class InformationSet:
         """For each g, the number of words that use exactly g groups."""
         counts = np.ones(1)
         for rows in self.groups.values():
-            choices = [1, self.words.q ** len(rows) - 1]
+            choices = [1, self.words.p ** len(rows) - 1]
             counts = np.minimum(np.convolve(counts, choices), _MAX_MESSAGES)
         return counts.tolist()
 
@@ -92,15 +92,15 @@ class InformationSet:
     @cached_property
     def planes(self) -> np.ndarray:
         """Those words as the kernel adds them, indexed by word, digit of a site, and integer."""
-        return pack_digits(self.choices[0].digits().transpose(0, 2, 1), self.words.q)
+        return pack_digits(self.choices[0].digits().transpose(0, 2, 1), self.words.p)
 
     def _tasks(self, tags: Rows, search: Callable[..., np.ndarray], *options: int) -> list[Task]:
         """Those that try the words of one more group than `done`."""
         (listed, next_group), planes, level = self.choices, self.planes, self.done + 1
-        tagged = pack_digits(listed.field.unpack(listed.pairings(tags), len(tags)), listed.q)
+        tagged = pack_digits(listed.field.unpack(listed.pairings(tags), len(tags)), listed.p)
         vectors = np.hstack([planes.reshape(len(planes), -1), tagged]).T.copy()
-        shape = planes.shape[2], listed.arity
-        shared = Vectors(vectors, next_group, *shape, packing_of(listed.q), level)
+        shape = planes.shape[2], listed.depth
+        shared = Vectors(vectors, next_group, *shape, packing_of(listed.p), level)
         seconds = self.messages[level] * costs.ZIMMERMANN_SUM * planes.shape[2]
         count = task_count(seconds, _MAX_TASKS if level > 1 else 1)
         each = level_seconds(listed, level, self.messages[level]) / count
@@ -149,7 +149,7 @@ def level_seconds(words: Group, level: int, messages: float) -> float:
 def guessed_seconds(problem: Problem, lower: int) -> float:
     """The time of one set that is not yet built, if it sees its share of a word of this weight."""
     checks, dimension = problem.checks, problem.dimension
-    groups = -(-dimension // checks.arity)
+    groups = -(-dimension // checks.depth)
     level = min(max(math.ceil(lower * groups / checks.n) - 1, 1), groups)
     messages = min(math.comb(groups, level) * (checks.alphabet - 1) ** level, _MAX_GUESSED_MESSAGES)
     return level_seconds(checks, level, messages) + costs.ZIMMERMANN_PAIR * dimension**2
@@ -199,7 +199,7 @@ class BrouwerZimmermann(Method):
         if not applies(checks, dimension):
             return NEVER
         if not self.sets:
-            count = checks.n / -(-dimension // checks.arity)
+            count = checks.n / -(-dimension // checks.depth)
             return costs.ZIMMERMANN_START + guessed_seconds(self.problem, lower) * count
         done, total = [each.done for each in self.sets], 0.0
         while self._bound(done) < lower:

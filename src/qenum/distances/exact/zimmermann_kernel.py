@@ -24,7 +24,7 @@ def _weigh_in_numpy(
 ) -> int:
     words, arity = shape
     sums = add_words(vectors[: arity * words, begin:], total[: arity * words, None], packing)
-    support = non_zero(sums[:words] | sums[-words:], packing)
+    support = non_zero(np.bitwise_or.reduce(sums.reshape(arity, words, -1)), packing)
     weights[:] = np.bitwise_count(support.view(np.uint64)).sum(axis=0)
     return weights.min(initial=_HEAVY)
 
@@ -43,6 +43,13 @@ def _weigh(
     for i in range(len(weights)):
         weights[i] = 0
     for x in range(words):
+        if arity > 2:
+            for i in range(len(weights)):
+                either = 0
+                for plane in range(x, arity * words, words):
+                    either |= add_words(vectors[plane, begin + i], total[plane], packing)
+                weights[i] += popcount(non_zero(either, packing))
+            continue
         z = x + (arity - 1) * words
         _add_weights(weights, vectors[x][begin:], vectors[z][begin:], total[x], total[z], packing)
     least = _HEAVY

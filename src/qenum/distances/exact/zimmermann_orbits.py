@@ -74,7 +74,7 @@ class OrbitZimmermann(BrouwerZimmermann):
     @property
     def _known(self) -> list[np.ndarray]:
         """Those that the pruned search has found, where its columns are the sites."""
-        return self.bounds.symmetries if self.problem.checks.arity == 1 else []
+        return self.bounds.symmetries if self.problem.checks.depth == 1 else []
 
     def seconds_to(self, lower: int) -> float:
         if self.sets:

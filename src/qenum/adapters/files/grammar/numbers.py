@@ -160,7 +160,11 @@ def _matrices(sections: list[Section], rows: list[Row], sheet: Sheet) -> tuple[l
     matrix, width = entries.matrix, entries.matrix.shape[1]
     if entries.is_gf4:
         if entries.is_barred or sheet.hints.checks_only or sheet.q != 2:
-            raise Unreadable(rows[0].line, "has entries of GF(4) where a prime field is needed.")
+            raise Unreadable(
+                rows[0].line,
+                "has entries of GF(4) where a prime field is needed. They are read as Paulis on "
+                "qubits. For a code over GF(4) write w as 2 and w^2 as 3, and pass ‹q=4›.",
+            )
         generators, choices = from_gf4(matrix.astype(np.uint8), layout == "gf4_linear")
         return [Content(generators, sheet.form, choices, layout=layout or "gf4")], width
     if not (header or entries.is_barred):
