@@ -118,6 +118,7 @@ def test_a_certificate_proves_only_the_distance_that_it_names(tmp_path):
         with pytest.raises(qenum.CodeError, match="bare"):
             qenum.verify(path, code, bare=not bare)
         data = json.loads(path.read_text())
+        assert data["version"] == 2 + bare
         assert qenum.from_json(qenum.from_json(path.read_text()).to_json()).distance.bare == bare
         if not data["source"].pop("bare", False):
             data["source"]["bare"] = True

@@ -118,8 +118,8 @@ def certify(claim: Claim, resources: Resources) -> Certificate:
             lower, proofs = attempt(prover, lower + 1, resources.first(_GOAL_SHARE))
     data = {
         "format": checker.FORMAT,
-        # Only a polynomial needs version 3, which older checkers refuse.
-        "version": 3 if "polynomial" in claim.source else 2,
+        # Only these keys need version 3, which older checkers refuse.
+        "version": 3 if claim.source.keys() & {"polynomial", "bare"} else 2,
         "qenum": __version__,
         "lower": lower,
         "upper": claim.upper,
