@@ -99,6 +99,16 @@ def test_a_state_whose_matrix_would_not_fit():
     assert max(report.A.errors.values()) < 1e-7
 
 
+def test_a_lego_alone_is_its_codewords_if_it_is_an_isometry():
+    skewed = vectors(3, 8).T
+    for columns, method in (5 * np.linalg.qr(skewed)[0], "codewords"), (skewed, "dense"):
+        lego, matrix = qenum.as_lego(columns), columns @ columns.conj().T
+        matrix *= np.trace(matrix) / np.trace(matrix @ matrix)
+        found = qenum.enumerators(lego, kind="complete", normalization="trace")
+        assert_close(found.B, by_definition(matrix, matrix, 2, "complete")[1])
+        assert qenum.plan(lego).method == method
+
+
 def test_limits():
     state = vectors(1, 2**18)[0]
     with pytest.raises(qenum.TooCostlyError, match="would take about .* raise time_limit"):

@@ -11,6 +11,7 @@ from qenum.algebra.balls import EPSILON
 from qenum.algebra.codewords import Codewords
 from qenum.algebra.dense import tidy_array
 from qenum.algebra.scalars import divide, is_float, tidy
+from qenum.lego.lego import Lego
 from qenum.runtime.deadline import check_time, in_time
 from qenum.runtime.errors import CodeError
 from qenum.runtime.sdk_types import is_from
@@ -149,7 +150,7 @@ def _exact_projector(codewords: np.ndarray) -> np.ndarray:
 
 def _orthonormal(codewords: np.ndarray) -> Codewords:
     """Q from W = Q R. Its span is off by the residual over R's least singular value."""
-    count, length = codewords.shape
+    count = len(codewords)
     lengths = np.linalg.norm(codewords, axis=1)
     columns = codewords.T / np.where(lengths, lengths, 1)
     check_time()
@@ -159,10 +160,26 @@ def _orthonormal(codewords: np.ndarray) -> Codewords:
     check_time()
     residual = np.linalg.norm(basis @ triangle - columns) / count**0.5
     residual += EPSILON * (count + 4) * count**0.5
-    skew = np.linalg.norm(basis.conj().T @ basis - np.eye(count)) / count**0.5
-    skew += EPSILON * (length + 2) * count**0.5
     least = np.linalg.svd(triangle, compute_uv=False)[-1]
-    return Codewords(np.ascontiguousarray(basis.T), float(2 * residual / least + skew))
+    return Codewords(np.ascontiguousarray(basis.T), float(2 * residual / least + _skew(basis)))
+
+
+def _skew(columns: np.ndarray) -> float:
+    """A bound on the share of their norm by which the columns miss orthonormal ones."""
+    length, count = columns.shape
+    gap = np.linalg.norm(columns.conj().T @ columns - np.eye(count))
+    return float(gap / count**0.5 + EPSILON * (length + 2) * count**0.5)
+
+
+def codewords_of(lego: Lego) -> Codewords | None:
+    """Those of a lego of floats, if it is a multiple of an isometry."""
+    size = lego.q**lego.n
+    if lego.is_exact or set(lego.dims[: lego.n]) != {lego.q} or math.prod(lego.dims) > size**2:
+        return None
+    columns = lego.scaled().reshape(size, -1)
+    columns = columns / np.linalg.norm(columns) * columns.shape[1] ** 0.5
+    skew = _skew(columns)
+    return Codewords(np.ascontiguousarray(columns.T), skew) if skew < _TOLERANCE else None
 
 
 def _equal(left: np.ndarray, right: np.ndarray) -> bool:

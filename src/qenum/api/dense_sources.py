@@ -62,7 +62,9 @@ def dense_enumerators(
     if source_kind is SourceKind.DENSE_NETWORK:
         planned = _affordable(source, reading, limits, kind, open_legs, m2=m2, basis=basis)
         result = _of_network(planned, normalization)
-        if reading.k is not None:
+        if reading.k is not None and isinstance(planned, OperatorPlan):
+            _check_k(reading, operators.projector_rank(planned.operators[0]), result.A.q)
+        elif reading.k is not None:
             dimension = _dimension(result, normalization) if _is_code(planned) else None
             _check_k(reading, dimension, result.A.q)
         return weigh_pairs(result)
@@ -135,10 +137,12 @@ def plan_dense(
     reading.require(n=n, q=network.q)
     warn_of_unused(SourceKind.DENSE_NETWORK.value, **unused, **reading.for_stabilizers())
     weighting = weighting_of(kind, pauli_basis(network.q), n)
-    query = Query(*stand_in(weighting, distinct_indices(open_legs, n, "open_legs")))
+    legs = distinct_indices(open_legs, n, "open_legs")
     resources = limits.saving(lambda: fingerprint_of(network))
     resources = replace(resources, hasty=resources.checkpoint is None)
-    return plan_network(network, query, resources, limits.seconds)
+    if isinstance(source, Lego) and (words := operators.codewords_of(source)):
+        return OperatorPlan.of([words], Query(weighting, legs), resources)
+    return plan_network(network, Query(*stand_in(weighting, legs)), resources, limits.seconds)
 
 
 def _affordable(source: Any, reading: Reading, limits: Limits, *query: Any, **unused: Any) -> Plan:
@@ -150,6 +154,8 @@ def _affordable(source: Any, reading: Reading, limits: Limits, *query: Any, **un
 def _of_network(planned: Plan, normalization: Normalization) -> Enumerators:
     if isinstance(planned, NetworkPlan):
         return run_network(planned, normalization)
+    if isinstance(planned, OperatorPlan):
+        return planned.run(normalization)
     return run_plan(planned, normalization)
 
 
