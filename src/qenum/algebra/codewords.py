@@ -35,6 +35,8 @@ _INNER_WORDS, _FOURIER_SIZE = 81, 16
 # BLAS keeps a product on the calling thread up to this many rows times bytes of the matrix.
 _SMALL_PRODUCT = 2**19
 
+_Factors = tuple[np.ndarray, np.ndarray]
+
 
 @dataclass(frozen=True, eq=False)
 class Codewords:
@@ -144,7 +146,9 @@ class Sweep:
         t and t' run over the traces of the words on the open legs, and for A over the operators.
         """
         outer, total = len(self.steps) - 1, np.zeros(())
-        factors = self._factors()
+        factors, size = self._factors(), self.slices * len(self.passes[-1])
+        # Fresh arrays for each step would double the time, in page faults.
+        buffers = np.empty((1 if self.side else len(factors), 2, size), self.passes[0].dtype)
         for number in range(start, end):
             shifted, places = np.zeros(1, np.intp), np.zeros(1, np.intp)
             for step, x in zip(self.steps, np.unravel_index(number, [self.q] * outer)):
@@ -155,12 +159,12 @@ class Sweep:
                 check_time()
                 if stop[0]:
                     raise OutOfTime
-                merged = merged + self._products([*map(self._traces, blocks)])
+                merged = merged + self._products([*map(self._traces, blocks, buffers)])
             bins = Bins(self.steps[-1][places].ravel(), self.monomials)
             total = total + bins.total(merged.reshape(len(merged) ** 2, -1))
         return total.astype(complex).reshape(len(merged), len(merged), -1)
 
-    def _factors(self) -> list[tuple[np.ndarray, np.ndarray]]:
+    def _factors(self) -> list[_Factors]:
         """For each operator, the two arrays whose product is a block of it."""
         pairs = [(stack, stack.conj()) for stack in self.stacks]
         if self._is_real:
@@ -170,26 +174,37 @@ class Sweep:
             ]
         return [(np.ascontiguousarray(u), np.ascontiguousarray(v.swapaxes(1, 2))) for u, v in pairs]
 
-    def _blocks(self, factors: list, shifted: np.ndarray) -> Iterator[list[np.ndarray]]:
+    def _blocks(self, factors: list[_Factors], shifted: np.ndarray) -> Iterator[list[_Factors]]:
+        """The operators whose traces are multiplied: M1 and M2, or each |u><v| in turn."""
         if not self.side:
-            yield [left[shifted] @ right for left, right in factors]
+            yield [(left[shifted], right) for left, right in factors]
             return
         left, right = factors[0][0][shifted], factors[-1][1]
         for a, b in np.ndindex(left.shape[2], right.shape[1]):
-            yield [left[:, :, a, None] * right[:, None, b]]
+            yield [(left[:, :, a, None], right[:, None, b])]
 
-    def _traces(self, values: np.ndarray) -> np.ndarray:
+    def _traces(self, factors: _Factors, buffers: np.ndarray) -> np.ndarray:
         """Indexed by the word on the open legs, the outer Z part, and the closed inner word."""
+        values, spare = buffers
+        # numpy's product of a column and a row is slow.
+        multiply = np.multiply if factors[1].shape[1] == 1 else np.matmul
+        multiply(*factors, out=values.reshape(*factors[0].shape[:2], -1))
         for matrix in self.passes:
             rows = values.size // len(matrix)
             while rows * matrix.nbytes > _SMALL_PRODUCT >= self.q * matrix.nbytes:
                 rows //= self.q
-            values = values.reshape(len(matrix), -1, rows).transpose(1, 2, 0) @ matrix
+            parts = values.reshape(len(matrix), -1, rows).transpose(1, 2, 0)
+            np.matmul(parts, matrix, out=spare.reshape(parts.shape))
+            values, spare = spare, values
         return np.moveaxis(values.reshape(self.slices, len(self.merging), -1), 2, 0)
 
     def _products(self, traces: list[np.ndarray]) -> np.ndarray:
         joined = traces[0] if len(traces) == 1 else np.concatenate(traces)
-        products = joined[:, None] * joined.conj()
+        products = (
+            np.multiply(joined, joined.conj(), out=joined)
+            if len(joined) == 1
+            else joined[:, None] * joined.conj()
+        )
         rows = math.gcd(self.slices, self.q**4)
         merged = products.reshape(-1, rows, len(self.merging)) @ self.merging
         return merged.reshape(len(joined), len(joined), -1)

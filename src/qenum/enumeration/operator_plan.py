@@ -135,10 +135,20 @@ class OperatorPlan(Plan):
         a, b = (CodewordSums(words, side, weighting, self.query.open_legs) for side in range(2))
         if self._is_state:
             return [a]
-        terms = _monomial_count(weighting.without(self.query.open_legs))
-        pairs = terms * (weighting.n if kind in ("scalar", "double") else terms)
-        is_cheap = b.seconds < max(_CHECKING_SECONDS, costs.TRANSFORMED_BALL * pairs)
+        is_cheap = b.seconds < max(_CHECKING_SECONDS, self._transform_seconds)
         return [a, b] if kind == "custom" or decided(settings.counts_dual, is_cheap) else [a]
+
+    @property
+    def _transform_seconds(self) -> float:
+        weighting = self.query.weighting.without(self.query.open_legs)
+        terms, is_hamming = _monomial_count(weighting), weighting.kind in ("scalar", "double")
+        return costs.TRANSFORMED_BALL * terms * (weighting.n if is_hamming else terms)
+
+    @property
+    def _overlaps(self) -> int:
+        """The size of the matrix that the check of the mean weights makes for each leg."""
+        words = self.routes[0].operators
+        return self.query.weighting.basis.size * len(words[0].rows) * len(words[-1].rows)
 
     @property
     def _is_state(self) -> bool:
@@ -188,7 +198,9 @@ class OperatorPlan(Plan):
         if not self.routes:
             return costs.MATRIX_VALUE * self._values
         workers = self.resources.workers if self.resources.executor else self.threads
-        return sum(route.seconds for route in self.routes) / workers
+        checks = costs.CODEWORD_OVERLAP * self._overlaps * len(self.operators[0]) * self.width
+        transform = self._transform_seconds * (len(self.routes) == 1 and not self._is_state)
+        return sum(route.seconds for route in self.routes) / workers + checks + transform
 
     @property
     def memory(self) -> int:
@@ -199,7 +211,7 @@ class OperatorPlan(Plan):
             )
             return dense.BYTES_PER_VALUE * self._values + 2 * BYTES_PER_TERM * terms
         running = self.threads * max(route.task_memory for route in self.routes)
-        return running + sum(route.result_memory for route in self.routes)
+        return max(running, 64 * self._overlaps) + sum(route.result_memory for route in self.routes)
 
     def require_affordable(self, time_limit: float, share: float = 1) -> None:
         n, q, memory = self.query.weighting.n, self.query.weighting.basis.q, self.resources.memory

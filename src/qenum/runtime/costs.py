@@ -48,9 +48,10 @@ LETTER_KEY = 1e-8  # for each site and letter
 
 # Dense operators. The figures for codewords are in real numbers.
 CODEWORD_SLICE = 1.5e-4
-CODEWORD_TRACE = 4e-10  # for each bit of its index in a slice
+CODEWORD_TRACE = 3.5e-10  # for each bit of its index in a slice
 CODEWORD_PRODUCT = 1.5e-9
-TRANSFORMED_BALL = 5e-6  # for each term of A and each term that it adds to
+CODEWORD_OVERLAP = 2e-10
+TRANSFORMED_BALL = 7e-6  # for each term of A and each term that it adds to
 MATRIX_VALUE = 1e-7
 
 # Separate counts of the dual, as checks.
