@@ -14,9 +14,17 @@ import pytest
 
 import qenum
 from qenum import checker
+from qenum.api.enumerating import query_of
 from qenum.distances.code_distance import CodeSearch
 from qenum.distances.exact.cluster import ClusterSearch
+from qenum.distances.exact.minplus import MinPlus
+from qenum.distances.exact.zimmermann import BrouwerZimmermann
+from qenum.enumeration.contraction import Contraction
+from qenum.enumeration.route import run_routes
+from qenum.enumeration.series import Series
+from qenum.enumeration.sums import CosetSum
 from qenum.runtime.tasks import Resources
+from qenum.trellis.chain import Chain
 
 STORED = Path(__file__).parents[1] / "stored"
 # The third is not Conway's polynomial, and the last is not even primitive.
@@ -225,6 +233,26 @@ def test_a_search_from_one_multiple_of_each_word_counts_them_all():
                 search.step(resources)
         assert rooted.bounds.lightest == plain.bounds.lightest
         assert (rooted.symmetries[0][0] > 0) == scales
+
+
+@pytest.mark.parametrize(("q", "polynomial"), FIELDS[2:])
+def test_each_route_takes_sites_of_many_digits(q, polynomial):
+    field, resources = tables(q, polynomial), Resources.of(1, None, False, None)
+    rows = field.commuting(3, 2, 1)
+    code, group = qenum.as_code(field.array(rows)), field.span(rows)
+    coset = CosetSum(code.stabilizer, query_of(code).weighting.legs, max_degree=3)
+    for route in (Contraction, Series):
+        (found,) = run_routes(
+            [route(coset, Chain.of(coset.group, range(3)), resources)], resources, ""
+        )
+        assert [found[()].get((weight,), 0) for weight in range(4)] == counts(group)
+    logicals = lightest(outside(field.kernel(field.twisted(rows)), group))
+    for method in (ClusterSearch, BrouwerZimmermann, lambda bounds: MinPlus(bounds, 2**30)):
+        search = CodeSearch(code)
+        own = method(search.whole)
+        while not search.whole.exact:
+            own.step(resources)
+        assert search.result().witness.tolist() in logicals
 
 
 def test_a_subsystem_code(tmp_path):

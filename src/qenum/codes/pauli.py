@@ -100,11 +100,14 @@ def letter_name(q: int, letter: int) -> str:
 
 def shown_letters(field: Field, letters: Mapping[int, int]) -> tuple[tuple[int, int], ...]:
     """A row's letters in the order of their sites, with the Z of each an element of the field."""
+    if field.degree == 1:
+        return tuple(sorted(letters.items()))
     return _with_z(field.order, field.undual, sorted(letters.items()))
 
 
 def row_of_shown(group: Group, letters: Iterable[tuple[int, int]]) -> int:
-    return group.row_of(_with_z(group.q, group.field.dual, letters))
+    field = group.field
+    return group.row_of(letters if field.degree == 1 else _with_z(field.order, field.dual, letters))
 
 
 def _with_z(q: int, z: Any, letters: Iterable[tuple[int, int]]) -> tuple[tuple[int, int], ...]:

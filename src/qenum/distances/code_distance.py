@@ -244,7 +244,7 @@ def _count_both(halves: Halves, distance: int) -> int | None:
 
     One part of such a logical is logical, and so already fills its whole support. The other part is
     any word of the other type that has zero syndrome and lies within that support. There are
-    q^(distance - rank) of those, where the rank is that of the checks on these sites. A logical
+    p^(digits - rank) of those, for the digits and the rank of the checks on these sites. A logical
     whose parts are both logical, on one support, is met from both halves and is taken off once.
     """
     total, supports = 0, []
@@ -256,11 +256,12 @@ def _count_both(halves: Halves, distance: int) -> int | None:
         if other is None:
             return half.count
         checks = other.problem.checks
-        columns = checks.transposed()
+        columns, depth, p = checks.transposed(), checks.depth, checks.p
         supports.append(Counter(tuple(checks.letters_of(row)) for row in half.lightest))
         for sites, count in supports[-1].items():
-            rank = len(linalg.Echelon(checks.field, [columns[c] for c in checks.columns_at(sites)]))
-            total += count * (checks.q**distance // checks.p**rank)
+            own = sites if depth == 1 else checks.columns_at(sites)
+            rank = len(linalg.Echelon(checks.field, [columns[column] for column in own]))
+            total += count * p ** (len(own) - rank)
     if len(supports) == 2:
         total -= sum(count * supports[1][sites] for sites, count in supports[0].items())
     return total

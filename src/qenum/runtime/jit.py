@@ -199,7 +199,7 @@ scramble = helper_with(_scramble_unbounded)(_scramble)
 def add_letters(q: int, first: int, second: int) -> int:
     if q == 2:
         return first ^ second
-    total, place = 0, 1
+    total, first, second, place = (first + second) % q, first // q, second // q, q
     while first >= q or second >= q:
         total += (first + second) % q * place
         first, second, place = first // q, second // q, place * q
