@@ -11,6 +11,8 @@ os.environ.setdefault("QENUM_COMPILE", "always")
 
 # Otherwise the speed of the machine would decide which shots a seeded test draws.
 settings.decoding_seconds = 5e-6
+# And whether a source is read before a short time limit is over.
+settings.grace_seconds = 4
 
 # Two processes that add to one of numba's caches at once can lose each other's entries.
 if worker := os.environ.get("PYTEST_XDIST_WORKER"):

@@ -9,7 +9,7 @@ import stim
 from codes_for_tests import colour, rotated_surface
 
 import qenum
-from qenum.api import analysis, enumerating, options, proving
+from qenum.api import analysis, enumerating, proving
 from qenum.cli import main, reports
 from qenum.codes.code import Code
 from qenum.distances import code_distance
@@ -28,8 +28,8 @@ def forever(*_, **__):
 
 
 @pytest.fixture
-def no_grace(monkeypatch):
-    monkeypatch.setattr(options, "_GRACE_SECONDS", 0)
+def no_grace(force):
+    force(grace_seconds=0)
 
 
 @pytest.mark.parametrize(

@@ -45,7 +45,8 @@ REPETITION = generated(3, "repetition_code:memory", 1e-4, 2)
         ("fusion_blossom", built_in, REPETITION),
     ],
 )
-def test_by_name_and_as_an_object(name, find, circuit):
+def test_by_name_and_as_an_object(name, find, circuit, force):
+    force(decoding_seconds=4e-4 if name == "relay-bp" else 1e-4)
     decoder, model = find(name), circuit.detector_error_model(decompose_errors=name != "chromobius")
     true = exact_rate(model, as_batch(decoder, model))
     for given in name, decoder:

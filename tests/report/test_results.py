@@ -153,7 +153,7 @@ def test_an_error_carries_options_that_work(tmp_path):
 def test_a_refusal_and_a_note_carry_their_options():
     toric = qenum.networks.toric(12)
     with pytest.raises(qenum.TooCostlyError) as caught:
-        qenum.enumerators(toric, time_limit=2)
+        qenum.enumerators(toric, time_limit=20)
     assert qenum.Option("max_weight") in caught.value.options
     (note,) = qenum.analyze(stim.Circuit("H 0\nCX 0 1")).notes
     assert note.options == (("k", None), ("logical_qubits", None)) and not note.is_warning

@@ -10,6 +10,7 @@ from qenum.runtime import clock
 from qenum.runtime.checkpoint import Checkpoint
 from qenum.runtime.deadline import OutOfTime, until
 from qenum.runtime.errors import TooCostlyError, whole_number
+from qenum.runtime.settings import decided, settings
 from qenum.runtime.tasks import Resources, time_allowed
 
 DAY = 86_400.0
@@ -84,7 +85,8 @@ class Limits:
         Raises:
             TooCostlyError: The work, which `stage` names, took too long.
         """
-        last = self.deadline + max(_GRACE_SECONDS, _GRACE_SHARE * self.seconds)
+        grace = max(_GRACE_SECONDS, _GRACE_SHARE * self.seconds)
+        last = self.deadline + decided(settings.grace_seconds, grace)
         try:
             with until(max(last, clock.now() + _LEAST_SECONDS), apart_from_imports=True):
                 return work()

@@ -66,6 +66,8 @@ class Settings:
     # take: "paths", "trellis" or "found".
     samples_plainly: bool | None = None
     family: str | None = None
+    # The seconds by which work that has no result yet may overrun a time limit.
+    grace_seconds: float | None = None
     # The seconds that a given decoder is taken to need for a shot. They decide what is drawn.
     decoding_seconds: float | None = None
     # Whether a single sum is spread over the lanes, where the trellis allows it.
