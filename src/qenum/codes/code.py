@@ -224,7 +224,7 @@ def require_prime(code: Code, wanted: str) -> Code:
     if code.polynomial:
         raise CodeError(
             f"{wanted} needs a prime q, but this code is over GF({code.q}). Give the code itself "
-            "to qenum.enumerators or qenum.distance."
+            "to ‹qenum.enumerators or qenum.distance|the command, with no other job›."
         )
     return code
 
