@@ -17,7 +17,10 @@ from functools import partial
 from pathlib import Path
 
 import conversion
+import dense_networks
+import dense_states
 import easy_cases
+import fields
 import first_minute
 import numpy as np
 import planner
@@ -364,6 +367,9 @@ def main():
     sections |= {"Hard distances": proofs_table, "Large sparse codes": sparse_table}
     sections |= {"Small distances": partial(module_table, easy_cases)}
     sections |= {"Searches": partial(module_table, screening)}
+    sections |= {"Dense legos": partial(module_table, dense_networks)}
+    sections |= {"Dense states": partial(module_table, dense_states)}
+    sections |= {"Prime powers": partial(module_table, fields)}
     sections |= {"Finding detectors": conversion_table}
     sections |= {"Error rates": rates_table, "Decoding": decoding_table}
     sections |= {"Large codes": release_table, "Small codes": release_table}
