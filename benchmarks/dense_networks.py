@@ -3,13 +3,10 @@
 Each job runs this file in a process of its own, which may import a release in place of this source.
 """
 
-import json
-import resource
-import sys
-import time
 from functools import partial
 
 import numpy as np
+import one_job
 
 import qenum
 
@@ -61,7 +58,6 @@ def _w_state(n):
 
 
 _SURFACE = "d = 7 surface code, "
-# Each job makes its input outside the clock, and returns the call that is timed.
 JOBS = {
     "d = 9 surface code": partial(_with_gates, 9, None),
     "d = 9 surface code, a T gate on every qubit": partial(_with_gates, 9, np.diag([1, 1j**0.5])),
@@ -73,19 +69,5 @@ JOBS = {
 }
 
 
-def _one(name):
-    """The first call may load the kernels, so only a long one stands alone."""
-    times = []
-    while len(times) < 5 and sum(times) < (2 if len(times) > 1 else 20):
-        call, start = JOBS[name](), time.perf_counter()
-        try:
-            found = call()
-        except qenum.TooCostlyError:
-            return time.perf_counter() - start, "refused"
-        times.append(time.perf_counter() - start)
-    return min(times), found
-
-
 if __name__ == "__main__":
-    row = _one(sys.argv[1])
-    print(json.dumps([*row, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024]))
+    one_job.run(JOBS)

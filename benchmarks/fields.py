@@ -1,13 +1,10 @@
 """Codes over GF(4), GF(8) and GF(9). `python fields.py JOB` times one."""
 
 import itertools
-import json
-import resource
-import sys
-import time
 from functools import partial
 
 import numpy as np
+import one_job
 
 import qenum
 
@@ -50,7 +47,6 @@ def _distance(rows, q):
     return qenum.distance(rows, q=q, time_limit=60).bounds_text()
 
 
-# Each job makes its input outside the clock, and returns the call that is timed.
 JOBS = {
     "surface code over GF(4), d = 7": lambda: partial(_enumerators, surface(7), 4),
     "surface code over GF(4), d = 7, disguised": lambda: partial(
@@ -63,19 +59,5 @@ JOBS = {
 }
 
 
-def _one(name):
-    """The first call may load the kernels, so only a long one stands alone."""
-    call, times = JOBS[name](), []
-    while len(times) < 5 and sum(times) < (2 if len(times) > 1 else 20):
-        start = time.perf_counter()
-        try:
-            found = call()
-        except (qenum.CodeError, qenum.TooCostlyError):
-            return time.perf_counter() - start, "refused"
-        times.append(time.perf_counter() - start)
-    return min(times), found
-
-
 if __name__ == "__main__":
-    row = _one(sys.argv[1])
-    print(json.dumps([*row, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024]))
+    one_job.run(JOBS)

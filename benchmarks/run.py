@@ -242,7 +242,9 @@ def beside_release(name, options, script):
     sources = [HERE.parent / "src", *([options.release] if options.release else [])]
     (seconds, result, memory), *released = (proofs.measure(name, each, script) for each in sources)
     cells = [name, f"{result}, in {duration(seconds)}", f"{memory / 1e9:.2f} GB"]
-    cells += [f"{old}, in {duration(time)} ({time / seconds:,.1f}×)" for time, old, _ in released]
+    for taken, old, _ in released:
+        ratio = f", in {duration(taken)} ({taken / seconds:,.1f}×)"
+        cells.append(old if old == "refused" else old + ratio)
     print(*cells, sep=" | ", file=sys.stderr)
     return cells
 
