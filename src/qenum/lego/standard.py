@@ -72,7 +72,7 @@ def steane() -> Lego:
 
 def bacon_shor() -> Lego:
     """The paper's [[4,1,2]] Bacon-Shor code in the Y gauge: XXXX, ZZZZ, YZIX. Leg 4 is logical."""
-    return _from_words("Bacon-Shor", 1, ["XXXXI", "ZZZZI", "YZIXI", "XXIIX", "ZIZIZ"])
+    return _from_words("Bacon-Shor", 1, ["XXXXI", "ZZZZI", "YZIXI", "XXIIX", "ZIIZZ"])
 
 
 def _spider(name: str, legs: int, q: int, everywhere: str, pair: str) -> Lego:
