@@ -12,12 +12,13 @@ _WORD = re.compile(rf"the word with ({_NUMBERS}) at positions? ({_NUMBERS})")
 
 
 def from_printed(code: Code, text: str) -> str | list[int]:
-    """A Pauli string or a row for the same operator. Any other text is returned as it is."""
+    """A Pauli string or a row for the same operator. Any other text is returned on one line."""
+    text = " ".join(text.split())
     if code.polynomial:
-        text, _, named = text.strip().partition(" over ")
+        text, _, named = text.partition(" over ")
         if named not in ("", own := code.stabilizer.field.name):
             raise CodeError(f"The hint is over another field than the code, which is over {own}.")
-    if code.classical and (word := _WORD.fullmatch(text.strip())):
+    if code.classical and (word := _WORD.fullmatch(text)):
         digits, places = ([int(each) for each in part.split(",")] for part in word.groups())
         if len(digits) in (1, len(places)):
             return _row(code, dict(zip(places, digits * len(places))))
