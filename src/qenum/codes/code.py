@@ -142,7 +142,9 @@ class Code:
         return signed_digest(self.stabilizer, self.phases, self.gauge, self.circuit_qubits or ())
 
     def to_stim(self) -> list[PauliString]:
-        """Independent signed generators, as `stim.PauliString`s.
+        """Independent signed stabilizers, as `stim.PauliString`s.
+
+        A subsystem code's gauge generators are left out: `to_numpy(gauge=True)` gives them.
 
         Raises:
             CodeError: The code is classical, or not on qubits.
@@ -150,7 +152,7 @@ class Code:
         return export.stim_strings(self.stabilizer, self.generators)
 
     def to_qiskit(self) -> PauliList:
-        """Independent signed generators, as a Qiskit `PauliList`.
+        """The stabilizers of `to_stim`, as a Qiskit `PauliList`.
 
         Raises:
             CodeError: The code is classical, or not on qubits.
@@ -158,9 +160,14 @@ class Code:
         """
         return export.qiskit_paulis(self.stabilizer, self.generators)
 
-    def to_numpy(self) -> np.ndarray:
-        """Independent generators as rows [X|Z], without signs; or independent parity checks."""
-        return export.xz_matrix(self.stabilizer)
+    def to_numpy(self, *, gauge: bool = False) -> np.ndarray:
+        """Independent stabilizers as rows [X|Z], without signs; or independent parity checks.
+
+        Args:
+            gauge: Give generators of a subsystem code's gauge group, which includes its
+                stabilizers. `as_code(rows, gauge=True)` reads them back, up to signs.
+        """
+        return export.xz_matrix(self.trivial if gauge else self.stabilizer)
 
     def logical_operators(self) -> list[tuple[PauliOperator, PauliOperator]]:
         """The (X, Z) pair of each logical qubit, as `stim.PauliString`s.
