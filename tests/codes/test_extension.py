@@ -351,6 +351,76 @@ def test_text_over_gf4_needs_its_reading_named():
         qenum.load(io.StringIO('{"q": 8, "hx": [[1, 2]], "hz": [[2, 1]]}'))
 
 
+MARKET = "%%MatrixMarket matrix array integer general\n{}\n2 3\n1\n4\n2\n3\n1\n0\n"
+# Its first two columns are proportional modulo Conway's polynomial, and not modulo the other.
+CHECKS, ROWS = [[1, 2, 1], [4, 3, 0]], "\n1 2 1\n4 3 0\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("# GF(8) modulo x^3 + x^2 + 1" + ROWS, "Line 1.*read modulo x.3 . x . 1.*PrimitiveP"),
+        ("# with α³ = α² + 1" + ROWS, "a polynomial"),
+        ("# $1 + \\alpha^{2} + \\alpha^{3} = 0$" + ROWS, "a polynomial"),
+        ("# primitive polynomial 13" + ROWS, "a polynomial"),
+        ("# entries are powers of a" + ROWS, "how entries are written"),
+        ("# a code over Z_8" + ROWS, "a ring"),
+        ("# entries mod 8" + ROWS, "a ring"),
+        ("# over GF(2^4)" + ROWS, "q=16"),
+        (json.dumps({"h": CHECKS, "polynomial": "x^3+x^2+1"}), "a polynomial"),
+        (json.dumps({"h": CHECKS, "field": {"modulus": [1, 1, 0, 1]}}), "'modulus'.*a polynomial"),
+        (MARKET.format("% Field: GF(8)\n% PrimitiveP(x): x^3+x^2+1"), "Line 3.*a polynomial"),
+        (MARKET.format("% Field: GF(8)\n% Format: VectorInt"), "Line 3.*are powers"),
+        (MARKET.format("% Field: GF(8) Polynomial: x^3+x^2+1"), "'Polynomial' is unknown"),
+        (MARKET.format("% Field: GF(8) Encoding: vector"), "'Encoding' is unknown"),
+        (MARKET.format("% Ring: Z(4)"), "a ring"),
+    ],
+)
+def test_a_file_that_means_other_elements_is_refused(text, cause):
+    with pytest.raises(qenum.CodeError, match=cause):
+        qenum.load(io.StringIO(text), classical=True, q=8)
+
+
+def test_an_array_of_a_polynomial_is_not_passed_over(tmp_path):
+    np.savez(path := tmp_path / "code.npz", h=CHECKS, polynomial=[1, 1, 0, 1])
+    with pytest.raises(qenum.CodeError, match="array 'polynomial'"):
+        qenum.load(path, classical=True, q=8)
+    assert qenum.load(path, classical=True, q=5) == qenum.as_code(CHECKS, classical=True, q=5)
+
+
+def test_prose_that_agrees_refuses_nothing():
+    titles = "GF(2^3) modulo x^3 + x + 1", "the Conway polynomial", "a^3 = a + 1", "n - k = 2"
+    texts = [f"# {title}{ROWS}" for title in titles]
+    texts.append(json.dumps({"h": CHECKS, "polynomial": "x^3+x+1"}))
+    for text in texts:
+        code = qenum.load(io.StringIO(text), classical=True, q=8)
+        assert code == qenum.as_code(CHECKS, classical=True, q=8)
+    remark = "\n% Powers of GF(8) primitive element and -1 for Zero are given"
+    texts = [MARKET.format("% Field: GF(8)" + each) for each in ("", remark)]
+    assert len({qenum.load(io.StringIO(text), classical=True) for text in texts}) == 1
+
+
+def test_elements_of_a_field_are_neither_bits_nor_amplitudes():
+    array = tables(*FIELDS[0]).array([[1, 0], [0, 1]])
+    for given in array, list(array):
+        with pytest.raises(qenum.CodeError, match=r"over GF\(4\)"):
+            qenum.ErrorModel.from_matrices(given, [[1, 0]], 0.1)
+        with pytest.raises(qenum.CodeError, match=r"elements of GF\(4\)"):
+            qenum.operator_enumerators(given)
+
+
+def test_a_printed_witness_may_wrap_anywhere():
+    code = qenum.as_code(CHECKS, classical=True, q=8)
+    printed = qenum.distance(code).witness_text()
+    assert qenum.distance(code, hint=printed.replace(" ", "\n   ")).value == 2
+
+
+def test_a_subsystem_code_gives_its_gauge_group_back():
+    code = qenum.css([[1, 0, 1, 0], [0, 1, 0, 1]], [[1, 1, 0, 0], [0, 0, 1, 1]], q=4, gauge=True)
+    assert (len(code.to_numpy()), len(rows := code.to_numpy(gauge=True))) == (2, 4)
+    assert qenum.as_code(rows, q=4, gauge=True) == code
+
+
 def test_what_was_stored_says_its_field():
     text = (STORED / "report_v2.json").read_text()
     report = qenum.from_json(text)

@@ -64,7 +64,10 @@ def naming(*paths: Any) -> Iterator[None]:
 
 def contents_of(path: Any, hints: Hints) -> list[Content]:
     with naming(path):
-        return read_file(read_bytes(path), name_of(path), hints)
+        contents = read_file(read_bytes(path), name_of(path), hints)
+        if isinstance(contents[0].source, Matrix | CssPair) and hints.layout not in GF4_LAYOUTS:
+            prose.check_elements(contents[0], contents[0].q or hints.q)
+        return contents
 
 
 def read_files(path: Any, z_path: Any, reading: Reading, layout: str | None) -> Code:

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
 from qenum.codes.code import Code, check_shape, check_size, code_from_rows
-from qenum.codes.extension import finite_field
+from qenum.codes.extension import finite_field, galois_kinds
 from qenum.codes.field import Field
 from qenum.codes.group import Group
 from qenum.codes.sparse import held
@@ -38,11 +38,8 @@ def is_matrix(source: Any) -> bool:
 
 def field_for(q: int, *matrices: Any, classical: bool = False) -> Field:
     """A galois array carries its own field, which wins over the default q = 2."""
-    rows = [row for m in matrices if isinstance(m, list | tuple) for row in m]
-    entries = [row[0] for row in rows[:1] if isinstance(row, list | tuple) and row]
-    kinds = set(map(type, (*matrices, *rows, *entries)))
-    kinds = {kind for kind in kinds if hasattr(kind, "irreducible_poly")}
-    orders = {cast(Any, kind).order for kind in kinds}
+    kinds = galois_kinds(*matrices)
+    orders = {kind.order for kind in kinds}
     if len(orders | {q} - {2}) > 1:
         raise CodeError(f"‹q={q}› does not match the matrices' fields, of order {sorted(orders)}.")
     fields = {_galois_field(kind, classical) for kind in kinds}
@@ -124,6 +121,9 @@ def read_matrix(
         array = np.asarray(matrix)
     except ValueError:
         raise CodeError(f"{name} has rows that differ in length.") from None
+    if array.ndim != 2 and hasattr(matrix, "matrix"):
+        kind = type(matrix).__name__
+        raise CodeError(f"{name} is a {kind}, not a matrix. Give its checks, as code.matrix.")
     if array.ndim != 2:
         each = "check" if classical else "generator"
         is_pair = array.ndim == 3 and len(array) == 2 and not classical

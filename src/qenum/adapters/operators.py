@@ -11,6 +11,7 @@ from qenum.algebra.balls import EPSILON
 from qenum.algebra.codewords import Codewords
 from qenum.algebra.dense import tidy_array
 from qenum.algebra.scalars import divide, is_float, tidy
+from qenum.codes.extension import galois_kinds
 from qenum.lego.lego import Lego
 from qenum.runtime.deadline import check_time, in_time
 from qenum.runtime.errors import CodeError
@@ -39,6 +40,11 @@ def leg_count(dimension: int, q: int) -> int:
 
 def as_array(source: Any, q: int, check_legs: Callable[[int], None]) -> np.ndarray:
     """Complex numbers, or exact ones for sympy input, with leg 0 as the leftmost factor."""
+    for kind in galois_kinds(source):
+        raise CodeError(
+            f"A galois array holds elements of GF({kind.order}), but an operator or a state holds "
+            "complex numbers. For a matrix of checks use ‹qenum.enumerators›."
+        )
     if is_from(source, "qiskit", *_QISKIT_TYPES):
         dimensions = source.dims() if hasattr(source, "dims") else source.output_dims()
         if set(dimensions) != {q}:

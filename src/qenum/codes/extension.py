@@ -13,12 +13,16 @@ differs, which counts the m digits as one site.
 """
 
 import functools
+import re
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from qenum.codes.field import MAX_PRIME, Field, digits_of, field_of
 from qenum.runtime.errors import CodeError, Reason, whole_number
+
+_TERM = re.compile(r"(-?)(?=.)(?:([0-9]{1,9})\*?)?(x(?:\^([0-9]{1,2}))?)?")
 
 
 class Extension(Field):
@@ -75,6 +79,25 @@ def polynomial_text(coefficients: Sequence[int]) -> str:
     powers = ["", "x", *(f"x^{power}" for power in range(2, len(coefficients)))]
     terms = [power if c == 1 and power else f"{c}{power}" for c, power in zip(coefficients, powers)]
     return " + ".join(term for term, c in zip(terms[::-1], coefficients[::-1]) if c)
+
+
+def coefficients_in(text: str, degree: int) -> list[int] | None:
+    """Those of "x^2-2*x+1" up to this degree, the constant first. None for any other text."""
+    coefficients = [0] * (degree + 1)
+    for term in text.replace("-", "+-").strip("+").split("+"):
+        parts = _TERM.fullmatch(term)
+        if not parts or (power := int(parts[4] or bool(parts[3]))) > degree:
+            return None
+        coefficients[power] += int(parts[1] + (parts[2] or "1"))
+    return coefficients
+
+
+def galois_kinds(*matrices: Any) -> set[Any]:
+    """The field classes of the galois arrays among these, be they matrices, rows or entries."""
+    rows = [row for m in matrices if isinstance(m, list | tuple) for row in m]
+    entries = [row[0] for row in rows[:1] if isinstance(row, list | tuple) and row]
+    kinds = set(map(type, (*matrices, *rows, *entries)))
+    return {kind for kind in kinds if hasattr(kind, "irreducible_poly")}
 
 
 def finite_field(q: int, coefficients: Sequence[int] = (), classical: bool = False) -> Field:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from qenum.codes.extension import galois_kinds
 from qenum.codes.sparse import support_of
 from qenum.error_models.columns import FaultColumns
 from qenum.error_models.model_text import require_few
@@ -74,6 +75,11 @@ def _matrix(supports: Sequence[Sequence[int]], height: int) -> Any:
 def _bits(given: Any, name: str) -> Any:
     from scipy import sparse
 
+    for order in {kind.order for kind in galois_kinds(given)} - {2}:
+        raise CodeError(
+            f"The {name} are over GF({order}), but an error model is over GF(2). Give binary "
+            "matrices, or for a code over that field use ‹qenum.distance›."
+        )
     try:
         held = given if sparse.issparse(given) else np.atleast_2d(np.asarray(given))
         if held.dtype.kind not in "biuf":

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qenum.adapters.files.compression import reading
-from qenum.adapters.files.contents import Content, Hints, Matrix
+from qenum.adapters.files.contents import ENTRIES, RING, Content, Hints, Matrix
 from qenum.adapters.files.text import COMMENT, Line, Text, content_lines, line_at, passed_over
 from qenum.codes.code import check_shape
-from qenum.codes.extension import Extension, finite_field
+from qenum.codes.extension import Extension, coefficients_in, finite_field
 from qenum.codes.field import Field, digits_of
 from qenum.codes.origin import counted
 from qenum.runtime.deadline import in_time
@@ -22,13 +22,9 @@ _FIELD_LINE = re.compile(r"%[% \t]*Field(?:[ \t]*[:=]|[ \t]+(?=GF))(.*)", re.I)
 _FIELD = re.compile(r"GF ?\( ?([0-9]{1,9}) ?(?:\^ ?([0-9]{1,2}) ?)?\)", re.I)
 _NUMBER = re.compile(r"-?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _POLYNOMIAL = re.compile(r"PrimitiveP\(x\): *(\S+)(?!\S| *[-+*^])", re.I)
-_TERM = re.compile(r"(-?)(?=.)(?:([0-9]{1,9})\*?)?(x(?:\^([0-9]{1,2}))?)?")
+_FORMAT = re.compile(r"Format: *(\S*)", re.I)
+_RING_LINE = re.compile(r"%[% \t]*Ring *[:=] *Z\D{0,4}([0-9]{1,4})\b", re.I)
 _SEPARATORS = str.maketrans(',;"', "   ")
-_FORMATS = {
-    "powerint": "entries are powers of a root of {polynomial}, with -1 for zero",
-    "vectorint": "an entry's digits in base {p} are its coefficients in a root of {polynomial}",
-    "additiveint": "entries are taken modulo {p}",
-}
 
 
 class _FieldLine(NamedTuple):
@@ -85,6 +81,7 @@ def read_matrix_market(text: Text, hints: Hints) -> Content:
         tuple(dict.fromkeys(filter(None, choices))),
         q=named and q,
         polynomial=named and named.field.polynomial,
+        format=named.format if named else "additiveint",
         passed_over=passed_over(content_lines(head)),
         prose=(*enumerate(head.split("\n"), 1), *comments),
     )
@@ -189,7 +186,7 @@ def _extension_parts(matrix: Any, field: Extension, line: _FieldLine) -> tuple[l
             ]
             part = np.array(table)[np.where(part < 0, part % p, part)]
         parts.append(scipy.sparse.csr_array((part, tuple(places)), matrix.shape))
-    how = _FORMATS[line.format].format(polynomial=line.field.polynomial, p=p)
+    how = ENTRIES[line.format].format(polynomial=line.field.polynomial, p=p)
     return parts, how + (f", and that root is {root} in {field.name}" if root != p else "")
 
 
@@ -197,6 +194,10 @@ def _field(text: Text, comments: list[Line]) -> _FieldLine | None:
     """QDistRnd's line, such as `% Field: GF(8) PrimitiveP(x): x^3+x+1 Format: PowerInt`."""
     found = None
     for number, comment in comments:
+        if (ring := _RING_LINE.match(comment)) and not all(
+            int(ring[1]) % factor for factor in range(2, int(ring[1]))
+        ):
+            raise text.error(number, RING)
         if not (line := _FIELD_LINE.match(comment)):
             continue
         if named := _FIELD.match(line[1].strip()):
@@ -216,9 +217,9 @@ def _field(text: Text, comments: list[Line]) -> _FieldLine | None:
 
 
 def _records(q: int, records: str) -> _FieldLine:
-    field, stored = finite_field(q), re.search(r"Format: *(\S*)", records, re.I)
+    field, stored = finite_field(q), _FORMAT.search(records)
     name = stored[1].lower() if stored else "powerint" if field.polynomial else "additiveint"
-    if name not in _FORMATS or (name == "powerint" and not field.polynomial):
+    if name not in ENTRIES or (name == "powerint" and not field.polynomial):
         raise CodeError(
             "it stores entries in a format that is not read. Write them as integers modulo p, or "
             "for GF(p^m) as PowerInt or VectorInt."
@@ -227,16 +228,16 @@ def _records(q: int, records: str) -> _FieldLine:
         return _FieldLine(field, "additiveint")
     if "primitive" in records.lower():
         written = _POLYNOMIAL.search(records)
-        coefficients = [0] * (field.degree + 1)
-        for term in written[1].replace("-", "+-").strip("+").split("+") if written else [""]:
-            if (
-                not (parts := _TERM.fullmatch(term))
-                or (power := int(parts[4] or bool(parts[3]))) > field.degree
-            ):
-                raise CodeError(
-                    f"its polynomial must have degree {field.degree}, and be written without "
-                    "spaces as in 'PrimitiveP(x): x^2-x-1'."
-                )
-            coefficients[power] += int(parts[1] + (parts[2] or "1"))
+        if not (coefficients := written and coefficients_in(written[1], field.degree)):
+            raise CodeError(
+                f"its polynomial must have degree {field.degree}, and be written without "
+                "spaces as in 'PrimitiveP(x): x^2-x-1'."
+            )
         field = finite_field(q, coefficients)
+    rest = _FORMAT.sub("", _POLYNOMIAL.sub("", records, count=1), count=1)
+    if key := re.search(r"[^\s:=]{1,40}(?= ?[:=])", rest):
+        raise CodeError(
+            f"its key {key[0]!r} is unknown or repeated. Use 'PrimitiveP(x):' for the polynomial "
+            "and 'Format:' for how entries are written, and put remarks on another line."
+        )
     return _FieldLine(field, name)

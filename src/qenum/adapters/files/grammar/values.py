@@ -8,6 +8,7 @@ from qenum.adapters.files.grammar import tables
 from qenum.adapters.files.grammar.brackets import Atom, Group
 from qenum.adapters.files.grammar.sheet import Row, Section, Sheet, Unreadable, is_letters, is_row
 from qenum.adapters.files.names import Kind, named, size_named
+from qenum.adapters.files.prose import POLYNOMIAL
 from qenum.runtime.deadline import in_time
 from qenum.runtime.errors import CodeError
 
@@ -278,7 +279,8 @@ def _pass_over(key: str, value: Value, sheet: Sheet) -> None:
             return
     strings = [each for _, each in _items(value) if not _] or [value]
     texts = [each.text for each in strings if isinstance(each, Atom) and each.is_quoted]
-    if key != "name" and texts and all(len(text) > 2 and is_letters(text) for text in texts):
+    is_free = key == "name" or POLYNOMIAL.search(key)
+    if not is_free and texts and all(len(text) > 2 and is_letters(text) for text in texts):
         raise Unreadable(
             value.line,
             f"has Paulis under the key {key[:20]!r}. Name them 'stabilizers' or 'logicals'.",
@@ -286,6 +288,9 @@ def _pass_over(key: str, value: Value, sheet: Sheet) -> None:
     if isinstance(value, Atom):
         sheet.prose.append((value.line, f"{key}: {value.text}"))
     sheet.passed_over.append(f"the key {key[:40]!r}")
+    for inner, each in _items(value):
+        if POLYNOMIAL.search(inner):
+            _pass_over(inner, each, sheet)
 
 
 def _refuse_own_formats(stated: str) -> None:
