@@ -119,7 +119,7 @@ def test_shots_of_aer_become_detection_events():
     model.add_all_qubit_quantum_error(depolarizing_error(0.03, 2), "cx")
     order = [ran.find_bit(each.clbits[0]).index for each in ran.data if each.name == "measure"]
     for noise, shots in (None, 10), (model, 4000):
-        simulator = AerSimulator(method="stabilizer", noise_model=noise, max_parallel_threads=1)
+        simulator = AerSimulator(noise_model=noise, max_parallel_threads=1)
         memory = simulator.run(ran, shots=shots, memory=True, seed_simulator=0).result()
         bits = np.array([list(key.replace(" ", "")[::-1]) for key in memory.get_memory()]) == "1"
         converted = qenum.to_stim(ran, noise)

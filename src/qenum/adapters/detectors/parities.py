@@ -125,6 +125,7 @@ class _SignedBasis(Basis):
                 self._follow(factors ^ change, parity ^ closed, factors.bit_count() * bool(closed))
 
     def _follow(self, factors: int, parity: Parity, before: int = 0) -> None:
+        """Ancillas that are never reset stay among the factors, so a sharp fall counts too."""
         if factors.bit_count() > max(2, before // 3):
             self.dropped.append((factors, parity))
         else:

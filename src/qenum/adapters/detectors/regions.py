@@ -64,11 +64,10 @@ def _symptoms(
         for result in parity:
             readers[result] |= {index}
     table, symptoms, marks = [_NOTHING] * (2 * run.n), dict[Symptom, None](), [0] * len(parities)
-
-    runs: list[object] = [None] * run.n
+    partners: list[int | None] = [None] * run.n
 
     def note(site: int) -> None:
-        runs[site] = None
+        partners[site] = None
         x, z = table[2 * site], table[2 * site + 1]
         symptoms[x] = symptoms[z] = symptoms[x ^ z] = None
 
@@ -85,10 +84,10 @@ def _symptoms(
         probe(position + 1)
         for group in operation.groups:
             # Faults within a run of gates on one pair, such as a swap's three, do not count.
-            if len(group) > 1 and not runs[group[0]] is runs[group[1]] is not None:
+            if len(group) > 1 and (partners[group[1]], partners[group[0]]) != group:
                 note(group[0])
                 note(group[1])
-                runs[group[0]] = runs[group[1]] = object()
+                partners[group[1]], partners[group[0]] = group
             _undo(operation, group, table)
         for index, pauli in reversed(list(enumerate(operation.paulis))):
             if not pauli or operation.kind is Kind.OBSERVABLE:
