@@ -95,7 +95,7 @@ def test_overlaid_plots_have_their_own_labels():
     (five.A * -1).plot(ax)
     five.B.plot(ax, label=r"$\nonsense$")
     ax.figure.draw_without_rendering()
-    assert legend(ax)[0] == "A (plot 1)" and len(set(legend(ax))) == 5
+    assert legend(ax)[0] == "A (plot 1)" and len(set(legend(ax))) == 6
     assert "nonsense" in legend(ax)[-1] and not ax.findobj(AnnotationBbox)
     assert ax.get_ylabel() == "|coefficient|"
 
@@ -104,3 +104,18 @@ def test_overlaid_reports_move_their_headings_to_the_legend():
     ax = qenum.analyze(STEANE).plot(qenum.analyze(FIVE).plot(axes()))
     assert legend(ax)[::3] == ["A ([[5,1,3]] code)", "A ([[7,1,3]] CSS code)"]
     assert not ax.get_title() and not ax.texts
+
+
+def test_signs_and_bounds_are_drawn():
+    def points(ax, label):
+        return next(line for line in ax.lines if line.get_label() == label).get_xydata()
+
+    signed = qenum.enumerators(["ZZI", "-IZZ"], kind={("I", "Z"): 1}).A
+    assert signed == [1, 0, -1, 0] and points(signed.plot(axes()), "negative").tolist() == [[2, 0]]
+    measured = qenum.Enumerators.from_coefficients([1, 0.02, 2.95], k=0, errors=0.05)
+    ax = measured.A.plot(axes())
+    assert 10 ** ax.collections[0].get_segments()[0][:, 1] == pytest.approx([2.9, 3])
+    assert 10 ** points(ax, "at most; may be 0")[:, 1] == pytest.approx([0.07])
+    double = qenum.enumerators(["XX", "ZZ"], kind="double").A
+    for enumerator, mark in (double * -0.5, "−"), (double * 1e20 - double * 1e20, "?"):
+        assert [text.get_text() for text in enumerator.plot(axes()).texts] == [mark] * 4

@@ -7,14 +7,20 @@ the fractions and sympy numbers that stand beside them.
 
 import math
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any
+
+import numpy as np
 
 # Twice the rounding of one real operation, which leaves room for that of the bounds themselves.
 EPSILON = sys.float_info.epsilon
+# At most this share of a number is plainly rounding.
+NEGLIGIBLE = 1e-6
+# A bound over this share of what one operator counts for could hide a term, so it is never dropped.
+RESOLUTION = 1e-3
 
-_Key = TypeVar("_Key")
+_Terms = dict[tuple[int, ...], Any]
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,10 +69,16 @@ class Ball:
     def may_be_zero(self) -> bool:
         return abs(self.middle) <= self.radius
 
-    def denoised(self) -> "Ball":
-        """A real or an imaginary part that may be all rounding is moved into the radius."""
-        real, imaginary = (p * (abs(p) > self.radius) for p in (self.middle.real, self.middle.imag))
-        kept = real + 1j * imaginary
+    def denoised(self, unit: float = math.inf) -> "Ball":
+        """A part that may be all rounding is moved into the radius.
+
+        A real part goes only if it and the radius are small beside `unit`, or beside the rest.
+        """
+        real, imaginary = self.middle.real, self.middle.imag
+        scale = np.maximum(unit, abs(imaginary))
+        is_wide = (self.radius > RESOLUTION * scale) | (abs(real) > NEGLIGIBLE * scale)
+        kept = real * (is_wide | (abs(real) > self.radius))
+        kept = kept + 1j * imaginary * (abs(imaginary) > self.radius)
         return Ball(kept, self.radius + abs(self.middle - kept))
 
 
@@ -78,16 +90,48 @@ def _plain(value: complex) -> complex:
     return complex(value) if value.imag else float(value.real)
 
 
-def split(terms: dict[_Key, Any]) -> tuple[dict[_Key, Any], dict[_Key, float]]:
-    """The terms that are more than noise, as plain numbers, and the error of each inexact one."""
-    if {Ball, float, complex}.isdisjoint(map(type, terms.values())):
-        return terms, {}
-    balls = {key: Ball.of(value).denoised() for key, value in terms.items()}
-    values = {key: _plain(ball.middle) for key, ball in balls.items() if ball.middle}
-    return values, {key: float(ball.radius) for key, ball in balls.items() if ball.radius}
+def unit_of(coefficients: Ball, is_constant: np.ndarray) -> float:
+    """What one operator counts for: the constant term, or without one at most 1.
+
+    The largest term is no scale for rounding, as it can exceed true ones by any factor.
+    """
+    sizes = abs(coefficients.middle)
+    is_known = sizes > coefficients.radius
+    unit = sizes[is_known & is_constant].max(initial=0) or sizes[is_known].min(initial=1)
+    return float(unit)
 
 
-def joined(terms: dict[_Key, Any], errors: Mapping[_Key, float]) -> dict[_Key, Any]:
+def split_all(polynomials: Iterable[_Terms]) -> list[tuple[_Terms, _Terms]]:
+    """`split` for polynomials of one scale, such as the entries of a tensor."""
+    parts: list[tuple[_Terms, _Terms]] = []
+    inexact = []
+    for terms in polynomials:
+        is_exact = {Ball, float, complex}.isdisjoint(map(type, terms.values()))
+        parts.append((terms if is_exact else {}, {}))
+        if not is_exact:
+            inexact += [(parts[-1], key, Ball.of(value)) for key, value in terms.items()]
+    if inexact:
+        listed = ((ball.middle, ball.radius, not any(key)) for _, key, ball in inexact)
+        middles, radii, is_constant = map(np.array, zip(*listed))
+        found = Ball(middles.astype(complex), radii.astype(float))
+        unit = unit_of(found, is_constant)
+        found = found.denoised(unit)
+        for ((values, errors), key, _), middle, radius in zip(
+            inexact, found.middle.tolist(), found.radius.tolist()
+        ):
+            if middle or radius > RESOLUTION * unit:
+                values[key] = _plain(middle)
+            if radius:
+                errors[key] = radius
+    return parts
+
+
+def split(terms: _Terms) -> tuple[_Terms, _Terms]:
+    """The terms that are not plainly 0, as plain numbers, and the error of each inexact one."""
+    return split_all([terms])[0]
+
+
+def joined(terms: _Terms, errors: Mapping[tuple[int, ...], float]) -> _Terms:
     """The inverse of `split`."""
     if not errors:
         return terms
@@ -102,7 +146,7 @@ def middle_of(value: Any) -> Any:
     return _plain(value.denoised().middle) if isinstance(value, Ball) else value
 
 
-def agree(first: dict[_Key, Any], second: dict[_Key, Any]) -> bool:
+def agree(first: _Terms, second: _Terms) -> bool:
     """Whether two polynomials may be equal, given the errors of their terms."""
     if Ball not in {*map(type, first.values()), *map(type, second.values())}:
         return first == second

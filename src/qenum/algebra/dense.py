@@ -304,11 +304,11 @@ def normalised(
     words = itertools.product(range(weighting.basis.size), repeat=2 * len(open_legs))
     keys = [(letters[::2], letters[1::2]) for letters in words]
 
-    def entries_of(array: np.ndarray) -> dict[Any, dict[Exponents, Scalar]]:
+    def entries_of(array: np.ndarray, kept: np.ndarray) -> dict[Any, dict[Exponents, Scalar]]:
         return {
-            key: {exponents: tidy(v) for exponents, v in zip(raw.monomials, row) if v != 0}
-            for key, row in zip(keys, array.tolist())
-            if any(row)
+            key: {e: tidy(value) for e, value in itertools.compress(zip(raw.monomials, row), mask)}
+            for key, row, mask in zip(keys, array.tolist(), kept.tolist())
+            if any(mask)
         }
 
     results = []
@@ -316,9 +316,14 @@ def normalised(
         errors, scale = {}, balls.middle_of(divide(own, other))
         if raw.errors is None:
             values = tidy_array(raw.values[side] * divide(1, own))
+            entries = entries_of(values, values != 0)
         else:
-            scaled = (Ball(raw.values[side], raw.errors[side]) / own).denoised()
-            values, errors = scaled.middle, entries_of(scaled.radius)
-        tensor = TensorEnumerator(entries_of(values), open_legs, weighting, scale, None, errors)
+            scaled = Ball(raw.values[side], raw.errors[side]) / own
+            unit = balls.unit_of(scaled, np.array([not any(e) for e in raw.monomials]))
+            scaled = scaled.denoised(unit)
+            is_term = (scaled.middle != 0) | (scaled.radius > balls.RESOLUTION * unit)
+            entries = entries_of(scaled.middle, is_term)
+            errors = entries_of(scaled.radius, scaled.radius != 0)
+        tensor = TensorEnumerator(entries, open_legs, weighting, scale, None, errors)
         results.append(tensor.collapsed())
     return Enumerators(results[0], results[1], {})

@@ -177,7 +177,7 @@ def check_mean_weights(
 def check_transform(a: Enumerator, b: Enumerator) -> Check | str:
     """The check of A and B that were found apart, or the reason why not."""
     generator, weighting = random.Random(0), a.weighting
-    if not (a and b):
+    if not (any(a.terms.values()) and any(b.terms.values())):
         return "A or B is zero"
     # Small enough that no transformed weight comes near zero, where its logarithm would jump.
     reach = 0.5 / (a.q if a.kind in ("scalar", "double") else weighting.basis.size)

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from qenum.algebra import balls, macwilliams, polynomials
 from qenum.algebra.deferred import matplotlib, sympy
 from qenum.algebra.evaluation import evaluate
-from qenum.algebra.formulas import MAX_TERMS, displayed, formula, with_error
+from qenum.algebra.formulas import MAX_TERMS, coefficient_text, displayed, formula
 from qenum.algebra.literals import Kind
 from qenum.algebra.on_legs import OnLegs
 from qenum.algebra.plot import plot_enumerators
@@ -26,7 +26,6 @@ from qenum.algebra.scalars import (
     Scalar,
     divide,
     log_of,
-    short_text,
     tidy,
     without_numpy,
 )
@@ -46,12 +45,12 @@ class Enumerator(OnLegs):
     enumerator of two codes side by side. Get one from `qenum.enumerators`.
 
     Coefficients of stabilizer codes are exact Python integers. Those of dense operators may be
-    fractions, floats or sympy numbers. A float has a bound on its rounding, in `errors`, and one
-    that lies within its bound of zero is 0. Two enumerators are equal if their coefficients agree
-    within those bounds.
+    fractions, floats or sympy numbers. A float has a bound on its rounding, in `errors`. Print
+    shows that bound unless it is plainly rounding, and only then is a coefficient within it 0. Two
+    enumerators are equal if their coefficients agree within those bounds.
 
     Attributes:
-        terms: The non-zero coefficients, by their tuples of exponents.
+        terms: The coefficients that are not plainly 0, by their tuples of exponents.
         weighting: The weight function on each leg.
         dual_scale: The factor that keeps `macwilliams()` in this normalisation, or None if this
             enumerator has no partner.
@@ -59,7 +58,7 @@ class Enumerator(OnLegs):
         errors: How far each coefficient may be from the true one, by its tuple of exponents. It is
             empty if all are exact.
         measured: Whether the errors are those of data, and not only of rounding. They are then
-            shown, and a coefficient within its error of zero keeps its value.
+            always shown, and a coefficient within its error of zero keeps its value.
 
     Example:
         >>> import qenum
@@ -85,8 +84,9 @@ class Enumerator(OnLegs):
         values, errors = balls.split(terms)
         if changes.get("measured", self.measured):
             held = {key: each for key, each in terms.items() if isinstance(each, balls.Ball)}
-            values = polynomials.cleaned(terms | {key: ball.middle for key, ball in held.items()})
             errors = {key: ball.radius for key, ball in held.items() if ball.radius}
+            middles = terms | {key: ball.middle for key, ball in held.items()}
+            values = dict.fromkeys(errors, 0.0) | polynomials.cleaned(middles)
         return replace(self, terms=values, errors=errors, **changes)  # type: ignore[arg-type]
 
     @property
@@ -143,7 +143,7 @@ class Enumerator(OnLegs):
         return bool(self.terms)
 
     def items(self) -> list[tuple[Exponents, Coefficient]]:
-        """The non-zero coefficients with their exponents, by rising total degree."""
+        """The coefficients in `terms` with their exponents, by rising total degree."""
         return sorted(self.terms.items(), key=lambda term: (sum(term[0]), term[0]))
 
     def __call__(self, *point: "ArrayLike | Fraction | sympy.Expr") -> Coefficient:
@@ -179,6 +179,7 @@ class Enumerator(OnLegs):
         logs = [
             log_of(value).real - math.fsum(map(operator.mul, slopes, exponents))
             for exponents, value in self.terms.items()
+            if exponents not in self.errors or abs(value) > self.errors[exponents]
         ]
         return hash((self.n, self.q, round(np.logaddexp.reduce(logs), _HASHED_DIGITS)))
 
@@ -246,7 +247,7 @@ class Enumerator(OnLegs):
     @property
     def _scale(self) -> Scalar:
         """`dual_scale`, which in floats is a ratio of sums that are as good as these terms."""
-        if self.measured or not self.errors or not self.terms:
+        if self.measured or not self.errors or not any(self.terms.values()):
             return self.dual_scale
         share = sum(self.errors.values()) / sum(map(abs, self.terms.values()))
         return self.dual_scale * balls.Ball(1, 2 * share)
@@ -316,10 +317,9 @@ class Enumerator(OnLegs):
     def text(self, max_terms: int = MAX_TERMS) -> str:
         """The `max_terms` lightest terms, and how many are left out. `~` marks a rounded number."""
         words = []
-        for exponents, value in self.items()[:max_terms]:
+        for exponents, _ in self.items()[:max_terms]:
             powers = [v if e == 1 else f"{v}^{e}" for v, e in zip(self.variables, exponents) if e]
-            number = with_error(self, exponents, "±") or short_text(value)
-            word = " ".join([number, *powers])
+            word = " ".join([coefficient_text(self, exponents), *powers])
             words.append(re.sub(r"^(-?)1 ", r"\1", word))
         text = " + ".join(words).replace("+ -", "- ") or "0"
         if len(self.terms) > max_terms:

@@ -1,29 +1,45 @@
-"""An enumerator in LaTeX, for a notebook."""
+"""An enumerator's coefficients as they are shown, and its formula in LaTeX for a notebook."""
 
 import math
 import re
+import sys
 from fractions import Fraction
 from typing import Any
 
+from qenum.algebra.balls import NEGLIGIBLE
 from qenum.algebra.deferred import sympy
 from qenum.algebra.polynomials import Exponents
 from qenum.algebra.scalars import Scalar, is_float, short_text
 
 MAX_TERMS = 12
+_FLOAT_DIGITS = 10
 
 
 def displayed(latex: str) -> str:
     return rf"$\displaystyle {latex}$"
 
 
-def with_error(enumerator: Any, exponents: Exponents, sign: str) -> str | None:
-    """A measured coefficient with its error, both to the error's second digit. Else None."""
-    value, error = enumerator.terms[exponents], enumerator.errors.get(exponents)
-    if not enumerator.measured or not error:
-        return None
-    places = 1 - math.floor(math.log10(error))
-    middle = round(value.real, places) + 0
-    return f"({middle:.15g} {sign} {error:.2g})"
+def shown_error(enumerator: Any, exponents: Exponents) -> float:
+    """A coefficient's bound if the reader must see it, and 0 if it is plainly rounding."""
+    value, error = enumerator.terms.get(exponents), enumerator.errors.get(exponents, 0)
+    if value is None or not error:
+        return 0
+    return error if enumerator.measured or error > NEGLIGIBLE * abs(value) else 0
+
+
+def coefficient_text(enumerator: Any, exponents: Exponents) -> str:
+    """With its bound, both to the bound's second digit; or else in digits that the bound spares."""
+    value, error = enumerator.terms.get(exponents, 0), enumerator.errors.get(exponents)
+    if not error or exponents not in enumerator.terms:
+        return short_text(value)
+    if shown_error(enumerator, exponents):
+        places = 1 - math.floor(math.log10(min(error, sys.float_info.max)))
+        real, imaginary = (round(part, places) + 0 for part in (value.real, value.imag))
+        return f"({complex(real, imaginary) if imaginary else real:.15g} ± {error:.2g})"
+    digits = int(min(math.log10(abs(value) / error), _FLOAT_DIGITS))
+    places = digits - 1 - math.floor(math.log10(abs(value)))
+    real, imaginary = (round(part, places) + 0 for part in (value.real, value.imag))
+    return f"({complex(real, imaginary):.{digits}g})" if imaginary else f"{real:.{digits}g}"
 
 
 def formula(enumerator: Any) -> str | None:
@@ -38,8 +54,9 @@ def formula(enumerator: Any) -> str | None:
     words = []
     for exponents, value in terms:
         powers = [v if e == 1 else f"{v}^{{{e}}}" for v, e in zip(names, exponents) if e]
-        measured = with_error(enumerator, exponents, r"\pm")
-        number = _scientific(measured) if measured else _number(value)
+        number = (
+            _latex(coefficient_text(enumerator, exponents)) if is_float(value) else _number(value)
+        )
         if powers and number in ("1", "-1"):
             words.append(number[:-1] + r"\,".join(powers))
         else:
@@ -66,10 +83,11 @@ def _number(value: Scalar) -> str:
     if isinstance(value, Fraction):
         top, bottom = _number(abs(value.numerator)), _number(value.denominator)
         return rf"{'-' if value < 0 else ''}\frac{{{top}}}{{{bottom}}}"
-    if type(value) is int or is_float(value):
-        return _scientific(short_text(value)).replace("~", r"{\sim}").replace("j", "i")
+    if type(value) is int:
+        return _latex(short_text(value))
     return rf"\left({sympy.latex(value)}\right)"
 
 
-def _scientific(text: str) -> str:
+def _latex(text: str) -> str:
+    text = text.replace("~", r"{\sim}").replace("j", "i").replace("±", r"\pm")
     return re.sub(r"e([-+]?\d+)", lambda power: rf" \times 10^{{{int(power[1])}}}", text)

@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from qenum.algebra.formulas import shown_error
+from qenum.algebra.polynomials import Terms
 from qenum.algebra.scalars import Scalar, log_of
 from qenum.runtime.errors import CodeError
 from qenum.runtime.printable import printable
@@ -59,6 +61,16 @@ def plot_enumerators(
     return ax
 
 
+def _known(enumerator: Any) -> Terms:
+    """The terms that are clear of their bounds. The others have no place on a log scale."""
+    errors = enumerator.errors
+    return {e: v for e, v in enumerator.items() if e not in errors or abs(v) > errors[e]}
+
+
+def _is_negative(value: Scalar) -> bool:
+    return math.cos(log_of(value).imag) == -1
+
+
 def _quantity(values: Iterable[Scalar]) -> str:
     """A log scale has no signs, so its label must say when it drops one."""
     signed = any(
@@ -103,7 +115,9 @@ def _curves(named: dict[str, Any], mark: Mark | None, names: tuple, ax: Any) -> 
 
     from qenum.algebra.count_axis import label_with_counts
 
-    curves = [{weight: value for (weight,), value in each.items()} for each in named.values()]
+    curves = [
+        {weight: value for (weight,), value in _known(each).items()} for each in named.values()
+    ]
     lines, has_company = {}, bool(overlaid(ax))
     shrink = np.clip(_MAX_LARGE_MARKERS / max(1, *map(len, curves)), 0.4, 1)
     for name, curve, marker, layer in zip(named, curves, "os", (3, 2)):
@@ -111,6 +125,7 @@ def _curves(named: dict[str, Any], mark: Mark | None, names: tuple, ax: Any) -> 
         powers = list(map(_log10, curve.values()))
         (line,) = ax.plot(list(curve), powers, marker, markersize=size, zorder=layer)
         lines[line] = name
+        _qualify(named[name], line, ax)
     colours = [line.get_color() for line in lines]
     next(iter(lines)).qenum_plot = *names, lines
     if mark is not None:
@@ -133,8 +148,32 @@ def _curves(named: dict[str, Any], mark: Mark | None, names: tuple, ax: Any) -> 
     is_signed = has_company and ax.get_ylabel() == _SIGNED
     ax.set(xlabel="weight", ylabel=_SIGNED if is_signed else _quantity(values))
     ax.grid(alpha=0.25)
-    points = [point for curve in curves for point in zip(curve, map(_log10, curve.values()))]
+    points = [
+        point for line in ax.lines if line.get_linestyle() == "None" for point in line.get_xydata()
+    ]
     ax.legend(loc="best" if has_company else _free_corner(points, ax))
+
+
+def _qualify(enumerator: Any, line: Any, ax: Any) -> None:
+    """Draw what a curve's points cannot say: signs, bounds, and coefficients that may be 0."""
+    known, colour = _known(enumerator), line.get_color()
+    errors = {e: error for e in enumerator.terms if (error := shown_error(enumerator, e))}
+    bars = [
+        (e[0], _log10(abs(known[e]) - error), _log10(abs(known[e]) + error))
+        for e, error in errors.items()
+        if e in known
+    ]
+    if bars:
+        ax.vlines(*zip(*bars), color=colour, linewidth=1)
+    negative = {e: value for e, value in known.items() if _is_negative(value)}
+    limits = {e: abs(enumerator[e]) + error for e, error in errors.items() if e not in known}
+    for label, marker, points in ("negative", "o", negative), ("at most; may be 0", "v", limits):
+        if points:
+            is_listed = label in ax.get_legend_handles_labels()[1]
+            place = [e[0] for e in points], list(map(_log10, points.values()))
+            size = 12 if points is negative else 6
+            style = {"color": colour, "markerfacecolor": "none", "markersize": size}
+            ax.plot(*place, marker, label=None if is_listed else label, **style)
 
 
 def _free_corner(points: list[tuple[int, float]], ax: Any) -> str:
@@ -183,13 +222,14 @@ def _heat_map(enumerator: Any, whose: str, ax: Any) -> None:
     from qenum.algebra.count_axis import label_with_counts
 
     exponents = np.array(list(enumerator.terms) or [(0, 0)])
-    values = list(enumerator.terms.values())
+    known = _known(enumerator)
+    values = list(known.values())
     powers = list(map(_log10, values))
     # Weights that only take even values would otherwise draw as stripes.
     steps = np.maximum(np.gcd.reduce(exponents, axis=0), 1)
     cells = exponents // steps
     image = np.full(cells.max(axis=0) + 1, np.nan)
-    image[tuple(cells.T)] = powers or np.nan
+    image[tuple((np.array(list(known), int).reshape(-1, 2) // steps).T)] = powers
     extent = [edge * step for size, step in zip(image.shape, steps) for edge in (-0.5, size - 0.5)]
     low = min(powers, default=0)
     high = max([*powers, low + _MIN_DECADES])
@@ -198,10 +238,13 @@ def _heat_map(enumerator: Any, whose: str, ax: Any) -> None:
     )
     drawn.set_clim(low, high)
     label_with_counts(ax.figure.colorbar(drawn, ax=ax, label=_quantity(values) + whose).ax.yaxis)
-    if _fit_in_full(values, max(image.shape) + 2):  # The colour bar takes about two columns.
-        for place, value, power in zip(exponents, values, powers):
-            colour = "white" if power < (low + high) / 2 else "black"
-            ax.text(*place, str(value), ha="center", va="center", size=8, color=colour)
+    # The colour bar takes about two columns.
+    in_full = _fit_in_full(values, max(image.shape) + 2)
+    for place, value in enumerator.terms.items():
+        text = str(value) if in_full else "−" * _is_negative(value)
+        if text := text if place in known else "?":
+            colour = "white" if place in known and _log10(value) < (low + high) / 2 else "black"
+            ax.text(*place, text, ha="center", va="center", size=8, color=colour)
     for axis, size, step in zip((ax.xaxis, ax.yaxis), image.shape, steps):
         # A tick under the middle of a cell, so that none names a weight that does not occur.
         marks = MaxNLocator(integer=True, steps=[1, 2, 5, 10]).tick_values(0, max(size - 1, 1))

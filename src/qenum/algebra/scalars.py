@@ -117,6 +117,8 @@ def divide(value: Scalar, divisor: Scalar) -> Scalar:
 
 def log_of(value: Scalar) -> complex:
     """The logarithm of a coefficient, even of one that is too large for a float."""
+    if value == 0:
+        return complex(-math.inf)
     if isinstance(value, int | Fraction):
         size = math.log(abs(value.numerator)) - math.log(value.denominator)
         return complex(size, math.pi * (value < 0))

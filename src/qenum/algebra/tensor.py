@@ -85,7 +85,7 @@ class TensorEnumerator(OnLegs):
 
     def _holding(self, entries: Entries, **changes: Any) -> "TensorEnumerator":
         """This tensor with other entries, such as a computation on `_balls` gave."""
-        parts = {key: balls.split(terms) for key, terms in entries.items()}
+        parts = dict(zip(entries, balls.split_all(entries.values())))
         values, errors = ({k: p[side] for k, p in parts.items() if p[side]} for side in (0, 1))
         return replace(self, entries=values, errors=errors, **changes)
 
@@ -93,8 +93,11 @@ class TensorEnumerator(OnLegs):
     def _closed(self) -> Weighting:
         return self.weighting.without(self.open_legs)
 
-    def _entry(self, terms: Terms, dual_scale: Scalar | None = None) -> Enumerator:
-        values, errors = balls.split(terms)
+    def _entry(self, key: tuple[Word, Word] | None, dual_scale: Scalar | None = None) -> Enumerator:
+        """With no key, a zero of the entries' shape."""
+        values, errors = (
+            dict(each.get(key, {})) if key else {} for each in (self.entries, self.errors)
+        )
         return Enumerator(values, self._closed, dual_scale, self.max_weight, errors)
 
     def __getitem__(self, index: Index | tuple[Index, Index]) -> Enumerator:
@@ -103,13 +106,13 @@ class TensorEnumerator(OnLegs):
         pair = pair and all(isinstance(side, str | list | tuple) for side in index)
         sides = index if pair else (index, index)
         left, right = (self.weighting.basis.word(side, len(self.open_legs)) for side in sides)
-        return self._entry(self._terms_of((left, right)))
+        return self._entry((left, right))
 
     def items(self) -> list[tuple[tuple[Label, Label], Enumerator]]:
         """The non-zero entries, each with its pair of indices."""
         label = self.weighting.basis.label
         return [
-            ((label(left), label(right)), self._entry(self._terms_of((left, right))))
+            ((label(left), label(right)), self._entry((left, right)))
             for left, right in sorted(self.entries)
         ]
 
@@ -122,7 +125,7 @@ class TensorEnumerator(OnLegs):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, TensorEnumerator):
             return NotImplemented
-        same_legs = self.open_legs == other.open_legs and self._entry({}) == other._entry({})
+        same_legs = self.open_legs == other.open_legs and self._entry(None) == other._entry(None)
         keys = self.entries.keys() | other.entries
         return same_legs and all(balls.agree(self._terms_of(k), other._terms_of(k)) for k in keys)
 
@@ -173,7 +176,7 @@ class TensorEnumerator(OnLegs):
 
     def collapsed(self) -> "Enumerator | Any":
         """This tensor, or its one entry, an `Enumerator`, if no leg is open."""
-        return self if self.open_legs else self._entry(self._terms_of(((), ())), self.dual_scale)
+        return self if self.open_legs else self._entry(((), ()), self.dual_scale)
 
     def __mul__(
         self, other: "TensorEnumerator | Enumerator | complex | Fraction | sympy.Expr"
@@ -183,7 +186,7 @@ class TensorEnumerator(OnLegs):
             other = as_tensor(other)
         if not isinstance(other, TensorEnumerator):
             return self._holding(_cleaned(self._balls, without_numpy(other)))
-        shape = self._entry({}, self.dual_scale) * other._entry({}, other.dual_scale)
+        shape = self._entry(None, self.dual_scale) * other._entry(None, other.dual_scale)
         theirs = other._balls
         entries = {
             (a + c, b + d): polynomials.truncated(polynomials.multiply(s, t), shape.max_weight)
@@ -270,7 +273,7 @@ class TensorEnumerator(OnLegs):
 
     def macwilliams(self) -> "TensorEnumerator":
         """B from A, or A from B: `psi` on the open legs, and the usual transform of each entry."""
-        self._entry({}, self.dual_scale).macwilliams()
+        self._entry(None, self.dual_scale).macwilliams()
         scale = self.weighted_trace()._scale if self.errors else self.dual_scale
         entries = {key: transform(terms, self._closed) for key, terms in self._balls.items()}
         return self._holding(_cleaned(entries, scale), dual_scale=divide(1, self.dual_scale)).psi()

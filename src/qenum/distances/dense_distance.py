@@ -15,15 +15,13 @@ the result is then bounds.
 
 from decimal import ROUND_CEILING, Context
 
-from qenum.algebra.balls import Ball
+from qenum.algebra.balls import RESOLUTION, Ball
 from qenum.algebra.pair import Enumerators, gaps
 from qenum.algebra.scalars import divide
 from qenum.distances.result import Distance
 from qenum.runtime.errors import CodeError
 
 FLOAT_TOLERANCE = 1e-9
-# Neither rounding nor the default tolerance may hide a larger gap than this.
-_RESOLUTION = 1e-3
 
 
 def code_dimension(enumerators: Enumerators) -> int:
@@ -38,10 +36,10 @@ def distance_from(enumerators: Enumerators, tolerance: float = FLOAT_TOLERANCE) 
     lower, upper, passed = None, None, tolerance
     for weight, gap in gaps(a, enumerators.B, is_state):
         if isinstance(gap, Ball):
-            size = 1 if is_state else min(max(1, a[weight] / a[0]), _RESOLUTION / FLOAT_TOLERANCE)
+            size = 1 if is_state else min(max(1, a[weight] / a[0]), RESOLUTION / FLOAT_TOLERANCE)
             is_logical = gap.middle.real > max(gap.radius, tolerance * size)
             largest = abs(gap.middle) + gap.radius
-            if not is_logical and largest - tolerance * size > _RESOLUTION:
+            if not is_logical and largest - tolerance * size > RESOLUTION:
                 lower = lower or weight
             elif not is_logical and not lower:
                 passed = max(

@@ -9,6 +9,7 @@ from qenum.algebra.checks import Checks, Skipped
 from qenum.algebra.classical import named
 from qenum.algebra.deferred import matplotlib
 from qenum.algebra.enumerator import Enumerator
+from qenum.algebra.formulas import coefficient_text
 from qenum.algebra.scalars import decimal_text, short_text
 from qenum.codes.code import Code
 from qenum.codes.field import MAX_PRIME
@@ -247,7 +248,7 @@ def _tables(report: Report) -> Iterator[Table]:
         shown = (
             "Coefficients" if report.n < _TABLE_ROWS else f"The first {_TABLE_ROWS} coefficients"
         )
-        lines = map(_cells, zip(range(_TABLE_ROWS), *sides.values()))
+        lines = map(_cells, zip(range(_TABLE_ROWS), *map(_column, sides.values())))
         yield Table(("weight", *sides), lines, folded=shown)
     if low := report.low_weights:
         yield Table(("weight", *low), map(_cells, zip(range(report.n + 1), *low.values())))
@@ -255,5 +256,12 @@ def _tables(report: Report) -> Iterator[Table]:
         yield from report.timeline._view().tables
 
 
+def _column(side: Enumerator) -> Iterator[Any]:
+    return (coefficient_text(side, (w,)) if side.errors else value for w, value in enumerate(side))
+
+
 def _cells(values: tuple[Any, ...]) -> list[str]:
-    return [decimal_text(value) if type(value) is int else short_text(value) for value in values]
+    return [
+        v if type(v) is str else decimal_text(v) if type(v) is int else short_text(v)
+        for v in values
+    ]

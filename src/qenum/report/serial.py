@@ -150,7 +150,9 @@ def enumerators_in(data: Json, classical: bool) -> dict[str, Any]:
         side: {(w,): float(error) for w, error in enumerate(listed) if error}
         for side, listed in data.get("errors", {"A": [], "B": []}).items()
     }
-    return {
+    sides = {
         "A": Enumerator(a, weighting, scale, None, errors["A"]),
         "B": Enumerator(b, weighting, divide(1, scale), None, errors["B"]),
     }
+    # A stored 0 with a wide bound is a term.
+    return {name: side._holding(side._balls) for name, side in sides.items()}
