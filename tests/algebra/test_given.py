@@ -103,3 +103,15 @@ def test_a_users_words_stay_text(name):
     result = qenum.enumerators(FIVE, kind=kind)
     assert result._repr_latex_() is None and result.A._repr_latex_() is None
     assert (qenum.enumerators(FIVE).A * sympy.Symbol(name))._repr_latex_() is None
+
+
+def test_fractions_rule_out_only_what_they_do():
+    assert "none" not in given([1, 0, 0, 32, 48], k=0, q=3).skipped["integers"]
+    assert "shadow" in given([1, 0, 0, 0, 35, 42, 28, 22], k=0).skipped["integers"]
+
+
+def test_short_floats_have_fewer_good_digits():
+    w_state = np.array([1, 1 / 3, 3, 11 / 3], np.float32)
+    assert given(w_state, k=0).ok and given(iter(w_state), k=0).ok
+    with pytest.warns(UserWarning, match="No code with"):
+        given(w_state + np.float32([0, 0, 0, 1e-3]), k=0)

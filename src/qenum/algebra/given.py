@@ -11,9 +11,11 @@ Inexact numbers are balls, and a check fails only if no numbers within them coul
 
 import math
 import numbers
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Iterator, Mapping, Set
 from fractions import Fraction
 from typing import Any
+
+import numpy as np
 
 from qenum.algebra import polynomials, rains
 from qenum.algebra.balls import Ball, may_be_zero
@@ -27,8 +29,8 @@ from qenum.codes.field import MAX_PRIME
 from qenum.runtime.errors import CodeError, whole_number
 from qenum.runtime.warn import warn
 
-# Without `errors`, a float may be the result of a long sum, which is good to about this share.
-_FLOAT_ERROR = 1e-12
+# Without `errors`, a float may be the result of a long sum, which keeps this share of its digits.
+_GOOD_DIGITS = 0.8
 _OVERFLOW = (
     "These enumerators do not fit in floats. Give A as integers or fractions, and no errors."
 )
@@ -47,6 +49,7 @@ def completed(
             raise CodeError(f"This A is on qudits of dimension {A.q}: pass ‹q={A.q}›.")
         if errors is None and A.errors:
             errors, measured = [A.errors.get((w,), 0) for w in range(len(A))], A.measured
+    A = list(A) if isinstance(A, Iterator) else A
     values = _reals(A, "A")
     if len(values) < 2 or not values[0] > 0:
         raise CodeError(
@@ -56,6 +59,9 @@ def completed(
     dimension = _dimension(k, q, n)
     empty = Enumerator({}, weighting_of("scalar", pauli_basis(q), n), dimension, measured=measured)
     try:
+        if errors is None and any(map(is_float, values)):
+            share = max(map(_float_error, A))
+            errors = [share * max(abs(value), values[0]) for value in values]
         a = empty._holding(_normalised(values, errors))
         b, shadow = a.macwilliams(), rains.shadow(a)
     except OverflowError:
@@ -79,9 +85,19 @@ def completed(
             f"{failed}. A must include any zeros at its end.{advice}"
         )
     integers = "only a stabilizer code needs them"
-    if not a.errors and not all(polynomials.all_integers(e.terms.values()) for e in (a, b, shadow)):
-        integers += ", and with these fractions it is none"
+    if not a.errors:
+        if not all(polynomials.all_integers(each.terms.values()) for each in (a, b)):
+            integers += ", and with these fractions it is none"
+        # Only for qubits does a stabilizer code's shadow count Paulis.
+        elif q == 2 and not polynomials.all_integers(shadow.terms.values()):
+            integers += ", and with the fractions in its shadow it is none"
     return a, b, checks, {"macwilliams": "B was made by that identity", "integers": integers}
+
+
+def _float_error(value: Any) -> float:
+    """The share by which a number of this type may be off. Longer floats are cut to Python's."""
+    kind = type(value) if isinstance(value, np.float16 | np.float32) else float
+    return 10.0 ** -round(_GOOD_DIGITS * np.finfo(kind).precision)
 
 
 def _reals(given: Any, name: str) -> list[Scalar]:
@@ -109,7 +125,7 @@ def _dimension(k: Any, q: int, n: int) -> int:
             return q ** int(k)
         # A float tells K only while it tells K from K + 1.
         near = round(Fraction(q ** float(k % 1)) * q ** int(k))
-        fits = [size for size in (near, near + 1) if abs(math.log(size, q) - k) < _FLOAT_ERROR]
+        fits = [size for size in (near, near + 1) if abs(math.log(size, q) - k) < _float_error(k)]
         if fits == [near]:
             return near
     raise CodeError(
@@ -118,8 +134,6 @@ def _dimension(k: Any, q: int, n: int) -> int:
 
 
 def _normalised(values: list[Scalar], errors: Any) -> Terms:
-    if errors is None and any(map(is_float, values)):
-        errors = [_FLOAT_ERROR * max(abs(value), values[0]) for value in values]
     if errors is not None:
         is_list = isinstance(errors, Iterable)
         bounds = (

@@ -83,7 +83,7 @@ class Enumerators(Generic[Side]):
             q: The dimension of a qudit.
             errors: How far each coefficient may be from the true one, as a list, or one bound for
                 all but the first. They add up in the worst case, and a check fails only beyond
-                them. By default floats are taken to have 12 good digits.
+                them. By default floats are taken to have 12 good digits, and float32 to have 5.
 
         Returns:
             A and B with A_0 = 1, and the checks.
