@@ -172,3 +172,8 @@ def test_a_users_basis():
 def test_bad_weights(kind, cause):
     with pytest.raises(qenum.CodeError, match=cause):
         qenum.enumerators(["XX"], kind=kind)
+
+
+def test_two_keys_for_one_pair_are_refused():
+    with pytest.raises(qenum.CodeError, match="mean the same"):
+        qenum.enumerators(["XX", "ZZ"], kind={"X": 1, ("X", "X"): 2})

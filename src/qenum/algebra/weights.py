@@ -137,7 +137,13 @@ class WeightFunction:
             if _takes_two(weights):
                 return {pair: weights(*map(basis.name, pair)) for pair in _pairs(basis)}
             return {(letter, letter): weights(basis.name(letter)) for letter in range(basis.size)}
-        given = {basis.pair(label): value for label, value in weights.items()}
+        labels: dict[tuple[int, int], Any] = {}
+        for label in weights:
+            if (first := labels.setdefault(basis.pair(label), label)) is not label:
+                raise CodeError(
+                    f"The weight function's keys {first!r} and {label!r} mean the same: keep one."
+                )
+        given = {pair: weights[label] for pair, label in labels.items()}
         missing = [letter for letter in range(1, basis.size) if (letter, letter) not in given]
         if missing and not any(map(basis.is_pair, weights)):
             raise CodeError(
