@@ -15,6 +15,12 @@ from qenum import operator_enumerators
 from qenum.algebra.codewords import Sweep
 
 
+@pytest.fixture(autouse=True)
+def sweep(force):
+    """These jobs are small enough to be quicker as matrices."""
+    force(sweeps_codewords=True)
+
+
 def vectors(count, size, seed=0):
     return np.random.default_rng(seed).normal(size=(count, 2 * size)).view(complex)
 
@@ -140,3 +146,23 @@ def test_a_fault_that_keeps_the_sums_is_seen(force, monkeypatch, count, check):
     monkeypatch.setattr(Sweep, "sums", lambda *given: right(*given) + shift)
     with pytest.warns(UserWarning, match=f"FAILED.*{check}"):
         operator_enumerators(list(vectors(count, 16)))
+
+
+def test_many_codewords_are_multiplied_out_if_that_fits(force):
+    force(sweeps_codewords=None)
+    words, kind = list(vectors(20, 256)), {"X": 1, "Y": 2, "Z": 1}
+    assert qenum.plan(words, kind=kind).method == "matrix"
+    assert qenum.plan(words, kind=kind, memory_limit="4 MB", threads=1).method == "codewords"
+    assert qenum.plan(vectors(1, 2**12)[0]).method == "codewords"
+    found, wanted = (operator_enumerators(m, kind=kind) for m in (words, span_of(np.array(words))))
+    assert found.ok and list(found.B) == pytest.approx(list(wanted.B))
+
+
+def test_a_list_of_codewords_is_a_lego():
+    perfect = qenum.legos.perfect()
+    words = list(perfect.to_numpy().reshape(32, 2).T)
+    assert np.array_equal(qenum.as_lego(words).to_numpy(), perfect.to_numpy())
+    found, wanted = (qenum.networks.concatenate(["XX"], code) for code in (words, perfect))
+    assert qenum.enumerators(found).B == qenum.enumerators(wanted).B
+    with pytest.raises(qenum.CodeError, match="orthogonal and of one length"):
+        qenum.as_lego([words[0], words[0] + words[1]])

@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import json
 
 import numpy as np
 import pytest
@@ -48,7 +49,8 @@ def test_a_rotation_of_each_qubit_keeps_the_distance_of_a_large_network(seed):
     report = qenum.analyze(concatenate(*PAIRS * 2, rotated(perfect, seed)), claimed_distance=12)
     assert (exact.distance.value, report.distance.value, report.claim) == (12, 12, "confirmed")
     assert holds(report.A, exact.A) and holds(report.B, exact.B)
-    assert report.A.terms.keys() == exact.A.terms.keys()
+    assert {e for e, v in report.A.items() if v > report.A.errors[e]} == exact.A.terms.keys()
+    assert hash(report.A) == hash(exact.A)
     assert report.A == exact.A and report.B == exact.B and report.A != exact.B
     assert (report.B - report.A).items()[0][0] == (12,)
     assert qenum.Report.from_json(report.to_json()).B.errors == report.B.errors
@@ -166,3 +168,41 @@ def test_enumerators_are_hashable():
     sources = FIVE, FIVE[::-1], rotated(qenum.legos.perfect()), ["XXX", "ZZI", "IZZ"], ghz
     assert len({qenum.enumerators(source).A for source in sources}) == 2
     assert {qenum.enumerators(FIVE, kind="double").B: 1}[qenum.enumerators(FIVE, kind="double").B]
+
+
+def test_a_bound_is_never_shown_as_a_value():
+    """A sum with far larger numbers loses nearly all digits."""
+    exact = qenum.enumerators(qenum.networks.rotated_surface(3))
+    a = qenum.Enumerators.from_coefficients(map(float, exact.A), k=1).A
+    found = (a + exact.A * 10**16) - exact.A * 10**16
+    assert holds(found, exact.A) and found.terms.keys() >= exact.A.terms.keys()
+    assert found.text(1).count("±") and r"\pm" in found._repr_latex_()
+
+
+def test_every_view_of_a_stored_report_shows_a_wide_bound():
+    data = json.loads(qenum.analyze(rotated(qenum.legos.perfect())).to_json())
+    data["A"][0], data["A"][1], data["A"][4] = 1.000000004, 0, 15.04
+    data["errors"]["A"][:5] = 2e-8, 9e6, 1e-12, 0, 0.5
+    report = qenum.Report.from_json(json.dumps(data))
+    assert repr(report.A) == "1 + (0 ± 9e+06) z + (15.04 ± 0.5) z^4" and repr(report.A) in str(
+        report
+    )
+    assert report._repr_html_().count("(0 ± 9e+06)") == 2
+    assert r"(0 \pm 9 \times 10^{6})" in report.A._repr_latex_()
+
+
+@pytest.mark.parametrize("scale", [1e-30, 1, 1e30])
+def test_rounding_vanishes_at_any_scale(scale):
+    state = rotated(qenum.legos.perfect().as_state()).to_numpy().ravel() * scale
+    assert list(qenum.operator_enumerators(state).A.terms) == [(0,), (4,), (6,)]
+    tensor = qenum.operator_enumerators(state, open_legs=[0]).A
+    assert tensor.is_diagonal and (tensor * 3).is_diagonal and len(tensor["I"].terms) == 2
+
+
+@pytest.mark.parametrize("scale", [1e-100, 1e100])
+def test_what_floats_cannot_hold_is_refused(scale):
+    state = np.array([1.0, 0, 0, 1])
+    for source in state * scale, np.outer(state, state) * scale**2:
+        with pytest.raises(qenum.CodeError, match="range of floats"):
+            qenum.operator_enumerators(source)
+    assert qenum.operator_distance(np.outer(state, state) * scale).value == 2

@@ -200,6 +200,8 @@ def _projector_defect(matrix: np.ndarray | Codewords) -> float | None:
     """About the share of its norm by which it misses a multiple of a projector. None if far."""
     if isinstance(matrix, Codewords):
         return 0.0 if matrix.rows.any() else None
+    if matrix.dtype != object:
+        matrix = matrix / (abs(matrix).max() or 1)  # Its sixth power must fit in a float.
     square = np.empty_like(matrix)
     for start in range(0, len(matrix), _BLOCK_ROWS):
         check_time()

@@ -213,7 +213,8 @@ def require_affordable(planned: Plan, limits: Limits) -> None:
 
 
 def run_operators(planned: OperatorPlan, normalization: str, limits: Limits) -> Enumerators:
-    if planned.routes:
+    # Codewords that are quicker as a matrix leave these options idle, by no fault of the caller.
+    if replace(planned, as_matrix=False).routes:
         planned = replace(planned, resources=limits.saving(partial(digest, planned.operators)))
     else:
         unused = {"executor": limits.resources.executor, "checkpoint": limits.checkpoint}

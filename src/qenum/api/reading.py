@@ -132,9 +132,10 @@ def as_lego(
     """The encoding tensor of a source: physical legs 0 to n - 1, and then k logical legs.
 
     Args:
-        source: Any source of `as_code`; or a dense state, or an isometry with q^n rows and a
-            column for each codeword. Columns that are no power of q share one logical leg. An
-            integer matrix is read as [X|Z], and a float or complex one as dense.
+        source: Any source of `as_code`; or a dense state, a list of orthonormal codewords, or an
+            isometry with q^n rows and a column for each. Codewords whose number is no power of q
+            share one logical leg. An integer matrix is read as [X|Z], and a float or complex one
+            as dense.
         logicals: The (X, Z) pair of each logical qubit. By default they are found.
         choi: Read a tableau or Clifford as the Choi state of its unitary: outputs, then inputs.
         dims: For a dense tensor, the dimension of each leg, such as its `shape`. By default all
@@ -185,6 +186,14 @@ def _dense_lego(source: Any, reading: Reading, dims: Sequence[int] | None) -> Le
         raise CodeError("A lego is a pure state or an isometry: use to_statevector().")
     array = operators.as_array(source, q, lambda _: None)
     k = whole_number(reading.k or 0, "k")
+    if dims is None and isinstance(source, list | tuple):
+        # Elsewhere a list stands for its span, which its columns give only if they are an isometry.
+        if operators.projector_rank(array.conj() @ array.T) != len(array):
+            raise CodeError(
+                "The codewords of a lego must be orthogonal and of one length. Make them so, or "
+                "for another map pass the matrix that has them as its columns."
+            )
+        array = array.T
     if dims is not None:
         if not isinstance(dims, Iterable):
             raise TypeError(f"dims must list the dimension of each leg, not be {dims!r}.")

@@ -41,7 +41,7 @@ def is_dense_tensor(source: object) -> bool:
     """The wider rule of `as_lego`, where a matrix of whole floats is an isometry, not checks."""
     if isinstance(source, np.ndarray) and source.dtype.kind in "biufc":
         return source.ndim != 2 or source.dtype.kind in "fc"
-    return is_dense_type(source)
+    return _is_dense_operator(source)
 
 
 def _is_dense_operator(source: object) -> bool:

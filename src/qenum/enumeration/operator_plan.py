@@ -1,7 +1,7 @@
 """`OperatorPlan`: the enumerators of dense operators, from their matrices or their codewords."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import cast
 
@@ -22,12 +22,14 @@ from qenum.enumeration.plan import Plan
 from qenum.enumeration.route import Route, run_routes, threads_that_fit
 from qenum.enumeration.sums import BYTES_PER_TERM, count_exponents, top_exponents
 from qenum.runtime import costs, machine
-from qenum.runtime.errors import TooCostlyError
+from qenum.runtime.errors import CodeError, TooCostlyError
 from qenum.runtime.settings import decided, settings
 from qenum.runtime.tasks import Resources, Task, ranges, saved_as, task_count
 
 # B is summed apart from A, which checks both, if that takes no longer than this.
 _CHECKING_SECONDS = 2
+# Coefficients go as the square of an operator's entries, and must leave room for sums and bounds.
+_MAX_DECADES = 135
 _OTHER_WAY = "Use fewer open legs or variables, or build it as a Network of small legos"
 
 Operator = np.ndarray | Codewords
@@ -36,6 +38,16 @@ Operator = np.ndarray | Codewords
 @saved_as("codeword_sums")
 def _sums(sweep: Sweep, start: int, end: int, stop: np.ndarray) -> np.ndarray:
     return sweep.sums(start, end, stop).view(np.int64)
+
+
+def _check_range(operator: Operator) -> None:
+    array, power = (operator.rows, 2) if isinstance(operator, Codewords) else (operator, 1)
+    size = 1 if array.dtype == object else abs(array).max() or 1
+    if power * abs(math.log10(size)) > _MAX_DECADES:
+        raise CodeError(
+            f"With entries of size {size:.1g}, the enumerators pass the range of floats. Divide "
+            "the state or operator by its largest entry, or give it in sympy numbers."
+        )
 
 
 def _monomial_count(weighting: Weighting) -> float:
@@ -109,17 +121,28 @@ class OperatorPlan(Plan):
     Attributes:
         operators: M1, and M2 if it differs.
         defect: The share of its norm by which a matrix may be off.
+        as_matrix: Whether codewords are multiplied out.
     """
 
     operators: list[Operator]
     defect: float = 0
+    as_matrix: bool = True
 
     @classmethod
     def of(cls, operators: list[Operator], query: Query, resources: Resources) -> "OperatorPlan":
-        """A general weight function is applied directly or by its stand-in, by the memory."""
+        """The quicker of matrix and sweep that fits, or else the smaller.
+
+        A matrix takes a general weight function directly or by its stand-in, by the memory.
+        """
+        for operator in operators:
+            _check_range(operator)
         queries = dict.fromkeys([Query(*stand_in(query.weighting, query.open_legs)), query])
-        plans = (cls(cast(Code, None), q, [], {}, resources, operators=operators) for q in queries)
-        return min(plans, key=lambda plan: plan.memory)
+        plans = [cls(cast(Code, None), q, [], {}, resources, operators=operators) for q in queries]
+        matrix, sweep = min(plans, key=lambda plan: plan.memory), replace(plans[0], as_matrix=False)
+        if not sweep.routes:
+            return matrix
+        best = min(sweep, matrix, key=lambda p: (max(p.memory, resources.memory), p.seconds))
+        return sweep if decided(settings.sweeps_codewords, best is sweep) else matrix
 
     @cached_property
     def routes(self) -> list[CodewordSums]:  # type: ignore[override]
@@ -127,7 +150,8 @@ class OperatorPlan(Plan):
         words = [each for each in self.operators if isinstance(each, Codewords)]
         weighting, kind = self.query.weighting, self.query.weighting.kind
         if (
-            weighting.is_general
+            self.as_matrix
+            or weighting.is_general
             or len(words) < len(self.operators)
             or not (weighting.basis.is_pauli or kind == "scalar")
         ):
@@ -196,7 +220,8 @@ class OperatorPlan(Plan):
     @property
     def seconds(self) -> float:
         if not self.routes:
-            return costs.MATRIX_VALUE * self._values
+            products = sum(m.rows.size * len(m) for m in self.operators if isinstance(m, Codewords))
+            return costs.MATRIX_VALUE * self._values + costs.CODEWORD_OVERLAP * products
         workers = self.resources.workers if self.resources.executor else self.threads
         checks = costs.CODEWORD_OVERLAP * self._overlaps * len(self.operators[0]) * self.width
         transform = self._transform_seconds * (len(self.routes) == 1 and not self._is_state)

@@ -29,6 +29,8 @@ class Settings:
     counts_narrow: bool = True
     # Whether the whole dual is counted separately, as a check.
     counts_dual: bool | None = None
+    # Whether codewords are swept, where their matrix could be built.
+    sweeps_codewords: bool | None = None
     # The seconds that an enumeration takes a shortcut to be worth. At 0 it looks for none, and at
     # 100 for a staircase, a mirror, orbits and equal pieces, with full effort.
     shortcut_stake: float | None = None
