@@ -15,6 +15,8 @@ from oracles import assert_close, by_definition, projector, unitary
 import qenum
 from qenum import legos, networks
 from qenum.lego.dense import products, run
+from qenum.lego.dense.plan import NetworkPlan
+from qenum.runtime import costs
 
 T = np.diag([1, 1j**0.5])
 WAYS = "fused", "split", "dense"
@@ -234,6 +236,72 @@ def test_bounds_hold_where_the_amplitudes_cancel(force, tasks):
     halves = left @ gauge / 3, np.array([[9, -8], [-10, 9]]) @ right / 7
     found = qenum.enumerators(joined([qenum.as_lego(h.ravel()) for h in halves], ((0, 2), (1, 0))))
     assert holds(found.A, exact.A) and holds(found.B, exact.B)
+
+
+@pytest.mark.parametrize("gauge", [[[2, 1], [1, 1]], [[1, 1], [1, 1 + 1 / 64]], [[1, 1j], [0, 9]]])
+def test_bounds_stay_tight_in_any_basis_on_the_bonds(gauge):
+    n, site, inverse = 24, np.zeros((2, 2, 2)), np.linalg.inv(gauge)
+    site[0, 0, 0] = site[1, 1, 1] = 1
+    middle = np.einsum("ab,bpc,cd->apd", inverse, site, gauge)
+    tensors = np.array([gauge]), *[middle] * (n - 2), inverse[..., None]
+    bonds = (((name, 2), (name + 1, 0)) for name in range(n - 1))
+    found = qenum.enumerators(joined([qenum.as_lego(t, dims=t.shape) for t in tensors], *bonds))
+    for side, w in itertools.product((found.A, found.B), range(0, n + 1, 2)):
+        value = math.comb(n, w) + 2 ** (n - 1) * (w == n)
+        assert abs(side[w] - value) <= side.errors[w,] < 1e-2 * value
+
+
+def test_a_state_lost_in_rounding_is_not_called_orthogonal():
+    halves = qenum.as_lego(np.array([1, 0.3, 1, 0.3])), qenum.as_lego(np.array([0.3, -1]))
+    with pytest.raises(qenum.CodeError, match="rounding of floats cannot tell from the zero"):
+        qenum.enumerators(joined(halves, ((0, 1), (1, 0))))
+
+
+def test_a_square_of_dense_legos_is_not_swept():
+    network = networks.rotated_surface(4)
+    for leg in network.physical_legs:
+        network.apply(np.diag([1, 0.5]), leg)
+    assert qenum.plan(network, threads=1).width <= 4 * 4
+
+
+def test_blocks_are_joined_in_pairs(monkeypatch):
+    monkeypatch.setattr(costs, "ENCODER_START", math.inf)
+    rng = np.random.default_rng(0)
+    grid = {(i, j): random_lego(rng, 2, 2, 2, 2, 2) for i in range(3) for j in range(3)}
+    bonds = [(((i, j), 1), ((i, j + 1), 3)) for i in range(3) for j in range(2)]
+    bonds += [(((i, j), 2), ((i + 1, j), 4)) for i in range(2) for j in range(3)]
+    free = {(name, leg) for name in grid for leg in range(5)} - {*itertools.chain(*bonds)}
+    network = joined(grid, *bonds)
+    for leg in sorted(free)[3:]:
+        network.add(leg, random_lego(rng, 2))
+        network.connect(leg, (leg, 0))
+    assert any(not step.tensors for step in qenum.plan(network).layout.steps[:-1])
+    assert_as_defined(network)
+
+
+@pytest.mark.parametrize(("k", "method"), [(0, "codewords"), (1, "matrix"), (4, "matrix")])
+@pytest.mark.parametrize(("kind", "open_legs"), [("scalar", ()), ("double", (1,))])
+def test_a_small_encoding_map_is_taken_whole(monkeypatch, k, method, kind, open_legs):
+    monkeypatch.setattr(costs, "MATRIX_VALUE", 1e-6 if k else 1)
+    monkeypatch.setattr(NetworkPlan, "seconds", 1e6)
+    rng = np.random.default_rng(k)
+    network = joined([random_lego(rng, *[2] * (2 + k), k=k), legos.z_spider(3)], ((0, 0), (1, 1)))
+    network.apply(T, (0, 1))
+    assert qenum.plan(network, kind=kind, open_legs=open_legs).method == method
+    assert_as_defined(network, kind, open_legs)
+    if k:
+        with pytest.raises(qenum.CodeError, match="no isometry"):
+            qenum.distance(network)
+
+
+def test_gates_on_a_small_code_need_no_blocks():
+    network = networks.rotated_surface(3)
+    wanted = qenum.enumerators(network, kind="double")
+    for leg in network.physical_legs:
+        network.apply(T, leg)
+        network.apply(T.conj(), leg)
+    found = qenum.enumerators(network, kind="double", k=1, memory_limit="300 MB")
+    assert holds(found.A, wanted.A) and holds(found.B, wanted.B)
 
 
 def test_slices_are_shared_and_saved(force, monkeypatch, tmp_path):

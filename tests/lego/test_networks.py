@@ -135,7 +135,7 @@ def test_the_zero_state_names_its_bond(dense):
         )
         network.connect(("ghz", leg), (sign, 0))
     with pytest.raises(
-        qenum.CodeError, match=r"\('ghz', [01]\)-\('-?Z', 0\).* gives the zero state"
+        qenum.CodeError, match=r"\('ghz', [01]\)-\('-?Z', 0\).* gives .*the zero state"
     ):
         qenum.analyze(network)
 

@@ -182,7 +182,11 @@ def codewords_of(lego: Lego) -> Codewords | None:
     size = lego.q**lego.n
     if lego.is_exact or set(lego.dims[: lego.n]) != {lego.q} or math.prod(lego.dims) > size**2:
         return None
-    columns = lego.scaled().reshape(size, -1)
+    return columns_as_codewords(lego.scaled().reshape(size, -1))
+
+
+def columns_as_codewords(columns: np.ndarray) -> Codewords | None:
+    """None unless they are a multiple of an isometry."""
     columns = columns / np.linalg.norm(columns) * columns.shape[1] ** 0.5
     skew = _skew(columns)
     return Codewords(np.ascontiguousarray(columns.T), skew) if skew < _TOLERANCE else None

@@ -18,6 +18,7 @@ from qenum.algebra.pair import Enumerators
 from qenum.algebra.pair_weights import stand_in, weigh_pairs
 from qenum.algebra.scalars import divide
 from qenum.algebra.weights import weighting_of
+from qenum.api.encoder_plan import EncoderPlan, cheapest_plan
 from qenum.api.hints import Basis, Dense, Indices, Kinds
 from qenum.api.operators import (
     plan_operators,
@@ -62,9 +63,7 @@ def dense_enumerators(
     if source_kind is SourceKind.DENSE_NETWORK:
         planned = _affordable(source, reading, limits, kind, open_legs, m2=m2, basis=basis)
         result = _of_network(planned, normalization)
-        if reading.k is not None and isinstance(planned, OperatorPlan):
-            _check_k(reading, operators.projector_rank(planned.operators[0]), result.A.q)
-        elif reading.k is not None:
+        if reading.k is not None:
             dimension = _dimension(result, normalization) if _is_code(planned) else None
             _check_k(reading, dimension, result.A.q)
         return weigh_pairs(result)
@@ -99,7 +98,7 @@ def dense_code_enumerators(
 def _of_code(source: Any, source_kind: SourceKind, reading: Reading, limits: Limits) -> Enumerators:
     if source_kind is SourceKind.DENSE_NETWORK:
         planned = _affordable(source, reading, limits)
-        if isinstance(planned, NetworkPlan):
+        if isinstance(planned, NetworkPlan | EncoderPlan):
             cause = "The network's encoding map is no isometry"
             operators.require_projector(gram_matrix(planned.layout), cause)
         result = _of_network(planned, "counts")
@@ -142,7 +141,8 @@ def plan_dense(
     resources = replace(resources, hasty=resources.checkpoint is None)
     if isinstance(source, Lego) and (words := operators.codewords_of(source)):
         return OperatorPlan.of([words], Query(weighting, legs), resources)
-    return plan_network(network, Query(*stand_in(weighting, legs)), resources, limits.seconds)
+    planned = plan_network(network, Query(*stand_in(weighting, legs)), resources, limits.seconds)
+    return cheapest_plan(network, planned) if isinstance(planned, NetworkPlan) else planned
 
 
 def _affordable(source: Any, reading: Reading, limits: Limits, *query: Any, **unused: Any) -> Plan:
@@ -161,7 +161,7 @@ def _of_network(planned: Plan, normalization: Normalization) -> Enumerators:
 
 def _is_code(planned: Plan) -> bool:
     """Whether the network's map is soon shown to be an isometry, up to a kernel."""
-    if not isinstance(planned, NetworkPlan):
+    if not isinstance(planned, NetworkPlan | EncoderPlan):
         return True
     try:
         return operators.projector_rank(gram_matrix(planned.layout, _MAX_GRAM_ROWS)) is not None

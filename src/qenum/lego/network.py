@@ -264,11 +264,16 @@ class Network:
 
 def zero_state_error(*bonds: tuple[Leg, Leg], rounded: bool = False) -> CodeError:
     named = " and ".join(f"{first!r}-{second!r}" for first, second in bonds)
+    subject = f"The bond {named}" if bonds else "The network"
+    if rounded:
+        return CodeError(
+            f"{subject} gives a state that the rounding of floats cannot tell from the zero state. "
+            "Give the dense legos as sympy numbers, which stay exact. If it is zero, change a "
+            "sign, or apply a Pauli gate to one of its legs."
+        )
     return CodeError(
-        f"{f'The bond {named}' if bonds else 'The network'} gives the zero state: the two sides "
-        "are orthogonal there. Change a sign, or apply a Pauli gate to one of its legs."
-        + " If they only cancel to within the rounding of floats, use a better conditioned basis "
-        "on the bonds, or sympy numbers." * rounded
+        f"{subject} gives the zero state: the two sides are orthogonal there. Change a sign, or "
+        "apply a Pauli gate to one of its legs."
     )
 
 

@@ -69,6 +69,7 @@ DENSE_ENTRY = 1.5e-8  # that is moved or added
 DENSE_STEP_ENTRY = 1e-6  # of a block, as a first guess at its step
 PART_START = 2e-3  # planning and checking the count of one part
 OPEN_TERM = 5e-6  # of a tensor enumerator, in Python
+ENCODER_START = 0.1  # a quicker plan is not weighed against the network's encoding map
 GREEDY_TENSOR = 2e-4  # in one trial of cotengra's search for a path
 
 # The cluster search.

@@ -12,6 +12,7 @@ from collections.abc import Hashable
 import numpy as np
 
 from qenum.algebra.basis import pauli_basis
+from qenum.lego.dense.gauge import balanced
 from qenum.lego.dense.layout import Layout
 from qenum.runtime.errors import CodeError
 
@@ -52,8 +53,8 @@ def gram_matrix(layout: Layout, most_rows: int = MAX_GRAM_ROWS) -> np.ndarray:
             shared.remove(edge)
             arrays += [letters, letters.conj()]
             inputs += [[(edge, "letter"), (leg, 0), (leg, 1)] for leg in (edge, (edge, "copy"))]
-    for tensor in layout.tensors:
-        arrays += [array := tensor.build(False), array.conj()]
+    for tensor, amplitudes in zip(layout.tensors, balanced(layout)):
+        arrays += [amplitudes.middle, amplitudes.middle.conj()]
         inputs += [[(e, 0 if e in shared else side) for e in tensor.edges] for side in (0, 1)]
     output = [(leg, side) for side in (0, 1) for leg in logical]
     gram, _ = cotengra.array_contract(

@@ -31,6 +31,7 @@ from qenum.codes.code import Code
 from qenum.codes.union_find import leader_of
 from qenum.enumeration.pieces import Query
 from qenum.enumeration.sums import count_exponents
+from qenum.lego.dense.products import PATH_TRIALS, greedy_path
 from qenum.lego.lego import Leg, Lego, stabilizer_projector
 from qenum.lego.network import Wiring
 from qenum.runtime import costs
@@ -110,6 +111,12 @@ class Layout:
     def new_edge(self, size: int) -> Edge:
         self.sizes.append(size)
         return len(self.sizes) - 1
+
+    def block(self, number: int) -> Step:
+        """The step that gives this block, or one that only passes on a part's."""
+        if number >= len(self.parts):
+            return self.steps[number - len(self.parts)]
+        return Step((), (number,), self.parts[number].edges, len(self.parts[number].qubits))
 
     def is_weighed(self, edge: Edge) -> bool:
         return edge in self.qubits and self.qubits[edge] not in self.query.open_legs
@@ -275,6 +282,11 @@ def _laid_out(wiring: Wiring, query: Query, parts: Sequence[tuple[_Legos, list[_
     return layout
 
 
+def all_dense(wiring: Wiring, query: Query) -> Layout:
+    """Every lego as a tensor, with no steps."""
+    return _laid_out(wiring, query, [])
+
+
 def _stabilizers_within(code: Code, sites: Sequence[int]) -> list[tuple[dict[int, int], int]]:
     """Generators of those that act on these sites alone, each as its letters and its phase."""
     group = code.stabilizer
@@ -311,50 +323,88 @@ def _groups(layout: Layout) -> list[tuple[tuple[int, ...], set[Edge]]]:
     return list(groups.values())
 
 
-def _ordered(layout: Layout, greedy: bool) -> tuple[float, list[Step]]:
-    """The steps, and about the entries that they touch.
+def _joined(layout: Layout, node: Step, blocks: dict[int, Step]) -> Step:
+    """The step in which a part, a group of tensors or nothing absorbs these blocks."""
+    weighed = set(filter(layout.is_weighed, node.edges))
+    edges = set(node.edges) - weighed - layout.traced
+    for block in blocks.values():
+        edges ^= set(block.edges)
+    legs = node.legs + len(weighed) + sum(block.legs for block in blocks.values())
+    return Step(node.tensors, (*node.blocks, *blocks), tuple(sorted(edges)), legs)
 
-    Each absorbs a part or a group of tensors, with the blocks that earlier steps left at its edges.
+
+def _swept(layout: Layout, nodes: list[Step], greedy: bool) -> list[Step]:
+    """Each node absorbs the blocks that earlier ones left at its edges.
+
     The next is the one that leaves the smallest block, or else the next in the user's order.
     """
-    nodes = [Step(members, (), tuple(edges), 0) for members, edges in _groups(layout)]
-    places = [min(layout.tensors[number].place for number in node.tensors) for node in nodes]
-    for number, part in enumerate(layout.parts):
-        nodes.append(Step((), (number,), part.edges, len(part.qubits)))
-        places.append(part.place)
     nodes_at, block_at = defaultdict(list), dict[Edge, int]()
     for number, node in enumerate(nodes):
         for edge in node.edges:
             nodes_at[edge].append(number)
-    blocks: dict[int, Step] = {}
+    steps, first = list[Step](), len(layout.parts)
 
     def costed(number: int) -> tuple[float, Step]:
-        node = nodes[number]
-        near = sorted({block_at[edge] for edge in node.edges if edge in block_at})
-        weighed = set(filter(layout.is_weighed, node.edges))
-        edges = set(node.edges) - weighed - layout.traced
-        edges ^= {edge for block in near for edge in blocks[block].edges}
-        legs = node.legs + len(weighed) + sum(blocks[block].legs for block in near)
-        step = Step(node.tensors, (*node.blocks, *near), tuple(sorted(edges)), legs)
-        return layout.entries(step.edges, legs), step
+        near = sorted({block_at[edge] for edge in nodes[number].edges if edge in block_at})
+        step = _joined(layout, nodes[number], {block: steps[block - first] for block in near})
+        return layout.entries(step.edges, step.legs), step
 
-    waiting = {n: costed(n) for n in sorted(range(len(nodes)), key=places.__getitem__)}
-    steps, work = list[Step](), 0.0
-    for block in in_time(range(len(layout.parts), len(layout.parts) + len(nodes))):
+    waiting = {number: costed(number) for number in range(len(nodes))}
+    for block in in_time(range(first, first + len(nodes))):
         number = min(waiting, key=lambda each: waiting[each][0]) if greedy else next(iter(waiting))
-        entries, step = waiting.pop(number)
-        work += entries + layout.size_of(nodes[number].edges * 2)
-        steps.append(step)
-        for absorbed in step.blocks:
-            blocks.pop(absorbed, None)
-        blocks[block] = step
+        steps.append(step := waiting.pop(number)[1])
         block_at |= dict.fromkeys(step.edges, block)
         near = {other for edge in step.edges for other in nodes_at[edge] if other in waiting}
         waiting |= {other: costed(other) for other in near}
+    return steps
+
+
+def _as_tree(layout: Layout, nodes: list[Step], opened: tuple[Edge, ...]) -> list[Step]:
+    """Blocks grow apart and are joined in pairs, which can cut fewer bonds than any sweep."""
+    steps, first = list[Step](), len(layout.parts)
+
+    def block_of(node: Step, *others: Step | int) -> int:
+        blocks = [each if isinstance(each, int) else block_of(each) for each in others]
+        steps.append(_joined(layout, node, {block: steps[block - first] for block in blocks}))
+        return first + len(steps) - 1
+
+    inputs = tuple(_joined(layout, node, {}).edges for node in nodes)
+    sizes = tuple(int(layout.entries([edge], 0)) for edge in range(len(layout.sizes)))
+    held: list[Step | int] = [*nodes]
+    for pair in in_time(greedy_path(inputs, opened, sizes, PATH_TRIALS)):
+        both = [held[each] for each in pair]
+        left = sorted((each for each in both if isinstance(each, Step)), key=lambda n: len(n.edges))
+        node = left[-1] if left else Step((), (), (), 0)
+        held.append(block_of(node, *(each for each in both if each is not node)))
+    return steps
+
+
+def _ordered(layout: Layout) -> tuple[float, list[Step]]:
+    """The steps that absorb each part and each group of tensors, and a guess at their seconds."""
+    groups = [Step(members, (), tuple(edges), 0) for members, edges in _groups(layout)]
+    places = [min(layout.tensors[number].place for number in node.tensors) for node in groups]
+    places += [part.place for part in layout.parts]
+    parts = [layout.block(number) for number in range(len(layout.parts))]
+    nodes = [node for _, node in sorted(zip(places, groups + parts), key=lambda pair: pair[0])]
     edge_of = {qubit: edge for edge, qubit in layout.qubits.items()}
     opened = tuple(edge_of[qubit] for qubit in layout.query.open_legs)
-    last = Step((), tuple(blocks), opened, sum(step.legs for step in blocks.values()))
-    return work, [*steps, last]
+
+    def finished(steps: list[Step]) -> tuple[float, list[Step]]:
+        blocks = dict(enumerate(parts + steps))
+        entries, products = sum(layout.size_of(node.edges * 2) for node in nodes), 0.0
+        for step in steps:
+            entries += layout.entries(step.edges, step.legs)
+            absorbed = [blocks.pop(number) for number in step.blocks]
+            edges = {edge for each in (step, *absorbed) for edge in each.edges}
+            terms = sorted(layout.terms(each.legs) for each in absorbed)
+            products += layout.entries([*edges], 0) * math.prod(terms[-2:]) if terms[1:] else 0
+        last = Step((), tuple(blocks), opened, sum(step.legs for step in blocks.values()))
+        return costs.DENSE_STEP_ENTRY * entries + 2 * costs.DENSE_PRODUCT * products, [*steps, last]
+
+    best = min(finished(_swept(layout, nodes, greedy)) for greedy in (True, False))
+    if nodes[2:] and best[0] > PATH_TRIALS * costs.GREEDY_TENSOR * len(nodes):
+        best = min(best, finished(_as_tree(layout, nodes, opened)))
+    return best
 
 
 def lay_out(wiring: Wiring, query: Query) -> Layout:
@@ -379,6 +429,6 @@ def lay_out(wiring: Wiring, query: Query) -> Layout:
         seconds = sum(seconds_of(piece) for _, pieces in chosen for piece in pieces)
         if all(seconds < best for best, _ in options):
             layout = _laid_out(wiring, query, chosen)
-            work, layout.steps = min(_ordered(layout, greedy) for greedy in (True, False))
-            options.append((seconds + costs.DENSE_STEP_ENTRY * work, layout))
+            own, layout.steps = _ordered(layout)
+            options.append((seconds + own, layout))
     return min(options, key=lambda option: option[0])[1]

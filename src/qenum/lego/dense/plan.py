@@ -115,10 +115,7 @@ def _stage(layout: Layout, step: Step, side: int, exact: bool, memory: float) ->
     }
     blocks = []
     for number in step.blocks:
-        if number < len(layout.parts):
-            edges, weighed = layout.parts[number].edges, len(layout.parts[number].qubits)
-        else:
-            *_, edges, weighed = layout.steps[number - len(layout.parts)]
+        *_, edges, weighed = layout.block(number)
         indices = tuple(itertools.chain(*block_indices(layout, edges)))
         blocks.append(add(Factor("block", number, False, indices), weighed))
 

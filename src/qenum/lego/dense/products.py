@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qenum.algebra.balls import EPSILON
+from qenum.algebra.balls import EPSILON, Ball
 from qenum.algebra.dense import tidy_array
 from qenum.runtime import costs
 from qenum.runtime.deadline import OutOfTime, check_time
@@ -29,7 +29,7 @@ BYTES_PER_ENTRY, _BYTES_PER_CONSTANT = 56, 24
 # A longer contraction is sliced, so that it can be shared and saved, if that adds only this share.
 _TASK_SECONDS, _SLICING_SHARE = 1.0, 0.25
 # Random greedy paths to try, where they cost less than the contraction.
-_PATH_TRIALS = 32
+PATH_TRIALS = 32
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,13 @@ class Tensor:
     values: np.ndarray
     errors: np.ndarray | None
     monomials: np.ndarray
+
+    @classmethod
+    def constant(cls, array: np.ndarray | Ball, variables: int) -> "Tensor":
+        monomials = np.zeros((1, variables), np.int64)
+        if isinstance(array, Ball):
+            return cls(array.middle[None, None], array.radius[None, None], monomials)
+        return cls(array[None, None], None, monomials)
 
 
 class _Cost(NamedTuple):
@@ -121,7 +128,7 @@ def _copies(operands: Sequence[Operand], path: Path, sliced: Indices) -> dict[in
 
 
 @functools.lru_cache(maxsize=256)
-def _greedy_path(inputs: tuple[Indices, ...], output: Indices, sizes: Indices, trials: int) -> Path:
+def greedy_path(inputs: tuple[Indices, ...], output: Indices, sizes: Indices, trials: int) -> Path:
     import cotengra
 
     if len(inputs) < 3:
@@ -175,9 +182,9 @@ def plan_contraction(
         return _Cost(seconds * slices, 2.5 * BYTES_PER_ENTRY * peak, largest)
 
     path, sliced = min(paths, key=cost), tuple[int, ...]()
-    for trials in (1, _PATH_TRIALS):
+    for trials in (1, PATH_TRIALS):
         if cost(path).seconds > trials * costs.GREEDY_TENSOR * len(inputs):
-            path = min(path, _greedy_path(inputs, output, sizes, trials), key=cost)
+            path = min(path, greedy_path(inputs, output, sizes, trials), key=cost)
     now = cost(path)
     while free := [i for i in sorted(now.largest) if i not in sliced + output and sizes[i] > 1]:
         check_time()

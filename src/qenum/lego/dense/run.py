@@ -19,6 +19,7 @@ contracted apart from A, which makes their MacWilliams identity a real check.
 import functools
 import math
 import sys
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -35,7 +36,8 @@ from qenum.algebra.scalars import divide, tidy
 from qenum.algebra.weights import table_array
 from qenum.enumeration.pieces import Query
 from qenum.enumeration.run import run_plan
-from qenum.lego.dense.layout import INPUT_ERROR, Layout, Part, Step
+from qenum.lego.dense.gauge import as_given, balanced
+from qenum.lego.dense.layout import Layout, Part, Step
 from qenum.lego.dense.plan import Factor, NetworkPlan, beyond_floats, block_indices, size_of
 from qenum.lego.dense.products import Tensor, contract
 from qenum.lego.network import zero_state_error
@@ -46,17 +48,9 @@ from qenum.runtime.tasks import progress_bar
 _PADDING = 1.01 * np.array([0, 1, 5])
 
 
-def _constant(array: np.ndarray, variables: int) -> Tensor:
-    """Floats are right to their last few bits, and zeros are exact."""
-    errors = None
-    if array.dtype != object:
-        array = array if array.imag.any() else array.real
-        typical = np.linalg.norm(array) / math.sqrt(np.count_nonzero(array))
-        errors = INPUT_ERROR * (abs(array) + typical * (array != 0))[None, None]
-    return Tensor(array[None, None], errors, np.zeros((1, variables), np.int64))
-
-
-def _tensor_of(factor: Factor, layout: Layout, exact: bool) -> Tensor:
+def _tensor_of(
+    factor: Factor, layout: Layout, amplitudes: Sequence[np.ndarray | Ball], exact: bool
+) -> Tensor:
     weighting, source = layout.query.weighting, factor.source
     if factor.kind == "weights":
         table = table_array(weighting.legs[layout.qubits[source]])
@@ -64,13 +58,13 @@ def _tensor_of(factor: Factor, layout: Layout, exact: bool) -> Tensor:
         values = np.eye(len(monomials), dtype=object if exact else float)[None, :, terms.ravel()]
         return Tensor(values, None if exact else 0 * values, monomials)
     if factor.kind == "amplitudes":
-        tensor = _constant(layout.tensors[source].build(exact), len(weighting.variables))
+        tensor = Tensor.constant(amplitudes[source], len(weighting.variables))
     else:
         array = pauli_basis(q := layout.sizes[source]).matrices(exact)
         if q == 2 and (source in layout.diagonal or layout.is_weighed(source)):
             # A letter meets only its own conjugate, so iY serves for Y, and real legos stay real.
             array = np.array([*array[:3], array[1] @ array[2]])
-        tensor = _constant(array, len(weighting.variables))
+        tensor = Tensor.constant(array if exact else as_given(array), len(weighting.variables))
         if q == 2 and tensor.errors is not None:
             tensor = replace(tensor, errors=0 * tensor.errors)
     return replace(tensor, values=tensor.values.conj()) if factor.conjugated else tensor
@@ -123,6 +117,7 @@ def _settled(sides: list[Tensor], layout: Layout, step: Step) -> list[Tensor]:
         is_zero = traces[0] <= own.sum() + abs(traces[-1] - traces[0])
     if is_zero:
         edges = {edge for number in step.tensors for edge in layout.tensors[number].edges}
+        edges.update(*(layout.block(number).edges for number in step.blocks))
         bonds = (bond for edge, bond in layout.bonds.items() if edge in edges - set(step.edges))
         raise zero_state_error(*bonds, rounded=sides[0].errors is not None)
     blocks = []
@@ -173,10 +168,13 @@ def run_network(plan: NetworkPlan, normalization: str) -> Enumerators:
         found = run_plan(own)
         failures |= {name: check for name, check in found.checks.items() if not check}
         blocks[number] = _blocks_of(part, found, len(plan.query.weighting.variables), exact)
+    amplitudes = [tensor.build(True) for tensor in layout.tensors] if exact else balanced(layout)
     total = sum(contraction.seconds for contraction in plan.contractions)
     with progress_bar(total, plan.resources.progress, "dense legos") as advance:
         for number, (step, stages) in enumerate(zip(layout.steps, plan.stages), len(blocks)):
-            tensor_of = functools.cache(functools.partial(_tensor_of, layout=layout, exact=exact))
+            tensor_of = functools.cache(
+                functools.partial(_tensor_of, layout=layout, amplitudes=amplitudes, exact=exact)
+            )
             sides = []
             for side, (factors, contraction) in enumerate(stages):
                 tensors = [
