@@ -15,7 +15,9 @@ import functools
 import itertools
 import math
 import operator
+from collections import deque
 from collections.abc import Iterable
+from dataclasses import dataclass
 
 from qenum.adapters.circuits import tables
 from qenum.adapters.circuits.gates import Kind, X, Z
@@ -57,20 +59,30 @@ def fixed_parities(run: Run, backwards: bool) -> list[Parity]:
             basis.flip(operation.paulis[0], parity_of(run.lookups[position]))
     if not backwards:
         check_seams(run, groups)
-    return [*basis.closed, *(parity for _, parity in basis.dropped)]
+    return [*basis.closed, *(each.parity for each in basis.dropped)]
+
+
+@dataclass(eq=False, slots=True)
+class _Dropped:
+    """The generators whose product it is, the parity of its sign and theirs, and its date."""
+
+    factors: int
+    parity: Parity
+    closure: int
 
 
 class _SignedBasis(Basis):
     """A set of generators is a mask of their partners' columns.
 
-    Attributes:
-        dropped: For each, the set whose product it is, and the parity of its sign and theirs.
+    A dropped generator is followed for two closed parities a qubit, which is two rounds or more.
+    After that it would only give parities that are long in time.
     """
 
     def __init__(self, n: int):
         super().__init__(n)
         self.closed: list[Parity] = []
-        self.dropped: list[tuple[int, Parity]] = []
+        self.dropped: deque[_Dropped] = deque()
+        self._closures = 0
         self._signs, self._clock = [_NO_RESULTS] * n, itertools.count()
 
     def collapse(self, pauli: Pauli, sign: Parity) -> None:
@@ -81,9 +93,13 @@ class _SignedBasis(Basis):
             parity, count = functools.reduce(operator.xor, signs, sign), len(self.closed)
             self._signs[pair := self._take(pauli, factors)] = sign
             self._rewrite(1 << 2 * pair, factors ^ 1 << 2 * pair, parity)
-            self._follow(factors, parity)
-            # Any one parity that ends here completes the basis, and this one has many factors.
-            if len(self.closed) == count:
+            self._closures += 1
+            while self.dropped and self.dropped[0].closure < self._closures - 2 * len(self._signs):
+                self.dropped.popleft()
+            if is_long := factors.bit_count() > 2:
+                self.dropped.append(_Dropped(factors, parity, self._closures))
+            # Any one parity that ends here completes the basis.
+            if not is_long or len(self.closed) == count:
                 self.closed.append(parity)
         else:
             self._signs[self._take(pauli, factors)] = sign
@@ -119,14 +135,12 @@ class _SignedBasis(Basis):
 
     def _rewrite(self, factor: int, change: int, closed: Parity) -> None:
         """Update the dropped generators that have this factor."""
-        if touched := [each for each in self.dropped if each[0] & factor]:
-            self.dropped = [each for each in self.dropped if not each[0] & factor]
-            for factors, parity in touched:
-                self._follow(factors ^ change, parity ^ closed, factors.bit_count() * bool(closed))
-
-    def _follow(self, factors: int, parity: Parity, before: int = 0) -> None:
-        """Ancillas that are never reset stay among the factors, so a sharp fall counts too."""
-        if factors.bit_count() > max(2, before // 3):
-            self.dropped.append((factors, parity))
-        else:
-            self.closed.append(parity)
+        for each in [each for each in self.dropped if each.factors & factor]:
+            before = each.factors.bit_count()
+            each.factors ^= change
+            each.parity ^= closed
+            # Ancillas that are never reset stay among the factors, so a sharp fall counts too.
+            if closed and 3 * each.factors.bit_count() <= before or each.factors.bit_count() <= 2:
+                self.closed.append(each.parity)
+            if each.factors.bit_count() <= 2:
+                self.dropped.remove(each)
