@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import stim
+from noisy_models import generated
 from qiskit import QuantumCircuit
 from qiskit.circuit import Clbit
 from qiskit.circuit.library import HGate
@@ -33,15 +34,7 @@ def memory_twin(task, distance=3, rounds=3, p=1e-3, *, placed=False, loops=True)
     The noise is in `model`, or with `placed` in the circuit. Without `loops`, clbit i holds
     result i. With them, each turn overwrites the clbits of the one before.
     """
-    original = stim.Circuit.generated(
-        task,
-        distance=distance,
-        rounds=rounds,
-        after_clifford_depolarization=p,
-        after_reset_flip_probability=p,
-        before_measure_flip_probability=p,
-        before_round_data_depolarization=p,
-    )
+    original = generated(distance, task, p, rounds)
     circuit = twin_of(original if loops else original.flattened(), placed=placed)
     if placed:
         return Twin(original, circuit, None)

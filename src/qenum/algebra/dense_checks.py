@@ -144,7 +144,10 @@ def _side_by_side(left: np.ndarray, right: np.ndarray) -> np.ndarray:
 
 
 def check_mean_weights(
-    first: np.ndarray, second: np.ndarray, sides: list[Enumerator], divisors: tuple[Scalar, Scalar]
+    first: np.ndarray,
+    second: np.ndarray,
+    sides: tuple[Enumerator, Enumerator],
+    divisors: tuple[Scalar, Scalar],
 ) -> Check:
     """`first` and `second` hold the codewords as rows. `sides` are A and B over `divisors`."""
     weighting = sides[0].weighting

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import TYPE_CHECKING, Generic, NoReturn, TypeVar, get_args
+from typing import TYPE_CHECKING, Any, Generic, NoReturn, TypeVar, get_args
 
 from qenum.algebra import balls, given, rains
 from qenum.algebra.checks import Checks, Skipped, by_reason
@@ -33,6 +33,12 @@ else:
 def check_normalization(normalization: str) -> None:
     if normalization not in NORMALIZATIONS:
         raise CodeError(f"‹normalization={normalization!r}› is unknown: use 'counts' or 'trace'.")
+
+
+def closed_sides(result: "Enumerators[Any]") -> tuple[Enumerator, Enumerator]:
+    """A and B as they would be with no leg open."""
+    a, b = (s if isinstance(s, Enumerator) else s.weighted_trace() for s in (result.A, result.B))
+    return a, b
 
 
 @dataclass(frozen=True, repr=False)

@@ -12,9 +12,8 @@ from qenum.adapters import operators
 from qenum.adapters.sources import Reading
 from qenum.adapters.vectors import dense_sentence
 from qenum.algebra.basis import pauli_basis
-from qenum.algebra.enumerator import Enumerator
 from qenum.algebra.literals import Normalization
-from qenum.algebra.pair import Enumerators
+from qenum.algebra.pair import Enumerators, closed_sides
 from qenum.algebra.pair_weights import stand_in, weigh_pairs
 from qenum.algebra.scalars import divide
 from qenum.algebra.weights import weighting_of
@@ -171,8 +170,7 @@ def _is_code(planned: Plan) -> bool:
 
 def _dimension(result: Enumerators[Any], normalization: Normalization) -> int:
     """That of a network's code. Counting logical legs would not do, as they may be redundant."""
-    sides = (s if isinstance(s, Enumerator) else s.weighted_trace() for s in (result.A, result.B))
-    a, b = (sum(side.terms.values()) for side in sides)
+    a, b = (sum(side.terms.values()) for side in closed_sides(result))
     return round(abs(complex(divide(b, a))) ** (0.5 if normalization == "counts" else 1))
 
 

@@ -12,8 +12,7 @@ from qenum.algebra.balls import Ball
 from qenum.algebra.checks import Check
 from qenum.algebra.codewords import Codewords, Sweep, inner_count
 from qenum.algebra.dense_checks import check_mean_weights, check_transform
-from qenum.algebra.enumerator import Enumerator
-from qenum.algebra.pair import Enumerators
+from qenum.algebra.pair import Enumerators, closed_sides
 from qenum.algebra.pair_weights import pair_tensors, stand_in
 from qenum.algebra.weights import Weighting, distinct_rows
 from qenum.codes.code import Code
@@ -281,9 +280,7 @@ class OperatorPlan(Plan):
             b = dense.transformed(a, monomials, weighting, legs)
         raw = dense.Raw(np.stack([a.middle, b.middle]), np.stack([a.radius, b.radius]), monomials)
         result = dense.normalised(raw, divisors, legs, weighting)
-        closed = [
-            s if isinstance(s, Enumerator) else s.weighted_trace() for s in (result.A, result.B)
-        ]
+        closed = closed_sides(result)
         scale = first.trace.middle * second.trace.middle
         outcomes: dict[str, Check | str] = {
             "macwilliams": "B is the transform of A, since a separate sum would take too long"

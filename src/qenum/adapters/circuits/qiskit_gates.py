@@ -91,11 +91,9 @@ def _as_meant(operation: Any) -> Any:
 def _borrows_a_name(operation: Any) -> bool:
     """Whether it is, or is made with, a user's gate that has the name of one of Qiskit's."""
     if is_standard(operation) or _has_matrix(operation):
-        return not is_standard(operation) and operation.name in _standard_classes()
+        return not is_standard(operation) and has_standard_name(operation)
     parts = getattr(operation, "definition", None) or ()
-    return operation.name in _standard_classes() or any(
-        _borrows_a_name(part.operation) for part in parts
-    )
+    return has_standard_name(operation) or any(_borrows_a_name(part.operation) for part in parts)
 
 
 def is_idle(operation: Any) -> bool:

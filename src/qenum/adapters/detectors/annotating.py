@@ -107,10 +107,15 @@ def _marks(regions: Sequence[Region]) -> list[int]:
     return [region.marks for region in regions]
 
 
-def _rank_beyond(parities: Sequence[Parity], others: Sequence[Parity]) -> int:
+def _span(parities: Sequence[Parity]) -> SparseEchelon:
     basis = SparseEchelon()
-    for parity in in_time(parities if others else ()):
+    for parity in in_time(parities):
         basis.insert(parity)
+    return basis
+
+
+def _rank_beyond(parities: Sequence[Parity], others: Sequence[Parity]) -> int:
+    basis = _span(parities if others else ())
     return sum(bool(basis.insert(each)) for each in in_time(others))
 
 
@@ -124,7 +129,7 @@ def _check_observables(
             "and is fixed without noise. Measure all the data at the end, in the basis in which "
             "it was prepared."
         )
-    if run.has_observables and not all(_rank_beyond(detectors, [each]) for each in observables):
+    if run.has_observables and not all(map(_span(detectors).remainder, observables)):
         raise CodeError(
             f"An observable of the circuit follows no logical operator of its {code}, so a full "
             f"set of detectors would hold it. If it is meant, {BY_HAND}"

@@ -32,14 +32,14 @@ def noisy_circuit(circuit: Any, noise: Any, twirl: bool) -> NoisyCircuit:
 
     Args:
         circuit: A `QuantumCircuit` or a `stim.Circuit`, which has no noise if `noise` is given.
-        noise: None, a probability, or for Qiskit a noise model, a simulator, a backend or a target.
+        noise: A probability, or for Qiskit None, a noise model, a simulator, a backend or a target.
         twirl: Take the Pauli twirl of noise that is not a Pauli channel. Its tag then says so.
 
     Raises:
         CodeError: stim cannot do what the circuit does, or the noise is for another circuit.
     """
     if is_from(circuit, "stim", "Circuit"):
-        return NoisyCircuit(circuit) if noise is None else _of_stim(circuit, noise)
+        return _of_stim(circuit, noise)
 
     def attempt(tableaux: Tableaux, merge: bool) -> tuple[NoisyTranslator, Any]:
         translator = NoisyTranslator(circuit, source, tableaux, merge)

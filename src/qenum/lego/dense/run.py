@@ -30,8 +30,7 @@ from qenum.algebra.balls import EPSILON, Ball
 from qenum.algebra.basis import pauli_basis
 from qenum.algebra.checks import Check
 from qenum.algebra.dense_checks import check_transform
-from qenum.algebra.enumerator import Enumerator
-from qenum.algebra.pair import Enumerators
+from qenum.algebra.pair import Enumerators, closed_sides
 from qenum.algebra.scalars import divide, tidy
 from qenum.algebra.weights import table_array
 from qenum.enumeration.pieces import Query
@@ -213,6 +212,5 @@ def _normalised(
             result = dense.normalised(raw, (traces, overlap), query.open_legs, weighting)
     except (FloatingPointError, ZeroDivisionError):
         raise beyond_floats() from None
-    closed = (s if isinstance(s, Enumerator) else s.weighted_trace() for s in (result.A, result.B))
-    checks = {"sums": sums, "macwilliams": check_transform(*closed)}
+    checks = {"sums": sums, "macwilliams": check_transform(*closed_sides(result))}
     return dense.concluded(result, checks | failures)
