@@ -73,8 +73,9 @@ def test_compiling_is_announced_uncounted_interruptible_and_leaves_nothing_behin
     (tmp_path / "sample" / "kernels.py").write_text(SAMPLE)
     script = """
         import io, os, signal, sys, threading, time
+        from concurrent.futures import ThreadPoolExecutor
         from numba.core import event
-        from qenum.runtime import clock
+        from qenum.runtime import clock, compiler
         from qenum.runtime.tasks import Resources, Task, run_tasks
         from sample.kernels import double, triple
 
@@ -89,16 +90,28 @@ def test_compiling_is_announced_uncounted_interruptible_and_leaves_nothing_behin
                 if self.interrupts:
                     self.interrupts -= 1
                     os.kill(os.getpid(), signal.SIGINT)
-                    time.sleep(0.3)
+                    called_off.wait()
             def on_end(self, _):
                 pass
+
+        def build(*arguments, build=compiler.build):
+            global called_off
+            called_off = arguments[-1]
+            return build(*arguments)
+
+        # The worst moment for Ctrl-C: a task has begun, and its caller does not know yet.
+        def submit(*arguments, submit=ThreadPoolExecutor.submit):
+            ThreadPoolExecutor.submit = submit
+            submit(*arguments)
+            while True:
+                time.sleep(0.01)
 
         def doubled():
             tasks = [Task(lambda x, stop: double(x), x, (), 1.0) for x in range(4)]
             return sum(result for _, result in run_tasks(tasks, Resources.of(2)))
 
         signal.signal(signal.SIGINT, signal.default_int_handler)
-        sys.stderr = Terminal()
+        sys.stderr, compiler.build, ThreadPoolExecutor.submit = Terminal(), build, submit
         event.register("numba:run_pass", listener := Listener())
         try:
             doubled()
@@ -181,3 +194,23 @@ def test_numba_can_be_switched_off():
     """
     printed = run(script, NUMBA_DISABLE_JIT="1", QENUM_COMPILE="always")
     assert printed == ["7", "6", "30", "72", "False"]
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+def test_a_fork_waits_for_a_thread_that_compiles(tmp_path):
+    (tmp_path / "sample.py").write_text(SAMPLE)
+    script = """
+        import os, signal, threading, time
+        from qenum.runtime import jit
+        from sample import double, triple
+
+        (thread := threading.Thread(target=double, args=(1,))).start()
+        while thread.is_alive() and not jit.is_compiling():
+            time.sleep(0.001)
+        if not (child := os.fork()):
+            signal.alarm(100)
+            os._exit(triple(2))
+        print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), triple(3))
+    """
+    options = {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "QENUM_COMPILE": "always"}
+    assert run(script, tmp_path, **options) == ["6", "9"]

@@ -7,6 +7,7 @@ The two forms give the same results.
 
 import contextlib
 import functools
+import os
 import sys
 import threading
 from collections.abc import Callable
@@ -23,6 +24,14 @@ _Function = Callable[..., Any]
 _POLL_SECONDS = 0.05
 _NOTICE = "qenum: compiling kernels for this machine, which takes some seconds. They are cached.\n"
 _compiling = threading.Lock()
+
+if hasattr(os, "register_at_fork"):
+    # A child that is forked while a thread compiles would wait for ever on that thread's locks.
+    os.register_at_fork(
+        before=_compiling.acquire,
+        after_in_parent=_compiling.release,
+        after_in_child=_compiling.release,
+    )
 
 
 class Kernel:
@@ -65,14 +74,15 @@ class Kernel:
             if stop is not None and stop[0]:
                 raise OutOfTime
             thread = threading.Thread(target=work, name="qenum-compiler")
-            thread.start()
             try:
+                thread.start()
                 while not finished.wait(_POLL_SECONDS):
                     if stop is not None and stop[0]:
                         raise OutOfTime
             finally:
                 cancelled.set()
-                thread.join()
+                if thread.is_alive():
+                    thread.join()
         if isinstance(outcome[0], BaseException):
             raise outcome[0]
         return outcome[0]
@@ -110,7 +120,7 @@ def is_compiling() -> bool:
 
 
 def wait_for_compiler() -> None:
-    """A thread that is left compiling holds numba's lock, on which a forked child would hang."""
+    """While a thread is left compiling, the clock of every later deadline stands still."""
     with _compiling:
         pass
 

@@ -260,9 +260,10 @@ def _run_pooled(tasks: Sequence[Task], waiting: list[int], resources: Resources)
     finished: queue.SimpleQueue[Future] = queue.SimpleQueue()
     running: dict[Future, int] = {}
     window = _REMOTE_WINDOW if remote else 4 * resources.threads
-    unsent = list(reversed(waiting))
+    # Counted apart, since Ctrl-C can come after a task has begun and before it is in `running`.
+    unsent, unfinished = list(reversed(waiting)), len(waiting)
     try:
-        while unsent or running:
+        while unfinished:
             resources.check_time()
             while unsent and len(running) < window and finished.empty():
                 task = tasks[unsent[-1]]
@@ -280,13 +281,14 @@ def _run_pooled(tasks: Sequence[Task], waiting: list[int], resources: Resources)
                 continue
             if (result := future.result()) is None:
                 raise OutOfTime
+            unfinished -= 1
             yield running.pop(future), result
     finally:
         stop[0] = 1
         for future in running:
             future.cancel()
         pool.shutdown(wait=False)
-        if running:
+        if unfinished:
             jit.wait_for_compiler()
 
 
