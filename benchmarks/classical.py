@@ -1,38 +1,38 @@
-"""Time the distance of classical codes beside ldpc's exact routine, which lists all codewords."""
+"""The distance of classical codes, beside ldpc's exact routine, which lists all codewords."""
 
-import sys
-import time
-from pathlib import Path
+from functools import partial
 
+import jobs  # noqa: F401
 import numpy as np
 import scipy.sparse
+from classical_codes import bch, golay, hamming, reed_muller
 from ldpc.mod2 import compute_exact_code_distance
+from one_job import timed
 
 import qenum
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from classical_codes import bch, golay, hamming, reed_muller  # noqa: E402
+_LARGEST_K_FOR_LDPC = 26
 
-LARGEST_K_FOR_LDPC = 26
-CODES = {
-    "Golay": golay(),
-    "Reed-Muller (2,6)": reed_muller(2, 6),
-    "Hamming": hamming(5),
-    "BCH": bch(63, "1033500423"),
-    "longer BCH": bch(127, "11554743"),
-    "random": np.random.default_rng(0).integers(0, 2, (40, 80)),
-    "Reed-Muller (3,7)": reed_muller(3, 7),
-}
 
-for name, checks in CODES.items():
-    # The first call compiles.
-    qenum.distance(checks, classical=True, threads=1)
-    start = time.perf_counter()
-    code = qenum.as_code(checks, classical=True)
-    d = qenum.distance(code, threads=1).value
-    ours, theirs = f"{time.perf_counter() - start:.3f} s", "not run"
-    if code.k <= LARGEST_K_FOR_LDPC:
-        start = time.perf_counter()
-        assert compute_exact_code_distance(scipy.sparse.csr_matrix(checks, dtype=np.uint8)) == d
-        theirs = f"{time.perf_counter() - start:.3f} s"
-    print(f"| {name} [{code.n},{code.k},{d}] | {ours} | {theirs} |", flush=True)
+def _codes():
+    yield "Golay", golay()
+    yield "Reed-Muller", reed_muller(2, 6)
+    yield "Hamming", hamming(5)
+    yield "BCH", bch(63, "1033500423")
+    yield "BCH", bch(127, "11554743")
+    yield "random", np.random.default_rng(0).integers(0, 2, (40, 80))
+    yield "Reed-Muller", reed_muller(3, 7)
+
+
+def measure():
+    """Each code's name, qenum's seconds on one thread, and ldpc's where it can finish."""
+    rows = []
+    for name, checks in _codes():
+        code, theirs = qenum.as_code(checks, classical=True), None
+        ours, found = timed(partial(qenum.distance, checks, classical=True, threads=1), 2)
+        if code.k <= _LARGEST_K_FOR_LDPC:
+            sparse = scipy.sparse.csr_matrix(checks, dtype=np.uint8)
+            theirs, d = timed(partial(compute_exact_code_distance, sparse))
+            assert d == found.value
+        rows.append((f"{name} [{code.n},{code.k},{found.value}]", ours, theirs))
+    return rows

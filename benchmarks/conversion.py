@@ -1,17 +1,13 @@
-"""`to_stim` on surface memories without annotations, beside stim's `missing_detectors`.
-
-Each job runs this file in a process of its own.
-"""
+"""`to_stim` on surface memories without annotations, beside stim's `missing_detectors`."""
 
 import json
-import resource
 import sys
-import time
 from functools import partial
 
 import jobs  # noqa: F401
 from memories_for_tests import parities, without
 from noisy_models import generated
+from one_job import peak_bytes, timed
 
 import qenum
 
@@ -46,24 +42,17 @@ JOBS = {
 }
 
 
-def _timed(call):
-    start = time.perf_counter()
-    result = call()
-    return time.perf_counter() - start, result
-
-
 def _one(name):
     """The best of three, and the most results in one detector. stim gets the written-out ones."""
     circuit, noise = JOBS[name]()
-    runs = [_timed(partial(qenum.to_stim, circuit, noise)) for _ in range(3)]
-    memory, found = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024, runs[0][1]
+    seconds, found = timed(partial(qenum.to_stim, circuit, noise), 3)
+    memory, peer = peak_bytes(), None
     if found.num_detectors > 10**6:
-        return min(seconds for seconds, _ in runs), memory, "", None
-    peer = None
+        return seconds, memory, "", None
     if "written out" in name:
-        seconds, missing = _timed(circuit.missing_detectors)
-        peer = seconds, max(len(each.targets_copy()) for each in missing)
-    return min(seconds for seconds, _ in runs), memory, max(map(len, parities(found))), peer
+        taken, missing = timed(circuit.missing_detectors)
+        peer = taken, max(len(each.targets_copy()) for each in missing)
+    return seconds, memory, max(map(len, parities(found))), peer
 
 
 if __name__ == "__main__":

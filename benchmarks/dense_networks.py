@@ -1,7 +1,4 @@
-"""Networks with dense legos: gates on a surface code, a concatenation, and a matrix product state.
-
-Each job runs this file in a process of its own, which may import a release in place of this source.
-"""
+"""Networks with dense legos: gates on a surface code, a concatenation, a matrix product state."""
 
 from functools import partial
 

@@ -1,4 +1,4 @@
-"""Codes over GF(4), GF(8) and GF(9). `python fields.py JOB` times one."""
+"""Codes over GF(4), GF(8) and GF(9)."""
 
 import itertools
 from functools import partial

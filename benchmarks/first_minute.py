@@ -45,11 +45,8 @@ def _cold(script, source):
 
 
 def _warm(script, source):
-    """The first release has no --compile, and fills its cache by running the job."""
-    fill = "from qenum.cli import main; main(['--compile'])"
     with tempfile.TemporaryDirectory() as cache:
-        for filling in [fill] if source == ROOT / "src" else [script] * 3:
-            _process(filling, cache, source)
+        _process("from qenum.cli import main; main(['--compile'])", cache, source)
         return min(_process(script, cache, source) for _ in range(3))
 
 

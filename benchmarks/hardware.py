@@ -1,10 +1,10 @@
 """This machine's limits for the kernel's arithmetic and traffic, and the share that it reaches."""
 
 import re
-import time
 
 import numba
 import numpy as np
+from one_job import timed
 
 from qenum.runtime.compiler import compiled_form
 from qenum.trellis import vector
@@ -53,20 +53,11 @@ def _stream(cells):
         store(at, add(load(at), splat(1.0)))
 
 
-def _best(work):
-    times = []
-    for _ in range(20):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return min(times)
-
-
 def arithmetic_limits():
     """Nanoseconds for one step of one state's eight lanes in cache: singly, and in twins."""
     cells = np.ones(4096)
     return [
-        _best(lambda loop=loop: loop(cells, 50_000)) / 50_000 / 256 * 1e9
+        timed(lambda loop=loop: loop(cells, 50_000), 20)[0] / 50_000 / 256 * 1e9
         for loop in (_bare_steps, _bare_twins)
     ]
 
@@ -75,7 +66,7 @@ def traffic_limit(size):
     """Nanoseconds to read and write back one state, streaming through `size` bytes."""
     cells = np.ones(size // 64 * 8 + 8)
     aligned = cells[-cells.ctypes.data % 64 // 8 :][: len(cells) - 8]
-    return _best(lambda: _stream(aligned)) / (size // 64) * 1e9
+    return timed(lambda: _stream(aligned), 20)[0] / (size // 64) * 1e9
 
 
 def vector_instructions():

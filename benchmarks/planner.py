@@ -1,23 +1,13 @@
 """The planner's widths and estimates, the use of threads, and the share of the hardware."""
 
-import time
-
 import hardware
 import numpy as np
 from jobs import codes, disguised
+from one_job import timed
 
 import qenum
 from qenum import networks
 from qenum.trellis.sweep import Sweep, slice_sums
-
-
-def timed(work, repeats=1):
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        result = work()
-        times.append(time.perf_counter() - start)
-    return min(times), result
 
 
 def x_checks(n):

@@ -1,28 +1,18 @@
-"""Hard distances, of shuffled codes and of circuits without coordinates.
-
-Each job runs this file in a process of its own, which may import a release in place of this source.
-"""
+"""Hard distances, of shuffled codes and of circuits without coordinates."""
 
 import inspect
-import json
-import os
-import resource
-import subprocess
-import sys
-import time
 from functools import partial
-from pathlib import Path
 from types import SimpleNamespace
 from unittest import mock
 
 import numpy as np
+import one_job
 import stim
 from jobs import CORPUS, codes, records
 
 import qenum
 from qenum.distances.bounds import Bounds
 
-HERE = Path(__file__)
 _NOISE = (
     "after_clifford_depolarization",
     "after_reset_flip_probability",
@@ -125,40 +115,26 @@ def _warm_up():
     qenum.distance(codes.bicycle(288), time_limit=1)
 
 
-def _one(name):
-    call, times = (JOBS | LONG_JOBS)[name][0](), []
-    while len(times) < 5 and sum(times) < 2:
-        start = time.perf_counter()
-        found = call(time_limit=_LIMIT)
-        times.append(time.perf_counter() - start)
-    return min(times), f"{found.lower}" if found.exact else f"{found.lower} to {found.upper}"
-
-
 def _open_codes():
-    start, exact, above, below = time.perf_counter(), 0, 0, 0
+    exact, above, below = 0, 0, 0
     for record in (listed := records("open_ldpc_codes")):
         matrices = [
             np.array([np.bincount(row, minlength=record["n"]) for row in record[key]])
             for key in ("x_checks", "z_checks")
         ]
         found = _shuffled_css(*matrices)(time_limit=_OPEN_SECONDS)
-        print(record["name"], found.bounds_text(), file=sys.stderr)
         exact += found.exact
-        above, below = (
-            above + (found.upper > record["upper"]),
-            below + (found.upper < record["upper"]),
-        )
-    summary = f"{exact} of {len(listed)} exact, {above} above the best known witness, {below} below"
-    return time.perf_counter() - start, summary
+        above += found.upper > record["upper"]
+        below += found.upper < record["upper"]
+    return f"{exact} of {len(listed)} exact, {above} above the best known witness, {below} below"
 
 
-def measure(name, source, script=HERE):
-    """The seconds, the result and the peak bytes, with qenum imported from the folder `source`."""
-    environment = {**os.environ, "PYTHONPATH": str(source), "QENUM_COMPILE": "always"}
-    return json.loads(subprocess.check_output([sys.executable, script, name], env=environment))
+def _bounds(build):
+    call = build()
+    return lambda: one_job.bounds(call(time_limit=_LIMIT))
 
 
 if __name__ == "__main__":
     _warm_up()
-    row = _open_codes() if sys.argv[1] == OPEN_CODES else _one(sys.argv[1])
-    print(json.dumps([*row, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024]))
+    proofs = {name: partial(_bounds, build) for name, (build, _) in (JOBS | LONG_JOBS).items()}
+    one_job.run(proofs | {OPEN_CODES: lambda: _open_codes})

@@ -3,8 +3,6 @@
 The peers are imported here: pip install pymatching tesseract-decoder qecsim
 """
 
-import resource
-import time
 from functools import partial
 from importlib.util import find_spec
 
@@ -12,6 +10,7 @@ import numpy as np
 import stim
 from jobs import CORPUS, codes
 from noisy_models import generated, one_basis
+from one_job import peak_bytes, timed
 
 import qenum
 
@@ -95,10 +94,10 @@ JOBS = {
         partial(generated, 5),
         partial(_rate, postselect=True, time_limit=600, memory_limit="8GB"),
     ),
-    "surface circuit, d = 11: the lightest logical sets": (partial(generated, 11), _count),
+    "surface circuit, d = 11: the minimum-weight logical sets": (partial(generated, 11), _count),
     "the same on one basis": (lambda: one_basis(generated(11)), _count),
     "the same on one basis: the leading terms": (lambda: one_basis(generated(11)), _terms),
-    "`bivariate_bicycle_144.stim`, one basis: the lightest logical sets": (
+    "`bivariate_bicycle_144.stim`, one basis: the minimum-weight logical sets": (
         lambda: one_basis(_corpus("bivariate_bicycle_144")),
         _count,
     ),
@@ -118,12 +117,6 @@ JOBS = {
 }
 
 
-def _timed(work):
-    start = time.perf_counter()
-    result = work()
-    return time.perf_counter() - start, result
-
-
 def _warm_up():
     qenum.error_rate(generated(3, rounds=2))
     qenum.error_rate(generated(7, rounds=2), postselect=True, time_limit=1)
@@ -134,8 +127,8 @@ def measure(name):
     """The seconds, the result and the peak bytes."""
     build, call = JOBS[name]
     _warm_up()
-    seconds, result = _timed(partial(call, build()))
-    return seconds, result, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024
+    seconds, result = timed(partial(call, build()))
+    return seconds, result, peak_bytes()
 
 
 def _circuit_decoders(circuit):
@@ -163,14 +156,14 @@ def decoding():
         sampler = circuit.compile_detector_sampler(seed=0)
         events, flips = sampler.sample(_SHOTS, separate_observables=True)
         for name, decode in _circuit_decoders(circuit):
-            seconds, found = _timed(partial(decode, events))
+            seconds, found = timed(partial(decode, events))
             wrong = f"{(found != flips).sum():,} of {_SHOTS:,} shots wrong"
             rows.append((f"surface circuit, d = 3, p = {p}", name, seconds / _SHOTS, wrong))
     job, random = "class probabilities, surface code, d = 9, p = 0.1", np.random.default_rng(0)
     code = qenum.as_code(_surface(9))
     errors = random.choice(4, (_SYNDROMES, code.n), p=[0.9, *[0.1 / 3] * 3])
     syndromes = np.hstack([errors >> 1, errors & 1]) @ code.to_numpy().T % 2
-    seconds, _ = _timed(lambda: qenum.Decoder(code, 0.1).probabilities(syndromes))
+    seconds, _ = timed(lambda: qenum.Decoder(code, 0.1).probabilities(syndromes))
     rows.append((job, "qenum", seconds / _SYNDROMES, "exact"))
     if find_spec("qecsim"):
         rows.append((job, "qecsim, `chi=8`", _qecsim_seconds(random), "approximate"))
@@ -187,4 +180,4 @@ def _qecsim_seconds(random):
     errors = (model.generate(code, 0.1, random) for _ in range(_PEER_SYNDROMES + 1))
     first, *others = (bsp(error, code.stabilizers.T) for error in errors)
     decode(first, error_probability=0.1)
-    return _timed(lambda: [decode(each, error_probability=0.1) for each in others])[0] / len(others)
+    return timed(lambda: [decode(each, error_probability=0.1) for each in others])[0] / len(others)

@@ -8,7 +8,7 @@ import argparse
 import json
 import multiprocessing
 import os
-import resource
+import runpy
 import subprocess
 import sys
 import venv
@@ -16,20 +16,23 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
+import certificates
+import classical
 import conversion
 import dense_networks
 import dense_states
 import easy_cases
 import fields
 import first_minute
+import large_codes
 import numpy as np
+import one_job
 import planner
 import proofs
 import rates
 import reading
 import screening
 import sparse
-import symmetric
 from jobs import CORPUS, SUITES, codes
 
 import qenum
@@ -40,7 +43,6 @@ PEER_PACKAGES = {
     "planqtn": ["planqtn==0.2.0", "cotengra==0.7.5"],
     "distance": ["qldpc==0.4.1", "codedistance==0.0.8"],
 }
-RELEASE = "the last release"
 PEER_LIMIT, PLANQTN_LIMIT = 60, 90
 
 
@@ -59,8 +61,8 @@ def measure(suite, index):
         qenum.distance(warm_up)
     qenum.enumerators(codes.colour(7))
     source = job.build()
-    seconds, result = planner.timed(lambda: job.run(source), job.repeats + (job.repeats > 1))
-    row = {"seconds": seconds, "memory": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024}
+    seconds, result = one_job.timed(lambda: job.run(source), job.repeats + (job.repeats > 1))
+    row = {"seconds": seconds, "memory": one_job.peak_bytes()}
     if job.planqtn:
         row["answer"] = [[weight, count] for (weight,), count in result.A.items()]
     if job.distance_method:
@@ -133,13 +135,13 @@ def duration(seconds):
     return f"{seconds:.3g} s" if seconds < 180 else f"{seconds / 60:.3g} min"
 
 
-def peer_cell(result, row, digits=0):
+def peer_cell(result, row):
     if result is None:
         return ""
     seconds, answer = result
     if seconds is None:
         return "failed"
-    ratio = f"{seconds / row['seconds']:,.{digits}f}×"
+    ratio = f"{seconds / row['seconds']:,.0f}×"
     if answer is None:
         return f"over {duration(seconds)} (over {ratio})"
     return f"{duration(seconds)} ({ratio})" + (
@@ -225,7 +227,7 @@ def first_minute_table(_, options):
         (name, *(duration(seconds) + ", undecided" * (not done) for seconds, done in results))
         for name, results in first_minute.processes(options.release)
     ]
-    return table(["job", "qenum", *([RELEASE] if options.release else [])], rows)
+    return table(["job", "qenum", *release_heading(options)], rows)
 
 
 def limits_table(*_):
@@ -237,20 +239,26 @@ def limits_table(*_):
     return table(["job", "limit", "took", "past the limit", "result"], rows)
 
 
-def beside_release(name, options, script):
+def beside_release(module, name, options):
     """The cells of a job: its result and time, its memory, and the same of the release."""
     sources = [HERE.parent / "src", *([options.release] if options.release else [])]
-    (seconds, result, memory), *released = (proofs.measure(name, each, script) for each in sources)
+    (seconds, result, memory), *released = (one_job.measure(module, name, s) for s in sources)
     cells = [name, f"{result}, in {duration(seconds)}", f"{memory / 1e9:.2f} GB"]
     for taken, old, _ in released:
-        ratio = f", in {duration(taken)} ({taken / seconds:,.1f}×)"
-        cells.append(old if old == "refused" else old + ratio)
+        said = "" if old == result else f"{old}, in "
+        cells.append(f"{said}{duration(taken)} ({taken / seconds:,.1f}×)" if taken else old)
     print(*cells, sep=" | ", file=sys.stderr)
     return cells
 
 
+def release_heading(options):
+    if not options.release:
+        return []
+    return ["qenum " + runpy.run_path(options.release / "qenum" / "_version.py")["__version__"]]
+
+
 def headings(options):
-    return ["job", "qenum", "peak memory", *([RELEASE] if options.release else [])]
+    return ["job", "qenum", "peak memory", *release_heading(options)]
 
 
 def has_input(name):
@@ -262,22 +270,19 @@ def proofs_table(_, options):
     jobs = proofs.JOBS | (proofs.LONG_JOBS if options.long else {})
     published = {name: figure for name, (_, figure) in jobs.items() if has_input(name)}
     published |= {proofs.OPEN_CODES: ""} if options.long and CORPUS.exists() else {}
-    rows = [
-        [*beside_release(name, options, proofs.__file__), figure]
-        for name, figure in published.items()
-    ]
+    rows = [[*beside_release(proofs, name, options), figure] for name, figure in published.items()]
     return table([*headings(options), "published, on other machines"], rows)
 
 
 def module_table(module, _, options):
     names = filter(has_input, module.JOBS)
-    return table(headings(options), [beside_release(n, options, module.__file__) for n in names])
+    return table(headings(options), [beside_release(module, n, options) for n in names])
 
 
 def conversion_table(*_):
     rows = []
     for name in conversion.JOBS:
-        seconds, memory, most, peer = proofs.measure(name, HERE.parent / "src", conversion.__file__)
+        seconds, memory, most, peer = one_job.measure(conversion, name, HERE.parent / "src")
         stims = f"{duration(peer[0])}, with up to {peer[1]} results" if peer else ""
         rows.append(
             [name, duration(seconds), f"{memory / 1e9:.2f} GB", most and f"up to {most}", stims]
@@ -285,26 +290,22 @@ def conversion_table(*_):
     return table(conversion.COLUMNS, rows)
 
 
-def release_table(title, options):
-    rows, names = [], symmetric.SMALL if title == "Small codes" else symmetric.LARGE
-    sources = [HERE.parent / "src", *([options.release] if options.release else [])]
-    # A shared machine can be slow for longer than a short job's process lives, so they take turns.
-    turns = 3 if names is symmetric.SMALL else 1
-    for name in names:
-        runs = [proofs.measure(name, source, symmetric.__file__) for source in sources * turns]
-        seconds, answer, memory = min(runs[:: len(sources)])
-        released = min(runs[1::2])[:2] if options.release else None
-        cell = peer_cell(released, {"seconds": seconds, "answer": answer}, digits=1)
-        rows.append(
-            (name, duration(seconds), f"{memory / 1e9:.2f} GB", *([cell] if released else []))
-        )
-        print(*rows[-1], sep=" | ", file=sys.stderr)
-    return table(headings(options), rows)
+def classical_table(*_):
+    rows = [(name, *map(duration, times)) for name, *times in in_new_process(classical.measure)]
+    return table(["code", "qenum", "ldpc"], rows)
+
+
+def certificates_table(*_):
+    rows = []
+    for name in filter(has_input, certificates.JOBS):
+        d, seconds, size, replay = in_new_process(certificates.measure, name)
+        rows.append((name, d, duration(seconds), f"{size / 1000:,.0f} kB", duration(replay)))
+    return table(certificates.HEADINGS, rows)
 
 
 def rates_table(*_):
     rows = []
-    for name in (name for name in rates.JOBS if CORPUS.exists() or ".stim" not in name):
+    for name in filter(has_input, rates.JOBS):
         seconds, result, memory = in_new_process(rates.measure, name)
         rows.append((name, result, duration(seconds), f"{memory / 1e9:.2f} GB"))
         print(*rows[-1], sep=" | ", file=sys.stderr)
@@ -374,7 +375,8 @@ def main():
     sections |= {"Prime powers": partial(module_table, fields)}
     sections |= {"Finding detectors": conversion_table}
     sections |= {"Error rates": rates_table, "Decoding": decoding_table}
-    sections |= {"Large codes": release_table, "Small codes": release_table}
+    sections |= {"Large codes": partial(module_table, large_codes)}
+    sections |= {"Classical distances": classical_table, "Certificates": certificates_table}
     # The other tables are of compiled kernels, from a full cache.
     os.environ["QENUM_COMPILE"] = "always"
     subprocess.run([sys.executable, "-m", "qenum", "--compile"], check=True)

@@ -1,6 +1,5 @@
 """The inner loop of a search: many small questions, where the overhead of a call is what counts.
 
-Each job runs this file in a process of its own, which may import a release in place of this source.
 A release without `screen` calls `distance` in a loop.
 """
 
@@ -8,15 +7,14 @@ import json
 import os
 import resource
 import sys
-import time
 
 import numpy as np
 from jobs import codes
+from one_job import peak_bytes, timed
 
 import qenum
 
 _SIZE = 12, 6
-_USERS = resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN
 
 
 def _rank(matrix):
@@ -75,18 +73,15 @@ JOBS = {
 def _one(name):
     """The first pass loads the kernels. Each pass starts its own workers."""
     prepare, count = JOBS[name]
-    call, times = prepare(count), []
-    for _ in range(2):
-        start = time.perf_counter()
-        summary = call()
-        times.append(time.perf_counter() - start)
-    return times[-1] / count, f"{summary} in {count} calls"
+    call = prepare(count)
+    call()
+    seconds, summary = timed(call)
+    return seconds / count, f"{summary} in {count} calls"
 
 
 def _peak():
     """This process, and a worker of the largest size on each core."""
-    own, worker = (resource.getrusage(each).ru_maxrss for each in _USERS)
-    return 1024 * (own + os.cpu_count() * worker)
+    return peak_bytes() + os.cpu_count() * peak_bytes(resource.RUSAGE_CHILDREN)
 
 
 if __name__ == "__main__":

@@ -2,13 +2,13 @@
 
 import json
 import math
-import resource
 import subprocess
 import sys
 import time
 
 import numpy as np
 import scipy.sparse
+from one_job import peak_bytes
 
 import qenum
 from qenum.distances.classical_distance import search_for
@@ -41,9 +41,7 @@ def _row(side, order):
     _, first = _timed(lambda: search_for(code).result())
     found, proof = _timed(qenum.distance, code)
     assert found.value == side
-    unit = 1 if sys.platform == "darwin" else 1024
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
-    return code.n, order, reading, first, proof, peak
+    return code.n, order, reading, first, proof, peak_bytes() / 1e6
 
 
 def measure():
