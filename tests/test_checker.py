@@ -33,6 +33,7 @@ def stored(name):
         ("golay.json", "d = 7 for the [23,12] code listed"),
         ("repetition.json", "d = 3 for the 8 faults listed"),
         ("lifted.json", "d = 3 for the 36 faults listed"),
+        ("bare.json", "d_bare = 3 for the [[3,1]] code listed"),
         ("five_qutrits_symmetric.json", "d = 3 for the [[5,1]] code listed, with q = 3"),
     ],
 )
