@@ -260,3 +260,20 @@ def test_the_corpus_without_its_annotations():
                 continue
             distances[row["file"]] = found.value, row["fault_distance"]
     assert len(distances) >= 12 and all(found == due for found, due in distances.values())
+
+
+@pytest.mark.parametrize("again", ["MR 4 5", "X_ERROR(0.1) 4\nMR 5 !4", "M 4 5"])
+def test_an_ancilla_that_is_measured_again_after_its_reset(again):
+    """stim joins the two instructions into one, with or after taking the noise out."""
+    checks = "H 4\nCX 4 0 4 1 4 2 4 3\nH 4\nCX 0 5 1 5 2 5 3 5\nMR 4 5"
+    found = qenum.to_stim(stim.Circuit(f"{checks}\n{again}\n" * 3 + "M 0 1 2 3"))
+    quiet = found.without_noise()
+    assert not quiet.compile_detector_sampler(seed=0).sample(30, append_observables=True).any()
+    assert (found.num_detectors, found.num_observables) == (12, 2)
+    assert quiet.count_determined_measurements() == 14
+
+
+def test_a_random_observable_is_refused():
+    with pytest.raises(qenum.CodeError, match="random even without noise"):
+        extra = "OBSERVABLE_INCLUDE(0) rec[-1]\nMX 0\nOBSERVABLE_INCLUDE(0) rec[-1]"
+        qenum.to_stim(MEMORY + stim.Circuit(extra))

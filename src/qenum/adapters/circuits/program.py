@@ -165,8 +165,9 @@ class _Parser:
             if key not in self._known:
                 self._known[key] = [
                     operation
+                    for part in _in_turn(gate(name), targets.split())
                     for kind in gate(name).kinds
-                    for operation in self._operations(kind, name, arguments, targets.split())
+                    for operation in self._operations(kind, name, arguments, part)
                 ]
                 for each in self._known[key]:
                     if each.kind in (Kind.MEASURE, Kind.PRODUCT, Kind.OBSERVABLE):
@@ -232,6 +233,17 @@ class _Parser:
                 )
         if layer:
             yield Operation(Kind.GATE, row, tuple(layer))
+
+
+def _in_turn(row: Gate, targets: list[str]) -> Iterator[list[str]]:
+    """The targets, cut where a gate of two steps repeats a qubit: `MR 0 0` resets in between."""
+    start, seen = 0, set[str]()
+    for index, target in enumerate(targets if len(row.kinds) > 1 else ()):
+        if (qubit := target.lstrip("!")) in seen:
+            yield targets[start:index]
+            start, seen = index, set()
+        seen.add(qubit)
+    yield targets[start:]
 
 
 def _product(text: str) -> Pauli:

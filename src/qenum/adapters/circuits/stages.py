@@ -95,7 +95,7 @@ def _only_moves(history: History, before: Frame, after: Frame) -> bool:
     for operation in run.operations[before.position : after.position]:
         tables.apply(table, operation, backwards=False)
         if operation.kind is Kind.RESET:
-            for ((site, _),) in operation.paulis:
+            for ((site, _),) in filter(None, operation.paulis):
                 table[2 * site] = table[2 * site + 1] = 0
     arrived = [table[2 * site] | table[2 * site + 1] for site in after.sites]
     return sorted(arrived) == [3 << 2 * index for index in range(before.n)]

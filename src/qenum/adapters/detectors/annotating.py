@@ -86,8 +86,13 @@ class _Annotator:
         observables = [] if run.has_observables else [region.results for region in logical]
         _check_observables(probes, run, [*given, *added], observed or observables)
         written = with_annotations(self.circuit, run, added, observables)
-        if run.skips and not _is_deterministic(written):
-            raise Unsettled
+        if not _is_deterministic(written):
+            if run.skips:
+                raise Unsettled
+            raise CodeError(
+                "stim finds that a detector or an observable of the annotated circuit is random "
+                f"even without noise. If it is one of yours, remove it. Otherwise {BY_HAND}"
+            )
         return Annotated(written, *_remarks(probes, self.circuit, written, run, observables))
 
 
@@ -137,7 +142,7 @@ def _check_observables(
 
 
 def _is_deterministic(circuit: Any) -> bool:
-    """stim's own test of the turns that were not followed."""
+    """stim's own test, which takes in the turns that were not followed."""
     try:
         circuit.without_noise().detector_error_model()
     except ValueError:
