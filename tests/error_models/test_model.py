@@ -110,3 +110,11 @@ def test_a_model_and_its_rate_survive_copies():
     rate = qenum.error_rate(model := qenum.as_error_model(generated(3, "repetition_code:memory")))
     assert pickle.loads(pickle.dumps(rate)) == qenum.error_rate(copy.deepcopy(model)) == rate
     assert qenum.error_rate(copy.copy(model)) == rate
+
+
+def test_tags_come_back_as_they_were_given():
+    tags, dem = ["cx (data[0], a[1])", "\\C\\n and \n\r"], stim.DetectorErrorModel()
+    for tag, targets in zip(tags, (["D0", "L0"], ["D0"])):
+        dem.append("error", 0.1, list(map(stim.DemTarget, targets)), tag=tag)
+    assert {error.tag for error in qenum.fault_distance(dem).witness} == set(tags)
+    assert f"error[{tags[0]}] D0 L0" in qenum.error_rate(dem).budget

@@ -69,7 +69,7 @@ def read_model(model: Any) -> Block:
                     detectors, mask = fault_in(sorted(map(number_of, targets.split())))
                     if shift:
                         detectors = tuple(map(shift.__add__, detectors))
-                    block.runs[-1].append((detectors, mask, value, tag))
+                    block.runs[-1].append((detectors, mask, value, tag and _unescaped(tag)))
             elif name == "repeat":
                 around.append((block, shift, int(number)))
                 block, shift = Block([[]], []), 0
@@ -82,6 +82,10 @@ def read_model(model: Any) -> Block:
     if block.loops or shift:
         require_indexable(block.extent[1], "detectors")
     return block
+
+
+def _unescaped(tag: str) -> str:
+    return tag.replace(r"\C", "]").replace(r"\n", "\n").replace(r"\r", "\r").replace(r"\B", "\\")
 
 
 def _add_loop(block: Block, loop: Loop) -> None:
