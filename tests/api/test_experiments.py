@@ -18,7 +18,7 @@ from qiskit.transpiler import (
     generate_preset_pass_manager,
 )
 from qiskit_aer import AerSimulator
-from qiskit_aer.noise import NoiseModel, amplitude_damping_error, depolarizing_error
+from qiskit_aer.noise import NoiseModel, amplitude_damping_error, depolarizing_error, pauli_error
 from qiskit_twins import memory_twin
 
 import qenum
@@ -281,3 +281,11 @@ def test_an_undecided_claim_does_not_pass_silently(monkeypatch):
         pipeline(IN_LINE, claimed_fault_distance=3).run(repetition())
     with pytest.warns(UserWarning, match="undecided"):
         pipeline(IN_LINE, claimed_fault_distance=3, fail_on_refuted=False).run(repetition())
+
+
+def test_noise_within_a_composite_instruction_makes_a_circuit_noisy():
+    idle = QuantumCircuit(3)
+    for qubit in range(3):
+        idle.append(pauli_error([("X", 0.1), ("I", 0.9)]), [qubit])
+    circuit = repetition().compose(idle.to_instruction(), range(3), front=True)
+    assert list(qenum.screen([circuit], **ONE)) == [3]

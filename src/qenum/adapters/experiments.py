@@ -1,10 +1,11 @@
 """A user's circuit, made into a stim circuit with noise, detectors and observables."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from qenum.adapters.circuits.program import measures
-from qenum.adapters.circuits.qiskit_gates import is_noise
+from qenum.adapters.circuits.qiskit_gates import classes, is_noise
 from qenum.adapters.sources import Reading
 from qenum.error_models.instructions import has_noise
 from qenum.runtime.errors import CodeError, distinct_indices, reworded
@@ -41,12 +42,18 @@ def is_encoder(source: Any) -> bool:
 
 
 def has_placed_errors(circuit: Any) -> bool:
-    """Whether a Qiskit circuit holds noise, also in its loops."""
+    """Whether a Qiskit circuit holds noise, also in its blocks and composite instructions."""
     operations = (each.operation for each in circuit.data if not each.is_standard_gate())
-    return any(
-        is_noise(each) or any(map(has_placed_errors, getattr(each, "blocks", ())))
-        for each in operations
-    )
+    return any(is_noise(each) or any(map(has_placed_errors, _bodies(each))) for each in operations)
+
+
+def _bodies(operation: Any) -> Sequence[Any]:
+    """A gate is unitary, so it need not be taken apart."""
+    if isinstance(operation, classes().ControlFlowOp):
+        return operation.blocks
+    is_gate = isinstance(operation, classes().Gate)
+    definition = None if is_gate else getattr(operation, "definition", None)
+    return [] if definition is None else [definition]
 
 
 def with_noise(circuit: Any, noise: Any, twirl: bool) -> Experiment:

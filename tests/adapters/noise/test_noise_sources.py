@@ -267,3 +267,10 @@ def test_tags_name_the_written_qubits_and_stay_text():
     ]
     placed = transpile(circuit, line_backend(), initial_layout=[2, 1], optimization_level=0)
     assert channels_in(converted(placed, 0.1))[0].tag.startswith("cx 2 1 (data[0], data[1])")
+
+
+def test_a_gate_with_a_printed_angle_keeps_its_label():
+    circuit, model = QuantumCircuit(1), model_of(rx=SMALL, slow=depolarizing_error(0.2, 1))
+    circuit.append(library.RXGate(3.1416, label="slow"), [0])
+    (channel,) = channels_in(qenum.to_stim(circuit, model, annotate=False))
+    assert channel.gate_args_copy() == pytest.approx([0.15])

@@ -85,7 +85,9 @@ def _as_meant(operation: Any) -> Any:
     if not isinstance(operation, kinds.Gate) or not is_standard(operation):
         return operation
     angles = [unitaries.meant_angle(a) if isinstance(a, float) else a for a in operation.params]
-    return operation if angles == list(operation.params) else operation.base_class(*angles)
+    if angles == list(operation.params):
+        return operation
+    return operation.base_class(*angles, label=operation.label)
 
 
 def _borrows_a_name(operation: Any) -> bool:
