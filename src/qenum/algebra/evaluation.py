@@ -1,12 +1,14 @@
 """The value of a polynomial at a user's point, which may hold numpy numbers or arrays.
 
-Coefficients outgrow both 64-bit integers and floats. So real numbers of every type are read as
-exact rationals, and only the final value is rounded. An array is taken one element at a time.
+Coefficients outgrow both 64-bit integers and floats. And their terms can cancel to any depth. So
+floats, real or complex, are read as exact rationals, and only the final value is rounded. An array
+is taken one element at a time.
 """
 
 import decimal
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
@@ -20,7 +22,48 @@ from qenum.runtime.errors import TooCostlyError
 # many digits instead, and an exact one of over 30 MB is refused.
 _MOST_ROUNDED_BITS, _MOST_EXACT_BITS = 2**20, 2**28
 _MANY_DIGITS = decimal.Context(200, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)
-_MEND = "Pass a fractions.Fraction to get it exactly."
+_FIX = "Pass a fractions.Fraction to get it exactly."
+
+
+@dataclass(frozen=True)
+class _Complex:
+    """A complex number whose parts are integers, fractions or decimals."""
+
+    real: Any
+    imag: Any
+
+    def __add__(self, other: Any) -> "_Complex":
+        return _Complex(self.real + other.real, self.imag + other.imag)
+
+    def __mul__(self, other: Any) -> "_Complex":
+        a, b, c, d = self.real, self.imag, other.real, other.imag
+        return _Complex(a * c - b * d, a * d + b * c)
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __pow__(self, exponent: int) -> "_Complex":
+        if exponent == 0:
+            return _Complex(1, 0)
+        half = self ** (exponent // 2)
+        return half * half * (self if exponent % 2 else 1)
+
+    def __abs__(self) -> Any:
+        """An upper bound."""
+        return abs(self.real) + abs(self.imag)
+
+    @property
+    def denominator(self) -> int:
+        return math.lcm(self.real.denominator, self.imag.denominator)
+
+    @property
+    def numerator(self) -> "_Complex":
+        return _by_parts(int, self * self.denominator)
+
+
+def _by_parts(function: Callable[[Any], Any], value: Any, pair: Callable = _Complex) -> Any:
+    if isinstance(value, _Complex):
+        return pair(function(value.real), function(value.imag))
+    return function(value)
 
 
 def evaluate(terms: Terms, point: Sequence[Any]) -> Any:
@@ -35,24 +78,33 @@ def evaluate(terms: Terms, point: Sequence[Any]) -> Any:
 
 
 def _is_rounded(value: Any) -> bool:
-    return isinstance(value, float | np.floating) and bool(np.isfinite(value))
+    return isinstance(value, float | complex | np.inexact) and bool(np.isfinite(value))
 
 
 def _exact(value: Any) -> Scalar:
-    return Fraction(*value.as_integer_ratio()) if _is_rounded(value) else without_numpy(value)
+    if not _is_rounded(value):
+        return without_numpy(value)
+    if isinstance(value, complex | np.complexfloating):
+        return _Complex(_exact(value.real), _exact(value.imag))
+    return Fraction(*value.as_integer_ratio())
+
+
+def _nearest(value: Any) -> float | complex:
+    return _by_parts(lambda part: to_float(part, "The value", _FIX), value, complex)
 
 
 def _at(terms: Terms, point: Sequence[Any]) -> Scalar:
     point = [each[()] if isinstance(each, np.ndarray) else each for each in point]
     bases = list(map(_exact, point))
     values = [value if type(value) is int else _exact(value) for value in terms.values()]
-    if not all(isinstance(each, int | Fraction) for each in (*bases, *values)):
+    if not all(isinstance(each, int | Fraction | _Complex) for each in (*bases, *values)):
+        bases = [_by_parts(lambda part: part, base, complex) for base in bases]
         return sum(math.prod(map(pow, bases, e), start=value) for e, value in terms.items())
     rounded = any(map(_is_rounded, (*point, *terms.values())))
     tops = [max(column) for column in zip(*terms)]
     bits = sum(top * math.log2(max(abs(b.numerator), b.denominator)) for b, top in zip(bases, tops))
     if rounded and bits > _MOST_ROUNDED_BITS:
-        return to_float(_to_many_digits(terms, values, bases), "The value", _MEND)
+        return _nearest(_to_many_digits(terms, values, bases))
     if bits > _MOST_EXACT_BITS:
         raise TooCostlyError(
             f"The exact value would have about {bits * math.log10(2):.2g} digits. Pass a float."
@@ -66,15 +118,15 @@ def _at(terms: Terms, point: Sequence[Any]) -> Scalar:
         math.prod((own[e] for own, e in zip(powers, exponents)), start=value)
         for exponents, value in zip(terms, values)
     )
-    if any(isinstance(base, Fraction) for base in bases):
-        total = Fraction(total, math.prod(b.denominator**top for b, top in zip(bases, tops)))
-    return to_float(total, "The value", _MEND) if rounded else total
+    if not all(isinstance(base, int) for base in bases):
+        total *= Fraction(1, math.prod(b.denominator**top for b, top in zip(bases, tops)))
+    return _nearest(total) if rounded else total
 
 
-def _to_many_digits(terms: Terms, values: list[Scalar], bases: list[Scalar]) -> decimal.Decimal:
+def _to_many_digits(terms: Terms, values: list[Scalar], bases: list[Scalar]) -> Scalar:
     with decimal.localcontext(_MANY_DIGITS):
         values, bases = (
-            [decimal.Decimal(each.numerator) / each.denominator for each in numbers]
+            [_by_parts(lambda x: decimal.Decimal(x.numerator) / x.denominator, n) for n in numbers]
             for numbers in (values, bases)
         )
         products = (

@@ -46,7 +46,7 @@ def without_numpy(value: Any) -> Scalar:
     return int(value) if isinstance(value, bool) else value
 
 
-def to_float(value: int | Fraction | Decimal, name: str, mend: str) -> float:
+def to_float(value: int | Fraction | Decimal, name: str, fix: str) -> float:
     """The nearest float, with a warning if it cannot hold the value to full precision."""
     try:
         nearest = float(value)
@@ -58,7 +58,7 @@ def to_float(value: int | Fraction | Decimal, name: str, mend: str) -> float:
         else:
             power = round(math.log10(abs(value.numerator)) - math.log10(value.denominator))
         size = "large" if power > 0 else "small"
-        warn(f"{name} is about 1e{power}, too {size} for a float, and became {nearest}. {mend}")
+        warn(f"{name} is about 1e{power}, too {size} for a float, and became {nearest}. {fix}")
     return nearest
 
 
