@@ -118,7 +118,7 @@ def test_a_lego_alone_is_its_codewords_if_it_is_an_isometry():
 def test_limits():
     state = vectors(1, 2**18)[0]
     with pytest.raises(qenum.TooCostlyError, match="would take about .* raise time_limit"):
-        qenum.distance(state, time_limit=5, threads=1)
+        qenum.distance(state, time_limit=200, threads=1)
     with pytest.raises(qenum.TooCostlyError, match="GB allowed"):
         operator_enumerators(state, memory_limit="10 MB")
     with pytest.raises(qenum.CodeError, match="Codeword 2 is zero or a combination"):

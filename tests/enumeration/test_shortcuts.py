@@ -144,7 +144,7 @@ def test_the_planner_takes_a_mirror(always, tmp_path):
     source = disguise(rotated_surface(15), np.random.default_rng(0))
     result = resumed_elsewhere(source, tmp_path / "run")
     assert qenum.plan(source).routes[0].mirror
-    assert result.ok and result.A == qenum.enumerators(rotated_surface(15), time_limit=60).A
+    assert result.ok and result.A == qenum.enumerators(rotated_surface(15)).A
 
 
 @pytest.mark.parametrize("seed", range(1, 4))

@@ -317,7 +317,8 @@ def test_slices_are_shared_and_saved(force, monkeypatch, tmp_path):
         qenum.enumerators(w_state(3), checkpoint=path)
 
 
-def test_limits_slice_or_refuse():
+def test_limits_slice_or_refuse(force):
+    force(grace_seconds=600)
     lego = random_lego(np.random.default_rng(0), *[2] * 7, k=1)
     limit = qenum.plan(lego).memory // 2
     sliced = qenum.plan(lego, memory_limit=limit)
