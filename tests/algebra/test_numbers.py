@@ -38,7 +38,36 @@ def test_floats_of_any_width_are_rounded_once(width):
     a, expected = power_of_five(40), float((1 + 15 * Fraction(3, 2) ** 4) ** 40)
     values = a(np.array([1.5, 0], width))
     assert a(width(1.5)) == expected and values.tolist() == [expected, 1] and values.dtype == float
-    assert a(np.complex64(1.5j)) == pytest.approx(expected, rel=1e-13)
+    assert a(np.complex64(1.5j)) == expected
+
+
+def test_terms_that_cancel_at_a_complex_point_lose_no_digits():
+    z, exact = 0.359375 + 0.359375j, 1 - 60 * Fraction(23, 64) ** 4
+    assert power_of_five(20)(z) == float(exact**20)
+    assert (power_of_five(9) * 1j)(np.array([z])).tolist() == [1j * float(exact**9)]
+    heavy = qenum.enumerators(["X"], kind={"X": 2**40 + 1, "Y": 1, "Z": 1}).A
+    assert heavy(1j) == 1 + 1j
+
+
+def test_a_slice_never_passes_off_known_weights_as_others():
+    b = qenum.enumerators(FIVE, max_weight=3).B
+    assert b[2:] == [0, 30] and b[::-1] == [30, 0, 0, 1]
+    for unknown in slice(4, None), slice(5, 2, -1), slice(5):
+        with pytest.raises(qenum.CodeError, match="is unknown"):
+            b[unknown]
+    with pytest.raises(IndexError, match="no last weight"):
+        b[-1:]
+
+
+def test_only_terms_of_one_meaning_are_added():
+    swapped = qenum.WeightFunction({"X": (1, 0), "Y": (1, 1), "Z": (0, 1)}, ["z", "x"])
+    classical = qenum.enumerators(np.ones((1, 5), int), q=4, classical=True)
+    for first, second in [
+        (qenum.enumerators(FIVE, kind="double"), qenum.enumerators(FIVE, kind=swapped)),
+        (qenum.enumerators(FIVE), classical),
+    ]:
+        with pytest.raises(qenum.CodeError, match="with the same weights"):
+            first.A + second.A
 
 
 def test_numpy_factors_do_not_wrap():

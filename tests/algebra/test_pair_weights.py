@@ -177,3 +177,30 @@ def test_bad_weights(kind, cause):
 def test_two_keys_for_one_pair_are_refused():
     with pytest.raises(qenum.CodeError, match="mean the same"):
         qenum.enumerators(["XX", "ZZ"], kind={"X": 1, ("X", "X"): 2})
+
+
+@pytest.mark.parametrize(
+    ("weight", "variables", "cause"),
+    [
+        ({1, 0}, None, "in one order"),
+        ({0: 1, 1: 0}, None, "in one order"),
+        ((1, 0), {"a", "b"}, "in one order"),
+        (1, ["a", "a"], "distinct variables"),
+    ],
+)
+def test_exponents_must_match_their_variables(weight, variables, cause):
+    with pytest.raises(qenum.CodeError, match=cause):
+        qenum.enumerators(FIVE, kind=qenum.WeightFunction(dict.fromkeys("XYZ", weight), variables))
+
+
+def test_powers_are_whole():
+    with pytest.raises(qenum.CodeError, match="is not a Pauli"):
+        qenum.enumerators(FIVE, open_legs=[0]).A[[(0.5, 1)]]
+
+
+def test_the_claim_of_k_does_not_depend_on_the_weights():
+    lego = qenum.as_lego(unitary(16, np.random.default_rng(0))[:, :2])
+    kind = {("X", "Y"): 1, ("Z", "Z"): 2}
+    assert qenum.enumerators(lego, kind=kind, k=1).ok
+    with pytest.raises(qenum.CodeError, match="k = 1"):
+        qenum.enumerators(lego, kind=kind, k=0)

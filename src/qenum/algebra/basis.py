@@ -61,7 +61,8 @@ class ErrorBasis:
             label = (
                 [int(part[1:] or 1) if part else 0 for part in match.groups()] if match else label
             )
-        if isinstance(label, tuple | list) and len(label) == 2 and not self.is_pair(label):
+        is_powers = isinstance(label, tuple | list) and len(label) == 2 and not self.is_pair(label)
+        if is_powers and not any(power % 1 for power in label):
             return int(label[0]) % self.q + int(label[1]) % self.q * self.q
         examples = "I, X, Y or Z" if self.q == 2 else "a name like 'X1Z2' or a pair like (1, 2)"
         raise CodeError(f"{label!r} is not a Pauli: use {examples}.")

@@ -76,7 +76,7 @@ def check_dominance(pairs: Iterable[tuple[Terms, Terms]]) -> Check:
     return Check(passed, "B is at least A at every weight")
 
 
-def check_shadow(a: Enumerator, tolerance: float = 0) -> Check:
+def check_shadow(a: Enumerator) -> Check:
     """The shadow of any code is non-negative; `rains.py` says why."""
-    passed = min(rains.shadow(a).terms.values(), default=0) >= -tolerance
+    passed = min(rains.shadow(a).terms.values(), default=0) >= 0
     return Check(passed, "Rains' shadow is non-negative")

@@ -79,6 +79,11 @@ class Enumerator(OnLegs):
         """The terms to compute with, which carry their errors along."""
         return balls.joined(self.terms, self.errors)
 
+    @property
+    def _nonzero(self) -> Terms:
+        """The terms that are clear of their bounds, by rising total degree."""
+        return {e: v for e, v in self.items() if e not in self.errors or abs(v) > self.errors[e]}
+
     def _holding(self, terms: Terms, **changes: object) -> Self:
         """This enumerator with other terms, such as a computation on `_balls` gave."""
         values, errors = balls.split(terms)
@@ -114,9 +119,12 @@ class Enumerator(OnLegs):
             CodeError: The enumerator is truncated below this weight.
         """
         if isinstance(weight, slice):
-            stop = len(self) if weight.stop is None else weight.stop
-            size = min(max(stop, len(self)), self.weighting.degree + 1)
-            return [self[index] for index in range(size)[weight]]
+            ends = [end for end in (weight.start, weight.stop) if end is not None]
+            if self.truncated and min(ends, default=0) < 0:
+                raise IndexError("A truncated enumerator has no last weight to count back from.")
+            # A slice that names an unknown weight must reach it, and so be refused.
+            reach = max(len(self), weight.stop or 0, 1 + (weight.start or 0))
+            return [self[index] for index in range(min(reach, self.weighting.degree + 1))[weight]]
         exponents = tuple(map(operator.index, weight if isinstance(weight, tuple) else [weight]))
         if len(exponents) != len(self.variables):
             raise IndexError(f"Give one weight for each of {self.variables}, not {weight!r}.")
@@ -178,15 +186,14 @@ class Enumerator(OnLegs):
         slopes = [math.sqrt(2 + index) for index in range(len(self.variables))]
         logs = [
             log_of(value).real - math.fsum(map(operator.mul, slopes, exponents))
-            for exponents, value in self.terms.items()
-            if exponents not in self.errors or abs(value) > self.errors[exponents]
+            for exponents, value in self._nonzero.items()
         ]
         return hash((self.n, self.q, round(np.logaddexp.reduce(logs), _HASHED_DIGITS)))
 
     def __add__(self, other: "Enumerator") -> "Enumerator":
         if not isinstance(other, Enumerator):
             return NotImplemented
-        if self.weighting.legs != other.weighting.legs:
+        if self.weighting.legs != other.weighting.legs or not self.weighting.mixes(other.weighting):
             raise CodeError("Enumerators can be added only on the same legs with the same weights.")
         terms = dict(self._balls)
         polynomials.add_into(terms, other._balls)

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from qenum.algebra.formulas import shown_error
-from qenum.algebra.polynomials import Terms
 from qenum.algebra.scalars import Scalar, log_of
 from qenum.runtime.errors import CodeError
 from qenum.runtime.printable import printable
@@ -61,12 +60,6 @@ def plot_enumerators(
     return ax
 
 
-def _known(enumerator: Any) -> Terms:
-    """The terms that are clear of their bounds. The others have no place on a log scale."""
-    errors = enumerator.errors
-    return {e: v for e, v in enumerator.items() if e not in errors or abs(v) > errors[e]}
-
-
 def _is_negative(value: Scalar) -> bool:
     return math.cos(log_of(value).imag) == -1
 
@@ -116,7 +109,7 @@ def _curves(named: dict[str, Any], mark: Mark | None, names: tuple, ax: Any) -> 
     from qenum.algebra.count_axis import label_with_counts
 
     curves = [
-        {weight: value for (weight,), value in _known(each).items()} for each in named.values()
+        {weight: value for (weight,), value in each._nonzero.items()} for each in named.values()
     ]
     lines, has_company = {}, bool(overlaid(ax))
     shrink = np.clip(_MAX_LARGE_MARKERS / max(1, *map(len, curves)), 0.4, 1)
@@ -156,7 +149,7 @@ def _curves(named: dict[str, Any], mark: Mark | None, names: tuple, ax: Any) -> 
 
 def _qualify(enumerator: Any, line: Any, ax: Any) -> None:
     """Draw what a curve's points cannot say: signs, bounds, and coefficients that may be 0."""
-    known, colour = _known(enumerator), line.get_color()
+    known, colour = enumerator._nonzero, line.get_color()
     errors = {e: error for e in enumerator.terms if (error := shown_error(enumerator, e))}
     bars = [
         (e[0], _log10(abs(known[e]) - error), _log10(abs(known[e]) + error))
@@ -222,7 +215,7 @@ def _heat_map(enumerator: Any, whose: str, ax: Any) -> None:
     from qenum.algebra.count_axis import label_with_counts
 
     exponents = np.array(list(enumerator.terms) or [(0, 0)])
-    known = _known(enumerator)
+    known = enumerator._nonzero
     values = list(known.values())
     powers = list(map(_log10, values))
     # Weights that only take even values would otherwise draw as stripes.

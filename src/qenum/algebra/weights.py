@@ -4,7 +4,7 @@ import functools
 import inspect
 import itertools
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
 from typing import Any, Literal, cast, get_args
 
@@ -110,6 +110,11 @@ class WeightFunction:
             CodeError: An operator has no weight, or the weights have different lengths.
         """
         given = self._given(basis)
+        for each in (self.variables, *given.values()):
+            if isinstance(each, Mapping | Set):
+                raise CodeError(
+                    f"Give variables and their exponents as tuples, in one order, not as {each!r}."
+                )
         rows = {
             pair: tuple(
                 whole_number(exponent, f"The weight of {_pair_name(basis, pair)}")
@@ -120,7 +125,7 @@ class WeightFunction:
         }
         lengths = {len(row) for row in rows.values()}
         if self.variables is not None:
-            lengths.add(len(set(self.variables)))
+            lengths |= {len(self.variables), len(set(self.variables))}
         if len(lengths) > 1 or 0 in lengths:
             raise CodeError("Every weight needs one exponent for each of the distinct variables.")
         if (0, 0) not in given:
@@ -221,8 +226,12 @@ class Weighting:
     def without(self, legs: Sequence[int]) -> "Weighting":
         return self.on_legs([leg for leg in range(self.n) if leg not in legs]) if legs else self
 
+    def mixes(self, other: "Weighting") -> bool:
+        """Whether terms of both mean the same, so that they may be added and multiplied."""
+        return self.variables == other.variables and self.basis.same_as(other.basis)
+
     def joined(self, other: "Weighting") -> "Weighting":
-        if self.variables != other.variables or not self.basis.same_as(other.basis):
+        if not self.mixes(other):
             raise CodeError("Both enumerators must have the same variables and error basis.")
         return replace(
             self,

@@ -63,8 +63,7 @@ def dense_enumerators(
         planned = _affordable(source, reading, limits, kind, open_legs, m2=m2, basis=basis)
         result = _of_network(planned, normalization)
         if reading.k is not None:
-            dimension = _dimension(result, normalization) if _is_code(planned) else None
-            _check_k(reading, dimension, result.A.q)
+            _check_k(reading, _dimension(planned, result, normalization), result.A.q)
         return weigh_pairs(result)
     planned = operator_plan(source, reading, limits.resources, kind, open_legs, m2, basis)
     return run_operators(planned, normalization, limits)
@@ -168,8 +167,12 @@ def _is_code(planned: Plan) -> bool:
         return False
 
 
-def _dimension(result: Enumerators[Any], normalization: Normalization) -> int:
+def _dimension(planned: Plan, result: Enumerators[Any], normalization: Normalization) -> int | None:
     """That of a network's code. Counting logical legs would not do, as they may be redundant."""
+    if type(planned) is OperatorPlan:
+        return operators.projector_rank(planned.operators[0])
+    if not _is_code(planned):
+        return None
     a, b = (sum(side.terms.values()) for side in closed_sides(result))
     return round(abs(complex(divide(b, a))) ** (0.5 if normalization == "counts" else 1))
 
