@@ -1,11 +1,12 @@
 """Record how other languages and libraries print random codes, so that the tests need none of them.
 
-It needs Octave, GAP, Julia and R on the PATH, and cirq, pennylane and openfermion.
+It needs Octave, GAP with QDistRnd, Julia and R on the PATH, and cirq, pennylane and openfermion.
 """
 
 import gzip
 import json
 import subprocess
+import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -61,6 +62,33 @@ def of_languages():
         yield f"gap displays GF({q})", rows.tolist(), {"q": q}, {"q": q}, [displayed]
 
 
+def of_qdistrnd():
+    """GAP draws the entries, and gives their coefficients beside what WriteMTXE makes of them."""
+    for q in 2, 3, 4, 7, 8, 9, 25:
+        with tempfile.TemporaryDirectory() as folder:
+            script = f"""
+                ReadPackage("QDistRnd", "lib/qdistrnd.g");;
+                F := GF({q});; p := Characteristic(F);;
+                G := RandomMat(RandomSource(IsMersenneTwister, {q}), 3, 10, F);;
+                WriteMTXE("{folder}/complex", 3, G, "A random code" : field := F);
+                WriteMTXE("{folder}/interleaved", 1, G : field := F);
+                digits := e -> List(Coefficients(CanonicalBasis(F), e), IntFFE);;
+                Print(List(G, row -> List(row, e -> ValuePol(digits(e), p))));
+            """
+            run = subprocess.run(["gap", "-q", "-A"], input=script, capture_output=True, text=True)
+            texts = [path.read_text() for path in sorted(Path(folder).iterdir())]
+        rows = [row[::2] + row[1::2] for row in json.loads(run.stdout)]
+        own, gauge = {"q": q, "gauge": True}, {"gauge": True}
+        yield f"qdistrnd GF({q})", rows, own, gauge, texts[:1]
+        yield (
+            f"qdistrnd GF({q}) interleaved",
+            rows,
+            own,
+            gauge | {"layout": "interleaved"},
+            texts[1:],
+        )
+
+
 def of_libraries():
     import cirq
     import openfermion
@@ -85,5 +113,6 @@ def of_libraries():
 
 if __name__ == "__main__":
     keys = "source", "source_options", "options", "texts"
-    cases = {name: dict(zip(keys, case)) for name, *case in [*of_languages(), *of_libraries()]}
+    every = *of_languages(), *of_qdistrnd(), *of_libraries()
+    cases = {name: dict(zip(keys, case)) for name, *case in every}
     RECORD.write_bytes(gzip.compress(json.dumps(cases).encode(), mtime=0))

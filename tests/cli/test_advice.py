@@ -74,7 +74,7 @@ def test_an_error_that_is_quoted_keeps_its_options():
 
 
 def test_every_option_for_reading_has_a_flag():
-    assert set(READING) == {*vars(Reading()), "layout"}
+    assert set(READING) == {*vars(Reading()), "layout", "polynomial"}
     assert inspect.signature(qenum.load).parameters.keys() - FLAGS.keys() == {"path"}
 
 

@@ -318,19 +318,20 @@ def test_qdistrnd_files(q, polynomial):
     checks, powers = np.random.default_rng(1).integers(q, size=(3, 7)), [1]
     while len(powers) < q - 1:
         powers.append(field.times[2, powers[-1]])
-    line = f"% Field: GF({q}) PrimitiveP(x): {polynomial.replace(' ', '')}"
+    line = f"% Field: GF({q}) PrimitiveP(x): {polynomial.replace(' ', '')} Format: "
     codes = [
         qenum.load(market(header, checks, written), classical=True)
-        for header, written in [(line, powers.index), (f"{line} Format: VectorInt", int)]
+        for header, written in [(line + "PowerInt", powers.index), (line + "VectorInt", int)]
     ]
-    assert codes[0] == codes[1]
+    assert codes[0] == codes[1] == qenum.as_code(field.array(checks), classical=True)
     assert list(qenum.enumerators(codes[0]).A) == counts(field.span(checks), 1)
-    with pytest.raises(qenum.CodeError, match="does not say how it writes"):
+    with pytest.raises(qenum.CodeError, match="no 'Field:' line"):
         qenum.load(market("%", checks, int), q=q, classical=True)
 
 
 def test_a_complex_file_writes_zero_as_minus_one():
-    text = "%%MatrixMarket matrix coordinate complex general\n% Field: GF(3^2)\n1 3 2\n"
+    text = "%%MatrixMarket matrix coordinate complex general\n"
+    text += "% Field: GF(3^2) PrimitiveP(x): x^2-x-1 Format: PowerInt\n1 3 2\n"
     code = qenum.load(io.StringIO(text + "1 1 0 -1\n1 3 1 4\n"))
     assert code.to_numpy().tolist() == [[1, 0, 3, 0, 0, 2]]
 
@@ -339,15 +340,13 @@ def test_text_over_gf4_needs_its_reading_named():
     def load(**options):
         return qenum.load(io.StringIO("1 1 1 1\n2 2 2 2\n"), **options)
 
-    assert (load(layout="gf4").n, load(q=4, layout="xz").n, load(q=4, classical=True).k) == (
-        4,
-        2,
-        3,
-    )
+    field = {"q": 4, "polynomial": "x^2+x+1"}
+    assert load(layout="gf4").n == 4
+    assert (load(**field, layout="xz").n, load(**field, classical=True).k) == (2, 3)
     for options in ({"q": 4}, {"q": 4, "layout": "gf4"}):
         with pytest.raises(qenum.CodeError, match="layout='xz'.*layout='gf4'"):
             load(**options)
-    with pytest.raises(qenum.CodeError, match="pass q=8"):
+    with pytest.raises(qenum.CodeError, match="pass polynomial="):
         qenum.load(io.StringIO('{"q": 8, "hx": [[1, 2]], "hz": [[2, 1]]}'))
 
 
@@ -356,48 +355,53 @@ MARKET = "%%MatrixMarket matrix array integer general\n{}\n2 3\n1\n4\n2\n3\n1\n0
 CHECKS, ROWS = [[1, 2, 1], [4, 3, 0]], "\n1 2 1\n4 3 0\n"
 
 
+FILES = [
+    ROWS,
+    "# 2 is g, 4 is g times g, and g cubed is g squared plus one" + ROWS,
+    json.dumps({"q": 8, "h": CHECKS, "field": {"modulus": [1, 1, 0, 1]}}),
+    repr(np.array(CHECKS)).replace("array", "GF").replace(")", ", order=2^3)"),
+]
+
+
+@pytest.mark.parametrize("text", FILES)
+def test_the_user_says_which_elements_a_file_means(text):
+    with pytest.raises(qenum.CodeError, match=r"many ways.*polynomial='x\^3 \+ x \+ 1'"):
+        qenum.load(io.StringIO(text), classical=True, q=8)
+    for (q, polynomial), d in zip(FIELDS[1:3], (2, 3)):
+        code = qenum.load(io.StringIO(text), classical=True, q=q, polynomial=polynomial)
+        assert code == qenum.as_code(tables(q, polynomial).array(CHECKS), classical=True)
+        assert qenum.distance(code).value == d
+
+
+@pytest.mark.parametrize(("q", "polynomial"), FIELDS[2:])
+def test_the_polynomial_holds_in_every_layout(q, polynomial):
+    def load(*matrices, **options):
+        files = (io.StringIO(str(each.tolist())) for each in matrices)
+        return qenum.load(*files, q=q, polynomial=polynomial, **options)
+
+    field = tables(q, polynomial)
+    rows, checks = field.commuting(3, 2, 0), reed_solomon(field, q, 2)
+    interleaved = load(rows[:, [0, 3, 1, 4, 2, 5]], layout="interleaved")
+    assert load(rows) == interleaved == qenum.as_code(field.array(rows))
+    assert load(checks, checks) == qenum.css(*[field.array(checks)] * 2)
+
+
 @pytest.mark.parametrize(
-    ("text", "cause"),
+    ("text", "options", "cause"),
     [
-        ("# GF(8) modulo x^3 + x^2 + 1" + ROWS, "Line 1.*read modulo x.3 . x . 1.*PrimitiveP"),
-        ("# with α³ = α² + 1" + ROWS, "a polynomial"),
-        ("# $1 + \\alpha^{2} + \\alpha^{3} = 0$" + ROWS, "a polynomial"),
-        ("# primitive polynomial 13" + ROWS, "a polynomial"),
-        ("# entries are powers of a" + ROWS, "how entries are written"),
-        ("# a code over Z_8" + ROWS, "a ring"),
-        ("# entries mod 8" + ROWS, "a ring"),
-        ("# over GF(2^4)" + ROWS, "q=16"),
-        (json.dumps({"h": CHECKS, "polynomial": "x^3+x^2+1"}), "a polynomial"),
-        (json.dumps({"h": CHECKS, "field": {"modulus": [1, 1, 0, 1]}}), "'modulus'.*a polynomial"),
-        (MARKET.format("% Field: GF(8)\n% PrimitiveP(x): x^3+x^2+1"), "Line 3.*a polynomial"),
-        (MARKET.format("% Field: GF(8)\n% Format: VectorInt"), "Line 3.*are powers"),
-        (MARKET.format("% Field: GF(8) Polynomial: x^3+x^2+1"), "'Polynomial' is unknown"),
-        (MARKET.format("% Field: GF(8) Encoding: vector"), "'Encoding' is unknown"),
-        (MARKET.format("% Ring: Z(4)"), "a ring"),
+        ("# over GF(4)" + ROWS, {"polynomial": "x^3+x+1"}, "q=4"),
+        (ROWS, {"polynomial": "x^4+x+1"}, "no polynomial of degree 3"),
+        (ROWS, {"polynomial": "x^3+1"}, "monic irreducible"),
+        (ROWS, {"polynomial": "x^3+x+1", "q": 5}, "Leave it out"),
+        (MARKET.format("% Field: GF(8)\n% PrimitiveP(x): x^3+x^2+1"), {}, "Line 2.*must give"),
+        (MARKET.format("% Field: GF(8) PrimitiveP(x): x^3+x+1\n% as vectors"), {}, "must give"),
+        (MARKET.format("% Field: GF(8) Format: VectorInt mod x^3+x^2+1"), {}, "must give"),
+        (MARKET.format("% Ring: Z(8)"), {}, "are a ring"),
     ],
 )
-def test_a_file_that_means_other_elements_is_refused(text, cause):
+def test_a_field_that_is_unclear_is_refused(text, options, cause):
     with pytest.raises(qenum.CodeError, match=cause):
-        qenum.load(io.StringIO(text), classical=True, q=8)
-
-
-def test_an_array_of_a_polynomial_is_not_passed_over(tmp_path):
-    np.savez(path := tmp_path / "code.npz", h=CHECKS, polynomial=[1, 1, 0, 1])
-    with pytest.raises(qenum.CodeError, match="array 'polynomial'"):
-        qenum.load(path, classical=True, q=8)
-    assert qenum.load(path, classical=True, q=5) == qenum.as_code(CHECKS, classical=True, q=5)
-
-
-def test_prose_that_agrees_refuses_nothing():
-    titles = "GF(2^3) modulo x^3 + x + 1", "the Conway polynomial", "a^3 = a + 1", "n - k = 2"
-    texts = [f"# {title}{ROWS}" for title in titles]
-    texts.append(json.dumps({"h": CHECKS, "polynomial": "x^3+x+1"}))
-    for text in texts:
-        code = qenum.load(io.StringIO(text), classical=True, q=8)
-        assert code == qenum.as_code(CHECKS, classical=True, q=8)
-    remark = "\n% Powers of GF(8) primitive element and -1 for Zero are given"
-    texts = [MARKET.format("% Field: GF(8)" + each) for each in ("", remark)]
-    assert len({qenum.load(io.StringIO(text), classical=True) for text in texts}) == 1
+        qenum.load(io.StringIO(text), classical=True, **{"q": 8} | options)
 
 
 def test_elements_of_a_field_are_neither_bits_nor_amplitudes():

@@ -22,10 +22,11 @@ from qenum.adapters.files.contents import Content, Generators, Hints, Matrix
 from qenum.adapters.files.names import Kind, named
 from qenum.adapters.files.pairs import css_of, lone_half
 from qenum.adapters.files.recognise import read_bytes, read_file
-from qenum.adapters.matrices import CssPair, odd_width
+from qenum.adapters.matrices import CssPair, field_modulo, odd_width, over
 from qenum.adapters.sources import Reading, read_code
 from qenum.codes.code import Code, check_shape, sizes_text
 from qenum.codes.extension import finite_field
+from qenum.codes.field import Field
 from qenum.codes.origin import Origin, counted, qudits
 from qenum.runtime.errors import CodeError, Reason, reworded, whole_number
 from qenum.runtime.messages import marked
@@ -64,13 +65,12 @@ def naming(*paths: Any) -> Iterator[None]:
 
 def contents_of(path: Any, hints: Hints) -> list[Content]:
     with naming(path):
-        contents = read_file(read_bytes(path), name_of(path), hints)
-        if isinstance(contents[0].source, Matrix | CssPair) and hints.layout not in GF4_LAYOUTS:
-            prose.check_elements(contents[0], contents[0].q or hints.q)
-        return contents
+        return read_file(read_bytes(path), name_of(path), hints)
 
 
-def read_files(path: Any, z_path: Any, reading: Reading, layout: str | None) -> Code:
+def read_files(
+    path: Any, z_path: Any, reading: Reading, layout: str | None, polynomial: str | None = None
+) -> Code:
     if layout is not None and layout not in LAYOUTS:
         raise CodeError(f"‹layout={layout!r}› is unknown: use one of {', '.join(LAYOUTS)}.")
     if reading.classical and layout not in (None, "sparse", *ORIENTATIONS):
@@ -86,7 +86,7 @@ def read_files(path: Any, z_path: Any, reading: Reading, layout: str | None) -> 
     contents = contents_of(path, hints)
     if z_path is None:
         with naming(path):
-            code = code_of_contents(contents, reading, layout)
+            code = _one_code(contents, reading, layout, polynomial)
             if layout is None and not code.classical and all(map(_is_assumed, contents)):
                 _check_name(name_of(path), code)
             return code
@@ -98,7 +98,7 @@ def read_files(path: Any, z_path: Any, reading: Reading, layout: str | None) -> 
                 "The first file holds the X checks and the second the Z checks, but their names "
                 "say the opposite. Exchange them, or pass ‹layout='css'› to keep this order."
             )
-        return code_of_contents(pairs, reading, layout)
+        return _one_code(pairs, reading, layout, polynomial)
 
 
 def _axis_in(file_name: str) -> str:
@@ -122,9 +122,11 @@ def _seem_exchanged(first: str, second: str) -> bool:
     return is_alike or (_axis_in(first), _axis_in(second)) == ("z", "x")
 
 
-def code_of_contents(contents: list[Content], reading: Reading, layout: str | None) -> Code:
+def _one_code(
+    contents: list[Content], reading: Reading, layout: str | None, polynomial: str | None
+) -> Code:
     prose.check_field(contents[0], contents[0].q or reading.q)
-    _check_extension(contents[0], reading, layout)
+    contents = [_with_extension(each, reading, layout, polynomial) for each in contents]
     codes, errors = _codes([each for each in contents if not each.refusal], reading, layout)
     if not codes:
         raise errors[0]
@@ -148,19 +150,33 @@ def code_of_contents(contents: list[Content], reading: Reading, layout: str | No
     return _described(code, content)
 
 
-def _check_extension(content: Content, reading: Reading, layout: str | None) -> None:
-    """Numbers over GF(p^m) have several meanings, of which the format or the user must pick one."""
+def _with_extension(
+    content: Content, reading: Reading, layout: str | None, polynomial: str | None
+) -> Content:
+    """Numbers over GF(p^m) have many meanings. Only a header or the user picks one, never prose."""
     q = content.q or reading.q
-    if not isinstance(content.source, Matrix | CssPair) or content.polynomial:
-        return
-    if q != reading.q == 2 and finite_field(q).polynomial:
-        raise CodeError(
-            f"The file names GF({q}), but not how it writes an element. If an entry's digits are "
-            f"coefficients modulo the Conway polynomial, as in galois, pass ‹q={q}›."
-        )
-    is_open = layout is None and _is_assumed(content) and not reading.classical
-    if q == 4 and is_open:
+    if content.q and reading.q not in (2, q):
+        raise CodeError(f"‹q={reading.q}› was given, but the file names GF({q}).")
+    is_open = isinstance(content.source, Matrix | CssPair) and not content.extension
+    if not is_open or not (conway := finite_field(q, classical=reading.classical)).polynomial:
+        if polynomial is not None:
+            raise CodeError(
+                "‹polynomial=› is for a matrix over GF(p^m), with ‹q=›, in a file that does not "
+                "give its own. Leave it out."
+            )
+        return content
+    if q == 4 and layout is None and _is_assumed(content) and not reading.classical:
         raise CodeError(_TWO_OVER_GF4)
+    if polynomial is None:
+        raise CodeError(
+            f"An integer can stand for an element of GF({q}) in many ways. If its digits in base "
+            f"{conway.q} are coefficients modulo a polynomial, name that: for galois's default "
+            f"pass ‹polynomial={conway.polynomial!r}›. Powers of a primitive element are read only "
+            "from QDistRnd's Matrix Market files."
+        )
+    field = field_modulo(q, str(polynomial))
+    choice = f"an entry's digits in base {field.q} are its coefficients modulo {field.polynomial}"
+    return replace(content, extension=field, choices=(*content.choices, choice))
 
 
 def _codes(
@@ -194,7 +210,7 @@ def _in_layout(content: Content, layout: str | None) -> Content:
     if layout == content.layout:
         return content
     if layout in GF4_LAYOUTS and isinstance(source, Matrix):
-        if content.polynomial:
+        if content.extension:
             raise CodeError(
                 f"The file's field is that of its qudits. Leave out ‹layout={layout!r}›."
             )
@@ -237,8 +253,6 @@ def _column_orders(content: Content, reading: Reading, layout: str | None) -> li
 
 def _code(content: Content, reading: Reading) -> Code:
     if content.q:
-        if reading.q not in (2, content.q):
-            raise CodeError(f"‹q={reading.q}› was given, but the file names GF({content.q}).")
         reading = replace(reading, q=content.q)
     source = content.source
     if is_from(source, "stim", "DetectorErrorModel"):
@@ -250,11 +264,11 @@ def _code(content: Content, reading: Reading) -> Code:
         listed = paulis.ParsedList(source.paulis)
         return read_code(listed, replace(reading, n=reading.n or source.n))
     if isinstance(source, CssPair):
-        pair = CssPair(*(_reduced(half, reading.q) for half in (source.hx, source.hz)))
-        return read_code(pair, reading)
+        halves = (_elements(half, reading.q, content.extension) for half in (source.hx, source.hz))
+        return read_code(CssPair(*halves), reading)
     if not isinstance(source, Matrix):
         return read_code(source, reading)
-    entries = _reduced(source.entries, reading.q)
+    entries = _elements(source.entries, reading.q, content.extension)
     if reading.classical or np.ndim(entries) != 2:
         return read_code(entries, reading)
     if source.columns == "interleaved":
@@ -277,10 +291,10 @@ def _is_assumed(content: Content) -> bool:
     return isinstance(source, Matrix) and (source.columns is None or content.option is not None)
 
 
-def _reduced(matrix: Any, q: int) -> Any:
-    """Files write q - 1 as -1, over a prime field."""
-    if finite_field(q).polynomial:
-        return matrix
+def _elements(matrix: Any, q: int, extension: Field | None) -> Any:
+    """The matrix as a source. Files write q - 1 as -1, over a prime field."""
+    if extension and matrix is not None:
+        return over(extension, matrix)
     if hasattr(matrix, "tocsr"):
         check_shape(matrix.shape[0], matrix.shape[-1] // 2)
         matrix = matrix.tocsr().astype(float)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from qenum.codes.code import Code, check_shape, check_size, code_from_rows
-from qenum.codes.extension import finite_field, galois_kinds
+from qenum.codes.extension import coefficients_in, finite_field, galois_kinds
 from qenum.codes.field import Field
 from qenum.codes.group import Group
 from qenum.codes.sparse import held
@@ -24,6 +24,23 @@ _BLOCK_ENTRIES = 2**20
 class CssPair:
     hx: Any
     hz: Any
+
+
+class _Elements(np.ndarray):
+    """A matrix that carries its field, as a galois array does."""
+
+    field: Field
+
+    def __array_finalize__(self, parent: Any) -> None:
+        if isinstance(parent, _Elements):
+            self.field = parent.field
+
+
+def over(field: Field, matrix: Any) -> np.ndarray:
+    """The matrix as a source whose entries are elements of this field."""
+    elements = read_matrix(matrix, field, "The matrix").view(_Elements)
+    elements.field = field
+    return elements
 
 
 def is_matrix(source: Any) -> bool:
@@ -43,10 +60,22 @@ def field_for(q: int, *matrices: Any, classical: bool = False) -> Field:
     if len(orders | {q} - {2}) > 1:
         raise CodeError(f"‹q={q}› does not match the matrices' fields, of order {sorted(orders)}.")
     fields = {_galois_field(kind, classical) for kind in kinds}
+    fields |= {each.field for each in matrices if isinstance(each, _Elements)}
     if len(fields) > 1:
         names = " and over ".join(sorted(field.name for field in fields))
         raise CodeError(f"The matrices are over {names}. Write them all in one field.")
     return fields.pop() if fields else finite_field(q, classical=classical)
+
+
+def field_modulo(q: int, polynomial: str) -> Field:
+    """GF(q) with a polynomial that is written like "x^3 + x + 1"."""
+    conway = finite_field(q)
+    if not (coefficients := coefficients_in("".join(polynomial.split()), conway.degree)):
+        raise CodeError(
+            f"{polynomial[:40]!r} is no polynomial of degree {conway.degree}. Write it like "
+            f"{conway.polynomial!r}."
+        )
+    return finite_field(q, coefficients)
 
 
 def _galois_field(kind: Any, classical: bool) -> Field:

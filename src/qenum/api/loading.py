@@ -21,6 +21,7 @@ def load(
     z_path: "File | None" = None,
     *,
     layout: "Layout | None" = None,
+    polynomial: str | None = None,
     **options: Unpack[ReadingOptions],
 ) -> Code:
     """Read a code from a file, whose format is recognised by its content.
@@ -37,6 +38,8 @@ def load(
             GF(4), "gf4_linear" for the rows of a linear code over GF(4), or "sparse" for lists of
             qubits. Letters may be "dense" for one generator a line, or "words" for one a word.
             An alist file may be "columns_first" or "rows_first".
+        polynomial: For a matrix over GF(p^m), the field's polynomial, such as "x^3 + x + 1". An
+            entry's digits in base p are its coefficients. Only Matrix Market gives its own.
 
     Raises:
         CodeError: The file is unreadable, ambiguous, at odds with itself or no valid code.
@@ -48,4 +51,4 @@ def load(
         <qenum.Code [[4,2]]>
     """
     reading = Reading(**options)
-    return file_sources.read_files(path, z_path, reading, layout)
+    return file_sources.read_files(path, z_path, reading, layout, polynomial)

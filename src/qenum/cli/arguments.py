@@ -14,7 +14,8 @@ from qenum.runtime.machine import parse_memory
 from qenum.runtime.tasks import time_allowed
 
 # A flag's destination is the keyword that it has in Python. `advice` relies on this.
-READING = "n", "k", "q", "logical_qubits", "data_qubits", "tick", "gauge", "layout", "classical"
+OF_FILES = "layout", "polynomial"
+READING = "n", "k", "q", "logical_qubits", "data_qubits", "tick", "gauge", "classical", *OF_FILES
 LIMITS = "time_limit", "threads", "memory_limit"
 PROVING = "certificate", "hint", "checkpoint"
 _FOR_CODES = "timeline", "plot", "max_weight", "bare"
@@ -134,6 +135,7 @@ def make_parser() -> argparse.ArgumentParser:
     add(
         "--layout", choices=LAYOUTS, help="how the rows hold generators, if the file leaves it open"
     )
+    add("--polynomial", help="that of GF(p^m), such as x^3+x+1, for a matrix of integers")
     return parser
 
 

@@ -21,7 +21,7 @@ from qenum.api.fault_analysis import analyze_faults
 from qenum.api.options import Limits
 from qenum.cli import exits
 from qenum.cli.advice import with_flags
-from qenum.cli.arguments import FLAGS, LIMITS, READING, given, misfit_for_faults
+from qenum.cli.arguments import FLAGS, LIMITS, OF_FILES, READING, given, misfit_for_faults
 from qenum.cli.exits import CommandError
 from qenum.cli.plots import PlotFile
 from qenum.cli.terminal import Output, complain, decoded
@@ -176,7 +176,7 @@ class Job:
 
     def _reading(self) -> Reading:
         """That of a file which stands for its faults."""
-        for name in given(self.options, ("layout", "z_path")):
+        for name in given(self.options, (*OF_FILES, "z_path")):
             raise CodeError(f"{FLAGS[name]} does not apply to a circuit or an error model.")
         return Reading(**given(self.options, READING))
 

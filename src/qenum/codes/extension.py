@@ -59,14 +59,6 @@ class Extension(Field):
         digits = digits_of(factor, self.q, self.degree)
         return np.tensordot(digits, self._powers, 1) % self.q @ self.places
 
-    def value_at(self, element: int, coefficients: Sequence[int]) -> int:
-        """That of a polynomial over GF(p), with its constant first."""
-        value, times = 0, self.times(element).tolist()
-        for coefficient in reversed(coefficients):
-            value = times[value]
-            value += (value + coefficient) % self.q - value % self.q
-        return value
-
 
 @functools.cache
 def _extension(prime: int, coefficients: tuple[int, ...]) -> Extension:

@@ -65,6 +65,17 @@ def test_repeated_entries_are_added():
     assert load(text) == qenum.as_code(["X"])
 
 
+def test_a_symmetric_file_that_lists_both_halves_is_refused():
+    text = market(SQUARE, comment=" Field: GF(2)", symmetry="general")
+    with pytest.raises(qenum.CodeError, match="mirror image"):
+        load(text.replace("general", "symmetric"), classical=True)
+
+
+def test_a_ring_of_prime_order_is_that_field():
+    text = market(np.array([[1, -1]]), comment=" Ring: Z(3)")
+    assert load(text, classical=True) == qenum.as_code([[1, 2]], q=3, classical=True)
+
+
 def test_a_complex_matrix_is_no_css_half():
     text = market(ROWS[:, :5] + 1j * ROWS[:, 5:])
     with pytest.raises(qenum.CodeError, match="whole code"):
@@ -75,10 +86,9 @@ def test_a_complex_matrix_is_no_css_half():
     ("rest", "cause"),
     [
         ("% Field: GF(6)\n1 2 1\n1 1 0", "Line 2.*power of a prime"),
-        ("% Field: GF(2^3) PrimitiveP(x): x^3+1\n1 2 1\n1 1 1", "monic irreducible"),
-        ("% Field: GF(8) PrimitiveP(x): x^3 + x + 1\n1 2 1\n1 1 1", "without spaces"),
-        ("% Field: GF(9) PrimitiveP(x): x^2+1\n1 2 1\n1 1 1", "not primitive"),
-        ("% Field: GF(4)\n1 2 2\n1 1 1\n1 1 1", "an entry twice"),
+        ("% Field: GF(2^3) PrimitiveP(x): x^3+1 Format: PowerInt\n1 2 0", "monic irreducible"),
+        ("% Field: GF(9) PrimitiveP(x): x^2+1 Format: PowerInt\n1 2 0", "not primitive"),
+        ("% Field: GF(4) PrimitiveP(x): x^2+x+1 Format: PowerInt\n1 2 2\n1 1 1\n1 1 1", "twice"),
         ("% Field: GF(7) Format: PowerInt\n1 2 1\n1 1 1", "Line 2.*format"),
         ("% Field: F_4\n1 2 1\n1 1 1", "Line 2.*name the field"),
         ("% Field: GF(3)\n% Field: GF(5)\n1 2 0", "Line 3.*second field"),

@@ -6,23 +6,13 @@ from typing import Any
 
 from qenum.adapters.files.text import Line
 from qenum.adapters.paulis import Parsed
+from qenum.codes.field import Field
 
 GENERATOR_MATRIX = (
     "names a generator matrix, but a classical code is read from its parity checks. Give those, "
     "under the name H."
 )
 NEEDS_GAUGE = "names gauge generators. For the subsystem code pass ‹gauge=True›."
-RING = (
-    "speaks of a ring, but codes are read over fields, and GF(p^m) is not the integers modulo p^m. "
-    "Give the code's dense projector to ‹qenum.operator_enumerators›, or if it is over a field, "
-    "remove those words."
-)
-# The ways to write an element of GF(p^m), by QDistRnd's names.
-ENTRIES = {
-    "powerint": "entries are powers of a root of {polynomial}, with -1 for zero",
-    "vectorint": "an entry's digits in base {p} are its coefficients in a root of {polynomial}",
-    "additiveint": "entries are taken modulo {p}",
-}
 SHORTENED = (
     "has entries left out. Write each one, or save the whole array, for example with np.savetxt."
 )
@@ -64,9 +54,8 @@ class Content:
         option: The option that picks this reading over its rivals, as in "layout='css'".
         layout: The layout that the reader has applied, where the source does not show it.
         q: The order of the field, if the file's data name one. Its prose does not count.
-        polynomial: For GF(p^m), the polynomial that the format gives its entries in. The reader has
-            rewritten them modulo the Conway polynomial.
-        format: For GF(p^m), the key in `ENTRIES` of how the file wrote them.
+        extension: For GF(p^m), the field that a header gives, with its polynomial. An entry's
+            digits are then its coefficients.
         passed_over: What was not read, as in "line 3" or "the array 'lx'".
         prose: The titles and comments, which may refuse the code.
         sizes: The file's values named n, k and d.
@@ -91,8 +80,7 @@ class Content:
     notes: tuple[str, ...] = ()
     first_qubit: int | None = None
     refusal: str | None = None
-    polynomial: str | None = None
-    format: str = "vectorint"
+    extension: Field | None = None
 
 
 @dataclass(frozen=True)

@@ -7,23 +7,30 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qenum.adapters.files.compression import reading
-from qenum.adapters.files.contents import ENTRIES, RING, Content, Hints, Matrix
+from qenum.adapters.files.contents import Content, Hints, Matrix
 from qenum.adapters.files.text import COMMENT, Line, Text, content_lines, line_at, passed_over
+from qenum.adapters.matrices import field_modulo
 from qenum.codes.code import check_shape
-from qenum.codes.extension import Extension, coefficients_in, finite_field
-from qenum.codes.field import Field, digits_of
+from qenum.codes.extension import finite_field
+from qenum.codes.field import Field
 from qenum.codes.origin import counted
 from qenum.runtime.deadline import in_time
 from qenum.runtime.errors import CodeError
 from qenum.runtime.messages import marked
 
 _BANNER = re.compile(r"^[ \t\"]*%%?MatrixMarket\b(.*)", re.I | re.M)
-_FIELD_LINE = re.compile(r"%[% \t]*Field(?:[ \t]*[:=]|[ \t]+(?=GF))(.*)", re.I)
-_FIELD = re.compile(r"GF ?\( ?([0-9]{1,9}) ?(?:\^ ?([0-9]{1,2}) ?)?\)", re.I)
+_FIELD_LINE = re.compile(r"%[% \t]*(?:Field|Ring)(?:[ \t]*[:=]|[ \t]+(?=GF))(.*)", re.I)
+_FIELD = re.compile(r"(GF|Z)[ _]?\(? ?([0-9]{1,9}) ?(?:\^ ?([0-9]{1,2}) ?)?\)?", re.I)
 _NUMBER = re.compile(r"-?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
-_POLYNOMIAL = re.compile(r"PrimitiveP\(x\): *(\S+)(?!\S| *[-+*^])", re.I)
-_FORMAT = re.compile(r"Format: *(\S*)", re.I)
-_RING_LINE = re.compile(r"%[% \t]*Ring *[:=] *Z\D{0,4}([0-9]{1,4})\b", re.I)
+_RECORDS = re.compile(r"(?:\s+PrimitiveP\(x\): *(.+?))?(?:\s+Format: *(\S+))?[\s,;\"]*", re.I)
+# QDistRnd's WriteMTXE ends its comments with this line, in place of "Format: PowerInt".
+_POWERS = "% Powers of GF({}) primitive element and -1 for Zero are given"
+# The ways to write an element of GF(p^m), by QDistRnd's names.
+_FORMATS = {
+    "powerint": "entries are powers of a root of {polynomial}, with -1 for zero",
+    "vectorint": "an entry's digits in base {p} are its coefficients in a root of {polynomial}",
+    "additiveint": "entries are taken modulo {p}",
+}
 _SEPARATORS = str.maketrans(',;"', "   ")
 
 
@@ -51,23 +58,20 @@ def read_matrix_market(text: Text, hints: Hints) -> Content:
             comments.append((start + at, comment[0]))
             lines[at] = line[: comment.start()]
     named = _field(text, comments)
-    field = finite_field(q := named.field.order if named else hints.q)
+    field = named.field if named else finite_field(hints.q)
+    q = field.order
     matrix = _matrix(text, start, banner[1], "\n".join(lines))
-    if not isinstance(field, Extension):
+    if not field.polynomial:
         parts = [matrix.real, matrix.imag] if matrix.dtype.kind == "c" else [matrix]
         parts = [scipy.sparse.csr_array(part, copy=True) for part in parts]
         choices = [_reduce(text, part, q, is_named=named is not None) for part in parts]
     elif not named:
-        raise CodeError(
-            f"The file does not say how it writes GF({q}). Below its first line, add '% Field: "
-            f"GF({q})' for QDistRnd's powers of a primitive element, or '% Field: GF({q}) Format: "
-            "VectorInt' for the integers of galois."
-        )
+        raise CodeError(f"The file has no 'Field:' line below its first. {_spell_out(field)}")
     elif "general" not in (words := banner[1].lower()) or "pattern" in words:
         raise CodeError(f"Over GF({q}) the header must say 'general', and not 'pattern'.")
     else:
-        parts, how = _extension_parts(matrix, field, named)
-        choices = [how]
+        parts = _extension_parts(matrix, field, named.format)
+        choices = [_FORMATS[named.format].format(polynomial=field.polynomial, p=field.q)]
     if len(parts) == 1 or hints.checks_only:
         if any(part.count_nonzero() for part in parts[1:]):
             raise CodeError("A complex matrix holds a whole code, X + iZ. Read this file alone.")
@@ -80,8 +84,7 @@ def read_matrix_market(text: Text, hints: Hints) -> Content:
         "a Matrix Market file",
         tuple(dict.fromkeys(filter(None, choices))),
         q=named and q,
-        polynomial=named and named.field.polynomial,
-        format=named.format if named else "additiveint",
+        extension=field if field.polynomial else None,
         passed_over=passed_over(content_lines(head)),
         prose=(*enumerate(head.split("\n"), 1), *comments),
     )
@@ -107,7 +110,13 @@ def _matrix(text: Text, start: int, banner: str, body: str) -> Any:
             if symmetry != "general" and rows != columns:
                 raise text.error(start + blanks, f"is not square, but the header says {symmetry}.")
             _check_entries(text, start, body, count, width, 2 + (storage == "coordinate"))
-            return scipy.io.mmread(io.BytesIO(data))
+            matrix = scipy.io.mmread(io.BytesIO(data))
+            if symmetry != "general" and storage == "coordinate" and _has_repeats(matrix):
+                raise CodeError(
+                    f"The header says {symmetry}, so an entry and its mirror image must be given "
+                    "once. If the file lists all entries, write 'general' there."
+                )
+            return matrix
         except CodeError:
             raise
         except ValueError as error:
@@ -116,6 +125,10 @@ def _matrix(text: Text, start: int, banner: str, body: str) -> Any:
                 raise
             number = min(start + int(place[5:]) - 1, text.plain.count("\n") + 1)
             raise text.error(number, f"is not Matrix Market: {cause.rstrip('.')}.") from None
+
+
+def _has_repeats(listed: Any) -> bool:
+    return np.unique([listed.row, listed.col], axis=1).shape[1] < listed.nnz
 
 
 def _check_entries(text: Text, start: int, body: str, count: int, width: int, sizes: int) -> None:
@@ -150,59 +163,43 @@ def _reduce(text: Text, matrix: Any, q: int, is_named: bool) -> str | None:
     return f"entries are taken modulo {q}" if (matrix.data != values).any() else None
 
 
-def _extension_parts(matrix: Any, field: Extension, line: _FieldLine) -> tuple[list[Any], str]:
-    """The real and the imaginary part as integers modulo the Conway polynomial, and how."""
+def _extension_parts(matrix: Any, field: Field, form: str) -> list[Any]:
+    """The real and the imaginary part, as integers whose digits are coefficients."""
     import scipy.sparse
 
     if isinstance(matrix, np.ndarray):
         places, values = np.indices(matrix.shape).reshape(2, -1), matrix.ravel()
+    elif _has_repeats(matrix):
+        raise CodeError("The file gives an entry twice. Give each once.")
     else:
         places, values = np.array([matrix.row, matrix.col]), matrix.data
-    if np.unique(places, axis=1).shape[1] < len(values):
-        raise CodeError("The file gives an entry twice. Give each once.")
-    own, q, p = line.field.coefficients, field.order, field.q
-    # As in QDistRnd, the first power of Conway's root that is a root of the file's polynomial.
-    root = next(each for each in field.powers_of(p) if not field.value_at(each, own))
-    powers, parts = field.powers_of(root), []
-    if line.format == "powerint" and len(set(powers)) < q - 1:
-        raise CodeError(
-            f"Entries are powers of a root, but {line.field.polynomial} is not primitive."
-        )
+    q, p = field.order, field.q
+    powers, parts = field.powers_of(p), []
+    if form == "powerint" and len(set(powers)) < q - 1:
+        raise CodeError(f"Entries are powers of a root, but {field.polynomial} is not primitive.")
     for part in (values.real, values.imag) if values.dtype.kind == "c" else (values,):
         if (wrong := ~(abs(part) < 2**53) | (part % 1 != 0)).any():
             raise CodeError(
                 f"The entry {part[wrong][0]:g} is no whole number of at most 15 digits."
             )
         part = part.astype(np.int64)
-        if line.format == "powerint":
+        if form == "powerint":
             part = np.where(part == -1, 0, np.array(powers)[part % (q - 1)])
-        elif line.format == "additiveint":
-            part %= p
-        elif part.max(initial=0) >= q:
-            raise CodeError(f"The entry {part.max()} is out of range for GF({q}).")
         else:
-            table = [
-                field.value_at(root, each) for each in digits_of(range(q), p, field.degree).tolist()
-            ]
-            part = np.array(table)[np.where(part < 0, part % p, part)]
+            part = np.where((part < 0) | (form == "additiveint"), part % p, part)
         parts.append(scipy.sparse.csr_array((part, tuple(places)), matrix.shape))
-    how = ENTRIES[line.format].format(polynomial=line.field.polynomial, p=p)
-    return parts, how + (f", and that root is {root} in {field.name}" if root != p else "")
+    return parts
 
 
 def _field(text: Text, comments: list[Line]) -> _FieldLine | None:
     """QDistRnd's line, such as `% Field: GF(8) PrimitiveP(x): x^3+x+1 Format: PowerInt`."""
     found = None
     for number, comment in comments:
-        if (ring := _RING_LINE.match(comment)) and not all(
-            int(ring[1]) % factor for factor in range(2, int(ring[1]))
-        ):
-            raise text.error(number, RING)
         if not (line := _FIELD_LINE.match(comment)):
             continue
         if named := _FIELD.match(line[1].strip()):
             try:
-                own = _records(int(named[1]) ** int(named[2] or 1), line[1])
+                own = _field_line(named, {each.rstrip(' ,;"\t') for _, each in comments})
             except CodeError as error:
                 cause = f"names a field that cannot be used: {marked(error)}"
                 raise text.error(number, cause) from None
@@ -216,28 +213,29 @@ def _field(text: Text, comments: list[Line]) -> _FieldLine | None:
     return found
 
 
-def _records(q: int, records: str) -> _FieldLine:
-    field, stored = finite_field(q), _FORMAT.search(records)
-    name = stored[1].lower() if stored else "powerint" if field.polynomial else "additiveint"
-    if name not in ENTRIES or (name == "powerint" and not field.polynomial):
-        raise CodeError(
-            "it stores entries in a format that is not read. Write them as integers modulo p, or "
-            "for GF(p^m) as PowerInt or VectorInt."
-        )
+def _field_line(named: re.Match[str], comments: set[str]) -> _FieldLine:
+    """Over GF(p^m) nothing has a default, which a comment could contradict unseen."""
+    field, rest = finite_field(int(named[2]) ** int(named[3] or 1)), named.string[named.end() :]
     if not field.polynomial:
+        if "format:" in rest.lower() and "additiveint" not in rest.lower():
+            raise CodeError("over a prime field the only format that is read is AdditiveInt.")
         return _FieldLine(field, "additiveint")
-    if "primitive" in records.lower():
-        written = _POLYNOMIAL.search(records)
-        if not (coefficients := written and coefficients_in(written[1], field.degree)):
-            raise CodeError(
-                f"its polynomial must have degree {field.degree}, and be written without "
-                "spaces as in 'PrimitiveP(x): x^2-x-1'."
-            )
-        field = finite_field(q, coefficients)
-    rest = _FORMAT.sub("", _POLYNOMIAL.sub("", records, count=1), count=1)
-    if key := re.search(r"[^\s:=]{1,40}(?= ?[:=])", rest):
+    if named[1].upper() == "Z":
         raise CodeError(
-            f"its key {key[0]!r} is unknown or repeated. Use 'PrimitiveP(x):' for the polynomial "
-            "and 'Format:' for how entries are written, and put remarks on another line."
+            f"the integers modulo {field.order} are a ring, and not GF({field.order}). Give the "
+            "code's dense projector to ‹qenum.operator_enumerators›."
         )
-    return _FieldLine(field, name)
+    records = _RECORDS.fullmatch(rest)
+    polynomial, form = records.groups() if records else (None, None)
+    form = (form or ("PowerInt" if _POWERS.format(field.order) in comments else "")).lower()
+    if not polynomial or form not in _FORMATS:
+        raise CodeError(f"it must give the polynomial and the format alone. {_spell_out(field)}")
+    return _FieldLine(field_modulo(field.order, polynomial), form)
+
+
+def _spell_out(field: Field) -> str:
+    return (
+        f"For QDistRnd's defaults write '% Field: GF({field.order}) PrimitiveP(x): "
+        f"{str(field.polynomial).replace(' ', '')} Format: PowerInt', and for the integers of "
+        "galois end that with 'VectorInt'."
+    )

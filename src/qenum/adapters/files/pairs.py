@@ -1,13 +1,12 @@
 """Two matrices as one code: the checks of a CSS code, or the X and the Z part of each row."""
 
-import contextlib
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from qenum.adapters.files.contents import Content, Hints, Matrix
-from qenum.adapters.matrices import CssPair, code_from_css
+from qenum.adapters.matrices import CssPair
 from qenum.codes.extension import finite_field
 from qenum.runtime.errors import CodeError
 
@@ -23,11 +22,7 @@ def lone_half(axis: str) -> CodeError:
 
 
 def are_orthogonal(x: Any, z: Any, q: int) -> bool:
-    """Random combinations of rows show a clash without the product of the two matrices."""
-    if finite_field(q).polynomial:
-        with contextlib.suppress(CodeError):
-            return bool(code_from_css(x, z, q, gauge=False))
-        return False
+    """For a prime q. Random combinations of rows show a clash without the whole product."""
     mixes = np.random.default_rng(0).integers(q, size=(z.shape[0], 40)).astype(float)
     with np.errstate(invalid="ignore", over="ignore"):
         return not (x @ (z.T @ mixes % q) % q).any()
@@ -57,7 +52,7 @@ def read_two(x: Any, z: Any, form: str, layout: str | None, q: int) -> list[Cont
     halves = Content(Matrix(_side_by_side(x, z), "xz"), form, (_PARTS,))
     if layout == "halves":
         return [halves]
-    if are_orthogonal(x, z, q):
+    if not finite_field(q).polynomial and are_orthogonal(x, z, q):
         return [replace(css, choices=(f"if {_PARTS}, pass ‹layout='halves'›",))]
     choices = (f"{_PARTS}, since as X checks and Z checks they would not commute",)
     return [
@@ -109,7 +104,7 @@ def _css(x: Content, z: Content, noun: str, hints: Hints) -> Content:
         )
     if x.q and z.q and x.q != z.q:
         raise CodeError(f"The {noun}s name different fields, of orders {x.q} and {z.q}.")
-    if x.polynomial != z.polynomial:
+    if x.extension is not z.extension:
         raise CodeError(f"The {noun}s must name their field and its polynomial in the same way.")
     return Content(
         CssPair(x.source.entries, z.source.entries),
@@ -118,7 +113,7 @@ def _css(x: Content, z: Content, noun: str, hints: Hints) -> Content:
         option=x.option or z.option,
         layout=x.layout,
         q=x.q or z.q,
-        polynomial=x.polynomial,
+        extension=x.extension,
         passed_over=tuple(
             f"{part} of the {axis} {noun}"
             for axis, c in zip("XZ", (x, z))

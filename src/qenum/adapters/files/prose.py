@@ -3,16 +3,13 @@
 These checks run on a reading that the rows and the options have settled already.
 """
 
-import contextlib
 import re
 from collections.abc import Iterator
-from itertools import pairwise
 
-from qenum.adapters.files.contents import ENTRIES, RING, Content, Matrix
+from qenum.adapters.files.contents import Content, Matrix
 from qenum.adapters.files.names import size_named
 from qenum.adapters.files.text import quoted
 from qenum.codes.code import Code
-from qenum.codes.extension import coefficients_in, finite_field
 from qenum.runtime.deadline import in_time
 from qenum.runtime.errors import CodeError
 
@@ -26,17 +23,6 @@ _VALUE = re.compile(r"(?<![\w.^/*+-])([nkq]) *[=:] *(\d{1,9})(?![-\w^*/+(]|\.\d|
 _CLAUSE_END = re.compile(r"[,;()\t#%]|//|\.(?!\d)")
 _EQUATION = re.compile(r"([^=:]+)[=:] *(\d{1,9})(?: +and\b| |$)")
 _FIELD = re.compile(r"\b(?:GF ?\( ?|F_)(\d{1,5})(?:\^(\d)\b)?|\b(qutrit)", re.I)
-# Over GF(p^m), prose that says what an entry stands for.
-POLYNOMIAL = re.compile(r"poly(?!gon|hed|top)|modulus|modulo\W+\w\^|irreducible|primitive_?p", re.I)
-_TERM = r"(?:\d{0,9}\*?[^\W\d_](?:\^?\d{1,2})?|\d{1,9})"
-_SUM = re.compile(rf"\b{_TERM}(?: ?[-+=] ?{_TERM}){{1,20}}\b")
-_RING = r"(?<![a-z])ring\b|\b(?:Z|Z?mod(?:ulo)?|Integers)[\W_]{{0,4}}{q}(?!\d)"
-_FORMATS = {
-    "powerint": re.compile(r"\bpower(?:s|int)\b|\blog(?:s|arithms?)\b|\bexponents|\bzech", re.I),
-    "vectorint": re.compile(r"vectorint", re.I),
-    "additiveint": re.compile(r"additiveint", re.I),
-}
-_ANY_FORMAT = re.compile(r"(?:format|encoding|representation) *[:=']|(?:normal|dual) basis", re.I)
 # Prose that says that the rows are too few or too many, unless a stated n and k bear them out.
 _MORE = re.compile(
     r"\b(?:shifts|permutations|translat(?:es|ions)|same supports?)\b|^\W*(?:\.\.\.|⋯)\W*$", re.I
@@ -86,64 +72,14 @@ def check_field(content: Content, q: int) -> None:
     for pattern in PARAMETERS, CLASSICAL_PARAMETERS:
         orders += [(at, int(m[4])) for at, m in _mentions(content, pattern) if m[4]]
     orders += [(at, int(m[2][:5])) for at, m in _mentions(content, _VALUE) if m[1] == "q"]
-    primes = [(at, _characteristic(order)) for at, order in orders if order > 1]
-    if q > (prime := _characteristic(max(q, 2))):
-        others = [(at, order) for at, order in orders if order not in (0, 1, prime, q)]
-        if others and all(order != q for _, order in orders):
-            at, order = others[0]
-            raise CodeError(
-                f"{at} names GF({order}), but the rows would be read over GF({q}). Pass "
-                f"‹q={order}›, or remove those words."
-            )
-    elif primes and all(p != q for _, p in primes):
-        at, p = primes[0]
+    orders = [(at, order) for at, order in orders if order > 1]
+    if orders and not any(order % q == 0 for _, order in orders):
+        at, order = orders[0]
+        prime = _characteristic(order)
         raise CodeError(
-            f"{at} names a field of characteristic {p}, but the rows would be read over GF({q}). "
-            f"Pass ‹q={p}›, or remove those words."
+            f"{at} names a field of order {order}, but the rows would be read over GF({q}). Pass "
+            f"‹q={prime if q % prime else order}›, or remove those words."
         )
-
-
-def check_elements(content: Content, q: int) -> None:
-    """Over GF(p^m), all that a file says of its entries must agree with how they are read."""
-    p = _characteristic(max(q, 2))
-    if (degree := next((m for m in range(2, q.bit_length()) if p**m == q), None)) is None:
-        return
-    lines = [(quoted(number, line), line) for number, line in in_time(content.prose)]
-    lines += [(part[0].upper() + part[1:], part) for part in content.passed_over if "'" in part]
-    conway = finite_field(q).polynomial if lines else None
-    own = content.polynomial or conway
-    stated = [(at, each) for at, line in in_time(lines) for each in _polynomials(line, p, degree)]
-    stated += [(at, conway) for at, line in lines if "conway" in line.lower()]
-    fix = (
-        "State the polynomial and the format on the 'Field:' line of a Matrix Market file, as in "
-        "'% Field: GF(8) PrimitiveP(x): x^3+x^2+1 Format: VectorInt', or give a galois array. If "
-        "the entries are meant as they would be read, remove that from the file."
-    )
-    unread = stated or [(at, None) for at, line in lines if POLYNOMIAL.search(line)]
-    for at in (at for at, polynomial in unread if polynomial != own):
-        raise CodeError(
-            f"{at} speaks of a polynomial, but the entries would be read modulo {own}. {fix}"
-        )
-    ring = re.compile(_RING.format(q=q), re.I)
-    for at, line in in_time(lines):
-        if ring.search(line):
-            raise CodeError(f"{at} {RING}")
-        formats = {name for name, pattern in _FORMATS.items() if pattern.search(line)}
-        if formats != {content.format} and (formats or _ANY_FORMAT.search(line)):
-            how = ENTRIES[content.format].format(polynomial=own, p=p)
-            raise CodeError(f"{at} speaks of how entries are written, but as read, {how}. {fix}")
-
-
-def _polynomials(line: str, p: int, degree: int) -> Iterator[str | None]:
-    """Those that could define the field, in any letter. "a^2 = a + 1" is one too."""
-    line = " ".join(line.split()).replace("**", "^")
-    for match in _SUM.finditer(re.sub(r"(?:alpha|beta|gamma|omega|xi|zeta) ?", "x", line)):
-        text = re.sub(r"x(?=\d)", "x^", re.sub(r"[^\W\d]", "x", match[0].replace(" ", "")))
-        sides = [coefficients_in(side, degree) or [] for side in [*text.split("="), "0"]]
-        for left, right in pairwise(sides):
-            if left and right and left[-1] and not right[-1]:
-                with contextlib.suppress(CodeError):
-                    yield finite_field(p**degree, [a - b for a, b in zip(left, right)]).polynomial
 
 
 def check_layout(content: Content, code: Code) -> None:
@@ -197,13 +133,16 @@ def _check_sizes(
     for name, right in found.items():
         if values[name] and all(value != right for _, value in values[name]):
             raise _contradiction(values[name][0][0], {name: values[name][0][1]}, found)
-    return values, _own_parameters(content, code, found)
+    return values, _own_parameters(content, code, found | {"q": code.q})
 
 
 def _own_parameters(content: Content, code: Code, found: dict[str, int]) -> list[str]:
     """Beside this code's parameters, prose may name codes of other lengths."""
     mentions = _mentions(content, CLASSICAL_PARAMETERS if code.classical else PARAMETERS)
-    stated = [(at, {"n": int(m[1]), "k": int(m[2])}, m[3] or "") for at, m in mentions]
+    stated = [
+        (at, {"n": int(m[1]), "k": int(m[2]), "q": int(m[4] or code.q)}, m[3] or "")
+        for at, m in mentions
+    ]
     stated = [each for each in stated if 1 < each[1]["n"] >= each[1]["k"]]
     alike = [each for each in stated if each[1]["n"] == code.n]
     for at, sizes, _ in alike or ([] if "k" in content.sizes else stated):

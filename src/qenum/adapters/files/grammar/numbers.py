@@ -13,6 +13,7 @@ from qenum.adapters.files.grammar.sheet import Row, Section, Sheet, Unreadable
 from qenum.adapters.files.names import named
 from qenum.adapters.files.pairs import are_orthogonal, lone_half, read_two
 from qenum.adapters.matrices import CssPair
+from qenum.codes.extension import finite_field
 from qenum.runtime.deadline import in_time
 from qenum.runtime.errors import CodeError
 
@@ -244,6 +245,6 @@ def _check_one_block(sections: list[Section], matrix: np.ndarray, sheet: Sheet) 
     if len(blocks) != 2:
         return
     x, z = np.vsplit(matrix, [len(blocks[0])])
-    is_css = x.any(0).all() and z.any(0).all() and are_orthogonal(x, z, sheet.q)
-    if is_css or matrix.shape[1] % 2:
+    may_commute = finite_field(sheet.q).polynomial or are_orthogonal(x, z, sheet.q)
+    if (may_commute and x.any(0).all() and z.any(0).all()) or matrix.shape[1] % 2:
         raise Unreadable(blocks[1][0].line, f"starts a second block of rows. {_TWO_BLOCKS}")

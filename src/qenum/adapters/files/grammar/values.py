@@ -8,7 +8,6 @@ from qenum.adapters.files.grammar import tables
 from qenum.adapters.files.grammar.brackets import Atom, Group
 from qenum.adapters.files.grammar.sheet import Row, Section, Sheet, Unreadable, is_letters, is_row
 from qenum.adapters.files.names import Kind, named, size_named
-from qenum.adapters.files.prose import POLYNOMIAL
 from qenum.runtime.deadline import in_time
 from qenum.runtime.errors import CodeError
 
@@ -156,8 +155,8 @@ def _call(group: Group, values: list[Value], options: dict[str, Value], sheet: S
     """One list, and beside it only a field, a shape or coefficients."""
     data, shape = list[Value](), []
     for value in values:
-        if isinstance(value, Group) and value.prefix == "GF" and _cell(value).isdecimal():
-            sheet.state(group.line, "q", int(_cell(value)[:9]))
+        if isinstance(value, Group) and value.prefix == "GF" and (q := _order(value)):
+            sheet.state(group.line, "q", q)
         elif isinstance(value, Atom) and not value.is_quoted and value.text.isdecimal():
             shape.append(int(value.text[:9]))
         elif not (data and isinstance(value, Atom) and value.text.rpartition(".")[2] in _CALLS):
@@ -165,8 +164,8 @@ def _call(group: Group, values: list[Value], options: dict[str, Value], sheet: S
     if len(data) != 1 or len(shape) > 2:
         raise Unreadable(group.line, COMPUTES)
     rows = _rows(data[0], sheet)
-    if "order" in options and (order := _cell(options["order"])).isdecimal():
-        sheet.state(group.line, "q", int(order[:9]))
+    if "order" in options and (q := _order(options["order"])):
+        sheet.state(group.line, "q", q)
     if signs := options.get("coeffs") or options.get("coefficient"):
         coefficients = _cell(signs).split(",")
         if len(coefficients) != len(rows):
@@ -180,6 +179,12 @@ def _call(group: Group, values: list[Value], options: dict[str, Value], sheet: S
         sizes |= {key: _cell(options[key]) for key in ("nrow", "ncol") if key in options}
         return _reshaped(group.line, rows, sizes, by_rows)
     return rows
+
+
+def _order(value: Value) -> int | None:
+    """That of a field, written like 7 or 2^3."""
+    match = re.fullmatch(r"(\d{1,9})(?:(?:\^|\*\*)(\d\d?))?", _cell(value))
+    return int(match[1]) ** int(match[2] or 1) if match else None
 
 
 def _reshaped(line: int, rows: list[Row], sizes: dict[str, str], by_rows: bool) -> list[Row]:
@@ -279,8 +284,7 @@ def _pass_over(key: str, value: Value, sheet: Sheet) -> None:
             return
     strings = [each for _, each in _items(value) if not _] or [value]
     texts = [each.text for each in strings if isinstance(each, Atom) and each.is_quoted]
-    is_free = key == "name" or POLYNOMIAL.search(key)
-    if not is_free and texts and all(len(text) > 2 and is_letters(text) for text in texts):
+    if key != "name" and texts and all(len(text) > 2 and is_letters(text) for text in texts):
         raise Unreadable(
             value.line,
             f"has Paulis under the key {key[:20]!r}. Name them 'stabilizers' or 'logicals'.",
@@ -288,9 +292,6 @@ def _pass_over(key: str, value: Value, sheet: Sheet) -> None:
     if isinstance(value, Atom):
         sheet.prose.append((value.line, f"{key}: {value.text}"))
     sheet.passed_over.append(f"the key {key[:40]!r}")
-    for inner, each in _items(value):
-        if POLYNOMIAL.search(inner):
-            _pass_over(inner, each, sheet)
 
 
 def _refuse_own_formats(stated: str) -> None:
