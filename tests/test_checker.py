@@ -78,7 +78,7 @@ def close_first_node(data):
     tree_of(data)["lemmas"][0]["tokens"][:] = [-1]
 
 
-def call_a_logical_harmless(data):
+def call_a_logical_trivial(data):
     source = data["source"]
     tree_of(data)["harmless"].append([p // 2 for p in source["tags"][data["parts"][1]["tags"][0]]])
 
@@ -88,7 +88,7 @@ def drop_a_logical(data):
 
 
 def keep_only_checks_as_symmetry(data):
-    """With one tag left, a translation keeps the checks and moves the harmless words."""
+    """With one observable left, a translation keeps the checks and moves the trivial words."""
     del data["parts"][0]["tags"][1:]
 
 
@@ -103,9 +103,9 @@ MUTATIONS = [
     (lambda d: swap(tree_of(d)["symmetries"][0]), "keep the checks"),
     (lambda d: tree_of(d)["symmetries"].append([0] * 144), "no permutation"),
     (lambda d: tree_of(d)["symmetries"].clear(), "closed early|still hold"),
-    (keep_only_checks_as_symmetry, "keep the harmless"),
-    (lambda d: tree_of(d)["harmless"][0].pop(), "called harmless"),
-    (call_a_logical_harmless, "called harmless"),
+    (keep_only_checks_as_symmetry, "keep the trivial"),
+    (lambda d: tree_of(d)["harmless"][0].pop(), "called trivial"),
+    (call_a_logical_trivial, "called trivial"),
     (lambda d: tree_of(d)["harmless"].clear(), "closed early"),
     (lambda d: tree_of(d)["order"].reverse(), "closed early"),
     (lambda d: tree_of(d)["order"].pop(), "order is no permutation"),
@@ -148,7 +148,7 @@ def test_an_altered_proof_is_refused(mutate, reason):
         (lambda d: tree_of(d)["lemmas"].pop(0), "closed early|still hold"),
         (close_first_node, "closed early"),
         (lambda d: swap(tree_of(d)["symmetries"][0]), "does not keep"),
-        (lambda d: tree_of(d)["harmless"].append([0, 1]), "called harmless"),
+        (lambda d: tree_of(d)["harmless"].append([0, 1]), "called trivial"),
     ],
 )
 def test_an_altered_lift_is_refused(mutate, reason):
@@ -289,7 +289,7 @@ def linear_part(rng):
             break
     keyed = enumerate(checks.T)
     effects = [[(key, int(d)) for key, d in enumerate(row) if d] + [(~p, 1)] for p, row in keyed]
-    source = SimpleNamespace(field=checker.Field(q), effects=effects, depth=arity, kind="code")
+    source = SimpleNamespace(field=checker.Field(q), symptoms=effects, depth=arity, kind="code")
     part = checker.Part(source, [[c] for c in range(size)], list(range(size)))
     distance = silent.reshape(len(silent), -1, arity).any(axis=2).sum(axis=1).min()
     return part, distance, [[[p, int(d)] for p, d in enumerate(row) if d] for row in move]
@@ -346,10 +346,10 @@ def is_symmetry(part, moves):
     return True
 
 
-def test_no_tree_proves_too_much_with_every_harmless_word_and_symmetry():
+def test_no_tree_proves_too_much_with_every_trivial_word_and_symmetry():
     rng, symmetric = random.Random(3), 0
     for _ in range(60):
-        part, distance, harmless = random_part(rng)
+        part, distance, trivial = random_part(rng)
         size = len(part.columns)
         shift = [c - c % 5 + (c + 1) % 5 if c < 10 else c for c in range(size)]
         swaps = (
@@ -362,7 +362,7 @@ def test_no_tree_proves_too_much_with_every_harmless_word_and_symmetry():
         proof = {
             "checks": list(map(checker.places_of, part.binary.checks)),
             "symmetries": symmetries,
-            "harmless": list(map(checker.places_of, sorted(harmless, key=int.bit_count)[:30])),
+            "harmless": list(map(checker.places_of, sorted(trivial, key=int.bit_count)[:30])),
             "order": rng.sample(range(size), size),
             "lemmas": [{"prefix": p, "tokens": []} for p in pairs + [[c] for c in range(size)]],
         }
@@ -378,11 +378,11 @@ class GreedyListingTree(GreedyTree, checker.ListingTree):
 
 
 def test_lifting_proves_just_what_is_true(monkeypatch):
-    """The merged problem has a symmetry and harmless words that the faults above it lack."""
+    """The merged problem has a symmetry and trivial words that the faults above it lack."""
     monkeypatch.setattr(checker, "ListingTree", GreedyListingTree)
     rng, outcomes = random.Random(4), collections.Counter()
     for _ in range(120):
-        below, least, harmless = random_part(rng, 3)
+        below, least, trivial = random_part(rng, 3)
         # Check c of the merged problem is the sum of 2c and 2c + 1.
         faults = [
             [
@@ -403,7 +403,7 @@ def test_lifting_proves_just_what_is_true(monkeypatch):
             "merged": [[2 * c, 2 * c + 1] for c in range(below.checks)],
             "checks": list(map(checker.places_of, below.binary.checks)),
             "symmetries": [shift] * is_symmetry(below, shift),
-            "harmless": list(map(checker.places_of, sorted(harmless, key=int.bit_count)[:30])),
+            "harmless": list(map(checker.places_of, sorted(trivial, key=int.bit_count)[:30])),
             "order": rng.sample(range(size), size),
             "lemmas": [{"prefix": [c], "tokens": []} for c in range(size)],
         }

@@ -5,9 +5,9 @@ about the code or the faults that the certificate lists, or exits with 1 and the
 
 A *word* has a digit modulo a prime q in each place. A *site* is one place, or the X and the Z place
 of a qudit, or m of those over a field of q^m elements. A word's weight is the number of its
-non-zero sites. *Checks* and *tags* are linear functions of a word. A word is *silent* if all its
-checks are zero. A silent word is a *solution* if some tag is not zero, and else *harmless*. The
-distance is the least weight of a solution.
+non-zero sites. *Checks* and *observables* are linear functions of a word. A word is *undetectable*
+if all its checks are zero. An undetectable word is a *solution* if some observable is not zero, and
+else *trivial*. The distance is the least weight of a solution.
 
 `Source` shows that the solutions are the logical operators, and the witness gives the upper bound.
 The lower bound is proved for each `Part` by one of the functions below it, whose docstrings hold
@@ -186,9 +186,10 @@ def generators_of(
 
 
 class Source:
-    """What is certified. `effects` has each place's checks, and its tag j under the key -1 - j.
+    """What is certified. A site has `depth` places.
 
-    A site has `depth` places.
+    `symptoms` has the checks of each place, and its observable j under the key -1 - j. In the file
+    the observables are called `tags`, and a tree's trivial words `harmless`.
     """
 
     def __init__(self, data: Any, pause: Callable[[], None] = lambda: None):
@@ -201,32 +202,35 @@ class Source:
         need(set(data) <= {"kind", *own}, "the source lists more than is checked")
         self.field = Field(2, pause)
         self.depth = self.arity = 2 if self.kind == "quantum" else 1
-        self.effects: list[Sparse] = []
+        self.symptoms: list[Sparse] = []
         if self.kind == "faults":
             for detectors, observables in data["faults"]:
                 pause()
                 keys = [*numbers(detectors), *(~j for j in numbers(observables, 2**20))]
                 need(len(set(keys)) == len(keys), "a fault names a detector or observable twice")
-                self.effects.append(tuple((key, 1) for key in keys))
-            self.name = f"the {len(self.effects)} faults listed"
+                self.symptoms.append(tuple((key, 1) for key in keys))
+            self.name = f"the {len(self.symptoms)} faults listed"
         else:
             self._read_code(data, *generators_of(data, pause))
 
     def _read_code(self, data: Any, elements: Elements, given: list[Sparse]) -> None:
         """Show that the solutions are just the logical operators of the generators' group G.
 
-        The checks must span the centre of G, which is the stabilizer group, and with the tags they
-        must span all that commutes with G. What commutes with both is then G itself. If k = 0, or
-        the code is classical, every non-zero word that commutes with G counts. Then the checks
-        must span G, and with the tags everything.
+        The checks must span the centre of G, which is the stabilizer group, and with the
+        observables they must span all that commutes with G. What commutes with both is then G
+        itself. If k = 0, or the code is classical, every non-zero word that commutes with G counts.
+        Then the checks must span G, and with the observables everything.
 
-        For the bare distance the checks must span G, and the tags must add to it all that commutes
-        with G. The silent words then commute with G, and the harmless ones are its centre.
+        For the bare distance the checks must span G, and the observables must add to it all that
+        commutes with G. The undetectable words then commute with G, and the trivial ones are its
+        centre.
         """
         n, degree = data["n"], elements.degree
         self.field, self.depth = elements.field, self.arity * degree
         field, size = self.field, n * self.depth
-        checks, tags = ([field.read(row, size) for row in data[key]] for key in ("checks", "tags"))
+        checks, observables = (
+            [field.read(row, size) for row in data[key]] for key in ("checks", "tags")
+        )
         group = Span(field, map(field.pack, given))
         with_group, rank = self._pairings(enumerate(given), size), len(group.basis)
         k, centre = n * degree - rank, rank
@@ -238,17 +242,21 @@ class Source:
         need(group.holds(span.basis.values()), "a check is no product of the generators")
         if logical := self.arity == 2 and k > 0:
             clash = any(
-                field.combine(row, with_group) for row in (tags if self.bare else checks + tags)
+                field.combine(row, with_group)
+                for row in (observables if self.bare else checks + observables)
             )
-            need(not clash, "a check or a tag does not commute with the generators")
+            need(not clash, "a check or an observable does not commute with the generators")
         need(logical or not self.bare, "a bare distance needs a logical qudit")
         spanned = centre if logical and not self.bare else rank
         need(len(span.basis) == spanned, "a check is missing")
-        for row in tags:
+        for row in observables:
             span.insert(field.pack(row))
-        need(len(span.basis) == (spanned + 2 * k if logical else size), "the tags miss a logical")
-        keyed = [*enumerate(checks), *((~j, row) for j, row in enumerate(tags))]
-        self.effects = self._pairings(keyed, size)
+        need(
+            len(span.basis) == (spanned + 2 * k if logical else size),
+            "the observables miss a logical",
+        )
+        keyed = [*enumerate(checks), *((~j, row) for j, row in enumerate(observables))]
+        self.symptoms = self._pairings(keyed, size)
         sizes = f"[[{n},{k // degree}]]" if self.arity == 2 else f"[{n},{k // degree}]"
         self.name = f"the {sizes} code listed" + f", with q = {data['q']}" * (data["q"] > 2)
         if degree > 1:
@@ -266,26 +274,28 @@ class Source:
 
 
 class Part:
-    """A problem whose checks are sums of the source's, and whose tags are some of the source's.
+    """A problem with sums of the source's checks, and some of its observables.
 
-    A solution of the source with one of those tags is a solution here. So if the parts share out
-    all tags, a bound on each of them is a bound on the source. This covers the halves of a CSS
-    code, and any merging or dropping of detectors.
+    A solution of the source with one of those observables is a solution here. So if the parts share
+    out all observables, a bound on each of them is a bound on the source. This covers the halves of
+    a CSS code, and any merging or dropping of detectors.
 
-    `images` has the effect of each place of the source, in which the `tags` come first, and `sites`
-    has them site by site, less the places that have no effect at any site. If those of every site
-    are multiples of one effect, it stands for the site. Faults with equal effects become one. None
-    of that makes a solution heavier. The `columns` are the effects of weight 1.
+    `images` has the symptom of each place of the source, in which the `observables` come first, and
+    `sites` has them site by site, less the places that have no symptom at any site. If those of
+    every site are multiples of one symptom, it stands for the site. Faults with equal symptoms
+    become one. None of that makes a solution heavier. The `columns` are the symptoms of weight 1.
     """
 
-    def __init__(self, source: Source, checks: list[Any], tags: list[int]):
+    def __init__(self, source: Source, checks: list[Any], observables: list[int]):
         self.field = field = source.field
-        self.tags, self.checks = len(tags), len(checks)
+        self.observables, self.checks = len(observables), len(checks)
         feeds = defaultdict(list)
-        for index, keys in enumerate([*([~j] for j in numbers(tags)), *map(numbers, checks)]):
+        for index, keys in enumerate(
+            [*([~j] for j in numbers(observables)), *map(numbers, checks)]
+        ):
             for key in keys:
                 feeds[key].append((index, 1))
-        self.images = [field.combine(effect, feeds) for effect in source.effects]
+        self.images = [field.combine(symptom, feeds) for symptom in source.symptoms]
         places = [self.images[place :: source.depth] for place in range(source.depth)]
         self.sites = list(zip(*(list(filter(any, places)) or places)))
         pairs = (site for site in self.sites if len(set(site) - {()}) > 1)
@@ -304,88 +314,97 @@ class Part:
     def merged(self, checks: list[Any]) -> "Part":
         """The part whose source has our columns as its faults, with these sums of our checks."""
         need(self.field.q == 2, "this kind of proof needs q = 2")
-        tags = self.tags
+        observables = self.observables
         faults = [
-            [[row - tags for row, _ in column if row >= tags], [r for r, _ in column if r < tags]]
+            [
+                [row - observables for row, _ in column if row >= observables],
+                [r for r, _ in column if r < observables],
+            ]
             for column in self.columns
         ]
         source = Source({"kind": "faults", "faults": faults}, self.field.pause)
-        return Part(source, checks, list(range(tags)))
+        return Part(source, checks, list(range(observables)))
 
     @cached_property
     def binary(self) -> "Binary":
         need(self.field.q == 2, "this kind of proof needs q = 2")
-        rows = [0] * (self.tags + self.checks)
+        rows = [0] * (self.observables + self.checks)
         for index, column in enumerate(self.columns):
             for row, _ in column:
                 rows[row] |= 1 << index
-        return Binary(len(self.columns), rows[self.tags :], rows[: self.tags])
+        return Binary(len(self.columns), rows[self.observables :], rows[: self.observables])
 
     @cached_property
     def only_even(self) -> bool:
         """If some checks add up to the parity of all columns, no solution has an odd weight."""
-        return self.field.q == 2 and self.binary.silent.holds([(1 << len(self.columns)) - 1])
+        return self.field.q == 2 and self.binary.undetectable.holds([(1 << len(self.columns)) - 1])
 
 
 class Binary:
-    """A problem whose words are sets of columns. Words, checks and tags are masks of columns."""
+    """A problem whose words, checks and observables are sets of columns, held as masks."""
 
-    def __init__(self, size: int, checks: list[int], tags: list[int]):
-        self.size, self.checks, self.tags = size, checks, tags
-        self.silent = Span(Field(2), checks)
+    def __init__(self, size: int, checks: list[int], observables: list[int]):
+        self.size, self.checks, self.observables = size, checks, observables
+        self.undetectable = Span(Field(2), checks)
 
     def require_map(self, moves: Any, other: "Binary") -> None:
         """Show that taking column c to moves[c] takes each solution to a solution of `other`.
 
-        It does if the other's checks, pulled back, follow from ours, and if our tags follow from
-        its checks and tags.
+        It does if the other's checks, pulled back, follow from ours, and if our observables follow
+        from its checks and observables.
         """
         same = self.size == other.size and sorted(numbers(moves)) == list(range(self.size))
         need(same, "a map is no permutation of the columns")
         back = {image: column for column, image in enumerate(moves)}
-        rows = [mask_of(map(back.__getitem__, places_of(r))) for r in other.checks + other.tags]
-        need(self.silent.holds(rows[: len(other.checks)]), "a map does not keep the checks")
-        need(Span(Field(2), rows).holds(self.tags), "a map does not keep the harmless words")
+        rows = [
+            mask_of(map(back.__getitem__, places_of(r))) for r in other.checks + other.observables
+        ]
+        need(self.undetectable.holds(rows[: len(other.checks)]), "a map does not keep the checks")
+        need(Span(Field(2), rows).holds(self.observables), "a map does not keep the trivial words")
 
 
 def check_graph(part: Part, limit: int) -> None:
     """Each column is an edge between its checks, with one more node for the ends that it lacks.
 
-    A lightest solution is then a cycle, and holds a tagged edge. Search breadth first from one end
-    of that edge, and note the tag of the path to each node. Each edge of the cycle closes a walk
-    from the root that is no longer than the cycle. The tags of those walks add up to the cycle's,
-    so one of them is not zero. A root that has no such walk is on no such cycle, and is removed.
+    A lightest solution is then a cycle, and holds an edge that flips an observable. Search breadth
+    first from one end of that edge, and note the observables of the path to each node. Each edge of
+    the cycle closes a walk from the root that is no longer than the cycle. The observables of those
+    walks add up to the cycle's, so one of them is not zero. A root that has no such walk is on no
+    such cycle, and is removed.
     """
     need(part.field.q == 2, "this kind of proof needs q = 2")
     edges, roots = defaultdict(list), set()
     for column in part.columns:
-        ends = [row for row, _ in column if row >= part.tags]
+        ends = [row for row, _ in column if row >= part.observables]
         need(len(ends) <= 2, "a column is in more than two checks, so there is no graph")
-        (one, other), tag = [*ends, -1, -1][:2], mask_of(r for r, _ in column if r < part.tags)
-        edges[one].append((other, tag))
-        edges[other].append((one, tag))
-        roots |= {min(one, other)} if tag else set()
+        (one, other), obs = (
+            [*ends, -1, -1][:2],
+            mask_of(r for r, _ in column if r < part.observables),
+        )
+        edges[one].append((other, obs))
+        edges[other].append((one, obs))
+        roots |= {min(one, other)} if obs else set()
     removed = set()
     for root in sorted(roots):
         reached, queue = {root: (0, 0)}, [root]
         for node in queue:
             depth, path = reached[node]
-            for other, tag in edges[node] if 2 * depth < limit else ():
+            for other, obs in edges[node] if 2 * depth < limit else ():
                 if other in reached:
                     far, known = reached[other]
-                    need(known == path ^ tag or depth + 1 + far > limit, "a light cycle exists")
+                    need(known == path ^ obs or depth + 1 + far > limit, "a light cycle exists")
                 elif other not in removed:
-                    reached[other] = depth + 1, path ^ tag
+                    reached[other] = depth + 1, path ^ obs
                     queue.append(other)
         removed.add(root)
 
 
 def check_table(part: Part, limit: int) -> None:
-    """A solution is the difference of two halves with equal checks and different tags.
+    """A solution is the difference of two halves with equal checks and different observables.
 
     So tabulate all sums of up to limit // 2 columns, and look up all sums of the other half's size.
     """
-    field, shift = part.field, part.tags * part.field.bits
+    field, shift = part.field, part.observables * part.field.bits
     columns = list(map(field.pack, part.columns)) if limit else []
     table, newest = {0: 0}, [0]
     for size in range(1, (limit + 1) // 2 + 1):
@@ -399,16 +418,16 @@ def check_table(part: Part, limit: int) -> None:
 
 
 def information_set(part: Part, sites: list[int]) -> dict[int, list[int]]:
-    """A basis of the silent words, each 1 at a place where all others are 0, by that place's site.
+    """A basis of the undetectable words, each 1 at a place where all others are 0, by its site.
 
-    Those places lie in `sites` as far as they can. A word is packed with its tags above it.
+    Those places lie in `sites` as far as they can. A word is packed with its observables above it.
     """
     field, width = part.field, len(part.sites) * part.arity * part.field.bits
     span, groups = Span(field), defaultdict(list)
     for site in [*sorted(set(range(len(part.sites))) - set(sites)), *sites]:
-        for place, effect in enumerate(part.sites[site], site * part.arity):
-            word = span.reduce(field.pack(effect) << width | 1 << place * field.bits)
-            if word >> width + part.tags * field.bits:
+        for place, symptom in enumerate(part.sites[site], site * part.arity):
+            word = span.reduce(field.pack(symptom) << width | 1 << place * field.bits)
+            if word >> width + part.observables * field.bits:
                 span.insert(word)
             else:
                 groups[site].append(word)
@@ -419,22 +438,22 @@ def site_orbits(part: Part, symmetries: list[Any]) -> set[frozenset[int]]:
     """A symmetry is linear, and lists the image of each place. It must map solutions to solutions.
 
     It does, with their weights, if it is invertible, takes each site to a site, and keeps the
-    silent and the harmless words. It keeps those on which some effects are zero if the same effects
-    of the images follow from them, and so add nothing to their rank.
+    undetectable and the trivial words. It keeps those on which some symptoms are zero if the same
+    symptoms of the images follow from them, and so add nothing to their rank.
     """
-    field, arity, effects = part.field, part.arity, [e for site in part.sites for e in site]
+    field, arity, symptoms = part.field, part.arity, [e for site in part.sites for e in site]
     orbit = [frozenset([site]) for site in range(len(part.sites))]
 
     def rank(vectors: Iterable[int]) -> int:
         return len(Span(field, vectors).basis)
 
     for listed in symmetries:
-        images = [field.read(image, len(effects)) for image in listed]
-        is_onto = len(images) == len(effects) == rank(map(field.pack, images))
+        images = [field.read(image, len(symptoms)) for image in listed]
+        is_onto = len(images) == len(symptoms) == rank(map(field.pack, images))
         need(is_onto, "a symmetry is not invertible")
-        own, moved = map(field.pack, effects), (field.combine(each, effects) for each in images)
-        pairs, width = list(zip(own, map(field.pack, moved))), part.tags + part.checks
-        for low in (0, part.tags * field.bits):
+        own, moved = map(field.pack, symptoms), (field.combine(each, symptoms) for each in images)
+        pairs, width = list(zip(own, map(field.pack, moved))), part.observables + part.checks
+        for low in (0, part.observables * field.bits):
             both = (a >> low << width * field.bits | b >> low for a, b in pairs)
             need(rank(both) == rank(a >> low for a, _ in pairs), "a symmetry moves the solutions")
         for site, places in enumerate(zip(*[iter(images)] * arity)):
@@ -446,7 +465,7 @@ def site_orbits(part: Part, symmetries: list[Any]) -> set[frozenset[int]]:
 
 
 def check_sets(part: Part, limit: int, sets: list[Any], symmetries: list[Any]) -> None:
-    """Brouwer-Zimmermann: try every silent word that uses at most `level` groups of each basis.
+    """Brouwer-Zimmermann: try each undetectable word of at most `level` groups of each basis.
 
     Any other word is non-zero on more than `level` of the groups' sites, of which only a few lie
     outside the set. That holds for each image of a light solution under the group of symmetries.
@@ -497,7 +516,7 @@ class Tree:
     A lemma shows that no lightest solution contains its prefix, so none contains an image of it
     under the symmetries. Those images become *caps*: a set of s columns gives at most s - 1.
 
-    Adding a harmless word to a solution gives another, so a lightest one holds at most half of the
+    Adding a trivial word to a solution gives another, so a lightest one holds at most half of the
     word. Among the lightest solutions that contain the prefix, consider the one that is greatest by
     `order`. If the word misses the prefix, that one cannot hold half of it and lack its first
     column, or the sum would be greater. So it holds less than half among the other columns.
@@ -506,14 +525,17 @@ class Tree:
     def __init__(self, part: Part, limit: int, proof: Any):
         size, self.limit = part.binary.size, limit
         checks = [mask_of(numbers(row, size)) for row in proof["checks"]]
-        need(part.binary.silent.holds(checks), "a check of a tree does not follow from the part's")
+        need(
+            part.binary.undetectable.holds(checks),
+            "a check of a tree does not follow from the part's",
+        )
         # From here on the solutions are those of these checks, which include the part's own.
-        self.problem = problem = Binary(size, checks, part.binary.tags)
-        self.effects = [0] * size
-        for index, row in enumerate(problem.tags + checks):
+        self.problem = problem = Binary(size, checks, part.binary.observables)
+        self.symptoms = [0] * size
+        for index, row in enumerate(problem.observables + checks):
             for column in places_of(row):
-                self.effects[column] |= 1 << index
-        self.degree = max((e >> part.tags).bit_count() for e in [0, *self.effects])
+                self.symptoms[column] |= 1 << index
+        self.degree = max((e >> part.observables).bit_count() for e in [0, *self.symptoms])
         self.unit = math.lcm(*range(1, self.degree + 1))
         for moves in proof["symmetries"]:
             problem.require_map(moves, problem)
@@ -523,10 +545,10 @@ class Tree:
         self.caps: list[list[tuple[int, int, int, int]]] = [[] for _ in range(size)]
         self.closed: list[tuple[int, int]] = []
         for word in proof["harmless"]:
-            columns, effect = set(numbers(word, size)), 0
+            columns, symptom = set(numbers(word, size)), 0
             for column in columns:
-                effect ^= self.effects[column]
-            need(columns and not effect, "a word that is called harmless is not")
+                symptom ^= self.symptoms[column]
+            need(columns and not symptom, "a word that is called trivial is not")
             rest = columns - {min(columns, key=rank.__getitem__)} if len(columns) % 2 == 0 else None
             self._cap(columns, len(columns) // 2, rest or columns, (len(columns) - 1) // 2)
         forbidden = 0
@@ -540,7 +562,7 @@ class Tree:
                 else:
                     self._cap(image, len(image) - 1, image, len(image) - 1)
         left = Span(part.field, (row & ~forbidden for row in checks))
-        covered = left.holds(row & ~forbidden for row in problem.tags)
+        covered = left.holds(row & ~forbidden for row in problem.observables)
         need(covered, "the columns that the lemmas leave still hold a solution")
 
     def _cap(self, columns: Any, most: int, rest: Any, most_of_rest: int) -> None:
@@ -568,34 +590,34 @@ class Tree:
         start = mask_of(prefix)
         for whole, rest in self.closed:
             banned |= 0 if whole & start else rest
-        chosen, effect, absurd = 0, 0, False
+        chosen, symptom, absurd = 0, 0, False
         above: list[tuple[int, int, int, bool]] = []
         for index, token in enumerate(prefix + tokens):
             need(index <= len(prefix) or len(above) >= len(prefix), "a tree goes on after its end")
             if token < 0:
-                need(absurd or self._is_hopeless(chosen, effect, banned), "a node is closed early")
-                chosen, effect, banned, absurd = above.pop()
+                need(absurd or self._is_hopeless(chosen, symptom, banned), "a node is closed early")
+                chosen, symptom, banned, absurd = above.pop()
                 continue
             need(not chosen >> token & 1, "a column is chosen twice")
-            above.append((chosen, effect, banned | 1 << token, absurd))
+            above.append((chosen, symptom, banned | 1 << token, absurd))
             absurd = absurd or bool(banned >> token & 1)
-            chosen, effect = chosen | 1 << token, effect ^ self.effects[token]
+            chosen, symptom = chosen | 1 << token, symptom ^ self.symptoms[token]
             for whole, most, rest, most_of_rest in self.caps[token]:
                 columns, cap = (whole, most) if whole & start else (rest, most_of_rest)
                 if (columns & chosen).bit_count() >= cap:
                     banned |= columns
         need(len(above) < len(prefix), "a tree ends before its root is closed")
 
-    def _is_hopeless(self, chosen: int, effect: int, banned: int) -> bool:
-        """No lightest solution has a harmless part, and each odd check needs one more column.
+    def _is_hopeless(self, chosen: int, symptom: int, banned: int) -> bool:
+        """No lightest solution has a trivial part, and each odd check needs one more column.
 
         Charge such a check 1/u, where u is the most odd checks that one of its allowed columns is
         in. No column is charged more than 1 in all, so the sum is at most the columns needed.
         """
         left, allowed = self.limit - chosen.bit_count(), ~(chosen | banned)
-        odd = places_of(effect >> len(self.problem.tags))
+        odd = places_of(symptom >> len(self.problem.observables))
         rows = [self.problem.checks[check] & allowed for check in odd]
-        if not effect or not all(rows):
+        if not symptom or not all(rows):
             return True
         # Layer u has the columns that are in more than u of the rows.
         layers = [0] * min(self.degree, len(rows))
@@ -612,7 +634,7 @@ class Tree:
 class ListingTree(Tree):
     """A tree that may also close a node at a solution of `limit` columns, which joins `words`.
 
-    The `words` are then completed under the symmetries, and under adding a harmless word of which
+    The `words` are then completed under the symmetries, and under adding a trivial word of which
     they hold half. Those steps can be undone, and the rules of `Tree` take no others. So the rules
     hold for the lightest solutions that are not among the `words`, and show that there are none.
     """
@@ -620,35 +642,37 @@ class ListingTree(Tree):
     def __init__(self, part: Part, limit: int, proof: Any):
         self.words: set[int] = set()
         super().__init__(part, limit, proof)
-        harmless, waiting = defaultdict(list), list(self.words)
+        trivial, waiting = defaultdict(list), list(self.words)
         for word in proof["harmless"]:
             for column in word:
-                harmless[column].append(mask_of(word))
+                trivial[column].append(mask_of(word))
         for word in waiting:
             columns = places_of(word)
-            sums = (word ^ other for column in columns for other in harmless[column])
+            sums = (word ^ other for column in columns for other in trivial[column])
             images = (mask_of(moves[c] for c in columns) for moves in proof["symmetries"])
             fresh = {each for each in (*sums, *images) if each.bit_count() == limit} - self.words
             self.words |= fresh
             waiting += fresh
 
-    def _is_hopeless(self, chosen: int, effect: int, banned: int) -> bool:
-        if chosen.bit_count() == self.limit and 0 < effect < 1 << len(self.problem.tags):
+    def _is_hopeless(self, chosen: int, symptom: int, banned: int) -> bool:
+        if chosen.bit_count() == self.limit and 0 < symptom < 1 << len(self.problem.observables):
             self.words.add(chosen)
             return True
-        return super()._is_hopeless(chosen, effect, banned)
+        return super()._is_hopeless(chosen, symptom, banned)
 
 
 def check_lifts(part: Part, limit: int, proof: Any) -> None:
     """Merge the part's checks, list the solutions that this leaves, and show that none is real.
 
-    The tree shows that the merged problem has no solution under the limit, and lists those at it.
-    A solution of the part within the limit thus has one column *above* each column of a listed
-    word. It is grown from a column above the first: a check that is odd so far needs a column above
-    one of the rest. No smaller part of the word is silent, so the checks cannot all cancel early.
+    The tree shows that the merged problem has no solution under the limit, and lists those at it. A
+    solution of the part within the limit thus has one column *above* each column of a listed word.
+    It is grown from a column above the first: a check that is odd so far needs a column above one
+    of the rest. No smaller part of the word is undetectable, so the checks cannot all cancel early.
     """
     merged = part.merged(proof["merged"])
-    odd = [frozenset(row for row, _ in column if row >= part.tags) for column in part.columns]
+    odd = [
+        frozenset(row for row, _ in column if row >= part.observables) for column in part.columns
+    ]
     # For each merged column: the odd checks of all columns above it, and of those in each check.
     every, within = defaultdict(list), defaultdict(list)
     number = {column: index for index, column in enumerate(merged.columns)}
@@ -697,19 +721,19 @@ def check(data: Any) -> str:
         need(data["version"] in VERSIONS, f"this checker reads only up to version {VERSION}")
         need(data["version"] > 2 or "polynomial" not in data["source"], "its version is too low")
         source, (lower, upper) = Source(data["source"]), numbers([data["lower"], data["upper"]])
-        witness = source.field.read(data["witness"], len(source.effects))
-        flipped = source.field.combine(witness, source.effects)
+        witness = source.field.read(data["witness"], len(source.symptoms))
+        flipped = source.field.combine(witness, source.symptoms)
         need(flipped and all(key < 0 for key, _ in flipped), "the witness is no solution")
         weight = len({place // source.depth for place, _ in witness})
         need(1 <= lower <= upper == weight, "the bounds do not fit the weight of the witness")
-        waiting = {~key for effect in source.effects for key, _ in effect if key < 0}
+        waiting = {~key for symptom in source.symptoms for key, _ in symptom if key < 0}
         parts: list[Part] = []
         for each in data["parts"]:
             part = Part(source, each["checks"], each["tags"])
             check_part(part, lower - 1, each["proof"], parts)
             parts.append(part)
             waiting -= set(each["tags"])
-        need(lower == 1 or not waiting, "some tag is in none of the parts")
+        need(lower == 1 or not waiting, "some observable is in none of the parts")
     except Refused:
         raise
     except (LookupError, TypeError, ValueError, RecursionError) as error:

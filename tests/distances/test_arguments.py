@@ -29,10 +29,10 @@ def random_problem(seed):
     rng, (q, n, arity) = np.random.default_rng(seed), SHAPES[seed % 3]
     words = np.indices((q,) * (n * arity)).reshape(n * arity, -1).T
     paired = words.reshape(-1, n, arity)[..., ::-1].reshape(words.shape)
-    checks, tags = (rng.integers(0, q, (rows, n * arity)) for rows in (n * arity - 5, 2))
-    solves = ~(paired @ checks.T % q).any(axis=1) & (paired @ tags.T % q).any(axis=1)
+    checks, observables = (rng.integers(0, q, (rows, n * arity)) for rows in (n * arity - 5, 2))
+    solves = ~(paired @ checks.T % q).any(axis=1) & (paired @ observables.T % q).any(axis=1)
     letters = words[solves].reshape(-1, n, arity) @ q ** np.arange(arity)
-    return Problem(group_of(checks, q, arity), group_of(tags, q, arity)), letters
+    return Problem(group_of(checks, q, arity), group_of(observables, q, arity)), letters
 
 
 @pytest.mark.parametrize("seed", range(18))
@@ -43,7 +43,7 @@ def test_the_shards_meet_each_lightest_solution_once(seed):
         [site * letters + letter - 1 for site, letter in enumerate(word) if letter]
         for word in solutions[weights == weights.min()].tolist()
     ]
-    graph = CheckGraph.of(problem.checks, problem.tags)
+    graph = CheckGraph.of(problem.checks, problem.observables)
     for limit in range(1, int(weights.min()) + 1):
         shards = list(search_shards(graph, limit, 0.007, RESOURCES))
         met = sorted(sorted(word) for shard in shards for word in shard.words.tolist())

@@ -28,7 +28,7 @@ def disguised(rows, q, rng):
 
 
 def symmetric_rows(q, arity, cycles, rng):
-    """Checks, and tags beyond them, whose spans a shift of each cycle of sites keeps."""
+    """Checks, and observables beyond them, whose spans a shift of each cycle of sites keeps."""
     length, starts = cycles[0], np.cumsum([0, *cycles])
     shift = np.concatenate([np.roll(np.arange(a, b), 1) for a, b in itertools.pairwise(starts)])
     factors = [
@@ -68,21 +68,21 @@ def test_every_bound_holds_from_the_worst_witness(q, arity, cycles, force):
     words = np.indices((q,) * (n * arity)).reshape(n, arity, -1).transpose(2, 0, 1)
     twisted = words if arity == 1 else words[..., ::-1] * [1, -1]
     for trial in range(12):
-        checks, tags = symmetric_rows(q, arity, cycles, rng)
+        checks, observables = symmetric_rows(q, arity, cycles, rng)
         if trial % 2:
-            both = disguised(np.concatenate([checks, tags]), q, np.random.default_rng(trial))
-            alone = np.concatenate([checks, 0 * tags])
-            checks, tags = disguised(alone, q, np.random.default_rng(trial)), both
-        tripped, tagged = (
+            both = disguised(np.concatenate([checks, observables]), q, np.random.default_rng(trial))
+            alone = np.concatenate([checks, 0 * observables])
+            checks, observables = disguised(alone, q, np.random.default_rng(trial)), both
+        flipped, flipping = (
             (twisted.reshape(len(words), -1) @ rows.reshape(len(rows), -1).T.astype(float) % q).any(
                 1
             )
-            for rows in (checks, tags)
+            for rows in (checks, observables)
         )
-        if not checks.any() or not len(solutions := words[tagged & ~tripped]):
+        if not checks.any() or not len(solutions := words[flipping & ~flipped]):
             continue
         weights, group = solutions.any(axis=2).sum(axis=1), Group(field_of(q), n, (), arity)
-        problem = Problem(group.with_digits(checks), group.with_digits(tags))
+        problem = Problem(group.with_digits(checks), group.with_digits(observables))
         bounds = Bounds(problem, group.with_digits(solutions[[weights.argmax()]]).rows)
         method = OrbitZimmermann(bounds)
         while not bounds.exact and method.seconds_to(bounds.upper) < NEVER:

@@ -22,7 +22,7 @@ RESOURCES = Resources.of(1)
 
 
 def cyclic_problem(seed):
-    """A problem made of circulants, the shift that keeps it, and all its silent words."""
+    """A problem made of circulants, the shift that keeps it, and all its undetectable words."""
     rng = np.random.default_rng(seed)
     length, blocks = [(1, 14), (3, 5), (4, 4), (5, 3), (7, 2), (8, 2), (2, 7)][seed % 7]
     n = length * blocks
@@ -35,17 +35,21 @@ def cyclic_problem(seed):
     every = (np.arange(2**n)[:, None] >> np.arange(n) & 1).astype(np.float32)
     while True:
         checks = with_shifts(rng.random((max(blocks // 2, 1), n)) < rng.uniform(0.25, 0.45))
-        tags = with_shifts(rng.random((1, n)) < 0.5)
-        # A tag that is the same all round leaves many harmless words.
-        tags = tags.sum(axis=0, keepdims=True) % 2 if seed % 3 else tags
-        silent = every[~(every @ checks.T.astype(np.float32) % 2).any(axis=1)].astype(int)
-        tagged = (silent @ tags.T % 2).any(axis=1)
-        if tagged.any() and silent[tagged].sum(axis=1).min() > 1 + seed % 2:
+        observables = with_shifts(rng.random((1, n)) < 0.5)
+        # An observable that is the same all round leaves many trivial words.
+        observables = observables.sum(axis=0, keepdims=True) % 2 if seed % 3 else observables
+        undetectable = every[~(every @ checks.T.astype(np.float32) % 2).any(axis=1)].astype(int)
+        is_logical = (undetectable @ observables.T % 2).any(axis=1)
+        if is_logical.any() and undetectable[is_logical].sum(axis=1).min() > 1 + seed % 2:
             break
-    masks = tuple((tags.T @ 2 ** np.arange(len(tags))).tolist())
-    supports = [[tuple(np.flatnonzero(row).tolist()) for row in rows] for rows in (checks, silent)]
-    solutions, harmless = (list(itertools.compress(supports[1], t)) for t in (tagged, ~tagged))
-    return Columns(tuple(filter(None, supports[0])), masks), shift, solutions, harmless[1:]
+    masks = tuple((observables.T @ 2 ** np.arange(len(observables))).tolist())
+    supports = [
+        [tuple(np.flatnonzero(row).tolist()) for row in rows] for rows in (checks, undetectable)
+    ]
+    solutions, trivial = (
+        list(itertools.compress(supports[1], t)) for t in (is_logical, ~is_logical)
+    )
+    return Columns(tuple(filter(None, supports[0])), masks), shift, solutions, trivial[1:]
 
 
 def search(proof, limit, shards):
@@ -57,12 +61,12 @@ def search(proof, limit, shards):
 
 @pytest.mark.parametrize("seed", range(70))
 def test_every_combination_of_rules(seed, force, monkeypatch):
-    columns, shift, solutions, harmless = cyclic_problem(seed)
+    columns, shift, solutions, trivial = cyclic_problem(seed)
     distance = min(map(len, solutions))
     lightest = {word for word in solutions if len(word) == distance}
     monkeypatch.setenv("QENUM_COMPILE", "never" if seed % 5 == 0 else "always")
     force(shard_turns=seed % 4 * 3 + 0.1, dear_caps=seed % 2 == 0)
-    light = sorted(harmless, key=len)[:60]
+    light = sorted(trivial, key=len)[:60]
     rules = ([], [shift]), ([], light), (1, 3), ("plain", "sifted", "masked")
     for symmetries, words, shards, kernel in itertools.product(*rules):
         force(pruned_kernel=kernel)

@@ -36,7 +36,7 @@ def some_terms(q, size, count, rng):
 
 
 def some_code(seed):
-    """Small enough that all the silent words of each problem can be listed."""
+    """Small enough that all the undetectable words of each problem can be listed."""
     rng, q, kind = np.random.default_rng(seed), [3, 5][seed // 8 % 2], seed % 8
     size = (2, 3) if q == 3 else (4, 1)
     if kind == 0:
@@ -60,10 +60,10 @@ def some_code(seed):
 def lightest_solutions(problem):
     """Their letters, one solution to a row."""
     words, q = problem.words.elements().astype(np.int16), problem.checks.q
-    tags = problem.tags.letters()
-    pairings = words @ tags.T
+    observables = problem.observables.letters()
+    pairings = words @ observables.T
     if problem.checks.arity == 2:
-        pairings = words % q @ (tags // q).T - words // q @ (tags % q).T
+        pairings = words % q @ (observables // q).T - words // q @ (observables % q).T
     words = words[(pairings % q).any(axis=1)]
     weights = (words != 0).sum(axis=1)
     return words[weights == weights.min()]
@@ -126,7 +126,9 @@ def test_maps_that_mix_x_and_z_are_found(q):
     rows = disguised(five_qudit(q), q, np.random.default_rng(q), rotate=True)
     problem = search_for(qenum.as_code(rows, q=q)).problems[0].problem
     letters = q * q - 1
-    moves = [each[::letters] // letters for each in local_symmetries(problem.checks, problem.tags)]
+    moves = [
+        each[::letters] // letters for each in local_symmetries(problem.checks, problem.observables)
+    ]
     assert not orbit_labels(moves, 5).any()
 
 
@@ -136,14 +138,14 @@ def classical(q, rows, n):
 
 def test_a_permutation_that_keeps_only_the_supports_is_rejected():
     """Sites 0 and 1 are proportional and 2 and 3 are not, yet all are in both checks."""
-    checks, tags = classical(5, [[1, 1, 1, 1], [1, 1, 2, 3]], 4), classical(5, np.eye(4), 4)
-    supports = next(local_maps.Spaces(checks, tags, Effort(9)).structures())
+    checks, observables = classical(5, [[1, 1, 1, 1], [1, 1, 2, 3]], 4), classical(5, np.eye(4), 4)
+    supports = next(local_maps.Spaces(checks, observables, Effort(9)).structures())
     assert not supports.maps_onto(supports, np.array([2, 3, 0, 1]))
     assert not supports.verified
     assert supports.maps_onto(supports, np.array([1, 0, 2, 3]))
 
 
-def test_a_map_must_keep_the_harmless_words_and_be_invertible():
+def test_a_map_must_keep_the_trivial_words_and_be_invertible():
     checks = classical(3, [[1, 1, 0, 0], [0, 0, 1, 1]], 4)
     one, both = (
         local_maps.Spaces(checks, classical(3, np.eye(4)[sites], 4), Effort(9))
@@ -168,9 +170,9 @@ def test_symmetric_supports_with_random_coefficients(seed):
 
 
 def test_a_problem_without_checks():
-    checks, tags = classical(3, [], 3), classical(3, np.eye(3), 3)
-    assert [each.tolist() for each in local_symmetries(checks, tags)] == [[1, 0, 3, 2, 5, 4]]
-    assert local_isomorphism((checks, tags), (checks, tags)) is None
+    checks, observables = classical(3, [], 3), classical(3, np.eye(3), 3)
+    assert [each.tolist() for each in local_symmetries(checks, observables)] == [[1, 0, 3, 2, 5, 4]]
+    assert local_isomorphism((checks, observables), (checks, observables)) is None
 
 
 def test_too_many_solutions_to_list_are_counted_by_the_plain_search(monkeypatch):
@@ -182,10 +184,10 @@ def test_too_many_solutions_to_list_are_counted_by_the_plain_search(monkeypatch)
 
 def test_both_forms_of_the_kernel_share_out_the_same_tree(monkeypatch):
     problem = search_for(qenum.as_code(three_terms(3), q=3)).problems[0].problem
-    graph = CheckGraph.of(problem.checks, problem.tags)
-    tasks = RootedGraph.of(graph, local_symmetries(problem.checks, problem.tags)).shard_tasks(
-        8, 6e-3, 0, 1, 0, 0
-    )
+    graph = CheckGraph.of(problem.checks, problem.observables)
+    tasks = RootedGraph.of(
+        graph, local_symmetries(problem.checks, problem.observables)
+    ).shard_tasks(8, 6e-3, 0, 1, 0, 0)
     results = []
     for setting in ("never", "always"):
         monkeypatch.setenv("QENUM_COMPILE", setting)

@@ -23,7 +23,7 @@ RESOURCES = Resources.of(1)
 def half_of(generators, symmetric):
     bounds = CodeSearch(qenum.as_code(generators)).problems[0]
     bounds.best = (999, *bounds.best[1:])
-    columns = Columns.of(bounds.problem.checks, bounds.problem.tags)
+    columns = Columns.of(bounds.problem.checks, bounds.problem.observables)
     bounds.symmetries = automorphisms(columns) if symmetric else []
     return bounds
 
@@ -32,15 +32,15 @@ def test_a_walk_finds_the_lightest_solution_of_a_small_subcode():
     rng, n = random.Random(0), 10
     for _ in range(100):
         rows = (sorted(rng.sample(range(n), rng.randint(1, 5))) for _ in range(rng.randint(0, 6)))
-        tags = tuple(rng.choice([0, 0, 1, 2, 1 << 70]) for _ in range(n))
-        columns = Columns(tuple(map(tuple, rows)), tags)
+        observables = tuple(rng.choice([0, 0, 1, 2, 1 << 70]) for _ in range(n))
+        columns = Columns(tuple(map(tuple, rows)), observables)
         labels = np.array([0] + [rng.randint(-1, 7) for _ in range(n - 1)])
         words = {tuple(np.flatnonzero(m << 1 >> labels + 1 & 1).tolist()) for m in range(256)}
         solutions = {
             word
             for word in words
             if not any(len(set(word) & set(check)) % 2 for check in columns.checks)
-            and not columns.is_harmless(word)
+            and not columns.is_trivial(word)
         }
         form = Folder(columns).form(labels)
         assert (form is None) == (not solutions)

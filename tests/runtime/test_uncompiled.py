@@ -94,7 +94,9 @@ def test_each_shard_of_a_cluster_search_is_the_same_tree(seed, both, monkeypatch
     ones = np.ones((code.n, problem.checks.alphabet - 1), np.int64)
     limit = 6 if seed in large else 4 - (code.q == 5)
     for keys, options in (None, (0, 1, 0, 50)), (ones, (0, 2, limit + 1, 0)):
-        tasks = CheckGraph.of(problem.checks, problem.tags, keys).shard_tasks(limit, 3e-3, *options)
+        tasks = CheckGraph.of(problem.checks, problem.observables, keys).shard_tasks(
+            limit, 3e-3, *options
+        )
         found = both(lambda t=tasks: [s.function(s.shared, *s.arguments, new_flag()) for s in t])
         assert len(found) == 3 and all(shard[0] > 0 for shard in found)
 

@@ -10,7 +10,7 @@ from codes_for_tests import bicycle_matrices
 from qenum.search.columns import Columns
 from qenum.search.light_rows import completed
 from qenum.search.orbits import images, orbit_labels
-from qenum.search.short_harmless import short_harmless
+from qenum.search.short_trivial import short_trivial
 from qenum.search.symmetry import automorphisms, isomorphism
 
 GROSS = (12, 6), [(3, 0), (0, 1), (0, 2)], [(0, 3), (1, 0), (2, 0)]
@@ -32,18 +32,18 @@ def independent(rows):
     return kept
 
 
-def half(checks, harmless, n):
-    """The tags are a basis of all that is orthogonal to the harmless words."""
-    pivots, tags = {}, []
+def half(checks, trivial, n):
+    """The observables are a basis of all that is orthogonal to the trivial words."""
+    pivots, observables = {}, []
     for c in range(n):
-        word, used = sum(1 << i for i, row in enumerate(harmless) if c in row), 1 << c
+        word, used = sum(1 << i for i, row in enumerate(trivial) if c in row), 1 << c
         while pivot := pivots.get(word.bit_length()):
             word, used = word ^ pivot[0], used ^ pivot[1]
         if word:
             pivots[word.bit_length()] = word, used
         else:
-            tags.append(used)
-    masks = (sum((tag >> c & 1) << i for i, tag in enumerate(tags)) for c in range(n))
+            observables.append(used)
+    masks = (sum((obs >> c & 1) << i for i, obs in enumerate(observables)) for c in range(n))
     return Columns(tuple(checks), tuple(masks))
 
 
@@ -76,7 +76,7 @@ def moved(words, permutation):
 def equivalences(first, second):
     n = len(first)
     subsets = [s for size in range(1, n + 1) for s in itertools.combinations(range(n), size)]
-    own, other = ({s for s in subsets if each.is_harmless(s)} for each in (first, second))
+    own, other = ({s for s in subsets if each.is_trivial(s)} for each in (first, second))
     checks = moved(second.checks, range(n))
     return {
         p
@@ -98,8 +98,10 @@ def test_small_isomorphisms_are_those_of_brute_force():
     for _ in range(150):
         n = rng.randint(2, 5)
         first, order = random_problem(rng, n, rng.randint(0, 3)), rng.sample(range(n), n)
-        tags = tuple(first.tags[order.index(c)] & rng.choice([3, 3, 3, 1]) for c in range(n))
-        second = Columns(tuple(moved(first.checks, order)), tags)
+        observables = tuple(
+            first.observables[order.index(c)] & rng.choice([3, 3, 3, 1]) for c in range(n)
+        )
+        second = Columns(tuple(moved(first.checks, order)), observables)
         found, expected = isomorphism(first, second), equivalences(first, second)
         assert not expected if found is None else tuple(found.tolist()) in expected
 
@@ -116,14 +118,14 @@ def test_any_basis_gives_all_checks_and_the_known_group(family, order):
     assert moved(xs, exchange) == set(zs) and moved(zs, exchange) == set(xs)
 
 
-def test_harmless_words_guide_the_search_where_the_checks_say_little():
+def test_trivial_words_guide_the_search_where_the_checks_say_little():
     n = 12
     words = [tuple(sorted((c + step) % n for step in range(4))) for c in range(n)]
     words = [tuple(sorted(5 * c % n for c in word)) for word in words]
     columns = half([tuple(range(n))], words, n)
     generators = automorphisms(columns, words)
     assert not orbit_labels(generators, n).any()
-    assert all(columns.is_harmless(g[list(word)]) for g in generators for word in words)
+    assert all(columns.is_trivial(g[list(word)]) for g in generators for word in words)
 
 
 def test_no_effort_finds_nothing():
@@ -156,7 +158,7 @@ def test_orbits_and_images_are_those_of_the_whole_group():
         assert images(sets, generators, len(expected) - 1) is None
 
 
-def test_short_harmless_words_are_those_of_brute_force():
+def test_short_trivial_words_are_those_of_brute_force():
     rng = random.Random(5)
     for _ in range(30):
         values = rng.sample(range(1, 128), 13)
@@ -166,12 +168,12 @@ def test_short_harmless_words_are_those_of_brute_force():
             word
             for size in (3, 4)
             for word in itertools.combinations(range(13), size)
-            if columns.is_harmless(word)
+            if columns.is_trivial(word)
             and (size == 3 or all(values[word[0]] ^ values[c] not in values for c in word))
         ]
-        assert short_harmless(columns, 1000) == expected
-        assert len(short_harmless(columns, 3)) == min(3, len(expected))
-    assert short_harmless(Columns(((0, 1, 2, 3),), (0, 1, 0, 0)), 9) == [(0, 2), (0, 3), (2, 3)]
+        assert short_trivial(columns, 1000) == expected
+        assert len(short_trivial(columns, 3)) == min(3, len(expected))
+    assert short_trivial(Columns(((0, 1, 2, 3),), (0, 1, 0, 0)), 9) == [(0, 2), (0, 3), (2, 3)]
 
 
 def test_rows_of_very_different_weights_gain_no_flood_of_sums():

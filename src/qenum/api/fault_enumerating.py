@@ -85,7 +85,7 @@ def fault_enumerators(
         top = limit if limit is not None and limit < len(faults) else None
         problem, query = problem_of(faults), Query(hamming_weighting(2, len(faults)), (), top, 0)
         counts = count_fault_sets(
-            problem.checks, problem.tags, query, limits.resources, limits.seconds
+            problem.checks, problem.observables, query, limits.resources, limits.seconds
         )
         return replace(counts, twirled=model.twirled)
 

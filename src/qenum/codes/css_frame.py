@@ -30,8 +30,8 @@ from qenum.runtime.deadline import check_time, in_time
 # The equations are dense, with four unknowns to a site, so their cost grows as n³.
 _MAX_SITES = 2500
 # The determinant is quadratic in the solution. Over GF(2), a quadratic that is zero somewhere is
-# zero on at least a quarter of all points, so a component fails all tries with a chance of at most
-# 0.75^40, about 1e-5.
+# zero on at least a quarter of all points, so a component fails all tries with a probability of
+# at most 0.75^40, about 1e-5.
 _TRIES = 40
 # Likewise, a false map fails at least a quarter of the equations, so it rarely survives a batch.
 _BATCH = 128

@@ -1,6 +1,6 @@
 """Light words of a binary group, from echelon forms in random site orders.
 
-A row is `arity` planes of `words` words, and then any number of tag words that follow along.
+A row is `arity` planes of `words` words, and then any number of mask words that follow along.
 """
 
 from collections.abc import Iterable
@@ -99,11 +99,11 @@ def light_words(
     """Store words of weight at most `limit` in `found`, and return how many.
 
     The candidates are the rows of each echelon form and their sums with the `reach` rows before.
-    With tags, only a word with a non-zero tag counts, and only the lightest is kept.
+    With observables, only a word with a non-zero mask counts, and only the lightest is kept.
     """
     size = rows.shape[1]
     words = (n + 63) >> 6
-    tagged = size > arity * words
+    has_obs = size > arity * words
     order = np.zeros(n, np.int64)
     for i in range(n):
         order[i] = i
@@ -122,11 +122,11 @@ def light_words(
                 weight = _weight_of_sum(rows, a, b, use_b, words, arity)
                 if weight > limit:
                     continue
-                if tagged:
-                    tag = 0
+                if has_obs:
+                    obs = 0
                     for w in range(arity * words, size):
-                        tag |= rows[a, w] ^ rows[b, w] & use_b
-                    if not tag:
+                        obs |= rows[a, w] ^ rows[b, w] & use_b
+                    if not obs:
                         continue
                     stored, limit = 0, weight - 1
                 if stored < len(found):

@@ -1,10 +1,11 @@
 """The one problem that every method solves, and what is known about it so far.
 
-A word puts a letter on each site, and its weight is the number of letters that are not the
-identity. Its pairings with the checks are its syndrome, and its pairings with the tags are its tag.
-Both are linear in the word. A solution is a word with zero syndrome and a non-zero tag. For a code,
-the checks are stabilizers and the tags are logical operators, so a solution is a logical operator.
-For a circuit, the sites are faults, the checks are detectors and the tags are observables.
+A *word* puts a letter on each *site*, and its weight is the number of letters that are not the
+identity. Its pairings with the checks are its *syndrome*, and those with the observables are its
+*mask*. Both are linear in the word. A word with zero syndrome is undetectable. It is then *trivial*
+if its mask is zero, and else a *solution*. For a code, the sites are qudits, the checks are
+stabilizers and the observables are logical operators. For a circuit, the sites are faults and the
+checks are detectors.
 
 `Bounds` holds an interval around the least weight of a solution, which can only shrink. The two
 ends are trusted in different ways. The upper end is the weight of a witness, which `offer` tests
@@ -33,18 +34,18 @@ NEVER = math.inf
 
 @dataclass(frozen=True)
 class Problem:
-    """Find the lightest word that pairs to zero with every check, and not with every tag.
+    """Find the lightest word that flips an observable and no check.
 
     Attributes:
         parts: If they are known, groups of words with zero syndrome whose direct sum is all such.
     """
 
     checks: Group
-    tags: Group
+    observables: Group
     parts: tuple[Group, ...] = field(default=(), kw_only=True)
 
     def solved_by(self, row: int) -> bool:
-        return self.checks.commutes_with(row) and not self.tags.commutes_with(row)
+        return self.checks.commutes_with(row) and not self.observables.commutes_with(row)
 
     @cached_property
     def basis(self) -> Group:
@@ -66,12 +67,12 @@ class Problem:
     @cached_property
     def given_columns(self) -> Columns:
         """For q = 2."""
-        return Columns.of(self.checks, self.tags)
+        return Columns.of(self.checks, self.observables)
 
     @cached_property
     def columns(self) -> Columns:
         """For q = 2. Light checks that were left out as redundant are back, as symmetry needs."""
-        return completed_columns(self.checks, self.tags)
+        return completed_columns(self.checks, self.observables)
 
     @cached_property
     def only_even(self) -> bool:
@@ -88,7 +89,7 @@ class Bounds:
         best: The lightest solution's weight, the solution, and the method that found it.
         proof: The lower bound and its method.
         lightest: Every solution of minimum weight, if they were all listed.
-        siblings: The other problems of the same code, whose checks may be harmless words here.
+        siblings: The other problems of the same code, whose checks may be trivial words here.
         symmetries: Verified permutations of `problem.columns`, once they have been sought.
     """
 

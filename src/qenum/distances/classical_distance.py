@@ -1,9 +1,9 @@
 """The distance of a classical code: one problem, in which every non-zero codeword counts.
 
 The parity checks fix a codeword's digits at their pivots from its other digits. So a codeword is
-zero exactly if those other digits are, and they serve as the tags. Where the dual code is small
-enough to list, the MacWilliams transform of its weights gives all the weights of the code exactly.
-That proves the distance and the count, and leaves only a witness to be found.
+zero exactly if those other digits are, and they serve as the observables. Where the dual code is
+small enough to list, the MacWilliams transform of its weights gives all the weights of the code
+exactly. That proves the distance and the count, and leaves only a witness to be found.
 """
 
 from collections.abc import Sequence

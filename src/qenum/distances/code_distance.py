@@ -1,21 +1,23 @@
 """The distance of a code: its problems, one or two, and their bounds as one `Distance`.
 
-A Pauli that commutes with the stabilizers is harmless exactly if it also commutes with all the
-logical operators, the bare ones in a subsystem code. So those are the tags. For k = 0 the distance
-is the least weight of a stabilizer, and the tags are chosen so that only the identity is untagged.
+A Pauli that commutes with the stabilizers is trivial exactly if it also commutes with all the
+logical operators, the bare ones in a subsystem code. So those are the observables. For k = 0 the
+distance is the least weight of a stabilizer, and the observables are chosen so that only the
+identity flips none.
 
 In a CSS code, a Pauli commutes with the stabilizers exactly if its X part and its Z part both do,
-and it is harmless exactly if both are. So one part of any logical operator is itself logical, and
+and it is trivial exactly if both are. So one part of any logical operator is itself logical, and
 is no heavier. The distance is thus the smaller of the distances of two classical problems, the
 halves. Its lower bound is the smaller of their lower bounds, and its witness the lighter of their
 witnesses. One-qubit Cliffords change no weight, so the same holds for a code that is CSS in another
 frame.
 
 A bare logical operator commutes with the whole gauge group. So for the bare distance the gauge
-generators are the checks, and the tags are the same. What is left harmless is the stabilizer.
+generators are the checks, and the observables are the same. What is left trivial is the stabilizer.
 
-If only some logical operators are chosen, they alone are the tags. A Pauli that flips one has a
-part that does, so the halves still give the distance, though one of them may have no solution.
+If only some logical operators are chosen, they alone are the observables. A Pauli that flips one
+has a part that does, so the halves still give the distance, though one of them may have no
+solution.
 
 The counts of the halves do not simply add, since a lightest logical may mix X and Z; see
 `_count_both`. Every witness is checked once more against the code itself before it is returned.
@@ -48,7 +50,7 @@ _AS_GIVEN_SECONDS = 0.007
 
 
 def _complement(group: Group) -> Group:
-    """Tags under which every non-identity word counts, as it does when k = 0.
+    """Observables under which every non-identity word counts, as it does when k = 0.
 
     With the group they span everything, and only the identity pairs to zero with everything.
     """
@@ -64,10 +66,10 @@ def _whole(code: Code, chosen: Group | None, bare: bool) -> Bounds:
     if code.k == 0:
         return Bounds(Problem(code.trivial, _complement(code.trivial)), code.stabilizer.rows)
     logicals = code.trivial.commutant(modulo=code.stabilizer)
-    checks, harmless = _given(code), code.trivial
+    checks, trivial = _given(code), code.trivial
     if bare and code.gauge:
-        checks, harmless = code.gauge, code.stabilizer
-    return Bounds(Problem(checks, chosen or logicals, parts=(harmless, logicals)), logicals.rows)
+        checks, trivial = code.gauge, code.stabilizer
+    return Bounds(Problem(checks, chosen or logicals, parts=(trivial, logicals)), logicals.rows)
 
 
 def whole_problem(search: "CodeSearch") -> Problem:
@@ -77,17 +79,17 @@ def whole_problem(search: "CodeSearch") -> Problem:
 def _halves(checks: Group, gauge: Group | None, k: int, chosen: Group | None, bare: bool) -> Halves:
     """The X-type and the Z-type problem, as classical codes."""
     own = [checks.half(axis) for axis in (0, 1)]
-    harmless = [gauge.half(axis) for axis in (0, 1)] if gauge else own
+    trivial = [gauge.half(axis) for axis in (0, 1)] if gauge else own
     if k == 0:
         found = [
-            Bounds(Problem(harmless[1 - a], _complement(harmless[1 - a])), own[a].rows)
+            Bounds(Problem(trivial[1 - a], _complement(trivial[1 - a])), own[a].rows)
             if own[a].rows
             else None
             for a in (0, 1)
         ]
         return found[0], found[1]
-    logicals = [harmless[1 - axis].commutant(modulo=own[axis]) for axis in (0, 1)]
-    tested, untagged = (harmless, own) if bare else (own, harmless)
+    logicals = [trivial[1 - axis].commutant(modulo=own[axis]) for axis in (0, 1)]
+    tested, unflipped = (trivial, own) if bare else (own, trivial)
     if chosen:
         problems = [Problem(tested[1 - axis], chosen.half(1 - axis)) for axis in (0, 1)]
         found = [
@@ -96,13 +98,13 @@ def _halves(checks: Group, gauge: Group | None, k: int, chosen: Group | None, ba
         ]
         return found[0], found[1]
     problems = [
-        Problem(tested[1 - a], logicals[1 - a], parts=(untagged[a], logicals[a])) for a in (0, 1)
+        Problem(tested[1 - a], logicals[1 - a], parts=(unflipped[a], logicals[a])) for a in (0, 1)
     ]
     x, z = (Bounds(problem, words.rows) for problem, words in zip(problems, logicals))
-    if all(_row_set(first) == _row_set(second) for first, second in (own, harmless)):
+    if all(_row_set(first) == _row_set(second) for first, second in (own, trivial)):
         return x, x
     # Rows that were mixed may still span the same. A look at one spares most codes the elimination.
-    first, second = harmless
+    first, second = trivial
     may_be = not isinstance(first.rows, SparseRows) and all(
         rows.commutes_with(row) for row in first.rows[:1] for rows in (own[0], logicals[0])
     )
@@ -139,7 +141,7 @@ class CodeSearch:
         else:
             self.whole = _whole(code, chosen, bare)
         # `verified` needs this elimination, and runs when the time is up.
-        _harmless(code).rank()
+        _trivial(code).rank()
 
     @cached_property
     def frame(self) -> np.ndarray:
@@ -267,7 +269,7 @@ def _count_both(halves: Halves, distance: int) -> int | None:
     return total
 
 
-def _harmless(code: Code) -> Group:
+def _trivial(code: Code) -> Group:
     """The group that a witness must lie outside, or for k = 0 inside."""
     return code.trivial if code.k else code.stabilizer
 
@@ -276,7 +278,7 @@ def verified(distance: Distance, code: Code, chosen: Group | None = None) -> Dis
     """Check the witness against the code itself, apart from the problem that it solved."""
     group = code.trivial if distance.bare else code.stabilizer
     row = pauli.row_of_shown(group, distance.letters)
-    commutes, inside = group.commutes_with(row), _harmless(code).holds(row)
+    commutes, inside = group.commutes_with(row), _trivial(code).holds(row)
     if not commutes or inside == (code.k > 0) or group.weight(row) != distance.upper:
         raise Contradiction(f"The witness from {distance.method} is not a logical operator.")
     if chosen and chosen.commutes_with(row):

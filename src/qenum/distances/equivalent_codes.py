@@ -116,8 +116,8 @@ class _Layers:
 
     def _searched(self, lower: int, resources: Resources) -> np.ndarray:
         light, checks = self._light
-        tags = light.spanned_by(self._spanned).commutant(modulo=checks.rows)
-        bounds = Bounds(with_light_checks(Problem(checks, tags), resources), light.rows)
+        observables = light.spanned_by(self._spanned).commutant(modulo=checks.rows)
+        bounds = Bounds(with_light_checks(Problem(checks, observables), resources), light.rows)
         bounds.prove(lower, "the layer before")
         if not bounds.exact:
             solve([bounds], 0, resources, counting=False)
@@ -155,7 +155,7 @@ class _Side:
         self.group, self.letters, effort = group, group.alphabet - 1, Effort(math.inf)
         size = group.n * self.letters
         sites = tuple(map(tuple, np.arange(size).reshape(group.n, -1).tolist()))
-        # With a tag of its own, each column is a node of its own.
+        # With a mask of its own, each column is a node of its own.
         self.graph = Graph(Structure(Columns(sites, tuple(range(size))), effort), words, effort)
 
     @cached_property

@@ -1,9 +1,9 @@
 """Every witness of a distance, each once.
 
 A minimum-weight logical of a CSS code has an X part or a Z part that is logical too, and so fills
-its whole support. The supports are thus those of the halves' solutions. On each, every word with
-zero syndrome and a tag is a witness, as none is lighter. One-qubit Cliffords change no support, so
-the frame in which the halves were found does not matter.
+its whole support. The supports are thus those of the halves' solutions. On each, every undetectable
+word that flips an observable is a witness, as none is lighter. One-qubit Cliffords change no
+support, so the frame in which the halves were found does not matter.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -62,8 +62,8 @@ def _supports(bounds: Bounds, weight: int, resources: Resources) -> Iterable[Seq
     if bounds.lightest:
         return sorted({tuple(sorted(checks.letters_of(row))) for row in bounds.lightest})
     if checks.alphabet == 2 and bounds.exact:
-        columns = Columns.of(checks, bounds.problem.tags)
-        if is_graphlike(edges := list(zip(map(tuple, columns.checks_of), columns.tags))):
+        columns = Columns.of(checks, bounds.problem.observables)
+        if is_graphlike(edges := list(zip(map(tuple, columns.checks_of), columns.observables))):
             return graph_sets(edges, weight)
     sites = solutions_of(bounds, weight, resources) // (checks.alphabet - 1)
     return dict.fromkeys(map(tuple, sites.tolist()))
@@ -74,14 +74,14 @@ class _Solutions:
 
     def __init__(self, problem: Problem):
         self._checks = checks = problem.checks
-        self._syndromes, self._tags = checks.transposed(), problem.tags.transposed()
-        self._shift = len(problem.tags.rows) * checks.field.bits
+        self._syndromes, self._observables = checks.transposed(), problem.observables.transposed()
+        self._shift = len(problem.observables.rows) * checks.field.bits
 
     def on(self, sites: Sequence[int]) -> Iterator[int]:
         checks, shift = self._checks, self._shift
         field, columns = checks.field, checks.columns_at(sites)
-        # A word's twist has its pairings as dot products. Its tag is added along with it.
-        own = [checks.twist(1 << c * field.bits) << shift | self._tags[c] for c in columns]
+        # A word's twist has its pairings as dot products. Its mask is added along with it.
+        own = [checks.twist(1 << c * field.bits) << shift | self._observables[c] for c in columns]
         relations = linalg.relations(field, [self._syndromes[column] for column in columns])
         words = _span(field, [linalg.combine(field, own, each) for each in relations])
         return (word >> shift for word in words if word & (1 << shift) - 1)

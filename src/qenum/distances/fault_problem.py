@@ -26,8 +26,8 @@ _MAX_ENTRIES = 2**31
 # Elimination in order is given up after this many steps, and this many for each fault.
 _LEAST_STEPS, _STEPS_PER_FAULT = 1_000_000, 50
 NO_WITNESS = (
-    "No set of these faults flips an observable without tripping a detector, so the fault "
-    "distance is infinite. Add noise that can flip an observable unseen."
+    "No set of these faults flips an observable and no detector, so the fault "
+    "distance is infinite. Add noise that can flip an observable undetected."
 )
 
 
@@ -129,7 +129,7 @@ def sparse_columns(faults: Sequence[Fault]) -> Columns:
 
 
 def problem_of(faults: Sequence[Fault]) -> Problem:
-    """A column for each fault, a check for each detector and a tag for each observable."""
+    """A site for each fault, and a check for each detector."""
     field = field_of(2)
     groups = (
         Group(field, len(faults), tuple(map(field.columns_mask, in_time(supports))), 1)
@@ -149,7 +149,8 @@ def fits_matrix(faults: Sequence[Fault]) -> bool:
 def bounds_of(faults: Sequence[Fault], witness: list[Fault], as_given: bool = False) -> Bounds:
     problem = problem_of(faults)
     return Bounds(
-        _AsGiven(problem.checks, problem.tags) if as_given else problem, [row_of(witness, faults)]
+        _AsGiven(problem.checks, problem.observables) if as_given else problem,
+        [row_of(witness, faults)],
     )
 
 

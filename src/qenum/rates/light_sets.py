@@ -77,7 +77,7 @@ class LightSets:
         ranked = [(tuple(map(rank.__getitem__, d)), mask) for d, mask in in_time(symptoms)]
         problem = problem_of(ranked)
         keys = np.zeros(len(symptoms), np.int64)
-        graph = CheckGraph.of(problem.checks, problem.tags, keys if every else None)
+        graph = CheckGraph.of(problem.checks, problem.observables, keys if every else None)
         arrays = with_buckets(graph.without(odds == 0, keys).arrays)
         masses = np.array([*map(mass_of.__getitem__, order), 0.0])
         sites = np.arange(len(odds)) if sites is None else sites

@@ -29,7 +29,7 @@ class _Clusters(NamedTuple):
     """Clusters of one size. The last axis of each array runs over the clusters.
 
     Attributes:
-        sums: The words of the syndrome, and then of the tag.
+        sums: The words of the syndrome, and then of the mask.
         check: The check whose columns are tried next.
     """
 
@@ -99,13 +99,13 @@ class ArraySearch:
                 mine, turn = slice((shard - turn) % shards, None, shards), turn + len(parent)
                 parent, column = parent[mine], column[mine]
             children = self._promising(parents, parent, column, left)
-            silent = children.check == self.roots
-            if silent.any() and (weight >= SHARD_DEPTH - looks_up or shard == 0):
-                self._record(children.at(np.flatnonzero(silent)), results)
+            undetectable = children.check == self.roots
+            if undetectable.any() and (weight >= SHARD_DEPTH - looks_up or shard == 0):
+                self._record(children.at(np.flatnonzero(undetectable)), results)
                 if outcome[LIGHTEST] <= enough:
                     return
             if not counting or left < least_weight:
-                children = children.at(np.flatnonzero(~silent))
+                children = children.at(np.flatnonzero(~undetectable))
             waiting += [children] if len(children.check) else []
         outcome[NODES], outcome[FINISHED] = nodes, 1
 
@@ -158,15 +158,15 @@ class ArraySearch:
             first = word + (word >> 6) * first
         return first
 
-    def _record(self, silent: _Clusters, results: tuple) -> None:
+    def _record(self, undetectable: _Clusters, results: tuple) -> None:
         histogram, found, outcome, _ = results
-        tagged, weight = silent.sums[self.words :].any(axis=0), len(silent.columns)
+        is_logical, weight = undetectable.sums[self.words :].any(axis=0), len(undetectable.columns)
         if histogram.shape[1]:
-            keys = self.graph.keys[silent.columns].sum(axis=0)
-            np.add.at(histogram, (tagged.astype(np.int64), keys), 1)
-        elif tagged.any() and weight <= outcome[LIGHTEST]:
+            keys = self.graph.keys[undetectable.columns].sum(axis=0)
+            np.add.at(histogram, (is_logical.astype(np.int64), keys), 1)
+        elif is_logical.any() and weight <= outcome[LIGHTEST]:
             before = outcome[FOUND] if weight == outcome[LIGHTEST] else 0
-            words = silent.columns.T[tagged]
+            words = undetectable.columns.T[is_logical]
             room = found[before : before + len(words)]
             room[:, :weight] = words[: len(room)]
             outcome[LIGHTEST], outcome[FOUND] = weight, before + len(words)

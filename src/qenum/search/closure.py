@@ -1,12 +1,12 @@
 """All the lightest solutions, from the few that a pruned search meets.
 
-To *swap* is to add a harmless word of which a solution holds exactly half. Swaps and symmetries map
+To *swap* is to add a trivial word of which a solution holds exactly half. Swaps and symmetries map
 lightest solutions to lightest solutions, and they reach them all from those that were met. Take one
 that contains the prefix of some lemma of `lemmas.py`, and swap for as long as that brings it
 forward in the lemma's order. The result keeps every cap of the half rule. So the search met it,
 unless it contains an image of an earlier prefix, and then it is reached by induction.
 
-With the images of the harmless words added to them, a swap after a symmetry is a symmetry after
+With the images of the trivial words added to them, a swap after a symmetry is a symmetry after
 another swap. So all swaps can be made first, on far fewer solutions.
 """
 
@@ -18,23 +18,23 @@ from qenum.runtime.deadline import in_time
 from qenum.search.columns import Indices
 from qenum.search.orbits import images
 
-# Harmless words of one size with more images than this are not listed.
-_MOST_HARMLESS = 1_000_000
+# Trivial words of one size with more images than this are not listed.
+_MOST_TRIVIAL = 1_000_000
 
 
 def every_lightest(
     met: np.ndarray,
     symmetries: Sequence[np.ndarray],
-    harmless: Sequence[Indices],
+    trivial: Sequence[Indices],
     most: int,
     most_swapped: int,
 ) -> np.ndarray | None:
     """One solution to a row, or None if they exceed `most`, or those from swaps `most_swapped`."""
     halved: dict[int, list[frozenset[int]]] = {}
     # The search breaks no tie on a pair.
-    for size in {len(word) for word in harmless if len(word) % 2 == 0} - {2}:
-        alike = np.array([word for word in harmless if len(word) == size])
-        if (words := images(alike, symmetries, _MOST_HARMLESS)) is None:
+    for size in {len(word) for word in trivial if len(word) % 2 == 0} - {2}:
+        alike = np.array([word for word in trivial if len(word) == size])
+        if (words := images(alike, symmetries, _MOST_TRIVIAL)) is None:
             return None
         for word in map(frozenset, words.tolist()):
             for column in word:

@@ -10,9 +10,9 @@ unsatisfied, the rest of W must touch that check, so some branch adds a column o
 branch has banned no column of W, and every later one has banned that column. So exactly one path
 leads towards W, and no word is counted twice.
 
-To find a distance, the roots are the columns with a non-zero tag, since a tagged word holds one,
-and a path ends at its first zero syndrome. That loses no lightest tagged word. If a proper part of
-it had zero syndrome, so would the rest, and one of the two would be a lighter tagged word. To count
+To find a distance, the roots are the columns with a non-zero mask, since a solution holds one,
+and a path ends at its first zero syndrome. That loses no lightest solution. If a proper part of
+it had zero syndrome, so would the rest, and one of the two would be a lighter solution. To count
 all words, every column is a root, and a path that reaches zero syndrome goes on from the roots
 again, unless the room left is below `least_weight`, the least weight that any word can have.
 
@@ -32,8 +32,8 @@ from qenum.search.last_column import bucket_of
 # Every shard walks the tree down to here: deeper gives more even shares, and more repeated work.
 # Where checks are wide enough for a table of the last column, it is one less.
 SHARD_DEPTH = 3
-# The fields of `outcome`: the size of the tree, the number and the weight of the lightest tagged
-# words, and whether the search ran to its end.
+# The fields of `outcome`: the size of the tree, the number and the weight of the lightest
+# solutions, and whether the search ran to its end.
 NODES, FOUND, LIGHTEST, FINISHED = range(4)
 # The fields of a level: its next and its end place in `members`, where its bans begin in `tried`,
 # the column that it added, and the sum of the keys of the columns above it.
@@ -106,8 +106,8 @@ def search_clusters(
 ) -> None:
     """Search one shard up to a weight limit.
 
-    With a histogram, every word is counted under its key, in row 1 if its tag is not zero.
-    Without, a cluster ends at its first zero syndrome, and the lightest tagged words are found.
+    With a histogram, every word is counted under its key, in row 1 if its mask is not zero.
+    Without, a cluster ends at its first zero syndrome, and the lightest solutions are found.
     A word must begin at one of the `first_roots`. If the graph has the buckets of `last_column.py`,
     the last level is looked up, and is not counted in the size of the tree.
 
@@ -172,18 +172,18 @@ def search_clusters(
                 continue
         if stopped(stop):
             return
-        tag = 0
+        obs = 0
         for w in range(words, len(added)):
             after[w] = add_words(before[w], added[w], packing)
-            tag |= after[w]
+            obs |= after[w]
         level, below = levels[np.uint64(depth)], levels[np.uint64(depth + 1)]
         level[_PLACE], level[_END], level[_COLUMN] = place, end, column
         below[_KEY], below[_BEGIN] = level[_KEY] + keys[column], top
         if flips == 0:
             mine = depth >= shared or shard == 0
             if counting:
-                histogram[np.int64(tag != 0), below[_KEY]] += mine
-            elif tag != 0 and mine:
+                histogram[np.int64(obs != 0), below[_KEY]] += mine
+            elif obs != 0 and mine:
                 _record(levels, depth + 1, found, outcome)
                 if depth < enough:
                     return

@@ -75,7 +75,7 @@ class GraphArrays(NamedTuple):
     """A check graph as the kernel reads it.
 
     Attributes:
-        columns: The packed syndrome and tag of each column.
+        columns: The packed syndrome and mask of each column.
         starts: Where each check's columns begin in `members`, which has them in rising order.
             The roots come last.
         neighbours: For each check, the checks with which it shares a column.
@@ -95,31 +95,33 @@ class GraphArrays(NamedTuple):
 
 @dataclass(frozen=True)
 class CheckGraph:
-    """Each non-identity letter at each site is a column, with its syndrome and then its tag."""
+    """Each non-identity letter at each site is a column, with its syndrome and then its mask."""
 
     arrays: GraphArrays
     q: int
 
     @classmethod
-    def of(cls, checks: Group, tags: Group, keys: np.ndarray | None = None) -> "CheckGraph":
-        """Without `keys` only tagged columns are roots, since a tagged word holds one."""
+    def of(cls, checks: Group, observables: Group, keys: np.ndarray | None = None) -> "CheckGraph":
+        """Without `keys` the roots are the columns that flip an observable. A solution has one."""
         q, letters = checks.p, checks.alphabet - 1
         count = checks.n * letters
-        check_time(costs.GRAPH_ENTRY[q > 2] * count * (len(checks.rows) + len(tags.rows)))
-        syndromes, tagged = (letter_pairings(g).reshape(count, len(g.rows)) for g in (checks, tags))
+        check_time(costs.GRAPH_ENTRY[q > 2] * count * (len(checks.rows) + len(observables.rows)))
+        syndromes, obs = (
+            letter_pairings(g).reshape(count, len(g.rows)) for g in (checks, observables)
+        )
         _, bits, ones, tops = packing_of(q)
         per_word = 64 if q == 2 else 63 // bits
         words = max(-(-len(checks.rows) // per_word), 2)
         padded = np.zeros((count, words * per_word), syndromes.dtype)
         padded[:, : len(checks.rows)] = syndromes
         packed = pack_digits(padded, q)
-        columns = np.hstack([packed, pack_digits(tagged, q)])
+        columns = np.hstack([packed, pack_digits(obs, q)])
         rows, members = np.nonzero(syndromes.T)
         places = rows // per_word * 64 + rows % per_word * bits + bits - 1
         touched = packed if q == 2 else packed + (tops - ones) & tops
         neighbours = np.zeros((64 * words, words), np.int64)
         np.bitwise_or.at(neighbours, places, touched[members])
-        roots = np.flatnonzero(tagged.any(axis=1)) if keys is None else np.arange(count)
+        roots = np.flatnonzero(obs.any(axis=1)) if keys is None else np.arange(count)
         starts = np.append(
             np.searchsorted(places, np.arange(64 * words + 1)), len(rows) + len(roots)
         )

@@ -1,8 +1,9 @@
-"""A binary problem, column by column: the fewest columns whose checks cancel and whose tags do not.
+"""A binary problem, column by column: the fewest columns that flip an observable and no check.
 
-A set of columns whose checks cancel is *silent*. It is a *solution* if its tags do not cancel, and
-*harmless* if they do. A qubit of a code has a column for each of X, Z and Y. Any two of them add up
-to the third, so a lightest solution takes at most one, and its size is the weight of a Pauli.
+A set of columns whose checks cancel is *undetectable*. It is a *solution* if its observables do not
+cancel, and *trivial* if they do. A qubit of a code has a column for each of X, Z and Y. Any two of
+them add up to the third, so a lightest solution takes at most one, and its size is the weight of a
+Pauli.
 """
 
 from collections.abc import Iterable
@@ -19,39 +20,39 @@ Indices = tuple[int, ...]
 
 @dataclass(frozen=True)
 class Columns:
-    """`checks` has the columns in each check, and `tags` a mask of the tags of each column."""
+    """`checks` has the columns in each check, and `observables` the mask of each column."""
 
     checks: tuple[Indices, ...]
-    tags: tuple[int, ...]
+    observables: tuple[int, ...]
 
     @classmethod
-    def of(cls, checks: Group, tags: Group) -> "Columns":
+    def of(cls, checks: Group, observables: Group) -> "Columns":
         """Letter a of site s is column s (alphabet - 1) + a - 1."""
         masks = [0] * (checks.n * (checks.alphabet - 1))
-        for index, columns in in_time(enumerate(_clashing(tags))):
+        for index, columns in in_time(enumerate(_clashing(observables))):
             for column in columns:
                 masks[column] |= 1 << index
         return cls(tuple(dict.fromkeys(filter(None, _clashing(checks)))), tuple(masks))
 
     def __len__(self) -> int:
-        return len(self.tags)
+        return len(self.observables)
 
     @cached_property
     def checks_of(self) -> list[list[int]]:
         """The checks that each column is in."""
-        found: list[list[int]] = [[] for _ in self.tags]
+        found: list[list[int]] = [[] for _ in self.observables]
         for index, columns in in_time(enumerate(self.checks)):
             for column in columns:
                 found[column].append(index)
         return found
 
-    def is_harmless(self, word: Iterable[int]) -> bool:
-        tripped: set[int] = set()
-        tag = 0
+    def is_trivial(self, word: Iterable[int]) -> bool:
+        flipped: set[int] = set()
+        obs = 0
         for column in word:
-            tripped.symmetric_difference_update(self.checks_of[column])
-            tag ^= self.tags[column]
-        return not tripped and not tag
+            flipped.symmetric_difference_update(self.checks_of[column])
+            obs ^= self.observables[column]
+        return not flipped and not obs
 
 
 def _supports(group: Group) -> Iterable[Indices]:

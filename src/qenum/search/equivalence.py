@@ -1,9 +1,10 @@
 """Verify that a permutation of the columns turns one problem into another, or into itself.
 
-If it maps the set of checks onto the set of checks, it maps the silent words onto the silent words.
-The harmless words are those orthogonal to every check and every tag. So if it also maps each tag
-into the span of the other problem's checks and tags, and the two spans have one dimension, it maps
-the harmless words onto the harmless words, and hence the solutions onto the solutions.
+If it maps the set of checks onto the set of checks, it maps the undetectable words onto the
+undetectable words. The trivial words are those orthogonal to every check and every observable. So
+if it also maps each observable into the span of the other problem's checks and observables, and the
+two spans have one dimension, it maps the trivial words onto the trivial words, and hence the
+solutions onto the solutions.
 
 Hashes only propose which check goes to which. The comparison itself is exact.
 """
@@ -36,7 +37,7 @@ class Structure:
             self.n == other.n
             and np.array_equal(np.sort(permutation), np.arange(self.n))
             and np.array_equal(self._checks_under(permutation), other._own_checks)
-            and self._tags_map_into(other, permutation)
+            and self._observables_map_into(other, permutation)
         )
 
     def _checks_under(self, permutation: np.ndarray) -> np.ndarray:
@@ -50,10 +51,10 @@ class Structure:
         return self._checks_under(np.arange(self.n))
 
     @cached_property
-    def _tags(self) -> tuple[np.ndarray, np.ndarray, int]:
-        """The tag and the column of each entry, and the number of tags."""
-        bits = {mask: bits_of(mask) for mask in set(self.columns.tags)}
-        members, rows = entries([bits[mask] for mask in self.columns.tags])
+    def _observables(self) -> tuple[np.ndarray, np.ndarray, int]:
+        """The observable and the column of each entry, and the number of observables."""
+        bits = {mask: bits_of(mask) for mask in set(self.columns.observables)}
+        members, rows = entries([bits[mask] for mask in self.columns.observables])
         return rows, members, int(rows.max(initial=-1)) + 1
 
     @cached_property
@@ -65,8 +66,8 @@ class Structure:
 
     @cached_property
     def _span(self) -> Echelon | None:
-        """The span of the checks and the tags, unless it takes more than the effort left."""
-        span, (rows, members, count) = Echelon(field_of(2)), self._tags
+        """The span of the checks and the observables, unless it takes more than the effort left."""
+        span, (rows, members, count) = Echelon(field_of(2)), self._observables
         if not self._effort.spend(step_seconds(self.n) * 8 * (len(self.checks) + count)):
             return None
         checks = packed(self.rows, self._places[self.members], len(self.checks), self.n)
@@ -78,11 +79,11 @@ class Structure:
                 return None
         return span
 
-    def _tags_map_into(self, other: "Structure", permutation: np.ndarray) -> bool:
+    def _observables_map_into(self, other: "Structure", permutation: np.ndarray) -> bool:
         own, span = self._span, other._span
         if own is None or span is None or len(own.pivots) != len(span.pivots):
             return False
-        rows, members, count = self._tags
+        rows, members, count = self._observables
         moved = packed(rows, other._places[permutation[members]], count, self.n)
         span.steps = 0
         inside = not any(map(span.reduce, moved))

@@ -3,16 +3,16 @@
 Suppose that the lightest solutions are within the limit. A *lemma* takes a set of columns, its
 prefix, and searches for a lightest solution that contains it. If there is none, no lightest
 solution contains an image of the prefix under a symmetry either, since symmetries map lightest
-solutions to lightest solutions. So the later lemmas may forbid all those images. Every solution
-has a column with a tag, so the proof is complete once each such column is forbidden on its own.
-Before a single column is taken on, its pairs with the columns of one of its checks are, because a
-forbidden pair prunes every later tree at every depth.
+solutions to lightest solutions. So the later lemmas may forbid all those images. Every solution has
+a column that flips an observable, so the proof is complete once each such column is forbidden on
+its own. Before a single column is taken on, its pairs with the columns of one of its checks are,
+because a forbidden pair prunes every later tree at every depth.
 
-*The half rule.* Adding a harmless word to a solution gives a solution. So a lightest one holds at
-most half of any harmless word. If it holds exactly half, the sum is a lightest solution too, and
+*The half rule.* Adding a trivial word to a solution gives a solution. So a lightest one holds at
+most half of any trivial word. If it holds exactly half, the sum is a lightest solution too, and
 only one of the two need be met. Put the prefix before the other columns, and among the
 lightest solutions that contain the prefix consider the one that comes first in that order. It
-cannot hold half of a harmless word and lack the word's first column, or the sum would come before
+cannot hold half of a trivial word and lack the word's first column, or the sum would come before
 it. With that column *spared*, it thus holds less than half of the word among the others.
 
 Both rules are *caps*: at most so many columns of a set.
@@ -56,13 +56,13 @@ class Lemmas:
     """A proof's outline, which serves every limit.
 
     Attributes:
-        sets: The harmless words, and then the images of each longer prefix in turn.
-        harmless: How many of the sets are harmless words.
+        sets: The trivial words, and then the images of each longer prefix in turn.
+        trivial: How many of the sets are trivial words.
     """
 
     lemmas: list[Lemma]
     sets: list[Indices]
-    harmless: int
+    trivial: int
 
 
 def _elements(generators: Sequence[np.ndarray], n: int) -> np.ndarray | None:
@@ -89,12 +89,12 @@ class _Outliner:
         )
 
     def _branches(self, prefix: Indices) -> list[Indices]:
-        tripped: set[int] = set()
+        flipped: set[int] = set()
         for column in prefix:
-            tripped.symmetric_difference_update(self.columns.checks_of[column])
+            flipped.symmetric_difference_update(self.columns.checks_of[column])
         options = (
             [(*prefix, c) for c in self.columns.checks[check] if c not in prefix]
-            for check in sorted(tripped)
+            for check in sorted(flipped)
         )
         fewest = min(
             ([p for p in each if self.is_open(p)] for each in options), key=len, default=[]
@@ -123,15 +123,15 @@ class _Outliner:
         self.sets += [] if single else orbit
 
     def roots(self) -> Iterator[int]:
-        """The tagged columns that are still open when their turn comes.
+        """The columns that flip an observable, and are still open when their turn comes.
 
         Those in the most checks come first, as the bound soon closes their trees. Among equals, the
         next is from the check with the fewest columns left, so that its tree has few branches.
         """
         checks, checks_of = self.columns.checks, self.columns.checks_of
         by_degree: dict[int, set[int]] = {}
-        for column, tag in enumerate(self.columns.tags):
-            if tag:
+        for column, obs in enumerate(self.columns.observables):
+            if obs:
                 by_degree.setdefault(len(checks_of[column]), set()).add(column)
         yield from (c for c in sorted(by_degree.pop(0, ())) if self.is_open((c,)))
         left = list(map(len, checks))
@@ -150,9 +150,9 @@ class _Outliner:
 
 
 def outline(
-    columns: Columns, symmetries: Sequence[np.ndarray], harmless: Sequence[Indices]
+    columns: Columns, symmetries: Sequence[np.ndarray], trivial: Sequence[Indices]
 ) -> Lemmas:
-    outliner = _Outliner(columns, symmetries, list(harmless))
+    outliner = _Outliner(columns, symmetries, list(trivial))
     for root in outliner.roots():
         outliner.add((root,), _LONGEST_PREFIX - 1 - (outliner.group is None))
-    return Lemmas(outliner.lemmas, outliner.sets, len(harmless))
+    return Lemmas(outliner.lemmas, outliner.sets, len(trivial))

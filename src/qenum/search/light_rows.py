@@ -52,10 +52,10 @@ def completed(rows: Sequence[Indices], n: int, effort: float = _EFFORT) -> list[
     return given + sorted(set(words.supports).difference(given))
 
 
-def completed_columns(checks: Group, tags: Group) -> Columns:
+def completed_columns(checks: Group, observables: Group) -> Columns:
     """The columns of a binary problem, with the light checks that were left out put back."""
-    given = Columns.of(checks, tags)
-    return Columns(tuple(completed(given.checks, len(given))), given.tags)
+    given = Columns.of(checks, observables)
+    return Columns(tuple(completed(given.checks, len(given))), given.observables)
 
 
 def _order(degrees: np.ndarray, turn: int) -> np.ndarray:

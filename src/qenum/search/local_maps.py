@@ -1,11 +1,11 @@
 """Symmetries of a problem on qudits: permutations of the sites, with a linear map at each site.
 
 Such a *local map* is linear, and keeps weights if the matrix at every site is invertible. Suppose
-that it sends a basis of one problem's silent words to silent words of another, and a basis of the
-harmless words to harmless words, and that these spaces have the same dimensions in both problems.
-Being one to one, it then maps each space onto its like, and hence the solutions onto the solutions.
-`Spaces.verifies` tests just that, exactly, and no map is returned without it. Multiplying every
-word by one non-zero number is always a symmetry.
+that it sends a basis of one problem's undetectable words to undetectable words of another, and a
+basis of the trivial words to trivial words, and that these spaces have the same dimensions in both
+problems. Being one to one, it then maps each space onto its like, and hence the solutions onto the
+solutions. `Spaces.verifies` tests just that, exactly, and no map is returned without it.
+Multiplying every word by one non-zero number is always a symmetry.
 
 The rest only proposes maps, and one that is missed costs only time. Colour refinement on the
 supports of the checks proposes the permutation. The conditions above are then linear in the entries
@@ -43,31 +43,31 @@ def seeking_seconds(checks: Group) -> float:
     )
 
 
-def local_symmetries(checks: Group, tags: Group) -> list[np.ndarray]:
+def local_symmetries(checks: Group, observables: Group) -> list[np.ndarray]:
     """Generators of a group of symmetries. Each sends column c to `generator[c]`."""
-    found = [_scaling(checks, tags)]
+    found = [_scaling(checks, observables)]
     if has_few_unknowns(checks):
         effort = Effort(_OVERRUN * seeking_seconds(checks))
-        for structure in Spaces(checks, tags, effort).structures():
+        for structure in Spaces(checks, observables, effort).structures():
             SymmetrySearch(Graph(structure, (), effort), effort).generators(persist=True)
             found += structure.verified
     return found
 
 
-def _scaling(checks: Group, tags: Group) -> np.ndarray:
+def _scaling(checks: Group, observables: Group) -> np.ndarray:
     """Multiplication by a primitive element of the field, or else the identity.
 
-    Over GF(p^m) chosen tags need not be linear, and either the words or the checks of a CSS half
-    have dual digits. A multiple of a word pairs with a row as the word does with that multiple of
-    the row, so it is enough that the rows' multiples add nothing to their span.
+    Over GF(p^m) chosen observables need not be linear, and either the words or the checks of a CSS
+    half have dual digits. A multiple of a word pairs with a row as the word does with that multiple
+    of the row, so it is enough that the rows' multiples add nothing to their span.
     """
     field, q = checks.field, checks.q
     plain = field.times(next(a for a in range(1, q) if len(set(field.powers_of(a))) == q - 1))
     dual = field.dual[plain[field.undual]]
-    both = checks.spanned_by([*checks.rows, *tags.rows])
+    both = checks.spanned_by([*checks.rows, *observables.rows])
 
     def keeps(table: np.ndarray) -> bool:
-        pairs = (checks, checks), (both, tags)
+        pairs = (checks, checks), (both, observables)
         return all(all(map(s.holds, g.with_letters(table[g.letters()]).rows)) for s, g in pairs)
 
     tables = [(plain, dual), (dual, plain)]
@@ -79,7 +79,7 @@ def _scaling(checks: Group, tags: Group) -> np.ndarray:
 
 
 def local_isomorphism(first: tuple[Group, Group], second: tuple[Group, Group]) -> np.ndarray | None:
-    """For each column of one problem's checks and tags, that which plays its part in another."""
+    """For each column of one problem, that which plays its part in another."""
     if len({(g.q, g.arity, g.n) for g in (*first, *second)}) > 1:
         return None
     if not has_few_unknowns(first[0]) or not has_few_unknowns(second[0]):
@@ -94,15 +94,15 @@ def local_isomorphism(first: tuple[Group, Group], second: tuple[Group, Group]) -
 
 
 class Spaces:
-    """The silent and the harmless words. Arrays are indexed by row, site and digit.
+    """The undetectable and the trivial words. Arrays are indexed by row, site and digit.
 
     Attributes:
         forms: For each space, the rows with which its words, and no others, have dot product zero.
     """
 
-    def __init__(self, checks: Group, tags: Group, effort: Effort):
+    def __init__(self, checks: Group, observables: Group, effort: Effort):
         self.checks, self.q, self.effort = checks, checks.q, effort
-        rows = np.concatenate([checks.digits(), tags.digits()]).astype(np.int64)
+        rows = np.concatenate([checks.digits(), observables.digits()]).astype(np.int64)
         if checks.arity == 2:
             rows = rows[..., ::-1] * np.array([1, -1]) % self.q
         self.forms = rows[: len(checks.rows)], rows

@@ -5,10 +5,11 @@ no proper part of it has zero syndrome. A path ends at its first zero syndrome, 
 leads to each minimal set that holds a root, and no set is met twice.
 
 Where a path is cut, the sets beyond it are bounded. The *mass* of a check is the sum of the odds of
-its columns, and suppose that none is over 1. Among the sets with a given syndrome and no silent
-part, the odds then add up to at most 1: each has a column in the first unsatisfied check, and the
-rest is such a set on fewer columns. If some of the unsatisfied checks share no column, pair by
-pair, each needs a column of its own. So the sum is at most the product of their masses.
+its columns, and suppose that none is over 1. Among the sets with a given syndrome and no
+undetectable part, the odds then add up to at most 1: each has a column in the first unsatisfied
+check, and the rest is such a set on fewer columns. If some of the unsatisfied checks share no
+column, pair by pair, each needs a column of its own. So the sum is at most the product of their
+masses.
 
 A path goes on while a set within the weight limit may lie beyond it, or while that bound is over a
 floor. Checks are taken in the order of their numbers, so the lightest should come first. Where one
@@ -26,11 +27,11 @@ import numpy as np
 from qenum.runtime.jit import helper, kernel, lowest_bit, stopped
 from qenum.search.last_column import bucket_of
 
-# The fields of `outcome`: the size of the tree, the number of tagged sets within the limit, and
+# The fields of `outcome`: the size of the tree, the number of solutions within the limit, and
 # whether the search ran to its end.
 NODES, FOUND, FINISHED = range(3)
-# The fields of `sums`: the odds of the sets met without and with a tag, and the bound on the rest.
-HARMLESS, TAGGED, BEYOND = range(3)
+# The fields of `sums`: the odds of the trivial sets and of the solutions, and a bound on the rest.
+TRIVIAL, LOGICAL, BEYOND = range(3)
 # All shards walk the tree down to here, and then take turns.
 _SHARD_DEPTH = 2
 # The fields of a level: its next and its end place in `members`, where its bans begin in `tried`,
@@ -104,7 +105,7 @@ def search_odds(graph: Any, noise: tuple, options: tuple, work: tuple, results: 
             if turn != shard:
                 continue
         nodes += 1
-        after, tag = syndromes[depth + 1], 0
+        after, obs = syndromes[depth + 1], 0
         for w in range(words):
             after[w] = rest[w] = syndromes[depth, w] ^ columns[column, w]
         left, product = limit - depth - 1, products[depth] * odds[column]
@@ -125,11 +126,11 @@ def search_odds(graph: Any, noise: tuple, options: tuple, work: tuple, results: 
                 continue
         for w in range(words, len(after)):
             after[w] = syndromes[depth, w] ^ columns[column, w]
-            tag |= after[w]
+            obs |= after[w]
         levels[depth, _COLUMN] = column
         if needed == 0:
-            sums[TAGGED if tag else HARMLESS] += product * is_mine
-            if tag != 0 and is_mine and left >= 0:
+            sums[LOGICAL if obs else TRIVIAL] += product * is_mine
+            if obs != 0 and is_mine and left >= 0:
                 for i in range(limit if outcome[FOUND] < len(found) else 0):
                     found[outcome[FOUND], i] = levels[min(i, depth), _COLUMN]
                 outcome[FOUND] += 1

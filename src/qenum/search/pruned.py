@@ -42,8 +42,8 @@ class _Graph(NamedTuple):
     column_starts: Any
     checks: Any
     charges: Any
-    tags: Any
-    tag_words: int
+    observables: Any
+    obs_words: int
     sifted: bool
 
 
@@ -83,7 +83,7 @@ class _State(NamedTuple):
         load: For each column while a node is sifted, and otherwise zero.
         room: How many more columns each set may give.
         spared: The column of each set that does not count.
-        tripped: The unsatisfied checks of each level, end to end.
+        odd_checks: The unsatisfied checks of each level, end to end.
         children: The columns that each level tries, end to end.
     """
 
@@ -94,7 +94,7 @@ class _State(NamedTuple):
     room: Any
     spared: Any
     levels: Any
-    tripped: Any
+    odd_checks: Any
     children: Any
     chosen: Any
 
@@ -159,21 +159,21 @@ class Proof:
         if masked:
             # Masks do not tell the high scores apart, so these get the least of their charges.
             charges[TOP_SCORE:] = charges[-1]
-        words = max(-(-max(columns.tags).bit_length() // 64), 1)
-        data = b"".join(tag.to_bytes(8 * words, "little") for tag in in_time(columns.tags))
-        tags = np.frombuffer(data, "<i8")
+        words = max(-(-max(columns.observables).bit_length() // 64), 1)
+        data = b"".join(obs.to_bytes(8 * words, "little") for obs in in_time(columns.observables))
+        observables = np.frombuffer(data, "<i8")
         check_time()
         starts, members = _end_to_end(outline.sets)
         sizes = np.diff(starts).astype(np.int32)
-        harmless = np.arange(len(sizes)) < outline.harmless
+        trivial = np.arange(len(sizes)) < outline.trivial
         # A cap acts when a column fills it, so none may be 0, as that of a spared pair would be.
-        tied = harmless & (sizes % 2 == 0) & (sizes > 2)
-        room = np.maximum(np.where(harmless, sizes // 2 - tied, sizes - 1), 1)
+        tied = trivial & (sizes % 2 == 0) & (sizes > 2)
+        room = np.maximum(np.where(trivial, sizes // 2 - tied, sizes - 1), 1)
         first = np.where(tied, members[starts[:-1]], count).astype(np.uint32)
         prefixes, active, forbids = zip(*outline.lemmas)
         dear = decided(settings.dear_caps, len(members) > _FEW_SETS * count)
         return cls(
-            _Graph(*checks, *by_column, charges, tags.astype(np.int64), words, sifted),
+            _Graph(*checks, *by_column, charges, observables.astype(np.int64), words, sifted),
             _Caps(starts, members, *_by_column(starts, members, count), first, dear),
             _Outline(*_end_to_end(prefixes), np.array(active), *_end_to_end(forbids)),
             room,

@@ -19,11 +19,6 @@ in turn is raised until one of its columns reaches 1. The loads of the columns s
 to at least all the charges. With a slack of s, no needed column can therefore have a load under
 1 - s, and such columns are not tried.
 
-Stronger rules were measured on bicycle codes and circuits, and cost more than they saved: peeling
-the columns that nothing can cancel halves the open nodes, trying every check's children before
-branching saves a quarter, sums of two stabilizers as caps a tenth, and rounding the charges of each
-connected part less.
-
 All arrays are flat, so the uncompiled kernel runs on lists. Indices are unsigned, which spares the
 compiled one its tests for negative ones.
 """
@@ -45,8 +40,8 @@ NODES, FOUND, TOKENS, FINISHED = range(4)
 CLOSE, END_OF_LEMMA = -1, -2
 FIELDS = 4
 # The fields of a level: where its children begin in `children`, the next of them, their end, and
-# the end of its checks in `tripped`.
-FIRST, NEXT, END, TRIPPED = range(FIELDS)
+# the end of its checks in `odd_checks`.
+FIRST, NEXT, END, ODD_END = range(FIELDS)
 
 
 @helper
@@ -78,14 +73,14 @@ def _count_in_sets(caps: Any, active: int, column: int, change: int, state: Any)
 
 
 @helper
-def _list_tripped(graph: Any, column: int, begin: int, end: int, state: Any) -> int:
+def _list_odd(graph: Any, column: int, begin: int, end: int, state: Any) -> int:
     """Append the checks that are unsatisfied now to those before the column. Returns the end."""
-    odd, tripped, top = state.odd, state.tripped, end
+    odd, odd_checks, top = state.odd, state.odd_checks, end
     for at in range(begin, end):
-        tripped[top] = tripped[at]
-        top += odd[tripped[at]]
+        odd_checks[top] = odd_checks[at]
+        top += odd[odd_checks[at]]
     for at in range(graph.column_starts[column], graph.column_starts[column + 1]):
-        tripped[top] = graph.checks[at]
+        odd_checks[top] = graph.checks[at]
         top += odd[graph.checks[at]]
     return top
 
@@ -95,7 +90,7 @@ def _slack(graph: Any, begin: int, end: int, left: int, state: Any) -> int:
     """Charge the checks, and return the slack. It is negative if the node is closed."""
     slack = left * UNIT
     for at in range(begin, end):
-        check, most = state.tripped[at], 0
+        check, most = state.odd_checks[at], 0
         for place in range(graph.check_starts[check], graph.check_starts[check + 1]):
             most = max(most, state.score[graph.members[place]])
         slack -= graph.charges[most]
@@ -110,7 +105,7 @@ def _branch(graph: Any, begin: int, end: int, slack: int, top: int, state: Any) 
     """List the children of the check that has the fewest. Returns their end."""
     best, least = 0, 1 << 62
     for at in range(begin, end):
-        check, count = state.tripped[at], 0
+        check, count = state.odd_checks[at], 0
         floor = state.charged[check] + slack < UNIT
         for place in range(graph.check_starts[check], graph.check_starts[check + 1]):
             count += state.score[graph.members[place]] > floor
@@ -133,9 +128,9 @@ def _raise_charges(graph: Any, begin: int, end: int, slack: int, state: Any) -> 
     """Fill `load`, and charge each check all that its columns can bear. Returns the slack."""
     score, load = state.score, state.load
     for at in range(begin, end):
-        _add_load(graph, state.tripped[at], state.charged[state.tripped[at]], state)
+        _add_load(graph, state.odd_checks[at], state.charged[state.odd_checks[at]], state)
     for at in range(begin, end):
-        check, most = state.tripped[at], 0
+        check, most = state.odd_checks[at], 0
         for place in range(graph.check_starts[check], graph.check_starts[check + 1]):
             column = graph.members[place]
             most = max(most, load[column] * (score[column] > 0))
@@ -157,7 +152,7 @@ def _sift(graph: Any, begin: int, end: int, slack: int, first: int, state: Any) 
     slack = _raise_charges(graph, begin, end, slack, state)
     best, least, live, top = -1, 1 << 62, first, first
     for at in range(begin, end if slack >= 0 else begin):
-        check, most, allowed = state.tripped[at], 0, 0
+        check, most, allowed = state.odd_checks[at], 0, 0
         for place in range(graph.check_starts[check], graph.check_starts[check + 1]):
             column = graph.members[place]
             most = max(most, score[column])
@@ -176,7 +171,7 @@ def _sift(graph: Any, begin: int, end: int, slack: int, first: int, state: Any) 
                 live += 1
         top = _list_children(graph, best, 0, live, state)
     for at in range(begin, end):
-        check = state.tripped[at]
+        check = state.odd_checks[at]
         for place in range(graph.check_starts[check], graph.check_starts[check + 1]):
             load[graph.members[place]] = 0
     return live, top
@@ -192,14 +187,14 @@ def _list_children(graph: Any, check: int, floor: int, top: int, state: Any) -> 
 
 @helper
 def record(graph: Any, size: int, state: Any, found: Any, outcome: Any) -> None:
-    """Keep the silent set of the first `size` chosen columns, if it has a tag."""
-    words, tagged = graph.tag_words, False
+    """Keep the undetectable set of the first `size` chosen columns, if it is a solution."""
+    words, is_logical = graph.obs_words, False
     for word in range(words):
-        tag = 0
+        obs = 0
         for depth in range(size):
-            tag ^= graph.tags[state.chosen[depth] * words + word]
-        tagged |= tag != 0
-    if tagged:
+            obs ^= graph.observables[state.chosen[depth] * words + word]
+        is_logical |= obs != 0
+    if is_logical:
         width = len(state.chosen)
         if (outcome[FOUND] + 1) * width <= len(found):
             for depth in range(width):
@@ -259,8 +254,8 @@ def _search_lemma(
         if tracing and depth >= fixed:
             _note(column, trace, outcome)
         _toggle(graph, column, state)
-        begin = levels[level + TRIPPED]
-        end = _list_tripped(graph, column, levels[level - 1] if depth else 0, begin, state)
+        begin = levels[level + ODD_END]
+        end = _list_odd(graph, column, levels[level - 1] if depth else 0, begin, state)
         first = levels[level + END]
         live = top = first
         left, in_prefix = limit - depth - 1, depth + 1 < fixed
@@ -284,7 +279,7 @@ def _search_lemma(
                     return -1
                 depth, level = depth + 1, level + FIELDS
                 levels[level + FIRST], levels[level + NEXT] = first, live
-                levels[level + END], levels[level + TRIPPED] = top, end
+                levels[level + END], levels[level + ODD_END] = top, end
                 continue
             _count_in_sets(caps, active, column, -1, state)
         if tracing and not in_prefix:

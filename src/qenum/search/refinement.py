@@ -160,6 +160,6 @@ def _twins(structure: Structure) -> list[list[int]]:
     hashes = np.zeros(structure.n, np.uint64)
     np.add.at(hashes, structure.members, scrambled(structure.rows.astype(np.uint64)))
     classes: dict[tuple[int, int], list[int]] = {}
-    for column, key in enumerate(zip(hashes.tolist(), structure.columns.tags, strict=True)):
+    for column, key in enumerate(zip(hashes.tolist(), structure.columns.observables, strict=True)):
         classes.setdefault(key, []).append(column)
     return list(classes.values())

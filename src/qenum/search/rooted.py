@@ -1,11 +1,11 @@
 """The cluster search from one root in each orbit of a group of symmetries.
 
 The symmetries permute the columns, and map the lightest solutions onto themselves. Every solution
-holds a tagged column, so it meets an orbit that has one. Put those orbits in order, and take as the
-root of each its first tagged column. If O is the first orbit that a lightest solution meets, some
-image of that solution holds the root of O, and still meets no earlier orbit. So it is enough to
-search from each root with the earlier orbits banned. `cluster_kernel.py` shows that this meets each
-lightest solution that holds the root and no banned column exactly once.
+holds a column that flips an observable, so it meets an orbit that has one. Put those orbits in
+order, and take as the root of each its first such column. If O is the first orbit that a lightest
+solution meets, some image of that solution holds the root of O, and still meets no earlier orbit.
+So it is enough to search from each root with the earlier orbits banned. `cluster_kernel.py` shows
+that this meets each lightest solution that holds the root and no banned column exactly once.
 
 Among the lightest solutions whose first orbit is O, every column of O is in equally many. So their
 number is the sum of |O| / |W ∩ O| over the solutions W that are met from its root.

@@ -23,17 +23,17 @@ from qenum.search.orbits import orbit_labels
 from qenum.search.refinement import Colouring, Graph
 
 _EFFORT = 0.5
-# The graph knows nothing of the tags. An alternative is given up once they refuse this many maps.
+# The graph lacks the observables. An alternative is given up once they refuse this many maps.
 _PATIENCE = 32
 
 
 def automorphisms(
-    columns: Columns, harmless: Sequence[Indices] = (), effort: float = _EFFORT
+    columns: Columns, trivial: Sequence[Indices] = (), effort: float = _EFFORT
 ) -> list[np.ndarray]:
     """Generators of the group, or of a subgroup. Each sends column c to `generator[c]`.
 
     Args:
-        harmless: Words that guide the search if the checks have more symmetry than the tags.
+        trivial: Words that guide the search if the checks have more symmetry than the observables.
         effort: Estimated seconds, after which the generators found so far are returned.
     """
     if len(columns) < 2:
@@ -42,9 +42,9 @@ def automorphisms(
     structure = Structure(columns, allowance)
     # The words come second, since a list of them that is cut short would hide the symmetry.
     search = SymmetrySearch(Graph(structure, (), allowance), allowance)
-    found = search.generators(persist=not harmless)
-    if search.gave_up and harmless:
-        guided = SymmetrySearch(Graph(structure, harmless, allowance), allowance)
+    found = search.generators(persist=not trivial)
+    if search.gave_up and trivial:
+        guided = SymmetrySearch(Graph(structure, trivial, allowance), allowance)
         found += guided.generators(persist=True)
     found += _swaps_of_twins(search.graph, found, allowance)
     return list({each.tobytes(): each for each in found}.values())

@@ -66,29 +66,34 @@ def code_claim(search: CodeSearch, distance: Distance) -> Claim:
     if any(search.halves) and not code.classical:
         problems = [(half, 1 - axis) for axis, half in enumerate(search.halves)]
     checks: list[_Entries] = []
-    tags: list[_Entries] = []
+    observables: list[_Entries] = []
     parts = []
     for bounds, axis in problems:
         if bounds is None:
             # This type has no solution, but the checker still wants to see its checks.
             checks += generators
             continue
-        own, tagged = _checks(bounds), _entries(bounds.problem.tags)
+        own, logicals = _checks(bounds), _entries(bounds.problem.observables)
         if axis is not None:
             letters = search.frame[:, axis].repeat(degree, axis=0).tolist()
-            own, tagged = (
+            own, logicals = (
                 [[(2 * s + i, d * letters[s][i]) for s, d in row for i in (0, 1)] for row in rows]
-                for rows in (own, tagged)
+                for rows in (own, logicals)
             )
         sums = [[len(checks) + index] for index in range(len(own))]
-        parts.append({"checks": sums, "tags": list(range(len(tags), len(tags) + len(tagged)))})
-        checks, tags = checks + own, tags + tagged
+        parts.append(
+            {
+                "checks": sums,
+                "tags": list(range(len(observables), len(observables) + len(logicals))),
+            }
+        )
+        checks, observables = checks + own, observables + logicals
     source: Json = {"kind": "classical" if code.classical else "quantum", "q": code.q, "n": code.n}
     if code.polynomial:
         source["polynomial"] = list(group.field.coefficients)
         symbols = given.spanned_by(given.over_field()).symbols().reshape(-1, code.n * group.arity)
         generators = [list(enumerate(row)) for row in symbols.tolist()]
-    for key, rows in (("generators", generators), ("checks", checks), ("tags", tags)):
+    for key, rows in (("generators", generators), ("checks", checks), ("tags", observables)):
         source[key] = list(map(_written, rows))
     source |= {"bare": True} if search.bare else {}
     witness = _written(group.field.entries(row_of_shown(group, distance.letters)))
@@ -107,7 +112,7 @@ def fault_claim(
     faults: Sequence[Fault], witness: Sequence[Fault], lower: int, reductions: Sequence[Reduction]
 ) -> Claim:
     """Each reduction is a part. Without any, the whole problem is the only one."""
-    # Two faults of a witness that shared a channel may have become one with a new effect.
+    # Two faults of a witness that shared a channel may have become one with a new symptom.
     number = {fault: index for index, fault in enumerate(dict.fromkeys([*faults, *witness]))}
     listed = [[list(detectors), places_of(mask)[::-1]] for detectors, mask in number]
     parts = []
@@ -119,7 +124,9 @@ def fault_claim(
             merged = _sums(reduction.lifted_from).values()
             parts[-1]["merged"] = [[place[detector] for detector in each] for each in merged]
     if not parts:
-        detectors, tags = (sorted({key for fault in listed for key in fault[i]}) for i in (0, 1))
-        parts = [{"checks": [[detector] for detector in detectors], "tags": tags}]
+        detectors, observables = (
+            sorted({key for fault in listed for key in fault[i]}) for i in (0, 1)
+        )
+        parts = [{"checks": [[detector] for detector in detectors], "tags": observables}]
     chosen = sorted(number[fault] for fault in witness)
     return Claim({"kind": "faults", "faults": listed}, chosen, lower, len(chosen), parts)

@@ -47,15 +47,15 @@ class _Set(NamedTuple):
 
 
 def _problem_of(part: Part) -> Problem:
-    """The rows whose pairings with a word are its effects."""
+    """The rows whose pairings with a word are its symptoms."""
     q, n = part.field.q, len(part.sites)
-    digits = np.zeros((part.tags + part.checks, n, part.arity), np.int64)
-    for site, effects in enumerate(part.sites):
-        for place, effect in enumerate(effects):
-            for row, digit in effect:
+    digits = np.zeros((part.observables + part.checks, n, part.arity), np.int64)
+    for site, symptoms in enumerate(part.sites):
+        for place, symptom in enumerate(symptoms):
+            for row, digit in symptom:
                 digits[row, site, part.arity - 1 - place] = q - digit if place else digit
     rows = Group(field_of(q), n, (), part.arity).with_digits
-    return Problem(rows(digits[part.tags :]), rows(digits[: part.tags]))
+    return Problem(rows(digits[part.observables :]), rows(digits[: part.observables]))
 
 
 def _images_of_places(part: Part, moves: np.ndarray) -> list[list[list[int]]]:

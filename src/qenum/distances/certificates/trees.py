@@ -31,8 +31,8 @@ class Trees:
         vectors = [v for site in part.sites for v in site[::-1]]
         return [
             (
-                tuple(row for row, _ in vector if row >= part.tags),
-                mask_of(row for row, _ in vector if row < part.tags),
+                tuple(row for row, _ in vector if row >= part.observables),
+                mask_of(row for row, _ in vector if row < part.observables),
             )
             for vector in vectors
         ]
@@ -45,13 +45,13 @@ class Trees:
             solution = any_logical(places)
         except CodeError:
             return None
-        number = {effect: place ^ (part.arity - 1) for place, effect in enumerate(places)}
+        number = {symptom: place ^ (part.arity - 1) for place, symptom in enumerate(places)}
         flat = problem_of(places)
-        checks, tags = (
+        checks, observables = (
             Group(group.field, len(part.sites), group.rows, part.arity)
-            for group in (flat.checks, flat.tags)
+            for group in (flat.checks, flat.observables)
         )
-        return Bounds(Problem(checks, tags), [mask_of(map(number.__getitem__, solution))])
+        return Bounds(Problem(checks, observables), [mask_of(map(number.__getitem__, solution))])
 
     @property
     def applies(self) -> bool:
@@ -63,10 +63,10 @@ class Trees:
     def proof(
         self, limit: int, others: Sequence["Trees"], resources: Resources, most_tokens: int
     ) -> Json:
-        """The checks of the other parts may be harmless words of this one."""
+        """The checks of the other parts may be trivial words of this one."""
         head = {"method": "lift", "merged": self.merged} if self.merged else {"method": "tree"}
         if self.bounds is None:
-            # With no lemma at all, the checker finds that the tags follow from the checks.
+            # With no lemma at all, the checker finds that the observables follow from the checks.
             checks = list(map(places_of, self.part.binary.checks))
             order = list(range(len(self.part.columns)))
             empty: Json = {"symmetries": [], "harmless": [], "order": order, "lemmas": []}
@@ -77,7 +77,7 @@ class Trees:
             **head,
             "checks": [list(map(int, row)) for row in tree.columns.checks],
             "symmetries": [moves.tolist() for moves in tree.symmetries],
-            "harmless": [list(map(int, word)) for word in tree.harmless],
+            "harmless": [list(map(int, word)) for word in tree.trivial],
             "order": tree.order.tolist(),
             "lemmas": [
                 {"prefix": list(map(int, prefix)), "tokens": tokens.tolist()}

@@ -5,9 +5,9 @@ letters are its outcomes; an independent fault has a site to itself. The words a
 ways in which faults can happen together.
 
 Any part of a set that can happen can happen too. So a lightest witness still has no proper part
-that trips nothing, which is all that the argument in `search/cluster_kernel.py` needs. In
-particular it does not take one effect from two channels. Without any one of its faults, the others
-trip linearly independent sets of detectors, so it has at most one more fault than there are
+that flips nothing, which is all that the argument in `search/cluster_kernel.py` needs. In
+particular it does not take one symptom from two channels. Without any one of its faults, the others
+flip linearly independent sets of detectors, so it has at most one more fault than there are
 detectors. A search that finds nothing up to that weight shows that there is no witness at all.
 """
 
@@ -28,7 +28,7 @@ from qenum.runtime.deadline import in_time
 from qenum.runtime.tasks import Resources
 from qenum.search.clusters import MAX_GRAPH_BITS, CheckGraph, GraphArrays, tree_seconds
 
-# An allowance for what a column holds beside its syndrome: its tag, its key and padding.
+# An allowance for what a column holds beside its syndrome: its mask, its key and padding.
 _SPARE_BITS = 256
 
 
@@ -77,7 +77,7 @@ class ChannelClusters:
         for shard in search_shards(graph, weight, seconds, resources):
             nodes, count = nodes + shard.nodes, count + shard.found
             found = shard.words[: None if count <= KEPT_WORDS else 1].tolist()
-            # One set of effects is met once for each way to give its faults homes.
+            # One set of symptoms is met once for each way to give its faults homes.
             words.update(tuple(sorted(map(self._fault_at, word))) for word in found)
             if words and stops_early:
                 break
@@ -92,7 +92,7 @@ class ChannelClusters:
     def _build(self) -> CheckGraph:
         """Copy each fault's column to its homes. Unused letters are in no check, and never met."""
         problem = problem_of(self.faults)
-        graph = CheckGraph.of(problem.checks, problem.tags)
+        graph = CheckGraph.of(problem.checks, problem.observables)
         columns, starts, members, neighbours, keys, _, max_flips = graph.arrays
         origin = np.zeros(len(self.sites) * self.letters, np.int64)
         copies: list[list[int]] = [[] for _ in self.faults]

@@ -89,7 +89,9 @@ class ClusterSearch(Method):
         super().__init__(bounds)
         self.nodes: dict[int, int] = {}
         checks = self.problem.checks
-        self.entries = checks.n * checks.alphabet * (len(checks.rows) + len(self.problem.tags.rows))
+        self.entries = (
+            checks.n * checks.alphabet * (len(checks.rows) + len(self.problem.observables.rows))
+        )
         fits = self.entries * checks.field.bits * 8 <= MAX_GRAPH_BITS
         self._node_cost = 1 + len(checks.rows) / CHECKS_PER_NODE_COST if fits else NEVER
         self.stride = 2 if self.problem.only_even else 1
@@ -99,7 +101,7 @@ class ClusterSearch(Method):
 
     @cached_property
     def graph(self) -> CheckGraph:
-        return CheckGraph.of(self.problem.checks, self.problem.tags)
+        return CheckGraph.of(self.problem.checks, self.problem.observables)
 
     @property
     def next_limit(self) -> int:
@@ -125,7 +127,7 @@ class ClusterSearch(Method):
 
     def use_symmetry(self, resources: Resources) -> None:
         """Find the symmetries, and repeat the last levels to learn how the smaller tree grows."""
-        symmetries = local_symmetries(self.problem.checks, self.problem.tags)
+        symmetries = local_symmetries(self.problem.checks, self.problem.observables)
         rooted, nodes = RootedGraph.of(self.graph, symmetries), {}
         for limit in sorted(self.nodes)[-3:]:
             shards = search_shards(rooted, limit, self._seconds_at(limit), resources.quiet())

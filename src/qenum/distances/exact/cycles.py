@@ -1,12 +1,12 @@
-"""All the shortest tagged cycles of the graph of `graph.py`, and the sets of faults above them.
+"""All the shortest logical cycles of the graph of `graph.py`, and the sets of faults above them.
 
-Let no tagged cycle be shorter than d. Take the roots in turn, each in the graph without the earlier
-ones, so that a cycle belongs to the first root on it. All shortest paths from the root to a node
-nearer than d/2 have the same tag, or two of them would close a shorter tagged cycle. A tagged cycle
-of length d reaches each of its nodes by a shortest path, for the same reason. So it is two shortest
-paths from the root and a middle: one edge if d is odd, or two edges that meet if d is even.
-Conversely, whenever such a walk has a tag it is a cycle, since no part of it can be left out. The
-middle is given one direction, so each cycle is one path of a `Paths`.
+Let no logical cycle be shorter than d. Take the roots in turn, each in the graph without the
+earlier ones, so that a cycle belongs to the first root on it. All shortest paths from the root to a
+node nearer than d/2 have the same mask, or two of them would close a shorter logical cycle. A
+logical cycle of length d reaches each of its nodes by a shortest path, for the same reason. So it
+is two shortest paths from the root and a middle: one edge if d is odd, or two edges that meet if d
+is even. Conversely, whenever such a walk flips an observable it is a cycle, since no part of it can
+be left out. The middle is given one direction, so each cycle is one path of a `Paths`.
 
 If the graph is a reduction, `lifting.py` shows that a witness of d faults has one fault above each
 edge of such a cycle. What the faults so far flip outside the reduction is their *residue*. A node
@@ -32,15 +32,15 @@ class Cycles:
         names, ends = np.unique(np.append(-1, ends), return_inverse=True)
         self._ends, self._nodes = ends[1:].reshape(-1, 2), len(names)
         masks = [mask for _, mask in edges]
-        self._tags = np.array(masks, np.int64 if max(masks) < 2**63 else object)
+        self._masks = np.array(masks, np.int64 if max(masks) < 2**63 else object)
         by_node = np.argsort(self._ends.ravel(), kind="stable")
         self._starts = np.searchsorted(self._ends.ravel()[by_node], np.arange(self._nodes + 1))
         self._edges, self._others = by_node // 2, self._ends.ravel()[by_node ^ 1]
 
     def of_length(self, length: int) -> Iterator[Paths]:
-        """Those of each root. No tagged cycle may be shorter, and the length is 2 or more."""
+        """Those of each root. No logical cycle may be shorter, and the length is 2 or more."""
         unseen = np.ones(self._nodes, bool)
-        for root in sorted({0, *self._ends[self._tags != 0].min(axis=1).tolist()}):
+        for root in sorted({0, *self._ends[self._masks != 0].min(axis=1).tolist()}):
             check_time()
             unseen[root] = False
             if paths := self._through(root, length, unseen.copy()):
@@ -51,15 +51,15 @@ class Cycles:
         return np.stack([nodes[owners], self._others[places], self._edges[places]])
 
     def _through(self, root: int, length: int, unseen: np.ndarray) -> Paths | None:
-        tags, outward = np.zeros(self._nodes, self._tags.dtype), []
+        obs, outward = np.zeros(self._nodes, self._masks.dtype), []
         nodes = np.array([root])
         for _ in range((length - 1) // 2):
             arcs = self._leaving(nodes)
             outward.append(arcs := arcs[:, unseen[arcs[1]]])
-            tags[arcs[1]] = tags[arcs[0]] ^ self._tags[arcs[2]]
+            obs[arcs[1]] = obs[arcs[0]] ^ self._masks[arcs[2]]
             unseen[nodes := np.unique(arcs[1])] = False
         arcs = self._leaving(nodes)
-        middle = self._one_edge(arcs, tags) if length % 2 else self._two_edges(arcs, tags, unseen)
+        middle = self._one_edge(arcs, obs) if length % 2 else self._two_edges(arcs, obs, unseen)
         if not middle[0].size:
             return None
         layers = [*outward, *middle]
@@ -67,18 +67,20 @@ class Cycles:
             layers.append(arcs[:, np.isin(arcs[1], layers[-1][1])][[1, 0, 2]])
         return Paths.of(layers)
 
-    def _one_edge(self, arcs: np.ndarray, tags: np.ndarray) -> list[np.ndarray]:
+    def _one_edge(self, arcs: np.ndarray, obs: np.ndarray) -> list[np.ndarray]:
         tails, heads, edges = arcs
-        first, second = tags[tails], tags[heads]
-        # Led by the tags, all cycles between two boundaries run the same way and share their nodes.
+        first, second = obs[tails], obs[heads]
+        # Led by the masks, all cycles between two boundaries run one way and share their nodes.
         is_forward = (first < second) | (first == second) & (tails < heads)
-        return [arcs[:, np.isin(heads, tails) & (first ^ second != self._tags[edges]) & is_forward]]
+        return [
+            arcs[:, np.isin(heads, tails) & (first ^ second != self._masks[edges]) & is_forward]
+        ]
 
-    def _two_edges(self, arcs: np.ndarray, tags: np.ndarray, far: np.ndarray) -> list[np.ndarray]:
+    def _two_edges(self, arcs: np.ndarray, obs: np.ndarray, far: np.ndarray) -> list[np.ndarray]:
         """Between the two, the first edge serves as the node."""
         arcs = arcs[:, far[arcs[1]]]
         tails, heads, edges = arcs[:, np.argsort(arcs[1], kind="stable")]
-        reached = tags[tails] ^ self._tags[edges]
+        reached = obs[tails] ^ self._masks[edges]
         first, second = spans(heads.searchsorted(heads), heads.searchsorted(heads + 1))
         is_forward = reached[first] < reached[second]
         first, second = first[is_forward], second[is_forward]

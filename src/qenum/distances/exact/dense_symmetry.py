@@ -62,7 +62,7 @@ def seek_symmetries(
     checks, trial = problem.checks, trial_seconds(problem.checks)
     yield 2 * trial
     effort = Effort(math.inf)
-    sites = Supports(Spaces(checks, problem.tags, effort), [])
+    sites = Supports(Spaces(checks, problem.observables, effort), [])
     sites.verified = found
     for shift in _shifts(checks.n):
         if sites.maps_onto(sites, shift):

@@ -3,13 +3,13 @@
 Make each check a node, and each column an edge between its two checks. One more node, the boundary,
 stands in for the ends that a column lacks. A set of columns has zero syndrome when it meets every
 check an even number of times. It then meets the boundary an even number of times too, since each
-edge has two ends, and so it falls apart into cycles. If its tag is not zero, neither is that of one
-of the cycles. A lightest solution is thus a shortest cycle with a non-zero tag.
+edge has two ends, and so it falls apart into cycles. If its mask is not zero, neither is that of
+one of the cycles. A lightest solution is thus a shortest *logical* cycle: one with a non-zero mask.
 
-Such a cycle holds a tagged edge, so it is enough to search from one end of each tagged edge. The
-shortest closed walk that `graph_kernel.py` finds from these roots has a non-zero tag and is no
-longer than that cycle. It cannot use an edge twice, since cancelling the pair would leave a still
-lighter solution. So its edges are a witness, and their number is the distance.
+Such a cycle holds an edge with a non-zero mask, so it is enough to search from one end of each such
+edge. The shortest closed walk that `graph_kernel.py` finds from these roots has a non-zero mask and
+is no longer than that cycle. It cannot use an edge twice, since cancelling the pair would leave a
+still lighter solution. So its edges are a witness, and their number is the distance.
 """
 
 from collections.abc import Sequence
@@ -25,25 +25,25 @@ from qenum.runtime.tasks import Resources, Task, ranges, run_tasks, task_count
 
 
 def _search(shared: tuple, roots: np.ndarray, stop: np.ndarray) -> np.ndarray:
-    from qenum.distances.exact.graph_kernel import shortest_tagged_cycle
+    from qenum.distances.exact.graph_kernel import shortest_logical_cycle
 
-    return shortest_tagged_cycle(*shared, roots, stop)
+    return shortest_logical_cycle(*shared, roots, stop)
 
 
 def shortest_cycle(
-    columns: Sequence[Sequence[int]], tags: Sequence[int], resources: Resources
+    columns: Sequence[Sequence[int]], masks: Sequence[int], resources: Resources
 ) -> list[int] | None:
-    """The fewest columns whose checks cancel and whose tags do not. Node 0 is the boundary."""
-    if not any(tags):
+    """The fewest columns whose checks cancel and whose masks do not. Node 0 is the boundary."""
+    if not any(masks):
         return None
     ends = np.array([(*checks, -1, -1)[:2] for checks in in_time(columns)], np.int64) + 1
-    size = -(-max(tags).bit_length() // 64) * 8
-    data = bytearray().join(tag.to_bytes(size, "little") for tag in tags)
-    tag_words = np.frombuffer(data, np.int64).reshape(len(tags), -1)
+    size = -(-max(masks).bit_length() // 64) * 8
+    data = bytearray().join(mask.to_bytes(size, "little") for mask in masks)
+    obs_words = np.frombuffer(data, np.int64).reshape(len(masks), -1)
     by_node = np.argsort(ends.reshape(-1), kind="stable")
     starts = np.searchsorted(ends.reshape(-1)[by_node], np.arange(ends.max() + 2))
-    roots = np.unique(ends[tag_words.any(axis=1)].min(axis=1))
-    shared = starts, by_node // 2, ends, tag_words
+    roots = np.unique(ends[obs_words.any(axis=1)].min(axis=1))
+    shared = starts, by_node // 2, ends, obs_words
     seconds = costs.GRAPH_EDGE * len(roots) * len(ends)
     count = task_count(seconds, len(roots))
     tasks = [
@@ -91,6 +91,8 @@ class GraphSearch(Method):
         return NEVER if self.columns is None else 0.0
 
     def step(self, resources: Resources) -> None:
-        cycle = shortest_cycle(self.columns or [], list(self.problem.tags.transposed()), resources)
+        cycle = shortest_cycle(
+            self.columns or [], list(self.problem.observables.transposed()), resources
+        )
         self.bounds.offer(sum(1 << site for site in cycle or []), self.name)
         self.bounds.prove(len(cycle or []), self.name)

@@ -1,6 +1,6 @@
 """The distance of a tiny code, from all its words. It needs no compiled code.
 
-The words with zero syndrome get a basis that starts with a basis of those whose tag is zero too.
+The words with zero syndrome get a basis that starts with a basis of those whose mask is zero too.
 `Group.elements` lists the span of the first rows first, so all that follows is the solutions, once
 each.
 """
@@ -28,14 +28,16 @@ def is_tiny(problem: Problem) -> bool:
 
 
 def solve_by_listing(bounds: Bounds) -> None:
-    checks, tags = bounds.problem.checks, bounds.problem.tags
+    checks, observables = bounds.problem.checks, bounds.problem.observables
     words, shift = bounds.problem.words, checks.columns * checks.field.bits
-    # With its tag after its last column, a row of an echelon form is untagged if it ends earlier.
-    longer = [tag << shift | row for row, tag in zip(words.rows, words.pairings(tags.rows))]
+    # With its mask after its last column, a row of an echelon form is trivial if it ends earlier.
+    longer = [obs << shift | row for row, obs in zip(words.rows, words.pairings(observables.rows))]
     rows = sorted(linalg.Echelon(words.field, longer).pivots.values())
-    untagged = bisect.bisect(rows, mask := (1 << shift) - 1)
+    trivial_rank = bisect.bisect(rows, mask := (1 << shift) - 1)
     words = words.spanned_by([row & mask for row in rows])
-    lightest = (_lightest_packed if shift <= 64 and words.q == 2 else _lightest)(words, untagged)
+    lightest = (_lightest_packed if shift <= 64 and words.q == 2 else _lightest)(
+        words, trivial_rank
+    )
     bounds.offer(lightest[0], NAME)
     bounds.proof = words.weight(lightest[0]), NAME
     bounds.count = len(lightest)
@@ -43,13 +45,13 @@ def solve_by_listing(bounds: Bounds) -> None:
         bounds.lightest = lightest
 
 
-def _lightest(words: Group, untagged: int) -> list[int]:
-    solutions = words.elements()[words.p**untagged :]
+def _lightest(words: Group, trivial_rank: int) -> list[int]:
+    solutions = words.elements()[words.p**trivial_rank :]
     weights = np.count_nonzero(solutions, axis=1)
     return list(words.with_letters(solutions[weights == weights.min()]).rows)
 
 
-def _lightest_packed(words: Group, untagged: int) -> list[int]:
+def _lightest_packed(words: Group, trivial_rank: int) -> list[int]:
     """The same for binary rows that fit a machine word. Each element is a sum from three lists."""
     spans = [[0], [0], [0]]
     for index, row in enumerate(words.rows):
@@ -57,6 +59,6 @@ def _lightest_packed(words: Group, untagged: int) -> list[int]:
         span += [row ^ each for each in span]
     kind: Any = np.uint32 if words.columns <= 32 else np.uint64
     low, middle, high = (np.array(span, kind) for span in spans)
-    solutions: Any = (high[:, None] ^ (middle[:, None] ^ low).ravel()).ravel()[1 << untagged :]
+    solutions: Any = (high[:, None] ^ (middle[:, None] ^ low).ravel()).ravel()[1 << trivial_rank :]
     weights = np.bitwise_count(words.support(solutions))
     return solutions[(weights == weights[weights.argmin()]).nonzero()].tolist()

@@ -4,14 +4,14 @@ The words with zero syndrome are the paths through a trellis, which reads one si
 state holds the coefficients of the generators that reach across the cut. Paths that meet in a state
 have the same continuations, so only the best of them need be kept, as in Viterbi's algorithm.
 
-The lightest path alone would not do, since its tag may end as zero. So each state keeps two: its
-lightest path, and its lightest with a different tag. A continuation cancels just one value of the
-tag, and for any one value the lightest path that avoids it is one of these two. For the same
+The lightest path alone would not do, since its mask may end as zero. So each state keeps two: its
+lightest path, and its lightest with a different mask. A continuation cancels just one value of the
+mask, and for any one value the lightest path that avoids it is one of these two. For the same
 reason, the two paths of a state can always be found among the kept paths of the states that lead to
 it.
 
-After the last site there is one state. Its lightest path is the identity, whose tag is zero, so its
-other path is a lightest solution. The order of the sites changes only the number of states.
+After the last site there is one state. Its lightest path is the identity, whose mask is zero, so
+its other path is a lightest solution. The order of the sites changes only the number of states.
 """
 
 import numpy as np
@@ -40,25 +40,33 @@ _KERNEL = CompileChoice("qenum.distances.exact.minplus_kernel", "lightest_paths"
 
 @saved_as("_run")
 def _run(shared: tuple, stop: np.ndarray) -> np.ndarray:
-    sweep, tags, path, letter_bits = shared
+    sweep, observables, path, letter_bits = shared
     if not _KERNEL.compiles():
         with _KERNEL.uncompiled():
-            return _run_uncompiled(sweep, tags, path, letter_bits, stop)
+            return _run_uncompiled(sweep, observables, path, letter_bits, stop)
     from qenum.distances.exact.minplus_kernel import lightest_paths
 
     buffers = sweep.buffers(path // _PATH_UNIT)
     state, block, spare = (b.view(np.int64) for b in (buffers.state, buffers.block, buffers.spare))
     state[: 2 * path], state[path] = 0, UNREACHED
-    context = block, spare, buffers.links, tags, packing_of(sweep.schedule.q), path, letter_bits
+    context = (
+        block,
+        spare,
+        buffers.links,
+        observables,
+        packing_of(sweep.schedule.q),
+        path,
+        letter_bits,
+    )
     lightest_paths(sweep.schedule.tables, sweep.offset, context, state, buffers.scratch, stop)
     return state[path : 2 * path].copy()
 
 
 def _run_uncompiled(
-    sweep: Sweep, tags: np.ndarray, path: int, letter_bits: int, stop: np.ndarray
+    sweep: Sweep, observables: np.ndarray, path: int, letter_bits: int, stop: np.ndarray
 ) -> np.ndarray:
     """The kernel's paths in numpy, with the same choice between equally light ones."""
-    schedule, tag = sweep.schedule, slice(1, 1 + tags.shape[2])
+    schedule, obs = sweep.schedule, slice(1, 1 + observables.shape[2])
     packing, per_word = packing_of(schedule.q), 63 // letter_bits
     state = np.zeros((schedule.state_cells, 2, path), np.int64)
     state[0, 1, 0] = UNREACHED
@@ -68,14 +76,14 @@ def _run_uncompiled(
         for targets, letters in outputs:
             own = np.repeat(letters.T, 2, axis=1)
             weights = arriving[..., 0] + (own != 0)
-            sums = add_words(arriving[..., tag], tags[site, own], packing)
+            sums = add_words(arriving[..., obs], observables[site, own], packing)
             for rank in range(2):
                 best = cells, weights.argmin(axis=1)
                 kept = arriving[best]
-                kept[:, 0], kept[:, tag] = np.minimum(weights[best], UNREACHED), sums[best]
-                kept[:, tag.stop + site // per_word] |= own[best] << site % per_word * letter_bits
+                kept[:, 0], kept[:, obs] = np.minimum(weights[best], UNREACHED), sums[best]
+                kept[:, obs.stop + site // per_word] |= own[best] << site % per_word * letter_bits
                 state[targets, rank] = kept
-                weights[(sums == kept[:, None, tag]).all(axis=2)] = UNREACHED
+                weights[(sums == kept[:, None, obs]).all(axis=2)] = UNREACHED
     return state[0, 1]
 
 
@@ -89,8 +97,10 @@ class MinPlus(Method):
         self.rival_seconds = self.patience = NEVER
         checks = self.problem.checks
         self.letter_bits = (checks.alphabet - 1).bit_length()
-        self.tag_words = pack_digits(np.zeros(len(self.problem.tags.rows), int), checks.p).size
-        words = 1 + self.tag_words + -(-checks.n // (63 // self.letter_bits))
+        self.obs_words = pack_digits(
+            np.zeros(len(self.problem.observables.rows), int), checks.p
+        ).size
+        words = 1 + self.obs_words + -(-checks.n // (63 // self.letter_bits))
         self.path = -(-words // _PATH_UNIT) * _PATH_UNIT
         self.per_cell = costs.MINPLUS_STATE + costs.MINPLUS_WORD * self.path
 
@@ -108,17 +118,17 @@ class MinPlus(Method):
             narrow = find_chain(self.problem.basis, stakes, resources)
             self.chain = Chain.in_order(narrow.group.commutant(), narrow.order)
             return
-        chain, tags = self.chain, self.problem.tags
-        pairings = np.insert(letter_pairings(tags.on_sites(chain.order)), 0, 0, axis=1)
+        chain, observables = self.chain, self.problem.observables
+        pairings = np.insert(letter_pairings(observables.on_sites(chain.order)), 0, 0, axis=1)
         shared = (
             Sweep.of(chain, 0, np.zeros(0)),
-            pack_digits(pairings, tags.p),
+            pack_digits(pairings, observables.p),
             self.path,
             self.letter_bits,
         )
         task = Task(_run, shared, (), self.seconds_to(0))
         ((_, path),) = run_tasks([task], resources, "distance")
-        per_word, words = 63 // self.letter_bits, path[1 + self.tag_words :].tolist()
+        per_word, words = 63 // self.letter_bits, path[1 + self.obs_words :].tolist()
         letters = (
             (
                 site,
@@ -127,5 +137,5 @@ class MinPlus(Method):
             )
             for i, site in enumerate(chain.order)
         )
-        self.bounds.offer(tags.row_of(letters), self.name)
+        self.bounds.offer(observables.row_of(letters), self.name)
         self.bounds.prove(int(path[0]), self.name)

@@ -1,7 +1,7 @@
 """A min-plus pass over a chain. `minplus.py` says why two paths for each state are enough.
 
-A path is `path` words: its weight, then its tag, then its letters. A state is its lightest path,
-followed by its lightest with another tag.
+A path is `path` words: its weight, then its mask, then its letters. A state is its lightest path,
+followed by its lightest with another mask.
 """
 
 import numpy as np
@@ -34,11 +34,11 @@ def _update(context: tuple, tables: Tables, step: int, outer: int, _: int) -> No
 
 @helper
 def _update_run(context: tuple, tables: Tables, step: int, letter: int, places: range) -> None:
-    block, spare, links, tags, packing, path, letter_bits = context
+    block, spare, links, masks, packing, path, letter_bits = context
     q, actions, branches = tables.q, tables.actions, tables.branches
     site = tables.steps[step, SITE]
-    tag_words, per_word = tags.shape[2], 63 // letter_bits
-    letter_word, letter_shift = 1 + tag_words + site // per_word, site % per_word * letter_bits
+    obs_words, per_word = masks.shape[2], 63 // letter_bits
+    letter_word, letter_shift = 1 + obs_words + site // per_word, site % per_word * letter_bits
     ins, inputs = actions[step, INPUTS], actions[step, INPUT_COUNT]
     outs, outputs = actions[step, OUTPUTS], actions[step, OUTPUT_COUNT]
     for place in places:
@@ -59,9 +59,9 @@ def _update_run(context: tuple, tables: Tables, step: int, letter: int, places: 
                     own, at = links[candidate >> 1], candidate * path
                     if spare[at] + (own != 0) < weight:
                         differs = rank == 0
-                        for w in range(rank * tag_words):
-                            tag = add_words(spare[at + 1 + w], tags[site, own, w], packing)
-                            differs |= tag != lightest[1 + w]
+                        for w in range(rank * obs_words):
+                            obs = add_words(spare[at + 1 + w], masks[site, own, w], packing)
+                            differs |= obs != lightest[1 + w]
                         if differs:
                             best, weight = candidate, spare[at] + (own != 0)
                 target = lightest[rank * path :]
@@ -69,8 +69,8 @@ def _update_run(context: tuple, tables: Tables, step: int, letter: int, places: 
                     own, source = links[best >> 1], spare[best * path :]
                     for w in range(path):
                         target[w] = source[w]
-                    for w in range(tag_words):
-                        target[1 + w] = add_words(source[1 + w], tags[site, own, w], packing)
+                    for w in range(obs_words):
+                        target[1 + w] = add_words(source[1 + w], masks[site, own, w], packing)
                     target[letter_word] |= own << letter_shift
                 target[0] = weight
 
@@ -84,7 +84,7 @@ def lightest_paths(
     scratch: np.ndarray,
     stop: np.ndarray,
 ) -> None:
-    block, _spare, _links, _tags, _packing, path, _letter_bits = context
+    block, _spare, _links, _masks, _packing, path, _letter_bits = context
     size = 2 * path * _BYTES_PER_WORD
     sweep(
         _update,

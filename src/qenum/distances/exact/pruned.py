@@ -39,7 +39,7 @@ from qenum.search.pruned_kernel import (
     NODES,
     TOKENS,
 )
-from qenum.search.short_harmless import short_harmless
+from qenum.search.short_trivial import short_trivial
 from qenum.search.symmetry import automorphisms
 
 NAME = "pruned cluster search"
@@ -47,8 +47,8 @@ NAME = "pruned cluster search"
 _DENSEST = 1 / 4
 # The kernel needs each column in fewer than `BAN` checks, also once redundant ones are added.
 _MOST_CHECKS = BAN // 4
-# Longer harmless words are seldom half filled, and more short ones slow each node.
-_LONGEST_HARMLESS, _SHORT_WORDS_PER_COLUMN = 16, 60
+# Longer trivial words are seldom half filled, and more short ones slow each node.
+_LONGEST_TRIVIAL, _SHORT_WORDS_PER_COLUMN = 16, 60
 # A leap may cost this multiple of the next limit, and this part of the time available.
 _LEAP_OF_NEXT, _LEAP_OF_AVAILABLE = 30, 1 / 2
 # Trees show how fast they grow only from this many nodes to a lemma.
@@ -76,7 +76,7 @@ def _most_checks_at_a_site(checks: Group) -> int:
     return max(Counter(site for row in checks.rows for site in checks.letters_of(row)).values())
 
 
-def _harmless_words(bounds: Bounds) -> list[Indices]:
+def _trivial_words(bounds: Bounds) -> list[Indices]:
     """Stabilizers are checks of this problem or of a sibling. Short words are searched for."""
     columns = bounds.problem.columns
     if bounds.problem.checks.arity == 2:
@@ -85,8 +85,8 @@ def _harmless_words(bounds: Bounds) -> list[Indices]:
         problems = [each.problem for each in (bounds, *bounds.siblings)]
         alike = [each.columns for each in problems if each.checks.n == len(columns)]
         known = [check for each in alike for check in each.checks]
-    known = [word for word in known if len(word) <= _LONGEST_HARMLESS and columns.is_harmless(word)]
-    short = short_harmless(columns, most := _SHORT_WORDS_PER_COLUMN * len(columns))
+    known = [word for word in known if len(word) <= _LONGEST_TRIVIAL and columns.is_trivial(word)]
+    short = short_trivial(columns, most := _SHORT_WORDS_PER_COLUMN * len(columns))
     sums = _sums_of_triples(short)
     return list(dict.fromkeys([*known, *short, *itertools.islice(sums, most - len(short))]))
 
@@ -109,9 +109,9 @@ class PrunedSearch(Method):
 
     def __init__(self, bounds: Bounds, sifting: bool = True):
         super().__init__(bounds)
-        self.columns, self.harmless = self.problem.columns, _harmless_words(bounds)
-        bounds.symmetries = automorphisms(self.columns, self.harmless)
-        self.outline: Lemmas = outline(self.columns, bounds.symmetries, self.harmless)
+        self.columns, self.trivial = self.problem.columns, _trivial_words(bounds)
+        bounds.symmetries = automorphisms(self.columns, self.trivial)
+        self.outline: Lemmas = outline(self.columns, bounds.symmetries, self.trivial)
         self.proof = Proof.of(self.columns, self.outline, sifting)
         self.nodes: dict[int, int] = {}
         self.stride = 2 if self.problem.only_even else 1
@@ -194,7 +194,7 @@ class PrunedSearch(Method):
         if met is None or not len(met):
             return met
         swapped = int(min(allowed / costs.SWAPPED_WORD, most))
-        return every_lightest(met, self.bounds.symmetries, self.harmless, most, swapped)
+        return every_lightest(met, self.bounds.symmetries, self.trivial, most, swapped)
 
     def count(self, resources: Resources, allowed: float = math.inf) -> None:
         """Count the lightest solutions, unless that would take over `allowed` seconds."""
@@ -220,7 +220,7 @@ class TreeProof:
 
     columns: Columns
     symmetries: list[np.ndarray]
-    harmless: list[Indices]
+    trivial: list[Indices]
     order: np.ndarray
     lemmas: list[tuple[Indices, np.ndarray]]
 
@@ -268,4 +268,4 @@ def tree_proof(
         for lemma, tree in zip(search.outline.lemmas, trees)
     ]
     order = np.arange(len(search.columns))
-    return TreeProof(search.columns, bounds.symmetries, search.harmless, order, lemmas)
+    return TreeProof(search.columns, bounds.symmetries, search.trivial, order, lemmas)

@@ -92,19 +92,19 @@ def _of_clusters(search: ClusterSearch, weight: int, resources: Resources) -> np
 
 
 def _of_information_sets(bounds: Bounds, weight: int, resources: Resources) -> np.ndarray | None:
-    words, tags = bounds.problem.words, bounds.problem.tags.rows
+    words, logicals = bounds.problem.words, bounds.problem.observables.rows
     sets, q, found = zimmermann.disjoint_sets(words), words.p, [np.zeros((0, weight), np.int64)]
     while zimmermann.untried_weight(sets, done := [each.done for each in sets]) <= weight:
         chosen = sets[zimmermann.cheapest_set(sets, done)]
         listed = chosen.choices[0]
         letters = listed.letters().astype(np.min_scalar_type(2 * words.alphabet))
-        tagged = words.field.unpack(listed.pairings(tags), len(tags))
+        obs = words.field.unpack(listed.pairings(logicals), len(logicals))
         tasks = chosen.listing_tasks(weight + 1, MOST_SOLUTIONS)
         for _, sums in run_tasks(tasks, resources, f"listing: {chosen.done + 1} rows"):
             if len(sums) + sum(map(len, found)) >= MOST_SOLUTIONS:
                 return None
             for block in words.blocks(len(sums)):
-                kept = sums[block][(tagged[sums[block]].sum(axis=1) % q).any(axis=1)]
+                kept = sums[block][(obs[sums[block]].sum(axis=1) % q).any(axis=1)]
                 total = reduce(lambda a, b: add_letters(q, a, b), letters[kept.T])
                 rows, sites = np.nonzero(total)
                 if len(sites) != weight * len(total):

@@ -94,11 +94,15 @@ class InformationSet:
         """Those words as the kernel adds them, indexed by word, digit of a site, and integer."""
         return pack_digits(self.choices[0].digits().transpose(0, 2, 1), self.words.p)
 
-    def _tasks(self, tags: Rows, search: Callable[..., np.ndarray], *options: int) -> list[Task]:
+    def _tasks(
+        self, observables: Rows, search: Callable[..., np.ndarray], *options: int
+    ) -> list[Task]:
         """Those that try the words of one more group than `done`."""
         (listed, next_group), planes, level = self.choices, self.planes, self.done + 1
-        tagged = pack_digits(listed.field.unpack(listed.pairings(tags), len(tags)), listed.p)
-        vectors = np.hstack([planes.reshape(len(planes), -1), tagged]).T.copy()
+        obs = pack_digits(
+            listed.field.unpack(listed.pairings(observables), len(observables)), listed.p
+        )
+        vectors = np.hstack([planes.reshape(len(planes), -1), obs]).T.copy()
         shape = planes.shape[2], listed.depth
         shared = Vectors(vectors, next_group, *shape, packing_of(listed.p), level)
         seconds = self.messages[level] * costs.ZIMMERMANN_SUM * planes.shape[2]
@@ -113,7 +117,7 @@ class InformationSet:
     def search(self, bounds: Bounds, resources: Resources) -> None:
         """Try the words of one more group, and offer the lightest solutions among them."""
         tasks, listed = (
-            self._tasks(bounds.problem.tags.rows, _search, bounds.upper),
+            self._tasks(bounds.problem.observables.rows, _search, bounds.upper),
             self.choices[0],
         )
         for _, indices in run_tasks(tasks, resources, f"distance: {self.done + 1} rows"):

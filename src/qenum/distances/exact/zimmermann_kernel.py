@@ -110,10 +110,10 @@ def _light_sums(
             if weights[i] >= limit:
                 continue
             if not room:
-                tag = 0
+                obs = 0
                 for w in range(arity * words, size):
-                    tag |= add_words(sums[depth, w], tails[w, begin + i], packing)
-                if not tag:
+                    obs |= add_words(sums[depth, w], tails[w, begin + i], packing)
+                if not obs:
                     continue
                 limit, found = weights[i], 0
             for j in range(level):
@@ -134,7 +134,7 @@ class Vectors:
     Only a long innermost loop is quick, so the last few vectors of a sum come from a table.
 
     Attributes:
-        vectors: `vectors[word, index]` has `arity` planes of `words` words, and then the tag.
+        vectors: `vectors[word, index]` has `arity` planes of `words` words, and then the mask.
         next_group: For each vector, the first of the next group.
     """
 
@@ -164,7 +164,7 @@ class Vectors:
     ) -> np.ndarray:
         """A row of indices for each sum below weight `limit`, until there are `room` of them.
 
-        With no room there is one row at most, for the lightest sum that has a tag.
+        With no room there is one row at most, for the lightest sum that flips an observable.
         """
         shape, options = (self.words, self.arity), (level, shard, shards, limit, room)
         return _light_sums(

@@ -8,7 +8,7 @@ the distance is thus more than m. Otherwise it is m, and the lifts are all the l
 
 A lift is grown from each fault above the first member. A detector that is left flipped must be
 flipped by the fault above one of the remaining members, so trying those misses no lift. The
-detectors cannot cancel early, since no proper part of a lightest witness trips no detector.
+detectors cannot cancel early, since no proper part of a lightest witness flips no detector.
 """
 
 from collections import defaultdict

@@ -161,9 +161,9 @@ class ExclusiveSearch(FaultBounds):
             return CodeError(NO_WITNESS)
         if self.lower == INFINITE:
             return CodeError(
-                "No faults that can happen together flip an observable without tripping a "
+                "No faults that can happen together flip an observable and no "
                 "detector, so the fault distance is infinite: a channel takes one outcome at a "
-                "time. Add noise that can flip an observable unseen."
+                "time. Add noise that can flip an observable undetected."
             )
         cause = "every witness found within the limits takes two outcomes of one channel"
         return TooCostlyError(

@@ -36,7 +36,9 @@ class Twin:
         elif first.checks.q == 2:
             forth = isomorphism(first.columns, second.columns)
         else:
-            forth = local_isomorphism((first.checks, first.tags), (second.checks, second.tags))
+            forth = local_isomorphism(
+                (first.checks, first.observables), (second.checks, second.observables)
+            )
         return None if forth is None else cls(source, copy, forth)
 
     def share(self) -> None:

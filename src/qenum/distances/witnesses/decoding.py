@@ -1,4 +1,4 @@
-"""BP-OSD: ask a decoder for an error that flips no check, and one combination of the tags.
+"""BP-OSD: ask a decoder for an error that flips no check, and one combination of the observables.
 
 ldpc's belief propagation ranks the columns by how likely they are to be in that error. Elimination
 then takes them in that order until they span the syndrome. ldpc can do that too, but holds the
@@ -23,7 +23,7 @@ from qenum.search.binary_rows import bits_of
 
 # Min-sum overstates its beliefs on a graph with loops, and is usually scaled by this.
 _ITERATIONS, _SCALING = 10, 0.625
-# BP is deterministic, so each try gets its own priors, and up to so many checks added to its tag.
+# BP is deterministic, so each try gets its own priors, and adds up to so many checks to its target.
 _PRIOR_RANGE, _ADDED_CHECKS = (0.005, 0.05), 4
 # The elimination holds a bit for each check and column.
 _MAX_ENTRIES = 3e7
@@ -52,7 +52,7 @@ class Decoder:
 
     @cached_property
     def _graph(self) -> tuple[list[np.ndarray], list[int]]:
-        """The columns of each check, and the checks of each column with bit 0 left for the tag."""
+        """The columns of each check, and the checks of each column. Bit 0 is for the target."""
         checks = self.problem.checks
         rows = [row for row in checks.rows if row]
         columns = checks.field.transpose([0, *map(checks.twist, rows)], checks.columns)
@@ -64,27 +64,29 @@ class Decoder:
         while True:
             check_time()
             resources.check_time()
-            if (tag := self._tag()) and self.problem.solved_by(row := self._decoded(tag)):
+            if (target := self._target()) and self.problem.solved_by(row := self._decoded(target)):
                 self.bounds.offer(row, self.name)
             if clock.now() > end or self.bounds.exact:
                 return
 
-    def _tag(self) -> int:
-        """Half of them are one tag alone, since beliefs spread only from a light check."""
-        checks, tags, draw = self.problem.checks, self.problem.tags.rows, self.random
-        tag = draw.choice(tags)
+    def _target(self) -> int:
+        """Half the time one observable alone, since beliefs spread only from a light row."""
+        checks, observables, draw = self.problem.checks, self.problem.observables.rows, self.random
+        target = draw.choice(observables)
         if draw.getrandbits(1):
-            tag = linalg.combine(checks.field, tags, draw.randrange(1, 2 ** len(tags)))
+            target = linalg.combine(
+                checks.field, observables, draw.randrange(1, 2 ** len(observables))
+            )
         for row in draw.sample(checks.rows, draw.randint(0, min(len(checks.rows), _ADDED_CHECKS))):
-            tag ^= row
-        return tag
+            target ^= row
+        return target
 
-    def _decoded(self, tag: int) -> int:
-        supports, columns, tagged = self._graph[0], list(self._graph[1]), self._support(tag)
-        for column in tagged.tolist():
+    def _decoded(self, target: int) -> int:
+        supports, columns, support = self._graph[0], list(self._graph[1]), self._support(target)
+        for column in support.tolist():
             columns[column] |= 1
         generator = np.random.default_rng(self.random.getrandbits(60))
-        return decode([*supports, tagged], columns, generator.uniform(*_PRIOR_RANGE, len(columns)))
+        return decode([*supports, support], columns, generator.uniform(*_PRIOR_RANGE, len(columns)))
 
 
 def decode(checks: Sequence[np.ndarray], columns: Sequence[int], priors: np.ndarray) -> int:

@@ -69,9 +69,9 @@ class InformationSets:
 
     @cached_property
     def _rows(self) -> np.ndarray:
-        words, tags = self.problem.words, self.problem.tags.rows
-        tagged = pack_words(words.field.unpack(words.pairings(tags), len(tags)))
-        return np.hstack([to_planes(words), tagged])
+        words, observables = self.problem.words, self.problem.observables.rows
+        obs = pack_words(words.field.unpack(words.pairings(observables), len(observables)))
+        return np.hstack([to_planes(words), obs])
 
     def improve(self, seconds: float, resources: Resources) -> None:
         seconds = max(seconds, self.round_seconds)

@@ -67,8 +67,8 @@ class Folder:
     def __init__(self, columns: Columns):
         self.n, self._count = len(columns), len(columns.checks)
         self._checks = entries(columns.checks)
-        self._tag_count = max(columns.tags).bit_length()
-        self._tags = np.array(columns.tags, object)
+        self._obs_count = max(columns.observables).bit_length()
+        self._masks = np.array(columns.observables, object)
         self.ones = len(self._checks[0])
 
     def form(self, labels: np.ndarray) -> Form | None:
@@ -76,25 +76,25 @@ class Folder:
         inside = labels >= 0
         labels = np.where(inside, np.searchsorted(np.unique(labels[inside]), labels), -1)
         sizes = np.bincount(labels[inside])
-        n, tags = len(sizes), np.zeros(len(sizes), object)
-        np.bitwise_xor.at(tags, labels[inside], self._tags[inside])
-        if not tags.any():
+        n, observables = len(sizes), np.zeros(len(sizes), object)
+        np.bitwise_xor.at(observables, labels[inside], self._masks[inside])
+        if not observables.any():
             return None
         rows, members = self._folded_checks(labels, n)
         count = int(rows.max(initial=-1)) + 1
         basis = Echelon(field_of(2), packed(rows, members, count, n)).canonical()
         pivots = [row.bit_length() - 1 for row in basis]
-        tag_rows = transposed_bits(tags.tolist(), self._tag_count)
-        # Cleared of the pivots, a tag's row gives that tag for the word of each other column.
+        obs_rows = transposed_bits(observables.tolist(), self._obs_count)
+        # Cleared of the pivots, an observable's row has its value on each other column's word.
         by_pivot, mask = dict(zip(pivots, basis, strict=True)), field_of(2).columns_mask(pivots)
-        for index, row in enumerate(tag_rows):
+        for index, row in enumerate(obs_rows):
             for pivot in bits_of(row & mask):
-                tag_rows[index] ^= by_pivot[pivot]
-        if not any(tag_rows):
+                obs_rows[index] ^= by_pivot[pivot]
+        if not any(obs_rows):
             return None
         free = np.setdiff1d(np.arange(n), pivots)
         words = max(-(-len(basis) // 64), 1)
-        all_rows = basis + [0] * (64 * words - len(basis)) + [row for row in tag_rows if row]
+        all_rows = basis + [0] * (64 * words - len(basis)) + [row for row in obs_rows if row]
         vectors, size = transposed_bits(all_rows, n), -(-len(all_rows) // 64)
         data = b"".join(vectors[column].to_bytes(8 * size, "little") for column in free.tolist())
         planes = np.frombuffer(data, "<i8").reshape(-1, size).T.astype(np.int64, order="C")

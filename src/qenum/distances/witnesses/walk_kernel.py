@@ -1,7 +1,7 @@
 """A walk over the information sets of a binary problem, one exchange of columns at a time.
 
 Each of `rank` slots holds a pivot column. Every other column has a vector, which names the slots
-whose pivots complete it to a word with zero syndrome, and then gives that word's tag. The vectors
+whose pivots complete it to a word with zero syndrome, and then gives that word's mask. The vectors
 are stored a machine word at a time, as `planes[word, vector]`, so an exchange is a few plain loops.
 
 The candidates are the vectors, and the sums of two that agree in a window of a few slots, as in
@@ -101,10 +101,10 @@ def _keep(
 ) -> int:
     """Store the sum of two vectors, or one if a = b, if it is a light solution. The new limit."""
     size, count = planes.shape
-    use_b, tag = -1 if a != b else 0, 0
+    use_b, obs = -1 if a != b else 0, 0
     for w in range(words, size):
-        tag |= planes[w, a] ^ planes[w, b] & use_b
-    if not tag:
+        obs |= planes[w, a] ^ planes[w, b] & use_b
+    if not obs:
         return limit
     weight = sizes[names[a]] + (sizes[names[b]] & use_b)
     for w in range(words):

@@ -57,7 +57,7 @@ def first_round_seconds(problem: Problem) -> float:
     """The estimated time to set up the walks, and to grow one cluster."""
     checks = problem.checks
     n, rank = checks.n * (checks.alphabet - 1), checks.rank()
-    size = (rank + len(problem.tags.rows)) // 64 + 2
+    size = (rank + len(problem.observables.rows)) // 64 + 2
     return form_seconds(n, rank, sum(checks.weights())) + rank * exchange_seconds(n - rank, size)
 
 
@@ -96,7 +96,7 @@ class _Walker:
 class Walks:
     def __init__(self, problem: Problem, generator: random.Random):
         self._checks, self._random = problem.checks, generator
-        self._folder = Folder(Columns.of(problem.checks, problem.tags))
+        self._folder = Folder(Columns.of(problem.checks, problem.observables))
         form = self._folder.form(np.arange(self._folder.n))
         assert form is not None, "a problem has a solution"
         self._whole = _Walker(form)

@@ -19,7 +19,7 @@ from qenum.rates.sampling.sets import Sets, picked
 from qenum.runtime.deadline import check_time, in_time
 from qenum.runtime.tasks import Resources, Task, ranges, run_tasks, task_count
 from qenum.search.columns import Columns
-from qenum.search.short_harmless import short_harmless
+from qenum.search.short_trivial import short_trivial
 from qenum.search.symmetry import automorphisms
 
 # The basis holds a bit for each pair of edges.
@@ -116,7 +116,7 @@ class _Search:
 
     def _trivial_moves(self, trivial: np.ndarray, logical: np.ndarray) -> _Moves:
         """The short trivial sets, and what is left of the others once those have been used."""
-        short = Sets.of(short_harmless(self._columns, _SHORT_SETS * len(self._edges)))
+        short = Sets.of(short_trivial(self._columns, _SHORT_SETS * len(self._edges)))
         marks = np.bitwise_xor.reduce(self._marks[logical], axis=1)
         alike = logical[order := np.argsort(marks, kind="stable")]
         sums = np.hstack([alike[1:], alike[:-1]])[np.diff(marks[order]) == 0]

@@ -1,9 +1,10 @@
-"""The harmless words of two, three and four columns, such as the faults of one gate that cancel.
+"""The trivial words of two, three and four columns, such as the faults of one gate that cancel.
 
-Count the tags as further checks. The first check that a harmless word meets is the first check of
-two of its columns. Their sum is a third column, or the sum of two more. Those two either share
-their first check, or one of them has the first check of the sum. So only columns with a given first
-check are ever paired. Sums are looked up by a linear hash, and each word is then verified exactly.
+Count the observables as further checks. The first check that a trivial word meets is the first
+check of two of its columns. Their sum is a third column, or the sum of two more. Those two either
+share their first check, or one of them has the first check of the sum. So only columns with a given
+first check are ever paired. Sums are looked up by a linear hash, and each word is then verified
+exactly.
 """
 
 from collections.abc import Iterator
@@ -20,15 +21,15 @@ _BLOCK, _MAX_PAIRS, _MAX_LOOKUPS = 2**16, 2**21, 2**24
 _MAX_CHECKS = 64
 
 
-def short_harmless(columns: Columns, most: int) -> list[Indices]:
+def short_trivial(columns: Columns, most: int) -> list[Indices]:
     """At most `most` words, lightest first, without the quadruples that are sums of two triples.
 
     Of equal columns, only the first appears in triples and quadruples.
     """
     equal: dict[Indices, list[int]] = {}
-    masks = in_time(set(columns.tags))
+    masks = in_time(set(columns.observables))
     bits = {mask: [len(columns.checks) + b for b in bits_of(mask)] for mask in masks}
-    for column, (checks, mask) in enumerate(zip(in_time(columns.checks_of), columns.tags)):
+    for column, (checks, mask) in enumerate(zip(in_time(columns.checks_of), columns.observables)):
         equal.setdefault((*checks, *bits[mask]), []).append(column)
     found: list[Indices] = []
     for twins in equal.values():
