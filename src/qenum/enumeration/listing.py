@@ -15,6 +15,7 @@ import numpy as np
 from qenum.algebra.weights import distinct_rows, row_indices
 from qenum.codes.field import pack_words
 from qenum.codes.group import Group, add_letters
+from qenum.enumeration.listing_kernel import PAIRED_KEYS, list_keys
 from qenum.enumeration.route import LARGE_Q, Route
 from qenum.enumeration.sums import BYTES_PER_TERM, CosetSum, Tally, count_exponents
 from qenum.runtime import costs
@@ -28,8 +29,6 @@ _TABLE_ROWS = 11
 _MAX_HISTOGRAM = 2**22
 # Keys, and the number of words, must fit a signed 64-bit integer with room to add.
 _KEY_BITS = 62
-# The kernel counts two words at once up to this many keys, which is enough for 128 qubits.
-_PAIRED_KEYS = 129
 # Keys that do not fit are Python integers, which take this many times longer.
 _LONG_KEY_COST = 20
 # numpy takes up to this many words at once, with this many working arrays.
@@ -38,8 +37,6 @@ _BLOCK_WORDS, _BLOCK_ARRAYS = 2**16, 8
 
 @saved_as("_list_compiled")
 def _list_compiled(shared: tuple, begin: int, end: int, stop: np.ndarray) -> np.ndarray:
-    from qenum.enumeration.listing_kernel import list_keys
-
     table, rows, terms, base, size = shared
     histogram = list_keys(table, rows, terms, base, begin, end, size, stop)
     keys = np.flatnonzero(histogram)
@@ -108,7 +105,7 @@ class Listing(Route):
         self.compiled &= len(group.rows) <= _KEY_BITS
         words = -(-group.n // 64) * (len(coset.classes) + len(coset.open_sites))
         if self.compiled:
-            simple = coset.is_hamming and self.key_count <= _PAIRED_KEYS
+            simple = coset.is_hamming and self.key_count <= PAIRED_KEYS
             fixed, per_word = costs.LISTED_PAIRED if simple else costs.LISTED_COMPILED
             each = fixed + per_word * words
         else:

@@ -4,8 +4,8 @@ import numpy as np
 
 from qenum.runtime.jit import helper_with, kernel, lowest_bit, popcount, stopped
 
-# As in listing.py, which estimates the time.
-_PAIRED_KEYS = 129
+# Two words are counted at once up to this many keys, which is enough for 128 qubits.
+PAIRED_KEYS = 129
 
 
 def _add_keys_in_numpy(
@@ -68,7 +68,7 @@ def list_keys(
     """
     words, count = len(table) // 2, table.shape[1]
     # Counting two keys as one halves the increments, which are the bottleneck.
-    paired = size <= _PAIRED_KEYS
+    paired = size <= PAIRED_KEYS
     histogram = np.zeros(size * size if paired else size, np.int64)
     keys = np.full(count, base, np.int32)
     current = np.zeros(2 * words, np.int64)

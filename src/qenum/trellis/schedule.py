@@ -85,7 +85,7 @@ class Schedule:
         given = (self.q, self.steps, self.controls, self.passes, self.strides)
         seconds = costs.INDEX_ENTRY * len(self.steps) * self.block_cells
         with in_batch(replace(current_batch(), seconds=seconds)):
-            return Tables(*given, *build_tables(*given, self.block_cells))
+            return Tables(*given, *build_tables(*given, self.room, self.block_cells))
 
     @cached_property
     def _twins(self) -> Twins:
@@ -118,7 +118,7 @@ def schedule_of(chain: Chain, longest_pass: float = math.inf) -> Schedule:
     order, passes = fuse(steps, controls, block_slots(p, room), chain.width, longest_pass)
     return Schedule(
         p,
-        np.array([steps[index] for index in order], np.int64).reshape(-1, TARGET + 4 * room),
+        np.array([steps[index] for index in order], np.int64).reshape(-1, list_starts(room)[-1]),
         np.ascontiguousarray(controls[order]),
         np.array(passes, np.int64).reshape(-1, PASS_COLUMNS),
         padded_strides(p, chain.width),

@@ -56,10 +56,11 @@ def build_tables(
     controls: np.ndarray,
     passes: np.ndarray,
     strides: np.ndarray,
+    room: int,
     block_cells: int,
 ) -> tuple:
     """The last six fields of `Tables`."""
-    count, fan = len(controls), q ** ((steps.shape[1] - TARGET) // 4)
+    count, fan = len(controls), q**room
     transfers = np.zeros((len(passes), 3), np.int64)
     moves = np.zeros((2 * len(passes) * block_cells, 2), np.int64)
     actions = np.zeros((count, 6), np.int64)
@@ -69,7 +70,7 @@ def build_tables(
     listed = np.zeros((block_cells, 2), np.int64)
     cursor = np.zeros(fan, np.int64)
     tables = transfers, moves, actions, branches, runs, cells
-    _fill_tables(q, steps, controls, passes, strides, tables, listed, cursor)
+    _fill_tables(q, steps, controls, passes, strides, room, tables, listed, cursor)
     return tables
 
 
@@ -80,12 +81,13 @@ def _fill_tables(
     controls: np.ndarray,
     passes: np.ndarray,
     strides: np.ndarray,
+    room: int,
     tables: tuple,
     listed: np.ndarray,
     cursor: np.ndarray,
 ) -> None:
     transfers, moves, actions, branches, runs, cells = tables
-    width, room = controls.shape[1], (steps.shape[1] - TARGET) // 4
+    width = controls.shape[1]
     moved = branched = run_count = cell_count = 0
     for index in range(len(passes)):
         block = passes[index, BLOCK]

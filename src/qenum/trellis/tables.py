@@ -23,7 +23,7 @@ UNREACHED = 1 << 40
 # that site alone. TARGET is the first of two slots, and each *_LETTER the first of two letters.
 # A site of more digits has room for that many in each of the four lists, and a longer row.
 SITE, ENDS, STARTS, LOOPS, LIVE = range(5)
-TARGET, END_LETTER, START_LETTER, LOOP_LETTER = 5, 7, 9, 11
+TARGET, END_LETTER, START_LETTER = 5, 7, 9
 STEP_COLUMNS = 13
 
 # A pass is a run of steps that changes only the slots of one cache-sized block.
@@ -42,7 +42,7 @@ CUT, COST, NOISE, GUIDE, WANTED = range(5)
 
 
 def list_starts(room: int) -> range:
-    """END_LETTER, START_LETTER, LOOP_LETTER and STEP_COLUMNS, for lists of this length."""
+    """Where the letters of ends, starts and loops begin in a step, and the step's length."""
     return range(TARGET + room, TARGET + 5 * room, room)
 
 
