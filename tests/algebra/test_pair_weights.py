@@ -204,3 +204,11 @@ def test_the_claim_of_k_does_not_depend_on_the_weights():
     assert qenum.enumerators(lego, kind=kind, k=1).ok
     with pytest.raises(qenum.CodeError, match="k = 1"):
         qenum.enumerators(lego, kind=kind, k=0)
+
+
+def test_a_plan_counts_the_entries_off_the_diagonal():
+    kind = {(e, f): 1 for e in "IXYZ" for f in "IXYZ"}
+    with pytest.raises(qenum.TooCostlyError, match="would take"):
+        qenum.enumerators(
+            qenum.networks.rotated_surface(3, 4), kind=kind, time_limit=100, memory_limit="100 GB"
+        )

@@ -9,7 +9,7 @@ from codes_for_tests import FIVE, planar_surface
 from oracles import normalizer, span
 
 import qenum
-from qenum.enumeration import assembly_check, classical, pieces, plan, run
+from qenum.enumeration import assembly_check, classical, code_plan, pieces, run
 from qenum.enumeration.variables import Embedding
 
 # Its X and Z halves differ, and it is too large to be listed whole.
@@ -75,12 +75,12 @@ def test_halves_whose_weights_do_not_add(monkeypatch):
 )
 def test_wrong_pieces(monkeypatch, change):
     assert qenum.enumerators(PARTS, max_weight=4).ok
-    spoil(monkeypatch, plan, "split", change)
+    spoil(monkeypatch, code_plan, "split", change)
     assert "assembly" in failures(PARTS, max_weight=4)
 
 
 def test_a_coset_that_is_lost(monkeypatch):
-    monkeypatch.setattr(plan, "split", lambda code, q: pieces.split(code, replace(q, coset=0)))
+    monkeypatch.setattr(code_plan, "split", lambda code, q: pieces.split(code, replace(q, coset=0)))
     assert failures(PARTS, coset="X") == {"assembly"}
 
 

@@ -79,7 +79,7 @@ def test_a_job_keeps_its_order_when_the_time_limit_is_raised(tmp_path):
 def test_a_job_that_has_begun_is_not_refused_by_its_whole_estimate(tmp_path, monkeypatch):
     source, path = rotated_surface(11), tmp_path / "run"
     expected = qenum.enumerators(source, checkpoint=path)
-    monkeypatch.setattr(qenum.Plan, "seconds", 1e4)
+    monkeypatch.setattr("qenum.enumeration.code_plan.CodePlan.seconds", 1e4)
     assert qenum.enumerators(source, checkpoint=path, time_limit=600).A == expected.A
     assert qenum.analyze(source, checkpoint=path, time_limit=600).A == expected.A
     for options in {"checkpoint": tmp_path / "new"}, {"checkpoint": path, "kind": "double"}:

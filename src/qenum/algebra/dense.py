@@ -93,15 +93,29 @@ def expand(matrix: np.ndarray, basis: ErrorBasis, order: Sequence[int]) -> np.nd
     return values.real.copy() if hermitian_letters and values.dtype != object else values
 
 
+def monomial_sums(left: np.ndarray, right: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The monomials of a product, and for each row of `right` where it sends those of `left`.
+
+    The rows of `left` are sorted and distinct, and so are those of the product.
+    """
+    sums = (left[None] + right[:, None]).reshape(-1, left.shape[1])
+    if len(right) == 1:
+        return sums, np.arange(len(left))[None]
+    order = np.lexsort(sums.T[::-1])
+    is_new = np.append(True, (sums[order[1:]] != sums[order[:-1]]).any(axis=1))
+    places = np.empty_like(order)
+    places[order] = np.cumsum(is_new) - 1
+    return sums[order[is_new]], places.reshape(len(right), -1)
+
+
 def monomial_steps(
     legs: Sequence[Table], variables: int
 ) -> tuple[list[np.ndarray], list[Exponents]]:
     """For each leg, the monomial so far by the one before and by letter; and the last monomials."""
     steps, monomials = [], np.zeros((1, variables), np.int64)
     for table in in_time(legs):
-        sums = (monomials[:, None] + table_array(table)).reshape(-1, variables)
-        monomials, inverse = np.unique(sums, axis=0, return_inverse=True)
-        steps.append(inverse.astype(np.int32).reshape(-1, len(table)))
+        monomials, places = monomial_sums(monomials, table_array(table))
+        steps.append(np.ascontiguousarray(places.T, np.int32))
     return steps, list(map(tuple, monomials.tolist()))
 
 

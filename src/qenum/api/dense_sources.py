@@ -30,9 +30,9 @@ from qenum.api.source_kinds import SourceKind
 from qenum.codes.code import check_size
 from qenum.codes.origin import qudits
 from qenum.distances.dense_distance import code_dimension
+from qenum.enumeration.code_plan import CodePlan
 from qenum.enumeration.operator_plan import OperatorPlan
 from qenum.enumeration.pieces import Query
-from qenum.enumeration.plan import Plan
 from qenum.enumeration.run import run_plan
 from qenum.lego.dense.gram import gram_matrix
 from qenum.lego.dense.plan import NetworkPlan, plan_network
@@ -45,6 +45,9 @@ from qenum.runtime.warn import warn, warn_of_unused
 
 # Checking k squares the Gram matrix, which past this many rows could outlast the job itself.
 _MAX_GRAM_ROWS = 1024
+
+# A network whose dense gates change nothing is planned as a code.
+DensePlan = NetworkPlan | OperatorPlan | CodePlan
 
 
 def dense_enumerators(
@@ -127,7 +130,7 @@ def plan_dense(
     kind: Kinds = "scalar",
     open_legs: Indices = (),
     **unused: object,
-) -> Plan:
+) -> DensePlan:
     """The plan of a lego or a network that is dense."""
     network = network_of(source) if isinstance(source, Lego) else source
     check_size(n := len(network.physical_legs))
@@ -143,13 +146,15 @@ def plan_dense(
     return cheapest_plan(network, planned) if isinstance(planned, NetworkPlan) else planned
 
 
-def _affordable(source: Any, reading: Reading, limits: Limits, *query: Any, **unused: Any) -> Plan:
+def _affordable(
+    source: Any, reading: Reading, limits: Limits, *query: Any, **unused: Any
+) -> DensePlan:
     planned = plan_dense(source, reading, limits, *query, **unused)
     require_affordable(planned, limits)
     return planned
 
 
-def _of_network(planned: Plan, normalization: Normalization) -> Enumerators:
+def _of_network(planned: DensePlan, normalization: Normalization) -> Enumerators:
     if isinstance(planned, NetworkPlan):
         return run_network(planned, normalization)
     if isinstance(planned, OperatorPlan):
@@ -157,7 +162,7 @@ def _of_network(planned: Plan, normalization: Normalization) -> Enumerators:
     return run_plan(planned, normalization)
 
 
-def _is_code(planned: Plan) -> bool:
+def _is_code(planned: DensePlan) -> bool:
     """Whether the network's map is soon shown to be an isometry, up to a kernel."""
     if not isinstance(planned, NetworkPlan | EncoderPlan):
         return True
@@ -167,7 +172,9 @@ def _is_code(planned: Plan) -> bool:
         return False
 
 
-def _dimension(planned: Plan, result: Enumerators[Any], normalization: Normalization) -> int | None:
+def _dimension(
+    planned: DensePlan, result: Enumerators[Any], normalization: Normalization
+) -> int | None:
     """That of a network's code. Counting logical legs would not do, as they may be redundant."""
     if type(planned) is OperatorPlan:
         return operators.projector_rank(planned.operators[0])

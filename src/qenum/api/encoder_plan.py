@@ -2,14 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from typing import cast
 
 import numpy as np
 
 from qenum.adapters.operators import columns_as_codewords
 from qenum.algebra.balls import EPSILON
 from qenum.algebra.codewords import Codewords
-from qenum.codes.code import Code
 from qenum.enumeration.operator_plan import Operator, OperatorPlan
 from qenum.lego.dense.encoder import encoding_map
 from qenum.lego.dense.layout import Layout
@@ -50,10 +48,7 @@ def cheapest_plan(network: Network, planned: NetworkPlan) -> NetworkPlan | Encod
 
     def plan_of(operator: Operator, defect: float = 0) -> EncoderPlan:
         return EncoderPlan(
-            cast(Code, None),
             query,
-            [],
-            {},
             resources,
             operators=[operator],
             defect=defect,

@@ -1,6 +1,5 @@
 """`enumerators` and `plan`."""
 
-import math
 from dataclasses import replace
 from typing import Unpack, get_args, overload
 
@@ -29,14 +28,16 @@ from qenum.api.keywords import (
     ReadingOptions,
     takes_reading_options,
 )
+from qenum.api.operators import require_affordable
 from qenum.api.options import DAY, Limits
 from qenum.api.reading import read_operator
 from qenum.api.source_kinds import SourceKind, kind_of
 from qenum.codes.code import Code, require_quantum
 from qenum.enumeration.calibration import calibrated
 from qenum.enumeration.classical import ClassicalPlan, make_classical_plan, run_classical_plan
+from qenum.enumeration.code_plan import CodePlan, make_plan
 from qenum.enumeration.pieces import Query
-from qenum.enumeration.plan import Plan, make_plan
+from qenum.enumeration.plan import Plan
 from qenum.enumeration.run import run_plan
 from qenum.runtime.errors import CodeError, distinct_indices, whole_number
 from qenum.runtime.tasks import Resources
@@ -100,12 +101,12 @@ def _refuse_for_dense(
         )
 
 
-def plan_for(code: Code, query: Query, resources: Resources, time_limit: float) -> Plan:
+def plan_for(code: Code, query: Query, resources: Resources, time_limit: float) -> CodePlan:
     make = make_classical_plan if code.classical else make_plan
     return make(code, query, resources, time_limit)
 
 
-def carry_out(planned: Plan, normalization: Normalization = "counts") -> Enumerators:
+def carry_out(planned: CodePlan, normalization: Normalization = "counts") -> Enumerators:
     if isinstance(planned, ClassicalPlan):
         return run_classical_plan(planned)
     return run_plan(planned, normalization)
@@ -237,9 +238,7 @@ def enumerators(
         resources = limits.saving(lambda: code.fingerprint)
         resources = replace(resources, hasty=resources.checkpoint is None)
         planned = plan_for(code, query, resources, limits.seconds)
-        # A job that has begun may have little left, and loses nothing if it is stopped.
-        goes_on = planned.resources.has_begun and limits.seconds < DAY
-        planned.require_affordable(math.inf if goes_on else limits.seconds)
+        require_affordable(planned, limits)
         return weigh_pairs(carry_out(planned, normalization), max_weight)
 
     return limits.stopping(work)

@@ -207,8 +207,7 @@ def plan_operators(
 
 def require_affordable(planned: Plan, limits: Limits) -> None:
     """A job that has begun may have little left, and loses nothing if it is stopped."""
-    saved = planned.resources.checkpoint
-    goes_on = saved and saved.has_results and limits.seconds < DAY
+    goes_on = planned.resources.has_begun and limits.seconds < DAY
     planned.require_affordable(math.inf if goes_on else limits.seconds)
 
 

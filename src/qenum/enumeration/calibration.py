@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from qenum.enumeration.code_plan import CodePlan
 from qenum.enumeration.contraction import Contraction
 from qenum.enumeration.listing import Listing
-from qenum.enumeration.plan import Plan
 from qenum.enumeration.route import Route
 from qenum.enumeration.staircase import Staircase
 from qenum.runtime.tasks import Task, new_flag
@@ -46,7 +46,7 @@ def _sample(route: Route) -> Task | None:
     return None
 
 
-def calibrated(plan: Plan) -> Plan:
+def calibrated(plan: CodePlan) -> CodePlan:
     task = (
         _sample(max(plan.routes, key=lambda route: route.seconds))
         if plan.seconds > _WORTH_SECONDS

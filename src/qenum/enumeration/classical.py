@@ -14,6 +14,7 @@ from qenum.codes.code import Code
 from qenum.codes.group import Group
 from qenum.enumeration.assembly_check import Factor, check_assembly
 from qenum.enumeration.choice import TRUNCATED, Routes, plan_piece
+from qenum.enumeration.code_plan import CodePlan
 from qenum.enumeration.listing import Listing
 from qenum.enumeration.pieces import (
     Piece,
@@ -21,7 +22,6 @@ from qenum.enumeration.pieces import (
     connected_parts,
     multiply_tallies,
 )
-from qenum.enumeration.plan import Plan
 from qenum.enumeration.run import checks_of, count_pieces
 from qenum.enumeration.sums import CosetSum
 from qenum.runtime.tasks import Resources
@@ -38,8 +38,8 @@ _DETAILS = {
 }
 
 
-@dataclass(frozen=True, repr=False)
-class ClassicalPlan(Plan):
+@dataclass(frozen=True, repr=False, eq=False)
+class ClassicalPlan(CodePlan):
     """`exchanged` says of each placed piece whether its group is the codewords, not the checks."""
 
     exchanged: tuple[bool, ...] = ()
@@ -57,7 +57,7 @@ def make_classical_plan(
         placed.append(replace(plan.piece, sites=tuple(sites)))
         exchanged.append(is_exchanged)
     plans = {plan.piece: plan for plan, _ in chosen.values()}
-    return ClassicalPlan(code, query, placed, plans, resources, exchanged=tuple(exchanged))
+    return ClassicalPlan(query, resources, code, placed, plans, exchanged=tuple(exchanged))
 
 
 def _plan_part(

@@ -1,8 +1,8 @@
-"""`Plan`: what a call will cost, before it runs."""
+"""`CodePlan`: the pieces of a code, and the routes by which each is counted."""
 
 import math
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 from qenum.codes.code import Code, sizes_text
@@ -13,7 +13,8 @@ from qenum.enumeration.equal_pieces import as_copy_of, may_equal
 from qenum.enumeration.modular import LARGEST_PRIME
 from qenum.enumeration.narrow import Narrow
 from qenum.enumeration.pieces import Piece, Query, is_tiny, split, whole
-from qenum.enumeration.route import Route, threads_that_fit
+from qenum.enumeration.plan import Plan, refuse_contraction
+from qenum.enumeration.route import Route
 from qenum.enumeration.sums import BYTES_PER_TERM, count_exponents, top_exponents
 from qenum.runtime import costs, machine
 from qenum.runtime.errors import TooCostlyError
@@ -28,35 +29,28 @@ from qenum.trellis.tables import LANES
 _COPIES_FROM_SECONDS, _COPIES_WITHIN = 0.2, 1000
 # Each is compared with so many others, for this share of its time and up to these seconds.
 _MOST_COMPARED, _COMPARING_SHARE, _MOST_COMPARING = 3, 0.25, 5
-_MANY_SLICES = 1000
 _LOW_WEIGHTS = "‹qenum.enumerators with |›‹max_weight=› for the low weights only"
 # The command always gives the distance.
 _OR_DISTANCE = "‹, or qenum.distance for the distance alone|›"
 
 
-@dataclass(frozen=True, repr=False)
-class Plan:
-    """How a code's enumerators would be computed, and what that would cost. `qenum.plan` makes one.
+@dataclass(frozen=True, repr=False, eq=False)
+class CodePlan(Plan):
+    """The plan of a stabilizer code.
 
     Attributes:
-        code: The code that was read. A network with dense legos has None.
-        query: What is to be counted.
         placed: The pieces of the code, whose enumerators multiply.
         plans: The routes of each distinct piece.
-        resources: The threads, memory and executor that the plan is for.
         speed: How much faster this machine ran a sample of the work than the estimates assume.
     """
 
     code: Code
-    query: Query
     placed: list[Piece]
     plans: dict[Piece, Routes]
-    resources: Resources
-    speed: float = field(default=1.0)
+    speed: float = 1.0
 
     @property
     def routes(self) -> list[Route]:
-        """The ways in which A, B and their checks would be computed, for all pieces."""
         return [route for plan in self.plans.values() for route in plan.routes]
 
     @cached_property
@@ -68,48 +62,29 @@ class Plan:
 
     @property
     def width(self) -> int:
-        """The largest number of generators across a cut. The bond has q^width states.
-
-        Over GF(p^m) each generator counts m times, and the bond has p^width states.
-        """
         return max(chain.width for chain in self._chains.values())
 
     @property
     def order(self) -> list[int]:
-        """The qubits in the narrowest order that was found, piece after piece."""
         sites = (p.sites[site] for p in self.placed for site in self._chains[p].order)
         return list(dict.fromkeys(sites))
 
     @property
     def parts(self) -> int:
-        """The number of pieces whose enumerators multiply."""
         return len(self.placed)
 
     @property
-    def slices(self) -> int:
-        """The largest number of slices that are swept, to fit the memory or to use a symmetry."""
-        return max(route.chain.slices if hasattr(route, "chain") else 1 for route in self.routes)
-
-    @property
-    def threads(self) -> int:
-        """How many tasks run at once, which the memory may hold below the number of cores."""
-        return threads_that_fit(self.routes, self.resources) or 1
-
-    @property
     def method(self) -> str:
-        """The route, such as "contraction" or "listing", or several joined by "+"."""
         return "+".join(sorted({plan.a.method for plan in self.plans.values()}))
 
     @property
     def seconds(self) -> float:
-        """The estimated run time on the given threads, without planning."""
-        work = sum(route.seconds for route in self.routes) / self.speed
-        workers = self.resources.workers if self.resources.executor else self.threads
-        return work / workers + costs.RESULT_TERM * self._result_terms
+        copied = costs.SIGNED_ENTRY + costs.RESULT_TERM * self._result_terms / self._patterns
+        result = costs.RESULT_TERM * self._result_terms + self._entries * copied
+        return self._route_seconds / self.speed + result
 
     @property
     def memory(self) -> int:
-        """The estimated peak bytes, beyond the interpreter's own."""
         running = self.threads * max(route.task_memory for route in self.routes)
         product = self._result_terms * (BYTES_PER_TERM + self.code.n / 4) * (self.parts > 1)
         entries = self._entries * (BYTES_PER_TERM + self._result_terms / self._patterns * 100)
@@ -139,41 +114,6 @@ class Plan:
         return 2 * min(terms, as_float(math.prod(p.dual_size for p in self.placed)))
 
     def require_affordable(self, time_limit: float, share: float = 1) -> None:
-        """Raise a `TooCostlyError` if the estimates pass a share of this time, or the memory."""
-        memory_limit, is_slow = self.resources.memory, self.seconds > time_limit * share
-        if not is_slow and self.memory <= memory_limit:
-            return
-        seconds, memory = machine.seconds_text, machine.bytes_text
-        estimate = f"about {seconds(self.seconds)}" if self.seconds < 3e16 else "billions of years"
-        allowed = seconds(time_limit * share)
-        if share < 1:
-            allowed += f", which is their share of the call's {seconds(time_limit)}"
-        over = [
-            (is_slow, f"take {estimate}", allowed),
-            (self.memory > memory_limit, f"need about {memory(self.memory)}", memory(memory_limit)),
-        ]
-        causes = (f"{cost}, over the limit of {limit}" for is_over, cost, limit in over if is_over)
-        cause = "would " + ", and ".join(causes)
-        mend = "raise ‹time_limit›‹, or use a cluster with executor=|›"
-        if self.memory > memory_limit or self.slices > _MANY_SLICES:
-            mend = "raise ‹memory_limit›" + " and ‹time_limit›" * is_slow
-        q = self.query.weighting.basis.q
-        if is_slow and self.slices > _MANY_SLICES and self.memory * q > memory_limit:
-            cause += f", since the ‹memory_limit› cuts the work into {self.slices:,} slices"
-        raise TooCostlyError(
-            f"The enumerators of this {self._subject} {cause} (the best contraction found has "
-            f"width {self.width}). Try {self._smaller}; or {mend}.",
-            self.seconds,
-            self.memory,
-        )
-
-    @property
-    def _subject(self) -> str:
-        return f"{sizes_text(self.code)} code"
-
-    @property
-    def _smaller(self) -> str:
-        """What would make the job cheaper."""
         smaller = _LOW_WEIGHTS
         if self.query.max_weight is not None:
             smaller = "a lower ‹max_weight›"
@@ -181,16 +121,8 @@ class Plan:
             smaller = "fewer variables"
         if self.query.open_legs:
             smaller = "fewer open legs or variables"
-        return smaller + _OR_DISTANCE
-
-    def __repr__(self) -> str:
-        sliced = f", {self.slices:,} slices" if self.slices > 1 else ""
-        taken = " and ".join(dict.fromkeys(name for each in self.routes for name in each.shortcuts))
-        return (
-            f"Plan({self.method}, width {self.width}, {self.parts} part(s){sliced}, about "
-            f"{machine.seconds_text(self.seconds)} on {self.threads} thread(s), "
-            f"{machine.bytes_text(self.memory)}{taken and f', with {taken}'})"
-        )
+        subject = f"{sizes_text(self.code)} code"
+        refuse_contraction(self, time_limit, share, subject, smaller + _OR_DISTANCE)
 
 
 def _refuse_by_length(code: Code, query: Query, core_seconds: float) -> None:
@@ -232,17 +164,17 @@ def _planned_copy(piece: Piece, plans: dict[Piece, Routes], core_limit: float) -
     return None
 
 
-def make_plan(code: Code, query: Query, resources: Resources, time_limit: float) -> Plan:
+def make_plan(code: Code, query: Query, resources: Resources, time_limit: float) -> CodePlan:
     is_plain = query.weighting.kind == "scalar" and query == Query(query.weighting)
     if is_plain and Narrow.applies(code.stabilizer):
         # Such a count is over before the code could be split, or another order sought.
         piece = whole(code, query)
         if routes := if_narrow(piece, Chain.of(code.stabilizer, range(code.n))):
-            return Plan(code, query, [piece], {piece: routes}, resources)
+            return CodePlan(query, resources, code, [piece], {piece: routes})
     _refuse_by_length(code, query, time_limit * resources.workers)
     placed, resources = split(code, query), resources.for_plan()
     plans: dict[Piece, Routes] = {}
-    plan = Plan(code, query, placed, plans, resources)
+    plan = CodePlan(query, resources, code, placed, plans)
     if not is_tiny(code) and plan._result_terms * BYTES_PER_TERM > resources.memory:
         time_limit = 0
     core_limit = time_limit * resources.workers

@@ -123,7 +123,7 @@ class Contraction(Route):
         terms = points.count * as_float(coset.group.p**coset.pattern_rank)
         self.result_memory = int(lanes * per_lane + terms * (BYTES_PER_TERM + points.bits / 8))
         self.chain = fit_memory(chain, resources, self.result_memory)
-        self.task_memory = state_bytes(self.chain)
+        self.task_memory, self.slices = state_bytes(self.chain), self.chain.slices
         per_point = sum(points.degrees) * costs.DIVIDED_DIFFERENCE + costs.INTERPOLATED_POINT
         self._interpolation = outputs * points.count * per_point
         per_term = costs.REBUILT_TERM + points.primes * costs.REBUILT_RESIDUE

@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import cast
 
 import numpy as np
 
@@ -14,12 +13,11 @@ from qenum.algebra.codewords import Codewords, Sweep, inner_count
 from qenum.algebra.dense_checks import check_mean_weights, check_transform
 from qenum.algebra.pair import Enumerators, closed_sides
 from qenum.algebra.pair_weights import pair_tensors, stand_in
-from qenum.algebra.weights import Weighting, distinct_rows
-from qenum.codes.code import Code
+from qenum.algebra.weights import Weighting
 from qenum.enumeration.pieces import Query
 from qenum.enumeration.plan import Plan
-from qenum.enumeration.route import Route, run_routes, threads_that_fit
-from qenum.enumeration.sums import BYTES_PER_TERM, count_exponents, top_exponents
+from qenum.enumeration.route import Route, run_routes
+from qenum.enumeration.sums import BYTES_PER_TERM, count_monomials
 from qenum.runtime import costs, machine
 from qenum.runtime.errors import CodeError, TooCostlyError
 from qenum.runtime.settings import decided, settings
@@ -50,13 +48,7 @@ def _check_range(operator: Operator) -> None:
 
 
 def _monomial_count(weighting: Weighting) -> float:
-    """At most the exponents within the degrees, and at most the choices of letters."""
-    tops = top_exponents(weighting.classes, len(weighting.variables))
-    choices = math.prod(
-        math.comb(legs + len(distinct_rows(table)) - 1, legs)
-        for table, legs in weighting.classes.items()
-    )
-    return min(count_exponents(tops, weighting.degree), choices)
+    return count_monomials(weighting.classes, len(weighting.variables))
 
 
 class CodewordSums(Route):
@@ -83,7 +75,6 @@ class CodewordSums(Route):
         self.task_memory = 16 * (4 * size + 3 * products + 3 * sums + 4 * sum(counts) * q**n)
         self.result_memory = 16 * (2 * sum(counts) * q**n + 4 * q ** (4 * inner))
         self.result_memory += 2 * BYTES_PER_TERM * sums
-        self._total = np.zeros(())
 
     @cached_property
     def sweep(self) -> Sweep:
@@ -91,17 +82,11 @@ class CodewordSums(Route):
 
     def tasks(self) -> list[Task]:
         self._total, count = np.zeros(()), task_count(self.seconds, self.slices)
-        self._early: dict[int, np.ndarray] = {}
-        self._added = 0
         parts = ranges(self.slices, count)
         return [Task(_sums, self.sweep, part, self.seconds / count) for part in parts]
 
     def absorb(self, index: int, result: np.ndarray) -> None:
-        """Add in the order of the tasks, so that the last digits do not depend on the threads."""
-        self._early[index] = result.view(complex)
-        while self._added in self._early:
-            self._total = self._total + self._early.pop(self._added)
-            self._added += 1
+        self._total = self._total + result.view(complex)
 
     def finish(self, resources: Resources) -> Ball:
         _, weighting, legs = self.question
@@ -115,7 +100,7 @@ class CodewordSums(Route):
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class OperatorPlan(Plan):
-    """It has no `code`, and no pieces.
+    """The plan of dense operators.
 
     Attributes:
         operators: M1, and M2 if it differs.
@@ -136,7 +121,7 @@ class OperatorPlan(Plan):
         for operator in operators:
             _check_range(operator)
         queries = dict.fromkeys([Query(*stand_in(query.weighting, query.open_legs)), query])
-        plans = [cls(cast(Code, None), q, [], {}, resources, operators=operators) for q in queries]
+        plans = [cls(q, resources, operators=operators) for q in queries]
         matrix, sweep = min(plans, key=lambda plan: plan.memory), replace(plans[0], as_matrix=False)
         if not sweep.routes:
             return matrix
@@ -144,7 +129,7 @@ class OperatorPlan(Plan):
         return sweep if decided(settings.sweeps_codewords, best is sweep) else matrix
 
     @cached_property
-    def routes(self) -> list[CodewordSums]:  # type: ignore[override]
+    def routes(self) -> list[CodewordSums]:
         """The sweeps for A and perhaps for B. There are none for a matrix."""
         words = [each for each in self.operators if isinstance(each, Codewords)]
         weighting, kind = self.query.weighting, self.query.weighting.kind
@@ -193,38 +178,22 @@ class OperatorPlan(Plan):
         return size**weighting.n * (ours + theirs) // 2 + ours * theirs * entries + size**4
 
     @property
-    def width(self) -> int:
-        return self.query.weighting.n
-
-    @property
-    def order(self) -> list[int]:
-        return list(range(self.width))
-
-    @property
-    def parts(self) -> int:
-        return 1
-
-    @property
     def method(self) -> str:
         return self.routes[0].method if self.routes else "matrix"
-
-    @property
-    def slices(self) -> int:
-        return self.routes[0].slices if self.routes else 1
-
-    @property
-    def threads(self) -> int:
-        return (self.routes and threads_that_fit(self.routes, self.resources)) or 1
 
     @property
     def seconds(self) -> float:
         if not self.routes:
             products = sum(m.rows.size * len(m) for m in self.operators if isinstance(m, Codewords))
-            return costs.MATRIX_VALUE * self._values + costs.CODEWORD_OVERLAP * products
-        workers = self.resources.workers if self.resources.executor else self.threads
+            per_value, weighting = costs.MATRIX_VALUE, self.query.weighting
+            if weighting.is_general:
+                per_value += costs.PAIRED_VALUE * max(
+                    len(set(table)) for table in weighting.classes
+                )
+            return per_value * self._values + costs.CODEWORD_OVERLAP * products
         checks = costs.CODEWORD_OVERLAP * self._overlaps * len(self.operators[0]) * self.width
         transform = self._transform_seconds * (len(self.routes) == 1 and not self._is_state)
-        return sum(route.seconds for route in self.routes) / workers + checks + transform
+        return self._route_seconds + checks + transform
 
     @property
     def memory(self) -> int:
@@ -265,15 +234,11 @@ class OperatorPlan(Plan):
         return dense.dense_enumerators(*question, normalization, defect, tensors(*question, defect))
 
     def _of_codewords(self, operators: list[Codewords], normalization: str) -> Enumerators:
-        first, second, weighting, legs = (
-            operators[0],
-            operators[-1],
-            self.query.weighting,
-            self.query.open_legs,
-        )
+        first, second = operators[0], operators[-1]
+        weighting, legs = self.query.weighting, self.query.open_legs
         traces, overlap = first.trace * second.trace, first.overlap(second)
         divisors = dense.divisors_of(traces, overlap, normalization)
-        found = run_routes(self.routes, self.resources, "enumerators")
+        found = run_routes(self.routes, self.resources, "enumerators", ordered=True)
         a, b, monomials = found[0], found[-1], self.routes[0].sweep.monomials
         is_derived = len(found) == 1 and not self._is_state
         if is_derived:

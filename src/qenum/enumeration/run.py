@@ -2,31 +2,32 @@
 
 from collections.abc import Collection
 from dataclasses import replace
-from typing import Literal
+
+import numpy as np
 
 from qenum.algebra import checks as checking
 from qenum.algebra import polynomials
 from qenum.algebra.checks import Checks, Skipped, warn_of_failures
 from qenum.algebra.pair import Enumerators, GaugeEnumerators
-from qenum.algebra.scalars import Scalar, divide, root_of_unity
+from qenum.algebra.scalars import divide, root_of_unity
 from qenum.algebra.tensor import Entries, TensorEnumerator
 from qenum.codes import pauli
 from qenum.codes.code import Code
+from qenum.codes.group import add_letters
 from qenum.enumeration.assembly_check import Factor, check_assembly
 from qenum.enumeration.choice import PARTIAL, TRUNCATED, Counted
+from qenum.enumeration.code_plan import CodePlan
 from qenum.enumeration.pieces import Piece, Query, multiply_tallies
-from qenum.enumeration.plan import Plan
 from qenum.enumeration.route import run_routes
 from qenum.enumeration.sums import Tally
 from qenum.runtime.deadline import in_time
 from qenum.trellis.chain import Pattern
 
-_SIDES: tuple[Literal[0], Literal[1]] = 0, 1
 # Each of these is either run or named as skipped.
 QUANTUM_CHECKS = "macwilliams", "low weights", "integers", "sums", "B >= A", "shadow", "assembly"
 
 
-def count_pieces(plan: Plan) -> dict[Piece, Counted]:
+def count_pieces(plan: CodePlan) -> dict[Piece, Counted]:
     """Run all routes, and give each distinct piece's A, B and checks."""
     if plan.resources.choices:
         plan.resources.choices.keep()
@@ -47,13 +48,13 @@ def checks_of(pieces: Collection[Counted]) -> tuple[Checks, Skipped]:
     return {name: check for name, check in checks.items() if name not in skipped}, skipped
 
 
-def run_plan(plan: Plan, normalization: str = "counts") -> Enumerators:
+def run_plan(plan: CodePlan, normalization: str = "counts") -> Enumerators:
     code, query, found = plan.code, plan.query, count_pieces(plan)
     legs = len(query.open_legs)
     factors = [Factor(piece, found[piece][:2]) for piece in plan.placed]
     a, b = (
         _product([p.embeddings[side].apply(own[side], legs) for p, own, _ in factors], query)
-        for side in _SIDES
+        for side in (0, 1)
     )
     checks, skipped = checks_of(found.values())
     result = assemble(code, query, a, b, checks, normalization)
@@ -122,24 +123,25 @@ def _entries(code: Code, query: Query, diagonal: Tally) -> Entries:
     group, legs = code.stabilizer, query.open_legs
     if not legs or not (local := group.within(legs)).rows:
         return entries
-    field = group.field
+    field, patterns = group.field, np.array(list(diagonal), np.int64).reshape(-1, len(legs))
     signs = pauli.SignedEchelon(field, code.generators)
 
     def row_of(pattern: Pattern) -> int:
         return group.row_of(zip(legs, pattern))
 
-    for letters in in_time(local.elements()[1:].tolist()):
-        row = row_of(letters)
+    lefts = [pauli.plain(field, row_of(pattern)) for pattern in diagonal]
+    inverses = [pauli.inverse(field, left) for left in lefts]
+    for letters in in_time(local.elements()[1:]):
+        row = row_of(letters.tolist())
         # The coset's error flips the stabilizers that it does not commute with.
         phase = signs.element(row)[1] - 2 * group.pairing(row, query.coset)
-        for pattern, terms in diagonal.items():
-            left = pauli.plain(field, row_of(pattern))
+        others = add_letters(code.q, patterns, letters).tolist()
+        for (pattern, terms), other, left, inverse in zip(
+            diagonal.items(), others, lefts, inverses
+        ):
             right = pauli.plain(field, field.add(left[0], row))
-            ratio = pauli.multiply(field, right, pauli.inverse(field, left))
-            eigenvalue: Scalar = root_of_unity(ratio[1] - phase, 2 * code.q)
-            moved = group.letters_of(right[0])
-            other = tuple(moved.get(leg, 0) for leg in legs)
-            entries[pattern, other] = (
+            eigenvalue = root_of_unity(pauli.multiply(field, right, inverse)[1] - phase, 2 * code.q)
+            entries[pattern, tuple(other)] = (
                 terms if eigenvalue == 1 else polynomials.cleaned(terms, eigenvalue)
             )
     return entries

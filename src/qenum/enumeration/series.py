@@ -99,7 +99,7 @@ class Series(Route):
         patterns = as_float(coset.group.p**coset.pattern_rank)
         self.result_memory = int(terms * patterns * (BYTES_PER_TERM + 128 * vectors))
         self.chain = fit_memory(chain, resources, self.result_memory, terms)
-        self.task_memory = state_bytes(self.chain, terms)
+        self.task_memory, self.slices = state_bytes(self.chain, terms), self.chain.slices
         self.seconds = sweep_seconds(self.chain, 2 * terms * vectors)
         self.seconds += costs.SERIES_TERM * terms * patterns
 

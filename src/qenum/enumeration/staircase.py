@@ -65,7 +65,7 @@ class Staircase(Route):
         primes = bits / _USUAL_PRIME_BITS + 1
         self.result_memory = int(terms**2 * (_BYTES_PER_ENTRY + 8 * primes))
         self.chain = chain if mirror else fit_memory(chain, resources, self.result_memory)
-        self.task_memory = state_bytes(self.chain)
+        self.task_memory, self.slices = state_bytes(self.chain), self.chain.slices
         self.shortcuts = (
             "staircase",
             *["half chain"] * bool(mirror),

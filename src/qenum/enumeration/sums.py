@@ -98,6 +98,15 @@ def top_exponents(classes: dict[Table, int], variables: int) -> list[int]:
     return tops
 
 
+def count_monomials(classes: dict[Table, int], variables: int) -> float:
+    """A bound for this many sites with each table: by the degrees, and by the choices of rows."""
+    total = sum(sites * top_degree(table) for table, sites in classes.items())
+    choices = math.prod(
+        math.comb(sites + len(distinct_rows(table)) - 1, sites) for table, sites in classes.items()
+    )
+    return min(count_exponents(top_exponents(classes, variables), total), choices)
+
+
 @lru_cache(maxsize=8)
 def is_hamming_table(table: Table) -> bool:
     return table[0] == (0,) and table.count((1,)) == len(table) - 1

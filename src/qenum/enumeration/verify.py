@@ -66,7 +66,7 @@ class DualAtRandomPoints(Route):
         group, tables = chain.group, len(piece.coset.classes) + len(piece.coset.open_sites)
         # A coset can give each site a table of its own.
         tables = group.n if piece.coset.offset or piece.dual_offset else tables
-        self.task_memory = state_bytes(self.chain)
+        self.task_memory, self.slices = state_bytes(self.chain), self.chain.slices
         self.result_memory = 32 * LANES * tables * group.alphabet
         self.seconds = (
             costs.CHECK_START

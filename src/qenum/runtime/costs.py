@@ -38,6 +38,7 @@ SERIES_TERM = 3e-6
 STAIR_ENTRY = 6e-7  # of one prime's linear system
 STAIR_PRODUCT = 1e-9  # in its inversion
 RESULT_TERM = 1.5e-6
+SIGNED_ENTRY = 1.5e-5  # off the diagonal of a tensor, made, checked and weighed
 
 # Listing a group. A pair has the time for a word, and for each of its machine words or sites.
 LISTED_PAIRED = 0.15e-9, 0.15e-9
@@ -53,6 +54,7 @@ CODEWORD_PRODUCT = 1.5e-9
 CODEWORD_OVERLAP = 2e-10
 TRANSFORMED_BALL = 7e-6  # for each term of A and each term that it adds to
 MATRIX_VALUE = 1e-7
+PAIRED_VALUE = 2e-8  # on top, for each distinct weight of a leg's pairs
 
 # Separate counts of the dual, as checks.
 CHECK_START = 1e-3

@@ -122,8 +122,13 @@ class Resources:
 
     @property
     def has_begun(self) -> bool:
-        """Whether the checkpoint holds work of the job that is being planned."""
-        return bool(self.choices and self.choices.are_recalled)
+        """Whether the checkpoint holds work of the job that is being planned.
+
+        A plan that makes choices is known by them, and any other only by the checkpoint's source.
+        """
+        if self.choices:
+            return self.choices.are_recalled
+        return bool(self.checkpoint and self.checkpoint.has_results)
 
     def for_plan(self) -> "Resources":
         return replace(self, choices=Choices(self.checkpoint)) if self.checkpoint else self

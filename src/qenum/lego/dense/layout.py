@@ -30,7 +30,7 @@ from qenum.codes import pauli
 from qenum.codes.code import Code
 from qenum.codes.union_find import leader_of
 from qenum.enumeration.pieces import Query
-from qenum.enumeration.sums import count_exponents
+from qenum.enumeration.sums import count_monomials
 from qenum.lego.dense.products import PATH_TRIALS, greedy_path
 from qenum.lego.lego import Leg, Lego, stabilizer_projector
 from qenum.lego.network import Wiring
@@ -131,11 +131,8 @@ class Layout:
 
     def _terms(self, legs: int) -> float:
         weighting = self.query.weighting
-        rows = {row for table in weighting.classes for row in table}
-        degrees = [legs * max(column) for column in zip(*rows)]
-        # Large custom weights leave gaps: there is at most a term for each choice of letters.
-        choices = math.comb(legs + len(rows) - 1, legs)
-        return min(count_exponents(degrees, legs * max(map(sum, rows))), choices)
+        rows = tuple({row for table in weighting.classes for row in table})
+        return count_monomials({rows: legs}, len(weighting.variables))
 
 
 class _Legos(NamedTuple):

@@ -9,9 +9,9 @@ from typing import Literal, NamedTuple, cast
 
 from qenum.algebra.basis import pauli_basis
 from qenum.algebra.weights import weighting_of
-from qenum.codes.code import Code
+from qenum.enumeration.code_plan import CodePlan, make_plan
 from qenum.enumeration.pieces import Query
-from qenum.enumeration.plan import Plan, make_plan
+from qenum.enumeration.plan import Plan, refuse_contraction
 from qenum.enumeration.route import Route
 from qenum.enumeration.sums import BYTES_PER_TERM
 from qenum.lego.dense.layout import Edge, Layout, Part, Step, lay_out, without_gates
@@ -163,9 +163,9 @@ def _stage(layout: Layout, step: Step, side: int, exact: bool, memory: float) ->
     )
 
 
-@dataclass(frozen=True, repr=False, kw_only=True)
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class NetworkPlan(Plan):
-    """It has no `code`, and no pieces of its own.
+    """The plan of a network with dense legos.
 
     Attributes:
         of_parts: The plan of each part.
@@ -175,7 +175,7 @@ class NetworkPlan(Plan):
 
     layout: Layout
     exact: bool
-    of_parts: list[Plan]
+    of_parts: list[CodePlan]
     stages: list[list[Stage]]
     held: float
 
@@ -252,13 +252,9 @@ class NetworkPlan(Plan):
         last = self.layout.steps[-1]
         return 2 * self.layout.entries(last.edges, last.legs)
 
-    @property
-    def _subject(self) -> str:
-        return "network with dense legos"
-
-    @property
-    def _smaller(self) -> str:
-        return "fewer or smaller bonds at the dense legos, or fewer open legs or variables"
+    def require_affordable(self, time_limit: float, share: float = 1) -> None:
+        smaller = "fewer or smaller bonds at the dense legos, or fewer open legs or variables"
+        refuse_contraction(self, time_limit, share, "network with dense legos", smaller)
 
 
 def _query_of(part: Part, query: Query) -> Query:
@@ -282,7 +278,9 @@ def _held_bytes(layout: Layout) -> float:
     return BYTES_PER_ENTRY * peak
 
 
-def plan_network(network: Network, query: Query, resources: Resources, time_limit: float) -> Plan:
+def plan_network(
+    network: Network, query: Query, resources: Resources, time_limit: float
+) -> NetworkPlan | CodePlan:
     """A `NetworkPlan`, or a stabilizer code's if only gates that change nothing are dense."""
     wiring, basis = without_gates(wiring_of(network), query), query.weighting.basis
     if all(lego.is_stabilizer and lego.q == basis.q for lego in wiring.legos.values()):
@@ -303,16 +301,7 @@ def plan_network(network: Network, query: Query, resources: Resources, time_limi
         make_plan(part.code, _query_of(part, query), left, time_limit) for part in layout.parts
     ]
     return NetworkPlan(
-        cast(Code, None),
-        query,
-        [],
-        {},
-        resources,
-        layout=layout,
-        exact=exact,
-        of_parts=of_parts,
-        stages=stages,
-        held=held,
+        query, resources, layout=layout, exact=exact, of_parts=of_parts, stages=stages, held=held
     )
 
 

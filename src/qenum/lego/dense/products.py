@@ -15,7 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from qenum.algebra.balls import EPSILON, Ball
-from qenum.algebra.dense import tidy_array
+from qenum.algebra.dense import monomial_sums, tidy_array
+from qenum.enumeration.route import in_order
 from qenum.runtime import costs
 from qenum.runtime.deadline import OutOfTime, check_time
 from qenum.runtime.settings import decided, settings
@@ -28,8 +29,8 @@ Path = tuple[tuple[int, int], ...]
 BYTES_PER_ENTRY, _BYTES_PER_CONSTANT = 56, 24
 # A longer contraction is sliced, so that it can be shared and saved, if that adds only this share.
 _TASK_SECONDS, _SLICING_SHARE = 1.0, 0.25
-# Random greedy paths to try, where they cost less than the contraction.
-PATH_TRIALS = 32
+# Random greedy paths to try, where they cost at most this share of the contraction.
+PATH_TRIALS, _SEARCH_SHARE = 32, 0.25
 
 
 @dataclass(frozen=True)
@@ -139,6 +140,36 @@ def greedy_path(inputs: tuple[Indices, ...], output: Indices, sizes: Indices, tr
     return tuple(optimizer.ssa_path(inputs, output, dict(enumerate(sizes))))
 
 
+class _Product(NamedTuple):
+    """Of the tensors with two numbers: the entries of each and of the result, and all indices."""
+
+    factors: tuple[int, int]
+    sizes: tuple[float, float, float]
+    indices: frozenset[int]
+    multiplications: float
+    is_copy: bool
+
+
+@functools.lru_cache(maxsize=256)
+def _products(
+    operands: tuple[Operand, ...], output: Indices, sizes: Indices, path: Path, sliced: Indices
+) -> list[_Product]:
+    """What a path does to one slice, apart from the polynomials. The steps of a chain share it."""
+
+    def size(indices: frozenset[int]) -> float:
+        return math.prod(float(sizes[index]) for index in indices if index not in sliced)
+
+    inputs, copies = [each.indices for each in operands], _copies(operands, path, sliced).values()
+    held, products = [*map(frozenset, inputs), *_walk(inputs, output, path)], []
+    for number, (left, right) in enumerate(path, len(inputs)):
+        own, both = (
+            (size(held[left]), size(held[right]), size(held[number])),
+            held[left] | held[right],
+        )
+        products.append(_Product((left, right), own, both, size(both), number in copies))
+    return products
+
+
 def plan_contraction(
     operands: tuple[Operand, ...],
     output: Indices,
@@ -154,36 +185,35 @@ def plan_contraction(
     """
     inputs, legs, laned, _ = zip(*operands)
     per_product = costs.EXACT_PRODUCT if exact else costs.DENSE_PRODUCT
+    shapes = tuple(Operand(each.indices, 0, False, each.twin) for each in operands)
 
+    @functools.cache
     def cost(path: Path, sliced: Indices = ()) -> _Cost:
-        def size(indices: frozenset[int]) -> float:
-            return math.prod(float(sizes[index]) for index in indices if index not in sliced)
-
-        held, weighed = list(map(frozenset, inputs)), list(legs)
+        weighed, counts = list(legs), list(map(terms, legs))
         shares = [1 if each else _BYTES_PER_CONSTANT / BYTES_PER_ENTRY for each in laned]
         seconds, peak, largest = 0.0, 0.0, frozenset[int]()
-        copies = set(_copies(operands, path, sliced).values())
-        for (left, right), kept in zip(path, _walk(inputs, output, path)):
-            held.append(kept)
+        for product in _products(shapes, output, sizes, path, sliced):
+            left, right = product.factors
             weighed.append(weighed[left] + weighed[right])
+            counts.append(terms(weighed[-1]))
             shares.append(max(shares[left], shares[right]))
-            if len(held) - 1 in copies:
+            if product.is_copy:
                 continue
-            ours, theirs = terms(weighed[left]), terms(weighed[right])
-            pairs = ours * theirs * shares[-1]
-            entries = sum(size(held[i]) * terms(weighed[i]) * shares[i] for i in (left, right, -1))
-            seconds += costs.DENSE_CALL * (2 + min(ours, theirs))
-            seconds += per_product * pairs * size(held[left] | held[right])
-            seconds += costs.DENSE_ENTRY * (entries + pairs * size(kept))
+            pairs, entries = counts[left] * counts[right] * shares[-1], 0.0
+            for size, tensor in zip(product.sizes, (left, right, -1)):
+                entries += size * counts[tensor] * shares[tensor]
+            seconds += costs.DENSE_CALL * (2 + min(counts[left], counts[right]))
+            seconds += per_product * pairs * product.multiplications
+            seconds += costs.DENSE_ENTRY * (entries + pairs * product.sizes[-1])
             if entries > peak:
-                peak, largest = entries, held[left] | held[right]
+                peak, largest = entries, product.indices
         # The factors are copied into the order of a matrix product, and so are their sizes.
         slices = math.prod(float(sizes[index]) for index in sliced)
         return _Cost(seconds * slices, 2.5 * BYTES_PER_ENTRY * peak, largest)
 
     path, sliced = min(paths, key=cost), tuple[int, ...]()
     for trials in (1, PATH_TRIALS):
-        if cost(path).seconds > trials * costs.GREEDY_TENSOR * len(inputs):
+        if _SEARCH_SHARE * cost(path).seconds > trials * costs.GREEDY_TENSOR * len(inputs):
             path = min(path, greedy_path(inputs, output, sizes, trials), key=cost)
     now = cost(path)
     while free := [i for i in sorted(now.largest) if i not in sliced + output and sizes[i] > 1]:
@@ -199,18 +229,6 @@ def plan_contraction(
     return Contraction(operands, output, sizes, path, sliced, now.seconds, now.memory)
 
 
-def _sums(left: np.ndarray, right: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The monomials of a product, and for each term of `right` where it sends those of `left`."""
-    sums = (left[None] + right[:, None]).reshape(-1, left.shape[1])
-    if len(right) == 1:
-        return sums, np.arange(len(left))[None]
-    order = np.lexsort(sums.T[::-1])
-    is_new = np.append(True, (sums[order[1:]] != sums[order[:-1]]).any(axis=1))
-    places = np.empty_like(order)
-    places[order] = np.cumsum(is_new) - 1
-    return sums[order[is_new]], places.reshape(len(right), -1)
-
-
 def _product(
     first: tuple[Tensor, Indices],
     second: tuple[Tensor, Indices],
@@ -222,7 +240,7 @@ def _product(
     batch, summed = ([i for i in ours if i in theirs and (i in kept) == k] for k in (True, False))
     rows, columns = [i for i in ours if i not in theirs], [i for i in theirs if i not in ours]
     count, inner = (math.prod(sizes[i] for i in each) for each in (batch, summed))
-    monomials, places = _sums(left.monomials, right.monomials)
+    monomials, places = monomial_sums(left.monomials, right.monomials)
 
     def as_left(array: np.ndarray) -> np.ndarray:
         axes = ([2 + ours.index(i) for i in each] for each in (batch, rows + summed))
@@ -312,25 +330,21 @@ def contract(
     resources: Resources,
     advance: Callable[[float], object],
 ) -> Tensor:
-    """Run the slices as tasks. They are added in order, so that a resumed job rounds alike."""
+    """Run the slices as tasks, and add them up."""
     sliced = [(index, plan.sizes[index]) for index in plan.sliced]
-    job, seconds = (
-        (tensors, plan.operands, plan.output, plan.path, sliced),
-        plan.seconds / plan.slices,
-    )
-    exact = tensors[0].errors is None
+    job = tensors, plan.operands, plan.output, plan.path, sliced
+    seconds, exact = plan.seconds / plan.slices, tensors[0].errors is None
     kind = np.result_type(*{tensor.values.dtype for tensor in tensors})
     tasks = [Task(_contract_slice, job, (n,), seconds, light=exact) for n in range(plan.slices)]
-    early: dict[int, np.ndarray] = {}
-    total, added = np.zeros((), kind), 0
-    for number, result in run_tasks(tasks, replace(resources, progress=False)):
-        early[number] = result if exact else result.view(kind)
+    total = np.zeros((), kind)
+    for _, result in in_order(run_tasks(tasks, replace(resources, progress=False))):
         advance(seconds)
-        while added in early:
-            total, added = total + early.pop(added), added + 1
-            if not exact:
-                total[-1] += EPSILON * abs(total[:-1]).max(axis=0)
-    monomials = functools.reduce(lambda a, b: _sums(a, b)[0], (t.monomials for t in tensors))
+        total = total + (result if exact else result.view(kind))
+        if not exact:
+            total[-1] += EPSILON * abs(total[:-1]).max(axis=0)
+    monomials = functools.reduce(
+        lambda a, b: monomial_sums(a, b)[0], (t.monomials for t in tensors)
+    )
     if exact:
         return Tensor(tidy_array(total), None, monomials)
     return Tensor(total[:-1], total[-1:].real, monomials)
