@@ -96,3 +96,9 @@ def test_redundant_rows_change_nothing(q):
 def test_a_sparse_matrix_obeys_the_limit_on_rows(read):
     with pytest.raises(qenum.CodeError, match="1,000,000,000,000 rows, over the limit of 500,000"):
         read(scipy.sparse.coo_array((10**12, 4)))
+
+
+def test_a_list_of_operators_is_no_list_of_codewords():
+    x, z = np.array([[0, 1], [1, 0]]), np.diag([1, -1])
+    with pytest.raises(qenum.CodeError, match="has a square matrix"):
+        qenum.operator_enumerators([np.kron(x, x), np.kron(z, z)])

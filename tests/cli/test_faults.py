@@ -134,6 +134,8 @@ def test_checks_and_observables_in_two_files(run):
         out = run(*given, "--priors", priors, "--error-rate", "--json")[1]
         assert json.loads(out)["value"] == pytest.approx(0.028)
     assert "--priors" in run(*given, "--error-rate")[2]
+    Path("p.txt").write_text("0.1%\n0.1%\n0.1%\n")
+    assert "percentages" in run(*given, "--priors", "p.txt", "--error-rate")[2]
     Path("L.csv").write_text("1,0\n")
     code, _, err = run(*given)
     assert code == 2 and "3 columns and the observables 2" in err

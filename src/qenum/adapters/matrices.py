@@ -1,6 +1,6 @@
 """Check matrices: numpy, scipy sparse, galois and nested lists."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -51,6 +51,12 @@ def is_matrix(source: Any) -> bool:
     if isinstance(source, list | tuple):
         return bool(source) and all(isinstance(row, list | tuple | np.ndarray) for row in source)
     return hasattr(source, "tocsr")
+
+
+def gives_rows(source: Any) -> bool:
+    """Whether iterating over it gives its rows. A mapping or a data frame gives its headings."""
+    has_headings = isinstance(source, Mapping) or hasattr(source, "columns")
+    return isinstance(source, Iterable) and not isinstance(source, bytes) and not has_headings
 
 
 def field_for(q: int, *matrices: Any, classical: bool = False) -> Field:

@@ -65,7 +65,7 @@ def as_array(source: Any, q: int, check_legs: Callable[[int], None]) -> np.ndarr
         and source
         and all(hasattr(v, "shape") or is_dense_type(v) for v in source)
     ):
-        source = [as_array(v, q, check_legs).reshape(-1) if np.ndim(v) else v for v in source]
+        source = [_vector(as_array(v, q, check_legs)) if np.ndim(v) else v for v in source]
     elif is_from(source, "sympy", "MatrixBase"):
         source = np.array(source.tolist(), object)
     try:
@@ -92,6 +92,15 @@ def as_array(source: Any, q: int, check_legs: Callable[[int], None]) -> np.ndarr
     if not np.isfinite(array).all():
         raise CodeError("The operator holds NaN or an infinity.")
     return array
+
+
+def _vector(array: np.ndarray) -> np.ndarray:
+    if array.ndim == 2 and array.shape[0] == array.shape[1] > 1:
+        raise CodeError(
+            "A list holds codewords, but this one has a square matrix. Give an operator alone, "
+            "generators as Pauli strings, or each codeword as a vector."
+        )
+    return array.reshape(-1)
 
 
 def as_operator(

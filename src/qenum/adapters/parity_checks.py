@@ -1,7 +1,6 @@
 """The parity checks of a classical code: a matrix, or strings of digits."""
 
 import re
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -48,7 +47,7 @@ def _listed_rows(source: Any, n: int | None, q: int) -> Any:
             "checks of a CSS code. Give one of them alone, or leave ‹classical=True› out."
         )
     quantum = isinstance(source, ParsedList) or any(is_from(source, p) for p in ("stim", "qiskit"))
-    if quantum or not isinstance(source, Iterable) or isinstance(source, bytes | dict):
+    if quantum or not matrices.gives_rows(source):
         kind = "list of Paulis" if isinstance(source, ParsedList) else type(source).__name__
         raise CodeError(
             f"‹classical=True› reads parity checks, not a {kind}. Give {_ACCEPTED}; or for a "

@@ -254,7 +254,7 @@ def _generators(source: Any) -> list[paulis.Parsed]:
             "An error model holds faults, and no code. Give it to qenum.fault_distance, or give "
             "the circuit that it came from."
         )
-    if not isinstance(source, Iterable) or isinstance(source, bytes | dict):
+    if not matrices.gives_rows(source):
         raise TypeError(
             f"An object of type {type(source).__name__} is not a code. Give {_ACCEPTED}."
         )

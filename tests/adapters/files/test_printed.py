@@ -38,6 +38,9 @@ def load(text, **options):
         ("X_{1,2,3,4}\nZ_{1,2,3,4}", FOUR, "counted from 1"),
         ("\n".join(f"{w[:3]} {w[3:6]} {w[6:]}" for w in SHOR), SHOR, "8 generators"),
         ("XXXX ZZZZ", FOUR, "each word"),
+        ("XX ⊗ XX, ZZ ⊗ ZZ", FOUR, "2 generators on 4"),
+        ("H = '[1 1 0 0; 0 0 1 1]'", ["XX", "ZZ"], "2 rows [X|Z]"),
+        ("g1 = 'X0 X1'\ng2 = 'Z0 Z1'", ["XX", "ZZ"], "counted from 0"),
         ("S = <XXXX, ZZZZ>.", FOUR, "2 generators"),
         ("g1 = XXXX, g2 = ZZZZ.", FOUR, "2 generators"),
         ("X·Z·Z·X·I\nI·X·Z·Z·X", FIVE[:2], "on 5 qubits"),
@@ -168,6 +171,12 @@ def test_a_layout_decides_between_readings(text, readings):
         (f"H1 =\n{H}H2 =\n{H}", "one code a file"),
         (f"H = np.array({HAMMING.tolist()}).T", "never evaluates"),
         (f"H = np.kron({HAMMING.tolist()}, [[1, 1]])", "never evaluates"),
+        ("H = [1 1 0 0; 0 0 1 1]'", "never evaluates"),
+        ("H = [1 1 0 0\n0 0 1 1].';", "Line 2.*never evaluates"),
+        ("X_1 X_2'\nZ_1' Z_2'", "Line 1.*not a generator"),
+        ("csr_matrix(([1, 1], ([0, 0], [1, 1])))", "never evaluates"),
+        ("stim.PauliString([1, 1, 0, 0])", "from numbers"),
+        ("H := Matrix(GF(2), 4, [1,1,0,0, 0,0,1,1]);", "width in Magma"),
         ("H = [[1, 1, 0, 0]]\nH[0][1] = 0", "Line 2.*computes something"),
         ("s = ['XXXX', 'XXII']\ns.append(z)", "Line 2.*never evaluates"),
         ("__import__('os').remove(['XX', 'ZZ'])", "Line 1.*never evaluates"),
@@ -333,8 +342,32 @@ def test_a_classical_file_holds_parity_checks():
     code = load(f"The [7,4,3] code\nH =\n{H}", classical=True)
     assert (code.n, code.k, qenum.distance(code).value) == (7, 4, 3)
     assert load("0 1 2\n2 3", classical=True, layout="sparse").k == 2
-    with pytest.raises(qenum.CodeError, match="generator matrix"):
-        load(f"G =\n{H}", classical=True)
+    for name in "G", "gen", "generator_matrix":
+        with pytest.raises(qenum.CodeError, match="names a generator matrix"):
+            load(f"{name} =\n{H}", classical=True)
+
+
+@pytest.mark.parametrize("header", [False, True])
+@pytest.mark.parametrize("separator", ",;\t ")
+def test_a_decimal_comma_parts_no_entries(separator, header):
+    frame = pandas.DataFrame(HAMMING.astype(float)).add_prefix("q")
+    text = frame.to_csv(sep=separator, decimal=",", index=False, header=header)
+    assert load(text, classical=True) == qenum.as_code(HAMMING, classical=True)
+
+
+def test_a_row_in_brackets_is_not_taken_for_parameters():
+    with pytest.raises(qenum.CodeError, match="Line 1"):
+        load("[1,1,0] first\n[0,1,1]", classical=True)
+
+
+def test_a_key_may_give_the_field():
+    assert load('{"field": 3, "hx": [[1, 1, 1]], "hz": [[1, 1, 1]]}').q == 3
+
+
+@pytest.mark.parametrize(("text", "classical"), [("XXXX\nZZZZ", False), ("110\n011", True)])
+def test_the_headings_of_a_data_frame_are_no_rows(text, classical):
+    with pytest.raises((TypeError, qenum.CodeError), match="DataFrame"):
+        qenum.as_code(pandas.read_csv(io.StringIO(text)), classical=classical)
 
 
 @pytest.mark.parametrize(

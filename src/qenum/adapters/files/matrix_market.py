@@ -19,8 +19,8 @@ from qenum.runtime.errors import CodeError
 from qenum.runtime.messages import marked
 
 _BANNER = re.compile(r"^[ \t\"]*%%?MatrixMarket\b(.*)", re.I | re.M)
-_FIELD_LINE = re.compile(r"%[% \t]*(?:Field|Ring)(?:[ \t]*[:=]|[ \t]+(?=GF))(.*)", re.I)
-_FIELD = re.compile(r"(GF|Z)[ _]?\(? ?([0-9]{1,9}) ?(?:\^ ?([0-9]{1,2}) ?)?\)?", re.I)
+_FIELD_LINE = re.compile(r"%[% \t]*(?:Field[ \t]*[:=]|Field +(?=GF)|Ring *[:=] *(?=Z))(.*)", re.I)
+_FIELD = re.compile(r"(GF|Z) ?\( ?([0-9]{1,9}) ?(?:\^ ?([0-9]{1,2}) ?)?\)", re.I)
 _NUMBER = re.compile(r"-?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _RECORDS = re.compile(r"(?:\s+PrimitiveP\(x\): *(.+?))?(?:\s+Format: *(\S+))?[\s,;\"]*", re.I)
 # QDistRnd's WriteMTXE ends its comments with this line, in place of "Format: PowerInt".

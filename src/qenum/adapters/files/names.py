@@ -49,6 +49,11 @@ class Name:
     def is_half(self) -> bool:
         return any(word in _HALVES for word in self.stem)
 
+    @property
+    def is_generator_matrix(self) -> bool:
+        """Whether, for a classical code, its rows are codewords and no checks."""
+        return not {"g", "gen", "generator"}.isdisjoint(self.stem) and not self.axis
+
 
 def _singular(word: str) -> str:
     word = word.replace("iser", "izer")
@@ -69,6 +74,8 @@ def size_named(text: str) -> str | None:
     words = set(words_of(text)) - {"the", "code", "minimum", "min"}
     if len(text) > 1 and words and words <= {"d", "distance"}:
         return "d"
+    if words - {"size", "order"} == {"field"}:
+        return "q"
     return text if text in ("n", "k", "d", "q") else None
 
 

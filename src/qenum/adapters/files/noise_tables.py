@@ -14,6 +14,7 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _MENTION = re.compile(r"\b(p ?)?([xyz]|xyz|xzy|yxz|yzx|zxy|zyx)\b")
 _QUBIT_HEADINGS = "qubit", "q", "index", "id", ""
 _UNITS = "%", "‰", "percent", "per cent", "mille", "ppm", "ppb", "unit", "10^"
+_OTHER_UNITS = "speaks of percentages or other units, but plain probabilities are read."
 _BARE = "A heading is the name alone, and the numbers are plain probabilities."
 _FIX = (
     "Give p_x, p_y and p_z on one line for each qubit, as in 0.001, 0, 2e-3. Under a heading such "
@@ -37,6 +38,10 @@ def typed_noise(text: str) -> float | list[float] | None:
     if not cells or not all(map(_NUMBER.fullmatch, cells)):
         return None
     return float(cells[0]) if len(cells) == 1 else list(map(float, cells))
+
+
+def _names_unit(line: str) -> bool:
+    return any(unit in line.lower().lstrip("% ") for unit in _UNITS)
 
 
 def _mentions(text: str) -> list[re.Match[str]]:
@@ -70,9 +75,8 @@ def noise_table(data: bytes) -> list[list[float]]:
     for number, line in enumerate(text.plain.split("\n"), 1):
         if not line.strip(",;[]\t \"'") or not line.strip("|-:`+= "):
             continue
-        if not rows and any(unit in line.lower().lstrip("% ") for unit in _UNITS):
-            cause = "speaks of percentages or other units, but plain probabilities are read."
-            raise text.error(number, f"{cause} {_FIX}")
+        if not rows and _names_unit(line):
+            raise text.error(number, f"{_OTHER_UNITS} {_FIX}")
         cells = _cells(line.split("#")[0])
         if number in lines and (rows or _is_data(cells, places)):
             rows.append((number, cells))
@@ -143,10 +147,13 @@ def numbers_in(data: bytes, name: str) -> np.ndarray:
 
         return sparse.coo_array(mmread(io.BytesIO(data))).toarray()
     text, numbers = decode(data), list[float]()
+    for number, line in enumerate(text.plain.split("\n"), 1):
+        if _names_unit(line):
+            raise text.error(number, _OTHER_UNITS)
     for number, line in content_lines(text.plain):
         cells = " ".join(_cells(line)).split()
         if all(map(_NUMBER.fullmatch, cells)):
             numbers += map(float, cells)
-        elif numbers or _NUMBER.match(cells[0]) or any(unit in line.lower() for unit in _UNITS):
+        elif numbers or _NUMBER.match(cells[0]):
             raise text.error(number, "is not made of plain probabilities.")
     return np.array(numbers)

@@ -35,6 +35,11 @@ _ORDER = re.compile(
 _LINEAR = re.compile(r"\blinear\W+(?:\S+ )?(?:code|over)|GF\(4\)-linear", re.I)
 
 
+def may_be_sizes(match: re.Match[str]) -> bool:
+    """Whether some code has the n and k in these brackets. [1,1,0] can only be a row."""
+    return 1 < int(match[1]) >= int(match[2])
+
+
 def _mentions(content: Content, pattern: re.Pattern[str]) -> Iterator[tuple[str, re.Match[str]]]:
     for number, line in in_time(content.prose):
         for match in pattern.finditer(_tight(line) if pattern is _VALUE else line):
@@ -142,8 +147,8 @@ def _own_parameters(content: Content, code: Code, found: dict[str, int]) -> list
     stated = [
         (at, {"n": int(m[1]), "k": int(m[2]), "q": int(m[4] or code.q)}, m[3] or "")
         for at, m in mentions
+        if may_be_sizes(m)
     ]
-    stated = [each for each in stated if 1 < each[1]["n"] >= each[1]["k"]]
     alike = [each for each in stated if each[1]["n"] == code.n]
     for at, sizes, _ in alike or ([] if "k" in content.sizes else stated):
         if sizes != found:

@@ -87,7 +87,7 @@ def read_variables(
     sizes = _sizes({name: values[name] for name in rest}, noun)
     q = sizes.pop("q", None)
     if len(parts) == 1:
-        if hints.classical and names[0].stem in (("g",), ("generator",)):
+        if hints.classical and names[0].is_generator_matrix:
             raise CodeError(f"The {noun} {used[0][:40]!r} {GENERATOR_MATRIX}")
         contents = read_array(parts[0], form, hints, axis_of(used[0]), stack_axis)
     elif all(map(_is_text, parts)):

@@ -19,7 +19,7 @@ _TERM = re.compile(r"([IXYZ])[_ ]?(\d+)")
 _STARTS_WITH_TERM = re.compile(r"[-+\s,]*[IXYZ][_ ]?\d", re.I)
 _NOT_TERMS = re.compile(r"[^\s*@·]")
 _SIGN = re.compile(r"(?:^|(?<=,))\s*([-+])\s+")
-_PRODUCTS = str.maketrans("", "", "*@")
+_PRODUCT = re.compile(r"(?<=[\w.]) *[*@] *(?=[\w.])|[*@]")
 _TWICE = "names a qubit twice. Give each one letter. If 1 is the identity, pass ‹layout='dense'›."
 
 
@@ -64,7 +64,7 @@ def _without_leading(rows: list[Row], sheet: Sheet) -> list[Row]:
 
 def _with_identities(rows: list[Row], sheet: Sheet) -> list[Row]:
     """Where no row has I, _ or a dot, one of 1, 0, a dash, a raised dot or a blank cell is I."""
-    texts = [row.text.replace(";", ",").translate(_PRODUCTS) for row in rows]
+    texts = [_without_products(row.text.replace(";", ",")) for row in rows]
     if texts[-1].rstrip().endswith(".") and not any("." in t.rstrip()[:-1] for t in texts):
         is_stop = len({len(text.strip(" ,.")) for text in texts}) == 1 or len(texts) == 1
         texts[-1] = texts[-1].rstrip()[:-1] if is_stop else texts[-1]
@@ -83,6 +83,11 @@ def _with_identities(rows: list[Row], sheet: Sheet) -> list[Row]:
     else:
         _check_spaces(rows, texts)
     return [row if text == row.text else replace(row, text=text) for row, text in zip(rows, texts)]
+
+
+def _without_products(text: str) -> str:
+    """The factors of XX ⊗ ZZ make one word."""
+    return _PRODUCT.sub("", text) if "*" in text or "@" in text else text
 
 
 def _dash(texts: list[str]) -> str | None:

@@ -10,6 +10,7 @@ from qenum.adapters.files.contents import Content, Matrix
 from qenum.adapters.files.grammar.entries import Entries, entries_of, value_of, words_of
 from qenum.adapters.files.grammar.letters import Product, from_products
 from qenum.adapters.files.grammar.sheet import Row, Section, Sheet, Unreadable
+from qenum.adapters.files.grammar.values import COMPUTES
 from qenum.adapters.files.names import named
 from qenum.adapters.files.pairs import are_orthogonal, lone_half, read_two
 from qenum.adapters.matrices import CssPair
@@ -26,6 +27,8 @@ _TWO_BLOCKS = (
 def read_numbers(sections: list[Section], sheet: Sheet) -> tuple[list[Content], str, int]:
     """The readings, what the rows are made of, and the fewest symbols that one has."""
     rows = [row for section in sections for row in section.rows]
+    for row in (row for row in rows if row.library):
+        raise Unreadable(row.line, f"builds a Pauli from numbers, and so {COMPUTES}")
     if sheet.hints.layout == "sparse":
         return [_lists(sections, sheet)], "numbers", 2
     lists = []

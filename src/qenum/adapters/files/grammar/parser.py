@@ -27,7 +27,7 @@ from qenum.adapters.files.grammar.sheet import (
 )
 from qenum.adapters.files.grammar.tokens import COMMENTED, SYMBOL, lines_of, text_after
 from qenum.adapters.files.names import Kind, Name, named
-from qenum.adapters.files.prose import PARAMETERS
+from qenum.adapters.files.prose import PARAMETERS, may_be_sizes
 from qenum.adapters.files.text import Line
 from qenum.runtime.deadline import check_time
 
@@ -41,6 +41,8 @@ _AFTER_LIST = re.compile(r"(?: *\* *Z(\d{1,5})(?:\^\d+)?|\.astype\([\w.]+\)| \+$
 _COLUMNS = re.compile(r"Columns? (\d{1,9})(?: (?:through|and|to) (\d{1,9}))?:?", re.I)
 _SHAPE = re.compile(r"(\d{1,9})[×x](\d{1,9}) \w*(?:Matrix|Array|array)\b.*")
 _SIZES = re.compile(r"\[?(\d{1,9})[ ,;\t]+(\d{1,9})(?:[ ,;\t]+(\d{1,9}))?\]?")
+# X_1' is another qubit than X_1.
+_PRIMED = re.compile(r"[^']*\d'")
 _PLAIN_ROW = re.compile(r"[0-9][0-9 ,]*|[IXYZ_]{4,}")
 _HALVES = {"x|z": "xz", "z|x": "zx", "hx|hz": "xz", "hz|hx": "zx"}
 
@@ -152,6 +154,8 @@ class _Parser:
             value = value.lstrip(PADDING)
             return not self._is_parameters(label, value) and self._list(label, value, twice)
         value, *rest = NEXT_LABEL.split(value, 1) if labels else (value,)
+        if "'" in value and _PRIMED.match(value) and not _is_quoted(text, value):
+            return False
         if '"' in value or "'" in value:
             value = value.replace('"', " ").replace("'", " ")
         if ("..." in value or not value.isascii()) and values.ELLIPSIS.search(value):
@@ -178,7 +182,7 @@ class _Parser:
     def _is_parameters(self, label: str, text: str) -> bool:
         """[[4,2,2]] is a matrix only where a name announces one, or where nothing else is."""
         match = PARAMETERS.match(text)
-        if not match or not 1 < int(match[1]) >= int(match[2]):
+        if not match or not may_be_sizes(match):
             return False
         name = name_in(label) or (self._open.name if self._open and not self._open.rows else None)
         is_entry = int(match[1]) < self._sheet.q
@@ -187,14 +191,17 @@ class _Parser:
         return not is_entry or self._has_rows or bool(text_after(self._lines, self._at))
 
     def _list(self, label: str, text: str, twice: bool) -> bool:
-        number = self._lines[self._at][0]
+        number, line = self._lines[self._at]
         group, self._at, rest = read_group(self._lines, self._at, text)
         after = _AFTER_LIST.match(rest)
-        if after and (rest := rest[after.end() :]) and not NEXT_LABEL.match(";" + rest):
+        assert after
+        rest = rest[after.end() :]
+        is_transposed = "'" in after[0] and not _is_quoted(line, text)
+        if is_transposed or (rest and not NEXT_LABEL.match(";" + rest)):
             raise Unreadable(self._lines[self._at][0], values.COMPUTES)
         for key, section in list(values.sections_of(group, self._sheet)):
             self._take(key or label, replace(section, twice=twice))
-        if after and after[1]:
+        if after[1]:
             self._sheet.state(number, "q", int(after[1]))
         self._note(number, label)
         self._go_on(rest)
@@ -328,6 +335,11 @@ class _Parser:
             self._add(row).header = section.header
         self._in_table, self._follows_row = True, False
         return True
+
+
+def _is_quoted(line: str, value: str) -> bool:
+    """Whether an apostrophe before the value is still open."""
+    return line.rpartition(value)[0].count("'") % 2 == 1
 
 
 def _within(scope: Name | None, name: Name | None) -> Name | None:

@@ -18,7 +18,9 @@ from qenum.adapters.files.text import Text
 from qenum.runtime.deadline import in_time
 from qenum.runtime.errors import CodeError
 
-_DECIMAL_COMMA = re.compile(r"(?<=\d),(?=0+(?:e[-+]\d+)?(?: *;|$))", re.I)
+# Whole numbers with decimal commas, as in "1,0;0,0". Something else parts them.
+_CELL = r"-?\d+(?:,0+(?:[eE][-+]?\d+)?)?"
+_DECIMAL_COMMAS = re.compile(rf"[ ;\t]*{_CELL}(?:(?: +, +|[ ;\t]+){_CELL})+[ ;\t]*")
 _ROW_END = re.compile(r"(?<![,\n])\n+(?!,)")
 _NAME_OR_COMMENT = (
     "may head the rows below it or be a mere comment, and the two give different codes. Remove the "
@@ -124,10 +126,10 @@ def _separated(rows: list[Row]) -> list[Row]:
     separated = []
     for at, row in in_time(enumerate(rows)):
         text = row.text
+        if ",0" in text and _DECIMAL_COMMAS.fullmatch(text):
+            text = text.replace(",0", ".0")
         if "\t" in text:
             text = text.replace("\t", " " if "," in text or ";" in text else ",")
-        if ";" in text and all("," in cell for cell in text.strip(" ;").split(";")):
-            text = _DECIMAL_COMMA.sub(".", text) if text.count(",") <= text.count(";") + 1 else text
         pieces = [text]
         if ";" in text or "\n" in text:
             is_last = at + 1 == len(rows) or bool(rows[at + 1].label)

@@ -41,11 +41,7 @@ def _without_generator_matrix(sections: list[Section], sheet: Sheet) -> list[Sec
     if not sheet.hints.classical:
         return sections
     names = [each.name or named(each.rows[0].label if each.rows else "") for each in sections]
-    spans = [
-        each
-        for each, name in zip(sections, names)
-        if name and name.stem in (("g",), ("generator",))
-    ]
+    spans = [each for each, name in zip(sections, names) if name and name.is_generator_matrix]
     if spans and len(spans) == len(sections):
         raise Unreadable(spans[0].line, GENERATOR_MATRIX)
     sheet.passed_over += [f"the generator matrix on line {each.line}" for each in spans]

@@ -113,10 +113,13 @@ def section_of(line: int, headings: list[str], body: Body, sheet: Sheet) -> Sect
     pick = operator.itemgetter(0, *used)
     symbols = set[str]().union(*(columns[at] for at in used))
     fills_blanks = joint == "," and symbols & set("XYZxyz") and symbols.isdisjoint("Ii_.")
+    has_decimal_commas = joint == "," and any("," in cell for cell in symbols)
     for row, (_, cells) in in_time(zip(rows, body)):
         parts = pick(cells)[1:]
         if fills_blanks:
             parts = [part or "_" for part in parts]
+        elif has_decimal_commas:
+            parts = [part.replace(",", ".") for part in parts]
         row.text = joint.join(parts).strip("[](){}").replace("]|[", "|").replace(")|(", "|")
         if not is_row(row.text) and row.text.strip("|,"):
             raise Unreadable(row.line, no_row(row.text))

@@ -7,7 +7,7 @@ from qenum.adapters.files.grammar import tables
 from qenum.adapters.files.grammar.labels import split_first_cell, split_label
 from qenum.adapters.files.grammar.sheet import Row, Sheet, Unreadable
 from qenum.adapters.files.names import named
-from qenum.adapters.files.prose import CLASSICAL_PARAMETERS, PARAMETERS
+from qenum.adapters.files.prose import CLASSICAL_PARAMETERS, PARAMETERS, may_be_sizes
 
 _DATE = re.compile(r"\b(?:\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4})\b(?:,? \d\d?(?::\d\d)+)?")
 _SAMPLE = 20
@@ -73,7 +73,7 @@ def check_titles(sheet: Sheet, rows: list[Row], symbols: str, width: int) -> Non
 
 def _words(text: str) -> list[str]:
     for numbers in PARAMETERS, CLASSICAL_PARAMETERS:
-        text = numbers.sub("", text)
+        text = numbers.sub(lambda match: "" if may_be_sizes(match) else match[0], text)
     return [word.rstrip(".") for word in _WORD.findall(text)]
 
 

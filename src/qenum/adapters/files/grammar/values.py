@@ -16,7 +16,8 @@ COMPUTES = "computes something, and qenum never evaluates a file. Print the resu
 # The calls that leave their rows as they are, each with the library whose order of qubits it has.
 _PLAIN = "array asarray tensor matrix rbind c gf gf2 logical bool bitmatrix int int8 int64 uint8"
 _CALLS = dict.fromkeys(["", *_PLAIN.split(), "float64", "css", "css_code", "csscode"], "")
-_CALLS |= dict.fromkeys(["csr_matrix", "csr_array", "csc_matrix", "csc_array"], "")
+_SPARSE = "csr_matrix", "csr_array", "csc_matrix", "csc_array"
+_CALLS |= dict.fromkeys(_SPARSE, "")
 _CALLS |= dict.fromkeys(["paulistring", "densepaulistring", "qubitoperator"], "stim")
 _CALLS |= dict.fromkeys(["pauli", "paulilist", "sparsepauliop", "stabilizerstate"], "qiskit")
 _CALLS |= {"from_list": "qiskit"}
@@ -164,6 +165,15 @@ def _call(group: Group, values: list[Value], options: dict[str, Value], sheet: S
     if len(data) != 1 or len(shape) > 2:
         raise Unreadable(group.line, COMPUTES)
     rows = _rows(data[0], sheet)
+    # A tuple gives scipy the values and their places.
+    is_tuple = isinstance(data[0], Group) and data[0].closer == ")" and not data[0].prefix
+    if is_tuple and group.prefix.endswith(_SPARSE):
+        raise Unreadable(group.line, COMPUTES)
+    if group.prefix == "Matrix" and len(shape) == len(rows) == 1:
+        raise Unreadable(
+            group.line,
+            "gives one size, which is the width in Magma and the height in Sage. Give both.",
+        )
     if "order" in options and (q := _order(options["order"])):
         sheet.state(group.line, "q", q)
     if signs := options.get("coeffs") or options.get("coefficient"):
