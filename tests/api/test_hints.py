@@ -83,3 +83,13 @@ def test_faults_as_stim_and_qenum_return_them():
     ]:
         with pytest.raises(qenum.CodeError, match=cause):
             qenum.fault_distance(CIRCUIT, hint=hint)
+
+
+def test_an_error_that_could_be_on_the_circuits_qubits_is_announced(recwarn):
+    code = qenum.as_code(CIRCUIT)
+    spelt_out = qenum.enumerators(code, coset="IZIZIZIII").A
+    assert code.qubits[:3] == (1, 3, 5) and not recwarn
+    with pytest.warns(UserWarning, match="0 to 8, and not on the circuit's"):
+        assert spelt_out == qenum.enumerators(code, coset="Z1*Z3*Z5").A
+    with pytest.warns(UserWarning, match="0 to 8, and not on the circuit's"):
+        qenum.logical_class_probabilities(code, "X1*X8", 0.1)

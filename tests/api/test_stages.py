@@ -5,6 +5,8 @@ import stim
 from schedules_for_tests import case, honeycomb_edges
 
 import qenum
+from qenum.api import analysis
+from qenum.cli import main
 
 
 @pytest.mark.parametrize("seed", [371, 431, 151])
@@ -27,3 +29,16 @@ def test_a_certificate_of_one_stage_proves_only_an_upper_bound(tmp_path):
         found = qenum.distance(circuit, certificate=tmp_path / "proof.json")
     checked = qenum.verify(tmp_path / "proof.json", circuit)
     assert found.value > 1 and (checked.lower, checked.upper) == (1, found.value)
+
+
+@pytest.mark.parametrize("seed", [371, 871])
+def test_the_command_keeps_to_the_weakest_stage(seed, tmp_path, monkeypatch, capsys):
+    """It is not the first, and for one seed it has more qubits."""
+    (circuit := case(seed)[2]).to_file(path := tmp_path / "stages.stim")
+    whole = qenum.analyze(circuit)
+    monkeypatch.setattr(analysis, "_try_enumerators", lambda *_: "They are out of reach.")
+    main([str(path), "--json", "--max-weight", "2"])
+    main([str(path), "--json", "--at-least", "3"])
+    low, screened = map(qenum.from_json, capsys.readouterr().out.splitlines())
+    assert low.low_weights == {"A": list(whole.A)[:3], "B": list(whole.B)[:3]}
+    assert screened.distance.witness == qenum.distance(circuit, at_least=3).witness

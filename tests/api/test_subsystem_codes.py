@@ -99,7 +99,9 @@ CHAIN = ["XXI", "IXX", "ZZI", "IZZ"]
 
 def test_a_bare_distance_is_never_shown_as_the_dressed_one():
     code = qenum.as_code(CHAIN, gauge=True)
-    assert qenum.distance(code) == 1
+    assert qenum.distance(code) == 1 and list(qenum.screen([code], bare=True)) == [3]
+    with pytest.raises(qenum.CodeError, match="applies to a code"):
+        next(qenum.screen([code], bare=True, noise=0.1))
     assert repr(qenum.distance(code, bare=True)).startswith("Distance(d_bare = 3, d_X_bare = 3")
     report = qenum.analyze(code, bare=True, claimed_distance=3)
     assert str(report).startswith("[[3,1]] CSS subsystem code\n  bare distance")

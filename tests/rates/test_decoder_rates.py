@@ -213,6 +213,14 @@ def test_very_uneven_noise_with_and_without_a_mask(tries_sets, monkeypatch):
     assert covered >= 20
 
 
+def test_a_site_that_is_as_likely_to_err_as_not(force):
+    """Its two probabilities are rounded to just above 1/2."""
+    force(samples_plainly=False)
+    lines = [f"error({p}) D0 L0" for p in (0.2, 0.2, 0.5)] + ["error(0.1) D0"]
+    model = stim.DetectorErrorModel("\n".join(lines))
+    assert is_near(qenum.error_rate(model, decoder="pymatching"), 0.1)
+
+
 def test_a_blind_spot_on_three_faults_of_a_small_model():
     ends = ["L0", *(f"D{i}" for i in range(14)), ""]
     model = stim.DetectorErrorModel("\n".join(f"error(1e-4) {a} {b}" for a, b in pairwise(ends)))

@@ -73,7 +73,9 @@ def test_matching_is_not_given_hyperedges(source, words, decoder):
         qenum.error_rate(*source, decoder=decoder)
 
 
-@pytest.mark.parametrize("mask", [[0, 5], [2] * 12, np.ones(13, bool), "yes", None, 1])
+@pytest.mark.parametrize(
+    "mask", [[0, 5], [2] * 12, np.ones(13, bool), np.uint8([0, 16]), "yes", None, 1]
+)
 def test_what_is_no_mask(mask):
     with pytest.raises(qenum.CodeError, match="each of the 12 detectors"):
         qenum.error_rate(CIRCUIT, decoder="pymatching", postselect=mask)
@@ -115,6 +117,22 @@ def test_a_checkpoint_does_not_hide_a_new_blind_spot(tmp_path):
         qenum.error_rate(circuit, decoder=blind_to(circuit, [1, 2, 21, 22]), checkpoint=path)
         > 1e-13
     )
+
+
+def test_a_checkpoint_belongs_to_one_decomposition(tmp_path):
+    """Matching fails on 4.6% of the shots with the first, and on 22% with the second."""
+    text, path = "error(0.1) D0 L0\nerror(0.1) D1\nerror(0.2) ", tmp_path / "run"
+    whole, split = (stim.DetectorErrorModel(text + last) for last in ("D0 D1", "D0 L0 ^ D1 L0"))
+    qenum.error_rate(whole, decoder="pymatching", checkpoint=path)
+    with pytest.raises(qenum.CodeError, match="belongs to another job"):
+        qenum.error_rate(split, decoder="pymatching", checkpoint=path)
+
+
+def test_an_executor_that_breaks_between_two_calls():
+    with ThreadPoolExecutor(1, initializer=fails) as executor:
+        assert executor.submit(int).exception()
+        with pytest.raises(qenum.CodeError, match="died while it ran the decoder"):
+            qenum.error_rate(CIRCUIT, decoder="pymatching", executor=executor)
 
 
 def test_an_executor_gives_the_same_rate():

@@ -30,7 +30,7 @@ from qenum.api.keywords import (
 )
 from qenum.api.operators import require_affordable
 from qenum.api.options import DAY, Limits
-from qenum.api.reading import read_operator
+from qenum.api.reading import read_error
 from qenum.api.source_kinds import SourceKind, kind_of
 from qenum.codes.code import Code, require_quantum
 from qenum.enumeration.calibration import calibrated
@@ -80,7 +80,7 @@ def query_of(
     if max_weight is not None:
         max_weight = whole_number(max_weight, "max_weight")
         max_weight = None if max_weight >= weighting.without(legs).degree else max_weight
-    offset = 0 if coset is None else read_operator(code, coset, "coset")[0]
+    offset = 0 if coset is None else read_error(code, coset, "coset")
     return Query(weighting, legs, max_weight, offset, gauge and code.gauge is not None)
 
 

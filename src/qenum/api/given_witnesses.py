@@ -8,10 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from qenum.adapters import paulis
 from qenum.adapters.matrices import check_elements
 from qenum.api.printed_witnesses import from_printed
-from qenum.api.reading import read_operator
+from qenum.api.reading import readings
 from qenum.codes import pauli
 from qenum.codes.code import Code
 from qenum.codes.css_frame import into_frame
@@ -26,7 +25,6 @@ from qenum.error_models.loops import Fault
 from qenum.error_models.matching import match
 from qenum.error_models.model_text import all_errors, fault_from, read_model, stim_targets
 from qenum.runtime.errors import CodeError
-from qenum.runtime.messages import Message
 from qenum.runtime.sdk_types import is_from
 
 _NAME = "the hint"
@@ -78,30 +76,6 @@ def search_from(code: Code, hint: Any, chosen: Group | None, bare: bool) -> Code
             refusal = "it commutes with all of ‹observables›"
         refusals.append(refusal)
     raise CodeError(f"The hint is no logical operator: {refusals[0]}. Correct it, or leave it out.")
-
-
-def readings(code: Code, hint: Any, name: str) -> list[int]:
-    """The qubits of a code from a circuit have two numberings. Either may give a witness."""
-    is_row = isinstance(hint, np.ndarray | list | tuple)
-    is_pauli = is_from(hint, "stim", "PauliString") or is_from(hint, "qiskit", "Pauli")
-    if not (is_row or is_pauli or isinstance(hint, str)):
-        raise TypeError(
-            f"{Message(name)} must be a logical operator, as a str, a stim.PauliString, a Qiskit "
-            f"Pauli or a row [X|Z], not {type(hint).__name__}."
-        )
-    group, rows = code.stabilizer, []
-    if code.circuit_qubits and not is_row:
-        ((row, _, length),) = paulis.parse_all([hint])
-        sites = {qubit: site for site, qubit in enumerate(code.qubits)}
-        letters = group.letters_of(row)
-        if not (others := letters.keys() - sites.keys()):
-            rows.append(group.row_of((sites[qubit], a) for qubit, a in letters.items()))
-        elif length > code.n:
-            named = "The hint" if name == "hint" else name
-            raise CodeError(f"{named} acts on qubit {min(others)}, which is none of the code's.")
-        if length > code.n:
-            return rows
-    return [*rows, read_operator(code, hint, name)[0]]
 
 
 def why_no_logical(code: Code, row: int, bare: bool) -> str | None:

@@ -9,7 +9,7 @@ from qenum.api.error_models import as_error_model, has_faults, held, naming_file
 from qenum.api.hints import File, Noise, Observables, Source, WithDetectors
 from qenum.api.keywords import ReadingOptions, takes_reading_options
 from qenum.api.options import Limits
-from qenum.api.proving import all_faults, faults_of, first_bounds
+from qenum.api.proving import NOT_BARE, all_faults, faults_of, first_bounds
 from qenum.api.source_kinds import kind_of
 from qenum.api.stages import Weakest
 from qenum.codes.sdk_names import PauliOperator
@@ -77,7 +77,7 @@ def min_weight_logicals(
         given = held(source)
         if noise is not None or has_faults(given):
             if bare:
-                raise CodeError("‹bare=True› applies to a code, and not to faults. Leave it out.")
+                raise CodeError(NOT_BARE)
             model = as_error_model(given, noise, twirl=twirl, **options)
             with naming_file(given):
                 faults = all_faults(faults_of(model, observables), "A list")

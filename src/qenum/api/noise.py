@@ -25,7 +25,7 @@ from qenum.api.keywords import (
 )
 from qenum.api.options import DAY, Limits
 from qenum.api.pauli_noise import ROUNDING, noise_by_qubit
-from qenum.api.reading import read_operator
+from qenum.api.reading import read_error
 from qenum.codes.code import Code, require_quantum
 from qenum.enumeration.pieces import dual_of
 from qenum.enumeration.probabilities import Rates, coset_probabilities
@@ -225,7 +225,7 @@ def logical_class_probabilities(
         raise TooCostlyError(
             f"With k = {code.k} there are over {_MAX_CLASSES} logical classes: use ‹coset=›."
         )
-    classes = limits.stopping(lambda: _classes(code, read_operator(code, error, "error")[0]))
+    classes = limits.stopping(lambda: _classes(code, read_error(code, error, "error")))
     offsets = list(classes.values())
 
     def exactly(seconds: float) -> list[Any]:

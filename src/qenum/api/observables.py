@@ -4,7 +4,8 @@ import numbers
 from collections.abc import Iterable
 from typing import Any
 
-from qenum.api.given_witnesses import readings, why_no_logical
+from qenum.api.given_witnesses import why_no_logical
+from qenum.api.reading import readings
 from qenum.codes.code import Code, require_quantum
 from qenum.codes.group import Group
 from qenum.error_models.model import ErrorModel

@@ -46,6 +46,8 @@ from qenum.runtime.errors import CodeError, TooCostlyError, check_switch, whole_
 from qenum.runtime.messages import marked
 from qenum.runtime.tasks import Resources
 
+NOT_BARE = "‹bare=True› applies to a code, and not to faults. Leave it out."
+
 
 @takes_reading_options
 def distance(

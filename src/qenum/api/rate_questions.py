@@ -42,7 +42,9 @@ def mask_of(postselect: Any, detectors: int) -> np.ndarray:
     if given.shape == (detectors,) and given.dtype.kind in "biu" and np.isin(given, (0, 1)).all():
         return given == 1
     if given.shape == (-(-detectors // 8),) and given.dtype == np.uint8:
-        return np.unpackbits(given, count=detectors, bitorder="little") == 1
+        bits = np.unpackbits(given, bitorder="little")
+        if not bits[detectors:].any():
+            return bits[:detectors] == 1
     raise CodeError(
         f"‹postselect› must be True, False, or a mask with a bool for each of the {detectors:,} "
         "detectors, which may be packed as sinter's are. For a list of their numbers, give "

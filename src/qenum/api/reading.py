@@ -29,6 +29,7 @@ from qenum.codes.code import Code, require_quantum
 from qenum.codes.pauli import Signed
 from qenum.lego.lego import Lego, dense_lego, encoding_tensor, with_logicals
 from qenum.runtime.errors import CodeError, subject, whole_number
+from qenum.runtime.messages import Message
 from qenum.runtime.sdk_types import is_from
 from qenum.runtime.warn import warn, warn_of_unused
 
@@ -96,6 +97,44 @@ def read_operator(code: Code, operator: PauliOrRow, name: str) -> Signed:
     if length > code.n:
         raise CodeError(f"{name} is on {length} qubits, but the code has {code.n}.")
     return pauli.signed(group.field, row, sign)
+
+
+def readings(code: Code, hint: Any, name: str) -> list[int]:
+    """The qubits of a code from a circuit have two numberings. Either may give a witness."""
+    is_row = isinstance(hint, np.ndarray | list | tuple)
+    is_pauli = is_from(hint, "stim", "PauliString") or is_from(hint, "qiskit", "Pauli")
+    if not (is_row or is_pauli or isinstance(hint, str)):
+        raise TypeError(
+            f"{Message(name)} must be a logical operator, as a str, a stim.PauliString, a Qiskit "
+            f"Pauli or a row [X|Z], not {type(hint).__name__}."
+        )
+    group, rows = code.stabilizer, []
+    if code.circuit_qubits and not is_row:
+        ((row, _, length),) = paulis.parse_all([hint])
+        sites = {qubit: site for site, qubit in enumerate(code.qubits)}
+        letters = group.letters_of(row)
+        if not (others := letters.keys() - sites.keys()):
+            rows.append(group.row_of((sites[qubit], a) for qubit, a in letters.items()))
+        elif length > code.n:
+            named = "The hint" if name == "hint" else name
+            raise CodeError(f"{named} acts on qubit {min(others)}, which is none of the code's.")
+        if length > code.n:
+            return rows
+    return [*rows, read_operator(code, hint, name)[0]]
+
+
+def read_error(code: Code, operator: Any, name: str) -> int:
+    """Unlike a witness, an error cannot show which numbering is meant. It is on the code's."""
+    row = read_operator(code, operator, name)[0]
+    if code.circuit_qubits and not isinstance(operator, np.ndarray | list | tuple):
+        ((_, _, length),) = paulis.parse_all([operator])
+        is_spelt_out = length == code.n and not any(map(str.isdigit, str(operator)))
+        if not is_spelt_out and readings(code, operator, name)[0] != row:
+            warn(
+                f"{subject(name)} was read on the code's qubits, 0 to {code.n - 1}, and not on the "
+                "circuit's, which a report prints. If that is meant, give a letter for each."
+            )
+    return row
 
 
 def _row_symbols(code: Code, row: Any, name: str) -> np.ndarray:

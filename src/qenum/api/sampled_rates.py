@@ -33,8 +33,10 @@ def decoded_rate(
     model = limits.within(lambda: source._columns(scale))
     flips = limits.within(lambda: Flips.of(model))
     recipe = limits.within(lambda: Recipe.of(decoder, source, scale), "The decoder's error model")
-    job = "rate" if source._chosen < 0 else f"rate of the observables {source._chosen:x}"
-    resources = limits.saving(lambda: digest((job, recipe.name, flips.fingerprint)))
+    # Models with the same faults may differ in what a decoder heeds, such as their decomposition.
+    resources = limits.saving(
+        lambda: digest((recipe.name, str(recipe.dem), recipe.chosen, flips.fingerprint))
+    )
     resources = resources.until(limits.deadline)
     with DecoderPool(recipe, resources) as pool:
         found = Estimator(flips, Judge(pool, mask), precision, seed, resources).run()

@@ -10,7 +10,7 @@ from qenum.api.error_models import has_faults, held, may_have_faults
 from qenum.api.hints import Dense, Executor, File, Indices, Noise, PauliOrRow, Source, WithDetectors
 from qenum.api.keywords import ReadingOptions, takes_reading_options
 from qenum.api.options import Limits, goal_of
-from qenum.api.proving import distance, fault_distance
+from qenum.api.proving import NOT_BARE, distance, fault_distance
 from qenum.distances.result import Distance
 from qenum.runtime.errors import CodeError, TooCostlyError, check_switch, whole_number
 from qenum.runtime.messages import Message, marked
@@ -22,6 +22,7 @@ def screen(
     sources: "Iterable[Source | Dense | WithDetectors | File]",
     *,
     at_least: int | None = None,
+    bare: bool = False,
     observables: "Indices | Iterable[PauliOrRow] | None" = None,
     faults: bool | None = None,
     noise: "Noise | None" = None,
@@ -43,6 +44,7 @@ def screen(
     Args:
         sources: The candidates, each a source of `distance` or of `fault_distance`.
         at_least: Stop each as soon as its bounds decide `result >= at_least`, and count nothing.
+        bare: Give the bare distances of subsystem codes. A candidate with faults is then refused.
         observables: Only these count, in each candidate: numbers for faults, or Paulis for a code.
         faults: True for fault distances, and False for the distances of codes. By default an error
             model and a circuit with noise get the first, also in a file. With `noise` all do.
@@ -76,6 +78,7 @@ def screen(
     goal_of(at_least)
     check_switch(faults, "faults")
     check_switch(twirl, "twirl")
+    check_switch(bare, "bare")
     Reading(**options)
     if noise is not None:
         if faults is not None and not faults:
@@ -91,7 +94,7 @@ def screen(
         "seed": whole_number(seed, "seed"),
     }
     shared["observables"] = list(observables) if isinstance(observables, Iterator) else observables
-    question = _Question(faults, shared | dict(options), noise, twirl)
+    question = _Question(faults, shared | dict(options), bare, noise, twirl)
     return in_order(
         question, map(_held, enumerate(sources)), operator.length_hint(sources), resources
     )
@@ -101,6 +104,7 @@ def screen(
 class _Question:
     faults: bool | None
     shared: dict[str, Any]
+    bare: bool
     noise: Any
     twirl: bool
 
@@ -109,7 +113,9 @@ class _Question:
         given = {"threads": threads, "memory_limit": memory, "progress": False, **self.shared}
         try:
             if not (has_faults(source) if self.faults is None else self.faults):
-                return distance(source, **given)
+                return distance(source, bare=self.bare, **given)
+            if self.bare:
+                raise CodeError(NOT_BARE)
             return fault_distance(source, self.noise, twirl=self.twirl, **given)
         except Exception as error:
             _name_place(error, place)

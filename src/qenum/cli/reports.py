@@ -19,6 +19,7 @@ from qenum.api.analysis import report_on
 from qenum.api.error_models import fault_file, is_model, model_of, stands_for_faults
 from qenum.api.fault_analysis import analyze_faults
 from qenum.api.options import Limits
+from qenum.api.stages import stages_of
 from qenum.cli import exits
 from qenum.cli.advice import with_flags
 from qenum.cli.arguments import FLAGS, LIMITS, OF_FILES, READING, given, misfit_for_faults
@@ -250,7 +251,9 @@ def _with_low_weights(report: Report, code: Code, weight: int, limits: dict[str,
     """The report with the first coefficients of A and B, and the checks that were run on them."""
     found: Any = report
     if report.A is None:
-        found = enumerators(code, max_weight=weight, **limits)
+        # The report is about the weakest of a circuit's stages.
+        stages = (each for each in stages_of(code) if each.fingerprint == report.fingerprint)
+        found = enumerators(report._unhashed or next(stages), max_weight=weight, **limits)
         checks = merge_checks([report.checks, found.checks])
         skipped = {n: why for n, why in (report.skipped | found.skipped).items() if n not in checks}
         report = replace(report, checks=checks, skipped=skipped)

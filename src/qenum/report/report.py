@@ -136,7 +136,7 @@ class Report(Claimed, Result):
         if self.distance.bare:
             data["format"] = serial.BARE_FORMAT
         data |= serial.enumerators_out(self.A, self.B)
-        data["distance"] = serial.distance_out(self.distance)
+        data["distance"] = serial.distance_out(self.distance, data)
         data["checks"] = serial.checks_out(self.checks)
         data |= serial.picked(self, "notes", "read_as", "claim", "ok")
         if self.skipped:

@@ -84,18 +84,20 @@ def bounds_in(data: Json) -> tuple[int, int, str, Any]:
     return int(data["lower"]), int(data["upper"]), str(data["method"]), count
 
 
-def distance_out(distance: Distance | None) -> Json | None:
-    """That of a code, with its witness."""
+def distance_out(distance: Distance | None, whole: Json) -> Json | None:
+    """That of a code. Its witness may be of a stage on other qubits than `whole` has."""
     if distance is None:
         return None
     proved = bounds_out(distance)
     if isinstance(distance, ClassicalDistance):
         return proved | {"witness": distance.letters}
+    if (own := picked(distance, "n", "qubits")) != {name: whole[name] for name in own}:
+        proved |= own
     return proved | {
         "witness": [[site, letter_name(distance.q, letter)] for site, letter in distance.letters],
         "coordinates": {str(qubit): place for qubit, place in distance.coordinates.items()},
-        "x": distance_out(distance.x),
-        "z": distance_out(distance.z),
+        "x": distance_out(distance.x, whole),
+        "z": distance_out(distance.z, whole),
     }
 
 
@@ -107,15 +109,15 @@ def distance_in(data: Json, whole: Json, classical: bool = False) -> Distance:
         if not letters or not all(0 <= site < n and 0 < digit < q for site, digit in letters):
             raise ValueError("the witness is no word of this code's length and field")
         return ClassicalDistance(*proved, n=n, q=q, letters=letters, polynomial=polynomial)
-    basis = pauli_basis(whole["q"])
+    basis, stage = pauli_basis(whole["q"]), data if "n" in data else whole
     return Distance(
         *proved,
         data["x"] and distance_in(data["x"], whole),
         data["z"] and distance_in(data["z"], whole),
-        whole["n"],
+        stage["n"],
         whole["q"],
         tuple((int(site), basis.letter(name)) for site, name in data["witness"]),
-        whole["qubits"] and tuple(whole["qubits"]),
+        stage["qubits"] and tuple(stage["qubits"]),
         {int(qubit): tuple(place) for qubit, place in data["coordinates"].items()},
         bare=whole.get("format") == BARE_FORMAT,
         polynomial=polynomial,

@@ -54,7 +54,8 @@ class Flips:
                 for column in own[own != top].tolist():
                     symptoms[column] = added(symptoms[column], symptoms[top])
             probabilities[own] /= left + np.cumsum(probabilities[own][::-1])[::-1]
-        kept = np.flatnonzero(probabilities > 0)
+        # Rounding can leave both outcomes of a fair site just above 1/2.
+        probabilities, kept = np.minimum(probabilities, 1 / 2), np.flatnonzero(probabilities > 0)
         symptoms = list(map(symptoms.__getitem__, kept.tolist()))
         return cls(model, symptoms, probabilities[kept], model.sites[kept], columns[kept], usual)
 

@@ -88,9 +88,7 @@ class DecoderPool(contextlib.AbstractContextManager):
         self.seeks_lightest, self.joins_bases = recipe.matches, recipe.joins_bases
         self.discards = self.stays_here = False
         self._spent, self._shots, self._quickest, self._size = 0.0, 0, math.inf, 1
-        self._examples = _EXAMPLE_RECORDS
-        if self._checkpoint and not recipe.is_named:
-            self._examples = self._confirm(self._checkpoint)
+        self._examples = self._confirm(self._checkpoint) if self._checkpoint else 0
 
     def __exit__(self, *_: object) -> None:
         if self._processes:
@@ -107,7 +105,7 @@ class DecoderPool(contextlib.AbstractContextManager):
         return 1e-9 * int(saved[0])
 
     def verdicts(self, events: np.ndarray, flipped: np.ndarray, resources: Resources) -> np.ndarray:
-        # What a name stands for cannot change, so none of its answers need be had afresh.
+        # A name has no settings to change, so none of its answers need be had afresh.
         saved = self._checkpoint if self._recipe.is_named else resources.checkpoint
         name = saved and digest((events, flipped))
         found, done = np.zeros(len(events), np.uint8), 0
@@ -140,7 +138,7 @@ class DecoderPool(contextlib.AbstractContextManager):
             self._examples += 1
 
     def _confirm(self, saved: Checkpoint) -> int:
-        """A class's name does not tell two decoders apart, but their answers do."""
+        """A name does not tell two decoders apart, but their answers do."""
         keys = (f"examples/{index}" for index in range(_EXAMPLE_RECORDS))
         records = [record for record in map(saved.get, keys) if record is not None]
         if records:
@@ -172,21 +170,17 @@ class DecoderPool(contextlib.AbstractContextManager):
                     else:
                         waiting.append((own, executor.submit(_on_worker, self._pickled, own)))
                 elif wait([waiting[0][1]], 0.05).done:
-                    yield self._collected(*waiting.popleft())
-        finally:
-            for _, future in waiting:
-                future.cancel()
-
-    def _collected(self, events: np.ndarray, future: Future) -> np.ndarray:
-        try:
-            result = future.result()
+                    own, future = waiting.popleft()
+                    self.stays_here |= (result := future.result()) is None
+                    yield self._measured(*result or _timed(self._predict, own))
         except BrokenExecutor as error:
             raise CodeError(
                 f"A process died while it ran the decoder {self._recipe.name}. It may have crashed "
                 "or run out of memory. With ‹threads=1› it runs in this process alone."
             ) from error
-        self.stays_here |= result is None
-        return self._measured(*result or _timed(self._predict, events))
+        finally:
+            for _, future in waiting:
+                future.cancel()
 
     def _measured(self, predictions: np.ndarray, seconds: float) -> np.ndarray:
         self._spent, self._shots = self._spent + seconds, self._shots + len(predictions)
