@@ -1,8 +1,10 @@
 import os
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
+from qenum.runtime import clock
 from qenum.runtime.settings import settings
 
 # Otherwise the order of the tests would decide which form of a kernel each one meets. The tests in
@@ -28,3 +30,11 @@ def force(monkeypatch):
             monkeypatch.setattr(settings, name, value)
 
     return set_fields
+
+
+@pytest.fixture
+def still_clock(monkeypatch):
+    """Only estimates meet a time limit. No time passes, but what the test adds to `.now`."""
+    still = SimpleNamespace(now=clock.now())
+    monkeypatch.setattr(clock, "now", lambda: still.now)
+    return still

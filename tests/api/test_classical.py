@@ -210,9 +210,9 @@ def test_claims_and_views():
     assert qenum.attached(code).classical
 
 
-def test_a_bound_is_never_shown_as_a_distance():
+def test_a_bound_is_never_shown_as_a_distance(still_clock):
     checks = np.random.default_rng(0).integers(0, 2, (150, 300))
-    report = qenum.analyze(checks, classical=True, time_limit=0.3, claimed_distance=30)
+    report = qenum.analyze(checks, classical=True, time_limit=0, claimed_distance=30)
     assert report.distance.value is None and report.claim == "undecided" and report.B is None
     assert str(report).startswith("[300,150] classical code") and "[[" not in str(report)
     assert_codeword(report.distance.witness, checks, report.distance.upper)

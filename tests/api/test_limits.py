@@ -90,7 +90,7 @@ def test_a_slow_fingerprint_is_left_to_attach(monkeypatch):
     assert stored.fingerprint == qenum.as_code(circuit, k=1).fingerprint
 
 
-def test_a_long_code_is_refused_by_its_length_but_one_of_short_parts_is_not():
+def test_a_long_code_is_refused_by_its_length_but_one_of_short_parts_is_not(still_clock):
     n = 12_000
     chain = scipy.sparse.eye_array(n - 1, n, dtype=int) + scipy.sparse.eye_array(
         n - 1, n, k=1, dtype=int

@@ -66,9 +66,10 @@ def test_an_endless_stream_is_read_only_a_little_ahead_and_leaves_no_process(whe
     passing = [found >= 2 for found in itertools.islice(results, 260)]
     assert passing == [d >= 2 for d in DISTANCES] * 20 and next(drawn) < 1000
     del results
-    assert not any(
-        thread.name == "QueueFeederThread" for thread in set(threading.enumerate()) - threads
-    )
+    for thread in set(threading.enumerate()) - threads:
+        if thread.name == "QueueFeederThread":
+            thread.join(60)
+            assert not thread.is_alive()
     assert set(multiprocessing.active_children()) <= before
 
 

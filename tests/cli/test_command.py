@@ -34,10 +34,10 @@ def files(tmp_path, monkeypatch):
         ("absent five", 2, "absent: The file cannot be read"),
         ("five steane -t -1", 2, "--time-limit must be"),
         ("five --plot no/such/folder.png", 2, "The plot cannot be saved"),
-        ("wide -d 34 -t 0.3", 3, "d = 34 is undecided"),
+        ("wide -d 34 -t 0", 3, "d = 34 is undecided"),
     ],
 )
-def test_exit_codes(capsys, arguments, code, words):
+def test_exit_codes(capsys, still_clock, arguments, code, words):
     assert main(arguments.split()) == code
     out, err = capsys.readouterr()
     assert err.count("\n") == (code == 2) and words in (err if code == 2 else out)

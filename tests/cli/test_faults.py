@@ -70,7 +70,7 @@ def test_random_models_against_brute_force(run, seed):
     assert set(shown) <= set(masks) and flips(shown) == 1
 
 
-def test_a_bound_is_not_shown_as_a_distance(run):
+def test_a_bound_is_not_shown_as_a_distance(run, still_clock):
     stim.Circuit.generated(
         "color_code:memory_xyz", distance=5, rounds=3, after_clifford_depolarization=0.01
     ).to_file("colour.stim")

@@ -71,7 +71,7 @@ def test_noise_for_each_qubit_in_fractions_and_in_floats(seed):
     )
 
 
-def test_floats_stand_in_where_fractions_are_too_dear():
+def test_floats_stand_in_where_fractions_are_too_dear(still_clock):
     code = qenum.as_code(planar_surface(13, 13))
     chance = qenum.undetected_error_probability(code, (1e-4, 0, 0), time_limit=20)
     assert chance == pytest.approx(13e-52 * (1 - 1e-4) ** (code.n - 13), rel=0.05, abs=0)

@@ -26,6 +26,9 @@ from qenum.rates.sampling.estimator import Estimator
 from qenum.rates.sampling.mixture import Mixture
 from qenum.rates.sampling.tally import Tally
 
+# Otherwise a slow machine would cut checks short, and draw other shots.
+pytestmark = pytest.mark.usefixtures("still_clock")
+
 
 def repetition(p, d=5, rounds=2):
     return generated(d, "repetition_code:memory", p, rounds)
@@ -96,7 +99,7 @@ def test_a_poor_decoder_on_random_hypergraphs(seed):
     held = qenum.as_error_model(model)
     poor = qenum.Decoder(qenum.ErrorModel.from_matrices(held.checks, held.observables, 0.01))
     true = exact_rate(model, poor.decode_batch)
-    rate = qenum.error_rate(model, decoder=poor, time_limit=10 if true else 0.3)
+    rate = qenum.error_rate(model, decoder=poor)
     assert is_near(rate, true) if true else (rate.kind, rate.lower) == ("bounded", 0)
 
 
@@ -315,10 +318,16 @@ def test_an_interval_allows_for_a_heavy_tail():
     assert covered >= 163
 
 
-@needs_correlated
-def test_too_little_time_gives_bounds():
-    rate = qenum.error_rate(generated(9), decoder="pymatching-correlated", time_limit=0.2)
-    assert (rate.kind, rate.value) == ("bounded", None) and rate.lower <= 6e-7 <= rate.upper
+@pytest.mark.parametrize("shots", [0, 200, 2000])
+def test_too_little_time_gives_bounds(shots, still_clock):
+    def slow(events):
+        still_clock.now += 60 * (decoder.shots > shots)
+        return sound.decode_batch(events)
+
+    sound, decoder = matcher(circuit := repetition(1e-4)), Own(slow)
+    rate = qenum.error_rate(circuit, decoder=decoder, threads=1)
+    assert (rate.kind, rate.value) == ("bounded", None)
+    assert rate.lower <= matched_rate(circuit) <= rate.upper
     assert "time_limit" in rate.notes[0] and "99.9%" in repr(rate)
 
 
@@ -348,10 +357,6 @@ def test_several_rates_share_their_axes():
     assert noise == pytest.approx([1e-5, 1e-3, 1e-2]) and len(ax.collections) == 2
     assert rates == pytest.approx([matched_rate(repetition(p)) / 2 for p in noise], rel=0.2, abs=0)
     assert ax.get_ylabel() == "logical errors in a round"
-
-
-def test_a_wide_model_points_to_a_decoder():
-    assert "give decoder=" in qenum.error_rate(generated(7), time_limit=0.5).notes[1]
 
 
 def test_version_3_opens():

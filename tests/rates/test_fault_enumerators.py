@@ -66,7 +66,7 @@ def test_refusals():
 
 
 @pytest.mark.filterwarnings("error:Counting")
-def test_a_long_count_is_announced_or_refused_with_a_weight_that_fits():
+def test_a_long_count_is_announced_or_refused_with_a_weight_that_fits(still_clock):
     circuit = generated(7)
     with pytest.raises(qenum.TooCostlyError, match=r"With max_weight=[3-7] it takes") as refusal:
         qenum.fault_enumerators(circuit, max_weight=10, time_limit=5, threads=1)

@@ -15,6 +15,9 @@ import qenum
 from qenum.cli import main
 from qenum.rates.sampling import pool
 
+# Otherwise a slow machine would cut checks short, and draw other shots.
+pytestmark = pytest.mark.usefixtures("still_clock")
+
 CIRCUIT = generated(5, "repetition_code:memory", 1e-4, 2)
 HYPEREDGE = "error(0.1) D0 D1 D2 L0\nerror(0.1) D0 D1\nerror(0.1) D2"
 ON_THREE = "X_ERROR(0.1) 0\nM 0\nOBSERVABLE_INCLUDE(0) rec[-1]" + "\nDETECTOR rec[-1]" * 3

@@ -14,6 +14,9 @@ import qenum
 from qenum.networks import rotated_surface
 from qenum.rates.sampling.mixture import Mixture
 
+# Otherwise a slow machine would cut checks short, and draw other shots.
+pytestmark = pytest.mark.usefixtures("still_clock")
+
 
 def chains(*sizes):
     """Repetition codes side by side, each as (length, p), and the rate by the binomial law."""
@@ -137,8 +140,8 @@ def test_long_repetition_codes():
 
 @pytest.mark.parametrize("postselect", [False, True])
 def test_a_bound_is_no_value(postselect):
-    circuit = generated(7, "surface_code:rotated_memory_z")
-    rate = qenum.error_rate(circuit, postselect=postselect, time_limit=1)
+    rate = qenum.error_rate(generated(3), postselect=postselect, time_limit=0)
+    assert postselect or "give decoder=" in rate.notes[1]
     assert rate.kind == "bounded" and rate.value is None and '"value": null' in rate.to_json()
     assert rate.discard_rate == (None if postselect else 0) and " to " in str(rate)
     for use in (

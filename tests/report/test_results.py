@@ -150,7 +150,7 @@ def test_an_error_carries_options_that_work(tmp_path):
     assert codes == [qenum.as_code(each) for each in (["XXXX", "ZZZZ"], ["YYYY"], ["YY"])]
 
 
-def test_a_refusal_and_a_note_carry_their_options():
+def test_a_refusal_and_a_note_carry_their_options(still_clock):
     toric = qenum.networks.toric(12)
     with pytest.raises(qenum.TooCostlyError) as caught:
         qenum.enumerators(toric, time_limit=20)
