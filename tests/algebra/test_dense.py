@@ -39,7 +39,8 @@ def test_the_non_additive_code():
 def test_the_tolerance_decides_for_an_approximate_code():
     rng = np.random.default_rng(0)
     codewords = np.linalg.eigh(projector(FIVE, 5))[1].T[-2:] + 1e-4 * rng.normal(size=(2, 32))
-    assert qenum.operator_distance(list(codewords)).value == 1
+    with pytest.warns(UserWarning, match="If the amplitudes were rounded"):
+        assert qenum.operator_distance(list(codewords)).value == 1
     assert qenum.operator_distance(list(codewords), tolerance=1e-4).value == 3
 
 

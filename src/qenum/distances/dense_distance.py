@@ -20,6 +20,7 @@ from qenum.algebra.pair import Enumerators, gaps
 from qenum.algebra.scalars import divide
 from qenum.distances.result import Distance
 from qenum.runtime.errors import CodeError
+from qenum.runtime.warn import warn
 
 FLOAT_TOLERANCE = 1e-9
 
@@ -39,6 +40,12 @@ def distance_from(enumerators: Enumerators, tolerance: float = FLOAT_TOLERANCE) 
             size = 1 if is_state else min(max(1, a[weight] / a[0]), RESOLUTION / FLOAT_TOLERANCE)
             is_logical = gap.middle.real > max(gap.radius, tolerance * size)
             largest = abs(gap.middle) + gap.radius
+            if is_logical and largest < RESOLUTION:
+                warn(
+                    f"The undetected errors of weight {weight} add up to only {largest:.1g}. If "
+                    "the amplitudes were rounded, give ‹qenum.operator_distance› a tolerance "
+                    "above that."
+                )
             if not is_logical and largest - tolerance * size > RESOLUTION:
                 lower = lower or weight
             elif not is_logical and not lower:
