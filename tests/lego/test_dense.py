@@ -359,3 +359,26 @@ def test_a_fault_in_b_fails_the_check(monkeypatch, q, kind):
     monkeypatch.setattr(run, "_raw", wrong)
     with pytest.warns(UserWarning, match="FAILED.*macwilliams"):
         qenum.enumerators(network, kind=kind)
+
+
+def test_an_array_whose_legs_are_in_doubt_is_refused():
+    checks = np.kron(np.eye(2), np.ones(4))
+    for array, options, cause in [
+        (checks, {}, "too wide to be an isometry"),
+        (np.ones((2, 3, 2)), {"dims": (3, 2, 2)}, "order of its axes"),
+        (np.ones((2, 4, 2)), {}, "a leg on each"),
+    ]:
+        with pytest.raises(qenum.CodeError, match=cause):
+            qenum.as_lego(array, **options)
+    assert qenum.distance(networks.concatenate(checks.astype(int), legos.perfect())) == 6
+    assert qenum.as_lego(np.ones((6, 2)), dims=(2, 3, 1, 2)).legs == 4
+
+
+def test_a_sympy_gate_stays_exact_as_a_lego():
+    network, angle = joined([legos.stopper("X")]), sympy.Symbol("t", real=True)
+    with pytest.raises(qenum.CodeError, match="pass qenum.as_lego"):
+        network.apply(sympy.diag(1, sympy.exp(sympy.I * angle)), (0, 0))
+    with pytest.raises(qenum.CodeError, match="holds the symbol t"):
+        qenum.as_lego(sympy.diag(1, angle))
+    network.apply(qenum.as_lego(sympy.diag(1, (3 + 4 * sympy.I) / 5)), (0, 0))
+    assert qenum.enumerators(network, kind="complete").A[1, 0, 0] * 25 == 9

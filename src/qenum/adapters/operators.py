@@ -78,6 +78,10 @@ def as_array(source: Any, q: int, check_legs: Callable[[int], None]) -> np.ndarr
                 for v in array.flat
             ):
                 raise CodeError("The operator holds NaN or an infinity.")
+            if symbol := next(
+                (s for v in array.flat for s in getattr(v, "free_symbols", ())), None
+            ):
+                raise CodeError(f"The operator holds the symbol {symbol}. Put in a number for it.")
             array = tidy_array(array)
             if not any(map(is_float, array.flat)):
                 return array

@@ -103,7 +103,7 @@ def _float_error(value: Any) -> float:
 def _reals(given: Any, name: str) -> list[Scalar]:
     if not isinstance(given, Iterable) or isinstance(given, str | bytes | Mapping | Set):
         raise CodeError(
-            f"{name} must be a list with a number for each weight from 0 to n, not a "
+            f"{name} must be a list with a number for each weight from 0 to n, not this "
             f"{type(given).__name__}."
         )
     return [_real(value, f"Entry {weight} of {name}") for weight, value in enumerate(given)]

@@ -237,9 +237,24 @@ def _dense_lego(source: Any, reading: Reading, dims: Sequence[int] | None) -> Le
         if not isinstance(dims, Iterable):
             raise TypeError(f"dims must list the dimension of each leg, not be {dims!r}.")
         dims = [whole_number(size, "Each of dims", 1) for size in dims]
-        if math.prod(dims) != array.size:
-            raise CodeError(f"‹dims={dims}› does not fit a tensor of shape {array.shape}.")
+        # Legs may split the axes or join them. Anything else would scramble the entries.
+        ours, theirs = ({1, *np.cumprod(each, dtype=object)} for each in (dims, array.shape))
+        if math.prod(dims) != array.size or not (ours <= theirs or theirs <= ours):
+            raise CodeError(
+                f"‹dims={dims}› does not fit a tensor of shape {array.shape}. List the legs in the "
+                "order of its axes."
+            )
+    elif array.ndim > 2 and set(array.shape) != {q}:
+        raise CodeError(
+            f"The axes of a tensor of shape {array.shape} are not all of dimension q = {q}. For a "
+            f"leg on each pass ‹dims={array.shape}›, or flatten it for legs of dimension q."
+        )
     elif array.ndim == 2 and 1 not in array.shape:
+        if len(array) < array.shape[1]:
+            raise CodeError(
+                f"A matrix of shape {array.shape} is too wide to be an isometry. Give checks as "
+                "integers, codewords as a list or as columns, and any other tensor with ‹dims=›."
+            )
         logical = _legs_of(array.shape[1], q) or [array.shape[1]]
         dims, k = [q] * operators.leg_count(len(array), q) + logical, len(logical)
     elif not (dims := _legs_of(array.size, q)):

@@ -121,6 +121,8 @@ class CodePlan(Plan):
             smaller = "fewer variables"
         if self.query.open_legs:
             smaller = "fewer open legs or variables"
+        if self.query.weighting.stands_for and self.query.open_legs:
+            smaller = "fewer legs that are open or weigh pairs, which cost the same"
         subject = f"{sizes_text(self.code)} code"
         refuse_contraction(self, time_limit, share, subject, smaller + _OR_DISTANCE)
 

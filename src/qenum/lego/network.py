@@ -182,7 +182,8 @@ class Network:
 
         Args:
             gate: A name that `qenum.legos.gate` knows, such as "H"; a lego with the legs (output,
-                input); or a square matrix, which makes the network dense.
+                input); or a square matrix, which is taken as floats and makes the network dense.
+                `qenum.as_lego` of a sympy matrix stays exact.
             leg: The pair (name, number).
         """
         name, number = self._existing(leg)
@@ -191,9 +192,15 @@ class Network:
         if isinstance(gate, str):
             gate = standard.gate(gate)
         elif not isinstance(gate, Lego):
-            matrix = np.asarray(gate, complex)
+            try:
+                matrix = np.asarray(gate, complex)
+            except (TypeError, ValueError):
+                matrix = np.zeros(0)
             if matrix.shape != (size, size) or not np.isfinite(matrix).all():
-                raise CodeError(f"A gate on leg {leg!r} is a finite {size}-by-{size} matrix.")
+                raise CodeError(
+                    f"A gate on leg {leg!r} is a name, a lego, or a {size}-by-{size} matrix of "
+                    "finite numbers. To keep a sympy matrix exact, pass qenum.as_lego of it."
+                )
             gate = replace(dense_lego(matrix, 1, size), name="U")
         if gate.dims != (size, size):
             raise CodeError(f"A gate on leg {leg!r} needs two legs of dimension {size}.")

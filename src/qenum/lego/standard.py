@@ -82,7 +82,7 @@ def _spider(name: str, legs: int, q: int, everywhere: str, pair: str) -> Lego:
 
 
 def z_spider(legs: int, q: int = 2) -> Lego:
-    """Σ |j...j> on this many legs of dimension q: the bit-flip repetition code's tensor.
+    """Σ |j...j> on this many legs of prime dimension q: the bit-flip repetition code's tensor.
 
     No leg is logical until `Network.mark_logical` makes it so.
     """
@@ -95,7 +95,7 @@ def x_spider(legs: int, q: int = 2) -> Lego:
 
 
 def bell(q: int = 2) -> Lego:
-    """Σ |jj> on two legs of dimension q. In a network it is a plain wire."""
+    """Σ |jj> on two legs of prime dimension q. In a network it is a plain wire."""
     return _spider("Bell", 2, q, "X", "Zz")
 
 
@@ -110,7 +110,7 @@ def stopper(stabilizer: str, q: int = 2) -> Lego:
     Args:
         stabilizer: The Pauli that fixes it: "X" for |+>, "Z" for |0>, or "Y". For qubits also
             "-X", "-Y" or "-Z".
-        q: The dimension of the leg.
+        q: The prime dimension of the leg.
     """
     word = stabilizer.upper().removeprefix("+")
     if word not in ("X", "Y", "Z") + (("-X", "-Y", "-Z") if q == 2 else ()):
