@@ -21,7 +21,7 @@ import math
 import sys
 import zlib
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cache, cached_property
 from typing import Any
@@ -228,9 +228,8 @@ class Source:
         n, degree = data["n"], elements.degree
         self.field, self.depth = elements.field, self.arity * degree
         field, size = self.field, n * self.depth
-        checks, observables = (
-            [field.read(row, size) for row in data[key]] for key in ("checks", "tags")
-        )
+        checks = [field.read(row, size) for row in data["checks"]]
+        observables = [field.read(row, size) for row in data["tags"]]
         group = Span(field, map(field.pack, given))
         with_group, rank = self._pairings(enumerate(given), size), len(group.basis)
         k, centre = n * degree - rank, rank
@@ -251,10 +250,8 @@ class Source:
         need(len(span.basis) == spanned, "a check is missing")
         for row in observables:
             span.insert(field.pack(row))
-        need(
-            len(span.basis) == (spanned + 2 * k if logical else size),
-            "the observables miss a logical",
-        )
+        wanted = spanned + 2 * k if logical else size
+        need(len(span.basis) == wanted, "the observables miss a logical")
         keyed = [*enumerate(checks), *((~j, row) for j, row in enumerate(observables))]
         self.symptoms = self._pairings(keyed, size)
         sizes = f"[[{n},{k // degree}]]" if self.arity == 2 else f"[{n},{k // degree}]"
@@ -290,9 +287,8 @@ class Part:
         self.field = field = source.field
         self.observables, self.checks = len(observables), len(checks)
         feeds = defaultdict(list)
-        for index, keys in enumerate(
-            [*([~j] for j in numbers(observables)), *map(numbers, checks)]
-        ):
+        rows = [*([~j] for j in numbers(observables)), *map(numbers, checks)]
+        for index, keys in enumerate(rows):
             for key in keys:
                 feeds[key].append((index, 1))
         self.images = [field.combine(symptom, feeds) for symptom in source.symptoms]
@@ -311,19 +307,17 @@ class Part:
         letters = [[(p, letter // q**p % q) for p in places] for letter in range(1, q**self.arity)]
         return [self.field.combine(letter, site) for site in self.sites for letter in letters]
 
+    def faults(self) -> Iterator[tuple[list[int], list[int]]]:
+        """The checks and the observables that each column flips."""
+        first = self.observables
+        for column in self.columns:
+            yield [r - first for r, _ in column if r >= first], [r for r, _ in column if r < first]
+
     def merged(self, checks: list[Any]) -> "Part":
         """The part whose source has our columns as its faults, with these sums of our checks."""
         need(self.field.q == 2, "this kind of proof needs q = 2")
-        observables = self.observables
-        faults = [
-            [
-                [row - observables for row, _ in column if row >= observables],
-                [r for r, _ in column if r < observables],
-            ]
-            for column in self.columns
-        ]
-        source = Source({"kind": "faults", "faults": faults}, self.field.pause)
-        return Part(source, checks, list(range(observables)))
+        source = Source({"kind": "faults", "faults": self.faults()}, self.field.pause)
+        return Part(source, checks, list(range(self.observables)))
 
     @cached_property
     def binary(self) -> "Binary":
@@ -337,7 +331,7 @@ class Part:
     @cached_property
     def only_even(self) -> bool:
         """If some checks add up to the parity of all columns, no solution has an odd weight."""
-        return self.field.q == 2 and self.binary.undetectable.holds([(1 << len(self.columns)) - 1])
+        return self.field.q == 2 and self.binary.span.holds([(1 << len(self.columns)) - 1])
 
 
 class Binary:
@@ -345,7 +339,7 @@ class Binary:
 
     def __init__(self, size: int, checks: list[int], observables: list[int]):
         self.size, self.checks, self.observables = size, checks, observables
-        self.undetectable = Span(Field(2), checks)
+        self.span = Span(Field(2), checks)
 
     def require_map(self, moves: Any, other: "Binary") -> None:
         """Show that taking column c to moves[c] takes each solution to a solution of `other`.
@@ -359,7 +353,7 @@ class Binary:
         rows = [
             mask_of(map(back.__getitem__, places_of(r))) for r in other.checks + other.observables
         ]
-        need(self.undetectable.holds(rows[: len(other.checks)]), "a map does not keep the checks")
+        need(self.span.holds(rows[: len(other.checks)]), "a map does not keep the checks")
         need(Span(Field(2), rows).holds(self.observables), "a map does not keep the trivial words")
 
 
@@ -374,13 +368,9 @@ def check_graph(part: Part, limit: int) -> None:
     """
     need(part.field.q == 2, "this kind of proof needs q = 2")
     edges, roots = defaultdict(list), set()
-    for column in part.columns:
-        ends = [row for row, _ in column if row >= part.observables]
+    for ends, flipped in part.faults():
         need(len(ends) <= 2, "a column is in more than two checks, so there is no graph")
-        (one, other), obs = (
-            [*ends, -1, -1][:2],
-            mask_of(r for r, _ in column if r < part.observables),
-        )
+        (one, other), obs = [*ends, -1, -1][:2], mask_of(flipped)
         edges[one].append((other, obs))
         edges[other].append((one, obs))
         roots |= {min(one, other)} if obs else set()
@@ -525,10 +515,8 @@ class Tree:
     def __init__(self, part: Part, limit: int, proof: Any):
         size, self.limit = part.binary.size, limit
         checks = [mask_of(numbers(row, size)) for row in proof["checks"]]
-        need(
-            part.binary.undetectable.holds(checks),
-            "a check of a tree does not follow from the part's",
-        )
+        follow = part.binary.span.holds(checks)
+        need(follow, "a check of a tree does not follow from the part's")
         # From here on the solutions are those of these checks, which include the part's own.
         self.problem = problem = Binary(size, checks, part.binary.observables)
         self.symptoms = [0] * size
@@ -670,9 +658,7 @@ def check_lifts(part: Part, limit: int, proof: Any) -> None:
     of the rest. No smaller part of the word is undetectable, so the checks cannot all cancel early.
     """
     merged = part.merged(proof["merged"])
-    odd = [
-        frozenset(row for row, _ in column if row >= part.observables) for column in part.columns
-    ]
+    odd = [frozenset(checks) for checks, _ in part.faults()]
     # For each merged column: the odd checks of all columns above it, and of those in each check.
     every, within = defaultdict(list), defaultdict(list)
     number = {column: index for index, column in enumerate(merged.columns)}

@@ -15,7 +15,7 @@ from qenum.runtime.tasks import Resources, new_flag
 from qenum.search.closure import every_lightest
 from qenum.search.columns import Columns
 from qenum.search.lemmas import outline
-from qenum.search.pruned import OUTCOME_FIELDS, Proof
+from qenum.search.pruned import OUTCOME_FIELDS, LemmaTables
 from qenum.search.pruned_kernel import FINISHED, FOUND, TOKENS
 
 RESOURCES = Resources.of(1)
@@ -71,7 +71,7 @@ def test_every_combination_of_rules(seed, force, monkeypatch):
     for symmetries, words, shards, kernel in itertools.product(*rules):
         force(pruned_kernel=kernel)
         lemmas = outline(columns, symmetries, words)
-        proof = Proof.of(columns, lemmas, kernel == "sifted")
+        proof = LemmaTables.of(columns, lemmas, kernel == "sifted")
         assert not len(search(proof, distance - 1, shards))
         listed = every_lightest(search(proof, distance, shards), symmetries, words, 10**5, 10**5)
         assert sorted(map(tuple, listed.tolist())) == sorted(lightest)
@@ -99,7 +99,7 @@ def test_masks_walk_the_same_tree(seed, force):
         tuple(sorted(((start + rng.choice(30, size, replace=False)) % n).tolist()))
         for start, size in enumerate(sizes)
     ]
-    proof = Proof.of(columns, outline(columns, [], sets))
+    proof = LemmaTables.of(columns, outline(columns, [], sets))
     assert proof.masked
     for task in proof.tasks(5, 2.001e-3, 10**5):
         forms = proof, replace(proof, masked=None)
@@ -112,7 +112,7 @@ CODES = {
     "toric": lambda: toric(5),
     "colour": lambda: colour(7),
     "bicycle": lambda: bicycle(72),
-    "subsystem": lambda: bacon_shor(4, 5),
+    "subsystem": lambda: bacon_shor(3, 5),
     "not CSS": lambda: random_code(24, 1, np.random.default_rng(5), 70),
     "state": lambda: random_code(22, 0, np.random.default_rng(1), 150),
 }

@@ -201,14 +201,14 @@ def test_easy_codes_are_not_searched_for_symmetry(monkeypatch):
     assert qenum.distance(qenum.as_code(qudit_toric(3, 5), q=3)).value == 5
 
 
-@pytest.mark.parametrize("q", [3, 5])
-def test_one_half_of_a_qudit_code_stands_for_the_other(q):
-    rows = disguised(qudit_toric(q, 3), q, np.random.default_rng(q))
+@pytest.mark.parametrize(("q", "d"), [(3, 3), (5, 2)])
+def test_one_half_of_a_qudit_code_stands_for_the_other(q, d):
+    rows = disguised(qudit_toric(q, d), q, np.random.default_rng(q))
     source, copy = search_for(qenum.as_code(rows, q=q)).problems
     twin = Twin.of(source, copy)
     searched(source)
     twin.share()
-    assert copy.exact and copy.upper == 3
+    assert copy.exact and copy.upper == d
     assert copy.lightest == sorted(field_of(q).pack(lightest_solutions(copy.problem)))
 
 

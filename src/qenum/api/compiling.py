@@ -68,7 +68,7 @@ def _samples(resources: Resources) -> Iterator[Callable[[], object]]:
         yield partial(InformationSets(flips[0], 0).improve, seconds, resources)
     methods: list[Method] = [*map(ClusterSearch, flips), GraphSearch(flips[0])]
     methods += [PrunedSearch(flips[0]), unmasked := PrunedSearch(flips[0])]
-    unmasked.proof = replace(unmasked.proof, masked=None)
+    unmasked.tables = replace(unmasked.tables, masked=None)
     # The first step of these two only prepares the second.
     methods += [BrouwerZimmermann(flips[0]), MinPlus(flips[0], resources.memory)] * 2
     for method in methods:

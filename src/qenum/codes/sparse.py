@@ -60,6 +60,13 @@ def ones_in(data: np.ndarray) -> Support:
     return tuple((8 * used[ones >> 3] + (ones & 7)).tolist())
 
 
+def entries(rows: Sequence[Sequence[int]]) -> tuple[np.ndarray, np.ndarray]:
+    """The row and the column of every one, row by row."""
+    sizes = np.fromiter(map(len, rows), np.int64, len(rows))
+    columns = np.fromiter(itertools.chain.from_iterable(rows), np.int64)
+    return np.repeat(np.arange(len(rows)), sizes), columns
+
+
 @dataclass(frozen=True, repr=False)
 class SparseRows(Sequence[int]):
     """Rows over GF(2). Each of `supports` is in rising order."""
@@ -109,10 +116,7 @@ class SparseRows(Sequence[int]):
 
     @cached_property
     def entries(self) -> tuple[np.ndarray, np.ndarray]:
-        """The row and the column of every one."""
-        lengths = np.fromiter(map(len, self.supports), np.int64, len(self))
-        columns = np.fromiter(itertools.chain.from_iterable(self.supports), np.int64)
-        return np.repeat(np.arange(len(self)), lengths), columns
+        return entries(self.supports)
 
     def dots(self, row: int, columns: int) -> np.ndarray:
         """The dot product of each row with a packed one."""

@@ -38,11 +38,13 @@ class Problem:
 
     Attributes:
         parts: If they are known, groups of words with zero syndrome whose direct sum is all such.
+        is_complete: Whether no light check was left out as redundant, which saves a search for any.
     """
 
     checks: Group
     observables: Group
     parts: tuple[Group, ...] = field(default=(), kw_only=True)
+    is_complete: bool = field(default=False, kw_only=True)
 
     def solved_by(self, row: int) -> bool:
         return self.checks.commutes_with(row) and not self.observables.commutes_with(row)
@@ -72,6 +74,8 @@ class Problem:
     @cached_property
     def columns(self) -> Columns:
         """For q = 2. Light checks that were left out as redundant are back, as symmetry needs."""
+        if self.is_complete:
+            return self.given_columns
         return completed_columns(self.checks, self.observables)
 
     @cached_property
@@ -88,6 +92,7 @@ class Bounds:
     Attributes:
         best: The lightest solution's weight, the solution, and the method that found it.
         proof: The lower bound and its method.
+        count: The number of solutions of minimum weight, if it is known.
         lightest: Every solution of minimum weight, if they were all listed.
         siblings: The other problems of the same code, whose checks may be trivial words here.
         symmetries: Verified permutations of `problem.columns`, once they have been sought.

@@ -190,7 +190,7 @@ class CodeSearch:
             if self.decides(goal):
                 return
         for bounds in self.problems:
-            bounds.problem = with_light_checks(bounds.problem, resources)
+            bounds.problem = with_light_checks(bounds.problem)
         solve(self.problems, seed, resources, patience, counting, goal)
 
     def _side(self, bounds: Bounds, axis: int | None) -> Distance:

@@ -14,7 +14,7 @@ import numpy as np
 
 from qenum.codes.sparse import packed
 from qenum.distances.bounds import Bounds
-from qenum.distances.exact.cluster import WHOLE_SEARCH_SECONDS, ClusterSearch, search_shards
+from qenum.distances.exact.cluster import ClusterSearch
 from qenum.distances.exact.cycles import Cycles, cancelling
 from qenum.distances.exact.paths import Paths
 from qenum.distances.exact.pruned import PrunedSearch, preparing_seconds
@@ -154,16 +154,9 @@ class LightestSets:
             search.step(resources)
             if bounds.upper < limit:
                 return None
-        seconds = search.seconds_to(limit + 1)
-        if not self._affords(seconds):
+        if not self._affords(search.seconds_to(limit + 1)):
             return None
-        if isinstance(search, PrunedSearch):
-            return search.words_of(limit, resources, self._most_words(lifting), effort.left)
-        searched = search_shards(plain.graph, limit, min(seconds, WHOLE_SEARCH_SECONDS), resources)
-        shards = [shard for shard in searched if shard.found]
-        if any(shard.words.shape != (shard.found, limit) for shard in shards):
-            return None
-        return np.concatenate([np.zeros((0, limit), np.int64), *(s.words for s in shards)])
+        return search.words_of(limit, resources, self._most_words(lifting), effort.left)
 
 
 def _observables(witness: Sequence[Fault]) -> int:

@@ -117,7 +117,7 @@ class _Layers:
     def _searched(self, lower: int, resources: Resources) -> np.ndarray:
         light, checks = self._light
         observables = light.spanned_by(self._spanned).commutant(modulo=checks.rows)
-        bounds = Bounds(with_light_checks(Problem(checks, observables), resources), light.rows)
+        bounds = Bounds(with_light_checks(Problem(checks, observables)), light.rows)
         bounds.prove(lower, "the layer before")
         if not bounds.exact:
             solve([bounds], 0, resources, counting=False)

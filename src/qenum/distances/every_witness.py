@@ -27,7 +27,6 @@ from qenum.distances.scheduler import INFINITE
 from qenum.error_models.faults import Faults
 from qenum.runtime.errors import Contradiction, TooCostlyError
 from qenum.runtime.tasks import Resources
-from qenum.search.columns import Columns
 
 
 def of_code(search: CodeSearch, found: Distance, resources: Resources) -> Iterator[Any]:
@@ -62,7 +61,7 @@ def _supports(bounds: Bounds, weight: int, resources: Resources) -> Iterable[Seq
     if bounds.lightest:
         return sorted({tuple(sorted(checks.letters_of(row))) for row in bounds.lightest})
     if checks.alphabet == 2 and bounds.exact:
-        columns = Columns.of(checks, bounds.problem.observables)
+        columns = bounds.problem.given_columns
         if is_graphlike(edges := list(zip(map(tuple, columns.checks_of), columns.observables))):
             return graph_sets(edges, weight)
     sites = solutions_of(bounds, weight, resources) // (checks.alphabet - 1)

@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import cached_property, lru_cache
+from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -18,25 +19,16 @@ from qenum.runtime.deadline import in_time
 from qenum.runtime.errors import CodeError
 from qenum.runtime.settings import decided, settings
 from qenum.runtime.tasks import Resources
-from qenum.search.binary_rows import bits_of
 from qenum.search.columns import Columns
 
 # A problem holds a bit for each detector and fault, so this many take 256 MiB.
-_MAX_ENTRIES = 2**31
+MAX_ENTRIES = 2**31
 # Elimination in order is given up after this many steps, and this many for each fault.
 _LEAST_STEPS, _STEPS_PER_FAULT = 1_000_000, 50
 NO_WITNESS = (
     "No set of these faults flips an observable and no detector, so the fault "
     "distance is infinite. Add noise that can flip an observable undetected."
 )
-
-
-class _AsGiven(Problem):
-    """A problem whose checks are taken to be all the light ones, which saves a search for more."""
-
-    @cached_property
-    def columns(self) -> Columns:
-        return self.given_columns
 
 
 def is_graphlike(faults: Sequence[Fault]) -> bool:
@@ -60,7 +52,7 @@ def flipped_by(fault: Fault) -> tuple[int, ...]:
 
 @lru_cache(4096)
 def _as_negative(mask: int) -> tuple[int, ...]:
-    return tuple(sorted(~at for at in bits_of(mask)))
+    return tuple(sorted(~at for at in support_of(mask)))
 
 
 def any_logical(faults: Sequence[Fault]) -> list[Fault]:
@@ -143,15 +135,11 @@ def matrix_entries(faults: Sequence[Fault]) -> int:
 
 
 def fits_matrix(faults: Sequence[Fault]) -> bool:
-    return matrix_entries(faults) <= decided(settings.matrix_entries, _MAX_ENTRIES)
+    return matrix_entries(faults) <= decided(settings.matrix_entries, MAX_ENTRIES)
 
 
-def bounds_of(faults: Sequence[Fault], witness: list[Fault], as_given: bool = False) -> Bounds:
-    problem = problem_of(faults)
-    return Bounds(
-        _AsGiven(problem.checks, problem.observables) if as_given else problem,
-        [row_of(witness, faults)],
-    )
+def bounds_of(faults: Sequence[Fault], witness: list[Fault], is_complete: bool = False) -> Bounds:
+    return Bounds(replace(problem_of(faults), is_complete=is_complete), [row_of(witness, faults)])
 
 
 def row_of(witness: Sequence[Fault], faults: Sequence[Fault]) -> int:

@@ -66,7 +66,7 @@ _LEAST_COUNTING_SECONDS, _COUNTING_FACTOR, _FREE_SECONDS = 0.01, 20, 0.001
 _PRUNED_COUNTING_SECONDS = 0.25
 
 
-def with_light_checks(problem: Problem, resources: Resources) -> Problem:
+def with_light_checks(problem: Problem) -> Problem:
     """Keep the given checks, whose redundancy helps, unless lighter ones exist."""
     given = problem.checks
     if isinstance(given.rows, SparseRows):

@@ -1,7 +1,4 @@
-"""Sparse binary rows as flat arrays and as integers."""
-
-import itertools
-from collections.abc import Sequence
+"""Arrays of indices: packed as binary rows, hashed, and made distinct."""
 
 import numpy as np
 
@@ -14,28 +11,13 @@ _MIXING = [
 ]
 
 
-def entries(rows: Sequence[Sequence[int]]) -> tuple[np.ndarray, np.ndarray]:
-    """The row and the column of every entry, row by row."""
-    sizes = np.fromiter(map(len, rows), np.int64, len(rows))
-    columns = np.fromiter(itertools.chain.from_iterable(rows), np.int64)
-    return np.repeat(np.arange(len(rows)), sizes), columns
-
-
-def packed(rows: np.ndarray, columns: np.ndarray, count: int, n: int) -> list[int]:
+def packed_rows(rows: np.ndarray, columns: np.ndarray, count: int, n: int) -> list[int]:
     """`count` rows of `n` bits with these entries."""
     size = n // 8 + 1
     data = np.zeros(count * size, np.uint8)
     np.bitwise_or.at(data, rows * size + (columns >> 3), (1 << (columns & 7)).astype(np.uint8))
     raw = data.tobytes()
     return [int.from_bytes(raw[at : at + size], "little") for at in range(0, len(raw), size)]
-
-
-def bits_of(row: int) -> list[int]:
-    found = []
-    while row:
-        found.append(row.bit_length() - 1)
-        row ^= 1 << found[-1]
-    return found[::-1]
 
 
 def scrambled(values: np.ndarray) -> np.ndarray:

@@ -15,8 +15,9 @@ import numpy as np
 
 from qenum.codes.field import field_of
 from qenum.codes.linalg import Echelon
+from qenum.codes.sparse import entries, support_of
 from qenum.runtime import costs
-from qenum.search.binary_rows import bits_of, entries, packed, scrambled, step_seconds
+from qenum.search.binary_rows import packed_rows, scrambled, step_seconds
 from qenum.search.columns import Columns
 from qenum.search.effort import Effort
 
@@ -53,7 +54,7 @@ class Structure:
     @cached_property
     def _observables(self) -> tuple[np.ndarray, np.ndarray, int]:
         """The observable and the column of each entry, and the number of observables."""
-        bits = {mask: bits_of(mask) for mask in set(self.columns.observables)}
+        bits = {mask: support_of(mask) for mask in set(self.columns.observables)}
         members, rows = entries([bits[mask] for mask in self.columns.observables])
         return rows, members, int(rows.max(initial=-1)) + 1
 
@@ -70,9 +71,9 @@ class Structure:
         span, (rows, members, count) = Echelon(field_of(2)), self._observables
         if not self._effort.spend(step_seconds(self.n) * 8 * (len(self.checks) + count)):
             return None
-        checks = packed(self.rows, self._places[self.members], len(self.checks), self.n)
+        checks = packed_rows(self.rows, self._places[self.members], len(self.checks), self.n)
         seconds = step_seconds(self.n)
-        for row in checks + packed(rows, self._places[members], count, self.n):
+        for row in checks + packed_rows(rows, self._places[members], count, self.n):
             span.steps = 0
             span.insert(row)
             if not self._effort.spend(span.steps * seconds):
@@ -84,7 +85,7 @@ class Structure:
         if own is None or span is None or len(own.pivots) != len(span.pivots):
             return False
         rows, members, count = self._observables
-        moved = packed(rows, other._places[permutation[members]], count, self.n)
+        moved = packed_rows(rows, other._places[permutation[members]], count, self.n)
         span.steps = 0
         inside = not any(map(span.reduce, moved))
         self._effort.spend(span.steps * step_seconds(self.n))

@@ -13,9 +13,10 @@ import numpy as np
 from qenum.codes.field import field_of
 from qenum.codes.group import Group
 from qenum.codes.linalg import Echelon
+from qenum.codes.sparse import entries, support_of
 from qenum.runtime import costs
 from qenum.runtime.deadline import check_time, in_time
-from qenum.search.binary_rows import bits_of, entries, packed, scrambled, step_seconds
+from qenum.search.binary_rows import packed_rows, scrambled, step_seconds
 from qenum.search.columns import Columns, Indices
 from qenum.search.effort import Effort
 
@@ -76,7 +77,7 @@ class _Words:
         self._n, self._entries = n, entries(given)
         self._step_seconds = step_seconds(n)
         affordable = effort.spend(self._step_seconds * 20 * len(given))
-        self._given = packed(*self._entries, len(given), n) if affordable else []
+        self._given = packed_rows(*self._entries, len(given), n) if affordable else []
         self._kept = dict(zip(self._given, given, strict=False))
         self._seen = set(self._given)
         self._weights = set(range(1, max(map(len, given)) + 1))
@@ -97,7 +98,9 @@ class _Words:
         rows, columns = self._entries
         span, limit = Echelon(field_of(2)), max(self._weights, default=0)
         self.effort.spend(costs.LIGHT_ROWS_ROUND + costs.LIGHT_ROWS_PAIR * len(self._given) ** 2)
-        for row in in_time(packed(rows, np.argsort(order)[columns], len(self._given), self._n)):
+        for row in in_time(
+            packed_rows(rows, np.argsort(order)[columns], len(self._given), self._n)
+        ):
             span.insert(row)
             # Clearing the other pivots takes about as long again.
             if 2 * span.steps * self._step_seconds > self.effort.left:
@@ -111,8 +114,8 @@ class _Words:
         sums = [word for word in in_time(sums) if word.bit_count() in self._weights]
         if not self.effort.spend(3 * sum(map(int.bit_count, sums)) * self._step_seconds):
             return set()
-        rows, columns = entries(light := list(map(bits_of, sums)))
-        return set(packed(rows, order[columns], len(light), self._n))
+        rows, columns = entries(light := list(map(support_of, sums)))
+        return set(packed_rows(rows, order[columns], len(light), self._n))
 
     def _sums_of_neighbours(self) -> set[int]:
         """The light sums of each new word with the words that it meets."""
@@ -145,7 +148,7 @@ class _Words:
                 self.is_flooded, self.effort.left = True, 0
                 return
             for word in words:
-                kept[word] = self._kept.get(word) or tuple(bits_of(word))
+                kept[word] = self._kept.get(word) or support_of(word)
                 if weight < heaviest:
                     lighter.insert(word)
         self.effort.spend((lighter.steps + 5 * len(ranked)) * self._step_seconds)

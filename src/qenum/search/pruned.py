@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -11,13 +11,13 @@ import numpy as np
 
 from qenum.runtime import costs
 from qenum.runtime.compile_choice import CompileChoice
-from qenum.runtime.deadline import check_time, in_time
+from qenum.runtime.deadline import OutOfTime, check_time, in_time
 from qenum.runtime.settings import decided, settings
-from qenum.runtime.tasks import Task, saved_as, task_count
+from qenum.runtime.tasks import Resources, Task, run_tasks, saved_as, task_count
 from qenum.search.columns import Columns, Indices
 from qenum.search.lemmas import Lemmas
 from qenum.search.masks import MaskTables, Shape
-from qenum.search.pruned_kernel import FOUND, TOP_SCORE, UNIT, search_lemmas
+from qenum.search.pruned_kernel import FINISHED, FOUND, NODES, TOP_SCORE, UNIT, search_lemmas
 
 OUTCOME_FIELDS = 4
 _MOST_SHARDS = 4096
@@ -119,7 +119,7 @@ def _as_lists(arrays: Any) -> Any:
 
 
 @dataclass(frozen=True)
-class Proof:
+class LemmaTables:
     """The lemmas of a problem, ready to be searched at any limit.
 
     Attributes:
@@ -134,7 +134,7 @@ class Proof:
     masked: Shape | None
 
     @classmethod
-    def of(cls, columns: Columns, outline: Lemmas, sifting: bool = True) -> "Proof":
+    def of(cls, columns: Columns, outline: Lemmas, sifting: bool = True) -> "LemmaTables":
         """No column may be in `BAN` checks or more.
 
         Args:
@@ -248,11 +248,25 @@ class Proof:
             for index in range(count)
         ]
 
+    def shards(
+        self, limit: int, seconds: float, room: int, resources: Resources
+    ) -> Iterator[tuple[int, np.ndarray]]:
+        """The size of each shard's tree, and the solutions that it met, one to a row.
+
+        A shard ends early only once it has met `room` of them.
+        """
+        tasks = self.tasks(limit, seconds, room)
+        for _, result in run_tasks(tasks, resources, f"distance: weight {limit}"):
+            # A shard that was cut short must not pass for one that met all there is.
+            if not result[FINISHED] and result[FOUND] < room:
+                raise OutOfTime
+            yield int(result[NODES]), result[OUTCOME_FIELDS:].reshape(-1, limit)
+
 
 @saved_as("_search_shard")
 def _search_shard(
-    proof: Proof, limit: int, room: int, shard: int, shards: int, stop: np.ndarray
+    tables: LemmaTables, limit: int, room: int, shard: int, shards: int, stop: np.ndarray
 ) -> np.ndarray:
     outcome, found = np.zeros(OUTCOME_FIELDS, np.int64), np.empty(room * limit, np.int64)
-    proof.search(limit, shard, shards, (found, np.zeros(0, np.int32), outcome), stop)
+    tables.search(limit, shard, shards, (found, np.zeros(0, np.int32), outcome), stop)
     return np.append(outcome, found[: outcome[FOUND] * limit])

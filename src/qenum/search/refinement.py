@@ -11,9 +11,10 @@ from functools import reduce
 
 import numpy as np
 
+from qenum.codes.sparse import entries
 from qenum.runtime import costs
 from qenum.runtime.deadline import check_time
-from qenum.search.binary_rows import entries, scrambled
+from qenum.search.binary_rows import scrambled
 from qenum.search.columns import Indices
 from qenum.search.effort import Effort
 from qenum.search.equivalence import Structure

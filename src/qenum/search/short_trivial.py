@@ -11,8 +11,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from qenum.codes.sparse import entries, support_of
 from qenum.runtime.deadline import check_time, in_time
-from qenum.search.binary_rows import bits_of, entries, scrambled, unique_rows
+from qenum.search.binary_rows import scrambled, unique_rows
 from qenum.search.columns import Columns, Indices
 
 # Pairs are made in blocks of this size. The other two figures bound the memory and the time.
@@ -28,7 +29,7 @@ def short_trivial(columns: Columns, most: int) -> list[Indices]:
     """
     equal: dict[Indices, list[int]] = {}
     masks = in_time(set(columns.observables))
-    bits = {mask: [len(columns.checks) + b for b in bits_of(mask)] for mask in masks}
+    bits = {mask: [len(columns.checks) + b for b in support_of(mask)] for mask in masks}
     for column, (checks, mask) in enumerate(zip(in_time(columns.checks_of), columns.observables)):
         equal.setdefault((*checks, *bits[mask]), []).append(column)
     found: list[Indices] = []

@@ -81,12 +81,8 @@ def code_claim(search: CodeSearch, distance: Distance) -> Claim:
                 for rows in (own, logicals)
             )
         sums = [[len(checks) + index] for index in range(len(own))]
-        parts.append(
-            {
-                "checks": sums,
-                "tags": list(range(len(observables), len(observables) + len(logicals))),
-            }
-        )
+        numbers = list(range(len(observables), len(observables) + len(logicals)))
+        parts.append({"checks": sums, "tags": numbers})
         checks, observables = checks + own, observables + logicals
     source: Json = {"kind": "classical" if code.classical else "quantum", "q": code.q, "n": code.n}
     if code.polynomial:

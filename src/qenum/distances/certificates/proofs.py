@@ -57,9 +57,7 @@ class _Prover:
     def _proof(self, index: int, limit: int, earlier: list[Json], resources: Resources) -> Json:
         part, listings, trees = self.parts[index], self.listings[index], self.trees[index]
         if part.field.q == 2:
-            if all(
-                sum(row >= part.observables for row, _ in column) <= 2 for column in part.columns
-            ):
+            if all(len(checks) <= 2 for checks, _ in part.faults()):
                 return {"method": "graph"}
             limit -= limit % 2 and not trees.merged and part.only_even
         best = listings.table(limit) if _may_use("table") else Listing(math.inf, {})

@@ -4,19 +4,21 @@ import math
 from collections.abc import Sequence
 from functools import cached_property
 
+import numpy as np
+
 from qenum.checker import Part, mask_of, places_of
 from qenum.codes.group import Group
 from qenum.distances.bounds import Bounds, Problem
 from qenum.distances.certificates.claims import Json
-from qenum.distances.exact.pruned import preparing_seconds, tree_proof
-from qenum.distances.fault_problem import any_logical, problem_of
+from qenum.distances.exact.pruned import PrunedSearch, preparing_seconds
+from qenum.distances.fault_problem import MAX_ENTRIES, any_logical, problem_of
 from qenum.error_models.loops import Fault
-from qenum.runtime.errors import CodeError
-from qenum.runtime.tasks import Resources
+from qenum.runtime.deadline import OutOfTime
+from qenum.runtime.errors import CodeError, Contradiction, TooCostlyError
+from qenum.runtime.tasks import Resources, Task, run_tasks
+from qenum.search.pruned import OUTCOME_FIELDS, LemmaTables
+from qenum.search.pruned_kernel import CLOSE, END_OF_LEMMA, FINISHED, FOUND, TOKENS
 from qenum.search.symmetry import isomorphism
-
-# A problem holds a bit for each check and column, so this many take 256 MiB.
-_MOST_ENTRIES = 2**31
 
 
 class Trees:
@@ -56,7 +58,7 @@ class Trees:
     @property
     def applies(self) -> bool:
         part = self.part
-        if part.field.q > 2 or part.arity > 2 or part.checks * len(part.columns) > _MOST_ENTRIES:
+        if part.field.q > 2 or part.arity > 2 or part.checks * len(part.columns) > MAX_ENTRIES:
             return False
         return self.bounds is None or preparing_seconds(self.bounds) < math.inf
 
@@ -65,23 +67,26 @@ class Trees:
     ) -> Json:
         """The checks of the other parts may be trivial words of this one."""
         head = {"method": "lift", "merged": self.merged} if self.merged else {"method": "tree"}
+        order = list(range(len(self.part.columns)))
         if self.bounds is None:
             # With no lemma at all, the checker finds that the observables follow from the checks.
             checks = list(map(places_of, self.part.binary.checks))
-            order = list(range(len(self.part.columns)))
             empty: Json = {"symmetries": [], "harmless": [], "order": order, "lemmas": []}
             return {**head, "checks": checks, **empty}
         self.bounds.siblings = [each.bounds for each in others if each.applies and each.bounds]
-        tree = tree_proof(self.bounds, limit, resources, most_tokens, bool(self.merged))
+        search = PrunedSearch(self.bounds, sifting=False)
+        trace = _trace(search, limit, resources.quiet(), most_tokens, bool(self.merged))
+        trees = np.split(trace, np.flatnonzero(trace == END_OF_LEMMA) + 1)
         return {
             **head,
-            "checks": [list(map(int, row)) for row in tree.columns.checks],
-            "symmetries": [moves.tolist() for moves in tree.symmetries],
-            "harmless": [list(map(int, word)) for word in tree.trivial],
-            "order": tree.order.tolist(),
+            "checks": [list(map(int, row)) for row in search.columns.checks],
+            "symmetries": [moves.tolist() for moves in self.bounds.symmetries],
+            "harmless": [list(map(int, word)) for word in search.trivial],
+            "order": order,
+            # A prefix that already breaks a cap, or is over the limit, leaves no token of its own.
             "lemmas": [
-                {"prefix": list(map(int, prefix)), "tokens": tokens.tolist()}
-                for prefix, tokens in tree.lemmas
+                {"prefix": list(map(int, lemma.prefix)), "tokens": tree[:-1].tolist() or [CLOSE]}
+                for lemma, tree in zip(search.outline.lemmas, trees)
             ],
         }
 
@@ -93,3 +98,39 @@ class Trees:
             return None
         moves = isomorphism(self.bounds.problem.columns, other.bounds.problem.columns)
         return None if moves is None else moves.tolist()
+
+
+def _trace(
+    search: PrunedSearch, limit: int, resources: Resources, most_tokens: int, lists: bool
+) -> np.ndarray:
+    """The tokens of a search that meets no solution up to `limit`, but for those that it `lists`.
+
+    Raises:
+        TooCostlyError: The tree is expected to have more than `most_tokens` tokens, or has.
+    """
+    # Two tokens open and close each node. The lower limits show how fast the tree grows.
+    while (below := search.next_limit) < limit and 2 * search.nodes_at(below) <= most_tokens:
+        search.step(resources)
+        if search.bounds.upper <= below:
+            raise Contradiction("A solution is lighter than the bound that was proved.")
+    tokens = 2 * search.nodes_at(limit)
+    if tokens <= 2 * most_tokens:
+        trace, outcome = np.empty(most_tokens, np.int32), np.zeros(OUTCOME_FIELDS, np.int64)
+        results = np.empty(lists * most_tokens, np.int64), trace, outcome
+
+        def write(tables: LemmaTables, stop: np.ndarray) -> np.ndarray:
+            tables.search(limit, 0, 1, results, stop)
+            return outcome
+
+        list(run_tasks([Task(write, search.tables, (), search.seconds_at(limit), True)], resources))
+        if outcome[FOUND] and not lists:
+            raise Contradiction("A solution is lighter than the bound that was proved.")
+        if not outcome[FINISHED]:
+            raise OutOfTime
+        tokens = outcome[TOKENS]
+    if tokens > most_tokens:
+        raise TooCostlyError(
+            f"The search tree to weight {limit} has about {tokens / 2:.2g} nodes, over the limit "
+            f"of {most_tokens // 2:,} for a certificate."
+        )
+    return trace[: int(tokens)]

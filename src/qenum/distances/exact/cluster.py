@@ -16,6 +16,7 @@ counted. On qubits that is only for the jobs that are too short to repay `pruned
 """
 
 import math
+from abc import abstractmethod
 from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
@@ -27,6 +28,7 @@ from qenum.runtime import costs
 from qenum.runtime.deadline import OutOfTime
 from qenum.runtime.errors import Contradiction
 from qenum.runtime.tasks import Resources, run_tasks
+from qenum.search.binary_rows import unique_rows
 from qenum.search.clusters import MAX_GRAPH_BITS, OUTCOME_FIELDS, CheckGraph, tree_seconds
 from qenum.search.columns import row_of_columns
 from qenum.search.local_maps import local_symmetries, seeking_seconds
@@ -54,7 +56,7 @@ class Shard(NamedTuple):
     Attributes:
         nodes: The size of its part of the tree.
         found: How many lightest solutions it met.
-        words: The columns of the first `KEPT_WORDS` of them, one solution to a row.
+        words: The columns of as many of them as there was room for, one solution to a row.
     """
 
     nodes: int
@@ -63,38 +65,81 @@ class Shard(NamedTuple):
 
 
 def search_shards(
-    graph: CheckGraph | RootedGraph, limit: int, seconds: float, resources: Resources
+    graph: CheckGraph | RootedGraph,
+    limit: int,
+    seconds: float,
+    resources: Resources,
+    room: int | None = None,
 ) -> Iterator[Shard]:
-    """Search up to a weight limit. Over `WHOLE_SEARCH_SECONDS`, a shard ends at its first find."""
-    enough = limit if seconds > WHOLE_SEARCH_SECONDS else 0
+    """Search up to a weight limit.
+
+    Unless it is given `room` to list words, a shard ends at its first find if the search takes over
+    `WHOLE_SEARCH_SECONDS`.
+    """
+    enough = limit if room is None and seconds > WHOLE_SEARCH_SECONDS else 0
     least_weight, key_count = 1, 0
-    tasks = graph.shard_tasks(limit, seconds, enough, least_weight, key_count, KEPT_WORDS)
+    tasks = graph.shard_tasks(limit, seconds, enough, least_weight, key_count, room or KEPT_WORDS)
     for _, result in run_tasks(tasks, resources, f"distance: weight {limit}"):
-        (nodes, found, weight, finished), words = (
-            result[:OUTCOME_FIELDS].tolist(),
-            result[OUTCOME_FIELDS:],
-        )
-        # A shard that was cut short must not pass for one that found nothing.
-        if not found and not finished:
+        nodes, found, weight, finished = result[:OUTCOME_FIELDS].tolist()
+        # A shard that was cut short must not pass for one that met all there is.
+        if not finished and not (enough and found):
             raise OutOfTime
-        yield Shard(nodes, found, words.reshape(-1, weight))
+        yield Shard(nodes, found, result[OUTCOME_FIELDS:].reshape(-1, weight))
 
 
-class ClusterSearch(Method):
+class Deepening(Method):
+    """A search at one weight limit after another.
+
+    Attributes:
+        nodes: The size of the tree at each limit that has been searched.
+        stride: From one limit to the next, which is 2 where all words have even weight.
+    """
+
+    def __init__(self, bounds: Bounds):
+        super().__init__(bounds)
+        self.nodes: dict[int, int] = {}
+        self.stride = 2 if self.problem.only_even else 1
+
+    @property
+    def next_limit(self) -> int:
+        return max(self.nodes, default=0) + self.stride
+
+    @abstractmethod
+    def seconds_at(self, limit: int) -> float:
+        """The estimated time of the search at this limit."""
+
+    def seconds_to(self, lower: int) -> float:
+        return self.seconds_at(max((lower - 1) // self.stride * self.stride, self.next_limit))
+
+    def next_seconds(self) -> float:
+        return self.seconds_at(self.next_limit)
+
+    @abstractmethod
+    def words_of(
+        self, weight: int, resources: Resources, most: int, allowed: float = NEVER
+    ) -> np.ndarray | None:
+        """The solutions of this weight, each once, as rows of columns in rising order.
+
+        None if they are over `most`, or take over `allowed` estimated seconds after the search, or
+        if there is a lighter one. That one is offered to the bounds.
+        """
+
+    def offer_columns(self, columns: np.ndarray) -> None:
+        """A column may be named twice."""
+        self.bounds.offer(row_of_columns(self.problem.checks, set(columns.tolist())), self.name)
+
+
+class ClusterSearch(Deepening):
     """A lightest solution has no part with zero syndrome, so it is one connected cluster."""
 
     name = "cluster search"
 
     def __init__(self, bounds: Bounds):
         super().__init__(bounds)
-        self.nodes: dict[int, int] = {}
-        checks = self.problem.checks
-        self.entries = (
-            checks.n * checks.alphabet * (len(checks.rows) + len(self.problem.observables.rows))
-        )
+        checks, observables = self.problem.checks, self.problem.observables
+        self.entries = checks.n * checks.alphabet * (len(checks.rows) + len(observables.rows))
         fits = self.entries * checks.field.bits * 8 <= MAX_GRAPH_BITS
         self._node_cost = 1 + len(checks.rows) / CHECKS_PER_NODE_COST if fits else NEVER
-        self.stride = 2 if self.problem.only_even else 1
         self.symmetries: list[np.ndarray] = []
         self.rooted: RootedGraph | None = None
         self._plain_nodes: dict[int, int] = {}
@@ -103,19 +148,22 @@ class ClusterSearch(Method):
     def graph(self) -> CheckGraph:
         return CheckGraph.of(self.problem.checks, self.problem.observables)
 
-    @property
-    def next_limit(self) -> int:
-        return max(self.nodes, default=0) + self.stride
-
-    def _seconds_at(self, limit: int) -> float:
+    def seconds_at(self, limit: int) -> float:
         building = 0 if self.nodes else costs.CLUSTER_ENTRY * self.entries
         return max(tree_seconds(self.nodes, limit), costs.CLUSTER_NODE) * self._node_cost + building
 
-    def seconds_to(self, lower: int) -> float:
-        return self._seconds_at(max((lower - 1) // self.stride * self.stride, self.next_limit))
-
-    def next_seconds(self) -> float:
-        return self._seconds_at(self.next_limit)
+    def words_of(
+        self, weight: int, resources: Resources, most: int, allowed: float = NEVER
+    ) -> np.ndarray | None:
+        met, count = [np.zeros((0, weight), np.int64)], 0
+        for shard in search_shards(self.graph, weight, self.seconds_at(weight), resources, most):
+            if shard.words.shape[1] < weight:
+                self.offer_columns(shard.words[0])
+                return None
+            if (count := count + shard.found) > most:
+                return None
+            met += [shard.words] if shard.found else []
+        return unique_rows(np.sort(np.concatenate(met)))
 
     def wants_symmetry(self) -> bool:
         """Small and easy problems are done before their symmetry could be found."""
@@ -130,7 +178,7 @@ class ClusterSearch(Method):
         symmetries = local_symmetries(self.problem.checks, self.problem.observables)
         rooted, nodes = RootedGraph.of(self.graph, symmetries), {}
         for limit in sorted(self.nodes)[-3:]:
-            shards = search_shards(rooted, limit, self._seconds_at(limit), resources.quiet())
+            shards = search_shards(rooted, limit, self.seconds_at(limit), resources.quiet())
             nodes[limit] = sum(shard.nodes for shard in shards)
         self._root(symmetries, rooted, nodes)
 
@@ -150,12 +198,11 @@ class ClusterSearch(Method):
         if self.wants_symmetry():
             self.use_symmetry(resources)
         bounds, limit, seconds = self.bounds, self.next_limit, self.next_seconds()
-        checks = self.problem.checks
         nodes, count, met = 0, 0, []
         for shard in search_shards(self.rooted or self.graph, limit, seconds, resources):
             nodes, count = nodes + shard.nodes, count + shard.found
             if shard.found:
-                bounds.offer(row_of_columns(checks, shard.words[0].tolist()), self.name)
+                self.offer_columns(shard.words[0])
                 if seconds > WHOLE_SEARCH_SECONDS:
                     bounds.prove(limit, self.name)
                     return

@@ -72,9 +72,8 @@ class Cycles:
         first, second = obs[tails], obs[heads]
         # Led by the masks, all cycles between two boundaries run one way and share their nodes.
         is_forward = (first < second) | (first == second) & (tails < heads)
-        return [
-            arcs[:, np.isin(heads, tails) & (first ^ second != self._masks[edges]) & is_forward]
-        ]
+        is_logical = first ^ second != self._masks[edges]
+        return [arcs[:, np.isin(heads, tails) & is_logical & is_forward]]
 
     def _two_edges(self, arcs: np.ndarray, obs: np.ndarray, far: np.ndarray) -> list[np.ndarray]:
         """Between the two, the first edge serves as the node."""

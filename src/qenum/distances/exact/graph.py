@@ -91,8 +91,7 @@ class GraphSearch(Method):
         return NEVER if self.columns is None else 0.0
 
     def step(self, resources: Resources) -> None:
-        cycle = shortest_cycle(
-            self.columns or [], list(self.problem.observables.transposed()), resources
-        )
-        self.bounds.offer(sum(1 << site for site in cycle or []), self.name)
-        self.bounds.prove(len(cycle or []), self.name)
+        masks = list(self.problem.observables.transposed())
+        cycle = shortest_cycle(self.columns or [], masks, resources) or []
+        self.bounds.offer(sum(1 << site for site in cycle), self.name)
+        self.bounds.prove(len(cycle), self.name)

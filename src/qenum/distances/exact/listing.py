@@ -35,9 +35,8 @@ def solve_by_listing(bounds: Bounds) -> None:
     rows = sorted(linalg.Echelon(words.field, longer).pivots.values())
     trivial_rank = bisect.bisect(rows, mask := (1 << shift) - 1)
     words = words.spanned_by([row & mask for row in rows])
-    lightest = (_lightest_packed if shift <= 64 and words.q == 2 else _lightest)(
-        words, trivial_rank
-    )
+    fits_word = shift <= 64 and words.q == 2
+    lightest = (_lightest_packed if fits_word else _lightest)(words, trivial_rank)
     bounds.offer(lightest[0], NAME)
     bounds.proof = words.weight(lightest[0]), NAME
     bounds.count = len(lightest)

@@ -40,33 +40,25 @@ _KERNEL = CompileChoice("qenum.distances.exact.minplus_kernel", "lightest_paths"
 
 @saved_as("_run")
 def _run(shared: tuple, stop: np.ndarray) -> np.ndarray:
-    sweep, observables, path, letter_bits = shared
+    sweep, masks, path, letter_bits = shared
     if not _KERNEL.compiles():
         with _KERNEL.uncompiled():
-            return _run_uncompiled(sweep, observables, path, letter_bits, stop)
+            return _run_uncompiled(sweep, masks, path, letter_bits, stop)
     from qenum.distances.exact.minplus_kernel import lightest_paths
 
     buffers = sweep.buffers(path // _PATH_UNIT)
     state, block, spare = (b.view(np.int64) for b in (buffers.state, buffers.block, buffers.spare))
     state[: 2 * path], state[path] = 0, UNREACHED
-    context = (
-        block,
-        spare,
-        buffers.links,
-        observables,
-        packing_of(sweep.schedule.q),
-        path,
-        letter_bits,
-    )
+    context = block, spare, buffers.links, masks, packing_of(sweep.schedule.q), path, letter_bits
     lightest_paths(sweep.schedule.tables, sweep.offset, context, state, buffers.scratch, stop)
     return state[path : 2 * path].copy()
 
 
 def _run_uncompiled(
-    sweep: Sweep, observables: np.ndarray, path: int, letter_bits: int, stop: np.ndarray
+    sweep: Sweep, masks: np.ndarray, path: int, letter_bits: int, stop: np.ndarray
 ) -> np.ndarray:
     """The kernel's paths in numpy, with the same choice between equally light ones."""
-    schedule, obs = sweep.schedule, slice(1, 1 + observables.shape[2])
+    schedule, obs = sweep.schedule, slice(1, 1 + masks.shape[2])
     packing, per_word = packing_of(schedule.q), 63 // letter_bits
     state = np.zeros((schedule.state_cells, 2, path), np.int64)
     state[0, 1, 0] = UNREACHED
@@ -76,7 +68,7 @@ def _run_uncompiled(
         for targets, letters in outputs:
             own = np.repeat(letters.T, 2, axis=1)
             weights = arriving[..., 0] + (own != 0)
-            sums = add_words(arriving[..., obs], observables[site, own], packing)
+            sums = add_words(arriving[..., obs], masks[site, own], packing)
             for rank in range(2):
                 best = cells, weights.argmin(axis=1)
                 kept = arriving[best]
@@ -95,11 +87,9 @@ class MinPlus(Method):
         self.memory = memory
         self.chain: Chain | None = None
         self.rival_seconds = self.patience = NEVER
-        checks = self.problem.checks
+        checks, observables = self.problem.checks, self.problem.observables
         self.letter_bits = (checks.alphabet - 1).bit_length()
-        self.obs_words = pack_digits(
-            np.zeros(len(self.problem.observables.rows), int), checks.p
-        ).size
+        self.obs_words = pack_digits(np.zeros(len(observables.rows), int), checks.p).size
         words = 1 + self.obs_words + -(-checks.n // (63 // self.letter_bits))
         self.path = -(-words // _PATH_UNIT) * _PATH_UNIT
         self.per_cell = costs.MINPLUS_STATE + costs.MINPLUS_WORD * self.path
@@ -128,14 +118,7 @@ class MinPlus(Method):
         )
         task = Task(_run, shared, (), self.seconds_to(0))
         ((_, path),) = run_tasks([task], resources, "distance")
-        per_word, words = 63 // self.letter_bits, path[1 + self.obs_words :].tolist()
-        letters = (
-            (
-                site,
-                words[i // per_word] >> i % per_word * self.letter_bits
-                & (1 << self.letter_bits) - 1,
-            )
-            for i, site in enumerate(chain.order)
-        )
-        self.bounds.offer(observables.row_of(letters), self.name)
+        bits, words = self.letter_bits, path[1 + self.obs_words :].tolist()
+        letters = [word >> bits * i & (1 << bits) - 1 for word in words for i in range(63 // bits)]
+        self.bounds.offer(observables.row_of(zip(chain.order, letters)), self.name)
         self.bounds.prove(int(path[0]), self.name)

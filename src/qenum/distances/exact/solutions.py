@@ -4,7 +4,6 @@ The cluster search meets each once, and the pruned one completes those that it m
 sets have met every word of weight w once their bound is above w, though some more than once.
 """
 
-import math
 from functools import reduce
 
 import numpy as np
@@ -12,14 +11,13 @@ import numpy as np
 from qenum.codes.group import add_letters
 from qenum.distances.bounds import NEVER, Bounds, Method
 from qenum.distances.exact import zimmermann
-from qenum.distances.exact.cluster import ClusterSearch
+from qenum.distances.exact.cluster import ClusterSearch, Deepening
 from qenum.distances.exact.pruned import PrunedSearch, preparing_seconds
 from qenum.distances.exact.zimmermann import BrouwerZimmermann
 from qenum.runtime.deadline import OutOfTime
 from qenum.runtime.errors import Contradiction, TooCostlyError
 from qenum.runtime.tasks import Resources, run_tasks
 from qenum.search.binary_rows import unique_rows
-from qenum.search.clusters import OUTCOME_FIELDS
 
 MOST_SOLUTIONS = 2**21
 # A lower limit is searched, to learn how the tree grows, if it takes this share of the whole.
@@ -41,10 +39,8 @@ def solutions_of(bounds: Bounds, weight: int, resources: Resources) -> np.ndarra
         seconds = method.seconds_to(weight + 1)
         if seconds == NEVER or seconds > _OUT_OF_REACH * resources.seconds_left * resources.workers:
             raise OutOfTime
-        if isinstance(method, PrunedSearch):
-            words = method.words_of(weight, resources, MOST_SOLUTIONS, math.inf)
-        elif isinstance(method, ClusterSearch):
-            words = _of_clusters(method, weight, resources)
+        if isinstance(method, Deepening):
+            words = method.words_of(weight, resources, MOST_SOLUTIONS)
         else:
             words = _of_information_sets(bounds, weight, resources)
         if words is not None:
@@ -57,7 +53,7 @@ def solutions_of(bounds: Bounds, weight: int, resources: Resources) -> np.ndarra
 def _costed(bounds: Bounds, weight: int, resources: Resources) -> list[Method]:
     """The searches, from the quickest, once cheap steps have made their estimates good."""
     sets, plain = BrouwerZimmermann(bounds), ClusterSearch(bounds)
-    search: ClusterSearch | PrunedSearch = plain
+    search: Deepening = plain
     while True:
         best = min(sets, search, key=lambda each: each.seconds_to(weight + 1))
         seconds = best.seconds_to(weight + 1)
@@ -73,22 +69,6 @@ def _costed(bounds: Bounds, weight: int, resources: Resources) -> list[Method]:
             search = PrunedSearch(bounds)
         else:
             return sorted({sets: 0, search: 0, plain: 0}, key=lambda m: m.seconds_to(weight + 1))
-
-
-def _of_clusters(search: ClusterSearch, weight: int, resources: Resources) -> np.ndarray | None:
-    options = 0, 1, 0, MOST_SOLUTIONS
-    tasks = search.graph.shard_tasks(weight, search.seconds_to(weight + 1), *options)
-    words, count = [], 0
-    for _, result in run_tasks(tasks, resources, f"listing: weight {weight}"):
-        _, found, lightest, finished = result[:OUTCOME_FIELDS].tolist()
-        if not finished:
-            raise OutOfTime
-        if lightest < weight:
-            raise Contradiction("A solution is lighter than the bound that was proved.")
-        if (count := count + found) > MOST_SOLUTIONS:
-            return None
-        words.append(result[OUTCOME_FIELDS:].reshape(-1, weight))
-    return unique_rows(np.sort(np.concatenate(words)))
 
 
 def _of_information_sets(bounds: Bounds, weight: int, resources: Resources) -> np.ndarray | None:

@@ -18,13 +18,13 @@ from qenum.distances.bounds import NEVER
 from qenum.distances.fault_problem import sparse_columns
 from qenum.error_models.loops import Fault
 from qenum.runtime import costs
-from qenum.runtime.deadline import OutOfTime, in_time
-from qenum.runtime.tasks import Resources, run_tasks
+from qenum.runtime.deadline import in_time
+from qenum.runtime.tasks import Resources
 from qenum.search.binary_rows import unique_rows
 from qenum.search.clusters import tree_seconds
 from qenum.search.lemmas import Lemma, Lemmas
-from qenum.search.pruned import OUTCOME_FIELDS, Proof
-from qenum.search.pruned_kernel import BAN, FINISHED, FOUND, NODES
+from qenum.search.pruned import LemmaTables
+from qenum.search.pruned_kernel import BAN
 
 
 class SparseClusters:
@@ -38,7 +38,7 @@ class SparseClusters:
 
     def __init__(self, faults: Sequence[Fault]):
         self._faults, self.spent = faults, 0.0
-        self._proof: Proof | None = None
+        self._tables: LemmaTables | None = None
         self._nodes: dict[int, int] = {}
 
     @property
@@ -55,26 +55,26 @@ class SparseClusters:
 
     @property
     def next_seconds(self) -> float:
-        if not self._proof:
+        if not self._tables:
             return self._opening_seconds
-        nodes: float = len(self._proof.outline.active)
+        nodes: float = len(self._tables.outline.active)
         if self._nodes:
             nodes = tree_seconds(self._nodes, self.weight) / costs.CLUSTER_NODE
-        return nodes * self._proof.node_seconds
+        return nodes * self._tables.node_seconds
 
     def step(self, resources: Resources) -> list[Fault]:
         """A witness of that weight, or no faults."""
-        if not self._proof:
+        if not self._tables:
             self.spent += self._opening_seconds
-            self._proof = Proof.of(sparse_columns(self._faults), self._outline())
+            self._tables = LemmaTables.of(sparse_columns(self._faults), self._outline())
             return []
         nodes = 0
-        for result in self._shards(1, resources):
-            if result[FOUND]:
-                return [self._faults[index] for index in sorted(result[OUTCOME_FIELDS:])]
-            nodes += int(result[NODES])
+        for size, words in self._shards(1, resources):
+            if len(words):
+                return [self._faults[index] for index in sorted(words[0])]
+            nodes += size
         self._nodes[self.weight] = nodes
-        self.spent += nodes * self._proof.node_seconds
+        self.spent += nodes * self._tables.node_seconds
         return []
 
     def _outline(self) -> Lemmas:
@@ -84,22 +84,17 @@ class SparseClusters:
         return Lemmas([Lemma((index,), 0, (index,)) for _, index in in_time(roots)], [], 0)
 
     def can_list(self, weight: int) -> bool:
-        return self._proof is not None and self.weight == weight
+        return self._tables is not None and self.weight == weight
 
     def words(self, most: int, resources: Resources) -> np.ndarray | None:
         """The witnesses of that weight as rows of indices, unless there are over `most`."""
         met, count = [], 0
-        for result in self._shards(most + 1, resources):
-            if (count := count + result[FOUND]) > most:
+        for _, words in self._shards(most + 1, resources):
+            if (count := count + len(words)) > most:
                 return None
-            met.append(result[OUTCOME_FIELDS:].reshape(-1, self.weight))
+            met.append(words)
         return unique_rows(np.sort(np.concatenate(met)))
 
-    def _shards(self, room: int, resources: Resources) -> Iterator[np.ndarray]:
-        assert self._proof
-        tasks = self._proof.tasks(self.weight, self.next_seconds, room)
-        for _, result in run_tasks(tasks, resources, f"distance: weight {self.weight}"):
-            # A shard that was cut short must not pass for one that met all there is.
-            if not result[FINISHED] and result[FOUND] < room:
-                raise OutOfTime
-            yield result
+    def _shards(self, room: int, resources: Resources) -> Iterator[tuple[int, np.ndarray]]:
+        assert self._tables
+        return self._tables.shards(self.weight, self.next_seconds, room, resources)

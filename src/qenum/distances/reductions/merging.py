@@ -166,8 +166,8 @@ class Part(FaultBounds):
         if not fits_matrix(faults):
             return None
         # Where each check has a detector in several rounds, none was left out as redundant.
-        as_given = self._rounds is not None and reduction is not self._rounds.merged
-        return Attempt(reduction, faults, bounds_of(faults, witness, as_given))
+        is_complete = self._rounds is not None and reduction is not self._rounds.merged
+        return Attempt(reduction, faults, bounds_of(faults, witness, is_complete))
 
     def _sparse_moves(self, resources: Resources, spared: float = NEVER) -> Iterator[Move]:
         """Like the setting up that they may spare, these steps are never put off."""

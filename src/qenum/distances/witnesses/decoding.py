@@ -15,11 +15,12 @@ import numpy as np
 
 from qenum.codes import linalg
 from qenum.codes.field import field_of
+from qenum.codes.sparse import support_of
 from qenum.distances.bounds import Bounds
-from qenum.runtime import clock, costs
-from qenum.runtime.deadline import check_time, in_time
+from qenum.distances.witnesses.walk_form import form_seconds
+from qenum.runtime import costs
+from qenum.runtime.deadline import in_time
 from qenum.runtime.tasks import Resources
-from qenum.search.binary_rows import bits_of
 
 # Min-sum overstates its beliefs on a graph with loops, and is usually scaled by this.
 _ITERATIONS, _SCALING = 10, 0.625
@@ -59,14 +60,15 @@ class Decoder:
         return list(map(self._support, rows)), columns
 
     def improve(self, seconds: float, resources: Resources) -> None:
-        end = clock.now() + seconds
-        self.spent += seconds
-        while True:
-            check_time()
+        checks = self.problem.checks
+        ones, rows = sum(checks.weights()), len(checks.rows)
+        each = costs.BP_ONE * ones + form_seconds(checks.columns, rows, ones)
+        for _ in range(max(int(seconds / each), 1)):
             resources.check_time()
+            self.spent += each
             if (target := self._target()) and self.problem.solved_by(row := self._decoded(target)):
                 self.bounds.offer(row, self.name)
-            if clock.now() > end or self.bounds.exact:
+            if self.bounds.exact:
                 return
 
     def _target(self) -> int:
@@ -103,7 +105,7 @@ def decode(checks: Sequence[np.ndarray], columns: Sequence[int], priors: np.ndar
         if basis.absorb(columns[index] << carried | 1 << len(kept), carried) is None:
             kept.append(index)
         if row := basis.pivots.get(carried):
-            return sum(1 << kept[place] for place in bits_of(row ^ 1 << carried))
+            return sum(1 << kept[place] for place in support_of(row ^ 1 << carried))
     return 0
 
 

@@ -7,9 +7,10 @@ import numpy as np
 
 from qenum.codes.field import field_of, transposed_bits
 from qenum.codes.linalg import Echelon
+from qenum.codes.sparse import entries, support_of
 from qenum.distances.witnesses.walk_kernel import MAX_PARTNERS, walk
 from qenum.runtime import costs
-from qenum.search.binary_rows import bits_of, entries, packed, step_seconds
+from qenum.search.binary_rows import packed_rows, step_seconds
 from qenum.search.columns import Columns
 
 
@@ -82,13 +83,13 @@ class Folder:
             return None
         rows, members = self._folded_checks(labels, n)
         count = int(rows.max(initial=-1)) + 1
-        basis = Echelon(field_of(2), packed(rows, members, count, n)).canonical()
+        basis = Echelon(field_of(2), packed_rows(rows, members, count, n)).canonical()
         pivots = [row.bit_length() - 1 for row in basis]
         obs_rows = transposed_bits(observables.tolist(), self._obs_count)
         # Cleared of the pivots, an observable's row has its value on each other column's word.
         by_pivot, mask = dict(zip(pivots, basis, strict=True)), field_of(2).columns_mask(pivots)
         for index, row in enumerate(obs_rows):
-            for pivot in bits_of(row & mask):
+            for pivot in support_of(row & mask):
                 obs_rows[index] ^= by_pivot[pivot]
         if not any(obs_rows):
             return None

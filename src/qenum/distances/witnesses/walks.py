@@ -16,7 +16,7 @@ from qenum.distances.witnesses.walk_form import Folder, Form, exchange_seconds, 
 from qenum.distances.witnesses.walk_kernel import CHECK_SCORE
 from qenum.runtime import costs
 from qenum.runtime.tasks import Resources, Task, run_tasks
-from qenum.search.columns import Columns, row_of_columns
+from qenum.search.columns import row_of_columns
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,7 @@ class _Walker:
 class Walks:
     def __init__(self, problem: Problem, generator: random.Random):
         self._checks, self._random = problem.checks, generator
-        self._folder = Folder(Columns.of(problem.checks, problem.observables))
+        self._folder = Folder(problem.given_columns)
         form = self._folder.form(np.arange(self._folder.n))
         assert form is not None, "a problem has a solution"
         self._whole = _Walker(form)
