@@ -1,4 +1,3 @@
-import time
 from dataclasses import replace
 
 import numpy as np
@@ -66,16 +65,18 @@ def test_bacon_shor_codes_have_their_dressed_distance(shape):
 
 
 @pytest.mark.parametrize("time_limit", [0, 1e-3, 0.02, 0.3])
-def test_the_bounds_hold_at_any_time_limit(time_limit):
+def test_the_bounds_hold_at_any_time_limit(time_limit, counted_time):
+    counted_time.tick = 1e-4
     for generators, d in [(bicycle(288), 18), (disguise(colour(11), np.random.default_rng(0)), 11)]:
         result = qenum.distance(generators, time_limit=time_limit)
         assert result.lower <= d <= result.upper and result.value == (d if result.exact else None)
         check_witness(generators, result)
 
 
-def test_a_code_out_of_reach_gives_bounds_and_never_a_distance():
+def test_a_code_out_of_reach_gives_bounds_and_never_a_distance(counted_time):
+    counted_time.tick = 1e-3
     report = qenum.analyze(
-        random_code(200, 2, np.random.default_rng(0), 3000), time_limit=2, claimed_distance=30
+        random_code(200, 2, np.random.default_rng(0), 3000), time_limit=0.2, claimed_distance=30
     )
     assert not report.distance.exact and report.claim == "undecided" and report.ok
     assert str(report).startswith("[[200,2]] code") and "bounds only" in str(report)
@@ -90,23 +91,20 @@ def test_claims():
     assert "no logical is lighter than 3" in str(low)
 
 
-def test_a_slow_machine_runs_the_same_checks(monkeypatch):
-    advance, now, delay = Solver._step, time.monotonic, [0]
+def test_a_slow_machine_runs_the_same_checks(monkeypatch, counted_time):
+    advance = Solver._step
 
     def slow_step(*arguments):
-        delay[0] += 3
+        counted_time.now += 3
         advance(*arguments)
 
     monkeypatch.setattr(Solver, "_step", slow_step)
-    monkeypatch.setattr(time, "monotonic", lambda: now() + delay[0])
     report = qenum.analyze(rotated_surface(25), time_limit=3000, memory_limit="200MB")
-    assert delay[0] and report.A is None and report.checks["second method"]
+    assert counted_time.now and report.A is None and report.checks["second method"]
 
 
-def test_a_second_method_confirms_a_wide_code():
+def test_a_wide_code_is_analysed():
     assert qenum.analyze(toric(12)).distance.value == 12
-    report = qenum.analyze(rotated_surface(25))
-    assert report.A is None and report.checks["second method"]
 
 
 @pytest.mark.parametrize("source", [FIVE, rotated_surface(25)])
