@@ -16,6 +16,7 @@ from qenum.distances import code_distance
 from qenum.distances.witnesses.decoding import decode
 from qenum.runtime.deadline import check_time
 from qenum.runtime.tasks import Task, run_tasks
+from qenum.search.effort import Effort
 
 CIRCUIT = stim.Circuit.generated(
     "repetition_code:memory", distance=3, rounds=3, after_clifford_depolarization=0.01
@@ -109,7 +110,9 @@ def test_the_decoder_trips_only_the_last_check_whenever_that_can_be_done(seed):
     words = np.array(list(itertools.product((0, 1), repeat=4 + seed)))
     solutions = np.flatnonzero((words[:, ::-1] @ matrix.T % 2 == [0, 0, 0, 0, 0, 1]).all(axis=1))
     columns = (matrix.T @ 2 ** np.arange(6)[::-1]).tolist()
-    found = decode(list(map(np.flatnonzero, matrix)), columns, rng.uniform(0.01, 0.05, 4 + seed))
+    found = decode(
+        list(map(np.flatnonzero, matrix)), columns, rng.uniform(0.01, 0.05, 4 + seed), Effort(1)
+    )
     assert found in (solutions.tolist() or [0])
 
 
@@ -127,4 +130,6 @@ def test_belief_propagation_leads_the_decoder_to_the_lightest_set(seed):
             columns[column] |= 1 << bit
     lightest = min(paths, key=len)
     priors[lightest] = 0.007
-    assert decode(checks, columns, priors) == sum(1 << int(column) for column in lightest)
+    assert decode(checks, columns, priors, Effort(1)) == sum(
+        1 << int(column) for column in lightest
+    )

@@ -161,4 +161,5 @@ WALK_CANDIDATE = 2.5e-9
 WALK_CANDIDATE_WORD = 6e-10
 SUBGROUP_DRAW = 1.5e-4
 SUBGROUP_COLUMN = 2e-7
+BP_START = 3e-4
 BP_ONE = 2.5e-7  # of the checks, in one run of ldpc's belief propagation

@@ -17,10 +17,11 @@ from qenum.codes import linalg
 from qenum.codes.field import field_of
 from qenum.codes.sparse import support_of
 from qenum.distances.bounds import Bounds
-from qenum.distances.witnesses.walk_form import form_seconds
 from qenum.runtime import costs
 from qenum.runtime.deadline import in_time
 from qenum.runtime.tasks import Resources
+from qenum.search.binary_rows import step_seconds
+from qenum.search.effort import Effort
 
 # Min-sum overstates its beliefs on a graph with loops, and is usually scaled by this.
 _ITERATIONS, _SCALING = 10, 0.625
@@ -41,11 +42,15 @@ class Decoder:
         self.spent = 0.0
 
     @cached_property
+    def _ones(self) -> int:
+        return sum(self.problem.checks.weights())
+
+    @cached_property
     def applies(self) -> bool:
         checks = self.problem.checks
         if checks.q > 2 or checks.columns * len(checks.rows) >= _MAX_ENTRIES:
             return False
-        return costs.BP_ONE * sum(checks.weights()) < _LONGEST_CALL_SECONDS
+        return costs.BP_ONE * self._ones < _LONGEST_CALL_SECONDS
 
     def _support(self, row: int) -> np.ndarray:
         checks = self.problem.checks
@@ -60,16 +65,13 @@ class Decoder:
         return list(map(self._support, rows)), columns
 
     def improve(self, seconds: float, resources: Resources) -> None:
-        checks = self.problem.checks
-        ones, rows = sum(checks.weights()), len(checks.rows)
-        each = costs.BP_ONE * ones + form_seconds(checks.columns, rows, ones)
-        for _ in range(max(int(seconds / each), 1)):
+        effort = Effort(seconds)
+        while effort.left >= 0 and not self.bounds.exact:
             resources.check_time()
-            self.spent += each
-            if (target := self._target()) and self.problem.solved_by(row := self._decoded(target)):
+            effort.spend(costs.BP_START + costs.BP_ONE * self._ones)
+            if (target := self._target()) and (row := self._decoded(target, effort)):
                 self.bounds.offer(row, self.name)
-            if self.bounds.exact:
-                return
+        self.spent += seconds - effort.left
 
     def _target(self) -> int:
         """Half the time one observable alone, since beliefs spread only from a light row."""
@@ -83,30 +85,36 @@ class Decoder:
             target ^= row
         return target
 
-    def _decoded(self, target: int) -> int:
+    def _decoded(self, target: int, effort: Effort) -> int:
         supports, columns, support = self._graph[0], list(self._graph[1]), self._support(target)
         for column in support.tolist():
             columns[column] |= 1
         generator = np.random.default_rng(self.random.getrandbits(60))
-        return decode([*supports, support], columns, generator.uniform(*_PRIOR_RANGE, len(columns)))
+        priors = generator.uniform(*_PRIOR_RANGE, len(columns))
+        return decode([*supports, support], columns, priors, effort)
 
 
-def decode(checks: Sequence[np.ndarray], columns: Sequence[int], priors: np.ndarray) -> int:
+def decode(
+    checks: Sequence[np.ndarray], columns: Sequence[int], priors: np.ndarray, effort: Effort
+) -> int:
     """A light set of columns that flips only the last check, as a packed row, or 0 if none does.
 
     Args:
         checks: The columns in each check.
         columns: The checks of each column, packed, with the last check as bit 0.
         priors: The probability of each column.
+        effort: It is charged for the elimination.
     """
     # Each row carries the set of the kept columns that add up to it, which are at most one a check.
     basis, carried, kept = linalg.Echelon(field_of(2)), len(checks) + 1, list[int]()
     for index in in_time(np.argsort(_beliefs(checks, priors), kind="stable").tolist()):
         if basis.absorb(columns[index] << carried | 1 << len(kept), carried) is None:
             kept.append(index)
-        if row := basis.pivots.get(carried):
-            return sum(1 << kept[place] for place in support_of(row ^ 1 << carried))
-    return 0
+        if carried in basis.pivots:
+            break
+    effort.spend(basis.steps * step_seconds(2 * carried))
+    used = basis.pivots.get(carried, 1 << carried) ^ 1 << carried
+    return sum(1 << kept[place] for place in support_of(used))
 
 
 def _beliefs(checks: Sequence[np.ndarray], priors: np.ndarray) -> np.ndarray:
