@@ -14,15 +14,15 @@ from typing import Any
 
 import numpy as np
 
-from qenum.adapters import paulis
 from qenum.adapters.files import prose
 from qenum.adapters.files.alist import ORIENTATIONS
 from qenum.adapters.files.bit_rows import GF4_LAYOUTS, from_gf4
-from qenum.adapters.files.contents import Content, Generators, Hints, Matrix
+from qenum.adapters.files.contents import Content, Hints, Matrix
 from qenum.adapters.files.names import Kind, named
 from qenum.adapters.files.pairs import css_of, lone_half
 from qenum.adapters.files.recognise import read_bytes, read_file
 from qenum.adapters.matrices import CssPair, field_modulo, odd_width, over
+from qenum.adapters.paulis import Generators
 from qenum.adapters.sources import Reading, read_code
 from qenum.codes.code import Code, check_shape, sizes_text
 from qenum.codes.extension import finite_field
@@ -261,8 +261,7 @@ def _code(content: Content, reading: Reading) -> Code:
             "‹qenum.fault_distance|qenum --faults›."
         )
     if isinstance(source, Generators):
-        listed = paulis.ParsedList(source.paulis)
-        return read_code(listed, replace(reading, n=reading.n or source.n))
+        return read_code(source, replace(reading, n=reading.n or source.n))
     if isinstance(source, CssPair):
         halves = (_elements(half, reading.q, content.extension) for half in (source.hx, source.hz))
         return read_code(CssPair(*halves), reading)

@@ -105,11 +105,10 @@ def _blocks(array: np.ndarray) -> Iterator[slice]:
 def _checked(values: np.ndarray, field: Field, name: str) -> np.ndarray:
     q = field.order
     if values.dtype.kind not in "biufO":
-        mend = " For a projector or a state use ‹qenum.operator_enumerators›, or a dense array."
-        raise CodeError(
-            f"{name} holds {values.dtype} values, but it must hold whole numbers."
-            + mend * (values.dtype.kind == "c")
-        )
+        cause = f"{name} holds {values.dtype} values, but it must hold whole numbers."
+        if values.dtype.kind == "c":
+            cause += " For a projector or a state use ‹qenum.operator_enumerators›."
+        raise CodeError(cause)
     digits = np.empty(values.shape, np.uint8 if q == 2 else np.uint16)
     for rows in _blocks(values):
         check_time()
@@ -120,14 +119,14 @@ def _checked(values: np.ndarray, field: Field, name: str) -> np.ndarray:
         else:
             wrong = (block < 0) | (block >= q)
         if wrong.any():
-            mend = f"Reduce it modulo {q}"
+            fix = f"Reduce it modulo {q}"
             if field.polynomial:
-                mend = f"Write the coefficients in base {field.q}, so that -1 is {field.q - 1}"
+                fix = f"Write the coefficients in base {field.q}, so that -1 is {field.q - 1}"
+            if _starts_counting(values):
+                fix = f"If the first column numbers the rows, remove it. {fix}"
             raise CodeError(
                 f"{name} has the entry {block[wrong][0]}, out of range: entries are whole numbers "
-                f"from 0 to {q - 1}. {mend}, or pass the right ‹q=›."
-                + " If the first column numbers the rows, remove it."
-                * _starts_counting(values)
+                f"from 0 to {q - 1}. {fix}, or pass the right ‹q=›."
             )
         digits[rows] = block
     return digits
@@ -161,11 +160,10 @@ def read_matrix(
         raise CodeError(f"{name} is a {kind}, not a matrix. Give its checks, as code.matrix.")
     if array.ndim != 2:
         each = "check" if classical else "generator"
-        is_pair = array.ndim == 3 and len(array) == 2 and not classical
-        raise CodeError(
-            f"{name} must have two dimensions, a row for each {each}, not {array.shape}."
-            + " For a pair of Hx and Hz, give ‹qenum.css(hx, hz)›." * is_pair
-        )
+        cause = f"{name} must have two dimensions, a row for each {each}, not {array.shape}."
+        if array.ndim == 3 and len(array) == 2 and not classical:
+            cause += " For a pair of Hx and Hz, give ‹qenum.css(hx, hz)›."
+        raise CodeError(cause)
     check_shape(array.shape[0], array.shape[1] // arity, classical)
     return _checked(array, field, name)
 

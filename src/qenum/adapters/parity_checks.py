@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from qenum.adapters import matrices
-from qenum.adapters.paulis import ParsedList
+from qenum.adapters.paulis import Generators
 from qenum.codes.code import Code, check_shape, check_size, classical_code
 from qenum.codes.group import Group
 from qenum.codes.origin import Origin, counted, symbols
@@ -46,9 +46,9 @@ def _listed_rows(source: Any, n: int | None, q: int) -> Any:
             "‹classical=True› reads one matrix of parity checks, but these are the X and the Z "
             "checks of a CSS code. Give one of them alone, or leave ‹classical=True› out."
         )
-    quantum = isinstance(source, ParsedList) or any(is_from(source, p) for p in ("stim", "qiskit"))
+    quantum = isinstance(source, Generators) or any(is_from(source, p) for p in ("stim", "qiskit"))
     if quantum or not matrices.gives_rows(source):
-        kind = "list of Paulis" if isinstance(source, ParsedList) else type(source).__name__
+        kind = "list of Paulis" if isinstance(source, Generators) else type(source).__name__
         raise CodeError(
             f"‹classical=True› reads parity checks, not a {kind}. Give {_ACCEPTED}; or for a "
             "quantum code leave ‹classical=True› out."

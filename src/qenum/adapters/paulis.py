@@ -33,10 +33,11 @@ _TERM = re.compile(r"([IXYZ])_?(\d+)")
 
 
 @dataclass(frozen=True)
-class ParsedList:
-    """Generators that a file reader has parsed already."""
+class Generators:
+    """Pauli strings from a file, and the number of qubits if the file fixes it."""
 
     paulis: list[Parsed]
+    n: int | None = None
 
 
 def parse_pauli(text: str) -> Parsed:
@@ -57,9 +58,9 @@ def parse_pauli(text: str) -> Parsed:
         return from_terms(terms), sign, max(terms)[0] + 1
     body = "".join(body.split())
     if not _DENSE.fullmatch(body):
+        fix = " For the checks of a classical code pass ‹classical=True›." if body.isdigit() else ""
         raise CodeError(
-            f"{text[:60]!r} is not a Pauli string. Write it like 'XZZXI', '-X_Z' or 'X0*Z2'."
-            + " For the checks of a classical code pass ‹classical=True›." * body.isdigit()
+            f"{text[:60]!r} is not a Pauli string. Write it like 'XZZXI', '-X_Z' or 'X0*Z2'.{fix}"
         )
     digits = body.translate(_BASE_FOUR)
     if len(body) > SPARSE_FROM_SITES:

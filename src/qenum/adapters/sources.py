@@ -237,7 +237,7 @@ def _read_as(code: Code, sentence: str) -> Code:
 
 
 def _generators(source: Any) -> list[paulis.Parsed]:
-    if isinstance(source, paulis.ParsedList):
+    if isinstance(source, paulis.Generators):
         return source.paulis
     if is_from(source, "qiskit", "SparsePauliOp"):
         return paulis.from_sparse_pauli_op(source)

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from qenum.adapters.files.contents import Generators
-from qenum.adapters.paulis import interleave
+from qenum.adapters.paulis import Generators, interleave
 
 GF4_LAYOUTS = "gf4", "gf4_linear"
 # Multiplying by w takes 1 to w, w to w^2 and w^2 to 1.

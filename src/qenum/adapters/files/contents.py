@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from qenum.adapters.files.text import Line
-from qenum.adapters.paulis import Parsed
 from qenum.codes.field import Field
 
 GENERATOR_MATRIX = (
@@ -16,14 +15,6 @@ NEEDS_GAUGE = "names gauge generators. For the subsystem code pass ‹gauge=True
 SHORTENED = (
     "has entries left out. Write each one, or save the whole array, for example with np.savetxt."
 )
-
-
-@dataclass(frozen=True)
-class Generators:
-    """Pauli strings, and the number of qubits if the file fixes it."""
-
-    paulis: list[Parsed]
-    n: int | None = None
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """A file's text, however it was saved, and its numbered lines."""
 
+import itertools
 import math
 import re
 import unicodedata
@@ -91,5 +92,12 @@ def line_at(text: str, offset: int) -> int:
     return text.count("\n", 0, offset) + 1
 
 
-def passed_over(lines: Iterable[Line]) -> tuple[str, ...]:
-    return tuple(f"line {number}" for number, _ in lines)
+def spans(numbers: Iterable[int]) -> tuple[str, ...]:
+    """Such as "line 1" and "lines 4 to 6"."""
+    runs = itertools.groupby(enumerate(sorted(set(numbers))), lambda pair: pair[1] - pair[0])
+    lists = ([number for _, number in run] for _, run in runs)
+    return tuple(f"lines {s[0]} to {s[-1]}" if len(s) > 1 else f"line {s[0]}" for s in lists)
+
+
+def passed_over(lines: Iterable[tuple[int, *tuple[object, ...]]]) -> tuple[str, ...]:
+    return spans(line[0] for line in lines)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from qenum.adapters.files.bit_rows import GF4_LAYOUTS
 from qenum.adapters.files.grammar.sheet import SPACED, Row, Sheet, Unreadable
 from qenum.codes.code import check_shape
 from qenum.codes.field import prime_field
@@ -32,8 +33,9 @@ class Entries:
 
 @functools.cache
 def _primitive_root(p: int) -> int:
-    prime_field(p)
-    return next(g for g in range(1, p) if len({pow(g, e, p) for e in range(p - 1)}) == p - 1)
+    """GAP's Z(p) is the least one."""
+    field = prime_field(p)
+    return next(g for g in range(1, p) if len(set(field.powers_of(g))) == p - 1)
 
 
 def value_of(word: str, row: Row, sheet: Sheet) -> int:
@@ -138,7 +140,7 @@ def _margin(row: Row) -> int:
 
 def _check_range(entries: Entries, rows: list[Row], sheet: Sheet) -> None:
     matrix = entries.matrix
-    is_gf4 = entries.is_gf4 or sheet.hints.layout in ("gf4", "gf4_linear")
+    is_gf4 = entries.is_gf4 or sheet.hints.layout in GF4_LAYOUTS
     q = 4 if is_gf4 else sheet.q
     if not matrix.size or (matrix.max() < q and int(matrix.min()) > (-1 if is_gf4 else -q)):
         return

@@ -5,11 +5,11 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from qenum.adapters.files.contents import Content, Generators
+from qenum.adapters.files.contents import Content
 from qenum.adapters.files.grammar import tables
 from qenum.adapters.files.grammar.sheet import Row, Sheet, Unreadable
 from qenum.adapters.files.grammar.values import is_minus
-from qenum.adapters.paulis import Parsed, from_terms, parse_pauli
+from qenum.adapters.paulis import Generators, Parsed, from_terms, parse_pauli
 from qenum.codes.code import MAX_QUBITS, check_shape
 from qenum.runtime.deadline import in_time
 from qenum.runtime.errors import CodeError

@@ -31,12 +31,10 @@ def read_numbers(sections: list[Section], sheet: Sheet) -> tuple[list[Content], 
         raise Unreadable(row.line, f"builds a Pauli from numbers, and so {COMPUTES}")
     if sheet.hints.layout == "sparse":
         return [_lists(sections, sheet)], "numbers", 2
-    lists = []
     if all(len(row.label) == 1 and row.axis for row in rows):
         sheet.choices.append("the first column tells X checks from Z checks")
     is_typed = all(row.axis for row in rows) or any(each.header for each in sections)
-    if is_typed and sheet.q == 2 and sheet.hints.layout is None and _may_list_qubits(rows, sheet):
-        lists = [sections]
+    lists = is_typed and sheet.q == 2 and sheet.hints.layout is None and _may_list_qubits(rows)
     try:
         contents, width = _matrices(sections, rows, sheet)
     except Unreadable:
@@ -49,7 +47,7 @@ def read_numbers(sections: list[Section], sheet: Sheet) -> tuple[list[Content], 
     return contents, "bits" if sheet.q == 2 else "numbers", width
 
 
-def _may_list_qubits(rows: list[Row], sheet: Sheet) -> bool:
+def _may_list_qubits(rows: list[Row]) -> bool:
     """Whether no row repeats a number, and some row has two."""
     longest = 0
     for row in in_time(rows):

@@ -216,9 +216,9 @@ class _Parser:
                 row.label = row.label or label
                 self._add(row).header = section.header or (self._open.header if self._open else "")
             return
-        if not section.rows and not label and not (self._open and not self._open.rows):
-            return
         waiting = self._open if self._open and not self._open.rows else None
+        if not (section.rows or label or waiting):
+            return
         section.name = _within(self._scope, name_in(label))
         if waiting and not label:
             section.name, section.twice = waiting.name, waiting.twice

@@ -14,7 +14,7 @@ from qenum.adapters.files.grammar.roles import generators_in
 from qenum.adapters.files.grammar.sheet import Row, Section, Sheet, Unreadable, has_letters
 from qenum.adapters.files.grammar.titles import check_titles
 from qenum.adapters.files.names import Kind
-from qenum.adapters.files.text import Text
+from qenum.adapters.files.text import Text, passed_over, spans
 from qenum.runtime.deadline import in_time
 from qenum.runtime.errors import CodeError
 
@@ -55,8 +55,8 @@ def _read(text: Text, sheet: Sheet, ignored: tuple[int, ...]) -> list[Content]:
         contents = _readings(sections, others, sheet)
     except Unreadable as error:
         raise text.error(error.line, error.cause) from None
-    skipped = _spans([number for number, _, _ in sheet.titles]) + sheet.passed_over
-    skipped += [f"logical operators or destabilizers on {each}" for each in _spans(others)]
+    skipped = [*passed_over(sheet.titles), *sheet.passed_over]
+    skipped += [f"logical operators or destabilizers on {each}" for each in spans(others)]
     return [
         replace(
             content,
@@ -98,7 +98,7 @@ def with_titles(content: Content, text: Text, used: Container[int]) -> Content:
             raise Unreadable(row.line, f"is a row beside {content.form}. Give one code a file.")
     except Unreadable as error:
         raise text.error(error.line, error.cause) from None
-    titles = _spans([number for number, _, _ in sheet.titles])
+    titles = passed_over(sheet.titles)
     return replace(content, passed_over=(*titles, *content.passed_over), prose=tuple(sheet.prose))
 
 
@@ -170,10 +170,3 @@ def _side_by_side(rows: list[Row]) -> list[Row]:
         )
         for parts in zip(*groups)
     ]
-
-
-def _spans(numbers: list[int]) -> list[str]:
-    """Such as "line 1" and "lines 4 to 6"."""
-    runs = itertools.groupby(enumerate(sorted(set(numbers))), lambda pair: pair[1] - pair[0])
-    spans = [[number for _, number in run] for _, run in runs]
-    return [f"lines {s[0]} to {s[-1]}" if len(s) > 1 else f"line {s[0]}" for s in spans]

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
+from qenum.adapters.files.bit_rows import GF4_LAYOUTS
 from qenum.adapters.files.contents import Hints
 from qenum.adapters.files.names import Name
 from qenum.adapters.files.text import Line
@@ -129,7 +130,7 @@ class Sheet:
     @property
     def allows_large_entries(self) -> bool:
         """Whether the layout lets a row hold numbers of q or more."""
-        return self.hints.layout in ("sparse", "gf4", "gf4_linear")
+        return self.hints.layout in ("sparse", *GF4_LAYOUTS)
 
     def state(self, line: int, name: str, value: int) -> None:
         if self.sizes.setdefault(name, value) != value:

@@ -257,7 +257,7 @@ def _dictionary(group: Group, sheet: Sheet) -> Iterator[tuple[str, Section]]:
     scalars = {key for key, v in items if isinstance(v, Atom) and not is_letters(v.text)}
     used = [key for key, v in items if named(key) and (key not in scalars or _is_bits(v))]
     lists = [key for key, value in items if isinstance(value, Group)]
-    if not (used := used or lists * (len(lists) == 1)):
+    if not (used := used or (lists if len(lists) == 1 else [])):
         raise _no_key(group.line, list(values))
     for key, value in items:
         name = named(key)
