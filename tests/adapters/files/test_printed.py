@@ -17,6 +17,7 @@ HAMMING = xz_rows(STEANE)[:3, :7]
 H = lines(HAMMING)
 FOUR = ["XXXX", "ZZZZ"]
 LIST = "\n".join(FIVE) + "\n"
+BLOCK_COMMENTS = ("/*", "*/"), ("<!--", "-->"), ("%{", "%}"), ("#=", "=#")
 
 
 def load(text, **options):
@@ -133,6 +134,8 @@ def test_n_decides_where_counting_starts():
         ("X part\n1 1\n0 0\nZ part\n0 0\n1 1", {}),
         ("1 1 1 1\n2 2 2 2", {"gf4": FOUR}),
         ("X1X1\nZ1Z1", {"dense": ["XIXI", "ZIZI"]}),
+        ("XXXX 0\nZZZZ 0", {"dense": ["XXXXI", "ZZZZI"]}),
+        ("Z ZZI\nZ IZZ", {"dense": ["ZZZI", "ZIZZ"]}),
         ("Hx\n1 1 0 0", {"xz": ["XX"]}),
         ("# Z checks\n0 0 0 1 1 0\n0 0 0 0 1 1", {"xz": ["ZZI", "IZZ"]}),
         ("# X checks\n1 1 0 0\n# Z checks\n0 0 1 1", {"xz": ["XX", "ZZ"], "css": ["XXII", "IIZZ"]}),
@@ -171,6 +174,7 @@ def test_a_layout_decides_between_readings(text, readings):
         (f"H1 =\n{H}H2 =\n{H}", "one code a file"),
         (f"H = np.array({HAMMING.tolist()}).T", "never evaluates"),
         (f"H = np.kron({HAMMING.tolist()}, [[1, 1]])", "never evaluates"),
+        *((f"XXXX\nZZZZ\n{a}\nZZII\n{b}", "Line 3.*round rows") for a, b in BLOCK_COMMENTS),
         ("H = [1 1 0 0; 0 0 1 1]'", "never evaluates"),
         ("H = [1 1 0 0\n0 0 1 1].';", "Line 2.*never evaluates"),
         ("X_1 X_2'\nZ_1' Z_2'", "Line 1.*not a generator"),

@@ -125,6 +125,12 @@ def _strings(rows: list[Row], sheet: Sheet) -> Iterator[Content]:
         texts = [_SIGN.sub(r"\1", text) for text in in_time(texts)]
         words = [text.replace(",", " ").split() for text in texts]
         layouts = _layouts(texts, words, sheet.hints.layout)
+        if sheet.hints.layout is None and len(rows) > 1 and _has_side_column(words):
+            raise Unreadable(
+                rows[0].line,
+                "has a lone symbol beside its string, the same in every row. Remove it if it is a "
+                "type or a sign, or pass ‹layout='dense'› if it is a qubit.",
+            )
     for layout in layouts:
         if layout == "words":
             pairs = [(row, word) for row, each in zip(rows, words) for word in each]
@@ -141,6 +147,13 @@ def _strings(rows: list[Row], sheet: Sheet) -> Iterator[Content]:
         is_reversed = any(row.library == "qiskit" for row in rows)
         choices.append(f"qubit 0 is {'last in a label' if is_reversed else 'first in a string'}")
         yield Content(Generators(paulis), sheet.form, tuple(choices), f"‹layout={layout!r}›")
+
+
+def _has_side_column(words: list[list[str]]) -> bool:
+    if any(len(each) != 2 for each in words):
+        return False
+    narrow, wide = sorted(map(set, zip(*words)), key=lambda column: max(map(len, column)))
+    return len(narrow) == max(map(len, narrow)) == 1 < min(len(w.lstrip("+-")) for w in wide)
 
 
 def _layouts(texts: list[str], words: list[list[str]], given: str | None) -> list[str]:

@@ -14,7 +14,7 @@ from qenum.adapters.files.grammar.roles import generators_in
 from qenum.adapters.files.grammar.sheet import Row, Section, Sheet, Unreadable, has_letters
 from qenum.adapters.files.grammar.titles import check_titles
 from qenum.adapters.files.names import Kind
-from qenum.adapters.files.text import Text, passed_over, spans
+from qenum.adapters.files.text import Text, line_at, passed_over, spans
 from qenum.runtime.deadline import in_time
 from qenum.runtime.errors import CodeError
 
@@ -22,6 +22,10 @@ from qenum.runtime.errors import CodeError
 _CELL = r"-?\d+(?:,0+(?:[eE][-+]?\d+)?)?"
 _DECIMAL_COMMAS = re.compile(rf"[ ;\t]*{_CELL}(?:(?: +, +|[ ;\t]+){_CELL})+[ ;\t]*")
 _ROW_END = re.compile(r"(?<![,\n])\n+(?!,)")
+# Those of C, HTML, MATLAB and Julia. One that is never closed has no group.
+_BLOCK_COMMENT = re.compile(
+    r"/\*.*?(?:(\*/)|\Z)|<!--.*?(?:(-->)|\Z)|%\{.*?(?:(%\})|\Z)|#=\s.*?(?:(=#)|\Z)", re.S
+)
 _NAME_OR_COMMENT = (
     "may head the rows below it or be a mere comment, and the two give different codes. Remove the "
     "comment sign from each such heading, or remove the comment."
@@ -52,6 +56,7 @@ def _read(text: Text, sheet: Sheet, ignored: tuple[int, ...]) -> list[Content]:
     try:
         parse(text.plain, sheet, ignored)
         sections, others = generators_in(sheet)
+        _check_block_comments(text, sections)
         contents = _readings(sections, others, sheet)
     except Unreadable as error:
         raise text.error(error.line, error.cause) from None
@@ -70,6 +75,16 @@ def _read(text: Text, sheet: Sheet, ignored: tuple[int, ...]) -> list[Content]:
         )
         for content in contents
     ]
+
+
+def _check_block_comments(text: Text, sections: list[Section]) -> None:
+    if not any(end in text.plain for end in ("*/", "-->", "%}", "=#")):
+        return
+    lines = {row.line for section in sections for row in section.rows}
+    for block in in_time(_BLOCK_COMMENT.finditer(text.plain)):
+        first = line_at(text.plain, block.start())
+        if block.lastindex and not lines.isdisjoint(range(first + 1, first + block[0].count("\n"))):
+            raise Unreadable(first, "opens a comment round rows. Start each of its lines with #.")
 
 
 def is_prose(text: Text) -> bool:

@@ -184,7 +184,9 @@ def _call(group: Group, values: list[Value], options: dict[str, Value], sheet: S
             row.minus ^= is_minus(group.line, coefficient.strip() or "0")
     if shape or options.keys() & {"nrow", "ncol"}:
         is_r = isinstance(data[0], Group) and data[0].prefix == "c"
-        by_rows = not is_r or ("byrow" in options and _cell(options["byrow"]) in ("T", "TRUE"))
+        by_rows = not is_r or (
+            "byrow" in options and _cell(options["byrow"]) not in ("F", "FALSE", "0")
+        )
         sizes = dict(zip(("nrow", "ncol"), map(str, shape)))
         sizes |= {key: _cell(options[key]) for key in ("nrow", "ncol") if key in options}
         return _reshaped(group.line, rows, sizes, by_rows)
