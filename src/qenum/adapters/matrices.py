@@ -61,16 +61,15 @@ def gives_rows(source: Any) -> bool:
 
 def field_for(q: int, *matrices: Any, classical: bool = False) -> Field:
     """A galois array carries its own field, which wins over the default q = 2."""
-    kinds = galois_kinds(*matrices)
-    orders = {kind.order for kind in kinds}
-    if len(orders | {q} - {2}) > 1:
-        raise CodeError(f"‹q={q}› does not match the matrices' fields, of order {sorted(orders)}.")
-    fields = {_galois_field(kind, classical) for kind in kinds}
+    fields = {_galois_field(kind, classical) for kind in galois_kinds(*matrices)}
     fields |= {each.field for each in matrices if isinstance(each, _Elements)}
     if len(fields) > 1:
         names = " and over ".join(sorted(field.name for field in fields))
         raise CodeError(f"The matrices are over {names}. Write them all in one field.")
-    return fields.pop() if fields else finite_field(q, classical=classical)
+    field = fields.pop() if fields else finite_field(q, classical=classical)
+    if q not in (2, field.order):
+        raise CodeError(f"‹q={q}› does not match the matrix, which is over {field.name}.")
+    return field
 
 
 def field_modulo(q: int, polynomial: str) -> Field:

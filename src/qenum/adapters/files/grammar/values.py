@@ -87,6 +87,10 @@ def _is_matrix(value: Value) -> bool:
 def _library(group: Group) -> str:
     if _FACTOR.fullmatch(group.prefix):
         return ""
+    if group.prefix == "Z":
+        raise Unreadable(
+            group.line, "has GAP's elements of GF(p^m). Save them with QDistRnd's WriteMTXE."
+        )
     if (call := group.prefix.lstrip("+-").rpartition(".")[2].lower()) not in _CALLS:
         raise Unreadable(group.line, COMPUTES)
     return _CALLS[call]
