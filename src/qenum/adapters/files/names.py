@@ -52,7 +52,7 @@ class Name:
     @property
     def is_generator_matrix(self) -> bool:
         """Whether, for a classical code, its rows are codewords and no checks."""
-        return not {"g", "gen", "generator"}.isdisjoint(self.stem) and not self.axis
+        return self.stem in (("g",), ("gen",), ("generator",))
 
 
 def _singular(word: str) -> str:
