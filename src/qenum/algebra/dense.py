@@ -239,10 +239,8 @@ def transformed(
     terms = dict(zip(monomials, map(Ball, a.middle.T, a.radius.T)))
     image, m = transform(terms, weighting.without(open_legs)), len(open_legs)
     entries = [image.get(monomial, terms[monomial] * 0) for monomial in monomials]
-    values, errors = (
-        np.array([e.middle for e in entries]).T,
-        np.array([e.radius for e in entries]).T,
-    )
+    values = np.array([entry.middle for entry in entries]).T
+    errors = np.array([entry.radius for entry in entries]).T
     if not m:
         return Ball(values, errors)
     errors = errors + rounding_share(weighting.basis, m) * abs(values)

@@ -162,24 +162,22 @@ def _of_network(planned: DensePlan, normalization: Normalization) -> Enumerators
     return run_plan(planned, normalization)
 
 
-def _is_code(planned: DensePlan) -> bool:
-    """Whether the network's map is soon shown to be an isometry, up to a kernel."""
-    if not isinstance(planned, NetworkPlan | EncoderPlan):
-        return True
-    try:
-        return operators.projector_rank(gram_matrix(planned.layout, _MAX_GRAM_ROWS)) is not None
-    except CodeError:
-        return False
-
-
 def _dimension(
     planned: DensePlan, result: Enumerators[Any], normalization: Normalization
 ) -> int | None:
-    """That of a network's code. Counting logical legs would not do, as they may be redundant."""
-    if type(planned) is OperatorPlan:
+    """That of a network's code, unless its map is not soon shown to be an isometry.
+
+    Counting logical legs would not do, as they may be redundant.
+    """
+    if isinstance(planned, NetworkPlan | EncoderPlan):
+        try:
+            gram = gram_matrix(planned.layout, _MAX_GRAM_ROWS)
+        except CodeError:
+            return None
+        if operators.projector_rank(gram) is None:
+            return None
+    elif isinstance(planned, OperatorPlan):
         return operators.projector_rank(planned.operators[0])
-    if not _is_code(planned):
-        return None
     a, b = (sum(side.terms.values()) for side in closed_sides(result))
     return round(abs(complex(divide(b, a))) ** (0.5 if normalization == "counts" else 1))
 

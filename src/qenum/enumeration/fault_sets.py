@@ -1,4 +1,4 @@
-"""Count the sets of faults that flip nothing, and those that trip no detector.
+"""Count the sets of faults that flip nothing, and those that flip no detector.
 
 Both are the codewords of a classical code with one position for each fault. The parity checks of
 the second are the detectors, and the first has the observables too. So each is planned, counted and
@@ -57,7 +57,7 @@ def count_fault_sets(
     both = detectors.spanned_by([*detectors.rows, *observables.rows])
     coset = CosetSum(detectors, query.weighting.legs, max_degree=query.max_weight)
     width = Chain.in_order(both.basis(), range(both.n)).width
-    search, plans, quick = None, None, min(_QUICK_SECONDS, time_limit)
+    search, plans, quick = None, list[ClassicalPlan](), min(_QUICK_SECONDS, time_limit)
 
     def planned(limit: float) -> list[ClassicalPlan]:
         """An order is sought only briefly for a job that is over the limit."""
@@ -71,7 +71,7 @@ def count_fault_sets(
         plans = planned(_ESTIMATING_SHARE * quick)
         width = max(plan.width for plan in plans)
     fits = plans and max(plan.memory for plan in plans) <= resources.memory
-    summing = sum(plan.seconds for plan in plans) if plans and fits else math.inf
+    summing = sum(plan.seconds for plan in plans) if fits else math.inf
     if (seconds := min(searching, summing)) > time_limit or seconds == math.inf:
         fitting = _fitting(search, resources, time_limit)
         raise _too_costly(query, both.n, width, seconds, fitting)
@@ -83,9 +83,7 @@ def count_fault_sets(
     if search and searching <= summing:
         a, b, checks, skipped = _searched(search, both, detectors, resources)
     else:
-        a, b, checks, skipped = _summed(
-            planned(time_limit) if summing > _QUICK_SECONDS else plans or []
-        )
+        a, b, checks, skipped = _summed(planned(time_limit) if summing > _QUICK_SECONDS else plans)
     checks = {name: replace(c, detail=_DETAILS.get(name, c.detail)) for name, c in checks.items()}
     checks["B >= A"] = checking.check_dominance([(a, b)])
     warn_of_failures(checks)
@@ -128,16 +126,15 @@ def _fitting(search: LightWords | None, resources: Resources, allowed: float) ->
 def _too_costly(
     query: Query, faults: int, width: int, seconds: float, fitting: str
 ) -> TooCostlyError:
-    is_whole = query.max_weight is None
-    mend = "Give ‹max_weight› for the light sets only" if is_whole else "Lower ‹max_weight›"
+    fix = "Lower ‹max_weight›"
+    if query.max_weight is None:
+        fix = "Give ‹max_weight› for the light sets only"
     cost = "is out of reach"
     if seconds < 1e9:
-        cost, mend = (
-            f"would take about {machine.seconds_text(seconds)}",
-            f"{mend}, or raise ‹time_limit›",
-        )
+        cost = f"would take about {machine.seconds_text(seconds)}"
+        fix += ", or raise ‹time_limit›"
     return TooCostlyError(
         f"{_subject(query, faults)} {cost}: the trellis has the width {width}. "
-        f"{mend}.{fitting} ‹qenum.fault_distance› counts those of the least weight.",
+        f"{fix}.{fitting} ‹qenum.fault_distance› counts those of the least weight.",
         seconds,
     )

@@ -41,12 +41,12 @@ class _Orbit(NamedTuple):
     graph: CheckGraph
 
 
-def _orbits(checks: Group, tags: Group, graph: CheckGraph, key_count: int) -> list[_Orbit]:
+def _orbits(checks: Group, logicals: Group, graph: CheckGraph, key_count: int) -> list[_Orbit]:
     """The orbits of the columns, or none if they would save little."""
     keys, letters = graph.arrays.keys, graph.arrays.letters
     kept = [
         each
-        for each in automorphisms(completed_columns(checks, tags))
+        for each in automorphisms(completed_columns(checks, logicals))
         if (keys[each] == keys).all() and moves_whole_sites(each, letters)
     ]
     labels = orbit_labels(kept, len(keys))
@@ -62,13 +62,13 @@ def _orbits(checks: Group, tags: Group, graph: CheckGraph, key_count: int) -> li
 class LightWords(Route):
     """Count the words of low degree that commute with `checks`, one by one.
 
-    The words that also commute with `tags` form the sum's group. Both tallies come out.
+    The words that also commute with `logicals` form the sum's group. Both tallies come out.
     """
 
     method = "cluster search"
 
     def __init__(
-        self, coset: CosetSum, checks: Group, tags: Group, rival: float, resources: Resources
+        self, coset: CosetSum, checks: Group, logicals: Group, rival: float, resources: Resources
     ):
         self.limit = min(coset.max_degree or 0, checks.n)
         self.degree = coset.max_degree or 0
@@ -76,14 +76,14 @@ class LightWords(Route):
         self.radices = tuple((tops * self.limit + 1).tolist())
         self.key_count = math.prod(self.radices)
         keys = np.array([table[1:] for table in coset.tables]) @ np.cumprod([1, *self.radices[:-1]])
-        self.graph = CheckGraph.of(checks, tags, keys)
+        self.graph = CheckGraph.of(checks, logicals, keys)
         self.task_memory = 32 * self.key_count
         self.least_weight = 1
         self.orbits: list[_Orbit] = []
         self.seconds = self._probe(min(rival, _SYMMETRY_FROM_SECONDS), resources.quiet())
         if decided(settings.shortcut_stake, min(self.seconds, rival)) > _SYMMETRY_FROM_SECONDS:
             if checks.q == 2 and self.key_count * self.limit < _MOST_KEYS:
-                self.orbits = _orbits(checks, tags, self.graph, self.key_count)
+                self.orbits = _orbits(checks, logicals, self.graph, self.key_count)
                 self.task_memory *= 1 + self.limit * bool(self.orbits)
             self.seconds = self._probe(rival, resources.quiet())
 
@@ -156,7 +156,7 @@ class LightWords(Route):
         self._met[self._graph_of[index]] += result[OUTCOME_FIELDS:]
 
     def _histogram(self) -> np.ndarray:
-        """The words by key: in row 0 those with zero tag, and in row 1 the others."""
+        """The words by key: in row 0 those that commute with the logicals, then the others."""
         if not self.orbits:
             return self._met[0].reshape(2, -1)
         total = np.zeros((2, self.key_count), np.int64)

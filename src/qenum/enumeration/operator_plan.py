@@ -199,9 +199,8 @@ class OperatorPlan(Plan):
     def memory(self) -> int:
         if not self.routes:
             closed = self.query.weighting.without(self.query.open_legs)
-            terms = int(_monomial_count(closed)) * closed.basis.size ** (
-                2 * len(self.query.open_legs)
-            )
+            entries = closed.basis.size ** (2 * len(self.query.open_legs))
+            terms = int(_monomial_count(closed)) * entries
             return dense.BYTES_PER_VALUE * self._values + 2 * BYTES_PER_TERM * terms
         running = self.threads * max(route.task_memory for route in self.routes)
         return max(running, 64 * self._overlaps) + sum(route.result_memory for route in self.routes)

@@ -125,14 +125,14 @@ def _polynomials(
     routes = [cheapest_route(coset, chain, resources) for coset in cosets]
     _require_time(sum(route.seconds for route in routes), resources, time_limit)
 
-    def chance(powers: Sequence[int]) -> Any:
-        unharmed = sizes.copy()
+    def probability(powers: Sequence[int]) -> Any:
+        identities = sizes.copy()
         for (row, _), power in zip(variables, powers):
-            unharmed[row] -= power
+            identities[row] -= power
         errors = sympy.prod(rate**power for (_, rate), power in zip(variables, powers))
-        return errors * sympy.prod(row[0] ** count for row, count in unharmed.items())
+        return errors * sympy.prod(row[0] ** count for row, count in identities.items())
 
     return [
-        sympy.Add(*(count * chance(powers) for powers, count in tally[()].items()))
+        sympy.Add(*(count * probability(powers) for powers, count in tally[()].items()))
         for tally in run_routes(routes, resources, "probabilities")
     ]

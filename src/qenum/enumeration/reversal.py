@@ -30,10 +30,8 @@ _NARROW_ENOUGH = 0.53
 
 def best_mirror(symmetries: SiteSymmetries, chain: Chain, resources: Resources) -> Mirror | None:
     """The symmetries are those of the chain's group, whose own order is the first guess."""
-    group, involutions = (
-        symmetries.group,
-        list(itertools.islice(_involutions(symmetries), _MOST_TRIED)),
-    )
+    group = symmetries.group
+    involutions = list(itertools.islice(_involutions(symmetries), _MOST_TRIED))
     best: Mirror | None = None
     for orders in _orders(group, resources) if involutions else ():
         for symmetry, partner in involutions:

@@ -39,7 +39,7 @@ class SiteSymmetries:
     def of(cls, group: Group, effort: float) -> "SiteSymmetries":
         letters = group.alphabet - 1
         columns = completed_columns(group, group.spanned_by([]))
-        # With a row for each qubit, letters that trip the same checks do not pass for a symmetry.
+        # With a row for each qubit, letters that flip the same checks do not pass for a symmetry.
         qubits = [(at, at + 1, at + 2) for at in range(0, len(columns), 3)] * (letters == 3)
         found = automorphisms(replace(columns, checks=(*columns.checks, *qubits)), effort=effort)
         whole_sites = [each for each in found if moves_whole_sites(each, letters)]

@@ -66,11 +66,8 @@ class Staircase(Route):
         self.result_memory = int(terms**2 * (_BYTES_PER_ENTRY + 8 * primes))
         self.chain = chain if mirror else fit_memory(chain, resources, self.result_memory)
         self.task_memory, self.slices = state_bytes(self.chain), self.chain.slices
-        self.shortcuts = (
-            "staircase",
-            *["half chain"] * bool(mirror),
-            *["orbits"] * bool(chain.orbits),
-        )
+        taken = {"staircase": True, "half chain": mirror, "orbits": chain.orbits}
+        self.shortcuts = tuple(name for name in taken if taken[name])
         vectors = self.vectors(unknowns)
         rough = 1 + (vectors > _CLOSER_BOUNDS_FROM)
         self._points = size_bounds.sample_points(chain.group.alphabet, rough * LANES)

@@ -215,18 +215,18 @@ def check_low_weights(group: Group, dual_counts: dict, top: int = 2) -> Check:
     """Count the dual's words of weight up to 2, or `top` if less, from letters' syndromes."""
     field, q, depth = group.field, group.p, group.depth
     columns = field.transpose(group.rows, group.columns)
-    # Pairs of letters on distinct sites: both silent, or with syndromes that some multiple cancels.
-    silent = cancelling = 0
+    # Pairs of letters on distinct sites: both undetectable, or with syndromes that can cancel.
+    undetectable = cancelling = 0
     seen = {0: 0}
     for digits in zip(*(columns[digit::depth] for digit in range(depth))):
         lines = _lines(field, *digits)
         for line in lines:
             if not line:
-                silent += seen[0]
+                undetectable += seen[0]
             elif line in seen:
                 cancelling += seen[line]
         for line in lines:
             seen[line] = seen.get(line, 0) + 1
-    counts = [1, (q - 1) * seen[0], (q - 1) ** 2 * silent + (q - 1) * cancelling]
+    counts = [1, (q - 1) * seen[0], (q - 1) ** 2 * undetectable + (q - 1) * cancelling]
     passed = all(dual_counts.get((w,), 0) == count for w, count in enumerate(counts[: top + 1]))
     return Check(passed, "B_1 and B_2 equal direct counts from the syndromes")

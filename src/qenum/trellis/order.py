@@ -272,23 +272,14 @@ def _beam_search(
             prefix = kept[:: generator.choice([1, -1])][: generator.randrange(1, n * 3 // 4 + 2)]
             guide = guides[rounds * 3 % len(guides)]
             if rounds < len(guides) or generator.random() < 0.2:
-                prefix, taste[GUIDE] = (
-                    [],
-                    generator.choice([1, -1]) * math.sqrt(n) * generator.random(),
-                )
+                prefix = []
+                taste[GUIDE] = generator.choice([1, -1]) * math.sqrt(n) * generator.random()
                 if rounds >= len(guides) and generator.random() < 0.5:
                     prefix, taste[GUIDE] = [generator.randrange(n)], 0
             rounds += 1
-            arguments = (
-                np.array(prefix, np.int64),
-                guide,
-                beam,
-                np.array(taste, float),
-                rounds << 20,
-            )
-            tasks.append(
-                Task(_grow, shared, arguments, 2 * _round_seconds(group, beam), light=True)
-            )
+            arguments = np.array(prefix, np.int64), guide, beam, np.array(taste), rounds << 20
+            seconds = 2 * _round_seconds(group, beam)
+            tasks.append(Task(_grow, shared, arguments, seconds, light=True))
         before = pool[0].score
         results = dict(run_tasks(tasks, resources.quiet()))
         for order, widths in np.concatenate([results[index] for index in range(len(tasks))]):
@@ -296,9 +287,8 @@ def _beam_search(
             cells = float(np.exp2(peaks).sum())
             if all(cells != other.cells for other in pool):
                 width = int(widths.max())
-                pool = sorted([*pool, _Found(score(cells, width), cells, width, order.tolist())])[
-                    :_POOL_SIZE
-                ]
+                found = _Found(score(cells, width), cells, width, order.tolist())
+                pool = sorted([*pool, found])[:_POOL_SIZE]
         spent += sum(task.seconds for task in tasks)
         improved_at = spent if pool[0].score < before - _PROGRESS else improved_at
     return pool[0].order

@@ -187,14 +187,8 @@ def _uncompiled(sweep: Sweep, weights: np.ndarray, moduli: np.ndarray, _: bool) 
 
     def sum_slice(own: Slice, stop: np.ndarray) -> np.ndarray:
         with _KERNEL.uncompiled():
-            sums = sum_points(
-                sweep.schedule,
-                own.offset,
-                own.site_class,
-                lanes,
-                moduli.ravel().astype(float),
-                stop,
-            )
+            primes = moduli.ravel().astype(float)
+            sums = sum_points(sweep.schedule, own.offset, own.site_class, lanes, primes, stop)
         return sums.reshape(len(sums), -1, LANES).transpose(1, 0, 2)
 
     return sum_slice

@@ -30,10 +30,8 @@ def encoding_map(wiring: Wiring, query: Query, resources: Resources, seconds: fl
     found = contract(plan, tensors, here, lambda _: None)
     assert found.errors is not None
     rows = math.prod(sizes[edge] for edge in layout.qubits)
+    values = found.values.reshape(rows, -1)
     # The smallest float covers whatever underflowed.
-    values, errors = (
-        found.values.reshape(rows, -1),
-        found.errors.reshape(rows, -1) + sys.float_info.min,
-    )
+    errors = found.errors.reshape(rows, -1) + sys.float_info.min
     scale = np.max(abs(values) + errors)
     return Ball(values / scale, errors / scale)

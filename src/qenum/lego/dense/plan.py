@@ -227,14 +227,9 @@ class NetworkPlan(Plan):
 
     @property
     def seconds(self) -> float:
-        resources = self.resources
+        remote = self.resources.executor and self.resources.workers
         own = sum(
-            each.seconds
-            / (
-                min(resources.workers, each.slices)
-                if resources.executor
-                else self.threads_for(each)
-            )
+            each.seconds / (min(remote, each.slices) if remote else self.threads_for(each))
             for each in self.contractions
         )
         parts = sum(plan.seconds for plan in self.of_parts)
