@@ -34,8 +34,8 @@ class Panic(BaseException):
         (ModuleNotFoundError("No module named 'ldpc'", name="ldpc"), 2, "the package ldpc"),
         (OSError(errno.ENOSPC, "No space left"), 2, "No space left"),
         (KeyError("n=3\nx"), 4, "KeyError: 'n=3"),
-        (Panic("in Rust"), 4, "a fault in qenum"),
-        (SystemExit(1), 4, "a fault in qenum"),
+        (Panic("in Rust"), 4, "a bug in qenum"),
+        (SystemExit(1), 4, "a bug in qenum"),
     ],
 )
 def test_a_failure_is_one_line_and_the_next_file_is_still_done(

@@ -93,7 +93,7 @@ def test_a_witness_of_faults_is_an_error_model(run, hints):
         ("five --checkpoint five", "left as it is"),
         ("five --checkpoint run --certificate run", "also uses that file"),
         ("five --checkpoint run.png --plot run.png", "would replace the checkpoint"),
-        ("--verify proof --checkpoint run", "leave out --checkpoint"),
+        ("--verify proof --checkpoint run", "--checkpoint does not go with --verify"),
     ],
 )
 def test_refusals(run, arguments, words):

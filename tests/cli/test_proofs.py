@@ -51,7 +51,7 @@ def test_a_bad_path_is_refused_first(run, name):
     ("flags", "cause"),
     [
         ("five five --certificate p", "single FILE"),
-        ("--verify p --certificate q", "leave out --certificate"),
+        ("--verify p --certificate q", "--certificate does not go with --verify"),
         ("--verify p --classical", "none is given"),
     ],
 )

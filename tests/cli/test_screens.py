@@ -29,4 +29,4 @@ def test_the_exit_code_and_the_json_hold_the_answer(run):
     assert [qenum.from_json(line).ok for line in out.splitlines()] == [False, False]
     assert ", count " in run("memory.dem", "--at-least", "3", "--count")[1]
     code, _, err = run("five", "--at-least", "3", "-d", "3")
-    assert code == 2 and "leave out --claimed-distance" in err
+    assert code == 2 and "--claimed-distance does not go with --at-least" in err

@@ -14,17 +14,8 @@ from qenum.algebra.pair import Enumerators, first_gap
 from qenum.api.certifying import CertificateFile, refuse_for_dense
 from qenum.api.dense_sources import dense_code_enumerators, logical_qudits, read_as
 from qenum.api.enumerating import carry_out, plan_for, query_of
-from qenum.api.hints import (
-    Dense,
-    Executor,
-    Path,
-    PauliOrRow,
-    Source,
-)
-from qenum.api.keywords import (
-    ReadingOptions,
-    takes_reading_options,
-)
+from qenum.api.hints import Dense, Executor, Path, PauliOrRow, Source
+from qenum.api.keywords import ReadingOptions, takes_reading_options
 from qenum.api.options import Limits, goal_of_claim
 from qenum.api.proving import first_bounds
 from qenum.api.source_kinds import SourceKind, kind_of

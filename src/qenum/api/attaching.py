@@ -10,14 +10,8 @@ import numpy as np
 from qenum.adapters import storage
 from qenum.adapters.sources import Reading, read_as_stored, read_code
 from qenum.api.analysis import analyze
-from qenum.api.hints import (
-    Dense,
-    Source,
-)
-from qenum.api.keywords import (
-    AnalysisOptions,
-    keywords_of,
-)
+from qenum.api.hints import Dense, Source
+from qenum.api.keywords import AnalysisOptions, keywords_of
 from qenum.api.proving import distance
 from qenum.api.source_kinds import kind_of
 from qenum.api.stages import stages_of

@@ -20,7 +20,7 @@ from qenum.runtime.twirl import caveat
 MAX_WIDTH, MAX_CLASS_BITS = 24, 16
 # The order of the trellis is sought as if for this many syndromes, and this long a run.
 _PLANNED_SYNDROMES, _PLANNED_SECONDS = 10_000, 600
-# The most chances and answers that are held at a time.
+# The most probabilities and answers that are held at a time.
 _MOST_ENTRIES = 2**24
 
 
@@ -151,9 +151,9 @@ class Decoder:
         steps = self._decoder.outputs[:, digits:] @ powers
 
         def by_class(decoded: Decoded) -> np.ndarray:
-            table = np.zeros((len(decoded.chances), 2**self.num_observables))
+            table = np.zeros((len(decoded.probabilities), 2**self.num_observables))
             classes = (decoded.answers[:, digits:] @ powers)[:, None] ^ steps
-            np.put_along_axis(table, classes, decoded.chances, axis=1)
+            np.put_along_axis(table, classes, decoded.probabilities, axis=1)
             return table
 
         found = self._each(rows, by_class)
@@ -163,7 +163,7 @@ class Decoder:
         decoder, sites = self._decoder, self._decoder.trellis.sites
 
         def likeliest(decoded: Decoded) -> np.ndarray:
-            answers = decoded.answers ^ decoder.outputs[decoded.chances.argmax(axis=1)]
+            answers = decoded.answers ^ decoder.outputs[decoded.probabilities.argmax(axis=1)]
             if not self._qubits:
                 return answers[:, decoder.digits :]
             corrections = np.zeros((len(answers), 2 * self._qubits), np.uint8)
@@ -183,12 +183,13 @@ class Decoder:
         step, found = max(_MOST_ENTRIES // sum(self._decoder.outputs.shape), 8), []
         for start in range(0, max(len(distinct), 1), step):
             decoded = self._decoder.decode(distinct[start : start + step], self._resources)
-            if len(void := start + np.flatnonzero(~decoded.chances.any(axis=1))):
+            if len(void := start + np.flatnonzero(~decoded.probabilities.any(axis=1))):
                 shot = int(np.flatnonzero(np.isin(places, void))[0])
+                which = f" of shot {shot}" if len(rows) > 1 else ""
                 raise CodeError(
-                    f"The detection events{f' of shot {shot}' * (len(rows) > 1)} cannot occur: no "
-                    "errors of this model flip just those detectors. Check that the shots come "
-                    "from the same circuit, with the same kinds of noise."
+                    f"The detection events{which} cannot occur: no errors of this model flip "
+                    "just those detectors. Check that the shots come from the same "
+                    "circuit, with the same kinds of noise."
                 )
             found.append(result(decoded))
         return np.concatenate(found)[places]
@@ -199,12 +200,12 @@ class Decoder:
             events = events.reshape(0, count)
         if events.ndim != dimensions or events.shape[-1] != count:
             wanted = f"({count},)" if dimensions == 1 else f"(shots, {count})"
-            mend = f" Use {other} for that shape." * (bool(other) and events.shape[-1:] == (count,))
+            fix = f" Use {other} for that shape." if other and events.shape[-1:] == (count,) else ""
             if self._qubits and events.ndim and events.shape[-1] > count:
-                mend += " Redundant generators have no event: use those of code.to_stim()."
+                fix += " Redundant generators have no event: use those of code.to_stim()."
             raise CodeError(
                 f"The detection events have the shape {events.shape}, but with "
-                f"{counted(count, 'detector')} it must be {wanted}.{mend}"
+                f"{counted(count, 'detector')} it must be {wanted}.{fix}"
             )
         if events.dtype != bool and ((events != 0) & (events != 1)).any():
             raise CodeError(

@@ -14,20 +14,8 @@ from qenum.algebra.pair_weights import stand_in, weigh_pairs
 from qenum.algebra.tensor import TensorEnumerator
 from qenum.algebra.weights import weighting_of
 from qenum.api.dense_sources import dense_enumerators, operator_plan, plan_dense
-from qenum.api.hints import (
-    Basis,
-    Dense,
-    Executor,
-    Indices,
-    Kinds,
-    Path,
-    PauliOrRow,
-    Source,
-)
-from qenum.api.keywords import (
-    ReadingOptions,
-    takes_reading_options,
-)
+from qenum.api.hints import Basis, Dense, Executor, Indices, Kinds, Path, PauliOrRow, Source
+from qenum.api.keywords import ReadingOptions, takes_reading_options
 from qenum.api.operators import require_affordable
 from qenum.api.options import DAY, Limits
 from qenum.api.reading import read_error

@@ -18,7 +18,7 @@ from qenum.adapters.files.recognise import read_bytes
 from qenum.adapters.sources import Reading
 from qenum.api.hints import File, Noise, Source, WithDetectors
 from qenum.api.keywords import ReadingOptions, keywords_of, takes_reading_options
-from qenum.api.pauli_noise import FORMS, pauli_probabilities
+from qenum.api.pauli_noise import FORMS, PauliNoise
 from qenum.api.source_kinds import kind_of
 from qenum.codes.code import require_quantum, sizes_text
 from qenum.codes.origin import counted
@@ -201,14 +201,14 @@ def _of_code(source: Any, noise: Any, reading: Reading) -> ErrorModel:
             "With k = 0 there is no logical qubit, so no error can be a logical one. If the source "
             "is an encoder, name its data inputs with ‹k=›."
         )
-    table = pauli_probabilities(noise, code.n)
+    table = PauliNoise.of(noise, code.n).in_floats()
     first = "(p_x, p_y, p_z) = ({:g}, {:g}, {:g})".format(*table[0, [0, 2, 1]])
     if (table != table[0]).any():
         text = f"Pauli noise that is given for each qubit, such as {first} on the first"
     elif np.ndim(noise):
         text = f"{first} on each qubit"
     else:
-        text = f"a depolarising error of probability {float(noise):g} on each qubit"
+        text = f"a depolarising error of probability {table[0].sum():g} on each qubit"
     read_as = f"The {sizes_text(code)} code under {text}, with perfect measurements."
     if code.origin:
         read_as = f"{marked(code.origin.sentence)} {read_as}"

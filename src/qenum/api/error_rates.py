@@ -1,12 +1,13 @@
 """`error_rate`, of a given decoder, of the optimal one, or under post-selection."""
 
 import pickle
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Unpack
 
 import numpy as np
 
-from qenum.adapters.decoders import Recipe
+from qenum.adapters.decoders import PERFECTIONIST, Recipe, name_of
 from qenum.api.error_models import as_error_model, takes_fault_options
 from qenum.api.hints import (
     AnyDecoder,
@@ -23,13 +24,10 @@ from qenum.api.keywords import FaultOptions
 from qenum.api.observables import with_only
 from qenum.api.optimal_rates import masked_rate, optimal_rate
 from qenum.api.options import Limits
-from qenum.api.rate_questions import Question, mask_of
-from qenum.api.sampled_rates import decoded_rate
+from qenum.api.sampled_rates import Question, decoded_rate
 from qenum.error_models.model import ErrorModel
 from qenum.report.rates import ErrorRate
-from qenum.runtime.errors import CodeError, Reason
-
-DEFAULT_PRECISION = 0.1
+from qenum.runtime.errors import CodeError, Reason, check_precision, whole_number
 
 
 @takes_fault_options
@@ -40,7 +38,7 @@ def error_rate(
     decoder: "AnyDecoder | None" = None,
     observables: "Observables | None" = None,
     postselect: "bool | Indices" = False,
-    precision: float = DEFAULT_PRECISION,
+    precision: float = 0.1,
     time_limit: float | None = 60,
     seed: int = 0,
     threads: int | None = None,
@@ -93,25 +91,48 @@ def error_rate(
         ('sampled', '3e-12')
     """
     limits = Limits.of(time_limit, threads, memory_limit, progress, executor, checkpoint)
-    question = Question.of(decoder, postselect, precision, seed, limits)
+    check_precision(precision)
+    seed = whole_number(seed, "seed")
+    if decoder is None and (executor is not None or checkpoint is not None):
+        name = "executor" if checkpoint is None else "checkpoint"
+        raise CodeError(f"‹{name}=› serves the sampling of a ‹decoder=›, so give one.")
+    if decoder is not None and name_of(decoder) == PERFECTIONIST:
+        decoder, postselect = None, True
     model = limits.within(lambda: with_only(as_error_model(source, noise, **options), observables))
-    return rate_of(model, question, limits)
+    mask = _mask_of(postselect, model.num_detectors)
+    discards = bool(mask.any() or postselect is True)
+    return _rate_of(Question(model, decoder, discards, mask, precision, seed), limits)
 
 
-def rate_of(source: ErrorModel, question: Question, limits: Limits, scale: float = 1) -> ErrorRate:
+def _mask_of(postselect: Any, detectors: int) -> np.ndarray:
+    """A bool for each detector. sinter holds such a mask as packed bits."""
+    if isinstance(postselect, bool | np.bool_):
+        return np.full(detectors, bool(postselect))
+    given = np.asarray(postselect if isinstance(postselect, np.ndarray | Sequence) else None)
+    if given.shape == (detectors,) and given.dtype.kind in "biu" and np.isin(given, (0, 1)).all():
+        return given == 1
+    if given.shape == (-(-detectors // 8),) and given.dtype == np.uint8:
+        bits = np.unpackbits(given, bitorder="little")
+        if not bits[detectors:].any():
+            return bits[:detectors] == 1
+    raise CodeError(
+        f"‹postselect› must be True, False, or a mask with a bool for each of the {detectors:,} "
+        "detectors, which may be packed as sinter's are. For a list of their numbers, give "
+        f"np.isin(range({detectors}), numbers)."
+    )
+
+
+def _rate_of(question: Question, limits: Limits, scale: float = 1) -> ErrorRate:
     """At another scale than 1, as in a plot, an exact rate comes without its leading term."""
-    decoder, mask = question.decoder, mask_of(question.postselect, source.num_detectors)
-    postselect = bool(mask.any() or question.postselect is True)
+    source, decoder, postselect, mask, _, _ = question
     # A decoder then sees only the shot with no event.
     is_strict = postselect and mask.all() and (decoder is None or _says_nothing(decoder, source))
     if decoder is not None and not is_strict:
-        rate = decoded_rate(source, mask, question, limits, scale)
+        rate = decoded_rate(question, limits, scale)
     elif postselect and not is_strict:
-        rate = masked_rate(source, mask, question, limits, scale)
+        rate = masked_rate(question, limits, scale)
     else:
-        rate = optimal_rate(
-            limits.within(source._with_light_checks), postselect, question, limits, scale
-        )
+        rate = optimal_rate(question, limits, scale)
     resources, notes = limits.resources, [*source.notes, *rate.notes]
     if decoder is not None and is_strict:
         notes.append("Every shot with a detection event is discarded, so no decoder is needed.")
@@ -121,7 +142,7 @@ def rate_of(source: ErrorModel, question: Question, limits: Limits, scale: float
         postselected=None if is_strict else int(mask.sum()),
         read_as=source.read_as,
         notes=tuple(notes),
-        _rescaled=_Rescaler(source, question, resources.threads, resources.memory),
+        _rescaled=_Rescaler(question, resources.threads, resources.memory),
     )
 
 
@@ -134,17 +155,16 @@ def _says_nothing(decoder: Any, source: ErrorModel) -> bool:
 class _Rescaler:
     """The same question under scaled noise. Unlike a closure, it can be pickled with its result."""
 
-    source: ErrorModel
     question: Question
     threads: int
     memory: int
 
     def __call__(self, scale: float, seconds: float) -> ErrorRate | None:
-        if scale > self.source._channels().largest_scale:
+        if scale > self.question.source._channels().largest_scale:
             return None
         limits = Limits.of(seconds, self.threads, self.memory)
         try:
-            return rate_of(self.source, self.question, limits, scale)
+            return _rate_of(self.question, limits, scale)
         except CodeError as error:
             # stim has no model for a channel that depolarises more than fully.
             if Reason.OVER_LIMIT.explains(error):
@@ -154,7 +174,7 @@ class _Rescaler:
     def __reduce__(self) -> tuple[Any, ...]:
         """A result is pickled even if its decoder cannot be, and then plots only its own rate."""
         try:
-            pickle.dumps(self.question)
+            pickle.dumps(self.question.decoder)
         except Exception:
             return type(None), ()
-        return _Rescaler, (self.source, self.question, self.threads, self.memory)
+        return _Rescaler, (self.question, self.threads, self.memory)

@@ -84,7 +84,7 @@ def why_no_logical(code: Code, row: int, bare: bool) -> str | None:
         return "it is the identity"
     if not group.commutes_with(row):
         clash = next(other for other in group.rows if group.pairing(row, other))
-        where = ", on the code's own numbering of its qubits" * bool(code.circuit_qubits)
+        where = ", on the code's own numbering of its qubits" if code.circuit_qubits else ""
         return f"it does not commute with the stabilizer {pauli.describe(group, clash)}{where}"
     if not code.k:
         return None if group.holds(row) else "with k = 0 a witness is a stabilizer, and it is none"
@@ -112,7 +112,7 @@ def _codeword(code: Code, hint: Any) -> int:
 
 @dataclass(frozen=True)
 class FaultHint:
-    """Faults that can happen together, flip an observable and trip no detector."""
+    """Faults that can happen together, flip an observable and flip no detector."""
 
     faults: Faults
     witness: list[Fault]
@@ -149,16 +149,18 @@ def _faults_in(hint: Any) -> list[Fault]:
 
 
 def why_no_witness(witness: list[Fault], faults: Faults) -> str | None:
-    known, tripped, observables = set(faults.distinct), set[int](), 0
+    known, detectors, observables = set(faults.distinct), set[int](), 0
     for fault in witness:
         if fault not in known:
-            effect = " ".join(map(str, stim_targets(fault))) or "nothing"
-            return f"no single fault of the source flips just {effect}"
-        tripped, observables = tripped ^ set(fault[0]), observables ^ fault[1]
-    if tripped:
-        return f"its faults together flip D{min(tripped)}"
+            symptom = " ".join(map(str, stim_targets(fault))) or "nothing"
+            return f"no single fault of the source flips just {symptom}"
+        detectors, observables = detectors ^ set(fault[0]), observables ^ fault[1]
+    if detectors:
+        return f"its faults together flip D{min(detectors)}"
     if not observables:
-        return f"its faults together flip no observable{' that counts' * (faults.chosen > 0)}"
+        return (
+            f"its faults together flip no observable{' that counts' if faults.chosen > 0 else ''}"
+        )
     if match(witness, faults.homes)[1]:
         return "it takes two outcomes of one channel, which cannot happen together"
     return None

@@ -4,14 +4,8 @@ from typing import Unpack
 
 from qenum.adapters import file_sources
 from qenum.adapters.sources import Reading
-from qenum.api.hints import (
-    File,
-    Layout,
-)
-from qenum.api.keywords import (
-    ReadingOptions,
-    takes_reading_options,
-)
+from qenum.api.hints import File, Layout
+from qenum.api.keywords import ReadingOptions, takes_reading_options
 from qenum.codes.code import Code
 
 

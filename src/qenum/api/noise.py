@@ -2,10 +2,9 @@
 
 import contextlib
 import itertools
-import numbers
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple, TypeVar, Unpack
+from typing import Any, TypeVar, Unpack
 
 import numpy as np
 
@@ -13,25 +12,17 @@ from qenum.adapters.any_source import read_code
 from qenum.adapters.sources import Reading
 from qenum.algebra.basis import pauli_basis
 from qenum.algebra.scalars import to_float
-from qenum.api.hints import (
-    Executor,
-    PauliOrRow,
-    Rate,
-    Source,
-)
-from qenum.api.keywords import (
-    ReadingOptions,
-    takes_reading_options,
-)
+from qenum.api.hints import Executor, PauliOrRow, Rate, Source
+from qenum.api.keywords import ReadingOptions, takes_reading_options
 from qenum.api.options import DAY, Limits
-from qenum.api.pauli_noise import ROUNDING, noise_by_qubit
+from qenum.api.pauli_noise import PauliNoise
 from qenum.api.reading import read_error
 from qenum.codes.code import Code, require_quantum
 from qenum.enumeration.pieces import dual_of
-from qenum.enumeration.probabilities import Rates, coset_probabilities
+from qenum.enumeration.probabilities import coset_probabilities
 from qenum.error_models.columns import FaultColumns
 from qenum.error_models.model import ErrorModel
-from qenum.rates import code_chances
+from qenum.rates import code_probabilities
 from qenum.runtime.deadline import OutOfTime
 from qenum.runtime.errors import CodeError, TooCostlyError, check_switch
 from qenum.runtime.tasks import Resources
@@ -44,74 +35,41 @@ _QUICK_SECONDS = 2.0
 _Result = TypeVar("_Result")
 
 
-class _Noise(NamedTuple):
-    """The rates of each site's letters, and whether floats were given or are wanted."""
-
-    rates: list[Rates]
-    rounded: bool
-
-    @classmethod
-    def of(cls, noise: Any, code: Code, exact: bool | None) -> "_Noise":
-        check_switch(exact, "exact")
-        rows = noise_by_qubit(noise, code.n) if code.q == 2 else None
-        read = [_rates(row, code.q) for row in rows] if rows else [_rates(noise, code.q)] * code.n
-        found = cls([rates for rates, _ in read], exact is False or any(each for _, each in read))
-        if exact is False and found.is_symbolic:
-            raise CodeError("Symbolic noise cannot be summed in floats. Leave out ‹exact=False›.")
-        return found
-
-    @property
-    def is_symbolic(self) -> bool:
-        return not all(isinstance(rate, Fraction) for row in self.rates for rate in row)
-
-    def model(self, code: Code) -> FaultColumns:
-        return ErrorModel._of_code(code, np.array(self.rates, float)[:, 1:])._columns()
+def _read(
+    source: Any, noise: Any, exact: bool | None, limits: Limits, reading: Reading
+) -> tuple[Code, PauliNoise]:
+    """With `exact=False`, the noise counts as given in floats."""
+    check_switch(exact, "exact")
+    code = require_quantum(limits.stopping(lambda: read_code(source, reading)), "Pauli noise")
+    given = PauliNoise.of(noise, code.n, code.q)
+    if exact is False and given.is_symbolic:
+        raise CodeError("Symbolic noise cannot be summed in floats. Leave out ‹exact=False›.")
+    return code, given._replace(rounded=given.rounded or exact is False)
 
 
 def _by_either_route(
     exactly: Callable[[float], _Result],
-    in_floats: Callable[[Resources], _Result | None],
-    noise: _Noise,
+    in_floats: Callable[[FaultColumns, Resources], _Result | None],
+    code: Code,
+    noise: PauliNoise,
     exact: bool | None,
     limits: Limits,
 ) -> _Result:
     """`exactly` takes a time limit. `in_floats` gives None if a result is too small for them."""
-    if exact or not noise.rounded or noise.is_symbolic or len(noise.rates[0]) != 4:
-        return limits.stopping(lambda: exactly(limits.seconds))
-    if exact is None:
-        with contextlib.suppress(TooCostlyError):
-            return limits.stopping(lambda: exactly(min(limits.seconds, _QUICK_SECONDS)))
-    try:
-        found = limits.stopping(lambda: in_floats(limits.resources.until(limits.deadline)))
-    except (TooCostlyError, OutOfTime):
+
+    def by_floats() -> _Result | None:
+        model = ErrorModel._of_code(code, noise.in_floats())._columns()
+        return in_floats(model, limits.resources.until(limits.deadline))
+
+    if not exact and noise.rounded and not noise.is_symbolic and code.q == 2:
+        if exact is None:
+            with contextlib.suppress(TooCostlyError):
+                return limits.stopping(lambda: exactly(min(limits.seconds, _QUICK_SECONDS)))
         # Fractions can still be summed in slices, or on a cluster, and else say what they need.
-        found = None
-    return limits.stopping(lambda: exactly(limits.seconds)) if found is None else found
-
-
-def _rates(noise: Any, q: int) -> tuple[Rates, bool]:
-    """The probability of each letter, and whether floats were given."""
-    biased = isinstance(noise, tuple | list) or getattr(noise, "ndim", 0) == 1
-    given = [p[()] if isinstance(p, np.ndarray) else p for p in (noise if biased else [noise])]
-    if biased and (q != 2 or len(given) != 3):
-        raise CodeError("Biased noise is (p_x, p_y, p_z), for qubits. Otherwise give one rate p.")
-    try:
-        exact = [p if getattr(p, "free_symbols", None) else Fraction(str(p)) for p in given]
-    except ValueError:
-        raise CodeError(f"The noise must be numbers or sympy expressions, not {noise!r}.") from None
-    errors = [exact[0], exact[2], exact[1]] if biased else [exact[0] / (q * q - 1)] * (q * q - 1)
-    rates = 1 - sum(exact), *errors
-    if any(isinstance(p, float) for p in given) and isinstance(rates[0], Fraction):
-        # Floats that are meant to add up to 1 may pass it by a rounding.
-        rates = Fraction(0) if -ROUNDING <= rates[0] < 0 else rates[0], *errors
-    if any(isinstance(rate, Fraction) and rate < 0 for rate in (rates[0], *exact)):
-        raise CodeError(
-            f"The noise {noise!r} is no probability: rates are from 0 to 1, as is their sum."
-        )
-    rounded = any(
-        isinstance(p, numbers.Real) and not isinstance(p, numbers.Rational) for p in given
-    )
-    return rates, rounded
+        with contextlib.suppress(TooCostlyError, OutOfTime):
+            if (found := limits.stopping(by_floats)) is not None:
+                return found
+    return limits.stopping(lambda: exactly(limits.seconds))
 
 
 @takes_reading_options
@@ -155,21 +113,17 @@ def undetected_error_probability(
         Fraction(1, 100)
     """
     limits = Limits.of(time_limit, threads, memory_limit, progress, executor)
-    reading = Reading(**options)
-    code = require_quantum(limits.stopping(lambda: read_code(source, reading)), "Pauli noise")
-    given = _Noise.of(noise, code, exact)
+    code, given = _read(source, noise, exact, limits, Reading(**options))
 
     def exactly(seconds: float) -> Any:
-        silent, harmless = (
-            coset_probabilities(group, [0], given.rates, limits.resources, seconds)[0]
+        undetectable, trivial = (
+            coset_probabilities(group, [0], given.by_site, limits.resources, seconds)[0]
             for group in (dual_of(code.stabilizer, True), code.trivial)
         )
-        return _rounded(silent - harmless, given.rounded)
+        return _rounded(undetectable - trivial, given.rounded)
 
-    def in_floats(resources: Resources) -> Any:
-        return code_chances.undetected(given.model(code), resources)
-
-    return _by_either_route(exactly, in_floats, given, exact, limits)
+    in_floats: Callable[..., Any] = code_probabilities.undetected
+    return _by_either_route(exactly, in_floats, code, given, exact, limits)
 
 
 @takes_reading_options
@@ -218,9 +172,7 @@ def logical_class_probabilities(
         (0.9, 0.1)
     """
     limits = Limits.of(time_limit, threads, memory_limit, progress, executor)
-    reading = Reading(**options)
-    code = require_quantum(limits.stopping(lambda: read_code(source, reading)), "Pauli noise")
-    given = _Noise.of(noise, code, exact)
+    code, given = _read(source, noise, exact, limits, Reading(**options))
     if code.q ** (2 * code.k) > _MAX_CLASSES:
         raise TooCostlyError(
             f"With k = {code.k} there are over {_MAX_CLASSES} logical classes: use ‹coset=›."
@@ -229,24 +181,24 @@ def logical_class_probabilities(
     offsets = list(classes.values())
 
     def exactly(seconds: float) -> list[Any]:
-        joint = coset_probabilities(code.trivial, offsets, given.rates, limits.resources, seconds)
+        joint = coset_probabilities(code.trivial, offsets, given.by_site, limits.resources, seconds)
         total = sum(joint)
         return [_rounded(each / total, given.rounded) for each in joint] if total != 0 else []
 
-    def in_floats(resources: Resources) -> list[float] | None:
+    def in_floats(model: FaultColumns, resources: Resources) -> list[float] | None:
         errors = [words_of(code.stabilizer.spanned_by([row]))[0] for row in offsets]
-        return code_chances.of_classes(given.model(code), errors, resources)
+        return code_probabilities.of_classes(model, errors, resources)
 
-    if not (chances := _by_either_route(exactly, in_floats, given, exact, limits)):
+    if not (probabilities := _by_either_route(exactly, in_floats, code, given, exact, limits)):
         raise CodeError("Under this noise the syndrome of this error never occurs.")
-    return dict(zip(classes, chances))
+    return dict(zip(classes, probabilities))
 
 
 def _rounded(probability: Any, floats_given: bool) -> Any:
     if not (floats_given and isinstance(probability, Fraction)):
         return probability
-    mend = "Give the noise as fractions.Fraction, such as Fraction('1e-9'), to get it exactly."
-    return to_float(probability, "A probability", mend)
+    fix = "Give the noise as fractions.Fraction, such as Fraction('1e-9'), to get it exactly."
+    return to_float(probability, "A probability", fix)
 
 
 def _classes(code: Code, error: int) -> dict[str, int]:

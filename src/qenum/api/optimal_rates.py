@@ -1,15 +1,13 @@
 """The rates that need no decoder of the user's: choose between a sum, sampling and bounds."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
-
-import numpy as np
+from functools import partial
 
 from qenum.api.options import DAY, Limits
-from qenum.api.rate_questions import Question
-from qenum.api.sampled_rates import rate_from, why_bounded
+from qenum.api.sampled_rates import Question, rate_from, why_bounded
 from qenum.error_models.columns import FaultColumns
-from qenum.error_models.model import ErrorModel
 from qenum.rates import bounds
 from qenum.rates.classes import LEAST_TRUSTED, ClassTrellis, narrowest
 from qenum.rates.decoding import OptimalPredictor
@@ -51,51 +49,43 @@ _OWN_DECODER = (
 _TOO_SMALL = "The rate is above 0, but too small to be summed in floats."
 
 
-def masked_rate(
-    source: ErrorModel, mask: np.ndarray, question: Question, limits: Limits, scale: float
-) -> ErrorRate:
-    model = limits.within(lambda: source._columns(scale))
-    resources, obstacle = limits.resources.until(limits.deadline), _TOO_LATE
+def _attempt(work: Callable[[Resources], ErrorRate], resources: Resources) -> ErrorRate | str:
+    """The rate, or a note on why there is none."""
     try:
         with resources.enforced():
-            return _sampled(
-                _trellis(model, _PLANNED_SYNDROMES, resources), mask, question, resources
-            )
+            return work(resources)
     except TooCostlyError as error:
-        obstacle = marked(error)
+        return f"The rate is only bounded. {marked(error)}"
     except OutOfTime:
-        pass
-    notes = (f"The rate is only bounded. {obstacle}", _OWN_DECODER)
-    return ErrorRate(None, 0.0, 1.0, "bounded", True, None, (0.0, 1.0), notes=notes)
+        return f"The rate is only bounded. {_TOO_LATE}"
 
 
-def optimal_rate(
-    source: ErrorModel, postselect: bool, question: Question, limits: Limits, scale: float
-) -> ErrorRate:
-    """Under post-selection on all detectors, or for the optimal decoder."""
-    model, precision, seed = (
-        limits.within(lambda: source._columns(scale)),
-        question.precision,
-        question.seed,
+def masked_rate(question: Question, limits: Limits, scale: float) -> ErrorRate:
+    """For the optimal decoder, under post-selection on some of the detectors."""
+    model = limits.within(lambda: question.source._columns(scale))
+    found = _attempt(
+        lambda own: _sampled(_trellis(model, _PLANNED_SYNDROMES, own), question, own),
+        limits.resources.until(limits.deadline),
     )
-    lightest = limits.within(lambda: Lightest(model, postselect))
+    if isinstance(found, ErrorRate):
+        return found
+    return ErrorRate(None, 0.0, 1.0, "bounded", True, None, (0.0, 1.0), notes=(found, _OWN_DECODER))
+
+
+def optimal_rate(question: Question, limits: Limits, scale: float) -> ErrorRate:
+    """Under post-selection on all detectors, or for the optimal decoder on all shots."""
+    model = limits.within(lambda: question.source._with_light_checks()._columns(scale))
+    lightest = limits.within(lambda: Lightest(model, question.postselect))
     resources = limits.resources.until(limits.deadline)
-    rate, obstacle = None, _TOO_LATE
-    try:
-        early = resources.first(_TRELLIS_SHARE)
-        with early.enforced():
-            rate = _from_trellis(model, postselect, question, early)
-    except TooCostlyError as error:
-        obstacle = marked(error)
-    except OutOfTime:
-        pass
+    found = _attempt(partial(_from_trellis, model, question), resources.first(_TRELLIS_SHARE))
+    rate = found if isinstance(found, ErrorRate) else None
     term, notes = None, list[str]()
     if lightest.search and (not rate or rate.kind == "sampled" or (scale == 1 and rate.upper)):
         early = resources.first(_LEADING_SHARE if rate else _WIDE_LEADING_SHARE)
         early = early.until(clock.now() + _LEADING_SECONDS)
-        term, notes = _leading(lightest, seed, early)
+        term, notes = _leading(lightest, question.seed, early)
     if not rate:
-        rate = _bounded(lightest, postselect, precision, resources, obstacle)
+        rate = _bounded(lightest, question, resources, str(found))
     elif rate.kind == "sampled":
         rate = _held_against(bounds.decoded_bounds(lightest, resources, _CHECK_SECONDS), rate)
     return replace(
@@ -118,17 +108,14 @@ def _leading(lightest: Lightest, seed: int, resources: Resources) -> tuple[Term 
         return None, ["The leading term was not found in the time. Raise ‹time_limit›."]
 
 
-def _bounded(
-    lightest: Lightest, postselect: bool, precision: float, resources: Resources, obstacle: str
-) -> ErrorRate:
-    notes = (f"The rate is only bounded. {obstacle}",)
-    if not postselect:
+def _bounded(lightest: Lightest, question: Question, resources: Resources, why: str) -> ErrorRate:
+    if not question.postselect:
         if not lightest.search:
             return _exact(0.0)
         lower, upper = bounds.decoded_bounds(lightest, resources)
-        return ErrorRate(None, lower, upper, "bounded", notes=(*notes, _OWN_DECODER))
-    (lower, upper), discards = bounds.postselected_bounds(lightest, precision, resources)
-    return ErrorRate(None, lower, upper, "bounded", True, None, (*discards,), notes=notes)
+        return ErrorRate(None, lower, upper, "bounded", notes=(why, _OWN_DECODER))
+    (lower, upper), discards = bounds.postselected_bounds(lightest, question.precision, resources)
+    return ErrorRate(None, lower, upper, "bounded", True, None, (*discards,), notes=(why,))
 
 
 def _held_against(proven: bounds.Interval, rate: ErrorRate) -> ErrorRate:
@@ -148,13 +135,11 @@ def _trellis(model: FaultColumns, sweeps: int, resources: Resources) -> ClassTre
     return narrowest(Sites.of(model), sweeps, limit, resources)
 
 
-def _from_trellis(
-    model: FaultColumns, postselect: bool, question: Question, resources: Resources
-) -> ErrorRate:
+def _from_trellis(model: FaultColumns, question: Question, resources: Resources) -> ErrorRate:
     """Raises `TooCostlyError` with the reason, or `OutOfTime`."""
     allowed = min(resources.seconds_left, DAY)
-    trellis = _trellis(model, 1 if postselect else _PLANNED_SYNDROMES, resources)
-    if postselect:
+    trellis = _trellis(model, 1 if question.postselect else _PLANNED_SYNDROMES, resources)
+    if question.postselect:
         value, discard, _ = postselected_rates(trellis, resources)
         is_zero = not value and not can_be_wrong(trellis, resources)
         rate = _exact(value) if is_zero else _trusted(_exact(value))
@@ -165,22 +150,20 @@ def _from_trellis(
     is_quick = whole.seconds / threads < min(_SYNDROMES_SHARE * allowed, _MOST_SYNDROME_SECONDS)
     fits = threads * whole.bytes_per_thread <= resources.memory
     if not decided(settings.sums_syndromes, is_quick and fits):
-        return _sampled(trellis, np.zeros(model.source.num_detectors, bool), question, resources)
+        return _sampled(trellis, question, resources)
     if not can_fail(trellis, resources):
         return _exact(0.0)
     return _trusted(_exact(math.exp(whole.log_rate(resources))))
 
 
-def _sampled(
-    trellis: ClassTrellis, mask: np.ndarray, question: Question, resources: Resources
-) -> ErrorRate:
+def _sampled(trellis: ClassTrellis, question: Question, resources: Resources) -> ErrorRate:
     """For the optimal decoder. Raises `TooCostlyError` with the reason, or `OutOfTime`."""
     threads, model = resources.threads, trellis.sites.model
     seconds = _SYNDROMES_PER_FAILURE * FEWEST_FAILURES * trellis.seconds / threads
     trellis.require(seconds, threads * as_float(trellis.bytes_per_thread), resources)
-    if not mask.any() and not can_fail(trellis, resources):
+    if not question.postselect and not can_fail(trellis, resources):
         return _exact(0.0)
-    judge = Judge(OptimalPredictor(trellis), mask)
+    judge = Judge(OptimalPredictor(trellis), question.mask)
     found = Estimator(Flips.of(model), judge, question.precision, question.seed, resources).run()
     if found.value is None:
         raise TooCostlyError(why_bounded(found))

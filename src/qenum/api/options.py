@@ -58,8 +58,8 @@ class Limits:
     def of(
         cls,
         time_limit: float | None,
-        threads: int | None,
-        memory_limit: float | str | None,
+        threads: int | None = None,
+        memory_limit: float | str | None = None,
         progress: bool | None = False,
         executor: Executor | None = None,
         checkpoint: Path | None = None,
@@ -74,11 +74,15 @@ class Limits:
     def deadline(self) -> float:
         return self.start + self.seconds
 
+    @property
+    def seconds_left(self) -> float:
+        return max(self.deadline - clock.now(), 0)
+
     def within(
         self,
         work: Callable[[], _Result],
         stage: str = "Reading the source",
-        mend: str = _RAISE_LIMIT,
+        fix: str = _RAISE_LIMIT,
     ) -> _Result:
         """Run work without which there is nothing to return, and give up soon after the deadline.
 
@@ -91,17 +95,17 @@ class Limits:
             with until(max(last, clock.now() + _LEAST_SECONDS), apart_from_imports=True):
                 return work()
         except OutOfTime:
-            raise TooCostlyError(f"{stage} did not finish within the time limit. {mend}") from None
+            raise TooCostlyError(f"{stage} did not finish within the time limit. {fix}") from None
 
     def stopping(self, work: Callable[[], _Result]) -> _Result:
         """Run a job whose estimate was within the limit, and stop it if the estimate was wrong.
 
         A limit of a day or more only refuses, since so long a run is too dear to lose.
         """
-        mend = _RAISE_LIMIT
+        fix = _RAISE_LIMIT
         if self.checkpoint is not None:
-            mend += " The checkpoint holds the finished tasks, so the same call goes on from there."
-        return work() if self.seconds >= DAY else self.within(work, "The job", mend)
+            fix += " The checkpoint holds the finished tasks, so the same call goes on from there."
+        return work() if self.seconds >= DAY else self.within(work, "The job", fix)
 
     def saving(self, fingerprint: Callable[[], str]) -> Resources:
         """The resources with the checkpoint. The fingerprint is slow, so only that asks for it."""

@@ -7,16 +7,8 @@ from qenum.adapters.circuits.observables import observable_models
 from qenum.adapters.sources import Reading, read_code
 from qenum.api.analysis import analyze
 from qenum.api.attaching import attached
-from qenum.api.hints import (
-    Dense,
-    Source,
-)
-from qenum.api.keywords import (
-    AnalysisOptions,
-    ReadingOptions,
-    keywords_of,
-    takes_reading_options,
-)
+from qenum.api.hints import Dense, Source
+from qenum.api.keywords import AnalysisOptions, ReadingOptions, keywords_of, takes_reading_options
 from qenum.api.proving import distance, fault_distance
 from qenum.api.reading import as_code
 from qenum.codes.sdk_names import Task

@@ -22,11 +22,7 @@ from qenum.api.hints import (
     Source,
     WithDetectors,
 )
-from qenum.api.keywords import (
-    FaultOptions,
-    ReadingOptions,
-    takes_reading_options,
-)
+from qenum.api.keywords import FaultOptions, ReadingOptions, takes_reading_options
 from qenum.api.observables import NO_CERTIFICATE, chosen_logicals, with_only
 from qenum.api.options import Limits, goal_of
 from qenum.api.source_kinds import kind_of

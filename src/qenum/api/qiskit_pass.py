@@ -11,16 +11,12 @@ from qenum.api.analysis import analyze
 from qenum.api.error_models import as_error_model
 from qenum.api.fault_analysis import analyze_faults
 from qenum.api.hints import CircuitNoise
-from qenum.api.keywords import (
-    AnalysisOptions,
-    keywords_of,
-)
+from qenum.api.keywords import AnalysisOptions, keywords_of
 from qenum.api.options import Limits
 from qenum.codes.export import import_qiskit
 from qenum.codes.sdk_names import DAGCircuit, PassManagerState, QuantumCircuit
 from qenum.report.faults import FaultReport
 from qenum.report.report import Report, claim_text
-from qenum.runtime import clock
 from qenum.runtime.errors import CodeError, whole_number
 from qenum.runtime.messages import Message
 from qenum.runtime.twirl import caveat
@@ -131,11 +127,11 @@ class CodeAnalysis(AnalysisPass):
         reading = {name: options.pop(name) for name in vars(Reading()) if name in options}
         if self.claimed_distance is not None:
             reading = {name: each for name, each in reading.items() if name in FOR_OBSERVABLES}
-        limits = Limits.of(options.pop("time_limit", 60), None, None)
+        limits = Limits.of(options.pop("time_limit", 60))
         # Noise of no given kind may also act between rotations that are not Cliffords.
         noise, twirl = (_ANY_NOISE, True) if self.noise is None else (self.noise, self.twirl)
         model = limits.within(lambda: as_error_model(circuit, noise, twirl=twirl, **reading))
-        options["time_limit"] = max(limits.deadline - clock.now(), 0)
+        options["time_limit"] = limits.seconds_left
         title = options.pop("title", None)
         return analyze_faults(model, self.claimed_fault_distance, title, **options)
 

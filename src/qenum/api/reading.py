@@ -13,16 +13,8 @@ from qenum.adapters.circuits import encoders
 from qenum.adapters.circuits.layouts import as_written
 from qenum.adapters.matrices import CssPair, check_elements
 from qenum.adapters.sources import Reading
-from qenum.api.hints import (
-    Dense,
-    Matrix,
-    PauliOrRow,
-    Source,
-)
-from qenum.api.keywords import (
-    ReadingOptions,
-    takes_reading_options,
-)
+from qenum.api.hints import Dense, Matrix, PauliOrRow, Source
+from qenum.api.keywords import ReadingOptions, takes_reading_options
 from qenum.api.source_kinds import is_dense_tensor
 from qenum.codes import pauli
 from qenum.codes.code import Code, require_quantum
@@ -35,10 +27,7 @@ from qenum.runtime.warn import warn, warn_of_unused
 
 
 @takes_reading_options
-def as_code(
-    source: "Source",
-    **options: Unpack[ReadingOptions],
-) -> Code:
+def as_code(source: "Source", **options: Unpack[ReadingOptions]) -> Code:
     """Read a code from a stim or Qiskit object, a list of Paulis, a matrix or a network.
 
     Args:
@@ -59,8 +48,7 @@ def as_code(
         >>> as_code([[1, 1, 0], [0, 1, 1]], classical=True)
         <qenum.Code [3,1], classical>
     """
-    reading = Reading(**options)
-    return read_code(source, reading)
+    return read_code(source, Reading(**options))
 
 
 def css(hx: "Matrix | None", hz: "Matrix | None", *, gauge: bool = False, q: int = 2) -> Code:
@@ -143,11 +131,11 @@ def _row_symbols(code: Code, row: Any, name: str) -> np.ndarray:
         values.dtype.kind == "f" and np.isfinite(values).all() and not (values % 1).any()
     )
     if values.shape != (2 * code.n,) or not is_whole:
-        string = "a Pauli string, or " * (q == 2)
-        mend = " For one of X or of Z alone, fill the other half with zeros."
+        string = "a Pauli string, or " if q == 2 else ""
+        fix = " For one of X or of Z alone, fill the other half with zeros."
         raise CodeError(
             f"{name} must be {string}a row [X|Z] of {2 * code.n} integers."
-            + mend * (values.shape == (code.n,))
+            + (fix if values.shape == (code.n,) else "")
         )
     check_elements(code.stabilizer.field, row, name)
     entries = list(map(int, values.tolist()))

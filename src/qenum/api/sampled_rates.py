@@ -2,12 +2,13 @@
 
 import contextlib
 from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from qenum.adapters.decoders import Recipe
 from qenum.api.options import Limits
-from qenum.api.rate_questions import Question
+from qenum.codes.origin import counted
 from qenum.error_models.columns import FaultColumns
 from qenum.error_models.model import ErrorModel
 from qenum.rates.leading import Lightest
@@ -26,10 +27,19 @@ from qenum.runtime.tasks import Resources
 _PROOF_SHARE, _PROOF_SECONDS = 0.2, 2
 
 
-def decoded_rate(
-    source: ErrorModel, mask: np.ndarray, question: Question, limits: Limits, scale: float
-) -> ErrorRate:
-    decoder, precision, seed = question.decoder, question.precision, question.seed
+class Question(NamedTuple):
+    """Which rate is wanted. `mask` says for each detector whether it discards a shot."""
+
+    source: ErrorModel
+    decoder: Any
+    postselect: bool
+    mask: np.ndarray
+    precision: float
+    seed: int
+
+
+def decoded_rate(question: Question, limits: Limits, scale: float) -> ErrorRate:
+    source, decoder, _, mask, precision, seed = question
     model = limits.within(lambda: source._columns(scale))
     flips = limits.within(lambda: Flips.of(model))
     recipe = limits.within(lambda: Recipe.of(decoder, source, scale), "The decoder's error model")
@@ -106,7 +116,7 @@ def _blame(model: FaultColumns, weight: int, seed: int, resources: Resources) ->
     if not lightest or (distance := lightest.least_weight) <= 2 * weight:
         return []
     return [
-        f"The decoder fails on {weight} fault{'s' * (weight != 1)}, but the fault distance is at "
+        f"The decoder fails on {counted(weight, 'fault')}, but the fault distance is at "
         f"least {distance}, so any {(distance - 1) // 2} can be corrected. That is due to the "
         "decoder, and not to the circuit."
     ]

@@ -6,10 +6,9 @@ import numpy as np
 
 from qenum.adapters.operators import is_dense_type
 from qenum.adapters.sources import Reading
-from qenum.error_models.model import ErrorModel
 from qenum.lego.lego import Lego
 from qenum.lego.network import Network
-from qenum.runtime.sdk_types import is_from, one_of_each_type
+from qenum.runtime.sdk_types import one_of_each_type
 
 
 class SourceKind(enum.Enum):
@@ -19,7 +18,6 @@ class SourceKind(enum.Enum):
     CODE = "a code"
     DENSE_OPERATOR = "a dense operator"
     DENSE_NETWORK = "a network with dense legos"
-    ERROR_MODEL = "an error model"
 
     @property
     def is_dense(self) -> bool:
@@ -28,8 +26,6 @@ class SourceKind(enum.Enum):
 
 def kind_of(source: object, reading: Reading) -> SourceKind:
     """A circuit counts as a code, since only the function called can ask for its faults."""
-    if isinstance(source, ErrorModel) or is_from(source, "stim", "DetectorErrorModel"):
-        return SourceKind.ERROR_MODEL
     if reading.classical:
         return SourceKind.CODE
     if isinstance(source, Lego | Network):

@@ -5,14 +5,8 @@ from typing import Unpack
 
 from qenum.adapters.any_source import read_moments
 from qenum.adapters.sources import Reading
-from qenum.api.hints import (
-    OnQubits,
-    Path,
-)
-from qenum.api.keywords import (
-    ReadingOptions,
-    takes_reading_options,
-)
+from qenum.api.hints import OnQubits, Path
+from qenum.api.keywords import ReadingOptions, takes_reading_options
 from qenum.api.options import Limits
 from qenum.codes.code import Code
 from qenum.codes.origin import Moments

@@ -100,12 +100,12 @@ def read_certificate(path: Any) -> Any:
 
 
 def _refusal(error: checker.Refused, data: Any) -> CodeError:
-    mend = "Its proof does not hold, so it was altered or wrongly made. Have it written again"
+    fix = "Its proof does not hold, so it was altered or wrongly made. Have it written again"
     if not isinstance(data, dict) or data.get("format") != checker.FORMAT:
-        mend = "Check that the certificate is the first argument, or have it written again"
+        fix = "Check that the certificate is the first argument, or have it written again"
     elif data.get("version", checker.VERSION) not in checker.VERSIONS:
-        mend = "A newer qenum may read it"
-    return CodeError(f"The certificate is refused: {error}. It proves nothing here. {mend}.")
+        fix = "A newer qenum may read it"
+    return CodeError(f"The certificate is refused: {error}. It proves nothing here. {fix}.")
 
 
 def is_about_faults(data: Any) -> bool:

@@ -1,6 +1,7 @@
 """The command's flags, and which of them go together."""
 
 import argparse
+from collections.abc import Iterator
 from typing import Any
 
 from qenum import __version__
@@ -18,31 +19,40 @@ OF_FILES = "layout", "polynomial"
 READING = "n", "k", "q", "logical_qubits", "data_qubits", "tick", "gauge", "classical", *OF_FILES
 LIMITS = "time_limit", "threads", "memory_limit"
 PROVING = "certificate", "hint", "checkpoint"
+INPUTS = "z_path", "noise", "hint", "observables", "priors"
 _FOR_CODES = "timeline", "plot", "max_weight", "bare"
 # A code has faults only under --noise.
 _ONLY_WITH_NOISE = *(name for name in READING if name not in FOR_OBSERVABLES), "z_path"
-# The flags that go with each job on noise, beside those that go with every job.
+# The flags that go with every job, and those that go with each. The first job given is the one.
 _ALWAYS = "files", *LIMITS, "compile", "faults", "observables", "priors"
 _WITH_NOISE = "noise", "twirl", *READING, "z_path"
 _WITH_RATE = "precision", "seed", "json", "plot", "only_observables", *_WITH_NOISE
+_WITH_BOUND = *PROVING, "bare", "count", "seed", "json", "only_observables", *_WITH_NOISE
 _NOISY_JOBS = {
     "decode": ("shot_format", "appended_observables", *_WITH_NOISE),
     "fault_enumerators": ("max_weight", "json", "plot", "only_observables", *_WITH_NOISE),
-    "decoder": (
-        "error_rate",
-        "postselect",
-        "checkpoint",
-        *_WITH_RATE,
-    ),
+    "decoder": ("error_rate", "postselect", "checkpoint", *_WITH_RATE),
     "error_rate": ("postselect", *_WITH_RATE),
     "postselect": _WITH_RATE,
     "to_stim": ("noise", "twirl", *FOR_OBSERVABLES),
 }
+_JOBS = _NOISY_JOBS | {
+    "at_least": _WITH_BOUND,
+    "verify": ("claimed_distance", "bare", "seed", "json", *_WITH_NOISE),
+}
+_WITH_REPORT = "claimed_distance", *_FOR_CODES, *_WITH_BOUND
+_RIVALS = [
+    ("bare", "timeline"),
+    ("only_observables", "certificate"),
+    *((name, "observables") for name in (*_WITH_NOISE, "to_stim")),
+]
+_FOR_ONE_FILE = *PROVING, "verify", "decode", "to_stim", "observables", "z_path"
 
 
 def make_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="qenum",
+        usage="qenum [options] [FILE ...]",
         description="Print the exact weight enumerators and the proven distance of quantum codes,\n"
         "or the fault distance and the error rate of noisy circuits and detector error models.",
         epilog=exits.HELP,
@@ -163,60 +173,40 @@ def misfit_for_faults(options: argparse.Namespace) -> str | None:
     return f"{' and '.join(flags)} {verb} to codes, not to a fault distance. Leave {pronoun} out."
 
 
-def noisy_job(options: argparse.Namespace) -> str | None:
-    """The destination of the flag that asks for a job on noise, if there is one."""
-    return next(iter(given(options, tuple(_NOISY_JOBS))), None)
+def job_of(options: argparse.Namespace) -> str | None:
+    """The destination of the flag that asks for a job, or None for a report."""
+    return next(iter(given(options, tuple(_JOBS))), None)
 
 
-def misfit_for_noise(options: argparse.Namespace) -> str | None:
-    """Why these flags cannot go with such a job, or without one, or None if they can."""
-    if options.observables is not None and options.files[1:]:
-        return "--observables goes with a single FILE"
-    if options.priors is not None and options.observables is None:
-        return "--priors needs --observables"
-    if options.observables is not None and (names := given(options, _WITH_NOISE)):
-        flag = FLAGS[next(iter(names))]
-        return f"{flag} does not go with --observables, whose probabilities are --priors"
-    if (job := noisy_job(options)) is None:
-        for_faults = () if options.faults else ("noise", "twirl")
-        for lone in given(
-            options, (*for_faults, "precision", "shot_format", "appended_observables")
-        ):
-            jobs = [name for name in _NOISY_JOBS if lone in _NOISY_JOBS[name]]
-            jobs += ["faults"] if lone in for_faults else []
-            return f"{FLAGS[lone]} needs {' or '.join(FLAGS[name] for name in sorted(jobs))}"
-        return None
-    for name in given(options, tuple(vars(options))):
-        if name not in (job, *_ALWAYS, *_NOISY_JOBS[job]):
-            return f"{FLAGS[name]} does not go with {FLAGS[job]}"
-        if name in _ONLY_WITH_NOISE and options.noise is None:
-            return f"{FLAGS[name]} says how to read a code, which needs --noise"
-    if job == "to_stim" and options.observables is not None:
-        return "--observables does not go with --to-stim"
-    if job in ("decode", "to_stim") and options.files[1:]:
-        return f"{FLAGS[job]} goes with a single FILE"
-    return None
-
-
-def misfit_for_proofs(options: argparse.Namespace) -> str | None:
-    """Why these flags cannot go with the flags of one proof, or None if they can."""
-    more = given(options, ("claimed_distance", "verify", "timeline", "plot", "max_weight"))
-    if options.at_least is not None and more:
-        return f"--at-least only decides a bound, so leave out {FLAGS[next(iter(more))]}"
-    if options.bare and options.timeline:
-        return "--timeline gives dressed distances, so leave out --bare"
-    if options.only_observables and (whole := given(options, ("certificate", "verify"))):
-        return f"{FLAGS[next(iter(whole))]} is for all observables, so leave out --only-observables"
-    flags = [FLAGS[name] for name in given(options, (*PROVING, "verify"))]
-    if flags and len(options.files) > 1:
-        return f"{flags[0]} goes with a single FILE"
-    if options.verify is None:
-        return None
-    if others := given(options, (*PROVING, "timeline", "plot", "max_weight", "count")):
-        return f"--verify only replays a proof, so leave out {FLAGS[next(iter(others))]}"
-    if not options.files and (reading := given(options, (*READING, "z_path", "faults"))):
-        return f"{FLAGS[next(iter(reading))]} says how to read a FILE, and none is given"
-    return None
+def misfits(options: argparse.Namespace) -> Iterator[str]:
+    """Why these flags cannot go together."""
+    job, names = job_of(options), given(options, tuple(vars(options))).keys()
+    allowed = {job, *_ALWAYS, *(_JOBS[job] if job else _WITH_REPORT)}
+    if job not in _NOISY_JOBS and not options.faults:
+        allowed -= {"noise", "twirl"}
+    for name in names:
+        if name not in allowed and (job is None or name in ("noise", "twirl")):
+            jobs = [each for each in _NOISY_JOBS if name in _NOISY_JOBS[each]]
+            jobs += ["faults"] if name in _WITH_REPORT else []
+            yield f"{FLAGS[name]} needs {' or '.join(FLAGS[each] for each in sorted(jobs))}"
+        if job and name not in allowed:
+            yield f"{FLAGS[name]} does not go with {FLAGS[job]}"
+        if name in _FOR_ONE_FILE and options.files[1:]:
+            yield f"{FLAGS[name]} goes with a single FILE"
+        if name in (*_WITH_NOISE, "faults") and job == "verify" and not options.files:
+            yield f"{FLAGS[name]} says how to read a FILE, and none is given"
+    for name, rival in _RIVALS:
+        if name in names and rival in names:
+            yield f"{FLAGS[name]} does not go with {FLAGS[rival]}"
+    if "priors" in names and "observables" not in names:
+        yield "--priors needs --observables"
+    if job in _NOISY_JOBS and options.noise is None:
+        for name in given(options, _ONLY_WITH_NOISE):
+            yield f"{FLAGS[name]} says how to read a code, which needs --noise"
+    if job not in _NOISY_JOBS and options.faults and (misfit := misfit_for_faults(options)):
+        yield misfit
+    if [*options.files, *given(options, (*INPUTS, "verify", "decode")).values()].count("-") > 1:
+        yield "standard input can be read only once"
 
 
 def check_values(options: argparse.Namespace) -> None:

@@ -7,28 +7,14 @@ import signal
 import sys
 import warnings
 from argparse import Namespace
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from qenum.api.certifying import CertificateFile
 from qenum.api.options import Limits
 from qenum.cli.advice import with_flags
-from qenum.cli.arguments import (
-    check_values,
-    given,
-    make_parser,
-    misfit_for_faults,
-    misfit_for_noise,
-    misfit_for_proofs,
-    noisy_job,
-)
-from qenum.cli.exits import (
-    BAD_INPUT,
-    INTERRUPTED,
-    OK,
-    CommandError,
-    gravest,
-)
+from qenum.cli.arguments import INPUTS, check_values, given, job_of, make_parser, misfits
+from qenum.cli.exits import BAD_INPUT, INTERRUPTED, OK, CommandError, gravest
 from qenum.cli.plots import PlotFile
 from qenum.cli.replays import Replay
 from qenum.cli.reports import Job
@@ -38,8 +24,6 @@ from qenum.runtime import jit
 from qenum.runtime.compile_choice import numba_is_off
 from qenum.runtime.errors import CodeError, TooCostlyError
 from qenum.runtime.warn import ReportedWarning
-
-_INPUTS = "z_path", "noise", "hint", "observables", "priors"
 
 
 def run_command(arguments: Sequence[str] | None) -> int:
@@ -59,33 +43,28 @@ def run_command(arguments: Sequence[str] | None) -> int:
         with _plain_warnings():
             if options.compile:
                 _compile()
-            kind = _kind_of_job(options)
-            jobs = [kind(*each, options, output) for each in zip(options.files, plots)]
-            if options.verify is not None:
-                jobs = [Replay(options.verify, None, options, output)]
-            is_screen = options.at_least is not None
-            codes = list(screen_files(options, output) if is_screen else map(_run, jobs))
-        return gravest([OK, *codes] + [BAD_INPUT] * output.failed)
+            codes = [OK, *_exit_codes(options, plots, output)]
+        return gravest([*codes, BAD_INPUT if output.failed else OK])
     except (CodeError, TooCostlyError) as error:
         raise CommandError(with_flags(error)) from error
 
 
-def _kind_of_job(options: Namespace) -> type[Job]:
-    if (job := noisy_job(options)) is None:
-        return Job
-    from qenum.cli import rates
+def _exit_codes(options: Namespace, plots: list[Any], output: Output) -> Iterable[int]:
+    if (job := job_of(options)) == "at_least":
+        return screen_files(options, output)
+    if job == "verify":
+        return [_run(Replay(options.verify, None, options, output))]
+    kind = Job
+    if job is not None:
+        from qenum.cli.rates import JOBS
 
-    kinds: dict[str, type[Job]] = {
-        "decode": rates.DecodeJob,
-        "fault_enumerators": rates.CountJob,
-        "to_stim": rates.ConvertJob,
-    }
-    return kinds.get(job, rates.RateJob)
+        kind = JOBS[job]
+    return (_run(kind(name, plot, options, output)) for name, plot in zip(options.files, plots))
 
 
 def _files_of(options: Namespace) -> list[tuple[str, str]]:
     """Every name that may be that of a file of the job, but for its plots, each with its role."""
-    inputs = [*options.files, *given(options, _INPUTS).values()]
+    inputs = [*options.files, *given(options, INPUTS).values()]
     outputs = given(options, ("checkpoint", "certificate")).items()
     return [
         *(("/dev/stdin" if name == "-" else name, "an input") for name in inputs),
@@ -96,7 +75,7 @@ def _files_of(options: Namespace) -> list[tuple[str, str]]:
 def _check_certificate(options: Namespace, used: list[tuple[str, str]]) -> None:
     """Refuse a bad path before a file is read, and one that the job uses otherwise."""
     others = [name for name, role in used if role != "the certificate"]
-    CertificateFile.checked(options.certificate, Limits.of(None, 1, None), *others)
+    CertificateFile.checked(options.certificate, Limits.of(None), *others)
 
 
 def _compile() -> None:
@@ -139,17 +118,8 @@ def _parse(arguments: Sequence[str] | None, output: Output) -> Namespace:
                 options.files = ["-"]
             if options.observables is not None or options.only_observables:
                 options.faults = True
-            if misfit := misfit_for_noise(options):
+            for misfit in misfits(options):
                 parser.error(misfit)
-            if options.faults and not noisy_job(options) and (misfit := misfit_for_faults(options)):
-                parser.error(misfit)
-            if misfit := misfit_for_proofs(options):
-                parser.error(misfit)
-            if options.z_path is not None and len(options.files) > 1:
-                parser.error("--z-file goes with a single FILE")
-            others = given(options, (*_INPUTS, "verify", "decode")).values()
-            if [*options.files, *others].count("-") > 1:
-                parser.error("standard input can be read only once")
     except SystemExit:
         to_stderr(err.getvalue())
         if out.getvalue():

@@ -15,7 +15,7 @@ HELP = """exit codes (for several files, the gravest):
   1    the claim is refuted
   2    bad input or a refused proof, a job over the limits, or output that cannot be written
   3    the claim is undecided within the time limit
-  4    one of qenum's own checks failed, or qenum has a fault
+  4    one of qenum's own checks failed, or qenum has a bug
   130  interrupted, or the output's reader has gone"""
 
 
@@ -54,6 +54,6 @@ def explain(error: BaseException) -> tuple[int, str]:
     frames = traceback.extract_tb(error.__traceback__)[-1:]
     place = "".join(f" at line {f.lineno} of “{Path(f.filename).name}”" for f in frames)
     return CHECK_FAILED, (
-        f"qenum {__version__} failed{place} with “{cause}”. This is a fault in qenum, and no "
+        f"qenum {__version__} failed{place} with “{cause}”. This is a bug in qenum, and no "
         "verdict on the input: please report it."
     )

@@ -7,6 +7,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from qenum import Code, CodeError, Report, analyze, distance, enumerators, load, timeline
@@ -30,7 +31,6 @@ from qenum.cli.witnesses import FOR_FAULTS, typed_witness, witness_in
 from qenum.error_models.model import ErrorModel
 from qenum.report.faults import FaultReport
 from qenum.report.result import Result, reworded, text_of
-from qenum.runtime import clock
 from qenum.runtime.errors import Reason, distinct_indices
 from qenum.runtime.messages import marked
 from qenum.runtime.printable import printable
@@ -81,16 +81,8 @@ class Job:
     _sharing: dict[str, Any] = field(default_factory=dict)
 
     def run(self) -> None:
-        options, file = self.options, self._file()
-        budget = Limits.of(options.time_limit, None, None)
-        source = budget.within(lambda: self._read(file))
-        title = None if self.name == "-" else decoded(self.name)
-
-        def limits(share: float = 1) -> dict[str, Any]:
-            """Reading the file and all the calls on it share one time limit."""
-            left = max(budget.deadline - clock.now(), 0)
-            return given(options, LIMITS) | self._sharing | {"time_limit": share * left}
-
+        options, file, title, limits = self.options, self._file(), self._title, self._limits
+        source = self._budget.within(lambda: self._read(file))
         proof = given(options, ("certificate", "checkpoint", "seed", "bare"))
         if options.hint is not None:
             proof["hint"] = self._hint(source)
@@ -109,7 +101,11 @@ class Job:
             found = distance(source, at_least=options.at_least, **limits(), **proof)
             self._judge(replace(report_on(source, found, {}, _NOT_ASKED), title=title))
             return
-        ticks = timeline(source, **limits(1 / 2)) if options.timeline else None
+        ticks = (
+            timeline(source, **limits(1 / 2), **given(options, ("seed",)))
+            if options.timeline
+            else None
+        )
         share = 1 if options.max_weight is None else 1 / 2
         report = analyze(
             source, claimed_distance=options.claimed_distance, title=title, **limits(share), **proof
@@ -138,6 +134,19 @@ class Job:
             self.verdict = exits.gravest([code, self.verdict])
             return message if isinstance(error, CommandError) else self._about(message)
         return None
+
+    @property
+    def _title(self) -> str | None:
+        return None if self.name == "-" else decoded(self.name)
+
+    @cached_property
+    def _budget(self) -> Limits:
+        """Reading the source and all the calls on it share one time limit, from its first use."""
+        return Limits.of(self.options.time_limit)
+
+    def _limits(self, share: float = 1) -> dict[str, Any]:
+        seconds = share * self._budget.seconds_left
+        return given(self.options, LIMITS) | self._sharing | {"time_limit": seconds}
 
     def _about(self, message: str) -> str:
         """The library's message, with flags in its advice and the files' names untouched."""

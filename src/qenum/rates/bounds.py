@@ -1,23 +1,23 @@
 """Proven bounds on the rates of a model that is too wide to sum.
 
-Weigh a set by the product of its columns' odds. Let Z be the sum over the silent sets and L that
-over the logical ones, so that the post-selected rate is L / Z. Every silent set is a disjoint union
-of minimal ones, which have no silent part. So Z is at most the exponential of the sum over the
-minimal sets. A logical set is a minimal logical one and a silent rest, so L / Z is at most the sum
-over the minimal logical sets. The search of `light_sets.py` meets the likeliest of them and bounds
-the others, with the table of `completions.py` where that helps. Those that it meets give the lower
-bound.
+Weigh a set by the product of its columns' odds. Let Z be the sum over the undetectable sets and L
+that over the logical ones, so that the post-selected rate is L / Z. Every undetectable set is a
+disjoint union of minimal ones, which have no undetectable part. So Z is at most the exponential of
+the sum over the minimal sets. A logical set is a minimal logical one and an undetectable rest, so L
+/ Z is at most the sum over the minimal logical sets. The search of `light_sets.py` meets the
+likeliest of them and bounds the others, with the table of `completions.py` where that helps. Those
+that it meets give the lower bound.
 
 Dropping detectors can leave a graph, whose minimal sets `walks.py` bounds. That cannot lower the
-chance of a kept and wrong shot. If the faults are independent, with chances of at most 1/2, it
-cannot lower the rate either. The model is then a ferromagnet in which each detector is a coupling,
-and Griffiths' inequality says that no coupling makes an observable likelier to flip.
+probability of a kept and wrong shot. If the faults are independent, with probabilities of at most
+1/2, it cannot lower the rate either. The model is then a ferromagnet in which each detector is a
+coupling, and Griffiths' inequality says that no coupling makes an observable likelier to flip.
 
 The optimal decoder does no better if it is told all the errors outside some sites. On those sites
 it loses at least what `halves.py` finds. It does no worse than any other decoder. One that picks
 the lightest error fails only if ceil(d / 2) errors happen. One that picks the likeliest fails only
 if flipping some minimal logical set would make the error no less likely. By Bhattacharyya's bound,
-the chance of that is at most the product of 2 sqrt(p (1 - p)) over the set.
+the probability of that is at most the product of 2 sqrt(p (1 - p)) over the set.
 """
 
 import contextlib
@@ -50,7 +50,7 @@ _SLACK = 1e-9
 _FLOOR_STEP, _FIRST_GROWTH, _TIME_SHARE = 4, 3, 0.85
 _LOWEST_FLOOR, _LONGEST_SECONDS = 1e-280, 600
 # The search for all minimal sets gets this share of the time, and stops at this bound on the rest.
-_SILENT_SHARE, _SILENT_REST = 0.15, 1e-3
+_UNDETECTABLE_SHARE, _UNDETECTABLE_REST = 0.15, 1e-3
 # A search of this length shows how fast the bounds close.
 _TELLING_SECONDS = 0.3
 # A longer table of completions is made once that takes this share of the coming search's time.
@@ -82,37 +82,37 @@ def postselected_bounds(
         return UNKNOWN, UNKNOWN
     resources = resources.until(clock.now() + _LONGEST_SECONDS)
     log_none = model.log_of_no_error()
-    least_log, most_log = _log_of_silent(model, resources)
+    least_log, most_log = _log_of_undetectable(model, resources)
     discarded = (-math.expm1(log_none + log) for log in (most_log, least_log))
     # The difference of the two logarithms is only as good as the larger one.
     slack = _SLACK * min(-log_none, 1)
     discards = Interval.around(next(discarded) - slack, next(discarded) + slack)
     if not lightest.search:
         return Interval(0.0, 0.0), discards
-    rare = _chance_of_many(model, lightest.least_weight, resources)
+    rare = _probability_of_many(model, lightest.least_weight, resources)
     upper = rare / max(rare + math.exp(log_none), math.exp(log_none + least_log))
     with contextlib.suppress(OutOfTime), resources.enforced():
-        walked = _on_graphs(lightest, lambda chances: chances / (1 - chances), resources)
+        walked = _on_graphs(lightest, lambda p: p / (1 - p), resources)
         is_magnet = model.is_independent and model.probabilities.max() <= 1 / 2
         upper = min(upper, walked * math.exp(0 if is_magnet else min(-log_none - least_log, 700)))
     met = _odds_of_lightest(lightest)
     with contextlib.suppress(OutOfTime, TooCostlyError), resources.enforced():
         for found, hope in _searches(model, False, resources):
-            met, upper = max(met, found.tagged), min(upper, found.tagged + found.beyond)
-            if upper <= (1 + precision) * met or (hope > upper and found.tagged < met):
+            met, upper = max(met, found.logical), min(upper, found.logical + found.beyond)
+            if upper <= (1 + precision) * met or (hope > upper and found.logical < met):
                 break
     return Interval.around(met * math.exp(-most_log), upper), discards
 
 
-def _log_of_silent(model: FaultColumns, resources: Resources) -> tuple[float, float]:
+def _log_of_undetectable(model: FaultColumns, resources: Resources) -> tuple[float, float]:
     """Bounds on the logarithm of Z."""
     least, most = 0.0, -model.log_of_no_error()
-    early = resources.until(clock.now() + _SILENT_SHARE * resources.seconds_left)
+    early = resources.until(clock.now() + _UNDETECTABLE_SHARE * resources.seconds_left)
     with contextlib.suppress(OutOfTime, TooCostlyError), early.enforced():
         for met, _ in _searches(model, True, early):
-            least = math.log1p(met.harmless + met.tagged)
-            most = min(most, met.harmless + met.tagged + met.beyond)
-            if met.beyond < _SILENT_REST * min(-model.log_of_no_error(), 1):
+            least = math.log1p(met.trivial + met.logical)
+            most = min(most, met.trivial + met.logical + met.beyond)
+            if met.beyond < _UNDETECTABLE_REST * min(-model.log_of_no_error(), 1):
                 break
     return least, most
 
@@ -163,7 +163,7 @@ def decoded_bounds(
     model, lower = lightest.model, 0.0
     if not model.none.all():
         return UNKNOWN
-    upper = _chance_of_many(model, (lightest.least_weight + 1) // 2, resources)
+    upper = _probability_of_many(model, (lightest.least_weight + 1) // 2, resources)
 
     def raise_lower(listings: list[np.ndarray]) -> None:
         nonlocal lower
@@ -188,17 +188,17 @@ def _lost_on(listings: list[np.ndarray], lightest: Lightest, resources: Resource
     return lost * math.exp(model.log_of_no_error(used))
 
 
-def _chance_of_many(model: FaultColumns, count: int, resources: Resources) -> float:
+def _probability_of_many(model: FaultColumns, count: int, resources: Resources) -> float:
     """That at least `count` sites have an error. Where time runs out, 1 is a bound too."""
-    chances = np.zeros(count + 1)
-    chances[0] = 1
+    probabilities = np.zeros(count + 1)
+    probabilities[0] = 1
     end = max(resources.deadline, clock.now()) + _LATE_SECONDS
     with contextlib.suppress(OutOfTime), until(end):
         for none, some in in_time(zip(model.none.tolist(), model.some.tolist())):
-            moved = chances[:-1] * some
-            chances[:-1] *= none
-            chances[1:] += moved
-        return max(float(chances[-1]), _LOWEST_FLOOR)
+            moved = probabilities[:-1] * some
+            probabilities[:-1] *= none
+            probabilities[1:] += moved
+        return max(float(probabilities[-1]), _LOWEST_FLOOR)
     return 1.0
 
 
@@ -212,19 +212,19 @@ def _on_graphs(
     if not all(is_graphlike(each) for each in [images for _, images in parts] or [faults]):
         return math.inf
     for image in [reduction.image for reduction, _ in parts] or [lambda fault: fault]:
-        if (chances := _independent_images(model, image)) is None:
+        if (probabilities := _independent_images(model, image)) is None:
             return math.inf
         with np.errstate(divide="ignore"):
-            weights = weight(np.array(list(chances.values())))
-        total += walk_bound(dict(zip(chances, weights.tolist())), resources)
+            weights = weight(np.array(list(probabilities.values())))
+        total += walk_bound(dict(zip(probabilities, weights.tolist())), resources)
     return max(total, _LOWEST_FLOOR)
 
 
 def _independent_images(
     model: FaultColumns, image: Callable[[Fault], Fault]
 ) -> dict[Fault, float] | None:
-    """The chance that each image happens an odd number of times, unless a site has two."""
-    chances: defaultdict[Fault, float] = defaultdict(float)
+    """The probability that each image happens an odd number of times, unless a site has two."""
+    odd: defaultdict[Fault, float] = defaultdict(float)
     probabilities = model.probabilities.tolist()
     for start, end in in_time(pairwise(model.starts.tolist())):
         own: defaultdict[Fault, float] = defaultdict(float)
@@ -233,6 +233,6 @@ def _independent_images(
                 own[seen] += probabilities[column]
         if len(own) > 1:
             return None
-        for seen, chance in own.items():
-            chances[seen] = chances[seen] * (1 - chance) + (1 - chances[seen]) * chance
-    return chances
+        for seen, p in own.items():
+            odd[seen] = odd[seen] * (1 - p) + (1 - odd[seen]) * p
+    return odd

@@ -1,12 +1,13 @@
-"""The trellis that sums the chance of each logical class of a syndrome.
+"""The trellis that sums the probability of each logical class of a syndrome.
 
-The errors with a given syndrome are one of them plus every *silent* word, which trips no detector.
-Give each silent word one more digit for each observable, which says whether the word flips it, and
-leave those digits open. One sweep along the chain of these longer words then ends with a sum for
-each class. Detectors can be left open in the same way, which gives many syndromes at once.
+The errors with a given syndrome are one of them plus every *undetectable* word, which flips no
+detector. Give each undetectable word one more digit for each observable, which says whether the
+word flips it, and leave those digits open. One sweep along the chain of these longer words then
+ends with a sum for each class. Detectors can be left open in the same way, which gives many
+syndromes at once.
 
 A code and its dual have the same widths. So an order is costed on the detectors' rows, which are
-few, and the silent words are built only for the order that is used.
+few, and the undetectable words are built only for the order that is used.
 """
 
 import math
@@ -111,7 +112,7 @@ class ClassTrellis:
 
     @cached_property
     def words(self) -> list[int]:
-        """A silent word for each digit of an output's number."""
+        """An undetectable word for each digit of an output's number."""
         return [row & (1 << self.sites.columns.size) - 1 for row in open_rows(self.chain)]
 
     @cached_property

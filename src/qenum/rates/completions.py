@@ -63,7 +63,7 @@ def completions_of(
     """A table of 2^bits entries, for a size that `bits_within` gave."""
     class_bits = max(mask for _, mask in symptoms).bit_length()
     class_bits *= class_bits <= _MOST_OBSERVABLES
-    generator, detectors = random.Random(bits), {d for tripped, _ in symptoms for d in tripped}
+    generator, detectors = random.Random(bits), {d for flipped, _ in symptoms for d in flipped}
     keys = {d: generator.getrandbits(bits - class_bits) << class_bits for d in sorted(detectors)}
     hashes = np.array(
         [reduce(xor, map(keys.__getitem__, own), mask % 2**class_bits) for own, mask in symptoms]

@@ -27,12 +27,12 @@ class Decoded(NamedTuple):
 
     Attributes:
         answers: For some error with the syndrome.
-        chances: Of that error's class plus each output, given the syndrome. They are all zero if
-            the syndrome cannot occur.
+        probabilities: Of that error's class plus each output, given the syndrome. They are all
+            zero if the syndrome cannot occur.
     """
 
     answers: np.ndarray
-    chances: np.ndarray
+    probabilities: np.ndarray
 
 
 class ClassDecoder:
@@ -113,9 +113,9 @@ class OptimalPredictor:
             for first in range(0, len(events), size):
                 resources.check_time()
                 distinct, places = distinct_rows(events[first : first + size])
-                answers, chances = decoder.decode(distinct, resources.quiet())
-                best = (answers ^ decoder.outputs[chances.argmax(axis=1)])[:, decoder.digits :]
-                predicted = np.packbits(best, 1, "little")[places]
+                answers, probabilities = decoder.decode(distinct, resources.quiet())
+                best = answers ^ decoder.outputs[probabilities.argmax(axis=1)]
+                predicted = np.packbits(best[:, decoder.digits :], 1, "little")[places]
                 found.append(WRONG * (predicted != flipped[first : first + size]).any(axis=1))
         return np.concatenate(found)
 

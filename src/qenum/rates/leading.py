@@ -160,7 +160,7 @@ class Lightest:
         return LightSets.of(self.symptoms, np.ones(len(self.symptoms)), every=False)
 
     def _listed(self, weight: int, resources: Resources) -> np.ndarray:
-        """The logical sets of this weight that have no silent part."""
+        """The logical sets of this weight that have no undetectable part."""
         most = min(_MOST_WORDS, MOST_HALVES // halves.count_halves(weight) + 1)
         words = self._light_sets.listed(weight, most, resources)
         return words[np.diff(words).all(axis=1)]

@@ -1,4 +1,4 @@
-"""The light silent sets of a noisy model, listed or summed by `search/odds_kernel.py`."""
+"""The light undetectable sets of a noisy model, listed or summed by `search/odds_kernel.py`."""
 
 import math
 from collections import defaultdict
@@ -34,11 +34,11 @@ class Met(NamedTuple):
     """The odds of the sets that were met, a bound on those of the others, and the tree's size.
 
     Attributes:
-        words: The tagged sets within the limit, if wanted. A shorter one repeats a column.
+        words: The logical sets within the limit, if wanted. A shorter one repeats a column.
     """
 
-    harmless: float
-    tagged: float
+    trivial: float
+    logical: float
     beyond: float
     nodes: int
     words: np.ndarray
@@ -131,8 +131,8 @@ class LightSets:
             shards[index], listed = met, listed + len(met.words)
             if listed > most:
                 raise _too_many(limit, most)
-        harmless, tagged, beyond, sizes, words = zip(*(shards[index] for index in range(count)))
-        sums = map(math.fsum, (harmless, tagged, beyond))
+        trivial, logical, beyond, sizes, words = zip(*(shards[index] for index in range(count)))
+        sums = map(math.fsum, (trivial, logical, beyond))
         return Met(next(sums), next(sums), next(sums), sum(sizes), np.concatenate(words))
 
     def _shard(self, options: tuple, floor: float, most: int, stop: np.ndarray) -> Met:
@@ -161,8 +161,8 @@ class LightSets:
             if not outcome[FINISHED]:
                 raise OutOfTime
             if outcome[FOUND] <= room or not most:
-                harmless, tagged, beyond = sums.tolist()
-                return Met(harmless, tagged, beyond, int(outcome[NODES]), found[: outcome[FOUND]])
+                trivial, logical, beyond = sums.tolist()
+                return Met(trivial, logical, beyond, int(outcome[NODES]), found[: outcome[FOUND]])
             if (room := int(outcome[FOUND])) > most:
                 raise _too_many(limit, most)
 

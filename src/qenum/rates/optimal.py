@@ -1,7 +1,8 @@
 """The exact error rate of the optimal decoder, as a sum over all syndromes.
 
-The decoder answers a syndrome with its likeliest class, and so fails with the chance of all its
-other classes. Those are added up directly: no total is formed from which the largest is taken away.
+The decoder answers a syndrome with its likeliest class, and so fails with the probability of all
+its other classes. Those are added up directly: no total is formed from which the largest is taken
+away.
 
 The detectors that end last are left open, so one sweep gives every class for all their values. The
 values of the other detectors are gone through one by one, each in a lane of its own.

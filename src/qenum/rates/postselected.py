@@ -1,14 +1,14 @@
-"""The exact rates of the shots that trip no detector.
+"""The exact rates of the shots that flip no detector.
 
-One sweep gives the chance of each class of silent words. The error rate is the share of the classes
-other than the first, so it is a ratio of sums of positive terms. The sweep sums odds, in which the
-empty word is exactly 1, and the chance of no error is put back as a logarithm.
+One sweep gives the probability of each class of undetectable words. The error rate is the share of
+the classes other than the first, so it is a ratio of sums of positive terms. The sweep sums odds,
+in which the empty word is exactly 1, and the probability of no error is put back as a logarithm.
 
 The discard rate is one minus the total, which cancels if few shots are discarded. A second sweep
 then merges the letters that the detectors cannot tell apart, and counts from the likeliest word.
-Every other silent word differs from that on two sites or more, so their odds add up to at most the
-square of the sum of all odds. If even that would be lost beside the 1, the odds are scaled up, and
-the result is scaled back as a square. This keeps about 10 digits.
+Every other undetectable word differs from that on two sites or more, so their odds add up to at
+most the square of the sum of all odds. If even that would be lost beside the 1, the odds are scaled
+up, and the result is scaled back as a square. This keeps about 10 digits.
 """
 
 import math
@@ -27,7 +27,7 @@ _RARE, _LEAST_ODDS = 1e-3, 1e-5
 
 
 class Postselected(NamedTuple):
-    """`undetected` is the chance of a shot that is kept and wrong."""
+    """`undetected` is the probability of a shot that is kept and wrong."""
 
     error_rate: float
     discard_rate: float
@@ -48,21 +48,21 @@ def postselected_rates(trellis: ClassTrellis, resources: Resources) -> Postselec
     (values,), (exponent,), common = trellis.one_sum(
         weights, np.zeros(len(weights), np.uint8), resources
     )
-    harmless, wrong, log = float(values[0]), float(values[1:].sum()), log + common
-    if not harmless + wrong:
+    trivial, wrong, log = float(values[0]), float(values[1:].sum()), log + common
+    if not trivial + wrong:
         raise CodeError(
             "Every shot flips a detector under this noise, so post-selection keeps none. Look for "
             "a channel of probability 1."
         )
-    log_kept = log + exponent * math.log(2) + math.log(harmless + wrong)
-    rate, discard_rate = wrong / (harmless + wrong), -math.expm1(log_kept)
+    log_kept = log + exponent * math.log(2) + math.log(trivial + wrong)
+    rate, discard_rate = wrong / (trivial + wrong), -math.expm1(log_kept)
     if discard_rate < _RARE:
         discard_rate = _rare_discard_rate(trellis, resources)
     return Postselected(rate, discard_rate, rate * math.exp(log_kept))
 
 
 def _rare_discard_rate(trellis: ClassTrellis, resources: Resources) -> float:
-    """For a rate below `_RARE`, at which the likeliest word is silent."""
+    """For a rate below `_RARE`, at which the likeliest word is undetectable."""
     weights = _by_syndrome(trellis.sites)
     sites, likeliest = np.arange(len(weights)), weights.argmax(axis=1)
     letters = np.arange(weights.shape[1]) ^ likeliest[:, None]
@@ -90,6 +90,6 @@ def _by_syndrome(sites: Sites) -> np.ndarray:
 
 
 def can_be_wrong(trellis: ClassTrellis, resources: Resources) -> bool:
-    """Whether any error that can happen is silent and flips an observable."""
+    """Whether any error that can happen is undetectable and flips an observable."""
     allowed = trellis.sites.weights > 0
     return bool(trellis.reached(allowed, np.zeros(len(allowed), np.uint8), resources)[1:].any())

@@ -1,6 +1,6 @@
 """Bound a sum over the minimal logical sets of a graph by a sum over walks.
 
-If each column trips at most two detectors, the columns are the edges of a graph with one more node,
+If each column flips at most two detectors, the columns are the edges of a graph with one more node,
 the boundary. A minimal logical set is then a cycle that flips some observable. Give each node two
 copies, and let an edge that flips this observable change the copy. A cycle through the boundary is
 a walk from one of its copies to the other, in either direction. Any other cycle holds an edge that

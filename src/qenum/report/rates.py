@@ -1,16 +1,17 @@
 """`ErrorRate`: a rate, how well it is known, and its plot."""
 
+import functools
 import math
 import numbers
-import operator
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, fields, replace
-from typing import TYPE_CHECKING, Literal, Self
+from typing import Literal, Self, SupportsFloat, TypeGuard
 
 import numpy as np
 
 from qenum._version import __version__
 from qenum.algebra.checks import Checks, Skipped
+from qenum.algebra.deferred import matplotlib
 from qenum.algebra.plot import new_axes
 from qenum.codes.origin import counted
 from qenum.codes.sdk_names import DetectorErrorModel
@@ -23,13 +24,11 @@ from qenum.runtime import clock, twirl
 from qenum.runtime.errors import CodeError
 from qenum.runtime.tasks import time_allowed
 
-if TYPE_CHECKING:
-    import matplotlib.axes
-
 _CHANNELS_SHOWN = 5
 _SCALES = 0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0
 
 
+@functools.total_ordering
 @dataclass(frozen=True, eq=False, repr=False)
 class ErrorRate(Result):
     """The probability of a logical error in one shot, and how well it is known.
@@ -40,7 +39,7 @@ class ErrorRate(Result):
     Attributes:
         value: The rate if `kind` is "exact", an estimate if it is "sampled", and None if
             it is "bounded".
-        lower, upper: The value itself, a 95% interval, or bounds. Those are proven, but for a
+        lower, upper: The value itself, a 95% interval, or bounds. Bounds are proven, but for a
             `decoder` they hold with 99.9% confidence.
         kind: Which of those three they are: "exact", "sampled" or "bounded".
         decoder: Its name, or None for the optimal decoder and for post-selection on all detectors.
@@ -112,30 +111,18 @@ class ErrorRate(Result):
     def __eq__(self, other: object) -> bool:
         if super().__eq__(other) is True:
             return True
-        return self._compared(operator.eq, other)
+        return float(self) == float(other) if _is_number(other) else NotImplemented
 
     def __lt__(self, other: "ErrorRate | float") -> bool:
-        return self._compared(operator.lt, other)
-
-    def __le__(self, other: "ErrorRate | float") -> bool:
-        return self._compared(operator.le, other)
-
-    def __gt__(self, other: "ErrorRate | float") -> bool:
-        return self._compared(operator.gt, other)
-
-    def __ge__(self, other: "ErrorRate | float") -> bool:
-        return self._compared(operator.ge, other)
-
-    def _compared(self, relation: Callable[[float, float], bool], other: object) -> bool:
-        if not isinstance(other, ErrorRate | numbers.Real):
-            return NotImplemented
-        return relation(float(self), float(other))
+        return float(self) < float(other) if _is_number(other) else NotImplemented
 
     def __repr__(self) -> str:
-        return f"ErrorRate({_rate_text(self)}{_caveat(self)}{', per round' * (self.rounds != 1)})"
+        unit = "" if self.rounds == 1 else ", per round"
+        return f"ErrorRate({_rate_text(self)}{_caveat(self)}{unit})"
 
     def _view(self) -> View:
-        heading = titled(self.title, f"logical error rate{_each(self)} with {_subject(self)}")
+        each = "" if self.rounds == 1 else f" in one of {self.rounds:g} rounds"
+        heading = titled(self.title, f"logical error rate{each} with {_subject(self)}")
         return summary(
             heading,
             _rows(self),
@@ -252,6 +239,10 @@ _STORED = [each.name for each in fields(ErrorRate) if each.name not in ("version
 _BEFORE_DECODERS: Json = {"decoder": None, "failures": [], "checks": {}, "skipped": {}, "rounds": 1}
 
 
+def _is_number(value: object) -> TypeGuard[SupportsFloat]:
+    return isinstance(value, ErrorRate | numbers.Real)
+
+
 def _error_model(text: str) -> DetectorErrorModel:
     import stim
 
@@ -266,15 +257,11 @@ def _in_one(rate: float, rounds: float) -> float:
     return -math.expm1(math.log1p(-2 * rate) / rounds) / 2
 
 
-def _each(rate: ErrorRate) -> str:
-    return f" in one of {rate.rounds:g} rounds" * (rate.rounds != 1)
-
-
 def _subject(rate: ErrorRate) -> str:
     if rate.postselect and not rate.postselected and not rate.decoder:
         return "post-selection"
-    masked = f" and post-selection on {counted(rate.postselected or 0, 'detector')}"
-    return (rate.decoder or "the optimal decoder") + masked * bool(rate.postselected)
+    name, masked = rate.decoder or "the optimal decoder", rate.postselected
+    return f"{name} and post-selection on {counted(masked, 'detector')}" if masked else name
 
 
 def _outwards(lower: float, upper: float, digits: int) -> str:
@@ -300,14 +287,12 @@ def _rate_text(rate: ErrorRate) -> str:
 
 
 def _caveat(rate: ErrorRate) -> str:
-    return ", for an approximate model" * bool(rate.approximated) + twirl.caveat(rate.twirled)
+    return (", for an approximate model" if rate.approximated else "") + twirl.caveat(rate.twirled)
 
 
 def _rows(rate: ErrorRate) -> Iterator[Row]:
-    drawn = f", from {rate.samples:,} {'shots' if rate.decoder else 'syndromes'}" * bool(
-        rate.samples
-    )
-    yield Row("rate", _rate_text(rate) + drawn + _caveat(rate))
+    drawn = f", from {rate.samples:,} {'shots' if rate.decoder else 'syndromes'}"
+    yield Row("rate", _rate_text(rate) + (drawn if rate.samples else "") + _caveat(rate))
     if rate.postselect:
         share = rate.discard_rate
         is_exact = rate.discard_bounds[0] == rate.discard_bounds[1]
@@ -318,9 +303,8 @@ def _rows(rate: ErrorRate) -> Iterator[Row]:
         yield Row("leading term", f"{term}, with all noise scaled by t{_caveat(rate)}")
     if rate.failures:
         faults = [error.tag for error in rate.failures[0]]
-        yield Row(
-            "fails on", f"{counted(len(faults), 'fault')}{': ' * bool(faults)}{'; '.join(faults)}"
-        )
+        named = f": {'; '.join(faults)}" if faults else ""
+        yield Row("fails on", counted(len(faults), "fault") + named)
     shares = list(rate.budget.items())
     if rest := shares[_CHANNELS_SHOWN + 1 :] and shares[_CHANNELS_SHOWN:]:
         shares[_CHANNELS_SHOWN:] = [(f"{len(rest):,} other channels", sum(s for _, s in rest))]

@@ -12,7 +12,7 @@ _SUBSYSTEM_NOTE = (
 
 
 def notes_on(code: Code) -> tuple[str, ...]:
-    subsystem = [_SUBSYSTEM_NOTE] * (code.gauge is not None)
+    subsystem = [] if code.gauge is None else [_SUBSYSTEM_NOTE]
     return warnings_first([*code.notes, *_idle_note(code), *subsystem, *_field_note(code)])
 
 
@@ -37,9 +37,9 @@ def _idle_note(code: Code) -> list[str]:
         return []
     unit = "position" if code.classical else "qubit" if code.q == 2 else "qudit"
     more = len(idle) - _MAX_LISTED
-    listed = ", ".join(map(str, idle[:_MAX_LISTED])) + f" and {more:,} more" * (more > 0)
+    listed = ", ".join(map(str, idle[:_MAX_LISTED])) + (f" and {more:,} more" if more > 0 else "")
     note = (
-        f"No {'check' if code.classical else 'generator'} touches {unit}{'s' * (len(idle) > 1)} "
+        f"No {'check' if code.classical else 'generator'} touches {unit}{'s' if idle[1:] else ''} "
         f"{listed} (counted from 0), so an error there goes unseen and d = 1."
     )
     if idle == [0] and not code.classical and not code.circuit_qubits:

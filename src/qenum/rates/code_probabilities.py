@@ -25,16 +25,16 @@ def _trellis(model: FaultColumns, resources: Resources) -> ClassTrellis:
 def undetected(model: FaultColumns, resources: Resources) -> float | None:
     trellis = _trellis(model, resources)
     try:
-        chance = postselected_rates(trellis, resources).undetected
+        found = postselected_rates(trellis, resources).undetected
     except CodeError:
         return 0.0
-    return chance if chance >= LEAST_TRUSTED or not can_be_wrong(trellis, resources) else None
+    return found if found >= LEAST_TRUSTED or not can_be_wrong(trellis, resources) else None
 
 
 def of_classes(
     model: FaultColumns, errors: Sequence[Sequence[int]], resources: Resources
 ) -> list[float] | None:
-    """The chance of each error's class, given the syndrome that they share.
+    """The probability of each error's class, given the syndrome that they share.
 
     Errors are lists of columns. The list is empty if the syndrome never occurs.
     """
@@ -42,17 +42,17 @@ def of_classes(
     syndrome = np.zeros((1, model.source.num_detectors), np.uint8)
     for column in errors[0]:
         syndrome[0, list(model.symptoms[column][0])] ^= 1
-    (answer,), (chances,) = decoder.decode(np.packbits(syndrome, 1, "little"), resources)
-    if not chances.any():
+    (answer,), (probabilities,) = decoder.decode(np.packbits(syndrome, 1, "little"), resources)
+    if not probabilities.any():
         return []
-    if (is_tiny := chances < LEAST_TRUSTED).any():
+    if (is_tiny := probabilities < LEAST_TRUSTED).any():
         offset = trellis.sites.letters_of(answer[None, : decoder.digits])[0]
         if trellis.reached(trellis.sites.weights > 0, offset, resources)[is_tiny].any():
             return None
     masks = (decoder.outputs ^ answer)[:, decoder.digits :] @ (
         1 << np.arange(model.source.num_observables)
     )
-    by_mask = dict(zip(masks.tolist(), chances.tolist()))
+    by_mask = dict(zip(masks.tolist(), probabilities.tolist()))
     return [by_mask.get(_observables(model, error), 0.0) for error in errors]
 
 
