@@ -12,7 +12,7 @@ import numpy as np
 from qenum.codes import linalg
 from qenum.codes.field import Field, digits_of, is_sparse
 from qenum.codes.sparse import SPARSE_FROM_SITES, Rows, SparseRows, held, packed, support_of
-from qenum.codes.triangular import Triangular
+from qenum.codes.triangular import Support, Triangular
 from qenum.codes.union_find import leader_of
 from qenum.runtime.deadline import check_time, in_time
 
@@ -162,6 +162,11 @@ class Group:
             mask = x_mask(self.field, self.n)
             return [((row | row >> 1) & mask).bit_count() for row in self.rows]
         return list(map(self.weight, self.rows))
+
+    def supports(self) -> Iterable[Support]:
+        """The columns of the ones of each row, over GF(2)."""
+        rows = self.rows
+        return rows.supports if isinstance(rows, SparseRows) else map(support_of, rows)
 
     def idle_sites(self) -> list[int]:
         """The sites that no row touches."""

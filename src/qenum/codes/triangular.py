@@ -24,7 +24,8 @@ Support = tuple[int, ...]
 _BITS = field_of(2)
 
 
-def _rows_by_column(supports: Sequence[Support]) -> dict[int, list[int]]:
+def rows_by_column(supports: Iterable[Support]) -> dict[int, list[int]]:
+    """The indices of the rows that touch each column."""
     touching = defaultdict(list)
     for index, support in in_time(enumerate(supports)):
         for column in support:
@@ -34,7 +35,7 @@ def _rows_by_column(supports: Sequence[Support]) -> dict[int, list[int]]:
 
 def _peel(supports: Sequence[Support]) -> tuple[dict[int, int], list[int]]:
     """The pivot row of each pivot column, in order, and the rows that are set aside."""
-    touching = _rows_by_column(supports)
+    touching = rows_by_column(supports)
     degree = {column: len(rows) for column, rows in touching.items()}
     waiting: list[deque[int]] = [deque() for _ in range(max(degree.values(), default=0) + 1)]
     for column, count in degree.items():
@@ -148,7 +149,7 @@ class Triangular:
 
 def _joined(supports: Sequence[Support]) -> Iterator[list[int]]:
     """The classes of rows that shared columns join, each in rising order."""
-    touching, seen = _rows_by_column(supports), bytearray(len(supports))
+    touching, seen = rows_by_column(supports), bytearray(len(supports))
     for first in range(len(supports)):
         if seen[first]:
             continue

@@ -80,23 +80,19 @@ def _halves(checks: Group, gauge: Group | None, k: int, chosen: Group | None, ba
     """The X-type and the Z-type problem, as classical codes."""
     own = [checks.half(axis) for axis in (0, 1)]
     trivial = [gauge.half(axis) for axis in (0, 1)] if gauge else own
+
+    def half(problem: Problem, words: Group) -> Bounds | None:
+        """With the trivial words, these span all the undetectable ones."""
+        return Bounds(problem, words.rows) if any(map(problem.solved_by, words.rows)) else None
+
     if k == 0:
-        found = [
-            Bounds(Problem(trivial[1 - a], _complement(trivial[1 - a])), own[a].rows)
-            if own[a].rows
-            else None
-            for a in (0, 1)
-        ]
-        return found[0], found[1]
+        x, z = (half(Problem(trivial[1 - a], _complement(trivial[1 - a])), own[a]) for a in (0, 1))
+        return x, z
     logicals = [trivial[1 - axis].commutant(modulo=own[axis]) for axis in (0, 1)]
     tested, unflipped = (trivial, own) if bare else (own, trivial)
     if chosen:
-        problems = [Problem(tested[1 - axis], chosen.half(1 - axis)) for axis in (0, 1)]
-        found = [
-            Bounds(problem, words.rows) if any(map(problem.solved_by, words.rows)) else None
-            for problem, words in zip(problems, logicals)
-        ]
-        return found[0], found[1]
+        x, z = (half(Problem(tested[1 - a], chosen.half(1 - a)), logicals[a]) for a in (0, 1))
+        return x, z
     problems = [
         Problem(tested[1 - a], logicals[1 - a], parts=(unflipped[a], logicals[a])) for a in (0, 1)
     ]
@@ -109,7 +105,7 @@ def _halves(checks: Group, gauge: Group | None, k: int, chosen: Group | None, ba
         rows.commutes_with(row) for row in first.rows[:1] for rows in (own[0], logicals[0])
     )
     if may_be and first.rank() == second.rank() and all(map(second.holds, first.rows)):
-        x = z = min(x, z, key=lambda half: sum(half.problem.checks.weights()))
+        x = z = min(x, z, key=lambda each: sum(each.problem.checks.weights()))
     return x, z
 
 

@@ -8,7 +8,8 @@ finer reduction is taken, and in the end the model itself.
 """
 
 from collections.abc import Sequence
-from functools import partial
+from functools import partial, reduce
+from operator import xor
 
 import numpy as np
 
@@ -116,7 +117,7 @@ class LightestSets:
             [number[fault] for fault in witness]
             for word in words.tolist()
             for witness in lifts.of(word)
-            if not _observables(witness) & unflipped
+            if not reduce(xor, (mask for _, mask in witness)) & unflipped
         ]
         return Paths.listing(np.array(rows, np.int64).reshape(-1, self._distance))
 
@@ -157,10 +158,3 @@ class LightestSets:
         if not self._affords(search.seconds_to(limit + 1)):
             return None
         return search.words_of(limit, resources, self._most_words(lifting), effort.left)
-
-
-def _observables(witness: Sequence[Fault]) -> int:
-    mask = 0
-    for _, flips in witness:
-        mask ^= flips
-    return mask

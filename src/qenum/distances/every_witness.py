@@ -62,7 +62,7 @@ def _supports(bounds: Bounds, weight: int, resources: Resources) -> Iterable[Seq
         return sorted({tuple(sorted(checks.letters_of(row))) for row in bounds.lightest})
     if checks.alphabet == 2 and bounds.exact:
         columns = bounds.problem.given_columns
-        if is_graphlike(edges := list(zip(map(tuple, columns.checks_of), columns.observables))):
+        if is_graphlike(edges := list(zip(columns.checks_of, columns.observables))):
             return graph_sets(edges, weight)
     sites = solutions_of(bounds, weight, resources) // (checks.alphabet - 1)
     return dict.fromkeys(map(tuple, sites.tolist()))

@@ -1,6 +1,5 @@
 """A list of faults as the problem that the searches solve."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -11,7 +10,7 @@ from qenum.codes.field import field_of
 from qenum.codes.group import Group
 from qenum.codes.sparse import support_of
 from qenum.codes.sparse_echelon import SparseEchelon
-from qenum.codes.triangular import Support, Triangular
+from qenum.codes.triangular import Support, Triangular, rows_by_column
 from qenum.distances.bounds import Bounds, Problem
 from qenum.distances.exact.graph import shortest_cycle
 from qenum.error_models.loops import Fault
@@ -99,18 +98,9 @@ def graph_witness(edges: Sequence[Fault], resources: Resources) -> list[Fault] |
     return None if cycle is None else [edges[index] for index in cycle]
 
 
-def faults_by_detector(faults: Sequence[Fault]) -> dict[int, list[int]]:
-    """The indices of the faults on each detector, and on each observable of `flipped_by`."""
-    rows: defaultdict[int, list[int]] = defaultdict(list)
-    for index, fault in in_time(enumerate(faults)):
-        for key in flipped_by(fault):
-            rows[key].append(index)
-    return rows
-
-
 def _rows(faults: Sequence[Fault]) -> tuple[list[Support], list[Support]]:
     """Those of the detectors, and those of the observables."""
-    rows = faults_by_detector(faults)
+    rows = rows_by_column(map(flipped_by, faults))
     keys = sorted(rows)
     observables = [tuple(rows[key]) for key in reversed(keys) if key < 0]
     return [tuple(rows[key]) for key in keys if key >= 0], observables

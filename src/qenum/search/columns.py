@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from qenum.codes.group import Group
-from qenum.codes.sparse import SparseRows, support_of
+from qenum.codes.sparse import SparseRows
 from qenum.runtime.deadline import in_time
 
 # Indices in rising order.
@@ -38,13 +38,9 @@ class Columns:
         return len(self.observables)
 
     @cached_property
-    def checks_of(self) -> list[list[int]]:
+    def checks_of(self) -> tuple[Indices, ...]:
         """The checks that each column is in."""
-        found: list[list[int]] = [[] for _ in self.observables]
-        for index, columns in in_time(enumerate(self.checks)):
-            for column in columns:
-                found[column].append(index)
-        return found
+        return SparseRows(self.checks).transposed(len(self)).supports
 
     def is_trivial(self, word: Iterable[int]) -> bool:
         flipped: set[int] = set()
@@ -55,15 +51,10 @@ class Columns:
         return not flipped and not obs
 
 
-def _supports(group: Group) -> Iterable[Indices]:
-    rows = group.rows
-    return rows.supports if isinstance(rows, SparseRows) else map(support_of, rows)
-
-
 def _clashing(group: Group) -> Iterable[Indices]:
     """For each row, the columns that pair to 1 with it."""
     if group.arity == 1:
-        return _supports(group)
+        return group.supports()
     return (
         tuple(c for own in word for c in range(own - own % 3, own - own % 3 + 3) if c != own)
         for word in words_of(group)
@@ -87,7 +78,7 @@ def word_of_check(check: Indices) -> Indices:
 def words_of(group: Group) -> list[Indices]:
     """Each row as a set of columns."""
     if group.arity == 1:
-        return list(_supports(group))
+        return list(group.supports())
     return [
         tuple(sorted(3 * site + letter - 1 for site, letter in group.letters_of(row).items()))
         for row in group.rows

@@ -77,7 +77,7 @@ class ChannelClusters:
         for shard in search_shards(graph, weight, seconds, resources):
             nodes, count = nodes + shard.nodes, count + shard.found
             found = shard.words[: None if count <= KEPT_WORDS else 1].tolist()
-            # One set of symptoms is met once for each way to give its faults homes.
+            # One set of symptoms is met once for each way to give its faults channels.
             words.update(tuple(sorted(map(self._fault_at, word))) for word in found)
             if words and stops_early:
                 break
@@ -90,7 +90,7 @@ class ChannelClusters:
         return self.sites[column // self.letters][column % self.letters]
 
     def _build(self) -> CheckGraph:
-        """Copy each fault's column to its homes. Unused letters are in no check, and never met."""
+        """Copy each fault's column to its sites. Unused letters are in no check, and never met."""
         problem = problem_of(self.faults)
         graph = CheckGraph.of(problem.checks, problem.observables)
         columns, starts, members, neighbours, keys, _, max_flips = graph.arrays

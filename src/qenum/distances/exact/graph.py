@@ -17,7 +17,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from qenum.codes.group import Group
-from qenum.codes.sparse import SparseRows
 from qenum.distances.bounds import NEVER, Bounds, Method
 from qenum.runtime import costs
 from qenum.runtime.deadline import in_time
@@ -60,10 +59,7 @@ def _as_graph(checks: Group) -> list[list[int]] | None:
     """Each column's checks, after swapping rows for equally light ones that share columns less."""
     if sum(checks.weights()) > 2 * checks.n:
         return None
-    given = checks.rows
-    rows = list(
-        map(set, given.supports if isinstance(given, SparseRows) else map(checks.letters_of, given))
-    )
+    rows = list(map(set, checks.supports()))
     columns: list[set[int]] = [set() for _ in range(checks.n)]
     for index, row in in_time(enumerate(rows)):
         for site in row:

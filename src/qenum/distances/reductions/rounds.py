@@ -17,6 +17,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
+from qenum.codes.triangular import rows_by_column
 from qenum.distances.reductions.reduction import Reduction
 from qenum.error_models.loops import Fault
 from qenum.runtime.deadline import in_time
@@ -38,10 +39,7 @@ class _Incidence:
 
     def __init__(self, faults: Sequence[Fault]):
         self.faults = faults
-        self.on: defaultdict[int, list[int]] = defaultdict(list)
-        for index, (detectors, _) in in_time(enumerate(faults)):
-            for detector in detectors:
-                self.on[detector].append(index)
+        self.on = rows_by_column(detectors for detectors, _ in faults)
         generator = random.Random(0)
         self.keys = keys = [mask << _KEY_BITS for _, mask in faults]
         for indices in in_time(self.on.values()):

@@ -7,13 +7,8 @@ import contextlib
 import random
 from collections.abc import Iterator, Sequence
 
-from qenum.distances.fault_problem import (
-    any_logical,
-    bounds_of,
-    faults_by_detector,
-    faults_in,
-    fits_matrix,
-)
+from qenum.codes.triangular import rows_by_column
+from qenum.distances.fault_problem import any_logical, bounds_of, faults_in, fits_matrix
 from qenum.distances.reductions.reduction import Reduction
 from qenum.distances.reductions.rounds import DetectorChains
 from qenum.distances.witnesses.information_sets import InformationSets
@@ -56,7 +51,8 @@ class Neighbourhoods:
     def __init__(self, faults: list[Fault], seed: int):
         self._faults, self._random, self._credit = faults, random.Random(seed), 0.0
         self._roots = [index for index, (_, mask) in enumerate(faults) if mask]
-        self._on, self._spent = faults_by_detector(faults), dict.fromkeys(_SIZES, 0.0)
+        self._on = rows_by_column(detectors for detectors, _ in faults)
+        self._spent = dict.fromkeys(_SIZES, 0.0)
 
     def seek(self, seconds: float, resources: Resources) -> list[Fault]:
         """The lightest solution of this spell, or no faults."""
