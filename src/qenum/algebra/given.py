@@ -82,7 +82,7 @@ def completed(
         )
         warn(
             f"No code with n = {n}, k = {k} and q = {q} has this A, since it FAILED these checks: "
-            f"{failed}. A must include any zeros at its end.{advice}"
+            f"{failed}. A must include any zeros at its end, and a state must be pure.{advice}"
         )
     integers = "only a stabilizer code needs them"
     if not a.errors:

@@ -42,7 +42,9 @@ def gram_matrix(layout: Layout, most_rows: int = MAX_GRAM_ROWS) -> np.ndarray:
         return np.ones((1, 1))
     if rows > most_rows:
         raise CodeError(
-            f"With {len(logical)} logical legs, a dense network is too large to prove an isometry."
+            "A distance needs the encoding map to be an isometry, and this dense network is too "
+            f"large to prove it: {len(logical)} logical legs or bonds from stabilizer legos reach "
+            "its dense legos. ‹qenum.enumerators› still gives A and B."
         )
     for group, support, edges in reached:
         letters = pauli_basis(group.q).matrices()
