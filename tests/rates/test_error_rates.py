@@ -167,7 +167,7 @@ def test_one_sum_spread_over_the_lanes(force):
 
 
 @pytest.mark.parametrize("noise", [0.1, 1e-5])
-def test_intervals_cover_the_exact_rate(noise, monkeypatch, force):
+def test_intervals_cover_the_exact_rate(noise, monkeypatch, force, still_clock):
     code = qenum.as_code(disguise(rotated_surface(3), np.random.default_rng(0)))
     exact = qenum.error_rate(code, noise).value
     force(sums_syndromes=False)
@@ -245,7 +245,7 @@ def test_a_qubit_that_lacks_an_error_can_rule_out_all_logical_sets(too_wide):
     assert rate.upper == true_rate(joint(sites_of_code(code, noise)), True) == 0
 
 
-def test_dense_generators_do_not_hide_the_leading_term():
+def test_dense_generators_do_not_hide_the_leading_term(still_clock):
     plain = rotated_surface(7)
     terms = (
         qenum.error_rate(source, 0.01, precision=1).leading

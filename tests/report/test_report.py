@@ -115,7 +115,7 @@ def test_a_title_stays_text():
     report.plot(Figure().subplots()).figure.draw_without_rendering()
 
 
-def test_coefficients_beyond_floats_plot():
+def test_coefficients_beyond_floats_plot(still_clock):
     report = qenum.analyze(planar_surface(3, 220))
     curves = report.plot(Figure().subplots()).lines
     assert max(curves[0].get_ydata()) > 308 and list(curves[2].get_xdata()) == [3, 3]
