@@ -68,7 +68,7 @@ def as_error_model(
     reading, file = Reading(**options), None
     check_switch(twirl, "twirl")
     if fault_files.is_file(source):
-        source = source if noise is None else held(source)
+        source = source if noise is None else in_memory(source)
         file = fault_files.read_fault_file(source) if noise is None else fault_file(source)
     return model_of(source, file, noise, twirl, reading)
 
@@ -108,7 +108,7 @@ def naming_file(source: Any) -> contextlib.AbstractContextManager[Any]:
     return naming(source) if fault_files.is_file(source) else contextlib.nullcontext()
 
 
-def held(source: Any) -> Any:
+def in_memory(source: Any) -> Any:
     """With a file's bytes in memory, so that it can be read twice."""
     if not is_path(source):
         return source
@@ -119,17 +119,21 @@ def held(source: Any) -> Any:
 
 
 def fault_file(source: Any) -> Content | None:
-    """The circuit or error model in a file that is `held`, or None if it holds neither."""
+    """The circuit or error model in a file that is `in_memory`, or None if it holds neither."""
     with contextlib.suppress(CodeError):
         return fault_files.read_fault_file(copy.copy(source))
     return None
 
 
+def unwrapped(source: Any) -> Any:
+    """In place of a file that is `in_memory`, its circuit or error model if it has one."""
+    file = fault_file(source) if fault_files.is_file(source) else None
+    return file.source if file else source
+
+
 def has_faults(source: Any) -> bool:
-    """Whether a source that is `held` is an error model or a noisy circuit."""
-    if isinstance(source, io.BytesIO):
-        source = (file := fault_file(source)) and file.source
-    if is_from(source, "stim", "Circuit"):
+    """Whether a source that is `in_memory` is an error model or a noisy circuit."""
+    if is_from(source := unwrapped(source), "stim", "Circuit"):
         return source != source.without_noise()
     if is_circuit(source):
         return not is_encoder(source) and experiments.has_placed_errors(source)

@@ -5,7 +5,7 @@ from typing import Any, Unpack
 
 from qenum.adapters.any_source import read_code
 from qenum.adapters.sources import Reading
-from qenum.api.error_models import as_error_model, has_faults, held, naming_file
+from qenum.api.error_models import as_error_model, has_faults, in_memory, naming_file
 from qenum.api.hints import File, Noise, Observables, Source, WithDetectors
 from qenum.api.keywords import ReadingOptions, takes_reading_options
 from qenum.api.options import Limits
@@ -74,7 +74,7 @@ def min_weight_logicals(
     resources = limits.resources.until(limits.deadline)
 
     def work() -> Iterator[Any]:
-        given = held(source)
+        given = in_memory(source)
         if noise is not None or has_faults(given):
             if bare:
                 raise CodeError(NOT_BARE)

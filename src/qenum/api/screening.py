@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Unpack
 
 from qenum.adapters.sources import Reading
-from qenum.api.error_models import has_faults, held, may_have_faults
+from qenum.api.error_models import has_faults, in_memory, may_have_faults
 from qenum.api.hints import Dense, Executor, File, Indices, Noise, PauliOrRow, Source, WithDetectors
 from qenum.api.keywords import ReadingOptions, takes_reading_options
 from qenum.api.options import Limits, goal_of
@@ -96,7 +96,7 @@ def screen(
     shared["observables"] = list(observables) if isinstance(observables, Iterator) else observables
     question = _Question(faults, shared | dict(options), bare, noise, twirl)
     return in_order(
-        question, map(_held, enumerate(sources)), operator.length_hint(sources), resources
+        question, map(_drawn, enumerate(sources)), operator.length_hint(sources), resources
     )
 
 
@@ -122,11 +122,11 @@ class _Question:
             raise
 
 
-def _held(candidate: tuple[int, Any]) -> tuple[int, Any]:
+def _drawn(candidate: tuple[int, Any]) -> tuple[int, Any]:
     """A file is read when it is drawn, since it may be written again or be on this machine only."""
     place, source = candidate
     try:
-        return place, held(source)
+        return place, in_memory(source)
     except Exception as error:
         _name_place(error, place)
         raise

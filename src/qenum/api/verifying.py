@@ -188,13 +188,10 @@ def _of_code(data: Any, source: Any, options: dict[str, Any]) -> Distance:
 
 def _read_code(source: Any, q: int, classical: bool, options: dict[str, Any]) -> Code:
     """The certificate must not choose how the source is read, so only the user's options count."""
-    held = source
-    if fault_files.is_file(source):
-        source = error_models.held(source)
-        held = (file := error_models.fault_file(source)) and file.source
-    if is_model(held):
+    given = error_models.unwrapped(source := error_models.in_memory(source))
+    if is_model(given):
         raise _other_source("it is about a code, and the source is an error model")
-    if is_from(held, "stim", "Circuit") and held.num_observables and has_noise(held):
+    if is_from(given, "stim", "Circuit") and given.num_observables and has_noise(given):
         raise CodeError(
             "The certificate is about a code, and proves no fault distance, but a noisy circuit "
             "stands for its faults here. For its code, give qenum.as_code(circuit) or "
@@ -203,8 +200,8 @@ def _read_code(source: Any, q: int, classical: bool, options: dict[str, Any]) ->
     try:
         return (load if fault_files.is_file(source) else as_code)(source, **options)
     except CodeError as error:
-        own = ", ".join([f"‹q={q}›"] * (q > 2) + ["‹classical=True›"] * classical)
-        if not own:
+        needed = {f"‹q={q}›": q > 2, "‹classical=True›": classical}
+        if not (own := ", ".join(filter(needed.get, needed))):
             raise
         raise CodeError(f"{marked(error)} The certificate's code has {own}.") from error
 

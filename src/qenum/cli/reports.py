@@ -81,35 +81,31 @@ class Job:
     _sharing: dict[str, Any] = field(default_factory=dict)
 
     def run(self) -> None:
-        options, file, title, limits = self.options, self._file(), self._title, self._limits
+        options, file = self.options, self._file()
         source = self._budget.within(lambda: self._read(file))
-        proof = given(options, ("certificate", "checkpoint", "seed", "bare"))
+        proof = given(options, ("certificate", "checkpoint", "seed", "bare", "count", "at_least"))
         if options.hint is not None:
             proof["hint"] = self._hint(source)
         if isinstance(source, ErrorModel):
-            claim = options.claimed_distance
-            more = proof | given(options, ("count", "at_least"))
-            more["observables"] = self._chosen(source)
-            self._judge(analyze_faults(source, claim, title, **limits(), **more))
-            return
-        if options.count:
+            proof |= self._limits() | {"observables": self._chosen(source)}
+            self._judge(analyze_faults(source, options.claimed_distance, self._title, **proof))
+        elif options.count:
             raise CodeError(
                 "--count is for the faults of a circuit. Add --faults. For a code leave it out, "
                 "since its count is given wherever that is cheap."
             )
-        if options.at_least is not None:
-            found = distance(source, at_least=options.at_least, **limits(), **proof)
-            self._judge(replace(report_on(source, found, {}, _NOT_ASKED), title=title))
-            return
-        ticks = (
-            timeline(source, **limits(1 / 2), **given(options, ("seed",)))
-            if options.timeline
-            else None
-        )
-        share = 1 if options.max_weight is None else 1 / 2
-        report = analyze(
-            source, claimed_distance=options.claimed_distance, title=title, **limits(share), **proof
-        )
+        elif options.at_least is not None:
+            found = distance(source, **self._limits(), **proof)
+            self._judge(replace(report_on(source, found, {}, _NOT_ASKED), title=self._title))
+        else:
+            self._analyze(source, proof)
+
+    def _analyze(self, source: Code, proof: dict[str, Any]) -> None:
+        options, title, limits = self.options, self._title, self._limits
+        seed = given(options, ("seed",))
+        ticks = timeline(source, **limits(1 / 2), **seed) if options.timeline else None
+        proof |= limits(1 if options.max_weight is None else 1 / 2)
+        report = analyze(source, claimed_distance=options.claimed_distance, title=title, **proof)
         report = replace(report, timeline=ticks)
         try:
             if options.max_weight is not None:
