@@ -110,3 +110,28 @@ def test_an_encoder_with_sweep_bits_is_read_as_stim_runs_it():
 def test_the_choi_state_of_a_transpiled_circuit_has_the_legs_that_were_written():
     legos = (qenum.as_lego(each, choi=True) for each in (encoder(), compiled(encoder(), 1)))
     assert qenum.as_code(next(legos)) == qenum.as_code(next(legos))
+
+
+@pytest.mark.parametrize("barriers", [True, False])
+def test_swaps_that_are_spread_over_several_measurements_make_no_stage(barriers):
+    """Qiskit cancels those gates of its swaps that commute with the checks between them."""
+    circuit = QuantumCircuit(8, 7)
+    for _ in range(3):
+        for letter in "XZ":
+            for check in (0, 2, 4, 6), (1, 2, 5, 6), (3, 4, 5, 6):
+                if letter == "X":
+                    circuit.h(7), circuit.cx(7, check), circuit.h(7)
+                else:
+                    circuit.cx(check, 7)
+                circuit.measure(7, 0), circuit.reset(7)
+        if barriers:
+            circuit.barrier()
+    circuit.measure(range(7), range(7))
+    line = {"coupling_map": CouplingMap.from_line(8), "basis_gates": ["cx", "rz", "sx", "x"]}
+    routed = transpile(circuit, **line, seed_transpiler=0)
+    assert qenum.to_stim(routed).num_observables == 1
+    for options in {}, {"data_qubits": range(7)}:
+        try:
+            assert qenum.distance(routed, **options) == 3
+        except qenum.CodeError as error:
+            assert not barriers and "TICK or barrier" in str(error)

@@ -3,9 +3,16 @@
 Gates may only move a code, or turn each qubit's basis, which changes no distance. They do no more
 if every error on one of its qubits arrives at the next moment as an error on one qubit. Otherwise,
 and wherever a measurement undoes a check, the next moment is a stage of its own.
+
+Stages need measurements in layers. A router scatters those, and spreads the gates of a swap over
+several of them, so what a measurement leaves may be a half-swapped code that nobody means. But it
+moves no gate past a barrier, so the ticks of such a circuit still show its code.
 """
 
+import bisect
 import itertools
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -40,6 +47,23 @@ def stages_of(candidate: Candidate) -> list[Frame]:
             before = frame
     others = (_after_its_layer(history, frame) for frame in stages.values() if frame is not own)
     return list({frame.stabilizer.rows: frame for frame in (own, *others, own)}.values())
+
+
+def is_scattered(candidate: Candidate) -> bool:
+    """Whether gates join the data in the steady rounds, and some measurement is in no layer."""
+    history, steady = candidate.history, candidate.steady
+    if not (steady and history.roles.splits and candidate.wires <= history.roles.data):
+        return False
+    layers = Counter(bisect.bisect(history.wires.gates, (at,)) for at in history.measurements)
+    span = history.measurements[0], max(frame.round_end for frame in steady)
+    return 1 in layers.values() and history.wires.joins(history.roles.data, *span)
+
+
+def are_one_stage(history: History, frames: Sequence[Frame]) -> bool:
+    return all(
+        before.stabilizer.rows == after.stabilizer.rows or _only_moves(history, before, after)
+        for before, after in itertools.pairwise(frames)
+    )
 
 
 def _after_its_layer(history: History, frame: Frame) -> Frame:
