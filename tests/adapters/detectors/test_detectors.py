@@ -277,3 +277,22 @@ def test_a_random_observable_is_refused():
     with pytest.raises(qenum.CodeError, match="random even without noise"):
         extra = "OBSERVABLE_INCLUDE(0) rec[-1]\nMX 0\nOBSERVABLE_INCLUDE(0) rec[-1]"
         qenum.to_stim(MEMORY + stim.Circuit(extra))
+
+
+@pytest.mark.parametrize(
+    ("checks", "logical"), [("X0*X1*X2*X3 Z0*Z1*Z2*Z3 X0*X1", [0, 1]), ("Z0*Z1 Z1*Z2 Z2*Z3", [0])]
+)
+@pytest.mark.parametrize("rounds", [(3, 3, 3), (2, 3, 0), (0, 3, 2), (2, 1, 2)])
+def test_a_joint_logical_measurement_is_not_taken_for_a_check(checks, logical, rounds):
+    other = checks.translate(str.maketrans("0123", "4567"))
+    both = "*".join(f"Z{qubit}*Z{qubit + 4}" for qubit in logical)
+    apart, joint = (stim.Circuit(f"MPP {checks} {other} {more}\nTICK") for more in ("", both))
+    circuit = apart * rounds[0] + joint * rounds[1] + apart * rounds[2]
+    circuit.append("M", range(8))
+    with pytest.raises(qenum.CodeError, match="logical"):
+        qenum.to_stim(circuit)
+    for index, first in enumerate([0, 4]):
+        results = [stim.target_rec(first + qubit - 8) for qubit in logical]
+        circuit.append("OBSERVABLE_INCLUDE", results, index)
+    with pytest.raises(qenum.CodeError, match="logical"):
+        qenum.to_stim(circuit, k=1)

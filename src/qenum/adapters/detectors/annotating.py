@@ -84,7 +84,7 @@ class _Annotator:
         marks = _marks(own), _marks(detectors), _marks(logical)
         probes.confirm(*marks, observed=_rank_beyond([*given, *added], observed))
         observables = [] if run.has_observables else [region.results for region in logical]
-        _check_observables(probes, run, [*given, *added], observed or observables)
+        _check_observables(probes, run, given, added, observed or observables)
         written = with_annotations(self.circuit, run, added, observables)
         if not _is_deterministic(written):
             if run.skips:
@@ -125,7 +125,7 @@ def _rank_beyond(parities: Sequence[Parity], others: Sequence[Parity]) -> int:
 
 
 def _check_observables(
-    probes: Probes, run: Run, detectors: list[Parity], observables: list[Parity]
+    probes: Probes, run: Run, given: list[Parity], added: list[Parity], observables: list[Parity]
 ) -> None:
     code = f"{sizes_text(probes.code)} code"
     if not (observables or run.has_observables):
@@ -134,10 +134,13 @@ def _check_observables(
             "and is fixed without noise. Measure all the data at the end, in the basis in which "
             "it was prepared."
         )
-    if run.has_observables and not all(map(_span(detectors).remainder, observables)):
+    if run.has_observables and (
+        _rank_beyond([*given, *added], observables) < _rank_beyond(given, observables)
+        or not all(map(_span(given).remainder, observables))
+    ):
         raise CodeError(
-            f"An observable of the circuit follows no logical operator of its {code}, so a full "
-            f"set of detectors would hold it. If it is meant, {BY_HAND}"
+            f"An observable of the circuit, or a product of them, follows no logical operator of "
+            f"its {code}, so a full set of detectors would hold it. If it is meant, {BY_HAND}"
         )
 
 

@@ -113,8 +113,8 @@ class Probes:
             )
         elif not (self.is_framed or len(logical) in (observed, lasting - declared)):
             cause = (
-                f"A logical operator of the {code} is also measured in the course of the circuit, "
-                "so nothing says which measurement is its readout and which a check."
+                f"A logical operator of the {code}, or of an encoded ancilla, is also measured in "
+                "the course of the circuit, so nothing says which is the readout and which a check."
             )
         else:
             return
