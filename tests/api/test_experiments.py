@@ -69,6 +69,7 @@ def test_every_verb_gives_a_twin_what_stims_own_circuit_gets(tmp_path):
     assert qenum.Decoder(circuit, model).num_detectors == original.num_detectors
 
 
+@pytest.mark.filterwarnings("ignore:.*no DETECTOR")
 def test_only_a_circuit_without_an_observable_is_completed():
     whole = memory_twin("repetition_code:memory").original.flattened()
 

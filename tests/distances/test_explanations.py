@@ -93,6 +93,7 @@ def test_the_spread_is_that_of_stims_simulation(order, distance, rounds):
 
 
 @pytest.mark.parametrize("done", [1, 2, 3])
+@pytest.mark.filterwarnings("ignore:.*no DETECTOR")
 def test_a_hook_is_reduced_by_its_check(done):
     gates = [f"CX 4 {qubit}" for qubit in range(4)]
     gates.insert(done, "X_ERROR(0.1) 4")
@@ -110,6 +111,7 @@ def test_an_unrelated_error_beside_that_of_an_ancilla_makes_no_hook(letter):
     assert f"{letter}2*X3" in line and ("hook" in line) == (letter != "Z")
 
 
+@pytest.mark.filterwarnings("ignore:.*no DETECTOR")
 def test_wrong_results_and_products_are_no_hooks():
     circuit = stim.Circuit("""
         QUBIT_COORDS(1, 2) 0
@@ -182,6 +184,7 @@ def test_a_model_and_a_code_have_lines_but_no_link():
 
 @pytest.mark.parametrize("ending", ["M 5\nCX 4 3\nMX 4\n", "CX 4 3\nMX 4\nM 5\n"])
 @pytest.mark.parametrize("rounds", ["bad", "bad good", "good bad"])
+@pytest.mark.filterwarnings("ignore:.*no DETECTOR")
 def test_a_flag_is_no_data_whenever_it_is_read(ending, rounds):
     gadget = "RX 4\nR 5\nCX 4 0 4 5 4 1\n{}\nCX 4 2 4 5\n" + ending
     body = "".join(gadget.format("X_ERROR(0.1) 4" * (each == "bad")) for each in rounds.split())

@@ -2,14 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 from qenum.adapters.circuits.program import measures
+from qenum.adapters.circuits.qiskit_circuits import translated
 from qenum.adapters.circuits.qiskit_gates import classes, is_noise
 from qenum.adapters.sources import Reading
 from qenum.error_models.instructions import has_noise
 from qenum.runtime.errors import CodeError, distinct_indices, reworded
-from qenum.runtime.messages import CLOSE, OPEN, marked
+from qenum.runtime.messages import CLOSE, OPEN, marked, warning
 from qenum.runtime.sdk_types import is_from
 
 # The reading options that tell a circuit's observables from its detectors.
@@ -57,16 +59,32 @@ def _bodies(operation: Any) -> Sequence[Any]:
 
 
 def with_noise(circuit: Any, noise: Any, twirl: bool) -> Experiment:
-    if is_from(circuit, "stim", "Circuit"):
-        if noise is None:
-            return Experiment(circuit)
-        if has_noise(circuit):
-            raise CodeError(OWN_NOISE)
-    # This and the annotator take time to import, which a complete circuit need not pay.
-    from qenum.adapters.noise.translation import noisy_circuit
+    """The stim circuit that gives the same results as a Clifford circuit under this noise."""
+    is_stim = is_from(circuit, "stim", "Circuit")
+    if is_stim and noise is None:
+        return Experiment(circuit)
+    if is_stim and has_noise(circuit):
+        raise CodeError(OWN_NOISE)
+    # These and the annotator take time to import, which a complete circuit need not pay.
+    from qenum.adapters.noise.sources import Uniform, source_of
+    from qenum.adapters.noise.stim_circuits import with_uniform_noise
+    from qenum.adapters.noise.translator import NoisyTranslator
 
-    noisy = noisy_circuit(circuit, noise, twirl)
-    return Experiment(noisy.circuit, (noisy.sentence,), tuple(noisy.notes))
+    source = source_of(noise)
+    if is_stim:
+        if not isinstance(source, Uniform):
+            raise CodeError(
+                f"The ‹noise› of a stim circuit must be a probability: a {type(noise).__name__} "
+                "describes Qiskit's instructions. Pass it with the Qiskit circuit."
+            )
+        return Experiment(with_uniform_noise(circuit, source.p), (f"The noise is {source.words}.",))
+    translator, written = translated(circuit, partial(NoisyTranslator, circuit, source))
+    notes = source.review()
+    if translator.refusal and not twirl:
+        raise translator.refusal
+    placed = "the errors placed in the circuit" if translator.has_placed_errors else ""
+    words = ", and ".join(filter(None, [source.words, placed]))
+    return Experiment(written, (f"The noise is {words}.",) if words else (), tuple(notes))
 
 
 def with_annotations(noisy: Experiment, written: Any, reading: Reading) -> Experiment:
@@ -81,11 +99,24 @@ def with_annotations(noisy: Experiment, written: Any, reading: Reading) -> Exper
         data = distinct_indices(reading.data_qubits, len(wires), "data_qubits")
         reading = replace(reading, data_qubits=[wires[qubit] for qubit in data])
     try:
-        found = annotated(noisy.source, reading)
+        circuit, sentence, notes = annotated(noisy.source, reading)
     except CodeError as error:
         raise _renumbered(error, wires) from error.__cause__
-    sentences = *noisy.sentences, found.sentence
-    return Experiment(found.circuit, sentences, (*noisy.notes, *found.notes))
+    return Experiment(circuit, (*noisy.sentences, sentence), (*noisy.notes, *notes))
+
+
+def as_it_is(found: Experiment) -> Experiment:
+    """A source with observables gets no detectors, which rounds without any will hardly mean."""
+    circuit = found.source
+    if not is_circuit(circuit) or circuit.num_detectors:
+        return found
+    if circuit.num_measurements <= circuit.num_qubits:
+        return found
+    note = warning(
+        "The circuit has an observable and no DETECTOR, so no fault is detected. "
+        "‹qenum.to_stim|--to-stim› adds the detectors."
+    )
+    return found._replace(notes=(*found.notes, note))
 
 
 def _renumbered(error: CodeError, wires: list[int]) -> CodeError:

@@ -155,6 +155,7 @@ def _of_faults(
     else:
         cause = "an error model, or a circuit with observables, is taken as it is"
         experiments.refuse_options(reading, cause)
+        found = experiments.as_it_is(found)
     if isinstance(source, ErrorModel):
         return source
     warn_of(notes := (*(file.notes if file else ()), *found.notes))

@@ -5,6 +5,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from qenum.codes.sparse import support_of
 from qenum.distances.fault_bounds import CHEAP_COUNT_SECONDS, Proof
 from qenum.distances.fault_witness import Scene
 from qenum.distances.reductions.loops import LoopSearch
@@ -14,7 +15,6 @@ from qenum.distances.scheduler import EXACT, INFINITE, Goal
 from qenum.error_models.fault_sources import LongFaults
 from qenum.error_models.faults import Faults
 from qenum.error_models.loops import Fault
-from qenum.error_models.model_text import observables_of
 from qenum.runtime import clock
 from qenum.runtime.deadline import OutOfTime, until
 from qenum.runtime.errors import Contradiction
@@ -81,5 +81,5 @@ def fault_result(
         raise Contradiction("The faults found contradict what was proved.")
     count = count if lower == len(witness) else None
     found = Distance(lower, len(model), method, count, faults=tuple(located), error_model=model)
-    chosen = None if faults.chosen < 0 else tuple(observables_of(faults.chosen))
+    chosen = None if faults.chosen < 0 else support_of(faults.chosen)
     return replace(found, observables=chosen, _scene=Scene(faults.origin, located))

@@ -109,7 +109,7 @@ def of_circuit(circuit: Any, kept: int | None = None) -> ChannelList:
     probed = ProbedCircuit(circuit, kept)
     numbers, channels = _numbering(frozenset()), []
     for slots in in_time(probed.channels):
-        symptoms = tuple(map(numbers.__getitem__, itertools.chain(*map(probed.effects, slots))))
+        symptoms = tuple(map(numbers.__getitem__, itertools.chain(*map(probed.symptoms, slots))))
         if (noise := slots[0].noise).name in CORRELATED:
             branches = tuple(each.noise.probabilities[0] for each in slots)
             channels.append(Channel(symptoms, branches, (), slots))

@@ -1,17 +1,18 @@
 """The independent flips that add up to a channel, whose outcomes exclude each other.
 
-A channel on b bits is the same as 2^b - 1 independent flips just if their chances q solve, for
-every parity of the bits,
+A channel on b bits is the same as 2^b - 1 independent flips just if their probabilities q solve,
+for every parity of the bits,
 
     product of (1 - 2q) over the flips that change the parity = the mean sign of the parity.
 
 In logarithms that is a Walsh transform, which has one solution. Its terms cancel where one outcome
 is far rarer than another, so their products are formed in integers. The solution may hold negative
-chances, or ones that only the rounding of the input makes negative, and those are set to 0.
+probabilities, or ones that only the rounding of the input makes negative, and those are set to 0.
 
-The logarithms fail for flips with a chance near 1/2 or above. So two more answers are tried: that
-each bit flips on its own, and that the channel is uniform on all that it can do. Any answer counts
-only if its flips give back the chance of every outcome, to 12 digits of that outcome's own size.
+The logarithms fail for flips with a probability near 1/2 or above. So two more answers are tried:
+that each bit flips on its own, and that the channel is uniform on all that it can do. Any answer
+counts only if its flips give back the probability of every outcome, to 12 digits of that outcome's
+own size.
 """
 
 import math
@@ -26,15 +27,15 @@ _ROUNDING = 1e-12
 
 @lru_cache(maxsize=4096)
 def equal_flips(
-    masks: tuple[int, ...], chances: tuple[float, ...], scale: float
+    masks: tuple[int, ...], probabilities: tuple[float, ...], scale: float
 ) -> tuple[float, ...]:
-    """The chance of an independent flip for each mask, or nothing if none were found."""
-    scaled = [scale * chance for chance in chances]
+    """The probability of an independent flip for each mask, or nothing if none were found."""
+    scaled = [scale * probability for probability in probabilities]
     return next((own for own in _candidates(masks, scaled) if _adds_up(masks, own, scaled)), ())
 
 
-def _candidates(masks: tuple[int, ...], chances: list[float]) -> Iterator[tuple[float, ...]]:
-    exact = list(map(Fraction, chances))
+def _candidates(masks: tuple[int, ...], probabilities: list[float]) -> Iterator[tuple[float, ...]]:
+    exact = list(map(Fraction, probabilities))
     whole = max(each.denominator for each in exact)
     parts = [int(each * whole) for each in exact]
     changed = [
@@ -63,9 +64,9 @@ def _flip(mask: int, signs: list[int]) -> float:
     return -math.expm1(log * 2 / len(signs)) / 2
 
 
-def _adds_up(masks: tuple[int, ...], flips: tuple[float, ...], chances: list[float]) -> bool:
+def _adds_up(masks: tuple[int, ...], flips: tuple[float, ...], probabilities: list[float]) -> bool:
     outcomes = np.arange(1 << max(masks).bit_length())
-    found, wanted = (outcomes == 0).astype(float), np.bincount(masks, chances, len(outcomes))
+    found, wanted = (outcomes == 0).astype(float), np.bincount(masks, probabilities, len(outcomes))
     for mask, flip in zip(masks, flips):
         found = (1 - flip) * found + flip * found[outcomes ^ mask]
     # The product of two flips may underflow, so a channel that lacks it is told by its masks.

@@ -30,7 +30,7 @@ _LARGEST_PART = 1 / 6
 # A window keeps this many passes at each end of a loop, for each unit of the fold's width.
 _WINDOW_PASSES = 2
 # A circuit that unrolls to this many characters, and to this many for each error of its model, is
-# mostly loops that add no new effect. A window then locates a witness without running through them.
+# mostly loops that add no new symptom. A window then locates a witness without running them.
 _LONG_TEXT, _TEXT_PER_ERROR = 1_000_000, 100
 
 
@@ -39,7 +39,7 @@ class LongFaults:
     """A source that is worth folding.
 
     Attributes:
-        model: It has an error with the effect of each fault of the source.
+        model: It has an error with the symptom of each fault of the source.
         free: The probability that marks a free flip in the model, if it can have any.
         window: The source's faults in some passes, which are more for a greater width.
         unrolled: All of the source's faults.

@@ -1,7 +1,7 @@
 """The faults of a stim circuit or error model, and the faults of a witness back in stim's terms.
 
-The effect of a fault is the set of detectors and observables that it flips. A channel takes one
-outcome at a time. It is closed if any two of its effects add up to a third, as in a depolarising
+The symptom of a fault is the set of detectors and observables that it flips. A channel takes one
+outcome at a time. It is closed if any two of its symptoms add up to a third, as in a depolarising
 channel, and open otherwise.
 
 A fault that some closed channel can cause is treated as independent of all others, and only the
@@ -35,7 +35,7 @@ class Faults:
     """What can happen in a source.
 
     Attributes:
-        distinct: Each effect that a fault can have, once.
+        distinct: Each symptom that a fault can have, once.
         homes: The channels of the faults that only open channels cause.
         describing_seconds: The estimated time of `describe`, which follows the search's deadline.
         origin: The stim circuit or error model, unless the source is a code.

@@ -1,6 +1,6 @@
 """A circuit in which every outcome of every channel is an independent error.
 
-stim's model of it keeps the loops, and has the effect of every fault of the given circuit. It may
+stim's model of it keeps the loops, and has the symptom of every fault of the given circuit. It may
 have more, such as a branch that follows a certain one, so it serves only for lower bounds.
 """
 
@@ -32,7 +32,7 @@ def _lines(circuit: Any, spare: int) -> Iterator[str]:
 
 def _errors(noise: Noise, spare: int) -> Iterator[str]:
     if not noise.outcomes:
-        yield noise.silent_text
+        yield noise.noiseless_text
     elif noise.name in CORRELATED:
         yield f"E({_RARE}) {targets_text(noise.targets)}"
     elif noise.is_measurement or noise.name.startswith("DEPOLARIZE"):

@@ -94,7 +94,7 @@ class Noise:
         return self.name.startswith("HERALDED")
 
     @property
-    def silent_text(self) -> str:
+    def noiseless_text(self) -> str:
         """The instruction without its noise, which still gives its results."""
         if self.is_measurement:
             return f"{self.name} {targets_text(self.targets)}"
@@ -102,7 +102,7 @@ class Noise:
 
 
 def targets_text(targets: list[Any]) -> str:
-    """Signs are left out, since they change no effect."""
+    """Signs are left out, since they change no symptom."""
     return " ".join(
         "*" if t.is_combiner else f"{t.pauli_type.strip('I')}{t.value}" for t in targets
     )

@@ -1,6 +1,6 @@
 """One chosen outcome of one channel as a `stim.ExplainedError`.
 
-stim's own explanation picks any place with the right effect, and misses very unlikely outcomes.
+stim's own explanation picks any place with the right symptom, and misses very unlikely outcomes.
 """
 
 from collections.abc import Sequence

@@ -68,7 +68,7 @@ class Block:
                     yield from loop.body.unrolled(offset + loop.start + index * loop.shift)
 
     def probability_of(self, fault: Fault) -> float | None:
-        """That of an error with this effect, or None if the model has none."""
+        """That of an error with this symptom, or None if the model has none."""
         if fault in self._probabilities:
             return self._probabilities[fault]
         detectors, mask = fault

@@ -1,6 +1,6 @@
 """Which faults can happen together, when each channel takes one outcome at a time.
 
-One effect may have several channels that can cause it, which are its homes. A set of faults can
+One symptom may have several channels that can cause it, which are its homes. A set of faults can
 happen just if each can be given a home of its own, which is a matching in a bipartite graph.
 
 `match` places the faults one by one. If all the homes of a fault are taken, it looks for a chain of

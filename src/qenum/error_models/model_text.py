@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import Any
 
+from qenum.codes.sparse import support_of
 from qenum.error_models.loops import MAX_FAULTS, Block, Error, Fault, Loop, shifted
 from qenum.runtime.deadline import check_time
 from qenum.runtime.errors import TooCostlyError
@@ -135,14 +136,8 @@ def stim_targets(fault: Fault) -> list[Any]:
 
     return [
         *map(stim.target_relative_detector_id, fault[0]),
-        *map(stim.target_logical_observable_id, observables_of(fault[1])),
+        *map(stim.target_logical_observable_id, support_of(fault[1])),
     ]
-
-
-def observables_of(mask: int) -> Iterator[int]:
-    while mask:
-        yield (mask & -mask).bit_length() - 1
-        mask &= mask - 1
 
 
 def stim_model(errors: Iterable[Error]) -> Any:

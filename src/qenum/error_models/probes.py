@@ -1,15 +1,16 @@
-"""The effect of every outcome of every channel, with no arithmetic on the probabilities.
+"""The symptom of every outcome of every channel, with no arithmetic on the probabilities.
 
 Effects add modulo 2, so it is enough to know those of the single flips. The circuit is unrolled,
 and each channel is replaced by probes: one error for each flip, with a tag of its own and a fixed
-probability. stim keeps errors with different tags apart, so its model lists each probe's effect.
+probability. stim keeps errors with different tags apart, so its model lists each probe's symptom.
 
 A gauge detector is random without any noise. stim lists each source of that randomness as an error
-of probability 1/2. Those cost nothing, so two effects that differ by them are the same, and each
-effect is reduced to one standard form. That form is empty just if chance can hide the effect.
+of probability 1/2. Those cost nothing, so two symptoms that differ by them are the same, and each
+symptom is reduced to one standard form. That form is empty just if that randomness can hide the
+symptom.
 
 A window has probes in only the first and last passes of each loop. The passes between them still
-run, as a loop without noise, so every effect, tick and record is that of the whole circuit. It
+run, as a loop without noise, so every symptom, tick and record is that of the whole circuit. It
 knows only some sources of randomness, which can hide a witness but cannot make a false one.
 """
 
@@ -17,6 +18,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from qenum.codes.sparse import support_of
 from qenum.codes.sparse_echelon import SparseEchelon
 from qenum.error_models.folding import Folding
 from qenum.error_models.instructions import CORRELATED, Noise, can_be_noisy, targets_text
@@ -25,7 +27,6 @@ from qenum.error_models.model_text import (
     OBSERVABLES,
     all_errors,
     fault_in,
-    observables_of,
     read_model,
     require_few,
 )
@@ -38,8 +39,8 @@ _PROBE, GAUGE = 0.125, 0.5
 # Measured: stim's time to analyse one probe.
 _PROBE_SECONDS = 2e-6
 # A symptom as a set, which adds fastest: its detectors, and `OBSERVABLES + i` for observable i.
-Effect = frozenset[int]
-_NOTHING: Effect = frozenset()
+Symptom = frozenset[int]
+_NOTHING: Symptom = frozenset()
 # For each level of nesting: the instruction's offset, the pass, and its repeats if it is a loop.
 Frames = tuple[tuple[int, int, int], ...]
 
@@ -99,14 +100,14 @@ class ProbedCircuit:
         model = read_model(model_with_gauges(probed))
         self._lines.clear()
         errors = all_errors(model) if kept is None else Folding(model, 2 * kept).listed()
-        self._effects, self.has_gauges = _probe_effects(errors)
+        self._symptoms, self.has_gauges = _probe_symptoms(errors)
 
-    def effects(self, slot: Slot) -> Iterator[Effect]:
+    def symptoms(self, slot: Slot) -> Iterator[Symptom]:
         """That of each outcome that can happen."""
         sums = [_NOTHING]
         for bit in range(max(slot.noise.masks).bit_length()):
-            flip = self._effects.get(slot.probe + bit)
-            sums += [effect ^ flip for effect in sums] if flip else sums
+            flip = self._symptoms.get(slot.probe + bit)
+            sums += [symptom ^ flip for symptom in sums] if flip else sums
         return map(sums.__getitem__, slot.noise.masks)
 
     def _skipped(self, step: _Step) -> int:
@@ -195,9 +196,9 @@ def _step(instruction: Any) -> _Step:
     if noise.outcomes:
         width = max(noise.outcomes).bit_length()
         probes = tuple(_probes(noise, noise.targets[a:b], width) for a, b in noise.spans)
-        return _Step(noise.silent_text, 0, records, noise, probes, width)
+        return _Step(noise.noiseless_text, 0, records, noise, probes, width)
     # An E that cannot happen still ends the chain before it.
-    return _Step(noise.silent_text, 0, records, noise if noise.name == "E" else None)
+    return _Step(noise.noiseless_text, 0, records, noise if noise.name == "E" else None)
 
 
 def _loop_text(repeats: int, body: tuple[_Step, ...]) -> str:
@@ -224,19 +225,19 @@ def model_with_gauges(circuit: Any) -> Any:
         ) from error
 
 
-def _probe_effects(errors: Iterable[Error]) -> tuple[dict[int, Effect], bool]:
-    effects, gauges = {}, SparseEchelon()
+def _probe_symptoms(errors: Iterable[Error]) -> tuple[dict[int, Symptom], bool]:
+    symptoms, gauges = {}, SparseEchelon()
     for detectors, mask, probability, tag in in_time(errors):
         if probability == GAUGE:
-            gauges.insert(_effect_of(detectors, mask))
+            gauges.insert(_symptom_of(detectors, mask))
         else:
-            effects[int(tag)] = _effect_of(detectors, mask)
-    return {probe: gauges.reduced(effect) for probe, effect in effects.items()}, bool(gauges)
+            symptoms[int(tag)] = _symptom_of(detectors, mask)
+    return {probe: gauges.reduced(symptom) for probe, symptom in symptoms.items()}, bool(gauges)
 
 
-def _effect_of(detectors: tuple[int, ...], mask: int) -> Effect:
-    return frozenset([*detectors, *(OBSERVABLES + i for i in observables_of(mask))])
+def _symptom_of(detectors: tuple[int, ...], mask: int) -> Symptom:
+    return frozenset([*detectors, *(OBSERVABLES + i for i in support_of(mask))])
 
 
-def fault_of(effect: Effect) -> Fault:
-    return fault_in(sorted(effect))
+def fault_of(symptom: Symptom) -> Fault:
+    return fault_in(sorted(symptom))

@@ -234,11 +234,17 @@ class Spreading:
         return data
 
 
-def _has_swap(steps: list[_Step]) -> bool:
-    """Whether some gates in a row on one pair of qubits are a SWAP, with or without a CX.
+def exchanges(tableau: Any) -> bool:
+    """Whether a Clifford on two qubits is a SWAP, with or without a CX, up to one-qubit gates.
 
-    Just then, the part of their tableau from the first qubit to itself is singular.
+    Just then, the part of its tableau from the first qubit to itself is singular.
     """
+    x, z = tableau.x_output_pauli(0, 0), tableau.z_output_pauli(0, 0)
+    return not (x and z and x != z)
+
+
+def _has_swap(steps: list[_Step]) -> bool:
+    """Whether some gates in a row on one pair of qubits exchange them."""
     import stim
 
     runs: dict[int, tuple[list[int], Any]] = {}
@@ -257,8 +263,7 @@ def _has_swap(steps: list[_Step]) -> bool:
             if run:
                 pair, tableau = run
                 tableau.append(gate, list(map(pair.index, group)))
-                x, z = tableau.x_output_pauli(0, 0), tableau.z_output_pauli(0, 0)
-                if not (x and z and x != z):
+                if exchanges(tableau):
                     return True
     return False
 

@@ -296,3 +296,10 @@ def test_a_joint_logical_measurement_is_not_taken_for_a_check(checks, logical, r
         circuit.append("OBSERVABLE_INCLUDE", results, index)
     with pytest.raises(qenum.CodeError, match="logical"):
         qenum.to_stim(circuit, k=1)
+
+
+def test_rounds_with_an_observable_and_no_detector_get_a_warning():
+    circuit = MEMORY + stim.Circuit("OBSERVABLE_INCLUDE(0) rec[-1]")
+    with pytest.warns(UserWarning, match="no DETECTOR.*to_stim"):
+        assert qenum.fault_distance(circuit, 0.01) == 1
+    assert qenum.fault_distance(qenum.to_stim(circuit, 0.01)) == 3

@@ -18,14 +18,14 @@ from qiskit_aer.noise import (
 from result_oracles import assert_same_results, qiskit_results, stim_results
 
 import qenum
-from qenum.adapters.noise.translation import noisy_circuit
+from qenum.adapters.experiments import with_noise
 
 FLIP = ReadoutError([[0.9, 0.1], [0.1, 0.9]])
 JOINT = ReadoutError([[[0.7, 0.05, 0.1, 0.15][t ^ r] for r in range(4)] for t in range(4)])
 
 
 def converted(circuit, noise=None, twirl=False):
-    return noisy_circuit(circuit, noise, twirl).circuit
+    return with_noise(circuit, noise, twirl).source
 
 
 def check(circuit):

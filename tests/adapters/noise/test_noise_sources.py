@@ -13,14 +13,14 @@ from qiskit_aer.noise import NoiseModel, depolarizing_error, pauli_error
 from result_oracles import stim_results
 
 import qenum
-from qenum.adapters.noise.translation import noisy_circuit
+from qenum.adapters.experiments import with_noise
 
 SMALL = depolarizing_error(0.01, 1)
 PAIR = depolarizing_error(0.01, 2)
 
 
 def converted(circuit, model=None, twirl=False):
-    return noisy_circuit(circuit, model, twirl).circuit
+    return with_noise(circuit, model, twirl).source
 
 
 def channels_in(circuit):
@@ -109,10 +109,10 @@ def test_a_backend_has_the_noise_that_aer_gives_it_without_relaxation():
     backend = line_backend()
     circuit = transpile(bell(), backend, seed_transpiler=1)
     model = NoiseModel.from_backend(backend, thermal_relaxation=False)
-    result = noisy_circuit(circuit, backend, False)
-    assert result.circuit.approx_equals(converted(circuit, model), atol=1e-15)
-    assert result.circuit == converted(circuit, backend.target)
-    assert backend.name in result.sentence and "T1" in result.sentence
+    result = with_noise(circuit, backend, False)
+    assert result.source.approx_equals(converted(circuit, model), atol=1e-15)
+    assert result.source == converted(circuit, backend.target)
+    assert backend.name in result.sentences[0] and "T1" in result.sentences[0]
     circuit.remove_final_measurements()
     assert_as_aer(circuit, NoiseModel.from_backend(backend, True, False, False))
 
@@ -223,8 +223,8 @@ def test_noise_for_another_circuit_is_refused():
 def test_a_model_may_leave_gates_without_noise():
     circuit = bell()
     circuit.swap(0, 1)
-    result = noisy_circuit(circuit, model_of(cx=PAIR, x=SMALL), False)
-    assert [each.tag for each in channels_in(result.circuit)] == ["cx 0 1"]
+    result = with_noise(circuit, model_of(cx=PAIR, x=SMALL), False)
+    assert [each.tag for each in channels_in(result.source)] == ["cx 0 1"]
     (note,) = result.notes
     assert note.is_warning and "none for 'swap'" in note
 

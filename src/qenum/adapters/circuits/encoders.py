@@ -155,11 +155,11 @@ def code_from_tableau(
             )
     if erased := [qubit for qubit in data if qubit in resets]:
         free = [qubit for qubit in range(n) if qubit not in resets]
-        mend = f"name other inputs, such as ‹logical_qubits={free[-len(data) :]}›"
-        mend = mend if len(free) >= len(data) else "read the circuit as a state with ‹k=0›"
+        fix = f"name other inputs, such as ‹logical_qubits={free[-len(data) :]}›"
+        fix = fix if len(free) >= len(data) else "read the circuit as a state with ‹k=0›"
         raise CodeError(
             f"Input {erased[0]} cannot carry data, because the circuit resets it. Remove that "
-            f"reset, or {mend}."
+            f"reset, or {fix}."
         )
     generators = [_signed(tableau.z_output(qubit)) for qubit in sorted(set(range(n)) - set(data))]
     rows = tuple(row for row, _ in generators)

@@ -3,8 +3,8 @@
 The layout says on which wire each qubit starts and ends, but not where routing moved it in between,
 and the swaps are by then mixed with other gates. So gates on one pair of wires are taken together.
 Up to one-qubit gates, such a block is nothing, a CX, a SWAP, or a CX and a SWAP. In the last two
-cases the qubits cross, which shows as a singular part of its tableau from the first wire to itself.
-The block is then written without the SWAP, and the wires exchange their names.
+cases the qubits cross. The block is then written without the SWAP, and the wires exchange their
+names.
 
 That only renames wires, so the circuit stays the same. A swap of the user's own is followed too,
 and the names are put right at the end of a loop's body or of an encoder.
@@ -15,6 +15,8 @@ from typing import Any
 
 from qenum.adapters.circuits.program import measures
 from qenum.adapters.circuits.qiskit_circuits import to_stim_circuit
+from qenum.adapters.circuits.qiskit_gates import gates_of
+from qenum.error_models.spreading import exchanges
 from qenum.runtime.deadline import in_time
 from qenum.runtime.errors import CodeError
 
@@ -122,16 +124,11 @@ class _Renamer:
             names, tableau = (self._names[first], self._names[second]), stim.Tableau(2)
             for gate, places in gates:
                 tableau.append(stim.Tableau.from_named_gate(gate), places)
-            x, z = tableau.x_output_pauli(0, 0), tableau.z_output_pauli(0, 0)
-            if crosses := not (x and z and x != z):
+            if crosses := exchanges(tableau):
                 tableau.append(stim.Tableau.from_named_gate("SWAP"), [0, 1])
                 self._names[second], self._names[first] = names
             if crosses or sum(len(places) == 2 for _, places in gates) > 1:
-                gates = [
-                    (item.name, [target.value for target in group])
-                    for item in tableau.to_circuit()
-                    for group in item.target_groups()
-                ]
+                gates = gates_of(tableau)
             for gate, places in gates:
                 self._write(gate, [names[place] for place in places])
 

@@ -8,8 +8,10 @@ show which moments those are: their cuts are then stabilizers.
 from collections import defaultdict
 from typing import Any
 
+import numpy as np
+
 from qenum.codes.code import Code
-from qenum.codes.group import Group
+from qenum.error_models.model import ErrorModel
 from qenum.runtime.deadline import check_time, in_time
 
 # Loops are cut short by a multiple of this, which keeps the usual periods of a schedule.
@@ -18,7 +20,7 @@ _PERIOD = 12
 _LETTER_OF_STIM = 0, 1, 3, 2
 
 
-def observable_models(circuit: Any, code: Code) -> list[Any]:
+def observable_models(circuit: Any, code: Code) -> list[ErrorModel]:
     """For each form that the observables take, the error model of one-qubit errors on the code.
 
     Its detectors are the code's stabilizers. The list is empty if no moment shows the code.
@@ -53,7 +55,10 @@ def observable_models(circuit: Any, code: Code) -> list[Any]:
             forms[rank(*cuts)][tuple(form.rows)] = rows
     # The moments with the most stabilizers to show are the ones to trust.
     most = max(forms, default=0)
-    return [_model(code.stabilizer, rows) for rows in forms[most].values()] if most else []
+    if not most:
+        return []
+    model = ErrorModel._of_code(code, np.full((code.n, 3), 0.01))
+    return [model._with(code.stabilizer, rows) for rows in forms[most].values()]
 
 
 def _with_ticks(block: Any) -> Any:
@@ -72,17 +77,3 @@ def _with_ticks(block: Any) -> Any:
         collapsed = gate.is_reset or gate.produces_measurements
         result.append(item)
     return result
-
-
-def _model(stabilizer: Group, logicals: tuple[int, ...]) -> Any:
-    import stim
-
-    flips: dict[tuple[int, int], list[str]] = defaultdict(list)
-    for index, row in enumerate(stabilizer.rows + logicals):
-        beyond = index - len(stabilizer.rows)
-        for site, letter in stabilizer.letters_of(row).items():
-            for error in {1, 2, 3} - {letter}:
-                flips[site, error].append(f"D{index}" if beyond < 0 else f"L{beyond}")
-    return stim.DetectorErrorModel(
-        "\n".join(f"error(0.01) {' '.join(targets)}" for targets in flips.values())
-    )

@@ -107,8 +107,8 @@ def check_length(circuit: Any) -> None:
 
 def check_tick(tick: int, ticks: int) -> None:
     if whole_number(tick, "tick") >= ticks:
-        mend = "numbered from 0" if ticks else "so leave ‹tick=› out"
-        raise CodeError(f"‹tick={tick}› does not exist: the circuit has {ticks} TICKs, {mend}.")
+        fix = "numbered from 0" if ticks else "so leave ‹tick=› out"
+        raise CodeError(f"‹tick={tick}› does not exist: the circuit has {ticks} TICKs, {fix}.")
 
 
 def measures(circuit: Any) -> bool:

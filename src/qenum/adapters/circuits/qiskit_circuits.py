@@ -1,6 +1,7 @@
 """Translate a Clifford `QuantumCircuit`, measurements included, into a stim circuit."""
 
 from collections.abc import Callable, Iterable, Sequence, Sized
+from functools import partial
 from numbers import Real
 from typing import Any, TypeVar
 
@@ -19,25 +20,26 @@ _GATES = {name: name.upper() for name in _SAME_NAME} | {
     "sx": "SQRT_X",
     "sxdg": "SQRT_X_DAG",
 }
-_Result = TypeVar("_Result")
+_Translator = TypeVar("_Translator", bound="Translator")
 
 
 def to_stim_circuit(circuit: Any) -> Any:
     """Barriers become TICKs. Paulis under a classical condition are corrections, and dropped."""
-    n = circuit.num_qubits
-    return translated(circuit, lambda known, merge: Translator(n, known, merge).translate(circuit))
+    return translated(circuit, partial(Translator, circuit.num_qubits))[1]
 
 
-def translated(circuit: Any, attempt: Callable[[Tableaux, bool], _Result]) -> _Result:
-    """The result of a translation gate by gate, or failing that with pairs of qubits merged."""
+def translated(
+    circuit: Any, new: Callable[[Tableaux, bool], _Translator]
+) -> tuple[_Translator, Any]:
+    """A translator and its circuit: gate by gate, or failing that with pairs of qubits merged."""
     _length(circuit, {})
     tableaux = Tableaux()
     try:
-        return attempt(tableaux, False)
+        return (translator := new(tableaux, False)), translator.translate(circuit)
     except CodeError as error:
         # Gates on a pair of qubits can make a Clifford though no two of their rotations cancel.
         try:
-            return attempt(tableaux, True)
+            return (translator := new(tableaux, True)), translator.translate(circuit)
         except (CodeError, import_qiskit().exceptions.QiskitError):
             raise error from None
 
@@ -183,7 +185,8 @@ class Translator:
         if matrix is None and not is_standard(operation):
             return CodeError(
                 f"The operation {blamed} has neither a definition nor a matrix, so what it does "
-                "is unknown. Define it, or remove it."
+                "is unknown. Define it, or remove it. If it is a delay from OpenQASM 2, save the "
+                "circuit as QPY or OpenQASM 3."
             )
         return self._not_clifford(blamed)
 

@@ -215,6 +215,15 @@ def _annotated_parts(operation: Any) -> list[Step] | None:
     return steps
 
 
+def gates_of(tableau: Any) -> list[tuple[str, list[int]]]:
+    """stim gates that make it, each with its qubits."""
+    return [
+        (gate.name, [target.value for target in group])
+        for gate in tableau.to_circuit()
+        for group in gate.target_groups()
+    ]
+
+
 class Tableaux:
     """The tableaux of one circuit's operations, each worked out once."""
 
@@ -228,11 +237,7 @@ class Tableaux:
         if (tableau := self.of(operation)) is None:
             return None
         if id(tableau) not in self._gates:
-            self._gates[id(tableau)] = [
-                (gate.name, [target.value for target in group])
-                for gate in tableau.to_circuit()
-                for group in gate.target_groups()
-            ]
+            self._gates[id(tableau)] = gates_of(tableau)
         return self._gates[id(tableau)]
 
     def of(self, operation: Any) -> Any:

@@ -21,6 +21,7 @@ from qenum.adapters.circuits.program import Pauli
 from qenum.adapters.circuits.unrolling import Run, Unsettled
 from qenum.codes import linalg
 from qenum.codes.field import field_of
+from qenum.codes.sparse import support_of
 from qenum.runtime.deadline import check_time, in_time
 
 # A Pauli that is measured or reset, its birth, and whether its result is recorded.
@@ -119,11 +120,11 @@ class Basis:
     def _put(self, pauli: Pauli, birth: int, clashing: int) -> int:
         """Return the pair that the Pauli takes."""
         if destroyed := clashing & self._generators:
-            pivot = max(bits_of(destroyed), key=lambda column: self._births[column >> 1])
+            pivot = max(support_of(destroyed)[::-1], key=lambda column: self._births[column >> 1])
         elif unfixed := clashing & ~(self._generators >> 1):
             pivot = unfixed.bit_length() - 1
         else:
-            pivot = min(bits_of(clashing), key=lambda column: self._births[column >> 1])
+            pivot = min(support_of(clashing)[::-1], key=lambda column: self._births[column >> 1])
         pair = pivot >> 1
         if clashing != 1 << 2 * pair or not self._generators >> 2 * pair + 1 & 1:
             marks = np.frombuffer(clashing.to_bytes(self.table.shape[1], "little"), np.uint8)
@@ -155,11 +156,3 @@ class Basis:
             )
             for pair in pairs
         ]
-
-
-def bits_of(mask: int) -> list[int]:
-    found = []
-    while mask:
-        found.append(mask.bit_length() - 1)
-        mask ^= 1 << found[-1]
-    return found

@@ -223,7 +223,7 @@ class _Writer:
             if (result := self._results - lookback) < 0:
                 raise CodeError(
                     f"The circuit refers to rec[-{lookback}] before it has that many results. "
-                    "Mend that instruction, or remove it."
+                    "Fix that instruction, or remove it."
                 )
             for gap in reversed(self._result_gaps):
                 if gap.start <= result < gap.stop:

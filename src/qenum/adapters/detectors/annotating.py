@@ -3,8 +3,7 @@
 import contextlib
 import functools
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from qenum.adapters.circuits import unrolling
@@ -31,16 +30,8 @@ _LISTED = 12
 _NO_READOUT = "The circuit has no deterministic logical readout"
 
 
-@dataclass(frozen=True)
-class Annotated:
+def annotated(circuit: Any, reading: Reading) -> tuple[Any, str, tuple[str, ...]]:
     """The circuit, one sentence on what was added to it, and notes on the observables."""
-
-    circuit: Any
-    sentence: str
-    notes: tuple[str, ...] = ()
-
-
-def annotated(circuit: Any, reading: Reading) -> Annotated:
     if not measures(circuit):
         raise CodeError(
             f"{_NO_READOUT}: it measures nothing. Add rounds of checks, and then measure the data."
@@ -48,52 +39,44 @@ def annotated(circuit: Any, reading: Reading) -> Annotated:
     options = Options(reading.data_qubits, reading.gauge, reading.k, BY_HAND, advises_states=False)
     # The annotations should not depend on the noise, and without it stim joins gates into layers.
     measured = MeasuredCircuit(circuit.without_noise().without_tags(), options)
-    annotator = _Annotator(circuit, measured, reading)
+    probes = functools.cache(lambda: Probes.of(measured, reading))
     for run in unrolling.runs(measured.program, _MARGIN, folds=False):
         with contextlib.suppress(Unsettled):
-            return annotator.annotated(run)
+            return _annotated(circuit, run, probes)
     raise AssertionError("the runs end in an error")
 
 
-@dataclass(frozen=True)
-class _Annotator:
-    circuit: Any
-    measured: MeasuredCircuit
-    reading: Reading
-
-    @functools.cached_property
-    def _probes(self) -> Probes:
-        return Probes.of(self.measured, self.reading)
-
-    def annotated(self, run: Run) -> Annotated:
-        found = fixed_parities(run, backwards=False)
-        given, observed = _annotations(run)
-        if run.has_observables and not _rank_beyond([*given, *observed], found):
-            return Annotated(self.circuit.copy(), "")
-        probes = self._probes
-        parities = [*given, *dict.fromkeys([*found, *fixed_parities(run, backwards=True)])]
-        if _rank_beyond(found, given):
-            raise CodeError(
-                "A DETECTOR of the circuit is random even without noise, so the others cannot be "
-                "completed. Remove it."
-            )
-        regions = regions_of(run, parities, probes.placed_in(run))
-        own, others = regions[: len(given)], regions[len(given) :]
-        detectors, logical = local_basis.split(own, others, len(probes.logicals))
-        added = [region.results for region in detectors]
-        marks = _marks(own), _marks(detectors), _marks(logical)
-        probes.confirm(*marks, observed=_rank_beyond([*given, *added], observed))
-        observables = [] if run.has_observables else [region.results for region in logical]
-        _check_observables(probes, run, given, added, observed or observables)
-        written = with_annotations(self.circuit, run, added, observables)
-        if not _is_deterministic(written):
-            if run.skips:
-                raise Unsettled
-            raise CodeError(
-                "stim finds that a detector or an observable of the annotated circuit is random "
-                f"even without noise. If it is one of yours, remove it. Otherwise {BY_HAND}"
-            )
-        return Annotated(written, *_remarks(probes, self.circuit, written, run, observables))
+def _annotated(
+    circuit: Any, run: Run, find_probes: Callable[[], Probes]
+) -> tuple[Any, str, tuple[str, ...]]:
+    found = fixed_parities(run, backwards=False)
+    given, observed = _annotations(run)
+    if run.has_observables and not _rank_beyond([*given, *observed], found):
+        return circuit.copy(), "", ()
+    probes = find_probes()
+    parities = [*given, *dict.fromkeys([*found, *fixed_parities(run, backwards=True)])]
+    if _rank_beyond(found, given):
+        raise CodeError(
+            "A DETECTOR of the circuit is random even without noise, so the others cannot be "
+            "completed. Remove it."
+        )
+    regions = regions_of(run, parities, probes.placed_in(run))
+    own, others = regions[: len(given)], regions[len(given) :]
+    detectors, logical = local_basis.split(own, others, len(probes.logicals))
+    added = [region.results for region in detectors]
+    marks = _marks(own), _marks(detectors), _marks(logical)
+    probes.confirm(*marks, observed=_rank_beyond([*given, *added], observed))
+    observables = [] if run.has_observables else [region.results for region in logical]
+    _check_observables(probes, run, given, added, observed or observables)
+    written = with_annotations(circuit, run, added, observables)
+    if not _is_deterministic(written):
+        if run.skips:
+            raise Unsettled
+        raise CodeError(
+            "stim finds that a detector or an observable of the annotated circuit is random "
+            f"even without noise. If it is one of yours, remove it. Otherwise {BY_HAND}"
+        )
+    return written, *_remarks(probes, circuit, written, run, observables)
 
 
 def _annotations(run: Run) -> tuple[list[Parity], list[Parity]]:

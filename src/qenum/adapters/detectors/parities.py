@@ -22,8 +22,9 @@ from dataclasses import dataclass
 from qenum.adapters.circuits import tables
 from qenum.adapters.circuits.gates import Kind, X, Z
 from qenum.adapters.circuits.program import Pauli
-from qenum.adapters.circuits.sweep import Basis, bits_of, check_seams
+from qenum.adapters.circuits.sweep import Basis, check_seams
 from qenum.adapters.circuits.unrolling import Run
+from qenum.codes.sparse import support_of
 from qenum.runtime.deadline import in_time
 
 # Results, by their numbers in a run.
@@ -89,7 +90,7 @@ class _SignedBasis(Basis):
         if not pauli:
             self.closed.append(sign)
         elif self._is_product(factors := self._clashing(pauli)):
-            signs = (self._signs[column >> 1] for column in bits_of(factors))
+            signs = (self._signs[column >> 1] for column in support_of(factors))
             parity, count = functools.reduce(operator.xor, signs, sign), len(self.closed)
             self._signs[pair := self._take(pauli, factors)] = sign
             self._rewrite(1 << 2 * pair, factors ^ 1 << 2 * pair, parity)
@@ -113,7 +114,7 @@ class _SignedBasis(Basis):
             self.collapse(pauli, _NO_RESULTS)
 
     def flip(self, pauli: Pauli, control: Parity) -> None:
-        for column in bits_of(self._clashing(pauli) & self._generators):
+        for column in support_of(self._clashing(pauli) & self._generators):
             self._signs[column >> 1] ^= control
 
     def _forget(self, pauli: Pauli) -> None:
@@ -125,7 +126,7 @@ class _SignedBasis(Basis):
 
     def _take(self, pauli: Pauli, clashing: int) -> int:
         """The generator that gives way is multiplied into the others that clash."""
-        destroyed = bits_of(clashing & self._generators)
+        destroyed = support_of(clashing & self._generators)
         sign = self._signs[pair := self._put(pauli, next(self._clock), clashing)]
         for column in destroyed:
             self._signs[column >> 1] ^= sign

@@ -20,7 +20,6 @@ from qenum.adapters.circuits.gates import X, Z
 from qenum.adapters.circuits.history import History
 from qenum.adapters.circuits.program import Pauli
 from qenum.adapters.circuits.reading import MeasuredCircuit
-from qenum.adapters.circuits.sweep import bits_of
 from qenum.adapters.circuits.unrolling import Run
 from qenum.adapters.circuits.wires import Collapse
 from qenum.adapters.detectors.memories import BY_HAND, require_memory
@@ -28,6 +27,7 @@ from qenum.adapters.sources import Reading
 from qenum.codes import linalg
 from qenum.codes.code import Code, sizes_text
 from qenum.codes.field import field_of
+from qenum.codes.sparse import support_of
 from qenum.runtime.deadline import in_time
 from qenum.runtime.errors import CodeError
 
@@ -193,6 +193,6 @@ def _on_live_data(
                 tables.apply(table, operation, backwards)
             here = position
             for row, letter in (2 * site, X), (2 * site + 1, Z):
-                for index in bits_of(table[row]):
+                for index in support_of(table[row]):
                     probes[index].append((position, ((site, letter),)))
     return probes

@@ -31,8 +31,8 @@ _FARTHEST_LOOKBACK = 2**24 - 1
 _NOT_PAULI = "is not a Pauli channel: relaxation, damping and coherent errors are not"
 _LOPSIDED = "is lopsided: how likely a result is to flip depends on its value"
 _CONDITIONAL = (
-    "happens only when its condition holds, so it is not a Pauli channel (a NoiseModel leaves a "
-    "gate without noise if it has a label of its own)"
+    "happens only when its condition holds, so it is not a Pauli channel (to leave the gate "
+    "without noise, give it a label of its own, and the noise as a NoiseModel)"
 )
 _TURNED = (
     "lies between rotations that are not Cliffords and cancel only later, which make it no Pauli "

@@ -12,9 +12,9 @@ from functools import cached_property, reduce
 
 import numpy as np
 
+from qenum.codes.sparse import support_of
 from qenum.error_models.columns import FaultColumns
 from qenum.error_models.loops import Fault, added
-from qenum.error_models.model_text import observables_of
 from qenum.rates.sampling.kernels import add_symptoms
 from qenum.rates.sampling.sets import Sets, picked
 from qenum.runtime.checkpoint import digest
@@ -110,7 +110,7 @@ class Flips:
         first = 8 * self.detector_bytes
         return Sets.of(
             [
-                (*detectors, *(first + at for at in observables_of(mask))) if mask else detectors
+                (*detectors, *(first + at for at in support_of(mask))) if mask else detectors
                 for detectors, mask in in_time([*self.symptoms, usual])
             ]
         )

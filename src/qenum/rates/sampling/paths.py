@@ -10,7 +10,7 @@ an acyclic graph.
 
 import numpy as np
 
-from qenum.error_models.model_text import observables_of
+from qenum.codes.sparse import support_of
 from qenum.rates.sampling.edges import Edges
 from qenum.rates.sampling.graph import NO_EDGE, Arcs, LogicalGraph
 from qenum.rates.sampling.sets import Sets
@@ -31,7 +31,7 @@ def paths_of(edges: Edges, odds: np.ndarray) -> LogicalGraph | None:
     ends[np.arange(2) < sizes[:, None]] = edges.detectors.items
     flipping: dict[int, list[int]] = {}
     for edge, (_, mask) in enumerate(in_time(edges.symptoms)):
-        for observable in observables_of(mask):
+        for observable in support_of(mask):
             flipping.setdefault(observable, []).append(edge)
     conductances = np.maximum(np.sqrt(odds / odds.max()), _LEAST_CONDUCTANCE)
     unseen = np.flatnonzero(sizes == 0)
