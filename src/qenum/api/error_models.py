@@ -58,7 +58,7 @@ def as_error_model(
         The model, which every function of faults or rates takes as its source.
 
     Raises:
-        CodeError: There is no noise or no observable, or the source or the noise is invalid.
+        CodeError: There is no noise, no observable is given or found, or an argument is invalid.
 
     Example:
         >>> model = as_error_model(["ZZI", "IZZ"], (0.1, 0, 0))

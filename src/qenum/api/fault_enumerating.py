@@ -55,7 +55,7 @@ def fault_enumerators(
         undetectable logical errors.
 
     Raises:
-        CodeError: There is no noise or no observable.
+        CodeError: There is no noise, or no observable is given or found.
         TooCostlyError: The estimate is over a limit, or there are over 50,000 faults. The message
             names a lower `max_weight` that fits. A count is never returned in part.
 

@@ -200,8 +200,8 @@ def fault_distance(
         The bounds, with an error model as the witness.
 
     Raises:
-        CodeError: There is no noise or no observable, or no undetectable faults flip one; or the
-            file holds neither a circuit nor an error model; or the hint is no witness.
+        CodeError: There is no noise; no observable is given or found; no undetectable faults flip
+            one; the file holds neither a circuit nor an error model; or the hint is no witness.
         TooCostlyError: There are too many faults, or the limits were reached before any witness
             was found whose faults can happen together.
 
