@@ -34,7 +34,15 @@ def force(monkeypatch):
 
 @pytest.fixture
 def still_clock(monkeypatch):
-    """Only estimates meet a time limit. No time passes, but what the test adds to `.now`."""
-    still = SimpleNamespace(now=clock.now())
-    monkeypatch.setattr(clock, "now", lambda: still.now)
+    """Only estimates meet a time limit. No time passes, but what the test adds to `.now`.
+
+    Each reading of the clock adds `.tick`.
+    """
+    still = SimpleNamespace(now=clock.now(), tick=0)
+
+    def now():
+        still.now += still.tick
+        return still.now
+
+    monkeypatch.setattr(clock, "now", now)
     return still

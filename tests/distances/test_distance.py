@@ -65,16 +65,16 @@ def test_bacon_shor_codes_have_their_dressed_distance(shape):
 
 
 @pytest.mark.parametrize("time_limit", [0, 1e-3, 0.02, 0.3])
-def test_the_bounds_hold_at_any_time_limit(time_limit, counted_time):
-    counted_time.tick = 1e-4
+def test_the_bounds_hold_at_any_time_limit(time_limit, still_clock):
+    still_clock.tick = 1e-4
     for generators, d in [(bicycle(288), 18), (disguise(colour(11), np.random.default_rng(0)), 11)]:
         result = qenum.distance(generators, time_limit=time_limit)
         assert result.lower <= d <= result.upper and result.value == (d if result.exact else None)
         check_witness(generators, result)
 
 
-def test_a_code_out_of_reach_gives_bounds_and_never_a_distance(counted_time):
-    counted_time.tick = 1e-3
+def test_a_code_out_of_reach_gives_bounds_and_never_a_distance(still_clock):
+    still_clock.tick = 1e-3
     report = qenum.analyze(
         random_code(200, 2, np.random.default_rng(0), 3000), time_limit=0.2, claimed_distance=30
     )
@@ -91,16 +91,16 @@ def test_claims():
     assert "no logical is lighter than 3" in str(low)
 
 
-def test_a_slow_machine_runs_the_same_checks(monkeypatch, counted_time):
-    advance = Solver._step
+def test_a_slow_machine_runs_the_same_checks(monkeypatch, still_clock):
+    advance, start = Solver._step, still_clock.now
 
     def slow_step(*arguments):
-        counted_time.now += 3
+        still_clock.now += 3
         advance(*arguments)
 
     monkeypatch.setattr(Solver, "_step", slow_step)
     report = qenum.analyze(rotated_surface(25), time_limit=3000, memory_limit="200MB")
-    assert counted_time.now and report.A is None and report.checks["second method"]
+    assert still_clock.now > start and report.A is None and report.checks["second method"]
 
 
 def test_a_wide_code_is_analysed():
