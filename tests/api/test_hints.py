@@ -85,11 +85,11 @@ def test_faults_as_stim_and_qenum_return_them():
             qenum.fault_distance(CIRCUIT, hint=hint)
 
 
-def test_an_error_that_could_be_on_the_circuits_qubits_is_announced(recwarn):
+def test_an_error_that_could_be_on_the_circuits_qubits_is_refused():
     code = qenum.as_code(CIRCUIT)
-    spelt_out = qenum.enumerators(code, coset="IZIZIZIII").A
-    assert code.qubits[:3] == (1, 3, 5) and not recwarn
-    with pytest.warns(UserWarning, match="0 to 8, and not on the circuit's"):
-        assert spelt_out == qenum.enumerators(code, coset="Z1*Z3*Z5").A
-    with pytest.warns(UserWarning, match="0 to 8, and not on the circuit's"):
+    assert code.qubits[:3] == (1, 3, 5)
+    assert qenum.enumerators(code, coset="IIZIZIIII").A == qenum.enumerators(code, coset="Z2*Z4").A
+    with pytest.raises(qenum.CodeError, match="0 to 8, or on the circuit's"):
+        qenum.enumerators(code, coset="Z1*Z3*Z5")
+    with pytest.raises(qenum.CodeError, match="0 to 8, or on the circuit's"):
         qenum.logical_class_probabilities(code, "X1*X8", 0.1)

@@ -118,9 +118,9 @@ def read_error(code: Code, operator: Any, name: str) -> int:
         ((_, _, length),) = paulis.parse_all([operator])
         is_spelt_out = length == code.n and not any(map(str.isdigit, str(operator)))
         if not is_spelt_out and readings(code, operator, name)[0] != row:
-            warn(
-                f"{subject(name)} was read on the code's qubits, 0 to {code.n - 1}, and not on the "
-                "circuit's, which a report prints. If that is meant, give a letter for each."
+            raise CodeError(
+                f"{subject(name)} could be on the code's qubits, 0 to {code.n - 1}, or on the "
+                "circuit's, which a report prints. Give a letter for each of the code's."
             )
     return row
 
