@@ -102,3 +102,14 @@ def test_a_list_of_operators_is_no_list_of_codewords():
     x, z = np.array([[0, 1], [1, 0]]), np.diag([1, -1])
     with pytest.raises(qenum.CodeError, match="has a square matrix"):
         qenum.operator_enumerators([np.kron(x, x), np.kron(z, z)])
+
+
+def test_a_masked_entry_is_not_read():
+    with pytest.raises(qenum.CodeError, match="masked entries"):
+        qenum.as_code(np.ma.masked_equal([[1, 1, 0, 0], [0, 0, 1, 1]], 1))
+
+
+def test_a_stack_along_either_end_is_refused(tmp_path):
+    np.save(path := tmp_path / "stack.npy", [[[1, 0]] * 4, [[0, 1]] * 4])
+    with pytest.raises(qenum.CodeError, match="in two ways"):
+        qenum.load(path)

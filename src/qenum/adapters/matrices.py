@@ -15,6 +15,7 @@ from qenum.codes.triangular import Support
 from qenum.runtime import costs
 from qenum.runtime.deadline import check_time, in_time
 from qenum.runtime.errors import CodeError, Reason
+from qenum.runtime.sdk_types import is_from
 
 # An array is read in blocks of rows with about this many entries, so that no one step is long.
 _BLOCK_ENTRIES = 2**20
@@ -148,6 +149,8 @@ def read_matrix(
         matrix.sum_duplicates()
         matrix.data = _checked(matrix.data, field, name)
         return matrix
+    if is_from(matrix, "numpy", "MaskedArray") and matrix.mask.any():
+        raise CodeError(f"{name} has masked entries. Say what they are, as with .filled(0).")
     if isinstance(matrix, list | tuple):
         check_time(costs.LISTED_ENTRY * sum(len(row) for row in matrix if type(row) is list))
     try:

@@ -364,6 +364,42 @@ def test_a_row_in_brackets_is_not_taken_for_parameters():
         load("[1,1,0] first\n[0,1,1]", classical=True)
 
 
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("H^T = [1 0; 0 1; 1 1]", "speaks of a transpose"),
+        (r"H^\top = \begin{pmatrix}1&0\\0&1\\1&1\end{pmatrix}", "speaks of a transpose"),
+        ("# the checks, transposed\n1 0\n0 1\n1 1", "speaks of a transpose"),
+        ("{{1,1,0},{0,1,1}} // NullSpace", "never evaluates"),
+        ("[[1;1;0] [0;1;1]]", "never evaluates"),
+        ("[[1 0; 0 1] [1 1; 1 0]]", "never evaluates"),
+        (r"\begin{matrix}1&0\\0&1\end{matrix}" * 2, "side by side"),
+        ("X_{1,2} X_{3,4}\nZ_{1,2} Z_{3,4}", "by coordinates"),
+        ("<table><tr><td colspan=2>1<td>0<tr><td>0<td colspan=2>1</table>", "several columns"),
+        ('{"p": 3, "H": [[1,1,0],[0,1,1]]}', "field of order 3"),
+        ("np.array([[1,1,0],[0,1,1]]) % 3", "field of order 3"),
+    ],
+)
+def test_rows_that_stand_for_another_matrix_are_refused(text, cause):
+    with pytest.raises(qenum.CodeError, match=cause):
+        load(text, classical=True)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "# G H^T = 0\n110\n011",
+        "# [3,1], the transpose of a path's incidence matrix\n110\n011",
+        "{{1,1,0},{0,1,1}} // MatrixForm",
+        "[1 1 0] % 2\n[0 1 1] % 3",
+        "np.array([[1,1,0],[0,1,1]]) % 2",
+        '{"p": 0.01, "H": [[1,1,0],[0,1,1]]}',
+    ],
+)
+def test_remarks_that_only_resemble_those_change_nothing(text):
+    assert load(text, classical=True) == qenum.as_code([[1, 1, 0], [0, 1, 1]], classical=True)
+
+
 def test_a_key_may_give_the_field():
     assert load('{"field": 3, "hx": [[1, 1, 1]], "hz": [[1, 1, 1]]}').q == 3
 

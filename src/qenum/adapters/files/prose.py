@@ -23,11 +23,14 @@ _VALUE = re.compile(r"(?<![\w.^/*+-])([nkq]) *[=:] *(\d{1,9})(?![-\w^*/+(]|\.\d|
 _CLAUSE_END = re.compile(r"[,;()\t#%]|//|\.(?!\d)")
 _EQUATION = re.compile(r"([^=:]+)[=:] *(\d{1,9})(?: +and\b| |$)")
 _FIELD = re.compile(r"\b(?:GF ?\( ?|F_)(\d{1,5})(?:\^(\d)\b)?|\b(qutrit)", re.I)
+_MODULUS = re.compile(r"^(?:p|prime|characteristic|modulus): (\d{1,5})$")
 # Prose that says that the rows are too few or too many, unless a stated n and k bear them out.
 _MORE = re.compile(
     r"\b(?:shifts|permutations|translat(?:es|ions)|same supports?)\b|^\W*(?:\.\.\.|⋯)\W*$", re.I
 )
 _FEWER = re.compile(r"\b(?:logicals|logical[ _-](?:op|[XZ]\b)|destabili[sz]er)", re.I)
+# The word, or the name of a matrix with the mark of a transpose, as in H^T.
+_TRANSPOSED = re.compile(r"transpos|^\W*H_?[xz]?[ ^._{]*(?:t|top|intercal)\W*$", re.I)
 # Prose that names another layout than the one that is assumed.
 _ORDER = re.compile(
     r"\b(?:H_?)?Z *\| *(?:H_?)?X\b|inter(?:leav|calat)|\bx_?\d\W+z_?\d\W+x_?\d", re.I
@@ -77,6 +80,7 @@ def check_field(content: Content, q: int) -> None:
     for pattern in PARAMETERS, CLASSICAL_PARAMETERS:
         orders += [(at, int(m[4])) for at, m in _mentions(content, pattern) if m[4]]
     orders += [(at, int(m[2][:5])) for at, m in _mentions(content, _VALUE) if m[1] == "q"]
+    orders += [(at, int(m[1])) for at, m in _mentions(content, _MODULUS) if not content.q]
     orders = [(at, order) for at, order in orders if order > 1]
     if orders and not any(order % q == 0 for _, order in orders):
         at, order = orders[0]
@@ -171,6 +175,8 @@ def _check_count(content: Content) -> None:
         raise CodeError(f"{doubt} {confirm}")
     for at, _ in _mentions(content, _MORE):
         raise CodeError(f"{at} may stand for more generators. Write each one out. {confirm}")
+    for at, _ in _mentions(content, _TRANSPOSED) if isinstance(content.source, Matrix) else ():
+        raise CodeError(f"{at} speaks of a transpose. Give a row for each generator. {confirm}")
     for at, _ in () if content.marks_others else _mentions(content, _FEWER):
         raise CodeError(
             f"{at} speaks of logical operators, but no row is marked as one. Put them under a "

@@ -156,6 +156,17 @@ def read_array(
     if value.ndim != 3 or 2 not in value.shape:
         return [Content(Matrix(value, axis=axis), form)]
     along = stack_axis if value.shape[stack_axis] == 2 else value.shape.index(2)
+    contents = _unstacked(value, along, form, hints)
+    if value.shape[0] == value.shape[2] == 2:
+        refusal = (
+            f"An array of shape {value.shape} can be two matrices in two ways. Save them apart."
+        )
+        rivals = _unstacked(value, 2 - along, form, hints)
+        contents += [replace(each, refusal=refusal) for each in rivals]
+    return contents
+
+
+def _unstacked(value: Any, along: int, form: str, hints: Hints) -> list[Content]:
     x, z = (_usable(layer, "A layer") for layer in np.moveaxis(value, along, 0))
     stack = f"two matrices are stacked along the {('first', 'second', 'third')[along]} axis"
     return [

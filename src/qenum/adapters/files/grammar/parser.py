@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from qenum.adapters.files.contents import SHORTENED
 from qenum.adapters.files.grammar import tables, values
-from qenum.adapters.files.grammar.brackets import read_group
+from qenum.adapters.files.grammar.brackets import Group, read_group
 from qenum.adapters.files.grammar.headers import table_at
 from qenum.adapters.files.grammar.labels import (
     NEXT_LABEL,
@@ -201,11 +201,23 @@ class _Parser:
             raise Unreadable(self._lines[self._at][0], values.COMPUTES)
         for key, section in list(values.sections_of(group, self._sheet)):
             self._take(key or label, replace(section, twice=twice))
+            if section.is_list and not after[0].strip() and not rest:
+                self._operator_after(group, self._lines[self._at][0])
         if after[1]:
             self._sheet.state(number, "q", int(after[1]))
         self._note(number, label)
         self._go_on(rest)
         return True
+
+    def _operator_after(self, matrix: Group, number: int) -> None:
+        """What starts a comment elsewhere is an operator in Python or in Mathematica."""
+        comment = self._comments.get(number, "")
+        operand = comment.lstrip("%/").strip(PADDING)
+        if comment.startswith("%") and operand.isdecimal():
+            self._sheet.prose.append((number, f"modulus: {operand}"))
+        is_function = operand.isalpha() and operand[0].isupper() and not operand.endswith("Form")
+        if comment.startswith("//") and matrix.closer == "}" and is_function:
+            raise Unreadable(number, values.COMPUTES)
 
     def _take(self, label: str, section: Section) -> None:
         """Place a list. One that is a single row goes where any row would."""

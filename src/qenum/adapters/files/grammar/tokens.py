@@ -6,8 +6,8 @@ import re
 from collections.abc import Callable
 
 from qenum.adapters.files.grammar import web_pages
-from qenum.adapters.files.grammar.sheet import Sheet
-from qenum.adapters.files.text import COMMENT, Line, text_of
+from qenum.adapters.files.grammar.sheet import Sheet, Unreadable
+from qenum.adapters.files.text import COMMENT, Line, line_at, text_of
 from qenum.codes.code import check_size
 from qenum.runtime.deadline import check_time, in_time
 from qenum.runtime.errors import CodeError
@@ -82,6 +82,9 @@ _SPELLINGS: list[tuple[str, re.Pattern[str], str | Callable[[re.Match[str]], str
         ("[,", r"\[,(\d+)\]|(?m:^ *\[(\d+),\])", lambda m: f"q{m[1]}" if m[1] else m[2]),
     ]
 ]
+_SIDE_BY_SIDE = re.compile(r"\\end\{\w*(?:matrix|array)\}[ &]*\n?[ &]*\\begin\{\w*(?:matrix|array)")
+# A list of qubits, as in X_{1,2,3}, needs its letter only once.
+_COORDINATES = re.compile(r"([XYZ])_?[{(]\d+,[\d, ]+[})][ *@]*\1_?[{(]\d+,")
 _POWER = re.compile(r"([IXYZixyz])(?:\^ *\* *|\*\^|\*(?=[2-9]|1\d))(\d{1,9})")
 
 
@@ -93,11 +96,24 @@ def lines_of(text: str, sheet: Sheet) -> tuple[list[Line], dict[int, str]]:
         text = "\n".join(_joined(_uncommented(text.split("\n"), comments)))
     if "\\" in text or "$" in text:
         sheet.form = "LaTeX"
+    _check_before_spelling(text)
     text = spelled(text)
     lines = list(enumerate(text.split("\n"), 1))
     if BREAK in text or JOINED in text:
         lines = [(number, part) for number, line in lines for part in _parts(line)]
     return lines, {number: spelled(comment) for number, comment in comments.items()}
+
+
+def _check_before_spelling(text: str) -> None:
+    """Refuse what the spellings would turn into other rows."""
+    if "{" not in text and "(" not in text:
+        return
+    for pattern, cause in [
+        (_SIDE_BY_SIDE, "sets two matrices side by side. Write them as one."),
+        (_COORDINATES, "seems to name qubits by coordinates. Give each qubit one number."),
+    ]:
+        if match := pattern.search(text):
+            raise Unreadable(line_at(text, match.start()), cause)
 
 
 def text_after(lines: list[Line], at: int) -> str:

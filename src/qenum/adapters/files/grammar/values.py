@@ -131,9 +131,11 @@ def _rows(value: Value, sheet: Sheet) -> list[Row]:
 def _arguments(group: Group, items: list[tuple[str, Value]], sheet: Sheet) -> list[Row]:
     options = {key: value for key, value in items if key}
     values = [value for key, value in items if not key]
-    # In MATLAB, lists between semicolons are blocks of one matrix, set side by side and stacked.
-    has_blocks = any(isinstance(part, str) and ";" in part for part in group.parts)
-    if options.keys() - _OPTIONS or (has_blocks and any(isinstance(v, Group) for v in values)):
+    # In MATLAB and Julia, lists with semicolons are blocks of one matrix, side by side or stacked.
+    lists = [value for value in values if isinstance(value, Group)]
+    around = [group, *(lists if group.closer == "]" and len(lists) > 1 else ())]
+    has_blocks = any(isinstance(part, str) and ";" in part for g in around for part in g.parts)
+    if options.keys() - _OPTIONS or (has_blocks and lists):
         raise Unreadable(group.line, COMPUTES)
     if group.closer == ")" and group.prefix[-1:].isalnum() and group.prefix not in ("c", "rbind"):
         return _call(group, values, options, sheet)

@@ -3,7 +3,7 @@
 import re
 from html.parser import HTMLParser
 
-from qenum.adapters.files.grammar.sheet import Sheet
+from qenum.adapters.files.grammar.sheet import Sheet, Unreadable, is_row
 
 _HTML = re.compile(r"^[ \t]*<(?:!doctype|html|body|table|pre)\b", re.I | re.M)
 _CONSTRUCTION = re.compile(r"quantum code:\s*(?=\[1\]:)", re.I)
@@ -19,6 +19,7 @@ class _Page(HTMLParser):
         self.parts: list[str] = []
         self._row_end, self._line = row_end, 1
         self._cells: list[str] | None = None
+        self._merged: list[int] = []
 
     def _write(self, text: str) -> None:
         self.parts.append(text)
@@ -26,10 +27,15 @@ class _Page(HTMLParser):
 
     def _end_row(self) -> None:
         cells, self._cells = self._cells or [], None
+        if len(cells) > 1 and any(is_row(cells[at].strip()) for at in self._merged):
+            raise Unreadable(self._line, "has a cell over several columns. Give each its own.")
+        self._merged = []
         self._write("\t".join(" ".join(cell.split()) for cell in cells) + self._row_end)
 
-    def handle_starttag(self, tag: str, attrs: object) -> None:
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         if tag in ("td", "th") and self._cells is not None:
+            if tag == "td" and dict(attrs).get("colspan", "1") != "1":
+                self._merged.append(len(self._cells))
             self._cells.append("")
         elif tag in ("tr", "pre") or (tag not in _INLINE and self._cells is None):
             self._end_row()
