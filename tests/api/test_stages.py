@@ -42,3 +42,54 @@ def test_the_command_keeps_to_the_weakest_stage(seed, tmp_path, monkeypatch, cap
     low, screened = map(qenum.from_json, capsys.readouterr().out.splitlines())
     assert low.low_weights == {"A": list(whole.A)[:3], "B": list(whole.B)[:3]}
     assert screened.distance.witness == qenum.distance(circuit, at_least=3).witness
+
+
+STEANE = [
+    stim.PauliString(row.replace("1", letter).replace("0", "I"))
+    for letter in "XZ"
+    for row in ("0001111", "0110011", "1010101")
+]
+
+
+def one_at_a_time(checks):
+    circuit = stim.Circuit()
+    for check in checks:
+        gates = "".join(f"C{'_XYZ'[check[q]]} 7 {q}\n" for q in check.pauli_indices())
+        circuit += stim.Circuit(f"RX 7\n{gates}MX 7")
+    return circuit
+
+
+def test_a_stage_whose_checks_come_one_at_a_time_counts_if_it_is_marked_and_is_never_skipped():
+    gate, tick = stim.Circuit("CX 0 1"), stim.Circuit("TICK")
+    weaker = [check.after(gate) for check in STEANE]
+    first, second = one_at_a_time(STEANE), one_at_a_time(weaker)
+    assert qenum.distance((first + tick + gate + second + tick + gate) * 6) == 2
+    assert qenum.distance(weaker) == 2
+    for end in tick, stim.Circuit():
+        with pytest.raises(qenum.CodeError, match="TICK or barrier after each"):
+            qenum.distance((first + gate + second + gate + end) * 6)
+
+
+def test_gates_that_undo_each_other_elsewhere_hide_no_stage():
+    gates = stim.Circuit("CX 3 0\nCZ 2 1\nCX 5 6")
+    products = [
+        stim.Circuit(
+            "MPP "
+            + " ".join("*".join(f"{'_XYZ'[c[q]]}{q}" for q in c.pauli_indices()) for c in checks)
+        )
+        for checks in (STEANE, [STEANE[4].after(gates)])
+    ]
+    circuit = (products[0] + gates + products[1] + gates.inverse()) * 6
+    assert qenum.distance(circuit) == qenum.distance([c.after(gates) for c in STEANE]) == 2
+
+
+@pytest.mark.parametrize(
+    "period",
+    [
+        "MPP X0*X1*X2*X3 Z0*Z1 Z2*Z3\nCX 2 3 0 2 3 2\nMPP X0*X1 Z0*Z1 Z3\nCX 3 2 0 2 2 3",
+        "CXSWAP 2 0 2 1\nMPP X0*X2*X3 Z2*Z3\nSWAPCX 2 1 2 0\nMPP X0*X1*X2*X3 Z0*Z1*Z2*Z3",
+    ],
+)
+def test_a_stage_with_an_unchecked_logical_qubit_is_not_taken_for_a_smaller_code(period):
+    with pytest.raises(qenum.CodeError, match="so d is 1 there"):
+        qenum.distance(stim.Circuit(period) * 6)

@@ -135,3 +135,16 @@ def test_swaps_that_are_spread_over_several_measurements_make_no_stage(barriers)
             assert qenum.distance(routed, **options) == 3
         except qenum.CodeError as error:
             assert not barriers and "TICK or barrier" in str(error)
+
+
+@pytest.mark.parametrize("seed", [3, 6, 7, 10, 14, 22, 27, 28])
+def test_gates_that_cancel_across_a_swap_leave_the_signs_as_they_were(seed):
+    rng, circuit = np.random.default_rng(seed), QuantumCircuit(5)
+    for _ in range(30):
+        first, second = rng.permutation(5)[:2].tolist()
+        getattr(circuit, rng.choice(["cx", "cx", "cz", "cy"]))(first, second)
+        getattr(circuit, rng.choice(["x", "y", "z", "s"]))(first)
+    line = {"coupling_map": CouplingMap.from_line(5), "basis_gates": ["cx", "rz", "sx", "x"]}
+    routed = transpile(circuit, **line, seed_transpiler=seed, optimization_level=1 + seed % 2)
+    wanted, found = (qenum.as_code(each, k=2) for each in (circuit, routed))
+    assert found == wanted and found.logical_operators() == wanted.logical_operators()

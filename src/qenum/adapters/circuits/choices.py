@@ -45,10 +45,10 @@ class Choices:
         ]
         for history in histories:
             if found := steady_codes(history, self._gauge, heeding=False):
-                return list(map(with_all_data, found))
+                return list(map(_with_all_data, found))
         for history in histories:
             if code := single_pass.round_of_checks(history, self._gauge, is_named=True):
-                return [with_all_data(code)]
+                return [_with_all_data(code)]
         return [each for each in self.all() if set(each.found.sites) == set(sites)]
 
     def unverified(self) -> Iterator[Found]:
@@ -209,7 +209,7 @@ def _has_enough_rounds(candidate: Candidate, is_likeliest: bool) -> bool:
     return len(history.measurements) >= 2 * len(candidate.found.centre.rows)
 
 
-def with_all_data(candidate: Candidate) -> Candidate:
+def _with_all_data(candidate: Candidate) -> Candidate:
     found, sites = candidate.found, candidate.history.data_sites(candidate.frame.position)
     return replace(candidate, found=Found(found.group, sorted(sites.union(found.sites))))
 

@@ -4,7 +4,7 @@ The layout says on which wire each qubit starts and ends, but not where routing 
 and the swaps are by then mixed with other gates. So gates on one pair of wires are taken together.
 Up to one-qubit gates, such a block is nothing, a CX, a SWAP, or a CX and a SWAP. In the last two
 cases the qubits cross. The block is then written without the SWAP, and the wires exchange their
-names.
+names. `cancelling` removes what is left of swaps that Qiskit has shortened.
 
 That only renames wires, so the circuit stays the same. A swap of the user's own is followed too,
 and the names are put right at the end of a loop's body or of an encoder.
@@ -13,9 +13,9 @@ and the names are put right at the end of a loop's body or of an encoder.
 from collections.abc import Sequence
 from typing import Any
 
+from qenum.adapters.circuits.cancelling import Step, controlled_form, without_pairs
 from qenum.adapters.circuits.program import measures
 from qenum.adapters.circuits.qiskit_circuits import to_stim_circuit
-from qenum.adapters.circuits.qiskit_gates import gates_of
 from qenum.error_models.spreading import exchanges
 from qenum.runtime.deadline import in_time
 from qenum.runtime.errors import CodeError
@@ -41,13 +41,16 @@ def as_written(circuit: Any) -> Any:
     start, end = (_names(each, circuit.num_qubits) for each in (wires, [routing[w] for w in wires]))
     renamer = _Renamer(start, is_routed, own)
     # After the last readout, the names no longer matter.
-    lines = renamer.lines_of(on_device, end if is_encoder else None)
-    if is_encoder and renamer.borrowed:
+    steps = renamer.steps_of(on_device, end if is_encoder else None)
+    steps = without_pairs(steps) if is_routed else steps
+    # The device's other qubits count as far as they meet any other qubit.
+    borrowed = {q for step in steps if len(step.qubits) > 1 for q in step.qubits if q >= own}
+    if is_encoder and borrowed:
         raise CodeError(
             f"The transpiled encoder acts on more than the {own} qubits that it was written on, so "
             "its layout cannot be undone. Give the circuit as it was before it was transpiled."
         )
-    kept = (line for line, qubit in lines if qubit < own or qubit in renamer.borrowed)
+    kept = (str(step) for step in steps if all(q < own or q in borrowed for q in step.qubits))
     return stim.Circuit("\n".join([f"I {own - 1}", *kept]))
 
 
@@ -57,28 +60,23 @@ def _names(wires: Sequence[int], count: int) -> list[int]:
 
 
 class _Renamer:
-    """Writes lines of stim, each with one of its qubits.
-
-    Attributes:
-        borrowed: The device's other qubits, as far as they meet any other qubit.
-    """
+    """Writes a circuit's steps on the qubits that its wires hold at the time."""
 
     def __init__(self, names: list[int], is_routed: bool, own: int):
         self._names, self._is_routed, self._own = list(names), is_routed, own
-        self._lines: list[tuple[str, int]] = []
+        self._steps: list[Step] = []
         self._blocks: dict[int, tuple[list[int], list[tuple[str, list[int]]]]] = {}
-        self.borrowed: set[int] = set()
 
-    def lines_of(self, circuit: Any, end: list[int] | None) -> list[tuple[str, int]]:
+    def steps_of(self, circuit: Any, end: list[int] | None) -> list[Step]:
         for item in in_time(circuit):
             if item.name == "REPEAT":
                 self._close(*self._blocks)
-                self._lines.append((f"REPEAT {item.repeat_count} {{", 0))
-                self.lines_of(item.body_copy(), list(self._names))
-                self._lines.append(("}", 0))
+                self._write(f"REPEAT {item.repeat_count} {{", [])
+                self.steps_of(item.body_copy(), list(self._names))
+                self._write("}", [])
             elif item.name == "TICK":
                 self._close(*self._blocks)
-                self._lines.append(("TICK", 0))
+                self._write("TICK", [])
             else:
                 for targets in item.target_groups():
                     self._add(item.name, targets)
@@ -87,14 +85,14 @@ class _Renamer:
             if (now := self._names[wire]) != name and min(now, name) < self._own:
                 self._write("SWAP", [now, name])
                 self._names[self._names.index(name)], self._names[wire] = now, name
-        return self._lines
+        return self._steps
 
     def _add(self, gate: str, targets: list[Any]) -> None:
         import stim
 
         wires = [target.qubit_value for target in targets]
         if None in wires:
-            self._lines.append((f"{gate} sweep[0] {self._names[wires[1]]}", self._names[wires[1]]))
+            self._write(gate, [qubit := self._names[wires[1]]], f"sweep[0] {qubit}")
         elif not stim.gate_data(gate).is_unitary:
             self._close(*wires)
             words = [
@@ -127,12 +125,7 @@ class _Renamer:
             if crosses := exchanges(tableau):
                 tableau.append(stim.Tableau.from_named_gate("SWAP"), [0, 1])
                 self._names[second], self._names[first] = names
-            if crosses or sum(len(places) == 2 for _, places in gates) > 1:
-                gates = gates_of(tableau)
-            for gate, places in gates:
-                self._write(gate, [names[place] for place in places])
+            self._steps += controlled_form(tableau, names, crosses)
 
     def _write(self, gate: str, qubits: list[int], targets: str = "") -> None:
-        if len(qubits) > 1:
-            self.borrowed.update(qubit for qubit in qubits if qubit >= self._own)
-        self._lines.append((f"{gate} {targets or ' '.join(map(str, qubits))}", qubits[0]))
+        self._steps.append(Step(gate, tuple(qubits), targets))

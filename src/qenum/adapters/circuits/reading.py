@@ -12,9 +12,9 @@ from typing import Any
 from qenum.adapters.circuits import flows, remarks, unrolling
 from qenum.adapters.circuits import program as programs
 from qenum.adapters.circuits.candidates import Candidate, Found, Style
-from qenum.adapters.circuits.choices import Choices, with_all_data
+from qenum.adapters.circuits.choices import Choices
 from qenum.adapters.circuits.cuts import WHOLE, Cut, Frame
-from qenum.adapters.circuits.stages import are_one_stage, is_scattered, stages_of
+from qenum.adapters.circuits.stages import is_same_stage, is_scattered, stages_of, unchecked_site
 from qenum.adapters.circuits.stretches import claim_of
 from qenum.adapters.circuits.subsystems import gauge_groups, gauge_window
 from qenum.codes.code import Code, code_from_rows
@@ -24,12 +24,6 @@ from qenum.codes.sparsify import sparsify
 from qenum.runtime.deadline import check_time
 from qenum.runtime.errors import CodeError, distinct_indices
 from qenum.runtime.messages import Message
-
-_SCATTERED = (
-    "Gates within the data change the code from one measurement to the next, as the swaps of a "
-    "routed circuit can, and nothing marks the moment between rounds. Put a TICK or barrier there "
-    "before you transpile, or pass ‹tick=› for the code at one moment."
-)
 
 
 @dataclass(frozen=True)
@@ -133,30 +127,31 @@ class MeasuredCircuit:
         chosen = self._chosen()
         when = "between rounds" if chosen.steady else "before its readout"
         when = "at its end" if chosen.style is Style.STATE else when
-        frames = stages_of(chosen)
-        if is_scattered(chosen):
-            if marked := self._between_ticks(chosen):
-                chosen, frames = marked, [marked.frame]
-            elif len(frames) > 1:
-                raise CodeError(f"{_SCATTERED} Otherwise {self._options.last_resort}")
+        frames = self._stages(chosen)
         notes = [*remarks.changes(chosen, len(frames)), *remarks.dropped(chosen, self.program)]
         founds = [chosen.found, *self._groups_at(chosen, frames[1:])]
         first, *others = (self._code(chosen, *each, when, notes) for each in zip(frames, founds))
         assert first.origin is not None
         return replace(first, origin=replace(first.origin, other_stages=tuple(others)))
 
-    def _between_ticks(self, chosen: Candidate) -> Candidate | None:
-        """The reading at the ticks that find the code on the data, if those all show one stage."""
-        history = chosen.history
-        first, last = chosen.steady[0].position, history.cuts[-1].position
-        ticks = [at for at in history.run.ticks.values() if first <= at <= last]
-        frames = [self._frame_at(chosen, cut) for cut in history.cuts_at(ticks)]
-        frames = [each for each in frames if history.is_clean(each) and each.k == chosen.frame.k]
-        if not frames or not are_one_stage(history, frames):
-            return None
-        (found,) = self._groups_at(chosen, frames[:1])
-        marked = replace(chosen, frame=frames[0], found=Found.of(history, frames[0], found.group))
-        return marked if self._options.data_qubits is None else with_all_data(marked)
+    def _stages(self, chosen: Candidate) -> list[Frame]:
+        one_moment = f"‹tick=› for the code at one moment. Otherwise {self._options.last_resort}"
+        if (site := unchecked_site(chosen)) is not None:
+            raise CodeError(
+                f"After some measurements no check acts on qubit {self.program.qubits[site]}, "
+                f"though it holds a logical qubit, so d is 1 there. Pass {one_moment}"
+            )
+        history, frames = chosen.history, stages_of(chosen)
+        if len(frames) > 1 and is_scattered(chosen):
+            cuts = history.cuts_at(list(history.run.ticks.values()))
+            marked = list(filter(history.is_clean, (self._frame_at(chosen, cut) for cut in cuts)))
+            if not all(any(is_same_stage(history, f, each) for each in marked) for f in frames):
+                raise CodeError(
+                    "Gates within the data change the code from one measurement to the next. These "
+                    "codes may be meant, or be a router's half-done swaps. Put a TICK or barrier "
+                    f"after each that is meant, before you transpile. Or pass {one_moment}"
+                )
+        return frames
 
     def moment(self, tick: int | None) -> tuple[Candidate, Code]:
         """The reading at this tick or, without one, where `code` reads it; and its code."""

@@ -4,15 +4,14 @@ Gates may only move a code, or turn each qubit's basis, which changes no distanc
 if every error on one of its qubits arrives at the next moment as an error on one qubit. Otherwise,
 and wherever a measurement undoes a check, the next moment is a stage of its own.
 
-Stages need measurements in layers. A router scatters those, and spreads the gates of a swap over
-several of them, so what a measurement leaves may be a half-swapped code that nobody means. But it
-moves no gate past a barrier, so the ticks of such a circuit still show its code.
+Stages come with measurements in layers. A router scatters those, and spreads a swap over several of
+them, so a scattered measurement may leave a half-swapped code that nobody means. Such a moment is a
+stage only if a tick marks it, and otherwise the circuit is refused.
 """
 
 import bisect
 import itertools
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -37,16 +36,20 @@ def stages_of(candidate: Candidate) -> list[Frame]:
     is_floquet = candidate.style is Style.FLOQUET
     last = max(f.round_end for f in candidate.steady if (f.n, f.k) == (own.n, own.k))
     stages, before = {own.stabilizer.rows: own}, own
-    for frame in _frames_until(candidate, last):
+    for cut in _frames_until(candidate, last):
+        frame = cut if _splits_a_swap(history, cut) else _after_its_layer(history, cut)
         is_later = any(before.position <= each < frame.position for each in history.measurements)
-        is_at_rest = history.ends_layer(frame.position) and history.is_clean(frame)
-        if is_later and is_at_rest and frame.k == own.k:
+        if is_later and _is_at_rest(history, frame) and frame.k == own.k:
             is_new = frame.stabilizer.rows not in stages
             if is_new and (is_floquet or not _only_moves(history, before, frame)):
                 stages[frame.stabilizer.rows] = frame
             before = frame
     others = (_after_its_layer(history, frame) for frame in stages.values() if frame is not own)
     return list({frame.stabilizer.rows: frame for frame in (own, *others, own)}.values())
+
+
+def _is_at_rest(history: History, frame: Frame) -> bool:
+    return history.ends_layer(frame.position) and history.is_clean(frame)
 
 
 def is_scattered(candidate: Candidate) -> bool:
@@ -59,16 +62,46 @@ def is_scattered(candidate: Candidate) -> bool:
     return 1 in layers.values() and history.wires.joins(history.roles.data, *span)
 
 
-def are_one_stage(history: History, frames: Sequence[Frame]) -> bool:
-    return all(
-        before.stabilizer.rows == after.stabilizer.rows or _only_moves(history, before, after)
-        for before, after in itertools.pairwise(frames)
-    )
+def is_same_stage(history: History, one: Frame, other: Frame) -> bool:
+    before, after = sorted((one, other), key=lambda frame: frame.position)
+    return one.stabilizer.rows == other.stabilizer.rows or _only_moves(history, before, after)
+
+
+def unchecked_site(candidate: Candidate) -> int | None:
+    """A qubit that is left a logical qubit of its own, between two moments that check it.
+
+    A frame holds only the qubits that its checks act on, so it would pass for a smaller code.
+    """
+    history, own = candidate.history, candidate.frame
+    if own not in candidate.steady:
+        return None
+    frames = [own, *_frames_until(candidate, max(each.round_end for each in candidate.steady))]
+    checked, bare = dict[int, Frame](), dict[int, int]()
+    for frame in (each for each in frames if _is_at_rest(history, each)):
+        wires, held = history.wires.at(frame.position), history.wires_of(frame)
+        for wire in held & bare.keys():
+            return None if folds_each_check(candidate) else bare[wire]
+        checked |= dict.fromkeys(held, frame)
+        for site, wire in enumerate(wires):
+            if site in frame.fixed:
+                checked.pop(wire, None)
+            elif wire in checked and wire not in held and frame.k < checked[wire].k:
+                bare[wire] = site
+    return None
+
+
+def _end_of_layer(history: History, frame: Frame) -> int:
+    return 1 + max(position for position in history.forward if position < frame.position)
+
+
+def _splits_a_swap(history: History, frame: Frame) -> bool:
+    end = _end_of_layer(history, frame)
+    return any(first < end <= last and not wires for first, last, wires in history.wires.runs)
 
 
 def _after_its_layer(history: History, frame: Frame) -> Frame:
     """A cut waits for gates that may spell a swap, but a stage is what the measurements leave."""
-    end = 1 + max(position for position in history.forward if position < frame.position)
+    end = _end_of_layer(history, frame)
     if not any(each.groups for each in history.run.operations[end : frame.position]):
         return frame
     early = history.cuts_at([end])[0].frame((frame.window[0], -end))
