@@ -282,7 +282,9 @@ def test_a_random_observable_is_refused():
 @pytest.mark.parametrize(
     ("checks", "logical"), [("X0*X1*X2*X3 Z0*Z1*Z2*Z3 X0*X1", [0, 1]), ("Z0*Z1 Z1*Z2 Z2*Z3", [0])]
 )
-@pytest.mark.parametrize("rounds", [(3, 3, 3), (2, 3, 0), (0, 3, 2), (2, 1, 2)])
+@pytest.mark.parametrize(
+    "rounds", [(3, 3, 3), (2, 3, 0), (0, 3, 2), (2, 1, 2), (1, 3, 0), (0, 1, 1)]
+)
 def test_a_joint_logical_measurement_is_not_taken_for_a_check(checks, logical, rounds):
     other = checks.translate(str.maketrans("0123", "4567"))
     both = "*".join(f"Z{qubit}*Z{qubit + 4}" for qubit in logical)
@@ -296,6 +298,41 @@ def test_a_joint_logical_measurement_is_not_taken_for_a_check(checks, logical, r
         circuit.append("OBSERVABLE_INCLUDE", results, index)
     with pytest.raises(qenum.CodeError, match="logical"):
         qenum.to_stim(circuit, k=1)
+
+
+def one_round(checks, style):
+    sample = Sample([stim.PauliString(each) for each in checks], [])
+    return without(rounds_of(sample, style, "none", 1, False, ticks=False))
+
+
+@pytest.mark.parametrize("style", ["mpp", "no reset", "one ancilla", "cat"])
+@pytest.mark.parametrize("logical", ["ZIIZII", "ZIIIII"])
+@pytest.mark.parametrize("rounds", [".JJJ", "JJJ.", ".JJ.", "JJ.J", "...J"])
+@pytest.mark.parametrize("place", [0, 2])
+def test_a_logical_operator_that_some_round_lacks(style, logical, rounds, place):
+    checks, circuit = ["ZZIIII", "IZZIII", "IIIZZI", "IIIIZZ"], stim.Circuit()
+    for each in rounds:
+        circuit += one_round([*checks[:place], *[logical] * (each == "J"), *checks[place:]], style)
+    circuit.append("M", range(6))
+    with pytest.raises(qenum.CodeError):
+        qenum.to_stim(circuit)
+
+
+def test_a_check_that_some_round_lacks_needs_its_k():
+    apart = stim.Circuit("X_ERROR(0.1) 0 1 2 3 4 5\nMPP Z0*Z1 Z1*Z2 Z3*Z4 Z4*Z5")
+    circuit = (apart + stim.Circuit("MPP Z2*Z3")) * 3 + apart + stim.Circuit("M 0 1 2 3 4 5")
+    with pytest.raises(qenum.CodeError, match="leave 2 logical qubits.*k=1"):
+        qenum.fault_distance(circuit)
+    assert qenum.fault_distance(circuit, k=1) == 6
+
+
+@pytest.mark.parametrize("short", [0, 2])
+def test_a_round_may_measure_one_basis(short):
+    checks = sorted(map(str, MATCHABLE["rotated"]), key=lambda each: "X" in each)
+    rounds = [one_round(checks[: 4 if turn == short else 8], "reset") for turn in range(3)]
+    circuit = sum(rounds, stim.Circuit())
+    circuit.append("M", range(9))
+    assert qenum.to_stim(circuit).num_observables == 1
 
 
 def test_rounds_with_an_observable_and_no_detector_get_a_warning():

@@ -8,7 +8,8 @@ from collections.abc import Iterable, Sequence
 
 from qenum.adapters.circuits import remarks
 from qenum.adapters.circuits.candidates import Candidate
-from qenum.adapters.circuits.cuts import detects_single_errors, has_one_type, touched_sites
+from qenum.adapters.circuits.cuts import has_one_type, touched_sites
+from qenum.adapters.detectors.schedules import larger_k
 from qenum.adapters.sources import Reading
 from qenum.runtime.errors import CodeError
 
@@ -45,10 +46,10 @@ def require_memory(chosen: Candidate, qubits: Sequence[int], reading: Reading) -
             "Some checks undo others only once or twice, so the circuit may be a subsystem code's "
             f"memory or a lattice surgery. For the first, pass ‹gauge=True›. Otherwise {BY_HAND}"
         )
-    if reading.k is None and (k := _k_at_an_end(chosen)):
+    if reading.k is None and (k := larger_k(chosen)):
         raise CodeError(
-            f"The first or last rounds leave {k} logical qubits, and the others {found.k}, so "
-            f"those may measure a logical operator. If it is a check, pass ‹k={found.k}›. "
+            f"Some rounds leave {k} logical qubits, and the others {found.k}, so those may "
+            f"measure a logical operator. If it is a check, pass ‹k={found.k}›. "
             f"Otherwise {BY_HAND}"
         )
     is_told = reading.k is not None or history.has_observables
@@ -58,21 +59,6 @@ def require_memory(chosen: Candidate, qubits: Sequence[int], reading: Reading) -
             f"The checks are all of one type, and leave {found.k} logical qubits, as if the other "
             f"checks were left out. Measure those too, or pass ‹k={found.k}› to observe them all."
         )
-
-
-def _k_at_an_end(chosen: Candidate) -> int | None:
-    """That of a code with fewer checks, which is steady before the others begin or after they end.
-
-    A logical measurement that commutes with all checks shows in no other way.
-    """
-    history, own = chosen.history, chosen.frame
-    is_classical = has_one_type(chosen.found.group)
-    for cut in (cut for cut in history.cuts if not (history.clashes or cut.balanced)):
-        for frame in cut.level_frames(cut.levels[:1]):
-            is_code = is_classical or detects_single_errors(frame.stabilizer)
-            if is_code and frame.k > own.k and history.wires_of(frame) == history.wires_of(own):
-                return frame.k
-    return None
 
 
 def _passing_wires(chosen: Candidate) -> set[int]:
