@@ -367,6 +367,7 @@ def test_an_array_whose_legs_are_in_doubt_is_refused():
         (checks, {}, "too wide to be an isometry"),
         (np.ones((2, 3, 2)), {"dims": (3, 2, 2)}, "order of its axes"),
         (np.ones((2, 4, 2)), {}, "a leg on each"),
+        (list(np.eye(8)[[0, 4]]), {"dims": (2, 2, 2, 2), "k": 1}, "A list holds codewords"),
     ]:
         with pytest.raises(qenum.CodeError, match=cause):
             qenum.as_lego(array, **options)

@@ -213,6 +213,11 @@ def _dense_lego(source: Any, reading: Reading, dims: Sequence[int] | None) -> Le
         raise CodeError("A lego is a pure state or an isometry: use to_statevector().")
     array = operators.as_array(source, q, lambda _: None)
     k = whole_number(reading.k or 0, "k")
+    if dims is not None and isinstance(source, list | tuple) and array.ndim == 2 <= len(array):
+        raise CodeError(
+            "A list holds codewords, and ‹dims=› goes with an array. Leave it out, or pass "
+            "np.stack(codewords, axis=-1), whose last axis is the logical one."
+        )
     if dims is None and isinstance(source, list | tuple):
         # Elsewhere a list stands for its span, which its columns give only if they are an isometry.
         if operators.projector_rank(array.conj() @ array.T) != len(array):
