@@ -175,3 +175,13 @@ def test_a_qiskit_file_without_qiskit_names_the_extra(monkeypatch):
     assert qenum.attached(qenum.attach(CODE.to_stim_encoder(), k=1)).distance.value == 3
     with pytest.raises(ImportError, match=r"qenum\[qiskit\]"):
         load("OPENQASM 2.0;\nqreg q[1];")
+
+
+def test_a_polynomial_in_json_is_no_pauli_and_must_be_the_one_that_is_passed(tmp_path):
+    path = tmp_path / "code.json"
+    path.write_text('{"polynomial": "1+x+x^3", "stabilizers": ["XXXX", "ZZZZ"]}')
+    assert qenum.load(path).k == 2
+    path.write_text('{"polynomial": "1+x^2+x^3", "stabilizers": [[1, 2, 3, 0, 0, 0]]}')
+    assert qenum.load(path, q=8, polynomial="x^3 + x^2 + 1", layout="xz").k == 2
+    with pytest.raises(qenum.CodeError, match="states the polynomial"):
+        qenum.load(path, q=8, polynomial="x^3 + x + 1", layout="xz")

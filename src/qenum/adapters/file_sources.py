@@ -175,6 +175,12 @@ def _with_extension(
             "from QDistRnd's Matrix Market files."
         )
     field = field_modulo(q, str(polynomial))
+    for stated in prose.stated_polynomials(content):
+        if field_modulo(q, stated) is not field:
+            raise CodeError(
+                f"The file states the polynomial {stated[:40]!r}, but ‹polynomial={polynomial!r}› "
+                "was given. Pass the file's, or remove it there."
+            )
     choice = f"an entry's digits in base {field.q} are its coefficients modulo {field.polynomial}"
     return replace(content, extension=field, choices=(*content.choices, choice))
 

@@ -24,6 +24,7 @@ _CLAUSE_END = re.compile(r"[,;()\t#%]|//|\.(?!\d)")
 _EQUATION = re.compile(r"([^=:]+)[=:] *(\d{1,9})(?: +and\b| |$)")
 _FIELD = re.compile(r"\b(?:GF ?\( ?|F_)(\d{1,5})(?:\^(\d)\b)?|\b(qutrit)", re.I)
 _MODULUS = re.compile(r"^(?:p|prime|characteristic|modulus): (\d{1,5})$")
+_POLYNOMIAL = re.compile(r"^polynomial: (.+)$")
 # Prose that says that the rows are too few or too many, unless a stated n and k bear them out.
 _MORE = re.compile(
     r"\b(?:shifts|permutations|translat(?:es|ions)|same supports?)\b|^\W*(?:\.\.\.|⋯)\W*$", re.I
@@ -89,6 +90,10 @@ def check_field(content: Content, q: int) -> None:
             f"{at} names a field of order {order}, but the rows would be read over GF({q}). Pass "
             f"‹q={prime if q % prime else order}›, or remove those words."
         )
+
+
+def stated_polynomials(content: Content) -> list[str]:
+    return [match[1] for _, match in _mentions(content, _POLYNOMIAL)]
 
 
 def check_layout(content: Content, code: Code) -> None:

@@ -294,6 +294,11 @@ def _is_bits(value: Value) -> bool:
     return isinstance(value, Atom) and value.is_quoted and is_row(value.text)
 
 
+def _is_pauli(text: str) -> bool:
+    """A sum in small letters, such as 1 + x + x^3, is a polynomial."""
+    return len(text) > 2 and is_letters(text) and not (text.islower() and "+" in text.lstrip("+ "))
+
+
 def _pass_over(key: str, value: Value, sheet: Sheet) -> None:
     if size := size_named(key.lower()):
         stated = dict(_items(value)).get(size, value)
@@ -302,7 +307,7 @@ def _pass_over(key: str, value: Value, sheet: Sheet) -> None:
             return
     strings = [each for _, each in _items(value) if not _] or [value]
     texts = [each.text for each in strings if isinstance(each, Atom) and each.is_quoted]
-    if key != "name" and texts and all(len(text) > 2 and is_letters(text) for text in texts):
+    if key != "name" and texts and all(map(_is_pauli, texts)):
         raise Unreadable(
             value.line,
             f"has Paulis under the key {key[:20]!r}. Name them 'stabilizers' or 'logicals'.",
