@@ -10,6 +10,20 @@ def _dense(n, k):
     return random_code(n, k, np.random.default_rng(0))
 
 
+def _amplitudes(count):
+    """Whole numbers, so that no processor rounds them otherwise."""
+    return np.random.default_rng(0).integers(-3, 4, count).astype(float)
+
+
+def _dense_network():
+    surface, network = qenum.networks.rotated_surface(5), qenum.Network()
+    for name, lego in surface.legos.items():
+        network.add(name, qenum.as_lego(_amplitudes((32, 2))) if name == (2, 2) else lego)
+    for bond in surface.bonds:
+        network.connect(*bond)
+    return network
+
+
 # The strips are narrow enough to keep their order. A search for one follows eigenvectors, which
 # differ between processors, and another order makes other tasks.
 JOBS = {
@@ -23,4 +37,6 @@ JOBS = {
     "clusters": lambda **run: qenum.distance(bicycle(72), **run).value,
     "dense distance": lambda **run: qenum.distance(_dense(40, 2), **run).value,
     "lattice distance": lambda **run: qenum.distance(colour(9), **run).value,
+    "codewords": lambda **run: qenum.enumerators(_amplitudes(2**11), **run).A,
+    "dense network": lambda **run: qenum.enumerators(_dense_network(), **run).A,
 }

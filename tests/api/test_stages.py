@@ -71,16 +71,10 @@ def test_a_stage_whose_checks_come_one_at_a_time_counts_if_it_is_marked_and_is_n
 
 
 def test_gates_that_undo_each_other_elsewhere_hide_no_stage():
-    gates = stim.Circuit("CX 3 0\nCZ 2 1\nCX 5 6")
-    products = [
-        stim.Circuit(
-            "MPP "
-            + " ".join("*".join(f"{'_XYZ'[c[q]]}{q}" for q in c.pauli_indices()) for c in checks)
-        )
-        for checks in (STEANE, [STEANE[4].after(gates)])
-    ]
-    circuit = (products[0] + gates + products[1] + gates.inverse()) * 6
-    assert qenum.distance(circuit) == qenum.distance([c.after(gates) for c in STEANE]) == 2
+    gates, tick = stim.Circuit("CX 3 0\nCZ 2 1\nCX 5 6"), stim.Circuit("TICK")
+    weaker = [check.after(gates) for check in STEANE]
+    period = one_at_a_time(STEANE) + tick + gates + one_at_a_time([weaker[4]]) + tick
+    assert qenum.distance((period + gates.inverse()) * 6) == qenum.distance(weaker) == 2
 
 
 @pytest.mark.parametrize(

@@ -135,12 +135,12 @@ def test_a_version_1_checkpoint_opens(tmp_path):
     assert result.ok and result.B[5] == 160
 
 
-# These are still cut as that release cut them. Take a name out when a better plan changes that.
+# These are still cut as when they were stored. Take a name out when a better plan changes that.
 SAME_TASKS = {"contraction", "series", "listing", "qudits", "light words"}
 
 
 @pytest.mark.parametrize("name", JOBS)
-def test_a_checkpoint_of_the_first_release_keeps_its_records(name, tmp_path):
+def test_a_stored_checkpoint_keeps_its_records(name, tmp_path):
     stored = (TESTS / "stored" / "checkpoints_v1" / f"{name.replace(' ', '_')}.txt").read_bytes()
     (path := tmp_path / "run").write_bytes(stored)
     with Counting(2) as resumed, Counting(2) as fresh:

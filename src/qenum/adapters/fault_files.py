@@ -21,7 +21,7 @@ def read_fault_file(path: Any) -> Content:
     if isinstance(path, str) and "\n" in path and not os.path.exists(path):
         raise CodeError(
             "A string is taken as a path, but this one has several lines. For the text itself "
-            "give stim.Circuit(text) or stim.DetectorErrorModel(text)."
+            "give io.StringIO(text), or an object such as stim.Circuit(text)."
         )
     contents = contents_of(path, Hints())
     for content in contents:

@@ -146,7 +146,7 @@ def parse_generators(items: Iterable[Any]) -> list[Parsed]:
         else:
             raise TypeError(
                 f"Generator {index} is a {type(item).__name__}. Give each as a stim.PauliString, "
-                "a Qiskit Pauli or a str."
+                "a Qiskit Pauli or a str. Give circuits one at a time, or to qenum.screen."
             )
         # No more rows than qubits are always within the limit.
         if parsed[-1][2] > longest or len(parsed) > longest:
