@@ -318,6 +318,26 @@ def test_a_logical_operator_that_some_round_lacks(style, logical, rounds, place)
         qenum.to_stim(circuit)
 
 
+def test_a_logical_operator_that_only_a_round_in_one_basis_lacks():
+    zs, xs = "MPP Z0*Z1*Z2*Z3 Z4*Z5*Z6*Z7\n", "MPP X0*X1*X2*X3 X4*X5*X6*X7\n"
+    circuit = stim.Circuit(zs + (zs + xs + "MPP Z0*Z1*Z4*Z5\n") * 4 + "M 0 1 2 3 4 5 6 7")
+    with pytest.raises(qenum.CodeError, match="leave 4 logical qubits.*k=3"):
+        qenum.to_stim(circuit)
+
+
+def test_a_logical_operator_that_the_round_after_a_logical_gate_lacks():
+    checks = [
+        "I" * 3 * patch + each + "I" * 3 * (2 - patch)
+        for patch in range(3)
+        for each in ("ZZI", "IZZ")
+    ]
+    joint, apart = one_round([*checks, "ZIIZIIIII"], "no reset"), one_round(checks, "no reset")
+    circuit = joint * 2 + stim.Circuit("CX 0 6 1 7 2 8") + apart
+    circuit.append("M", range(9))
+    with pytest.raises(qenum.CodeError, match="may measure a logical operator"):
+        qenum.to_stim(circuit)
+
+
 def test_a_check_that_some_round_lacks_needs_its_k():
     apart = stim.Circuit("X_ERROR(0.1) 0 1 2 3 4 5\nMPP Z0*Z1 Z1*Z2 Z3*Z4 Z4*Z5")
     circuit = (apart + stim.Circuit("MPP Z2*Z3")) * 3 + apart + stim.Circuit("M 0 1 2 3 4 5")

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from qenum.adapters.circuits import remarks
 from qenum.adapters.circuits.candidates import Candidate
 from qenum.adapters.circuits.cuts import has_one_type, touched_sites
-from qenum.adapters.detectors.schedules import larger_k
+from qenum.adapters.detectors.schedules import doubt_in
 from qenum.adapters.sources import Reading
 from qenum.runtime.errors import CodeError
 
@@ -46,11 +46,10 @@ def require_memory(chosen: Candidate, qubits: Sequence[int], reading: Reading) -
             "Some checks undo others only once or twice, so the circuit may be a subsystem code's "
             f"memory or a lattice surgery. For the first, pass ‹gauge=True›. Otherwise {BY_HAND}"
         )
-    if reading.k is None and (k := larger_k(chosen)):
+    if reading.k is None and (doubt := doubt_in(chosen)):
         raise CodeError(
-            f"Some rounds leave {k} logical qubits, and the others {found.k}, so those may "
-            f"measure a logical operator. If it is a check, pass ‹k={found.k}›. "
-            f"Otherwise {BY_HAND}"
+            f"{doubt}, so some may measure a logical operator. If all that they measure are "
+            f"checks, pass ‹k={found.k}›. Otherwise {BY_HAND}"
         )
     is_told = reading.k is not None or history.has_observables
     checked = found.k - len(found.sites) + len(touched_sites(found.group))

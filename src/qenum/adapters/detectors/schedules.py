@@ -4,6 +4,7 @@ A memory measures every check in every round. A logical operator that is measure
 commutes with the checks, and differs from them only in that some round lacks it.
 """
 
+import bisect
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -18,15 +19,40 @@ from qenum.codes.group import Group
 from qenum.runtime.deadline import in_time
 
 
-def larger_k(chosen: Candidate) -> int | None:
-    """That of fewer checks which detect every one-qubit error that the chosen code does."""
+def doubt_in(chosen: Candidate) -> str | None:
+    """Why one of the code's checks may be a logical measurement, if one may."""
     chosen = _with_fixed_data(chosen)
-    found, checks = chosen.found, _checks(chosen)
-    for some in in_time(set(_schedules(checks)) - {frozenset(checks)}):
-        fewer = Found(found.group.spanned_by(some).canonical(), found.sites)
-        if fewer.k > found.k and _detected(fewer.centre) >= _detected(found.centre):
-            return fewer.k
+    found, stretches = chosen.found, _checks(chosen)
+    if k := _larger_k(found, stretches):
+        return f"Some rounds leave {k} logical qubits, and the others {found.k}"
+    checks = {check for stretch in stretches for check in stretch}
+    ranks = [len(found.group.spanned_by(each).basis().rows) for each in (checks, *stretches)]
+    if chosen.history.roles.splits and len(checks) > ranks[0] > min(ranks):
+        return "Logical gates stand within rounds, which therefore cannot be compared"
     return None
+
+
+def _larger_k(found: Found, stretches: list[list[int]]) -> int | None:
+    """That of fewer checks which detect every one-qubit error that the chosen code does."""
+    checks = [check for stretch in stretches for check in stretch]
+    schedules = {some for each in (checks, *stretches) for some in _schedules(each)}
+    for some in in_time(schedules - {frozenset(checks)}):
+        # A round in one basis lacks the other checks too, and those detect errors of their own.
+        letters = _letters(found.group, some)
+        others = (each for each in set(checks) if not _letters(found.group, [each]) <= letters)
+        for kept in some, {*some, *others} if _is_one_basis(letters, found) else some:
+            fewer = Found(found.group.spanned_by(kept).canonical(), found.sites)
+            if fewer.k > found.k and _detected(fewer.centre) >= _detected(found.centre):
+                return fewer.k
+    return None
+
+
+def _letters(group: Group, rows: Iterable[int]) -> set[tuple[int, int]]:
+    return {each for row in in_time(rows) for each in group.letters_of(row).items()}
+
+
+def _is_one_basis(letters: set[tuple[int, int]], found: Found) -> bool:
+    return sorted(site for site, _ in letters) == found.sites
 
 
 def _with_fixed_data(chosen: Candidate) -> Candidate:
@@ -41,18 +67,17 @@ def _with_fixed_data(chosen: Candidate) -> Candidate:
 
 def _detected(group: Group) -> int:
     """How many one-qubit errors the group detects: two where it has one letter, or else three."""
-    letters = {each for row in in_time(group.rows) for each in group.letters_of(row).items()}
+    letters = _letters(group, group.rows)
     return sum(min(count + 1, 3) for count in Counter(site for site, _ in letters).values())
 
 
 def _schedules(checks: list[int]) -> Iterator[frozenset[int]]:
     """The checks that are measured more often than others, and those of each round.
 
-    Counts need no mark between the rounds, and no order. But a logical gate changes the checks, and
-    so blurs their counts.
+    Counts need no mark between the rounds, and no order.
     """
     counts = Counter(checks)
-    for least in sorted(set(counts.values()))[1:]:
+    for least in set(counts.values()):
         yield frozenset(check for check in counts if counts[check] >= least)
     if len(set(counts.values())) > 1:
         yield from (*_rounds(checks), *_rounds(checks[::-1]))
@@ -68,38 +93,48 @@ def _rounds(checks: Iterable[int]) -> Iterator[frozenset[int]]:
         seen.add(check)
 
 
-def _checks(chosen: Candidate) -> list[int]:
-    """The elements of the code's group that the circuit measures, the last one first."""
+def _checks(chosen: Candidate) -> list[list[int]]:
+    """The elements of the code's group that the circuit measures, the last one first.
+
+    A logical gate changes the checks, and so blurs their counts. So each starts a new stretch.
+    """
     table = np.zeros(2 * chosen.history.run.n, object)
     for site in chosen.found.sites:
         table[2 * site : 2 * site + 2] = 2 << 2 * site, 1 << 2 * site
     end = len(chosen.history.run.operations)
     _carry(table, chosen, range(chosen.frame.position, end))
     rows = _carry(table, chosen, range(end - 1, -2, -1))
-    checks = set(filter(chosen.found.group.holds, in_time(set(rows) - {0})))
-    return [row for row in rows if row in checks]
+    checks = set(filter(chosen.found.group.holds, in_time({row for _, row in rows} - {0})))
+    gates = [at for at, *pair in chosen.history.wires.gates if chosen.wires.issuperset(pair)]
+    stretches = defaultdict(list)
+    for time, row in rows:
+        if row in checks:
+            stretches[bisect.bisect(gates, time)].append(row)
+    return list(stretches.values())
 
 
-def _carry(table: np.ndarray, chosen: Candidate, positions: range) -> list[int]:
+def _carry(table: np.ndarray, chosen: Candidate, positions: range) -> list[tuple[int, int]]:
     """Move errors on the code through the circuit, and list those that clash with each collapse.
 
     Backwards, those that reach an ancilla's preparation spell the whole check, even if a cat state
-    shares it among several results. They end there.
+    shares it among several results. They end there, and are dated by the ancilla's next gate.
     """
     history, rows = chosen.history, []
     operations = history.run.operations
-    collapses = defaultdict[int, list[tuple[Pauli, bool]]](list)
-    collapses[-1] = [(((wire, Z),), True) for wire in history.wires.active - chosen.wires]
+    collapses = defaultdict[int, list[tuple[Pauli, bool, int]]](list)
+    for wire in history.wires.active - chosen.wires:
+        collapses[-1].append((((wire, Z),), True, history.wires.interactions[wire][0]))
     for each in history.wires.collapses:
         is_ancilla = each.wire is not None and each.wire not in chosen.wires
         if is_ancilla or history.roles.counts(each):
             pauli = operations[each.position].paulis[each.index]
-            collapses[each.position].append((pauli, is_ancilla))
+            time = each.until if is_ancilla and each.until is not None else each.position
+            collapses[each.position].append((pauli, is_ancilla, time))
     for position in in_time(positions):
         if position >= 0:
             tables.apply(table, operations[position], backwards=positions.step < 0)
-        for pauli, is_ancilla in collapses[position][:: positions.step]:
-            rows.append(tables.clashing(table, pauli))
+        for pauli, is_ancilla, time in collapses[position][:: positions.step]:
+            rows.append((time, tables.clashing(table, pauli)))
             if is_ancilla:
                 ((site, _),) = pauli
                 table[2 * site : 2 * site + 2] = 0
