@@ -49,7 +49,7 @@ class _Axis:
     gates: dict[int, tuple[int, complex]] = field(default_factory=dict)
 
 
-def controlled_form(tableau: Any, qubits: tuple[int, int], is_from_swap: bool) -> list[Step]:
+def controlled_form(tableau: Any, is_from_swap: bool) -> list[Step]:
     """A two-qubit Clifford that exchanges nothing, as at most one C(P, Q) and one-qubit gates."""
     import stim
 
@@ -59,9 +59,9 @@ def controlled_form(tableau: Any, qubits: tuple[int, int], is_from_swap: bool) -
     )
     steps = []
     if len(first) == 1:
-        steps.append(Step(f"{first[0]}C{second[0]}", qubits, "", is_from_swap))
+        steps.append(Step(f"{first[0]}C{second[0]}", (0, 1), "", is_from_swap))
         tableau = stim.Tableau.from_named_gate(steps[0].gate).then(tableau)
-    return steps + [Step(gate, (qubits[place],)) for gate, (place,) in gates_of(tableau)]
+    return steps + [Step(gate, (place,)) for gate, (place,) in gates_of(tableau)]
 
 
 def without_pairs(steps: list[Step]) -> list[Step]:

@@ -41,7 +41,8 @@ def singly_fixed(canonical: Group) -> dict[int, int]:
     }
 
 
-def _letters_met(group: Group) -> list[int]:
+def letters_met(group: Group) -> list[int]:
+    """For each site that the rows touch, how many letters they have there."""
     letters: dict[int, set[int]] = {}
     for row in in_time(group.rows):
         for site, letter in group.letters_of(row).items():
@@ -51,12 +52,12 @@ def _letters_met(group: Group) -> list[int]:
 
 def detects_single_errors(group: Group) -> bool:
     """Whether the group detects every error on one of the sites that it touches."""
-    return all(count > 1 for count in _letters_met(group))
+    return all(count > 1 for count in letters_met(group))
 
 
 def has_one_type(group: Group) -> bool:
     """Whether the group acts on each site with a single letter, as a classical code does."""
-    return all(count == 1 for count in _letters_met(group))
+    return all(count == 1 for count in letters_met(group))
 
 
 def _central(n: int, dated: Dated, others: Dated) -> Dated:

@@ -10,6 +10,7 @@ That only renames wires, so the circuit stays the same. A swap of the user's own
 and the names are put right at the end of a loop's body or of an encoder.
 """
 
+import functools
 from collections.abc import Sequence
 from typing import Any
 
@@ -19,6 +20,9 @@ from qenum.adapters.circuits.qiskit_circuits import to_stim_circuit
 from qenum.error_models.spreading import exchanges
 from qenum.runtime.deadline import in_time
 from qenum.runtime.errors import CodeError
+
+# A gate's name, and its qubits' places in a pair.
+_Gate = tuple[str, tuple[int, ...]]
 
 
 def as_written(circuit: Any) -> Any:
@@ -59,13 +63,26 @@ def _names(wires: Sequence[int], count: int) -> list[int]:
     return [*sorted(range(len(wires)), key=wires.__getitem__), *range(len(wires), count)]
 
 
+@functools.lru_cache(maxsize=4096)
+def _without_swap(gates: tuple[_Gate, ...]) -> tuple[bool, tuple[Step, ...]]:
+    """Whether a block's qubits cross, and what else it does. A circuit repeats a few blocks."""
+    import stim
+
+    tableau = stim.Tableau(2)
+    for gate, places in gates:
+        tableau.append(stim.Tableau.from_named_gate(gate), places)
+    if crosses := exchanges(tableau):
+        tableau.append(stim.Tableau.from_named_gate("SWAP"), [0, 1])
+    return crosses, tuple(controlled_form(tableau, crosses))
+
+
 class _Renamer:
     """Writes a circuit's steps on the qubits that its wires hold at the time."""
 
     def __init__(self, names: list[int], is_routed: bool, own: int):
         self._names, self._is_routed, self._own = list(names), is_routed, own
         self._steps: list[Step] = []
-        self._blocks: dict[int, tuple[list[int], list[tuple[str, list[int]]]]] = {}
+        self._blocks: dict[int, tuple[list[int], list[_Gate]]] = {}
 
     def steps_of(self, circuit: Any, end: list[int] | None) -> list[Step]:
         for item in in_time(circuit):
@@ -107,25 +124,21 @@ class _Renamer:
                 self._close(*wires)
                 block = self._blocks[wires[0]] = self._blocks[wires[1]] = wires, []
             if block:
-                block[1].append((gate, list(map(block[0].index, wires))))
+                block[1].append((gate, tuple(map(block[0].index, wires))))
             else:
                 self._write(gate, [self._names[wire] for wire in wires])
 
     def _close(self, *wires: int) -> None:
-        import stim
-
         for wire in wires:
             if wire not in self._blocks:
                 continue
             (first, second), gates = self._blocks[wire]
             del self._blocks[first], self._blocks[second]
-            names, tableau = (self._names[first], self._names[second]), stim.Tableau(2)
-            for gate, places in gates:
-                tableau.append(stim.Tableau.from_named_gate(gate), places)
-            if crosses := exchanges(tableau):
-                tableau.append(stim.Tableau.from_named_gate("SWAP"), [0, 1])
+            names = self._names[first], self._names[second]
+            crosses, steps = _without_swap(tuple(gates))
+            if crosses:
                 self._names[second], self._names[first] = names
-            self._steps += controlled_form(tableau, names, crosses)
+            self._steps += [s._replace(qubits=tuple(names[at] for at in s.qubits)) for s in steps]
 
     def _write(self, gate: str, qubits: list[int], targets: str = "") -> None:
         self._steps.append(Step(gate, tuple(qubits), targets))

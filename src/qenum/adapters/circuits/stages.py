@@ -36,8 +36,8 @@ def stages_of(candidate: Candidate) -> list[Frame]:
     is_floquet = candidate.style is Style.FLOQUET
     last = max(f.round_end for f in candidate.steady if (f.n, f.k) == (own.n, own.k))
     stages, before = {own.stabilizer.rows: own}, own
-    for cut in _frames_until(candidate, last):
-        frame = cut if _splits_a_swap(history, cut) else _after_its_layer(history, cut)
+    for late in _frames_until(candidate, last):
+        frame = late if _splits_a_swap(history, late) else _after_its_layer(history, late)
         is_later = any(before.position <= each < frame.position for each in history.measurements)
         if is_later and _is_at_rest(history, frame) and frame.k == own.k:
             is_new = frame.stabilizer.rows not in stages

@@ -13,6 +13,7 @@ import numpy as np
 
 from qenum.adapters.circuits import tables
 from qenum.adapters.circuits.candidates import Candidate, Found
+from qenum.adapters.circuits.cuts import has_one_type, letters_met, touched_sites
 from qenum.adapters.circuits.gates import Z
 from qenum.adapters.circuits.program import Pauli
 from qenum.codes.group import Group
@@ -25,11 +26,17 @@ def doubt_in(chosen: Candidate) -> str | None:
     found, stretches = chosen.found, _checks(chosen)
     if k := _larger_k(found, stretches):
         return f"Some rounds leave {k} logical qubits, and the others {found.k}"
-    checks = {check for stretch in stretches for check in stretch}
-    ranks = [len(found.group.spanned_by(each).basis().rows) for each in (checks, *stretches)]
-    if chosen.history.roles.splits and len(checks) > ranks[0] > min(ranks):
+    if chosen.history.roles.splits and _has_gates_within_rounds(found.group, stretches):
         return "Logical gates stand within rounds, which therefore cannot be compared"
     return None
+
+
+def _has_gates_within_rounds(group: Group, stretches: list[list[int]]) -> bool:
+    """Whether the checks change, and some stretch between two gates lacks part of their span."""
+    checks = {check for stretch in stretches for check in stretch}
+    ranks = (len(group.spanned_by(each).basis().rows) for each in (checks, *stretches))
+    whole = next(ranks)
+    return len(checks) > whole and any(rank < whole for rank in ranks)
 
 
 def _larger_k(found: Found, stretches: list[list[int]]) -> int | None:
@@ -37,22 +44,20 @@ def _larger_k(found: Found, stretches: list[list[int]]) -> int | None:
     checks = [check for stretch in stretches for check in stretch]
     schedules = {some for each in (checks, *stretches) for some in _schedules(each)}
     for some in in_time(schedules - {frozenset(checks)}):
-        # A round in one basis lacks the other checks too, and those detect errors of their own.
-        letters = _letters(found.group, some)
-        others = (each for each in set(checks) if not _letters(found.group, [each]) <= letters)
-        for kept in some, {*some, *others} if _is_one_basis(letters, found) else some:
+        for kept in _completions(found, some, checks):
             fewer = Found(found.group.spanned_by(kept).canonical(), found.sites)
             if fewer.k > found.k and _detected(fewer.centre) >= _detected(found.centre):
                 return fewer.k
     return None
 
 
-def _letters(group: Group, rows: Iterable[int]) -> set[tuple[int, int]]:
-    return {each for row in in_time(rows) for each in group.letters_of(row).items()}
-
-
-def _is_one_basis(letters: set[tuple[int, int]], found: Found) -> bool:
-    return sorted(site for site, _ in letters) == found.sites
+def _completions(found: Found, some: frozenset[int], checks: list[int]) -> Iterator[frozenset[int]]:
+    """These checks and, if they are a round in one basis, also with those of the other bases."""
+    yield some
+    own = found.group.spanned_by(some)
+    if has_one_type(own) and touched_sites(own) == found.sites:
+        letters = {each for row in some for each in own.letters_of(row).items()}
+        yield some | {row for row in set(checks) if not own.letters_of(row).items() <= letters}
 
 
 def _with_fixed_data(chosen: Candidate) -> Candidate:
@@ -67,8 +72,7 @@ def _with_fixed_data(chosen: Candidate) -> Candidate:
 
 def _detected(group: Group) -> int:
     """How many one-qubit errors the group detects: two where it has one letter, or else three."""
-    letters = _letters(group, group.rows)
-    return sum(min(count + 1, 3) for count in Counter(site for site, _ in letters).values())
+    return sum(min(count + 1, 3) for count in letters_met(group))
 
 
 def _schedules(checks: list[int]) -> Iterator[frozenset[int]]:

@@ -199,10 +199,11 @@ class _Parser:
         is_transposed = "'" in after[0] and not _is_quoted(line, text)
         if is_transposed or (rest and not NEXT_LABEL.match(";" + rest)):
             raise Unreadable(self._lines[self._at][0], values.COMPUTES)
-        for key, section in list(values.sections_of(group, self._sheet)):
+        sections = list(values.sections_of(group, self._sheet))
+        for key, section in sections:
             self._take(key or label, replace(section, twice=twice))
-            if section.is_list and not after[0].strip() and not rest:
-                self._operator_after(group, self._lines[self._at][0])
+        if any(section.is_list for _, section in sections) and not after[0].strip() and not rest:
+            self._operator_after(group, self._lines[self._at][0])
         if after[1]:
             self._sheet.state(number, "q", int(after[1]))
         self._note(number, label)
